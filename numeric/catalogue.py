@@ -1,0 +1,44 @@
+"""Finds each paper's compiled functions, checks, tables and figures."""
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from symrenew.symbolic import Table, catalogue
+
+from .compiling.function import CompiledFormula
+from .core.checks import Check
+
+__all__ = ["checks", "compiled", "figures", "tables"]
+
+
+def compiled(*papers: str) -> dict[str, CompiledFormula]:
+    """The compiled functions of these papers, or of all, by ID. None is derived."""
+    return {
+        f"{paper}.{name}": member
+        for paper in papers or catalogue.paper_names()
+        for name in _module(paper).__all__
+        if isinstance(member := getattr(_module(paper), name), CompiledFormula)
+    }
+
+
+def checks(paper: str) -> Iterator[Check]:
+    """Run the paper's checks, one after another."""
+    for group in _module(paper, ".checks").CHECKS:
+        yield from group()
+
+
+def tables(paper: str) -> list[Table]:
+    """The paper's own tables, computed."""
+    return [make() for make in getattr(_module(paper, ".checks"), "TABLES", ())]
+
+
+def figures(paper: str) -> dict[str, Callable[..., Any]]:
+    """Functions that draw on the axes they are given, by name. A docstring is the caption."""
+    return {draw.__name__: draw for draw in _module(paper, ".plots").FIGURES}
+
+
+def _module(paper: str, part: str = "") -> ModuleType:
+    catalogue.paper(paper)
+    return import_module(f"{__package__}.{paper}{part}")

@@ -1,0 +1,198 @@
+"""Evaluation in float64, in blocks small enough that the checks run from the processor's cache."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import ConvergenceError, DomainError
+from ..core.inputs import Array, within_limit
+from .backends import ARRAYS
+from .exact import exactly
+from .lowering import Kernel, lower, needs_solver
+from .model import Model, Parameter
+from .precise import Precise
+from .rounding import MOST_ROUNDINGS, rounding_error
+from .shapes import broadcast_shape, point_at
+
+MOST_POINTS = 500_000_000
+MOST_REDONE = 100_000
+_BLOCK = 16_000
+"""Just under the size from which the C library maps fresh pages for every temporary array."""
+
+
+@dataclass(frozen=True)
+class Arrays:
+    model: Model
+    precise: Precise
+
+    def evaluate(self, values: Sequence[Array], nan_outside: bool) -> Array:
+        shape, length = broadcast_shape(self.model, values)
+        within_limit("the number of points", math.prod(shape), MOST_POINTS)
+        result = np.empty(shape)
+        flat, doubtful = result.reshape(-1), []
+        with np.errstate(all="ignore"):
+            for start, size, block in self._blocks(values, shape, length):
+                out = flat[start : start + size]
+                refused, redo = self._fill(out, block, length)
+                if refused is not None and not nan_outside:
+                    raise self._refusal(values, shape, start + int(np.argmax(refused)))
+                if redo is not None:
+                    doubtful.append(start + redo)
+        if doubtful:
+            self._redo(flat, np.concatenate(doubtful), values, shape, nan_outside)
+        return result
+
+    @cached_property
+    def _value(self) -> Kernel:
+        expr = self.model.expr
+        body = expr if self.model.is_stable else (expr, rounding_error(expr))
+        return lower(self.model.arguments, body, ARRAYS)
+
+    @cached_property
+    def _given(self) -> list[Kernel]:
+        return [lower(self.model.arguments, c, ARRAYS) for c in self.model.given]
+
+    @cached_property
+    def _finite_if(self) -> list[Kernel]:
+        return [lower(self.model.arguments, c, ARRAYS) for c in self.model.finite_if]
+
+    @cached_property
+    def _is_costly(self) -> bool:
+        return needs_solver(self.model.expr)
+
+    def _blocks(
+        self, values: Sequence[Array], shape: tuple[int, ...], length: int
+    ) -> Iterator[tuple[int, int, list[Any]]]:
+        """Columns of equal length, or single numbers. With lists, everything gets a second axis."""
+        columns: list[Any] = []
+        for parameter, value in zip(self.model.parameters, values, strict=True):
+            if length:
+                tail = (length,) if parameter.is_list else ()
+                columns.append(np.broadcast_to(value, shape + tail).reshape(-1, *(tail or (1,))))
+            elif value.size == 1:
+                columns.append(value.reshape(())[()])
+            else:
+                whole = value if value.shape == shape else np.broadcast_to(value, shape)
+                columns.append(whole.reshape(-1))
+        total, stride = math.prod(shape), max(_BLOCK // max(length, 1), 1)
+        for start in range(0, total, stride):
+            block = [c[start : start + stride] if c.ndim else c for c in columns]
+            yield start, min(stride, total - start), block
+
+    def _fill(self, out: Array, block: list[Any], length: int) -> tuple[Any, Any]:
+        """Compute one block. Returns the mask of refused points, and the places to redo."""
+        parameters = self.model.parameters
+        admitted = [_admitted(p, column) for p, column in zip(parameters, block, strict=True)]
+        if length:
+            block = [*self._sorted(block), length, np.arange(1.0, length + 1)[None]]
+        valid = _all([*admitted, *(holds(*block) for holds in self._given)])
+        wanted = _all([valid, *(holds(*block) for holds in self._finite_if)])
+        if wanted is True:
+            out[:], trusted = self._computed(block)
+        elif self._is_costly:
+            chosen = np.flatnonzero(np.broadcast_to(wanted, out.shape))
+            trusted = np.ones(out.shape, bool)
+            if chosen.size:
+                count = len(parameters)
+                subset = [c[chosen] if np.ndim(c) else c for c in block[:count]] + block[count:]
+                out[chosen], trusted[chosen] = self._computed(subset)
+        else:
+            out[:], trusted = self._computed(block)
+            trusted = trusted | ~wanted
+        if wanted is not True:
+            np.putmask(out, np.broadcast_to(~wanted, out.shape), np.inf)
+        refused = None if valid is True else np.broadcast_to(~valid, out.shape)
+        if refused is not None:
+            np.putmask(out, refused, np.nan)
+        redo = None if trusted.all() else np.flatnonzero(np.broadcast_to(~trusted, out.shape))
+        return refused, redo
+
+    def _computed(self, block: list[Any]) -> tuple[Any, Any]:
+        if self.model.is_stable:
+            value = self._value(*block)
+            trusted = np.isfinite(value)
+        else:
+            value, error = self._value(*block)
+            size = np.abs(value)
+            trusted = (error <= MOST_ROUNDINGS * size + 1e-290) & (size < np.inf)
+        return (np.ravel(value), np.ravel(trusted)) if self.model.counters else (value, trusted)
+
+    def _sorted(self, block: list[Any]) -> list[Any]:
+        if self.model.sorted_by is None:
+            return block
+        order = np.argsort(block[self.model.sorted_by], axis=1)
+        pairs = zip(self.model.parameters, block, strict=True)
+        return [np.take_along_axis(c, order, axis=1) if p.is_list else c for p, c in pairs]
+
+    def _refusal(self, values: Sequence[Array], shape: tuple[int, ...], place: int) -> DomainError:
+        index = _index(place, shape)
+        point = point_at(self.model, values, shape, index)
+        for parameter, value in zip(self.model.parameters, point, strict=True):
+            for k, entry in enumerate(value if parameter.is_list else [value]):
+                if _admitted(parameter, np.float64(entry)) is not True:
+                    name = parameter.name + (f"[{k}]" if parameter.is_list else "")
+                    return self.model.refusal(parameter.complaint(entry), {name: entry}, index)
+        length = broadcast_shape(self.model, values)[1]
+        block: list[Any] = [np.atleast_2d(v) if length else np.float64(v) for v in point]
+        if length:
+            block = [*self._sorted(block), length, np.arange(1.0, length + 1)[None]]
+        pairs = zip(self.model.given, self._given, strict=True)
+        return self.model.breach(
+            next(c for c, holds in pairs if not np.all(holds(*block))), point, index
+        )
+
+    def _redo(
+        self,
+        flat: Array,
+        places: Any,
+        values: Sequence[Array],
+        shape: tuple[int, ...],
+        nan_outside: bool,
+    ) -> None:
+        """Compute in mpmath where float64 overflowed or lost its digits."""
+        if places.size > MOST_REDONE:
+            raise ConvergenceError(
+                f"{self.model.name}: float64 loses accuracy at {places.size:,} of these points, "
+                f"and one call redoes at most {MOST_REDONE:,} in mpmath: split the sweep"
+            )
+        for place in places:
+            index = _index(place, shape)
+            point = point_at(self.model, values, shape, index)
+            exact = [
+                [exactly("", e) for e in v] if isinstance(v, list) else exactly("", v)
+                for v in point
+            ]
+            try:
+                flat[place] = float(self.precise.value(exact, 17, index))
+            except DomainError:
+                if not nan_outside:
+                    raise
+                flat[place] = np.nan
+
+
+def _index(place: int, shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(map(int, np.unravel_index(place, shape)))
+
+
+def _admitted(parameter: Parameter, column: Any) -> Any:
+    """True, or a mask. Two reductions settle the usual case without making one."""
+    if not parameter.is_whole:
+        low, high = (column.min(), column.max()) if column.ndim else (column, column)
+        if parameter.admits(float(low)) and parameter.admits(float(high)):
+            return True
+    admitted = parameter.admits(column)
+    return _all([admitted & (column == np.floor(column)) if parameter.is_whole else admitted])
+
+
+def _all(masks: list[Any]) -> Any:
+    """The conjunction: True itself if it holds throughout, else a mask with one axis at most."""
+    result: Any = True
+    for mask in masks:
+        if mask is not True and not np.all(mask):
+            mask = np.all(mask, axis=1) if np.ndim(mask) == 2 else np.asarray(mask)
+            result = mask if result is True else result & mask
+    return result

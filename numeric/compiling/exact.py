@@ -1,0 +1,49 @@
+"""Reading a number without losing a digit of it."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import Any
+
+import mpmath
+import numpy as np
+from sympy import Expr, Float, oo
+
+from ..core.errors import DomainError
+from ..core.inputs import within_limit
+
+_LARGEST_EXPONENT = 5_000
+
+
+def exactly(name: str, value: Any) -> Any:
+    """A Fraction, ±inf, NaN or an irrational SymPy number. Text is parsed, never evaluated."""
+    if isinstance(value, str | Decimal):
+        return _parsed(name, str(value))
+    if isinstance(value, Float | mpmath.mpf) and mpmath.isfinite(value):
+        return Fraction(*mpmath.libmp.to_rational(value._mpf_))
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | np.floating | mpmath.mpf) or value is oo:
+        return Fraction(float(value)) if np.isfinite(float(value)) else float(value)
+    if isinstance(value, Expr) and value.is_comparable:
+        return value
+    raise DomainError(f"{name} must be a real number, not {value!r}")
+
+
+def _parsed(name: str, text: str) -> Any:
+    text = text.strip().lower()
+    if text in ("inf", "+inf", "infinity", "-inf", "nan"):
+        return float(text)
+    exponent = re.search(r"e[-+]?([\d_]*\d)$", text)
+    if exponent:
+        size = float(exponent[1].replace("_", ""))
+        within_limit(f"the exponent of {name}", size, _LARGEST_EXPONENT)
+    try:
+        numerator, slash, denominator = text.partition("/")
+        if slash:
+            return Fraction(int(numerator), int(denominator))
+        return Fraction(Decimal(text))
+    except (ValueError, ArithmeticError):
+        message = f"{name} must be a number such as 0.25, 1e-9 or 3/16, not {text!r}"
+        raise DomainError(message) from None

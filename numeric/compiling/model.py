@@ -1,0 +1,116 @@
+"""A formula's parameters and conditions, in the shape that both backends need."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Basic, Dummy, Expr, Indexed, IndexedBase, Symbol, Tuple
+
+from symrenew.symbolic import Formula
+from symrenew.symbolic.core.relations import replaced
+from symrenew.symbolic.typeset.notation import Plain
+
+from ..core.errors import DomainError
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    symbol: Symbol
+    is_list: bool
+    is_whole: bool
+    unbounded: bool
+    sign: int
+    """+1 if it may not be negative, −1 if it may not be positive, else 0."""
+    nonzero: bool
+
+    def admits(self, value: Any) -> Any:
+        """Element by element, apart from being whole. NaN is never admitted."""
+        admitted = abs(value) <= float("inf") if self.unbounded else abs(value) < float("inf")
+        if self.sign:
+            admitted = admitted & (
+                self.sign * value > 0 if self.nonzero else self.sign * value >= 0
+            )
+        return admitted
+
+    def complaint(self, value: Any) -> str:
+        """The requirement that a refused value breaks."""
+        if value != value:
+            return f"{self.name} must be a number"
+        if self.admits(value):
+            return f"{self.name} must be a whole number"
+        if self.sign * value >= 0 and value != 0:
+            return f"{self.name} must be finite"
+        sign = (">" if self.sign > 0 else "<") + ("" if self.nonzero else "=")
+        return f"the condition {self.name} {sign} 0 does not hold"
+
+
+@dataclass(frozen=True)
+class Model:
+    """Kernels take the parameters and, if some are lists, their length and a running index."""
+
+    name: str
+    parameters: tuple[Parameter, ...]
+    counters: tuple[Symbol, ...]
+    expr: Expr
+    is_stable: bool
+    given: tuple[Basic, ...]
+    finite_if: tuple[Basic, ...]
+    sorted_by: int | None
+
+    @property
+    def arguments(self) -> list[Symbol]:
+        return [*(parameter.symbol for parameter in self.parameters), *self.counters]
+
+    def refusal(
+        self, complaint: str, values: dict[str, Any], index: tuple[int, ...]
+    ) -> DomainError:
+        listed = ", ".join(f"{name} = {value}" for name, value in values.items())
+        place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
+        return DomainError(f"{self.name}: {complaint}{place}: {listed}")
+
+    def breach(self, condition: Basic, point: list[Any], index: tuple[int, ...]) -> DomainError:
+        involved = condition.atoms(Symbol)
+        values = {
+            p.name: v for p, v in zip(self.parameters, point, strict=False) if p.symbol in involved
+        }
+        complaint = f"the condition {Plain().doprint(condition)} does not hold"
+        return self.refusal(complaint, values, index)
+
+
+def model_of(formula: Formula) -> Model:
+    parameters, renamed = [], {}
+    for name, own in formula.symbols.items():
+        is_list = isinstance(own, IndexedBase)
+        typical = own[Dummy(integer=True)] if is_list else own
+        symbol = own.label if is_list else own
+        if not is_list and (name != own.name or isinstance(own, Dummy)):
+            symbol = renamed[own] = Symbol(name, **own.assumptions0)
+        sign = 1 if typical.is_nonnegative else -1 if typical.is_nonpositive else 0
+        whole, unbounded = bool(typical.is_integer), own in formula.unbounded
+        nonzero = bool(typical.is_nonzero)
+        parameters.append(Parameter(name, symbol, is_list, whole, unbounded, sign, nonzero))
+    expr = formula.expr if formula.stable is None else formula.stable
+    order = formula.sorted_by
+    return Model(
+        name=formula.id or Plain().doprint(formula.lhs),
+        parameters=tuple(parameters),
+        counters=_counters(formula),
+        expr=expr.xreplace(renamed),
+        is_stable=formula.stable is not None,
+        given=tuple(replaced(condition, renamed) for condition in formula.given),
+        finite_if=tuple(replaced(condition, renamed) for condition in formula.finite_if),
+        sorted_by=None if order is None else formula.parameters.index(order),
+    )
+
+
+def _counters(formula: Formula) -> tuple[Symbol, ...]:
+    """The lists' length, and the index over which a condition such as n[i] <= N runs."""
+    lists = [p for p in formula.parameters if isinstance(p, IndexedBase)]
+    if not lists:
+        return ()
+    lengths = {base.shape[0] if base.shape else None for base in lists}
+    entries = Tuple(*formula.given, *formula.finite_if).atoms(Indexed)
+    indexes = {s for entry in entries for s in entry.indices[0].free_symbols} - lengths
+    if len(lengths) > 1 or not all(isinstance(n, Symbol) for n in lengths) or len(indexes) > 1:
+        raise DomainError("lists must share one symbol as their shape, and conditions one index")
+    return (*lengths, *(indexes or [Symbol("_index")]))

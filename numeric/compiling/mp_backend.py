@@ -1,0 +1,99 @@
+"""How mpmath code is printed, and how it finds roots, integrates and sums."""
+
+from functools import cache
+from typing import Any
+
+import mpmath
+from sympy import Basic
+from sympy.printing.pycode import MpmathPrinter
+
+from symrenew.symbolic.core.root import find_root
+from symrenew.symbolic.core.special import Defined
+
+from ..core.inputs import within_limit
+from .backends import KnownFunctionsOnly
+from .lowering import Backend, Kernel
+from .quadrature import OCTAVES
+
+MOST_TERMS = 100_000
+
+
+@cache
+def mp_context() -> Any:
+    """A private context, which leaves mpmath's global precision alone."""
+    return mpmath.mp.clone()
+
+
+class _Printer(KnownFunctionsOnly, MpmathPrinter):
+    def _print_Function(self, expr: Basic) -> str:
+        if type(expr).__name__ == "exprel":
+            return self._call("mpmath.hyp1f1", 1, 2, *expr.args)
+        if isinstance(expr, Defined):
+            return f"({self._print(expr.definition(*expr.args))})"
+        return super()._print_Function(expr)
+
+    def _print_log1p(self, expr: Basic) -> str:
+        return self._call("mpmath.log1p", *expr.args)
+
+    def _print_expm1(self, expr: Basic) -> str:
+        return self._call("mpmath.expm1", *expr.args)
+
+
+@cache
+def mp_backend() -> Backend:
+    names = {"mpmath": mp_context(), "_entry": lambda values, i: values[int(i) - 1]}
+    return Backend(_Printer, names, _root_finder, _integrator, _accumulator)
+
+
+def _root_finder(residual: Kernel) -> Kernel:
+    def find(lower: Any, upper: Any, start: Any, *parameters: Any) -> Any:
+        context = mp_context()
+        ends = context.convert(lower), context.convert(upper)
+        return find_root(context, lambda x: residual(x, *parameters), *ends)
+
+    return find
+
+
+def _integrator(integrand: Kernel) -> Kernel:
+    def integrate(lower: Any, upper: Any, *parameters: Any) -> Any:
+        context = mp_context()
+        if upper < lower:
+            return -integrate(upper, lower, *parameters)
+        span = context.convert(upper - lower)
+        if span == 0:
+            return span
+
+        def at(offset: Any) -> Any:
+            return integrand(lower + offset, *parameters)
+
+        # mpmath's quadrature stops on an absolute error, so scale both axes to where the mass is.
+        offsets = [o for k in OCTAVES if (o := context.ldexp(1, k)) < span / 2] or [span / 2]
+        with context.workdps(15):
+            masses = [abs(offset * at(offset)) for offset in offsets]
+        mass, scale = max(zip(masses, offsets, strict=True))
+        mass = mass or context.one
+        end = span / scale
+        cuts = [0, *(c for c in (0.25, 1, 4, 16, 256, 65536) if c < end), end]
+        return mass * context.quad(lambda u: at(scale * u) * scale / mass, cuts)
+
+    return integrate
+
+
+def _accumulator(term: Kernel, multiply: bool) -> Kernel:
+    known: dict[Any, list[Any]] = {}  # the running totals of the last call, for an outer sum
+
+    def total(first: Any, last: Any, *parameters: Any) -> Any:
+        context = mp_context()
+        count = max(int(last) - int(first) + 1, 0)
+        within_limit("the number of terms in a sum or product", count, MOST_TERMS)
+        key = (context.prec, first, *(id(p) if isinstance(p, tuple) else p for p in parameters))
+        if key not in known:
+            known.clear()
+            known[key] = [parameters, context.mpf(int(multiply))]
+        running = known[key]
+        while len(running) - 2 < count:
+            value = term(context.mpf(int(first) + len(running) - 2), *parameters)
+            running.append(running[-1] * value if multiply else running[-1] + value)
+        return running[count + 1]
+
+    return total

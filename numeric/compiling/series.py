@@ -1,0 +1,49 @@
+"""Sums and products in float64. A sum inside a sum costs no more than one: both are prefix sums."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.inputs import Array, within_limit
+from .lowering import Kernel
+
+MOST_TERMS = 1_000_000
+
+
+def entry(values: Array, index: Any) -> Array:
+    """Entries of a list, counted from 1. A branch that is not taken may ask for one past an end."""
+    places = np.clip(np.asarray(index, int).ravel() - 1, 0, values.shape[1] - 1)
+    return values[:, places]
+
+
+def accumulator(term: Kernel, multiply: bool) -> Kernel:
+    """Points run down the first axis, and the index along the second."""
+    combine = np.multiply if multiply else np.add
+
+    def totals(first: Any, last: Any, *parameters: Any) -> Array:
+        first, last = (np.atleast_2d(np.asarray(end, int)) for end in (first, last))
+        start = int(first.min())
+        index = np.arange(start, max(int(last.max()), start) + 1, dtype=float)[None]
+        terms = term(index, *parameters) + np.zeros_like(index)
+        if first.size > 1 and first.shape[1] > 1:
+            raise NotImplementedError("a sum whose lower limit is the index of an outer sum")
+        terms = np.where(index >= first, terms, combine.identity)
+        # The wider type keeps the rounding of a long sum from adding up.
+        running = combine.accumulate(terms, axis=1, dtype=np.longdouble).astype(float)
+        picked = np.take_along_axis(running, np.maximum(last - start, 0), axis=1)
+        return np.where(last < first, combine.identity, picked)
+
+    def total(*inputs: Any) -> Array:
+        terms = np.max(inputs[1]) - np.min(inputs[0]) + 1
+        within_limit("the number of terms in a sum or product", terms, MOST_TERMS)
+        if any(np.ndim(value) == 2 for value in inputs):
+            return totals(*inputs)
+        columns = [column.reshape(-1, 1) for column in np.broadcast_arrays(*inputs)]
+        rows = max(1, MOST_TERMS // int(max(terms, 1)))
+        parts = [
+            totals(*(column[k : k + rows] for column in columns))
+            for k in range(0, len(columns[0]), rows)
+        ]
+        return np.concatenate(parts).reshape(np.broadcast_shapes(*map(np.shape, inputs)))
+
+    return total

@@ -1,0 +1,44 @@
+"""Float64 versions of the functions in ``symbolic.core.special``, and of Lambert's W."""
+
+from math import factorial
+from typing import Any
+
+import numpy as np
+import scipy
+
+_EXP_SERIES = [1 / factorial(k) for k in range(16, 1, -1)]
+_STIRLING = {1: 1 / 12, 3: -1 / 360, 5: 1 / 1260, 7: -1 / 1680, 9: 1 / 1188, 11: -691 / 360360}
+_TERMS_SUMMED = 16
+
+
+def exprel(x: Any) -> Any:
+    return scipy.special.exprel(x)
+
+
+def exp_tail(x: Any) -> Any:
+    return np.where(np.abs(x) < 0.5, np.polyval(_EXP_SERIES, x) * x * x, np.expm1(x) - x)
+
+
+def log_tail(x: Any) -> Any:
+    logarithm = np.log1p(x)
+    return np.where(np.abs(x) < 0.5, exp_tail(logarithm), x - logarithm)
+
+
+def log_rising_ratio(a: Any, d: Any, n: Any) -> Any:
+    """Σ log1p(d/(a + i)) over i < n: the first terms directly, the rest by Stirling's series.
+
+    The four log-gamma values nearly cancel, so each term of the series is differenced exactly.
+    """
+    head = sum(np.where(i < n, np.log1p(d / (a + i)), 0.0) for i in range(_TERMS_SUMMED))
+    z, m = a + _TERMS_SUMMED, np.maximum(n - _TERMS_SUMMED, 0.0)
+    tail = d * np.log1p(m / (z + d)) + m * np.log1p(d / (z + m))
+    tail = tail - (z - 0.5) * np.log1p(d / z * (m / (z + d + m)))
+    for power, weight in _STIRLING.items():
+        near, far = (-np.expm1(-power * np.log1p(d / y)) * y**-power for y in (z, z + m))
+        tail = tail + weight * (near - far)
+    return head + tail
+
+
+def lambert_w(x: Any, branch: int = 0) -> Any:
+    w = scipy.special.lambertw(x, branch, tol=1e-15)
+    return np.where(w.imag == 0, w.real, np.nan)

@@ -1,0 +1,1 @@
+"""What solvers share. Nothing here knows a paper or a derived formula."""

@@ -1,0 +1,49 @@
+"""Finds the papers and their derivations, so that no list of them has to be kept."""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from .core.errors import unknown_name
+from .core.formula import Derived
+from .core.sources import Erratum, ErratumKind
+
+__all__ = ["derivations", "errata", "find", "paper", "paper_names"]
+
+
+def paper_names() -> list[str]:
+    """The subpackages that hold a ``paper.py``."""
+    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/paper.py"))
+
+
+def paper(name: str) -> ModuleType:
+    """A paper's subpackage, with its ``PAPER``, ``ERRATA``, ``COVERAGE`` and derivations."""
+    if name not in paper_names():
+        raise ValueError(unknown_name("paper", name, paper_names()))
+    return import_module(f"{__package__}.{name}")
+
+
+def derivations(*papers: str) -> dict[str, Callable[[], Derived]]:
+    """The public derivations of these papers, or of all, by ID. None is run."""
+    found: dict[str, Callable[[], Derived]] = {}
+    for name in papers or paper_names():
+        module = paper(name)
+        members = {key: getattr(module, key) for key in module.__all__}
+        ranked = sorted((m.rank, key) for key, m in members.items() if hasattr(m, "rank"))
+        found |= {f"{name}.{key}": members[key] for _, key in ranked}
+    return found
+
+
+def find(id: str) -> Callable[[], Derived]:
+    """The derivation with an ID such as ``namekata.x1_star``."""
+    name = id.partition(".")[0]
+    if name in paper_names() and id in (own := derivations(name)):
+        return own[id]
+    raise ValueError(unknown_name("ID", id, derivations()))
+
+
+def errata(*papers: str) -> list[Erratum]:
+    """The errata of these papers, or of all: false claims first."""
+    found = [erratum for name in papers or paper_names() for erratum in paper(name).ERRATA]
+    return sorted(found, key=lambda erratum: erratum.kind is not ErratumKind.FALSE_CLAIM)

@@ -1,0 +1,1 @@
+"""The derivation tools. Nothing here knows a paper."""

@@ -1,0 +1,33 @@
+"""What a derivation raises, and help for a mistyped name."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from sympy import Expr
+
+
+class DerivationError(ValueError):
+    """The model, as given, does not lead to a result."""
+
+
+class FalseStepError(DerivationError):
+    """A step of a derivation does not hold."""
+
+    def __init__(self, reason: str, residual: Expr, evidence: str) -> None:
+        super().__init__(reason, residual, evidence)
+        self.reason, self.residual, self.evidence = reason, residual, evidence
+
+    def __str__(self) -> str:
+        return f"the step {self.reason!r} is false: its residual {self.residual} {self.evidence}"
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
+    """A message that offers the nearest names."""
+    names = list(known)
+    near = [n for n in names if name.lower() in (n.lower(), n.lower().rpartition(".")[2])]
+    near = near or get_close_matches(name, names, n=3, cutoff=0.5)
+    if near:
+        return f"unknown {kind} {name!r}; did you mean {' or '.join(near)}?"
+    return f"unknown {kind} {name!r}" + (
+        f"; choose from {', '.join(names)}" if len(names) < 16 else ""
+    )

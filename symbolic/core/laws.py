@@ -1,0 +1,129 @@
+"""Lifetime laws, from a ``sympy.stats`` variable or a survival function."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import (
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Interval,
+    Lambda,
+    Piecewise,
+    S,
+    Symbol,
+    Tuple,
+    exp,
+    expand,
+    expand_func,
+    gamma,
+    lowergamma,
+    oo,
+    powsimp,
+    uppergamma,
+)
+
+from .calculus import carried_out
+from .domain import Domain
+from .errors import DerivationError
+
+AGE = Dummy("t", positive=True)
+
+
+@dataclass(frozen=True)
+class Law:
+    """A continuous lifetime. Its functions hold for ages from 0 to ``upper``."""
+
+    survival: Lambda
+    upper: Expr = oo
+
+    def cdf(self, age: Expr) -> Expr:
+        return 1 - self.survival(age)
+
+    def density(self, age: Expr) -> Expr:
+        return -self.survival(AGE).diff(AGE).subs(AGE, age)
+
+    def hazard(self, age: Expr) -> Expr:
+        return powsimp(self.density(age) / self.survival(age))
+
+    @property
+    def parameters(self) -> tuple[Symbol, ...]:
+        symbols = Tuple(self.survival, self.upper).free_symbols
+        return tuple(sorted(symbols, key=lambda symbol: symbol.name))
+
+
+def exponential(rate: Expr) -> Law:
+    """The exponential law, without the cost of importing ``sympy.stats``."""
+    return Law(Lambda(AGE, exp(-rate * AGE)))
+
+
+def describe(lifetime: Any) -> tuple[Expr, Expr, Expr, bool]:
+    """A function of ``AGE``, the ends of the support, and whether that function is the density."""
+    if isinstance(lifetime, Law):
+        return lifetime.survival(AGE), S.Zero, lifetime.upper, False
+    if isinstance(lifetime, Lambda):
+        return lifetime(AGE), S.Zero, oo, False
+    if not isinstance(lifetime, Expr):
+        raise DerivationError(
+            "lifetime must be a sympy.stats variable or a SymPy survival expression, "
+            f"not {type(lifetime).__name__}"
+        )
+    if hasattr(lifetime, "pspace"):
+        distribution = getattr(lifetime.pspace, "distribution", None)
+        support = getattr(distribution, "set", None)
+        if distribution is None or not isinstance(support, Interval):
+            raise DerivationError(f"the lifetime {lifetime} is not a continuous random variable")
+        return distribution.pdf(AGE), support.start, support.end, True
+    if any(hasattr(symbol, "pspace") for symbol in lifetime.free_symbols):
+        raise DerivationError(f"the lifetime {lifetime} must be a single random variable")
+    ages = [s for s in lifetime.free_symbols if s.name == "t"] or list(lifetime.free_symbols)
+    if len(ages) != 1:
+        raise DerivationError(
+            f"cannot tell which symbol of {lifetime} is the age: call it t, or pass a Lambda"
+        )
+    return lifetime.subs(ages[0], AGE), S.Zero, oo, False
+
+
+def law_of(function: Expr, lower: Expr, upper: Expr, is_density: bool, domain: Domain) -> Law:
+    """The law that ``describe`` describes."""
+    if not lower.is_nonnegative:
+        raise DerivationError(f"the lifetime has mass below zero: its support starts at {lower}")
+    survival = _survival(function, lower, upper, domain) if is_density else function
+    if isinstance(survival, Piecewise) and len(survival.args) == 2:
+        (alive, until), (dead, _) = survival.args
+        if dead == 0 and getattr(until, "lts", None) == AGE:
+            survival, upper = alive, until.gts
+    if not is_density:
+        _require_survival(survival, upper, domain)
+    if lower != 0:
+        survival = Piecewise((1, AGE < lower), (survival, True))
+    return Law(Lambda(AGE, survival), upper)
+
+
+def _survival(density: Expr, lower: Expr, upper: Expr, domain: Domain) -> Expr:
+    if isinstance(density, Piecewise) and [value for value, _ in density.args[1:]] == [0]:
+        density = density.args[0].expr
+    u = Dummy("u", positive=True)
+    failed, _ = carried_out(Integral(density.subs(AGE, u), (u, lower, AGE)), domain)
+    if isinstance(failed, Integral):
+        return Integral(failed.function, (u, AGE, upper))
+    survival = (1 - failed).replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z))
+    return powsimp(expand(survival.replace(gamma, lambda z: expand_func(gamma(z)))))
+
+
+def _require_survival(survival: Expr, upper: Expr, domain: Domain) -> None:
+    for point in domain.points(Tuple(survival, upper).free_symbols - {AGE}, 4):
+        curve: Basic = survival.xreplace(point)
+        end = min(upper.xreplace(point), S(20))
+        ages = [S.Zero, *(end / 2**k for k in range(8, -1, -1))]
+        values = [curve.subs(AGE, age).evalf(20) for age in ages]
+        if values[0] is S.NaN:
+            values[0] = S.One
+        if not all(value.is_real for value in values) or abs(values[0] - 1) > 1e-12:
+            raise DerivationError(f"a survival function is 1 at age 0, and {survival} is not")
+        if values[-1] < 0 or values != sorted(values, reverse=True):
+            raise DerivationError(
+                f"a survival function falls and stays at or above 0, and {survival} does not"
+                + (f" at {point}" if point else "")
+            )

@@ -1,0 +1,137 @@
+"""Closed-form roots of an equation, and the choice among them."""
+
+from itertools import pairwise
+
+from sympy import (
+    Dummy,
+    Expr,
+    Integral,
+    LambertW,
+    Poly,
+    S,
+    Symbol,
+    Tuple,
+    exp,
+    expand,
+    factor,
+    log,
+    lowergamma,
+    oo,
+    roots,
+    solve,
+    together,
+    uppergamma,
+)
+
+from .budget import CALLS, attempt
+from .domain import Domain, Substitution
+from .errors import DerivationError
+from .root import Root
+
+_POINTS = 6
+
+
+def closed_roots(residual: Expr, x: Symbol) -> list[Expr]:
+    """Candidates for the roots of ``residual``. They still have to be substituted back."""
+    if any(e.has(x) for e in residual.atoms(Integral, Root, lowergamma, uppergamma)):
+        return []
+    numerator = expand(together(residual).as_numer_denom()[0])
+    if numerator.is_polynomial(x):
+        return _low_degree_roots(numerator, x)
+    growths = [e for e in numerator.atoms(exp) if e.has(x)]
+    rates = [e.args[0].diff(x) for e in growths]
+    if rates and not any(rate.has(x) for rate in rates):
+        found = _exponential_roots(numerator, x, dict(zip(growths, rates, strict=True)))
+        if found is not None:
+            return found
+    found = attempt(lambda: solve(residual, x, simplify=False, check=False), CALLS // 4) or []
+    # `solve` can drop the lower branch of Lambert's W.
+    lower = [root.replace(LambertW, lambda z, *_: LambertW(z, -1)) for root in found]
+    return list(dict.fromkeys([*found, *lower]))
+
+
+def lying_between(roots: list[Expr], lower: Expr, upper: Expr, domain: Domain) -> list[Expr]:
+    """The roots that lie in [lower, upper] at every sample point of the domain."""
+    symbols = set().union(*(e.free_symbols for e in [*roots, lower, upper]))
+    points = list(domain.points(symbols, _POINTS))
+
+    def inside(root: Expr, point: Substitution) -> bool:
+        low, value, high = (e.xreplace(point).evalf(30) for e in (lower, root, upper))
+        return bool(value.is_real and low <= value <= high)
+
+    return [root for root in roots if all(inside(root, point) for point in points)]
+
+
+def rising(
+    reason: str, residual: Expr, x: Symbol, lower: Expr, upper: Expr, domain: Domain
+) -> Expr:
+    """The residual, signed so that it rises through its root, as sample points show it to."""
+    directions = set()
+    for point in domain.points(Tuple(residual, lower, upper).free_symbols - {x}, _POINTS):
+        low, high = (end.xreplace(point).evalf(20) for end in (lower, upper))
+        if low < 0:
+            raise DerivationError(f"the step {reason!r} has an implicit root: bracket it from 0 up")
+        shares = [S(10) ** k for k in (-9, -3, -1, 0, 1, 2, 4)]
+        inside = [low + (s if high is oo else (high - low) * s / (1 + s)) for s in shares]
+        if high is not oo:
+            inside.append(high)
+        curve = residual.xreplace(point)
+        values = [curve.subs(x, place).evalf(20) for place in inside]
+        signs = [bool(value > 0) for value in values if value.is_real and value != 0]
+        changes = [after for before, after in pairwise(signs) if before != after]
+        if len(changes) > 1:
+            raise DerivationError(f"the step {reason!r} has several roots at {point}")
+        directions.update(changes)
+    if len(directions) != 1:
+        raise DerivationError(
+            f"the equation of the step {reason!r} does not change sign in one direction "
+            f"between {lower} and {upper}"
+        )
+    return residual if directions.pop() else -residual
+
+
+def _low_degree_roots(polynomial: Expr, x: Symbol) -> list[Expr]:
+    """Radicals of cubics and quartics are unreadable, and pass through complex numbers."""
+    terms = Poly(polynomial, x)
+    if terms.degree() == 1:
+        return [factor(-terms.nth(0) / terms.nth(1))]
+    return list(roots(terms, cubics=False, quartics=False))
+
+
+def _exponential_roots(expr: Expr, x: Symbol, rates: dict[Expr, Expr]) -> list[Expr] | None:
+    """Roots of a polynomial in x and exponentials of x; None if ``expr`` is something else."""
+    y = Dummy("y", positive=True)
+    first = next(iter(rates.values()))
+    multiples = {call: factor(rate / first) for call, rate in rates.items()}
+    if not all(multiple.is_Rational for multiple in multiples.values()):
+        return [] if len(rates) > 2 else None
+    unit = S.One
+    for multiple in multiples.values():
+        unit = unit.gcd(multiple)
+    rate = first * unit
+    if rate.could_extract_minus_sign():
+        rate, unit = -rate, -unit
+    powers = {call: call.subs(x, 0) * y ** (m / unit) for call, m in multiples.items()}
+    polynomial = expand(together(expr.xreplace(powers)).as_numer_denom()[0])
+    if not polynomial.is_polynomial(x, y):
+        return None
+    terms = Poly(polynomial, x, y).terms_gcd()[1]
+    if terms.degree(x) == 0:
+        if len(terms.monoms()) == 2:
+            leading, constant = terms.coeffs()
+            return [log(factor(-constant / leading)) / (terms.degree(y) * rate)]
+        return [log(root) / rate for root in _low_degree_roots(terms.as_expr(), y)]
+    return _lambert_roots(terms, rate)
+
+
+def _lambert_roots(terms: Poly, rate: Expr) -> list[Expr]:
+    """Roots of p + q·x + r·exp(rate·x), on both real branches of W."""
+    if terms.degree_list() != (1, 1):
+        return []
+    p, q, r, mixed = (terms.nth(*powers) for powers in ((0, 0), (1, 0), (0, 1), (1, 1)))
+    if mixed != 0:
+        if q != 0:
+            return []
+        p, q, r, rate = r, mixed, p, -rate
+    argument = factor(rate * r / q) * exp(factor(-rate * p / q))
+    return [factor(-p / q) - LambertW(argument, branch) / rate for branch in (0, -1)]

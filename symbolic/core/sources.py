@@ -1,0 +1,73 @@
+"""Where a result comes from, and what is wrong with it there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A publication, with only the details that its text shows."""
+
+    key: str
+    short: str
+    title: str
+    authors: tuple[str, ...] = ()
+    entry_type: str = "misc"
+    details: tuple[tuple[str, str], ...] = ()
+    """Further BibTeX fields, such as ``("year", "1976")``."""
+
+    def at(self, place: str) -> "Source":
+        """A section, theorem or equation of this paper."""
+        return Source(place, self)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A place in a paper or, without a paper, any description of origin."""
+
+    place: str
+    paper: Paper | None = None
+
+    def __str__(self) -> str:
+        return f"{self.paper.short}, {self.place}" if self.paper else self.place
+
+
+class ErratumKind(StrEnum):
+    FALSE_CLAIM = "false claim"
+    MISPRINT = "misprint"
+    """In the text we read, which is a scan: the original may be right."""
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """One case in which what is printed and what is right give different numbers."""
+
+    case: str
+    printed: float
+    correct: float
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """An error in a paper. The counterexample is computed when it is called."""
+
+    id: str
+    kind: ErratumKind
+    source: Source
+    printed: str
+    correct: str
+    counterexample: Callable[[], Counterexample] | None = None
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What becomes of one result of a paper.
+
+    ``by`` holds the names of derivations and of numeric functions in the paper's modules. The
+    standing is not stated here: it follows from those derivations.
+    """
+
+    place: str
+    result: str
+    by: tuple[str, ...]

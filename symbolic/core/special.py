@@ -1,0 +1,72 @@
+"""Functions that name a cancelling expression, so that it can be computed without cancelling."""
+
+from typing import Any
+
+from sympy import Dummy, Expr, Function, S, exp, log, loggamma
+from sympy.codegen.cfunctions import expm1, log1p
+
+__all__ = ["Defined", "exp_tail", "expm1", "exprel", "log1p", "log_rising_ratio", "log_tail"]
+
+
+class Defined(Function):
+    """A function that proofs, derivatives and mpmath replace by its definition."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        raise NotImplementedError
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        dummies = [Dummy() for _ in self.args]
+        slope = self.definition(*dummies).diff(dummies[argindex - 1])
+        return slope.xreplace(dict(zip(dummies, self.args, strict=True)))
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return self.definition(*self.args)._eval_evalf(prec)
+
+
+class exprel(Defined):
+    """(eˣ − 1)/x, and 1 at x = 0."""
+
+    @classmethod
+    def eval(cls, x: Expr) -> Expr | None:
+        return S.One if x.is_zero else None
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        (x,) = args
+        return (exp(x) - 1) / x
+
+
+class exp_tail(Defined):
+    """eˣ − 1 − x."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        (x,) = args
+        return exp(x) - 1 - x
+
+
+class log_tail(Defined):
+    """x − ln(1 + x)."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        (x,) = args
+        return x - log(1 + x)
+
+
+class log_rising_ratio(Defined):
+    """ln((a + d)ₙ / (a)ₙ) in rising factorials, for arguments (a, d, n) with n whole."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        a, d, n = args
+        return loggamma(a + d + n) - loggamma(a + d) - loggamma(a + n) + loggamma(a)
+
+
+def spelled_out(expr: Expr) -> Expr:
+    """The same expression in exp, log and loggamma."""
+    if not expr.has(Defined, log1p, expm1):
+        return expr
+    expr = expr.replace(lambda e: isinstance(e, Defined), lambda e: e.definition(*e.args))
+    return expr.replace(log1p, lambda u: log(1 + u)).replace(expm1, lambda u: exp(u) - 1)

@@ -1,0 +1,1 @@
+"""LaTeX, Markdown and plain text for formulas and tables."""

@@ -1,0 +1,113 @@
+"""Fitting an equation to the page: break its sums, and name what cannot be broken."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+from sympy import Basic, Expr, MatrixBase, Symbol, preorder_traversal
+from sympy.core.relational import Relational
+
+from .notation import Notation
+from .width import width
+
+LINE = 29.0
+"""Ems in a line of a list in LaTeX's plain article class, less a margin for the estimate."""
+_INDENT = 3.5
+_SHORT_LEFT_SIDE = 5.0
+_SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
+
+
+@dataclass
+class Layout:
+    """Sets the equations of one derivation, which share their abbreviations."""
+
+    notation: Notation
+    taken: set[str]
+    _abbreviations: dict[Expr, Symbol] = field(default_factory=dict)
+    _pending: list[tuple[Expr, Expr]] = field(default_factory=list)
+
+    def math(self, statement: Basic, via: Expr | None = None, room: float = LINE) -> str:
+        """The statement, followed by any abbreviations that it needs, for math mode."""
+        if isinstance(statement, Relational):
+            sign = _SIGNS[statement.rel_op]
+            sides = [statement.lhs, *([] if via is None else [via]), statement.rhs]
+        else:
+            sign, sides = "", [statement]
+        blocks = [self._chain(sides, sign, room)]
+        while self._pending:
+            blocks.append(self._chain(self._pending.pop(0), "=", room))
+        if len(blocks) == 1:
+            return blocks[0]
+        return "\\begin{gathered}\n" + " \\\\[1ex]\n".join(blocks) + "\n\\end{gathered}"
+
+    def _chain(self, sides: Sequence[Basic], sign: str, room: float) -> str:
+        short = width(self.notation.doprint(sides[0])) <= _SHORT_LEFT_SIDE
+        margin = _SHORT_LEFT_SIDE + _INDENT - 1 if short else _INDENT
+        terms = [self._terms(side, room - margin) for side in sides]
+        whole = f" {sign} ".join(" ".join(side) for side in terms)
+        if width(whole) <= room:
+            return whole
+        first, *rest = (list(_rows(side, room - margin)) for side in terms)
+        head = first[0] + " " if short and rest else ""
+        rows = [] if head else ["&" + first[0], *(r"&\quad " + row for row in first[1:])]
+        for side in rest:
+            rows += [f"&{sign} {side[0]}", *(r"&\quad " + row for row in side[1:])]
+        return "\\begin{aligned}\n" + head + " \\\\\n".join(rows) + "\n\\end{aligned}"
+
+    def _terms(self, side: Basic, room: float) -> list[str]:
+        terms = self.notation._as_ordered_terms(side) if side.is_Add else [side]
+        written: list[str] = []
+        for term in terms:
+            negative = isinstance(term, Expr) and side.is_Add and term.could_extract_minus_sign()
+            size = self._fitted(-term if negative else term, room)
+            body = self.notation.doprint(size)
+            if size.is_Add and len(terms) > 1:
+                body = rf"\left({body}\right)"
+            written.append(("- " if negative else "+ " if written else "") + body)
+        return written
+
+    def _fitted(self, term: Basic, room: float) -> Basic:
+        while not isinstance(term, MatrixBase) and (size := self._width(term)) > room:
+            part = self._part_to_name(term, size - room)
+            if part is None:
+                break
+            if part not in self._abbreviations:
+                self._abbreviations[part] = Symbol(next(self._fresh_names()))
+                self._pending.append((self._abbreviations[part], part))
+            term = term.xreplace({part: self._abbreviations[part]})
+        return term
+
+    def _part_to_name(self, term: Basic, excess: float) -> Expr | None:
+        """The least subexpression that makes the term fit, or else the one that helps most."""
+        parts = {
+            part: self._width(part)
+            for part in preorder_traversal(term)
+            if isinstance(part, Expr) and part is not term and part.args
+        }
+        known = [part for part in parts if part in self._abbreviations]
+        if known:
+            return known[0]
+        size = self._width(term)
+        widest = sorted((p for p in parts if parts[p] > 3), key=parts.__getitem__, reverse=True)[:8]
+        saved = {part: size - self._width(term.xreplace({part: Symbol("A1")})) for part in widest}
+        enough = [part for part in widest if saved[part] >= excess]
+        sums = [part for part in enough if part.is_Add]
+        return (sums or enough)[-1] if enough else max(widest, key=saved.__getitem__, default=None)
+
+    def _fresh_names(self) -> Iterator[str]:
+        used = self.taken | {symbol.name for symbol in self._abbreviations.values()}
+        return (name for k in count(1) if (name := f"A{k}") not in used)
+
+    def _width(self, expr: Basic) -> float:
+        return width(self.notation.doprint(expr))
+
+
+def _rows(terms: list[str], room: float) -> Iterator[str]:
+    row = terms[0]
+    for term in terms[1:]:
+        if width(f"{row} {term}") > room:
+            yield row
+            row = term
+        else:
+            row += " " + term
+    yield row

@@ -1,0 +1,189 @@
+"""A formula or theorem as a page: result, conditions, source and steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+from sympy import Basic, Expr, S, Symbol, Tuple
+from sympy.core.relational import Relational
+
+from ..core.errors import unknown_name
+from ..core.relations import equal, replaced
+from .document import document
+from .lines import LINE, Layout
+from .notation import Notation, Plain, name_to_latex
+from .text import latex_name, latex_text, markdown_text
+from .width import width
+
+if TYPE_CHECKING:
+    from ..core.formula import Claim, Derived, Step
+
+_NOTEBOOK_LINE = 40.0
+
+
+@dataclass(frozen=True)
+class _Markup:
+    """How one format writes text, inline statements and displayed statements."""
+
+    layout: Layout | None
+    is_latex: bool = False
+
+    def text(self, text: str) -> str:
+        if self.layout is None:
+            return text
+        return latex_text(text) if self.is_latex else markdown_text(text)
+
+    def inline(self, statements: Iterable[Basic]) -> str:
+        return ", ".join(map(self._inline, statements))
+
+    def display(self, statement: Basic, via: Expr | None = None) -> str:
+        if self.layout is None:
+            between = "" if via is None else f" = {Plain().doprint(via)}"
+            return "    " + Plain().doprint(statement).replace(" = ", between + " = ", 1)
+        if self.is_latex:
+            return f"\\[\n{self.layout.math(statement, via)}\n\\]"
+        return f"\n$$\n{self.layout.math(statement, via, _NOTEBOOK_LINE)}\n$$\n"
+
+    def _inline(self, statement: Basic) -> str:
+        if self.layout is None:
+            return Plain().doprint(statement)
+        written = self.layout.notation.doprint(statement)
+        return f"${written}$" if width(written) < LINE else self.display(statement)
+
+
+def plain(derived: Derived, steps: bool) -> str:
+    markup = _Markup(None)
+    heading = ": ".join(filter(None, [derived.id, derived.title]))
+    lines = [heading] * bool(heading) + _summary(derived, markup, {})
+    if steps:
+        lines += ["", *_numbered(derived.steps, markup, derived.where)]
+    return "\n".join(lines)
+
+
+def markdown(derived: Derived) -> str:
+    markup = _Markup(_layout(derived, {}))
+    heading = [markdown_text(derived.title)] * bool(derived.title)
+    return "\n".join([*heading, *_summary(derived, markup, {})])
+
+
+def steps_markdown(steps: Iterable[Step], where: Iterable[tuple[Expr, Expr]] = ()) -> str:
+    steps = list(steps)
+    taken = {s.name for step in steps for s in step.equation.atoms(Symbol)}
+    lines = _numbered(steps, _Markup(Layout(Notation(), taken)), where)
+    return "\n".join(lines)
+
+
+def claim_markdown(claim: Claim) -> str:
+    markup = _Markup(Layout(Notation(), set()))
+    opening = markdown_text(f"As printed in {claim.source}:")
+    return "\n".join([opening, markup.display(claim.printed), markdown_text(claim.outcome)])
+
+
+def latex(
+    derived: Derived,
+    steps: bool,
+    standalone: bool,
+    bare: bool,
+    rename: Mapping[str, str | Symbol],
+    values: Mapping[str, Any],
+) -> str:
+    layout = _layout(derived, rename)
+    numbers = _numbers(derived, values)
+    if bare:
+        if steps or standalone:
+            raise ValueError("bare=True gives the equation alone, without steps or a document")
+        return layout.math(replaced(derived.equation, numbers))
+    markup = _Markup(layout, is_latex=True)
+    lines = [r"\begin{flushleft}", *[latex_text(derived.title)] * bool(derived.title)]
+    lines += _summary(derived, markup, numbers)
+    if steps:
+        lines.append(r"\begin{enumerate}")
+        for step in derived.steps:
+            lines += [r"\item " + "\n".join(_step(step, markup, derived.where))]
+        lines.append(r"\end{enumerate}")
+    fragment = "\n".join([*lines, r"\end{flushleft}"])
+    return document(fragment) if standalone else fragment
+
+
+def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> list[str]:
+    where = () if numbers else derived.where
+
+    def shown(statements: Iterable[Basic]) -> list[Basic]:
+        open_ones = (s for s in statements if not numbers or s.free_symbols - set(numbers))
+        return [_named(replaced(statement, numbers), where) for statement in open_ones]
+
+    lines = [markup.display(_named(replaced(derived.equation, numbers), where))]
+    for k, (name, meaning) in enumerate(where):
+        lines += ["where"] * (k == 0) + [markup.display(equal(name, _named(meaning, where[:k])))]
+    if numbers:
+        lines.append(f"With {markup.inline(equal(*pair) for pair in numbers.items())}.")
+    finite_if = getattr(derived, "finite_if", ())
+    if given := shown(c for c in derived.conditions if c not in finite_if):
+        lines.append(f"For {markup.inline(given)}.")
+    if finite := shown(finite_if):
+        lines.append(f"Infinite unless {markup.inline(finite)}.")
+    source = f"{derived.source}; " if str(derived.source) else ""
+    return [*lines, markup.text(f"({source}{derived.standing})")]
+
+
+def _numbered(steps: Iterable[Step], markup: _Markup, where: Iterable[Any]) -> list[str]:
+    lines = []
+    for number, step in enumerate(steps, start=1):
+        reason, *rest = _step(step, markup, where)
+        lines += [(f"**{number}.** " if markup.layout else f"{number}. ") + reason, *rest]
+    return lines
+
+
+def _step(step: Step, markup: _Markup, where: Iterable[Any]) -> list[str]:
+    given = f", for {markup.inline(_named(c, where) for c in step.given)}" if step.given else ""
+    lines = [markup.text(step.reason) + given + markup.text(f" [{step.standing}]")]
+    if step.solves is not None:
+        lines += [markup.display(_named(step.solves, where)), "so that"]
+    via = None if step.via is None else _named(step.via, where)
+    return [*lines, markup.display(_named(step.equation, where), via)]
+
+
+def _named(statement: Basic, where: Iterable[tuple[Expr, Expr]]) -> Basic:
+    """With names in place of the subexpressions that have one, except in their own definitions."""
+    names = {meaning: name for name, meaning in where}
+    if not names:
+        return statement
+    if not isinstance(statement, Relational):
+        return statement.xreplace(names)
+    left, right = (side.xreplace(names) for side in statement.args)
+    return statement if left == right else statement.func(left, right, evaluate=False)
+
+
+def _layout(derived: Derived, rename: Mapping[str, str | Symbol]) -> Layout:
+    everything = Tuple(*(step.equation for step in derived.steps), *derived.equation.args)
+    own = {symbol.name: symbol.name for symbol in everything.atoms(Symbol)}
+    own |= {name: symbol.name for name, symbol in getattr(derived, "symbols", {}).items()}
+    names = {}
+    for old, new in rename.items():
+        if old not in own:
+            raise ValueError(unknown_name("symbol", old, own))
+        if not isinstance(new, str | Symbol):
+            raise ValueError(f"the new name of {old} must be text or a Symbol, not {new!r}")
+        typed = isinstance(new, str) and "_" in new
+        names[own[old]] = latex_name(new) if typed else name_to_latex(str(new))
+    return Layout(Notation(names), set(own))
+
+
+def _numbers(derived: Derived, values: Mapping[str, Any]) -> dict[Symbol, Expr]:
+    symbols = getattr(derived, "symbols", {})
+    numbers = {}
+    for name, value in values.items():
+        if name not in symbols:
+            raise ValueError(unknown_name("parameter", name, symbols))
+        real = isinstance(value, Real) or (isinstance(value, Expr) and value.is_comparable)
+        if not (real and math.isfinite(value) and isinstance(symbols[name], Symbol)):
+            raise ValueError(f"{name} cannot be given the value {value!r}")
+        numbers[symbols[name]] = Tuple(value)[0]
+    for condition in derived.conditions:
+        if condition.xreplace(numbers) is S.false:
+            raise ValueError(f"these values break the condition {Plain().doprint(condition)}")
+    return numbers

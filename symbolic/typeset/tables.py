@@ -1,0 +1,126 @@
+"""A table of text and numbers, for the terminal, Jupyter, Markdown and LaTeX."""
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from .document import document
+from .notation import number_to_latex
+from .text import latex_text, markdown_text
+
+Cell = str | float | None
+
+_PAGE = 66
+"""Characters of small type across LaTeX's plain article class."""
+_ONE_PAGE = 30
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Text is shown as typed; None is an empty cell."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    digits: int = 7
+
+    def text(self, width: int | None = None) -> str:
+        """Aligned columns. To fit ``width`` characters, the widest text columns wrap."""
+        sizes = self._sizes(width, gap=2)
+        lines = [self.title] if self.title else []
+        for number, row in enumerate([self.columns, *self._written()]):
+            wrapped = [textwrap.wrap(cell, size) for cell, size in zip(row, sizes, strict=True)]
+            for k in range(max(map(len, wrapped))):
+                cells = [
+                    (cell[k] if k < len(cell) else "").rjust(size if numeric else 0).ljust(size)
+                    for cell, size, numeric in zip(wrapped, sizes, self._numeric(), strict=True)
+                ]
+                lines.append("  ".join(cells).rstrip())
+            if number == 0:
+                lines.append("  ".join("-" * size for size in sizes))
+        return "\n".join([*lines, self.note] if self.note else lines)
+
+    def markdown(self) -> str:
+        rule = ["--:" if numeric else "---" for numeric in self._numeric()]
+        head, *body = ([*map(markdown_text, row)] for row in [self.columns, *self._written()])
+        grid = "\n".join("| " + " | ".join(row) + " |" for row in [head, rule, *body])
+        return "\n\n".join(
+            filter(None, [markdown_text(self.title), grid, markdown_text(self.note)])
+        )
+
+    def latex(self, *, standalone: bool = False, width: int = _PAGE) -> str:
+        """A booktabs table within ``width`` characters. One of over 30 rows needs longtable."""
+        sizes, natural = self._sizes(width, gap=2), self._sizes(None, gap=2)
+        kinds = "".join(
+            ("r" if numeric else "l") if size == full else rf"p{{{size / width:.3f}\linewidth}}"
+            for size, full, numeric in zip(sizes, natural, self._numeric(), strict=True)
+        )
+        wraps = [
+            r"\raggedright " * (size < full) for size, full in zip(sizes, natural, strict=True)
+        ]
+        head, *body = (
+            " & ".join(wrap + self._latex(cell) for wrap, cell in zip(wraps, row, strict=True))
+            + r" \tabularnewline"
+            for row in [self.columns, *self.rows]
+        )
+        long = len(body) > _ONE_PAGE or (sizes != natural and len(body) > _ONE_PAGE // 3)
+        environment = "longtable" if long else "tabular"
+        grid = [rf"\begin{{{environment}}}{{@{{}}{kinds}@{{}}}}", r"\toprule", head, r"\midrule"]
+        grid += [r"\endhead"] * long + [*body, r"\bottomrule", rf"\end{{{environment}}}"]
+        if not long and sum(sizes) + 2 * len(sizes) - 2 > width:
+            grid = [r"\resizebox{\linewidth}{!}{%", *grid, "}"]
+        title = [latex_text(self.title) + r"\par\nopagebreak\smallskip"] * bool(self.title)
+        note = [r"\par\nopagebreak\smallskip " + latex_text(self.note)] * bool(self.note)
+        lines = [r"\begin{center}\small\setlength{\tabcolsep}{4pt}", *title, *grid, *note]
+        fragment = "\n".join([*lines, r"\end{center}"])
+        return document(fragment) if standalone else fragment
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        def line(tag: str, row: Sequence[str]) -> str:
+            sides = ("right" if numeric else "left" for numeric in self._numeric())
+            cells = (
+                f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
+                for side, cell in zip(sides, row, strict=True)
+            )
+            return "<tr>" + "".join(cells) + "</tr>"
+
+        body = "".join(line("td", row) for row in self._written())
+        grid = f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
+        title, note = (f"<p>{html.escape(t)}</p>" if t else "" for t in (self.title, self.note))
+        # The classes keep MathJax from reading dollar signs in the text as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{grid}{note}</div>'
+
+    def _cell(self, cell: Cell) -> str:
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        return str(cell) if isinstance(cell, Integral) else f"{cell:.{self.digits}g}"
+
+    def _latex(self, cell: Cell) -> str:
+        if cell is None or isinstance(cell, str) or math.isnan(cell):
+            return latex_text(self._cell(cell))
+        return f"${number_to_latex(self._cell(cell))}$"
+
+    def _written(self) -> list[list[str]]:
+        return [[self._cell(cell) for cell in row] for row in self.rows]
+
+    def _numeric(self) -> list[bool]:
+        columns = zip(*self.rows, strict=True) if self.rows else [[""]] * len(self.columns)
+        return [not any(isinstance(cell, str) for cell in column) for column in columns]
+
+    def _sizes(self, width: int | None, gap: int) -> list[int]:
+        columns = list(zip(self.columns, *self._written(), strict=True))
+        sizes = [max(1, *map(len, column)) for column in columns]
+        least = [max(map(len, " ".join(column).split()), default=1) for column in columns]
+        while width is not None and sum(sizes) + gap * (len(sizes) - 1) > width:
+            wrappable = [k for k, size in enumerate(sizes) if size > least[k]]
+            if not wrappable:
+                break
+            sizes[max(wrappable, key=sizes.__getitem__)] -= 1
+        return sizes

@@ -1,0 +1,144 @@
+"""Plain text made safe for LaTeX and Markdown: whatever it holds, it prints as typed."""
+
+import re
+import unicodedata
+from itertools import groupby, pairwise
+
+_GREEK_NAMES = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
+sigma tau upsilon varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
+GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
+        _GREEK_NAMES.split(),
+        strict=True,
+    )
+)
+_MATH = {letter: "\\" + name for letter, name in GREEK.items()} | {
+    "≤": r"\le",
+    "≥": r"\ge",
+    "≠": r"\ne",
+    "≈": r"\approx",
+    "∞": r"\infty",
+    "→": r"\to",
+    "−": "-",
+    "×": r"\times",
+    "·": r"\cdot",
+    "±": r"\pm",
+    "√": r"\surd",
+    "∫": r"\int",
+    "∑": r"\Sigma",
+    "∏": r"\Pi",
+    "∂": r"\partial",
+    "∈": r"\in",
+    "′": "{}'",
+    "″": "{}''",
+    "<": "<",
+    ">": ">",
+    "|": "|",
+}
+_TEXT = {character: "\\" + character for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "§": r"\S{}",
+    "–": "--",
+    "—": "---",
+    "…": r"\dots{}",
+    "‘": "`",
+    "’": "'",
+    "“": "``",
+    "”": "''",
+    "€": r"\texteuro{}",
+    "£": r"\pounds{}",
+    "°": r"\textdegree{}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "æ": r"\ae{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+}
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030a\u030c\u0327", "`'^~=\"rvc", strict=True)
+)
+_IN_MATH = {character: "\\" + character for character in "#$%&_{} "} | {
+    "\\": r"\backslash ",
+    "^": r"\hat{\ }",
+    "~": r"{\sim}",
+    "-": r"\text{-}",
+    "'": r"\text{'}",
+}
+
+
+def latex_text(text: str) -> str:
+    """Text for a LaTeX paragraph. A character with no standard glyph shows its code point."""
+    pieces = []
+    for script, run in groupby(_clusters(text), key=_script):
+        if script:
+            inner = "".join(_math(unicodedata.normalize("NFKC", c)) for c in run)
+            pieces.append(f"${{}}{script}{{{inner}}}$")
+        else:
+            pieces += map(_character, run)
+    # TeX would make a dash of two hyphens.
+    return "".join(p + "{}" * (p == after == "-") for p, after in pairwise([*pieces, ""]))
+
+
+def latex_name(name: str) -> str:
+    """A name for math mode, upright and as typed. MathJax reads it too."""
+    pieces = (
+        c if c.isascii() and c.isalnum() else _IN_MATH.get(c) or _upright(c)
+        for c in _clusters(name)
+    )
+    return r"\mathrm{" + "".join(pieces) + "}"
+
+
+def markdown_text(text: str) -> str:
+    """Text for a Markdown paragraph or table cell."""
+    escaped = re.sub(r"[\\`*_\[\]|#~]", r"\\\g<0>", " ".join(text.split()).replace("&", "&amp;"))
+    return escaped.replace("<", "&lt;").replace("$", "<span>&#36;</span>")
+
+
+def _clusters(text: str) -> list[str]:
+    return re.findall(r"(?s).[\u0300-\u036f]*", text)
+
+
+def _script(cluster: str) -> str:
+    kind = unicodedata.decomposition(cluster[0]).partition(" ")[0]
+    plain = unicodedata.normalize("NFKC", cluster)
+    if not (plain.isascii() or plain in _MATH):
+        return ""
+    return {"<sub>": "_", "<super>": "^"}.get(kind, "")
+
+
+def _math(character: str) -> str:
+    return "{" + _MATH[character] + "}" if character in _MATH else character
+
+
+def _upright(cluster: str) -> str:
+    if cluster in _MATH:
+        return "{" + _MATH[cluster] + "}"
+    if cluster in tuple("()[]*+,./:;=?!@"):
+        return "{" + cluster + "}"
+    return r"\text{" + latex_text(cluster) + "}"
+
+
+def _character(cluster: str) -> str:
+    if cluster in _TEXT:
+        return _TEXT[cluster]
+    if cluster in _MATH:
+        return f"${_MATH[cluster]}$"
+    if cluster.isspace():
+        return " "
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
+    if base.isascii() and base.isprintable() and not marks:
+        return base
+    if base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks):
+        for mark in marks:
+            base = f"\\{_ACCENTS[mark]}{{{base}}}"
+        return base
+    return "".join(f"{{[}}U+{ord(character):04X}{{]}}" for character in cluster)
