@@ -1,0 +1,86 @@
+"""Who may import whom. Imports inside functions count too."""
+
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+from symrenew.symbolic import catalogue
+
+ROOT = Path(__file__).parents[2]
+FILES = {
+    ".".join(["symrenew", *path.relative_to(ROOT).with_suffix("").parts]): path
+    for folder in ("symbolic", "numeric")
+    for path in (ROOT / folder).rglob("*.py")
+}
+INDEPENDENT = [
+    m for m in FILES if any(p.startswith(("dp", "simulation")) for p in m.split(".")[3:])
+]
+TEXT_ONLY = "symrenew.symbolic.typeset.tables"
+"""Results print through this module, which holds no mathematics."""
+
+
+def imports(module):
+    for node in ast.walk(ast.parse(FILES[module].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            for alias in node.names:
+                options = (
+                    f"{base}.{alias.name}",
+                    f"{base}.{alias.name}.__init__",
+                    f"{base}.__init__",
+                )
+                yield next((option for option in options if option in FILES), base)
+
+
+def reachable(module):
+    found, waiting = set(), [module]
+    while waiting:
+        for name in set(imports(waiting.pop())) - found - {TEXT_ONLY}:
+            found.add(name)
+            waiting += [name] if name in FILES else []
+    return found
+
+
+def derived_code(module):
+    return {m for m in reachable(module) if ".symbolic" in m or ".compiling" in m}
+
+
+@pytest.mark.parametrize("module", INDEPENDENT)
+def test_dynamic_programs_and_simulations_reach_no_derived_code(module):
+    assert derived_code(module) == set()
+
+
+def test_the_rule_covers_every_paper_and_can_fail():
+    assert {module.split(".")[2] for module in INDEPENDENT} == set(catalogue.paper_names())
+    assert derived_code("symrenew.numeric.derman.formulas")
+
+
+def test_the_symbolic_side_imports_nothing_numeric():
+    names = {name for module in FILES if ".symbolic." in module for name in imports(module)}
+    assert not [n for n in names if n.startswith(("numpy", "scipy", "symrenew.numeric"))]
+
+
+def test_shared_code_knows_no_paper():
+    papers = set(catalogue.paper_names())
+    shared = [module for module in FILES if module.split(".")[2] not in papers]
+    assert not [n for module in shared for n in imports(module) if papers & set(n.split("."))]
+
+
+def test_importing_derives_nothing_and_loads_nothing_heavy():
+    script = """
+import sys
+from symrenew.symbolic import Derivation
+Derivation.__init__ = None
+from symrenew.numeric import catalogue
+catalogue.compiled()
+heavy = "matplotlib pandas sympy.stats scipy.stats scipy.optimize scipy.signal scipy.sparse"
+print([name for name in heavy.split() if name in sys.modules])
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (run.stdout, run.stderr) == ("[]\n", "")
