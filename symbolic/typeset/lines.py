@@ -55,16 +55,10 @@ class Layout:
         return "\\begin{aligned}\n" + head + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
     def _terms(self, side: Basic, room: float) -> list[str]:
-        terms = self.notation._as_ordered_terms(side) if side.is_Add else [side]
-        written: list[str] = []
-        for term in terms:
-            negative = isinstance(term, Expr) and side.is_Add and term.could_extract_minus_sign()
-            size = self._fitted(-term if negative else term, room)
-            body = self.notation.doprint(size)
-            if size.is_Add and len(terms) > 1:
-                body = rf"\left({body}\right)"
-            written.append(("- " if negative else "+ " if written else "") + body)
-        return written
+        if not (isinstance(side, Expr) and side.is_Add):
+            return [self.notation.doprint(self._fitted(side, room))]
+        terms = self.notation._as_ordered_terms(side)
+        return self.notation.signed([self._fitted(term, room) for term in terms])
 
     def _fitted(self, term: Basic, room: float) -> Basic:
         while not isinstance(term, MatrixBase) and (size := self._width(term)) > room:

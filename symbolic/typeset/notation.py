@@ -1,10 +1,25 @@
 """SymPy expressions in the papers' notation."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sympy import Basic, Expr, Float, Function, Symbol
+from sympy import (
+    Add,
+    Basic,
+    Derivative,
+    Expr,
+    Float,
+    Function,
+    Indexed,
+    Integral,
+    Limit,
+    Piecewise,
+    Product,
+    Sum,
+    Symbol,
+    exp,
+)
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
@@ -14,6 +29,7 @@ from .text import GREEK, latex_name
 
 _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}
 _LETTERS |= {"lam": r"\lambda", "lamda": r"\lambda"} | {c: "\\" + n for c, n in GREEK.items()}
+_OPERATORS = (Sum, Product, Integral, Limit, Derivative, Piecewise)
 _MARKS = {"star": "*", "plus": "+", "prime": r"\prime"}
 _NAME = re.compile(
     rf"(?P<letter>{'|'.join(sorted(_LETTERS, key=len, reverse=True))}|[A-Za-z])"
@@ -42,13 +58,44 @@ def name_to_latex(name: str) -> str:
 def _natural_order(terms: list[Expr]) -> list[Expr]:
     """What is added comes before what is taken away, and 1 + x is not x + 1."""
 
-    def rank(term: Expr) -> tuple[bool, bool, bool]:
-        return term.could_extract_minus_sign(), not term.is_Number, term.has(Function)
+    def rank(term: Expr) -> tuple[bool, bool, int]:
+        return term.could_extract_minus_sign(), term.has(Function), len(term.free_symbols)
 
     ordered = sorted(terms, key=rank)
     is_index = all(term.is_integer for term in terms)
     lone = [t for t in ordered if t.is_Number and (is_index or t.is_negative)]
     return [t for t in ordered if t not in lone] + lone
+
+
+def _factor_rank(factor: Expr) -> int:
+    """Numbers, rates, costs, times, brackets, functions: 2λCx(L + K)e⁻ˣ."""
+    base = factor.base if factor.is_Pow else factor
+    if base.is_number:
+        return 0 if base is factor else 1
+    if isinstance(base, Symbol | Indexed):
+        name = name_to_latex(base.name.partition("[")[0])
+        return 2 if name.startswith("\\") else 3 if name[0].isupper() else 4
+    return 5 if base.is_Add else 7 if isinstance(base, _OPERATORS) else 6
+
+
+def signed_factors(product: Expr) -> tuple[bool, list[Expr], list[Expr]]:
+    """Whether a minus sign leads, and the factors above and below the line."""
+    number, rest = product.as_coeff_Mul()
+    negative = bool(number.is_negative)
+    ups, downs = ([part] for part in abs(number).as_numer_denom())
+    for factor in rest.as_ordered_factors():
+        below = factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative
+        (downs if below else ups).append(factor.base**-factor.exp if below else factor)
+    # A bracket should not be all minus signs, and −(a − b) reads better as b − a.
+    for least_share in (1, 0.5):
+        for side in (ups, downs):
+            for k, factor in enumerate(side):
+                signs = [term.could_extract_minus_sign() for term in Add.make_args(factor)]
+                wanted = sum(signs) >= least_share * len(signs) and (negative or all(signs))
+                if factor.is_Add and wanted:
+                    side[k], negative = -factor, not negative
+    ups, downs = (sorted((f for f in side if f != 1), key=_factor_rank) for side in (ups, downs))
+    return negative, ups, downs
 
 
 class Notation(LatexPrinter):
@@ -69,6 +116,62 @@ class Notation(LatexPrinter):
 
     def _print_Float(self, expr: Float) -> str:
         return number_to_latex(f"{float(expr):.12g}")
+
+    def _print_Add(self, expr: Expr, order: Any = None) -> str:
+        return " ".join(self.signed(self._as_ordered_terms(expr)))
+
+    def signed(self, terms: Sequence[Expr]) -> list[str]:
+        """The terms of a sum, each with the sign that joins it to those before."""
+        written: list[str] = []
+        for term in terms:
+            negative = term.could_extract_minus_sign()
+            size = -term if negative else term
+            body = self._bracketed(size) if size.is_Add else self._print(size)
+            if body.startswith("-"):
+                negative, body = not negative, body[1:].lstrip()
+            written.append(("- " if negative else "+ " if written else "") + body)
+        return written
+
+    def _print_Mul(self, expr: Expr) -> str:
+        if not (expr.is_Mul and expr.is_commutative) or any(f.is_Number for f in expr.args[1:]):
+            return super()._print_Mul(expr)
+        negative, ups, downs = signed_factors(expr)
+        if not downs:
+            return "-" * negative + self._product(ups, alone=not negative)
+        # What is tall stands beside the fraction, where it keeps its size.
+        beside = [f for f in ups if _factor_rank(f) > 5 and (f.func is exp or self._is_tall(f))]
+        above = self._product([f for f in ups if f not in beside])
+        after = " " + self._product(beside, alone=False) if beside else ""
+        return "-" * negative + rf"\frac{{{above}}}{{{self._product(downs)}}}" + after
+
+    def _product(self, factors: list[Expr], alone: bool = True) -> str:
+        if len(factors) == 1 and alone:
+            return self._print(factors[0])
+        written = []
+        for k, factor in enumerate(factors, start=1):
+            open_ended = isinstance(factor, _OPERATORS) and k < len(factors)
+            text = self._bracketed(factor) if factor.is_Add or open_ended else self._print(factor)
+            written.append(r"\cdot " * (k > 1 and text[0].isdigit()) + text)
+        return " ".join(written) or "1"
+
+    def _bracketed(self, expr: Expr) -> str:
+        return rf"\left({self._print(expr)}\right)"
+
+    def _is_tall(self, expr: Expr) -> bool:
+        return isinstance(expr, _OPERATORS) or r"\frac" in self._print(expr)
+
+    def _print_Derivative(self, expr: Expr) -> str:
+        """Always ∂, since what is differentiated may hide its other variables behind a name."""
+        order = f"^{{{expr.derivative_count}}}" * (expr.derivative_count != 1)
+        by = " ".join(
+            rf"\partial {self._print(x)}" + f"^{{{k}}}" * (k != 1) for x, k in expr.variable_count
+        )
+        if isinstance(expr.expr, AppliedUndef):
+            return rf"\frac{{\partial{order} {self._print(expr.expr)}}}{{{by}}}"
+        return rf"\frac{{\partial{order}}}{{{by}}} {self._bracketed(expr.expr)}"
+
+    def _print_Integral(self, expr: Expr) -> str:
+        return super()._print_Integral(expr).replace(r"\int\limits", r"\int")
 
     def _print_Function(self, expr: Expr, exp: str | None = None) -> str:
         if isinstance(expr, AppliedUndef):

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, Expr, S, Symbol, Tuple
+from sympy import Basic, Expr, Indexed, S, Symbol, Tuple
 from sympy.core.relational import Relational
 
 from ..core.errors import unknown_name
@@ -22,7 +23,7 @@ from .width import width
 if TYPE_CHECKING:
     from ..core.formula import Claim, Derived, Step
 
-_NOTEBOOK_LINE = 40.0
+_NOTEBOOK_LINE = 46.0
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,24 @@ class _Markup:
             return text
         return latex_text(text) if self.is_latex else markdown_text(text)
 
+    def aside(self, text: str) -> str:
+        inner = self.text(f"({text})")
+        return (
+            inner
+            if self.layout is None
+            else rf"\emph{{{inner}}}"
+            if self.is_latex
+            else f"*{inner}*"
+        )
+
     def inline(self, statements: Iterable[Basic]) -> str:
-        return ", ".join(map(self._inline, statements))
+        """A list of conditions, in which a > 0, b > 0 is shortened to a, b > 0."""
+        pieces = []
+        for sign, run in groupby(statements, key=_sign_only):
+            *earlier, last = run
+            pieces += [self._inline(c.lhs if sign else c) for c in earlier] + [self._inline(last)]
+            pieces[-1] += ";" if sign and earlier else ""
+        return ", ".join(pieces).replace(";,", ";").removesuffix(";")
 
     def display(self, statement: Basic, via: Expr | None = None) -> str:
         if self.layout is None:
@@ -55,12 +72,18 @@ class _Markup:
         return f"${written}$" if width(written) < LINE else self.display(statement)
 
 
+def _sign_only(statement: Basic) -> str:
+    is_sign = isinstance(statement, Relational) and statement.rhs == 0
+    return statement.rel_op if is_sign and isinstance(statement.lhs, Symbol | Indexed) else ""
+
+
 def plain(derived: Derived, steps: bool) -> str:
     markup = _Markup(None)
     heading = ": ".join(filter(None, [derived.id, derived.title]))
     lines = [heading] * bool(heading) + _summary(derived, markup, {})
     if steps:
         lines += ["", *_numbered(derived.steps, markup, derived.where)]
+        lines += [line for claim in derived.claims for line in ["", *_claim(claim, markup)]]
     return "\n".join(lines)
 
 
@@ -78,9 +101,12 @@ def steps_markdown(steps: Iterable[Step], where: Iterable[tuple[Expr, Expr]] = (
 
 
 def claim_markdown(claim: Claim) -> str:
-    markup = _Markup(Layout(Notation(), set()))
-    opening = markdown_text(f"As printed in {claim.source}:")
-    return "\n".join([opening, markup.display(claim.printed), markdown_text(claim.outcome)])
+    return "\n".join(_claim(claim, _Markup(Layout(Notation(), set()))))
+
+
+def _claim(claim: Claim, markup: _Markup) -> list[str]:
+    opening = markup.text(f"As printed in {claim.source}:")
+    return [opening, markup.display(claim.printed), markup.text(claim.outcome)]
 
 
 def latex(
@@ -100,11 +126,13 @@ def latex(
     markup = _Markup(layout, is_latex=True)
     lines = [r"\begin{flushleft}", *[latex_text(derived.title)] * bool(derived.title)]
     lines += _summary(derived, markup, numbers)
-    if steps:
+    if steps and derived.steps:
         lines.append(r"\begin{enumerate}")
         for step in derived.steps:
             lines += [r"\item " + "\n".join(_step(step, markup, derived.where))]
         lines.append(r"\end{enumerate}")
+        for claim in derived.claims:
+            lines += _claim(claim, markup)
     fragment = "\n".join([*lines, r"\end{flushleft}"])
     return document(fragment) if standalone else fragment
 
@@ -127,7 +155,7 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
     if finite := shown(finite_if):
         lines.append(f"Infinite unless {markup.inline(finite)}.")
     source = f"{derived.source}; " if str(derived.source) else ""
-    return [*lines, markup.text(f"({source}{derived.standing})")]
+    return [*lines, markup.aside(f"{source}{derived.standing}")]
 
 
 def _numbered(steps: Iterable[Step], markup: _Markup, where: Iterable[Any]) -> list[str]:
@@ -140,7 +168,7 @@ def _numbered(steps: Iterable[Step], markup: _Markup, where: Iterable[Any]) -> l
 
 def _step(step: Step, markup: _Markup, where: Iterable[Any]) -> list[str]:
     given = f", for {markup.inline(_named(c, where) for c in step.given)}" if step.given else ""
-    lines = [markup.text(step.reason) + given + markup.text(f" [{step.standing}]")]
+    lines = [markup.text(step.reason) + given + " " + markup.aside(step.standing)]
     if step.solves is not None:
         lines += [markup.display(_named(step.solves, where)), "so that"]
     via = None if step.via is None else _named(step.via, where)

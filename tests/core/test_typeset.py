@@ -1,0 +1,122 @@
+import random
+
+import pytest
+import sympy as sp
+
+from symrenew.numeric import ThresholdRule
+from symrenew.symbolic import Derivation, Table, bibtex, derman
+from symrenew.symbolic.typeset.lines import LINE, Layout
+from symrenew.symbolic.typeset.notation import Notation, name_to_latex, signed_factors
+from symrenew.symbolic.typeset.text import latex_text, markdown_text
+from symrenew.symbolic.typeset.width import width
+
+C, K, L, lam, x = sp.symbols("C K L lam x", positive=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("lam1", r"\lambda_1"),
+        ("x12_star_star", "x_{12}^{**}"),
+        ("t_bar", r"\bar{t}"),
+        ("K0i_plus", "K_{0i}^{+}"),
+        ("xi", r"\xi"),
+        ("unit_cost_%", r"\mathrm{unit\_cost\_\%}"),
+        (r"\input{a}", r"\mathrm{\backslash input\{a\}}"),
+    ],
+)
+def test_names(name, written):
+    assert name_to_latex(name) == written
+
+
+@pytest.mark.parametrize(
+    ("expr", "written"),
+    [
+        (1 - sp.exp(-lam * x), r"1 - e^{-\lambda x}"),
+        (-(K - L) * C * lam, r"\lambda C \left(L - K\right)"),
+        (-2 * x / (-K - L) / 3, r"\frac{2 x}{3 \left(K + L\right)}"),
+        (x - (K - L) * C, r"x - C \left(K - L\right)"),
+        (sp.log(K / L) / lam, r"\frac{1}{\lambda} \ln{\left(\frac{K}{L} \right)}"),
+    ],
+)
+def test_natural_order(expr, written):
+    assert Notation().doprint(expr) == written
+
+
+def test_moving_signs_about_never_changes_a_product():
+    generator = random.Random(0)
+    parts = [K - L, -K - L, 1 - x - C, x, sp.exp(-x), sp.Rational(-2, 3), sp.Float(1.5), sp.pi]
+    point = {C: 2, K: 3, L: 7, x: 5}
+    for _ in range(200):
+        product = sp.Mul(
+            *(p ** generator.choice([-2, -1, 1, 2]) for p in generator.sample(parts, 4))
+        )
+        negative, ups, downs = signed_factors(product)
+        rebuilt = (-1) ** negative * sp.Mul(*ups) / sp.Mul(*downs)
+        assert float(rebuilt.subs(point)) == pytest.approx(float(product.subs(point)))
+
+
+def test_a_long_fraction_gets_a_name_and_is_broken():
+    long = sp.expand((C + K + L + x) ** 4)
+    math = Layout(Notation(), {"A1"}).math(sp.Eq(lam, long / (1 + x)))
+    assert r"\frac{A_2}{1 + x}" in math
+    assert all(width(line) <= LINE for line in math.splitlines())
+
+
+def test_a_fragment_has_the_conditions_the_source_and_each_standing():
+    f = derman.t1()
+    assert "$C_1 < C_2$" in f.latex()
+    assert "Derman--Lieberman--Ross" in f.latex()
+    assert f.latex(steps=True).count(r"\item") == len(f.steps)
+    assert f.latex(standalone=True).startswith(r"\documentclass")
+    assert f.latex(bare=True) in f._repr_latex_()
+    assert f.steps._repr_markdown_().count("(proved)") >= 3
+
+
+def test_renaming_and_numbers():
+    f = derman.t1()
+    renamed = f.latex(bare=True, rename={"C1": "a_1", "lam2": "mu", "C2": sp.Symbol("c_2")})
+    assert all(part in renamed for part in (r"\mathrm{a\_1}", r"\frac{1}{\mu}", "c_2"))
+    numbers = {"C1": 1, "C2": 2, "lam1": 5, "lam2": 2}
+    assert f.latex(bare=True, values=numbers) == r"t_1 = \frac{\ln{\left(3 \right)}}{2}"
+    assert "$C_1 = 1.5$" in f.latex(values={"C1": 1.5})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"values": {"C1": 3, "C2": 2}}, "C1 < C2"),
+        ({"values": {"C1": -1}}, "C1 > 0"),
+        ({"values": {"C1": "x"}}, "cannot be given"),
+        ({"values": {"c1": 1}}, "did you mean C1"),
+        ({"rename": {"lambda1": "mu"}}, "did you mean lam1"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(ValueError, match=message):
+        derman.t1().latex(**options)
+
+
+def test_text_stays_text():
+    assert latex_text(r"50% of \a_b") == r"50\% of \textbackslash{}a\_b"
+    assert latex_text("λ₁₂ é 漢") == r"$\lambda$${}_{12}$ \'{e} {[}U+6F22{]}"
+    assert markdown_text("<b>*a*") == r"&lt;b>\*a\*"
+    table = Table("<i>", ["a_b"], [["<script>"]])
+    assert "<script>" not in table._repr_html_()
+    assert "<i>" not in table._repr_html_()
+    d = Derivation("<img src=x>")
+    d.cite("<b>bold</b>", sp.Eq(sp.Symbol("</p>$$"), 1))
+    shown = d.theorem()._repr_markdown_() + d.theorem().steps._repr_markdown_()
+    assert not any(tag in shown for tag in ("<img", "<b>", "</p>"))
+
+
+def test_tables_and_policies():
+    rule = ThresholdRule((1e-9, 2), (0, 1, 2))
+    assert rule.action([0, 1e-9, 1, 3]).tolist() == [0, 0, 1, 2]
+    assert all(part in rule.latex() for part in (r"\toprule", r"10^{-9}", r"\infty"))
+    table = Table("", ["name", "value"], [["a rather long name", 0.5]])
+    assert max(map(len, table.text(width=16).splitlines())) <= 16
+
+
+def test_bibtex():
+    assert bibtex(derman.PAPER).startswith("@techreport{derman1976,\n  author = {C. Derman and")
