@@ -1,1 +1,5 @@
 """The ``symrenew`` command."""
+
+from .commands import main
+
+__all__ = ["main"]

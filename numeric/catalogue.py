@@ -1,6 +1,6 @@
 """Finds each paper's compiled functions, checks, tables and figures."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -10,7 +10,7 @@ from symrenew.symbolic import Table, catalogue
 from .compiling.function import CompiledFormula
 from .core.checks import Check
 
-__all__ = ["checks", "compiled", "figures", "tables"]
+__all__ = ["check_groups", "checks", "compiled", "figures", "tables"]
 
 
 def compiled(*papers: str) -> dict[str, CompiledFormula]:
@@ -23,9 +23,14 @@ def compiled(*papers: str) -> dict[str, CompiledFormula]:
     }
 
 
+def check_groups(paper: str) -> list[Callable[[], Iterable[Check]]]:
+    """The functions that yield the paper's checks."""
+    return list(_module(paper, ".checks").CHECKS)
+
+
 def checks(paper: str) -> Iterator[Check]:
     """Run the paper's checks, one after another."""
-    for group in _module(paper, ".checks").CHECKS:
+    for group in check_groups(paper):
         yield from group()
 
 

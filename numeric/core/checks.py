@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from .results import Estimate, Table
 
@@ -88,19 +89,20 @@ def holds(result: str, source: str, outcomes: Iterable[bool], method: str = "DP"
     return Check(f"{result} ({cases})", source, None, breaches, method, tolerance=0.0)
 
 
-def check_table(checks: Iterable[Check], title: str = "") -> Table:
-    """The checks, one to a row."""
-    columns = ["result", "source", "in paper", "closed form", "independent", "by"]
-    columns += ["difference", "tolerance", "verdict"]
-    return Table(title, columns, [_row(check) for check in checks])
+def check_table(checks: Iterable[Check], title: str = "", *, brief: bool = False) -> Table:
+    """The checks, one to a row. ``brief`` leaves out the method and the tolerance."""
+    columns = ["result", "source", "in paper", "closed form", "DP or other", "by"]
+    columns += ["diff." if brief else "difference", "tolerance", "verdict"]
+    rows = [columns, *map(_row, checks)]
+    head, *body = ([*row[:5], row[6], row[8]] if brief else row for row in rows)
+    return Table(title, head, body, digits=6 if brief else 8)
 
 
-def _row(check: Check) -> list[str | float | None]:
-    values: list[str | float | None] = [check.closed, check.independent, check.method]
-    values += [float(f"{size:.0e}") for size in (check.difference, check.tolerance)]
-    if check.closed is None:
-        values = [None, None, check.method, check.difference, 0]
-    return [check.result, check.source, check.printed, *values, str(check.verdict)]
+def _row(check: Check) -> list[Any]:
+    values = [None, None] if check.closed is None else [check.closed, check.independent]
+    gaps = [float(f"{size:.1e}") for size in (check.difference, check.tolerance)]
+    names = [check.result, check.source]
+    return [*names, check.printed, *values, check.method, *gaps, str(check.verdict)]
 
 
 def _distance(a: float, b: float) -> float:

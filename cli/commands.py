@@ -1,0 +1,180 @@
+"""The arguments of each command, and what it prints."""
+
+import argparse
+import io
+import os
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import mpmath
+
+from symrenew.numeric import ConvergenceError, compile_formula
+from symrenew.numeric import catalogue as numeric
+from symrenew.symbolic import Formula, Table, bibtex, catalogue
+from symrenew.symbolic.core.errors import unknown_name
+
+from . import report, summaries
+from .reproduction import as_json, reproduce
+
+SUCCESS, FAILED_CHECK, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = _parsed(argv)
+        status = arguments.run(arguments) or SUCCESS
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return SUCCESS
+    except (ValueError, ConvergenceError, OSError) as error:
+        print(f"symrenew: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return status
+
+
+def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="symrenew",
+        description="Closed forms of optimal replacement theory: derived, compiled and checked.",
+        epilog="Exit status: 0 on success, 1 on a failed check, 2 on bad input.",
+    )
+    parser.add_argument("--version", action="version", version=version("symrenew"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    sub = {}
+    for run in (_reproduce, _list, _show, _latex, _eval, _errata, _bibtex):
+        name = run.__name__.lstrip("_")
+        sub[name] = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+        sub[name].set_defaults(run=run)
+    papers = f"any of {', '.join(catalogue.paper_names())} (default: all)"
+    for name in ("reproduce", "list", "errata", "bibtex"):
+        sub[name].add_argument("papers", nargs="*", metavar="PAPER", help=papers)
+    for name in ("show", "latex", "eval"):
+        sub[name].add_argument("id", metavar="ID", help="such as namekata.x1_star; see `list`")
+    sub["reproduce"].add_argument("--out", type=Path, metavar="DIR", help="write a report there")
+    sub["reproduce"].add_argument("--json", action="store_true", help="print JSON, not tables")
+    sub["latex"].add_argument("--steps", action="store_true", help="include the derivation")
+    sub["latex"].add_argument("--standalone", action="store_true", help="a whole document")
+    values = "such as K=3/16, lam=1e-9 or, for a list, n=1,2.5"
+    sub["eval"].add_argument("values", nargs="*", metavar="name=value", help=values)
+    sub["eval"].add_argument("--dps", type=int, metavar="N", help="print N correct digits")
+    # argparse stops collecting positional arguments at the first option.
+    arguments, rest = parser.parse_known_args(argv)
+    collected = getattr(arguments, "values", getattr(arguments, "papers", None))
+    if rest and (collected is None or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if collected is not None:
+        collected += rest
+    return arguments
+
+
+def _reproduce(arguments: argparse.Namespace) -> int:
+    """Derive, verify, compile and check the papers."""
+    papers = _papers(arguments)
+    if arguments.out:
+        report.prepare(arguments.out)
+    done = []
+    for paper in papers:
+        done.append(reproduce(paper, _progress))
+        _progress("")
+        if not arguments.json:
+            print(summaries.paper_text(done[-1], _width()), end="\n\n", flush=True)
+    print(as_json(done) if arguments.json else summaries.totals(done).text(_width()))
+    if arguments.out:
+        _progress("writing the report")
+        try:
+            notes = report.write(done, arguments.out)
+        finally:
+            _progress("")
+        print(*notes, sep="\n", file=sys.stderr)
+    return FAILED_CHECK if any(paper.failures for paper in done) else SUCCESS
+
+
+def _list(arguments: argparse.Namespace) -> None:
+    """List the formulas and theorems by ID."""
+    found = catalogue.derivations(*_papers(arguments))
+    rows = [[id, vars(derive)["title"]] for id, derive in found.items()]
+    print(Table("", ["ID", "result"], rows).text(_width()))
+
+
+def _show(arguments: argparse.Namespace) -> None:
+    """Show a result with its derivation."""
+    print(catalogue.find(arguments.id)().text(steps=True))
+
+
+def _latex(arguments: argparse.Namespace) -> None:
+    """Print a result as LaTeX."""
+    print(catalogue.find(arguments.id)().latex(arguments.steps, standalone=arguments.standalone))
+
+
+def _eval(arguments: argparse.Namespace) -> None:
+    """Evaluate a formula. Decimals and fractions are read exactly."""
+    derived = catalogue.find(arguments.id)()
+    if not isinstance(derived, Formula):
+        raise ValueError(f"{arguments.id} is a theorem and has no value: try `symrenew show`")
+    function = numeric.compiled(arguments.id.partition(".")[0]).get(arguments.id)
+    function = function or compile_formula(derived)
+    lists = [name for name, symbol in function.formula.symbols.items() if not symbol.is_Symbol]
+    values: dict[str, str | list[str]] = {}
+    for assignment in arguments.values:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise ValueError(f"expected name=value, not {assignment!r}")
+        if name not in function.formula.symbols:
+            raise ValueError(unknown_name("parameter", name, function.formula.symbols))
+        if name in values:
+            raise ValueError(f"{name} is given twice")
+        values[name] = value.strip("[]").split(",") if name in lists else value
+    digits = 16 if arguments.dps is None else arguments.dps
+    try:
+        value = function.mp(**values, dps=digits)
+    except TypeError as error:
+        raise ValueError(error) from None
+    print(mpmath.nstr(value, digits, strip_zeros=arguments.dps is None).lstrip("+"))
+
+
+def _errata(arguments: argparse.Namespace) -> None:
+    """List the papers' errors, false claims first."""
+    width = min(_width() or 100, 100)
+    errata = catalogue.errata(*_papers(arguments))
+    for erratum in errata:
+        print(f"{erratum.id} ({erratum.kind}): {erratum.source}")
+        for label, text in summaries.erratum_lines(erratum):
+            print(
+                textwrap.fill(
+                    text, width, initial_indent=f"  {label}:".ljust(12), subsequent_indent=" " * 12
+                )
+            )
+        print()
+    print(textwrap.fill(summaries.ERRATA_NOTE if errata else "No errata.", width))
+
+
+def _bibtex(arguments: argparse.Namespace) -> None:
+    """Print the papers as BibTeX."""
+    papers = (catalogue.paper(name).PAPER for name in _papers(arguments))
+    print(*(bibtex(paper) for paper in papers if paper.authors), sep="\n\n")
+
+
+def _papers(arguments: argparse.Namespace) -> list[str]:
+    names = list(dict.fromkeys(arguments.papers or catalogue.paper_names()))
+    return sorted(names, key=lambda name: not catalogue.paper(name).PAPER.authors)
+
+
+def _width() -> int | None:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def _progress(message: str) -> None:
+    if sys.stderr.isatty():
+        room = shutil.get_terminal_size().columns - 1
+        print("\r" + message[:room].ljust(room), end="\r", file=sys.stderr, flush=True)

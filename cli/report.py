@@ -1,0 +1,124 @@
+"""Writing the report. It is built aside, and moved into place only when it is whole."""
+
+import inspect
+import os
+import shutil
+import subprocess
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from symrenew.numeric import catalogue
+from symrenew.numeric.core.plotting import SIZE, matplotlib_missing
+from symrenew.symbolic import bibtex
+
+from .report_text import report_latex
+from .reproduction import Reproduction, as_json
+
+# The prefix keeps these names clear of the user's own files.
+TEX, PDF = "symrenew-report.tex", "symrenew-report.pdf"
+JSON, BIB = "symrenew-checks.json", "symrenew-references.bib"
+
+_BATCH = ("-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape")
+_ENGINES = {"pdflatex": _BATCH, "lualatex": _BATCH, "xelatex": _BATCH, "tectonic": ()}
+_TEX_SECONDS = 600
+_GET_TEX = (
+    "No PDF: no TeX engine is on the PATH. Install TeX Live, MacTeX or MiKTeX "
+    "(on Debian: apt install texlive-latex-recommended lmodern), then run again."
+)
+
+
+def prepare(folder: Path) -> None:
+    """Find out before the long run whether the report can be written."""
+    if folder.exists() and not folder.is_dir():
+        raise NotADirectoryError(f"--out needs a directory, and {folder} is a file")
+    folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        raise PermissionError(f"cannot write to {folder}")
+
+
+def write(reproductions: Sequence[Reproduction], folder: Path) -> list[str]:
+    """Write the report, and return what to tell the user."""
+    notes = []
+    with TemporaryDirectory(prefix=".symrenew-", dir=folder) as scratch:
+        draft = Path(scratch)
+        figures = {}
+        if find_spec("matplotlib"):
+            figures = {done.name: _draw(done.name, draft) for done in reproductions}
+        else:
+            notes.append(str(matplotlib_missing()))
+        entries = (bibtex(done.paper) for done in reproductions if done.paper.authors)
+        texts = {
+            TEX: report_latex(reproductions, figures),
+            JSON: as_json(reproductions) + "\n",
+            BIB: "\n\n".join(entries) + "\n",
+        }
+        for name, text in texts.items():
+            (draft / name).write_text(text, encoding="utf-8")
+        names = sorted(path.name for path in draft.iterdir())
+        engine = next(filter(shutil.which, _ENGINES), None)
+        if engine:
+            _typeset(engine, draft)
+            names.append(PDF)
+        else:
+            notes.append(_GET_TEX)
+            notes += [f"{PDF} is from an earlier run."] * (folder / PDF).exists()
+        _move_all(names, draft, folder)
+    return [f"Wrote {folder / (PDF if engine else TEX)}, with the checks in {JSON}.", *notes]
+
+
+def _draw(paper: str, folder: Path) -> list[tuple[str, str]]:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    drawn = []
+    for name, draw in catalogue.figures(paper).items():
+        file = f"symrenew-{paper}-{name}.pdf".replace("_", "-")
+        with rc_context({"pdf.fonttype": "truetype"}):
+            figure = Figure(figsize=SIZE, layout="constrained")
+            draw(figure.subplots())
+            figure.savefig(folder / file, metadata={"CreationDate": None})
+        drawn.append((file, " ".join((inspect.getdoc(draw) or "").split())))
+    return drawn
+
+
+def _typeset(engine: str, folder: Path) -> None:
+    for _ in range(2):  # the contents and the long tables settle in the second pass
+        try:
+            run = subprocess.run(
+                [engine, *_ENGINES[engine], TEX],
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                errors="replace",
+                timeout=_TEX_SECONDS,
+            )
+        except subprocess.TimeoutExpired:
+            raise ChildProcessError(f"{engine} did not finish; nothing was written") from None
+        if run.returncode or not (folder / PDF).exists():
+            lines = (run.stdout + run.stderr).splitlines()
+            cause = next((line for line in lines if line.startswith(("!", "error"))), "")
+            raise ChildProcessError(f"{engine} failed, so nothing was written. {cause}".strip())
+
+
+def _move_all(names: Sequence[str], draft: Path, folder: Path) -> None:
+    """Move every file or, if one cannot be moved, put the earlier ones back."""
+    for name in names:
+        if (folder / name).is_dir():
+            raise IsADirectoryError(f"{folder / name} is a directory, so nothing was written")
+    earlier = draft / "earlier"
+    earlier.mkdir()
+    try:
+        for name in names:
+            if os.path.lexists(folder / name):
+                os.replace(folder / name, earlier / name)
+            os.replace(draft / name, folder / name)
+    except BaseException:
+        for name in names:
+            if os.path.lexists(earlier / name):
+                os.replace(earlier / name, folder / name)
+            elif not (draft / name).exists():
+                (folder / name).unlink()
+        raise

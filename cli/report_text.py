@@ -1,0 +1,58 @@
+"""The report's LaTeX source."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import version
+
+from symrenew.numeric import check_table
+from symrenew.symbolic.typeset.document import citation, document
+from symrenew.symbolic.typeset.text import latex_text
+
+from . import summaries
+from .reproduction import Reproduction
+
+Figures = Mapping[str, Sequence[tuple[str, str]]]
+"""For each paper, the file names and captions of its figures."""
+
+_PAGE = 96
+"""Characters of a table across the report's page."""
+
+
+def report_latex(reproductions: Sequence[Reproduction], figures: Figures) -> str:
+    parts = [
+        r"\title{Optimal replacement theory, derived and checked}",
+        rf"\author{{symrenew {latex_text(version('symrenew'))}}}\date{{}}\maketitle",
+        "SymPy derives each closed form from its model. Dynamic programs, quadrature and "
+        "simulation, which share no formula with the derivations, then check the numbers.",
+        latex_text(summaries.STANDINGS_NOTE),
+        summaries.totals(reproductions).latex(width=_PAGE),
+        *(latex_text(f"FAILED: {failure}") for r in reproductions for failure in r.failures),
+        r"\tableofcontents",
+    ]
+    for done in reproductions:
+        parts += _paper(done, figures.get(done.name, ()))
+    return document("\n\n".join(parts))
+
+
+def _paper(done: Reproduction, figures: Sequence[tuple[str, str]]) -> Iterator[str]:
+    yield rf"\clearpage\section{{{latex_text(done.paper.short)}}}"
+    yield latex_text(citation(done.paper))
+    if done.errata:
+        yield r"\subsection{Errata}"
+        yield latex_text(summaries.ERRATA_NOTE)
+    for erratum in done.errata:
+        yield rf"\subsubsection*{{{latex_text(f'{erratum.source.place}: {erratum.kind}')}}}"
+        for label, text in summaries.erratum_lines(erratum):
+            yield rf"\emph{{{label}.}} {latex_text(text)}"
+    yield r"\subsection{Checks and figures}"
+    yield check_table(done.checks, brief=True).latex(width=_PAGE)
+    yield from (table.latex(width=_PAGE) for table in done.tables)
+    for file, caption in figures:
+        yield (
+            r"\begin{center}\begin{minipage}{0.85\linewidth}"
+            rf"\includegraphics[width=\linewidth]{{{file}}}\par\small {latex_text(caption)}"
+            r"\end{minipage}\end{center}"
+        )
+    yield r"\subsection{Derivations}"
+    for result in done.derived:
+        yield rf"\subsubsection*{{\texttt{{{latex_text(result.id)}}}}}"
+        yield result.latex(steps=True)

@@ -1,0 +1,107 @@
+"""Running everything that a paper has, and recording the outcome."""
+
+import json
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from typing import Any
+
+from symrenew.numeric import Check, Verdict
+from symrenew.numeric import catalogue as numeric
+from symrenew.symbolic import Claim, Erratum, Formula, Paper, Standing, Table, catalogue
+from symrenew.symbolic.core.formula import Derived
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    name: str
+    paper: Paper
+    derived: tuple[Derived, ...]
+    checks: tuple[Check, ...]
+    tables: tuple[Table, ...]
+    errata: tuple[Erratum, ...]
+    failures: tuple[str, ...]
+
+
+def reproduce(name: str, progress: Callable[[str], None]) -> Reproduction:
+    """One failure does not stop the rest."""
+    derived: list[Derived] = []
+    checks: list[Check] = []
+    tables: list[Table] = []
+    failures: list[str] = []
+
+    @contextmanager
+    def stage(what: str) -> Iterator[None]:
+        progress(f"{name}: {what}")
+        try:
+            yield
+        except Exception as error:
+            failures.append(f"{what}: {type(error).__name__}: {error}")
+
+    derivations = catalogue.derivations(name)
+    for count, (id, derive) in enumerate(derivations.items(), start=1):
+        with stage(f"deriving {id} ({count} of {len(derivations)})"):
+            result = derive()
+            failures += _faults(result)
+            derived.append(result)
+    for group in numeric.check_groups(name):
+        with stage(f"checking {group.__name__.strip('_').replace('_', ' ')}"):
+            checks.extend(group())
+    with stage("computing tables"):
+        tables += numeric.tables(name)
+    failures += [f"{c.result} ({c.source})" for c in checks if c.verdict is Verdict.FAILED]
+    found: list[list[Any]] = [derived, checks, tables, catalogue.errata(name), failures]
+    return Reproduction(name, catalogue.paper(name).PAPER, *map(tuple, found))
+
+
+def claim_verdict(claim: Claim) -> Verdict:
+    if claim.agrees != (claim.erratum is None):
+        return Verdict.FAILED
+    return Verdict.OK if claim.agrees else Verdict.ERRATUM
+
+
+def as_json(reproductions: Sequence[Reproduction]) -> str:
+    """Strict JSON: a number that is not finite is written as text, such as "inf"."""
+    content = {
+        "symrenew": version("symrenew"),
+        "ok": not any(r.failures for r in reproductions),
+        "derivations": [_derivation(d) for r in reproductions for d in r.derived],
+        "checks": [{"paper": r.name, **_check(c)} for r in reproductions for c in r.checks],
+        "errata": [_erratum(erratum) for r in reproductions for erratum in r.errata],
+        "failures": [f"{r.name}: {failure}" for r in reproductions for failure in r.failures],
+    }
+    return json.dumps(content, indent=1, allow_nan=False)
+
+
+def _faults(result: Derived) -> Iterator[str]:
+    if isinstance(result, Formula) and result.standing is not Standing.PROVED:
+        yield f"{result.id} is only {result.standing}"
+    for claim in result.claims:
+        if claim_verdict(claim) is Verdict.FAILED:
+            yield f"{result.id} against {claim.source}: {claim.outcome}"
+
+
+def _derivation(result: Derived) -> dict[str, Any]:
+    printed = [{"source": c.source.place, "verdict": claim_verdict(c)} for c in result.claims]
+    return {
+        "id": result.id,
+        "title": result.title,
+        "source": str(result.source),
+        "standing": result.standing,
+        "printed": printed,
+    }
+
+
+def _check(check: Check) -> dict[str, Any]:
+    fields = {**asdict(check), "difference": check.difference, "verdict": check.verdict}
+    return {
+        name: str(value) if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in fields.items()
+    }
+
+
+def _erratum(erratum: Erratum) -> dict[str, Any]:
+    names = ("id", "kind", "source", "printed", "correct")
+    return {name: str(getattr(erratum, name)) for name in names}

@@ -1,0 +1,108 @@
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from symrenew.cli import main
+from symrenew.numeric import catalogue as numeric
+from symrenew.numeric import compare, compile_formula, derman
+from symrenew.symbolic import catalogue
+
+
+@pytest.fixture
+def run(capsys):
+    def command(line):
+        status = main(line.split())
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_the_installed_command_runs_anywhere_and_in_any_encoding(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    command = [sys.executable, "-m", "symrenew.cli", "show", "derman.t1"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "(proved)" in done.stdout
+
+
+def test_list_names_every_derivation(run):
+    lines = run("list")[1].splitlines()[2:]
+    assert sorted(line.split()[0] for line in lines) == sorted(catalogue.derivations())
+
+
+def test_latex(run):
+    assert run("latex derman.t1")[1] == catalogue.find("derman.t1")().latex() + "\n"
+    document = run("latex derman.t1 --steps --standalone")[1]
+    assert all(part in document for part in (r"\item", r"\end{document}"))
+
+
+@pytest.mark.parametrize(
+    ("line", "value"),
+    [
+        ("derman.t1 C1=1 C2=2 lam1=5 lam2=2", "0.5493061443340548"),
+        ("derman.t1 C1=1 C2=2 lam1=5 lam2=3", "inf"),
+        ("namekata.x1_star K=3/16 --dps 25 L=0.3125 C=1 lam=1", "0.6931471805599453094172321"),
+        ("radner_jorgenson.expected_age n=2.5,1 N=4 lam=0.7,0.3 --dps 12", "2.70326024130"),
+    ],
+)
+def test_eval(run, line, value):
+    assert run(f"eval {line}") == (0, value + "\n", "")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("show namekata.x1star", "did you mean namekata.x1_star"),
+        ("latex x1_star", "did you mean namekata.x1_star"),
+        ("reproduce dermann", "did you mean derman"),
+        ("eval derman.t1 C1=1 C2=2 lam1=5 lamb2=2", "did you mean lam2"),
+        ("eval derman.t1 C1=1 C2=2 lam1=5", "lam2"),
+        ("eval derman.t1 C1=3 C2=2 lam1=5 lam2=2", "C1 < C2"),
+        ("eval derman.t1 C1=1 C1=2", "twice"),
+        ("eval derman.t1 C1", "name=value"),
+        ("eval derman.t1 dps=3", "unknown parameter"),
+        ("eval derman.t1 C1=exit() C2=2 lam1=5 lam2=2", "C1 must be a number"),
+        ("eval derman.t1 C1=1/0 C2=2 lam1=5 lam2=2", "C1 must be a number"),
+        ("eval derman.t1 C1=1 C2=2 lam1=5 lam2=2 --dps 0", "dps"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line(run, line, message):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_errata_put_false_claims_first(run):
+    out = run("errata")[1]
+    assert 0 < out.rindex("(false claim)") < out.index("(misprint)")
+
+
+def test_bibtex_has_the_five_papers(run):
+    assert run("bibtex")[1].count("@") == 5
+
+
+def test_reproduce_shows_table_1_and_the_errata(run):
+    status, out, err = run("reproduce namekata")
+    assert (status, err) == (0, "")
+    assert all(text in out for text in ("0.2711", "5.597", "1.589", "Erratum (false claim)"))
+
+
+def test_a_flipped_sign_exits_with_1(run, monkeypatch):
+    formula = derman.t1.formula
+    flipped = compile_formula(replace(formula, expr=-formula.expr, stable=None))
+
+    def switch():
+        found = derman.solve_dp([1, 2], [5, 2], horizon=2).thresholds[0]
+        yield compare("t₁", "§1", flipped(1, 2, 5, 2), found)
+
+    def broken():
+        raise ZeroDivisionError("in a check")
+
+    monkeypatch.setattr(numeric, "check_groups", lambda paper: [broken, switch])
+    status, out, _ = run("reproduce derman --json")
+    content = json.loads(out)
+    assert (status, content["ok"], len(content["failures"])) == (1, False, 2)
+    assert content["checks"][0]["verdict"] == "FAILED"
