@@ -1,0 +1,103 @@
+"""Theorem 1: the time left above which a last replacement is better than leaving."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Derivative, Dummy, Expr, Symbol, expand, log, sqrt
+
+from ..core.derivation import Derivation
+from ..core.errors import DerivationError
+from ..core.formula import Formula
+from ..core.laws import Law
+from ..core.registry import derivation
+from ..core.relations import equal
+from ..core.rewriting import without_root_difference
+from ..core.root import Root
+from ..core.special import log1p
+from .model import law_of, price, running_time, saving
+from .paper import COSTS, PAPER, C, K, L, lam, x
+
+MOST_UNITS = 12
+
+
+@derivation
+def x1_star(lifetime: Any = None) -> Formula:
+    """Time left above which replacing one last unit is better than leaving the system down."""
+    return _break_even("Theorem 1 and §4", 1, lifetime, -log(1 - lam * (L + K) / C) / lam)
+
+
+@derivation
+def x2_star(lifetime: Any = None) -> Formula:
+    """Time left above which replacing two last units is better than leaving the system down."""
+    printed = -log(2 - sqrt(1 + 2 * lam * (L + 2 * K) / C)) / lam
+    return _break_even("Theorem 1 and §4", 2, lifetime, printed)
+
+
+@derivation
+def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
+    """Time left above which replacing j last units, three by default, is better than leaving."""
+    if isinstance(j, bool) or not hasattr(j, "__index__") or not 1 <= j <= MOST_UNITS:
+        raise DerivationError(f"j must be a whole number from 1 to {MOST_UNITS}, but is {j!r}")
+    return _break_even("Theorem 1, remark", int(j), lifetime)
+
+
+def _break_even(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
+    d = Derivation(PAPER.at(place))
+    law = law_of(d, lifetime)
+    name = Symbol(f"x{units}_star", positive=True)
+    gain = saving(d, units, law)
+    d.prove(
+        "The saving grows at C times the chance that the system is still up",
+        equal(Derivative(gain, x), C * (1 - law.cdf(x) ** units)),
+    )
+    mean = d.evaluate("It turns positive if the mean life is long enough", running_time(units, law))
+    d.finite_if(price(units) < C * mean)
+    if lifetime is not None:
+        return d.result(name, _in_support(d, units, law, gain, name), COSTS)
+    chance = _failure_chance(d, units, gain)
+    found = d.cite(
+        "The threshold is the p-quantile of a unit's life", equal(name, _age(chance))
+    ).rhs
+    if printed is not None:
+        d.compare(found, printed)
+    safe = chance if isinstance(chance, Root) else _without_difference(chance, units)
+    same = []
+    if safe != chance:
+        same = [d.prove("The same, with no difference in p", equal(safe, chance))]
+    return d.result(name, found, COSTS, stable=-log1p(-safe) / lam, by=same)
+
+
+def _age(chance: Expr) -> Expr:
+    return -log(1 - chance) / lam
+
+
+def _failure_chance(d: Derivation, units: int, gain: Expr) -> Expr:
+    """F at the threshold, for the exponential law."""
+    p = Symbol("p", positive=True)
+    polynomial = _by_price(lam * gain.subs(x, _age(p)) / C, units, expand)
+    d.prove(
+        "In p = F(x), the chance that a unit fails in the time left, it is a polynomial",
+        equal(gain.subs(x, _age(p)), C / lam * polynomial),
+    )
+    return d.solve(
+        "At the threshold it is zero",
+        equal(polynomial, 0),
+        p,
+        between=(0, 1),
+        form=lambda root: _by_price(root, units, lambda e: e.factor(deep=True).expand()),
+    )
+
+
+def _without_difference(chance: Expr, units: int) -> Expr:
+    return _by_price(chance, units, lambda e: without_root_difference(e.expand()))
+
+
+def _by_price(expr: Expr, units: int, form: Callable[[Expr], Expr]) -> Expr:
+    """Apply ``form`` with λ(L + jK)/C held together as one symbol."""
+    share = Dummy("a", positive=True)
+    held = form(expr.subs(K, (share * C / lam - L) / units))
+    return held.xreplace({share: lam * price(units) / C})
+
+
+def _in_support(d: Derivation, units: int, law: Law, gain: Expr, name: Symbol) -> Expr:
+    return d.solve("At the threshold it is zero", equal(gain, 0), x, (0, law.upper), name=name)
