@@ -1,6 +1,7 @@
 """How float64 code is printed: for arrays with NumPy, and for single numbers with ``math``."""
 
 import math
+from collections.abc import Mapping
 from functools import reduce
 from typing import Any
 
@@ -19,9 +20,14 @@ from .quadrature import integrator
 from .roots import root_finder
 from .series import accumulator, entry
 
+_IN_SCIPY = {name: f"scipy.special.{name}" for name in ("erfi", "erfinv", "erfcinv", "polygamma")}
+
 
 class KnownFunctionsOnly:
     """Refuses a function with no numeric version, where lambdify would fail at the first call."""
+
+    further: Mapping[str, str] = {}
+    """Functions that SymPy's printer does not know."""
 
     def _print_not_supported(self, expr: Basic) -> str:
         raise NotImplementedError(f"there is no numeric version of {type(expr).__name__}")
@@ -35,10 +41,14 @@ class KnownFunctionsOnly:
             return self._call(name, *expr.args)
         if isinstance(expr, Defined):
             return self._call(f"_special.{name}", *expr.args)
-        return self._print_not_supported(expr)
+        if name in self.further:
+            return self._call(self.further[name], *expr.args)
+        return super()._print_Function(expr)  # type: ignore[misc]
 
 
 class _ArrayPrinter(KnownFunctionsOnly, SciPyPrinter):
+    further = _IN_SCIPY
+
     def _print_Piecewise(self, expr: Piecewise) -> str:
         code = "numpy.nan"
         for value, condition in reversed(expr.args):
@@ -61,6 +71,9 @@ class _ArrayPrinter(KnownFunctionsOnly, SciPyPrinter):
 
     def _print_Min(self, expr: Basic) -> str:
         return self._folded("minimum", expr)
+
+    def _print_Heaviside(self, expr: Basic) -> str:
+        return self._call("numpy.heaviside", *expr.args)
 
     def _print_Integer(self, expr: Basic) -> str:
         return str(expr) if abs(expr) < 2**53 else repr(float(expr))

@@ -44,6 +44,8 @@ class CompiledFormula:
             scalar = self._scalar
             try:
                 value = scalar(*args, **kwargs)
+                if value is None:
+                    value = scalar(*map(_plain, args), **{k: _plain(v) for k, v in kwargs.items()})
                 if type(value) is float and value - value == 0:
                     return value
                 if value is NEVER:
@@ -149,6 +151,10 @@ def compile_formula(formula: Formula | Callable[[], Formula], name: str = "") ->
     if not (isinstance(formula, Formula) or inspect.isfunction(formula)):
         raise TypeError(f"compile_formula takes a Formula, not {type(formula).__name__}")
     return CompiledFormula(formula, name)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.number) else value
 
 
 _RESTORED: dict[tuple[Any, str], CompiledFormula] = {}

@@ -4,6 +4,7 @@ Each of those is cut out of the expression, lambdified on its own, and handed to
 returns the function that takes its place.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -72,7 +73,7 @@ def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend, share: bool 
         return assignments, reduced if isinstance(expr, tuple) else reduced[0]
 
     body = [cut(part) for part in expr] if isinstance(expr, tuple) else cut(expr)
-    printer = backend.printer({"inline": True, "allow_unknown_functions": True, "order": "none"})
+    printer = backend.printer({"inline": True, "strict": True, "order": "none"})
     return lambdify(
         arguments, body, [names], printer=printer, cse=share and shared, docstring_limit=0
     )
@@ -86,18 +87,41 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     else:
         *deeper, (variable, *ends) = node.limits
         inner = node.func(node.function, *deeper) if deeper else node.function
-    others = sorted(_symbols(inner) - {variable}, key=lambda symbol: symbol.name)
-    taken = {symbol.name for symbol in Tuple(inner).atoms(Symbol)}
-    own = next(s for s in numbered_symbols("_bound") if s.name not in taken)
-    own = Symbol(own.name, **variable.assumptions0)
+    taken = Tuple(inner).atoms(Symbol)
+    fresh = numbered_symbols("_inner", exclude={Symbol(symbol.name) for symbol in taken})
+    own = Symbol(next(fresh).name, **variable.assumptions0)
     inner = inner.subs(variable, own)
+    if isinstance(node, Sum | Product):
+        inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
+        kernel = lower([own, *inputs], inner, backend)
+        return backend.series(kernel, isinstance(node, Product)), [*ends, *inputs]
+    constants: dict[Expr, Symbol] = defaultdict(lambda: Symbol(next(fresh).name, real=True))
+    inner = _hoisted(inner, own, constants)
     body = (inner, inner.diff(own)) if isinstance(node, Root) and backend.wants_slope else inner
-    kernel = lower([own, *others], body, backend)
-    if isinstance(node, Root):
-        return backend.root(kernel), [*ends, *others]
-    if isinstance(node, Integral):
-        return backend.integral(kernel), [*ends, *others]
-    return backend.series(kernel, isinstance(node, Product)), [*ends, *others]
+    kernel = lower([own, *constants.values()], body, backend)
+    make = backend.root if isinstance(node, Root) else backend.integral
+    return make(kernel), [*ends, *constants]
+
+
+def _hoisted(expr: Basic, variable: Symbol, constants: dict[Expr, Symbol]) -> Basic:
+    """With a symbol for each part free of ``variable``, to compute it once and outside."""
+    symbols = _symbols(expr)
+    if not symbols:
+        return expr
+    if variable not in symbols and isinstance(expr, Expr):
+        return constants[expr]
+    if isinstance(expr, Root | Integral | Sum | Product):  # it binds a variable of its own
+        outer = {e for e in expr.atoms(Indexed, Sum) if _symbols(e) <= symbols - {variable}}
+        expr = expr.xreplace({part: constants[part] for part in outer})
+        left = _symbols(expr) - {variable, *(constants[part] for part in outer)}
+        return expr.subs({symbol: constants[symbol] for symbol in sorted(left, key=str)})
+    parts = list(expr.args)
+    if expr.is_Add or expr.is_Mul:
+        fixed = [part for part in parts if variable not in _symbols(part)]
+        parts = [expr.func(*fixed), *(part for part in parts if part not in fixed)]
+    return (
+        expr.func(*(_hoisted(part, variable, constants) for part in parts)) if expr.args else expr
+    )
 
 
 def _symbols(expr: Basic) -> set[Symbol]:

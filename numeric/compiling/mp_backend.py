@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 import mpmath
-from sympy import Basic
+from sympy import Basic, Piecewise
 from sympy.printing.pycode import MpmathPrinter
 
 from symrenew.symbolic.core.root import find_root
@@ -16,6 +16,8 @@ from .lowering import Backend, Kernel
 from .quadrature import OCTAVES
 
 MOST_TERMS = 100_000
+_IN_MPMATH = {name: f"mpmath.{name.lower()}" for name in ("LambertW", "Ei", "erfi", "erfinv")}
+_IN_MPMATH |= {"polygamma": "mpmath.psi", "expint": "mpmath.expint"}
 
 
 @cache
@@ -25,6 +27,11 @@ def mp_context() -> Any:
 
 
 class _Printer(KnownFunctionsOnly, MpmathPrinter):
+    further = _IN_MPMATH
+
+    def _print_Heaviside(self, expr: Basic) -> str:
+        return self._print(expr.rewrite(Piecewise))
+
     def _print_Function(self, expr: Basic) -> str:
         if type(expr).__name__ == "exprel":
             return self._call("mpmath.hyp1f1", 1, 2, *expr.args)

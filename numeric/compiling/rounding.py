@@ -7,12 +7,15 @@ the point is computed again in mpmath.
 from functools import cache
 
 from sympy import (
+    Abs,
     Add,
     Expr,
     Float,
     Function,
+    Heaviside,
     Indexed,
     Integral,
+    LambertW,
     Max,
     Min,
     Mul,
@@ -21,8 +24,11 @@ from sympy import (
     Product,
     S,
     Sum,
+    ceiling,
     exp,
+    floor,
     log,
+    sign,
 )
 
 from symrenew.symbolic import Root
@@ -55,7 +61,9 @@ def rounding_error(expr: Expr) -> Expr:
             return Add((len(sizes) - 1) * size(node), *spread)
         if isinstance(node, Piecewise):
             return Piecewise(*((error(value), condition) for value, condition in node.args))
-        if isinstance(node, Max | Min):
+        if isinstance(node, Heaviside | floor | ceiling | sign):
+            return S.Zero
+        if isinstance(node, Max | Min | Abs):
             return Add(*map(error, node.args))
         if isinstance(node, Sum):
             return Sum(error(node.function) + size(node.function), *node.limits)
@@ -83,6 +91,8 @@ def rounding_error(expr: Expr) -> Expr:
             return power * base ** (power - 1) if k == 0 else node * log(base)
         if type(node).__name__ == "exprel":
             return node  # bounds the slope, which as a quotient is 0/0 at zero
+        if isinstance(node, LambertW):
+            return node.fdiff()
         if k < len(node.args) - 1 and not isinstance(node, Defined):
             return _LIBRARY_ERROR * node  # the order of an incomplete gamma function, say
         return node.fdiff(k + 1)

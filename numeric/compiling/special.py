@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 _EXP_SERIES = [1 / factorial(k) for k in range(16, 1, -1)]
+_SINH_SERIES = [1 / factorial(k) for k in range(15, 1, -2)]
 _STIRLING = {1: 1 / 12, 3: -1 / 360, 5: 1 / 1260, 7: -1 / 1680, 9: 1 / 1188, 11: -691 / 360360}
 _TERMS_SUMMED = 16
 
@@ -16,7 +17,18 @@ def exprel(x: Any) -> Any:
 
 
 def exp_tail(x: Any) -> Any:
-    return np.where(np.abs(x) < 0.5, np.polyval(_EXP_SERIES, x) * x * x, np.expm1(x) - x)
+    return np.where(np.abs(x) < 0.5, _horner(_EXP_SERIES, x) * x * x, np.expm1(x) - x)
+
+
+def exp_tail3(x: Any) -> Any:
+    series = _horner(_EXP_SERIES[:-1], x) * x * x * x
+    return np.where(np.abs(x) < 0.5, series, np.expm1(x) - x - x * x / 2)
+
+
+def sinh_tail(x: Any) -> Any:
+    square, growth = x * x, np.exp(x)
+    series = _horner(_SINH_SERIES, square) * square * x
+    return np.where(square < 0.36, series, (growth - 1 / growth) / 2 - x)
 
 
 def log_tail(x: Any) -> Any:
@@ -39,6 +51,26 @@ def log_rising_ratio(a: Any, d: Any, n: Any) -> Any:
     return head + tail
 
 
+def reciprocal_sum(a: Any, n: Any) -> Any:
+    """The slope of ``log_rising_ratio`` at d = 0, term by term."""
+    head = sum(np.where(i < n, 1 / (a + i), 0.0) for i in range(_TERMS_SUMMED))
+    z, m = a + _TERMS_SUMMED, np.maximum(n - _TERMS_SUMMED, 0.0)
+    growth = np.log1p(m / z)
+    tail = growth - np.expm1(-growth) / (2 * z)
+    for power, weight in _STIRLING.items():
+        tail = tail - weight * power * np.expm1(-(power + 1) * growth) * z ** -(power + 1.0)
+    return head + tail
+
+
 def lambert_w(x: Any, branch: int = 0) -> Any:
     w = scipy.special.lambertw(x, branch, tol=1e-15)
     return np.where(w.imag == 0, w.real, np.nan)
+
+
+def _horner(weights: list[float], x: Any) -> Any:
+    """In place, which takes half the time of ``np.polyval``."""
+    total = weights[0] * x
+    for weight in weights[1:-1]:
+        total += weight
+        total *= x
+    return total + weights[-1]

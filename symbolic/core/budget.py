@@ -30,7 +30,7 @@ def attempt(work: Callable[[], T], calls: int = CALLS) -> T | None:
     sys.settrace(count)
     try:
         return work()
-    except (_Spent, NotImplementedError, RecursionError):
+    except (_Spent, Exception):  # SymPy gives up with errors of many kinds
         return None
     finally:
         sys.settrace(previous)

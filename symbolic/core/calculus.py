@@ -23,6 +23,8 @@ from sympy import (
     Sum,
     Symbol,
     cancel,
+    erf,
+    erfc,
     exp,
     expand,
     expand_power_base,
@@ -44,6 +46,8 @@ from .budget import CALLS, attempt
 from .domain import Domain
 from .errors import DerivationError
 from .proof import is_positive, proves, vanishes
+
+_INCOMPLETE = (lowergamma, uppergamma, erf, erfc)
 
 
 def carried_out(expr: Expr, domain: Domain, sums: bool = True) -> tuple[Expr, list[Basic]]:
@@ -176,7 +180,7 @@ def _primitive(kernel: Expr, x: Symbol, domain: Domain, needs: list[Basic]) -> E
 
 
 def _by_rule(kernel: Expr, x: Symbol, domain: Domain, needs: list[Basic]) -> Expr | None:
-    """Antiderivatives of xᵖ·exp(−c·xᵏ), and of xᵖ times an incomplete gamma function."""
+    """Antiderivatives of xᵖ·exp(−c·xᵏ), and of xᵖ times an incomplete gamma or error function."""
     power, exponent, others = S.Zero, S.Zero, []
     for part in kernel.args if kernel.is_Mul else [kernel]:
         if isinstance(part, exp):
@@ -186,7 +190,7 @@ def _by_rule(kernel: Expr, x: Symbol, domain: Domain, needs: list[Basic]) -> Exp
         elif part != 1:
             others.append(part)
     if others:
-        if exponent != 0 or others[1:] or not isinstance(others[0], lowergamma | uppergamma):
+        if exponent != 0 or others[1:] or not isinstance(others[0], _INCOMPLETE):
             return None
         raised = x ** (power + 1) / (power + 1)
         rest = [
@@ -232,9 +236,11 @@ def _at_infinity(term: Expr, x: Symbol, domain: Domain) -> Expr:
         return weight
     if isinstance(kernel, lowergamma) and kernel.args[1].subs(x, oo) is oo:
         return weight * gamma(kernel.args[0])
+    if isinstance(kernel, erf):
+        return weight * kernel.subs(x, oo)
     parts = [part for part in kernel.as_ordered_factors() if part.as_base_exp()[0] != x]
-    if len(parts) == 1 and isinstance(parts[0], exp | uppergamma):
-        growth = -parts[0].args[0] if isinstance(parts[0], exp) else parts[0].args[1]
+    if len(parts) == 1 and isinstance(parts[0], exp | uppergamma | erfc):
+        growth = -parts[0].args[0] if isinstance(parts[0], exp) else parts[0].args[-1]
         rate, shape = factor(growth).as_independent(x, as_Add=False)
         base, k = shape.as_base_exp()
         if base == x and is_positive(rate, domain) and is_positive(k, domain):

@@ -8,10 +8,8 @@ from sympy import (
     Dummy,
     Eq,
     Expr,
-    Float,
     Indexed,
     IndexedBase,
-    Rational,
     S,
     Symbol,
     Tuple,
@@ -24,7 +22,7 @@ from .calculus import carried_out
 from .domain import Domain
 from .errors import DerivationError, FalseStepError
 from .formula import Claim, Formula, Standing, Step, Theorem, parameter_name
-from .relations import equal, gap, replaced
+from .relations import equal, gap, less, replaced
 from .rewriting import tidy
 from .root import Root
 from .solving import closed_roots, lying_between, rising
@@ -83,15 +81,14 @@ class Derivation:
             raise DerivationError(f"the model already uses the name {min(clashes)}: choose another")
         signed = {s: Symbol(s.name, positive=True) for s in symbols if s.is_real is None}
         self._originals |= {new: old for old, new in signed.items()}
-        return expr.xreplace({**signed, **{f: Rational(repr(float(f))) for f in expr.atoms(Float)}})
+        return laws.exact(expr.xreplace(signed))
 
     def lifetime(self, lifetime: Any, reserved: Iterable[Symbol] = ()) -> laws.Law:
         """The law of a ``sympy.stats`` variable, or of a survival expression in ``t``."""
-        function, lower, upper, is_density = laws.describe(lifetime)
-        function, lower, upper = self.adopt(Tuple(function, lower, upper), reserved)
+        lower, upper, survival, density = self.adopt(laws.describe(lifetime), reserved)
         if lower.is_nonnegative and upper is not oo:
             self.assume(lower < upper)
-        return laws.law_of(function, lower, upper, is_density, self.domain)
+        return laws.law_of(lower, upper, survival, density, self.domain)
 
     # The steps
 
@@ -152,7 +149,8 @@ class Derivation:
             if not earlier:
                 raise DerivationError(f"the step {reason!r} leans on {lemma}, which is no step")
             leaned_on += earlier
-            sides = sides.subs(lemma.lhs, lemma.rhs)
+            exact = sides.xreplace({lemma.lhs: lemma.rhs})  # unlike subs, reaches into sums
+            sides = exact if exact != sides else sides.subs(lemma.lhs, lemma.rhs)
         domain = self.domain.where(*given)
         sides = [self._carried_out(side, domain, sums=False) for side in sides]
         standing = self._standing(reason, claim.func(*sides, evaluate=False), domain)
@@ -202,6 +200,32 @@ class Derivation:
         solved = equal(unknown if name is None else name, root)
         self._steps.append(Step(reason, solved, standing, solves=equation))
         return root
+
+    def rewrite_root(
+        self,
+        reason: str,
+        root: Root,
+        residual: Expr,
+        weight: Expr = S.One,
+        between: tuple[Any, Any] | None = None,
+        start: Any = 0,
+    ) -> Root:
+        """The same root, from a residual in ``root.unknown`` that is ``weight`` times its own.
+
+        ``between`` is another form of the same bracket, and ``start`` a first guess.
+        """
+        ends = between or (root.lower, root.upper)
+        claims = [less(0, weight), equal(weight * root.residual, residual)]
+        claims += [
+            equal(*pair)
+            for pair in zip((root.lower, root.upper), ends, strict=True)
+            if pair[0] != pair[1]
+        ]
+        standings = {self._standing(reason, claim, self.domain) for claim in claims}
+        standing = Standing.CHECKED if Standing.CHECKED in standings else Standing.PROVED
+        rewritten = Root(residual, root.unknown, ends[0], ends[1], start)
+        self._steps.append(Step(reason, equal(root, rewritten), standing))
+        return rewritten
 
     def compare(
         self,

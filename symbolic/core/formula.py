@@ -13,6 +13,7 @@ from sympy import Basic, Derivative, Expr, Function, IndexedBase, Symbol
 
 from ..typeset import pages
 from . import proof
+from .calculus import carried_out
 from .domain import Domain
 from .errors import unknown_name
 from .relations import Unevaluated, equal, replaced, sign_condition
@@ -83,10 +84,15 @@ class Claim:
     domain: Domain
     erratum: Erratum | None = None
 
+    @property
+    def _equation(self) -> Basic:
+        sides = (self.printed, self.derived)
+        return equal(*(carried_out(side, self.domain, sums=False)[0] for side in sides))
+
     @cached_property
     def verdict(self) -> Standing | None:
         """How well the two are known to be equal, or None if they differ."""
-        same = equal(self.printed, self.derived)
+        same = self._equation
         if proof.proves(same, self.domain):
             return Standing.PROVED
         if proof.counterexample(same, self.domain):
@@ -102,7 +108,7 @@ class Claim:
         """The comparison, in words."""
         if self.agrees:
             return f"It equals the derived formula ({self.verdict})."
-        found = proof.counterexample(equal(self.printed, self.derived), self.domain)
+        found = proof.counterexample(self._equation, self.domain)
         return f"It differs from the derived formula: the difference {found}."
 
     def __repr__(self) -> str:

@@ -7,13 +7,17 @@ from sympy import (
     Basic,
     Dummy,
     Expr,
+    Float,
     Integral,
     Interval,
     Lambda,
     Piecewise,
+    Rational,
     S,
     Symbol,
     Tuple,
+    erf,
+    erfc,
     exp,
     expand,
     expand_func,
@@ -58,12 +62,17 @@ def exponential(rate: Expr) -> Law:
     return Law(Lambda(AGE, exp(-rate * AGE)))
 
 
-def describe(lifetime: Any) -> tuple[Expr, Expr, Expr, bool]:
-    """A function of ``AGE``, the ends of the support, and whether that function is the density."""
+def exact(expr: Basic) -> Basic:
+    """With each decimal as the fraction that it reads as."""
+    return expr.xreplace({number: Rational(repr(float(number))) for number in expr.atoms(Float)})
+
+
+def describe(lifetime: Any) -> Tuple:
+    """The ends of the support, the survival function of ``AGE`` and the density: NaN if unknown."""
     if isinstance(lifetime, Law):
-        return lifetime.survival(AGE), S.Zero, lifetime.upper, False
+        return Tuple(0, lifetime.upper, lifetime.survival(AGE), S.NaN)
     if isinstance(lifetime, Lambda):
-        return lifetime(AGE), S.Zero, oo, False
+        return Tuple(0, oo, lifetime(AGE), S.NaN)
     if not isinstance(lifetime, Expr):
         raise DerivationError(
             "lifetime must be a sympy.stats variable or a SymPy survival expression, "
@@ -74,7 +83,10 @@ def describe(lifetime: Any) -> tuple[Expr, Expr, Expr, bool]:
         support = getattr(distribution, "set", None)
         if distribution is None or not isinstance(support, Interval):
             raise DerivationError(f"the lifetime {lifetime} is not a continuous random variable")
-        return distribution.pdf(AGE), support.start, support.end, True
+        distribution = exact(distribution)
+        cdf = distribution._cdf(AGE)  # the public one integrates, without a budget
+        survival = S.NaN if cdf is None else 1 - cdf
+        return Tuple(distribution.set.start, distribution.set.end, survival, distribution.pdf(AGE))
     if any(hasattr(symbol, "pspace") for symbol in lifetime.free_symbols):
         raise DerivationError(f"the lifetime {lifetime} must be a single random variable")
     ages = [s for s in lifetime.free_symbols if s.name == "t"] or list(lifetime.free_symbols)
@@ -82,33 +94,40 @@ def describe(lifetime: Any) -> tuple[Expr, Expr, Expr, bool]:
         raise DerivationError(
             f"cannot tell which symbol of {lifetime} is the age: call it t, or pass a Lambda"
         )
-    return lifetime.subs(ages[0], AGE), S.Zero, oo, False
+    return Tuple(0, oo, lifetime.subs(ages[0], AGE), S.NaN)
 
 
-def law_of(function: Expr, lower: Expr, upper: Expr, is_density: bool, domain: Domain) -> Law:
+def law_of(lower: Expr, upper: Expr, survival: Expr, density: Expr, domain: Domain) -> Law:
     """The law that ``describe`` describes."""
     if not lower.is_nonnegative:
         raise DerivationError(f"the lifetime has mass below zero: its support starts at {lower}")
-    survival = _survival(function, lower, upper, domain) if is_density else function
+    if density is not S.NaN:
+        survival = _survival(density, lower, upper, survival, domain)
     if isinstance(survival, Piecewise) and len(survival.args) == 2:
         (alive, until), (dead, _) = survival.args
         if dead == 0 and getattr(until, "lts", None) == AGE:
             survival, upper = alive, until.gts
-    if not is_density:
+    if density is S.NaN:
         _require_survival(survival, upper, domain)
     if lower != 0:
         survival = Piecewise((1, AGE < lower), (survival, True))
     return Law(Lambda(AGE, survival), upper)
 
 
-def _survival(density: Expr, lower: Expr, upper: Expr, domain: Domain) -> Expr:
+def _survival(density: Expr, lower: Expr, upper: Expr, known: Expr, domain: Domain) -> Expr:
     if isinstance(density, Piecewise) and [value for value, _ in density.args[1:]] == [0]:
         density = density.args[0].expr
     u = Dummy("u", positive=True)
     failed, _ = carried_out(Integral(density.subs(AGE, u), (u, lower, AGE)), domain)
     if isinstance(failed, Integral):
-        return Integral(failed.function, (u, AGE, upper))
-    survival = (1 - failed).replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z))
+        return Integral(failed.function, (u, AGE, upper)) if known is S.NaN else _by_tail(known)
+    return _by_tail(1 - failed)
+
+
+def _by_tail(survival: Expr) -> Expr:
+    """In upper incomplete functions, which do not cancel at great ages."""
+    survival = survival.replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z))
+    survival = survival.replace(erf, lambda z: 1 - erfc(z))
     return powsimp(expand(survival.replace(gamma, lambda z: expand_func(gamma(z)))))
 
 

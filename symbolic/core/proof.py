@@ -24,6 +24,8 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    erf,
+    erfc,
     exp,
     expand,
     expand_func,
@@ -149,6 +151,7 @@ def _branches(expr: Expr, domain: Domain) -> Iterator[tuple[Expr, Domain]]:
 def _cancels(residual: Expr) -> bool:
     if residual.has(lowergamma, uppergamma):
         residual = residual.replace(uppergamma, lambda s, z: gamma(s) - lowergamma(s, z))
+    residual = residual.replace(erfc, lambda z: 1 - erf(z))
     if residual.has(gamma):
         residual = residual.replace(gamma, lambda z: expand_func(gamma(z)))
     residual = residual.replace(exp, lambda u: exp(expand(u)))

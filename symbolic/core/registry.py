@@ -21,7 +21,7 @@ _RANKS = count()
 
 def derivation(derive: Callable[P, D]) -> Callable[P, D]:
     """Cache a derivation. The function's name becomes its ID, the docstring its title."""
-    package = derive.__module__.split(".")
+    package = str(derive.__module__).split(".")
     prefix = f"{package[2]}." if package[:2] == ["symrenew", "symbolic"] else ""
     title = " ".join((getdoc(derive) or "").split("\n\n")[0].split())
 

@@ -1,8 +1,11 @@
 """Closed-form roots of an equation, and the choice among them."""
 
+from functools import partial
 from itertools import pairwise
 
+import mpmath
 from sympy import (
+    Add,
     Dummy,
     Expr,
     Integral,
@@ -11,12 +14,16 @@ from sympy import (
     S,
     Symbol,
     Tuple,
+    erf,
+    erfc,
     exp,
     expand,
     factor,
+    lambdify,
     log,
     lowergamma,
     oo,
+    powsimp,
     roots,
     solve,
     together,
@@ -27,6 +34,7 @@ from .budget import CALLS, attempt
 from .domain import Domain, Substitution
 from .errors import DerivationError
 from .root import Root
+from .special import spelled_out
 
 _POINTS = 6
 
@@ -38,12 +46,15 @@ def closed_roots(residual: Expr, x: Symbol) -> list[Expr]:
     numerator = expand(together(residual).as_numer_denom()[0])
     if numerator.is_polynomial(x):
         return _low_degree_roots(numerator, x)
+    numerator = Add(*(powsimp(term, combine="exp") for term in Add.make_args(numerator)))
     growths = [e for e in numerator.atoms(exp) if e.has(x)]
     rates = [e.args[0].diff(x) for e in growths]
     if rates and not any(rate.has(x) for rate in rates):
         found = _exponential_roots(numerator, x, dict(zip(growths, rates, strict=True)))
         if found is not None:
             return found
+    if residual.has(erf, erfc) and residual.count(x) > 1:
+        return []
     found = attempt(lambda: solve(residual, x, simplify=False, check=False), CALLS // 4) or []
     # `solve` can drop the lower branch of Lambert's W.
     lower = [root.replace(LambertW, lambda z, *_: LambertW(z, -1)) for root in found]
@@ -73,11 +84,8 @@ def rising(
             raise DerivationError(f"the step {reason!r} has an implicit root: bracket it from 0 up")
         shares = [S(10) ** k for k in (-9, -3, -1, 0, 1, 2, 4)]
         inside = [low + (s if high is oo else (high - low) * s / (1 + s)) for s in shares]
-        if high is not oo:
-            inside.append(high)
-        curve = residual.xreplace(point)
-        values = [curve.subs(x, place).evalf(20) for place in inside]
-        signs = [bool(value > 0) for value in values if value.is_real and value != 0]
+        inside += [high] * (high is not oo)
+        signs = _signs(residual.xreplace(point), x, inside)
         changes = [after for before, after in pairwise(signs) if before != after]
         if len(changes) > 1:
             raise DerivationError(f"the step {reason!r} has several roots at {point}")
@@ -88,6 +96,19 @@ def rising(
             f"between {lower} and {upper}"
         )
     return residual if directions.pop() else -residual
+
+
+def _signs(curve: Expr, x: Symbol, places: list[Expr]) -> list[bool]:
+    """Whether the curve is positive, at those places where it has a sign."""
+    if not curve.has(Integral) or curve.has(Root):
+        values = [curve.subs(x, place).evalf(20) for place in places]
+        return [bool(value > 0) for value in values if value.is_real and value != 0]
+    # SymPy's own quadrature takes minutes. A coarse one gives the sign, short of the far tail.
+    coarse = {"quad": partial(mpmath.quad, maxdegree=2)}
+    function = lambdify(x, spelled_out(curve), [coarse, "mpmath"])
+    with mpmath.workdps(15):
+        values = [function(mpmath.mpf(place)) for place in places if 1e-6 < place < 1e3]
+    return [value > 0 for value in values if isinstance(value, mpmath.mpf) and abs(value) > 1e-10]
 
 
 def _low_degree_roots(polynomial: Expr, x: Symbol) -> list[Expr]:

@@ -2,10 +2,21 @@
 
 from typing import Any
 
-from sympy import Dummy, Expr, Function, S, exp, log, loggamma
+from sympy import Dummy, Expr, Function, S, exp, log, loggamma, polygamma
 from sympy.codegen.cfunctions import expm1, log1p
 
-__all__ = ["Defined", "exp_tail", "expm1", "exprel", "log1p", "log_rising_ratio", "log_tail"]
+__all__ = [
+    "Defined",
+    "exp_tail",
+    "exp_tail3",
+    "expm1",
+    "exprel",
+    "log1p",
+    "log_rising_ratio",
+    "log_tail",
+    "reciprocal_sum",
+    "sinh_tail",
+]
 
 
 class Defined(Function):
@@ -46,6 +57,28 @@ class exp_tail(Defined):
         return exp(x) - 1 - x
 
 
+class exp_tail3(Defined):
+    """eˣ − 1 − x − x²/2."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        (x,) = args
+        return exp(x) - 1 - x - x**2 / 2
+
+
+class sinh_tail(Defined):
+    """sinh x − x."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        (x,) = args
+        return (exp(x) - exp(-x)) / 2 - x
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """Newton's method needs a slope that does not cancel either."""
+        return expm1(self.args[0]) ** 2 * exp(-self.args[0]) / 2
+
+
 class log_tail(Defined):
     """x − ln(1 + x)."""
 
@@ -64,8 +97,17 @@ class log_rising_ratio(Defined):
         return loggamma(a + d + n) - loggamma(a + d) - loggamma(a + n) + loggamma(a)
 
 
+class reciprocal_sum(Defined):
+    """Σ 1/(a + i) over 0 ≤ i < n, for arguments (a, n) with n whole."""
+
+    @staticmethod
+    def definition(*args: Any) -> Expr:
+        a, n = args
+        return polygamma(0, a + n) - polygamma(0, a)
+
+
 def spelled_out(expr: Expr) -> Expr:
-    """The same expression in exp, log and loggamma."""
+    """The same expression in SymPy's own functions."""
     if not expr.has(Defined, log1p, expm1):
         return expr
     expr = expr.replace(lambda e: isinstance(e, Defined), lambda e: e.definition(*e.args))

@@ -44,14 +44,17 @@ def name_to_latex(name: str) -> str:
     parts = _NAME.fullmatch(name)
     if not parts:
         return latex_name(name)
-    suffixes = parts["suffixes"].split("_")[1:]
-    written = _LETTERS.get(parts["letter"], parts["letter"])
-    for accent in (s for s in suffixes if s not in _MARKS):
+    return _decorated(parts["letter"], (parts["index"] or "").lstrip("_"), parts["suffixes"])
+
+
+def _decorated(letter: str, index: str, suffixes: str) -> str:
+    words = suffixes.split("_")[1:]
+    written = _LETTERS.get(letter, letter)
+    for accent in (word for word in words if word not in _MARKS):
         written = f"\\{accent}{{{written}}}"
-    if parts["index"]:
-        index = parts["index"].lstrip("_")
+    if index:
         written += f"_{index}" if len(index) == 1 else f"_{{{index}}}"
-    marks = "".join(_MARKS.get(suffix, "") for suffix in suffixes)
+    marks = "".join(_MARKS.get(word, "") for word in words)
     return written + (f"^{{{marks}}}" if marks else "")
 
 
@@ -113,6 +116,20 @@ class Notation(LatexPrinter):
 
     def _print_Symbol(self, expr: Symbol, style: str = "plain") -> str:
         return self._written(expr.name)
+
+    def _print_Indexed(self, expr: Indexed) -> str:
+        """The index takes the place of a final i in the list's name: ``K0i[j]`` is K₀ⱼ."""
+        name, index = expr.base.name, ",".join(map(self._print, expr.indices))
+        parts = None if name in self._names else _NAME.fullmatch(name)
+        if not parts:
+            return f"{{{self._written(name)}}}_{{{index}}}"
+        own = (parts["index"] or "").lstrip("_")
+        lead = own[:-1] if own.endswith("i") else own + "," * bool(own)
+        return _decorated(
+            parts["letter"],
+            lead + "," * (len(index) > 1 and lead[-1:].isdigit()) + index,
+            parts["suffixes"],
+        )
 
     def _print_Float(self, expr: Float) -> str:
         return number_to_latex(f"{float(expr):.12g}")

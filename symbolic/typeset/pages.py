@@ -178,12 +178,20 @@ def _step(step: Step, markup: _Markup, where: Iterable[Any]) -> list[str]:
 def _named(statement: Basic, where: Iterable[tuple[Expr, Expr]]) -> Basic:
     """With names in place of the subexpressions that have one, except in their own definitions."""
     names = {meaning: name for name, meaning in where}
+    names = dict(_by_core(name, meaning) for meaning, name in names.items()) | names
     if not names:
         return statement
     if not isinstance(statement, Relational):
         return statement.xreplace(names)
     left, right = (side.xreplace(names) for side in statement.args)
     return statement if left == right else statement.func(left, right, evaluate=False)
+
+
+def _by_core(name: Expr, meaning: Expr) -> tuple[Expr, Expr]:
+    """A product dissolves in a larger one, so find it by its one telling factor."""
+    factors = meaning.args if meaning.is_Mul else ()
+    cores = [f for f in factors if not f.is_number and not f.is_rational_function()]
+    return (cores[0], name * cores[0] / meaning) if cores else (meaning, name)
 
 
 def _layout(derived: Derived, rename: Mapping[str, str | Symbol]) -> Layout:
