@@ -1,4 +1,4 @@
-"""Sums and products in float64. A sum inside a sum costs no more than one: both are prefix sums."""
+"""Sums and products in float64, as running totals: a sum inside a sum costs no more than one."""
 
 from typing import Any
 
@@ -25,12 +25,16 @@ def accumulator(term: Kernel, multiply: bool) -> Kernel:
         start = int(first.min())
         index = np.arange(start, max(int(last.max()), start) + 1, dtype=float)[None]
         terms = term(index, *parameters) + np.zeros_like(index)
-        if first.size > 1 and first.shape[1] > 1:
-            raise NotImplementedError("a sum whose lower limit is the index of an outer sum")
-        terms = np.where(index >= first, terms, combine.identity)
+        if first.shape[1] == 1:
+            kept, places = np.where(index >= first, terms, combine.identity), last - start
+        elif last.shape[1] == 1:  # the lower limit is an outer index, so run from the top down
+            kept = np.where(index <= last, terms, combine.identity)[:, ::-1]
+            places = index.size - 1 - (first - start)
+        else:
+            raise NotImplementedError("a sum whose two limits both depend on an outer index")
         # The wider type keeps the rounding of a long sum from adding up.
-        running = combine.accumulate(terms, axis=1, dtype=np.longdouble).astype(float)
-        picked = np.take_along_axis(running, np.maximum(last - start, 0), axis=1)
+        running = combine.accumulate(kept, axis=1, dtype=np.longdouble).astype(float)
+        picked = np.take_along_axis(running, np.maximum(places, 0), axis=1)
         return np.where(last < first, combine.identity, picked)
 
     def total(*inputs: Any) -> Array:

@@ -1,0 +1,86 @@
+"""The exact value of any (nᵢ, N) policy: ``discounted_value``, with quadrature for the lifetime."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..core.errors import DomainError
+from ..core.inputs import Array
+from .policy import read_policy
+from .quadrature import Reliability, reliability_of
+from .system import System, read_system
+
+
+def price(
+    policy: Any,
+    lifetime: Any,
+    lam: Any,
+    K0: float,
+    Ki: Any,
+    K0i: Any,
+    C0: float = 0,
+    Ci: Any = 0,
+    C0i: Any = 0,
+    criterion: str = "good_time",
+    alpha: float = 0,
+    V: float = 1,
+    A: float = 1,
+) -> float:
+    """The value of a result, or of your own pair (n, N), in a model given as to ``solve``."""
+    system = read_system(lifetime, lam, K0, Ki, K0i, C0, Ci, C0i, criterion, alpha, V, A)
+    n, N = read_policy(policy, system)
+    rate = rate_of(system, reliability_of(system.law), n, N)
+    if not np.isfinite(rate):
+        cause = "costs nothing" if criterion == "ratio" else "replaces Part 0 without pause"
+        raise DomainError(f"this policy {cause}, so its {criterion!r} has no finite value")
+    return rate / system.criterion.per_value
+
+
+def rate_of(system: System, reliability: Reliability, n: Array, N: float) -> float:
+    """The criterion as a rate, from the totals of one cycle."""
+    s, order = system, np.argsort(n)
+
+    def by_segment(alone: Any, together: Any) -> Array:
+        return split_sums((s.lam * together)[order], (s.lam * alone)[order])
+
+    decay = s.alpha + by_segment(-np.expm1(-s.alpha * s.Ki), 1.0)
+    length = 1 + by_segment(discounted(s.Ki, s.alpha), discounted(s.K0i, s.alpha))
+    cost = by_segment(s.Ci, s.C0i)
+    if N == 0 and s.renewal_is_free:  # the limit of ever shorter cycles
+        return _quotient(s, 1.0, length[-1], cost[-1])
+    if s.alpha == 0 and n.min() == np.inf:  # Part 0 fails once, and stays failed
+        return _quotient(s, 0.0, length[0], cost[0])
+
+    ages = reliability.panels(n, N)
+    starts, widths = ages[:-1], np.diff(ages)
+    segment = np.searchsorted(n[order], starts, side="right")
+    rates = decay[segment]
+    weights = np.exp(-np.cumsum(np.append(0, rates * widths)))
+    times = weights[:-1] * discounted(widths, rates)
+    alive = starts < reliability.edges[-1]
+    good = weights[:-1][alive] @ reliability.integral(starts[alive], ages[1:][alive], rates[alive])
+    return _quotient(
+        s,
+        good,
+        times @ length[segment] + weights[-1] * discounted(s.K0, s.alpha),
+        times @ cost[segment] + weights[-1] * s.C0,
+    )
+
+
+def split_sums(head: Array, tail: Array) -> Array:
+    """For k from 0 to M: the first k entries of ``head`` plus the other entries of ``tail``."""
+    return np.append(0, np.cumsum(head)) + np.append(np.cumsum(tail[::-1])[::-1], 0)
+
+
+def discounted(time: Any, rate: Any) -> Array:
+    """∫ exp(−rate·t) dt from 0 to ``time``, which may be infinite."""
+    with np.errstate(all="ignore"):
+        exponent = np.multiply(rate, time)
+        return np.where(exponent > 40, np.divide(1, rate), time * scipy.special.exprel(-exponent))
+
+
+def _quotient(system: System, good: float, length: float, cost: float) -> float:
+    with np.errstate(all="ignore"):
+        criterion = system.criterion
+        return float(np.divide(criterion.earned(good, cost), criterion.spent(length, cost)))

@@ -1,0 +1,94 @@
+"""The model: what each action is worth, and the law of the age X at which Part 0 is renewed.
+
+With the nᵢ in ascending order, segment i runs from nᵢ to nᵢ₊₁, and the paper's n[M + 1] is N.
+Derivations work with the short names μᵢ, Dᵢ and Hᵢ, and ``spelled`` puts in their sums.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Add, Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
+
+from ..core.derivation import Derivation
+from ..core.laws import exponential
+from ..core.relations import equal
+from ..core.rewriting import tidy
+from .paper import C0, INDEXES, K0, C0i, Ci, K0i, Ki, M, N, alpha, i, j, lam, n, x
+
+mu, D, H, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "H", "m"))
+Rates = Callable[[Expr], Expr]
+
+
+def after(cost: Expr, time: Expr, afterwards: Expr) -> Expr:
+    """(3) to (5): the value of paying ``cost``, waiting ``time``, and then going on."""
+    return -cost + exp(-alpha * time) * afterwards
+
+
+def planned(new: Expr) -> Expr:
+    """g₀: replace Part 0 alone. ``new`` is g(0, 0)."""
+    return after(C0, K0, new)
+
+
+def alone(part: Expr, present: Expr) -> Expr:
+    """gᵢ(x): replace a monitored part alone. ``present`` is g(x, 0)."""
+    return after(Ci[part], Ki[part], present)
+
+
+def together(part: Expr, new: Expr) -> Expr:
+    """g₀ᵢ: replace a monitored part and Part 0."""
+    return after(C0i[part], K0i[part], new)
+
+
+def own_rate(part: Expr) -> Expr:
+    return lam[part]
+
+
+def spelled(expr: Expr, rate: Rates = own_rate) -> Expr:
+    """With the sums that μ, D and H stand for."""
+
+    def meaning(name: Indexed) -> Expr:
+        (last,) = name.indices
+        k = next(INDEXES[p + 1] for p in (2, 1, 0) if last.has(INDEXES[p]) or p == 0)
+        if name.base == mu:
+            return Sum(rate(k), (k, 1, last))
+        if name.base == D:
+            return exp(Sum(rate(k) * n[k], (k, 1, last)))
+        return Sum(meaning(mu[k - 1]) * (n[k] - n[k - 1]), (k, 2, last))
+
+    names = [entry for entry in expr.atoms(Indexed) if entry.base in (mu, D, H)]
+    return expr.xreplace({name: meaning(name) for name in names})
+
+
+def law_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
+    """P(X > x) on segment i. Part j can end the cycle once the age has passed nⱼ."""
+    d.cite("Number the parts so that nᵢ ascends, and write", equal(n[M + 1], N))
+    for name, reason in ((mu[i], "Total rate of the first i parts"), (D[i], "For short")):
+        d.cite(reason, equal(name, spelled(name, rate)))
+    exponent = log(exponential(rate(j)).survival(x - n[j])).expand(force=True)
+    survival = D[i] * exp(-mu[i] * x)
+    d.prove(
+        "X exceeds an age x in segment i if each part j ≤ i lasts from nⱼ to x",
+        equal(Sum(exponent.factor(), (j, 1, i)), log(spelled(survival, rate)).expand(force=True)),
+    )
+    return survival
+
+
+def over_segment(
+    d: Derivation, reason: str, integrand: Expr, index: Expr = i, name: Any = None
+) -> Expr:
+    """The integral of one decaying exponential over a segment. Segment 0 starts at age 0."""
+    start, end = n[index] if index != 0 else 0, n[index + 1]
+
+    def as_share_of_the_whole(value: Expr) -> Expr:
+        whole = Add(*(term for term in Add.make_args(tidy(value)) if not term.has(end)))
+        rate = expand(powsimp(-integrand.diff(x) / integrand))
+        return whole * (1 - exp(-(rate * (end - start))))
+
+    integral = Integral(integrand.xreplace({i: index} if index != 0 else {}), (x, start, end))
+    integrand = integral.function
+    return d.evaluate(reason, integral, name, as_share_of_the_whole)
+
+
+def on_segment(index: Any, expr: Expr, age: Any = x) -> Expr:
+    """An expression for segment i, moved to another segment and taken at an age."""
+    return expr.xreplace({i: Tuple(index)[0], x: age})

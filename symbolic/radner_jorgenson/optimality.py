@@ -1,0 +1,161 @@
+"""§3 and §4: what the functional equations (12) and (13) say of the best policy."""
+
+from sympy import Derivative, Expr, Function, Integral, Limit, Max, Symbol, exp, oo, symbols
+
+from ..core.derivation import Derivation
+from ..core.formula import Theorem
+from ..core.registry import derivation
+from ..core.relations import at_most, equal, less
+from .model import alone, planned, together
+from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, N, V, alpha, i, n, x
+
+R, f, g = (Function(name, real=True) for name in "Rfg")
+total_rate = Symbol("lam", positive=True)
+t, u = symbols("t u", positive=True)
+new = Symbol("g_00", positive=True)
+"""g(0, 0), which the paper takes to be positive."""
+
+
+def wait_then(age: Expr, afterwards: Expr) -> Expr:
+    """(6) from age 0: run until a monitored part fails or until ``age``, whichever is first."""
+
+    def good_time(until: Expr) -> Expr:
+        return Integral(R(t) * exp(-alpha * t), (t, 0, until))
+
+    on_failure = (good_time(u) + exp(-alpha * u) * f(u)) * total_rate * exp(-total_rate * u)
+    otherwise = (good_time(age) + exp(-alpha * age) * afterwards) * exp(-total_rate * age)
+    return Integral(on_failure, (u, 0, age)) + otherwise
+
+
+@derivation
+def policy_form() -> Theorem:
+    """The best policy has the (nᵢ, N) form."""
+    d = Derivation(PAPER.at("§2.4 and §3"))
+    d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x + u, 0), g(x, 0)))
+    d.cite(
+        "So gᵢ(x) falls, and passes the constant g₀ᵢ once at most, at nᵢ",
+        equal(g(x, i), Max(alone(i, g(x, 0)), together(i, g(0, 0)), evaluate=False)),
+    )
+    d.cite("Likewise g(x, 0) reaches g₀ once, at N", equal(g(N, 0), planned(g(0, 0))))
+    return d.theorem()
+
+
+@derivation
+def joint_before_planned() -> Theorem:
+    """Under assumption (2), no nᵢ lies beyond N."""
+    d = Derivation(PAPER.at("§3"))
+    time, money = symbols("s_K s_C", nonnegative=True)
+    saved = {K0i[i]: K0 + Ki[i] - time, C0i[i]: Ci[i] + exp(-alpha * Ki[i]) * C0 - money}
+    for what, (entry, value) in zip(("time", "money"), saved.items(), strict=True):
+        d.cite(f"By (2), replacing together saves some {what}, or none", equal(entry, value))
+    gain = d.evaluate(
+        "At N, what replacing together gains over one after the other",
+        (together(i, new) - alone(i, planned(new))).xreplace(saved),
+        form=lambda e: money + (e - money).expand().factor(),
+    )
+    d.prove("It is no loss", at_most(0, gain))
+    d.cite("Hence the crossing has come by then", at_most(n[i], N))
+    return d.theorem()
+
+
+@derivation
+def value_slope() -> Theorem:
+    """The differential equation of the value g(x, 0), for any reliability R."""
+    d = Derivation(PAPER.at("§3.1, (25)"))
+    whole = wait_then(x, g(x, 0))
+    d.cite("(24): below N it is best to wait", equal(g(0, 0), whole))
+    slope, unknown = Derivative(g(x, 0), x), Symbol("g_prime", real=True)
+    change = d.evaluate(
+        "Differentiate the right side",
+        Derivative(whole, x),
+        form=lambda e: e.expand().factor().powsimp(),
+    )
+    solved = d.solve(
+        "The left side does not depend on x",
+        equal(change.xreplace({slope: unknown}), 0),
+        unknown,
+        between=(-oo, oo),
+        name=slope,
+    )
+    d.compare(solved, alpha * g(x, 0) + total_rate * (g(x, 0) - f(x)) - R(x))
+    return d.theorem()
+
+
+@derivation
+def perfect_economies() -> Theorem:
+    """If Part 0 adds nothing to the time or cost of replacing Part i, then nᵢ = 0."""
+    d = Derivation(PAPER.at("§3.2"))
+    lost = Symbol("s", nonnegative=True)
+    d.cite("The value falls with age, by some amount s ≥ 0", equal(g(x, 0), new - lost))
+    joint = together(i, new).xreplace({K0i[i]: Ki[i], C0i[i]: Ci[i]})
+    d.prove(
+        "With K₀ᵢ = Kᵢ and C₀ᵢ = Cᵢ, replacing both is as good at every age",
+        at_most(alone(i, new - lost), joint),
+    )
+    d.cite("That is", equal(n[i], 0))
+    return d.theorem()
+
+
+@derivation
+def no_economies() -> Theorem:
+    """If replacing two parts together saves nothing, then nᵢ = N."""
+    d = Derivation(PAPER.at("§3.2"))
+    ahead = Symbol("s", positive=True)
+    d.cite("Below N the value exceeds g₀, by some s > 0", equal(g(x, 0), planned(new) + ahead))
+    in_turn = {K0i[i]: K0 + Ki[i], C0i[i]: Ci[i] + exp(-alpha * Ki[i]) * C0}
+    margin = d.evaluate(
+        "With equality in (2), gᵢ(x) − g₀ᵢ is",
+        alone(i, planned(new) + ahead) - together(i, new).xreplace(in_turn),
+    )
+    d.prove("So replacing Part i alone is better below N", less(0, margin))
+    d.cite("That is", equal(n[i], N))
+    return d.theorem()
+
+
+@derivation
+def finite_age() -> Theorem:
+    """If g₀ is positive, and no joint replacement is worth more, N is finite when R tends to 0."""
+    d = Derivation(PAPER.at("§3.1, (26) and (27)"))
+    g0, shortfall = Symbol("g0", positive=True), Symbol("s", nonnegative=True)
+    d.cite("From N on, a failure leaves f = g₀ − s, with s ≥ 0", equal(f(N), g0 - shortfall))
+    slope = value_slope().equation.rhs.xreplace({g(x, 0): g0, f(x): g0 - shortfall})
+    limit = d.evaluate("The slope (25) is zero at N, which makes R(N)", slope + R(x))
+    d.prove("That is positive, so an R that tends to 0 comes down to it", less(0, limit))
+    return d.theorem()
+
+
+@derivation
+def ratio_as_net_value() -> Theorem:
+    """The best ratio of good time to cost is the best net value, at the V that makes it zero."""
+    d = Derivation(PAPER.at("§4"))
+    s, c, s_hat, c_hat = symbols("s c s_hat c_hat", positive=True)
+    worth = d.solve("Value good time so that one policy breaks even", equal(V * s_hat, c_hat), V)
+    d.prove(
+        "Another policy's net value is its lead in the ratio, times a positive number",
+        equal(worth * s - c, c * worth * (s / c - s_hat / c_hat)),
+    )
+    d.prove(
+        "So if none has a higher ratio, none has a higher net value",
+        at_most(worth * s - c, 0),
+        given=[s * c_hat <= s_hat * c],
+    )
+    return d.theorem()
+
+
+@derivation
+def long_run_limit() -> Theorem:
+    """As α → 0, α times the discounted value tends to the long-run average."""
+    d = Derivation(PAPER.at("§4, (31) and (32)"))
+    earned, length = symbols("s L", positive=True)
+    value = Symbol("W", real=True)
+    total = d.solve(
+        "A cycle that earns s and lasts L starts the process afresh",
+        equal(value, earned + exp(-alpha * length) * value),
+        value,
+        form=lambda e: earned / (earned / e).expand(),
+    )
+    d.evaluate(
+        "The limit is what a cycle earns over its length, and likewise in the mean",
+        Limit(alpha * total, alpha, 0),
+    )
+    return d.theorem()

@@ -1,0 +1,124 @@
+"""From the sums over M parts to plain symbols, for a given M."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from numbers import Integral
+from typing import Any
+
+from sympy import (
+    Add,
+    Basic,
+    Expr,
+    Indexed,
+    IndexedBase,
+    Integer,
+    Mul,
+    Product,
+    Sum,
+    Symbol,
+)
+
+from ..core.domain import Domain
+from ..core.errors import DerivationError
+from ..core.formula import Claim, Formula, Standing, Step
+from ..core.relations import at_most, equal
+from ..core.sources import Erratum, Source
+from .model import spelled
+from .paper import INDEXES, M, N, n
+
+MOST_PARTS = 30
+"""Written out, a formula grows with the cube of M. The sums for a symbolic M have no limit."""
+
+
+def for_parts(formula: Formula, count: Any) -> Formula:
+    """The formula for the caller's M: as it is for a symbol, and written out for a number."""
+    if isinstance(count, Symbol):
+        return _with_count_named(formula, count)
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+        raise DerivationError(f"M must be a symbol or a whole number of at least 1, not {count!r}")
+    if count > MOST_PARTS:
+        raise DerivationError(
+            f"M is {count}, past the limit of {MOST_PARTS} for a formula that is written out; "
+            "without M you get the sums, which hold for any number of parts"
+        )
+    count = int(count)
+    parameters = [
+        entry
+        for p in formula.parameters
+        for entry in (_entries(p, count) if isinstance(p, IndexedBase) else [p])
+    ]
+    expr = written_out(formula.expr, count)
+    step = Step(f"Write the sums out for M = {count}", equal(formula.lhs, expr), Standing.PROVED)
+    return replace(
+        formula,
+        expr=expr,
+        stable=None if formula.stable is None else written_out(formula.stable, count),
+        parameters=tuple(parameters),
+        given=(*(c for c in formula.given if not c.has(Indexed)), *_ascending(count)),
+        steps=(*formula.steps, step),
+        where=(),
+        sorted_by=None,
+    )
+
+
+def _with_count_named(formula: Formula, count: Symbol) -> Formula:
+    if count == M:
+        return formula
+    if count.name in {*formula.symbols, *(index.name for index in INDEXES)}:
+        raise DerivationError(f"the model already uses the name {count.name}: choose another")
+    at = {M: count}
+    return replace(
+        formula,
+        expr=formula.expr.xreplace(at),
+        stable=None if formula.stable is None else formula.stable.xreplace(at),
+        parameters=tuple(p.xreplace(at) for p in formula.parameters),
+        given=tuple(condition.xreplace(at) for condition in formula.given),
+        steps=tuple(step.replaced(at) for step in formula.steps),
+        where=tuple((name.xreplace(at), e.xreplace(at)) for name, e in formula.where),
+        sorted_by=n.xreplace(at),
+    )
+
+
+def written_out(expr: Expr, count: int) -> Expr:
+    """For ``count`` parts, in the plain symbols n1, n2, …"""
+
+    @cache
+    def unrolled(node: Basic) -> Basic:
+        if isinstance(node, Indexed):
+            place = int(node.indices[0])
+            return N if place > count else _entries(node.base, count)[place - 1]
+        if isinstance(node, Sum | Product):
+            *deeper, (index, first, last) = node.limits
+            term = node.func(node.function, *deeper) if deeper else node.function
+            terms = [unrolled(term.xreplace({index: Integer(k)})) for k in range(first, last + 1)]
+            return Add(*terms) if isinstance(node, Sum) else Mul(*terms)
+        return node.func(*map(unrolled, node.args)) if node.has(Indexed) else node
+
+    return unrolled(expr.xreplace({M: Integer(count)}))
+
+
+@cache
+def _entries(base: IndexedBase, count: int) -> list[Symbol]:
+    """Ki_plus becomes K1_plus, K2_plus, …, and lam becomes lam1, lam2, …"""
+    pattern = base.name.replace("i", "{}") if "i" in base.name else base.name + "{}"
+    return [Symbol(pattern.format(k), **base.label.assumptions0) for k in range(1, count + 1)]
+
+
+def _ascending(count: int) -> list[Basic]:
+    return [at_most(low, high) for low, high in pairwise([*_entries(n, count), N])]
+
+
+def compared(
+    formula: Formula,
+    derived: Expr,
+    printed: Expr,
+    source: Source,
+    count: int,
+    erratum: Erratum | None = None,
+) -> Formula:
+    """Add a comparison at a given M, where a difference shows in numbers."""
+    printed, derived = (written_out(spelled(side), count) for side in (printed, derived))
+    place = replace(source, place=f"{source.place} with M = {count}")
+    claim = Claim(place, printed, derived, Domain(tuple(_ascending(count))), erratum)
+    return replace(formula, claims=(*formula.claims, claim))
