@@ -1,0 +1,114 @@
+"""Chang–Tcha: growth in the number of states, and races against two general MDP solvers."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy
+
+from symrenew.numeric import chang_tcha
+
+ALPHA = 0.99
+ACCURACY = 1e-8
+
+
+def _system(steps: list[Any], size: int, single: float) -> dict[str, Any]:
+    """Each unit moves on by 0, 1, 2, … states with its chances, and stops in the last.
+
+    As in the paper's example, running costs are linear in the wear, and R12 is 3/2 of R1 = R2.
+    """
+    states, units = np.arange(size), []
+    for chances in steps:
+        unit = np.zeros((size, size))
+        for step, chance in enumerate(chances):
+            unit[states, np.minimum(states + step, size - 1)] += chance
+        units.append(unit)
+    C = 50 * np.add.outer(states, states) / (size - 1)
+    return {"C": C, "P": units[0], "Q": units[1], "R1": single, "R2": single, "R12": 1.5 * single}
+
+
+def banded(size: int) -> dict[str, Any]:
+    """Wear of up to three states a period. At 200 × 200, 3% of the states keep both units."""
+    system = _system([(0.6, 0.2, 0.1, 0.1), (0.7, 0.15, 0.1, 0.05)], size, float(size))
+    return system | {name: scipy.sparse.csr_array(system[name]) for name in "PQ"}
+
+
+def triangular(size: int) -> dict[str, Any]:
+    """Wear as a gamma process. A quarter of the states keep both units, as in the paper."""
+    edges = np.r_[0, np.arange(size - 1) + 0.5, np.inf]
+    steps = [-np.diff(scipy.special.gammaincc(shape, edges / 2.5)) for shape in (0.8, 0.6)]
+    return _system(steps, size, 200.0)
+
+
+def _solver(**criterion: Any) -> Callable[[int], Callable[[], Any]]:
+    return lambda states: partial(chang_tcha.solve_dp, **banded(round(states**0.5)), **criterion)
+
+
+GROWTH = [
+    ("Chang–Tcha, discounted, banded states", _solver(alpha=ALPHA), 100_000, "near linear"),
+    ("Chang–Tcha, average cost, banded states", _solver(), 100_000, "near linear"),
+    ("Chang–Tcha, 21 periods, banded states", _solver(horizon=20), 100_000, "near linear"),
+]
+
+
+def _product_chain(system: dict[str, Any]) -> tuple[Any, Any]:
+    """Rewards by state and action, and a sparse row of chances for each such pair."""
+    C, sparse = system["C"], scipy.sparse
+    states = np.arange(C.size)
+    r = states % C.shape[1]
+    wear = sparse.kron(*(sparse.csr_matrix(system[name]) for name in "PQ"), format="csr")
+    stay = sparse.identity(C.size, format="csr")
+    by_action = sparse.vstack([wear, stay[r], stay[states - r], stay[0 * r]], format="csr")
+    prices = np.tile([system[name] for name in ("R1", "R2", "R12")], (C.size, 1))
+    order = np.add.outer(states, C.size * np.arange(4)).ravel()
+    return -np.column_stack([C.ravel(), prices]), by_action[order]
+
+
+def _quantecon(rewards: Any, moves: Any, tolerance: float, sweeps: int) -> Callable[[], Any]:
+    from quantecon.markov import DiscreteDP
+
+    states, actions = np.divmod(np.arange(rewards.size), 4)
+    problem = DiscreteDP(rewards.ravel(), moves, ALPHA, states, actions)
+    # Its values are within half of epsilon.
+    return lambda: problem.solve("mpi", epsilon=2 * tolerance, k=sweeps, max_iter=10_000).v
+
+
+def _mdpsolver(rewards: Any, moves: Any, tolerance: float, sweeps: int) -> Callable[[], Any]:
+    import mdpsolver
+
+    def nested(entries: Any) -> list[Any]:
+        rows = [row.tolist() for row in np.split(entries, moves.indptr[1:-1])]
+        return [rows[k : k + 4] for k in range(0, len(rows), 4)]
+
+    problem = mdpsolver.model()
+    problem.mdp(
+        ALPHA,
+        rewards.tolist(),
+        tranMatProbs=nested(moves.data),
+        tranMatColumns=nested(moves.indices),
+    )
+    # Without these it starts from its last answer.
+    start = {"initPolicy": rewards.argmax(1).tolist(), "initValueVector": rewards.max(1).tolist()}
+
+    def solve() -> Any:
+        problem.solve("mpi", tolerance, parIterLim=sweeps, **start)
+        return problem.getValueVector()
+
+    return solve
+
+
+def races() -> Iterator[tuple[Any, ...]]:
+    """Modified policy iteration is the quickest method of both peers, with about these sweeps."""
+    for work, system, floor, goal, sweeps in (
+        ("Chang–Tcha, 200×200 states, 4 bands", banded(200), 3, 20, (20, 50, 100)),
+        ("Chang–Tcha, 50×50, full upper-triangular", triangular(50), 50, 300, (5, 10, 20)),
+    ):
+        ours = partial(chang_tcha.solve_dp, **system, alpha=ALPHA)
+        value = ours().value.ravel()
+        problem = (*_product_chain(system), ACCURACY * value.max())
+        peers = {f"QuantEcon, {k} sweeps": _quantecon(*problem, k) for k in sweeps}
+        peers["mdpsolver"] = _mdpsolver(*problem, sweeps[1])
+        for name, peer in peers.items():
+            assert np.abs(value + peer()).max() <= ACCURACY * value.max(), name
+        yield work, "QuantEcon's sparse DiscreteDP, and mdpsolver", floor, goal, ours, peers

@@ -1,0 +1,158 @@
+"""Running a policy on random wear.
+
+A run jumps from one change of state to the next, so slow wear takes no longer than fast wear.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import DomainError
+from ..core.inputs import Array, numbers, require, whole, within_limit
+from ..core.results import Estimate
+from .policy import Policy
+from .system import FIRST, KEEP, SECOND, System, read_alpha, read_horizon, read_system
+
+MOST_RUNS = 5_000_000
+MOST_CHANGES = 200_000
+MOST_CHANGES_IN_ALL = 2_000_000_000
+_FORGOTTEN = 1e-9
+"""Discounted runs end when a cost counts this little."""
+_LIVES = 10
+"""An average is taken over this many times the longest that a unit takes through all its states."""
+
+
+def simulate(
+    policy: Any,
+    C: Any,
+    P: Any,
+    Q: Any,
+    R1: float,
+    R2: float,
+    R12: float,
+    alpha: float = 1,
+    horizon: Any = None,
+    *,
+    start: tuple[int, int] = (0, 0),
+    runs: int = 2_000,
+    seed: int = 0,
+) -> Estimate:
+    """The cost of a policy from ``start``, with the model and criterion given as to ``solve_dp``.
+
+    ``policy`` is a result of ``solve_dp`` or an array of actions from 0 to 3: one for each state,
+    or one for each period and state. An average cost is taken after a warm-up.
+    """
+    system, factor = read_system(C, P, Q, R1, R2, R12), read_alpha(alpha)
+    last_period = None if horizon is None else read_horizon(horizon)
+    actions = _read_actions(policy, system, last_period)
+    state = _read_start(start, system)
+    runs = whole("runs", runs, least=2, most=MOST_RUNS)
+    generator = np.random.default_rng(whole("seed", seed))
+    units = _Unit.of(system.A), _Unit.of(system.B)
+
+    begin: Array = np.zeros(runs)
+    span = 1.0
+    if factor == 0:
+        end, factor = np.ones(runs), 1.0
+    elif last_period is not None:
+        end = 1.0 + generator.choice(last_period.size, runs, p=last_period)
+    elif factor < 1:
+        end = np.full(runs, float(math.ceil(math.log(_FORGOTTEN) / math.log(factor))))
+    else:
+        # A warm-up of random length meets a periodic chain in all its phases alike.
+        span = float(np.ceil(_LIVES * max(10, *(unit.life for unit in units))))
+        begin = np.floor(span * generator.uniform(1, 2, runs))
+        end = begin + span
+    pace = 1 if actions.ndim == 3 else min(1, sum(unit.leaving.max() for unit in units))
+    within_limit("the number of changes of state in a run", pace * end.max(), MOST_CHANGES)
+    within_limit("the number of changes in all runs", pace * end.sum(), MOST_CHANGES_IN_ALL)
+    totals = _totals(system, units, actions, state, (begin, end), factor, generator)
+    return Estimate.of(totals / span)
+
+
+@dataclass(frozen=True, eq=False)
+class _Unit:
+    leaving: Array
+    ladder: Array
+    """Row after row, i plus the distribution function of the state that follows i."""
+
+    @classmethod
+    def of(cls, moves: Array) -> "_Unit":
+        sums = np.cumsum(np.maximum(moves, 0), axis=1)
+        shares = np.divide(sums, sums[:, -1:], out=np.ones_like(sums), where=sums[:, -1:] > 0)
+        return cls(np.minimum(sums[:, -1], 1), (shares + np.arange(len(moves))[:, None]).ravel())
+
+    @property
+    def life(self) -> float:
+        return float(np.sum(1 / np.maximum(self.leaving[self.leaving > 0], 1e-100)))
+
+    def stay(self, states: Any, generator: np.random.Generator) -> Array:
+        """The periods until each state is left. They are floats, as they may be infinite."""
+        with np.errstate(divide="ignore", over="ignore"):
+            rates = np.abs(np.log1p(-self.leaving[states]))
+            return 1 + np.floor(generator.standard_exponential(states.size) / rates)
+
+    def moved(self, states: Any, generator: np.random.Generator) -> Any:
+        heights = np.minimum(states + generator.random(states.size), np.nextafter(states + 1, 0))
+        return self.ladder.searchsorted(heights, side="right") - states * self.leaving.size
+
+
+def _totals(
+    system: System,
+    units: tuple[_Unit, _Unit],
+    actions: Any,
+    start: tuple[int, ...],
+    counted: tuple[Array, Array],
+    alpha: float,
+    generator: np.random.Generator,
+) -> Array:
+    """Each run's discounted cost over its ``counted`` periods, the second bound excluded."""
+    begin, end = counted
+    totals, live, now = np.zeros(end.size), np.arange(end.size), np.zeros(end.size)
+    i, r = (np.full(end.size, state) for state in start)
+    prices = np.array([0, *system.prices])
+    while live.size:
+        action = actions[i, r] if actions.ndim == 2 else actions[now.astype(int), i, r]
+        keeps = action == KEEP
+        cost = np.where(keeps, system.C[i, r], prices[action])
+        after = [np.where(action & FIRST, 0, i), np.where(action & SECOND, 0, r)]
+        stays = [unit.stay(states, generator) for unit, states in zip(units, (i, r), strict=True)]
+        # Replacing a new unit changes nothing, so it goes on for ever.
+        replacing = np.where((after[0] == i) & (after[1] == r), np.inf, 1)
+        length = np.where(keeps, np.minimum(*stays), replacing)
+        length = np.minimum(length, end[live] - now if actions.ndim == 2 else 1)
+        if alpha == 1:
+            totals[live] += cost * np.clip(now + length - begin[live], 0, length)
+        else:
+            totals[live] += cost * alpha**now * np.expm1(length * math.log(alpha)) / (alpha - 1)
+        for unit, states, stay in zip(units, after, stays, strict=True):
+            moving = keeps & (stay == length)
+            states[moving] = unit.moved(states[moving], generator)
+        now += length
+        going = now < end[live]
+        live, now, i, r = live[going], now[going], after[0][going], after[1][going]
+    return totals
+
+
+def _read_actions(policy: Any, system: System, last_period: Array | None) -> Any:
+    actions = policy.policy if isinstance(policy, Policy) else numbers("policy", policy)
+    shapes = [system.C.shape]
+    if last_period is not None:
+        shapes.append((last_period.size, *system.C.shape))
+    if actions.shape not in shapes:
+        raise DomainError(
+            f"for this model and horizon, policy must have the shape "
+            f"{' or '.join(map(str, shapes))}, but has the shape {actions.shape}"
+        )
+    require("policy", actions, np.isin(actions, range(4)), "0, 1, 2 or 3")
+    return actions.astype(np.int8)
+
+
+def _read_start(start: Any, system: System) -> tuple[int, ...]:
+    state = numbers("start", start, "nonnegative", ndim=1)
+    if state.size != 2 or np.any(state % 1) or np.any(state >= system.C.shape):
+        last = tuple(size - 1 for size in system.C.shape)
+        raise DomainError(f"start must be a state from (0, 0) to {last}, but is {start}")
+    return tuple(map(int, state))

@@ -1,0 +1,35 @@
+"""Chang and Tcha: when to replace one or both of two units that wear as Markov chains."""
+
+from .coverage import COVERAGE
+from .equations import (
+    average_equation,
+    control_limits,
+    discounted_equation,
+    fixed_horizon_equation,
+    random_horizon_equation,
+    successive_approximation,
+)
+from .errata import ERRATA
+from .exact import average_cost, discounted_cost, horizon_cost, optimal_policy, policy_value
+from .interval import alpha_star
+from .model import example
+from .paper import PAPER
+
+__all__ = [
+    "COVERAGE",
+    "ERRATA",
+    "PAPER",
+    "alpha_star",
+    "average_cost",
+    "average_equation",
+    "control_limits",
+    "discounted_cost",
+    "discounted_equation",
+    "example",
+    "fixed_horizon_equation",
+    "horizon_cost",
+    "optimal_policy",
+    "policy_value",
+    "random_horizon_equation",
+    "successive_approximation",
+]

@@ -1,0 +1,53 @@
+"""Each numbered result of the paper, and what deals with it."""
+
+from ..core.sources import Coverage
+
+COVERAGE = (
+    Coverage(
+        "§2, Conditions 1 to 3",
+        "Rising costs, a saving on both, monotone wear",
+        ("Policy", "example_checks"),
+    ),
+    Coverage("§2, Lemma", "Wear keeps a rising function rising", ("lemma_checks",)),
+    Coverage(
+        "§3, (1)", "The discounted equation", ("discounted_equation", "solve_dp", "random_checks")
+    ),
+    Coverage(
+        "§3, (2) and Lemma 1",
+        "Successive approximations rise to V",
+        ("successive_approximation", "lemma_checks"),
+    ),
+    Coverage("§3, Lemmas 2 and 3", "Vₖ and V rise with wear", ("control_limits", "lemma_checks")),
+    Coverage(
+        "§3, (3), (4) and Theorem 4",
+        "The control limits i*(r) and r*(i)",
+        ("control_limits", "solve_dp", "limit_checks"),
+    ),
+    Coverage("§3, Corollary 4", "The limits beyond i* and r*", ("limit_checks",)),
+    Coverage(
+        "§3, Note 1", "The limits mostly fall; the example's r*(i) does not", ("example_checks",)
+    ),
+    Coverage(
+        "§3, example",
+        "The optimal policy and its cost at α = 0.9",
+        ("discounted_cost", "policy_value", "example_checks"),
+    ),
+    Coverage(
+        "§4.1, (5) and (6)",
+        "The average-cost equation, and its control limits",
+        ("average_equation", "solve_dp", "limit_checks"),
+    ),
+    Coverage(
+        "§4.1",
+        "One policy is optimal for all α near 1 and on average",
+        ("average_cost", "alpha_star", "average_checks"),
+    ),
+    Coverage(
+        "§4.2, (7)", "A fixed horizon", ("fixed_horizon_equation", "horizon_cost", "horizon_checks")
+    ),
+    Coverage(
+        "§4.2, (8)",
+        "A random horizon",
+        ("random_horizon_equation", "horizon_cost", "horizon_checks"),
+    ),
+)

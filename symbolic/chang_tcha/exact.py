@@ -1,0 +1,220 @@
+"""Exact costs of a small system, each with the proof that it solves its equation.
+
+Every function starts from the paper's example. The keywords C, P, Q, R1, R2 and R12 replace its
+data, in whole or in part.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import (
+    QQ,
+    Add,
+    Expr,
+    Function,
+    ImmutableMatrix,
+    Integer,
+    MatrixSymbol,
+    Poly,
+    Rational,
+    Symbol,
+)
+from sympy.polys.matrices import DomainMatrix
+
+from ..core.derivation import Derivation
+from ..core.errors import DerivationError
+from ..core.formula import Formula
+from ..core.registry import derivation
+from ..core.relations import at_most, equal
+from .iteration import (
+    RationalValues,
+    best_at,
+    best_near_one,
+    column,
+    limit_at_one,
+    options,
+    rational_values,
+)
+from .model import Actions, Model, as_list, rational, read_model
+from .paper import ALPHA, PAPER, V, alpha
+
+MOST_PERIODS = 100
+_RESIDUAL, _EXCESS = Symbol("rho"), Symbol("Delta")
+
+
+def optimal_policy(alpha: Any = ALPHA, **model: Any) -> ImmutableMatrix:
+    """The optimal action in each state, found exactly. At α = 1, for all α near enough to 1."""
+    system, factor = read_model(model), _factor(alpha)
+    actions = best_near_one(system).actions if factor == 1 else best_at(system, factor)[0]
+    return system.table(actions)
+
+
+@derivation
+def discounted_cost(alpha: Any = ALPHA, start: tuple[int, int] = (0, 0), **model: Any) -> Formula:
+    """Least discounted cost as an exact fraction; by default, of the paper's example."""
+    system, factor = read_model(model), _factor(alpha)
+    if factor == 1:
+        raise DerivationError("at alpha = 1 the total cost is unbounded: use average_cost")
+    state = system.position(start)
+    d = Derivation(PAPER.at("§3, (1)"))
+    actions, values = best_at(system, factor)
+    show_policy(d, f"Policy iteration at α = {factor} ends at these actions", system, actions)
+    name = V(*start)
+    cost = d.evaluate("Solve that policy's linear equations", _entry(values, state), name=name)
+    certify(d, "(1)", actions, options(system, values, factor) - system.for_each_action(values))
+    return d.result(name, cost)
+
+
+@derivation
+def average_cost(**model: Any) -> Formula:
+    """Least average cost per period as an exact fraction; by default, of the paper's example."""
+    system = read_model(model)
+    d = Derivation(PAPER.at("§4.1, (6)"))
+    values = best_near_one(system)
+    show_policy(d, "Policy iteration for α near 1 ends at these actions", system, values.actions)
+    limits = [limit_at_one(N - values.N[0], values.D) for N in values.N]
+    if None in limits:
+        state = divmod(limits.index(None), system.C.cols)
+        raise DerivationError(f"the average cost depends on the start: it is lower from {state}")
+    gain = limit_at_one(values.N[0] * Poly(1 - alpha), values.D)
+    gain = d.evaluate("The limit of (1 − α)V(0, 0) as α → 1", gain, name=Symbol("g"))
+    f = _vector(limits)
+    left_side = system.for_each_action(f + _vector([gain] * system.size))
+    equation = "(6), with f the limit of V − V(0, 0)"
+    certify(d, equation, values.actions, options(system, f, Integer(1)) - left_side)
+    return d.result("g", gain)
+
+
+@derivation
+def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: Any) -> Formula:
+    """Discounted cost of one policy as a rational function of α.
+
+    ``policy`` holds an action from 0 to 3 for each state. It defaults to the one that is optimal
+    at α = 9/10, as in the paper's example.
+    """
+    system = read_model(model)
+    state = system.position(start)
+    actions = best_at(system, ALPHA)[0] if policy is None else system.actions(policy)
+    d = Derivation(PAPER.at("§3, (1)"), given=[alpha < 1])
+    show_policy(d, "The policy, with costs c and transition matrix M", system, actions)
+    values = rational_values(system, actions)
+    show_solved(d, values)
+    scale, top, bottom = (values.N[state]).cancel(values.D.quo(Poly(1 - alpha)), include=False)
+    top, bottom = _whole(top * scale, bottom)
+    name, value = V(*start), top.as_expr() / ((1 - alpha) * bottom.as_expr())
+    d.evaluate("Cancel the common factors of N and D", value, name=name, form=value)
+    parts = {Function("n")(alpha): top.as_expr(), Function("d")(alpha): bottom.as_expr()}
+    return d.result(
+        name,
+        value,
+        (alpha,),
+        stable=_without_cancellation(top, bottom),
+        where={key: part for key, part in parts.items() if len(Add.make_args(part)) > 3},
+    )
+
+
+@derivation
+def horizon_cost(
+    horizon: Any = 20, alpha: Any = 1, start: tuple[int, int] = (0, 0), **model: Any
+) -> Formula:
+    """Least cost up to a horizon as an exact fraction; by default, of the example with T = 20.
+
+    ``horizon`` is the last period T, counted from 0, or the chances that T is 0, 1, 2, ….
+    """
+    system, factor, chances = read_model(model), _factor(alpha), _last_period(horizon)
+    state = system.position(start)
+    d = Derivation(PAPER.at("§4.2, (7)" if 1 in chances else "§4.2, (8)"))
+    last = len(chances) - 1
+    d.cite("Nothing is paid after the horizon", equal(Function(f"V{last + 1}")(*start), 0))
+    values = _vector([Integer(0)] * system.size)
+    for n in range(last, -1, -1):
+        reached = sum(chances[n:])
+        goes_on = 1 - chances[n] / reached if reached else Integer(0)
+        values = least(column(options(system, values, factor * goes_on)))
+    name = Function("V0")(*start)
+    reason = f"Take the least of the four terms in each state, from period {last} back to 0"
+    return d.result(name, d.evaluate(reason, _entry(values, state), name=name))
+
+
+def least(terms: list[Any]) -> DomainMatrix:
+    """The least of each state's four terms."""
+    minima = [[min(terms[k : k + 4])] for k in range(0, len(terms), 4)]
+    return DomainMatrix(minima, (len(minima), 1), QQ).to_sparse()
+
+
+def show_policy(d: Derivation, reason: str, system: Model, actions: Actions) -> None:
+    table = system.table(actions)
+    name = MatrixSymbol("a", *table.shape)
+    d.cite(f"{reason}; rows are i and columns r", equal(name, table))
+
+
+def show_solved(d: Derivation, values: RationalValues) -> None:
+    """Prove that N/D solves the policy's equations for every α."""
+    residuals = values.excesses([4 * s + a for s, a in enumerate(values.actions)])
+    reason = "With D = det(I − αM), solve N = cD + αMN. The largest coefficient left over"
+    _vanish(d, reason, (residual.max_norm() for residual in residuals))
+
+
+def certify(d: Derivation, equation: str, actions: Actions, excesses: DomainMatrix) -> None:
+    """Prove that the policy's own terms equal the left side, and that no other is less."""
+    own: list[Any] = []
+    others: list[Any] = []
+    for row, excess in enumerate(column(excesses)):
+        (own if row % 4 == actions[row // 4] else others).append(excess)
+    reason = f"Put the values into {equation}. The largest residual of the policy's own terms"
+    _vanish(d, reason, map(QQ.to_sympy, own))
+    reason = f"The least excess of the other {len(others)} terms over the left side"
+    margin = d.evaluate(reason, QQ.to_sympy(min(others)), name=_EXCESS)
+    d.prove("No other action does better, so the policy is optimal", at_most(0, margin))
+
+
+def _vanish(d: Derivation, reason: str, residuals: Iterable[Rational]) -> None:
+    d.evaluate(reason, max(map(abs, residuals)), name=_RESIDUAL, form=Integer(0))
+
+
+def _whole(top: Poly, bottom: Poly) -> tuple[Poly, Poly]:
+    """The same ratio with coprime whole coefficients, and a denominator that is positive at 0."""
+    (below, top), (above, bottom) = top.clear_denoms(True), bottom.clear_denoms(True)
+    top, bottom = top * above, bottom * below
+    common = top.content().gcd(bottom.content()) * (1 if bottom.TC() > 0 else -1)
+    return top.exquo_ground(common), bottom.exquo_ground(common)
+
+
+def _without_cancellation(top: Poly, bottom: Poly) -> Expr | None:
+    """The value in the powers αᵏ(1 − α)ⁿ⁻ᵏ, if all its terms there have one sign."""
+    sums = []
+    for part in top, bottom:
+        weights = part.transform(Poly(alpha), Poly(1 + alpha)).all_coeffs()[::-1]
+        if min(weights) < 0 or not 0 < max(weights) < 1e150:
+            return None
+        n = part.degree()
+        sums.append(Add(*(w * alpha**k * (1 - alpha) ** (n - k) for k, w in enumerate(weights))))
+    return sums[0] / ((1 - alpha) * sums[1])
+
+
+def _factor(value: Any) -> Rational:
+    factor = rational("alpha", value)
+    if not 0 <= factor <= 1:
+        raise DerivationError(f"alpha is a discount factor and must be from 0 to 1, not {value}")
+    return factor
+
+
+def _last_period(horizon: Any) -> list[Rational]:
+    given = as_list(horizon)
+    last = len(given) - 1 if isinstance(given, list) else rational("horizon", given)
+    if last not in range(MOST_PERIODS + 1):
+        raise DerivationError(f"horizon must end at a period from 0 to {MOST_PERIODS}, not {last}")
+    if not isinstance(given, list):
+        return [Integer(0)] * last + [Integer(1)]
+    chances = [rational(f"horizon[{n}]", chance) for n, chance in enumerate(given)]
+    if min(chances) < 0 or sum(chances) != 1:
+        raise DerivationError("the chances in horizon must be nonnegative and sum to exactly 1")
+    return chances
+
+
+def _vector(entries: list[Any]) -> DomainMatrix:
+    return DomainMatrix([[QQ.from_sympy(e)] for e in entries], (len(entries), 1), QQ).to_sparse()
+
+
+def _entry(values: DomainMatrix, state: int) -> Rational:
+    return QQ.to_sympy(column(values)[state])

@@ -1,0 +1,162 @@
+"""A small system in rational numbers, and the paper's example."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from numbers import Real
+from typing import Any
+
+from sympy import QQ, ImmutableMatrix, Integer, Rational
+from sympy.polys.matrices import DomainMatrix
+
+from ..core.errors import DerivationError, unknown_name
+
+MOST_STATES = 144
+MOST_DIGITS = 20
+ACTIONS = range(4)
+Actions = tuple[int, ...]
+"""A policy: the action in each state, with (i, r) at position i × columns + r."""
+
+# Row i of a unit's matrix, in tenths, from the diagonal on.
+_P = ("6211", "721", "6211", "811", "5311", "61111", "7111", "811", "91")
+_Q = ("721", "811", "6211", "7111", "811", "91", "82")
+
+
+def example() -> dict[str, Any]:
+    """The data of the example in §3, exact: C, P, Q, R1, R2 and R12. Its α is 9/10."""
+    C = ImmutableMatrix(10, 8, lambda i, r: 15 if i == 9 or r == 7 else i + r)
+    prices = {"R1": Integer(20), "R2": Integer(20), "R12": Integer(30)}
+    return {"C": C, "P": _wear(_P), "Q": _wear(_Q), **prices}
+
+
+def _wear(rows: tuple[str, ...]) -> ImmutableMatrix:
+    size = len(rows) + 1
+    tenths = [[*map(int, ("0" * i + row).ljust(size, "0"))] for i, row in enumerate(rows)]
+    return ImmutableMatrix([*tenths, [0] * (size - 1) + [10]]) / 10
+
+
+@dataclass(frozen=True)
+class Model:
+    """Row 4s + a of ``costs`` and ``moves`` belongs to action a in state s."""
+
+    C: ImmutableMatrix
+    P: ImmutableMatrix
+    Q: ImmutableMatrix
+    R1: Rational
+    R2: Rational
+    R12: Rational
+
+    @property
+    def size(self) -> int:
+        return len(self.C)
+
+    @cached_property
+    def costs(self) -> DomainMatrix:
+        entries = [[QQ(c.p, c.q)] for run in self.C for c in (run, self.R1, self.R2, self.R12)]
+        return DomainMatrix(entries, (4 * self.size, 1), QQ).to_sparse()
+
+    @cached_property
+    def moves(self) -> DomainMatrix:
+        P, Q = (DomainMatrix.from_Matrix(m).convert_to(QQ).to_dod() for m in (self.P, self.Q))
+        width, rows = len(Q), []
+        for i, r in product(range(len(P)), range(width)):
+            wear = {j * width + s: p * q for j, p in P[i].items() for s, q in Q[r].items()}
+            rows += [wear, {r: QQ.one}, {i * width: QQ.one}, {0: QQ.one}]
+        return DomainMatrix(dict(enumerate(rows)), (4 * self.size, self.size), QQ)
+
+    def for_each_action(self, values: DomainMatrix) -> DomainMatrix:
+        """Each state's row four times over."""
+        return values.extract([k // 4 for k in range(4 * self.size)], range(values.shape[1]))
+
+    def position(self, start: Any) -> int:
+        states = list(product(*map(range, self.C.shape)))
+        if not (isinstance(start, tuple | list) and tuple(start) in states):
+            raise DerivationError(f"start must be a state from (0, 0) to {states[-1]}, not {start}")
+        return states.index(tuple(start))
+
+    def actions(self, policy: Any) -> Actions:
+        table = _matrix("policy", policy, self.C.shape)
+        _require("policy", table, lambda action: action in (0, 1, 2, 3), "0, 1, 2 or 3")
+        return tuple(map(int, table))
+
+    def table(self, actions: Actions) -> ImmutableMatrix:
+        return ImmutableMatrix(*self.C.shape, actions)
+
+
+def read_model(changes: Mapping[str, Any]) -> Model:
+    """The paper's example, with these of its entries replaced."""
+    data = example()
+    for name in changes.keys() - data.keys():
+        raise DerivationError(unknown_name("parameter", name, data))
+    data |= changes
+    P, Q = (_chances(name, data[name]) for name in "PQ")
+    if P.rows * Q.rows > MOST_STATES:
+        raise DerivationError(_too_large(P.rows * Q.rows))
+    prices = {name: rational(name, data[name]) for name in ("R1", "R2", "R12")}
+    for name, price in prices.items():
+        if price < 0:
+            raise DerivationError(f"{name} must be nonnegative, but is {price}")
+    return Model(_matrix("C", data["C"], (P.rows, Q.rows)), P, Q, **prices)
+
+
+def rational(name: str, value: Any) -> Rational:
+    """A number, exactly. A float is read as the decimal that it prints as, so 0.1 is 1/10."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not math.isfinite(value):
+        raise DerivationError(f"{name} must be a finite rational number, not {value!r}")
+    exact = Fraction(str(value))
+    if max(abs(exact.numerator), exact.denominator) > 10**MOST_DIGITS:
+        raise DerivationError(f"{name} = {value} is past the limit of {MOST_DIGITS} digits")
+    return Rational(exact.numerator, exact.denominator)
+
+
+def as_list(value: Any) -> Any:
+    """Arrays, data frames, sparse and SymPy matrices as lists. Anything else as it is."""
+    for method in ("toarray", "to_numpy", "tolist"):
+        value = getattr(value, method)() if hasattr(value, method) else value
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _matrix(name: str, value: Any, shape: tuple[int, int] | None = None) -> ImmutableMatrix:
+    """A matrix of this shape, or else a square one."""
+    if (side := max(getattr(value, "shape", ()), default=0)) > MOST_STATES:
+        raise DerivationError(_too_large(side))
+    rows = as_list(value)
+    rows = [as_list(row) for row in rows] if isinstance(rows, list) else []
+    if not rows or not all(isinstance(row, list) for row in rows):
+        raise DerivationError(f"{name} must be a matrix with entries")
+    if len(rows) > MOST_STATES:
+        raise DerivationError(_too_large(len(rows)))
+    height, width = shape or (len(rows), len(rows))
+    if len(rows) != height:
+        raise DerivationError(f"{name} must have {height} rows, but has {len(rows)}")
+    for i, row in enumerate(rows):
+        if len(row) != width:
+            raise DerivationError(f"{name}[{i}] must have {width} entries, but has {len(row)}")
+    return ImmutableMatrix(height, width, lambda i, j: rational(f"{name}[{i}, {j}]", rows[i][j]))
+
+
+def _chances(name: str, value: Any) -> ImmutableMatrix:
+    matrix = _matrix(name, value)
+    _require(name, matrix, lambda chance: chance >= 0, "nonnegative")
+    for i, row in enumerate(matrix.tolist()):
+        if sum(row) != 1:
+            raise DerivationError(
+                f"each row of {name} must sum to exactly 1, but {name}[{i}] sums to {sum(row)}; "
+                "give a chance such as a third as Fraction(1, 3)"
+            )
+    return matrix
+
+
+def _require(name: str, matrix: ImmutableMatrix, holds: Any, quality: str) -> None:
+    for i, row in enumerate(matrix.tolist()):
+        for j, entry in enumerate(row):
+            if not holds(entry):
+                raise DerivationError(f"{name} must be {quality}, but {name}[{i}, {j}] = {entry}")
+
+
+def _too_large(states: int) -> str:
+    return f"{states} states are past the limit of {MOST_STATES} for exact results: use solve_dp"
