@@ -1,0 +1,93 @@
+"""Sample paths of any policy, and the report's figures."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..core.inputs import whole
+from ..core.plotting import BLUE, GREEN, RED, axes
+from .dp import solve_dp
+from .formulas import exponential_cost
+from .model import read_model
+from .policy import ControlLimit
+from .simulation import read_rule, rounds
+from .solver import solve
+
+MOST_CYCLES = 200
+
+
+def plot_paths(
+    policy: Any,
+    rate: Any,
+    damage: Any,
+    survival: Any,
+    *,
+    cycles: int = 8,
+    seed: int = 0,
+    ax: Any = None,
+) -> Any:
+    """The damage over a few cycles in a row. ``policy`` and the model are as in ``simulate``."""
+    model = read_model(rate, damage, survival)
+    count = whole("cycles", cycles, least=1, most=MOST_CYCLES)
+    generator = np.random.default_rng(whole("seed", seed))
+    paths: list[list[tuple[float, float, bool]]] = [[] for _ in range(count)]
+    for step in rounds(model, read_rule(policy, model), np.inf, count, generator):
+        for cycle, *shock in zip(step.cycles, step.times, step.damages, step.failed, strict=True):
+            paths[cycle].append(tuple(shock))
+    corners, ends = [(0.0, 0.0)], []
+    for path in paths:
+        start = corners[-1][0]
+        # A shock from the far tail of a discrete law is known only to be fatal.
+        corners += [(start + time, x if x < np.inf else model.level) for time, x, _ in path]
+        ends.append((*corners[-1], path[-1][2]))
+        corners.append((corners[-1][0], 0.0))
+    ax = axes(ax, "time", "damage")
+    ax.step(*np.transpose(corners), where="post", color=BLUE, linewidth=1)
+    times, damages, failed = np.transpose(ends)
+    for chosen, marker, colour, label in (
+        (failed == 0, "o", GREEN, "planned replacement"),
+        (failed == 1, "X", RED, "failure"),
+    ):
+        if chosen.any():
+            ax.plot(times[chosen], damages[chosen], marker, color=colour, label=label)
+    limit = policy.threshold if isinstance(policy, ControlLimit) else policy
+    if not callable(limit) and limit < model.level:
+        ax.axhline(limit, color="0.3", linestyle="--", linewidth=0.8, label="control limit")
+    if model.level < np.inf:
+        ax.axhline(model.level, color="0.3", linestyle=":", linewidth=1, label="failure level")
+    ax.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small")
+    return ax
+
+
+def cost_of_unit_shocks(ax: Any = None) -> Any:
+    """The paper's example with L = 12, a = 2, α = 0.1, C = 3 and K = 5. The cost falls up to
+    ξ = L − 1, and jumps at L, where every cycle ends in failure."""
+    ax = solve(12, 2, 0.1, 3, 5).plot(ax)
+    return solve_dp(lambda x: 2 + x, 1, 12, 0.1, 3, 5).plot(ax)
+
+
+def cost_of_exponential_damage(ax: Any = None) -> Any:
+    """Shocks at the rate 2 with exponential damage of mean 1.25, failure at L = 10, α = 0.1,
+    C = 3 and K = 12."""
+    ax = axes(ax, "", "")
+    limits = np.linspace(0.02, 10, 300)
+    ax.plot(limits, exponential_cost(limits, 10, 2, 0.8, 0.1, 3, 12), label="closed form")
+    return _exponential_case().plot(ax)
+
+
+def gain_from_keeping(ax: Any = None) -> Any:
+    """J(x) for the same exponential damage. The optimal limit is where it changes sign."""
+    return _exponential_case().plot_gain(ax)
+
+
+def sample_paths(ax: Any = None) -> Any:
+    """Eight cycles under that limit. A large shock can carry the damage past it to failure."""
+    return plot_paths(_exponential_case(), 2, scipy.stats.expon(scale=1.25), 10, seed=2, ax=ax)
+
+
+def _exponential_case() -> ControlLimit:
+    return solve_dp(2, scipy.stats.expon(scale=1.25), 10, 0.1, 3, 12)
+
+
+FIGURES = (cost_of_unit_shocks, cost_of_exponential_damage, gain_from_keeping, sample_paths)

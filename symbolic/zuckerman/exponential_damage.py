@@ -1,0 +1,143 @@
+"""Past the paper: shocks at a constant rate λ, damage of mean 1/μ, and failure at the level L."""
+
+from sympy import (
+    Add,
+    Derivative,
+    Dummy,
+    Expr,
+    Function,
+    Lambda,
+    Piecewise,
+    Symbol,
+    exp,
+    factor,
+    log,
+    powsimp,
+    symbols,
+)
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula
+from ..core.laws import exponential
+from ..core.registry import derivation
+from ..core.relations import equal, less
+from ..core.root import Root
+from ..core.special import expm1, log1p, spelled_out
+from .general import R, general_gain
+from .model import gap_discount, odds, renewal_solution, restarted, slope_at_zero
+from .paper import PAPER, C, K, U_star, alpha, lam, level, limit, mu, phi
+
+SOURCE = PAPER.at("§3, closing remark, taken further")
+u, p = symbols("u p", positive=True)
+v = Symbol("v", nonnegative=True)
+xi_star = Symbol("xi_star")
+
+
+@derivation
+def exponential_cost() -> Formula:
+    """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate."""
+    d = Derivation(SOURCE, given=[limit <= level])
+    gap, law = gap_discount(d)(lam), exponential(mu)
+    passed = renewal_solution(
+        d,
+        "Discount factor of passing a limit that is u away, by v or more: consider the next shock",
+        gap,
+        law,
+        Lambda(u, gap * law.survival(u + v)),
+        Function("f")(u),
+    )
+    ends = _merged(passed.subs({u: limit, v: 0}))
+    d.cite("A cycle ends once ξ is passed", equal(phi, ends))
+    share = _merged(passed.subs({u: limit, v: level - limit}) / ends)
+    d.cite("The share of that which passes L too, and fails", equal(p, share))
+    cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
+    decay = log1p(alpha / lam) - (ends / gap).exp
+    return d.result(
+        Function("U")(limit),
+        cost.subs({phi: ends, p: share}),
+        (limit, level, lam, mu, alpha, C, K),
+        stable=factor(cost * (1 - phi) / phi).subs(p, share) * odds(decay),
+        where={phi: ends, p: share},
+    )
+
+
+@derivation
+def exponential_average_cost() -> Formula:
+    """Long-run cost per unit of time for exponential damage: the limit of αU as α → 0."""
+    d = Derivation(SOURCE)
+    cost = d.use("The discounted cost", exponential_cost())
+    vanishing = 1 - dict(exponential_cost().where)[phi]
+    average = d.evaluate(
+        "The limit of αU, by l'Hôpital's rule",
+        (cost * vanishing).subs(alpha, 0) / slope_at_zero(vanishing, alpha),
+        name=Function("g")(limit),
+        form=_factored,
+    )
+    return d.result(Function("g")(limit), average, (limit, level, lam, mu, C, K), stable=average)
+
+
+@derivation
+def exponential_limit() -> Formula:
+    """The best control limit for exponential damage. It is L where running to failure is best."""
+    d = Derivation(SOURCE)
+    risk = _risk(d)
+    share = dict(exponential_cost().where)[p]
+    rest = (risk / share).replace(lambda e: e.is_Add and e.has(exp), _with_expm1)
+    residual = share.exp + log(rest / (alpha * C))
+    plain = spelled_out(residual)
+    d.cite("In logarithms, which stay within range", equal(plain, 0))
+    d.prove(
+        "It rises with ξ, so there is one root at most",
+        less(0, Derivative(plain, limit)),
+        given=[K > 0],
+    )
+    best = Piecewise(
+        (Root(residual, limit, 0, level), alpha * C < rest.subs(limit, level)), (level, True)
+    )
+    return d.result(xi_star, spelled_out(best), (level, lam, mu, alpha, C, K), stable=best)
+
+
+@derivation
+def exponential_average_limit() -> Formula:
+    """The best control limit for exponential damage, by the long-run average cost."""
+    d = Derivation(SOURCE)
+    risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d), alpha))
+    d.prove("That rises with ξ", less(0, Derivative(risk, limit)), given=[K > 0])
+    root = d.solve("The cost is least where it reaches C", equal(risk, C), limit)
+    best = Piecewise((root, C < risk.subs(limit, level)), (level, True))
+    return d.result(xi_star, best, (level, mu, C, K))
+
+
+def _risk(d: Derivation) -> Expr:
+    """What the optimal limit makes equal to αC."""
+    meanings = dict(exponential_cost().where)
+    cost = restarted(d, "The cost of a limit", phi * (1 - p), phi * p)
+    growth = {
+        name: d.evaluate(f"The relative slope of {letter}", Derivative(log(meanings[name]), limit))
+        for name, letter in ((phi, "φ"), (p, "p"))
+    }
+    slope = Add(*(Derivative(cost, name) * name * growth[name] for name in growth))
+    gain = general_gain().subs({U_star: cost, R: 1 - p})
+    d.prove(
+        "By the chain rule, the cost falls exactly while J(ξ) is positive, with 1 − R(ξ) = p",
+        equal(slope, growth[phi] * phi / (alpha * (1 - phi)) * gain),
+    )
+    risk = d.rewrite("So it falls until this reaches αC", alpha * C - (1 - phi) * gain, factor)
+    return _factored(risk.subs(meanings))
+
+
+def _merged(expr: Expr) -> Expr:
+    """One exponential, with its exponent and its weight factored."""
+    weight, growth = powsimp(factor(expr)).as_independent(exp, as_Add=False)
+    return weight * growth.replace(exp, lambda power: exp(factor(power)))
+
+
+def _factored(expr: Expr) -> Expr:
+    """Factored with its exponentials left whole."""
+    expr = expr.replace(exp, lambda power: exp(factor(power)))
+    names = {call: Dummy() for call in expr.atoms(exp)}
+    return factor(expr.xreplace(names)).xreplace({name: call for call, name in names.items()})
+
+
+def _with_expm1(difference: Expr) -> Expr:
+    return difference.replace(exp, lambda power: 1 + expm1(power))

@@ -1,0 +1,199 @@
+"""§2 and §3: what holds for any shock rate, damage law and survival function."""
+
+from typing import Any
+
+from sympy import (
+    ConditionSet,
+    Expr,
+    Function,
+    Integral,
+    Interval,
+    Min,
+    Symbol,
+    exp,
+    factor,
+    oo,
+    symbols,
+)
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula, Theorem
+from ..core.registry import derivation
+from ..core.relations import at_most, equal
+from ..core.rewriting import tidy
+from .model import (
+    damage_law,
+    failure_level,
+    next_shock_survived,
+    one_cycle,
+    restarted,
+    shock_rate,
+    slope_at_zero,
+    survival_function,
+    t,
+)
+from .paper import PAPER, C, K, U_star, alpha, lam, x
+
+planned, failed = symbols("phi_p phi_f", nonnegative=True)
+R = Symbol("R", nonnegative=True)
+
+
+@derivation
+def policy_cost() -> Formula:
+    """Discounted cost of any stopping time, from the expected discount factors of a cycle that
+    ends as planned (p) and of one that ends in failure (f)."""
+    d = Derivation(PAPER.at("§3, (7)"), given=[planned + failed < 1])
+    cost = restarted(d, "When a cycle ends, pay for it and start anew", planned, failed)
+    d.compare(cost, printed=(C * planned + (C + K) * failed) / (1 - (planned + failed)))
+    return d.result("U", cost, (planned, failed, C, K))
+
+
+@derivation
+def theta() -> Formula:
+    """What a stopping time gains in one cycle over the optimum: 0 at best."""
+    d = Derivation(PAPER.at("§3, (11) and (12)"))
+    cost = d.use("Cost of the stopping time", policy_cost())
+    either = planned + failed
+    gain = _theta(d)
+    d.prove(
+        "It has the sign of U* − U, so its maximum is 0",
+        equal(gain, (1 - either) * (U_star - cost)),
+    )
+    total = U_star + C + K
+    printed = U_star * (1 - either) - C * planned - (C + K) * failed
+    d.compare(gain, printed, PAPER.at("§3, (11)"))
+    d.compare(gain, -C - (total * either - total) + (K * planned - K), PAPER.at("§3, (12)"))
+    return d.result("theta_T", gain, (U_star, planned, failed, C, K))
+
+
+@derivation
+def shock_survival(damage: Any = None, survival: Any = None) -> Formula:
+    """Chance of surviving the next shock at damage x."""
+    d = Derivation(PAPER.at("§3, before Theorem 1"))
+    return d.result(Function("R")(x), _survived(d, damage, survival), (x,))
+
+
+@derivation
+def generator_term(rate: Any = None, damage: Any = None, survival: Any = None) -> Formula:
+    """Drift at damage x of a reward K that is lost at failure."""
+    d = Derivation(PAPER.at("§3, (15)"))
+    drift = _drift(d, K, 0)
+    d.compare(drift, printed=-lam * K * (1 - R))
+    name = Function("h")(x)
+    return d.result(name, _for_model(d, name, drift, rate, damage, survival), (x, K))
+
+
+@derivation
+def gain_rate(rate: Any = None, damage: Any = None, survival: Any = None) -> Formula:
+    """Gain per unit of time from keeping a system of damage x: interest saved, less the risk."""
+    d = Derivation(PAPER.at("§3, (9)"))
+    name = Function("J")(x)
+    gain = _for_model(d, name, _gain(d), rate, damage, survival)
+    return d.result(name, gain, (x, U_star, alpha, C, K))
+
+
+@derivation
+def optimal_stopping() -> Theorem:
+    """A stopping time is optimal exactly when it collects the most discounted gain J."""
+    d = Derivation(PAPER.at("§3, Theorem 1"))
+    gain = _gain(d)
+    time = Symbol("T", positive=True)
+    d.prove(
+        "The formula holds on a path without shocks, where the gain is interest alone",
+        equal(
+            (U_star - one_cycle(planned, failed, U_star)).subs(
+                {planned: exp(-alpha * time), failed: 0}
+            ),
+            -C + Integral(exp(-alpha * t) * gain.subs(R, 1), (t, 0, time)),
+        ),
+    )
+    collected = Integral(exp(-alpha * t) * Function("J")(Function("X")(t)), (t, 0, time))
+    d.cite(
+        "By Dynkin's formula (2), so the best stopping time maximises this expectation",
+        equal(Symbol("theta_T"), -C + Function("E")(collected)),
+    )
+    return d.theorem()
+
+
+@derivation
+def control_limit() -> Theorem:
+    """It is optimal to replace as soon as the gain J is no longer positive."""
+    lam1, lam2 = symbols("lam1 lam2", positive=True)
+    risk1, risk2 = symbols("p1 p2", nonnegative=True)
+    d = Derivation(PAPER.at("§3, Theorem 2"))
+    gain = _gain(d)
+    d.prove(
+        "More damage raises λ by (b) and the risk p = 1 − R by (a), so J never rises",
+        at_most(gain.subs({lam: lam2, R: 1 - risk2}), gain.subs({lam: lam1, R: 1 - risk1})),
+        given=[lam1 <= lam2, risk1 <= risk2],
+    )
+    d.cite(
+        "Damage never falls, so replacing once J ≤ 0 collects all the gain of every path and none "
+        "of its loss. That is a control limit",
+        equal(
+            Symbol("xi_star"),
+            Function("inf")(ConditionSet(x, Function("J")(x) <= 0, Interval(0, oo))),
+        ),
+    )
+    return d.theorem()
+
+
+def general_gain() -> Expr:
+    """J in terms of λ and R, as Theorem 1 derives it."""
+    return optimal_stopping().claims[0].derived
+
+
+def _theta(d: Derivation) -> Expr:
+    gain = U_star - one_cycle(planned, failed, U_star)
+    d.cite(
+        "The optimum, less one cycle of T followed by the optimum", equal(Symbol("theta_T"), gain)
+    )
+    return gain
+
+
+def _drift(d: Derivation, working: Expr, broken: Expr) -> Expr:
+    """The generator (3), for a reward that depends only on whether the system works."""
+    quiet = exp(-lam * t)
+    expected = quiet * working + (1 - quiet) * (R * working + (1 - R) * broken)
+    return d.evaluate(
+        "The drift: a short time t brings one shock at most, survived with the chance R",
+        slope_at_zero(expected, t),
+        form=lambda slope: factor(slope / (1 - R)) * (1 - R),
+    )
+
+
+def _gain(d: Derivation) -> Expr:
+    """J in terms of λ and R."""
+    gain = _theta(d)
+    working, broken = gain.diff(planned), gain.diff(failed)
+    d.prove(
+        "That is −C, plus the expected change in a discounted reward which drops by K at failure",
+        equal(gain, -C + (working * planned + broken * failed - working)),
+    )
+    rate = d.evaluate(
+        "That reward changes at the rate of its drift, less α times itself",
+        _drift(d, working, broken) - alpha * working,
+        name=Symbol("J"),
+        form=lambda total: total.subs(R, 1).factor() + (total - total.subs(R, 1)),
+    )
+    d.compare(rate, alpha * (U_star + C) - lam * K * (1 - R), PAPER.at("§3, (9)"))
+    return rate
+
+
+def _survived(d: Derivation, damage: Any, survival: Any) -> Expr:
+    law, chance = damage_law(d, damage), survival_function(d, survival)
+    if (level := failure_level(chance)) is not None:
+        d.assume(x < level)
+    return d.evaluate(
+        "Average the survival function over the damage of the next shock",
+        next_shock_survived(law, chance),
+        name=Function("R")(x),
+        form=lambda value: value if value.has(Min) else tidy(value),
+    )
+
+
+def _for_model(
+    d: Derivation, name: Expr, general: Expr, rate: Any, damage: Any, survival: Any
+) -> Expr:
+    own = {lam: shock_rate(d, rate), R: _survived(d, damage, survival)}
+    return d.evaluate("For this model", general.xreplace(own), name=name, form=lambda e: e)

@@ -1,0 +1,83 @@
+"""§2: a system that is left alone fails within a bounded mean time."""
+
+from typing import Any
+
+from sympy import Expr, Function, Integral, Lambda, Min, Poly, S, Symbol, floor, oo, roots, symbols
+
+from ..core.calculus import carried_out, laplace
+from ..core.derivation import Derivation
+from ..core.errors import DerivationError
+from ..core.formula import Formula
+from ..core.laws import Law
+from ..core.registry import derivation
+from ..core.relations import at_most, equal
+from .model import (
+    damage_law,
+    failure_level,
+    over_positive,
+    renewal_solution,
+    s,
+    shock_rate,
+    survival_function,
+    y,
+)
+from .paper import PAPER, x
+
+B, z, r, lam0, passing = symbols("B z r lam0 M", positive=True)
+N = Symbol("N", real=True)
+M = Function("M")
+
+
+@derivation
+def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Formula:
+    """Bound on the mean time to failure, from any damage.
+
+    B is the failure level if there is one, and otherwise any damage with r(B) < 1.
+    """
+    d = Derivation(PAPER.at("§2, Proposition 1"))
+    slowest = shock_rate(d, rate, (B,)).subs(x, 0)
+    law, chance = damage_law(d, damage, (B, z)), survival_function(d, survival, (B,))
+    worn = failure_level(chance) or B
+    held = chance.subs(x, worn)
+    if held == 1:
+        raise DerivationError("survival is 1 at every damage, so the system never fails")
+    d.assume(held < 1)
+    reason = "From damage B on, each shock is survived with a chance r = r(B) at most"
+    after = d.solve(reason, equal(N, 1 + r * N), N, between=(-oo, oo), form=over_positive)
+    bound = (passing + after) / lam0
+    d.cite(
+        "M shocks pass B and N more bring failure; by (b) no gap has a mean above 1/λ₀",
+        at_most(Function("w")(x), bound),
+    )
+    d.compare(bound, printed=1 / lam0 * (1 / (1 - r) + passing), source=PAPER.at("§2, (6)"))
+    own = {passing: _shocks_to_pass(d, law, worn), r: held, lam0: slowest}
+    return d.result("w_bar", bound.xreplace(own))
+
+
+def _shocks_to_pass(d: Derivation, law: Law | Expr, damage: Expr) -> Expr:
+    """The renewal function M, or a bound on it where its transform does not invert."""
+    if not isinstance(law, Law):
+        return d.cite("Shocks it takes to pass B", equal(M(damage), 1 + floor(damage / law))).rhs
+    if _inverts(d, law):
+        reason = "The mean number of shocks it takes to pass a damage z"
+        return renewal_solution(d, reason, S.One, law, Lambda(z, 1), M(z)).subs(z, damage)
+    mean = d.evaluate(
+        "Mean damage of a shock, counted up to B",
+        Integral(law.survival(y), (y, 0, Min(damage, law.upper))),
+        form=lambda value: value,
+    )
+    reason = "So counted, the shocks that pass B add up to 2B at most: apply Wald's identity"
+    return d.cite(reason, at_most(M(damage), 2 * damage / mean)).rhs
+
+
+def _inverts(d: Derivation, law: Law) -> bool:
+    """Whether the transform of M is rational, with real poles that take no radical."""
+    if law.upper.is_finite or not law.density(y).replace(Function, lambda *_: S.One).is_polynomial(
+        y
+    ):
+        return False
+    transform, _ = carried_out(laplace(law.density(y), y, s), d.domain)
+    if transform.has(Integral) or not transform.is_rational_function(s):
+        return False
+    polynomial = Poly((1 - transform).together().as_numer_denom()[0], s)
+    return polynomial.degree() <= 2 and all(pole.is_real for pole in roots(polynomial))

@@ -1,0 +1,204 @@
+"""The three laws of the model: shock rate λ(x), damage of a shock B(y), and survival r(z)."""
+
+from functools import cache
+from typing import Any
+
+from sympy import (
+    Basic,
+    Derivative,
+    Expr,
+    Integral,
+    Lambda,
+    Piecewise,
+    S,
+    Subs,
+    Symbol,
+    Tuple,
+    exp,
+    oo,
+)
+from sympy.core.relational import Relational
+
+from ..core.calculus import inverse_laplace, laplace
+from ..core.derivation import Derivation
+from ..core.errors import DerivationError
+from ..core.formula import Formula
+from ..core.laws import Law, exponential
+from ..core.relations import equal
+from ..core.special import expm1
+from .paper import C, K, U_star, alpha, lam, level, mu, x
+
+y, s, t = (Symbol(name, positive=True) for name in "yst")
+"""The damage of one shock, the variable of a transform, and time."""
+
+_RESERVED = (alpha, C, K, U_star)
+
+
+def of_damage(d: Derivation, name: str, given: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
+    """A caller's function, ``Lambda``, number or expression in ``x``, as an expression in ``x``."""
+    if _is_function(given):
+        try:
+            given = given(x)
+        except (TypeError, AttributeError, ValueError) as error:
+            raise DerivationError(
+                f"{name} must take one SymPy symbol: write it with sympy.exp, sympy.Piecewise "
+                f"and the like ({error})"
+            ) from None
+    if not isinstance(given, str):
+        given = Tuple(given)[0]
+    if not isinstance(given, Expr) or given.has(S.NaN, oo, -oo, S.ComplexInfinity, S.ImaginaryUnit):
+        raise DerivationError(
+            f"{name} must be a function of the damage, a SymPy expression in x or a finite number, "
+            f"not {given!r}"
+        )
+    given = given.xreplace({symbol: x for symbol in given.free_symbols if symbol.name == "x"})
+    return d.adopt(given, {*_RESERVED, *reserved} - given.free_symbols)
+
+
+def shock_rate(d: Derivation, rate: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
+    """λ(x), which is constant unless the caller gives one."""
+    chosen = lam if rate is None else of_damage(d, "rate", rate, reserved)
+    when_new = chosen.subs(x, 0)
+    if when_new.is_extended_positive is False or when_new.is_finite is False:
+        raise DerivationError(f"rate must be positive, but {chosen} is {when_new} at damage 0")
+    d.assume(when_new > 0)
+    return chosen
+
+
+def damage_law(d: Derivation, damage: Any, reserved: tuple[Symbol, ...] = ()) -> Law | Expr:
+    """B, exponential by default. A number or a lone symbol is the damage of every shock."""
+    if damage is None:
+        return exponential(mu)
+    reserved = (*_RESERVED, x, y, *reserved)
+    if isinstance(damage, str) or not _is_fixed(damage):
+        return d.lifetime(damage, reserved)
+    size = d.adopt(damage, reserved)
+    if not size.is_positive:
+        raise DerivationError(f"damage must be positive, but is {damage}")
+    return size
+
+
+def survival_function(d: Derivation, survival: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
+    """r(x). What does not depend on the damage is a failure level, L by default."""
+    if isinstance(survival, Law) or hasattr(survival, "pspace"):
+        strength = d.lifetime(survival, (*_RESERVED, x, y, *reserved))
+        return Piecewise((strength.survival(x), x < strength.upper), (0, True))
+    chosen = level if survival is None else of_damage(d, "survival", survival, (y, *reserved))
+    if _is_function(survival) or chosen.has(x):
+        _require_falling_chance(d, chosen)
+        return chosen
+    if chosen.is_positive is False:
+        raise DerivationError(f"the failure level must be positive, but is {chosen}")
+    return Piecewise((1, x < chosen), (0, True))
+
+
+def failure_level(survival: Expr) -> Expr | None:
+    """The damage from which r is 0, if its form shows one."""
+    if isinstance(survival, Piecewise) and survival.args[-1].expr == 0:
+        condition = survival.args[-2].cond
+        if getattr(condition, "lts", None) == x and condition.rel_op in "<>":
+            return condition.gts
+    return None
+
+
+def next_shock_survived(damage: Law | Expr, survival: Expr) -> Expr:
+    """R(x) = ∫ r(x + y) dB(y), still to be evaluated."""
+    if not isinstance(damage, Law):
+        return survival.subs(x, x + damage)
+
+    def bound_on_shock(condition: Basic) -> Basic:
+        return y < condition.gts - x if condition.lts == x + y else condition
+
+    after = survival.subs(x, x + y).replace(
+        lambda part: isinstance(part, Relational) and hasattr(part, "lts"), bound_on_shock
+    )
+    return Integral(after * damage.density(y), (y, 0, damage.upper))
+
+
+def one_cycle(planned: Any, failed: Any, afterwards: Expr) -> Expr:
+    """Cost of one cycle and of what comes ``afterwards``.
+
+    ``planned`` is E[exp(−αT); T < δ] and ``failed`` is E[exp(−αT); T = δ], for a cycle that ends
+    at T and a failure at δ.
+    """
+    return planned * (C + afterwards) + failed * (C + K + afterwards)
+
+
+def restarted(d: Derivation, reason: str, planned: Any, failed: Any) -> Expr:
+    """Cost of the same cycle, repeated for ever."""
+    U = Symbol("U", real=True)
+    again = equal(U, one_cycle(planned, failed, U))
+    return d.solve(reason, again, U, between=(-oo, oo), form=over_positive)
+
+
+def odds(decay: Expr) -> Expr:
+    """φ/(1 − φ) for φ = exp(−decay), in halves, so that a large cost times it cannot underflow."""
+    return exp(-decay / 2) / (expm1(decay / 2) - expm1(-decay / 2))
+
+
+def slope_at_zero(expr: Expr, symbol: Symbol) -> Expr:
+    """Still to be evaluated."""
+    return Subs(Derivative(expr, symbol), symbol, 0)
+
+
+def gap_discount(d: Derivation) -> Lambda:
+    """E[exp(−αt)] for the time t between two shocks, as a function of their rate."""
+    return Lambda(lam, d.use("Laplace transform of a gap between shocks at rate λ", _gap()))
+
+
+@cache
+def _gap() -> Formula:
+    d, transform = Derivation(), laplace(exponential(lam).density(t), t, alpha)
+    return d.result(transform, d.evaluate("Integrate", transform))
+
+
+def renewal_solution(
+    d: Derivation, reason: str, weight: Expr, law: Law, free_term: Lambda, unknown: Expr
+) -> Expr:
+    """The solution of f(u) = free_term(u) + weight · ∫₀ᵘ f(u − y) dB(y), by Laplace transform."""
+    (u,) = unknown.args
+
+    def equation(solution: Expr) -> Basic:
+        later = Integral(solution.subs(u, u - y) * law.density(y), (y, 0, u))
+        return equal(solution, free_term(u) + weight * later)
+
+    d.cite(reason, equation(unknown))
+    transform = d.evaluate(
+        "Its Laplace transform",
+        laplace(free_term(y), y, s) / (1 - weight * laplace(law.density(y), y, s)),
+        form=lambda ratio: ratio.factor(),
+    )
+    solution = inverse_laplace(transform, s, u).factor()
+    d.prove("The inverse transform solves the equation", equation(solution))
+    return solution
+
+
+def over_positive(ratio: Expr) -> Expr:
+    """−a/(φ − 1) becomes a/(1 − φ)."""
+    for part in ratio.args:
+        if part.is_Pow and part.exp == -1 and part.base.as_coeff_Add()[0] < 0:
+            return -(ratio / part) / -part.base
+    return ratio
+
+
+def _is_function(given: Any) -> bool:
+    """SymPy's symbols can be called too."""
+    return callable(given) and not isinstance(given, Symbol)
+
+
+def _is_fixed(damage: Any) -> bool:
+    size = Tuple(damage)[0]
+    return isinstance(size, Symbol) or (isinstance(size, Expr) and not size.free_symbols)
+
+
+def _require_falling_chance(d: Derivation, survival: Expr) -> None:
+    """Assumption (a), on sample points."""
+    for point in d.domain.points(survival.free_symbols - {x}, 4):
+        damages = [S.Zero, *(S(2) ** k for k in range(-6, 7))]
+        values = [survival.xreplace(point).subs(x, z).evalf(20) for z in damages]
+        chances = all(value.is_real and 0 <= value <= 1 for value in values)
+        if not chances or values != sorted(values, reverse=True):
+            raise DerivationError(
+                f"assumption (a) needs a survival function between 0 and 1 that never rises, "
+                f"and {survival} is not one" + (f" at {point}" if point else "")
+            )

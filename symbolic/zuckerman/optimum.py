@@ -1,0 +1,102 @@
+"""The example's best limit, without the search over ξ that the paper proposes."""
+
+from typing import Any
+
+from sympy import Expr, Piecewise, Symbol, oo
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula, Theorem
+from ..core.registry import derivation
+from ..core.relations import equal, less
+from ..core.special import expm1
+from .example import (
+    cycle_costs,
+    discount,
+    exponent,
+    m,
+    mean_length,
+    rate_parameters,
+    stable_length,
+    undiscounted,
+)
+from .general import R, general_gain
+from .model import gap_discount, over_positive
+from .paper import PAPER, C, K, L, U_star, alpha, lam, phi, x, xi
+
+SOURCE = PAPER.at("§3, example, taken further")
+K_star = Symbol("K_star", positive=True)
+
+
+@derivation
+def break_even(rate: Any = None) -> Formula:
+    """Failure cost K from which replacing at damage L − 1 beats running to failure."""
+    d = Derivation(SOURCE, finite_if=[L > 1])
+    own, value = discount(d, rate, L - 1, rates_used=L)
+    tie = _tie(d).subs(lam, own.subs(x, L - 1))
+    decay = exponent(own)
+    stable = None
+    if decay is not None:
+        stable = tie.subs(phi, 1 + expm1(-decay.subs(xi, L - 1)))
+    parameters = (L, *rate_parameters(own), alpha, C)
+    return d.result(K_star, tie.subs(phi, value), parameters, stable=stable, where={phi: value})
+
+
+@derivation
+def average_break_even(rate: Any = None) -> Formula:
+    """The same failure cost for the long-run average: the limit as α → 0."""
+    d = Derivation(SOURCE, finite_if=[L > 1])
+    own, value = discount(d, rate, L - 1, rates_used=L)
+    length = mean_length(d, value)
+    tie = undiscounted(d, _tie(d)).subs(lam, own.subs(x, L - 1))
+    safe = stable_length(own)
+    return d.result(
+        K_star,
+        tie.subs(m, length),
+        (L, *rate_parameters(own), C),
+        stable=None if safe is None else tie.subs(m, safe.subs(xi, L - 1)),
+        where={m: length},
+    )
+
+
+@derivation
+def optimal_limit() -> Theorem:
+    """With unit damage the best limit is L − 1 or L, whatever the shock rate."""
+    d = Derivation(SOURCE)
+    early, late = cycle_costs(d)
+    one_more = {phi: phi * gap_discount(d)(lam)}
+    d.prove(
+        "Below L − 1 it pays to wait for one more shock",
+        less(early.subs(one_more), early),
+        given=[phi < 1],
+    )
+    tie = _solved_for_failure_cost(d, early, late.subs(one_more))
+    gain = general_gain().subs({U_star: early, R: 0})
+    d.prove("That is where Theorem 2's J(L − 1) is zero", equal(gain.subs(K, tie), 0))
+    extra = Symbol("epsilon", positive=True)
+    d.prove(
+        "A dearer failure raises U(L) and leaves U(L − 1)",
+        less(late, late.subs(K, K + extra)),
+        given=[phi < 1],
+    )
+    d.cite(
+        "So K* decides. At a tie both are best, and for L = 1 it is infinite, since φ = 1",
+        equal(Symbol("xi_star"), Piecewise((L - 1, K >= K_star), (L, True))),
+    )
+    return d.theorem(where={K_star: tie})
+
+
+def _tie(d: Derivation) -> Expr:
+    """K*, in terms of φ and λ at damage L − 1."""
+    early, late = cycle_costs(d)
+    return _solved_for_failure_cost(d, early, late.subs(phi, phi * gap_discount(d)(lam)))
+
+
+def _solved_for_failure_cost(d: Derivation, early: Expr, late: Expr) -> Expr:
+    return d.solve(
+        "With φ and λ those of damage L − 1, the limits L − 1 and L cost the same",
+        equal(early, late),
+        K,
+        between=(-oo, oo),
+        form=over_positive,
+        name=K_star,
+    )
