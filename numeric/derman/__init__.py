@@ -1,5 +1,23 @@
 """Derman, Lieberman and Ross (1976): which category of spare to fit, with a time t to go."""
 
-from .formulas import t1, v1
+from .dp import StockPolicy, solve_dp
+from .formulas import regret, t1, t2, t_bar, time_to_switch, u, v1, v2, value_segment
+from .simulation import simulate
+from .solver import Policy, solve
 
-__all__ = ["t1", "v1"]
+__all__ = [
+    "Policy",
+    "StockPolicy",
+    "regret",
+    "simulate",
+    "solve",
+    "solve_dp",
+    "t1",
+    "t2",
+    "t_bar",
+    "time_to_switch",
+    "u",
+    "v1",
+    "v2",
+    "value_segment",
+]

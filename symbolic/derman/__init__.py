@@ -1,10 +1,51 @@
 """Derman, Lieberman and Ross (1976): which category of spare to fit, with a time t to go."""
 
-from ..core.sources import Coverage, Erratum
+from .coverage import COVERAGE
+from .errata import ERRATA
+from .one_cheap import t_bar
+from .one_long_lived import u, u_is_optimal
 from .paper import PAPER
-from .two_categories import t1, v1
+from .rebate import job_order, random_horizon, rebate_cost, rebate_order
+from .recursion import (
+    choice_slope,
+    regret,
+    regret_slope,
+    slope,
+    t1_discounted,
+    time_to_switch,
+    value_segment,
+)
+from .structure import bounds, concavity, continuity, dominance, dominance_by_cost_rate
+from .three_categories import algorithms_agree, t2
+from .two_categories import discount_shifts_rates, t1, v1, v2
 
-ERRATA: tuple[Erratum, ...] = ()
-COVERAGE = (Coverage("§1, Algorithm 1", "V₁ and the switching time t₁", by=("v1", "t1")),)
-
-__all__ = ["COVERAGE", "ERRATA", "PAPER", "t1", "v1"]
+__all__ = [
+    "COVERAGE",
+    "ERRATA",
+    "PAPER",
+    "algorithms_agree",
+    "bounds",
+    "choice_slope",
+    "concavity",
+    "continuity",
+    "discount_shifts_rates",
+    "dominance",
+    "dominance_by_cost_rate",
+    "job_order",
+    "random_horizon",
+    "rebate_cost",
+    "rebate_order",
+    "regret",
+    "regret_slope",
+    "slope",
+    "t1",
+    "t1_discounted",
+    "t2",
+    "t_bar",
+    "time_to_switch",
+    "u",
+    "u_is_optimal",
+    "v1",
+    "v2",
+    "value_segment",
+]

@@ -17,6 +17,18 @@ PAPER = Paper(
     ),
 )
 
-C1, C2, lam1, lam2 = symbols("C1 C2 lam1 lam2", positive=True)
+C1, C2, C3, lam1, lam2, lam3 = symbols("C1 C2 C3 lam1 lam2 lam3", positive=True)
+Ci, Cj, Ck, lami, lamj, lamk = symbols("Ci Cj Ck lami lamj lamk", positive=True)
+"""Prices and failure rates. Category k is the one in use, and i and j are any others."""
 t = Symbol("t", positive=True)
 """Time left until the system is no longer needed."""
+alpha = Symbol("alpha", nonnegative=True)
+"""The discount rate of §4."""
+s = Symbol("s", nonnegative=True)
+"""How far the time left is above a switch."""
+V, Qi = symbols("V Qi", positive=True)
+"""At one time left: the least cost, and the cost if category i is fitted first."""
+Di = Symbol("Di", nonnegative=True)
+"""The regret of category i, Qᵢ − V."""
+mui, muj, rhoi, rhoj, rhok = symbols("mui muj rhoi rhoj rhok", positive=True)
+"""Short for μ = λ + α and ρ = (λ + α)C. Without discounting, ρ is the cost per unit of time."""

@@ -1,15 +1,16 @@
 """§1 with two categories in unlimited supply."""
 
-from sympy import Derivative, Function, Symbol, log
+from sympy import Derivative, Function, Integral, Piecewise, Symbol, log
 
 from ..core.derivation import Derivation
-from ..core.formula import Formula
+from ..core.formula import Formula, Theorem
 from ..core.laws import exponential
 from ..core.registry import derivation
 from ..core.relations import equal, less
 from ..core.rewriting import with_log1p
-from .model import first_step, renewal_cost
-from .paper import C1, C2, PAPER, lam1, lam2, t
+from .model import first_step, renewal_cost, x
+from .paper import C1, C2, PAPER, alpha, lam1, lam2, t
+from .recursion import slope, t1_discounted
 
 
 @derivation
@@ -37,3 +38,38 @@ def t1() -> Formula:
     d.prove("The switch comes at a positive time", less(0, switch))
     d.compare(switch, printed=log((C1 * lam1 - C1 * lam2) / (C1 * lam1 - C2 * lam2)) / lam2)
     return d.result("t1", switch, (C1, C2, lam1, lam2), stable=with_log1p)
+
+
+@derivation
+def v2() -> Formula:
+    """Least expected cost of lasting a time t with two categories."""
+    d = Derivation(PAPER.at("§1, Algorithm 1"))
+    switch = d.use("The switching time", t1())
+    below = d.use("Up to it, category 1 alone", v1())
+    rise = d.use("Above it, the slope is that of category 2", slope(), Ck=C2, lamk=lam2, alpha=0)
+    above = below.subs(t, switch) + rise * (t - switch)
+    earlier, later = (
+        Integral(piece.subs(t, t - x) * exponential(lam2).density(x), (x, *ages))
+        for piece, ages in ((below, (t - switch, t)), (above, (0, t - switch)))
+    )
+    d.prove(
+        "This line solves the optimality equation with category 2",
+        equal(C2 + later + earlier, above),
+        given=[switch < t],
+    )
+    d.compare(above, printed=C1 + (lam1 * C1 - lam2 * C2) * switch + lam2 * C2 * t)
+    cost = Piecewise((below, t <= switch), (above, True))
+    return d.result(Function("V2")(t), cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
+
+
+@derivation
+def discount_shifts_rates() -> Theorem:
+    """Discounting moves the switch as if both failure rates were higher by α."""
+    d = Derivation(PAPER.at("§4"))
+    discounted = d.use("The switch from the regret equation", t1_discounted())
+    shifted = t1().expr.subs({lam1: lam1 + alpha, lam2: lam2 + alpha})
+    d.prove(
+        "It is Algorithm 1's t₁ at the rates λ + α, and so t₁ itself at α = 0",
+        equal(discounted, shifted),
+    )
+    return d.theorem()

@@ -1,0 +1,28 @@
+"""The derived results beside dynamic programs, quadrature and simulation."""
+
+from .finite_stock import one_cheap_spare, one_long_lived_spare, other_laws, with_rebate
+from .unlimited import (
+    cost_bounds,
+    discounting,
+    few_categories,
+    four_categories,
+    pruning,
+    seeded_cases,
+    shape,
+)
+
+__all__ = ["CHECKS"]
+
+CHECKS = (
+    few_categories,
+    four_categories,
+    seeded_cases,
+    shape,
+    pruning,
+    one_cheap_spare,
+    other_laws,
+    one_long_lived_spare,
+    with_rebate,
+    cost_bounds,
+    discounting,
+)

@@ -1,0 +1,19 @@
+"""The categories on which the checks and the figures run. The paper has no numeric example."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.inputs import Array
+
+FOUR = (1.0, 2.0, 3.5, 6.0), (5.0, 2.0, 1.0, 0.5)
+"""Costs and rates with which every category has its interval."""
+
+
+def seeded(count: int, seed: int) -> Iterator[tuple[Array, Array]]:
+    """Five categories in no order, in varied units, of which some are never used."""
+    generator = np.random.default_rng(seed)
+    for _ in range(count):
+        rates = 10 ** generator.uniform(-1, 1, 5)
+        costs = rates**-0.6 * generator.lognormal(0, 0.25, 5)
+        yield costs * 10 ** generator.uniform(-2, 6), rates * 10 ** generator.uniform(-9, 2)

@@ -1,0 +1,112 @@
+"""§2 and §3: some categories run out."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+import numpy as np
+import scipy
+import sympy
+
+from symrenew.symbolic import Law, derman
+from symrenew.symbolic.derman.errata import spare_that_never_pays
+
+from ...compiling.function import compile_formula
+from ...core.checks import Check, compare, holds
+from ...core.results import ThresholdRule
+from ..dp import solve_dp, solve_stocks
+from ..dp_laws import one_cheap_threshold
+from ..formulas import t1, t_bar, u
+from ..problem import Categories, Stock
+from ..simulation import simulate
+from .cases import seeded
+
+_RUNS = 20_000
+
+
+def _threshold(rule: ThresholdRule) -> float:
+    """The only threshold of a rule that starts with category 0, or inf if it never switches."""
+    return {(0,): inf, (0, 1): max(rule.thresholds, default=0)}.get(rule.actions, np.nan)
+
+
+def one_cheap_spare() -> Iterator[Check]:
+    for name, rates in (("t̄", (2.5, 0.8)), ("t̄ for a longer-lived cheap spare", (0.8, 2.5))):
+        dp = solve_dp((1.5, 4), rates, horizon=8, stock=(1, inf))
+        yield compare(name, "§2, Theorem 2", t_bar(1.5, 4, *rates), _threshold(dp))
+
+
+def other_laws() -> Iterator[Check]:
+    t, exp = sympy.Symbol("t", positive=True), sympy.exp
+    cases = {
+        "uniform": (
+            [Law(sympy.Lambda(t, 1 - t / end), sympy.S(end)) for end in (2, 5)],
+            [lambda x: 1 - x / 2, lambda x: 1 - x / 5],
+        ),
+        "Weibull": (
+            [exp(-(t**2)), exp(-((t / 2) ** 2))],
+            [lambda x: np.exp(-(x**2)), lambda x: np.exp(-((x / 2) ** 2))],
+        ),
+        "hyperexponential": (
+            [(exp(-2 * t) + exp(-5 * t)) / 2, exp(-t / 2)],
+            [lambda x: (np.exp(-2 * x) + np.exp(-5 * x)) / 2, lambda x: np.exp(-x / 2)],
+        ),
+    }
+    for name, (laws, (cheap, dear)) in cases.items():
+        closed = compile_formula(derman.t_bar(*laws))(C1=1.5, C2=4)
+        on_grid = one_cheap_threshold(1.5, 4, cheap, dear, horizon=1.8)
+        yield compare(f"t̄ for {name} lifetimes", "§2, remark", closed, on_grid)
+
+
+def one_long_lived_spare() -> Iterator[Check]:
+    source, costs, rates = "§2, Theorem 3", (1.5, 2.5), (4, 1.5)
+    dp = solve_dp(costs, rates, horizon=8, stock=(inf, 1))
+    switch, cost = t1(*costs, *rates), u(3, *costs, *rates)
+    yield compare("Threshold x, which is t₁", source, switch, _threshold(dp))
+    yield compare("u(3)", source, cost, dp.value(3), rtol=1e-10)
+    rule = ThresholdRule((switch,), (0, 1))
+    simulated = simulate(rule, costs, rates, horizon=3, stock=(inf, 1), runs=_RUNS)
+    yield compare("u(3)", source, cost, simulated)
+    costs, rates = (1, 3), (2, 1)
+    found = spare_that_never_pays()
+    yield compare(
+        "u(10) where λ₂C₂ > λ₁C₁",
+        source,
+        found.correct,
+        solve_dp(costs, rates, horizon=10, stock=(inf, 1)).value(10),
+        printed=found.printed,
+        erratum="derman.theorem_3_condition",
+    )
+
+
+def with_rebate() -> Iterator[Check]:
+    cheapest, richest = [], []
+    for prices, lam in seeded(3, seed=3):
+        prices, lam = prices[:3], lam[:3]
+        horizon = 4 / lam.min()
+        for sign, full, outcomes in ((1, (2, 1, inf), cheapest), (-1, (1, 1, 1), richest)):
+            # Earnings are negative costs.
+            categories = Categories(sign * prices, lam, 0.0)
+            for stock, solution in solve_stocks(categories, horizon, full, rebate=True).items():
+                if held := [k for k, count in enumerate(stock) if count]:
+                    wanted = min(held, key=categories.cost_rates.__getitem__)
+                    outcomes.append(solution.actions == (wanted,))
+    yield holds("The least λC goes first", "§3, Theorem 4", cheapest)
+    yield holds("The job with the greatest λC goes first", "§3, Remark 1", richest)
+    one = solve_dp([2.5], [1.5], horizon=0.7, stock=[1], rebate=True).value(0.7)
+    closed = compile_formula(derman.rebate_cost)(0.7, 2.5, 1.5)
+    yield compare("Net cost of one spare", "§3", closed, one, rtol=1e-10)
+    yield _random_horizon()
+
+
+def _random_horizon() -> Check:
+    """A rule that never looks at the time does as well as the best for each horizon."""
+    costs, rates, stock, longest = (1.5, 2.5, 4.5), (4.0, 1.5, 0.4), (inf, 1, 1), 6
+
+    def least_cost_rate(t: Any, left: Stock) -> int:
+        return min((k for k, count in enumerate(left) if count), key=lambda k: rates[k] * costs[k])
+
+    best = solve_dp(costs, rates, longest, stock=stock, rebate=True)
+    average = scipy.integrate.fixed_quad(best.value, 0, longest, n=40)[0] / longest
+    horizon = scipy.stats.uniform(0, longest)
+    blind = simulate(least_cost_rate, costs, rates, horizon, stock=stock, rebate=True, runs=_RUNS)
+    return compare("Least cost over a uniform horizon", "§3, Remark 3", average, blind)

@@ -1,0 +1,151 @@
+"""The cost of any policy, by drawing the spares' lifetimes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import DomainError
+from ..core.inputs import Array, number, numbers, whole, within_limit
+from ..core.lifetimes import as_lifetime
+from ..core.results import MOST_RUNS, Estimate, ThresholdRule
+from .dp import StockPolicy
+from .problem import Categories, Stock, read_categories, read_flag, read_stock, without_one
+
+MOST_CATEGORIES = 30_000
+MOST_SPARES = 1_000_000_000
+MOST_SPARES_IN_A_RUN = 200_000
+_BATCH = 100_000
+
+Rule = Callable[[Array, Stock], Any]
+
+
+def simulate(
+    policy: Any,
+    costs: Any,
+    rates: Any,
+    horizon: Any,
+    alpha: float = 0,
+    stock: Any = None,
+    rebate: bool = False,
+    *,
+    runs: int = 100_000,
+    seed: int = 0,
+) -> Estimate:
+    """The mean cost of lasting a time ``horizon`` under ``policy``, in the model of ``solve_dp``.
+
+    ``policy`` is a solver's result, a ``ThresholdRule``, the number of the category always to fit,
+    or a function ``(t, stock)`` that gives the categories for an array of times left. Where the
+    wanted category has run out, the one in stock with the least (λ + α)C is fitted. ``horizon``
+    may be a distribution, which is drawn anew for each run.
+    """
+    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES)
+    full, rebate = read_stock(stock, len(categories)), read_flag("rebate", rebate)
+    runs = whole("runs", runs, least=2, most=MOST_RUNS)
+    generator = np.random.default_rng(whole("seed", seed))
+    is_random = hasattr(horizon, "pdf") or hasattr(horizon, "pspace")
+    law = as_lifetime(horizon, "horizon") if is_random else None
+    typical = float(law.mean()) if law else number("horizon", horizon, "positive")
+    rule = _as_rule(policy, categories)
+    spares = _expected_spares(rule, categories, full, typical)
+    within_limit("the expected number of spares in a run", spares, MOST_SPARES_IN_A_RUN // 2)
+    within_limit("the expected number of spares in all runs", spares * runs, MOST_SPARES)
+    totals = []
+    for done in range(0, runs, _BATCH):
+        size = min(_BATCH, runs - done)
+        ends = law.sample(generator, size) if law else np.full(size, typical)
+        totals.append(_run(rule, categories, full, rebate, ends, generator))
+    return Estimate.of(np.concatenate(totals))
+
+
+def _run(
+    rule: Rule,
+    categories: Categories,
+    full: Stock,
+    rebate: bool,
+    ends: Array,
+    generator: np.random.Generator,
+) -> Array:
+    """The total cost of each run. Runs that have the same stock left move together."""
+    totals = np.zeros(ends.size)
+    groups = {full: (np.arange(ends.size), ends)}
+    for _ in range(MOST_SPARES_IN_A_RUN):
+        moved: dict[Stock, list[tuple[Any, Array]]] = defaultdict(list)
+        for stock, (runs, left) in groups.items():
+            fitted = _in_stock(rule(left, stock), stock, categories)
+            price = categories.costs[fitted]
+            totals[runs] += price * np.exp(-categories.alpha * (ends[runs] - left))
+            left = left - generator.standard_exponential(runs.size) / categories.rates[fitted]
+            if rebate:
+                totals[runs] -= np.where(
+                    left > 0, 0, price * np.exp(-categories.alpha * ends[runs])
+                )
+            finite = np.asarray(stock)[fitted] < math.inf
+            # −1 stands for every category that cannot run out.
+            drawn = np.where(finite, fitted, -1)
+            for k in [-1, *np.unique(drawn[finite]).tolist()]:
+                going = (drawn == k) & (left > 0)
+                if going.any() and any(after := stock if k < 0 else without_one(stock, k)):
+                    moved[after].append((runs[going], left[going]))
+        if not moved:
+            return totals
+        groups = {
+            stock: (np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts]))
+            for stock, parts in moved.items()
+        }
+    raise DomainError(f"a run needs more than the limit of {MOST_SPARES_IN_A_RUN:,} spares")
+
+
+def _in_stock(wanted: Any, stock: Stock, categories: Categories) -> Any:
+    held = np.asarray(stock) > 0
+    return np.where(held[wanted], wanted, np.argmin(np.where(held, categories.cost_rates, np.inf)))
+
+
+def _as_rule(policy: Any, categories: Categories) -> Rule:
+    """The policy as a function of the times left and the stock, with its answers checked."""
+    if isinstance(policy, Integral) and not isinstance(policy, bool):
+        policy = ThresholdRule((), (int(policy),))
+    if not (isinstance(policy, ThresholdRule) or callable(policy)):
+        raise DomainError(
+            "policy must be a solver's result, a ThresholdRule, a category's number or a function "
+            f"(t, stock), not {type(policy).__name__}"
+        )
+    follows_stock = isinstance(policy, StockPolicy) and min(policy.stock) < math.inf
+
+    @cache
+    def threshold_rule(stock: Stock) -> ThresholdRule:
+        return policy.for_stock(stock) if follows_stock else policy
+
+    def rule(left: Array, stock: Stock) -> Any:
+        answer = (
+            policy(left.copy(), stock) if callable(policy) else threshold_rule(stock).action(left)
+        )
+        name = "the policy's choice"
+        chosen = numbers(name, answer)
+        if chosen.shape not in ((), left.shape):
+            raise DomainError(f"the policy gave the shape {chosen.shape} for {left.size} times")
+        known = (chosen >= 0) & (chosen < len(categories)) & (chosen == np.floor(chosen))
+        if not known.all():
+            raise DomainError(
+                f"the policy chose category {chosen[~known].flat[0]:g}, but they are numbered from "
+                f"0 to {len(categories) - 1}"
+            )
+        return np.broadcast_to(chosen, left.shape).astype(int)
+
+    return rule
+
+
+def _expected_spares(rule: Rule, categories: Categories, full: Stock, horizon: float) -> float:
+    """A rough count for one run, from what the rule fits once the finite stock is gone."""
+    counted = sum(n for n in full if n < math.inf)
+    rest = tuple(n if n == math.inf else 0 for n in full)
+    most = 1 + horizon * float(categories.rates.max())
+    if not any(rest) or not math.isfinite(horizon):
+        return min(counted or math.inf, most)
+    times = horizon * (np.arange(100) + 0.5) / 100
+    fitted = _in_stock(rule(times, rest), rest, categories)
+    return min(1 + counted + horizon * float(categories.rates[fitted].mean()), most)

@@ -1,0 +1,67 @@
+"""§2, Theorem 3: one spare of the dearer category, and no end of the cheaper one."""
+
+from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula, Theorem
+from ..core.laws import exponential
+from ..core.registry import derivation
+from ..core.relations import at_most, equal, less
+from .errata import MISSING_ONE
+from .model import first_step, x
+from .paper import C1, C2, PAPER, lam1, lam2, s, t
+from .two_categories import t1, v1
+
+
+@derivation
+def u() -> Formula:
+    """Expected cost with one spare of category 2, which is fitted if more than t₁ is left."""
+    d = Derivation(PAPER.at("§2, Theorem 3"))
+    switch = d.use("The threshold is that of unlimited supply", t1())
+    alone = d.use("Up to it, category 1 alone", v1())
+    law = exponential(lam2)
+    once = d.evaluate(
+        "Above it, the one spare and then category 1",
+        first_step(C2, law, alone),
+        form=lambda cost: _by_chance_of_failure(cost, law.survival(t)),
+    )
+    density = lam2 * exp(-lam2 * x)
+    d.compare(once, printed=C2 + Integral(C1 * (lam1 * (t - x) + 1) * density, (x, 0, t)))
+    d.compare(
+        once,
+        printed=C2 + Integral(C1 * lam1 * (t - x) * density, (x, 0, t)),
+        source=MISSING_ONE.source,
+        erratum=MISSING_ONE,
+    )
+    cost = Piecewise((alone, t <= switch), (once, True))
+    return d.result(Function("u")(t), cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
+
+
+def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:
+    weight = -cost.expand().coeff(alive)
+    return (cost - weight * (1 - alive)).expand() + weight.factor() * (1 - alive)
+
+
+@derivation
+def u_is_optimal() -> Theorem:
+    """The cost u satisfies the optimality equation: the verification that the paper skips."""
+    d = Derivation(PAPER.at("§2, Theorem 3"), given=[lam2 < lam1])
+    switch = d.use("The threshold", t1())
+    alone, once = (piece.expr for piece in u().expr.args)
+    cheap, fading = exponential(lam1), exponential(lam2).survival
+    most, A = (alone - once).subs(fading(t), 0).factor(), Symbol("A", positive=True)
+    d.prove(
+        "What fitting the spare saves against category 1 alone, at s above t₁",
+        equal((alone - once).subs(t, switch + s), most * (1 - fading(s))),
+    )
+    d.prove("Call its limit A; it is positive", less(0, most))
+    saving = A * (1 - fading(s))
+    d.prove("At s below t₁ it saves nothing", at_most(saving.subs(s, -s), 0))
+    d.use("There, keeping it costs V₁, which is u", v1())
+    loss = d.evaluate(
+        "Above t₁, keeping it until the next failure loses this much of the saving",
+        saving - Integral(saving.subs(s, s - x) * cheap.density(x), (x, 0, s)),
+        form=A * lam2 * fading(s) * (1 - exp(-s * (lam1 - lam2))) / (lam1 - lam2),
+    )
+    d.prove("That is no gain, so u is the lesser of both choices everywhere", at_most(0, loss))
+    return d.theorem()

@@ -1,0 +1,73 @@
+"""§3: any stock, when the price of the last spare is returned."""
+
+from sympy import Expr, Function, Integral, Symbol
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula, Theorem
+from ..core.laws import exponential
+from ..core.registry import derivation
+from ..core.relations import equal, less
+from .forms import keeping_expm1
+from .model import x
+from .paper import PAPER, Ci, Cj, lami, lamj, t
+
+
+@derivation
+def rebate_cost() -> Formula:
+    """Expected net cost of one spare fitted with t to go, if it is returned unless it fails."""
+    d = Derivation(PAPER.at("§3"))
+    law = exponential(lami)
+    cost = d.evaluate(
+        "It is paid for only if it fails",
+        Ci * Integral(law.density(x), (x, 0, t)),
+        form=Ci * law.cdf(t),
+    )
+    d.prove(
+        "That is λC for each unit of time that it is in use",
+        equal(cost, lami * Ci * Integral(law.survival(x), (x, 0, t))),
+    )
+    return d.result(Function("c")(t), cost, (t, Ci, lami), stable=keeping_expm1)
+
+
+def _interchange(d: Derivation) -> Expr:
+    """What i before j adds to the sum of C over failures, against j before i, at each x."""
+    first, second = exponential(lami), exponential(lamj)
+    excess = Ci * first.density(x) * second.survival(t - x)
+    excess -= Cj * second.density(t - x) * first.survival(x)
+    d.cite(
+        "Swap two neighbours in the order. That matters only if one fails in time and not both",
+        equal(Symbol("Wij") - Symbol("Wji"), Integral(excess, (x, 0, t))),
+    )
+    both = first.survival(x) * second.survival(t - x)
+    return d.rewrite("Factor the integrand", excess, (excess / both).expand().factor() * both)
+
+
+@derivation
+def rebate_order() -> Theorem:
+    """With the rebate, always fit the spare in stock that has the least λC."""
+    d = Derivation(PAPER.at("§3, Theorem 4"), given=[lami * Ci < lamj * Cj])
+    d.use("Each spare costs λC for each unit of time in use", rebate_cost())
+    d.prove("The lesser λC first is cheaper, whatever t is", less(_interchange(d), 0))
+    return d.theorem()
+
+
+@derivation
+def job_order() -> Theorem:
+    """To earn the most from jobs that pay C if finished by t, start with the greatest λC."""
+    d = Derivation(PAPER.at("§3, Remark 1"), given=[lamj * Cj < lami * Ci])
+    d.use("A job earns what a spare with the rebate costs", rebate_cost())
+    d.prove("The greater λC first earns more", less(0, _interchange(d)))
+    return d.theorem()
+
+
+@derivation
+def random_horizon() -> Theorem:
+    """With the rebate, the least λC first is also best for a random horizon."""
+    d = Derivation(PAPER.at("§3, Remark 3"), given=[lami * Ci < lamj * Cj])
+    weight = Symbol("p", positive=True)
+    excess = _interchange(d)
+    d.prove(
+        "A random horizon averages over t with weights p, and every term has this sign",
+        less(weight * excess, 0),
+    )
+    return d.theorem()

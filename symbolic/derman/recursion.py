@@ -1,0 +1,177 @@
+"""Every switching time in closed form, for any number of categories and with discounting.
+
+The regret Dᵢ = Qᵢ − V is what it costs to fit category i now in place of the best one. Between two
+switches it obeys a linear equation, so that the next switch is a logarithm.
+"""
+
+from sympy import (
+    Derivative,
+    Eq,
+    Function,
+    Integral,
+    Ne,
+    Piecewise,
+    Subs,
+    Symbol,
+    collect,
+    expand,
+    log,
+    powsimp,
+)
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula
+from ..core.laws import exponential
+from ..core.registry import derivation
+from ..core.relations import at_most, equal, less
+from .forms import as_log_of_one_plus, keeping_expm1, keeping_log1p
+from .model import failure_weight, linear_flow
+from .paper import (
+    C1,
+    C2,
+    PAPER,
+    Ci,
+    Ck,
+    Di,
+    Qi,
+    V,
+    alpha,
+    lam1,
+    lam2,
+    lami,
+    lamk,
+    mui,
+    rhoi,
+    rhok,
+    s,
+    t,
+)
+
+_RATES = (Di, mui, rhoi, rhok)
+
+
+@derivation
+def choice_slope() -> Formula:
+    """How fast Qᵢ, the cost if category i is fitted first, grows with the time left."""
+    d = Derivation(PAPER.at("§1, (2); §4"))
+    y, value, choice = Symbol("y", positive=True), Function("V"), Function("Qi")(t)
+    weight = failure_weight(exponential(lami), t - y, alpha)
+    d.cite(
+        "The term of category i in the optimality equation, where y is left at its failure",
+        equal(choice, Ci + Integral(value(y) * weight, (y, 0, t))),
+    )
+    outside, inside = expand(weight).as_independent(y)
+    later = Integral(value(y) * powsimp(inside), (y, 0, t))
+    d.prove("The lifetime has no memory, so t leaves the integral", equal(weight, outside * inside))
+    term = Ci + powsimp(outside) * later
+    rise = term.diff(t).subs(later, (Qi - Ci) / outside).subs(value(t), V)
+    rise = collect(expand(rise), [V, Qi, Ci])
+    d.prove(
+        "Differentiate, and write the integral by Qᵢ",
+        equal(Derivative(term, t), rise.subs({V: value(t), Qi: term}, simultaneous=True)),
+    )
+    return d.result("Qi_prime", rise, (Qi, V, Ci, lami, alpha))
+
+
+@derivation
+def slope() -> Formula:
+    """Slope of the least cost V while category k is the best: λₖCₖ without discounting."""
+    d = Derivation(PAPER.at("§1, (2); §4"))
+    general = d.use("The best category has Qₖ = V", choice_slope(), Qi=V, Ci=Ck, lami=lamk)
+    rise = d.rewrite("Gather the terms", general, lambda e: collect(expand(e), Ck))
+    d.compare(rise.subs(alpha, 0), printed=lamk * Ck, source=PAPER.at("§1, (2)"))
+    d.compare(rise, printed=(lamk + alpha) * Ck - alpha * V, source=PAPER.at("§4"))
+    return d.result("V_prime", rise, (V, Ck, lamk, alpha), defaults={alpha: 0})
+
+
+@derivation
+def regret_slope() -> Formula:
+    """The regret equation: how Dᵢ = Qᵢ − V changes while category k is the best.
+
+    Here μ = λ + α and ρ = (λ + α)C.
+    """
+    d = Derivation(PAPER.at("§1 and §4, extended"))
+    own = d.use("The slope of Qᵢ = V + Dᵢ", choice_slope(), Qi=V + Di)
+    best = d.use("The slope of V", slope())
+    short = {Ci: rhoi / mui, lami: mui - alpha, Ck: rhok / (lamk + alpha)}
+    change = d.rewrite(
+        "Subtract, with μ for λ + α and ρ for (λ + α)C: V cancels",
+        (own - best).xreplace(short),
+        expand,
+    )
+    return d.result("Di_prime", change, _RATES)
+
+
+@derivation
+def regret() -> Formula:
+    """Regret of category i at s above a time where it is Dᵢ, while category k stays the best."""
+    d = Derivation(PAPER.at("§1 and §4, extended"))
+    change = d.use("The regret equation", regret_slope())
+    path = linear_flow(change, Di, s)
+    d.prove("It is linear, and this solves it", equal(Derivative(path, s), change.subs(Di, path)))
+    d.prove("The solution starts at Dᵢ", equal(Subs(path, s, 0), Di))
+    return d.result(Function("D")(s), path, (s, *_RATES), stable=keeping_expm1)
+
+
+@derivation
+def time_to_switch() -> Formula:
+    """How much more time left it takes for category i, with regret Dᵢ, to overtake category k.
+
+    The least of these over all i leads to the next switch: Algorithm 2 without root finding.
+    """
+    d = Derivation(PAPER.at("§1, Algorithm 2, extended"))
+    path = d.use("The regret of category i", regret())
+    d.prove(
+        "Unless its ρ is the smaller, a positive regret stays positive",
+        at_most(path.subs(rhoi, rhok), path),
+        given=[rhok <= rhoi],
+    )
+    d.finite_if(rhoi < rhok)
+    d.prove("Otherwise it falls, and is zero once at most", less(Derivative(path, s), 0))
+    wait = d.solve("At the switch it is zero", equal(path, 0), s, form=as_log_of_one_plus)
+    return d.result("s", wait, _RATES, stable=keeping_log1p)
+
+
+@derivation
+def value_segment() -> Formula:
+    """Least cost at s above a time where it is V, while category k stays the best."""
+    d = Derivation(PAPER.at("§1, Theorem 1; §4"))
+    rise = d.use("The slope of the least cost", slope())
+    line, curve = linear_flow(rise.subs(alpha, 0), V, s), linear_flow(rise, V, s)
+    d.prove("Without discounting, a line", equal(Derivative(line, s), rise.subs(alpha, 0)))
+    d.prove(
+        "With it, an exponential",
+        equal(Derivative(curve, s), rise.subs(V, curve)),
+        given=[Ne(alpha, 0)],
+    )
+    segment = Piecewise((line, Eq(alpha, 0)), (curve, True))
+    d.prove("Both start at V", equal(Subs(segment, s, 0), V))
+    parameters = (s, V, Ck, lamk, alpha)
+    return d.result(
+        Function("W")(s), segment, parameters, stable=keeping_expm1, defaults={alpha: 0}
+    )
+
+
+@derivation
+def t1_discounted() -> Formula:
+    """Remaining time above which the dearer spare is the better buy, at a discount rate α."""
+    d = Derivation(
+        PAPER.at("§4, extended"),
+        given=[C1 < C2],
+        finite_if=[(lam2 + alpha) * C2 < (lam1 + alpha) * C1],
+    )
+    switch = d.use(
+        "With no time left category 1 is the best, and the regret of category 2 is C₂ − C₁",
+        time_to_switch(),
+        Di=C2 - C1,
+        mui=lam2 + alpha,
+        rhoi=(lam2 + alpha) * C2,
+        rhok=(lam1 + alpha) * C1,
+    )
+    d.compare(
+        switch.subs(alpha, 0),
+        printed=log((C1 * lam1 - C1 * lam2) / (C1 * lam1 - C2 * lam2)) / lam2,
+        source=PAPER.at("§1, Algorithm 1, where α = 0"),
+    )
+    parameters = (C1, C2, lam1, lam2, alpha)
+    return d.result("t1", switch, parameters, stable=keeping_log1p, defaults={alpha: 0})

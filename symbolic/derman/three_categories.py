@@ -1,0 +1,78 @@
+"""§1 with three categories: the second switch, by both of the paper's algorithms."""
+
+from sympy import Expr, Function, Integral, Piecewise, Symbol
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula, Theorem
+from ..core.laws import exponential
+from ..core.registry import derivation
+from ..core.relations import equal
+from .forms import keeping_expm1, keeping_log1p
+from .model import x
+from .paper import C1, C2, C3, PAPER, Di, lam1, lam2, lam3, mui, rhoi, rhok, s, t
+from .recursion import regret, time_to_switch
+from .two_categories import t1, v2
+
+_T1, _D3 = Symbol("t1", positive=True), Symbol("D3", nonnegative=True)
+_RHO1, _RHO2, _RHO3 = lam1 * C1, lam2 * C2, lam3 * C3
+
+
+def _third_regret(start: Expr, length: Expr, in_use: Expr) -> Expr:
+    """D₃ after a segment of this length, on which V has the slope ``in_use``."""
+    return regret().expr.xreplace({Di: start, s: length, mui: lam3, rhoi: _RHO3, rhok: in_use})
+
+
+@derivation
+def t2() -> Formula:
+    """Remaining time above which the dearest of three categories is the best buy.
+
+    If it overtakes category 1 before category 2 does, then category 2 is never used.
+    """
+    d = Derivation(
+        PAPER.at("§1, Algorithms 1 and 2, extended"),
+        given=[C1 < C2, C2 < C3, _RHO2 < _RHO1],
+        finite_if=[_RHO3 < _RHO2],
+    )
+    step, third = time_to_switch(), {"mui": lam3, "rhoi": _RHO3}
+    first = d.use(
+        "Category 2 overtakes category 1", step, Di=C2 - C1, mui=lam2, rhoi=_RHO2, rhok=_RHO1
+    )
+    direct = d.use("Category 3 would do so here", step, Di=C3 - C1, rhok=_RHO1, **third)
+    carried = d.use(
+        "If that is later, it still has a regret at t₁",
+        regret(),
+        s=_T1,
+        Di=C3 - C1,
+        rhok=_RHO1,
+        **third,
+    ).xreplace({_T1: first})
+    wait = d.use("From there it overtakes category 2", step, Di=_D3, rhok=_RHO2, **third)
+    switch = Piecewise((direct, direct <= first), (first + wait.xreplace({_D3: carried}), True))
+    return d.result(
+        "t2",
+        switch,
+        (C1, C2, C3, lam1, lam2, lam3),
+        stable=lambda e: keeping_log1p(keeping_expm1(e)),
+        where={_T1: first, Symbol("t13"): direct, _D3: carried},
+    )
+
+
+@derivation
+def algorithms_agree() -> Theorem:
+    """Algorithm 1's equation (3) for a third category is that of the regret recursion."""
+    d = Derivation(PAPER.at("§1, Algorithms 1 and 2"), given=[_T1 < t])
+    below, above = (piece.expr.subs(t1().expr, _T1) for piece in v2().expr.args)
+    density = exponential(lam3).density(x)
+    once = (
+        C3
+        + Integral(above.subs(t, t - x) * density, (x, 0, t - _T1))
+        + Integral(below.subs(t, t - x) * density, (x, t - _T1, t))
+    )
+    choice, value = Function("Q3")(t), Function("V2")(t)
+    d.cite("Algorithm 1 fits category 3 once, and then follows V₂", equal(choice, once))
+    d.cite("It looks for the t above t₁ where that meets V₂", equal(value, above))
+    d.prove(
+        "Their difference is the regret that Algorithm 2 carries through both segments",
+        equal(once - above, _third_regret(_third_regret(C3 - C1, _T1, _RHO1), t - _T1, _RHO2)),
+    )
+    return d.theorem()
