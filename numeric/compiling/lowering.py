@@ -90,7 +90,8 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     taken = Tuple(inner).atoms(Symbol)
     fresh = numbered_symbols("_inner", exclude={Symbol(symbol.name) for symbol in taken})
     own = Symbol(next(fresh).name, **variable.assumptions0)
-    inner = inner.subs(variable, own)
+    # Not subs, which makes a Piecewise solve its conditions.
+    inner = inner.xreplace({variable: own})
     if isinstance(node, Sum | Product):
         inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
         kernel = lower([own, *inputs], inner, backend)

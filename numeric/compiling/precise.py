@@ -19,6 +19,8 @@ from .mp_backend import mp_backend, mp_context
 MOST_DIGITS = 10_000
 _GUARD_DIGITS = 15
 _DOUBLINGS = 5
+_BELOW_FLOAT64 = 340
+"""A result counts as zero only if it has cancelled over this many more digits."""
 _LOCK = RLock()
 """Lets threads share the one mpmath context."""
 
@@ -83,19 +85,20 @@ class Precise:
         context, kernel = mp_context(), self._kernel(expr)
         # Adding 1e-200 to 1 loses it alike at 50 and at 100 digits, so start above the spread.
         working = digits + _GUARD_DIGITS + sum(map(_spread, point))
-        values: list[Any] = []
+        values: dict[int, Any] = {}
+        previous = None
         for attempt in range(_DOUBLINGS + 2):
             context.dps = working
             value = self._once(kernel, point, index)
-            if value is not None and value != 0 and values and values[-1] is not None:
-                close = abs(value - values[-1]) <= abs(value) / context.mpf(10) ** (digits + 3)
-                if close or value == values[-1]:
+            if value and previous is not None:
+                close = abs(value - previous) <= abs(value) / context.mpf(10) ** (digits + 3)
+                if close or value == previous:
                     return value
-            values.append(value)
-            if attempt >= 3 and _shrinks_to_zero(values[-4:], working):
-                return context.zero
-            if attempt >= 3 and all(v is None for v in values):
+            values[working] = previous = value
+            if attempt >= 3 and all(v is None for v in values.values()):
                 return None
+            if attempt >= 3 and working >= digits + _BELOW_FLOAT64 and _is_noise(values):
+                return context.zero
             working += _GUARD_DIGITS if attempt == 0 else working
         raise ConvergenceError(
             f"{self.model.name}: {digits} digits did not settle at a precision of {context.dps}"
@@ -131,12 +134,13 @@ def _excess(condition: Relational) -> Expr:
     return Piecewise((S.Zero, tie), (left - right, True), evaluate=False)
 
 
-def _shrinks_to_zero(values: list[Any], digits: int) -> bool:
+def _is_noise(values: dict[int, Any]) -> bool:
     """Rounding noise around an exact zero falls as fast as the precision rises."""
-    if any(value is None for value in values):
-        return False
-    noise = max(abs(values[0]), abs(values[1]))
-    return values[-1] == 0 or abs(values[-1]) < noise / mp_context().mpf(10) ** (digits // 2)
+    *earlier, (digits, last) = values.items()
+    if not last:
+        return last is not None
+    ten = mp_context().mpf(10)
+    return any(v and abs(last / v) < ten ** (_GUARD_DIGITS + d - digits) for d, v in earlier)
 
 
 def _spread(value: Any) -> int:

@@ -77,7 +77,7 @@ def rounding_error(expr: Expr) -> Expr:
             return Add(_QUADRATURE_ERROR * size(node), *moved)
         if isinstance(node, Root):
             spread = error(node.residual) / size(node.residual.diff(node.unknown))
-            return spread.subs(node.unknown, node) + node
+            return spread.xreplace({node.unknown: node}) + node
         return of_function(node)
 
     def of_function(node: Expr) -> Expr:

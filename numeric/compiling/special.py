@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-_EXP_SERIES = [1 / factorial(k) for k in range(16, 1, -1)]
+_EXP_SERIES = [1 / factorial(k) for k in range(19, 1, -1)]
 _SINH_SERIES = [1 / factorial(k) for k in range(15, 1, -2)]
 _STIRLING = {1: 1 / 12, 3: -1 / 360, 5: 1 / 1260, 7: -1 / 1680, 9: 1 / 1188, 11: -691 / 360360}
 _TERMS_SUMMED = 16
@@ -17,12 +17,12 @@ def exprel(x: Any) -> Any:
 
 
 def exp_tail(x: Any) -> Any:
-    return np.where(np.abs(x) < 0.5, _horner(_EXP_SERIES, x) * x * x, np.expm1(x) - x)
+    return np.where(np.abs(x) < 0.5, _horner(_EXP_SERIES[3:], x) * x * x, np.expm1(x) - x)
 
 
 def exp_tail3(x: Any) -> Any:
     series = _horner(_EXP_SERIES[:-1], x) * x * x * x
-    return np.where(np.abs(x) < 0.5, series, np.expm1(x) - x - x * x / 2)
+    return np.where(np.abs(x) < 1, series, np.expm1(x) - x - x * x / 2)
 
 
 def sinh_tail(x: Any) -> Any:

@@ -161,7 +161,8 @@ class Derivation:
 
     def induct(self, reason: str, claim: Eq, index: Symbol, start: int = 1) -> Eq:
         """Prove an equation between sums for every ``index`` from ``start`` on."""
-        residual = gap(claim)
+        # A list's shape may hold the index, and is no part of its entries.
+        residual = gap(claim).xreplace({b: IndexedBase(b.label) for b in claim.atoms(IndexedBase)})
         parts = (residual.subs(index, start), residual.subs(index, index + 1) - residual)
         for part in parts:
             if not proof.vanishes(part, self.domain):

@@ -117,6 +117,11 @@ def law_of(lower: Expr, upper: Expr, survival: Expr, density: Expr, domain: Doma
 def _survival(density: Expr, lower: Expr, upper: Expr, known: Expr, domain: Domain) -> Expr:
     if isinstance(density, Piecewise) and [value for value, _ in density.args[1:]] == [0]:
         density = density.args[0].expr
+    if density.has(Piecewise):
+        raise DerivationError(
+            "the lifetime's density has several pieces: pass its survival function instead, "
+            "as a Piecewise with ascending conditions t < c"
+        )
     u = Dummy("u", positive=True)
     failed, _ = carried_out(Integral(density.subs(AGE, u), (u, lower, AGE)), domain)
     if isinstance(failed, Integral):

@@ -156,7 +156,7 @@ def _cancels(residual: Expr) -> bool:
         residual = residual.replace(gamma, lambda z: expand_func(gamma(z)))
     residual = residual.replace(exp, lambda u: exp(expand(u)))
     if residual.has(LambertW):
-        residual = expand(residual).replace(exp, _exp_of_lambert)
+        residual = _without_exp_of_lambert(residual)
     numerator = expand(together(residual).as_numer_denom()[0])
     if numerator == 0:
         return True
@@ -166,11 +166,24 @@ def _cancels(residual: Expr) -> bool:
     return bool(expand(merged) == 0)
 
 
-def _exp_of_lambert(exponent: Expr) -> Expr:
-    power, w = exponent.as_coeff_Mul()
-    return (
-        (w.args[0] / w) ** power if isinstance(w, LambertW) and power.is_Integer else exp(exponent)
-    )
+def _without_exp_of_lambert(residual: Expr) -> Expr:
+    """Divide by one term's exponential, then use exp(W(z)) = z/W(z). Zero stays zero."""
+    names = {w: Dummy() for w in residual.atoms(LambertW)}
+    numerator = expand(together(residual.xreplace(names)).as_numer_denom()[0])
+    terms = [powsimp(term, combine="exp") for term in Add.make_args(numerator)]
+    parts = [term.as_independent(exp, as_Add=False) for term in terms]
+    if not all(growth == 1 or isinstance(growth, exp) for _, growth in parts):
+        return residual
+    exponents = [S.Zero if growth == 1 else growth.args[0] for _, growth in parts]
+    total = S.Zero
+    for (weight, _), exponent in zip(parts, exponents, strict=True):
+        exponent -= exponents[0]
+        for w, name in names.items():
+            power = _factored(exponent.diff(name))
+            if power.is_Integer:
+                weight, exponent = weight * (w.args[0] / name) ** power, exponent - power * name
+        total += weight * exp(_factored(exponent))
+    return total.xreplace({name: w for w, name in names.items()})
 
 
 def _factored(expr: Expr) -> Expr:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import mpmath
-from sympy import Dummy, Expr, Float, S, Symbol, Tuple
+from sympy import Dummy, Expr, Float, Piecewise, S, Symbol, Tuple
 
 from .special import spelled_out
 
@@ -43,12 +43,16 @@ class Root(Expr):
     def is_number(self) -> bool:
         return not self.free_symbols
 
+    def has(self, *patterns: Any) -> bool:
+        # Otherwise piecewise_fold would carry conditions on the bound unknown out of the root.
+        return patterns != (Piecewise,) and super().has(*patterns)
+
     def _eval_is_extended_nonnegative(self) -> bool:
         return True
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         slope = -self.residual.diff(symbol) / self.residual.diff(self.unknown)
-        return slope.subs(self.unknown, self)
+        return slope.xreplace({self.unknown: self})
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         if self.free_symbols:

@@ -1,6 +1,5 @@
 """Closed-form roots of an equation, and the choice among them."""
 
-from functools import partial
 from itertools import pairwise
 
 import mpmath
@@ -22,6 +21,7 @@ from sympy import (
     lambdify,
     log,
     lowergamma,
+    numbered_symbols,
     oo,
     powsimp,
     roots,
@@ -29,6 +29,7 @@ from sympy import (
     together,
     uppergamma,
 )
+from sympy.printing.pycode import MpmathPrinter
 
 from .budget import CALLS, attempt
 from .domain import Domain, Substitution
@@ -98,14 +99,31 @@ def rising(
     return residual if directions.pop() else -residual
 
 
+class _CoarseQuadrature(MpmathPrinter):
+    """SymPy's own quadrature takes minutes. A coarse one gives the sign, short of the far tail."""
+
+    def _print_Integral(self, integral: Integral) -> str:
+        code = self._print(integral.function)
+        for limits in integral.limits:
+            variable, lower, upper = map(self._print, limits)
+            code = f"mpmath.quad(lambda {variable}: {code}, [{lower}, {upper}], maxdegree=2)"
+        return code
+
+
 def _signs(curve: Expr, x: Symbol, places: list[Expr]) -> list[bool]:
     """Whether the curve is positive, at those places where it has a sign."""
     if not curve.has(Integral) or curve.has(Root):
         values = [curve.subs(x, place).evalf(20) for place in places]
         return [bool(value > 0) for value in values if value.is_real and value != 0]
-    # SymPy's own quadrature takes minutes. A coarse one gives the sign, short of the far tail.
-    coarse = {"quad": partial(mpmath.quad, maxdegree=2)}
-    function = lambdify(x, spelled_out(curve), [coarse, "mpmath"])
+    # Generated code must not carry a caller's names.
+    symbols = sorted(curve.atoms(Symbol), key=str)
+    safe = dict(zip(symbols, numbered_symbols("v", positive=True), strict=False))
+    function = lambdify(
+        safe[x],
+        spelled_out(curve).xreplace(safe),
+        [{"mpmath": mpmath}],
+        printer=_CoarseQuadrature(),
+    )
     with mpmath.workdps(15):
         values = [function(mpmath.mpf(place)) for place in places if 1e-6 < place < 1e3]
     return [value > 0 for value in values if isinstance(value, mpmath.mpf) and abs(value) > 1e-10]
@@ -154,5 +172,5 @@ def _lambert_roots(terms: Poly, rate: Expr) -> list[Expr]:
         if q != 0:
             return []
         p, q, r, rate = r, mixed, p, -rate
-    argument = factor(rate * r / q) * exp(factor(-rate * p / q))
+    argument = powsimp(factor(rate * r / q) * exp(factor(-rate * p / q)), combine="exp")
     return [factor(-p / q) - LambertW(argument, branch) / rate for branch in (0, -1)]

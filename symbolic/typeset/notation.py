@@ -64,6 +64,10 @@ def _natural_order(terms: list[Expr]) -> list[Expr]:
     def rank(term: Expr) -> tuple[bool, bool, int]:
         return term.could_extract_minus_sign(), term.has(Function), len(term.free_symbols)
 
+    powers = [term.as_coeff_Mul()[1].as_base_exp() for term in terms if not term.is_Number]
+    one_symbol = len({base for base, _ in powers}) == 1 and powers[0][0].is_Symbol
+    if len(terms) > 3 and one_symbol and all(power.is_Number for _, power in powers):
+        return sorted(terms, key=lambda term: term.as_coeff_exponent(powers[0][0])[1])
     ordered = sorted(terms, key=rank)
     is_index = all(term.is_integer for term in terms)
     lone = [t for t in ordered if t.is_Number and (is_index or t.is_negative)]

@@ -123,6 +123,12 @@ def test_mp_finds_an_exact_zero():
     assert compiled(sp.log(a * b) - sp.log(a) - sp.log(b)).mp("1/3", "1/7") == 0
 
 
+@pytest.mark.parametrize("exponent", [100, 350, 700])
+def test_a_tiny_result_is_not_taken_for_zero(exponent):
+    f = compiled(sp.log(3 + sp.exp(-a)) - sp.log(3))
+    assert f(exponent) == pytest.approx(math.exp(-exponent) / 3, rel=1e-13, abs=0)
+
+
 def test_without_a_stable_form_lost_digits_are_redone():
     plain = compiled(-sp.log(1 - a * b / c) / a, (a, b, c))
     assert plain(1e-17, 3, 5) == pytest.approx(0.6, rel=1e-14)
@@ -185,8 +191,9 @@ def test_products_up_to_a_parameter():
 
 def test_special_functions_against_their_definitions():
     y, n = sp.Symbol("y", real=True), sp.Symbol("n", integer=True, positive=True)
-    sizes = np.r_[np.logspace(-30, -1, 8), 0.3, 0.49, 0.51, 0.9]
-    for function in (special.exprel, special.exp_tail, special.log_tail):
+    sizes = np.r_[np.logspace(-30, -1, 8), 0.3, 0.49, 0.51, 0.61, 0.9]
+    tails = (special.exp_tail, special.exp_tail3, special.sinh_tail, special.log_tail)
+    for function in (special.exprel, *tails):
         f = compiled(function(y), stable=lambda e: e)
         points = np.r_[-sizes, 0, sizes, 30]
         np.testing.assert_allclose(f(points), f.mp(points, dps=20).astype(float), rtol=2e-15)
@@ -213,3 +220,18 @@ def test_threads_do_not_disturb_each_others_precision():
     with mpmath.workdps(320):
         pairs = zip(values, digits, strict=True)
         assert all(abs(value - mpmath.log(2)) < mpmath.mpf(10) ** -dps for value, dps in pairs)
+
+
+def test_a_root_of_a_piecewise_residual():
+    residual = sp.Piecewise((x, x < 1), (3 * x - 2, True)) - a
+    f = compiled(Root(residual, x, 0, sp.oo))
+    assert f([0.5, 4]).tolist() == pytest.approx([0.5, 2])
+    assert f.diff("a")([0.5, 4]).tolist() == pytest.approx([1, 1 / 3])
+
+
+@pytest.mark.parametrize(
+    "expr", [sp.LambertW(-a, -1), sp.erfinv(a), sp.polygamma(0, a), sp.uppergamma(2 + a, a)]
+)
+def test_functions_beyond_lambdifys_own_tables(expr):
+    expected = float(expr.subs(a, 0.25))
+    assert [compiled(expr)(0.25), compiled(expr).mp(0.25)] == pytest.approx([expected] * 2, 1e-14)

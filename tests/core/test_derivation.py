@@ -139,6 +139,7 @@ def test_a_callers_plain_symbol_comes_back_with_a_condition():
     [
         (stats.Normal("T", 3, 1), "mass below zero"),
         (stats.Poisson("T", 2), "not a continuous"),
+        (stats.Triangular("T", 0, 3, 1), "several pieces"),
         (2 * stats.Exponential("T", 1), "single random variable"),
         ("exp(-t)", "not str"),
         (sp.exp(t), "falls"),
