@@ -47,22 +47,19 @@ class Arrays:
         return result
 
     @cached_property
-    def _value(self) -> Kernel:
-        expr = self.model.expr
-        body = expr if self.model.is_stable else (expr, rounding_error(expr))
-        return lower(self.model.arguments, body, ARRAYS)
+    def _kernels(self) -> tuple[Kernel, Kernel | None]:
+        """One gives the conditions, the value and any error bound, sharing their common parts.
 
-    @cached_property
-    def _given(self) -> list[Kernel]:
-        return [lower(self.model.arguments, c, ARRAYS) for c in self.model.given]
-
-    @cached_property
-    def _finite_if(self) -> list[Kernel]:
-        return [lower(self.model.arguments, c, ARRAYS) for c in self.model.finite_if]
-
-    @cached_property
-    def _is_costly(self) -> bool:
-        return needs_solver(self.model.expr)
+        A solver must not run outside the conditions, so it gets a kernel of its own.
+        """
+        model = self.model
+        conditions = (*model.given, *model.finite_if)
+        values = (model.expr,) if model.is_stable else (model.expr, rounding_error(model.expr))
+        if needs_solver(model.expr):
+            return lower(model.arguments, conditions, ARRAYS), lower(
+                model.arguments, values, ARRAYS
+            )
+        return lower(model.arguments, (*conditions, *values), ARRAYS), None
 
     def _blocks(
         self, values: Sequence[Array], shape: tuple[int, ...], length: int
@@ -89,20 +86,21 @@ class Arrays:
         admitted = [_admitted(p, column) for p, column in zip(parameters, block, strict=True)]
         if length:
             block = [*self._sorted(block), length, np.arange(1.0, length + 1)[None]]
-        valid = _all([*admitted, *(holds(*block) for holds in self._given)])
-        wanted = _all([valid, *(holds(*block) for holds in self._finite_if)])
-        if wanted is True:
-            out[:], trusted = self._computed(block)
-        elif self._is_costly:
+        kernel, solver = self._kernels
+        outputs = kernel(*block)
+        given, conditions = len(self.model.given), len(self.model.given + self.model.finite_if)
+        valid = _all([*admitted, *outputs[:given]])
+        wanted = _all([valid, *outputs[given:conditions]])
+        if solver is None or wanted is True:
+            out[:], trusted = self._judged(*(solver(*block) if solver else outputs[conditions:]))
+            trusted = trusted if wanted is True else trusted | ~wanted
+        else:
             chosen = np.flatnonzero(np.broadcast_to(wanted, out.shape))
             trusted = np.ones(out.shape, bool)
             if chosen.size:
                 count = len(parameters)
                 subset = [c[chosen] if np.ndim(c) else c for c in block[:count]] + block[count:]
-                out[chosen], trusted[chosen] = self._computed(subset)
-        else:
-            out[:], trusted = self._computed(block)
-            trusted = trusted | ~wanted
+                out[chosen], trusted[chosen] = self._judged(*solver(*subset))
         if wanted is not True:
             np.putmask(out, np.broadcast_to(~wanted, out.shape), np.inf)
         refused = None if valid is True else np.broadcast_to(~valid, out.shape)
@@ -111,14 +109,11 @@ class Arrays:
         redo = None if trusted.all() else np.flatnonzero(np.broadcast_to(~trusted, out.shape))
         return refused, redo
 
-    def _computed(self, block: list[Any]) -> tuple[Any, Any]:
-        if self.model.is_stable:
-            value = self._value(*block)
-            trusted = np.isfinite(value)
-        else:
-            value, error = self._value(*block)
-            size = np.abs(value)
-            trusted = (error <= MOST_ROUNDINGS * size + 1e-290) & (size < np.inf)
+    def _judged(self, value: Any, error: Any = None) -> tuple[Any, Any]:
+        """The values, and whether each can be trusted."""
+        trusted = np.isfinite(value)
+        if error is not None:
+            trusted = trusted & (error <= MOST_ROUNDINGS * np.abs(value) + 1e-290)
         return (np.ravel(value), np.ravel(trusted)) if self.model.counters else (value, trusted)
 
     def _sorted(self, block: list[Any]) -> list[Any]:
@@ -140,10 +135,8 @@ class Arrays:
         block: list[Any] = [np.atleast_2d(v) if length else np.float64(v) for v in point]
         if length:
             block = [*self._sorted(block), length, np.arange(1.0, length + 1)[None]]
-        pairs = zip(self.model.given, self._given, strict=True)
-        return self.model.breach(
-            next(c for c, holds in pairs if not np.all(holds(*block))), point, index
-        )
+        pairs = zip(self.model.given, self._kernels[0](*block), strict=False)
+        return self.model.breach(next(c for c, holds in pairs if not np.all(holds)), point, index)
 
     def _redo(
         self,
@@ -192,7 +185,7 @@ def _all(masks: list[Any]) -> Any:
     """The conjunction: True itself if it holds throughout, else a mask with one axis at most."""
     result: Any = True
     for mask in masks:
-        if mask is not True and not np.all(mask):
-            mask = np.all(mask, axis=1) if np.ndim(mask) == 2 else np.asarray(mask)
+        if mask is not True and not (mask := np.asarray(mask)).all():
+            mask = mask.all(axis=1) if mask.ndim == 2 else mask
             result = mask if result is True else result & mask
     return result

@@ -94,10 +94,20 @@ class _ScalarPrinter(KnownFunctionsOnly, PythonCodePrinter):
 
 ARRAYS = Backend(
     _ArrayPrinter,
-    {"numpy": numpy, "scipy": scipy, "_special": special, "_entry": entry, "_size": numpy.abs},
+    {
+        "numpy": numpy,
+        "scipy": scipy,
+        "_special": special,
+        "_entry": entry,
+        "_size": numpy.abs,
+        "_infinite_if_above": lambda a, b: numpy.where(a <= b, 0.0, numpy.inf),
+    },
     root=root_finder,
     integral=integrator,
     series=accumulator,
     wants_slope=True,
 )
-SCALARS = Backend(_ScalarPrinter, {"math": math, "_size": abs})
+SCALARS = Backend(
+    _ScalarPrinter,
+    {"math": math, "_size": abs, "_infinite_if_above": lambda a, b: 0.0 if a <= b else math.inf},
+)

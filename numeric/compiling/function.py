@@ -102,6 +102,10 @@ class CompiledFormula:
         return Arrays(self._model, self._precise)
 
     @cached_property
+    def _arrays_at_defaults(self) -> Arrays:
+        return Arrays(self._model.at(self.formula.defaults), self._precise)
+
+    @cached_property
     def _scalar(self) -> Callable[..., Any]:
         defaults = [self.formula.defaults.get(p) for p in self.formula.parameters]
         kernel = scalar_kernel(self._model, [value for value in defaults if value is not None])
@@ -121,7 +125,13 @@ class CompiledFormula:
 
     def _on_arrays(self, nan_outside: bool, *values: Any) -> Any:
         arrays = [as_array(p.name, v) for p, v in zip(self._model.parameters, values, strict=True)]
-        return scalar_or_array(self._arrays.evaluate(arrays, nan_outside))
+        defaults = self.formula.defaults
+        passed = dict(zip(self.formula.parameters, arrays, strict=True))
+        usual = defaults and all(
+            passed[p].ndim == 0 and passed[p] == v for p, v in defaults.items()
+        )
+        evaluator = self._arrays_at_defaults if usual else self._arrays
+        return scalar_or_array(evaluator.evaluate(arrays, nan_outside))
 
     def _in_mpmath(self, digits: int, nan_outside: bool, *values: Any) -> Any:
         parameters = self._model.parameters

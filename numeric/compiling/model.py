@@ -1,9 +1,10 @@
 """A formula's parameters and conditions, in the shape that both backends need."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Indexed, IndexedBase, Symbol, Tuple
+from sympy import Basic, Dummy, Expr, Indexed, IndexedBase, Rational, S, Symbol, Tuple
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.core.relations import replaced
@@ -60,6 +61,16 @@ class Model:
     @property
     def arguments(self) -> list[Symbol]:
         return [*(parameter.symbol for parameter in self.parameters), *self.counters]
+
+    def at(self, values: Mapping[Symbol, Any]) -> "Model":
+        """With numbers put in, to save arithmetic; unchanged if the formula is 0/0 there."""
+        numbers = {symbol: Rational(value) for symbol, value in values.items()}
+        expr = self.expr.xreplace(numbers)
+        if expr.has(S.NaN, S.ComplexInfinity):
+            return self
+        return replace(
+            self, expr=expr, finite_if=tuple(c.xreplace(numbers) for c in self.finite_if)
+        )
 
     def refusal(
         self, complaint: str, values: dict[str, Any], index: tuple[int, ...]

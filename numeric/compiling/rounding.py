@@ -24,12 +24,14 @@ from sympy import (
     Product,
     S,
     Sum,
+    Tuple,
     ceiling,
     exp,
     floor,
     log,
     sign,
 )
+from sympy.core.relational import Relational
 
 from symrenew.symbolic import Root
 from symrenew.symbolic.core.special import Defined
@@ -38,6 +40,7 @@ MOST_ROUNDINGS = 900
 """The largest bound accepted, relative to the value: 900 × 2⁻⁵³ is 1e-13."""
 
 _size = Function("_size")
+_if_above = Function("_infinite_if_above")
 _UNDERFLOW = Float(2.0**-1021)
 _LIBRARY_ERROR = 4
 _QUADRATURE_ERROR = 200
@@ -48,7 +51,8 @@ def rounding_error(expr: Expr) -> Expr:
 
     @cache
     def error(node: Expr) -> Expr:
-        if node.is_Symbol or node.is_integer or isinstance(node, Indexed) or node.is_infinite:
+        is_count = node.is_integer and not node.has(Piecewise)
+        if node.is_Symbol or is_count or isinstance(node, Indexed) or node.is_infinite:
             return S.Zero
         if node.is_number:
             return abs(node.evalf(3))
@@ -60,7 +64,9 @@ def rounding_error(expr: Expr) -> Expr:
             spread = (error(f) * Mul(*sizes[:k], *sizes[k + 1 :]) for k, f in enumerate(node.args))
             return Add((len(sizes) - 1) * size(node), *spread)
         if isinstance(node, Piecewise):
-            return Piecewise(*((error(value), condition) for value, condition in node.args))
+            tests = Tuple(*(condition for _, condition in node.args)).atoms(Relational)
+            branch = Piecewise(*((error(value), condition) for value, condition in node.args))
+            return Add(branch, *map(doubt, tests))
         if isinstance(node, Heaviside | floor | ceiling | sign):
             return S.Zero
         if isinstance(node, Max | Min | Abs):
@@ -79,6 +85,11 @@ def rounding_error(expr: Expr) -> Expr:
             spread = error(node.residual) / size(node.residual.diff(node.unknown))
             return spread.xreplace({node.unknown: node}) + node
         return of_function(node)
+
+    def doubt(test: Relational) -> Expr:
+        """Infinite where rounding may have chosen the wrong branch."""
+        spread = error(test.lhs) + error(test.rhs)
+        return S.Zero if spread == 0 else _if_above(spread / 2**53, size(test.lhs - test.rhs))
 
     def of_function(node: Expr) -> Expr:
         own = _LIBRARY_ERROR * size(node) + (_UNDERFLOW if isinstance(node, exp | Pow) else 0)

@@ -63,7 +63,7 @@ def proves(claim: Relational, domain: Domain) -> bool:
     if isinstance(claim, Eq):
         return vanishes(excess, domain)
     if isinstance(claim, Ne):
-        return is_positive(excess, domain) or is_positive(-excess, domain)
+        return bool(excess.is_nonzero) or any(is_positive(e, domain) for e in (excess, -excess))
     return is_positive(excess, domain, strictly=isinstance(claim, Lt | Gt))
 
 

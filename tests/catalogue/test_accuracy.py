@@ -41,7 +41,9 @@ class Space:
 
     def points(self, count, generator):
         """Half by a random walk with strides of every size, and half pushed up to a border."""
-        rows = self.snapped(10 ** generator.uniform(-1.5, 1.5, (20_000, sum(self.sizes))))
+        rows = self.snapped(
+            10 ** generator.uniform(-1.5, 1.5, (max(20_000, 1000 * count), sum(self.sizes)))
+        )
         rows = rows[self.inside(rows)][:count]
         assert len(rows) == count, "the domain is too thin to sample"
         outside = rows.copy()

@@ -136,6 +136,11 @@ def test_without_a_stable_form_lost_digits_are_redone():
     assert wait.diff("a")(1e-15, 3, 5) == pytest.approx(0.18, rel=1e-13)
 
 
+def test_a_branch_that_rounding_would_choose_wrongly_is_redone():
+    f = compiled(sp.Piecewise((1, b < sp.log(1 + a) / a), (2, True)))
+    assert f(1e-20, 0.5) == f([1e-20], 0.5)[0] == 1
+
+
 def test_overflow_on_the_way_is_redone():
     f = compiled(sp.exp(a) / (1 + sp.exp(a)), stable=lambda e: e)
     assert f(1000) == 1
