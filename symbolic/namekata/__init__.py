@@ -1,21 +1,38 @@
 """Namekata, Tabata and Nishida (1980): how many units of a parallel system to replace."""
 
-from ..core.sources import Coverage, Erratum
+from .any_lifetime import T_F, V1, h_limit, v_n
+from .coverage import COVERAGE
+from .errata import ERRATA
 from .paper import PAPER
+from .subregion import K_bar, x12_prime, x12_star, x_peak
 from .thresholds import x1_star, x2_star, xj_star
-from .two_on_hand import x12_star
-from .unlimited import x12_star_star
-
-ERRATA: tuple[Erratum, ...] = ()
-COVERAGE: tuple[Coverage, ...] = ()
+from .two_on_hand import V2, first_action, h
+from .unlimited import V_A, V_B, V_C, alpha1, alpha2, alpha3, alpha4, x12_star_star
 
 __all__ = [
     "COVERAGE",
     "ERRATA",
     "PAPER",
+    "T_F",
+    "V1",
+    "V2",
+    "V_A",
+    "V_B",
+    "V_C",
+    "K_bar",
+    "alpha1",
+    "alpha2",
+    "alpha3",
+    "alpha4",
+    "first_action",
+    "h",
+    "h_limit",
+    "v_n",
     "x1_star",
     "x2_star",
+    "x12_prime",
     "x12_star",
     "x12_star_star",
+    "x_peak",
     "xj_star",
 ]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import Add, Derivative, Expr, Integral, Piecewise, Pow, S, Symbol, exp, oo
+from sympy import Add, Derivative, Expr, Function, Integral, Min, Piecewise, S, Symbol, exp, oo
 
 from ..core.derivation import Derivation
 from ..core.laws import Law, exponential
@@ -15,13 +15,14 @@ Pieces = Sequence[tuple[Expr, Expr]]
 
 LEAVE = C * x
 """Cost of leaving the system down until the end, which by (2.2) is V₀."""
+EXPONENTIAL_LAW = exponential(lam)
 NOTHING_LEFT: Pieces = ((S.Zero, LEAVE),)
 
 
 def law_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -> Law:
     """The caller's lifetime, or the exponential one of §4."""
     if lifetime is None:
-        return exponential(lam)
+        return EXPONENTIAL_LAW
     return d.lifetime(lifetime, reserved=(*COSTS, x, x1, *also_reserved))
 
 
@@ -47,35 +48,38 @@ def replace(units: int, law: Law, afterwards: Pieces) -> Expr:
     return price(units) + Add(*parts)
 
 
-def running_time(units: int, law: Law, until: Expr = oo) -> Expr:
-    """Mean time for which ``units`` new units keep the system up, counted up to ``until``."""
-    return Integral(1 - law.cdf(t) ** units, (t, 0, law.upper if until is oo else until))
+def running_time(units: int, law: Law) -> Expr:
+    """Mean time for which new units in parallel keep the system up."""
+    return Integral(1 - law.cdf(t) ** units, (t, 0, law.upper))
 
 
 def saving(d: Derivation, units: int, law: Law) -> Expr:
     """What replacing ``units`` for the last time saves over leaving, within the law's support."""
-    name = Symbol(f"g{units}")
+    reason = "What a last replacement saves over leaving the system down"
+    name = Function(f"g{units}")(x)
     if _is_elementary(law):
-        return d.evaluate(
-            "What a last replacement saves over leaving the system down",
-            LEAVE - replace(units, law, NOTHING_LEFT),
-            name,
-        )
+        return d.evaluate(reason, LEAVE - replace(units, law, NOTHING_LEFT), name)
     failed, idle = law.cdf(t) ** units, LEAVE.subs(x, x - t)
     d.prove(
         "Integrate the idle cost in (2.1) by parts; the end terms are zero",
         equal(Derivative(idle * failed, t), idle * system_density(units, law, t) - C * failed),
     )
-    return d.evaluate(
-        "What a last replacement saves over leaving the system down",
-        C * running_time(units, law, x) - price(units),
-        name,
-    )
+    survival = law.survival(t)
+    if not (isinstance(survival, Piecewise) and survival.args[0].expr == 1):
+        return d.evaluate(reason, C * Integral(1 - failed, (t, 0, x)) - price(units), name)
+    (_, young), (later, _) = survival.args
+    up = young.gts + Integral(1 - (1 - later) ** units, (t, young.gts, x))
+    late = d.evaluate(f"{reason}, once failures have begun", C * up - price(units), name)
+    return Piecewise((LEAVE - price(units), x < young.gts), (late, True))
+
+
+def within_support(law: Law) -> Expr:
+    """The time left, or the longest life if that is shorter."""
+    return x if law.upper is oo else Min(x, law.upper)
 
 
 def _is_elementary(law: Law) -> bool:
+    """Whether the survival function is made of polynomials and plain exponentials."""
     survival = law.survival(t)
-    whole_powers = all(power.exp.is_Integer for power in survival.atoms(Pow))
     linear = all(not call.args[0].diff(t).has(t) for call in survival.atoms(exp))
-    plain = survival.replace(exp, lambda _: S.One).is_polynomial(t)
-    return bool(whole_powers and linear and plain and not survival.has(Piecewise))
+    return linear and bool(survival.replace(exp, lambda _: S.One).is_polynomial(t))

@@ -24,6 +24,9 @@ x = Symbol("x", positive=True)
 t = Symbol("t", positive=True)
 
 x1, x2, x12, x12_unlimited = symbols("x1_star x2_star x12_star x12_star_star", positive=True)
+x12_lower = Symbol("x12_prime", positive=True)
 
 COSTS = (K, L, C)
 EXPONENTIAL = (K, L, C, lam)
+ONE_COMES_FIRST = lam * (K + L) ** 2 / C <= 2 * K
+"""x₁* ≤ x₂*: Region 1, or Regions A and B."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Derivative, Dummy, Expr, Symbol, expand, log, sqrt
+from sympy import Basic, Derivative, Dummy, Expr, Integral, Piecewise, Symbol, expand, log, sqrt
 
 from ..core.derivation import Derivation
 from ..core.errors import DerivationError
@@ -14,6 +14,7 @@ from ..core.relations import equal
 from ..core.rewriting import without_root_difference
 from ..core.root import Root
 from ..core.special import log1p
+from .errata import SWAPPED_X2, X2_SWAPPED
 from .model import law_of, price, running_time, saving
 from .paper import COSTS, PAPER, C, K, L, lam, x
 
@@ -23,14 +24,14 @@ MOST_UNITS = 12
 @derivation
 def x1_star(lifetime: Any = None) -> Formula:
     """Time left above which replacing one last unit is better than leaving the system down."""
-    return _break_even("Theorem 1 and §4", 1, lifetime, -log(1 - lam * (L + K) / C) / lam)
+    return _threshold("Theorem 1 and §4", 1, lifetime, -log(1 - lam * (L + K) / C) / lam)
 
 
 @derivation
 def x2_star(lifetime: Any = None) -> Formula:
     """Time left above which replacing two last units is better than leaving the system down."""
     printed = -log(2 - sqrt(1 + 2 * lam * (L + 2 * K) / C)) / lam
-    return _break_even("Theorem 1 and §4", 2, lifetime, printed)
+    return _threshold("Theorem 1 and §4", 2, lifetime, printed)
 
 
 @derivation
@@ -38,32 +39,48 @@ def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
     """Time left above which replacing j last units, three by default, is better than leaving."""
     if isinstance(j, bool) or not hasattr(j, "__index__") or not 1 <= j <= MOST_UNITS:
         raise DerivationError(f"j must be a whole number from 1 to {MOST_UNITS}, but is {j!r}")
-    return _break_even("Theorem 1, remark", int(j), lifetime)
+    return _threshold("Theorem 1, remark", int(j), lifetime)
 
 
-def _break_even(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
-    d = Derivation(PAPER.at(place))
-    law = law_of(d, lifetime)
-    name = Symbol(f"x{units}_star", positive=True)
+def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
+    """The saving of a last replacement, and the condition under which it ever turns positive."""
     gain = saving(d, units, law)
     d.prove(
         "The saving grows at C times the chance that the system is still up",
         equal(Derivative(gain, x), C * (1 - law.cdf(x) ** units)),
     )
     mean = d.evaluate("It turns positive if the mean life is long enough", running_time(units, law))
-    d.finite_if(price(units) < C * mean)
+    return gain, price(units) < C * mean
+
+
+def break_even(d: Derivation, gain: Expr, law: Law, name: Symbol) -> Expr:
+    """The root of the saving, for any law."""
+    reason = "At the threshold the saving is zero"
+    if gain.has(Integral, Piecewise):
+        # No closed form is to be had, and the slope above shows that the saving rises.
+        return d.cite(reason, equal(name, Root(gain, x, 0, law.upper))).rhs
+    return d.solve(reason, equal(gain, 0), x, (0, law.upper), name=name)
+
+
+def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
+    d = Derivation(PAPER.at(place))
+    law = law_of(d, lifetime)
+    name = Symbol(f"x{units}_star", positive=True)
+    gain, pays = last_replacement(d, units, law)
+    d.finite_if(pays)
     if lifetime is not None:
-        return d.result(name, _in_support(d, units, law, gain, name), COSTS)
+        return d.result(name, break_even(d, gain, law, name), COSTS)
     chance = _failure_chance(d, units, gain)
-    found = d.cite(
-        "The threshold is the p-quantile of a unit's life", equal(name, _age(chance))
-    ).rhs
+    found = _age(chance)
+    d.cite("The threshold is the p-quantile of a unit's life", equal(name, found))
     if printed is not None:
         d.compare(found, printed)
+    if units == 2:
+        d.compare(found, SWAPPED_X2, PAPER.at("§4, Region C"), X2_SWAPPED)
     safe = chance if isinstance(chance, Root) else _without_difference(chance, units)
     same = []
     if safe != chance:
-        same = [d.prove("The same, with no difference in p", equal(safe, chance))]
+        same = [d.prove("The same p, with no difference to cancel", equal(-safe, -chance))]
     return d.result(name, found, COSTS, stable=-log1p(-safe) / lam, by=same)
 
 
@@ -80,7 +97,7 @@ def _failure_chance(d: Derivation, units: int, gain: Expr) -> Expr:
         equal(gain.subs(x, _age(p)), C / lam * polynomial),
     )
     return d.solve(
-        "At the threshold it is zero",
+        "At the threshold the saving is zero",
         equal(polynomial, 0),
         p,
         between=(0, 1),
@@ -97,7 +114,3 @@ def _by_price(expr: Expr, units: int, form: Callable[[Expr], Expr]) -> Expr:
     share = Dummy("a", positive=True)
     held = form(expr.subs(K, (share * C / lam - L) / units))
     return held.xreplace({share: lam * price(units) / C})
-
-
-def _in_support(d: Derivation, units: int, law: Law, gain: Expr, name: Symbol) -> Expr:
-    return d.solve("At the threshold it is zero", equal(gain, 0), x, (0, law.upper), name=name)

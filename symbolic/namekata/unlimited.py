@@ -1,28 +1,203 @@
-"""§4 with unlimited units and exponential lifetimes: V solves the functional equation."""
+"""§4 with unlimited units and exponential lifetimes: Regions A, B and C."""
+
+import dataclasses
+
+from sympy import Derivative, Expr, Function, Symbol, exp, factor, log
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula
-from ..core.laws import exponential
 from ..core.registry import derivation
-from ..core.relations import equal
-from ..core.rewriting import tidy
-from ..core.special import log1p
-from .model import NOTHING_LEFT, replace
-from .paper import EXPONENTIAL, PAPER, C, K, L, lam, x, x1, x12_unlimited
-from .thresholds import x1_star
+from ..core.relations import equal, less
+from ..core.rewriting import with_expm1
+from ..core.special import exp_tail, log1p
+from .forms import PRICE_SHARE, same_logarithm
+from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, replace
+from .paper import EXPONENTIAL, ONE_COMES_FIRST, PAPER, C, K, L, lam, x, x1, x2, x12_unlimited
+from .renewal import V0, piece, r0, regret_of_other, u
+from .thresholds import x1_star, x2_star
 
-LAW = exponential(lam)
-ONE_COMES_FIRST = lam * (K + L) ** 2 <= 2 * C * K
+V = Function("V")(x)
+
+_SPARE = 3 * C / (2 * lam) - (L + 2 * K)
+_PRINTED = {
+    1: 2 * (L - K) * exp(3 * lam * x12_unlimited) / 9,
+    2: C * (1 - PRICE_SHARE) * x1 + lam * (L - K) * x12_unlimited / 3 - 2 * (L - K) / 9,
+    3: _SPARE * exp(3 * lam * x2) / 9 - C * exp(lam * x2) / (6 * lam),
+    4: 2 * lam * _SPARE * x2 / 3 - _SPARE / 9 + C * exp(-2 * lam * x2) / (6 * lam),
+}
+"""α₁ to α₄ as the paper prints them, to be compared with."""
+
+
+@derivation
+def V_A() -> Formula:
+    """Least expected cost with unlimited units, while one at a time is best.
+
+    That is in Region A above x₁*, and in Region B from x₁* to x₁₂**.
+    """
+    d = Derivation(PAPER.at("§4, Regions A and B"))
+    value, regret = _one_at_a_time(d), _regret_of_two(d)
+    first = x1_star()
+    d.use("One unit is the first to beat leaving, at", first)
+    d.compare(value, printed=lam * (L + K) * (x - x1) + C * x1)
+    d.assume(x >= first.stable, regret >= 0)
+    expr, stable = (value.subs(x1, form) for form in (first.expr, first.stable))
+    return d.result(V, expr, (x, *EXPONENTIAL), stable=stable, where={x1: first.expr})
 
 
 @derivation
 def x12_star_star() -> Formula:
-    """With unlimited units, the time left above which two at a time are better than one."""
-    d = Derivation(PAPER.at("§4"), given=[ONE_COMES_FIRST], finite_if=[K < L])
-    pieces = (*NOTHING_LEFT, (x1, C * x1 + lam * (K + L) * (x - x1)))
-    gap = d.evaluate("Gap", replace(1, LAW, pieces) - replace(2, LAW, pieces))
-    gap = tidy(gap.subs(x1, x1_star().expr))
-    switch = d.solve("At the switch the two cost the same", equal(gap, 0), x, name=x12_unlimited)
-    a = lam * (K + L) / C
-    safe = log1p((2 * K + (L - K) * a) / ((L - K) * (1 - a))) / (2 * lam)
-    return d.result(x12_unlimited, switch, EXPONENTIAL, stable=safe)
+    """With unlimited units, the time left above which two at a time are better than one.
+
+    It is finite in Region B and infinite in Region A. In Region C single units are never used.
+    """
+    d = Derivation(PAPER.at("§4, Region B"))
+    _one_at_a_time(d)
+    regret = _regret_of_two(d)
+    d.assume(ONE_COMES_FIRST)
+    d.finite_if(K < L)
+    d.prove("The regret falls, toward (K − L)/2", less(Derivative(regret, x), 0))
+    switch = d.solve(
+        "At the switch it is zero",
+        equal(regret, 0),
+        x,
+        form=lambda root: root.replace(log, lambda odds: log(_in_shares(odds))),
+        name=x12_unlimited,
+    )
+    d.compare(switch, printed=log((L + K) / ((L - K) * (1 - lam * (L + K) / C))) / (2 * lam))
+    (logarithm,) = switch.atoms(log)
+    excess = _in_shares(logarithm.args[0] - 1)
+    same = d.prove("The ratio exceeds 1 by", equal(excess, logarithm.args[0] - 1))
+    stable = switch.subs(logarithm, log1p(excess))
+    return d.result(x12_unlimited, switch, EXPONENTIAL, stable=stable, by=[same])
+
+
+@derivation
+def V_B() -> Formula:
+    """Least expected cost with unlimited units in Region B, above x₁₂**."""
+    d = Derivation(PAPER.at("§4, Region B"))
+    below, solution = _one_at_a_time(d), _two_at_a_time(d)
+    first, switch = x1_star(), x12_star_star()
+    d.assume(ONE_COMES_FIRST, K < L)
+    d.use("The pieces meet where the two actions tie, so r₀ = 0 and the first gives V₀", switch)
+    height = below.subs(x, x12_unlimited)
+    slope = solution.diff(u).subs({u: 0, r0: 0})
+    return _last_piece(d, solution, height, factor(slope), [first, switch])
+
+
+@derivation
+def V_C() -> Formula:
+    """Least expected cost with unlimited units in Region C, above x₂*."""
+    d = Derivation(PAPER.at("§4, Region C"))
+    solution = _two_at_a_time(d)
+    one = replace(1, EXPONENTIAL_LAW, NOTHING_LEFT) - LEAVE
+    regret = d.evaluate("While leaving is best, the regret of one unit is", one)
+    d.assume(~ONE_COMES_FIRST)
+    d.use("Two units are the first to beat leaving, at", x2_star())
+    slope = d.rewrite(
+        "That gives r₀, and the slope of V just above the threshold",
+        factor(solution.diff(u).subs(u, 0)).subs(r0, regret.subs(x, x2)),
+        C * EXPONENTIAL_LAW.cdf(x2) ** 2,
+        by=[x2_star().equation],
+    )
+    return _last_piece(d, solution, LEAVE.subs(x, x2), slope, [x2_star()])
+
+
+@derivation
+def alpha1() -> Formula:
+    """The weight of exp(−3λx) in the value function of Region B."""
+    return _constant(1, V_B())
+
+
+@derivation
+def alpha2() -> Formula:
+    """The constant term of the value function of Region B."""
+    return _constant(2, V_B())
+
+
+@derivation
+def alpha3() -> Formula:
+    """The weight of exp(−3λx) in the value function of Region C."""
+    return _constant(3, V_C())
+
+
+@derivation
+def alpha4() -> Formula:
+    """The constant term of the value function of Region C."""
+    return _constant(4, V_C())
+
+
+def _one_at_a_time(d: Derivation) -> Expr:
+    """V above x₁*, where it equals the cost of leaving."""
+    return piece(d, 1).subs({V0: LEAVE.subs(x, x1), u: x - x1})
+
+
+def _regret_of_two(d: Derivation) -> Expr:
+    regret = regret_of_other(d, 1)
+    two = replace(2, EXPONENTIAL_LAW, NOTHING_LEFT) - LEAVE
+    before = d.evaluate("While leaving is best, the regret of two units is", two)
+    moved = regret.subs({r0: before.subs(x, x1), u: x - x1})
+    found = moved.expand().subs(x1, x1_star().expr)
+    decay = exp(-2 * lam * x)
+    return d.rewrite(
+        "The threshold is x₁*, where that gives r₀",
+        moved.subs(x1, x1_star().expr),
+        factor(found.coeff(decay)) * decay + factor(found.subs(decay, 0)),
+    )
+
+
+def _two_at_a_time(d: Derivation) -> Expr:
+    solution, regret = piece(d, 2), regret_of_other(d, 2)
+    d.prove(
+        "It moves from r₀ to (L − K)/3. Neither is negative here, so one unit never wins again",
+        equal(regret, r0 * exp(-3 * lam * u) + (L - K) / 3 * (1 - exp(-3 * lam * u))),
+    )
+    return solution
+
+
+def _last_piece(
+    d: Derivation, solution: Expr, height: Expr, slope: Expr, thresholds: list[Formula]
+) -> Formula:
+    """The two-unit solution that starts from the last threshold with this height and slope."""
+    (decay,) = solution.atoms(exp)
+    rate, final_slope = -decay.args[0] / u, factor(solution.subs(decay, 0).diff(u))
+    d.compare(final_slope, printed=2 * lam * (L + 2 * K) / 3)
+
+    def from_start(height: Expr, slope: Expr, beyond: Expr) -> Expr:
+        weight = (final_slope - slope) / rate
+        weight = weight if slope.has(exp) else factor(weight)
+        return height + final_slope * beyond - weight * (1 - exp(-rate * beyond))
+
+    first_slope = factor(solution.diff(u).subs(u, 0))
+    d.prove("In terms of its first slope, W is", equal(solution, from_start(V0, first_slope, u)))
+    start = thresholds[-1].lhs
+    value, beyond = from_start(height, slope, x - start), x - start
+    slope = with_expm1(slope)
+    rising = height + slope * beyond + (final_slope - slope) / rate * exp_tail(-rate * beyond)
+    plain, safe = ({f.lhs: getattr(f, form) for f in thresholds} for form in ("expr", "stable"))
+    lemmas = [same_logarithm(d, threshold) for threshold in thresholds]
+    d.assume(x >= safe[start])
+    expr, stable = value.xreplace(plain), rising.xreplace(safe)
+    return d.result(V, expr, (x, *EXPONENTIAL), stable=stable, by=lemmas, where=plain)
+
+
+def _constant(index: int, value: Formula) -> Formula:
+    """α, read off the last piece of V after continuing that piece down to x = 0."""
+    d = Derivation(value.source)
+    region = tuple(condition for condition in value.given if not condition.has(x))
+    last = d.use("The value function", dataclasses.replace(value, given=region))
+    name, weight = Symbol(f"alpha{index}"), last.diff(x, 2) / (3 * lam) ** 2
+    if index % 2:
+        found = d.evaluate("V″(0)/(3λ)²", weight.subs(x, 0), name, form=lambda raw: raw)
+    else:
+        constant = (last - weight).subs(x, 0)
+        found = d.evaluate("V(0) − V″(0)/(3λ)²", constant, name, form=lambda raw: raw)
+    d.compare(found, _PRINTED[index].xreplace(dict(value.where)))
+    return d.result(name, found, EXPONENTIAL, where=dict(value.where))
+
+
+def _in_shares(ratio: Expr) -> Expr:
+    """A ratio over L − K and 1 − a, with a = λ(K + L)/C held together."""
+    share = Symbol("a")
+    below = (L - K) * (1 - share)
+    above = factor(below * ratio.subs(C, lam * (K + L) / share)).collect(share)
+    return (above / below).subs(share, PRICE_SHARE)

@@ -1,0 +1,105 @@
+"""The paper's two region maps, and value functions with the dynamic program laid over them."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..core import plotting
+from ..core.plotting import FILLS
+from .dp import solve_dp
+from .formulas import K_bar, x1_star, x2_star
+from .solver import solve
+from .table import ROWS
+
+_K_END, _L_END = 1.05, 1.55
+
+
+def regions_two_on_hand(ax: Any = None) -> Any:
+    """The optimal policy with two units on hand, as the time left grows, against the prices.
+
+    Region 1′ is the part of the paper's Region 1 in which both units are best replaced at once
+    for some times left. Dots mark the rows of Table 1.
+    """
+    ax, L = _price_plane(ax)
+    one_pays, two_pay, one_first = _borders(L)
+    narrow = np.minimum(L, 0.5)
+    subregion = K_bar(narrow, 1, 1)
+    left = L <= 0.5
+    _fill(ax, L, subregion, one_pays, left, 1, "1: leave, one")
+    _fill(ax, L, one_first, subregion, left, 2, "1′: leave, one, two, one")
+    _fill(ax, L, 0, one_first, left, 3, "2: leave, two, one")
+    _fill(ax, L, 0, two_pay, L >= 0.5, 4, "3: leave, two")
+    return _finished(
+        ax, {"1": (0.15, 0.55), "1′": (0.405, 0.215), "2": (0.42, 0.04), "3": (0.8, 0.15)}
+    )
+
+
+def regions_unlimited(ax: Any = None) -> Any:
+    """The optimal policy with unlimited units, as the time left grows, against the prices.
+
+    Dots mark the rows of Table 1.
+    """
+    ax, L = _price_plane(ax)
+    one_pays, two_pay, one_first = _borders(L)
+    left = L <= 0.5
+    _fill(ax, L, L, one_pays, left, 1, "A: leave, one")
+    _fill(ax, L, one_first, L, left, 2, "B: leave, one, two")
+    _fill(ax, L, 0, np.where(left, one_first, two_pay), None, 4, "C: leave, two")
+    return _finished(ax, {"A": (0.15, 0.55), "B": (0.37, 0.27), "C": (0.8, 0.15)})
+
+
+def value_two_on_hand(ax: Any = None) -> Any:
+    """V₂ for K = 3/16, L = 5/16 and λ = C = 1, where the paper would never replace two units."""
+    return _with_dp(ax, 2)
+
+
+def value_unlimited(ax: Any = None) -> Any:
+    """V with unlimited units for K = 3/16, L = 5/16 and λ = C = 1, in Region B."""
+    return _with_dp(ax, math.inf)
+
+
+def _with_dp(ax: Any, n: float) -> Any:
+    ax = solve(3 / 16, 5 / 16, 1, 1, n).plot(ax)
+    return solve_dp(3 / 16, 5 / 16, 1, scipy.stats.expon(), ax.get_xlim()[1], n).plot(ax)
+
+
+def _price_plane(ax: Any) -> tuple[Any, Any]:
+    ax = plotting.axes(ax, r"fixed cost $\lambda L/C$", r"unit price $\lambda K/C$")
+    # The border between one and two as the first action is vertical at L = 1/2.
+    return ax, np.r_[0.5 - np.linspace(0.5**0.5, 0, 201) ** 2, np.linspace(0.5, 1.5, 3)].clip(0)
+
+
+def _borders(L: Any) -> list[Any]:
+    """The K at which x₁* and x₂* become infinite, and at which they cross, by bisection."""
+    below = (
+        lambda K: np.isfinite(x1_star(K, L, 1, 1)),
+        lambda K: np.isfinite(x2_star(K, L, 1, 1)),
+        lambda K: x2_star(K, L, 1, 1) < x1_star(K, L, 1, 1),
+    )
+    borders = []
+    for is_below in below:
+        K = np.full_like(L, 0.5)
+        for halving in range(2, 22):
+            K += np.where(is_below(K), 1, -1) / 2**halving
+        borders.append(K)
+    return borders
+
+
+def _fill(ax: Any, L: Any, low: Any, high: Any, where: Any, shade: int, label: str) -> None:
+    style = {"facecolor": FILLS[shade], "edgecolor": "0.2", "linewidth": 0.6}
+    ax.fill_between(L, low, high, where=where, label=label, **style)
+
+
+def _finished(ax: Any, names: dict[str, tuple[float, float]]) -> Any:
+    k, l = np.transpose([row[:2] for row in ROWS]) / 64
+    ax.plot(l, k, "o", color="black", markersize=3, label="Table 1")
+    for name, place in {**names, "never replace": (1.2, 0.36)}.items():
+        ax.text(*place, name, ha="center", va="center")
+    ax.set(xlim=(0, _L_END), ylim=(0, _K_END))
+    ax.legend(loc="upper right", frameon=False, fontsize="small")
+    return ax
+
+
+FIGURES = (regions_two_on_hand, regions_unlimited, value_two_on_hand, value_unlimited)

@@ -1,0 +1,112 @@
+"""The cost of any policy, by running it."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import DomainError
+from ..core.inputs import Array, number, numbers, whole, within_limit
+from ..core.lifetimes import Lifetime, as_lifetime
+from ..core.results import MOST_RUNS, Estimate, ThresholdRule
+from .inputs import Costs, read_parallel, read_stock
+from .policy import GridPolicy, Policy
+
+MOST_BREAKDOWNS = 1_000_000
+"""In one run, about."""
+MOST_DRAWS = 10_000_000_000
+_AT_ONCE = 250_000
+
+Choice = Callable[[Array, Array], Any]
+
+
+def simulate(
+    policy: ThresholdRule | Choice,
+    K: float,
+    L: float,
+    C: float,
+    lifetime: Any,
+    horizon: float,
+    n: float,
+    m: int = 2,
+    *,
+    runs: int = 100_000,
+    seed: int = 0,
+) -> Estimate:
+    """The mean cost of ``policy`` from a breakdown with ``horizon`` left and ``n`` units on hand.
+
+    ``policy`` is a solver's result, one ``ThresholdRule`` for every stock, or a function from
+    arrays of times left and of units on hand to the numbers of units to replace. Where it asks for
+    more units than are on hand, those on hand are used.
+    """
+    costs, law = Costs.read(K, L, C), as_lifetime(lifetime)
+    horizon, stock, m = number("horizon", horizon, "nonnegative"), read_stock(n), read_parallel(m)
+    runs = whole("runs", runs, least=2, most=MOST_RUNS)
+    generator = np.random.default_rng(whole("seed", seed))
+    choose = _choice(policy, horizon, stock)
+    typical_life = np.minimum(law.ppf(np.linspace(0.005, 0.995, 100)), horizon).mean()
+    breakdowns = min(stock, horizon / typical_life if typical_life else 0)
+    within_limit("the number of breakdowns in a run", breakdowns, MOST_BREAKDOWNS)
+    within_limit("runs × breakdowns in a run", runs * breakdowns, MOST_DRAWS)
+    sizes = (min(_AT_ONCE, runs - done) for done in range(0, runs, _AT_ONCE))
+    batches = [_run(choose, costs, law, horizon, stock, m, size, generator) for size in sizes]
+    return Estimate.of(np.concatenate(batches))
+
+
+def _run(
+    choose: Choice,
+    costs: Costs,
+    law: Lifetime,
+    horizon: float,
+    n: float,
+    m: int,
+    runs: int,
+    generator: np.random.Generator,
+) -> Array:
+    spent, going = np.zeros(runs), np.arange(runs)
+    left, on_hand = np.full(runs, horizon), np.full(runs, float(n))
+    while going.size:
+        units = np.minimum(_checked(choose(left.copy(), on_hand.copy()), left.size, m), on_hand)
+        spent[going] += np.where(units > 0, costs.price(units), costs.C * left)
+        going, left, on_hand, units = (a[units > 0] for a in (going, left, on_hand, units))
+        # The longest of j lives is the quantile at the largest of j uniform draws.
+        left = left - law.ppf(generator.random(going.size) ** (1 / units))
+        going, left, on_hand = (a[left > 0] for a in (going, left, on_hand - units))
+    return spent
+
+
+def _checked(answer: Any, size: int, m: int) -> Array:
+    units = numbers("the policy's answer", np.asarray(answer) * 1, "nonnegative")
+    if units.shape not in ((), (size,)):
+        raise DomainError(f"the policy gave an array of shape {units.shape} for {size} states")
+    if (wrong := (units % 1 != 0) | (units > m)).any():
+        raise DomainError(
+            f"the policy replaces {units[wrong].flat[0]:g} units, "
+            f"which is no whole number from 0 to m = {m}"
+        )
+    return units
+
+
+def _choice(policy: ThresholdRule | Choice, horizon: float, n: float) -> Choice:
+    if isinstance(policy, GridPolicy) and horizon > policy.horizon:
+        raise DomainError(f"horizon is {horizon:g}, but the policy ends at {policy.horizon:g}")
+    if isinstance(policy, Policy) and policy.n < math.inf:
+        if n > policy.n:
+            raise DomainError(f"n is {n}, but the policy is for at most {policy.n} units")
+        return lambda left, on_hand: _by_stock(policy, left, on_hand)
+    if isinstance(policy, ThresholdRule):
+        return lambda left, on_hand: policy.action(left)
+    if not callable(policy):
+        raise DomainError(
+            "policy must be a solver's result, a ThresholdRule or a function, "
+            f"not {type(policy).__name__}"
+        )
+    return policy
+
+
+def _by_stock(policy: Policy, left: Array, on_hand: Array) -> Array:
+    units = np.zeros_like(left)
+    for stock in np.unique(on_hand):
+        units[on_hand == stock] = policy.rule(stock).action(left[on_hand == stock])
+    return units

@@ -1,0 +1,125 @@
+"""§3 and the appendix: T_F, the value of one unit, and the limits for a long time left."""
+
+from typing import Any
+
+from sympy import (
+    Expr,
+    Function,
+    Integral,
+    Min,
+    S,
+    Symbol,
+    expand,
+    floor,
+    gamma,
+    lowergamma,
+    symbols,
+    uppergamma,
+)
+
+from ..core.derivation import Derivation
+from ..core.formula import Formula
+from ..core.laws import Law
+from ..core.registry import derivation
+from ..core.relations import equal
+from ..core.rewriting import tidy
+from .forms import with_tails
+from .model import LEAVE, law_of, price, running_time, saving, within_support
+from .paper import COSTS, PAPER, C, L, t, x
+
+n = Symbol("n", integer=True, nonnegative=True)
+e1, e2 = symbols("e1 e2", real=True)
+
+
+@derivation
+def T_F(lifetime: Any = None) -> Formula:
+    """Mean length of the part of a unit's life that lies beyond the time left."""
+    d = Derivation(PAPER.at("Theorem 1"))
+    law = law_of(d, lifetime)
+    name = Function("T_F")(x)
+    beyond = Integral((t - x) * law.density(t), (t, within_support(law), law.upper))
+    return d.result(name, d.evaluate("By definition", beyond, name, form=_by_upper_tail), (x,))
+
+
+@derivation
+def V1(lifetime: Any = None) -> Formula:
+    """Least expected cost with one unit on hand."""
+    d = Derivation(PAPER.at("Theorem 1"))
+    law = law_of(d, lifetime)
+    name = Function("V1")(x)
+    replacing = LEAVE - saving(d, 1, law).subs(x, within_support(law))
+    value = d.cite("By (2.1), the cheaper of the two", equal(name, Min(LEAVE, replacing))).rhs
+    if lifetime is not None:
+        return d.result(name, value, (x, *COSTS))
+    safe = with_tails(replacing, 2)
+    same = d.prove("The cost of replacing, without cancellation", equal(safe, replacing))
+    return d.result(name, value, (x, *COSTS), stable=Min(LEAVE, safe), by=[same])
+
+
+@derivation
+def h_limit(lifetime: Any = None) -> Formula:
+    """For a long time left, what two units cost more when used one by one than when paired."""
+    d = Derivation(PAPER.at("Theorem 6 and §4"))
+    law = law_of(d, lifetime)
+    single, pair = _net_costs(d, law)
+    name = Symbol("h_oo")
+    limit = d.evaluate("Two single replacements, less one pair", 2 * single - pair, name)
+    d.compare(limit, printed=L - C * Integral(law.survival(t) ** 2, (t, 0, law.upper)))
+    return d.result(name, limit, COSTS)
+
+
+@derivation
+def v_n(lifetime: Any = None) -> Formula:
+    """The limit of Vₙ(x) − Cx as the time left grows: what n units save, with a minus sign."""
+    d = Derivation(PAPER.at("Theorem 6 and appendix"))
+    law = law_of(d, lifetime, also_reserved=[n, e1, e2])
+    single, pair = _net_costs(d, law)
+    v = Function("v")
+    d.cite(
+        "Dominated convergence in (2.1), with v(0) = 0 and v(1) = min(0, e₁)",
+        equal(v(n), Min(0, e1 + v(n - 1), e2 + v(n - 2), evaluate=False)),
+    )
+    _induction(d)
+    limit = _best_mix(n, single, pair)
+    return d.result(v(n), limit, (n, *COSTS), where={e1: single, e2: pair})
+
+
+def _net_costs(d: Derivation, law: Law) -> list[Expr]:
+    return [
+        d.evaluate(
+            f"The price of {what}, less the idle cost that it averts when time is ample",
+            price(units) - C * running_time(units, law),
+            name,
+        )
+        for units, what, name in ((1, "one unit", e1), (2, "a pair", e2))
+    ]
+
+
+def _best_mix(stock: Expr, single: Expr, pair: Expr) -> Expr:
+    """The net cost is linear in the number of pairs, so the best is none or as many as possible."""
+    return stock * Min(0, single) + floor(stock / 2) * Min(0, pair - 2 * Min(0, single))
+
+
+def _induction(d: Derivation) -> None:
+    """Show that ``_best_mix`` solves the recursion, by the signs of e₁, e₂ and the parity of n."""
+    u, w = symbols("u w", nonnegative=True)
+    k = Symbol("k", integer=True, positive=True)
+    d.prove("Start with one unit", equal(_best_mix(S.One, e1, e2), Min(0, e1)))
+    cases = {
+        "Nothing pays: e₁ = u, e₂ = w": (u, w),
+        "Only pairs pay: e₁ = u, e₂ = −w": (u, -w),
+        "Single units pay more: e₁ = −u, e₂ = w − 2u": (-u, w - 2 * u),
+        "Pairs pay more: e₁ = −u, e₂ = −w − 2u": (-u, -w - 2 * u),
+    }
+    for case, (single, pair) in cases.items():
+        least = []
+        for stock in (2 * k, 2 * k + 1):
+            now, less_one, less_two = (_best_mix(stock - j, single, pair) for j in range(3))
+            regrets = (-now, single + less_one - now, pair + less_two - now)
+            least.append(Min(*map(expand, regrets), evaluate=False))
+        for parity, regret in zip(("2k", "2k + 1"), least, strict=True):
+            d.prove(f"{case}, n = {parity}. The least regret is zero", equal(regret, 0))
+
+
+def _by_upper_tail(expr: Expr) -> Expr:
+    return tidy(expr.replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z)))

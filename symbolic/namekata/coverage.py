@@ -1,0 +1,38 @@
+"""What becomes of each result of the paper."""
+
+from ..core.sources import Coverage
+
+COVERAGE = (
+    Coverage("§2, (2.1) and (2.2)", "The optimality equation", ("solve_dp", "simulate")),
+    Coverage(
+        "Theorem 1",
+        "T_F, V₁, and leaving up to min(x₁*, x₂*)",
+        ("T_F", "V1", "x1_star", "x2_star", "other_lifetimes"),
+    ),
+    Coverage("Theorem 1, remark", "Thresholds for j units", ("xj_star", "theorems")),
+    Coverage("Theorem 2 and remark", "With L = 0, one unit at a time", ("theorems",)),
+    Coverage("Theorem 3 and remark", "One unit while F(x) ≤ K/(L + K)", ("theorems",)),
+    Coverage("Theorem 4", "When one unit stays best for a little more time", ("theorems",)),
+    Coverage("Theorem 5", "When two units stay best for a little more time", ("theorems",)),
+    Coverage("Theorem 6", "The best action for a long time left", ("h_limit", "v_n", "theorems")),
+    Coverage("§4, h", "h(x), its limit, and V₂", ("h", "h_limit", "V2", "values")),
+    Coverage(
+        "§4, Regions 1 to 3",
+        "The policy with two units on hand",
+        ("first_action", "x12_star", "solve", "regions"),
+    ),
+    Coverage(
+        "§4, Region 1",
+        "False as printed: in a subregion the policy is leave, one, two, one",
+        ("x_peak", "K_bar", "x12_prime", "x12_star", "subregion"),
+    ),
+    Coverage("Lemma 1", "Vₙ falls with n, toward V", ("theorems",)),
+    Coverage(
+        "§4, Regions A to C",
+        "The policy and V with unlimited units",
+        ("x12_star_star", "V_A", "V_B", "V_C", "solve", "regions"),
+    ),
+    Coverage("§4, α₁ to α₄", "The constants in V", ("alpha1", "alpha2", "alpha3", "alpha4")),
+    Coverage("§4, Table 1", "Thresholds for ten pairs of prices", ("table_1",)),
+    Coverage("Appendix", "The limits vₙ", ("v_n", "values")),
+)
