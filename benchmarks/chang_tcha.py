@@ -41,8 +41,15 @@ def triangular(size: int) -> dict[str, Any]:
     return _system(steps, size, 200.0)
 
 
-def _solver(**criterion: Any) -> Callable[[int], Callable[[], Any]]:
-    return lambda states: partial(chang_tcha.solve_dp, **banded(round(states**0.5)), **criterion)
+def _solver(alpha: float = 1, horizon: int | None = None) -> Callable[[int], Callable[[], Any]]:
+    """The same system on finer grids: periods shorten with the steps, and so does the discount."""
+
+    def make(states: int) -> Callable[[], Any]:
+        size = round(states**0.5)
+        criterion = {"alpha": alpha ** (200 / size), "horizon": horizon}
+        return partial(chang_tcha.solve_dp, **banded(size), **criterion)
+
+    return make
 
 
 GROWTH = [

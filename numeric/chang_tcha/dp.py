@@ -7,8 +7,8 @@ The state (i, r) is the wear of units 1 and 2. In each period one of four action
     2  replace unit 2  costs R2        leads to (i, 0)
     3  replace both    costs R12       leads to (0, 0)
 
-``dp_stationary`` has the equation, stopping rule and guarantee for an unlimited horizon, and
-``dp_horizon`` those for a finite one.
+For an unlimited horizon, ``dp_stationary`` has the method and ``dp_backup`` the equation, the
+stopping rule and what it guarantees. ``dp_horizon`` has those for a finite one.
 """
 
 from typing import Any
@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..core.inputs import Array
+from .dp_box import resized
 from .dp_horizon import continuation, solve_backward
 from .dp_stationary import solve_stationary
 from .policy import Policy
@@ -39,10 +40,11 @@ def solve_dp(
         first, second = (_next_period(edge, factors) for edge in (value[:, :, 0], value[:, 0]))
         return Policy(value, policy, error, None, factor, system, (first, second))
     backup, error = solve_stationary(system, factor)
-    f, g = backup.f, backup.g
+    f, g, (rows, columns) = backup.f, backup.g, system.C.shape
     value, gain = (f, g) if factor == 1 else (f + g / (1 - factor), None)
-    savings = (factor * f[:, 0], factor * f[0])
-    return Policy(value, backup.policy(), error, gain, factor, system, savings)
+    savings = (factor * resized(f, (rows, 1))[:, 0], factor * resized(f, (1, columns))[0])
+    value = resized(value, (rows, columns))
+    return Policy(value, backup.policy, error, gain, factor, system, savings)
 
 
 def _next_period(edge: Array, factors: Array) -> Array:

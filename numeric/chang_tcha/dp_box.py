@@ -29,7 +29,12 @@ class Drift:
     @classmethod
     def of(cls, system: System, box: Shape, window: Shape) -> "Drift":
         A, B = lumped(system.A, window[0], box[0]), lumped(system.B, window[1], box[1])
-        return cls(_quickest(A), _quickest(B.T), window)
+        return cls.between(A, B)
+
+    @classmethod
+    def between(cls, A: Array, B: Array) -> "Drift":
+        """From P − I and Q − I, lumped already."""
+        return cls(_quickest(A), _quickest(B.T), (len(A), len(B)))
 
     def __call__(self, f: Array) -> Array:
         along_second = f @ self.B_transposed
@@ -50,14 +55,20 @@ def lumped(moves: Array, rows: int, columns: int) -> Array:
     return part
 
 
-def resized(f: Array, shape: Shape) -> Array:
+def resized(f: Any, shape: Shape) -> Any:
     """``f`` cut to this shape, or continued by its last row and column."""
     rows, columns = min(shape[0], f.shape[0]), min(shape[1], f.shape[1])
-    new = np.empty(shape)
+    new = np.empty(shape, f.dtype)
     new[:rows, :columns] = f[:rows, :columns]
     new[:rows, columns:] = f[:rows, -1:]
     new[rows:] = new[rows - 1]
     return new
+
+
+def extent(keeps: Any) -> Shape:
+    """How many of the first rows and columns it takes to hold all true entries."""
+    used = (keeps.any(axis=axis).nonzero()[0] for axis in (1, 0))
+    return tuple(int(indexes[-1]) + 1 if indexes.size else 0 for indexes in used)
 
 
 def first_within(scores: list[Array], ceiling: Array) -> Any:

@@ -9,18 +9,22 @@ policy has one recurrent class, periodic or not.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..core.inputs import Array
 from .dp_box import Drift, lumped
-from .dp_sojourn import MOST_POWER_ENTRIES, by_doubling, by_rows, by_state
+from .dp_sojourn import (
+    MOST_POWER_ENTRIES,
+    SMALL_BOX,
+    by_damped_doubling,
+    by_doubling,
+    by_rows,
+    by_state,
+)
 from .system import FIRST, KEEP, SECOND, System
 
-_SMALL_BOX = 220
-"""Up to this sum of the sides, a few matrix products beat a loop over the rows."""
 _MOST_BASIS_ENTRIES = 25_000_000
 _MOST_STEPS = 400
 _TRIAL_STEPS = 25
@@ -34,19 +38,9 @@ class Evaluator:
     system: System
     struggled: bool = False
 
-    @cached_property
-    def slowest(self) -> float:
-        """The least chance of moving, among the states that can be left, over both units' sizes."""
-        rates = -np.concatenate([self.system.A.diagonal(), self.system.B.diagonal()])
-        return float(rates.min(initial=1, where=rates > 0)) / rates.size
-
-    @cached_property
-    def only_wears(self) -> bool:
-        """Whether neither unit ever moves to a better state."""
-        return not any(
-            np.any(((moves > 0).argmax(axis=1) < np.arange(len(moves))) & (moves.diagonal() < 0))
-            for moves in (self.system.A, self.system.B)
-        )
+    def damping(self, loss: float) -> float:
+        """A little more discount, which keeps sums bounded where a policy never replaces."""
+        return min(1.0, loss + self.system.slowest / 100)
 
     def improved(
         self, policy: Any, f: Array, g: float, loss: float, weights: Array, reduction: float
@@ -57,9 +51,8 @@ class Evaluator:
         rows, columns = np.arange(box[0])[:, None], np.arange(box[1])
         targets = (policy == SECOND) * (rows * box[1]) + (policy == FIRST) * columns
         jumps = alpha * ~keeps
-        drift = Drift.of(system, box, box)
-        # A discount of its own keeps the preconditioner bounded where the policy never replaces.
-        damping = min(1.0, loss + self.slowest / 100)
+        A, B = lumped(system.A, box[0], box[0]), lumped(system.B, box[1], box[1])
+        drift, damping = Drift.between(A, B), self.damping(loss)
         kappa = max(abs(g) / (abs(g) + float(np.abs(f).max()) or 1), damping)
 
         def left_side(z: Array) -> Array:
@@ -73,7 +66,6 @@ class Evaluator:
             return z + residual * on_replaced + jumps * z.take(targets)
 
         on_kept, on_replaced = weights * keeps, weights * ~keeps
-        A, B = lumped(system.A, box[0], box[0]), lumped(system.B, box[1], box[1])
         costs = np.array([0, *system.prices]).take(policy) + keeps * system.C[: box[0], : box[1]]
         residual = (costs - g - left_side(f)) / weights
         target = reduction * float(np.linalg.norm(residual))
@@ -94,12 +86,12 @@ class Evaluator:
     def _method(self, A: Array, B: Array) -> tuple[Callable[..., Any], int]:
         """The preconditioner, and how many steps it gets before a restart."""
         steps = min(_MOST_STEPS, max(10, _MOST_BASIS_ENTRIES // (len(A) * len(B))))
-        if not self.struggled and not self.only_wears:
+        if not self.struggled and not self.system.only_wears:
             return by_state, min(steps, _TRIAL_STEPS)
-        if not self.struggled and len(A) + len(B) <= _SMALL_BOX:
+        if not self.struggled and len(A) + len(B) <= SMALL_BOX:
             return by_doubling, _TRIAL_STEPS
         powers_fit = 6 * (A.size + B.size) <= MOST_POWER_ENTRIES
-        return by_doubling if powers_fit and not self.only_wears else by_rows, steps
+        return by_damped_doubling if powers_fit and not self.system.only_wears else by_rows, steps
 
 
 def _gmres(

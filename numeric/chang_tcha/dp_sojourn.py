@@ -12,11 +12,15 @@ import numpy as np
 import scipy
 
 from ..core.inputs import Array
+from .dp_box import Drift
 
 Sojourn = Callable[[Array], Array]
 
+SMALL_BOX = 220
+"""Up to this sum of the sides, a few matrix products beat a loop over the rows."""
 MOST_POWER_ENTRIES = 32_000_000
-_NEGLIGIBLE = 0.02
+_NEGLIGIBLE = 0.1
+_HUGE = 1e50
 
 
 def by_state(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
@@ -33,7 +37,7 @@ def by_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
     """
     left = (A + np.eye(len(A))) * ((1 - loss) * keeps.any(axis=1))[:, None]
     right = (B.T + np.eye(len(B))) * keeps.any(axis=0)
-    powers = [(left, right)]
+    powers, mask = [(left, right)], keeps.astype(float)
     most = min(50, MOST_POWER_ENTRIES // (A.size + B.size))
     while len(powers) < most:
         left, right = left.dot(left), right.dot(right)
@@ -44,9 +48,17 @@ def by_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
     def total(y: Array) -> Array:
         for left, right in powers:
             y = y + left.dot(y).dot(right)
-        return y * keeps
+        return y * mask
 
     return total
+
+
+def by_damped_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
+    """The same where wear does lead back to kept states, with more discount the more it does."""
+    mask = keeps.astype(float)
+    returning = float(Drift.between(A, B)(mask)[~keeps].sum()) / max(mask.sum(), 1)
+    pace = float(_leaving(A, B, loss).max())
+    return by_doubling(A, B, keeps, min(1.0, loss + returning**2 / pace))
 
 
 def by_rows(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
@@ -54,32 +66,32 @@ def by_rows(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
 
     Moves to a better state are left out, so this is exact under pure deterioration.
     """
-    blas = scipy.linalg.blas
+    solve = scipy.linalg.blas.dtbsv
     P = (1 - loss) * (A + np.eye(len(A)))
-    reach = len(P) - np.argmax(P[:, ::-1] != 0, axis=1)
-    starts, ends = np.nonzero(B)
-    above = int(np.max(ends - starts, initial=0))
-    Q = np.zeros((above + 1, len(B)), order="F")
-    for k in range(above + 1):
-        Q[above - k, k:] = B.diagonal(k) + (k == 0)
-    # Divided by α pᵢᵢ, the rows' systems differ only in the diagonal. An infinite one gives z = 0.
-    stays = np.maximum(P.diagonal(), 1e-30)
-    pivots = np.where(keeps, _leaving(A, B, loss) / stays[:, None], np.inf)
+    reach, above = _reach(A), int(_reach(B).max())
+    band = np.zeros((above + 1, len(B)), order="F")
+    for k in range(1, above + 1):
+        band[above - k, k:] = -B.diagonal(k)
+    # With p = αpᵢᵢ and a = Σ αpᵢⱼzⱼ/p over j > i, the row u = zᵢ + a has (I/p − Q)u = (y + a)/p.
+    # The matrices differ only in the diagonal, and a huge entry there leaves u = a, so zᵢ = 0.
+    stays = np.maximum(P.diagonal(), 1e-7)[:, None]
+    pivots = np.where(keeps, _leaving(A, B, loss) / stays, _HUGE)
+    scales = np.where(keeps, 1 / stays, _HUGE)
     ends = (keeps * np.arange(1, len(B) + 1)).max(axis=1)
-    widths = np.maximum.accumulate(ends[::-1])[::-1]
-    band = -Q
+    widths = np.maximum.accumulate(ends[::-1])[::-1].tolist()
     rows = [
-        (i, widths[i], reach[i], P[i, i + 1 : reach[i]] / stays[i])
-        for i in np.flatnonzero(ends)[::-1]
+        (i, widths[i], P[i, i + 1 : i + 1 + reach[i]] / stays[i])
+        for i in np.flatnonzero(ends)[::-1].tolist()
     ]
 
     def total(y: Array) -> Array:
-        z = y / stays[:, None]
-        for i, width, end, chances in rows:
-            ahead = blas.dtbmv(above, Q[:, :width], chances.dot(z[i + 1 : end, :width]))
+        z = y.copy()
+        for i, width, chances in rows:
+            ahead = chances @ z[i + 1 : i + 1 + chances.size, :width]
             band[above] = pivots[i]
-            z[i, :width] = blas.dtbsv(above, band[:, :width], ahead + z[i, :width])
-        return z
+            right = (z[i, :width] + ahead) * scales[i, :width]
+            z[i, :width] = solve(above, band[:, :width], right) - ahead
+        return z * keeps
 
     return total
 
@@ -88,3 +100,9 @@ def _leaving(A: Array, B: Array, loss: float) -> Array:
     """1 − α pᵢᵢ qᵣᵣ, without cancellation."""
     first, second = -A.diagonal()[:, None], -B.diagonal()
     return loss + (1 - loss) * (first + (1 - first) * second)
+
+
+def _reach(moves: Array) -> Any:
+    """How many states each row can move on by."""
+    steps = len(moves) - 1 - np.argmax(moves[:, ::-1] > 0, axis=1) - np.arange(len(moves))
+    return np.maximum(steps, 0) * (moves.diagonal() < 0)

@@ -53,6 +53,7 @@ def simulate(
     units = _Unit.of(system.A), _Unit.of(system.B)
 
     begin: Array = np.zeros(runs)
+    end: Array
     span = 1.0
     if factor == 0:
         end, factor = np.ones(runs), 1.0

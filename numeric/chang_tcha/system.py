@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,29 @@ class System:
     @property
     def prices(self) -> tuple[float, float, float]:
         return self.R1, self.R2, self.R12
+
+    @property
+    def leaving(self) -> tuple[Array, Array]:
+        """For each unit, the chance of moving on from each of its states."""
+        return -self.A.diagonal(), -self.B.diagonal()
+
+    @cached_property
+    def cheapest(self) -> float:
+        return float(self.C.min())
+
+    @cached_property
+    def slowest(self) -> float:
+        """The least chance of moving that is not 0, over the two units' numbers of states."""
+        chances = np.concatenate(self.leaving)
+        return max(float(chances.min(initial=1, where=chances > 0)) / chances.size, 1e-100)
+
+    @cached_property
+    def only_wears(self) -> bool:
+        """Whether neither unit ever moves to a better state."""
+        return not any(
+            (((moves > 0).argmax(axis=1) < np.arange(len(moves))) & (moves.diagonal() < 0)).any()
+            for moves in (self.A, self.B)
+        )
 
     def breaches(self) -> Iterator[str]:
         """For each part of Conditions 1 to 3 that fails, the first entry at which it does."""

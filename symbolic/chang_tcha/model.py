@@ -7,10 +7,11 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
+from numbers import Rational as Ratio
 from numbers import Real
 from typing import Any
 
-from sympy import QQ, ImmutableMatrix, Integer, Rational
+from sympy import QQ, Float, ImmutableMatrix, Integer, Rational
 from sympy.polys.matrices import DomainMatrix
 
 from ..core.errors import DerivationError, unknown_name
@@ -105,11 +106,12 @@ def read_model(changes: Mapping[str, Any]) -> Model:
 
 def rational(name: str, value: Any) -> Rational:
     """A number, exactly. A float is read as the decimal that it prints as, so 0.1 is 1/10."""
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal) or not math.isfinite(value):
+    is_number = isinstance(value, Real | Decimal | Float) and not isinstance(value, bool)
+    if not (is_number and (isinstance(value, Ratio) or math.isfinite(value))):
         raise DerivationError(f"{name} must be a finite rational number, not {value!r}")
     exact = Fraction(str(value))
     if max(abs(exact.numerator), exact.denominator) > 10**MOST_DIGITS:
-        raise DerivationError(f"{name} = {value} is past the limit of {MOST_DIGITS} digits")
+        raise DerivationError(f"{name} is past the limit of {MOST_DIGITS} digits")
     return Rational(exact.numerator, exact.denominator)
 
 
