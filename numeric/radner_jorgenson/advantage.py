@@ -48,9 +48,10 @@ class Advantage:
         moving = self.decay > 0
         return float(np.max(-self.drain[moving] / self.decay[moving], initial=0))
 
-    def curve(self, n: Array, N: float) -> tuple[Array, Array, Any]:
+    def curve(self, n: Array, N: float, also: Any = ()) -> tuple[Array, Array, Any]:
         """Ages, w at each of them if the thresholds are ``n``, and each panel's segment."""
-        ages = self.reliability.panels(n, N if N < np.inf else self.reliability.edges[-1])
+        end = N if N < np.inf else self.reliability.edges[-1]
+        ages = self.reliability.panels(np.append(n, also), end)
         segment = np.searchsorted(np.sort(n), ages[:-1], side="right")
         gains, shares = self._across(ages[:-1], ages[1:], segment)
         steps = zip(gains[::-1].tolist(), shares[::-1].tolist(), strict=True)

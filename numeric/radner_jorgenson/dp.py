@@ -11,8 +11,8 @@ g(0, 0) stands on both sides. For a trial rate θ one backward sweep gives the b
 they earn is the next θ. After each sweep the cells in which a choice changes are split. It stops
 when those cells are under 1e-8 of their age and θ has settled. Then all cells are halved and it is
 solved again, and once more with θ moved by its error either way. The reported error covers all
-these solutions, and every age at which a choice changes. So a policy without the (nᵢ, N) form
-could not pass for one.
+these solutions, and every age at which a choice changes, so a policy without the (nᵢ, N) form
+cannot pass for one. The halving is repeated while that error exceeds the tolerance.
 """
 
 from dataclasses import dataclass
@@ -20,16 +20,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import ConvergenceError
+from ..core.errors import ConvergenceError, DomainError
 from ..core.inputs import Array, number, within_limit
-from ..core.lifetimes import Lifetime
+from .dp_grid import MOST_AGES, first_grid, reliability_at, with_middles
 from .dp_sweep import Sweep, length_of, sweep
 from .policy import Policy
 from .system import System, read_system, require_an_optimum
 
 MOST_PARTS = 10_000
-_MOST_AGES = 2_000_000
-_MOST_SWEEPS = 200
+_MOST_SWEEPS = 100
+_MOST_HALVINGS = 4
 _NARROW = 1e-8
 _SETTLED = 1e-13
 
@@ -58,12 +58,7 @@ def solve_dp(
     tolerance = number("tolerance", tolerance, "positive")
     require_an_optimum(system)
     within_limit("the number of monitored parts", system.lam.size, MOST_PARTS)
-    program = program_for(system)
-    ages, age_error, rate, rate_error = program.solve()
-    if age_error > max(tolerance * np.max(ages[ages < np.inf], initial=0), 4 * program.finest):
-        raise ConvergenceError(
-            f"the ages are known only within {age_error:.1g}, short of tolerance {tolerance:g}"
-        )
+    ages, age_error, rate, rate_error = program_for(system).solve(tolerance)
     value, value_error = (r / system.criterion.per_value for r in (rate, rate_error))
     n, N = ages[:-1], float(ages[-1])
     return Policy(n, N, value, criterion, system.alpha, system.parts, age_error, value_error)
@@ -80,23 +75,25 @@ class Program:
     ceiling: float
     """The same with Part 0 good."""
 
-    def solve(self) -> tuple[Array, float, float, float]:
+    def solve(self, tolerance: float) -> tuple[Array, float, float, float]:
         """The ages n₁, …, N with their error, and the rate with its error."""
         count = self.system.lam.size + 1
         if self.system.renewal_is_free:  # g(0, 0) = g₀, so (12) replaces at once
             return np.zeros(count), 0.0, self.ceiling, self._noise(self.ceiling)
-        coarse = self.settled(self.grid, (self.floor + self.ceiling) / 2)
-        fine = coarse and self.settled(with_middles(coarse.ages), coarse.rate)
-        if not (coarse and fine):
-            return np.full(count, np.inf), 0.0, self.floor, self._noise(self.floor)
-        rate_error = 2 * abs(fine.rate - coarse.rate) + self._noise(fine.rate)
-        moved = (self.refined(fine.ages, fine.rate + bias * rate_error, bias) for bias in (-1, 1))
-        brackets = np.concatenate([switching_ages(s) for s in (fine, coarse, *moved)])
-        ages = brackets[:2].mean(axis=0)
-        with np.errstate(invalid="ignore"):
-            errors = 2 * np.where(brackets == ages, 0, np.abs(brackets - ages)).max(axis=0)
-        ages[brackets.min(axis=0) == 0] = 0
-        return np.minimum(ages, ages[-1]), float(errors.max()), fine.rate, rate_error
+        fine = self.settled(self.grid, (self.floor + self.ceiling) / 2)
+        for _ in range(_MOST_HALVINGS):
+            coarse, fine = fine, fine and self.settled(with_middles(fine.ages), fine.rate)
+            if not (coarse and fine):
+                return np.full(count, np.inf), 0.0, self.floor, self._noise(self.floor)
+            rate_error = 2 * abs(fine.rate - coarse.rate) + self._noise(fine.rate)
+            moved = (self.refined(fine.ages, fine.rate + way * rate_error, way) for way in (-1, 1))
+            ages, error = _agreed([switching_ages(result) for result in (fine, coarse, *moved)])
+            if error <= max(tolerance * np.max(ages[ages < np.inf], initial=0), 8 * self.finest):
+                return ages, error, fine.rate, rate_error
+        raise ConvergenceError(
+            f"the ages are known only to within {error:.1g}, which is more than {tolerance:g} "
+            "times the largest of them"
+        )
 
     def settled(self, ages: Array, rate: float) -> Sweep | None:
         """The solution on a refinement of this grid. None if never replacing Part 0 is best."""
@@ -112,22 +109,24 @@ class Program:
 
     def refined(self, ages: Array, rate: float, bias: int) -> Sweep:
         """The best choices at a fixed rate."""
-        while True:  # ends at the latest when the grid is at its limit
+        for _ in range(_MOST_SWEEPS):
             result = self._sweep(ages, rate, bias)
             ages = self._split(result)
             if ages.size == result.ages.size:
                 return result
+        raise ConvergenceError("the value is so flat around a threshold that rounding hides it")
 
     def _sweep(self, ages: Array, rate: float, bias: int = 0) -> Sweep:
-        if ages.size > _MOST_AGES:
-            raise ConvergenceError(f"the dynamic program needs over {_MOST_AGES:,} ages")
-        curve = _reliability(self.system.law, with_middles(ages))
+        if ages.size > MOST_AGES:
+            raise ConvergenceError(f"the dynamic program needs over {MOST_AGES:,} ages")
+        curve = reliability_at(self.system.law, with_middles(ages))
         return sweep(self.system, ages, curve, rate, bias)
 
     def _split(self, result: Sweep) -> Array:
         changes = np.diff(np.searchsorted(np.sort(result.ties), result.w)) != 0
         stops = np.diff(result.replaces)
-        changes |= stops | np.append(False, stops[:-1])  # (12) judges a cell as a whole
+        # (12) judges a cell as a whole, so N may lie in the first cell that replaces.
+        changes |= stops | np.append(result.replaces[0], stops[:-1])
         starts, widths = result.ages[:-1], np.diff(result.ages)
         wide = changes & (widths > np.maximum(_NARROW * starts, self.finest))
         return np.union1d(result.ages, starts[wide] + np.outer(np.arange(1, 8) / 8, widths[wide]))
@@ -141,7 +140,16 @@ def program_for(system: System) -> Program:
     spending = criterion.spent(1 + float(system.lam @ length_of(system.Ki, system.alpha)), cost)
     median = float(system.law.ppf(0.5))
     floor, ceiling = (criterion.earned(good, cost) / spending for good in (0, 1))
-    return Program(system, _first_grid(system.law, median), 1e-14 * median, floor, ceiling)
+    return Program(system, first_grid(system.law, median), 1e-14 * median, floor, ceiling)
+
+
+def solved_values(system: System) -> Sweep:
+    """The values and choices at every age of the grid, for checks and figures."""
+    program = program_for(system)
+    solution = program.settled(program.grid, (program.floor + program.ceiling) / 2)
+    if solution is None:
+        raise DomainError("Part 0 is never replaced in this model, so no values are relative to g₀")
+    return solution
 
 
 def switching_ages(result: Sweep) -> Array:
@@ -157,30 +165,10 @@ def switching_ages(result: Sweep) -> Array:
     return np.hstack([joint, planned])
 
 
-def with_middles(ages: Array) -> Array:
-    return np.insert(ages, range(1, ages.size), (ages[:-1] + ages[1:]) / 2)
-
-
-def _reliability(law: Lifetime, ages: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return np.asarray(law.sf(ages), float)
-
-
-def _first_grid(law: Lifetime, median: float) -> Array:
-    """Ages out to where R is nil, so close that R is a parabola between them."""
-    ages = [0.0, median]
-    while _reliability(law, np.array(ages[-1])) > 1e-30:
-        ages.append(2 * ages[-1])
-        if ages[-1] > 1e300:
-            raise ConvergenceError("the lifetime's reliability does not fall to zero in float64")
-    grid = np.union1d(ages, np.clip([law.lower, law.upper], 0, ages[-1]))
-    while grid.size <= _MOST_AGES:
-        R = _reliability(law, with_middles(with_middles(grid)))
-        left, middle, right = R[:-1:4], R[2::4], R[4::4]
-        misfit = np.abs(3 * left + 6 * middle - right - 8 * R[1::4])
-        misfit += np.abs(3 * right + 6 * middle - left - 8 * R[3::4])
-        rough = (misfit > 1e-7 * np.sqrt(left) + 1e-14) & (np.diff(grid) > 1e-12 * median)
-        if not rough.any():
-            break
-        grid = np.union1d(grid, with_middles(grid)[1::2][rough])
-    return grid
+def _agreed(solutions: list[Array]) -> tuple[Array, float]:
+    """The ages of the first solution, and an error that covers all of them twice over."""
+    ages, brackets = solutions[0].mean(axis=0), np.concatenate(solutions)
+    ages[brackets.min(axis=0) == 0] = 0
+    with np.errstate(invalid="ignore"):
+        spread = np.where(brackets == ages, 0, np.abs(brackets - ages))
+    return np.minimum(ages, ages[-1]), 2 * float(spread.max())

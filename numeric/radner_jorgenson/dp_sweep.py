@@ -14,6 +14,8 @@ import numpy as np
 from ..core.inputs import Array
 from .system import ROUNDING, System
 
+_TIE_BREAK = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Choices:
@@ -62,6 +64,8 @@ def choices_at(system: System, rate: float, bias: int = 0) -> Choices:
     size = np.abs(joint) + abs(renewal)
     ties = np.where(np.abs(solo_loss - joint_loss) <= ROUNDING * size, 0, solo_loss - joint_loss)
     ties /= resumes
+    # Where both actions cost the same they tie at age 0, and rounding must not pick the winner.
+    ties[solo == joint] += _TIE_BREAK * abs(renewal)
     order = np.argsort(ties)
 
     def mixed(alone: Array, together: Any) -> Array:

@@ -9,6 +9,7 @@ from .age import (
     segment_time,
     solo_time,
 )
+from .coverage import COVERAGE
 from .cycle import cycle_length, final_downtime, imputed_good_time, solo_downtime
 from .discounted import discounted_value
 from .errata import ERRATA
@@ -25,8 +26,6 @@ from .optimality import (
 )
 from .paper import PAPER
 from .reliability import age_transform, good_time
-
-COVERAGE = ()
 
 __all__ = [
     "COVERAGE",

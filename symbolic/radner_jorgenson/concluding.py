@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 from sympy import (
     Basic,
     Eq,
     Expr,
     Indexed,
-    IndexedBase,
+    Mul,
     Piecewise,
+    Sum,
     collect,
+    default_sort_key,
     exp,
     expand,
     powsimp,
-    preorder_traversal,
 )
 from sympy.core.relational import Relational
 
@@ -22,20 +24,35 @@ from ..core.derivation import Derivation
 from ..core.formula import Formula, Step
 from ..core.relations import at_most, equal
 from ..core.special import expm1
-from .model import D, H, Rates, mu, own_rate, spelled
-from .paper import M, N, i, j, n
+from .model import D, H, m, mu, spelled
+from .paper import INDEXES, M, N, i, j, n
 
-n_bar = IndexedBase("n_bar")
-
-
-def segment_end(index: Expr) -> Expr:
-    return Piecewise((n[index + 1], index < M), (N, True))
+Spelling = Callable[[Expr], Expr]
 
 
-def closed(expr: Basic) -> Basic:
-    """With N where the paper's convention has n[M + 1]."""
-    ends = {segment_end(k): segment_end(k) for k in (i, j)}
-    return expr.xreplace(ends | {n[k + 1]: segment_end(k) for k in (i, j, M)})
+def closed(expr: Expr) -> Expr:
+    """With N for the paper's n[M + 1]. A sum that reaches it gives up its last term."""
+
+    def reaches_the_end(node: Basic) -> bool:
+        if not isinstance(node, Sum):
+            return False
+        index, _, last = node.limits[-1]
+        return last == M and node.function.has(n[index + 1])
+
+    def split(total: Sum) -> Expr:
+        ((index, first, _),) = total.limits
+        return Sum(total.function, (index, first, M - 1)) + at_last(total.function, index)
+
+    expr = expr.replace(reaches_the_end, split).xreplace({n[M + 1]: N})
+    if i in expr.free_symbols and expr.has(n[i + 1]):
+        return Piecewise((expr, i < M), (at_last(expr, i), True))
+    return expr
+
+
+def at_last(term: Expr, index: Expr) -> Expr:
+    """The term for the last segment, with its own sums over the letters that μ and D use there."""
+    back = dict(zip(INDEXES[2:], INDEXES[1:], strict=False)) if index == j else {}
+    return term.xreplace({index: M, n[index + 1]: N, **back})
 
 
 def recall(d: Derivation, reason: str, formula: Formula) -> Expr:
@@ -44,30 +61,52 @@ def recall(d: Derivation, reason: str, formula: Formula) -> Expr:
 
 
 def recall_stable(d: Derivation, formula: Formula) -> Eq:
-    """That an earlier result equals its stable form."""
-    recall(d, "In floating point", replace(formula, lhs=formula.expr, expr=formula.stable))
-    return equal(formula.expr, formula.stable)
+    """That an earlier result equals its stable form, less a factor that a product would absorb."""
+    scale = Mul(*(factor for factor in Mul.make_args(formula.expr) if not factor.has(n)))
+    left, right = formula.expr / scale, formula.stable / scale
+    recall(d, "In floating point", replace(formula, lhs=left, expr=right))
+    return equal(left, right)
 
 
-def without_overflow(
-    d: Derivation, terms: Iterable[Expr], spell: Callable[[Expr], Expr] = spelled
-) -> list[Eq]:
+def terms_with_d(expr: Expr) -> list[Expr]:
+    """The products in which some Dᵢ is a factor."""
+    products = (e for e in expr.atoms(Mul) if any(getattr(f, "base", 0) == D for f in e.args))
+    return sorted(products, key=default_sort_key)
+
+
+def without_overflow(d: Derivation, terms: Iterable[Expr], spell: Spelling = spelled) -> list[Eq]:
     """Prove each term equal to one in which Dᵢ is merged with the exponential that cancels it."""
     d.cite("Hazard of X accumulated up to nᵢ", equal(H[i], spell(H[i])))
-    by_parts: dict[Expr, Eq] = {}
-    lemmas = []
+    lemmas, summed = [], set()
     for term in terms:
         ((k,),) = [entry.indices for entry in term.atoms(Indexed) if entry.base == D]
-        exponent = mu[k] * n[k] - H[k]
-        if k not in by_parts:
-            summed = equal(spell(D[k]).exp, spell(exponent))
-            by_parts[k] = d.induct("Sum by parts", summed, k)
-        merged = powsimp(term.xreplace({D[k]: exp(exponent)}), combine="exp")
-        (decay,) = [call for call in merged.atoms(exp) if call.has(H[k])]
-        merged = merged.xreplace({decay: exp(collect(expand(decay.exp), mu[k]))})
-        lemma = equal(spell(term), spell(with_small_differences(merged)))
-        lemmas.append(d.prove("Keep the exponents from overflowing", lemma, by=[by_parts[k]]))
+        if k not in summed:
+            summed.add(k)
+            d.use("Sum by parts, by induction", _by_parts(k, spell))
+        merged = _merged(term, k, spell)
+        d.use("Keep the exponents from overflowing", merged)
+        lemmas.append(merged.equation)
     return lemmas
+
+
+@cache
+def _by_parts(k: Expr, spell: Spelling) -> Formula:
+    d = Derivation()
+    claim = d.induct("Sum by parts", equal(spell(D[k]).exp, spell(mu[k] * n[k] - H[k])), k)
+    return d.result(*claim.args)
+
+
+@cache
+def _merged(term: Expr, k: Expr, spell: Spelling) -> Formula:
+    merged = powsimp(term.xreplace({D[k]: exp(mu[k] * n[k] - H[k])}), combine="exp")
+    (decay,) = [call for call in merged.atoms(exp) if call.has(H[k])]
+    merged = merged.xreplace({decay: exp(collect(expand(decay.exp), mu[k]))})
+    merged = merged.xreplace({f: with_small_differences(f) for f in merged.args if f.has(n)})
+    # With μ and H as plain names the proof is the same, and far quicker.
+    d = Derivation()
+    d.use("Sum by parts", replace(_by_parts(k, spell), lhs=D[k], expr=exp(mu[k] * n[k] - H[k])))
+    d.prove("Merge", equal(term, merged), by=[equal(D[k], exp(mu[k] * n[k] - H[k]))])
+    return d.result(spell(term), spell(merged))
 
 
 def with_small_differences(expr: Expr) -> Expr:
@@ -75,10 +114,9 @@ def with_small_differences(expr: Expr) -> Expr:
     return expr.replace(_is_small_difference, lambda e: -expm1((1 - e).exp))
 
 
-def small_differences(d: Derivation, expr: Expr, lemmas: Sequence[Eq]) -> list[Eq]:
-    """The same as lemmas, for each 1 − eᵘ that ``lemmas`` leave, the outermost first."""
-    nodes = preorder_traversal(_rewritten(expr, lemmas))
-    found = sorted(set(filter(_is_small_difference, nodes)), key=lambda e: (-len(str(e)), str(e)))
+def small_differences(d: Derivation, exprs: Iterable[Expr]) -> list[Eq]:
+    """The same as lemmas, one for each 1 − eᵘ among these."""
+    found = filter(_is_small_difference, exprs)
     return [d.prove("Keep the digits as α → 0", equal(e, -expm1((1 - e).exp))) for e in found]
 
 
@@ -88,8 +126,7 @@ def _is_small_difference(node: Basic) -> bool:
 
 def _rewritten(expr: Expr, lemmas: Sequence[Eq]) -> Expr:
     for lemma in lemmas:
-        exact = expr.xreplace({lemma.lhs: lemma.rhs})
-        expr = exact if exact != expr else expr.subs(lemma.lhs, lemma.rhs)
+        expr = expr.xreplace({lemma.lhs: lemma.rhs})
     return expr
 
 
@@ -101,7 +138,7 @@ def conclude(
     *,
     lemmas: Sequence[Eq] = (),
     names: Mapping[Expr, Expr] | None = None,
-    rate: Rates = own_rate,
+    spell: Spelling = spelled,
     endless: bool = True,
 ) -> Formula:
     """The formula for a symbolic M. ``lemmas`` turn it into its stable form.
@@ -118,11 +155,13 @@ def conclude(
         unbounded=[N] * (has_end and endless),
         sorted_by=n,
     )
-    short = {name[k]: spelled(name[k], rate) for k in (i, j, M) for name in (mu, D, H)}
-    short |= {n_bar[k]: segment_end(k) for k in (i, j)}
-    own = {name: spelled(meaning, rate) for name, meaning in (names or {}).items()}
-    where = short | {name: closed(meaning) for name, meaning in own.items()}
-    shown = {meaning: name for name, meaning in (*short.items(), *own.items(), *where.items())}
+    where = {name[k]: spell(name[k]) for k in (i, j, M) for name in (mu, D, H)}
+    own = {name: spell(meaning) for name, meaning in (names or {}).items()}
+    for name, meaning in own.items():
+        where |= (
+            {name: meaning, m[M]: at_last(meaning, j)} if name == m[j] else {name: closed(meaning)}
+        )
+    shown = {meaning: name for name, meaning in (*own.items(), *where.items())}
     result = closed(formula.expr)
     return replace(
         formula,

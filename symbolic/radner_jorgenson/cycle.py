@@ -1,18 +1,20 @@
 """§5: the imputed length of a cycle, and the criterion G⁺."""
 
+from itertools import pairwise
 from typing import Any
 
 from sympy import Expr, Sum, Symbol
 
 from ..core.derivation import Derivation
+from ..core.errors import DerivationError
 from ..core.formula import Formula
 from ..core.registry import derivation
 from ..core.relations import equal
 from . import paper, printed
 from .age import E, X, expected_age, joint_probability, planned_probability, solo_time
-from .concluding import conclude, recall, recall_stable
-from .model import m
-from .paper import PAPER, K0_plus, K0i_plus, Ki_plus, M, N, i, lam, n
+from .concluding import conclude, recall, recall_stable, terms_with_d, without_overflow
+from .model import D, m, mu, spelled
+from .paper import INDEXES, PAPER, K0_plus, K0i_plus, Ki_plus, M, N, i, j, lam, n
 from .reliability import T, good_time
 from .writing_out import compared, for_parts
 
@@ -29,8 +31,8 @@ def solo_downtime(M: Any = M) -> Formula:
     exposure = recall(d, "Time during which Part i is replaced alone", solo_time())
     total = Sum(lam[i] * Ki_plus[i] * exposure, (i, 1, M))
     d.cite("It fails at the rate λᵢ, and each failure takes Kᵢ⁺", equal(E(U_plus), total))
-    formula = _built_on(d, [solo_time()], E(U_plus), total, (n, N, lam, Ki_plus))
-    return compared(formula, total, printed.eq39(), d.source, count=3)
+    formula = _by_segments(d, E(U_plus), total, (n, N, lam, Ki_plus))
+    return compared(formula, total, printed.eq39(), d.source, count=2)
 
 
 @derivation
@@ -43,8 +45,7 @@ def final_downtime(M: Any = M) -> Formula:
     planned = recall(d, "Chance that Part 0 is replaced alone", planned_probability())
     total = Sum(K0i_plus[i] * joint, (i, 1, M)) + K0_plus * planned
     d.cite("Weigh each ending by its time", equal(E(W_plus), total))
-    pieces = [joint_probability(), planned_probability()]
-    formula = _built_on(d, pieces, E(W_plus), total, (n, N, lam, K0_plus, K0i_plus))
+    formula = _by_segments(d, E(W_plus), total, (n, N, lam, K0_plus, K0i_plus))
     return compared(formula, total, printed.eq40(), d.source, count=2)
 
 
@@ -55,10 +56,10 @@ def cycle_length(M: Any = M) -> Formula:
         return for_parts(cycle_length(), M)
     d = Derivation(PAPER.at("§5, the first (37)"))
     d.cite("A cycle has three parts", equal(L_plus, E(X) + E(U_plus) + E(W_plus)))
-    pieces = [expected_age(), solo_downtime(), final_downtime()]
-    reasons = ("Running time", "Replacements along the way", "The replacement at the end")
-    total = sum(recall(d, *pair) for pair in zip(reasons, pieces, strict=True))
-    return _built_on(d, pieces, L_plus, total, (n, N, lam, *_TIMES))
+    total = _one_letter_on(recall(d, "Running time", expected_age()))
+    total += recall(d, "Replacements along the way", solo_downtime())
+    total += recall(d, "The replacement at the end", final_downtime())
+    return _by_segments(d, L_plus, total, (n, N, lam, *_TIMES))
 
 
 @derivation
@@ -68,32 +69,35 @@ def imputed_good_time(M: Any = M, lifetime: Any = None) -> Formula:
         return for_parts(imputed_good_time(lifetime=lifetime), M)
     d = Derivation(PAPER.at("§5, (35)"))
     d.cite("Cycles are independent and alike", equal(G_plus, T / L_plus))
-    pieces = [good_time() if lifetime is None else good_time(lifetime=lifetime), cycle_length()]
-    good = recall(d, "Good time of a cycle", pieces[0])
-    length = recall(d, "Its imputed length", pieces[1])
-    d.assume(*(c for c in pieces[0].given if not c.has(n)))
-    parameters = (*pieces[0].parameters, *_TIMES)
-    return _built_on(d, pieces, G_plus, good / length, parameters, {L_plus: length})
-
-
-def _built_on(
-    d: Derivation,
-    pieces: list[Formula],
-    lhs: Expr,
-    total: Expr,
-    parameters: tuple[Any, ...],
-    names: dict[Expr, Expr] | None = None,
-) -> Formula:
-    """A result that takes its stable form and its names from those of its pieces."""
-    all_stable = all(piece.stable is not None for piece in pieces)
-    lemmas = [recall_stable(d, piece) for piece in pieces] if all_stable else []
-    shared = {name: e for piece in pieces for name, e in piece.where if name.has(m)}
+    good = good_time() if lifetime is None else good_time(lifetime=lifetime)
+    length = cycle_length()
+    clashes = set(good.symbols) & {time.name for time in _TIMES}
+    if clashes:
+        raise DerivationError(f"the model already uses the name {min(clashes)}: choose another")
+    d.assume(*(condition for condition in good.given if not condition.has(n)))
+    ratio = recall(d, "Good time of a cycle", good) / recall(d, "Its imputed length", length)
     return conclude(
         d,
-        lhs,
-        total,
-        parameters,
-        lemmas=lemmas,
-        names=shared | (names or {}),
-        endless=all(piece.unbounded for piece in pieces),
+        G_plus,
+        ratio,
+        (*good.parameters, *_TIMES),
+        lemmas=[] if good.stable is None else [recall_stable(d, f) for f in (length, good)],
+        names={m[j]: dict(length.where)[m[j]], L_plus: length.expr},
+        endless=bool(good.unbounded),
     )
+
+
+def _by_segments(d: Derivation, lhs: Expr, total: Expr, parameters: tuple[Any, ...]) -> Formula:
+    """Close a result that is made of the mⱼ and of the chance of reaching N."""
+    short = {spelled(name[k]): name[k] for name in (mu, D) for k in (j, M)}
+    terms = terms_with_d(total.xreplace(short))
+    (time,) = (term for term in terms if term.has(j))
+    return conclude(
+        d, lhs, total, parameters, lemmas=without_overflow(d, terms), names={m[j]: time}
+    )
+
+
+def _one_letter_on(expr: Expr) -> Expr:
+    """Sums over i become sums over j, and so on, so that they match those inside other results."""
+    last = {spelled(name[M]): spelled(name[M]) for name in (mu, D)}
+    return expr.xreplace(last | dict(pairwise(INDEXES)))

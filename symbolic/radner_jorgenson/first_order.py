@@ -4,9 +4,21 @@ They are stated for Criterion 1 in terms of the gain γ = α·g(0, 0), which at 
 average. The advantage w(x) = g(x, 0) − g₀ falls to zero at N, and meets each part's level at nᵢ.
 """
 
+from dataclasses import replace
 from typing import Any
 
-from sympy import Derivative, Expr, Function, Indexed, Sum, Symbol, collect, exp, factor_terms, oo
+from sympy import (
+    Derivative,
+    Expr,
+    Function,
+    Indexed,
+    Sum,
+    Symbol,
+    cancel,
+    collect,
+    exp,
+    oo,
+)
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula, Theorem
@@ -14,11 +26,28 @@ from ..core.registry import derivation
 from ..core.relations import equal, less
 from ..core.rewriting import tidy
 from ..core.special import exprel
-from .cycle import G_plus, L_plus, cycle_length
+from .cycle import G_plus
 from .model import alone, planned, together
 from .optimality import R, f, g, total_rate, value_slope
-from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, M, N, V, alpha, i, lam, lam0, x
-from .reliability import T, good_time, law_of_part_0
+from .paper import (
+    C0,
+    K0,
+    PAPER,
+    C0i,
+    Ci,
+    K0_plus,
+    K0i,
+    K0i_plus,
+    Ki,
+    M,
+    N,
+    V,
+    alpha,
+    i,
+    lam,
+    x,
+)
+from .reliability import law_of_part_0
 
 gain = Symbol("gamma", real=True)
 discount = Symbol("alpha", nonnegative=True)
@@ -104,27 +133,18 @@ def planned_age(lifetime: Any = None) -> Formula:
 
 @derivation
 def imputed_optimum() -> Theorem:
-    """G⁺ is stationary in N where R(N) = G⁺(1 + Σ λᵢ(K₀ᵢ⁺ − K₀⁺)); shown for two parts."""
+    """Under G⁺, the best N is where R(N) = G⁺(1 + Σ λᵢ(K₀ᵢ⁺ − K₀⁺))."""
     d = Derivation(PAPER.at("beyond the paper, from (35)"))
-    good, length = good_time(2), cycle_length(2)
-    more_good = d.evaluate(
-        "How the good time grows with N",
-        good.expr.diff(N),
-        Derivative(Function("T")(N), N),
-        form=lambda e: e.expand().factor().powsimp(),
-    )
-    more_length = d.evaluate(
-        "How the length grows",
-        length.expr.diff(N),
-        Derivative(Function("L_plus")(N), N),
-        form=lambda e: e.expand().factor().powsimp(),
-    )
-    d.cite("T/L⁺ is stationary where it equals the ratio of these", equal(G_plus, T / L_plus))
-    reliability = exp(-lam0 * N)
-    weight = factor_terms((reliability * more_length / more_good).expand().powsimp())
-    d.prove(
-        "The chance of reaching N cancels", equal(more_good / more_length, reliability / weight)
-    )
+    A = Symbol("A", positive=True)
+    final = final_reliability()
+    level = d.use("The condition of Criterion 1", replace(final, expr=final.stable), alpha=0, V=1)
+    d.cite("By §4, G⁺ is that criterion with the gain G⁺ and money at G⁺/A", equal(gain, G_plus))
+    imputed = {K0: K0_plus - C0 / A, K0i[i]: K0i_plus[i] - C0i[i] / A}
+    priced = level.xreplace({gain: G_plus, C0: G_plus * C0 / A, C0i[i]: G_plus * C0i[i] / A})
+    priced = priced.xreplace(imputed)
+    (total,) = priced.atoms(Sum)
+    weight = 1 + Sum(cancel(total.function / G_plus).factor(), *total.limits)
+    d.prove("In the imputed times K⁺ = K + C/A the costs drop out", equal(priced, G_plus * weight))
     d.cite("That is", equal(R(N), G_plus * weight))
     return d.theorem()
 

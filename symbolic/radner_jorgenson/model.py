@@ -5,9 +5,11 @@ Derivations work with the short names μᵢ, Dᵢ and Hᵢ, and ``spelled`` puts
 """
 
 from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
-from sympy import Add, Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
+from sympy import Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
 
 from ..core.derivation import Derivation
 from ..core.laws import exponential
@@ -45,18 +47,19 @@ def own_rate(part: Expr) -> Expr:
 
 def spelled(expr: Expr, rate: Rates = own_rate) -> Expr:
     """With the sums that μ, D and H stand for."""
-
-    def meaning(name: Indexed) -> Expr:
-        (last,) = name.indices
-        k = next(INDEXES[p + 1] for p in (2, 1, 0) if last.has(INDEXES[p]) or p == 0)
-        if name.base == mu:
-            return Sum(rate(k), (k, 1, last))
-        if name.base == D:
-            return exp(Sum(rate(k) * n[k], (k, 1, last)))
-        return Sum(meaning(mu[k - 1]) * (n[k] - n[k - 1]), (k, 2, last))
-
     names = [entry for entry in expr.atoms(Indexed) if entry.base in (mu, D, H)]
-    return expr.xreplace({name: meaning(name) for name in names})
+    return expr.xreplace({name: _meaning(name, rate) for name in names})
+
+
+@cache
+def _meaning(name: Indexed, rate: Rates) -> Expr:
+    (last,) = name.indices
+    k = next((inner for outer, inner in pairwise(INDEXES) if last.has(outer)), j)
+    if name.base == mu:
+        return Sum(rate(k), (k, 1, last))
+    if name.base == D:
+        return exp(Sum(rate(k) * n[k], (k, 1, last)))
+    return Sum(_meaning(mu[k - 1], rate) * (n[k] - n[k - 1]), (k, 2, last))
 
 
 def law_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
@@ -78,15 +81,14 @@ def over_segment(
 ) -> Expr:
     """The integral of one decaying exponential over a segment. Segment 0 starts at age 0."""
     start, end = n[index] if index != 0 else 0, n[index + 1]
+    integrand = on_segment(index, integrand)
 
     def as_share_of_the_whole(value: Expr) -> Expr:
-        whole = Add(*(term for term in Add.make_args(tidy(value)) if not term.has(end)))
+        whole = value.xreplace({call: 0 for call in value.atoms(exp) if call.has(end)})
         rate = expand(powsimp(-integrand.diff(x) / integrand))
-        return whole * (1 - exp(-(rate * (end - start))))
+        return tidy(whole) * (1 - exp(-(rate * (end - start))))
 
-    integral = Integral(integrand.xreplace({i: index} if index != 0 else {}), (x, start, end))
-    integrand = integral.function
-    return d.evaluate(reason, integral, name, as_share_of_the_whole)
+    return d.evaluate(reason, Integral(integrand, (x, start, end)), name, as_share_of_the_whole)
 
 
 def on_segment(index: Any, expr: Expr, age: Any = x) -> Expr:

@@ -6,6 +6,7 @@ from ..core.derivation import Derivation
 from ..core.formula import Theorem
 from ..core.registry import derivation
 from ..core.relations import at_most, equal, less
+from ..core.special import exprel
 from .model import alone, planned, together
 from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, N, V, alpha, i, n, x
 
@@ -154,8 +155,14 @@ def long_run_limit() -> Theorem:
         value,
         form=lambda e: earned / (earned / e).expand(),
     )
+    rate = d.rewrite(
+        "α times that, in a form that holds at α = 0",
+        alpha * total,
+        earned / (length * exprel(-alpha * length)),
+    )
     d.evaluate(
-        "The limit is what a cycle earns over its length, and likewise in the mean",
-        Limit(alpha * total, alpha, 0),
+        "There it is what a cycle earns over its length, and likewise in the mean",
+        rate.xreplace({alpha: 0}),
+        Limit(alpha * value, alpha, 0),
     )
     return d.theorem()

@@ -45,8 +45,8 @@ def eq40() -> Expr:
 
 def _transform_terms() -> tuple[Expr, Expr]:
     rate = lam0 + mu[i]
-    term = D[i] * mu[i] / rate * exp(-rate * n[i]) * (1 - exp(-rate * (n[i + 1] - n[i])))
-    return Sum(term, (i, 1, M)), D[M] * exp(-(lam0 + mu[M]) * n[M + 1])
+    term = D[i] * mu[i] / rate * exp(-(rate * n[i])) * (1 - exp(-(rate * (n[i + 1] - n[i]))))
+    return Sum(term, (i, 1, M)), D[M] * exp(-((lam0 + mu[M]) * n[M + 1]))
 
 
 def eq42() -> Expr:
