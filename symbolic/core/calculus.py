@@ -28,7 +28,6 @@ from sympy import (
     exp,
     expand,
     expand_power_base,
-    factor,
     factorial,
     gamma,
     integrate,
@@ -45,6 +44,7 @@ from sympy.core.function import AppliedUndef
 from .budget import CALLS, attempt
 from .domain import Domain
 from .errors import DerivationError
+from .factoring import factor
 from .proof import is_positive, proves, vanishes
 
 _INCOMPLETE = (lowergamma, uppergamma, erf, erfc)

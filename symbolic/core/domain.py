@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, permutations
 
-from sympy import And, Basic, Dummy, Expr, Ge, Gt, Integer, Le, Lt, Rational, S, Symbol, factor
+from sympy import And, Basic, Dummy, Expr, Ge, Gt, Integer, Le, Lt, Rational, S, Symbol
 
 from .errors import DerivationError
+from .factoring import factor
 from .relations import gap
 
 Substitution = dict[Symbol, Expr]

@@ -133,7 +133,11 @@ def _by_tail(survival: Expr) -> Expr:
     """In upper incomplete functions, which do not cancel at great ages."""
     survival = survival.replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z))
     survival = survival.replace(erf, lambda z: 1 - erfc(z))
-    return powsimp(expand(survival.replace(gamma, lambda z: expand_func(gamma(z)))))
+    return powsimp(
+        expand(
+            survival.replace(gamma, lambda z: gamma(z) if z.is_number else expand_func(gamma(z)))
+        )
+    )
 
 
 def _require_survival(survival: Expr, upper: Expr, domain: Domain) -> None:

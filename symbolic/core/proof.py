@@ -21,6 +21,7 @@ from sympy import (
     Not,
     Piecewise,
     Pow,
+    RisingFactorial,
     S,
     Sum,
     Symbol,
@@ -30,7 +31,6 @@ from sympy import (
     expand,
     expand_func,
     expand_log,
-    factor,
     gamma,
     log,
     loggamma,
@@ -48,6 +48,7 @@ from sympy.tensor import Indexed
 from .budget import attempt
 from .domain import Domain
 from .errors import DerivationError
+from .factoring import factor
 from .relations import gap
 from .special import spelled_out
 
@@ -80,7 +81,7 @@ def proves_slowly(claim: Relational, domain: Domain) -> bool:
 
 def vanishes(residual: Expr, domain: Domain) -> bool:
     """Whether SymPy reduces ``residual`` to zero throughout the domain."""
-    residual = spelled_out(residual)
+    residual = spelled_out(residual).replace(RisingFactorial, _rising_in_gamma)
     if residual == 0:
         return True
     if residual.has(Sum):
@@ -186,6 +187,10 @@ def _without_exp_of_lambert(residual: Expr) -> Expr:
     return total.xreplace({name: w for w, name in names.items()})
 
 
+def _rising_in_gamma(z: Expr, k: Expr) -> Expr:
+    return gamma(z + k) / gamma(z) if z.is_positive and k.is_nonnegative else RisingFactorial(z, k)
+
+
 def _factored(expr: Expr) -> Expr:
     return factor(together(expr))
 
@@ -196,6 +201,11 @@ def _split(expr: Expr) -> Expr:
     expr = expr.replace(
         lambda e: e.is_Pow and not e.exp.is_Integer, lambda e: _factored(e.base) ** e.exp
     )
+    if expr.has(log):
+        expr = expr.replace(
+            lambda e: e.is_Pow and e.base.is_positive and not e.exp.is_number,
+            lambda e: exp(e.exp * log(e.base)),
+        )
     return expr.replace(log, lambda u: expand_log(log(_factored(u)), factor=True))
 
 

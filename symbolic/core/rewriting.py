@@ -15,12 +15,12 @@ from sympy import (
     count_ops,
     exp,
     expand,
-    factor,
     factor_terms,
     log,
     together,
 )
 
+from .factoring import factor
 from .root import Root
 from .special import expm1, log1p
 

@@ -1,5 +1,6 @@
 """Closed-form roots of an equation, and the choice among them."""
 
+from collections import defaultdict
 from itertools import pairwise
 
 import mpmath
@@ -17,7 +18,6 @@ from sympy import (
     erfc,
     exp,
     expand,
-    factor,
     lambdify,
     log,
     lowergamma,
@@ -34,10 +34,13 @@ from sympy.printing.pycode import MpmathPrinter
 from .budget import CALLS, attempt
 from .domain import Domain, Substitution
 from .errors import DerivationError
+from .factoring import HIGHEST_DEGREE, factor
 from .root import Root
 from .special import spelled_out
 
 _POINTS = 6
+_PROBES = ((-9, -3, -1, 0, 1, 2, 4), range(-24, 25, 2))
+"""Powers of ten at which to look for a change of sign: near 1 first, then far and wide."""
 
 
 def closed_roots(residual: Expr, x: Symbol) -> list[Expr]:
@@ -83,11 +86,13 @@ def rising(
         low, high = (end.xreplace(point).evalf(20) for end in (lower, upper))
         if low < 0:
             raise DerivationError(f"the step {reason!r} has an implicit root: bracket it from 0 up")
-        shares = [S(10) ** k for k in (-9, -3, -1, 0, 1, 2, 4)]
-        inside = [low + (s if high is oo else (high - low) * s / (1 + s)) for s in shares]
-        inside += [high] * (high is not oo)
-        signs = _signs(residual.xreplace(point), x, inside)
-        changes = [after for before, after in pairwise(signs) if before != after]
+        for exponents in _PROBES:
+            shares = [S(10) ** k for k in exponents]
+            inside = [low + (s if high is oo else (high - low) * s / (1 + s)) for s in shares]
+            signs = _signs(residual.xreplace(point), x, inside + [high] * (high is not oo))
+            changes = [after for before, after in pairwise(signs) if before != after]
+            if changes:
+                break
         if len(changes) > 1:
             raise DerivationError(f"the step {reason!r} has several roots at {point}")
         directions.update(changes)
@@ -143,10 +148,13 @@ def _exponential_roots(expr: Expr, x: Symbol, rates: dict[Expr, Expr]) -> list[E
     first = next(iter(rates.values()))
     multiples = {call: factor(rate / first) for call, rate in rates.items()}
     if not all(multiple.is_Rational for multiple in multiples.values()):
-        return [] if len(rates) > 2 else None
+        return _root_of_two_terms(expr, x) or ([] if len(rates) > 2 else None)
     unit = S.One
     for multiple in multiples.values():
         unit = unit.gcd(multiple)
+    degrees = {multiple / unit for multiple in multiples.values()}
+    if max(map(abs, degrees)) > HIGHEST_DEGREE:
+        return _root_of_two_terms(expr, x)
     rate = first * unit
     if rate.could_extract_minus_sign():
         rate, unit = -rate, -unit
@@ -161,6 +169,17 @@ def _exponential_roots(expr: Expr, x: Symbol, rates: dict[Expr, Expr]) -> list[E
             return [log(factor(-constant / leading)) / (terms.degree(y) * rate)]
         return [log(root) / rate for root in _low_degree_roots(terms.as_expr(), y)]
     return _lambert_roots(terms, rate)
+
+
+def _root_of_two_terms(expr: Expr, x: Symbol) -> list[Expr]:
+    """The root of p·exp(a·x) + q·exp(b·x), if ``expr`` is that."""
+    weights: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    for term in Add.make_args(expr):
+        weights[factor(term.diff(x) / term)] += term.subs(x, 0)
+    if len(weights) != 2 or any(rate.has(x) for rate in weights):
+        return []
+    (a, p), (b, q) = weights.items()
+    return [log(factor(-q / p)) / (a - b)]
 
 
 def _lambert_roots(terms: Poly, rate: Expr) -> list[Expr]:

@@ -236,3 +236,12 @@ def test_the_budget_stops_endless_work():
 
     assert attempt(endless, calls=1000) is None
     assert attempt(lambda: 3) == 3
+
+
+def test_decimal_rates_do_not_become_polynomials_of_high_degree():
+    d = Derivation(given=[a < b / 4])
+    slow, middle, fast = (d.adopt(sp.exp(-rate * t)) for rate in (0.371e-9, 0.9e-9, 3.217e-9))
+    assert isinstance(d.solve("Three", equal(a * (slow + middle), b * fast), t), Root)
+    root = d.solve("Two", equal(a * slow, b * fast), t)
+    assert float(root.subs({a: 1, b: 5})) == pytest.approx(float(sp.log(5)) / 2.846e-9)
+    assert d.theorem().standing is Standing.PROVED
