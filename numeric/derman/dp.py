@@ -40,7 +40,7 @@ class StockPolicy(SpareRule):
     error: float
     """Covers the error of each threshold, in units of time."""
     value_error: float
-    """Covers the error of ``value``, up to the horizon."""
+    """Covers the relative error of ``value``."""
     tied_above: float
     """Above this time left another choice costs the same but for rounding; inf if none does."""
     _solutions: dict[Stock, Solution] = field(compare=False)
@@ -69,7 +69,7 @@ class StockPolicy(SpareRule):
             title += f" from the stock {self.stock}"
         notes = [
             f"By dynamic programming: thresholds within {self.error:.0e}, "
-            f"costs within {self.value_error:.0e}."
+            f"costs within {self.value_error:.0e} of their size."
         ]
         if self.tied_above < math.inf:
             notes.append(f"Above {self.tied_above:.3g}, another choice ties to rounding error.")
@@ -156,6 +156,6 @@ def _findings(solution: Solution) -> dict[str, Any]:
         "thresholds": solution.thresholds,
         "actions": solution.actions,
         "error": max(solution.threshold_errors, default=0.0),
-        "value_error": solution.value_error * float(solution.curve.values.max()),
+        "value_error": solution.value_error,
         "tied_above": solution.tied_above,
     }

@@ -116,7 +116,7 @@ def march(choices: Choices, horizon: float, rebate: bool) -> Solution:
         crossing = first_crossing(edges, gaps[:, :smooth], noise[:, :smooth])
         if crossing is None:
             if rough.any():
-                mesh = _refined(mesh, np.flatnonzero(rough), fastest)
+                mesh = _refined(mesh, np.flatnonzero(rough).tolist(), fastest)
             elif edges[-1] < horizon:
                 window *= 2
             else:
@@ -160,9 +160,9 @@ def _first_mesh(choices: Choices, starts: Array, horizon: float) -> Array:
     return mesh[mesh <= horizon]
 
 
-def _refined(mesh: Array, rough: Array, fastest: float) -> Array:
+def _refined(mesh: Array, rough: list[int], fastest: float) -> Array:
     """Halve each rough panel, and the first again and again toward its start, where Q bends."""
-    low, width = mesh[rough], mesh[rough + 1] - mesh[rough]
+    low, width = mesh[rough], np.diff(mesh)[rough]
     halvings = min(max(math.ceil(math.log2(fastest * width[0])) - 1, 1), 50)
     graded = low[0] + width[0] * 0.5 ** np.arange(1, halvings + 1)
     if mesh.size > _MOST_PANELS:

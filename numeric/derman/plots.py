@@ -24,15 +24,15 @@ def discounted_switches(ax: Any = None) -> Any:
     """The time left above which each of those categories takes over, against the discount rate.
     Discounting puts every switch off, and squeezes the dearer categories out one by one."""
     ax = plotting.axes(ax, r"discount rate, $\alpha$", "time left at which it takes over")
-    alphas, marked = np.linspace(0, 3, 301), np.linspace(0, 3, 16)
+    alphas, marked = np.linspace(0, 0.999, 334), np.linspace(0.03, 0.93, 16)
     closed = [_takeovers(solve(*FOUR, alpha)) for alpha in alphas]
     by_dp = [_takeovers(solve_dp(*FOUR, 8, alpha)) for alpha in marked]
     for k, dashes in zip((1, 2, 3), plotting.DASHES, strict=False):
         ax.plot(alphas, [row.get(k, np.nan) for row in closed], dashes, label=f"category {k}")
     points = [(alpha, t) for alpha, row in zip(marked, by_dp, strict=True) for t in row.values()]
     ax.plot(*zip(*points, strict=True), label="dynamic program", **plotting.DP_MARKS)
-    ax.set(xlim=(0, 3), ylim=(0, 6))
-    ax.legend(frameon=False, loc="upper center")
+    ax.set(xlim=(0, 1), ylim=(0, 5))
+    ax.legend(frameon=False, loc="upper right")
     return ax
 
 

@@ -46,5 +46,5 @@ class SpareRule(ThresholdRule):
         plotting.plot_value(ax, self.value, end, from_dp)
         if is_first:
             ax.set(xlim=(0, end), ylim=(0, 1.1 * self.value(end)))
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        ax.legend(loc="lower right", fontsize="small")
         return ax

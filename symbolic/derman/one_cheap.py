@@ -2,7 +2,21 @@
 
 from typing import Any
 
-from sympy import Derivative, Dummy, Expr, Symbol, exp, expand_log, factor_terms, log, oo, powsimp
+from sympy import (
+    Derivative,
+    Dummy,
+    Expr,
+    Symbol,
+    erfc,
+    exp,
+    expand,
+    expand_log,
+    factor_terms,
+    log,
+    oo,
+    powsimp,
+    uppergamma,
+)
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula
@@ -11,7 +25,7 @@ from ..core.registry import derivation
 from ..core.relations import equal, less
 from .forms import as_log_of_one_plus, keeping_log1p
 from .paper import C1, C2, PAPER, lam1, lam2, t
-from .tails import changes_sign
+from .tails import changes_sign, decays
 
 _T_BAR = Symbol("t_bar")
 
@@ -77,7 +91,8 @@ def _crossing(d: Derivation, cheap: Law, dear: Law, excess: Expr) -> Expr:
     reason = "Solve for the threshold"
     spent = expand_log(log(dear.survival(t)) - log(cheap.survival(t)))
     if spent.has(log):
-        return d.solve(reason, equal(excess, 0), t, between=(0, cheap.upper), name=_T_BAR)
+        scaled = _with_one_exponential(excess, dear)
+        return d.solve(reason, equal(scaled, 0), t, between=(0, cheap.upper), name=_T_BAR)
     # Both laws are exp(−H), so the logarithm of the equation is free of exponentials.
     gain, price = Dummy("g", positive=True), log(C2 / C1)
     rate, shape = factor_terms(spent).as_independent(t, as_Add=False)
@@ -92,3 +107,11 @@ def _crossing(d: Derivation, cheap: Law, dear: Law, excess: Expr) -> Expr:
         name=_T_BAR,
     )
     return switch.xreplace({gain: price / rate})
+
+
+def _with_one_exponential(excess: Expr, dear: Law) -> Expr:
+    """Divide one of two exponentials out, so that a root in Lambert's W shows at any rates."""
+    if len(excess.atoms(exp)) != 2 or excess.has(uppergamma, erfc) or len(decays(dear)) != 1:
+        return excess
+    ((rate, power),) = decays(dear)
+    return powsimp(expand(excess * exp(rate * t**power)))

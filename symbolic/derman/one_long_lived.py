@@ -7,9 +7,13 @@ from ..core.formula import Formula, Theorem
 from ..core.laws import exponential
 from ..core.registry import derivation
 from ..core.relations import at_most, equal, less
+from ..core.rewriting import with_expm1
+from ..core.special import exp_tail
 from .errata import MISSING_ONE
+from .forms import keeping_log1p
 from .model import first_step, x
 from .paper import C1, C2, PAPER, lam1, lam2, s, t
+from .recursion import t1_discounted
 from .two_categories import t1, v1
 
 
@@ -17,7 +21,7 @@ from .two_categories import t1, v1
 def u() -> Formula:
     """Expected cost with one spare of category 2, which is fitted if more than t₁ is left."""
     d = Derivation(PAPER.at("§2, Theorem 3"))
-    switch = d.use("The threshold is that of unlimited supply", t1())
+    switch = d.use("The threshold is that of unlimited supply", t1_discounted(), alpha=0)
     alone = d.use("Up to it, category 1 alone", v1())
     law = exponential(lam2)
     once = d.evaluate(
@@ -34,7 +38,17 @@ def u() -> Formula:
         erratum=MISSING_ONE,
     )
     cost = Piecewise((alone, t <= switch), (once, True))
-    return d.result(Function("u")(t), cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
+    safe = keeping_log1p(cost.xreplace({once: _in_positive_terms(once, law.survival(t))}))
+    parameters, where = (t, C1, C2, lam1, lam2), {Symbol("t1"): switch}
+    return d.result(Function("u")(t), cost, parameters, stable=safe, where=where)
+
+
+def _in_positive_terms(cost: Expr, alive: Expr) -> Expr:
+    """The terms in λ₁ cancel to second order in λ₂t, which ``exp_tail`` takes exactly."""
+    (exponent,) = alive.args
+    rest, running = cost.expand().as_independent(lam1, as_Add=True)
+    running = running.subs(alive, 1 + exponent + exp_tail(exponent)).expand()
+    return with_expm1(rest) + running
 
 
 def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:

@@ -1,6 +1,6 @@
 """The shape of the least cost, and the categories that are never used."""
 
-from sympy import Derivative, Expr, Function, Limit, Symbol, exp, expand, symbols
+from sympy import Derivative, Expr, Function, Limit, Symbol, collect, exp, expand, symbols
 
 from ..core.derivation import Derivation
 from ..core.formula import Theorem
@@ -92,7 +92,7 @@ def dominance() -> Theorem:
     d = Derivation(PAPER.at("§1, Proposition 2"), given=[Ci <= Cj, mui <= muj])
     gap = _regret_gap(d).subs({rhoi: mui * Ci, rhoj: muj * Cj})
     cheap = d.cite("V rises, so that a wrong choice wastes less than its price", less(_DJ, Cj))
-    pushed = gap + mui * (_DJ - Di)
+    pushed = collect(expand(gap + mui * (_DJ - Di)), _DJ)
     d.prove("E′ + μᵢE is positive if j is dearer", less(0, pushed), given=[cheap, Ci < Cj])
     d.prove("And also if j fails more often", less(0, pushed), given=[cheap, mui < muj])
     _stays_above(d, mui)
@@ -109,7 +109,7 @@ def dominance_by_cost_rate() -> Theorem:
     gap = _regret_gap(d)
     d.prove(
         "Proposition 2 settles λⱼ > λᵢ. Otherwise Dᵢ ≥ 0 makes E′ + μⱼE positive",
-        less(0, gap + muj * (_DJ - Di)),
+        less(0, collect(expand(gap + muj * (_DJ - Di)), Di)),
         given=[muj <= mui],
     )
     _stays_above(d, muj)

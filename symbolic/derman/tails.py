@@ -10,12 +10,15 @@ from sympy import (
     Basic,
     Expr,
     Integral,
+    Lt,
     Piecewise,
     S,
     Tuple,
     erf,
+    erfc,
     exp,
     expand,
+    factor_terms,
     oo,
     powsimp,
     uppergamma,
@@ -26,6 +29,7 @@ from ..core import proof
 from ..core.derivation import Derivation
 from ..core.domain import Domain
 from ..core.errors import DerivationError
+from ..core.factoring import factor
 from ..core.laws import Law
 from ..core.relations import at_most, gap, less
 from .paper import t
@@ -34,7 +38,7 @@ Argument = tuple[str, Relational, list[Basic]]
 """Words, a claim that SymPy proves, and the ages for which it does."""
 
 _POINTS = 6
-_AGES = [S(2) ** k / 3 for k in range(-10, 14)]
+_MULTIPLES = [S(2) ** k / 3 for k in range(-5, 7)]
 
 
 def changes_sign(d: Derivation, cheap: Law, dear: Law, excess: Expr) -> bool:
@@ -48,11 +52,12 @@ def changes_sign(d: Derivation, cheap: Law, dear: Law, excess: Expr) -> bool:
             "the cheap spare has no lighter tail than the others, nor is it shown to outlast them "
             "at every age: the best rule need not be a single threshold"
         )
-    (d.finite_if if _never_without(conditions, cheap, dear, d.domain) else d.assume)(*conditions)
+    never = _never_without(conditions, cheap, dear, d.domain)
+    (d.finite_if if never else d.assume)(*map(_by_scales, conditions))
     if once := _ordering(cheap, dear, d.domain) or _turning_once(cheap, dear, d.domain):
         d.prove(f"Its sign changes once, as the cheap spare has {once[0]}", *once[1:])
     else:
-        _refuse_several_crossings(excess, cheap.upper, d.domain)
+        _refuse_several_crossings(excess, cheap, dear, d.domain)
         d.cite(
             "The remark's premise, tried at sample points: once this holds, it holds for greater t",
             less(0, excess),
@@ -73,7 +78,9 @@ def _leads(weak: Law, strong: Law) -> dict[str, Expr]:
         leads["rate of decay of the density"] = _log_slope(strong.density(t)) - _log_slope(
             weak.density(t)
         )
-    return {name: lead for name, lead in leads.items() if not lead.has(uppergamma, erf, Integral)}
+    return {
+        name: lead for name, lead in leads.items() if not lead.has(uppergamma, erf, erfc, Integral)
+    }
 
 
 def _ages(weak: Law) -> list[Basic]:
@@ -110,14 +117,14 @@ def _never_without(conditions: list[Basic], cheap: Law, dear: Law, domain: Domai
         return False
     margin = gap(conditions[0])
     in_step = (
-        cheap.upper is oo and proof.proves(less(0, (lead / margin).factor()), domain)
+        cheap.upper is oo and proof.proves(less(0, lead / margin), domain)
         for lead in _leads(cheap, dear).values()
     )
     return any(in_step) or bool(_ordering(dear, cheap, domain.where(~conditions[0])))
 
 
 def _log_slope(density: Expr) -> Expr:
-    density = density.factor()
+    density = factor_terms(density)
     return powsimp(expand(density.diff(t) / density))
 
 
@@ -125,31 +132,47 @@ def _lighter_tail(cheap: Law, dear: Law) -> list[Basic]:
     """Conditions under which P(X > t)/P(V > t) tends to zero."""
     if cheap.upper is not oo or dear.upper is not oo:
         return [cheap.upper < dear.upper]
-    pairs = product(_decays(cheap), _decays(dear))
+    pairs = product(_slowest_decays(cheap), _slowest_decays(dear))
     return [c2 < c1 if p1 == p2 else p2 < p1 for (c1, p1), (c2, p2) in pairs]
 
 
-def _decays(law: Law) -> list[tuple[Expr, Expr]]:
-    """The (c, p) of the factors exp(−c·tᵖ) in the density that may be the slowest to fall."""
+def _by_scales(condition: Basic) -> Basic:
+    """b⁻ᵏ < a⁻ᵏ as a < b, which also cannot underflow."""
+    (lesser, power), (greater, other) = (side.as_base_exp() for side in condition.args)
+    same = isinstance(condition, Lt) and power == other and power.is_negative
+    return greater < lesser if same else condition
+
+
+def decays(law: Law) -> list[tuple[Expr, Expr]]:
+    """The (c, p) of the factors exp(−c·tᵖ) in the density; none if it has another kind."""
     found = set()
     for call in powsimp(expand(law.density(t))).atoms(exp):
-        rate, shape = expand(-call.args[0]).factor().as_independent(t, as_Add=False)
+        rate, shape = factor(expand(-call.args[0])).as_independent(t, as_Add=False)
         base, power = shape.as_base_exp()
         if base != t:
             return []
         found.add((rate, power))
-    slowest = [
+    return sorted(found, key=str)
+
+
+def _slowest_decays(law: Law) -> list[tuple[Expr, Expr]]:
+    """Those of its decays that may be the slowest."""
+    found = decays(law)
+    return [
         (c, p)
         for c, p in found
         if not any((p - q).is_positive or (p == q and (c - b).is_positive) for b, q in found)
     ]
-    return sorted(slowest, key=str)
 
 
-def _refuse_several_crossings(excess: Expr, upper: Expr, domain: Domain) -> None:
-    for point in domain.points(Tuple(excess, upper).free_symbols - {t}, _POINTS):
-        curve, end = excess.xreplace(point), upper.xreplace(point)
-        ages = _AGES if end is oo else [end * age / (1 + age) for age in _AGES]
+def _refuse_several_crossings(excess: Expr, cheap: Law, dear: Law, domain: Domain) -> None:
+    scales = [c ** (-1 / p) for law in (cheap, dear) for c, p in decays(law)] or [S.One]
+    for point in domain.points(Tuple(excess, cheap.upper).free_symbols - {t}, _POINTS):
+        curve, end = excess.xreplace(point), cheap.upper.xreplace(point)
+        if end is oo:
+            ages = sorted(m * scale.xreplace(point).evalf() for scale in scales for m in _MULTIPLES)
+        else:
+            ages = [end * m / (1 + m) for m in _MULTIPLES]
         signs = [bool(curve.subs(t, age).evalf(15) > 0) for age in ages]
         if any(before > after for before, after in pairwise(signs)):
             raise DerivationError(

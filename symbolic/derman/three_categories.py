@@ -11,7 +11,7 @@ from .forms import keeping_expm1, keeping_log1p
 from .model import x
 from .paper import C1, C2, C3, PAPER, Di, lam1, lam2, lam3, mui, rhoi, rhok, s, t
 from .recursion import regret, time_to_switch
-from .two_categories import t1, v2
+from .two_categories import v2
 
 _T1, _D3 = Symbol("t1", positive=True), Symbol("D3", nonnegative=True)
 _RHO1, _RHO2, _RHO3 = lam1 * C1, lam2 * C2, lam3 * C3
@@ -61,7 +61,8 @@ def t2() -> Formula:
 def algorithms_agree() -> Theorem:
     """Algorithm 1's equation (3) for a third category is that of the regret recursion."""
     d = Derivation(PAPER.at("§1, Algorithms 1 and 2"), given=[_T1 < t])
-    below, above = (piece.expr.subs(t1().expr, _T1) for piece in v2().expr.args)
+    ((_, switch),) = v2().where
+    below, above = (piece.expr.subs(switch, _T1) for piece in v2().expr.args)
     density = exponential(lam3).density(x)
     once = (
         C3

@@ -8,6 +8,7 @@ from ..core.laws import exponential
 from ..core.registry import derivation
 from ..core.relations import equal, less
 from ..core.rewriting import with_log1p
+from .forms import keeping_log1p
 from .model import first_step, renewal_cost, x
 from .paper import C1, C2, PAPER, alpha, lam1, lam2, t
 from .recursion import slope, t1_discounted
@@ -44,7 +45,7 @@ def t1() -> Formula:
 def v2() -> Formula:
     """Least expected cost of lasting a time t with two categories."""
     d = Derivation(PAPER.at("§1, Algorithm 1"))
-    switch = d.use("The switching time", t1())
+    switch = d.use("The switching time", t1_discounted(), alpha=0)
     below = d.use("Up to it, category 1 alone", v1())
     rise = d.use("Above it, the slope is that of category 2", slope(), Ck=C2, lamk=lam2, alpha=0)
     above = below.subs(t, switch) + rise * (t - switch)
@@ -59,7 +60,8 @@ def v2() -> Formula:
     )
     d.compare(above, printed=C1 + (lam1 * C1 - lam2 * C2) * switch + lam2 * C2 * t)
     cost = Piecewise((below, t <= switch), (above, True))
-    return d.result(Function("V2")(t), cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
+    parameters, where = (t, C1, C2, lam1, lam2), {Symbol("t1"): switch}
+    return d.result(Function("V2")(t), cost, parameters, stable=keeping_log1p, where=where)
 
 
 @derivation

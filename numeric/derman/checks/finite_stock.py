@@ -79,7 +79,8 @@ def one_long_lived_spare() -> Iterator[Check]:
 
 
 def with_rebate() -> Iterator[Check]:
-    cheapest, richest = [], []
+    cheapest: list[bool] = []
+    richest: list[bool] = []
     for prices, lam in seeded(3, seed=3):
         prices, lam = prices[:3], lam[:3]
         horizon = 4 / lam.min()

@@ -93,7 +93,7 @@ def cost_bounds() -> Iterator[Check]:
         last = int(np.argmin(np.multiply(dp.costs, dp.rates)))
         times = dp.horizon * np.geomspace(1e-6, 1, 25)
         line, value = dp.costs[last] * dp.rates[last] * times, dp.value(times)
-        slack = dp.value_error
+        slack = dp.value_error * value
         inside = (line + min(dp.costs) <= value + slack) & (value - slack <= line + dp.costs[last])
         within.append(bool(inside.all()))
     yield holds("min C ≤ V − λₙCₙt ≤ Cₙ", source, within)
