@@ -16,6 +16,8 @@ from .lowering import Backend, Kernel
 from .quadrature import OCTAVES
 
 MOST_TERMS = 100_000
+_HUGE = 2**64
+_BITS_OF_EXPONENT = 20_000
 _IN_MPMATH = {name: f"mpmath.{name.lower()}" for name in ("LambertW", "Ei", "erfi", "erfinv")}
 _IN_MPMATH |= {"polygamma": "mpmath.psi", "expint": "mpmath.expint"}
 
@@ -43,13 +45,54 @@ class _Printer(KnownFunctionsOnly, MpmathPrinter):
         return self._call("mpmath.log1p", *expr.args)
 
     def _print_expm1(self, expr: Basic) -> str:
-        return self._call("mpmath.expm1", *expr.args)
+        return self._call("_expm1", *expr.args)
+
+    def _print_exp(self, expr: Basic) -> str:
+        return self._call("_exp", *expr.args)
+
+    def _print_lowergamma(self, expr: Basic) -> str:
+        return self._call("_lower_gamma", *expr.args)
+
+    def _print_uppergamma(self, expr: Basic) -> str:
+        return self._call("_upper_gamma", *expr.args)
 
 
 @cache
 def mp_backend() -> Backend:
     names = {"mpmath": mp_context(), "_entry": lambda values, i: values[int(i) - 1]}
+    names |= {f.__name__: f for f in (_exp, _expm1, _lower_gamma, _upper_gamma)}
     return Backend(_Printer, names, _root_finder, _integrator, _accumulator)
+
+
+def _exp(x: Any) -> Any:
+    """mpmath raises e to a huge whole number by squaring, which takes minutes."""
+    context = mp_context()
+    if not abs(x) > _HUGE:
+        return context.exp(x)
+    if context.mag(x) > _BITS_OF_EXPONENT:
+        return context.inf if x > 0 else context.zero
+    return context.exp(context.fadd(x, 0.5, exact=True)) * context.exp(-0.5)
+
+
+def _expm1(x: Any) -> Any:
+    return _exp(x) - 1 if abs(x) > _HUGE else mp_context().expm1(x)
+
+
+def _lower_gamma(order: Any, x: Any) -> Any:
+    context = mp_context()
+    return context.gamma(order) if _is_far(order, x) else context.gammainc(order, 0, x)
+
+
+def _upper_gamma(order: Any, x: Any) -> Any:
+    context = mp_context()
+    if not _is_far(order, x):
+        return context.gammainc(order, x)
+    decay = _exp(-x)
+    return decay and decay * x ** (order - 1) * context.hyp2f0(1, 1 - order, -1 / x)
+
+
+def _is_far(order: Any, x: Any) -> bool:
+    return bool(order > 0 and x > _HUGE * (1 + order))
 
 
 def _root_finder(residual: Kernel) -> Kernel:

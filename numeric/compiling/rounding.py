@@ -36,6 +36,8 @@ from sympy.core.relational import Relational
 from symrenew.symbolic import Root
 from symrenew.symbolic.core.special import Defined
 
+from .lowering import needs_solver
+
 MOST_ROUNDINGS = 900
 """The largest bound accepted, relative to the value: 900 × 2⁻⁵³ is 1e-13."""
 
@@ -54,7 +56,7 @@ def rounding_error(expr: Expr) -> Expr:
         is_count = node.is_integer and not node.has(Piecewise)
         if node.is_Symbol or is_count or isinstance(node, Indexed) or node.is_infinite:
             return S.Zero
-        if node.is_number:
+        if _is_constant(node):
             return abs(node.evalf(3))
         if isinstance(node, Add):
             own = size(node) if len(node.args) == 2 else Add(*map(size, node.args))
@@ -109,9 +111,13 @@ def rounding_error(expr: Expr) -> Expr:
         return node.fdiff(k + 1)
 
     def size(node: Expr) -> Expr:
-        return abs(node) if node.is_number else _size(node)
+        return abs(node) if _is_constant(node) else _size(node)
 
     return error(expr)
+
+
+def _is_constant(node: Expr) -> bool:
+    return node.is_number and not needs_solver(node)
 
 
 def _is_exact(node: Expr, k: int) -> bool:

@@ -12,8 +12,8 @@ MOST_TERMS = 1_000_000
 
 def entry(values: Array, index: Any) -> Array:
     """Entries of a list, counted from 1. A branch that is not taken may ask for one past an end."""
-    places = np.clip(np.asarray(index, int).ravel() - 1, 0, values.shape[1] - 1)
-    return values[:, places]
+    places = np.clip(np.atleast_2d(np.asarray(index, int)) - 1, 0, values.shape[1] - 1)
+    return values[:, places[0]] if len(places) == 1 else np.take_along_axis(values, places, axis=1)
 
 
 def accumulator(term: Kernel, multiply: bool) -> Kernel:

@@ -1,5 +1,6 @@
 """A bound on SymPy's open-ended routines, which can otherwise run for hours."""
 
+import inspect
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -23,7 +24,7 @@ def attempt(work: Callable[[], T], calls: int = CALLS) -> T | None:
     def count(frame: Any, event: str, argument: Any) -> None:
         nonlocal left
         left -= 1
-        if left < 0:
+        if left < 0 and _passes_errors_on(frame):
             raise _Spent
 
     previous = sys.gettrace()
@@ -34,3 +35,9 @@ def attempt(work: Callable[[], T], calls: int = CALLS) -> T | None:
         return None
     finally:
         sys.settrace(previous)
+
+
+def _passes_errors_on(frame: Any) -> bool:
+    """Python swallows an error in a generator that is closing, or in a finaliser."""
+    is_ours = frame.f_globals.get("__name__", "").startswith(("sympy", "mpmath"))
+    return is_ours and not frame.f_code.co_flags & inspect.CO_GENERATOR

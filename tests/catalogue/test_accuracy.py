@@ -81,7 +81,8 @@ def test_float64_is_as_accurate_as_the_problem_allows(id):
     for row, in_array in zip(rows, function(*space.arguments(rows)), strict=True):
         arguments = [part.tolist() for part in space.arguments(row)]
         exact = reference.mp(*arguments, dps=100)
-        assert abs(function.mp(*arguments, dps=30) - exact) <= abs(exact) / 10**30, arguments
+        precise = function.mp(*arguments, dps=30)
+        assert precise == exact or abs(precise - exact) <= abs(exact) / 10**30, arguments
         for value in (in_array, function(*arguments)):
             if not math.isclose(value, float(exact), rel_tol=1e-13, abs_tol=1e-290):
                 error = abs(value - exact) / abs(exact)

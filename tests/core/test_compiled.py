@@ -240,3 +240,10 @@ def test_a_root_of_a_piecewise_residual():
 def test_functions_beyond_lambdifys_own_tables(expr):
     expected = float(expr.subs(a, 0.25))
     assert [compiled(expr)(0.25), compiled(expr).mp(0.25)] == pytest.approx([expected] * 2, 1e-14)
+
+
+def test_mp_is_quick_and_right_far_out():
+    scaled = compiled(sp.uppergamma(k, a) * sp.exp(a) / a ** (k - 1) + sp.lowergamma(k, a), (k, a))
+    with mpmath.workdps(250):
+        expected = 1 + mpmath.mpf(10) ** -150 * 1.5 + mpmath.gamma(2.5)
+        assert abs(scaled.mp(2.5, 10**150, dps=200) - expected) < mpmath.mpf(10) ** -199
