@@ -44,8 +44,8 @@ class ByDensity:
     """Integrates from each end of the support, where 1 − cdf or 1 − sf would cancel."""
 
     pdf: Curve
-    lower: float
-    upper: float
+    lower: Any
+    upper: Any
 
     @property
     def mass(self) -> float:

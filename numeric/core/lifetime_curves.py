@@ -43,6 +43,7 @@ class Offered:
     mean: Any = None
     logsf: Curve | None = None
     logpdf: Curve | None = None
+    hazard: Curve | None = None
     family: Family | None = None
 
 
@@ -78,6 +79,10 @@ class Curves:
 
     def hazard(self, t: Any) -> Any:
         """pdf/sf, and inf where nothing is known to survive."""
+        if self.own.hazard:
+            t, value = self._inside(self.own.hazard, t)
+            value = np.where((t >= self.own.upper) | np.isnan(value), np.inf, value)
+            return np.where(np.isnan(t), t, np.where(t < self.own.lower, 0.0, value))[()]
         alive, density = self.sf(t), self.pdf(t)
         with np.errstate(all="ignore"):
             value = np.where(alive == 0, np.inf, density / alive)
@@ -124,7 +129,7 @@ class Curves:
         tail = np.where(power > 1 + 1e-9, rest / (power - 1), np.inf)
         return total + np.where(rest > 1e-17 * total, tail, 0.0)
 
-    def _column(self, values: Array) -> Array:
+    def _column(self, values: Any) -> Array:
         return values.reshape(-1, *[1] * np.ndim(self.own.lower))
 
     def _inside(self, function: Curve, t: Any) -> tuple[Array, Array]:

@@ -129,12 +129,14 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
             sf, cdf = by_density.sf, by_density.cdf
         else:
             sf = partial(_with_tail, sf, by_density)
-    closed = None
-    if not np.any(loc):
-        if kind in ("weibull_min_gen", "expon_gen"):
-            closed = Family("weibull", shapes[0] if shapes else 1.0, scale)
-        elif kind in ("gamma_gen", "erlang_gen"):
-            closed = Family("gamma", shapes[0], scale)
+    closed, hazard, logsf = None, None, bound("logsf")
+    if kind in ("weibull_min_gen", "expon_gen"):
+        closed = Family("weibull", shapes[0] if shapes else 1.0, scale)
+        hazard = partial(_weibull_hazard, closed, loc)
+    elif kind in ("gamma_gen", "erlang_gen"):
+        closed = Family("gamma", shapes[0], scale)
+        hazard = partial(_gamma_hazard, closed, loc)
+        logsf = partial(_log_survival, bound("logpdf"), hazard)
     return Offered(
         lower,
         upper,
@@ -144,10 +146,33 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
         ppf=bound("ppf") if is_own("_ppf") else None,
         isf=bound("isf") if is_own("_isf") or kind == "uniform_gen" else None,
         mean=bound("mean") if is_own("_stats", "_munp") else None,
-        logsf=bound("logsf"),
+        logsf=logsf,
         logpdf=bound("logpdf"),
-        family=closed,
+        hazard=hazard,
+        family=None if np.any(loc) else closed,
     )
+
+
+def _weibull_hazard(law: Family, loc: Any, age: Array) -> Array:
+    return law.shape / law.scale * ((age - loc) / law.scale) ** (law.shape - 1)
+
+
+def _gamma_hazard(law: Family, loc: Any, age: Array) -> Array:
+    """Far out, where both density and survival underflow, by Legendre's continued fraction."""
+    x, shape = np.broadcast_arrays((age - loc) / law.scale, law.shape)
+    alive = scipy.special.gammaincc(shape, x)
+    rate = np.array(scipy.stats.gamma.pdf(x, shape) / alive)
+    is_far = alive < 1e-30
+    if is_far.any():
+        x, shape, rest = x[is_far], shape[is_far], 0.0
+        for j in range(30, 0, -1):
+            rest = j * (j - shape) / (x + 2 * j + 1 - shape - rest)
+        rate[is_far] = 1 + (1 - shape - rest) / x
+    return rate / law.scale
+
+
+def _log_survival(logpdf: Curve, hazard: Curve, age: Array) -> Array:
+    return logpdf(age) - np.log(hazard(age))
 
 
 def _with_tail(sf: Curve, by_density: ByDensity, age: Array) -> Array:

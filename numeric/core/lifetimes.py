@@ -76,9 +76,10 @@ class Lifetime:
 
     def member(self, index: tuple[int, ...]) -> "Lifetime":
         """One law of a fleet. Each call of its functions evaluates the whole fleet."""
-        curves = (self.sf, self.cdf, self.pdf, self.ppf, self.isf)
-        picked = (partial(_of_member, curve, index) for curve in curves)
-        return _lifetime(Offered(self.lower[index], self.upper[index], *picked)) if index else self
+        if not self.shape:
+            return self
+        sf, cdf, pdf = (partial(_of_member, f, index) for f in (self.sf, self.cdf, self.pdf))
+        return _lifetime(Offered(self.lower[index], self.upper[index], sf, cdf, pdf))
 
     def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         return np.asarray(self.ppf(generator.random(size)), float)

@@ -1,0 +1,37 @@
+"""The textbook policies: age replacement, minimal repair, block replacement, and renewals."""
+
+from .age import age_replacement
+from .block import block_replacement
+from .dp import solve_dp
+from .formulas import (
+    age_cost,
+    block_cost,
+    erlang_renewal_function,
+    optimal_age,
+    optimal_block_period,
+    optimal_repair_period,
+    repair_cost,
+    run_to_failure_cost,
+)
+from .policy import Policy
+from .renewal import renewal_function
+from .repair import minimal_repair
+from .simulation import simulate
+
+__all__ = [
+    "Policy",
+    "age_cost",
+    "age_replacement",
+    "block_cost",
+    "block_replacement",
+    "erlang_renewal_function",
+    "minimal_repair",
+    "optimal_age",
+    "optimal_block_period",
+    "optimal_repair_period",
+    "renewal_function",
+    "repair_cost",
+    "run_to_failure_cost",
+    "simulate",
+    "solve_dp",
+]

@@ -1,0 +1,137 @@
+"""Laws and costs broadcast against each other, solved in parts, and labelled as they came."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..compiling.labels import with_labels
+from ..core.errors import DomainError
+from ..core.inputs import Array, numbers, scalar_or_array, within_limit
+from ..core.lifetimes import Lifetime, as_lifetime, parameters_of
+
+MOST_ASSETS = 10_000_000
+MOST_UNSPLIT = 20_000
+"""Assets in one call, where the array of laws has no parameters by which to split it."""
+_PART = 2000
+
+Solve = Callable[..., tuple[Array, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    law: Lifetime
+    values: list[Array]
+    shape: tuple[int, ...]
+    _parameters: list[Any]
+    _make_law: Callable[..., Any]
+    _labels: Any
+
+    def solved(self, solve: Solve, part: int = _PART) -> list[Array]:
+        """The arrays that ``solve(law, *values)`` returns, with at most ``part`` assets a call."""
+        size = math.prod(self.shape)
+        if not size:
+            return [np.empty(self.shape)] * 3
+        if size <= part or (self.law.shape and not self._parameters):
+            within_limit(
+                "the number of assets, for a law of this kind,", size, max(part, MOST_UNSPLIT)
+            )
+            return [np.array(np.broadcast_to(a, self.shape)) for a in solve(self.law, *self.values)]
+        pieces = [
+            [np.broadcast_to(array, count) for array in solve(law, *values)]
+            for count, law, values in self._parts(size, part)
+        ]
+        return [np.concatenate(arrays).reshape(self.shape) for arrays in zip(*pieces, strict=True)]
+
+    def by_law(self, most: int) -> Iterator[tuple[Any, Lifetime, Any]]:
+        """Each law, with the mask of the assets that have it and their unit of time."""
+        family = self.law.family
+        if not math.prod(self.shape):
+            return
+        if not self.law.shape:
+            yield np.ones(self.shape, bool), self.law, 1.0
+        elif family:
+            shapes = np.unique(family.shape)
+            within_limit("the number of different shapes", shapes.size, most)
+            standard = scipy.stats.weibull_min if family.name == "weibull" else scipy.stats.gamma
+            for shape in shapes:
+                chosen = np.broadcast_to(family.shape == shape, self.shape)
+                scale = np.broadcast_to(family.scale, self.shape)[chosen]
+                yield chosen, as_lifetime(standard(shape)), scale
+        else:
+            places = np.arange(math.prod(self.law.shape)).reshape(self.law.shape)
+            within_limit(
+                "the number of laws", places.size, most if self._parameters else most // 50
+            )
+            for index, place in np.ndenumerate(places):
+                own = [np.broadcast_to(p, places.shape)[index] for p in self._parameters]
+                law = as_lifetime(self._make_law(*own)) if own else self.law.member(index)
+                yield np.broadcast_to(places == place, self.shape), law, 1.0
+
+    def labelled(self, array: Array) -> Any:
+        if self._labels is None:
+            return scalar_or_array(array)
+        if hasattr(self._labels, "axes"):
+            return type(self._labels)(array, *self._labels.axes)
+        return self._labels.copy(data=array)
+
+    def _parts(self, size: int, part: int) -> Iterator[tuple[int, Lifetime, list[Array]]]:
+        flat = [
+            np.broadcast_to(value, self.shape).ravel() if np.ndim(value) else value
+            for value in (*self.values, *self._parameters)
+        ]
+        for start in range(0, size, part):
+            cut = [value[start : start + part] if np.ndim(value) else value for value in flat]
+            values, parameters = cut[: len(self.values)], cut[len(self.values) :]
+            law = (
+                as_lifetime(self._make_law(*parameters), fleet=True) if self.law.shape else self.law
+            )
+            yield min(part, size - start), law, values
+
+
+def fleet_of(lifetime: Any, **given: Any) -> Fleet:
+    """``alpha`` and ``t`` may be zero. The others are costs, and must be positive."""
+    for name, value in given.items():
+        numbers(name, value, "nonnegative" if name in ("alpha", "t") else "positive")
+    parameters, make_law = parameters_of(lifetime)
+    inputs = [*given.values(), *parameters]
+    names = [*given, *["lifetime"] * len(parameters)]
+    labels = None
+    if any(hasattr(value, "axes") or hasattr(value, "dims") for value in inputs):
+        roles: Any = [SimpleNamespace(name=name, is_list=False) for name in names]
+        spread = [
+            with_labels(partial(_spread, names, k), roles, inputs) for k in range(len(inputs))
+        ]
+        labels = spread[0]
+        inputs = [
+            np.asarray(new) if np.ndim(old) else old
+            for old, new in zip(inputs, spread, strict=True)
+        ]
+        parameters = inputs[len(given) :]
+        lifetime = make_law(*parameters)
+    law = as_lifetime(lifetime, fleet=True)
+    values = [np.asarray(value, float) for value in inputs[: len(given)]]
+    shape = _shape([*given, "lifetime"], [*(value.shape for value in values), law.shape])
+    if labels is not None and shape != labels.shape:
+        raise DomainError(f"the labels do not fit a fleet of the shape {shape}")
+    return Fleet(law, values, shape, parameters, make_law, labels)
+
+
+def _spread(names: list[str], chosen: int, *values: Any) -> Array:
+    shape = _shape(names, [np.shape(value) for value in values])
+    return np.array(np.broadcast_to(np.asarray(values[chosen], float), shape))
+
+
+def _shape(names: list[str], shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        listed = ", ".join(f"{n} {s}" for n, s in zip(names, shapes, strict=True) if s)
+        raise DomainError(f"these shapes do not broadcast: {listed}") from None
+    within_limit("the number of assets", math.prod(shape), MOST_ASSETS)
+    return shape

@@ -1,0 +1,42 @@
+"""The compiled closed forms. Each is derived on first use."""
+
+from dataclasses import replace
+
+from sympy import Rational
+
+from symrenew.symbolic import Formula, textbook
+
+from ..compiling.function import compile_formula
+
+MOST_SHAPE = 100
+
+
+def _with_shape_limit(formula: Formula) -> Formula:
+    """Far past any real law, exp(−(T/η)ᵏ) has an exponent too long even for mpmath."""
+    k = formula.symbols["k"]
+    return replace(formula, given=(*formula.given, k >= Rational(1, MOST_SHAPE), k <= MOST_SHAPE))
+
+
+def _age_cost() -> Formula:
+    return _with_shape_limit(textbook.age_cost())
+
+
+def _repair_cost() -> Formula:
+    return _with_shape_limit(textbook.repair_cost())
+
+
+age_cost = compile_formula(_age_cost, "age_cost")
+optimal_age = compile_formula(textbook.optimal_age)
+run_to_failure_cost = compile_formula(textbook.run_to_failure_cost)
+repair_cost = compile_formula(_repair_cost, "repair_cost")
+optimal_repair_period = compile_formula(textbook.optimal_repair_period)
+erlang_renewal_function = compile_formula(textbook.erlang_renewal_function)
+block_cost = compile_formula(textbook.block_cost)
+optimal_block_period = compile_formula(textbook.optimal_block_period)
+
+# For any law: the solvers put its numbers into these.
+age_rate = compile_formula(textbook.age_rate)
+age_condition = compile_formula(textbook.age_condition)
+optimal_age_rate = compile_formula(textbook.optimal_age_rate)
+periodic_rate = compile_formula(textbook.periodic_rate)
+periodic_condition = compile_formula(textbook.periodic_condition)

@@ -1,0 +1,77 @@
+"""The figures of the report."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..core.plotting import BLUE, COLOURS, DASHES, DP_MARKS, axes
+from .age import age_replacement
+from .block import block_replacement
+from .dp import solve_dp
+from .formulas import erlang_renewal_function, optimal_age
+from .policy import KINDS
+from .renewal import renewal_function
+from .repair import minimal_repair
+
+
+def cost_curves(ax: Any = None) -> Any:
+    """Three policies for a Weibull life of shape 2.5 and scale 1, with cp = 1, cf = 5, cr = 2."""
+    ax = axes(ax, "planned age or period", "cost per unit time")
+    law, ages = scipy.stats.weibull_min(2.5), np.linspace(0.1, 2, 200)
+    cases: Any = ((age_replacement, 5), (block_replacement, 5), (minimal_repair, 2))
+    optima = []
+    for (solve, cost), colour, dash in zip(cases, COLOURS, DASHES, strict=False):
+        policy = solve(law, 1, cost)
+        ax.plot(ages, policy.cost_at(ages), dash, color=colour, label=KINDS[policy.kind].lower())
+        optima.append(solve_dp(law, 1, cost, kind=policy.kind))
+    ax.axhline(optima[0].run_to_failure, color="0.4", linestyle=":", label="run to failure")
+    ax.plot([p.age for p in optima], [p.cost for p in optima], label="dynamic program", **DP_MARKS)
+    ax.set(xlim=(0, 2), ylim=(0, 8))
+    ax.legend(frameon=False, ncols=2, loc="lower right")
+    return ax
+
+
+def optimal_ages(ax: Any = None) -> Any:
+    """The optimal age for a Weibull life. The weaker the wear, the dearer a failure must be."""
+    ax = axes(
+        ax, "cost of a failure, in planned replacements", "optimal age, in units of the scale"
+    )
+    ratios, marked = np.geomspace(1.05, 100, 200), np.array([2, 10, 50])
+    found = []
+    for k, colour, dash in zip((1.5, 2, 3, 6), COLOURS, DASHES, strict=False):
+        ax.loglog(ratios, optimal_age(1, ratios, 1, k), dash, color=colour, label=f"shape {k}")
+        found += [solve_dp(scipy.stats.weibull_min(k), 1, ratio).age for ratio in marked]
+    ax.plot(np.tile(marked, 4), found, label="dynamic program", **DP_MARKS)
+    ax.set(xlim=(1, 100), ylim=(0.05, 10))
+    ax.legend(frameon=False)
+    return ax
+
+
+def renewal_functions(ax: Any = None) -> Any:
+    """Expected failures beyond one for each mean life. A narrow law keeps its rhythm longest."""
+    ax = axes(ax, "time t, in mean lives", "M(t) − t")
+    times = np.linspace(0, 4, 241)
+    ax.plot(
+        times[1:],
+        erlang_renewal_function(times[1:], 2) - times[1:],
+        color=BLUE,
+        label="Erlang, closed form",
+    )
+    numeric = renewal_function(scipy.stats.gamma(2, scale=0.5), times[::12]) - times[::12]
+    ax.plot(times[::12], numeric, label="Erlang, numeric", **DP_MARKS)
+    for k, colour, dash in zip((0.8, 3, 8), COLOURS[1:], DASHES[1:], strict=False):
+        law = scipy.stats.weibull_min(k, scale=1 / scipy.special.gamma(1 + 1 / k))
+        ax.plot(
+            times,
+            renewal_function(law, times) - times,
+            dash,
+            color=colour,
+            label=f"Weibull, shape {k}",
+        )
+    ax.set(xlim=(0, 4), ylim=(-1.1, 0.4))
+    ax.legend(frameon=False, ncols=2, loc="lower right")
+    return ax
+
+
+FIGURES = (cost_curves, optimal_ages, renewal_functions)

@@ -1,0 +1,120 @@
+"""What the solvers and the dynamic program return."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import DomainError
+from ..core.inputs import Array, numbers, scalar_or_array
+from ..core.plotting import BLUE, DP_MARKS, RED, axes
+from ..core.results import Result, Table
+
+KINDS = {"age": "Age replacement", "block": "Block replacement", "repair": "Minimal repair"}
+_ROWS = 12
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Policy(Result):
+    """When to replace by plan, and what that costs. For a fleet, the numbers are arrays."""
+
+    kind: str
+    """One of "age", "block" and "repair"."""
+    age: Any
+    """The age or the period, and inf where planned replacement never pays."""
+    cost: Any
+    """Per unit time; with discounting, the present value of all that follows a new unit."""
+    run_to_failure: Any
+    """The same cost with no planned replacement."""
+    alpha: Any = 0.0
+    error: float | None = None
+    """From a dynamic program: a bound on the errors of age and cost, as a share of each."""
+    _curve: Callable[[Array], Array] | None = field(default=None, kw_only=True)
+    _span: Callable[[], float] | None = field(default=None, kw_only=True)
+
+    def cost_at(self, age: Any) -> Any:
+        """The cost of replacing at other ages, such as a rule of thumb's."""
+        if self._curve is None:
+            raise DomainError("cost_at needs one asset's result from a solver, not a fleet or a DP")
+        return scalar_or_array(self._curve(numbers("age", age, "positive", infinite=True)))
+
+    def table(self) -> Table:
+        fields = (self.age, self.cost, self.run_to_failure)
+        columns = ["replace at age" if self.kind == "age" else "replace every", self._measure]
+        columns += ["if never" if self.kind == "repair" else "run to failure", "saving"]
+        rows: list[list[Any]] = [
+            [age, cost, unplanned, _saving(cost, unplanned)]
+            for age, cost, unplanned in zip(
+                *(np.ravel(f)[:_ROWS].tolist() for f in fields), strict=True
+            )
+        ]
+        notes = ["An age of inf: planned replacement never pays."] * any(
+            r[0] == np.inf for r in rows
+        )
+        if np.ndim(self.age):
+            columns = ["asset", *columns]
+            rows = [[name, *row] for name, row in zip(self._names(), rows, strict=True)]
+        if np.size(self.age) > _ROWS:
+            notes.append(f"The first {_ROWS} of {np.size(self.age):,} assets.")
+        if self.error is not None:
+            notes.append(f"By dynamic programming, to a relative error of {self.error:.1g}.")
+        return Table(KINDS[self.kind], columns, rows, " ".join(notes))
+
+    def plot(self, ax: Any = None) -> Any:
+        """The cost against the planned age; for a fleet, each asset's optimum."""
+        ax = axes(ax, "planned age" if self.kind == "age" else "period", self._measure)
+        if np.ndim(self.age):
+            ages, costs = np.ravel(self.age), np.ravel(self.cost)
+            pays = np.isfinite(ages)
+            label = f"optimum of each asset ({np.sum(~pays):,} never replaced by plan)"
+            ax.plot(ages[pays], costs[pays], ".", color=BLUE, label=label)
+        elif self._span is None:
+            ax.plot(
+                [self.age], [self.cost], label="dynamic program", **DP_MARKS | {"markersize": 10}
+            )
+        else:
+            self._plot_curve(ax, self._span())
+        ax.legend(frameon=False)
+        return ax
+
+    @property
+    def _measure(self) -> str:
+        discounted = np.asarray(self.alpha) > 0
+        if discounted.any():
+            return "present value" if discounted.all() else "cost"
+        return "cost per unit time"
+
+    def _names(self) -> list[str]:
+        labels = getattr(self.age, "axes", None) or getattr(self.age, "dims", ())
+        if labels and isinstance(labels, tuple):
+            labels = [self.age[name].values for name in labels]
+        places = product(*(labels or map(range, np.shape(self.age))))
+        return [", ".join(map(str, place)) for place in islice(places, _ROWS)]
+
+    def _plot_curve(self, ax: Any, typical: float) -> None:
+        pays = np.isfinite(self.age)
+        end = np.clip(2 * typical, 1.5 * self.age, 5 * self.age) if pays else 3 * typical
+        ages = np.linspace(0, end, 301)[1:]
+        costs = self.cost_at(ages)
+        ax.plot(ages, costs, color=BLUE, label=KINDS[self.kind].lower())
+        top = 2 * costs.min()
+        if self.run_to_failure < 3 * top:
+            label = "no planned replacement"
+            ax.axhline(self.run_to_failure, color="0.4", linestyle="--", linewidth=1, label=label)
+            top = max(top, 1.6 * self.run_to_failure)
+        if pays:
+            ax.plot(
+                [self.age],
+                [self.cost],
+                "o",
+                color=RED,
+                markersize=4,
+                label=f"optimum, {self.age:.4g}",
+            )
+        ax.set(xlim=(0, end), ylim=(0, top or None))
+
+
+def _saving(cost: float, unplanned: float) -> str | None:
+    return f"{max(1 - cost / unplanned, 0):.1%}" if 0 < unplanned < np.inf else None

@@ -1,0 +1,108 @@
+"""Periodic replacement with minimal repair, where failures come at the hazard rate."""
+
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from symrenew.symbolic import textbook
+
+from ..compiling.function import CompiledFormula, compile_formula
+from ..core.errors import ConvergenceError
+from ..core.inputs import Array
+from ..core.lifetimes import Lifetime
+from .fleet import MOST_ASSETS, fleet_of
+from .formulas import optimal_repair_period, periodic_condition, periodic_rate
+from .policy import Policy
+from .search import along_first_axis, extended, least
+
+MOST_REPAIRS = 1e6
+"""In one period. Past this the two terms of the condition cancel to fewer than ten digits."""
+
+
+def minimal_repair(lifetime: Any, cp: Any, cr: Any) -> Policy:
+    """Replace at the best period at the cost ``cp``, and repair each failure at the cost ``cr``.
+
+    A repair leaves the unit as old as it was. The cost is per unit time, in the long run. The
+    costs and the law's parameters broadcast over a fleet.
+    """
+    fleet = fleet_of(lifetime, cp=cp, cr=cr)
+    is_weibull = fleet.law.family and fleet.law.family.name == "weibull"
+    solved = fleet.solved(_weibull, MOST_ASSETS) if is_weibull else fleet.solved(_any_law)
+    age, cost, unplanned = map(fleet.labelled, solved)
+    if fleet.shape:
+        return Policy("repair", age, cost, unplanned)
+    curve = partial(_cost, fleet.law, fleet.values[0], fleet.values[1], unplanned)
+    return Policy("repair", age, cost, unplanned, _curve=curve, _span=partial(fleet.law.ppf, 0.5))
+
+
+def _cost(law: Lifetime, cp: Array, cr: Array, unplanned: Any, period: Array) -> Array:
+    repairs = law.cumulative_hazard(period)
+    is_finite = repairs < np.inf
+    rate = periodic_rate(np.where(is_finite, period, 1), np.where(is_finite, repairs, 0), cp, cr)
+    return np.where(is_finite, rate, unplanned)
+
+
+def _slope(law: Lifetime, cp: Array, cr: Array, period: Array) -> Array:
+    has_begun, repairs = period > law.lower, law.cumulative_hazard(period)
+    is_open = has_begun & (repairs < np.inf)
+    with np.errstate(all="ignore"):
+        rate = np.where(is_open, np.minimum(law.hazard(period), 1e100 / period), 0)
+    slope = periodic_condition(
+        np.where(is_open, period, 1), rate, np.where(is_open, repairs, 0), cp, cr
+    )
+    return np.where(has_begun & ~is_open, 1e100, slope)
+
+
+def _weibull(law: Lifetime, cp: Array, cr: Array) -> tuple[Array, ...]:
+    assert law.family
+    _, shape, scale = law.family
+    unplanned = cr * np.select([np.less(shape, 1), np.equal(shape, 1)], [0.0, 1 / scale], np.inf)
+    period = optimal_repair_period(cp, cr, eta=scale, k=shape)
+    return period, _cost(law, cp, cr, unplanned, period), unplanned
+
+
+def _any_law(law: Lifetime, cp: Array, cr: Array) -> tuple[Array, ...]:
+    ndim = max(cp.ndim, cr.ndim, len(law.shape))
+    ages = extended(law, along_first_axis(law.integral(law.sf).edges, ndim), MOST_REPAIRS)
+    final, is_rising = _final_hazard(law, ages[-1])
+    unplanned = cr * final
+    slope, cost = partial(_slope, law, cp, cr), partial(_cost, law, cp, cr, unplanned)
+    period, lowest = least(slope, cost, ages, slope(ages), unplanned)
+    is_beyond = is_rising & (lowest > cr * law.hazard(ages[-1])) & (law.upper == np.inf)
+    if np.any(is_beyond):
+        if not law.family:
+            raise ConvergenceError(
+                "the cost is still falling at the greatest age at which this law's hazard is "
+                f"known, after {np.min(law.cumulative_hazard(ages[-1])):.3g} repairs"
+            )
+        given = np.broadcast_arrays(cp, cr, law.family.shape, law.family.scale)
+        period[is_beyond] = _gamma_period()(*(value[is_beyond] for value in given))
+        lowest = np.where(is_beyond, cost(period), lowest)
+    return period, lowest, unplanned
+
+
+def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
+    """The hazard's limit, and whether it still rises at the last age at which it is known."""
+    if law.family:
+        return 1 / np.asarray(law.family.scale), np.greater(law.family.shape, 1)
+    first, second, third = (law.hazard(law.lower + (last - law.lower) / s) for s in (16, 4, 1))
+    with np.errstate(all="ignore"):
+        # Aitken's rule, which is exact for a constant plus a power of the age.
+        ratio = (third - second) / (second - first)
+        limit = third + (third - second) * ratio / (1 - ratio)
+        is_settled, is_rising = np.abs(third - second) <= 1e-8 * third, third > second * (1 + 1e-8)
+        limit = np.where((ratio > 0) & (ratio < 1), limit, np.where(is_rising, np.inf, third))
+        is_nil = (limit < 1e-6 * third) | (third * law.ppf(0.5) < 1e-30)
+    limit = np.where(is_nil, 0.0, np.where(is_settled, third, limit))
+    return np.where(law.upper < np.inf, np.inf, limit), is_rising
+
+
+@cache
+def _gamma_period() -> CompiledFormula:
+    """A gamma hazard levels off, so its period grows exponentially with cp/cr."""
+    import sympy
+
+    k, theta, t = sympy.symbols("k theta t", positive=True)
+    survival = sympy.uppergamma(k, t / theta) / sympy.gamma(k)
+    return compile_formula(textbook.optimal_repair_period(survival))

@@ -1,0 +1,209 @@
+"""The renewal function, and block replacement: every T, and on failure in between."""
+
+from itertools import pairwise
+from typing import Any
+
+from sympy import (
+    Derivative,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Min,
+    Poly,
+    Rational,
+    S,
+    Subs,
+    Symbol,
+    cancel,
+    cos,
+    degree,
+    denom,
+    exp,
+    expand,
+    factor,
+    factor_list,
+    lambdify,
+    numer,
+    oo,
+    radsimp,
+    roots,
+    sin,
+)
+
+from ..core.budget import attempt
+from ..core.calculus import inverse_laplace, laplace
+from ..core.derivation import Derivation
+from ..core.errors import DerivationError
+from ..core.formula import Formula
+from ..core.laws import Law
+from ..core.proof import is_positive
+from ..core.registry import derivation
+from ..core.relations import at_most, equal, less
+from ..core.rewriting import tidy
+from ..core.root import Root
+from .lifetimes import erlang, law_for
+from .model import periodic_condition, periodic_rate
+from .outcomes import finite_if_positive, implicit, never
+from .paper import PAPER, T_STAR, T, cf, cp, t, x
+
+M = Function("M")
+s = Dummy("s", positive=True)
+_FIRST_DIP = Rational(5, 4)
+"""In mean lives: by then the rate of failures has risen through its limit, and not yet fallen."""
+
+
+@derivation
+def renewal_function(lifetime: Any = None) -> Formula:
+    """Expected number of failures by time t, when each is followed by a new unit.
+
+    It is closed where the Laplace transform is rational, as for the default, two Erlang stages.
+    For other laws the result is the integral equation that defines it.
+    """
+    d = Derivation(PAPER.at("renewal function"))
+    law = _law_for(d, lifetime, t)
+    closed = _closed_renewals(d, law, t)
+    return d.result(
+        M(t), _renewal_equation(d, law, t) if closed is None else closed, (t, *law.parameters)
+    )
+
+
+@derivation
+def erlang_renewal_function(stages: int = 2) -> Formula:
+    """The renewal function of a life of exponential stages, each of rate λ."""
+    return renewal_function() if stages == 2 else renewal_function(erlang(stages))
+
+
+@derivation
+def block_cost(lifetime: Any = None) -> Formula:
+    """Long-run cost per unit time of replacing every T, and on failure in between."""
+    d = Derivation(PAPER.at("block replacement"))
+    law = _law_for(d, lifetime, T, cp, cf)
+    cost = d.use("The cost of a period over its length", periodic_rate(), N=_renewals(d, law), c=cf)
+    return d.result(Function("C")(T), cost, (T, cp, cf, *law.parameters))
+
+
+@derivation
+def optimal_block_period(lifetime: Any = None) -> Formula:
+    """The period at which to replace every unit, whatever its age."""
+    d = Derivation(PAPER.at("block replacement"))
+    law = _law_for(d, lifetime, T, cp, cf)
+    parameters = (cp, cf, *law.parameters)
+    renewals = _renewals(d, law)
+    rate = d.evaluate("Rate of failures at T", Derivative(renewals, T), Symbol("n"), lambda e: e)
+    condition = d.use(
+        "The slope of the cost has the sign of", periodic_condition(), n=rate, N=renewals, c=cf
+    )
+    if renewals.has(M):
+        root = Root(condition, T, 0, oo)
+        d.cite(
+            "Of several roots the cheapest counts, if it beats run to failure", equal(T_STAR, root)
+        )
+        return d.result(T_STAR, root, parameters)
+    if not rate.has(cos):
+        growth = tidy(rate.diff(T))
+        if is_positive(-growth, d.domain, strictly=False):
+            d.prove("The rate of failures never rises", at_most(Derivative(rate, T), 0))
+            return d.result(T_STAR, never(d), parameters)
+        if is_positive(factor(growth), d.domain):
+            d.prove("It rises, so there is one root at most", less(0, Derivative(rate, T)))
+            finite_if_positive(d, _without_transients(condition))
+            best = d.solve("At the optimum it is zero", equal(condition, 0), T, name=T_STAR)
+            return d.result(T_STAR, best, parameters)
+    end = _first_dip(d, renewals, rate)
+    lag = _without_transients(rate) * T - renewals
+    d.finite_if(less(cp / cf, lag.xreplace({T: end})))
+    return d.result(T_STAR, implicit(d, condition, S.Zero, end), parameters)
+
+
+def _law_for(d: Derivation, lifetime: Any, *reserved: Symbol) -> Law:
+    return law_for(d, lifetime, *reserved, default=erlang(2))
+
+
+def _renewals(d: Derivation, law: Law) -> Expr:
+    if law == erlang(2):
+        return d.use("The renewal function", renewal_function(), t=T)
+    closed = _closed_renewals(d, law, T)
+    if closed is None:
+        _renewal_equation(d, law, T)
+    return M(T) if closed is None else closed
+
+
+def _renewal_equation(d: Derivation, law: Law, time: Symbol) -> Expr:
+    end = time if law.upper is oo else Min(time, law.upper)
+    density = d.evaluate("Density of a life", Derivative(law.cdf(x), x), Function("f")(x))
+    renewed = Integral((1 + M(time - x)) * density, (x, 0, end))
+    d.cite("Count from the first failure. SymPy has no closed form for M", equal(M(time), renewed))
+    return renewed
+
+
+def _closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
+    """By the Laplace transform, if the law is a sum of exponentials times polynomials."""
+    density = law.density(x)
+    growths = density.atoms(exp)
+    is_rational = density.xreplace(dict.fromkeys(growths, Dummy())).is_polynomial(x)
+    if law.upper is not oo or not is_rational or any(e.args[0].diff(x).has(x) for e in growths):
+        return None
+    life = d.evaluate(
+        "Laplace transform of a life", laplace(density, x, s), Function("f_hat")(s), factor
+    )
+    transform = factor(life / (s * (1 - life)))
+    d.cite(
+        "The renewal equation M = F + M ∗ f, transformed", equal(Function("M_hat")(s), transform)
+    )
+    if any(degree(part, s) > 1 for part, _ in factor_list(denom(transform), s)[1]):
+        return _by_complex_poles(d, life, time)
+    inverse = tidy(inverse_laplace(transform, s, time))
+    d.prove("Invert by residues, and transform back", equal(laplace(inverse, time, s), transform))
+    return inverse
+
+
+def _by_complex_poles(d: Derivation, life: Expr, time: Symbol) -> Expr | None:
+    """Apart from 0 the poles are where the life's transform is 1: for Erlang, on a circle."""
+    centre = next(iter(roots(denom(life), s)))
+    shifted = Poly(numer(factor(1 - life)).subs(s, s + centre), s)
+    found = attempt(lambda: roots(shifted, cubics=False, quartics=False)) or {}
+    if len(found) != shifted.degree() or any(r.atoms(Symbol) - centre.atoms(Symbol) for r in found):
+        return None
+    regular = cancel(s * life / (1 - life)) * exp(s * time)
+    total = d.evaluate("The residue at 0", Subs(Derivative(regular, s), s, 0), form=expand)
+    weight = d.evaluate(
+        "At any other pole s the residue is exp(st) times",
+        -life / (s * Derivative(life, s)),
+        form=factor,
+    )
+    for pole in (expand(root + centre) for root in found):
+        growth, angle = pole.as_real_imag()
+        if pole != 0 and angle.is_nonnegative:  # a pole above the axis stands for its conjugate too
+            real, imaginary = (factor(radsimp(p)) for p in weight.subs(s, pole).as_real_imag())
+            wave = real * cos(angle * time) - imaginary * sin(angle * time)
+            total += (1 if angle == 0 else 2) * exp(growth * time) * wave
+        elif pole != 0 and not angle.is_negative:
+            return None
+    d.cite("M is the sum of the residues", equal(M(time), total))
+    return total
+
+
+def _without_transients(expr: Expr) -> Expr:
+    return expand(expr.xreplace(dict.fromkeys(expr.atoms(exp), S.Zero)))
+
+
+def _first_dip(d: Derivation, renewals: Expr, rate: Expr) -> Expr:
+    """Where M falls furthest below its share t/μ. A period that pays is shorter than this."""
+    steady = _without_transients(rate)
+    for point in d.domain.points(renewals.free_symbols - {T}, 2):
+        ages = [float(_FIRST_DIP / steady.xreplace(point)) * j / 10 for j in range(1, 61)]
+        lag, excess = (
+            list(map(lambdify(T, e.xreplace(point).evalf(), "math"), ages))
+            for e in (renewals - steady * T, rate - steady)
+        )
+        early = [value for value in excess[:10] if value < 0]
+        rises = all(a <= b for a, b in pairwise(early)) and early == excess[: len(early)]
+        if not (rises and 0 < len(early) < 10 and min(lag) == min(lag[:10])):
+            raise DerivationError(
+                "this law's rate of failures swings, so the first-order condition can have "
+                "several roots: the numeric solver compares them"
+            )
+    dip = Root(rate - steady, T, 0, _FIRST_DIP / steady)
+    d.cite("A period that pays ends before the rate first reaches its limit", less(T_STAR, dip))
+    return dip
