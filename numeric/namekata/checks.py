@@ -130,7 +130,8 @@ def other_lifetimes() -> Iterator[Check]:
 def theorems() -> Iterator[Check]:
     """§3 and Lemma 1, on Weibull, gamma and uniform lifetimes."""
     laws = scipy.stats.weibull_min(0.8), scipy.stats.gamma(2, scale=0.5), scipy.stats.uniform(0, 2)
-    short, wide, long, ladders = [], [], [], []
+    short, wide, long = [], [], []
+    ladders: list[tuple[GridPolicy, GridPolicy]] = []
     for law in map(as_lifetime, laws):
 
         def case(K: float, L: float, horizon: float, n: float, m: int = 2, law: Any = law) -> Case:

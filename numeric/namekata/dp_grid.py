@@ -7,6 +7,7 @@ but one. A level takes its first eighth from the level below, and computes the r
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ from ..core.inputs import Array
 from ..core.lifetimes import Lifetime
 
 RATIO = 8
+_SHORT = 256
+"""Below this length a direct convolution is quicker than the FFT."""
+_gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
 def level_count(shortest: float, horizon: float) -> int:
@@ -86,10 +90,15 @@ def from_spectrum(product: Any) -> Array:
 def reciprocal(series: Array) -> Array:
     """The power series 1/``series``, by Newton's iteration. Its length is a power of two."""
     inverse = 1 / series[:1]
-    while inverse.size < series.size:
-        padded = spectrum(np.r_[inverse, np.zeros_like(inverse)])
-        miss = from_spectrum(spectrum(series[: 2 * inverse.size]) * padded)[inverse.size :]
-        inverse = np.r_[inverse, -from_spectrum(spectrum(miss) * spectrum(inverse))]
+    while (size := inverse.size) < series.size:
+        if size < _SHORT:
+            miss = np.convolve(series[: 2 * size], inverse)[size : 2 * size]
+            further = np.convolve(miss, inverse)[:size]
+        else:  # what wraps around lands on the first half, which is known to be 1, 0, 0, …
+            known = spectrum(inverse)
+            miss = scipy.fft.irfft(scipy.fft.rfft(series[: 2 * size]) * known)[size:]
+            further = from_spectrum(spectrum(miss) * known)
+        inverse = np.concatenate([inverse, -further])
     return inverse
 
 
@@ -103,6 +112,6 @@ def _simpson(at_halves: Array) -> Array:
 
 def _graded_rule(low: float, end: float, high: float) -> tuple[Array, Array]:
     """Points and weights for the mean over a cell, crowded at an end of the support inside it."""
-    points, weights = np.polynomial.legendre.leggauss(24)
+    points, weights = _gauss_rule(24)
     u, sides = (points + 1) / 2, np.array([[low - end], [high - end]])
     return (end + sides * u**4).ravel(), (2 * abs(sides) * u**3 * weights / (high - low)).ravel()

@@ -77,7 +77,9 @@ def _run(
 
 
 def _checked(answer: Any, size: int, m: int) -> Array:
-    units = numbers("the policy's answer", np.asarray(answer) * 1, "nonnegative")
+    if np.asarray(answer).dtype == bool:  # replace one unit, or none
+        answer = np.asarray(answer, int)
+    units = numbers("the policy's answer", answer, "nonnegative")
     if units.shape not in ((), (size,)):
         raise DomainError(f"the policy gave an array of shape {units.shape} for {size} states")
     if (wrong := (units % 1 != 0) | (units > m)).any():

@@ -76,7 +76,7 @@ def theorem_3(case: Case) -> Iterator[bool]:
         if n <= case.m:
             total = total + chance
             middles = (chance[:-1] + chance[1:]) / 2
-            chance = np.r_[0, scipy.signal.fftconvolve(middles, np.diff(case.failed))[:_CELLS]]
+            chance = np.r_[0, np.convolve(middles, np.diff(case.failed))[:_CELLS]]
         few_failures = total * (1 + _MARGIN) <= case.costs.K / case.costs.price(1)
         covered = case.times[few_failures & (case.times > case.threshold(1) * (1 + _MARGIN))]
         if covered.size:

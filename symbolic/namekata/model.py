@@ -64,13 +64,21 @@ def saving(d: Derivation, units: int, law: Law) -> Expr:
         "Integrate the idle cost in (2.1) by parts; the end terms are zero",
         equal(Derivative(idle * failed, t), idle * system_density(units, law, t) - C * failed),
     )
-    survival = law.survival(t)
-    if not (isinstance(survival, Piecewise) and survival.args[0].expr == 1):
-        return d.evaluate(reason, C * Integral(1 - failed, (t, 0, x)) - price(units), name)
-    (_, young), (later, _) = survival.args
-    up = young.gts + Integral(1 - (1 - later) ** units, (t, young.gts, x))
+    *young, (start, _, later) = survival_pieces(law)
+    up = start + Integral(1 - (1 - later) ** units, (t, start, x))
+    if not young:
+        return d.evaluate(reason, C * up - price(units), name)
     late = d.evaluate(f"{reason}, once failures have begun", C * up - price(units), name)
-    return Piecewise((LEAVE - price(units), x < young.gts), (late, True))
+    return Piecewise((LEAVE - price(units), x < start), (late, True))
+
+
+def survival_pieces(law: Law) -> list[tuple[Expr, Expr, Expr]]:
+    """Ages and the survival function of t between them: two pieces if failures start late."""
+    survival = law.survival(t)
+    if isinstance(survival, Piecewise) and len(survival.args) == 2 and survival.args[0].expr == 1:
+        (sure, young), (later, _) = survival.args
+        return [(S.Zero, young.gts, sure), (young.gts, law.upper, later)]
+    return [(S.Zero, law.upper, survival)]
 
 
 def within_support(law: Law) -> Expr:

@@ -6,7 +6,7 @@ at the time left at which F = s, and that time separates its two roots.
 
 from dataclasses import replace
 
-from sympy import Derivative, Eq, Expr, Symbol, exp, log, sqrt
+from sympy import Derivative, Eq, Expr, Symbol, collect, exp, expand, log, sqrt
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula
@@ -82,13 +82,10 @@ def x12_star() -> Formula:
         given=[s < 1],
     )
     middle, safe_middle = MIDDLE.subs(s, S_VALUE), -log1p(-S_VALUE) / lam
-    # With δ = λ(x − middle) the equation is sinh δ − δ + s(cosh δ − 1) = s·reach²/2.
-    reach = sqrt(2 * (lam * safe_middle + log1p(-PRICE_SHARE)) / S_VALUE - 2)
-    start = safe_middle + reach / (1 + reach / (6 * S_VALUE + reach * (1 - S_VALUE))) / lam
     printed = C * (1 - exp(-2 * lam * x)) / (2 * lam) - L - C * exp(-lam * x) * (x - x1)
     d.compare(-gap, printed)
     ends, safe_ends = (middle, 2 * middle), (safe_middle, 2 * safe_middle)
-    return _root(d, x12, gap, -1, ends, safe_ends, start)
+    return _root(d, x12, gap, -1, ends, safe_ends, _first_guess(gap, safe_middle))
 
 
 @derivation
@@ -132,6 +129,20 @@ def _positive_in_the_middle(d: Derivation) -> Expr:
         by=[x1_star().equation],
     )
     return gap
+
+
+def _first_guess(gap: Expr, middle: Expr) -> Expr:
+    """x₁₂* to about eight digits, so that one step of the solver is enough.
+
+    With δ = λ(x − middle), h = 0 reads sinh δ − δ + s(cosh δ − 1) = s·w²/2. A fitted rational
+    function of w gives three digits, and a step of Halley's method triples them.
+    """
+    first, y = x1_star().stable, Symbol("y")
+    w = sqrt(2 * (lam * middle - lam * first) / S_VALUE - 2)
+    rough = lam * middle + w / (1 + w / (6 * S_VALUE + w * (21 - 20 * S_VALUE) / 14))
+    f = collect(expand(lam / C * gap.subs(x, y / lam) * exp(y)), exp(y))
+    slope, bend = f.diff(y), f.diff(y, 2)
+    return (y - f / (slope - f * bend / (2 * slope))).xreplace({y: rough, x1: first}) / lam
 
 
 def _root(

@@ -3,7 +3,7 @@
 import dataclasses
 from typing import Any
 
-from sympy import Derivative, Expr, Function, Integral, Max, Min, Piecewise, exp, oo
+from sympy import Add, Derivative, Expr, Function, Integral, Max, Min, Piecewise, S, Symbol, exp, oo
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula, Theorem
@@ -11,7 +11,7 @@ from ..core.registry import derivation
 from ..core.relations import equal
 from ..core.rewriting import tidy
 from .forms import by_time_left, grown, settled, with_tails
-from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace, within_support
+from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace, survival_pieces
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1
 from .thresholds import break_even, last_replacement, x1_star
 
@@ -104,27 +104,48 @@ def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
     gain, pays = last_replacement(d, 1, law)
     d.assume(pays)
     first = break_even(d, gain, law, x1)
-    g, F = Function("g1"), Function("F")
-    d.prove(
-        "Above x₁* the kept unit saves g₁. Integrate that by parts; the end terms are zero",
+    F, f, age = Function("F"), Function("f"), Symbol("u", positive=True)
+    kept = C * Integral(1 - F(age), (age, x1, t))
+    d.cite(
+        "By (2.1), as V₁ falls short of Cx by that saving above x₁*",
         equal(
-            Derivative(g(t) * F(x - t), t),
-            g(t).diff(t) * F(x - t) + g(t) * F(x - t).diff(t),
+            H, C * Integral(F(t) - F(t) ** 2, (t, 0, x)) - K - Integral(kept * f(x - t), (t, x1, x))
         ),
     )
-    end, alive = within_support(law), law.survival(t)
-    pairing = Integral(alive * law.cdf(t), (t, 0, end))
-    if law.upper is oo:
-        keeping = Integral(alive * law.cdf(x - t), (t, x1, x))
-    else:  # the first unit is sure to have failed once the longest life is over
-        unsure = Max(x1, Min(x - law.upper, law.upper))
-        keeping = Integral(alive, (t, x1, end))
-        keeping -= Integral(alive * law.survival(x - t), (t, unsure, end))
+    d.prove(
+        "Integrate the last term by parts; the end terms are zero",
+        equal(Derivative(kept * F(x - t), t), C * (1 - F(t)) * F(x - t) + kept * F(x - t).diff(t)),
+    )
+    lives = survival_pieces(law)
+    if lives == [(0, oo, law.survival(t))]:
+        pairing = Integral(law.survival(t) * law.cdf(t), (t, 0, x))
+        keeping = Integral(law.survival(t) * law.cdf(x - t), (t, x1, x))
+    else:
+        pairing, keeping = _piece_by_piece(lives)
     gap = d.evaluate(
         "The time up that a second unit adds in parallel, less what it adds when kept",
         C * (pairing - keeping) - K,
         name=H,
-        form=tidy if law.upper is oo else lambda raw: raw,
+        form=lambda raw: raw if raw.has(Min, Max) else tidy(raw),
     )
     d.assume(x >= first)
     return d.result(H, gap.subs(x1, first), (x, *COSTS), where={x1: first})
+
+
+def _piece_by_piece(lives: list[tuple[Expr, Expr, Expr]]) -> tuple[Expr, Expr]:
+    """The same two integrals, for a law whose failures come between two ages only."""
+    start, end, later = lives[-1]
+
+    def between(function: Expr, low: Expr, high: Expr) -> Expr:
+        return Integral(function, (t, low, Max(low, high)))
+
+    failed = [(x - end, x - start, 1 - later.subs(t, x - t)), (-oo, x - end, S.One)]
+    keeping = Add(
+        *(
+            between(alive * down, Max(x1, young, early), Min(old, late))
+            for young, old, alive in lives
+            for early, late, down in failed
+            if late != -oo
+        )
+    )
+    return between(later * (1 - later), start, Min(x, end)), keeping

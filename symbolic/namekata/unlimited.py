@@ -35,11 +35,10 @@ def V_A() -> Formula:
     That is in Region A above x₁*, and in Region B from x₁* to x₁₂**.
     """
     d = Derivation(PAPER.at("§4, Regions A and B"))
-    value, regret = _one_at_a_time(d), _regret_of_two(d)
-    first = x1_star()
+    value, first, switch = _one_at_a_time(d), x1_star(), x12_star_star()
     d.use("One unit is the first to beat leaving, at", first)
     d.compare(value, printed=lam * (L + K) * (x - x1) + C * x1)
-    d.assume(x >= first.stable, regret >= 0)
+    d.assume(ONE_COMES_FIRST, x >= first.stable, (K >= L) | (x <= switch.stable))
     expr, stable = (value.subs(x1, form) for form in (first.expr, first.stable))
     return d.result(V, expr, (x, *EXPONENTIAL), stable=stable, where={x1: first.expr})
 
