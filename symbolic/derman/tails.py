@@ -74,7 +74,8 @@ def _leads(weak: Law, strong: Law) -> dict[str, Expr]:
     if Tuple(weak.survival, strong.survival).has(Piecewise):
         return {}
     leads = {"failure rate": weak.hazard(t) - strong.hazard(t)}
-    if weak.upper is oo:
+    is_mixture = max(len(decays(weak)), len(decays(strong))) > 1
+    if weak.upper is oo and not is_mixture:
         leads["rate of decay of the density"] = _log_slope(strong.density(t)) - _log_slope(
             weak.density(t)
         )
@@ -102,6 +103,8 @@ def _ordering(weak: Law, strong: Law, domain: Domain) -> Argument | None:
 def _turning_once(weak: Law, strong: Law, domain: Domain) -> Argument | None:
     """A provable statement by which ``weak``, once it fails faster, goes on doing so."""
     for name, lead in _leads(weak, strong).items():
+        if lead.has(exp):
+            continue
         terms = Add.make_args(powsimp(expand(lead, power_exp=False)))
         for power in sorted({term.as_coeff_exponent(t)[1] for term in terms}, key=str):
             rise = Add(*(powsimp(term / t**power) for term in terms)).diff(t)
