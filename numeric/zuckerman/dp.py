@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import DomainError
-from ..core.inputs import number
+from ..core.inputs import number, within_limit
 from .damage import Atoms
 from .dp_chain import Chain, Mask, Outcome
 from .dp_refinement import coarsest_cells, last_shock_limit, last_shock_loss, refined
-from .dp_states import cell_chain, reachable_chain
+from .dp_states import MOST_STATES, cell_chain, reachable_chain
 from .model import Shocks, read_model
 from .policy import TIE, ControlLimit, Prices, read_prices
 
@@ -74,6 +74,10 @@ def solve_dp(
 def _survey(model: Shocks, prices: Prices) -> tuple[Chain, Mask, Outcome, float]:
     """The optimum on a chain that is long enough, and the damage at which that chain ends."""
     law, end = model.damage, 4 * model.typical
+    if model.given_survival is None:  # the risk is all near the level, so the chain must get there
+        within_limit(
+            "the failure level, in typical shocks,", model.level / model.typical, MOST_STATES
+        )
     while True:
         end = model.level if model.level <= 2 * end else end
         if isinstance(law, Atoms):

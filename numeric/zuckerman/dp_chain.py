@@ -59,6 +59,8 @@ class Chain:
     moves: Moves
     """The same for the other states, among themselves."""
     prices: Prices
+    limits: Array
+    """The control limits that the chain can price."""
 
     def optimum(self) -> tuple[Mask, Outcome]:
         """Where to keep the system, and the outcome of that."""
@@ -106,12 +108,9 @@ class Chain:
         discount = self.rates[1:] / (self.rates[1:] + self.prices.alpha)
         return self.moves.solve(alive * discount, alive[:, None] * rewards[1:])
 
-    def cost_curve(self, threshold: float) -> tuple[Array, Array]:
-        limits = np.unique(np.r_[self.damages[1:][self.damages[1:] > 0], threshold])
-        limits = limits[limits < np.inf]
-        near = np.searchsorted(limits, threshold) + np.arange(-2, 3)
-        picked = np.r_[np.linspace(0, limits.size - 1, 40).round(), near].astype(int)
-        limits = limits[np.unique(picked.clip(0, limits.size - 1))]
+    def cost_curve(self) -> tuple[Array, Array]:
+        picked = np.linspace(0, self.limits.size - 1, 40).round().astype(int)
+        limits = self.limits[np.unique(picked)]
         rates = [self.outcome(self.damages < limit).running for limit in limits]
         return limits, self.prices.cost(np.array(rates))
 

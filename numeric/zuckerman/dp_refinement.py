@@ -77,7 +77,7 @@ def refined(
             break
     raise ConvergenceError(
         f"the limit did not settle to the tolerance {tolerance:g}: limits around {threshold:.6g} "
-        "cost all but the same"
+        "cost all but the same, so raise the tolerance"
     )
 
 

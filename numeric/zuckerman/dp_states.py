@@ -68,9 +68,21 @@ def reachable_chain(model: Shocks, law: Atoms, end: float, prices: Prices) -> Ch
     chances = np.broadcast_to(law.chances, after.shape)[inside]
     starts = np.r_[0, np.cumsum(inside.sum(axis=1))]
     matrix = scipy.sparse.csr_array((chances, places[inside], starts), (counts.size,) * 2)
-    columns = (damages, model.rate(damages), survival, (1 - survived) @ law.chances)
-    with_new = [np.r_[column[0], column] for column in (*columns, ~inside @ law.chances)]
-    return Chain(*with_new, matrix[[0]].toarray()[0], Scattered(matrix), prices)  # type: ignore
+
+    def with_new(column: Array) -> Array:
+        return np.r_[column[0], column]
+
+    return Chain(
+        with_new(damages),
+        with_new(model.rate(damages)),
+        with_new(survival),
+        with_new((1 - survived) @ law.chances),
+        beyond=with_new(~inside @ law.chances),
+        landing=matrix[[0]].toarray()[0],
+        moves=Scattered(matrix),
+        prices=prices,
+        limits=np.r_[damages[1:], end] if end == model.level or counts.size == 1 else damages[1:],
+    )
 
 
 def cell_chain(model: Shocks, law: Lifetime, end: float, cells: int, prices: Prices) -> Chain:
@@ -95,6 +107,7 @@ def cell_chain(model: Shocks, law: Lifetime, end: float, cells: int, prices: Pri
         landing=-np.diff(passing),
         moves=Even(-np.diff(np.r_[1, crossing])),
         prices=prices,
+        limits=edges[1:],
     )
 
 

@@ -40,8 +40,8 @@ def read_prices(alpha: Any, C: Any, K: Any) -> Prices:
 class Curves(Protocol):
     """What a result computes when it is plotted."""
 
-    def cost_curve(self, threshold: float) -> tuple[Array, Array]:
-        """Control limits, with ``threshold`` among them if it is finite, and their costs."""
+    def cost_curve(self) -> tuple[Array, Array]:
+        """Control limits, and their costs."""
 
     def risk_curve(self) -> tuple[Array, Array]:
         """Damages, and the expected cost of failure per unit of time at each."""
@@ -86,7 +86,7 @@ class ControlLimit(Result):
     def plot(self, ax: Any = None) -> Any:
         """The cost against the control limit: a line for a closed form, and circles for a DP."""
         ax = axes(ax, "control limit ξ", self._cost_name)
-        limits, costs = self.curves.cost_curve(self.threshold)
+        limits, costs = self.curves.cost_curve()
         ax.plot(limits, costs, **self._style)
         if math.isfinite(self.threshold):
             label = None if "optimum" in ax.get_legend_handles_labels()[1] else "optimum"

@@ -1,6 +1,7 @@
 """Running a replacement rule on random shocks."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,11 +69,18 @@ def simulate(
 
 def read_rule(policy: Any, model: Shocks) -> Rule:
     if callable(policy):
-        return lambda damages: called_on("policy", policy, damages, overflow=np.nan) != 0
+        return partial(_own_rule, policy)
     limit = policy.threshold if isinstance(policy, ControlLimit) else policy
     limit = number("policy, as a control limit,", limit, "positive", infinite=True)
     reached = limit * REACHED if isinstance(model.damage, Atoms) else limit
     return lambda damages: damages >= reached
+
+
+def _own_rule(policy: Callable[[Any], Any], damages: Array) -> Any:
+    answers = called_on("policy", policy, damages, overflow=np.nan)
+    if not np.isin(answers, (0, 1)).all():
+        raise DomainError("policy must say True or False of each damage")
+    return answers == 1
 
 
 def rounds(

@@ -30,7 +30,7 @@ class _Example:
             return average_break_even(self.L, self.a, C)
         return break_even(self.L, self.a, alpha, C)
 
-    def cost_curve(self, threshold: float) -> tuple[Array, Array]:
+    def cost_curve(self) -> tuple[Array, Array]:
         limits = np.unique(np.r_[np.linspace(1, self.L, 200).round(), max(self.L - 1, 1)])
         return limits, self.cost(limits)
 

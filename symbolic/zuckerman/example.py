@@ -2,42 +2,38 @@
 
 from typing import Any
 
-from sympy import Expr, Function, Max, Piecewise, Product, Subs, Sum, Symbol, exp, factor, gamma
+from sympy import Expr, Function, Piecewise, Product, Subs, Sum, exp, factor, gamma
 
-from ..core import proof
 from ..core.derivation import Derivation
 from ..core.formula import Formula
 from ..core.registry import derivation
 from ..core.relations import equal
-from ..core.special import log1p, log_rising_ratio, reciprocal_sum
-from .model import gap_discount, odds, restarted, shock_rate, slope_at_zero
-from .paper import PAPER, C, K, L, a, alpha, phi, x, xi
+from .model import gap_discount, odds, restarted, slope_at_zero
+from .paper import PAPER, C, K, L, a, alpha, phi, xi
+from .unit_rate import UnitRate, i, m, read_rate
 
 SOURCE = PAPER.at("§3, example")
-i = Symbol("i", integer=True, nonnegative=True)
-m = Symbol("m", positive=True)
-"""The mean length of a cycle."""
 
 
 @derivation
 def discount_factor(rate: Any = None) -> Formula:
     """Expected discount factor at the ξ-th shock. The shock rate is a + x unless one is given."""
     d = Derivation(SOURCE)
-    own = unit_rate(d, rate)
+    own = read_rate(d, rate)
     gap = gap_discount(d)
-    value = Product(gap(own.subs(x, i)), (i, 0, xi - 1))
+    value = Product(gap(own.at(i)), (i, 0, xi - 1))
     d.cite("The gaps are independent, so their transforms multiply", equal(phi, value))
     if rate is None:
         d.compare(value, printed=Product((a + i) / ((a + i) + alpha), (i, 0, xi - 1)))
-    parameters = (xi, *rate_parameters(own), alpha)
-    if (decay := exponent(own)) is None:
+    parameters = (xi, *own.parameters, alpha)
+    if not own.closes:
         return d.result(phi, value, parameters)
     value = d.evaluate("The product in closed form", value, form=lambda e: e.rewrite(gamma))
     d.prove(
         "Check: each further shock multiplies it by the transform of its gap",
-        equal(value.subs(xi, xi + 1) / value, gap(own.subs(x, xi))),
+        equal(value.subs(xi, xi + 1) / value, gap(own.at(xi))),
     )
-    return d.result(phi, value, parameters, stable=exp(-decay))
+    return own.restored(d.result(phi, value, parameters, stable=exp(-own.decay(xi))))
 
 
 @derivation
@@ -50,14 +46,14 @@ def discounted_cost(rate: Any = None) -> Formula:
     printed = Piecewise((C * phi / (1 - phi), xi < L), ((C + K) * phi / (1 - phi), True))
     d.compare(cost, printed)
     bill = Piecewise(*((factor(part * (1 - phi) / phi), case) for part, case in cost.args))
-    decay = exponent(own)
-    return d.result(
+    formula = d.result(
         Function("U")(xi),
         cost.xreplace({phi: value}),
-        (xi, L, *rate_parameters(own), alpha, C, K),
-        stable=None if decay is None else bill * odds(decay),
+        (xi, L, *own.parameters, alpha, C, K),
+        stable=bill * odds(own.decay(xi)) if own.closes else None,
         where={phi: value},
     )
+    return own.restored(formula)
 
 
 @derivation
@@ -68,32 +64,20 @@ def average_cost(rate: Any = None) -> Formula:
     length = mean_length(d, value)
     early, late = (undiscounted(d, alpha * cost) for cost in cycle_costs(d))
     cost = Piecewise((early, xi < L), (late, True))
-    safe = stable_length(own)
-    return d.result(
+    formula = d.result(
         Function("g")(xi),
         cost.xreplace({m: length}),
-        (xi, L, *rate_parameters(own), C, K),
-        stable=None if safe is None else cost.xreplace({m: safe}),
+        (xi, L, *own.parameters, C, K),
+        stable=cost.xreplace({m: own.length(xi)}) if own.closes else None,
         where={m: length},
     )
+    return own.restored(formula)
 
 
-def unit_rate(d: Derivation, rate: Any, count: Expr = xi) -> Expr:
-    """λ(x), taken to be positive at the first ``count`` damages."""
-    own = shock_rate(d, a + x if rate is None else rate, (xi, L, i, phi, m))
-    if not proof.is_positive(own.subs(x, i), d.domain):
-        d.assume(Sum(Max(-own.subs(x, i), 0), (i, 0, count - 1)) <= 0)
-    return own
-
-
-def rate_parameters(rate: Expr) -> list[Symbol]:
-    return sorted(rate.free_symbols - {x, xi, L, alpha, C, K}, key=lambda symbol: symbol.name)
-
-
-def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tuple[Expr, Expr]:
+def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tuple[UnitRate, Expr]:
     """λ(x), and the expected discount factor after ``count`` shocks."""
-    own = unit_rate(d, rate, rates_used)
-    known = discount_factor() if rate is None else discount_factor(own)
+    own = read_rate(d, rate, rates_used)
+    known = discount_factor() if rate is None else discount_factor(own.expr)
     return own, d.use("The discount factor at the end of a cycle", known, xi=count)
 
 
@@ -120,30 +104,3 @@ def undiscounted(d: Derivation, expr: Expr) -> Expr:
     return d.evaluate(
         "Let α → 0, with φ = 1 − αm to first order", Subs(first_order, alpha, 0), form=factor
     )
-
-
-def exponent(rate: Expr) -> Expr | None:
-    """−ln φ without cancellation, for the rates whose product closes."""
-    if (line := _line(rate)) is None:
-        return None
-    start, slope = line
-    if slope == 0:
-        return xi * log1p(alpha / start)
-    return log_rising_ratio(start / slope, alpha / slope, xi)
-
-
-def stable_length(rate: Expr) -> Expr | None:
-    """m without cancellation, for the same rates."""
-    if (line := _line(rate)) is None:
-        return None
-    start, slope = line
-    return xi / start if slope == 0 else reciprocal_sum(start / slope, xi) / slope
-
-
-def _line(rate: Expr) -> tuple[Expr, Expr] | None:
-    """Start and slope of a rate that is constant, or rises in a straight line."""
-    if not rate.is_polynomial(x):
-        return None
-    start, slope = rate.subs(x, 0), rate.diff(x)
-    rises = slope == 0 or (slope.is_positive and not slope.has(x))
-    return (start, slope) if start.is_positive and rises else None

@@ -4,6 +4,7 @@ from typing import Any
 
 from sympy import Expr, Function, Integral, Lambda, Min, Poly, S, Symbol, floor, oo, roots, symbols
 
+from ..core import proof
 from ..core.calculus import carried_out, laplace
 from ..core.derivation import Derivation
 from ..core.errors import DerivationError
@@ -11,6 +12,7 @@ from ..core.formula import Formula
 from ..core.laws import Law
 from ..core.registry import derivation
 from ..core.relations import at_most, equal
+from ..core.rewriting import tidy
 from .model import (
     damage_law,
     failure_level,
@@ -41,7 +43,8 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     held = chance.subs(x, worn)
     if held == 1:
         raise DerivationError("survival is 1 at every damage, so the system never fails")
-    d.assume(held < 1)
+    if not proof.is_positive(1 - held, d.domain):
+        d.assume(held < 1)
     reason = "From damage B on, each shock is survived with a chance r = r(B) at most"
     after = d.solve(reason, equal(N, 1 + r * N), N, between=(-oo, oo), form=over_positive)
     bound = (passing + after) / lam0
@@ -60,11 +63,10 @@ def _shocks_to_pass(d: Derivation, law: Law | Expr, damage: Expr) -> Expr:
         return d.cite("Shocks it takes to pass B", equal(M(damage), 1 + floor(damage / law))).rhs
     if _inverts(d, law):
         reason = "The mean number of shocks it takes to pass a damage z"
-        return renewal_solution(d, reason, S.One, law, Lambda(z, 1), M(z)).subs(z, damage)
+        return tidy(renewal_solution(d, reason, S.One, law, Lambda(z, 1), M(z))).subs(z, damage)
     mean = d.evaluate(
         "Mean damage of a shock, counted up to B",
         Integral(law.survival(y), (y, 0, Min(damage, law.upper))),
-        form=lambda value: value,
     )
     reason = "So counted, the shocks that pass B add up to 2B at most: apply Wald's identity"
     return d.cite(reason, at_most(M(damage), 2 * damage / mean)).rhs

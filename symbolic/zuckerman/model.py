@@ -1,6 +1,7 @@
 """The three laws of the model: shock rate λ(x), damage of a shock B(y), and survival r(z)."""
 
 from functools import cache
+from numbers import Real
 from typing import Any
 
 from sympy import (
@@ -9,6 +10,7 @@ from sympy import (
     Expr,
     Integral,
     Lambda,
+    Min,
     Piecewise,
     S,
     Subs,
@@ -17,7 +19,6 @@ from sympy import (
     exp,
     oo,
 )
-from sympy.core.relational import Relational
 
 from ..core.calculus import inverse_laplace, laplace
 from ..core.derivation import Derivation
@@ -44,7 +45,7 @@ def of_damage(d: Derivation, name: str, given: Any, reserved: tuple[Symbol, ...]
                 f"{name} must take one SymPy symbol: write it with sympy.exp, sympy.Piecewise "
                 f"and the like ({error})"
             ) from None
-    if not isinstance(given, str):
+    if isinstance(given, Real):
         given = Tuple(given)[0]
     if not isinstance(given, Expr) or given.has(S.NaN, oo, -oo, S.ComplexInfinity, S.ImaginaryUnit):
         raise DerivationError(
@@ -70,7 +71,7 @@ def damage_law(d: Derivation, damage: Any, reserved: tuple[Symbol, ...] = ()) ->
     if damage is None:
         return exponential(mu)
     reserved = (*_RESERVED, x, y, *reserved)
-    if isinstance(damage, str) or not _is_fixed(damage):
+    if not _is_fixed(damage):
         return d.lifetime(damage, reserved)
     size = d.adopt(damage, reserved)
     if not size.is_positive:
@@ -109,10 +110,13 @@ def next_shock_survived(damage: Law | Expr, survival: Expr) -> Expr:
     def bound_on_shock(condition: Basic) -> Basic:
         return y < condition.gts - x if condition.lts == x + y else condition
 
-    after = survival.subs(x, x + y).replace(
-        lambda part: isinstance(part, Relational) and hasattr(part, "lts"), bound_on_shock
-    )
-    return Integral(after * damage.density(y), (y, 0, damage.upper))
+    end = damage.upper
+    if (fatal := failure_level(survival)) is not None:
+        *earlier, (last, _), _ = survival.args
+        survival, end = Piecewise(*earlier, (last, True)), Min(fatal - x, end)
+    after = survival.subs(x, x + y).replace(exp, lambda power: exp(power).expand())
+    after = after.replace(lambda part: hasattr(part, "lts"), bound_on_shock)
+    return Integral(after * damage.density(y), (y, 0, end))
 
 
 def one_cycle(planned: Any, failed: Any, afterwards: Expr) -> Expr:
@@ -187,8 +191,7 @@ def _is_function(given: Any) -> bool:
 
 
 def _is_fixed(damage: Any) -> bool:
-    size = Tuple(damage)[0]
-    return isinstance(size, Symbol) or (isinstance(size, Expr) and not size.free_symbols)
+    return isinstance(damage, Real | Symbol) or (isinstance(damage, Expr) and damage.is_number)
 
 
 def _require_falling_chance(d: Derivation, survival: Expr) -> None:

@@ -9,19 +9,11 @@ from ..core.formula import Formula, Theorem
 from ..core.registry import derivation
 from ..core.relations import equal, less
 from ..core.special import expm1
-from .example import (
-    cycle_costs,
-    discount,
-    exponent,
-    m,
-    mean_length,
-    rate_parameters,
-    stable_length,
-    undiscounted,
-)
+from .example import cycle_costs, discount, mean_length, undiscounted
 from .general import R, general_gain
 from .model import gap_discount, over_positive
-from .paper import PAPER, C, K, L, U_star, alpha, lam, phi, x, xi
+from .paper import PAPER, C, K, L, U_star, alpha, lam, phi
+from .unit_rate import m
 
 SOURCE = PAPER.at("§3, example, taken further")
 K_star = Symbol("K_star", positive=True)
@@ -32,13 +24,15 @@ def break_even(rate: Any = None) -> Formula:
     """Failure cost K from which replacing at damage L − 1 beats running to failure."""
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
-    tie = _tie(d).subs(lam, own.subs(x, L - 1))
-    decay = exponent(own)
-    stable = None
-    if decay is not None:
-        stable = tie.subs(phi, 1 + expm1(-decay.subs(xi, L - 1)))
-    parameters = (L, *rate_parameters(own), alpha, C)
-    return d.result(K_star, tie.subs(phi, value), parameters, stable=stable, where={phi: value})
+    tie = _tie(d).subs(lam, own.at(L - 1))
+    formula = d.result(
+        K_star,
+        tie.subs(phi, value),
+        (L, *own.parameters, alpha, C),
+        stable=tie.subs(phi, 1 + expm1(-own.decay(L - 1))) if own.closes else None,
+        where={phi: value},
+    )
+    return own.restored(formula)
 
 
 @derivation
@@ -47,15 +41,15 @@ def average_break_even(rate: Any = None) -> Formula:
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
     length = mean_length(d, value)
-    tie = undiscounted(d, _tie(d)).subs(lam, own.subs(x, L - 1))
-    safe = stable_length(own)
-    return d.result(
+    tie = undiscounted(d, _tie(d)).subs(lam, own.at(L - 1))
+    formula = d.result(
         K_star,
         tie.subs(m, length),
-        (L, *rate_parameters(own), C),
-        stable=None if safe is None else tie.subs(m, safe.subs(xi, L - 1)),
+        (L, *own.parameters, C),
+        stable=tie.subs(m, own.length(L - 1)) if own.closes else None,
         where={m: length},
     )
+    return own.restored(formula)
 
 
 @derivation

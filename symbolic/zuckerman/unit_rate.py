@@ -1,0 +1,81 @@
+"""The shock rate of the example, where damage is a whole number."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sympy import Expr, Max, Sum, Symbol, Tuple, symbols
+
+from ..core import proof
+from ..core.derivation import Derivation
+from ..core.formula import Formula
+from ..core.relations import equal
+from ..core.special import log1p, log_rising_ratio, reciprocal_sum
+from .model import shock_rate
+from .paper import C, K, L, a, alpha, phi, x, xi
+
+i = Symbol("i", integer=True, nonnegative=True)
+m = Symbol("m", positive=True)
+"""The mean length of a cycle."""
+
+_START, _SLOPE = symbols("lam_0 lam_1", positive=True)
+_LARGEST_GAMMA = 100
+"""SymPy writes Γ(n) out in full, so past this a rate with numbers in it keeps its product."""
+
+
+@dataclass(frozen=True)
+class UnitRate:
+    """λ(x). The product of its transforms closes if it is constant or rises in a straight line."""
+
+    expr: Expr
+    closes: bool
+    letters: tuple[tuple[Symbol, Expr], ...] = ()
+    """Symbols for the start and slope, since proofs expand Γ(n + ξ) into n factors."""
+
+    def at(self, damage: Expr | int) -> Expr:
+        return self.expr.subs(x, damage)
+
+    @property
+    def parameters(self) -> list[Symbol]:
+        own = Tuple(self.expr, *self.letters).free_symbols - {x, xi, L, alpha, C, K}
+        return sorted(own, key=lambda symbol: symbol.name)
+
+    def decay(self, count: Expr) -> Expr:
+        """−ln φ after ``count`` shocks, without cancellation."""
+        start, slope = self.at(0), self.expr.diff(x)
+        if slope == 0:
+            return count * log1p(alpha / start)
+        return log_rising_ratio(start / slope, alpha / slope, count)
+
+    def length(self, count: Expr) -> Expr:
+        """The mean time that they take, without cancellation."""
+        start, slope = self.at(0), self.expr.diff(x)
+        return count / start if slope == 0 else reciprocal_sum(start / slope, count) / slope
+
+    def restored(self, formula: Formula) -> Formula:
+        """With the caller's start and slope in place of their letters."""
+        if not self.letters:
+            return formula
+        parts = Tuple(formula.expr, formula.stable, Tuple(*formula.where))
+        theirs = {s: p for s in self.parameters for p in formula.parameters if p.name == s.name}
+        expr, stable, where = parts.xreplace(dict(self.letters)).xreplace(theirs)
+        kept = tuple(p for p in formula.parameters if expr.has(p))
+        return replace(
+            formula, expr=expr, stable=stable, where=tuple(map(tuple, where)), parameters=kept
+        )
+
+
+def read_rate(d: Derivation, rate: Any, count: Expr = xi) -> UnitRate:
+    """The caller's rate or a + x, taken to be positive at the first ``count`` damages."""
+    own = shock_rate(d, a + x if rate is None else rate, (xi, L, i, phi, m))
+    start, slope = own.subs(x, 0), own.diff(x)
+    if not proof.is_positive(own.subs(x, i), d.domain):
+        d.assume(Sum(Max(-own.subs(x, i), 0), (i, 0, count - 1)) <= 0)
+        return UnitRate(own, closes=False)
+    if not own.is_polynomial(x) or slope.has(x) or not (slope == 0 or slope.is_positive):
+        return UnitRate(own, closes=False)
+    shift = (start / slope).expand().as_coeff_Add()[0] if slope != 0 else 0
+    if abs(shift) < 2 or abs(shift) > _LARGEST_GAMMA:
+        return UnitRate(own, closes=bool(abs(shift) < 2))
+    line = _START + _SLOPE * x
+    d.cite("The shock rate is a straight line", equal(own, line))
+    return UnitRate(line, closes=True, letters=((_START, start), (_SLOPE, slope)))
