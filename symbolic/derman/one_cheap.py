@@ -96,6 +96,9 @@ def _crossing(d: Derivation, cheap: Law, dear: Law, excess: Expr) -> Expr:
     # Both laws are exp(−H), so the logarithm of the equation is free of exponentials.
     gain, price = Dummy("g", positive=True), log(C2 / C1)
     rate, shape = factor_terms(spent).as_independent(t, as_Add=False)
+    if shape == t:
+        equation = equal(spent, price)
+        return d.solve(f"{reason}, in logarithms", equation, t, name=_T_BAR, form=price / rate)
     if shape.as_base_exp()[0] != t:
         switch = d.solve(f"{reason}, with g = ln(C₂/C₁)", equal(spent, gain), t, name=_T_BAR)
         return switch.xreplace({gain: price})
