@@ -6,6 +6,7 @@ box, whose last row and column stand for all later ones.
 """
 
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from ..core.inputs import Array
 from .system import System
 
 EPSILON = float(np.finfo(float).eps)
+_SPARSE = 0.03
+_CACHED = 50_000
 Shape = tuple[int, ...]
 
 
@@ -34,16 +37,27 @@ class Drift:
     @classmethod
     def between(cls, A: Array, B: Array) -> "Drift":
         """From P − I and Q − I, lumped already."""
-        return cls(_quickest(A), _quickest(B.T), (len(A), len(B)))
+        return cls(quickest(A), quickest(B.T), (len(A), len(B)))
 
     def __call__(self, f: Array) -> Array:
-        along_second = f @ self.B_transposed
+        along_second = _times(f, self.B_transposed)
         if f.shape == self.window:
-            return along_second + self.A @ (f + along_second)
+            along_second += self.A @ (f + along_second)
+            return along_second
         change = self.A @ (resized(f, along_second.shape) + along_second)
         change[: len(f)] += along_second
         change[len(f) :] += along_second[-1]
         return change
+
+
+def _times(f: Array, matrix: Any) -> Array:
+    if isinstance(matrix, np.ndarray):
+        return f @ matrix
+    # SciPy transposes f for this product, which is slow unless it fits in the cache.
+    product, rows = np.empty((len(f), matrix.shape[1])), _CACHED // f.shape[1]
+    for top in range(0, len(f), rows):
+        product[top : top + rows] = f[top : top + rows] @ matrix
+    return product
 
 
 def lumped(moves: Array, rows: int, columns: int) -> Array:
@@ -88,7 +102,10 @@ def rounding(system: System) -> float:
     return EPSILON * (4 + sum(system.C.shape) ** 0.5)
 
 
-def _quickest(matrix: Array) -> Any:
-    if min(matrix.shape) > 300 and np.count_nonzero(matrix) < 0.03 * matrix.size:
+def quickest(matrix: Any) -> Any:
+    """The matrix, dense or sparse, in whichever of the two forms multiplies faster."""
+    if not isinstance(matrix, np.ndarray):
+        return matrix if matrix.nnz < _SPARSE * prod(matrix.shape) else matrix.toarray()
+    if min(matrix.shape) > 300 and np.count_nonzero(matrix) < _SPARSE * matrix.size:
         return scipy.sparse.csr_array(matrix)
     return np.ascontiguousarray(matrix)

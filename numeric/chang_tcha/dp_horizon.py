@@ -32,16 +32,17 @@ def solve_backward(system: System, factors: Array) -> tuple[Array, Any, float]:
     drift, slip = Drift.of(system, states, states), rounding(system)
     later, size, error, worst = np.zeros(states), 0.0, 0.0, 0.0
     for n in reversed(range(factors.size)):
-        later = factors[n] * later
-        options = [
-            system.C + later + drift(later),
-            system.R1 + later[:1],
-            system.R2 + later[:, :1],
-            system.R12 + later[:1, :1],
-        ]
-        later = value[n] = np.minimum(np.minimum(*options[:2]), np.minimum(*options[2:]))
-        policy[n] = first_within(options, later + 4 * slip * np.abs(later))
-        size = max(size, float(np.abs(later).max()))
+        keeping = drift(later)
+        keeping += later
+        keeping += system.C
+        first, second = system.R1 + later[:1], system.R2 + later[:, :1]
+        both = system.R12 + later[:1, :1]
+        best = np.minimum(np.minimum(first, both), second, out=value[n])
+        np.minimum(best, keeping, out=best)
+        size = max(size, float(best.max()), -float(best.min()))
+        ceiling = np.add(best, 4 * slip * size, out=later)
+        policy[n] = first_within([keeping, first, second, both], ceiling)
         error = factors[n] * error + slip * size
         worst = max(worst, float(error))
+        np.multiply(best, factors[n - 1], out=later)
     return value, policy, worst

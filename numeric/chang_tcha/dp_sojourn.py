@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ..core.inputs import Array
-from .dp_box import Drift
+from .dp_box import Drift, quickest
 
 Sojourn = Callable[[Array], Array]
 
@@ -35,19 +35,19 @@ def by_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
     The sum ignores where the policy stops. Under pure deterioration that costs nothing, provided
     that wear never leads from a state that replaces to one that keeps.
     """
-    left = (A + np.eye(len(A))) * ((1 - loss) * keeps.any(axis=1))[:, None]
-    right = (B.T + np.eye(len(B))) * keeps.any(axis=0)
+    left = quickest((A + np.eye(len(A))) * ((1 - loss) * keeps.any(axis=1))[:, None])
+    right = quickest((B.T + np.eye(len(B))) * keeps.any(axis=0))
     powers, mask = [(left, right)], keeps.astype(float)
     most = min(50, MOST_POWER_ENTRIES // (A.size + B.size))
     while len(powers) < most:
-        left, right = left.dot(left), right.dot(right)
+        left, right = quickest(left @ left), quickest(right @ right)
         if len(powers) > 2 and left.sum(axis=1).max() * right.sum(axis=0).max() < _NEGLIGIBLE:
             break
         powers.append((left, right))
 
     def total(y: Array) -> Array:
         for left, right in powers:
-            y = y + left.dot(y).dot(right)
+            y = y + left @ y @ right
         return y * mask
 
     return total

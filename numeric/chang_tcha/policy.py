@@ -80,6 +80,7 @@ class Policy(Result):
             notes[0] += f" {len(shown)} of {len(groups)} distinct rows are shown."
         if self.policy.ndim == 2 and None not in (self.i_star, self.r_star):
             notes[0] += f" i* = {self.i_star:g}, r* = {self.r_star:g}."
+        notes[0] += f" Error bound {self.error:.2g}."
         notes += [f"{breach}." for breach in self.breaches]
         return Table(self._title(), ["unit 1, i", *ACTIONS], rows, "\n".join(notes))
 
@@ -118,10 +119,9 @@ class Policy(Result):
         return ax
 
     def _title(self) -> str:
-        within = f"± {self.error:.0e}" if self.error else "exactly"
         if self.gain is not None:
-            return f"Average cost {self.gain:.10g} {within} per period"
-        cost = f"V(0, 0) = {self.value.flat[0]:.10g} {within}"
+            return f"Average cost {self.gain:.10g} per period"
+        cost = f"V(0, 0) = {self.value.flat[0]:.10g}"
         discount = f"α = {self.alpha!r}"
         if self.policy.ndim == 2:
             return f"Discounted at {discount}: {cost}"

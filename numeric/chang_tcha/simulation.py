@@ -52,8 +52,8 @@ def simulate(
     generator = np.random.default_rng(whole("seed", seed))
     units = _Unit.of(system.A), _Unit.of(system.B)
 
-    begin: Array = np.zeros(runs)
-    end: Array
+    begin: Any = np.zeros(runs)
+    end: Any
     span = 1.0
     if factor == 0:
         end, factor = np.ones(runs), 1.0

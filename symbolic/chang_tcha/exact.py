@@ -39,6 +39,7 @@ from .model import Actions, Model, as_list, rational, read_model
 from .paper import ALPHA, PAPER, V, alpha
 
 MOST_PERIODS = 100
+_SHORT = 4
 _RESIDUAL, _EXCESS = Symbol("rho"), Symbol("Delta")
 
 
@@ -101,16 +102,16 @@ def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: A
     show_solved(d, values)
     scale, top, bottom = (values.N[state]).cancel(values.D.quo(Poly(1 - alpha)), include=False)
     top, bottom = _whole(top * scale, bottom)
-    name, value = V(*start), top.as_expr() / ((1 - alpha) * bottom.as_expr())
-    d.evaluate("Cancel the common factors of N and D", value, name=name, form=value)
-    parts = {Function("n")(alpha): top.as_expr(), Function("d")(alpha): bottom.as_expr()}
-    return d.result(
-        name,
-        value,
-        (alpha,),
-        stable=_without_cancellation(top, bottom),
-        where={key: part for key, part in parts.items() if len(Add.make_args(part)) > 3},
-    )
+    plain = [top.as_expr(), bottom.as_expr()]
+    safe = _without_cancellation(top, bottom)
+    # A long polynomial is no easier to read in powers of α, so it is shown as it is compiled.
+    shown = safe if safe and max(top.degree(), bottom.degree()) > _SHORT else plain
+    name, value = V(*start), _ratio(*shown)
+    d.evaluate("Cancel the common factors of N and D", _ratio(*plain), name=name, form=value)
+    names = (Function(letter)(alpha) for letter in "nd")
+    where = {n: part for n, part in zip(names, shown, strict=True) if len(part.args) > _SHORT}
+    where = {Symbol("delta"): 1 - alpha, **where} if shown is safe else where
+    return d.result(name, value, (alpha,), stable=safe and _ratio(*safe), where=where)
 
 
 @derivation
@@ -180,8 +181,8 @@ def _whole(top: Poly, bottom: Poly) -> tuple[Poly, Poly]:
     return top.exquo_ground(common), bottom.exquo_ground(common)
 
 
-def _without_cancellation(top: Poly, bottom: Poly) -> Expr | None:
-    """The value in the powers αᵏ(1 − α)ⁿ⁻ᵏ, if all its terms there have one sign."""
+def _without_cancellation(top: Poly, bottom: Poly) -> list[Expr] | None:
+    """Both in the powers αᵏ(1 − α)ⁿ⁻ᵏ, if no term is negative there."""
     sums = []
     for part in top, bottom:
         weights = part.transform(Poly(alpha), Poly(1 + alpha)).all_coeffs()[::-1]
@@ -189,7 +190,11 @@ def _without_cancellation(top: Poly, bottom: Poly) -> Expr | None:
             return None
         n = part.degree()
         sums.append(Add(*(w * alpha**k * (1 - alpha) ** (n - k) for k, w in enumerate(weights))))
-    return sums[0] / ((1 - alpha) * sums[1])
+    return sums
+
+
+def _ratio(top: Expr, bottom: Expr) -> Expr:
+    return top / ((1 - alpha) * bottom)
 
 
 def _factor(value: Any) -> Rational:

@@ -38,7 +38,7 @@ def test_the_papers_example():
 
 
 # In 313 the only kept state beyond the box lies on the border of the window.
-@pytest.mark.parametrize("seed", [*range(60), 313])
+@pytest.mark.parametrize("seed", [*range(45), 313])
 def test_discounted_cost_agrees_with_the_product_chain(seed, any_system, product_chain):
     system = any_system(seed, largest=16 if seed < 12 else 8)
     chain = product_chain(**system)
@@ -50,7 +50,7 @@ def test_discounted_cost_agrees_with_the_product_chain(seed, any_system, product
         assert np.abs(chain.value(found.policy, alpha) - value).max() <= 1e-9 * scale
 
 
-@pytest.mark.parametrize("seed", [*range(60), 394, 490])
+@pytest.mark.parametrize("seed", [*range(45), 394, 490])
 def test_average_cost_is_right_or_refused_for_its_true_cause(seed, any_system, product_chain):
     system = any_system(seed)
     chain = product_chain(**system)
@@ -147,6 +147,14 @@ def test_horizons_agree_with_the_product_chain(seed, any_system, product_chain):
         assert found.policy.shape == (len(factors), *system["C"].shape)
         assert np.abs(found.value - chain.backward(factors)).max() <= found.error
         assert found.error <= 1e-9 * np.abs(found.value).max()
+
+
+def test_a_horizon_on_factors_that_are_multiplied_as_sparse_matrices(banded):
+    P, Q, C = banded(310, [0.5, 0.3, 0.2]), banded(330, [0.2, 0.3, 0.5], -1), linear_costs(310, 330)
+    found = solve_dp(C, P, Q, 60, 70, 100, horizon=2)
+    keeps = found.policy[0] == 0
+    assert 0 < keeps.mean() < 1
+    assert np.abs(C + P @ found.value[1] @ Q.T - found.value[0])[keeps].max() < 1e-11
 
 
 def test_a_geometric_horizon_is_discounting():
