@@ -1,6 +1,7 @@
 """The closed forms and the solver, beside the dynamic program, quadrature and simulation."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from .quadrature import reliability_of
 from .simulation import simulate
 from .solver import solve
 
+_by_quadrature = partial(compare, method="quadrature", rtol=1e-12)
 _RULE = (n, N) = (np.array([1, 2.5]), 4.0)
 
 
@@ -38,20 +40,19 @@ def _mean_of(running: Any, final: float = 0.0) -> float:
 
 
 def one_cycle() -> Iterator[Check]:
-    model, exact = example(), {"method": "quadrature", "rtol": 1e-12}
+    model = example()
     K0, Ki, K0i = (model[name] for name in ("K0", "Ki", "K0i"))
-    yield compare("E(X)", "§5, (37)", expected_age(n, N, LAM), _mean_of(lambda x: 1), **exact)
-    yield compare(
+    yield _by_quadrature("E(X)", "§5, (37)", expected_age(n, N, LAM), _mean_of(lambda x: 1))
+    yield _by_quadrature(
         "T",
         "§5, (43)",
         good_time(n, N, LAM, LAM0),
         _mean_of(lambda x: np.exp(-LAM0 * x)),
         printed=_as_printed(SIGN_IN_43),
         erratum=SIGN_IN_43.id,
-        **exact,
     )
     length = _mean_of(lambda x: 1 + np.where(x < n, Ki, K0i) @ LAM, K0)
-    yield compare("L⁺", "§5, (37)", cycle_length(n, N, LAM, K0, Ki, K0i), length, **exact)
+    yield _by_quadrature("L⁺", "§5, (37)", cycle_length(n, N, LAM, K0, Ki, K0i), length)
 
 
 def values() -> Iterator[Check]:
@@ -63,9 +64,10 @@ def values() -> Iterator[Check]:
     closed = discounted_value(n, N, lam0=LAM0, **letters)
     name, source = "discounted value of a given rule", "§4, (33)"
     yield compare(name, source, closed, simulate(_RULE, **costly))
-    yield compare(name, source, closed, price(_RULE, **costly), "quadrature", rtol=1e-12)
-    slight = 1e-10 * discounted_value(n, N, lam0=LAM0, **letters | {"alpha": 1e-10})
-    average = price(_RULE, **costly | {"alpha": 0})
+    yield _by_quadrature(name, source, closed, price(_RULE, **costly))
+    letters["alpha"], costly["alpha"] = 1e-10, 0
+    slight = 1e-10 * discounted_value(n, N, lam0=LAM0, **letters)
+    average = price(_RULE, **costly)
     yield compare("α times it, as α → 0", "§4, (34)", slight, average, "quadrature", rtol=1e-8)
 
 
@@ -98,7 +100,7 @@ def structure() -> Iterator[Check]:
     yield holds("g(x, 0) does not rise with age", "§3, (19)", falls)
     switches = (all(map(once, [s.replaces, *(s.w <= s.ties[:, None])])) for s in solutions)
     yield holds("each choice changes once at most", "§2.4", switches)
-    yield holds("nᵢ ≤ N", "§3", (np.all(s.w[s.replaces, None] <= s.ties) for s in solutions))
+    yield holds("nᵢ ≤ N", "§3", ((s.w[s.replaces, None] <= s.ties).all().item() for s in solutions))
     system = system_of(example())
     program, best = solved_values(system), solve(**example())
     yield holds("N is finite for R → 0", "§3.1", [program.replaces.any()])
@@ -115,15 +117,15 @@ def extreme_cases() -> Iterator[Check]:
     yield compare("n₂ = N, no economies", "§3.2", best.N, program.n[1])
     model = example(lam=1, K0=0, Ki=0, K0i=0, C0=1, Ci=0.5, C0i=1, criterion="ratio", alpha=0.25)
     system, best = system_of(model), solve(**model)
-    program = solved_values(system)
-    planned = np.inf if not program.replaces.any() else program.ages[program.replaces][0]
+    grid = solved_values(system)
+    planned = grid.ages[grid.replaces].min(initial=np.inf)
     yield compare("N = ∞ under Criterion 3", "§3.1", best.N, planned)
     at_rest = advantage_at(system, reliability_of(system.law), best.value).at_end
     yield compare(
         "g(∞, 0) in that case",
         "§3.1",
         at_rest / best.value - system.C0,
-        program.w[-1] / program.rate - system.C0,
+        grid.w[-1] / grid.rate - system.C0,
         printed=_as_printed(FINITE_N),
         erratum=FINITE_N.id,
     )

@@ -85,7 +85,7 @@ class Program:
             coarse, fine = fine, fine and self.settled(with_middles(fine.ages), fine.rate)
             if not (coarse and fine):
                 return np.full(count, np.inf), 0.0, self.floor, self._noise(self.floor)
-            rate_error = 2 * abs(fine.rate - coarse.rate) + self._noise(fine.rate)
+            rate_error = 2 * abs(fine.rate - coarse.rate) + self._noise(fine.rate) + fine.rounding
             moved = (self.refined(fine.ages, fine.rate + way * rate_error, way) for way in (-1, 1))
             ages, error = _agreed([switching_ages(result) for result in (fine, coarse, *moved)])
             if error <= max(tolerance * np.max(ages[ages < np.inf], initial=0), 8 * self.finest):
@@ -100,7 +100,8 @@ class Program:
         for _ in range(_MOST_SWEEPS):
             result = self._sweep(ages, rate)
             ages = self._split(result)
-            if ages.size == result.ages.size and abs(result.rate - rate) <= self._noise(rate):
+            steady = abs(result.rate - rate) <= self._noise(rate) + result.rounding
+            if steady and ages.size == result.ages.size:
                 return result
             if result.rate <= self.floor and rate - self.floor <= self._noise(rate):
                 return None

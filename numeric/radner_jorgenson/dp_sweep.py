@@ -40,6 +40,8 @@ class Sweep:
     replaces: Any
     ties: Array
     rate: float
+    rounding: float
+    """What ``rate`` may have lost by being taken relative to g₀."""
 
 
 def length_of(time: Any, alpha: float) -> Any:
@@ -103,7 +105,9 @@ def sweep(system: System, ages: Array, curve: Array, rate: float, bias: int = 0)
             w, spent = 0.0, choices.renewal_spent
         values.append(w)
     earned = rate + (w - choices.renewal_charge) / spent if spent else -math.inf
-    return Sweep(ages, np.array(values[::-1]), np.array(replaces[::-1]), choices.ties, earned)
+    rounding = ROUNDING * math.sqrt(ages.size) * abs(choices.renewal_charge) / (spent or math.inf)
+    by_age = np.array(values[::-1]), np.array(replaces[::-1])
+    return Sweep(ages, *by_age, choices.ties, earned, rounding)
 
 
 def _through_cell(

@@ -21,7 +21,7 @@ _SETTLED = 1e-11
 _ACCEPTED = 1e-6
 """Of the ages' relative change, where rounding keeps them from settling."""
 _MOST_STEPS = 200
-_FACTORS = np.linspace(0.4, 2, 17)
+_FACTORS = np.geomspace(0.5, 2, 17)
 
 
 def solve(

@@ -77,6 +77,7 @@ def read_system(
 ) -> System:
     lists = {"lam": lam, "Ki": Ki, "K0i": K0i, "Ci": Ci, "C0i": C0i}
     lam, Ki, K0i, Ci, C0i = _one_entry_a_part(lists)
+    parts = part_names(lists)
     K0, C0 = number("K0", K0, "nonnegative"), number("C0", C0, "nonnegative")
     alpha = number("alpha", alpha, "nonnegative")
     judged_by = _criterion(criterion, alpha, number("V", V, "positive"), number("A", A, "positive"))
@@ -85,8 +86,7 @@ def read_system(
     _assume_2("K0i ≤ K0 + Ki", K0i, K0 + Ki)
     _assume_2("Ci ≤ C0i", Ci, C0i)
     _assume_2("C0i ≤ Ci + exp(−alpha·Ki)·C0", C0i, Ci + np.exp(-alpha * Ki) * C0)
-    law, parts = as_lifetime(lifetime), part_names(lists)
-    return System(law, lam, K0, Ki, K0i, C0, Ci, C0i, alpha, judged_by, parts)
+    return System(as_lifetime(lifetime), lam, K0, Ki, K0i, C0, Ci, C0i, alpha, judged_by, parts)
 
 
 def require_an_optimum(system: System) -> None:

@@ -33,22 +33,23 @@ Spelling = Callable[[Expr], Expr]
 def closed(expr: Expr) -> Expr:
     """With N for the paper's n[M + 1]. A sum that reaches it gives up its last term."""
 
-    def reaches_the_end(node: Basic) -> bool:
-        if not isinstance(node, Sum):
-            return False
-        index, _, last = node.limits[-1]
-        return last == M and node.function.has(n[index + 1])
-
-    def split(total: Sum) -> Expr:
-        ((index, first, _),) = total.limits
-        return Sum(total.function, (index, first, M - 1)) + at_last(total.function, index)
-
-    expr = expr.replace(reaches_the_end, split).xreplace({n[M + 1]: N})
-    if i in expr.free_symbols and expr.has(n[i + 1]):
+    sums = (total for total in expr.atoms(Sum) if total.limits[-1][2] == M)
+    splits = {
+        total: _split(total) for total in sums if total.function.has(n[total.variables[-1] + 1])
+    }
+    expr = expr.xreplace(splits | {n[M + 1]: N})
+    if not splits and expr.has(n[i + 1]) and i in expr.free_symbols:
         return Piecewise((expr, i < M), (at_last(expr, i), True))
     return expr
 
 
+@cache
+def _split(total: Sum) -> Expr:
+    ((index, first, _),) = total.limits
+    return Sum(total.function, (index, first, M - 1)) + at_last(total.function, index)
+
+
+@cache
 def at_last(term: Expr, index: Expr) -> Expr:
     """The term for the last segment, with its own sums over the letters that μ and D use there."""
     back = dict(zip(INDEXES[2:], INDEXES[1:], strict=False)) if index == j else {}

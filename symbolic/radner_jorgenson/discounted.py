@@ -1,8 +1,9 @@
 """The discounted value of any (nᵢ, N) policy, which the paper does not give."""
 
+from functools import cache
 from typing import Any
 
-from sympy import Expr, Sum, Symbol, cancel, exp, oo, symbols
+from sympy import Expr, Integral, Sum, Symbol, cancel, exp, oo, symbols
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula
@@ -26,17 +27,20 @@ def _lost(action: Expr) -> Expr:
     return 1 - action.diff(afterwards)
 
 
+@cache
 def _thinned(part: Expr) -> Expr:
     """Discounting a repair is as if only this share of the failures let the process go on."""
     return lam[part] * (1 - _lost(alone(part, afterwards)))
 
 
+@cache
 def _delay() -> Expr:
     return Sum(lam[_PART] * _lost(alone(_PART, afterwards)), (_PART, 1, M))
 
 
+@cache
 def _spelled(expr: Expr) -> Expr:
-    return spelled(expr.xreplace({sigma: _delay()}), _thinned)
+    return spelled(expr, _thinned, {sigma: _delay()})
 
 
 @derivation
@@ -58,9 +62,9 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
     if is_exponential(law):
         early = over_segment(d, "Good time before n₁", law.survival(x) * discounting, 0)
         late = over_segment(d, "And in a later segment", law.survival(x) * weight, j)
-        good = early + Sum(late, (j, 1, M))
+        good, outer = early + Sum(late, (j, 1, M)), early.args
     else:
-        good = accumulated_reliability(d, law, alpha + sigma, _thinned)
+        good, outer = accumulated_reliability(d, law, alpha + sigma, _thinned), ()
 
     def per_cycle(solo: Expr, joint: Expr, last: Expr) -> Expr:
         before, since = first + Sum(later, (j, 1, i - 1)), Sum(later, (j, i, M))
@@ -77,9 +81,10 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
     value = d.solve("After a cycle the process starts afresh", renewal, W, (-oo, oo), cancel)
     total = value.xreplace({S: good, C: cost, B: lost})
     lemmas = []
-    if is_exponential(law):
+    # Another law's closed form may cancel, and is left to the compiler's error bound.
+    if is_exponential(law) or all(term.has(Integral) for term in good.args):
         # Outer differences first, since they hold σ and so the last of these.
-        shares = [*map(_spelled, (*early.args, *first.args)), *map(_lost, actions)]
+        shares = [*map(_spelled, (*outer, *first.args)), *map(_lost, actions)]
         lemmas = without_overflow(d, terms_with_d(total), _spelled)
         lemmas += small_differences(d, [*shares, *_delay().function.args])
     return conclude(

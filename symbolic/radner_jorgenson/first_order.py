@@ -12,6 +12,7 @@ from sympy import (
     Expr,
     Function,
     Indexed,
+    Piecewise,
     Sum,
     Symbol,
     cancel,
@@ -127,7 +128,10 @@ def planned_age(lifetime: Any = None) -> Formula:
     d = Derivation(PAPER.at("beyond the paper, from (25)"), given=[r < 1])
     law = law_of_part_0(d, lifetime, reserved=(r, N))
     d.cite("By (1) the reliability falls, so it passes r once", equal(R(N), r))
-    age = d.solve("Invert it", equal(r, law.survival(x)), x, (0, law.upper), name=N)
+    falling = law.survival(x)
+    if isinstance(falling, Piecewise):  # it is 1 until failures can begin
+        falling = falling.args[-1].expr
+    age = d.solve("Invert it", equal(r, falling), x, (0, law.upper), name=N)
     return d.result(N, age, (r,))
 
 

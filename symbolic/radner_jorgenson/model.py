@@ -45,10 +45,10 @@ def own_rate(part: Expr) -> Expr:
     return lam[part]
 
 
-def spelled(expr: Expr, rate: Rates = own_rate) -> Expr:
-    """With the sums that μ, D and H stand for."""
+def spelled(expr: Expr, rate: Rates = own_rate, also: dict[Expr, Expr] | None = None) -> Expr:
+    """With the sums that μ, D and H stand for, and those that ``also`` names."""
     names = [entry for entry in expr.atoms(Indexed) if entry.base in (mu, D, H)]
-    return expr.xreplace({name: _meaning(name, rate) for name in names})
+    return expr.xreplace({name: _meaning(name, rate) for name in names} | (also or {}))
 
 
 @cache

@@ -2,7 +2,19 @@
 
 from typing import Any
 
-from sympy import Derivative, Expr, Integral, Min, Sum, Symbol, exp, factor_terms, oo
+from sympy import (
+    Derivative,
+    Expr,
+    Function,
+    Integral,
+    Min,
+    Sum,
+    Symbol,
+    exp,
+    factor_terms,
+    oo,
+    symbols,
+)
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula
@@ -18,6 +30,7 @@ from .paper import INDEXES, PAPER, M, N, i, lam, lam0, n, x
 from .writing_out import compared, for_parts
 
 T = Symbol("T")
+_ENDS = symbols("x1 x2", positive=True)
 
 
 @derivation
@@ -68,7 +81,7 @@ def law_of_part_0(d: Derivation, lifetime: Any, reserved: tuple[Any, ...]) -> La
     """The caller's law, or the paper's exponential one."""
     if lifetime is None:
         return exponential(lam0)
-    return d.lifetime(lifetime, reserved=(*reserved, *INDEXES, M, x))
+    return d.lifetime(lifetime, reserved=(*reserved, *INDEXES, M, x, *_ENDS))
 
 
 def is_exponential(law: Law) -> bool:
@@ -84,13 +97,18 @@ def accumulated_reliability(
     d: Derivation, law: Law, discount: Expr = 0, rate: Rates = own_rate
 ) -> Expr:
     """∫ R(x) P(X > x) dx from 0 to N, in closed form where SymPy finds one."""
-    start, end = (Symbol(name, positive=True) for name in ("x_1", "x_2"))
+    start, end = _ENDS
     good = law.survival(x) * exp(-discount * x)
     d.cite("Hazard of X accumulated up to nᵢ", equal(H[i], spelled(H[i], rate)))
-    first = d.evaluate("Good time before any part can end the cycle", Integral(good, (x, 0, end)))
+    first = d.evaluate(
+        "Good time up to an age x₂, before any part can end the cycle",
+        Integral(good, (x, 0, end)),
+        Function("T0")(end),
+    )
     later = d.evaluate(
-        "Good time in segment i, from x₁ to x₂, given that the cycle reaches it",
+        "Good time from x₁ to x₂ in segment i, given that the cycle reaches x₁",
         Integral(good * exp(-mu[i] * (x - start)), (x, start, end)),
+        Function("Ti")(start, end),
     )
     low, high, lowest = (Min(age, law.upper) for age in (n[i], n[i + 1], n[1]))
     later = later.xreplace({start: low, end: high})

@@ -35,14 +35,14 @@ def for_parts(formula: Formula, count: Any) -> Formula:
     """The formula for the caller's M: as it is for a symbol, and written out for a number."""
     if isinstance(count, Symbol):
         return _with_count_named(formula, count)
-    if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
+    if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1:
         raise DerivationError(f"M must be a symbol or a whole number of at least 1, not {count!r}")
+    count = int(count)
     if count > MOST_PARTS:
         raise DerivationError(
             f"M is {count}, past the limit of {MOST_PARTS} for a formula that is written out; "
             "without M you get the sums, which hold for any number of parts"
         )
-    count = int(count)
     parameters = [
         entry
         for p in formula.parameters
