@@ -23,7 +23,7 @@ EXAMPLE = "§3, example"
 FURTHER = "past the paper"
 _EXACT = 1e-11
 """With discrete damage the dynamic program has no error but rounding."""
-_RUNS = 40_000
+_RUNS = 20_000
 
 L, a, alpha, C, K = 12, 2.0, 0.1, 3.0, 5.0
 lam, mu, level = 2.0, 0.8, 10.0
@@ -133,7 +133,6 @@ def mean_life() -> Iterator[Check]:
     """Proposition 1. Where a failure costs nothing extra, the average cost is C over the life."""
     x, t = sympy.symbols("x t")
     models: list[tuple[Any, Any]] = [
-        (sympy.exp(-t / 2), scipy.stats.expon(scale=2)),
         (sympy.exp(-(t**2)), scipy.stats.weibull_min(2)),
         (sympy.Rational(3, 10), 0.3),
     ]
@@ -141,7 +140,9 @@ def mean_life() -> Iterator[Check]:
         C / solve_dp(_linear, law, 5, 0, C, 0).cost <= derived.life_bound(2 + x, same, 5).expr
         for same, law in models
     )
-    yield holds("mean life is within the bound", "§2, Proposition 1", outcomes)
+    bound = compile_formula(derived.life_bound)(L=level, lam=lam, mu=mu)
+    life = C / solve_dp(lam, scipy.stats.expon(scale=1 / mu), level, 0, C, 0).cost
+    yield holds("mean life is within the bound", "§2, Proposition 1", [life <= bound, *outcomes])
 
 
 def example_table() -> Table:

@@ -52,7 +52,9 @@ def solve_dp(
     chain, keep, outcome, end = _survey(model, prices)
     law = model.damage
     if isinstance(law, Atoms):
-        threshold, threshold_error = _first_replaced(model, law, chain, keep, outcome), 0.0
+        never = keep.all() and end == model.level
+        threshold = end if never else _first_replaced(model, law, chain, keep, outcome)
+        threshold_error = 0.0
         running = outcome.running
         running_error = (2 * TIE + 1e-15 * chain.damages.size) * running
     else:
@@ -94,7 +96,7 @@ def _survey(model: Shocks, prices: Prices) -> tuple[Chain, Mask, Outcome, float]
 
 
 def _first_replaced(model: Shocks, law: Atoms, chain: Chain, keep: Mask, outcome: Outcome) -> float:
-    if keep.all():
+    if keep.all():  # the limit is past the chain, where cycles all but never get
         limit = last_shock_limit(model, chain.prices, outcome.running)
         if limit == model.level:
             return limit

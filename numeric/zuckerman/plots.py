@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 import scipy
 
+from symrenew.symbolic.zuckerman import gain_rate
+
+from ..compiling.function import compile_formula
 from ..core.inputs import whole
 from ..core.plotting import BLUE, GREEN, RED, axes
 from .dp import solve_dp
@@ -78,7 +81,11 @@ def cost_of_exponential_damage(ax: Any = None) -> Any:
 
 def gain_from_keeping(ax: Any = None) -> Any:
     """J(x) for the same exponential damage. The optimal limit is where it changes sign."""
-    return _exponential_case().plot_gain(ax)
+    ax, policy = axes(ax, "", ""), _exponential_case()
+    damages = np.linspace(0, 10, 300, endpoint=False)
+    gains = compile_formula(gain_rate)(damages, policy.cost, *policy.prices, L=10, lam=2, mu=0.8)
+    ax.plot(damages, gains, label="closed form")
+    return policy.plot_gain(ax)
 
 
 def sample_paths(ax: Any = None) -> Any:

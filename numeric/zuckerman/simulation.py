@@ -70,7 +70,9 @@ def simulate(
 def read_rule(policy: Any, model: Shocks) -> Rule:
     if callable(policy):
         return partial(_own_rule, policy)
-    limit = policy.threshold if isinstance(policy, ControlLimit) else policy
+    limit = policy
+    if isinstance(policy, ControlLimit):
+        limit = np.inf if policy.runs_to_failure else policy.threshold
     limit = number("policy, as a control limit,", limit, "positive", infinite=True)
     reached = limit * REACHED if isinstance(model.damage, Atoms) else limit
     return lambda damages: damages >= reached

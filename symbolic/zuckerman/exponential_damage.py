@@ -37,27 +37,14 @@ xi_star = Symbol("xi_star")
 def exponential_cost() -> Formula:
     """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate."""
     d = Derivation(SOURCE, given=[limit <= level])
-    gap, law = gap_discount(d)(lam), exponential(mu)
-    passed = renewal_solution(
-        d,
-        "Discount factor of passing a limit that is u away, by v or more: consider the next shock",
-        gap,
-        law,
-        Lambda(u, gap * law.survival(u + v)),
-        Function("f")(u),
-    )
-    ends = _merged(passed.subs({u: limit, v: 0}))
-    d.cite("A cycle ends once ξ is passed", equal(phi, ends))
-    share = _merged(passed.subs({u: limit, v: level - limit}) / ends)
-    d.cite("The share of that which passes L too, and fails", equal(p, share))
-    cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
-    decay = log1p(alpha / lam) - (ends / gap).exp
+    cost, meanings = _cost(d)
+    decay = log1p(alpha / lam) - _exponent(meanings[phi])
     return d.result(
         Function("U")(limit),
-        cost.subs({phi: ends, p: share}),
+        cost.subs(meanings),
         (limit, level, lam, mu, alpha, C, K),
-        stable=factor(cost * (1 - phi) / phi).subs(p, share) * odds(decay),
-        where={phi: ends, p: share},
+        stable=factor(cost * (1 - phi) / phi).subs(p, meanings[p]) * odds(decay),
+        where=meanings,
     )
 
 
@@ -80,8 +67,7 @@ def exponential_average_cost() -> Formula:
 def exponential_limit() -> Formula:
     """The best control limit for exponential damage. It is L where running to failure is best."""
     d = Derivation(SOURCE)
-    risk = _risk(d)
-    share = dict(exponential_cost().where)[p]
+    risk, share = _risk(d)
     rest = (risk / share).replace(lambda e: e.is_Add and e.has(exp), _with_expm1)
     residual = share.exp + log(rest / (alpha * C))
     plain = spelled_out(residual)
@@ -101,17 +87,35 @@ def exponential_limit() -> Formula:
 def exponential_average_limit() -> Formula:
     """The best control limit for exponential damage, by the long-run average cost."""
     d = Derivation(SOURCE)
-    risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d), alpha))
+    risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d)[0], alpha))
     d.prove("That rises with ξ", less(0, Derivative(risk, limit)), given=[K > 0])
     root = d.solve("The cost is least where it reaches C", equal(risk, C), limit)
     best = Piecewise((root, C < risk.subs(limit, level)), (level, True))
     return d.result(xi_star, best, (level, mu, C, K))
 
 
-def _risk(d: Derivation) -> Expr:
-    """What the optimal limit makes equal to αC."""
-    meanings = dict(exponential_cost().where)
-    cost = restarted(d, "The cost of a limit", phi * (1 - p), phi * p)
+def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
+    """U(ξ) in terms of φ and p, and what those are."""
+    gap, law = gap_discount(d)(lam), exponential(mu)
+    passed = renewal_solution(
+        d,
+        "Discount factor of passing a limit that is u away by v or more, given the next shock",
+        gap,
+        law,
+        Lambda(u, gap * law.survival(u + v)),
+        Function("f")(u),
+    )
+    ends = _merged(passed.subs({u: limit, v: 0}))
+    d.cite("A cycle ends once ξ is passed", equal(phi, ends))
+    share = _merged(passed.subs({u: limit, v: level - limit}) / ends)
+    d.cite("The share of that which passes L too, and fails", equal(p, share))
+    cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
+    return cost, {phi: ends, p: share}
+
+
+def _risk(d: Derivation) -> tuple[Expr, Expr]:
+    """What the optimal limit makes equal to αC, and p."""
+    cost, meanings = _cost(d)
     growth = {
         name: d.evaluate(f"The relative slope of {letter}", Derivative(log(meanings[name]), limit))
         for name, letter in ((phi, "φ"), (p, "p"))
@@ -123,12 +127,17 @@ def _risk(d: Derivation) -> Expr:
         equal(slope, growth[phi] * phi / (alpha * (1 - phi)) * gain),
     )
     risk = d.rewrite("So it falls until this reaches αC", alpha * C - (1 - phi) * gain, factor)
-    return _factored(risk.subs(meanings))
+    return _factored(risk.subs(meanings)), meanings[p]
+
+
+def _exponent(product: Expr) -> Expr:
+    (growth,) = product.atoms(exp)
+    return growth.exp
 
 
 def _merged(expr: Expr) -> Expr:
     """One exponential, with its exponent and its weight factored."""
-    weight, growth = powsimp(factor(expr)).as_independent(exp, as_Add=False)
+    weight, growth = powsimp(expr).as_independent(exp, as_Add=False)
     return weight * growth.replace(exp, lambda power: exp(factor(power)))
 
 

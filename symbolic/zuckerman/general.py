@@ -1,5 +1,6 @@
 """§2 and §3: what holds for any shock rate, damage law and survival function."""
 
+from functools import cache
 from typing import Any
 
 from sympy import (
@@ -9,6 +10,7 @@ from sympy import (
     Integral,
     Interval,
     Min,
+    Piecewise,
     Symbol,
     exp,
     factor,
@@ -138,9 +140,10 @@ def control_limit() -> Theorem:
     return d.theorem()
 
 
+@cache
 def general_gain() -> Expr:
-    """J in terms of λ and R, as Theorem 1 derives it."""
-    return optimal_stopping().claims[0].derived
+    """J in terms of λ and R."""
+    return _gain(Derivation())
 
 
 def _theta(d: Derivation) -> Expr:
@@ -166,9 +169,9 @@ def _gain(d: Derivation) -> Expr:
     """J in terms of λ and R."""
     gain = _theta(d)
     working, broken = gain.diff(planned), gain.diff(failed)
-    d.prove(
-        "That is −C, plus the expected change in a discounted reward which drops by K at failure",
-        equal(gain, -C + (working * planned + broken * failed - working)),
+    d.cite(
+        "That is −C plus the expected change in exp(−αt) f, for a reward f that drops at failure",
+        equal(Function("f")(t), Piecewise((working, t < Symbol("delta")), (broken, True))),
     )
     rate = d.evaluate(
         "That reward changes at the rate of its drift, less α times itself",

@@ -57,6 +57,12 @@ def test_the_mean_life_is_within_its_bound_for_each_law(name):
     assert life < bound < 4 * life
 
 
+def test_the_dp_takes_the_same_sympy_variable():
+    symbolic, law = LAWS["erlang"]
+    costs = [zuckerman.solve_dp(2, damage, 9, 0.1, 3, 12).cost for damage in (symbolic, law)]
+    assert costs[0] == pytest.approx(costs[1])
+
+
 def test_the_bound_uses_the_exact_renewal_function_for_exponential_damage():
     formula = derived.life_bound(survival=sp.exp(-x))
     expected = (1 + 3 * 2 + 1 / (1 - math.exp(-2))) / 5

@@ -42,6 +42,14 @@ def test_a_limit_and_a_function_are_the_same_rule():
     assert_near(simulate(math.inf, *model), zuckerman.exponential_cost(10, 10, 2, 0.8, *PRICES))
 
 
+def test_running_to_failure_keeps_a_system_at_its_last_safe_damage():
+    model = (2, 1, lambda z: z <= 2, 0.1, 3, 0)
+    policy = zuckerman.solve_dp(*model)
+    assert policy.runs_to_failure
+    assert not policy.replaces(2)
+    assert_near(simulate(policy, *model), policy.cost)
+
+
 def test_replacing_by_age_a_system_that_any_shock_breaks():
     planned = math.exp(-2.1 * 0.5)
     failed = 2 / 2.1 * (1 - planned)
