@@ -26,7 +26,10 @@ def paper_text(done: Reproduction, width: int | None) -> str:
     brief = width is not None and width < _ROOM_FOR_ALL_COLUMNS
     heading = textwrap.fill(citation(done.paper), width or 100)
     tables = [derivations(done), check_table(done.checks, brief=brief), *done.tables]
-    remarks = [f"Erratum ({e.kind}), {e.source.place}: {e.correct}" for e in done.errata]
+    remarks = [
+        f"Erratum ({e.kind}), {e.source.place}. Printed: {e.printed} Right: {e.correct}"
+        for e in done.errata
+    ]
     remarks += [f"FAILED: {failure}" for failure in done.failures]
     wrapped = (textwrap.fill(remark, width or 100, subsequent_indent="  ") for remark in remarks)
     rule = "=" * max(map(len, heading.splitlines()))
@@ -39,7 +42,7 @@ def derivations(done: Reproduction) -> Table:
     rows = []
     for result in done.derived:
         printed = ", ".join(dict.fromkeys(words[claim_verdict(claim)] for claim in result.claims))
-        rows.append([result.id, result.source.place, str(result.standing), printed])
+        rows.append([result.id, result.source.place, result.standing_in_words, printed])
     return Table("", ["derivation", "source", "standing", "printed form"], rows)
 
 
@@ -61,8 +64,10 @@ def coverage(paper: str) -> Table:
     rows = []
     for row in catalogue.paper(paper).COVERAGE:
         ids = [f"{paper}.{name}" for name in row.by]
-        standings = [str(derivable[id]().standing) if id in derivable else "numeric" for id in ids]
-        rows.append([row.place, row.result, ", ".join(dict.fromkeys(standings)), ", ".join(row.by)])
+        standings = [
+            derivable[id]().standing_in_words if id in derivable else "numeric" for id in ids
+        ]
+        rows.append([row.place, row.result, "; ".join(dict.fromkeys(standings)), ", ".join(row.by)])
     return Table("", ["place", "result", "standing", "by"], rows)
 
 

@@ -151,6 +151,14 @@ class Derived:
         weakest_first = (Standing.CHECKED, Standing.PROVED)
         return next((s for s in weakest_first if s in standings), Standing.CITED)
 
+    @property
+    def standing_in_words(self) -> str:
+        """The standing, with how much of the argument is taken on trust."""
+        cited = sum(step.standing is Standing.CITED for step in self.steps)
+        if self.standing is not Standing.CITED and cited:
+            return f"{self.standing}, given {cited} cited step" + "s" * (cited > 1)
+        return str(self.standing)
+
     def latex(
         self,
         steps: bool = False,

@@ -155,7 +155,7 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
     if finite := shown(finite_if):
         lines.append(f"Infinite unless {markup.inline(finite)}.")
     source = f"{derived.source}; " if str(derived.source) else ""
-    return [*lines, markup.aside(f"{source}{derived.standing}")]
+    return [*lines, markup.aside(f"{source}{derived.standing_in_words}")]
 
 
 def _numbered(steps: Iterable[Step], markup: _Markup, where: Iterable[Any]) -> list[str]:

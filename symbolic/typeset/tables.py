@@ -3,6 +3,7 @@
 import html
 import math
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -36,7 +37,7 @@ class Table:
             wrapped = [textwrap.wrap(cell, size) for cell, size in zip(row, sizes, strict=True)]
             for k in range(max(map(len, wrapped))):
                 cells = [
-                    (cell[k] if k < len(cell) else "").rjust(size if numeric else 0).ljust(size)
+                    _padded(cell[k] if k < len(cell) else "", size, numeric)
                     for cell, size, numeric in zip(wrapped, sizes, self._numeric(), strict=True)
                 ]
                 lines.append("  ".join(cells).rstrip())
@@ -124,3 +125,9 @@ class Table:
                 break
             sizes[max(wrappable, key=sizes.__getitem__)] -= 1
         return sizes
+
+
+def _padded(text: str, size: int, right: bool) -> str:
+    """A combining mark, as in t̄, takes no room."""
+    size += sum(bool(unicodedata.combining(character)) for character in text)
+    return text.rjust(size) if right else text.ljust(size)
