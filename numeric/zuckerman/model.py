@@ -107,6 +107,8 @@ def _scanned(survival: Callable[[Any], Any], scan: Array) -> tuple[Array, float,
         return scan, np.inf, np.inf
     first = int(np.argmin(chances > 0))
     safe, fatal = border(lambda z: _chances(survival, z) == 0, scan[first - 1], scan[first])
+    if safe == 0:
+        raise DomainError("survival is 0 at any damage above 0: give a positive failure level")
     if _chances(survival, np.array([safe]))[0] < _FADED:
         return scan, fatal, np.inf
     return scan[:first], fatal, fatal

@@ -196,6 +196,7 @@ def test_a_limit_that_is_all_but_never_reached_is_still_found():
         ({"survival": lambda z: math.nan}, "between 0 and 1"),
         ({"survival": lambda z: 1}, "never fails"),
         ({"survival": 0}, "positive"),
+        ({"survival": lambda z: z == 0}, "any damage above 0"),
         ({"damage": -1}, "damage must be positive"),
         ({"damage": stats.norm(3)}, "below zero"),
         ({"damage": stats.poisson(2, loc=-1)}, "below zero"),
