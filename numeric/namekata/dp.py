@@ -9,8 +9,9 @@ With unlimited units the same V stands on both sides. No form of the policy is a
 
 V is taken as piecewise linear and integrated by FFT, with an error of second order in the cell.
 The cells are halved until three grids in a row take the same actions, and the error estimate,
-twice the last change or half the one before if that is more, meets the tolerance. That covers the
-true error whenever halving the cells at least halves it. It is an estimate, not a proof.
+three times the last change or the one before if that is more, meets the tolerance. That covers the
+true error whenever halving the cells at least halves it. A threshold adds a bound on the error of
+interpolating within its cell. The outcome is an estimate, not a proof.
 """
 
 import math
@@ -110,7 +111,7 @@ def _solved(grid: Grid, costs: Costs, n: float, rtol: float) -> _Solution:
 
 def _estimate(earlier_change: Any, last_change: Any) -> Any:
     """The earlier change guards against a last one that is small by chance."""
-    return np.maximum(2 * np.abs(last_change), np.abs(earlier_change) / 2)
+    return np.maximum(3 * np.abs(last_change), np.abs(earlier_change))
 
 
 def _threshold_errors(
@@ -122,7 +123,8 @@ def _threshold_errors(
         if not coarse.actions == middle.actions == fine.actions:
             return [], math.inf
         errors = _estimate(middle.times - coarse.times, fine.times - middle.times)
-        errors += ROUNDING * fine.slack + 1e-14 * fine.times
+        # Errors of integration and of interpolation can cancel alike on all three grids.
+        errors += 2 * fine.bend + ROUNDING * fine.slack + 1e-14 * fine.times
         tied = ties_count & (rtol * fine.times < errors) & (errors <= 4 * fine.slack)
         absolute.append(errors + tied * fine.slack)
         relative = float(np.max(~tied * errors / fine.times, initial=relative))

@@ -19,6 +19,8 @@ class Switches:
     actions: tuple[int, ...]
     slack: Array
     """For each switch, the length of the stretch around it on which the two actions tie."""
+    bend: Array
+    """For each switch, how far the curvature within one cell may have moved it."""
 
 
 def switches(times: Array, table: Array, price: float, shortest: float) -> Switches:
@@ -26,7 +28,7 @@ def switches(times: Array, table: Array, price: float, shortest: float) -> Switc
     best = table.min(axis=0)
     tie = TIE * price + _TIE_IN_VALUE * best
     beaten = table > best + tie
-    found: list[tuple[float, float, int]] = [(0.0, 0.0, 0)]
+    found: list[tuple[float, float, int, float]] = [(0.0, 0.0, 0, 0.0)]
     node = 0
     while beaten[current := found[-1][2], node:].any():
         node += int(beaten[current, node:].argmax())
@@ -34,12 +36,13 @@ def switches(times: Array, table: Array, price: float, shortest: float) -> Switc
         rivals = np.flatnonzero(gaps[:, node] > tie[node] / 2)
         time, rival = min((_crossing(times, gaps[j]), int(j)) for j in rivals)
         early, late = (_crossing(times, gaps[rival] + s * tie[: node + 1] / 2) for s in (1, -1))
+        bend = _bend(times, gaps[rival], time)
         if time <= found[-1][0] * (1 + shortest):
             time = found.pop()[0]
         if rival != found[-1][2]:
-            found.append((time, late - early, rival))
-    places, slack, actions = zip(*found, strict=True)
-    return Switches(np.array(places[1:]), actions, np.array(slack[1:]))
+            found.append((time, late - early, rival, bend))
+    places, slack, actions, bends = zip(*found, strict=True)
+    return Switches(np.array(places[1:]), actions, np.array(slack[1:]), np.array(bends[1:]))
 
 
 def _crossing(times: Array, gap: Array) -> float:
@@ -49,3 +52,14 @@ def _crossing(times: Array, gap: Array) -> float:
         return 0.0
     k = gap.size - 1 - int(behind.argmax())
     return float(times[k] + (times[k + 1] - times[k]) * gap[k] / (gap[k] - gap[k + 1]))
+
+
+def _bend(times: Array, gap: Array, crossing: float) -> float:
+    """The bound h²|gap″|/(8 gap′) on the error of a crossing found by linear interpolation."""
+    end = min(int(np.searchsorted(times, crossing, side="right")) + 1, gap.size)
+    if end < 3:
+        return 0.0
+    widths = np.diff(times[end - 3 : end])
+    before, across = np.diff(gap[end - 3 : end]) / widths
+    change = abs(across - before) * widths[1] / (4 * widths.sum())
+    return float(widths[1] * (change / across if change < across else 1))

@@ -32,7 +32,7 @@ def regions_two_on_hand(ax: Any = None) -> Any:
     _fill(ax, L, 0, one_first, left, 3, "2: leave, two, one")
     _fill(ax, L, 0, two_pay, L >= 0.5, 4, "3: leave, two")
     return _finished(
-        ax, {"1": (0.15, 0.55), "1′": (0.405, 0.215), "2": (0.42, 0.04), "3": (0.8, 0.15)}
+        ax, {"1": (0.15, 0.55), "1′": (0.405, 0.215), "2": (0.46, 0.15), "3": (0.8, 0.15)}
     )
 
 

@@ -81,7 +81,7 @@ def v_n(lifetime: Any = None) -> Formula:
     )
     _induction(d)
     limit = _best_mix(n, single, pair)
-    return d.result(v(n), limit, (n, *COSTS), where={e1: single, e2: pair})
+    return d.result(v(n), limit, (n, *COSTS), where={e1: single})
 
 
 def _net_costs(d: Derivation, law: Law) -> list[Expr]:

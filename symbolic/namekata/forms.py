@@ -50,9 +50,10 @@ def by_time_left(short: Expr, long: Expr) -> Expr:
     return Piecewise((short, lam * x < 1), (long, True))
 
 
-def same_logarithm(d: Derivation, threshold: Formula) -> Eq:
-    """The lemma that turns a threshold's compiled form into its readable one."""
+def same_logarithm(d: Derivation, threshold: Formula) -> list[Eq]:
+    """The lemma, if one is needed, that turns a threshold's compiled form into its readable one."""
     assert threshold.stable is not None
     (safe,), (plain,) = threshold.stable.atoms(log1p), threshold.expr.atoms(log)
     reason = "The threshold's two forms take the same logarithm"
-    return d.prove(reason, equal(safe.args[0], plain.args[0] - 1))
+    sides = safe.args[0], plain.args[0] - 1
+    return [] if sides[0] == sides[1] else [d.prove(reason, equal(*sides))]

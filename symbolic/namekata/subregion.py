@@ -37,7 +37,12 @@ def x_peak() -> Formula:
     slope = _one_peak(d, exponential_gap(d))
     name, first = Symbol("x_hat"), x1_star().expr
     peak = d.solve(
-        "At the peak the slope is zero", equal(slope, 0), x, (x1, 1 / lam + x1), name=name
+        "At the peak the slope is zero",
+        equal(slope, 0),
+        x,
+        (x1, 1 / lam + x1),
+        form=lambda root: x1 + (root - x1).factor(),
+        name=name,
     )
     return d.result(name, peak.subs(x1, first), EXPONENTIAL, where={x1: first})
 
@@ -52,12 +57,14 @@ def K_bar() -> Formula:
     d.prove("With p = F at the peak, x − x₁* = p/λ", equal(slope.xreplace(at_peak), 0), [p < 1])
     height = d.evaluate("The height of the peak", gap.xreplace(at_peak))
     touching = d.solve("On the border the peak touches zero", equal(height, 0), p)
-    alive = exp(-lam * at_peak[x1]).expand().subs(p, touching)
+    alive = exp(-lam * at_peak[x1]).subs(p, touching)
     name = Symbol("K_bar")
-    border = C * (1 - alive) / lam - L
-    d.prove(
-        "That fixes x₁*, and so K. A lower K lowers x₁* and p, and raises the peak",
-        equal(exp(-lam * x1_star().expr).subs(K, border), alive),
+    border = d.solve(
+        "That fixes exp(−λx₁*), and so K. A lower K lowers x₁* and p, and raises the peak",
+        equal(exp(-lam * x1_star().expr), alive),
+        K,
+        form=lambda root: C * (1 - alive) / lam - L,
+        name=name,
     )
     # The result is a value of K, and so free of the conditions on K above.
     return _without_k(
@@ -75,10 +82,10 @@ def x12_star() -> Formula:
     gap = _positive_in_the_middle(d)
     d.assume(L + 2 * K < 3 * C / (2 * lam), PEAK_IS_POSITIVE)
     d.finite_if(2 * lam * L < C)
-    tails = lam * K / C + (lam * x1 - PRICE_SHARE) + 2 * sinh_tail(lam * MIDDLE)
+    tails = lam * x1 - s**2 / 2 + 2 * sinh_tail(lam * MIDDLE)
     d.prove(
-        "At twice that time h is negative, as λx₁* > λ(K + L)/C and sinh y > y",
-        equal(gap.subs(x, 2 * MIDDLE).subs(AT_S), -C * (1 - s) ** 2 * tails.subs(AT_S) / lam),
+        "At twice that time h is negative, as λx₁* > λL/C = s²/2 and sinh y > y",
+        equal(gap.subs(x, 2 * MIDDLE).subs(AT_S), -C * (1 - s) ** 2 * tails / lam),
         given=[s < 1],
     )
     middle, safe_middle = MIDDLE.subs(s, S_VALUE), -log1p(-S_VALUE) / lam

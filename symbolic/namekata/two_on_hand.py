@@ -3,7 +3,21 @@
 import dataclasses
 from typing import Any
 
-from sympy import Add, Derivative, Expr, Function, Integral, Max, Min, Piecewise, S, Symbol, exp, oo
+from sympy import (
+    Add,
+    Derivative,
+    Expr,
+    Function,
+    Integral,
+    Max,
+    Min,
+    Piecewise,
+    S,
+    Symbol,
+    exp,
+    oo,
+    symbols,
+)
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula, Theorem
@@ -58,7 +72,9 @@ def V2() -> Formula:
     value = cheapest(one, two, two + gap.expr)
     d.cite("By (2.1), the cheapest of leaving, one unit and two", equal(name, value))
     safe = cheapest(safe_one, safe_two, safe_two + gap.stable)
-    return d.result(name, value, (x, *EXPONENTIAL), stable=safe, by=same, where=dict(gap.where))
+    costs = dict(zip(symbols("c1 c2 c11"), (one, two, two + gap.expr), strict=True))
+    where = {**dict(gap.where), **costs}
+    return d.result(name, value, (x, *EXPONENTIAL), stable=safe, by=same, where=where)
 
 
 @derivation

@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from sympy import Derivative, Expr, Function, Symbol, exp, factor, log
+from sympy import Derivative, Expr, Function, Symbol, collect, exp, factor, log
 
 from ..core.derivation import Derivation
 from ..core.formula import Formula
@@ -54,6 +54,10 @@ def x12_star_star() -> Formula:
     regret = _regret_of_two(d)
     d.assume(ONE_COMES_FIRST)
     d.finite_if(K < L)
+    first = d.use("The threshold is x₁*", x1_star())
+    found, decay = regret.expand().subs(x1, first), exp(-2 * lam * x)
+    form = factor(found.coeff(decay)) * decay + factor(found.subs(decay, 0))
+    regret = d.rewrite("So that is r₀, and the regret is", regret, form, by=[equal(x1, first)])
     d.prove("The regret falls, toward (K − L)/2", less(Derivative(regret, x), 0))
     switch = d.solve(
         "At the switch it is zero",
@@ -131,17 +135,11 @@ def _one_at_a_time(d: Derivation) -> Expr:
 
 
 def _regret_of_two(d: Derivation) -> Expr:
+    """Along that piece, with x₁* as a symbol."""
     regret = regret_of_other(d, 1)
     two = replace(2, EXPONENTIAL_LAW, NOTHING_LEFT) - LEAVE
     before = d.evaluate("While leaving is best, the regret of two units is", two)
-    moved = regret.subs({r0: before.subs(x, x1), u: x - x1})
-    found = moved.expand().subs(x1, x1_star().expr)
-    decay = exp(-2 * lam * x)
-    return d.rewrite(
-        "The threshold is x₁*, where that gives r₀",
-        moved.subs(x1, x1_star().expr),
-        factor(found.coeff(decay)) * decay + factor(found.subs(decay, 0)),
-    )
+    return regret.subs({r0: before.subs(x, x1), u: x - x1})
 
 
 def _two_at_a_time(d: Derivation) -> Expr:
@@ -173,25 +171,32 @@ def _last_piece(
     slope = with_expm1(slope)
     rising = height + slope * beyond + (final_slope - slope) / rate * exp_tail(-rate * beyond)
     plain, safe = ({f.lhs: getattr(f, form) for f in thresholds} for form in ("expr", "stable"))
-    lemmas = [same_logarithm(d, threshold) for threshold in thresholds]
+    lemmas = [lemma for threshold in thresholds for lemma in same_logarithm(d, threshold)]
     d.assume(x >= safe[start])
     expr, stable = value.xreplace(plain), rising.xreplace(safe)
     return d.result(V, expr, (x, *EXPONENTIAL), stable=stable, by=lemmas, where=plain)
 
 
 def _constant(index: int, value: Formula) -> Formula:
-    """α, read off the last piece of V after continuing that piece down to x = 0."""
+    """α, read off the last piece of V."""
     d = Derivation(value.source)
+    thresholds = dict(value.where)
     region = tuple(condition for condition in value.given if not condition.has(x))
     last = d.use("The value function", dataclasses.replace(value, given=region))
-    name, weight = Symbol(f"alpha{index}"), last.diff(x, 2) / (3 * lam) ** 2
+    for name, expr in thresholds.items():
+        (logarithm,) = expr.atoms(log)
+        last = last.xreplace({logarithm: name * logarithm / expr})
+    (decay,) = (call for call in last.atoms(exp) if call.has(x))
     if index % 2:
-        found = d.evaluate("V″(0)/(3λ)²", weight.subs(x, 0), name, form=lambda raw: raw)
+        reason = "The weight of exp(−3λx)"
+        found = factor(last.subs(decay, 1) - last.subs(decay, 0)) * decay.subs(x, 0)
     else:
-        constant = (last - weight).subs(x, 0)
-        found = d.evaluate("V(0) − V″(0)/(3λ)²", constant, name, form=lambda raw: raw)
-    d.compare(found, _PRINTED[index].xreplace(dict(value.where)))
-    return d.result(name, found, EXPONENTIAL, where=dict(value.where))
+        reason = "What is left without the terms in x"
+        found = collect(last.subs(decay, 0).subs(x, 0).expand(), list(thresholds), factor)
+    name = Symbol(f"alpha{index}")
+    found = d.evaluate(reason, found, name, form=lambda raw: raw).xreplace(thresholds)
+    d.compare(found, _PRINTED[index].xreplace(thresholds))
+    return d.result(name, found, EXPONENTIAL, where=thresholds)
 
 
 def _in_shares(ratio: Expr) -> Expr:
