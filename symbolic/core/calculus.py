@@ -1,6 +1,7 @@
 """Integration that is quick on lifetime laws, never hangs, and is differentiated back."""
 
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
 from sympy import (
@@ -84,7 +85,11 @@ def inverse_laplace(transform: Expr, s: Symbol, t: Symbol) -> Expr:
     if not (numerator.is_polynomial(s) and denominator.is_polynomial(s)):
         raise DerivationError(f"the transform {transform} is not rational in {s}")
     polynomial = Poly(denominator, s)
-    poles = attempt(lambda: roots(polynomial)) or {}
+    poles: dict[Expr, int] = {}
+    for part, order in polynomial.factor_list()[1]:
+        linear = {factor(-part.nth(0) / part.nth(1)): 1} if part.degree() == 1 else None
+        found = linear or attempt(partial(roots, part)) or {}
+        poles |= {pole: order * count for pole, count in found.items()}
     if sum(poles.values()) != polynomial.degree():
         raise DerivationError(f"the poles of {transform} have no closed form")
     total = S.Zero

@@ -22,7 +22,7 @@ from .calculus import carried_out
 from .domain import Domain
 from .errors import DerivationError, FalseStepError
 from .formula import Claim, Formula, Standing, Step, Theorem, parameter_name
-from .relations import equal, gap, less, replaced
+from .relations import as_sympy, equal, gap, less, replaced
 from .rewriting import tidy
 from .root import Root
 from .solving import closed_roots, lying_between, rising
@@ -72,9 +72,7 @@ class Derivation:
 
         The result is handed back in the caller's own symbols.
         """
-        if isinstance(expr, str):
-            raise DerivationError(f"expected a SymPy expression or a number, not the text {expr!r}")
-        expr = Tuple(expr)[0]
+        expr = as_sympy(expr)
         symbols = {s for s in expr.free_symbols if not isinstance(s, Dummy)}
         clashes = {s.name for s in symbols} & {s.name for s in reserved}
         if clashes:
@@ -99,7 +97,7 @@ class Derivation:
 
     def use(self, reason: str, formula: Formula, **values: Any) -> Expr:
         """An earlier result, at these values. Its conditions are added unless they follow."""
-        at = {formula.symbols[name]: Tuple(value)[0] for name, value in values.items()}
+        at = {formula.symbols[name]: as_sympy(value) for name, value in values.items()}
         signs = [c for c in formula.signs if c.lhs in at]
         for condition in (replaced(c, at) for c in (*signs, *formula.given, *formula.finite_if)):
             if not (isinstance(condition, Relational) and proof.proves(condition, self.domain)):
@@ -185,7 +183,7 @@ class Derivation:
         """
         if not isinstance(equation, Eq):
             raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
-        lower, upper = Tuple(*between)
+        lower, upper = map(as_sympy, between)
         residual = self._carried_out(gap(equation))
         if not residual.has(unknown):
             raise DerivationError(f"the equation of the step {reason!r} does not involve {unknown}")

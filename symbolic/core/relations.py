@@ -3,10 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from numbers import Number
 from typing import Any
 
-from sympy import Basic, Eq, Expr, Ge, Gt, Le, Lt
+from sympy import Basic, Eq, Expr, Ge, Gt, Le, Lt, sympify
 from sympy.core.relational import Relational
+
+from .errors import DerivationError
+
+
+def as_sympy(value: Any) -> Basic:
+    """A number or SymPy object as SymPy has it. Text is refused, since parsing it runs it."""
+    if not isinstance(value, Basic | Number):
+        raise DerivationError(f"expected a SymPy expression or a number, not {value!r}")
+    return sympify(value, strict=True)
 
 
 def equal(left: Any, right: Any) -> Eq:

@@ -6,6 +6,7 @@ from typing import Any
 import mpmath
 from sympy import Dummy, Expr, Float, Piecewise, S, Symbol, Tuple
 
+from .relations import as_sympy
 from .special import spelled_out
 
 _FIRST_DUMMY = 7_000_000_000
@@ -23,7 +24,7 @@ class Root(Expr):
     is_commutative = True
 
     def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any, start: Any = 0) -> Any:
-        residual, lower, upper, start = Tuple(residual, lower, upper, start)
+        residual, lower, upper, start = map(as_sympy, (residual, lower, upper, start))
         # One fixed dummy for each depth: equal roots compare equal, and nested ones cannot clash.
         depth = max((r.unknown.dummy_index + 1 for r in residual.atoms(Root)), default=_FIRST_DUMMY)
         bound = Dummy(unknown.name, dummy_index=depth, positive=True)

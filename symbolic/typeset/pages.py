@@ -13,7 +13,7 @@ from sympy import Basic, Expr, Indexed, S, Symbol, Tuple
 from sympy.core.relational import Relational
 
 from ..core.errors import unknown_name
-from ..core.relations import equal, replaced
+from ..core.relations import as_sympy, equal, replaced
 from .document import document
 from .lines import LINE, Layout
 from .notation import Notation, Plain, name_to_latex
@@ -218,7 +218,7 @@ def _numbers(derived: Derived, values: Mapping[str, Any]) -> dict[Symbol, Expr]:
         real = isinstance(value, Real) or (isinstance(value, Expr) and value.is_comparable)
         if not (real and math.isfinite(value) and isinstance(symbols[name], Symbol)):
             raise ValueError(f"{name} cannot be given the value {value!r}")
-        numbers[symbols[name]] = Tuple(value)[0]
+        numbers[symbols[name]] = as_sympy(value)
     for condition in derived.conditions:
         if condition.xreplace(numbers) is S.false:
             raise ValueError(f"these values break the condition {Plain().doprint(condition)}")

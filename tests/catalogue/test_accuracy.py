@@ -62,6 +62,16 @@ class Space:
         return rows
 
 
+def unrolled(expr):
+    """Sums written out from the outside in. SymPy's doit starts inside, and takes minutes."""
+    if isinstance(expr, sp.Sum | sp.Product):
+        *deeper, (index, first, last) = expr.limits
+        term = expr.func(expr.function, *deeper) if deeper else expr.function
+        terms = [unrolled(term.xreplace({index: sp.Integer(k)})) for k in range(first, last + 1)]
+        return (sp.Add if isinstance(expr, sp.Sum) else sp.Mul)(*terms)
+    return expr.func(*map(unrolled, expr.args)) if expr.has(sp.Sum, sp.Product) else expr
+
+
 def condition_number(reference, space, row, value):
     nudge, total = Fraction(1, 10**25), 0
     for k in np.flatnonzero(~space.whole):
@@ -106,7 +116,7 @@ def test_it_pickles_and_agrees_with_sympys_own_evaluation(id):
             numbers[symbol] = sp.Rational(float(value))
     expr = formula.expr.xreplace(numbers)
     if entries:
-        expr = expr.doit(integrals=False)
+        expr = unrolled(expr)
         expr = expr.xreplace(
             {e: entries[e.base.name, e.indices[0]] for e in expr.atoms(sp.Indexed)}
         )

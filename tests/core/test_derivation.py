@@ -245,3 +245,16 @@ def test_decimal_rates_do_not_become_polynomials_of_high_degree():
     root = d.solve("Two", equal(a * slow, b * fast), t)
     assert float(root.subs({a: 1, b: 5})) == pytest.approx(float(sp.log(5)) / 2.846e-9)
     assert d.theorem().standing is Standing.PROVED
+
+
+@pytest.mark.parametrize("text", ["1 + 1", ["1 + 1"], ("1 + 1",)])
+def test_text_is_never_parsed(text):
+    d = Derivation()
+    for use in (
+        lambda: d.adopt(text),
+        lambda: d.use("", d.result("y", a), a=text),
+        lambda: d.solve("", equal(x, a), x, between=(0, text)),
+        lambda: Root(text, x, 0, 1),
+    ):
+        with pytest.raises(DerivationError, match="expected a SymPy expression"):
+            use()
