@@ -231,7 +231,8 @@ class Formula(Derived):
         """The conditions that the parameters carry as assumptions."""
         index = Symbol("i", integer=True, positive=True)
         entries = (p[index] if isinstance(p, IndexedBase) else p for p in self.parameters)
-        return tuple(c for c in map(sign_condition, entries) if c is not None)
+        signs = (c for c in map(sign_condition, entries) if c is not None)
+        return tuple(sorted(signs, key=lambda condition: condition.rel_op))
 
     @property
     def conditions(self) -> tuple[Basic, ...]:

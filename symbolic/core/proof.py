@@ -116,10 +116,11 @@ def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
 
 
 def counterexample(claim: Relational, domain: Domain) -> str | None:
-    """Test at 50 digits on seeded points; describe the first at which the claim fails."""
+    """Test at 50 digits on seeded points; describe the worst at which the claim fails."""
     excess = spelled_out(gap(claim))
     if excess.atoms(AppliedUndef, Indexed):
         raise DerivationError(f"SymPy cannot prove {claim}, and it has no numeric value to test")
+    failures = []
     for point in domain.points(excess.free_symbols, POINTS):
         terms = [
             term.xreplace(point).doit(integrals=False).evalf(DIGITS + 15)
@@ -127,9 +128,12 @@ def counterexample(claim: Relational, domain: Domain) -> str | None:
         ]
         value = Add(*terms)
         if not (value.is_finite and _meets(claim, value, max(map(abs, terms)) / 10**DIGITS)):
-            place = ", ".join(f"{symbol} = {number}" for symbol, number in point.items())
-            return f"is {value.evalf(6)}" + (f" at {place}" if place else "")
-    return None
+            failures.append((abs(value) if value.is_finite else S.Infinity, value, point))
+    if not failures:
+        return None
+    _, value, point = max(failures, key=lambda failure: failure[0])
+    place = ", ".join(f"{symbol} = {float(number):.4g}" for symbol, number in point.items())
+    return f"is {value.evalf(4)}" + (f" at {place}" if place else "")
 
 
 def _meets(claim: Relational, value: Expr, noise: Expr) -> bool:

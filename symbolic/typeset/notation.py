@@ -14,8 +14,10 @@ from sympy import (
     Indexed,
     Integral,
     Limit,
+    Mul,
     Piecewise,
     Product,
+    S,
     Sum,
     Symbol,
     exp,
@@ -29,6 +31,8 @@ from .text import GREEK, latex_name
 
 _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}
 _LETTERS |= {"lam": r"\lambda", "lamda": r"\lambda"} | {c: "\\" + n for c, n in GREEK.items()}
+SQUARE_ROOT = Function("_square_root")
+"""A root that SymPy will not take apart."""
 _OPERATORS = (Sum, Product, Integral, Limit, Derivative, Piecewise)
 _MARKS = {"star": "*", "plus": "+", "prime": r"\prime"}
 _NAME = re.compile(
@@ -85,12 +89,24 @@ def _factor_rank(factor: Expr) -> int:
     return 5 if base.is_Add else 7 if isinstance(base, _OPERATORS) else 6
 
 
+def _under_one_root(factors: list[Expr]) -> list[Expr]:
+    """SymPy splits √(2λ/C) into √2 √λ/√C. Put it together again."""
+    roots = [f for f in factors if f.is_Pow and f.exp in (S.Half, -S.Half)]
+    unsigned = [root for root in roots if not root.base.is_nonnegative]
+    if len(roots) < 2 or len(unsigned) > 1 or any(root.exp < 0 for root in unsigned):
+        return factors
+    side = 1 if any(root.exp > 0 for root in roots) else -1
+    inside = Mul(*(root.base ** (2 * side * root.exp) for root in roots))
+    joined = SQUARE_ROOT(inside) ** side
+    return [*(factor for factor in factors if factor not in roots), joined]
+
+
 def signed_factors(product: Expr) -> tuple[bool, list[Expr], list[Expr]]:
     """Whether a minus sign leads, and the factors above and below the line."""
     number, rest = product.as_coeff_Mul()
     negative = bool(number.is_negative)
     ups, downs = ([part] for part in abs(number).as_numer_denom())
-    for factor in rest.as_ordered_factors():
+    for factor in _under_one_root(rest.as_ordered_factors()):
         below = factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative
         (downs if below else ups).append(factor.base**-factor.exp if below else factor)
     # A bracket should not be all minus signs, and −(a − b) reads better as b − a.
@@ -195,6 +211,8 @@ class Notation(LatexPrinter):
         return super()._print_Integral(expr).replace(r"\int\limits", r"\int")
 
     def _print_Function(self, expr: Expr, exp: str | None = None) -> str:
+        if expr.func == SQUARE_ROOT:
+            return rf"\sqrt{{{self._print(expr.args[0])}}}"
         if isinstance(expr, AppliedUndef):
             head = self._written(expr.func.__name__)
         elif type(expr).__module__.startswith(("symrenew", "sympy.codegen")):

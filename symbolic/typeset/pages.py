@@ -14,6 +14,7 @@ from sympy.core.relational import Relational
 
 from ..core.errors import unknown_name
 from ..core.relations import as_sympy, equal, replaced
+from ..core.special import spelled_out
 from .document import document
 from .lines import LINE, Layout
 from .notation import Notation, Plain, name_to_latex
@@ -70,6 +71,13 @@ class _Markup:
             return Plain().doprint(statement)
         written = self.layout.notation.doprint(statement)
         return f"${written}$" if width(written) < LINE else self.display(statement)
+
+
+def _readable(condition: Basic) -> Basic:
+    """A condition may be written with log1p and its kin, for the sake of floating point."""
+    if not isinstance(condition, Relational):
+        return condition
+    return condition.func(*map(spelled_out, condition.args), evaluate=False)
 
 
 def _sign_only(statement: Basic) -> str:
@@ -142,7 +150,7 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
 
     def shown(statements: Iterable[Basic]) -> list[Basic]:
         open_ones = (s for s in statements if not numbers or s.free_symbols - set(numbers))
-        return [_named(replaced(statement, numbers), where) for statement in open_ones]
+        return [_named(_readable(replaced(statement, numbers)), where) for statement in open_ones]
 
     lines = [markup.display(_named(replaced(derived.equation, numbers), where))]
     for k, (name, meaning) in enumerate(where):

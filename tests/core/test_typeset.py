@@ -6,7 +6,7 @@ import sympy as sp
 from symrenew.numeric import ThresholdRule
 from symrenew.symbolic import Derivation, Table, bibtex, derman
 from symrenew.symbolic.typeset.lines import LINE, Layout
-from symrenew.symbolic.typeset.notation import Notation, name_to_latex, signed_factors
+from symrenew.symbolic.typeset.notation import SQUARE_ROOT, Notation, name_to_latex, signed_factors
 from symrenew.symbolic.typeset.text import latex_text, markdown_text
 from symrenew.symbolic.typeset.width import width
 
@@ -35,6 +35,7 @@ def test_names(name, written):
         (1 - sp.exp(-lam * x), r"1 - e^{-\lambda x}"),
         (-(K - L) * C * lam, r"\lambda C \left(L - K\right)"),
         (-2 * x / (-K - L) / 3, r"\frac{2 x}{3 \left(K + L\right)}"),
+        (sp.sqrt(2 * lam * L / C), r"\sqrt{\frac{2 \lambda L}{C}}"),
         (x - (K - L) * C, r"x - C \left(K - L\right)"),
         (sp.log(K / L) / lam, r"\frac{1}{\lambda} \ln{\left(\frac{K}{L} \right)}"),
     ],
@@ -45,7 +46,17 @@ def test_natural_order(expr, written):
 
 def test_moving_signs_about_never_changes_a_product():
     generator = random.Random(0)
-    parts = [K - L, -K - L, 1 - x - C, x, sp.exp(-x), sp.Rational(-2, 3), sp.Float(1.5), sp.pi]
+    parts = [
+        K - L,
+        -K - L,
+        1 - x - C,
+        x,
+        sp.exp(-x),
+        sp.Rational(-2, 3),
+        sp.Float(1.5),
+        sp.sqrt(2 * C),
+        sp.sqrt(L - K),
+    ]
     point = {C: 2, K: 3, L: 7, x: 5}
     for _ in range(200):
         product = sp.Mul(
@@ -53,6 +64,7 @@ def test_moving_signs_about_never_changes_a_product():
         )
         negative, ups, downs = signed_factors(product)
         rebuilt = (-1) ** negative * sp.Mul(*ups) / sp.Mul(*downs)
+        rebuilt = rebuilt.replace(SQUARE_ROOT, sp.sqrt)
         assert float(rebuilt.subs(point)) == pytest.approx(float(product.subs(point)))
 
 
