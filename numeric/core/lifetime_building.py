@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .errors import ConvergenceError
 from .inputs import Array
 from .lifetime_curves import Curves, Offered
 from .lifetime_panels import Curve, Primitive, lobatto, primitive
@@ -50,6 +51,14 @@ class ByDensity:
     @property
     def mass(self) -> float:
         return float(self._failed.at_edges[-1])
+
+    @cached_property
+    def is_whole(self) -> bool:
+        """False where a pole or rounding hides some of the mass from the quadrature."""
+        try:
+            return abs(self.mass - 1) < 1e-12
+        except ConvergenceError:
+            return False
 
     def cdf(self, age: Array) -> Array:
         return self._failed(age)

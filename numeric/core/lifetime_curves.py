@@ -122,6 +122,9 @@ class Curves:
 
     def _integrated_mean(self) -> Array:
         ages = self.landmarks()
+        # A library may overflow on the way to an age that the law still reaches.
+        is_known = (self.sf(ages) > 0) | (self.own.upper < np.inf)
+        ages = np.maximum.accumulate(np.where(is_known, ages, 0.0), axis=0)
         total = self.own.lower + primitive(self.sf, ages).at_edges[-1]
         # A tail that still counts this far out follows a power of the age, whose sum is known.
         rest = ages[-1] * self.sf(ages[-1])
@@ -162,18 +165,20 @@ class Curves:
             level = -np.log1p(-p) if failed else -np.log(p)
             is_end = (p == 0) | (p == 1)
             age = np.asarray(function(p) if function and p.size else np.nan, float)
-            if not p.size or np.any(np.isnan(age) & ~is_end):
-                age = self._age_at(np.where(is_end, 1.0, level))
+            age, wanted = np.broadcast_arrays(age, np.where(is_end, 1.0, level), self.own.lower)[:2]
+            missing = np.isnan(age) & ~is_end
+            if missing.any():
+                age = np.where(missing, self._age_at(wanted, missing), age)
         age = np.clip(age, self.own.lower, self.own.upper)
         return np.where(level == 0, self.own.lower, np.where(is_end, self.own.upper, age))[()]
 
-    def _age_at(self, level: Array) -> Array:
+    def _age_at(self, level: Array, going: Any) -> Array:
         """Invert the cumulative hazard by Newton's method on logarithms, held in a bracket."""
         lower, upper = self.own.lower, self.own.upper
         level, high = np.broadcast_arrays(level, np.minimum(upper - lower, 1e308))
         low = np.full(level.shape, 1e-308)
         x = np.array(np.minimum(np.broadcast_to(self._middle - lower, low.shape), high / 2))
-        going, last = np.ones(level.shape, bool), np.full(level.shape, np.inf)
+        going, last = np.array(going), np.full(level.shape, np.inf)
         spent, rate = np.ones(level.shape), np.ones(level.shape)
         for _ in range(300):
             chosen = ... if np.ndim(lower) else going

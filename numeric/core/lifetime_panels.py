@@ -79,7 +79,7 @@ def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = F
         is_wide = (low > 0) & (high > 8 * low)
         middle = np.where(is_wide, np.sqrt(low) * np.sqrt(high), low + (high - low) / 2)
         left, right = lobatto(integrand, low, middle), lobatto(integrand, middle, high)
-        allowed = _TOLERANCE * (known + left + right + floor) + 1e-300
+        allowed = _TOLERANCE * (known + left + right + floor) + 1e-300 * (1 + high - low)
         # Rounding the ages themselves moves the integrand by this much.
         noise = 4e-15 * np.abs(left - right) * (high / (high - low))
         rough = (np.abs(left + right - whole) > allowed + noise) & (high - low > 1e-15 * high)

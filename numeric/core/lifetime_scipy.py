@@ -19,6 +19,8 @@ class Unusable(DomainError):
 
 DISCRETE = "is discrete, and a lifetime must be continuous"
 NON_PARAMETRIC = "is a non-parametric estimate, which has no density: fit a parametric model"
+_INVERTIBLE = {"burr12", "erlang", "expon", "gamma", "lognorm", "uniform", "weibull_min"}
+"""Families whose quantiles SciPy gets right to the end of both tails."""
 
 
 def ancestry(law: Any) -> set[str]:
@@ -116,6 +118,11 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
         generic = scipy.stats.rv_continuous
         return any(getattr(type(family), hook) is not getattr(generic, hook) for hook in hooks)
 
+    def quantile(method: str) -> Any:
+        if kind.removesuffix("_gen") in _INVERTIBLE:
+            return bound(method)
+        return partial(_in_the_middle, bound(method)) if is_own("_ppf") else None
+
     with np.errstate(all="ignore"):
         lower, upper, *_ = (v[()] for v in np.broadcast_arrays(*bound("support")(), *shapes))
     if kind == "truncnorm_gen" and np.all((lower < upper) & (shapes[0] < 9) & (shapes[1] > -9)):
@@ -125,7 +132,7 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     is_single = not np.ndim(lower) and 0 <= lower < upper
     if is_single and not is_own("_sf") and is_own("_pdf") and kind != "uniform_gen":
         by_density = ByDensity(bound("pdf"), lower, upper)
-        if not is_own("_cdf") and abs(by_density.mass - 1) < 1e-12:
+        if not is_own("_cdf") and by_density.is_whole:
             sf, cdf = by_density.sf, by_density.cdf
         else:
             sf = partial(_with_tail, sf, by_density)
@@ -143,14 +150,20 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
         sf,
         cdf,
         pdf=bound("pdf"),
-        ppf=bound("ppf") if is_own("_ppf") else None,
-        isf=bound("isf") if is_own("_isf") or kind == "uniform_gen" else None,
+        ppf=quantile("ppf"),
+        isf=quantile("isf"),
         mean=bound("mean") if is_own("_stats", "_munp") else None,
         logsf=logsf,
         logpdf=bound("logpdf"),
         hazard=hazard,
         family=None if np.any(loc) else closed,
     )
+
+
+def _in_the_middle(quantile: Curve, p: Array) -> Array:
+    """Further out, some of SciPy's quantiles warn and are wrong. NaN leaves them to be solved."""
+    is_middle = np.minimum(p, 1 - p) > 1e-4
+    return np.where(is_middle, quantile(np.where(is_middle, p, 0.5)), np.nan)
 
 
 def _weibull_hazard(law: Family, loc: Any, age: Array) -> Array:
@@ -179,7 +192,7 @@ def _with_tail(sf: Curve, by_density: ByDensity, age: Array) -> Array:
     """Where SciPy has only 1 − cdf, and that has lost digits, integrate the density."""
     alive = np.array(sf(age))
     is_small = (alive < 1e-3) & (age < by_density.upper)
-    if is_small.any() and abs(by_density.mass - 1) < 1e-12:
+    if is_small.any() and by_density.is_whole:
         alive[is_small] = by_density.sf(age[is_small])
     return alive
 

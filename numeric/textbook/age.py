@@ -84,7 +84,9 @@ class _Cycle:
 
     @cached_property
     def _failed(self) -> Primitive:
-        floor = np.where(self.alpha > 0, 1e-20 / self._per_value, np.inf)
+        # Some libraries give the cdf only to 1e-16 of 1, and no more can be asked of its integral.
+        floor = 1e-2 * np.minimum(self.law.ppf(0.5), 1 / self._per_value)
+        floor = np.where(self.alpha > 0, floor, np.inf)
         failed = partial(_discounted, self.law.cdf, self.alpha)
         return self.law.integral(failed, self.alpha.shape, floor)
 

@@ -65,13 +65,21 @@ def _solve(renewals: Renewals, cp: Array, cf: Array) -> Array:
     fewest = periodic_rate(periods[1:], count[:-1], cp, cf)
     best = np.minimum(periodic_rate(periods, count, cp, cf).min(axis=0), unplanned)
     period, lowest = least(slope, cost, periods, signs, unplanned, fewest <= best)
-    error = renewals.at(period[period < np.inf], _TOLERANCE, 2)[1]
-    if np.any(error > 1e-7):
+    pays = period < np.inf
+    _require_settled(renewals, period[pays], cp[pays], cf[pays])
+    return np.array([period, lowest, unplanned])
+
+
+def _require_settled(renewals: Renewals, period: Array, cp: Array, cf: Array) -> None:
+    """At a kink the rate of failures is less accurate, which is harmless if the slope jumps."""
+    around = period * np.array([[1 - 1e-9], [1 + 1e-9]])
+    (count, rate), error = renewals.at(around, _TOLERANCE, 2)
+    slope = periodic_condition(around, rate / around, count, cp, cf)
+    if np.any((error > 1e-7) & (np.abs(slope) < cf * count * error)):
         raise ConvergenceError(
             f"the rate of failures at the best period has settled only to {error.max():.1g}: "
             "the lifetime's density is too rough there"
         )
-    return np.array([period, lowest, unplanned])
 
 
 def _periods(renewals: Renewals, ratio: float) -> Array:

@@ -101,7 +101,7 @@ def _counted(count: Callable[[Array], Array], each: float, ages: Array) -> tuple
 
 def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
     far = law.lower + (law.ppf(0.5) - law.lower) * 2.0 ** np.arange(800)
-    far = far[(far < 1e290) & (law.cumulative_hazard(far) < 1e5)]
+    far = far[(far < 1e290) & (law.cumulative_hazard(far) < 90 * cells)]
     last = law.upper * (1 - 1e-12) if law.upper < np.inf else far[-1]
     steps = partial(_counted, law.cumulative_hazard, cr)
     age, rate = best_stop(steps, _ages(law, cells, last), cp)
@@ -116,7 +116,7 @@ def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
             final = c
         elif abs(c - b) < abs(b - a):
             final = c + (c - b) * ((c - b) / (2 * b - a - c))
-            final = final if final > 1e-3 * c and c * law.ppf(0.5) > 1e-30 * cr else 0.0
+            final = final if final > 1e-3 * c and c * law.ppf(0.5) > 1e-12 * cr else 0.0
     return (age, rate, final) if rate < final else (np.inf, final, final)
 
 

@@ -101,6 +101,8 @@ class Renewals:
     @cached_property
     def edges(self) -> Array:
         """Panels on which the law is smooth."""
+        if self.law.family:
+            return self.law.landmarks()
         return self.law.integral(self.law.sf, floor=1e-3 * self._quartiles[1]).edges
 
     def _terms_for(self, horizon: float) -> int:
@@ -121,9 +123,8 @@ class Renewals:
     def _transform(self, period: float, terms: int) -> Any:
         """That of M − F, with time in periods. Lives past a quarter period make no difference."""
         cells, s = 4 * terms, _line(terms)
-        edges = np.union1d(
-            np.arange(terms + 1) / cells, self.edges[self.edges < period / 4] / period
-        )
+        even = np.r_[np.arange(terms + 1), 0.5 ** np.arange(1, 40)] / cells
+        edges = np.union1d(even, self.edges[self.edges < period / 4] / period)
         half = np.diff(edges)[:, None] / 2
         ages = edges[:-1, None] + half * (1 + _GAUSS[0])
         # Of F and 1 − F, the smaller keeps its digits.

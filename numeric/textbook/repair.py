@@ -93,8 +93,8 @@ def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
         limit = third + (third - second) * ratio / (1 - ratio)
         is_settled, is_rising = np.abs(third - second) <= 1e-8 * third, third > second * (1 + 1e-8)
         limit = np.where((ratio > 0) & (ratio < 1), limit, np.where(is_rising, np.inf, third))
-        is_nil = (limit < 1e-6 * third) | (third * law.ppf(0.5) < 1e-30)
-    limit = np.where(is_nil, 0.0, np.where(is_settled, third, limit))
+        is_nil = (limit < 1e-6 * third) | (third * law.ppf(0.5) < 1e-12)
+    limit = np.where(is_settled, third, np.where(is_nil, 0.0, limit))
     return np.where(law.upper < np.inf, np.inf, limit), is_rising
 
 

@@ -158,7 +158,8 @@ def _by_cumulative_hazard(
     safe = root.residual.replace(exp, lambda u: 1 + expm1(u))
     quick = d.rewrite_root("With 1 − e⁻ᶻ kept whole", root, safe, start=guess)
     best, stable = age.subs(z, root), age.subs(z, quick)
-    return d.result(T_STAR, best, parameters, stable=stable, by=[equal(root, quick)])
+    names = {Symbol("z_star"): root}
+    return d.result(T_STAR, best, parameters, stable=stable, by=[equal(root, quick)], where=names)
 
 
 def _is_elementary(expr: Expr) -> bool:

@@ -112,6 +112,7 @@ class DensityOnly(stats.rv_continuous):
 MODELS = {
     "scipy weibull": lambda: with_own(stats.weibull_min(0.7, scale=30)),
     "scipy shifted": lambda: with_own(stats.gamma(2.5, 5, 10)),
+    "scipy invgauss": lambda: with_own(stats.invgauss(0.3, scale=100)),
     "scipy fisk": lambda: with_own(stats.fisk(3, scale=30)),
     "scipy triangle": lambda: with_own(stats.triang(0.3, 2, 70)),
     "scipy truncnorm": lambda: with_own(stats.truncnorm(-2, np.inf, 30, 15)),
@@ -261,7 +262,7 @@ def test_heavy_tails_have_the_right_mean(shape, mean):
     excess = stats.truncate(modern(stats.pareto, b=shape), lb=2) - 2
     assert as_lifetime(excess).mean() == pytest.approx(2 * mean, rel=1e-9)
     if mean == np.inf:
-        assert as_lifetime(stats.fisk(shape)).mean() == np.inf
+        assert as_lifetime(stats.fisk(shape, scale=1e-11)).mean() == np.inf
 
 
 def test_a_truncation_at_zero_is_not_refused_for_its_rounding():

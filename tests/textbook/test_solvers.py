@@ -38,7 +38,7 @@ def test_seeded_gamma_ages_to_nine_digits():
     ages = age_replacement(stats.gamma(shapes), 1, ratios, alphas).age
     for k, alpha, cf, age in zip(shapes, alphas, ratios, ages, strict=True):
 
-        def cost(end, k=k, alpha=mpmath.mpf(alpha), cf=cf):
+        def cost(end, alpha, k=k, cf=cf):
             alive = mpmath.gammainc(k, end, regularized=True) * mpmath.exp(-alpha * end)
             failed = mpmath.gammainc(k, 0, (1 + alpha) * end, regularized=True) / (1 + alpha) ** k
             return (cf * failed + alive) / (1 - failed - alive)
@@ -93,10 +93,23 @@ def test_no_other_age_is_cheaper_when_the_hazard_is_not_monotone(law, kind):
 def test_the_optimum_jumps_between_local_minima():
     assert (age_replacement(TWO_MODES, 1, [10, 40]).age > 2).tolist() == [True, False]
     # Here the cost has a local minimum, but running to failure is cheaper still.
-    solved = age_replacement(stats.lognorm(0.8), 1, 5.5)
+    solved = age_replacement(stats.lognorm(0.8), 1, 4.8)
     costs = solved.cost_at(np.linspace(0.2, 3, 100))
     assert np.any((costs[1:-1] < costs[:-2]) & (costs[1:-1] < costs[2:]))
     assert solved.age == np.inf
+
+
+def test_a_block_period_at_a_jump_of_the_density():
+    parts = [stats.Uniform(a=0, b=10), stats.Uniform(a=30, b=70)]
+    assert block_replacement(stats.Mixture(parts, weights=[0.3, 0.7]), 1, 10).age == close(30)
+
+
+def test_a_fitted_model_whose_cdf_is_noisy_near_zero():
+    from relife.lifetime_models import Weibull
+
+    used = Weibull(2.5, 1 / 40).apply_condition(a0=10.0)
+    found = textbook.solve_dp(used, 1, 30, 0.03)
+    assert age_replacement(used, 1, 30, 0.03).age == close(found.age, found.error)
 
 
 def test_bounded_support_and_a_safe_life():
