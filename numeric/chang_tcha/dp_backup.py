@@ -24,7 +24,7 @@ from ..core.inputs import Array
 from .dp_box import Drift, Shape, first_within, resized, rounding
 from .system import System
 
-_TIE = 1e-11
+TIE = 1e-11
 _NOISE = 1e-3
 """Weights gain this share of the terms that cancel, so that rounding alone cannot keep η large."""
 
@@ -49,7 +49,7 @@ class Backup:
     def of(cls, system: System, f: Array, g: float, loss: float, window: Shape) -> "Backup":
         alpha, (rows, columns), largest = 1 - loss, window, float(np.abs(f).max())
         w = abs(g) + (loss + _NOISE * system.slowest) * largest - 2 * min(system.cheapest, 0)
-        w = w or system.slowest * (max(system.prices) or 1)
+        w = w or system.slowest * max(system.prices) or 1.0
         noise = _NOISE * largest
 
         # What a replacement gains is the same beyond the box as on its border.
@@ -60,7 +60,7 @@ class Backup:
             for price, landing, weight in zip(system.prices, landings, weights, strict=True)
         ]
         replacing = np.minimum(np.minimum(scores[0], scores[1]), scores[2])
-        policy = resized(1 + first_within(scores, replacing + _TIE), window)
+        policy = resized(1 + first_within(scores, replacing + TIE), window)
 
         C, (first, second) = system.C[:rows, :columns], system.leaving
         keeping = Drift.of(system, f.shape, window)(alpha * f)
@@ -72,7 +72,7 @@ class Backup:
         best = resized(replacing, window)
         np.minimum(best, keeping, out=best)
         keeping -= best
-        policy *= keeping > _TIE
+        policy *= keeping > TIE
         eta = float(max(best.max(), -best.min()))
         return cls(f, g, loss, policy, eta, w, largest, keeping_weights, weights)
 

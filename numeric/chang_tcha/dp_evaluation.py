@@ -31,6 +31,31 @@ _TRIAL_STEPS = 25
 _RESTARTS = 8
 
 
+@dataclass(frozen=True, eq=False)
+class _Equations:
+    """Those of a policy on its box. ``targets`` has the flat index that a replacement leads to."""
+
+    A: Array
+    B: Array
+    drift: Drift
+    keeps: Any
+    targets: Any
+    loss: float
+
+    @classmethod
+    def of(cls, system: System, policy: Any, loss: float) -> "_Equations":
+        rows, columns = policy.shape
+        A, B = lumped(system.A, rows, rows), lumped(system.B, columns, columns)
+        i, r = np.arange(rows)[:, None], np.arange(columns)
+        targets = (policy == SECOND) * (i * columns) + (policy == FIRST) * r
+        return cls(A, B, Drift.between(A, B), policy == KEEP, targets, loss)
+
+    def left_side(self, f: Array) -> Array:
+        """δ f − α (E f − f)."""
+        change = np.where(self.keeps, self.drift(f), f.take(self.targets) - f)
+        return self.loss * f - (1 - self.loss) * change
+
+
 @dataclass
 class Evaluator:
     """Remembers whether the cheaper of its two preconditioners has proved too weak."""
@@ -46,42 +71,60 @@ class Evaluator:
         self, policy: Any, f: Array, g: float, loss: float, weights: Array, reduction: float
     ) -> tuple[Array, float]:
         """New f and g, whose residuals over ``weights`` are smaller by the factor ``reduction``."""
-        system, box, alpha = self.system, policy.shape, 1 - loss
-        keeps = policy == KEEP
-        rows, columns = np.arange(box[0])[:, None], np.arange(box[1])
-        targets = (policy == SECOND) * (rows * box[1]) + (policy == FIRST) * columns
-        jumps = alpha * ~keeps
-        A, B = lumped(system.A, box[0], box[0]), lumped(system.B, box[1], box[1])
-        drift, damping = Drift.between(A, B), self.damping(loss)
-        kappa = max(abs(g) / (abs(g) + float(np.abs(f).max()) or 1), damping)
+        equations = _Equations.of(self.system, policy, loss)
+        running = equations.keeps * self.system.C[: f.shape[0], : f.shape[1]]
+        costs = running + np.array([0, *self.system.prices]).take(policy)
+        renewals = abs(g) / (abs(g) + float(np.abs(f).max()) or 1)
+        residual = costs - g - equations.left_side(f)
+        change, rise = self._solved(equations, residual, weights, renewals, reduction)
+        return f + change, g + rise
 
-        def left_side(z: Array) -> Array:
-            return loss * z - alpha * np.where(keeps, drift(z), z.take(targets) - z)
+    def corrections(
+        self, policy: Any, residual: Array, loss: float, renewals: float
+    ) -> tuple[Array, float]:
+        """Changes to f and g for a residual that the caller has found more accurately."""
+        equations = _Equations.of(self.system, policy, loss)
+        # The costs may differ too much to serve as weights.
+        weights = np.full(policy.shape, np.abs(residual).max())
+        return self._solved(equations, residual, weights, renewals, reduction=1e-4)
+
+    def _solved(
+        self,
+        equations: _Equations,
+        residual: Array,
+        weights: Array,
+        renewals: float,
+        reduction: float,
+    ) -> tuple[Array, float]:
+        """``renewals`` is about the replacements per period, which is the best κ."""
+        A, B, keeps, loss = equations.A, equations.B, equations.keeps, equations.loss
+        damping = self.damping(loss)
+        kappa = min(renewals, -A[0, 0] - B[0, 0]) + damping
+        jumps = (1 - loss) * ~keeps
+        on_kept, on_replaced = weights * keeps, weights * ~keeps
 
         def scaled(z: Array) -> Array:
-            return (left_side(z) + kappa * z[0, 0]) / weights
+            return (equations.left_side(z) + kappa * z[0, 0]) / weights
 
         def guess(residual: Array) -> Array:
             z = sojourn(residual * on_kept)
-            return z + residual * on_replaced + jumps * z.take(targets)
+            return z + residual * on_replaced + jumps * z.take(equations.targets)
 
-        on_kept, on_replaced = weights * keeps, weights * ~keeps
-        costs = np.array([0, *system.prices]).take(policy) + keeps * system.C[: box[0], : box[1]]
-        residual = (costs - g - left_side(f)) / weights
+        residual = residual / weights
         target = reduction * float(np.linalg.norm(residual))
-        method = None
+        method, total = None, np.zeros(keeps.shape)
         for _ in range(_RESTARTS):
             chosen, steps = self._method(A, B)
             if chosen is not method:
                 method, sojourn = chosen, chosen(A, B, keeps, damping)
             combination, reached = _gmres(lambda v: scaled(guess(v)), residual, target, steps)
             z = guess(combination)
-            f, g = f + (z - z[0, 0]), g + (loss + kappa) * float(z[0, 0])
+            total += z
             if reached:
                 break
             self.struggled = True
             residual = residual - scaled(z)
-        return f, g
+        return total - total[0, 0], float((loss + kappa) * total[0, 0])
 
     def _method(self, A: Array, B: Array) -> tuple[Callable[..., Any], int]:
         """The preconditioner, and how many steps it gets before a restart."""
@@ -129,5 +172,6 @@ def _gmres(
         np.divide(new, length, out=basis[k])
     first = np.zeros(k + 1)
     first[0] = size
-    coefficients = np.linalg.lstsq(hessenberg[: k + 1, :k], first)[0]
+    # Slow wear gives tiny singular values that are not noise, and must not be cut off.
+    coefficients = np.linalg.lstsq(hessenberg[: k + 1, :k], first, rcond=1e-30)[0]
     return coefficients.dot(basis[:k]).reshape(wanted.shape), reached

@@ -5,9 +5,11 @@ form. Iteration stops when the weighted residual η of ``dp_backup`` is below 2e
 which bounds the relative error by about 2η. A result is returned only if that bound is met.
 
 A policy on the way may have several recurrent classes, and so no finite f at α = 1. Therefore δ
-falls in stages, until the bound for the caller's α holds.
+falls in stages, until the bound for the caller's α holds. Where rounding stands in its way,
+``dp_refinement`` goes on in higher precision.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from .dp_backup import Backup
 from .dp_box import Shape, extent, resized
 from .dp_evaluation import Evaluator
 from .dp_guess import first_guess
+from .dp_refinement import refined
 from .system import BOTH, KEEP, System
 
 TOLERANCE = 1e-9
@@ -39,8 +42,8 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
         guess = first_guess(system, wanted, evaluator.damping(wanted), _GOAL)
     if guess is not None:
         backup = Backup.of(system, *guess, wanted, whole)
-        if backup.eta <= _GOAL and (error := _accepted_error(system, backup)) is not None:
-            return backup, error
+        if backup.eta <= _GOAL and (error := backup.error(system)) <= _allowed(system, backup):
+            return backup, error / (wanted or 1)
     f, g = guess or (np.zeros([min(side, 4 + side // 8) for side in whole]), 0.0)
     loss, spread = max(wanted, _STAGE), 0.0
     while True:
@@ -48,33 +51,43 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
         f, g = stage.f, stage.g
         backup = stage if loss == wanted else Backup.of(system, f, g, wanted, whole)
         last = loss <= max(wanted, _LEAST_LOSS) or stage.eta > TOLERANCE
-        settled = last or backup.eta <= 2 * _GOAL
-        if settled and (error := _accepted_error(system, backup)) is not None:
-            return backup, error
+        if last or backup.eta <= 2 * _GOAL:
+            for found, error, allowed in _bounds(evaluator, stage, backup):
+                if error <= allowed:
+                    return found, error / (wanted or 1)
         earlier, spread = spread, -loss * float(f.min())
         if not wanted and loss < 1e-3 * system.slowest and spread > earlier / 2 > 0:
             _refuse_if_gain_varies(system, stage)
         if last:
             raise ConvergenceError(
                 f"the result could not be bounded to {TOLERANCE:g} relative. That happens when "
-                "alpha is very near 1 and the average cost is 0 or depends on the start, or "
-                "nearly so: try a smaller alpha, or a horizon"
+                "alpha is very near 1 and the chances of wear or the costs differ by many orders "
+                "of magnitude: try a smaller alpha, or a horizon"
             )
         loss = max(wanted, loss * _STAGE)
 
 
-def _accepted_error(system: System, backup: Backup) -> float | None:
-    """The bound on V or on the gain, if it meets the tolerance."""
-    f, g, loss = backup.f, backup.g, backup.loss
-    allowed = TOLERANCE * max(abs(g + loss * f.min()), abs(g + loss * f.max()), -system.cheapest)
-    error = backup.error(system)
-    if error > allowed:
-        error = min(error, backup.span_error(system))
-        if (
-            not loss
-        ):  # Where the gain is 0, or tiny beside f, only the digits of f can be asked for.
-            allowed = max(allowed, 1e-11 * min(backup.largest, float(np.abs(system.C).max())))
-    return error / (loss or 1) if error <= allowed else None
+def _bounds(
+    evaluator: Evaluator, stage: Backup, backup: Backup
+) -> Iterator[tuple[Backup, float, float]]:
+    """Candidates, the cheapest first, each with its bound on δV or the gain and what is allowed."""
+    system, surplus = evaluator.system, stage.loss - backup.loss
+    allowed = _allowed(system, backup)
+    yield backup, backup.error(system), allowed
+    # A stage will do whose surplus discount changes the residuals by less than the goal.
+    if surplus * stage.largest <= _GOAL * abs(stage.g) and (
+        better := refined(evaluator, stage, _GOAL)
+    ):
+        found, error = better
+        yield found, error + surplus * found.largest, _allowed(system, found)
+    if not backup.loss:  # Where the gain is 0, only the digits of f can be asked for.
+        allowed = max(allowed, 1e-11 * min(backup.largest, float(np.abs(system.C).max())))
+    yield backup, backup.span_error(system), allowed
+
+
+def _allowed(system: System, backup: Backup) -> float:
+    ends = (abs(backup.g + backup.loss * end) for end in (backup.f.min(), backup.f.max()))
+    return TOLERANCE * max(*ends, -system.cheapest)
 
 
 def _iterated(evaluator: Evaluator, f: Array, g: float, loss: float) -> Backup:
@@ -95,6 +108,7 @@ def _iterated(evaluator: Evaluator, f: Array, g: float, loss: float) -> Backup:
         policy = _on_box(backup.policy, (2, 2) if free else f.shape, whole)
         settled = previous is not None and np.array_equal(policy, previous)
         stalls = stalls + 1 if settled and backup.eta > eta / 2 else 0
+        evaluator.struggled |= stalls > 0
         if stalls > 3:
             break
         previous, eta = policy, backup.eta

@@ -99,10 +99,29 @@ def test_a_gain_that_depends_on_the_start_is_refused_with_both_gains():
     assert solve_dp(**still, alpha=0.999).value[1, 1] == pytest.approx(1000)
 
 
-def test_a_missed_tolerance_is_reported():
+def test_alpha_near_one_where_the_gain_depends_on_the_start(monkeypatch):
     mixing = [[1, 0, 0], [0, 0.3, 0.7], [0, 0.6, 0.4]]
+    system = {"C": [[5], [1], [2]], "P": mixing, "Q": [[1]], "R1": 7, "R2": 7, "R12": 9}
+    alpha = 1 - Fraction(1, 2**43)
+    found = solve_dp(**system, alpha=alpha)
+    for i in range(3):
+        value = exact.discounted_cost(alpha, (i, 0), **system).expr
+        assert abs(Fraction(found.value[i, 0]) - value) <= found.error <= 1e-9 * value
+    # Without the higher precision it must not pretend.
+    monkeypatch.setattr(dp_stationary, "refined", lambda *_: None)
     with pytest.raises(ConvergenceError, match="could not be bounded"):
-        solve_dp([[5], [1], [2]], mixing, [[1]], 7, 7, 9, alpha=1 - 1e-13)
+        solve_dp(**system, alpha=alpha)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_unit_wears_a_billion_times_more_slowly(seed):
+    system = random_system(np.random.default_rng(seed), largest=4)
+    still = np.eye(len(system["P"]), dtype=int)
+    tenths = np.rint(10 * system["P"]).astype(int)
+    system["P"] = still + (tenths - 10 * still) * Fraction(1, 10**10)
+    system |= {name: 10**9 * system[name] for name in ("R1", "R2", "R12")} | {"C": system["C"] + 1}
+    found, gain = solve_dp(**system), exact.average_cost(**system).expr
+    assert abs(Fraction(found.gain) - gain) <= found.error <= 1e-9 * gain
 
 
 @pytest.mark.parametrize("money", [1e-40, 3e6, 1e40])
