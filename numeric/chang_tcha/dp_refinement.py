@@ -62,7 +62,8 @@ def _excesses(system: System, f: Pair, g: float, loss: float) -> list[Array]:
     first = _drift(system.A, moved, error + low + second[1])
     change = (first[0] + second[0]) + (first[1] + second[1])
     excesses = [system.C + (1 - loss) * change - (g + loss * high)]
-    for price, landing in zip(system.prices, (np.s_[:1], np.s_[:, :1], np.s_[:1, :1]), strict=True):
+    landings: tuple[Any, ...] = np.s_[:1], np.s_[:, :1], np.s_[:1, :1]
+    for price, landing in zip(system.prices, landings, strict=True):
         rise, error = _sum(high[landing], -high)
         rest = error + (low[landing] - low) - (g + loss * high[landing])
         excesses.append((price + rise) + rest)
