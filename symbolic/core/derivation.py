@@ -176,6 +176,7 @@ class Derivation:
         between: tuple[Any, Any] = (0, oo),
         form: Form = lambda root: root,
         name: Expr | None = None,
+        given: Iterable[Basic] = (),
     ) -> Expr:
         """The root in the bracket: closed and substituted back if possible, else a ``Root``.
 
@@ -185,19 +186,21 @@ class Derivation:
             raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
         lower, upper = map(as_sympy, between)
         residual = self._carried_out(gap(equation))
+        given = tuple(given)
+        domain = self.domain.where(*given)
         if not residual.has(unknown):
             raise DerivationError(f"the equation of the step {reason!r} does not involve {unknown}")
-        roots = lying_between(closed_roots(residual, unknown), lower, upper, self.domain)
+        roots = lying_between(closed_roots(residual, unknown), lower, upper, domain)
         if len(roots) > 1:
             raise DerivationError(f"the step {reason!r} has the roots {roots}: narrow `between`")
         if roots:
             root = _formed(roots[0], form)
-            standing = self._standing(reason, equal(residual.subs(unknown, root), 0), self.domain)
+            standing = self._standing(reason, equal(residual.subs(unknown, root), 0), domain)
         else:
-            residual = rising(reason, residual, unknown, lower, upper, self.domain)
+            residual = rising(reason, residual, unknown, lower, upper, domain)
             root, standing = Root(residual, unknown, lower, upper), Standing.PROVED
         solved = equal(unknown if name is None else name, root)
-        self._steps.append(Step(reason, solved, standing, solves=equation))
+        self._steps.append(Step(reason, solved, standing, given, solves=equation))
         return root
 
     def rewrite_root(

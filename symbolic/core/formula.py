@@ -167,14 +167,15 @@ class Derived:
         bare: bool = False,
         rename: Mapping[str, str | Symbol] | None = None,
         values: Mapping[str, Any] | None = None,
+        width: float | None = None,
     ) -> str:
         """LaTeX for the result, with its conditions and source.
 
         ``steps`` adds the derivation, ``standalone`` makes a whole document, and ``bare`` gives
         the equation alone for use inside math mode. ``rename`` maps symbols' names to text or to
-        other symbols; ``values`` puts numbers in their place.
+        other symbols; ``values`` puts numbers in their place. ``width`` is the line's, in ems.
         """
-        return pages.latex(self, steps, standalone, bare, rename or {}, values or {})
+        return pages.latex(self, steps, standalone, bare, rename or {}, values or {}, width)
 
     def text(self, steps: bool = False) -> str:
         """The same for a terminal."""

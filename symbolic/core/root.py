@@ -5,6 +5,7 @@ from typing import Any
 
 import mpmath
 from sympy import Dummy, Expr, Float, Piecewise, S, Symbol, Tuple
+from sympy.core.function import AppliedUndef
 
 from .relations import as_sympy
 from .special import spelled_out
@@ -56,7 +57,7 @@ class Root(Expr):
         return slope.xreplace({self.unknown: self})
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        if self.free_symbols:
+        if self.free_symbols or self.atoms(AppliedUndef):
             return None
         context = mpmath.mp.clone()
         context.prec = prec + 30

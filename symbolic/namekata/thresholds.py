@@ -3,7 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Basic, Derivative, Dummy, Expr, Integral, Piecewise, Symbol, expand, log, sqrt
+from sympy import (
+    Basic,
+    Derivative,
+    Dummy,
+    Expr,
+    Integral,
+    Piecewise,
+    Subs,
+    Symbol,
+    expand,
+    log,
+    sqrt,
+)
 
 from ..core.derivation import Derivation
 from ..core.errors import DerivationError
@@ -11,14 +23,15 @@ from ..core.formula import Formula
 from ..core.laws import Law
 from ..core.registry import derivation
 from ..core.relations import equal
-from ..core.rewriting import without_root_difference
+from ..core.rewriting import with_log1p, without_root_difference
 from ..core.root import Root
-from ..core.special import log1p
 from .errata import SWAPPED_X2, X2_SWAPPED
 from .model import law_of, price, running_time, saving
 from .paper import COSTS, PAPER, C, K, L, lam, x
 
 MOST_UNITS = 12
+
+p = Symbol("p", positive=True)
 
 
 @derivation
@@ -70,9 +83,15 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
     d.finite_if(pays)
     if lifetime is not None:
         return d.result(name, break_even(d, gain, law, name), COSTS)
-    chance = _failure_chance(d, units, gain)
-    found = _age(chance)
-    d.cite("The threshold is the p-quantile of a unit's life", equal(name, found))
+    age = d.solve(
+        "Measure the time left by p, the chance that a unit fails within it",
+        equal(law.cdf(x), p),
+        x,
+        given=[p < 1],
+        form=lambda root: root.replace(log, lambda u: -log((1 / u).expand())),
+    )
+    chance = _failure_chance(d, units, gain.subs(x, age))
+    found = d.evaluate("Back in time", Subs(age, p, chance), name, form=lambda value: value)
     if printed is not None:
         d.compare(found, printed)
     if units == 2:
@@ -81,20 +100,15 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
     same = []
     if safe != chance:
         same = [d.prove("The same p, with no difference to cancel", equal(-safe, -chance))]
-    return d.result(name, found, COSTS, stable=-log1p(-safe) / lam, by=same)
-
-
-def _age(chance: Expr) -> Expr:
-    return -log(1 - chance) / lam
+    return d.result(name, found, COSTS, stable=with_log1p(age).subs(p, safe), by=same)
 
 
 def _failure_chance(d: Derivation, units: int, gain: Expr) -> Expr:
-    """F at the threshold, for the exponential law."""
-    p = Symbol("p", positive=True)
-    polynomial = _by_price(lam * gain.subs(x, _age(p)) / C, units, expand)
+    """The p at which the saving, as a function of p, is zero."""
+    polynomial = _by_price(lam * gain / C, units, expand)
     d.prove(
-        "In p = F(x), the chance that a unit fails in the time left, it is a polynomial",
-        equal(gain.subs(x, _age(p)), C / lam * polynomial),
+        "In p the saving is a polynomial",
+        equal(gain, C / lam * polynomial),
     )
     return d.solve(
         "At the threshold the saving is zero",

@@ -14,7 +14,12 @@ from symrenew.symbolic.namekata.paper import C, K, L, lam, x
 
 
 def test_a_flipped_sign_fails_the_proof_of_a_threshold(monkeypatch):
-    monkeypatch.setattr(thresholds, "_age", lambda chance: -sp.log(1 + chance) / lam)
+    by_price = thresholds._by_price
+
+    def flipped(expr, units, form):
+        return by_price(expr, units, form) * (1 if expr.has(thresholds.p) else -1)
+
+    monkeypatch.setattr(thresholds, "_by_price", flipped)
     with pytest.raises(DerivationError):
         derived.x1_star.__wrapped__()
 
