@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 from symrenew.numeric import check_table
 from symrenew.symbolic.typeset.document import citation, document
+from symrenew.symbolic.typeset.lines import WIDE
 from symrenew.symbolic.typeset.text import latex_text
 
 from . import summaries
@@ -13,7 +14,7 @@ from .reproduction import Reproduction
 Figures = Mapping[str, Sequence[tuple[str, str]]]
 """For each paper, the file names and captions of its figures."""
 
-_PAGE = 96
+_PAGE = 104
 """Characters of a table across the report's page."""
 
 
@@ -26,7 +27,7 @@ def report_latex(reproductions: Sequence[Reproduction], figures: Figures) -> str
         latex_text(summaries.STANDINGS_NOTE),
         summaries.totals(reproductions).latex(width=_PAGE),
         *(latex_text(f"FAILED: {failure}") for r in reproductions for failure in r.failures),
-        r"\tableofcontents",
+        r"\setcounter{tocdepth}{1}\tableofcontents",
     ]
     for done in reproductions:
         parts += _paper(done, figures.get(done.name, ()))
@@ -55,4 +56,4 @@ def _paper(done: Reproduction, figures: Sequence[tuple[str, str]]) -> Iterator[s
     yield r"\subsection{Derivations}"
     for result in done.derived:
         yield rf"\subsubsection*{{\texttt{{{latex_text(result.id)}}}}}"
-        yield result.latex(steps=True)
+        yield result.latex(steps=True, width=WIDE)

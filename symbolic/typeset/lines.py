@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from sympy import Basic, Expr, MatrixBase, Symbol, preorder_traversal
+from sympy import Basic, Expr, Function, MatrixBase, Symbol, preorder_traversal
 from sympy.core.relational import Relational
 
 from .notation import Notation
 from .width import width
 
-LINE = 29.0
-"""Ems in a line of a list in LaTeX's plain article class, less a margin for the estimate."""
-_INDENT = 3.5
+ARTICLE, WIDE = 34.5, 45.0
+"""Ems across LaTeX's plain article class, and across our own documents and notebooks."""
+_LIST_INDENT = 2.5
+_SAFETY = 0.95
+_INDENT = 2.5
 _SHORT_LEFT_SIDE = 5.0
 _SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
 
@@ -23,32 +25,47 @@ class Layout:
 
     notation: Notation
     taken: set[str]
-    _abbreviations: dict[Expr, Symbol] = field(default_factory=dict)
+    page: float = WIDE
+    _abbreviations: dict[Expr, Expr] = field(default_factory=dict)
+    _bound: set[Symbol] = field(default_factory=set)
     _pending: list[tuple[Expr, Expr]] = field(default_factory=list)
 
-    def math(self, statement: Basic, via: Expr | None = None, room: float = LINE) -> str:
-        """The statement, followed by any abbreviations that it needs, for math mode."""
+    @property
+    def room(self) -> float:
+        return _SAFETY * (self.page - _LIST_INDENT)
+
+    def math(self, statement: Basic) -> str:
+        """The statement and its abbreviations as one piece, for math mode."""
+        blocks = self.blocks(statement)
+        if len(blocks) == 1:
+            return blocks[0]
+        return "\\begin{gathered}\n" + " \\\\[1ex]\n".join(blocks) + "\n\\end{gathered}"
+
+    def blocks(self, statement: Basic, via: Expr | None = None) -> list[str]:
+        """The statement, and then each abbreviation that it is the first to need."""
         if isinstance(statement, Relational):
             sign = _SIGNS[statement.rel_op]
             sides = [statement.lhs, *([] if via is None else [via]), statement.rhs]
         else:
             sign, sides = "", [statement]
-        blocks = [self._chain(sides, sign, room)]
+        blocks = [self._chain(sides, sign)]
         while self._pending:
-            blocks.append(self._chain(self._pending.pop(0), "=", room))
-        if len(blocks) == 1:
-            return blocks[0]
-        return "\\begin{gathered}\n" + " \\\\[1ex]\n".join(blocks) + "\n\\end{gathered}"
+            blocks.append(self._chain(self._pending.pop(0), "="))
+        return blocks
 
-    def _chain(self, sides: Sequence[Basic], sign: str, room: float) -> str:
-        short = width(self.notation.doprint(sides[0])) <= _SHORT_LEFT_SIDE
-        margin = _SHORT_LEFT_SIDE + _INDENT - 1 if short else _INDENT
+    def _chain(self, sides: Sequence[Basic], sign: str) -> str:
+        room, left = self.room, self._width(sides[0])
+        short = left <= _SHORT_LEFT_SIDE and len(sides) > 1
+        margin = _INDENT + left * short
+        whole = f" {sign} ".join(map(self.notation.doprint, sides))
+        if width(whole) <= room:
+            return whole
         terms = [self._terms(side, room - margin) for side in sides]
         whole = f" {sign} ".join(" ".join(side) for side in terms)
         if width(whole) <= room:
             return whole
         first, *rest = (list(_rows(side, room - margin)) for side in terms)
-        head = first[0] + " " if short and rest else ""
+        head = first[0] + " " if short else ""
         rows = [] if head else ["&" + first[0], *(r"&\quad " + row for row in first[1:])]
         for side in rest:
             rows += [f"&{sign} {side[0]}", *(r"&\quad " + row for row in side[1:])]
@@ -66,7 +83,7 @@ class Layout:
             if part is None:
                 break
             if part not in self._abbreviations:
-                self._abbreviations[part] = Symbol(next(self._fresh_names()))
+                self._abbreviations[part] = self._name_for(part, term)
                 self._pending.append((self._abbreviations[part], part))
             term = term.xreplace({part: self._abbreviations[part]})
         return term
@@ -87,6 +104,13 @@ class Layout:
         enough = [part for part in widest if saved[part] >= excess]
         sums = [part for part in enough if part.is_Add]
         return (sums or enough)[-1] if enough else max(widest, key=saved.__getitem__, default=None)
+
+    def _name_for(self, part: Expr, term: Basic) -> Expr:
+        """A part that varies with the index of a sum or the like shows that as its argument."""
+        self._bound |= {s for s in part.free_symbols - term.free_symbols if isinstance(s, Symbol)}
+        varying = sorted(self._bound & part.free_symbols, key=str)
+        name = next(self._fresh_names())
+        return Function(name)(*varying) if varying else Symbol(name)
 
     def _fresh_names(self) -> Iterator[str]:
         used = self.taken | {symbol.name for symbol in self._abbreviations.values()}

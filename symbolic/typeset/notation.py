@@ -216,11 +216,16 @@ class Notation(LatexPrinter):
         if isinstance(expr, AppliedUndef):
             head = self._written(expr.func.__name__)
         elif type(expr).__module__.startswith(("symrenew", "sympy.codegen")):
-            head = latex_name(type(expr).__name__)
+            head = latex_name(type(expr).__name__).replace("mathrm", "operatorname", 1)
         else:
             return super()._print_Function(expr, exp)
         inside = ", ".join(self._print(argument) for argument in expr.args)
         call = head + (f"({inside})" if "frac" not in inside else rf"\!\left({inside}\right)")
+        return call if exp is None else f"{call}^{{{exp}}}"
+
+    def _print_polygamma(self, expr: Expr, exp: str | None = None) -> str:
+        order, argument = map(self._print, expr.args)
+        call = r"\psi" + f"^{{({order})}}" * (order != "0") + rf"\left({argument}\right)"
         return call if exp is None else f"{call}^{{{exp}}}"
 
     def _print_Root(self, root: Root) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from numbers import Real
@@ -14,9 +14,9 @@ from sympy.core.relational import Relational
 
 from ..core.errors import unknown_name
 from ..core.relations import as_sympy, equal, replaced
-from ..core.special import spelled_out
+from ..core.special import Defined, expm1, log1p, spelled_out
 from .document import document
-from .lines import LINE, Layout
+from .lines import ARTICLE, WIDE, Layout
 from .notation import Notation, Plain, name_to_latex
 from .text import latex_name, latex_text, markdown_text
 from .width import width
@@ -24,7 +24,8 @@ from .width import width
 if TYPE_CHECKING:
     from ..core.formula import Claim, Derived, Step
 
-_NOTEBOOK_LINE = 46.0
+
+_NARROWEST = 15
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,16 @@ class _Markup:
             between = "" if via is None else f" = {Plain().doprint(via)}"
             return "    " + Plain().doprint(statement).replace(" = ", between + " = ", 1)
         if self.is_latex:
-            return f"\\[\n{self.layout.math(statement, via)}\n\\]"
-        return f"\n$$\n{self.layout.math(statement, via, _NOTEBOOK_LINE)}\n$$\n"
+            shown = [f"\\[\n{block}\n\\]" for block in self.layout.blocks(statement, via)]
+        else:
+            shown = [f"\n$$\n{b}\n$$\n" for b in self.layout.blocks(statement, via)]
+        return "\n".join([shown[0], *["with"] * bool(shown[1:]), *shown[1:]])
 
     def _inline(self, statement: Basic) -> str:
         if self.layout is None:
             return Plain().doprint(statement)
         written = self.layout.notation.doprint(statement)
-        return f"${written}$" if width(written) < LINE else self.display(statement)
+        return f"${written}$" if width(written) < self.layout.room else self.display(statement)
 
 
 def _readable(condition: Basic) -> Basic:
@@ -124,8 +127,12 @@ def latex(
     bare: bool,
     rename: Mapping[str, str | Symbol],
     values: Mapping[str, Any],
+    page: float | None,
 ) -> str:
+    if page is not None and not (isinstance(page, Real) and page >= _NARROWEST):
+        raise ValueError(f"width must be a number of ems, at least {_NARROWEST}, not {page!r}")
     layout = _layout(derived, rename)
+    layout.page = page or (WIDE if standalone else ARTICLE)
     numbers = _numbers(derived, values)
     if bare:
         if steps or standalone:
@@ -139,8 +146,9 @@ def latex(
         for step in derived.steps:
             lines += [r"\item " + "\n".join(_step(step, markup, derived.where))]
         lines.append(r"\end{enumerate}")
+        lines += _glossary(derived.steps, markup)
         for claim in derived.claims:
-            lines += _claim(claim, markup)
+            lines += ["", *_claim(claim, markup)]
     fragment = "\n".join([*lines, r"\end{flushleft}"])
     return document(fragment) if standalone else fragment
 
@@ -166,12 +174,21 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
     return [*lines, markup.aside(f"{source}{derived.standing_in_words}")]
 
 
-def _numbered(steps: Iterable[Step], markup: _Markup, where: Iterable[Any]) -> list[str]:
+def _numbered(steps: Sequence[Step], markup: _Markup, where: Iterable[Any]) -> list[str]:
     lines = []
     for number, step in enumerate(steps, start=1):
         reason, *rest = _step(step, markup, where)
         lines += [(f"**{number}.** " if markup.layout else f"{number}. ") + reason, *rest]
-    return lines
+    return lines + _glossary(steps, markup)
+
+
+def _glossary(steps: Iterable[Step], markup: _Markup) -> list[str]:
+    """The meaning of each function that a stable form uses."""
+    used = Tuple(*(step.equation for step in steps)).atoms(Defined, log1p, expm1)
+    letters = {1: "u", 2: "un", 3: "uvn"}
+    calls = sorted({call.func(*map(Symbol, letters[len(call.args)])) for call in used}, key=str)
+    meanings = markup.inline(equal(call, spelled_out(call)) for call in calls)
+    return [f"Here {meanings}."] * bool(calls)
 
 
 def _step(step: Step, markup: _Markup, where: Iterable[Any]) -> list[str]:

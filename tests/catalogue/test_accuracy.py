@@ -113,7 +113,9 @@ def test_it_pickles_and_agrees_with_sympys_own_evaluation(id):
             value.sort()
             entries |= {(symbol.name, k): sp.Rational(v) for k, v in enumerate(value, start=1)}
         else:
-            numbers[symbol] = sp.Rational(float(value))
+            numbers[symbol] = (
+                sp.Integer(value) if symbol.is_integer else sp.Float(float(value), 150)
+            )
     expr = formula.expr.xreplace(numbers)
     if entries:
         expr = unrolled(expr)

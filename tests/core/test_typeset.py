@@ -5,7 +5,7 @@ import sympy as sp
 
 from symrenew.numeric import ThresholdRule
 from symrenew.symbolic import Derivation, Table, bibtex, derman
-from symrenew.symbolic.typeset.lines import LINE, Layout
+from symrenew.symbolic.typeset.lines import ARTICLE, Layout
 from symrenew.symbolic.typeset.notation import SQUARE_ROOT, Notation, name_to_latex, signed_factors
 from symrenew.symbolic.typeset.text import latex_text, markdown_text
 from symrenew.symbolic.typeset.width import width
@@ -70,9 +70,15 @@ def test_moving_signs_about_never_changes_a_product():
 
 def test_a_long_fraction_gets_a_name_and_is_broken():
     long = sp.expand((C + K + L + x) ** 4)
-    math = Layout(Notation(), {"A1"}).math(sp.Eq(lam, long / (1 + x)))
+    math = Layout(Notation(), {"A1"}, ARTICLE).math(sp.Eq(lam, long / (1 + x)))
     assert r"\frac{A_2}{1 + x}" in math
-    assert all(width(line) <= LINE for line in math.splitlines())
+    assert all(width(line) <= ARTICLE for line in math.splitlines())
+
+
+def test_an_abbreviation_shows_the_index_that_it_varies_with():
+    i = sp.Symbol("i")
+    total = sp.Sum(sp.expand((C + K + i) ** 5), (i, 1, L))
+    assert r"\sum_{i=1}^{L} A_1(i)" in Layout(Notation(), set()).math(sp.Eq(x, total))
 
 
 def test_a_fragment_has_the_conditions_the_source_and_each_standing():
@@ -98,6 +104,7 @@ def test_renaming_and_numbers():
     ("options", "message"),
     [
         ({"values": {"C1": 3, "C2": 2}}, "C1 < C2"),
+        ({"width": 2}, "at least 15"),
         ({"values": {"C1": -1}}, "C1 > 0"),
         ({"values": {"C1": "x"}}, "cannot be given"),
         ({"values": {"c1": 1}}, "did you mean C1"),
