@@ -19,7 +19,8 @@ class Unusable(DomainError):
 
 DISCRETE = "is discrete, and a lifetime must be continuous"
 NON_PARAMETRIC = "is a non-parametric estimate, which has no density: fit a parametric model"
-_INVERTIBLE = {"burr12", "erlang", "expon", "gamma", "lognorm", "uniform", "weibull_min"}
+_INVERTIBLE = {"burr12", "chi", "erlang", "expon", "gamma", "gompertz", "lognorm", "rayleigh"}
+_INVERTIBLE |= {"uniform", "weibull_min"}
 """Families whose quantiles SciPy gets right to the end of both tails."""
 
 

@@ -4,6 +4,7 @@ from itertools import pairwise
 from typing import Any
 
 from sympy import (
+    Add,
     Derivative,
     Dummy,
     Expr,
@@ -90,7 +91,11 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
     law = _law_for(d, lifetime, T, cp, cf)
     parameters = (cp, cf, *law.parameters)
     renewals = _renewals(d, law)
-    rate = d.evaluate("Rate of failures at T", Derivative(renewals, T), Symbol("n"), lambda e: e)
+    slope = Derivative(renewals, T)
+    if renewals.has(M):
+        rate = d.cite("Rate of failures at T", equal(Function("m")(T), slope)).lhs
+    else:
+        rate = d.evaluate("Rate of failures at T", slope, Symbol("n"), form=lambda e: e)
     condition = d.use(
         "The slope of the cost has the sign of", periodic_condition(), n=rate, N=renewals, c=cf
     )
@@ -153,7 +158,8 @@ def _closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
     )
     if any(degree(part, s) > 1 for part, _ in factor_list(denom(transform), s)[1]):
         return _by_complex_poles(d, life, time)
-    inverse = tidy(inverse_laplace(transform, s, time))
+    terms = Add.make_args(tidy(inverse_laplace(transform, s, time)))
+    inverse = Add(*(term if term.has(exp) else expand(term) for term in terms))
     d.prove("Invert by residues, and transform back", equal(laplace(inverse, time, s), transform))
     return inverse
 

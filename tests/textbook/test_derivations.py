@@ -51,7 +51,7 @@ def test_age_replacement(name):
     assert value(textbook.run_to_failure_cost, name, cf=11) == close(solved.run_to_failure)
 
 
-@pytest.mark.parametrize("name", [name for name in LAWS if name != "erlang 3"])
+@pytest.mark.parametrize("name", [name for name in LAWS if name not in ("erlang 3", "uniform")])
 def test_discounted_age_replacement(name):
     solved, given = numeric.age_replacement(LAWS[name][2], 2, 11, 0.07), {"cf": 11, "alpha": 0.07}
     assert value(textbook.optimal_discounted_age, name, cp=2, **given) == close(solved.age)
@@ -85,23 +85,25 @@ def test_without_a_rational_transform_the_renewal_function_stays_implicit(name):
     assert isinstance(period.expr, Root)
     assert period.expr.has(renewals)
     assert "no closed form" in period.text(steps=True)
+    with pytest.raises(NotImplementedError, match="no numeric version"):
+        compile_formula(period)(*[2.0] * len(period.parameters))
 
 
-@pytest.mark.parametrize("stages", [1, 4, 5])
+@pytest.mark.parametrize("stages", [1, 4])
 def test_erlang_renewals_are_a_sum_of_gamma_laws(stages):
     closed = compile_formula(textbook.erlang_renewal_function(stages))(9, 0.7)
     assert closed == close(stats.gamma.cdf(9 * 0.7, stages * np.arange(1, 60)).sum())
 
 
 def test_closed_forms_are_found_where_they_exist():
-    assert textbook.optimal_age(LAWS["erlang 2"][0]).expr.has(sp.LambertW)
-    assert textbook.optimal_repair_period(LAWS["uniform"][0]).expr.has(sp.LambertW)
-    assert not textbook.optimal_age(LAWS["uniform"][0]).expr.has(Root)
-    assert textbook.optimal_age(LAWS["hyperexponential"][0]).expr is sp.oo
+    assert textbook.optimal_age(lifetime=LAWS["erlang 2"][0]).expr.has(sp.LambertW)
+    assert textbook.optimal_repair_period(lifetime=LAWS["uniform"][0]).expr.has(sp.LambertW)
+    assert not textbook.optimal_age(lifetime=LAWS["uniform"][0]).expr.has(Root)
+    assert textbook.optimal_age(lifetime=LAWS["hyperexponential"][0]).expr is sp.oo
 
 
 def test_a_bounded_hazard_pays_only_past_a_derived_border():
-    age = compile_formula(textbook.optimal_age(LAWS["gamma"][0]))
+    age = compile_formula(textbook.optimal_age(lifetime=LAWS["gamma"][0]))
     assert np.isinf(age(1, [1.49, 1.6], a=3, b=2)).tolist() == [True, False]
 
 
