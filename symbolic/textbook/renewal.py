@@ -104,7 +104,8 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
         d.cite(
             "Of several roots the cheapest counts, if it beats run to failure", equal(T_STAR, root)
         )
-        return d.result(T_STAR, root, parameters)
+        # With no error bound to build, an attempt to compile it says that M is what is missing.
+        return d.result(T_STAR, root, parameters, stable=root)
     if not rate.has(cos):
         growth = tidy(rate.diff(T))
         if is_positive(-growth, d.domain, strictly=False):
