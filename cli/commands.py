@@ -9,6 +9,7 @@ import textwrap
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import mpmath
 
@@ -125,7 +126,7 @@ def _eval(arguments: argparse.Namespace) -> None:
     function = numeric.compiled(arguments.id.partition(".")[0]).get(arguments.id)
     function = function or compile_formula(derived)
     lists = [name for name, symbol in function.formula.symbols.items() if not symbol.is_Symbol]
-    values: dict[str, str | list[str]] = {}
+    values: dict[str, Any] = {}
     for assignment in arguments.values:
         name, equals, value = assignment.partition("=")
         if not equals:

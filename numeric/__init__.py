@@ -6,6 +6,7 @@ Each paper is a subpackage.
 from .compiling.function import CompiledFormula, compile_formula
 from .core.checks import Check, Verdict, check_table, compare, holds
 from .core.errors import ConvergenceError, DomainError
+from .core.lifetimes import as_lifetime
 from .core.results import Estimate, ThresholdRule
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "Estimate",
     "ThresholdRule",
     "Verdict",
+    "as_lifetime",
     "check_table",
     "compare",
     "compile_formula",

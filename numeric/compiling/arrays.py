@@ -20,8 +20,8 @@ from .shapes import broadcast_shape, point_at
 
 MOST_POINTS = 500_000_000
 MOST_REDONE = 100_000
-_BLOCK = 16_000
-"""Just under the size from which the C library maps fresh pages for every temporary array."""
+_BLOCK, _SOLVER_BLOCK = 32_000, 16_000
+"""Points at a time. A solver holds more temporary arrays, and they must fit the cache too."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,8 @@ class Arrays:
             else:
                 whole = value if value.shape == shape else np.broadcast_to(value, shape)
                 columns.append(whole.reshape(-1))
-        total, stride = math.prod(shape), max(_BLOCK // max(length, 1), 1)
+        points = _SOLVER_BLOCK if self._kernels[1] else _BLOCK
+        total, stride = math.prod(shape), max(points // max(length, 1), 1)
         for start in range(0, total, stride):
             block = [c[start : start + stride] if c.ndim else c for c in columns]
             yield start, min(stride, total - start), block

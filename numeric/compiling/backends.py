@@ -72,6 +72,9 @@ class _ArrayPrinter(KnownFunctionsOnly, SciPyPrinter):
     def _print_Min(self, expr: Basic) -> str:
         return self._folded("minimum", expr)
 
+    def _print_log1p(self, expr: Basic) -> str:
+        return self._call("_special.log1p", *expr.args)
+
     def _print_Heaviside(self, expr: Basic) -> str:
         return self._call("numpy.heaviside", *expr.args)
 

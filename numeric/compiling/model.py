@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Basic, Dummy, Expr, Indexed, IndexedBase, Rational, S, Symbol, Tuple
+from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.core.relations import replaced
@@ -101,6 +102,9 @@ def model_of(formula: Formula) -> Model:
         nonzero = bool(typical.is_nonzero)
         parameters.append(Parameter(name, symbol, is_list, whole, unbounded, sign, nonzero))
     expr = formula.expr if formula.stable is None else formula.stable
+    if unknown := Tuple(expr, *formula.given, *formula.finite_if).atoms(AppliedUndef):
+        call = min(map(Plain().doprint, unknown))
+        raise DomainError(f"the formula holds {call}, which has no numeric value")
     order = formula.sorted_by
     return Model(
         name=formula.id or Plain().doprint(formula.lhs),

@@ -1,15 +1,35 @@
 """Float64 versions of the functions in ``symbolic.core.special``, and of Lambert's W."""
 
+from functools import cache
 from math import factorial
 from typing import Any
 
 import numpy as np
 import scipy
+from numpy.lib.introspect import opt_func_info
 
 _EXP_SERIES = [1 / factorial(k) for k in range(19, 1, -1)]
 _SINH_SERIES = [1 / factorial(k) for k in range(15, 1, -2)]
 _STIRLING = {1: 1 / 12, 3: -1 / 360, 5: 1 / 1260, 7: -1 / 1680, 9: 1 / 1188, 11: -691 / 360360}
 _TERMS_SUMMED = 16
+_WORTH_A_DETOUR = 2000
+
+
+def log1p(x: Any) -> Any:
+    """Where NumPy has no vector code for it, log and a correction take two thirds of the time."""
+    if np.size(x) < _WORTH_A_DETOUR or _has_vector_log1p():
+        return np.log1p(x)
+    rounded = 1.0 + x
+    lost = x - (rounded - 1.0)
+    lost /= rounded
+    lost += np.log(rounded, out=rounded)
+    return lost
+
+
+@cache
+def _has_vector_log1p() -> bool:
+    loops = opt_func_info("^log1p$", "float64").get("log1p", {})
+    return any(not loop["current"].startswith("baseline") for loop in loops.values())
 
 
 def exprel(x: Any) -> Any:
@@ -32,7 +52,7 @@ def sinh_tail(x: Any) -> Any:
 
 
 def log_tail(x: Any) -> Any:
-    logarithm = np.log1p(x)
+    logarithm = log1p(x)
     return np.where(np.abs(x) < 0.5, exp_tail(logarithm), x - logarithm)
 
 

@@ -260,7 +260,8 @@ class Derivation:
         Without one the compiled function bounds its rounding error, and turns to mpmath if needed.
         """
         safe = None if stable is None else _formed(expr, stable)
-        if safe is not None and safe != expr:
+        shown = (step.equation for step in self._steps if step.standing is not Standing.CITED)
+        if safe is not None and safe != expr and equal(expr, safe) not in shown:
             self.prove(
                 "The form that is compiled, safe in floating point", equal(expr, safe), by=by
             )

@@ -7,6 +7,7 @@ from itertools import count
 from sympy import Basic, Expr, Function, MatrixBase, Symbol, preorder_traversal
 from sympy.core.relational import Relational
 
+from ..core.root import Root
 from .notation import Notation
 from .width import width
 
@@ -48,6 +49,11 @@ class Layout:
             sides = [statement.lhs, *([] if via is None else [via]), statement.rhs]
         else:
             sign, sides = "", [statement]
+        # A root's first guess is not shown, and so must not be given names.
+        sides = [
+            side.replace(Root, lambda *args: Root(*args[:4])) if side.has(Root) else side
+            for side in sides
+        ]
         blocks = [self._chain(sides, sign)]
         while self._pending:
             blocks.append(self._chain(self._pending.pop(0), "="))

@@ -10,6 +10,7 @@ import pytest
 import sympy as sp
 
 from symrenew.numeric import DomainError, compile_formula, derman
+from symrenew.numeric.compiling import special as float64_special
 from symrenew.symbolic import Derivation, Root, with_log1p
 from symrenew.symbolic.core import special
 
@@ -205,6 +206,18 @@ def test_special_functions_against_their_definitions():
     f = compiled(special.log_rising_ratio(a, b, n), stable=lambda e: e)
     grid = np.meshgrid([1e-30, 0.7, 1e12], [1e-30, 2.5, 1e20], [1, 17, 10**9])
     np.testing.assert_allclose(f(*grid), f.mp(*grid, dps=20).astype(float), rtol=2e-15)
+
+
+def test_log1p_on_long_arrays(monkeypatch):
+    monkeypatch.setattr(float64_special, "_has_vector_log1p", lambda: False)
+    sizes = np.logspace(-300, 300, 5000)
+    points = np.r_[sizes, -sizes[sizes < 1], np.linspace(-0.999, 3, 5000)]
+    np.testing.assert_allclose(float64_special.log1p(points), np.log1p(points), rtol=5e-16)
+
+
+def test_an_unknown_function_is_named():
+    with pytest.raises(DomainError, match=r"holds M\(a\)"):
+        compiled(sp.Function("M")(a) + 1)(1)
 
 
 def test_any_symbol_name_becomes_a_keyword():

@@ -8,7 +8,7 @@ import sympy as sp
 from scipy import stats
 from sympy import stats as laws
 
-from symrenew.numeric import Verdict, compare, compile_formula
+from symrenew.numeric import DomainError, Verdict, compare, compile_formula
 from symrenew.numeric import textbook as numeric
 from symrenew.symbolic import DerivationError, FalseStepError, Root, Standing, textbook
 from symrenew.symbolic.textbook import lifetimes, model, repair
@@ -85,7 +85,7 @@ def test_without_a_rational_transform_the_renewal_function_stays_implicit(name):
     assert isinstance(period.expr, Root)
     assert period.expr.has(renewals)
     assert "no closed form" in period.text(steps=True)
-    with pytest.raises(NotImplementedError, match="no numeric version"):
+    with pytest.raises(DomainError, match=r"holds M\(T\)"):
         compile_formula(period)(*[2.0] * len(period.parameters))
 
 
