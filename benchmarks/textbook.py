@@ -68,7 +68,8 @@ def races() -> Iterator[tuple[str, str, float, float, Work, dict[str, Work]]]:
 
 def fleet(solve: Callable[..., Any], family: Any, low: float, high: float, size: int) -> Work:
     generator = np.random.default_rng(0)
-    law = family(generator.uniform(low, high, size), scale=generator.uniform(1, 100, size))
+    shapes = low + (high - low) * (np.arange(size) + 0.5) / size  # the same mix at every size
+    law = family(shapes, scale=generator.uniform(1, 100, size))
     return partial(solve, law, 1, generator.uniform(5, 20, size))
 
 
@@ -85,6 +86,6 @@ GROWTH = [
     ("textbook.age_replacement, Weibull assets", weibull_ages, 100_000, "linear"),
     ("textbook.age_replacement, lognormal assets", lognormal_ages, 2_000, "linear"),
     ("textbook.minimal_repair, gamma assets", gamma_repairs, 2_000, "linear"),
-    ("textbook.block_replacement, laws", weibull_blocks, 5, "linear"),
+    ("textbook.block_replacement, laws", weibull_blocks, 15, "linear"),
     ("textbook.renewal_function, times", times, 100_000, "n log n"),
 ]
