@@ -1,0 +1,69 @@
+"""Rewrite the pages that come from the code: python docs/generate.py"""
+
+import inspect
+from collections.abc import Iterator
+from pathlib import Path
+
+from symrenew.cli import summaries
+from symrenew.numeric import catalogue as numeric
+from symrenew.numeric import namekata
+from symrenew.symbolic import ErratumKind, catalogue
+from symrenew.symbolic.typeset.document import citation
+from symrenew.symbolic.typeset.pages import markdown
+from symrenew.symbolic.typeset.text import markdown_text
+
+NOTICE = "<!-- Written by generate.py from the code. Do not edit. -->"
+
+
+def formulas() -> Iterator[str]:
+    yield "# Formula reference"
+    yield "`symrenew show ID` prints a derivation, and `symrenew latex ID` its LaTeX."
+    yield summaries.STANDINGS_NOTE
+    compiled = numeric.compiled()
+    for paper in catalogue.paper_names():
+        yield f"## {catalogue.paper(paper).PAPER.short}"
+        for id, derive in catalogue.derivations(paper).items():
+            yield f"### `{id}`"
+            yield markdown(derive())
+            options = ", ".join(f"`{name}=`" for name in inspect.signature(derive).parameters)
+            if options:
+                yield f"Derived anew for {options}."
+            if id in compiled:
+                call = str(inspect.signature(compiled[id])).replace(", *, errors='raise'", "")
+                yield f"Compiled: `symrenew.numeric.{id}{call}`."
+
+
+def errata() -> Iterator[str]:
+    yield "# Errata"
+    yield f"{summaries.ERRATA_NOTE} Every example is computed. `symrenew errata` prints this list."
+    for kind in ErratumKind:
+        yield f"## {kind.capitalize()}s"
+        for erratum in (e for e in catalogue.errata() if e.kind is kind):
+            yield f"### {markdown_text(str(erratum.source))}"
+            lines = summaries.erratum_lines(erratum)
+            yield "\n".join(f"- **{label}:** {markdown_text(text)}" for label, text in lines)
+
+
+def coverage() -> Iterator[str]:
+    yield "# Coverage of the papers"
+    yield (
+        f"{summaries.STANDINGS_NOTE} Numeric: a solver's feature, or a check that "
+        "`symrenew reproduce` runs."
+    )
+    for paper in catalogue.paper_names():
+        yield f"## {catalogue.paper(paper).PAPER.short}"
+        yield markdown_text(citation(catalogue.paper(paper).PAPER))
+        yield summaries.coverage(paper).markdown()
+
+
+PAGES = {"formulas.md": formulas, "errata.md": errata, "coverage.md": coverage}
+
+
+def page(name: str) -> str:
+    return "\n\n".join([NOTICE, *PAGES[name]()]) + "\n"
+
+
+if __name__ == "__main__":
+    for name in PAGES:
+        Path(__file__).with_name(name).write_text(page(name), encoding="utf-8")
+    namekata.regions_two_on_hand().figure.savefig(Path(__file__).with_name("regions.png"), dpi=120)
