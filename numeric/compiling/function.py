@@ -20,7 +20,7 @@ from .labels import with_labels
 from .model import Model, model_of
 from .precise import MOST_DIGITS, Precise
 from .scalars import NEVER, scalar_kernel
-from .shapes import broadcast_shape, point_at
+from .shapes import broadcast_shape, point_at, with_lists
 
 _USAGE = """
 Arguments broadcast, and the result is float64. Input outside the conditions raises DomainError,
@@ -91,7 +91,7 @@ class CompiledFormula:
 
     @cached_property
     def _model(self) -> Model:
-        return model_of(self.formula)
+        return model_of(self.formula, self.__name__)
 
     @cached_property
     def _precise(self) -> Precise:
@@ -131,7 +131,7 @@ class CompiledFormula:
             passed[p].ndim == 0 and passed[p] == v for p, v in defaults.items()
         )
         evaluator = self._arrays_at_defaults if usual else self._arrays
-        return scalar_or_array(evaluator.evaluate(arrays, nan_outside))
+        return scalar_or_array(evaluator.evaluate(with_lists(self._model, arrays), nan_outside))
 
     def _in_mpmath(self, digits: int, nan_outside: bool, *values: Any) -> Any:
         parameters = self._model.parameters
@@ -139,6 +139,7 @@ class CompiledFormula:
             np.vectorize(partial(exactly, p.name), otypes=[object])(np.array(value, dtype=object))
             for p, value in zip(parameters, values, strict=True)
         ]
+        arrays = with_lists(self._model, arrays)
         shape, _ = broadcast_shape(self._model, arrays)
         within_limit("the number of points for mpmath", math.prod(shape), MOST_REDONE)
         result = np.empty(shape, dtype=object)

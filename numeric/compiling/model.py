@@ -51,6 +51,7 @@ class Model:
     """Kernels take the parameters and, if some are lists, their length and a running index."""
 
     name: str
+    outside: str
     parameters: tuple[Parameter, ...]
     counters: tuple[Symbol, ...]
     expr: Expr
@@ -85,11 +86,13 @@ class Model:
         values = {
             p.name: v for p, v in zip(self.parameters, point, strict=False) if p.symbol in involved
         }
-        complaint = f"the condition {Plain().doprint(condition)} does not hold"
-        return self.refusal(complaint, values, index)
+        written = f"the condition {Plain().doprint(condition)} does not hold"
+        if self.outside:  # a condition in its form for floating point may be too long to help
+            written = self.outside + (f"; {written}" if len(written) < 80 else "")
+        return self.refusal(written, values, index)
 
 
-def model_of(formula: Formula) -> Model:
+def model_of(formula: Formula, function_name: str) -> Model:
     parameters, renamed = [], {}
     for name, own in formula.symbols.items():
         is_list = isinstance(own, IndexedBase)
@@ -105,9 +108,10 @@ def model_of(formula: Formula) -> Model:
     if unknown := Tuple(expr, *formula.given, *formula.finite_if).atoms(AppliedUndef):
         call = min(map(Plain().doprint, unknown))
         raise DomainError(f"the formula holds {call}, which has no numeric value")
-    order = formula.sorted_by
+    order, paper = formula.sorted_by, formula.id.rpartition(".")[0]
     return Model(
-        name=formula.id or Plain().doprint(formula.lhs),
+        name=f"{paper}.{function_name}" if paper else function_name,
+        outside=formula.outside,
         parameters=tuple(parameters),
         counters=_counters(formula),
         expr=expr.xreplace(renamed),

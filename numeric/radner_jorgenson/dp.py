@@ -48,17 +48,17 @@ def solve_dp(
     V: float = 1,
     A: float = 1,
     *,
-    tolerance: float = 1e-6,
+    rtol: float = 1e-6,
 ) -> Policy:
     """As ``solve``, from the functional equations alone, and with an ``error``.
 
-    It raises ConvergenceError unless the ages are within ``tolerance`` times the largest of them.
+    It raises ConvergenceError unless the ages are within ``rtol`` times the largest of them.
     """
     system = read_system(lifetime, lam, K0, Ki, K0i, C0, Ci, C0i, criterion, alpha, V, A)
-    tolerance = number("tolerance", tolerance, "positive")
+    rtol = number("rtol", rtol, "positive")
     require_an_optimum(system)
     within_limit("the number of monitored parts", system.lam.size, MOST_PARTS)
-    ages, age_error, rate, rate_error = program_for(system).solve(tolerance)
+    ages, age_error, rate, rate_error = program_for(system).solve(rtol)
     value, value_error = (r / system.criterion.per_value for r in (rate, rate_error))
     n, N = ages[:-1], float(ages[-1])
     return Policy(n, N, value, criterion, system.alpha, system.parts, age_error, value_error)
@@ -75,7 +75,7 @@ class Program:
     ceiling: float
     """The same with Part 0 good."""
 
-    def solve(self, tolerance: float) -> tuple[Array, float, float, float]:
+    def solve(self, rtol: float) -> tuple[Array, float, float, float]:
         """The ages n₁, …, N with their error, and the rate with its error."""
         count = self.system.lam.size + 1
         if self.system.renewal_is_free:  # g(0, 0) = g₀, so (12) replaces at once
@@ -88,10 +88,10 @@ class Program:
             rate_error = 2 * abs(fine.rate - coarse.rate) + self._noise(fine.rate) + fine.rounding
             moved = (self.refined(fine.ages, fine.rate + way * rate_error, way) for way in (-1, 1))
             ages, error = _agreed([switching_ages(result) for result in (fine, coarse, *moved)])
-            if error <= max(tolerance * np.max(ages[ages < np.inf], initial=0), 8 * self.finest):
+            if error <= max(rtol * np.max(ages[ages < np.inf], initial=0), 8 * self.finest):
                 return ages, error, fine.rate, rate_error
         raise ConvergenceError(
-            f"the ages are known only to within {error:.1g}, which is more than {tolerance:g} "
+            f"the ages are known only to within {error:.1g}, which is more than {rtol:g} "
             "times the largest of them"
         )
 

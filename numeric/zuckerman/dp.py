@@ -34,7 +34,7 @@ def solve_dp(
     C: float,
     K: float,
     *,
-    tolerance: float = 1e-6,
+    rtol: float = 1e-6,
 ) -> ControlLimit:
     """The optimal rule and its cost, from the optimality equation alone.
 
@@ -43,11 +43,11 @@ def solve_dp(
     ``survival`` is the damage at which the system fails, or the chance to survive a shock as a
     function of the damage after it, which never rises. A replacement costs ``C``, and a failure
     ``K`` more. ``alpha`` is the discount rate; with 0 the cost is the long-run average.
-    ``tolerance`` is relative, and only matters for continuous damage.
+    ``rtol`` is relative, and only matters for continuous damage.
     """
     prices = read_prices(alpha, C, K)
-    if not LEAST_TOLERANCE <= number("tolerance", tolerance) <= 0.01:
-        raise DomainError(f"tolerance must be from {LEAST_TOLERANCE:g} to 0.01, but is {tolerance}")
+    if not LEAST_TOLERANCE <= number("rtol", rtol) <= 0.01:
+        raise DomainError(f"rtol must be from {LEAST_TOLERANCE:g} to 0.01, but is {rtol}")
     model = read_model(rate, damage, survival)
     chain, keep, outcome, end = _survey(model, prices)
     law = model.damage
@@ -60,7 +60,7 @@ def solve_dp(
     else:
         horizon = end if keep.all() else math.inf
         threshold, threshold_error, running, running_error = refined(
-            model, law, prices, outcome.running, horizon, float(tolerance)
+            model, law, prices, outcome.running, horizon, float(rtol)
         )
     return ControlLimit(
         threshold=threshold,

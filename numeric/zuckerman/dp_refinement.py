@@ -77,7 +77,7 @@ def refined(
             break
     raise ConvergenceError(
         f"the limit did not settle to the tolerance {tolerance:g}: limits around {threshold:.6g} "
-        "cost all but the same, so raise the tolerance"
+        "cost all but the same, so raise rtol"
     )
 
 
@@ -100,7 +100,7 @@ def _extrapolated(
             if "past the limit" not in str(error) or len(values) < len(orders) + 3:
                 raise
             raise ConvergenceError(
-                f"the cost did not settle on the finest cells ({error}): raise the tolerance"
+                f"the cost did not settle on the finest cells ({error}): raise rtol"
             ) from None
         values.append(chain.outcome(np.ones(chain.damages.size, bool)).running)
         column = np.array(values)

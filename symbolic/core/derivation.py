@@ -251,6 +251,7 @@ class Derivation:
         by: Sequence[Eq] = (),
         where: Mapping[Expr, Expr] | None = None,
         defaults: Mapping[Symbol, float] | None = None,
+        outside: str = "",
         unbounded: Sequence[Symbol | IndexedBase] = (),
         sorted_by: IndexedBase | None = None,
     ) -> Formula:
@@ -275,6 +276,7 @@ class Derivation:
             finite_if=tuple(replaced(c, back) for c in self._finite_if),
             stable=None if safe is None else safe.xreplace(back),
             defaults=dict(defaults or {}),
+            outside=outside,
             unbounded=tuple(unbounded),
             sorted_by=sorted_by,
             **shared,

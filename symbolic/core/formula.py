@@ -214,6 +214,8 @@ class Formula(Derived):
     stable: Expr | None = None
     """A form proved equal to ``expr`` that keeps its digits in floating point."""
     defaults: Mapping[Symbol, float] = field(default_factory=dict, hash=False)
+    outside: str = ""
+    """What a breach of the given conditions means, in words, for the error message."""
     unbounded: tuple[Symbol | IndexedBase, ...] = ()
     """Parameters that may be infinite."""
     sorted_by: IndexedBase | None = None

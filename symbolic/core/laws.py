@@ -89,10 +89,11 @@ def describe(lifetime: Any) -> Tuple:
         return Tuple(distribution.set.start, distribution.set.end, survival, distribution.pdf(AGE))
     if any(hasattr(symbol, "pspace") for symbol in lifetime.free_symbols):
         raise DerivationError(f"the lifetime {lifetime} must be a single random variable")
-    ages = [s for s in lifetime.free_symbols if s.name == "t"] or list(lifetime.free_symbols)
+    named = {s.name: s for s in lifetime.free_symbols}
+    ages = [named[name] for name in ("t", "x") if name in named][:1] or list(named.values())
     if len(ages) != 1:
         raise DerivationError(
-            f"cannot tell which symbol of {lifetime} is the age: call it t, or pass a Lambda"
+            f"cannot tell which symbol of {lifetime} is the age: call it t or x, or pass a Lambda"
         )
     return Tuple(0, oo, lifetime.subs(ages[0], AGE), S.NaN)
 

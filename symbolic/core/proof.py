@@ -25,6 +25,7 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    asin,
     erf,
     erfc,
     exp,
@@ -38,6 +39,7 @@ from sympy import (
     piecewise_fold,
     powsimp,
     simplify,
+    sin,
     together,
     uppergamma,
 )
@@ -156,6 +158,9 @@ def _branches(expr: Expr, domain: Domain) -> Iterator[tuple[Expr, Domain]]:
 def _cancels(residual: Expr) -> bool:
     if residual.has(lowergamma, uppergamma):
         residual = residual.replace(uppergamma, lambda s, z: gamma(s) - lowergamma(s, z))
+    for sine in residual.atoms(sin):
+        if sine.has(asin):  # sin³ θ = (3 sin θ − sin 3θ)/4 undoes a third of an arcsine
+            residual = residual.subs(sine**3, (3 * sine - sin(expand(3 * sine.args[0]))) / 4)
     residual = residual.replace(erfc, lambda z: 1 - erf(z))
     if residual.has(gamma):
         residual = residual.replace(gamma, lambda z: expand_func(gamma(z)))

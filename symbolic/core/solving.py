@@ -14,6 +14,7 @@ from sympy import (
     S,
     Symbol,
     Tuple,
+    asin,
     erf,
     erfc,
     exp,
@@ -23,9 +24,12 @@ from sympy import (
     lowergamma,
     numbered_symbols,
     oo,
+    pi,
     powsimp,
     roots,
+    sin,
     solve,
+    sqrt,
     together,
     uppergamma,
 )
@@ -72,7 +76,8 @@ def lying_between(roots: list[Expr], lower: Expr, upper: Expr, domain: Domain) -
 
     def inside(root: Expr, point: Substitution) -> bool:
         low, value, high = (e.xreplace(point).evalf(30) for e in (lower, root, upper))
-        return bool(value.is_real and low <= value <= high)
+        angles = (angle.xreplace(point).evalf() for angle in root.atoms(asin))
+        return all(a.is_real for a in angles) and bool(value.is_real and low <= value <= high)
 
     return [root for root in roots if all(inside(root, point) for point in points)]
 
@@ -139,7 +144,18 @@ def _low_degree_roots(polynomial: Expr, x: Symbol) -> list[Expr]:
     terms = Poly(polynomial, x)
     if terms.degree() == 1:
         return [factor(-terms.nth(0) / terms.nth(1))]
-    return list(roots(terms, cubics=False, quartics=False))
+    found = list(roots(terms, cubics=False, quartics=False))
+    return found or (_sine_roots(terms) if terms.degree() == 3 else [])
+
+
+def _sine_roots(cubic: Poly) -> list[Expr]:
+    """The roots of a cubic without a square term, where all three are real."""
+    leading, square, linear, constant = cubic.all_coeffs()
+    size = factor(-4 * linear / (3 * leading))
+    if square != 0 or not size.is_positive:
+        return []
+    angle = asin(factor(4 * constant / (leading * sqrt(size) ** 3)))
+    return [sqrt(size) * sin((angle + 2 * k * pi) / 3) for k in (0, 1, -1)]
 
 
 def _exponential_roots(expr: Expr, x: Symbol, rates: dict[Expr, Expr]) -> list[Expr] | None:

@@ -92,7 +92,8 @@ def x12_star() -> Formula:
     printed = C * (1 - exp(-2 * lam * x)) / (2 * lam) - L - C * exp(-lam * x) * (x - x1)
     d.compare(-gap, printed)
     ends, safe_ends = (middle, 2 * middle), (safe_middle, 2 * safe_middle)
-    return _root(d, x12, gap, -1, ends, safe_ends, _first_guess(gap, safe_middle))
+    formula = _root(d, x12, gap, -1, ends, safe_ends, _first_guess(gap, safe_middle))
+    return replace(formula, outside="two units are never best here (see K_bar for the condition)")
 
 
 @derivation
@@ -113,7 +114,8 @@ def x12_prime() -> Formula:
     ends = first.expr, MIDDLE.subs(s, S_VALUE)
     safe_ends = first.stable, -log1p(-S_VALUE) / lam
     start = log1p((K + C * log_tail(-PRICE_SHARE) / lam) / L) / lam
-    return _root(d, x12_lower, gap, 1, ends, safe_ends, start)
+    formula = _root(d, x12_lower, gap, 1, ends, safe_ends, start)
+    return replace(formula, outside="in Regions 2 and 3, two units come before one")
 
 
 def _one_peak(d: Derivation, gap: Expr) -> Expr:

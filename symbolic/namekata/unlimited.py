@@ -71,7 +71,14 @@ def x12_star_star() -> Formula:
     excess = _in_shares(logarithm.args[0] - 1)
     same = d.prove("The ratio exceeds 1 by", equal(excess, logarithm.args[0] - 1))
     stable = switch.subs(logarithm, log1p(excess))
-    return d.result(x12_unlimited, switch, EXPONENTIAL, stable=stable, by=[same])
+    return d.result(
+        x12_unlimited,
+        switch,
+        EXPONENTIAL,
+        stable=stable,
+        by=[same],
+        outside="in Region C, single units are never used",
+    )
 
 
 @derivation

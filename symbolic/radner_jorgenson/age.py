@@ -46,8 +46,13 @@ def segment_time() -> Formula:
 
 
 @derivation
-def expected_age(M: Any = M) -> Formula:
-    """Expected age of Part 0 when its replacement begins."""
+def expected_age(M: Any = M, lifetime: Any = None) -> Formula:
+    """Expected age of Part 0 when its replacement begins.
+
+    Part 0 fails unseen, so every ``lifetime`` gives the same result.
+    """
+    if lifetime is not None:
+        Derivation().lifetime(lifetime)  # still refuse what is no lifetime
     if M is not paper.M:
         return for_parts(expected_age(), M)
     d = Derivation(PAPER.at("§5, the second (37)"))

@@ -125,7 +125,7 @@ class Notation(LatexPrinter):
     """The LaTeX printer. ``names`` overrides how symbols are written."""
 
     def __init__(self, names: Mapping[str, str] | None = None) -> None:
-        super().__init__({"ln_notation": True, "mat_delim": "("})
+        super().__init__({"ln_notation": True, "inv_trig_style": "full", "mat_delim": "("})
         self._names = names or {}
 
     def _written(self, name: str) -> str:

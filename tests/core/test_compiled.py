@@ -179,6 +179,7 @@ def test_lists_are_sorted_summed_and_checked():
     f = compiled(expr, (n, a, w), given=[n[i] <= a], sorted_by=n)
     assert f([3, 1, 2], 4, [5, 7, 11]) == f.mp([3, 1, 2], 4, [5, 7, 11]) == 2 * 7 + 3 * 18 + 12
     assert f([[3, 1, 2], [0, 0, 1]], [4, 2], [5, 7, 11]).tolist() == [80, 14]
+    assert f([1, 2], 4, 5) == f.mp([1, 2], 4, 5) == 18
     for function in (f, f.mp):
         with pytest.raises(DomainError, match=r"n\[i\] <= a does not hold"):
             function([3, 1, 5], 4, [5, 7, 11])

@@ -258,3 +258,11 @@ def test_text_is_never_parsed(text):
     ):
         with pytest.raises(DerivationError, match="expected a SymPy expression"):
             use()
+
+
+def test_a_cubic_with_three_real_roots_is_solved_in_sines():
+    d = Derivation(given=[a < 2 * b**3])
+    root = d.solve("Cubic", equal(3 * b**2 * x - x**3, a), x, between=(0, b))
+    assert float(root.subs({a: 11, b: 2})) == pytest.approx(1)
+    assert root.has(sp.asin)
+    assert d.theorem().standing is Standing.PROVED

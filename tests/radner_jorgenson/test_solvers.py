@@ -188,7 +188,7 @@ def test_the_program_does_not_assume_thresholds():
 
 def test_a_missed_tolerance_is_reported():
     with pytest.raises(ConvergenceError, match="known only to within"):
-        solve_dp(**example(), tolerance=1e-13)
+        solve_dp(**example(), rtol=1e-13)
     with pytest.raises(ConvergenceError, match="nearly free"):
         solve(**example(K0=1e-25, Ki=0, K0i=0))
 

@@ -205,7 +205,7 @@ def test_a_limit_that_is_all_but_never_reached_is_still_found():
         ({"damage": stats.bernoulli(0)}, "never wears"),
         ({"damage": stats.poisson([1, 2])}, "one distribution"),
         ({"C": 0}, "C must be positive"),
-        ({"tolerance": 0}, "tolerance"),
+        ({"rtol": 0}, "rtol"),
         ({"damage": 1e-9}, "past the limit"),
         ({"damage": stats.expon(scale=1e-9)}, "past the limit"),
     ],
@@ -217,5 +217,5 @@ def test_bad_input_is_named(bad, message):
 
 
 def test_a_limit_that_rounding_hides_is_not_passed_off_as_accurate():
-    with pytest.raises(ConvergenceError, match="raise the tolerance"):
+    with pytest.raises(ConvergenceError, match="raise rtol"):
         solve_dp(2, stats.expon(), 1, 0.1, 1, 1e9)

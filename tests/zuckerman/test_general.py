@@ -53,7 +53,7 @@ def test_the_chance_to_survive_a_shock_for_each_law(name):
 def test_the_mean_life_is_within_its_bound_for_each_law(name):
     symbolic, law = LAWS[name]
     bound = float(derived.life_bound(2, symbolic, 4).expr)
-    life = 3 / zuckerman.solve_dp(2, law, 4, alpha=0, C=3, K=0, tolerance=1e-3).cost
+    life = 3 / zuckerman.solve_dp(2, law, 4, alpha=0, C=3, K=0, rtol=1e-3).cost
     assert life < bound < 4 * life
 
 
