@@ -1,5 +1,6 @@
 """The tables and lines that the terminal, the report and the manual share."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -64,10 +65,14 @@ def coverage(paper: str) -> Table:
     rows = []
     for row in catalogue.paper(paper).COVERAGE:
         ids = [f"{paper}.{name}" for name in row.by]
-        standings = [
-            derivable[id]().standing_in_words if id in derivable else "numeric" for id in ids
-        ]
-        rows.append([row.place, row.result, "; ".join(dict.fromkeys(standings)), ", ".join(row.by)])
+        results = [derivable[id]() for id in ids if id in derivable]
+        words = {
+            re.sub(r", given .*", " from cited premises", r.standing_in_words) for r in results
+        }
+        if "proved from cited premises" in words:
+            words.discard("proved")
+        standings = sorted(words) + ["numeric"] * (len(results) < len(ids))
+        rows.append([row.place, row.result, ", ".join(standings), ", ".join(row.by)])
     return Table("", ["place", "result", "standing", "by"], rows)
 
 

@@ -3,13 +3,14 @@
 from .core.calculus import inverse_laplace, laplace
 from .core.derivation import Derivation
 from .core.errors import DerivationError, FalseStepError
-from .core.formula import Claim, Formula, Standing, Step, Theorem
+from .core.formula import Formula, Theorem
 from .core.laws import Law, exponential
 from .core.registry import derivation
 from .core.relations import at_most, equal, less
 from .core.rewriting import tidy, with_expm1, with_log1p
 from .core.root import Root
 from .core.sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Source
+from .core.steps import Claim, Standing, Step
 from .typeset.document import bibtex
 from .typeset.tables import Table
 

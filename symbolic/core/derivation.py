@@ -21,12 +21,13 @@ from . import laws, proof
 from .calculus import carried_out
 from .domain import Domain
 from .errors import DerivationError, FalseStepError
-from .formula import Claim, Formula, Standing, Step, Theorem, parameter_name
+from .formula import Formula, Theorem, parameter_name
 from .relations import as_sympy, equal, gap, less, replaced
 from .rewriting import tidy
 from .root import Root
 from .solving import closed_roots, lying_between, rising
 from .sources import Erratum, Source
+from .steps import Claim, Standing, Step
 
 Form: TypeAlias = Expr | Callable[[Expr], Expr]
 

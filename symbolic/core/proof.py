@@ -130,7 +130,7 @@ def counterexample(claim: Relational, domain: Domain) -> str | None:
         ]
         value = Add(*terms)
         if not (value.is_finite and _meets(claim, value, max(map(abs, terms)) / 10**DIGITS)):
-            failures.append((abs(value) if value.is_finite else S.Infinity, value, point))
+            failures.append((abs(value) if value.is_real else S.Zero, value, point))
     if not failures:
         return None
     _, value, point = max(failures, key=lambda failure: failure[0])

@@ -14,7 +14,7 @@ PAPER = Paper(
         ("journal", "Management Science"),
         ("volume", "10"),
         ("number", "1"),
-        ("pages", "70--84"),
+        ("pages", "70–84"),
         ("year", "1963"),
     ),
 )

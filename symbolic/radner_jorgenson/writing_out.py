@@ -21,9 +21,10 @@ from sympy import (
 
 from ..core.domain import Domain
 from ..core.errors import DerivationError
-from ..core.formula import Claim, Formula, Standing, Step
+from ..core.formula import Formula
 from ..core.relations import at_most, equal
 from ..core.sources import Erratum, Source
+from ..core.steps import Claim, Standing, Step
 from .model import spelled
 from .paper import INDEXES, M, N, n
 

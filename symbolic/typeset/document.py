@@ -27,5 +27,6 @@ def bibtex(paper: Paper) -> str:
 
 def citation(paper: Paper) -> str:
     """The same details as one line of text."""
-    details = ", ".join(value for _, value in paper.details)
+    labels = {"volume": "vol. ", "number": "no. ", "pages": "pp. "}
+    details = ", ".join(labels.get(name, "") + value for name, value in paper.details)
     return ". ".join(filter(None, [", ".join(paper.authors), paper.title, details])) + "."

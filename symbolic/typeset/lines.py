@@ -11,8 +11,8 @@ from ..core.root import Root
 from .notation import Notation
 from .width import width
 
-ARTICLE, WIDE = 34.5, 45.0
-"""Ems across LaTeX's plain article class, and across our own documents and notebooks."""
+ARTICLE, NOTEBOOK, WIDE = 34.5, 40.0, 45.0
+"""Ems across LaTeX's plain article class, a notebook's cell, and our own documents."""
 _LIST_INDENT = 2.5
 _SAFETY = 0.95
 _INDENT = 2.5
@@ -26,7 +26,7 @@ class Layout:
 
     notation: Notation
     taken: set[str]
-    page: float = WIDE
+    page: float = NOTEBOOK
     _abbreviations: dict[Expr, Expr] = field(default_factory=dict)
     _bound: set[Symbol] = field(default_factory=set)
     _pending: list[tuple[Expr, Expr]] = field(default_factory=list)
@@ -95,7 +95,7 @@ class Layout:
         return term
 
     def _part_to_name(self, term: Basic, excess: float) -> Expr | None:
-        """The least subexpression that makes the term fit, or else the one that helps most."""
+        """The widest sum or the least other part that makes it fit, or else what helps most."""
         parts = {
             part: self._width(part)
             for part in preorder_traversal(term)
@@ -109,7 +109,11 @@ class Layout:
         saved = {part: size - self._width(term.xreplace({part: Symbol("A1")})) for part in widest}
         enough = [part for part in widest if saved[part] >= excess]
         sums = [part for part in enough if part.is_Add]
-        return (sums or enough)[-1] if enough else max(widest, key=saved.__getitem__, default=None)
+        return (
+            (sums[0] if sums else enough[-1])
+            if enough
+            else max(widest, key=saved.__getitem__, default=None)
+        )
 
     def _name_for(self, part: Expr, term: Basic) -> Expr:
         """A part that varies with the index of a sum or the like shows that as its argument."""

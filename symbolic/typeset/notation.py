@@ -223,6 +223,10 @@ class Notation(LatexPrinter):
         call = head + (f"({inside})" if "frac" not in inside else rf"\!\left({inside}\right)")
         return call if exp is None else f"{call}^{{{exp}}}"
 
+    def _print_loggamma(self, expr: Expr, exp: str | None = None) -> str:
+        call = rf"\ln\Gamma{self._bracketed(expr.args[0])}"
+        return call if exp is None else f"{call}^{{{exp}}}"
+
     def _print_polygamma(self, expr: Expr, exp: str | None = None) -> str:
         order, argument = map(self._print, expr.args)
         call = r"\psi" + f"^{{({order})}}" * (order != "0") + rf"\left({argument}\right)"

@@ -22,7 +22,8 @@ from .text import latex_name, latex_text, markdown_text
 from .width import width
 
 if TYPE_CHECKING:
-    from ..core.formula import Claim, Derived, Step
+    from ..core.formula import Derived
+    from ..core.steps import Claim, Step
 
 
 _NARROWEST = 15
@@ -188,7 +189,8 @@ def _glossary(steps: Iterable[Step], markup: _Markup) -> list[str]:
     letters = {1: "u", 2: "un", 3: "uvn"}
     calls = sorted({call.func(*map(Symbol, letters[len(call.args)])) for call in used}, key=str)
     meanings = markup.inline(equal(call, spelled_out(call)) for call in calls)
-    return [f"Here {meanings}."] * bool(calls)
+    ends_in_display = meanings.endswith(("\n", "\\]"))
+    return [f"Here {meanings}" + "." * (not ends_in_display)] * bool(calls)
 
 
 def _step(step: Step, markup: _Markup, where: Iterable[Any]) -> list[str]:

@@ -18,7 +18,7 @@ PAPER = Paper(
         ),
         ("volume", "13"),
         ("number", "1"),
-        ("pages", "67--74"),
+        ("pages", "67–74"),
         ("year", "1979"),
     ),
 )
