@@ -7,6 +7,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from sympy import Abs, Add, Basic, Integral, Product, Sum, Tuple
+
+from symrenew.symbolic import Root
 
 from ..core.errors import ConvergenceError, DomainError
 from ..core.inputs import Array, within_limit
@@ -54,6 +57,10 @@ class Arrays:
         """
         model = self.model
         conditions = (*model.given, *model.finite_if)
+        # A comparison with NaN is false, so a failed quadrature in a condition must show apart.
+        conditions += (
+            Add(*(Abs(part, evaluate=False) for part in _solved_parts(Tuple(*conditions)))),
+        )
         values = (model.expr,) if model.is_stable else (model.expr, rounding_error(model.expr))
         if needs_solver(model.expr):
             return lower(model.arguments, conditions, ARRAYS), lower(
@@ -92,8 +99,11 @@ class Arrays:
         given, conditions = len(self.model.given), len(self.model.given + self.model.finite_if)
         valid = _all([*admitted, *outputs[:given]])
         wanted = _all([valid, *outputs[given:conditions]])
+        settled = _all([outputs[conditions] == outputs[conditions]])
         if solver is None or wanted is True:
-            out[:], trusted = self._judged(*(solver(*block) if solver else outputs[conditions:]))
+            out[:], trusted = self._judged(
+                *(solver(*block) if solver else outputs[conditions + 1 :])
+            )
             trusted = trusted if wanted is True else trusted | ~wanted
         else:
             chosen = np.flatnonzero(np.broadcast_to(wanted, out.shape))
@@ -102,6 +112,9 @@ class Arrays:
                 count = len(parameters)
                 subset = [c[chosen] if np.ndim(c) else c for c in block[:count]] + block[count:]
                 out[chosen], trusted[chosen] = self._judged(*solver(*subset))
+        if settled is not True:
+            unsure = ~settled & _all(admitted)
+            valid, trusted = _all([valid | unsure]), trusted & ~unsure
         if wanted is not True:
             np.putmask(out, np.broadcast_to(~wanted, out.shape), np.inf)
         refused = None if valid is True else np.broadcast_to(~valid, out.shape)
@@ -166,6 +179,12 @@ class Arrays:
                 if not nan_outside:
                     raise
                 flat[place] = np.nan
+
+
+def _solved_parts(expr: Basic) -> set[Basic]:
+    if isinstance(expr, Integral | Root | Sum | Product):
+        return {expr}
+    return set().union(*map(_solved_parts, expr.args))
 
 
 def _index(place: int, shape: tuple[int, ...]) -> tuple[int, ...]:

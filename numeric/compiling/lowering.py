@@ -20,9 +20,11 @@ from sympy import (
     Symbol,
     Tuple,
     cse,
+    exp,
     lambdify,
     numbered_symbols,
 )
+from sympy.codegen.cfunctions import expm1
 
 from symrenew.symbolic import Root
 
@@ -97,11 +99,19 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
         kernel = lower([own, *inputs], inner, backend)
         return backend.series(kernel, isinstance(node, Product)), [*ends, *inputs]
     constants: dict[Expr, Symbol] = defaultdict(lambda: Symbol(next(fresh).name, real=True))
+    if isinstance(node, Integral):  # 1 − e⁻ᵘ in a tail would cancel to nothing
+        inner = inner.replace(lambda e: e.is_Add and len(e.args) == 2, _with_expm1)
     inner = _hoisted(inner, own, constants)
     body = (inner, inner.diff(own)) if isinstance(node, Root) and backend.wants_slope else inner
     kernel = lower([own, *constants.values()], body, backend)
     make = backend.root if isinstance(node, Root) else backend.integral
     return make(kernel), [*ends, *constants]
+
+
+def _with_expm1(total: Expr) -> Expr:
+    constant, rest = total.as_coeff_Add()
+    weight, call = rest.as_coeff_Mul()
+    return weight * expm1(call.exp) if isinstance(call, exp) and constant == -weight else total
 
 
 def _hoisted(expr: Basic, variable: Symbol, constants: dict[Expr, Symbol]) -> Basic:

@@ -10,6 +10,7 @@ from sympy.printing.pycode import MpmathPrinter
 from symrenew.symbolic.core.root import find_root
 from symrenew.symbolic.core.special import Defined
 
+from ..core.errors import ConvergenceError
 from ..core.inputs import within_limit
 from .backends import KnownFunctionsOnly
 from .lowering import Backend, Kernel
@@ -17,6 +18,7 @@ from .quadrature import OCTAVES
 
 MOST_TERMS = 100_000
 _HUGE = 2**64
+_MOST_PANELS = 24
 _BITS_OF_EXPONENT = 20_000
 _IN_MPMATH = {name: f"mpmath.{name.lower()}" for name in ("LambertW", "Ei", "erfi", "erfinv")}
 _IN_MPMATH |= {"polygamma": "mpmath.psi", "expint": "mpmath.expint"}
@@ -114,7 +116,8 @@ def _integrator(integrand: Kernel) -> Kernel:
             return span
 
         def at(offset: Any) -> Any:
-            return integrand(lower + offset, *parameters)
+            x = lower + offset  # which rounding can carry onto or past the end
+            return integrand(x, *parameters) if x < upper else context.zero
 
         # mpmath's quadrature stops on an absolute error, so scale both axes to where the mass is.
         offsets = [o for k in OCTAVES if (o := context.ldexp(1, k)) < span / 2] or [span / 2]
@@ -122,11 +125,35 @@ def _integrator(integrand: Kernel) -> Kernel:
             masses = [abs(offset * at(offset)) for offset in offsets]
         mass, scale = max(zip(masses, offsets, strict=True))
         mass = mass or context.one
-        end = span / scale
-        cuts = [0, *(c for c in (0.25, 1, 4, 16, 256, 65536) if c < end), end]
-        return mass * context.quad(lambda u: at(scale * u) * scale / mass, cuts)
+
+        def far(log_offset: Any) -> Any:
+            offset = scale * context.exp(log_offset)
+            return offset * at(offset) / mass
+
+        cuts = _cuts(far, context.log(span / scale))
+        if cuts is None:
+            return context.inf * context.sign(far(1))
+        near = context.quad(lambda u: at(scale * u) * scale / mass, [0, 0.25, 1])
+        return mass * (near + context.quad(far, cuts))
 
     return integrate
+
+
+def _cuts(integrand: Kernel, end: Any) -> list[Any] | None:
+    """Panels that double until the integrand has died away. None if the integral diverges."""
+    context = mp_context()
+    cuts, earlier = [context.zero], context.inf
+    for doublings in range(_MOST_PANELS):
+        cuts.append(min(context.ldexp(1, doublings), end))
+        if cuts[-1] == end:
+            return cuts
+        size = abs(integrand(cuts[-1]))
+        if size < context.eps and size <= earlier:
+            return cuts
+        if context.isinf(end) and cuts[-1] >= 512 and size >= earlier * (1 - 2**20 * context.eps):
+            return None
+        earlier = size
+    raise ConvergenceError("an integral's tail falls too slowly to be summed")
 
 
 def _accumulator(term: Kernel, multiply: bool) -> Kernel:

@@ -12,6 +12,7 @@ OCTAVES = range(-200, 201, 2)
 """Where to look for the integrand's scale, as powers of two above the lower limit."""
 _TOLERANCE = 2e-14
 _AT_ONCE = 512
+_STRIDE = 50
 
 
 def integrator(integrand: Kernel) -> Kernel:
@@ -50,7 +51,19 @@ def _split_at_peak(integrand: Kernel, lower: Array, upper: Array, *parameters: A
     options = {"args": arguments, "rtol": _TOLERANCE, "minlevel": 4}
     left = scipy.integrate.tanhsinh(near, 0.0, peak, **options)
     right = scipy.integrate.tanhsinh(far, np.log(peak), np.log(end), **options)
-    total = left.integral + right.integral
-    truncated = (last == len(mass)) & (end < span)
-    accurate = (left.error + right.error <= 10 * _TOLERANCE * np.abs(total)) & ~truncated
+    beyond = np.where((last == len(mass)) & (end < span), _power_tail(near, span, arguments), 0.0)
+    total = left.integral + right.integral + beyond
+    accurate = left.error + right.error <= 10 * _TOLERANCE * np.abs(total)
+    total, accurate = np.where(np.isinf(beyond), beyond, total), accurate | np.isinf(beyond)
     return np.where(span == 0, 0.0, np.where(accurate, sign * total, np.nan))
+
+
+def _power_tail(integrand: Kernel, span: Array, arguments: tuple[Array, ...]) -> Array:
+    """The integral past the last octave, if it falls as a power there: infinite if too slowly."""
+    offsets = 2.0 ** (OCTAVES[-1] + _STRIDE * np.arange(3.0))[:, None] + np.zeros_like(span)
+    mass = offsets * integrand(offsets, *arguments)
+    first, second = np.log(mass[:-1] / mass[1:]) / (_STRIDE * np.log(2))
+    is_power = (np.abs(first - second) <= 1e-13 * np.maximum(np.abs(first), 1e-2)) & (
+        span == np.inf
+    )
+    return np.where(is_power, np.where(first > 1e-15, mass[0] / first, mass[0] * np.inf), np.nan)

@@ -10,12 +10,14 @@ from sympy import (
     Expr,
     Indexed,
     IndexedBase,
+    Integral,
     S,
     Symbol,
     Tuple,
     oo,
 )
 from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
 
 from . import laws, proof
 from .calculus import carried_out
@@ -25,6 +27,7 @@ from .formula import Formula, Theorem, parameter_name
 from .relations import as_sympy, equal, gap, less, replaced
 from .rewriting import tidy
 from .root import Root
+from .sampling import counterexample
 from .solving import closed_roots, lying_between, rising
 from .sources import Erratum, Source
 from .steps import Claim, Standing, Step
@@ -50,9 +53,10 @@ class Derivation:
         self._finite_if: list[Basic] = []
         self._steps: list[Step] = []
         self._claims: list[Claim] = []
+        self._in_laws: set[Symbol] = set()
         self._originals: dict[Symbol, Symbol] = {}
-        self.assume(*given)
-        self.finite_if(*finite_if)
+        self.assume(*_listed(given))
+        self.finite_if(*_listed(finite_if))
 
     # The model
 
@@ -82,12 +86,20 @@ class Derivation:
         self._originals |= {new: old for old, new in signed.items()}
         return laws.exact(expr.xreplace(signed))
 
-    def lifetime(self, lifetime: Any, reserved: Iterable[Symbol] = ()) -> laws.Law:
-        """The law of a ``sympy.stats`` variable, or of a survival expression in ``t``."""
+    def lifetime(
+        self, lifetime: Any, reserved: Iterable[Symbol] = (), *, within_support: bool = False
+    ) -> laws.Law:
+        """The law of a ``sympy.stats`` variable, or of a survival expression in ``t``.
+
+        ``within_support`` promises to use no age past ``upper``. That spares a bounded law its
+        Piecewise, and so leads to more closed forms.
+        """
         lower, upper, survival, density = self.adopt(laws.describe(lifetime), reserved)
         if lower.is_nonnegative and upper is not oo:
             self.assume(lower < upper)
-        return laws.law_of(lower, upper, survival, density, self.domain)
+        law = laws.law_of(lower, upper, survival, density, self.domain)
+        self._in_laws |= set(law.parameters)
+        return law if within_support else laws.for_every_age(law)
 
     # The steps
 
@@ -300,7 +312,11 @@ class Derivation:
         }
 
     def _carried_out(self, expr: Expr, domain: Domain | None = None, sums: bool = True) -> Expr:
-        value, needs = carried_out(expr, domain or self.domain, sums)
+        bound = {x for integral in expr.atoms(Integral) for x in integral.variables}
+        if captured := bound & self._in_laws:
+            name = min(symbol.name for symbol in captured)
+            raise DerivationError(f"the model already uses the name {name}: choose another")
+        value, needs = carried_out(laws.exact(expr), domain or self.domain, sums)
         self.assume(*needs)
         return value
 
@@ -308,10 +324,14 @@ class Derivation:
     def _standing(reason: str, claim: Relational, domain: Domain) -> Standing:
         if proof.proves(claim, domain):
             return Standing.PROVED
-        evidence = proof.counterexample(claim, domain)
+        evidence = counterexample(claim, domain)
         if evidence:
             raise FalseStepError(reason, gap(claim), evidence)
         return Standing.PROVED if proof.proves_slowly(claim, domain) else Standing.CHECKED
+
+
+def _listed(conditions: Any) -> Iterable[Basic]:
+    return [conditions] if isinstance(conditions, Boolean | bool) else conditions
 
 
 def _formed(expr: Expr, form: Form) -> Expr:
@@ -319,6 +339,9 @@ def _formed(expr: Expr, form: Form) -> Expr:
 
 
 def _all_parameters(listed: Sequence[Basic], used: Basic) -> list[Basic]:
+    for parameter in listed:
+        if not isinstance(parameter, Symbol | IndexedBase):
+            raise DerivationError(f"parameters must be SymPy symbols, not {parameter!r}")
     lists = used.atoms(IndexedBase) | {p for p in listed if isinstance(p, IndexedBase)}
     counts = {s for base in lists for s in Tuple(base.label, base.shape or ()).free_symbols}
     indexes = {s for entry in used.atoms(Indexed) for i in entry.indices for s in i.free_symbols}

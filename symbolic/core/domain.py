@@ -1,13 +1,14 @@
 """The set of parameter values on which a derivation's steps are claimed."""
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice, permutations
 
-from sympy import And, Basic, Dummy, Expr, Ge, Gt, Integer, Le, Lt, Rational, S, Symbol
+from sympy import And, Basic, Dummy, Expr, Float, Ge, Gt, Integer, Le, Lt, Rational, S, Symbol
 
+from .coarse import coarsely, needs_quadrature
 from .errors import DerivationError
 from .factoring import factor
 from .relations import gap
@@ -16,6 +17,7 @@ Substitution = dict[Symbol, Expr]
 
 _CHARTS = 6
 _DRAWS = 3000
+_FLOAT_DIGITS = 150
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,16 @@ class Domain:
     def _inequalities(self) -> tuple[Basic, ...]:
         return tuple(c for c in self.conditions if isinstance(c, Lt | Le | Gt | Ge))
 
-    def points(self, symbols: Iterable[Symbol], count: int) -> Iterator[Substitution]:
-        """Seeded random rational points of the domain."""
+    def points(
+        self, symbols: Iterable[Symbol], count: int, decades: int = 1
+    ) -> Iterator[Substitution]:
+        """Seeded random points of the domain, within ``decades`` of 1."""
         names = set(symbols).union(*(c.free_symbols for c in self.conditions))
         ordered = sorted(names, key=lambda s: s.name)
         generator = random.Random(0)
         found = 0
         for _ in range(_DRAWS):
-            point = {symbol: _draw(symbol, generator) for symbol in ordered}
+            point = {symbol: _draw(symbol, generator, decades) for symbol in ordered}
             if all(_true_at(condition, point) for condition in self.conditions):
                 yield point
                 found += 1
@@ -69,9 +73,11 @@ class Domain:
             raise DerivationError(f"found no parameter values that meet the conditions {listed}")
 
 
-def _draw(symbol: Symbol, generator: random.Random) -> Expr:
+def _draw(symbol: Symbol, generator: random.Random, decades: int) -> Expr:
     if symbol.is_integer:
-        size = Integer(generator.randint(1, 7))
+        size = Integer(generator.randint(1, 7 * decades))
+    elif decades > 1:  # a large rational exponent would be raised to exactly
+        size = Float(10 ** generator.uniform(-decades, decades), _FLOAT_DIGITS)
     else:
         size = Rational(round(1009 * 10 ** generator.uniform(-1, 1)), 1009)
     if symbol.is_nonnegative:
@@ -79,7 +85,14 @@ def _draw(symbol: Symbol, generator: random.Random) -> Expr:
     return -size if symbol.is_nonpositive or generator.random() < 0.5 else size
 
 
+@lru_cache(maxsize=32)
+def _coarse_gap(condition: Basic, symbols: tuple[Symbol, ...]) -> Callable[..., float]:
+    return coarsely(gap(condition), *symbols)
+
+
 def _true_at(condition: Basic, point: Substitution) -> bool:
+    if isinstance(condition, Lt | Le | Gt | Ge) and needs_quadrature(condition):
+        return _coarse_gap(condition, tuple(point))(*point.values()) > 0
     try:
         return bool(condition.xreplace(point))
     except TypeError:  # a side is complex there

@@ -29,5 +29,5 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     if near:
         return f"unknown {kind} {name!r}; did you mean {' or '.join(near)}?"
     return f"unknown {kind} {name!r}" + (
-        f"; choose from {', '.join(names)}" if len(names) < 16 else ""
+        f"; choose from {', '.join(names)}" if 0 < len(names) < 16 else ""
     )

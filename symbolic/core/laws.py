@@ -8,6 +8,7 @@ from sympy import (
     Dummy,
     Expr,
     Float,
+    Function,
     Integral,
     Interval,
     Lambda,
@@ -25,19 +26,21 @@ from sympy import (
     lowergamma,
     oo,
     powsimp,
+    together,
     uppergamma,
 )
 
 from .calculus import carried_out
 from .domain import Domain
 from .errors import DerivationError
+from .factoring import factor
 
 AGE = Dummy("t", positive=True)
 
 
 @dataclass(frozen=True)
 class Law:
-    """A continuous lifetime. Its functions hold for ages from 0 to ``upper``."""
+    """A continuous lifetime that ends by the age ``upper``."""
 
     survival: Lambda
     upper: Expr = oo
@@ -60,6 +63,15 @@ class Law:
 def exponential(rate: Expr) -> Law:
     """The exponential law, without the cost of importing ``sympy.stats``."""
     return Law(Lambda(AGE, exp(-rate * AGE)))
+
+
+def for_every_age(law: Law) -> Law:
+    """With a survival of zero past the end of the support."""
+    if law.upper is oo:
+        return law
+    curve = law.survival(AGE)
+    *early, (last, _) = curve.args if isinstance(curve, Piecewise) else [(curve, True)]
+    return Law(Lambda(AGE, Piecewise(*early, (last, AGE < law.upper), (0, True))), law.upper)
 
 
 def exact(expr: Basic) -> Basic:
@@ -134,6 +146,11 @@ def _by_tail(survival: Expr) -> Expr:
     """In upper incomplete functions, which do not cancel at great ages."""
     survival = survival.replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z))
     survival = survival.replace(erf, lambda z: 1 - erfc(z))
+    survival = survival.replace(
+        erfc, lambda z: 2 - erfc(-z) if z.diff(AGE).is_negative else erfc(z)
+    )
+    if not survival.has(Function) and survival.as_numer_denom()[1].has(AGE):
+        return factor(together(survival))
     return powsimp(
         expand(
             survival.replace(gamma, lambda z: gamma(z) if z.is_number else expand_func(gamma(z)))
@@ -142,6 +159,7 @@ def _by_tail(survival: Expr) -> Expr:
 
 
 def _require_survival(survival: Expr, upper: Expr, domain: Domain) -> None:
+    shown = survival.xreplace({AGE: Symbol("t")})
     for point in domain.points(Tuple(survival, upper).free_symbols - {AGE}, 4):
         curve: Basic = survival.xreplace(point)
         end = min(upper.xreplace(point), S(20))
@@ -150,9 +168,9 @@ def _require_survival(survival: Expr, upper: Expr, domain: Domain) -> None:
         if values[0] is S.NaN:
             values[0] = S.One
         if not all(value.is_real for value in values) or abs(values[0] - 1) > 1e-12:
-            raise DerivationError(f"a survival function is 1 at age 0, and {survival} is not")
+            raise DerivationError(f"a survival function is 1 at age 0, and {shown} is not")
         if values[-1] < 0 or values != sorted(values, reverse=True):
             raise DerivationError(
-                f"a survival function falls and stays at or above 0, and {survival} does not"
+                f"a survival function falls and stays at or above 0, and {shown} does not"
                 + (f" at {point}" if point else "")
             )

@@ -1,4 +1,4 @@
-"""Proving that an expression is zero or has a sign, and testing it where that fails.
+"""Proving that an expression is zero or has a sign.
 
 Every ``True`` here is an exact reduction by SymPy. ``False`` only means that none was found.
 """
@@ -12,7 +12,6 @@ from sympy import (
     Dummy,
     Eq,
     Expr,
-    Ge,
     Gt,
     LambertW,
     Le,
@@ -43,19 +42,13 @@ from sympy import (
     together,
     uppergamma,
 )
-from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
-from sympy.tensor import Indexed
 
 from .budget import attempt
 from .domain import Domain
-from .errors import DerivationError
 from .factoring import factor
 from .relations import gap
 from .special import spelled_out
-
-DIGITS = 50
-POINTS = 12
 
 
 def proves(claim: Relational, domain: Domain) -> bool:
@@ -115,36 +108,6 @@ def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
         if settled(charted) or settled(_factored(_with_signs_shown(charted))):
             return True
     return False
-
-
-def counterexample(claim: Relational, domain: Domain) -> str | None:
-    """Test at 50 digits on seeded points; describe the worst at which the claim fails."""
-    excess = spelled_out(gap(claim))
-    if excess.atoms(AppliedUndef, Indexed):
-        raise DerivationError(f"SymPy cannot prove {claim}, and it has no numeric value to test")
-    failures = []
-    for point in domain.points(excess.free_symbols, POINTS):
-        terms = [
-            term.xreplace(point).doit(integrals=False).evalf(DIGITS + 15)
-            for term in Add.make_args(excess)
-        ]
-        value = Add(*terms)
-        if not (value.is_finite and _meets(claim, value, max(map(abs, terms)) / 10**DIGITS)):
-            failures.append((abs(value) if value.is_real else S.Zero, value, point))
-    if not failures:
-        return None
-    _, value, point = max(failures, key=lambda failure: failure[0])
-    place = ", ".join(f"{symbol} = {float(number):.4g}" for symbol, number in point.items())
-    return f"is {value.evalf(4)}" + (f" at {place}" if place else "")
-
-
-def _meets(claim: Relational, value: Expr, noise: Expr) -> bool:
-    if isinstance(claim, Eq | Ne):
-        return bool(abs(value) <= noise) == isinstance(claim, Eq)
-    if not value.is_real:
-        return False
-    # A strict inequality may hold by less than the noise, as 1 − e⁻ˣ < 1 does; an exact tie fails.
-    return bool(value >= -noise) and (isinstance(claim, Le | Ge) or value != 0 or noise != 0)
 
 
 def _branches(expr: Expr, domain: Domain) -> Iterator[tuple[Expr, Domain]]:

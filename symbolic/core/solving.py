@@ -3,7 +3,6 @@
 from collections import defaultdict
 from itertools import pairwise
 
-import mpmath
 from sympy import (
     Add,
     Dummy,
@@ -19,10 +18,8 @@ from sympy import (
     erfc,
     exp,
     expand,
-    lambdify,
     log,
     lowergamma,
-    numbered_symbols,
     oo,
     pi,
     powsimp,
@@ -33,14 +30,13 @@ from sympy import (
     together,
     uppergamma,
 )
-from sympy.printing.pycode import MpmathPrinter
 
 from .budget import CALLS, attempt
+from .coarse import coarsely, needs_quadrature
 from .domain import Domain, Substitution
 from .errors import DerivationError
 from .factoring import HIGHEST_DEGREE, factor
 from .root import Root
-from .special import spelled_out
 
 _POINTS = 6
 _PROBES = ((-9, -3, -1, 0, 1, 2, 4), range(-24, 25, 2))
@@ -102,41 +98,22 @@ def rising(
             raise DerivationError(f"the step {reason!r} has several roots at {point}")
         directions.update(changes)
     if len(directions) != 1:
+        unsigned = sorted(s.name for s in residual.free_symbols - {x} if s.is_nonnegative is None)
+        hint = f"; does {', '.join(unsigned)} lack positive=True?" if unsigned else ""
         raise DerivationError(
             f"the equation of the step {reason!r} does not change sign in one direction "
-            f"between {lower} and {upper}"
+            f"between {lower} and {upper}{hint}"
         )
     return residual if directions.pop() else -residual
 
 
-class _CoarseQuadrature(MpmathPrinter):
-    """SymPy's own quadrature takes minutes. A coarse one gives the sign, short of the far tail."""
-
-    def _print_Integral(self, integral: Integral) -> str:
-        code = self._print(integral.function)
-        for limits in integral.limits:
-            variable, lower, upper = map(self._print, limits)
-            code = f"mpmath.quad(lambda {variable}: {code}, [{lower}, {upper}], maxdegree=2)"
-        return code
-
-
 def _signs(curve: Expr, x: Symbol, places: list[Expr]) -> list[bool]:
     """Whether the curve is positive, at those places where it has a sign."""
-    if not curve.has(Integral) or curve.has(Root):
-        values = [curve.subs(x, place).evalf(20) for place in places]
-        return [bool(value > 0) for value in values if value.is_real and value != 0]
-    # Generated code must not carry a caller's names.
-    symbols = sorted(curve.atoms(Symbol), key=str)
-    safe = dict(zip(symbols, numbered_symbols("v", positive=True), strict=False))
-    function = lambdify(
-        safe[x],
-        spelled_out(curve).xreplace(safe),
-        [{"mpmath": mpmath}],
-        printer=_CoarseQuadrature(),
-    )
-    with mpmath.workdps(15):
-        values = [function(mpmath.mpf(place)) for place in places if 1e-6 < place < 1e3]
-    return [value > 0 for value in values if isinstance(value, mpmath.mpf) and abs(value) > 1e-10]
+    if needs_quadrature(curve):
+        rough = map(coarsely(curve, x), (place for place in places if 1e-6 < place < 1e3))
+        return [value > 0 for value in rough if abs(value) > 1e-10]
+    values = [curve.subs(x, place).evalf(20) for place in places]
+    return [bool(value > 0) for value in values if value.is_real and value != 0]
 
 
 def _low_degree_roots(polynomial: Expr, x: Symbol) -> list[Expr]:

@@ -13,6 +13,7 @@ from . import proof
 from .calculus import carried_out
 from .domain import Domain
 from .relations import Unevaluated, equal, replaced
+from .sampling import counterexample
 from .sources import Erratum, Source
 
 
@@ -89,7 +90,7 @@ class Claim:
         same = self._equation
         if proof.proves(same, self.domain):
             return Standing.PROVED
-        if proof.counterexample(same, self.domain):
+        if counterexample(same, self.domain):
             return None
         return Standing.PROVED if proof.proves_slowly(same, self.domain) else Standing.CHECKED
 
@@ -102,7 +103,7 @@ class Claim:
         """The comparison, in words."""
         if self.agrees:
             return f"It equals the derived formula ({self.verdict})."
-        found = proof.counterexample(self._equation, self.domain)
+        found = counterexample(self._equation, self.domain)
         return f"It differs from the derived formula: the difference {found}."
 
     def __repr__(self) -> str:

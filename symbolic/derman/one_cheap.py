@@ -42,7 +42,7 @@ def t_bar(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
         return _for_exponentials()
     d = Derivation(PAPER.at("§2, remark on Theorem 2"), given=[C1 < C2])
     cheap, dear = (
-        exponential(rate) if given is None else d.lifetime(given, reserved=[C1, C2])
+        exponential(rate) if given is None else d.lifetime(given, [C1, C2, t], within_support=True)
         for given, rate in ((lifetime1, lam1), (lifetime2, lam2))
     )
     excess = _cost_of_haste(d, cheap, dear)

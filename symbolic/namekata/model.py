@@ -23,7 +23,7 @@ def law_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -
     """The caller's lifetime, or the exponential one of §4."""
     if lifetime is None:
         return EXPONENTIAL_LAW
-    return d.lifetime(lifetime, reserved=(*COSTS, x, x1, *also_reserved))
+    return d.lifetime(lifetime, (*COSTS, t, x, x1, *also_reserved), within_support=True)
 
 
 def price(units: int) -> Expr:

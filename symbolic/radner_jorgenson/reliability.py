@@ -81,7 +81,7 @@ def law_of_part_0(d: Derivation, lifetime: Any, reserved: tuple[Any, ...]) -> La
     """The caller's law, or the paper's exponential one."""
     if lifetime is None:
         return exponential(lam0)
-    return d.lifetime(lifetime, reserved=(*reserved, *INDEXES, M, x, *_ENDS))
+    return d.lifetime(lifetime, reserved=(*reserved, *INDEXES, M, x, *_ENDS), within_support=True)
 
 
 def is_exponential(law: Law) -> bool:

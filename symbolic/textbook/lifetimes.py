@@ -49,7 +49,11 @@ def erlang(stages: int) -> Law:
 
 def law_for(d: Derivation, lifetime: Any, *reserved: Symbol, default: Law | None = None) -> Law:
     """The caller's law; without one, ``default`` or Weibull's."""
-    return (default or weibull()) if lifetime is None else d.lifetime(lifetime, (*reserved, x, z))
+    return (
+        (default or weibull())
+        if lifetime is None
+        else d.lifetime(lifetime, (*reserved, x, z), within_support=True)
+    )
 
 
 def past_the_start(law: Law) -> tuple[Law, Expr]:

@@ -189,7 +189,8 @@ class Notation(LatexPrinter):
             open_ended = isinstance(factor, _OPERATORS) and k < len(factors)
             text = self._bracketed(factor) if factor.is_Add or open_ended else self._print(factor)
             written.append(r"\cdot " * (k > 1 and text[0].isdigit()) + text)
-        return " ".join(written) or "1"
+        has_words = any(text.startswith(r"\mathrm") for text in written)
+        return (r"\, " if has_words else " ").join(written) or "1"
 
     def _bracketed(self, expr: Expr) -> str:
         return rf"\left({self._print(expr)}\right)"

@@ -233,6 +233,12 @@ def _layout(derived: Derived, rename: Mapping[str, str | Symbol]) -> Layout:
             raise ValueError(f"the new name of {old} must be text or a Symbol, not {new!r}")
         typed = isinstance(new, str) and "_" in new
         names[own[old]] = latex_name(new) if typed else name_to_latex(str(new))
+    written = [names.get(name) or name_to_latex(name) for name in set(own.values())]
+    for old, new in rename.items():
+        if written.count(names[own[old]]) > 1:
+            raise ValueError(
+                f"{old} cannot be renamed to {new}: another symbol is written that way"
+            )
     return Layout(Notation(names), set(own))
 
 

@@ -34,7 +34,7 @@ class Table:
         sizes = self._sizes(width, gap=2)
         lines = [self.title] if self.title else []
         for number, row in enumerate([self.columns, *self._written()]):
-            wrapped = [textwrap.wrap(cell, size) for cell, size in zip(row, sizes, strict=True)]
+            wrapped = [_wrapped(cell, size) for cell, size in zip(row, sizes, strict=True)]
             for k in range(max(map(len, wrapped))):
                 cells = [
                     _padded(cell[k] if k < len(cell) else "", size, numeric)
@@ -125,6 +125,13 @@ class Table:
                 break
             sizes[max(wrappable, key=sizes.__getitem__)] -= 1
         return sizes
+
+
+def _wrapped(text: str, size: int) -> list[str]:
+    """Lines that break inside "K = 1" only if they must."""
+    glued = text.replace(" = ", "\N{NBSP}=\N{NBSP}")
+    fits = all(len(word) <= size for word in glued.split(" "))
+    return [line.replace("\N{NBSP}", " ") for line in textwrap.wrap(glued if fits else text, size)]
 
 
 def _padded(text: str, size: int, right: bool) -> str:

@@ -38,7 +38,7 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     """
     d = Derivation(PAPER.at("§2, Proposition 1"))
     slowest = shock_rate(d, rate, (B,)).subs(x, 0)
-    law, chance = damage_law(d, damage, (B, z)), survival_function(d, survival, (B,))
+    law, chance = damage_law(d, damage, (B, z, s)), survival_function(d, survival, (B,))
     worn = failure_level(chance) or B
     held = chance.subs(x, worn)
     if held == 1:

@@ -72,7 +72,7 @@ def damage_law(d: Derivation, damage: Any, reserved: tuple[Symbol, ...] = ()) ->
         return exponential(mu)
     reserved = (*_RESERVED, x, y, *reserved)
     if not _is_fixed(damage):
-        return d.lifetime(damage, reserved)
+        return d.lifetime(damage, reserved, within_support=True)
     size = d.adopt(damage, reserved)
     if not size.is_positive:
         raise DerivationError(f"damage must be positive, but is {damage}")
@@ -82,7 +82,7 @@ def damage_law(d: Derivation, damage: Any, reserved: tuple[Symbol, ...] = ()) ->
 def survival_function(d: Derivation, survival: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
     """r(x). What does not depend on the damage is a failure level, L by default."""
     if isinstance(survival, Law) or hasattr(survival, "pspace"):
-        strength = d.lifetime(survival, (*_RESERVED, x, y, *reserved))
+        strength = d.lifetime(survival, (*_RESERVED, x, y, *reserved), within_support=True)
         return Piecewise((strength.survival(x), x < strength.upper), (0, True))
     chosen = level if survival is None else of_damage(d, "survival", survival, (y, *reserved))
     if _is_function(survival) or chosen.has(x):

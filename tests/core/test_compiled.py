@@ -10,6 +10,7 @@ import pytest
 import sympy as sp
 
 from symrenew.numeric import DomainError, compile_formula, derman
+from symrenew.numeric.compiling import quadrature
 from symrenew.numeric.compiling import special as float64_special
 from symrenew.symbolic import Derivation, Root, with_log1p
 from symrenew.symbolic.core import special
@@ -261,3 +262,18 @@ def test_mp_is_quick_and_right_far_out():
     with mpmath.workdps(250):
         expected = 1 + mpmath.mpf(10) ** -150 * 1.5 + mpmath.gamma(2.5)
         assert abs(scaled.mp(2.5, 10**150, dps=200) - expected) < mpmath.mpf(10) ** -199
+
+
+def test_heavy_tails_are_summed_or_found_to_diverge():
+    f = compiled(sp.Integral((1 + x / a) ** -k, (x, 0, sp.oo)))
+    powers = [0.8, 1, 1.02, 1.25, 3]
+    expected = [math.inf, math.inf, 150, 12, 1.5]
+    np.testing.assert_allclose(f(3, powers), expected, rtol=1e-12)
+    assert f.mp(3, powers, dps=15).tolist() == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_failed_quadrature_in_a_condition_is_not_taken_for_false(monkeypatch):
+    monkeypatch.setattr(quadrature, "_split_at_peak", lambda f, lower, *rest: lower * np.nan)
+    mean = sp.Integral(sp.exp(-x / a), (x, 0, sp.oo))
+    assert compiled(b, (a, b), finite_if=[b < mean])(2, [1, 3]).tolist() == [1, math.inf]
+    assert compiled(b, (a, b), given=[b < mean])(2, 1) == 1

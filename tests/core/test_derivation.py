@@ -266,3 +266,26 @@ def test_a_cubic_with_three_real_roots_is_solved_in_sines():
     assert float(root.subs({a: 11, b: 2})) == pytest.approx(1)
     assert root.has(sp.asin)
     assert d.theorem().standing is Standing.PROVED
+
+
+def test_a_bounded_life_survives_with_chance_zero_past_its_end():
+    d = Derivation()
+    law = d.lifetime(stats.Uniform("T", 0, b))
+    up = d.evaluate("Time up", sp.Integral(law.survival(t), (t, 0, x)))
+    assert [up.subs({x: age, b: 10}) for age in (4, 30)] == [sp.Rational(16, 5), 5]
+
+
+def test_a_laws_parameter_cannot_be_the_variable_of_an_integral():
+    d = Derivation()
+    law = d.lifetime(stats.Exponential("T", t))
+    with pytest.raises(DerivationError, match="already uses the name t"):
+        d.evaluate("Time up", sp.Integral(law.survival(t), (t, 0, x)))
+
+
+def test_a_claim_that_fails_only_at_a_large_scale_is_refused():
+    with pytest.raises(FalseStepError):
+        Derivation().prove("Small", less(a * b, 100))
+
+
+def test_decimals_are_read_exactly():
+    assert Derivation(given=a < b).solve("Root", equal(0.1 * a, b / x), x) == 10 * b / a

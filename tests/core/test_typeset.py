@@ -104,6 +104,7 @@ def test_renaming_and_numbers():
     ("options", "message"),
     [
         ({"values": {"C1": 3, "C2": 2}}, "C1 < C2"),
+        ({"rename": {"C1": "C2"}}, "another symbol"),
         ({"width": 2}, "at least 15"),
         ({"values": {"C1": -1}}, "C1 > 0"),
         ({"values": {"C1": "x"}}, "cannot be given"),
