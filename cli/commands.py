@@ -66,6 +66,7 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
     sub["reproduce"].add_argument("--json", action="store_true", help="print JSON, not tables")
     sub["latex"].add_argument("--steps", action="store_true", help="include the derivation")
     sub["latex"].add_argument("--standalone", action="store_true", help="a whole document")
+    sub["latex"].add_argument("--bare", action="store_true", help="the equation alone")
     values = "such as K=3/16, lam=1e-9 or, for a list, n=1,2.5"
     sub["eval"].add_argument("values", nargs="*", metavar="name=value", help=values)
     sub["eval"].add_argument("--dps", type=int, metavar="N", help="print N correct digits")
@@ -115,7 +116,8 @@ def _show(arguments: argparse.Namespace) -> None:
 
 def _latex(arguments: argparse.Namespace) -> None:
     """Print a result as LaTeX."""
-    print(catalogue.find(arguments.id)().latex(arguments.steps, standalone=arguments.standalone))
+    options = {name: getattr(arguments, name) for name in ("steps", "standalone", "bare")}
+    print(catalogue.find(arguments.id)().latex(**options))
 
 
 def _eval(arguments: argparse.Namespace) -> None:
@@ -125,6 +127,8 @@ def _eval(arguments: argparse.Namespace) -> None:
         raise ValueError(f"{arguments.id} is a theorem and has no value: try `symrenew show`")
     function = numeric.compiled(arguments.id.partition(".")[0]).get(arguments.id)
     function = function or compile_formula(derived)
+    if arguments.values and not function.formula.symbols:
+        raise ValueError(f"{arguments.id} is one number, and takes no values here")
     lists = [name for name, symbol in function.formula.symbols.items() if not symbol.is_Symbol]
     values: dict[str, Any] = {}
     for assignment in arguments.values:

@@ -82,6 +82,18 @@ def require(name: str, array: Array, holds: Any, quality: str) -> None:
         raise DomainError(f"{name} must be {quality}, but {entry} = {float(array[index])!r}")
 
 
+def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
+    """The index of the pandas Series among the lists, which are read by position."""
+    indexes = {name: list(v.index) for name, v in lists.items() if hasattr(v, "iloc")}
+    if not indexes:
+        return None
+    (first, labels), *others = indexes.items()
+    for name, own in others:
+        if own != labels:
+            raise DomainError(f"{name} and {first} have different indexes: align them first")
+    return tuple(map(str, labels))
+
+
 def within_limit(what: str, size: float, limit: int) -> None:
     """Refuse work past a stated limit. Call it before allocating."""
     if size > limit:

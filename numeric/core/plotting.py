@@ -24,7 +24,9 @@ SIZE = (6.0, 3.6)
 
 
 def matplotlib_missing() -> ImportError:
-    return ImportError('Figures need Matplotlib. In a clone of symrenew: pip install ".[plot]"')
+    return ImportError(
+        'Figures need Matplotlib: pip install matplotlib, or in a clone pip install ".[plot]"'
+    )
 
 
 def axes(ax: Any, xlabel: str, ylabel: str) -> Any:

@@ -104,7 +104,7 @@ def solve_dp(
     ``rebate``, the price of the spare in use at the end is returned. If a threshold for the full
     stock cannot be placed within ``rtol``, ConvergenceError says so.
     """
-    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES)
+    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES, stock)
     end, full = number("horizon", horizon, "positive"), read_stock(stock, len(categories))
     tolerance, rebate = number("rtol", rtol, "positive", infinite=True), read_flag("rebate", rebate)
     lifetimes = end * float(categories.decays.max())

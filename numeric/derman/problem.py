@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import DomainError
-from ..core.inputs import Array, number, numbers, require, within_limit
+from ..core.inputs import Array, number, numbers, require, shared_index, within_limit
 
 Stock = tuple[float, ...]
 """A whole number or inf for each category."""
@@ -40,7 +40,8 @@ class Categories:
         return self.decays * self.costs
 
 
-def read_categories(costs: Any, rates: Any, alpha: Any, most: int) -> Categories:
+def read_categories(costs: Any, rates: Any, alpha: Any, most: int, stock: Any = None) -> Categories:
+    shared_index({"costs": costs, "rates": rates, "stock": stock})
     prices = numbers("costs", costs, "positive", ndim=1)
     failure_rates = numbers("rates", rates, "positive", ndim=1)
     if prices.size != failure_rates.size:

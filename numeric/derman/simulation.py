@@ -43,7 +43,7 @@ def simulate(
     wanted category has run out, the one in stock with the least (λ + α)C is fitted. ``horizon``
     may be a distribution, which is drawn anew for each run.
     """
-    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES)
+    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES, stock)
     full, rebate = read_stock(stock, len(categories)), read_flag("rebate", rebate)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))

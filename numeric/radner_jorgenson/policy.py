@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core import plotting
 from ..core.errors import DomainError
-from ..core.inputs import Array, number, numbers, require
+from ..core.inputs import Array, number, numbers, require, shared_index
 from ..core.results import Result, Table
-from .system import System, part_names
+from .system import System
 
 _MOST_SHOWN = 20
 _MEANINGS = {
@@ -54,6 +54,8 @@ class Policy(Result):
         if len(rows) > _MOST_SHOWN:
             rows[_MOST_SHOWN // 2 :] = [[f"… {len(rows) - _MOST_SHOWN // 2:,} more", None]]
         note = f"{self._meaning()[0].upper()}{self._meaning()[1:]}: {self.value:.7g}."
+        if self.criterion == "good_time":
+            note += ' Money plays no part in it: for that, choose criterion="net_value".'
         if self.error is not None:
             note += f" Ages within {self.age_error:.1g}, value within {self.value_error:.1g}."
         columns = ["replace Part 0 when", "from the age"]
@@ -111,7 +113,7 @@ def read_policy(policy: Any, system: System) -> tuple[Array, float]:
         given, planned, names = policy.n, policy.N, policy.parts
     elif isinstance(policy, tuple | list) and len(policy) == 2:
         given, planned = policy
-        names = part_names({"n": given})
+        names = shared_index({"n": given})
     else:
         raise DomainError("policy must be a result of solve or solve_dp, or a pair (n, N)")
     n = numbers("n", given, "nonnegative", infinite=True)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import DomainError
-from ..core.inputs import Array, number, numbers, one_of, within_limit
+from ..core.inputs import Array, number, numbers, one_of, shared_index, within_limit
 from ..core.lifetimes import Lifetime, as_lifetime
 
 CRITERIA = ("net_value", "good_time", "ratio", "imputed")
@@ -77,7 +77,7 @@ def read_system(
 ) -> System:
     lists = {"lam": lam, "Ki": Ki, "K0i": K0i, "Ci": Ci, "C0i": C0i}
     lam, Ki, K0i, Ci, C0i = _one_entry_a_part(lists)
-    parts = part_names(lists)
+    parts = shared_index(lists)
     K0, C0 = number("K0", K0, "nonnegative"), number("C0", C0, "nonnegative")
     alpha = number("alpha", alpha, "nonnegative")
     judged_by = _criterion(criterion, alpha, number("V", V, "positive"), number("A", A, "positive"))
@@ -95,18 +95,6 @@ def require_an_optimum(system: System) -> None:
             "the ratio of good time to cost has no maximum when every Ci is 0, since never "
             "replacing Part 0 then costs nothing: give Ci, or use the criterion 'imputed'"
         )
-
-
-def part_names(lists: dict[str, Any]) -> tuple[str, ...] | None:
-    """The index that the pandas Series among the lists share."""
-    indexes = {name: list(v.index) for name, v in lists.items() if hasattr(v, "iloc")}
-    if not indexes:
-        return None
-    (first, labels), *others = indexes.items()
-    for name, own in others:
-        if own != labels:
-            raise DomainError(f"{name} and {first} have different indexes: align them first")
-    return tuple(map(str, labels))
 
 
 def _one_entry_a_part(lists: dict[str, Any]) -> list[Array]:

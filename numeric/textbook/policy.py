@@ -111,7 +111,7 @@ class Policy(Result):
                 "o",
                 color=RED,
                 markersize=4,
-                label=f"optimum, {self.age:.4g}",
+                label=f"optimum, {self.age:.6g}",
             )
         ax.set(xlim=(0, end), ylim=(0, top or None))
 

@@ -74,6 +74,8 @@ def read_model(rate: Any, damage: Any, survival: Any) -> Shocks:
         law = as_lifetime(damage, "damage")
         typical = float(law.isf(0.25))
     scan = typical * _SCAN
+    if hasattr(survival, "cdf") or hasattr(survival, "pspace"):  # the law of the strength
+        survival = as_lifetime(survival, "survival").sf
     if callable(survival):
         scan, fatal, level = _scanned(survival, scan)
         is_step = level < np.inf and _chances(survival, np.nextafter([level], 0))[0] == 1

@@ -124,3 +124,11 @@ def test_average_costs_are_the_limits_of_discounted_ones():
     assert zuckerman.break_even(9, 2, tiny, 3) == pytest.approx(
         zuckerman.average_break_even(9, 2, 3), rel=1e-12
     )
+
+
+def test_survival_may_be_the_law_of_the_strength():
+    strength = scipy.stats.weibull_min(3, scale=8)
+    by_law, by_function = (zuckerman.solve_dp(2, 1, s, 0.1, 3, 9) for s in (strength, strength.sf))
+    assert (by_law.threshold, by_law.cost) == pytest.approx(
+        (by_function.threshold, by_function.cost)
+    )
