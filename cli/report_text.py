@@ -14,7 +14,7 @@ from .reproduction import Reproduction
 Figures = Mapping[str, Sequence[tuple[str, str]]]
 """For each paper, the file names and captions of its figures."""
 
-_PAGE = 104
+_PAGE = 102
 """Characters of a table across the report's page."""
 
 

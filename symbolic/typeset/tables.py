@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
@@ -31,7 +32,7 @@ class Table:
 
     def text(self, width: int | None = None) -> str:
         """Aligned columns. To fit ``width`` characters, the widest text columns wrap."""
-        sizes = self._sizes(width, gap=2)
+        sizes = self._sizes(width, self._written())
         lines = [self.title] if self.title else []
         for number, row in enumerate([self.columns, *self._written()]):
             wrapped = [_wrapped(cell, size) for cell, size in zip(row, sizes, strict=True)]
@@ -55,7 +56,9 @@ class Table:
 
     def latex(self, *, standalone: bool = False, width: int = _PAGE) -> str:
         """A booktabs table within ``width`` characters. One of over 30 rows needs longtable."""
-        sizes, natural = self._sizes(width, gap=2), self._sizes(None, gap=2)
+        # 1e-09 is set as 1 × 10⁻⁹, which takes more room.
+        cells = [[re.sub(r"(?<=\d)e(?=[-+]\d)", "×××", c) for c in row] for row in self._written()]
+        sizes, natural = self._sizes(width, cells), self._sizes(None, cells)
         kinds = "".join(
             ("r" if numeric else "l") if size == full else rf"p{{{size / width:.3f}\linewidth}}"
             for size, full, numeric in zip(sizes, natural, self._numeric(), strict=True)
@@ -115,11 +118,11 @@ class Table:
         columns = zip(*self.rows, strict=True) if self.rows else [[""]] * len(self.columns)
         return [not any(isinstance(cell, str) for cell in column) for column in columns]
 
-    def _sizes(self, width: int | None, gap: int) -> list[int]:
-        columns = list(zip(self.columns, *self._written(), strict=True))
+    def _sizes(self, width: int | None, cells: list[list[str]]) -> list[int]:
+        columns = list(zip(self.columns, *cells, strict=True))
         sizes = [max(1, *map(len, column)) for column in columns]
         least = [max(map(len, " ".join(column).split()), default=1) for column in columns]
-        while width is not None and sum(sizes) + gap * (len(sizes) - 1) > width:
+        while width is not None and sum(sizes) + 2 * (len(sizes) - 1) > width:
             wrappable = [k for k, size in enumerate(sizes) if size > least[k]]
             if not wrappable:
                 break
