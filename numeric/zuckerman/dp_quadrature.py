@@ -13,7 +13,7 @@ TOLERANCE = 1e-12
 
 # Lobatto's rule has nodes at both ends, so a jump cannot hide between a panel's end and a node.
 _POLYNOMIAL = Legendre.basis(7)
-_NODES = np.r_[-1, np.sort(_POLYNOMIAL.deriv().roots()), 1]
+_NODES = np.r_[-1, np.sort(_POLYNOMIAL.deriv().roots().real), 1]
 _WEIGHTS = 1 / _POLYNOMIAL(_NODES) ** 2
 _SHARES, _WEIGHTS = (1 + _NODES) / 2, _WEIGHTS / _WEIGHTS.sum()
 _HALVINGS = 60
