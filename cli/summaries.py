@@ -40,11 +40,14 @@ def paper_text(done: Reproduction, width: int | None) -> str:
 
 def derivations(done: Reproduction) -> Table:
     words = {Verdict.OK: "agrees", Verdict.ERRATUM: "erratum", Verdict.FAILED: "FAILED"}
-    rows = []
+    rows: list[list[str | float]] = []
     for result in done.derived:
         printed = ", ".join(dict.fromkeys(words[claim_verdict(claim)] for claim in result.claims))
-        rows.append([result.id, result.source.place, result.standing_in_words, printed])
-    return Table("", ["derivation", "source", "standing", "printed form"], rows)
+        cited = sum(step.standing is Standing.CITED for step in result.steps)
+        name = result.id.partition(".")[2]
+        rows.append([name, result.source.place, str(result.standing), cited, printed])
+    columns = ["derivation", "source", "standing", "cited steps", "in paper"]
+    return Table("", columns, rows)
 
 
 def totals(reproductions: Sequence[Reproduction]) -> Table:
