@@ -104,16 +104,17 @@ def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = F
 
 
 @cache
-def _nodes_and_weights() -> tuple[Array, Array]:
-    polynomial = np.polynomial.Legendre.basis(_NODES - 1)
-    nodes = np.r_[-1, polynomial.deriv().roots().real, 1]
+def lobatto_rule(points: int) -> tuple[Array, Array]:
+    """Nodes and weights on [0, 1]."""
+    polynomial = np.polynomial.Legendre.basis(points - 1)
+    nodes = np.r_[-1, np.sort(polynomial.deriv().roots().real), 1]
     weights = polynomial(nodes) ** -2
     return (nodes + 1) / 2, weights / weights.sum()
 
 
 def lobatto(integrand: Curve, low: Array, high: Array) -> Array:
     """Unlike Gauss's rule this includes the ends, so that no step can hide beside one."""
-    nodes, weights = _nodes_and_weights()
+    nodes, weights = lobatto_rule(_NODES)
     span = high - low
     if np.size(span) > _AT_ONCE:
         return span * sum(

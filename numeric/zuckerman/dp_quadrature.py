@@ -4,18 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.legendre import Legendre
 
 from ..core.errors import ConvergenceError
 from ..core.inputs import Array
+from ..core.lifetime_panels import lobatto_rule
 
 TOLERANCE = 1e-12
 
 # Lobatto's rule has nodes at both ends, so a jump cannot hide between a panel's end and a node.
-_POLYNOMIAL = Legendre.basis(7)
-_NODES = np.r_[-1, np.sort(_POLYNOMIAL.deriv().roots().real), 1]
-_WEIGHTS = 1 / _POLYNOMIAL(_NODES) ** 2
-_SHARES, _WEIGHTS = (1 + _NODES) / 2, _WEIGHTS / _WEIGHTS.sum()
+_SHARES, _WEIGHTS = lobatto_rule(8)
 _HALVINGS = 60
 _AT_ONCE = 2048
 _MOST_PANELS = 1_000_000
