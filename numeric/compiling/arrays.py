@@ -63,9 +63,8 @@ class Arrays:
         )
         values = (model.expr,) if model.is_stable else (model.expr, rounding_error(model.expr))
         if needs_solver(model.expr):
-            return lower(model.arguments, conditions, ARRAYS), lower(
-                model.arguments, values, ARRAYS
-            )
+            solver = lower(model.arguments, values, ARRAYS)
+            return lower(model.arguments, conditions, ARRAYS), solver
         return lower(model.arguments, (*conditions, *values), ARRAYS), None
 
     def _blocks(
@@ -99,7 +98,7 @@ class Arrays:
         given, conditions = len(self.model.given), len(self.model.given + self.model.finite_if)
         valid = _all([*admitted, *outputs[:given]])
         wanted = _all([valid, *outputs[given:conditions]])
-        settled = _all([outputs[conditions] == outputs[conditions]])
+        settled = _all([~np.isnan(outputs[conditions])])
         if solver is None or wanted is True:
             out[:], trusted = self._judged(
                 *(solver(*block) if solver else outputs[conditions + 1 :])
