@@ -16,7 +16,7 @@ import mpmath
 from symrenew.numeric import ConvergenceError, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Table, bibtex, catalogue
-from symrenew.symbolic.core.errors import unknown_name
+from symrenew.symbolic.results.errors import unknown_name
 
 from . import report, summaries
 from .reproduction import as_json, reproduce

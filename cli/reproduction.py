@@ -11,7 +11,7 @@ from typing import Any
 from symrenew.numeric import Check, Verdict
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Claim, Erratum, Formula, Paper, Standing, Table, catalogue
-from symrenew.symbolic.core.formula import Derived
+from symrenew.symbolic.results.formula import Derived
 
 
 @dataclass(frozen=True)

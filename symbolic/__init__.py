@@ -1,16 +1,16 @@
 """Models, derivations, errata and LaTeX. Each paper is a subpackage; the rest are the tools."""
 
-from .core.calculus import inverse_laplace, laplace
-from .core.derivation import Derivation
-from .core.errors import DerivationError, FalseStepError
-from .core.formula import Formula, Theorem
-from .core.laws import Law, exponential
-from .core.registry import derivation
-from .core.relations import at_most, equal, less
-from .core.rewriting import tidy, with_expm1, with_log1p
-from .core.root import Root
-from .core.sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Source
-from .core.steps import Claim, Standing, Step
+from .deriving.derivation import Derivation
+from .deriving.registry import derivation
+from .laws.law import Law, exponential
+from .proving.calculus import inverse_laplace, laplace
+from .results.errors import DerivationError, FalseStepError
+from .results.formula import Formula, Theorem
+from .results.relations import at_most, equal, less
+from .results.root import Root
+from .results.sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Source
+from .results.steps import Claim, Standing, Step
+from .stable.rewriting import tidy, with_expm1, with_log1p
 from .typeset.document import bibtex
 from .typeset.tables import Table
 

@@ -5,9 +5,9 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from .core.errors import unknown_name
-from .core.formula import Derived
-from .core.sources import Erratum, ErratumKind
+from .results.errors import unknown_name
+from .results.formula import Derived
+from .results.sources import Erratum, ErratumKind
 
 __all__ = ["derivations", "errata", "find", "paper", "paper_names"]
 

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.pycode import PythonCodePrinter
 
-from symrenew.symbolic.core.special import Defined
+from symrenew.symbolic.results.special import Defined
 
 from . import special
 from .lowering import Backend

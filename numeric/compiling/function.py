@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.core.errors import unknown_name
+from symrenew.symbolic.results.errors import unknown_name
 
 from ..core.errors import DomainError
 from ..core.inputs import as_array, one_of, scalar_or_array, whole, within_limit

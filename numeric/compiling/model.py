@@ -8,7 +8,7 @@ from sympy import Basic, Dummy, Expr, Indexed, IndexedBase, Rational, S, Symbol,
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.core.relations import replaced
+from symrenew.symbolic.results.relations import replaced
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..core.errors import DomainError

@@ -7,8 +7,8 @@ import mpmath
 from sympy import Basic, Piecewise
 from sympy.printing.pycode import MpmathPrinter
 
-from symrenew.symbolic.core.root import find_root
-from symrenew.symbolic.core.special import Defined
+from symrenew.symbolic.results.root import find_root
+from symrenew.symbolic.results.special import Defined
 
 from ..core.errors import ConvergenceError
 from ..core.inputs import within_limit

@@ -34,7 +34,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from symrenew.symbolic import Root
-from symrenew.symbolic.core.special import Defined
+from symrenew.symbolic.results.special import Defined
 
 from .lowering import needs_solver
 

@@ -1,4 +1,4 @@
-"""Float64 versions of the functions in ``symbolic.core.special``, and of Lambert's W."""
+"""Float64 versions of the functions in ``symbolic.results.special``, and of Lambert's W."""
 
 from functools import cache
 from math import factorial

@@ -1,6 +1,6 @@
 """Each numbered result of the paper, and what deals with it."""
 
-from ..core.sources import Coverage
+from ..results.sources import Coverage
 
 COVERAGE = (
     Coverage(

@@ -21,11 +21,11 @@ from sympy import (
 )
 from sympy.polys.matrices import DomainMatrix
 
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import at_most, equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import at_most, equal
 from .iteration import (
     RationalValues,
     best_at,

@@ -4,11 +4,11 @@ from typing import Any
 
 from sympy import Expr, Function, Integer, Poly, Rational, Symbol, sign
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import less
-from ..core.root import Root
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula
+from ..results.relations import less
+from ..results.root import Root
 from .exact import show_policy, show_solved
 from .iteration import best_near_one
 from .model import read_model

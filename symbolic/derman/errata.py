@@ -2,9 +2,9 @@
 
 from sympy import Expr, Rational, S
 
-from ..core.derivation import Derivation
-from ..core.laws import exponential
-from ..core.sources import Counterexample, Erratum, ErratumKind
+from ..deriving.derivation import Derivation
+from ..laws.law import exponential
+from ..results.sources import Counterexample, Erratum, ErratumKind
 from .model import first_step
 from .paper import C1, PAPER, lam1, t
 from .two_categories import v1

@@ -2,10 +2,10 @@
 
 from sympy import Expr, Integral, S, Symbol, exp
 
-from ..core.calculus import inverse_laplace, laplace
-from ..core.derivation import Derivation
-from ..core.laws import Law
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..laws.law import Law
+from ..proving.calculus import inverse_laplace, laplace
+from ..results.relations import equal
 from .paper import t
 
 x = Symbol("x", positive=True)

@@ -18,11 +18,11 @@ from sympy import (
     uppergamma,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import Law, exponential
-from ..core.registry import derivation
-from ..core.relations import equal, less
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law, exponential
+from ..results.formula import Formula
+from ..results.relations import equal, less
 from .forms import as_log_of_one_plus, keeping_log1p
 from .paper import C1, C2, PAPER, lam1, lam2, t
 from .tails import changes_sign, decays

@@ -2,13 +2,13 @@
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import at_most, equal, less
-from ..core.rewriting import with_expm1
-from ..core.special import exp_tail
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula, Theorem
+from ..results.relations import at_most, equal, less
+from ..results.special import exp_tail
+from ..stable.rewriting import with_expm1
 from .errata import MISSING_ONE
 from .forms import keeping_log1p
 from .model import first_step, x

@@ -2,7 +2,7 @@
 
 from sympy import Symbol, symbols
 
-from ..core.sources import Paper
+from ..results.sources import Paper
 
 PAPER = Paper(
     key="derman1976",

@@ -2,11 +2,11 @@
 
 from sympy import Expr, Function, Integral, Symbol
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import equal, less
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula, Theorem
+from ..results.relations import equal, less
 from .forms import keeping_expm1
 from .model import x
 from .paper import PAPER, Ci, Cj, lami, lamj, t

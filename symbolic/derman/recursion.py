@@ -19,11 +19,11 @@ from sympy import (
     powsimp,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import at_most, equal, less
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula
+from ..results.relations import at_most, equal, less
 from .forms import as_log_of_one_plus, keeping_expm1, keeping_log1p
 from .model import failure_weight, linear_flow
 from .paper import (

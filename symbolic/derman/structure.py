@@ -2,11 +2,11 @@
 
 from sympy import Derivative, Expr, Function, Limit, Symbol, collect, exp, expand, symbols
 
-from ..core.derivation import Derivation
-from ..core.formula import Theorem
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import at_most, equal, less
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Theorem
+from ..results.relations import at_most, equal, less
 from .model import first_step
 from .paper import PAPER, Ci, Cj, Ck, Di, V, alpha, lami, lamk, mui, muj, rhoi, rhoj, rhok, t
 from .recursion import regret_slope, slope

@@ -25,13 +25,13 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..core import proof
-from ..core.derivation import Derivation
-from ..core.domain import Domain
-from ..core.errors import DerivationError
-from ..core.factoring import factor
-from ..core.laws import Law
-from ..core.relations import at_most, gap, less
+from ..deriving.derivation import Derivation
+from ..laws.law import Law
+from ..proving import proof
+from ..proving.domain import Domain
+from ..proving.factoring import factor
+from ..results.errors import DerivationError
+from ..results.relations import at_most, gap, less
 from .paper import t
 
 Argument = tuple[str, Relational, list[Basic]]

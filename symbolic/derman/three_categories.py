@@ -2,11 +2,11 @@
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula, Theorem
+from ..results.relations import equal
 from .forms import keeping_expm1, keeping_log1p
 from .model import x
 from .paper import C1, C2, C3, PAPER, Di, lam1, lam2, lam3, mui, rhoi, rhok, s, t

@@ -2,12 +2,12 @@
 
 from sympy import Derivative, Function, Integral, Piecewise, Symbol, log
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import equal, less
-from ..core.rewriting import with_log1p
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula, Theorem
+from ..results.relations import equal, less
+from ..stable.rewriting import with_log1p
 from .forms import keeping_log1p
 from .model import first_step, renewal_cost, x
 from .paper import C1, C2, PAPER, alpha, lam1, lam2, t

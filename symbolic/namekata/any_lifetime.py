@@ -17,12 +17,12 @@ from sympy import (
     uppergamma,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import Law
-from ..core.registry import derivation
-from ..core.relations import equal
-from ..core.rewriting import tidy
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law
+from ..results.formula import Formula
+from ..results.relations import equal
+from ..stable.rewriting import tidy
 from .forms import with_tails
 from .model import LEAVE, law_of, price, running_time, saving, within_support
 from .paper import COSTS, PAPER, C, L, t, x

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from sympy import Dummy, Eq, Expr, Piecewise, Symbol, collect, exp, expand, factor, log
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.relations import equal
-from ..core.rewriting import tidy
-from ..core.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
+from ..deriving.derivation import Derivation
+from ..results.formula import Formula
+from ..results.relations import equal
+from ..results.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
+from ..stable.rewriting import tidy
 from .paper import C, K, L, lam, x, x1
 
 PRICE_SHARE = lam * (K + L) / C

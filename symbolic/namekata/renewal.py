@@ -8,9 +8,9 @@ from functools import cache
 
 from sympy import Add, Expr, Function, Integral, Matrix, S, Symbol, collect, exp, expand, factor
 
-from ..core.calculus import inverse_laplace
-from ..core.derivation import Derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..proving.calculus import inverse_laplace
+from ..results.relations import equal
 from .model import EXPONENTIAL_LAW, price, system_density
 from .paper import t
 

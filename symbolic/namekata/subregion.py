@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from sympy import Derivative, Eq, Expr, Symbol, collect, exp, expand, log, sqrt
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import equal, less
-from ..core.root import Root
-from ..core.special import exp_tail3, log1p, log_tail, sinh_tail
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula
+from ..results.relations import equal, less
+from ..results.root import Root
+from ..results.special import exp_tail3, log1p, log_tail, sinh_tail
 from .forms import PRICE_SHARE, grown
 from .paper import EXPONENTIAL, ONE_COMES_FIRST, PAPER, C, K, L, lam, x, x1, x12, x12_lower
 from .thresholds import x1_star

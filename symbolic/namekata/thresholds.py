@@ -17,14 +17,14 @@ from sympy import (
     sqrt,
 )
 
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.laws import Law
-from ..core.registry import derivation
-from ..core.relations import equal
-from ..core.rewriting import with_log1p, without_root_difference
-from ..core.root import Root
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import equal
+from ..results.root import Root
+from ..stable.rewriting import with_log1p, without_root_difference
 from .errata import SWAPPED_X2, X2_SWAPPED
 from .model import law_of, price, running_time, saving
 from .paper import COSTS, PAPER, C, K, L, lam, x

@@ -19,11 +19,11 @@ from sympy import (
     symbols,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.registry import derivation
-from ..core.relations import equal
-from ..core.rewriting import tidy
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula, Theorem
+from ..results.relations import equal
+from ..stable.rewriting import tidy
 from .forms import by_time_left, grown, settled, with_tails
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace, survival_pieces
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1

@@ -4,12 +4,12 @@ import dataclasses
 
 from sympy import Derivative, Expr, Function, Symbol, collect, exp, factor, log
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import equal, less
-from ..core.rewriting import with_expm1
-from ..core.special import exp_tail, log1p
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula
+from ..results.relations import equal, less
+from ..results.special import exp_tail, log1p
+from ..stable.rewriting import with_expm1
 from .forms import PRICE_SHARE, same_logarithm
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, replace
 from .paper import EXPONENTIAL, ONE_COMES_FIRST, PAPER, C, K, L, lam, x, x1, x2, x12_unlimited

@@ -4,11 +4,11 @@ from typing import Any
 
 from sympy import Derivative, Expr, Function, IndexedBase, Integral, Max, Sum, Symbol, exp, log
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import at_most, equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula
+from ..results.relations import at_most, equal
 from . import paper, printed
 from .concluding import conclude, without_overflow
 from .model import law_of_age, m, on_segment, over_segment, spelled

@@ -20,11 +20,11 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.relations import at_most, equal
-from ..core.special import expm1
-from ..core.steps import Step
+from ..deriving.derivation import Derivation
+from ..results.formula import Formula
+from ..results.relations import at_most, equal
+from ..results.special import expm1
+from ..results.steps import Step
 from .model import D, H, m, mu, spelled
 from .paper import INDEXES, M, N, i, j, n
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from sympy import Expr, Sum, Symbol
 
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import equal
 from . import paper, printed
 from .age import E, X, expected_age, joint_probability, planned_probability, solo_time
 from .concluding import conclude, recall, recall_stable, terms_with_d, without_overflow

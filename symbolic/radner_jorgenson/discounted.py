@@ -5,10 +5,10 @@ from typing import Any
 
 from sympy import Expr, Integral, Sum, Symbol, cancel, exp, oo, symbols
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula
+from ..results.relations import equal
 from . import paper
 from .concluding import conclude, small_differences, terms_with_d, without_overflow
 from .model import alone, law_of_age, m, on_segment, over_segment, planned, spelled, together

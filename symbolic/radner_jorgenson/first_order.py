@@ -21,12 +21,12 @@ from sympy import (
     oo,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.registry import derivation
-from ..core.relations import equal, less
-from ..core.rewriting import tidy
-from ..core.special import exprel
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula, Theorem
+from ..results.relations import equal, less
+from ..results.special import exprel
+from ..stable.rewriting import tidy
 from .cycle import G_plus
 from .model import alone, planned, together
 from .optimality import R, f, g, total_rate, value_slope

@@ -11,10 +11,10 @@ from typing import Any
 
 from sympy import Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
 
-from ..core.derivation import Derivation
-from ..core.laws import exponential
-from ..core.relations import equal
-from ..core.rewriting import tidy
+from ..deriving.derivation import Derivation
+from ..laws.law import exponential
+from ..results.relations import equal
+from ..stable.rewriting import tidy
 from .paper import C0, INDEXES, K0, C0i, Ci, K0i, Ki, M, N, alpha, i, j, lam, n, x
 
 mu, D, H, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "H", "m"))

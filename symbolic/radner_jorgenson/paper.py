@@ -2,7 +2,7 @@
 
 from sympy import IndexedBase, Symbol, symbols
 
-from ..core.sources import Paper
+from ..results.sources import Paper
 
 PAPER = Paper(
     key="radner1963",

@@ -16,11 +16,11 @@ from sympy import (
     symbols,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import Law, exponential
-from ..core.registry import derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law, exponential
+from ..results.formula import Formula
+from ..results.relations import equal
 from . import paper, printed
 from .age import E, X
 from .concluding import conclude, with_small_differences, without_overflow

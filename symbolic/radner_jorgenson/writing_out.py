@@ -19,12 +19,12 @@ from sympy import (
     Symbol,
 )
 
-from ..core.domain import Domain
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.relations import at_most, equal
-from ..core.sources import Erratum, Source
-from ..core.steps import Claim, Standing, Step
+from ..proving.domain import Domain
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import at_most, equal
+from ..results.sources import Erratum, Source
+from ..results.steps import Claim, Standing, Step
 from .model import spelled
 from .paper import INDEXES, M, N, n
 

@@ -4,14 +4,14 @@ from typing import Any
 
 from sympy import Expr, Function, Integral, S, Symbol, exp, factor, oo, powsimp
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import Law
-from ..core.proof import is_positive
-from ..core.registry import derivation
-from ..core.relations import at_most, equal
-from ..core.root import Root
-from ..core.special import expm1, log1p
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law
+from ..proving.proof import is_positive
+from ..results.formula import Formula
+from ..results.relations import at_most, equal
+from ..results.root import Root
+from ..results.special import expm1, log1p
 from .lifetimes import final_hazard, hazard, law_for, may_wear_out, past_the_start, weibull_age
 from .model import age_condition, age_rate
 from .outcomes import finite_if_positive, implicit, never

@@ -24,12 +24,12 @@ from sympy import (
     together,
 )
 
-from ..core.budget import CALLS, attempt
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.laws import AGE, Law
-from ..core.proof import is_positive
-from ..core.relations import at_most, less
+from ..deriving.derivation import Derivation
+from ..laws.law import AGE, Law
+from ..proving.budget import CALLS, attempt
+from ..proving.proof import is_positive
+from ..results.errors import DerivationError
+from ..results.relations import at_most, less
 from .outcomes import finite_if_positive
 from .paper import T, eta, k, lam, x, z
 

@@ -2,10 +2,10 @@
 
 from sympy import Add, Expr, Mul, expand, expand_func, factor, oo
 
-from ..core.derivation import Derivation
-from ..core.proof import is_positive
-from ..core.relations import equal
-from ..core.root import Root
+from ..deriving.derivation import Derivation
+from ..proving.proof import is_positive
+from ..results.relations import equal
+from ..results.root import Root
 from .paper import T_STAR, T
 
 

@@ -32,17 +32,17 @@ from sympy import (
     sin,
 )
 
-from ..core.budget import attempt
-from ..core.calculus import inverse_laplace, laplace
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.laws import Law
-from ..core.proof import is_positive
-from ..core.registry import derivation
-from ..core.relations import at_most, equal, less
-from ..core.rewriting import tidy
-from ..core.root import Root
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law
+from ..proving.budget import attempt
+from ..proving.calculus import inverse_laplace, laplace
+from ..proving.proof import is_positive
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import at_most, equal, less
+from ..results.root import Root
+from ..stable.rewriting import tidy
 from .lifetimes import erlang, law_for
 from .model import periodic_condition, periodic_rate
 from .outcomes import finite_if_positive, implicit, never

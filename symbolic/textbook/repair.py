@@ -4,11 +4,11 @@ from typing import Any
 
 from sympy import Derivative, Dummy, Expr, Function, LambertW, Symbol, exp, expand, factor, log, oo
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import Law
-from ..core.registry import derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law
+from ..results.formula import Formula
+from ..results.relations import equal
 from .lifetimes import cumulative_hazard, hazard, law_for, may_wear_out, past_the_start, weibull_age
 from .model import periodic_condition, periodic_rate
 from .outcomes import implicit, never

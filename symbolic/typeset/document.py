@@ -1,6 +1,6 @@
 """Whole LaTeX documents, and BibTeX."""
 
-from ..core.sources import Paper
+from ..results.sources import Paper
 from .text import latex_text
 
 _PREAMBLE = r"""\documentclass{article}

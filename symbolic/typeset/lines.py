@@ -7,7 +7,7 @@ from itertools import count
 from sympy import Basic, Expr, Function, MatrixBase, Symbol, preorder_traversal
 from sympy.core.relational import Relational
 
-from ..core.root import Root
+from ..results.root import Root
 from .notation import Notation
 from .width import width
 

@@ -26,7 +26,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from ..core.root import Root
+from ..results.root import Root
 from .text import GREEK, latex_name
 
 _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}

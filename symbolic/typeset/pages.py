@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 from sympy import Basic, Expr, Indexed, S, Symbol, Tuple
 from sympy.core.relational import Relational
 
-from ..core.errors import unknown_name
-from ..core.relations import as_sympy, equal, replaced
-from ..core.special import Defined, expm1, log1p, spelled_out
+from ..results.errors import unknown_name
+from ..results.relations import as_sympy, equal, replaced
+from ..results.special import Defined, expm1, log1p, spelled_out
 from .document import document
 from .lines import ARTICLE, WIDE, Layout
 from .notation import Notation, Plain, name_to_latex
@@ -22,8 +22,8 @@ from .text import latex_name, latex_text, markdown_text
 from .width import width
 
 if TYPE_CHECKING:
-    from ..core.formula import Derived
-    from ..core.steps import Claim, Step
+    from ..results.formula import Derived
+    from ..results.steps import Claim, Step
 
 
 _NARROWEST = 15

@@ -1,6 +1,6 @@
 """What becomes of each result of the paper."""
 
-from ..core.sources import Coverage
+from ..results.sources import Coverage
 
 COVERAGE = (
     Coverage("§1, (a) and (b)", "The model, and a breach of its assumptions", ("solve_dp",)),

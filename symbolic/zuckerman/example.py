@@ -4,10 +4,10 @@ from typing import Any
 
 from sympy import Expr, Function, Piecewise, Product, Subs, Sum, exp, factor, gamma
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.registry import derivation
-from ..core.relations import equal
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula
+from ..results.relations import equal
 from .model import gap_discount, odds, restarted, slope_at_zero
 from .paper import PAPER, C, K, L, a, alpha, phi, xi
 from .unit_rate import UnitRate, i, m, read_rate

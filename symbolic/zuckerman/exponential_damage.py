@@ -16,13 +16,13 @@ from sympy import (
     symbols,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.laws import exponential
-from ..core.registry import derivation
-from ..core.relations import equal, less
-from ..core.root import Root
-from ..core.special import expm1, log1p, spelled_out
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import exponential
+from ..results.formula import Formula
+from ..results.relations import equal, less
+from ..results.root import Root
+from ..results.special import expm1, log1p, spelled_out
 from .general import R, general_gain
 from .model import gap_discount, odds, renewal_solution, restarted, slope_at_zero
 from .paper import PAPER, C, K, U_star, alpha, lam, level, limit, mu, phi

@@ -18,11 +18,11 @@ from sympy import (
     symbols,
 )
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.registry import derivation
-from ..core.relations import at_most, equal
-from ..core.rewriting import tidy
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula, Theorem
+from ..results.relations import at_most, equal
+from ..stable.rewriting import tidy
 from .model import (
     damage_law,
     failure_level,

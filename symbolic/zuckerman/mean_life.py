@@ -4,15 +4,15 @@ from typing import Any
 
 from sympy import Expr, Function, Integral, Lambda, Min, Poly, S, Symbol, floor, oo, roots, symbols
 
-from ..core import proof
-from ..core.calculus import carried_out, laplace
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.laws import Law
-from ..core.registry import derivation
-from ..core.relations import at_most, equal
-from ..core.rewriting import tidy
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..laws.law import Law
+from ..proving import proof
+from ..proving.calculus import carried_out, laplace
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import at_most, equal
+from ..stable.rewriting import tidy
 from .model import (
     damage_law,
     failure_level,

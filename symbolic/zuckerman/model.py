@@ -20,13 +20,13 @@ from sympy import (
     oo,
 )
 
-from ..core.calculus import inverse_laplace, laplace
-from ..core.derivation import Derivation
-from ..core.errors import DerivationError
-from ..core.formula import Formula
-from ..core.laws import Law, exponential
-from ..core.relations import equal
-from ..core.special import expm1
+from ..deriving.derivation import Derivation
+from ..laws.law import Law, exponential
+from ..proving.calculus import inverse_laplace, laplace
+from ..results.errors import DerivationError
+from ..results.formula import Formula
+from ..results.relations import equal
+from ..results.special import expm1
 from .paper import C, K, U_star, alpha, lam, level, mu, x
 
 y, s, t = (Symbol(name, positive=True) for name in "yst")

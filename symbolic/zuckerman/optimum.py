@@ -4,11 +4,11 @@ from typing import Any
 
 from sympy import Expr, Piecewise, Symbol, oo
 
-from ..core.derivation import Derivation
-from ..core.formula import Formula, Theorem
-from ..core.registry import derivation
-from ..core.relations import equal, less
-from ..core.special import expm1
+from ..deriving.derivation import Derivation
+from ..deriving.registry import derivation
+from ..results.formula import Formula, Theorem
+from ..results.relations import equal, less
+from ..results.special import expm1
 from .example import cycle_costs, discount, mean_length, undiscounted
 from .general import R, general_gain
 from .model import gap_discount, over_positive

@@ -5,11 +5,11 @@ from typing import Any
 
 from sympy import Expr, Max, Sum, Symbol, Tuple, symbols
 
-from ..core import proof
-from ..core.derivation import Derivation
-from ..core.formula import Formula
-from ..core.relations import equal
-from ..core.special import log1p, log_rising_ratio, reciprocal_sum
+from ..deriving.derivation import Derivation
+from ..proving import proof
+from ..results.formula import Formula
+from ..results.relations import equal
+from ..results.special import log1p, log_rising_ratio, reciprocal_sum
 from .model import shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
 

@@ -13,7 +13,7 @@ from symrenew.numeric import DomainError, compile_formula, derman
 from symrenew.numeric.compiling import quadrature
 from symrenew.numeric.compiling import special as float64_special
 from symrenew.symbolic import Derivation, Root, with_log1p
-from symrenew.symbolic.core import special
+from symrenew.symbolic.results import special
 
 a, b, c, k, x = sp.symbols("a b c k x", positive=True)
 

@@ -18,7 +18,7 @@ from symrenew.symbolic import (
     with_expm1,
     with_log1p,
 )
-from symrenew.symbolic.core.budget import attempt
+from symrenew.symbolic.proving.budget import attempt
 
 a, b, c, k, t, x = sp.symbols("a b c k t x", positive=True)
 

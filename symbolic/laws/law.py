@@ -30,10 +30,10 @@ from sympy import (
     uppergamma,
 )
 
-from .calculus import carried_out
-from .domain import Domain
-from .errors import DerivationError
-from .factoring import factor
+from ..proving.calculus import carried_out
+from ..proving.domain import Domain
+from ..proving.factoring import factor
+from ..results.errors import DerivationError
 
 AGE = Dummy("t", positive=True)
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from sympy import Basic, Expr
 
+from ..proving import proof
+from ..proving.calculus import carried_out
+from ..proving.domain import Domain
+from ..proving.sampling import counterexample
 from ..typeset import pages
-from . import proof
-from .calculus import carried_out
-from .domain import Domain
 from .relations import Unevaluated, equal, replaced
-from .sampling import counterexample
 from .sources import Erratum, Source
 
 

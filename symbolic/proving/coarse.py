@@ -7,8 +7,8 @@ import mpmath
 from sympy import Expr, Integral, Symbol, lambdify, numbered_symbols
 from sympy.printing.pycode import MpmathPrinter
 
-from .root import Root
-from .special import spelled_out
+from ..results.root import Root
+from ..results.special import spelled_out
 
 
 class _Printer(MpmathPrinter):

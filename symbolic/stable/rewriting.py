@@ -20,9 +20,9 @@ from sympy import (
     together,
 )
 
-from .factoring import factor
-from .root import Root
-from .special import expm1, log1p
+from ..proving.factoring import factor
+from ..results.root import Root
+from ..results.special import expm1, log1p
 
 
 def with_log1p(expr: Expr) -> Expr:

@@ -44,11 +44,11 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
+from ..results.relations import gap
+from ..results.special import spelled_out
 from .budget import attempt
 from .domain import Domain
 from .factoring import factor
-from .relations import gap
-from .special import spelled_out
 
 
 def proves(claim: Relational, domain: Domain) -> bool:

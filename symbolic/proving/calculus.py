@@ -42,9 +42,9 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from ..results.errors import DerivationError
 from .budget import CALLS, attempt
 from .domain import Domain
-from .errors import DerivationError
 from .factoring import factor
 from .proof import is_positive, proves, vanishes
 

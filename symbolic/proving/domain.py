@@ -8,10 +8,10 @@ from itertools import islice, permutations
 
 from sympy import And, Basic, Dummy, Expr, Float, Ge, Gt, Integer, Le, Lt, Rational, S, Symbol
 
+from ..results.errors import DerivationError
+from ..results.relations import gap
 from .coarse import coarsely, needs_quadrature
-from .errors import DerivationError
 from .factoring import factor
-from .relations import gap
 
 Substitution = dict[Symbol, Expr]
 

@@ -31,12 +31,12 @@ from sympy import (
     uppergamma,
 )
 
+from ..results.errors import DerivationError
+from ..results.root import Root
 from .budget import CALLS, attempt
 from .coarse import coarsely, needs_quadrature
 from .domain import Domain, Substitution
-from .errors import DerivationError
 from .factoring import HIGHEST_DEGREE, factor
-from .root import Root
 
 _POINTS = 6
 _PROBES = ((-9, -3, -1, 0, 1, 2, 4), range(-24, 25, 2))

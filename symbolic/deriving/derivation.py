@@ -19,18 +19,19 @@ from sympy import (
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from . import laws, proof
-from .calculus import carried_out
-from .domain import Domain
-from .errors import DerivationError, FalseStepError
-from .formula import Formula, Theorem, parameter_name
-from .relations import as_sympy, equal, gap, less, replaced
-from .rewriting import tidy
-from .root import Root
-from .sampling import counterexample
-from .solving import closed_roots, lying_between, rising
-from .sources import Erratum, Source
-from .steps import Claim, Standing, Step
+from ..laws import law as laws
+from ..proving import proof
+from ..proving.calculus import carried_out
+from ..proving.domain import Domain
+from ..proving.sampling import counterexample
+from ..proving.solving import closed_roots, lying_between, rising
+from ..results.errors import DerivationError, FalseStepError
+from ..results.formula import Formula, Theorem, parameter_name
+from ..results.relations import as_sympy, equal, gap, less, replaced
+from ..results.root import Root
+from ..results.sources import Erratum, Source
+from ..results.steps import Claim, Standing, Step
+from ..stable.rewriting import tidy
 
 Form: TypeAlias = Expr | Callable[[Expr], Expr]
 

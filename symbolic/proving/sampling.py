@@ -24,12 +24,12 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.tensor import Indexed
 
+from ..results.errors import DerivationError
+from ..results.relations import gap
+from ..results.root import Root
+from ..results.special import spelled_out
 from .budget import CALLS, attempt
 from .domain import Domain, Substitution
-from .errors import DerivationError
-from .relations import gap
-from .root import Root
-from .special import spelled_out
 
 DIGITS = 50
 POINTS = 12

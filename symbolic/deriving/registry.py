@@ -8,7 +8,7 @@ from itertools import count
 from threading import RLock
 from typing import Any, ParamSpec, TypeVar
 
-from .formula import Derived
+from ..results.formula import Derived
 
 P = ParamSpec("P")
 D = TypeVar("D", bound=Derived)

@@ -1,1 +1,0 @@
-"""The derivation tools. Nothing here knows a paper."""

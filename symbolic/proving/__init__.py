@@ -1,0 +1,1 @@
+"""The rules of inference, and the second opinion on what SymPy computes."""

@@ -1,0 +1,1 @@
+"""Plain records, and the expressions and statements that they hold."""

@@ -1,0 +1,1 @@
+"""Rewritings for floating point, and their proofs."""
