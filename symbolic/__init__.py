@@ -1,16 +1,32 @@
 """Models, derivations, errata and LaTeX. Each paper is a subpackage; the rest are the tools."""
 
-from .deriving.derivation import Derivation
-from .deriving.registry import derivation
-from .laws.law import Law, exponential
-from .proving.calculus import inverse_laplace, laplace
-from .results.errors import DerivationError, FalseStepError
-from .results.formula import Formula, Theorem
-from .results.relations import at_most, equal, less
-from .results.root import Root
-from .results.sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Source
-from .results.steps import Claim, Standing, Step
-from .stable.rewriting import tidy, with_expm1, with_log1p
+from .deriving import Derivation, derivation
+from .laws import Law, exponential
+from .proving.claims import Claim
+from .proving.tidying import tidy
+from .proving.transforms import inverse_laplace, laplace
+from .results import (
+    Counterexample,
+    Coverage,
+    DerivationError,
+    Erratum,
+    ErratumKind,
+    FalseStepError,
+    Formula,
+    Paper,
+    Root,
+    Source,
+    Standing,
+    Step,
+    Theorem,
+    at_most,
+    equal,
+    falls,
+    less,
+    rises,
+    turns_positive,
+)
+from .stable.rewriting import with_expm1, with_log1p
 from .typeset.document import bibtex
 from .typeset.tables import Table
 
@@ -37,10 +53,13 @@ __all__ = [
     "derivation",
     "equal",
     "exponential",
+    "falls",
     "inverse_laplace",
     "laplace",
     "less",
+    "rises",
     "tidy",
+    "turns_positive",
     "with_expm1",
     "with_log1p",
 ]

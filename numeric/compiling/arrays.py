@@ -10,6 +10,7 @@ import numpy as np
 from sympy import Abs, Add, Basic, Integral, Product, Sum, Tuple
 
 from symrenew.symbolic import Root
+from symrenew.symbolic.results.shapes import Shape
 
 from ..core.errors import ConvergenceError, DomainError
 from ..core.inputs import Array, within_limit
@@ -183,6 +184,8 @@ class Arrays:
 def _solved_parts(expr: Basic) -> set[Basic]:
     if isinstance(expr, Integral | Root | Sum | Product):
         return {expr}
+    if isinstance(expr, Shape):
+        return set()
     return set().union(*map(_solved_parts, expr.args))
 
 

@@ -16,6 +16,7 @@ from sympy import (
     Indexed,
     Integral,
     Product,
+    S,
     Sum,
     Symbol,
     Tuple,
@@ -27,6 +28,9 @@ from sympy import (
 from sympy.codegen.cfunctions import expm1
 
 from symrenew.symbolic import Root
+from symrenew.symbolic.results.shapes import Shape
+
+from .whole_range import tester
 
 Kernel = Callable[..., Any]
 
@@ -48,7 +52,7 @@ class Backend:
 
 
 def needs_solver(expr: Basic) -> bool:
-    return expr.has(Root, Integral, Sum, Product, Indexed)
+    return expr.has(Root, Integral, Sum, Product, Indexed, Shape)
 
 
 def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend, share: bool = True) -> Kernel:
@@ -61,6 +65,11 @@ def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend, share: bool 
             return node
         if isinstance(node, Indexed):
             return ENTRY(node.base.label, *node.indices)
+        if isinstance(node, Shape):
+            if backend.root is None:
+                raise NotImplementedError(type(node).__name__)
+            names[name := f"_solver{len(names)}"], symbols = tester(node)
+            return Function(name)(*symbols) > S.Half
         if not isinstance(node, Root | Integral | Sum | Product):
             return node.func(*map(cut, node.args))
         if node not in calls:

@@ -1,17 +1,34 @@
 """A formula's parameters and conditions, in the shape that both backends need."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Indexed, IndexedBase, Rational, S, Symbol, Tuple
+from sympy import (
+    Basic,
+    Derivative,
+    Dummy,
+    Expr,
+    Indexed,
+    IndexedBase,
+    Limit,
+    Or,
+    Rational,
+    S,
+    Symbol,
+    Tuple,
+)
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.results.relations import replaced
+from symrenew.symbolic.proving.numerics.points import unknowns
+from symrenew.symbolic.results.binding import replaced
+from symrenew.symbolic.results.relations import negated
+from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..core.errors import DomainError
+from .whole_range import fault
 
 
 @dataclass(frozen=True)
@@ -59,6 +76,8 @@ class Model:
     given: tuple[Basic, ...]
     finite_if: tuple[Basic, ...]
     sorted_by: int | None
+    readable: Mapping[Basic, Basic]
+    """For each of ``given``, the condition as the formula states it."""
 
     @property
     def arguments(self) -> list[Symbol]:
@@ -79,15 +98,23 @@ class Model:
     ) -> DomainError:
         listed = ", ".join(f"{name} = {value}" for name, value in values.items())
         place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
-        return DomainError(f"{self.name}: {complaint}{place}: {listed}")
+        return DomainError(f"{self.name}: {complaint}{place}: {listed}".removesuffix(": "))
 
-    def breach(self, condition: Basic, point: list[Any], index: tuple[int, ...]) -> DomainError:
+    def fault(self, shape: Shape, point: Sequence[Any]) -> str | None:
+        values = dict(zip(self.arguments, point, strict=False))
+        return fault(shape, tuple(values[symbol] for symbol in unknowns(shape)))
+
+    def breach(
+        self, condition: Basic, point: list[Any], index: tuple[int, ...], shown: Any = None
+    ) -> DomainError:
+        condition = self.readable.get(condition, condition)
         involved = condition.atoms(Symbol)
-        values = {
-            p.name: v for p, v in zip(self.parameters, point, strict=False) if p.symbol in involved
-        }
+        pairs = zip(self.parameters, shown or point, strict=False)
+        values = {p.name: v for p, v in pairs if p.symbol in involved}
         written = f"the condition {Plain().doprint(condition)} does not hold"
-        if self.outside:  # a condition in its form for floating point may be too long to help
+        if isinstance(condition, Shape):
+            written += f", since {self.fault(condition, point)}"
+        elif self.outside:  # a long condition is of no help
             written = self.outside + (f"; {written}" if len(written) < 80 else "")
         return self.refusal(written, values, index)
 
@@ -105,9 +132,15 @@ def model_of(formula: Formula, function_name: str) -> Model:
         nonzero = bool(typical.is_nonzero)
         parameters.append(Parameter(name, symbol, is_list, whole, unbounded, sign, nonzero))
     expr = formula.expr if formula.stable is None else formula.stable
-    if unknown := Tuple(expr, *formula.given, *formula.finite_if).atoms(AppliedUndef):
-        call = min(map(Plain().doprint, unknown))
+    if unknown := Tuple(expr, *formula.conditions).atoms(AppliedUndef, Limit, Derivative):
+        call = min(map(Plain().doprint, unknown), key=lambda text: (len(text), text))
         raise DomainError(f"the formula holds {call}, which has no numeric value")
+    safe = {c: replaced(c, renamed) for c in formula.conditions}
+    safe |= {plain: replaced(form, renamed) for plain, form in formula.stable_conditions}
+    finite_if = tuple(safe[condition] for condition in formula.finite_if)
+    infinite = [negated(condition) for condition in finite_if]
+    given = {safe[condition]: condition for condition in formula.given}
+    given |= {Or(*infinite, safe[c], evaluate=False): c for c in formula.provided}
     order, paper = formula.sorted_by, formula.id.rpartition(".")[0]
     return Model(
         name=f"{paper}.{function_name}" if paper else function_name,
@@ -116,8 +149,9 @@ def model_of(formula: Formula, function_name: str) -> Model:
         counters=_counters(formula),
         expr=expr.xreplace(renamed),
         is_stable=formula.stable is not None,
-        given=tuple(replaced(condition, renamed) for condition in formula.given),
-        finite_if=tuple(replaced(condition, renamed) for condition in formula.finite_if),
+        given=tuple(given),
+        finite_if=finite_if,
+        readable={form: replaced(plain, renamed) for form, plain in given.items()},
         sorted_by=None if order is None else formula.parameters.index(order),
     )
 

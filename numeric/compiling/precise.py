@@ -11,6 +11,8 @@ import mpmath
 from sympy import And, Basic, Expr, Indexed, Not, Or, Piecewise, S
 from sympy.core.relational import Relational
 
+from symrenew.symbolic.results.shapes import Shape
+
 from ..core.errors import ConvergenceError
 from .lowering import Kernel, lower
 from .model import Model
@@ -44,7 +46,7 @@ class Precise:
         with _LOCK:
             for condition in self.model.given:
                 if not self._holds(condition, point):
-                    raise self.model.breach(condition, shown, index)
+                    raise self.model.breach(condition, point, index, shown)
             if not all(self._holds(condition, point) for condition in self.model.finite_if):
                 return mpmath.inf
             value = self._converged(self.model.expr, point, digits)
@@ -71,6 +73,8 @@ class Precise:
             return all(parts) if isinstance(condition, And) else any(parts)
         if isinstance(condition, Not):
             return not self._holds(condition.args[0], point)
+        if isinstance(condition, Shape):
+            return not self.model.fault(condition, point)
         if not isinstance(condition, Relational):
             return bool(condition)
         length = next(len(v) for v in point if isinstance(v, list)) if condition.has(Indexed) else 1

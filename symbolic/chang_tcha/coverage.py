@@ -1,6 +1,6 @@
 """Each numbered result of the paper, and what deals with it."""
 
-from ..results.sources import Coverage
+from ..results import Coverage
 
 COVERAGE = (
     Coverage(

@@ -4,10 +4,8 @@ from collections.abc import Callable
 
 from sympy import Expr, Function, IndexedBase, Min, Sum, Symbol, oo, symbols
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Theorem
-from ..results.relations import at_most, equal
+from ..deriving import Derivation, derivation
+from ..results import Theorem, at_most, equal
 from .paper import PAPER, R1, R2, R12, V, alpha
 
 i, r, j, s, k, n, m = symbols("i r j s k n m", integer=True, nonnegative=True)

@@ -5,7 +5,7 @@ from typing import Any
 from sympy import QQ, Integer, Rational
 from sympy.polys.matrices import DomainMatrix
 
-from ..results.sources import Counterexample, Erratum, ErratumKind
+from ..results import Counterexample, Erratum, ErratumKind
 from .exact import horizon_cost, least
 from .iteration import best_at, column, options, values_at
 from .model import read_model

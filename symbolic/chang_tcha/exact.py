@@ -21,11 +21,8 @@ from sympy import (
 )
 from sympy.polys.matrices import DomainMatrix
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import at_most, equal
+from ..deriving import Derivation, derivation
+from ..results import DerivationError, Formula, at_most, equal
 from .iteration import (
     RationalValues,
     best_at,

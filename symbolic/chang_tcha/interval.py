@@ -4,11 +4,8 @@ from typing import Any
 
 from sympy import Expr, Function, Integer, Poly, Rational, Symbol, sign
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula
-from ..results.relations import less
-from ..results.root import Root
+from ..deriving import Derivation, derivation
+from ..results import Formula, Root, less
 from .exact import show_policy, show_solved
 from .iteration import best_near_one
 from .model import read_model

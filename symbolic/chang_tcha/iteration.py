@@ -12,7 +12,7 @@ from typing import Any
 from sympy import QQ, Poly, Rational
 from sympy.polys.matrices import DomainMatrix
 
-from ..results.errors import DerivationError
+from ..results import DerivationError
 from .model import ACTIONS, Actions, Model
 from .paper import alpha
 

@@ -2,7 +2,7 @@
 
 from sympy import Function, Rational, Symbol, symbols
 
-from ..results.sources import Paper
+from ..results import Paper
 
 PAPER = Paper(
     key="changtcha",

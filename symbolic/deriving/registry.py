@@ -1,39 +1,56 @@
 """The decorator that names a derivation and runs it once."""
 
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from dataclasses import replace
-from functools import lru_cache, wraps
-from inspect import getdoc
+from functools import lru_cache, partial, wraps
+from inspect import getdoc, signature
 from itertools import count
-from threading import RLock
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, overload
 
+from ..proving.budget import LOCK, guarded
 from ..results.formula import Derived
+from .stabilising import Stabiliser, stabilised
 
 P = ParamSpec("P")
 D = TypeVar("D", bound=Derived)
 
-# SymPy's evalf sets mpmath's global precision, so two threads must not derive at once.
-_DERIVING = RLock()
 _RANKS = count()
 """The catalogue lists derivations in the order of their definition."""
+_ADVICE = "give the parameters' signs, or use the numeric solver"
 
 
-def derivation(derive: Callable[P, D]) -> Callable[P, D]:
-    """Cache a derivation. The function's name becomes its ID, the docstring its title."""
+@overload
+def derivation(derive: Callable[P, D]) -> Callable[P, D]: ...
+@overload
+def derivation(*, stable: Stabiliser) -> Callable[[Callable[P, D]], Callable[P, D]]: ...
+def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
+    """Cache a derivation. The function's name becomes its ID, the docstring its title.
+
+    ``stable`` gives the finished formula its form for floating point.
+    """
+    if derive is None:
+        return partial(derivation, stable=stable)
     package = str(derive.__module__).split(".")
     prefix = f"{package[2]}." if package[:2] == ["symrenew", "symbolic"] else ""
-    title = " ".join((getdoc(derive) or "").split("\n\n")[0].split())
+    id, title = prefix + derive.__name__, " ".join((getdoc(derive) or "").split("\n\n")[0].split())
 
-    def named(*args: Any, **kwargs: Any) -> D:
-        return replace(derive(*args, **kwargs), id=prefix + derive.__name__, title=title)
+    def named(*args: Any, **kwargs: Any) -> Any:
+        signature(derive).bind(
+            *args, **kwargs
+        )  # a wrong call is a TypeError, and no failed derivation
+        # A caller's own derivation may take as long as its steps do.
+        with guarded(id, _ADVICE) if prefix else nullcontext():
+            found = derive(*args, **kwargs)
+            found = found if stable is None else stabilised(found, stable)
+        return replace(found, id=id, title=title)
 
-    cached: Callable[..., D] = lru_cache(maxsize=128, typed=True)(named)
+    cached = lru_cache(maxsize=128, typed=True)(named)
 
     @wraps(derive)
-    def once(*args: P.args, **kwargs: P.kwargs) -> D:
+    def once(*args: Any, **kwargs: Any) -> Any:
         hashable = all(isinstance(value, Hashable) for value in (*args, *kwargs.values()))
-        with _DERIVING:
+        with LOCK:
             return (cached if hashable else named)(*args, **kwargs)
 
     vars(once).update(title=title, rank=next(_RANKS))

@@ -1,6 +1,6 @@
 """What becomes of each numbered result of the report."""
 
-from ..results.sources import Coverage
+from ..results import Coverage
 
 COVERAGE = (
     Coverage("§1, (1)", "The optimality equation", ("solve_dp", "simulate", "four_categories")),

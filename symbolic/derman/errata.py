@@ -2,9 +2,9 @@
 
 from sympy import Expr, Rational, S
 
-from ..deriving.derivation import Derivation
-from ..laws.law import exponential
-from ..results.sources import Counterexample, Erratum, ErratumKind
+from ..deriving import Derivation
+from ..laws import exponential
+from ..results import Counterexample, Erratum, ErratumKind
 from .model import first_step
 from .paper import C1, PAPER, lam1, t
 from .two_categories import v1

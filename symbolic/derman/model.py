@@ -1,11 +1,11 @@
 """Optimality equation (1): V(t) = minᵢ {Cᵢ + ∫₀ᵗ V(t − x) fᵢ(x) dx}."""
 
-from sympy import Expr, Integral, S, Symbol, exp
+from sympy import Eq, Expr, Function, Integral, Piecewise, S, Symbol, exp
 
-from ..deriving.derivation import Derivation
-from ..laws.law import Law
-from ..proving.calculus import inverse_laplace, laplace
-from ..results.relations import equal
+from ..deriving import Derivation
+from ..laws import Law
+from ..proving.transforms import inverse_laplace, laplace
+from ..results import equal
 from .paper import t
 
 x = Symbol("x", positive=True)
@@ -23,19 +23,22 @@ def failure_weight(law: Law, age: Expr, discount: Expr = S.Zero) -> Expr:
 
 
 def renewal_cost(d: Derivation, cost: Expr, law: Law) -> Expr:
-    """Cost of using one category throughout: the solution of V = first_step(V)."""
+    """Cost of using one category throughout."""
+    V = Function("V1")(t)
+    again = d.premise("Each failure starts afresh", equal(V, first_step(cost, law, V)), [t])
     density = d.evaluate("Laplace transform of the lifetime", laplace(law.density(x), x, _z))
     value = inverse_laplace(cost / _z / (1 - density), _z, t).factor()
-    d.prove(
-        "The inverse transform of C/(z(1 − f)) solves the renewal equation",
-        equal(first_step(cost, law, value), value),
-    )
-    return value
+    return d.solution("The inverse transform of C/(z(1 − f)) solves that", again, value)
+
+
+def flow(d: Derivation, reason: str, name: Expr, slope: Expr, y: Symbol) -> Expr:
+    """The function that starts at y, and whose slope is this linear function of its value."""
+    (time,) = name.args
+    equation = equal(name, y + Integral(slope.subs(y, name.func(x)), (x, 0, time)))
+    return d.solution(reason, equation, linear_flow(slope, y, time))
 
 
 def linear_flow(slope: Expr, y: Symbol, time: Symbol) -> Expr:
-    """The solution of y′ = slope that starts at y. The caller proves the outcome."""
     decay, drift = -slope.diff(y), slope.subs(y, 0)
-    if decay == 0:
-        return y + drift * time
-    return y * exp(-time * decay) + drift * (1 - exp(-time * decay)) / decay
+    curve = y * exp(-time * decay) + drift * (1 - exp(-time * decay)) / decay
+    return Piecewise((y + drift.subs(decay, 0) * time, Eq(decay, 0)), (curve, True))

@@ -2,22 +2,18 @@
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula, Theorem
-from ..results.relations import at_most, equal, less
-from ..results.special import exp_tail
-from ..stable.rewriting import with_expm1
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, Theorem, at_most, equal, less
+from ..stable import derman as stable
 from .errata import MISSING_ONE
-from .forms import keeping_log1p
 from .model import first_step, x
 from .paper import C1, C2, PAPER, lam1, lam2, s, t
 from .recursion import t1_discounted
 from .two_categories import t1, v1
 
 
-@derivation
+@derivation(stable=stable.u)
 def u() -> Formula:
     """Expected cost with one spare of category 2, which is fitted if more than t₁ is left."""
     d = Derivation(PAPER.at("§2, Theorem 3"))
@@ -37,18 +33,9 @@ def u() -> Formula:
         source=MISSING_ONE.source,
         erratum=MISSING_ONE,
     )
-    cost = Piecewise((alone, t <= switch), (once, True))
-    safe = keeping_log1p(cost.xreplace({once: _in_positive_terms(once, law.survival(t))}))
-    parameters, where = (t, C1, C2, lam1, lam2), {Symbol("t1"): switch}
-    return d.result(Function("u")(t), cost, parameters, stable=safe, where=where)
-
-
-def _in_positive_terms(cost: Expr, alive: Expr) -> Expr:
-    """The terms in λ₁ cancel to second order in λ₂t, which ``exp_tail`` takes exactly."""
-    (exponent,) = alive.args
-    rest, running = cost.expand().as_independent(lam1, as_Add=True)
-    running = running.subs(alive, 1 + exponent + exp_tail(exponent)).expand()
-    return with_expm1(rest) + running
+    name = Function("u")(t)
+    cost = d.evaluate("In both cases", Piecewise((alone, t <= switch), (once, True)), name)
+    return d.result(name, cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
 
 
 def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:

@@ -2,12 +2,10 @@
 
 from sympy import Expr, Function, Integral, Symbol
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula, Theorem
-from ..results.relations import equal, less
-from .forms import keeping_expm1
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, Theorem, equal, less
+from ..stable import keeping_expm1
 from .model import x
 from .paper import PAPER, Ci, Cj, lami, lamj, t
 

@@ -6,26 +6,20 @@ switches it obeys a linear equation, so that the next switch is a logarithm.
 
 from sympy import (
     Derivative,
-    Eq,
     Function,
     Integral,
-    Ne,
-    Piecewise,
-    Subs,
     Symbol,
     collect,
     expand,
+    factor,
     log,
-    powsimp,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula
-from ..results.relations import at_most, equal, less
-from .forms import as_log_of_one_plus, keeping_expm1, keeping_log1p
-from .model import failure_weight, linear_flow
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, at_most, equal, less
+from ..stable import as_log_of_one_plus, keeping_expm1, keeping_log1p
+from .model import failure_weight, flow
 from .paper import (
     C1,
     C2,
@@ -54,21 +48,17 @@ _RATES = (Di, mui, rhoi, rhok)
 def choice_slope() -> Formula:
     """How fast Qᵢ, the cost if category i is fitted first, grows with the time left."""
     d = Derivation(PAPER.at("§1, (2); §4"))
-    y, value, choice = Symbol("y", positive=True), Function("V"), Function("Qi")(t)
+    y, value = Symbol("y", positive=True), Function("V", positive=True)
     weight = failure_weight(exponential(lami), t - y, alpha)
-    d.cite(
-        "The term of category i in the optimality equation, where y is left at its failure",
-        equal(choice, Ci + Integral(value(y) * weight, (y, 0, t))),
-    )
-    outside, inside = expand(weight).as_independent(y)
-    later = Integral(value(y) * powsimp(inside), (y, 0, t))
-    d.prove("The lifetime has no memory, so t leaves the integral", equal(weight, outside * inside))
-    term = Ci + powsimp(outside) * later
-    rise = term.diff(t).subs(later, (Qi - Ci) / outside).subs(value(t), V)
-    rise = collect(expand(rise), [V, Qi, Ci])
-    d.prove(
-        "Differentiate, and write the integral by Qᵢ",
-        equal(Derivative(term, t), rise.subs({V: value(t), Qi: term}, simultaneous=True)),
+    least = d.define("Write V for the least cost with t to go", V, value(t))
+    term = Ci + Integral(value(y) * weight, (y, 0, t))
+    choice = d.define("The term of category i in (1), where y is left at its failure", Qi, term)
+    memory = factor(weight.diff(t) / weight)
+    rise = d.rewrite(
+        "Differentiate. The lifetime has no memory, so the integral comes back",
+        Derivative(term, t),
+        collect(expand(V * weight.subs(y, t) + memory * (Qi - Ci)), [V, Qi, Ci]),
+        by=[choice, least],
     )
     return d.result("Qi_prime", rise, (Qi, V, Ci, lami, alpha))
 
@@ -98,6 +88,7 @@ def regret_slope() -> Formula:
         "Subtract, with μ for λ + α and ρ for (λ + α)C: V cancels",
         (own - best).xreplace(short),
         expand,
+        factor,
     )
     return d.result("Di_prime", change, _RATES)
 
@@ -107,9 +98,7 @@ def regret() -> Formula:
     """Regret of category i at s above a time where it is Dᵢ, while category k stays the best."""
     d = Derivation(PAPER.at("§1 and §4, extended"))
     change = d.use("The regret equation", regret_slope())
-    path = linear_flow(change, Di, s)
-    d.prove("It is linear, and this solves it", equal(Derivative(path, s), change.subs(Di, path)))
-    d.prove("The solution starts at Dᵢ", equal(Subs(path, s, 0), Di))
+    path = flow(d, "It is linear, and this solves it", Function("D")(s), change, Di)
     return d.result(Function("D")(s), path, (s, *_RATES), stable=keeping_expm1)
 
 
@@ -137,15 +126,7 @@ def value_segment() -> Formula:
     """Least cost at s above a time where it is V, while category k stays the best."""
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
     rise = d.use("The slope of the least cost", slope())
-    line, curve = linear_flow(rise.subs(alpha, 0), V, s), linear_flow(rise, V, s)
-    d.prove("Without discounting, a line", equal(Derivative(line, s), rise.subs(alpha, 0)))
-    d.prove(
-        "With it, an exponential",
-        equal(Derivative(curve, s), rise.subs(V, curve)),
-        given=[Ne(alpha, 0)],
-    )
-    segment = Piecewise((line, Eq(alpha, 0)), (curve, True))
-    d.prove("Both start at V", equal(Subs(segment, s, 0), V))
+    segment = flow(d, "A line, or with discounting an exponential", Function("W")(s), rise, V)
     parameters = (s, V, Ck, lamk, alpha)
     return d.result(
         Function("W")(s), segment, parameters, stable=keeping_expm1, defaults={alpha: 0}

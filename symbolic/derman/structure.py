@@ -1,18 +1,17 @@
 """The shape of the least cost, and the categories that are never used."""
 
-from sympy import Derivative, Expr, Function, Limit, Symbol, collect, exp, expand, symbols
+from sympy import Basic, Derivative, Expr, Function, Limit, Min, Symbol, exp, symbols
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Theorem
-from ..results.relations import at_most, equal, less
-from .model import first_step
-from .paper import PAPER, Ci, Cj, Ck, Di, V, alpha, lami, lamk, mui, muj, rhoi, rhoj, rhok, t
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Theorem, at_most, equal, less
+from .paper import PAPER, Ci, Cj, Ck, V, alpha, lami, lamk, mui, muj, rhoi, rhok, t
 from .recursion import regret_slope, slope
-from .two_categories import v1
 
-_DJ = Symbol("Dj", nonnegative=True)
+_RHO = Function("rho", positive=True)(t)
+"""The ρ of the category that is best with t to go."""
+_LEAST = Symbol("c", positive=True)
+"""The least price, which is V with no time left."""
 
 
 @derivation
@@ -49,53 +48,44 @@ def concavity() -> Theorem:
         given=[at_most(0, rise)],
     )
     arriving = d.use("Category i takes over when its regret falls to zero", regret_slope(), Di=0)
-    d.cite("So this slope is negative at a switch", less(arriving, 0))
+    falling = d.cite("So this slope is negative at a switch", less(arriving, 0))
     before, after = (rise.subs(Ck, rho / (lamk + alpha)) for rho in (rhok, rhoi))
     d.prove(
         "Each switch thus lowers ρ = (λ + α)C: no category returns, and the slope of V drops",
         less(after, before),
-        given=[arriving < 0],
+        by=[falling],
     )
     return d.theorem()
 
 
-def _regret_gap(d: Derivation) -> Expr:
-    """The slope of Dⱼ − Dᵢ, from which the category in use drops out."""
-    of_i = d.use("The regret of category i, with μ = λ + α and ρ = μC", regret_slope())
-    of_j = regret_slope().expr.xreplace({Di: _DJ, mui: muj, rhoi: rhoj})
-    return d.evaluate(
-        "In the slope of E = Dⱼ − Dᵢ, the category in use drops out",
-        of_j - of_i,
-        name=Symbol("E_prime"),
-        form=expand,
-    )
+def _regret(d: Derivation, name: str, price: Expr, mu: Expr, rho: Expr) -> tuple[Expr, list[Basic]]:
+    """One category's regret as a function of the time left, and the two equations that fix it."""
+    D = Function(f"D{name}", nonnegative=True)
+    change = d.use("The regret equation", regret_slope(), Di=D(t), mui=mu, rhoi=rho, rhok=_RHO)
+    return D(t), [
+        d.premise(f"D is the regret of category {name}", equal(Derivative(D(t), t), change), [t]),
+        d.premise("With no time left, only its price counts", equal(D(0), price - _LEAST)),
+    ]
 
 
-def _stays_above(d: Derivation, rate: Expr) -> None:
-    """Conclude from E′ + rate·E > 0 and E(0) ≥ 0, for E = Dⱼ − Dᵢ."""
-    lead = Function("E")(t)
-    d.prove(
-        "So E, times this integrating factor, rises",
-        equal(
-            Derivative(exp(rate * t) * lead, t), exp(rate * t) * (Derivative(lead, t) + rate * lead)
-        ),
-    )
-    d.cite(
-        "It is continuous and starts at Cⱼ − Cᵢ ≥ 0, so category j is always worse than i",
-        less(Di, _DJ),
-    )
+def _wastes_less_than(d: Derivation, price: Expr, mu: Expr, regret: Expr, by: list[Basic]) -> Basic:
+    grows = d.prove("This starts at c, and rises", less(0, exp(mu * t) * (price - regret)), by=by)
+    return d.prove("So a wrong choice wastes less than its price", less(regret, price), by=[grows])
 
 
 @derivation
 def dominance() -> Theorem:
-    """A category that costs no less than another and fails more often is never used."""
+    """A category that costs no less than another, and fails no less often, is never the better."""
     d = Derivation(PAPER.at("§1, Proposition 2"), given=[Ci <= Cj, mui <= muj])
-    gap = _regret_gap(d).subs({rhoi: mui * Ci, rhoj: muj * Cj})
-    cheap = d.cite("V rises, so that a wrong choice wastes less than its price", less(_DJ, Cj))
-    pushed = collect(expand(gap + mui * (_DJ - Di)), _DJ)
-    d.prove("E′ + μᵢE is positive if j is dearer", less(0, pushed), given=[cheap, Ci < Cj])
-    d.prove("And also if j fails more often", less(0, pushed), given=[cheap, mui < muj])
-    _stays_above(d, mui)
+    first, of_i = _regret(d, "i", Ci, mui, mui * Ci)
+    second, of_j = _regret(d, "j", Cj, muj, muj * Cj)
+    cheap = _wastes_less_than(d, Cj, muj, second, of_j)
+    lead = d.prove(
+        "Hence this starts at Cⱼ − Cᵢ, and never falls",
+        at_most(0, exp(mui * t) * (second - first)),
+        by=[*of_i, *of_j, cheap],
+    )
+    d.prove("So category j is never better than i", at_most(first, second), by=[lead])
     return d.theorem()
 
 
@@ -105,33 +95,45 @@ def dominance_by_cost_rate() -> Theorem:
 
     The paper leaves this open for more than three categories. With discounting, read (λ + α)C.
     """
-    d = Derivation(PAPER.at("§1, remark after Proposition 2"), given=[Ci <= Cj, rhoi < rhoj])
-    gap = _regret_gap(d)
-    d.prove(
-        "Proposition 2 settles λⱼ > λᵢ. Otherwise Dᵢ ≥ 0 makes E′ + μⱼE positive",
-        less(0, collect(expand(gap + muj * (_DJ - Di)), Di)),
-        given=[muj <= mui],
+    d = Derivation(
+        PAPER.at("§1, remark after Proposition 2"), given=[Ci <= Cj, mui * Ci < muj * Cj]
     )
-    _stays_above(d, muj)
+    first, of_i = _regret(d, "i", Ci, mui, mui * Ci)
+    second, of_j = _regret(d, "j", Cj, muj, muj * Cj)
+    cheap = _wastes_less_than(d, Cj, muj, second, of_j)
+    lead = d.prove(
+        "With the lesser μ, this starts at Cⱼ − Cᵢ and rises",
+        less(0, exp(Min(mui, muj) * t) * (second - first)),
+        by=[*of_i, *of_j, cheap],
+    )
+    d.prove("So category j is always worse than i", less(first, second), by=[lead])
     return d.theorem()
 
 
 @derivation
 def bounds() -> Theorem:
     """The least cost lies between λₙCₙt + min C and λₙCₙt + Cₙ."""
-    price, rate, Cn, lamn = symbols("c rho Cn lamn", positive=True)
-    d = Derivation(PAPER.at("§3, Remark 2"), given=[price <= Ci, rate <= lami * Ci])
-    d.use("Category n throughout is one policy, and so an upper bound", v1(), C1=Cn, lam1=lamn)
-    line = price + rate * t
-    alive = exponential(lami).survival(t)
-    excess = d.evaluate(
-        "Take a line below every price and every λC. Fitting category i before it adds",
-        first_step(Ci, exponential(lami), line) - line,
-        form=(Ci - price) * alive + (Ci - rate / lami) * (1 - alive),
+    Cn, lamn = symbols("Cn lamn", positive=True)
+    d = Derivation(PAPER.at("§3, Remark 2"))
+    value = Function("V")
+    rise = d.use(
+        "The slope of V is ρ = λC for the category in use", slope(), Ck=_RHO / lamk, alpha=0
     )
-    d.prove("No choice leads below the line", at_most(0, excess))
-    d.cite(
-        "So the solution of (1) lies above it, for c = min C and ρ = λₙCₙ at best",
-        at_most(line, Function("V")(t)),
+    model = [
+        d.premise("At every time left", equal(Derivative(value(t), t), rise), [t]),
+        d.premise("With no time left the cheapest spare is fitted", equal(value(0), _LEAST)),
+        d.premise("Category n has the least λC", at_most(lamn * Cn, _RHO), [t]),
+    ]
+    last, of_n = _regret(d, "n", Cn, lamn, lamn * Cn)
+    fitted = d.prove(
+        "The cost of fitting category n starts at Cₙ, and has a slope of λₙCₙ at most",
+        at_most(value(t) + last, lamn * Cn * t + Cn),
+        by=[*model, *of_n],
+    )
+    d.prove("That is the upper bound", at_most(value(t), lamn * Cn * t + Cn), by=[fitted])
+    d.prove(
+        "And V starts at c, with a slope of λₙCₙ at least",
+        at_most(lamn * Cn * t + _LEAST, value(t)),
+        by=model,
     )
     return d.theorem()

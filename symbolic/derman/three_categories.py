@@ -2,12 +2,10 @@
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula, Theorem
-from ..results.relations import equal
-from .forms import keeping_expm1, keeping_log1p
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, Theorem, equal
+from ..stable import derman as stable
 from .model import x
 from .paper import C1, C2, C3, PAPER, Di, lam1, lam2, lam3, mui, rhoi, rhok, s, t
 from .recursion import regret, time_to_switch
@@ -22,7 +20,7 @@ def _third_regret(start: Expr, length: Expr, in_use: Expr) -> Expr:
     return regret().expr.xreplace({Di: start, s: length, mui: lam3, rhoi: _RHO3, rhok: in_use})
 
 
-@derivation
+@derivation(stable=stable.t2)
 def t2() -> Formula:
     """Remaining time above which the dearest of three categories is the best buy.
 
@@ -48,11 +46,11 @@ def t2() -> Formula:
     ).xreplace({_T1: first})
     wait = d.use("From there it overtakes category 2", step, Di=_D3, rhok=_RHO2, **third)
     switch = Piecewise((direct, direct <= first), (first + wait.xreplace({_D3: carried}), True))
+    switch = d.evaluate("In the two cases together", switch, Symbol("t2"))
     return d.result(
         "t2",
         switch,
         (C1, C2, C3, lam1, lam2, lam3),
-        stable=lambda e: keeping_log1p(keeping_expm1(e)),
         where={_T1: first, Symbol("t13"): direct, _D3: carried},
     )
 
@@ -69,11 +67,14 @@ def algorithms_agree() -> Theorem:
         + Integral(above.subs(t, t - x) * density, (x, 0, t - _T1))
         + Integral(below.subs(t, t - x) * density, (x, t - _T1, t))
     )
-    choice, value = Function("Q3")(t), Function("V2")(t)
-    d.cite("Algorithm 1 fits category 3 once, and then follows V₂", equal(choice, once))
-    d.cite("It looks for the t above t₁ where that meets V₂", equal(value, above))
+    choice = d.define(
+        "Algorithm 1 fits category 3 once, and then follows V₂", Function("Q3")(t), once
+    )
+    value = d.define("It looks for the t above t₁ where that meets V₂", Function("V2")(t), above)
+    carried = _third_regret(_third_regret(C3 - C1, _T1, _RHO1), t - _T1, _RHO2)
     d.prove(
         "Their difference is the regret that Algorithm 2 carries through both segments",
-        equal(once - above, _third_regret(_third_regret(C3 - C1, _T1, _RHO1), t - _T1, _RHO2)),
+        equal(choice.lhs - value.lhs, carried),
+        by=[choice, value],
     )
     return d.theorem()

@@ -2,16 +2,13 @@
 
 from sympy import Derivative, Function, Integral, Piecewise, Symbol, log
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula, Theorem
-from ..results.relations import equal, less
-from ..stable.rewriting import with_log1p
-from .forms import keeping_log1p
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, Theorem, at_most, equal, less
+from ..stable import keeping_log1p, with_log1p
 from .model import first_step, renewal_cost, x
 from .paper import C1, C2, PAPER, alpha, lam1, lam2, t
-from .recursion import slope, t1_discounted
+from .recursion import regret, slope, t1_discounted
 
 
 @derivation
@@ -59,7 +56,18 @@ def v2() -> Formula:
         given=[switch < t],
     )
     d.compare(above, printed=C1 + (lam1 * C1 - lam2 * C2) * switch + lam2 * C2 * t)
-    cost = Piecewise((below, t <= switch), (above, True))
+    behind = d.use(
+        "Category 1 falls behind from there on",
+        regret(),
+        Di=0,
+        mui=lam1,
+        rhoi=lam1 * C1,
+        rhok=lam2 * C2,
+    )
+    d.prove("Its regret is never negative", at_most(0, behind))
+    cost = d.evaluate(
+        "So the two pieces are", Piecewise((below, t <= switch), (above, True)), Function("V2")(t)
+    )
     parameters, where = (t, C1, C2, lam1, lam2), {Symbol("t1"): switch}
     return d.result(Function("V2")(t), cost, parameters, stable=keeping_log1p, where=where)
 

@@ -17,12 +17,10 @@ from sympy import (
     uppergamma,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law
-from ..results.formula import Formula
-from ..results.relations import equal
-from ..stable.rewriting import tidy
+from ..deriving import Derivation, derivation
+from ..laws import Law
+from ..proving.tidying import tidy
+from ..results import Formula, equal
 from .forms import with_tails
 from .model import LEAVE, law_of, price, running_time, saving, within_support
 from .paper import COSTS, PAPER, C, L, t, x

@@ -1,6 +1,6 @@
 """What becomes of each result of the paper."""
 
-from ..results.sources import Coverage
+from ..results import Coverage
 
 COVERAGE = (
     Coverage("§2, (2.1) and (2.2)", "The optimality equation", ("solve_dp", "simulate")),

@@ -2,7 +2,7 @@
 
 from sympy import Rational, log, sqrt
 
-from ..results.sources import Counterexample, Erratum, ErratumKind
+from ..results import Counterexample, Erratum, ErratumKind
 from .paper import PAPER, C, K, L, lam
 
 SWAPPED_X2 = -log(2 - sqrt(1 + 2 * C * (L + 2 * K) / lam)) / lam

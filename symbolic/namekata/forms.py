@@ -4,11 +4,10 @@ from collections.abc import Mapping
 
 from sympy import Dummy, Eq, Expr, Piecewise, Symbol, collect, exp, expand, factor, log
 
-from ..deriving.derivation import Derivation
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation
+from ..proving.tidying import tidy
+from ..results import Formula, equal
 from ..results.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
-from ..stable.rewriting import tidy
 from .paper import C, K, L, lam, x, x1
 
 PRICE_SHARE = lam * (K + L) / C

@@ -5,9 +5,9 @@ from typing import Any
 
 from sympy import Add, Derivative, Expr, Function, Integral, Min, Piecewise, S, Symbol, exp, oo
 
-from ..deriving.derivation import Derivation
-from ..laws.law import Law, exponential
-from ..results.relations import equal
+from ..deriving import Derivation
+from ..laws import Law, exponential
+from ..results import equal
 from .paper import COSTS, C, K, L, lam, t, x, x1
 
 Pieces = Sequence[tuple[Expr, Expr]]

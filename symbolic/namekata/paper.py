@@ -2,7 +2,7 @@
 
 from sympy import Symbol, symbols
 
-from ..results.sources import Paper
+from ..results import Paper
 
 PAPER = Paper(
     key="namekata1980",

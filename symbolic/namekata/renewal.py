@@ -8,9 +8,9 @@ from functools import cache
 
 from sympy import Add, Expr, Function, Integral, Matrix, S, Symbol, collect, exp, expand, factor
 
-from ..deriving.derivation import Derivation
-from ..proving.calculus import inverse_laplace
-from ..results.relations import equal
+from ..deriving import Derivation
+from ..proving.transforms import inverse_laplace
+from ..results import equal
 from .model import EXPONENTIAL_LAW, price, system_density
 from .paper import t
 

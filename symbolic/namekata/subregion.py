@@ -8,11 +8,8 @@ from dataclasses import replace
 
 from sympy import Derivative, Eq, Expr, Symbol, collect, exp, expand, log, sqrt
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula
-from ..results.relations import equal, less
-from ..results.root import Root
+from ..deriving import Derivation, derivation
+from ..results import Formula, Root, equal, less
 from ..results.special import exp_tail3, log1p, log_tail, sinh_tail
 from .forms import PRICE_SHARE, grown
 from .paper import EXPONENTIAL, ONE_COMES_FIRST, PAPER, C, K, L, lam, x, x1, x12, x12_lower

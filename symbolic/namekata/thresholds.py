@@ -17,13 +17,9 @@ from sympy import (
     sqrt,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import equal
-from ..results.root import Root
+from ..deriving import Derivation, derivation
+from ..laws import Law
+from ..results import DerivationError, Formula, Root, equal
 from ..stable.rewriting import with_log1p, without_root_difference
 from .errata import SWAPPED_X2, X2_SWAPPED
 from .model import law_of, price, running_time, saving

@@ -19,11 +19,9 @@ from sympy import (
     symbols,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula, Theorem
-from ..results.relations import equal
-from ..stable.rewriting import tidy
+from ..deriving import Derivation, derivation
+from ..proving.tidying import tidy
+from ..results import Formula, Theorem, equal
 from .forms import by_time_left, grown, settled, with_tails
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace, survival_pieces
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1

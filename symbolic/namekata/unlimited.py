@@ -4,10 +4,8 @@ import dataclasses
 
 from sympy import Derivative, Expr, Function, Symbol, collect, exp, factor, log
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula
-from ..results.relations import equal, less
+from ..deriving import Derivation, derivation
+from ..results import Formula, equal, less
 from ..results.special import exp_tail, log1p
 from ..stable.rewriting import with_expm1
 from .forms import PRICE_SHARE, same_logarithm

@@ -1,253 +1,170 @@
-"""Integration that is quick on lifetime laws, never hangs, and is differentiated back."""
+"""Carrying out integrals, sums, limits and derivatives, each with a second opinion."""
 
-from collections import defaultdict
-from functools import partial
-from itertools import pairwise
+from dataclasses import replace
+from functools import lru_cache
 
 from sympy import (
-    Add,
     Basic,
     Derivative,
-    Dummy,
+    Eq,
     Expr,
     Integral,
     Limit,
-    Max,
-    Min,
     Ne,
-    Piecewise,
-    Poly,
-    Pow,
     Product,
     S,
     Subs,
     Sum,
-    Symbol,
-    cancel,
-    erf,
-    erfc,
-    exp,
-    expand,
-    expand_power_base,
-    factorial,
-    gamma,
-    integrate,
-    limit,
-    lowergamma,
     oo,
-    piecewise_fold,
-    powsimp,
-    roots,
-    uppergamma,
 )
-from sympy.core.function import AppliedUndef
 
+from ..results.binding import BINDERS, outermost, replaced, substituted
 from ..results.errors import DerivationError
-from .budget import CALLS, attempt
-from .domain import Domain
-from .factoring import factor
-from .proof import is_positive, proves, vanishes
+from ..results.relations import equal, gap, nonzero
+from ..results.root import Root
+from .algebra import is_plainly_excluded
+from .answers import Answer, open_divisors
+from .cases import gathered, joined
+from .charts import solved
+from .derivatives import derivative
+from .domain import Domain, inside
+from .facts import rewritten
+from .identities import vanishes
+from .integrals import integral
+from .limits import existing_limit
+from .opinion import objection
+from .series import series
 
-_INCOMPLETE = (lowergamma, uppergamma, erf, erfc)
+_OPERATIONS = (Derivative, Limit, Subs, *BINDERS)
 
 
 def carried_out(expr: Expr, domain: Domain, sums: bool = True) -> tuple[Expr, list[Basic]]:
-    """Do the integrals, derivatives, sums and limits in ``expr``, innermost first.
+    """Do the operations in ``expr``, innermost first, and list the conditions that this needs.
 
-    What SymPy cannot do stays as it is. Also returns the conditions that the result relies on,
-    such as λ₁ ≠ λ₂ after dividing by their difference.
+    An integral or sum stays as it is if it has no closed form, or none that its numeric value
+    bears out.
     """
     needs: list[Basic] = []
 
-    def do(node: Expr) -> Expr:
-        if isinstance(node, Integral):
-            value = node.function
-            for bounds in node.limits:
-                if len(bounds) != 3:
-                    raise DerivationError(f"{node} needs both of its limits")
-                value = _definite(value, bounds[0], bounds[1], bounds[2], domain, needs)
-            return value
-        done = attempt(lambda: node.doit(deep=False))
-        return node if done is None else done
-
-    operations = (Integral, Derivative, Limit, Subs, *((Sum, Product) if sums else ()))
-    return expr.replace(lambda node: isinstance(node, operations), do), needs
-
-
-def laplace(function: Expr, t: Symbol, s: Expr) -> Integral:
-    """The Laplace transform, still to be evaluated."""
-    return Integral(exp(-s * t) * function, (t, 0, oo))
-
-
-def inverse_laplace(transform: Expr, s: Symbol, t: Symbol) -> Expr:
-    """Invert a proper rational transform by its residues. The caller proves the outcome."""
-    numerator, denominator = cancel(transform).as_numer_denom()
-    if not (numerator.is_polynomial(s) and denominator.is_polynomial(s)):
-        raise DerivationError(f"the transform {transform} is not rational in {s}")
-    polynomial = Poly(denominator, s)
-    poles: dict[Expr, int] = {}
-    for part, order in polynomial.factor_list()[1]:
-        linear = {factor(-part.nth(0) / part.nth(1)): 1} if part.degree() == 1 else None
-        found = linear or attempt(partial(roots, part)) or {}
-        poles |= {pole: order * count for pole, count in found.items()}
-    if sum(poles.values()) != polynomial.degree():
-        raise DerivationError(f"the poles of {transform} have no closed form")
-    total = S.Zero
-    for pole, order in poles.items():
-        regular = numerator * exp(s * t) / polynomial.LC()
-        for other, power in poles.items():
-            regular /= (s - other) ** power if other != pole else 1
-        total += regular.diff(s, order - 1).subs(s, pole) / factorial(order - 1)
-    return total
-
-
-def _definite(f: Expr, x: Symbol, a: Expr, b: Expr, domain: Domain, needs: list[Basic]) -> Expr:
-    unevaluated = Integral(f, (x, a, b))
-    if any(part.has(x) for part in f.atoms(AppliedUndef, Integral)):
-        return unevaluated
-    if any(c.has(x) for p in f.atoms(Piecewise) for _, c in p.args):
-        pieces = _pieces(piecewise_fold(f), x, a, b, domain)
-        if pieces is None:
-            return unevaluated
-        return Add(*(_definite(g, x, low, high, domain, needs) for g, low, high in pieces))
-    if _may_have_pole(f, x, a, b, domain):
-        return unevaluated
-    inside = Dummy(x.name, positive=True) if a.is_nonnegative else Dummy(x.name, real=True)
-    total = S.Zero
-    found: list[Basic] = []
-    for kernel, weight in _by_kernel(f.xreplace({x: inside}), inside).items():
-        primitive = _primitive(kernel, inside, domain, found)
-        if primitive is None:
-            return unevaluated
-        low, high = (_at(primitive, inside, end, domain) for end in (a, b))
-        if low is None or high is None:
-            return unevaluated
-        total += weight * (high - low)
-    needs += found
-    return total
-
-
-def _may_have_pole(f: Expr, x: Symbol, a: Expr, b: Expr, domain: Domain) -> bool:
-    """An antiderivative gives a wrong value across a pole."""
-    inside = domain.where(a < x, x < b) if b is not oo else domain.where(a < x)
-    divisors = [p.base for p in f.atoms(Pow) if p.exp.is_negative and p.base.has(x)]
-    return not all(proves(Ne(d, 0, evaluate=False), inside) for d in divisors)
-
-
-def _pieces(
-    f: Expr, x: Symbol, a: Expr, b: Expr, domain: Domain
-) -> list[tuple[Expr, Expr, Expr]] | None:
-    """Split [a, b] where a Piecewise with ascending conditions ``x < c`` changes."""
-    if not isinstance(f, Piecewise) or f.args[-1].cond is not S.true:
-        return None
-    conditions = [condition for _, condition in f.args[:-1]]
-    if not all(getattr(c, "lts", None) == x and not c.gts.has(x) for c in conditions):
-        return None
-    cuts = [a]
-    for condition in conditions:
-        cut = condition.gts
-        above = cut if is_positive(cut - cuts[-1], domain, strictly=False) else Max(cut, cuts[-1])
-        below = b is oo or is_positive(b - above, domain, strictly=False)
-        cuts.append(above if below else Min(above, b))
-    spans = pairwise([*cuts, b])
-    return [(value, *span) for (value, _), span in zip(f.args, spans, strict=True)]
-
-
-def _by_kernel(f: Expr, x: Symbol) -> dict[Expr, Expr]:
-    """``f`` as a sum of weights, free of x, times kernels."""
-    constants: dict[Expr, Expr] = {}
-
-    def hidden(node: Expr) -> Expr:  # keeps `expand` from multiplying out what is free of x
-        if node.is_Atom:
+    def visit(node: Basic) -> Basic:
+        if isinstance(node, Root) or not node.has(*_OPERATIONS):
             return node
-        if not node.has(x):
-            return constants.setdefault(node, Dummy())
-        return node.func(*map(hidden, node.args)) if node.is_Add or node.is_Mul else node
+        if isinstance(node, _OPERATIONS):
+            answer = _answer(node, domain.where(*needs), sums)
+            needs.extend(answer.needs)
+            return answer.value
+        return node.func(*map(visit, node.args))
 
-    terms = Add.make_args(expand(hidden(f), power_base=False, log=False))
-    shown = {dummy: constant for constant, dummy in constants.items()}
-    kernels: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
-    for term in terms:
-        weight, kernel = expand_power_base(term).as_independent(x, as_Add=False)
-        kernels[powsimp(kernel, combine="exp")] += weight.xreplace(shown)
-    return kernels
+    return visit(expr), list(dict.fromkeys(needs))
 
 
-def _primitive(kernel: Expr, x: Symbol, domain: Domain, needs: list[Basic]) -> Expr | None:
-    candidate = _by_rule(kernel, x, domain, needs)
-    if candidate is None:
-        candidate = attempt(lambda: integrate(kernel, x, conds="none", meijerg=False), CALLS // 8)
-        if candidate is None or candidate.has(Integral, Piecewise, S.ImaginaryUnit):
-            return None
-        divisors = [p.base for p in candidate.atoms(Pow) if p.exp.is_negative]
-        needs += [Ne(d, 0) for d in divisors if not d.has(x) and not d.is_nonzero]
-    return candidate if vanishes(candidate.diff(x) - kernel, domain) else None
+@lru_cache(maxsize=4096)
+def _answer(node: Expr, domain: Domain, sums: bool) -> Answer:
+    if isinstance(node, Subs):
+        return _substitution(node, domain, sums)
+    node, needs = _with_inside_done(node, domain, sums)
+    if not isinstance(node, _OPERATIONS) or (isinstance(node, Sum | Product) and not sums):
+        return Answer(node, needs)
+    found = _operated(node, domain.where(*needs))
+    needs += found.needs
+    if found.value != node and found.points:
+        if doubt := objection(node, found.value, domain.where(*needs), found.points):
+            if not isinstance(node, BINDERS):
+                raise DerivationError(
+                    f"SymPy gives {found.value} for {node}, but the difference {doubt}: "
+                    "add conditions that tell the cases apart"
+                )
+            return Answer(node, tuple(need for need in needs if not isinstance(need, Ne)))
+    return Answer(rewritten(found.value, domain) if node.is_Derivative else found.value, needs)
 
 
-def _by_rule(kernel: Expr, x: Symbol, domain: Domain, needs: list[Basic]) -> Expr | None:
-    """Antiderivatives of xᵖ·exp(−c·xᵏ), and of xᵖ times an incomplete gamma or error function."""
-    power, exponent, others = S.Zero, S.Zero, []
-    for part in kernel.args if kernel.is_Mul else [kernel]:
-        if isinstance(part, exp):
-            exponent += part.args[0]
-        elif part.as_base_exp()[0] == x:
-            power += part.as_base_exp()[1]
-        elif part != 1:
-            others.append(part)
-    if others:
-        if exponent != 0 or others[1:] or not isinstance(others[0], _INCOMPLETE):
-            return None
-        raised = x ** (power + 1) / (power + 1)
-        rest = [
-            (weight, _by_rule(inner, x, domain, needs))
-            for inner, weight in _by_kernel(raised * others[0].diff(x), x).items()
-        ]
-        if any(primitive is None for _, primitive in rest):
-            return None
-        return raised * others[0] - Add(*(weight * primitive for weight, primitive in rest))
-    if exponent == 0:
-        return x ** (power + 1) / (power + 1) if (power + 1).is_nonzero else None
-    rate, shape = factor(-exponent).as_independent(x, as_Add=False)
-    base, k = shape.as_base_exp()
-    if base != x:
-        return None
-    if k == 1 and power.is_Integer and power >= 0:
-        if not proves(Ne(rate, 0, evaluate=False), domain):
-            needs.append(Ne(rate, 0))
-        by_parts = ((x**power).diff(x, j) / rate ** (j + 1) for j in range(power + 1))
-        return -exp(-rate * x) * Add(*by_parts)
-    order = (power + 1) / k
-    if all(is_positive(e, domain) for e in (rate, k, order)):
-        return lowergamma(order, rate * x**k) / (k * rate**order)
-    return None
+def _with_inside_done(node: Expr, domain: Domain, sums: bool) -> tuple[Expr, tuple[Basic, ...]]:
+    if isinstance(node, Derivative):
+        body, needs = carried_out(node.expr, domain, sums)
+        return Derivative(body, *node.variable_count), tuple(needs)
+    if isinstance(node, Limit):
+        body, x = node.args[:2]
+        done, needs = carried_out(body, domain.without(x), sums)
+        return Limit(done, *node.args[1:]), _free_of(x, needs, node)
+    written, letter, *ends = outermost(node)
+    (lower, below), (upper, above) = (carried_out(end, domain, sums) for end in ends)
+    needs = []
+    if written.has(*_OPERATIONS):
+        body, x, ranges = inside(node, domain)
+        done, needs = carried_out(body, ranges[0] if len(ranges) == 1 else domain, sums)
+        written = written if done == body else substituted(done, {x: letter})
+        needs = list(_free_of(x, needs, node))
+    return node.func(written, (letter, lower, upper)), (*below, *above, *needs)
 
 
-def _at(primitive: Expr, x: Symbol, end: Expr, domain: Domain) -> Expr | None:
-    if end is oo:
-        value = Add(*(_at_infinity(term, x, domain) for term in Add.make_args(expand(primitive))))
-    else:
-        value = primitive.subs(x, end)
-    if value.has(S.NaN, oo, -oo, S.ComplexInfinity):
-        value = attempt(lambda: limit(primitive, x, end), CALLS // 4)
-    if value is None or value.has(S.NaN, oo, -oo, S.ComplexInfinity, Limit):
-        return None
-    return value
+def _free_of(x: Basic, needs: list[Basic], node: Expr) -> tuple[Basic, ...]:
+    """What an inner operation needs of a real variable at one place only is of no account."""
+    for need in needs:
+        if x in need.free_symbols and (x.is_integer or not isinstance(need, Ne)):
+            raise DerivationError(
+                f"the inner part of {node} holds only where {need}: split the range, or do the "
+                "inner part in a step of its own"
+            )
+    return tuple(need for need in needs if x not in need.free_symbols)
 
 
-def _at_infinity(term: Expr, x: Symbol, domain: Domain) -> Expr:
-    """The limit of a term that ``_by_rule`` produces; NaN for any other."""
-    weight, kernel = powsimp(term, combine="exp").as_independent(x, as_Add=False)
-    if kernel == 1:
-        return weight
-    if isinstance(kernel, lowergamma) and kernel.args[1].subs(x, oo) is oo:
-        return weight * gamma(kernel.args[0])
-    if isinstance(kernel, erf):
-        return weight * kernel.subs(x, oo)
-    parts = [part for part in kernel.as_ordered_factors() if part.as_base_exp()[0] != x]
-    if len(parts) == 1 and isinstance(parts[0], exp | uppergamma | erfc):
-        growth = -parts[0].args[0] if isinstance(parts[0], exp) else parts[0].args[-1]
-        rate, shape = factor(growth).as_independent(x, as_Add=False)
-        base, k = shape.as_base_exp()
-        if base == x and is_positive(rate, domain) and is_positive(k, domain):
-            return S.Zero
-    return S.NaN
+def _operated(node: Expr, domain: Domain) -> Answer:
+    if isinstance(node, Derivative):
+        return derivative(node, domain)
+    if isinstance(node, Limit):
+        return Answer(_limit(node, domain), points=0)
+    found = (integral if isinstance(node, Integral) else series)(node, domain)
+    known = set(open_divisors(node.function, domain))
+    divisors = [gap(need) for need in found.needs if isinstance(need, Ne)]
+    divisors += [
+        d for d in open_divisors(found.value, domain.where(*found.needs)) if d not in known
+    ]
+    for divisor in dict.fromkeys(divisors):
+        found = _with_degenerate_case(node, found, divisor, domain)
+    return found
+
+
+def _with_degenerate_case(node: Expr, found: Answer, divisor: Expr, domain: Domain) -> Answer:
+    """Where the closed form divides by zero, as for equal rates, the work is done anew."""
+    others = tuple(need for need in found.needs if need != nonzero(divisor))
+    case = equal(divisor, 0)
+    if is_plainly_excluded(case, domain.where(*others)):
+        return replace(found, needs=others)
+    values = solved([case])
+    special = substituted(node, values)
+    if values and isinstance(special, BINDERS) and not special.has(S.NaN, S.ComplexInfinity):
+        there = _operated(
+            special, Domain().where(*(replaced(c, values) for c in domain.conditions))
+        )
+        if not there.needs:
+            value = joined([(there.value, Eq(*values.popitem())), (found.value, S.true)])
+            value = gathered(value, domain) if value.has(oo, -oo) else value
+            return replace(found, value=value, needs=others)
+    return replace(found, needs=(*others, nonzero(divisor)))
+
+
+def _limit(node: Limit, domain: Domain) -> Expr:
+    f, x, place, direction = node.args
+    sides = {"+": [1], "-": [-1], "+-": [1, -1]}[str(direction)]
+    values = [existing_limit(f, x, place, side, domain) for side in sides]
+    if None in values:
+        raise DerivationError(
+            f"found no value for {node} that numbers bear out: give the signs and the order of "
+            "its parameters as conditions, or change the variable"
+        )
+    if values[0] != values[-1] and not vanishes(values[0] - values[-1], domain):
+        raise DerivationError(
+            f"{node} does not exist: it is {values[0]} from above, {values[1]} from below"
+        )
+    return values[0]
+
+
+def _substitution(node: Subs, domain: Domain, sums: bool) -> Answer:
+    at = dict(zip(node.variables, node.point, strict=True))
+    for x in at:
+        domain = domain.without(x)
+    body, needs = carried_out(node.expr, domain, sums)
+    value = substituted(body, at)
+    if value.has(S.NaN, S.ComplexInfinity):
+        raise DerivationError(f"{body} has no value at {at}: take a Limit there")
+    return Answer(value, tuple(replaced(need, at) for need in needs))

@@ -4,11 +4,9 @@ from typing import Any
 
 from sympy import Derivative, Expr, Function, IndexedBase, Integral, Max, Sum, Symbol, exp, log
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula
-from ..results.relations import at_most, equal
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, at_most, equal
 from . import paper, printed
 from .concluding import conclude, without_overflow
 from .model import law_of_age, m, on_segment, over_segment, spelled

@@ -20,11 +20,9 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..deriving.derivation import Derivation
-from ..results.formula import Formula
-from ..results.relations import at_most, equal
+from ..deriving import Derivation
+from ..results import Formula, Step, at_most, equal
 from ..results.special import expm1
-from ..results.steps import Step
 from .model import D, H, m, mu, spelled
 from .paper import INDEXES, M, N, i, j, n
 

@@ -1,6 +1,6 @@
 """What becomes of each result of the paper."""
 
-from ..results.sources import Coverage
+from ..results import Coverage
 
 COVERAGE = (
     Coverage("§2.1, (1) and (2)", "Assumptions on R, times and costs", ("solve", "solve_dp")),

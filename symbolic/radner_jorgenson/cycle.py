@@ -5,11 +5,8 @@ from typing import Any
 
 from sympy import Expr, Sum, Symbol
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation, derivation
+from ..results import DerivationError, Formula, equal
 from . import paper, printed
 from .age import E, X, expected_age, joint_probability, planned_probability, solo_time
 from .concluding import conclude, recall, recall_stable, terms_with_d, without_overflow

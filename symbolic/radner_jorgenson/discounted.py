@@ -5,10 +5,8 @@ from typing import Any
 
 from sympy import Expr, Integral, Sum, Symbol, cancel, exp, oo, symbols
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation, derivation
+from ..results import Formula, equal
 from . import paper
 from .concluding import conclude, small_differences, terms_with_d, without_overflow
 from .model import alone, law_of_age, m, on_segment, over_segment, planned, spelled, together

@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Expr, Rational, Symbol, solve
 
-from ..results.sources import Counterexample, Erratum, ErratumKind
+from ..results import Counterexample, Erratum, ErratumKind
 from .paper import PAPER
 
 _EXAMPLE = {"n1": "1", "n2": "2.5", "N": "4", "lam1": "0.3", "lam2": "0.7", "lam0": "0.2"}

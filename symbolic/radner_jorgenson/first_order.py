@@ -21,12 +21,10 @@ from sympy import (
     oo,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula, Theorem
-from ..results.relations import equal, less
+from ..deriving import Derivation, derivation
+from ..proving.tidying import tidy
+from ..results import Formula, Theorem, equal, less
 from ..results.special import exprel
-from ..stable.rewriting import tidy
 from .cycle import G_plus
 from .model import alone, planned, together
 from .optimality import R, f, g, total_rate, value_slope

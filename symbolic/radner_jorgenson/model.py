@@ -11,10 +11,10 @@ from typing import Any
 
 from sympy import Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
 
-from ..deriving.derivation import Derivation
-from ..laws.law import exponential
-from ..results.relations import equal
-from ..stable.rewriting import tidy
+from ..deriving import Derivation
+from ..laws import exponential
+from ..proving.tidying import tidy
+from ..results import equal
 from .paper import C0, INDEXES, K0, C0i, Ci, K0i, Ki, M, N, alpha, i, j, lam, n, x
 
 mu, D, H, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "H", "m"))

@@ -2,10 +2,8 @@
 
 from sympy import Derivative, Expr, Function, Integral, Limit, Max, Symbol, exp, oo, symbols
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Theorem
-from ..results.relations import at_most, equal, less
+from ..deriving import Derivation, derivation
+from ..results import Theorem, at_most, equal, less
 from ..results.special import exprel
 from .model import alone, planned, together
 from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, N, V, alpha, i, n, x

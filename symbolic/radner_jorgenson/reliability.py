@@ -16,11 +16,9 @@ from sympy import (
     symbols,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law, exponential
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation, derivation
+from ..laws import Law, exponential
+from ..results import Formula, equal
 from . import paper, printed
 from .age import E, X
 from .concluding import conclude, with_small_differences, without_overflow

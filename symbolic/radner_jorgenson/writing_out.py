@@ -19,12 +19,9 @@ from sympy import (
     Symbol,
 )
 
+from ..proving.claims import Claim
 from ..proving.domain import Domain
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import at_most, equal
-from ..results.sources import Erratum, Source
-from ..results.steps import Claim, Standing, Step
+from ..results import DerivationError, Erratum, Formula, Source, Standing, Step, at_most, equal
 from .model import spelled
 from .paper import INDEXES, M, N, n
 

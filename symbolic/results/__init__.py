@@ -1,1 +1,31 @@
 """Plain records, and the expressions and statements that they hold."""
+
+from .errors import DerivationError, FalseStepError
+from .formula import Formula, Theorem
+from .relations import at_most, equal, less
+from .root import Root
+from .shapes import falls, rises, turns_positive
+from .sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Source
+from .steps import Standing, Step
+
+__all__ = [
+    "Counterexample",
+    "Coverage",
+    "DerivationError",
+    "Erratum",
+    "ErratumKind",
+    "FalseStepError",
+    "Formula",
+    "Paper",
+    "Root",
+    "Source",
+    "Standing",
+    "Step",
+    "Theorem",
+    "at_most",
+    "equal",
+    "falls",
+    "less",
+    "rises",
+    "turns_positive",
+]

@@ -4,16 +4,20 @@ import keyword
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, Derivative, Expr, Function, IndexedBase, Symbol
+from sympy import Basic, Expr, IndexedBase, Symbol
 
-from ..typeset import pages
-from .errors import unknown_name
-from .relations import equal, sign_condition
+from .conclusion import yielding
+from .relations import equal, sign_condition, undecided_state
 from .sources import Source
-from .steps import Claim, Standing, Step, Steps
+from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step, Steps, unproved
+
+if TYPE_CHECKING:
+    from ..proving.claims import Claim
 
 _RESERVED = {"errors", "dps", "numpy", "scipy", "math", "mpmath", "abs", "min", "max", "self"}
 
@@ -25,11 +29,13 @@ class Derived:
     source: Source
     steps: tuple[Step, ...]
     given: tuple[Basic, ...] = ()
-    claims: tuple[Claim, ...] = ()
+    claims: tuple["Claim", ...] = ()
     where: tuple[tuple[Expr, Expr], ...] = ()
     """Names for subexpressions, used in display only."""
     id: str = ""
     title: str = ""
+
+    __getstate__ = undecided_state
 
     def __post_init__(self) -> None:
         steps = Steps(self.steps)
@@ -45,19 +51,34 @@ class Derived:
         return self.given
 
     @property
+    def citations(self) -> tuple[Step, ...]:
+        """The arguments that it takes on trust, those of the results that it uses included."""
+        return Steps(step for step in unproved(self.steps) if step.standing in ON_TRUST)
+
+    @property
     def standing(self) -> Standing:
-        """Checked if any step is only checked. Cited steps are the premises of the others."""
-        standings = {step.standing for step in self.steps}
-        weakest_first = (Standing.CHECKED, Standing.PROVED)
-        return next((s for s in weakest_first if s in standings), Standing.CITED)
+        """Cited if its conclusion is, stated if no step yields it, checked if any step under it
+        is, and otherwise proved."""
+        last = self._concluding_step
+        if last is None or last.standing in OF_THE_MODEL:
+            return Standing.STATED
+        if last.standing in ON_TRUST:
+            return last.standing
+        under = unproved((*self.steps, *getattr(self, "stable_steps", ())))
+        checked = any(step.standing is Standing.CHECKED for step in under)
+        return Standing.CHECKED if checked else Standing.PROVED
 
     @property
     def standing_in_words(self) -> str:
         """The standing, with how much of the argument is taken on trust."""
-        cited = sum(step.standing is Standing.CITED for step in self.steps)
-        if self.standing is not Standing.CITED and cited:
+        cited = len(self.citations)
+        if self.standing not in ON_TRUST and cited:
             return f"{self.standing}, given {cited} cited step" + "s" * (cited > 1)
         return str(self.standing)
+
+    @property
+    def _concluding_step(self) -> Step | None:
+        raise NotImplementedError
 
     def latex(
         self,
@@ -75,11 +96,11 @@ class Derived:
         the equation alone for use inside math mode. ``rename`` maps symbols' names to text or to
         other symbols; ``values`` puts numbers in their place. ``width`` is the line's, in ems.
         """
-        return pages.latex(self, steps, standalone, bare, rename or {}, values or {}, width)
+        return _pages().latex(self, steps, standalone, bare, rename or {}, values or {}, width)
 
     def text(self, steps: bool = False) -> str:
         """The same for a terminal."""
-        return pages.plain(self, steps)
+        return _pages().plain(self, steps)
 
     def __repr__(self) -> str:
         return self.text()
@@ -88,7 +109,7 @@ class Derived:
         return f"$\\displaystyle {self.latex(bare=True)}$"
 
     def _repr_markdown_(self) -> str:
-        return pages.markdown(self)
+        return _pages().markdown(self)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -100,6 +121,10 @@ class Theorem(Derived):
     @property
     def equation(self) -> Basic:
         return self.conclusion.equation
+
+    @property
+    def _concluding_step(self) -> Step:
+        return self.conclusion
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,6 +145,16 @@ class Formula(Derived):
     """Parameters that may be infinite."""
     sorted_by: IndexedBase | None = None
     """The list parameter that the formula takes to be ascending. Compiling sorts by it."""
+    provided: tuple[Basic, ...] = ()
+    """Conditions that matter only where the result is finite."""
+    stable_conditions: tuple[tuple[Basic, Basic], ...] = ()
+    """Conditions, each with an equivalent that can be decided in floating point."""
+    stable_steps: tuple[Step, ...] = field(default_factory=Steps)
+    """The proofs of the forms for floating point, which are no part of the mathematics."""
+
+    @cached_property
+    def _concluding_step(self) -> Step | None:
+        return yielding(self.lhs, self.expr, self.steps, self.conditions)
 
     @property
     def symbols(self) -> dict[str, Symbol | IndexedBase]:
@@ -139,33 +174,19 @@ class Formula(Derived):
 
     @property
     def conditions(self) -> tuple[Basic, ...]:
-        return (*self.signs, *self.given, *self.finite_if)
+        return (*self.signs, *self.given, *self.finite_if, *self.provided)
 
     def diff(self, parameter: str | Symbol) -> "Formula":
         """The sensitivity to one parameter, as a formula. It exists where the result is finite."""
-        name = parameter if isinstance(parameter, str) else parameter_name(parameter)
-        if name not in self.symbols:
-            raise ValueError(unknown_name("parameter", name, self.symbols))
-        symbol = self.symbols[name]
-        if isinstance(symbol, IndexedBase):
-            raise ValueError(f"{name} is a list: derive the formula for a given length first")
-        if symbol.is_integer:
-            raise ValueError(f"{name} is a whole number, so there is no derivative by it")
-        varying = Function(self.lhs.name)(symbol) if self.lhs.is_Symbol else self.lhs
-        lhs, slope = Derivative(varying, symbol), self.expr.diff(symbol)
-        step = Step(f"Differentiate by {name}", equal(lhs, slope), Standing.PROVED)
-        return replace(
-            self,
-            lhs=lhs,
-            expr=slope,
-            given=(*self.given, *self.finite_if),
-            finite_if=(),
-            stable=None,
-            steps=(*self.steps, step),
-            claims=(),
-            id=f"{self.id}_by_{name}" if self.id else "",
-            title=f"Sensitivity to {name}. {self.title}".strip(),
-        )
+        from ..deriving.sensitivity import sensitivity
+
+        return sensitivity(self, parameter)
+
+
+def _pages() -> ModuleType:
+    from ..typeset import pages
+
+    return pages
 
 
 def parameter_name(symbol: Symbol | IndexedBase) -> str:

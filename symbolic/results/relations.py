@@ -1,37 +1,77 @@
 """Equations and inequalities that stay as they are written."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Number
 from typing import Any
 
-from sympy import Basic, Eq, Expr, Ge, Gt, Le, Lt, sympify
+from sympy import (
+    Basic,
+    Eq,
+    Expr,
+    Float,
+    Ge,
+    Gt,
+    Le,
+    Lt,
+    MatrixBase,
+    Ne,
+    Not,
+    Rational,
+    sympify,
+    to_nnf,
+)
 from sympy.core.relational import Relational
 
+from .binding import replaced
 from .errors import DerivationError
 
 
 def as_sympy(value: Any) -> Basic:
     """A number or SymPy object as SymPy has it. Text is refused, since parsing it runs it."""
-    if not isinstance(value, Basic | Number):
+    if not isinstance(value, Basic | MatrixBase | Number):
         raise DerivationError(f"expected a SymPy expression or a number, not {value!r}")
     return sympify(value, strict=True)
 
 
+def exact(expr: Basic) -> Basic:
+    """With each decimal as the fraction that it reads as."""
+    numbers = {number: Rational(repr(float(number))) for number in expr.atoms(Float)}
+    return replaced(expr, numbers)
+
+
 def equal(left: Any, right: Any) -> Eq:
     """``left = right``. Unlike ``Eq``, it never collapses to True or False."""
-    return Eq(left, right, evaluate=False)
+    return Eq(as_sympy(left), as_sympy(right), evaluate=False)
 
 
 def less(left: Any, right: Any) -> Lt:
     """``left < right``, kept even where the symbols' signs decide it."""
-    return Lt(left, right, evaluate=False)
+    return Lt(as_sympy(left), as_sympy(right), evaluate=False)
 
 
 def at_most(left: Any, right: Any) -> Le:
     """``left ≤ right``, kept even where the symbols' signs decide it."""
-    return Le(left, right, evaluate=False)
+    return Le(as_sympy(left), as_sympy(right), evaluate=False)
+
+
+def nonzero(expr: Expr) -> Ne:
+    return Ne(expr, 0, evaluate=False)
+
+
+def is_strict(relation: Basic) -> bool:
+    return isinstance(relation, Lt | Gt)
+
+
+def is_inequality(statement: Basic) -> bool:
+    return isinstance(statement, Lt | Le | Gt | Ge)
+
+
+def negated(statement: Basic) -> Basic:
+    if isinstance(statement, Relational):
+        opposite = {Eq: Ne, Ne: Eq, Lt: Ge, Ge: Lt, Le: Gt, Gt: Le}[statement.func]
+        return opposite(*statement.args, evaluate=False)
+    return to_nnf(Not(statement), simplify=False)
 
 
 def gap(relation: Relational) -> Expr:
@@ -39,15 +79,6 @@ def gap(relation: Relational) -> Expr:
     if isinstance(relation, Lt | Le):
         return relation.rhs - relation.lhs
     return relation.lhs - relation.rhs
-
-
-def replaced(statement: Basic, mapping: Mapping[Basic, Any]) -> Basic:
-    """Substitute into both sides of a relation without deciding it."""
-    if not mapping:
-        return statement
-    if isinstance(statement, Relational):
-        return statement.func(*(replaced(s, mapping) for s in statement.args), evaluate=False)
-    return statement.subs(mapping, simultaneous=True)
 
 
 def sign_condition(symbol: Expr) -> Relational | None:
@@ -71,7 +102,14 @@ class Unevaluated:
 
     @staticmethod
     def guard(value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple(map(Unevaluated.guard, value))
         return Unevaluated(value) if isinstance(value, Relational) else value
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(self.relation.func, evaluate=False), self.relation.args
+
+
+def undecided_state(record: Any) -> dict[str, Any]:
+    """For pickling: unpickling a relation evaluates it, which turns a proved one into ``True``."""
+    return {name: Unevaluated.guard(getattr(record, name)) for name in record.__dataclass_fields__}

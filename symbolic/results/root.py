@@ -37,6 +37,8 @@ class Root(Expr):
     upper = property(lambda self: self.args[3])
     start = property(lambda self: self.args[4])
 
+    bound_symbols = property(lambda self: [self.unknown])
+
     @property
     def free_symbols(self) -> set[Symbol]:
         return Tuple(*self.args).free_symbols - {self.unknown}

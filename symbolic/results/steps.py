@@ -1,29 +1,33 @@
-"""The lines of a derivation, and the printed formulas set beside it."""
+"""The lines of a derivation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Symbol
 
-from ..proving import proof
-from ..proving.calculus import carried_out
-from ..proving.domain import Domain
-from ..proving.sampling import counterexample
-from ..typeset import pages
-from .relations import Unevaluated, equal, replaced
-from .sources import Erratum, Source
+from .binding import replaced
+from .relations import undecided_state
 
 
 class Standing(StrEnum):
     PROVED = "proved"
-    """SymPy reduced the residual to zero, or settled the sign, under the stated conditions."""
+    """An exact reduction, or a rule whose hypotheses are proved, under the conditions shown."""
     CHECKED = "checked"
-    """Holds at 50 digits on seeded random points of the domain; not proved."""
+    """A numeric search found no counterexample."""
     CITED = "cited"
-    """A premise of the model, or an argument that no computer algebra system can make."""
+    """An argument that is taken on trust."""
+    STATED = "stated"
+    """No step yields it."""
+    DEFINITION = "definition"
+    """A step that names something."""
+    PREMISE = "premise"
+    """A step that is part of the model."""
+
+
+ON_TRUST = (Standing.CITED, Standing.STATED)
+OF_THE_MODEL = (Standing.DEFINITION, Standing.PREMISE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,12 @@ class Step:
     """The integral or derivative that stands between the two sides."""
     solves: Basic | None = None
     """The equation of which this step gives the root."""
+    for_all: tuple[Symbol, ...] = ()
+    """The symbols for all of whose values it holds, where ``given`` does."""
+    under: tuple["Step", ...] = ()
+    """If it brings in an earlier result: the steps under that which are short of a proof."""
+
+    __getstate__ = undecided_state
 
     def replaced(self, mapping: Mapping[Basic, Any]) -> "Step":
         def swap(part: Any) -> Any:
@@ -50,14 +60,11 @@ class Step:
             given=tuple(map(swap, self.given)),
             via=swap(self.via),
             solves=swap(self.solves),
+            for_all=tuple(mapping.get(symbol, symbol) for symbol in self.for_all),
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        # Unpickling a relation evaluates it, which would turn a proved equation into `True`.
-        return {name: Unevaluated.guard(value) for name, value in vars(self).items()}
-
     def _repr_markdown_(self) -> str:
-        return pages.steps_markdown([self])
+        return Steps([self])._repr_markdown_()
 
 
 class Steps(tuple[Step, ...]):
@@ -66,48 +73,17 @@ class Steps(tuple[Step, ...]):
     where: tuple[tuple[Expr, Expr], ...] = ()
 
     def _repr_markdown_(self) -> str:
+        from ..typeset import pages
+
         return pages.steps_markdown(self, self.where)
 
 
-@dataclass(frozen=True, repr=False)
-class Claim:
-    """A formula as a paper prints it, beside the derived one."""
-
-    source: Source
-    printed: Expr
-    derived: Expr
-    domain: Domain
-    erratum: Erratum | None = None
-
-    @property
-    def _equation(self) -> Basic:
-        sides = (self.printed, self.derived)
-        return equal(*(carried_out(side, self.domain, sums=False)[0] for side in sides))
-
-    @cached_property
-    def verdict(self) -> Standing | None:
-        """How well the two are known to be equal, or None if they differ."""
-        same = self._equation
-        if proof.proves(same, self.domain):
-            return Standing.PROVED
-        if counterexample(same, self.domain):
-            return None
-        return Standing.PROVED if proof.proves_slowly(same, self.domain) else Standing.CHECKED
-
-    @property
-    def agrees(self) -> bool:
-        return self.verdict is not None
-
-    @property
-    def outcome(self) -> str:
-        """The comparison, in words."""
-        if self.agrees:
-            return f"It equals the derived formula ({self.verdict})."
-        found = counterexample(self._equation, self.domain)
-        return f"It differs from the derived formula: the difference {found}."
-
-    def __repr__(self) -> str:
-        return f"{self.source} prints {self.printed}. {self.outcome}"
-
-    def _repr_markdown_(self) -> str:
-        return pages.claim_markdown(self)
+def unproved(steps: Iterable[Step]) -> tuple[Step, ...]:
+    """The steps that are checked or taken on trust, those under earlier results included."""
+    found: list[Step] = []
+    for step in steps:
+        found += step.under
+        told = step.standing in {earlier.standing for earlier in step.under}
+        if step.standing in (Standing.CHECKED, *ON_TRUST) and not told:
+            found.append(step)
+    return tuple(dict.fromkeys(found))

@@ -4,15 +4,9 @@ from sympy import (
     Add,
     Dummy,
     Expr,
-    Function,
-    Integral,
-    Piecewise,
     Pow,
-    Product,
     S,
-    Sum,
     collect,
-    count_ops,
     exp,
     expand,
     factor_terms,
@@ -21,7 +15,6 @@ from sympy import (
 )
 
 from ..proving.factoring import factor
-from ..results.root import Root
 from ..results.special import expm1, log1p
 
 
@@ -52,30 +45,3 @@ def without_root_difference(expr: Expr) -> Expr:
         return factor(expand(rooted**2 - rest**2)) / factor_terms(rooted - rest)
 
     return expr.replace(lambda e: e.is_Add, conjugated)
-
-
-def tidy(expr: Expr) -> Expr:
-    """Gather the terms by their exponentials, logarithms and the like, and factor each weight."""
-    opaque = (Integral, Sum, Product, Piecewise, Root)
-    hidden = {part: Dummy() for part in expr.atoms(*opaque)}
-    groups: dict[Expr, Expr] = {}
-    expanded = expand(expr.xreplace(hidden), power_base=False, log=False)
-    for term in Add.make_args(expanded):
-        numerator, denominator = term.as_numer_denom()
-        exponent, kernel, weight = S.Zero, S.One, S.One
-        for side, sign in ((numerator, 1), (factor(denominator), -1)):
-            for part in side.as_ordered_factors():
-                if isinstance(part, exp):
-                    exponent += sign * part.args[0]
-                elif sign > 0 and (part.has(Function) or part in hidden.values()):
-                    kernel *= part
-                else:
-                    weight *= part**sign
-        kernel *= exp(factor(exponent))
-        groups[kernel] = groups.get(kernel, S.Zero) + weight
-    gathered = Add(*(_shorter(weight) * kernel for kernel, weight in groups.items()))
-    return gathered.xreplace({dummy: part for part, dummy in hidden.items()})
-
-
-def _shorter(weight: Expr) -> Expr:
-    return min(factor(weight), weight, key=count_ops)

@@ -4,7 +4,7 @@
 with shape k and scale η; for renewals and blocks it is two Erlang stages of rate λ.
 """
 
-from ..results.sources import Coverage, Erratum
+from ..results import Coverage, Erratum
 from .age import (
     age_cost,
     discounted_age_cost,

@@ -4,13 +4,10 @@ from typing import Any
 
 from sympy import Expr, Function, Integral, S, Symbol, exp, factor, oo, powsimp
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law
-from ..proving.proof import is_positive
-from ..results.formula import Formula
-from ..results.relations import at_most, equal
-from ..results.root import Root
+from ..deriving import Derivation, derivation
+from ..laws import Law
+from ..proving.prover import is_positive
+from ..results import Formula, Root, at_most, equal
 from ..results.special import expm1, log1p
 from .lifetimes import final_hazard, hazard, law_for, may_wear_out, past_the_start, weibull_age
 from .model import age_condition, age_rate

@@ -24,12 +24,11 @@ from sympy import (
     together,
 )
 
-from ..deriving.derivation import Derivation
-from ..laws.law import AGE, Law
+from ..deriving import Derivation
+from ..laws import AGE, Law
 from ..proving.budget import CALLS, attempt
-from ..proving.proof import is_positive
-from ..results.errors import DerivationError
-from ..results.relations import at_most, less
+from ..proving.prover import is_positive
+from ..results import DerivationError, at_most, less
 from .outcomes import finite_if_positive
 from .paper import T, eta, k, lam, x, z
 

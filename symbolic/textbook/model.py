@@ -6,10 +6,8 @@ law put expressions in their place, and the numeric solvers put numbers.
 
 from sympy import Derivative, Function, Integral, Symbol, exp, expand, factor, oo, symbols
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula
-from ..results.relations import equal, less
+from ..deriving import Derivation, derivation
+from ..results import Formula, equal, less
 from .paper import PAPER, T, cf, cp, x
 
 h, A, B, D, N, n, c, alpha = symbols("h A B D N n c alpha", real=True)

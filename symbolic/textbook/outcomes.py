@@ -2,10 +2,9 @@
 
 from sympy import Add, Expr, Mul, expand, expand_func, factor, oo
 
-from ..deriving.derivation import Derivation
-from ..proving.proof import is_positive
-from ..results.relations import equal
-from ..results.root import Root
+from ..deriving import Derivation
+from ..proving.prover import is_positive
+from ..results import Root, equal
 from .paper import T_STAR, T
 
 

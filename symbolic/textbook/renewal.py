@@ -32,17 +32,13 @@ from sympy import (
     sin,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law
+from ..deriving import Derivation, derivation
+from ..laws import Law
 from ..proving.budget import attempt
-from ..proving.calculus import inverse_laplace, laplace
-from ..proving.proof import is_positive
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import at_most, equal, less
-from ..results.root import Root
-from ..stable.rewriting import tidy
+from ..proving.prover import is_positive
+from ..proving.tidying import tidy
+from ..proving.transforms import inverse_laplace, laplace
+from ..results import DerivationError, Formula, Root, at_most, equal, less
 from .lifetimes import erlang, law_for
 from .model import periodic_condition, periodic_rate
 from .outcomes import finite_if_positive, implicit, never

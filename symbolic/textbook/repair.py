@@ -4,11 +4,9 @@ from typing import Any
 
 from sympy import Derivative, Dummy, Expr, Function, LambertW, Symbol, exp, expand, factor, log, oo
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation, derivation
+from ..laws import Law
+from ..results import Formula, equal
 from .lifetimes import cumulative_hazard, hazard, law_for, may_wear_out, past_the_start, weibull_age
 from .model import periodic_condition, periodic_rate
 from .outcomes import implicit, never

@@ -27,6 +27,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ..results.root import Root
+from ..results.shapes import Shape
 from .text import GREEK, latex_name
 
 _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}
@@ -237,6 +238,16 @@ class Notation(LatexPrinter):
         x, low, high = map(self._print, (root.unknown, root.lower, root.upper))
         equation = self._print(root.residual) + " = 0"
         return rf"\operatorname{{root}}\left\{{{equation},\ {low} < {x} < {high}\right\}}"
+
+    def _print_Shape(self, shape: Shape) -> str:
+        function, x, low, high = map(self._print, shape.args)
+        sign = r"\leq" if shape.variable.is_integer else "<"
+        place = f"{x} > {low}" if shape.upper is S.Infinity else f"{low} {sign} {x} {sign} {high}"
+        if shape.lower is S.NegativeInfinity or (
+            shape.variable.is_integer and shape.upper is S.Infinity
+        ):
+            return rf"{function} \text{{ {shape.words} with }} {x}"
+        return rf"{function} \text{{ {shape.words} for }} {place}"
 
 
 class Plain(StrPrinter):

@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 from sympy import Basic, Expr, Indexed, S, Symbol, Tuple
 from sympy.core.relational import Relational
 
+from ..results.binding import replaced
 from ..results.errors import unknown_name
-from ..results.relations import as_sympy, equal, replaced
+from ..results.relations import as_sympy, equal
 from ..results.special import Defined, expm1, log1p, spelled_out
+from ..results.steps import ON_TRUST
 from .document import document
 from .lines import ARTICLE, WIDE, Layout
 from .notation import Notation, Plain, name_to_latex
@@ -22,8 +24,9 @@ from .text import latex_name, latex_text, markdown_text
 from .width import width
 
 if TYPE_CHECKING:
+    from ..proving.claims import Claim
     from ..results.formula import Derived
-    from ..results.steps import Claim, Step
+    from ..results.steps import Step
 
 
 _NARROWEST = 15
@@ -75,13 +78,6 @@ class _Markup:
             return Plain().doprint(statement)
         written = self.layout.notation.doprint(statement)
         return f"${written}$" if width(written) < self.layout.room else self.display(statement)
-
-
-def _readable(condition: Basic) -> Basic:
-    """A condition may be written with log1p and its kin, for the sake of floating point."""
-    if not isinstance(condition, Relational):
-        return condition
-    return condition.func(*map(spelled_out, condition.args), evaluate=False)
 
 
 def _sign_only(statement: Basic) -> str:
@@ -159,7 +155,7 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
 
     def shown(statements: Iterable[Basic]) -> list[Basic]:
         open_ones = (s for s in statements if not numbers or s.free_symbols - set(numbers))
-        return [_named(_readable(replaced(statement, numbers)), where) for statement in open_ones]
+        return [_named(replaced(statement, numbers), where) for statement in open_ones]
 
     lines = [markup.display(_named(replaced(derived.equation, numbers), where))]
     for k, (name, meaning) in enumerate(where):
@@ -167,10 +163,16 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
     if numbers:
         lines.append(f"With {markup.inline(equal(*pair) for pair in numbers.items())}.")
     finite_if = getattr(derived, "finite_if", ())
-    if given := shown(c for c in derived.conditions if c not in finite_if):
+    provided = getattr(derived, "provided", ())
+    if given := shown(c for c in derived.conditions if c not in (*finite_if, *provided)):
         lines.append(f"For {markup.inline(given)}.")
     if finite := shown(finite_if):
         lines.append(f"Infinite unless {markup.inline(finite)}.")
+    if rest := shown(provided):
+        lines.append(f"Where it is finite, for {markup.inline(rest)}.")
+    if derived.standing not in ON_TRUST and derived.citations:
+        reasons = "; ".join(dict.fromkeys(step.reason for step in derived.citations))
+        lines.append(markup.text(f"Taken on trust: {reasons}."))
     source = f"{derived.source}; " if str(derived.source) else ""
     return [*lines, markup.aside(f"{source}{derived.standing_in_words}")]
 

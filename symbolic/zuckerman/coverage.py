@@ -1,6 +1,6 @@
 """What becomes of each result of the paper."""
 
-from ..results.sources import Coverage
+from ..results import Coverage
 
 COVERAGE = (
     Coverage("§1, (a) and (b)", "The model, and a breach of its assumptions", ("solve_dp",)),

@@ -2,9 +2,9 @@
 
 from sympy import Integral, Rational, Symbol, oo
 
-from ..deriving.derivation import Derivation
-from ..laws.law import exponential
-from ..results.sources import Counterexample, Erratum, ErratumKind
+from ..deriving import Derivation
+from ..laws import exponential
+from ..results import Counterexample, Erratum, ErratumKind
 from .example import discounted_cost
 from .paper import PAPER, C, K, L, a, alpha, xi
 

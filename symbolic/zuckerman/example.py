@@ -4,10 +4,8 @@ from typing import Any
 
 from sympy import Expr, Function, Piecewise, Product, Subs, Sum, exp, factor, gamma
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation, derivation
+from ..results import Formula, equal
 from .model import gap_discount, odds, restarted, slope_at_zero
 from .paper import PAPER, C, K, L, a, alpha, phi, xi
 from .unit_rate import UnitRate, i, m, read_rate

@@ -16,12 +16,9 @@ from sympy import (
     symbols,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import exponential
-from ..results.formula import Formula
-from ..results.relations import equal, less
-from ..results.root import Root
+from ..deriving import Derivation, derivation
+from ..laws import exponential
+from ..results import Formula, Root, equal, less
 from ..results.special import expm1, log1p, spelled_out
 from .general import R, general_gain
 from .model import gap_discount, odds, renewal_solution, restarted, slope_at_zero

@@ -18,11 +18,9 @@ from sympy import (
     symbols,
 )
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula, Theorem
-from ..results.relations import at_most, equal
-from ..stable.rewriting import tidy
+from ..deriving import Derivation, derivation
+from ..proving.tidying import tidy
+from ..results import Formula, Theorem, at_most, equal
 from .model import (
     damage_law,
     failure_level,

@@ -4,15 +4,13 @@ from typing import Any
 
 from sympy import Expr, Function, Integral, Lambda, Min, Poly, S, Symbol, floor, oo, roots, symbols
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..laws.law import Law
-from ..proving import proof
-from ..proving.calculus import carried_out, laplace
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import at_most, equal
-from ..stable.rewriting import tidy
+from ..deriving import Derivation, derivation
+from ..laws import Law
+from ..proving import prover
+from ..proving.calculus import carried_out
+from ..proving.tidying import tidy
+from ..proving.transforms import laplace
+from ..results import DerivationError, Formula, at_most, equal
 from .model import (
     damage_law,
     failure_level,
@@ -43,7 +41,7 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     held = chance.subs(x, worn)
     if held == 1:
         raise DerivationError("survival is 1 at every damage, so the system never fails")
-    if not proof.is_positive(1 - held, d.domain):
+    if not prover.is_positive(1 - held, d.domain):
         d.assume(held < 1)
     reason = "From damage B on, each shock is survived with a chance r = r(B) at most"
     after = d.solve(reason, equal(N, 1 + r * N), N, between=(-oo, oo), form=over_positive)

@@ -20,12 +20,10 @@ from sympy import (
     oo,
 )
 
-from ..deriving.derivation import Derivation
-from ..laws.law import Law, exponential
-from ..proving.calculus import inverse_laplace, laplace
-from ..results.errors import DerivationError
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation
+from ..laws import Law, exponential
+from ..proving.transforms import inverse_laplace, laplace
+from ..results import DerivationError, Formula, equal
 from ..results.special import expm1
 from .paper import C, K, U_star, alpha, lam, level, mu, x
 

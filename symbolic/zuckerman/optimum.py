@@ -4,10 +4,8 @@ from typing import Any
 
 from sympy import Expr, Piecewise, Symbol, oo
 
-from ..deriving.derivation import Derivation
-from ..deriving.registry import derivation
-from ..results.formula import Formula, Theorem
-from ..results.relations import equal, less
+from ..deriving import Derivation, derivation
+from ..results import Formula, Theorem, equal, less
 from ..results.special import expm1
 from .example import cycle_costs, discount, mean_length, undiscounted
 from .general import R, general_gain

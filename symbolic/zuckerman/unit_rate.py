@@ -5,10 +5,9 @@ from typing import Any
 
 from sympy import Expr, Max, Sum, Symbol, Tuple, symbols
 
-from ..deriving.derivation import Derivation
-from ..proving import proof
-from ..results.formula import Formula
-from ..results.relations import equal
+from ..deriving import Derivation
+from ..proving import prover
+from ..results import Formula, equal
 from ..results.special import log1p, log_rising_ratio, reciprocal_sum
 from .model import shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
@@ -68,7 +67,7 @@ def read_rate(d: Derivation, rate: Any, count: Expr = xi) -> UnitRate:
     """The caller's rate or a + x, taken to be positive at the first ``count`` damages."""
     own = shock_rate(d, a + x if rate is None else rate, (xi, L, i, phi, m))
     start, slope = own.subs(x, 0), own.diff(x)
-    if not proof.is_positive(own.subs(x, i), d.domain):
+    if not prover.is_positive(own.subs(x, i), d.domain):
         d.assume(Sum(Max(-own.subs(x, i), 0), (i, 0, count - 1)) <= 0)
         return UnitRate(own, closes=False)
     if not own.is_polynomial(x) or slope.has(x) or not (slope == 0 or slope.is_positive):

@@ -1,0 +1,88 @@
+"""From a finished derivation to its record, with every condition that the result relies on."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sympy import Basic, Eq, Expr, Indexed, IndexedBase, Piecewise, Symbol, Tuple
+from sympy.core.function import AppliedUndef
+
+from ..proving.domain import Domain
+from ..proving.prover import proves
+from ..results.binding import replaced
+from ..results.conclusion import yielding
+from ..results.errors import DerivationError
+from ..results.formula import parameter_name
+from ..results.steps import Standing
+from .ledger import Ledger
+
+
+def conditions_of_formula(
+    ledger: Ledger, lhs: Expr, expr: Expr, listed: Sequence[Basic]
+) -> tuple[list[Basic], list[Basic]]:
+    """Its conditions, and its parameters: those listed, and then the others by name."""
+    for parameter in listed:
+        if not isinstance(parameter, Symbol | IndexedBase):
+            raise DerivationError(f"parameters must be SymPy symbols, not {parameter!r}")
+    gone = ledger.unknowns - Tuple(expr, *listed).free_symbols
+    local = {c for step in ledger.steps if step.solves is not None for c in step.given}
+    optional = [c for c in ledger.needed if c in local]
+    found = [c for c in ledger.domain.conditions if c not in optional]
+    if last := yielding(lhs, expr, ledger.steps, found):
+        found += last.given
+    found = [c for c in found if not c.free_symbols & gone]
+    # A root that was found under conditions of its own may have gone into one case of the result.
+    optional += [] if expr.has(Piecewise) else sorted(local, key=str)
+    known = Tuple(expr, *listed, *found).free_symbols
+    found += _among(known, [*optional, *_premises(ledger)], ledger, found)
+    found = list(dict.fromkeys(found))
+    return found, _all_parameters(listed, Tuple(expr, *found))
+
+
+def conditions_of_theorem(ledger: Ledger) -> list[Basic]:
+    if not ledger.steps:
+        raise DerivationError("a theorem needs a step: its last one is the statement")
+    last = ledger.steps[-1]
+    gone = ledger.unknowns - last.equation.free_symbols
+    found = [c for c in ledger.domain.conditions if not c.free_symbols & gone] + list(last.given)
+    premises = [p for p in _premises(ledger) if p != last.equation]
+    return list(dict.fromkeys(found + _among(last.equation.free_symbols, premises, ledger, found)))
+
+
+def in_callers_symbols(ledger: Ledger, statements: Iterable[Basic]) -> tuple[Basic, ...]:
+    return tuple(replaced(statement, ledger.originals) for statement in statements)
+
+
+def shared_fields(ledger: Ledger, where: Mapping[Expr, Expr] | None) -> dict[str, Any]:
+    back = ledger.originals
+    return {
+        "source": ledger.source,
+        "steps": tuple(step.replaced(back) for step in ledger.steps),
+        "where": tuple((name, replaced(e, back)) for name, e in (where or {}).items()),
+    }
+
+
+def _premises(ledger: Ledger) -> list[Basic]:
+    """Equations of the model between plain symbols, which are conditions if those are given."""
+    stated = (step.equation for step in ledger.steps if step.standing is Standing.PREMISE)
+    return [e for e in stated if isinstance(e, Eq) and not e.has(AppliedUndef, Indexed)]
+
+
+def _among(
+    symbols: set[Basic], conditions: list[Basic], ledger: Ledger, found: list[Basic]
+) -> list[Basic]:
+    """Those that are about these symbols alone, and do not follow from what is found."""
+    domain = Domain(facts=ledger.domain.facts).where(*found)
+    return [c for c in conditions if c.free_symbols <= symbols and not proves(c, domain)]
+
+
+def _all_parameters(listed: Sequence[Basic], used: Basic) -> list[Basic]:
+    lists = used.atoms(IndexedBase) | {p for p in listed if isinstance(p, IndexedBase)}
+    counts = {s for base in lists for s in Tuple(base.label, base.shape or ()).free_symbols}
+    indexes = {s for entry in used.atoms(Indexed) for i in entry.indices for s in i.free_symbols}
+    free = {s for s in used.free_symbols if isinstance(s, Symbol)} - counts - indexes | lists
+    ordered = [*listed, *sorted(free - set(listed), key=lambda symbol: symbol.name)]
+    names = [parameter_name(parameter) for parameter in ordered]
+    for name in names:
+        if names.count(name) > 1:
+            raise DerivationError(f"two different symbols are called {name}: rename one")
+    return ordered

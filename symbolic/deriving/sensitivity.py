@@ -1,0 +1,48 @@
+"""The derivative of a formula by one of its parameters."""
+
+from dataclasses import replace
+
+from sympy import Derivative, Function, IndexedBase, Symbol
+
+from ..proving.budget import guarded
+from ..proving.derivatives import slope
+from ..proving.domain import Domain
+from ..proving.opinion import OF_A_RULE, objection
+from ..results.errors import DerivationError, unknown_name
+from ..results.formula import Formula, parameter_name
+from ..results.relations import equal
+from ..results.steps import ON_TRUST, Standing, Step, Steps
+
+
+def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
+    name = parameter if isinstance(parameter, str) else parameter_name(parameter)
+    if name not in formula.symbols:
+        raise ValueError(unknown_name("parameter", name, formula.symbols))
+    symbol = formula.symbols[name]
+    if isinstance(symbol, IndexedBase):
+        raise ValueError(f"{name} is a list: derive the formula for a given length first")
+    if symbol.is_integer:
+        raise ValueError(f"{name} is a whole number, so there is no derivative by it")
+    conditions = (*formula.given, *formula.finite_if, *formula.provided)
+    with guarded(f"the derivative by {name}", "differentiate one case at a time"):
+        found = slope(formula.expr, symbol, domain := Domain().where(*conditions))
+        question = Derivative(formula.expr, symbol)
+        if doubt := objection(question, found.value, domain.where(*found.needs), OF_A_RULE):
+            raise DerivationError(f"SymPy's derivative by {name} is wrong: the difference {doubt}")
+    varying = Function(formula.lhs.name)(symbol) if formula.lhs.is_Symbol else formula.lhs
+    equation = equal(Derivative(varying, symbol), found.value)
+    standing = formula.standing if formula.standing in ON_TRUST else Standing.PROVED
+    return replace(
+        formula,
+        lhs=equation.lhs,
+        expr=found.value,
+        given=(*conditions, *found.needs),
+        finite_if=(),
+        provided=(),
+        stable=None,
+        stable_steps=Steps(),
+        steps=(*formula.steps, Step(f"Differentiate by {name}", equation, standing, found.needs)),
+        claims=(),
+        id=f"{formula.id}_by_{name}" if formula.id else "",
+        title=f"Sensitivity to {name}. {formula.title}".strip(),
+    )

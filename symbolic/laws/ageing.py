@@ -1,0 +1,69 @@
+"""Whether a law wears out: the proved direction of its hazard."""
+
+from sympy import (
+    Expr,
+    Integral,
+    Mul,
+    Piecewise,
+    S,
+    erf,
+    erfc,
+    expand,
+    factor_terms,
+    oo,
+    powsimp,
+    uppergamma,
+)
+
+from ..proving.domain import Domain, Fact
+from ..proving.polynomials import factored
+from ..proving.prover import is_positive
+from ..results.relations import at_most, less
+from .law import AGE, Law, past_the_start
+
+_TAILS = (uppergamma, erf, erfc, Integral)
+
+
+def wear(law: Law, domain: Domain) -> Expr | None:
+    """An expression free of the age that has the sign of the hazard's slope at every age.
+
+    For a Weibull law it is k − 1. None if there is none, or none is proved.
+
+    Where the survival function is not elementary, the density f decides. For 1/h(t) is the integral
+    of f(t + u)/f(t) over u > 0, and each of those ratios falls with t if −f′/f rises.
+    """
+    alive, start = past_the_start(law)
+    within, survival = domain.between(AGE, start, law.upper), alive.survival(AGE)
+    if law.rate is not None or survival.has(Piecewise):
+        return None
+    if not survival.has(*_TAILS):
+        return _sign_at_every_age(alive.hazard(AGE).diff(AGE), within)
+    density = factor_terms(powsimp(expand(alive.density(AGE), power_exp=False)))
+    if law.upper is not oo or not is_positive(density, within):
+        return None
+    return _sign_at_every_age(powsimp(expand(-density.diff(AGE) / density)).diff(AGE), within)
+
+
+def properties(law: Law, domain: Domain) -> list[Fact]:
+    """What is proved of the hazard's slope, where the rules for signs cannot see it themselves."""
+    trend = wear(law, domain) if law.survival(AGE).has(*_TAILS) else None
+    if trend is None or past_the_start(law)[1] != 0:
+        return []
+    slope = law.hazard(AGE).diff(AGE)
+    return [
+        Fact(below(0, sign * slope), (AGE,), (below(0, sign * trend),))
+        for sign in (1, -1)
+        for below in (less, at_most)
+    ]
+
+
+def _sign_at_every_age(slope: Expr, within: Domain) -> Expr | None:
+    if slope == 0:
+        return S.Zero
+    sign, deciding = 1, S.One
+    for part in Mul.make_args(factored(slope)):
+        own = next((s for s in (1, -1) if is_positive(s * part, within)), 0)
+        if not own and part.has(AGE):
+            return None
+        sign, deciding = sign * (own or 1), deciding * (1 if own else part)
+    return sign * deciding

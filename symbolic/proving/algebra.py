@@ -1,0 +1,221 @@
+"""Signs that show once the conditions are charted and the expression is factored.
+
+Every ``True`` here is exact. ``False`` only means that no proof was found.
+"""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import product
+
+from sympy import (
+    And,
+    Basic,
+    Derivative,
+    Dummy,
+    Eq,
+    Expr,
+    Function,
+    Indexed,
+    Integral,
+    Limit,
+    Max,
+    Min,
+    Mul,
+    Ne,
+    Or,
+    Pow,
+    S,
+    Subs,
+    Symbol,
+    Tuple,
+    exp,
+    log,
+    oo,
+)
+from sympy.core.relational import Relational
+
+from ..results.binding import BINDERS, canonical, opened, replaced, substituted
+from ..results.relations import gap, is_inequality, is_strict, negated
+from ..results.root import Root
+from ..results.shapes import Shape
+from ..results.special import spelled_out
+from .charts import charts, solved
+from .domain import Domain
+from .factoring import as_monomials
+from .polynomials import factored, shows_positive
+
+_OPAQUE = (Function, Indexed, Derivative, Subs, Limit, Root, Min, Max, *BINDERS)
+_MOST_CONDITIONS = 6
+
+
+def is_settled(expr: Expr, strictly: bool) -> bool:
+    """By the symbols' own assumptions."""
+    if expr.has(S.NaN, S.ComplexInfinity, *BINDERS):
+        return False
+    return expr is oo or bool(expr.is_positive if strictly else expr.is_nonnegative)
+
+
+def is_plainly_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
+    """Whether ``expr`` > 0, or ≥ 0, by algebra alone."""
+    return is_settled(expr, strictly) or _by_charts(expr, domain.about(expr), strictly)
+
+
+def plain_sign(expr: Expr, domain: Domain) -> int:
+    """+1 or −1, or 0 if algebra does not settle it."""
+    return next((sign for sign in (1, -1) if is_plainly_positive(sign * expr, domain)), 0)
+
+
+def plainly(condition: Basic, domain: Domain) -> bool:
+    if condition is S.true or condition in domain.conditions:
+        return True
+    if isinstance(condition, And | Or):
+        parts = (plainly(part, domain) for part in condition.args)
+        return all(parts) if isinstance(condition, And) else any(parts)
+    if is_inequality(condition):
+        return (
+            condition.lts is -oo
+            or condition.gts is oo
+            or is_plainly_positive(gap(condition), domain, is_strict(condition))
+        )
+    if isinstance(condition, Eq):
+        return factored(substituted(gap(condition), solved(domain.conditions))) == 0
+    if not isinstance(condition, Ne):
+        return False
+    known = {
+        f
+        for c in domain.about(condition)
+        if isinstance(c, Ne) or is_strict(c)
+        for f in bases(gap(c))
+    }
+    return all(
+        part.is_nonzero or part in known or -part in known or plain_sign(part, domain)
+        for part in bases(gap(condition))
+    )
+
+
+def is_plainly_excluded(condition: Basic, domain: Domain) -> bool:
+    if isinstance(condition, Shape):
+        return False
+    return condition is S.false or plainly(negated(condition), domain)
+
+
+def bases(expr: Expr) -> list[Expr]:
+    """The factors of the numerator, without their powers."""
+    parts = Mul.make_args(factored(expr))
+    kept = (part for part in parts if not (part.is_Pow and part.exp.is_negative))
+    return [part.base if part.is_Pow and part.exp.is_positive else part for part in kept]
+
+
+def opaque_parts(expr: Basic) -> list[Expr]:
+    """The outermost parts that algebra can only treat as unknown numbers."""
+    if isinstance(expr, _OPAQUE) and not isinstance(expr, exp | log):
+        return [expr]
+    return list(dict.fromkeys(part for arg in expr.args for part in opaque_parts(arg)))
+
+
+def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basic]]:
+    """With a real symbol for each opaque part, signed if a condition gives its sign outright."""
+    values = solved(conditions)
+    expr, *kept = (
+        _standard(replaced(statement, values))
+        for statement in (expr, *filter(is_inequality, conditions))
+    )
+    whole = Tuple(expr, *kept)
+    unreal = [symbol for symbol in whole.atoms(Symbol) if symbol.is_real is None]
+    names = {}
+    for part in [*opaque_parts(whole), *unreal]:
+        signs = {"real": True, "integer": part.is_Atom and part.is_integer or None}
+        if not part.has(*BINDERS):
+            signs |= {name: True for name in _SIGNS if getattr(part, f"is_{name}")}
+        elif isinstance(part, Integral) and _is_of_something_positive(part):
+            signs["positive"] = True
+        for condition in kept:
+            if gap(condition) in (part, -part):
+                signs[_SIGNS[2 * (gap(condition) != part) + is_strict(condition)]] = True
+        names[part] = Dummy("q", **(signs if _consistent(signs) else {"real": True}))
+    return expr.xreplace(names), [
+        c.func(*(side.xreplace(names) for side in c.args), evaluate=False) for c in kept
+    ]
+
+
+_SIGNS = ("nonnegative", "positive", "nonpositive", "negative")
+
+
+def _is_of_something_positive(integral: Integral) -> bool:
+    body, _, lower, upper = opened(integral)
+    return bool((upper - lower).is_extended_positive) and is_settled(body, True)
+
+
+def _consistent(signs: dict[str, bool | None]) -> bool:
+    return not (signs.keys() & _SIGNS[:2] and signs.keys() & _SIGNS[2:])
+
+
+def _standard(statement: Basic) -> Basic:
+    if isinstance(statement, Relational):
+        return statement.func(*map(_standard, statement.args), evaluate=False)
+    return canonical(spelled_out(statement))
+
+
+@lru_cache(maxsize=8192)
+def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> bool:
+    expr, kept = abstracted(expr, conditions)
+    if is_settled(expr, strictly):
+        return True
+    if expr.has(oo, -oo, S.NaN, S.ComplexInfinity):
+        return False
+    kept = [c for c in Domain(tuple(kept)).about(expr) if not is_settled(gap(c), is_strict(c))]
+    tried = set()
+    for chart in charts(kept[:_MOST_CONDITIONS]):
+        charted = expr.xreplace(chart.forward)
+        if charted not in tried and _shows(charted, strictly):
+            return True
+        tried.add(charted)
+    return False
+
+
+def _shows(expr: Expr, strictly: bool) -> bool:
+    if shows_positive(expr, strictly):
+        return True
+    if not expr.has(exp, log) and all(power.exp.is_Integer for power in expr.atoms(Pow)):
+        return False
+    if shows_positive(_with_ranges(expr), strictly):
+        return True
+    monomials, logarithms = as_monomials(expr)
+    ranges = {name: _exponential(exponent) or name for name, exponent in logarithms.items()}
+    return bool(ranges) and shows_positive(_with_ranges(monomials).xreplace(ranges), strictly)
+
+
+def _signed_symbol(expr: Expr) -> Expr | None:
+    """A new symbol, or its negative, with the sign that ``expr`` shows."""
+    for strictly, sign in product((True, False), (1, -1)):
+        if shows_positive(sign * expr, strictly):
+            return sign * (Dummy(positive=True) if strictly else Dummy(nonnegative=True))
+    return None
+
+
+def _exponential(exponent: Expr) -> Expr | None:
+    """An expression in a new symbol with the range of exp(exponent), if that has a sign."""
+    size = _signed_symbol(exponent)
+    return size and (1 + size if size.is_Symbol else 1 / (1 - size))
+
+
+def _with_ranges(expr: Expr) -> Expr:
+    """Replace each exponential, power and logarithm by a new symbol with the same range."""
+
+    @cache
+    def stand_in(call: Expr) -> Expr:
+        if isinstance(call, exp):
+            return _exponential(call.exp) or Dummy(positive=True)
+        if not shows_positive(call.args[0], True):
+            return call
+        logarithm = _signed_symbol(call.args[0] - 1)
+        if isinstance(call, log):
+            return logarithm or Dummy(real=True)
+        return (logarithm and _exponential(logarithm * call.exp)) or Dummy(positive=True)
+
+    return expr.replace(
+        lambda e: (
+            not e.is_number and (isinstance(e, exp | log) or (e.is_Pow and not e.exp.is_Integer))
+        ),
+        stand_in,
+    )

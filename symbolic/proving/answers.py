@@ -1,0 +1,27 @@
+"""The value of an integral, sum, limit or derivative, with what it relies on."""
+
+from dataclasses import dataclass
+
+from sympy import Basic, Expr, Ne
+
+from ..results.relations import gap, nonzero
+from .algebra import bases, plainly
+from .continuity import definedness
+from .domain import Domain
+from .opinion import OF_A_RULE
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: Expr
+    needs: tuple[Basic, ...] = ()
+    """Conditions outside which the value is not known to be right."""
+    points: int = OF_A_RULE
+    """How searching a second opinion it calls for."""
+
+
+def open_divisors(expr: Expr, domain: Domain) -> list[Expr]:
+    """The factors that ``expr`` divides by, and that may be zero."""
+    below = [gap(need) for need in definedness(expr) if isinstance(need, Ne)]
+    factors = {part for divisor in below if not divisor.is_nonzero for part in bases(divisor)}
+    return sorted((f for f in factors if not plainly(nonzero(f), domain)), key=str)

@@ -1,0 +1,100 @@
+"""Changes of variable that turn conditions into signs, which SymPy can reason with.
+
+For C₁ < C₂ one chart is C₂ = C₁ + s with s > 0. Each chart covers the whole domain, so what is
+proved in any one of them is proved.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, permutations
+
+from sympy import Basic, Dummy, Eq, Expr, S, Symbol
+
+from ..results.binding import substituted
+from ..results.relations import gap, is_inequality, is_strict
+from .factoring import factor
+from .numerics.landmarks import is_linear
+
+_ORDERS = 6
+_CHARTS = 8
+
+
+@dataclass(frozen=True)
+class Chart:
+    forward: dict[Symbol, Expr] = field(default_factory=dict)
+    slacks: tuple[tuple[Symbol, Expr], ...] = ()
+    """What each new symbol stands for, in the symbols before it."""
+
+    def back(self, expr: Expr) -> Expr:
+        for slack, meaning in reversed(self.slacks):
+            expr = substituted(expr, {slack: meaning})
+        return expr
+
+
+def charts(conditions: Sequence[Basic]) -> Iterator[Chart]:
+    inequalities = tuple(filter(is_inequality, conditions))
+    orders = list(islice(permutations(inequalities), _ORDERS - 1))
+    orders = list(dict.fromkeys([*orders[:1], inequalities[::-1], *orders[1:]]))
+    for order in orders:
+        yield from islice(_charts(order, Chart()), max(2, _CHARTS // len(orders)))
+
+
+def solved(conditions: Sequence[Basic]) -> dict[Symbol, Expr]:
+    """A value for one symbol from each equation that is linear in it."""
+    found: dict[Symbol, Expr] = {}
+    for equation in (c for c in conditions if isinstance(c, Eq)):
+        residual = substituted(gap(equation), found)
+        symbols = sorted(_symbols(residual), key=lambda s: (s != equation.lhs, s.name))
+        for symbol in symbols:
+            if is_linear(residual, symbol) and (slope := residual.diff(symbol)).is_nonzero:
+                value = {symbol: -substituted(residual, {symbol: S.Zero}) / slope}
+                found = {s: substituted(e, value) for s, e in found.items()} | value
+                break
+    return found
+
+
+def _charts(inequalities: tuple[Basic, ...], chart: Chart) -> Iterator[Chart]:
+    if not inequalities:
+        yield chart
+        return
+    first, rest = inequalities[0], inequalities[1:]
+    excess = gap(first).xreplace(chart.forward)
+    for symbol, value, slack in _eliminations(excess, is_strict(first)):
+        earlier = {s: e.xreplace({symbol: value}) for s, e in chart.forward.items()}
+        yield from _charts(rest, Chart({**earlier, symbol: value}, (*chart.slacks, slack)))
+    yield from _charts(rest, chart)
+
+
+def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[Symbol, Expr]]]:
+    """Ways to trade a symbol for the slack in ``excess > 0``; first those that keep its sign."""
+    numerator, denominator = excess.as_numer_denom()
+    if not denominator.is_positive:
+        numerator = excess
+    if numerator.is_positive or (numerator.is_nonnegative and not strict):
+        return []
+    least = int(bool(strict and numerator.is_integer))
+    slack = Dummy("s", positive=True) if strict and not least else Dummy("s", nonnegative=True)
+    exact, bounded, loose = [], [], []
+    for symbol in sorted(_symbols(numerator), key=lambda s: s.name):
+        if not is_linear(numerator, symbol):
+            continue
+        slope = numerator.diff(symbol)
+        if not (slope.is_positive or slope.is_negative):
+            continue
+        border = factor(-numerator.xreplace({symbol: S.Zero}) / slope)
+        shifted = (symbol, border + (least + slack) / slope, (slack, numerator - least))
+        if slope.is_positive and border.is_nonnegative:
+            exact.append(shifted)
+        elif symbol.is_positive and border.is_positive and not numerator.is_integer:
+            bounded.append((symbol, border / (1 + slack), (slack, border / symbol - 1)))
+        elif symbol.is_nonnegative and border.is_positive and strict and not least:
+            share = Dummy("s", nonnegative=True)
+            value = border * share / (1 + share)
+            bounded.append((symbol, value, (share, symbol / (border - symbol))))
+        else:
+            loose.append(shifted)
+    return exact + bounded + loose
+
+
+def _symbols(expr: Expr) -> set[Symbol]:
+    return {symbol for symbol in expr.free_symbols if isinstance(symbol, Symbol)}

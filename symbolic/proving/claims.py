@@ -1,0 +1,60 @@
+"""A formula as a paper prints it, beside the derived one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr
+
+from ..results.errors import FalseStepError
+from ..results.relations import equal
+from ..results.sources import Erratum, Source
+from ..results.steps import Standing
+from .budget import guarded
+from .domain import Domain
+from .verdict import verdict
+
+
+@dataclass(frozen=True, repr=False)
+class Claim:
+    """A formula as a paper prints it, beside the derived one."""
+
+    source: Source
+    printed: Expr
+    derived: Expr
+    domain: Domain
+    erratum: Erratum | None = None
+
+    @cached_property
+    def _comparison(self) -> Standing | str:
+        """A standing, or the evidence that they differ."""
+        with guarded("the comparison with the printed formula", "compare at given sizes"):
+            try:
+                return verdict(
+                    f"Compare with {self.source}", equal(self.printed, self.derived), self.domain
+                )
+            except FalseStepError as error:
+                return error.evidence
+
+    @property
+    def verdict(self) -> Standing | None:
+        """How well the two are known to be equal, or None if they differ."""
+        return self._comparison if isinstance(self._comparison, Standing) else None
+
+    @property
+    def agrees(self) -> bool:
+        return self.verdict is not None
+
+    @property
+    def outcome(self) -> str:
+        """The comparison, in words."""
+        if self.agrees:
+            return f"It equals the derived formula ({self.verdict})."
+        return f"It differs from the derived formula: the difference {self._comparison}."
+
+    def __repr__(self) -> str:
+        return f"{self.source} prints {self.printed}. {self.outcome}"
+
+    def _repr_markdown_(self) -> str:
+        from ..typeset import pages
+
+        return pages.claim_markdown(self)

@@ -1,0 +1,153 @@
+"""Putting a general fact to work on a particular expression."""
+
+from collections.abc import Iterator, Mapping
+from itertools import permutations
+
+from sympy import Basic, Derivative, Eq, Expr, Indexed, Subs, Symbol, Tuple, oo
+from sympy.core.function import AppliedUndef
+
+from ..results.binding import BINDERS, outermost, replaced, substituted
+from ..results.relations import at_most, is_inequality, less
+from ..results.shapes import Monotone
+from .algebra import plainly
+from .domain import Domain, Fact, inside, requirements
+
+Binding = dict[Symbol, Expr]
+_TRIGGERS = (AppliedUndef, Indexed, *BINDERS)
+
+
+def hypotheses(expr: Expr, domain: Domain) -> list[Basic]:
+    """The inequalities that the facts give about the parts of ``expr``."""
+    found = []
+    for fact in domain.facts:
+        if isinstance(fact.statement, Monotone):
+            found += _comparisons(fact, expr, domain)
+        elif is_inequality(fact.statement):
+            places = bindings(fact.statement, fact.variables, expr)
+            found += [replaced(fact.statement, b) for b in places if applies(fact, b, domain)]
+    return found
+
+
+def rewritten(expr: Expr, domain: Domain) -> Expr:
+    """With the left side of each equation among the facts replaced by its right side, in turn."""
+    for fact in domain.facts:
+        if isinstance(fact.statement, Eq):
+            changed = _rewritten(expr, fact, domain, {})
+            if changed == expr and not expr.has(Derivative, *BINDERS) and applies(fact, {}, domain):
+                changed = expr.subs(*fact.statement.args)  # which finds part of a sum or product
+            expr = changed
+    return expr
+
+
+def applies(fact: Fact, binding: Mapping[Symbol, Expr], domain: Domain) -> bool:
+    needs = [need for symbol, value in binding.items() for need in requirements(symbol, value)]
+    needs += [replaced(condition, binding) for condition in fact.given]
+    return all(plainly(need, domain) for need in needs)
+
+
+def bindings(pattern: Basic, variables: tuple[Symbol, ...], expr: Basic) -> list[Binding]:
+    """Values of the variables at which a part of ``pattern`` is a part of ``expr``."""
+    triggers = [part for part in _triggers(pattern) if part.free_symbols & set(variables)]
+    if not triggers:
+        own = [{x: s} for x in variables for s in expr.free_symbols if isinstance(s, Symbol)]
+        return [{}, *own] if len(variables) == 1 else [{}]
+    found: list[Binding] = []
+    for trigger in triggers:
+        for part in _triggers(expr):
+            binding = matched(trigger, part, variables, {})
+            if binding is not None and binding not in found:
+                found.append(binding)
+    return found
+
+
+def matched(
+    pattern: Basic, expr: Basic, variables: tuple[Symbol, ...], binding: Binding
+) -> Binding | None:
+    """The binding, extended so that it makes the two the same. None if their forms differ."""
+    unbound = (pattern.free_symbols & set(variables)) - set(binding)
+    if not unbound and not pattern.has(*BINDERS):
+        return binding if substituted(pattern, binding) == expr else None
+    offset, rest = pattern.as_coeff_Add() if isinstance(pattern, Expr) else (0, pattern)
+    if rest in unbound:
+        return {**binding, rest: expr - offset}
+    if pattern.func != expr.func or len(pattern.args) != len(expr.args):
+        return None
+    pairs = list(zip(pattern.args, expr.args, strict=True))
+    if isinstance(pattern, BINDERS):
+        (body, x, *ends), (other, y, *limits) = outermost(pattern), outermost(expr)
+        pairs = [(substituted(body, {x: y}), other), *zip(ends, limits, strict=True)]
+    found: Binding | None = binding
+    for part, target in pairs:
+        found = None if found is None else matched(part, target, variables, found)
+    if found and isinstance(expr, BINDERS) and y in Tuple(*found.values()).free_symbols:
+        return None
+    return found
+
+
+def _triggers(expr: Basic) -> list[Expr]:
+    """Unknown functions, entries of lists, integrals and sums, but none that a binder varies."""
+    if isinstance(expr, Subs):
+        at = dict(zip(expr.variables, expr.point, strict=True))
+        return [substituted(part, at) for part in _triggers(expr.expr)]
+    inner = [part for arg in expr.args for part in _triggers(arg)]
+    bound = set(getattr(expr, "bound_symbols", ()))
+    inner = [part for part in inner if not part.free_symbols & bound]
+    return list(dict.fromkeys([expr] * isinstance(expr, _TRIGGERS) + inner))
+
+
+def _comparisons(fact: Fact, expr: Expr, domain: Domain) -> Iterator[Basic]:
+    """A monotone function has a signed slope, and its values keep the order of its arguments."""
+    shape = fact.statement
+    f, x = shape.opened()
+    f = shape.direction * f
+    places = []
+    for binding in bindings(f, (*fact.variables, x), expr):
+        place = binding.pop(x, None)
+        if place is not None and applies(fact, binding, domain):
+            lower, upper = (substituted(end, binding) for end in (shape.lower, shape.upper))
+            ends = [at_most(lower, place)] * (lower is not -oo) + [at_most(place, upper)]
+            if all(plainly(end, domain) for end in ends):
+                places.append((substituted(f, binding), place))
+    for curve, place in places:
+        if not x.is_integer:
+            yield at_most(0, substituted(curve.diff(x), {x: place}))
+    for (curve, low), (other, high) in permutations(places, 2):
+        if curve == other and plainly(at_most(low, high), domain):
+            below = less if shape.strictly and plainly(less(low, high), domain) else at_most
+            yield below(*(substituted(curve, {x: place}) for place in (low, high)))
+
+
+def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Basic:
+    """``renamed`` holds the fresh variables of the integrals and sums around ``expr``."""
+    left, right = fact.statement.args
+    around = {old: new for old, new in renamed.items() if old in fact.variables}
+    places = [around | binding for binding in [{}, *bindings(left, fact.variables, expr)]]
+    table = {substituted(left, binding): binding for binding in places}
+
+    def visit(node: Basic) -> Basic:
+        if node in table and applies(fact, table[node], domain):
+            return substituted(right, table[node])
+        if isinstance(node, BINDERS):
+            _, own, lower, upper = outermost(node)
+            body, x, ranges = inside(node, domain)
+            within = ranges[0] if len(ranges) == 1 else domain
+            changed = _rewritten(body, fact, within, renamed | {own: x})
+            own = x if own in changed.free_symbols else own
+            body = substituted(changed, {x: own}) if changed != body else outermost(node)[0]
+            return node.func(body, (own, visit(lower), visit(upper)))
+        if isinstance(node, Derivative):
+            return node.func(
+                _rewritten(node.expr, fact, _moving(domain, node), renamed), *node.args[1:]
+            )
+        if not node.args or isinstance(node, Subs):
+            return node
+        parts = [visit(part) for part in node.args]
+        return node if parts == list(node.args) else node.func(*parts)
+
+    return visit(expr)
+
+
+def _moving(domain: Domain, node: Derivative) -> Domain:
+    """An equation that holds at one value of a variable says nothing of the slopes there."""
+    pinned = [c for c in domain.conditions if isinstance(c, Eq) and c.has(*node.variables)]
+    return Domain(tuple(c for c in domain.conditions if c not in pinned), domain.facts)

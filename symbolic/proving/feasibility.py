@@ -1,0 +1,68 @@
+"""Whether conditions can hold together."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from sympy import Basic, Eq, S, Tuple
+
+from ..results.shapes import Monotone, Shape, falls, rises
+from .algebra import is_plainly_excluded
+from .charts import solved
+from .domain import Domain
+from .numerics.balls import has_value
+from .numerics.points import described, points
+from .numerics.search import is_testable
+from .numerics.shapes import breach
+from .prover import excludes, proves
+
+_TRIES_FOR_A_SHAPE = 12
+
+
+def conflict(new: Sequence[Basic], domain: Domain) -> str | None:
+    """Why the new conditions cannot hold in the domain, in words. None if they can."""
+    for condition in new:
+        related = (*domain.about(condition), condition)
+        if condition is S.false or is_plainly_excluded(condition, domain):
+            return f"{_listed(related)} cannot hold"
+        if why := _without_witness(related):
+            return f"found no parameter values that meet {_listed(related)}{why.rstrip()}"
+        if (
+            _is_curved_equation(condition) or not all(map(is_testable, related))
+        ) and _is_contradicted(condition, domain):
+            return f"{_listed(related)} cannot hold"
+        domain = domain.where(condition)
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _without_witness(conditions: tuple[Basic, ...]) -> str | None:
+    """No rational point meets an equation such as x² = 2, so those are left to the rules."""
+    shapes = [c for c in conditions if isinstance(c, Shape) and is_testable(c)]
+    plain = [c for c in conditions if has_value(c) and not _is_curved_equation(c)]
+    why = " "
+    for point in points(Tuple(*shapes), plain, _TRIES_FOR_A_SHAPE if shapes else 1):
+        why = next(filter(None, (breach(shape, point) for shape in shapes)), "")
+        if not why:
+            return None
+        why = f": {why}" + f" at {described(point)}" * bool(point)
+    return why
+
+
+def _is_curved_equation(condition: Basic) -> bool:
+    return (
+        isinstance(condition, Eq)
+        and bool(condition.free_symbols)
+        and not (solved([condition]) or condition.lhs.func.__name__ == "floor")
+    )
+
+
+def _is_contradicted(condition: Basic, domain: Domain) -> bool:
+    if isinstance(condition, Monotone):
+        opposite = falls if condition.direction > 0 else rises
+        shape = opposite(*condition.args[:2], condition.args[2:], strictly=not condition.strictly)
+        return proves(shape, domain)
+    return excludes(condition, domain)
+
+
+def _listed(conditions: Sequence[Basic]) -> str:
+    return " and ".join(map(str, conditions))

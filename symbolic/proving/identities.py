@@ -1,0 +1,244 @@
+"""Proving that an expression is zero, wherever it is defined.
+
+Every ``True`` here is an exact reduction. ``False`` only means that none was found.
+"""
+
+from collections import defaultdict
+from functools import lru_cache
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    LambertW,
+    Mul,
+    Pow,
+    Product,
+    RisingFactorial,
+    S,
+    Sum,
+    Symbol,
+    asin,
+    binomial,
+    erf,
+    erfc,
+    exp,
+    expand,
+    expand_func,
+    expand_log,
+    factorial,
+    gamma,
+    log,
+    loggamma,
+    lowergamma,
+    oo,
+    powsimp,
+    sin,
+    together,
+    uppergamma,
+)
+
+from ..results.binding import BINDERS, canonical, opened, outermost, outside_binders, substituted
+from ..results.special import spelled_out
+from .algebra import abstracted
+from .cases import branches, is_in_pieces
+from .charts import charts, solved
+from .domain import Domain, inside
+from .factoring import as_monomials, high_powers
+from .polynomials import factored, is_zero
+
+_MOST_PEELED = 64
+
+
+@lru_cache(maxsize=4096)
+def vanishes(residual: Expr, domain: Domain) -> bool:
+    """Whether ``residual`` reduces to zero throughout the domain."""
+    if residual.has(S.NaN, S.ComplexInfinity):
+        return False
+    residual = spelled_out(residual).replace(RisingFactorial, _rising_in_gamma)
+    if values := solved(domain.about(residual)):
+        residual = substituted(residual, values)
+        if residual.has(S.NaN, S.ComplexInfinity):  # the case is one in which a side is undefined
+            return True
+    if residual == 0:
+        return True
+    if is_in_pieces(residual):
+        return all(vanishes(value, case) for value, _, case in branches(residual, domain))
+    if residual.has(oo, -oo) and outside_binders(residual, type(oo), type(-oo)):
+        return False
+    if outside_binders(residual, Sum):
+        return _sums_cancel(residual, domain)
+    if outside_binders(residual, Product):
+        return _products_cancel(residual, domain)
+    if _cancels(canonical(residual)):
+        return True
+    if outside_binders(residual, Integral) and _integrals_cancel(residual, domain):
+        return True
+    if all(p.exp.is_Integer for p in residual.atoms(Pow)) and not residual.has(log, loggamma):
+        return False
+    conditions = domain.about(residual)
+    if residual.has(*BINDERS):
+        residual, conditions = abstracted(residual, conditions)
+    conditions = [c for c in conditions if not c.has(*BINDERS)]
+    charted = (substituted(residual, chart.forward) for chart in charts(conditions))
+    return any(_cancels(_split(form)) for form in dict.fromkeys(charted))
+
+
+def _cancels(residual: Expr) -> bool:
+    if is_zero(residual):
+        return True
+    if all(
+        part.is_Symbol
+        for part in residual.atoms(Function, Pow, Symbol, *BINDERS)
+        if not (part.is_Pow and part.exp.is_Integer)
+    ):
+        return False
+    if residual.has(lowergamma, uppergamma):
+        residual = residual.replace(uppergamma, lambda s, z: gamma(s) - lowergamma(s, z))
+        residual = residual.replace(lowergamma, lambda s, z: _lowered(expand(s), expand(z)))
+    for sine in residual.atoms(sin):
+        if sine.has(asin):  # sin³ θ = (3 sin θ − sin 3θ)/4 undoes a third of an arcsine
+            residual = residual.subs(sine**3, (3 * sine - sin(expand(3 * sine.args[0]))) / 4)
+    residual = residual.replace(erfc, lambda z: 1 - erf(z))
+    if residual.has(gamma, factorial, binomial):
+        residual = residual.rewrite((factorial, binomial), gamma).replace(gamma, _lowest_gamma)
+    residual = residual.replace(exp, lambda u: exp(expand(u)))
+    if residual.has(LambertW):
+        residual = _without_exp_of_lambert(residual)
+    whole = {power: name for power, name in high_powers(residual).items() if power.exp.is_Integer}
+    numerator = expand(together(residual.xreplace(whole)).as_numer_denom()[0])
+    if numerator == 0:
+        return True
+    if not numerator.has(exp) and all(p.exp.is_Integer for p in numerator.atoms(Pow)):
+        return False
+    merged = powsimp(numerator, combine="exp").replace(exp, lambda u: exp(factored(u)))
+    if expand(merged) == 0:
+        return True
+    if residual.has(*BINDERS):
+        return False
+    return is_zero(as_monomials(residual)[0])
+
+
+def _lowest_gamma(z: Expr) -> Expr:
+    z = expand(z)
+    return expand_func(gamma(z)) if abs(z.as_coeff_Add()[0]) < _MOST_PEELED else gamma(z)
+
+
+def _lowered(order: Expr, z: Expr) -> Expr:
+    """γ(s + 1, z) = s·γ(s, z) − zˢe⁻ᶻ."""
+    if (order - 1).is_positive and 1 <= order.as_coeff_Add()[0] < _MOST_PEELED:
+        return (order - 1) * _lowered(order - 1, z) - z ** (order - 1) * exp(-z)
+    return lowergamma(order, z)
+
+
+def _without_exp_of_lambert(residual: Expr) -> Expr:
+    """Divide by one term's exponential, then use exp(W(z)) = z/W(z). Zero stays zero."""
+    names = {w: Dummy() for w in residual.atoms(LambertW)}
+    numerator = expand(together(residual.xreplace(names)).as_numer_denom()[0])
+    terms = [powsimp(term, combine="exp") for term in Add.make_args(numerator)]
+    parts = [term.as_independent(exp, as_Add=False) for term in terms]
+    if not all(growth == 1 or isinstance(growth, exp) for _, growth in parts):
+        return residual
+    exponents = [S.Zero if growth == 1 else growth.args[0] for _, growth in parts]
+    total = S.Zero
+    for (weight, _), exponent in zip(parts, exponents, strict=True):
+        exponent -= exponents[0]
+        for w, name in names.items():
+            power = factored(exponent.diff(name))
+            if power.is_Integer:
+                weight, exponent = weight * (w.args[0] / name) ** power, exponent - power * name
+        total += weight * exp(factored(exponent))
+    return total.xreplace({name: w for w, name in names.items()})
+
+
+def _rising_in_gamma(z: Expr, k: Expr) -> Expr:
+    return gamma(z + k) / gamma(z) if z.is_positive and k.is_nonnegative else RisingFactorial(z, k)
+
+
+def _split(expr: Expr) -> Expr:
+    """Factor under each root and logarithm, so that positive factors come apart."""
+    expr = expr.replace(loggamma, lambda z: log(gamma(z)) if z.is_positive else loggamma(z))
+    expr = expr.replace(
+        lambda e: e.is_Pow and not e.exp.is_Integer, lambda e: factored(e.base) ** e.exp
+    )
+    if expr.has(log):
+        expr = expr.replace(
+            lambda e: e.is_Pow and e.base.is_positive and not e.exp.is_number,
+            lambda e: exp(e.exp * log(e.base)),
+        )
+    return expr.replace(log, lambda u: expand_log(log(factored(u)), factor=True))
+
+
+def _integrals_cancel(residual: Expr, domain: Domain) -> bool:
+    """Integrals over one range cancel if their integrands do."""
+    merged = with_binders_merged(residual, Integral)
+    if merged is None:
+        return False
+    rest, parts = merged
+    opened_up = (inside(part, domain) for part in parts)
+    return vanishes(rest, domain) and all(
+        vanishes(body, within) for body, _, ranges in opened_up for within in ranges
+    )
+
+
+def with_binders_merged(expr: Expr, kind: type) -> tuple[Expr, list[Expr]] | None:
+    """``expr`` as a rest plus one integral, or sum, for each range. None if it is not linear."""
+    names = {part: Dummy() for part in outside_binders(expr, kind)}
+    linear = substituted(expr, names)
+    bodies: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
+    for part, name in names.items():
+        weight = linear.diff(name)
+        if weight.has(*names.values()):
+            return None
+        body, x, *ends = opened(part)
+        earlier, shared = bodies.get(tuple(ends), (S.Zero, x))
+        bodies[tuple(ends)] = earlier + weight * substituted(body, {x: shared}), shared
+    rest = linear.xreplace(dict.fromkeys(names.values(), S.Zero))
+    return rest, [kind(body, (x, *ends)) for ends, (body, x) in bodies.items()]
+
+
+def _products_cancel(residual: Expr, domain: Domain) -> bool:
+    """Products are compared as unknown numbers, after peeling off surplus last factors."""
+    shortened, _ = _peeled(residual, Product)
+    return vanishes(shortened, domain)
+
+
+def _sums_cancel(residual: Expr, domain: Domain) -> bool:
+    """Sums over one range cancel if their terms do, after peeling off surplus last terms."""
+    residual, names = _peeled(residual, Sum)
+    restored = substituted(residual, names)
+    if outside_binders(residual, Sum):  # peeling brought inner sums to the surface
+        return _sums_cancel(restored, domain)
+    if vanishes(residual, domain):
+        return True
+    merged = with_binders_merged(restored, Sum) if names else None
+    if merged is None:
+        return False
+    rest, sums = merged
+    return vanishes(rest, domain) and all(
+        vanishes(body, ranges[0]) for body, _, ranges in (inside(part, domain) for part in sums)
+    )
+
+
+def _peeled(expr: Expr, kind: type) -> tuple[Expr, dict[Symbol, Expr]]:
+    """With a name for each sum or product, once those that end a few terms apart end alike."""
+    parts = {part: outermost(part) for part in outside_binders(expr, kind)}
+    lowest: dict[Expr, Expr] = {}
+    for *_, last in parts.values():
+        offset, end = last.as_coeff_Add()
+        lowest[end] = min(offset, lowest.get(end, offset))
+    names: dict[Expr, Symbol] = defaultdict(Dummy)
+    combined, shortened = (Add if kind is Sum else Mul), {}
+    for part, (term, index, first, last) in parts.items():
+        offset, end = last.as_coeff_Add()
+        if (last - first).is_Integer and -1 <= last - first < _MOST_PEELED:
+            kept, places = [], [first + k for k in range(last - first + 1)]
+        else:
+            surplus = offset - lowest[end]
+            surplus = surplus if surplus.is_Integer and surplus < _MOST_PEELED else 0
+            kept = [names[canonical(kind(term, (index, first, last - surplus)))]]
+            places = [last - k for k in range(surplus)]
+        shortened[part] = combined(*kept, *(substituted(term, {index: k}) for k in places))
+    return substituted(expr, shortened), {name: part for part, name in names.items()}

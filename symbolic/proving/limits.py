@@ -1,0 +1,335 @@
+"""Limits: by continuity and orders of growth, or else by SymPy, one ordering at a time."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import combinations
+
+import sympy
+from sympy import (
+    AccumBounds,
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Limit,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    collect,
+    cos,
+    erfc,
+    exp,
+    expand,
+    expand_log,
+    expand_mul,
+    expand_multinomial,
+    expand_power_base,
+    gamma,
+    limit,
+    log,
+    logcombine,
+    lowergamma,
+    oo,
+    pi,
+    powsimp,
+    sign,
+    sin,
+    sqrt,
+    uppergamma,
+)
+
+from ..results.binding import BINDERS, outermost, outside_binders, substituted
+from ..results.errors import DerivationError
+from ..results.relations import equal, less
+from ..results.special import spelled_out
+from .algebra import is_plainly_excluded, plain_sign, plainly
+from .answers import open_divisors
+from .budget import CALLS, attempt
+from .cases import first_joint, gathered, joined, tests_on
+from .charts import charts, solved
+from .continuity import definedness, may_jump
+from .domain import Domain
+from .factoring import factor
+from .opinion import OF_SYMPY, objection
+from .polynomials import HIGHEST_DEGREE, factored
+
+_ENDLESS = (oo, -oo)
+_MOST_SPLITS = 3
+_MOST_TERMS = 6
+
+
+class _NearOne(Function):
+    is_positive = True
+
+
+class Oscillates(DerivationError):
+    pass
+
+
+def limit_of(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
+    """The limit from above, or with ``side`` −1 from below. None if none is found."""
+    with suppress(Oscillates):
+        return existing_limit(f, x, place, side, domain)
+    return None
+
+
+@lru_cache(maxsize=4096)
+def existing_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
+    """The same, but a limit that is seen not to exist raises ``Oscillates``."""
+    side = -1 if place is oo else 1 if place is -oo else side
+    return _by_cases(spelled_out(f), x, place, side, domain.without(x), _MOST_SPLITS)
+
+
+def plain_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
+    """The limit, if continuity and the orders of growth give it."""
+    f, domain = near(spelled_out(f), x, place, side, domain), domain.without(x)
+    found = _tends(f, x, place, side, domain)
+    if found is None:
+        f = _with_tails(f, x, place, side, domain)
+        ratios = (_tends(form, x, place, side, domain) for form in _by_leading_terms(f, x))
+        found = next((value for value in ratios if value is not None), None)
+    return found
+
+
+def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
+    """Multiplied out, and as a fraction that is cancelled by each of its terms in turn."""
+    yield _in_terms(f)
+    for call in (call for call in f.atoms(log) if call.args[0].is_Add and call.has(x)):
+        for term in (term for term in call.args[0].args[:_MOST_TERMS] if term.is_positive):
+            rest = Add(*(powsimp(other / term, combine="exp") for other in call.args[0].args))
+            yield _in_terms(f.xreplace({call: expand_log(log(term)) + log(rest)}))
+    sides = [Add.make_args(_in_terms(side)) for side in f.together().as_numer_denom()]
+    kernels = dict.fromkeys(term.as_independent(x, as_Add=False)[1] for term in sides[1])
+    for kernel in list(kernels)[:_MOST_TERMS]:
+        above, below = (Add(*(powsimp(t / kernel, combine="exp") for t in side)) for side in sides)
+        yield Mul(above, Pow(below, -1, evaluate=False), evaluate=False)
+
+
+def near(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
+    """The piece that holds next to the place, as far as that is plain."""
+    while joint := first_joint(f, x, domain):
+        beyond = place in _ENDLESS or plain_sign(place - joint.place, domain)
+        if not beyond and factored(place - joint.place) != 0:
+            break
+        direction = -side if place in _ENDLESS else beyond or side
+        f = joint.above if direction > 0 else joint.below
+    return f
+
+
+def _in_terms(f: Expr) -> Expr:
+    terms = Add.make_args(_multiplied_out(f))
+    return Add(*(powsimp(term, combine="exp") for term in terms))
+
+
+def _multiplied_out(f: Expr) -> Expr:
+    """Products and small powers of sums, with the insides of functions left as they are."""
+    if f.is_Add or f.is_Mul:
+        return expand_mul(f.func(*map(_multiplied_out, f.args)), deep=False)
+    if f.is_Pow and f.base.is_Add and f.exp.is_Integer and 1 < f.exp <= HIGHEST_DEGREE:
+        return expand_multinomial(_multiplied_out(f.base) ** f.exp, deep=False)
+    return f
+
+
+def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
+    if x not in f.free_symbols:
+        return f
+    if f == x:
+        return place
+    if isinstance(f, Integral):
+        body, y, *ends = outermost(f)
+        limits = [_tends(end, x, place, side, domain) for end in ends]
+        if x in body.free_symbols or None in limits:
+            return None
+        if any(end in _ENDLESS and not _converges(body, y, end, domain) for end in limits):
+            return None
+        return S.Zero if limits[0] == limits[1] else Integral(body, (y, *limits))
+    if isinstance(f, _NearOne):
+        return S.One
+    if not isinstance(f, Add | Mul | Pow | Function) or (f.is_Function and may_jump(f, x)):
+        return None
+    parts = [_tends(part, x, place, side, domain) for part in f.args]
+    if isinstance(f, Mul | exp) and place in _ENDLESS and (growth := _exponent(f, x)) is not None:
+        weight = f.as_independent(x, as_Add=False)[0]
+        height = _tends(growth, x, place, side, domain)
+        if height is -oo or (height is not None and height.is_finite):
+            return weight * exp(height)
+    if isinstance(f, Mul | exp) and place is oo and _dies_away(f, x, domain):
+        return S.Zero
+    if None in parts:
+        return None
+    if isinstance(f, Pow):
+        return _power(f, *parts, x, place, side, domain)
+    endless = [part for part in parts if part in _ENDLESS]
+    if isinstance(f, Add) and endless:
+        return endless[0] if len(set(endless)) == 1 else None
+    if isinstance(f, Mul) and endless:
+        direction = plain_sign(Mul(*(part for part in parts if part not in endless)), domain)
+        return direction * Mul(*endless) if direction else None
+    if isinstance(f, lowergamma | uppergamma) and parts[1] in (0, oo):
+        whole = (parts[1] == 0) == isinstance(f, uppergamma)
+        return gamma(parts[0]) * int(whole) if plain_sign(parts[0], domain) > 0 else None
+    if isinstance(f, log) and parts[0] == 0:
+        return -oo
+    value = f.func(*parts)
+    if endless:
+        return value if value in _ENDLESS or (value.is_finite and value.is_number) else None
+    return None if value.has(S.NaN, S.ComplexInfinity, *_ENDLESS) and not f.has(oo) else value
+
+
+def _converges(body: Expr, y: Symbol, end: Expr, domain: Domain) -> bool:
+    u = Dummy(positive=True)
+    terms = Add.make_args(_in_terms(substituted(body, {y: u * sign(end)}) * u**2))
+    return all(_tends(term, u, oo, -1, domain) == 0 for term in terms)
+
+
+def _with_tails(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
+    """Γ(s, z) and erfc z as their leading terms for large z, times something that tends to 1."""
+    tails = {}
+    for call in outside_binders(f, uppergamma, erfc):
+        *order, z = call.args
+        if _tends(z, x, place, side, domain) is oo and not any(s.has(x) for s in order):
+            lead = z ** (order[0] - 1) * exp(-z) if order else exp(-(z**2)) / (z * sqrt(pi))
+            tails[call] = expand_power_base(lead) * _NearOne(call)
+    return substituted(f, tails)
+
+
+def _exponent(f: Expr, x: Symbol) -> Expr | None:
+    """The logarithm of a product of exponentials such as aˣ/bˣ, with its terms gathered."""
+    parts = [part.as_base_exp() for part in Mul.make_args(f) if part.has(x)]
+    if any(base.has(x) or not base.is_positive for base, _ in parts):
+        return None
+    total = expand_mul(Add(*(power * log(base) for base, power in parts)))
+    return collect(total, x, logcombine)
+
+
+def _power(
+    f: Pow, base: Expr, exponent: Expr, x: Symbol, place: Expr, side: int, domain: Domain
+) -> Expr | None:
+    if exponent in _ENDLESS:
+        direction = plain_sign(base, domain) > 0 and base is not oo and plain_sign(base - 1, domain)
+        return exp(direction * exponent) if direction else None
+    if base not in _ENDLESS and not plainly(equal(base, 0), domain):
+        rises = exponent.is_nonnegative
+        return base**exponent if rises or plainly(sympy.Ne(base, 0), domain) else None
+    direction = plain_sign(exponent, domain)
+    if not direction or (base is -oo and not exponent.is_Integer):
+        return None
+    if base in _ENDLESS:
+        return S.Zero if direction < 0 else oo if base is oo else base**exponent
+    if direction > 0:
+        return S.Zero
+    nearby = domain.where(less(place, x) if side > 0 else less(x, place))
+    return oo if plain_sign(f.base, domain if place in _ENDLESS else nearby) > 0 else None
+
+
+def _dies_away(f: Mul, x: Symbol, domain: Domain) -> bool:
+    """exp(−c·xᵏ), and the tails Γ(s, c·xᵏ) and erfc(c·xᵏ), beat any power of x."""
+    decays = 0
+    for part in Mul.make_args(powsimp(f, combine="exp")):
+        if isinstance(part, exp | uppergamma | erfc) and part.has(x):
+            growth = -part.args[0] if isinstance(part, exp) else part.args[-1]
+            terms = {k: c for k, c in (_monomials(growth, x) or {}).items() if k != 0}
+            if not terms or not all(plain_sign(e, domain) > 0 for t in terms.items() for e in t):
+                return False
+            decays += 1
+        elif not (_is_bounded(part) or part.is_polynomial(x) or _monomials(part, x)):
+            return False
+    return decays > 0
+
+
+def _is_bounded(part: Expr) -> bool:
+    return isinstance(part, sin | cos) or isinstance(part.as_base_exp()[0], _NearOne)
+
+
+def _monomials(expr: Expr, x: Symbol) -> dict[Expr, Expr] | None:
+    """The c for each k in a sum of terms c·xᵏ. None if it is no such sum."""
+    found: dict[Expr, Expr] = {}
+    for term in Add.make_args(expand(expr, power_exp=False, log=False)):
+        weight, shape = term.as_independent(x, as_Add=False)
+        base, power = powsimp(shape).as_base_exp() if shape != 1 else (x, S.Zero)
+        if base != x or power.has(x):
+            return None
+        found[power] = found.get(power, S.Zero) + weight
+    return found
+
+
+def _by_cases(
+    f: Expr, x: Symbol, place: Expr, side: int, domain: Domain, splits: int
+) -> Expr | None:
+    values = solved(domain.about(f, place))
+    f, place = substituted(f, values), substituted(place, values)
+    found = plain_limit(f, x, place, side, domain)
+    if found is not None or f.has(*BINDERS):
+        return found
+    if f.is_Pow and f.base.has(x) and f.exp.has(x) and f.base.is_positive:
+        logarithm = _by_cases(f.exp * log(f.base), x, place, side, domain, splits)
+        return None if logarithm is None else gathered(exp(logarithm), domain)
+    f = powsimp(near(f, x, place, side, domain), combine="exp")
+    open_ones = (e for e in _deciders(f, x, place, domain) if not _is_decided(e, domain))
+    decider = next(open_ones, None)
+    if decider is None:
+        found = _by_sympy(f, x, place, side, domain)
+        signs = [] if found is None else [call.args[0] for call in found.atoms(sign)]
+        signs += [] if found is None else open_divisors(found, domain)
+        decider = next((e for e in signs if not _is_decided(e, domain)), None)
+        if decider is None:
+            return found
+    cases = []
+    for case in (equal(decider, 0), less(0, decider), less(decider, 0)):
+        if splits and not is_plainly_excluded(case, domain):
+            cases.append((_by_cases(f, x, place, side, domain.where(case), splits - 1), case))
+    return joined(cases) if cases and all(value is not None for value, _ in cases) else None
+
+
+def _is_decided(expr: Expr, domain: Domain) -> bool:
+    return expr.is_number or bool(plain_sign(expr, domain)) or plainly(equal(expr, 0), domain)
+
+
+def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]:
+    """The signs on which the answer may turn. SymPy settles them by a guess."""
+    if (joint := first_joint(f, x, domain)) and place not in _ENDLESS:
+        yield place - joint.place
+    if place not in _ENDLESS:
+        for need in definedness(f, x):
+            yield substituted(need.lhs - need.rhs, {x: place})
+    sides = [_in_terms(side) for side in f.together().as_numer_denom()]
+    terms = [term for side in sides for term in Add.make_args(side)]
+    rates, powers = {}, {S.Zero}
+    for part in [*terms, *(p for p in f.atoms(exp, Pow) if p.has(x))]:
+        growth, power = S.Zero, S.Zero
+        for base, exponent in (piece.as_base_exp() for piece in Mul.make_args(part)):
+            if exponent.has(x) and not base.has(x):
+                growth += exponent * log(base)
+            elif base.has(x) and not exponent.has(x) and base.is_polynomial(x):
+                power += exponent * (sympy.degree(base, x) if place in _ENDLESS else 1)
+        powers.add(power)
+        for order, rate in (_monomials(growth, x) or {}).items():
+            if order != 0:
+                rates.setdefault(order, {S.Zero}).add(rate)
+    for group in (set(rates), *rates.values(), powers):
+        for a, b in combinations(sorted(group, key=sympy.default_sort_key), 2):
+            difference = logcombine(factor(b - a))
+            yield factor(difference.args[0] - 1) if isinstance(difference, log) else difference
+    yield from sorted((s for s in f.free_symbols - {x} if not s.is_nonzero), key=str)
+
+
+def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
+    if tests_on(f, x) or f.has(sympy.core.function.AppliedUndef):
+        return None
+    chart, u = next(charts(domain.about(f, place))), Dummy("u", positive=True)
+    moved = substituted(f, {x: -side * u if place in _ENDLESS else place + side * u})
+    moved = substituted(moved, chart.forward)
+    found = attempt(lambda: limit(moved, u, oo if place in _ENDLESS else 0), CALLS // 2)
+    if found is not None and found.has(AccumBounds):
+        raise Oscillates(
+            f"{f} has no limit as {x} tends to {place}: it oscillates".replace(str(x), x.name)
+        )
+    if found is None or found.has(Limit, S.NaN, S.ComplexInfinity, S.ImaginaryUnit, u):
+        return None
+    found = chart.back(found)
+    found = gathered(found if found.has(*_ENDLESS) else factored(found), domain)
+    question = Limit(f, x, place, "+" if side > 0 else "-")
+    return None if objection(question, found, domain, OF_SYMPY // 2) else found

@@ -1,0 +1,1 @@
+"""The second opinion: values in ball arithmetic, by routines that owe nothing to SymPy's."""

@@ -1,0 +1,310 @@
+"""The value of an expression or condition at a point, as a ball."""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from flint import arb, ctx, fmpq
+from sympy import (
+    And,
+    Basic,
+    Derivative,
+    Expr,
+    Function,
+    Indexed,
+    Integral,
+    Limit,
+    Not,
+    Or,
+    Piecewise,
+    Product,
+    S,
+    Subs,
+    Sum,
+    Symbol,
+)
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.functions.special.bessel import BesselBase
+
+from ...results.binding import BINDERS, outermost
+from ...results.root import Root
+from ...results.special import spelled_out
+from . import operations
+from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
+from .landmarks import is_linear, telling_parts, zeros
+
+Point = Mapping[Any, fmpq]
+"""A value for each symbol. For a list, the seed of its entries."""
+Balls = dict[Any, Any]
+Evaluator = Callable[[Balls], Any]
+
+PRECISIONS = (128, 640, 3200)
+_CONSTANTS = {
+    S.Pi: arb.pi,
+    S.Exp1: arb.const_e,
+    S.EulerGamma: arb.const_euler,
+    S.Catalan: arb.const_catalan,
+    S.Infinity: arb.pos_inf,
+    S.NegativeInfinity: arb.neg_inf,
+}
+_COSTLY = (sympy.lowergamma, sympy.uppergamma, sympy.expint, sympy.polygamma, BesselBase)
+_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
+
+
+class NoNumericValue(Exception):
+    pass
+
+
+def has_value(expr: Basic) -> bool:
+    try:
+        evaluator(expr)
+    except NoNumericValue:
+        return False
+    return True
+
+
+def values_at(expr: Expr, point: Point) -> Iterator[arb]:
+    """The value at rising precisions, for as long as the caller asks."""
+    f = evaluator(expr)
+    for bits in precisions(expr):
+        with ctx.workprec(bits):
+            value = f(as_balls(point))
+        yield value
+
+
+def value_at(expr: Expr, point: Point, bits: int = 20) -> arb:
+    """The value, to so many bits if a precision gives them."""
+    for value in values_at(expr, point):
+        if value.rel_accuracy_bits() >= bits:
+            break
+    return value
+
+
+def holds_at(condition: Basic, point: Point) -> bool:
+    """Whether the condition is seen to hold. Sides that no precision tells apart are equal."""
+    with suppress(ArithmeticError):
+        f = evaluator(condition)
+        for bits in PRECISIONS[: 1 if condition.has(Integral, Root) else 2]:
+            with ctx.workprec(bits):
+                if (truth := f(as_balls(point))) is not None:
+                    return truth
+    return False
+
+
+def as_balls(point: Point) -> Balls:
+    return {symbol: arb(value) for symbol, value in point.items()}
+
+
+def along(expr: Expr, x: Symbol, balls: Balls) -> operations.Curve:
+    return _along(evaluator(expr), x, balls)
+
+
+def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 100) -> list[arb]:
+    """The values of x at which ``expr`` may do something sudden.
+
+    A zero is hunted for only in a part that takes ``most`` operations or fewer.
+    """
+    parts = [(part, is_linear(part, x)) for part in telling_parts(spelled_out(expr), x)]
+    cheap = [(part, linear) for part, linear in parts if linear or work(part) <= most]
+    return [z for part, linear in cheap for z in zeros(along(part, x, balls), linear, signed)]
+
+
+def precisions(expr: Basic) -> tuple[int, ...]:
+    if expr.has(Limit):
+        return PRECISIONS[-1:]
+    if expr.has(Integral, Root):
+        return (192,)
+    return PRECISIONS[:2] if expr.has(*_COSTLY) else PRECISIONS
+
+
+@lru_cache(maxsize=4096)
+def work(expr: Basic) -> int:
+    """Roughly how many operations one value takes."""
+    repeats = {Integral: 250, Sum: 4, Product: 4, Root: 30, Derivative: 4, Limit: 30}
+    times = repeats.get(expr.func, 1) ** len(getattr(expr, "limits", [0]))
+    endless = isinstance(expr, Sum) and expr.has(S.Infinity)
+    own = 150 if isinstance(expr, _COSTLY) else 1
+    return (512 if endless else times) * (own + sum(map(work, expr.args)))
+
+
+@lru_cache(maxsize=32768)
+def evaluator(node: Basic) -> Evaluator:
+    """For a condition, the value is True, False, or None where the balls leave it open."""
+    if isinstance(node, Symbol):
+        return lambda balls: balls[node]
+    if node.is_Rational or node.is_Float:
+        exact = sympy.Rational(node)
+        number = fmpq(int(exact.p), int(exact.q))
+        return lambda balls: arb(number)
+    if node in _CONSTANTS:
+        return lambda balls: _CONSTANTS[node]()
+    if node in (S.true, S.false):
+        return lambda balls: bool(node)
+    if isinstance(node, Function) and (plain := spelled_out(node)) != node:
+        return evaluator(plain)
+    for kind, build in _BUILDERS:
+        if isinstance(node, kind):
+            return build(node)
+    if node.func in FUNCTIONS or (isinstance(node, Function) and not node.has(AppliedUndef)):
+        function, parts = FUNCTIONS.get(node.func) or by_sympy(node.func), _parts(node)
+        return lambda balls: function(*[part(balls) for part in parts])
+    raise NoNumericValue(node)
+
+
+def _parts(node: Basic) -> list[Evaluator]:
+    return [evaluator(part) for part in node.args]
+
+
+def _along(f: Evaluator, x: Symbol, balls: Balls) -> operations.Curve:
+    inner = dict(balls)
+
+    def curve(place: arb) -> arb:
+        inner[x] = place
+        return f(inner)
+
+    return curve
+
+
+def _add(node: Expr) -> Evaluator:
+    first, *rest = _parts(node)
+    return lambda balls: sum([part(balls) for part in rest], first(balls))
+
+
+def _multiply(node: Expr) -> Evaluator:
+    first, *rest = _parts(node)
+    return lambda balls: math.prod([part(balls) for part in rest], start=first(balls))
+
+
+def _power(node: Expr) -> Evaluator:
+    base, exponent = _parts(node)
+    if node.exp.is_Integer:
+        whole = int(node.exp)
+        return lambda balls: whole_power(base(balls), whole)
+    return lambda balls: power(base(balls), exponent(balls))
+
+
+def _relation(node: Relational) -> Evaluator:
+    (left, right), signs = _parts(node), _SIGNS[node.rel_op]
+
+    def truth(balls: Balls) -> bool | None:
+        a, b = left(balls), right(balls)
+        if a < b or a > b:
+            return (1 if a > b else -1) in signs
+        # Thirds are inexact at any precision, and so a tie between them never shows outright.
+        close = (a - b).abs_upper() < abs(a).max(abs(b)) * arb(2) ** -500
+        return 0 in signs if a == b or close else None
+
+    return truth
+
+
+def _connective(node: Basic) -> Evaluator:
+    parts, deciding = _parts(node), isinstance(node, Or)
+
+    def truth(balls: Balls) -> bool | None:
+        found = [part(balls) for part in parts]
+        if isinstance(node, Not):
+            return None if found[0] is None else not found[0]
+        return deciding if deciding in found else None if None in found else not deciding
+
+    return truth
+
+
+def _piecewise(node: Piecewise) -> Evaluator:
+    branches = [(evaluator(value), evaluator(condition)) for value, condition in node.args]
+
+    def value(balls: Balls) -> arb:
+        possible = None
+        for branch, condition in branches:
+            truth = condition(balls)
+            if truth is not False:
+                possible = branch(balls) if possible is None else possible.union(branch(balls))
+            if truth:
+                return possible
+        if possible is None:
+            raise Undefined
+        return UNKNOWN
+
+    return value
+
+
+def _entry(node: Indexed) -> Evaluator:
+    indices = [evaluator(index) for index in node.indices]
+
+    def value(balls: Balls) -> arb:
+        place = [round(float(part)) for part in (balls[node.base], *(i(balls) for i in indices))]
+        generator = random.Random(str(place))
+        size = arb(fmpq(generator.randint(1, 64), 1 if node.is_integer else 16))
+        return size if node.is_nonnegative or generator.random() < 0.5 else -size
+
+    return value
+
+
+def _binder(node: Expr) -> Evaluator:
+    body, x, *ends = outermost(node)
+    f, (lower, upper) = evaluator(body), map(evaluator, ends)
+
+    def value(balls: Balls) -> arb:
+        curve, a, b = _along(f, x, balls), lower(balls), upper(balls)
+        if not isinstance(node, Integral):
+            return (operations.series if isinstance(node, Sum) else operations.product)(curve, a, b)
+        signed = not (a >= 0 and b >= 0)
+        return operations.integral(curve, a, b, [arb(0), *landmarks(body, x, balls, signed)])
+
+    return value
+
+
+def _derivative(node: Derivative) -> Evaluator:
+    *earlier, x = node.variables
+    if node.expr.has(Integral, Root) or not isinstance(x, Symbol):
+        raise NoNumericValue(node)  # a quadrature is too rough to take differences of
+    f = evaluator(Derivative(node.expr, *earlier) if earlier else node.expr)
+    return lambda balls: operations.slope(_along(f, x, balls), balls.get(x, arb(0)))
+
+
+def _limit(node: Limit) -> Evaluator:
+    expr, x, place, direction = node.args
+    f, at, side = evaluator(expr), evaluator(place), -1 if str(direction) == "-" else 1
+    return lambda balls: operations.limit(_along(f, x, balls), at(balls), side)
+
+
+def _substitution(node: Subs) -> Evaluator:
+    f, places = evaluator(node.expr), dict(zip(node.variables, _parts(node.point), strict=True))
+    return lambda balls: f(balls | {x: place(balls) for x, place in places.items()})
+
+
+def _root(node: Root) -> Evaluator:
+    f, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
+    bits = 30 if node.has(Integral) else 100
+    symbols, last = list(node.free_symbols), {}
+
+    def value(balls: Balls) -> arb:  # along a line, most roots stay where they are
+        key = (ctx.prec, *(balls[s].repr() for s in symbols if s in balls))
+        if key not in last or node.has(Indexed):
+            last.clear()
+            last[key] = operations.root(
+                _along(f, node.unknown, balls), lower(balls), upper(balls), bits
+            )
+        return last[key]
+
+    return value
+
+
+_BUILDERS: list[tuple[Any, Callable[[Any], Evaluator]]] = [
+    (sympy.Add, _add),
+    (sympy.Mul, _multiply),
+    (sympy.Pow, _power),
+    (Relational, _relation),
+    ((And, Or, Not), _connective),
+    (Piecewise, _piecewise),
+    (Indexed, _entry),
+    (BINDERS, _binder),
+    (Derivative, _derivative),
+    (Limit, _limit),
+    (Subs, _substitution),
+    (Root, _root),
+]

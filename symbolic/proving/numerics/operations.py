@@ -1,0 +1,153 @@
+"""Integrals, series, limits, slopes and roots of functions on balls.
+
+The radius of each result holds an estimate of the method's error, which is no rigorous bound. So
+these values can raise a doubt or refute, and prove nothing.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import pairwise
+
+import mpmath
+from flint import arb, ctx
+
+from ...results.root import find_root
+from .functions import UNKNOWN, Undefined
+
+Curve = Callable[[arb], arb]
+
+_SCAN = 6
+"""The step in the logarithm of the distance from an end, while looking for the mass."""
+_REACH = 16
+_NEGLIGIBLE = 1e-12
+_HALVINGS = 7
+_MOST_TERMS = 2048
+
+
+def integral(f: Curve, lower: arb, upper: arb, cuts: Iterable[arb]) -> arb:
+    """With ``cuts`` at the kinks and peaks, each piece is resolved at any scale."""
+    if upper < lower:
+        return -integral(f, upper, lower, cuts)
+    if not lower < upper:
+        return arb(0) if (upper - lower).is_zero() else UNKNOWN
+    inside = [cut for cut in cuts if lower < cut < upper]
+    if not (inside or lower.is_finite() or upper.is_finite()):
+        inside = [arb(0)]
+    ends = [lower, *sorted(inside, key=arb.mid), upper]
+    return sum((_piece(f, a, b) for a, b in pairwise(ends) if a < b), arb(0))
+
+
+def _piece(f: Curve, lower: arb, upper: arb) -> arb:
+    """The trapezoidal rule in a variable that sends both ends to infinity."""
+
+    @cache
+    def mass(u: float) -> arb:
+        growth = arb(u).exp()
+        if not (lower.is_finite() and upper.is_finite()):
+            return growth * f(lower + growth if lower.is_finite() else upper - growth)
+        share = (upper - lower) / (1 + growth)
+        return share * growth / (1 + growth) * f(upper - share if u > 0 else lower + share * growth)
+
+    scan = {k: mass(k * _SCAN).abs_upper() for k in range(-_REACH, _REACH + 1)}
+    scan = {k: size for k, size in scan.items() if size.is_finite()}
+    if not scan:
+        return UNKNOWN
+    least = max(scan.values()) * _NEGLIGIBLE
+    heavy = [k for k, size in scan.items() if size > least] or [0]
+    first, last = min(heavy) - 1, max(heavy) + 1
+    if first not in scan or last not in scan:
+        return UNKNOWN
+    step = _SCAN / 4
+    places = [first * _SCAN + j * step for j in range(4 * (last - first) + 1)]
+    total = step * sum(map(mass, places))
+    for _ in range(_HALVINGS):
+        size = step * sum(mass(u).abs_upper() for u in places)
+        small = {u for u in places if mass(u).abs_upper() <= least}
+        step /= 2
+        middles = [u + step for u in places if not {u, u + 2 * step} <= small]
+        places += middles
+        earlier, total = total, step * sum(map(mass, places))
+        error = abs(total.mid() - earlier.mid())
+        if not error > size * 1e-7:
+            break
+    return total + arb(0, 4 * error + 1000 * least)
+
+
+def series(term: Curve, first: arb, last: arb) -> arb:
+    """A sum. A long or endless one is extrapolated from its partial sums."""
+    if last - first < _MOST_TERMS:
+        count = round(float(last - first)) + 1
+        if count < 0:  # as SymPy has it
+            return -series(term, last + 1, first - 1)
+        return sum((term(first + k) for k in range(count)), arb(0))
+    if last.is_finite() or not first.is_finite():
+        return UNKNOWN
+    totals = [series(term, first, first + 15)]
+    for size in (16, 32, 64, 128, 256):
+        totals.append(totals[-1] + series(term, first + size, first + 2 * size - 1))
+    rises = [b - a for a, b in pairwise(totals)]
+    if abs(rises[-1]) <= abs(rises[-2]) * _NEGLIGIBLE:
+        return totals[-1] + arb(0, rises[-1].abs_upper())
+    ratios = [b / a for a, b in pairwise(rises)]
+    if not all(0 < ratio < 0.9 and abs(ratio - ratios[-1]) < 0.05 for ratio in ratios[-3:]):
+        return UNKNOWN
+    rough, fine = (totals[k] + rises[k] * ratios[k] / (1 - ratios[k]) for k in (-2, -1))
+    return fine + arb(0, 4 * (fine - rough).abs_upper())
+
+
+def product(factor: Curve, first: arb, last: arb) -> arb:
+    if not -1 <= last - first < _MOST_TERMS:
+        return UNKNOWN
+    factors = (factor(first + k) for k in range(round(float(last - first)) + 1))
+    return math.prod(factors, start=arb(1))
+
+
+def limit(f: Curve, place: arb, side: int) -> arb:
+    """The value that ``f`` has settled on, very near to the place."""
+    sizes = [arb(2) ** (ctx.prec // share) for share in (32, 16, 8)]
+    if place.is_finite():
+        unit = arb(1) if place.is_zero() else abs(place)
+        first, second, third = (f(place + side * unit / size) for size in sizes)
+    else:
+        first, second, third = (f(size if place > 0 else -size) for size in sizes)
+    change = (third - second).abs_upper()
+    if change > (second - first).abs_upper() * 0.75 + 4 * third.rad():
+        return UNKNOWN
+    return third + arb(0, 8 * change)
+
+
+def slope(f: Curve, x: arb) -> arb:
+    """From both sides, so that it is wide at a kink."""
+    step = (arb(2) ** -(ctx.prec // 8) if x.is_zero() else abs(x)) / 2 ** (ctx.prec // 3)
+    here = f(x)
+    left, right, further = ((f(x + k * step) - here) / (k * step) for k in (-1, 1, 2))
+    spread = left.union(right).union(further)
+    return arb(spread.mid(), 4 * spread.rad())
+
+
+def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
+    """Where ``f`` turns positive, or the end to which that is pushed."""
+    context = mpmath.mp.clone()
+    context.prec = bits
+
+    def number(ball: arb) -> mpmath.mpf:
+        if ball.is_nan() or not ball.mid().is_finite():
+            if ball > 0:
+                return context.inf
+            raise Undefined
+        return context.mpf(tuple(map(int, ball.mid().man_exp())))
+
+    try:
+        found = find_root(context, lambda x: number(f(arb(x))), number(lower), number(upper))
+    except (Undefined, ZeroDivisionError):
+        return UNKNOWN
+    if context.isinf(found):
+        return UNKNOWN
+    x = arb(found)
+    for spare in (8, bits // 2, bits - 8):
+        margin = abs(x) * arb(2) ** (spare - bits)
+        below, above = x - margin, x + margin
+        if (not below > lower or f(below) < 0) and (not above < upper or f(above) > 0):
+            return x + arb(0, margin)
+    return UNKNOWN

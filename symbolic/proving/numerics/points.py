@@ -1,0 +1,168 @@
+"""Seeded points that meet given conditions: over many decades, at ties, and on the borders."""
+
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from flint import arb, ctx, fmpq
+from sympy import Basic, Indexed, IndexedBase, Integral, Or, Product, Sum, Symbol, Tuple
+from sympy.core.relational import Relational
+
+from ...results.root import Root
+from .balls import Point, along, as_balls, holds_at, landmarks, work
+from .landmarks import is_linear, zeros
+
+_DECADES = (0.5, 1, 3, 1, 9, 2, 6, 0.5, 20)
+"""How far from 1 the values of successive points lie."""
+_OFFSETS = (0, 0, fmpq(1, 10**9), fmpq(1, 1000), fmpq(1, 10), fmpq(1, 2), fmpq(9, 10), 3, 1000)
+_QUICK_TURNS = 40
+"""The first points go to those landmarks only that take no search."""
+_REPAIRS = 8
+_WORK = 400_000
+"""Operations to spend on conditions that no point has met yet."""
+
+
+def unknowns(*exprs: Basic) -> list[Any]:
+    """The symbols and lists that a point must give values to."""
+    whole = Tuple(*exprs)
+    lists = {entry.base for entry in whole.atoms(Indexed)}
+    symbols = {s for s in whole.free_symbols if isinstance(s, Symbol)} - {b.label for b in lists}
+    return sorted(symbols | lists, key=lambda s: (s.name, getattr(s, "dummy_index", 0)))
+
+
+def points(subject: Basic, conditions: Sequence[Basic], count: int) -> Iterator[Point]:
+    """Up to ``count`` different points, drawn to the places where ``subject`` does something."""
+    symbols, generator = unknowns(subject, *conditions), random.Random(0)
+    everything = Tuple(subject, *conditions)
+    counted = Tuple(*(Tuple(*s.limits) for s in everything.atoms(Sum, Product))).free_symbols
+    patience = max(3, min(60, _WORK // (_REPAIRS * work(Tuple(*conditions)))))
+    seen: list[Point] = []
+    misses = 0
+    while len(seen) < count and misses < patience:
+        turn = len(seen) + misses
+        decades = _DECADES[turn % len(_DECADES)]
+        point = {s: _draw(s, generator, 0.5 if s in counted else decades) for s in symbols}
+        if turn % 2:
+            free = [symbol for symbol in symbols if symbol not in counted]
+            _make_special(point, subject, free, generator, 0 if turn < _QUICK_TURNS else 100)
+        if _repaired(point, conditions, generator) and point not in seen:
+            seen.append(point)
+            yield point
+        else:
+            misses += 1
+        if not symbols:
+            return
+
+
+def witness(conditions: Sequence[Basic]) -> Point | None:
+    return next(points(Tuple(), conditions, 1), None)
+
+
+def admits(symbol: Any, value: fmpq) -> bool:
+    """Whether the symbol's own assumptions allow the value."""
+    if symbol.is_integer and (
+        value.q != 1 or (symbol.is_even, symbol.is_odd)[1 - int(value.p % 2)]
+    ):
+        return False
+    sign = "positive" if value > 0 else "negative" if value < 0 else "zero"
+    return getattr(symbol, f"is_{sign}") is not False
+
+
+def fraction(ball: arb) -> fmpq:
+    """The simple fraction in the ball, if it has one, and otherwise its middle."""
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    middle = Fraction(mantissa) * Fraction(2) ** exponent
+    simple = middle.limit_denominator(10**45)
+    found = fmpq(simple.numerator, simple.denominator)
+    return found if ball.overlaps(arb(found)) else fmpq(middle.numerator, middle.denominator)
+
+
+def fractions(balls: Iterable[arb]) -> list[fmpq]:
+    return [fraction(b) for b in balls if b.is_zero() or 1e-300 < abs(b) < 1e300]
+
+
+def described(point: Point) -> str:
+    named = [(s, v) for s, v in point.items() if not isinstance(s, IndexedBase)]
+    return ", ".join(f"{s.name} = {float(arb(v)):.10g}" for s, v in named)
+
+
+def _draw(symbol: Any, generator: random.Random, decades: float) -> fmpq:
+    if isinstance(symbol, IndexedBase):
+        return fmpq(generator.randrange(10**6))
+    for _ in range(50):
+        if symbol.is_integer:
+            size = fmpq(round(10 ** generator.uniform(0, min(decades, 4) + 0.2)))
+        else:
+            power = generator.uniform(-decades, decades)
+            size = fmpq(round(10 ** (2 + power % 1)), 100) * fmpq(10) ** int(power // 1)
+        value = generator.choice([size, -size])
+        if admits(symbol, value):
+            return value
+    return fmpq(0)
+
+
+def _make_special(
+    point: Any, subject: Basic, symbols: list[Any], generator: random.Random, most: int
+) -> None:
+    """Set some values to 0, to 1, to another one, or to a landmark of the subject."""
+    symbols = [symbol for symbol in symbols if isinstance(symbol, Symbol)]
+    share = generator.choice([0.3, 0.6, 1])
+    for symbol in generator.sample(symbols, len(symbols)):
+        if generator.random() < share:
+            with ctx.workprec(400):
+                marks = landmarks(subject, symbol, as_balls(point), not symbol.is_nonnegative, most)
+                marks = fractions(marks)
+            plain = [fmpq(0), fmpq(1), point[generator.choice(symbols)]]
+            choices = [value for value in [*plain, *marks, *marks] if admits(symbol, value)]
+            point[symbol] = generator.choice(choices or [point[symbol]])
+
+
+def _repaired(point: Any, conditions: Sequence[Basic], generator: random.Random) -> bool:
+    """Move one value at a time to the border of a broken condition, or across it."""
+    for _ in range(_REPAIRS):
+        broken = next((c for c in conditions if not holds_at(c, point)), None)
+        if broken is None:
+            return True
+        if isinstance(broken, Or):
+            broken = generator.choice(broken.args)
+        symbols = unknowns(broken)
+        if not symbols:
+            return False
+        slow = broken.has(Integral, Root)
+        straight = [s for s in symbols if _is_straight(broken, s)]
+        symbol = generator.choice(straight if straight and slow else symbols)
+        moves = [] if slow and not straight else _moves(broken, symbol, point, generator)
+        good = (v for v in moves if admits(symbol, v) and holds_at(broken, point | {symbol: v}))
+        point[symbol] = next(good, None) or _zero_or_fresh(symbol, broken, point, generator)
+    return False
+
+
+def _zero_or_fresh(symbol: Any, broken: Basic, point: Any, generator: random.Random) -> fmpq:
+    zero = fmpq(0)
+    if isinstance(symbol, Symbol) and admits(symbol, zero):
+        if holds_at(broken, point | {symbol: zero}):
+            return zero
+    return _draw(symbol, generator, generator.choice(_DECADES))
+
+
+def _is_straight(condition: Basic, symbol: Any) -> bool:
+    is_plain = isinstance(condition, Relational) and isinstance(symbol, Symbol)
+    return is_plain and is_linear(condition.lhs - condition.rhs, symbol)
+
+
+def _moves(broken: Basic, symbol: Any, point: Point, generator: random.Random) -> Iterator[fmpq]:
+    if not (isinstance(broken, Relational) and isinstance(symbol, Symbol)):
+        return
+    borders = []
+    with ctx.workprec(400), suppress(ArithmeticError):
+        curve = along(broken.lhs - broken.rhs, symbol, as_balls(point))
+        borders = fractions(zeros(curve, _is_straight(broken, symbol), not symbol.is_nonnegative))
+    for border in islice(generator.sample(borders, len(borders)), 2):
+        for offset in generator.sample(_OFFSETS, len(_OFFSETS)):
+            for value in (border + offset * abs(border or 1), border / (1 + offset)):
+                yield from (
+                    map(fmpq, (value.floor(), value.ceil())) if symbol.is_integer else [value]
+                )

@@ -1,0 +1,137 @@
+"""The search for a proof, through the rules.
+
+Every ``True`` here is a proof. ``False`` only means that none was found.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from sympy import And, Basic, Eq, Expr, Indexed, Or, S, Symbol
+
+from ..results.relations import at_most, gap, less, negated, nonzero
+from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
+from ..results.special import spelled_out
+from .algebra import is_settled
+from .domain import Domain
+from .identities import vanishes
+from .numerics.balls import work
+from .numerics.search import GLANCE, is_testable, search
+from .rules import crossings, inversion, monotony, signs, slopes
+from .rules.goal import Goal, Positive, holds
+
+_Rule = Callable[[Goal, Positive], bool]
+_SHRINKING: tuple[_Rule, ...] = (
+    signs.by_algebra,
+    signs.by_cases,
+    signs.of_a_sum,
+    signs.of_a_product,
+    signs.of_an_integral,
+    signs.by_a_condition,
+    slopes.on_an_interval,
+)
+_TRANSFORMING: tuple[_Rule, ...] = (
+    inversion.by_inversion,
+    inversion.of_a_quadratic,
+    slopes.by_its_slope,
+)
+"""These may lead on for ever, and so only a few may follow one another."""
+_MOST_GOALS = 400
+_SECONDS = 5.0
+"""Of processor time, for the rare search whose few goals are all huge."""
+_MOST_TRANSFORMS = 3
+_CHEAP_TO_TEST = 3000
+
+
+@dataclass
+class _Search:
+    """Tries all short proofs before any longer one."""
+
+    left: int = _MOST_GOALS
+    deadline: float = field(default_factory=lambda: time.thread_time() + _SECONDS)
+    room: int | None = None
+    """How many more transforming rules the proof in hand may use."""
+    failed: dict[Goal, int] = field(default_factory=dict)
+    """The most room with which each goal has been tried in vain."""
+    proved: set[Goal] = field(default_factory=set)
+
+    def __call__(self, expr: Expr, domain: Domain, strictly: bool = True) -> bool:
+        expr = spelled_out(expr)
+        if is_settled(expr, strictly) or is_settled(-expr, not strictly) or expr.has(S.NaN):
+            return is_settled(expr, strictly)
+        goal, room = Goal(expr, domain, strictly), self.room
+        if goal not in self.failed and not _is_plausible(goal):
+            self.failed[goal] = _MOST_TRANSFORMS
+        for allowed in range((_MOST_TRANSFORMS if room is None else room) + 1):
+            if goal in self.proved or self.left <= 0 or time.thread_time() > self.deadline:
+                break
+            if self.failed.get(goal, -1) < allowed:
+                self.failed[goal] = allowed  # at once, so that it cannot lean on itself
+                self.left -= 1
+                self.proved |= {goal} if self._by_rules(goal, allowed) else set()
+        self.room = room
+        return goal in self.proved
+
+    def _by_rules(self, goal: Goal, room: int) -> bool:
+        self.room = room - 1
+        if room > 0 and any(rule(goal, self) for rule in _TRANSFORMING):
+            return True
+        self.room = room
+        return any(rule(goal, self) for rule in _SHRINKING)
+
+
+@lru_cache(maxsize=4096)
+def proves(claim: Basic, domain: Domain) -> bool:
+    """Whether the rules prove an equation, an inequality or a shape throughout the domain."""
+    if claim is S.true or claim in domain.conditions:
+        return True
+    if isinstance(claim, And | Or):
+        return (all if isinstance(claim, And) else any)(proves(c, domain) for c in claim.args)
+    if isinstance(claim, Eq):
+        return claim.lhs == claim.rhs or vanishes(gap(claim), domain)
+    if not isinstance(claim, Shape):
+        return holds(claim, domain, _Search())
+    f, x = claim.opened()
+    run = monotony.Run(x, claim.lower, claim.upper, domain, _Search())
+    if isinstance(claim, Monotone):
+        return monotony.rises(claim.direction * f, run, claim.strictly)
+    if isinstance(claim, NoRoot):
+        return holds(nonzero(f), run.within, run.positive)
+    if not isinstance(claim, TurnsPositive):
+        return False
+    return crossings.turns_positive(f, run, 0) or (
+        not (_is_cheap(claim, domain) and search(claim, domain.about(claim), GLANCE).counterexample)
+        and crossings.turns_positive(f, run)
+    )
+
+
+def ending(f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain) -> Expr | None:
+    """Something with the sign of ``f`` next to the lower end, or with ``side`` −1 the upper."""
+    return crossings.ending(f, monotony.Run(x, *ends, domain, _Search()), side)
+
+
+def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
+    return proves((less if strictly else at_most)(0, expr), domain)
+
+
+def excludes(condition: Basic, domain: Domain) -> bool:
+    """Whether the condition is proved to fail throughout the domain."""
+    return not isinstance(condition, Shape) and proves(negated(condition), domain)
+
+
+def _is_plausible(goal: Goal) -> bool:
+    """A glance at a few points spares the rules most false goals."""
+    claim = (less if goal.strictly else at_most)(0, goal.expr)
+    if not _is_cheap(claim, goal.domain):
+        return True
+    conditions = [c for c in goal.domain.about(claim) if not isinstance(c, Shape)]
+    return not search(claim, conditions, GLANCE).counterexample
+
+
+def _is_cheap(claim: Basic, domain: Domain) -> bool:
+    """Whether numbers can refute it quickly. They know nothing of the facts about a list."""
+    cost = sum(map(work, (claim, *domain.about(claim))))
+    return (
+        is_testable(claim) and cost < _CHEAP_TO_TEST and not (domain.facts and claim.has(Indexed))
+    )

@@ -1,0 +1,235 @@
+"""The one root of an equation in a bracket, with the conditions under which it is that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from sympy import Basic, Dummy, Expr, Mul, S, Symbol, Tuple, factor_terms, oo, sign
+from sympy.core.function import AppliedUndef
+
+from ..results.binding import replaced, substituted
+from ..results.errors import DerivationError
+from ..results.relations import at_most, equal, gap, less, nonzero
+from ..results.root import Root
+from ..results.shapes import NoRoot, OneRoot, TurnsPositive, rises
+from .algebra import bases, plain_sign
+from .cases import where_it_is
+from .closed_roots import closed_roots
+from .continuity import definedness, may_jump
+from .domain import Domain, requirements
+from .feasibility import conflict
+from .limits import limit_of
+from .numerics.balls import has_value, holds_at
+from .numerics.points import points
+from .numerics.search import GLANCE, is_testable
+from .numerics.shapes import breach
+from .polynomials import factored
+from .prover import ending, excludes, proves
+from .verdict import is_proved
+
+_POINTS = 8
+
+
+class NoSingleRoot(DerivationError):
+    """Its message follows the words "the equation"."""
+
+
+@dataclass(frozen=True)
+class Bracketed:
+    """The equation ``residual`` = 0 in ``x``, a fresh symbol with the sign of its bracket."""
+
+    residual: Expr
+    x: Symbol
+    lower: Expr
+    upper: Expr
+    domain: Domain
+
+    @property
+    def ends(self) -> tuple[Expr, Expr]:
+        return self.lower, self.upper
+
+
+def root_of(
+    residual: Expr,
+    unknown: Symbol,
+    ends: tuple[Expr, Expr],
+    domain: Domain,
+) -> tuple[Expr, list[Basic]]:
+    """In closed form, or else a ``Root``. What is not proved of it is returned as conditions."""
+    lower, upper = ends
+    from_zero = lower is not -oo and proves(at_most(0, lower), domain)
+    x = Dummy(unknown.name, **{"positive" if from_zero else "real": True})
+    weight, residual = factor_terms(substituted(residual, {unknown: x})).as_independent(
+        x, as_Add=False
+    )
+    needs = _open([nonzero(weight), at_most(lower, upper)], domain)
+    problem = Bracketed(residual, x, lower, upper, domain.without(unknown).where(*needs))
+    if found := in_closed_form(problem):
+        root, more = found
+    elif not from_zero:
+        raise NoSingleRoot("has an implicit root: bracket it from 0 up")
+    else:
+        root, more = _implicit(problem)
+    if unknown.is_integer:
+        whole = requirements(Dummy(integer=True), root)
+        if isinstance(root, Root) or conflict(whole, problem.domain):
+            raise NoSingleRoot(f"has the root {root}, but {unknown} is a whole number")
+        more += whole
+    return root, [*needs, *more]
+
+
+def in_closed_form(problem: Bracketed, unique: bool = False) -> tuple[Expr, list[Basic]] | None:
+    """The root and its conditions. ``unique`` says that there is known to be just one."""
+    problem = replace(problem, residual=_vanishing_part(problem))
+    residual, x = problem.residual, problem.x
+    candidates, complete = closed_roots(residual, x)
+    inside = {root: _being_inside(root, problem) for root in candidates}
+    conditions = {root: own for root, own in inside.items() if own is not None}
+    if complete and not conditions:
+        raise NoSingleRoot(f"has no root between {problem.lower} and {problem.upper}")
+    root, *others = _alone_somewhere(conditions, problem) or [None]
+    if root is None or others:
+        return None
+    needs = conditions.pop(root)
+    domain = problem.domain.where(*needs)
+    if not is_proved(equal(substituted(residual, {x: root}), 0), domain):
+        return None
+    if not unique and complete:
+        unique = all(any(excludes(c, domain) for c in own) for own in conditions.values())
+    if unique or any(_turns(way, problem, domain) for way in (1, -1)):
+        return root, needs
+    return root, [*needs, OneRoot(residual, x, *problem.ends)]
+
+
+def _vanishing_part(problem: Bracketed) -> Expr:
+    """Without the factors that are plainly not zero."""
+    x, parts = problem.x, [part for part in bases(problem.residual) if part.has(problem.x)]
+    within = problem.domain.between(x, *problem.ends)
+    kept = [part for part in parts if part == x or not plain_sign(part, within)]
+    return Mul(*kept) if 0 < len(kept) < len(parts) else problem.residual
+
+
+def _open(conditions: list[Basic], domain: Domain) -> list[Basic]:
+    """Those that are not proved, each in view of those before it."""
+    found: list[Basic] = []
+    for condition in conditions:
+        if not (_is_trivial(condition) or proves(condition, domain.where(*found))):
+            found.append(condition)
+    return found
+
+
+def _is_trivial(condition: Basic) -> bool:
+    return hasattr(condition, "lts") and (condition.lts is -oo or condition.gts is oo)
+
+
+def _being_inside(root: Expr, problem: Bracketed) -> list[Basic] | None:
+    """The conditions under which a candidate is real and in the bracket. None if it never is."""
+    if root.has(S.ImaginaryUnit, S.NaN, S.ComplexInfinity, oo, -oo):
+        return None
+    at_root = [
+        replaced(need, {problem.x: root}) for need in definedness(problem.residual, problem.x)
+    ]
+    wanted = [
+        *definedness(root),
+        at_most(problem.lower, root),
+        at_most(root, problem.upper),
+        *at_root,
+    ]
+    found: list[Basic] = []
+    for condition in (c for c in wanted if not _is_trivial(c)):
+        domain = problem.domain.where(*found)
+        if not proves(condition, domain):
+            if conflict([condition], domain):
+                return None
+            found.append(condition)
+    return found
+
+
+def _alone_somewhere(conditions: dict[Expr, list[Basic]], problem: Bracketed) -> list[Expr]:
+    """The candidates that are the only one in the bracket at some point."""
+    everything = [c for own in conditions.values() for c in own]
+    if len(conditions) < 2 or not all(map(has_value, everything)):
+        return list(conditions)
+    subject = Tuple(*conditions, *everything)
+    known = [c for c in problem.domain.about(subject) if has_value(c)]
+    alone = [
+        root
+        for root, own in conditions.items()
+        if any(
+            not any(
+                all(holds_at(c, point) for c in conditions[other])
+                for other in conditions
+                if other != root
+            )
+            for point in points(subject, [*known, *own], _POINTS)
+        )
+    ]
+    if not alone:
+        raise NoSingleRoot(f"has the roots {list(conditions)}: narrow `between`")
+    return alone
+
+
+def _turns(way: Expr, problem: Bracketed, domain: Domain) -> bool:
+    """Whether it is proved to change sign once at most, in this direction, with no flat stretch."""
+    f, x = way * problem.residual, problem.x
+    if may_jump(f, x) or f.has(AppliedUndef):
+        return proves(rises(f, x, problem.ends, strictly=True), domain)
+    return proves(TurnsPositive(f, x, *problem.ends), domain)
+
+
+def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
+    """A continuous function that rises from below zero to above it has one root."""
+    x, domain = problem.x, problem.domain
+    for residual, needs in _oriented(problem):
+        turned = replace(problem, residual=residual)
+        if _turns(S.One, turned, domain.where(*needs)):
+            break
+    else:
+        residual, needs = _as_samples_suggest(problem)
+        needs.append(TurnsPositive(residual, x, *problem.ends))
+    within = domain.where(*needs).between(x, *problem.ends)
+    smooth = all(proves(need, within) for need in definedness(residual, x))
+    domain = domain.where(*needs)
+    low = limit_of(residual, x, problem.lower, 1, domain)
+    high = ending(residual, x, problem.ends, -1, domain)
+    if low is None or high is None:
+        needs.append(OneRoot(residual, x, *problem.ends))
+    else:
+        reaches = less if problem.upper is oo else at_most
+        starts = where_it_is(low, lambda value: at_most(value, 0), domain)
+        needs += _open([starts, where_it_is(high, lambda value: reaches(0, value), domain)], domain)
+    if not smooth:
+        needs += [
+            NoRoot(gap(n), x, *problem.ends)
+            for n in definedness(residual, x)
+            if not proves(n, within)
+        ]
+    if why := conflict(needs, domain):
+        raise NoSingleRoot(
+            f"does not change sign exactly once between {problem.lower} and {problem.upper}: {why}"
+        )
+    return Root(residual, x, *problem.ends), needs
+
+
+def _oriented(problem: Bracketed) -> Iterator[tuple[Expr, list[Basic]]]:
+    """The residual with either sign, and over that factor of its slope which is free of x."""
+    f, x = problem.residual, problem.x
+    yield from ((f, []), (-f, []))
+    weight = factored(f.diff(x)).as_independent(x, as_Add=False)[0]
+    if not (weight.is_number or weight.is_nonzero):
+        rest, varying = f.as_independent(x, as_Add=True)
+        yield rest / weight + factored(varying / weight), _open([nonzero(weight)], problem.domain)
+
+
+def _as_samples_suggest(problem: Bracketed) -> tuple[Expr, list[Basic]]:
+    """With no proof, the direction is a guess that each call of the compiled function tests."""
+    f, x = problem.residual, problem.x
+    ways = set()
+    if is_testable(shape := OneRoot(f, x, *problem.ends)):
+        known = [c for c in problem.domain.about(shape) if has_value(c)]
+        for point in points(shape, known, GLANCE):
+            if not breach(shape, point):
+                ways.add(-1 if breach(TurnsPositive(f, x, *problem.ends), point) else 1)
+    start = limit_of(f, x, problem.lower, 1, problem.domain)
+    if len(ways) > 1 and start is not None and start.is_finite:
+        return -sign(start) * f, [nonzero(start)]
+    return (ways.pop() if ways else 1) * f, []

@@ -1,0 +1,178 @@
+"""That a function rises: from its parts, from a known fact, or from its slope."""
+
+from dataclasses import dataclass, replace
+
+from sympy import Dummy, Expr, Integral, Limit, Max, Min, Sum, Symbol, exp, log, oo
+
+from ...results.binding import opened, outermost, substituted
+from ...results.relations import at_most
+from ...results.shapes import Monotone
+from ..algebra import plainly
+from ..cases import first_joint, tests_on
+from ..domain import Domain, inside
+from ..facts import applies, bindings, rewritten
+from ..identities import vanishes
+from ..limits import limit_of
+from .goal import Positive, holds, sign_of
+from .slopes import is_continuous
+
+
+@dataclass(frozen=True)
+class Run:
+    """A variable, the range that it runs over, and what is known of everything else."""
+
+    x: Symbol
+    lower: Expr
+    upper: Expr
+    domain: Domain
+    positive: Positive
+
+    @property
+    def within(self) -> Domain:
+        return self.domain.between(self.x, self.lower, self.upper)
+
+    def halves(self, place: Expr) -> tuple["Run | None", "Run | None"]:
+        """The runs below and above a place, or None for one that is empty."""
+        if holds(at_most(place, self.lower), self.domain, self.positive):
+            return None, self
+        if self.upper is not oo and holds(at_most(self.upper, place), self.domain, self.positive):
+            return self, None
+        return replace(self, upper=place), replace(self, lower=place)
+
+
+def rises(f: Expr, run: Run, strictly: bool = False) -> bool:
+    if run.x not in f.free_symbols:
+        return not strictly
+    rules = (_as_known, _by_its_parts, _term_by_term, _as_a_mean, _piece_by_piece, _by_its_slope)
+    return any(rule(f, run, strictly) for rule in rules)
+
+
+def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
+    """A fact says so of this function, or of one that it applies to a rising argument."""
+    for fact in run.domain.facts:
+        shape = fact.statement
+        if not isinstance(shape, Monotone):
+            continue
+        known, y = shape.opened()
+        for binding in bindings(known, (*fact.variables, y), f):
+            found = substituted(known, binding)
+            argument = binding.pop(y, None)
+            sign = shape.direction * (1 if found == f else -1 if found == -f else 0)
+            if argument is None or not sign or (strictly and not shape.strictly):
+                continue
+            if any(run.x in value.free_symbols for value in binding.values()):
+                continue
+            lower, upper = (substituted(end, binding) for end in (shape.lower, shape.upper))
+            ends = [at_most(lower, argument)] * (lower is not -oo) + [at_most(argument, upper)]
+            in_range = all(plainly(end, run.within) for end in ends)
+            if in_range and (argument.is_integer or not y.is_integer):
+                if applies(fact, binding, run.domain) and rises(sign * argument, run, strictly):
+                    return True
+    return False
+
+
+def _by_its_parts(f: Expr, run: Run, strictly: bool) -> bool:
+    """Sums of rising functions rise, and so do their least, their greatest and their limit."""
+    weight, rest = f.as_independent(run.x, as_Add=False)
+    sign = sign_of(weight, run.domain, run.positive, strictly) if not f.is_Add else 1
+    rest = f if f.is_Add else rest
+    if not sign:
+        return False
+    if rest.is_Add:
+        terms = [sign * term for term in rest.args]
+        return all(rises(term, run) for term in terms) and (
+            not strictly or any(rises(term, run, True) for term in terms)
+        )
+    if isinstance(rest, Min | Max | exp):
+        return all(rises(sign * part, run, strictly) for part in rest.args)
+    if isinstance(rest, log) or (rest.is_Pow and run.x not in rest.exp.free_symbols):
+        power = 1 if isinstance(rest, log) else sign_of(rest.exp, run.domain, run.positive)
+        base = rest.args[0]
+        return (
+            bool(power)
+            and run.positive(base, run.within)
+            and rises(sign * power * base, run, strictly)
+        )
+    if isinstance(rest, Limit):
+        return not strictly and not rest.args[2].has(run.x) and rises(sign * rest.args[0], run)
+    if rest.is_Mul:
+        return not strictly and all(
+            run.positive(part, run.within, False) and rises(sign * part, run) for part in rest.args
+        )
+    return weight not in (1, -1) and rises(sign * rest, run, strictly)
+
+
+def _term_by_term(f: Expr, run: Run, strictly: bool) -> bool:
+    """An integral or sum over a fixed range rises if each of its terms does."""
+    sign, node = f.as_coeff_Mul()
+    if not isinstance(node, Integral | Sum) or strictly:
+        return False
+    *_, lower, upper = outermost(node)
+    if run.x in lower.free_symbols | upper.free_symbols:
+        return False
+    body, _, (within, *_) = inside(node, run.domain)
+    length = upper - lower + int(isinstance(node, Sum))
+    ordered = upper is oo or holds(at_most(0, length), run.domain, run.positive)
+    return ordered and rises(sign * body, replace(run, domain=within))
+
+
+def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
+    """Σ pⱼgⱼ rises if g does, and the chances p shift upward: each tail Σ pⱼ over j ≥ k rises.
+
+    For by parts it is the first g, plus each later rise of g times a tail.
+    """
+    if not isinstance(f, Sum) or strictly:
+        return False
+    body, j, first, last = opened(f)
+    if run.x in first.free_symbols | last.free_symbols:
+        return False
+    if isinstance(body, Sum):  # SymPy joins nested sums, and so buries the outer chance
+        inner, k, *ends = opened(body)
+        weight, inner = inner.as_independent(k, as_Add=False)
+        body = weight * Sum(inner, (k, *ends))
+    terms = replace(run, domain=run.domain.between(j, first, last))
+    across = Run(j, first, last, run.within, run.positive)
+    fixed, varying = body.as_independent(j, as_Add=False)
+    for chance in (part for part in varying.as_ordered_factors() if run.x in part.free_symbols):
+        value, k = fixed * varying / chance, Dummy("k", **j.assumptions0)
+        whole = rewritten(Sum(chance, (j, first, last)), run.within)
+        if (
+            run.x not in whole.free_symbols
+            and run.positive(chance, terms.within, False)
+            and rises(
+                Sum(chance, (j, k, last)), replace(run, domain=run.domain.between(k, first, last))
+            )
+            and rises(value, across)
+            and rises(value, terms)
+        ):
+            return True
+    return False
+
+
+def _piece_by_piece(f: Expr, run: Run, strictly: bool) -> bool:
+    """Each piece rises, and there is no drop from one to the next."""
+    joint = None if run.x.is_integer else first_joint(f, run.x, run.domain)
+    if joint is None:
+        return False
+    below, above = run.halves(joint.place)
+    if below and above:
+        ends = [limit_of(f, run.x, joint.place, side, run.domain) for side in (-1, 1)]
+        middle = substituted(f, {run.x: joint.place})
+        if None in ends or not all(
+            vanishes(rise, run.domain) or run.positive(rise, run.domain, False)
+            for rise in (middle - ends[0], ends[1] - middle)
+        ):
+            return False
+    sides = ((joint.below, below), (joint.above, above))
+    return all(rises(piece, half, strictly) for piece, half in sides if half)
+
+
+def _by_its_slope(f: Expr, run: Run, strictly: bool) -> bool:
+    """It is continuous and its slope is positive. For a whole number, each difference is."""
+    if run.x.is_integer:
+        within = replace(run, upper=run.upper - 1).within
+        rise = rewritten(substituted(f, {run.x: run.x + 1}) - f, within)
+        return run.positive(rise, within, strictly)
+    if tests_on(f, run.x) or f.has(Limit) or not is_continuous(f, run.x, run.within, run.positive):
+        return False
+    return run.positive(rewritten(f.diff(run.x), run.within), run.within, strictly)

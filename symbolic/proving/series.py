@@ -1,0 +1,48 @@
+"""Sums and products in closed form."""
+
+from sympy import Add, Dummy, Expr, Indexed, Mul, Piecewise, Product, S, Sum, exp, oo
+from sympy.core.function import AppliedUndef
+
+from ..results.binding import opened, substituted
+from ..results.relations import at_most
+from .answers import Answer
+from .budget import attempt
+from .domain import Domain
+from .factoring import factor
+from .opinion import OF_SYMPY
+from .prover import proves
+
+_WRITTEN_OUT = 200
+
+
+def series(node: Sum | Product, domain: Domain) -> Answer:
+    """In closed form, or as it stands. The outermost index alone is summed over."""
+    term, j, first, last = opened(node)
+    count = last - first + 1
+    # With the limits further reversed SymPy changes the sign, where most readers expect no terms.
+    needs = [] if count is oo or proves(at_most(0, count), domain) else [at_most(first - 1, last)]
+    if count.is_Integer and 0 <= count <= _WRITTEN_OUT:
+        terms = (substituted(term, {j: first + k}) for k in range(count))
+        return Answer((Add if isinstance(node, Sum) else Mul)(*terms), points=0)
+    if any(part.has(j) for part in term.atoms(Indexed, AppliedUndef, Sum, Product)):
+        return Answer(node)
+    ratios: dict[Expr, Expr] = {}
+
+    def geometric(call: exp) -> Expr:  # SymPy takes e^(−cj) for no geometric term
+        start, rate = call.exp.subs(j, 0), factor(call.exp.diff(j))
+        if rate.has(j) or rate == 0:
+            return call
+        return exp(start) * ratios.setdefault(exp(rate), Dummy("r", positive=True)) ** j
+
+    plain = term.replace(lambda part: isinstance(part, exp), geometric)
+    found = attempt(lambda: node.func(plain, (j, first, last)).doit(deep=False))
+    if found is None:
+        return Answer(node, tuple(needs))
+    found = substituted(found, {name: ratio for ratio, name in ratios.items()})
+    while choices := [p for p in found.atoms(Piecewise) if p.args[-1].expr.has(node.func)]:
+        closed, condition = choices[0].args[0]
+        needs += [] if proves(condition, domain) else [condition]
+        found = found.xreplace({choices[0]: closed})
+    if found.has(j, S.NaN, S.ComplexInfinity) or found.count(node.func) > term.count(node.func):
+        return Answer(node, tuple(needs[:1]))
+    return Answer(found, tuple(needs), OF_SYMPY)

@@ -1,0 +1,42 @@
+"""The Laplace transform, and its inverse for rational functions."""
+
+from functools import partial
+
+from sympy import Expr, Integral, Poly, S, Symbol, cancel, exp, factorial, oo, roots
+
+from ..results.errors import DerivationError
+from .budget import attempt, guarded
+from .factoring import factor
+
+
+def laplace(function: Expr, t: Symbol, s: Expr) -> Integral:
+    """The Laplace transform, still to be evaluated."""
+    return Integral(exp(-s * t) * function, (t, 0, oo))
+
+
+@guarded("the inverse transform", "factor its denominator")
+def inverse_laplace(transform: Expr, s: Symbol, t: Symbol) -> Expr:
+    """Invert a proper rational transform by its residues. The caller proves the outcome."""
+    numerator, denominator = cancel(transform).as_numer_denom()
+    if not (numerator.is_polynomial(s) and denominator.is_polynomial(s)):
+        raise DerivationError(f"the transform {transform} is not rational in {s}")
+    polynomial = Poly(denominator, s)
+    if numerator != 0 and Poly(numerator, s).degree() >= polynomial.degree():
+        raise DerivationError(
+            f"{transform} does not tend to 0 as {s} grows, and so is the transform of no function: "
+            "take off its polynomial part, which stands for an impulse at 0"
+        )
+    poles: dict[Expr, int] = {}
+    for part, order in polynomial.factor_list()[1]:
+        linear = {factor(-part.nth(0) / part.nth(1)): 1} if part.degree() == 1 else None
+        found = linear or attempt(partial(roots, part)) or {}
+        poles |= {pole: order * count for pole, count in found.items()}
+    if sum(poles.values()) != polynomial.degree():
+        raise DerivationError(f"the poles of {transform} have no closed form")
+    total = S.Zero
+    for pole, order in poles.items():
+        regular = numerator * exp(s * t) / polynomial.LC()
+        for other, power in poles.items():
+            regular /= (s - other) ** power if other != pole else 1
+        total += regular.diff(s, order - 1).subs(s, pole) / factorial(order - 1)
+    return total

@@ -1,0 +1,107 @@
+"""Where a function turns from negative to positive, which is where its integral is least."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from sympy import (
+    Add,
+    And,
+    Basic,
+    Dummy,
+    Expr,
+    Mul,
+    Piecewise,
+    S,
+    Symbol,
+    expand_func,
+    expand_mul,
+    oo,
+)
+
+from ..results.binding import substituted
+from ..results.relations import at_most, less, negated
+from ..results.root import Root
+from ..results.shapes import TurnsPositive
+from .algebra import plain_sign
+from .cases import where_it_is
+from .domain import Domain
+from .feasibility import conflict
+from .polynomials import factored
+from .prover import ending, proves
+from .roots import Bracketed, NoSingleRoot, in_closed_form
+
+
+@dataclass(frozen=True)
+class Turn:
+    place: Expr
+    needs: tuple[Basic, ...] = ()
+    finite_if: tuple[Basic, ...] = ()
+    provided: tuple[Basic, ...] = ()
+    """What the closed form of the place needs, where it is finite."""
+
+
+def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
+    """The upper end if ``f`` never gets positive, and the lower if it starts so."""
+    lower, upper = ends
+    x, domain = Dummy(unknown.name, positive=True), domain.without(unknown)
+    f = substituted(f, {unknown: x})
+    if not proves(at_most(0, lower), domain):
+        raise NoSingleRoot("needs a range that starts at 0 or above")
+    shape = TurnsPositive(f, x, *ends)
+
+    def stays_down(case: Domain) -> bool:
+        return proves(at_most(f, 0), case.between(x, *ends))
+
+    turns = _has_sign(f, x, ends, -1, domain)
+    if turns is S.false and (proves(shape, domain) or stays_down(domain)):
+        return Turn(upper)
+    needs: tuple[Basic, ...] = ()
+    if turns in (None, S.false) or not proves(shape, domain.where(turns)):
+        if stays_down(domain):
+            return Turn(upper)
+        needs = () if proves(shape, domain) else (shape,)
+        if why := conflict(needs, domain):
+            raise NoSingleRoot(f"changes its sign more than once, or the wrong way: {why}")
+        return Turn(Root(f, x, *ends), needs)
+    if turns is not S.true and not (
+        proves(shape, domain) or stays_down(domain.where(negated(turns)))
+    ):
+        needs, turns, domain = And.make_args(turns), S.true, domain.where(turns)
+    waits = _has_sign(-f, x, ends, 1, domain)
+    if waits is S.false:
+        return Turn(lower, tuple(needs))
+    finite_if = () if turns is S.true or upper is not oo else tuple(And.make_args(turns))
+    cases = [(lower, negated(waits))] * (waits not in (None, S.true))
+    cases += [(upper, negated(turns))] * (turns is not S.true and upper is not oo)
+    place, provided = Root(f, x, *ends), []
+    if waits is not None:
+        with suppress(NoSingleRoot):
+            closed = in_closed_form(Bracketed(f, x, *ends, domain.where(turns, waits)), unique=True)
+            place, provided = closed if closed and not (cases and closed[1]) else (place, [])
+    return Turn(Piecewise(*cases, (place, True)), tuple(needs), finite_if, tuple(provided))
+
+
+def _has_sign(
+    f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain
+) -> Basic | None:
+    """The condition under which ``f`` is positive next to one end."""
+    value = ending(f, x, ends, side, domain)
+    if value is None:
+        return None
+    condition = where_it_is(value, lambda piece: _positive(piece, domain), domain)
+    if proves(condition, domain):
+        return S.true
+    return S.false if proves(negated(condition), domain) else condition
+
+
+def _positive(value: Expr, domain: Domain) -> Basic:
+    """Without its signed factors, and with each term on the side where it is added."""
+    if value.is_infinite or value.is_number:
+        return less(0, value)
+    sign, deciding = 1, S.One
+    for part in Mul.make_args(factored(expand_func(value))):
+        own = plain_sign(part, domain)
+        sign, deciding = sign * (own or 1), deciding * (1 if own else part)
+    terms = Add.make_args(expand_mul(sign * deciding))
+    against = Add(*(term for term in terms if term.could_extract_minus_sign()))
+    return less(-against, Add(*terms) - against)

@@ -1,0 +1,100 @@
+"""The standing of one claim: proved, checked, false, or not to be decided."""
+
+from sympy import Basic, Expr, Ne, Product, Rational, S, Sum, Symbol, simplify
+from sympy.core.relational import Relational
+
+from ..results.binding import outside_binders, substituted
+from ..results.errors import DerivationError, FalseStepError
+from ..results.relations import gap
+from ..results.shapes import Shape, sidewise
+from ..results.special import spelled_out
+from ..results.steps import Standing
+from .budget import CALLS, attempt
+from .calculus import carried_out
+from .domain import Domain
+from .facts import rewritten
+from .numerics.balls import Point, work
+from .numerics.points import described
+from .numerics.search import GLANCE, THOROUGH, search
+from .opinion import OF_A_RULE, objection
+from .prover import proves
+
+_CHEAP_TO_TEST = 5000
+
+
+def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
+    """Proved or checked. Raises ``FalseStepError`` only if it has a counterexample."""
+    stated = sidewise(claim, lambda side: rewritten(side, domain))
+    reduced = _reduced(reason, stated, domain, sums=False)
+    if proves(reduced, domain):
+        if work(reduced) < _CHEAP_TO_TEST:  # SymPy's own reasoning is not beyond doubt either
+            _searched(reason, reduced, domain, GLANCE)
+        return Standing.PROVED
+    if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
+        summed = _reduced(reason, reduced, domain, sums=True)
+        if summed != reduced and proves(summed, domain):
+            return Standing.PROVED
+        reduced = summed
+    doubt = _searched(reason, reduced, domain, THOROUGH)
+    if _proves_slowly(reduced, domain):
+        return Standing.PROVED
+    if doubt:
+        raise DerivationError(
+            f"the step {reason!r} is neither proved nor refuted: the rules find no proof of "
+            f"{claim}, and {doubt}. Supply a lemma with by=, or a condition with given="
+        )
+    return Standing.CHECKED
+
+
+def is_proved(claim: Basic, domain: Domain) -> bool:
+    """By the rules, or else after ``simplify``."""
+    return proves(claim, domain) or (
+        not search(claim, domain.about(claim), GLANCE).counterexample
+        and _proves_slowly(claim, domain)
+    )
+
+
+def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:
+    """With its operations carried out. A claim is about the places where its sides have a value,
+    so only a condition that rules out more than single places has to be the caller's."""
+
+    def reduced(side: Expr) -> Expr:
+        value, needs = carried_out(side, domain, sums)
+        for need in (need for need in needs if not isinstance(need, Ne)):
+            _searched(reason, claim, domain, THOROUGH)
+            raise DerivationError(f"the step {reason!r} holds only for {need}: add that to given")
+        return value
+
+    return sidewise(claim, reduced)
+
+
+def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | None:
+    """What stands in the way of calling the claim checked, if anything does."""
+    known = [fact.statement for fact in domain.facts if not fact.variables and not fact.given]
+    found = search(claim, domain.where(*known).about(claim), count)
+    residual = gap(claim) if isinstance(claim, Relational) else claim.function
+    if found.counterexample:
+        raise FalseStepError(reason, residual, found.counterexample)
+    for point in found.ties[:3] if count == THOROUGH else ():
+        if _is_zero_at(residual, point):
+            raise FalseStepError(
+                reason, residual, f"is 0 at {described(point)}".removesuffix(" at ")
+            )
+    return found.doubt
+
+
+def _is_zero_at(residual: Expr, point: Point) -> bool:
+    numbers = {s: Rational(int(v.p), int(v.q)) for s, v in point.items() if isinstance(s, Symbol)}
+    return attempt(lambda: simplify(substituted(residual, numbers)) == 0, CALLS // 10) is True
+
+
+def _proves_slowly(claim: Basic, domain: Domain) -> bool:
+    if not isinstance(claim, Relational):
+        return False
+    excess = spelled_out(claim.lhs - claim.rhs)
+    simpler = attempt(lambda: simplify(excess, doit=False), CALLS // 2)
+    if simpler is None or simpler == excess or simpler.has(S.NaN):
+        return False
+    if objection(excess, simpler, domain, OF_A_RULE):
+        return False
+    return proves(claim.func(simpler, 0, evaluate=False), domain)

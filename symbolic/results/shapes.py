@@ -1,0 +1,124 @@
+"""Statements about a function over a whole range: that it rises, or how its sign changes."""
+
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Basic, Dummy, Expr, S, Symbol, Tuple, oo
+from sympy.logic.boolalg import Boolean
+
+from .binding import substituted
+from .errors import DerivationError
+from .relations import as_sympy
+
+_DUMMY = 9_000_000_000
+
+
+class Shape(Boolean):
+    """What ``function`` does as ``variable`` runs from ``lower`` to ``upper``.
+
+    As a condition of a formula, it is tested at the parameters of each call.
+    """
+
+    words = ""
+
+    def __new__(cls, function: Any, variable: Symbol, lower: Any, upper: Any) -> Any:
+        function, lower, upper = map(as_sympy, (function, lower, upper))
+        if not (isinstance(variable, Symbol) and isinstance(function, Expr)):
+            raise DerivationError(f"expected an expression and a symbol: {function}, {variable}")
+        if variable.is_integer:
+            signs = {"integer": True, "nonnegative" if lower.is_nonnegative else "real": True}
+        else:
+            signs = {"positive" if lower.is_nonnegative else "real": True}
+        bound = Dummy(variable.name, dummy_index=_DUMMY, **signs)
+        return Boolean.__new__(cls, substituted(function, {variable: bound}), bound, lower, upper)
+
+    function = property(lambda self: self.args[0])
+    variable = property(lambda self: self.args[1])
+    lower = property(lambda self: self.args[2])
+    upper = property(lambda self: self.args[3])
+    bound_symbols = property(lambda self: [self.variable])
+
+    @property
+    def free_symbols(self) -> set[Symbol]:
+        return Tuple(*self.args).free_symbols - {self.variable}
+
+    def _sympystr(self, printer: Any) -> str:
+        plain = {self.variable: Symbol(self.variable.name)}
+        function, x, lower, upper = (printer._print(part.xreplace(plain)) for part in self.args)
+        return f"[{function} {self.words} as {x} runs from {lower} to {upper}]"
+
+    def opened(self) -> tuple[Expr, Symbol]:
+        """The function, of a fresh variable."""
+        fresh = Dummy(self.variable.name, **self.variable.assumptions0)
+        return substituted(self.function, {self.variable: fresh}), fresh
+
+
+class Monotone(Shape):
+    direction = 1
+    strictly = False
+
+
+class Rises(Monotone):
+    words = "never falls"
+
+
+class RisesStrictly(Monotone):
+    words, strictly = "rises", True
+
+
+class Falls(Monotone):
+    words, direction = "never rises", -1
+
+
+class FallsStrictly(Monotone):
+    words, direction, strictly = "falls", -1, True
+
+
+class TurnsPositive(Shape):
+    words = "is never negative once it has been positive"
+
+
+class OneRoot(Shape):
+    words = "changes sign exactly once"
+
+
+class NoRoot(Shape):
+    words = "is nowhere zero"
+
+
+def rises(
+    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
+) -> Monotone:
+    """``function`` never falls as ``variable`` grows, by default over all the values it can take."""
+    return (RisesStrictly if strictly else Rises)(function, variable, *_ends(variable, between))
+
+
+def falls(
+    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
+) -> Monotone:
+    """``function`` never rises as ``variable`` grows, by default over all the values it can take."""
+    return (FallsStrictly if strictly else Falls)(function, variable, *_ends(variable, between))
+
+
+def turns_positive(
+    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None
+) -> TurnsPositive:
+    """``function`` changes sign once at most, and then from negative to positive."""
+    return TurnsPositive(function, variable, *_ends(variable, between))
+
+
+def own_range(symbol: Symbol) -> tuple[Expr, Expr]:
+    """The ends of the range that a symbol's assumptions allow."""
+    step = S(int(bool(symbol.is_integer and symbol.is_nonzero)))
+    return step if symbol.is_nonnegative else -oo, -step if symbol.is_nonpositive else oo
+
+
+def _ends(variable: Symbol, between: tuple[Any, Any] | None) -> tuple[Any, Any]:
+    return own_range(as_sympy(variable)) if between is None else between
+
+
+def sidewise(statement: Basic, change: Callable[[Expr], Expr]) -> Basic:
+    """With a change made to both sides of a relation, or to the function of a shape."""
+    if isinstance(statement, Shape):
+        return statement.func(change(statement.function), *statement.args[1:])
+    return statement.func(*map(change, statement.args), evaluate=False)
