@@ -11,6 +11,7 @@ from symrenew.symbolic.chang_tcha.errata import TIED_REPLACEMENTS, TWINS
 
 from ..core.checks import Check, compare, holds
 from ..core.results import Table
+from ..core.verifying import REFUSED, verify
 from .dp import solve_dp
 from .dp_stationary import TOLERANCE
 from .formulas import example, policy_value
@@ -73,12 +74,12 @@ def average_checks() -> Iterator[Check]:
     near = 1 - 2.0**-40
     vanishing = (1 - near) * solve_dp(**data, alpha=near).value[0, 0]
     yield compare("(1 − α)V(0, 0) at α = 1 − 2⁻⁴⁰", source, gain, vanishing, rtol=TOLERANCE)
-    low, high = ALPHA, 1.0
-    while high - low > 1e-7:
-        middle = (low + high) / 2
-        same = np.array_equal(solve_dp(**data, alpha=middle).policy, best.policy)
-        low, high = (low, middle) if same else (middle, high)
-    yield compare("Least α for the average-cost policy", source, exact.alpha_star().expr, high)
+    yield compare(
+        "Least α for the average-cost policy",
+        source,
+        exact.alpha_star().expr,
+        _least_alpha(data, best),
+    )
 
 
 def horizon_checks() -> Iterator[Check]:
@@ -101,6 +102,26 @@ def random_checks() -> Iterator[Check]:
     average = [(exact.average_cost(**s), solve_dp(**s)) for s in systems]
     within = (abs(gain.expr - dp.gain) <= dp.error for gain, dp in average)
     yield holds("Exact g is within .error", "§4.1, (6)", within)
+
+
+def formula_checks() -> Iterator[Check]:
+    """Each formula with every argument changed. α* is 0, a fraction and a root, in that order."""
+    start, alpha, chances = (1, 2), 0.8, (0.1, 0, 0.6, 0.3, 0)
+    for seed in (0, 5, 14):
+        system, name = random_system(np.random.default_rng(seed), largest=3), f"system {seed}"
+        system |= {cost: system[cost] * 1_300_000 for cost in ("C", "R1", "R2", "R12")}
+        best, average = solve_dp(**system, alpha=alpha), solve_dp(**system)
+        found = [
+            (exact.discounted_cost(alpha, start, **system), best.value[start]),
+            (exact.average_cost(**system), average.gain),
+            (exact.alpha_star(**system), _least_alpha(system, average)),
+        ]
+        for horizon in 3, chances:
+            value = solve_dp(**system, alpha=alpha, horizon=horizon).value[0][start]
+            found.append((exact.horizon_cost(horizon, alpha, start, **system), value))
+        yield from (verify(formula, name, [({}, value)]) for formula, value in found)
+        trials = [({"alpha": alpha}, best.value[start]), ({"alpha": 1.1}, REFUSED)]
+        yield verify(exact.policy_value(best.policy, start, **system), name, trials)
 
 
 def lemma_checks() -> Iterator[Check]:
@@ -170,6 +191,16 @@ def _solved(alpha: float) -> list[Policy]:
     return [solve_dp(**system, alpha=alpha) for system in _systems()]
 
 
+def _least_alpha(data: dict[str, Any], average: Policy) -> float:
+    """By bisection: from here on, the discounted policy is that for the average cost."""
+    low, high = 0.0, 1.0
+    while high - low > 1e-7:
+        middle = (low + high) / 2
+        same = np.array_equal(solve_dp(**data, alpha=middle).policy, average.policy)
+        low, high = (low, middle) if same else (middle, high)
+    return high if low else low
+
+
 def _same(actions: Any, found: Policy) -> Iterator[bool]:
     return (a == int(b) for a, b in zip(actions, found.policy.flat, strict=True))
 
@@ -179,5 +210,13 @@ def _rises(values: Any, *axes: int) -> bool:
     return all(np.diff(values, axis=axis).min() >= -slack for axis in axes)
 
 
-CHECKS = (example_checks, average_checks, horizon_checks, random_checks, lemma_checks, limit_checks)
+CHECKS = (
+    example_checks,
+    average_checks,
+    horizon_checks,
+    random_checks,
+    formula_checks,
+    lemma_checks,
+    limit_checks,
+)
 TABLES = (example_policy, average_policy)

@@ -33,6 +33,8 @@ class Check:
     printed: float | None = None
     printed_tolerance: float = 0.0
     erratum: str | None = None
+    formula: str | None = None
+    """The ID of the derivation, where the check evaluates its formula directly."""
 
     @property
     def difference(self) -> float:

@@ -1,6 +1,7 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
-from .finite_stock import one_cheap_spare, one_long_lived_spare, other_laws, with_rebate
+from .finite_stock import one_cheap_spare, one_long_lived_spare, with_rebate
+from .formulas import between_switches, other_laws, three_categories, two_categories
 from .unlimited import (
     cost_bounds,
     discounting,
@@ -25,4 +26,7 @@ CHECKS = (
     with_rebate,
     cost_bounds,
     discounting,
+    between_switches,
+    two_categories,
+    three_categories,
 )

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 import scipy
-import sympy
 
-from symrenew.symbolic import Law, derman
+from symrenew.symbolic import derman
 from symrenew.symbolic.derman.errata import spare_that_never_pays
 
 from ...compiling.function import compile_formula
 from ...core.checks import Check, compare, holds
 from ...core.results import ThresholdRule
 from ..dp import solve_dp, solve_stocks
-from ..dp_laws import one_cheap_threshold
 from ..formulas import t1, t_bar, u
 from ..problem import Categories, Stock
 from ..simulation import simulate
@@ -33,28 +31,6 @@ def one_cheap_spare() -> Iterator[Check]:
     for name, rates in (("t̄", (2.5, 0.8)), ("t̄ for a longer-lived cheap spare", (0.8, 2.5))):
         dp = solve_dp((1.5, 4), rates, horizon=8, stock=(1, inf))
         yield compare(name, "§2, Theorem 2", t_bar(1.5, 4, *rates), _threshold(dp))
-
-
-def other_laws() -> Iterator[Check]:
-    t, exp = sympy.Symbol("t", positive=True), sympy.exp
-    cases = {
-        "uniform": (
-            [Law(sympy.Lambda(t, 1 - t / end), sympy.S(end)) for end in (2, 5)],
-            [lambda x: 1 - x / 2, lambda x: 1 - x / 5],
-        ),
-        "Weibull": (
-            [exp(-(t**2)), exp(-((t / 2) ** 2))],
-            [lambda x: np.exp(-(x**2)), lambda x: np.exp(-((x / 2) ** 2))],
-        ),
-        "hyperexponential": (
-            [(exp(-2 * t) + exp(-5 * t)) / 2, exp(-t / 2)],
-            [lambda x: (np.exp(-2 * x) + np.exp(-5 * x)) / 2, lambda x: np.exp(-x / 2)],
-        ),
-    }
-    for name, (laws, (cheap, dear)) in cases.items():
-        closed = compile_formula(derman.t_bar(*laws))(C1=1.5, C2=4)
-        on_grid = one_cheap_threshold(1.5, 4, cheap, dear, horizon=1.8)
-        yield compare(f"t̄ for {name} lifetimes", "§2, remark", closed, on_grid)
 
 
 def one_long_lived_spare() -> Iterator[Check]:

@@ -8,16 +8,16 @@ import scipy
 
 from symrenew.symbolic import Table, textbook
 
-from ..compiling.function import compile_formula
-from ..core.checks import Check, compare, holds
-from . import formulas
-from .age import age_replacement
-from .block import block_replacement
-from .dp import solve_dp
-from .policy import KINDS, Policy
-from .renewal import renewal_function
-from .repair import minimal_repair
-from .simulation import simulate
+from ...compiling.function import compile_formula
+from ...core.checks import Check, compare, holds
+from .. import formulas
+from ..age import age_replacement
+from ..block import block_replacement
+from ..dp import solve_dp
+from ..policy import KINDS, Policy
+from ..renewal import renewal_function
+from ..repair import minimal_repair
+from ..simulation import simulate
 
 WEIBULL_CASES = ((2.5, 1000, 1, 5), (3, 0.5, 1, 10), (1.2, 1000, 1, 2), (0.9, 1000, 1, 5))
 """Shape, scale, cp and cf: a plain case, a short life, an optimum far in the tail, and none."""
@@ -123,7 +123,3 @@ def _seeded(kind: str) -> Iterator[bool]:
         solved: Policy = (age_replacement if kind == "age" else minimal_repair)(law, cp, cost)
         found = solve_dp(law, cp, cost, kind=kind)
         yield np.allclose([solved.age, solved.cost], [found.age, found.cost], found.error or 0, 0)
-
-
-CHECKS = (age_checks, discounted_checks, repair_checks, block_checks, renewal_checks)
-TABLES = (policies_compared,)

@@ -9,21 +9,21 @@ import scipy
 
 from symrenew.symbolic.radner_jorgenson.errata import FINITE_N, SIGN_IN_43
 
-from ..core.checks import Check, compare, holds
-from .advantage import advantage_at
-from .dp import solve_dp, solved_values
-from .examples import LAM, LAM0, example, random_model, system_of
-from .formulas import (
+from ...core.checks import Check, compare, holds
+from ..advantage import advantage_at
+from ..dp import solve_dp, solved_values
+from ..examples import LAM, LAM0, example, random_model, system_of
+from ..formulas import (
     cycle_length,
     discounted_value,
     expected_age,
     good_time,
     imputed_good_time,
 )
-from .pricing import price
-from .quadrature import reliability_of
-from .simulation import simulate
-from .solver import solve
+from ..pricing import price
+from ..quadrature import reliability_of
+from ..simulation import simulate
+from ..solver import solve
 
 _by_quadrature = partial(compare, method="quadrature", rtol=1e-12)
 _RULE = (n, N) = (np.array([1, 2.5]), 4.0)
@@ -138,6 +138,3 @@ def _as_printed(erratum: Any) -> float:
 def _ages_agree(model: dict[str, Any]) -> bool:
     best, program = solve(**model), solve_dp(**model)
     return np.allclose([*best.n, best.N], [*program.n, program.N], rtol=1e-6, atol=0)
-
-
-CHECKS = (one_cycle, values, optimum, structure, extreme_cases)

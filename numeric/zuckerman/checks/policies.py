@@ -10,14 +10,14 @@ import sympy
 
 from symrenew.symbolic import zuckerman as derived
 
-from ..compiling.function import compile_formula
-from ..core.checks import Check, compare, holds
-from ..core.results import Estimate, Table
-from . import formulas
-from .dp import solve_dp
-from .model import read_model
-from .simulation import rounds, simulate
-from .solver import solve
+from ...compiling.function import compile_formula
+from ...core.checks import Check, compare, holds
+from ...core.results import Estimate, Table
+from .. import formulas
+from ..dp import solve_dp
+from ..model import read_model
+from ..simulation import rounds, simulate
+from ..solver import solve
 
 EXAMPLE = "§3, example"
 FURTHER = "past the paper"
@@ -129,22 +129,6 @@ def any_stopping_time() -> Iterator[Check]:
     yield compare("cost of a rule with an age limit", "§3, (7)", cost, totals)
 
 
-def mean_life() -> Iterator[Check]:
-    """Proposition 1. Where a failure costs nothing extra, the average cost is C over the life."""
-    x, t = sympy.symbols("x t")
-    models: list[tuple[Any, Any]] = [
-        (sympy.exp(-(t**2)), scipy.stats.weibull_min(2)),
-        (sympy.Rational(3, 10), 0.3),
-    ]
-    outcomes = (
-        C / solve_dp(_linear, law, 5, 0, C, 0).cost <= derived.life_bound(2 + x, same, 5).expr
-        for same, law in models
-    )
-    bound = compile_formula(derived.life_bound)(L=level, lam=lam, mu=mu)
-    life = C / solve_dp(lam, scipy.stats.expon(scale=1 / mu), level, 0, C, 0).cost
-    yield holds("mean life is within the bound", "§2, Proposition 1", [life <= bound, *outcomes])
-
-
 def example_table() -> Table:
     rows = [
         [
@@ -187,7 +171,3 @@ def _error_covers(generator: np.random.Generator) -> bool:
     limit = formulas.exponential_limit(*model)
     errors = abs(dp.threshold - limit), abs(dp.cost - formulas.exponential_cost(limit, *model))
     return errors[0] <= dp.threshold_error <= 1e-6 * limit and errors[1] <= dp.cost_error
-
-
-CHECKS = (example, exponential_damage, general_model, any_stopping_time, mean_life)
-TABLES = (example_table,)

@@ -14,17 +14,17 @@ from symrenew.symbolic import namekata as derived
 from symrenew.symbolic.namekata.errata import REGION_1, SWAPPED_X2, TWO_KINKS, X2_SWAPPED
 from symrenew.symbolic.namekata.paper import t
 
-from ..compiling.function import compile_formula
-from ..core.checks import Check, compare, holds
-from ..core.lifetimes import Lifetime, as_lifetime
-from . import table
-from . import theorems as predicates
-from .dp import solve_dp
-from .formulas import K_bar, h, v_n, x2_star, x12_prime, x12_star
-from .policy import GridPolicy
-from .simulation import simulate
-from .solver import solve
-from .theorems import Case
+from ...compiling.function import compile_formula
+from ...core.checks import Check, compare, holds
+from ...core.lifetimes import Lifetime, as_lifetime
+from .. import table
+from .. import theorems as predicates
+from ..dp import solve_dp
+from ..formulas import K_bar, h, v_n, x2_star, x12_prime, x12_star
+from ..policy import GridPolicy
+from ..simulation import simulate
+from ..solver import solve
+from ..theorems import Case
 
 C, LAM = 3.0, 2.0
 """Neither is 1, and they differ, so that a misplaced letter shows."""
@@ -163,7 +163,3 @@ def _same_policy(K: float, L: float, n: float) -> bool:
         and np.allclose(grid.thresholds, exact.thresholds, rtol=1e-6, atol=0)
         and np.allclose(grid.value(times), exact.value(times), rtol=1e-6, atol=0)
     )
-
-
-CHECKS = (table_1, subregion, regions, values, other_lifetimes, theorems)
-TABLES = (table.table_1,)

@@ -1,0 +1,19 @@
+"""The derived results beside dynamic programs, quadrature and simulation."""
+
+from .. import table
+from .formulas import every_region, last_units, long_horizon, peak_of_h
+from .policies import other_lifetimes, regions, subregion, table_1, theorems, values
+
+CHECKS = (
+    table_1,
+    subregion,
+    regions,
+    values,
+    other_lifetimes,
+    theorems,
+    last_units,
+    long_horizon,
+    every_region,
+    peak_of_h,
+)
+TABLES = (table.table_1,)

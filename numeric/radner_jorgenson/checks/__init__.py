@@ -1,0 +1,16 @@
+"""The derived results beside dynamic programs, quadrature and simulation."""
+
+from .formulas import each_part, first_order, other_reliabilities, whole_cycle
+from .policies import extreme_cases, one_cycle, optimum, structure, values
+
+CHECKS = (
+    one_cycle,
+    values,
+    optimum,
+    structure,
+    extreme_cases,
+    each_part,
+    whole_cycle,
+    other_reliabilities,
+    first_order,
+)

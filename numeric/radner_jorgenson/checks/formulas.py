@@ -1,0 +1,134 @@
+"""Each formula, for any M and for a given one, and for laws that reach each of its branches."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import inf
+from typing import Any
+
+import numpy as np
+import scipy
+from sympy import Symbol
+
+from symrenew.symbolic import radner_jorgenson as derived
+
+from ...core.checks import Check
+from ...core.lifetimes import Lifetime
+from ...core.specimens import LAW_VALUES, SCALE, specimen
+from ...core.verifying import REFUSED, Trial, verify
+from ..dp import solve_dp, solved_values
+from ..dp_reference import Cycle
+from ..examples import system_of
+from ..pricing import price
+
+AGES, END = SCALE * np.array([0.9, 0.3, 1.4]), 2.3 * SCALE
+"""Out of order, as a caller may give them."""
+MODEL: dict[str, Any] = {
+    "lam": np.array([0.3, 0.7, 1.1]) / SCALE,
+    "K0": 0.11 * SCALE,
+    "Ki": np.array([0.04, 0.06, 0.03]) * SCALE,
+    "K0i": np.array([0.12, 0.14, 0.13]) * SCALE,
+    "C0": 3e6,
+    "Ci": np.array([5e5, 1.2e6, 7e5]),
+    "C0i": np.array([3.1e6, 3.6e6, 3.3e6]),
+    "alpha": 0.2 / SCALE,
+    "V": 37.0,
+}
+AT = MODEL | {f"{name}_plus": MODEL[name] for name in ("K0", "Ki", "K0i")} | LAW_VALUES
+AT |= {"n": AGES, "N": END, "lam0": 1 / SCALE}
+_TOO_EARLY = (AT | {"N": 0.95 * AGES.max(), "i": 1}, REFUSED)
+
+
+def each_part() -> Iterator[Check]:
+    cycle, order = Cycle(AGES, END, MODEL["lam"]), np.argsort(AGES)
+    ends = [*AGES[order], END]
+    trials: dict[str, list[Trial]] = defaultdict(list)
+    for i, part in enumerate(order, start=1):
+        low, high = ends[i - 1 : i + 1]
+        found = {
+            "segment_time": cycle.mean(np.ones_like, low, high),
+            "solo_time": cycle.mean(np.ones_like, 0, low),
+            "ending_probability": cycle.mean(lambda x: cycle.ending(x).sum(axis=-1), low, high),
+            "joint_probability": cycle.mean(lambda x, part=part: cycle.ending(x)[..., part]),
+        }
+        for key, value in found.items():
+            trials[key].append((AT | {"i": i}, value))
+    for key, own in trials.items():
+        own += [(AT | {"i": len(AGES) + 1}, REFUSED), _TOO_EARLY]
+        yield verify(getattr(derived, key)(), "", own, "quadrature")
+    own = [(AT | {"x": x}, cycle.in_place(x)) for x in SCALE * np.array([0.2, 0.6, 2])]
+    yield verify(derived.age_survival(), "", own, "quadrature")
+
+
+def whole_cycle() -> Iterator[Check]:
+    law = specimen("exponential").numeric
+    planned, endless = _totals(law, END), _totals(law, inf)
+    for key, value in planned.items():
+        trials = [(AT, value), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
+        yield verify(getattr(derived, key)(), "", trials, "quadrature")
+    at = _written_out()
+    for key in [key for key in planned if key != "planned_probability"]:
+        trials = [(at, planned[key]), (at | {"n1": 1.1 * at["n2"]}, REFUSED)]
+        yield verify(getattr(derived, key)(len(AGES)), "written out", trials, "quadrature")
+    renamed = derived.expected_age(Symbol("parts", integer=True, positive=True))
+    yield verify(renamed, "M renamed", [(AT, planned["expected_age"])], "quadrature")
+
+
+def other_reliabilities() -> Iterator[Check]:
+    for name, keys in {
+        "exponential": ["good_time"],
+        "Weibull": ["good_time", "imputed_good_time", "discounted_value"],
+        "late uniform": ["good_time"],
+    }.items():
+        symbolic, law = specimen(name)
+        planned, endless = _totals(law, END), _totals(law, inf)
+        for key in keys:
+            trials = [(AT, planned[key]), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
+            yield verify(getattr(derived, key)(lifetime=symbolic), name, trials, "quadrature")
+    for name in ("exponential", "Rayleigh", "late uniform"):
+        symbolic, law = specimen(name)
+        trials = [(AT | {"r": 0.3}, law.isf(0.3)), (AT | {"r": 1.1}, REFUSED)]
+        formula = derived.planned_age(None if name == "exponential" else symbolic)
+        yield verify(formula, name, trials, "inversion")
+
+
+def first_order() -> Iterator[Check]:
+    """At the DP's optimum. The forms that are shown divide by α, so it is not zero."""
+    law = specimen("Weibull").numeric
+    model = MODEL | {"lifetime": law, "criterion": "net_value"}
+    best, values = solve_dp(**model), solved_values(system_of(model))
+    at = model | {"gamma": best.value * MODEL["alpha"]}
+    yield verify(derived.final_reliability(), "", [(at, law.sf(best.N))])
+    advantage = scipy.interpolate.CubicSpline(values.ages, values.w)
+    levels = [
+        (at | {name: MODEL[name][part] for name in ("Ki", "K0i", "Ci", "C0i")}, advantage(age))
+        for part, age in enumerate(best.n)
+    ]
+    yield verify(derived.opportunity_level(), "", levels)
+
+
+def _totals(law: Lifetime, N: float) -> dict[str, float]:
+    cycle = Cycle(AGES, N, MODEL["lam"], (law.lower, law.upper))
+    planned, age, good = cycle.reaches_the_end(), cycle.mean(np.ones_like), cycle.mean(law.sf)
+    solo = cycle.mean(lambda x: (cycle.lam - cycle.ending(x)) @ MODEL["Ki"])
+    final = cycle.mean(lambda x: cycle.ending(x) @ MODEL["K0i"]) + planned * MODEL["K0"]
+    return {
+        "planned_probability": planned,
+        "expected_age": age,
+        "age_transform": 1 - cycle.mean(law.pdf),
+        "good_time": good,
+        "solo_downtime": solo,
+        "final_downtime": final,
+        "cycle_length": age + solo + final,
+        "imputed_good_time": good / (age + solo + final),
+        "discounted_value": price((AGES, N), law, **MODEL, criterion="net_value"),
+    }
+
+
+def _written_out() -> dict[str, Any]:
+    """With n1, n2, … for the entries of n, and K1, K2, … for those of Ki."""
+    return AT | {
+        name.replace("i", str(k)) if "i" in name else f"{name}{k}": entry
+        for name, entries in AT.items()
+        if np.ndim(entries)
+        for k, entry in enumerate(entries[np.argsort(AGES)], start=1)
+    }

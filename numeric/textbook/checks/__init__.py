@@ -1,0 +1,26 @@
+"""The derived results beside dynamic programs, quadrature and simulation."""
+
+from .formulas import age_costs, any_law, block_periods, optimal_ages, renewal_costs, repair_periods
+from .policies import (
+    age_checks,
+    block_checks,
+    discounted_checks,
+    policies_compared,
+    renewal_checks,
+    repair_checks,
+)
+
+CHECKS = (
+    age_checks,
+    discounted_checks,
+    repair_checks,
+    block_checks,
+    renewal_checks,
+    age_costs,
+    optimal_ages,
+    repair_periods,
+    block_periods,
+    renewal_costs,
+    any_law,
+)
+TABLES = (policies_compared,)

@@ -1,0 +1,149 @@
+"""Each formula, for laws that between them reach each branch of its derivation."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+import scipy
+from sympy import Add, Function, Lambda, exp
+from sympy.core.function import AppliedUndef
+
+from symrenew.symbolic import Formula, Root
+from symrenew.symbolic import textbook as derived
+
+from ...core.checks import Check
+from ...core.gauss import slope
+from ...core.lifetimes import Lifetime, as_lifetime
+from ...core.specimens import LAW_VALUES, SCALE, SHAPE, specimen, t, tau
+from ...core.verifying import REFUSED, Trial, verify
+from .. import dp_reference as reference
+from ..dp import solve_dp
+
+CP, CF, CR, ALPHA, AGE = 2e6, 1.7e7, 3e6, 0.4 / SCALE, 0.8 * SCALE
+AT = {"cp": CP, "cf": CF, "cr": CR, "alpha": ALPHA, "T": AGE, "t": AGE, **LAW_VALUES}
+AT |= {"eta": SCALE, "k": SHAPE, "lam": 1 / SCALE}
+
+
+def age_costs() -> Iterator[Check]:
+    for name in ("Weibull", "gamma", "late uniform"):
+        law = specimen(name).numeric
+        ages = [age for age in (AGE, law.lower, law.upper) if 0 < age < inf]
+        outside = [age for age in (0.9 * law.lower, 1.1 * law.upper) if age < inf]
+        for alpha, planned, unplanned in (
+            (0, derived.age_cost, derived.run_to_failure_cost),
+            (ALPHA, derived.discounted_age_cost, derived.discounted_run_to_failure_cost),
+        ):
+            trials = [(AT | {"T": T}, reference.age_cost(law, T, CP, CF, alpha)) for T in ages]
+            trials += [(AT | {"T": T}, REFUSED) for T in outside]
+            yield verify(_derive(planned, name), name, trials, "quadrature")
+            trials = [(AT, reference.age_cost(law, inf, CP, CF, alpha))]
+            yield verify(_derive(unplanned, name), name, trials, "quadrature")
+
+
+def optimal_ages() -> Iterator[Check]:
+    """The ratios cf/cp lie on both sides of that from which planning pays."""
+    plain = {"Weibull": (0.9, 1.3), "exponential": (), "Erlang": (1.9, 2.3), "Gompertz": ()}
+    plain |= {"hyperexponential": ()}
+    plain |= {"uniform": (0.9, 1.3), "late uniform": (1.3,), "late exponential": (1.5, 3.5)}
+    discounted = {"Weibull": (0.9, 1.3), "Erlang": (2.3, 2.9), "late uniform": (2,)}
+    for derive, alpha, ratios in (
+        (derived.optimal_age, 0, plain),
+        (derived.optimal_discounted_age, ALPHA, discounted),
+    ):
+        for name, near_the_border in ratios.items():
+            law = specimen(name).numeric
+            costs = [CF, *(CP * ratio for ratio in near_the_border)]
+            trials = [(AT | {"cf": cf}, solve_dp(law, CP, cf, alpha).age) for cf in costs]
+            if name == "Weibull":
+                trials += _by_shape(CF, alpha, "age")
+            yield verify(_derive(derive, name), name, trials)
+
+
+def repair_periods() -> Iterator[Check]:
+    for name in ("Weibull", "exponential", "Erlang", "Gompertz", "uniform", "late uniform"):
+        law = specimen(name).numeric
+        periods = [T for T in (AGE, 1.1 * law.upper) if T < inf]
+        trials = [(AT | {"T": T}, (CP + CR * reference.repairs(law, T)) / T) for T in periods]
+        trials += [(AT | {"T": 0.9 * law.lower}, REFUSED)]
+        yield verify(_derive(derived.repair_cost, name), name, trials, "quadrature")
+        trials = [(AT, solve_dp(law, CP, CR, kind="repair").age)]
+        if name == "Weibull":
+            trials += _by_shape(CR, 0, "repair")
+        yield verify(_derive(derived.optimal_repair_period, name), name, trials)
+
+
+def block_periods() -> Iterator[Check]:
+    three = (1 + t / tau + (t / tau) ** 2 / 2) * exp(-t / tau)
+    cases = {
+        "Erlang": (None, specimen("Erlang").numeric, (3.9, 4.2)),
+        "three stages": (three, _erlang(3), (2.7, 3)),
+        "hyperexponential": (*specimen("hyperexponential"), ()),
+        "Rayleigh": (*specimen("Rayleigh"), ()),
+    }
+    for name, (symbolic, law, ratios) in cases.items():
+        costs = [CF, *(CP * ratio for ratio in ratios)]
+        trials = [(AT | {"cf": cf}, solve_dp(law, CP, cf, kind="block").age) for cf in costs]
+        yield verify(_with_renewals(derived.optimal_block_period(symbolic), law), name, trials)
+
+
+def renewal_costs() -> Iterator[Check]:
+    for name in ("Erlang", "uniform"):
+        symbolic, law = specimen(name)
+        given, count = [symbolic] * (name != "Erlang"), reference.renewals(law, np.array(AGE))
+        for formula, value in (
+            (derived.renewal_function(*given), count),
+            (derived.block_cost(*given), (CP + CF * count) / AGE),
+        ):
+            yield verify(_with_renewals(formula, law), name, [(AT, value)])
+    for stages in (2, 4):
+        trials = [(AT | {"t": 3 * AGE}, reference.renewals(_erlang(stages), np.array(3 * AGE)))]
+        yield verify(derived.erlang_renewal_function(stages), f"stages = {stages}", trials)
+
+
+def any_law() -> Iterator[Check]:
+    """The formulas in plain symbols, with a Weibull law's numbers put in."""
+    law = specimen("Weibull").numeric
+    best = solve_dp(law, CP, CF, ALPHA)
+    at = AT | reference.cycle(law, best.age, ALPHA) | {"h": law.hazard(best.age)}
+    yield verify(derived.age_rate(), "", [(at, ALPHA * best.cost)])
+    yield verify(derived.optimal_age_rate(), "", [(at, ALPHA * best.cost)])
+    at = AT | reference.cycle(law, AGE, ALPHA) | {"h": law.hazard(AGE)}
+    rise = ALPHA * slope(lambda T: reference.age_cost(law, T, CP, CF, ALPHA), AGE)
+    yield verify(derived.age_condition(), "", [(at, rise * at["A"] ** 2 / at["D"])], "quadrature")
+    best = solve_dp(law, CP, CR, kind="repair")
+    at = AT | {"c": CR, "T": best.age, "N": reference.repairs(law, best.age)}
+    yield verify(derived.periodic_rate(), "", [(at, best.cost)])
+    at = AT | {"c": CR, "N": reference.repairs(law, AGE), "n": law.hazard(AGE)}
+    rise = slope(lambda T: (CP + CR * reference.repairs(law, T)) / T, AGE)
+    yield verify(derived.periodic_condition(), "", [(at, rise * AGE**2)], "quadrature")
+
+
+def _derive(derive: Callable[..., Formula], name: str) -> Formula:
+    return derive() if name == "Weibull" else derive(specimen(name).symbolic)
+
+
+def _by_shape(cost: float, alpha: float, kind: str) -> list[Trial]:
+    laws = {k: scipy.stats.weibull_min(k, scale=SCALE) for k in (0.9, 1.5)}
+    return [(AT | {"k": k}, solve_dp(law, CP, cost, alpha, kind).age) for k, law in laws.items()]
+
+
+def _erlang(stages: int) -> Lifetime:
+    return as_lifetime(scipy.stats.gamma(stages, scale=SCALE))
+
+
+def _with_renewals(formula: Formula, law: Lifetime) -> Formula:
+    """Where M is unknown, a polynomial through the reference up to ``AGE`` takes its place."""
+    if not formula.expr.has(AppliedUndef):
+        return formula
+    fit = np.polynomial.Chebyshev.interpolate(
+        lambda u: reference.renewals(law, AGE * u), 11, (0, 1)
+    )
+    weights = fit.convert(kind=np.polynomial.Polynomial).coef
+    known = Lambda(t, Add(*(weight * (t / AGE) ** j for j, weight in enumerate(weights))))
+    expr = formula.expr
+    if isinstance(expr, Root):
+        expr = Root(expr.residual, expr.unknown, 0, AGE)
+    expr = expr.replace(Function("M"), known)
+    expr = expr.replace(Function("m"), Lambda(t, known(t).diff(t)))
+    return replace(formula, expr=expr, stable=expr)

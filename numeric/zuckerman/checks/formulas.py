@@ -1,0 +1,152 @@
+"""Each formula, for rates, damages and survival functions that reach each of its branches."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sympy import Piecewise, Rational, Symbol, exp, lambdify
+
+from symrenew.symbolic import zuckerman as derived
+
+from ...compiling.function import compile_formula
+from ...core.checks import Check, holds
+from ...core.gauss import integral
+from ...core.specimens import LAW_VALUES, SCALE, specimen, tau
+from ...core.verifying import REFUSED, Trial, verify
+from ..dp import solve_dp
+from ..dp_reference import gain_of_waiting, survives, unit_damage_cost
+
+C, K, ALPHA, LAM, BEST, LEVEL = 3e6, 1.7e7, 0.13, 2.3, 4.1e7, 7.5 * SCALE
+AT = {"C": C, "K": K, "alpha": ALPHA, "lam": LAM, "a": LAM, "U_star": BEST, "L": LEVEL}
+AT |= {"mu": 1 / SCALE, **LAW_VALUES}
+x = Symbol("x")
+_BOUND = "§2, Proposition 1"
+
+
+def unit_damage() -> Iterator[Check]:
+    level = 7
+    for rate in (None, Rational(5, 2), 5 + 2 * x, 2 + x**2, 8 - x):
+        at_damage = lambdify(x, LAM + x if rate is None else rate)
+        rates = [float(at_damage(damage)) for damage in range(level)]
+        trials: dict[str, list[Trial]] = defaultdict(list)
+        at = AT | {"L": level}
+        for alpha, cost, tie in (
+            (ALPHA, "discounted_cost", "break_even"),
+            (0, "average_cost", "average_break_even"),
+        ):
+            early, late = (unit_damage_cost(rates[:xi], alpha, 1) for xi in (level - 1, level))
+            found = {level - 1: C * early, level: (C + K) * late, level + 1: REFUSED}
+            trials[cost] = [(at | {"xi": xi}, value) for xi, value in found.items()]
+            trials[tie] = [(at, C * (early / late - 1)), (at | {"L": 1}, np.inf)]
+            trials[tie].append((at | {"L": 2}, _tie_at_two(rates, alpha)))
+        cycles = unit_damage_cost(rates, ALPHA, 1)
+        trials["discount_factor"] = [(at | {"xi": level}, cycles / (1 + cycles))]
+        for key, own in trials.items():
+            formula = getattr(derived, key)(*([] if rate is None else [rate]))
+            yield verify(formula, "" if rate is None else f"λ = {rate}", own, "recursion")
+
+
+def any_rule() -> Iterator[Check]:
+    planned, failed = 0.45, 0.3
+    at = AT | {"phi_p": planned, "phi_f": failed}
+    cost = ((planned + failed) ** np.arange(200)).sum() * (C * planned + (C + K) * failed)
+    outside = (at | {"phi_p": 0.75}, REFUSED)
+    yield verify(derived.policy_cost(), "", [(at, cost), outside], "recursion")
+    loss = (BEST - cost) * (1 - planned - failed)
+    yield verify(derived.theta(), "", [(at, loss), outside], "recursion")
+
+
+def next_shock() -> Iterator[Check]:
+    """R, and J as what waiting for one more shock saves. Without interest that is h."""
+    rising, step = Symbol("lam", positive=True) * (1 + x / tau), Symbol("delta", positive=True)
+    fading, strength = exp(-x / (3 * tau)), specimen("uniform")
+    tapering = Piecewise((1, x < tau), (2 - x / tau, x < 2 * tau), (0, True))
+    whole = (lambda z: z < LEVEL), LEVEL
+    cases: dict[str, Any] = {
+        "": (None, (None, specimen("exponential").numeric), None, *whole),
+        "uniform damage": (
+            rising,
+            specimen("uniform"),
+            2 * tau + step,
+            lambda z: z < 2.4 * SCALE,
+            2.4 * SCALE,
+        ),
+        "fixed damage": (
+            rising,
+            (step, 0.4 * SCALE),
+            strength.symbolic,
+            strength.numeric.sf,
+            2 * SCALE,
+        ),
+        "fading": (rising, specimen("Erlang"), fading, lambda z: np.exp(-z / 3 / SCALE), np.inf),
+        "tapering": (
+            None,
+            specimen("exponential"),
+            tapering,
+            lambda z: np.clip(2 - z / SCALE, 0, 1),
+            2 * SCALE,
+        ),
+    }
+    for name, (rate, (damage, law), survival, chance, fatal) in cases.items():
+        trials: dict[str, list[Trial]] = defaultdict(list)
+        for z in np.array([0.3, 0.8, 0.95, 1.05]) * min(fatal, LEVEL):
+            at = AT | {"x": z, "delta": 0.4 * SCALE}
+            lasts = survives(law, chance, z, [SCALE, fatal]) if z < fatal else REFUSED
+            shocks = LAM if rate is None else LAM * (1 + z / SCALE)
+            trials["shock_survival"].append((at, lasts))
+            for key, alpha in (("gain_rate", ALPHA), ("generator_term", 0)):
+                gain = gain_of_waiting(shocks, alpha, C + BEST, K * (1 - lasts))
+                trials[key].append((at, gain))
+        for key, own in trials.items():
+            given = (damage, survival) if key == "shock_survival" else (rate, damage, survival)
+            yield verify(getattr(derived, key)(*given), name, own, "quadrature")
+
+
+def exponential_optimum() -> Iterator[Check]:
+    """Failures are dear, or barely worth avoiding, or so cheap that the limit is L."""
+    law = specimen("exponential").numeric
+    for alpha, cost, limit in (
+        (ALPHA, derived.exponential_cost, derived.exponential_limit),
+        (0, derived.exponential_average_cost, derived.exponential_average_limit),
+    ):
+        costs, limits = [(AT | {"xi": 1.02 * LEVEL}, REFUSED)], []
+        for failure in (K, 0.19 * C, 0.145 * C, 0.125 * C):
+            dp = solve_dp(LAM, law, LEVEL, alpha, C, failure)
+            costs.append((AT | {"K": failure, "xi": dp.threshold}, dp.cost))
+            limits.append((AT | {"K": failure}, dp.threshold))
+        yield verify(cost(), "", costs)
+        yield verify(limit(), "", limits)
+
+
+def mean_life() -> Iterator[Check]:
+    """(6) counts the shocks that pass the damage B, and those survived at the chance r(B)."""
+    size, chance = Symbol("delta", positive=True), np.exp(-LEVEL / (9 * SCALE))
+    at = AT | {"delta": 0.8 * SCALE, "B": LEVEL}
+    for name, (damage, law), survival, further in (
+        ("", (None, specimen("exponential").numeric), None, 1),
+        ("fixed damage", (size, at["delta"]), None, 1),
+        ("Erlang damage, fading", specimen("Erlang"), exp(-x / (9 * tau)), 1 / (1 - chance)),
+    ):
+        trials = [(at, _life(law, LEVEL) + further / LAM)]
+        yield verify(derived.life_bound(None, damage, survival), name, trials)
+    for name in ("uniform",):
+        damage, law = specimen(name)
+        formula = derived.life_bound(Symbol("lam", positive=True) + x, damage)
+        levels = (1.6 * SCALE, LEVEL)
+        shocks = [2 * level / integral(law.sf, 0, level, [law.upper]) for level in levels]
+        trials = [(at | {"L": z}, (n + 1) / LAM) for z, n in zip(levels, shocks, strict=True)]
+        yield verify(formula, f"by Wald's identity, {name} damage", trials, "quadrature")
+        # At a steady rate and over many shocks, Wald's bound is twice the truth at most.
+        bound = compile_formula(formula)(L=LEVEL, lam=LAM, tau=SCALE)
+        life = _life(law, LEVEL)
+        yield holds(f"Wald's bound is close, {name} damage", _BOUND, [life < bound < 2 * life])
+
+
+def _life(damage: Any, level: float) -> float:
+    """Where a failure costs nothing extra, the average cost is C over the mean life."""
+    return C / solve_dp(LAM, damage, level, 0, C, 0).cost
+
+
+def _tie_at_two(rates: list[float], alpha: float) -> float:
+    return C * (unit_damage_cost(rates[:1], alpha, 1) / unit_damage_cost(rates[:2], alpha, 1) - 1)
