@@ -55,7 +55,8 @@ def growth_rows(module: ModuleType) -> Iterator[Row]:
 
 
 def main(names: list[str]) -> int:
-    known = sorted({path.stem for path in Path(__file__).parent.glob("*.py")} - {"run", "measure"})
+    files = (path.stem for path in Path(__file__).parent.glob("*.py"))
+    known = sorted(name for name in files if not name.startswith(("run", "measure", "mutation")))
     if not set(names) <= set(known):
         print(f"choose from {', '.join(known)}", file=sys.stderr)
         return 2
