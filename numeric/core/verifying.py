@@ -1,7 +1,7 @@
 """Setting both forms of a derived formula beside independent values, in and out of its domain."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,7 @@ from .checks import THRESHOLD_TOLERANCE, Check, compare
 REFUSED = math.nan
 """In place of an independent value, where the formula does not apply and must say so."""
 
-Trial = tuple[Mapping[str, Any], Any]
+Trial = tuple[dict[str, Any], Any]
 """Values by name, of which a formula takes those it needs, and the independent result there."""
 
 _TOLERANCES = {"quadrature": 1e-9, "recursion": 1e-9}

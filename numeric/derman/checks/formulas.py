@@ -113,7 +113,8 @@ def other_laws() -> Iterator[Check]:
 
 
 def _cheap_threshold(cheap: Lifetime, dear: Lifetime, stretch: float) -> float:
-    return one_cheap_threshold(*COSTS[:2], cheap.sf, lambda t: dear.sf(t / stretch), 1.8 * SCALE)
+    C1, C2, _ = COSTS
+    return one_cheap_threshold(C1, C2, cheap.sf, lambda t: dear.sf(t / stretch), 1.8 * SCALE)
 
 
 def _named(costs: Any, rates: Any) -> dict[str, Any]:

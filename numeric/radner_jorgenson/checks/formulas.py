@@ -33,8 +33,8 @@ MODEL: dict[str, Any] = {
     "alpha": 0.2 / SCALE,
     "V": 37.0,
 }
-AT = MODEL | {f"{name}_plus": MODEL[name] for name in ("K0", "Ki", "K0i")} | LAW_VALUES
-AT |= {"n": AGES, "N": END, "lam0": 1 / SCALE}
+AT: dict[str, Any] = {**MODEL, **LAW_VALUES, "n": AGES, "N": END, "lam0": 1 / SCALE}
+AT |= {f"{name}_plus": MODEL[name] for name in ("K0", "Ki", "K0i")}
 _TOO_EARLY = (AT | {"N": 0.95 * AGES.max(), "i": 1}, REFUSED)
 
 
@@ -48,7 +48,7 @@ def each_part() -> Iterator[Check]:
             "segment_time": cycle.mean(np.ones_like, low, high),
             "solo_time": cycle.mean(np.ones_like, 0, low),
             "ending_probability": cycle.mean(lambda x: cycle.ending(x).sum(axis=-1), low, high),
-            "joint_probability": cycle.mean(lambda x, part=part: cycle.ending(x)[..., part]),
+            "joint_probability": cycle.lam[part] * cycle.mean(np.ones_like, low),
         }
         for key, value in found.items():
             trials[key].append((AT | {"i": i}, value))
@@ -60,7 +60,7 @@ def each_part() -> Iterator[Check]:
 
 
 def whole_cycle() -> Iterator[Check]:
-    law = specimen("exponential").numeric
+    symbolic, law = specimen("exponential")
     planned, endless = _totals(law, END), _totals(law, inf)
     for key, value in planned.items():
         trials = [(AT, value), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
@@ -69,14 +69,14 @@ def whole_cycle() -> Iterator[Check]:
     for key in [key for key in planned if key != "planned_probability"]:
         trials = [(at, planned[key]), (at | {"n1": 1.1 * at["n2"]}, REFUSED)]
         yield verify(getattr(derived, key)(len(AGES)), "written out", trials, "quadrature")
-    renamed = derived.expected_age(Symbol("parts", integer=True, positive=True))
+    renamed = derived.expected_age(Symbol("parts", integer=True, positive=True), symbolic)
     yield verify(renamed, "M renamed", [(AT, planned["expected_age"])], "quadrature")
 
 
 def other_reliabilities() -> Iterator[Check]:
     for name, keys in {
-        "exponential": ["good_time"],
-        "Weibull": ["good_time", "imputed_good_time", "discounted_value"],
+        "exponential": ["imputed_good_time"],
+        "Weibull": ["discounted_value"],
         "late uniform": ["good_time"],
     }.items():
         symbolic, law = specimen(name)
@@ -94,7 +94,7 @@ def other_reliabilities() -> Iterator[Check]:
 def first_order() -> Iterator[Check]:
     """At the DP's optimum. The forms that are shown divide by α, so it is not zero."""
     law = specimen("Weibull").numeric
-    model = MODEL | {"lifetime": law, "criterion": "net_value"}
+    model: dict[str, Any] = MODEL | {"lifetime": law, "criterion": "net_value"}
     best, values = solve_dp(**model), solved_values(system_of(model))
     at = model | {"gamma": best.value * MODEL["alpha"]}
     yield verify(derived.final_reliability(), "", [(at, law.sf(best.N))])

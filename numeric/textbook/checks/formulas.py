@@ -137,10 +137,10 @@ def _with_renewals(formula: Formula, law: Lifetime) -> Formula:
     if not formula.expr.has(AppliedUndef):
         return formula
     fit = np.polynomial.Chebyshev.interpolate(
-        lambda u: reference.renewals(law, AGE * u), 11, (0, 1)
+        lambda u: reference.renewals(law, SCALE * u), 11, (0, AGE / SCALE)
     )
     weights = fit.convert(kind=np.polynomial.Polynomial).coef
-    known = Lambda(t, Add(*(weight * (t / AGE) ** j for j, weight in enumerate(weights))))
+    known = Lambda(t, Add(*(weight * (t / tau) ** j for j, weight in enumerate(weights))))
     expr = formula.expr
     if isinstance(expr, Root):
         expr = Root(expr.residual, expr.unknown, 0, AGE)
