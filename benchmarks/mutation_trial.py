@@ -3,20 +3,23 @@
 import multiprocessing
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import wraps
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from mutation_operators import Mutant
 from sympy import Expr, expand
 from sympy.core.relational import Relational
 
-from symrenew.numeric import Verdict
+from symrenew.numeric import Verdict, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Standing, catalogue
+
+_POINTS = 400
 
 
 class Fate(StrEnum):
@@ -25,6 +28,7 @@ class Fate(StrEnum):
     CHECK = "a numeric check fails"
     TIMEOUT = "out of time"
     UNCHANGED = "no result changes"
+    REWRITTEN = "the same values in another form"
     SURVIVED = "SURVIVED"
 
 
@@ -60,7 +64,6 @@ def baseline(paper: str) -> list[Call]:
         group = checks.__name__
         if not _passes(checks):
             raise SystemExit(f"{paper}: the check {group} fails without a mutation")
-    _forget(paper)
     return calls
 
 
@@ -81,6 +84,7 @@ def fate(paper: str, mutant: Mutant, calls: list[Call], seconds: float) -> tuple
 
 
 def _trial(paper: str, mutant: Mutant, calls: list[Call]) -> tuple[Fate, str]:
+    _forget(paper)
     _import_mutated(mutant)
     changed = []
     try:
@@ -91,15 +95,17 @@ def _trial(paper: str, mutant: Mutant, calls: list[Call]) -> tuple[Fate, str]:
             if call.group is None and any(c.agrees != (c.erratum is None) for c in result.claims):
                 return Fate.CLAIM, ""
             if not _same_result(call.result, result):
-                changed.append(call)
+                changed.append((call, result))
     except Exception:
         return Fate.RAISED, ""
     if not changed:
         return Fate.UNCHANGED, ""
-    suspects = {call.group for call in changed}
+    suspects = {call.group for call, _ in changed}
     groups = sorted(numeric.check_groups(paper), key=lambda group: group.__name__ not in suspects)
-    names = ", ".join(dict.fromkeys(call.name for call in changed))
-    return (Fate.SURVIVED if all(map(_passes, groups)) else Fate.CHECK), names
+    if not all(map(_passes, groups)):
+        return Fate.CHECK, ""
+    names = [call.name for call, result in changed if not _same_values(call.result, result)]
+    return (Fate.SURVIVED if names else Fate.REWRITTEN), ", ".join(dict.fromkeys(names))
 
 
 def _import_mutated(mutant: Mutant) -> None:
@@ -150,3 +156,20 @@ def _same(old: Any, new: Any) -> bool:
     if isinstance(old, Relational) and type(old) is type(new):
         return all(map(_same, old.args, new.args))
     return isinstance(old, Expr) and isinstance(new, Expr) and expand(old - new) == 0
+
+
+def _same_values(old: Any, new: Any) -> bool:
+    """Whether two formulas agree at seeded points, and also on which are refused or infinite."""
+    if not isinstance(old, Formula):
+        return False
+    generator, at = np.random.default_rng(0), {}
+    for name, symbol in old.symbols.items():
+        values = 10 ** generator.uniform(-1, 0.8, _POINTS if symbol.is_Symbol else (_POINTS, 3))
+        at[name] = np.ceil(values) if symbol.is_integer else values
+    try:
+        before, after = (
+            compile_formula(replace(f, stable=f.expr))(**at, errors="nan") for f in (old, new)
+        )
+    except Exception:
+        return False
+    return not np.isnan(before).all() and np.allclose(before, after, 1e-8, 0, equal_nan=True)
