@@ -38,7 +38,7 @@ def main() -> int:
         for mutant in chosen:
             outcome, changed = fate(paper, mutant, calls, arguments.timeout)
             tally[outcome] += 1
-            if outcome in (Fate.SURVIVED, Fate.TIMEOUT):
+            if outcome in (Fate.SURVIVED, Fate.REWRITTEN, Fate.TIMEOUT):
                 print(f"{outcome}: {mutant}" + f"  (changes {changed})" * bool(changed), flush=True)
     rows = [[str(outcome), *(tally[outcome] for tally in tallies.values())] for outcome in Fate]
     print(Table(f"Mutants with seed {arguments.seed}", ["outcome", *tallies], rows).text())

@@ -165,7 +165,7 @@ def _same_values(old: Any, new: Any) -> bool:
     generator, at = np.random.default_rng(0), {}
     for name, symbol in old.symbols.items():
         values = 10 ** generator.uniform(-1, 0.8, _POINTS if symbol.is_Symbol else (_POINTS, 3))
-        at[name] = np.ceil(values) if symbol.is_integer else values
+        at[name] = np.ceil(3 * values) if symbol.is_integer else values
     try:
         before, after = (
             compile_formula(replace(f, stable=f.expr))(**at, errors="nan") for f in (old, new)

@@ -11,6 +11,7 @@ from symrenew.symbolic.chang_tcha.errata import TIED_REPLACEMENTS, TWINS
 
 from ..core.checks import Check, compare, holds
 from ..core.results import Table
+from ..core.statements import satisfied
 from ..core.verifying import REFUSED, verify
 from .dp import solve_dp
 from .dp_stationary import TOLERANCE
@@ -124,6 +125,26 @@ def formula_checks() -> Iterator[Check]:
         yield verify(exact.policy_value(best.policy, start, **system), name, trials)
 
 
+def equation_checks() -> Iterator[Check]:
+    """The DP's values solve each optimality equation, in a system that takes all four actions."""
+    system = random_system(np.random.default_rng(1), largest=3)
+    letters = system | {"p": system["P"], "q": system["Q"], "alpha": ALPHA, "oo": 2, "n": 1, "k": 2}
+    average, chances = solve_dp(**system), np.array([0.1, 0.2, 0.1, 0.2, 0.4])
+    stages = solve_dp(**system, alpha=ALPHA, horizon=5).value[::-1]
+    equations: dict[Any, dict[str, Any]] = {
+        exact.discounted_equation: {"V": solve_dp(**system, alpha=ALPHA).value},
+        exact.successive_approximation: {"V": np.insert(stages, 0, 0, axis=0)},
+        exact.average_equation: {"f": average.value, "g": average.gain},
+        exact.fixed_horizon_equation: {"V": solve_dp(**system, horizon=5).value},
+        exact.random_horizon_equation: {
+            "V": solve_dp(**system, horizon=chances).value,
+            "P_bar": 1 - chances / chances[::-1].cumsum()[::-1],
+        },
+    }
+    for state, values in equations.items():
+        yield satisfied(state(), (letters | values | {"i": i, "r": r} for i, r in np.ndindex(3, 3)))
+
+
 def lemma_checks() -> Iterator[Check]:
     systems, limits = _systems(), _solved(ALPHA)
     means = (s["P"] @ s["C"] @ s["Q"].T for s in systems)
@@ -216,6 +237,7 @@ CHECKS = (
     horizon_checks,
     random_checks,
     formula_checks,
+    equation_checks,
     lemma_checks,
     limit_checks,
 )

@@ -127,8 +127,9 @@ def _switches(two: GridPolicy, many: GridPolicy) -> dict[str, float]:
         switches = dict(zip(pairwise(policy.actions), policy.thresholds, strict=True))
         return switches.get((before, after), inf)
 
-    if two.actions == (0,):  # nothing pays, and so neither action comes first
-        return {"x12_star": REFUSED}
+    if two.actions == (0,):  # nothing pays: the action that loses less counts as the first
+        ends = inf if two.cost(two.horizon, 1) < two.cost(two.horizon, 2) else REFUSED
+        return {"x12_prime": ends, "x12_star": REFUSED, "x12_star_star": ends}
     return {
         "x12_prime": switch(two, 1, 2),
         "x12_star": switch(two, 2, 1),

@@ -14,6 +14,7 @@ from symrenew.symbolic import radner_jorgenson as derived
 from ...core.checks import Check
 from ...core.lifetimes import Lifetime
 from ...core.specimens import LAW_VALUES, SCALE, specimen
+from ...core.statements import satisfied
 from ...core.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp, solved_values
 from ..dp_reference import Cycle
@@ -104,6 +105,13 @@ def first_order() -> Iterator[Check]:
         for part, age in enumerate(best.n)
     ]
     yield verify(derived.opportunity_level(), "", levels)
+    model |= {"criterion": "imputed", "alpha": 0, "A": 23.0}
+    best = solve_dp(**model)
+    joint = MODEL["K0i"] + MODEL["C0i"] / model["A"]
+    letters = {"R": law.sf, "N": best.N, "G_plus": best.value, "M": len(AGES)}
+    letters |= {"K0_plus": MODEL["K0"] + MODEL["C0"] / model["A"]}
+    letters |= {"K0i_plus": np.r_[0, joint], "lam": np.r_[0, MODEL["lam"]]}  # counted from 1
+    yield satisfied(derived.imputed_optimum(), [letters])
 
 
 def _totals(law: Lifetime, N: float) -> dict[str, float]:

@@ -43,6 +43,8 @@ def unit_damage() -> Iterator[Check]:
         cycles = unit_damage_cost(rates, ALPHA, 1)
         trials["discount_factor"] = [(at | {"xi": level}, cycles / (1 + cycles))]
         for key, own in trials.items():
+            if at_damage(9) < 0:
+                own.append((at | {"xi": 10, "L": 10}, REFUSED))
             formula = getattr(derived, key)(*([] if rate is None else [rate]))
             yield verify(formula, "" if rate is None else f"λ = {rate}", own, "recursion")
 
