@@ -142,7 +142,7 @@ def _same_result(old: Any, new: Any) -> bool:
 
 
 def _statements(result: Any) -> Iterator[Any]:
-    yield from result.conditions
+    yield from sorted(result.conditions, key=str)
     if isinstance(result, Formula):
         yield from (len(result.finite_if), result.expr)
     else:

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 import scipy
-from sympy import Add, Function, Lambda, exp
+from sympy import Add, Expr, Function, Lambda, exp
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula, Root
@@ -141,9 +141,13 @@ def _with_renewals(formula: Formula, law: Lifetime) -> Formula:
     )
     weights = fit.convert(kind=np.polynomial.Polynomial).coef
     known = Lambda(t, Add(*(weight * (t / tau) ** j for j, weight in enumerate(weights))))
-    expr = formula.expr
-    if isinstance(expr, Root):
-        expr = Root(expr.residual, expr.unknown, 0, AGE)
-    expr = expr.replace(Function("M"), known)
-    expr = expr.replace(Function("m"), Lambda(t, known(t).diff(t)))
-    return replace(formula, expr=expr, stable=expr)
+    unknowns = {Function("M"): known, Function("m"): Lambda(t, known(t).diff(t))}
+
+    def with_numbers(form: Expr) -> Expr:
+        form = form.replace(Root, lambda residual, T, *bracket: Root(residual, T, 0, AGE))
+        for unknown, meaning in unknowns.items():
+            form = form.replace(unknown, meaning)
+        return form
+
+    stable = None if formula.stable is None else with_numbers(formula.stable)
+    return replace(formula, expr=with_numbers(formula.expr), stable=stable)
