@@ -11,6 +11,8 @@ from symrenew.symbolic.chang_tcha.errata import TIED_REPLACEMENTS, TWINS
 
 from ..core.checks import Check, compare, holds
 from ..core.results import Table
+from ..core.statements import satisfied
+from ..core.verifying import REFUSED, verify
 from .dp import solve_dp
 from .dp_stationary import TOLERANCE
 from .formulas import example, policy_value
@@ -73,12 +75,12 @@ def average_checks() -> Iterator[Check]:
     near = 1 - 2.0**-40
     vanishing = (1 - near) * solve_dp(**data, alpha=near).value[0, 0]
     yield compare("(1 − α)V(0, 0) at α = 1 − 2⁻⁴⁰", source, gain, vanishing, rtol=TOLERANCE)
-    low, high = ALPHA, 1.0
-    while high - low > 1e-7:
-        middle = (low + high) / 2
-        same = np.array_equal(solve_dp(**data, alpha=middle).policy, best.policy)
-        low, high = (low, middle) if same else (middle, high)
-    yield compare("Least α for the average-cost policy", source, exact.alpha_star().expr, high)
+    yield compare(
+        "Least α for the average-cost policy",
+        source,
+        exact.alpha_star().expr,
+        _least_alpha(data, best),
+    )
 
 
 def horizon_checks() -> Iterator[Check]:
@@ -101,6 +103,46 @@ def random_checks() -> Iterator[Check]:
     average = [(exact.average_cost(**s), solve_dp(**s)) for s in systems]
     within = (abs(gain.expr - dp.gain) <= dp.error for gain, dp in average)
     yield holds("Exact g is within .error", "§4.1, (6)", within)
+
+
+def formula_checks() -> Iterator[Check]:
+    """Each formula with every argument changed. α* is 0, a fraction and a root, in that order."""
+    start, alpha, chances = (1, 2), 0.8, (0.1, 0, 0.6, 0.3, 0)
+    for seed in (0, 5, 14):
+        system, name = random_system(np.random.default_rng(seed), largest=3), f"system {seed}"
+        system |= {cost: system[cost] * 1_300_000 for cost in ("C", "R1", "R2", "R12")}
+        best, average = solve_dp(**system, alpha=alpha), solve_dp(**system)
+        found = [
+            (exact.discounted_cost(alpha, start, **system), best.value[start]),
+            (exact.average_cost(**system), average.gain),
+            (exact.alpha_star(**system), _least_alpha(system, average)),
+        ]
+        for horizon in 3, chances:
+            value = solve_dp(**system, alpha=alpha, horizon=horizon).value[0][start]
+            found.append((exact.horizon_cost(horizon, alpha, start, **system), value))
+        yield from (verify(formula, name, [({}, value)]) for formula, value in found)
+        trials = [({"alpha": alpha}, best.value[start]), ({"alpha": 1.1}, REFUSED)]
+        yield verify(exact.policy_value(best.policy, start, **system), name, trials)
+
+
+def equation_checks() -> Iterator[Check]:
+    """The DP's values solve each optimality equation, in a system that takes all four actions."""
+    system = random_system(np.random.default_rng(1), largest=3)
+    letters = system | {"p": system["P"], "q": system["Q"], "alpha": ALPHA, "oo": 2, "n": 1, "k": 2}
+    average, chances = solve_dp(**system), np.array([0.1, 0.2, 0.1, 0.2, 0.4])
+    stages = solve_dp(**system, alpha=ALPHA, horizon=5).value[::-1]
+    equations: dict[Any, dict[str, Any]] = {
+        exact.discounted_equation: {"V": solve_dp(**system, alpha=ALPHA).value},
+        exact.successive_approximation: {"V": np.insert(stages, 0, 0, axis=0)},
+        exact.average_equation: {"f": average.value, "g": average.gain},
+        exact.fixed_horizon_equation: {"V": solve_dp(**system, horizon=5).value},
+        exact.random_horizon_equation: {
+            "V": solve_dp(**system, horizon=chances).value,
+            "P_bar": 1 - chances / chances[::-1].cumsum()[::-1],
+        },
+    }
+    for state, values in equations.items():
+        yield satisfied(state(), (letters | values | {"i": i, "r": r} for i, r in np.ndindex(3, 3)))
 
 
 def lemma_checks() -> Iterator[Check]:
@@ -170,6 +212,16 @@ def _solved(alpha: float) -> list[Policy]:
     return [solve_dp(**system, alpha=alpha) for system in _systems()]
 
 
+def _least_alpha(data: dict[str, Any], average: Policy) -> float:
+    """By bisection: from here on, the discounted policy is that for the average cost."""
+    low, high = 0.0, 1.0
+    while high - low > 1e-7:
+        middle = (low + high) / 2
+        same = np.array_equal(solve_dp(**data, alpha=middle).policy, average.policy)
+        low, high = (low, middle) if same else (middle, high)
+    return high if low else low
+
+
 def _same(actions: Any, found: Policy) -> Iterator[bool]:
     return (a == int(b) for a, b in zip(actions, found.policy.flat, strict=True))
 
@@ -179,5 +231,14 @@ def _rises(values: Any, *axes: int) -> bool:
     return all(np.diff(values, axis=axis).min() >= -slack for axis in axes)
 
 
-CHECKS = (example_checks, average_checks, horizon_checks, random_checks, lemma_checks, limit_checks)
+CHECKS = (
+    example_checks,
+    average_checks,
+    horizon_checks,
+    random_checks,
+    formula_checks,
+    equation_checks,
+    lemma_checks,
+    limit_checks,
+)
 TABLES = (example_policy, average_policy)
