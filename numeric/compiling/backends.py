@@ -75,6 +75,12 @@ class _ArrayPrinter(KnownFunctionsOnly, SciPyPrinter):
     def _print_log1p(self, expr: Basic) -> str:
         return self._call("_special.log1p", *expr.args)
 
+    def _print_lowergamma(self, expr: Basic) -> str:
+        return f"({super()._print_lowergamma(expr)})"  # SymPy prints a product without brackets
+
+    def _print_uppergamma(self, expr: Basic) -> str:
+        return f"({super()._print_uppergamma(expr)})"
+
     def _print_Heaviside(self, expr: Basic) -> str:
         return self._call("numpy.heaviside", *expr.args)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, lowergamma, uppergamma
+from sympy import Expr
 
 from symrenew.symbolic import Formula
 
@@ -39,8 +39,6 @@ def verify(formula: Formula, case: str, trials: Iterable[Trial], method: str = "
 
 def _compiled(formula: Formula, form: Expr) -> CompiledFormula:
     """In the stable form's place it needs no error bound, which takes long to build."""
-    if form.has(lowergamma, uppergamma):  # without the bound, their powers come out wrong
-        return compile_formula(replace(formula, expr=form, stable=None))
     return compile_formula(replace(formula, stable=form))
 
 

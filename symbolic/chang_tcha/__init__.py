@@ -7,6 +7,7 @@ from .equations import (
     discounted_equation,
     fixed_horizon_equation,
     random_horizon_equation,
+    rising_values,
     successive_approximation,
 )
 from .errata import ERRATA
@@ -31,5 +32,6 @@ __all__ = [
     "optimal_policy",
     "policy_value",
     "random_horizon_equation",
+    "rising_values",
     "successive_approximation",
 ]

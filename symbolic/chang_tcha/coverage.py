@@ -17,7 +17,11 @@ COVERAGE = (
         "Successive approximations rise to V",
         ("successive_approximation", "lemma_checks"),
     ),
-    Coverage("§3, Lemmas 2 and 3", "Vₖ and V rise with wear", ("control_limits", "lemma_checks")),
+    Coverage(
+        "§3, Lemmas 2 and 3",
+        "Vₖ and V rise with wear",
+        ("rising_values", "control_limits", "lemma_checks"),
+    ),
     Coverage(
         "§3, (3), (4) and Theorem 4",
         "The control limits i*(r) and r*(i)",

@@ -123,7 +123,7 @@ def horizon_cost(
     state = system.position(start)
     d = Derivation(PAPER.at("§4.2, (7)" if 1 in chances else "§4.2, (8)"))
     last = len(chances) - 1
-    d.cite("Nothing is paid after the horizon", equal(Function(f"V{last + 1}")(*start), 0))
+    d.premise("Nothing is paid after the horizon", equal(Function(f"V{last + 1}")(*start), 0))
     values = _vector([Integer(0)] * system.size)
     for n in range(last, -1, -1):
         reached = sum(chances[n:])
@@ -143,7 +143,7 @@ def least(terms: list[Any]) -> DomainMatrix:
 def show_policy(d: Derivation, reason: str, system: Model, actions: Actions) -> None:
     table = system.table(actions)
     name = MatrixSymbol("a", *table.shape)
-    d.cite(f"{reason}; rows are i and columns r", equal(name, table))
+    d.define(f"{reason}; rows are i and columns r", name, table)
 
 
 def show_solved(d: Derivation, values: RationalValues) -> None:

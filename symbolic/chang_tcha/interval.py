@@ -39,7 +39,9 @@ def alpha_star(**model: Any) -> Formula:
         form=Integer(0),
     )
     if factor is None:
-        return d.result(_NAME, Integer(0))
+        return d.result(
+            _NAME, d.evaluate("So the policy is optimal for every α", Integer(0), _NAME)
+        )
     row = next(row for p, row in rows.items() if p.eval(low) < 0)
     state, p = divmod(row // 4, system.C.cols), factor.as_expr()
     roots = Integer(len(factor.intervals(inf=low, sup=1)))
@@ -49,11 +51,11 @@ def alpha_star(**model: Any) -> Formula:
         less(sign(factor.eval(low)), 0),
     )
     d.prove(f"Its sign at α = {high}", less(0, sign(factor.eval(high))))
-    if factor.degree() == 1:
-        return d.result(_NAME, -factor.TC() / factor.LC())
-    root: Expr = Root(p, alpha, low, high)
-    name = Function("p")(root.unknown)
-    return d.result(_NAME, root, where={name: root.residual})
+    is_linear = factor.degree() == 1
+    root: Expr = -factor.TC() / factor.LC() if is_linear else Root(p, alpha, low, high)
+    d.evaluate("So the policy is optimal from the root of p on", root, _NAME)
+    where = {} if is_linear else {Function("p")(root.unknown): root.residual}
+    return d.result(_NAME, root, where=where)
 
 
 def _last_sign_change(polynomials: list[Poly]) -> tuple[Rational, Rational, Poly] | None:

@@ -14,8 +14,9 @@ from ..proving.feasibility import conflict
 from ..proving.prover import proves
 from ..results.binding import BINDERS, replaced
 from ..results.conclusion import is_name
+from ..results.decimals import exact
 from ..results.errors import DerivationError
-from ..results.relations import exact, is_inequality
+from ..results.relations import is_inequality
 from ..results.shapes import Shape, sidewise
 from ..results.sources import Source
 from ..results.steps import ON_TRUST, Standing, Step
@@ -113,7 +114,7 @@ class Ledger:
             step.equation
             for step in self.steps
             if isinstance(step.equation, Shape)
-            or (is_inequality(step.equation) and unknown in step.for_all)
+            or (unknown in step.for_all and (is_inequality(step.equation) or _gives_slope(step)))
             if all(proves(c, domain) for c in step.given if unknown not in c.free_symbols)
         ]
 
@@ -129,6 +130,10 @@ class Ledger:
         domain = self.domain.where(*given)
         fit = (s for s in reversed(earlier) if all(proves(c, domain) for c in s.given))
         return earlier[0] if len(earlier) == 1 else next(fit, earlier[-1])
+
+
+def _gives_slope(step: Step) -> bool:
+    return isinstance(step.equation, Eq) and isinstance(step.equation.lhs, Derivative)
 
 
 def listed(statements: Iterable[Basic] | Basic | bool) -> list[Basic]:
@@ -158,9 +163,10 @@ def _with_lemma(reason: str, step: Step, subject: Basic, domain: Domain) -> Doma
     bound = {x for node in subject.atoms(*BINDERS, Derivative) for x in node.variables}
     names = {node.variable.name for node in subject.atoms(Shape)}
     varying = arguments(statement) | bound | {s for s in step.for_all if s.name in names}
-    variables = tuple(symbol for symbol in step.for_all if symbol in varying)
+    is_declared = step.standing in (Standing.PREMISE, Standing.CITED)
+    variables = tuple(symbol for symbol in step.for_all if is_declared or symbol in varying)
     conditions = list(step.given)
-    if isinstance(statement, Eq) and is_name(statement.lhs):
+    if not is_declared and isinstance(statement, Eq) and is_name(statement.lhs):
         conditions += requirements(statement.lhs, statement.rhs)
     elif is_inequality(statement) and statement.has(Derivative):
         statement = sidewise(statement, lambda side: carried_out(side, domain, sums=False)[0])

@@ -42,9 +42,10 @@ from ..proving.turning import turning_point
 from ..proving.verdict import verdict
 from ..results.binding import replaced
 from ..results.conclusion import is_name, is_spoken_for
+from ..results.decimals import exact
 from ..results.errors import DerivationError, FalseStepError, unknown_name
 from ..results.formula import Derived, Formula, Theorem, parameter_name
-from ..results.relations import as_sympy, at_most, equal, exact, gap, is_inequality, less
+from ..results.relations import as_sympy, at_most, equal, gap, is_inequality, less
 from ..results.root import Root
 from ..results.shapes import Shape, own_range, sidewise
 from ..results.sources import Erratum, Source
@@ -323,6 +324,8 @@ class Derivation:
             if not isinstance(equation, Eq):
                 raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
             residual, leaning = self._function_of(reason, gap(equation), unknown, given, by)
+            if unknown not in residual.free_symbols:
+                raise DerivationError(f"the equation of the step {reason!r} does not involve {unknown}")
             try:
                 root, needs = root_of(residual, unknown, _ends(between), leaning.domain)
             except NoSingleRoot as error:
@@ -551,16 +554,15 @@ class Derivation:
         self, reason: str, function: Expr, unknown: Symbol, given: Statements, by: Statements
     ) -> tuple[Expr, Leaning]:
         given = as_conditions(given)
-        if not isinstance(unknown, Symbol) or unknown not in as_sympy(function).free_symbols:
-            raise DerivationError(f"the equation of the step {reason!r} does not involve {unknown}")
+        function = as_sympy(function)
+        if not isinstance(unknown, Symbol):
+            raise DerivationError(f"the unknown of the step {reason!r} must be a symbol")
         lemmas = [*self._ledger.about(unknown, given), *listed(by)]
-        leaning = self._ledger.leaning(reason, Derivative(function, unknown), lemmas, given)
+        leaning = self._ledger.leaning(reason, Derivative(function, unknown, evaluate=False), lemmas, given)
         value, needs = carried_out(
             rewritten(self._readable(function), leaning.domain), leaning.domain
         )
         needs = list(self._ledger.need(needs, f"the step {reason!r} has no value"))
-        if unknown not in value.free_symbols:
-            raise DerivationError(f"the equation of the step {reason!r} does not involve {unknown}")
         return value, replace(leaning, domain=leaning.domain.where(*needs))
 
     def _solved(

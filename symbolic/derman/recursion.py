@@ -88,7 +88,6 @@ def regret_slope() -> Formula:
         "Subtract, with μ for λ + α and ρ for (λ + α)C: V cancels",
         (own - best).xreplace(short),
         expand,
-        factor,
     )
     return d.result("Di_prime", change, _RATES)
 

@@ -19,6 +19,7 @@ from ..proving.domain import Domain, Fact
 from ..proving.polynomials import factored
 from ..proving.prover import is_positive
 from ..results.relations import at_most, less
+from ..results.shapes import falls, rises
 from .law import AGE, Law, past_the_start
 
 _TAILS = (uppergamma, erf, erfc, Integral)
@@ -49,11 +50,15 @@ def properties(law: Law, domain: Domain) -> list[Fact]:
     trend = wear(law, domain) if law.survival(AGE).has(*_TAILS) else None
     if trend is None or past_the_start(law)[1] != 0:
         return []
-    slope = law.hazard(AGE).diff(AGE)
+    rate = law.hazard(AGE)
     return [
-        Fact(below(0, sign * slope), (AGE,), (below(0, sign * trend),))
-        for sign in (1, -1)
+        Fact(statement, variables, (below(0, sign * trend),))
+        for sign, moves in ((1, rises), (-1, falls))
         for below in (less, at_most)
+        for statement, variables in (
+            (moves(rate, AGE, strictly=below is less), ()),
+            (below(0, sign * rate.diff(AGE)), (AGE,)),
+        )
     ]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from sympy import (
     Dummy,
     Expr,
+    Float,
     Function,
     Integral,
     Interval,
@@ -27,8 +28,8 @@ from sympy import (
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain
 from ..proving.factoring import factor
+from ..results.decimals import with_numbers
 from ..results.errors import DerivationError
-from ..results.relations import exact
 from .law import AGE, Law
 from .validity import Requirement, as_survival
 
@@ -49,10 +50,13 @@ def describe(lifetime: Any) -> Tuple:
         support = getattr(distribution, "set", None)
         if distribution is None or not isinstance(support, Interval):
             raise DerivationError(f"the lifetime {lifetime} is not a continuous random variable")
-        distribution = exact(distribution)
+        # With letters for its decimals, which SymPy would multiply out and round.
+        letters = {n: Dummy(positive=n.is_positive, real=True) for n in distribution.atoms(Float)}
+        distribution = distribution.xreplace(letters)
         cdf = distribution._cdf(AGE)  # the public one integrates, without a budget
         survival = S.NaN if cdf is None else 1 - cdf
-        return Tuple(distribution.set.start, distribution.set.end, survival, distribution.pdf(AGE))
+        parts = Tuple(distribution.set.start, distribution.set.end, survival, distribution.pdf(AGE))
+        return with_numbers(parts, {letter: number for number, letter in letters.items()})
     if any(hasattr(symbol, "pspace") for symbol in lifetime.free_symbols):
         raise DerivationError(f"the lifetime {lifetime} must be a single random variable")
     named = {s.name: s for s in lifetime.free_symbols}

@@ -35,13 +35,14 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from ..results.binding import BINDERS, canonical, opened, replaced, substituted
-from ..results.relations import gap, is_inequality, is_strict, negated
+from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import spelled_out
 from .charts import charts, solved
 from .domain import Domain
 from .factoring import as_monomials
+from .numerics.search import is_refuted
 from .polynomials import factored, shows_positive
 
 _OPAQUE = (Function, Indexed, Derivative, Subs, Limit, Root, Min, Max, *BINDERS)
@@ -132,13 +133,19 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
         for condition in kept:
             if gap(condition) in (part, -part):
                 signs[_SIGNS[2 * (gap(condition) != part) + is_strict(condition)]] = True
-        names[part] = Dummy("q", **(signs if _consistent(signs) else {"real": True}))
+        names[part] = _stand_in(part, tuple(signs.items()) if _consistent(signs) else ())
     return expr.xreplace(names), [
         c.func(*(side.xreplace(names) for side in c.args), evaluate=False) for c in kept
     ]
 
 
 _SIGNS = ("nonnegative", "positive", "nonpositive", "negative")
+
+
+@lru_cache(maxsize=8192)
+def _stand_in(part: Expr, signs: tuple[tuple[str, bool | None], ...]) -> Symbol:
+    """The same symbol each time, so that what was worked out for it is found again."""
+    return Dummy("q", **{"real": True, **dict(signs)})
 
 
 def _is_of_something_positive(integral: Integral) -> bool:
@@ -164,6 +171,8 @@ def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> boo
     if expr.has(oo, -oo, S.NaN, S.ComplexInfinity):
         return False
     kept = [c for c in Domain(tuple(kept)).about(expr) if not is_settled(gap(c), is_strict(c))]
+    if kept and is_refuted((less if strictly else at_most)(0, expr), kept):
+        return False
     tried = set()
     for chart in charts(kept[:_MOST_CONDITIONS]):
         charted = expr.xreplace(chart.forward)

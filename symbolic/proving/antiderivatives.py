@@ -10,6 +10,7 @@ from sympy import (
     Expr,
     Integral,
     Piecewise,
+    Pow,
     S,
     Symbol,
     cos,
@@ -72,6 +73,9 @@ def primitive_of(kernel: Expr, x: Symbol, domain: Domain) -> tuple[Expr, bool] |
 
 @lru_cache(maxsize=1024)
 def _by_sympy(kernel: Expr, x: Symbol) -> Expr | None:
+    powers = (power for call in kernel.atoms(exp) for power in call.exp.atoms(Pow))
+    if any(power.has(x) and not (2 * power.exp).is_Integer for power in powers):
+        return None  # it would search long, and in vain
     found = attempt(lambda: integrate(kernel, x, conds="none", meijerg=False), CALLS // 8)
     unfit = (Integral, Piecewise, S.ImaginaryUnit, exp_polar, hyper, meijerg)
     return None if found is None or found.has(*unfit) else found
@@ -99,9 +103,13 @@ def _by_rule(kernel: Expr, x: Symbol, domain: Domain) -> Expr | None:
         if not (rate.has(x) or pace.has(x)):
             return exp(exponent) * (rate * others[0] - others[0].diff(x)) / (rate**2 + pace**2)
     if others:
-        if exponent != 0 or others[1:] or not isinstance(others[0], _INCOMPLETE) or power == -1:
+        if others[1:] or not isinstance(others[0], _INCOMPLETE) or power == -1:
             return None
-        raised = x ** (power + 1) / (power + 1)
+        if exponent != 0 and (power != 0 or exponent.diff(x).has(x)):
+            return None
+        raised = (
+            exp(exponent) / exponent.diff(x) if exponent != 0 else x ** (power + 1) / (power + 1)
+        )
         rest = [
             (weight, _by_rule(inner, x, domain))
             for inner, weight in by_kernel(raised * others[0].diff(x), x).items()

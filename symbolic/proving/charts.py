@@ -6,14 +6,15 @@ proved in any one of them is proved.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice, permutations
 
-from sympy import Basic, Dummy, Eq, Expr, S, Symbol
+from sympy import Add, Basic, Dummy, Eq, Expr, Mul, S, Symbol
 
 from ..results.binding import substituted
 from ..results.relations import gap, is_inequality, is_strict
-from .factoring import factor
 from .numerics.landmarks import is_linear
+from .polynomials import factored
 
 _ORDERS = 6
 _CHARTS = 8
@@ -65,6 +66,7 @@ def _charts(inequalities: tuple[Basic, ...], chart: Chart) -> Iterator[Chart]:
     yield from _charts(rest, chart)
 
 
+@lru_cache(maxsize=4096)
 def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[Symbol, Expr]]]:
     """Ways to trade a symbol for the slack in ``excess > 0``; first those that keep its sign."""
     numerator, denominator = excess.as_numer_denom()
@@ -78,10 +80,10 @@ def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[
     for symbol in sorted(_symbols(numerator), key=lambda s: s.name):
         if not is_linear(numerator, symbol):
             continue
-        slope = numerator.diff(symbol)
+        slope = slope_of(numerator, symbol)
         if not (slope.is_positive or slope.is_negative):
             continue
-        border = factor(-numerator.xreplace({symbol: S.Zero}) / slope)
+        border = factored(-numerator.xreplace({symbol: S.Zero}) / slope)
         shifted = (symbol, border + (least + slack) / slope, (slack, numerator - least))
         if slope.is_positive and border.is_nonnegative:
             exact.append(shifted)
@@ -94,6 +96,15 @@ def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[
         else:
             loose.append(shifted)
     return exact + bounded + loose
+
+
+def slope_of(line: Expr, x: Symbol) -> Expr:
+    """Of an expression that is linear in x as written. Far quicker than ``diff``."""
+    if line == x or x not in line.free_symbols:
+        return S(int(line == x))
+    if line.is_Add:
+        return Add(*(slope_of(term, x) for term in line.args))
+    return Mul(*(slope_of(part, x) if x in part.free_symbols else part for part in line.args))
 
 
 def _symbols(expr: Expr) -> set[Symbol]:

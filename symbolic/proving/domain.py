@@ -60,7 +60,8 @@ class Domain:
 
     def about(self, *exprs: Basic) -> tuple[Basic, ...]:
         """The conditions that bear on these expressions, at first hand or through others."""
-        symbols, found = Tuple(*exprs).free_symbols, {}
+        symbols = Tuple(*exprs).free_symbols
+        found = dict.fromkeys(c for c in self.conditions if not c.free_symbols)
         while more := [c for c in self.conditions if c not in found and c.free_symbols & symbols]:
             found |= dict.fromkeys(more)
             symbols = symbols | Tuple(*more).free_symbols
@@ -76,7 +77,7 @@ def inside(node: Expr, domain: Domain) -> tuple[Expr, Symbol, list[Domain]]:
     ranges = [(lower, upper)]
     if isinstance(node, Integral) and not (upper - lower).is_extended_nonnegative:
         ranges.append((upper, lower))
-    return body, x, [domain.between(x, *ends) for ends in ranges if ends[0] is not oo]
+    return body, x, [domain.without(x).between(x, *ends) for ends in ranges if ends[0] is not oo]
 
 
 def requirements(symbol: Any, value: Expr) -> list[Basic]:

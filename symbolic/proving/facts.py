@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from itertools import permutations
 
-from sympy import Basic, Derivative, Eq, Expr, Indexed, Subs, Symbol, Tuple, oo
+from sympy import Basic, Derivative, Eq, Expr, Function, Indexed, Limit, Subs, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, outermost, replaced, substituted
+from ..results.binding import BINDERS, canonical, outermost, replaced, substituted
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
 from .algebra import plainly
@@ -39,6 +39,23 @@ def rewritten(expr: Expr, domain: Domain) -> Expr:
     return expr
 
 
+def known_slope(f: Expr, x: Symbol, domain: Domain) -> Expr | None:
+    """The slope of ``f`` in the form that a lemma gives it."""
+    for fact in domain.facts:
+        left = fact.statement.lhs if isinstance(fact.statement, Eq) else None
+        if isinstance(left, Derivative) and left.variables[1:] == () and left.variables[0] in fact.variables:
+            at = {left.variables[0]: x}
+            sign = {f: 1, -f: -1}.get(substituted(left.expr, at))
+            if sign and applies(fact, at, domain):
+                return sign * substituted(fact.statement.rhs, at)
+    return None
+
+
+def slope_in(f: Expr, x: Symbol, domain: Domain) -> Expr:
+    known = known_slope(f, x, domain)
+    return rewritten(f.diff(x), domain) if known is None else known
+
+
 def applies(fact: Fact, binding: Mapping[Symbol, Expr], domain: Domain) -> bool:
     needs = [need for symbol, value in binding.items() for need in requirements(symbol, value)]
     needs += [replaced(condition, binding) for condition in fact.given]
@@ -48,10 +65,13 @@ def applies(fact: Fact, binding: Mapping[Symbol, Expr], domain: Domain) -> bool:
 def bindings(pattern: Basic, variables: tuple[Symbol, ...], expr: Basic) -> list[Binding]:
     """Values of the variables at which a part of ``pattern`` is a part of ``expr``."""
     triggers = [part for part in _triggers(pattern) if part.free_symbols & set(variables)]
-    if not triggers:
-        own = [{x: s} for x in variables for s in expr.free_symbols if isinstance(s, Symbol)]
-        return [{}, *own] if len(variables) == 1 else [{}]
-    found: list[Binding] = []
+    found: list[Binding] = [] if triggers else [{}]
+    if len(variables) == 1 and not pattern.has(AppliedUndef, Indexed):
+        (x,), present = variables, expr.atoms(Function)
+        calls = [call for call in pattern.atoms(Function) if x in call.free_symbols]
+        for symbol in (s for s in expr.free_symbols if isinstance(s, Symbol)):
+            if not calls or any(substituted(call, {x: symbol}) in present for call in calls):
+                found.append({x: symbol})
     for trigger in triggers:
         for part in _triggers(expr):
             binding = matched(trigger, part, variables, {})
@@ -122,11 +142,12 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
     left, right = fact.statement.args
     around = {old: new for old, new in renamed.items() if old in fact.variables}
     places = [around | binding for binding in [{}, *bindings(left, fact.variables, expr)]]
-    table = {substituted(left, binding): binding for binding in places}
+    table = {canonical(substituted(left, binding)): binding for binding in places}
 
     def visit(node: Basic) -> Basic:
-        if node in table and applies(fact, table[node], domain):
-            return substituted(right, table[node])
+        binding = table.get(canonical(node) if node.func == left.func else node)
+        if binding is not None and applies(fact, binding, domain):
+            return substituted(right, binding)
         if isinstance(node, BINDERS):
             _, own, lower, upper = outermost(node)
             body, x, ranges = inside(node, domain)
@@ -139,7 +160,10 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
             return node.func(
                 _rewritten(node.expr, fact, _moving(domain, node), renamed), *node.args[1:]
             )
-        if not node.args or isinstance(node, Subs):
+        bound = [node.args[1]] if isinstance(node, Limit) else getattr(node, "bound_symbols", [])
+        if not node.args or set(bound) & (fact.statement.free_symbols - set(fact.variables)):
+            return node
+        if isinstance(node, Subs):
             return node
         parts = [visit(part) for part in node.args]
         return node if parts == list(node.args) else node.func(*parts)

@@ -5,14 +5,18 @@ Every ``True`` here is an exact reduction. ``False`` only means that none was fo
 
 from collections import defaultdict
 from functools import lru_cache
+from itertools import combinations
 
 from sympy import (
     Add,
+    Basic,
     Dummy,
     Expr,
     Function,
     Integral,
     LambertW,
+    Max,
+    Min,
     Mul,
     Pow,
     Product,
@@ -39,14 +43,18 @@ from sympy import (
     together,
     uppergamma,
 )
+from sympy.core.relational import Relational
 
 from ..results.binding import BINDERS, canonical, opened, outermost, outside_binders, substituted
+from ..results.relations import equal, gap
+from ..results.root import Root
 from ..results.special import spelled_out
 from .algebra import abstracted
-from .cases import branches, is_in_pieces
+from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
 from .domain import Domain, inside
 from .factoring import as_monomials, high_powers
+from .numerics.search import is_refuted
 from .polynomials import factored, is_zero
 
 _MOST_PEELED = 64
@@ -64,6 +72,11 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
             return True
     if residual == 0:
         return True
+    if not residual.has(Root, *BINDERS) and is_refuted(equal(residual, 0), domain.about(residual)):
+        return False
+    for first, second in combinations(outside_binders(residual, *IN_PIECES), 2):
+        if _is_congruent(first, second, domain):
+            return vanishes(substituted(residual, {second: first}), domain)
     if is_in_pieces(residual):
         return all(vanishes(value, case) for value, _, case in branches(residual, domain))
     if residual.has(oo, -oo) and outside_binders(residual, type(oo), type(-oo)):
@@ -84,6 +97,21 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
     conditions = [c for c in conditions if not c.has(*BINDERS)]
     charted = (substituted(residual, chart.forward) for chart in charts(conditions))
     return any(_cancels(_split(form)) for form in dict.fromkeys(charted))
+
+
+def _is_congruent(first: Basic, second: Basic, domain: Domain) -> bool:
+    """The same choice among equal values, on equal conditions."""
+    if first == second or first.func != second.func or len(first.args) != len(second.args):
+        return first == second
+    if isinstance(first, Relational):
+        return vanishes(gap(first) - gap(second), domain)
+    if isinstance(first, Min | Max):
+        pairs = [[vanishes(a - b, domain) for b in second.args] for a in first.args]
+        return all(map(any, pairs)) and all(map(any, zip(*pairs, strict=True)))
+    return all(
+        vanishes(a - b, domain) if isinstance(a, Expr) else _is_congruent(a, b, domain)
+        for a, b in zip(first.args, second.args, strict=True)
+    )
 
 
 def _cancels(residual: Expr) -> bool:

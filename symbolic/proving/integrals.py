@@ -24,23 +24,23 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, outermost, outside_binders, replaced, substituted
+from ..results.binding import BINDERS, opened, outermost, outside_binders, replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero
 from ..results.root import Root
 from ..results.shapes import NoRoot
-from .algebra import bases, is_plainly_excluded, plain_sign
+from .algebra import bases, is_plainly_excluded, is_plainly_positive, plain_sign
 from .answers import Answer, open_divisors
 from .antiderivatives import by_kernel, primitive_of
 from .cases import branches, decided, first_joint, gathered, joined, tests_on, where_it_is
 from .charts import solved
 from .continuity import definedness, may_jump
-from .domain import Domain, inside
+from .domain import Domain
 from .factoring import factor
 from .limits import existing_limit, limit_of, plain_limit
 from .numerics.landmarks import is_linear
 from .opinion import OF_A_RULE, OF_SYMPY
-from .prover import excludes, is_positive, proves
+from .prover import excludes, proves
 
 _ENDLESS = (oo, -oo)
 _SLOW_TO_EXPAND = (lowergamma, uppergamma, erf, erfc, *BINDERS)
@@ -51,8 +51,7 @@ def integral(node: Integral, domain: Domain) -> Answer:
     _, letter, a, b = outermost(node)
     if a == b:
         return Answer(S.Zero)
-    f, x, ranges = inside(node, domain)
-    ranges = [r for r in ranges if not _is_empty(r, x)]
+    f, x, *_ = opened(node)
     if f.has(AppliedUndef) and any(call.has(x) for call in f.atoms(AppliedUndef)):
         return Answer(node)
     if not tests_on(f, x) and any(p.has(x) for p in outside_binders(f, Piecewise)):
@@ -66,19 +65,19 @@ def integral(node: Integral, domain: Domain) -> Answer:
         return Answer(Add(*(part.value for part in parts)), needs, OF_SYMPY)
     if any(x in call.free_symbols for call in f.atoms(floor, ceiling, frac, Mod)):
         raise DerivationError(f"the integrand of {node} jumps again and again: write it as a Sum")
-    if tests_on(f, x) or not ranges:
+    if tests_on(f, x):
         return Answer(node)
+    way = _direction(a, b, domain)
+    ranges = [domain.without(x).between(x, *(a, b)[::order]) for order in ([way] if way else [1, -1])]
     needs, clear = _clear_of_poles(node, f, x, ranges, domain)
     domain = domain.where(*needs)
     ranges = [r.where(*needs, *clear) for r in ranges]
     blocked = may_jump(f, x) or any(part.has(x) for part in f.atoms(Root, *BINDERS))
-    closed = None if blocked else _by_primitives(f, x, (a, b), ranges, domain)
+    closed = None if blocked else _by_primitives(f, x, (a, b), way, ranges, domain)
     if closed is not None:
         return Answer(closed.value, (*needs, *closed.needs), closed.points)
     return (
-        _as_it_stands(node, f, x, tuple(needs), domain)
-        if ranges[1:] == []
-        else Answer(node, tuple(needs))
+        _as_it_stands(node, f, x, way, tuple(needs), domain) if way else Answer(node, tuple(needs))
     )
 
 
@@ -96,11 +95,10 @@ def _case_by_case(node: Integral, domain: Domain) -> Answer:
 
 
 def _as_it_stands(
-    node: Integral, f: Expr, x: Symbol, needs: tuple[Basic, ...], domain: Domain
+    node: Integral, f: Expr, x: Symbol, way: int, needs: tuple[Basic, ...], domain: Domain
 ) -> Answer:
     """An integral with no closed form, unless it is seen to diverge at an end."""
     *_, a, b = outermost(node)
-    way = _direction(a, b, domain)
     pulls = [p for p in (_pull(f, x, a, way, domain), _pull(f, x, b, -way, domain)) if p]
     signs = {plain_sign(pull, domain) for pull in pulls if not pull.is_Piecewise}
     if {1, -1} <= signs:
@@ -112,12 +110,10 @@ def _as_it_stands(
 
 
 def _direction(a: Expr, b: Expr, domain: Domain) -> int:
-    return 1 if b is oo or a is -oo or (a is not oo and is_positive(b - a, domain, False)) else -1
-
-
-def _is_empty(within: Domain, x: Symbol) -> bool:
-    own = [condition for condition in within.conditions if x in condition.free_symbols]
-    return bool(own) and is_plainly_excluded(own[-1], within.without(x).where(*own[:-1]))
+    """+1 if the limits are in order, −1 if they are reversed, and 0 if they may be either."""
+    if a in _ENDLESS or b in _ENDLESS:
+        return 1 if b is oo or a is -oo else -1
+    return next((way for way in (1, -1) if is_plainly_positive(way * (b - a), domain, False)), 0)
 
 
 def _clipped(f: Expr, x: Symbol, letter: Symbol, ends: list[Expr], domain: Domain) -> Answer:
@@ -186,7 +182,7 @@ def _pull(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | 
 
 
 def _by_primitives(
-    f: Expr, x: Symbol, ends: tuple[Expr, Expr], ranges: list[Domain], domain: Domain
+    f: Expr, x: Symbol, ends: tuple[Expr, Expr], way: int, ranges: list[Domain], domain: Domain
 ) -> Answer | None:
     """The fundamental theorem, for an antiderivative that is continuous between the limits."""
     shared = ranges[0] if len(ranges) == 1 else domain
@@ -203,10 +199,8 @@ def _by_primitives(
     domain = domain.where(*needs)
     if not all(proves(n, r.where(*needs)) for n in definedness(whole, x) for r in ranges):
         return None
-    side = _direction(*ends, domain)
-    sides = (side, -side) if len(ranges) == 1 else (0, 0)
     totals = []
-    for end, approach in zip(ends, sides, strict=True):
+    for end, approach in zip(ends, (way, -way), strict=True):
         values = [_at(primitive, x, end, approach, domain) for _, primitive in primitives]
         if len(values) > 1 and any(v is None or v.has(*_ENDLESS) for v in values):
             totals.append([_at(whole, x, end, approach, domain)])  # the infinities may cancel
@@ -229,4 +223,4 @@ def _at(primitive: Expr, x: Symbol, end: Expr, side: int, domain: Domain) -> Exp
             value = substituted(primitive, {x: end})
             if not value.has(S.NaN, S.ComplexInfinity, *_ENDLESS):
                 return value
-    return existing_limit(primitive, x, end, side or 1, domain)
+    return existing_limit(primitive, x, end, side, domain) if side else None

@@ -156,6 +156,8 @@ def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr |
         height = _tends(growth, x, place, side, domain)
         if height is -oo or (height is not None and height.is_finite):
             return weight * exp(height)
+        if height is oo and (direction := plain_sign(weight, domain)):
+            return direction * oo
     if isinstance(f, Mul | exp) and place is oo and _dies_away(f, x, domain):
         return S.Zero
     if None in parts:
@@ -186,13 +188,17 @@ def _converges(body: Expr, y: Symbol, end: Expr, domain: Domain) -> bool:
 
 
 def _with_tails(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
-    """Γ(s, z) and erfc z as their leading terms for large z, times something that tends to 1."""
+    """Γ(s, z), γ(s, z) and erfc z as their leading terms, times something that tends to 1."""
     tails = {}
     for call in outside_binders(f, uppergamma, erfc):
         *order, z = call.args
         if _tends(z, x, place, side, domain) is oo and not any(s.has(x) for s in order):
             lead = z ** (order[0] - 1) * exp(-z) if order else exp(-(z**2)) / (z * sqrt(pi))
             tails[call] = expand_power_base(lead) * _NearOne(call)
+    for call in outside_binders(f, lowergamma):
+        order, z = call.args
+        if _tends(z, x, place, side, domain) == 0 and not order.has(x):
+            tails[call] = expand_power_base(z**order) / order * _NearOne(call)
     return substituted(f, tails)
 
 

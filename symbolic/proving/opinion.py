@@ -6,6 +6,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
 from ..results.relations import equal
+from .continuity import definedness
 from .domain import Domain
 from .numerics.balls import has_value
 from .numerics.search import search
@@ -17,6 +18,7 @@ OF_A_RULE, OF_SYMPY = 5, 40
 def objection(question: Expr, answer: Expr, domain: Domain, count: int) -> str | None:
     """Where and by how much the answer differs from the numeric value of the question."""
     claim = equal(*map(_with_some_function, (question, answer)))
+    domain = domain.where(*definedness(question.expr)) if question.is_Derivative else domain
     return _objection(claim, tuple(filter(has_value, domain.about(claim))), count)
 
 

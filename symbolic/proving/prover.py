@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from sympy import And, Basic, Eq, Expr, Indexed, Or, S, Symbol
+from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol
+from sympy.core.function import AppliedUndef
 
 from ..results.relations import at_most, gap, less, negated, nonzero
 from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
@@ -17,12 +18,14 @@ from .algebra import is_settled
 from .domain import Domain
 from .identities import vanishes
 from .numerics.balls import work
-from .numerics.search import GLANCE, is_testable, search
+from .numerics.search import GLANCE, is_refuted, is_testable, search
 from .rules import crossings, inversion, monotony, signs, slopes
 from .rules.goal import Goal, Positive, holds
 
 _Rule = Callable[[Goal, Positive], bool]
 _SHRINKING: tuple[_Rule, ...] = (
+    signs.as_given,
+    signs.of_its_factors,
     signs.by_algebra,
     signs.by_cases,
     signs.of_a_sum,
@@ -89,7 +92,10 @@ def proves(claim: Basic, domain: Domain) -> bool:
     if isinstance(claim, And | Or):
         return (all if isinstance(claim, And) else any)(proves(c, domain) for c in claim.args)
     if isinstance(claim, Eq):
-        return claim.lhs == claim.rhs or vanishes(gap(claim), domain)
+        if claim.lhs == claim.rhs or vanishes(gap(claim), domain):
+            return True
+        is_open = claim.has(Integral, AppliedUndef)
+        return is_open and slopes.stays_at_zero(gap(claim), domain, _Search())
     if not isinstance(claim, Shape):
         return holds(claim, domain, _Search())
     f, x = claim.opened()
@@ -100,10 +106,10 @@ def proves(claim: Basic, domain: Domain) -> bool:
         return holds(nonzero(f), run.within, run.positive)
     if not isinstance(claim, TurnsPositive):
         return False
-    return crossings.turns_positive(f, run, 0) or (
-        not (_is_cheap(claim, domain) and search(claim, domain.about(claim), GLANCE).counterexample)
-        and crossings.turns_positive(f, run)
-    )
+    if crossings.is_known_to_turn(f, run):
+        return True
+    refuted = _is_cheap(claim, domain) and search(claim, domain.about(claim), GLANCE).counterexample
+    return not refuted and crossings.turns_positive(f, run)
 
 
 def ending(f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain) -> Expr | None:
@@ -126,7 +132,7 @@ def _is_plausible(goal: Goal) -> bool:
     if not _is_cheap(claim, goal.domain):
         return True
     conditions = [c for c in goal.domain.about(claim) if not isinstance(c, Shape)]
-    return not search(claim, conditions, GLANCE).counterexample
+    return not is_refuted(claim, conditions)
 
 
 def _is_cheap(claim: Basic, domain: Domain) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Dummy, Expr, Mul, S, Symbol, Tuple, factor_terms, oo, sign
+from sympy import Basic, Dummy, Expr, Mul, Ne, S, Symbol, Tuple, factor_terms, oo, sign
 from sympy.core.function import AppliedUndef
 
 from ..results.binding import replaced, substituted
@@ -89,8 +89,9 @@ def in_closed_form(problem: Bracketed, unique: bool = False) -> tuple[Expr, list
     root, *others = _alone_somewhere(conditions, problem) or [None]
     if root is None or others:
         return None
-    needs = conditions.pop(root)
-    domain = problem.domain.where(*needs)
+    domain = problem.domain.where(*conditions[root])
+    # Where it divides by zero it has no value, and so no wrong one.
+    needs = [c for c in conditions.pop(root) if not (isinstance(c, Ne) and c in definedness(root))]
     if not is_proved(equal(substituted(residual, {x: root}), 0), domain):
         return None
     if not unique and complete:

@@ -57,7 +57,7 @@ def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Dom
         return Turn(upper)
     needs: tuple[Basic, ...] = ()
     if turns in (None, S.false) or not proves(shape, domain.where(turns)):
-        if stays_down(domain):
+        if turns is not None and stays_down(domain):
             return Turn(upper)
         needs = () if proves(shape, domain) else (shape,)
         if why := conflict(needs, domain):

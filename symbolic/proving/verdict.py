@@ -1,6 +1,21 @@
 """The standing of one claim: proved, checked, false, or not to be decided."""
 
-from sympy import Basic, Expr, Ne, Product, Rational, S, Sum, Symbol, simplify
+from sympy import (
+    Basic,
+    Derivative,
+    Eq,
+    Expr,
+    IndexedBase,
+    Integral,
+    Limit,
+    Ne,
+    Product,
+    Rational,
+    S,
+    Sum,
+    Symbol,
+    simplify,
+)
 from sympy.core.relational import Relational
 
 from ..results.binding import outside_binders, substituted
@@ -11,7 +26,8 @@ from ..results.special import spelled_out
 from ..results.steps import Standing
 from .budget import CALLS, attempt
 from .calculus import carried_out
-from .domain import Domain
+from .continuity import definedness
+from .domain import Domain, inside
 from .facts import rewritten
 from .numerics.balls import Point, work
 from .numerics.points import described
@@ -25,9 +41,13 @@ _CHEAP_TO_TEST = 5000
 def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
     """Proved or checked. Raises ``FalseStepError`` only if it has a counterexample."""
     stated = sidewise(claim, lambda side: rewritten(side, domain))
+    # The rules for an integral's sign, or a limit's rise, need no closed form.
+    if not isinstance(claim, Eq) and stated.has(Integral, Limit) and not stated.has(Derivative):
+        if _has_no_poles(stated, domain) and proves(stated, domain):
+            return Standing.PROVED
     reduced = _reduced(reason, stated, domain, sums=False)
     if proves(reduced, domain):
-        if work(reduced) < _CHEAP_TO_TEST:  # SymPy's own reasoning is not beyond doubt either
+        if work(reduced) < _CHEAP_TO_TEST / (100 if isinstance(claim, Shape) else 1):  # SymPy's own reasoning is not beyond doubt either
             _searched(reason, reduced, domain, GLANCE)
         return Standing.PROVED
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
@@ -54,6 +74,11 @@ def is_proved(claim: Basic, domain: Domain) -> bool:
     )
 
 
+def _has_no_poles(claim: Basic, domain: Domain) -> bool:
+    opened_up = (inside(node, domain) for node in outside_binders(claim, Integral))
+    return all(proves(n, r) for f, x, ranges in opened_up for n in definedness(f, x) for r in ranges)
+
+
 def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:
     """With its operations carried out. A claim is about the places where its sides have a value,
     so only a condition that rules out more than single places has to be the caller's."""
@@ -70,7 +95,11 @@ def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:
 
 def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | None:
     """What stands in the way of calling the claim checked, if anything does."""
-    known = [fact.statement for fact in domain.facts if not fact.variables and not fact.given]
+    lists = claim.atoms(IndexedBase)
+    if any(fact.variables and fact.statement.has(*lists) for fact in domain.facts if lists):
+        return "the facts about its lists keep numbers from testing it"
+    facts = [fact.statement for fact in domain.facts if not fact.variables and not fact.given]
+    known = [s for s in facts if not isinstance(s, Eq) or claim.has(*s.lhs.free_symbols)]
     found = search(claim, domain.where(*known).about(claim), count)
     residual = gap(claim) if isinstance(claim, Relational) else claim.function
     if found.counterexample:

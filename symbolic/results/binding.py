@@ -1,6 +1,7 @@
 """Substitution that respects the variables of integrals and sums."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -42,10 +43,12 @@ def substituted(expr: Basic, mapping: Mapping[Basic, Any]) -> Basic:
         return expr  # a list's length is no part of its entries
     if isinstance(expr, BINDERS):
         return _into_binder(expr, mapping)
-    if isinstance(expr, Subs | Limit) or (
-        isinstance(expr, Derivative) and set(expr.variables) & set(mapping)
-    ):
+    if isinstance(expr, Subs | Limit):
         return expr.subs(mapping, simultaneous=True)
+    if isinstance(expr, Derivative) and (by := [x for x in expr.variables if x in mapping]):
+        fresh = Dummy(**by[0].assumptions0)  # differentiate first, and then put the value in
+        rest = {old: new for old, new in mapping.items() if old != by[0]}
+        return substituted(expr.xreplace({by[0]: fresh}), rest).subs(fresh, mapping[by[0]])
     parts = [substituted(part, mapping) for part in expr.args]
     if is_too_large(expr.func, parts):
         raise DerivationError(
@@ -78,8 +81,9 @@ def outermost(node: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     return (node.func(node.function, *deeper) if deeper else node.function, *limits)
 
 
+@lru_cache(maxsize=4096)
 def opened(node: Expr, dummy_index: int | None = None) -> tuple[Expr, Symbol, Expr, Expr]:
-    """The same with a fresh variable, which has the sign that the limits give it."""
+    """The same with a variable of its own, which has the sign that the limits give it."""
     body, variable, lower, upper = outermost(node)
     if isinstance(node, Integral):
         signs = {"positive" if lower.is_nonnegative and _not_below(upper) else "real": True}
@@ -90,6 +94,7 @@ def opened(node: Expr, dummy_index: int | None = None) -> tuple[Expr, Symbol, Ex
     return substituted(body, {variable: fresh}), fresh, lower, upper
 
 
+@lru_cache(maxsize=8192)
 def canonical(expr: Basic) -> Basic:
     """With standard bound variables, so that integrals which differ in the letter are equal."""
     if not expr.has(*BINDERS):

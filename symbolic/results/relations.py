@@ -9,7 +9,6 @@ from sympy import (
     Basic,
     Eq,
     Expr,
-    Float,
     Ge,
     Gt,
     Le,
@@ -17,13 +16,11 @@ from sympy import (
     MatrixBase,
     Ne,
     Not,
-    Rational,
     sympify,
     to_nnf,
 )
 from sympy.core.relational import Relational
 
-from .binding import replaced
 from .errors import DerivationError
 
 
@@ -32,12 +29,6 @@ def as_sympy(value: Any) -> Basic:
     if not isinstance(value, Basic | MatrixBase | Number):
         raise DerivationError(f"expected a SymPy expression or a number, not {value!r}")
     return sympify(value, strict=True)
-
-
-def exact(expr: Basic) -> Basic:
-    """With each decimal as the fraction that it reads as."""
-    numbers = {number: Rational(repr(float(number))) for number in expr.atoms(Float)}
-    return replaced(expr, numbers)
 
 
 def equal(left: Any, right: Any) -> Eq:

@@ -13,7 +13,14 @@ from .age import (
     optimal_discounted_age,
     run_to_failure_cost,
 )
-from .model import age_condition, age_rate, optimal_age_rate, periodic_condition, periodic_rate
+from .model import (
+    age_condition,
+    age_rate,
+    optimal_age_rate,
+    periodic_condition,
+    periodic_rate,
+    unique_age,
+)
 from .paper import PAPER
 from .renewal import block_cost, erlang_renewal_function, optimal_block_period, renewal_function
 from .repair import optimal_repair_period, repair_cost
@@ -23,7 +30,7 @@ COVERAGE = (
     Coverage(
         "age replacement",
         "The cost of a cycle and its first-order condition, for any law",
-        by=("age_rate", "age_condition", "optimal_age_rate", "solve_dp"),
+        by=("age_rate", "age_condition", "unique_age", "optimal_age_rate", "solve_dp"),
     ),
     Coverage(
         "age replacement",
@@ -83,4 +90,5 @@ __all__ = [
     "renewal_function",
     "repair_cost",
     "run_to_failure_cost",
+    "unique_age",
 ]

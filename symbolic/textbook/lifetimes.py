@@ -1,66 +1,37 @@
 """The default laws, and what the optimum needs to know of a hazard."""
 
-from itertools import pairwise
 from typing import Any
 
 from sympy import (
     Derivative,
     Expr,
-    Lambda,
-    Limit,
+    Integral,
     Mul,
     Piecewise,
-    S,
     Symbol,
-    Tuple,
+    erfc,
     exp,
     expand_log,
     factor,
-    factorial,
-    limit,
     log,
     oo,
     powsimp,
-    together,
+    uppergamma,
 )
 
 from ..deriving import Derivation
-from ..laws import AGE, Law
-from ..proving.budget import CALLS, attempt
+from ..laws import Law, weibull
+from ..laws.ageing import wear
 from ..proving.prover import is_positive
-from ..results import DerivationError, at_most, less
-from .outcomes import finite_if_positive
-from .paper import T, eta, k, lam, x, z
-
-MOST_STAGES = 12
-
-
-def weibull() -> Law:
-    return Law(Lambda(AGE, exp(-((AGE / eta) ** k))))
-
-
-def erlang(stages: int) -> Law:
-    if isinstance(stages, bool) or stages not in range(1, MOST_STAGES + 1):
-        raise DerivationError(f"stages must be a whole number from 1 to {MOST_STAGES}: {stages!r}")
-    terms = sum((lam * AGE) ** j / factorial(j) for j in range(int(stages)))
-    return Law(Lambda(AGE, exp(-lam * AGE) * terms))
+from ..results import at_most, equal, falls, less, rises, turns_positive
+from .paper import T_STAR, T, eta, k, x, z
 
 
 def law_for(d: Derivation, lifetime: Any, *reserved: Symbol, default: Law | None = None) -> Law:
     """The caller's law; without one, ``default`` or Weibull's."""
-    return (
-        (default or weibull())
-        if lifetime is None
-        else d.lifetime(lifetime, (*reserved, x, z), within_support=True)
-    )
-
-
-def past_the_start(law: Law) -> tuple[Law, Expr]:
-    """The law as it reads once failures have begun, and the age at which they do."""
-    survival = law.survival(AGE)
-    if isinstance(survival, Piecewise) and len(survival.args) == 2 and survival.args[0].expr == 1:
-        return Law(Lambda(AGE, survival.args[1].expr), law.upper), survival.args[0].cond.gts
-    return law, S.Zero
+    if lifetime is None:
+        return default or weibull(eta, k)
+    return d.lifetime(lifetime, (*reserved, x, z), within_support=True, must_fail=True)
 
 
 def cumulative_hazard(law: Law, age: Expr) -> Expr:
@@ -75,7 +46,8 @@ def cumulative_hazard(law: Law, age: Expr) -> Expr:
 
 def hazard(law: Law) -> Expr:
     rate = law.hazard(T)
-    return rate if isinstance(law.survival(T), exp) else powsimp(factor(rate), combine="exp")
+    is_plain = isinstance(law.survival(T), exp) or rate.has(uppergamma, erfc)
+    return rate if is_plain else powsimp(factor(rate), combine="exp")
 
 
 def weibull_age(law: Law) -> Expr | None:
@@ -85,47 +57,40 @@ def weibull_age(law: Law) -> Expr | None:
     return None if power.has(T) else exp(factor(-weight / power)) * z ** (1 / power)
 
 
-def may_wear_out(d: Derivation, law: Law, start: Expr) -> bool:
-    """Whether the hazard ever rises. Where a parameter decides, that becomes a condition.
+def may_pay(d: Derivation, law: Law, condition: Expr, price: Expr, weight: Expr) -> bool:
+    """Whether planned replacement can pay. Where a parameter decides, that becomes a condition.
 
-    Both first-order conditions rise and fall with the hazard, from a negative first value.
+    Both first-order conditions are ``price`` times the integral of (h(T) − h(x))·weight up to T,
+    less the cost of a planned replacement. So they rise and fall with the hazard.
     """
-    inside = [c for c in (start < T, T < law.upper) if c is not S.true]
-    rate, domain = hazard(law), d.domain.where(*inside)
-    slope = factor(together(rate.diff(T)))
-    undecided = Mul(*(f for f in Mul.make_args(slope) if not is_positive(f, domain)))
-    if is_positive(-slope, domain, strictly=False):
-        d.prove("The hazard never rises", at_most(Derivative(rate, T), 0), given=inside)
-        return False
-    if undecided.has(T):
-        _require_no_peak(d, rate, start, law.upper)
-        return True
-    finite_if_positive(d, undecided)
-    d.prove("The hazard rises, so there is one root at most", less(0, Derivative(rate, T)), inside)
+    if law.survival(T).has(Piecewise):
+        return True  # the hazard may jump, and so the condition itself has to be looked at
+    rate, trend, young = hazard(law), wear(law, d.domain), [T < law.upper]
+    lead = Integral((rate - rate.subs(T, x)) * weight, (x, 0, T))
+    if trend is not None and not is_positive(trend, d.domain):
+        case = [] if is_positive(-trend, d.domain, strictly=False) else [at_most(trend, 0)]
+        falling = d.prove("The hazard never rises", falls(rate, T, (0, law.upper)), case)
+        d.prove("Then the cost falls for ever", at_most(lead, 0), case + young, by=[falling])
+        if not case:
+            return False
+        d.finite_if(less(*_on_two_sides(trend)))
+    elif law.rate is not None:
+        d.assume(rises(rate, T))
+    elif trend is None:
+        d.require(
+            turns_positive(rate.diff(T), T, (0, law.upper)),
+            "this hazard rises and then falls, so the first-order condition can have several "
+            "roots, which the numeric solver compares",
+        )
+    slope = price * rate.diff(T) * Integral(weight, (x, 0, T))
+    d.prove("The condition follows the hazard", equal(Derivative(condition, T), slope), young)
     return True
 
 
-def final_hazard(law: Law) -> Expr | None:
-    """The limit of the hazard by L'Hôpital's rule, if it is finite and SymPy finds it."""
-    if law.upper is not oo or isinstance(law.survival(T), exp):
-        return None
-    density = factor(law.density(T))
-    ratio = factor(-density.diff(T) / density)
-    value = attempt(lambda: limit(ratio, T, oo), CALLS // 8)
-    return value if value is not None and value.is_finite and not value.has(Limit) else None
+def never(d: Derivation) -> Expr:
+    return d.evaluate("So planned replacement never pays", oo, T_STAR)
 
 
-def _require_no_peak(d: Derivation, rate: Expr, start: Expr, end: Expr) -> None:
-    """A hazard that falls after it has risen gives a second root, and no one bracket."""
-    for point in d.domain.points(Tuple(rate, start, end).free_symbols - {T}, 4):
-        curve, low, high = (e.xreplace(point) for e in (rate, start, end))
-        shares = [S(3) ** j for j in range(-12, 13)]
-        ages = [low + (s if high is oo else (high - low) * s / (1 + s)) for s in shares]
-        values = [curve.evalf(30, subs={T: age}) for age in ages]
-        values = [value for value in values if value.is_real]
-        rises = [bool(b > a) for a, b in pairwise(values) if abs(b - a) > abs(a) / 10**15]
-        if (True, False) in pairwise(rises):
-            raise DerivationError(
-                "this hazard rises and then falls, so the first-order condition can have several "
-                "roots: the numeric solver compares them"
-            )
+def _on_two_sides(excess: Expr) -> tuple[Expr, Expr]:
+    constant, rest = excess.as_coeff_Add()
+    return -constant, rest

@@ -4,22 +4,29 @@ The results are in plain symbols for the hazard and the integrals at T. The deri
 law put expressions in their place, and the numeric solvers put numbers.
 """
 
-from sympy import Derivative, Function, Integral, Symbol, exp, expand, factor, oo, symbols
+from sympy import Derivative, Eq, Expr, Function, Integral, Symbol, exp, expand, factor, oo, symbols
 
 from ..deriving import Derivation, derivation
-from ..results import Formula, equal, less
-from .paper import PAPER, T, cf, cp, x
+from ..results import Formula, Theorem, equal, rises
+from .paper import PAPER, T, cf, cp, t, x
 
 h, A, B, D, N, n, c, alpha = symbols("h A B D N n c alpha", real=True)
-_survival = Function("R", positive=True)
-_hazard, _failures = Function("h"), Function("N")
+_R, _failures = Function("R", positive=True), Function("N")
 
-_AT_T = {
-    A: Integral(exp(-alpha * x) * _survival(x), (x, 0, T)),
-    B: Integral(exp(-alpha * x) * _hazard(x) * _survival(x), (x, 0, T)),
-    D: exp(-alpha * T) * _survival(T),
-    h: _hazard(T),
-}
+
+def _cycle(d: Derivation) -> dict[Symbol, Eq]:
+    """The letters for a cycle that ends at the age T, for the general lifetime."""
+    law, discount = d.lifetime(_R(t)), exp(-alpha * x)
+    meanings = {
+        A: ("Discounted length of a cycle", Integral(discount * law.survival(x), (x, 0, T))),
+        B: (
+            "Discounted chance that it ends in failure",
+            Integral(discount * law.density(x), (x, 0, T)),
+        ),
+        D: ("Discounted chance that it ends as planned", exp(-alpha * T) * law.survival(T)),
+        h: ("The hazard at that age", law.hazard(T)),
+    }
+    return {name: d.define(reason, name, meaning) for name, (reason, meaning) in meanings.items()}
 
 
 @derivation
@@ -29,40 +36,47 @@ def age_rate() -> Formula:
     With discounting it is the constant rate of spending that has the same present value.
     """
     d = Derivation(PAPER.at("age replacement"))
-    d.cite("Discounted length of a cycle, with survival R", equal(A, _AT_T[A]))
-    d.cite("Discounted chance that it ends in failure, with hazard h", equal(B, _AT_T[B]))
-    d.cite("Discounted chance that it ends as planned", equal(D, _AT_T[D]))
-    rate = Symbol("r", real=True)
-    cycle = equal(rate * A, cp * D + cf * B)
-    d.cite("Cycles repeat, so a steady rate r must pay for one", cycle)
-    value = d.solve("Solve for it", cycle, rate, between=(-oo, oo))
-    return d.result(rate, value, (A, B, D, cp, cf), stable=value)
+    _cycle(d)
+    value = _steady_rate(
+        d, "Cycles repeat, so a steady rate r must pay for one", A, cp * D + cf * B
+    )
+    return d.result("r", value, (A, B, D, cp, cf), stable=value)
 
 
 @derivation
 def age_condition() -> Formula:
     """What has the sign of the slope of the cost of age replacement, for any law."""
     d = Derivation(PAPER.at("age replacement"))
-    rate = d.use("The cost per unit time", age_rate(), **{s.name: _AT_T[s] for s in (A, B, D)})
-    falls = d.cite("The hazard", equal(Derivative(_survival(T), T), -_hazard(T) * _survival(T)))
-    d.cite("Discounted chance that a cycle ends as planned", equal(D, _AT_T[D]))
-    total = (D + B + alpha * A).xreplace(_AT_T)
-    change = d.evaluate("How D + B + αA changes with T", Derivative(total, T), form=expand)
-    d.prove("It does not", equal(change, 0), by=[falls])
-    whole = d.cite("So it keeps its value at T = 0, which is 1", equal(D, 1 - B - alpha * A))
-    slope = d.evaluate("The slope of the cost", Derivative(rate, T), form=lambda e: e)
-    named = slope.xreplace({falls.lhs: falls.rhs}).xreplace({_AT_T[s]: s for s in (A, B, h)})
-    sign = factor(expand(named.subs(_survival(T), D * exp(alpha * T)) * A**2 / D))
-    d.rewrite(
-        "Take out the positive factor D/A²", slope, (sign * D / A**2).xreplace(_AT_T), [falls]
+    letters = _cycle(d)
+    at_T = {name: definition.rhs for name, definition in letters.items()}
+    rate = d.use("The cost per unit time", age_rate()).xreplace(at_T)
+    whole = d.prove(
+        "B + D + αA has the slope 0, and starts at 1",
+        equal(at_T[B], (1 - D - alpha * A).xreplace(at_T)),
     )
-    reduced = expand(sign.subs(whole.lhs, whole.rhs))
+    slope = d.evaluate("The slope of the cost", Derivative(rate, T), form=lambda e: e)
+    named = slope.xreplace({at_T[s]: s for s in (A, B, h)}).subs(_R(T), D * exp(alpha * T))
+    reduced = expand(factor(expand(named * A**2 / D)).subs(D, 1 - B - alpha * A))
     free = reduced.subs({h: 0, B: 0})
     condition = d.rewrite(
-        "What is left, without D", sign, factor(reduced - free) + free, by=[whole]
+        "Take out the positive factor D/A²",
+        slope * A**2 / D,
+        factor(reduced - free) + free,
+        by=[*letters.values(), whole],
     )
-    names = {s: _AT_T[s] for s in (A, B, h)}
+    names = {s: at_T[s] for s in (A, B, h)}
     return d.result("g", condition, (h, A, B, cp, cf), stable=condition, where=names)
+
+
+@derivation
+def unique_age() -> Theorem:
+    """If the hazard rises, so does that condition, and the cost has one minimum at most."""
+    d = Derivation(PAPER.at("age replacement"), given=[cp < cf])
+    at_T = {name: definition.rhs for name, definition in _cycle(d).items()}
+    d.assume(rises(at_T[h], T))
+    condition = d.use("The slope of the cost has the sign of", age_condition()).xreplace(at_T)
+    d.prove("Its own slope is that of the hazard, times a positive number", rises(condition, T))
+    return d.theorem()
 
 
 @derivation
@@ -83,21 +97,30 @@ def optimal_age_rate() -> Formula:
 def periodic_rate() -> Formula:
     """Cost per unit time of replacing every T, when N failures in between cost c each."""
     d = Derivation(PAPER.at("periodic replacement"))
-    rate = Symbol("r", real=True)
-    cycle = d.cite(
-        "Periods repeat, so a steady rate r must pay for one", equal(rate * T, cp + c * N)
-    )
-    value = d.solve("Solve for it", cycle, rate, between=(-oo, oo))
-    return d.result(rate, value, (T, N, cp, c), stable=value)
+    value = _steady_rate(d, "Periods repeat, so a steady rate r must pay for one", T, cp + c * N)
+    return d.result("r", value, (T, N, cp, c), stable=value)
 
 
 @derivation
 def periodic_condition() -> Formula:
     """What has the sign of the slope of that cost, with n the rate of failures at T."""
     d = Derivation(PAPER.at("periodic replacement"))
+    at_period = {n: Derivative(_failures(T), T), N: _failures(T)}
+    letters = [
+        d.define("The rate of failures at T", n, at_period[n]),
+        d.define("Their mean number by then", N, at_period[N]),
+    ]
     rate = d.use("The cost per unit time", periodic_rate(), N=_failures(T))
     slope = d.evaluate("Its slope by T", Derivative(rate, T), form=factor)
-    d.prove("Drop this positive factor", less(0, 1 / T**2))
-    at_period = {n: Derivative(_failures(T), T), N: _failures(T)}
-    condition = expand(slope * T**2).xreplace({v: s for s, v in at_period.items()}).collect(c)
+    condition = d.rewrite(
+        "Take out the positive factor 1/T²",
+        slope * T**2,
+        lambda e: expand(e).xreplace({v: s for s, v in at_period.items()}).collect(c),
+        by=letters,
+    )
     return d.result("g", condition, (T, n, N, cp, c), stable=condition, where=at_period)
+
+
+def _steady_rate(d: Derivation, reason: str, length: Expr, cost: Expr) -> Expr:
+    rate = Symbol("r", real=True)
+    return d.solve("Solve for it", d.premise(reason, equal(rate * length, cost)), rate, (-oo, oo))

@@ -1,6 +1,5 @@
 """The renewal function, and block replacement: every T, and on failure in between."""
 
-from itertools import pairwise
 from typing import Any
 
 from sympy import (
@@ -24,7 +23,6 @@ from sympy import (
     expand,
     factor,
     factor_list,
-    lambdify,
     numer,
     oo,
     radsimp,
@@ -33,16 +31,15 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import Law
+from ..laws import Law, erlang
 from ..proving.budget import attempt
-from ..proving.prover import is_positive
 from ..proving.tidying import tidy
 from ..proving.transforms import inverse_laplace, laplace
-from ..results import DerivationError, Formula, Root, at_most, equal, less
-from .lifetimes import erlang, law_for
+from ..results import Formula, Root, equal, less, turns_positive
+from ..results.shapes import NoRoot
+from .lifetimes import law_for
 from .model import periodic_condition, periodic_rate
-from .outcomes import finite_if_positive, implicit, never
-from .paper import PAPER, T_STAR, T, cf, cp, t, x
+from .paper import PAPER, T_STAR, T, cf, cp, lam, t, x
 
 M = Function("M")
 s = Dummy("s", positive=True)
@@ -59,16 +56,13 @@ def renewal_function(lifetime: Any = None) -> Formula:
     """
     d = Derivation(PAPER.at("renewal function"))
     law = _law_for(d, lifetime, t)
-    closed = _closed_renewals(d, law, t)
-    return d.result(
-        M(t), _renewal_equation(d, law, t) if closed is None else closed, (t, *law.parameters)
-    )
+    return d.result(M(t), _solved(d, law, t), (t, *law.parameters))
 
 
 @derivation
 def erlang_renewal_function(stages: int = 2) -> Formula:
     """The renewal function of a life of exponential stages, each of rate λ."""
-    return renewal_function() if stages == 2 else renewal_function(erlang(stages))
+    return renewal_function() if stages == 2 else renewal_function(erlang(stages, lam))
 
 
 @derivation
@@ -89,7 +83,7 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
     renewals = _renewals(d, law)
     slope = Derivative(renewals, T)
     if renewals.has(M):
-        rate = d.cite("Rate of failures at T", equal(Function("m")(T), slope)).lhs
+        rate = d.define("Rate of failures at T", Function("m")(T), slope).lhs
     else:
         rate = d.evaluate("Rate of failures at T", slope, Symbol("n"), form=lambda e: e)
     condition = d.use(
@@ -100,43 +94,36 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
         d.cite(
             "Of several roots the cheapest counts, if it beats run to failure", equal(T_STAR, root)
         )
-        # With no error bound to build, an attempt to compile it says that M is what is missing.
-        return d.result(T_STAR, root, parameters, stable=root)
-    if not rate.has(cos):
-        growth = tidy(rate.diff(T))
-        if is_positive(-growth, d.domain, strictly=False):
-            d.prove("The rate of failures never rises", at_most(Derivative(rate, T), 0))
-            return d.result(T_STAR, never(d), parameters)
-        if is_positive(factor(growth), d.domain):
-            d.prove("It rises, so there is one root at most", less(0, Derivative(rate, T)))
-            finite_if_positive(d, _without_transients(condition))
-            best = d.solve("At the optimum it is zero", equal(condition, 0), T, name=T_STAR)
-            return d.result(T_STAR, best, parameters)
-    end = _first_dip(d, renewals, rate)
-    lag = _without_transients(rate) * T - renewals
-    d.finite_if(less(cp / cf, lag.xreplace({T: end})))
-    return d.result(T_STAR, implicit(d, condition, S.Zero, end), parameters)
+        return d.result(T_STAR, root, parameters)
+    end = _first_dip(d, renewals, rate) if rate.has(cos) else oo
+    reason = "The cost is least where its slope turns positive"
+    return d.result(
+        T_STAR, d.turning_point(reason, condition, T, (0, end), name=T_STAR), parameters
+    )
 
 
 def _law_for(d: Derivation, lifetime: Any, *reserved: Symbol) -> Law:
-    return law_for(d, lifetime, *reserved, default=erlang(2))
+    return law_for(d, lifetime, *reserved, default=erlang(2, lam))
 
 
 def _renewals(d: Derivation, law: Law) -> Expr:
-    if law == erlang(2):
+    if law == erlang(2, lam):
         return d.use("The renewal function", renewal_function(), t=T)
-    closed = _closed_renewals(d, law, T)
-    if closed is None:
-        _renewal_equation(d, law, T)
-    return M(T) if closed is None else closed
+    solved = _solved(d, law, T)
+    return M(T) if solved.has(M) else solved
 
 
-def _renewal_equation(d: Derivation, law: Law, time: Symbol) -> Expr:
+def _solved(d: Derivation, law: Law, time: Symbol) -> Expr:
+    """M in closed form, or else the right side of its equation."""
     end = time if law.upper is oo else Min(time, law.upper)
     density = d.evaluate("Density of a life", Derivative(law.cdf(x), x), Function("f")(x))
-    renewed = Integral((1 + M(time - x)) * density, (x, 0, end))
-    d.cite("Count from the first failure. SymPy has no closed form for M", equal(M(time), renewed))
-    return renewed
+    renewed = equal(M(time), Integral((1 + M(time - x)) * density, (x, 0, end)))
+    closed = _closed_renewals(d, law, time)
+    reason = "Count from the first failure" + ". SymPy has no closed form for M" * (closed is None)
+    d.premise(reason, renewed, [time])
+    if closed is None:
+        return renewed.rhs
+    return d.solution("The inverse of f̂/(s(1 − f̂)), by its residues, solves that", renewed, closed)
 
 
 def _closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
@@ -150,15 +137,10 @@ def _closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
         "Laplace transform of a life", laplace(density, x, s), Function("f_hat")(s), factor
     )
     transform = factor(life / (s * (1 - life)))
-    d.cite(
-        "The renewal equation M = F + M ∗ f, transformed", equal(Function("M_hat")(s), transform)
-    )
     if any(degree(part, s) > 1 for part, _ in factor_list(denom(transform), s)[1]):
         return _by_complex_poles(d, life, time)
     terms = Add.make_args(tidy(inverse_laplace(transform, s, time)))
-    inverse = Add(*(term if term.has(exp) else expand(term) for term in terms))
-    d.prove("Invert by residues, and transform back", equal(laplace(inverse, time, s), transform))
-    return inverse
+    return Add(*(term if term.has(exp) else expand(term) for term in terms))
 
 
 def _by_complex_poles(d: Derivation, life: Expr, time: Symbol) -> Expr | None:
@@ -183,30 +165,28 @@ def _by_complex_poles(d: Derivation, life: Expr, time: Symbol) -> Expr | None:
             total += (1 if angle == 0 else 2) * exp(growth * time) * wave
         elif pole != 0 and not angle.is_negative:
             return None
-    d.cite("M is the sum of the residues", equal(M(time), total))
     return total
-
-
-def _without_transients(expr: Expr) -> Expr:
-    return expand(expr.xreplace(dict.fromkeys(expr.atoms(exp), S.Zero)))
 
 
 def _first_dip(d: Derivation, renewals: Expr, rate: Expr) -> Expr:
     """Where M falls furthest below its share t/μ. A period that pays is shorter than this."""
-    steady = _without_transients(rate)
-    for point in d.domain.points(renewals.free_symbols - {T}, 2):
-        ages = [float(_FIRST_DIP / steady.xreplace(point)) * j / 10 for j in range(1, 61)]
-        lag, excess = (
-            list(map(lambdify(T, e.xreplace(point).evalf(), "math"), ages))
-            for e in (renewals - steady * T, rate - steady)
+    steady = expand(rate.xreplace(dict.fromkeys(rate.atoms(exp), S.Zero)))
+    lag, early = steady * T - renewals, _FIRST_DIP / steady
+    dip = Root(rate - steady, T, 0, early)
+    for shape in (
+        turns_positive(rate - steady, T, (0, early)),
+        turns_positive(rate.diff(T), T, (0, dip)),
+        NoRoot(lag.xreplace({T: dip}) - lag, T, early, oo),
+    ):
+        d.require(
+            shape,
+            "this law's rate of failures swings, so the first-order condition can have several "
+            "roots, which the numeric solver compares",
         )
-        early = [value for value in excess[:10] if value < 0]
-        rises = all(a <= b for a, b in pairwise(early)) and early == excess[: len(early)]
-        if not (rises and 0 < len(early) < 10 and min(lag) == min(lag[:10])):
-            raise DerivationError(
-                "this law's rate of failures swings, so the first-order condition can have "
-                "several roots: the numeric solver compares them"
-            )
-    dip = Root(rate - steady, T, 0, _FIRST_DIP / steady)
-    d.cite("A period that pays ends before the rate first reaches its limit", less(T_STAR, dip))
+    d.cite(
+        "A period saves on run to failure by how far M lags behind T/μ. So the best one ends "
+        "before the rate first reaches its limit",
+        less(Symbol("T_best"), dip),
+    )
+    d.finite_if(less(cp / cf, lag.xreplace({T: dip})))
     return dip

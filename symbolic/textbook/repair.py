@@ -2,15 +2,29 @@
 
 from typing import Any
 
-from sympy import Derivative, Dummy, Expr, Function, LambertW, Symbol, exp, expand, factor, log, oo
+from sympy import (
+    Derivative,
+    Dummy,
+    Expr,
+    Function,
+    LambertW,
+    S,
+    Subs,
+    exp,
+    expand,
+    factor,
+    log,
+    oo,
+)
 
 from ..deriving import Derivation, derivation
-from ..laws import Law
+from ..laws import Law, past_the_start
 from ..results import Formula, equal
-from .lifetimes import cumulative_hazard, hazard, law_for, may_wear_out, past_the_start, weibull_age
+from .lifetimes import cumulative_hazard, hazard, law_for, may_pay, never, weibull_age
 from .model import periodic_condition, periodic_rate
-from .outcomes import implicit, never
 from .paper import PAPER, T_STAR, T, cp, cr, z
+
+_LEAST = "The cost is least where its slope turns positive"
 
 
 @derivation
@@ -34,8 +48,6 @@ def optimal_repair_period(lifetime: Any = None) -> Formula:
     law = law_for(d, lifetime, T, cp, cr)
     parameters = (cp, cr, *law.parameters)
     alive, start = past_the_start(law)
-    if not may_wear_out(d, alive, start) and start == 0:
-        return d.result(T_STAR, never(d), parameters)
     repairs = _repairs(d, alive)
     condition = d.use(
         "The slope of the cost has the sign of",
@@ -44,21 +56,26 @@ def optimal_repair_period(lifetime: Any = None) -> Formula:
         N=repairs,
         c=cr,
     )
+    if not may_pay(d, law, condition, cr, S.One):
+        return d.result(T_STAR, never(d), parameters)
     age = weibull_age(alive) or _age_by_logarithm(repairs, law.upper)
     if start != 0 or age is None:
-        return d.result(T_STAR, implicit(d, condition, start, law.upper), parameters)
-    d.cite("Measure age by z", equal(T, age))
-    in_z = d.rewrite("The slope's sign, in z", condition.subs(T, age), _reduced)
-    best = age.subs(z, d.solve("At the optimum it is zero", equal(in_z, 0), z))
-    if best.has(LambertW):
-        best = d.rewrite("Since W·exp(W) is its argument", best, _without_exp_of_lambert)
+        best = d.turning_point(_LEAST, condition, T, (start, law.upper), name=T_STAR)
+        return d.result(T_STAR, best, parameters)
+    in_z = d.rewrite(
+        "Measure age by z, which runs from 0 to ∞ as it does", condition.subs(T, age), _reduced
+    )
+    root = d.turning_point(_LEAST, in_z, z)
+    best = d.evaluate("Back in time", Subs(age, z, root), T_STAR, _without_exp_of_lambert)
     return d.result(T_STAR, best, parameters)
 
 
 def _repairs(d: Derivation, law: Law) -> Expr:
     repairs = cumulative_hazard(law, T)
-    d.cite("Mean number of repairs in a period: −ln R", equal(Symbol("N"), repairs))
-    d.prove("They come at the hazard rate", equal(Derivative(repairs, T), hazard(law)))
+    d.premise(
+        "The mean number of repairs in a period is −ln R", equal(Function("N")(T), repairs), [T]
+    )
+    d.prove("They come at the hazard rate", equal(Derivative(repairs, T), hazard(law)), [T < law.upper])
     return repairs
 
 
@@ -71,6 +88,9 @@ def _age_by_logarithm(repairs: Expr, upper: Expr) -> Expr | None:
 
 
 def _without_exp_of_lambert(expr: Expr) -> Expr:
+    """By W·exp(W) = its argument."""
+    if not expr.has(LambertW):
+        return expr
     (w,) = expr.atoms(LambertW)
     name = Dummy()
     return factor(expand(expr.subs(w, name)).subs(exp(name), w.args[0] / name)).subs(name, w)

@@ -32,6 +32,7 @@ from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
 from ...results.binding import BINDERS, outermost
+from ...results.decimals import Fraction
 from ...results.root import Root
 from ...results.special import spelled_out
 from . import operations
@@ -141,6 +142,8 @@ def evaluator(node: Basic) -> Evaluator:
         exact = sympy.Rational(node)
         number = fmpq(int(exact.p), int(exact.q))
         return lambda balls: arb(number)
+    if isinstance(node, Fraction):
+        return evaluator(node.value)
     if node in _CONSTANTS:
         return lambda balls: _CONSTANTS[node]()
     if node in (S.true, S.false):

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from flint import arb, ctx, fmpq
-from sympy import Basic, Indexed, IndexedBase, Integral, Or, Product, Sum, Symbol, Tuple
+from sympy import Basic, IndexedBase, Integral, Or, Product, Sum, Symbol, Tuple
 from sympy.core.relational import Relational
 
 from ...results.root import Root
@@ -28,7 +28,7 @@ _WORK = 400_000
 def unknowns(*exprs: Basic) -> list[Any]:
     """The symbols and lists that a point must give values to."""
     whole = Tuple(*exprs)
-    lists = {entry.base for entry in whole.atoms(Indexed)}
+    lists = whole.atoms(IndexedBase)
     symbols = {s for s in whole.free_symbols if isinstance(s, Symbol)} - {b.label for b in lists}
     return sorted(symbols | lists, key=lambda s: (s.name, getattr(s, "dummy_index", 0)))
 

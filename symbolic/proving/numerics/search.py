@@ -22,6 +22,7 @@ from .shapes import breach
 GLANCE, THOROUGH = 6, 240
 """Numbers of points."""
 _WORK = 3_000_000
+_CHEAP = 3000
 _ENOUGH = 8
 
 
@@ -70,6 +71,14 @@ def search(claim: Basic, conditions: Sequence[Basic], count: int) -> Findings:
     if found.support < max(1, min(_ENOUGH, tried // 2)):
         found.doubt = found.doubt or "too few points give it a value that is precise enough"
     return found
+
+
+def is_refuted(claim: Relational, conditions: Sequence[Basic]) -> bool:
+    """By a glance at a few points, which all claims in the same symbols share."""
+    if not all(map(has_value, (claim, *conditions))) or work(Tuple(*conditions)) > _CHEAP:
+        return False
+    trials = _points(Tuple(*unknowns(claim)), tuple(conditions), GLANCE)
+    return any(_at(claim, point)[0] is Outcome.FAILS for point in trials)
 
 
 def is_testable(statement: Basic) -> bool:

@@ -9,8 +9,8 @@ from ...results.binding import BINDERS, substituted
 from ...results.shapes import TurnsPositive
 from ..cases import branches, gathered, joined, tests_on
 from ..charts import solved
-from ..facts import rewritten
-from ..limits import limit_of, near
+from ..facts import slope_in
+from ..limits import limit_of, near, plain_limit
 from ..polynomials import factored
 from .goal import sign_of
 from .monotony import Run, rises
@@ -26,7 +26,7 @@ def turns_positive(f: Expr, run: Run, depth: int = _DEPTH) -> bool:
     It also does if it starts at or below zero, falls and then rises; or rises and then falls to
     zero or above. Together these give Descartes' rule, for sums of powers or of exponentials.
     """
-    if _as_known(f, run):
+    if is_known_to_turn(f, run):
         return True
     if rises(f, run) or sign_of(f, run.within, run.positive, False):
         return True
@@ -62,10 +62,10 @@ def ending(f: Expr, run: Run, side: int, depth: int = _DEPTH) -> Expr | None:
             and not (value.is_Piecewise and any(v == 0 for v, _ in value.args))
         ):
             return value
-    return ending(side * rewritten(f.diff(run.x), run.within), run, side, depth - 1)
+    return ending(side * slope_in(f, run.x, run.within), run, side, depth - 1)
 
 
-def _as_known(f: Expr, run: Run) -> bool:
+def is_known_to_turn(f: Expr, run: Run) -> bool:
     """It is a positive multiple of a function that is known to turn positive on this range."""
     for shape in (*run.domain.conditions, *(fact.statement for fact in run.domain.facts)):
         if isinstance(shape, TurnsPositive) and (shape.lower, shape.upper) == (
@@ -98,8 +98,8 @@ def _turns_once(f: Expr, run: Run, depth: int) -> bool:
     if tests_on(f, run.x) or not is_continuous(f, run.x, run.within, run.positive):
         return False
     for side, end in ((1, run.lower), (-1, run.upper)):
-        value = limit_of(f, run.x, end, side, run.domain)
+        value = plain_limit(f, run.x, end, side, run.domain)
         if value is not None and run.positive(-side * value, run.domain, False):
-            if turns_positive(side * rewritten(f.diff(run.x), run.within), run, depth - 1):
+            if turns_positive(side * slope_in(f, run.x, run.within), run, depth - 1):
                 return True
     return False

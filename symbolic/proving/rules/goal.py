@@ -25,7 +25,8 @@ class Positive(Protocol):
 
 def sign_of(expr: Expr, domain: Domain, positive: Positive, strictly: bool = True) -> int:
     """+1 or −1, or 0 if neither is proved."""
-    return next((sign for sign in (1, -1) if positive(sign * expr, domain, strictly)), 0)
+    order = (-1, 1) if expr.is_Mul and expr.args[0].is_negative else (1, -1)
+    return next((sign for sign in order if positive(sign * expr, domain, strictly)), 0)
 
 
 def holds(condition: Basic, domain: Domain, positive: Positive) -> bool:

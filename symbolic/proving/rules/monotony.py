@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 from sympy import Dummy, Expr, Integral, Limit, Max, Min, Sum, Symbol, exp, log, oo
 
-from ...results.binding import opened, outermost, substituted
+from ...results.binding import canonical, opened, outermost, substituted
 from ...results.relations import at_most
 from ...results.shapes import Monotone
 from ..algebra import plainly
 from ..cases import first_joint, tests_on
 from ..domain import Domain, inside
-from ..facts import applies, bindings, rewritten
+from ..facts import applies, bindings, known_slope, rewritten, slope_in
 from ..identities import vanishes
 from ..limits import limit_of
 from .goal import Positive, holds, sign_of
@@ -44,7 +44,8 @@ def rises(f: Expr, run: Run, strictly: bool = False) -> bool:
     if run.x not in f.free_symbols:
         return not strictly
     rules = (_as_known, _by_its_parts, _term_by_term, _as_a_mean, _piece_by_piece, _by_its_slope)
-    return any(rule(f, run, strictly) for rule in rules)
+    first = [_by_its_slope] * (known_slope(f, run.x, run.within) is not None)
+    return any(rule(f, run, strictly) for rule in dict.fromkeys([*first, *rules]))
 
 
 def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
@@ -55,9 +56,9 @@ def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
             continue
         known, y = shape.opened()
         for binding in bindings(known, (*fact.variables, y), f):
-            found = substituted(known, binding)
+            found, own = canonical(substituted(known, binding)), canonical(f)
             argument = binding.pop(y, None)
-            sign = shape.direction * (1 if found == f else -1 if found == -f else 0)
+            sign = shape.direction * (1 if found == own else -1 if found == -own else 0)
             if argument is None or not sign or (strictly and not shape.strictly):
                 continue
             if any(run.x in value.free_symbols for value in binding.values()):
@@ -175,4 +176,4 @@ def _by_its_slope(f: Expr, run: Run, strictly: bool) -> bool:
         return run.positive(rise, within, strictly)
     if tests_on(f, run.x) or f.has(Limit) or not is_continuous(f, run.x, run.within, run.positive):
         return False
-    return run.positive(rewritten(f.diff(run.x), run.within), run.within, strictly)
+    return run.positive(slope_in(f, run.x, run.within), run.within, strictly)

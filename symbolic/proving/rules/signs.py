@@ -37,17 +37,33 @@ from ..cases import branches, is_in_pieces
 from ..domain import Domain, inside
 from ..facts import hypotheses
 from ..identities import with_binders_merged
-from ..polynomials import factored
+from ..polynomials import factored, is_zero
 from .goal import Goal, Positive, holds, sign_of
 
 _ODD_AND_RISING = (erf, sinh, tanh, atan, asin)
 
 
+def as_given(goal: Goal, positive: Positive) -> bool:
+    """A condition or a fact says just this."""
+    return any(
+        (is_strict(condition) or not goal.strictly) and is_zero(goal.expr - gap(condition))
+        for condition in (*goal.domain.about(goal.expr), *hypotheses(goal.expr, goal.domain))
+        if is_inequality(condition)
+    )
+
+
+def of_its_factors(goal: Goal, positive: Positive) -> bool:
+    """The same as ``of_a_product``, for the factors as they are written."""
+    return _has_signed_factors(goal.expr, goal, positive)
+
+
 def by_algebra(goal: Goal, positive: Positive) -> bool:
     """Factor it, knowing the facts about its unknown functions and the ranges of its other parts."""
-    domain = goal.domain.where(*hypotheses(goal.expr, goal.domain))
-    ranges = (r for part in opaque_parts(goal.expr) for r in _range(part, goal.domain, positive))
-    return is_plainly_positive(goal.expr, domain.where(*ranges), goal.strictly)
+    ranges = [r for part in opaque_parts(goal.expr) for r in _range(part, goal, positive)]
+    for known in dict.fromkeys([(), tuple(hypotheses(goal.expr, goal.domain))]):
+        if is_plainly_positive(goal.expr, goal.domain.where(*known, *ranges), goal.strictly):
+            return True
+    return False
 
 
 def by_cases(goal: Goal, positive: Positive) -> bool:
@@ -74,13 +90,8 @@ def of_a_sum(goal: Goal, positive: Positive) -> bool:
 
 def of_a_product(goal: Goal, positive: Positive) -> bool:
     """Every factor has a sign, and an even number are negative."""
-    for product in dict.fromkeys([goal.expr, factored(goal.expr)]):
-        parts = [part for part in Mul.make_args(product) if not part.is_number]
-        if len(parts) > 1 or (parts and parts[0].is_Pow):
-            signs = (_sign_of_factor(part, goal, positive) for part in Mul.make_args(product))
-            if _product_of(signs) > 0:
-                return True
-    return False
+    product = factored(goal.expr)
+    return product != goal.expr and _has_signed_factors(product, goal, positive)
 
 
 def of_an_integral(goal: Goal, positive: Positive) -> bool:
@@ -104,6 +115,13 @@ def by_a_condition(goal: Goal, positive: Positive) -> bool:
             if is_plainly_positive(goal.expr - known, goal.domain, goal.strictly and not strict):
                 return True
     return False
+
+
+def _has_signed_factors(product: Expr, goal: Goal, positive: Positive) -> bool:
+    parts = [part for part in Mul.make_args(product) if not part.is_number]
+    if not (len(parts) > 1 or (parts and parts[0].is_Pow)):
+        return False
+    return _product_of(_sign_of_factor(p, goal, positive) for p in Mul.make_args(product)) > 0
 
 
 def _divides(known: Expr, expr: Expr) -> bool:
@@ -135,10 +153,11 @@ def _sign_of_factor(part: Expr, goal: Goal, positive: Positive) -> int:
     return sign if sign > 0 or part.exp.is_odd else abs(sign) * bool(part.exp.is_even)
 
 
-def _range(part: Expr, domain: Domain, positive: Positive) -> Iterator[Basic]:
+def _range(part: Expr, goal: Goal, positive: Positive) -> Iterator[Basic]:
     """Inequalities that hold for one opaque part."""
+    domain = goal.domain
     if isinstance(part, Integral | Sum | Product):
-        yield from _sign_of_binder(part, domain, positive)
+        yield from _sign_of_binder(part, domain, positive, goal.strictly)
     elif isinstance(part, lowergamma | uppergamma) and all(positive(e, domain) for e in part.args):
         yield from (less(0, part), less(part, gamma(part.args[0])))
     elif isinstance(part, gamma) and positive(part.args[0], domain):
@@ -180,7 +199,7 @@ def _through_zero(part: Expr, domain: Domain, positive: Positive) -> Iterator[Ba
         yield from (at_most(-pi / 2, part), at_most(part, pi / 2))
 
 
-def _sign_of_binder(node: Expr, domain: Domain, positive: Positive) -> Iterator[Basic]:
+def _sign_of_binder(node: Expr, domain: Domain, positive: Positive, strictly: bool) -> Iterator[Basic]:
     *_, lower, upper = outermost(node)
     body, _, (within, *_) = inside(node, domain)
     length = upper - lower + int(not isinstance(node, Integral))
@@ -189,5 +208,5 @@ def _sign_of_binder(node: Expr, domain: Domain, positive: Positive) -> Iterator[
     if isinstance(node, Product):
         yield from [less(0, node)] * (upper is not oo and positive(body, within))
     elif sign := sign_of(body, within, positive, False):
-        strictly = (upper is oo or positive(length, domain)) and positive(sign * body, within)
+        strictly = strictly and (upper is oo or positive(length, domain)) and positive(sign * body, within)
         yield (less if strictly else at_most)(0, sign * node)

@@ -28,7 +28,8 @@ from ..cases import is_in_pieces
 from ..continuity import definedness, may_jump
 from ..domain import Domain
 from ..factoring import factor, high_powers
-from ..facts import rewritten
+from ..facts import rewritten, slope_in
+from ..identities import vanishes
 from ..limits import plain_limit
 from ..numerics.balls import along, has_value
 from ..numerics.functions import FUNCTIONS
@@ -52,7 +53,7 @@ def by_its_slope(goal: Goal, positive: Positive) -> bool:
                 continue
             if not is_continuous(f, x, stretch, positive):
                 continue
-            slope = rewritten(f.diff(x), stretch) if slope is None else slope
+            slope = slope_in(f, x, stretch) if slope is None else slope
             ahead = goal.strictly and not positive(start, others)
             if ahead and not (condition is None or holds(condition, goal.domain, positive)):
                 continue
@@ -60,6 +61,20 @@ def by_its_slope(goal: Goal, positive: Positive) -> bool:
                 f, x, end, goal, positive
             ):
                 return True
+    return False
+
+
+def stays_at_zero(f: Expr, domain: Domain, positive: Positive) -> bool:
+    """A continuous function that starts at zero, and has no slope, is zero."""
+    if is_in_pieces(f) or f.has(Derivative):
+        return False
+    for x in _variables(f):
+        for side, end, _, stretch in _stretches(x, domain):
+            start, others = plain_limit(f, x, end, side, stretch), stretch.without(x)
+            if start is not None and vanishes(rewritten(start, others), others):
+                smooth = all(is_continuous(f, x, part, positive) for part in (stretch, domain))
+                if smooth and vanishes(slope_in(f, x, stretch), stretch):
+                    return True
     return False
 
 

@@ -1,0 +1,65 @@
+"""Decimals, read as the fractions that they print as."""
+
+from typing import Any
+
+from sympy import Basic, Expr, Float, Pow, Rational, Tuple, gamma, lowergamma, uppergamma
+from sympy.core.expr import AtomicExpr
+
+from .binding import replaced
+
+_SHORT = 1000
+
+
+class Fraction(AtomicExpr):
+    """A fraction between 0 and 1 that SymPy treats as it does π.
+
+    Given the exponent 2.537123 as a plain fraction, it takes the millionth roots of whole numbers.
+    """
+
+    is_commutative = is_number = is_positive = is_finite = True
+    is_integer = False
+    __slots__ = ("value",)
+
+    def __new__(cls, value: Rational) -> Any:
+        number = AtomicExpr.__new__(cls)
+        number.value = value
+        return number
+
+    def __getnewargs__(self) -> tuple[Rational]:
+        return (self.value,)
+
+    def _hashable_content(self) -> tuple[Rational]:
+        return (self.value,)
+
+    def _eval_evalf(self, prec: int) -> Expr:
+        return self.value._eval_evalf(prec)
+
+    def sort_key(self, order: Any = None) -> Any:
+        return self.value.sort_key(order)
+
+    def _sympystr(self, printer: Any) -> str:
+        return repr(float(self.value))
+
+    def _pythoncode(self, printer: Any) -> str:
+        return f"({printer._print(self.value)})"
+
+    _latex = _sympystr
+    _numpycode = _mpmathcode = _pythoncode
+
+
+def exact(expr: Basic) -> Basic:
+    """With each decimal as the fraction that it reads as."""
+    return with_numbers(expr, {number: number for number in expr.atoms(Float)})
+
+
+def with_numbers(expr: Basic, decimals: dict[Any, Float]) -> Basic:
+    """With a fraction for each of these keys: a long one in an exponent is kept whole."""
+    orders = [call.args[0] for call in expr.atoms(gamma, lowergamma, uppergamma)]
+    exponents = Tuple(*(power.exp for power in expr.atoms(Pow)), *orders)
+    numbers = {}
+    for key, decimal in decimals.items():
+        value = Rational(repr(float(decimal)))
+        size = abs(value)
+        is_long = size.q > _SHORT and exponents.has(key)
+        numbers[key] = value / size * (size.p // size.q + Fraction(size % 1)) if is_long else value
+    return replaced(expr, numbers)
