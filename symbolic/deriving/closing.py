@@ -17,7 +17,7 @@ from .ledger import Ledger
 
 
 def conditions_of_formula(
-    ledger: Ledger, lhs: Expr, expr: Expr, listed: Sequence[Basic]
+    ledger: Ledger, lhs: Expr, expr: Expr, listed: Sequence[Basic], where: Mapping[Expr, Expr]
 ) -> tuple[list[Basic], list[Basic]]:
     """Its conditions, and its parameters: those listed, and then the others by name."""
     for parameter in listed:
@@ -27,7 +27,7 @@ def conditions_of_formula(
     local = {c for step in ledger.steps if step.solves is not None for c in step.given}
     optional = [c for c in ledger.needed if c in local]
     found = [c for c in ledger.domain.conditions if c not in optional]
-    if last := yielding(lhs, expr, ledger.steps, found):
+    if last := yielding(lhs, expr, ledger.steps, found, where.items()):
         found += last.given
     found = [c for c in found if not c.free_symbols & gone]
     # A root that was found under conditions of its own may have gone into one case of the result.

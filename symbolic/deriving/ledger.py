@@ -1,22 +1,23 @@
 """What a derivation has established so far, and on what terms a later step may lean on it."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from sympy import And, Basic, Derivative, Eq, Expr, Indexed, Integral, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from ..proving.algebra import plainly
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain, Fact, requirements
 from ..proving.feasibility import conflict
-from ..proving.prover import proves
+from ..proving.prover import BRIEFLY, is_implied, proves
 from ..results.binding import BINDERS, replaced
 from ..results.conclusion import is_name
 from ..results.decimals import exact
 from ..results.errors import DerivationError
-from ..results.relations import is_inequality
+from ..results.relations import equal, is_inequality
 from ..results.shapes import Shape, sidewise
 from ..results.sources import Source
 from ..results.steps import ON_TRUST, Standing, Step
@@ -61,7 +62,8 @@ class Ledger:
         return new
 
     def follows(self, condition: Basic) -> bool:
-        """Whether it is proved, as it stands or of the integrals that its closed forms came from."""
+        """Whether it is proved: by an earlier step, as it stands, or of the integrals that its
+        closed forms came from."""
         origins = {
             step.equation.rhs: origin
             for step in self.steps
@@ -69,7 +71,9 @@ class Ledger:
             if (origin := step.via or step.equation.lhs).has(Integral) and step.equation.rhs.args
         }
         forms = dict.fromkeys([replaced(condition, origins), condition])
-        return any(proves(form, self.domain) for form in forms)
+        if any(is_implied(condition, step.equation) for step in self.steps if not step.given):
+            return True
+        return any(proves(form, self.domain, BRIEFLY) for form in forms)
 
     def need(self, conditions: Iterable[Basic], complaint: str = "") -> tuple[Basic, ...]:
         """Add those of the conditions that are not proved."""
@@ -81,12 +85,12 @@ class Ledger:
         self.provided += found * bool(self.finite_if)
         return tuple(found)
 
-    def at_value(self, symbol: Symbol, value: Expr) -> list[Basic]:
-        """What the steps so far ask of a symbol, asked of the value that now takes its place."""
-        self.unknowns.add(symbol)
+    def at_values(self, values: Mapping[Symbol, Expr]) -> list[Basic]:
+        """What the steps so far ask of some symbols, asked of the values that take their place."""
+        self.unknowns |= set(values)
         local = (c for step in self.steps if step.solves is not None for c in step.given)
-        own = [c for c in dict.fromkeys([*self.domain.conditions, *local]) if c.has(symbol)]
-        return [replaced(c, {symbol: value}) for c in own if symbol in c.free_symbols]
+        asked = dict.fromkeys([*self.domain.conditions, *local])
+        return [replaced(c, values) for c in asked if c.free_symbols & set(values)]
 
     def leaning(
         self, reason: str, subject: Basic, by: Iterable[Basic], given: Iterable[Basic] = ()
@@ -108,14 +112,17 @@ class Ledger:
         return Leaning(domain, local, frozenset(fixed), standings)
 
     def about(self, unknown: Symbol, given: Sequence[Basic]) -> list[Basic]:
-        """The inequalities and shapes shown so far that bear on an unknown, and apply here."""
+        """What is shown so far of signs and slopes, as far as it applies under these conditions."""
         domain = self.domain.where(*given)
         return [
             step.equation
             for step in self.steps
             if isinstance(step.equation, Shape)
-            or (unknown in step.for_all and (is_inequality(step.equation) or _gives_slope(step)))
-            if all(proves(c, domain) for c in step.given if unknown not in c.free_symbols)
+            or is_inequality(step.equation)
+            or _gives_slope(step)
+            if step.standing is not Standing.CITED and not arguments(step.equation) - {unknown}
+            if all(plainly(c, domain) for c in step.given if unknown not in c.free_symbols)
+            if unknown in step.for_all or unknown not in step.equation.free_symbols
         ]
 
     def is_on_trust(self, value: Basic) -> Standing | None:
@@ -125,6 +132,9 @@ class Ledger:
 
     def _step_for(self, reason: str, lemma: Basic, given: tuple[Basic, ...]) -> Step:
         earlier = [step for step in self.steps if step.equation == lemma]
+        if not earlier and isinstance(lemma, Eq):
+            turned = (step for step in self.steps if step.equation == equal(lemma.rhs, lemma.lhs))
+            earlier = [replace(step, equation=lemma) for step in turned]
         if not earlier:
             raise DerivationError(f"the step {reason!r} leans on {lemma}, which is no step")
         domain = self.domain.where(*given)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
-from sympy import Basic, Eq, Expr
+from sympy import Eq, Expr
 
-from ..results.errors import DerivationError
+from ..proving.domain import Domain
+from ..results.binding import replaced
 from ..results.formula import Formula
-from ..results.relations import equal, gap, is_strict
+from ..results.relations import equal
 from ..results.steps import Steps
 from .toolbox import Derivation
 
@@ -15,8 +16,8 @@ from .toolbox import Derivation
 @dataclass(frozen=True)
 class Stable:
     expr: Expr | None
-    conditions: Mapping[Basic, Basic] = field(default_factory=dict)
-    """For an inequality among the formula's conditions, one with the same gap between its sides."""
+    parts: Mapping[Expr, Expr] = field(default_factory=dict)
+    """Parts of the formula's conditions, each with its own form for floating point."""
 
 
 Stabiliser = Callable[[Derivation, Formula], Stable | Expr | None]
@@ -26,23 +27,20 @@ Stabiliser = Callable[[Derivation, Formula], Stable | Expr | None]
 def stabilised(formula: Formula, make: Stabiliser) -> Formula:
     """A condition is also decided where it fails, so its form is proved without its help."""
     conditions = (*formula.given, *formula.finite_if, *formula.provided)
-    d = Derivation(given=conditions)
+    d = Derivation._within(Domain().where(*conditions))
     made = make(d, formula)
     made = made if isinstance(made, Stable) else Stable(made)
-    steps = []
     if made.expr is not None and made.expr != formula.expr:
         lemmas = [step.equation for step in d.steps if isinstance(step.equation, Eq)]
         reason = "The form that is compiled, safe in floating point"
         d.prove(reason, equal(formula.expr, made.expr), by=lemmas)
-    for plain, safe in made.conditions.items():
-        if plain not in conditions or is_strict(plain) != is_strict(safe):
-            raise DerivationError(f"{safe} cannot stand for {plain} among {conditions}")
-        earlier = Derivation(given=conditions[: conditions.index(plain)])
-        earlier.prove("A condition, in the form that is compiled", equal(gap(plain), gap(safe)))
-        steps += earlier.steps
+    anywhere = Derivation()
+    for pair in made.parts.items():
+        anywhere.prove("Part of a condition, in the form that is compiled", equal(*pair))
+    safe = ((condition, replaced(condition, made.parts)) for condition in conditions)
     return replace(
         formula,
         stable=made.expr,
-        stable_conditions=tuple(made.conditions.items()),
-        stable_steps=Steps([*d.steps, *steps]),
+        stable_conditions=tuple(pair for pair in safe if pair[0] != pair[1]),
+        stable_steps=Steps([*d.steps, *anywhere.steps]),
     )

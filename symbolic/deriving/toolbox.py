@@ -19,6 +19,8 @@ from sympy import (
     Subs,
     Symbol,
     Tuple,
+    exp,
+    log,
     oo,
 )
 from sympy.core.function import AppliedUndef
@@ -34,7 +36,7 @@ from ..proving.domain import Domain, requirements
 from ..proving.facts import rewritten
 from ..proving.feasibility import conflict
 from ..proving.induction import by_induction
-from ..proving.prover import proves
+from ..proving.prover import BRIEFLY, proves
 from ..proving.roots import NoSingleRoot, root_of
 from ..proving.rules.renewal import has_one_solution, with_solution
 from ..proving.tidying import tidy
@@ -77,6 +79,13 @@ class Derivation:
         self._in_laws: set[Symbol] = set()
         self.assume(*listed(given))
         self.finite_if(*listed(finite_if))
+
+    @classmethod
+    def _within(cls, domain: Domain) -> "Derivation":
+        """For conditions that are already known to be able to hold."""
+        d = cls()
+        d._ledger.domain = domain
+        return d
 
     @property
     def source(self) -> Source:
@@ -164,17 +173,20 @@ class Derivation:
             Step(reason, equation, Standing.DEFINITION, for_all=_sorted(arguments(name)))
         )
 
-    def premise(self, reason: str, statement: Basic, for_all: Iterable[Symbol] = ()) -> Basic:
+    def premise(
+        self, reason: str, statement: Basic, for_all: Iterable[Symbol] = (), given: Statements = ()
+    ) -> Basic:
         """Write down a part of the model, such as its optimality equation.
 
-        It holds for all values of the symbols in ``for_all``. An inequality between parameters
+        It holds for all values of the symbols in ``for_all`` that meet ``given``. An inequality between parameters
         becomes a condition of the result.
         """
         statement, for_all = _statement(reason, statement), tuple(for_all)
+        given = tuple(as_conditions(given))
         if not statement.free_symbols or (is_inequality(statement) and not arguments(statement)):
-            if not statement.atoms(AppliedUndef):
+            if not (statement.atoms(AppliedUndef) or given):
                 self.require(statement, f"the premise {reason!r} can never hold")
-        return self._write(Step(reason, statement, Standing.PREMISE, for_all=for_all))
+        return self._write(Step(reason, statement, Standing.PREMISE, given, for_all=for_all))
 
     # The steps
 
@@ -195,11 +207,13 @@ class Derivation:
             at = _values(formula, values)
             wanted = [need for symbol, value in at.items() for need in requirements(symbol, value)]
             own = (c for c in formula.conditions if c not in getattr(formula, "signs", ()))
-            for condition in (*wanted, *(replaced(c, at) for c in own)):
-                self.require(condition, f"the step {reason!r} uses a result where it does not hold")
+            complaint = f"the step {reason!r} uses a result where it does not hold"
+            for condition in own:
+                self.require(replaced(condition, at), complaint)
+            self._ledger.need(wanted, complaint)
             equation, standing = replaced(formula.equation, at), formula.standing
             if isinstance(formula, Theorem):
-                fixed = Tuple(*self.domain.conditions).free_symbols | set(at)
+                fixed = Tuple(*formula.given).free_symbols | set(at)
                 for_all = _sorted(set(formula.conclusion.for_all) - fixed)
                 is_model = formula.conclusion.standing in OF_THE_MODEL
                 standing = formula.conclusion.standing if is_model else standing
@@ -230,9 +244,8 @@ class Derivation:
             leaning = self._ledger.leaning(reason, expr, by)
             spelled = rewritten(self._readable(expr), leaning.domain)
             raw, needs = carried_out(spelled, leaning.domain)
-            for node in spelled.atoms(Subs):
-                for pair in zip(node.variables, node.point, strict=True):
-                    needs += self._ledger.at_value(*pair) if pair[0] in self._solved_under() else []
+            for node in (n for n in spelled.atoms(Subs) if self._solved_under() & set(n.variables)):
+                needs += self._ledger.at_values(dict(zip(node.variables, node.point, strict=True)))
             needs = list(self._ledger.need(needs, f"the step {reason!r} has no value"))
             value = _formed(raw, form)
             domain = Domain(leaning.domain.where(*needs).conditions, self.domain.facts)
@@ -325,7 +338,9 @@ class Derivation:
                 raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
             residual, leaning = self._function_of(reason, gap(equation), unknown, given, by)
             if unknown not in residual.free_symbols:
-                raise DerivationError(f"the equation of the step {reason!r} does not involve {unknown}")
+                raise DerivationError(
+                    f"the equation of the step {reason!r} does not involve {unknown}"
+                )
             try:
                 root, needs = root_of(residual, unknown, _ends(between), leaning.domain)
             except NoSingleRoot as error:
@@ -395,13 +410,17 @@ class Derivation:
         between: tuple[Any, Any] | None = None,
         start: Any = 0,
     ) -> Root:
-        """The same root, from a residual in ``root.unknown`` that is ``weight`` times its own.
+        """The same root, from a residual in ``root.unknown`` that is ``weight`` times its own,
+        or the logarithm of 1 plus that.
 
         ``between`` is another form of the same bracket, and ``start`` a first guess.
         """
         with _step(reason):
             ends = _ends(between or (root.lower, root.upper))
-            claims = [less(0, weight), equal(weight * root.residual, residual)]
+            same = equal(weight * root.residual, residual)
+            in_logarithms = equal(1 + weight * root.residual, exp(residual))
+            is_logarithm = residual.has(log) and proves(in_logarithms, self.domain)
+            claims = [less(0, weight), in_logarithms if is_logarithm else same]
             claims += map(equal, (root.lower, root.upper), ends)
             standings = {verdict(reason, claim, self.domain) for claim in claims}
             standing = Standing.CHECKED if Standing.CHECKED in standings else Standing.PROVED
@@ -444,7 +463,9 @@ class Derivation:
         with _doing("closing the derivation"):
             ledger, expr = self._ledger, as_sympy(expr)
             lhs = Symbol(lhs) if isinstance(lhs, str) else as_sympy(lhs)
-            conditions, ordered = closing.conditions_of_formula(ledger, lhs, expr, parameters)
+            conditions, ordered = closing.conditions_of_formula(
+                ledger, lhs, expr, parameters, where or {}
+            )
             safe = None if stable is None else _formed(expr, stable)
             proof = self._stable_proof(expr, safe, conditions, listed(by))
             back = ledger.originals
@@ -558,7 +579,9 @@ class Derivation:
         if not isinstance(unknown, Symbol):
             raise DerivationError(f"the unknown of the step {reason!r} must be a symbol")
         lemmas = [*self._ledger.about(unknown, given), *listed(by)]
-        leaning = self._ledger.leaning(reason, Derivative(function, unknown, evaluate=False), lemmas, given)
+        leaning = self._ledger.leaning(
+            reason, Derivative(function, unknown, evaluate=False), lemmas, given
+        )
         value, needs = carried_out(
             rewritten(self._readable(function), leaning.domain), leaning.domain
         )
@@ -570,7 +593,9 @@ class Derivation:
     ) -> Expr:
         unknown, root = step.equation.args
         domain = leaning.domain.without(unknown).where(*needs)
-        needs += [c for c in self._ledger.at_value(unknown, root) if not proves(c, domain)]
+        needs += [
+            c for c in self._ledger.at_values({unknown: root}) if not proves(c, domain, BRIEFLY)
+        ]
         if why := conflict(needs, leaning.domain.without(unknown)):
             raise DerivationError(f"the root of the step {step.reason!r} breaks a condition: {why}")
         if not leaning.given:

@@ -6,9 +6,12 @@ from sympy import Expr, Symbol, exp, log, oo
 
 from ..deriving import Derivation, derivation
 from ..laws import Law, exponential
-from ..results import DerivationError, Formula, equal
+from ..laws.law import for_every_age
+from ..proving.prover import proves
+from ..results import DerivationError, Formula, at_most, equal, less
 from ..stable import as_log_of_one_plus, keeping_log1p
 from .paper import C1, C2, PAPER, lam1, lam2, t
+from .tails import assume_lighter_tail
 
 _T_BAR = Symbol("t_bar")
 
@@ -23,23 +26,31 @@ def t_bar(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
     if lifetime1 is None and lifetime2 is None:
         return _for_exponentials()
     d = Derivation(PAPER.at("§2, remark on Theorem 2"), given=[C1 < C2])
-    cheap, dear = exponential(lam1), exponential(lam2)
-    if lifetime1 is not None:
-        cheap = d.lifetime(lifetime1, [C1, C2, t], within_support=True)
-    if lifetime2 is not None:
-        dear = d.lifetime(lifetime2, [C1, C2, t])
-    if dear.upper is not oo and cheap.upper is oo:
-        raise DerivationError(
-            "the cheap spare may outlast all the others: the best rule need not be a single threshold"
-        )
+    cheap, dear = (
+        exponential(rate) if given is None else d.lifetime(given, [C1, C2, t], within_support=True)
+        for given, rate in ((lifetime1, lam1), (lifetime2, lam2))
+    )
+    assume_lighter_tail(d, cheap, dear)
+    if dear.upper is not oo and not proves(at_most(cheap.upper, dear.upper), d.domain):
+        dear = for_every_age(dear)
+        if not proves(at_most(dear.survival(t), for_every_age(cheap).survival(t)), d.domain):
+            raise DerivationError(
+                "the cheap spare has no lighter tail than the others, nor is it shown to outlast "
+                "them at every age: the best rule need not be a single threshold"
+            )
     return d.result(_T_BAR, _threshold(d, _cost_of_haste(d, cheap, dear), cheap), (C1, C2))
 
 
 def _for_exponentials() -> Formula:
     d = Derivation(PAPER.at("§2, Theorem 2"), given=[C1 < C2])
-    excess = _cost_of_haste(d, exponential(lam1), exponential(lam2))
+    cheap, dear = exponential(lam1), exponential(lam2)
+    excess = _cost_of_haste(d, cheap, dear)
+    d.prove(
+        "It stays negative if the cheap spare is the longer-lived", less(excess, 0), [lam1 <= lam2]
+    )
+    d.finite_if(lam2 < lam1)
     d.compare(excess, printed=C1 * exp(-lam2 * t) - C2 * exp(-lam1 * t))
-    switch = _threshold(d, excess, exponential(lam1))
+    switch = _threshold(d, excess, cheap)
     d.compare(switch, printed=log(C2 / C1) / (lam1 - lam2))
     return d.result(
         _T_BAR, switch, (C1, C2, lam1, lam2), stable=lambda e: keeping_log1p(as_log_of_one_plus(e))

@@ -21,7 +21,7 @@ from ..deriving import Derivation, derivation
 from ..laws import Law
 from ..proving.tidying import tidy
 from ..results import Formula, equal
-from .forms import with_tails
+from ..stable import namekata as stable
 from .model import LEAVE, law_of, price, running_time, saving, within_support
 from .paper import COSTS, PAPER, C, L, t, x
 
@@ -45,13 +45,12 @@ def V1(lifetime: Any = None) -> Formula:
     d = Derivation(PAPER.at("Theorem 1"))
     law = law_of(d, lifetime)
     name = Function("V1")(x)
-    replacing = LEAVE - saving(d, 1, law).subs(x, within_support(law))
-    value = d.cite("By (2.1), the cheaper of the two", equal(name, Min(LEAVE, replacing))).rhs
-    if lifetime is not None:
-        return d.result(name, value, (x, *COSTS))
-    safe = with_tails(replacing, 2)
-    same = d.prove("The cost of replacing, without cancellation", equal(safe, replacing))
-    return d.result(name, value, (x, *COSTS), stable=Min(LEAVE, safe), by=[same])
+    saving(d, 1, law)
+    saved = d.steps[-1].equation
+    least = Min(LEAVE, LEAVE - saved.lhs.subs(x, within_support(law)))
+    cheaper = d.premise("By (2.1), the cheaper of leaving and replacing", equal(name, least))
+    value = d.evaluate("That is", name, form=lambda e: e, by=[cheaper, saved])
+    return d.result(name, value, (x, *COSTS), stable=stable.V1 if lifetime is None else None)
 
 
 @derivation
@@ -72,14 +71,15 @@ def v_n(lifetime: Any = None) -> Formula:
     d = Derivation(PAPER.at("Theorem 6 and appendix"))
     law = law_of(d, lifetime, also_reserved=[n, e1, e2])
     single, pair = _net_costs(d, law)
-    v = Function("v")
+    w, name = Function("w"), Function("v")(n)
     d.cite(
-        "Dominated convergence in (2.1), with v(0) = 0 and v(1) = min(0, e₁)",
-        equal(v(n), Min(0, e1 + v(n - 1), e2 + v(n - 2), evaluate=False)),
+        "By dominated convergence in (2.1), the limits are the sequence w with w(0) = 0, "
+        "w(1) = min(0, e₁) and",
+        equal(w(n), Min(0, e1 + w(n - 1), e2 + w(n - 2), evaluate=False)),
     )
     _induction(d)
-    limit = _best_mix(n, single, pair)
-    return d.result(v(n), limit, (n, *COSTS), where={e1: single})
+    limit = d.evaluate("So by induction it is", _best_mix(n, single, pair), name, lambda e: e)
+    return d.result(name, limit, (n, *COSTS), where={e1: single})
 
 
 def _net_costs(d: Derivation, law: Law) -> list[Expr]:

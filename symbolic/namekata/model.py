@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import Add, Derivative, Expr, Function, Integral, Min, Piecewise, S, Symbol, exp, oo
+from sympy import Add, Derivative, Expr, Function, Integral, Min, S, Symbol, exp, oo
 
 from ..deriving import Derivation
 from ..laws import Law, exponential
@@ -23,7 +23,9 @@ def law_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -
     """The caller's lifetime, or the exponential one of §4."""
     if lifetime is None:
         return EXPONENTIAL_LAW
-    return d.lifetime(lifetime, (*COSTS, t, x, x1, *also_reserved), within_support=True)
+    return d.lifetime(
+        lifetime, (*COSTS, t, x, x1, *also_reserved), within_support=True, must_fail=True
+    )
 
 
 def price(units: int) -> Expr:
@@ -64,21 +66,7 @@ def saving(d: Derivation, units: int, law: Law) -> Expr:
         "Integrate the idle cost in (2.1) by parts; the end terms are zero",
         equal(Derivative(idle * failed, t), idle * system_density(units, law, t) - C * failed),
     )
-    *young, (start, _, later) = survival_pieces(law)
-    up = start + Integral(1 - (1 - later) ** units, (t, start, x))
-    if not young:
-        return d.evaluate(reason, C * up - price(units), name)
-    late = d.evaluate(f"{reason}, once failures have begun", C * up - price(units), name)
-    return Piecewise((LEAVE - price(units), x < start), (late, True))
-
-
-def survival_pieces(law: Law) -> list[tuple[Expr, Expr, Expr]]:
-    """Ages and the survival function of t between them: two pieces if failures start late."""
-    survival = law.survival(t)
-    if isinstance(survival, Piecewise) and len(survival.args) == 2 and survival.args[0].expr == 1:
-        (sure, young), (later, _) = survival.args
-        return [(S.Zero, young.gts, sure), (young.gts, law.upper, later)]
-    return [(S.Zero, law.upper, survival)]
+    return d.evaluate(reason, C * Integral(1 - failed, (t, 0, x)) - price(units), name)
 
 
 def within_support(law: Law) -> Expr:

@@ -30,3 +30,5 @@ COSTS = (K, L, C)
 EXPONENTIAL = (K, L, C, lam)
 ONE_COMES_FIRST = lam * (K + L) ** 2 / C <= 2 * K
 """x₁* ≤ x₂*: Region 1, or Regions A and B."""
+PRICE_SHARE = lam * (K + L) / C
+"""The price of one unit over the idle cost of its mean life. It equals F(x₁*)."""

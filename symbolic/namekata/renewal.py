@@ -24,16 +24,14 @@ _ACTIONS = (1, 2)
 
 def piece(d: Derivation, units: int) -> Expr:
     """V at u above a threshold from which on ``units`` are replaced."""
-    W, solution = Function("W"), _solution(units)
-    d.cite(
-        "The functional equation for W(u) = V(threshold + u). At the threshold V is V₀, and the "
+    W = Function(f"W{units}")(u)
+    equation = d.premise(
+        "The optimality equation for W(u) = V(threshold + u). At the threshold V is V₀, and the "
         "other action has a regret of r₀",
-        equal(W(u), _cost(units, units, W(u))),
+        equal(W, _cost(units, units, W)),
+        [u],
     )
-    d.prove(
-        "The inverse Laplace transform solves it", equal(_cost(units, units, solution), solution)
-    )
-    return solution
+    return d.solution("The inverse Laplace transform solves it", equation, _solution(units))
 
 
 def regret_of_other(d: Derivation, units: int) -> Expr:

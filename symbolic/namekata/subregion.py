@@ -4,27 +4,36 @@ h rises to one peak and then falls. With s = √(2λL/C), it is positive somewhe
 at the time left at which F = s, and that time separates its two roots.
 """
 
-from dataclasses import replace
+from functools import cache
 
-from sympy import Derivative, Eq, Expr, Symbol, collect, exp, expand, log, sqrt
+from sympy import Basic, Derivative, Expr, Subs, Symbol, exp, log, oo, sqrt, symbols
 
 from ..deriving import Derivation, derivation
-from ..results import Formula, Root, equal, less
-from ..results.special import exp_tail3, log1p, log_tail, sinh_tail
-from .forms import PRICE_SHARE, grown
-from .paper import EXPONENTIAL, ONE_COMES_FIRST, PAPER, C, K, L, lam, x, x1, x12, x12_lower
+from ..results import Formula, Theorem, at_most, equal, less, turns_positive
+from ..stable import namekata as stable
+from .model import EXPONENTIAL_LAW, saving
+from .paper import (
+    EXPONENTIAL,
+    ONE_COMES_FIRST,
+    PAPER,
+    PRICE_SHARE,
+    C,
+    K,
+    L,
+    lam,
+    x,
+    x1,
+    x12,
+    x12_lower,
+)
 from .thresholds import x1_star
-from .two_on_hand import exponential_gap
+from .two_on_hand import exponential_gap, one_less_both
 
-s = Symbol("s", positive=True)
+a, s = symbols("a s", nonnegative=True)
 S_VALUE = sqrt(2 * lam * L / C)
-AT_S = {L: C * s**2 / (2 * lam)}
 MIDDLE = -log(1 - s) / lam
-
-_BORDER = S_VALUE * (lam * L / C + exp_tail3(S_VALUE)) - exp_tail3(S_VALUE)
-"""1 − s²/2 − (1 − s)eˢ, which is near s³/3, in a form that can decide the condition in float64."""
-PEAK_IS_POSITIVE = lam * K / C < _BORDER
 ONE_PAYS = K + L < C / lam
+_POSITIVE_IN_THE_MIDDLE = [s < 1, x1 < MIDDLE - s / lam]
 
 
 @derivation
@@ -47,29 +56,28 @@ def x_peak() -> Formula:
 @derivation
 def K_bar() -> Formula:
     """The unit price below which replacing both units on hand is best for some time left."""
-    d = Derivation(PAPER.at("§4, corrected"))
-    gap, p = exponential_gap(d), Symbol("p", positive=True)
+    d = Derivation(PAPER.at("§4, corrected"), given=[2 * lam * L <= C])
+    gain, p = saving(d, 1, EXPONENTIAL_LAW), Symbol("p", nonnegative=True)
+    price = d.solve(
+        "It is zero at x₁*, which ties K to x₁*", equal(gain.subs(x, x1), 0), K, (-oo, oo)
+    )
+    gap = d.evaluate("So h is", one_less_both(d).subs(K, price))
     at_peak = {x: -log(1 - p) / lam, x1: -(log(1 - p) + p) / lam}
     slope = _one_peak(d, gap)
     d.prove("With p = F at the peak, x − x₁* = p/λ", equal(slope.xreplace(at_peak), 0), [p < 1])
     height = d.evaluate("The height of the peak", gap.xreplace(at_peak))
     touching = d.solve("On the border the peak touches zero", equal(height, 0), p)
     alive = exp(-lam * at_peak[x1]).subs(p, touching)
-    name = Symbol("K_bar")
-    border = d.solve(
+    border = d.evaluate(
         "That fixes exp(−λx₁*), and so K. A lower K lowers x₁* and p, and raises the peak",
-        equal(exp(-lam * x1_star().expr), alive),
-        K,
-        form=lambda root: C * (1 - alive) / lam - L,
-        name=name,
+        price.subs(exp(-lam * x1), alive),
+        Symbol("K_bar"),
+        C * (1 - alive) / lam - L,
     )
-    # The result is a value of K, and so free of the conditions on K above.
-    return _without_k(
-        d.result(name, border, (L, C, lam), stable=C * _BORDER / lam, where={s: S_VALUE})
-    )
+    return d.result("K_bar", border, (L, C, lam), stable=stable.K_bar, where={s: S_VALUE})
 
 
-@derivation
+@derivation(stable=stable.crossing)
 def x12_star() -> Formula:
     """With two units on hand, the time left above which they are best used one by one again.
 
@@ -77,104 +85,83 @@ def x12_star() -> Formula:
     """
     d = Derivation(PAPER.at("§4"), finite_if=[ONE_PAYS])
     gap = _positive_in_the_middle(d)
-    d.assume(L + 2 * K < 3 * C / (2 * lam), PEAK_IS_POSITIVE)
-    d.finite_if(2 * lam * L < C)
-    tails = lam * x1 - s**2 / 2 + 2 * sinh_tail(lam * MIDDLE)
-    d.prove(
-        "At twice that time h is negative, as λx₁* > λL/C = s²/2 and sinh y > y",
-        equal(gap.subs(x, 2 * MIDDLE).subs(AT_S), -C * (1 - s) ** 2 * tails / lam),
+    late, odd = s**2 / 2 < lam * x1, 1 / (1 - s) - (1 - s) - 2 * lam * MIDDLE
+    sine = d.prove(
+        "At y = λ times that time, 2(sinh y − y) is not negative", at_most(0, odd), [s < 1]
+    )
+    twice = d.prove(
+        "Take h at twice that time",
+        equal(gap.subs(x, 2 * MIDDLE), -C * (1 - s) ** 2 * (lam * x1 - s**2 / 2 + odd) / lam),
         given=[s < 1],
     )
-    middle, safe_middle = MIDDLE.subs(s, S_VALUE), -log1p(-S_VALUE) / lam
+    d.prove("That is negative if λx₁* > s²/2", less(twice.lhs, 0), [s < 1, late], by=[twice, sine])
+    root = _crossing(d, gap, (MIDDLE, 2 * MIDDLE), late)
+    d.assume(L + 2 * K < 3 * C / (2 * lam), K < K_bar().expr)
+    d.finite_if(2 * lam * L < C)
+    d.use("λx₁* does exceed λ(K + L)/C", _lemma(at_most(a, -log(1 - a)), a < 1), a=PRICE_SHARE)
     printed = C * (1 - exp(-2 * lam * x)) / (2 * lam) - L - C * exp(-lam * x) * (x - x1)
-    d.compare(-gap, printed)
-    ends, safe_ends = (middle, 2 * middle), (safe_middle, 2 * safe_middle)
-    formula = _root(d, x12, gap, -1, ends, safe_ends, _first_guess(gap, safe_middle))
-    return replace(formula, outside="two units are never best here (see K_bar for the condition)")
+    d.compare(-gap.subs(s, S_VALUE), printed)
+    return _in_prices(d, x12, root, "two units are never best here (see K_bar for the condition)")
 
 
-@derivation
+@derivation(stable=stable.crossing)
 def x12_prime() -> Formula:
     """In Region 1, the time left above which both units on hand are best replaced at once.
 
     The paper holds that there is none. It is finite in the subregion K < K_bar.
     """
     d = Derivation(PAPER.at("§4, corrected"), finite_if=[ONE_PAYS])
-    gap, first = _positive_in_the_middle(d), x1_star()
+    gap = _positive_in_the_middle(d)
+    root = _crossing(d, gap, (x1, MIDDLE), at_most(gap.subs(x, x1), 0))
     d.assume(ONE_COMES_FIRST)
-    d.finite_if(PEAK_IS_POSITIVE)
-    d.prove(
-        "At x₁* it is not positive, in Region 1",
-        equal(gap.subs(x, x1), (lam * (L + K) ** 2 - 2 * C * K) / (2 * C)),
-        by=[first.equation],
+    low = d.prove(
+        "In Region 1, h is not positive at x₁*", at_most(S_VALUE**2, 1 - (1 - PRICE_SHARE) ** 2)
     )
-    ends = first.expr, MIDDLE.subs(s, S_VALUE)
-    safe_ends = first.stable, -log1p(-S_VALUE) / lam
-    start = log1p((K + C * log_tail(-PRICE_SHARE) / lam) / L) / lam
-    formula = _root(d, x12_lower, gap, 1, ends, safe_ends, start)
-    return replace(formula, outside="in Regions 2 and 3, two units come before one")
+    d.prove("So that", less(S_VALUE**2, 1), by=[low])
+    d.finite_if(K < K_bar().expr)
+    return _in_prices(d, x12_lower, root, "in Regions 2 and 3, two units come before one")
+
+
+@cache
+def _lemma(claim: Basic, *given: Basic) -> Theorem:
+    d = Derivation(given=given)
+    d.prove("An elementary inequality", claim)
+    return d.theorem()
 
 
 def _one_peak(d: Derivation, gap: Expr) -> Expr:
     slope = d.evaluate("The slope of h, times exp(λx)", exp(lam * x) * Derivative(gap, x))
-    d.prove("That falls, so h has one peak", less(Derivative(slope, x), 0))
+    d.prove("That falls, so h has one peak", turns_positive(-slope, x))
     return slope
 
 
 def _positive_in_the_middle(d: Derivation) -> Expr:
-    gap = exponential_gap(d)
+    """h in terms of x₁* and s."""
+    gap = d.evaluate(
+        "Put L = Cs²/(2λ)", exponential_gap(d).subs(L, C * s**2 / (2 * lam)), form=lambda e: e
+    )
     _one_peak(d, gap)
-    d.prove(
-        "With L = Cs²/(2λ), take h at the time left at which F = s",
-        equal(gap.subs(x, MIDDLE).subs(AT_S), C * (1 - s) * (MIDDLE - s / lam - x1)),
+    middle = d.prove(
+        "Take h at the time left at which F = s",
+        equal(gap.subs(x, MIDDLE), C * (1 - s) * (MIDDLE - s / lam - x1)),
         given=[s < 1],
     )
-    d.prove(
-        "That is positive if exp(−λx₁*) > (1 − s)eˢ, which is the condition on K",
-        equal(exp(-lam * x1) - (1 - S_VALUE) * exp(S_VALUE), _BORDER - lam * K / C),
-        by=[x1_star().equation],
-    )
+    d.prove("That is positive", less(0, middle.lhs), _POSITIVE_IN_THE_MIDDLE, by=[middle])
     return gap
 
 
-def _first_guess(gap: Expr, middle: Expr) -> Expr:
-    """x₁₂* to about eight digits, so that one step of the solver is enough.
-
-    With δ = λ(x − middle), h = 0 reads sinh δ − δ + s(cosh δ − 1) = s·w²/2. A fitted rational
-    function of w gives three digits, and a step of Halley's method triples them.
-    """
-    first, y = x1_star().stable, Symbol("y")
-    w = sqrt(2 * (lam * middle - lam * first) / S_VALUE - 2)
-    rough = lam * middle + w / (1 + w / (6 * S_VALUE + w * (21 - 20 * S_VALUE) / 14))
-    f = collect(expand(lam / C * gap.subs(x, y / lam) * exp(y)), exp(y))
-    slope, bend = f.diff(y), f.diff(y, 2)
-    return (y - f / (slope - f * bend / (2 * slope))).xreplace({y: rough, x1: first}) / lam
+def _crossing(d: Derivation, gap: Expr, ends: tuple[Expr, Expr], other_end: Basic) -> Expr:
+    reason = "So h changes sign exactly once between those two times"
+    given = [*_POSITIVE_IN_THE_MIDDLE, other_end]
+    return d.solve(reason, equal(gap, 0), x, ends, given=given)
 
 
-def _root(
-    d: Derivation,
-    name: Symbol,
-    gap: Expr,
-    direction: int,
-    ends: tuple[Expr, Expr],
-    safe_ends: tuple[Expr, Expr],
-    start: Expr,
-) -> Formula:
-    """The root at which h rises, or with ``direction`` −1 falls, through zero."""
+def _in_prices(d: Derivation, name: Symbol, root: Expr, outside: str) -> Formula:
+    d.use("Here s = √(2λL/C) is below 1", _lemma(less(sqrt(a), 1), a < 1), a=S_VALUE**2)
+    before = _lemma(less(-log(1 - a), -log(1 - s) - s), s < 1, a < 1 - (1 - s) * exp(s))
+    d.use("The condition on K is that on x₁*", before, a=PRICE_SHARE, s=S_VALUE)
     first = x1_star().expr
-    root = Root(direction * gap.subs(x1, first), x, *ends)
-    d.cite("So h changes sign exactly once between those two times", equal(name, root))
-    safe = d.rewrite_root(
-        "The same root, from h(x)·exp(λx) in terms that do not cancel",
-        root,
-        (direction * grown(gap)).subs(x, root.unknown),
-        weight=exp(lam * root.unknown),
-        between=safe_ends,
-        start=start,
+    root = d.evaluate(
+        "In terms of the prices", Subs(root, (s, x1), (S_VALUE, first)), name, lambda e: e
     )
-    same: list[Eq] = [equal(root, safe)]
-    return d.result(name, root, EXPONENTIAL, stable=safe, by=same, where={x1: first, s: S_VALUE})
-
-
-def _without_k(formula: Formula) -> Formula:
-    return replace(formula, parameters=(L, C, lam), given=(2 * lam * L <= C,))
+    return d.result(name, root, EXPONENTIAL, where={x1: first, s: S_VALUE}, outside=outside)

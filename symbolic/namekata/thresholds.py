@@ -8,8 +8,6 @@ from sympy import (
     Derivative,
     Dummy,
     Expr,
-    Integral,
-    Piecewise,
     Subs,
     Symbol,
     expand,
@@ -19,8 +17,8 @@ from sympy import (
 
 from ..deriving import Derivation, derivation
 from ..laws import Law
-from ..results import DerivationError, Formula, Root, equal
-from ..stable.rewriting import with_log1p, without_root_difference
+from ..results import DerivationError, Formula, equal
+from ..stable import namekata as stable
 from .errata import SWAPPED_X2, X2_SWAPPED
 from .model import law_of, price, running_time, saving
 from .paper import COSTS, PAPER, C, K, L, lam, x
@@ -64,11 +62,9 @@ def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
 
 def break_even(d: Derivation, gain: Expr, law: Law, name: Symbol) -> Expr:
     """The root of the saving, for any law."""
-    reason = "At the threshold the saving is zero"
-    if gain.has(Integral, Piecewise):
-        # No closed form is to be had, and the slope above shows that the saving rises.
-        return d.cite(reason, equal(name, Root(gain, x, 0, law.upper))).rhs
-    return d.solve(reason, equal(gain, 0), x, (0, law.upper), name=name)
+    return d.solve(
+        "At the threshold the saving is zero", equal(gain, 0), x, (0, law.upper), name=name
+    )
 
 
 def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
@@ -92,11 +88,7 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
         d.compare(found, printed)
     if units == 2:
         d.compare(found, SWAPPED_X2, PAPER.at("§4, Region C"), X2_SWAPPED)
-    safe = chance if isinstance(chance, Root) else _without_difference(chance, units)
-    same = []
-    if safe != chance:
-        same = [d.prove("The same p, with no difference to cancel", equal(-safe, -chance))]
-    return d.result(name, found, COSTS, stable=with_log1p(age).subs(p, safe), by=same)
+    return d.result(name, found, COSTS, stable=stable.threshold(units))
 
 
 def _failure_chance(d: Derivation, units: int, gain: Expr) -> Expr:
@@ -113,10 +105,6 @@ def _failure_chance(d: Derivation, units: int, gain: Expr) -> Expr:
         between=(0, 1),
         form=lambda root: _by_price(root, units, lambda e: e.factor(deep=True).expand()),
     )
-
-
-def _without_difference(chance: Expr, units: int) -> Expr:
-    return _by_price(chance, units, lambda e: without_root_difference(e.expand()))
 
 
 def _by_price(expr: Expr, units: int, form: Callable[[Expr], Expr]) -> Expr:

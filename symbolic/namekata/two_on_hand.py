@@ -1,10 +1,8 @@
 """§4 with two units on hand: h, the extra cost of using them one by one, and the value V₂."""
 
-import dataclasses
 from typing import Any
 
 from sympy import (
-    Add,
     Derivative,
     Expr,
     Function,
@@ -12,40 +10,38 @@ from sympy import (
     Max,
     Min,
     Piecewise,
-    S,
     Symbol,
     exp,
-    oo,
+    expand,
     symbols,
 )
 
 from ..deriving import Derivation, derivation
+from ..laws.law import for_every_age
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal
-from .forms import by_time_left, grown, settled, with_tails
-from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace, survival_pieces
+from ..stable import namekata as stable
+from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1
 from .thresholds import break_even, last_replacement, x1_star
 
 H = Function("h")(x)
 
 
-@derivation
+@derivation(stable=stable.h)
 def h(lifetime: Any = None) -> Formula:
     """With two units on hand, what replacing one costs more than replacing both."""
     d = Derivation(PAPER.at("§4"))
     if lifetime is not None:
         return _for_any_law(d, lifetime)
-    gap, first = _for_exponential_law(d), x1_star()
+    gap, first = exponential_gap(d), x1_star().expr
     printed = C * (L / C + exp(-lam * x) * (x - x1) - (1 - exp(-2 * lam * x)) / (2 * lam))
     d.compare(gap, printed)
-    d.assume(x >= first.stable)
-    return d.result(
-        H, gap.subs(x1, first.expr), (x, *EXPONENTIAL), stable=_safe(gap), where={x1: first.expr}
-    )
+    d.assume(x >= first)
+    return d.result(H, gap.subs(x1, first), (x, *EXPONENTIAL), where={x1: first})
 
 
-@derivation
+@derivation(stable=stable.V2)
 def V2() -> Formula:
     """Least expected cost with two units on hand, for any prices."""
     d = Derivation(PAPER.at("§4"))
@@ -55,24 +51,19 @@ def V2() -> Formula:
         )
         for j, what in ((1, "one unit"), (2, "two units"))
     )
-    safe_one, safe_two = with_tails(one, 2), by_time_left(with_tails(two, 3), two)
-    # Where one last unit beats leaving, x > x₁*, and so x₁* is finite: h's conditions hold.
-    gap = h()
-    d.cite("Above x₁*, replacing one of the two costs h more than replacing both", gap.equation)
-    forms = {safe_two + gap.stable: two + gap.expr, safe_two: two, safe_one: one}
-    same = [d.prove("The same cost, without cancellation", equal(*pair)) for pair in forms.items()]
-
-    def cheapest(single: Expr, pair: Expr, split: Expr) -> Expr:
-        first = Piecewise((split, single < LEAVE), (single, True))
-        return Min(LEAVE, first, pair, evaluate=False)
-
-    name = Function("V2")(x)
-    value = cheapest(one, two, two + gap.expr)
-    d.cite("By (2.1), the cheapest of leaving, one unit and two", equal(name, value))
-    safe = cheapest(safe_one, safe_two, safe_two + gap.stable)
+    gap, name, single = h(), Function("V2")(x), Function("Q1")(x)
+    least = d.premise(
+        "By (2.1), the cheapest of leaving, one unit and two",
+        equal(name, Min(LEAVE, single, two, evaluate=False)),
+    )
+    kept = d.cite(
+        "Where a last unit beats leaving, x exceeds x₁*, and one unit of the two costs h more than "
+        "both. Elsewhere the other is never used",
+        equal(single, Piecewise((two + gap.expr, one < LEAVE), (one, True))),
+    )
+    value = d.evaluate("That is", name, form=lambda e: e, by=[least, kept])
     costs = dict(zip(symbols("c1 c2 c11"), (one, two, two + gap.expr), strict=True))
-    where = {**dict(gap.where), **costs}
-    return d.result(name, value, (x, *EXPONENTIAL), stable=safe, by=same, where=where)
+    return d.result(name, value, (x, *EXPONENTIAL), where={**dict(gap.where), **costs})
 
 
 @derivation
@@ -91,26 +82,26 @@ def first_action() -> Theorem:
 def exponential_gap(d: Derivation) -> Expr:
     """h for x ≥ x₁*, with x₁* as a symbol."""
     first = d.use("The last unit is worth fitting above this time left", x1_star())
-    gap = dataclasses.replace(h(), expr=h().expr.subs(-lam * first, -lam * x1), given=())
-    return d.use("Above it, replacing one of two units costs this much more than both", gap)
+    raw = one_less_both(d)
+
+    def split(exponent: Expr) -> Expr:
+        rest, fixed = expand(exponent).as_independent(x1, as_Add=True)
+        return exp(rest) * exp(fixed.subs(x1, first))
+
+    settled = tidy(raw.replace(exp, split))
+    return d.rewrite("Put x₁* into the exponential", raw, settled, by=[equal(x1, first)])
 
 
-def _for_exponential_law(d: Derivation) -> Expr:
-    first = d.use("The last unit is worth fitting above this time left", x1_star())
-    last = d.evaluate("There V₁ is its cost", replace(1, EXPONENTIAL_LAW, NOTHING_LEFT))
+def one_less_both(d: Derivation) -> Expr:
+    last = d.evaluate(
+        "Above x₁*, V₁ is the cost of replacing", replace(1, EXPONENTIAL_LAW, NOTHING_LEFT)
+    )
     with_v1 = replace(1, EXPONENTIAL_LAW, (*NOTHING_LEFT, (x1, last)))
-    raw = d.evaluate(
+    return d.evaluate(
         "Replace one unit and keep the other, less replacing both",
         with_v1 - replace(2, EXPONENTIAL_LAW, NOTHING_LEFT),
         name=H,
     )
-    return d.rewrite(
-        "Put x₁* into the exponential", raw, settled(raw, {x1: first}), by=[equal(x1, first)]
-    )
-
-
-def _safe(gap: Expr) -> Expr:
-    return by_time_left(exp(-lam * x) * grown(gap), gap.subs(x1, x1_star().stable))
 
 
 def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
@@ -118,48 +109,22 @@ def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
     gain, pays = last_replacement(d, 1, law)
     d.assume(pays)
     first = break_even(d, gain, law, x1)
-    F, f, age = Function("F"), Function("f"), Symbol("u", positive=True)
+    F, age = Function("F"), Symbol("u", positive=True)
     kept = C * Integral(1 - F(age), (age, x1, t))
-    d.cite(
-        "By (2.1), as V₁ falls short of Cx by that saving above x₁*",
-        equal(
-            H, C * Integral(F(t) - F(t) ** 2, (t, 0, x)) - K - Integral(kept * f(x - t), (t, x1, x))
-        ),
-    )
     d.prove(
-        "Integrate the last term by parts; the end terms are zero",
+        "Above x₁*, V₁ falls short of Cx by that saving. Integrate its term in (2.1) by parts",
         equal(Derivative(kept * F(x - t), t), C * (1 - F(t)) * F(x - t) + kept * F(x - t).diff(t)),
     )
-    lives = survival_pieces(law)
-    if lives == [(0, oo, law.survival(t))]:
-        pairing = Integral(law.survival(t) * law.cdf(t), (t, 0, x))
-        keeping = Integral(law.survival(t) * law.cdf(x - t), (t, x1, x))
-    else:
-        pairing, keeping = _piece_by_piece(lives)
+    life = for_every_age(law)
+    pairing = Integral(life.survival(t) * life.cdf(t), (t, 0, x))
+    keeping = Integral(life.survival(t) * life.cdf(x - t), (t, x1, x))
+    by_parts = d.cite(
+        "The end terms are zero. What is left is the time up that a second unit adds in parallel, "
+        "less what it adds when kept",
+        equal(H, C * (pairing - keeping) - K),
+    )
     gap = d.evaluate(
-        "The time up that a second unit adds in parallel, less what it adds when kept",
-        C * (pairing - keeping) - K,
-        name=H,
-        form=lambda raw: raw if raw.has(Min, Max) else tidy(raw),
+        "That is", H, form=lambda raw: raw if raw.has(Min, Max) else tidy(raw), by=[by_parts]
     )
     d.assume(x >= first)
     return d.result(H, gap.subs(x1, first), (x, *COSTS), where={x1: first})
-
-
-def _piece_by_piece(lives: list[tuple[Expr, Expr, Expr]]) -> tuple[Expr, Expr]:
-    """The same two integrals, for a law whose failures come between two ages only."""
-    start, end, later = lives[-1]
-
-    def between(function: Expr, low: Expr, high: Expr) -> Expr:
-        return Integral(function, (t, low, Max(low, high)))
-
-    failed = [(x - end, x - start, 1 - later.subs(t, x - t)), (-oo, x - end, S.One)]
-    keeping = Add(
-        *(
-            between(alive * down, Max(x1, young, early), Min(old, late))
-            for young, old, alive in lives
-            for early, late, down in failed
-            if late != -oo
-        )
-    )
-    return between(later * (1 - later), start, Min(x, end)), keeping

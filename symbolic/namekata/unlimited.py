@@ -1,16 +1,25 @@
 """§4 with unlimited units and exponential lifetimes: Regions A, B and C."""
 
-import dataclasses
-
 from sympy import Derivative, Expr, Function, Symbol, collect, exp, factor, log
 
 from ..deriving import Derivation, derivation
-from ..results import Formula, equal, less
-from ..results.special import exp_tail, log1p
-from ..stable.rewriting import with_expm1
-from .forms import PRICE_SHARE, same_logarithm
+from ..results import Formula, at_most, equal, less
+from ..stable import namekata as stable
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, replace
-from .paper import EXPONENTIAL, ONE_COMES_FIRST, PAPER, C, K, L, lam, x, x1, x2, x12_unlimited
+from .paper import (
+    EXPONENTIAL,
+    ONE_COMES_FIRST,
+    PAPER,
+    PRICE_SHARE,
+    C,
+    K,
+    L,
+    lam,
+    x,
+    x1,
+    x2,
+    x12_unlimited,
+)
 from .renewal import V0, piece, r0, regret_of_other, u
 from .thresholds import x1_star, x2_star
 
@@ -26,19 +35,18 @@ _PRINTED = {
 """α₁ to α₄ as the paper prints them, to be compared with."""
 
 
-@derivation
+@derivation(stable=stable.last_piece)
 def V_A() -> Formula:
     """Least expected cost with unlimited units, while one at a time is best.
 
     That is in Region A above x₁*, and in Region B from x₁* to x₁₂**.
     """
     d = Derivation(PAPER.at("§4, Regions A and B"))
-    value, first, switch = _one_at_a_time(d), x1_star(), x12_star_star()
-    d.use("One unit is the first to beat leaving, at", first)
+    first = d.use("One unit is the first to beat leaving, at", x1_star())
+    value = d.evaluate("From there on", _one_at_a_time(d), V, lambda e: e)
     d.compare(value, printed=lam * (L + K) * (x - x1) + C * x1)
-    d.assume(ONE_COMES_FIRST, x >= first.stable, (K >= L) | (x <= switch.stable))
-    expr, stable = (value.subs(x1, form) for form in (first.expr, first.stable))
-    return d.result(V, expr, (x, *EXPONENTIAL), stable=stable, where={x1: first.expr})
+    d.assume(ONE_COMES_FIRST, x >= first, (K >= L) | (x <= x12_star_star().expr))
+    return d.result(V, value.subs(x1, first), (x, *EXPONENTIAL), where={x1: first})
 
 
 @derivation
@@ -65,34 +73,31 @@ def x12_star_star() -> Formula:
         name=x12_unlimited,
     )
     d.compare(switch, printed=log((L + K) / ((L - K) * (1 - lam * (L + K) / C))) / (2 * lam))
-    (logarithm,) = switch.atoms(log)
-    excess = _in_shares(logarithm.args[0] - 1)
-    same = d.prove("The ratio exceeds 1 by", equal(excess, logarithm.args[0] - 1))
-    stable = switch.subs(logarithm, log1p(excess))
+    d.prove("In Region 1 that is no earlier than x₁*", at_most(first, switch))
     return d.result(
         x12_unlimited,
         switch,
         EXPONENTIAL,
-        stable=stable,
-        by=[same],
+        stable=stable.switch,
         outside="in Region C, single units are never used",
     )
 
 
-@derivation
+@derivation(stable=stable.last_piece)
 def V_B() -> Formula:
     """Least expected cost with unlimited units in Region B, above x₁₂**."""
     d = Derivation(PAPER.at("§4, Region B"))
     below, solution = _one_at_a_time(d), _two_at_a_time(d)
     first, switch = x1_star(), x12_star_star()
     d.assume(ONE_COMES_FIRST, K < L)
+    d.use("The first piece starts at", first)
     d.use("The pieces meet where the two actions tie, so r₀ = 0 and the first gives V₀", switch)
     height = below.subs(x, x12_unlimited)
     slope = solution.diff(u).subs({u: 0, r0: 0})
     return _last_piece(d, solution, height, factor(slope), [first, switch])
 
 
-@derivation
+@derivation(stable=stable.last_piece)
 def V_C() -> Formula:
     """Least expected cost with unlimited units in Region C, above x₂*."""
     d = Derivation(PAPER.at("§4, Region C"))
@@ -172,25 +177,24 @@ def _last_piece(
     first_slope = factor(solution.diff(u).subs(u, 0))
     d.prove("In terms of its first slope, W is", equal(solution, from_start(V0, first_slope, u)))
     start = thresholds[-1].lhs
-    value, beyond = from_start(height, slope, x - start), x - start
-    slope = with_expm1(slope)
-    rising = height + slope * beyond + (final_slope - slope) / rate * exp_tail(-rate * beyond)
-    plain, safe = ({f.lhs: getattr(f, form) for f in thresholds} for form in ("expr", "stable"))
-    lemmas = [lemma for threshold in thresholds for lemma in same_logarithm(d, threshold)]
-    d.assume(x >= safe[start])
-    expr, stable = value.xreplace(plain), rising.xreplace(safe)
-    return d.result(V, expr, (x, *EXPONENTIAL), stable=stable, by=lemmas, where=plain)
+    value = d.evaluate("So V is", from_start(height, slope, x - start), V, lambda e: e)
+    where = {f.lhs: f.expr for f in thresholds}
+    d.assume(x >= where[start])
+    return d.result(V, value.xreplace(where), (x, *EXPONENTIAL), where=where)
 
 
 def _constant(index: int, value: Formula) -> Formula:
     """α, read off the last piece of V."""
     d = Derivation(value.source)
     thresholds = dict(value.where)
-    region = tuple(condition for condition in value.given if not condition.has(x))
-    last = d.use("The value function", dataclasses.replace(value, given=region))
+    start, lowest = value.where[-1]
+    d.assume(*(condition for condition in value.given if not condition.has(x)))
+    d.prove("The threshold is positive", less(0, lowest))
+    last = d.use("The value function, at u above its threshold", value, x=lowest + u)
     for name, expr in thresholds.items():
         (logarithm,) = expr.atoms(log)
         last = last.xreplace({logarithm: name * logarithm / expr})
+    last = last.subs(u, x - start)
     (decay,) = (call for call in last.atoms(exp) if call.has(x))
     if index % 2:
         reason = "The weight of exp(−3λx)"
@@ -199,7 +203,7 @@ def _constant(index: int, value: Formula) -> Formula:
         reason = "What is left without the terms in x"
         found = collect(last.subs(decay, 0).subs(x, 0).expand(), list(thresholds), factor)
     name = Symbol(f"alpha{index}")
-    found = d.evaluate(reason, found, name, form=lambda raw: raw).xreplace(thresholds)
+    found = d.evaluate(reason, found.xreplace(thresholds), name, form=lambda raw: raw)
     d.compare(found, _PRINTED[index].xreplace(thresholds))
     return d.result(name, found, EXPONENTIAL, where=thresholds)
 

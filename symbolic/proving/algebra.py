@@ -3,7 +3,7 @@
 Every ``True`` here is exact. ``False`` only means that no proof was found.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import product
 
@@ -58,7 +58,13 @@ def is_settled(expr: Expr, strictly: bool) -> bool:
 
 def is_plainly_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
     """Whether ``expr`` > 0, or ≥ 0, by algebra alone."""
-    return is_settled(expr, strictly) or _by_charts(expr, domain.about(expr), strictly)
+    if is_settled(expr, strictly):
+        return True
+    related = domain.about(expr)
+    own = tuple(c for c in related if c.free_symbols <= expr.free_symbols)
+    return any(
+        _by_charts(expr, conditions, strictly) for conditions in dict.fromkeys([own, related])
+    )
 
 
 def plain_sign(expr: Expr, domain: Domain) -> int:
@@ -171,27 +177,26 @@ def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> boo
     if expr.has(oo, -oo, S.NaN, S.ComplexInfinity):
         return False
     kept = [c for c in Domain(tuple(kept)).about(expr) if not is_settled(gap(c), is_strict(c))]
-    if kept and is_refuted((less if strictly else at_most)(0, expr), kept):
+    if is_refuted((less if strictly else at_most)(0, expr), kept):
         return False
-    tried = set()
+    found = []
     for chart in charts(kept[:_MOST_CONDITIONS]):
-        charted = expr.xreplace(chart.forward)
-        if charted not in tried and _shows(charted, strictly):
+        if shows_positive(_with_ranges(expr, chart.forward), strictly):
             return True
-        tried.add(charted)
-    return False
+        found.append(chart.forward)
+    is_rational = not expr.has(exp, log) and all(p.exp.is_Integer for p in expr.atoms(Pow))
+    return not is_rational and any(
+        _shows_in_monomials(expr.xreplace(chart), strictly) for chart in found[:2]
+    )
 
 
-def _shows(expr: Expr, strictly: bool) -> bool:
-    if shows_positive(expr, strictly):
-        return True
-    if not expr.has(exp, log) and all(power.exp.is_Integer for power in expr.atoms(Pow)):
-        return False
-    if shows_positive(_with_ranges(expr), strictly):
-        return True
+def _shows_in_monomials(expr: Expr, strictly: bool) -> bool:
+    """For a sign that rests on how its powers and exponentials are related."""
     monomials, logarithms = as_monomials(expr)
     ranges = {name: _exponential(exponent) or name for name, exponent in logarithms.items()}
-    return bool(ranges) and shows_positive(_with_ranges(monomials).xreplace(ranges), strictly)
+    return shows_positive(expr, strictly) or shows_positive(
+        _with_ranges(monomials, ranges), strictly
+    )
 
 
 def _signed_symbol(expr: Expr) -> Expr | None:
@@ -208,23 +213,33 @@ def _exponential(exponent: Expr) -> Expr | None:
     return size and (1 + size if size.is_Symbol else 1 / (1 - size))
 
 
-def _with_ranges(expr: Expr) -> Expr:
-    """Replace each exponential, power and logarithm by a new symbol with the same range."""
+def _with_ranges(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """At these values, with a new symbol of the same range for each exponential, power and logarithm.
+
+    They are never built, since SymPy would spend most of the time on their signs.
+    """
 
     @cache
-    def stand_in(call: Expr) -> Expr:
-        if isinstance(call, exp):
-            return _exponential(call.exp) or Dummy(positive=True)
-        if not shows_positive(call.args[0], True):
-            return call
-        logarithm = _signed_symbol(call.args[0] - 1)
-        if isinstance(call, log):
+    def stand_in(kind: type, *parts: Expr) -> Expr:
+        if kind is exp:
+            return _exponential(parts[0]) or Dummy(positive=True)
+        if not shows_positive(parts[0], True):
+            is_root = (
+                kind is Pow and shows_positive(parts[0], False) and shows_positive(parts[1], True)
+            )
+            return Dummy(nonnegative=True) if is_root else Dummy()
+        logarithm = _signed_symbol(parts[0] - 1)
+        if kind is log:
             return logarithm or Dummy(real=True)
-        return (logarithm and _exponential(logarithm * call.exp)) or Dummy(positive=True)
+        return (logarithm and _exponential(logarithm * parts[1])) or Dummy(positive=True)
 
-    return expr.replace(
-        lambda e: (
-            not e.is_number and (isinstance(e, exp | log) or (e.is_Pow and not e.exp.is_Integer))
-        ),
-        stand_in,
-    )
+    @cache
+    def visit(node: Expr) -> Expr:
+        if not node.args or node.is_number:
+            return values.get(node, node)
+        parts = [visit(part) for part in node.args]
+        if isinstance(node, exp | log) or (node.is_Pow and not node.exp.is_Integer):
+            return stand_in(node.func, *map(factored, parts))
+        return node.func(*parts)
+
+    return visit(expr)

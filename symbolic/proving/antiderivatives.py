@@ -98,10 +98,8 @@ def _by_rule(kernel: Expr, x: Symbol, domain: Domain) -> Expr | None:
             others.append(part)
     if power.has(x):
         return None
-    if len(others) == 1 and isinstance(others[0], sin | cos) and power == 0:
-        rate, pace = exponent.diff(x), others[0].args[0].diff(x)
-        if not (rate.has(x) or pace.has(x)):
-            return exp(exponent) * (rate * others[0] - others[0].diff(x)) / (rate**2 + pace**2)
+    if len(others) == 1 and isinstance(others[0], sin | cos) and power.is_Integer and power >= 0:
+        return _of_a_wave(exp(exponent), others[0], x, int(power))
     if others:
         if others[1:] or not isinstance(others[0], _INCOMPLETE) or power == -1:
             return None
@@ -131,3 +129,18 @@ def _by_rule(kernel: Expr, x: Symbol, domain: Domain) -> Expr | None:
         if not (order.is_Rational and order.q < 3 and order > _MOST_PARTS):  # SymPy writes it out
             return lowergamma(order, rate * x**k) / (k * rate**order)
     return None
+
+
+def _of_a_wave(growth: Expr, wave: Expr, x: Symbol, power: int) -> Expr | None:
+    """By parts, with the weights of the wave and of its slope carried along."""
+    rate, pace = (growth.diff(x) / growth).cancel(), wave.args[0].diff(x)
+    if rate.has(x) or pace.has(x) or power >= _MOST_PARTS:
+        return None
+    own, slope, total = S.One, S.Zero, S.Zero
+    for j in range(power + 1):
+        own, slope = (
+            factor(part / (rate**2 + pace**2))
+            for part in (rate * own + pace**2 * slope, rate * slope - own)
+        )
+        total += (-1) ** j * (x**power).diff(x, j) * (own * wave + slope * wave.diff(x))
+    return growth * total

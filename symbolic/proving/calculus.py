@@ -140,7 +140,7 @@ def _with_degenerate_case(node: Expr, found: Answer, divisor: Expr, domain: Doma
             value = joined([(there.value, Eq(*values.popitem())), (found.value, S.true)])
             value = gathered(value, domain) if value.has(oo, -oo) else value
             return replace(found, value=value, needs=others)
-    return replace(found, needs=(*others, nonzero(divisor)))
+    return found  # there it has no value, and so no wrong one
 
 
 def _limit(node: Limit, domain: Domain) -> Expr:

@@ -21,6 +21,7 @@ from sympy import (
     Symbol,
     oo,
     sign,
+    to_dnf,
 )
 from sympy.core.relational import Relational
 
@@ -117,9 +118,13 @@ def where_it_is(value: Expr, test: Callable[[Expr], Basic], domain: Domain) -> B
 
 def _merged(condition: Basic, domain: Domain) -> Basic:
     """Without the parts that the others imply: a ≠ b and a ≤ b is a < b."""
-    if isinstance(condition, Or):
-        return Or(*(_merged(part, domain) for part in condition.args))
+    if isinstance(condition, Or) or condition.has(Or):
+        cases = Or.make_args(to_dnf(condition))
+        return Or(*(_merged(part, domain) for part in cases))
     parts = list(And.make_args(condition))
+    for part in list(parts):
+        if len(parts) > 1 and plainly(part, domain.where(*(p for p in parts if p != part))):
+            parts.remove(part)
     for part in [part for part in parts if isinstance(part, Le | Ge)]:
         for other in [other for other in parts if isinstance(other, Ne)]:
             if part in parts and plainly(nonzero(gap(part)), Domain((other,))):

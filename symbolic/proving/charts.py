@@ -41,9 +41,11 @@ def charts(conditions: Sequence[Basic]) -> Iterator[Chart]:
 
 
 def solved(conditions: Sequence[Basic]) -> dict[Symbol, Expr]:
-    """A value for one symbol from each equation that is linear in it."""
+    """A value for one symbol from each equation that is linear in it. So are a ≤ b and b ≤ a."""
     found: dict[Symbol, Expr] = {}
-    for equation in (c for c in conditions if isinstance(c, Eq)):
+    weak = {gap(c): c for c in conditions if is_inequality(c) and not is_strict(c)}
+    pinched = [c for excess, c in weak.items() if -excess in weak]
+    for equation in [*(c for c in conditions if isinstance(c, Eq)), *pinched]:
         residual = substituted(gap(equation), found)
         symbols = sorted(_symbols(residual), key=lambda s: (s != equation.lhs, s.name))
         for symbol in symbols:

@@ -7,6 +7,7 @@ from sympy import Basic, Derivative, Eq, Expr, Function, Indexed, Limit, Subs, S
 from sympy.core.function import AppliedUndef
 
 from ..results.binding import BINDERS, canonical, outermost, replaced, substituted
+from ..results.conclusion import is_name
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
 from .algebra import plainly
@@ -43,7 +44,11 @@ def known_slope(f: Expr, x: Symbol, domain: Domain) -> Expr | None:
     """The slope of ``f`` in the form that a lemma gives it."""
     for fact in domain.facts:
         left = fact.statement.lhs if isinstance(fact.statement, Eq) else None
-        if isinstance(left, Derivative) and left.variables[1:] == () and left.variables[0] in fact.variables:
+        if (
+            isinstance(left, Derivative)
+            and left.variables[1:] == ()
+            and left.variables[0] in fact.variables
+        ):
             at = {left.variables[0]: x}
             sign = {f: 1, -f: -1}.get(substituted(left.expr, at))
             if sign and applies(fact, at, domain):
@@ -140,9 +145,17 @@ def _comparisons(fact: Fact, expr: Expr, domain: Domain) -> Iterator[Basic]:
 def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Basic:
     """``renamed`` holds the fresh variables of the integrals and sums around ``expr``."""
     left, right = fact.statement.args
+    if not (is_name(left) or isinstance(left, (Derivative, *BINDERS))) and _holds_throughout(
+        fact, expr
+    ):
+        return expr.xreplace({left: right})
+    if isinstance(left, Symbol) and left not in expr.free_symbols:
+        return expr
+    if isinstance(left, AppliedUndef | Indexed) and not expr.has(getattr(left, "base", left.func)):
+        return expr
     around = {old: new for old, new in renamed.items() if old in fact.variables}
     places = [around | binding for binding in [{}, *bindings(left, fact.variables, expr)]]
-    table = {canonical(substituted(left, binding)): binding for binding in places}
+    table = {canonical(substituted(left, binding)): binding for binding in places[::-1]}
 
     def visit(node: Basic) -> Basic:
         binding = table.get(canonical(node) if node.func == left.func else node)
@@ -169,6 +182,17 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
         return node if parts == list(node.args) else node.func(*parts)
 
     return visit(expr)
+
+
+def _holds_throughout(fact: Fact, expr: Basic) -> bool:
+    """Whether the fact is true as it is written, wherever in ``expr`` its letters are bound."""
+    letters = fact.statement.free_symbols
+    ranges = [r for node in expr.atoms(*BINDERS) for r in node.limits if r[0] in letters]
+    others = (node for node in expr.atoms(Derivative, Subs, Limit) if node.has(*letters))
+    return not (fact.given or any(others)) and all(
+        x in fact.variables and x.is_integer and not requirements(x, lower)
+        for x, lower, _ in ranges
+    )
 
 
 def _moving(domain: Domain, node: Derivative) -> Domain:

@@ -18,6 +18,7 @@ from sympy import (
     Max,
     Min,
     Mul,
+    Piecewise,
     Pow,
     Product,
     RisingFactorial,
@@ -48,8 +49,8 @@ from sympy.core.relational import Relational
 from ..results.binding import BINDERS, canonical, opened, outermost, outside_binders, substituted
 from ..results.relations import equal, gap
 from ..results.root import Root
-from ..results.special import spelled_out
-from .algebra import abstracted
+from ..results.special import exprel, spelled_out
+from .algebra import abstracted, is_plainly_positive
 from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
 from .domain import Domain, inside
@@ -65,16 +66,24 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
     """Whether ``residual`` reduces to zero throughout the domain."""
     if residual.has(S.NaN, S.ComplexInfinity):
         return False
-    residual = spelled_out(residual).replace(RisingFactorial, _rising_in_gamma)
     if values := solved(domain.about(residual)):
         residual = substituted(residual, values)
         if residual.has(S.NaN, S.ComplexInfinity):  # the case is one in which a side is undefined
             return True
+    if residual.has(exprel) and outside_binders(residual, Piecewise):  # it has a value at 0
+        return all(vanishes(value, case) for value, _, case in branches(residual, domain))
+    residual = spelled_out(residual).replace(RisingFactorial, _rising_in_gamma)
+    if values and residual.has(S.NaN, S.ComplexInfinity):
+        return True
+    residual = residual.replace(
+        lambda e: e.is_Pow and e.base.is_Pow and is_plainly_positive(e.base.base, domain, False),
+        lambda e: e.base.base ** (e.base.exp * e.exp),
+    )
     if residual == 0:
         return True
     if not residual.has(Root, *BINDERS) and is_refuted(equal(residual, 0), domain.about(residual)):
         return False
-    for first, second in combinations(outside_binders(residual, *IN_PIECES), 2):
+    for first, second in combinations(outside_binders(residual, Root, log, *IN_PIECES), 2):
         if _is_congruent(first, second, domain):
             return vanishes(substituted(residual, {second: first}), domain)
     if is_in_pieces(residual):
@@ -103,6 +112,10 @@ def _is_congruent(first: Basic, second: Basic, domain: Domain) -> bool:
     """The same choice among equal values, on equal conditions."""
     if first == second or first.func != second.func or len(first.args) != len(second.args):
         return first == second
+    if isinstance(first, Root):  # the first guess does not matter
+        return all(
+            vanishes(a - b, domain) for a, b in zip(first.args[:4], second.args[:4], strict=True)
+        )
     if isinstance(first, Relational):
         return vanishes(gap(first) - gap(second), domain)
     if isinstance(first, Min | Max):
@@ -141,6 +154,10 @@ def _cancels(residual: Expr) -> bool:
         return True
     if not numerator.has(exp) and all(p.exp.is_Integer for p in numerator.atoms(Pow)):
         return False
+    if numerator.is_Add and len(numerator.args) == 2:
+        ratio = powsimp(numerator.args[0] / numerator.args[1], combine="exp")
+        if is_zero(1 + ratio.replace(exp, lambda u: exp(factored(u)))):
+            return True
     merged = powsimp(numerator, combine="exp").replace(exp, lambda u: exp(factored(u)))
     if expand(merged) == 0:
         return True

@@ -68,7 +68,9 @@ def integral(node: Integral, domain: Domain) -> Answer:
     if tests_on(f, x):
         return Answer(node)
     way = _direction(a, b, domain)
-    ranges = [domain.without(x).between(x, *(a, b)[::order]) for order in ([way] if way else [1, -1])]
+    ranges = [
+        domain.without(x).between(x, *(a, b)[::order]) for order in ([way] if way else [1, -1])
+    ]
     needs, clear = _clear_of_poles(node, f, x, ranges, domain)
     domain = domain.where(*needs)
     ranges = [r.where(*needs, *clear) for r in ranges]

@@ -18,6 +18,7 @@ from sympy import (
     Pow,
     S,
     Symbol,
+    Tuple,
     collect,
     cos,
     erfc,
@@ -40,10 +41,11 @@ from sympy import (
     sqrt,
     uppergamma,
 )
+from sympy.core.function import AppliedUndef
 
 from ..results.binding import BINDERS, outermost, outside_binders, substituted
 from ..results.errors import DerivationError
-from ..results.relations import equal, less
+from ..results.relations import equal, less, nonzero
 from ..results.special import spelled_out
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .answers import open_divisors
@@ -54,11 +56,12 @@ from .continuity import definedness, may_jump
 from .domain import Domain
 from .factoring import factor
 from .opinion import OF_SYMPY, objection
-from .polynomials import HIGHEST_DEGREE, factored
+from .polynomials import HIGHEST_DEGREE, factored, is_zero
 
 _ENDLESS = (oo, -oo)
 _MOST_SPLITS = 3
 _MOST_TERMS = 6
+_MOST_DERIVATIVES = 5
 
 
 class _NearOne(Function):
@@ -86,12 +89,38 @@ def existing_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -
 def plain_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
     """The limit, if continuity and the orders of growth give it."""
     f, domain = near(spelled_out(f), x, place, side, domain), domain.without(x)
-    found = _tends(f, x, place, side, domain)
+    found = _improper(f, x, place) or _tends(f, x, place, side, domain)
     if found is None:
         f = _with_tails(f, x, place, side, domain)
         ratios = (_tends(form, x, place, side, domain) for form in _by_leading_terms(f, x))
         found = next((value for value in ratios if value is not None), None)
+    if found is None and place not in _ENDLESS and not f.has(AppliedUndef, _NearOne, *BINDERS):
+        return _by_lhopital(f, x, place, side, domain)
     return found
+
+
+def _by_lhopital(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
+    """For 0/0, until the denominator is plainly not zero."""
+    sides = f.together().as_numer_denom()
+    for _ in range(_MOST_DERIVATIVES):
+        above, below = (_tends(part, x, place, side, domain) for part in sides)
+        if above is None or below is None or Tuple(above, below).has(*_ENDLESS):
+            break
+        if not is_zero(below):
+            return factored(above / below) if plainly(nonzero(below), domain) else None
+        if not is_zero(above):
+            break
+        sides = tuple(part.diff(x) for part in sides)
+    return None
+
+
+def _improper(f: Expr, x: Symbol, place: Expr) -> Expr | None:
+    """An integral up to ∞ is, by definition, the limit of those up to x."""
+    part = f.as_independent(x, as_Add=True)[1].as_independent(x, as_Add=False)[1]
+    if place is oo and isinstance(part, Integral) and part.limits[-1][2] == x:
+        if not outermost(part)[0].has(x) or part.limits[-1][0] == x:
+            return substituted(f, {x: oo}) if not part.limits[-1][1].has(x) else None
+    return None
 
 
 def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
@@ -184,7 +213,7 @@ def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr |
 def _converges(body: Expr, y: Symbol, end: Expr, domain: Domain) -> bool:
     u = Dummy(positive=True)
     terms = Add.make_args(_in_terms(substituted(body, {y: u * sign(end)}) * u**2))
-    return all(_tends(term, u, oo, -1, domain) == 0 for term in terms)
+    return all(plain_limit(term, u, oo, -1, domain) == 0 for term in terms)
 
 
 def _with_tails(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
@@ -219,7 +248,7 @@ def _power(
         return exp(direction * exponent) if direction else None
     if base not in _ENDLESS and not plainly(equal(base, 0), domain):
         rises = exponent.is_nonnegative
-        return base**exponent if rises or plainly(sympy.Ne(base, 0), domain) else None
+        return base**exponent if rises or plainly(nonzero(base), domain) else None
     direction = plain_sign(exponent, domain)
     if not direction or (base is -oo and not exponent.is_Integer):
         return None
@@ -274,7 +303,8 @@ def _by_cases(
         logarithm = _by_cases(f.exp * log(f.base), x, place, side, domain, splits)
         return None if logarithm is None else gathered(exp(logarithm), domain)
     f = powsimp(near(f, x, place, side, domain), combine="exp")
-    open_ones = (e for e in _deciders(f, x, place, domain) if not _is_decided(e, domain))
+    grown = _with_tails(f, x, place, side, domain)
+    open_ones = (e for e in _deciders(grown, x, place, domain) if not _is_decided(e, domain))
     decider = next(open_ones, None)
     if decider is None:
         found = _by_sympy(f, x, place, side, domain)
@@ -316,14 +346,14 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
             if order != 0:
                 rates.setdefault(order, {S.Zero}).add(rate)
     for group in (set(rates), *rates.values(), powers):
-        for a, b in combinations(sorted(group, key=sympy.default_sort_key), 2):
+        for a, b in combinations(sorted(group, key=lambda e: (e != 0, str(e))), 2):
             difference = logcombine(factor(b - a))
             yield factor(difference.args[0] - 1) if isinstance(difference, log) else difference
     yield from sorted((s for s in f.free_symbols - {x} if not s.is_nonzero), key=str)
 
 
 def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
-    if tests_on(f, x) or f.has(sympy.core.function.AppliedUndef):
+    if tests_on(f, x) or f.has(AppliedUndef, lowergamma, uppergamma):
         return None
     chart, u = next(charts(domain.about(f, place))), Dummy("u", positive=True)
     moved = substituted(f, {x: -side * u if place in _ENDLESS else place + side * u})

@@ -142,6 +142,7 @@ def _parts(expr: Expr) -> set[Expr]:
     return _parts(base) if expr.is_Pow and base == expr.base else {base}
 
 
+@lru_cache(maxsize=16384)
 def _as_power(node: Expr) -> tuple[Expr, int]:
     """exp(−2u) is a power of eᵘ, and x^(3/2) one of √x."""
     if not isinstance(node, exp | Pow):

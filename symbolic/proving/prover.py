@@ -5,13 +5,13 @@ Every ``True`` here is a proof. ``False`` only means that none was found.
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol
 from sympy.core.function import AppliedUndef
 
-from ..results.relations import at_most, gap, less, negated, nonzero
+from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated, nonzero
 from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
 from ..results.special import spelled_out
 from .algebra import is_settled
@@ -25,6 +25,7 @@ from .rules.goal import Goal, Positive, holds
 _Rule = Callable[[Goal, Positive], bool]
 _SHRINKING: tuple[_Rule, ...] = (
     signs.as_given,
+    crossings.of_a_hump,
     signs.of_its_factors,
     signs.by_algebra,
     signs.by_cases,
@@ -41,6 +42,8 @@ _TRANSFORMING: tuple[_Rule, ...] = (
 )
 """These may lead on for ever, and so only a few may follow one another."""
 _MOST_GOALS = 400
+BRIEFLY = 30
+"""Enough goals for a condition that costs little to test, if it is not proved."""
 _SECONDS = 5.0
 """Of processor time, for the rare search whose few goals are all huge."""
 _MOST_TRANSFORMS = 3
@@ -85,36 +88,47 @@ class _Search:
 
 
 @lru_cache(maxsize=4096)
-def proves(claim: Basic, domain: Domain) -> bool:
+def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
     """Whether the rules prove an equation, an inequality or a shape throughout the domain."""
     if claim is S.true or claim in domain.conditions:
         return True
     if isinstance(claim, And | Or):
-        return (all if isinstance(claim, And) else any)(proves(c, domain) for c in claim.args)
+        return (all if isinstance(claim, And) else any)(
+            proves(c, domain, goals) for c in claim.args
+        )
     if isinstance(claim, Eq):
         if claim.lhs == claim.rhs or vanishes(gap(claim), domain):
             return True
         is_open = claim.has(Integral, AppliedUndef)
         return is_open and slopes.stays_at_zero(gap(claim), domain, _Search())
     if not isinstance(claim, Shape):
-        return holds(claim, domain, _Search())
+        return holds(claim, domain, _Search(goals))
     f, x = claim.opened()
-    run = monotony.Run(x, claim.lower, claim.upper, domain, _Search())
+    run = monotony.Run(x, claim.lower, claim.upper, domain, _Search(4 * goals))
     if isinstance(claim, Monotone):
         return monotony.rises(claim.direction * f, run, claim.strictly)
     if isinstance(claim, NoRoot):
         return holds(nonzero(f), run.within, run.positive)
     if not isinstance(claim, TurnsPositive):
         return False
-    if crossings.is_known_to_turn(f, run):
+    shallow = replace(run, positive=_Search(4 * goals, room=0))
+    if crossings.is_known_to_turn(f, shallow):
         return True
-    refuted = _is_cheap(claim, domain) and search(claim, domain.about(claim), GLANCE).counterexample
-    return not refuted and crossings.turns_positive(f, run)
+    if _is_cheap(claim, domain) and search(claim, domain.about(claim), GLANCE).counterexample:
+        return False
+    return crossings.turns_positive(f, shallow) or monotony.rises(f, run)
+
+
+def is_implied(claim: Basic, lemma: Basic) -> bool:
+    """Whether one inequality is a positive multiple of another, or exceeds it."""
+    if not (is_inequality(claim) and is_inequality(lemma)):
+        return False
+    return signs.follows_from(Goal(gap(claim), Domain(), is_strict(claim)), lemma)
 
 
 def ending(f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain) -> Expr | None:
     """Something with the sign of ``f`` next to the lower end, or with ``side`` −1 the upper."""
-    return crossings.ending(f, monotony.Run(x, *ends, domain, _Search()), side)
+    return crossings.ending(f, monotony.Run(x, *ends, domain, _Search(room=0)), side)
 
 
 def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
@@ -123,7 +137,7 @@ def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
 
 def excludes(condition: Basic, domain: Domain) -> bool:
     """Whether the condition is proved to fail throughout the domain."""
-    return not isinstance(condition, Shape) and proves(negated(condition), domain)
+    return not isinstance(condition, Shape) and proves(negated(condition), domain, BRIEFLY)
 
 
 def _is_plausible(goal: Goal) -> bool:

@@ -23,7 +23,7 @@ from .numerics.points import points
 from .numerics.search import GLANCE, is_testable
 from .numerics.shapes import breach
 from .polynomials import factored
-from .prover import ending, excludes, proves
+from .prover import BRIEFLY, ending, excludes, proves
 from .verdict import is_proved
 
 _POINTS = 8
@@ -113,7 +113,7 @@ def _open(conditions: list[Basic], domain: Domain) -> list[Basic]:
     """Those that are not proved, each in view of those before it."""
     found: list[Basic] = []
     for condition in conditions:
-        if not (_is_trivial(condition) or proves(condition, domain.where(*found))):
+        if not (_is_trivial(condition) or proves(condition, domain.where(*found), BRIEFLY)):
             found.append(condition)
     return found
 
@@ -138,7 +138,7 @@ def _being_inside(root: Expr, problem: Bracketed) -> list[Basic] | None:
     found: list[Basic] = []
     for condition in (c for c in wanted if not _is_trivial(c)):
         domain = problem.domain.where(*found)
-        if not proves(condition, domain):
+        if not proves(condition, domain, BRIEFLY):
             if conflict([condition], domain):
                 return None
             found.append(condition)

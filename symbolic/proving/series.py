@@ -43,6 +43,8 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
         closed, condition = choices[0].args[0]
         needs += [] if proves(condition, domain) else [condition]
         found = found.xreplace({choices[0]: closed})
-    if found.has(j, S.NaN, S.ComplexInfinity) or found.count(node.func) > term.count(node.func):
+    if found.has(j, S.NaN, S.ComplexInfinity, S.ImaginaryUnit) or found.count(
+        node.func
+    ) > term.count(node.func):
         return Answer(node, tuple(needs[:1]))
     return Answer(found, tuple(needs), OF_SYMPY)

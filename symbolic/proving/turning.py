@@ -8,8 +8,10 @@ from sympy import (
     And,
     Basic,
     Dummy,
+    Eq,
     Expr,
     Mul,
+    Or,
     Piecewise,
     S,
     Symbol,
@@ -17,6 +19,7 @@ from sympy import (
     expand_mul,
     oo,
 )
+from sympy.core.function import AppliedUndef
 
 from ..results.binding import substituted
 from ..results.relations import at_most, less, negated
@@ -27,7 +30,7 @@ from .cases import where_it_is
 from .domain import Domain
 from .feasibility import conflict
 from .polynomials import factored
-from .prover import ending, proves
+from .prover import BRIEFLY, ending, proves
 from .roots import Bracketed, NoSingleRoot, in_closed_form
 
 
@@ -48,28 +51,23 @@ def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Dom
     if not proves(at_most(0, lower), domain):
         raise NoSingleRoot("needs a range that starts at 0 or above")
     shape = TurnsPositive(f, x, *ends)
-
-    def stays_down(case: Domain) -> bool:
-        return proves(at_most(f, 0), case.between(x, *ends))
-
+    for way, end in ((-1, upper), (1, lower)):
+        if f.has(AppliedUndef) and proves(at_most(0, way * f), domain.between(x, *ends), BRIEFLY):
+            return Turn(end)
     turns = _has_sign(f, x, ends, -1, domain)
-    if turns is S.false and (proves(shape, domain) or stays_down(domain)):
-        return Turn(upper)
-    needs: tuple[Basic, ...] = ()
-    if turns in (None, S.false) or not proves(shape, domain.where(turns)):
-        if turns is not None and stays_down(domain):
-            return Turn(upper)
-        needs = () if proves(shape, domain) else (shape,)
-        if why := conflict(needs, domain):
-            raise NoSingleRoot(f"changes its sign more than once, or the wrong way: {why}")
-        return Turn(Root(f, x, *ends), needs)
-    if turns is not S.true and not (
-        proves(shape, domain) or stays_down(domain.where(negated(turns)))
+    if turns is S.false and (
+        proves(shape, domain) or proves(at_most(f, 0), domain.between(x, *ends))
     ):
-        needs, turns, domain = And.make_args(turns), S.true, domain.where(turns)
+        return Turn(upper)
+    if not proves(shape, domain):
+        if why := conflict([shape], domain):
+            raise NoSingleRoot(f"changes its sign more than once, or the wrong way: {why}")
+        return Turn(Root(f, x, *ends), (shape,))
+    if turns is None or turns is S.false or turns.has(Or, Eq):
+        return Turn(Root(f, x, *ends))
     waits = _has_sign(-f, x, ends, 1, domain)
     if waits is S.false:
-        return Turn(lower, tuple(needs))
+        return Turn(lower)
     finite_if = () if turns is S.true or upper is not oo else tuple(And.make_args(turns))
     cases = [(lower, negated(waits))] * (waits not in (None, S.true))
     cases += [(upper, negated(turns))] * (turns is not S.true and upper is not oo)
@@ -78,7 +76,7 @@ def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Dom
         with suppress(NoSingleRoot):
             closed = in_closed_form(Bracketed(f, x, *ends, domain.where(turns, waits)), unique=True)
             place, provided = closed if closed and not (cases and closed[1]) else (place, [])
-    return Turn(Piecewise(*cases, (place, True)), tuple(needs), finite_if, tuple(provided))
+    return Turn(Piecewise(*cases, (place, True)), (), finite_if, tuple(provided))
 
 
 def _has_sign(
@@ -89,9 +87,9 @@ def _has_sign(
     if value is None:
         return None
     condition = where_it_is(value, lambda piece: _positive(piece, domain), domain)
-    if proves(condition, domain):
+    if proves(condition, domain, BRIEFLY):
         return S.true
-    return S.false if proves(negated(condition), domain) else condition
+    return S.false if proves(negated(condition), domain, BRIEFLY) else condition
 
 
 def _positive(value: Expr, domain: Domain) -> Basic:

@@ -47,7 +47,9 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
             return Standing.PROVED
     reduced = _reduced(reason, stated, domain, sums=False)
     if proves(reduced, domain):
-        if work(reduced) < _CHEAP_TO_TEST / (100 if isinstance(claim, Shape) else 1):  # SymPy's own reasoning is not beyond doubt either
+        if work(reduced) < _CHEAP_TO_TEST / (
+            100 if isinstance(claim, Shape) else 1
+        ):  # SymPy's own reasoning is not beyond doubt either
             _searched(reason, reduced, domain, GLANCE)
         return Standing.PROVED
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
@@ -76,7 +78,9 @@ def is_proved(claim: Basic, domain: Domain) -> bool:
 
 def _has_no_poles(claim: Basic, domain: Domain) -> bool:
     opened_up = (inside(node, domain) for node in outside_binders(claim, Integral))
-    return all(proves(n, r) for f, x, ranges in opened_up for n in definedness(f, x) for r in ranges)
+    return all(
+        proves(n, r) for f, x, ranges in opened_up for n in definedness(f, x) for r in ranges
+    )
 
 
 def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:

@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from sympy import Derivative, Expr, Function, IndexedBase, Integral, Max, Sum, Symbol, exp, log
+from sympy import Derivative, Expr, Function, IndexedBase, Integral, Max, Sum, Symbol, exp
 
 from ..deriving import Derivation, derivation
 from ..laws import exponential
 from ..results import Formula, at_most, equal
+from ..stable import radner_jorgenson as stable
 from . import paper, printed
-from .concluding import conclude, without_overflow
-from .model import law_of_age, m, on_segment, over_segment, spelled
+from .concluding import conclude, written_in_full
+from .model import law_of_age, log_survival, m, on_segment, over_segment, own_rate, spelled
 from .paper import PAPER, M, N, i, j, lam, n, x
 from .writing_out import compared, for_parts
 
@@ -28,22 +29,24 @@ def age_survival() -> Formula:
     d.compare(spelled(density), spelled(printed.density()))
     mass = d.evaluate("The rest lies at N", on_segment(M, survival, N), ended[M + 1])
     d.compare(spelled(mass), spelled(printed.mass_at_end().xreplace({n[M + 1]: N})))
-    exposure = Max(x - n[j], 0)
-    lasts = exp(Sum(log(exponential(lam[j]).survival(exposure)).expand(force=True), (j, 1, M)))
-    d.cite("Parts whose nⱼ lies ahead have had no exposure", equal(Function("S")(x), lasts))
+    lasts = d.evaluate(
+        "At any age: parts whose nⱼ lies ahead have had no exposure",
+        exp(Sum(log_survival(own_rate, j, Max(x - n[j], 0)), (j, 1, M))),
+        Function("S")(x),
+    )
     return d.result(Function("S")(x), lasts, (x, n, lam), stable=lasts)
 
 
-@derivation
+@derivation(stable=stable.by_segments)
 def segment_time() -> Formula:
     """Expected running time of a cycle between the ages nᵢ and nᵢ₊₁."""
     d = Derivation(PAPER.at("§5, mᵢ"))
     time = _time_in_segment(d, law_of_age(d), i)
     d.compare(spelled(time), spelled(printed.m(i)))
-    return _of_one_part(d, m[i], time, time)
+    return _of_one_part(d, m[i], time)
 
 
-@derivation
+@derivation(stable=stable.by_segments)
 def expected_age(M: Any = M, lifetime: Any = None) -> Formula:
     """Expected age of Part 0 when its replacement begins.
 
@@ -59,65 +62,70 @@ def expected_age(M: Any = M, lifetime: Any = None) -> Formula:
     share = d.evaluate("What segment i adds to E(X)", Integral(x * density, (x, n[i], n[i + 1])))
     time = _time_in_segment(d, survival, i)
     at_end = n[M + 1] * on_segment(M, survival, n[M + 1])
-    mean = spelled(n[1] + Sum(time, (i, 1, M)))
+    mean = n[1] + Sum(time, (i, 1, M))
     d.induct(
         "Add the segments and the mass at N; by induction on M the other terms cancel",
-        equal(spelled(Sum(share, (i, 1, M)) + at_end), mean),
+        equal(spelled(Sum(share, (i, 1, M)) + at_end), spelled(mean)),
         M,
     )
-    d.compare(mean, spelled(printed.eq37()))
-    lemmas = without_overflow(d, [time])
-    return conclude(d, E(X), mean, (n, N, lam), lemmas=lemmas)
+    d.compare(spelled(mean), spelled(printed.eq37()))
+    return conclude(d, E(X), written_in_full(d, mean), (n, N, lam))
 
 
-@derivation
+@derivation(stable=stable.by_segments)
 def solo_time() -> Formula:
     """Expected running time of a cycle during which Part i is replaced alone."""
     d = Derivation(PAPER.at("§5, (38)"))
-    time = _time_in_segment(d, law_of_age(d), j)
-    mean = n[1] + Sum(time, (j, 1, i - 1))
-    d.cite(
-        "Zᵢ = min(X, nᵢ), so its mean is the time spent in the segments before nᵢ",
-        equal(E(Z[i]), n[1] + Sum(m[j], (j, 1, i - 1))),
-    )
+    mean, time = time_alone(d, law_of_age(d))
     d.compare(spelled(mean), spelled(printed.eq38()))
-    return _of_one_part(d, E(Z[i]), mean, time, {m[j]: time})
+    return _of_one_part(d, E(Z[i]), mean, {m[j]: time})
 
 
-@derivation
+@derivation(stable=stable.by_segments)
 def ending_probability() -> Formula:
     """Probability that a cycle ends between the ages nᵢ and nᵢ₊₁."""
     d = Derivation(PAPER.at("§5, dᵢ"))
     density = d.evaluate("Density on segment i", Derivative(1 - law_of_age(d), x))
     chance = over_segment(d, "Integrate it", density, name=ended[i])
-    formula = _of_one_part(d, ended[i], chance, chance)
+    formula = _of_one_part(d, ended[i], chance)
     return compared(formula, on_segment(M, chance), printed.d(M), d.source, count=3)
 
 
-@derivation
+@derivation(stable=stable.by_segments)
 def joint_probability() -> Formula:
     """Probability that a cycle ends with Parts 0 and i replaced together."""
     d = Derivation(PAPER.at("§5, pᵢ"))
-    time = _time_in_segment(d, law_of_age(d), j)
-    rate = exponential(lam[i]).hazard(x)
-    d.cite(
-        "Part i ends the cycle at its own rate, in every segment from nᵢ on",
-        equal(p[i], rate * Sum(m[j], (j, i, M))),
-    )
-    chance = rate * Sum(time, (j, i, M))
-    formula = _of_one_part(d, p[i], chance, time, {m[j]: time})
+    chance, time = chance_together(d, law_of_age(d))
+    formula = _of_one_part(d, p[i], chance, {m[j]: time})
     return compared(formula, on_segment(1, chance), on_segment(1, printed.p()), d.source, count=2)
 
 
-@derivation
+@derivation(stable=stable.by_segments)
 def planned_probability() -> Formula:
     """Probability that a cycle ends with Part 0 replaced alone, at the age N."""
     d = Derivation(PAPER.at("§5, the last dᵢ"))
-    mass = on_segment(M, law_of_age(d), n[M + 1])
-    d.cite("No part has ended the cycle by the age N", equal(ended[M + 1], mass))
+    reason = "No part has ended the cycle by the age N"
+    mass = d.evaluate(reason, on_segment(M, law_of_age(d), n[M + 1]), ended[M + 1])
     d.compare(spelled(mass), spelled(printed.mass_at_end()))
-    lemmas = without_overflow(d, [mass])
-    return conclude(d, ended[M + 1], spelled(mass), (n, N, lam), lemmas=lemmas)
+    return conclude(d, ended[M + 1], written_in_full(d, mass), (n, N, lam))
+
+
+def time_alone(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
+    """E(Zᵢ), and the mⱼ in it."""
+    time = _time_in_segment(d, survival, j)
+    reason = "Zᵢ = min(X, nᵢ), so its mean is the time spent in the segments before nᵢ"
+    return _by_times(d, reason, n[1] + Sum(m[j], (j, 1, i - 1)), E(Z[i]), time), time
+
+
+def chance_together(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
+    """pᵢ, and the mⱼ in it."""
+    time, rate = _time_in_segment(d, survival, j), exponential(lam[i]).hazard(x)
+    reason = "Part i ends the cycle at its own rate, in every segment from nᵢ on"
+    return _by_times(d, reason, rate * Sum(m[j], (j, i, M)), p[i], time), time
+
+
+def _by_times(d: Derivation, reason: str, expr: Expr, name: Expr, time: Expr) -> Expr:
+    return d.evaluate(reason, expr.xreplace({m[j]: time}), name, lambda e: e)
 
 
 def _time_in_segment(d: Derivation, survival: Expr, index: Expr) -> Expr:
@@ -125,9 +133,8 @@ def _time_in_segment(d: Derivation, survival: Expr, index: Expr) -> Expr:
 
 
 def _of_one_part(
-    d: Derivation, lhs: Expr, expr: Expr, term: Expr, names: dict[Expr, Expr] | None = None
+    d: Derivation, lhs: Expr, expr: Expr, names: dict[Expr, Expr] | None = None
 ) -> Formula:
     """A result for the part with the i-th lowest nᵢ."""
-    lemmas = without_overflow(d, [term])
     d.assume(at_most(i, M))
-    return conclude(d, lhs, spelled(expr), (i, n, N, lam), lemmas=lemmas, names=names)
+    return conclude(d, lhs, written_in_full(d, expr), (i, n, N, lam), names=names)

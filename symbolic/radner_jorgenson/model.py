@@ -9,15 +9,16 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from sympy import Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
+from sympy import Eq, Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
 
 from ..deriving import Derivation
 from ..laws import exponential
 from ..proving.tidying import tidy
-from ..results import equal
+from ..results import Standing, equal
 from .paper import C0, INDEXES, K0, C0i, Ci, K0i, Ki, M, N, alpha, i, j, lam, n, x
 
-mu, D, H, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "H", "m"))
+mu, D, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "m"))
+H = IndexedBase("H", real=True)
 Rates = Callable[[Expr], Expr]
 
 
@@ -55,25 +56,39 @@ def spelled(expr: Expr, rate: Rates = own_rate, also: dict[Expr, Expr] | None = 
 def _meaning(name: Indexed, rate: Rates) -> Expr:
     (last,) = name.indices
     k = next((inner for outer, inner in pairwise(INDEXES) if last.has(outer)), j)
+    exposure = expand(log_survival(rate, k, x - n[k]))
     if name.base == mu:
-        return Sum(rate(k), (k, 1, last))
+        return Sum(-exposure.diff(x).factor(), (k, 1, last))
     if name.base == D:
-        return exp(Sum(rate(k) * n[k], (k, 1, last)))
+        return exp(Sum(exposure.subs(x, 0).factor(), (k, 1, last)))
     return Sum(_meaning(mu[k - 1], rate) * (n[k] - n[k - 1]), (k, 2, last))
+
+
+def log_survival(rate: Rates, part: Expr, time: Expr) -> Expr:
+    """The logarithm of the chance that a monitored part lasts so long."""
+    return log(exponential(rate(part)).survival(time)).expand(force=True).factor()
 
 
 def law_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
     """P(X > x) on segment i. Part j can end the cycle once the age has passed nⱼ."""
-    d.cite("Number the parts so that nᵢ ascends, and write", equal(n[M + 1], N))
-    for name, reason in ((mu[i], "Total rate of the first i parts"), (D[i], "For short")):
-        d.cite(reason, equal(name, spelled(name, rate)))
-    exponent = log(exponential(rate(j)).survival(x - n[j])).expand(force=True)
-    survival = D[i] * exp(-mu[i] * x)
-    d.prove(
-        "X exceeds an age x in segment i if each part j ≤ i lasts from nⱼ to x",
-        equal(Sum(exponent.factor(), (j, 1, i)), log(spelled(survival, rate)).expand(force=True)),
+    d.define("Number the parts so that nᵢ ascends, and write", n[M + 1], N)
+    names = [
+        d.define(reason, name, spelled(name, rate))
+        for name, reason in ((mu[i], "Total rate of the first i parts"), (D[i], "For short"))
+    ]
+    exponent = d.rewrite(
+        "X exceeds an age x in segment i if each part j ≤ i lasts from nⱼ to x. In logarithms",
+        Sum(log_survival(rate, j, x - n[j]), (j, 1, i)),
+        log(D[i]) - mu[i] * x,
+        by=names,
     )
-    return survival
+    return expand(exp(exponent))
+
+
+def definitions(d: Derivation) -> list[Eq]:
+    """What the names so far stand for: the latest first, as it may use the earlier ones."""
+    found = [step.equation for step in d.steps if step.standing is Standing.DEFINITION]
+    return [equal(N, n[M + 1]) if e.lhs == n[M + 1] else e for e in reversed(found)]
 
 
 def over_segment(

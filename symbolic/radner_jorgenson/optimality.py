@@ -1,10 +1,9 @@
 """§3 and §4: what the functional equations (12) and (13) say of the best policy."""
 
-from sympy import Derivative, Expr, Function, Integral, Limit, Max, Symbol, exp, oo, symbols
+from sympy import Basic, Derivative, Expr, Function, Integral, Limit, Max, Symbol, exp, oo, symbols
 
 from ..deriving import Derivation, derivation
 from ..results import Theorem, at_most, equal, less
-from ..results.special import exprel
 from .model import alone, planned, together
 from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, N, V, alpha, i, n, x
 
@@ -44,16 +43,24 @@ def joint_before_planned() -> Theorem:
     """Under assumption (2), no nᵢ lies beyond N."""
     d = Derivation(PAPER.at("§3"))
     time, money = symbols("s_K s_C", nonnegative=True)
-    saved = {K0i[i]: K0 + Ki[i] - time, C0i[i]: Ci[i] + exp(-alpha * Ki[i]) * C0 - money}
-    for what, (entry, value) in zip(("time", "money"), saved.items(), strict=True):
-        d.cite(f"By (2), replacing together saves some {what}, or none", equal(entry, value))
-    gain = d.evaluate(
-        "At N, what replacing together gains over one after the other",
-        (together(i, new) - alone(i, planned(new))).xreplace(saved),
-        form=lambda e: money + (e - money).expand().factor(),
+    model = [
+        d.premise(
+            "From N on, Part 0 is best replaced at once",
+            equal(g(x, 0), planned(new)),
+            [x],
+            [N <= x],
+        ),
+        d.premise(
+            "By (2), replacing together saves some time, or none", equal(K0i[i], K0 + Ki[i] - time)
+        ),
+        d.premise("And likewise money", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0 - money)),
+    ]
+    d.prove(
+        "So from N on, replacing together is as good as replacing Part i alone",
+        at_most(alone(i, g(x, 0)), together(i, new)),
+        given=[N <= x],
+        by=model,
     )
-    d.prove("It is no loss", at_most(0, gain))
-    d.cite("Hence the crossing has come by then", at_most(n[i], N))
     return d.theorem()
 
 
@@ -62,15 +69,17 @@ def value_slope() -> Theorem:
     """The differential equation of the value g(x, 0), for any reliability R."""
     d = Derivation(PAPER.at("§3.1, (25)"))
     whole = wait_then(x, g(x, 0))
-    d.cite("(24): below N it is best to wait", equal(g(0, 0), whole))
+    waiting = d.premise("(24): below N it is best to wait", equal(whole, g(0, 0)), [x])
     slope, unknown = Derivative(g(x, 0), x), Symbol("g_prime", real=True)
     change = d.evaluate(
-        "Differentiate the right side",
+        "Differentiate the left side",
         Derivative(whole, x),
         form=lambda e: e.expand().factor().powsimp(),
     )
+    same = equal(change, Derivative(whole, x))
+    d.prove("The right side does not depend on x", equal(change, 0), by=[same, waiting])
     solved = d.solve(
-        "The left side does not depend on x",
+        "Solve for the slope",
         equal(change.xreplace({slope: unknown}), 0),
         unknown,
         between=(-oo, oo),
@@ -84,14 +93,12 @@ def value_slope() -> Theorem:
 def perfect_economies() -> Theorem:
     """If Part 0 adds nothing to the time or cost of replacing Part i, then nᵢ = 0."""
     d = Derivation(PAPER.at("§3.2"))
-    lost = Symbol("s", nonnegative=True)
-    d.cite("The value falls with age, by some amount s ≥ 0", equal(g(x, 0), new - lost))
-    joint = together(i, new).xreplace({K0i[i]: Ki[i], C0i[i]: Ci[i]})
-    d.prove(
-        "With K₀ᵢ = Kᵢ and C₀ᵢ = Cᵢ, replacing both is as good at every age",
-        at_most(alone(i, new - lost), joint),
-    )
-    d.cite("That is", equal(n[i], 0))
+    model = [
+        d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x, 0), new), [x]),
+        d.premise("Part 0 adds no time", equal(K0i[i], Ki[i])),
+        d.premise("And no cost", equal(C0i[i], Ci[i])),
+    ]
+    _first_opportunity(d, model)
     return d.theorem()
 
 
@@ -99,15 +106,12 @@ def perfect_economies() -> Theorem:
 def no_economies() -> Theorem:
     """If replacing two parts together saves nothing, then nᵢ = N."""
     d = Derivation(PAPER.at("§3.2"))
-    ahead = Symbol("s", positive=True)
-    d.cite("Below N the value exceeds g₀, by some s > 0", equal(g(x, 0), planned(new) + ahead))
-    in_turn = {K0i[i]: K0 + Ki[i], C0i[i]: Ci[i] + exp(-alpha * Ki[i]) * C0}
-    margin = d.evaluate(
-        "With equality in (2), gᵢ(x) − g₀ᵢ is",
-        alone(i, planned(new) + ahead) - together(i, new).xreplace(in_turn),
-    )
-    d.prove("So replacing Part i alone is better below N", less(0, margin))
-    d.cite("That is", equal(n[i], N))
+    model = [
+        d.premise("Below N the value exceeds g₀", less(planned(new), g(x, 0)), [x], [x < N]),
+        d.premise("With equality in (2), the times add up", equal(K0i[i], K0 + Ki[i])),
+        d.premise("And so do the costs", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0)),
+    ]
+    _first_opportunity(d, model)
     return d.theorem()
 
 
@@ -116,8 +120,9 @@ def finite_age() -> Theorem:
     """If g₀ is positive, and no joint replacement is worth more, N is finite when R tends to 0."""
     d = Derivation(PAPER.at("§3.1, (26) and (27)"))
     g0, shortfall = Symbol("g0", positive=True), Symbol("s", nonnegative=True)
-    d.cite("From N on, a failure leaves f = g₀ − s, with s ≥ 0", equal(f(N), g0 - shortfall))
-    slope = value_slope().equation.rhs.xreplace({g(x, 0): g0, f(x): g0 - shortfall})
+    d.premise("From N on, a failure leaves f = g₀ − s, with s ≥ 0", equal(f(N), g0 - shortfall))
+    slope = d.use("The differential equation", value_slope()).rhs
+    slope = slope.xreplace({g(x, 0): g0, f(x): g0 - shortfall})
     limit = d.evaluate("The slope (25) is zero at N, which makes R(N)", slope + R(x))
     d.prove("That is positive, so an R that tends to 0 comes down to it", less(0, limit))
     return d.theorem()
@@ -153,14 +158,13 @@ def long_run_limit() -> Theorem:
         value,
         form=lambda e: earned / (earned / e).expand(),
     )
-    rate = d.rewrite(
-        "α times that, in a form that holds at α = 0",
-        alpha * total,
-        earned / (length * exprel(-alpha * length)),
-    )
     d.evaluate(
-        "There it is what a cycle earns over its length, and likewise in the mean",
-        rate.xreplace({alpha: 0}),
-        Limit(alpha * value, alpha, 0),
+        "α times that tends to what a cycle earns over its length, and likewise in the mean",
+        Limit(alpha * total, alpha, 0),
     )
     return d.theorem()
+
+
+def _first_opportunity(d: Derivation, model: list[Basic]) -> None:
+    reason = "nᵢ is the age from which replacing together is as good as replacing Part i alone"
+    d.turning_point(reason, together(i, new) - alone(i, g(x, 0)), x, (0, N), name=n[i], by=model)

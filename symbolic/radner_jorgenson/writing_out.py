@@ -22,6 +22,7 @@ from sympy import (
 from ..proving.claims import Claim
 from ..proving.domain import Domain
 from ..results import DerivationError, Erratum, Formula, Source, Standing, Step, at_most, equal
+from ..results.shapes import sidewise
 from .model import spelled
 from .paper import INDEXES, M, N, n
 
@@ -72,7 +73,10 @@ def _with_count_named(formula: Formula, count: Symbol) -> Formula:
         stable=None if formula.stable is None else formula.stable.xreplace(at),
         parameters=tuple(p.xreplace(at) for p in formula.parameters),
         given=tuple(condition.xreplace(at) for condition in formula.given),
-        steps=tuple(step.replaced(at) for step in formula.steps),
+        steps=tuple(
+            replace(s, equation=sidewise(s.equation, lambda e: e.xreplace(at)))
+            for s in formula.steps
+        ),
         where=tuple((name.xreplace(at), e.xreplace(at)) for name, e in formula.where),
         sorted_by=n.xreplace(at),
     )

@@ -117,13 +117,13 @@ def outside_binders(expr: Basic, *kinds: Any) -> list[Any]:
 def _into_binder(node: Expr, mapping: Mapping[Basic, Any]) -> Expr:
     body, variable, lower, upper = outermost(node)
     inside = {k: v for k, v in mapping.items() if variable not in k.free_symbols and body.has(k)}
-    values = Tuple(*inside.values())
+    ends = [substituted(end, mapping) for end in (lower, upper)]
+    values = Tuple(*inside.values(), *ends)
     if variable in values.free_symbols:
         taken = {symbol.name for symbol in Tuple(node, values).atoms(Symbol)}
         names = (name + str(k or "") for k in count() for name in _LETTERS)
         other = Symbol(next(n for n in names if n not in taken), **variable.assumptions0)
         inside[variable] = variable = other
-    ends = (substituted(end, mapping) for end in (lower, upper))
     return node.func(substituted(body, inside), (variable, *ends))
 
 

@@ -6,28 +6,44 @@ from typing import Any
 from sympy import Basic, Eq, Expr, Indexed, IndexedBase, MatrixSymbol, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
+from .binding import substituted
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step
 
 
 def yielding(
-    lhs: Expr, expr: Expr, steps: Sequence[Step], conditions: Iterable[Basic]
+    lhs: Expr,
+    expr: Expr,
+    steps: Sequence[Step],
+    conditions: Iterable[Basic],
+    where: Iterable[tuple[Expr, Expr]],
 ) -> Step | None:
     """The step that gives ``lhs`` the value ``expr``.
 
     A new name may take the value of any step. Anything else must be linked to it by equations.
+    A step may use a name from ``where``, if another gives the name that meaning.
     """
     equations = [step for step in steps if isinstance(step.equation, Eq)]
-    named = any(_key(lhs) in _sides(step) for step in equations)
+    shown = {step.equation.args for step in equations}
+    names = {name: meaning for name, meaning in where if (name, meaning) in shown}
+
+    def sides(step: Step) -> set[Any]:
+        own = [side for side in (*step.equation.args, step.via) if side is not None]
+        return {_key(side) for side in own} | {_key(substituted(own[1], names))}
+
+    found = {step: sides(step) for step in equations}
+    named = any(_key(lhs) in own for own in found.values())
     if is_name(lhs) and not named and not is_spoken_for(lhs, steps, [expr, *conditions]):
-        found = [step for step in equations if step.equation.rhs == expr]
-        derived = [step for step in found if step.standing not in ON_TRUST + OF_THE_MODEL]
-        return derived[-1] if derived else next(iter(found), None)
+        giving = [
+            s for s in equations if expr in (s.equation.rhs, substituted(s.equation.rhs, names))
+        ]
+        derived = [step for step in giving if step.standing not in ON_TRUST + OF_THE_MODEL]
+        return derived[-1] if derived else next(iter(giving), None)
+    if lhs == expr:
+        return next((step for step in equations if found[step] == {_key(lhs)}), None)
     reached: dict[Any, Step | None] = {_key(lhs): None}
     for usable in ([s for s in equations if s.standing not in ON_TRUST], equations):
-        while links := [s for s in usable if 0 < len(_sides(s) - set(reached)) < len(_sides(s))]:
-            reached = dict.fromkeys(_sides(links[0]), links[0]) | reached
-    if lhs == expr:
-        return next((step for step in equations if _sides(step) == {_key(lhs)}), None)
+        while links := [s for s in usable if 0 < len(found[s] - set(reached)) < len(found[s])]:
+            reached = dict.fromkeys(found[links[0]], links[0]) | reached
     return reached.get(_key(expr))
 
 
@@ -51,7 +67,3 @@ def letter(name: Basic) -> str:
 def _key(side: Basic) -> Any:
     """A result may be named by text, which knows nothing of a symbol's assumptions."""
     return side.name if type(side) is Symbol else side
-
-
-def _sides(step: Step) -> set[Any]:
-    return {_key(side) for side in (*step.equation.args, step.via) if side is not None}

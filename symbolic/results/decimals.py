@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from sympy import Basic, Expr, Float, Pow, Rational, Tuple, gamma, lowergamma, uppergamma
+from sympy import Basic, Expr, Float, Pow, Rational, Tuple, gamma, lowergamma, sign, uppergamma
 from sympy.core.expr import AtomicExpr
 
 from .binding import replaced
 
-_SHORT = 1000
+_SHORT = 100
 
 
-class Fraction(AtomicExpr):
-    """A fraction between 0 and 1 that SymPy treats as it does π.
+class Decimal(AtomicExpr):
+    """A positive decimal that SymPy treats as it does π.
 
     Given the exponent 2.537123 as a plain fraction, it takes the millionth roots of whole numbers.
     """
@@ -53,13 +53,16 @@ def exact(expr: Basic) -> Basic:
 
 
 def with_numbers(expr: Basic, decimals: dict[Any, Float]) -> Basic:
-    """With a fraction for each of these keys: a long one in an exponent is kept whole."""
-    orders = [call.args[0] for call in expr.atoms(gamma, lowergamma, uppergamma)]
+    """With a fraction for each of these keys. If an exponent is long, all long ones are kept whole."""
+    orders = [call.args[0] for call in expr.atoms(gamma, lowergamma, sign, uppergamma)]
     exponents = Tuple(*(power.exp for power in expr.atoms(Pow)), *orders)
-    numbers = {}
-    for key, decimal in decimals.items():
-        value = Rational(repr(float(decimal)))
-        size = abs(value)
-        is_long = size.q > _SHORT and exponents.has(key)
-        numbers[key] = value / size * (size.p // size.q + Fraction(size % 1)) if is_long else value
+    numbers = {key: Rational(repr(float(decimal))) for key, decimal in decimals.items()}
+    if any(value.q > _SHORT and exponents.has(key) for key, value in numbers.items()):
+        long = {key: value for key, value in numbers.items() if value.q > 2}
+        numbers |= {key: sign(value) * Decimal(abs(value)) for key, value in long.items()}
     return replaced(expr, numbers)
+
+
+def as_decimals(expr: Basic) -> Basic:
+    """For display: with the decimals that were kept whole joined to the numbers beside them."""
+    return replaced(expr, {number: Float(number.value) for number in expr.atoms(Decimal)})

@@ -154,7 +154,7 @@ class Formula(Derived):
 
     @cached_property
     def _concluding_step(self) -> Step | None:
-        return yielding(self.lhs, self.expr, self.steps, self.conditions)
+        return yielding(self.lhs, self.expr, self.steps, self.conditions, self.where)
 
     @property
     def symbols(self) -> dict[str, Symbol | IndexedBase]:

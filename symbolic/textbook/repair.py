@@ -75,7 +75,9 @@ def _repairs(d: Derivation, law: Law) -> Expr:
     d.premise(
         "The mean number of repairs in a period is −ln R", equal(Function("N")(T), repairs), [T]
     )
-    d.prove("They come at the hazard rate", equal(Derivative(repairs, T), hazard(law)), [T < law.upper])
+    d.prove(
+        "They come at the hazard rate", equal(Derivative(repairs, T), hazard(law)), [T < law.upper]
+    )
     return repairs
 
 

@@ -26,6 +26,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from ..results.decimals import as_decimals
 from ..results.root import Root
 from ..results.shapes import Shape
 from .text import GREEK, latex_name
@@ -128,6 +129,9 @@ class Notation(LatexPrinter):
     def __init__(self, names: Mapping[str, str] | None = None) -> None:
         super().__init__({"ln_notation": True, "inv_trig_style": "full", "mat_delim": "("})
         self._names = names or {}
+
+    def doprint(self, expr: Basic) -> str:
+        return super().doprint(as_decimals(expr))
 
     def _written(self, name: str) -> str:
         return self._names.get(name) or name_to_latex(name)
@@ -252,6 +256,9 @@ class Notation(LatexPrinter):
 
 class Plain(StrPrinter):
     """The printer for terminals."""
+
+    def doprint(self, expr: Basic) -> str:
+        return super().doprint(as_decimals(expr))
 
     def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
         return _natural_order(expr.as_ordered_terms())

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from sympy import Expr, Function, Piecewise, Product, Subs, Sum, exp, factor, gamma
+from sympy import Expr, Function, Piecewise, Product, Subs, Sum, factor, gamma
 
 from ..deriving import Derivation, derivation
 from ..results import Formula, equal
-from .model import gap_discount, odds, restarted, slope_at_zero
+from ..stable import zuckerman as stable
+from .model import gap_discount, restarted, slope_at_zero
 from .paper import PAPER, C, K, L, a, alpha, phi, xi
 from .unit_rate import UnitRate, i, m, read_rate
 
@@ -19,8 +20,13 @@ def discount_factor(rate: Any = None) -> Formula:
     d = Derivation(SOURCE)
     own = read_rate(d, rate)
     gap = gap_discount(d)
-    value = Product(gap(own.at(i)), (i, 0, xi - 1))
-    d.cite("The gaps are independent, so their transforms multiply", equal(phi, value))
+    each = d.define("The transform of the gap at damage i", Function("G")(i), gap(own.at(i)))
+    value = d.rewrite(
+        "The gaps are independent, so their transforms multiply",
+        Product(each.lhs, (i, 0, xi - 1)),
+        Product(each.rhs, (i, 0, xi - 1)),
+        by=[each],
+    )
     if rate is None:
         d.compare(value, printed=Product((a + i) / ((a + i) + alpha), (i, 0, xi - 1)))
     parameters = (xi, *own.parameters, alpha)
@@ -31,7 +37,8 @@ def discount_factor(rate: Any = None) -> Formula:
         "Check: each further shock multiplies it by the transform of its gap",
         equal(value.subs(xi, xi + 1) / value, gap(own.at(xi))),
     )
-    return own.restored(d.result(phi, value, parameters, stable=exp(-own.decay(xi))))
+    safe = stable.discount_factor(own.line, alpha, xi)
+    return own.restored(d.result(phi, value, parameters, stable=safe))
 
 
 @derivation
@@ -40,15 +47,14 @@ def discounted_cost(rate: Any = None) -> Formula:
     d = Derivation(SOURCE, given=[xi <= L])
     own, value = discount(d, rate, xi)
     early, late = cycle_costs(d)
-    cost = Piecewise((early, xi < L), (late, True))
+    cost = _in_both_cases(d, Function("U")(xi), early, late)
     printed = Piecewise((C * phi / (1 - phi), xi < L), ((C + K) * phi / (1 - phi), True))
     d.compare(cost, printed)
-    bill = Piecewise(*((factor(part * (1 - phi) / phi), case) for part, case in cost.args))
     formula = d.result(
         Function("U")(xi),
         cost.xreplace({phi: value}),
         (xi, L, *own.parameters, alpha, C, K),
-        stable=bill * odds(own.decay(xi)) if own.closes else None,
+        stable=stable.discounted_cost(cost, phi, own.line, alpha, xi),
         where={phi: value},
     )
     return own.restored(formula)
@@ -61,12 +67,12 @@ def average_cost(rate: Any = None) -> Formula:
     own, value = discount(d, rate, xi)
     length = mean_length(d, value)
     early, late = (undiscounted(d, alpha * cost) for cost in cycle_costs(d))
-    cost = Piecewise((early, xi < L), (late, True))
+    cost = _in_both_cases(d, Function("g")(xi), early, late)
     formula = d.result(
         Function("g")(xi),
         cost.xreplace({m: length}),
         (xi, L, *own.parameters, C, K),
-        stable=cost.xreplace({m: own.length(xi)}) if own.closes else None,
+        stable=stable.with_mean_length(cost, m, own.line, xi),
         where={m: length},
     )
     return own.restored(formula)
@@ -86,6 +92,10 @@ def cycle_costs(d: Derivation) -> tuple[Expr, Expr]:
     return early, late
 
 
+def _in_both_cases(d: Derivation, name: Expr, early: Expr, late: Expr) -> Expr:
+    return d.evaluate("In both cases", Piecewise((early, xi < L), (late, True)), name)
+
+
 def mean_length(d: Derivation, value: Expr) -> Expr:
     """The mean time whose expected discount factor is ``value``."""
     if not isinstance(value, Product):
@@ -93,7 +103,7 @@ def mean_length(d: Derivation, value: Expr) -> Expr:
         return d.evaluate(reason, -slope_at_zero(value, alpha), name=m, form=lambda e: e.expand())
     reason = "The slope of a factor at α = 0 gives the mean gap"
     gap = d.evaluate(reason, -slope_at_zero(value.function, alpha), form=lambda e: e)
-    return d.cite("The mean gaps add up", equal(m, Sum(gap, *value.limits))).rhs
+    return d.define("The mean gaps add up", m, Sum(gap, *value.limits)).rhs
 
 
 def undiscounted(d: Derivation, expr: Expr) -> Expr:

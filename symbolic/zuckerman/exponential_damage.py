@@ -7,7 +7,6 @@ from sympy import (
     Expr,
     Function,
     Lambda,
-    Piecewise,
     Symbol,
     exp,
     factor,
@@ -18,29 +17,28 @@ from sympy import (
 
 from ..deriving import Derivation, derivation
 from ..laws import exponential
-from ..results import Formula, Root, equal, less
-from ..results.special import expm1, log1p, spelled_out
+from ..results import Formula, equal
+from ..stable import zuckerman as stable
 from .general import R, general_gain
-from .model import gap_discount, odds, renewal_solution, restarted, slope_at_zero
+from .model import gap_discount, renewal_solution, restarted, slope_at_zero
 from .paper import PAPER, C, K, U_star, alpha, lam, level, limit, mu, phi
 
 SOURCE = PAPER.at("§3, closing remark, taken further")
 u, p = symbols("u p", positive=True)
 v = Symbol("v", nonnegative=True)
 xi_star = Symbol("xi_star")
+_LEAST = "The cost is least where that is reached, or else at L"
 
 
-@derivation
+@derivation(stable=stable.exponential_cost)
 def exponential_cost() -> Formula:
     """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate."""
     d = Derivation(SOURCE, given=[limit <= level])
     cost, meanings = _cost(d)
-    decay = log1p(alpha / lam) - _exponent(meanings[phi])
     return d.result(
         Function("U")(limit),
-        cost.subs(meanings),
+        cost.xreplace(meanings),
         (limit, level, lam, mu, alpha, C, K),
-        stable=factor(cost * (1 - phi) / phi).subs(p, meanings[p]) * odds(decay),
         where=meanings,
     )
 
@@ -60,34 +58,20 @@ def exponential_average_cost() -> Formula:
     return d.result(Function("g")(limit), average, (limit, level, lam, mu, C, K), stable=average)
 
 
-@derivation
+@derivation(stable=stable.exponential_limit)
 def exponential_limit() -> Formula:
     """The best control limit for exponential damage. It is L where running to failure is best."""
     d = Derivation(SOURCE)
-    risk, share = _risk(d)
-    rest = (risk / share).replace(lambda e: e.is_Add and e.has(exp), _with_expm1)
-    residual = share.exp + log(rest / (alpha * C))
-    plain = spelled_out(residual)
-    d.cite("In logarithms, which stay within range", equal(plain, 0))
-    d.prove(
-        "It rises with ξ, so there is one root at most",
-        less(0, Derivative(plain, limit)),
-        given=[K > 0],
-    )
-    best = Piecewise(
-        (Root(residual, limit, 0, level), alpha * C < rest.subs(limit, level)), (level, True)
-    )
-    return d.result(xi_star, spelled_out(best), (level, lam, mu, alpha, C, K), stable=best)
+    best = d.turning_point(_LEAST, _risk(d) - alpha * C, limit, (0, level), name=xi_star)
+    return d.result(xi_star, best, (level, lam, mu, alpha, C, K))
 
 
 @derivation
 def exponential_average_limit() -> Formula:
     """The best control limit for exponential damage, by the long-run average cost."""
     d = Derivation(SOURCE)
-    risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d)[0], alpha))
-    d.prove("That rises with ξ", less(0, Derivative(risk, limit)), given=[K > 0])
-    root = d.solve("The cost is least where it reaches C", equal(risk, C), limit)
-    best = Piecewise((root, C < risk.subs(limit, level)), (level, True))
+    risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d), alpha))
+    best = d.turning_point(_LEAST, risk - C, limit, (0, level), name=xi_star)
     return d.result(xi_star, best, (level, mu, C, K))
 
 
@@ -102,16 +86,15 @@ def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
         Lambda(u, gap * law.survival(u + v)),
         Function("f")(u),
     )
-    ends = _merged(passed.subs({u: limit, v: 0}))
-    d.cite("A cycle ends once ξ is passed", equal(phi, ends))
-    share = _merged(passed.subs({u: limit, v: level - limit}) / ends)
-    d.cite("The share of that which passes L too, and fails", equal(p, share))
+    ends = d.evaluate("A cycle ends once ξ is passed", passed.subs({u: limit, v: 0}), phi, _merged)
+    failing = passed.subs({u: limit, v: level - limit}) / ends
+    share = d.evaluate("The share of that which passes L too, and fails", failing, p, _merged)
     cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
     return cost, {phi: ends, p: share}
 
 
-def _risk(d: Derivation) -> tuple[Expr, Expr]:
-    """What the optimal limit makes equal to αC, and p."""
+def _risk(d: Derivation) -> Expr:
+    """What the optimal limit makes equal to αC."""
     cost, meanings = _cost(d)
     growth = {
         name: d.evaluate(f"The relative slope of {letter}", Derivative(log(meanings[name]), limit))
@@ -124,12 +107,7 @@ def _risk(d: Derivation) -> tuple[Expr, Expr]:
         equal(slope, growth[phi] * phi / (alpha * (1 - phi)) * gain),
     )
     risk = d.rewrite("So it falls until this reaches αC", alpha * C - (1 - phi) * gain, factor)
-    return _factored(risk.subs(meanings)), meanings[p]
-
-
-def _exponent(product: Expr) -> Expr:
-    (growth,) = product.atoms(exp)
-    return growth.exp
+    return _factored(risk.subs(meanings))
 
 
 def _merged(expr: Expr) -> Expr:
@@ -143,7 +121,3 @@ def _factored(expr: Expr) -> Expr:
     expr = expr.replace(exp, lambda power: exp(factor(power)))
     names = {call: Dummy() for call in expr.atoms(exp)}
     return factor(expr.xreplace(names)).xreplace({name: call for call, name in names.items()})
-
-
-def _with_expm1(difference: Expr) -> Expr:
-    return difference.replace(exp, lambda power: 1 + expm1(power))

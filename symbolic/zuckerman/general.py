@@ -36,6 +36,7 @@ from .paper import PAPER, C, K, U_star, alpha, lam, x
 
 planned, failed = symbols("phi_p phi_f", nonnegative=True)
 R = Symbol("R", nonnegative=True)
+_THETA = Symbol("theta_T")
 
 
 @derivation
@@ -110,7 +111,7 @@ def optimal_stopping() -> Theorem:
     collected = Integral(exp(-alpha * t) * Function("J")(Function("X")(t)), (t, 0, time))
     d.cite(
         "By Dynkin's formula (2), so the best stopping time maximises this expectation",
-        equal(Symbol("theta_T"), -C + Function("E")(collected)),
+        equal(_THETA, -C + Function("E")(collected)),
     )
     return d.theorem()
 
@@ -145,11 +146,8 @@ def general_gain() -> Expr:
 
 
 def _theta(d: Derivation) -> Expr:
-    gain = U_star - one_cycle(planned, failed, U_star)
-    d.cite(
-        "The optimum, less one cycle of T followed by the optimum", equal(Symbol("theta_T"), gain)
-    )
-    return gain
+    reason = "The optimum, less one cycle of T followed by the optimum"
+    return d.evaluate(reason, U_star - one_cycle(planned, failed, U_star), _THETA, lambda e: e)
 
 
 def _drift(d: Derivation, working: Expr, broken: Expr) -> Expr:
@@ -167,9 +165,10 @@ def _gain(d: Derivation) -> Expr:
     """J in terms of λ and R."""
     gain = _theta(d)
     working, broken = gain.diff(planned), gain.diff(failed)
-    d.cite(
+    d.define(
         "That is −C plus the expected change in exp(−αt) f, for a reward f that drops at failure",
-        equal(Function("f")(t), Piecewise((working, t < Symbol("delta")), (broken, True))),
+        Function("f")(t),
+        Piecewise((working, t < Symbol("delta")), (broken, True)),
     )
     rate = d.evaluate(
         "That reward changes at the rate of its drift, less α times itself",

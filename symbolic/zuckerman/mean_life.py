@@ -10,7 +10,7 @@ from ..proving import prover
 from ..proving.calculus import carried_out
 from ..proving.tidying import tidy
 from ..proving.transforms import laplace
-from ..results import DerivationError, Formula, at_most, equal
+from ..results import DerivationError, Formula, at_most, equal, rises
 from .model import (
     damage_law,
     failure_level,
@@ -35,7 +35,10 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     B is the failure level if there is one, and otherwise any damage with r(B) < 1.
     """
     d = Derivation(PAPER.at("§2, Proposition 1"))
-    slowest = shock_rate(d, rate, (B,)).subs(x, 0)
+    own_rate = shock_rate(d, rate, (B,))
+    d.require(
+        rises(own_rate, x), f"assumption (b) needs a shock rate that never falls, unlike {own_rate}"
+    )
     law, chance = damage_law(d, damage, (B, z, s)), survival_function(d, survival, (B,))
     worn = failure_level(chance) or B
     held = chance.subs(x, worn)
@@ -51,8 +54,9 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
         at_most(Function("w")(x), bound),
     )
     d.compare(bound, printed=1 / lam0 * (1 / (1 - r) + passing), source=PAPER.at("§2, (6)"))
-    own = {passing: _shocks_to_pass(d, law, worn), r: held, lam0: slowest}
-    return d.result("w_bar", bound.xreplace(own))
+    own = {passing: _shocks_to_pass(d, law, worn), r: held, lam0: own_rate.subs(x, 0)}
+    name = Symbol("w_bar")
+    return d.result(name, d.evaluate("For this model", bound.xreplace(own), name, lambda e: e))
 
 
 def _shocks_to_pass(d: Derivation, law: Law | Expr, damage: Expr) -> Expr:

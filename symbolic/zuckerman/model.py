@@ -22,9 +22,10 @@ from sympy import (
 
 from ..deriving import Derivation
 from ..laws import Law, exponential
+from ..proving.limits import limit_of
 from ..proving.transforms import inverse_laplace, laplace
-from ..results import DerivationError, Formula, equal
-from ..results.special import expm1
+from ..results import DerivationError, Formula, at_most, equal, falls
+from ..results.shapes import NoRoot
 from .paper import C, K, U_star, alpha, lam, level, mu, x
 
 y, s, t = (Symbol(name, positive=True) for name in "yst")
@@ -133,11 +134,6 @@ def restarted(d: Derivation, reason: str, planned: Any, failed: Any) -> Expr:
     return d.solve(reason, again, U, between=(-oo, oo), form=over_positive)
 
 
-def odds(decay: Expr) -> Expr:
-    """φ/(1 − φ) for φ = exp(−decay), in halves, so that a large cost times it cannot underflow."""
-    return exp(-decay / 2) / (expm1(decay / 2) - expm1(-decay / 2))
-
-
 def slope_at_zero(expr: Expr, symbol: Symbol) -> Expr:
     """Still to be evaluated."""
     return Subs(Derivative(expr, symbol), symbol, 0)
@@ -160,19 +156,15 @@ def renewal_solution(
     """The solution of f(u) = free_term(u) + weight · ∫₀ᵘ f(u − y) dB(y), by Laplace transform."""
     (u,) = unknown.args
 
-    def equation(solution: Expr) -> Basic:
-        later = Integral(solution.subs(u, u - y) * law.density(y), (y, 0, u))
-        return equal(solution, free_term(u) + weight * later)
-
-    d.cite(reason, equation(unknown))
+    later = Integral(unknown.subs(u, u - y) * law.density(y), (y, 0, u))
+    equation = d.premise(reason, equal(unknown, free_term(u) + weight * later), [u])
     transform = d.evaluate(
         "Its Laplace transform",
         laplace(free_term(y), y, s) / (1 - weight * laplace(law.density(y), y, s)),
         form=lambda ratio: ratio.factor(),
     )
     solution = inverse_laplace(transform, s, u).factor()
-    d.prove("The inverse transform solves the equation", equation(solution))
-    return solution
+    return d.solution("The inverse transform solves the equation", equation, solution)
 
 
 def over_positive(ratio: Expr) -> Expr:
@@ -193,13 +185,11 @@ def _is_fixed(damage: Any) -> bool:
 
 
 def _require_falling_chance(d: Derivation, survival: Expr) -> None:
-    """Assumption (a), on sample points."""
-    for point in d.domain.points(survival.free_symbols - {x}, 4):
-        damages = [S.Zero, *(S(2) ** k for k in range(-6, 7))]
-        values = [survival.xreplace(point).subs(x, z).evalf(20) for z in damages]
-        chances = all(value.is_real and 0 <= value <= 1 for value in values)
-        if not chances or values != sorted(values, reverse=True):
-            raise DerivationError(
-                f"assumption (a) needs a survival function between 0 and 1 that never rises, "
-                f"and {survival} is not one" + (f" at {point}" if point else "")
-            )
+    complaint = (
+        f"assumption (a) needs a survival function between 0 and 1 that never rises, and {survival} "
+        "is not one"
+    )
+    d.require(at_most(survival.subs(x, 0), 1), complaint)
+    d.require(falls(survival, x), complaint)
+    last = limit_of(survival, x, oo, -1, d.domain)
+    d.require(NoRoot(survival, x, 0, oo) if last is None else at_most(0, last), complaint)

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from sympy import Expr, Piecewise, Symbol, oo
+from sympy import Expr, Symbol, oo
 
 from ..deriving import Derivation, derivation
-from ..results import Formula, Theorem, equal, less
-from ..results.special import expm1
+from ..results import Formula, Theorem, at_most, equal, less
+from ..stable import zuckerman as stable
 from .example import cycle_costs, discount, mean_length, undiscounted
 from .general import R, general_gain
 from .model import gap_discount, over_positive
 from .paper import PAPER, C, K, L, U_star, alpha, lam, phi
-from .unit_rate import m
+from .unit_rate import UnitRate, m
 
 SOURCE = PAPER.at("§3, example, taken further")
 K_star = Symbol("K_star", positive=True)
@@ -22,12 +22,12 @@ def break_even(rate: Any = None) -> Formula:
     """Failure cost K from which replacing at damage L − 1 beats running to failure."""
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
-    tie = _tie(d).subs(lam, own.at(L - 1))
+    tie = _at_last_damage(d, _tie(d), own)
     formula = d.result(
         K_star,
-        tie.subs(phi, value),
+        tie.xreplace({phi: value}),
         (L, *own.parameters, alpha, C),
-        stable=tie.subs(phi, 1 + expm1(-own.decay(L - 1))) if own.closes else None,
+        stable=stable.break_even(tie, phi, own.line, alpha, L - 1),
         where={phi: value},
     )
     return own.restored(formula)
@@ -39,12 +39,12 @@ def average_break_even(rate: Any = None) -> Formula:
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
     length = mean_length(d, value)
-    tie = undiscounted(d, _tie(d)).subs(lam, own.at(L - 1))
+    tie = _at_last_damage(d, undiscounted(d, _tie(d)), own)
     formula = d.result(
         K_star,
-        tie.subs(m, length),
+        tie.xreplace({m: length}),
         (L, *own.parameters, C),
-        stable=tie.subs(m, own.length(L - 1)) if own.closes else None,
+        stable=stable.with_mean_length(tie, m, own.line, L - 1),
         where={m: length},
     )
     return own.restored(formula)
@@ -64,17 +64,18 @@ def optimal_limit() -> Theorem:
     tie = _solved_for_failure_cost(d, early, late.subs(one_more))
     gain = general_gain().subs({U_star: early, R: 0})
     d.prove("That is where Theorem 2's J(L − 1) is zero", equal(gain.subs(K, tie), 0))
-    extra = Symbol("epsilon", positive=True)
+    last = late.subs(one_more)
+    d.prove("Below K* it pays to run to failure", less(last, early), given=[phi < 1, K < tie])
     d.prove(
-        "A dearer failure raises U(L) and leaves U(L − 1)",
-        less(late, late.subs(K, K + extra)),
-        given=[phi < 1],
-    )
-    d.cite(
-        "So K* decides. At a tie both are best, and for L = 1 it is infinite, since φ = 1",
-        equal(Symbol("xi_star"), Piecewise((L - 1, K >= K_star), (L, True))),
+        "And from K* on, U(L − 1) is no more than U(L)", at_most(early, last), [phi < 1, tie <= K]
     )
     return d.theorem(where={K_star: tie})
+
+
+def _at_last_damage(d: Derivation, tie: Expr, own: UnitRate) -> Expr:
+    return d.evaluate(
+        "With the rate at damage L − 1", tie.subs(lam, own.at(L - 1)), K_star, lambda e: e
+    )
 
 
 def _tie(d: Derivation) -> Expr:

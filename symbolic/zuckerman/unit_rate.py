@@ -7,8 +7,8 @@ from sympy import Expr, Max, Sum, Symbol, Tuple, symbols
 
 from ..deriving import Derivation
 from ..proving import prover
-from ..results import Formula, equal
-from ..results.special import log1p, log_rising_ratio, reciprocal_sum
+from ..results import Formula
+from ..results.binding import substituted
 from .model import shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
 
@@ -38,28 +38,25 @@ class UnitRate:
         own = Tuple(self.expr, *self.letters).free_symbols - {x, xi, L, alpha, C, K}
         return sorted(own, key=lambda symbol: symbol.name)
 
-    def decay(self, count: Expr) -> Expr:
-        """−ln φ after ``count`` shocks, without cancellation."""
-        start, slope = self.at(0), self.expr.diff(x)
-        if slope == 0:
-            return count * log1p(alpha / start)
-        return log_rising_ratio(start / slope, alpha / slope, count)
-
-    def length(self, count: Expr) -> Expr:
-        """The mean time that they take, without cancellation."""
-        start, slope = self.at(0), self.expr.diff(x)
-        return count / start if slope == 0 else reciprocal_sum(start / slope, count) / slope
+    @property
+    def line(self) -> tuple[Expr, Expr] | None:
+        """Its start and its slope, if its product closes."""
+        return (self.at(0), self.expr.diff(x)) if self.closes else None
 
     def restored(self, formula: Formula) -> Formula:
         """With the caller's start and slope in place of their letters."""
         if not self.letters:
             return formula
-        parts = Tuple(formula.expr, formula.stable, Tuple(*formula.where))
         theirs = {s: p for s in self.parameters for p in formula.parameters if p.name == s.name}
-        expr, stable, where = parts.xreplace(dict(self.letters)).xreplace(theirs)
-        kept = tuple(p for p in formula.parameters if expr.has(p))
+        values = {letter: value.xreplace(theirs) for letter, value in self.letters}
+        expr = substituted(formula.expr, values)
         return replace(
-            formula, expr=expr, stable=stable, where=tuple(map(tuple, where)), parameters=kept
+            formula,
+            expr=expr,
+            stable=substituted(formula.stable, values),
+            steps=tuple(step.replaced(values) for step in formula.steps),
+            where=tuple((name, substituted(e, values)) for name, e in formula.where),
+            parameters=tuple(p for p in formula.parameters if expr.has(p)),
         )
 
 
@@ -75,6 +72,4 @@ def read_rate(d: Derivation, rate: Any, count: Expr = xi) -> UnitRate:
     shift = (start / slope).expand().as_coeff_Add()[0] if slope != 0 else 0
     if abs(shift) < 2 or abs(shift) > _LARGEST_GAMMA:
         return UnitRate(own, closes=bool(abs(shift) < 2))
-    line = _START + _SLOPE * x
-    d.cite("The shock rate is a straight line", equal(own, line))
-    return UnitRate(line, closes=True, letters=((_START, start), (_SLOPE, slope)))
+    return UnitRate(_START + _SLOPE * x, closes=True, letters=((_START, start), (_SLOPE, slope)))

@@ -32,7 +32,7 @@ from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
 from ...results.binding import BINDERS, outermost
-from ...results.decimals import Fraction
+from ...results.decimals import Decimal
 from ...results.root import Root
 from ...results.special import spelled_out
 from . import operations
@@ -142,7 +142,7 @@ def evaluator(node: Basic) -> Evaluator:
         exact = sympy.Rational(node)
         number = fmpq(int(exact.p), int(exact.q))
         return lambda balls: arb(number)
-    if isinstance(node, Fraction):
+    if isinstance(node, Decimal):
         return evaluator(node.value)
     if node in _CONSTANTS:
         return lambda balls: _CONSTANTS[node]()
@@ -239,12 +239,23 @@ def _entry(node: Indexed) -> Evaluator:
     indices = [evaluator(index) for index in node.indices]
 
     def value(balls: Balls) -> arb:
-        place = [round(float(part)) for part in (balls[node.base], *(i(balls) for i in indices))]
-        generator = random.Random(str(place))
-        size = arb(fmpq(generator.randint(1, 64), 1 if node.is_integer else 16))
-        return size if node.is_nonnegative or generator.random() < 0.5 else -size
+        place = tuple(
+            round(float(part)) for part in (balls[node.base], *(i(balls) for i in indices))
+        )
+        size, is_negative = _drawn(place)
+        return (
+            arb(size)
+            / (1 if node.is_integer else 16)
+            * (-1 if is_negative and not node.is_nonnegative else 1)
+        )
 
     return value
+
+
+@lru_cache(maxsize=4096)
+def _drawn(place: tuple[int, ...]) -> tuple[int, bool]:
+    generator = random.Random(str(place))
+    return generator.randint(1, 64), generator.random() < 0.5
 
 
 def _binder(node: Expr) -> Evaluator:

@@ -6,7 +6,20 @@ from functools import lru_cache
 from itertools import combinations, pairwise
 
 from flint import arb, ctx
-from sympy import Add, Basic, Expr, Function, Max, Min, Pow, Symbol, preorder_traversal
+from sympy import (
+    Add,
+    Basic,
+    Expr,
+    Function,
+    Max,
+    Min,
+    Pow,
+    Symbol,
+    cos,
+    preorder_traversal,
+    sin,
+    tan,
+)
 from sympy.core.relational import Relational
 
 from ...results.binding import BINDERS
@@ -21,10 +34,13 @@ _OCTAVES = range(-140, 141, 7)
 def telling_parts(expr: Basic, x: Symbol) -> tuple[Expr, ...]:
     """The expressions in x whose zeros may be poles, kinks, peaks or borders of ``expr``."""
     scope = expr.free_symbols
+    waves = [
+        call for call in expr.atoms(sin, cos, tan) if x in call.free_symbols
+    ]  # zeros without end
     found: dict[Expr, None] = {}
     for node in preorder_traversal(expr):
         for part in _parts(node, x):
-            if x in part.free_symbols <= scope and not part.has(Root, *BINDERS):
+            if x in part.free_symbols <= scope and not part.has(Root, *BINDERS, *waves):
                 found[part] = None
     return tuple(found)
 

@@ -36,9 +36,8 @@ def unknowns(*exprs: Basic) -> list[Any]:
 def points(subject: Basic, conditions: Sequence[Basic], count: int) -> Iterator[Point]:
     """Up to ``count`` different points, drawn to the places where ``subject`` does something."""
     symbols, generator = unknowns(subject, *conditions), random.Random(0)
-    everything = Tuple(subject, *conditions)
-    counted = Tuple(*(Tuple(*s.limits) for s in everything.atoms(Sum, Product))).free_symbols
-    patience = max(3, min(60, _WORK // (_REPAIRS * work(Tuple(*conditions)))))
+    counted = counters(Tuple(subject, *conditions))
+    patience = max(3, min(30, _WORK // (_REPAIRS * work(Tuple(*conditions)))))
     seen: list[Point] = []
     misses = 0
     while len(seen) < count and misses < patience:
@@ -57,8 +56,9 @@ def points(subject: Basic, conditions: Sequence[Basic], count: int) -> Iterator[
             return
 
 
-def witness(conditions: Sequence[Basic]) -> Point | None:
-    return next(points(Tuple(), conditions, 1), None)
+def counters(expr: Basic) -> set[Basic]:
+    """The symbols that say how many terms a sum or product has."""
+    return Tuple(*(Tuple(*node.limits) for node in expr.atoms(Sum, Product))).free_symbols
 
 
 def admits(symbol: Any, value: fmpq) -> bool:

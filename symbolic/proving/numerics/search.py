@@ -16,12 +16,13 @@ from ...results.shapes import Shape
 from .balls import Point, as_balls, evaluator, has_value, holds_at, precisions, work
 from .functions import UNKNOWN, NotReal
 from .lines import curve_of, hollows, in_proportion, places
-from .points import admits, described, points, unknowns
+from .points import admits, counters, described, points, unknowns
 from .shapes import breach
 
 GLANCE, THOROUGH = 6, 240
 """Numbers of points."""
 _WORK = 3_000_000
+_MOST_TERMS = 12
 _CHEAP = 3000
 _ENOUGH = 8
 
@@ -118,7 +119,8 @@ def _line(
         return admits(x, place) and all(holds_at(c, {**start, x: place}) for c in own)
 
     lower = fmpq(-1) if x.is_nonnegative else None
-    where = [p for p in places(Tuple(claim, *own), x, start, lower, None) if allowed(p)]
+    upper = fmpq(_MOST_TERMS) if x in counters(claim) else None
+    where = [p for p in places(Tuple(claim, *own), x, start, lower, upper) if allowed(p)]
     yield from ({**start, x: place} for place in where)
     if isinstance(claim, Eq) or gap(claim).has(oo, -oo, S.NaN):
         return

@@ -1,23 +1,43 @@
 """That a function changes sign once at most, and then from negative to positive."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import product
 
-from sympy import Add, Expr, Mul, S, expand, powsimp
+from sympy import (
+    Add,
+    Expr,
+    Mul,
+    Pow,
+    S,
+    Symbol,
+    exp,
+    expand,
+    expand_log,
+    factor_terms,
+    log,
+    powsimp,
+)
 
 from ...results.binding import BINDERS, substituted
+from ...results.relations import at_most
 from ...results.shapes import TurnsPositive
-from ..cases import branches, gathered, joined, tests_on
+from ..algebra import plainly
+from ..cases import IN_PIECES, branches, gathered, joined, tests_on
 from ..charts import solved
-from ..facts import slope_in
+from ..domain import Domain
+from ..facts import known_slope, slope_in
+from ..identities import vanishes
 from ..limits import limit_of, near, plain_limit
 from ..polynomials import factored
-from .goal import sign_of
+from .goal import Goal, Positive, holds, sign_of
 from .monotony import Run, rises
 from .slopes import is_continuous
 
 _DEPTH = 3
 _MOST_TERMS = 8
+_MOST_FORMS = 4
 
 
 def turns_positive(f: Expr, run: Run, depth: int = _DEPTH) -> bool:
@@ -26,14 +46,17 @@ def turns_positive(f: Expr, run: Run, depth: int = _DEPTH) -> bool:
     It also does if it starts at or below zero, falls and then rises; or rises and then falls to
     zero or above. Together these give Descartes' rule, for sums of powers or of exponentials.
     """
-    if is_known_to_turn(f, run):
+    if is_known_to_turn(f, run) or (_known(run.domain) and _turns_once(f, run, is_known_to_turn)):
         return True
-    if rises(f, run) or sign_of(f, run.within, run.positive, False):
+    if sign_of(f, run.within, run.positive, False):
         return True
-    scaled = list(dict.fromkeys(rescalings(f, run)))
-    if any(rises(form, run) for form in scaled if form != f):
+    forms = list(dict.fromkeys([f, *rescalings(f, run)]))
+    if known_slope(f, run.x, run.within) is not None:
+        forms = [f]
+    if any(rises(form, run) for form in forms):
         return True
-    return depth > 0 and any(_turns_once(form, run, depth) for form in dict.fromkeys([f, *scaled]))
+    deeper = partial(turns_positive, depth=depth - 1)
+    return depth > 0 and any(_turns_once(form, run, deeper) for form in forms[:_MOST_FORMS])
 
 
 def ending(f: Expr, run: Run, side: int, depth: int = _DEPTH) -> Expr | None:
@@ -43,10 +66,11 @@ def ending(f: Expr, run: Run, side: int, depth: int = _DEPTH) -> Expr | None:
     """
     end = run.lower if side > 0 else run.upper
     value = limit_of(f, run.x, end, side, run.domain)
+    value = value if value is None else gathered(value, run.domain)
     if value is not None and value.is_Piecewise:
         cases = [
             (v if v != 0 else ending(f, replace(run, domain=case), side, depth), condition)
-            for v, condition, case in branches(gathered(value, run.domain), run.domain)
+            for v, condition, case in branches(value, run.domain)
         ]
         return None if any(v is None for v, _ in cases) else joined(cases)
     if value is None or value != 0:
@@ -65,21 +89,48 @@ def ending(f: Expr, run: Run, side: int, depth: int = _DEPTH) -> Expr | None:
     return ending(side * slope_in(f, run.x, run.within), run, side, depth - 1)
 
 
+def of_a_hump(goal: Goal, positive: Positive) -> bool:
+    """A function that is known to rise and then fall is no less than it is at its two ends."""
+    f, shapes = goal.expr, [] if goal.strictly else _known(goal.domain)
+    for shape, x in product(shapes, sorted(f.free_symbols, key=str)):
+        if isinstance(x, Symbol) and x.name == shape.variable.name:
+            run = Run(x, shape.lower, shape.upper, goal.domain.without(x), positive)
+            ends = [(run.lower, 1), (run.upper, -1)]
+            if all(holds(c, goal.domain, positive) for c in run.within.conditions):
+                values = (plain_limit(f, x, *end, run.domain) for end in ends)
+                if (
+                    is_continuous(f, x, run.within, positive)
+                    and all(v is not None and positive(v, run.domain, False) for v in values)
+                    and is_known_to_turn(-slope_in(f, x, run.within), run)
+                ):
+                    return True
+    return False
+
+
+def _known(domain: Domain) -> list[TurnsPositive]:
+    statements = (*domain.conditions, *(fact.statement for fact in domain.facts if not fact.given))
+    return [statement for statement in statements if isinstance(statement, TurnsPositive)]
+
+
 def is_known_to_turn(f: Expr, run: Run) -> bool:
     """It is a positive multiple of a function that is known to turn positive on this range."""
-    for shape in (*run.domain.conditions, *(fact.statement for fact in run.domain.facts)):
-        if isinstance(shape, TurnsPositive) and (shape.lower, shape.upper) == (
-            run.lower,
-            run.upper,
-        ):
+    for shape in _known(run.domain):
+        ends = (at_most(shape.lower, run.lower), at_most(run.upper, shape.upper))
+        if all(end.lhs == end.rhs or plainly(end, run.domain) for end in ends):
             known = substituted(shape.function, {shape.variable: run.x})
-            if known == f or run.positive(factored(f / known), run.within):
+            if vanishes(known - f, run.within) or run.positive(factored(f / known), run.within):
                 return True
     return False
 
 
 def rescalings(f: Expr, run: Run) -> Iterator[Expr]:
-    """Positive multiples of ``f``: without its signed factors, and over each of its terms."""
+    """Functions with the sign of ``f``: the logarithm of the ratio of two terms, and ``f`` without
+    its signed factors, and over each of its terms."""
+    if f.is_Add and len(f.args) == 2 and not f.has(*BINDERS, *IN_PIECES):
+        less, more = sorted(f.args, key=lambda term: sign_of(term, run.within, run.positive))
+        if run.positive(more, run.within) and run.positive(-less, run.within):
+            if f.has(exp) or any(not power.exp.is_Integer for power in f.atoms(Pow)):
+                yield _logarithm(more) - _logarithm(-less)
     sign, core = 1, S.One
     for part in Mul.make_args(factored(f)):
         own = sign_of(part, run.within, run.positive)
@@ -94,12 +145,16 @@ def rescalings(f: Expr, run: Run) -> Iterator[Expr]:
             yield Add(*(powsimp(term / kernel) for term in terms))
 
 
-def _turns_once(f: Expr, run: Run, depth: int) -> bool:
+def _logarithm(positive: Expr) -> Expr:
+    return expand_log(log(factor_terms(factored(positive))))
+
+
+def _turns_once(f: Expr, run: Run, turns: Callable[[Expr, Run], bool]) -> bool:
     if tests_on(f, run.x) or not is_continuous(f, run.x, run.within, run.positive):
         return False
     for side, end in ((1, run.lower), (-1, run.upper)):
         value = plain_limit(f, run.x, end, side, run.domain)
         if value is not None and run.positive(-side * value, run.domain, False):
-            if turns_positive(side * slope_in(f, run.x, run.within), run, depth - 1):
+            if turns(side * slope_in(f, run.x, run.within), run):
                 return True
     return False

@@ -1,8 +1,9 @@
 """Inequalities that become simpler when a rising function is taken off both sides."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from sympy import Dummy, Expr, Function, LambertW, Poly, Pow, S, Symbol, exp, log
+from sympy import Dummy, Expr, Function, LambertW, Poly, Pow, S, Symbol, Tuple, exp, log
 
 from ...results.binding import outside_binders, substituted
 from ..polynomials import HIGHEST_DEGREE, factored
@@ -11,6 +12,7 @@ from .goal import Goal, Positive, sign_of
 
 def by_inversion(goal: Goal, positive: Positive) -> bool:
     """p + q·f(u) > 0 compares u with f⁻¹(−p/q), for a root, logarithm, exponential or W."""
+    goal = replace(goal, expr=_with_one_logarithm(goal, positive))
     for call in _invertible(goal.expr):
         name = Dummy(real=True)
         linear = substituted(goal.expr, {call: name})
@@ -39,6 +41,23 @@ def of_a_quadratic(goal: Goal, positive: Positive) -> bool:
                 ):
                     return True
     return False
+
+
+def _with_one_logarithm(goal: Goal, positive: Positive) -> Expr:
+    """p·ln u + q·ln v as one logarithm, if q/p is a small whole number."""
+    calls = [call for call in outside_binders(goal.expr, log) if not call.is_number]
+    if len(calls) != 2 or not all(positive(call.args[0], goal.domain) for call in calls):
+        return goal.expr
+    names = [Dummy(real=True), Dummy(real=True)]
+    linear = substituted(goal.expr, dict(zip(calls, names, strict=True)))
+    p, q = (linear.diff(name) for name in names)
+    if linear.diff(names[0], names[1]) != 0 or Tuple(p, q).has(*names) or 0 in (p, q):
+        return goal.expr
+    ratio = factored(q / p)
+    if not (ratio.is_Rational and max(abs(ratio.p), ratio.q) <= 3):
+        return goal.expr
+    joined = factored(calls[0].args[0] ** ratio.q * calls[1].args[0] ** ratio.p)
+    return substituted(linear, {names[0]: log(joined, evaluate=False) / ratio.q, names[1]: S.Zero})
 
 
 def _is_small(expr: Expr) -> bool:

@@ -1,10 +1,12 @@
 """That a function rises: from its parts, from a known fact, or from its slope."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from sympy import Dummy, Expr, Integral, Limit, Max, Min, Sum, Symbol, exp, log, oo
+from sympy.core.function import AppliedUndef
 
-from ...results.binding import canonical, opened, outermost, substituted
+from ...results.binding import BINDERS, canonical, opened, outermost, substituted
 from ...results.relations import at_most
 from ...results.shapes import Monotone
 from ..algebra import plainly
@@ -43,9 +45,20 @@ class Run:
 def rises(f: Expr, run: Run, strictly: bool = False) -> bool:
     if run.x not in f.free_symbols:
         return not strictly
-    rules = (_as_known, _by_its_parts, _term_by_term, _as_a_mean, _piece_by_piece, _by_its_slope)
-    first = [_by_its_slope] * (known_slope(f, run.x, run.within) is not None)
-    return any(rule(f, run, strictly) for rule in dict.fromkeys([*first, *rules]))
+    rules: tuple[Callable[[Expr, Run, bool], bool], ...]
+    is_explicit = not (run.x.is_integer or f.has(AppliedUndef, Limit, Min, Max, *BINDERS))
+    if is_explicit or known_slope(f, run.x, run.within) is not None:
+        rules = (_as_known, _piece_by_piece, _by_its_slope)
+    else:
+        rules = (
+            _as_known,
+            _by_its_parts,
+            _term_by_term,
+            _as_a_mean,
+            _piece_by_piece,
+            _by_its_slope,
+        )
+    return any(rule(f, run, strictly) for rule in rules)
 
 
 def _as_known(f: Expr, run: Run, strictly: bool) -> bool:

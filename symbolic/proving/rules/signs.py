@@ -32,11 +32,13 @@ from sympy import (
 
 from ...results.binding import outermost, outside_binders, substituted
 from ...results.relations import at_most, gap, is_inequality, is_strict, less
-from ..algebra import is_plainly_positive, opaque_parts
+from ...results.root import Root
+from ..algebra import bases, is_plainly_positive, opaque_parts
 from ..cases import branches, is_in_pieces
 from ..domain import Domain, inside
 from ..facts import hypotheses
 from ..identities import with_binders_merged
+from ..limits import plain_limit
 from ..polynomials import factored, is_zero
 from .goal import Goal, Positive, holds, sign_of
 
@@ -105,16 +107,22 @@ def of_an_integral(goal: Goal, positive: Positive) -> bool:
 
 def by_a_condition(goal: Goal, positive: Positive) -> bool:
     """It is a positive multiple of what a condition says is positive, or it exceeds that."""
-    for condition in (*goal.domain.about(goal.expr), *hypotheses(goal.expr, goal.domain)):
-        if is_inequality(condition) and not gap(condition).is_Atom:
-            known, strict = gap(condition), is_strict(condition)
-            if strict or not goal.strictly:
-                if known != 0 and is_plainly_positive(factored(goal.expr / known), goal.domain):
-                    if strict or _divides(known, goal.expr):
-                        return True
-            if is_plainly_positive(goal.expr - known, goal.domain, goal.strictly and not strict):
-                return True
-    return False
+    known = (*goal.domain.about(goal.expr), *hypotheses(goal.expr, goal.domain))
+    return any(follows_from(goal, condition) for condition in filter(is_inequality, known))
+
+
+def follows_from(goal: Goal, condition: Basic) -> bool:
+    known, strict = gap(condition), is_strict(condition)
+    if known.is_Atom:
+        return False
+    ratio, rest = factored(goal.expr / known), factored(goal.expr - known)
+    cancelled = ratio != 0 and not {b for b in bases(known) if not b.is_nonzero} & set(
+        bases(1 / ratio)
+    )
+    if (strict or not goal.strictly) and cancelled and is_plainly_positive(ratio, goal.domain):
+        return True
+    simpler = rest.count_ops() < goal.expr.count_ops()
+    return simpler and is_plainly_positive(rest, goal.domain, goal.strictly and not strict)
 
 
 def _has_signed_factors(product: Expr, goal: Goal, positive: Positive) -> bool:
@@ -122,11 +130,6 @@ def _has_signed_factors(product: Expr, goal: Goal, positive: Positive) -> bool:
     if not (len(parts) > 1 or (parts and parts[0].is_Pow)):
         return False
     return _product_of(_sign_of_factor(p, goal, positive) for p in Mul.make_args(product)) > 0
-
-
-def _divides(known: Expr, expr: Expr) -> bool:
-    """Where ``known`` is 0 the ratio says nothing, unless it has cancelled."""
-    return bool(factored(expr / known).as_numer_denom()[1].is_nonzero)
 
 
 def _all_and_one(terms: list[Expr], goal: Goal, positive: Positive) -> bool:
@@ -160,6 +163,12 @@ def _range(part: Expr, goal: Goal, positive: Positive) -> Iterator[Basic]:
         yield from _sign_of_binder(part, domain, positive, goal.strictly)
     elif isinstance(part, lowergamma | uppergamma) and all(positive(e, domain) for e in part.args):
         yield from (less(0, part), less(part, gamma(part.args[0])))
+    elif isinstance(part, Root):
+        for end, side in ((part.lower, 1), (part.upper, -1)):
+            there = plain_limit(part.residual, part.unknown, end, side, domain)
+            if end is not oo:
+                away = there is not None and positive(-side * there, domain)
+                yield (less if away else at_most)(0, side * (part - end))
     elif isinstance(part, gamma) and positive(part.args[0], domain):
         yield less(0, part)
     elif isinstance(part, polygamma) and part.args[0].is_odd and positive(part.args[1], domain):
@@ -199,7 +208,9 @@ def _through_zero(part: Expr, domain: Domain, positive: Positive) -> Iterator[Ba
         yield from (at_most(-pi / 2, part), at_most(part, pi / 2))
 
 
-def _sign_of_binder(node: Expr, domain: Domain, positive: Positive, strictly: bool) -> Iterator[Basic]:
+def _sign_of_binder(
+    node: Expr, domain: Domain, positive: Positive, strictly: bool
+) -> Iterator[Basic]:
     *_, lower, upper = outermost(node)
     body, _, (within, *_) = inside(node, domain)
     length = upper - lower + int(not isinstance(node, Integral))
@@ -208,5 +219,7 @@ def _sign_of_binder(node: Expr, domain: Domain, positive: Positive, strictly: bo
     if isinstance(node, Product):
         yield from [less(0, node)] * (upper is not oo and positive(body, within))
     elif sign := sign_of(body, within, positive, False):
-        strictly = strictly and (upper is oo or positive(length, domain)) and positive(sign * body, within)
+        strictly = (
+            strictly and (upper is oo or positive(length, domain)) and positive(sign * body, within)
+        )
         yield (less if strictly else at_most)(0, sign * node)

@@ -151,7 +151,7 @@ def _is_rigorous(expr: Expr) -> bool:
     )
 
 
-def _polynomial(terms: Poly, Pow, Tuple, lower: Expr, upper: Expr, goal: Goal) -> bool:
+def _polynomial(terms: Poly, lower: Expr, upper: Expr, goal: Goal) -> bool:
     (x,) = terms.gens
     for end in (lower, upper):
         if end.is_finite and terms.eval(end) == 0 and goal.strictly:
