@@ -244,14 +244,11 @@ class Notation(LatexPrinter):
         return rf"\operatorname{{root}}\left\{{{equation},\ {low} < {x} < {high}\right\}}"
 
     def _print_Shape(self, shape: Shape) -> str:
-        function, x, low, high = map(self._print, shape.args)
-        sign = r"\leq" if shape.variable.is_integer else "<"
-        place = f"{x} > {low}" if shape.upper is S.Infinity else f"{low} {sign} {x} {sign} {high}"
-        if shape.lower is S.NegativeInfinity or (
-            shape.variable.is_integer and shape.upper is S.Infinity
-        ):
-            return rf"{function} \text{{ {shape.words} with }} {x}"
-        return rf"{function} \text{{ {shape.words} for }} {place}"
+        x, low, high = map(self._print, shape.args[1:])
+        is_open_ended = shape.function.is_Add or isinstance(shape.function, _OPERATORS)
+        function = (self._bracketed if is_open_ended else self._print)(shape.function)
+        run = rf"{x} \text{{ runs from }} {low} \text{{ to }} {high}"
+        return rf"{function} \text{{ {shape.words} as }} {run}"
 
 
 class Plain(StrPrinter):

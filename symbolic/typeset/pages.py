@@ -16,7 +16,7 @@ from ..results.binding import replaced
 from ..results.errors import unknown_name
 from ..results.relations import as_sympy, equal
 from ..results.special import Defined, expm1, log1p, spelled_out
-from ..results.steps import ON_TRUST
+from ..results.steps import ON_TRUST, Standing
 from .document import document
 from .lines import ARTICLE, WIDE, Layout
 from .notation import Notation, Plain, name_to_latex
@@ -44,15 +44,11 @@ class _Markup:
             return text
         return latex_text(text) if self.is_latex else markdown_text(text)
 
-    def aside(self, text: str) -> str:
-        inner = self.text(f"({text})")
-        return (
-            inner
-            if self.layout is None
-            else rf"\emph{{{inner}}}"
-            if self.is_latex
-            else f"*{inner}*"
-        )
+    def aside(self, text: str, for_all: Sequence[Symbol] = ()) -> str:
+        inner = f"({self.text(text)}" + f", for all {self.inline(for_all)}" * bool(for_all) + ")"
+        if self.layout is None:
+            return inner
+        return rf"\emph{{{inner}}}" if self.is_latex else f"*{inner}*"
 
     def inline(self, statements: Iterable[Basic]) -> str:
         """A list of conditions, in which a > 0, b > 0 is shortened to a, b > 0."""
@@ -62,6 +58,11 @@ class _Markup:
             pieces += [self._inline(c.lhs if sign else c) for c in earlier] + [self._inline(last)]
             pieces[-1] += ";" if sign and earlier else ""
         return ", ".join(pieces).replace(";,", ";").removesuffix(";")
+
+    def sentence(self, opening: str, statements: Iterable[Basic]) -> str:
+        """One that ends in a displayed statement has no full stop."""
+        listed = self.inline(statements)
+        return f"{opening} {listed}" + "." * (not listed.endswith(("\n", "\\]")))
 
     def display(self, statement: Basic, via: Expr | None = None) -> str:
         if self.layout is None:
@@ -99,6 +100,10 @@ def markdown(derived: Derived) -> str:
     markup = _Markup(_layout(derived, {}))
     heading = [markdown_text(derived.title)] * bool(derived.title)
     return "\n".join([*heading, *_summary(derived, markup, {})])
+
+
+def steps_plain(steps: Sequence[Step]) -> str:
+    return "\n".join(_numbered(steps, _Markup(None), ()))
 
 
 def steps_markdown(steps: Iterable[Step], where: Iterable[tuple[Expr, Expr]] = ()) -> str:
@@ -161,18 +166,18 @@ def _summary(derived: Derived, markup: _Markup, numbers: dict[Symbol, Expr]) -> 
     for k, (name, meaning) in enumerate(where):
         lines += ["where"] * (k == 0) + [markup.display(equal(name, _named(meaning, where[:k])))]
     if numbers:
-        lines.append(f"With {markup.inline(equal(*pair) for pair in numbers.items())}.")
+        lines.append(markup.sentence("With", (equal(*pair) for pair in numbers.items())))
     finite_if = getattr(derived, "finite_if", ())
     provided = getattr(derived, "provided", ())
     if given := shown(c for c in derived.conditions if c not in (*finite_if, *provided)):
-        lines.append(f"For {markup.inline(given)}.")
+        lines.append(markup.sentence("For", given))
     if finite := shown(finite_if):
-        lines.append(f"Infinite unless {markup.inline(finite)}.")
+        lines.append(markup.sentence("Infinite unless", finite))
     if rest := shown(provided):
-        lines.append(f"Where it is finite, for {markup.inline(rest)}.")
-    if derived.standing not in ON_TRUST and derived.citations:
-        reasons = "; ".join(dict.fromkeys(step.reason for step in derived.citations))
-        lines.append(markup.text(f"Taken on trust: {reasons}."))
+        lines.append(markup.sentence("Where it is finite, it also needs", rest))
+    if reasons := [step.reason for step in derived.citations]:
+        numbered = (f"[{k}] {reason}." for k, reason in enumerate(reasons, start=1))
+        lines.append(markup.text(f"Taken on trust: {' '.join(numbered)}"))
     source = f"{derived.source}; " if str(derived.source) else ""
     return [*lines, markup.aside(f"{source}{derived.standing_in_words}")]
 
@@ -190,18 +195,26 @@ def _glossary(steps: Iterable[Step], markup: _Markup) -> list[str]:
     used = Tuple(*(step.equation for step in steps)).atoms(Defined, log1p, expm1)
     letters = {1: "u", 2: "un", 3: "uvn"}
     calls = sorted({call.func(*map(Symbol, letters[len(call.args)])) for call in used}, key=str)
-    meanings = markup.inline(equal(call, spelled_out(call)) for call in calls)
-    ends_in_display = meanings.endswith(("\n", "\\]"))
-    return [f"Here {meanings}" + "." * (not ends_in_display)] * bool(calls)
+    meanings = (equal(call, spelled_out(call)) for call in calls)
+    return [markup.sentence("Here", meanings)] * bool(calls)
 
 
 def _step(step: Step, markup: _Markup, where: Iterable[Any]) -> list[str]:
     given = f", for {markup.inline(_named(c, where) for c in step.given)}" if step.given else ""
-    lines = [markup.text(step.reason) + given + " " + markup.aside(step.standing)]
+    lines = [markup.text(step.reason) + given + " " + _label(step, markup)]
     if step.solves is not None:
         lines += [markup.display(_named(step.solves, where)), "so that"]
     via = None if step.via is None else _named(step.via, where)
     return [*lines, markup.display(_named(step.equation, where), via)]
+
+
+def _label(step: Step, markup: _Markup) -> str:
+    """Its standing, with how widely it is assumed, or what an earlier result takes on trust."""
+    if step.standing in (Standing.PREMISE, *ON_TRUST):
+        return markup.aside(step.standing, step.for_all)
+    cited = sum(earlier.standing in ON_TRUST for earlier in step.under)
+    inherited = f", given {cited} cited step" + "s" * (cited > 1)
+    return markup.aside(step.standing + inherited * bool(cited))
 
 
 def _named(statement: Basic, where: Iterable[tuple[Expr, Expr]]) -> Basic:

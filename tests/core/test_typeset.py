@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from symrenew.numeric import ThresholdRule
-from symrenew.symbolic import Derivation, Table, bibtex, derman
+from symrenew.symbolic import Derivation, Table, at_most, bibtex, derman, rises
 from symrenew.symbolic.typeset.lines import ARTICLE, Layout
 from symrenew.symbolic.typeset.notation import SQUARE_ROOT, Notation, name_to_latex, signed_factors
 from symrenew.symbolic.typeset.text import latex_text, markdown_text
@@ -140,3 +140,39 @@ def test_tables_and_policies():
 
 def test_bibtex():
     assert bibtex(derman.PAPER).startswith("@techreport{derman1976,\n  author = {C. Derman and")
+
+
+def test_each_kind_of_step_is_labelled_and_a_citation_shows_through_use():
+    R = sp.Function("R")
+    first = Derivation()
+    lemma = first.cite("Wear does not heal", at_most(R(x), 1), [x])
+    first.prove("Twice that", at_most(2 * R(x), 2), by=[lemma])
+    d = Derivation()
+    d.define("A name", sp.Symbol("A"), K + L)
+    d.premise("The model", at_most(0, R(x)), [x])
+    d.use("An earlier result", first.theorem())
+    d.prove("A sign", at_most(0, K))
+    theorem = d.theorem()
+    labels = ["(definition)", "(premise, for all", "(proved, given 1 cited step)", "(proved)"]
+    markdown = theorem._repr_markdown_() + theorem.steps._repr_markdown_()
+    for page in (theorem.text(steps=True), theorem.latex(steps=True), markdown):
+        assert all(words in page for words in [*labels, "Taken on trust", "Wear does not heal"])
+    assert "(stated)" in Derivation().result("y", K + L).text()
+    assert "Taken on trust" in first.theorem().text()
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "written"),
+    [(0, sp.oo, r"0 \text{ to } \infty"), (-sp.oo, L, r"-\infty \text{ to } L")],
+)
+def test_a_shape_shows_both_ends_of_its_range(lower, upper, written):
+    y = sp.Symbol("y", real=True)
+    assert Notation().doprint(rises(y - K, y, (lower, upper))) == (
+        rf"\left(y - K\right) \text{{ never falls as }} y \text{{ runs from }} {written}"
+    )
+
+
+def test_the_proof_of_a_stable_form_stays_off_the_page():
+    f = derman.t1()
+    assert "log1p" in f.stable_steps._repr_markdown_()
+    assert "log1p" not in f.latex(steps=True) + f.text(steps=True)
