@@ -17,6 +17,7 @@ from symrenew.numeric import ConvergenceError, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Table, bibtex, catalogue
 from symrenew.symbolic.results.errors import unknown_name
+from symrenew.symbolic.typeset.pages import steps_plain
 
 from . import report, summaries
 from .reproduction import as_json, reproduce
@@ -64,6 +65,8 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
         sub[name].add_argument("id", metavar="ID", help="such as namekata.x1_star; see `list`")
     sub["reproduce"].add_argument("--out", type=Path, metavar="DIR", help="write a report there")
     sub["reproduce"].add_argument("--json", action="store_true", help="print JSON, not tables")
+    stable = "add the proof of the form that is compiled"
+    sub["show"].add_argument("--stable", action="store_true", help=stable)
     sub["latex"].add_argument("--steps", action="store_true", help="include the derivation")
     sub["latex"].add_argument("--standalone", action="store_true", help="a whole document")
     sub["latex"].add_argument("--bare", action="store_true", help="the equation alone")
@@ -111,7 +114,11 @@ def _list(arguments: argparse.Namespace) -> None:
 
 def _show(arguments: argparse.Namespace) -> None:
     """Show a result with its derivation."""
-    print(catalogue.find(arguments.id)().text(steps=True))
+    derived = catalogue.find(arguments.id)()
+    print(derived.text(steps=True))
+    if arguments.stable:
+        proof = steps_plain(getattr(derived, "stable_steps", ()))
+        print(f"\nFor floating point:\n{proof}" if proof else "\nIt has no other form to prove.")
 
 
 def _latex(arguments: argparse.Namespace) -> None:

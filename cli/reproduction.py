@@ -12,6 +12,8 @@ from symrenew.numeric import Check, Verdict
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Claim, Erratum, Formula, Paper, Standing, Table, catalogue
 from symrenew.symbolic.results.formula import Derived
+from symrenew.symbolic.results.steps import unproved
+from symrenew.symbolic.typeset.notation import Plain
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ def as_json(reproductions: Sequence[Reproduction]) -> str:
 def _faults(result: Derived) -> Iterator[str]:
     if isinstance(result, Formula) and result.standing is not Standing.PROVED:
         yield f"{result.id} is only {result.standing}"
+    elif any(step.standing is Standing.CHECKED for step in unproved(result.steps)):
+        yield f"{result.id} has a step that is only checked"
     for claim in result.claims:
         if claim_verdict(claim) is Verdict.FAILED:
             yield f"{result.id} against {claim.source}: {claim.outcome}"
@@ -85,11 +89,16 @@ def _faults(result: Derived) -> Iterator[str]:
 
 def _derivation(result: Derived) -> dict[str, Any]:
     printed = [{"source": c.source.place, "verdict": claim_verdict(c)} for c in result.claims]
+    cited = [
+        {"reason": step.reason, "statement": Plain().doprint(step.equation)}
+        for step in result.citations
+    ]
     return {
         "id": result.id,
         "title": result.title,
         "source": str(result.source),
         "standing": result.standing,
+        "citations": cited,
         "printed": printed,
     }
 

@@ -1,11 +1,11 @@
 """The tables and lines that the terminal, the report and the manual share."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 
 from symrenew.numeric import Verdict, check_table
 from symrenew.symbolic import Erratum, Standing, Table, catalogue
+from symrenew.symbolic.results.formula import Derived
 from symrenew.symbolic.typeset.document import citation
 
 from .reproduction import Reproduction, claim_verdict
@@ -15,10 +15,14 @@ ERRATA_NOTE = (
     "read, which is a scan: the original may be right."
 )
 STANDINGS_NOTE = (
-    "Proved: SymPy reduced each residual to zero or settled each sign, from the cited premises. "
-    "Checked: a step holds at 50 digits on random points, without proof. "
-    "Cited: a premise, or an argument that computer algebra cannot make."
+    "Proved: it follows from the model's definitions and premises by exact reductions and rules, "
+    "under the conditions shown. Given citations: some argument under it is taken on trust, "
+    "perhaps in a result that it uses. Checked: a step has no proof, and a numeric search found no "
+    "counterexample. Cited: the conclusion itself is taken on trust. Stated: it is part of the "
+    "model, or no step yields it."
 )
+_ON_CITATIONS = "proved given citations"
+_CLASSES = (Standing.PROVED, _ON_CITATIONS, Standing.CHECKED, Standing.CITED, Standing.STATED)
 _ROOM_FOR_ALL_COLUMNS = 140
 
 
@@ -43,40 +47,41 @@ def derivations(done: Reproduction) -> Table:
     rows: list[list[str | float]] = []
     for result in done.derived:
         printed = ", ".join(dict.fromkeys(words[claim_verdict(claim)] for claim in result.claims))
-        cited = sum(step.standing is Standing.CITED for step in result.steps)
-        name = result.id.partition(".")[2]
+        name, cited = result.id.partition(".")[2], len(result.citations)
         rows.append([name, result.source.place, str(result.standing), cited, printed])
-    columns = ["derivation", "source", "standing", "cited steps", "in paper"]
+    columns = ["derivation", "source", "standing", "citations", "in paper"]
     return Table("", columns, rows)
 
 
 def totals(reproductions: Sequence[Reproduction]) -> Table:
     rows: list[list[str | float]] = []
     for done in reproductions:
-        standings = [result.standing for result in done.derived]
-        counts = [*map(standings.count, Standing), len(done.checks), len(done.errata)]
+        classes = [_class_of(result) for result in done.derived]
+        counts = [*map(classes.count, _CLASSES), len(done.checks), len(done.errata)]
         rows.append([done.paper.short, *counts, len(done.failures)])
     failed = sum(len(done.failures) for done in reproductions)
-    verdict = f"FAILED: {failed} in all." if failed else "Every derivation and every check holds."
-    columns = ["paper", *map(str, Standing), "numeric checks", "errata", "failures"]
+    verdict = f"FAILED: {failed} in all." if failed else "No derivation and no check failed."
+    columns = ["paper", *map(str, _CLASSES), "numeric checks", "errata", "failures"]
     return Table("", columns, rows, note=verdict)
 
 
 def coverage(paper: str) -> Table:
-    """Each result of a paper, with the standing that its derivations and checks give it."""
+    """Each result of a paper, with its derivations by their standing, and its numeric checks."""
     derivable = catalogue.derivations(paper)
     rows = []
     for row in catalogue.paper(paper).COVERAGE:
-        ids = [f"{paper}.{name}" for name in row.by]
-        results = [derivable[id]() for id in ids if id in derivable]
-        words = {
-            re.sub(r", given .*", " from cited premises", r.standing_in_words) for r in results
-        }
-        if "proved from cited premises" in words:
-            words.discard("proved")
-        standings = sorted(words) + ["numeric"] * (len(results) < len(ids))
-        rows.append([row.place, row.result, ", ".join(standings), ", ".join(row.by)])
-    return Table("", ["place", "result", "standing", "by"], rows)
+        names: dict[str, list[str]] = {kind: [] for kind in (*_CLASSES, "numeric")}
+        for name in row.by:
+            derive = derivable.get(f"{paper}.{name}")
+            names[_class_of(derive()) if derive else "numeric"].append(name)
+        by = "; ".join(f"{kind}: {', '.join(own)}" for kind, own in names.items() if own)
+        rows.append([row.place, row.result, by])
+    return Table("", ["place", "result", "standing, and by what"], rows)
+
+
+def _class_of(result: Derived) -> str:
+    is_on_citations = result.standing is Standing.PROVED and result.citations
+    return _ON_CITATIONS if is_on_citations else result.standing
 
 
 def erratum_lines(erratum: Erratum) -> list[tuple[str, str]]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from symrenew.cli import main
+from symrenew.cli import main, reproduction, summaries
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compare, compile_formula, derman
-from symrenew.symbolic import catalogue
+from symrenew.symbolic import Standing, catalogue
 
 
 @pytest.fixture
@@ -31,6 +31,12 @@ def test_the_installed_command_runs_anywhere_and_in_any_encoding(tmp_path, monke
 def test_list_names_every_derivation(run):
     lines = run("list")[1].splitlines()[2:]
     assert sorted(line.split()[0] for line in lines) == sorted(catalogue.derivations())
+
+
+def test_show_gives_the_proof_of_the_compiled_form_on_request(run):
+    assert "log1p" not in run("show derman.t1")[1]
+    assert "log1p" in run("show derman.t1 --stable")[1]
+    assert "no other form" in run("show derman.bounds --stable")[1]
 
 
 def test_latex(run):
@@ -106,3 +112,42 @@ def test_a_flipped_sign_exits_with_1(run, monkeypatch):
     content = json.loads(out)
     assert (status, content["ok"], len(content["failures"])) == (1, False, 2)
     assert content["checks"][0]["verdict"] == "FAILED"
+
+
+@pytest.fixture
+def only(monkeypatch):
+    def reproduced(*results):
+        found = {result.id: lambda result=result: result for result in results}
+        monkeypatch.setattr(catalogue, "derivations", lambda paper: found)
+        monkeypatch.setattr(numeric, "check_groups", lambda paper: [])
+        monkeypatch.setattr(numeric, "tables", lambda paper: [])
+        return reproduction.reproduce("derman", lambda message: None)
+
+    return reproduced
+
+
+@pytest.mark.parametrize("id", ["derman.bounds", "zuckerman.control_limit"])
+def test_a_theorem_with_a_checked_step_fails(only, id):
+    theorem = catalogue.find(id)()
+    doubtful = replace(theorem.steps[0], standing=Standing.CHECKED)
+    assert only(theorem).failures == ()
+    weakened = replace(theorem, steps=(doubtful, *theorem.steps))
+    assert only(weakened).failures == (f"{id} has a step that is only checked",)
+
+
+def test_the_tables_and_the_json_count_inherited_citations(only):
+    ids = ["derman.t1", "radner_jorgenson.imputed_optimum", "zuckerman.control_limit"]
+    results = [catalogue.find(id)() for id in [*ids, "chang_tcha.discounted_equation"]]
+    done = only(*results)
+    totals = summaries.totals([done])
+    assert dict(zip(totals.columns[1:6], totals.rows[0][1:6], strict=True)) == {
+        "proved": 1,
+        "proved given citations": 1,
+        "checked": 0,
+        "cited": 1,
+        "stated": 1,
+    }
+    counts = [row[3] for row in summaries.derivations(done).rows]
+    assert counts[1] > sum(step.standing is Standing.CITED for step in results[1].steps)
+    listed = json.loads(reproduction.as_json([done]))["derivations"]
+    assert [len(entry["citations"]) for entry in listed] == counts
