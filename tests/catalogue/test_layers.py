@@ -1,8 +1,9 @@
-"""Who may import whom. Imports inside functions count too."""
+"""Who may import whom. Imports inside functions count too, but not those for types alone."""
 
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -21,10 +22,35 @@ INDEPENDENT = [
 ]
 TEXT_ONLY = "symrenew.symbolic.typeset.tables"
 """Results print through this module, which holds no mathematics."""
+BELOW = {
+    "results": set(),
+    "typeset": {"results"},
+    "proving": {"results"},
+    "laws": {"results", "proving"},
+    "deriving": {"results", "proving", "laws"},
+    "stable": {"results", "proving", "laws", "deriving"},
+    "catalogue": {"results"},
+}
+"""What each part of ``symbolic`` may import."""
+BELOW |= dict.fromkeys(catalogue.paper_names(), BELOW["stable"] | {"stable"})
+HOOKS = {
+    ("results.formula", "typeset.pages"),
+    ("results.steps", "typeset.pages"),
+    ("proving.claims", "typeset.pages"),
+    ("results.formula", "deriving.sensitivity"),
+}
+"""The ways back up: a record displays itself, and a formula has the method ``diff``."""
+
+
+def running(node):
+    yield node
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from running(child)
 
 
 def imports(module):
-    for node in ast.walk(ast.parse(FILES[module].read_text(encoding="utf-8"))):
+    for node in running(ast.parse(FILES[module].read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -64,6 +90,35 @@ def test_the_rule_covers_every_paper_and_can_fail():
 def test_the_symbolic_side_imports_nothing_numeric():
     names = {name for module in FILES if ".symbolic." in module for name in imports(module)}
     assert not [n for n in names if n.startswith(("numpy", "scipy", "symrenew.numeric"))]
+
+
+def symbolic_imports():
+    prefix = "symrenew.symbolic."
+    return {
+        (module.removeprefix(prefix), name.removeprefix(prefix))
+        for module in FILES
+        if module.startswith(prefix) and module != prefix + "__init__"
+        for name in imports(module)
+        if name.startswith(prefix)
+    }
+
+
+def test_each_symbolic_package_imports_only_those_below_it():
+    upward = {
+        (module, name)
+        for module, name in symbolic_imports()
+        for package in [module.partition(".")[0]]
+        if name.partition(".")[0] not in BELOW[package] | {package}
+    }
+    assert upward == HOOKS
+
+
+def test_the_shared_symbolic_modules_form_no_circle():
+    order = TopologicalSorter()
+    for module, name in symbolic_imports() - HOOKS:
+        if module.partition(".")[0] not in catalogue.paper_names():
+            order.add(module, name)
+    order.prepare()
 
 
 def test_shared_code_knows_no_paper():
