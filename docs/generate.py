@@ -7,12 +7,27 @@ from pathlib import Path
 from symrenew.cli import summaries
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import namekata
-from symrenew.symbolic import ErratumKind, catalogue
+from symrenew.symbolic import ErratumKind, Standing, Table, catalogue
 from symrenew.symbolic.typeset.document import citation
 from symrenew.symbolic.typeset.pages import markdown
 from symrenew.symbolic.typeset.text import markdown_text
 
 NOTICE = "<!-- Written by generate.py from the code. Do not edit. -->"
+_OF_THE_MODEL = "It is the model's optimality equation, and so a premise."
+WHY = {
+    "chang_tcha.discounted_equation": _OF_THE_MODEL,
+    "chang_tcha.fixed_horizon_equation": _OF_THE_MODEL,
+    "chang_tcha.random_horizon_equation": _OF_THE_MODEL,
+    "chang_tcha.average_equation": "It takes a convergent subsequence as α → 1. No rule argues by "
+    "compactness.",
+    "radner_jorgenson.policy_form": "It compares policies, by letting a younger part copy that of "
+    "an older one. The rules know of functions, and not of policies.",
+    "zuckerman.optimal_stopping": "It is Dynkin's formula at a stopping time. The rules have no "
+    "stochastic processes.",
+    "zuckerman.control_limit": "That J never rises is proved. The step from there to the best "
+    "stopping time argues path by path.",
+}
+"""Why each theorem that is cited or stated stays so."""
 
 
 def formulas() -> Iterator[str]:
@@ -48,12 +63,29 @@ def coverage() -> Iterator[str]:
     yield "# Coverage of the papers"
     yield (
         f"{summaries.STANDINGS_NOTE} Numeric: a solver's feature, or a check that "
-        "`symrenew reproduce` runs."
+        '`symrenew reproduce` runs. See [What "proved" means](proofs.md).'
     )
+    yield from _not_proved()
     for paper in catalogue.paper_names():
         yield f"## {catalogue.paper(paper).PAPER.short}"
         yield markdown_text(citation(catalogue.paper(paper).PAPER))
         yield summaries.coverage(paper).markdown()
+
+
+def _not_proved() -> Iterator[str]:
+    results = [derive() for derive in catalogue.derivations().values()]
+    yield "## Theorems that are not proved"
+    rows = [[r.id, r.standing, WHY[r.id]] for r in results if r.standing is not Standing.PROVED]
+    yield Table("", ["theorem", "standing", "why"], rows).markdown()
+    yield "## Results that are proved given citations"
+    yield "With other arguments, a derivation may cite more: see its `.citations`."
+    resting: dict[str, list[str]] = {}
+    for result in (r for r in results if r.standing is Standing.PROVED):
+        for step in result.citations:
+            inherited = " (inherited)" * (step not in result.steps)
+            resting.setdefault(step.reason, []).append(result.id + inherited)
+    rows = [[", ".join(ids), reason] for reason, ids in resting.items()]
+    yield Table("", ["results", "taken on trust"], rows).markdown()
 
 
 PAGES = {"formulas.md": formulas, "errata.md": errata, "coverage.md": coverage}
