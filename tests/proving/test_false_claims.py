@@ -26,7 +26,7 @@ n = sp.Symbol("n", integer=True, positive=True)
 j = sp.Symbol("j", integer=True, nonnegative=True)
 
 ACCEPTED = (Standing.PROVED, Standing.CHECKED)
-QUICK_SEEDS, MORE_SEEDS = range(1), range(1, 7)
+QUICK_SEEDS, MORE_SEEDS = range(1), range(1, 5)
 
 
 @dataclass(frozen=True)

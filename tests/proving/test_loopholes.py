@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Abs, Derivative, Integral, Rational, Sum, exp, log, oo, sin, sqrt
 
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula
-from symrenew.symbolic import Derivation, DerivationError, Standing, at_most, equal, less
+from symrenew.symbolic import Derivation, DerivationError, Root, Standing, at_most, equal, less
 
 a, b, c, t, x = sp.symbols("a b c t x", positive=True)
 y, z = sp.symbols("y z", real=True)
@@ -113,6 +113,46 @@ def a_pole_among_the_terms(d):
     return d.result(series, d.evaluate("Telescope", series))
 
 
+GROWTH = equal(f(t), 1 + Integral(f(x), (x, 0, t)))
+
+
+def a_solution_without_its_premises_condition(d):
+    d.premise("Model", GROWTH, for_all=[t], given=[a > 1])
+    return d.result(f(t), d.solution("Solve", GROWTH, exp(t)))
+
+
+def a_solution_that_fits_at_one_time(d):
+    d.assume(sp.Eq(t, 1))
+    return d.result(f(t), d.solution("Solve", GROWTH, 2 * t))
+
+
+def a_root_outside_its_bracket(d):
+    d.solve("Root", equal(y**2, 4), y, (0, oo))
+    d.prove("Sign", less(0, y), by=[equal(y, 2)])
+    later = Derivation()
+    later.use("The other root", d.theorem(), y=-2)
+    return later.theorem()
+
+
+def a_value_for_a_solved_unknown(d):
+    d.solve("Root", equal(2 * x, 2), x)
+    later = Derivation()
+    later.use("Five", d.theorem(), x=5)
+    return later.theorem()
+
+
+def a_name_that_hides_its_variable(d):
+    square = d.define("Square", y, x**2)
+    d.prove("As a letter", equal(Derivative(y, x), 0))
+    d.evaluate("As a square", Derivative(y, x), by=[square])
+    return d.result(sp.S(0), 2 * x)
+
+
+def the_slope_of_a_root_at_its_end(d):
+    d.prove("Flat past a = 2", less(0, Derivative(Root(x**5 + x - a, x, 0, 1), a)))
+    return d.theorem()
+
+
 @pytest.mark.parametrize(
     ("derive", "at"),
     [
@@ -130,6 +170,12 @@ def a_pole_among_the_terms(d):
         (a_finite_mean_for_every_life, {}),
         (a_negative_root_for_a_positive_unknown, {}),
         (a_pole_among_the_terms, {}),
+        (a_solution_without_its_premises_condition, {a: 0.5}),
+        (a_solution_that_fits_at_one_time, {t: 1}),
+        (a_root_outside_its_bracket, {}),
+        (a_value_for_a_solved_unknown, {}),
+        (a_name_that_hides_its_variable, {x: 1}),
+        (the_slope_of_a_root_at_its_end, {a: 5}),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
