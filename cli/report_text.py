@@ -14,7 +14,7 @@ from .reproduction import Reproduction
 Figures = Mapping[str, Sequence[tuple[str, str]]]
 """For each paper, the file names and captions of its figures."""
 
-_PAGE = 102
+_PAGE = 100
 """Characters of a table across the report's page."""
 
 

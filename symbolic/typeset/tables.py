@@ -58,16 +58,21 @@ class Table:
         """A booktabs table within ``width`` characters. One of over 30 rows needs longtable."""
         # 1e-09 is set as 1 × 10⁻⁹, which takes more room.
         cells = [[re.sub(r"(?<=\d)e(?=[-+]\d)", "×××", c) for c in row] for row in self._written()]
+        cells = [[c.replace("_", "_ ") for c in row] for row in cells]  # a name may break there
         sizes, natural = self._sizes(width, cells), self._sizes(None, cells)
         kinds = "".join(
             ("r" if numeric else "l") if size == full else rf"p{{{size / width:.3f}\linewidth}}"
             for size, full, numeric in zip(sizes, natural, self._numeric(), strict=True)
         )
         wraps = [
-            r"\raggedright " * (size < full) for size, full in zip(sizes, natural, strict=True)
+            (r"\raggedleft " if numeric else r"\raggedright ") * (size < full)
+            for size, full, numeric in zip(sizes, natural, self._numeric(), strict=True)
         ]
         head, *body = (
-            " & ".join(wrap + self._latex(cell) for wrap, cell in zip(wraps, row, strict=True))
+            " & ".join(
+                wrap + self._latex(cell).replace(r"\_", r"\_" + r"\allowbreak " * bool(wrap))
+                for wrap, cell in zip(wraps, row, strict=True)
+            )
             + r" \tabularnewline"
             for row in [self.columns, *self.rows]
         )
