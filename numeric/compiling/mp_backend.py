@@ -18,6 +18,8 @@ from .quadrature import OCTAVES
 
 MOST_TERMS = 100_000
 _HUGE = 2**64
+_AMPLE_DIGITS, _ROUGH = 60, 1e-20
+"""If so many digits leave such an error, more would take minutes and do no better."""
 _MOST_PANELS = 24
 _BITS_OF_EXPONENT = 20_000
 _IN_MPMATH = {name: f"mpmath.{name.lower()}" for name in ("LambertW", "Ei", "erfi", "erfinv")}
@@ -132,9 +134,15 @@ def _integrator(integrand: Kernel) -> Kernel:
 
         cuts = _cuts(far, context.log(span / scale))
         if cuts is None:
-            return context.inf * context.sign(far(1))
+            signs = {context.sign(far(k)) for k in range(1, 41)} - {0}
+            if len(signs) != 1:
+                raise ConvergenceError("an integrand changes sign for ever, and falls too slowly")
+            return context.inf * signs.pop()
         near = context.quad(lambda u: at(scale * u) * scale / mass, [0, 0.25, 1])
-        return mass * (near + context.quad(far, cuts))
+        rest, error = context.quad(far, cuts, error=True)
+        if context.dps > _AMPLE_DIGITS and error > _ROUGH:
+            raise ConvergenceError("an integrand is not smooth: split the integral at its kinks")
+        return mass * (near + rest)
 
     return integrate
 

@@ -5,10 +5,11 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Indexed, Sum, Symbol, oo
+from sympy import Basic, Eq, Indexed, Sum, Symbol, oo
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
-from symrenew.symbolic import Theorem
+from symrenew.symbolic import Standing, Theorem
 
 from .checks import THRESHOLD_TOLERANCE, Check, holds
 
@@ -17,9 +18,16 @@ Meanings = Mapping[str, Any]
 
 
 def satisfied(theorem: Theorem, cases: Iterable[Meanings]) -> Check:
-    sides = ([_value(side, meanings) for side in theorem.equation.args] for meanings in cases)
-    agree = (np.isclose(left, right, THRESHOLD_TOLERANCE, 0) for left, right in sides)
+    """Its conclusion, and the equations among its premises."""
+    premises = (step.equation for step in theorem.steps if step.standing is Standing.PREMISE)
+    statements = dict.fromkeys([*(p for p in premises if isinstance(p, Eq)), theorem.equation])
+    agree = (all(_is_true(s, meanings) for s in statements) for meanings in cases)
     return holds(f"{theorem.id.rpartition('.')[2]} as stated", theorem.source.place, agree)
+
+
+def _is_true(statement: Relational, meanings: Meanings) -> bool:
+    left, right = (_value(side, meanings) for side in statement.args)
+    return bool(np.isclose(left, right, THRESHOLD_TOLERANCE, 0) or statement.func(left, right))
 
 
 def _value(node: Basic, meanings: Meanings) -> Any:

@@ -1,18 +1,33 @@
 """From a finished derivation to its record, with every condition that the result relies on."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Eq, Expr, Indexed, IndexedBase, Piecewise, Symbol, Tuple
+from sympy import (
+    Basic,
+    Eq,
+    Expr,
+    Indexed,
+    IndexedBase,
+    Piecewise,
+    Symbol,
+    Tuple,
+)
 from sympy.core.function import AppliedUndef
 
 from ..proving.domain import Domain
+from ..proving.feasibility import conflict
 from ..proving.prover import proves
+from ..proving.verdict import verdict
 from ..results.binding import replaced
 from ..results.conclusion import yielding
+from ..results.decimals import exact
 from ..results.errors import DerivationError
 from ..results.formula import parameter_name
-from ..results.steps import Standing
+from ..results.relations import equal
+from ..results.steps import ON_TRUST, Standing, Step
+from .leaning import lean
 from .ledger import Ledger
 
 
@@ -27,8 +42,11 @@ def conditions_of_formula(
     local = {c for step in ledger.steps if step.solves is not None for c in step.given}
     optional = [c for c in ledger.needed if c in local]
     found = [c for c in ledger.domain.conditions if c not in optional]
-    if last := yielding(lhs, expr, ledger.steps, found, where.items()):
-        found += last.given
+    chain = yielding(lhs, expr, ledger.steps, found, where.items())
+    linked = [condition for step in chain for condition in step.given]
+    if chain[1:] and (why := conflict(linked, Domain().where(*found))):
+        raise DerivationError(f"the steps that lead to the result exclude each other: {why}")
+    found += linked
     found = [c for c in found if not c.free_symbols & gone]
     # A root that was found under conditions of its own may have gone into one case of the result.
     optional += [] if expr.has(Piecewise) else sorted(local, key=str)
@@ -42,6 +60,8 @@ def conditions_of_theorem(ledger: Ledger) -> list[Basic]:
     if not ledger.steps:
         raise DerivationError("a theorem needs a step: its last one is the statement")
     last = ledger.steps[-1]
+    if why := conflict(last.given, ledger.domain):
+        raise DerivationError(f"the conditions of the theorem can never hold: {why}")
     gone = ledger.unknowns - last.equation.free_symbols
     found = [c for c in ledger.domain.conditions if not c.free_symbols & gone] + list(last.given)
     premises = [p for p in _premises(ledger) if p != last.equation]
@@ -59,6 +79,19 @@ def shared_fields(ledger: Ledger, where: Mapping[Expr, Expr] | None) -> dict[str
         "steps": tuple(step.replaced(back) for step in ledger.steps),
         "where": tuple((name, replaced(e, back)) for name, e in (where or {}).items()),
     }
+
+
+def stable_proof(
+    ledger: Ledger, expr: Expr, safe: Expr | None, conditions: list[Basic], by: list[Basic]
+) -> list[Step]:
+    if safe is None or safe == expr:
+        return []
+    reason, claim = "The form that is compiled, safe in floating point", equal(expr, safe)
+    ledger = replace(ledger, domain=Domain(facts=ledger.domain.facts).where(*conditions))
+    if any(step.equation == claim and step.standing not in ON_TRUST for step in ledger.steps):
+        by = [claim]
+    leaning = lean(ledger, reason, claim, by)
+    return [Step(reason, claim, verdict(reason, exact(claim), leaning.domain))]
 
 
 def _premises(ledger: Ledger) -> list[Basic]:

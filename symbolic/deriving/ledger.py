@@ -1,38 +1,26 @@
-"""What a derivation has established so far, and on what terms a later step may lean on it."""
+"""What a derivation has established so far."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from sympy import And, Basic, Derivative, Eq, Expr, Indexed, Integral, S, Symbol, Tuple
+from sympy import And, Basic, Eq, Expr, Indexed, Integral, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from ..proving.algebra import plainly
-from ..proving.calculus import carried_out
-from ..proving.domain import Domain, Fact, requirements
+from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, is_implied, proves
-from ..results.binding import BINDERS, replaced
-from ..results.conclusion import is_name
+from ..results.binding import replaced
+from ..results.conclusion import letter
 from ..results.decimals import exact
 from ..results.errors import DerivationError
-from ..results.relations import equal, is_inequality
-from ..results.shapes import Shape, sidewise
+from ..results.relations import as_sympy
 from ..results.sources import Source
 from ..results.steps import ON_TRUST, Standing, Step
 
-
-@dataclass(frozen=True)
-class Leaning:
-    """The domain of one step, with the lemmas that it leans on."""
-
-    domain: Domain
-    given: tuple[Basic, ...]
-    """The step's own conditions, and those that its lemmas bring."""
-    fixed: frozenset[Symbol]
-    """The symbols of which something is assumed, so that the step is not about all their values."""
-    standings: frozenset[Standing]
+Form: TypeAlias = Expr | Callable[[Expr], Expr]
+Statements: TypeAlias = Iterable[Basic]
 
 
 @dataclass
@@ -51,6 +39,7 @@ class Ledger:
     """For a step that holds only in one sense of a letter, the condition that says which."""
     originals: dict[Symbol, Symbol] = field(default_factory=dict)
     """The caller's own symbol, for each that was given a sign."""
+    in_laws: set[Symbol] = field(default_factory=set)
 
     def assume(self, conditions: Iterable[Basic], complaint: str = "") -> list[Basic]:
         """Add conditions, unless they cannot hold. Returns those that are new."""
@@ -60,6 +49,21 @@ class Ledger:
             raise DerivationError(f"{complaint}: {why}")
         self.domain = self.domain.where(*new)
         return new
+
+    def require(self, condition: Basic, complaint: str) -> None:
+        if not all(map(self.follows, as_conditions(condition))):
+            self.assume([condition], complaint)
+
+    def write(self, step: Step) -> Basic:
+        self.steps.append(step)
+        return step.equation
+
+    def readable(self, statement: Basic) -> Basic:
+        """With exact numbers, unless a parameter of a lifetime has an integral's letter."""
+        bound = {x for integral in statement.atoms(Integral) for x in integral.variables}
+        if captured := bound & self.in_laws:
+            raise name_in_use(min(symbol.name for symbol in captured))
+        return exact(statement)
 
     def follows(self, condition: Basic) -> bool:
         """Whether it is proved: by an earlier step, as it stands, or of the integrals that its
@@ -92,58 +96,14 @@ class Ledger:
         asked = dict.fromkeys([*self.domain.conditions, *local])
         return [replaced(c, values) for c in asked if c.free_symbols & set(values)]
 
-    def leaning(
-        self, reason: str, subject: Basic, by: Iterable[Basic], given: Iterable[Basic] = ()
-    ) -> Leaning:
-        """A lemma's conditions travel with it: they must follow, at each place where it is used."""
-        given = tuple(as_conditions(given))
-        if why := conflict(given, self.domain):
-            raise DerivationError(f"the conditions of the step {reason!r} can never hold: {why}")
-        lemmas = [self._step_for(reason, lemma, given) for lemma in listed(by)]
-        brought = (self.meanings[s.equation] for s in lemmas if s.equation in self.meanings)
-        local = tuple(dict.fromkeys([*given, *brought]))
-        domain, fixed = self.domain.where(*given), set(Tuple(*self.domain.conditions).free_symbols)
-        for step in lemmas:
-            domain = _with_lemma(
-                reason, step, Tuple(subject, *(s.equation for s in lemmas)), domain
-            )
-            fixed |= step.equation.free_symbols - set(step.for_all)
-        standings = frozenset(step.standing for step in lemmas)
-        return Leaning(domain, local, frozenset(fixed), standings)
-
-    def about(self, unknown: Symbol, given: Sequence[Basic]) -> list[Basic]:
-        """What is shown so far of signs and slopes, as far as it applies under these conditions."""
-        domain = self.domain.where(*given)
-        return [
-            step.equation
-            for step in self.steps
-            if isinstance(step.equation, Shape)
-            or is_inequality(step.equation)
-            or _gives_slope(step)
-            if step.standing is not Standing.CITED and not arguments(step.equation) - {unknown}
-            if all(plainly(c, domain) for c in step.given if unknown not in c.free_symbols)
-            if unknown in step.for_all or unknown not in step.equation.free_symbols
-        ]
-
     def is_on_trust(self, value: Basic) -> Standing | None:
         """The standing of a cited or stated step that this value, or statement, only repeats."""
         own = [s for s in self.steps if value in (s.equation, getattr(s.equation, "rhs", None))]
         return own[0].standing if own and all(s.standing in ON_TRUST for s in own) else None
 
-    def _step_for(self, reason: str, lemma: Basic, given: tuple[Basic, ...]) -> Step:
-        earlier = [step for step in self.steps if step.equation == lemma]
-        if not earlier and isinstance(lemma, Eq):
-            turned = (step for step in self.steps if step.equation == equal(lemma.rhs, lemma.lhs))
-            earlier = [replace(step, equation=lemma) for step in turned]
-        if not earlier:
-            raise DerivationError(f"the step {reason!r} leans on {lemma}, which is no step")
-        domain = self.domain.where(*given)
-        fit = (s for s in reversed(earlier) if all(proves(c, domain) for c in s.given))
-        return earlier[0] if len(earlier) == 1 else next(fit, earlier[-1])
 
-
-def _gives_slope(step: Step) -> bool:
-    return isinstance(step.equation, Eq) and isinstance(step.equation.lhs, Derivative)
+def letters_in(expr: Basic) -> set[str]:
+    return {letter(part) for part in (*expr.free_symbols, *expr.atoms(AppliedUndef))}
 
 
 def listed(statements: Iterable[Basic] | Basic | bool) -> list[Basic]:
@@ -166,27 +126,13 @@ def arguments(expr: Basic) -> set[Symbol]:
     return {symbol for symbol in Tuple(*places).free_symbols if isinstance(symbol, Symbol)}
 
 
-def _with_lemma(reason: str, step: Step, subject: Basic, domain: Domain) -> Domain:
-    statement = step.equation
-    if not isinstance(statement, Relational | Shape):
-        raise DerivationError(f"the step {reason!r} cannot lean on {statement}")
-    bound = {x for node in subject.atoms(*BINDERS, Derivative) for x in node.variables}
-    names = {node.variable.name for node in subject.atoms(Shape)}
-    varying = arguments(statement) | bound | {s for s in step.for_all if s.name in names}
-    is_declared = step.standing in (Standing.PREMISE, Standing.CITED)
-    variables = tuple(symbol for symbol in step.for_all if is_declared or symbol in varying)
-    conditions = list(step.given)
-    if not is_declared and isinstance(statement, Eq) and is_name(statement.lhs):
-        conditions += requirements(statement.lhs, statement.rhs)
-    elif is_inequality(statement) and statement.has(Derivative):
-        statement = sidewise(statement, lambda side: carried_out(side, domain, sums=False)[0])
-    placewise = tuple(c for c in conditions if c.free_symbols & set(variables) and c in step.given)
-    for condition in conditions:
-        if condition not in placewise and not proves(condition, domain):
-            raise DerivationError(
-                f"the step {reason!r} leans on {step.equation}, which holds only for {condition}: "
-                "add that to given"
-            )
-    if is_inequality(statement) and not variables:
-        return domain.where(statement)
-    return domain.knowing(Fact(statement, variables, placewise))
+def in_order(symbols: Iterable[Basic]) -> tuple[Symbol, ...]:
+    return tuple(sorted((s for s in symbols if isinstance(s, Symbol)), key=lambda s: s.name))
+
+
+def formed(expr: Expr, form: Form) -> Expr:
+    return as_sympy(form(expr) if callable(form) and not isinstance(form, Basic) else form)
+
+
+def name_in_use(name: str) -> DerivationError:
+    return DerivationError(f"the model already uses the name {name}: choose another")

@@ -1,22 +1,17 @@
 """A derivation in progress: each method does one step, verifies it and writes it down."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 from sympy import (
     And,
     Basic,
-    Derivative,
-    Dummy,
     Eq,
     Expr,
-    Indexed,
     IndexedBase,
-    Integral,
     S,
-    Subs,
     Symbol,
     Tuple,
     exp,
@@ -26,9 +21,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ..laws import ageing, general, reading
 from ..laws.law import Law, for_every_age
-from ..laws.validity import sure_failure
 from ..proving.budget import guarded
 from ..proving.calculus import carried_out
 from ..proving.claims import Claim
@@ -36,27 +29,27 @@ from ..proving.domain import Domain, requirements
 from ..proving.facts import rewritten
 from ..proving.feasibility import conflict
 from ..proving.induction import by_induction
-from ..proving.prover import BRIEFLY, proves
+from ..proving.prover import proves
 from ..proving.roots import NoSingleRoot, root_of
-from ..proving.rules.renewal import has_one_solution, with_solution
+from ..proving.rules.renewal import has_one_solution
 from ..proving.tidying import tidy
 from ..proving.turning import turning_point
 from ..proving.verdict import verdict
 from ..results.binding import replaced
-from ..results.conclusion import is_name, is_spoken_for
 from ..results.decimals import exact
-from ..results.errors import DerivationError, FalseStepError, unknown_name
-from ..results.formula import Derived, Formula, Theorem, parameter_name
+from ..results.errors import DerivationError, FalseStepError
+from ..results.formula import Derived, Formula, Theorem
 from ..results.relations import as_sympy, at_most, equal, gap, is_inequality, less
 from ..results.root import Root
-from ..results.shapes import Shape, own_range, sidewise
+from ..results.shapes import Shape, own_range
 from ..results.sources import Erratum, Source
-from ..results.steps import OF_THE_MODEL, ON_TRUST, Standing, Step, Steps, unproved
-from . import closing
-from .ledger import Leaning, Ledger, arguments, as_conditions, listed
-
-Form: TypeAlias = Expr | Callable[[Expr], Expr]
-Statements: TypeAlias = Iterable[Basic]
+from ..results.steps import Standing, Step, Steps
+from . import adopting, closing
+from .leaning import lean
+from .ledger import Form, Ledger, Statements, arguments, as_conditions, formed, in_order, listed
+from .naming import has_meaning, is_free, leaned, named
+from .solving import function_of, moved_with_roots, solution_of, solved
+from .using import used
 
 _ADVICE = "split it into smaller steps, supply a lemma or a form, or keep symbols for large numbers"
 
@@ -76,7 +69,6 @@ class Derivation:
     ) -> None:
         self._ledger = Ledger(Source(source) if isinstance(source, str) else source)
         self._claims: list[Claim] = []
-        self._in_laws: set[Symbol] = set()
         self.assume(*listed(given))
         self.finite_if(*listed(finite_if))
 
@@ -116,8 +108,7 @@ class Derivation:
     def require(self, condition: Basic, complaint: str) -> None:
         """Prove a condition, or else add it. If it can never hold, raise the ``complaint``."""
         with _doing("testing the conditions"):
-            if not all(map(self._ledger.follows, as_conditions(condition))):
-                self._ledger.assume([condition], complaint)
+            self._ledger.require(condition, complaint)
 
     def adopt(self, expr: Any, reserved: Iterable[Symbol] = ()) -> Expr:
         """Take in a caller's expression: decimals become exact, and unsigned symbols positive.
@@ -125,13 +116,7 @@ class Derivation:
         The result is handed back in the caller's own symbols.
         """
         with _doing("reading the expression"):
-            expr = as_sympy(expr)
-            symbols = {s for s in expr.free_symbols if not isinstance(s, Dummy)}
-            if clashes := {s.name for s in symbols} & {s.name for s in reserved}:
-                raise _name_in_use(min(clashes))
-            signed = {s: Symbol(s.name, positive=True) for s in symbols if s.is_real is None}
-            self._ledger.originals |= {new: old for old, new in signed.items()}
-            return exact(expr.xreplace(signed))
+            return adopting.expression(self._ledger, expr, reserved)
 
     def lifetime(
         self,
@@ -148,29 +133,19 @@ class Derivation:
         to more closed forms. ``must_fail`` refuses a law by which some units last for ever.
         """
         with _doing("reading the lifetime"):
-            described = self.adopt(reading.describe(lifetime), reserved)
-            lower, upper, survival, _ = described
-            if general.is_general(survival):
-                return self._general(survival)
-            if lower.is_nonnegative and upper is not oo:
-                self.assume(lower < upper)
-            named = reading.is_named(lifetime)
-            law, wanted = reading.law_of(described, named, self.domain)
-            for need in wanted:
-                self.require(need.condition, need.words)
-            if must_fail and not named:
-                self.require(*vars(sure_failure(law, self.domain)).values())
-            self._ledger.domain = self.domain.knowing(*ageing.properties(law, self.domain))
-            self._in_laws |= set(law.parameters)
+            law = adopting.lifetime(self._ledger, lifetime, reserved, must_fail)
             return law if within_support else for_every_age(law)
 
     def define(self, reason: str, name: Expr, meaning: Any) -> Eq:
         """Give a new name to something. A name with arguments is defined for all their values."""
         equation = equal(name, meaning)
-        if not self._is_free(name, equation.rhs) or self._has_meaning(name):
+        if not is_free(self._ledger, name, equation.rhs) or has_meaning(self._ledger, name):
             raise DerivationError(f"the step {reason!r} needs a name that is new, not {name}")
-        return self._write(
-            Step(reason, equation, Standing.DEFINITION, for_all=_sorted(arguments(name)))
+        if why := conflict(requirements(name, equation.rhs), self.domain):
+            raise DerivationError(f"in the step {reason!r}, {name} has the wrong sign: {why}")
+        for_all = in_order(arguments(name))
+        return self._ledger.write(
+            Step(reason, equation, Standing.DEFINITION, for_all=for_all, names=True)
         )
 
     def premise(
@@ -178,21 +153,21 @@ class Derivation:
     ) -> Basic:
         """Write down a part of the model, such as its optimality equation.
 
-        It holds for all values of the symbols in ``for_all`` that meet ``given``. An inequality between parameters
-        becomes a condition of the result.
+        It holds for all values of the symbols in ``for_all`` that meet ``given``. An inequality
+        between parameters becomes a condition of the result.
         """
         statement, for_all = _statement(reason, statement), tuple(for_all)
         given = tuple(as_conditions(given))
-        if not statement.free_symbols or (is_inequality(statement) and not arguments(statement)):
-            if not (statement.atoms(AppliedUndef) or given):
-                self.require(statement, f"the premise {reason!r} can never hold")
-        return self._write(Step(reason, statement, Standing.PREMISE, given, for_all=for_all))
+        is_plain = is_inequality(statement) and not arguments(statement)
+        if (is_plain or not statement.free_symbols) and not (statement.has(AppliedUndef) or given):
+            self.require(statement, f"the premise {reason!r} can never hold")
+        return self._ledger.write(Step(reason, statement, Standing.PREMISE, given, for_all=for_all))
 
     # The steps
 
     def cite(self, reason: str, statement: Basic, for_all: Iterable[Symbol] = ()) -> Basic:
         """Take an argument on trust. Every result that follows lists it."""
-        return self._write(
+        return self._ledger.write(
             Step(reason, as_sympy(statement), Standing.CITED, for_all=tuple(for_all))
         )
 
@@ -202,33 +177,8 @@ class Derivation:
         Its conditions are added unless they follow, and so is what its symbols assume.
         """
         with _step(reason):
-            if not isinstance(formula, Derived):
-                raise DerivationError(f"the step {reason!r} needs a Formula or a Theorem to use")
-            at = _values(formula, values)
-            wanted = [need for symbol, value in at.items() for need in requirements(symbol, value)]
-            own = (c for c in formula.conditions if c not in getattr(formula, "signs", ()))
-            complaint = f"the step {reason!r} uses a result where it does not hold"
-            for condition in own:
-                self.require(replaced(condition, at), complaint)
-            self._ledger.need(wanted, complaint)
-            equation, standing = replaced(formula.equation, at), formula.standing
-            if isinstance(formula, Theorem):
-                fixed = Tuple(*formula.given).free_symbols | set(at)
-                for_all = _sorted(set(formula.conclusion.for_all) - fixed)
-                is_model = formula.conclusion.standing in OF_THE_MODEL
-                standing = formula.conclusion.standing if is_model else standing
-            else:
-                for_all = self._named_for_all(
-                    equation.lhs, set(Tuple(*self.domain.conditions).free_symbols)
-                )
-                if is_name(equation.lhs) and (
-                    self._has_meaning(equation.lhs, equation) or set(at) - arguments(formula.lhs)
-                ):
-                    self._ledger.meanings[equation] = equation
-            self._write(
-                Step(reason, equation, standing, for_all=for_all, under=unproved(formula.steps))
-            )
-            return equation.rhs if isinstance(formula, Formula) else equation
+            statement = self._ledger.write(used(self._ledger, reason, formula, values))
+            return statement.rhs if isinstance(formula, Formula) else statement
 
     def evaluate(
         self,
@@ -241,13 +191,12 @@ class Derivation:
         """Carry out the integrals, derivatives, sums and limits, and put the value in ``form``."""
         with _step(reason):
             expr = as_sympy(expr)
-            leaning = self._ledger.leaning(reason, expr, by)
-            spelled = rewritten(self._readable(expr), leaning.domain)
+            leaning = lean(self._ledger, reason, expr, by)
+            spelled = rewritten(self._ledger.readable(expr), leaning.domain)
             raw, needs = carried_out(spelled, leaning.domain)
-            for node in (n for n in spelled.atoms(Subs) if self._solved_under() & set(n.variables)):
-                needs += self._ledger.at_values(dict(zip(node.variables, node.point, strict=True)))
+            needs += moved_with_roots(self._ledger, spelled)
             needs = list(self._ledger.need(needs, f"the step {reason!r} has no value"))
-            value = _formed(raw, form)
+            value = formed(raw, form)
             domain = Domain(leaning.domain.where(*needs).conditions, self.domain.facts)
             standing = (
                 Standing.PROVED if value == raw else verdict(reason, equal(raw, value), domain)
@@ -257,14 +206,14 @@ class Derivation:
             step = Step(reason, equal(expr, value), standing, (*leaning.given, *needs))
             if name is not None:
                 via = None if expr == value else expr
-                step = self._named(replace(step, via=via), name, equal(name, expr), leaning)
-            self._write(self._leaned(step, leaning, name))
+                step = named(self._ledger, replace(step, via=via), name, equal(name, expr), leaning)
+            self._ledger.write(leaned(step, leaning, name is not None))
             return value
 
     def rewrite(self, reason: str, expr: Expr, form: Form, by: Statements = ()) -> Expr:
         """Another form of ``expr``, or a function that makes one, proved equal to it."""
         with _step(reason):
-            value = _formed(as_sympy(expr), form)
+            value = formed(as_sympy(expr), form)
             self.prove(reason, equal(expr, value), by=by)
             return value
 
@@ -272,19 +221,17 @@ class Derivation:
         self, reason: str, claim: Basic, given: Statements = (), by: Statements = ()
     ) -> Basic:
         """Prove an equation, an inequality, or that a function ``rises``, ``falls`` or
-        ``turns_positive``. If the rules cannot, search for a counterexample, and mark it as checked.
+        ``turns_positive``.
+
+        If the rules cannot, and a search finds no counterexample, the step is marked as checked.
         """
         with _step(reason):
             claim, by = _statement(reason, claim), listed(by)
-            leaning = self._ledger.leaning(reason, claim, by, given)
-            standing = verdict(reason, self._readable(claim), leaning.domain)
-            if any(lemma in (claim, getattr(claim, "reversed", None)) for lemma in by):
-                standing = (
-                    self._ledger.is_on_trust(claim)
-                    or self._ledger.is_on_trust(claim.reversed)
-                    or standing
-                )
-            return self._write(self._leaned(Step(reason, claim, standing, leaning.given), leaning))
+            leaning = lean(self._ledger, reason, claim, by, given)
+            standing = verdict(reason, self._ledger.readable(claim), leaning.domain)
+            for repeated in (form for form in by if form in (claim, getattr(claim, "reversed", 0))):
+                standing = self._ledger.is_on_trust(repeated) or standing
+            return self._ledger.write(leaned(Step(reason, claim, standing, leaning.given), leaning))
 
     def induct(
         self, reason: str, claim: Basic, index: Symbol, start: int = 1, by: Statements = ()
@@ -297,25 +244,21 @@ class Derivation:
                     f"the step {reason!r} needs whole numbers, and {index} from {start} on is not: "
                     "declare the symbol with integer=True"
                 )
-            if requirements(index, first) and not proves(
-                And(*requirements(index, first)), self.domain
-            ):
-                first = (
-                    own_range(index)[0]
-                    if first.is_number and first < own_range(index)[0]
-                    else first
-                )
+            first = max(first, own_range(index)[0]) if first.is_number else first
             onward = [c for c in [at_most(first, index)] if not proves(c, self.domain)]
-            leaning = self._ledger.leaning(reason, claim, by, onward)
-            others = _sorted(arguments(claim) - leaning.fixed - {index})
-            plain = self._readable(claim)
-            if index not in leaning.fixed - Tuple(
-                *self.domain.conditions
-            ).free_symbols and by_induction(plain, index, first, others, leaning.domain):
-                standing = Standing.PROVED
-            else:
-                standing = verdict(reason, plain, leaning.domain)
-            return self._write(self._leaned(Step(reason, claim, standing, leaning.given), leaning))
+            leaning = lean(self._ledger, reason, claim, by, onward)
+            others = in_order(arguments(claim) - leaning.fixed - {index})
+            plain = self._ledger.readable(claim)
+            # A lemma about one value of the index cannot serve at the next.
+            is_held = index in leaning.fixed - Tuple(*self.domain.conditions).free_symbols
+            is_inside = proves(And(*requirements(index, first)), self.domain)
+            follows = (
+                is_inside
+                and not is_held
+                and by_induction(plain, index, first, others, leaning.domain)
+            )
+            standing = Standing.PROVED if follows else verdict(reason, plain, leaning.domain)
+            return self._ledger.write(leaned(Step(reason, claim, standing, leaning.given), leaning))
 
     def solve(
         self,
@@ -336,7 +279,7 @@ class Derivation:
         with _step(reason):
             if not isinstance(equation, Eq):
                 raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
-            residual, leaning = self._function_of(reason, gap(equation), unknown, given, by)
+            residual, leaning = function_of(self._ledger, reason, gap(equation), unknown, given, by)
             if unknown not in residual.free_symbols:
                 raise DerivationError(
                     f"the equation of the step {reason!r} does not involve {unknown}"
@@ -346,7 +289,7 @@ class Derivation:
             except NoSingleRoot as error:
                 raise DerivationError(f"the equation of the step {reason!r} {error}") from None
             step = Step(reason, equal(unknown, root), Standing.PROVED, solves=equation)
-            return self._solved(step, form, name, needs, leaning)
+            return solved(self._ledger, step, form, name, needs, leaning)
 
     def turning_point(
         self,
@@ -358,13 +301,13 @@ class Derivation:
         name: Expr | None = None,
         by: Statements = (),
     ) -> Expr:
-        """Where ``function`` turns from negative to positive. A cost with that slope is least there.
+        """Where ``function`` turns from negative to positive: a cost with that slope is least.
 
         It is the lower end if the function starts out positive, and the upper if it never gets so.
         That it turns once at most is proved, or becomes a condition of the result.
         """
         with _step(reason):
-            f, leaning = self._function_of(reason, function, unknown, (), by)
+            f, leaning = function_of(self._ledger, reason, function, unknown, (), by)
             try:
                 turn = turning_point(f, unknown, _ends(between), leaning.domain)
             except NoSingleRoot as error:
@@ -375,31 +318,21 @@ class Derivation:
             step = Step(
                 reason, equal(unknown, turn.place), Standing.PROVED, solves=equal(function, 0)
             )
-            return self._solved(step, form, name, list(turn.provided), leaning)
+            return solved(self._ledger, step, form, name, list(turn.provided), leaning)
 
     def solution(self, reason: str, equation: Eq, solution: Expr) -> Expr:
         """Verify the solution of a renewal equation f(t) = g(t) + ∫₀ᵗ k(x) f(t − x) dx.
 
-        Such an equation has just one, and so has f′ = g + kf when it is written as an integral.
+        Such an equation has just one. So has f′ = g + kf, written as an integral.
         """
         with _step(reason):
-            if not (isinstance(equation, Eq) and has_one_solution(equation)):
+            if not (isinstance(equation, Eq) and has_one_solution(equation, self.domain)):
                 raise DerivationError(
                     f"the step {reason!r} needs an equation that gives f(t) as a linear function "
-                    f"of the values of f from 0 to t, not {equation}"
+                    f"of the values of f from 0 to t, with no pole in its kernel, not {equation}"
                 )
-            name, solution = equation.lhs, as_sympy(solution)
-            claim = equal(with_solution(equation.rhs, name, solution), solution)
-            standing = verdict(reason, self._readable(claim), self.domain)
-            is_stated = any(step.equation == equation for step in self.steps)
-            if not (is_stated or self._is_free(name, solution)):
-                standing = Standing.STATED
-            leaning = self._ledger.leaning(reason, claim, ())
-            step = Step(
-                reason, equal(name, solution), standing, solves=None if is_stated else equation
-            )
-            self._write(self._leaned(step, leaning, name))
-            return solution
+            step = solution_of(self._ledger, reason, equation, as_sympy(solution))
+            return self._ledger.write(step).rhs
 
     def rewrite_root(
         self,
@@ -425,7 +358,7 @@ class Derivation:
             standings = {verdict(reason, claim, self.domain) for claim in claims}
             standing = Standing.CHECKED if Standing.CHECKED in standings else Standing.PROVED
             other = Root(residual, root.unknown, *ends, start)
-            self._write(Step(reason, equal(root, other), standing))
+            self._ledger.write(Step(reason, equal(root, other), standing))
             return other
 
     def compare(
@@ -466,8 +399,8 @@ class Derivation:
             conditions, ordered = closing.conditions_of_formula(
                 ledger, lhs, expr, parameters, where or {}
             )
-            safe = None if stable is None else _formed(expr, stable)
-            proof = self._stable_proof(expr, safe, conditions, listed(by))
+            safe = None if stable is None else formed(expr, stable)
+            proof = closing.stable_proof(ledger, expr, safe, conditions, listed(by))
             back = ledger.originals
             finite = [c for c in conditions if c in ledger.finite_if]
             provided = [c for c in conditions if c in ledger.provided]
@@ -508,128 +441,6 @@ class Derivation:
                 conclusion=shared["steps"][-1], given=given, claims=tuple(self._claims), **shared
             )
 
-    def _write(self, step: Step) -> Basic:
-        self._ledger.steps.append(step)
-        return step.equation
-
-    def _general(self, survival: Expr) -> Law:
-        law, age = general.general(survival), Symbol("t", positive=True)
-        self._ledger.domain = self.domain.knowing(*general.facts_of(law))
-        reason = "The lifetime has a density and no greatest length. Its hazard is given by"
-        self._write(
-            Step(reason, general.hazard_defined(law, age), Standing.PREMISE, for_all=(age,))
-        )
-        return law
-
-    def _readable(self, statement: Basic) -> Basic:
-        bound = {x for integral in statement.atoms(Integral) for x in integral.variables}
-        if captured := bound & self._in_laws:
-            raise _name_in_use(min(symbol.name for symbol in captured))
-        return exact(statement)
-
-    def _is_free(self, name: Expr, meaning: Basic) -> bool:
-        others = [meaning, *self.domain.conditions]
-        return is_name(name) and not is_spoken_for(name, self._ledger.steps, others)
-
-    def _has_meaning(self, name: Expr, but: Basic | None = None) -> bool:
-        stated = (step.equation for step in self._ledger.steps if step.equation != but)
-        return any(isinstance(e, Eq) and e.lhs == name for e in stated)
-
-    def _named(self, step: Step, name: Expr, identity: Basic, leaning: Leaning) -> Step:
-        """A new name may stand for anything. What has a meaning must be shown to have this one."""
-        equation = equal(name, step.equation.rhs)
-        if self._is_free(name, step.equation.rhs):
-            if self._has_meaning(name, equation):
-                self._ledger.meanings[equation] = equation
-            return replace(step, equation=equation)
-        known = [s.equation for s in self._ledger.steps if not s.given]
-        shown = identity in known or identity.reversed in known
-        if not (
-            shown
-            or proves(sidewise(identity, lambda e: rewritten(e, leaning.domain)), leaning.domain)
-        ):
-            step = replace(step, standing=Standing.STATED)
-        return replace(step, equation=equation)
-
-    def _named_for_all(self, name: Expr, fixed: set[Symbol]) -> tuple[Symbol, ...]:
-        """A name hides what it depends on, and so is general in its arguments alone."""
-        hiding = name.has(AppliedUndef, Indexed) or is_name(name)
-        return _sorted((arguments(name) if hiding else name.free_symbols) - fixed)
-
-    def _leaned(self, step: Step, leaning: Leaning, name: Expr | None = None) -> Step:
-        symbols = Tuple(step.equation).free_symbols - leaning.fixed
-        for_all = (
-            _sorted(symbols) if name is None else self._named_for_all(name, set(leaning.fixed))
-        )
-        weakened = Standing.CHECKED in leaning.standings and step.standing is Standing.PROVED
-        return replace(
-            step, for_all=for_all, standing=Standing.CHECKED if weakened else step.standing
-        )
-
-    def _solved_under(self) -> set[Basic]:
-        """The symbols on which the roots found so far put conditions."""
-        steps = (step for step in self._ledger.steps if step.solves is not None)
-        return Tuple(*(condition for step in steps for condition in step.given)).free_symbols
-
-    def _function_of(
-        self, reason: str, function: Expr, unknown: Symbol, given: Statements, by: Statements
-    ) -> tuple[Expr, Leaning]:
-        given = as_conditions(given)
-        function = as_sympy(function)
-        if not isinstance(unknown, Symbol):
-            raise DerivationError(f"the unknown of the step {reason!r} must be a symbol")
-        lemmas = [*self._ledger.about(unknown, given), *listed(by)]
-        leaning = self._ledger.leaning(
-            reason, Derivative(function, unknown, evaluate=False), lemmas, given
-        )
-        value, needs = carried_out(
-            rewritten(self._readable(function), leaning.domain), leaning.domain
-        )
-        needs = list(self._ledger.need(needs, f"the step {reason!r} has no value"))
-        return value, replace(leaning, domain=leaning.domain.where(*needs))
-
-    def _solved(
-        self, step: Step, form: Form, name: Expr | None, needs: list[Basic], leaning: Leaning
-    ) -> Expr:
-        unknown, root = step.equation.args
-        domain = leaning.domain.without(unknown).where(*needs)
-        needs += [
-            c for c in self._ledger.at_values({unknown: root}) if not proves(c, domain, BRIEFLY)
-        ]
-        if why := conflict(needs, leaning.domain.without(unknown)):
-            raise DerivationError(f"the root of the step {step.reason!r} breaks a condition: {why}")
-        if not leaning.given:
-            self._ledger.need(needs)
-        value = _formed(root, form)
-        if value != root:
-            step = replace(
-                step, standing=verdict(step.reason, equal(root, value), domain.where(*needs))
-            )
-        step = replace(step, equation=equal(unknown, value), given=(*leaning.given, *needs))
-        stated = [s.equation for s in self._ledger.steps if not s.given]
-        if name is not None and self._is_free(name, value):
-            step = self._named(step, name, S.true, leaning)
-        elif replaced(step.solves, {unknown: name or unknown}) in stated:
-            step = replace(step, equation=equal(name or unknown, value))
-        elif name is None or name == unknown:
-            self._ledger.meanings[step.equation] = step.solves
-        else:
-            step = replace(step, equation=equal(name, value), standing=Standing.STATED)
-        self._write(self._leaned(step, leaning, step.equation.lhs))
-        return value
-
-    def _stable_proof(
-        self, expr: Expr, safe: Expr | None, conditions: list[Basic], by: list[Basic]
-    ) -> list[Step]:
-        if safe is None or safe == expr:
-            return []
-        reason, claim = "The form that is compiled, safe in floating point", equal(expr, safe)
-        ledger = replace(self._ledger, domain=Domain(facts=self.domain.facts).where(*conditions))
-        if any(step.equation == claim and step.standing not in ON_TRUST for step in ledger.steps):
-            by = [claim]
-        leaning = ledger.leaning(reason, claim, by)
-        return [Step(reason, claim, verdict(reason, exact(claim), leaning.domain))]
-
 
 def _doing(what: str) -> AbstractContextManager[None]:
     return guarded(what, _ADVICE)
@@ -637,10 +448,6 @@ def _doing(what: str) -> AbstractContextManager[None]:
 
 def _step(reason: str) -> AbstractContextManager[None]:
     return _doing(f"the step {reason!r}")
-
-
-def _name_in_use(name: str) -> DerivationError:
-    return DerivationError(f"the model already uses the name {name}: choose another")
 
 
 def _statement(reason: str, claim: Any) -> Basic:
@@ -654,22 +461,6 @@ def _statement(reason: str, claim: Any) -> Basic:
     return claim
 
 
-def _values(result: Derived, values: Mapping[str, Any]) -> dict[Basic, Expr]:
-    own = Tuple(result.equation, *result.conditions).free_symbols
-    symbols = getattr(result, "symbols", None) or {parameter_name(s): s for s in own if s.is_Symbol}
-    for name in values.keys() - symbols.keys():
-        raise DerivationError(unknown_name("parameter", name, symbols))
-    return {symbols[name]: exact(as_sympy(value)) for name, value in values.items()}
-
-
 def _ends(between: tuple[Any, Any]) -> tuple[Expr, Expr]:
     lower, upper = (exact(as_sympy(end)) for end in between)
     return lower, upper
-
-
-def _formed(expr: Expr, form: Form) -> Expr:
-    return as_sympy(form(expr) if callable(form) and not isinstance(form, Basic) else form)
-
-
-def _sorted(symbols: Iterable[Basic]) -> tuple[Symbol, ...]:
-    return tuple(sorted((s for s in symbols if isinstance(s, Symbol)), key=lambda s: s.name))

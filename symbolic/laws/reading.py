@@ -3,6 +3,7 @@
 from typing import Any
 
 from sympy import (
+    Basic,
     Dummy,
     Expr,
     Float,
@@ -30,6 +31,7 @@ from ..proving.domain import Domain
 from ..proving.factoring import factor
 from ..results.decimals import with_numbers
 from ..results.errors import DerivationError
+from ..results.relations import at_most, less
 from .law import AGE, Law
 from .validity import Requirement, as_survival
 
@@ -72,6 +74,24 @@ def is_named(lifetime: Any) -> bool:
     """Whether it is one of the laws that ``sympy.stats`` defines, and so is a law at all."""
     distribution = getattr(getattr(lifetime, "pspace", None), "distribution", None)
     return distribution is not None and "Handmade" not in type(distribution).__name__
+
+
+def signs_of_parameters(lifetime: Any) -> list[Basic]:
+    """What a named law asks of its parameters. SymPy refuses only those that plainly fail it."""
+    distribution, found = lifetime.pspace.distribution, []
+
+    def accepts(place: int, value: Expr) -> bool:
+        others = [Dummy() for _ in distribution.args]
+        try:
+            distribution.check(*others[:place], value, *others[place + 1 :])
+        except ValueError:
+            return False
+        return True
+
+    for place, parameter in enumerate(distribution.args):
+        if not (parameter.is_positive or accepts(place, S.NegativeOne)):
+            found.append((at_most if accepts(place, S.Zero) else less)(0, parameter))
+    return found
 
 
 def law_of(described: Tuple, trusted: bool, domain: Domain) -> tuple[Law, list[Requirement]]:

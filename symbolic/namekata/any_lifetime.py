@@ -73,8 +73,8 @@ def v_n(lifetime: Any = None) -> Formula:
     single, pair = _net_costs(d, law)
     w, name = Function("w"), Function("v")(n)
     d.cite(
-        "By dominated convergence in (2.1), the limits are the sequence w with w(0) = 0, "
-        "w(1) = min(0, e₁) and",
+        "By dominated convergence in (2.1), the limits follow a recursion that starts from "
+        "w(0) = 0 and w(1) = min(0, e₁)",
         equal(w(n), Min(0, e1 + w(n - 1), e2 + w(n - 2), evaluate=False)),
     )
     _induction(d)

@@ -114,10 +114,12 @@ def x12_prime() -> Formula:
     gap = _positive_in_the_middle(d)
     root = _crossing(d, gap, (x1, MIDDLE), at_most(gap.subs(x, x1), 0))
     d.assume(ONE_COMES_FIRST)
-    low = d.prove(
+    d.prove(
         "In Region 1, h is not positive at x₁*", at_most(S_VALUE**2, 1 - (1 - PRICE_SHARE) ** 2)
     )
-    d.prove("So that", less(S_VALUE**2, 1), by=[low])
+    d.use(
+        "So s² < 1", _lemma(less(s, 1), s <= 1 - (1 - a) ** 2, a < 1), s=S_VALUE**2, a=PRICE_SHARE
+    )
     d.finite_if(K < K_bar().expr)
     return _in_prices(d, x12_lower, root, "in Regions 2 and 3, two units come before one")
 
@@ -158,7 +160,7 @@ def _crossing(d: Derivation, gap: Expr, ends: tuple[Expr, Expr], other_end: Basi
 
 def _in_prices(d: Derivation, name: Symbol, root: Expr, outside: str) -> Formula:
     d.use("Here s = √(2λL/C) is below 1", _lemma(less(sqrt(a), 1), a < 1), a=S_VALUE**2)
-    before = _lemma(less(-log(1 - a), -log(1 - s) - s), s < 1, a < 1 - (1 - s) * exp(s))
+    before = _lemma(less(-log(1 - a) / lam, MIDDLE - s / lam), s < 1, a < 1 - (1 - s) * exp(s))
     d.use("The condition on K is that on x₁*", before, a=PRICE_SHARE, s=S_VALUE)
     first = x1_star().expr
     root = d.evaluate(

@@ -131,7 +131,7 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
     unreal = [symbol for symbol in whole.atoms(Symbol) if symbol.is_real is None]
     names = {}
     for part in [*opaque_parts(whole), *unreal]:
-        signs = {"real": True, "integer": part.is_Atom and part.is_integer or None}
+        signs = {"real": True, "integer": (part.is_Atom and part.is_integer) or None}
         if not part.has(*BINDERS):
             signs |= {name: True for name in _SIGNS if getattr(part, f"is_{name}")}
         elif isinstance(part, Integral) and _is_of_something_positive(part):
@@ -214,7 +214,7 @@ def _exponential(exponent: Expr) -> Expr | None:
 
 
 def _with_ranges(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
-    """At these values, with a new symbol of the same range for each exponential, power and logarithm.
+    """At these values, with a symbol of the same range for each exponential, power and logarithm.
 
     They are never built, since SymPy would spend most of the time on their signs.
     """

@@ -87,7 +87,7 @@ def _size(u: Expr, domain: Domain) -> Expr:
 
 
 def _by_rule(kernel: Expr, x: Symbol, domain: Domain) -> Expr | None:
-    """Antiderivatives of xᵖ·exp(−c·xᵏ), of a damped wave, and of xᵖ times an incomplete gamma function."""
+    """For xᵖ·exp(−c·xᵏ), a damped wave, and xᵖ times an incomplete gamma function."""
     power, exponent, others = S.Zero, S.Zero, []
     for part in kernel.args if kernel.is_Mul else [kernel]:
         if isinstance(part, exp):
@@ -125,9 +125,9 @@ def _by_rule(kernel: Expr, x: Symbol, domain: Domain) -> Expr | None:
         by_parts = ((x**power).diff(x, j) / rate ** (j + 1) for j in range(power + 1))
         return -exp(-rate * x) * Add(*by_parts)
     order = (power + 1) / k
-    if all(plain_sign(e, domain) > 0 for e in (x, rate, k, order)):
-        if not (order.is_Rational and order.q < 3 and order > _MOST_PARTS):  # SymPy writes it out
-            return lowergamma(order, rate * x**k) / (k * rate**order)
+    is_written_out = order.is_Rational and order.q < 3 and order > _MOST_PARTS  # by SymPy
+    if not is_written_out and all(plain_sign(e, domain) > 0 for e in (x, rate, k, order)):
+        return lowergamma(order, rate * x**k) / (k * rate**order)
     return None
 
 

@@ -67,14 +67,17 @@ def _answer(node: Expr, domain: Domain, sums: bool) -> Answer:
         return Answer(node, needs)
     found = _operated(node, domain.where(*needs))
     needs += found.needs
-    if found.value != node and found.points:
-        if doubt := objection(node, found.value, domain.where(*needs), found.points):
-            if not isinstance(node, BINDERS):
-                raise DerivationError(
-                    f"SymPy gives {found.value} for {node}, but the difference {doubt}: "
-                    "add conditions that tell the cases apart"
-                )
-            return Answer(node, tuple(need for need in needs if not isinstance(need, Ne)))
+    if (
+        found.value != node
+        and found.points
+        and (doubt := objection(node, found.value, domain.where(*needs), found.points))
+    ):
+        if not isinstance(node, BINDERS):
+            raise DerivationError(
+                f"SymPy gives {found.value} for {node}, but the difference {doubt}: "
+                "add conditions that tell the cases apart"
+            )
+        return Answer(node, tuple(need for need in needs if not isinstance(need, Ne)))
     return Answer(rewritten(found.value, domain) if node.is_Derivative else found.value, needs)
 
 
@@ -146,8 +149,9 @@ def _with_degenerate_case(node: Expr, found: Answer, divisor: Expr, domain: Doma
 def _limit(node: Limit, domain: Domain) -> Expr:
     f, x, place, direction = node.args
     sides = {"+": [1], "-": [-1], "+-": [1, -1]}[str(direction)]
-    values = [existing_limit(f, x, place, side, domain) for side in sides]
-    if None in values:
+    found = (existing_limit(f, x, place, side, domain) for side in sides)
+    values = [value for value in found if value is not None]
+    if len(values) < len(sides):
         raise DerivationError(
             f"found no value for {node} that numbers bear out: give the signs and the order of "
             "its parameters as conditions, or change the variable"

@@ -108,7 +108,8 @@ def where_it_is(value: Expr, test: Callable[[Expr], Basic], domain: Domain) -> B
         return (
             S.true if plainly(own, domain) else S.false if is_plainly_excluded(own, domain) else own
         )
-    found, earlier = [], []
+    found = []
+    earlier: list[Basic] = []
     for piece, condition, case in branches(value, domain):
         before = [c for c in earlier if not plainly(c, domain.where(condition))]
         found.append(And(*before, condition, where_it_is(piece, test, case)))

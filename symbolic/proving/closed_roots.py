@@ -60,12 +60,12 @@ def closed_roots(residual: Expr, x: Symbol) -> tuple[list[Expr], bool]:
     growths = [e for e in numerator.atoms(exp) if e.has(x)]
     rates = [e.args[0].diff(x) for e in growths]
     if rates and not any(rate.has(x) for rate in rates):
-        found = _exponential_roots(numerator, x, dict(zip(growths, rates, strict=True)))
-        if found is not None:
-            return found, False
+        roots = _exponential_roots(numerator, x, dict(zip(growths, rates, strict=True)))
+        if roots is not None:
+            return roots, False
     if found := _root_of_two_terms(numerator, x):
         return found, False
-    if len(growths) > 1 or residual.has(erf, erfc) and residual.count(x) > 1:
+    if len(growths) > 1 or (residual.has(erf, erfc) and residual.count(x) > 1):
         return [], False
     found = attempt(lambda: solve(residual, x, simplify=False, check=False), CALLS // 4) or []
     # `solve` can drop the lower branch of Lambert's W.

@@ -12,8 +12,20 @@ from ..results.special import spelled_out
 
 _EVERYWHERE = "exp sin cos sinh cosh tanh atan asinh erf erfc erfi sinc Abs Si"
 _ENTIRE = tuple(getattr(sympy, name) for name in _EVERYWHERE.split())
-_OF_POSITIVE = (log, sympy.gamma, sympy.loggamma, sympy.polygamma, sympy.Ei, sympy.Ci, sympy.expint)
-_OF_POSITIVE += (sympy.lowergamma, sympy.uppergamma, sympy.besselk, sympy.besseli, sympy.besselj)
+_OF_POSITIVE = (
+    log,
+    sympy.gamma,
+    sympy.loggamma,
+    sympy.polygamma,
+    sympy.Ei,
+    sympy.Ci,
+    sympy.expint,
+    sympy.lowergamma,
+    sympy.uppergamma,
+    sympy.besselk,
+    sympy.besseli,
+    sympy.besselj,
+)
 
 
 def definedness(expr: Expr, x: Symbol | None = None) -> list[Basic]:

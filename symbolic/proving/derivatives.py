@@ -1,15 +1,34 @@
 """Derivatives, with the places where a function changes its form looked at apart."""
 
-from sympy import Derivative, Dummy, Eq, Expr, Piecewise, Symbol, ceiling, floor, oo
+from sympy import (
+    Add,
+    Basic,
+    Derivative,
+    Dummy,
+    Eq,
+    Expr,
+    Integral,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    ceiling,
+    cos,
+    floor,
+    oo,
+    sin,
+)
 
-from ..results.binding import substituted
-from ..results.relations import at_most, nonzero
+from ..results.binding import opened, outside_binders, substituted
+from ..results.errors import DerivationError
+from ..results.relations import at_most, less, nonzero
+from ..results.root import Root
 from .answers import Answer
-from .cases import first_joint
+from .cases import first_joint, where_it_is
 from .domain import Domain
 from .identities import vanishes
 from .limits import limit_of
-from .prover import proves
+from .prover import BRIEFLY, ending, proves
 
 _MOST_JOINTS = 8
 
@@ -27,9 +46,16 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
 
 def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
     """At a removable point, the limit of the slope. At a kink or a jump there is none."""
+    for integral in (part for part in f.atoms(Integral, Sum) if x in part.free_symbols):
+        if _owes_its_value_to_waves(integral, x, domain):
+            raise DerivationError(
+                f"the derivative cannot go inside {integral}, which would not converge absolutely"
+            )
     steps = {call: Dummy() for call in f.atoms(floor, ceiling) if x in call.free_symbols}
     value = substituted(substituted(f, steps).diff(x), {name: c for c, name in steps.items()})
     needs = [nonzero(call - call.args[0]) for call in steps]
+    for root in (part for part in outside_binders(f, Root) if x in part.free_symbols):
+        needs += _being_inside(root, domain)
     for place in _joints(f, x, domain)[:_MOST_JOINTS]:
         if proves(nonzero(x - place), domain):
             continue
@@ -39,6 +65,27 @@ def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
         elif not vanishes(substituted(value, {x: place}) - there, domain.without(x)):
             value = Piecewise((there, Eq(x, place)), (value, True))
     return Answer(value, tuple(needs))
+
+
+def _being_inside(root: Root, domain: Domain) -> list[Basic]:
+    """The implicit function's slope is not that of a root which is pushed to an end."""
+    needs = []
+    for side in (1, -1):
+        value = ending(-side * root.residual, root.unknown, (root.lower, root.upper), side, domain)
+        if value is None:
+            needs.append(less(root.lower, root) if side > 0 else less(root, root.upper))
+        else:
+            needs.append(where_it_is(value, lambda piece: at_most(0, piece), domain))
+    return [need for need in needs if not proves(need, domain, BRIEFLY)]
+
+
+def _owes_its_value_to_waves(integral: Integral | Sum, x: Symbol, domain: Domain) -> bool:
+    body, u, *ends = opened(integral)
+    inner = body.diff(x)
+    waves = {call: S.One for call in inner.atoms(sin, cos) if u in call.free_symbols}
+    envelopes = [u**2 * term.xreplace(waves) for term in Add.make_args(inner) if waves]
+    far = (end for end in ends if end.is_infinite)
+    return any(limit_of(e, u, end, 1, domain) != 0 for end in far for e in envelopes)
 
 
 def _joints(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import And, Basic, Eq, Expr, Integral, S, Symbol, Tuple, floor, oo
 
-from ..results.binding import opened
+from ..results.binding import free_in, opened
 from ..results.relations import at_most, less, nonzero, sign_condition, undecided_state
 from ..results.shapes import Monotone, own_range
 
@@ -42,18 +42,18 @@ class Domain:
 
     def without(self, symbol: Symbol) -> "Domain":
         """For letting the symbol vary: all that was said of its one value is forgotten."""
-        conditions = (c for c in self.conditions if symbol not in c.free_symbols)
+        conditions = (c for c in self.conditions if symbol not in free_in(c))
         facts = (
             fact
             for fact in self.facts
-            if symbol in fact.variables or symbol not in fact.statement.free_symbols
+            if symbol in fact.variables or symbol not in free_in(fact.statement)
         )
         return Domain(tuple(conditions), tuple(facts))
 
     def between(self, x: Symbol, lower: Expr, upper: Expr) -> "Domain":
         """With x inside the range: strictly, unless it is a whole number."""
         below = at_most if x.is_integer else less
-        implied = lower is -oo or lower == own_range(x)[0] and (x.is_integer or x.is_nonzero)
+        implied = lower is -oo or (lower == own_range(x)[0] and (x.is_integer or x.is_nonzero))
         return self.where(
             *[below(lower, x)] * (not implied), *[below(x, upper)] * (upper is not oo)
         )
@@ -86,8 +86,9 @@ def requirements(symbol: Any, value: Expr) -> list[Basic]:
     sign = sign_condition(symbol)
     if sign is not None and sign.func(value, 0) is not S.true:
         found.append(sign.func(value, 0, evaluate=False))
-    for has, wanted in (("is_integer", value), ("is_even", value / 2), ("is_odd", (value + 1) / 2)):
+    for has, shift, step in (("is_integer", 0, 1), ("is_even", 0, 2), ("is_odd", 1, 2)):
         if getattr(symbol, has) and not getattr(value, has):
+            wanted = (value + shift) / step
             found.append(Eq(floor(wanted), wanted, evaluate=False))
     if symbol.is_nonzero and sign is None and not value.is_nonzero:
         found.append(nonzero(value))

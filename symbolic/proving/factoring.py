@@ -47,7 +47,8 @@ def as_monomials(expr: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
     weights: dict[Symbol, set[Rational]] = defaultdict(set)
     for power in sympy.Tuple(spread_out, *names).atoms(Pow):
         weights[power.base].add(abs(power.exp))
-    scaled, logarithms = {}, {}
+    scaled: dict[Expr, Expr] = {}
+    logarithms = {}
     for rest, name in names.items():
         if _stands_alone(name, sympy.Tuple(spread_out, *names)):
             weights[name].add(S.One)

@@ -1,12 +1,13 @@
 """Putting a general fact to work on a particular expression."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import permutations
 
 from sympy import Basic, Derivative, Eq, Expr, Function, Indexed, Limit, Subs, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, canonical, outermost, replaced, substituted
+from ..results.binding import BINDERS, canonical, free_in, outermost, replaced, substituted
 from ..results.conclusion import is_name
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
@@ -19,7 +20,7 @@ _TRIGGERS = (AppliedUndef, Indexed, *BINDERS)
 
 def hypotheses(expr: Expr, domain: Domain) -> list[Basic]:
     """The inequalities that the facts give about the parts of ``expr``."""
-    found = []
+    found: list[Basic] = []
     for fact in domain.facts:
         if isinstance(fact.statement, Monotone):
             found += _comparisons(fact, expr, domain)
@@ -109,6 +110,7 @@ def matched(
     return found
 
 
+@lru_cache(maxsize=8192)
 def _triggers(expr: Basic) -> list[Expr]:
     """Unknown functions, entries of lists, integrals and sums, but none that a binder varies."""
     if isinstance(expr, Subs):
@@ -116,7 +118,7 @@ def _triggers(expr: Basic) -> list[Expr]:
         return [substituted(part, at) for part in _triggers(expr.expr)]
     inner = [part for arg in expr.args for part in _triggers(arg)]
     bound = set(getattr(expr, "bound_symbols", ()))
-    inner = [part for part in inner if not part.free_symbols & bound]
+    inner = [part for part in inner if not free_in(part) & bound]
     return list(dict.fromkeys([expr] * isinstance(expr, _TRIGGERS) + inner))
 
 
@@ -149,15 +151,15 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
         fact, expr
     ):
         return expr.xreplace({left: right})
-    if isinstance(left, Symbol) and left not in expr.free_symbols:
-        return expr
-    if isinstance(left, AppliedUndef | Indexed) and not expr.has(getattr(left, "base", left.func)):
+    if not _may_hold(expr, left):
         return expr
     around = {old: new for old, new in renamed.items() if old in fact.variables}
     places = [around | binding for binding in [{}, *bindings(left, fact.variables, expr)]]
     table = {canonical(substituted(left, binding)): binding for binding in places[::-1]}
 
     def visit(node: Basic) -> Basic:
+        if not _may_hold(node, left):
+            return node
         binding = table.get(canonical(node) if node.func == left.func else node)
         if binding is not None and applies(fact, binding, domain):
             return substituted(right, binding)
@@ -170,11 +172,13 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
             body = substituted(changed, {x: own}) if changed != body else outermost(node)[0]
             return node.func(body, (own, visit(lower), visit(upper)))
         if isinstance(node, Derivative):
+            if left.free_symbols & set(node.variables) - set(fact.variables):
+                return node  # a value at one place says nothing of the slope there
             return node.func(
                 _rewritten(node.expr, fact, _moving(domain, node), renamed), *node.args[1:]
             )
         bound = [node.args[1]] if isinstance(node, Limit) else getattr(node, "bound_symbols", [])
-        if not node.args or set(bound) & (fact.statement.free_symbols - set(fact.variables)):
+        if not node.args or set(bound) & (free_in(fact.statement) - set(fact.variables)):
             return node
         if isinstance(node, Subs):
             return node
@@ -184,9 +188,15 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
     return visit(expr)
 
 
+def _may_hold(expr: Basic, part: Expr) -> bool:
+    if isinstance(part, Symbol):
+        return expr.has(part)
+    return expr.has(part.base if isinstance(part, Indexed) else part.func)
+
+
 def _holds_throughout(fact: Fact, expr: Basic) -> bool:
     """Whether the fact is true as it is written, wherever in ``expr`` its letters are bound."""
-    letters = fact.statement.free_symbols
+    letters = free_in(fact.statement)
     ranges = [r for node in expr.atoms(*BINDERS) for r in node.limits if r[0] in letters]
     others = (node for node in expr.atoms(Derivative, Subs, Limit) if node.has(*letters))
     return not (fact.given or any(others)) and all(

@@ -59,8 +59,8 @@ def _is_curved_equation(condition: Basic) -> bool:
 def _is_contradicted(condition: Basic, domain: Domain) -> bool:
     if isinstance(condition, Monotone):
         opposite = falls if condition.direction > 0 else rises
-        shape = opposite(*condition.args[:2], condition.args[2:], strictly=not condition.strictly)
-        return proves(shape, domain)
+        f, x, lower, upper = condition.args
+        return proves(opposite(f, x, (lower, upper), not condition.strictly), domain)
     return excludes(condition, domain)
 
 

@@ -83,14 +83,17 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
         return True
     if not residual.has(Root, *BINDERS) and is_refuted(equal(residual, 0), domain.about(residual)):
         return False
+    has_sums, in_pieces = outside_binders(residual, Sum), is_in_pieces(residual)
+    if in_pieces and (_sums_cancel(residual, domain) if has_sums else is_zero(residual)):
+        return True
     for first, second in combinations(outside_binders(residual, Root, log, *IN_PIECES), 2):
         if _is_congruent(first, second, domain):
             return vanishes(substituted(residual, {second: first}), domain)
-    if is_in_pieces(residual):
+    if in_pieces:
         return all(vanishes(value, case) for value, _, case in branches(residual, domain))
     if residual.has(oo, -oo) and outside_binders(residual, type(oo), type(-oo)):
         return False
-    if outside_binders(residual, Sum):
+    if has_sums:
         return _sums_cancel(residual, domain)
     if outside_binders(residual, Product):
         return _products_cancel(residual, domain)
@@ -100,7 +103,7 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
         return True
     if all(p.exp.is_Integer for p in residual.atoms(Pow)) and not residual.has(log, loggamma):
         return False
-    conditions = domain.about(residual)
+    conditions = list(domain.about(residual))
     if residual.has(*BINDERS):
         residual, conditions = abstracted(residual, conditions)
     conditions = [c for c in conditions if not c.has(*BINDERS)]
@@ -213,7 +216,10 @@ def _split(expr: Expr) -> Expr:
             lambda e: e.is_Pow and e.base.is_positive and not e.exp.is_number,
             lambda e: exp(e.exp * log(e.base)),
         )
-    return expr.replace(log, lambda u: expand_log(log(factored(u)), factor=True))
+    expr = expr.replace(log, lambda u: expand_log(log(factored(u)), factor=True))
+    return expr.replace(
+        log, lambda u: Add(*(expand_log(log(p), factor=True) for p in u.primitive()))
+    )
 
 
 def _integrals_cancel(residual: Expr, domain: Domain) -> bool:

@@ -1,14 +1,16 @@
 """Induction over a whole number."""
 
-from sympy import Basic, Eq, Symbol
+from collections.abc import Iterator
 
-from ..results.binding import replaced
-from ..results.relations import at_most, gap
+from sympy import Basic, Eq, Expr, Pow, Symbol, combsimp, default_sort_key, exp, expand, factorial
+
+from ..results.binding import replaced, substituted
+from ..results.relations import at_most, gap, is_inequality
 from ..results.shapes import sidewise
 from .domain import Domain, Fact
 from .facts import rewritten
 from .identities import vanishes
-from .prover import proves
+from .prover import is_positive, proves
 
 
 def by_induction(
@@ -22,7 +24,24 @@ def by_induction(
     later = domain.where(at_most(start, index))
     if isinstance(claim, Eq) and vanishes(rewritten(gap(following) - gap(claim), later), later):
         return True
+    if is_inequality(claim) and any(
+        is_positive(factor, later)
+        and is_positive(_expanded(following, claim, factor), later, False)
+        for factor in _growths(gap(claim), index)
+    ):
+        return True
     return _holds(following, later.knowing(Fact(claim, general)))
+
+
+def _expanded(following: Basic, claim: Basic, factor: Expr) -> Expr:
+    return expand(gap(following) - factor * gap(claim), func=True)
+
+
+def _growths(excess: Expr, index: Symbol) -> Iterator[Expr]:
+    """The factors by which its powers and factorials grow from one index to the next."""
+    for part in sorted(excess.atoms(Pow, exp, factorial), key=default_sort_key):
+        if part.args[-1].has(index):
+            yield combsimp(substituted(part, {index: index + 1}) / part)
 
 
 def _holds(claim: Basic, domain: Domain) -> bool:

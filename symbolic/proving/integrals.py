@@ -71,16 +71,15 @@ def integral(node: Integral, domain: Domain) -> Answer:
     ranges = [
         domain.without(x).between(x, *(a, b)[::order]) for order in ([way] if way else [1, -1])
     ]
-    needs, clear = _clear_of_poles(node, f, x, ranges, domain)
+    open_needs, clear = _clear_of_poles(node, f, x, ranges, domain)
+    needs = tuple(open_needs)
     domain = domain.where(*needs)
     ranges = [r.where(*needs, *clear) for r in ranges]
     blocked = may_jump(f, x) or any(part.has(x) for part in f.atoms(Root, *BINDERS))
     closed = None if blocked else _by_primitives(f, x, (a, b), way, ranges, domain)
     if closed is not None:
         return Answer(closed.value, (*needs, *closed.needs), closed.points)
-    return (
-        _as_it_stands(node, f, x, way, tuple(needs), domain) if way else Answer(node, tuple(needs))
-    )
+    return _as_it_stands(node, f, x, way, needs, domain) if way else Answer(node, needs)
 
 
 def _case_by_case(node: Integral, domain: Domain) -> Answer:

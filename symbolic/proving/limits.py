@@ -117,9 +117,13 @@ def _by_lhopital(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> 
 def _improper(f: Expr, x: Symbol, place: Expr) -> Expr | None:
     """An integral up to ∞ is, by definition, the limit of those up to x."""
     part = f.as_independent(x, as_Add=True)[1].as_independent(x, as_Add=False)[1]
-    if place is oo and isinstance(part, Integral) and part.limits[-1][2] == x:
-        if not outermost(part)[0].has(x) or part.limits[-1][0] == x:
-            return substituted(f, {x: oo}) if not part.limits[-1][1].has(x) else None
+    if (
+        place is oo
+        and isinstance(part, Integral)
+        and part.limits[-1][2] == x
+        and (not outermost(part)[0].has(x) or part.limits[-1][0] == x)
+    ):
+        return substituted(f, {x: oo}) if not part.limits[-1][1].has(x) else None
     return None
 
 
@@ -186,13 +190,13 @@ def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr |
         if height is -oo or (height is not None and height.is_finite):
             return weight * exp(height)
         if height is oo and (direction := plain_sign(weight, domain)):
-            return direction * oo
+            return S(direction) * height
     if isinstance(f, Mul | exp) and place is oo and _dies_away(f, x, domain):
         return S.Zero
     if None in parts:
         return None
     if isinstance(f, Pow):
-        return _power(f, *parts, x, place, side, domain)
+        return _power(f, parts[0], parts[1], x, place, side, domain)
     endless = [part for part in parts if part in _ENDLESS]
     if isinstance(f, Add) and endless:
         return endless[0] if len(set(endless)) == 1 else None
@@ -333,7 +337,8 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
             yield substituted(need.lhs - need.rhs, {x: place})
     sides = [_in_terms(side) for side in f.together().as_numer_denom()]
     terms = [term for side in sides for term in Add.make_args(side)]
-    rates, powers = {}, {S.Zero}
+    rates: dict[Expr, Expr] = {}
+    powers = {S.Zero}
     for part in [*terms, *(p for p in f.atoms(exp, Pow) if p.has(x))]:
         growth, power = S.Zero, S.Zero
         for base, exponent in (piece.as_base_exp() for piece in Mul.make_args(part)):

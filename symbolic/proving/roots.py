@@ -3,15 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Dummy, Expr, Mul, Ne, S, Symbol, Tuple, factor_terms, oo, sign
+from sympy import (
+    Basic,
+    Dummy,
+    Expr,
+    Heaviside,
+    Mul,
+    Ne,
+    S,
+    Symbol,
+    Tuple,
+    ceiling,
+    factor_terms,
+    floor,
+    oo,
+    sign,
+)
 from sympy.core.function import AppliedUndef
 
 from ..results.binding import replaced, substituted
 from ..results.errors import DerivationError
-from ..results.relations import at_most, equal, gap, less, nonzero
+from ..results.relations import at_most, equal, gap, less, nonzero, sign_condition
 from ..results.root import Root
 from ..results.shapes import NoRoot, OneRoot, TurnsPositive, rises
-from .algebra import bases, plain_sign
+from .algebra import bases, is_plainly_excluded, plain_sign
 from .cases import where_it_is
 from .closed_roots import closed_roots
 from .continuity import definedness, may_jump
@@ -69,6 +84,9 @@ def root_of(
         raise NoSingleRoot("has an implicit root: bracket it from 0 up")
     else:
         root, more = _implicit(problem)
+    own = None if isinstance(root, Root) or root == 0 else sign_condition(unknown)
+    if own is not None and is_plainly_excluded(replaced(own, {unknown: root}), domain):
+        raise NoSingleRoot(f"has the root {root}, but {own}")
     if unknown.is_integer:
         whole = requirements(Dummy(integer=True), root)
         if isinstance(root, Root) or conflict(whole, problem.domain):
@@ -180,6 +198,8 @@ def _turns(way: Expr, problem: Bracketed, domain: Domain) -> bool:
 def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
     """A continuous function that rises from below zero to above it has one root."""
     x, domain = problem.x, problem.domain
+    if any(call.has(x) for call in problem.residual.atoms(floor, ceiling, Heaviside, sign)):
+        raise NoSingleRoot("has jumps, and so may have no root: solve it between two of them")
     for residual, needs in _oriented(problem):
         turned = replace(problem, residual=residual)
         if _turns(S.One, turned, domain.where(*needs)):
@@ -230,6 +250,8 @@ def _as_samples_suggest(problem: Bracketed) -> tuple[Expr, list[Basic]]:
         for point in points(shape, known, GLANCE):
             if not breach(shape, point):
                 ways.add(-1 if breach(TurnsPositive(f, x, *problem.ends), point) else 1)
+    elif proves(rises(-f, x, problem.ends), problem.domain):
+        ways.add(-1)
     start = limit_of(f, x, problem.lower, 1, problem.domain)
     if len(ways) > 1 and start is not None and start.is_finite:
         return -sign(start) * f, [nonzero(start)]

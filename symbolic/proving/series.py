@@ -1,16 +1,33 @@
 """Sums and products in closed form."""
 
-from sympy import Add, Dummy, Expr, Indexed, Mul, Piecewise, Product, S, Sum, exp, oo
+from sympy import (
+    Add,
+    And,
+    Dummy,
+    Expr,
+    Indexed,
+    Mul,
+    Ne,
+    Piecewise,
+    Product,
+    S,
+    Sum,
+    exp,
+    oo,
+    roots,
+)
 from sympy.core.function import AppliedUndef
 
 from ..results.binding import opened, substituted
-from ..results.relations import at_most
+from ..results.errors import DerivationError
+from ..results.relations import at_most, gap
 from .answers import Answer
 from .budget import attempt
+from .continuity import definedness
 from .domain import Domain
 from .factoring import factor
 from .opinion import OF_SYMPY
-from .prover import proves
+from .prover import BRIEFLY, proves
 
 _WRITTEN_OUT = 200
 
@@ -26,6 +43,13 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
         return Answer((Add if isinstance(node, Sum) else Mul)(*terms), points=0)
     if any(part.has(j) for part in term.atoms(Indexed, AppliedUndef, Sum, Product)):
         return Answer(node)
+    within = domain.without(j).between(j, first, last)
+    divisors = [n for n in definedness(term, j) if isinstance(n, Ne)]
+    if poles := [gap(n) for n in divisors if not proves(n, within, BRIEFLY)]:
+        for zero in (z for pole in poles if pole.is_polynomial(j) for z in roots(pole, j)):
+            if zero.is_integer and proves(And(at_most(first, zero), at_most(zero, last)), domain):
+                raise DerivationError(f"the term of {node} divides by zero at {zero}")
+        return Answer(node, tuple(needs))  # a closed form might step over a term with no value
     ratios: dict[Expr, Expr] = {}
 
     def geometric(call: exp) -> Expr:  # SymPy takes e^(−cj) for no geometric term

@@ -1,7 +1,7 @@
 """Where a function turns from negative to positive, which is where its integral is least."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sympy import (
     Add,
@@ -11,6 +11,7 @@ from sympy import (
     Eq,
     Expr,
     Mul,
+    Ne,
     Or,
     Piecewise,
     S,
@@ -21,12 +22,13 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import substituted
-from ..results.relations import at_most, less, negated
+from ..results.binding import BINDERS, substituted
+from ..results.relations import at_most, gap, less, negated
 from ..results.root import Root
-from ..results.shapes import TurnsPositive
-from .algebra import plain_sign
+from ..results.shapes import NoRoot, TurnsPositive
+from .algebra import plain_sign, plainly
 from .cases import where_it_is
+from .continuity import definedness
 from .domain import Domain
 from .feasibility import conflict
 from .polynomials import factored
@@ -45,11 +47,35 @@ class Turn:
 
 def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
     """The upper end if ``f`` never gets positive, and the lower if it starts so."""
-    lower, upper = ends
     x, domain = Dummy(unknown.name, positive=True), domain.without(unknown)
-    f = substituted(f, {unknown: x})
-    if not proves(at_most(0, lower), domain):
+    f = _without_squares(substituted(f, {unknown: x}), x)
+    if unknown.is_integer:
+        raise NoSingleRoot(f"needs a real variable, and {unknown} is a whole number")
+    if not proves(at_most(0, ends[0]), domain):
         raise NoSingleRoot("needs a range that starts at 0 or above")
+    ordered = [] if ends[1] is oo or proves(at_most(*ends), domain, BRIEFLY) else [at_most(*ends)]
+    within = domain.where(*ordered).between(x, *ends)
+    divisors = [n for n in definedness(f, x) if isinstance(n, Ne) and not plainly(n, within)]
+    if why := conflict([*ordered, *(NoRoot(gap(n), x, *ends) for n in divisors)], domain):
+        raise NoSingleRoot(f"needs a range that is not empty and holds no pole: {why}")
+    turn = _turn(f, x, ends, domain.where(*ordered))
+    return replace(turn, needs=(*ordered, *turn.needs))
+
+
+def _without_squares(f: Expr, x: Symbol) -> Expr:
+    """A solver would stop where the function only touches zero."""
+    parts = Mul.make_args(f if f.has(*BINDERS) else factored(f))
+    squares = [
+        part
+        for part in parts
+        if part.is_Pow and part.exp.is_even and part.exp > 0 and not part.base.is_nonzero
+        if x in part.free_symbols and part.base.is_real
+    ]
+    return Mul(*(part for part in parts if part not in squares)) if squares else f
+
+
+def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
+    lower, upper = ends
     shape = TurnsPositive(f, x, *ends)
     for way, end in ((-1, upper), (1, lower)):
         if f.has(AppliedUndef) and proves(at_most(0, way * f), domain.between(x, *ends), BRIEFLY):
@@ -71,7 +97,8 @@ def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Dom
     finite_if = () if turns is S.true or upper is not oo else tuple(And.make_args(turns))
     cases = [(lower, negated(waits))] * (waits not in (None, S.true))
     cases += [(upper, negated(turns))] * (turns is not S.true and upper is not oo)
-    place, provided = Root(f, x, *ends), []
+    place = Root(f, x, *ends)
+    provided: list[Basic] = []
     if waits is not None:
         with suppress(NoSingleRoot):
             closed = in_closed_form(Bracketed(f, x, *ends, domain.where(turns, waits)), unique=True)

@@ -1,5 +1,7 @@
 """The standing of one claim: proved, checked, false, or not to be decided."""
 
+from functools import partial
+
 from sympy import (
     Basic,
     Derivative,
@@ -14,23 +16,27 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    Tuple,
+    oo,
     simplify,
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import outside_binders, substituted
+from ..results.binding import BINDERS, outside_binders, substituted
 from ..results.errors import DerivationError, FalseStepError
-from ..results.relations import gap
-from ..results.shapes import Shape, sidewise
+from ..results.relations import gap, is_strict
+from ..results.shapes import Shape, own_range, sidewise
 from ..results.special import spelled_out
 from ..results.steps import Standing
+from .algebra import is_plainly_positive
 from .budget import CALLS, attempt
 from .calculus import carried_out
 from .continuity import definedness
 from .domain import Domain, inside
 from .facts import rewritten
+from .limits import limit_of
 from .numerics.balls import Point, work
-from .numerics.points import described
+from .numerics.points import described, unknowns
 from .numerics.search import GLANCE, THOROUGH, search
 from .opinion import OF_A_RULE, objection
 from .prover import proves
@@ -40,16 +46,21 @@ _CHEAP_TO_TEST = 5000
 
 def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
     """Proved or checked. Raises ``FalseStepError`` only if it has a counterexample."""
+    if isinstance(claim, Eq) and domain.facts and rewritten(claim.lhs, domain) == claim.rhs:
+        return Standing.PROVED
     stated = sidewise(claim, lambda side: rewritten(side, domain))
+    if is_strict(claim) and (claim.gts is oo or claim.lts is -oo):
+        if outside_binders(_reduced(reason, stated, domain, sums=True), *BINDERS):
+            raise DerivationError(f"the step {reason!r} is not proved: no rule shows convergence")
+        stated = _reduced(reason, stated, domain, sums=True)
     # The rules for an integral's sign, or a limit's rise, need no closed form.
-    if not isinstance(claim, Eq) and stated.has(Integral, Limit) and not stated.has(Derivative):
-        if _has_no_poles(stated, domain) and proves(stated, domain):
-            return Standing.PROVED
+    is_open = stated.has(Integral, Limit) and not (stated.has(Derivative) or isinstance(claim, Eq))
+    if is_open and _has_no_poles(stated, domain) and proves(stated, domain):
+        return Standing.PROVED
     reduced = _reduced(reason, stated, domain, sums=False)
     if proves(reduced, domain):
-        if work(reduced) < _CHEAP_TO_TEST / (
-            100 if isinstance(claim, Shape) else 1
-        ):  # SymPy's own reasoning is not beyond doubt either
+        cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
+        if cost < _CHEAP_TO_TEST:  # SymPy's own reasoning is not beyond doubt either
             _searched(reason, reduced, domain, GLANCE)
         return Standing.PROVED
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
@@ -60,6 +71,7 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
     doubt = _searched(reason, reduced, domain, THOROUGH)
     if _proves_slowly(reduced, domain):
         return Standing.PROVED
+    _test_at_the_ends(reason, reduced, domain)
     if doubt:
         raise DerivationError(
             f"the step {reason!r} is neither proved nor refuted: the rules find no proof of "
@@ -114,6 +126,25 @@ def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | No
                 reason, residual, f"is 0 at {described(point)}".removesuffix(" at ")
             )
     return found.doubt
+
+
+def _test_at_the_ends(reason: str, claim: Basic, domain: Domain) -> None:
+    """No sample reaches the x at which log(log(x)) exceeds 10."""
+    if not isinstance(claim, Relational) or isinstance(claim, Ne) or domain.facts:
+        return
+    excess, held = gap(claim), Tuple(*domain.conditions).free_symbols
+    for x in (s for s in unknowns(claim) if isinstance(s, Symbol) and s not in held):
+        for end, side in zip(own_range(x), (1, -1), strict=True):
+            if x.is_integer and end is not oo:
+                continue
+            value = attempt(partial(limit_of, excess, x, end, side, domain), CALLS // 10)
+            if value is not None and not value.has(S.NaN) and _breaks(claim, value, domain):
+                raise FalseStepError(reason, excess, f"tends to {value} as {x} tends to {end}")
+
+
+def _breaks(claim: Relational, excess: Expr, domain: Domain) -> bool:
+    ways = (-1, 1) if isinstance(claim, Eq) else (-1,)
+    return any(is_plainly_positive(way * excess, domain) for way in ways)
 
 
 def _is_zero_at(residual: Expr, point: Point) -> bool:

@@ -125,7 +125,7 @@ def chance_together(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
 
 
 def _by_times(d: Derivation, reason: str, expr: Expr, name: Expr, time: Expr) -> Expr:
-    return d.evaluate(reason, expr.xreplace({m[j]: time}), name, lambda e: e)
+    return d.premise(reason, equal(name, expr.xreplace({m[j]: time}))).rhs
 
 
 def _time_in_segment(d: Derivation, survival: Expr, index: Expr) -> Expr:

@@ -6,10 +6,10 @@ from typing import Any
 from sympy import Expr, Sum, Symbol
 
 from ..deriving import Derivation, derivation
-from ..results import DerivationError, Formula
+from ..results import DerivationError, Formula, equal
 from ..stable import radner_jorgenson as stable
 from . import paper, printed
-from .age import E, chance_together, expected_age, time_alone
+from .age import E, X, chance_together, expected_age, time_alone
 from .concluding import conclude, written_in_full
 from .model import D, law_of_age, m, mu, on_segment, spelled
 from .paper import INDEXES, PAPER, K0_plus, K0i_plus, Ki_plus, M, N, i, j, lam, n
@@ -28,7 +28,7 @@ def solo_downtime(M: Any = M) -> Formula:
     d = Derivation(PAPER.at("§5, (39)"))
     exposure, time = time_alone(d, law_of_age(d))
     reason = "Part i fails at the rate λᵢ, and each failure takes Kᵢ⁺"
-    total = _named(d, reason, E(U_plus), Sum(lam[i] * Ki_plus[i] * exposure, (i, 1, M)))
+    total = _modelled(d, reason, E(U_plus), Sum(lam[i] * Ki_plus[i] * exposure, (i, 1, M)))
     formula = conclude(
         d, E(U_plus), written_in_full(d, total), (n, N, lam, Ki_plus), names={m[j]: time}
     )
@@ -44,7 +44,7 @@ def final_downtime(M: Any = M) -> Formula:
     survival = law_of_age(d)
     joint, time = chance_together(d, survival)
     total = Sum(K0i_plus[i] * joint, (i, 1, M)) + K0_plus * on_segment(M, survival, n[M + 1])
-    total = _named(d, "Weigh each ending by its time", E(W_plus), total)
+    total = _modelled(d, "Weigh each ending by its time", E(W_plus), total)
     parameters = (n, N, lam, K0_plus, K0i_plus)
     formula = conclude(d, E(W_plus), written_in_full(d, total), parameters, names={m[j]: time})
     return compared(formula, total, printed.eq40(), d.source, count=2)
@@ -56,10 +56,11 @@ def cycle_length(M: Any = M) -> Formula:
     if M is not paper.M:
         return for_parts(cycle_length(), M)
     d = Derivation(PAPER.at("§5, the first (37)"))
+    parts = _modelled(d, "A cycle has three parts", L_plus, E(X) + E(U_plus) + E(W_plus))
     total = _one_letter_on(d.use("Running time", expected_age()))
     total += d.use("Replacements along the way", solo_downtime())
     total += d.use("The replacement at the end", final_downtime())
-    total = _named(d, "A cycle has these three parts", L_plus, total)
+    d.rewrite("Add them", parts, total, by=[step.equation for step in d.steps[1:]])
     return conclude(d, L_plus, total, (n, N, lam, *_TIMES), names=_times(solo_downtime()))
 
 
@@ -74,19 +75,21 @@ def imputed_good_time(M: Any = M, lifetime: Any = None) -> Formula:
     clashes = set(good.symbols) & {time.name for time in _TIMES}
     if clashes:
         raise DerivationError(f"the model already uses the name {min(clashes)}: choose another")
+    per_cycle = _modelled(d, "Cycles are independent and alike", G_plus, good.lhs / length.lhs)
     ratio = d.use("Good time of a cycle", good) / d.use("Its imputed length", length)
+    d.rewrite("Divide", per_cycle, ratio, by=[step.equation for step in d.steps[1:]])
     return conclude(
         d,
         G_plus,
-        _named(d, "Cycles are independent and alike", G_plus, ratio),
+        ratio,
         (*good.parameters, *_TIMES),
         names={**_times(length), L_plus: length.expr},
         endless=bool(good.unbounded),
     )
 
 
-def _named(d: Derivation, reason: str, name: Expr, expr: Expr) -> Expr:
-    return d.evaluate(reason, expr, name, lambda e: e)
+def _modelled(d: Derivation, reason: str, name: Expr, expr: Expr) -> Expr:
+    return d.premise(reason, equal(name, expr)).rhs
 
 
 def _times(formula: Formula) -> dict[Expr, Expr]:

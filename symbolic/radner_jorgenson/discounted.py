@@ -54,7 +54,7 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
     d.define("Repairs delay what follows, which discounts it at a further rate", sigma, _delay())
     discounting = exp(-((alpha + sigma) * x))
     weight = d.cite(
-        "Discounting a repair is as if it thinned the failures. So the age x in segment i weighs",
+        "Discounting a repair is as if it thinned the failures, which weighs each age x",
         equal(Symbol("s"), survival * discounting),
     ).rhs
     first = over_segment(d, "Discounted running time before n₁", discounting, 0, m[0])

@@ -10,7 +10,6 @@ from sympy import (
     Derivative,
     Eq,
     Expr,
-    Function,
     Indexed,
     Limit,
     Piecewise,
@@ -25,6 +24,7 @@ from ..deriving import Derivation, derivation
 from ..laws import past_the_start
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal, less
+from ..results.binding import replaced
 from ..stable import radner_jorgenson as stable
 from .cycle import G_plus
 from .model import alone, planned, together
@@ -74,9 +74,10 @@ def final_reliability() -> Formula:
     total = interest.xreplace({alpha: discount}) + Sum(
         lam[i] * _at_any_discount(d, failure), (i, 1, M)
     )
-    level = d.evaluate(
-        "The slope is zero where the reliability is", total / V, Function("r")(N), lambda e: e
-    )
+    r = Symbol("r", real=True)
+    balance = equal(total, V * r)
+    d.cite("So at N the good time just pays for these", replaced(balance, {r: R(N)}))
+    level = d.solve("That fixes the reliability", balance, r, (-oo, oo), total / V, R(N))
     parameters = (gain, lam, K0, K0i, C0, C0i, discount, V)
     return d.result(R(N), level, parameters, defaults={discount: 0, V: 1})
 

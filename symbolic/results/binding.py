@@ -33,6 +33,12 @@ _LETTERS = ("j", "l", "nu", "kappa", "u", "w")
 _FIRST_DUMMY = 8_000_000_000
 
 
+@lru_cache(maxsize=8192)
+def free_in(expr: Basic) -> frozenset[Basic]:
+    """SymPy finds the free symbols of a sum anew each time, and slowly."""
+    return frozenset(expr.free_symbols)
+
+
 def substituted(expr: Basic, mapping: Mapping[Basic, Any]) -> Basic:
     """Substitute at once. A bound variable is left alone, and renamed if a value holds it."""
     if not mapping:

@@ -1,5 +1,6 @@
 """Which step, if any, yields a result."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,35 +17,48 @@ def yielding(
     steps: Sequence[Step],
     conditions: Iterable[Basic],
     where: Iterable[tuple[Expr, Expr]],
-) -> Step | None:
-    """The step that gives ``lhs`` the value ``expr``.
+) -> tuple[Step, ...]:
+    """The chain of steps that gives ``lhs`` the value ``expr``. It is empty if there is none.
 
     A new name may take the value of any step. Anything else must be linked to it by equations.
     A step may use a name from ``where``, if another gives the name that meaning.
     """
     equations = [step for step in steps if isinstance(step.equation, Eq)]
+    lhs = _as_written(lhs, equations)
     shown = {step.equation.args for step in equations}
     names = {name: meaning for name, meaning in where if (name, meaning) in shown}
+    unclear = _with_several_meanings(equations) - {lhs}
 
     def sides(step: Step) -> set[Any]:
         own = [side for side in (*step.equation.args, step.via) if side is not None]
-        return {_key(side) for side in own} | {_key(substituted(own[1], names))}
+        return {*own, substituted(own[1], names)} - unclear
 
     found = {step: sides(step) for step in equations}
-    named = any(_key(lhs) in own for own in found.values())
+    named = any(lhs in own for own in found.values())
     if is_name(lhs) and not named and not is_spoken_for(lhs, steps, [expr, *conditions]):
         giving = [
             s for s in equations if expr in (s.equation.rhs, substituted(s.equation.rhs, names))
         ]
         derived = [step for step in giving if step.standing not in ON_TRUST + OF_THE_MODEL]
-        return derived[-1] if derived else next(iter(giving), None)
+        return tuple(derived[-1:] or giving[:1])
     if lhs == expr:
-        return next((step for step in equations if found[step] == {_key(lhs)}), None)
-    reached: dict[Any, Step | None] = {_key(lhs): None}
-    for usable in ([s for s in equations if s.standing not in ON_TRUST], equations):
-        while links := [s for s in usable if 0 < len(found[s] - set(reached)) < len(found[s])]:
-            reached = dict.fromkeys(found[links[0]], links[0]) | reached
-    return reached.get(_key(expr))
+        return tuple(step for step in equations if found[step] == {lhs})[:1]
+    links = sorted(equations, key=lambda step: (step.standing in ON_TRUST, bool(step.given)))
+    chains: dict[Any, tuple[Step, ...]] = {lhs: ()}
+    while link := next(
+        (s for s in links if found[s] & set(chains) and found[s] - set(chains)), None
+    ):
+        so_far = min((chain for side, chain in chains.items() if side in found[link]), key=len)
+        chains = dict.fromkeys(found[link], (*so_far, link)) | chains
+    return chains.get(expr, ())
+
+
+def _with_several_meanings(equations: Sequence[Step]) -> set[Any]:
+    """No chain passes through a name that has had two values, or that is an equation's unknown."""
+    named = [step for step in equations if is_name(step.equation.lhs)]
+    values = Counter(name for name, _ in {step.equation.args for step in named})
+    unknowns = {step.equation.lhs for step in named if step.solves is not None}
+    return unknowns | {name for name, count in values.items() if count > 1}
 
 
 def is_name(expr: Basic) -> bool:
@@ -64,6 +78,8 @@ def letter(name: Basic) -> str:
     return name.base.name if isinstance(name, Indexed) else name.name
 
 
-def _key(side: Basic) -> Any:
+def _as_written(lhs: Expr, equations: Sequence[Step]) -> Expr:
     """A result may be named by text, which knows nothing of a symbol's assumptions."""
-    return side.name if type(side) is Symbol else side
+    sides = [side for step in equations for side in step.equation.args if type(side) is Symbol]
+    is_text = lhs.is_Symbol and lhs == Symbol(lhs.name) and lhs not in sides
+    return next((side for side in sides if is_text and side.name == lhs.name), lhs)

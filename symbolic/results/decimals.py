@@ -53,7 +53,7 @@ def exact(expr: Basic) -> Basic:
 
 
 def with_numbers(expr: Basic, decimals: dict[Any, Float]) -> Basic:
-    """With a fraction for each of these keys. If an exponent is long, all long ones are kept whole."""
+    """With a fraction for each key. If an exponent is long, all long ones are kept whole."""
     orders = [call.args[0] for call in expr.atoms(gamma, lowergamma, sign, uppergamma)]
     exponents = Tuple(*(power.exp for power in expr.atoms(Pow)), *orders)
     numbers = {key: Rational(repr(float(decimal))) for key, decimal in decimals.items()}

@@ -154,7 +154,8 @@ class Formula(Derived):
 
     @cached_property
     def _concluding_step(self) -> Step | None:
-        return yielding(self.lhs, self.expr, self.steps, self.conditions, self.where)
+        chain = yielding(self.lhs, self.expr, self.steps, self.conditions, self.where)
+        return chain[-1] if chain else None
 
     @property
     def symbols(self) -> dict[str, Symbol | IndexedBase]:

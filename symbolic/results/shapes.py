@@ -89,14 +89,14 @@ class NoRoot(Shape):
 def rises(
     function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
 ) -> Monotone:
-    """``function`` never falls as ``variable`` grows, by default over all the values it can take."""
+    """``function`` never falls as ``variable`` grows, by default over its whole range."""
     return (RisesStrictly if strictly else Rises)(function, variable, *_ends(variable, between))
 
 
 def falls(
     function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
 ) -> Monotone:
-    """``function`` never rises as ``variable`` grows, by default over all the values it can take."""
+    """``function`` never rises as ``variable`` grows, by default over its whole range."""
     return (FallsStrictly if strictly else Falls)(function, variable, *_ends(variable, between))
 
 
@@ -114,7 +114,17 @@ def own_range(symbol: Symbol) -> tuple[Expr, Expr]:
 
 
 def _ends(variable: Symbol, between: tuple[Any, Any] | None) -> tuple[Any, Any]:
-    return own_range(as_sympy(variable)) if between is None else between
+    least, most = own_range(as_sympy(variable))
+    lower, upper = (least, most) if between is None else map(as_sympy, between)
+    if (upper - lower).is_extended_negative:
+        raise DerivationError(f"the range from {lower} to {upper} is empty")
+    if (variable.is_nonnegative and lower.is_extended_negative) or (
+        variable.is_nonpositive and upper.is_extended_positive
+    ):
+        raise DerivationError(
+            f"{variable} is declared with a sign, and so cannot run from {lower} to {upper}"
+        )
+    return lower, upper
 
 
 def sidewise(statement: Basic, change: Callable[[Expr], Expr]) -> Basic:

@@ -48,6 +48,9 @@ class Step:
     under: tuple["Step", ...] = ()
     """If it brings in an earlier result: the steps under that which are short of a proof."""
 
+    names: bool = False
+    """Whether it gives its left side a meaning, and so is true by choice."""
+
     __getstate__ = undecided_state
 
     def replaced(self, mapping: Mapping[Basic, Any]) -> "Step":

@@ -74,8 +74,8 @@ def h(d: Derivation, f: Formula) -> Stable | None:
 def V2(d: Derivation, f: Formula) -> Expr:
     first, one, two, both = (meaning for _, meaning in f.where)
     safe_two = _by_time_left(_with_tails(two, 3), two)
-    forms = {both: safe_two + _safe_gap(_in_x1(both - two, first)), two: safe_two}
-    forms[one] = _with_tails(one, 2)
+    forms = {one: _with_tails(one, 2), two: safe_two}
+    forms[both] = safe_two + _safe_gap(_in_x1(both - two, first))
     for pair in forms.items():
         d.prove("The same cost, without cancellation", equal(*pair))
     return f.expr.xreplace(forms)
@@ -106,8 +106,11 @@ def last_piece(d: Derivation, f: Formula) -> Stable:
     names = {name: _threshold(meaning) for name, meaning in f.where}
     value = f.steps[-1].equation.rhs
     for decay in [call for call in value.atoms(exp) if call.has(x)]:
-        start, weight = f.where[-1][0], value.xreplace({decay: (name := Dummy())}).diff(name)
-        slope = with_expm1(factor(value.diff(x).subs(x, start)))
+        start, rise = f.where[-1][0], value.diff(x)
+        slope = rise.subs(x, start)
+        slope = with_expm1(slope) if slope.has(exp) else factor(slope)
+        weight = (slope - rise.subs(decay, 0)) / decay.exp.diff(x)
+        weight = weight if slope.has(expm1) else factor(weight)
         value = value.subs(x, start) + slope * (x - start) + weight * exp_tail(decay.exp)
     sides = (side for c in f.given for test in c.atoms(Relational) for side in test.args)
     return Stable(

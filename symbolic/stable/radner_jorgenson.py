@@ -79,7 +79,7 @@ def _merged(term: Mul, n: IndexedBase) -> Theorem:
         "Sum by parts", _by_parts(substituted(growth.exp.function / n[j], {j: _L}), n), k=k
     )
     rest = powsimp(term / growth, combine="exp")
-    decay = next(f for f in rest.args if isinstance(f, exp))
+    decay = next(f for f in Mul.make_args(rest) if isinstance(f, exp))
     exponent = _gathered(decay.exp + parts.rhs)
     d.prove("Merge", equal(term, rest / decay * exp(exponent)), by=[parts])
     return d.theorem()

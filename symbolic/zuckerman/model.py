@@ -186,8 +186,8 @@ def _is_fixed(damage: Any) -> bool:
 
 def _require_falling_chance(d: Derivation, survival: Expr) -> None:
     complaint = (
-        f"assumption (a) needs a survival function between 0 and 1 that never rises, and {survival} "
-        "is not one"
+        "assumption (a) needs a survival function between 0 and 1 that never rises, and "
+        f"{survival} is not one"
     )
     d.require(at_most(survival.subs(x, 0), 1), complaint)
     d.require(falls(survival, x), complaint)

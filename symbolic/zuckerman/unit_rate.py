@@ -13,7 +13,7 @@ from .model import shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
 
 i = Symbol("i", integer=True, nonnegative=True)
-m = Symbol("m", positive=True)
+m = Symbol("m", real=True)
 """The mean length of a cycle."""
 
 _START, _SLOPE = symbols("lam_0 lam_1", positive=True)

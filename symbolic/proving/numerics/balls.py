@@ -227,7 +227,7 @@ def _piecewise(node: Piecewise) -> Evaluator:
             if truth is not False:
                 possible = branch(balls) if possible is None else possible.union(branch(balls))
             if truth:
-                return possible
+                return arb(possible)
         if possible is None:
             raise Undefined
         return UNKNOWN
@@ -294,7 +294,8 @@ def _substitution(node: Subs) -> Evaluator:
 def _root(node: Root) -> Evaluator:
     f, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
     bits = 30 if node.has(Integral) else 100
-    symbols, last = list(node.free_symbols), {}
+    symbols = list(node.free_symbols)
+    last: dict[Any, Any] = {}
 
     def value(balls: Balls) -> arb:  # along a line, most roots stay where they are
         key = (ctx.prec, *(balls[s].repr() for s in symbols if s in balls))

@@ -90,8 +90,10 @@ def _degree(expr: Expr, x: Symbol) -> int | None:
         return degree and degree * int(expr.exp)
     if not (expr.is_Add or expr.is_Mul):
         return None
-    degrees = [_degree(part, x) for part in expr.args]
-    return None if None in degrees else (max if expr.is_Add else sum)(degrees)  # type: ignore[operator,arg-type]
+    degrees = [degree for part in expr.args if (degree := _degree(part, x)) is not None]
+    if len(degrees) < len(expr.args):
+        return None
+    return max(degrees) if expr.is_Add else sum(degrees)
 
 
 def _sign(f: Curve, place: arb) -> int:

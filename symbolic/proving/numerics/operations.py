@@ -68,7 +68,7 @@ def _piece(f: Curve, lower: arb, upper: arb) -> arb:
         middles = [u + step for u in places if not {u, u + 2 * step} <= small]
         places += middles
         earlier, total = total, step * sum(map(mass, places))
-        error = abs(total.mid() - earlier.mid())
+        error = abs(arb(total).mid() - arb(earlier).mid())
         if not error > size * 1e-7:
             break
     return total + arb(0, 4 * error + 1000 * least)

@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from flint import arb, ctx, fmpq
@@ -17,10 +17,12 @@ from .landmarks import is_linear, zeros
 
 _DECADES = (0.5, 1, 3, 1, 9, 2, 6, 0.5, 20)
 """How far from 1 the values of successive points lie."""
-_OFFSETS = (0, 0, fmpq(1, 10**9), fmpq(1, 1000), fmpq(1, 10), fmpq(1, 2), fmpq(9, 10), 3, 1000)
+_OFFSETS = [fmpq(k) for k in (0, 0, "1/1000000000", "1/1000", "1/10", "1/2", "9/10", 3, 1000)]
 _QUICK_TURNS = 40
 """The first points go to those landmarks only that take no search."""
 _REPAIRS = 8
+_FEW = 6
+_HALVINGS = 120
 _WORK = 400_000
 """Operations to spend on conditions that no point has met yet."""
 
@@ -47,7 +49,7 @@ def points(subject: Basic, conditions: Sequence[Basic], count: int) -> Iterator[
         if turn % 2:
             free = [symbol for symbol in symbols if symbol not in counted]
             _make_special(point, subject, free, generator, 0 if turn < _QUICK_TURNS else 100)
-        if _repaired(point, conditions, generator) and point not in seen:
+        if _repaired(point, conditions, generator, count <= _FEW) and point not in seen:
             seen.append(point)
             yield point
         else:
@@ -113,15 +115,21 @@ def _make_special(
     for symbol in generator.sample(symbols, len(symbols)):
         if generator.random() < share:
             with ctx.workprec(400):
-                marks = landmarks(subject, symbol, as_balls(point), not symbol.is_nonnegative, most)
-                marks = fractions(marks)
+                signed = not symbol.is_nonnegative
+                marks = fractions(landmarks(subject, symbol, as_balls(point), signed, most))
             plain = [fmpq(0), fmpq(1), point[generator.choice(symbols)]]
             choices = [value for value in [*plain, *marks, *marks] if admits(symbol, value)]
             point[symbol] = generator.choice(choices or [point[symbol]])
 
 
-def _repaired(point: Any, conditions: Sequence[Basic], generator: random.Random) -> bool:
-    """Move one value at a time to the border of a broken condition, or across it."""
+def _repaired(
+    point: Any, conditions: Sequence[Basic], generator: random.Random, hasty: bool
+) -> bool:
+    """Move one value at a time to the border of a broken condition, or across it.
+
+    In haste, fresh values are tried before a border that takes a search to find.
+    """
+    earlier: dict[Any, Basic] = {}
     for _ in range(_REPAIRS):
         broken = next((c for c in conditions if not holds_at(c, point)), None)
         if broken is None:
@@ -134,17 +142,41 @@ def _repaired(point: Any, conditions: Sequence[Basic], generator: random.Random)
         slow = broken.has(Integral, Root)
         straight = [s for s in symbols if _is_straight(broken, s)]
         symbol = generator.choice(straight if straight and slow else symbols)
-        moves = [] if slow and not straight else _moves(broken, symbol, point, generator)
+        moves: Iterable[fmpq] = (
+            [] if slow and not straight else _moves(broken, symbol, point, generator)
+        )
+        if hasty and not slow and symbol not in straight:
+            moves = chain((_draw(symbol, generator, decades) for decades in _DECADES), moves)
         good = (v for v in moves if admits(symbol, v) and holds_at(broken, point | {symbol: v}))
-        point[symbol] = next(good, None) or _zero_or_fresh(symbol, broken, point, generator)
+        moved = next(good, None) or _zero_or_fresh(symbol, broken, point, generator)
+        if symbol in earlier and earlier[symbol] != broken:  # it may be caught between two borders
+            between = _between(symbol, (earlier[symbol], broken), point, moved)
+            moved = moved if between is None else between
+        point[symbol], earlier[symbol] = moved, broken
     return False
+
+
+def _between(symbol: Any, pair: tuple[Basic, Basic], point: Any, moved: fmpq) -> fmpq | None:
+    """A value that meets both: the present one meets the first, and ``moved`` the second."""
+    ends, middle = [point[symbol], moved], moved
+    for _ in range(_HALVINGS if work(Tuple(*pair)) < _HALVINGS else 0):
+        first, second = (holds_at(c, point | {symbol: middle}) for c in pair)
+        if first == second:
+            return middle if first and admits(symbol, middle) else None
+        ends[second] = middle
+        middle = (ends[0] + ends[1]) / 2
+        middle = fmpq(middle.floor()) if getattr(symbol, "is_integer", False) else middle
+    return None
 
 
 def _zero_or_fresh(symbol: Any, broken: Basic, point: Any, generator: random.Random) -> fmpq:
     zero = fmpq(0)
-    if isinstance(symbol, Symbol) and admits(symbol, zero):
-        if holds_at(broken, point | {symbol: zero}):
-            return zero
+    if (
+        isinstance(symbol, Symbol)
+        and admits(symbol, zero)
+        and holds_at(broken, point | {symbol: zero})
+    ):
+        return zero
     return _draw(symbol, generator, generator.choice(_DECADES))
 
 
@@ -162,7 +194,7 @@ def _moves(broken: Basic, symbol: Any, point: Point, generator: random.Random) -
         borders = fractions(zeros(curve, _is_straight(broken, symbol), not symbol.is_nonnegative))
     for border in islice(generator.sample(borders, len(borders)), 2):
         for offset in generator.sample(_OFFSETS, len(_OFFSETS)):
-            for value in (border + offset * abs(border or 1), border / (1 + offset)):
+            for value in (border + offset * (abs(border) or fmpq(1)), border / (1 + offset)):
                 yield from (
                     map(fmpq, (value.floor(), value.ceil())) if symbol.is_integer else [value]
                 )

@@ -23,6 +23,8 @@ GLANCE, THOROUGH = 6, 240
 """Numbers of points."""
 _WORK = 3_000_000
 _MOST_TERMS = 12
+_MANY_TERMS = (50, 300, 2000)
+"""For a claim that is cheap enough: not one with a sum inside a sum."""
 _CHEAP = 3000
 _ENOUGH = 8
 
@@ -121,7 +123,8 @@ def _line(
     lower = fmpq(-1) if x.is_nonnegative else None
     upper = fmpq(_MOST_TERMS) if x in counters(claim) else None
     where = [p for p in places(Tuple(claim, *own), x, start, lower, upper) if allowed(p)]
-    yield from ({**start, x: place} for place in where)
+    far = [fmpq(count) for count in _MANY_TERMS] if upper and work(claim) < _CHEAP else []
+    yield from ({**start, x: place} for place in [*where, *filter(allowed, far)])
     if isinstance(claim, Eq) or gap(claim).has(oo, -oo, S.NaN):
         return
     excess = gap(claim)

@@ -128,9 +128,9 @@ def rescalings(f: Expr, run: Run) -> Iterator[Expr]:
     its signed factors, and over each of its terms."""
     if f.is_Add and len(f.args) == 2 and not f.has(*BINDERS, *IN_PIECES):
         less, more = sorted(f.args, key=lambda term: sign_of(term, run.within, run.positive))
-        if run.positive(more, run.within) and run.positive(-less, run.within):
-            if f.has(exp) or any(not power.exp.is_Integer for power in f.atoms(Pow)):
-                yield _logarithm(more) - _logarithm(-less)
+        has_powers = f.has(exp) or any(not power.exp.is_Integer for power in f.atoms(Pow))
+        if has_powers and run.positive(more, run.within) and run.positive(-less, run.within):
+            yield _logarithm(more) - _logarithm(-less)
     sign, core = 1, S.One
     for part in Mul.make_args(factored(f)):
         own = sign_of(part, run.within, run.positive)
@@ -154,7 +154,7 @@ def _turns_once(f: Expr, run: Run, turns: Callable[[Expr, Run], bool]) -> bool:
         return False
     for side, end in ((1, run.lower), (-1, run.upper)):
         value = plain_limit(f, run.x, end, side, run.domain)
-        if value is not None and run.positive(-side * value, run.domain, False):
-            if turns(side * slope_in(f, run.x, run.within), run):
-                return True
+        is_anchored = value is not None and run.positive(-side * value, run.domain, False)
+        if is_anchored and turns(side * slope_in(f, run.x, run.within), run):
+            return True
     return False

@@ -79,9 +79,13 @@ def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
             lower, upper = (substituted(end, binding) for end in (shape.lower, shape.upper))
             ends = [at_most(lower, argument)] * (lower is not -oo) + [at_most(argument, upper)]
             in_range = all(plainly(end, run.within) for end in ends)
-            if in_range and (argument.is_integer or not y.is_integer):
-                if applies(fact, binding, run.domain) and rises(sign * argument, run, strictly):
-                    return True
+            fits = in_range and (argument.is_integer or not y.is_integer)
+            if (
+                fits
+                and applies(fact, binding, run.domain)
+                and rises(sign * argument, run, strictly)
+            ):
+                return True
     return False
 
 

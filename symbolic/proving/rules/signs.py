@@ -60,7 +60,7 @@ def of_its_factors(goal: Goal, positive: Positive) -> bool:
 
 
 def by_algebra(goal: Goal, positive: Positive) -> bool:
-    """Factor it, knowing the facts about its unknown functions and the ranges of its other parts."""
+    """Factor it, knowing the facts about its unknown functions and the ranges of its parts."""
     ranges = [r for part in opaque_parts(goal.expr) for r in _range(part, goal, positive)]
     for known in dict.fromkeys([(), tuple(hypotheses(goal.expr, goal.domain))]):
         if is_plainly_positive(goal.expr, goal.domain.where(*known, *ranges), goal.strictly):
@@ -169,9 +169,9 @@ def _range(part: Expr, goal: Goal, positive: Positive) -> Iterator[Basic]:
             if end is not oo:
                 away = there is not None and positive(-side * there, domain)
                 yield (less if away else at_most)(0, side * (part - end))
-    elif isinstance(part, gamma) and positive(part.args[0], domain):
-        yield less(0, part)
-    elif isinstance(part, polygamma) and part.args[0].is_odd and positive(part.args[1], domain):
+    elif (isinstance(part, gamma) and positive(part.args[0], domain)) or (
+        isinstance(part, polygamma) and part.args[0].is_odd and positive(part.args[1], domain)
+    ):
         yield less(0, part)
     elif isinstance(part, erfc):
         yield from (less(0, part), less(part, 1 if positive(part.args[0], domain) else 2))

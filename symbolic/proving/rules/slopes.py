@@ -79,7 +79,7 @@ def stays_at_zero(f: Expr, domain: Domain, positive: Positive) -> bool:
 
 
 def on_an_interval(goal: Goal, positive: Positive) -> bool:
-    """In one variable: a polynomial by its exact roots, and anything else by balls that cover it."""
+    """In one variable: a polynomial by its exact roots, and all else by balls that cover it."""
     if len(goal.expr.free_symbols) > 1 or not _is_rigorous(goal.expr):
         return False
     if not goal.expr.free_symbols:
@@ -154,9 +154,13 @@ def _is_rigorous(expr: Expr) -> bool:
 def _polynomial(terms: Poly, lower: Expr, upper: Expr, goal: Goal) -> bool:
     (x,) = terms.gens
     for end in (lower, upper):
-        if end.is_finite and terms.eval(end) == 0 and goal.strictly:
-            if not plainly(less(end, x) if end == lower else less(x, end), goal.domain):
-                return False
+        if (
+            end.is_finite
+            and terms.eval(end) == 0
+            and goal.strictly
+            and not plainly(less(end, x) if end == lower else less(x, end), goal.domain)
+        ):
+            return False
     ends = [end if end.is_finite else None for end in (lower, upper)]
     for part, power in terms.sqf_list()[1]:
         at_ends = sum(end is not None and part.eval(end) == 0 for end in set(ends))

@@ -1,0 +1,61 @@
+"""Taking a caller's expression or lifetime into a derivation."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import (
+    Dummy,
+    Expr,
+    Symbol,
+    oo,
+)
+
+from ..laws import ageing, general, reading
+from ..laws.law import Law
+from ..laws.validity import sure_failure
+from ..results.decimals import exact
+from ..results.relations import as_sympy
+from ..results.shapes import sidewise
+from ..results.steps import Standing, Step
+from .ledger import Ledger, name_in_use
+
+
+def expression(ledger: Ledger, expr: Any, reserved: Iterable[Symbol] = ()) -> Expr:
+    expr = as_sympy(expr)
+    symbols = {s for s in expr.free_symbols if not isinstance(s, Dummy)}
+    if clashes := {s.name for s in symbols} & {s.name for s in reserved}:
+        raise name_in_use(min(clashes))
+    signed = {s: Symbol(s.name, positive=True) for s in symbols if s.is_real is None}
+    ledger.originals |= {new: old for old, new in signed.items()}
+    return exact(expr.xreplace(signed))
+
+
+def lifetime(ledger: Ledger, given: Any, reserved: Iterable[Symbol], must_fail: bool) -> Law:
+    """Its validity is proved or becomes a condition, and its properties become facts."""
+    described = expression(ledger, reading.describe(given), reserved)
+    lower, upper, survival, _ = described
+    if general.is_general(survival):
+        return _general(ledger, survival)
+    if lower.is_nonnegative and upper is not oo:
+        ledger.assume([lower < upper])
+    is_named = reading.is_named(given)
+    for sign in reading.signs_of_parameters(given) if is_named else ():
+        own = sidewise(sign, lambda side: expression(ledger, side))
+        ledger.require(own, "the lifetime has no valid parameters")
+    law, wanted = reading.law_of(described, is_named, ledger.domain)
+    for need in wanted:
+        ledger.require(need.condition, need.words)
+    if must_fail and not is_named:
+        need = sure_failure(law, ledger.domain)
+        ledger.require(need.condition, need.words)
+    ledger.domain = ledger.domain.knowing(*ageing.properties(law, ledger.domain))
+    ledger.in_laws |= set(law.parameters)
+    return law
+
+
+def _general(ledger: Ledger, survival: Expr) -> Law:
+    law, age = general.general(survival), Symbol("t", positive=True)
+    ledger.domain = ledger.domain.knowing(*general.facts_of(law))
+    reason = "The lifetime has a density and no greatest length. Its hazard is given by"
+    ledger.write(Step(reason, general.hazard_defined(law, age), Standing.PREMISE, for_all=(age,)))
+    return law

@@ -1,0 +1,117 @@
+"""Bringing an earlier result into a derivation, with all that it rests on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sympy import (
+    Basic,
+    Expr,
+    Indexed,
+    Ne,
+    Piecewise,
+    S,
+    Symbol,
+    Tuple,
+)
+from sympy.core.function import AppliedUndef
+
+from ..proving.continuity import definedness
+from ..proving.domain import requirements
+from ..results.binding import replaced
+from ..results.conclusion import is_name, is_spoken_for, letter
+from ..results.decimals import exact
+from ..results.errors import DerivationError, unknown_name
+from ..results.formula import Derived, Formula, Theorem, parameter_name
+from ..results.relations import as_sympy
+from ..results.steps import OF_THE_MODEL, Standing, Step, unproved
+from .ledger import Ledger, arguments, in_order, letters_in
+from .naming import general_in, has_meaning
+
+
+def used(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any]) -> Step:
+    """The step that brings it in. Its conditions are added to the ledger unless they follow."""
+    if not isinstance(result, Formula | Theorem):
+        raise DerivationError(f"the step {reason!r} needs a Formula or a Theorem to use")
+    at = _values(result, values)
+    wanted = [need for symbol, value in at.items() for need in requirements(symbol, value)]
+    wanted += _being_real(result, at)
+    complaint = f"the step {reason!r} uses a result where it does not hold"
+    for condition in (c for c in result.conditions if c not in getattr(result, "signs", ())):
+        ledger.require(replaced(condition, at), complaint)
+    ledger.need(wanted, complaint)
+    _carry(ledger, result, at)
+    step = Step(
+        reason, replaced(result.equation, at), result.standing, under=unproved(result.steps)
+    )
+    if step.equation.has(S.NaN, S.ComplexInfinity) and not result.equation.has(Piecewise):
+        raise DerivationError(f"the step {reason!r} uses a result where it has no value")
+    if isinstance(result, Theorem):
+        own = result.conclusion.standing
+        standing = own if own in OF_THE_MODEL else step.standing
+        return replace(step, standing=standing, for_all=_still_general(result, at, wanted))
+    name, hides_values = step.equation.lhs, set(at) - arguments(result.lhs)
+    if is_name(name) and (hides_values or has_meaning(ledger, name, step.equation)):
+        ledger.meanings[step.equation] = step.equation
+    fixed = Tuple(*ledger.domain.conditions).free_symbols
+    return replace(step, for_all=general_in(step.equation, fixed))
+
+
+def _values(result: Derived, values: Mapping[str, Any]) -> dict[Basic, Expr]:
+    own = Tuple(result.equation, *result.conditions).free_symbols
+    symbols = getattr(result, "symbols", None) or {parameter_name(s): s for s in own if s.is_Symbol}
+    for name in values.keys() - symbols.keys():
+        raise DerivationError(unknown_name("parameter", name, symbols))
+    for step in result.steps if isinstance(result, Theorem) else ():
+        name = step.equation.lhs if step.names or step.solves is not None else None
+        if isinstance(name, Symbol) and name.name in values:
+            raise DerivationError(f"{name} takes no value, as the theorem has {step.equation}")
+    return {symbols[name]: exact(as_sympy(value)) for name, value in values.items()}
+
+
+def _being_real(result: Derived, at: Mapping[Basic, Expr]) -> list[Basic]:
+    """What the values of real symbols must meet. A formula may still have a value at infinity."""
+    values = [value for symbol, value in at.items() if getattr(symbol, "is_real", None)]
+    for value in values:
+        if value.is_extended_real is False or (value.is_infinite and isinstance(result, Theorem)):
+            raise DerivationError(f"the result is about real numbers, and {value} is not one")
+    return [need for value in values for need in definedness(value) if not isinstance(need, Ne)]
+
+
+def _still_general(
+    theorem: Theorem, at: Mapping[Basic, Expr], wanted: Sequence[Basic]
+) -> tuple[Symbol, ...]:
+    """The symbols for all of whose values a theorem holds, once others have been put into it."""
+    own = set(in_order(theorem.equation.free_symbols))
+    fixed = Tuple(*theorem.given).free_symbols | (own - set(theorem.conclusion.for_all))
+    tied = Tuple(*wanted, *(replaced(symbol, at) for symbol in fixed)).free_symbols
+    return in_order(replaced(theorem.equation, at).free_symbols - tied)
+
+
+def _carry(ledger: Ledger, result: Derived, at: Mapping[Basic, Expr]) -> None:
+    """Take over the definitions and premises that give its letters their sense."""
+    for step in _giving_sense(result):
+        name = getattr(step.equation, "lhs", None)
+        defines = step.standing is not Standing.PREMISE
+        own = {symbol: value for symbol, value in at.items() if symbol not in step.for_all}
+        moved = step.replaced(own)
+        if all(moved.equation != earlier.equation for earlier in ledger.steps):
+            if defines and is_spoken_for(name, ledger.steps, ()):
+                raise DerivationError(f"{name} has another meaning here than {step.equation}")
+            ledger.steps.append(moved)
+
+
+def _giving_sense(result: Derived) -> list[Step]:
+    """A formula's own name needs none: the formula gives its value."""
+    is_theorem = isinstance(result, Theorem)
+    letters = letters_in(result.equation if is_theorem else result.equation.rhs)
+    letters -= set(getattr(result, "symbols", ()))
+    steps = result.steps[:-1] if is_theorem else result.steps
+    return [s for s in steps if s.names or s.standing in OF_THE_MODEL if letters & _unknowns_in(s)]
+
+
+def _unknowns_in(step: Step) -> set[str]:
+    """The letters that a definition or premise is about."""
+    if step.standing is not Standing.PREMISE:
+        return {letter(step.equation.lhs)}
+    return {letter(part) for part in step.equation.atoms(AppliedUndef, Indexed)}
