@@ -131,17 +131,18 @@ def equation_checks() -> Iterator[Check]:
     letters = system | {"p": system["P"], "q": system["Q"], "alpha": ALPHA, "oo": 2, "n": 1, "k": 2}
     average, chances = solve_dp(**system), np.array([0.1, 0.2, 0.1, 0.2, 0.4])
     stages = solve_dp(**system, alpha=ALPHA, horizon=5).value[::-1]
-    fixed = solve_dp(**system, horizon=5).value
+    fixed, random = (
+        np.pad(solve_dp(**system, horizon=horizon).value, [(0, 1), (0, 0), (0, 0)])
+        for horizon in (5, chances)
+    )
     equations: dict[Any, dict[str, Any]] = {
         exact.discounted_equation: {"V": solve_dp(**system, alpha=ALPHA).value},
         exact.successive_approximation: {"V": np.insert(stages, 0, 0, axis=0)},
         exact.average_equation: {"f": average.value, "g": average.gain},
-        exact.fixed_horizon_equation: {
-            "V": np.insert(fixed, len(fixed), 0, axis=0),
-            "T": len(fixed) - 1,
-        },
+        exact.fixed_horizon_equation: {"V": fixed, "T": len(fixed) - 2},
         exact.random_horizon_equation: {
-            "V": solve_dp(**system, horizon=chances).value,
+            "V": random,
+            "m": len(random) - 2,
             "P_bar": 1 - chances / chances[::-1].cumsum()[::-1],
         },
     }

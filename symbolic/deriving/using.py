@@ -75,7 +75,10 @@ def _being_real(result: Derived, at: Mapping[Basic, Expr]) -> list[Basic]:
     for value in values:
         if value.is_extended_real is False or (value.is_infinite and isinstance(result, Theorem)):
             raise DerivationError(f"the result is about real numbers, and {value} is not one")
-    return [need for value in values for need in definedness(value) if not isinstance(need, Ne)]
+    # A statement is about the places where it is defined, so only what it no longer shows counts.
+    shown = definedness(replaced(result.equation, at))
+    needs = (need for value in values for need in definedness(value))
+    return [need for need in needs if not (isinstance(need, Ne) or need in shown)]
 
 
 def _still_general(

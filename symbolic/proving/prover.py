@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol
+from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol, cos, sin
 from sympy.core.function import AppliedUndef
 
 from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated, nonzero
@@ -104,6 +104,8 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
     if not isinstance(claim, Shape):
         return holds(claim, domain, _Search(goals))
     f, x = claim.opened()
+    if goals == BRIEFLY and any(x in wave.free_symbols for wave in f.atoms(sin, cos)):
+        return False
     run = monotony.Run(x, claim.lower, claim.upper, domain, _Search(4 * goals))
     if isinstance(claim, Monotone):
         return monotony.rises(claim.direction * f, run, claim.strictly)

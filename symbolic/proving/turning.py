@@ -27,6 +27,7 @@ from ..results.relations import at_most, gap, less, negated
 from ..results.root import Root
 from ..results.shapes import NoRoot, TurnsPositive
 from .algebra import plain_sign, plainly
+from .budget import attempt
 from .cases import where_it_is
 from .continuity import definedness
 from .domain import Domain
@@ -110,7 +111,7 @@ def _has_sign(
     f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain
 ) -> Basic | None:
     """The condition under which ``f`` is positive next to one end."""
-    value = ending(f, x, ends, side, domain)
+    value = attempt(lambda: ending(f, x, ends, side, domain))  # a Root does without it
     if value is None:
         return None
     condition = where_it_is(value, lambda piece: _positive(piece, domain), domain)

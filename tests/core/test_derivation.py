@@ -63,13 +63,14 @@ def test_conditions_settle_signs(claim):
     assert d.theorem().standing is Standing.PROVED
 
 
-def test_what_sympy_cannot_prove_is_only_checked_and_so_is_what_leans_on_it():
-    d = Derivation()
-    d.prove("The tangent lies below", less(sp.sin(x), x))
-    first = d.result("y", x)
+def test_what_the_rules_cannot_prove_is_only_checked_and_so_is_what_leans_on_it():
+    d, angles = Derivation(), sp.atan(a) + sp.asin(1 / sp.sqrt(1 + a**2))
+    d.prove("Two angles of a right triangle", equal(angles, sp.pi / 2))
+    first = d.result(angles, sp.pi / 2)
     assert first.standing is Standing.CHECKED
     later = Derivation()
-    assert later.result("z", 2 * later.use("Earlier", first)).standing is Standing.CHECKED
+    doubled = later.evaluate("Twice", 2 * later.use("Earlier", first))
+    assert later.result("z", doubled).standing is Standing.CHECKED
 
 
 def test_use_inherits_the_conditions_that_do_not_follow():
@@ -81,22 +82,20 @@ def test_use_inherits_the_conditions_that_do_not_follow():
     assert d.domain.conditions == (a < c,)
 
 
-def test_dividing_by_a_difference_of_rates_records_that_they_differ():
+def test_equal_rates_get_a_case_of_their_own():
+    value = Derivation().evaluate("Integrate", sp.Integral(sp.exp((a - b) * x), (x, 0, t)))
+    assert value.subs(a, b) == t
+
+
+def test_a_pole_that_may_lie_in_the_range_gives_a_condition():
     d = Derivation()
-    value = d.evaluate("Integrate", sp.Integral(sp.exp((a - b) * x), (x, 0, t)))
-    assert [type(condition) for condition in d.result("y", value).given] == [sp.Ne]
+    value = d.evaluate("Integrate", sp.Integral(1 / (x - 1) ** 2, (x, 0, t)))
+    assert [c.subs(t, at) for c in d.result("y", value).given for at in (0.9, 1)] == [True, False]
 
 
-@pytest.mark.parametrize(
-    "integral",
-    [
-        sp.Integral(1 / (x - 1) ** 2, (x, 0, t)),
-        sp.Integral(sp.exp((a - b) * x), (x, 0, sp.oo)),
-        sp.Integral(sp.exp(-(x**k) - a * x), (x, 0, t)),
-    ],
-)
-def test_poles_divergence_and_hard_integrals_stay_unevaluated(integral):
-    assert Derivation().evaluate("Try", integral).has(sp.Integral)
+def test_an_integral_with_no_closed_form_stays():
+    integral = sp.Integral(sp.exp(-(x**k) - a * x), (x, 0, t))
+    assert Derivation().evaluate("Try", integral) == integral
 
 
 LAWS = {

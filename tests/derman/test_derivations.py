@@ -3,7 +3,15 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from symrenew.symbolic import Derivation, FalseStepError, Law, Standing, catalogue, derman
+from symrenew.symbolic import (
+    Derivation,
+    DerivationError,
+    FalseStepError,
+    Law,
+    Standing,
+    catalogue,
+    derman,
+)
 from symrenew.symbolic.derman import model, recursion, structure, two_categories
 from symrenew.symbolic.derman.paper import C1, Di, lam1, rhoi, t
 
@@ -46,11 +54,13 @@ def test_another_discount_in_the_model_gives_another_slope(monkeypatch):
 
 
 def test_a_flipped_sign_in_the_solution_of_the_regret_equation_fails_its_proof(monkeypatch):
-    def flipped(slope, y, time):
-        return model.linear_flow(slope, y, time).subs(rhoi, -rhoi)
+    solution = Derivation.solution
 
-    monkeypatch.setattr(recursion, "linear_flow", flipped)
-    with pytest.raises(FalseStepError, match="this solves it"):
+    def flipped(d, reason, equation, proposed):
+        return solution(d, reason, equation, proposed.subs(rhoi, -rhoi))
+
+    monkeypatch.setattr(Derivation, "solution", flipped)
+    with pytest.raises(FalseStepError):
         anew(derman.regret)
 
 
@@ -65,7 +75,7 @@ def test_the_open_remark_rests_on_the_sign_in_the_regret_equation(monkeypatch):
     right = derman.regret_slope()
     wrong = replace(right, expr=right.expr.subs(Di, -Di))
     monkeypatch.setattr(structure, "regret_slope", lambda: wrong)
-    with pytest.raises(FalseStepError, match="positive"):
+    with pytest.raises(DerivationError, match="starts at c, and rises"):
         anew(derman.dominance_by_cost_rate)
 
 

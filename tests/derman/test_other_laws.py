@@ -118,7 +118,8 @@ def test_a_cheap_spare_with_the_heavier_tail_is_refused():
         derman.t_bar(lifetime2=stats.Uniform("V", 0, b))
 
 
-def test_laws_that_cross_several_times_are_refused():
+def test_laws_that_cross_several_times_are_refused_at_the_costs_for_which_they_do():
     mostly_early = 99 * sp.exp(-50 * t) / 100 + sp.exp(-(t**2) / 400) / 100
-    with pytest.raises(DerivationError, match="more than once"):
-        derman.t_bar(mostly_early, 999 * sp.exp(-t) / 1000 + sp.exp(-t / 100) / 1000)
+    formula = derman.t_bar(mostly_early, 999 * sp.exp(-t) / 1000 + sp.exp(-t / 100) / 1000)
+    with pytest.raises(DomainError, match="is zero near"):
+        compile_formula(formula)(C1=1, C2=2)

@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Any
 
@@ -22,7 +23,6 @@ _QUICK_TURNS = 40
 """The first points go to those landmarks only that take no search."""
 _REPAIRS = 8
 _FEW = 6
-_HALVINGS = 120
 _WORK = 400_000
 """Operations to spend on conditions that no point has met yet."""
 
@@ -150,23 +150,20 @@ def _repaired(
         good = (v for v in moves if admits(symbol, v) and holds_at(broken, point | {symbol: v}))
         moved = next(good, None) or _zero_or_fresh(symbol, broken, point, generator)
         if symbol in earlier and earlier[symbol] != broken:  # it may be caught between two borders
-            between = _between(symbol, (earlier[symbol], broken), point, moved)
+            between = _between(symbol, (earlier[symbol], broken), point)
             moved = moved if between is None else between
         point[symbol], earlier[symbol] = moved, broken
     return False
 
 
-def _between(symbol: Any, pair: tuple[Basic, Basic], point: Any, moved: fmpq) -> fmpq | None:
-    """A value that meets both: the present one meets the first, and ``moved`` the second."""
-    ends, middle = [point[symbol], moved], moved
-    for _ in range(_HALVINGS if work(Tuple(*pair)) < _HALVINGS else 0):
-        first, second = (holds_at(c, point | {symbol: middle}) for c in pair)
-        if first == second:
-            return middle if first and admits(symbol, middle) else None
-        ends[second] = middle
-        middle = (ends[0] + ends[1]) / 2
-        middle = fmpq(middle.floor()) if getattr(symbol, "is_integer", False) else middle
-    return None
+def _between(symbol: Any, pair: tuple[Basic, Basic], point: Any) -> fmpq | None:
+    """A value that meets both: midway between their borders, if those are straight."""
+    if not all(_is_straight(condition, symbol) for condition in pair):
+        return None
+    borders = [border for condition in pair for border in _borders(condition, symbol, point)]
+    middle = sum(borders, fmpq(0)) / 2
+    fits = admits(symbol, middle) and all(holds_at(c, point | {symbol: middle}) for c in pair)
+    return middle if fits else None
 
 
 def _zero_or_fresh(symbol: Any, broken: Basic, point: Any, generator: random.Random) -> fmpq:
@@ -180,18 +177,23 @@ def _zero_or_fresh(symbol: Any, broken: Basic, point: Any, generator: random.Ran
     return _draw(symbol, generator, generator.choice(_DECADES))
 
 
+@lru_cache(maxsize=4096)
 def _is_straight(condition: Basic, symbol: Any) -> bool:
     is_plain = isinstance(condition, Relational) and isinstance(symbol, Symbol)
     return is_plain and is_linear(condition.lhs - condition.rhs, symbol)
 
 
+def _borders(condition: Basic, symbol: Any, point: Point) -> list[fmpq]:
+    if isinstance(condition, Relational) and isinstance(symbol, Symbol):
+        with ctx.workprec(400), suppress(ArithmeticError):
+            curve = along(condition.lhs - condition.rhs, symbol, as_balls(point))
+            straight = _is_straight(condition, symbol)
+            return fractions(zeros(curve, straight, not symbol.is_nonnegative))
+    return []
+
+
 def _moves(broken: Basic, symbol: Any, point: Point, generator: random.Random) -> Iterator[fmpq]:
-    if not (isinstance(broken, Relational) and isinstance(symbol, Symbol)):
-        return
-    borders = []
-    with ctx.workprec(400), suppress(ArithmeticError):
-        curve = along(broken.lhs - broken.rhs, symbol, as_balls(point))
-        borders = fractions(zeros(curve, _is_straight(broken, symbol), not symbol.is_nonnegative))
+    borders = _borders(broken, symbol, point)
     for border in islice(generator.sample(borders, len(borders)), 2):
         for offset in generator.sample(_OFFSETS, len(_OFFSETS)):
             for value in (border + offset * (abs(border) or fmpq(1)), border / (1 + offset)):
