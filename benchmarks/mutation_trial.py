@@ -18,6 +18,7 @@ from sympy.core.relational import Relational
 from symrenew.numeric import Verdict, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Standing, catalogue
+from symrenew.symbolic.results.steps import unproved
 
 _POINTS = 400
 
@@ -90,7 +91,7 @@ def _trial(paper: str, mutant: Mutant, calls: list[Call]) -> tuple[Fate, str]:
     try:
         for call in calls:
             result = getattr(catalogue.paper(paper), call.name)(*call.args, **call.kwargs)
-            if call.group is None and _is_proved_formula(call.result) > _is_proved_formula(result):
+            if call.group is None and not _has_its_proof(result):
                 return Fate.RAISED, ""
             if call.group is None and any(c.agrees != (c.erratum is None) for c in result.claims):
                 return Fate.CLAIM, ""
@@ -132,8 +133,11 @@ def _passes(group: Callable[[], Any]) -> bool:
         return False
 
 
-def _is_proved_formula(result: Any) -> bool:
-    return isinstance(result, Formula) and result.standing is Standing.PROVED
+def _has_its_proof(result: Any) -> bool:
+    """As `reproduce` asks: a formula is proved, and no step of a theorem is only checked."""
+    if isinstance(result, Formula):
+        return result.standing is Standing.PROVED
+    return all(step.standing is not Standing.CHECKED for step in unproved(result.steps))
 
 
 def _same_result(old: Any, new: Any) -> bool:

@@ -36,11 +36,9 @@ def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
     id, title = prefix + derive.__name__, " ".join((getdoc(derive) or "").split("\n\n")[0].split())
 
     def named(*args: Any, **kwargs: Any) -> Any:
-        signature(derive).bind(
-            *args, **kwargs
-        )  # a wrong call is a TypeError, and no failed derivation
-        # A caller's own derivation may take as long as its steps do.
-        with guarded(id, _ADVICE) if prefix else nullcontext():
+        signature(derive).bind(*args, **kwargs)  # a wrong call is a TypeError
+        # Only a caller's law can make a paper's derivation endless. All else may take its time.
+        with guarded(id, _ADVICE) if prefix and (args or kwargs) else nullcontext():
             found = derive(*args, **kwargs)
             found = found if stable is None else stabilised(found, stable)
         return replace(found, id=id, title=title)
