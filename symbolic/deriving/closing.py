@@ -47,7 +47,9 @@ def conditions_of_formula(
     if chain[1:] and (why := conflict(linked, Domain().where(*found))):
         raise DerivationError(f"the steps that lead to the result exclude each other: {why}")
     found += linked
-    found = [c for c in found if not c.free_symbols & gone]
+    spelled = {name: meaning for name, meaning in where.items() if name not in listed}
+    spelled = {s: e for s, e in spelled.items() if s.is_Symbol and s not in expr.free_symbols}
+    found = [replaced(c, spelled) for c in found if not c.free_symbols & gone]
     # A root that was found under conditions of its own may have gone into one case of the result.
     optional += [] if expr.has(Piecewise) else sorted(local, key=str)
     known = Tuple(expr, *listed, *found).free_symbols

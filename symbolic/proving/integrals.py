@@ -2,6 +2,7 @@
 
 from sympy import (
     Add,
+    And,
     Basic,
     Expr,
     Integral,
@@ -106,7 +107,9 @@ def _as_it_stands(
         raise DerivationError(f"the integral {node} diverges, in opposite directions at its ends")
     if signs - {0} and len(signs) == 1 and not any(pull.is_Piecewise for pull in pulls):
         return Answer(way * signs.pop() * oo, needs)
-    converges = (where_it_is(p, lambda value: equal(value, 0), domain) for p in pulls)
+    converges = [where_it_is(p, lambda value: equal(value, 0), domain) for p in pulls]
+    if pulls and (own := plain_sign(f, domain.between(x, *(a, b)[::way]))):
+        return Answer(Piecewise((node, And(*converges)), (way * own * oo, True)), needs, points=0)
     return Answer(node, (*needs, *converges))
 
 

@@ -9,12 +9,14 @@ import sympy
 from sympy import (
     AccumBounds,
     Add,
+    Basic,
     Dummy,
     Expr,
     Function,
     Integral,
     Limit,
     Mul,
+    Piecewise,
     Pow,
     S,
     Symbol,
@@ -50,12 +52,12 @@ from ..results.special import spelled_out
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .answers import open_divisors
 from .budget import CALLS, attempt
-from .cases import first_joint, gathered, joined, tests_on
+from .cases import branches, first_joint, gathered, is_in_pieces, joined, tests_on
 from .charts import charts, solved
 from .continuity import definedness, may_jump
 from .domain import Domain
 from .factoring import factor
-from .opinion import OF_SYMPY, objection
+from .opinion import bears_out_a_limit
 from .polynomials import HIGHEST_DEGREE, factored, is_zero
 
 _ENDLESS = (oo, -oo)
@@ -300,6 +302,15 @@ def _by_cases(
 ) -> Expr | None:
     values = solved(domain.about(f, place))
     f, place = substituted(f, values), substituted(place, values)
+    if choices := [p for p in outside_binders(f, Piecewise) if not tests_on(p, x)][:1]:
+        each = (
+            (
+                _by_cases(substituted(f, {choices[0]: value}), x, place, side, case, splits),
+                condition,
+            )
+            for value, condition, case in branches(choices[0], domain)
+        )
+        return _joined(list(each))
     found = plain_limit(f, x, place, side, domain)
     if found is not None or f.has(*BINDERS):
         return found
@@ -321,6 +332,10 @@ def _by_cases(
     for case in (equal(decider, 0), less(0, decider), less(decider, 0)):
         if splits and not is_plainly_excluded(case, domain):
             cases.append((_by_cases(f, x, place, side, domain.where(case), splits - 1), case))
+    return _joined(cases)
+
+
+def _joined(cases: list[tuple[Expr | None, Basic]]) -> Expr | None:
     return joined(cases) if cases and all(value is not None for value, _ in cases) else None
 
 
@@ -358,7 +373,7 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
 
 
 def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
-    if tests_on(f, x) or f.has(AppliedUndef, lowergamma, uppergamma):
+    if is_in_pieces(f) or f.has(AppliedUndef, lowergamma, uppergamma):
         return None
     chart, u = next(charts(domain.about(f, place))), Dummy("u", positive=True)
     moved = substituted(f, {x: -side * u if place in _ENDLESS else place + side * u})
@@ -373,4 +388,4 @@ def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Exp
     found = chart.back(found)
     found = gathered(found if found.has(*_ENDLESS) else factored(found), domain)
     question = Limit(f, x, place, "+" if side > 0 else "-")
-    return None if objection(question, found, domain, OF_SYMPY // 2) else found
+    return found if bears_out_a_limit(question, found, domain) else None

@@ -8,15 +8,18 @@ from sympy import (
     Function,
     Integral,
     Min,
+    Piecewise,
     Sum,
     Symbol,
     exp,
+    log,
     oo,
     symbols,
 )
 
 from ..deriving import Derivation, derivation
 from ..laws import Law, exponential
+from ..proving.tidying import tidy
 from ..results import Formula
 from ..stable import radner_jorgenson as stable
 from . import paper, printed
@@ -95,11 +98,18 @@ def good_time_of_a_cycle(
         Integral(good, (x, 0, end)),
         Function("T0")(end),
     )
+    stretch = Integral(good * exp(-mu[i] * (x - start)), (x, start, end))
     later = d.evaluate(
         "Good time from x₁ to x₂ in segment i, given that the cycle reaches x₁",
-        Integral(good * exp(-mu[i] * (x - start)), (x, start, end)),
+        stretch,
         Function("Ti")(start, end),
+        # Unlike a difference of special functions, the integral also has a value at N = ∞.
+        lambda value: tidy(value) if _is_elementary(value) else stretch,
     )
     low, high, lowest = (Min(age, law.upper) for age in (n[i], n[i + 1], n[1]))
     later = later.xreplace({start: low, end: high})
     return first.xreplace({end: lowest}) + Sum(exp(-H[i]) * later, (i, 1, M))
+
+
+def _is_elementary(expr: Expr) -> bool:
+    return all(isinstance(call, exp | log | Piecewise) for call in expr.atoms(Function))

@@ -35,7 +35,9 @@ _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", 
 
 def by_segments(d: Derivation, f: Formula) -> Expr | None:
     """Each D merged with the exponential that cancels it, and each 1 − eᵘ as −expm1(u)."""
-    if any(map(_may_cancel, f.expr.atoms(Add))):
+    mended = {node: Dummy() for node in f.expr.atoms(Add) if _is_small_difference(node)}
+    rates = {total: Dummy() for total in f.expr.atoms(Sum) if not total.has(f.sorted_by)}
+    if any(_may_cancel(node, f.sorted_by) for node in f.expr.xreplace(mended | rates).atoms(Add)):
         return None  # a caller's law: its closed form is left to the compiler's error bound
     safe = f.expr
     for term in sorted((e for e in safe.atoms(Mul) if _growths(e)), key=default_sort_key):
@@ -114,13 +116,11 @@ def _is_small_difference(node: Add) -> bool:
     return node.args[0] == 1 and isinstance(1 - node, exp)
 
 
-def _may_cancel(node: Add) -> bool:
-    """A difference of values at two ages, other than 1 − eᵘ or that of the ages themselves."""
-    at_ages = [term for term in node.args if term.has(IndexedBase) and not term.has(Sum, Integral)]
-    curved = [
-        term for term in at_ages if term.has(Function) or any(p.exp != -1 for p in term.atoms(Pow))
-    ]
-    return bool(curved) and not _is_small_difference(node)
+def _may_cancel(node: Add, ages: IndexedBase) -> bool:
+    """Whether it adds values at some ages, other than the ages themselves."""
+    at_ages = [term for term in node.args if term.has(ages) and not term.has(Sum, Integral)]
+    curves = (part for term in at_ages for part in term.atoms(Function, Pow))
+    return any(part.has(ages) for part in curves)
 
 
 def _size(expr: Basic) -> tuple[int, str]:

@@ -43,6 +43,7 @@ def formulas(paper):
     return {id: d for id, d in catalogue.derivations(paper).items() if isinstance(d(), Formula)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_formula_is_checked_with_each_of_its_arguments(paper, monkeypatch):
     wanted = {

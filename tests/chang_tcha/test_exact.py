@@ -20,7 +20,7 @@ def test_the_example_in_fractions():
     value = chang_tcha.policy_value()
     at_nine_tenths = {value.symbols["alpha"]: sp.Rational(9, 10)}
     assert value.expr.xreplace(at_nine_tenths) == chang_tcha.discounted_cost().expr
-    assert chang_tcha.discounted_equation().standing is Standing.CITED
+    assert chang_tcha.discounted_equation().standing is Standing.STATED
 
 
 def test_a_rational_function_that_can_be_found_by_hand():

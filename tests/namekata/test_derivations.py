@@ -53,7 +53,8 @@ def test_the_swapped_form_of_x2_is_found_to_differ():
 def test_x12_star_is_a_root_of_h():
     root = derived.x12_star().expr
     assert isinstance(root, Root)
-    assert sp.expand(root.residual.subs(root.unknown, x) + derived.h().expr) == 0
+    cost = derived.h().symbols["C"]
+    assert sp.expand(cost * root.residual.subs(root.unknown, x) + derived.h().expr) == 0
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def test_comparison_finds_the_wrong_sign_in_43_and_nothing_else():
     s = {symbol.name: symbol for symbol in wrong.printed.free_symbols}
     exposure = sum(s[f"lam{i}"] * (s["N"] - s[f"n{i}"]) for i in (1, 2))
     last_term = sp.exp(-s["lam0"] * s["N"] - exposure) / s["lam0"]
-    assert sp.expand(wrong.printed - wrong.derived - 2 * last_term) == 0
+    assert sp.cancel(sp.expand(wrong.printed - wrong.derived - 2 * last_term)) == 0
 
 
 def test_a_flipped_sign_fails_the_proof(monkeypatch):

@@ -12,7 +12,7 @@ from symrenew.numeric import DomainError, Verdict, compile_formula, zuckerman
 from symrenew.numeric.zuckerman import checks, solver
 from symrenew.symbolic import DerivationError, FalseStepError, Standing
 from symrenew.symbolic import zuckerman as derived
-from symrenew.symbolic.zuckerman import example
+from symrenew.symbolic.stable import zuckerman as stable
 
 x, b = sp.symbols("x b")
 
@@ -157,8 +157,8 @@ def test_results_pickle_print_and_plot():
 
 
 def test_a_flipped_sign_fails_its_proof(monkeypatch):
-    odds = example.odds
-    monkeypatch.setattr(example, "odds", lambda decay: odds(-decay))
+    odds = stable._odds
+    monkeypatch.setattr(stable, "_odds", lambda decay: odds(-decay))
     with pytest.raises(FalseStepError):
         derived.discounted_cost.__wrapped__()
 

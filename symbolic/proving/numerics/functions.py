@@ -67,6 +67,12 @@ def _polygamma(order: arb, x: arb) -> arb:
     return (order + 1).cos_pi() * order.fac() * (order + 1).zeta(x)
 
 
+def _harmonic(n: arb, order: arb | None = None) -> arb:
+    if order is None or order == 1:
+        return (n + 1).digamma() + arb.const_euler()
+    return order.zeta() - order.zeta(n + 1)
+
+
 def _binomial(n: arb, k: arb) -> arb:
     return (n - k + 1).rising(k) * (k + 1).rgamma()
 
@@ -96,6 +102,7 @@ FUNCTIONS: dict[Any, Callable[..., arb]] = {
     sympy.RisingFactorial: arb.rising,
     sympy.loggamma: arb.lgamma,
     sympy.polygamma: _polygamma,
+    sympy.harmonic: _harmonic,
     sympy.lowergamma: lambda order, x: x.gamma_lower(order),
     sympy.uppergamma: lambda order, x: x.gamma_upper(order),
     sympy.expint: lambda order, x: x.expint(order),
