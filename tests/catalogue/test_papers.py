@@ -39,6 +39,7 @@ def test_counterexamples_tell_printed_from_correct(erratum):
         assert not math.isclose(found.printed, found.correct, rel_tol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", PAPERS)
 def test_checks_pass_and_confirm_each_false_claim(paper):
     checks = list(numeric.checks(paper))

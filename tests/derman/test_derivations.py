@@ -71,6 +71,7 @@ def test_a_flipped_sign_in_the_slope_fails_the_proof_of_v2(monkeypatch):
         anew(derman.v2)
 
 
+@pytest.mark.slow
 def test_the_open_remark_rests_on_the_sign_in_the_regret_equation(monkeypatch):
     right = derman.regret_slope()
     wrong = replace(right, expr=right.expr.subs(Di, -Di))

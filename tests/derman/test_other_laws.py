@@ -72,6 +72,7 @@ def value(formula, **changed):
     return compile_formula(formula)(**{n: (VALUES | changed)[n] for n in formula.symbols})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_threshold_is_derived_anew_and_matches_the_dp(name):
     first, second, cheap, dear, is_closed = CASES[name]
@@ -118,6 +119,7 @@ def test_a_cheap_spare_with_the_heavier_tail_is_refused():
         derman.t_bar(lifetime2=stats.Uniform("V", 0, b))
 
 
+@pytest.mark.slow
 def test_laws_that_cross_several_times_are_refused_at_the_costs_for_which_they_do():
     mostly_early = 99 * sp.exp(-50 * t) / 100 + sp.exp(-(t**2) / 400) / 100
     formula = derman.t_bar(mostly_early, 999 * sp.exp(-t) / 1000 + sp.exp(-t / 100) / 1000)

@@ -11,6 +11,7 @@ def outputs(notebook):
     return [output for cell in notebook.cells for output in cell.get("outputs", ())]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_it_is_small_has_its_outputs_and_runs_without_warnings(path, tmp_path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)

@@ -53,6 +53,7 @@ def tie_with_leaving(policy, units):
     return scipy.optimize.brentq(lambda x: policy.cost(x, units) - C * x, 0.1, 3, xtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAWS)
 def test_thresholds_and_limits_with_symbolic_parameters(name):
     law, policy = LAWS[name](a, k), namekata.solve_dp(K, L, C, IN_SCIPY[name], 40, 2)

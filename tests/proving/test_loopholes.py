@@ -241,3 +241,11 @@ def test_a_pole_among_the_terms_is_refused_at_the_call():
 def test_a_jump_across_zero_is_no_root():
     with pytest.raises(DerivationError):
         Derivation().solve("Root", equal(sp.floor(x) + x, Rational(3, 2)), x)
+
+
+@pytest.mark.parametrize("given", [[], [a < c * sp.Piecewise((oo, b <= 1), (1 / (b - 1), True))]])
+def test_the_sign_of_an_infinite_limit_in_pieces(given):
+    """SymPy gives −∞ for b < 1."""
+    d = Derivation(given=given)
+    grown = sp.Piecewise((log(x), sp.Eq(b, 1)), ((a**b * x ** (1 - b) - a) / (1 - b), True))
+    assert d.evaluate("Limit", sp.Limit(c * grown, x, oo)).subs(b, sp.S.Half) == oo

@@ -51,6 +51,7 @@ def test_age_replacement(name):
     assert value(textbook.run_to_failure_cost, name, cf=11) == close(solved.run_to_failure)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in LAWS if name not in ("erlang 3", "uniform")])
 def test_discounted_age_replacement(name):
     solved, given = numeric.age_replacement(LAWS[name][2], 2, 11, 0.07), {"cf": 11, "alpha": 0.07}
@@ -60,6 +61,7 @@ def test_discounted_age_replacement(name):
     assert unplanned == close(solved.run_to_failure)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAWS)
 def test_minimal_repair(name):
     solved = numeric.minimal_repair(LAWS[name][2], 2, 1.5)
@@ -67,6 +69,7 @@ def test_minimal_repair(name):
     assert value(textbook.repair_cost, name, T=3, cp=2, cr=1.5) == close(solved.cost_at(3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RATIONAL)
 def test_block_replacement(name):
     law = LAWS[name][2]
