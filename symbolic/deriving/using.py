@@ -63,9 +63,9 @@ def _values(result: Derived, values: Mapping[str, Any]) -> dict[Basic, Expr]:
     for name in values.keys() - symbols.keys():
         raise DerivationError(unknown_name("parameter", name, symbols))
     for step in result.steps if isinstance(result, Theorem) else ():
-        name = step.equation.lhs if step.names or step.solves is not None else None
-        if isinstance(name, Symbol) and name.name in values:
-            raise DerivationError(f"{name} takes no value, as the theorem has {step.equation}")
+        held = step.equation.lhs if step.names or step.solves is not None else None
+        if isinstance(held, Symbol) and held.name in values:
+            raise DerivationError(f"{held} takes no value, as the theorem has {step.equation}")
     return {symbols[name]: exact(as_sympy(value)) for name, value in values.items()}
 
 

@@ -24,13 +24,14 @@ def continuity() -> Theorem:
         "Costs are positive, so more time costs no less",
         at_most(value(t), value(t + epsilon)),
     )
-    d.cite(
+    bound = d.cite(
         "Fit at t + ε the category that is best at t; it outlasts ε, or else is bought again",
         at_most(value(t + epsilon), alive * value(t) + (1 - alive) * (Ci + value(t + epsilon))),
     )
+    in_letters = {value(t): V, value(t + epsilon): V + step}
     largest = d.solve(
         "The largest step Δ = V(t + ε) − V(t) that this allows",
-        equal(V + step, alive * V + (1 - alive) * (Ci + V + step)),
+        equal(*(side.xreplace(in_letters) for side in bound.args)),
         step,
     )
     d.prove("It vanishes with ε", equal(Limit(largest, epsilon, 0), 0))
