@@ -82,6 +82,7 @@ def condition_number(reference, space, row, value):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("id", FUNCTIONS)
 def test_float64_is_as_accurate_as_the_problem_allows(id):
     function = FUNCTIONS[id]

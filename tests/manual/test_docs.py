@@ -43,6 +43,7 @@ def test_command_examples_succeed(page, tmp_path, monkeypatch):
             assert main(shlex.split(line, comments=True)[1:]) == 0, line
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GENERATOR["PAGES"])
 def test_generated_pages_are_current(name):
     written = (ROOT / "docs" / name).read_text(encoding="utf-8")

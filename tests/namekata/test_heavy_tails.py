@@ -9,6 +9,7 @@ from symrenew.symbolic.namekata import x1_star
 a, b = sp.symbols("a b")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [0.8, 1.05, 1.2])
 @pytest.mark.parametrize(
     ("law", "family"), [(LogLogistic("T", a, b), stats.fisk), (Pareto("T", a, b), stats.pareto)]

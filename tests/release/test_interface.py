@@ -26,6 +26,7 @@ def accepts_every_call(old, new):
     return in_place and not (displaces_args or lost or required)
 
 
+@pytest.mark.slow
 def test_names_signatures_and_commands_are_kept():
     released = json.loads((HERE / "interface.json").read_text(encoding="utf-8"))
     current = runpy.run_path(str(HERE / "interface.py"))["interface"]()

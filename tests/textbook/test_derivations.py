@@ -43,6 +43,7 @@ def close(expected):
     return pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAWS)
 def test_age_replacement(name):
     solved = numeric.age_replacement(LAWS[name][2], 2, 11)
