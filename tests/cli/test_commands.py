@@ -96,6 +96,7 @@ def test_reproduce_shows_table_1_and_the_errata(run):
     assert all(text in out for text in ("0.2711", "5.597", "1.589", "Erratum (false claim)"))
 
 
+@pytest.mark.slow
 def test_a_flipped_sign_exits_with_1(run, monkeypatch):
     formula = derman.t1.formula
     flipped = compile_formula(replace(formula, expr=-formula.expr, stable=None))

@@ -63,6 +63,7 @@ def test_thresholds_and_limits_with_symbolic_parameters(name):
     assert value(derived.v_n, law, n=2) == pytest.approx(policy.value(40) - C * 40, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Erlang", "uniform", "Weibull"])
 def test_h_and_v1_with_numeric_parameters(name):
     law = LAWS[name](1.5, 1.75)

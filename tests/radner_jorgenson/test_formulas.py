@@ -117,6 +117,7 @@ def test_results_for_one_part_match_quadrature():
     assert compile_formula(derived.age_survival())(2, ages, rates) == in_place(2, ages, rates)
 
 
+@pytest.mark.slow
 def test_no_overflow_and_no_cancellation():
     assert compiled.expected_age([200, 250], 300, [2, 3]) == pytest.approx(200.5, 1e-15)
     mean = compiled.expected_age(n, N, lam)
@@ -162,6 +163,7 @@ def evaluated(formula, **values):
     return compile_formula(formula)(**{name: values[name] for name in formula.symbols})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAWS)
 def test_other_lifetimes(name):
     law, reliability = LAWS[name]
@@ -175,6 +177,7 @@ def test_other_lifetimes(name):
     assert reliability(evaluated(derived.planned_age(law), r=0.3)) == pytest.approx(0.3, 1e-12)
 
 
+@pytest.mark.slow
 def test_criteria_for_another_lifetime_agree_with_pricing():
     law, numeric = LAWS["weibull"][0], scipy.stats.weibull_min(1.75, scale=3)
     times = {"K0": 0.5, "Ki": [0.2, 0.3], "K0i": [0.55, 0.7]}

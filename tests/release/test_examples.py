@@ -35,6 +35,7 @@ def without_standings(text):
     return re.sub(rf"\b({'|'.join(Standing)})\b", "STANDING", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_python_examples_run_and_print_what_was_shown(page, tmp_path, monkeypatch, capsys):
     if is_in_the_manual(page):

@@ -49,6 +49,7 @@ def test_seeded_gamma_ages_to_nine_digits():
         assert costs[0] > costs[1] < costs[2]
 
 
+@pytest.mark.slow
 def test_optima_so_far_out_that_survival_underflows():
     exact = textbook.optimal_age.mp(1, 2, 1, 1.05, dps=15)
     assert exact > 1e5
@@ -99,6 +100,7 @@ def test_the_optimum_jumps_between_local_minima():
     assert solved.age == np.inf
 
 
+@pytest.mark.slow
 def test_a_block_period_at_a_jump_of_the_density():
     law = stats.Mixture([stats.Uniform(a=0, b=20), stats.Uniform(a=30, b=70)], weights=[0.1, 0.9])
     assert block_replacement(law, 1, 10).age == close(30)
