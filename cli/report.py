@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from symrenew.numeric import catalogue
-from symrenew.numeric.core.plotting import SIZE, matplotlib_missing
+from symrenew.numeric.showing.plotting import SIZE, matplotlib_missing
 from symrenew.symbolic import bibtex
 
 from .report_text import report_latex

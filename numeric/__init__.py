@@ -3,11 +3,11 @@
 Each paper is a subpackage.
 """
 
+from .checking.checks import Check, Verdict, check_table, compare, holds
 from .compiling.function import CompiledFormula, compile_formula
-from .core.checks import Check, Verdict, check_table, compare, holds
-from .core.errors import ConvergenceError, DomainError
-from .core.lifetimes import as_lifetime
-from .core.results import Estimate, ThresholdRule
+from .inputs.errors import ConvergenceError, DomainError
+from .lifetimes.lifetime import as_lifetime
+from .showing.results import Estimate, ThresholdRule
 
 __all__ = [
     "Check",

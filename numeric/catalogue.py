@@ -7,8 +7,8 @@ from typing import Any
 
 from symrenew.symbolic import Table, catalogue
 
+from .checking.checks import Check
 from .compiling.function import CompiledFormula
-from .core.checks import Check
 
 __all__ = ["check_groups", "checks", "compiled", "figures", "tables"]
 

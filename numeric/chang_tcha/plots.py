@@ -7,7 +7,7 @@ import numpy as np
 from symrenew.symbolic import chang_tcha as exact
 
 from ..compiling.function import compile_formula
-from ..core.plotting import BLUE, DP_MARKS, ORANGE, axes
+from ..showing.plotting import BLUE, DP_MARKS, ORANGE, axes
 from .dp import solve_dp
 from .formulas import example, policy_value
 

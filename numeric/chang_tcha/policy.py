@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, scalar_or_array, whole
-from ..core.plotting import FILLS, RED, axes
-from ..core.results import Result, Table
-from .system import FIRST, SECOND, System
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, scalar_or_array, whole
+from ..showing.plotting import FILLS, RED, axes
+from ..showing.results import Result, Table
+from .model import FIRST, SECOND, System
 
 ACTIONS = ("keep both", "replace 1", "replace 2", "replace both")
 _MOST_ROWS = 16

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, numbers, require, whole, within_limit
-from ..core.results import Estimate
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, numbers, require, whole, within_limit
+from ..showing.results import Estimate
+from .model import FIRST, KEEP, SECOND, System, read_alpha, read_horizon, read_system
 from .policy import Policy
-from .system import FIRST, KEEP, SECOND, System, read_alpha, read_horizon, read_system
 
 MOST_RUNS = 5_000_000
 MOST_CHANGES = 200_000

@@ -12,8 +12,8 @@ from sympy import Abs, Add, Basic, Integral, Product, Sum, Tuple
 from symrenew.symbolic import Root
 from symrenew.symbolic.results.shapes import Shape
 
-from ..core.errors import ConvergenceError, DomainError
-from ..core.inputs import Array, within_limit
+from ..inputs.errors import ConvergenceError, DomainError
+from ..inputs.reading import Array, within_limit
 from .backends import ARRAYS
 from .exact import exactly
 from .lowering import Kernel, lower, needs_solver

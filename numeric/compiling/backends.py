@@ -14,10 +14,10 @@ from sympy.printing.pycode import PythonCodePrinter
 
 from symrenew.symbolic.results.special import Defined
 
+from ..calculus.quadrature import integrator
+from ..calculus.roots import root_finder
 from . import special
 from .lowering import Backend
-from .quadrature import integrator
-from .roots import root_finder
 from .series import accumulator, entry
 
 _IN_SCIPY = {name: f"scipy.special.{name}" for name in ("erfi", "erfinv", "erfcinv", "polygamma")}

@@ -12,11 +12,11 @@ import numpy as np
 from symrenew.symbolic import Formula
 from symrenew.symbolic.results.errors import unknown_name
 
-from ..core.errors import DomainError
-from ..core.inputs import as_array, one_of, scalar_or_array, whole, within_limit
+from ..inputs.errors import DomainError
+from ..inputs.labels import with_labels
+from ..inputs.reading import as_array, one_of, scalar_or_array, whole, within_limit
 from .arrays import MOST_REDONE, Arrays
 from .exact import exactly
-from .labels import with_labels
 from .model import Model, model_of
 from .precise import MOST_DIGITS, Precise
 from .scalars import NEVER, scalar_kernel

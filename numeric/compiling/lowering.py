@@ -30,9 +30,8 @@ from sympy.codegen.cfunctions import expm1
 from symrenew.symbolic import Root
 from symrenew.symbolic.results.shapes import Shape
 
+from ..inputs.reading import Kernel
 from .whole_range import tester
-
-Kernel = Callable[..., Any]
 
 ENTRY = Function("_entry")
 """``ENTRY(values, i)`` is the i-th entry of a list, counted from 1."""

@@ -27,7 +27,7 @@ from symrenew.symbolic.results.relations import negated
 from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
-from ..core.errors import DomainError
+from ..inputs.errors import DomainError
 from .whole_range import fault
 
 

@@ -10,11 +10,11 @@ from sympy.printing.pycode import MpmathPrinter
 from symrenew.symbolic.results.root import find_root
 from symrenew.symbolic.results.special import Defined
 
-from ..core.errors import ConvergenceError
-from ..core.inputs import within_limit
+from ..calculus.quadrature import OCTAVES
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import within_limit
 from .backends import KnownFunctionsOnly
 from .lowering import Backend, Kernel
-from .quadrature import OCTAVES
 
 MOST_TERMS = 100_000
 _HUGE = 2**64

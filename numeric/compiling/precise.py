@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 
 from symrenew.symbolic.results.shapes import Shape
 
-from ..core.errors import ConvergenceError
+from ..inputs.errors import ConvergenceError
 from .lowering import Kernel, lower
 from .model import Model
 from .mp_backend import mp_backend, mp_context

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Array, within_limit
+from ..inputs.reading import Array, within_limit
 from .lowering import Kernel
 
 MOST_TERMS = 1_000_000

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
+from ..inputs.errors import DomainError
 from .model import Model
 
 

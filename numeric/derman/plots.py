@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core import plotting
+from ..showing import plotting
 from .checks.cases import FOUR
 from .dp import solve_dp
 from .formulas import t1, t_bar

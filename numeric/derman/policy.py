@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..core import plotting
-from ..core.results import Table, ThresholdRule
+from ..showing import plotting
+from ..showing.results import Table, ThresholdRule
 
 _MOST_ROWS = 24
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, number, numbers, whole, within_limit
-from ..core.lifetimes import as_lifetime
-from ..core.results import MOST_RUNS, Estimate, ThresholdRule
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, number, numbers, whole, within_limit
+from ..lifetimes.lifetime import as_lifetime
+from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
 from .dp import StockPolicy
-from .problem import Categories, Stock, read_categories, read_flag, read_stock, without_one
+from .model import Categories, Stock, read_categories, read_flag, read_stock, without_one
 
 MOST_CATEGORIES = 30_000
 MOST_SPARES = 1_000_000_000

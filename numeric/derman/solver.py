@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import number, numbers, scalar_or_array
-from ..core.results import Table
+from ..inputs.reading import number, numbers, scalar_or_array
+from ..showing.results import Table
 from .formulas import regret, time_to_switch, value_segment
+from .model import Categories, read_categories
 from .policy import SpareRule
-from .problem import Categories, read_categories
 
 MOST_CATEGORIES = 30_000
 _MOST_REASONS = 6

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core import plotting
-from ..core.plotting import FILLS
+from ..showing import plotting
+from ..showing.plotting import FILLS
 from .dp import solve_dp
 from .formulas import K_bar, x1_star, x2_star
 from .solver import solve

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core import plotting
-from ..core.errors import DomainError
-from ..core.inputs import Array, numbers, require, scalar_or_array, whole
-from ..core.results import Table, ThresholdRule
-from .inputs import Costs
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, numbers, require, scalar_or_array, whole
+from ..showing import plotting
+from ..showing.results import Table, ThresholdRule
+from .model import Costs
 
 
 def action_name(units: int) -> str:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, number, numbers, whole, within_limit
-from ..core.lifetimes import Lifetime, as_lifetime
-from ..core.results import MOST_RUNS, Estimate, ThresholdRule
-from .inputs import Costs, read_parallel, read_stock
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, number, numbers, whole, within_limit
+from ..lifetimes.lifetime import Lifetime, as_lifetime
+from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
+from .model import Costs, read_parallel, read_stock
 from .policy import GridPolicy, Policy
 
 MOST_BREAKDOWNS = 1_000_000

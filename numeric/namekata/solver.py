@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..compiling.function import CompiledFormula, compile_formula
-from ..core.errors import DomainError
-from ..core.inputs import number, numbers, scalar_or_array
-from ..core.results import Table, ThresholdRule
+from ..inputs.errors import DomainError
+from ..inputs.reading import number, numbers, scalar_or_array
+from ..showing.results import Table, ThresholdRule
 from .formulas import V1, V2, V_A, V_B, V_C, x1_star, x2_star, x12_prime, x12_star, x12_star_star
-from .inputs import Costs, read_stock
+from .model import Costs, read_stock
 from .policy import Policy
 
 _ROUNDING = 1e-14

@@ -2,7 +2,7 @@
 
 import math
 
-from ..core.results import Table
+from ..showing.results import Table
 from .formulas import x1_star, x2_star, x12_prime, x12_star, x12_star_star
 from .solver import solve
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core.inputs import Array
-from ..core.lifetimes import Lifetime
-from .inputs import Costs
+from ..inputs.reading import Array
+from ..lifetimes.lifetime import Lifetime
+from .model import Costs
 from .policy import GridPolicy
 
 _CELLS = 2**12

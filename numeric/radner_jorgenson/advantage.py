@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Array
+from ..inputs.reading import Array
 from .formulas import final_reliability, opportunity_level
+from .model import ROUNDING, System
 from .pricing import discounted, split_sums
 from .quadrature import Reliability
-from .system import ROUNDING, System
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .system import System, read_system
+from .model import System, read_system
 
 LAM, LAM0 = np.array([0.3, 0.7]), 0.2
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core import plotting
+from ..showing import plotting
 from .advantage import advantage_at
 from .dp import solve_dp, solved_values
 from .examples import example, system_of

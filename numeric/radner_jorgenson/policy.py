@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core import plotting
-from ..core.errors import DomainError
-from ..core.inputs import Array, number, numbers, require, shared_index
-from ..core.results import Result, Table
-from .system import System
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, number, numbers, require, shared_index
+from ..showing import plotting
+from ..showing.results import Result, Table
+from .model import System
 
 _MOST_SHOWN = 20
 _MEANINGS = {

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core.errors import DomainError
-from ..core.inputs import Array
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array
+from .model import System, read_system
 from .policy import read_policy
 from .quadrature import Reliability, reliability_of
-from .system import System, read_system
 
 
 def price(

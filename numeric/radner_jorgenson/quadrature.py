@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import ConvergenceError
-from ..core.inputs import Array
-from ..core.lifetimes import Lifetime
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
+from ..lifetimes.lifetime import Lifetime
 
 _NEGLIGIBLE = 1e-30
 _FARTHEST_DECAY = 40.0

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, whole, within_limit
-from ..core.results import Estimate
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, whole, within_limit
+from ..showing.results import Estimate
+from .model import System, read_system
 from .policy import read_policy
-from .system import System, read_system
 
 MOST_CYCLES = 10_000_000
 MOST_FAILURES = 1_000_000_000

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import ConvergenceError
-from ..core.inputs import Array
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
 from .advantage import Advantage, advantage_at
+from .model import ROUNDING, System, read_system, require_an_optimum
 from .policy import Policy
 from .pricing import rate_of
 from .quadrature import Reliability, reliability_of
-from .system import ROUNDING, System, read_system, require_an_optimum
 
 _SETTLED = 1e-11
 _ACCEPTED = 1e-6

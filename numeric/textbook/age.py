@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core.inputs import Array
-from ..core.lifetimes import Lifetime, Primitive
+from ..inputs.reading import Array
+from ..lifetimes.lifetime import Lifetime, Primitive
 from .fleet import MOST_ASSETS, fleet_of
 from .formulas import age_condition, age_rate, optimal_age, optimal_age_rate
 from .policy import Policy

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import ConvergenceError
-from ..core.inputs import Array
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
 from .fleet import fleet_of
 from .formulas import age_rate, periodic_condition, periodic_rate
 from .policy import Policy

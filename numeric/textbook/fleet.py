@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..compiling.labels import with_labels
-from ..core.errors import DomainError
-from ..core.inputs import Array, numbers, scalar_or_array, within_limit
-from ..core.lifetimes import Lifetime, as_lifetime, parameters_of
+from ..inputs.errors import DomainError
+from ..inputs.labels import with_labels
+from ..inputs.reading import Array, numbers, scalar_or_array, within_limit
+from ..lifetimes.lifetime import Lifetime, as_lifetime, parameters_of
 
 MOST_ASSETS = 10_000_000
 MOST_UNSPLIT = 20_000

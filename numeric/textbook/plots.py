@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core.plotting import BLUE, COLOURS, DASHES, DP_MARKS, axes
+from ..showing.plotting import BLUE, COLOURS, DASHES, DP_MARKS, axes
 from .age import age_replacement
 from .block import block_replacement
 from .dp import solve_dp

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, numbers, scalar_or_array
-from ..core.plotting import BLUE, DP_MARKS, RED, axes
-from ..core.results import Result, Table
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, numbers, scalar_or_array
+from ..showing.plotting import BLUE, DP_MARKS, RED, axes
+from ..showing.results import Result, Table
 
 KINDS = {"age": "Age replacement", "block": "Block replacement", "repair": "Minimal repair"}
 _ROWS = 12

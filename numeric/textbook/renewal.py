@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..core.errors import ConvergenceError
-from ..core.inputs import Array, within_limit
-from ..core.lifetimes import Lifetime
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array, within_limit
+from ..lifetimes.lifetime import Lifetime
 from .fleet import fleet_of
 
 TOLERANCE = 1e-7

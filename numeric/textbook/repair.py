@@ -8,9 +8,9 @@ import numpy as np
 from symrenew.symbolic import textbook
 
 from ..compiling.function import CompiledFormula, compile_formula
-from ..core.errors import ConvergenceError
-from ..core.inputs import Array
-from ..core.lifetimes import Lifetime
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
+from ..lifetimes.lifetime import Lifetime
 from .fleet import MOST_ASSETS, fleet_of
 from .formulas import optimal_repair_period, periodic_condition, periodic_rate
 from .policy import Policy

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, number, whole, within_limit
-from ..core.lifetimes import Lifetime
-from ..core.results import MOST_RUNS, Estimate
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, number, whole, within_limit
+from ..lifetimes.lifetime import Lifetime
+from ..showing.results import MOST_RUNS, Estimate
 from .dp import read_model
 from .policy import Policy
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, within_limit
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, within_limit
 
 MOST_POINTS = 200_000
 _NEGLIGIBLE = 1e-30

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, as_array, number
-from ..core.lifetimes import Lifetime, as_lifetime
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, as_array, number
+from ..lifetimes.lifetime import Lifetime, as_lifetime
 from .damage import Atoms, atoms_of, in_units, is_discrete, typical_size
 
 REACHED = 1 - 1e-11

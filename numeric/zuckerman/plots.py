@@ -8,8 +8,8 @@ import scipy
 from symrenew.symbolic.zuckerman import gain_rate
 
 from ..compiling.function import compile_formula
-from ..core.inputs import whole
-from ..core.plotting import BLUE, GREEN, RED, axes
+from ..inputs.reading import whole
+from ..showing.plotting import BLUE, GREEN, RED, axes
 from .dp import solve_dp
 from .formulas import exponential_cost
 from .model import read_model

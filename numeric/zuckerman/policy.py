@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..core.inputs import Array, number, numbers, scalar_or_array
-from ..core.plotting import BLUE, DP_MARKS, RED, axes
-from ..core.results import Result, Table
+from ..inputs.reading import Array, number, numbers, scalar_or_array
+from ..showing.plotting import BLUE, DP_MARKS, RED, axes
+from ..showing.results import Result, Table
 
 TIE = 1e-13
 """Choices whose costs differ by less than this share are tied, and the tie goes to replacing."""

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.errors import DomainError
-from ..core.inputs import Array, number, whole
-from ..core.results import MOST_RUNS, Estimate
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, number, whole
+from ..showing.results import MOST_RUNS, Estimate
 from .damage import Atoms
 from .model import REACHED, Shocks, called_on, read_model
 from .policy import ControlLimit, read_prices

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Array, number, whole
+from ..inputs.reading import Array, number, whole
 from .formulas import average_break_even, average_cost, break_even, discounted_cost
 from .policy import TIE, ControlLimit, Prices, read_prices
 

@@ -10,7 +10,7 @@ from sympy import Rational, oo
 
 from symrenew.numeric import Verdict
 from symrenew.numeric import catalogue as numeric
-from symrenew.numeric.core.verifying import REFUSED, verify
+from symrenew.numeric.checking.verifying import REFUSED, verify
 from symrenew.symbolic import Formula, catalogue, derman
 
 PAPERS = catalogue.paper_names()

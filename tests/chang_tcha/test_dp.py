@@ -8,8 +8,9 @@ import pytest
 import scipy.sparse
 
 from symrenew.numeric import ConvergenceError, DomainError
-from symrenew.numeric.chang_tcha import dp_sojourn, dp_stationary, example, solve_dp
+from symrenew.numeric.chang_tcha import example, solve_dp
 from symrenew.numeric.chang_tcha.checks import random_system
+from symrenew.numeric.chang_tcha.dp import sojourn, stationary
 from symrenew.symbolic import chang_tcha as exact
 
 
@@ -108,7 +109,7 @@ def test_alpha_near_one_where_the_gain_depends_on_the_start(monkeypatch):
         value = exact.discounted_cost(alpha, (i, 0), **system).expr
         assert abs(Fraction(found.value[i, 0]) - value) <= found.error <= 1e-9 * value
     # Without the higher precision it must not pretend.
-    monkeypatch.setattr(dp_stationary, "refined", lambda *_: None)
+    monkeypatch.setattr(stationary, "refined", lambda *_: None)
     with pytest.raises(ConvergenceError, match="could not be bounded"):
         solve_dp(**system, alpha=alpha)
 
@@ -209,7 +210,7 @@ def test_the_first_guess_only_saves_time(monkeypatch, banded):
     system = (linear_costs(60, 60), wear, wear, 70, 80, 110, 0.99)
     expected = solve_dp(*system)
     for guess in None, (np.array([[0, 9e3], [-50, 1.0]]), 400.0):
-        monkeypatch.setattr(dp_stationary, "first_guess", lambda *_, guess=guess: guess)
+        monkeypatch.setattr(stationary, "first_guess", lambda *_, guess=guess: guess)
         found = solve_dp(*system)
         assert np.abs(found.value - expected.value).max() <= found.error + expected.error
 
@@ -219,7 +220,7 @@ def test_substitution_by_rows_is_exact_under_pure_wear(banded):
     P, Q = banded(7, [0.2, 0.5, 0.3]), banded(6, [0.6, 0.1, 0.1, 0.2])
     keeps = generator.random((7, 6)) < 0.7
     y = generator.random((7, 6)) * keeps
-    z = dp_sojourn.by_rows(P - np.eye(7), Q - np.eye(6), keeps, 0.1)(y)
+    z = sojourn.by_rows(P - np.eye(7), Q - np.eye(6), keeps, 0.1)(y)
     assert z == pytest.approx(keeps * (y + 0.9 * P @ z @ Q.T), rel=1e-12)
 
 

@@ -7,7 +7,7 @@ import pytest
 from symrenew.cli import main, report
 from symrenew.cli.reproduction import Reproduction
 from symrenew.numeric import catalogue, compare
-from symrenew.numeric.core.plotting import axes
+from symrenew.numeric.showing.plotting import axes
 from symrenew.symbolic import derman
 
 

@@ -15,7 +15,7 @@ import sympy as sp
 from scipy import integrate, stats
 
 from symrenew.numeric import DomainError
-from symrenew.numeric.core.lifetimes import Lifetime, as_lifetime
+from symrenew.numeric.lifetimes.lifetime import Lifetime, as_lifetime
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -378,7 +378,7 @@ def test_what_is_no_lifetime_is_refused_with_the_cause(cause, make):
 def test_it_imports_none_of_the_libraries():
     script = """
 import sys, scipy.stats
-from symrenew.numeric.core.lifetimes import as_lifetime
+from symrenew.numeric.lifetimes.lifetime import as_lifetime
 as_lifetime(scipy.stats.expon()).mean()
 print({"relife", "reliability", "lifelines", "surpyval", "sympy.stats"} & set(sys.modules))
 """

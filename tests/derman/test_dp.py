@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from symrenew.numeric import ConvergenceError, DomainError, derman
-from symrenew.numeric.derman import dp_panels
-from symrenew.numeric.derman.dp_crossings import first_crossing
+from symrenew.numeric.derman.dp import panels
+from symrenew.numeric.derman.dp.crossings import first_crossing
 
 FOUR = [1, 2, 3.5, 6], [5, 2, 1, 0.5]
 
@@ -49,7 +49,7 @@ def test_ties_and_duplicates_make_no_switch():
 
 def test_a_gap_that_dips_below_zero_between_all_samples_is_found():
     edges = np.array([0.0, 1.0])
-    gap = (dp_panels.times(edges) - 0.51) ** 2 - 1e-8
+    gap = (panels.times(edges) - 0.51) ** 2 - 1e-8
     crossing = first_crossing(edges, gap[None], np.full((1, 1), 1e-14))
     assert crossing.time == pytest.approx(0.51 - 1e-4, rel=1e-9)
 

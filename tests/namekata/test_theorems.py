@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from symrenew.numeric import ThresholdRule, namekata
-from symrenew.numeric.core.lifetimes import as_lifetime
+from symrenew.numeric.lifetimes.lifetime import as_lifetime
 from symrenew.numeric.namekata import theorems
 
 FAMILIES = {

@@ -12,13 +12,13 @@ from scipy import stats
 from symrenew.numeric import ConvergenceError, DomainError
 from symrenew.numeric.radner_jorgenson import (
     dp,
-    dp_sweep,
     imputed_good_time,
     price,
     simulate,
     solve,
     solve_dp,
 )
+from symrenew.numeric.radner_jorgenson.dp.sweep import sweep
 from symrenew.numeric.radner_jorgenson.examples import example, random_model, system_of
 
 CRITERIA = ["net_value", "good_time", "ratio", "imputed"]
@@ -180,7 +180,7 @@ def test_the_program_does_not_assume_thresholds():
     grid = np.linspace(0, 12, 601)
     x = dp.with_middles(grid)
     second_wind = np.exp(-x) + np.exp(-((x - 8) ** 2))
-    result = dp_sweep.sweep(system_of(example()), grid, second_wind, 0.4)
+    result = sweep(system_of(example()), grid, second_wind, 0.4)
     assert np.count_nonzero(np.diff(result.replaces)) == 3
     first, last = dp.switching_ages(result)[:, -1]
     assert last - first > 5

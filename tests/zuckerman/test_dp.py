@@ -11,7 +11,7 @@ from scipy import stats
 
 from symrenew.numeric import ConvergenceError, DomainError, zuckerman
 from symrenew.numeric.zuckerman import solve_dp
-from symrenew.numeric.zuckerman.dp_states import reachable_chain
+from symrenew.numeric.zuckerman.dp.states import reachable_chain
 from symrenew.numeric.zuckerman.model import read_model
 from symrenew.numeric.zuckerman.policy import Prices
 

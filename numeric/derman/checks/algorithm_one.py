@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import scipy
 
-from ...core.results import ThresholdRule
+from ...showing.results import ThresholdRule
 
 Line = tuple[float, float, float, int]
 """A piece of V: where it starts, its value there, its slope and its category."""

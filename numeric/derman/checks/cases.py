@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core.inputs import Array
+from ...inputs.reading import Array
 
 FOUR = (1.0, 2.0, 3.5, 6.0), (5.0, 2.0, 1.0, 0.5)
 """Costs and rates with which every category has its interval."""

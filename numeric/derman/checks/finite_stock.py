@@ -10,12 +10,12 @@ import scipy
 from symrenew.symbolic import derman
 from symrenew.symbolic.derman.errata import spare_that_never_pays
 
+from ...checking.checks import Check, compare, holds
 from ...compiling.function import compile_formula
-from ...core.checks import Check, compare, holds
-from ...core.results import ThresholdRule
+from ...showing.results import ThresholdRule
 from ..dp import solve_dp, solve_stocks
 from ..formulas import t1, t_bar, u
-from ..problem import Categories, Stock
+from ..model import Categories, Stock
 from ..simulation import simulate
 from .cases import seeded
 

@@ -11,14 +11,14 @@ from sympy import Symbol
 
 from symrenew.symbolic import derman as derived
 
-from ...core.checks import Check
-from ...core.gauss import slope
-from ...core.lifetimes import Lifetime
-from ...core.specimens import LAW_VALUES, SCALE, specimen, tau
-from ...core.verifying import REFUSED, Trial, verify
+from ...checking.checks import Check
+from ...checking.gauss import slope
+from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
+from ...checking.verifying import REFUSED, Trial, verify
+from ...lifetimes.lifetime import Lifetime
 from ..dp import StockPolicy, solve_dp
-from ..dp_laws import one_cheap_threshold
-from ..dp_reference import choice_cost
+from ..dp.laws import one_cheap_threshold
+from ..dp.reference import choice_cost
 
 COSTS, RATES = np.array([1.5e7, 2.5e7, 4.5e7]), np.array([4.1, 1.5, 0.6]) / SCALE
 HORIZON = 12 * SCALE

@@ -6,8 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
-from ...core.checks import THRESHOLD_TOLERANCE, Check, compare, holds
-from ...core.results import ThresholdRule
+from ...checking.checks import THRESHOLD_TOLERANCE, Check, compare, holds
+from ...showing.results import ThresholdRule
 from ..dp import StockPolicy, solve_dp
 from ..formulas import t1, t2, v1, v2
 from ..simulation import simulate

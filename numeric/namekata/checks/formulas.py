@@ -11,12 +11,12 @@ import scipy
 
 from symrenew.symbolic import namekata as derived
 
-from ...core.checks import Check
-from ...core.gauss import integral
-from ...core.specimens import LAW_VALUES, SCALE, specimen
-from ...core.verifying import REFUSED, Trial, verify
+from ...checking.checks import Check
+from ...checking.gauss import integral
+from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp
-from ..dp_reference import LastUnits
+from ..dp.reference import LastUnits
 from ..policy import GridPolicy
 
 C = 23.0

@@ -14,9 +14,9 @@ from symrenew.symbolic import namekata as derived
 from symrenew.symbolic.namekata.errata import REGION_1, SWAPPED_X2, TWO_KINKS, X2_SWAPPED
 from symrenew.symbolic.namekata.paper import t
 
+from ...checking.checks import Check, compare, holds
 from ...compiling.function import compile_formula
-from ...core.checks import Check, compare, holds
-from ...core.lifetimes import Lifetime, as_lifetime
+from ...lifetimes.lifetime import Lifetime, as_lifetime
 from .. import table
 from .. import theorems as predicates
 from ..dp import solve_dp

@@ -11,13 +11,13 @@ from sympy import Symbol
 
 from symrenew.symbolic import radner_jorgenson as derived
 
-from ...core.checks import Check
-from ...core.lifetimes import Lifetime
-from ...core.specimens import LAW_VALUES, SCALE, specimen
-from ...core.statements import satisfied
-from ...core.verifying import REFUSED, Trial, verify
+from ...checking.checks import Check
+from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.statements import satisfied
+from ...checking.verifying import REFUSED, Trial, verify
+from ...lifetimes.lifetime import Lifetime
 from ..dp import solve_dp, solved_values
-from ..dp_reference import Cycle
+from ..dp.reference import Cycle
 from ..examples import system_of
 from ..pricing import price
 

@@ -9,7 +9,7 @@ import scipy
 
 from symrenew.symbolic.radner_jorgenson.errata import FINITE_N, SIGN_IN_43
 
-from ...core.checks import Check, compare, holds
+from ...checking.checks import Check, compare, holds
 from ..advantage import advantage_at
 from ..dp import solve_dp, solved_values
 from ..examples import LAM, LAM0, example, random_model, system_of

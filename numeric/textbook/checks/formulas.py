@@ -12,13 +12,12 @@ from sympy.core.function import AppliedUndef
 from symrenew.symbolic import Formula, Root
 from symrenew.symbolic import textbook as derived
 
-from ...core.checks import Check
-from ...core.gauss import slope
-from ...core.lifetimes import Lifetime, as_lifetime
-from ...core.specimens import LAW_VALUES, SCALE, SHAPE, specimen, t, tau
-from ...core.verifying import REFUSED, Trial, verify
-from .. import dp_reference as reference
-from ..dp import solve_dp
+from ...checking.checks import Check
+from ...checking.gauss import slope
+from ...checking.specimens import LAW_VALUES, SCALE, SHAPE, specimen, t, tau
+from ...checking.verifying import REFUSED, Trial, verify
+from ...lifetimes.lifetime import Lifetime, as_lifetime
+from ..dp import reference, solve_dp
 
 CP, CF, CR, ALPHA, AGE = 2e6, 1.7e7, 3e6, 0.4 / SCALE, 0.8 * SCALE
 AT = {"cp": CP, "cf": CF, "cr": CR, "alpha": ALPHA, "T": AGE, "t": AGE, **LAW_VALUES}

@@ -8,8 +8,8 @@ import scipy
 
 from symrenew.symbolic import Table, textbook
 
+from ...checking.checks import Check, compare, holds
 from ...compiling.function import compile_formula
-from ...core.checks import Check, compare, holds
 from .. import formulas
 from ..age import age_replacement
 from ..block import block_replacement

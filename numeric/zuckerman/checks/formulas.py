@@ -9,13 +9,13 @@ from sympy import Piecewise, Rational, Symbol, exp, lambdify
 
 from symrenew.symbolic import zuckerman as derived
 
+from ...checking.checks import Check, holds
+from ...checking.gauss import integral
+from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
+from ...checking.verifying import REFUSED, Trial, verify
 from ...compiling.function import compile_formula
-from ...core.checks import Check, holds
-from ...core.gauss import integral
-from ...core.specimens import LAW_VALUES, SCALE, specimen, tau
-from ...core.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp
-from ..dp_reference import gain_of_waiting, survives, unit_damage_cost
+from ..dp.reference import gain_of_waiting, survives, unit_damage_cost
 
 C, K, ALPHA, LAM, BEST, LEVEL = 3e6, 1.7e7, 0.13, 2.3, 4.1e7, 7.5 * SCALE
 AT = {"C": C, "K": K, "alpha": ALPHA, "lam": LAM, "a": LAM, "U_star": BEST, "L": LEVEL}

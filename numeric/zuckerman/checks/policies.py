@@ -10,9 +10,9 @@ import sympy
 
 from symrenew.symbolic import zuckerman as derived
 
+from ...checking.checks import Check, compare, holds
 from ...compiling.function import compile_formula
-from ...core.checks import Check, compare, holds
-from ...core.results import Estimate, Table
+from ...showing.results import Estimate, Table
 from .. import formulas
 from ..dp import solve_dp
 from ..model import read_model

@@ -1,0 +1,1 @@
+"""Setting derived results beside independent ones."""

@@ -1,1 +1,0 @@
-"""What solvers share. Nothing here knows a paper or a derived formula."""

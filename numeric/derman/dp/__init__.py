@@ -1,0 +1,161 @@
+"""The optimal policy for any stock, from the optimality equation alone.
+
+The states are the remaining stock s and the time left t, and the equation is
+
+    Vₛ(t) = minᵢ {Cᵢ + ∫₀ᵗ Vₛ₋ᵢ(t − x) exp(−αx) λᵢ exp(−λᵢx) dx},
+
+over the categories in stock. An empty stock costs nothing more. Stocks are solved from the smallest
+up, each by the march in ``stock``, which refines until the costs are exact but for rounding. The
+error of a threshold is then the error of the costs over the slope at which they cross.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.reading import number, numbers, require, scalar_or_array, within_limit
+from ...showing.results import Table
+from ..model import Categories, Stock, read_categories, read_flag, read_stock, without_one
+from ..policy import SpareRule
+from .stock import Choices, Solution, exhausted, march
+
+MOST_CATEGORIES = 1_000
+MOST_STOCKS = 20_000
+_LONGEST = 1e30
+"""The horizon, in lifetimes of the category that fails fastest, and its inverse."""
+_BLOCK = 20_000
+
+
+@dataclass(frozen=True, repr=False)
+class StockPolicy(SpareRule):
+    """Which category to fit from this stock, by the time left, up to the horizon."""
+
+    horizon: float
+    stock: Stock
+    rebate: bool
+    error: float
+    """Covers the error of each threshold, in units of time."""
+    value_error: float
+    """Covers the relative error of ``value``."""
+    tied_above: float
+    """Above this time left another choice costs the same but for rounding; inf if none does."""
+    _solutions: dict[Stock, Solution] = field(compare=False)
+
+    def value(self, t: Any) -> Any:
+        """The least expected cost of lasting a time ``t``, starting with no spare fitted."""
+        left = self._within_horizon(t)
+        blocks = np.array_split(left.ravel(), left.size // _BLOCK + 1)
+        cost = np.concatenate([self._solutions[self.stock].curve(block) for block in blocks])
+        return scalar_or_array(np.where(left > 0, cost.reshape(left.shape), 0.0))
+
+    def action(self, t: Any) -> Any:
+        """The category to fit with a time ``t`` left. At a threshold, the one from below it."""
+        return super().action(self._within_horizon(t))
+
+    def for_stock(self, stock: Any) -> "StockPolicy":
+        """The policy once only ``stock`` remains."""
+        remaining = read_stock(stock, len(self.stock))
+        if remaining not in self._solutions:
+            raise DomainError(f"the stock {self.stock} cannot run down to {remaining}")
+        return replace(self, stock=remaining, **_findings(self._solutions[remaining]))
+
+    def table(self) -> Table:
+        title = "Which spare to fit"
+        if min(self.stock) < math.inf:
+            title += f" from the stock {self.stock}"
+        notes = [
+            f"By dynamic programming: thresholds within {self.error:.0e}, "
+            f"costs within {self.value_error:.0e} of their size."
+        ]
+        if self.tied_above < math.inf:
+            notes.append(f"Above {self.tied_above:.3g}, another choice ties to rounding error.")
+        if max(self.stock) < math.inf:
+            notes.append("If the stock runs out, the system stops at no further cost.")
+        title += ", with the rebate" * self.rebate
+        return self._table(title, notes, self.horizon)
+
+    def plot(self, ax: Any = None) -> Any:
+        """The least cost as circles, which can be laid over the closed form's line."""
+        return self._plot(ax, self.horizon, from_dp=True)
+
+    def _within_horizon(self, t: Any) -> Any:
+        left = numbers("t", t, "nonnegative")
+        require("t", left, left <= self.horizon, f"at most the horizon {self.horizon:g}")
+        return left
+
+
+def solve_dp(
+    costs: Any,
+    rates: Any,
+    horizon: float,
+    alpha: float = 0,
+    stock: Any = None,
+    rebate: bool = False,
+    *,
+    rtol: float = 1e-6,
+) -> StockPolicy:
+    """The optimal policy for every time left up to ``horizon``, and for every remaining stock.
+
+    ``stock`` holds a count or ``inf`` for each category, and is unlimited by default. With
+    ``rebate``, the price of the spare in use at the end is returned. If a threshold for the full
+    stock cannot be placed within ``rtol``, ConvergenceError says so.
+    """
+    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES, stock)
+    end, full = number("horizon", horizon, "positive"), read_stock(stock, len(categories))
+    tolerance, rebate = number("rtol", rtol, "positive", infinite=True), read_flag("rebate", rebate)
+    lifetimes = end * float(categories.decays.max())
+    if not 1 / _LONGEST <= lifetimes <= _LONGEST:
+        raise DomainError(
+            f"horizon × (largest rate + alpha) must be between 1e-30 and 1e30, not {lifetimes:.3g}"
+        )
+    solutions = solve_stocks(categories, end, full, rebate)
+    prices, failure_rates, discount = categories.fields
+    policy = StockPolicy(
+        costs=prices,
+        rates=failure_rates,
+        alpha=discount,
+        horizon=end,
+        stock=full,
+        rebate=rebate,
+        _solutions=solutions,
+        **_findings(solutions[full]),
+    )
+    for threshold, error in zip(policy.thresholds, solutions[full].threshold_errors, strict=True):
+        if error > tolerance * threshold:
+            raise ConvergenceError(
+                f"the threshold {threshold:.7g} may be off by {error / threshold:.1e} of itself, "
+                f"above rtol = {tolerance:g}: two choices cost the same there to nearly every "
+                "digit. Pass a larger rtol to accept that"
+            )
+    return policy
+
+
+def solve_stocks(
+    categories: Categories, horizon: float, full: Stock, rebate: bool
+) -> dict[Stock, Solution]:
+    """The solution for each stock that ``full`` can run down to. Costs may have either sign."""
+    count = math.prod(float(n + 1) for n in full if n < math.inf)
+    within_limit("the number of remaining stocks", count, MOST_STOCKS)
+    solutions: dict[Stock, Solution] = {}
+    for stock in product(*(range(int(n) + 1) if n < math.inf else [n] for n in full)):
+        held = [k for k, n in enumerate(stock) if n]
+        afterwards = [
+            solutions[without_one(stock, k)] if stock[k] < math.inf else None for k in held
+        ]
+        choices = Choices(categories, held, afterwards)
+        solutions[stock] = march(choices, horizon, rebate) if held else exhausted(horizon)
+    return solutions
+
+
+def _findings(solution: Solution) -> dict[str, Any]:
+    return {
+        "thresholds": solution.thresholds,
+        "actions": solution.actions,
+        "error": max(solution.threshold_errors, default=0.0),
+        "value_error": solution.value_error,
+        "tied_above": solution.tied_above,
+    }

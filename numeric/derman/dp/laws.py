@@ -1,0 +1,51 @@
+"""One cheap spare and no end of dearer ones, for any two lifetimes, on a uniform grid.
+
+With f₁ and f₂ the densities and ∗ convolution over [0, t], the costs without and with the spare are
+
+    U = C₂ + f₂ ∗ U,    V = min(C₁ + f₁ ∗ U, C₂ + f₂ ∗ V).
+
+The trapezoidal rule marches both until keeping the spare is the cheaper. Its error falls with the
+square of the step for smooth densities, and two steps are extrapolated to none. This serves the
+checks of the remark on Theorem 2, and states no error of its own.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...inputs.reading import Array
+
+Survival = Callable[[Array], Array]
+
+_STEPS = 400
+
+
+def one_cheap_threshold(
+    C1: float, C2: float, cheap: Survival, dear: Survival, horizon: float
+) -> float:
+    """The time left above which the cheap spare is kept; inf if that is past the horizon."""
+    coarse, fine = (
+        _on_grid(C1, C2, cheap, dear, np.linspace(0, horizon, steps + 1))
+        for steps in (_STEPS, 2 * _STEPS)
+    )
+    return (4 * fine - coarse) / 3 if max(coarse, fine) < math.inf else math.inf
+
+
+def _on_grid(C1: float, C2: float, cheap: Survival, dear: Survival, times: Array) -> float:
+    first, second = -np.diff(cheap(times)), -np.diff(dear(times))
+    without, value = np.zeros(times.size), np.zeros(times.size)
+    without[0], value[0] = C2, C1
+    leads = [C2 - C1]
+
+    def after_failure(costs: Array, chances: Array, n: int) -> float:
+        return float((costs[:n] + costs[1 : n + 1]) @ chances[n - 1 :: -1]) / 2
+
+    for n in range(1, times.size):
+        without[n] = (C2 + after_failure(without, second, n)) / (1 - second[0] / 2)
+        value[n] = C1 + after_failure(without, first, n)
+        leads.append(C2 + after_failure(value, second, n) - value[n])
+        if leads[-1] < 0:
+            near = slice(max(n - 4, 0), n + 1)
+            return float(np.polynomial.Polynomial.fit(leads[near], times[near], min(n, 4))(0))
+    return math.inf

@@ -1,0 +1,83 @@
+"""Keeping the labels of pandas and xarray inputs. Neither library is imported here."""
+
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from .errors import DomainError
+
+Evaluate = Callable[..., Any]
+
+
+class Parameter(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def is_list(self) -> bool: ...
+
+
+def with_labels(evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]) -> Any:
+    """Call ``evaluate`` on the bare values, matched by label, and label what it returns."""
+    xarray, pandas = sys.modules.get("xarray"), sys.modules.get("pandas")
+    if xarray and any(isinstance(value, xarray.DataArray) for value in values):
+        return _by_xarray(xarray, evaluate, parameters, values)
+    if pandas and any(isinstance(value, pandas.Series | pandas.DataFrame) for value in values):
+        return _by_pandas(pandas, evaluate, parameters, values)
+    return evaluate(*values)
+
+
+def _by_xarray(
+    xarray: Any, evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]
+) -> Any:
+    core = [
+        list(value.dims[-1:]) if p.is_list and isinstance(value, xarray.DataArray) else []
+        for p, value in zip(parameters, values, strict=True)
+    ]
+    try:
+        xarray.align(
+            *(v for v in values if isinstance(v, xarray.DataArray)), join="exact", copy=False
+        )
+    except ValueError as error:
+        names = [p.name for p, v in zip(parameters, values, strict=True) if hasattr(v, "dims")]
+        raise DomainError(f"the coordinates of {', '.join(names)} differ: {error}") from None
+    options = {"dask": "parallelized", "output_dtypes": [float], "keep_attrs": False}
+    return xarray.apply_ufunc(evaluate, *values, input_core_dims=core, **options)
+
+
+def _by_pandas(
+    pandas: Any, evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]
+) -> Any:
+    labels: dict[str, tuple[str, Any]] = {}
+    labelled = [isinstance(value, pandas.Series | pandas.DataFrame) for value in values]
+    triples = list(zip(parameters, values, labelled, strict=True))
+    grid = any(is_labelled and value.ndim - p.is_list == 2 for p, value, is_labelled in triples)
+    bare = []
+    for parameter, value, is_labelled in triples:
+        if is_labelled:
+            # Beside a DataFrame, a Series runs along the columns, as it does in pandas.
+            roles = ["rows", "columns"] if grid else ["rows"]
+            roles = (roles + ["entries"] * parameter.is_list)[-value.ndim :]
+            for axis, role in enumerate(roles):
+                owner, wanted = labels.setdefault(role, (parameter.name, value.axes[axis]))
+                value = _in_order(value, axis, wanted, f"{parameter.name} and {owner}")
+        bare.append(value)
+    result = evaluate(*bare)
+    axes = [labels[role][1] for role in ("rows", "columns") if role in labels]
+    if not axes:
+        return result
+    if np.shape(result) != tuple(map(len, axes)):
+        raise DomainError(
+            f"the labels of {labels['rows'][0]} do not fit a result of the shape {np.shape(result)}"
+        )
+    return (pandas.DataFrame if grid else pandas.Series)(result, *axes)
+
+
+def _in_order(value: Any, axis: int, wanted: Any, names: str) -> Any:
+    own = value.axes[axis]
+    if own.equals(wanted):
+        return value
+    if not (own.is_unique and wanted.is_unique and set(own) == set(wanted)):
+        raise DomainError(f"the labels of {names} differ")
+    return value.reindex(wanted, axis=axis)

@@ -1,0 +1,1 @@
+"""Every outside kind of law, behind one ``Lifetime``."""

@@ -1,0 +1,197 @@
+"""Completing what a library offers for a law: guarded ends, quantiles and the mean."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..calculus.panels import Curve, primitive
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array, as_array, numbers, require
+
+FARTHEST = 1e300
+OCTAVES = 2.0 ** np.arange(-996, 997, 4)
+_LEVELS = np.r_[
+    10.0 ** np.arange(-16, -3),
+    np.geomspace(1e-3, 0.1, 10, endpoint=False),
+    np.geomspace(0.1, 40, 40, endpoint=False),
+    np.geomspace(40, 680, 12),
+]
+"""Cumulative hazards at which ``Curves.landmarks`` lie. Survival at the last is 5e-296."""
+
+
+class Family(NamedTuple):
+    """A law that starts at age 0 and has closed forms."""
+
+    name: Literal["weibull", "gamma"]
+    shape: Any
+    scale: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Offered:
+    """A library's own functions. They need only work on arrays of ages inside the support."""
+
+    lower: Any
+    upper: Any
+    sf: Curve
+    cdf: Curve
+    pdf: Curve
+    ppf: Curve | None = None
+    isf: Curve | None = None
+    mean: Any = None
+    logsf: Curve | None = None
+    logpdf: Curve | None = None
+    hazard: Curve | None = None
+    family: Family | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """A law's functions for any ages, with the gaps in ``own`` filled."""
+
+    own: Offered
+
+    def sf(self, t: Any) -> Any:
+        return self._probability(self.own.sf, t, first=1.0)
+
+    def cdf(self, t: Any) -> Any:
+        return self._probability(self.own.cdf, t, first=0.0)
+
+    def pdf(self, t: Any) -> Any:
+        t, value = self._inside(self.own.pdf, t)
+        outside = (t < self.own.lower) | (t > self.own.upper) | np.isinf(t)
+        return np.where(np.isnan(t), t, np.where(outside | ~(value > 0), 0.0, value))[()]
+
+    def cumulative_hazard(self, t: Any) -> Any:
+        """−ln sf, which goes on past the underflow of sf if the library's logarithm does."""
+        alive = self.sf(t)
+        with np.errstate(all="ignore"):
+            value = -np.log(alive)
+            if np.any(alive > 0.9):
+                value = np.where(alive > 0.9, -np.log1p(-self.cdf(t)), value)
+        if self.own.logsf and np.any(alive < 1e-300):
+            t, logarithm = self._inside(self.own.logsf, t)
+            is_far = (alive < 1e-300) & (t < self.own.upper) & (logarithm < -690)
+            value = np.where(is_far, -logarithm, value)
+        return (value + 0.0)[()]
+
+    def hazard(self, t: Any) -> Any:
+        """pdf/sf, and inf where nothing is known to survive."""
+        if self.own.hazard:
+            t, value = self._inside(self.own.hazard, t)
+            value = np.where((t >= self.own.upper) | np.isnan(value), np.inf, value)
+            return np.where(np.isnan(t), t, np.where(t < self.own.lower, 0.0, value))[()]
+        alive, density = self.sf(t), self.pdf(t)
+        with np.errstate(all="ignore"):
+            value = np.where(alive == 0, np.inf, density / alive)
+            is_far = (alive < 1e-300) | ((density < 1e-300) & (alive < 0.5))
+            if self.own.logpdf and np.any(is_far):
+                spent = self.cumulative_hazard(t)
+                far = np.exp(self._inside(self.own.logpdf, t)[1] + spent)
+                value = np.where(is_far & np.isfinite(spent) & ~np.isnan(far), far, value)
+        return value[()]
+
+    def ppf(self, p: Any) -> Any:
+        return self._quantile(self.own.ppf, p, failed=True)
+
+    def isf(self, p: Any) -> Any:
+        return self._quantile(self.own.isf, p, failed=False)
+
+    def mean(self) -> Any:
+        return self._mean
+
+    def landmarks(self) -> Array:
+        """Ages along a new first axis, from the start of the support to far into the tail."""
+        return self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> Array:
+        early, late = (self._column(part) for part in np.split(_LEVELS, [np.sum(_LEVELS < 1)]))
+        ages = [[self.own.lower], self.ppf(-np.expm1(-early)), self.isf(np.exp(-late))]
+        return np.fmax.accumulate(np.minimum(np.concatenate(ages), FARTHEST), axis=0)
+
+    @cached_property
+    def _mean(self) -> Any:
+        with np.errstate(all="ignore"):
+            mean = np.asarray(self.own.mean() if self.own.mean else np.nan, float)
+            if not np.all(mean > 0):
+                mean = np.where(mean > 0, mean, self._integrated_mean())
+        return np.broadcast_to(mean, np.shape(self.own.lower))[()]
+
+    def _integrated_mean(self) -> Array:
+        ages = self.landmarks()
+        # A library may overflow on the way to an age that the law still reaches.
+        is_known = (self.sf(ages) > 0) | (self.own.upper < np.inf)
+        ages = np.maximum.accumulate(np.where(is_known, ages, 0.0), axis=0)
+        total = self.own.lower + primitive(self.sf, ages).at_edges[-1]
+        # A tail that still counts this far out follows a power of the age, whose sum is known.
+        rest = ages[-1] * self.sf(ages[-1])
+        power = np.log2(self.sf(ages[-1] / 2**30) / self.sf(ages[-1])) / 30
+        tail = np.where(power > 1 + 1e-9, rest / (power - 1), np.inf)
+        return total + np.where(rest > 1e-17 * total, tail, 0.0)
+
+    def _column(self, values: Any) -> Array:
+        return values.reshape(-1, *[1] * np.ndim(self.own.lower))
+
+    def _inside(self, function: Curve, t: Any) -> tuple[Array, Array]:
+        t = as_array("the age", t)
+        inside = np.fmin(np.fmax(t, self.own.lower), np.minimum(self.own.upper, 1e308))
+        if not inside.size:
+            return t, inside
+        with np.errstate(all="ignore"):
+            value = np.asarray(function(np.atleast_1d(inside)), float)
+        return t, value.reshape(inside.shape)
+
+    def _probability(self, function: Curve, t: Any, first: float) -> Any:
+        t, value = self._inside(function, t)
+        is_early, is_late = t <= self.own.lower, t >= self.own.upper
+        lost = np.isnan(value) & ~(is_early | is_late)
+        if lost.any():  # the library overflowed, far out in one tail or the other
+            value = np.where(lost, np.where(t < self._middle, first, 1 - first), value)
+        value = np.where(is_early, first, np.where(is_late, 1 - first, value.clip(0, 1)))
+        return np.where(np.isnan(t), t, value)[()]
+
+    @cached_property
+    def _middle(self) -> Array:
+        ages, alive = self._inside(self.own.sf, self.own.lower + self._column(OCTAVES))
+        return np.where(alive < 0.5, ages, np.inf).min(axis=0)
+
+    def _quantile(self, function: Curve | None, p: Any, failed: bool) -> Any:
+        p = numbers("the probability", p, "nonnegative")
+        require("the probability", p, p <= 1, "at most 1")
+        with np.errstate(all="ignore"):
+            level = -np.log1p(-p) if failed else -np.log(p)
+            is_end = (p == 0) | (p == 1)
+            age = np.asarray(function(p) if function and p.size else np.nan, float)
+            age, wanted = np.broadcast_arrays(age, np.where(is_end, 1.0, level), self.own.lower)[:2]
+            missing = np.isnan(age) & ~is_end
+            if missing.any():
+                age = np.where(missing, self._age_at(wanted, missing), age)
+        age = np.clip(age, self.own.lower, self.own.upper)
+        return np.where(level == 0, self.own.lower, np.where(is_end, self.own.upper, age))[()]
+
+    def _age_at(self, level: Array, going: Any) -> Array:
+        """Invert the cumulative hazard by Newton's method on logarithms, held in a bracket."""
+        lower, upper = self.own.lower, self.own.upper
+        level, high = np.broadcast_arrays(level, np.minimum(upper - lower, 1e308))
+        low = np.full(level.shape, 1e-308)
+        x = np.array(np.minimum(np.broadcast_to(self._middle - lower, low.shape), high / 2))
+        going, last = np.array(going), np.full(level.shape, np.inf)
+        spent, rate = np.ones(level.shape), np.ones(level.shape)
+        for _ in range(300):
+            chosen = ... if np.ndim(lower) else going
+            age = lower + x[chosen]
+            spent[chosen], rate[chosen] = self.cumulative_hazard(age), self.hazard(age)
+            low, high = np.where(spent < level, x, low), np.where(spent < level, high, x)
+            step = np.log(level / spent) * spent / (x * rate)
+            guess = x * np.exp(step)
+            is_close = (np.abs(step) < 1e-13) & (np.abs(spent - level) < 1e-3 * level)
+            is_good = is_close | ((low < guess) & (guess < high) & (np.abs(step) < last / 2))
+            guess = np.where(is_good, guess, np.sqrt(low) * np.sqrt(high))
+            last, x = np.abs(np.log(guess / x)), np.where(going, guess, x)
+            going &= ~is_close & (high - low > 1e-15 * (lower + high))
+            if not going.any():
+                return lower + np.where(x > 9e307, np.inf, x)
+        raise ConvergenceError("a quantile of the lifetime was not found: is its cdf rising?")

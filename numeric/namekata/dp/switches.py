@@ -1,0 +1,65 @@
+"""From the cost of each action on a grid to the times at which the best action changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...inputs.reading import Array
+
+TIE = 1e-8
+"""An action that saves less than this share of L + K does not displace the one in use."""
+ROUNDING = 1e-5
+"""Rounding error in the costs, as a share of a tie."""
+_TIE_IN_VALUE = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Switches:
+    times: Array
+    actions: tuple[int, ...]
+    slack: Array
+    """For each switch, the length of the stretch around it on which the two actions tie."""
+    bend: Array
+    """For each switch, how far the curvature within one cell may have moved it."""
+
+
+def switches(times: Array, table: Array, price: float, shortest: float) -> Switches:
+    """Follow the cheapest row of ``table``. Intervals under ``shortest``, relatively, drop out."""
+    best = table.min(axis=0)
+    tie = TIE * price + _TIE_IN_VALUE * best
+    beaten = table > best + tie
+    found: list[tuple[float, float, int, float]] = [(0.0, 0.0, 0, 0.0)]
+    node = 0
+    while beaten[current := found[-1][2], node:].any():
+        node += int(beaten[current, node:].argmax())
+        gaps = table[current, : node + 1] - table[:, : node + 1]
+        rivals = np.flatnonzero(gaps[:, node] > tie[node] / 2)
+        time, rival = min((_crossing(times, gaps[j]), int(j)) for j in rivals)
+        early, late = (_crossing(times, gaps[rival] + s * tie[: node + 1] / 2) for s in (1, -1))
+        bend = _bend(times, gaps[rival], time)
+        if time <= found[-1][0] * (1 + shortest):
+            time = found.pop()[0]
+        if rival != found[-1][2]:
+            found.append((time, late - early, rival, bend))
+    places, slack, actions, bends = zip(*found, strict=True)
+    return Switches(np.array(places[1:]), actions, np.array(slack[1:]), np.array(bends[1:]))
+
+
+def _crossing(times: Array, gap: Array) -> float:
+    """Where ``gap``, which is positive at its last node, last rose through zero."""
+    behind = gap[::-1] <= 0
+    if not behind.any():
+        return 0.0
+    k = gap.size - 1 - int(behind.argmax())
+    return float(times[k] + (times[k + 1] - times[k]) * gap[k] / (gap[k] - gap[k + 1]))
+
+
+def _bend(times: Array, gap: Array, crossing: float) -> float:
+    """The bound h²|gap″|/(8 gap′) on the error of a crossing found by linear interpolation."""
+    end = min(int(np.searchsorted(times, crossing, side="right")) + 1, gap.size)
+    if end < 3:
+        return 0.0
+    widths = np.diff(times[end - 3 : end])
+    before, across = np.diff(gap[end - 3 : end]) / widths
+    change = abs(across - before) * widths[1] / (4 * widths.sum())
+    return float(widths[1] * (change / across if change < across else 1))

@@ -1,0 +1,101 @@
+"""What results share: one table gives their text, their HTML and their LaTeX."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from symrenew.symbolic.typeset.tables import Table
+
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array, numbers, require, scalar_or_array
+
+MOST_RUNS = 100_000_000
+
+__all__ = ["MOST_RUNS", "Estimate", "Result", "Table", "ThresholdRule"]
+
+
+class Result:
+    """Subclasses are dataclasses with ``frozen=True, repr=False``, and define ``table``."""
+
+    def table(self) -> Table:
+        raise NotImplementedError
+
+    def latex(self, *, standalone: bool = False) -> str:
+        """A booktabs table, alone or in a whole document."""
+        return self.table().latex(standalone=standalone)
+
+    def __repr__(self) -> str:
+        return self.table().text()
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
+    """A simulated mean."""
+
+    mean: float
+    standard_error: float
+    runs: int
+
+    @classmethod
+    def of(cls, samples: Array) -> "Estimate":
+        error = samples.std(ddof=1) / np.sqrt(samples.size)
+        return cls(float(samples.mean()), float(error), samples.size)
+
+    @classmethod
+    def of_ratio(cls, numerators: Array, denominators: Array) -> "Estimate":
+        """The ratio of two means over independent cycles, with the delta method's error."""
+        ratio = numerators.mean() / denominators.mean()
+        deviations = cls.of((numerators - ratio * denominators) / denominators.mean())
+        return cls(float(ratio), deviations.standard_error, deviations.runs)
+
+    def table(self) -> Table:
+        row = [self.mean, float(f"{self.standard_error:.2g}"), self.runs]
+        return Table("", ["mean", "standard error", "runs"], [row])
+
+    def plot(self, ax: Any = None) -> Any:
+        """The mean with its 95% interval."""
+        from .plotting import axes
+
+        ax = axes(ax, "mean and 95% interval", "")
+        ax.errorbar([self.mean], [0], xerr=1.96 * self.standard_error, fmt="o", capsize=4)
+        ax.set_yticks([0], [f"{self.runs:,} runs"])
+        return ax
+
+
+@dataclass(frozen=True, repr=False)
+class ThresholdRule(Result):
+    """Take ``actions[k]`` when the time left is above ``thresholds[k − 1]``, up to the next."""
+
+    thresholds: tuple[float, ...]
+    actions: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        thresholds = numbers("thresholds", self.thresholds, "nonnegative", ndim=1, infinite=True)
+        actions = numbers("actions", self.actions, "nonnegative", ndim=1)
+        require("actions", actions, actions % 1 == 0, "whole numbers")
+        require("thresholds", thresholds, thresholds >= np.r_[0, thresholds[:-1]], "ascending")
+        if actions.size != thresholds.size + 1:
+            raise DomainError(
+                f"{thresholds.size} thresholds need {thresholds.size + 1} actions, "
+                f"but there are {actions.size}"
+            )
+        object.__setattr__(self, "thresholds", tuple(thresholds.tolist()))
+        object.__setattr__(self, "actions", tuple(map(int, actions)))
+
+    def action(self, t: Any) -> Any:
+        """The action with a time ``t`` left. At a threshold, that of the interval below it."""
+        left = numbers("t", t, "nonnegative", infinite=True)
+        return scalar_or_array(np.asarray(self.actions)[np.searchsorted(self.thresholds, left)])
+
+    def intervals(self, end: float = np.inf) -> list[tuple[float, float, int]]:
+        """Each action with the times left between which it is taken, up to ``end``."""
+        spans = zip(pairwise([0.0, *self.thresholds, np.inf]), self.actions, strict=True)
+        return [(low, min(high, end), action) for (low, high), action in spans if low < end]
+
+    def table(self) -> Table:
+        return Table("", ["time left above", "up to", "action"], self.intervals())

@@ -1,0 +1,47 @@
+"""The cost of a given age or period, by quadrature over the first failure."""
+
+import numpy as np
+import scipy
+
+from ...checking.gauss import integral
+from ...inputs.reading import Array
+from ...lifetimes.lifetime import Lifetime
+
+_CELLS = 2000
+
+
+def cycle(law: Lifetime, age: float, alpha: float) -> dict[str, float]:
+    """The discounted length A, chance of a failure B and chance of a planned end D."""
+    end, kinks = min(age, law.isf(1e-20)), [law.lower]
+    return {
+        "A": integral(lambda x: np.exp(-alpha * x) * law.sf(x), 0, end, kinks),
+        "B": integral(lambda x: np.exp(-alpha * x) * law.pdf(x), 0, end, kinks),
+        "D": np.exp(-alpha * end) * law.sf(end),
+    }
+
+
+def age_cost(law: Lifetime, age: float, cp: float, cf: float, alpha: float) -> float:
+    """The present value of all cycles; without discounting, the cost per unit time."""
+    length, failed, planned = cycle(law, age, alpha).values()
+    return (cf * failed + cp * planned) / (1 - failed - planned if alpha else length)
+
+
+def repairs(law: Lifetime, period: float) -> float:
+    """Their mean number: they come at the hazard rate."""
+    if period >= law.upper:
+        return np.inf
+    return integral(lambda x: law.pdf(x) / law.sf(x), 0, period, [law.lower])
+
+
+def renewals(law: Lifetime, times: Array) -> Array:
+    """M = F + M ∗ f by the trapezoidal rule, with two steps extrapolated to none."""
+
+    def on_grid(cells: int) -> Array:
+        grid = np.linspace(0, np.max(times), cells + 1)
+        chances = np.diff(law.cdf(np.append(grid, grid[-1] + grid[1])), prepend=0)
+        weights = -(chances[:-1] + chances[1:]) / 2
+        weights[0] += 1
+        counts = scipy.signal.lfilter([1.0], weights, law.cdf(grid))
+        return scipy.interpolate.CubicSpline(grid, counts)(times)
+
+    return (4 * on_grid(2 * _CELLS) - on_grid(_CELLS)) / 3

@@ -1,0 +1,112 @@
+"""The best replacement rule for any shock rate, damage law and survival function.
+
+The state is the damage after a shock, and ``chain`` has the optimality equation. Past the last
+state of a chain the system is replaced by force. The chain is doubled until that cannot matter:
+it reaches certain failure, or the policy replaces well before its end, or cycles that get there
+are too rare to change the cost. For discrete damage the result is then exact up to rounding.
+For continuous damage ``refinement`` takes it on from there.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...inputs.errors import DomainError
+from ...inputs.reading import number, within_limit
+from ..damage import Atoms
+from ..model import Shocks, read_model
+from ..policy import TIE, ControlLimit, Prices, read_prices
+from .chain import Chain, Mask, Outcome
+from .refinement import coarsest_cells, last_shock_limit, last_shock_loss, refined
+from .states import MOST_STATES, cell_chain, reachable_chain
+
+LEAST_TOLERANCE = 1e-10
+_RARE = 1e-15
+_FIRST_CELLS = 128
+
+
+def solve_dp(
+    rate: Any,
+    damage: Any,
+    survival: Any,
+    alpha: float,
+    C: float,
+    K: float,
+    *,
+    rtol: float = 1e-6,
+) -> ControlLimit:
+    """The optimal rule and its cost, from the optimality equation alone.
+
+    ``rate`` is the shock rate: a number, or a function of the damage that never falls.
+    ``damage`` is that of one shock: a number, or a discrete or continuous distribution.
+    ``survival`` is the damage at which the system fails, or the chance to survive a shock as a
+    function of the damage after it, which never rises. A replacement costs ``C``, and a failure
+    ``K`` more. ``alpha`` is the discount rate; with 0 the cost is the long-run average.
+    ``rtol`` is relative, and only matters for continuous damage.
+    """
+    prices = read_prices(alpha, C, K)
+    if not LEAST_TOLERANCE <= number("rtol", rtol) <= 0.01:
+        raise DomainError(f"rtol must be from {LEAST_TOLERANCE:g} to 0.01, but is {rtol}")
+    model = read_model(rate, damage, survival)
+    chain, keep, outcome, end = _survey(model, prices)
+    law = model.damage
+    if isinstance(law, Atoms):
+        never = keep.all() and end == model.level
+        threshold = end if never else _first_replaced(model, law, chain, keep, outcome)
+        threshold_error = 0.0
+        running = outcome.running
+        running_error = (2 * TIE + 1e-15 * chain.damages.size) * running
+    else:
+        horizon = end if keep.all() else math.inf
+        threshold, threshold_error, running, running_error = refined(
+            model, law, prices, outcome.running, horizon, float(rtol)
+        )
+    return ControlLimit(
+        threshold=threshold,
+        cost=float(prices.cost(running)),
+        failure_level=model.level,
+        prices=prices,
+        threshold_error=threshold_error,
+        cost_error=float(prices.cost(running_error)),
+        curves=chain,
+    )
+
+
+def _survey(model: Shocks, prices: Prices) -> tuple[Chain, Mask, Outcome, float]:
+    """The optimum on a chain that is long enough, and the damage at which that chain ends."""
+    law, end = model.damage, 4 * model.typical
+    if model.given_survival is None:  # the risk is all near the level, so the chain must get there
+        within_limit(
+            "the failure level, in typical shocks,", model.level / model.typical, MOST_STATES
+        )
+    while True:
+        end = model.level if model.level <= 2 * end else end
+        if isinstance(law, Atoms):
+            chain = reachable_chain(model, law, end, prices)
+        else:
+            cells = max(2 * coarsest_cells(law, end), _FIRST_CELLS)
+            chain = cell_chain(model, law, end, cells, prices)
+        keep, outcome = chain.optimum()
+        at_stake = outcome.escape * (prices.C + prices.K) / outcome.duration
+        replaces = not keep[chain.damages < 0.8 * end].all()
+        if end == model.level or replaces or at_stake <= _RARE * outcome.running:
+            return chain, keep, outcome, end
+        end *= 2
+
+
+def _first_replaced(model: Shocks, law: Atoms, chain: Chain, keep: Mask, outcome: Outcome) -> float:
+    if keep.all():  # the limit is past the chain, where cycles all but never get
+        limit = last_shock_limit(model, chain.prices, outcome.running)
+        if limit == model.level:
+            return limit
+        nearest, after = law.size(round(limit / float(law.unit)) + np.array([0.0, 1.0])).tolist()
+        is_past = last_shock_loss(nearest, model, chain.prices, outcome.running) >= 0
+        return min(nearest if is_past else after, model.level)
+    first = int(np.argmin(keep))
+    if keep[first:].any():
+        raise DomainError(
+            f"the best policy is no control limit: it replaces at damage {chain.damages[first]:g} "
+            "and not at all greater ones, so assumption (a) or (b) does not hold"
+        )
+    return float(chain.damages[first])
