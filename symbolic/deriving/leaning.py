@@ -17,7 +17,7 @@ from ..proving.calculus import carried_out
 from ..proving.domain import Domain, Fact, requirements
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
-from ..results.binding import BINDERS
+from ..results.binding import BINDERS, free_in, parts_in
 from ..results.conclusion import is_name, letter
 from ..results.errors import DerivationError
 from ..results.relations import equal, is_inequality
@@ -49,10 +49,10 @@ def lean(
     lemmas = [_step_for(ledger, reason, lemma, given) for lemma in listed(by)]
     brought = (ledger.meanings[s.equation] for s in lemmas if s.equation in ledger.meanings)
     local = tuple(dict.fromkeys([*given, *brought]))
-    domain, fixed = ledger.domain.where(*given), set(Tuple(*ledger.domain.conditions).free_symbols)
+    domain, fixed = ledger.domain.where(*given), set(free_in(Tuple(*ledger.domain.conditions)))
     for step in lemmas:
         domain = _with_lemma(reason, step, Tuple(subject, *(s.equation for s in lemmas)), domain)
-        fixed |= step.equation.free_symbols - set(step.for_all)
+        fixed |= free_in(step.equation) - set(step.for_all)
     standings = frozenset(step.standing for step in lemmas)
     return Leaning(domain, local, frozenset(fixed), standings)
 
@@ -65,8 +65,8 @@ def about(ledger: Ledger, unknown: Symbol, given: Sequence[Basic]) -> list[Basic
         for step in ledger.steps
         if isinstance(step.equation, Shape) or is_inequality(step.equation) or _gives_slope(step)
         if step.standing is not Standing.CITED and not arguments(step.equation) - {unknown}
-        if all(plainly(c, domain) for c in step.given if unknown not in c.free_symbols)
-        if unknown in step.for_all or unknown not in step.equation.free_symbols
+        if all(plainly(c, domain) for c in step.given if unknown not in free_in(c))
+        if unknown in step.for_all or unknown not in free_in(step.equation)
     ]
 
 
@@ -109,8 +109,8 @@ def _with_lemma(reason: str, step: Step, subject: Basic, domain: Domain) -> Doma
     statement = step.equation
     if not isinstance(statement, Relational | Shape):
         raise DerivationError(f"the step {reason!r} cannot lean on {statement}")
-    bound = {x for node in subject.atoms(*BINDERS, Derivative) for x in node.variables}
-    names = {node.variable.name for node in subject.atoms(Shape)}
+    bound = {x for node in parts_in(subject, *BINDERS, Derivative) for x in node.variables}
+    names = {node.variable.name for node in parts_in(subject, Shape)}
     varying = arguments(statement) | bound | {s for s in step.for_all if s.name in names}
     is_declared = step.standing in (Standing.PREMISE, Standing.CITED)
     variables = tuple(symbol for symbol in step.for_all if is_declared or symbol in varying)
@@ -119,7 +119,7 @@ def _with_lemma(reason: str, step: Step, subject: Basic, domain: Domain) -> Doma
         conditions += requirements(statement.lhs, statement.rhs)
     elif is_inequality(statement) and statement.has(Derivative):
         statement = sidewise(statement, lambda side: carried_out(side, domain, sums=False)[0])
-    placewise = tuple(c for c in conditions if c.free_symbols & set(variables) and c in step.given)
+    placewise = tuple(c for c in conditions if free_in(c) & set(variables) and c in step.given)
     for condition in conditions:
         if condition not in placewise and not proves(condition, domain):
             raise DerivationError(
@@ -134,6 +134,8 @@ def _with_lemma(reason: str, step: Step, subject: Basic, domain: Domain) -> Doma
 def _hidden_variables(definition: Eq, subject: Basic) -> set[Symbol]:
     """Those that a name's meaning depends on, and that vary at a place where the name stands."""
     name, meaning = definition.args
-    nodes = [node for node in subject.atoms(*BINDERS, Derivative, Shape) if node.args[0].has(name)]
+    nodes = [
+        node for node in parts_in(subject, *BINDERS, Derivative, Shape) if node.args[0].has(name)
+    ]
     varying = {x.name for node in nodes for x in getattr(node, "variables", node.args[1:2])}
-    return {x for x in meaning.free_symbols - name.free_symbols if x.name in varying}
+    return {x for x in free_in(meaning) - free_in(name) if x.name in varying}

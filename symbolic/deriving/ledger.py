@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, is_implied, proves
-from ..results.binding import replaced
+from ..results.binding import free_in, parts_in, replaced
 from ..results.conclusion import letter
 from ..results.decimals import exact
 from ..results.errors import DerivationError
@@ -60,7 +60,7 @@ class Ledger:
 
     def readable(self, statement: Basic) -> Basic:
         """With exact numbers, unless a parameter of a lifetime has an integral's letter."""
-        bound = {x for integral in statement.atoms(Integral) for x in integral.variables}
+        bound = {x for integral in parts_in(statement, Integral) for x in integral.variables}
         if captured := bound & self.in_laws:
             raise name_in_use(min(symbol.name for symbol in captured))
         return exact(statement)
@@ -94,7 +94,7 @@ class Ledger:
         self.unknowns |= set(values)
         local = (c for step in self.steps if step.solves is not None for c in step.given)
         asked = dict.fromkeys([*self.domain.conditions, *local])
-        return [replaced(c, values) for c in asked if c.free_symbols & set(values)]
+        return [replaced(c, values) for c in asked if free_in(c) & set(values)]
 
     def is_on_trust(self, value: Basic) -> Standing | None:
         """The standing of a cited or stated step that this value, or statement, only repeats."""
@@ -103,7 +103,7 @@ class Ledger:
 
 
 def letters_in(expr: Basic) -> set[str]:
-    return {letter(part) for part in (*expr.free_symbols, *expr.atoms(AppliedUndef))}
+    return {letter(part) for part in (*free_in(expr), *parts_in(expr, AppliedUndef))}
 
 
 def listed(statements: Iterable[Basic] | Basic | bool) -> list[Basic]:
@@ -121,9 +121,9 @@ def as_conditions(conditions: Iterable[Basic] | Basic | bool) -> list[Basic]:
 
 def arguments(expr: Basic) -> set[Symbol]:
     """The symbols at which it takes an unknown function or a list."""
-    places = [part for call in expr.atoms(AppliedUndef) for part in call.args]
-    places += [index for entry in expr.atoms(Indexed) for index in entry.indices]
-    return {symbol for symbol in Tuple(*places).free_symbols if isinstance(symbol, Symbol)}
+    places = [part for call in parts_in(expr, AppliedUndef) for part in call.args]
+    places += [index for entry in parts_in(expr, Indexed) for index in entry.indices]
+    return {symbol for symbol in free_in(Tuple(*places)) if isinstance(symbol, Symbol)}
 
 
 def in_order(symbols: Iterable[Basic]) -> tuple[Symbol, ...]:

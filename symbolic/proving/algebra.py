@@ -34,7 +34,7 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import BINDERS, canonical, opened, replaced, substituted
+from ..results.binding import BINDERS, canonical, free_in, opened, parts_in, replaced, substituted
 from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated
 from ..results.root import Root
 from ..results.shapes import Shape
@@ -44,16 +44,10 @@ from .domain import Domain
 from .factoring import as_monomials
 from .numerics.search import is_refuted
 from .polynomials import factored, shows_positive
+from .settled import is_settled
 
 _OPAQUE = (Function, Indexed, Derivative, Subs, Limit, Root, Min, Max, *BINDERS)
 _MOST_CONDITIONS = 6
-
-
-def is_settled(expr: Expr, strictly: bool) -> bool:
-    """By the symbols' own assumptions."""
-    if expr.has(S.NaN, S.ComplexInfinity, *BINDERS):
-        return False
-    return expr is oo or bool(expr.is_positive if strictly else expr.is_nonnegative)
 
 
 def is_plainly_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
@@ -61,7 +55,7 @@ def is_plainly_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bo
     if is_settled(expr, strictly):
         return True
     related = domain.about(expr)
-    own = tuple(c for c in related if c.free_symbols <= expr.free_symbols)
+    own = tuple(c for c in related if free_in(c) <= free_in(expr))
     return any(
         _by_charts(expr, conditions, strictly) for conditions in dict.fromkeys([own, related])
     )
@@ -128,7 +122,7 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
         for statement in (expr, *filter(is_inequality, conditions))
     )
     whole = Tuple(expr, *kept)
-    unreal = [symbol for symbol in whole.atoms(Symbol) if symbol.is_real is None]
+    unreal = [symbol for symbol in parts_in(whole, Symbol) if symbol.is_real is None]
     names = {}
     for part in [*opaque_parts(whole), *unreal]:
         signs = {"real": True, "integer": (part.is_Atom and part.is_integer) or None}
@@ -184,7 +178,7 @@ def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> boo
         if shows_positive(_with_ranges(expr, chart.forward), strictly):
             return True
         found.append(chart.forward)
-    is_rational = not expr.has(exp, log) and all(p.exp.is_Integer for p in expr.atoms(Pow))
+    is_rational = not expr.has(exp, log) and all(p.exp.is_Integer for p in parts_in(expr, Pow))
     return not is_rational and any(
         _shows_in_monomials(expr.xreplace(chart), strictly) for chart in found[:2]
     )

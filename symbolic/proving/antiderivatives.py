@@ -25,15 +25,15 @@ from sympy import (
     log,
     lowergamma,
     meijerg,
-    powsimp,
     sin,
     uppergamma,
 )
 
+from ..results.binding import parts_in
 from .algebra import plain_sign
 from .budget import CALLS, attempt
 from .domain import Domain
-from .factoring import factor, high_powers
+from .factoring import factor, high_powers, with_exponents_added
 from .identities import vanishes
 
 _INCOMPLETE = (lowergamma, uppergamma, erf, erfc)
@@ -58,7 +58,7 @@ def by_kernel(f: Expr, x: Symbol) -> dict[Expr, Expr]:
     kernels: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
     for term in terms:
         weight, kernel = expand_power_base(term).xreplace(varying).as_independent(x, as_Add=False)
-        kernels[powsimp(kernel, combine="exp")] += weight.xreplace(shown)
+        kernels[with_exponents_added(kernel)] += weight.xreplace(shown)
     return kernels
 
 
@@ -73,7 +73,7 @@ def primitive_of(kernel: Expr, x: Symbol, domain: Domain) -> tuple[Expr, bool] |
 
 @lru_cache(maxsize=1024)
 def _by_sympy(kernel: Expr, x: Symbol) -> Expr | None:
-    powers = (power for call in kernel.atoms(exp) for power in call.exp.atoms(Pow))
+    powers = (power for call in parts_in(kernel, exp) for power in parts_in(call.exp, Pow))
     if any(power.has(x) and not (2 * power.exp).is_Integer for power in powers):
         return None  # it would search long, and in vain
     found = attempt(lambda: integrate(kernel, x, conds="none", meijerg=False), CALLS // 8)

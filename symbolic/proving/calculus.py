@@ -18,7 +18,7 @@ from sympy import (
     oo,
 )
 
-from ..results.binding import BINDERS, outermost, replaced, substituted
+from ..results.binding import BINDERS, free_in, outermost, replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import equal, gap, nonzero
 from ..results.root import Root
@@ -103,12 +103,12 @@ def _with_inside_done(node: Expr, domain: Domain, sums: bool) -> tuple[Expr, tup
 def _free_of(x: Basic, needs: list[Basic], node: Expr) -> tuple[Basic, ...]:
     """What an inner operation needs of a real variable at one place only is of no account."""
     for need in needs:
-        if x in need.free_symbols and (x.is_integer or not isinstance(need, Ne)):
+        if x in free_in(need) and (x.is_integer or not isinstance(need, Ne)):
             raise DerivationError(
                 f"the inner part of {node} holds only where {need}: split the range, or do the "
                 "inner part in a step of its own"
             )
-    return tuple(need for need in needs if x not in need.free_symbols)
+    return tuple(need for need in needs if x not in free_in(need))
 
 
 def _operated(node: Expr, domain: Domain) -> Answer:

@@ -25,7 +25,7 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import outside_binders, substituted
+from ..results.binding import free_in, outside_binders, substituted
 from ..results.relations import at_most, equal, gap, less, negated, nonzero
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .charts import solved
@@ -150,7 +150,7 @@ def tests_on(expr: Expr, x: Symbol) -> list[Relational]:
     for node in outside_binders(expr, *IN_PIECES):
         for value, condition in pieces(node):
             for test in _comparisons(condition):
-                found += [*tests_on(gap(test), x), *[test] * (x in test.free_symbols)]
+                found += [*tests_on(gap(test), x), *[test] * (x in free_in(test))]
             found += tests_on(value, x)
     return list(dict.fromkeys(found))
 

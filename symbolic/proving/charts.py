@@ -11,10 +11,11 @@ from itertools import islice, permutations
 
 from sympy import Add, Basic, Dummy, Eq, Expr, Mul, S, Symbol
 
-from ..results.binding import substituted
+from ..results.binding import free_in, substituted
 from ..results.relations import gap, is_inequality, is_strict
 from .numerics.landmarks import is_linear
 from .polynomials import factored
+from .settled import is_settled
 
 _ORDERS = 6
 _CHARTS = 8
@@ -72,26 +73,27 @@ def _charts(inequalities: tuple[Basic, ...], chart: Chart) -> Iterator[Chart]:
 def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[Symbol, Expr]]]:
     """Ways to trade a symbol for the slack in ``excess > 0``; first those that keep its sign."""
     numerator, denominator = excess.as_numer_denom()
-    if not denominator.is_positive:
+    if not is_settled(denominator):
         numerator = excess
-    if numerator.is_positive or (numerator.is_nonnegative and not strict):
+    if is_settled(numerator, strict):
         return []
-    least = int(bool(strict and numerator.is_integer))
+    is_whole = all(symbol.is_integer for symbol in free_in(numerator)) and numerator.is_integer
+    least = int(bool(strict and is_whole))
     slack = Dummy("s", positive=True) if strict and not least else Dummy("s", nonnegative=True)
     exact, bounded, loose = [], [], []
     for symbol in sorted(_symbols(numerator), key=lambda s: s.name):
         if not is_linear(numerator, symbol):
             continue
         slope = slope_of(numerator, symbol)
-        if not (slope.is_positive or slope.is_negative):
+        if not (is_settled(slope) or is_settled(-slope)):
             continue
         border = factored(-numerator.xreplace({symbol: S.Zero}) / slope)
         shifted = (symbol, border + (least + slack) / slope, (slack, numerator - least))
-        if slope.is_positive and border.is_nonnegative:
+        if is_settled(slope) and is_settled(border, False):
             exact.append(shifted)
-        elif symbol.is_positive and border.is_positive and not numerator.is_integer:
+        elif symbol.is_positive and is_settled(border) and not is_whole:
             bounded.append((symbol, border / (1 + slack), (slack, border / symbol - 1)))
-        elif symbol.is_nonnegative and border.is_positive and strict and not least:
+        elif symbol.is_nonnegative and is_settled(border) and strict and not least:
             share = Dummy("s", nonnegative=True)
             value = border * share / (1 + share)
             bounded.append((symbol, value, (share, symbol / (border - symbol))))
@@ -102,12 +104,12 @@ def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[
 
 def slope_of(line: Expr, x: Symbol) -> Expr:
     """Of an expression that is linear in x as written. Far quicker than ``diff``."""
-    if line == x or x not in line.free_symbols:
+    if line == x or x not in free_in(line):
         return S(int(line == x))
     if line.is_Add:
         return Add(*(slope_of(term, x) for term in line.args))
-    return Mul(*(slope_of(part, x) if x in part.free_symbols else part for part in line.args))
+    return Mul(*(slope_of(part, x) if x in free_in(part) else part for part in line.args))
 
 
 def _symbols(expr: Expr) -> set[Symbol]:
-    return {symbol for symbol in expr.free_symbols if isinstance(symbol, Symbol)}
+    return {symbol for symbol in free_in(expr) if isinstance(symbol, Symbol)}

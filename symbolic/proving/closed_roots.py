@@ -25,7 +25,6 @@ from sympy import (
     log,
     lowergamma,
     pi,
-    powsimp,
     roots,
     sin,
     solve,
@@ -35,16 +34,17 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from ..results.binding import parts_in
 from ..results.root import Root
 from .budget import CALLS, attempt
-from .factoring import factor, high_powers
+from .factoring import factor, high_powers, with_exponents_added
 from .polynomials import HIGHEST_DEGREE
 
 
 def closed_roots(residual: Expr, x: Symbol) -> tuple[list[Expr], bool]:
     """Candidates for the roots, still to be substituted back, and whether there can be no other."""
     hard = (Integral, Sum, Root, AppliedUndef, Piecewise, Min, Max, lowergamma, uppergamma)
-    if any(e.has(x) for e in residual.atoms(*hard)):
+    if any(e.has(x) for e in parts_in(residual, *hard)):
         return [], False
     if not residual.is_polynomial(x) and (found := _root_of_a_power(residual, x)):
         return found, False
@@ -56,8 +56,8 @@ def closed_roots(residual: Expr, x: Symbol) -> tuple[list[Expr], bool]:
         return found, len(found) == Poly(numerator, x).degree() or (
             Poly(numerator, x).degree() == 2 and bool(found)
         )
-    numerator = Add(*(powsimp(term, combine="exp") for term in Add.make_args(numerator)))
-    growths = [e for e in numerator.atoms(exp) if e.has(x)]
+    numerator = Add(*(with_exponents_added(term) for term in Add.make_args(numerator)))
+    growths = [e for e in parts_in(numerator, exp) if e.has(x)]
     rates = [e.args[0].diff(x) for e in growths]
     if rates and not any(rate.has(x) for rate in rates):
         roots = _exponential_roots(numerator, x, dict(zip(growths, rates, strict=True)))
@@ -109,9 +109,9 @@ def _exponential_roots(expr: Expr, x: Symbol, rates: dict[Expr, Expr]) -> list[E
         if len(rates) > 2 or (found := _root_of_two_terms(expr, x)):
             return [] if len(rates) > 2 else found
         call = next(iter(rates))  # with one of the two divided out, Lambert's W may serve
-        terms = (powsimp(term / call, combine="exp") for term in Add.make_args(expr))
+        terms = (with_exponents_added(term / call) for term in Add.make_args(expr))
         divided = Add(*terms).replace(exp, lambda u: exp(factor(u)))
-        left = {e: e.exp.diff(x) for e in divided.atoms(exp) if e.has(x)}
+        left = {e: e.exp.diff(x) for e in parts_in(divided, exp) if e.has(x)}
         return _exponential_roots(divided, x, left) if len(left) == 1 else []
     unit = S.One
     for multiple in multiples.values():
@@ -139,7 +139,7 @@ def _root_of_two_terms(expr: Expr, x: Symbol) -> list[Expr]:
     """The root of p·exp(A) + q·exp(B), where A − B is a multiple of a power of x."""
     weights: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
     for term in Add.make_args(expr):
-        weight, growth = powsimp(term, combine="exp").as_independent(x, as_Add=False)
+        weight, growth = with_exponents_added(term).as_independent(x, as_Add=False)
         if growth != 1 and not isinstance(growth, exp):
             return []
         weights[S.Zero if growth == 1 else growth.exp] += weight
@@ -159,5 +159,5 @@ def _lambert_roots(terms: Poly, rate: Expr) -> list[Expr]:
         if q != 0:
             return []
         p, q, r, rate = r, mixed, p, -rate
-    argument = powsimp(factor(rate * r / q) * exp(factor(-rate * p / q)), combine="exp")
+    argument = with_exponents_added(factor(rate * r / q) * exp(factor(-rate * p / q)))
     return [factor(-p / q) - LambertW(argument, branch) / rate for branch in (0, -1)]

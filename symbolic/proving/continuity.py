@@ -1,11 +1,13 @@
 """Where an expression is real, and where it is continuous."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import sympy
 from sympy import Basic, Expr, Function, LambertW, Pow, Symbol, cos, exp, log, sin
 from sympy.core.function import AppliedUndef
 
+from ..results.binding import free_in, parts_in
 from ..results.relations import at_most, less, nonzero
 from ..results.root import Root
 from ..results.special import spelled_out
@@ -28,13 +30,14 @@ _OF_POSITIVE = (
 )
 
 
-def definedness(expr: Expr, x: Symbol | None = None) -> list[Basic]:
+@lru_cache(maxsize=8192)
+def definedness(expr: Expr, x: Symbol | None = None) -> tuple[Basic, ...]:
     """Conditions under which it is real and finite. With ``x``, only those on x.
 
     The insides of integrals, sums and roots, and the branches of a Piecewise, are not looked into.
     """
     found = dict.fromkeys(need for node in _parts(spelled_out(expr)) for need in _needs(node))
-    return [need for need in found if x is None or x in need.free_symbols]
+    return tuple(need for need in found if x is None or x in free_in(need))
 
 
 def may_jump(expr: Expr, x: Symbol) -> bool:
@@ -44,7 +47,7 @@ def may_jump(expr: Expr, x: Symbol) -> bool:
     """
     expr = spelled_out(expr)
     known = (*_ENTIRE, *_OF_POSITIVE, LambertW, sympy.asin, sympy.acos, sympy.tan, sympy.cot)
-    calls = (call for call in expr.atoms(Function, Root) if x in call.free_symbols)
+    calls = (call for call in parts_in(expr, Function, Root) if x in free_in(call))
     return not all(isinstance(call, (*known, AppliedUndef)) for call in calls)
 
 

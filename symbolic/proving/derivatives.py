@@ -19,7 +19,7 @@ from sympy import (
     sin,
 )
 
-from ..results.binding import opened, outside_binders, substituted
+from ..results.binding import free_in, opened, outside_binders, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, less, nonzero
 from ..results.root import Root
@@ -46,15 +46,15 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
 
 def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
     """At a removable point, the limit of the slope. At a kink or a jump there is none."""
-    for integral in (part for part in f.atoms(Integral, Sum) if x in part.free_symbols):
+    for integral in (part for part in parts_in(f, Integral, Sum) if x in free_in(part)):
         if _owes_its_value_to_waves(integral, x, domain):
             raise DerivationError(
                 f"the derivative cannot go inside {integral}, which would not converge absolutely"
             )
-    steps = {call: Dummy() for call in f.atoms(floor, ceiling) if x in call.free_symbols}
+    steps = {call: Dummy() for call in parts_in(f, floor, ceiling) if x in free_in(call)}
     value = substituted(substituted(f, steps).diff(x), {name: c for c, name in steps.items()})
     needs = [nonzero(call - call.args[0]) for call in steps]
-    for root in (part for part in outside_binders(f, Root) if x in part.free_symbols):
+    for root in (part for part in outside_binders(f, Root) if x in free_in(part)):
         needs += _being_inside(root, domain)
     for place in _joints(f, x, domain)[:_MOST_JOINTS]:
         if proves(nonzero(x - place), domain):
@@ -82,7 +82,7 @@ def _being_inside(root: Root, domain: Domain) -> list[Basic]:
 def _owes_its_value_to_waves(integral: Integral | Sum, x: Symbol, domain: Domain) -> bool:
     body, u, *ends = opened(integral)
     inner = body.diff(x)
-    waves = {call: S.One for call in inner.atoms(sin, cos) if u in call.free_symbols}
+    waves = {call: S.One for call in parts_in(inner, sin, cos) if u in free_in(call)}
     envelopes = [u**2 * term.xreplace(waves) for term in Add.make_args(inner) if waves]
     far = (end for end in ends if end.is_infinite)
     return any(limit_of(e, u, end, 1, domain) != 0 for end in far for e in envelopes)

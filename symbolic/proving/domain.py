@@ -1,6 +1,7 @@
 """What a step may rely on: conditions on the parameters, and facts about unknown functions."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from sympy import And, Basic, Eq, Expr, Integral, S, Symbol, Tuple, floor, oo
@@ -60,12 +61,16 @@ class Domain:
 
     def about(self, *exprs: Basic) -> tuple[Basic, ...]:
         """The conditions that bear on these expressions, at first hand or through others."""
-        symbols = Tuple(*exprs).free_symbols
-        found = dict.fromkeys(c for c in self.conditions if not c.free_symbols)
-        while more := [c for c in self.conditions if c not in found and c.free_symbols & symbols]:
-            found |= dict.fromkeys(more)
-            symbols = symbols | Tuple(*more).free_symbols
-        return tuple(found)
+        return _bearing_on(free_in(Tuple(*exprs)), self.conditions)
+
+
+@lru_cache(maxsize=8192)
+def _bearing_on(symbols: frozenset[Basic], conditions: tuple[Basic, ...]) -> tuple[Basic, ...]:
+    found = dict.fromkeys(c for c in conditions if not free_in(c))
+    while more := [c for c in conditions if c not in found and free_in(c) & symbols]:
+        found |= dict.fromkeys(more)
+        symbols = symbols.union(*map(free_in, more))
+    return tuple(found)
 
 
 def inside(node: Expr, domain: Domain) -> tuple[Expr, Symbol, list[Domain]]:

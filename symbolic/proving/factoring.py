@@ -1,14 +1,16 @@
 """Factoring that is safe on laws with decimal parameters, and on high powers."""
 
 from collections import defaultdict
-from functools import reduce
+from functools import lru_cache, reduce
 
 import sympy
 from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp, expand, expand_log, log
 
+from ..results.binding import parts_in
 from .polynomials import HIGHEST_DEGREE, HIGHEST_WHOLE_POWER, factored
 
 
+@lru_cache(maxsize=4096)
 def factor(expr: Expr) -> Expr:
     """SymPy would take exp(0.371 t) for the 371st power of exp(t/1000), and run for minutes."""
     hidden = high_powers(expr)
@@ -16,11 +18,17 @@ def factor(expr: Expr) -> Expr:
     return factored.xreplace({dummy: power for power, dummy in hidden.items()})
 
 
+@lru_cache(maxsize=8192)
+def with_exponents_added(expr: Expr) -> Expr:
+    """eᵃ·eᵇ as one exponential, and likewise xᵃ·xᵇ."""
+    return sympy.powsimp(expr, combine="exp")
+
+
 def high_powers(expr: Expr) -> dict[Expr, Symbol]:
     """A name for each power that must not be taken for part of a polynomial."""
     return {
         power: Dummy(positive=power.is_positive, nonnegative=power.is_nonnegative)
-        for power in expr.atoms(exp, Pow)
+        for power in parts_in(expr, exp, Pow)
         if _degree(power) > (HIGHEST_WHOLE_POWER if power.exp.is_Integer else HIGHEST_DEGREE)
     }
 
@@ -45,7 +53,7 @@ def as_monomials(expr: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
 
     spread_out = expr.replace(_is_transcendental, spread)
     weights: dict[Symbol, set[Rational]] = defaultdict(set)
-    for power in sympy.Tuple(spread_out, *names).atoms(Pow):
+    for power in parts_in(sympy.Tuple(spread_out, *names), Pow):
         weights[power.base].add(abs(power.exp))
     scaled: dict[Expr, Expr] = {}
     logarithms = {}

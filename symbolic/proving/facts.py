@@ -7,7 +7,15 @@ from itertools import permutations
 from sympy import Basic, Derivative, Eq, Expr, Function, Indexed, Limit, Subs, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, canonical, free_in, outermost, replaced, substituted
+from ..results.binding import (
+    BINDERS,
+    canonical,
+    free_in,
+    outermost,
+    parts_in,
+    replaced,
+    substituted,
+)
 from ..results.conclusion import is_name
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
@@ -18,6 +26,7 @@ Binding = dict[Symbol, Expr]
 _TRIGGERS = (AppliedUndef, Indexed, *BINDERS)
 
 
+@lru_cache(maxsize=4096)
 def hypotheses(expr: Expr, domain: Domain) -> list[Basic]:
     """The inequalities that the facts give about the parts of ``expr``."""
     found: list[Basic] = []
@@ -70,12 +79,12 @@ def applies(fact: Fact, binding: Mapping[Symbol, Expr], domain: Domain) -> bool:
 
 def bindings(pattern: Basic, variables: tuple[Symbol, ...], expr: Basic) -> list[Binding]:
     """Values of the variables at which a part of ``pattern`` is a part of ``expr``."""
-    triggers = [part for part in _triggers(pattern) if part.free_symbols & set(variables)]
+    triggers = [part for part in _triggers(pattern) if free_in(part) & set(variables)]
     found: list[Binding] = [] if triggers else [{}]
     if len(variables) == 1 and not pattern.has(AppliedUndef, Indexed):
-        (x,), present = variables, expr.atoms(Function)
-        calls = [call for call in pattern.atoms(Function) if x in call.free_symbols]
-        for symbol in (s for s in expr.free_symbols if isinstance(s, Symbol)):
+        (x,), present = variables, parts_in(expr, Function)
+        calls = [call for call in parts_in(pattern, Function) if x in free_in(call)]
+        for symbol in (s for s in free_in(expr) if isinstance(s, Symbol)):
             if not calls or any(substituted(call, {x: symbol}) in present for call in calls):
                 found.append({x: symbol})
     for trigger in triggers:
@@ -90,7 +99,7 @@ def matched(
     pattern: Basic, expr: Basic, variables: tuple[Symbol, ...], binding: Binding
 ) -> Binding | None:
     """The binding, extended so that it makes the two the same. None if their forms differ."""
-    unbound = (pattern.free_symbols & set(variables)) - set(binding)
+    unbound = (free_in(pattern) & set(variables)) - set(binding)
     if not unbound and not pattern.has(*BINDERS):
         return binding if substituted(pattern, binding) == expr else None
     offset, rest = pattern.as_coeff_Add() if isinstance(pattern, Expr) else (0, pattern)
@@ -105,7 +114,7 @@ def matched(
     found: Binding | None = binding
     for part, target in pairs:
         found = None if found is None else matched(part, target, variables, found)
-    if found and isinstance(expr, BINDERS) and y in Tuple(*found.values()).free_symbols:
+    if found and isinstance(expr, BINDERS) and y in free_in(Tuple(*found.values())):
         return None
     return found
 
@@ -125,8 +134,7 @@ def _triggers(expr: Basic) -> list[Expr]:
 def _comparisons(fact: Fact, expr: Expr, domain: Domain) -> Iterator[Basic]:
     """A monotone function has a signed slope, and its values keep the order of its arguments."""
     shape = fact.statement
-    f, x = shape.opened()
-    f = shape.direction * f
+    f, x = shape.direction * shape.function, shape.variable
     places = []
     for binding in bindings(f, (*fact.variables, x), expr):
         place = binding.pop(x, None)
@@ -168,11 +176,11 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
             body, x, ranges = inside(node, domain)
             within = ranges[0] if len(ranges) == 1 else domain
             changed = _rewritten(body, fact, within, renamed | {own: x})
-            own = x if own in changed.free_symbols else own
+            own = x if own in free_in(changed) else own
             body = substituted(changed, {x: own}) if changed != body else outermost(node)[0]
             return node.func(body, (own, visit(lower), visit(upper)))
         if isinstance(node, Derivative):
-            if left.free_symbols & set(node.variables) - set(fact.variables):
+            if free_in(left) & set(node.variables) - set(fact.variables):
                 return node  # a value at one place says nothing of the slope there
             return node.func(
                 _rewritten(node.expr, fact, _moving(domain, node), renamed), *node.args[1:]
@@ -197,8 +205,8 @@ def _may_hold(expr: Basic, part: Expr) -> bool:
 def _holds_throughout(fact: Fact, expr: Basic) -> bool:
     """Whether the fact is true as it is written, wherever in ``expr`` its letters are bound."""
     letters = free_in(fact.statement)
-    ranges = [r for node in expr.atoms(*BINDERS) for r in node.limits if r[0] in letters]
-    others = (node for node in expr.atoms(Derivative, Subs, Limit) if node.has(*letters))
+    ranges = [r for node in parts_in(expr, *BINDERS) for r in node.limits if r[0] in letters]
+    others = (node for node in parts_in(expr, Derivative, Subs, Limit) if node.has(*letters))
     return not (fact.given or any(others)) and all(
         x in fact.variables and x.is_integer and not requirements(x, lower)
         for x, lower, _ in ranges

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from sympy import Basic, Eq, S, Tuple
 
+from ..results.binding import free_in
 from ..results.shapes import Monotone, Shape, falls, rises
 from .algebra import is_plainly_excluded
 from .charts import solved
@@ -51,7 +52,7 @@ def _without_witness(conditions: tuple[Basic, ...]) -> str | None:
 def _is_curved_equation(condition: Basic) -> bool:
     return (
         isinstance(condition, Eq)
-        and bool(condition.free_symbols)
+        and bool(free_in(condition))
         and not (solved([condition]) or condition.lhs.func.__name__ == "floor")
     )
 

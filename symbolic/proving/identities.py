@@ -39,14 +39,21 @@ from sympy import (
     loggamma,
     lowergamma,
     oo,
-    powsimp,
     sin,
     together,
     uppergamma,
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import BINDERS, canonical, opened, outermost, outside_binders, substituted
+from ..results.binding import (
+    BINDERS,
+    canonical,
+    opened,
+    outermost,
+    outside_binders,
+    parts_in,
+    substituted,
+)
 from ..results.relations import equal, gap
 from ..results.root import Root
 from ..results.special import exprel, spelled_out
@@ -54,7 +61,7 @@ from .algebra import abstracted, is_plainly_positive
 from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
 from .domain import Domain, inside
-from .factoring import as_monomials, high_powers
+from .factoring import as_monomials, high_powers, with_exponents_added
 from .numerics.search import is_refuted
 from .polynomials import factored, is_zero
 
@@ -101,7 +108,7 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
         return True
     if outside_binders(residual, Integral) and _integrals_cancel(residual, domain):
         return True
-    if all(p.exp.is_Integer for p in residual.atoms(Pow)) and not residual.has(log, loggamma):
+    if all(p.exp.is_Integer for p in parts_in(residual, Pow)) and not residual.has(log, loggamma):
         return False
     conditions = list(domain.about(residual))
     if residual.has(*BINDERS):
@@ -135,14 +142,14 @@ def _cancels(residual: Expr) -> bool:
         return True
     if all(
         part.is_Symbol
-        for part in residual.atoms(Function, Pow, Symbol, *BINDERS)
+        for part in parts_in(residual, Function, Pow, Symbol, *BINDERS)
         if not (part.is_Pow and part.exp.is_Integer)
     ):
         return False
     if residual.has(lowergamma, uppergamma):
         residual = residual.replace(uppergamma, lambda s, z: gamma(s) - lowergamma(s, z))
         residual = residual.replace(lowergamma, lambda s, z: _lowered(expand(s), expand(z)))
-    for sine in residual.atoms(sin):
+    for sine in parts_in(residual, sin):
         if sine.has(asin):  # sin³ θ = (3 sin θ − sin 3θ)/4 undoes a third of an arcsine
             residual = residual.subs(sine**3, (3 * sine - sin(expand(3 * sine.args[0]))) / 4)
     residual = residual.replace(erfc, lambda z: 1 - erf(z))
@@ -151,22 +158,20 @@ def _cancels(residual: Expr) -> bool:
     residual = residual.replace(exp, lambda u: exp(expand(u)))
     if residual.has(LambertW):
         residual = _without_exp_of_lambert(residual)
+    if is_zero(residual) or (not residual.has(*BINDERS) and is_zero(as_monomials(residual)[0])):
+        return True
     whole = {power: name for power, name in high_powers(residual).items() if power.exp.is_Integer}
     numerator = expand(together(residual.xreplace(whole)).as_numer_denom()[0])
     if numerator == 0:
         return True
-    if not numerator.has(exp) and all(p.exp.is_Integer for p in numerator.atoms(Pow)):
+    if not numerator.has(exp) and all(p.exp.is_Integer for p in parts_in(numerator, Pow)):
         return False
     if numerator.is_Add and len(numerator.args) == 2:
-        ratio = powsimp(numerator.args[0] / numerator.args[1], combine="exp")
+        ratio = with_exponents_added(numerator.args[0] / numerator.args[1])
         if is_zero(1 + ratio.replace(exp, lambda u: exp(factored(u)))):
             return True
-    merged = powsimp(numerator, combine="exp").replace(exp, lambda u: exp(factored(u)))
-    if expand(merged) == 0:
-        return True
-    if residual.has(*BINDERS):
-        return False
-    return is_zero(as_monomials(residual)[0])
+    merged = with_exponents_added(numerator).replace(exp, lambda u: exp(factored(u)))
+    return expand(merged) == 0
 
 
 def _lowest_gamma(z: Expr) -> Expr:
@@ -183,9 +188,9 @@ def _lowered(order: Expr, z: Expr) -> Expr:
 
 def _without_exp_of_lambert(residual: Expr) -> Expr:
     """Divide by one term's exponential, then use exp(W(z)) = z/W(z). Zero stays zero."""
-    names = {w: Dummy() for w in residual.atoms(LambertW)}
+    names = {w: Dummy() for w in parts_in(residual, LambertW)}
     numerator = expand(together(residual.xreplace(names)).as_numer_denom()[0])
-    terms = [powsimp(term, combine="exp") for term in Add.make_args(numerator)]
+    terms = [with_exponents_added(term) for term in Add.make_args(numerator)]
     parts = [term.as_independent(exp, as_Add=False) for term in terms]
     if not all(growth == 1 or isinstance(growth, exp) for _, growth in parts):
         return residual

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sympy import Basic, Eq, Expr, Pow, Symbol, combsimp, default_sort_key, exp, expand, factorial
 
-from ..results.binding import replaced, substituted
+from ..results.binding import parts_in, replaced, substituted
 from ..results.relations import at_most, gap, is_inequality
 from ..results.shapes import sidewise
 from .domain import Domain, Fact
@@ -39,7 +39,7 @@ def _expanded(following: Basic, claim: Basic, factor: Expr) -> Expr:
 
 def _growths(excess: Expr, index: Symbol) -> Iterator[Expr]:
     """The factors by which its powers and factorials grow from one index to the next."""
-    for part in sorted(excess.atoms(Pow, exp, factorial), key=default_sort_key):
+    for part in sorted(parts_in(excess, Pow, exp, factorial), key=default_sort_key):
         if part.args[-1].has(index):
             yield combsimp(substituted(part, {index: index + 1}) / part)
 

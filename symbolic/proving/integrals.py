@@ -25,7 +25,16 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, opened, outermost, outside_binders, replaced, substituted
+from ..results.binding import (
+    BINDERS,
+    free_in,
+    opened,
+    outermost,
+    outside_binders,
+    parts_in,
+    replaced,
+    substituted,
+)
 from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero
 from ..results.root import Root
@@ -53,7 +62,7 @@ def integral(node: Integral, domain: Domain) -> Answer:
     if a == b:
         return Answer(S.Zero)
     f, x, *_ = opened(node)
-    if f.has(AppliedUndef) and any(call.has(x) for call in f.atoms(AppliedUndef)):
+    if f.has(AppliedUndef) and any(call.has(x) for call in parts_in(f, AppliedUndef)):
         return Answer(node)
     if not tests_on(f, x) and any(p.has(x) for p in outside_binders(f, Piecewise)):
         return _case_by_case(node, domain)
@@ -64,7 +73,7 @@ def integral(node: Integral, domain: Domain) -> Answer:
         ]
         needs = tuple(need for part in parts for need in part.needs)
         return Answer(Add(*(part.value for part in parts)), needs, OF_SYMPY)
-    if any(x in call.free_symbols for call in f.atoms(floor, ceiling, frac, Mod)):
+    if any(x in free_in(call) for call in parts_in(f, floor, ceiling, frac, Mod)):
         raise DerivationError(f"the integrand of {node} jumps again and again: write it as a Sum")
     if tests_on(f, x):
         return Answer(node)
@@ -76,7 +85,7 @@ def integral(node: Integral, domain: Domain) -> Answer:
     needs = tuple(open_needs)
     domain = domain.where(*needs)
     ranges = [r.where(*needs, *clear) for r in ranges]
-    blocked = may_jump(f, x) or any(part.has(x) for part in f.atoms(Root, *BINDERS))
+    blocked = may_jump(f, x) or any(part.has(x) for part in parts_in(f, Root, *BINDERS))
     closed = None if blocked else _by_primitives(f, x, (a, b), way, ranges, domain)
     if closed is not None:
         return Answer(closed.value, (*needs, *closed.needs), closed.points)
@@ -123,7 +132,7 @@ def _direction(a: Expr, b: Expr, domain: Domain) -> int:
 def _clipped(f: Expr, x: Symbol, letter: Symbol, ends: list[Expr], domain: Domain) -> Answer:
     """One piece, between limits that are held to its side of the joint."""
     a, b = (decided(end, domain) for end in ends)
-    own = x if letter in f.free_symbols else letter
+    own = x if letter in free_in(f) else letter
     if f == 0 or a == b:
         return Answer(S.Zero)
     return integral(Integral(substituted(f, {x: own}), (own, a, b)), domain)
@@ -140,7 +149,7 @@ def _clear_of_poles(
         for part in (
             [nonzero(base) for base in bases(gap(need))] if isinstance(need, Ne) else [need]
         ):
-            if x not in part.free_symbols or all(proves(part, r) for r in ranges):
+            if x not in free_in(part) or all(proves(part, r) for r in ranges):
                 continue
             excess = gap(part)
             if not (is_linear(excess, x) and plain_sign(excess.diff(x), domain)):

@@ -45,7 +45,7 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, outermost, outside_binders, substituted
+from ..results.binding import BINDERS, free_in, outermost, outside_binders, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import equal, less, nonzero
 from ..results.special import spelled_out
@@ -56,7 +56,7 @@ from .cases import branches, first_joint, gathered, is_in_pieces, joined, tests_
 from .charts import charts, solved
 from .continuity import definedness, may_jump
 from .domain import Domain
-from .factoring import factor
+from .factoring import factor, with_exponents_added
 from .opinion import bears_out_a_limit
 from .polynomials import HIGHEST_DEGREE, factored, is_zero
 
@@ -88,6 +88,7 @@ def existing_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -
     return _by_cases(spelled_out(f), x, place, side, domain.without(x), _MOST_SPLITS)
 
 
+@lru_cache(maxsize=4096)
 def plain_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
     """The limit, if continuity and the orders of growth give it."""
     f, domain = near(spelled_out(f), x, place, side, domain), domain.without(x)
@@ -130,17 +131,19 @@ def _improper(f: Expr, x: Symbol, place: Expr) -> Expr | None:
 
 
 def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
-    """Multiplied out, and as a fraction that is cancelled by each of its terms in turn."""
+    """Multiplied out, as a fraction cancelled by each of its terms in turn, and factored."""
     yield _in_terms(f)
-    for call in (call for call in f.atoms(log) if call.args[0].is_Add and call.has(x)):
+    for call in (call for call in parts_in(f, log) if call.args[0].is_Add and call.has(x)):
         for term in (term for term in call.args[0].args[:_MOST_TERMS] if term.is_positive):
-            rest = Add(*(powsimp(other / term, combine="exp") for other in call.args[0].args))
+            rest = Add(*(with_exponents_added(other / term) for other in call.args[0].args))
             yield _in_terms(f.xreplace({call: expand_log(log(term)) + log(rest)}))
     sides = [Add.make_args(_in_terms(side)) for side in f.together().as_numer_denom()]
     kernels = dict.fromkeys(term.as_independent(x, as_Add=False)[1] for term in sides[1])
     for kernel in list(kernels)[:_MOST_TERMS]:
-        above, below = (Add(*(powsimp(t / kernel, combine="exp") for t in side)) for side in sides)
+        above, below = (Add(*(with_exponents_added(t / kernel) for t in side)) for side in sides)
         yield Mul(above, Pow(below, -1, evaluate=False), evaluate=False)
+    fixed, varying = f.as_independent(x, as_Add=True)
+    yield fixed + factored(varying)
 
 
 def near(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
@@ -156,7 +159,7 @@ def near(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
 
 def _in_terms(f: Expr) -> Expr:
     terms = Add.make_args(_multiplied_out(f))
-    return Add(*(powsimp(term, combine="exp") for term in terms))
+    return Add(*(with_exponents_added(term) for term in terms))
 
 
 def _multiplied_out(f: Expr) -> Expr:
@@ -168,15 +171,16 @@ def _multiplied_out(f: Expr) -> Expr:
     return f
 
 
+@lru_cache(maxsize=16384)
 def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
-    if x not in f.free_symbols:
+    if x not in free_in(f):
         return f
     if f == x:
         return place
     if isinstance(f, Integral):
         body, y, *ends = outermost(f)
         limits = [_tends(end, x, place, side, domain) for end in ends]
-        if x in body.free_symbols or None in limits:
+        if x in free_in(body) or None in limits:
             return None
         if any(end in _ENDLESS and not _converges(body, y, end, domain) for end in limits):
             return None
@@ -263,13 +267,16 @@ def _power(
     if direction > 0:
         return S.Zero
     nearby = domain.where(less(place, x) if side > 0 else less(x, place))
-    return oo if plain_sign(f.base, domain if place in _ENDLESS else nearby) > 0 else None
+    way = S(plain_sign(f.base, domain if place in _ENDLESS else nearby))
+    return oo if way > 0 else way**exponent * oo if way and exponent.is_Integer else None
 
 
 def _dies_away(f: Mul, x: Symbol, domain: Domain) -> bool:
     """exp(−c·xᵏ), and the tails Γ(s, c·xᵏ) and erfc(c·xᵏ), beat any power of x."""
+    if not f.has(exp, uppergamma, erfc):
+        return False
     decays = 0
-    for part in Mul.make_args(powsimp(f, combine="exp")):
+    for part in Mul.make_args(with_exponents_added(f)):
         if isinstance(part, exp | uppergamma | erfc) and part.has(x):
             growth = -part.args[0] if isinstance(part, exp) else part.args[-1]
             terms = {k: c for k, c in (_monomials(growth, x) or {}).items() if k != 0}
@@ -317,13 +324,13 @@ def _by_cases(
     if f.is_Pow and f.base.has(x) and f.exp.has(x) and f.base.is_positive:
         logarithm = _by_cases(f.exp * log(f.base), x, place, side, domain, splits)
         return None if logarithm is None else gathered(exp(logarithm), domain)
-    f = powsimp(near(f, x, place, side, domain), combine="exp")
+    f = with_exponents_added(near(f, x, place, side, domain))
     grown = _with_tails(f, x, place, side, domain)
     open_ones = (e for e in _deciders(grown, x, place, domain) if not _is_decided(e, domain))
     decider = next(open_ones, None)
     if decider is None:
         found = _by_sympy(f, x, place, side, domain)
-        signs = [] if found is None else [call.args[0] for call in found.atoms(sign)]
+        signs = [] if found is None else [call.args[0] for call in parts_in(found, sign)]
         signs += [] if found is None else open_divisors(found, domain)
         decider = next((e for e in signs if not _is_decided(e, domain)), None)
         if decider is None:
@@ -354,7 +361,7 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
     terms = [term for side in sides for term in Add.make_args(side)]
     rates: dict[Expr, Expr] = {}
     powers = {S.Zero}
-    for part in [*terms, *(p for p in f.atoms(exp, Pow) if p.has(x))]:
+    for part in [*terms, *(p for p in parts_in(f, exp, Pow) if p.has(x))]:
         growth, power = S.Zero, S.Zero
         for base, exponent in (piece.as_base_exp() for piece in Mul.make_args(part)):
             if exponent.has(x) and not base.has(x):
@@ -369,7 +376,7 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
         for a, b in combinations(sorted(group, key=lambda e: (e != 0, str(e))), 2):
             difference = logcombine(factor(b - a))
             yield factor(difference.args[0] - 1) if isinstance(difference, log) else difference
-    yield from sorted((s for s in f.free_symbols - {x} if not s.is_nonzero), key=str)
+    yield from sorted((s for s in free_in(f) - {x} if not s.is_nonzero), key=str)
 
 
 def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:

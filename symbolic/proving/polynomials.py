@@ -30,6 +30,12 @@ def factored(expr: Expr) -> Expr:
     return Mul(_rational(content), *(_expression(f, parts) ** power for f, power in factors))
 
 
+def irreducibles(expr: Expr) -> dict[Expr, int]:
+    """Its factors with their powers, each in one form whatever it is multiplied by."""
+    _, factors, parts = _factors(expr) or (1, None, ())
+    return {expr: 1} if factors is None else {_expression(f, parts): k for f, k in factors}
+
+
 def is_zero(expr: Expr) -> bool:
     found = _fraction(expr)
     return found is not None and found[0].is_zero()

@@ -11,16 +11,18 @@ from functools import lru_cache
 from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol, cos, sin
 from sympy.core.function import AppliedUndef
 
+from ..results.binding import free_in, parts_in
 from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated, nonzero
 from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
 from ..results.special import spelled_out
-from .algebra import is_settled
 from .domain import Domain
 from .identities import vanishes
 from .numerics.balls import work
-from .numerics.search import GLANCE, is_refuted, is_testable, search
+from .numerics.points import GLANCE
+from .numerics.search import is_refuted, is_testable, search
 from .rules import crossings, inversion, monotony, signs, slopes
 from .rules.goal import Goal, Positive, holds
+from .settled import is_settled
 
 _Rule = Callable[[Goal, Positive], bool]
 _SHRINKING: tuple[_Rule, ...] = (
@@ -104,7 +106,7 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
     if not isinstance(claim, Shape):
         return holds(claim, domain, _Search(goals))
     f, x = claim.opened()
-    if goals == BRIEFLY and any(x in wave.free_symbols for wave in f.atoms(sin, cos)):
+    if goals == BRIEFLY and any(x in free_in(wave) for wave in parts_in(f, sin, cos)):
         return False
     run = monotony.Run(x, claim.lower, claim.upper, domain, _Search(4 * goals))
     if isinstance(claim, Monotone):

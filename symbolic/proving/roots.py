@@ -21,7 +21,7 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import replaced, substituted
+from ..results.binding import parts_in, replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero, sign_condition
 from ..results.root import Root
@@ -34,8 +34,8 @@ from .domain import Domain, requirements
 from .feasibility import conflict
 from .limits import limit_of
 from .numerics.balls import has_value, holds_at
-from .numerics.points import points
-from .numerics.search import GLANCE, is_testable
+from .numerics.points import GLANCE, points
+from .numerics.search import is_testable
 from .numerics.shapes import breach
 from .polynomials import factored
 from .prover import BRIEFLY, ending, excludes, proves
@@ -198,7 +198,7 @@ def _turns(way: Expr, problem: Bracketed, domain: Domain) -> bool:
 def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
     """A continuous function that rises from below zero to above it has one root."""
     x, domain = problem.x, problem.domain
-    if any(call.has(x) for call in problem.residual.atoms(floor, ceiling, Heaviside, sign)):
+    if any(call.has(x) for call in parts_in(problem.residual, floor, ceiling, Heaviside, sign)):
         raise NoSingleRoot("has jumps, and so may have no root: solve it between two of them")
     for residual, needs in _oriented(problem):
         turned = replace(problem, residual=residual)

@@ -18,7 +18,7 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import opened, substituted
+from ..results.binding import opened, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, gap
 from .answers import Answer
@@ -41,7 +41,7 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
     if count.is_Integer and 0 <= count <= _WRITTEN_OUT:
         terms = (substituted(term, {j: first + k}) for k in range(count))
         return Answer((Add if isinstance(node, Sum) else Mul)(*terms), points=0)
-    if any(part.has(j) for part in term.atoms(Indexed, AppliedUndef, Sum, Product)):
+    if any(part.has(j) for part in parts_in(term, Indexed, AppliedUndef, Sum, Product)):
         return Answer(node)
     within = domain.without(j).between(j, first, last)
     divisors = [n for n in definedness(term, j) if isinstance(n, Ne)]
@@ -63,7 +63,7 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
     if found is None:
         return Answer(node, tuple(needs))
     found = substituted(found, {name: ratio for ratio, name in ratios.items()})
-    while choices := [p for p in found.atoms(Piecewise) if p.args[-1].expr.has(node.func)]:
+    while choices := [p for p in parts_in(found, Piecewise) if p.args[-1].expr.has(node.func)]:
         closed, condition = choices[0].args[0]
         needs += [] if proves(condition, domain) else [condition]
         found = found.xreplace({choices[0]: closed})

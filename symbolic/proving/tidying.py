@@ -16,6 +16,7 @@ from sympy import (
     oo,
 )
 
+from ..results.binding import parts_in
 from ..results.root import Root
 from .factoring import factor, high_powers
 
@@ -23,7 +24,7 @@ from .factoring import factor, high_powers
 def tidy(expr: Expr) -> Expr:
     """Gather the terms by their exponentials, logarithms and the like, and factor each weight."""
     opaque = (Integral, Sum, Product, Piecewise, Root)
-    hidden = {part: Dummy() for part in expr.atoms(*opaque)}
+    hidden = {part: Dummy() for part in parts_in(expr, *opaque)}
     hidden |= {p: name for p, name in high_powers(expr).items() if p.exp.is_Integer}
     if expr.xreplace(hidden).has(oo, -oo):
         return expr

@@ -22,7 +22,7 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, substituted
+from ..results.binding import BINDERS, free_in, substituted
 from ..results.relations import at_most, gap, less, negated
 from ..results.root import Root
 from ..results.shapes import NoRoot, TurnsPositive
@@ -70,7 +70,7 @@ def _without_squares(f: Expr, x: Symbol) -> Expr:
         part
         for part in parts
         if part.is_Pow and part.exp.is_even and part.exp > 0 and not part.base.is_nonzero
-        if x in part.free_symbols and part.base.is_real
+        if x in free_in(part) and part.base.is_real
     ]
     return Mul(*(part for part in parts if part not in squares)) if squares else f
 

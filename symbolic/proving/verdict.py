@@ -22,9 +22,10 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import BINDERS, outside_binders, substituted
+from ..results.binding import BINDERS, free_in, outside_binders, parts_in, substituted
 from ..results.errors import DerivationError, FalseStepError
 from ..results.relations import gap, is_strict
+from ..results.root import Root
 from ..results.shapes import Shape, own_range, sidewise
 from ..results.special import spelled_out
 from ..results.steps import Standing
@@ -36,8 +37,8 @@ from .domain import Domain, inside
 from .facts import rewritten
 from .limits import limit_of
 from .numerics.balls import Point, work
-from .numerics.points import described, unknowns
-from .numerics.search import GLANCE, THOROUGH, search
+from .numerics.points import GLANCE, described, unknowns
+from .numerics.search import THOROUGH, search
 from .opinion import OF_A_RULE, objection
 from .prover import proves
 
@@ -60,7 +61,8 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
     reduced = _reduced(reason, stated, domain, sums=False)
     if proves(reduced, domain):
         cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
-        if cost < _CHEAP_TO_TEST:  # SymPy's own reasoning is not beyond doubt either
+        # SymPy's own reasoning is not beyond doubt either.
+        if cost < _CHEAP_TO_TEST and not Tuple(*domain.about(reduced)).has(Root):
             _searched(reason, reduced, domain, GLANCE)
         return Standing.PROVED
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
@@ -111,11 +113,11 @@ def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:
 
 def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | None:
     """What stands in the way of calling the claim checked, if anything does."""
-    lists = claim.atoms(IndexedBase)
+    lists = parts_in(claim, IndexedBase)
     if any(fact.variables and fact.statement.has(*lists) for fact in domain.facts if lists):
         return "the facts about its lists keep numbers from testing it"
     facts = [fact.statement for fact in domain.facts if not fact.variables and not fact.given]
-    known = [s for s in facts if not isinstance(s, Eq) or claim.has(*s.lhs.free_symbols)]
+    known = [s for s in facts if not isinstance(s, Eq) or claim.has(*free_in(s.lhs))]
     found = search(claim, domain.where(*known).about(claim), count)
     residual = gap(claim) if isinstance(claim, Relational) else claim.function
     if found.counterexample:
@@ -132,7 +134,7 @@ def _test_at_the_ends(reason: str, claim: Basic, domain: Domain) -> None:
     """No sample reaches the x at which log(log(x)) exceeds 10."""
     if not isinstance(claim, Relational) or isinstance(claim, Ne) or domain.facts:
         return
-    excess, held = gap(claim), Tuple(*domain.conditions).free_symbols
+    excess, held = gap(claim), free_in(Tuple(*domain.conditions))
     for x in (s for s in unknowns(claim) if isinstance(s, Symbol) and s not in held):
         for end, side in zip(own_range(x), (1, -1), strict=True):
             if x.is_integer and end is not oo:

@@ -33,18 +33,31 @@ _LETTERS = ("j", "l", "nu", "kappa", "u", "w")
 _FIRST_DUMMY = 8_000_000_000
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=65536)
 def free_in(expr: Basic) -> frozenset[Basic]:
-    """SymPy finds the free symbols of a sum anew each time, and slowly."""
+    """SymPy finds the free symbols anew each time, and those of a sum slowly."""
+    if type(expr).free_symbols is Basic.free_symbols:
+        return frozenset().union(*map(free_in, expr.args))
     return frozenset(expr.free_symbols)
+
+
+@lru_cache(maxsize=65536)
+def parts_in(expr: Basic, *kinds: type) -> frozenset[Any]:
+    """SymPy's ``atoms``, which visits a part as often as it occurs."""
+    inner = (parts_in(part, *kinds) for part in expr.args)
+    return frozenset([expr] * isinstance(expr, kinds)).union(*inner)
 
 
 def substituted(expr: Basic, mapping: Mapping[Basic, Any]) -> Basic:
     """Substitute at once. A bound variable is left alone, and renamed if a value holds it."""
-    if not mapping:
-        return expr
+    return _substituted(expr, tuple(mapping), Tuple(*mapping.values())) if mapping else expr
+
+
+@lru_cache(maxsize=32768)
+def _substituted(expr: Basic, olds: tuple[Basic, ...], news: Tuple) -> Basic:
+    mapping = dict(zip(olds, news, strict=True))
     if expr in mapping:
-        return Tuple(mapping[expr])[0]
+        return mapping[expr]
     if not expr.args or isinstance(expr, IndexedBase) or not expr.has(*mapping):
         return expr  # a list's length is no part of its entries
     if isinstance(expr, BINDERS):
@@ -55,7 +68,7 @@ def substituted(expr: Basic, mapping: Mapping[Basic, Any]) -> Basic:
         fresh = Dummy(**by[0].assumptions0)  # differentiate first, and then put the value in
         rest = {old: new for old, new in mapping.items() if old != by[0]}
         return substituted(expr.xreplace({by[0]: fresh}), rest).subs(fresh, mapping[by[0]])
-    parts = [substituted(part, mapping) for part in expr.args]
+    parts = [_substituted(part, olds, news) for part in expr.args]
     if is_too_large(expr.func, parts):
         raise DerivationError(
             f"{expr} would have millions of digits as an exact number: keep a symbol for the "

@@ -1,7 +1,7 @@
 """Equations and inequalities that stay as they are written."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from numbers import Number
 from typing import Any
 
@@ -65,6 +65,7 @@ def negated(statement: Basic) -> Basic:
     return to_nnf(Not(statement), simplify=False)
 
 
+@lru_cache(maxsize=8192)
 def gap(relation: Relational) -> Expr:
     """The greater side minus the lesser; for an equation, left minus right."""
     if isinstance(relation, Lt | Le):

@@ -7,6 +7,7 @@ import mpmath
 from sympy import Dummy, Expr, Float, Piecewise, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
+from .binding import free_in, parts_in
 from .relations import as_sympy
 from .special import spelled_out
 
@@ -27,7 +28,9 @@ class Root(Expr):
     def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any, start: Any = 0) -> Any:
         residual, lower, upper, start = map(as_sympy, (residual, lower, upper, start))
         # One fixed dummy for each depth: equal roots compare equal, and nested ones cannot clash.
-        depth = max((r.unknown.dummy_index + 1 for r in residual.atoms(Root)), default=_FIRST_DUMMY)
+        depth = max(
+            (r.unknown.dummy_index + 1 for r in parts_in(residual, Root)), default=_FIRST_DUMMY
+        )
         bound = Dummy(unknown.name, dummy_index=depth, positive=True)
         return Expr.__new__(cls, residual.xreplace({unknown: bound}), bound, lower, upper, start)
 
@@ -41,7 +44,7 @@ class Root(Expr):
 
     @property
     def free_symbols(self) -> set[Symbol]:
-        return Tuple(*self.args).free_symbols - {self.unknown}
+        return set(free_in(Tuple(*self.args))) - {self.unknown}
 
     @property
     def is_number(self) -> bool:
@@ -59,7 +62,7 @@ class Root(Expr):
         return slope.xreplace({self.unknown: self})
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        if self.free_symbols or self.atoms(AppliedUndef):
+        if self.free_symbols or parts_in(self, AppliedUndef):
             return None
         context = mpmath.mp.clone()
         context.prec = prec + 30

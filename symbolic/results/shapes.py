@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Basic, Dummy, Expr, S, Symbol, Tuple, oo
 from sympy.logic.boolalg import Boolean
 
-from .binding import substituted
+from .binding import free_in, substituted
 from .errors import DerivationError
 from .relations import as_sympy
 
@@ -40,7 +40,7 @@ class Shape(Boolean):
 
     @property
     def free_symbols(self) -> set[Symbol]:
-        return Tuple(*self.args).free_symbols - {self.variable}
+        return set(free_in(Tuple(*self.args))) - {self.variable}
 
     def _sympystr(self, printer: Any) -> str:
         plain = {self.variable: Symbol(self.variable.name)}

@@ -1,5 +1,6 @@
 """Functions that name a cancelling expression, so that it can be computed without cancelling."""
 
+from functools import lru_cache
 from typing import Any
 
 from sympy import Dummy, Expr, Function, S, exp, log, loggamma, polygamma
@@ -106,9 +107,12 @@ class reciprocal_sum(Defined):
         return polygamma(0, a + n) - polygamma(0, a)
 
 
+@lru_cache(maxsize=8192)
 def spelled_out(expr: Expr) -> Expr:
     """The same expression in SymPy's own functions."""
     if not expr.has(Defined, log1p, expm1):
         return expr
+    if expr.is_Relational:
+        return expr.func(*map(spelled_out, expr.args), evaluate=False)
     expr = expr.replace(lambda e: isinstance(e, Defined), lambda e: e.definition(*e.args))
     return expr.replace(log1p, lambda u: log(1 + u)).replace(expm1, lambda u: exp(u) - 1)

@@ -1,6 +1,6 @@
 """The value of an expression or condition at a point, as a ball."""
 
-import math
+import operator
 import random
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -31,7 +31,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
-from ...results.binding import BINDERS, outermost
+from ...results.binding import BINDERS, free_in, outermost
 from ...results.decimals import Decimal
 from ...results.root import Root
 from ...results.special import spelled_out
@@ -41,7 +41,8 @@ from .landmarks import is_linear, telling_parts, zeros
 
 Point = Mapping[Any, fmpq]
 """A value for each symbol. For a list, the seed of its entries."""
-Balls = dict[Any, Any]
+Balls = dict[int, Any]
+"""By the hash of each symbol, since SymPy hashes and compares too slowly for an inner loop."""
 Evaluator = Callable[[Balls], Any]
 
 PRECISIONS = (128, 640, 3200)
@@ -61,6 +62,7 @@ class NoNumericValue(Exception):
     pass
 
 
+@lru_cache(maxsize=8192)
 def has_value(expr: Basic) -> bool:
     try:
         evaluator(expr)
@@ -98,7 +100,7 @@ def holds_at(condition: Basic, point: Point) -> bool:
 
 
 def as_balls(point: Point) -> Balls:
-    return {symbol: arb(value) for symbol, value in point.items()}
+    return {hash(symbol): arb(value) for symbol, value in point.items()}
 
 
 def along(expr: Expr, x: Symbol, balls: Balls) -> operations.Curve:
@@ -137,7 +139,10 @@ def work(expr: Basic) -> int:
 def evaluator(node: Basic) -> Evaluator:
     """For a condition, the value is True, False, or None where the balls leave it open."""
     if isinstance(node, Symbol):
-        return lambda balls: balls[node]
+        return operator.itemgetter(hash(node))
+    if node.is_Integer:
+        whole = arb(int(node))
+        return lambda balls: whole
     if node.is_Rational or node.is_Float:
         exact = sympy.Rational(node)
         number = fmpq(int(exact.p), int(exact.q))
@@ -155,6 +160,8 @@ def evaluator(node: Basic) -> Evaluator:
             return build(node)
     if node.func in FUNCTIONS or (isinstance(node, Function) and not node.has(AppliedUndef)):
         function, parts = FUNCTIONS.get(node.func) or by_sympy(node.func), _parts(node)
+        if len(parts) == 1:
+            return lambda balls: function(parts[0](balls))
         return lambda balls: function(*[part(balls) for part in parts])
     raise NoNumericValue(node)
 
@@ -164,23 +171,29 @@ def _parts(node: Basic) -> list[Evaluator]:
 
 
 def _along(f: Evaluator, x: Symbol, balls: Balls) -> operations.Curve:
-    inner = dict(balls)
+    inner, key = dict(balls), hash(x)
 
     def curve(place: arb) -> arb:
-        inner[x] = place
+        inner[key] = place
         return f(inner)
 
     return curve
 
 
+def _folded(operation: Callable[[arb, arb], arb], parts: list[Evaluator]) -> Evaluator:
+    if len(parts) == 1:
+        return parts[0]
+    middle = len(parts) // 2
+    f, g = _folded(operation, parts[:middle]), _folded(operation, parts[middle:])
+    return lambda balls: operation(f(balls), g(balls))
+
+
 def _add(node: Expr) -> Evaluator:
-    first, *rest = _parts(node)
-    return lambda balls: sum([part(balls) for part in rest], first(balls))
+    return _folded(operator.add, _parts(node))
 
 
 def _multiply(node: Expr) -> Evaluator:
-    first, *rest = _parts(node)
-    return lambda balls: math.prod([part(balls) for part in rest], start=first(balls))
+    return _folded(operator.mul, _parts(node))
 
 
 def _power(node: Expr) -> Evaluator:
@@ -240,7 +253,7 @@ def _entry(node: Indexed) -> Evaluator:
 
     def value(balls: Balls) -> arb:
         place = tuple(
-            round(float(part)) for part in (balls[node.base], *(i(balls) for i in indices))
+            round(float(part)) for part in (balls[hash(node.base)], *(i(balls) for i in indices))
         )
         size, is_negative = _drawn(place)
         return (
@@ -277,7 +290,7 @@ def _derivative(node: Derivative) -> Evaluator:
     if node.expr.has(Integral, Root) or not isinstance(x, Symbol):
         raise NoNumericValue(node)  # a quadrature is too rough to take differences of
     f = evaluator(Derivative(node.expr, *earlier) if earlier else node.expr)
-    return lambda balls: operations.slope(_along(f, x, balls), balls.get(x, arb(0)))
+    return lambda balls: operations.slope(_along(f, x, balls), balls.get(hash(x), arb(0)))
 
 
 def _limit(node: Limit) -> Evaluator:
@@ -288,13 +301,13 @@ def _limit(node: Limit) -> Evaluator:
 
 def _substitution(node: Subs) -> Evaluator:
     f, places = evaluator(node.expr), dict(zip(node.variables, _parts(node.point), strict=True))
-    return lambda balls: f(balls | {x: place(balls) for x, place in places.items()})
+    return lambda balls: f(balls | {hash(x): place(balls) for x, place in places.items()})
 
 
 def _root(node: Root) -> Evaluator:
     f, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
     bits = 30 if node.has(Integral) else 100
-    symbols = list(node.free_symbols)
+    symbols = list(map(hash, free_in(node)))
     last: dict[Any, Any] = {}
 
     def value(balls: Balls) -> arb:  # along a line, most roots stay where they are

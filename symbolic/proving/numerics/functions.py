@@ -33,6 +33,8 @@ def power(base: arb, exponent: arb) -> arb:
 def whole_power(base: arb, exponent: int) -> arb:
     if exponent < 0 and base.is_zero():
         raise Undefined
+    if exponent == -1:
+        return 1 / base
     if abs(exponent) < 64 and not (base > 0 or base < 0):  # FLINT's power takes a logarithm here
         product = reduce(operator.mul, [base] * abs(exponent))
         return product if exponent > 0 else 1 / product

@@ -22,7 +22,7 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ...results.binding import BINDERS
+from ...results.binding import BINDERS, free_in, parts_in
 from ...results.root import Root
 from .operations import Curve
 
@@ -33,14 +33,14 @@ _OCTAVES = range(-140, 141, 7)
 @lru_cache(maxsize=4096)
 def telling_parts(expr: Basic, x: Symbol) -> tuple[Expr, ...]:
     """The expressions in x whose zeros may be poles, kinks, peaks or borders of ``expr``."""
-    scope = expr.free_symbols
+    scope = free_in(expr)
     waves = [
-        call for call in expr.atoms(sin, cos, tan) if x in call.free_symbols
+        call for call in parts_in(expr, sin, cos, tan) if x in free_in(call)
     ]  # zeros without end
     found: dict[Expr, None] = {}
     for node in preorder_traversal(expr):
         for part in _parts(node, x):
-            if x in part.free_symbols <= scope and not part.has(Root, *BINDERS, *waves):
+            if x in free_in(part) <= scope and not part.has(Root, *BINDERS, *waves):
                 found[part] = None
     return tuple(found)
 
@@ -83,7 +83,7 @@ def _parts(node: Basic, x: Symbol) -> Iterator[Expr]:
 @lru_cache(maxsize=16384)
 def _degree(expr: Expr, x: Symbol) -> int | None:
     """As written, without multiplying out. None if it is no polynomial."""
-    if x not in expr.free_symbols or expr == x:
+    if x not in free_in(expr) or expr == x:
         return int(expr == x)
     if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
         degree = _degree(expr.base, x)

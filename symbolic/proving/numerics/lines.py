@@ -24,9 +24,11 @@ _QUICK = 3000
 """An expression that takes more work than this gets fewer places."""
 
 
-def places(subject: Basic, x: Symbol, point: Point, lower: End, upper: End) -> list[fmpq]:
+def places(
+    subject: Basic, x: Symbol, point: Point, lower: End, upper: End, few: bool = False
+) -> list[fmpq]:
     """Ascending places between the ends: at every scale, and close to each landmark."""
-    signed, is_slow = lower is None or lower < 0, work(subject) > _QUICK
+    signed, is_slow = lower is None or lower < 0, few or work(subject) > _QUICK
     with ctx.workprec(400):
         marks = fractions(landmarks(subject, x, as_balls({**point, x: fmpq(1)}), signed))
     ends = [end for end in (lower, upper) if end is not None]

@@ -128,8 +128,7 @@ def slope(f: Curve, x: arb) -> arb:
 
 def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
     """Where ``f`` turns positive, or the end to which that is pushed."""
-    context = mpmath.mp.clone()
-    context.prec = bits
+    context = _context(bits)
 
     def number(ball: arb) -> mpmath.mpf:
         if ball.is_nan() or not ball.mid().is_finite():
@@ -151,3 +150,10 @@ def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
         if (not below > lower or f(below) < 0) and (not above < upper or f(above) > 0):
             return x + arb(0, margin)
     return UNKNOWN
+
+
+@cache
+def _context(bits: int) -> mpmath.MPContext:
+    context = mpmath.mp.clone()
+    context.prec = bits
+    return context

@@ -12,6 +12,8 @@ from flint import arb, ctx, fmpq
 from sympy import Basic, IndexedBase, Integral, Or, Product, Sum, Symbol, Tuple
 from sympy.core.relational import Relational
 
+from ...results.binding import free_in, parts_in
+from ...results.relations import gap
 from ...results.root import Root
 from .balls import Point, along, as_balls, holds_at, landmarks, work
 from .landmarks import is_linear, zeros
@@ -22,7 +24,8 @@ _OFFSETS = [fmpq(k) for k in (0, 0, "1/1000000000", "1/1000", "1/10", "1/2", "9/
 _QUICK_TURNS = 40
 """The first points go to those landmarks only that take no search."""
 _REPAIRS = 8
-_FEW = 6
+GLANCE = 6
+"""So few points are drawn in haste."""
 _WORK = 400_000
 """Operations to spend on conditions that no point has met yet."""
 
@@ -30,8 +33,8 @@ _WORK = 400_000
 def unknowns(*exprs: Basic) -> list[Any]:
     """The symbols and lists that a point must give values to."""
     whole = Tuple(*exprs)
-    lists = whole.atoms(IndexedBase)
-    symbols = {s for s in whole.free_symbols if isinstance(s, Symbol)} - {b.label for b in lists}
+    lists = parts_in(whole, IndexedBase)
+    symbols = {s for s in free_in(whole) if isinstance(s, Symbol)} - {b.label for b in lists}
     return sorted(symbols | lists, key=lambda s: (s.name, getattr(s, "dummy_index", 0)))
 
 
@@ -49,7 +52,7 @@ def points(subject: Basic, conditions: Sequence[Basic], count: int) -> Iterator[
         if turn % 2:
             free = [symbol for symbol in symbols if symbol not in counted]
             _make_special(point, subject, free, generator, 0 if turn < _QUICK_TURNS else 100)
-        if _repaired(point, conditions, generator, count <= _FEW) and point not in seen:
+        if _repaired(point, conditions, generator, count <= GLANCE) and point not in seen:
             seen.append(point)
             yield point
         else:
@@ -58,9 +61,36 @@ def points(subject: Basic, conditions: Sequence[Basic], count: int) -> Iterator[
             return
 
 
-def counters(expr: Basic) -> set[Basic]:
+def glances(conditions: tuple[Basic, ...], symbols: Sequence[Any]) -> Iterator[Point]:
+    """A few points, found once for all claims under these conditions."""
+    for turn, point in enumerate(_meeting(conditions)):
+        yield {s: _usual(s, rank, turn) for rank, s in enumerate(symbols)} | dict(point)
+
+
+@lru_cache(maxsize=4096)
+def _meeting(conditions: tuple[Basic, ...]) -> list[Point]:
+    """Most conditions are earlier ones and one more, and so many of their points still serve."""
+    if not conditions:
+        return [{}] * GLANCE
+    *earlier, last = conditions
+    generator, found = random.Random(0), []
+    for point in map(dict, glances(tuple(earlier), unknowns(last))):
+        if holds_at(last, point) or _repaired(point, conditions, generator, hasty=True):
+            found.append(point)
+    return found if len(found) > 1 else list(points(Tuple(), conditions, GLANCE // 2))
+
+
+@lru_cache(maxsize=8192)
+def _usual(symbol: Any, rank: int, turn: int) -> fmpq:
+    generator = random.Random(f"{symbol.name} {rank} {turn}")
+    if turn == 3 and isinstance(symbol, Symbol) and admits(symbol, fmpq(0)):
+        return fmpq(0)
+    return _draw(symbol, generator, 0.5 if symbol.is_integer else _DECADES[turn])
+
+
+def counters(expr: Basic) -> frozenset[Basic]:
     """The symbols that say how many terms a sum or product has."""
-    return Tuple(*(Tuple(*node.limits) for node in expr.atoms(Sum, Product))).free_symbols
+    return free_in(Tuple(*(Tuple(*node.limits) for node in parts_in(expr, Sum, Product))))
 
 
 def admits(symbol: Any, value: fmpq) -> bool:
@@ -180,14 +210,14 @@ def _zero_or_fresh(symbol: Any, broken: Basic, point: Any, generator: random.Ran
 @lru_cache(maxsize=4096)
 def _is_straight(condition: Basic, symbol: Any) -> bool:
     is_plain = isinstance(condition, Relational) and isinstance(symbol, Symbol)
-    return is_plain and is_linear(condition.lhs - condition.rhs, symbol)
+    return is_plain and is_linear(gap(condition), symbol)
 
 
 def _borders(condition: Basic, symbol: Any, point: Point) -> list[fmpq]:
     if isinstance(condition, Relational) and isinstance(symbol, Symbol):
-        with ctx.workprec(400), suppress(ArithmeticError):
-            curve = along(condition.lhs - condition.rhs, symbol, as_balls(point))
-            straight = _is_straight(condition, symbol)
+        straight = _is_straight(condition, symbol)
+        with ctx.workprec(400 if straight else 128), suppress(ArithmeticError):
+            curve = along(gap(condition), symbol, as_balls(point))
             return fractions(zeros(curve, straight, not symbol.is_nonnegative))
     return []
 

@@ -3,24 +3,24 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import lru_cache
 from itertools import islice, product
 
 from flint import arb, ctx, fmpq
 from sympy import Basic, Derivative, Eq, Integral, Limit, Ne, S, Symbol, Tuple, oo
 from sympy.core.relational import Relational
 
+from ...results.binding import free_in
 from ...results.relations import gap, is_strict
 from ...results.root import Root
 from ...results.shapes import Shape
 from .balls import Point, as_balls, evaluator, has_value, holds_at, precisions, work
 from .functions import UNKNOWN, NotReal
 from .lines import curve_of, hollows, in_proportion, places
-from .points import admits, counters, described, points, unknowns
+from .points import GLANCE, admits, counters, described, glances, points, unknowns
 from .shapes import breach
 
-GLANCE, THOROUGH = 6, 240
-"""Numbers of points."""
+THOROUGH = 240
+"""A number of points."""
 _WORK = 3_000_000
 _MOST_TERMS = 12
 _MANY_TERMS = (50, 300, 2000)
@@ -53,12 +53,12 @@ def search(claim: Basic, conditions: Sequence[Basic], count: int) -> Findings:
     """Try ``count`` points. A thorough search also follows each symbol over its whole range."""
     shapes = [c for c in conditions if isinstance(c, Shape) and is_testable(c)]
     plain = [c for c in conditions if has_value(c)]
-    blind = Tuple(*(c for c in conditions if c not in [*plain, *shapes])).free_symbols
-    if not is_testable(claim) or blind & Tuple(claim, *plain).free_symbols:
+    blind = free_in(Tuple(*(c for c in conditions if c not in [*plain, *shapes])))
+    if not is_testable(claim) or blind & free_in(Tuple(claim, *plain)):
         return Findings(doubt="it has no numeric value to test")
     found, tried = Findings(), 0
     for point in _trials(claim, tuple(plain), count, found):
-        outcome, words = _at(claim, point)
+        outcome, words = _at(claim, point, count <= GLANCE)
         tried += 1
         if outcome in (Outcome.FAILS, Outcome.NOT_REAL):
             if any(breach(shape, point) for shape in shapes):
@@ -77,10 +77,10 @@ def search(claim: Basic, conditions: Sequence[Basic], count: int) -> Findings:
 
 
 def is_refuted(claim: Relational, conditions: Sequence[Basic]) -> bool:
-    """By a glance at a few points, which all claims in the same symbols share."""
+    """By a glance at a few points."""
     if not all(map(has_value, (claim, *conditions))) or work(Tuple(*conditions)) > _CHEAP:
         return False
-    trials = _points(Tuple(*unknowns(claim)), tuple(conditions), GLANCE)
+    trials = glances(tuple(conditions), unknowns(claim))
     return any(_at(claim, point)[0] is Outcome.FAILS for point in trials)
 
 
@@ -93,11 +93,13 @@ def _trials(
 ) -> Iterator[Point]:
     if isinstance(claim, Shape):
         affordable = _WORK // (600 * work(claim.function))
-        yield from _points(claim, conditions, max(2, min(count // 4, affordable)))
+        yield from points(claim, conditions, max(2, min(count // 4, affordable)))
         return
     each = work(claim) + work(Tuple(*conditions))
-    starts = _points(claim, conditions, max(3, min(count, _WORK // each)))
-    yield from starts
+    starts = []
+    for start in points(claim, conditions, max(3, min(count, _WORK // each))):
+        starts.append(start)
+        yield start
     if count < THOROUGH or not isinstance(claim, Relational):
         return
     symbols = [s for s in unknowns(claim) if isinstance(s, Symbol)]
@@ -107,15 +109,10 @@ def _trials(
         yield from _line(claim, conditions, start, x, found)
 
 
-@lru_cache(maxsize=256)
-def _points(claim: Basic, conditions: tuple[Basic, ...], count: int) -> list[Point]:
-    return list(points(claim, conditions, count))
-
-
 def _line(
     claim: Relational, conditions: Sequence[Basic], start: Point, x: Symbol, found: Findings
 ) -> Iterator[Point]:
-    own = [condition for condition in conditions if x in condition.free_symbols]
+    own = [condition for condition in conditions if x in free_in(condition)]
 
     def allowed(place: fmpq) -> bool:
         return admits(x, place) and all(holds_at(c, {**start, x: place}) for c in own)
@@ -140,9 +137,9 @@ def _line(
             yield point
 
 
-def _at(claim: Basic, point: Point) -> tuple[Outcome, str]:
+def _at(claim: Basic, point: Point, hasty: bool = True) -> tuple[Outcome, str]:
     if isinstance(claim, Shape):
-        words = breach(claim, point)
+        words = breach(claim, point, hasty)
         return (Outcome.FAILS, f"fails: {words},") if words else (Outcome.HOLDS, "")
     if not isinstance(claim, Relational):
         return Outcome.HOLDS if holds_at(claim, point) else Outcome.UNKNOWN, ""

@@ -15,18 +15,18 @@ from .lines import End, Sample, curve_of, hollows, in_proportion, places
 from .points import fraction
 
 
-def breach(shape: Shape, point: Point) -> str | None:
+def breach(shape: Shape, point: Point, hasty: bool = False) -> str | None:
     """How the function departs from the shape, in words; None if no place shows that it does."""
     with LOCK:
         try:
-            return _breach(shape, point)
+            return _breach(shape, point, hasty)
         except ArithmeticError:
             return "it is not real on all of its range"
 
 
-def _breach(shape: Shape, point: Point) -> str | None:
+def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
     f, x = shape.function, shape.variable
-    where = places(f, x, point, *(_end(end, point) for end in (shape.lower, shape.upper)))
+    where = places(f, x, point, _end(shape.lower, point), _end(shape.upper, point), hasty)
     if not where:
         return None
     if isinstance(shape, Monotone):

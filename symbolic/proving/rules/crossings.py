@@ -20,7 +20,7 @@ from sympy import (
     powsimp,
 )
 
-from ...results.binding import BINDERS, substituted
+from ...results.binding import BINDERS, free_in, parts_in, substituted
 from ...results.relations import at_most
 from ...results.shapes import TurnsPositive
 from ..algebra import plainly
@@ -48,13 +48,14 @@ def turns_positive(f: Expr, run: Run, depth: int = _DEPTH) -> bool:
     """
     if is_known_to_turn(f, run) or (_known(run.domain) and _turns_once(f, run, is_known_to_turn)):
         return True
-    if sign_of(f, run.within, run.positive, False):
+    if rises(f, run) or sign_of(f, run.within, run.positive, False):
         return True
-    forms = list(dict.fromkeys([f, *rescalings(f, run)]))
-    if known_slope(f, run.x, run.within) is not None:
-        forms = [f]
-    if any(rises(form, run) for form in forms):
-        return True
+    forms = [f]
+    for form in rescalings(f, run) if known_slope(f, run.x, run.within) is None else ():
+        if form not in forms:
+            forms.append(form)
+            if rises(form, run):
+                return True
     deeper = partial(turns_positive, depth=depth - 1)
     return depth > 0 and any(_turns_once(form, run, deeper) for form in forms[:_MOST_FORMS])
 
@@ -92,7 +93,7 @@ def ending(f: Expr, run: Run, side: int, depth: int = _DEPTH) -> Expr | None:
 def of_a_hump(goal: Goal, positive: Positive) -> bool:
     """A function that is known to rise and then fall is no less than it is at its two ends."""
     f, shapes = goal.expr, [] if goal.strictly else _known(goal.domain)
-    for shape, x in product(shapes, sorted(f.free_symbols, key=str)):
+    for shape, x in product(shapes, sorted(free_in(f), key=str) if shapes else ()):
         if isinstance(x, Symbol) and x.name == shape.variable.name:
             run = Run(x, shape.lower, shape.upper, goal.domain.without(x), positive)
             ends = [(run.lower, 1), (run.upper, -1)]
@@ -128,7 +129,7 @@ def rescalings(f: Expr, run: Run) -> Iterator[Expr]:
     its signed factors, and over each of its terms."""
     if f.is_Add and len(f.args) == 2 and not f.has(*BINDERS, *IN_PIECES):
         less, more = sorted(f.args, key=lambda term: sign_of(term, run.within, run.positive))
-        has_powers = f.has(exp) or any(not power.exp.is_Integer for power in f.atoms(Pow))
+        has_powers = f.has(exp) or any(not power.exp.is_Integer for power in parts_in(f, Pow))
         if has_powers and run.positive(more, run.within) and run.positive(-less, run.within):
             yield _logarithm(more) - _logarithm(-less)
     sign, core = 1, S.One

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sympy import Dummy, Expr, Function, LambertW, Poly, Pow, S, Symbol, Tuple, exp, log
 
-from ...results.binding import outside_binders, substituted
+from ...results.binding import free_in, outside_binders, parts_in, substituted
 from ..polynomials import HIGHEST_DEGREE, factored
 from .goal import Goal, Positive, sign_of
 
@@ -20,8 +20,10 @@ def by_inversion(goal: Goal, positive: Positive) -> bool:
         if weight == 0 or weight.has(name) or not (sign := sign_of(weight, goal.domain, positive)):
             continue
         level = factored(-substituted(linear, {name: S.Zero}) / weight)
-        calls = level.atoms(Function) | {p for p in level.atoms(Pow) if not p.exp.is_Rational}
-        if any(other.free_symbols & call.free_symbols for other in calls):
+        calls = parts_in(level, Function) | {
+            p for p in parts_in(level, Pow) if not p.exp.is_Rational
+        }
+        if any(free_in(other) & free_in(call) for other in calls):
             continue  # the inverse of one would only wrap the other
         excess = _without(call, level, goal, positive)
         if excess is not None and positive(sign * excess, goal.domain, goal.strictly):
@@ -31,7 +33,7 @@ def by_inversion(goal: Goal, positive: Positive) -> bool:
 
 def of_a_quadratic(goal: Goal, positive: Positive) -> bool:
     """A parabola that opens upward and has no real root is positive."""
-    for x in sorted(goal.expr.free_symbols, key=str):
+    for x in sorted(free_in(goal.expr), key=str):
         if isinstance(x, Symbol) and goal.expr.is_polynomial(x) and _is_small(goal.expr):
             terms = Poly(goal.expr, x)
             if terms.degree() == 2:
@@ -61,7 +63,7 @@ def _with_one_logarithm(goal: Goal, positive: Positive) -> Expr:
 
 
 def _is_small(expr: Expr) -> bool:
-    return all(abs(p.exp) <= HIGHEST_DEGREE for p in expr.atoms(Pow) if p.exp.is_Number)
+    return all(abs(p.exp) <= HIGHEST_DEGREE for p in parts_in(expr, Pow) if p.exp.is_Number)
 
 
 def _invertible(expr: Expr) -> Iterator[Expr]:

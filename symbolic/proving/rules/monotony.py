@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from sympy import Dummy, Expr, Integral, Limit, Max, Min, Sum, Symbol, exp, log, oo
 from sympy.core.function import AppliedUndef
 
-from ...results.binding import BINDERS, canonical, opened, outermost, substituted
+from ...results.binding import BINDERS, canonical, free_in, opened, outermost, substituted
 from ...results.relations import at_most
 from ...results.shapes import Monotone
 from ..algebra import plainly
@@ -43,7 +43,7 @@ class Run:
 
 
 def rises(f: Expr, run: Run, strictly: bool = False) -> bool:
-    if run.x not in f.free_symbols:
+    if run.x not in free_in(f):
         return not strictly
     rules: tuple[Callable[[Expr, Run, bool], bool], ...]
     is_explicit = not (run.x.is_integer or f.has(AppliedUndef, Limit, Min, Max, *BINDERS))
@@ -67,14 +67,14 @@ def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
         shape = fact.statement
         if not isinstance(shape, Monotone):
             continue
-        known, y = shape.opened()
+        known, y = shape.function, shape.variable
         for binding in bindings(known, (*fact.variables, y), f):
             found, own = canonical(substituted(known, binding)), canonical(f)
             argument = binding.pop(y, None)
             sign = shape.direction * (1 if found == own else -1 if found == -own else 0)
             if argument is None or not sign or (strictly and not shape.strictly):
                 continue
-            if any(run.x in value.free_symbols for value in binding.values()):
+            if any(run.x in free_in(value) for value in binding.values()):
                 continue
             lower, upper = (substituted(end, binding) for end in (shape.lower, shape.upper))
             ends = [at_most(lower, argument)] * (lower is not -oo) + [at_most(argument, upper)]
@@ -103,7 +103,7 @@ def _by_its_parts(f: Expr, run: Run, strictly: bool) -> bool:
         )
     if isinstance(rest, Min | Max | exp):
         return all(rises(sign * part, run, strictly) for part in rest.args)
-    if isinstance(rest, log) or (rest.is_Pow and run.x not in rest.exp.free_symbols):
+    if isinstance(rest, log) or (rest.is_Pow and run.x not in free_in(rest.exp)):
         power = 1 if isinstance(rest, log) else sign_of(rest.exp, run.domain, run.positive)
         base = rest.args[0]
         return (
@@ -126,7 +126,7 @@ def _term_by_term(f: Expr, run: Run, strictly: bool) -> bool:
     if not isinstance(node, Integral | Sum) or strictly:
         return False
     *_, lower, upper = outermost(node)
-    if run.x in lower.free_symbols | upper.free_symbols:
+    if run.x in free_in(lower) | free_in(upper):
         return False
     body, _, (within, *_) = inside(node, run.domain)
     length = upper - lower + int(isinstance(node, Sum))
@@ -142,7 +142,7 @@ def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
     if not isinstance(f, Sum) or strictly:
         return False
     body, j, first, last = opened(f)
-    if run.x in first.free_symbols | last.free_symbols:
+    if run.x in free_in(first) | free_in(last):
         return False
     if isinstance(body, Sum):  # SymPy joins nested sums, and so buries the outer chance
         inner, k, *ends = opened(body)
@@ -151,11 +151,11 @@ def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
     terms = replace(run, domain=run.domain.between(j, first, last))
     across = Run(j, first, last, run.within, run.positive)
     fixed, varying = body.as_independent(j, as_Add=False)
-    for chance in (part for part in varying.as_ordered_factors() if run.x in part.free_symbols):
+    for chance in (part for part in varying.as_ordered_factors() if run.x in free_in(part)):
         value, k = fixed * varying / chance, Dummy("k", **j.assumptions0)
         whole = rewritten(Sum(chance, (j, first, last)), run.within)
         if (
-            run.x not in whole.free_symbols
+            run.x not in free_in(whole)
             and run.positive(chance, terms.within, False)
             and rises(
                 Sum(chance, (j, k, last)), replace(run, domain=run.domain.between(k, first, last))

@@ -1,6 +1,7 @@
 """The sign of a whole from the signs of its parts."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from sympy import (
     Basic,
@@ -16,6 +17,7 @@ from sympy import (
     asin,
     atan,
     cos,
+    count_ops,
     erf,
     erfc,
     exp,
@@ -33,25 +35,22 @@ from sympy import (
 from ...results.binding import outermost, outside_binders, substituted
 from ...results.relations import at_most, gap, is_inequality, is_strict, less
 from ...results.root import Root
-from ..algebra import bases, is_plainly_positive, opaque_parts
+from ..algebra import is_plainly_positive, opaque_parts
 from ..cases import branches, is_in_pieces
 from ..domain import Domain, inside
 from ..facts import hypotheses
 from ..identities import with_binders_merged
 from ..limits import plain_limit
-from ..polynomials import factored, is_zero
+from ..polynomials import factored, irreducibles, is_zero
+from ..settled import is_settled
 from .goal import Goal, Positive, holds, sign_of
 
 _ODD_AND_RISING = (erf, sinh, tanh, atan, asin)
 
 
 def as_given(goal: Goal, positive: Positive) -> bool:
-    """A condition or a fact says just this."""
-    return any(
-        (is_strict(condition) or not goal.strictly) and is_zero(goal.expr - gap(condition))
-        for condition in (*goal.domain.about(goal.expr), *hypotheses(goal.expr, goal.domain))
-        if is_inequality(condition)
-    )
+    """It is a positive multiple of what a condition or a fact says is positive."""
+    return any(_is_a_multiple(goal, condition) for condition in _known(goal))
 
 
 def of_its_factors(goal: Goal, positive: Positive) -> bool:
@@ -106,23 +105,47 @@ def of_an_integral(goal: Goal, positive: Positive) -> bool:
 
 
 def by_a_condition(goal: Goal, positive: Positive) -> bool:
-    """It is a positive multiple of what a condition says is positive, or it exceeds that."""
-    known = (*goal.domain.about(goal.expr), *hypotheses(goal.expr, goal.domain))
-    return any(follows_from(goal, condition) for condition in filter(is_inequality, known))
+    """It exceeds what a condition says is positive."""
+    return any(_exceeds(goal, condition) for condition in _known(goal))
 
 
 def follows_from(goal: Goal, condition: Basic) -> bool:
-    known, strict = gap(condition), is_strict(condition)
-    if known.is_Atom:
-        return False
-    ratio, rest = factored(goal.expr / known), factored(goal.expr - known)
-    cancelled = ratio != 0 and not {b for b in bases(known) if not b.is_nonzero} & set(
-        bases(1 / ratio)
+    return _is_a_multiple(goal, condition) or _exceeds(goal, condition)
+
+
+def _known(goal: Goal) -> Iterator[Basic]:
+    return filter(
+        is_inequality, (*goal.domain.about(goal.expr), *hypotheses(goal.expr, goal.domain))
     )
-    if (strict or not goal.strictly) and cancelled and is_plainly_positive(ratio, goal.domain):
+
+
+def _is_a_multiple(goal: Goal, condition: Basic) -> bool:
+    known = gap(condition)
+    if goal.strictly and not is_strict(condition):
+        return False
+    if is_zero(goal.expr - known):
         return True
-    simpler = rest.count_ops() < goal.expr.count_ops()
-    return simpler and is_plainly_positive(rest, goal.domain, goal.strictly and not strict)
+    deciding = {f for f, k in irreducibles(known).items() if k > 0 and not _has_a_sign(f)}
+    if known.is_Atom or not deciding <= irreducibles(goal.expr).keys():
+        return False
+    ratio = factored(goal.expr / known)
+    is_progress = 2 * _size(ratio) < _size(goal.expr)
+    return is_plainly_positive(ratio, goal.domain if is_progress else Domain())
+
+
+def _has_a_sign(expr: Expr) -> bool:
+    return is_settled(expr) or is_settled(-expr)
+
+
+def _exceeds(goal: Goal, condition: Basic) -> bool:
+    if gap(condition).is_Atom:
+        return False
+    rest = factored(goal.expr - gap(condition))
+    strictly = goal.strictly and not is_strict(condition)
+    return _size(rest) < _size(goal.expr) and is_plainly_positive(rest, goal.domain, strictly)
+
+
+_size = lru_cache(maxsize=4096)(count_ops)
 
 
 def _has_signed_factors(product: Expr, goal: Goal, positive: Positive) -> bool:

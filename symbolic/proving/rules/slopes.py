@@ -19,7 +19,7 @@ from sympy import (
     oo,
 )
 
-from ...results.binding import BINDERS, substituted
+from ...results.binding import BINDERS, free_in, parts_in, substituted
 from ...results.relations import at_most, gap, is_inequality, less
 from ...results.root import Root
 from ...results.shapes import own_range
@@ -80,12 +80,12 @@ def stays_at_zero(f: Expr, domain: Domain, positive: Positive) -> bool:
 
 def on_an_interval(goal: Goal, positive: Positive) -> bool:
     """In one variable: a polynomial by its exact roots, and all else by balls that cover it."""
-    if len(goal.expr.free_symbols) > 1 or not _is_rigorous(goal.expr):
+    if len(free_in(goal.expr)) > 1 or not _is_rigorous(goal.expr):
         return False
-    if not goal.expr.free_symbols:
+    if not free_in(goal.expr):
         with ctx.workprec(3200):
             return _is_positive_on(along(goal.expr, Symbol("x"), {}), arb(0))
-    (x,) = goal.expr.free_symbols
+    (x,) = free_in(goal.expr)
     ends = [(side, end) for side, end, *_ in _stretches(x, goal.domain) if end.is_Rational]
     lower = max((end for side, end in ends if side > 0), default=-oo)
     upper = min((end for side, end in ends if side < 0), default=oo)
@@ -102,9 +102,9 @@ def is_continuous(f: Expr, x: Symbol, domain: Domain, positive: Positive) -> boo
 
 def _variables(f: Expr) -> list[Symbol]:
     """The most promising first: one in an exponent, or a linear one, has no simpler slope."""
-    counters = {s for entry in f.atoms(Indexed) for s in entry.atoms(Symbol)}
-    found = [s for s in f.free_symbols - counters if isinstance(s, Symbol) and not s.is_integer]
-    powers = Tuple(*(power.exp for power in f.atoms(Pow))).free_symbols
+    counters = {s for entry in parts_in(f, Indexed) for s in parts_in(entry, Symbol)}
+    found = [s for s in free_in(f) - counters if isinstance(s, Symbol) and not s.is_integer]
+    powers = free_in(Tuple(*(power.exp for power in parts_in(f, Pow))))
     return sorted(found, key=lambda s: (s in powers, is_linear(f, s), -f.count(s), s.name))
 
 
@@ -143,7 +143,7 @@ def _reaches_the_end(f: Expr, x: Symbol, end: Expr, goal: Goal, positive: Positi
 
 
 def _is_rigorous(expr: Expr) -> bool:
-    calls = expr.atoms(Function)
+    calls = parts_in(expr, Function)
     return (
         has_value(expr)
         and not expr.has(Root, Derivative, Limit, Indexed, *BINDERS)
