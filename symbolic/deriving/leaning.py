@@ -47,7 +47,7 @@ def lean(
         raise DerivationError(f"the conditions of the step {reason!r} can never hold: {why}")
     _test_names(ledger, reason, subject, given)
     lemmas = [_step_for(ledger, reason, lemma, given) for lemma in listed(by)]
-    brought = (ledger.meanings[s.equation] for s in lemmas if s.equation in ledger.meanings)
+    brought = (s.equation for s in lemmas if s.equation in ledger.meanings)
     local = tuple(dict.fromkeys([*given, *brought]))
     domain, fixed = ledger.domain.where(*given), set(free_in(Tuple(*ledger.domain.conditions)))
     for step in lemmas:

@@ -35,8 +35,8 @@ class Ledger:
     """Those of them that were found on the assumption that the result is finite."""
     unknowns: set[Symbol] = field(default_factory=set)
     """Symbols that have been solved for, or given a value."""
-    meanings: dict[Basic, Basic] = field(default_factory=dict)
-    """For a step that holds only in one sense of a letter, the condition that says which."""
+    meanings: set[Basic] = field(default_factory=set)
+    """Equations that give a letter one of several senses. Each is a condition of its own use."""
     originals: dict[Symbol, Symbol] = field(default_factory=dict)
     """The caller's own symbol, for each that was given a sign."""
     in_laws: set[Symbol] = field(default_factory=set)

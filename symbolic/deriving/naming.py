@@ -37,7 +37,7 @@ def named(ledger: Ledger, step: Step, name: Expr, identity: Basic, leaning: Lean
     equation = equal(name, step.equation.rhs)
     if is_free(ledger, name, step.equation.rhs):
         if has_meaning(ledger, name, equation):
-            ledger.meanings[equation] = equation
+            ledger.meanings.add(equation)
         return replace(step, equation=equation, names=step.solves is None)
     known = [s.equation for s in ledger.steps if not s.given]
     shown = identity in known or identity.reversed in known

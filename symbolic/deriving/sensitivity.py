@@ -7,11 +7,14 @@ from sympy import Derivative, Function, IndexedBase, Symbol
 from ..proving.budget import guarded
 from ..proving.derivatives import slope
 from ..proving.domain import Domain
+from ..proving.dominance import dominance
 from ..proving.opinion import OF_A_RULE, objection
 from ..results.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.relations import equal
 from ..results.steps import ON_TRUST, Standing, Step, Steps
+
+_INSIDE = "The derivative may go inside"
 
 
 def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
@@ -25,13 +28,20 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
         raise ValueError(f"{name} is a whole number, so there is no derivative by it")
     conditions = (*formula.given, *formula.finite_if, *formula.provided)
     with guarded(f"the derivative by {name}", "differentiate one case at a time"):
-        found = slope(formula.expr, symbol, domain := Domain().where(*conditions))
+        needs, undecided = dominance(formula.expr, symbol, domain := Domain().where(*conditions))
+        found = slope(formula.expr, symbol, domain)
+        found = replace(found, needs=(*needs, *found.needs))
         question = Derivative(formula.expr, symbol)
         if doubt := objection(question, found.value, domain.where(*found.needs), OF_A_RULE):
             raise DerivationError(f"SymPy's derivative by {name} is wrong: the difference {doubt}")
     varying = Function(formula.lhs.name)(symbol) if formula.lhs.is_Symbol else formula.lhs
     equation = equal(Derivative(varying, symbol), found.value)
     standing = formula.standing if formula.standing in ON_TRUST else Standing.PROVED
+    trusted = [
+        Step(_INSIDE, equal(Derivative(node, symbol), node.diff(symbol)), Standing.CITED)
+        for node in undecided
+    ]
+    last = Step(f"Differentiate by {name}", equation, standing, found.needs)
     return replace(
         formula,
         lhs=equation.lhs,
@@ -41,7 +51,7 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
         provided=(),
         stable=None,
         stable_steps=Steps(),
-        steps=(*formula.steps, Step(f"Differentiate by {name}", equation, standing, found.needs)),
+        steps=(*formula.steps, *trusted, last),
         claims=(),
         id=f"{formula.id}_by_{name}" if formula.id else "",
         title=f"Sensitivity to {name}. {formula.title}".strip(),

@@ -67,7 +67,7 @@ def solved(
     elif replaced(step.solves, {unknown: name or unknown}) in stated:
         step = replace(step, equation=equal(name or unknown, value))
     elif name is None or name == unknown:
-        ledger.meanings[step.equation] = step.equation
+        ledger.meanings.add(step.equation)
     else:
         step = replace(step, equation=equal(name, value), standing=Standing.STATED)
     ledger.write(leaned(step, leaning, is_named=True))

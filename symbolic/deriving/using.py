@@ -52,7 +52,7 @@ def used(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any]
         return replace(step, standing=standing, for_all=_still_general(result, at, wanted))
     name, hides_values = step.equation.lhs, set(at) - arguments(result.lhs)
     if is_name(name) and (hides_values or has_meaning(ledger, name, step.equation)):
-        ledger.meanings[step.equation] = step.equation
+        ledger.meanings.add(step.equation)
     fixed = Tuple(*ledger.domain.conditions).free_symbols
     return replace(step, for_all=general_in(step.equation, fixed))
 

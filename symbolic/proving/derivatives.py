@@ -1,31 +1,26 @@
 """Derivatives, with the places where a function changes its form looked at apart."""
 
 from sympy import (
-    Add,
     Basic,
     Derivative,
     Dummy,
     Eq,
     Expr,
-    Integral,
     Piecewise,
-    S,
-    Sum,
     Symbol,
     ceiling,
-    cos,
     floor,
     oo,
-    sin,
 )
 
-from ..results.binding import free_in, opened, outside_binders, parts_in, substituted
+from ..results.binding import free_in, outside_binders, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, less, nonzero
 from ..results.root import Root
 from .answers import Answer
 from .cases import first_joint, where_it_is
 from .domain import Domain
+from .dominance import dominance
 from .identities import vanishes
 from .limits import limit_of
 from .prover import BRIEFLY, ending, proves
@@ -39,18 +34,19 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
         if not (isinstance(x, Symbol) and order.is_Integer):
             return Answer(node.doit(deep=False))
         for _ in range(order):
+            needs, undecided = dominance(found.value, x, domain)
+            if undecided:
+                raise DerivationError(
+                    f"no rule shows that the derivative by {x} may go inside {undecided[0]}: give "
+                    "the signs of its parameters, or cite the derivative and lean on that with by="
+                )
             once = slope(found.value, x, domain)
-            found = Answer(once.value, (*found.needs, *once.needs))
+            found = Answer(once.value, (*found.needs, *needs, *once.needs))
     return found
 
 
 def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
     """At a removable point, the limit of the slope. At a kink or a jump there is none."""
-    for integral in (part for part in parts_in(f, Integral, Sum) if x in free_in(part)):
-        if _owes_its_value_to_waves(integral, x, domain):
-            raise DerivationError(
-                f"the derivative cannot go inside {integral}, which would not converge absolutely"
-            )
     steps = {call: Dummy() for call in parts_in(f, floor, ceiling) if x in free_in(call)}
     value = substituted(substituted(f, steps).diff(x), {name: c for c, name in steps.items()})
     needs = [nonzero(call - call.args[0]) for call in steps]
@@ -77,15 +73,6 @@ def _being_inside(root: Root, domain: Domain) -> list[Basic]:
         else:
             needs.append(where_it_is(value, lambda piece: at_most(0, piece), domain))
     return [need for need in needs if not proves(need, domain, BRIEFLY)]
-
-
-def _owes_its_value_to_waves(integral: Integral | Sum, x: Symbol, domain: Domain) -> bool:
-    body, u, *ends = opened(integral)
-    inner = body.diff(x)
-    waves = {call: S.One for call in parts_in(inner, sin, cos) if u in free_in(call)}
-    envelopes = [u**2 * term.xreplace(waves) for term in Add.make_args(inner) if waves]
-    far = (end for end in ends if end.is_infinite)
-    return any(limit_of(e, u, end, 1, domain) != 0 for end in far for e in envelopes)
 
 
 def _joints(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:

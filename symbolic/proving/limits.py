@@ -57,7 +57,7 @@ from .charts import charts, solved
 from .continuity import definedness, may_jump
 from .domain import Domain
 from .factoring import factor, with_exponents_added
-from .opinion import bears_out_a_limit
+from .opinion import bears_out
 from .polynomials import HIGHEST_DEGREE, factored, is_zero
 
 _ENDLESS = (oo, -oo)
@@ -395,4 +395,4 @@ def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Exp
     found = chart.back(found)
     found = gathered(found if found.has(*_ENDLESS) else factored(found), domain)
     question = Limit(f, x, place, "+" if side > 0 else "-")
-    return found if bears_out_a_limit(question, found, domain) else None
+    return found if bears_out(question, found, domain) else None

@@ -3,20 +3,20 @@
 from functools import lru_cache
 
 from flint import fmpq
-from sympy import Basic, Dummy, Expr, Limit, Tuple, oo, sign
+from sympy import Basic, Dummy, Expr, Limit, Product, Rational, Sum, Tuple, oo, sign
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import substituted
+from ..results.binding import parts_in, substituted
 from ..results.relations import equal, less
 from .continuity import definedness
 from .domain import Domain
-from .numerics.balls import has_value, holds_at
+from .numerics.balls import Point, has_value, holds_at
 from .numerics.points import points, unknowns
 from .numerics.search import search
 
 OF_A_RULE, OF_SYMPY = 5, 40
 """Numbers of points: for an answer that a rule of ours has proved, and for one taken from SymPy."""
-_FAR = fmpq(2**64)
+_FAR = 2**32
 
 
 def objection(question: Expr, answer: Expr, domain: Domain, count: int) -> str | None:
@@ -26,22 +26,29 @@ def objection(question: Expr, answer: Expr, domain: Domain, count: int) -> str |
     return _objection(claim, tuple(filter(has_value, domain.about(claim))), count)
 
 
-def bears_out_a_limit(question: Limit, answer: Expr, domain: Domain) -> bool:
-    """Nothing else stands behind SymPy's limit, so the want of an objection is not enough."""
-    f, x, place, direction = question.args
+def bears_out(question: Limit | Sum | Product, answer: Expr, domain: Domain) -> bool:
+    """Nothing else stands behind SymPy's limits and sums, so no objection is not enough."""
     if not answer.is_infinite:
         claim = equal(question, answer)
         found = search(claim, tuple(filter(has_value, domain.about(claim))), OF_SYMPY // 2)
-        return found.support > 0 and not (found.counterexample or found.not_real)
-    if answer not in (oo, -oo):
+        return found.support + found.rough > 0 and not (found.counterexample or found.not_real)
+    if answer not in (oo, -oo) or not isinstance(question, Limit):
         return False
+    f, x, place, direction = question.args
     far, side = Dummy(positive=True), 1 if str(direction) == "+" else -1
     places = (sign(place) * far**k if place.is_infinite else place + side / far**k for k in (1, 2))
     runs_away = less(*(sign(answer) * substituted(f, {x: at}) for at in places))
     conditions = tuple(filter(has_value, domain.about(question)))
     trials = points(Tuple(*unknowns(question)), conditions, OF_A_RULE) if has_value(f) else ()
-    votes = [holds_at(runs_away, {**point, far: _FAR}) for point in trials]
+    votes = [holds_at(runs_away, {**point, far: _beyond(f, point)}) for point in trials]
     return 2 * sum(votes) > len(votes)
+
+
+def _beyond(f: Expr, point: Point) -> fmpq:
+    """A number that is large against all the scales in ``f``."""
+    constants = [fmpq(int(c.p), int(c.q)) for c in parts_in(f, Rational)]
+    sizes = [abs(size) for size in (*constants, *point.values()) if size]
+    return _FAR * max((max(size, 1 / size) for size in sizes), default=fmpq(1)) ** 2
 
 
 @lru_cache(maxsize=4096)

@@ -27,7 +27,7 @@ from ..results.relations import at_most, equal, gap, less, nonzero, sign_conditi
 from ..results.root import Root
 from ..results.shapes import NoRoot, OneRoot, TurnsPositive, rises
 from .algebra import bases, is_plainly_excluded, plain_sign
-from .cases import where_it_is
+from .cases import tests_on, where_it_is
 from .closed_roots import closed_roots
 from .continuity import definedness, may_jump
 from .domain import Domain, requirements
@@ -190,7 +190,7 @@ def _alone_somewhere(conditions: dict[Expr, list[Basic]], problem: Bracketed) ->
 def _turns(way: Expr, problem: Bracketed, domain: Domain) -> bool:
     """Whether it is proved to change sign once at most, in this direction, with no flat stretch."""
     f, x = way * problem.residual, problem.x
-    if may_jump(f, x) or f.has(AppliedUndef):
+    if may_jump(f, x) or tests_on(f, x) or f.has(AppliedUndef):
         return proves(rises(f, x, problem.ends, strictly=True), domain)
     return proves(TurnsPositive(f, x, *problem.ends), domain)
 
@@ -207,6 +207,8 @@ def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
     else:
         residual, needs = _as_samples_suggest(problem)
         needs.append(TurnsPositive(residual, x, *problem.ends))
+        if tests_on(residual, x):  # it may be flat at zero
+            needs.append(OneRoot(residual, x, *problem.ends))
     within = domain.where(*needs).between(x, *problem.ends)
     smooth = all(proves(need, within) for need in definedness(residual, x))
     domain = domain.where(*needs)
@@ -216,8 +218,11 @@ def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
         needs.append(OneRoot(residual, x, *problem.ends))
     else:
         reaches = less if problem.upper is oo else at_most
-        starts = where_it_is(low, lambda value: at_most(value, 0), domain)
-        needs += _open([starts, where_it_is(high, lambda value: reaches(0, value), domain)], domain)
+        tests = ((low, lambda value: at_most(value, 0)), (high, lambda value: reaches(0, value)))
+        at_ends = [
+            where_it_is(v, test, domain if v.is_Piecewise else Domain()) for v, test in tests
+        ]
+        needs += _open(at_ends, domain)
     if not smooth:
         needs += [
             NoRoot(gap(n), x, *problem.ends)

@@ -12,21 +12,25 @@ from sympy import (
     Product,
     S,
     Sum,
+    Symbol,
     exp,
     oo,
     roots,
+    sign,
 )
 from sympy.core.function import AppliedUndef
 
 from ..results.binding import opened, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, gap
+from .algebra import is_plainly_positive
 from .answers import Answer
 from .budget import attempt
 from .continuity import definedness
 from .domain import Domain
 from .factoring import factor
-from .opinion import OF_SYMPY
+from .limits import limit_of
+from .opinion import OF_SYMPY, bears_out
 from .prover import BRIEFLY, proves
 
 _WRITTEN_OUT = 200
@@ -71,4 +75,15 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
         node.func
     ) > term.count(node.func):
         return Answer(node, tuple(needs[:1]))
-    return Answer(found, tuple(needs), OF_SYMPY)
+    if found in (oo, -oo):
+        is_right = isinstance(node, Sum) and _runs_away(term / sign(found), j, last, domain)
+    else:
+        is_right = bears_out(node, found, domain.where(*needs))
+    return Answer(found, tuple(needs), OF_SYMPY) if is_right else Answer(node, tuple(needs[:1]))
+
+
+def _runs_away(term: Expr, j: Symbol, last: Expr, domain: Domain) -> bool:
+    """Its terms come to exceed a positive multiple of 1/j."""
+    u = Dummy(positive=True)
+    pull = limit_of(u * substituted(term, {j: u}), u, oo, -1, domain) if last is oo else None
+    return pull is not None and is_plainly_positive(pull, domain)

@@ -40,7 +40,7 @@ from .numerics.balls import Point, work
 from .numerics.points import GLANCE, described, unknowns
 from .numerics.search import THOROUGH, search
 from .opinion import OF_A_RULE, objection
-from .prover import proves
+from .prover import excludes, proves
 
 _CHEAP_TO_TEST = 5000
 
@@ -74,6 +74,8 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
     if _proves_slowly(reduced, domain):
         return Standing.PROVED
     _test_at_the_ends(reason, reduced, domain)
+    if isinstance(reduced, Relational) and excludes(reduced, domain):  # by too little for numbers
+        raise FalseStepError(reason, gap(reduced), "is proved to break it everywhere")
     if doubt:
         raise DerivationError(
             f"the step {reason!r} is neither proved nor refuted: the rules find no proof of "

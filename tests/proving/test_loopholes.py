@@ -249,3 +249,30 @@ def test_the_sign_of_an_infinite_limit_in_pieces(given):
     d = Derivation(given=given)
     grown = sp.Piecewise((log(x), sp.Eq(b, 1)), ((a**b * x ** (1 - b) - a) / (1 - b), True))
     assert d.evaluate("Limit", sp.Limit(c * grown, x, oo)).subs(b, sp.S.Half) == oo
+
+
+def test_a_gap_too_small_for_numbers_is_not_checked():
+    with pytest.raises(DerivationError, match="is false"):
+        Derivation().prove("Claim", equal(sp.erf(100 + x), 1))
+
+
+def test_a_stretch_of_roots_is_no_single_root():
+    d = Derivation()
+    root = compile_formula(d.result("r", d.solve("Solve", equal(sp.Max(x, 1), a), x)))
+    assert root(a=2) == pytest.approx(2)
+    with pytest.raises(DomainError, match="zero along a stretch"):
+        root(a=1)
+
+
+def test_a_closed_sum_needs_numbers_in_its_favour(monkeypatch):
+    slow = Sum(1 / (n + 1) / log(n + 1) ** 2, (n, 1, oo))
+    for answer in (sp.S(7), oo):
+        monkeypatch.setattr(Sum, "doit", lambda self, answer=answer, **_: answer)
+        assert Derivation().evaluate("Sum", slow).has(Sum)
+        slow = Sum(slow.function * 2, (n, 1, oo))  # the first answer is remembered
+
+
+@pytest.mark.parametrize("scale", [10**40, Rational(1, 10**40)])
+def test_an_infinite_limit_is_borne_out_at_any_scale(scale):
+    limit = sp.Limit(scale * t - log(t) ** 2 - sqrt(t), t, oo)
+    assert Derivation().evaluate("Limit", limit) is oo

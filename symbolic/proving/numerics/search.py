@@ -36,6 +36,8 @@ class Outcome(Enum):
     """The sides of a strict inequality cannot be told apart."""
     NOT_REAL = auto()
     UNDEFINED = auto()
+    ROUGH = auto()
+    """The sides agree, but are known to a few digits only."""
     UNKNOWN = auto()
 
 
@@ -47,6 +49,7 @@ class Findings:
     not_real: str | None = None
     ties: list[Point] = field(default_factory=list)
     support: int = 0
+    rough: int = 0
 
 
 def search(claim: Basic, conditions: Sequence[Basic], count: int) -> Findings:
@@ -67,9 +70,10 @@ def search(claim: Basic, conditions: Sequence[Basic], count: int) -> Findings:
             if outcome is Outcome.FAILS:
                 return Findings(counterexample=words)
             found.doubt = found.not_real = words
-        if outcome is Outcome.UNKNOWN and all(map(_is_moderate, point.items())):
+        if outcome in (Outcome.UNKNOWN, Outcome.ROUGH) and all(map(_is_moderate, point.items())):
             found.doubt = found.doubt or f"it could not be evaluated at {described(point)}"
         found.support += outcome is Outcome.HOLDS
+        found.rough += outcome is Outcome.ROUGH
         found.ties += [point] * (outcome is Outcome.TIE)
     if found.support < max(1, min(_ENOUGH, tried // 2)):
         found.doubt = found.doubt or "too few points give it a value that is precise enough"
@@ -162,7 +166,7 @@ def _at(claim: Basic, point: Point, hasty: bool = True) -> tuple[Outcome, str]:
         if tight and isinstance(claim, Eq):
             return Outcome.HOLDS, ""
     if not (tight or excess.abs_upper() < arb(2) ** -2000):
-        return Outcome.UNKNOWN, ""
+        return Outcome.ROUGH if excess.abs_upper() < abs(a) / 100 else Outcome.UNKNOWN, ""
     return Outcome.TIE if is_strict(claim) or isinstance(claim, Ne) else Outcome.HOLDS, ""
 
 

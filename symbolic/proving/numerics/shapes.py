@@ -39,6 +39,8 @@ def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
     if isinstance(shape, NoRoot):
         changes += [(place, 0) for place, value in samples if value.is_zero()]
         changes += [(place, 0) for place in _touches(samples)]
+    if isinstance(shape, OneRoot) and sum(value.is_zero() for _, value in samples) > 1:
+        return "it is zero along a stretch"
     if isinstance(shape, OneRoot) and not changes:
         return "it does not change sign"
     allowed = isinstance(shape, OneRoot) or (
