@@ -9,7 +9,7 @@ import textwrap
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import mpmath
 
@@ -20,7 +20,7 @@ from symrenew.symbolic.results.errors import unknown_name
 from symrenew.symbolic.typeset.pages import steps_plain
 
 from . import report, summaries
-from .reproduction import as_json, reproduce
+from .parts import as_json, parts, usable_cores
 
 SUCCESS, FAILED_CHECK, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -35,10 +35,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = arguments.run(arguments) or SUCCESS
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _silence(sys.stdout)
         return SUCCESS
     except (ValueError, ConvergenceError, OSError) as error:
-        print(f"symrenew: {error}", file=sys.stderr)
+        _say(f"symrenew: {error}", sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -65,6 +65,10 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
         sub[name].add_argument("id", metavar="ID", help="such as namekata.x1_star; see `list`")
     sub["reproduce"].add_argument("--out", type=Path, metavar="DIR", help="write a report there")
     sub["reproduce"].add_argument("--json", action="store_true", help="print JSON, not tables")
+    jobs = "how many papers to work on at once (default: one for each core)"
+    sub["reproduce"].add_argument(
+        "--jobs", type=int, default=usable_cores(), metavar="N", help=jobs
+    )
     stable = "add the proof of the form that is compiled"
     sub["show"].add_argument("--stable", action="store_true", help=stable)
     sub["latex"].add_argument("--steps", action="store_true", help="include the derivation")
@@ -86,22 +90,25 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
 def _reproduce(arguments: argparse.Namespace) -> int:
     """Derive, verify, compile and check the papers."""
     papers = _papers(arguments)
+    if arguments.jobs < 1:
+        raise ValueError(f"--jobs must be at least 1, not {arguments.jobs}")
     if arguments.out:
         report.prepare(arguments.out)
     done = []
-    for paper in papers:
-        done.append(reproduce(paper, _progress))
+    for part in parts(papers, _width(), bool(arguments.out), arguments.jobs, _progress):
+        done.append(part)
         _progress("")
         if not arguments.json:
-            print(summaries.paper_text(done[-1], _width()), end="\n\n", flush=True)
-    print(as_json(done) if arguments.json else summaries.totals(done).text(_width()))
+            _say(part.text + "\n", sys.stdout)
+    totals = summaries.totals([part.totals for part in done])
+    _say(as_json(done) if arguments.json else totals.text(_width()), sys.stdout)
     if arguments.out:
         _progress("writing the report")
         try:
             notes = report.write(done, arguments.out)
         finally:
             _progress("")
-        print(*notes, sep="\n", file=sys.stderr)
+        _say("\n".join(notes), sys.stderr)
     return FAILED_CHECK if any(paper.failures for paper in done) else SUCCESS
 
 
@@ -180,6 +187,18 @@ def _bibtex(arguments: argparse.Namespace) -> None:
 def _papers(arguments: argparse.Namespace) -> list[str]:
     names = list(dict.fromkeys(arguments.papers or catalogue.paper_names()))
     return sorted(names, key=lambda name: not catalogue.paper(name).PAPER.authors)
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """A reader that has left, such as `head`, must cost neither the report nor the exit status."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        _silence(stream)
+
+
+def _silence(stream: TextIO) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _width() -> int | None:

@@ -1,6 +1,5 @@
 """Writing the report. It is built aside, and moved into place only when it is whole."""
 
-import inspect
 import os
 import shutil
 import subprocess
@@ -9,12 +8,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from symrenew.numeric import catalogue
-from symrenew.numeric.showing.plotting import SIZE, matplotlib_missing
-from symrenew.symbolic import bibtex
+from symrenew.numeric.showing.plotting import matplotlib_missing
+from symrenew.symbolic import bibtex, catalogue
 
+from . import summaries
+from .parts import Part, as_json
 from .report_text import report_latex
-from .reproduction import Reproduction, as_json
 
 # The prefix keeps these names clear of the user's own files.
 TEX, PDF = "symrenew-report.tex", "symrenew-report.pdf"
@@ -38,22 +37,21 @@ def prepare(folder: Path) -> None:
         raise PermissionError(f"cannot write to {folder}")
 
 
-def write(reproductions: Sequence[Reproduction], folder: Path) -> list[str]:
+def write(done: Sequence[Part], folder: Path) -> list[str]:
     """Write the report, and return what to tell the user."""
-    notes = []
+    notes = [] if find_spec("matplotlib") else [str(matplotlib_missing())]
+    papers = (catalogue.paper(part.name).PAPER for part in done)
+    totals = summaries.totals([part.totals for part in done])
+    failures = (failure for part in done for failure in part.failures)
+    texts = {
+        TEX: report_latex(totals, failures, (part.chapter for part in done)),
+        JSON: as_json(done) + "\n",
+        BIB: "\n\n".join(bibtex(paper) for paper in papers if paper.authors) + "\n",
+    }
     with TemporaryDirectory(prefix=".symrenew-", dir=folder) as scratch:
         draft = Path(scratch)
-        figures = {}
-        if find_spec("matplotlib"):
-            figures = {done.name: _draw(done.name, draft) for done in reproductions}
-        else:
-            notes.append(str(matplotlib_missing()))
-        entries = (bibtex(done.paper) for done in reproductions if done.paper.authors)
-        texts = {
-            TEX: report_latex(reproductions, figures),
-            JSON: as_json(reproductions) + "\n",
-            BIB: "\n\n".join(entries) + "\n",
-        }
+        for name, content in (figure for part in done for figure in part.figures.items()):
+            (draft / name).write_bytes(content)
         for name, text in texts.items():
             (draft / name).write_text(text, encoding="utf-8")
         names = sorted(path.name for path in draft.iterdir())
@@ -66,21 +64,6 @@ def write(reproductions: Sequence[Reproduction], folder: Path) -> list[str]:
             notes += [f"{PDF} is from an earlier run."] * (folder / PDF).exists()
         _move_all(names, draft, folder)
     return [f"Wrote {folder / (PDF if engine else TEX)}, with the checks in {JSON}.", *notes]
-
-
-def _draw(paper: str, folder: Path) -> list[tuple[str, str]]:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
-
-    drawn = []
-    for name, draw in catalogue.figures(paper).items():
-        file = f"symrenew-{paper}-{name}.pdf".replace("_", "-")
-        with rc_context({"pdf.fonttype": "truetype"}):
-            figure = Figure(figsize=SIZE, layout="constrained")
-            draw(figure.subplots())
-            figure.savefig(folder / file, metadata={"CreationDate": None})
-        drawn.append((file, " ".join((inspect.getdoc(draw) or "").split())))
-    return drawn
 
 
 def _typeset(engine: str, folder: Path) -> None:

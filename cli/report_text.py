@@ -1,9 +1,10 @@
 """The report's LaTeX source."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.metadata import version
 
 from symrenew.numeric import check_table
+from symrenew.symbolic import Table
 from symrenew.symbolic.typeset.document import citation, document
 from symrenew.symbolic.typeset.lines import WIDE
 from symrenew.symbolic.typeset.text import latex_text
@@ -11,30 +12,30 @@ from symrenew.symbolic.typeset.text import latex_text
 from . import summaries
 from .reproduction import Reproduction
 
-Figures = Mapping[str, Sequence[tuple[str, str]]]
-"""For each paper, the file names and captions of its figures."""
-
 _PAGE = 100
 """Characters of a table across the report's page."""
 
 
-def report_latex(reproductions: Sequence[Reproduction], figures: Figures) -> str:
+def report_latex(totals: Table, failures: Iterable[str], chapters: Iterable[str]) -> str:
     parts = [
         r"\title{Optimal replacement theory, derived and checked}",
         rf"\author{{symrenew {latex_text(version('symrenew'))}}}\date{{}}\maketitle",
         "SymPy derives each closed form from its model. Dynamic programs, quadrature and "
         "simulation, which share no formula with the derivations, then check the numbers.",
         latex_text(summaries.STANDINGS_NOTE),
-        summaries.totals(reproductions).latex(width=_PAGE),
-        *(latex_text(f"FAILED: {failure}") for r in reproductions for failure in r.failures),
+        totals.latex(width=_PAGE),
+        *(latex_text(f"FAILED: {failure}") for failure in failures),
         r"\setcounter{tocdepth}{1}\tableofcontents",
     ]
-    for done in reproductions:
-        parts += _paper(done, figures.get(done.name, ()))
-    return document("\n\n".join(parts))
+    return document("\n\n".join([*parts, *chapters]))
 
 
-def _paper(done: Reproduction, figures: Sequence[tuple[str, str]]) -> Iterator[str]:
+def chapter(done: Reproduction, captions: Mapping[str, str]) -> str:
+    """``captions`` has that of each figure, by the name of its file."""
+    return "\n\n".join(_paper(done, captions))
+
+
+def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
     yield rf"\clearpage\section{{{latex_text(done.paper.short)}}}"
     yield latex_text(citation(done.paper))
     if done.errata:
@@ -47,7 +48,7 @@ def _paper(done: Reproduction, figures: Sequence[tuple[str, str]]) -> Iterator[s
     yield r"\subsection{Checks and figures}"
     yield check_table(done.checks, brief=True).latex(width=_PAGE)
     yield from (table.latex(width=_PAGE) for table in done.tables)
-    for file, caption in figures:
+    for file, caption in captions.items():
         yield (
             r"\begin{center}\begin{minipage}{0.85\linewidth}"
             rf"\includegraphics[width=\linewidth]{{{file}}}\par\small {latex_text(caption)}"

@@ -1,11 +1,9 @@
 """Running everything that a paper has, and recording the outcome."""
 
-import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from importlib.metadata import version
 from typing import Any
 
 from symrenew.numeric import Check, Verdict
@@ -64,17 +62,14 @@ def claim_verdict(claim: Claim) -> Verdict:
     return Verdict.OK if claim.agrees else Verdict.ERRATUM
 
 
-def as_json(reproductions: Sequence[Reproduction]) -> str:
-    """Strict JSON: a number that is not finite is written as text, such as "inf"."""
-    content = {
-        "symrenew": version("symrenew"),
-        "ok": not any(r.failures for r in reproductions),
-        "derivations": [_derivation(d) for r in reproductions for d in r.derived],
-        "checks": [{"paper": r.name, **_check(c)} for r in reproductions for c in r.checks],
-        "errata": [_erratum(erratum) for r in reproductions for erratum in r.errata],
-        "failures": [f"{r.name}: {failure}" for r in reproductions for failure in r.failures],
+def entries(done: Reproduction) -> dict[str, list[Any]]:
+    """What it adds to each list of the JSON."""
+    return {
+        "derivations": [_derivation(result) for result in done.derived],
+        "checks": [{"paper": done.name, **_check(check)} for check in done.checks],
+        "errata": [_erratum(erratum) for erratum in done.errata],
+        "failures": [f"{done.name}: {failure}" for failure in done.failures],
     }
-    return json.dumps(content, indent=1, allow_nan=False)
 
 
 def _faults(result: Derived) -> Iterator[str]:

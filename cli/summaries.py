@@ -53,13 +53,14 @@ def derivations(done: Reproduction) -> Table:
     return Table("", columns, rows)
 
 
-def totals(reproductions: Sequence[Reproduction]) -> Table:
-    rows: list[list[str | float]] = []
-    for done in reproductions:
-        classes = [_class_of(result) for result in done.derived]
-        counts = [*map(classes.count, _CLASSES), len(done.checks), len(done.errata)]
-        rows.append([done.paper.short, *counts, len(done.failures)])
-    failed = sum(len(done.failures) for done in reproductions)
+def totals_row(done: Reproduction) -> list[str | float]:
+    classes = [_class_of(result) for result in done.derived]
+    counts = [*map(classes.count, _CLASSES), len(done.checks), len(done.errata)]
+    return [done.paper.short, *counts, len(done.failures)]
+
+
+def totals(rows: Sequence[list[str | float]]) -> Table:
+    failed = sum(int(row[-1]) for row in rows)
     verdict = f"FAILED: {failed} in all." if failed else "No derivation and no check failed."
     columns = ["paper", *map(str, _CLASSES), "numeric checks", "errata", "failures"]
     return Table("", columns, rows, note=verdict)

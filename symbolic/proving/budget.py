@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 CALLS = 2_000_000
 SECONDS = 25.0
-"""For one method of a derivation."""
+"""Of processor time, for one method of a derivation. A busy machine must give the same result."""
 _SECONDS_FOR_AN_ATTEMPT = 5.0
 _HIGHEST_DEGREE = 5_000
 
@@ -107,13 +107,15 @@ def _deadline() -> Iterator[None]:
         threading.Lock(),
     )
 
+    deadline = time.process_time() + SECONDS
+
     def watch() -> None:
         wait = SECONDS
         while not done.wait(wait):
             with sending:
-                if not done.is_set():
+                if not done.is_set() and time.process_time() > deadline:
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(_Late))
-            wait = 0.2  # again, in case a finaliser swallowed it
+            wait = 0.2  # and again, in case a finaliser swallowed it
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()

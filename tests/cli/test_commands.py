@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -140,7 +141,7 @@ def test_the_tables_and_the_json_count_inherited_citations(only):
     ids = ["derman.t1", "radner_jorgenson.imputed_optimum", "zuckerman.control_limit"]
     results = [catalogue.find(id)() for id in [*ids, "chang_tcha.discounted_equation"]]
     done = only(*results)
-    totals = summaries.totals([done])
+    totals = summaries.totals([summaries.totals_row(done)])
     assert dict(zip(totals.columns[1:6], totals.rows[0][1:6], strict=True)) == {
         "proved": 1,
         "proved given citations": 1,
@@ -150,5 +151,38 @@ def test_the_tables_and_the_json_count_inherited_citations(only):
     }
     counts = [row[3] for row in summaries.derivations(done).rows]
     assert counts[1] > sum(step.standing is Standing.CITED for step in results[1].steps)
-    listed = json.loads(reproduction.as_json([done]))["derivations"]
+    listed = reproduction.entries(done)["derivations"]
     assert [len(entry["citations"]) for entry in listed] == counts
+
+
+FAILING_RUN = """
+import sys
+from symrenew.cli import main
+from symrenew.numeric import catalogue as numeric, compare
+from symrenew.symbolic import catalogue
+catalogue.derivations = lambda paper: {}
+catalogue.errata = numeric.tables = lambda paper: []
+numeric.figures = lambda paper: {}
+numeric.check_groups = lambda paper: [lambda: [compare("one", "§1", 1.0, 2.0)]]
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+def test_a_closed_pipe_loses_neither_the_report_nor_a_failure(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-c", FAILING_RUN, "reproduce", "derman", "--out", tmp_path]
+    run = subprocess.run(command, stdout=writer, stderr=writer, env=os.environ | {"PATH": ""})
+    os.close(writer)
+    assert run.returncode == 1
+    assert json.loads((tmp_path / "symrenew-checks.json").read_text())["ok"] is False
+
+
+@pytest.mark.slow
+def test_papers_in_parallel_give_what_they_give_in_turn(run):
+    together, in_turn = (run(f"reproduce chang_tcha derman --jobs {n}") for n in (2, 1))
+    headings = [
+        [line.split()[:1] for line in out.splitlines()] for _, out, _ in (together, in_turn)
+    ]
+    assert (together[0], together[2]) == (0, "")
+    assert headings[0] == headings[1]

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from symrenew.cli import main, report
+from symrenew.cli.parts import part_of
 from symrenew.cli.reproduction import Reproduction
 from symrenew.numeric import catalogue, compare
 from symrenew.numeric.showing.plotting import axes
@@ -20,7 +21,11 @@ def small(monkeypatch):
     monkeypatch.setattr(catalogue, "figures", lambda paper: {"line": line})
     monkeypatch.setenv("PATH", "")
     checks = (compare("never", "§1", float("inf"), float("inf")),)
-    return [Reproduction("derman", derman.PAPER, (derman.t1(),), checks, (), (), ())]
+    return [
+        part_of(
+            Reproduction("derman", derman.PAPER, (derman.t1(),), checks, (), (), ()), None, True
+        )
+    ]
 
 
 @pytest.fixture

@@ -73,7 +73,8 @@ def _meeting(conditions: tuple[Basic, ...]) -> list[Point]:
     if not conditions:
         return [{}] * GLANCE
     *earlier, last = conditions
-    generator, found = random.Random(0), []
+    generator = random.Random(0)
+    found: list[Point] = []
     for point in map(dict, glances(tuple(earlier), unknowns(last))):
         if holds_at(last, point) or _repaired(point, conditions, generator, hasty=True):
             found.append(point)

@@ -1,0 +1,120 @@
+"""Each paper's part of the output, made in a process of its own where there are cores to spare."""
+
+import inspect
+import io
+import json
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import Any
+
+from symrenew.numeric import catalogue
+from symrenew.numeric.showing.plotting import SIZE
+
+from . import summaries
+from .report_text import chapter
+from .reproduction import Reproduction, entries, reproduce
+
+_WORKER_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "50000"}
+"""The workers fill the cores already, and SymPy's own cache is small for a paper."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """Text and numbers only, since SymPy would evaluate an expression anew on its way back."""
+
+    name: str
+    text: str
+    totals: list[str | float]
+    entries: dict[str, list[Any]]
+    failures: tuple[str, ...]
+    chapter: str
+    figures: dict[str, bytes]
+
+
+def part_of(done: Reproduction, width: int | None, for_report: bool) -> Part:
+    figures = list(_figures(done.name)) if for_report and find_spec("matplotlib") else []
+    return Part(
+        done.name,
+        summaries.paper_text(done, width),
+        summaries.totals_row(done),
+        entries(done),
+        done.failures,
+        chapter(done, {file: caption for file, caption, _ in figures}) if for_report else "",
+        {file: content for file, _, content in figures},
+    )
+
+
+def parts(
+    papers: Sequence[str],
+    width: int | None,
+    for_report: bool,
+    jobs: int,
+    progress: Callable[[str], None],
+) -> Iterator[Part]:
+    """In the order of ``papers``. What the workers cannot finish is done here."""
+    left = list(papers)
+    if min(jobs, len(left)) > 1:
+        with suppress(BrokenExecutor, NotImplementedError, OSError), _pool(jobs) as pool:
+            # The last take longest, and so they start first.
+            futures = {name: pool.submit(_work, name, width, for_report) for name in left[::-1]}
+            for name in papers:
+                progress(f"reproducing {', '.join(p for p in left if not futures[p].done())}")
+                yield futures[name].result()
+                left.remove(name)
+    for name in left:
+        yield part_of(reproduce(name, progress), width, for_report)
+
+
+def as_json(done: Sequence[Part]) -> str:
+    """Strict JSON: a number that is not finite is written as text, such as "inf"."""
+    content: dict[str, Any] = {
+        "symrenew": version("symrenew"),
+        "ok": not any(part.failures for part in done),
+    }
+    for key in done[0].entries:
+        content[key] = [entry for part in done for entry in part.entries[key]]
+    return json.dumps(content, indent=1, allow_nan=False)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _work(name: str, width: int | None, for_report: bool) -> Part:
+    return part_of(reproduce(name, lambda message: None), width, for_report)
+
+
+@contextmanager
+def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
+    """Ctrl-C ends its workers without a word."""
+    settings = {name: value for name, value in _WORKER_SETTINGS.items() if name not in os.environ}
+    context, quietly = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
+    pool = ProcessPoolExecutor(jobs, context, signal.signal, quietly)
+    os.environ.update(settings)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+        for name in settings:
+            del os.environ[name]
+
+
+def _figures(paper: str) -> Iterator[tuple[str, str, bytes]]:
+    """The file's name, the caption and the PDF."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    for name, draw in catalogue.figures(paper).items():
+        with rc_context({"pdf.fonttype": "truetype"}):
+            figure, content = Figure(figsize=SIZE, layout="constrained"), io.BytesIO()
+            draw(figure.subplots())
+            figure.savefig(content, format="pdf", metadata={"CreationDate": None})
+        caption = " ".join((inspect.getdoc(draw) or "").split())
+        yield f"symrenew-{paper}-{name}.pdf".replace("_", "-"), caption, content.getvalue()
