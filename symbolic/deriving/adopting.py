@@ -13,6 +13,7 @@ from sympy import (
 from ..laws import ageing, general, reading
 from ..laws.law import Law
 from ..laws.validity import sure_failure
+from ..results.binding import free_in
 from ..results.decimals import exact
 from ..results.relations import as_sympy
 from ..results.shapes import sidewise
@@ -22,7 +23,7 @@ from .ledger import Ledger, name_in_use
 
 def expression(ledger: Ledger, expr: Any, reserved: Iterable[Symbol] = ()) -> Expr:
     expr = as_sympy(expr)
-    symbols = {s for s in expr.free_symbols if not isinstance(s, Dummy)}
+    symbols = {s for s in free_in(expr) if not isinstance(s, Dummy)}
     if clashes := {s.name for s in symbols} & {s.name for s in reserved}:
         raise name_in_use(min(clashes))
     signed = {s: Symbol(s.name, positive=True) for s in symbols if s.is_real is None}

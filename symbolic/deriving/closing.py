@@ -20,7 +20,7 @@ from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
 from ..proving.verdict import verdict
-from ..results.binding import replaced
+from ..results.binding import free_in, parts_in, replaced
 from ..results.conclusion import yielding
 from ..results.decimals import exact
 from ..results.errors import DerivationError
@@ -38,7 +38,7 @@ def conditions_of_formula(
     for parameter in listed:
         if not isinstance(parameter, Symbol | IndexedBase):
             raise DerivationError(f"parameters must be SymPy symbols, not {parameter!r}")
-    gone = ledger.unknowns - Tuple(expr, *listed).free_symbols
+    gone = ledger.unknowns - free_in(Tuple(expr, *listed))
     local = {c for step in ledger.steps if step.solves is not None for c in step.given}
     optional = [c for c in ledger.needed if c in local]
     found = [c for c in ledger.domain.conditions if c not in optional]
@@ -48,11 +48,11 @@ def conditions_of_formula(
         raise DerivationError(f"the steps that lead to the result exclude each other: {why}")
     found += linked
     spelled = {name: meaning for name, meaning in where.items() if name not in listed}
-    spelled = {s: e for s, e in spelled.items() if s.is_Symbol and s not in expr.free_symbols}
-    found = [replaced(c, spelled) for c in found if not c.free_symbols & gone]
+    spelled = {s: e for s, e in spelled.items() if s.is_Symbol and s not in free_in(expr)}
+    found = [replaced(c, spelled) for c in found if not free_in(c) & gone]
     # A root that was found under conditions of its own may have gone into one case of the result.
     optional += [] if expr.has(Piecewise) else sorted(local, key=str)
-    known = Tuple(expr, *listed, *found).free_symbols
+    known = free_in(Tuple(expr, *listed, *found))
     found += _among(known, [*optional, *_premises(ledger)], ledger, found)
     found = list(dict.fromkeys(found))
     return found, _all_parameters(listed, Tuple(expr, *found))
@@ -64,10 +64,10 @@ def conditions_of_theorem(ledger: Ledger) -> list[Basic]:
     last = ledger.steps[-1]
     if why := conflict(last.given, ledger.domain):
         raise DerivationError(f"the conditions of the theorem can never hold: {why}")
-    gone = ledger.unknowns - last.equation.free_symbols
-    found = [c for c in ledger.domain.conditions if not c.free_symbols & gone] + list(last.given)
+    gone = ledger.unknowns - free_in(last.equation)
+    found = [c for c in ledger.domain.conditions if not free_in(c) & gone] + list(last.given)
     premises = [p for p in _premises(ledger) if p != last.equation]
-    return list(dict.fromkeys(found + _among(last.equation.free_symbols, premises, ledger, found)))
+    return list(dict.fromkeys(found + _among(free_in(last.equation), premises, ledger, found)))
 
 
 def in_callers_symbols(ledger: Ledger, statements: Iterable[Basic]) -> tuple[Basic, ...]:
@@ -103,18 +103,18 @@ def _premises(ledger: Ledger) -> list[Basic]:
 
 
 def _among(
-    symbols: set[Basic], conditions: list[Basic], ledger: Ledger, found: list[Basic]
+    symbols: frozenset[Basic], conditions: list[Basic], ledger: Ledger, found: list[Basic]
 ) -> list[Basic]:
     """Those that are about these symbols alone, and do not follow from what is found."""
     domain = Domain(facts=ledger.domain.facts).where(*found)
-    return [c for c in conditions if c.free_symbols <= symbols and not proves(c, domain)]
+    return [c for c in conditions if free_in(c) <= symbols and not proves(c, domain)]
 
 
 def _all_parameters(listed: Sequence[Basic], used: Basic) -> list[Basic]:
-    lists = used.atoms(IndexedBase) | {p for p in listed if isinstance(p, IndexedBase)}
-    counts = {s for base in lists for s in Tuple(base.label, base.shape or ()).free_symbols}
-    indexes = {s for entry in used.atoms(Indexed) for i in entry.indices for s in i.free_symbols}
-    free = {s for s in used.free_symbols if isinstance(s, Symbol)} - counts - indexes | lists
+    lists = parts_in(used, IndexedBase) | {p for p in listed if isinstance(p, IndexedBase)}
+    counts = {s for base in lists for s in free_in(Tuple(base.label, base.shape or ()))}
+    indexes = {s for entry in parts_in(used, Indexed) for i in entry.indices for s in free_in(i)}
+    free = {s for s in free_in(used) if isinstance(s, Symbol)} - counts - indexes | lists
     ordered = [*listed, *sorted(free - set(listed), key=lambda symbol: symbol.name)]
     names = [parameter_name(parameter) for parameter in ordered]
     for name in names:

@@ -14,6 +14,7 @@ from sympy.core.function import AppliedUndef
 
 from ..proving.facts import rewritten
 from ..proving.prover import proves
+from ..results.binding import free_in
 from ..results.conclusion import is_name, is_spoken_for
 from ..results.relations import equal
 from ..results.shapes import sidewise
@@ -53,15 +54,15 @@ def general_in(equation: Eq, fixed: Iterable[Basic] = ()) -> tuple[Symbol, ...]:
     the value lacks, like the X of E(X), is part of the name, unless it is an index."""
     name, value = equation.args
     hiding = name.has(AppliedUndef, Indexed) or is_name(name)
-    symbols = name.free_symbols
+    symbols = free_in(name)
     if hiding:
-        symbols = {s for s in arguments(name) if s.is_integer or s in value.free_symbols}
+        symbols = frozenset(s for s in arguments(name) if s.is_integer or s in free_in(value))
     return in_order(symbols - set(fixed))
 
 
 def leaned(step: Step, leaning: Leaning, is_named: bool = False) -> Step:
     """As general as its lemmas allow, and no surer than they are."""
-    symbols = in_order(step.equation.free_symbols - leaning.fixed)
+    symbols = in_order(free_in(step.equation) - leaning.fixed)
     for_all = general_in(step.equation, leaning.fixed) if is_named else symbols
     weakened = Standing.CHECKED in leaning.standings and step.standing is Standing.PROVED
     return replace(step, for_all=for_all, standing=Standing.CHECKED if weakened else step.standing)

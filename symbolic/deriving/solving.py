@@ -19,7 +19,7 @@ from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, proves
 from ..proving.rules.renewal import with_solution
 from ..proving.verdict import verdict
-from ..results.binding import replaced
+from ..results.binding import free_in, parts_in, replaced
 from ..results.errors import DerivationError
 from ..results.relations import as_sympy, equal
 from ..results.steps import Standing, Step
@@ -93,10 +93,10 @@ def solution_of(ledger: Ledger, reason: str, equation: Eq, solution: Expr) -> St
 def moved_with_roots(ledger: Ledger, expr: Expr) -> list[Basic]:
     """The conditions of the roots found so far, at the values that ``expr`` puts into them."""
     steps = (step for step in ledger.steps if step.solves is not None)
-    bounded = Tuple(*(condition for step in steps for condition in step.given)).free_symbols
+    bounded = free_in(Tuple(*(condition for step in steps for condition in step.given)))
     return [
         condition
-        for node in expr.atoms(Subs)
+        for node in parts_in(expr, Subs)
         if bounded & set(node.variables)
         for condition in ledger.at_values(dict(zip(node.variables, node.point, strict=True)))
     ]

@@ -35,7 +35,7 @@ from ..proving.rules.renewal import has_one_solution
 from ..proving.tidying import tidy
 from ..proving.turning import turning_point
 from ..proving.verdict import verdict
-from ..results.binding import replaced
+from ..results.binding import free_in, replaced
 from ..results.decimals import exact
 from ..results.errors import DerivationError, FalseStepError
 from ..results.formula import Derived, Formula, Theorem
@@ -159,7 +159,7 @@ class Derivation:
         statement, for_all = _statement(reason, statement), tuple(for_all)
         given = tuple(as_conditions(given))
         is_plain = is_inequality(statement) and not arguments(statement)
-        if (is_plain or not statement.free_symbols) and not (statement.has(AppliedUndef) or given):
+        if (is_plain or not free_in(statement)) and not (statement.has(AppliedUndef) or given):
             self.require(statement, f"the premise {reason!r} can never hold")
         return self._ledger.write(Step(reason, statement, Standing.PREMISE, given, for_all=for_all))
 
@@ -250,7 +250,7 @@ class Derivation:
             others = in_order(arguments(claim) - leaning.fixed - {index})
             plain = self._ledger.readable(claim)
             # A lemma about one value of the index cannot serve at the next.
-            is_held = index in leaning.fixed - Tuple(*self.domain.conditions).free_symbols
+            is_held = index in leaning.fixed - free_in(Tuple(*self.domain.conditions))
             is_inside = proves(And(*requirements(index, first)), self.domain)
             follows = (
                 is_inside
@@ -280,7 +280,7 @@ class Derivation:
             if not isinstance(equation, Eq):
                 raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
             residual, leaning = function_of(self._ledger, reason, gap(equation), unknown, given, by)
-            if unknown not in residual.free_symbols:
+            if unknown not in free_in(residual):
                 raise DerivationError(
                     f"the equation of the step {reason!r} does not involve {unknown}"
                 )

@@ -18,7 +18,7 @@ from sympy.core.function import AppliedUndef
 
 from ..proving.continuity import definedness
 from ..proving.domain import requirements
-from ..results.binding import replaced
+from ..results.binding import free_in, parts_in, replaced
 from ..results.conclusion import is_name, is_spoken_for, letter
 from ..results.decimals import exact
 from ..results.errors import DerivationError, unknown_name
@@ -53,12 +53,12 @@ def used(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any]
     name, hides_values = step.equation.lhs, set(at) - arguments(result.lhs)
     if is_name(name) and (hides_values or has_meaning(ledger, name, step.equation)):
         ledger.meanings.add(step.equation)
-    fixed = Tuple(*ledger.domain.conditions).free_symbols
+    fixed = free_in(Tuple(*ledger.domain.conditions))
     return replace(step, for_all=general_in(step.equation, fixed))
 
 
 def _values(result: Derived, values: Mapping[str, Any]) -> dict[Basic, Expr]:
-    own = Tuple(result.equation, *result.conditions).free_symbols
+    own = free_in(Tuple(result.equation, *result.conditions))
     symbols = getattr(result, "symbols", None) or {parameter_name(s): s for s in own if s.is_Symbol}
     for name in values.keys() - symbols.keys():
         raise DerivationError(unknown_name("parameter", name, symbols))
@@ -85,10 +85,10 @@ def _still_general(
     theorem: Theorem, at: Mapping[Basic, Expr], wanted: Sequence[Basic]
 ) -> tuple[Symbol, ...]:
     """The symbols for all of whose values a theorem holds, once others have been put into it."""
-    own = set(in_order(theorem.equation.free_symbols))
-    fixed = Tuple(*theorem.given).free_symbols | (own - set(theorem.conclusion.for_all))
-    tied = Tuple(*wanted, *(replaced(symbol, at) for symbol in fixed)).free_symbols
-    return in_order(replaced(theorem.equation, at).free_symbols - tied)
+    own = set(in_order(free_in(theorem.equation)))
+    fixed = free_in(Tuple(*theorem.given)) | (own - set(theorem.conclusion.for_all))
+    tied = free_in(Tuple(*wanted, *(replaced(symbol, at) for symbol in fixed)))
+    return in_order(free_in(replaced(theorem.equation, at)) - tied)
 
 
 def _carry(ledger: Ledger, result: Derived, at: Mapping[Basic, Expr]) -> None:
@@ -117,4 +117,4 @@ def _unknowns_in(step: Step) -> set[str]:
     """The letters that a definition or premise is about."""
     if step.standing is not Standing.PREMISE:
         return {letter(step.equation.lhs)}
-    return {letter(part) for part in step.equation.atoms(AppliedUndef, Indexed)}
+    return {letter(part) for part in parts_in(step.equation, AppliedUndef, Indexed)}

@@ -39,6 +39,7 @@ def hypotheses(expr: Expr, domain: Domain) -> list[Basic]:
     return found
 
 
+@lru_cache(maxsize=4096)
 def rewritten(expr: Expr, domain: Domain) -> Expr:
     """With the left side of each equation among the facts replaced by its right side, in turn."""
     for fact in domain.facts:

@@ -155,7 +155,7 @@ def _cancels(residual: Expr) -> bool:
     residual = residual.replace(erfc, lambda z: 1 - erf(z))
     if residual.has(gamma, factorial, binomial):
         residual = residual.rewrite((factorial, binomial), gamma).replace(gamma, _lowest_gamma)
-    residual = residual.replace(exp, lambda u: exp(expand(u)))
+    residual = residual.replace(exp, lambda u: exp(_expanded(u)))
     if residual.has(LambertW):
         residual = _without_exp_of_lambert(residual)
     if is_zero(residual) or (not residual.has(*BINDERS) and is_zero(as_monomials(residual)[0])):
@@ -172,6 +172,13 @@ def _cancels(residual: Expr) -> bool:
             return True
     merged = with_exponents_added(numerator).replace(exp, lambda u: exp(factored(u)))
     return expand(merged) == 0
+
+
+@lru_cache(maxsize=4096)
+def _expanded(exponent: Expr) -> Expr:
+    """With each integral or sum left whole, which SymPy would take apart at great cost."""
+    names = {part: Dummy() for part in outside_binders(exponent, *BINDERS)}
+    return expand(exponent.xreplace(names)).xreplace({name: part for part, name in names.items()})
 
 
 def _lowest_gamma(z: Expr) -> Expr:

@@ -15,12 +15,15 @@ from sympy import (
     Limit,
     Pow,
     Product,
+    S,
     Subs,
     Sum,
     Symbol,
     Tuple,
+    exp,
     factorial,
     gamma,
+    log,
 )
 from sympy.core.relational import Relational
 
@@ -30,6 +33,7 @@ BINDERS = (Integral, Sum, Product)
 MOST_BITS = 1_000_000
 """SymPy writes a power or factorial of exact numbers out in full, and nothing can interrupt it."""
 _LETTERS = ("j", "l", "nu", "kappa", "u", "w")
+_UNUSUAL = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
 _FIRST_DUMMY = 8_000_000_000
 
 
@@ -38,6 +42,11 @@ def free_in(expr: Basic) -> frozenset[Basic]:
     """SymPy finds the free symbols anew each time, and those of a sum slowly."""
     if type(expr).free_symbols is Basic.free_symbols:
         return frozenset().union(*map(free_in, expr.args))
+    if isinstance(expr, BINDERS) and all(len(r) == 3 and r[0].is_Symbol for r in expr.limits):
+        found = free_in(expr.function)
+        for variable, lower, upper in expr.limits:
+            found = found - {variable} | free_in(lower) | free_in(upper)
+        return found
     return frozenset(expr.free_symbols)
 
 
@@ -74,6 +83,8 @@ def _substituted(expr: Basic, olds: tuple[Basic, ...], news: Tuple) -> Basic:
             f"{expr} would have millions of digits as an exact number: keep a symbol for the "
             "large number, and give its value to the compiled function"
         )
+    if isinstance(expr, exp) and parts[0].has(Sum) and not parts[0].has(log, *_UNUSUAL):
+        return exp(parts[0], evaluate=False)  # SymPy would search it long, and to no end
     return expr.func(*parts)
 
 
@@ -135,10 +146,10 @@ def outside_binders(expr: Basic, *kinds: Any) -> list[Any]:
 
 def _into_binder(node: Expr, mapping: Mapping[Basic, Any]) -> Expr:
     body, variable, lower, upper = outermost(node)
-    inside = {k: v for k, v in mapping.items() if variable not in k.free_symbols and body.has(k)}
+    inside = {k: v for k, v in mapping.items() if variable not in free_in(k) and body.has(k)}
     ends = [substituted(end, mapping) for end in (lower, upper)]
     values = Tuple(*inside.values(), *ends)
-    if variable in values.free_symbols:
+    if variable in free_in(values):
         taken = {symbol.name for symbol in Tuple(node, values).atoms(Symbol)}
         names = (name + str(k or "") for k in count() for name in _LETTERS)
         other = Symbol(next(n for n in names if n not in taken), **variable.assumptions0)

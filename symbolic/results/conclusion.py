@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Basic, Eq, Expr, Indexed, IndexedBase, MatrixSymbol, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from .binding import substituted
+from .binding import free_in, parts_in, substituted
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step
 
 
@@ -70,7 +70,7 @@ def is_spoken_for(name: Expr, steps: Iterable[Step], others: Iterable[Basic]) ->
     """Whether the model, a cited argument or one of ``others`` already uses the name."""
     said = [step.equation for step in steps if step.standing in (*OF_THE_MODEL, Standing.CITED)]
     used = Tuple(*said, *others)
-    parts = used.free_symbols if name.is_Symbol else used.atoms(AppliedUndef, IndexedBase)
+    parts = free_in(used) if name.is_Symbol else parts_in(used, AppliedUndef, IndexedBase)
     return letter(name) in {letter(part) for part in parts if part.is_Symbol == name.is_Symbol}
 
 
