@@ -69,6 +69,7 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
     sub["reproduce"].add_argument(
         "--jobs", type=int, default=usable_cores(), metavar="N", help=jobs
     )
+    sub["errata"].add_argument("--all", action="store_true", help="add the notes on the scans")
     stable = "add the proof of the form that is compiled"
     sub["show"].add_argument("--stable", action="store_true", help=stable)
     sub["latex"].add_argument("--steps", action="store_true", help="include the derivation")
@@ -163,9 +164,10 @@ def _eval(arguments: argparse.Namespace) -> None:
 
 
 def _errata(arguments: argparse.Namespace) -> None:
-    """List the papers' errors, false claims first."""
+    """List the errata, the gravest first."""
     width = min(_width() or 100, 100)
     errata = catalogue.errata(*_papers(arguments))
+    errata = errata if arguments.all else summaries.shown(errata)
     for erratum in errata:
         print(f"{erratum.id} ({erratum.kind}): {erratum.source}")
         for label, text in summaries.erratum_lines(erratum):
@@ -175,7 +177,8 @@ def _errata(arguments: argparse.Namespace) -> None:
                 )
             )
         print()
-    print(textwrap.fill(summaries.ERRATA_NOTE if errata else "No errata.", width))
+    note = summaries.ERRATA_NOTE + f" {summaries.SCAN_NOTE}" * arguments.all
+    print(textwrap.fill(note if errata else "No errata.", width))
 
 
 def _bibtex(arguments: argparse.Namespace) -> None:

@@ -38,10 +38,10 @@ def chapter(done: Reproduction, captions: Mapping[str, str]) -> str:
 def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
     yield rf"\clearpage\section{{{latex_text(done.paper.short)}}}"
     yield latex_text(citation(done.paper))
-    if done.errata:
+    if errata := summaries.shown(done.errata):
         yield r"\subsection{Errata}"
         yield latex_text(summaries.ERRATA_NOTE)
-    for erratum in done.errata:
+    for erratum in errata:
         yield rf"\subsubsection*{{{latex_text(f'{erratum.source.place}: {erratum.kind}')}}}"
         for label, text in summaries.erratum_lines(erratum):
             yield rf"\emph{{{label}.}} {latex_text(text)}"

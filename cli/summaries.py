@@ -1,19 +1,21 @@
 """The tables and lines that the terminal, the report and the manual share."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from symrenew.numeric import Verdict, check_table
-from symrenew.symbolic import Erratum, Standing, Table, catalogue
+from symrenew.symbolic import Claim, Erratum, ErratumKind, Standing, Table, catalogue
 from symrenew.symbolic.results.formula import Derived
 from symrenew.symbolic.typeset.document import citation
 
 from .reproduction import Reproduction, claim_verdict
 
 ERRATA_NOTE = (
-    "A false claim is refuted by a counterexample. A misprint is an error in the text that we "
-    "read, which is a scan: the original may be right."
+    "An error fails on ordinary input. An edge case leaves the result right but for a tie, or a "
+    "hypothesis that its statement leaves out. We read the papers as scans, so a misprint may not "
+    "be in the original."
 )
+SCAN_NOTE = "A lost bar, sign or subscript is most likely the scan's, and no fault of the paper."
 STANDINGS_NOTE = (
     "Proved: it follows from the model's definitions and premises by exact reductions and rules, "
     "under the conditions shown. Given citations: some argument under it is taken on trust, "
@@ -33,7 +35,7 @@ def paper_text(done: Reproduction, width: int | None) -> str:
     tables = [derivations(done), check_table(done.checks, brief=brief), *done.tables]
     remarks = [
         f"Erratum ({e.kind}), {e.source.place}. Printed: {e.printed} Right: {e.correct}"
-        for e in done.errata
+        for e in shown(done.errata)
     ]
     remarks += [f"FAILED: {failure}" for failure in done.failures]
     wrapped = (textwrap.fill(remark, width or 100, subsequent_indent="  ") for remark in remarks)
@@ -43,19 +45,24 @@ def paper_text(done: Reproduction, width: int | None) -> str:
 
 
 def derivations(done: Reproduction) -> Table:
-    words = {Verdict.OK: "agrees", Verdict.ERRATUM: "erratum", Verdict.FAILED: "FAILED"}
     rows: list[list[str | float]] = []
     for result in done.derived:
-        printed = ", ".join(dict.fromkeys(words[claim_verdict(claim)] for claim in result.claims))
+        printed = ", ".join(dict.fromkeys(map(_against_the_paper, result.claims)))
         name, cited = result.id.partition(".")[2], len(result.citations)
         rows.append([name, result.source.place, str(result.standing), cited, printed])
     columns = ["derivation", "source", "standing", "citations", "in paper"]
     return Table("", columns, rows)
 
 
+def _against_the_paper(claim: Claim) -> str:
+    if claim_verdict(claim) is Verdict.FAILED:
+        return "FAILED"
+    return str(claim.erratum.kind) if claim.erratum else "agrees"
+
+
 def totals_row(done: Reproduction) -> list[str | float]:
     classes = [_class_of(result) for result in done.derived]
-    counts = [*map(classes.count, _CLASSES), len(done.checks), len(done.errata)]
+    counts = [*map(classes.count, _CLASSES), len(done.checks), len(shown(done.errata))]
     return [done.paper.short, *counts, len(done.failures)]
 
 
@@ -83,6 +90,11 @@ def coverage(paper: str) -> Table:
 def _class_of(result: Derived) -> str:
     is_on_citations = result.standing is Standing.PROVED and result.citations
     return _ON_CITATIONS if is_on_citations else result.standing
+
+
+def shown(errata: Iterable[Erratum]) -> list[Erratum]:
+    """Without the notes on our reading."""
+    return [erratum for erratum in errata if erratum.kind is not ErratumKind.DOUBTFUL_SCAN]
 
 
 def erratum_lines(erratum: Erratum) -> list[tuple[str, str]]:

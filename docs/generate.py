@@ -13,6 +13,7 @@ from symrenew.symbolic.typeset.pages import markdown
 from symrenew.symbolic.typeset.text import markdown_text
 
 NOTICE = "<!-- Written by generate.py from the code. Do not edit. -->"
+_HEADINGS = ("Errors", "Edge cases and unstated hypotheses", "Misprints", "Notes on our reading")
 _OF_THE_MODEL = "It is the model's optimality equation, and so a premise."
 WHY = {
     "chang_tcha.discounted_equation": _OF_THE_MODEL,
@@ -51,9 +52,15 @@ def formulas() -> Iterator[str]:
 def errata() -> Iterator[str]:
     yield "# Errata"
     yield f"{summaries.ERRATA_NOTE} Every example is computed. `symrenew errata` prints this list."
-    for kind in ErratumKind:
-        yield f"## {kind.capitalize()}s"
-        for erratum in (e for e in catalogue.errata() if e.kind is kind):
+    for kind, heading in zip(ErratumKind, _HEADINGS, strict=True):
+        yield f"## {heading}"
+        own = [erratum for erratum in catalogue.errata() if erratum.kind is kind]
+        if kind is ErratumKind.DOUBTFUL_SCAN:
+            yield f"{summaries.SCAN_NOTE} `symrenew errata --all` adds these."
+            rows = [[str(erratum.source), erratum.printed, erratum.correct] for erratum in own]
+            yield Table("", ["where", "the scan has", "we read"], rows).markdown()
+            continue
+        for erratum in own:
             yield f"### {markdown_text(str(erratum.source))}"
             lines = summaries.erratum_lines(erratum)
             yield "\n".join(f"- **{label}:** {markdown_text(text)}" for label, text in lines)

@@ -44,6 +44,6 @@ def find(id: str) -> Callable[[], Derived]:
 
 
 def errata(*papers: str) -> list[Erratum]:
-    """The errata of these papers, or of all: false claims first."""
+    """The errata of these papers, or of all: the gravest first, and notes on the scan last."""
     found = [erratum for name in papers or paper_names() for erratum in paper(name).ERRATA]
-    return sorted(found, key=lambda erratum: erratum.kind is not ErratumKind.FALSE_CLAIM)
+    return sorted(found, key=lambda erratum: list(ErratumKind).index(erratum.kind))

@@ -38,20 +38,22 @@ COVERAGE = (
     ),
     Coverage(
         "§4.1, (5) and (6)",
-        "The average-cost equation, and its control limits",
+        "The average-cost equation; its control limits, for finite instances only",
         ("average_equation", "solve_dp", "limit_checks"),
     ),
     Coverage(
         "§4.1",
-        "One policy is optimal for all α near 1 and on average",
+        "One policy is optimal for all α near 1 and on average, for finite instances only",
         ("average_cost", "alpha_star", "average_checks"),
     ),
     Coverage(
-        "§4.2, (7)", "A fixed horizon", ("fixed_horizon_equation", "horizon_cost", "horizon_checks")
+        "§4.2, (7)",
+        "A fixed horizon, solved for finite instances only",
+        ("fixed_horizon_equation", "horizon_cost", "horizon_checks"),
     ),
     Coverage(
         "§4.2, (8)",
-        "A random horizon",
+        "A random horizon, solved for finite instances only",
         ("random_horizon_equation", "horizon_cost", "horizon_checks"),
     ),
 )

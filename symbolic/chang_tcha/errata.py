@@ -1,5 +1,6 @@
-"""What is wrong in the text we read. The counterexamples are computed exactly."""
+"""Flaws in the text that we read. The counterexamples are computed exactly."""
 
+from functools import partial
 from typing import Any
 
 from sympy import QQ, Integer, Rational
@@ -57,14 +58,18 @@ def _wrong_chance() -> Counterexample:
     return Counterexample(case, float(column(values)[-1]), float(correct))
 
 
-def _misprint(slug: str, place: str, printed: str, correct: str, case: Any = None) -> Erratum:
-    kind = ErratumKind.MISPRINT
-    return Erratum(f"chang_tcha.{slug}", kind, PAPER.at(place), printed, correct, case)
+def _entry(
+    kind: ErratumKind, slug: str, place: str, printed: str, correct: str, example: Any = None
+) -> Erratum:
+    return Erratum(f"chang_tcha.{slug}", kind, PAPER.at(place), printed, correct, example)
 
+
+_misprint = partial(_entry, ErratumKind.MISPRINT)
+_scanned = partial(_entry, ErratumKind.DOUBTFUL_SCAN)
 
 TIED_REPLACEMENTS = Erratum(
     "chang_tcha.tied_replacements",
-    ErratumKind.FALSE_CLAIM,
+    ErratumKind.EDGE_CASE,
     PAPER.at("§3, Theorem 4 (c)"),
     "The limits i*(r) = min{i: Pᵢᵣ > Qᵣ} and r*(i) = min{r: Rᵢᵣ > Sᵢ} give an optimal policy.",
     "Not where replacing unit 1 alone and replacing unit 2 alone tie for best, as they can for "
@@ -75,7 +80,7 @@ TIED_REPLACEMENTS = Erratum(
 
 ERRATA = (
     TIED_REPLACEMENTS,
-    _misprint(
+    _scanned(
         "lemma_1_bound",
         "§3, proof of Lemma 1",
         "The distance of Vₙ from its limit is below ∞.",
@@ -100,10 +105,10 @@ ERRATA = (
         "The sum is multiplied by α, as in (1).",
         _undiscounted_keeping,
     ),
-    _misprint(
+    _scanned(
         "limit_index", "§3, Theorem 4 (c)", "i*(r) compares Pᵢᵣ with Qᵢ.", "It compares it with Qᵣ."
     ),
-    _misprint(
+    _scanned(
         "corollary_price",
         "§3, proof of Corollary 4",
         "The first display has R₂ + αV(0, r).",
@@ -115,14 +120,14 @@ ERRATA = (
         "The last term has no α before the relative value of (0, 0).",
         "It has one, like the others. That value is 0, so nothing changes.",
     ),
-    _misprint(
+    _scanned(
         "horizon_chance",
         "§4.2, (8)",
         "The last term weights the next period by Pₙ, the chance that the horizon ends.",
-        "The weight is 1 − Pₙ, as in the other three terms.",
+        "Pₙ has a bar, as in the other three terms, which makes it 1 − Pₙ.",
         _wrong_chance,
     ),
-    _misprint(
+    _scanned(
         "horizon_end",
         "§4.2, after (8)",
         "The recursion starts from Vₙ₊₁ = 0.",

@@ -1,4 +1,4 @@
-"""What is wrong in the report, with counterexamples computed from the derived formulas."""
+"""Flaws in the text that we read, with examples computed from the derived formulas."""
 
 from sympy import Expr, Rational, S
 
@@ -30,15 +30,6 @@ def _bound_above_the_cost() -> Counterexample:
     )
 
 
-def spare_that_never_pays() -> Counterexample:
-    alone = _cost_alone(1, 2)
-    return Counterexample(
-        "C = (1, 3), λ = (2, 1), t = 10: the cost if the spare is fitted, against never fitting it",
-        printed=_fitting_once(3, 1, alone, 10),
-        correct=float(alone.subs(t, 10)),
-    )
-
-
 def _integrand_without_one() -> Counterexample:
     alone = _cost_alone(1, 5)
     return Counterexample(
@@ -50,24 +41,25 @@ def _integrand_without_one() -> Counterexample:
 
 LOWER_BOUND = Erratum(
     "derman.lower_bound",
-    ErratumKind.FALSE_CLAIM,
+    ErratumKind.EDGE_CASE,
     PAPER.at("§3, Remark 2"),
     printed="λₙCₙt + C₁ ≤ V(t).",
-    correct="λₙCₙt + min C ≤ V(t). The categories are numbered by λC, so C₁ need not be the least.",
+    correct="That holds where C₁ is the least price, as it is once every category that is never "
+    "used has been dropped. §1 drops only some of those, and then min C must stand for C₁.",
     counterexample=_bound_above_the_cost,
 )
 MISSING_CONDITION = Erratum(
     "derman.theorem_3_condition",
-    ErratumKind.FALSE_CLAIM,
+    ErratumKind.EDGE_CASE,
     PAPER.at("§2, Theorem 3"),
     printed="If C₂ > C₁ and λ₂ < λ₁, the spare of category 2 is fitted above a threshold x.",
-    correct="That also needs λ₂C₂ < λ₁C₁. Otherwise the logarithm in x has no real value, and the "
-    "spare is never fitted.",
-    counterexample=spare_that_never_pays,
+    correct="It is, given λ₁C₁ > λ₂C₂, which the theorem inherits from the numbering of §1 and "
+    "does not repeat. Without that, x has no real value and the theorem prescribes nothing; the "
+    "spare is then never worth fitting.",
 )
 MISSING_ONE = Erratum(
     "derman.theorem_3_integrand",
-    ErratumKind.MISPRINT,
+    ErratumKind.DOUBTFUL_SCAN,
     PAPER.at("§2, proof of Theorem 3"),
     printed="The last integrand of the optimality equation has C₁λ₁(t − y).",
     correct="It is C₁[λ₁(t − y) + 1], as in u(t) just above it.",
@@ -80,14 +72,14 @@ ERRATA = (
     MISSING_ONE,
     Erratum(
         "derman.proposition_2_rates",
-        ErratumKind.MISPRINT,
+        ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("§1, proof of Proposition 2"),
         printed="Both integrals have the rate λⱼ, so that they cancel.",
         correct="The second has the rate λᵢ.",
     ),
     Erratum(
         "derman.standing_assumption",
-        ErratumKind.MISPRINT,
+        ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("§1, first paragraph"),
         printed="No i and j have Cⱼ ≥ C₁ and λⱼ ≥ λᵢ.",
         correct="No i and j have Cⱼ ≥ Cᵢ and λⱼ ≥ λᵢ.",

@@ -23,7 +23,7 @@ COVERAGE = (
     ),
     Coverage(
         "§4, Region 1",
-        "False as printed: in a subregion the policy is leave, one, two, one",
+        "Corrected: in a subregion the policy is leave, one, two, one",
         ("x_peak", "K_bar", "x12_prime", "x12_star", "subregion"),
     ),
     Coverage("Lemma 1", "Vₙ falls with n, toward V", ("theorems",)),

@@ -38,7 +38,7 @@ def _swapped_letters() -> Counterexample:
 
 REGION_1 = Erratum(
     "namekata.region_1",
-    ErratumKind.FALSE_CLAIM,
+    ErratumKind.ERROR,
     PAPER.at("§4, Region 1"),
     printed="If (L + K)² < 2CK/λ, then h(x) ≤ 0 above x₁*, so with two units on hand both are "
     "never replaced at once.",
@@ -48,11 +48,11 @@ REGION_1 = Erratum(
 )
 TWO_KINKS = Erratum(
     "namekata.two_kinks",
-    ErratumKind.FALSE_CLAIM,
+    ErratumKind.EDGE_CASE,
     PAPER.at("Theorem 1, proof"),
     printed="Vₙ is differentiable except at two points at most.",
-    correct="Vₙ has a kink at each threshold, and V₂ can have three. The theorem stands: its proof "
-    "needs only that the slope is at most C wherever it exists.",
+    correct="It follows from the correction to Region 1 that V₂ can have three kinks. The theorem "
+    "stands: its proof needs only that the slope is at most C wherever it exists.",
     counterexample=_three_kinks,
 )
 X2_SWAPPED = Erratum(
@@ -70,21 +70,21 @@ ERRATA = (
     X2_SWAPPED,
     Erratum(
         "namekata.h_definition",
-        ErratumKind.MISPRINT,
+        ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("§4, definition of h"),
         printed="The prices L + K and L + 2K multiply the two integrals.",
         correct="They are added to them, as in (2.1).",
     ),
     Erratum(
         "namekata.upper_limits",
-        ErratumKind.MISPRINT,
+        ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("§3, §4 and appendix"),
         printed="Many integrals of Vₙ(x − t), and several in Theorems 4 and 5, run up to ∞.",
         correct="They run up to x, as in (2.1).",
     ),
     Erratum(
         "namekata.pair_transform",
-        ErratumKind.MISPRINT,
+        ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("Theorem 2, proof"),
         printed="T_F(x) = T_F(x) + F(x)T_F(x) + ∫ T_F(t)f(t)dt, from x to ∞.",
         correct="The left side is the transform of F², the law of the life of a pair.",

@@ -1,5 +1,6 @@
-"""What is wrong in the text we read."""
+"""Flaws in the text that we read."""
 
+from functools import partial
 from typing import Any
 
 from sympy import Expr, Rational, Symbol, solve
@@ -27,7 +28,7 @@ def _unsorted() -> Counterexample:
 
     mean = expected_age(2).expr
     swapped = _EXAMPLE | {"n1": "2.5", "n2": "1", "lam1": "0.7", "lam2": "0.3"}
-    case = "E(X) for n = (2.5, 1), N = 4, λ = (0.7, 0.3)"
+    case = "E(X) for n = (2.5, 1), N = 4, λ = (0.7, 0.3), if the parts are left unsorted"
     return Counterexample(case, _at(mean, swapped), _at(mean, _EXAMPLE))
 
 
@@ -46,51 +47,57 @@ def _never_planned() -> Counterexample:
     return Counterexample(case, float(planned), float(waiting))
 
 
-def _misprint(slug: str, place: str, printed: str, correct: str, example: Any = None) -> Erratum:
-    kind = ErratumKind.MISPRINT
+def _entry(
+    kind: ErratumKind, slug: str, place: str, printed: str, correct: str, example: Any = None
+) -> Erratum:
     return Erratum(f"radner_jorgenson.{slug}", kind, PAPER.at(place), printed, correct, example)
 
 
+_misprint = partial(_entry, ErratumKind.MISPRINT)
+_scanned = partial(_entry, ErratumKind.DOUBTFUL_SCAN)
+
 FINITE_N = Erratum(
     "radner_jorgenson.finite_n",
-    ErratumKind.FALSE_CLAIM,
-    PAPER.at("abstract and §3.1, under Criterion 3"),
-    "N is finite whenever R tends to zero, under each of the criteria.",
-    "The proof needs g₀ > 0 and g₀ᵢ ≤ g₀, and Criterion 3 makes g₀ negative. There N is infinite "
-    "when Σ λᵢ(C₀ᵢ − C₀) ≤ αC₀. Under the other criteria it can be infinite too, if the net "
-    "value is too low or replacing two parts is quicker or cheaper than replacing Part 0 alone.",
+    ErratumKind.EDGE_CASE,
+    PAPER.at("abstract"),
+    "N is finite if R tends to zero, and the results hold for each of several criteria.",
+    "§3.1 rightly proves N finite, under the assumption of §2.2 that gᵢ and g₀ᵢ are positive. "
+    "Criterion 3 makes g(0, 0) zero, and so lies outside it. There N is infinite when "
+    "Σ λᵢ(C₀ᵢ − C₀) ≤ αC₀.",
     _never_planned,
 )
-SIGN_IN_43 = _misprint(
+SIGN_IN_43 = _scanned(
     "sign_in_43",
     "§5, (43)",
-    "The last term in the bracket is added.",
+    "The last term is added, inside brackets that the scan has garbled.",
     "It is subtracted, as (41) and (42) require.",
     _sign_in_43,
 )
 ERRATA = (
     FINITE_N,
     SIGN_IN_43,
-    _misprint(
+    _entry(
+        ErratumKind.EDGE_CASE,
         "unstated_order",
         "§5",
-        "The sums run over the parts in any order.",
-        "They hold only when the parts are numbered so that n₁ ≤ n₂ ≤ … ≤ N.",
+        "The age of Part 0 runs through the segments from nᵢ to nᵢ₊₁.",
+        "That takes the parts as numbered so that n₁ ≤ n₂ ≤ … ≤ N, which loses no generality. "
+        "Sort them before you use the formulas.",
         _unsorted,
     ),
-    _misprint(
+    _scanned(
         "reversed_20",
         "§3, (20)",
         "Replacing both parts is at least as good where g(x, i) ≥ g₀ᵢ.",
         "That holds at every age, by (13). The condition is g(x, i) ≤ g₀ᵢ.",
     ),
-    _misprint(
+    _scanned(
         "proof_of_order",
         "§3, proof that nᵢ ≤ N",
         "The aim is g(x, i) = gᵢ, and the third line discounts C₀ over K₀ᵢ.",
         "The aim is g(x, i) = g₀ᵢ, and C₀ is discounted over Kᵢ.",
     ),
-    _misprint(
+    _scanned(
         "perfect_economies",
         "§3.2",
         "The first chain of inequalities ends in − g₀ᵢ.",
@@ -103,7 +110,7 @@ ERRATA = (
         "zero up to nᵢ.",
         "It is that exponential once, and the density is zero up to n₁.",
     ),
-    _misprint(
+    _scanned(
         "steps_to_38",
         "§5, (38)",
         "The first line starts with nᵢ, and the line before has nⱼ in its second bracket.",

@@ -34,9 +34,22 @@ class Source:
 
 
 class ErratumKind(StrEnum):
-    FALSE_CLAIM = "false claim"
+    """From the gravest down."""
+
+    ERROR = "error"
+    """A result fails on ordinary input."""
+    EDGE_CASE = "edge case or unstated hypothesis"
+    """The result is right but for a tie, or a hypothesis that its statement leaves out."""
     MISPRINT = "misprint"
-    """In the text we read, which is a scan: the original may be right."""
+    DOUBTFUL_SCAN = "doubtful scan"
+    """A note on our reading: the original is probably right."""
+
+    FALSE_CLAIM = ERROR
+    """Another name for ``ERROR``."""
+
+    @classmethod
+    def _missing_(cls, value: object) -> "ErratumKind | None":
+        return cls.ERROR if value == "false claim" else None
 
 
 @dataclass(frozen=True)
@@ -50,7 +63,7 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Erratum:
-    """An error in a paper. The counterexample is computed when it is called."""
+    """A flaw in the text of a paper. The counterexample is computed when it is called."""
 
     id: str
     kind: ErratumKind

@@ -11,7 +11,7 @@ COVERAGE = (
     ),
     Coverage(
         "§2, Proposition 1, (4) to (6)",
-        "The mean time to failure is bounded",
+        "The mean time to failure is bounded, if λ(0) > 0 and r is below 1 at some damage",
         ("life_bound", "mean_life"),
     ),
     Coverage("§3, (7)", "The cost of any stopping time", ("policy_cost", "any_stopping_time")),

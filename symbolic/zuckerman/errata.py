@@ -1,4 +1,4 @@
-"""What is wrong in the text we read."""
+"""Flaws in the text that we read."""
 
 from sympy import Integral, Rational, Symbol, oo
 
@@ -31,7 +31,7 @@ def _gap_above_its_bound() -> Counterexample:
 ERRATA = (
     Erratum(
         "zuckerman.limit_not_attained",
-        ErratumKind.FALSE_CLAIM,
+        ErratumKind.EDGE_CASE,
         PAPER.at("§3, Theorem 2"),
         printed="Under (a) and (b) it is optimal to replace once X ≥ ξ* = inf{x: J(x) ≤ 0}.",
         correct="Replace once J(X) ≤ 0. The two rules are the same if r and λ are continuous from "
@@ -57,7 +57,7 @@ ERRATA = (
     ),
     Erratum(
         "zuckerman.missing_expectation",
-        ErratumKind.MISPRINT,
+        ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("§3, (16)"),
         printed="θ is −C plus an integral along the path, in bare brackets.",
         correct="The brackets are an expectation, as in (8) and (13).",

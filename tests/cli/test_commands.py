@@ -82,9 +82,11 @@ def test_bad_input_exits_with_2_and_one_line(run, line, message):
     assert message in err
 
 
-def test_errata_put_false_claims_first(run):
-    out = run("errata")[1]
-    assert 0 < out.rindex("(false claim)") < out.index("(misprint)")
+def test_errata_put_the_error_first_and_the_scans_last_on_request(run):
+    out, more = run("errata namekata")[1], run("errata namekata --all")[1]
+    assert 0 < out.rindex("(error)") < out.index("(edge case") < out.index("(misprint)")
+    assert "(doubtful scan)" not in out
+    assert more.rindex("(misprint)") < more.index("(doubtful scan)")
 
 
 def test_bibtex_has_the_five_papers(run):
@@ -94,7 +96,7 @@ def test_bibtex_has_the_five_papers(run):
 def test_reproduce_shows_table_1_and_the_errata(run):
     status, out, err = run("reproduce namekata")
     assert (status, err) == (0, "")
-    assert all(text in out for text in ("0.2711", "5.597", "1.589", "Erratum (false claim)"))
+    assert all(text in out for text in ("0.2711", "5.597", "1.589", "Erratum (error)"))
 
 
 @pytest.mark.slow

@@ -8,13 +8,12 @@ import numpy as np
 import scipy
 
 from symrenew.symbolic import derman
-from symrenew.symbolic.derman.errata import spare_that_never_pays
 
 from ...checking.checks import Check, compare, holds
 from ...compiling.function import compile_formula
 from ...showing.results import ThresholdRule
 from ..dp import solve_dp, solve_stocks
-from ..formulas import t1, t_bar, u
+from ..formulas import t1, t_bar, u, v1
 from ..model import Categories, Stock
 from ..simulation import simulate
 from .cases import seeded
@@ -43,14 +42,12 @@ def one_long_lived_spare() -> Iterator[Check]:
     simulated = simulate(rule, costs, rates, horizon=3, stock=(inf, 1), runs=_RUNS)
     yield compare("u(3)", source, cost, simulated)
     costs, rates = (1, 3), (2, 1)
-    found = spare_that_never_pays()
+    least = solve_dp(costs, rates, horizon=10, stock=(inf, 1)).value(10)
     yield compare(
-        "u(10) where λ₂C₂ > λ₁C₁",
+        "Where λ₂C₂ > λ₁C₁, the spare is never fitted",
         source,
-        found.correct,
-        solve_dp(costs, rates, horizon=10, stock=(inf, 1)).value(10),
-        printed=found.printed,
-        erratum="derman.theorem_3_condition",
+        v1(t=10, C1=costs[0], lam1=rates[0]),
+        least,
     )
 
 
