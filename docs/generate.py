@@ -9,7 +9,6 @@ from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import namekata
 from symrenew.symbolic import ErratumKind, Standing, Table, catalogue
 from symrenew.symbolic.typeset.document import citation
-from symrenew.symbolic.typeset.pages import markdown
 from symrenew.symbolic.typeset.text import markdown_text
 
 NOTICE = "<!-- Written by generate.py from the code. Do not edit. -->"
@@ -40,7 +39,7 @@ def formulas() -> Iterator[str]:
         yield f"## {catalogue.paper(paper).PAPER.short}"
         for id, derive in catalogue.derivations(paper).items():
             yield f"### `{id}`"
-            yield markdown(derive())
+            yield derive().markdown()
             options = ", ".join(f"`{name}=`" for name in inspect.signature(derive).parameters)
             if options:
                 yield f"Derived anew for {options}."

@@ -102,6 +102,10 @@ class Derived:
         """The same for a terminal."""
         return _pages().plain(self, steps)
 
+    def markdown(self, steps: bool = False) -> str:
+        """The same as Markdown, with its mathematics between dollar signs."""
+        return _pages().markdown(self, steps)
+
     def __repr__(self) -> str:
         return self.text()
 
@@ -109,7 +113,7 @@ class Derived:
         return f"$\\displaystyle {self.latex(bare=True)}$"
 
     def _repr_markdown_(self) -> str:
-        return _pages().markdown(self)
+        return self.markdown()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -182,6 +186,12 @@ class Formula(Derived):
         from ..deriving.sensitivity import sensitivity
 
         return sensitivity(self, parameter)
+
+    def subs(self, **values: Any) -> "Formula":
+        """The formula with numbers or expressions in place of some parameters."""
+        from ..deriving.specialising import specialised
+
+        return specialised(self, values)
 
 
 def _pages() -> ModuleType:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import permutations
 from typing import Any
 
 from sympy import (
@@ -16,11 +17,13 @@ from sympy import (
     Limit,
     Mul,
     Piecewise,
+    Pow,
     Product,
     S,
     Sum,
     Symbol,
     exp,
+    expand_mul,
 )
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
@@ -29,13 +32,14 @@ from sympy.printing.str import StrPrinter
 from ..results.decimals import as_decimals
 from ..results.root import Root
 from ..results.shapes import Shape
-from .text import GREEK, latex_name
+from .text import GREEK, is_tex_name, latex_name
 
 _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}
 _LETTERS |= {"lam": r"\lambda", "lamda": r"\lambda"} | {c: "\\" + n for c, n in GREEK.items()}
 SQUARE_ROOT = Function("_square_root")
 """A root that SymPy will not take apart."""
 _OPERATORS = (Sum, Product, Integral, Limit, Derivative, Piecewise)
+_STARTS_AS_A_NUMBER = re.compile(r"(\\frac)?\{*\d")
 _MARKS = {"star": "*", "plus": "+", "prime": r"\prime"}
 _NAME = re.compile(
     rf"(?P<letter>{'|'.join(sorted(_LETTERS, key=len, reverse=True))}|[A-Za-z])"
@@ -49,7 +53,7 @@ def name_to_latex(name: str) -> str:
     """``lam1`` is λ₁, ``K0i`` is K₀ᵢ, ``x12_star_star`` is x₁₂**. Other names print as typed."""
     parts = _NAME.fullmatch(name)
     if not parts:
-        return latex_name(name)
+        return name if is_tex_name(name) else latex_name(name)
     return _decorated(parts["letter"], (parts["index"] or "").lstrip("_"), parts["suffixes"])
 
 
@@ -103,12 +107,31 @@ def _under_one_root(factors: list[Expr]) -> list[Expr]:
     return [*(factor for factor in factors if factor not in roots), joined]
 
 
+def _under_one_exponent(factors: list[Expr]) -> list[Expr]:
+    """SymPy splits (T/η)ᵏ into Tᵏ·η⁻ᵏ. Put it together again."""
+    powers = [f for f in factors if f.is_Pow and f.base.is_positive and not f.exp.is_number]
+    for above, below in permutations((p for p in powers if not p.base.is_number), 2):
+        if above.exp == -below.exp and below.exp.could_extract_minus_sign():
+            joined = Pow(above.base / below.base, above.exp, evaluate=False)
+            return _under_one_exponent([*(f for f in factors if f not in (above, below)), joined])
+    return factors
+
+
+def _decay(exponent: Expr) -> tuple[Expr, Expr] | None:
+    """The rate and the time, for an exponent such as λt − λx or λ(t − x)."""
+    terms = Add.make_args(expand_mul(exponent, deep=False))
+    rate = Mul(*set.intersection(*(set(Mul.make_args(term.as_coeff_Mul()[1])) for term in terms)))
+    if len(terms) != 2 or not (rate.is_Symbol and any(t.could_extract_minus_sign() for t in terms)):
+        return None
+    return rate, Add(*(-term / rate for term in terms))
+
+
 def signed_factors(product: Expr) -> tuple[bool, list[Expr], list[Expr]]:
     """Whether a minus sign leads, and the factors above and below the line."""
     number, rest = product.as_coeff_Mul()
     negative = bool(number.is_negative)
     ups, downs = ([part] for part in abs(number).as_numer_denom())
-    for factor in _under_one_root(rest.as_ordered_factors()):
+    for factor in _under_one_exponent(_under_one_root(rest.as_ordered_factors())):
         below = factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative
         (downs if below else ups).append(factor.base**-factor.exp if below else factor)
     # A bracket should not be all minus signs, and −(a − b) reads better as b − a.
@@ -159,6 +182,21 @@ class Notation(LatexPrinter):
     def _print_Float(self, expr: Float) -> str:
         return number_to_latex(f"{float(expr):.12g}")
 
+    def _helper_print_standard_power(self, expr: Expr, template: str) -> str:
+        base = self._print(expr.base)
+        is_one_sign = re.fullmatch(r"[\d.]+", base) if expr.base.is_Number else "^" not in base
+        is_bare = is_one_sign and (expr.base.is_Atom or expr.base.is_Indexed)
+        return template % (base if is_bare else self._bracketed(expr.base), self._print(expr.exp))
+
+    def _print_ExpBase(self, expr: Expr, exp: str | None = None) -> str:
+        written = f"e^{{{self._exponent(expr.args[0])}}}"
+        return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
+
+    def _exponent(self, exponent: Expr) -> str:
+        if (decay := _decay(exponent)) is None:
+            return self._print(exponent)
+        return f"-{self._print(decay[0])} {self._bracketed(decay[1])}"
+
     def _print_Add(self, expr: Expr, order: Any = None) -> str:
         return " ".join(self.signed(self._as_ordered_terms(expr)))
 
@@ -193,7 +231,7 @@ class Notation(LatexPrinter):
         for k, factor in enumerate(factors, start=1):
             open_ended = isinstance(factor, _OPERATORS) and k < len(factors)
             text = self._bracketed(factor) if factor.is_Add or open_ended else self._print(factor)
-            written.append(r"\cdot " * (k > 1 and text[0].isdigit()) + text)
+            written.append(r"\cdot " * bool(k > 1 and _STARTS_AS_A_NUMBER.match(text)) + text)
         has_words = any(text.startswith(r"\mathrm") for text in written)
         return (r"\, " if has_words else " ").join(written) or "1"
 

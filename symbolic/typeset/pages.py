@@ -20,7 +20,7 @@ from ..results.steps import ON_TRUST, Standing
 from .document import document
 from .lines import ARTICLE, WIDE, Layout
 from .notation import Notation, Plain, name_to_latex
-from .text import latex_name, latex_text, markdown_text
+from .text import is_tex_name, latex_name, latex_text, markdown_text
 from .width import width
 
 if TYPE_CHECKING:
@@ -90,16 +90,18 @@ def plain(derived: Derived, steps: bool) -> str:
     markup = _Markup(None)
     heading = ": ".join(filter(None, [derived.id, derived.title]))
     lines = [heading] * bool(heading) + _summary(derived, markup, {})
-    if steps:
-        lines += ["", *_numbered(derived.steps, markup, derived.where)]
-        lines += [line for claim in derived.claims for line in ["", *_claim(claim, markup)]]
-    return "\n".join(lines)
+    return "\n".join(lines + (_argument(derived, markup) if steps else []))
 
 
-def markdown(derived: Derived) -> str:
+def markdown(derived: Derived, steps: bool) -> str:
     markup = _Markup(_layout(derived, {}))
-    heading = [markdown_text(derived.title)] * bool(derived.title)
-    return "\n".join([*heading, *_summary(derived, markup, {})])
+    lines = [markdown_text(derived.title)] * bool(derived.title) + _summary(derived, markup, {})
+    return "\n".join(lines + (_argument(derived, markup) if steps else []))
+
+
+def _argument(derived: Derived, markup: _Markup) -> list[str]:
+    claims = (line for claim in derived.claims for line in ["", *_claim(claim, markup)])
+    return ["", *_numbered(derived.steps, markup, derived.where), *claims]
 
 
 def steps_plain(steps: Sequence[Step]) -> str:
@@ -246,7 +248,7 @@ def _layout(derived: Derived, rename: Mapping[str, str | Symbol]) -> Layout:
             raise ValueError(unknown_name("symbol", old, own))
         if not isinstance(new, str | Symbol):
             raise ValueError(f"the new name of {old} must be text or a Symbol, not {new!r}")
-        typed = isinstance(new, str) and "_" in new
+        typed = isinstance(new, str) and "_" in new and not is_tex_name(new)
         names[own[old]] = latex_name(new) if typed else name_to_latex(str(new))
     written = [names.get(name) or name_to_latex(name) for name in set(own.values())]
     for old, new in rename.items():

@@ -74,6 +74,19 @@ _IN_MATH = {character: "\\" + character for character in "#$%&_{} "} | {
     "'": r"\text{'}",
 }
 
+_OTHER_LETTERS = "epsilon phi vartheta varrho varsigma Upsilon ell"
+_LETTER = rf"(?:[A-Za-z]|\\(?:{'|'.join(f'{_GREEK_NAMES} {_OTHER_LETTERS}'.split())})(?![A-Za-z]))"
+_WORD = r"\\(?:mathrm|mathit|mathbf|mathcal|text)\{[A-Za-z0-9]+\}"
+_HEAD = rf"(?:{_LETTER}|{_WORD}|\\(?:hat|bar|tilde|dot|overline)(?:\{{{_LETTER}\}}| {_LETTER}))"
+_MARK = rf"(?:{_HEAD}|[0-9*+-]|\\(?:infty|prime|star|ast|min|max)(?![A-Za-z]))"
+_SCRIPT = rf"(?:{_LETTER}|[0-9*+-]|{_WORD}|\\(?:infty|prime|star|ast)|\{{(?:{_MARK}|[ ,()])+\}})"
+_TEX_NAME = re.compile(rf"{_HEAD}(?:_{_SCRIPT}(?:\^{_SCRIPT})?|\^{_SCRIPT}(?:_{_SCRIPT})?)?")
+
+
+def is_tex_name(name: str) -> bool:
+    """Whether it is typed as mathematics: one letter with its scripts, in harmless commands."""
+    return bool(set(name) & set("\\{^") and _TEX_NAME.fullmatch(name))
+
 
 def latex_text(text: str) -> str:
     """Text for a LaTeX paragraph. A character with no standard glyph shows its code point."""

@@ -38,8 +38,9 @@ HOOKS = {
     ("results.steps", "typeset.pages"),
     ("proving.claims", "typeset.pages"),
     ("results.formula", "deriving.sensitivity"),
+    ("results.formula", "deriving.specialising"),
 }
-"""The ways back up: a record displays itself, and a formula has the method ``diff``."""
+"""The ways back up: a record displays itself, and a formula has ``diff`` and ``subs``."""
 
 
 def running(node):

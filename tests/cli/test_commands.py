@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+import symrenew
 from symrenew.cli import main, reproduction, summaries
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compare, compile_formula, derman
@@ -188,3 +189,9 @@ def test_papers_in_parallel_give_what_they_give_in_turn(run):
     ]
     assert (together[0], together[2]) == (0, "")
     assert headings[0] == headings[1]
+
+
+def test_the_version_is_the_same_in_python(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out.strip() == symrenew.__version__

@@ -21,6 +21,13 @@ C, K, L, lam, x = sp.symbols("C K L lam x", positive=True)
         ("t_bar", r"\bar{t}"),
         ("K0i_plus", "K_{0i}^{+}"),
         ("xi", r"\xi"),
+        (r"\alpha", r"\alpha"),
+        ("c_{p}", "c_{p}"),
+        (r"\hat{\lambda}_{0,i}^*", r"\hat{\lambda}_{0,i}^*"),
+        (r"T_{\max}", r"T_{\max}"),
+        (r"c_{\def}", r"\mathrm{c\_\{\backslash def\}}"),
+        ("c_{p", r"\mathrm{c\_\{p}"),
+        ("x^a^b", r"\mathrm{x\hat{\ }a\hat{\ }b}"),
         ("unit_cost_%", r"\mathrm{unit\_cost\_\%}"),
         (r"\input{a}", r"\mathrm{\backslash input\{a\}}"),
     ],
@@ -37,6 +44,10 @@ def test_names(name, written):
         (-2 * x / (-K - L) / 3, r"\frac{2 x}{3 \left(K + L\right)}"),
         (sp.sqrt(2 * lam * L / C), r"\sqrt{\frac{2 \lambda L}{C}}"),
         (x - (K - L) * C, r"x - C \left(K - L\right)"),
+        (sp.exp(lam * K - lam * x), r"e^{-\lambda \left(x - K\right)}"),
+        (x**K / L**K, r"\left(\frac{x}{L}\right)^{K}"),
+        (1.2 * sp.Float(2.5) ** K, r"1.2 \cdot 2.5^{K}"),
+        (sp.Float(2.5e-5) ** K, r"\left(2.5 \times 10^{-5}\right)^{K}"),
         (sp.log(K / L) / lam, r"\frac{1}{\lambda} \ln{\left(\frac{K}{L} \right)}"),
     ],
 )
@@ -176,3 +187,10 @@ def test_the_proof_of_a_stable_form_stays_off_the_page():
     f = derman.t1()
     assert "log1p" in f.stable_steps._repr_markdown_()
     assert "log1p" not in f.latex(steps=True) + f.text(steps=True)
+
+
+def test_markdown_is_what_jupyter_shows_and_can_add_the_steps():
+    f = derman.t1()
+    assert f.markdown() == f._repr_markdown_()
+    assert f.markdown(steps=True).startswith(f.markdown())
+    assert f"**{len(f.steps)}.**" in f.markdown(steps=True)

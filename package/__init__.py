@@ -1,0 +1,5 @@
+"""Optimal replacement theory: ``symrenew.symbolic`` derives, and ``symrenew.numeric`` computes."""
+
+__all__ = ["__version__"]
+
+__version__ = "0.1.0"
