@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from symrenew.numeric import ConvergenceError, DomainError, derman
+from symrenew.numeric import DomainError, derman
 from symrenew.numeric.derman.dp import panels
 from symrenew.numeric.derman.dp.crossings import first_crossing
 
@@ -67,17 +67,6 @@ def test_one_spare_of_either_category_gives_theorems_2_and_3():
             times = np.geomspace(1e-6, 99, 20) / lam2
             expected = derman.u(times, *model)
             assert dp.value(times) == pytest.approx(expected, rel=dp.value_error, abs=0)
-
-
-def test_a_threshold_between_nearly_equal_costs_is_refused_or_flagged():
-    costs, stock = [1, 6], [1, inf]
-    with pytest.raises(ConvergenceError, match="larger rtol"):
-        derman.solve_dp(costs, [1.1, 1], 50, stock=stock)
-    rough = derman.solve_dp(costs, [1.1, 1], 50, stock=stock, rtol=0.01)
-    assert rough.thresholds[0] == pytest.approx(derman.t_bar(*costs, 1.1, 1), abs=rough.error)
-    unseen = derman.solve_dp(costs, [1.03, 1], 100, stock=stock)
-    assert unseen.tied_above < derman.t_bar(*costs, 1.03, 1)
-    assert "ties to rounding error" in repr(unseen)
 
 
 def test_each_remaining_stock_has_the_policy_that_it_has_alone():

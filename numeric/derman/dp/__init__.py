@@ -5,8 +5,8 @@ The states are the remaining stock s and the time left t, and the equation is
     Vₛ(t) = minᵢ {Cᵢ + ∫₀ᵗ Vₛ₋ᵢ(t − x) exp(−αx) λᵢ exp(−λᵢx) dx},
 
 over the categories in stock. An empty stock costs nothing more. Stocks are solved from the smallest
-up, each by the march in ``stock``, which refines until the costs are exact but for rounding. The
-error of a threshold is then the error of the costs over the slope at which they cross.
+up, each by the march in ``stock``, which follows the differences between the choices until they are
+exact but for rounding. A switch may lie wherever a difference is within its own error.
 """
 
 import math
@@ -16,12 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.errors import DomainError
 from ...inputs.reading import number, numbers, require, scalar_or_array, within_limit
 from ...showing.results import Table
 from ..model import Categories, Stock, read_categories, read_flag, read_stock, without_one
 from ..policy import SpareRule
-from .stock import Choices, Solution, exhausted, march
+from .panels import Curve, joined
+from .regrets import Regrets
+from .stock import Solution, exhausted, march
 
 MOST_CATEGORIES = 1_000
 MOST_STOCKS = 20_000
@@ -38,12 +40,26 @@ class StockPolicy(SpareRule):
     stock: Stock
     rebate: bool
     error: float
-    """Covers the error of each threshold, in units of time."""
+    """In units of time, the longest stretch on which the best choice is in doubt. It covers the
+    error of each threshold, and any switch that a tie may hide."""
     value_error: float
     """Covers the relative error of ``value``."""
     tied_above: float
     """Above this time left another choice costs the same but for rounding; inf if none does."""
     _solutions: dict[Stock, Solution] = field(compare=False)
+    _rtol: float = field(default=1e-6, compare=False)
+
+    @property
+    def threshold_errors(self) -> tuple[float, ...]:
+        """Covers the error of each of ``thresholds``."""
+        doubts = self._solutions[self.stock].doubts
+        return tuple(b - a for t in self.thresholds for a, b in doubts if a <= t <= b)
+
+    @property
+    def ties(self) -> tuple[tuple[float, float], ...]:
+        """The stretches, longer than ``rtol``, on which two choices tie to rounding error."""
+        doubts = self._solutions[self.stock].doubts
+        return tuple((a, b) for a, b in doubts if b - a > self._rtol * (a or self.horizon))
 
     def value(self, t: Any) -> Any:
         """The least expected cost of lasting a time ``t``, starting with no spare fitted."""
@@ -68,11 +84,14 @@ class StockPolicy(SpareRule):
         if min(self.stock) < math.inf:
             title += f" from the stock {self.stock}"
         notes = [
-            f"By dynamic programming: thresholds within {self.error:.0e}, "
-            f"costs within {self.value_error:.0e} of their size."
+            f"By dynamic programming: thresholds within {max(self.threshold_errors, default=0):.0e}"
+            f", costs within {self.value_error:.0e} of their size.",
+            *(
+                f"From {low:.7g} to {high:.7g}, another choice ties to rounding error, "
+                "and a switch may lie anywhere."
+                for low, high in self.ties
+            ),
         ]
-        if self.tied_above < math.inf:
-            notes.append(f"Above {self.tied_above:.3g}, another choice ties to rounding error.")
         if max(self.stock) < math.inf:
             notes.append("If the stock runs out, the system stops at no further cost.")
         title += ", with the rebate" * self.rebate
@@ -101,8 +120,8 @@ def solve_dp(
     """The optimal policy for every time left up to ``horizon``, and for every remaining stock.
 
     ``stock`` holds a count or ``inf`` for each category, and is unlimited by default. With
-    ``rebate``, the price of the spare in use at the end is returned. If a threshold for the full
-    stock cannot be placed within ``rtol``, ConvergenceError says so.
+    ``rebate``, the price of the spare in use at the end is returned. Where rounding leaves a
+    switch in doubt by more than ``rtol`` of the time left, the result lists that in ``ties``.
     """
     categories = read_categories(costs, rates, alpha, MOST_CATEGORIES, stock)
     end, full = number("horizon", horizon, "positive"), read_stock(stock, len(categories))
@@ -114,7 +133,7 @@ def solve_dp(
         )
     solutions = solve_stocks(categories, end, full, rebate)
     prices, failure_rates, discount = categories.fields
-    policy = StockPolicy(
+    return StockPolicy(
         costs=prices,
         rates=failure_rates,
         alpha=discount,
@@ -122,16 +141,9 @@ def solve_dp(
         stock=full,
         rebate=rebate,
         _solutions=solutions,
+        _rtol=tolerance,
         **_findings(solutions[full]),
     )
-    for threshold, error in zip(policy.thresholds, solutions[full].threshold_errors, strict=True):
-        if error > tolerance * threshold:
-            raise ConvergenceError(
-                f"the threshold {threshold:.7g} may be off by {error / threshold:.1e} of itself, "
-                f"above rtol = {tolerance:g}: two choices cost the same there to nearly every "
-                "digit. Pass a larger rtol to accept that"
-            )
-    return policy
 
 
 def solve_stocks(
@@ -141,21 +153,29 @@ def solve_stocks(
     count = math.prod(float(n + 1) for n in full if n < math.inf)
     within_limit("the number of remaining stocks", count, MOST_STOCKS)
     solutions: dict[Stock, Solution] = {}
+    regrets: dict[Stock, Curve] = {}
     for stock in product(*(range(int(n) + 1) if n < math.inf else [n] for n in full)):
-        held = [k for k, n in enumerate(stock) if n]
-        afterwards = [
-            solutions[without_one(stock, k)] if stock[k] < math.inf else None for k in held
-        ]
-        choices = Choices(categories, held, afterwards)
-        solutions[stock] = march(choices, horizon, rebate) if held else exhausted(horizon)
+        if not any(stock):
+            solutions[stock] = exhausted(horizon)
+            continue
+        smaller = {k: without_one(stock, k) for k, n in enumerate(stock) if 0 < n < math.inf}
+        equations = Regrets.of(categories, stock, rebate, regrets)
+        afterwards = {k: solutions[rest] for k, rest in smaller.items()}
+        solutions[stock], curves = march(equations, afterwards, horizon, keep=stock != full)
+        if curves:
+            regrets[stock] = joined(curves)
+        for k, rest in smaller.items():
+            if stock[:k] == full[:k]:  # no later stock leads to this one
+                regrets.pop(rest, None)
     return solutions
 
 
 def _findings(solution: Solution) -> dict[str, Any]:
+    horizon = solution.curve.edges[-1]
     return {
         "thresholds": solution.thresholds,
         "actions": solution.actions,
-        "error": max(solution.threshold_errors, default=0.0),
+        "error": max((high - low for low, high in solution.doubts), default=0.0),
         "value_error": solution.value_error,
-        "tied_above": solution.tied_above,
+        "tied_above": next((low for low, high in solution.doubts if high >= horizon), math.inf),
     }

@@ -1,4 +1,4 @@
-"""Finding where another category first becomes cheaper than the one in use."""
+"""Finding where another category first becomes cheaper than the one in use, or may have."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,6 @@ _SAMPLED = basis(_SAMPLES).T
 class Crossing:
     time: float
     rival: int
-    panel: int
     uncertainty: float
     """How far rounding and truncation may have moved ``time``."""
 
@@ -64,7 +63,7 @@ def _zero_before(
     """Go back from a negative gap at ``x`` in ``panel`` to where it was last positive."""
     seen = panel * _SAMPLES.size + int(np.searchsorted(_SAMPLES, x))
     if not (sampled > noise[:, None]).ravel()[:seen].any():
-        return Crossing(float(edges[0]), rival, 0, 0.0)
+        return Crossing(float(edges[0]), rival, 0.0)
     last_panel, last = divmod(int(np.flatnonzero(sampled.ravel()[:seen] > 0)[-1]), _SAMPLES.size)
     low, high = _SAMPLES[last], _SAMPLES[min(last + 1, _SAMPLES.size - 1)]
     if last_panel == panel:
@@ -83,4 +82,23 @@ def _zero_before(
     width = edges[last_panel + 1] - edges[last_panel]
     steepness = max(abs(series(values).deriv()(root)), noise[last_panel])
     time = min(edges[last_panel] + root * width, edges[last_panel + 1])
-    return Crossing(float(time), rival, last_panel, float(noise[last_panel] / steepness * width))
+    return Crossing(float(time), rival, float(noise[last_panel] / steepness * width))
+
+
+def within_noise(edges: Array, gaps: Array, noise: Array) -> Array:
+    """Rows (low, high) that cover the times at which some gap is no greater than its noise."""
+    clearance = gaps @ _SAMPLED - noise[..., None]
+    rival, panel, k = np.nonzero(np.minimum(clearance[..., :-1], clearance[..., 1:]) <= 0)
+    ends = np.stack([clearance[rival, panel, k], clearance[rival, panel, k + 1]])
+    # Between samples the clearance is taken as straight.
+    clear = np.maximum(ends, 0) / np.maximum(np.abs(ends).sum(axis=0), 1e-300)
+    places = np.column_stack([k + clear[0], k + 1 - clear[1]]) / (_SAMPLES.size - 1)
+    low, high = edges[panel, None], edges[panel + 1, None]
+    return np.where(places < 1, low + (high - low) * places, high)
+
+
+def merged(intervals: Array) -> tuple[tuple[float, float], ...]:
+    """The union of rows (low, high), as ascending intervals that do not touch."""
+    lows, highs = np.sort(intervals, axis=0).T
+    is_first = lows > np.r_[-np.inf, highs[:-1]]
+    return tuple(zip(lows[is_first].tolist(), highs[np.roll(is_first, -1)].tolist(), strict=True))

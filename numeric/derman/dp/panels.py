@@ -4,15 +4,20 @@ A panel holds a function's values at its left end and at 16 Radau points, the la
 right end. Collocation at these points is L-stable, so a panel may be far longer than a lifetime.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
+from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 
 DEGREE = 16
+EPS = float(np.finfo(float).eps)
 _STIFF = 12.0
+_MOST_PANELS = 20_000
 
 
 def _radau_points() -> Array:
@@ -70,39 +75,71 @@ def truncation(values: Array) -> Array:
 
 
 def times(edges: Array) -> Array:
-    """The nodes of each panel."""
-    return edges[:-1, None] + np.diff(edges)[:, None] * NODES
+    """The nodes of each panel. None is rounded into a neighbour, where a curve may jump."""
+    low, high = edges[:-1, None], edges[1:, None]
+    return np.clip(low + (high - low) * NODES, np.nextafter(low, high), high)
 
 
-def integrate(edges: Array, starts: Array, decays: Array, forcing: Array) -> Array:
-    """Solve y′ = forcing − decay·y for several y. The axes are function, panel and node."""
-    widths = np.diff(edges)
-    stiffness = (decays[:, None] * widths)[..., None, None]
-    pushed = forcing[..., 1:] * widths[:, None]
+def integrate(starts: Array, stiffness: Array, pushed: Array, carried: Array) -> Array:
+    """Solve y′ = pushed − stiffness·y on one panel after another, each taken to have width 1.
+
+    The last axes are panel and node. Each panel starts at ``carried`` times the end of the last.
+    The first axis of ``starts`` and ``pushed`` holds functions that share the other arguments.
+    """
     # The same collocation in two forms: each keeps its digits where the other loses them.
     is_stiff = stiffness > _STIFF
-    system = np.where(is_stiff, _SLOPE + stiffness * _IDENTITY, _IDENTITY + stiffness * _INTEGRAL)
-    sides = np.where(
-        is_stiff,
-        np.stack([pushed, np.broadcast_to(_SLOPE.sum(axis=1), pushed.shape)], axis=-1),
-        np.stack([pushed @ _INTEGRAL.T, np.ones_like(pushed)], axis=-1),
-    )
-    both = np.linalg.solve(system, sides)
-    forced, free = both[..., 0], both[..., 1]
-    values = np.empty(forcing.shape)
-    for panel in range(widths.size):
-        values[:, panel, 0] = starts
-        starts = forced[:, panel, -1] + free[:, panel, -1] * starts
+    system = stiffness[..., None, None] * _INTEGRAL + _IDENTITY
+    system[is_stiff] = stiffness[is_stiff, None, None] * _IDENTITY + _SLOPE
+    sides = np.empty((len(pushed) + 1, *stiffness.shape, DEGREE))
+    sides[0], sides[1:] = 1, pushed[..., 1:] @ _INTEGRAL.T
+    sides[0, is_stiff], sides[1:, is_stiff] = _SLOPE.sum(axis=1), pushed[:, is_stiff, 1:]
+    solved = np.moveaxis(np.linalg.solve(system, np.moveaxis(sides, 0, -1)), -1, 0)
+    free, forced = solved[0], solved[1:]
+    values = np.empty(pushed.shape)
+    for panel in range(stiffness.shape[-1]):
+        values[..., panel, 0] = starts = starts * carried[..., panel]
+        starts = forced[..., panel, -1] + free[..., panel, -1] * starts
     values[..., 1:] = forced + free * values[..., :1]
     return values
 
 
+def refined(mesh: Array, rough: Array, fastest: float) -> Array:
+    """Halve each rough panel, and the first again and again toward its start, where costs bend."""
+    if mesh.size > _MOST_PANELS:
+        raise ConvergenceError(f"the costs are not resolved by {_MOST_PANELS:,} panels")
+    low, width = mesh[rough], np.diff(mesh)[rough]
+    halvings = min(max(math.ceil(math.log2(fastest * width[0])) - 1, 1), 50)
+    graded = low[0] + width[0] * 0.5 ** np.arange(1, halvings + 1)
+    return np.unique(np.r_[mesh, low + width / 2, graded])
+
+
+def to_split(edges: Array, is_rough: Array) -> Array:
+    """The numbers of the rough panels that are wide enough to be split."""
+    return np.flatnonzero(is_rough & (np.diff(edges) > 64 * EPS * edges[1:]))
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """One function or an array of them. The last two axes of ``values`` are panel and node."""
+
     edges: Array
     values: Array
 
     def __call__(self, t: Array) -> Array:
         panel = np.searchsorted(self.edges[1:-1], t)
         low, high = self.edges[panel], self.edges[panel + 1]
-        return np.einsum("...j,...j", basis((t - low) / (high - low)), self.values[panel])
+        return np.einsum("...j,...j", basis((t - low) / (high - low)), self.values[..., panel, :])
+
+    def until(self, end: float) -> "Curve":
+        """The same up to ``end``, which lies past the first edge."""
+        last = int(np.searchsorted(self.edges, end)) - 1
+        low, high = self.edges[last : last + 2]
+        values = self.values[..., : last + 1, :].copy()
+        values[..., last, :] = values[..., last, :] @ basis(NODES * (end - low) / (high - low)).T
+        return Curve(np.r_[self.edges[: last + 1], end], values)
+
+
+def joined(curves: Sequence[Curve]) -> Curve:
+    """Curves that follow one another in time, as one."""
+    edges = np.concatenate([curves[0].edges[:1], *(curve.edges[1:] for curve in curves)])
+    return Curve(edges, np.concatenate([curve.values for curve in curves], axis=-2))
