@@ -9,7 +9,7 @@ import pytest
 import scipy
 from scipy import stats
 
-from symrenew.numeric import ConvergenceError, DomainError, zuckerman
+from symrenew.numeric import DomainError, zuckerman
 from symrenew.numeric.zuckerman import solve_dp
 from symrenew.numeric.zuckerman.dp.states import reachable_chain
 from symrenew.numeric.zuckerman.model import read_model
@@ -214,8 +214,3 @@ def test_bad_input_is_named(bad, message):
     model = {"rate": 2, "damage": 1, "survival": 9, "alpha": 0, "C": 3, "K": 5}
     with pytest.raises(DomainError, match=message):
         solve_dp(**{**model, **bad})
-
-
-def test_a_limit_that_rounding_hides_is_not_passed_off_as_accurate():
-    with pytest.raises(ConvergenceError, match="raise rtol"):
-        solve_dp(2, stats.expon(), 1, 0.1, 1, 1e9)

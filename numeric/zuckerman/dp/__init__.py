@@ -18,8 +18,9 @@ from ..damage import Atoms
 from ..model import Shocks, read_model
 from ..policy import TIE, ControlLimit, Prices, read_prices
 from .chain import Chain, Mask, Outcome
-from .refinement import coarsest_cells, last_shock_limit, last_shock_loss, refined
-from .states import MOST_STATES, cell_chain, reachable_chain
+from .limit import PLACED, last_shock_limit
+from .refinement import coarsest_cells, farthest, refined
+from .states import MOST_STATES, RISK_ROUNDING, cell_chain, reachable_chain
 
 LEAST_TOLERANCE = 1e-10
 _RARE = 1e-15
@@ -52,16 +53,22 @@ def solve_dp(
     chain, keep, outcome, end = _survey(model, prices)
     law = model.damage
     if isinstance(law, Atoms):
-        never = keep.all() and end == model.level
-        threshold = end if never else _first_replaced(model, law, chain, keep, outcome)
-        threshold_error = 0.0
-        running = outcome.running
-        running_error = (2 * TIE + 1e-15 * chain.damages.size) * running
+        running, g = outcome.running, outcome.running + prices.interest
+        rounding = 2 * TIE + 1e-15 * chain.damages.size
+        running_error, excess = rounding * running, outcome.excess
+        if keep.all():
+            threshold = _first_past(model, law, chain, end, excess - TIE * g)
+        else:
+            threshold = _first_replaced(chain, keep)
+        shift = rounding * g + _risk_rounding(model, chain, threshold)
+        ends = [_first_past(model, law, chain, end, excess + s * shift) for s in (-1, 1)]
+        threshold_error = farthest(ends, threshold)
     else:
         horizon = end if keep.all() else math.inf
         threshold, threshold_error, running, running_error = refined(
-            model, law, prices, outcome.running, horizon, float(rtol)
+            model, law, prices, outcome, horizon, float(rtol)
         )
+    running_error += _risk_rounding(model, chain, threshold)
     return ControlLimit(
         threshold=threshold,
         cost=float(prices.cost(running)),
@@ -95,14 +102,28 @@ def _survey(model: Shocks, prices: Prices) -> tuple[Chain, Mask, Outcome, float]
         end *= 2
 
 
-def _first_replaced(model: Shocks, law: Atoms, chain: Chain, keep: Mask, outcome: Outcome) -> float:
-    if keep.all():  # the limit is past the chain, where cycles all but never get
-        limit = last_shock_limit(model, chain.prices, outcome.running)
-        if limit == model.level:
-            return limit
-        nearest, after = law.size(round(limit / float(law.unit)) + np.array([0.0, 1.0])).tolist()
-        is_past = last_shock_loss(nearest, model, chain.prices, outcome.running) >= 0
-        return min(nearest if is_past else after, model.level)
+def _risk_rounding(model: Shocks, chain: Chain, threshold: float) -> float:
+    """What the cost of failure per unit of time loses when a risk is found as 1 − r."""
+    if model.given_survival is None:
+        return 0.0
+    fastest = chain.rates[: np.searchsorted(chain.damages, threshold) + 1].max()
+    return float(fastest * chain.prices.K * RISK_ROUNDING)
+
+
+def _first_past(model: Shocks, law: Atoms, chain: Chain, end: float, excess: float) -> float:
+    """The first damage at which the cost of failure per unit of time has risen by ``excess``."""
+    damages, costs = chain.risk_curve()
+    if (past := damages[(costs - costs[0] >= excess) & (damages > 0)]).size:
+        return float(past[0])
+    # The limit is past the chain, where cycles all but never get.
+    limit = end if end == model.level else last_shock_limit(model, chain.prices.K, excess)
+    if limit == model.level:
+        return limit
+    count = np.ceil(limit / float(law.unit) * (1 - 2 * PLACED))
+    return min(float(law.size(count)), model.level)
+
+
+def _first_replaced(chain: Chain, keep: Mask) -> float:
     first = int(np.argmin(keep))
     if keep[first:].any():
         raise DomainError(

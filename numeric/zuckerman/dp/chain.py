@@ -40,6 +40,10 @@ class Outcome(NamedTuple):
     """The expected discount factor of the cycles that leave the chain and are cut short."""
     duration: float
     """The expected discounted length of a cycle."""
+    excess: float
+    """g less a new system's cost of failure per unit of time, found without that subtraction."""
+    offset: float
+    """What was subtracted to find ``excess``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +85,11 @@ class Chain:
         bill = discount * (C * ends + K * self.risks)
         cut_short = discount * np.maximum(self.beyond - self.risks, 0)
         rewards = np.column_stack([bill, cut_short, wait])
-        later = self.landing @ self._on_arrival(keep, rewards)
-        cost, escape, duration = (rewards[0] + discount[0] * later).tolist()
-        return Outcome(cost / duration, escape, duration)
+        later = discount[0] * (self.landing @ self._on_arrival(keep, rewards))
+        cost, escape, duration = (rewards[0] + later).tolist()
+        offset = float(self.rates[0] * K * self.risks[0] * later[2]) / duration
+        rest = float(discount[0] * C * ends[0] + later[0]) / duration
+        return Outcome(cost / duration, escape, duration, rest + alpha * C - offset, offset)
 
     def _best_reply(self, g: float) -> Mask:
         """Policy iteration for the saving at this g, starting from replacing everywhere."""

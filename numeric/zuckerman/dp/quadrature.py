@@ -19,21 +19,30 @@ _MOST_PANELS = 1_000_000
 
 
 def integrals(
-    integrand: Callable[[Any, Array], Array], edges: Array, floor: float = 0.0, name: str = ""
+    integrand: Callable[[Any, Array], Array],
+    edges: Array,
+    floor: float = 0.0,
+    name: str = "",
+    tolerance: float = TOLERANCE,
 ) -> Array:
     """For each row k of ``edges``, the integral of ``integrand(k, x)`` ≥ 0 across its panels.
 
-    A panel is halved until that changes the integral by less than TOLERANCE of it, or ``floor``.
+    A panel is halved until the integral changes by less than ``tolerance`` of it, or ``floor``.
     """
     parts = [
-        _refined(integrand, first, edges[first : first + _AT_ONCE], floor, name)
+        _refined(integrand, first, edges[first : first + _AT_ONCE], floor, name, tolerance)
         for first in range(0, len(edges), _AT_ONCE)
     ]
     return np.concatenate([np.empty(0), *parts])
 
 
 def _refined(
-    integrand: Callable[[Any, Array], Array], first: int, edges: Array, floor: float, name: str
+    integrand: Callable[[Any, Array], Array],
+    first: int,
+    edges: Array,
+    floor: float,
+    name: str,
+    tolerance: float,
 ) -> Array:
     def rule(rows: Any, low: Array, high: Array) -> Array:
         points = low[:, None] + (high - low)[:, None] * _SHARES
@@ -49,7 +58,7 @@ def _refined(
         halves = rule(rows, low, high)
         totals = settled + np.bincount(rows, halves, count)
         change = np.tile(np.abs(halves.reshape(2, -1).sum(axis=0) - whole), 2)
-        rough = change > TOLERANCE * totals[rows] + floor
+        rough = change > tolerance * totals[rows] + floor
         settled += np.bincount(rows[~rough], halves[~rough], count)
         rows, low, high, whole = rows[rough], low[rough], high[rough], halves[rough]
         if not rows.size:

@@ -17,7 +17,7 @@ from ..model import Shocks
 from ..policy import Prices
 from .chain import Chain
 from .moves import Even, Scattered
-from .quadrature import integrals
+from .quadrature import TOLERANCE, integrals
 
 MOST_STATES = 2_000_000
 MOST_MOVES = 20_000_000
@@ -25,14 +25,14 @@ MOST_MOVES = 20_000_000
 MOST_CELL_MOVES = 5_000_000_000
 """Cells times the cells that one shock can cross."""
 
-_FAR_TAIL = 1e-22
-_NOISE = 4e-16
+RISK_ROUNDING = 4e-16
 """Of 1 − r, and of a survival function that is computed as 1 − cdf."""
+_FAR_TAIL = 1e-22
 _LOG_ODDS = np.array([-40.0, -20, -10, -5, -2, 0, 2, 5, 10, 20, 35, 60])
 """Panels of a shock's quantiles, in the log-odds that they are not exceeded."""
 
 
-def risks(model: Shocks, damages: Array) -> Array:
+def risks(model: Shocks, damages: Array, tolerance: float = TOLERANCE) -> Array:
     """The chance that the next shock is fatal."""
     law = model.damage
     if isinstance(law, Atoms):
@@ -49,7 +49,7 @@ def risks(model: Shocks, damages: Array) -> Array:
         return (1 - model.survival(damages[rows] + shocks[places])) * (above * below)[places]
 
     edges = np.broadcast_to(_LOG_ODDS, (damages.size, _LOG_ODDS.size))
-    return integrals(fatal, edges, _NOISE / 16, "survival")
+    return integrals(fatal, edges, RISK_ROUNDING / 16, "survival", tolerance)
 
 
 def reachable_chain(model: Shocks, law: Atoms, end: float, prices: Prices) -> Chain:
@@ -163,4 +163,4 @@ def _means(function: Callable[[Array], Array], edges: Array, name: str) -> Array
     """Over each cell, of a function of size 1 or so."""
     width = edges[1] - edges[0]
     unit = np.broadcast_to([0.0, 1.0], (edges.size - 1, 2))
-    return integrals(lambda k, share: function(edges[k] + width * share), unit, _NOISE, name)
+    return integrals(lambda k, share: function(edges[k] + width * share), unit, RISK_ROUNDING, name)
