@@ -10,6 +10,7 @@ from ..inputs.errors import DomainError
 from ..inputs.reading import Array, numbers, require, scalar_or_array, whole
 from ..showing import plotting
 from ..showing.results import Table, ThresholdRule
+from ..showing.ties import Stretch, tie_notes
 from .model import Costs
 
 
@@ -65,14 +66,17 @@ class GridPolicy(Policy):
 
     horizon: float
     error: float
-    """Covers the error of each threshold, of every stock, in units of time."""
+    """In units of time. Every true switch, of any stock, is this near to one of its thresholds or
+    to the horizon."""
     threshold_errors: tuple[float, ...]
-    """The same for each of ``thresholds``. It is wide only where two actions tie over a stretch."""
+    """Covers the error of each of ``thresholds``. It is wide only where actions tie."""
     value_error: float
     """Covers the relative error of ``value``."""
     times: Array
     action_costs: Array
     """Row j holds, at ``times``, the cost of replacing j units now and acting optimally later."""
+    ties: tuple[Stretch, ...] = ()
+    """Where another action may be the best, farther than ``rtol`` from any threshold."""
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -96,7 +100,11 @@ class GridPolicy(Policy):
     def table(self) -> Table:
         worst = max(self.threshold_errors, default=0)
         note = f"By dynamic program. These thresholds are within {worst:.1e}."
-        return self._table(self.horizon, note if self.thresholds else "By dynamic program.")
+        notes = [note if self.thresholds else "By dynamic program."]
+        notes += tie_notes(self.ties, "this accuracy")
+        if not self.ties and self.error > 100 * worst:
+            notes.append(f"With fewer units on hand, a switch may be off by {self.error:.1e}.")
+        return self._table(self.horizon, "\n".join(notes))
 
     def plot(self, ax: Any = None) -> Any:
         """The value function over its thresholds."""

@@ -19,6 +19,7 @@ import numpy as np
 from ...inputs.errors import DomainError
 from ...inputs.reading import number, numbers, require, scalar_or_array, within_limit
 from ...showing.results import Table
+from ...showing.ties import Stretch, errors_within, reach, tie_notes
 from ..model import Categories, Stock, read_categories, read_flag, read_stock, without_one
 from ..policy import SpareRule
 from .panels import Curve, joined
@@ -40,8 +41,7 @@ class StockPolicy(SpareRule):
     stock: Stock
     rebate: bool
     error: float
-    """In units of time, the longest stretch on which the best choice is in doubt. It covers the
-    error of each threshold, and any switch that a tie may hide."""
+    """In units of time. Every true switch is this near to a threshold, to 0 or to the horizon."""
     value_error: float
     """Covers the relative error of ``value``."""
     tied_above: float
@@ -52,11 +52,10 @@ class StockPolicy(SpareRule):
     @property
     def threshold_errors(self) -> tuple[float, ...]:
         """Covers the error of each of ``thresholds``."""
-        doubts = self._solutions[self.stock].doubts
-        return tuple(b - a for t in self.thresholds for a, b in doubts if a <= t <= b)
+        return errors_within(self.thresholds, self._solutions[self.stock].doubts)
 
     @property
-    def ties(self) -> tuple[tuple[float, float], ...]:
+    def ties(self) -> tuple[Stretch, ...]:
         """The stretches, longer than ``rtol``, on which two choices tie to rounding error."""
         doubts = self._solutions[self.stock].doubts
         return tuple((a, b) for a, b in doubts if b - a > self._rtol * (a or self.horizon))
@@ -86,11 +85,7 @@ class StockPolicy(SpareRule):
         notes = [
             f"By dynamic programming: thresholds within {max(self.threshold_errors, default=0):.0e}"
             f", costs within {self.value_error:.0e} of their size.",
-            *(
-                f"From {low:.7g} to {high:.7g}, another choice ties to rounding error, "
-                "and a switch may lie anywhere."
-                for low, high in self.ties
-            ),
+            *tie_notes(self.ties, "rounding error"),
         ]
         if max(self.stock) < math.inf:
             notes.append("If the stock runs out, the system stops at no further cost.")
@@ -171,11 +166,12 @@ def solve_stocks(
 
 
 def _findings(solution: Solution) -> dict[str, Any]:
-    horizon = solution.curve.edges[-1]
+    horizon = float(solution.curve.edges[-1])
+    anywhere = (reach(doubt, [0.0, *solution.thresholds, horizon]) for doubt in solution.doubts)
     return {
         "thresholds": solution.thresholds,
         "actions": solution.actions,
-        "error": max((high - low for low, high in solution.doubts), default=0.0),
+        "error": max([0.0, *anywhere, *errors_within(solution.thresholds, solution.doubts)]),
         "value_error": solution.value_error,
         "tied_above": next((low for low, high in solution.doubts if high >= horizon), math.inf),
     }

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from ...inputs.reading import Array
+from ...showing.ties import not_clear
 from .panels import basis, series
 
 _SAMPLES = np.linspace(0, 1, 49)
@@ -87,18 +88,6 @@ def _zero_before(
 
 def within_noise(edges: Array, gaps: Array, noise: Array) -> Array:
     """Rows (low, high) that cover the times at which some gap is no greater than its noise."""
-    clearance = gaps @ _SAMPLED - noise[..., None]
-    rival, panel, k = np.nonzero(np.minimum(clearance[..., :-1], clearance[..., 1:]) <= 0)
-    ends = np.stack([clearance[rival, panel, k], clearance[rival, panel, k + 1]])
-    # Between samples the clearance is taken as straight.
-    clear = np.maximum(ends, 0) / np.maximum(np.abs(ends).sum(axis=0), 1e-300)
-    places = np.column_stack([k + clear[0], k + 1 - clear[1]]) / (_SAMPLES.size - 1)
-    low, high = edges[panel, None], edges[panel + 1, None]
-    return np.where(places < 1, low + (high - low) * places, high)
-
-
-def merged(intervals: Array) -> tuple[tuple[float, float], ...]:
-    """The union of rows (low, high), as ascending intervals that do not touch."""
-    lows, highs = np.sort(intervals, axis=0).T
-    is_first = lows > np.r_[-np.inf, highs[:-1]]
-    return tuple(zip(lows[is_first].tolist(), highs[np.roll(is_first, -1)].tolist(), strict=True))
+    low, high = edges[:-1, None], edges[1:, None]
+    times = np.where(_SAMPLES < 1, low + (high - low) * _SAMPLES, high)
+    return not_clear(times, gaps @ _SAMPLED - noise[..., None])

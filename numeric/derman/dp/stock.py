@@ -18,8 +18,9 @@ import numpy as np
 
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
+from ...showing.ties import Stretch, merged
 from . import panels, wide
-from .crossings import Crossing, first_crossing, merged, within_noise
+from .crossings import Crossing, first_crossing, within_noise
 from .panels import EPS, Curve, joined
 from .regrets import Regrets
 
@@ -31,6 +32,9 @@ _DEEPEST_KINK = 12
 _ROUNDING_PER_PANEL = 1 / 32
 """Each panel rounds the scale once, by this share of its precision."""
 
+_Leg = tuple[int, Array]
+"""A choice, and the edges of the panels on which it is the best."""
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -41,7 +45,7 @@ class Solution:
     actions: tuple[int, ...]
     value_error: float
     """Relative."""
-    doubts: tuple[tuple[float, float], ...]
+    doubts: tuple[Stretch, ...]
     """The stretches on which another choice may be the best. Each threshold lies in one."""
     roundings: float
     """The error of the regrets, as a multiple of their panels' precision."""
@@ -65,7 +69,7 @@ def march(
     best, starts = equations.first()
     mesh = _first_mesh(equations, afterwards, horizon)
     roundings = 1 + max((later.roundings for later in afterwards.values()), default=0)
-    stretches: list[tuple[int, Array]] = []
+    legs: list[_Leg] = []
     kept, doubts, jumps, tried = [], [np.empty((0, 2))], [], {best}
     while True:
         terms, regrets, crossing, mesh = _until_crossing(equations, mesh, starts, best, roundings)
@@ -75,7 +79,7 @@ def march(
             noise = _noise(regrets.values, roundings)
             differs = (C != C[best]) | (lam != lam[best])
             doubts.append(within_noise(regrets.edges, regrets.values[1, differs], noise[differs]))
-            stretches.append((best, regrets.edges))
+            legs.append((best, regrets.edges))
             kept += [regrets] * keep
             roundings += _ROUNDING_PER_PANEL * (regrets.edges.size + 4)
             starts, at_end, tried = terms.values[..., -1, -1], regrets.values[..., -1, -1], {best}
@@ -93,17 +97,17 @@ def march(
         best = crossing.rival
         starts = equations.after_switch(starts, at_end, best)
         tried.add(best)
-    curve, error = _least_cost(equations, afterwards, stretches)
+    curve, error = _least_cost(equations, afterwards, legs)
     # The new choice goes on from the cost of the old, which is its own to within the noise.
     for time, jump in jumps:
         error = max(error, float(equations.unit * jump / abs(curve(np.array(time)))))
-    switches = [b for a, b in pairwise(stretches) if a[0] != b[0]]
+    switches = [b for a, b in pairwise(legs) if a[0] != b[0]]
     thresholds = tuple(float(edges[0]) for _, edges in switches)
-    kinks = _inherited_kinks(equations, afterwards, stretches) | dict.fromkeys(thresholds, 0)
+    kinks = _inherited_kinks(equations, afterwards, legs) | dict.fromkeys(thresholds, 0)
     solution = Solution(
         curve=curve,
         thresholds=thresholds,
-        actions=tuple(equations.numbers[choice] for choice, _ in [stretches[0], *switches]),
+        actions=tuple(equations.numbers[choice] for choice, _ in [legs[0], *switches]),
         value_error=error,
         doubts=merged(np.concatenate(doubts)),
         roundings=roundings,
@@ -157,13 +161,13 @@ def _first_mesh(equations: Regrets, afterwards: dict[int, Solution], horizon: fl
 
 
 def _least_cost(
-    equations: Regrets, afterwards: dict[int, Solution], stretches: list[tuple[int, Array]]
+    equations: Regrets, afterwards: dict[int, Solution], legs: list[_Leg]
 ) -> tuple[Curve, float]:
-    """The cost of making each stretch's choice, and its relative error."""
+    """The cost of making each leg's choice, and its relative error."""
     held, prices = equations.held, equations.unit * equations.held.costs
-    choices = np.array([choice for choice, _ in stretches])
-    ends = [edges[-1] for _, edges in stretches]
-    mesh = np.concatenate([[0.0], *(edges[1:] for _, edges in stretches)])
+    choices = np.array([choice for choice, _ in legs])
+    ends = [edges[-1] for _, edges in legs]
+    mesh = np.concatenate([[0.0], *(edges[1:] for _, edges in legs)])
     start = np.array([0.0 if equations.rebate else prices[choices[0]]])
     while True:
         best, widths, t = (
@@ -189,11 +193,11 @@ def _least_cost(
 
 
 def _inherited_kinks(
-    equations: Regrets, afterwards: dict[int, Solution], stretches: list[tuple[int, Array]]
+    equations: Regrets, afterwards: dict[int, Solution], legs: list[_Leg]
 ) -> dict[float, int]:
     return {
         t: depth + 1
-        for choice, edges in stretches
+        for choice, edges in legs
         if (later := afterwards.get(equations.numbers[choice]))
         for t, depth in later.kinks.items()
         if edges[0] < t < edges[-1] and depth < _DEEPEST_KINK

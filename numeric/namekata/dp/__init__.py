@@ -11,13 +11,15 @@ V is taken as piecewise linear and integrated by FFT, with an error of second or
 The cells are halved until three grids in a row take the same actions, and the error estimate,
 three times the last change or the one before if that is more, meets the tolerance. That covers the
 true error whenever halving the cells at least halves it. A threshold adds a bound on the error of
-interpolating within its cell. The outcome is an estimate, not a proof.
+interpolating within its cell. Wherever another action comes within such an error of the one
+chosen, a switch may be hidden, and the result says so. The outcome is an estimate, not a proof.
 """
 
 import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,10 +28,11 @@ from ...inputs.errors import ConvergenceError, DomainError
 from ...inputs.reading import Array, number, whole, within_limit
 from ...lifetimes.lifetime import as_lifetime
 from ...showing.results import ThresholdRule
+from ...showing.ties import Stretch, errors_within, reach
 from ..model import Costs, read_parallel, read_stock
 from ..policy import GridPolicy
 from .grid import Grid, level_count
-from .switches import ROUNDING, Switches, switches
+from .switches import ROUNDING, VALUE_ROUNDING, Switches, doubts, error_estimate, switches
 from .values import finite_stocks, unlimited_stock
 
 MOST_POINTS = 2**23
@@ -37,14 +40,17 @@ MOST_POINTS = 2**23
 FINEST_RTOL = 1e-10
 _PATIENCE = 2**15
 """From this many cells on, a threshold need not be placed closer than its two actions tie."""
-_VALUE_ROUNDING = 1e-12
+_SKETCH = 32
+"""Cells on each level at which every stock's costs are kept, to compare the grids."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Solution:
-    """On one grid: the switches of each stock, and the action costs of the full one."""
+    """On one grid: what is kept of each stock, and all action costs of the full one."""
 
     stocks: list[Switches]
+    sketches: list[Array]
+    doubts: list[tuple[Stretch, ...]]
     times: Array
     table: Array
 
@@ -80,12 +86,13 @@ def solve_dp(
 
     recent: deque[_Solution] = deque(maxlen=3)
     while True:
-        recent.append(_solved(Grid.build(law, units, horizon, levels, cells), costs, stock, rtol))
+        grid = Grid.build(law, units, horizon, levels, cells)
+        recent.append(_solved(grid, costs, stock, rtol, list(recent)[-2:]))
         if len(recent) == 3:
             errors, reached = _threshold_errors(recent, rtol, ties_count=cells >= _PATIENCE)
             value_error = _value_error(recent)
             if (reached := max(reached, value_error)) <= rtol:
-                return _policy(recent[-1], costs, stock, horizon, errors, value_error)
+                return _policy(recent[-1], costs, stock, horizon, errors, value_error, rtol)
             if 2 * cells * levels * units > MOST_POINTS:
                 outcome = (
                     f"the error is {reached:.1e}" if reached < 1 else "the actions still differ"
@@ -97,21 +104,24 @@ def solve_dp(
         cells *= 2
 
 
-def _solved(grid: Grid, costs: Costs, n: float, rtol: float) -> _Solution:
+def _solved(grid: Grid, costs: Costs, n: float, rtol: float, coarser: list[_Solution]) -> _Solution:
     if not np.isfinite(grid.failed).all():
         raise DomainError("the distribution function of lifetime is not a number at some ages")
     times = grid.joined(grid.nodes)
-    tables = [unlimited_stock(grid, costs)] if n == math.inf else finite_stocks(grid, costs, int(n))
-    table = costs.C * times[None]
-    stocks = [] if n == math.inf else [switches(times, table, costs.price(1), rtol)]
-    for table in tables:
+    marks = np.searchsorted(times, grid.joined(grid.nodes[:, :: grid.cells // _SKETCH]))
+    tables = (
+        [unlimited_stock(grid, costs)]
+        if n == math.inf
+        else chain([costs.C * times[None]], finite_stocks(grid, costs, int(n)))
+    )
+    stocks, sketches, unsure = [], [], []
+    for k, table in enumerate(tables):
         stocks.append(switches(times, table, costs.price(1), rtol / 2))
-    return _Solution(stocks, times, table)
-
-
-def _estimate(earlier_change: Any, last_change: Any) -> Any:
-    """The earlier change guards against a last one that is small by chance."""
-    return np.maximum(3 * np.abs(last_change), np.abs(earlier_change))
+        sketches.append(table[:, marks])
+        if len(coarser) == 2:
+            steps = np.diff([*(earlier.sketches[k] for earlier in coarser), sketches[k]], axis=0)
+            unsure.append(doubts(times, table, stocks[k], marks, steps))
+    return _Solution(stocks, sketches, unsure, times, table)
 
 
 def _threshold_errors(
@@ -122,7 +132,7 @@ def _threshold_errors(
     for coarse, middle, fine in zip(*(solution.stocks for solution in solutions), strict=True):
         if not coarse.actions == middle.actions == fine.actions:
             return [], math.inf
-        errors = _estimate(middle.times - coarse.times, fine.times - middle.times)
+        errors = error_estimate(middle.times - coarse.times, fine.times - middle.times)
         # Errors of integration and of interpolation can cancel alike on all three grids.
         errors += 2 * fine.bend + ROUNDING * fine.slack + 1e-14 * fine.times
         tied = ties_count & (rtol * fine.times < errors) & (errors <= 4 * fine.slack)
@@ -138,7 +148,7 @@ def _value_error(solutions: Sequence[_Solution]) -> float:
         np.min([np.interp(times, solution.times, row) for row in solution.table], axis=0)
         for solution in solutions
     )
-    return float(np.max(_estimate(middle - coarse, fine - middle) / fine)) + _VALUE_ROUNDING
+    return float(np.max(error_estimate(middle - coarse, fine - middle) / fine)) + VALUE_ROUNDING
 
 
 def _policy(
@@ -148,7 +158,15 @@ def _policy(
     horizon: float,
     errors: list[Array],
     value_error: float,
+    rtol: float,
 ) -> GridPolicy:
+    error = 0.0
+    for found, own, unsure in zip(solution.stocks, errors, solution.doubts, strict=True):
+        # Every threshold has a doubt around it, of about its own error. Those are no ties.
+        known = list(zip(found.times.tolist(), own.tolist(), strict=True))
+        ties = tuple(s for s in unsure if all(reach(s, [t]) > 2 * e for t, e in known))
+        widened = np.maximum(own, errors_within(found.times, ties)).tolist()
+        error = max([error, *widened, *(reach(s, [*found.times, horizon]) for s in ties)])
     *smaller, full = (ThresholdRule(tuple(s.times), s.actions) for s in solution.stocks)
     return GridPolicy(
         thresholds=full.thresholds,
@@ -157,9 +175,10 @@ def _policy(
         n=n,
         smaller_stocks=tuple(smaller),
         horizon=horizon,
-        error=float(np.concatenate(errors).max(initial=0)),
-        threshold_errors=tuple(errors[-1].tolist()),
+        error=float(error),
+        threshold_errors=tuple(widened),
         value_error=value_error,
         times=solution.times,
         action_costs=solution.table,
+        ties=tuple(s for s in ties if reach(s, [*full.thresholds, horizon]) > rtol * s[0]),
     )

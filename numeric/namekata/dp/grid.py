@@ -62,7 +62,7 @@ class Grid:
 
     def joined(self, values: Array) -> Array:
         """One ascending axis of times in place of the levels, each from its finest level."""
-        coarse = values[..., 1:, self.cells // RATIO + 1 :].reshape(*values.shape[:-2], -1)
+        coarse = values[..., 1:, values.shape[-1] // RATIO + 1 :].reshape(*values.shape[:-2], -1)
         return np.concatenate([values[..., 0, :], coarse], axis=-1)
 
     def hand_up(self, level: int, values: Array, bulges: Array) -> None:

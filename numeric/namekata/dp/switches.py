@@ -1,16 +1,20 @@
 """From the cost of each action on a grid to the times at which the best action changes."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from ...inputs.reading import Array
+from ...showing.ties import Stretch, merged, not_clear
 
 TIE = 1e-8
 """An action that saves less than this share of L + K does not displace the one in use."""
 ROUNDING = 1e-5
 """Rounding error in the costs, as a share of a tie."""
 _TIE_IN_VALUE = 1e-13
+VALUE_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,36 @@ def switches(times: Array, table: Array, price: float, shortest: float) -> Switc
             found.append((time, late - early, rival, bend))
     places, slack, actions, bends = zip(*found, strict=True)
     return Switches(np.array(places[1:]), actions, np.array(slack[1:]), np.array(bends[1:]))
+
+
+def doubts(
+    times: Array, table: Array, found: Switches, marks: Any, changes: Array
+) -> tuple[Stretch, ...]:
+    """Where another action than the one ``found`` is cheaper, or may be.
+
+    ``changes`` holds what the last two halvings of the cells did to ``table`` at ``marks``.
+    """
+    stretches = []
+    for (low, high), action in zip(
+        pairwise([0, *found.times, times[-1]]), found.actions, strict=True
+    ):
+        first, last = np.searchsorted(times, [low, high])
+        nodes, others = slice(max(first - 2, 0), last + 2), np.arange(len(table)) != action
+        near, widths = times[nodes], np.diff(times[nodes])
+        gaps = table[others, nodes] - table[action, nodes]
+        at_marks = error_estimate(*(changes[:, others] - changes[:, [action]]))
+        at_marks += VALUE_ROUNDING * np.maximum(table[action, marks], table[:, marks][others])
+        error = np.reshape([np.interp(near, times[marks], row) for row in at_marks], gaps.shape)
+        # Twice what a parabola can dip between two nodes.
+        error[:, 1:-1] += np.abs(np.diff(np.diff(gaps) / widths)) * (widths[1:] / 4)
+        unclear = np.clip(not_clear(near, gaps - error), low, high)
+        stretches.append(unclear[unclear[:, 0] < unclear[:, 1]])
+    return merged(np.concatenate(stretches))
+
+
+def error_estimate(earlier_change: Any, last_change: Any) -> Any:
+    """The earlier change guards against a last one that is small by chance."""
+    return np.maximum(3 * np.abs(last_change), np.abs(earlier_change))
 
 
 def _crossing(times: Array, gap: Array) -> float:
