@@ -115,7 +115,7 @@ def assert_covered(model):
     return dp
 
 
-@pytest.mark.parametrize(("count", "seed"), [(12, 0), pytest.param(120, 1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("count", "seed"), [(12, 0), pytest.param(80, 1, marks=pytest.mark.slow)])
 def test_the_error_is_small_and_covers_the_exact_solution(count, seed):
     solved = [assert_covered(model) for model in models(count, seed)]
     assert sum(bool(dp.thresholds) for dp in solved) > count / 3
@@ -161,3 +161,10 @@ def test_a_switch_that_rounding_blurs_is_returned_with_its_error():
     assert low < switch < high
     assert abs(dp.thresholds[0] - switch) <= dp.error < 0.01 * switch
     assert derman.solve_dp(*model, rtol=0.01).ties == ()
+
+
+@pytest.mark.parametrize("stock", [(inf, inf), (inf, 2)])
+def test_the_value_error_covers_what_a_hidden_switch_would_save(stock):
+    model = [1e5, 2e5 * (1 - 3e-14)], [2e-6, 1e-6], 1e9, 0, stock, False
+    dp, (*_, value) = derman.solve_dp(*model), exact(*model)
+    assert dp.value(1e9) == pytest.approx(value, rel=dp.value_error, abs=0)

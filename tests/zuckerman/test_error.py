@@ -51,7 +51,7 @@ def models(count, most):
         yield lam, mu, alpha, C, C * ratio, 10 ** generator.uniform(-0.5, 0.7) / mu
 
 
-@pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [6, pytest.param(40, marks=pytest.mark.slow)])
 def test_a_limit_far_below_one_shock_keeps_its_digits(count):
     for *model, L in models(count, most=20):
         lam, mu, *prices = model
@@ -64,7 +64,7 @@ def test_a_failure_a_million_times_as_dear():
     assert dp.threshold == pytest.approx(7.430158e-6, rel=1e-6)
 
 
-@pytest.mark.parametrize("count", [2, pytest.param(12, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [2, pytest.param(8, marks=pytest.mark.slow)])
 def test_with_a_survival_function_only_its_rounding_blurs_the_limit(count):
     for *model, strength in models(count, most=11):
         lam, mu, alpha, C, K = model

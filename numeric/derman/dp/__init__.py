@@ -155,7 +155,7 @@ def solve_stocks(
             continue
         smaller = {k: without_one(stock, k) for k, n in enumerate(stock) if 0 < n < math.inf}
         equations = Regrets.of(categories, stock, rebate, regrets)
-        afterwards = {k: solutions[rest] for k, rest in smaller.items()}
+        afterwards = {equations.numbers.index(k): solutions[rest] for k, rest in smaller.items()}
         solutions[stock], curves = march(equations, afterwards, horizon, keep=stock != full)
         if curves:
             regrets[stock] = joined(curves)

@@ -7,6 +7,7 @@ right end. Collocation at these points is L-stable, so a panel may be far longer
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -103,7 +104,7 @@ def integrate(starts: Array, stiffness: Array, pushed: Array, carried: Array) ->
     return values
 
 
-def refined(mesh: Array, rough: Array, fastest: float) -> Array:
+def refined(mesh: Array, rough: Any, fastest: float) -> Array:
     """Halve each rough panel, and the first again and again toward its start, where costs bend."""
     if mesh.size > _MOST_PANELS:
         raise ConvergenceError(f"the costs are not resolved by {_MOST_PANELS:,} panels")
@@ -113,7 +114,7 @@ def refined(mesh: Array, rough: Array, fastest: float) -> Array:
     return np.unique(np.r_[mesh, low + width / 2, graded])
 
 
-def to_split(edges: Array, is_rough: Array) -> Array:
+def to_split(edges: Array, is_rough: Any) -> Any:
     """The numbers of the rough panels that are wide enough to be split."""
     return np.flatnonzero(is_rough & (np.diff(edges) > 64 * EPS * edges[1:]))
 

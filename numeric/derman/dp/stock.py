@@ -3,14 +3,11 @@
 The march keeps one category until another's regret falls below zero, cuts the mesh there and goes
 on. It assumes nothing about the order or number of switches. Panels are split until their highest
 terms are at rounding level. A lead smaller than its own error is no switch, but is noted as a
-doubt. The least cost then follows from the policy: while category i is the best,
-
-    Vₛ′ = λᵢVₛ₋ᵢ − (λᵢ + α)(Vₛ − Cᵢ),
-
-from the lowest price, or from 0 with the rebate.
+doubt. The least cost then follows from the policy.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -23,17 +20,14 @@ from . import panels, wide
 from .crossings import Crossing, first_crossing, within_noise
 from .panels import EPS, Curve, joined
 from .regrets import Regrets
+from .values import TRUNCATION, cost_of
 
-_TRUNCATION = 20 * EPS
 _WINDOW = 120
 """Panels times terms that are solved at first, in search of the next switch."""
 _DEEPEST_KINK = 12
 """Each convolution smooths a kink by one derivative. After so many, a panel can span it."""
 _ROUNDING_PER_PANEL = 1 / 32
 """Each panel rounds the scale once, by this share of its precision."""
-
-_Leg = tuple[int, Array]
-"""A choice, and the edges of the panels on which it is the best."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +49,19 @@ class Solution:
     """Where the regrets are not smooth."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Leg:
+    """An interval with one best choice."""
+
+    choice: int
+    edges: Array
+    doubts: Array
+    roundings: float
+    regrets: Curve | None
+    end_noise: Array
+    """For each choice that ties with this one at the end, the error of its regret; else 0."""
+
+
 def exhausted(horizon: float) -> Solution:
     """With no spare left the system stops, at no further cost."""
     curve = Curve(np.array([0.0, horizon]), np.zeros((1, panels.NODES.size)))
@@ -64,57 +71,61 @@ def exhausted(horizon: float) -> Solution:
 def march(
     equations: Regrets, afterwards: dict[int, Solution], horizon: float, keep: bool
 ) -> tuple[Solution, list[Curve]]:
-    """The solution and, to ``keep``, its regrets. ``afterwards`` is for one less of a category."""
+    """The solution and, to ``keep``, its regrets. ``afterwards`` is for one less of a choice."""
+    legs = list(_legs(equations, afterwards, horizon, keep))
+    switches = [b for a, b in pairwise(legs) if a.choice != b.choice]
+    thresholds = tuple(float(leg.edges[0]) for leg in switches)
+    kinks = {
+        t: depth + 1
+        for leg in legs
+        if (later := afterwards.get(leg.choice))
+        for t, depth in later.kinks.items()
+        if leg.edges[0] < t < leg.edges[-1] and depth < _DEEPEST_KINK
+    } | dict.fromkeys(thresholds, 0)
+    curve, value_error = _least_cost(equations, afterwards, legs)
+    solution = Solution(
+        curve=curve,
+        thresholds=thresholds,
+        actions=tuple(equations.numbers[leg.choice] for leg in [legs[0], *switches]),
+        value_error=value_error,
+        doubts=merged(np.concatenate([leg.doubts for leg in legs])),
+        roundings=legs[-1].roundings,
+        kinks=kinks,
+        bends=frozenset(kinks).union(*(later.kinks for later in afterwards.values())),
+    )
+    return solution, [leg.regrets for leg in legs if leg.regrets]
+
+
+def _legs(
+    equations: Regrets, afterwards: dict[int, Solution], horizon: float, keep: bool
+) -> Iterator[_Leg]:
     C, lam = equations.held.costs, equations.held.rates
     best, starts = equations.first()
-    mesh = _first_mesh(equations, afterwards, horizon)
+    mesh, tried = _first_mesh(equations, afterwards, horizon), {best}
     roundings = 1 + max((later.roundings for later in afterwards.values()), default=0)
-    legs: list[_Leg] = []
-    kept, doubts, jumps, tried = [], [np.empty((0, 2))], [], {best}
     while True:
         terms, regrets, crossing, mesh = _until_crossing(equations, mesh, starts, best, roundings)
-        end = crossing.time if crossing else horizon
+        end, at_end = crossing.time if crossing else horizon, regrets.values[..., 0, 0]
         if end > mesh[0]:
-            terms, regrets = terms.until(end), regrets.until(end)
-            noise = _noise(regrets.values, roundings)
+            starts, regrets = terms.until(end).values[..., -1, -1], regrets.until(end)
+            at_end, noise = regrets.values[..., -1, -1], _noise(regrets.values, roundings)
             differs = (C != C[best]) | (lam != lam[best])
-            doubts.append(within_noise(regrets.edges, regrets.values[1, differs], noise[differs]))
-            legs.append((best, regrets.edges))
-            kept += [regrets] * keep
-            roundings += _ROUNDING_PER_PANEL * (regrets.edges.size + 4)
-            starts, at_end, tried = terms.values[..., -1, -1], regrets.values[..., -1, -1], {best}
+            doubts = within_noise(regrets.edges, regrets.values[1, differs], noise[differs])
             if crossing:
                 reach = crossing.uncertainty + 4 * EPS * end
-                doubts.append(np.clip([[end - reach, end + reach]], 0, horizon))
-                jumps.append((end, noise[crossing.rival, -1] * np.exp(at_end[0, crossing.rival])))
-            if not crossing or end >= horizon:
-                break
-            mesh = np.r_[end, mesh[mesh > end]]
-        elif crossing and crossing.rival not in tried:
-            at_end = regrets.values[..., 0, 0]
-        else:
+                doubts = np.r_[doubts, np.clip([[end - reach, end + reach]], 0, horizon)]
+            ties = differs & (at_end[1] <= noise[:, -1])
+            end_noise = ties * noise[:, -1] * np.exp(at_end[0])
+            roundings += _ROUNDING_PER_PANEL * (regrets.edges.size + 4)
+            yield _Leg(best, regrets.edges, doubts, roundings, regrets if keep else None, end_noise)
+            mesh, tried = np.r_[end, mesh[mesh > end]], {best}
+        if not crossing or end >= horizon:
+            return
+        if crossing.rival in tried:
             raise ConvergenceError(f"the choices at t = {end:g} cannot be told apart")
         best = crossing.rival
         starts = equations.after_switch(starts, at_end, best)
         tried.add(best)
-    curve, error = _least_cost(equations, afterwards, legs)
-    # The new choice goes on from the cost of the old, which is its own to within the noise.
-    for time, jump in jumps:
-        error = max(error, float(equations.unit * jump / abs(curve(np.array(time)))))
-    switches = [b for a, b in pairwise(legs) if a[0] != b[0]]
-    thresholds = tuple(float(edges[0]) for _, edges in switches)
-    kinks = _inherited_kinks(equations, afterwards, legs) | dict.fromkeys(thresholds, 0)
-    solution = Solution(
-        curve=curve,
-        thresholds=thresholds,
-        actions=tuple(equations.numbers[choice] for choice, _ in [legs[0], *switches]),
-        value_error=error,
-        doubts=merged(np.concatenate(doubts)),
-        roundings=roundings,
-        kinks=kinks,
-        bends=frozenset(kinks).union(*(later.kinks for later in afterwards.values())),
-    )
-    return solution, kept
 
 
 def _until_crossing(
@@ -164,41 +175,12 @@ def _least_cost(
     equations: Regrets, afterwards: dict[int, Solution], legs: list[_Leg]
 ) -> tuple[Curve, float]:
     """The cost of making each leg's choice, and its relative error."""
-    held, prices = equations.held, equations.unit * equations.held.costs
-    choices = np.array([choice for choice, _ in legs])
-    ends = [edges[-1] for _, edges in legs]
-    mesh = np.concatenate([[0.0], *(edges[1:] for _, edges in legs)])
-    start = np.array([0.0 if equations.rebate else prices[choices[0]]])
-    while True:
-        best, widths, t = (
-            choices[np.searchsorted(ends, mesh[1:])],
-            np.diff(mesh),
-            panels.times(mesh),
-        )
-        slopes = (held.decays * prices)[best, None] + np.zeros(t.shape)
-        for choice in np.flatnonzero(~equations.unlimited).tolist():
-            later = afterwards[equations.numbers[choice]].curve
-            slopes[best == choice] += held.rates[choice] * later(t[best == choice])
-        # Where the stock stays the same, λV cancels exactly against the decay.
-        decays = np.where(equations.unlimited[best], held.alpha, held.decays[best])
-        pushed = (slopes * widths[:, None])[None]
-        (values,) = panels.integrate(start, decays * widths, pushed, np.ones(widths.size))
-        is_rough = panels.truncation(values) > _TRUNCATION * np.abs(values).max(axis=-1)
-        if not (rough := panels.to_split(mesh, is_rough)).size:
-            inherited = max(
-                [2 * _TRUNCATION, *(later.value_error for later in afterwards.values())]
-            )
-            return Curve(mesh, values), inherited + 2 * EPS * widths.size
-        mesh = panels.refined(mesh, rough, float(held.decays.max()))
-
-
-def _inherited_kinks(
-    equations: Regrets, afterwards: dict[int, Solution], legs: list[_Leg]
-) -> dict[float, int]:
-    return {
-        t: depth + 1
-        for choice, edges in legs
-        if (later := afterwards.get(equations.numbers[choice]))
-        for t, depth in later.kinks.items()
-        if edges[0] < t < edges[-1] and depth < _DEEPEST_KINK
-    }
+    edges = np.concatenate([[0.0], *(leg.edges[1:] for leg in legs)])
+    choices = np.concatenate([np.full(leg.edges.size - 1, leg.choice) for leg in legs])
+    curve = cost_of(equations, {k: later.curve for k, later in afterwards.items()}, edges, choices)
+    inherited = max([2 * TRUNCATION, *(later.value_error for later in afterwards.values())])
+    # At a switch the cost may jump by the noise. A lasting tie may lose that on every spare.
+    sizes = np.abs(curve(np.array([leg.edges[-1] for leg in legs]))) / equations.unit
+    at_switches = np.max([leg.end_noise.max() for leg in legs] / sizes)
+    lasting = np.max(legs[-1].end_noise / np.abs(equations.held.costs))
+    return curve, float(max(inherited + 2 * EPS * (curve.edges.size - 1), at_switches, lasting))

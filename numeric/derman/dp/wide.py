@@ -5,6 +5,7 @@ size. The size is what the value would be if no term had a minus sign, so errors
 """
 
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def precision(functions: Array) -> Array:
     return 16 * EPS * (2 + np.abs(functions[0, ..., 0])) * np.abs(functions[2]).max(axis=-1)
 
 
-def is_rough(functions: Array) -> Array:
+def is_rough(functions: Array) -> Any:
     """For each panel, whether it is too long for any of the functions."""
     return (panels.truncation(functions[1]) > precision(functions)).any(axis=0)
 

@@ -1,0 +1,37 @@
+"""The cost of a policy for one stock. While category i is fitted,
+
+    Vₛ′ = λᵢVₛ₋ᵢ − (λᵢ + α)(Vₛ − Cᵢ),
+
+from the price of the first choice, or from 0 with the rebate.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...inputs.reading import Array
+from . import panels
+from .panels import EPS, Curve
+from .regrets import Regrets
+
+TRUNCATION = 20 * EPS
+
+
+def cost_of(equations: Regrets, afterwards: dict[int, Curve], edges: Array, choices: Any) -> Curve:
+    """``choices`` holds one for each panel, and ``afterwards`` the costs with one spare less."""
+    held, prices = equations.held, equations.unit * equations.held.costs
+    mesh, start = edges, np.array([0.0 if equations.rebate else prices[choices[0]]])
+    while True:
+        best = choices[np.searchsorted(edges[1:], mesh[1:])]
+        widths, t = np.diff(mesh), panels.times(mesh)
+        slopes = (held.decays * prices)[best, None] + np.zeros(t.shape)
+        for choice, later in afterwards.items():
+            slopes[best == choice] += held.rates[choice] * later(t[best == choice])
+        # Where the stock stays the same, λV cancels exactly against the decay.
+        decays = np.where(equations.unlimited[best], held.alpha, held.decays[best])
+        pushed = (slopes * widths[:, None])[None]
+        (values,) = panels.integrate(start, decays * widths, pushed, np.ones(widths.size))
+        is_rough = panels.truncation(values) > TRUNCATION * np.abs(values).max(axis=-1)
+        if not (rough := panels.to_split(mesh, is_rough)).size:
+            return Curve(mesh, values)
+        mesh = panels.refined(mesh, rough, float(held.decays.max()))
