@@ -7,6 +7,7 @@ from .checking.checks import Check, Verdict, check_table, compare, holds
 from .compiling.function import CompiledFormula, compile_formula
 from .inputs.errors import ConvergenceError, DomainError
 from .lifetimes.lifetime import as_lifetime
+from .showing.evidence import RareEventWarning
 from .showing.results import Estimate, ThresholdRule
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "ConvergenceError",
     "DomainError",
     "Estimate",
+    "RareEventWarning",
     "ThresholdRule",
     "Verdict",
     "as_lifetime",

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, numbers, require, whole, within_limit
+from ..showing.evidence import Event, estimate
 from ..showing.results import Estimate
 from .model import FIRST, KEEP, SECOND, System, read_alpha, read_horizon, read_system
 from .policy import Policy
@@ -20,6 +21,8 @@ MOST_CHANGES = 200_000
 MOST_CHANGES_IN_ALL = 2_000_000_000
 _FORGOTTEN = 1e-9
 """Discounted runs end when a cost counts this little."""
+_STEPS_BEYOND = 30
+"""Changes of state for which the chances are followed past the states that the runs saw."""
 _LIVES = 10
 """An average is taken over this many times the longest that a unit takes through all its states."""
 
@@ -69,8 +72,35 @@ def simulate(
     pace = 1 if actions.ndim == 3 else min(1, sum(unit.leaving.max() for unit in units))
     within_limit("the number of changes of state in a run", pace * end.max(), MOST_CHANGES)
     within_limit("the number of changes in all runs", pace * end.sum(), MOST_CHANGES_IN_ALL)
-    totals = _totals(system, units, actions, state, (begin, end), factor, generator)
-    return Estimate.of(totals / span)
+    totals, exposure = _totals(system, units, actions, state, (begin, end), factor, generator)
+    longest = min(float((end - begin).max()), 1 / (1 - factor) if factor < 1 else math.inf)
+    rule = actions if actions.ndim == 2 else actions[len(actions) // 2]
+    return estimate(totals / span, events=_unseen(system, rule, exposure, longest, span))
+
+
+def _unseen(system: System, rule: Any, exposure: Array, longest: float, span: float) -> list[Event]:
+    """The states that no run entered, and in which a stay costs more than in any that one did."""
+    seen, keeps = ~np.isnan(exposure), rule == KEEP
+    first, second = system.leaving
+    leaving = first[:, None] + second - first[:, None] * second
+    stays = np.where(keeps, 1 / np.maximum(leaving, 1 / longest), 1)
+    costs = np.abs(np.where(keeps, system.C, np.array([0, *system.prices])[rule])) * stays
+    extra = np.where(seen, 0, np.maximum(costs - costs[seen].max(), 0))
+    if not (most := float(extra.max())):
+        return []
+
+    def expected() -> float:
+        """Entries, each counted as its share of the dearest."""
+        periods, total = np.nan_to_num(exposure), 0.0
+        for _ in range(min(_STEPS_BEYOND, math.ceil(longest) - 1)):
+            moved = periods + system.A.T @ periods
+            entered = ~seen * np.maximum(moved + moved @ system.B - (1 - leaving) * periods, 0)
+            total += float((entered * extra).sum()) / most
+            if not (periods := entered * stays * keeps).any():
+                break
+        return total
+
+    return [Event("a dearer state", 0, expected, most / span)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,8 +138,12 @@ def _totals(
     counted: tuple[Array, Array],
     alpha: float,
     generator: np.random.Generator,
-) -> Array:
-    """Each run's discounted cost over its ``counted`` periods, the second bound excluded."""
+) -> tuple[Array, Array]:
+    """Each run's discounted cost over its ``counted`` periods, the second bound excluded.
+
+    With it, the discounted periods in which each state could change: NaN if no run was in it.
+    """
+    exposure, seen = np.zeros(system.C.shape), np.zeros(system.C.shape, bool)
     begin, end = counted
     totals, live, now = np.zeros(end.size), np.arange(end.size), np.zeros(end.size)
     i, r = (np.full(end.size, state) for state in start)
@@ -128,13 +162,15 @@ def _totals(
             totals[live] += cost * np.clip(now + length - begin[live], 0, length)
         else:
             totals[live] += cost * alpha**now * np.expm1(length * math.log(alpha)) / (alpha - 1)
+        seen[i, r] = True
+        np.add.at(exposure, (i, r), keeps * alpha**now * np.minimum(length, end[live] - now - 1))
         for unit, states, stay in zip(units, after, stays, strict=True):
             moving = keeps & (stay == length)
             states[moving] = unit.moved(states[moving], generator)
         now += length
         going = now < end[live]
         live, now, i, r = live[going], now[going], after[0][going], after[1][going]
-    return totals
+    return totals, np.where(seen, exposure, np.nan)
 
 
 def _read_actions(policy: Any, system: System, last_period: Array | None) -> Any:

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, number, numbers, whole, within_limit
 from ..lifetimes.lifetime import as_lifetime
+from ..showing.evidence import Event, estimate, expected_to_reach
 from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
 from .dp import StockPolicy
 from .model import Categories, Stock, read_categories, read_flag, read_stock, without_one
@@ -20,6 +21,9 @@ MOST_CATEGORIES = 30_000
 MOST_SPARES = 1_000_000_000
 MOST_SPARES_IN_A_RUN = 200_000
 _BATCH = 100_000
+_MOMENTS = np.array([0.02, 0.2, 0.6])
+"""Shares of the horizon left, at which the rule is asked what it would fit."""
+_NEVER = 1e-30
 
 Rule = Callable[[Array, Stock], Any]
 
@@ -54,12 +58,35 @@ def simulate(
     spares = _expected_spares(rule, categories, full, typical)
     within_limit("the expected number of spares in a run", spares, MOST_SPARES_IN_A_RUN // 2)
     within_limit("the expected number of spares in all runs", spares * runs, MOST_SPARES)
-    totals = []
+    batches, fits = [], np.zeros(len(categories), int)
     for done in range(0, runs, _BATCH):
         size = min(_BATCH, runs - done)
         ends = law.sample(generator, size) if law else np.full(size, typical)
-        totals.append(_run(rule, categories, full, rebate, ends, generator))
-    return Estimate.of(np.concatenate(totals))
+        batches.append(_run(rule, categories, full, rebate, ends, generator, fits))
+    totals, failures = np.concatenate(batches, axis=1)
+    span = float(np.median(ends))
+    return estimate(totals, events=_events(rule, categories, full, span, failures, fits))
+
+
+def _events(
+    rule: Rule, categories: Categories, full: Stock, horizon: float, failures: Array, fits: Any
+) -> Iterator[Event]:
+    """A failure at all, and each category that the rule would come to as the stock runs down."""
+    first = int(_in_stock(rule(np.array([horizon]), full), full, categories)[0])
+    if sum(full) > 1:
+        expected = failures.size * categories.rates[first] * horizon
+        price = categories.costs[first] * math.exp(-categories.alpha * horizon / 2)
+        yield Event("a failure", int(failures.sum()), lambda: expected, price)
+    for left in horizon * _MOMENTS:
+        stock, needed = full, 0.0
+        while any(stock) and expected_to_reach(failures, needed) > _NEVER:
+            k = int(_in_stock(rule(np.array([left]), stock), stock, categories)[0])
+            price = categories.costs[k] * math.exp(-categories.alpha * (horizon - left))
+            reached = partial(expected_to_reach, failures, max(needed, 1))
+            yield Event(f"category {k} fitted", int(fits[k]), reached, price)
+            if stock[k] == math.inf:
+                break
+            stock, needed = (*stock[:k], 0, *stock[k + 1 :]), needed + stock[k]
 
 
 def _run(
@@ -69,14 +96,20 @@ def _run(
     rebate: bool,
     ends: Array,
     generator: np.random.Generator,
+    fits: Any,
 ) -> Array:
-    """The total cost of each run. Runs that have the same stock left move together."""
-    totals = np.zeros(ends.size)
+    """The cost and the failures of each run. The spares fitted are added to ``fits``.
+
+    Runs that have the same stock left move together.
+    """
+    totals, failures = records = np.zeros((2, ends.size))
     groups = {full: (np.arange(ends.size), ends)}
-    for _ in range(MOST_SPARES_IN_A_RUN):
+    for done in range(MOST_SPARES_IN_A_RUN):
         moved: dict[Stock, list[tuple[Any, Array]]] = defaultdict(list)
         for stock, (runs, left) in groups.items():
             fitted = _in_stock(rule(left, stock), stock, categories)
+            failures[runs] = done
+            np.add.at(fits, fitted, 1)
             price = categories.costs[fitted]
             totals[runs] += price * np.exp(-categories.alpha * (ends[runs] - left))
             left = left - generator.standard_exponential(runs.size) / categories.rates[fitted]
@@ -92,7 +125,7 @@ def _run(
                 if going.any() and any(after := stock if k < 0 else without_one(stock, k)):
                     moved[after].append((runs[going], left[going]))
         if not moved:
-            return totals
+            return records
         groups = {
             stock: (np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts]))
             for stock, parts in moved.items()

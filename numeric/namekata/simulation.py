@@ -1,7 +1,8 @@
 """The cost of any policy, by running it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, number, numbers, whole, within_limit
 from ..lifetimes.lifetime import Lifetime, as_lifetime
+from ..showing.evidence import Event, estimate, expected_to_reach
 from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
 from .model import Costs, read_parallel, read_stock
 from .policy import GridPolicy, Policy
@@ -51,7 +53,26 @@ def simulate(
     within_limit("runs × breakdowns in a run", runs * breakdowns, MOST_DRAWS)
     sizes = (min(_AT_ONCE, runs - done) for done in range(0, runs, _AT_ONCE))
     batches = [_run(choose, costs, law, horizon, stock, m, size, generator) for size in sizes]
-    return Estimate.of(np.concatenate(batches))
+    spent, *ends = np.concatenate(batches, axis=1)
+    return estimate(spent, events=_events(costs, law, horizon, stock, *ends))
+
+
+def _events(costs: Costs, law: Lifetime, horizon: float, n: float, *ends: Array) -> Iterator[Event]:
+    """A breakdown that the luckiest run did not have, and one with no unit left on hand."""
+    breakdowns, used, left, units = ends
+    if not used.any():
+        return
+    idle = costs.C * horizon / (breakdowns.mean() + 1)
+    further = int((breakdowns > breakdowns.min()).sum())
+    price = min(costs.price(1), idle)
+    yield Event(
+        "a further breakdown", further, lambda: (law.cdf(left) ** units) @ (units > 0), price
+    )
+    if n < math.inf:
+        needed = math.ceil(n * (breakdowns + (units > 0)).sum() / used.sum() - 1e-9)
+        emptied = int(((used == n) & (units == 0)).sum())
+        expected = partial(expected_to_reach, breakdowns, needed)
+        yield Event("a breakdown with no unit on hand", emptied, expected, idle)
 
 
 def _run(
@@ -64,16 +85,22 @@ def _run(
     runs: int,
     generator: np.random.Generator,
 ) -> Array:
-    spent, going = np.zeros(runs), np.arange(runs)
+    """For each run: its cost, its breakdowns after the first, the units that it used, and the
+    time left and the units replaced at its last breakdown."""
+    records, going = np.zeros((5, runs)), np.arange(runs)
+    spent, breakdowns, used, last_left, last_units = records
     left, on_hand = np.full(runs, horizon), np.full(runs, float(n))
     while going.size:
         units = np.minimum(_checked(choose(left.copy(), on_hand.copy()), left.size, m), on_hand)
         spent[going] += np.where(units > 0, costs.price(units), costs.C * left)
+        used[going] += units
+        last_left[going], last_units[going] = left, units
         going, left, on_hand, units = (a[units > 0] for a in (going, left, on_hand, units))
         # The longest of j lives is the quantile at the largest of j uniform draws.
         left = left - law.ppf(generator.random(going.size) ** (1 / units))
         going, left, on_hand = (a[left > 0] for a in (going, left, on_hand - units))
-    return spent
+        breakdowns[going] += 1
+    return records
 
 
 def _checked(answer: Any, size: int, m: int) -> Array:

@@ -44,6 +44,6 @@ def errors_within(thresholds: Iterable[float], stretches: tuple[Stretch, ...]) -
 
 def tie_notes(stretches: Iterable[Stretch], within: str) -> list[str]:
     return [
-        f"From {low:.7g} to {high:.7g}, another choice ties to {within}, and a switch may lie there."
+        f"From {low:.7g} to {high:.7g}, another choice ties to {within}: a switch may lie there."
         for low, high in stretches
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, number, whole, within_limit
 from ..lifetimes.lifetime import Lifetime
+from ..showing.evidence import Event, estimate
 from ..showing.results import MOST_RUNS, Estimate
 from .dp import read_model
 from .policy import Policy
@@ -43,13 +44,34 @@ def simulate(
     generator = np.random.default_rng(whole("seed", seed))
     if kind == "age" or (kind == "block" and age == np.inf):
         lives = law.sample(generator, runs)
-        lengths, costs = np.minimum(lives, age), np.where(lives < age, cf, cp)
-        if not alpha:
-            return Estimate.of_ratio(costs, lengths)
-        # V = E[e^(−αX) (cost + V)], so no run has to be cut short.
-        return Estimate.of_ratio(costs * np.exp(-alpha * lengths), -np.expm1(-alpha * lengths))
-    count = _renewals if kind == "block" else _repairs
-    return Estimate.of((cp + cf * count(law, age, generator, runs)) / age)
+        totals = _totals(np.where(lives < age, cf, cp), np.minimum(lives, age), alpha)
+        return estimate(*totals, events=_endings(law, age, cp, cf, alpha, lives))
+    counts = (_renewals if kind == "block" else _repairs)(law, age, generator, runs)
+    failure = Event("a failure", int(counts.sum()), lambda: runs * law.cdf(age), cf / age)
+    return estimate((cp + cf * counts) / age, events=[failure])
+
+
+def _totals(costs: Any, lengths: Any, alpha: float) -> tuple[Any, Any]:
+    """V = E[e^(−αX) (cost + V)], so no run has to be cut short."""
+    return (
+        (costs * np.exp(-alpha * lengths), -np.expm1(-alpha * lengths))
+        if alpha
+        else (costs, lengths)
+    )
+
+
+def _endings(
+    law: Lifetime, age: float, cp: float, cf: float, alpha: float, lives: Array
+) -> list[Event]:
+    """The two ways in which a cycle can end, either of which may be rare."""
+    if not law.lower < age < law.upper:
+        return []
+    runs, failures, chance = lives.size, int((lives < age).sum()), float(law.cdf(age))
+    failed, planned = _totals(cf, law.ppf(chance / 2), alpha), _totals(cp, age, alpha)
+    return [
+        Event("a failure", failures, lambda: runs * chance, *failed),
+        Event("a planned replacement", runs - failures, lambda: runs * law.sf(age), *planned),
+    ]
 
 
 def _renewals(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Array:

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, number, whole
+from ..showing.evidence import Event, estimate
 from ..showing.results import MOST_RUNS, Estimate
 from .damage import Atoms
+from .dp.states import risks
 from .model import REACHED, Shocks, called_on, read_model
 from .policy import ControlLimit, read_prices
 
@@ -55,16 +57,27 @@ def simulate(
     model = read_model(rate, damage, survival)
     rule = read_rule(policy, model)
     lengths, failures = np.empty(runs), np.empty(runs, bool)
-    shocks = 0
+    shocks, worn = 0, 0.0
     for first in range(0, runs, _BATCH):
         for step in rounds(model, rule, age, min(_BATCH, runs - first), generator):
             ended = first + step.cycles[step.ended]
             lengths[ended], failures[ended] = step.times[step.ended], step.failed[step.ended]
+            worn = step.damages[~step.ended].max(initial=worn)
             shocks += step.cycles.size
             if shocks > MOST_SHOCKS:
                 raise DomainError(f"the cycles take over {MOST_SHOCKS:,} shocks: use fewer runs")
-    bills = (C + K * failures) * np.exp(-alpha * lengths)
-    return Estimate.of_ratio(bills, -np.expm1(-alpha * lengths) if alpha else lengths)
+    discounts = np.exp(-alpha * lengths)
+
+    def most_failures() -> float:
+        """The risk never falls with the damage, but an age limit may hide how far that goes."""
+        further = np.array([worn + model.typical])
+        if np.any(lengths == age) and further < model.level and not rule(further):
+            return np.inf
+        return shocks * float(risks(model, np.array([worn]))[0])
+
+    failure = Event("a failure", int(failures.sum()), most_failures, K * discounts.mean())
+    spans = -np.expm1(-alpha * lengths) if alpha else lengths
+    return estimate((C + K * failures) * discounts, spans, events=[failure])
 
 
 def read_rule(policy: Any, model: Shocks) -> Rule:
