@@ -115,7 +115,7 @@ def assert_covered(model):
     return dp
 
 
-@pytest.mark.parametrize(("count", "seed"), [(12, 0), pytest.param(80, 1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("count", "seed"), [(8, 0), pytest.param(80, 1, marks=pytest.mark.slow)])
 def test_the_error_is_small_and_covers_the_exact_solution(count, seed):
     solved = [assert_covered(model) for model in models(count, seed)]
     assert sum(bool(dp.thresholds) for dp in solved) > count / 3

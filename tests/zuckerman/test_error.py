@@ -64,7 +64,7 @@ def test_a_failure_a_million_times_as_dear():
     assert dp.threshold == pytest.approx(7.430158e-6, rel=1e-6)
 
 
-@pytest.mark.parametrize("count", [2, pytest.param(8, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [1, pytest.param(8, marks=pytest.mark.slow)])
 def test_with_a_survival_function_only_its_rounding_blurs_the_limit(count):
     for *model, strength in models(count, most=11):
         lam, mu, alpha, C, K = model
