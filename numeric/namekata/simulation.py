@@ -51,9 +51,13 @@ def simulate(
     breakdowns = min(stock, horizon / typical_life if typical_life else 0)
     within_limit("the number of breakdowns in a run", breakdowns, MOST_BREAKDOWNS)
     within_limit("runs × breakdowns in a run", runs * breakdowns, MOST_DRAWS)
-    sizes = (min(_AT_ONCE, runs - done) for done in range(0, runs, _AT_ONCE))
-    batches = [_run(choose, costs, law, horizon, stock, m, size, generator) for size in sizes]
-    spent, *ends = np.concatenate(batches, axis=1)
+    records = np.empty((5, runs))
+    for done in range(0, runs, _AT_ONCE):
+        size = min(_AT_ONCE, runs - done)
+        records[:, done : done + size] = _run(
+            choose, costs, law, horizon, stock, m, size, generator
+        )
+    spent, *ends = records
     return estimate(spent, events=_events(costs, law, horizon, stock, *ends))
 
 
