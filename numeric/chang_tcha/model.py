@@ -3,34 +3,40 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
+from math import prod
 from typing import Any
 
 import numpy as np
+import scipy
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, as_array, number, numbers, require, whole, within_limit
+from .matrices import Matrix, balanced, dense, entries, plus_diagonal, quickest
 
 KEEP, FIRST, SECOND, BOTH = range(4)
 """The actions a₀ to a₃. Bit 0 says that unit 1 is replaced, and bit 1 that unit 2 is."""
 
-MOST_UNIT_STATES = 5_000
+MOST_UNIT_STATES = 500_000
+MOST_ENTRIES = 25_000_000
 MOST_STATES = 9_000_000
 MOST_PERIODS = 100_000
 LARGEST_COST = 1e100
 SUM_TOLERANCE = 1e-9
+_BLOCK = 200
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """``A`` is P − I and ``B`` is Q − I.
+    """``A`` is P − I and ``B`` is Q − I, each dense or sparse.
 
     Their diagonals are minus the sums of the other entries. A chance of 1e-9 to move then keeps
     all its digits, where 1 − pᵢᵢ would have seven.
     """
 
     C: Array
-    A: Array
-    B: Array
+    A: Matrix
+    B: Matrix
     R1: float
     R2: float
     R12: float
@@ -39,7 +45,7 @@ class System:
     def prices(self) -> tuple[float, float, float]:
         return self.R1, self.R2, self.R12
 
-    @property
+    @cached_property
     def leaving(self) -> tuple[Array, Array]:
         """For each unit, the chance of moving on from each of its states."""
         return -self.A.diagonal(), -self.B.diagonal()
@@ -57,10 +63,7 @@ class System:
     @cached_property
     def only_wears(self) -> bool:
         """Whether neither unit ever moves to a better state."""
-        return not any(
-            (((moves > 0).argmax(axis=1) < np.arange(len(moves))) & (moves.diagonal() < 0)).any()
-            for moves in (self.A, self.B)
-        )
+        return all(np.less_equal(*(moves > 0).nonzero()).all() for moves in (self.A, self.B))
 
     def breaches(self) -> Iterator[str]:
         """For each part of Conditions 1 to 3 that fails, the first entry at which it does."""
@@ -77,23 +80,34 @@ class System:
         if not R12 < R1 + R2:
             yield f"Condition 2: R12 = {R12:.12g} is not below R1 + R2 = {R1 + R2:.12g}"
         for name, moves in ("P", self.A), ("Q", self.B):
-            tails = np.cumsum((moves + np.eye(len(moves)))[:, ::-1], axis=1)[:, ::-1]
-            for i, k in np.argwhere(tails[1:] < tails[:-1] * (1 - 1e-12))[:1]:
-                yield (
-                    f"Condition 3: {name}[{i + 1}, {k}:] sums to {tails[i + 1, k]:.12g}, "
-                    f"below the {tails[i, k]:.12g} of {name}[{i}, {k}:]"
-                )
+            yield from islice(_falling_tails(name, plus_diagonal(moves, 1)), 1)
+
+
+def _falling_tails(name: str, chances: Matrix) -> Iterator[str]:
+    """Breaches of Condition 3, from a few rows at a time and only the columns that they use."""
+    for top in range(0, chances.shape[0], _BLOCK):
+        block = chances[top : top + _BLOCK + 1]
+        used = np.flatnonzero(block.sum(axis=0))
+        tails = np.cumsum(dense(block[:, used])[:, ::-1], axis=1)[:, ::-1]
+        for row, column in np.argwhere(tails[1:] < tails[:-1] * (1 - 1e-12)):
+            i, k = top + row, used[column - 1] + 1 if column else 0
+            yield (
+                f"Condition 3: {name}[{i + 1}, {k}:] sums to {tails[row + 1, column]:.12g}, "
+                f"below the {tails[row, column]:.12g} of {name}[{i}, {k}:]"
+            )
 
 
 def read_system(C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any) -> System:
     A, B = _moves("P", P), _moves("Q", Q)
-    within_limit("the number of states", len(A) * len(B), MOST_STATES)
+    shape = A.shape[0], B.shape[0]
+    within_limit("the number of states", prod(shape), MOST_STATES)
     costs = _matrix("C", C)
-    if costs.shape != (len(A), len(B)):
+    if costs.shape != shape:
         raise DomainError(
             f"C needs a row for each state of P and a column for each state of Q, so the shape "
-            f"{(len(A), len(B))}, but has the shape {costs.shape}"
+            f"{shape}, but has the shape {costs.shape}"
         )
+    costs = dense(costs)
     bounded = f"at most {LARGEST_COST:g} in size"
     if not -LARGEST_COST <= costs.min() <= costs.max() <= LARGEST_COST:
         require("C", costs, np.abs(numbers("C", costs)) <= LARGEST_COST, bounded)
@@ -129,35 +143,38 @@ def read_horizon(horizon: Any) -> Array:
     return given / given.sum()
 
 
-def _matrix(name: str, value: Any) -> Array:
-    """A matrix from a list, an array, a data frame or a SciPy sparse matrix."""
-    for size in getattr(value, "shape", ()):
-        within_limit(f"the number of states along {name}", size, MOST_UNIT_STATES)
-    matrix = as_array(name, value.toarray() if hasattr(value, "toarray") else value)
-    if matrix.ndim != 2 or not matrix.size:
+def _matrix(name: str, value: Any) -> Matrix:
+    """A matrix from a list, an array, a data frame or a SciPy sparse matrix, which stays sparse."""
+    is_sparse = hasattr(value, "tocsr")
+    matrix = value if is_sparse else as_array(name, value)
+    if matrix.ndim != 2 or not all(matrix.shape):
         raise DomainError(f"{name} must be a matrix with entries, but has the shape {matrix.shape}")
     within_limit(f"the number of states along {name}", max(matrix.shape), MOST_UNIT_STATES)
+    within_limit(f"the number of entries of {name}", matrix.size, MOST_ENTRIES)
+    if is_sparse:
+        matrix = scipy.sparse.csr_array(matrix, copy=True)
+        matrix.data = as_array(name, matrix.data)
+        matrix.sum_duplicates()
     return matrix
 
 
-def _moves(name: str, value: Any) -> Array:
+def _moves(name: str, value: Any) -> Matrix:
     chances = _matrix(name, value)
-    size = len(chances)
-    if chances.shape != (size, size):
+    if chances.shape[0] != chances.shape[1]:
         raise DomainError(f"{name} must be square, but has the shape {chances.shape}")
+    chances = quickest(chances)
     if not 0 <= chances.min() <= chances.max() <= LARGEST_COST:
-        require(name, chances, numbers(name, chances, "nonnegative") <= 1, "a matrix of chances")
-    moves = np.array(chances, order="C")
-    moves.flat[:: size + 1] = 0
-    leaving = moves.sum(axis=1)
-    sums = leaving + chances.diagonal()
+        rows, columns, values = entries(chances)
+        k = np.argmin((values >= 0) & (values <= LARGEST_COST))
+        raise DomainError(
+            f"{name} must be a matrix of chances, but {name}[{rows[k]}, {columns[k]}] = {values[k]}"
+        )
+    moves = balanced(chances)
+    sums = chances.diagonal() - moves.diagonal()
     off = np.abs(sums - 1)
     if off.max() > SUM_TOLERANCE:
         row = np.argmax(off > SUM_TOLERANCE)
         raise DomainError(
             f"each row of {name} must sum to 1, but {name}[{row}] sums to {sums[row]:.12g}"
         )
-    moves.flat[:: size + 1] = -leaving
-    if off.max() > 1e-15:
-        moves /= sums[:, None]
-    return moves
+    return quickest(moves / sums[:, None]) if off.max() > 1e-15 else moves

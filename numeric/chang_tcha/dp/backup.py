@@ -44,6 +44,8 @@ class Backup:
     largest: float
     keeping_weights: Array
     replacing_weights: list[float]
+    worth_keeping: Any
+    """On the box, where f is below the cost of each replacement."""
 
     @classmethod
     def of(cls, system: System, f: Array, g: float, loss: float, window: Shape) -> "Backup":
@@ -74,7 +76,7 @@ class Backup:
         keeping -= best
         policy *= keeping > TIE
         eta = float(max(best.max(), -best.min()))
-        return cls(f, g, loss, policy, eta, w, largest, keeping_weights, weights)
+        return cls(f, g, loss, policy, eta, w, largest, keeping_weights, weights, replacing > TIE)
 
     def weights(self, policy: Any) -> Array:
         """The weight of each state's action, for a policy on a box."""

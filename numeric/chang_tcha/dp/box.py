@@ -6,17 +6,16 @@ box, whose last row and column stand for all later ones.
 """
 
 from dataclasses import dataclass
-from math import prod
 from typing import Any
 
 import numpy as np
 import scipy
 
 from ...inputs.reading import Array
+from ..matrices import Matrix, quickest
 from ..model import System
 
 EPSILON = float(np.finfo(float).eps)
-_SPARSE = 0.03
 _CACHED = 50_000
 Shape = tuple[int, ...]
 
@@ -25,22 +24,22 @@ Shape = tuple[int, ...]
 class Drift:
     """The map from f on a box to P f Qᵀ − f on a window of the first rows and columns."""
 
-    A: Any
-    B_transposed: Any
+    A: Matrix
+    B: Matrix
     window: Shape
 
     @classmethod
     def of(cls, system: System, box: Shape, window: Shape) -> "Drift":
         A, B = lumped(system.A, window[0], box[0]), lumped(system.B, window[1], box[1])
-        return cls.between(A, B)
+        return cls(A, B, window)
 
     @classmethod
-    def between(cls, A: Array, B: Array) -> "Drift":
-        """From P − I and Q − I, lumped already."""
-        return cls(quickest(A), quickest(B.T), (len(A), len(B)))
+    def between(cls, A: Matrix, B: Matrix) -> "Drift":
+        """From P − I and Q − I, lumped already, and made ready for many calls."""
+        return cls(quickest(A, small=90), quickest(B, small=90), (A.shape[0], B.shape[0]))
 
     def __call__(self, f: Array) -> Array:
-        along_second = _times(f, self.B_transposed)
+        along_second = along_rows(self.B, f)
         if f.shape == self.window:
             along_second += self.A @ (f + along_second)
             return along_second
@@ -50,23 +49,24 @@ class Drift:
         return change
 
 
-def _times(f: Array, matrix: Any) -> Array:
+def along_rows(matrix: Matrix, f: Array) -> Array:
+    """The matrix times each row of f."""
     if isinstance(matrix, np.ndarray):
-        return f @ matrix
-    # SciPy transposes f for this product, which is slow unless it fits in the cache.
-    product, rows = np.empty((len(f), matrix.shape[1])), _CACHED // f.shape[1]
+        return f @ matrix.T
+    # SciPy copies the transpose of f, which is slow unless it fits in the cache.
+    product, rows = np.empty((len(f), matrix.shape[0])), max(4, _CACHED // f.shape[1])
     for top in range(0, len(f), rows):
-        product[top : top + rows] = f[top : top + rows] @ matrix
+        product[top : top + rows] = (matrix @ f[top : top + rows].T).T
     return product
 
 
-def lumped(moves: Array, rows: int, columns: int) -> Array:
+def lumped(moves: Matrix, rows: int, columns: int) -> Matrix:
     """The first rows of P − I, with the last of the columns standing for all later ones."""
-    if columns == len(moves):
+    if columns == moves.shape[1]:
         return moves[:rows]
-    part = moves[:rows, :columns].copy()
-    part[:, -1] -= part.sum(axis=1)
-    return part
+    part, beyond = moves[:rows, : columns - 1], moves[:rows, columns - 1 :]
+    join = np.hstack if isinstance(moves, np.ndarray) else scipy.sparse.hstack
+    return quickest(join([part, beyond.sum(axis=1)[:, None]]))
 
 
 def resized(f: Any, shape: Shape) -> Any:
@@ -99,13 +99,8 @@ def rounding(system: System) -> float:
 
     Errors in a sum of n terms are taken to grow as √n.
     """
-    return EPSILON * (4 + sum(system.C.shape) ** 0.5)
-
-
-def quickest(matrix: Any) -> Any:
-    """The matrix, dense or sparse, in whichever of the two forms multiplies faster."""
-    if not isinstance(matrix, np.ndarray):
-        return matrix if matrix.nnz < _SPARSE * prod(matrix.shape) else matrix.toarray()
-    if min(matrix.shape) > 300 and np.count_nonzero(matrix) < _SPARSE * matrix.size:
-        return scipy.sparse.csr_array(matrix)
-    return np.ascontiguousarray(matrix)
+    terms = sum(
+        len(moves) if isinstance(moves, np.ndarray) else int(np.diff(moves.indptr).max())
+        for moves in (system.A, system.B)
+    )
+    return EPSILON * (4 + terms**0.5)

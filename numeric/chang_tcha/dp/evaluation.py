@@ -14,18 +14,14 @@ from typing import Any
 import numpy as np
 
 from ...inputs.reading import Array
+from ..matrices import Matrix
 from ..model import FIRST, KEEP, SECOND, System
 from .box import Drift, lumped
-from .sojourn import (
-    MOST_POWER_ENTRIES,
-    SMALL_BOX,
-    by_damped_doubling,
-    by_doubling,
-    by_rows,
-    by_state,
-)
+from .multigrid import by_factors, by_levels, factoring_work
+from .sojourn import SMALL_BOX, by_doubling, by_rows
 
 _MOST_BASIS_ENTRIES = 25_000_000
+_MOST_FACTORING_WORK = 4e9
 _MOST_STEPS = 400
 _TRIAL_STEPS = 25
 _RESTARTS = 8
@@ -35,8 +31,8 @@ _RESTARTS = 8
 class _Equations:
     """Those of a policy on its box. ``targets`` has the flat index that a replacement leads to."""
 
-    A: Array
-    B: Array
+    A: Matrix
+    B: Matrix
     drift: Drift
     keeps: Any
     targets: Any
@@ -117,8 +113,7 @@ class Evaluator:
             chosen, steps = self._method(A, B)
             if chosen is not method:
                 method, sojourn = chosen, chosen(A, B, keeps, damping)
-            combination, reached = _gmres(lambda v: scaled(guess(v)), residual, target, steps)
-            z = guess(combination)
+            z, reached = _gmres(scaled, guess, residual, target, steps)
             total += z
             if reached:
                 break
@@ -126,36 +121,44 @@ class Evaluator:
             residual = residual - scaled(z)
         return total - total[0, 0], float((loss + kappa) * total[0, 0])
 
-    def _method(self, A: Array, B: Array) -> tuple[Callable[..., Any], int]:
+    def _method(self, A: Matrix, B: Matrix) -> tuple[Callable[..., Any], int]:
         """The preconditioner, and how many steps it gets before a restart."""
-        steps = min(_MOST_STEPS, max(10, _MOST_BASIS_ENTRIES // (len(A) * len(B))))
-        if not self.struggled and not self.system.only_wears:
-            return by_state, min(steps, _TRIAL_STEPS)
-        if not self.struggled and len(A) + len(B) <= SMALL_BOX:
-            return by_doubling, _TRIAL_STEPS
-        powers_fit = 6 * (A.size + B.size) <= MOST_POWER_ENTRIES
-        return by_damped_doubling if powers_fit and not self.system.only_wears else by_rows, steps
+        rows, columns = A.shape[0], B.shape[0]
+        steps = min(_MOST_STEPS, max(10, _MOST_BASIS_ENTRIES // (rows * columns)))
+        if self.system.only_wears:
+            if rows + columns <= SMALL_BOX and not self.struggled:
+                return by_doubling, _TRIAL_STEPS
+            return by_rows, steps
+        if not self.struggled:
+            return by_levels, min(steps, _TRIAL_STEPS)
+        return by_factors if factoring_work(A, B) <= _MOST_FACTORING_WORK else by_levels, steps
 
 
 def _gmres(
-    apply: Callable[[Array], Array], wanted: Array, target: float, most: int
+    apply: Callable[[Array], Array],
+    guess: Callable[[Array], Array],
+    wanted: Array,
+    target: float,
+    most: int,
 ) -> tuple[Array, bool]:
     """One cycle of GMRES for apply(x) = wanted, and whether the residual fell to ``target``.
 
-    SciPy's takes longer over its bookkeeping than a step takes on a box of usual size.
+    ``guess`` is about the inverse of ``apply``. SciPy's GMRES takes longer over its bookkeeping
+    than a step takes on a box of usual size.
     """
     size = float(np.linalg.norm(wanted))
     if size == 0:
         return wanted, True
     most = min(most, wanted.size)
-    basis = np.empty((most + 1, wanted.size))
+    basis, guesses = np.empty((most + 1, wanted.size)), []
     basis[0] = wanted.ravel() / size
     hessenberg = np.zeros((most + 1, most))
     # The least residual is size/|u|, where u is the left null vector of H that starts with 1.
     u, squared = np.ones(most + 1), 1.0
     for k in range(1, most + 1):
         known = basis[:k]
-        new = apply(known[-1].reshape(wanted.shape)).ravel()
+        guesses.append(guess(known[-1].reshape(wanted.shape)))
+        new = apply(guesses[-1]).ravel()
         column = known.dot(new)
         new -= column.dot(known)
         again = known.dot(new)
@@ -174,4 +177,4 @@ def _gmres(
     first[0] = size
     # Slow wear gives tiny singular values that are not noise, and must not be cut off.
     coefficients = np.linalg.lstsq(hessenberg[: k + 1, :k], first, rcond=1e-30)[0]
-    return coefficients.dot(basis[:k]).reshape(wanted.shape), reached
+    return sum(c * z for c, z in zip(coefficients, guesses, strict=True)), reached

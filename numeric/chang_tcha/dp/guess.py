@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.reading import Array
+from ..matrices import Matrix
 from ..model import System
 from .box import Drift, Shape, extent, lumped, resized
 from .sojourn import SMALL_BOX, Sojourn, by_doubling, by_rows
@@ -29,8 +30,8 @@ class _Box:
     """The system on a box. Only its inner states may keep both units."""
 
     C: Array
-    A: Array
-    B: Array
+    A: Matrix
+    B: Matrix
     inner: Any
     drift: Drift
     damping: float

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.reading import Array
+from ..matrices import Matrix, entries
 from ..model import System
 from .backup import TIE, Backup
 from .box import EPSILON, first_within, resized, rounding
@@ -27,7 +28,8 @@ _MOST_STALLS = 4
 def refined(evaluator: Evaluator, start: Backup, goal: float) -> tuple[Backup, float] | None:
     """A better backup with its bound on δV, or None if η does not fall to ``goal``."""
     system, g, loss = evaluator.system, start.g, start.loss
-    if system.C.size * (len(_steps(system.A)) + len(_steps(system.B))) > _MOST_TERMS:
+    rows, columns = system.C.shape
+    if (system.A > 0).sum() * columns + (system.B > 0).sum() * rows > _MOST_TERMS:
         return None
     f = resized(start.f, system.C.shape), np.zeros(system.C.shape)
     previous, eta, stalls = start.policy, np.inf, 0
@@ -70,23 +72,21 @@ def _excesses(system: System, f: Pair, g: float, loss: float) -> list[Array]:
     return excesses
 
 
-def _drift(moves: Array, high: Array, low: Array) -> Pair:
+def _drift(moves: Matrix, high: Array, low: Array) -> Pair:
     """Σⱼ pᵢⱼ (fⱼ − fᵢ) along the first axis."""
-    total, rest, size = np.zeros(high.shape), np.zeros(high.shape), len(moves)
-    for step in _steps(moves):
-        here = slice(max(0, -step), size - max(0, step))
-        there = slice(here.start + step, here.stop + step)
-        chances = moves.diagonal(step)[:, None]
+    total, rest = np.zeros(high.shape), np.zeros(high.shape)
+    starts, ends, values = entries(moves * (moves > 0))
+    # Each round adds one more entry of every row that has one left.
+    places = np.flatnonzero(np.diff(starts, prepend=-1))
+    is_last = np.diff(starts, append=-1) != 0
+    while places.size:
+        here, there, chances = starts[places], ends[places], values[places, None]
+        places = places[~is_last[places]] + 1
         rise, rise_error = _sum(high[there], -high[here])
         term, term_error = _product(chances, rise)
         total[here], sum_error = _sum(total[here], term)
         rest[here] += sum_error + term_error + chances * (rise_error + (low[there] - low[here]))
     return total, rest
-
-
-def _steps(moves: Array) -> list[int]:
-    starts, ends = np.nonzero(moves > 0)
-    return list(np.unique(ends - starts))
 
 
 def _sum(a: Array, b: Array) -> Pair:

@@ -12,35 +12,29 @@ import numpy as np
 import scipy
 
 from ...inputs.reading import Array
-from .box import Drift, quickest
+from ..matrices import Matrix, dense, entries, plus_diagonal
+from .box import extent
 
 Sojourn = Callable[[Array], Array]
 
 SMALL_BOX = 220
 """Up to this sum of the sides, a few matrix products beat a loop over the rows."""
-MOST_POWER_ENTRIES = 32_000_000
+_MOST_DOUBLINGS = 50
 _NEGLIGIBLE = 0.1
 _HUGE = 1e50
 
 
-def by_state(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
-    """Count the stay in the present state only. That is enough for chains that mix quickly."""
-    stay = 1 / _leaving(A, B, loss)
-    return lambda y: stay * y
-
-
-def by_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
+def by_doubling(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     """Sum αᵗ Pᵗ y (Qᵀ)ᵗ over t < 2ᵏ with k products on each side.
 
     The sum ignores where the policy stops. Under pure deterioration that costs nothing, provided
     that wear never leads from a state that replaces to one that keeps.
     """
-    left = quickest((A + np.eye(len(A))) * ((1 - loss) * keeps.any(axis=1))[:, None])
-    right = quickest((B.T + np.eye(len(B))) * keeps.any(axis=0))
+    left = plus_diagonal(dense(A), 1) * ((1 - loss) * keeps.any(axis=1))[:, None]
+    right = plus_diagonal(dense(B).T, 1) * keeps.any(axis=0)
     powers, mask = [(left, right)], keeps.astype(float)
-    most = min(50, MOST_POWER_ENTRIES // (A.size + B.size))
-    while len(powers) < most:
-        left, right = quickest(left @ left), quickest(right @ right)
+    while len(powers) < _MOST_DOUBLINGS:
+        left, right = left @ left, right @ right
         if len(powers) > 2 and left.sum(axis=1).max() * right.sum(axis=0).max() < _NEGLIGIBLE:
             break
         powers.append((left, right))
@@ -53,42 +47,40 @@ def by_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
     return total
 
 
-def by_damped_doubling(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
-    """The same where wear does lead back to kept states, with more discount the more it does."""
-    mask = keeps.astype(float)
-    returning = float(Drift.between(A, B)(mask)[~keeps].sum()) / max(mask.sum(), 1)
-    pace = float(_leaving(A, B, loss).max())
-    return by_doubling(A, B, keeps, min(1.0, loss + returning**2 / pace))
-
-
-def by_rows(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
+def by_rows(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     """Substitute back from the last row, with a banded triangular solve in each.
 
-    Moves to a better state are left out, so this is exact under pure deterioration.
+    Moves to a better state are left out, so this is exact under pure deterioration, but for far
+    jumps to kept states that ``_band`` drops.
     """
+    if len(keeps) > keeps.shape[1]:
+        across = by_rows(B, A, np.ascontiguousarray(keeps.T), loss)
+        return lambda y: across(y.T).T
     solve = scipy.linalg.blas.dtbsv
-    P = (1 - loss) * (A + np.eye(len(A)))
-    reach, above = _reach(A), int(_reach(B).max())
-    band = np.zeros((above + 1, len(B)), order="F")
-    for k in range(1, above + 1):
-        band[above - k, k:] = -B.diagonal(k)
+    P = (1 - loss) * plus_diagonal(dense(A), 1)
+    band = _band(B, extent(keeps)[1])
+    above = len(band) - 1
     # With p = αpᵢᵢ and a = Σ αpᵢⱼzⱼ/p over j > i, the row u = zᵢ + a has (I/p − Q)u = (y + a)/p.
     # The matrices differ only in the diagonal, and a huge entry there leaves u = a, so zᵢ = 0.
     stays = np.maximum(P.diagonal(), 1e-7)[:, None]
-    pivots = np.where(keeps, _leaving(A, B, loss) / stays, _HUGE)
+    raised = (stays - P.diagonal()[:, None]) * (1 + B.diagonal())
+    pivots = np.where(keeps, (leaving(A, B, loss) - raised) / stays, _HUGE)
     scales = np.where(keeps, 1 / stays, _HUGE)
-    ends = (keeps * np.arange(1, len(B) + 1)).max(axis=1)
+    ends = (keeps * np.arange(1, B.shape[0] + 1)).max(axis=1)
     widths = np.maximum.accumulate(ends[::-1])[::-1].tolist()
-    rows = [
-        (i, widths[i], P[i, i + 1 : i + 1 + reach[i]] / stays[i])
-        for i in np.flatnonzero(ends)[::-1].tolist()
-    ]
+    onward = np.triu(P, 1) * keeps.any(axis=1) / stays
+    rows = []
+    for i in np.flatnonzero(ends)[::-1].tolist():
+        later: Any = onward[i].nonzero()[0]
+        if later.size and later[-1] - i <= 2 * later.size:
+            later = slice(i + 1, later[-1] + 1)
+        rows.append((i, widths[i], later, onward[i, later]))
 
     def total(y: Array) -> Array:
         z = y.copy()
-        for i, width, chances in rows:
-            ahead = chances @ z[i + 1 : i + 1 + chances.size, :width]
-            band[above] = pivots[i]
+        for i, width, later, chances in rows:
+            ahead = chances @ z[later, :width]
+            band[above, :width] = pivots[i, :width]
             right = (z[i, :width] + ahead) * scales[i, :width]
             z[i, :width] = solve(above, band[:, :width], right) - ahead
         return z * keeps
@@ -96,13 +88,21 @@ def by_rows(A: Array, B: Array, keeps: Any, loss: float) -> Sojourn:
     return total
 
 
-def _leaving(A: Array, B: Array, loss: float) -> Array:
+def leaving(A: Matrix, B: Matrix, loss: float) -> Array:
     """1 − α pᵢᵢ qᵣᵣ, without cancellation."""
     first, second = -A.diagonal()[:, None], -B.diagonal()
     return loss + (1 - loss) * (first + (1 - first) * second)
 
 
-def _reach(moves: Array) -> Any:
-    """How many states each row can move on by."""
-    steps = len(moves) - 1 - np.argmax(moves[:, ::-1] > 0, axis=1) - np.arange(len(moves))
-    return np.maximum(steps, 0) * (moves.diagonal() < 0)
+def _band(moves: Matrix, size: int) -> Array:
+    """Minus the upper triangle among the first states, in LAPACK's band storage.
+
+    A few far jumps, such as those to failure, would widen it for all rows, and are dropped.
+    """
+    starts, ends, values = entries(moves[:size, :size])
+    steps = ends - starts
+    above = int(steps.max(initial=0, where=steps <= 50 + 4 * steps.size / max(size, 1)))
+    inside = (steps > 0) & (steps <= above)
+    band = np.zeros((above + 1, size), order="F")
+    band[above - steps[inside], ends[inside]] = -values[inside]
+    return band

@@ -1,0 +1,45 @@
+"""A unit on fewer states, with the same drift and, where chances can give it, the same spread."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from ...inputs.reading import Array
+from ..matrices import Matrix, balanced, quickest
+from .box import along_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Some of a unit's states, the first and last among them."""
+
+    interpolating: Matrix
+    averaging: Matrix
+
+    def moves(self, fine: Matrix) -> Matrix:
+        """P − I on the grid. A negative chance is lifted to 0, and the reverse move's as much."""
+        moves = self.averaging @ (fine @ self.interpolating)
+        negative = (abs(moves) - moves) / 2
+        lift = (negative + negative.T + abs(negative - negative.T)) / 2
+        return quickest(balanced(moves + lift))
+
+
+@lru_cache(maxsize=32)
+def grid(size: int, step: int) -> Grid:
+    """Every ``step``-th of ``size`` states."""
+    states = np.arange(size)
+    nodes = np.append(states[:-1:step], size - 1)
+    share, below = np.modf(np.interp(states, nodes, np.arange(nodes.size)))
+    places = np.tile(states, 2), np.r_[below, below + (share > 0)].astype(int)
+    hats = scipy.sparse.csr_array((np.r_[1 - share, share], places))
+    return Grid(quickest(hats), quickest((hats / hats.sum(axis=0)).T))
+
+
+def averaged(values: Array, first: Grid, second: Grid) -> Array:
+    return along_rows(second.averaging, first.averaging @ values)
+
+
+def interpolated(values: Array, first: Grid, second: Grid) -> Array:
+    return first.interpolating @ along_rows(second.interpolating, values)

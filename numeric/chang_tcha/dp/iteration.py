@@ -1,0 +1,99 @@
+"""Policy iteration at one discount, and a start for it from the same system on fewer states."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...inputs.reading import Array
+from ..model import BOTH, KEEP, System
+from .backup import Backup
+from .box import Shape, extent, resized
+from .coarsening import averaged, grid, interpolated
+from .evaluation import Evaluator
+
+GOAL = 2e-11
+FEW_ROUNDS = 30
+"""From a good start, a policy settles in far fewer."""
+_FREE_ROUNDS = 14
+"""After these, the box never shrinks and each evaluation is exact, so no policy recurs."""
+_COARSEST = 40
+_COARSE_GOAL = 0.03
+_COARSE_STEP = 3
+
+
+class Start(NamedTuple):
+    """f on a box, g, and the states there that are thought to keep both units."""
+
+    f: Array
+    g: float
+    keeps: Any = False
+
+
+def blank_start(system: System) -> Start:
+    return Start(np.zeros([min(side, 4 + side // 8) for side in system.C.shape]), 0.0)
+
+
+def coarse_start(system: System, loss: float) -> Start | None:
+    """A rough optimum on coarser grids, interpolated. Nothing rests on its being right.
+
+    A round of policy iteration moves the border of the kept states out by one step of wear at
+    most, so the border is best found where the steps are few.
+    """
+    whole = system.C.shape
+    if max(whole) <= _COARSEST:
+        return None
+    first, second = grids = [grid(side, _COARSE_STEP if side > _COARSEST else 1) for side in whole]
+    C, A, B = averaged(system.C, *grids), first.moves(system.A), second.moves(system.B)
+    coarse = replace(system, C=C, A=A, B=B)
+    # A little discount keeps f finite for a policy with several recurrent classes.
+    loss = max(loss, 1e-4 * coarse.slowest)
+    start = coarse_start(coarse, loss) or blank_start(coarse)
+    found = iterated(Evaluator(coarse), start, loss, FEW_ROUNDS, _COARSE_GOAL)
+    replaces = interpolated(np.sign(found.policy, dtype=float), *grids) > 0.6
+    keeps = _on_box(BOTH * replaces, (2, 2), whole) == KEEP
+    f = interpolated(resized(found.f, C.shape), *grids)
+    return Start(resized(f, keeps.shape), found.g, keeps)
+
+
+def iterated(
+    evaluator: Evaluator, start: Start, loss: float, rounds: int, goal: float = GOAL
+) -> Backup:
+    """The backup over all states of the optimal f and g, or of the last ones within ``rounds``.
+
+    Until a policy settles, only a window around the box is searched for a better one.
+    """
+    system, whole, (f, g, keeps) = evaluator.system, evaluator.system.C.shape, start
+    previous, stalls, eta = None, 0, np.inf
+    for round_ in range(rounds):
+        window = tuple(min(2 * side + 1, n) for side, n in zip(f.shape, whole, strict=True))
+        backup = Backup.of(system, f, g, loss, window)
+        if backup.eta <= goal and window != whole:
+            backup = Backup.of(system, f, g, loss, whole)
+        if backup.eta <= goal:
+            return backup
+        free = round_ < _FREE_ROUNDS
+        # What an inexact evaluation leaves of the residual is no reason to replace.
+        stays = resized(keeps & backup.worth_keeping, backup.policy.shape)
+        policy = _on_box(backup.policy * ~stays, (2, 2) if free else f.shape, whole)
+        settled = previous is not None and np.array_equal(policy, previous)
+        stalls = stalls + 1 if settled and backup.eta > eta / 2 else 0
+        evaluator.struggled |= stalls > 0
+        if stalls > 3:
+            break
+        previous, keeps, eta = policy, policy == KEEP, backup.eta
+        exact = max(0.1 * goal / eta, 1e-12)
+        reduction = exact if settled or not free else max(exact, min(0.03, eta**2))
+        f, weights = resized(f, policy.shape), backup.weights(policy)
+        f, g = evaluator.improved(policy, f, g, loss, weights, reduction)
+    return Backup.of(system, f, g, loss, whole)
+
+
+def _on_box(policy: Any, least: Shape, whole: Shape) -> Any:
+    """The policy on the least box that holds its kept states, with a border that replaces."""
+    rows, columns = extent(policy == KEEP)
+    policy = policy[: max(rows + 1, least[0]), : max(columns + 1, least[1])].copy()
+    for side, most, border in zip(policy.shape, whole, (policy[-1], policy[:, -1]), strict=True):
+        if side < most:
+            border[border == KEEP] = BOTH
+    return policy
