@@ -13,6 +13,7 @@ from ..inputs.errors import DomainError
 from ..inputs.reading import Array, numbers, require, whole, within_limit
 from ..showing.evidence import Event, estimate
 from ..showing.results import Estimate
+from .matrices import Matrix, entries
 from .model import FIRST, KEEP, SECOND, System, read_alpha, read_horizon, read_system
 from .policy import Policy
 
@@ -108,12 +109,15 @@ class _Unit:
     leaving: Array
     ladder: Array
     """Row after row, i plus the distribution function of the state that follows i."""
+    targets: Any
+    """The state that each rung of the ladder leads to."""
 
     @classmethod
-    def of(cls, moves: Array) -> "_Unit":
-        sums = np.cumsum(np.maximum(moves, 0), axis=1)
-        shares = np.divide(sums, sums[:, -1:], out=np.ones_like(sums), where=sums[:, -1:] > 0)
-        return cls(np.minimum(sums[:, -1], 1), (shares + np.arange(len(moves))[:, None]).ravel())
+    def of(cls, moves: Matrix) -> "_Unit":
+        leaving, (starts, ends, chances) = -moves.diagonal(), entries(moves * (moves > 0))
+        sums = np.append(0, np.cumsum(chances / leaving[starts]))
+        before, after = (sums[starts.searchsorted(starts, side)] for side in ("left", "right"))
+        return cls(np.minimum(leaving, 1), starts + (sums[1:] - before) / (after - before), ends)
 
     @property
     def life(self) -> float:
@@ -127,7 +131,7 @@ class _Unit:
 
     def moved(self, states: Any, generator: np.random.Generator) -> Any:
         heights = np.minimum(states + generator.random(states.size), np.nextafter(states + 1, 0))
-        return self.ladder.searchsorted(heights, side="right") - states * self.leaving.size
+        return self.targets[self.ladder.searchsorted(heights, side="right")]
 
 
 def _totals(
