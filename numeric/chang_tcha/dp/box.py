@@ -16,6 +16,7 @@ from ..matrices import Matrix, quickest
 from ..model import System
 
 EPSILON = float(np.finfo(float).eps)
+_SMALL = 90
 _CACHED = 50_000
 Shape = tuple[int, ...]
 
@@ -36,7 +37,7 @@ class Drift:
     @classmethod
     def between(cls, A: Matrix, B: Matrix) -> "Drift":
         """From P − I and Q − I, lumped already, and made ready for many calls."""
-        return cls(quickest(A, small=90), quickest(B, small=90), (A.shape[0], B.shape[0]))
+        return cls(quickest(A, _SMALL), quickest(B, _SMALL), (A.shape[0], B.shape[0]))
 
     def __call__(self, f: Array) -> Array:
         along_second = along_rows(self.B, f)

@@ -110,7 +110,7 @@ class Evaluator:
         target = reduction * float(np.linalg.norm(residual))
         method, total = None, np.zeros(keeps.shape)
         for _ in range(_RESTARTS):
-            chosen, steps = self._method(A, B)
+            chosen, steps = self._method(A, B, keeps)
             if chosen is not method:
                 method, sojourn = chosen, chosen(A, B, keeps, damping)
             z, reached = _gmres(scaled, guess, residual, target, steps)
@@ -121,17 +121,18 @@ class Evaluator:
             residual = residual - scaled(z)
         return total - total[0, 0], float((loss + kappa) * total[0, 0])
 
-    def _method(self, A: Matrix, B: Matrix) -> tuple[Callable[..., Any], int]:
+    def _method(self, A: Matrix, B: Matrix, keeps: Any) -> tuple[Callable[..., Any], int]:
         """The preconditioner, and how many steps it gets before a restart."""
-        rows, columns = A.shape[0], B.shape[0]
-        steps = min(_MOST_STEPS, max(10, _MOST_BASIS_ENTRIES // (rows * columns)))
+        steps = min(_MOST_STEPS, max(10, _MOST_BASIS_ENTRIES // keeps.size))
         if self.system.only_wears:
-            if rows + columns <= SMALL_BOX and not self.struggled:
+            if sum(keeps.shape) <= SMALL_BOX and not self.struggled:
                 return by_doubling, _TRIAL_STEPS
             return by_rows, steps
         if not self.struggled:
-            return by_levels, min(steps, _TRIAL_STEPS)
-        return by_factors if factoring_work(A, B) <= _MOST_FACTORING_WORK else by_levels, steps
+            return by_levels, min(steps, 2 * _TRIAL_STEPS)
+        return by_factors if factoring_work(
+            A, B, keeps
+        ) <= _MOST_FACTORING_WORK else by_levels, steps
 
 
 def _gmres(

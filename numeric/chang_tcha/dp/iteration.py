@@ -19,7 +19,6 @@ _FREE_ROUNDS = 14
 """After these, the box never shrinks and each evaluation is exact, so no policy recurs."""
 _COARSEST = 40
 _COARSE_GOAL = 0.03
-_COARSE_STEP = 3
 
 
 class Start(NamedTuple):
@@ -43,7 +42,7 @@ def coarse_start(system: System, loss: float) -> Start | None:
     whole = system.C.shape
     if max(whole) <= _COARSEST:
         return None
-    first, second = grids = [grid(side, _COARSE_STEP if side > _COARSEST else 1) for side in whole]
+    first, second = grids = [grid(side, 2 if side > _COARSEST else 1) for side in whole]
     C, A, B = averaged(system.C, *grids), first.moves(system.A), second.moves(system.B)
     coarse = replace(system, C=C, A=A, B=B)
     # A little discount keeps f finite for a policy with several recurrent classes.

@@ -13,9 +13,9 @@ from .sojourn import Sojourn, leaving
 
 _FEW_STATES = 200
 _SHORT_UNIT = 4
-_CHEAP_WORK = 700
+_CHEAP_WORK = 500
 _MOST_WORK = 500_000_000
-_SWEEPS = 3
+_SWEEPS = 2
 _RELAXATION = 0.8
 
 
@@ -25,7 +25,7 @@ def by_levels(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     The coarse units are Markov chains again, and their product is formed on the last grid only.
     """
     cheap = min(_CHEAP_WORK * keeps.size, _MOST_WORK)
-    if keeps.size <= _FEW_STATES or factoring_work(A, B) <= cheap:
+    if keeps.size <= _FEW_STATES or factoring_work(A, B, keeps) <= cheap:
         return by_factors(A, B, keeps, loss)
     # The sweeps smooth z only along a unit that moves about as often as the other, or more.
     paces = [-M.diagonal().mean() if M.shape[0] > _SHORT_UNIT else -1 for M in (A, B)]
@@ -84,11 +84,11 @@ def by_factors(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     return total
 
 
-def factoring_work(A: Matrix, B: Matrix) -> float:
-    """About the operations that ``by_factors`` takes."""
-    first, second = _width(A), _width(B)
-    rows, columns = A.shape[0], B.shape[0]
-    return rows * columns * first * second * min(first * columns, second * rows)
+def factoring_work(A: Matrix, B: Matrix, keeps: Any) -> float:
+    """About the operations of ``by_factors``: the product's entries times the states of a cut."""
+    (rows, columns), first, second = keeps.shape, _width(A), _width(B)
+    cut = min(first * columns, second * rows)
+    return keeps.size * first * second * (10 + cut * keeps.mean() ** 1.5)
 
 
 def _width(moves: Matrix) -> float:
