@@ -10,6 +10,7 @@ import scipy
 from symrenew.numeric import chang_tcha
 
 ALPHA = 0.99
+SLOW_ALPHA = 1 - 6e-6
 ACCURACY = 1e-8
 
 
@@ -41,6 +42,35 @@ def triangular(size: int) -> dict[str, Any]:
     return _system(steps, size, 200.0)
 
 
+def _walk(size: int, up: float, down: float) -> Any:
+    """A unit that moves one state up or down with these chances."""
+    moves = scipy.sparse.diags_array([down, up], offsets=[-1, 1], shape=(size, size))
+    return scipy.sparse.csr_array(moves + scipy.sparse.diags_array(1 - moves.sum(axis=1)))
+
+
+def recovering(size: int) -> dict[str, Any]:
+    """Slow wear that is often undone. At any size, an eighth of the states keep both units."""
+    states, unit, single = np.arange(size), _walk(size, 0.01, 0.005), 5.0 * size**2
+    C = np.add.outer(states, states) / 2
+    return {"C": C, "P": unit, "Q": unit, "R1": single, "R2": single, "R12": 1.5 * single}
+
+
+def _recovering_solver(discounted: bool) -> Callable[[int], Callable[[], Any]]:
+    def make(states: int) -> Callable[[], Any]:
+        size = round(states**0.5)
+        alpha = SLOW_ALPHA ** (200 / size) if discounted else 1
+        return partial(chang_tcha.solve_dp, **recovering(size), alpha=alpha)
+
+    return make
+
+
+def _long_unit(size: int) -> Callable[[], Any]:
+    """A recovering unit beside one of five states that lasts about as long."""
+    C = 50 * np.add.outer(np.linspace(0, 1, size), np.linspace(0, 1, 5))
+    P, Q, single = _walk(size, 0.01, 0.005), _walk(5, 0.02 / size, 0), 1000.0 * size
+    return partial(chang_tcha.solve_dp, C, P, Q, single, single, 1.5 * single)
+
+
 def _solver(alpha: float = 1, horizon: int | None = None) -> Callable[[int], Callable[[], Any]]:
     """The same system on finer grids: periods shorten with the steps, and so does the discount."""
 
@@ -56,6 +86,9 @@ GROWTH = [
     ("Chang–Tcha, discounted, banded states", _solver(alpha=ALPHA), 100_000, "near linear"),
     ("Chang–Tcha, average cost, banded states", _solver(), 100_000, "near linear"),
     ("Chang–Tcha, 21 periods, banded states", _solver(horizon=20), 100_000, "near linear"),
+    ("Chang–Tcha, discounted, recovering states", _recovering_solver(True), 100_000, "near linear"),
+    ("Chang–Tcha, average, recovering states", _recovering_solver(False), 100_000, "near linear"),
+    ("Chang–Tcha, states of one long sparse unit", _long_unit, 10_000, "near linear"),
 ]
 
 
@@ -72,11 +105,14 @@ def _product_chain(system: dict[str, Any]) -> tuple[Any, Any]:
     return -np.column_stack([C.ravel(), prices]), by_action[order]
 
 
-def _quantecon(rewards: Any, moves: Any, tolerance: float, sweeps: int) -> Callable[[], Any]:
+def _discrete_dp(rewards: Any, moves: Any, alpha: float) -> Any:
     from quantecon.markov import DiscreteDP
 
-    states, actions = np.divmod(np.arange(rewards.size), 4)
-    problem = DiscreteDP(rewards.ravel(), moves, ALPHA, states, actions)
+    return DiscreteDP(rewards.ravel(), moves, alpha, *np.divmod(np.arange(rewards.size), 4))
+
+
+def _quantecon(rewards: Any, moves: Any, tolerance: float, sweeps: int) -> Callable[[], Any]:
+    problem = _discrete_dp(rewards, moves, ALPHA)
     # Its values are within half of epsilon.
     return lambda: problem.solve("mpi", epsilon=2 * tolerance, k=sweeps, max_iter=10_000).v
 
@@ -105,6 +141,17 @@ def _mdpsolver(rewards: Any, moves: Any, tolerance: float, sweeps: int) -> Calla
     return solve
 
 
+def _recovering_race() -> tuple[Any, ...]:
+    """So near α = 1, sweeps gain too little, and the peer is plain policy iteration."""
+    system = recovering(200)
+    ours = partial(chang_tcha.solve_dp, **system, alpha=SLOW_ALPHA)
+    peer = partial(_discrete_dp(*_product_chain(system), SLOW_ALPHA).solve, "pi")
+    value = ours().value.ravel()
+    assert np.abs(value + peer().v).max() <= ACCURACY * value.max()
+    against = "QuantEcon's policy iteration"
+    return "Chang–Tcha, 200×200 states, recovering", against, 3, 20, ours, {against: peer}
+
+
 def races() -> Iterator[tuple[Any, ...]]:
     """Modified policy iteration is the quickest method of both peers, with about these sweeps."""
     for work, system, floor, goal, sweeps in (
@@ -119,3 +166,4 @@ def races() -> Iterator[tuple[Any, ...]]:
         for name, peer in peers.items():
             assert np.abs(value + peer()).max() <= ACCURACY * value.max(), name
         yield work, "QuantEcon's sparse DiscreteDP, and mdpsolver", floor, goal, ours, peers
+    yield _recovering_race()

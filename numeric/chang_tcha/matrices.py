@@ -10,13 +10,15 @@ from ..inputs.reading import Array
 
 Matrix = Any
 
+MOST_ENTRIES = 25_000_000
 _SPARSE = 0.05
 
 
 def quickest(matrix: Matrix, small: int = 300) -> Matrix:
     """Sparse if it is mostly zero and larger than a square of side ``small``, and else dense."""
-    size, is_array = prod(matrix.shape), isinstance(matrix, np.ndarray)
-    if size > small**2 and (np.count_nonzero(matrix) if is_array else matrix.nnz) < _SPARSE * size:
+    size = prod(matrix.shape)
+    filled = np.count_nonzero(matrix) if isinstance(matrix, np.ndarray) else matrix.nnz
+    if size > MOST_ENTRIES or (size > small**2 and filled < _SPARSE * size):
         return scipy.sparse.csr_array(matrix)
     return np.ascontiguousarray(dense(matrix))
 

@@ -12,13 +12,12 @@ import scipy
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, as_array, number, numbers, require, whole, within_limit
-from .matrices import Matrix, balanced, dense, entries, plus_diagonal, quickest
+from .matrices import MOST_ENTRIES, Matrix, balanced, dense, entries, plus_diagonal, quickest
 
 KEEP, FIRST, SECOND, BOTH = range(4)
 """The actions a₀ to a₃. Bit 0 says that unit 1 is replaced, and bit 1 that unit 2 is."""
 
 MOST_UNIT_STATES = 500_000
-MOST_ENTRIES = 25_000_000
 MOST_STATES = 9_000_000
 MOST_PERIODS = 100_000
 LARGEST_COST = 1e100
@@ -152,7 +151,7 @@ def _matrix(name: str, value: Any) -> Matrix:
     within_limit(f"the number of states along {name}", max(matrix.shape), MOST_UNIT_STATES)
     within_limit(f"the number of entries of {name}", matrix.size, MOST_ENTRIES)
     if is_sparse:
-        matrix = scipy.sparse.csr_array(matrix, copy=True)
+        matrix = scipy.sparse.csr_array(matrix.tocsr(), copy=True)
         matrix.data = as_array(name, matrix.data)
         matrix.sum_duplicates()
     return matrix

@@ -22,6 +22,7 @@ from .sojourn import SMALL_BOX, by_doubling, by_rows
 
 _MOST_BASIS_ENTRIES = 25_000_000
 _MOST_FACTORING_WORK = 4e9
+_STEP_WORK = 100
 _MOST_STEPS = 400
 _TRIAL_STEPS = 25
 _RESTARTS = 8
@@ -128,11 +129,12 @@ class Evaluator:
             if sum(keeps.shape) <= SMALL_BOX and not self.struggled:
                 return by_doubling, _TRIAL_STEPS
             return by_rows, steps
-        if not self.struggled:
-            return by_levels, min(steps, 2 * _TRIAL_STEPS)
-        return by_factors if factoring_work(
-            A, B, keeps
-        ) <= _MOST_FACTORING_WORK else by_levels, steps
+        work = factoring_work(A, B, keeps)
+        if work > _MOST_FACTORING_WORK:
+            return by_levels, steps
+        # Multigrid is tried for about as long as factoring would take.
+        trial = min(steps, 15 + int(work / (_STEP_WORK * keeps.size)))
+        return (by_factors, steps) if self.struggled else (by_levels, trial)
 
 
 def _gmres(

@@ -13,8 +13,6 @@ from .coarsening import averaged, grid, interpolated
 from .evaluation import Evaluator
 
 GOAL = 2e-11
-FEW_ROUNDS = 30
-"""From a good start, a policy settles in far fewer."""
 _FREE_ROUNDS = 14
 """After these, the box never shrinks and each evaluation is exact, so no policy recurs."""
 _COARSEST = 40
@@ -48,23 +46,21 @@ def coarse_start(system: System, loss: float) -> Start | None:
     # A little discount keeps f finite for a policy with several recurrent classes.
     loss = max(loss, 1e-4 * coarse.slowest)
     start = coarse_start(coarse, loss) or blank_start(coarse)
-    found = iterated(Evaluator(coarse), start, loss, FEW_ROUNDS, _COARSE_GOAL)
+    found = iterated(Evaluator(coarse), start, loss, _COARSE_GOAL)
     replaces = interpolated(np.sign(found.policy, dtype=float), *grids) > 0.6
     keeps = _on_box(BOTH * replaces, (2, 2), whole) == KEEP
     f = interpolated(resized(found.f, C.shape), *grids)
     return Start(resized(f, keeps.shape), found.g, keeps)
 
 
-def iterated(
-    evaluator: Evaluator, start: Start, loss: float, rounds: int, goal: float = GOAL
-) -> Backup:
-    """The backup over all states of the optimal f and g, or of the last ones within ``rounds``.
+def iterated(evaluator: Evaluator, start: Start, loss: float, goal: float = GOAL) -> Backup:
+    """The backup over all states of the optimal f and g, or of the last ones if it stalls.
 
     Until a policy settles, only a window around the box is searched for a better one.
     """
     system, whole, (f, g, keeps) = evaluator.system, evaluator.system.C.shape, start
     previous, stalls, eta = None, 0, np.inf
-    for round_ in range(rounds):
+    for round_ in range(200 + 2 * sum(whole)):
         window = tuple(min(2 * side + 1, n) for side, n in zip(f.shape, whole, strict=True))
         backup = Backup.of(system, f, g, loss, window)
         if backup.eta <= goal and window != whole:

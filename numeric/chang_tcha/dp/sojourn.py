@@ -50,8 +50,7 @@ def by_doubling(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
 def by_rows(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     """Substitute back from the last row, with a banded triangular solve in each.
 
-    Moves to a better state are left out, so this is exact under pure deterioration, but for far
-    jumps to kept states that ``_band`` drops.
+    Under pure deterioration this is exact, but for any far jumps that ``_band`` drops.
     """
     if len(keeps) > keeps.shape[1]:
         across = by_rows(B, A, np.ascontiguousarray(keeps.T), loss)

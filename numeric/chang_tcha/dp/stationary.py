@@ -20,12 +20,14 @@ from ..model import System
 from .backup import Backup
 from .evaluation import Evaluator
 from .guess import first_guess
-from .iteration import FEW_ROUNDS, GOAL, Start, blank_start, coarse_start, iterated
+from .iteration import GOAL, Start, blank_start, coarse_start, iterated
 from .refinement import refined
 
 TOLERANCE = 1e-9
 _STAGE = 1e-4
 _LEAST_LOSS = 1e-40
+_SINGULAR = 1e14
+"""An f this far beyond g is taken for the rounding noise of singular equations."""
 
 
 def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
@@ -37,12 +39,13 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
         guess = system.only_wears and first_guess(system, wanted, evaluator.damping(wanted), GOAL)
         start = Start(*guess) if guess else coarse_start(system, wanted)
     if start:
-        backup = iterated(evaluator, start, wanted, FEW_ROUNDS)
-        if backup.eta <= TOLERANCE and (result := _bounded(evaluator, backup, backup)):
+        backup = iterated(evaluator, start, wanted)
+        regular = backup.largest <= _SINGULAR * abs(backup.g)
+        if regular and backup.eta <= TOLERANCE and (result := _bounded(evaluator, backup, backup)):
             return result
     start, loss, spread = start or blank_start(system), max(wanted, _STAGE), 0.0
     while True:
-        stage = iterated(evaluator, start, loss, rounds=200 + 2 * sum(system.C.shape))
+        stage = iterated(evaluator, start, loss)
         f, g, _ = start = Start(stage.f, stage.g)
         backup = stage if loss == wanted else Backup.of(system, f, g, wanted, system.C.shape)
         last = loss <= max(wanted, _LEAST_LOSS) or stage.eta > TOLERANCE
