@@ -215,13 +215,14 @@ def test_the_first_guess_only_saves_time(monkeypatch, banded):
         assert np.abs(found.value - expected.value).max() <= found.error + expected.error
 
 
-def test_substitution_by_rows_is_exact_under_pure_wear(banded):
+@pytest.mark.parametrize(("stays", "digits"), [(0.6, 1e-12), (0, 1e-6)])
+def test_substitution_by_rows_is_exact_under_pure_wear(stays, digits, banded):
     generator = np.random.default_rng(0)
-    P, Q = banded(7, [0.2, 0.5, 0.3]), banded(6, [0.6, 0.1, 0.1, 0.2])
+    P, Q = banded(7, [0.2, 0.5, 0.3]), banded(6, [stays, 0.7 - stays, 0.1, 0.2])
     keeps = generator.random((7, 6)) < 0.7
     y = generator.random((7, 6)) * keeps
     z = sojourn.by_rows(P - np.eye(7), Q - np.eye(6), keeps, 0.1)(y)
-    assert z == pytest.approx(keeps * (y + 0.9 * P @ z @ Q.T), rel=1e-12)
+    assert z == pytest.approx(keeps * (y + 0.9 * P @ z @ Q.T), rel=digits)
 
 
 def test_a_million_states_fit_in_a_fraction_of_a_gigabyte(banded):

@@ -153,7 +153,7 @@ def _gmres(
     if size == 0:
         return wanted, True
     most = min(most, wanted.size)
-    basis, guesses = np.empty((most + 1, wanted.size)), []
+    basis, guesses = np.empty((8, wanted.size)), []
     basis[0] = wanted.ravel() / size
     hessenberg = np.zeros((most + 1, most))
     # The least residual is size/|u|, where u is the left null vector of H that starts with 1.
@@ -175,6 +175,8 @@ def _gmres(
             break
         u[k] = -along / length
         squared += (along / length) ** 2
+        if k == len(basis):
+            basis = np.concatenate([basis, np.empty_like(basis[: most + 1 - k])])
         np.divide(new, length, out=basis[k])
     first = np.zeros(k + 1)
     first[0] = size

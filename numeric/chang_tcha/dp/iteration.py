@@ -53,14 +53,16 @@ def coarse_start(system: System, loss: float) -> Start | None:
     return Start(resized(f, keeps.shape), found.g, keeps)
 
 
-def iterated(evaluator: Evaluator, start: Start, loss: float, goal: float = GOAL) -> Backup:
-    """The backup over all states of the optimal f and g, or of the last ones if it stalls.
+def iterated(
+    evaluator: Evaluator, start: Start, loss: float, goal: float = GOAL, rounds: int | None = None
+) -> Backup:
+    """The backup over all states of the optimal f and g, or of the last ones tried.
 
     Until a policy settles, only a window around the box is searched for a better one.
     """
     system, whole, (f, g, keeps) = evaluator.system, evaluator.system.C.shape, start
     previous, stalls, eta = None, 0, np.inf
-    for round_ in range(200 + 2 * sum(whole)):
+    for round_ in range(rounds or 200 + 2 * sum(whole)):
         window = tuple(min(2 * side + 1, n) for side, n in zip(f.shape, whole, strict=True))
         backup = Backup.of(system, f, g, loss, window)
         if backup.eta <= goal and window != whole:

@@ -24,6 +24,7 @@ from .iteration import GOAL, Start, blank_start, coarse_start, iterated
 from .refinement import refined
 
 TOLERANCE = 1e-9
+_TRIAL_ROUNDS = 25
 _STAGE = 1e-4
 _LEAST_LOSS = 1e-40
 _SINGULAR = 1e14
@@ -39,7 +40,7 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
         guess = system.only_wears and first_guess(system, wanted, evaluator.damping(wanted), GOAL)
         start = Start(*guess) if guess else coarse_start(system, wanted)
     if start:
-        backup = iterated(evaluator, start, wanted)
+        backup = iterated(evaluator, start, wanted, rounds=_TRIAL_ROUNDS)
         regular = backup.largest <= _SINGULAR * abs(backup.g)
         if regular and backup.eta <= TOLERANCE and (result := _bounded(evaluator, backup, backup)):
             return result
