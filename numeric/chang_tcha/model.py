@@ -145,7 +145,7 @@ def read_horizon(horizon: Any) -> Array:
 def _matrix(name: str, value: Any) -> Matrix:
     """A matrix from a list, an array, a data frame or a SciPy sparse matrix, which stays sparse."""
     is_sparse = hasattr(value, "tocsr")
-    matrix = value if is_sparse else as_array(name, value)
+    matrix: Matrix = value if is_sparse else as_array(name, value)
     if matrix.ndim != 2 or not all(matrix.shape):
         raise DomainError(f"{name} must be a matrix with entries, but has the shape {matrix.shape}")
     within_limit(f"the number of states along {name}", max(matrix.shape), MOST_UNIT_STATES)

@@ -147,8 +147,13 @@ def test_sparse_storage_and_multigrid_on_any_system(seed, any_system, product_ch
     assert np.abs(found.value - value).max() <= found.error + 2e-14 * np.abs(value).max()
     breaches = found.breaches
     monkeypatch.undo()
-    coarsening.grid.cache_clear()
     assert breaches == solve_dp(**system, alpha=0.9).breaches
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("steps", [{1: 0.3, 70: 0.02}, {1: 0.3, 70: 0.02, -1: 0.1}])
+def test_a_long_unit_with_long_steps(steps):
+    assert_covered(system_of(unit(8000, steps), unit(2, {1: 1e-4}), 2e6), 1)
 
 
 def test_a_sparse_unit_that_needs_higher_precision():

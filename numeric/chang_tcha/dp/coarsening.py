@@ -1,7 +1,6 @@
 """A unit on fewer states, with the same drift and, where chances can give it, the same spread."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -26,15 +25,14 @@ class Grid:
         return quickest(balanced(moves + lift))
 
 
-@lru_cache(maxsize=32)
 def grid(size: int, step: int) -> Grid:
     """Every ``step``-th of ``size`` states."""
     states = np.arange(size)
     nodes = np.append(states[:-1:step], size - 1)
     share, below = np.modf(np.interp(states, nodes, np.arange(nodes.size)))
-    places = np.tile(states, 2), np.r_[below, below + (share > 0)].astype(int)
-    hats = scipy.sparse.csr_array((np.r_[1 - share, share], places))
-    return Grid(quickest(hats), quickest((hats / hats.sum(axis=0)).T))
+    rows, columns = np.append(states, states), np.append(below, below + (share > 0)).astype(int)
+    hats = quickest(scipy.sparse.coo_array((np.append(1 - share, share), (rows, columns))))
+    return Grid(hats, quickest((hats / hats.sum(axis=0)).T))
 
 
 def averaged(values: Array, first: Grid, second: Grid) -> Array:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.reading import Array
-from ..matrices import Matrix
+from ..matrices import MOST_ENTRIES, Matrix
 from ..model import FIRST, KEEP, SECOND, System
 from .box import Drift, lumped
 from .multigrid import by_factors, by_levels, factoring_work
@@ -125,7 +125,8 @@ class Evaluator:
     def _method(self, A: Matrix, B: Matrix, keeps: Any) -> tuple[Callable[..., Any], int]:
         """The preconditioner, and how many steps it gets before a restart."""
         steps = min(_MOST_STEPS, max(10, _MOST_BASIS_ENTRIES // keeps.size))
-        if self.system.only_wears:
+        # In a long unit, the band of by_rows may not hold the longest steps.
+        if self.system.only_wears and not (self.struggled and max(keeps.shape) ** 2 > MOST_ENTRIES):
             if sum(keeps.shape) <= SMALL_BOX and not self.struggled:
                 return by_doubling, _TRIAL_STEPS
             return by_rows, steps
@@ -182,4 +183,5 @@ def _gmres(
     first[0] = size
     # Slow wear gives tiny singular values that are not noise, and must not be cut off.
     coefficients = np.linalg.lstsq(hessenberg[: k + 1, :k], first, rcond=1e-30)[0]
-    return sum(c * z for c, z in zip(coefficients, guesses, strict=True)), reached
+    terms = (c * z for c, z in zip(coefficients, guesses, strict=True))
+    return sum(terms, np.zeros(wanted.shape)), reached

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from ...inputs.reading import Array
-from ..matrices import Matrix, dense, entries, plus_diagonal
+from ..matrices import MOST_ENTRIES, Matrix, dense, entries, plus_diagonal
 from .box import extent
 
 Sojourn = Callable[[Array], Array]
@@ -22,6 +22,8 @@ SMALL_BOX = 220
 _MOST_DOUBLINGS = 50
 _NEGLIGIBLE = 0.1
 _HUGE = 1e50
+_NEAR = 50
+_FEW = 8
 
 
 def by_doubling(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
@@ -62,6 +64,7 @@ def by_rows(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     # With p = αpᵢᵢ and a = Σ αpᵢⱼzⱼ/p over j > i, the row u = zᵢ + a has (I/p − Q)u = (y + a)/p.
     # The matrices differ only in the diagonal, and a huge entry there leaves u = a, so zᵢ = 0.
     stays = np.maximum(P.diagonal(), 1e-7)[:, None]
+    # Where p had to be raised from about 0, the pivot must follow.
     raised = (stays - P.diagonal()[:, None]) * (1 + B.diagonal())
     pivots = np.where(keeps, (leaving(A, B, loss) - raised) / stays, _HUGE)
     scales = np.where(keeps, 1 / stays, _HUGE)
@@ -71,7 +74,7 @@ def by_rows(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
     rows = []
     for i in np.flatnonzero(ends)[::-1].tolist():
         later: Any = onward[i].nonzero()[0]
-        if later.size and later[-1] - i <= 2 * later.size:
+        if later.size and later[-1] - i <= 2 * later.size:  # A slice is quicker.
             later = slice(i + 1, later[-1] + 1)
         rows.append((i, widths[i], later, onward[i, later]))
 
@@ -96,11 +99,14 @@ def leaving(A: Matrix, B: Matrix, loss: float) -> Array:
 def _band(moves: Matrix, size: int) -> Array:
     """Minus the upper triangle among the first states, in LAPACK's band storage.
 
-    A few far jumps, such as those to failure, would widen it for all rows, and are dropped.
+    Jumps to a state of failure put one entry on each diagonal. They would widen the band for all
+    rows, so it ends with the last diagonal that is near or better filled.
     """
     starts, ends, values = entries(moves[:size, :size])
     steps = ends - starts
-    above = int(steps.max(initial=0, where=steps <= 50 + 4 * steps.size / max(size, 1)))
+    filled = np.bincount(steps[steps > 0])[: MOST_ENTRIES // max(size, 1)]
+    filled[_NEAR:] *= filled[_NEAR:] > _FEW
+    above = int(np.flatnonzero(filled).max(initial=0))
     inside = (steps > 0) & (steps <= above)
     band = np.zeros((above + 1, size), order="F")
     band[above - steps[inside], ends[inside]] = -values[inside]
