@@ -1,4 +1,4 @@
-"""Running integrals over ages, by Lobatto's rule on panels that split until it is accurate.
+"""Running integrals over ages, from polynomials on panels that split until they fit.
 
 Ages run along the first axis. Further axes are a fleet, whose members share the splits.
 """
@@ -9,123 +9,195 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import legendre, polynomial
 
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
 
 Curve = Callable[[Any], Any]
 
-_NODES = 9
+_NODES = 17
 _TOLERANCE = 1e-13
 _DEEPEST = 80
-_MOST_PANELS = 30_000_000
-_MOST_SPLITS = 100_000
+_MOST_PANELS = 2_000_000
+_MOST_SPLITS = 50_000
 _AT_ONCE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Primitive:
-    """The integral of ``integrand`` from the first of ``edges`` up to an age."""
+    """The integral from the first of ``edges`` up to an age. It calls the integrand no more."""
 
-    integrand: Curve
     edges: Array
-    areas: Array
+    series: Array
+    """For each Legendre polynomial, its coefficient in the integrand on each panel."""
 
     def __call__(self, age: Any) -> Array:
-        age, panel = self._located(age)
-        return _at(self.at_edges, panel) + lobatto(self.integrand, _at(self.edges, panel), age)
+        panel, before, after = self._located(age)
+        return in_rows(self.at_edges, panel) + before * _horner(self._means, panel, before, after)
 
     def beyond(self, age: Any) -> Array:
         """The integral from an age to the last edge."""
-        age, panel = self._located(age)
-        rest = lobatto(self.integrand, age, _at(self.edges, panel + 1))
-        return rest + _at(self._beyond_edges, panel + 1)
+        panel, before, after = self._located(age)
+        rest = after * _horner(self._mirrored_means, panel, after, before)
+        return rest + in_rows(self.beyond_edges, panel + 1)
+
+    def integrand_slope(self, age: Any) -> Array:
+        panel, before, after = self._located(age)
+        return 2 * _horner(self._slopes, panel, before, after) / (before + after)
 
     @cached_property
     def at_edges(self) -> Array:
-        return _running(self.areas)
+        return running(self.areas)
 
     @cached_property
-    def _beyond_edges(self) -> Array:
-        return _running(self.areas[::-1])[::-1]
+    def beyond_edges(self) -> Array:
+        return running(self.areas[::-1])[::-1]
 
-    def _located(self, age: Any) -> tuple[Array, Any]:
+    @property
+    def areas(self) -> Array:
+        return np.diff(self.edges, axis=0) * self.series[0]
+
+    @property
+    def misfits(self) -> Array:
+        """How far each panel's polynomial may lie from the integrand."""
+        return _misfit(self.series)
+
+    @cached_property
+    def _means(self) -> Array:
+        """The mean up to an age keeps its digits at a panel's start, and the integral would not."""
+        return np.tensordot(_conversions()[1], self.series, 1)
+
+    @cached_property
+    def _mirrored_means(self) -> Array:
+        return np.tensordot(_conversions()[1] * (-1) ** np.arange(_NODES), self.series, 1)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return np.tensordot(_conversions()[2], self.series, 1)
+
+    def _located(self, age: Any) -> tuple[Any, Array, Array]:
+        """The panel of each age, and the distances to its ends."""
         age = np.clip(age, self.edges[0], self.edges[-1])
-        if self.edges.ndim == 1:
-            return age, np.searchsorted(self.edges[1:-1], age, "right")
-        panel = np.zeros(age.shape, int)
-        for power in range(len(self.areas).bit_length(), -1, -1):
-            further = np.minimum(panel + 2**power, len(self.areas) - 1)
-            panel = np.where(_at(self.edges, further) <= age, further, panel)
-        return age, panel
+        panel = cell_of(self.edges, age)
+        return panel, age - in_rows(self.edges, panel), in_rows(self.edges, panel + 1) - age
 
 
 def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = False) -> Primitive:
     """Integrate a nonnegative function, to 13 digits of the running total or of ``floor``.
 
-    With ``tails``, the integral beyond each age keeps its digits too.
+    With ``tails``, each panel keeps its own digits too, unless rounding noise has taken them.
     """
     low, high = edges[:-1], edges[1:]
-    whole = lobatto(integrand, low, high)
-    # A steep panel's first estimate can be far too large, so count it at its lower end.
-    heights = integrand(edges)
-    least = np.minimum(whole, (high - low) * np.minimum(heights[:-1], heights[1:]))
-    known = _running(least)[:-1]
-    if tails:
-        known = np.minimum(known, _running(least[::-1])[-2::-1])
     start, width = np.arange(len(low), dtype=float), np.ones(len(low))
     kept: list[tuple[Array, ...]] = []
     for depth in range(_DEEPEST):
-        is_wide = (low > 0) & (high > 8 * low)
-        middle = np.where(is_wide, np.sqrt(low) * np.sqrt(high), low + (high - low) / 2)
-        left, right = lobatto(integrand, low, middle), lobatto(integrand, middle, high)
-        allowed = _TOLERANCE * (known + left + right + floor) + 1e-300 * (1 + high - low)
+        heights, span = _heights(integrand, low, high), high - low
+        series = np.tensordot(_conversions()[0], heights, 1)
+        least, most = heights.min(axis=0), heights.max(axis=0)
+        if not depth:  # a steep panel's first estimate can be far too large
+            known = running(span * least)[:-1] + floor
+        allowed = _TOLERANCE * (known + span * series[0]) + 1e-300 * (1 + span)
         # Rounding the ages themselves moves the integrand by this much.
-        noise = 4e-15 * np.abs(left - right) * (high / (high - low))
-        rough = (np.abs(left + right - whole) > allowed + noise) & (high - low > 1e-15 * high)
+        noise = 4e-15 * high * (most - least)
+        rough = (span * _misfit(series) > allowed + noise) & (span > 1e-15 * high)
+        if tails:
+            rough |= (most > 20 * least) & (span > 1e-7 * high) & ~_is_noise(heights)
         split = rough.reshape(len(rough), -1).any(axis=1) & (depth + 1 < _DEEPEST)
-        kept.append((start[~split], low[~split], (left + right)[~split]))
+        kept.append((start[~split], low[~split], series.swapaxes(0, 1)[~split]))
         if not split.any():
             break
-        if split.sum() > min(_MOST_SPLITS, _MOST_PANELS / low[0].size / 8):
+        if split.sum() > min(_MOST_SPLITS, _MOST_PANELS / low[0].size):
             raise ConvergenceError(
                 "the lifetime's functions are too rough to integrate to 13 digits"
                 + (": take the fleet in smaller parts" if low[0].size > 1 else "")
             )
-        half = width / 2
-        parts = [(low, middle), (middle, high), (left, right), (start, start + half), (half, half)]
-        parts.append((known, known))
-        low, high, whole, start, width, known = (
+        is_wide, half = (low > 0) & (high / 8 > low), width / 2
+        middle = np.where(is_wide, np.sqrt(low) * np.sqrt(high), low + span / 2)
+        parts = [(low, middle), (middle, high), (start, start + half), (half, half), (known, known)]
+        low, high, start, width, known = (
             np.concatenate([first[split], second[split]]) for first, second in parts
         )
-    start, low, areas = map(np.concatenate, zip(*kept, strict=True))
+    start, low, series = map(np.concatenate, zip(*kept, strict=True))
     order = np.lexsort((low.reshape(len(low), -1).sum(axis=1), start))
-    return Primitive(integrand, np.concatenate([low[order], edges[-1:]]), areas[order])
+    return Primitive(np.concatenate([low[order], edges[-1:]]), series[order].swapaxes(0, 1))
 
 
 @cache
 def lobatto_rule(points: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
-    polynomial = np.polynomial.Legendre.basis(points - 1)
-    nodes = np.r_[-1, np.sort(polynomial.deriv().roots().real), 1]
-    weights = polynomial(nodes) ** -2
+    """Nodes and weights on [0, 1]. Unlike Gauss's they include the ends, where a step may hide."""
+    highest = legendre.Legendre.basis(points - 1)
+    nodes = np.r_[-1, np.sort(highest.deriv().roots().real), 1]
+    weights = highest(nodes) ** -2
     return (nodes + 1) / 2, weights / weights.sum()
 
 
-def lobatto(integrand: Curve, low: Array, high: Array) -> Array:
-    """Unlike Gauss's rule this includes the ends, so that no step can hide beside one."""
-    nodes, weights = lobatto_rule(_NODES)
-    span = high - low
-    if np.size(span) > _AT_ONCE:
-        return span * sum(
-            w * integrand(low + x * span) for x, w in zip(nodes, weights, strict=True)
-        )
-    return span * np.tensordot(weights, integrand(low + np.multiply.outer(nodes, span)), 1)
+def lobatto(integrand: Curve, low: Array, high: Array, points: int = _NODES) -> Array:
+    """The integral of a smooth function, on one panel each."""
+    heights = _heights(integrand, low, high, points)
+    return (high - low) * np.tensordot(lobatto_rule(points)[1], heights, 1)
 
 
-def _running(areas: Array) -> Array:
+def cell_of(table: Array, value: Array) -> Any:
+    """The row of an ascending table after which each value lies, short of the last."""
+    if table.ndim == 1:
+        return np.searchsorted(table[1:-1], value, "right")
+    row = np.zeros(value.shape, int)
+    for power in range(len(table).bit_length() - 1, -1, -1):
+        further = np.minimum(row + 2**power, len(table) - 2)
+        row = np.where(in_rows(table, further) <= value, further, row)
+    return row
+
+
+def in_rows(table: Array, row: Any) -> Array:
+    """Each member's own entry in the given rows."""
+    return table.take(_flat(table.shape[1:], row))
+
+
+def running(areas: Array) -> Array:
     return np.concatenate([np.zeros_like(areas[:1]), np.cumsum(areas, axis=0)])
 
 
-def _at(table: Array, row: Any) -> Array:
-    return table[(row, *np.indices(table.shape[1:], sparse=True))]
+def _heights(integrand: Curve, low: Array, high: Array, points: int = _NODES) -> Array:
+    nodes, span = lobatto_rule(points)[0], high - low
+    if np.size(span) > _AT_ONCE:
+        return np.array([integrand(low + x * span) for x in nodes])
+    return integrand(low + np.multiply.outer(nodes, span))
+
+
+def _misfit(series: Array) -> Array:
+    return np.abs(series[-2:]).sum(axis=0)
+
+
+def _is_noise(heights: Array) -> Any:
+    """A slope or a peak is mended by splitting, and what turns more often is not."""
+    steps = np.sign(np.diff(heights, axis=0))
+    return np.sum(steps[1:] * steps[:-1] < 0, axis=0) > 1
+
+
+@cache
+def _conversions() -> tuple[Array, Array, Array]:
+    """From heights to a series on [−1, 1]; from that to the powers of its mean and slope."""
+    to_series = np.linalg.inv(legendre.legvander(2 * lobatto_rule(_NODES)[0] - 1, _NODES - 1))
+    to_mean, to_slope = np.zeros((2, _NODES, _NODES))
+    for k in range(_NODES):
+        powers = legendre.leg2poly([0] * k + [1])
+        to_mean[: k + 1, k] = polynomial.polydiv(polynomial.polyint(powers, lbnd=-1), [1, 1])[0]
+        to_slope[:k, k] = polynomial.polyder(powers)[:k]
+    return to_series, to_mean, to_slope
+
+
+def _horner(powers: Array, panel: Any, before: Array, after: Array) -> Array:
+    place, x = _flat(powers.shape[2:], panel), (before - after) / (before + after + 5e-324)
+    total = powers[-1].take(place)
+    for coefficients in powers[-2::-1]:
+        total *= x
+        total += coefficients.take(place)
+    return total
+
+
+def _flat(fleet: tuple[int, ...], row: Any) -> Any:
+    if not fleet:
+        return row
+    members = np.arange(np.prod(fleet)).reshape(fleet)
+    return row * members.size + members

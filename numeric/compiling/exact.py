@@ -11,13 +11,14 @@ import numpy as np
 from sympy import Expr, Float, oo
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import within_limit
+from ..inputs.reading import plain, within_limit
 
 _LARGEST_EXPONENT = 5_000
 
 
 def exactly(name: str, value: Any) -> Any:
     """A Fraction, ±inf, NaN or an irrational SymPy number. Text is parsed, never evaluated."""
+    value = plain(name, value)
     if isinstance(value, str | Decimal):
         return _parsed(name, str(value))
     if isinstance(value, Float | mpmath.mpf) and mpmath.isfinite(value):

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .errors import DomainError
+from .reading import plain
 
 Evaluate = Callable[..., Any]
 
@@ -21,6 +22,7 @@ class Parameter(Protocol):
 def with_labels(evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]) -> Any:
     """Call ``evaluate`` on the bare values, matched by label, and label what it returns."""
     xarray, pandas = sys.modules.get("xarray"), sys.modules.get("pandas")
+    values = [plain(p.name, value) for p, value in zip(parameters, values, strict=True)]
     if xarray and any(isinstance(value, xarray.DataArray) for value in values):
         return _by_xarray(xarray, evaluate, parameters, values)
     if pandas and any(isinstance(value, pandas.Series | pandas.DataFrame) for value in values):
@@ -31,6 +33,13 @@ def with_labels(evaluate: Evaluate, parameters: Sequence[Parameter], values: Seq
 def _by_xarray(
     xarray: Any, evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]
 ) -> Any:
+    indexes = {
+        dim: v.get_index(dim) for v in values if isinstance(v, xarray.DataArray) for dim in v.dims
+    }
+    values = [
+        _along_dimensions(xarray, p.name, value, indexes) if hasattr(value, "iloc") else value
+        for p, value in zip(parameters, values, strict=True)
+    ]
     core = [
         list(value.dims[-1:]) if p.is_list and isinstance(value, xarray.DataArray) else []
         for p, value in zip(parameters, values, strict=True)
@@ -44,6 +53,22 @@ def _by_xarray(
         raise DomainError(f"the coordinates of {', '.join(names)} differ: {error}") from None
     options = {"dask": "parallelized", "output_dtypes": [float], "keep_attrs": False}
     return xarray.apply_ufunc(evaluate, *values, input_core_dims=core, **options)
+
+
+def _along_dimensions(xarray: Any, name: str, value: Any, indexes: dict[Any, Any]) -> Any:
+    """Each pandas axis runs along the dimension that has its name, or else its labels."""
+    dims = []
+    for axis, own in enumerate(value.axes):
+        alike = [dim for dim, index in indexes.items() if set(index) == set(own)]
+        found = [own.name] if own.name in indexes else alike
+        if len(found) != 1 or found[0] in dims:
+            raise DomainError(
+                f"the labels of {name} match no single dimension among {list(indexes)}: "
+                "name its index after one, or pass it as a DataArray"
+            )
+        dims += found
+        value = _in_order(value, axis, indexes[found[0]], f"{name} and {found[0]}")
+    return xarray.DataArray(value.to_numpy(), dims=dims)
 
 
 def _by_pandas(

@@ -1,8 +1,9 @@
 """Reading a caller's numbers, with errors that name the parameter and the entry."""
 
+import datetime
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
@@ -14,11 +15,55 @@ Array = NDArray[np.float64]
 Kernel = Callable[..., Any]
 Sign = Literal["positive", "nonnegative", "any"]
 
+_PLAIN = {float, int, np.float64, np.int64}
+_TIMES = (datetime.timedelta, datetime.date, np.timedelta64, np.datetime64)
+
+
+def plain(name: str, value: Any) -> Any:
+    """``value`` without what a conversion to numbers would drop: a mask, a unit, a unit of time.
+
+    A quantity without dimension, such as 5 percent, is converted. The others are refused.
+    """
+    if type(value) in _PLAIN:
+        return value
+    if isinstance(value, list | tuple):
+        return value if set(map(type, value)) <= _PLAIN else [plain(name, v) for v in value]
+    if hasattr(type(value), "m_as"):  # pint
+        if value.dimensionless:
+            return plain(name, value.m_as("dimensionless"))
+        raise DomainError(_UNITS.format(name, value.units))
+    if isinstance(value, np.ndarray) and (unit := _unit_of(value)) is not None:
+        raise DomainError(_UNITS.format(name, unit))
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise DomainError(f"{name} has masked entries: fill or drop them first")
+    if hasattr(type(value), "dims"):  # xarray, whose data may be a quantity
+        data = plain(name, held := value.data)
+        return value if data is held else value.copy(data=data)
+    if hasattr(type(value), "iloc"):
+        held = value.to_numpy(object if "pint" in str(value.dtypes) else None)
+        data = plain(name, held)
+        return value if data is held else type(value)(data, *value.axes)
+    kind = getattr(getattr(value, "dtype", None), "kind", "")
+    if isinstance(value, _TIMES) or kind in ("m", "M"):
+        raise DomainError(
+            f"{name} must hold real numbers, not durations or dates: divide by your unit of time"
+        )
+    if kind == "O" and isinstance(value, np.ndarray):
+        return np.array(plain(name, value.tolist()), object)
+    return value
+
+
+_UNITS = "{} has the unit '{}': pass plain numbers, with one unit of time and one of money in all"
+
+
+def _unit_of(array: Any) -> Any:
+    """astropy and unyt put theirs on a subclass of the array."""
+    return getattr(array, "unit", getattr(array, "units", None))
+
 
 def as_array(name: str, value: Any) -> Array:
-    """``value`` in float64. Text, complex numbers and ragged lists are refused."""
-    if np.ma.is_masked(value):
-        raise DomainError(f"{name} has masked entries: fill or drop them first")
+    """``plain(value)`` in float64. Text, complex numbers and ragged lists are refused."""
+    value = plain(name, value)
     try:
         array = np.asarray(value)
     except ValueError:
@@ -65,7 +110,7 @@ def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int
         raise DomainError(f"{name} must be a whole number of at least {least}, but is {value}")
     if most is not None:
         within_limit(name, size, most)
-    return int(value)
+    return int(value if isinstance(value, Integral) else size)
 
 
 def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
@@ -84,8 +129,8 @@ def require(name: str, array: Array, holds: Any, quality: str) -> None:
 
 
 def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
-    """The index of the pandas Series among the lists, which are read by position."""
-    indexes = {name: list(v.index) for name, v in lists.items() if hasattr(v, "iloc")}
+    """The labels that pandas or xarray give the lists, which are read by position."""
+    indexes = {name: labels for name, v in lists.items() if (labels := _labels(v))}
     if not indexes:
         return None
     (first, labels), *others = indexes.items()
@@ -93,6 +138,13 @@ def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
         if own != labels:
             raise DomainError(f"{name} and {first} have different indexes: align them first")
     return tuple(map(str, labels))
+
+
+def _labels(value: Any) -> list[Any]:
+    if hasattr(value, "iloc"):
+        return list(value.index)
+    dims = getattr(value, "dims", ())
+    return list(value.indexes.get(dims[0], ())) if len(dims) == 1 else []
 
 
 def within_limit(what: str, size: float, limit: int) -> None:

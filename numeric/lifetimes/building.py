@@ -1,18 +1,16 @@
-"""Laws made from a hazard, from a density, or from other laws, with both tails kept."""
+"""Laws made from a hazard or from other laws, with both tails kept."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from typing import Any
 
 import numpy as np
+import scipy
 
-from ..calculus.panels import Curve, Primitive, lobatto, primitive
-from ..inputs.errors import ConvergenceError
+from ..calculus.panels import Curve, lobatto
 from ..inputs.reading import Array
 from .curves import Curves, Offered
-
-_OFFSETS = 2.0 ** np.arange(-996, 996.1, 0.25)
 
 
 @dataclass(frozen=True)
@@ -22,9 +20,6 @@ class ByHazard:
 
     def logsf(self, age: Array) -> Array:
         return -self.cumulative(age)
-
-    def logpdf(self, age: Array) -> Array:
-        return np.log(self.rate(age)) + self.logsf(age)
 
     def sf(self, age: Array) -> Array:
         return np.exp(self.logsf(age))
@@ -37,41 +32,7 @@ class ByHazard:
 
     def between(self, lower: Any, upper: Any) -> Offered:
         curves = (self.sf, self.cdf, self.pdf)
-        return Offered(lower, upper, *curves, logsf=self.logsf, logpdf=self.logpdf)
-
-
-@dataclass(frozen=True)
-class ByDensity:
-    """Integrates from each end of the support, where 1 − cdf or 1 − sf would cancel."""
-
-    pdf: Curve
-    lower: Any
-    upper: Any
-
-    @property
-    def mass(self) -> float:
-        return float(self._failed.at_edges[-1])
-
-    @cached_property
-    def is_whole(self) -> bool:
-        """False where a pole or rounding hides some of the mass from the quadrature."""
-        try:
-            return abs(self.mass - 1) < 1e-12
-        except ConvergenceError:
-            return False
-
-    def cdf(self, age: Array) -> Array:
-        return self._failed(age)
-
-    def sf(self, age: Array) -> Array:
-        return self._failed.beyond(age)
-
-    @cached_property
-    def _failed(self) -> Primitive:
-        ages = np.r_[self.lower, self.lower + _OFFSETS, self.upper - _OFFSETS, self.upper]
-        ages = ages[(self.lower <= ages) & (ages <= self.upper) & (ages < np.inf)]
-        with np.errstate(all="ignore"):
-            return primitive(partial(_finite, self.pdf), np.unique(ages), tails=True)
+        return Offered(lower, upper, *curves, logsf=self.logsf, hazard=self.rate)
 
 
 def mixture(laws: Sequence[Offered], weights: Sequence[float]) -> Offered:
@@ -104,7 +65,71 @@ def truncated(law: Offered, lower: Any, upper: Any) -> Offered:
         partial(part.logarithm, own) if own and np.all(upper == np.inf) else None
         for own in (law.logsf, law.logpdf)
     )
-    return Offered(part.lower, part.upper, part.sf, part.cdf, part.pdf, logsf=logsf, logpdf=logpdf)
+    curves = (part.sf, part.cdf, part.pdf)
+    return Offered(part.lower, part.upper, *curves, logsf=logsf, logpdf=logpdf)
+
+
+def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:
+    """One law as it is between two ages, and beyond them in the form that it has there.
+
+    Quadrature and sampling need a smooth law at every age. No optimum is sought past ``last``.
+    """
+    whole = Curves(law)
+    with np.errstate(all="ignore"):
+        ends = _PowerEnds.of(whole, first, last)
+    beyond = ByHazard(ends.cumulative, ends.rate)
+    pairs: dict[str, Any] = {
+        "sf": (whole.sf, beyond.sf),
+        "cdf": (whole.cdf, beyond.cdf),
+        "pdf": (whole.pdf, beyond.pdf),
+        "hazard": (whole.hazard, beyond.rate),
+        "logsf": (ByHazard(whole.cumulative_hazard, whole.hazard).logsf, beyond.logsf),
+    }
+    curves: Any = {name: partial(_joined, first, last, *pair) for name, pair in pairs.items()}
+    return replace(law, **curves, reach=last, doubt=doubt)
+
+
+@dataclass(frozen=True)
+class _PowerEnds:
+    """At each end the cumulative hazard is a constant plus a power of the offset, or its log."""
+
+    law: Offered
+    ages: Array
+    spent: Array
+    growth: Array
+    """The slope of ``spent`` against the logarithm of the offset."""
+    power: Array
+
+    @classmethod
+    def of(cls, whole: Curves, first: float, last: float) -> "_PowerEnds":
+        law, ages = whole.own, np.array([first, last])
+        spent, growth = whole.cumulative_hazard(ages), whole.hazard(ages) * law.stretch(ages)
+        step = np.fmin(spent[1] / growth[1] / 4, 1)
+        earlier = law.age(law.offset(last) * np.exp(-step))
+        bend = np.log(growth[1] / (whole.hazard(earlier) * law.stretch(earlier))) / step
+        return cls(law, ages, spent, growth, np.r_[growth[0] / spent[0], bend * (bend > 1e-3)])
+
+    def cumulative(self, age: Array) -> Array:
+        end, way = self._way(age)
+        rise = self.power[end] * way
+        late = self.spent[1] + self.growth[1] * way * scipy.special.exprel(rise)
+        return np.where(end, late, np.nan_to_num(self.spent[0] * np.exp(rise)))
+
+    def rate(self, age: Array) -> Array:
+        end, way = self._way(age)
+        rate = self.growth[end] * np.exp(self.power[end] * way) / self.law.stretch(age)
+        return np.where(self.growth[end] > 0, rate, 0.0)
+
+    def _way(self, age: Array) -> tuple[Any, Array]:
+        end = (age > self.ages[1]).astype(int)
+        return end, np.log(self.law.offset(age)) - np.log(self.law.offset(self.ages))[end]
+
+
+def _joined(first: float, last: float, within: Curve, beyond: Curve, age: Array) -> Array:
+    value, is_out = within(np.clip(age, first, last)), (age < first) | (age > last)
+    if is_out.any():
+        value[is_out] = beyond(age[is_out])
+    return value
 
 
 @dataclass(frozen=True)
@@ -139,10 +164,6 @@ class _Truncated:
         direct = lobatto(self.whole.pdf, *np.broadcast_arrays(low, np.where(cancels, high, low)))
         agrees = np.abs(direct - mass) < 1e-14 * np.minimum(alive, failed)
         return np.where(cancels & agrees, direct, mass)
-
-
-def _finite(function: Curve, age: Array) -> Array:
-    return np.nan_to_num(function(age), nan=0.0, posinf=0.0, neginf=0.0)
 
 
 def _total(curves: Sequence[Any], weights: Sequence[float], *age: Array) -> Any:

@@ -6,12 +6,16 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..calculus.panels import Curve, primitive
-from ..inputs.errors import ConvergenceError
+from ..calculus.panels import Curve, cell_of, in_rows, primitive
+from ..calculus.roots import root_finder
+from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array, as_array, numbers, require
 
 FARTHEST = 1e300
 OCTAVES = 2.0 ** np.arange(-996, 997, 4)
+STRIDES = 2.0 ** np.cumsum(np.minimum(np.arange(1, 44), 32))
+"""Factors that lead from the last landmark to the end of float64."""
+_MANY = 4000
 _LEVELS = np.r_[
     10.0 ** np.arange(-16, -3),
     np.geomspace(1e-3, 0.1, 10, endpoint=False),
@@ -19,6 +23,10 @@ _LEVELS = np.r_[
     np.geomspace(40, 680, 12),
 ]
 """Cumulative hazards at which ``Curves.landmarks`` lie. Survival at the last is 5e-296."""
+
+
+class Unusable(DomainError):
+    """Why a law is no lifetime, as the rest of a sentence that starts with its name."""
 
 
 class Family(NamedTuple):
@@ -45,6 +53,24 @@ class Offered:
     logpdf: Curve | None = None
     hazard: Curve | None = None
     family: Family | None = None
+    reach: float | None = None
+    """The greatest age at which the hazard is known, or None if nobody has looked."""
+    doubt: float = 1e-8
+    """The hazard's relative error there."""
+
+    def offset(self, age: Any) -> Array:
+        """The age on a scale from 0 to ∞, on which a power at either end stays a power."""
+        return (age - self.lower) / np.where(self.upper < np.inf, self.upper - age, 1.0)
+
+    def age(self, offset: Any) -> Array:
+        width = np.where(self.upper < np.inf, self.upper - self.lower, 1.0)
+        share = width / (1 + offset)
+        bounded = np.where(offset < 1, self.lower + share * offset, self.upper - share)
+        return np.where(self.upper < np.inf, bounded, self.lower + offset)
+
+    def stretch(self, age: Any) -> Array:
+        """The slope of the age against the logarithm of its offset."""
+        return 1 / (1 / (age - self.lower) + 1 / (self.upper - age))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +107,8 @@ class Curves:
         """pdf/sf, and inf where nothing is known to survive."""
         if self.own.hazard:
             t, value = self._inside(self.own.hazard, t)
-            value = np.where((t >= self.own.upper) | np.isnan(value), np.inf, value)
+            value = np.where(np.isnan(value), np.where(t > self.own.lower, np.inf, 0.0), value)
+            value = np.where(t >= self.own.upper, np.inf, value)
             return np.where(np.isnan(t), t, np.where(t < self.own.lower, 0.0, value))[()]
         alive, density = self.sf(t), self.pdf(t)
         with np.errstate(all="ignore"):
@@ -105,6 +132,18 @@ class Curves:
     def landmarks(self) -> Array:
         """Ages along a new first axis, from the start of the support to far into the tail."""
         return self._landmarks
+
+    @cached_property
+    def ladder(self) -> tuple[Array, Array]:
+        """Cumulative hazards at the offsets ``OCTAVES``: as given, and made to rise.
+
+        They are read from the middle outwards, since overflow far out may give any number.
+        """
+        ages = self.own.age(self._column(OCTAVES))
+        spent, is_late = self.cumulative_hazard(ages), ages >= self._middle
+        late = np.maximum.accumulate(np.where(is_late, spent, 0.0), axis=0)
+        early = np.minimum.accumulate(np.where(is_late, np.inf, spent)[::-1], axis=0)[::-1]
+        return spent, np.where(is_late, late, early)
 
     @cached_property
     def _landmarks(self) -> Array:
@@ -155,8 +194,9 @@ class Curves:
 
     @cached_property
     def _middle(self) -> Array:
-        ages, alive = self._inside(self.own.sf, self.own.lower + self._column(OCTAVES))
-        return np.where(alive < 0.5, ages, np.inf).min(axis=0)
+        ages, alive = self._inside(self.own.sf, self.own.age(self._column(OCTAVES)))
+        has_begun = np.logical_or.accumulate(alive >= 0.5, axis=0) | ~np.any(alive >= 0.5, axis=0)
+        return np.where(has_begun & (alive < 0.5), ages, np.inf).min(axis=0)
 
     def _quantile(self, function: Curve | None, p: Any, failed: bool) -> Any:
         p = numbers("the probability", p, "nonnegative")
@@ -168,30 +208,39 @@ class Curves:
             age, wanted = np.broadcast_arrays(age, np.where(is_end, 1.0, level), self.own.lower)[:2]
             missing = np.isnan(age) & ~is_end
             if missing.any():
-                age = np.where(missing, self._age_at(wanted, missing), age)
+                age = np.array(age)
+                age[missing] = self.own.age(self._offset_at(wanted, missing))[missing]
         age = np.clip(age, self.own.lower, self.own.upper)
         return np.where(level == 0, self.own.lower, np.where(is_end, self.own.upper, age))[()]
 
-    def _age_at(self, level: Array, going: Any) -> Array:
-        """Invert the cumulative hazard by Newton's method on logarithms, held in a bracket."""
-        lower, upper = self.own.lower, self.own.upper
-        level, high = np.broadcast_arrays(level, np.minimum(upper - lower, 1e308))
-        low = np.full(level.shape, 1e-308)
-        x = np.array(np.minimum(np.broadcast_to(self._middle - lower, low.shape), high / 2))
-        going, last = np.array(going), np.full(level.shape, np.inf)
-        spent, rate = np.ones(level.shape), np.ones(level.shape)
-        for _ in range(300):
-            chosen = ... if np.ndim(lower) else going
-            age = lower + x[chosen]
-            spent[chosen], rate[chosen] = self.cumulative_hazard(age), self.hazard(age)
-            low, high = np.where(spent < level, x, low), np.where(spent < level, high, x)
-            step = np.log(level / spent) * spent / (x * rate)
-            guess = x * np.exp(step)
-            is_close = (np.abs(step) < 1e-13) & (np.abs(spent - level) < 1e-3 * level)
-            is_good = is_close | ((low < guess) & (guess < high) & (np.abs(step) < last / 2))
-            guess = np.where(is_good, guess, np.sqrt(low) * np.sqrt(high))
-            last, x = np.abs(np.log(guess / x)), np.where(going, guess, x)
-            going &= ~is_close & (high - low > 1e-15 * (lower + high))
-            if not going.any():
-                return lower + np.where(x > 9e307, np.inf, x)
-        raise ConvergenceError("a quantile of the lifetime was not found: is its cdf rising?")
+    def _offset_at(self, level: Array, wanted: Any) -> Array:
+        """Invert the cumulative hazard, between the rungs of the ladder about each level."""
+        rungs, is_fleet = self.ladder[1], np.ndim(self.own.lower)
+        row = cell_of(rungs, level)
+        low, high = OCTAVES[row], OCTAVES[row + 1]
+        below, above = in_rows(rungs, row), in_rows(rungs, row + 1)
+        start = low * (high / low) ** (np.log(level / below) / np.log(above / below))
+        offset = np.where(level < below, 0.0, np.where(level > above, np.inf, low))
+        places = np.flatnonzero(wanted & (below < level) & (level <= above))
+        if places.size > 2 * _MANY and not is_fleet:  # a few of them give the rest a close start
+            few = np.geomspace(level.flat[places].min(), level.flat[places].max(), _MANY)
+            start = np.exp(np.interp(*map(np.log, (level, few, self._offset_at(few, True)))))
+
+        def excess(x: Array, place: Any) -> tuple[Array, Array]:
+            """A fleet's functions take all its members, the finished ones too."""
+            place = place.astype(int)
+            offset.flat[place] = x
+            age = self.own.age(offset if is_fleet else x)
+            spent, rate, stretch, age = (
+                v.flat[place] if is_fleet else v
+                for v in (self.cumulative_hazard(age), self.hazard(age), self.own.stretch(age), age)
+            )
+            value = np.log(spent / level.flat[place])
+            is_nearest = (np.abs(value) < 1) & (np.abs(value) * spent < 2e-16 * age * rate)
+            return np.where(is_nearest, 0.0, value), rate / spent * (stretch / x)
+
+        bracket = (np.ravel(part)[places] for part in (low, high, start))
+        offset.flat[places] = root_finder(excess)(*bracket, places)
+        if np.isnan(offset).any():
+            raise ConvergenceError("a quantile of the lifetime was not found: is its cdf rising?")
+        return offset

@@ -13,13 +13,12 @@ import scipy
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
 from .building import ByHazard, first_of, mixture
-from .curves import OCTAVES, Curves, Offered
-from .from_scipy import DISCRETE, NON_PARAMETRIC, Unusable, ancestry, log_logistic, standard
+from .curves import Offered, Unusable
+from .from_scipy import DISCRETE, NON_PARAMETRIC, ancestry, log_logistic, standard
+from .vetting import require_whole
 
 _UNFITTED = "has not been fitted: fit it, or give it parameters"
 _REGRESSION = "is a regression, and so a different law for each value of its covariates"
-_AT_ZERO = "has mass at age zero: a share of {:.3g} is dead on arrival"
-_CURED = "has a cure fraction: a share of {:.3g} never fails"
 
 
 def from_relife(model: Any) -> Offered:
@@ -45,7 +44,7 @@ def from_relife(model: Any) -> Offered:
     if name != "_FrozenParametricLifetimeModel":
         return _from_hazard(model.chf, model.hf, model.args_shape)
     # A frozen model does not survive pickling, and its parts do.
-    regression, covariates = model.unfrozen, [np.asarray(c, float) for c in model.args]
+    regression, covariates = model.unfrozen, list(model.args)
     is_plain = type(regression).__name__.endswith(("ProportionalHazard", "FailureTime"))
     if is_plain and type(regression.baseline).__name__ == "Weibull":
         scale = regression.ichf(1.0, *covariates)
@@ -55,12 +54,12 @@ def from_relife(model: Any) -> Offered:
 
 
 def from_reliability(model: Any) -> Offered:
-    law = getattr(model, "best_distribution", None) or getattr(model, "distribution", model)
+    law = _fitted_law(model)
     kind = type(law).__name__.removesuffix("_Distribution")
     if kind in ("KaplanMeier", "NelsonAalen", "RankAdjustment"):
         raise Unusable(NON_PARAMETRIC)
     if kind == "DSZI_Model":
-        _require_whole(cured=1 - law.DS, at_zero=law.ZI)
+        require_whole(cured=1 - law.DS, at_zero=law.ZI)
         return from_reliability(law._DSZI_Model__base_distribution)
     if kind in ("Mixture_Model", "Competing_Risks_Model"):
         parts = [from_reliability(part) for part in law.distributions]
@@ -90,7 +89,7 @@ def from_lifelines(model: Any) -> Offered:
     if not hasattr(model, "_fitted_parameters_"):
         raise Unusable(_UNFITTED)
     if name == "MixtureCure":
-        _require_whole(cured=model.cured_fraction_, at_zero=0)
+        require_whole(cured=model.cured_fraction_, at_zero=0)
     if name == "Exponential":
         return standard("expon", scale=model.lambda_)
     if name == "Weibull":
@@ -120,7 +119,8 @@ def from_surpyval(model: Any) -> Offered:
     family = getattr(model, "dist", None)
     if getattr(family, "discrete", False):
         raise Unusable(DISCRETE)
-    _require_whole(cured=1 - getattr(model, "lfp_p", 1), at_zero=getattr(model, "f0", 0))
+    failing = model.lfp_p if hasattr(model, "lfp_p") else getattr(model, "p", 1)  # before 0.23
+    require_whole(cured=1 - failing, at_zero=getattr(model, "f0", 0))
     if "Parametric" in kinds and getattr(model, "hr", 1) == 1:
         if model.dist.name == "Weibull":
             return standard("weibull_min", model.params[1], scale=model.params[0], loc=model.gamma)
@@ -128,11 +128,23 @@ def from_surpyval(model: Any) -> Offered:
             return standard("gamma", model.params[0], scale=1 / model.params[1], loc=model.gamma)
     lower, upper = map(float, getattr(model, "support", getattr(family, "support", (0, np.inf))))
     sf, cdf, pdf, spent = (partial(_flatly, f) for f in (model.sf, model.ff, model.df, model.Hf))
-    if lower < 0:
-        return Offered(lower, upper, sf, cdf, pdf)
     by_hazard = ByHazard(spent, partial(_flatly, model.hf))
-    law = Offered(lower, upper, sf, cdf, pdf, logsf=by_hazard.logsf, logpdf=by_hazard.logpdf)
-    return _screened(law)
+    return Offered(lower, upper, sf, cdf, pdf, logsf=by_hazard.logsf, hazard=by_hazard.rate)
+
+
+def own_survival(model: Any, ages: Array) -> Array:
+    """As the model's own library computes it."""
+    if hasattr(model, "survival_function_at_times"):
+        return _flatly(model.survival_function_at_times, ages)
+    if hasattr(model, "ccdf"):
+        return model.ccdf(ages)
+    if hasattr(model, "sf"):
+        return model.sf(ages)
+    return _fitted_law(model).SF(xvals=ages, show_plot=False)
+
+
+def _fitted_law(model: Any) -> Any:
+    return getattr(model, "best_distribution", None) or getattr(model, "distribution", model)
 
 
 def _given(function: Any, covariates: list[Array], age: Array) -> Array:
@@ -143,28 +155,9 @@ def _flatly(function: Curve, age: Array) -> Array:
     return np.asarray(function(age.ravel()), float).reshape(age.shape)
 
 
-def _require_whole(cured: float, at_zero: float) -> None:
-    if cured > 0:
-        raise Unusable(_CURED.format(cured))
-    if at_zero > 0:
-        raise Unusable(_AT_ZERO.format(at_zero))
-
-
-def _screened(law: Offered) -> Offered:
-    """A model of unknown form may level off above zero, or turn up again beyond its data."""
-    offsets = OCTAVES[:: 6 if np.ndim(law.lower) else 1]
-    alive = Curves(law).sf(np.add.outer(offsets, law.lower))
-    least = np.minimum.accumulate(alive, axis=0)
-    if np.any(alive > least + 1e-9):
-        raise Unusable("has a survival function that rises at some ages")
-    cured, at_zero = np.max(alive[-1]), np.max(1 - alive[0])
-    _require_whole(cured if cured > 1e-9 else 0, at_zero if at_zero > 1e-9 else 0)
-    return law
-
-
 def _from_hazard(cumulative: Curve, rate: Curve, shape: tuple[int, ...] = ()) -> Offered:
     ends = np.zeros(shape)[()], np.full(shape, np.inf)[()]
-    return _screened(ByHazard(cumulative, rate).between(*ends))
+    return ByHazard(cumulative, rate).between(*ends)
 
 
 @dataclass(frozen=True)

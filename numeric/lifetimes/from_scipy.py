@@ -1,5 +1,8 @@
 """Reading SciPy's distributions, to which the other libraries' standard families are mapped."""
 
+import time
+import warnings
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -7,21 +10,20 @@ import numpy as np
 import scipy
 
 from ..calculus.panels import Curve
-from ..inputs.errors import DomainError
 from ..inputs.reading import Array, as_array
-from .building import ByDensity, mixture, truncated
-from .curves import Family, Offered
+from .building import mixture, truncated
+from .curves import Family, Offered, Unusable
+from .tables import from_density
+from .vetting import vetted
 
-
-class Unusable(DomainError):
-    """Why a law is no lifetime, as the rest of a sentence that starts with its name."""
-
-
+PARAMETER = "a parameter of the lifetime"
 DISCRETE = "is discrete, and a lifetime must be continuous"
 NON_PARAMETRIC = "is a non-parametric estimate, which has no density: fit a parametric model"
-_INVERTIBLE = {"burr12", "chi", "erlang", "expon", "gamma", "gompertz", "lognorm", "rayleigh"}
-_INVERTIBLE |= {"uniform", "weibull_min"}
-"""Families whose quantiles SciPy gets right to the end of both tails."""
+_TRUSTED = {"burr12", "chi", "erlang", "expon", "gamma", "gompertz", "lognorm", "rayleigh"}
+_TRUSTED |= {"uniform", "weibull_min"}
+"""Families whose functions and quantiles SciPy gets right to the end of both tails."""
+_SLOWEST = 1e-3
+"""Seconds for a density at one age."""
 
 
 def ancestry(law: Any) -> set[str]:
@@ -60,6 +62,8 @@ def from_scipy(law: Any) -> Offered | None:
 
 
 def _modern(law: Any) -> Offered:
+    for value in getattr(law, "_original_parameters", {}).values():
+        as_array(PARAMETER, value)
     if type(law).__name__ == "Mixture":
         return mixture([_modern(part) for part in law.components], law.weights)
     lower, upper = (end[()] for end in np.broadcast_arrays(*law.support()))
@@ -104,61 +108,146 @@ def _placed(end: Any, loc: Any, scale: Any) -> Any:
 
 
 def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
-    *shapes, loc, scale = (
-        as_array("a parameter of the lifetime", v) for v in (*shapes, loc, scale)
-    )
-    kind = type(family).__name__
-    if kind == "fisk_gen":
+    *shapes, loc, scale = (as_array(PARAMETER, v) for v in (*shapes, loc, scale))
+    is_scipys = type(family).__module__.startswith("scipy.")
+    kind = type(family).__name__.removesuffix("_gen") if is_scipys else ""
+    if kind == "fisk":
         return log_logistic(shapes[0], scale, loc)
-
-    def bound(method: str) -> Any:
-        return partial(_call, family, method, shapes, loc, scale)
-
-    def is_own(*hooks: str) -> bool:
-        """SciPy's generic fallbacks are slow, and accurate only near the middle."""
-        generic = scipy.stats.rv_continuous
-        return any(getattr(type(family), hook) is not getattr(generic, hook) for hook in hooks)
-
-    def quantile(method: str) -> Any:
-        if kind.removesuffix("_gen") in _INVERTIBLE:
-            return bound(method)
-        return partial(_in_the_middle, bound(method)) if is_own("_ppf") else None
-
     with np.errstate(all="ignore"):
-        lower, upper, *_ = (v[()] for v in np.broadcast_arrays(*bound("support")(), *shapes))
-    if kind == "truncnorm_gen" and np.all((lower < upper) & (shapes[0] < 9) & (shapes[1] > -9)):
+        ends = family.support(*shapes, loc=loc, scale=scale)
+    lower, upper, *_ = (v[()] for v in np.broadcast_arrays(*ends, *shapes))
+    if kind == "truncnorm" and np.all((lower < upper) & (shapes[0] < 9) & (shapes[1] > -9)):
         ends = (_placed(end, loc, scale) for end in shapes)
         return truncated(standard("norm", loc=loc, scale=scale), *ends)
-    sf, cdf = bound("sf"), bound("cdf")
-    is_single = not np.ndim(lower) and 0 <= lower < upper
-    if is_single and not is_own("_sf") and is_own("_pdf") and kind != "uniform_gen":
-        by_density = ByDensity(bound("pdf"), lower, upper)
-        if not is_own("_cdf") and by_density.is_whole:
-            sf, cdf = by_density.sf, by_density.cdf
-        else:
-            sf = partial(_with_tail, sf, by_density)
-    closed, hazard, logsf = None, None, bound("logsf")
-    if kind in ("weibull_min_gen", "expon_gen"):
-        closed = Family("weibull", shapes[0] if shapes else 1.0, scale)
-        hazard = partial(_weibull_hazard, closed, loc)
-    elif kind in ("gamma_gen", "erlang_gen"):
-        closed = Family("gamma", shapes[0], scale)
-        hazard = partial(_gamma_hazard, closed, loc)
-        logsf = partial(_log_survival, bound("logpdf"), hazard)
-    return Offered(
-        lower,
-        upper,
-        sf,
-        cdf,
-        pdf=bound("pdf"),
-        ppf=quantile("ppf"),
-        isf=quantile("isf"),
-        mean=bound("mean") if is_own("_stats", "_munp") else None,
-        logsf=logsf,
-        logpdf=bound("logpdf"),
-        hazard=hazard,
-        family=None if np.any(loc) else closed,
+    own = _Hooks(family, shapes, loc, scale)
+    logsf = partial(own.at, "logsf") if own.has("logsf") else None
+    curves = (partial(own.at, "sf"), partial(own.at, "cdf"), own.pdf)
+    law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf)
+    ppf, isf = (partial(own.quantile, name) for name in ("ppf", "isf"))
+    if kind in _TRUSTED:
+        mean = partial(family.mean, *shapes, loc=loc, scale=scale)
+        return _with_closed_forms(
+            kind, own, replace(law, ppf=ppf, isf=isf, mean=mean, reach=np.inf)
+        )
+    if own.has("ppf"):
+        law = replace(law, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf))
+    return _completed(own, law)
+
+
+def _with_closed_forms(kind: str, own: "_Hooks", law: Offered) -> Offered:
+    if kind in ("weibull_min", "expon"):
+        closed = Family("weibull", own.shapes[0] if own.shapes else 1.0, own.scale)
+        law = replace(law, hazard=partial(_weibull_hazard, closed, own.loc))
+    elif kind in ("gamma", "erlang"):
+        closed = Family("gamma", own.shapes[0], own.scale)
+        hazard = partial(_gamma_hazard, closed, own.loc)
+        law = replace(law, hazard=hazard, logsf=partial(_log_survival, own.logpdf, hazard))
+    else:
+        return replace(law, logsf=partial(own.at, "logsf"))
+    return replace(law, family=None if np.any(own.loc) else closed)
+
+
+def _completed(own: "_Hooks", law: Offered) -> Offered:
+    """SciPy's stand-ins for missing functions are slow, and accurate only near the middle."""
+    has_density, has_cdf = own.has("pdf") or own.has("logpdf"), own.has("cdf") or own.has("sf")
+    if not (has_density or has_cdf):
+        raise Unusable("defines neither _pdf nor _cdf")
+    if np.ndim(law.lower):
+        return law if has_density and has_cdf else replace(law, reach=0.0)
+    if not 0 <= law.lower < law.upper:
+        return law
+    if not has_density:
+        return vetted(replace(law, pdf=own.slope_of_cdf, logpdf=None), has_density=False)
+    _require_speed(
+        law.pdf, law.age(np.geomspace(0.2, 5, 8) * (own.scale if law.upper == np.inf else 1))
     )
+    if has_cdf:
+        return law
+    return from_density(law.pdf, law.lower, law.upper, [law.lower + own.scale])
+
+
+def _require_speed(pdf: Curve, ages: Array) -> None:
+    for _ in range(3):  # a first call may load a library
+        start = time.thread_time()
+        with np.errstate(all="ignore"):
+            pdf(ages)
+        if (seconds := (time.thread_time() - start) / ages.size) < _SLOWEST:
+            return
+    raise Unusable(
+        f"has a density that takes {1000 * seconds:.0f} ms at each age, and the solvers need it at "
+        "tens of thousands: interpolate it first"
+    )
+
+
+@dataclass(frozen=True)
+class _Hooks:
+    """The methods that a family defines, without the checks that make SciPy's public ones slow."""
+
+    family: Any
+    shapes: list[Array]
+    loc: Array
+    scale: Array
+
+    def has(self, name: str) -> bool:
+        return self._overrides(name) or self._overrides(f"_{name}")
+
+    def at(self, name: str, age: Array) -> Array:
+        z = (age - self.loc) / self.scale
+        other = {"sf": "cdf", "cdf": "sf"}.get(name)
+        if other and self.has(other) and not self.has(name):
+            return 1 - self._call(other, z)
+        return self._call(name, z)
+
+    def pdf(self, age: Array) -> Array:
+        if self.has("logpdf") and not self.has("pdf"):
+            return np.exp(self.logpdf(age))
+        return self.at("pdf", age) / self.scale
+
+    def logpdf(self, age: Array) -> Array:
+        if self.has("logpdf"):
+            return self.at("logpdf", age) - np.log(self.scale)
+        return np.log(self.pdf(age))
+
+    def quantile(self, name: str, p: Array) -> Array:
+        return self.loc + self.scale * self._call(name, p)
+
+    def slope_of_cdf(self, age: Array) -> Array:
+        """By an imaginary step, which subtracts nothing. Right only if the cdf is analytic."""
+        z = (age - self.loc) / self.scale
+        name, sign = ("sf", -1) if self.has("sf") else ("cdf", 1)
+        try:
+            with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
+                rise = self._call(name, z * (1 + 1e-12j), one_by_one=False).imag
+        except Exception:  # whatever a function that takes only real numbers may raise
+            return np.full(np.shape(age), np.nan)
+        return sign * rise / z * 1e12 / self.scale
+
+    def _overrides(self, name: str) -> bool:
+        generic = getattr(scipy.stats.rv_continuous, name)
+        return getattr(getattr(self.family, name), "__func__", None) is not generic
+
+    def _call(self, name: str, z: Any, one_by_one: bool = True) -> Any:
+        hook = getattr(self.family, name if self._overrides(name) else f"_{name}")
+        z, *shapes = np.broadcast_arrays(z, *self.shapes)
+        flat = [v.ravel() for v in (z, *shapes)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)
+            warnings.simplefilter("ignore", UserWarning)
+            try:
+                values = hook(*flat)
+            except (TypeError, ValueError, ArithmeticError):
+                if not one_by_one:
+                    raise
+                values = np.vectorize(partial(_at_one, hook), otypes=[float])(*flat)
+        return np.broadcast_to(values, z.size).reshape(z.shape)
+
+
+def _at_one(hook: Any, *point: float) -> float:
+    """For a method written with ``math`` or ``if``. Far out it may overflow or leave its domain."""
+    try:
+        return np.asarray(hook(*map(np.float64, point))).item()
+    except (ValueError, ArithmeticError):
+        return np.nan
 
 
 def _in_the_middle(quantile: Curve, p: Array) -> Array:
@@ -187,16 +276,3 @@ def _gamma_hazard(law: Family, loc: Any, age: Array) -> Array:
 
 def _log_survival(logpdf: Curve, hazard: Curve, age: Array) -> Array:
     return logpdf(age) - np.log(hazard(age))
-
-
-def _with_tail(sf: Curve, by_density: ByDensity, age: Array) -> Array:
-    """Where SciPy has only 1 − cdf, and that has lost digits, integrate the density."""
-    alive = np.array(sf(age))
-    is_small = (alive < 1e-3) & (age < by_density.upper)
-    if is_small.any() and by_density.is_whole:
-        alive[is_small] = by_density.sf(age[is_small])
-    return alive
-
-
-def _call(family: Any, method: str, shapes: Any, loc: Any, scale: Any, *ages: Any) -> Any:
-    return getattr(family, method)(*ages, *shapes, loc=loc, scale=scale)

@@ -9,9 +9,9 @@ import sympy
 
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
-from .building import ByDensity
-from .curves import Offered
-from .from_scipy import DISCRETE, Unusable, log_logistic, standard
+from .curves import Curves, Offered, Unusable
+from .from_scipy import DISCRETE, log_logistic, standard
+from .tables import from_density
 
 _STANDARD: dict[str, Any] = {
     "Arcsin": lambda a, b: standard("beta", 0.5, 0.5, loc=a, scale=b - a),
@@ -23,6 +23,8 @@ _STANDARD: dict[str, Any] = {
     "Uniform": lambda a, b: standard("uniform", loc=a, scale=b - a),
     "Weibull": lambda scale, shape: standard("weibull_min", shape, scale=scale),
 }
+_SUPPORTS = {"Kumaraswamy": sympy.Interval(0, 1), "LogitNormal": sympy.Interval(0, 1)}
+"""SymPy states wider ones, on which the densities mean nothing."""
 _AGE = sympy.Symbol("age", positive=True)
 
 
@@ -40,23 +42,30 @@ def from_sympy(variable: Any) -> Offered:
         raise Unusable(f"has the free symbols {names}: give its parameters as numbers")
     family = type(distribution).__name__.removesuffix("Distribution")
     if family in _STANDARD:
-        return _STANDARD[family](*map(float, distribution.args))
-    lower, upper = float(distribution.set.inf), float(distribution.set.sup)
+        law = _STANDARD[family](*map(float, distribution.args))
+        _require_same(law, density)
+        return law
+    support = _SUPPORTS.get(family, distribution.set)
+    lower, upper = float(support.inf), float(support.sup)
     if lower < 0:
         raise Unusable(f"has mass below zero: its support starts at {lower}")
-    within = sympy.Piecewise((density, distribution.set.as_relational(_AGE)), (0, True))
-    return _integrated(density if distribution.set.is_Interval else within, lower, upper)
-
-
-def _integrated(density: sympy.Expr, lower: float, upper: float) -> Offered:
-    law = ByDensity(_Density(density), lower, upper)
+    if not support.is_Interval:
+        density = sympy.Piecewise((density, support.as_relational(_AGE)), (0, True))
+    if any(not total.limits[0][2].is_finite for total in density.atoms(sympy.Sum)):
+        raise Unusable("has a density that is an infinite series, which NumPy cannot compute")
     try:
-        mass = law.mass
+        return from_density(_Density(density), lower, upper)
     except (NameError, TypeError, NotImplementedError) as error:
         raise Unusable(f"has a density that NumPy and SciPy cannot compute: {error}") from None
-    if not abs(mass - 1) < 1e-9:
-        raise Unusable(f"has a density that integrates to {mass:.10g}, not to 1")
-    return Offered(lower, upper, law.sf, law.cdf, law.pdf)
+
+
+def _require_same(law: Offered, density: sympy.Expr) -> None:
+    """The densities, since SymPy's survival may be an integral that it cannot do."""
+    if 0 <= law.lower < law.upper:
+        ages = Curves(law).ppf([0.1, 0.5, 0.9])
+        own = [float(density.evalf(subs={_AGE: age})) for age in ages]
+        if not np.allclose(law.pdf(ages), own, rtol=1e-6, atol=0):
+            raise Unusable("was misread: its own density is not that of the family it names")
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..calculus.panels import Curve, Primitive, primitive
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array
-from .curves import Curves, Family, Offered
-from .from_fitted import from_lifelines, from_reliability, from_relife, from_surpyval
-from .from_scipy import Unusable, from_scipy
+from ..inputs.reading import Array, as_array, shared_index
+from .curves import Curves, Family, Offered, Unusable
+from .from_fitted import from_lifelines, from_reliability, from_relife, from_surpyval, own_survival
+from .from_scipy import PARAMETER, from_scipy
 from .from_sympy import from_sympy
+from .vetting import FAR_ENOUGH, accurate_between, screen, vetted
 
 __all__ = ["Curve", "Family", "Lifetime", "Primitive", "as_lifetime", "parameters_of"]
 
@@ -53,6 +54,30 @@ class Lifetime:
         """The shape and scale, if the law is a plain Weibull or gamma."""
         return self._complete.own.family
 
+    @cached_property
+    def reach(self) -> Any:
+        """The greatest age at which the hazard is known. Later ones are extrapolated."""
+        whole = self._complete
+        if whole.own.reach is not None:
+            return whole.own.reach
+        if not self.shape or np.all(self.upper < np.inf):
+            return np.inf
+        try:
+            screen(whole)
+        except Unusable:  # the member at fault says so when it is taken alone
+            return 0.0
+        return accurate_between(whole)[1]
+
+    @property
+    def doubt(self) -> float:
+        """The relative error of the hazard at ``reach``."""
+        return self._complete.own.doubt
+
+    @property
+    def needs_mending(self) -> bool:
+        """Whether a fleet's functions fail so early that its members must be taken one by one."""
+        return bool(self.shape and np.any(self.cumulative_hazard(self.reach) < FAR_ENOUGH))
+
     def hazard(self, t: Any) -> Any:
         return self._complete.hazard(t)
 
@@ -79,7 +104,7 @@ class Lifetime:
         if not self.shape:
             return self
         sf, cdf, pdf = (partial(_of_member, f, index) for f in (self.sf, self.cdf, self.pdf))
-        return _lifetime(Offered(self.lower[index], self.upper[index], sf, cdf, pdf))
+        return _lifetime(vetted(Offered(self.lower[index], self.upper[index], sf, cdf, pdf)))
 
     def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         return np.asarray(self.ppf(generator.random(size)), float)
@@ -98,31 +123,27 @@ class Lifetime:
 def as_lifetime(law: Any, name: str = "lifetime", *, fleet: bool = False) -> Lifetime:
     """Adapt ``law``. Unless ``fleet``, it must be one law and not an array of them."""
     try:
-        adapted = law if isinstance(law, Lifetime) else _lifetime(_read(law))
+        adapted = law if isinstance(law, Lifetime) else _adapted(law, name, fleet)
     except Unusable as cause:
         raise DomainError(f"{name} {cause}") from None
-    invalid = ~np.less(adapted.lower, adapted.upper)
-    if np.any(invalid):
-        raise DomainError(f"the parameters of {name} are not valid for its family{_at(invalid)}")
-    if np.any(adapted.lower < 0):
-        raise DomainError(
-            f"{name} has mass below zero{_at(adapted.lower < 0)}: its support starts at "
-            f"{np.min(adapted.lower)}. Truncate it at 0, or choose a law of positive ages"
-        )
-    if adapted.shape and not fleet:
-        raise DomainError(f"{name} must be one distribution, not an array of them")
+    _require_ages(adapted, name, fleet)
     return adapted
 
 
 def parameters_of(law: Any) -> tuple[list[Any], Callable[..., Any]]:
-    """The parameters of a frozen SciPy or ReLife law as they were given, labels and all.
+    """The parameters of a frozen SciPy law, or ReLife's covariates and ages, as they were given.
 
     With them comes a function that makes the law from others. Any other law has none to give.
     """
     if hasattr(law, "dist") and hasattr(law, "kwds") and hasattr(law, "pdf"):
         return [*law.args, *law.kwds.values()], partial(_refrozen, law)
     if type(law).__name__ == "_FrozenParametricLifetimeModel":
-        return list(law.args), law.unfrozen.freeze
+        inner, make = parameters_of(law.unfrozen)
+        count = len(law.args)
+        return [*law.args, *inner], lambda *values: make(*values[count:]).freeze(*values[:count])
+    if type(law).__name__ == "_LeftTruncatedModel":
+        inner, make = parameters_of(law.baseline)
+        return [law.a0, *inner], lambda a0, *values: make(*values).apply_condition(a0=a0)
     return [], lambda: law
 
 
@@ -134,9 +155,50 @@ def _refrozen(law: Any, *values: Any) -> Any:
     return twin
 
 
-def _read(law: Any) -> Offered:
+def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
     if isinstance(law, type):
         raise Unusable(f"is the class {law.__name__}: fit it, or call it with its parameters")
+    given, make = parameters_of(law)
+    shared_index({f"parameter {k + 1} of {name}": value for k, value in enumerate(given)})
+    law = make(*(as_array(PARAMETER, value)[()] for value in given))
+    offered = _read(law)
+    _require_ages(offered, name, fleet)
+    is_single = not np.ndim(offered.lower)
+    adapted = _lifetime(vetted(offered) if is_single and offered.reach is None else offered)
+    # A classic SciPy law is its own functions, a SymPy law has been compared by its density, and
+    # a fleet without quantiles was not translated.
+    is_compared = hasattr(law, "_parse_args") or hasattr(law, "kwds") or hasattr(law, "pspace")
+    if not is_compared and (is_single or offered.ppf):
+        _require_same_survival(adapted, law)
+    return adapted
+
+
+def _require_same_survival(adapted: Lifetime, model: Any) -> None:
+    """Another release of a library may keep a parameter where we do not look."""
+    ages = adapted.isf(np.reshape([0.9, 0.5, 0.1], (3, *[1] * len(adapted.shape))))
+    with np.errstate(all="ignore"):
+        ours, own = adapted.sf(ages), np.reshape(own_survival(model, ages), ages.shape)
+    if np.any(gaps := np.abs(own - ours) > 1e-6):
+        raise Unusable(
+            f"was misread: at the age {ages[gaps][0]:.6g} its own survival is {own[gaps][0]:.6g}, "
+            f"and its parameters give {ours[gaps][0]:.6g}. Pass it as a SciPy distribution"
+        )
+
+
+def _require_ages(law: Lifetime | Offered, name: str, fleet: bool) -> None:
+    invalid = ~np.less(law.lower, law.upper)
+    if np.any(invalid):
+        raise DomainError(f"the parameters of {name} are not valid for its family{_at(invalid)}")
+    if np.any(law.lower < 0):
+        raise DomainError(
+            f"{name} has mass below zero{_at(law.lower < 0)}: its support starts at "
+            f"{np.min(law.lower)}. Truncate it at 0, or give your own rv_continuous a=0"
+        )
+    if np.ndim(law.lower) and not fleet:
+        raise DomainError(f"{name} must be one distribution, not an array of them")
+
+
+def _read(law: Any) -> Offered:
     for kind in type(law).__mro__:
         if reader := _READERS.get(kind.__module__.partition(".")[0]):
             return reader(law)

@@ -12,7 +12,7 @@ from ..lifetimes.lifetime import Lifetime, Primitive
 from .fleet import MOST_ASSETS, fleet_of
 from .formulas import age_condition, age_rate, optimal_age, optimal_age_rate
 from .policy import Policy
-from .search import along_first_axis, extended, least
+from .search import along_first_axis, extended, least_for_levels
 
 _REACH = 1e5
 """The cumulative hazard up to which a difference of logarithms gives the hazard to 11 digits."""
@@ -58,11 +58,18 @@ class _Cycle:
         return _discounted(self.law.cdf, self.alpha, age) + self.alpha * self._failed(age)
 
     def slope(self, age: Array) -> Array:
+        return age_condition(*self._letters(age), self.cp, self.cf)
+
+    def worth(self, age: Array) -> Array:
+        """The cp/(cf − cp) at which the slope is zero at this age."""
+        hazard, length, failure = self._letters(age)
+        return hazard * length - failure
+
+    def _letters(self, age: Array) -> tuple[Array, Array, Array]:
         length = self.length(age)
         with np.errstate(all="ignore"):
             hazard = np.minimum(self.law.hazard(age), np.minimum(1e100 / length, 1e300))
-        hazard = np.where(age <= self.law.lower, 0.0, hazard)
-        return age_condition(hazard, length, self.failure(age), self.cp, self.cf)
+        return np.where(age <= self.law.lower, 0.0, hazard), length, self.failure(age)
 
     def cost(self, age: Array) -> Array:
         planned = _discounted(self.law.sf, self.alpha, np.minimum(age, 1e308))
@@ -102,9 +109,12 @@ def _any_law(law: Lifetime, cp: Array, cf: Array, alpha: Array) -> tuple[Array, 
     ages = extended(
         law, along_first_axis(cycle.length.edges, ndim), np.inf if law.family else _REACH
     )
-    return *least(
-        cycle.slope, cycle.cost, ages, cycle.slope(ages), cycle.unplanned
-    ), cycle.unplanned
+    with np.errstate(divide="ignore"):
+        level = np.where(cf > cp, cp / (cf - cp), np.inf)
+    found = least_for_levels(
+        cycle.slope, cycle.cost, ages, cycle.worth, level, cf - cp, cycle.unplanned
+    )
+    return *found, cycle.unplanned
 
 
 def _weibull(law: Lifetime, cp: Array, cf: Array, alpha: Array) -> tuple[Array, ...]:

@@ -12,13 +12,17 @@ import scipy
 
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
-from ..inputs.reading import Array, numbers, scalar_or_array, within_limit
+from ..inputs.reading import Array, as_array, numbers, scalar_or_array, within_limit
+from ..lifetimes.from_scipy import PARAMETER
 from ..lifetimes.lifetime import Lifetime, as_lifetime, parameters_of
 
 MOST_ASSETS = 10_000_000
+MOST_LAWS = 10_000
 MOST_UNSPLIT = 20_000
 """Assets in one call, where the array of laws has no parameters by which to split it."""
-_PART = 2000
+_PART = 1000
+_SHARING = 50_000
+"""Assets in a part, where each has its own law, and where all have one law and one alpha."""
 
 Solve = Callable[..., tuple[Array, ...]]
 
@@ -37,16 +41,20 @@ class Fleet:
         size = math.prod(self.shape)
         if not size:
             return [np.empty(self.shape)] * 3
-        if size <= part or (self.law.shape and not self._parameters):
-            within_limit(
-                "the number of assets, for a law of this kind,", size, max(part, MOST_UNSPLIT)
-            )
-            return [np.array(np.broadcast_to(a, self.shape)) for a in solve(self.law, *self.values)]
-        pieces = [
-            [np.broadcast_to(array, count) for array in solve(law, *values)]
-            for count, law, values in self._parts(size, part)
-        ]
-        return [np.concatenate(arrays).reshape(self.shape) for arrays in zip(*pieces, strict=True)]
+        if not self.law.shape and not any(value.ndim for value in self.values[2:]):
+            part = max(part, _SHARING)
+        if size > part and (self._parameters or not self.law.shape):
+            pieces = zip(*(fleet.solved(solve, part) for fleet in self._parts(part)), strict=True)
+            return [np.concatenate(arrays).reshape(self.shape) for arrays in pieces]
+        within_limit("the number of assets, for a law of this kind,", size, max(part, MOST_UNSPLIT))
+        solved = np.empty((3, *self.shape))
+        if self.law.needs_mending:
+            for chosen, law, _ in self.by_law(MOST_LAWS):
+                values = (np.broadcast_to(v, self.shape)[chosen] for v in self.values)
+                solved[:, chosen] = np.broadcast_arrays(*solve(law, *values))
+        else:
+            solved[0], solved[1], solved[2] = solve(self.law, *self.values)
+        return list(solved)
 
     def by_law(self, most: int) -> Iterator[tuple[Any, Lifetime, Any]]:
         """Each law, with the mask of the assets that have it and their unit of time."""
@@ -80,7 +88,8 @@ class Fleet:
             return type(self._labels)(array, *self._labels.axes)
         return self._labels.copy(data=array)
 
-    def _parts(self, size: int, part: int) -> Iterator[tuple[int, Lifetime, list[Array]]]:
+    def _parts(self, part: int) -> Iterator["Fleet"]:
+        size = math.prod(self.shape)
         flat = [
             np.broadcast_to(value, self.shape).ravel() if np.ndim(value) else value
             for value in (*self.values, *self._parameters)
@@ -91,16 +100,19 @@ class Fleet:
             law = (
                 as_lifetime(self._make_law(*parameters), fleet=True) if self.law.shape else self.law
             )
-            yield min(part, size - start), law, values
+            yield Fleet(law, values, (min(part, size - start),), parameters, self._make_law, None)
 
 
 def fleet_of(lifetime: Any, **given: Any) -> Fleet:
     """``alpha`` and ``t`` may be zero. The others are costs, and must be positive."""
-    for name, value in given.items():
-        numbers(name, value, "nonnegative" if name in ("alpha", "t") else "positive")
     parameters, make_law = parameters_of(lifetime)
     inputs = [*given.values(), *parameters]
     names = [*given, *["lifetime"] * len(parameters)]
+    arrays = [
+        numbers(n, v, "nonnegative" if n in ("alpha", "t") else "positive")
+        for n, v in given.items()
+    ]
+    arrays += [as_array(PARAMETER, value) for value in parameters]
     labels = None
     if any(hasattr(value, "axes") or hasattr(value, "dims") for value in inputs):
         roles: Any = [SimpleNamespace(name=name, is_list=False) for name in names]
@@ -108,14 +120,11 @@ def fleet_of(lifetime: Any, **given: Any) -> Fleet:
             with_labels(partial(_spread, names, k), roles, inputs) for k in range(len(inputs))
         ]
         labels = spread[0]
-        inputs = [
-            np.asarray(new) if np.ndim(old) else old
-            for old, new in zip(inputs, spread, strict=True)
+        arrays = [
+            np.asarray(new) if old.ndim else old for old, new in zip(arrays, spread, strict=True)
         ]
-        parameters = inputs[len(given) :]
-        lifetime = make_law(*parameters)
-    law = as_lifetime(lifetime, fleet=True)
-    values = [np.asarray(value, float) for value in inputs[: len(given)]]
+    values, parameters = arrays[: len(given)], arrays[len(given) :]
+    law = as_lifetime(make_law(*parameters), fleet=True)
     shape = _shape([*given, "lifetime"], [*(value.shape for value in values), law.shape])
     if labels is not None and shape != labels.shape:
         raise DomainError(f"the labels do not fit a fleet of the shape {shape}")

@@ -16,10 +16,9 @@ import scipy
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array, within_limit
 from ..lifetimes.lifetime import Lifetime
-from .fleet import fleet_of
+from .fleet import MOST_LAWS, fleet_of
 
 TOLERANCE = 1e-7
-MOST_LAWS = 10_000
 MOST_TERMS = 2**17
 _FEWEST_TERMS = 512
 _PERIOD = 6.0

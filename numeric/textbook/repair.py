@@ -14,7 +14,7 @@ from ..lifetimes.lifetime import Lifetime
 from .fleet import MOST_ASSETS, fleet_of
 from .formulas import optimal_repair_period, periodic_condition, periodic_rate
 from .policy import Policy
-from .search import along_first_axis, extended, least
+from .search import along_first_axis, extended, least_for_levels
 
 MOST_REPAIRS = 1e6
 """In one period. Past this the two terms of the condition cancel to fewer than ten digits."""
@@ -44,14 +44,22 @@ def _cost(law: Lifetime, cp: Array, cr: Array, unplanned: Any, period: Array) ->
 
 
 def _slope(law: Lifetime, cp: Array, cr: Array, period: Array) -> Array:
+    return periodic_condition(*_letters(law, period), cp, cr)
+
+
+def _worth(law: Lifetime, period: Array) -> Array:
+    """The cp/cr at which the slope is zero at this period."""
+    period, rate, repairs = _letters(law, period)
+    return period * rate - repairs
+
+
+def _letters(law: Lifetime, period: Array) -> tuple[Array, Array, Array]:
+    """Before the support nothing fails, and after it failures come without end."""
     has_begun, repairs = period > law.lower, law.cumulative_hazard(period)
     is_open = has_begun & (repairs < np.inf)
     with np.errstate(all="ignore"):
-        rate = np.where(is_open, np.minimum(law.hazard(period), 1e100 / period), 0)
-    slope = periodic_condition(
-        np.where(is_open, period, 1), rate, np.where(is_open, repairs, 0), cp, cr
-    )
-    return np.where(has_begun & ~is_open, 1e100, slope)
+        rate = np.where(is_open, np.minimum(law.hazard(period), 1e100 / period), 1e100 * has_begun)
+    return np.where(is_open, period, 1), rate, np.where(is_open, repairs, 0)
 
 
 def _weibull(law: Lifetime, cp: Array, cr: Array) -> tuple[Array, ...]:
@@ -66,9 +74,11 @@ def _any_law(law: Lifetime, cp: Array, cr: Array) -> tuple[Array, ...]:
     ndim = max(cp.ndim, cr.ndim, len(law.shape))
     ages = extended(law, along_first_axis(law.integral(law.sf).edges, ndim), MOST_REPAIRS)
     final, is_rising = _final_hazard(law, ages[-1])
-    unplanned = cr * final
+    unplanned = cr * final + np.zeros_like(cp)
     slope, cost = partial(_slope, law, cp, cr), partial(_cost, law, cp, cr, unplanned)
-    period, lowest = least(slope, cost, ages, slope(ages), unplanned)
+    period, lowest = least_for_levels(
+        slope, cost, ages, partial(_worth, law), cp / cr, cr, unplanned
+    )
     is_beyond = is_rising & (lowest > cr * law.hazard(ages[-1])) & (law.upper == np.inf)
     if np.any(is_beyond):
         if not law.family:
@@ -91,10 +101,13 @@ def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
         # Aitken's rule, which is exact for a constant plus a power of the age.
         ratio = (third - second) / (second - first)
         limit = third + (third - second) * ratio / (1 - ratio)
-        is_settled, is_rising = np.abs(third - second) <= 1e-8 * third, third > second * (1 + 1e-8)
+        is_settled = np.abs(third - second) <= law.doubt * third
+        is_rising = (third > second) & ~is_settled
         limit = np.where((ratio > 0) & (ratio < 1), limit, np.where(is_rising, np.inf, third))
-        is_nil = (limit < 1e-6 * third) | (third * law.ppf(0.5) < 1e-12)
-    limit = np.where(is_settled, third, np.where(is_nil, 0.0, limit))
+        is_nil = (limit < 100 * law.doubt * third) | (third * law.ppf(0.5) < 1e-12)
+    # Of two values that agree, the earlier has the less rounding.
+    settled = np.where(np.abs(second - first) <= law.doubt * third, second, third)
+    limit = np.where(is_settled, settled, np.where(is_nil, 0.0, limit))
     return np.where(law.upper < np.inf, np.inf, limit), is_rising
 
 

@@ -81,7 +81,9 @@ def _age(law: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solut
 
     age, _ = best_stop(steps, ages, cp)
     unplanned = cost(ages[-1]) if alpha else cf / law.mean()
-    return age, cost(age) if age < np.inf else unplanned, unplanned
+    if age == np.inf or law.reach < age < law.upper == np.inf:
+        return np.inf, unplanned, unplanned
+    return age, cost(age), unplanned
 
 
 def _age_steps(law: Lifetime, alpha: float, ages: Array) -> tuple[Array, Array]:
@@ -101,6 +103,7 @@ def _counted(count: Callable[[Array], Array], each: float, ages: Array) -> tuple
 
 def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
     far = law.lower + (law.ppf(0.5) - law.lower) * 2.0 ** np.arange(800)
+    far = np.minimum(far, law.reach)
     far = far[(far < 1e290) & (law.cumulative_hazard(far) < 90 * cells)]
     last = law.upper * (1 - 1e-12) if law.upper < np.inf else far[-1]
     steps = partial(_counted, law.cumulative_hazard, cr)
@@ -109,10 +112,10 @@ def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
     if law.upper == np.inf:
         # What repairs cost in the end: their rates over the last doublings, extrapolated.
         a, b, c = np.divide(*steps(law.lower + (last - law.lower) / np.array([8, 4, 2, 1])))
-        is_rising = c > b * (1 + 1e-8)
+        is_rising = c > b * (1 + law.doubt)
         if age == np.inf and is_rising:
             raise ConvergenceError("the best period lies beyond the dynamic program's last age")
-        if abs(c - b) <= 1e-8 * c:
+        if abs(c - b) <= law.doubt * c:
             final = c
         elif abs(c - b) < abs(b - a):
             final = c + (c - b) * ((c - b) / (2 * b - a - c))

@@ -1,0 +1,96 @@
+"""Finding where a library's functions stop being accurate, and mending what can be mended.
+
+A hazard is the slope of the cumulative hazard. Where a library's two differ, one is rounding or
+overflow.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
+from .building import continued
+from .curves import FARTHEST, STRIDES, Curves, Offered, Unusable
+from .tables import from_density, from_probabilities
+
+FAR_ENOUGH = 60.0
+"""The cumulative hazard up to which a library must be accurate, to be taken as it is."""
+_TOLERANCE = 1e-7
+
+
+def vetted(law: Offered, has_density: bool = True) -> Offered:
+    """One law, accurate up to its ``reach``. Unless ``has_density``, its pdf is only a guess."""
+    whole = Curves(law)
+    screen(whole)
+    first, last = map(float, accurate_between(whole))
+    early, late = whole.cumulative_hazard([first, last])
+    has_tail = late > FAR_ENOUGH or last >= min(law.upper, FARTHEST)
+    if has_tail and early < 1e-14:
+        return continued(law, first, last, _TOLERANCE)
+    try:
+        table = from_density(law.pdf, law.lower, law.upper, whole.landmarks())
+        ages = whole.ppf(np.linspace(0.02, 0.98, 9))
+        if np.allclose(Curves(table).cdf(ages), whole.cdf(ages), rtol=0, atol=1e-8):
+            with_tail = replace(law, cdf=table.cdf, ppf=None)
+            return continued(with_tail, law.lower, last, _TOLERANCE) if has_tail else table
+    except (Unusable, ConvergenceError):
+        pass
+    if has_tail and early < 1e-2:
+        return continued(law, law.lower, last, _TOLERANCE)
+    table, ages = from_probabilities(whole), whole.ppf([0.2, 0.45, 0.8])
+    if has_density and not np.allclose(table.pdf(ages), whole.pdf(ages), rtol=1e-3, atol=0):
+        raise Unusable("has a density that is not the slope of its cdf")
+    return table
+
+
+def accurate_between(whole: Curves) -> tuple[Array, Array]:
+    """The ages, going out from the middle, up to which the functions agree with each other."""
+    law, marks = whole.own, whole.landmarks()[1:]
+    with np.errstate(all="ignore"):
+        below, above = (law.offset(mark) for mark in marks[[0, -1]])
+        below, above = (
+            np.multiply.outer(1 / STRIDES[::-1], below),
+            np.multiply.outer(STRIDES, above),
+        )
+        ages = np.concatenate([law.age(below), marks, law.age(above)]).clip(1e-300, FARTHEST)
+        spent, rate, stretch = whole.cumulative_hazard(ages), whole.hazard(ages), law.stretch(ages)
+        step = 1e-4 * np.fmin(stretch, spent / rate + 1e-7 * ages)
+        before, after = ages - step, ages + step
+        rise = whole.cumulative_hazard(after) - whole.cumulative_hazard(before)
+        allowed = (_TOLERANCE + 1e-15 * ages / step) * rise + 1e-280
+        agrees = (np.abs(rate * (after - before) - rise) <= allowed) & (rise < np.inf)
+    is_wrong = ~agrees & (
+        stretch > 1e-8 * ages
+    )  # at the very ends, rounding the age forbids a test
+    is_late = ages >= whole.isf(0.5)
+    is_past = np.logical_or.accumulate(is_wrong & is_late, axis=0)
+    is_before = np.logical_or.accumulate((is_wrong & ~is_late)[::-1], axis=0)[::-1]
+    first = np.where(
+        is_before.any(axis=0), np.where(is_before, np.inf, ages).min(axis=0), law.lower
+    )
+    last = np.where(is_past.any(axis=0), np.where(is_past, 0, ages).max(axis=0), law.upper)
+    return first, last
+
+
+def screen(whole: Curves) -> None:
+    """A model of unknown form may level off above zero, or turn up again beyond its data."""
+    given, alive = np.exp(-np.array(whole.ladder))
+    is_within = (alive > 1e-9) & (alive < 1 - 1e-9)
+    if np.any(is_within & (np.abs(given - alive) > 1e-9)):
+        raise Unusable("has a survival function that rises at some ages")
+    require_whole(cured=_level(alive[::-1]), at_zero=_level(1 - alive))
+
+
+def require_whole(cured: float, at_zero: float) -> None:
+    if cured > 0:
+        raise Unusable(f"has a cure fraction: a share of {cured:.3g} never fails")
+    if at_zero > 0:
+        raise Unusable(f"has mass at age zero: a share of {at_zero:.3g} is dead on arrival")
+
+
+def _level(shares: Array) -> Any:
+    """The share that stays the same for the outermost 40 octaves."""
+    is_level = (shares[0] > 1e-9) & (shares[10] < shares[0] * (1 + 1e-9))
+    return np.max(shares[0] * is_level)
