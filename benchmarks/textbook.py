@@ -45,6 +45,27 @@ def optimal_ages() -> tuple[Work, Work]:
     return ours, peer
 
 
+def cost_pairs(family: str, shape: float, rate: float) -> tuple[Work, Work]:
+    """One law without a closed form, which both sides are given as ReLife's own model."""
+    from relife import lifetime_models
+    from relife.policies import AgeReplacementPolicy
+
+    generator = np.random.default_rng(0)
+    cp = generator.uniform(0.5, 2, ASSETS)
+    cf = cp * generator.uniform(3, 20, ASSETS)
+    law = getattr(lifetime_models, family)(shape, rate)
+
+    def ours() -> Any:
+        return textbook.age_replacement(law, cp, cf).age
+
+    def peer() -> Any:
+        with warnings.catch_warnings(action="ignore"):
+            return AgeReplacementPolicy(law).compute_optimal_ar(cp=cp, cf=cf)
+
+    assert np.isclose(peer(), ours(), rtol=1e-8, atol=0).mean() > 0.99
+    return ours, peer
+
+
 def renewal_function() -> tuple[Work, Work]:
     """Over five lives. The peer gets the fewest steps that reach the accuracy, and we its times."""
     from relife.lifetime_models import Weibull
@@ -62,6 +83,19 @@ def renewal_function() -> tuple[Work, Work]:
 def races() -> Iterator[tuple[str, str, float, float, Work, dict[str, Work]]]:
     ours, peer = optimal_ages()
     yield f"optimal ages of {ASSETS:,} Weibull assets", "ReLife", 5, 50, ours, {"ReLife": peer}
+    for name, *law in (
+        ("Gompertz", "Gompertz", 0.05, 0.1),
+        ("log-logistic", "LogLogistic", 4, 0.1),
+    ):
+        ours, peer = cost_pairs(*law)
+        yield (
+            f"optimal ages, {ASSETS:,} cost pairs, {name}",
+            "ReLife",
+            3,
+            30,
+            ours,
+            {"ReLife": peer},
+        )
     ours, peer = renewal_function()
     yield "renewal function to 1e-7", "ReLife", 3, 3, ours, {"ReLife": peer}
 
@@ -77,6 +111,10 @@ def times(size: int) -> Work:
     return partial(textbook.renewal_function, stats.weibull_min(2.5), np.linspace(0, 5, size))
 
 
+def pairs(size: int) -> Work:
+    return partial(textbook.age_replacement, stats.gompertz(0.05), 1, np.linspace(3, 20, size))
+
+
 weibull_ages = partial(fleet, textbook.age_replacement, stats.weibull_min, 1.5, 4)
 lognormal_ages = partial(fleet, textbook.age_replacement, stats.lognorm, 0.2, 0.8)
 gamma_repairs = partial(fleet, textbook.minimal_repair, stats.gamma, 2, 6)
@@ -85,6 +123,7 @@ weibull_blocks = partial(fleet, textbook.block_replacement, stats.weibull_min, 1
 GROWTH = [
     ("textbook.age_replacement, Weibull assets", weibull_ages, 100_000, "linear"),
     ("textbook.age_replacement, lognormal assets", lognormal_ages, 2_000, "linear"),
+    ("textbook.age_replacement, Gompertz cost pairs", pairs, 100_000, "linear"),
     ("textbook.minimal_repair, gamma assets", gamma_repairs, 2_000, "linear"),
     ("textbook.block_replacement, laws", weibull_blocks, 15, "linear"),
     ("textbook.renewal_function, times", times, 100_000, "n log n"),

@@ -168,7 +168,7 @@ class Curves:
         # A tail that still counts this far out follows a power of the age, whose sum is known.
         rest = ages[-1] * self.sf(ages[-1])
         power = np.log2(self.sf(ages[-1] / 2**30) / self.sf(ages[-1])) / 30
-        tail = np.where(power > 1 + 1e-9, rest / (power - 1), np.inf)
+        tail = np.where(power > 1 + self.own.doubt, rest / (power - 1), np.inf)
         return total + np.where(rest > 1e-17 * total, tail, 0.0)
 
     def _column(self, values: Any) -> Array:

@@ -125,7 +125,7 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf)
     ppf, isf = (partial(own.quantile, name) for name in ("ppf", "isf"))
     if kind in _TRUSTED:
-        mean = partial(family.mean, *shapes, loc=loc, scale=scale)
+        mean = partial(family.mean, *shapes, loc=loc, scale=scale) if kind != "gompertz" else None
         return _with_closed_forms(
             kind, own, replace(law, ppf=ppf, isf=isf, mean=mean, reach=np.inf)
         )

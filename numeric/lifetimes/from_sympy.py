@@ -21,9 +21,15 @@ _STANDARD: dict[str, Any] = {
     "LogLogistic": lambda scale, shape: log_logistic(shape, scale),
     "LogNormal": lambda mu, sigma: standard("lognorm", sigma, scale=np.exp(mu)),
     "Uniform": lambda a, b: standard("uniform", loc=a, scale=b - a),
+    "UniformSum": lambda n: standard("irwinhall", n),
     "Weibull": lambda scale, shape: standard("weibull_min", shape, scale=scale),
 }
-_SUPPORTS = {"Kumaraswamy": sympy.Interval(0, 1), "LogitNormal": sympy.Interval(0, 1)}
+_SUPPORTS: dict[str, Any] = {
+    "Davis": lambda b, n, start: sympy.Interval(start, sympy.oo),
+    "Frechet": lambda shape, scale, start: sympy.Interval(start, sympy.oo),
+    "Kumaraswamy": lambda a, b: sympy.Interval(0, 1),
+    "LogitNormal": lambda mu, s: sympy.Interval(0, 1),
+}
 """SymPy states wider ones, on which the densities mean nothing."""
 _AGE = sympy.Symbol("age", positive=True)
 
@@ -45,7 +51,7 @@ def from_sympy(variable: Any) -> Offered:
         law = _STANDARD[family](*map(float, distribution.args))
         _require_same(law, density)
         return law
-    support = _SUPPORTS.get(family, distribution.set)
+    support = _SUPPORTS[family](*distribution.args) if family in _SUPPORTS else distribution.set
     lower, upper = float(support.inf), float(support.sup)
     if lower < 0:
         raise Unusable(f"has mass below zero: its support starts at {lower}")

@@ -32,20 +32,18 @@ def from_density(pdf: Curve, lower: float, upper: float, hints: Any = ()) -> Off
         first, last = table.edges[[held[0], held[-1] + 1]]
         errors = running((table.misfits * np.diff(table.edges))[::-1])[::-1]
         near = np.searchsorted(table.edges, last - (last - first) / 100) - 1
-        is_sharp = table.beyond_edges[near] > max(1e-30, errors[near] / _LOOSEST)
+        is_sharp = table.beyond_edges[near] > max(1e-13, errors[near] / _LOOSEST)
         if upper == np.inf and is_sharp and last < table.edges[-1]:
             return from_density(pdf, lower, last, hints)  # its support ends, though it said not
         last = table.edges[np.flatnonzero(density(table.edges))[-1:]].max(initial=first)
-        (head, head_error), (tail, tail_error) = (
-            _rest(law, table.edges[0], 2),
-            _rest(law, last, 0.5) if last == table.edges[-1] else (0, _weight(law, last)),
-        )
+        head, head_error = _rest(law, table.edges[0], 2)
+        tail, tail_error = _rest(law, last, 0.5)
         mass = head + table.at_edges[-1] + tail
         if not abs(mass - 1) < 1e-9 + min(10 * (head_error + tail_error), 1e-6):
             raise Unusable(_NO_MASS.format(mass))
         alive = table.beyond_edges + tail
         is_known = (errors + tail_error < _LOOSEST * alive) | (alive > 1e-4)
-        reach = table.edges[np.logical_and.accumulate(is_known)][-1]
+        reach = min(table.edges[np.logical_and.accumulate(is_known)][-1], last)
     own = _Integrated(table, head, tail, mass)
     return continued(replace(law, sf=own.sf, cdf=own.cdf), table.edges[0], reach, 10 * _LOOSEST)
 

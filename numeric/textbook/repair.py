@@ -96,19 +96,38 @@ def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
     """The hazard's limit, and whether it still rises at the last age at which it is known."""
     if law.family:
         return 1 / np.asarray(law.family.scale), np.greater(law.family.shape, 1)
-    first, second, third = (law.hazard(law.lower + (last - law.lower) / s) for s in (16, 4, 1))
+    first, second, near, third = (_hazard_at(law, last, s) for s in (16, 4, 1.4, 1))
     with np.errstate(all="ignore"):
         # Aitken's rule, which is exact for a constant plus a power of the age.
         ratio = (third - second) / (second - first)
         limit = third + (third - second) * ratio / (1 - ratio)
-        is_settled = np.abs(third - second) <= law.doubt * third
-        is_rising = (third > second) & ~is_settled
+        is_settled = np.abs(third - near) <= law.doubt * third
+        is_rising = (third > near) & ~is_settled
         limit = np.where((ratio > 0) & (ratio < 1), limit, np.where(is_rising, np.inf, third))
         is_nil = (limit < 100 * law.doubt * third) | (third * law.ppf(0.5) < 1e-12)
+        series, error = _in_inverse_powers(law, last)
+        is_series = error < 1e-2 * np.minimum(np.abs(series - third), series)
+        limit, is_nil = np.where(is_series, series, limit), is_nil & ~is_series
     # Of two values that agree, the earlier has the less rounding.
-    settled = np.where(np.abs(second - first) <= law.doubt * third, second, third)
+    settled = np.where(np.abs(third - second) <= law.doubt * third, second, third)
     limit = np.where(is_settled, settled, np.where(is_nil, 0.0, limit))
     return np.where(law.upper < np.inf, np.inf, limit), is_rising
+
+
+def _hazard_at(law: Lifetime, last: Array, divisor: float) -> Array:
+    return law.hazard(law.lower + (last - law.lower) / divisor)
+
+
+def _in_inverse_powers(law: Lifetime, last: Array) -> tuple[Array, Array]:
+    """The hazard's limit and its error, if 1/hazard is a series in 1/age, as a gamma law's is."""
+    inverse = np.linspace(1.25, 4, 7)
+    means = [1 / _hazard_at(law, last, x) for x in inverse]
+    limits = []
+    for k in range(1, inverse.size):  # Neville's scheme
+        pairs = zip(means, means[1:], inverse, inverse[k:], strict=False)
+        means = [(a * y - b * x) / (y - x) for a, b, x, y in pairs]
+        limits.append(1 / means[0])
+    return limits[-1], np.abs(limits[-1] - limits[-3])
 
 
 @cache

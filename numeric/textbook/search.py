@@ -14,6 +14,7 @@ from ..lifetimes.lifetime import Lifetime
 _TIE = 1e-11
 """Far in the tail the optimum saves less than rounding can show, and is the optimum still."""
 _FINE = 1500
+"""Ages in the table that a large fleet shares."""
 
 
 def least(
@@ -68,7 +69,7 @@ def _crossings(
     is_crossed = (values[:-1] <= level.max(where=level < np.inf, initial=0)) & (
         values[1:] > np.maximum(values[:-1], level.min())
     )
-    shares = np.linspace(0, 1, _FINE // max(is_crossed.sum(), 1) + 2)[1:-1]
+    shares = np.linspace(0, 1, min(_FINE, 64 * level.size) // max(is_crossed.sum(), 1) + 2)[1:-1]
     ages = np.union1d(ages, ages[:-1][is_crossed] + np.outer(shares, np.diff(ages)[is_crossed]))
     values = worth(ages)
     bounds = np.flatnonzero(np.diff(np.r_[False, values[1:] > values[:-1], False]))

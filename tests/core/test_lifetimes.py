@@ -14,7 +14,7 @@ import pytest
 import sympy as sp
 from scipy import integrate, stats
 
-from symrenew.numeric import DomainError
+from symrenew.numeric import DomainError, textbook
 from symrenew.numeric.lifetimes.lifetime import Lifetime, as_lifetime
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -296,6 +296,58 @@ def test_a_fleet_is_its_members_side_by_side(make):
     assert fleet.member((1,)).pdf(AGES) == pytest.approx(law.pdf(AGES))
     assert (fleet.isf(0.1)[1], fleet.mean()[1]) == pytest.approx((law.isf(0.1), law.mean()))
     assert fleet.integral(fleet.sf)(2.0)[1] == pytest.approx(integrate.quad(law.sf, 0, 2)[0])
+
+
+def test_current_ages_in_a_series_are_matched_by_label():
+    import pandas
+
+    model, ages = fitted("relife Weibull")[0], pandas.Series({"new": 0.0, "used": 20.0})
+    cf = pandas.Series({"used": 9, "new": 5})
+    fleet = textbook.age_replacement(model.apply_condition(a0=ages), 1, cf)
+    alone = textbook.age_replacement(model.apply_condition(a0=20.0), 1, 9)
+    assert fleet.age["used"] == pytest.approx(alone.age, rel=1e-9)
+    assert fleet.age["new"] == pytest.approx(textbook.age_replacement(model, 1, 5).age, rel=1e-9)
+    with pytest.raises(DomainError, match="masked"):
+        as_lifetime(model.apply_condition(a0=np.ma.array([0, 9], mask=[0, 1])), fleet=True)
+
+
+def test_a_spline_is_not_refused_for_its_overflow():
+    ages = 40 * np.random.default_rng(0).weibull(2.5, 200)
+    with quietly():
+        model = lifelines("Spline", np.percentile(ages, [5, 25, 50, 75, 95]), fit=False).fit(ages)
+    grid = np.linspace(0, 60, 6001)
+    alive = np.r_[1, model.survival_function_at_times(grid[1:])]
+    costs = (5 - 4 * alive[1:]) / integrate.cumulative_trapezoid(alive, grid)
+    best = textbook.age_replacement(model, 1, 5)
+    assert best.age == pytest.approx(grid[1 + costs.argmin()], abs=0.01)
+
+
+def test_surpyvals_cure_fraction_under_its_older_name():
+    old = type("Parametric", (), {"__module__": "surpyval"})()
+    model = fitted("surpyval Weibull")[0]
+    for name in ("params", "dist", "gamma", "sf", "ff", "df", "Hf"):
+        setattr(old, name, getattr(model, name))
+    old.p = 0.8
+    with pytest.raises(DomainError, match=r"cure fraction: a share of 0\.2"):
+        as_lifetime(old)
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        ("relife Gompertz", "sf"),
+        ("reliability distribution", "SF"),
+        ("lifelines Weibull", "survival_function_at_times"),
+        ("surpyval Gamma", "sf"),
+        ("modern uniform", "ccdf"),
+    ],
+)
+def test_a_model_that_disagrees_with_its_parameters_is_refused(name, method, monkeypatch):
+    model = fitted(name)[0]
+    survival = getattr(type(model), method)
+    monkeypatch.setattr(type(model), method, lambda *a, **k: 0.01 + 0.99 * survival(*a, **k))
+    with pytest.raises(DomainError, match="was misread"):
+        as_lifetime(model)
 
 
 def test_a_lifetime_built_by_hand_passes_through():

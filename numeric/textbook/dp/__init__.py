@@ -103,7 +103,7 @@ def _counted(count: Callable[[Array], Array], each: float, ages: Array) -> tuple
 
 def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
     far = law.lower + (law.ppf(0.5) - law.lower) * 2.0 ** np.arange(800)
-    far = np.minimum(far, law.reach)
+    far = np.minimum(far, law.lower + (law.reach - law.lower) * cells / _CELLS[-1])
     far = far[(far < 1e290) & (law.cumulative_hazard(far) < 90 * cells)]
     last = law.upper * (1 - 1e-12) if law.upper < np.inf else far[-1]
     steps = partial(_counted, law.cumulative_hazard, cr)
