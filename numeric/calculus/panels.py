@@ -20,8 +20,11 @@ _NODES = 17
 _TOLERANCE = 1e-13
 _DEEPEST = 80
 _MOST_PANELS = 2_000_000
-_MOST_SPLITS = 50_000
+_CROWD = 8_000
+"""So many rough panels at once mean rounding noise, which no split will mend."""
+_LOOSEST = 1e-6
 _AT_ONCE = 20_000
+_ROUGH = "the lifetime's functions are too rough to integrate"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +62,9 @@ class Primitive:
         return np.diff(self.edges, axis=0) * self.series[0]
 
     @property
-    def misfits(self) -> Array:
-        """How far each panel's polynomial may lie from the integrand."""
-        return _misfit(self.series)
+    def errors(self) -> Array:
+        """An estimate for each panel's area."""
+        return np.diff(self.edges, axis=0) * _misfit(self.series)
 
     @cached_property
     def _means(self) -> Array:
@@ -86,11 +89,13 @@ class Primitive:
 def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = False) -> Primitive:
     """Integrate a nonnegative function, to 13 digits of the running total or of ``floor``.
 
-    With ``tails``, each panel keeps its own digits too, unless rounding noise has taken them.
+    With ``tails``, each panel keeps its own digits too. A function that is noisy gives the digits
+    that it has, and is refused if they are fewer than six.
     """
     low, high = edges[:-1], edges[1:]
     start, width = np.arange(len(low), dtype=float), np.ones(len(low))
     kept: list[tuple[Array, ...]] = []
+    slack = 1.0
     for depth in range(_DEEPEST):
         heights, span = _heights(integrand, low, high), high - low
         series = np.tensordot(_conversions()[0], heights, 1)
@@ -100,18 +105,19 @@ def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = F
         allowed = _TOLERANCE * (known + span * series[0]) + 1e-300 * (1 + span)
         # Rounding the ages themselves moves the integrand by this much.
         noise = 4e-15 * high * (most - least)
-        rough = (span * _misfit(series) > allowed + noise) & (span > 1e-15 * high)
+        excess = np.where(span > 1e-15 * high, span * _misfit(series) / (allowed + noise), 0.0)
+        excess = excess.reshape(len(excess), -1).max(axis=1)
+        if np.sum(excess > slack) > _CROWD:
+            slack = np.sort(excess)[-_CROWD // 4]
+        split = excess > slack
         if tails:
-            rough |= (most > 20 * least) & (span > 1e-7 * high) & ~_is_noise(heights)
-        split = rough.reshape(len(rough), -1).any(axis=1) & (depth + 1 < _DEEPEST)
+            split |= (most > 20 * least) & (span > 1e-7 * high) & ~_is_noise(heights)
+        split &= depth + 1 < _DEEPEST
         kept.append((start[~split], low[~split], series.swapaxes(0, 1)[~split]))
         if not split.any():
             break
-        if split.sum() > min(_MOST_SPLITS, _MOST_PANELS / low[0].size):
-            raise ConvergenceError(
-                "the lifetime's functions are too rough to integrate to 13 digits"
-                + (": take the fleet in smaller parts" if low[0].size > 1 else "")
-            )
+        if split.sum() * low[0].size > _MOST_PANELS:
+            raise ConvergenceError(f"{_ROUGH}: take the fleet in smaller parts")
         is_wide, half = (low > 0) & (high / 8 > low), width / 2
         middle = np.where(is_wide, np.sqrt(low) * np.sqrt(high), low + span / 2)
         parts = [(low, middle), (middle, high), (start, start + half), (half, half), (known, known)]
@@ -120,7 +126,11 @@ def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = F
         )
     start, low, series = map(np.concatenate, zip(*kept, strict=True))
     order = np.lexsort((low.reshape(len(low), -1).sum(axis=1), start))
-    return Primitive(np.concatenate([low[order], edges[-1:]]), series[order].swapaxes(0, 1))
+    whole = Primitive(np.concatenate([low[order], edges[-1:]]), series[order].swapaxes(0, 1))
+    size = whole.at_edges[-1] + np.max(floor)
+    if slack > 1 and np.any(whole.errors.sum(axis=0) > _LOOSEST * size):
+        raise ConvergenceError(_ROUGH)
+    return whole
 
 
 @cache

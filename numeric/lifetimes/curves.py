@@ -165,8 +165,8 @@ class Curves:
         is_known = (self.sf(ages) > 0) | (self.own.upper < np.inf)
         ages = np.maximum.accumulate(np.where(is_known, ages, 0.0), axis=0)
         total = self.own.lower + primitive(self.sf, ages).at_edges[-1]
-        # A tail that still counts this far out follows a power of the age, whose sum is known.
-        rest = ages[-1] * self.sf(ages[-1])
+        # An endless tail that still counts here follows a power of the age, whose sum is known.
+        rest = ages[-1] * self.sf(ages[-1]) * (self.own.upper == np.inf)
         power = np.log2(self.sf(ages[-1] / 2**30) / self.sf(ages[-1])) / 30
         tail = np.where(power > 1 + self.own.doubt, rest / (power - 1), np.inf)
         return total + np.where(rest > 1e-17 * total, tail, 0.0)

@@ -108,7 +108,7 @@ def from_lifelines(model: Any) -> Offered:
 
 def from_surpyval(model: Any) -> Offered:
     kinds = ancestry(model)
-    if "NonParametricDistribution" in kinds:
+    if kinds & {"NonParametric", "NonParametricDistribution"}:
         raise Unusable(NON_PARAMETRIC)
     if any("Regression" in kind for kind in kinds):
         raise Unusable(f"{_REGRESSION}: pass a univariate model")
@@ -119,7 +119,9 @@ def from_surpyval(model: Any) -> Offered:
     family = getattr(model, "dist", None)
     if getattr(family, "discrete", False):
         raise Unusable(DISCRETE)
-    failing = model.lfp_p if hasattr(model, "lfp_p") else getattr(model, "p", 1)  # before 0.23
+    # Before 0.23 the share that ever fails is p, which in a mixture is something else.
+    names = ("lfp_p", "p") if "Parametric" in kinds else ("lfp_p",)
+    failing = next((getattr(model, name) for name in names if hasattr(model, name)), 1)
     require_whole(cured=1 - failing, at_zero=getattr(model, "f0", 0))
     if "Parametric" in kinds and getattr(model, "hr", 1) == 1:
         if model.dist.name == "Weibull":
@@ -128,8 +130,8 @@ def from_surpyval(model: Any) -> Offered:
             return standard("gamma", model.params[0], scale=1 / model.params[1], loc=model.gamma)
     lower, upper = map(float, getattr(model, "support", getattr(family, "support", (0, np.inf))))
     sf, cdf, pdf, spent = (partial(_flatly, f) for f in (model.sf, model.ff, model.df, model.Hf))
-    by_hazard = ByHazard(spent, partial(_flatly, model.hf))
-    return Offered(lower, upper, sf, cdf, pdf, logsf=by_hazard.logsf, hazard=by_hazard.rate)
+    rate = partial(_flatly, model.hf) if hasattr(model, "hf") else None
+    return Offered(lower, upper, sf, cdf, pdf, logsf=partial(_negated, spent), hazard=rate)
 
 
 def own_survival(model: Any, ages: Array) -> Array:
@@ -149,6 +151,10 @@ def _fitted_law(model: Any) -> Any:
 
 def _given(function: Any, covariates: list[Array], age: Array) -> Array:
     return function(age, *covariates)
+
+
+def _negated(function: Curve, age: Array) -> Array:
+    return -function(age)
 
 
 def _flatly(function: Curve, age: Array) -> Array:

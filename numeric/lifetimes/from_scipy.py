@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -71,8 +72,18 @@ def _modern(law: Any) -> Offered:
         apart = None if np.any(np.isnan(lower)) else _taken_apart(law, 0.0, 1.0)
     except AttributeError:  # a release of SciPy with other insides
         apart = None
+    if not apart and not np.ndim(lower) and 0 <= lower < upper and _integrates_its_tail(law):
+        with suppress(Unusable):
+            return from_density(law.pdf, lower, upper, [law.median()])
     curves = (law.ccdf, law.cdf, law.pdf)
     return apart or Offered(lower, upper, *curves, logsf=law.logccdf, logpdf=law.logpdf)
+
+
+def _integrates_its_tail(law: Any) -> bool:
+    """SciPy does so anew at every age."""
+    if hasattr(law, "_dist"):
+        return _integrates_its_tail(law._dist)
+    return hasattr(law, "_overrides") and not law._overrides("_ccdf_formula")
 
 
 def _taken_apart(law: Any, loc: Any, scale: Any) -> Offered | None:

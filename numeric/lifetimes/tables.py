@@ -30,16 +30,18 @@ def from_density(pdf: Curve, lower: float, upper: float, hints: Any = ()) -> Off
         if not held.size:
             raise Unusable(_NO_MASS.format(0))
         first, last = table.edges[[held[0], held[-1] + 1]]
-        errors = running((table.misfits * np.diff(table.edges))[::-1])[::-1]
+        errors = running(table.errors[::-1])[::-1]
         near = np.searchsorted(table.edges, last - (last - first) / 100) - 1
-        is_sharp = table.beyond_edges[near] > max(1e-13, errors[near] / _LOOSEST)
+        # Rounding and underflow end a density too, but only once it is very small.
+        median = table.edges[np.searchsorted(table.at_edges, table.at_edges[-1] / 2)]
+        is_sharp = table.beyond_edges[near] > max(1e-13 * (last / median), errors[near] / _LOOSEST)
         if upper == np.inf and is_sharp and last < table.edges[-1]:
             return from_density(pdf, lower, last, hints)  # its support ends, though it said not
         last = table.edges[np.flatnonzero(density(table.edges))[-1:]].max(initial=first)
-        head, head_error = _rest(law, table.edges[0], 2)
+        head, _ = _rest(law, table.edges[0], 2)
         tail, tail_error = _rest(law, last, 0.5)
         mass = head + table.at_edges[-1] + tail
-        if not abs(mass - 1) < 1e-9 + min(10 * (head_error + tail_error), 1e-6):
+        if not abs(mass - 1) < _LOOSEST:
             raise Unusable(_NO_MASS.format(mass))
         alive = table.beyond_edges + tail
         is_known = (errors + tail_error < _LOOSEST * alive) | (alive > 1e-4)
@@ -116,12 +118,12 @@ def from_probabilities(whole: Curves) -> Offered:
         table = primitive(whole.cumulative_hazard, ages, floor=floor)
     spent = whole.cumulative_hazard(table.edges)
     rises = np.diff(spent)
-    is_jump = (np.diff(table.edges) < 1e-10 * whole.own.stretch(table.edges[1:])) & (
-        np.abs(rises) * np.exp(-spent[1:]) > 1e-4
-    )
-    if is_jump.any():
-        raise Unusable(f"has an atom at the age {table.edges[1:][is_jump][0]:.6g}")
-    is_vague = 30 * table.misfits >= _LOOSEST * rises
+    is_narrow = np.diff(table.edges) < 1e-10 * whole.own.stretch(table.edges[1:])
+    jumps = is_narrow * np.abs(np.diff(np.exp(-spent)))
+    if jumps.max() > _LOOSEST:
+        age = table.edges[jumps.argmax()]
+        raise Unusable(f"has an atom, or rounding, of {jumps.max():.2g} at the age {age:.6g}")
+    is_vague = 30 * table.errors >= _LOOSEST * rises * np.diff(table.edges)
     first = table.edges[1:][is_vague & (spent[1:] < 1e-6)].max(initial=ages[0])
     last = table.edges[:-1][is_vague & (spent[:-1] > 9)].min(initial=ages[-1])
     rate = partial(_slope, table)

@@ -148,7 +148,7 @@ def test_scipy(model):
 def test_sympy(name):
     model, age = getattr(sympy.stats, name)("X", *SYMPY[name]), sympy.Symbol("age", positive=True)
     expr = model.pspace.distribution.pdf(age)
-    density = None if name in REFUSED else sympy.lambdify(age, expr, "mpmath")
+    density = None if name in REFUSED else sympy.lambdify(age, expr, [{"floor": int}, "mpmath"])
     check(name, model, lambda t: float(density(t)))
 
 

@@ -73,6 +73,7 @@ def test_what_a_conversion_would_drop_is_refused(route):
             (ROUTES | REFUSING)[route](value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ROUTES.values(), ids=ROUTES)
 def test_a_percentage_is_converted(route):
     assert np.array(route(200 * units.percent), float) == pytest.approx(np.array(route(2.0), float))

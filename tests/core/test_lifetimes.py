@@ -177,7 +177,7 @@ def fitted(name):
         return model, np.asarray(sf(AGES), float)
 
 
-@pytest.fixture(params=MODELS)
+@pytest.fixture(params=MODELS, scope="module")
 def law(request):
     return as_lifetime(fitted(request.param)[0])
 
@@ -311,6 +311,7 @@ def test_current_ages_in_a_series_are_matched_by_label():
         as_lifetime(model.apply_condition(a0=np.ma.array([0, 9], mask=[0, 1])), fleet=True)
 
 
+@pytest.mark.slow
 def test_a_spline_is_not_refused_for_its_overflow():
     ages = 40 * np.random.default_rng(0).weibull(2.5, 200)
     with quietly():

@@ -66,6 +66,11 @@ LAWS = {
         lambda u: (1 - np.tanh(u / 2) ** 2) / 2,
         lambda u: np.tanh(u / 2),
     ),
+    "noisy start": (
+        stats.exponweib(0.8, 3),
+        lambda u: 2.4 * u**2 * np.exp(-(u**3)) * (1 - np.exp(-(u**3))) ** -0.2,
+        lambda u: (1 - np.exp(-(u**3))) ** 0.8,
+    ),
     "unstated end": (
         stats.uniform(0, 4),
         lambda u: np.where(u < 4, 0.25, 0),
@@ -79,9 +84,7 @@ def written(name, method):
 
 
 @pytest.mark.parametrize("method", ["_pdf", "_cdf"])
-@pytest.mark.parametrize(
-    "name", [n if n in ("pole", "no arrays") else pytest.param(n, marks=slow) for n in LAWS]
-)
+@pytest.mark.parametrize("name", [n if n == "pole" else pytest.param(n, marks=slow) for n in LAWS])
 def test_one_method_gives_the_textbook_policies(name, method):
     law = as_lifetime(written(name, method))
     for solve, cost in ((textbook.age_replacement, 8), (textbook.minimal_repair, 0.8)):
@@ -154,6 +157,10 @@ class Arcsine(stats.rv_continuous):
         return 1 / np.pi / np.sqrt(u * (1 - u))
 
 
+def test_a_pole_at_the_end_of_the_support_leaves_the_mean_finite():
+    assert as_lifetime(stats.genpareto(-2)).mean() == close(1 / 3)
+
+
 def test_poles_at_both_ends_and_pickling():
     law = pickle.loads(pickle.dumps(as_lifetime(Arcsine(a=0, b=1)(loc=3e5, scale=1e6))))
     shares = np.array([1e-4, 0.3, 0.9, 1 - 1e-4])
@@ -167,7 +174,7 @@ def test_poles_at_both_ends_and_pickling():
         (own(_pdf=lambda u: 1 / (1 + u)), "not to 1"),
         (own(_cdf=lambda u: 0.9 - 0.9 * np.exp(-u)), "cure fraction: a share of 0.1"),
         (own(_cdf=lambda u: 1 - 0.8 * np.exp(-u)), "age zero: a share of 0.2"),
-        (own(_cdf=lambda u: 1 - np.exp(-u - (u > 1))), "atom at the age 1"),
+        (own(_cdf=lambda u: 1 - np.exp(-u - (u > 1))), "atom, or rounding, of 0.23 at the age 1"),
         (own(_cdf=lambda u: 1 - np.exp(-u), _pdf=lambda u: u * np.exp(-u)), "not the slope"),
         (own(), "neither _pdf nor _cdf"),
     ],
