@@ -186,7 +186,7 @@ def _is_noise(heights: Array) -> Any:
 
 
 @cache
-def _conversions() -> tuple[Array, Array, Array]:
+def _conversions() -> tuple[Any, Array, Array]:
     """From heights to a series on [−1, 1]; from that to the powers of its mean and slope."""
     to_series = np.linalg.inv(legendre.legvander(2 * lobatto_rule(_NODES)[0] - 1, _NODES - 1))
     to_mean, to_slope = np.zeros((2, _NODES, _NODES))

@@ -143,7 +143,7 @@ def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
 def _labels(value: Any) -> list[Any]:
     if hasattr(value, "iloc"):
         return list(value.index)
-    dims = getattr(value, "dims", ())
+    dims: Any = getattr(value, "dims", ())
     return list(value.indexes.get(dims[0], ())) if len(dims) == 1 else []
 
 

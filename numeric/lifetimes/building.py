@@ -107,7 +107,9 @@ class _PowerEnds:
         step = np.fmin(spent[1] / growth[1] / 4, 1)
         earlier = law.age(law.offset(last) * np.exp(-step))
         bend = np.log(growth[1] / (whole.hazard(earlier) * law.stretch(earlier))) / step
-        return cls(law, ages, spent, growth, np.r_[growth[0] / spent[0], bend * (bend > 1e-3)])
+        if not bend > 1e-3:  # a power tail, whose exponent a chord gives with less rounding
+            bend, growth[1] = 0, (spent[1] - whole.cumulative_hazard(earlier)) / step
+        return cls(law, ages, spent, growth, np.r_[growth[0] / spent[0], bend])
 
     def cumulative(self, age: Array) -> Array:
         end, way = self._way(age)
@@ -161,7 +163,8 @@ class _Truncated:
         cancels = (mass < 1e-3 * np.minimum(alive, failed)) & (low < high)
         if not cancels.any():
             return mass
-        direct = lobatto(self.whole.pdf, *np.broadcast_arrays(low, np.where(cancels, high, low)))
+        start, end = np.broadcast_arrays(low, np.where(cancels, high, low))
+        direct = lobatto(self.whole.pdf, start, end)
         agrees = np.abs(direct - mass) < 1e-14 * np.minimum(alive, failed)
         return np.where(cancels & agrees, direct, mass)
 

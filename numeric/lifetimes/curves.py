@@ -224,7 +224,8 @@ class Curves:
         places = np.flatnonzero(wanted & (below < level) & (level <= above))
         if places.size > 2 * _MANY and not is_fleet:  # a few of them give the rest a close start
             few = np.geomspace(level.flat[places].min(), level.flat[places].max(), _MANY)
-            start = np.exp(np.interp(*map(np.log, (level, few, self._offset_at(few, True)))))
+            known = np.log(self._offset_at(few, True))
+            start = np.exp(np.interp(np.log(level), np.log(few), known))
 
         def excess(x: Array, place: Any) -> tuple[Array, Array]:
             """A fleet's functions take all its members, the finished ones too."""

@@ -136,10 +136,10 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf)
     ppf, isf = (partial(own.quantile, name) for name in ("ppf", "isf"))
     if kind in _TRUSTED:
+        # SciPy has no formula for the Gompertz mean, and integrates more slowly than we do.
         mean = partial(family.mean, *shapes, loc=loc, scale=scale) if kind != "gompertz" else None
-        return _with_closed_forms(
-            kind, own, replace(law, ppf=ppf, isf=isf, mean=mean, reach=np.inf)
-        )
+        law = replace(law, ppf=ppf, isf=isf, mean=mean, reach=np.inf)
+        return _with_closed_forms(kind, own, law)
     if own.has("ppf"):
         law = replace(law, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf))
     return _completed(own, law)
@@ -169,9 +169,8 @@ def _completed(own: "_Hooks", law: Offered) -> Offered:
         return law
     if not has_density:
         return vetted(replace(law, pdf=own.slope_of_cdf, logpdf=None), has_density=False)
-    _require_speed(
-        law.pdf, law.age(np.geomspace(0.2, 5, 8) * (own.scale if law.upper == np.inf else 1))
-    )
+    unit = own.scale if law.upper == np.inf else 1
+    _require_speed(law.pdf, law.age(unit * np.geomspace(0.2, 5, 8)))
     if has_cdf:
         return law
     return from_density(law.pdf, law.lower, law.upper, [law.lower + own.scale])

@@ -20,7 +20,7 @@ _NEAREST = 2.0**-27
 """To an end of the support, as a share of that age. Nearer, rounding hides the form of a pole."""
 
 
-def from_density(pdf: Curve, lower: float, upper: float, hints: Any = ()) -> Offered:
+def from_density(pdf: Curve, lower: Any, upper: Any, hints: Any = ()) -> Offered:
     """Integrate from each end, where 1 − cdf or 1 − sf would cancel. ``hints`` are likely ages."""
     density = partial(_finite, pdf)
     law = Offered(lower, upper, density, density, pdf)
@@ -112,18 +112,19 @@ def from_probabilities(whole: Curves) -> Offered:
     ages, spent = (v[(spent > 0) & (spent < np.inf)] for v in (ages, spent))
     if ages.size < 2:
         raise Unusable("has a cdf that jumps from 0 to 1, and a lifetime must be continuous")
+    most = spent[-1]  # one rounding later, it may be inf
     with np.errstate(all="ignore"):
         # A probability may be off by 1e-16 of 1, and no more can be asked of the table.
         floor = 1e-2 * np.diff(ages) * np.exp(spent[1:])
-        table = primitive(whole.cumulative_hazard, ages, floor=floor)
-    spent = whole.cumulative_hazard(table.edges)
-    rises = np.diff(spent)
-    is_narrow = np.diff(table.edges) < 1e-10 * whole.own.stretch(table.edges[1:])
-    jumps = is_narrow * np.abs(np.diff(np.exp(-spent)))
-    if jumps.max() > _LOOSEST:
+        table = primitive(lambda t: np.minimum(whole.cumulative_hazard(t), most), ages, floor=floor)
+        is_inside = whole.own.stretch(table.edges[1:]) > _NEAREST * table.edges[1:]
+    spent, misfits = whole.cumulative_hazard(table.edges), table.errors / np.diff(table.edges)
+    is_jump = is_inside & (misfits * np.exp(-spent[1:]) > 10 * _LOOSEST)
+    if is_jump.any():
+        jumps = is_jump * np.abs(np.diff(np.exp(-spent)))
         age = table.edges[jumps.argmax()]
         raise Unusable(f"has an atom, or rounding, of {jumps.max():.2g} at the age {age:.6g}")
-    is_vague = 30 * table.errors >= _LOOSEST * rises * np.diff(table.edges)
+    is_vague = 30 * misfits >= _LOOSEST * np.diff(spent)
     first = table.edges[1:][is_vague & (spent[1:] < 1e-6)].max(initial=ages[0])
     last = table.edges[:-1][is_vague & (spent[:-1] > 9)].min(initial=ages[-1])
     rate = partial(_slope, table)

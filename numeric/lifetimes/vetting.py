@@ -49,29 +49,22 @@ def accurate_between(whole: Curves) -> tuple[Array, Array]:
     """The ages, going out from the middle, up to which the functions agree with each other."""
     law, marks = whole.own, whole.landmarks()[1:]
     with np.errstate(all="ignore"):
-        below, above = (law.offset(mark) for mark in marks[[0, -1]])
-        below, above = (
-            np.multiply.outer(1 / STRIDES[::-1], below),
-            np.multiply.outer(STRIDES, above),
-        )
-        ages = np.concatenate([law.age(below), marks, law.age(above)]).clip(1e-300, FARTHEST)
+        below = law.age(np.multiply.outer(1 / STRIDES[::-1], law.offset(marks[0])))
+        above = law.age(np.multiply.outer(STRIDES, law.offset(marks[-1])))
+        ages = np.concatenate([below, marks, above]).clip(1e-300, FARTHEST)
         spent, rate, stretch = whole.cumulative_hazard(ages), whole.hazard(ages), law.stretch(ages)
         step = 1e-4 * np.fmin(stretch, spent / rate + 1e-7 * ages)
         before, after = ages - step, ages + step
         rise = whole.cumulative_hazard(after) - whole.cumulative_hazard(before)
         allowed = (_TOLERANCE + 1e-15 * ages / step) * rise + 1e-280
         agrees = (np.abs(rate * (after - before) - rise) <= allowed) & (rise < np.inf)
-    is_wrong = ~agrees & (
-        stretch > 1e-8 * ages
-    )  # at the very ends, rounding the age forbids a test
+    # At the very ends of the support, rounding the age forbids a test.
+    is_wrong = ~agrees & (stretch > 1e-8 * ages)
     is_late = ages >= whole.isf(0.5)
     is_past = np.logical_or.accumulate(is_wrong & is_late, axis=0)
     is_before = np.logical_or.accumulate((is_wrong & ~is_late)[::-1], axis=0)[::-1]
-    first = np.where(
-        is_before.any(axis=0), np.where(is_before, np.inf, ages).min(axis=0), law.lower
-    )
-    last = np.where(is_past.any(axis=0), np.where(is_past, 0, ages).max(axis=0), law.upper)
-    return first, last
+    first, last = np.where(is_before, np.inf, ages).min(0), np.where(is_past, 0, ages).max(0)
+    return np.where(is_before[0], first, law.lower), np.where(is_past[-1], last, law.upper)
 
 
 def screen(whole: Curves) -> None:

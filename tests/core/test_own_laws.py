@@ -79,6 +79,10 @@ LAWS = {
 }
 
 
+def real_only(function):
+    return lambda u: function(u.real)
+
+
 def written(name, method):
     return own(**{method: LAWS[name][1 + (method == "_cdf")]})()
 
@@ -90,6 +94,21 @@ def test_one_method_gives_the_textbook_policies(name, method):
     for solve, cost in ((textbook.age_replacement, 8), (textbook.minimal_repair, 0.8)):
         found, right = (summary(solve(each, 1, cost)) for each in (law, LAWS[name][0]))
         assert found[0] == close(right[0])
+        assert found[1:] == close(right[1:], 1e-6)
+
+
+@slow
+@pytest.mark.parametrize("method", ["_pdf", "_cdf"])
+@pytest.mark.parametrize("name", ["weibull_min", "gamma", "pareto", "fisk", "beta", "lognorm"])
+def test_seeded_laws_whose_one_method_takes_only_real_numbers(name, method):
+    generator = np.random.default_rng(list(name.encode()))
+    for _ in range(4):
+        shapes = 10 ** generator.uniform(-0.3, 1, 1 + (name == "beta"))
+        shapes = shapes / 5 if name == "lognorm" else shapes
+        law = getattr(stats, name)(*shapes, scale=10 ** generator.uniform(-6, 9))
+        same = own(*law.support(), **{method: real_only(getattr(law, method[1:]))})
+        found, right = (summary(textbook.age_replacement(each, 1e7, 9e7)) for each in (same, law))
+        assert found[0] == close(right[0], 1e-8)
         assert found[1:] == close(right[1:], 1e-6)
 
 
