@@ -105,7 +105,8 @@ def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
         is_rising = (third > near) & ~is_settled
         limit = np.where((ratio > 0) & (ratio < 1), limit, np.where(is_rising, np.inf, third))
         is_nil = (limit < 100 * law.doubt * third) | (third * law.ppf(0.5) < 1e-12)
-        series, error = _in_inverse_powers(law, last)
+        (whole, error), (halves, other) = (_in_inverse_powers(law, last, p) for p in (1, 0.5))
+        series, error = np.where(other < error, halves, whole), np.fmin(error, other)
         is_series = error < 1e-2 * np.minimum(np.abs(series - third), series)
         limit, is_nil = np.where(is_series, series, limit), is_nil & ~is_series
     # Of two values that agree, the earlier has the less rounding.
@@ -118,10 +119,10 @@ def _hazard_at(law: Lifetime, last: Array, divisor: float) -> Array:
     return law.hazard(law.lower + (last - law.lower) / divisor)
 
 
-def _in_inverse_powers(law: Lifetime, last: Array) -> tuple[Array, Array]:
-    """The hazard's limit and its error, if 1/hazard is a series in 1/age, as a gamma law's is."""
-    inverse = np.linspace(1.25, 4, 7)
-    means = [1 / _hazard_at(law, last, x) for x in inverse]
+def _in_inverse_powers(law: Lifetime, last: Array, power: float) -> tuple[Array, Array]:
+    """The hazard's limit and its error, if 1/hazard is a series in this power of 1/age."""
+    divisors = np.linspace(1.25, 4, 7)
+    means, inverse = [1 / _hazard_at(law, last, x) for x in divisors], divisors**power
     limits = []
     for k in range(1, inverse.size):  # Neville's scheme
         pairs = zip(means, means[1:], inverse, inverse[k:], strict=False)

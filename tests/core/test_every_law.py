@@ -133,9 +133,7 @@ def check(name, model, density, shapes=()):
         final = 0
     repair = textbook.minimal_repair(law, 1, 0.4)
     final = final(*shapes) if callable(final) else final
-    # This limit is extrapolated, and ncx2 nears its own only as 1/√t.
-    accuracy = 0.02 if name == "ncx2" else 1e-4
-    assert repair.run_to_failure == pytest.approx(0.4 * final, rel=accuracy, abs=0)
+    assert repair.run_to_failure == pytest.approx(0.4 * final, rel=1e-4, abs=0)
     assert repair.cost <= repair.cost_at(marks).min() * (1 + 1e-12)
 
 
