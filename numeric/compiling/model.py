@@ -28,6 +28,7 @@ from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..inputs.errors import DomainError
+from .forms import prepared
 from .whole_range import fault
 
 
@@ -135,8 +136,8 @@ def model_of(formula: Formula, function_name: str) -> Model:
     if unknown := Tuple(expr, *formula.conditions).atoms(AppliedUndef, Limit, Derivative):
         call = min(map(Plain().doprint, unknown), key=lambda text: (len(text), text))
         raise DomainError(f"the formula holds {call}, which has no numeric value")
-    safe = {c: replaced(c, renamed) for c in formula.conditions}
-    safe |= {plain: replaced(form, renamed) for plain, form in formula.stable_conditions}
+    safe = {c: replaced(prepared(c), renamed) for c in formula.conditions}
+    safe |= {c: replaced(prepared(form), renamed) for c, form in formula.stable_conditions}
     finite_if = tuple(safe[condition] for condition in formula.finite_if)
     infinite = [negated(condition) for condition in finite_if]
     given = {safe[condition]: condition for condition in formula.given}
@@ -147,7 +148,7 @@ def model_of(formula: Formula, function_name: str) -> Model:
         outside=formula.outside,
         parameters=tuple(parameters),
         counters=_counters(formula),
-        expr=expr.xreplace(renamed),
+        expr=prepared(expr).xreplace(renamed),
         is_stable=formula.stable is not None,
         given=tuple(given),
         finite_if=finite_if,

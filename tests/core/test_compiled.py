@@ -277,3 +277,12 @@ def test_a_failed_quadrature_in_a_condition_is_not_taken_for_false(monkeypatch):
     mean = sp.Integral(sp.exp(-x / a), (x, 0, sp.oo))
     assert compiled(b, (a, b), finite_if=[b < mean])(2, [1, 3]).tolist() == [1, math.inf]
     assert compiled(b, (a, b), given=[b < mean])(2, 1) == 1
+
+
+def test_a_high_power_is_never_taken_for_a_polynomial(monkeypatch):
+    formulas = [compiled(Root(x ** (10**7 + n) + x - 3, x, 0, sp.oo), (a,)) for n in range(6)]
+    # Whether SymPy looks for the roots depends on the random order of its questions.
+    monkeypatch.setattr(sp.polys.polytools, "real_roots", lambda *_, **__: pytest.fail("roots"))
+    for f in formulas:
+        values = [f(1), f([1])[0], f.mp(1, dps=20)]
+        assert values == pytest.approx([1 + math.log(2) / 10**7] * 3, rel=1e-13)
