@@ -16,11 +16,13 @@ from symrenew.symbolic.results.special import Defined
 
 from ..calculus.quadrature import integrator
 from ..calculus.roots import root_finder
+from ..inputs.errors import DomainError
 from . import special
 from .lowering import Backend
 from .series import accumulator, entry
 
 _IN_SCIPY = {name: f"scipy.special.{name}" for name in ("erfi", "erfinv", "erfcinv", "polygamma")}
+_IN_SCIPY["zeta"] = "scipy.special.zeta"
 
 
 class KnownFunctionsOnly:
@@ -30,7 +32,7 @@ class KnownFunctionsOnly:
     """Functions that SymPy's printer does not know."""
 
     def _print_not_supported(self, expr: Basic) -> str:
-        raise NotImplementedError(f"there is no numeric version of {type(expr).__name__}")
+        raise DomainError(f"the formula holds {type(expr).__name__}, which has no numeric value")
 
     def _call(self, name: str, *arguments: Any) -> str:
         return f"{name}({', '.join(map(self._print, arguments))})"  # type: ignore[attr-defined]

@@ -23,7 +23,7 @@ _AMPLE_DIGITS, _ROUGH = 60, 1e-20
 _MOST_PANELS = 24
 _BITS_OF_EXPONENT = 20_000
 _IN_MPMATH = {name: f"mpmath.{name.lower()}" for name in ("LambertW", "Ei", "erfi", "erfinv")}
-_IN_MPMATH |= {"polygamma": "mpmath.psi", "expint": "mpmath.expint"}
+_IN_MPMATH |= {"polygamma": "mpmath.psi", "expint": "mpmath.expint", "zeta": "mpmath.zeta"}
 
 
 @cache

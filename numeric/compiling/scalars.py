@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sympy import Function, Tuple
 
+from ..inputs.errors import DomainError
 from .backends import SCALARS
 from .lowering import Kernel, lower
 from .model import Model, Parameter
@@ -39,7 +40,7 @@ def scalar_kernel(model: Model, defaults: Sequence[float]) -> Kernel | None:
     try:
         backend = replace(SCALARS, printer=Printer, names=names)
         kernel = lower(model.arguments, _GUARDED(*parts), backend, share=False)
-    except NotImplementedError:
+    except (NotImplementedError, DomainError):
         return None
     kernel.__defaults__ = tuple(defaults)
     return kernel

@@ -286,3 +286,11 @@ def test_a_high_power_is_never_taken_for_a_polynomial(monkeypatch):
     for f in formulas:
         values = [f(1), f([1])[0], f.mp(1, dps=20)]
         assert values == pytest.approx([1 + math.log(2) / 10**7] * 3, rel=1e-13)
+
+
+def test_zeta_compiles_and_diracs_delta_is_refused_by_name():
+    f, spike = compiled(sp.zeta(a)), compiled(sp.DiracDelta(a - 1))
+    assert [f(2), f.mp(2)] == pytest.approx([math.pi**2 / 6] * 2, rel=1e-14)
+    for function in (spike, spike.mp):
+        with pytest.raises(DomainError, match="holds DiracDelta"):
+            function(2)
