@@ -8,7 +8,8 @@ from ..inputs.reading import Array, Kernel
 
 _ITERATIONS = 200
 _LAST_STEP = 1e-10
-"""Convergence is quadratic, so after a relative step this small the error is below rounding."""
+"""After a relative step this small, and far smaller than the last, the error is below rounding."""
+_NOISE = 1e-14
 _ONLY_STEP = 1e-8
 """The same for a derived first guess, which its derivation keeps clear of sharp curvature."""
 _FAR = 1e300
@@ -43,9 +44,11 @@ def _newton(function: Kernel, low: Array, high: Array, x: Array, parameters: lis
         low, high = np.where(below, x, low), np.where(below, high, x)
         step = value / slope
         guess, size = x - step, np.abs(step)
-        done = (
-            (size <= (_LAST_STEP if iteration else _ONLY_STEP) * x) & (slope > 0) & (slope < np.inf)
-        )
+        if iteration:
+            done = (size <= _LAST_STEP * x) & (size <= 1e-3 * last_step + _NOISE * x)
+        else:
+            done = inside & (size <= _ONLY_STEP * x)
+        done &= (slope > 0) & (slope < np.inf)
         # Where Newton leaves the bracket or only creeps, halve the bracket instead.
         halve = np.flatnonzero(~(done | ((low < guess) & (guess < high) & (size < last_step))))
         last_step = 0.6 * size

@@ -19,11 +19,13 @@ from .exact import exactly
 from .lowering import Kernel, lower, needs_solver
 from .model import Model, Parameter
 from .precise import Precise
-from .rounding import MOST_ROUNDINGS, rounding_error
+from .rounding import is_accurate, rounding_error
 from .shapes import broadcast_shape, point_at
 
 MOST_POINTS = 500_000_000
 MOST_REDONE = 100_000
+_WORTH_PREPARING = 200
+"""Fewer doubtful points than this are done in balls before a quicker way could be prepared."""
 _BLOCK, _SOLVER_BLOCK = 32_000, 16_000
 """Points at a time. A solver holds more temporary arrays, and they must fit the cache too."""
 
@@ -37,15 +39,16 @@ class Arrays:
         shape, length = broadcast_shape(self.model, values)
         within_limit("the number of points", math.prod(shape), MOST_POINTS)
         result = np.empty(shape)
-        flat, doubtful = result.reshape(-1), []
+        flat, doubtful, redone = result.reshape(-1), [], 0
         with np.errstate(all="ignore"):
             for start, size, block in self._blocks(values, shape, length):
                 out = flat[start : start + size]
-                refused, redo = self._fill(out, block, length)
+                refused, redo = self._fill(out, block, length, redone)
                 if refused is not None and not nan_outside:
                     raise self._refusal(values, shape, start + int(np.argmax(refused)))
                 if redo is not None:
                     doubtful.append(start + redo)
+                    redone += redo.size
         if doubtful:
             self._redo(flat, np.concatenate(doubtful), values, shape, nan_outside)
         return result
@@ -68,6 +71,12 @@ class Arrays:
             return lower(model.arguments, conditions, ARRAYS), solver
         return lower(model.arguments, (*conditions, *values), ARRAYS), None
 
+    @cached_property
+    def _refiner(self) -> Any:
+        from .refining import Refiner  # few calls need it
+
+        return Refiner(self.model)
+
     def _blocks(
         self, values: Sequence[Array], shape: tuple[int, ...], length: int
     ) -> Iterator[tuple[int, int, list[Any]]]:
@@ -88,7 +97,7 @@ class Arrays:
             block = [c[start : start + stride] if c.ndim else c for c in columns]
             yield start, min(stride, total - start), block
 
-    def _fill(self, out: Array, block: list[Any], length: int) -> tuple[Any, Any]:
+    def _fill(self, out: Array, block: list[Any], length: int, redone: int) -> tuple[Any, Any]:
         """Compute one block. Returns the mask of refused points, and the places to redo."""
         parameters = self.model.parameters
         admitted = [_admitted(p, column) for p, column in zip(parameters, block, strict=True)]
@@ -109,9 +118,13 @@ class Arrays:
             chosen = np.flatnonzero(np.broadcast_to(wanted, out.shape))
             trusted = np.ones(out.shape, bool)
             if chosen.size:
-                count = len(parameters)
-                subset = [c[chosen] if np.ndim(c) else c for c in block[:count]] + block[count:]
-                out[chosen], trusted[chosen] = self._judged(*solver(*subset))
+                found = solver(*self.model.rows(block, chosen))
+                out[chosen], trusted[chosen] = self._judged(*found)
+        if not trusted.all():
+            places = np.flatnonzero(np.broadcast_to(~trusted, out.shape))
+            if places.size + redone > _WORTH_PREPARING:
+                trusted = np.ones(out.shape, bool)
+                trusted[self._refiner.refine(out, places, block)] = False
         if settled is not True:
             unsure = ~settled & _all(admitted)
             valid, trusted = _all([valid | unsure]), trusted & ~unsure
@@ -125,9 +138,8 @@ class Arrays:
 
     def _judged(self, value: Any, error: Any = None) -> tuple[Any, Any]:
         """The values, and whether each can be trusted."""
-        trusted = np.isfinite(value)
-        if error is not None:
-            trusted = trusted & (error <= MOST_ROUNDINGS * np.abs(value) + 1e-290)
+        # Even in a stable form, a zero may have come of cancellation.
+        trusted = np.isfinite(value) & (value != 0) if error is None else is_accurate(value, error)
         return (np.ravel(value), np.ravel(trusted)) if self.model.counters else (value, trusted)
 
     def _sorted(self, block: list[Any]) -> list[Any]:
@@ -160,11 +172,11 @@ class Arrays:
         shape: tuple[int, ...],
         nan_outside: bool,
     ) -> None:
-        """Compute in mpmath where float64 overflowed or lost its digits."""
+        """Compute in balls where float64 overflowed or lost its digits."""
         if places.size > MOST_REDONE:
             raise ConvergenceError(
                 f"{self.model.name}: float64 loses accuracy at {places.size:,} of these points, "
-                f"and one call redoes at most {MOST_REDONE:,} in mpmath: split the sweep"
+                f"and one call redoes at most {MOST_REDONE:,} one by one: split the sweep"
             )
         for place in places:
             index = _index(place, shape)
@@ -174,7 +186,7 @@ class Arrays:
                 for v in point
             ]
             try:
-                flat[place] = float(self.precise.value(exact, 17, index))
+                flat[place] = float(self.precise.value(exact, None, index))
             except DomainError:
                 if not nan_outside:
                     raise

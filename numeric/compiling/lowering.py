@@ -4,61 +4,85 @@ Each of those is cut out of the expression, lambdified on its own, and handed to
 returns the function that takes its place.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from operator import itemgetter
 from typing import Any
 
 from sympy import (
+    Add,
+    And,
     Basic,
     Expr,
     Function,
     Indexed,
     Integral,
+    Max,
+    Min,
+    Mul,
+    Or,
+    Pow,
     Product,
     S,
     Sum,
     Symbol,
     Tuple,
     cse,
-    exp,
     lambdify,
     numbered_symbols,
 )
-from sympy.codegen.cfunctions import expm1
+from sympy.core.relational import Relational
 
 from symrenew.symbolic import Root
+from symrenew.symbolic.results.binding import outermost, substituted
 from symrenew.symbolic.results.shapes import Shape
 
 from ..inputs.reading import Kernel
+from .forms import slope
+from .tails import without_limits
 from .whole_range import tester
 
 ENTRY = Function("_entry")
 """``ENTRY(values, i)`` is the i-th entry of a list, counted from 1."""
 
 
+QUADRATURE_ERROR = Function("_quadrature_error")
+"""Of an integral: the bound on its absolute error that the quadrature found."""
+_VALUE = Function("_value_of")
+_SOLVED = (Root, Integral, Sum, Product)
+_MOST_FOR_SYMPY = 120
+"""Distinct parts. SymPy's search for common factors and terms is quadratic in them."""
+
+
 @dataclass(frozen=True)
 class Backend:
     printer: type
+    function: Callable[[Any], Kernel]
+    """The numeric version of a SymPy function."""
     names: Mapping[str, Any]
     root: Callable[[Kernel], Kernel] | None = None
     """From (x, *p) ↦ residual [and slope] to (lower, upper, start, *p) ↦ root."""
-    integral: Callable[[Kernel], Kernel] | None = None
-    """From (x, *p) ↦ integrand to (lower, upper, *p) ↦ integral."""
+    integral: Callable[[Expr, list[Symbol], "Backend"], Kernel] | None = None
+    """From an integrand in the symbols (x, *p) to (lower, upper, *p) ↦ (integral, error)."""
     series: Callable[[Kernel, bool], Kernel] | None = None
     """From (i, *p) ↦ term, and whether to multiply, to (first, last, *p) ↦ sum or product."""
     wants_slope: bool = False
+    is_lazy: bool = False
+    """Whether a branch that is not taken may raise, so that none of it may be computed ahead."""
 
 
+@lru_cache(maxsize=4096)
 def needs_solver(expr: Basic) -> bool:
-    return expr.has(Root, Integral, Sum, Product, Indexed, Shape)
+    return isinstance(expr, (*_SOLVED, Indexed, Shape)) or any(map(needs_solver, expr.args))
 
 
-def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend, share: bool = True) -> Kernel:
+def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend) -> Kernel:
     """A function of ``arguments`` for an expression, or for a tuple of them."""
-    names = dict(backend.names)
-    calls: dict[Basic, Basic] = {}
+    names = {**backend.names, "_value_of": itemgetter(0), "_quadrature_error": itemgetter(1)}
 
+    @cache
     def cut(node: Basic) -> Basic:
         if not needs_solver(node):
             return node
@@ -69,57 +93,79 @@ def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend, share: bool 
                 raise NotImplementedError(type(node).__name__)
             names[name := f"_solver{len(names)}"], symbols = tester(node)
             return Function(name)(*symbols) > S.Half
-        if not isinstance(node, Root | Integral | Sum | Product):
-            return node.func(*map(cut, node.args))
-        if node not in calls:
-            solver, inputs = _solver(node, backend)
-            name = f"_solver{len(names)}"
-            names[name] = solver
-            calls[node] = Function(name)(*map(cut, inputs))
-        return calls[node]
+        if node.func == QUADRATURE_ERROR:
+            return node.func(*cut(node.args[0]).args)
+        if not isinstance(node, _SOLVED):
+            return _as_written(node, *map(cut, node.args))
+        solver, inputs = _solver(node, backend)
+        names[name := f"_solver{len(names)}"] = solver
+        call = Function(name)(*map(cut, inputs), evaluate=False)
+        return _VALUE(call) if isinstance(node, Integral) else call
 
-    def shared(whole: Any) -> Any:
-        assignments, reduced = cse(whole, numbered_symbols("_shared"), order="none")
-        return assignments, reduced if isinstance(expr, tuple) else reduced[0]
+    parts = [*map(cut, expr if isinstance(expr, tuple) else [expr])]
+    assignments, parts = ([], parts) if backend.is_lazy else _shared(parts)
+    body = parts if isinstance(expr, tuple) else parts[0]
+    printer = backend.printer(backend.function)
+    options = {"cse": lambda _: (assignments, body), "use_imps": False, "docstring_limit": 0}
+    kernel = lambdify(arguments, body, [names], printer=printer, **options)
+    kernel.__globals__.update(printer.used)
+    return kernel
 
-    body = [cut(part) for part in expr] if isinstance(expr, tuple) else cut(expr)
-    printer = backend.printer({"inline": True, "strict": True, "order": "none"})
-    return lambdify(
-        arguments, body, [names], printer=printer, cse=share and shared, docstring_limit=0
-    )
+
+def _shared(parts: list[Basic]) -> tuple[list[tuple[Symbol, Basic]], list[Basic]]:
+    """Assignments for what occurs twice, and the parts in their terms."""
+    uses, waiting, fresh = Counter[Basic](), [*parts], numbered_symbols("_shared")
+    while waiting:
+        uses[node := waiting.pop()] += 1
+        waiting += node.args if uses[node] == 1 else ()
+    if len(uses) <= _MOST_FOR_SYMPY:
+        return cse(parts, fresh, order="none")
+    assignments: list[tuple[Symbol, Basic]] = []
+
+    @cache
+    def named(node: Basic) -> Basic:
+        if not node.args:
+            return node
+        new = _as_written(node, *map(named, node.args))
+        if uses[node] == 1 or not isinstance(node, Expr):
+            return new
+        assignments.append((symbol := next(fresh), new))
+        return symbol
+
+    return assignments, [*map(named, parts)]
 
 
 def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
-    if not (backend.root and backend.integral and backend.series):
-        raise NotImplementedError(type(node).__name__)
     if isinstance(node, Root):
         inner, variable, ends = node.residual, node.unknown, [node.lower, node.upper, node.start]
     else:
-        *deeper, (variable, *ends) = node.limits
-        inner = node.func(node.function, *deeper) if deeper else node.function
+        inner, variable, *ends = outermost(node)
     taken = Tuple(inner).atoms(Symbol)
     fresh = numbered_symbols("_inner", exclude={Symbol(symbol.name) for symbol in taken})
     own = Symbol(next(fresh).name, **variable.assumptions0)
     # Not subs, which makes a Piecewise solve its conditions.
     inner = inner.xreplace({variable: own})
-    if isinstance(node, Sum | Product):
+    constants: dict[Expr, Symbol] = defaultdict(lambda: Symbol(next(fresh).name, real=True))
+    if isinstance(node, Root) and backend.root:
+        inner = _hoisted(inner, own, constants)
+        body = (inner, slope(inner, own)) if backend.wants_slope else inner
+        return backend.root(lower([own, *constants.values()], body, backend)), [*ends, *constants]
+    if isinstance(node, Sum | Product) and backend.series:
         inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
         kernel = lower([own, *inputs], inner, backend)
         return backend.series(kernel, isinstance(node, Product)), [*ends, *inputs]
-    constants: dict[Expr, Symbol] = defaultdict(lambda: Symbol(next(fresh).name, real=True))
-    if isinstance(node, Integral):  # 1 − e⁻ᵘ in a tail would cancel to nothing
-        inner = inner.replace(lambda e: e.is_Add and len(e.args) == 2, _with_expm1)
-    inner = _hoisted(inner, own, constants)
-    body = (inner, inner.diff(own)) if isinstance(node, Root) and backend.wants_slope else inner
-    kernel = lower([own, *constants.values()], body, backend)
-    make = backend.root if isinstance(node, Root) else backend.integral
-    return make(kernel), [*ends, *constants]
-
-
-def _with_expm1(total: Expr) -> Expr:
-    constant, rest = total.as_coeff_Add()
-    weight, call = rest.as_coeff_Mul()
-    return weight * expm1(call.exp) if isinstance(call, exp) and constant == -weight else total
+    if isinstance(node, Integral) and backend.integral:
+        if ends[1] is S.Infinity:
+            inner = without_limits(inner, own)
+        # The other constants stay inside, where their rounding errors are seen.
+        scope = _symbols(inner) - {own}
+        solved = [part for part in inner.atoms(*_SOLVED, Indexed) if _symbols(part) <= scope]
+        inner = inner.xreplace({part: constants[part] for part in solved})
+        inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
+        meanings = {name: part for part, name in constants.items()}
+        solver = backend.integral(inner, [own, *inputs], backend)
+        return solver, [*ends, *(meanings.get(symbol, symbol) for symbol in inputs)]
+    raise NotImplementedError(type(node).__name__)
 
 
 def _hoisted(expr: Basic, variable: Symbol, constants: dict[Expr, Symbol]) -> Basic:
@@ -129,11 +175,11 @@ def _hoisted(expr: Basic, variable: Symbol, constants: dict[Expr, Symbol]) -> Ba
         return expr
     if variable not in symbols and isinstance(expr, Expr):
         return constants[expr]
-    if isinstance(expr, Root | Integral | Sum | Product):  # it binds a variable of its own
+    if isinstance(expr, _SOLVED):  # it binds a variable of its own
         outer = {e for e in expr.atoms(Indexed, Sum) if _symbols(e) <= symbols - {variable}}
         expr = expr.xreplace({part: constants[part] for part in outer})
         left = _symbols(expr) - {variable, *(constants[part] for part in outer)}
-        return expr.subs({symbol: constants[symbol] for symbol in sorted(left, key=str)})
+        return substituted(expr, {symbol: constants[symbol] for symbol in sorted(left, key=str)})
     parts = list(expr.args)
     if expr.is_Add or expr.is_Mul:
         fixed = [part for part in parts if variable not in _symbols(part)]
@@ -143,5 +189,14 @@ def _hoisted(expr: Basic, variable: Symbol, constants: dict[Expr, Symbol]) -> Ba
     )
 
 
-def _symbols(expr: Basic) -> set[Symbol]:
-    return {symbol for symbol in expr.free_symbols if isinstance(symbol, Symbol)}
+def _as_written(node: Basic, *parts: Basic) -> Basic:
+    """With new parts. Asking SymPy what follows from them would take most of the compile time."""
+    can_wait = isinstance(node, Add | Mul | Pow | Function | Min | Max | Relational | And | Or)
+    return node.func(*parts, evaluate=False) if can_wait else node.func(*parts)
+
+
+@lru_cache(maxsize=4096)
+def _symbols(expr: Basic) -> frozenset[Symbol]:
+    if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, Function):
+        return frozenset().union(*map(_symbols, expr.args))
+    return frozenset(symbol for symbol in expr.free_symbols if isinstance(symbol, Symbol))

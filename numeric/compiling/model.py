@@ -4,19 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from sympy import (
     Basic,
-    Derivative,
+    DiracDelta,
     Dummy,
     Expr,
     Indexed,
     IndexedBase,
     Limit,
+    Ne,
     Or,
     Rational,
     S,
     Symbol,
     Tuple,
+    cancel,
 )
 from sympy.core.function import AppliedUndef
 
@@ -28,6 +31,7 @@ from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..inputs.errors import DomainError
+from .complements import with_complements
 from .forms import prepared
 from .whole_range import fault
 
@@ -84,6 +88,11 @@ class Model:
     def arguments(self) -> list[Symbol]:
         return [*(parameter.symbol for parameter in self.parameters), *self.counters]
 
+    def rows(self, block: list[Any], places: Any) -> list[Any]:
+        """The kernels' arguments at some of the points."""
+        count = len(self.parameters)
+        return [c[places] if np.ndim(c) else c for c in block[:count]] + block[count:]
+
     def at(self, values: Mapping[Symbol, Any]) -> "Model":
         """With numbers put in, to save arithmetic; unchanged if the formula is 0/0 there."""
         numbers = {symbol: Rational(value) for symbol, value in values.items()}
@@ -133,10 +142,12 @@ def model_of(formula: Formula, function_name: str) -> Model:
         nonzero = bool(typical.is_nonzero)
         parameters.append(Parameter(name, symbol, is_list, whole, unbounded, sign, nonzero))
     expr = formula.expr if formula.stable is None else formula.stable
-    if unknown := Tuple(expr, *formula.conditions).atoms(AppliedUndef, Limit, Derivative):
+    if unknown := Tuple(expr, *formula.conditions).atoms(AppliedUndef, Limit):
         call = min(map(Plain().doprint, unknown), key=lambda text: (len(text), text))
         raise DomainError(f"the formula holds {call}, which has no numeric value")
-    safe = {c: replaced(prepared(c), renamed) for c in formula.conditions}
+    expr = prepared(_off_the_spikes(expr, formula.given))
+    expr = with_complements(expr) if formula.stable is None else expr
+    safe = {c: replaced(with_complements(prepared(c)), renamed) for c in formula.conditions}
     safe |= {c: replaced(prepared(form), renamed) for c, form in formula.stable_conditions}
     finite_if = tuple(safe[condition] for condition in formula.finite_if)
     infinite = [negated(condition) for condition in finite_if]
@@ -148,13 +159,24 @@ def model_of(formula: Formula, function_name: str) -> Model:
         outside=formula.outside,
         parameters=tuple(parameters),
         counters=_counters(formula),
-        expr=prepared(expr).xreplace(renamed),
+        expr=expr.xreplace(renamed),
         is_stable=formula.stable is not None,
         given=tuple(given),
         finite_if=finite_if,
         readable={form: replaced(plain, renamed) for form, plain in given.items()},
         sorted_by=None if order is None else formula.parameters.index(order),
     )
+
+
+def _off_the_spikes(expr: Expr, given: Sequence[Basic]) -> Expr:
+    """The derivative of a step holds Dirac's delta, and a condition that keeps away from it."""
+    nonzero = [c.lhs - c.rhs for c in given if isinstance(c, Ne)]
+    zeros = {
+        spike: S.Zero
+        for spike in (expr.atoms(DiracDelta) if nonzero else ())
+        if any(cancel(spike.args[0] / part).is_nonzero for part in nonzero)
+    }
+    return expr.xreplace(zeros)
 
 
 def _counters(formula: Formula) -> tuple[Symbol, ...]:

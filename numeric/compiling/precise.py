@@ -1,30 +1,52 @@
-"""Evaluation in mpmath, to as many correct digits as are asked for."""
+"""Evaluation in ball arithmetic, to as many correct digits as are asked for."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
-from threading import RLock
 from typing import Any
 
 import mpmath
-from sympy import And, Basic, Expr, Indexed, Not, Or, Piecewise, S
+from flint import arb, ctx, fmpq
+from sympy import (
+    And,
+    Basic,
+    Expr,
+    Function,
+    Indexed,
+    Integral,
+    Not,
+    Or,
+    Piecewise,
+    Product,
+    S,
+    Sum,
+    erf,
+    simplify,
+)
 from sympy.core.relational import Relational
 
+from symrenew.symbolic import Root
+from symrenew.symbolic.proving.budget import LOCK, attempt
+from symrenew.symbolic.proving.numerics.functions import UNKNOWN
+from symrenew.symbolic.results import special
+from symrenew.symbolic.results.binding import substituted
 from symrenew.symbolic.results.shapes import Shape
 
 from ..inputs.errors import ConvergenceError
+from .ball_backend import BALLS
+from .ball_functions import TIES, Undecided, from_mpf, is_infinite, to_mpf
+from .complements import with_complements
+from .definitions import erfc
+from .forms import spelled_out
 from .lowering import Kernel, lower
 from .model import Model
-from .mp_backend import mp_backend, mp_context
 
 MOST_DIGITS = 10_000
-_GUARD_DIGITS = 15
-_DOUBLINGS = 5
-_BELOW_FLOAT64 = 340
-"""A result counts as zero only if it has cancelled over this many more digits."""
-_LOCK = RLock()
-"""Lets threads share the one mpmath context."""
+_GUARD_BITS = 44
+_BELOW_FLOAT64 = arb(2) ** -1080
+_QUICK = {"exp", "expm1", "log", "log1p", "sin", "cos", "Abs", "Piecewise"}
+_CALLS_FOR_A_ZERO = 500_000
 
 
 @dataclass(frozen=True)
@@ -33,32 +55,31 @@ class Precise:
 
     model: Model
 
-    def value(self, point: Sequence[Any], digits: int, index: tuple[int, ...] = ()) -> Any:
-        """The result, after checking every condition exactly."""
-        shown = [[*map(_shown, v)] if isinstance(v, list) else _shown(v) for v in point]
-        shown = [f"[{', '.join(v)}]" if isinstance(v, list) else v for v in shown]
-        for parameter, value, text in zip(self.model.parameters, point, shown, strict=True):
+    def value(self, point: Sequence[Any], digits: int | None, index: tuple[int, ...] = ()) -> Any:
+        """The result, after checking every condition exactly. With no digits, it is for float64."""
+        for parameter, value in zip(self.model.parameters, point, strict=True):
             for entry in value if parameter.is_list else [value]:
                 if not parameter.admits(entry) or (parameter.is_whole and entry % 1 != 0):
                     complaint = parameter.complaint(entry)
-                    raise self.model.refusal(complaint, {parameter.name: text}, index)
-        point = self._sorted(point)
-        with _LOCK:
+                    raise self.model.refusal(complaint, {parameter.name: _shown(value)}, index)
+        shown, point = map(_shown, point), self._sorted(point)
+        bits = mpmath.libmp.dps_to_prec(digits + 2) if digits else 56
+        with LOCK:
             for condition in self.model.given:
                 if not self._holds(condition, point):
-                    raise self.model.breach(condition, point, index, shown)
+                    raise self.model.breach(condition, point, index, [*shown])
             if not all(self._holds(condition, point) for condition in self.model.finite_if):
                 return mpmath.inf
-            value = self._converged(self.model.expr, point, digits)
-            if value is None:
-                names = {p.name: v for p, v in zip(self.model.parameters, shown, strict=True)}
-                raise self.model.refusal("the formula has no real value", names, index)
-            bits = mpmath.libmp.dps_to_prec(digits + 3)
-            return mpmath.mp.make_mpf(mpmath.libmp.mpf_pos(value._mpf_, bits, "n"))
+            ball = self._ball(self.model.expr, point, bits, 0 if digits else _BELOW_FLOAT64)
+        if ball is None:
+            names = {p.name: v for p, v in zip(self.model.parameters, shown, strict=True)}
+            raise self.model.refusal("the formula has no real value", names, index)
+        value = to_mpf(ball, mpmath.mp)
+        return mpmath.mp.make_mpf(mpmath.libmp.mpf_pos(value._mpf_, bits + 3, "n"))
 
     @cached_property
-    def _kernel(self) -> Callable[[Expr], Kernel]:
-        return cache(lambda expr: lower(self.model.arguments, expr, mp_backend(), share=False))
+    def _kernel(self) -> Callable[[Expr], tuple[Kernel, int, int]]:
+        return cache(lambda e: (lower(self.model.arguments, spelled_out(e), BALLS), *_effort(e)))
 
     def _sorted(self, point: Sequence[Any]) -> list[Any]:
         if self.model.sorted_by is None:
@@ -77,47 +98,82 @@ class Precise:
             return not self.model.fault(condition, point)
         if not isinstance(condition, Relational):
             return bool(condition)
-        length = next(len(v) for v in point if isinstance(v, list)) if condition.has(Indexed) else 1
+        length = _list_length(point) if condition.has(Indexed) else 1
         for index in range(1, length + 1):
-            excess = self._converged(_excess(condition), point, 5, index)
+            excess = self._ball(_excess(condition), point, 2, index=index, only_sign=True)
             if excess is None or not _RELATIONS[condition.rel_op](excess):
                 return False
         return True
 
-    def _converged(self, expr: Expr, point: list[Any], digits: int, index: int = 1) -> Any:
-        """Raise the precision until two values agree. None if they are not real."""
-        context, kernel = mp_context(), self._kernel(expr)
-        # Adding 1e-200 to 1 loses it alike at 50 and at 100 digits, so start above the spread.
-        working = digits + _GUARD_DIGITS + sum(map(_spread, point))
-        values: dict[int, Any] = {}
-        previous = None
-        for attempt in range(_DOUBLINGS + 2):
-            context.dps = working
-            value = self._once(kernel, point, index)
-            if value and previous is not None:
-                close = abs(value - previous) <= abs(value) / context.mpf(10) ** (digits + 3)
-                if close or value == previous:
-                    return value
-            values[working] = previous = value
-            if attempt >= 3 and all(v is None for v in values.values()):
+    def _ball(
+        self,
+        expr: Expr,
+        point: list[Any],
+        bits: int,
+        negligible: Any = 0,
+        index: int = 1,
+        only_sign: bool = False,
+    ) -> arb | None:
+        """Raise the precision until so many bits are sure. None if there is no real value."""
+        kernel, ties, most = self._kernel(expr)
+        start = precision = max(bits, *map(_length, point), 30) + _GUARD_BITS
+        may_vanish = True
+        while True:
+            is_high = precision >= start + ties
+            try:
+                ball = self._once(kernel, point, index, precision, is_high)
+            except ConvergenceError as error:
+                raise ConvergenceError(f"{self.model.name}: {error}") from None
+            if ball is None or (is_high and not ball.is_finite() and not is_infinite(ball)):
                 return None
-            if attempt >= 3 and working >= digits + _BELOW_FLOAT64 and _is_noise(values):
-                return context.zero
-            working += _GUARD_DIGITS if attempt == 0 else working
-        raise ConvergenceError(
-            f"{self.model.name}: {digits} digits did not settle at a precision of {context.dps}"
-        )
+            sure = ball.rel_accuracy_bits() if ball.is_finite() else 0
+            if sure >= bits or is_infinite(ball):
+                return ball
+            if ball.abs_upper() < negligible:
+                return arb(0)
+            if is_high and may_vanish and ball.contains(0):
+                if only_sign or attempt(lambda: self._vanishes(expr, point), _CALLS_FOR_A_ZERO):
+                    return arb(0)
+                may_vanish = False
+            if precision >= 2 * start + most:
+                size = mpmath.nstr(to_mpf(ball.abs_upper(), mpmath.mp), 1)
+                raise ConvergenceError(
+                    f"{self.model.name}: the value is below {size} in size, but it cancels over "
+                    f"{(precision - bits) * 3 // 10:,} digits, and could not be shown to be 0"
+                )
+            wanted = precision + bits - sure + 20 if sure > 0 else 3 * precision
+            precision = min(wanted, 2 * start + most if is_high else start + ties)
 
-    def _once(self, kernel: Kernel, point: list[Any], index: int) -> Any:
-        context = mp_context()
-        values = [tuple(map(_mpf, v)) if isinstance(v, list) else _mpf(v) for v in point]
-        if self.model.counters:
-            values += [next(len(v) for v in point if isinstance(v, list)), index]
+    def _once(
+        self, kernel: Kernel, point: list[Any], index: int, precision: int, ties: bool
+    ) -> arb | None:
+        earlier = TIES.set(ties)
         try:
-            value = context.convert(kernel(*values))
-        except (ZeroDivisionError, TypeError):  # TypeError: complex numbers were compared
+            with ctx.workprec(precision):
+                values = [tuple(map(_arb, v)) if isinstance(v, list) else _arb(v) for v in point]
+                if self.model.counters:
+                    values += [arb(_list_length(point)), arb(index)]
+                return kernel(*values)
+        except Undecided:
+            return UNKNOWN
+        except ConvergenceError:
+            raise
+        except ArithmeticError:
             return None
-        return value if isinstance(value, context.mpf) and not context.isnan(value) else None
+        finally:
+            TIES.reset(earlier)
+
+    def _vanishes(self, expr: Expr, point: list[Any]) -> bool:
+        """Whether SymPy reduces it to 0. No number of digits could show that."""
+        values = dict(zip(self.model.arguments, point, strict=False))
+        numbers = {symbol: v for symbol, v in values.items() if not isinstance(v, list)}
+        if self.model.counters:
+            numbers[self.model.counters[0]] = _list_length(point)
+        exact = special.spelled_out(expr).replace(erfc, lambda x: 1 - erf(x))
+        exact = substituted(exact, numbers).doit()
+        entries = {e: S(values[e.base.label][e.indices[0] - 1]) for e in exact.atoms(Indexed)}
+        exact = exact.xreplace(entries)
+        return exact == 0 or exact.expand(func=True) == 0 or simplify(exact) == 0
 
 
 _RELATIONS: dict[str, Callable[[Any], bool]] = {
@@ -134,36 +190,41 @@ _RELATIONS: dict[str, Callable[[Any], bool]] = {
 def _excess(condition: Relational) -> Expr:
     """Left minus right, where two infinite sides count as equal."""
     left, right = condition.args
-    tie = Relational(left, right, "==", evaluate=False)
-    return Piecewise((S.Zero, tie), (left - right, True), evaluate=False)
+    tie = And(*(Relational(side, S.Infinity, "==", evaluate=False) for side in (left, right)))
+    return Piecewise((S.Zero, tie), (with_complements(left - right), True), evaluate=False)
 
 
-def _is_noise(values: dict[int, Any]) -> bool:
-    """Rounding noise around an exact zero falls as fast as the precision rises."""
-    *earlier, (digits, last) = values.items()
-    if not last:
-        return last is not None
-    ten = mp_context().mpf(10)
-    return any(v and abs(last / v) < ten ** (_GUARD_DIGITS + d - digits) for d, v in earlier)
+def _effort(expr: Expr) -> tuple[int, int]:
+    """The further bits from which sides that still agree are equal, and the most to be spent."""
+    if expr.has(Integral):
+        return 400, 1100
+    names = {type(call).__name__ for call in expr.atoms(Function)}
+    return (2**12, 2**14) if expr.has(Root, Sum, Product) or names - _QUICK else (2**14, 2**21)
 
 
-def _spread(value: Any) -> int:
-    """Digits that it may take to tell a sum with this value from one without it."""
-    if isinstance(value, list):
-        return max(map(_spread, value))
+def _list_length(point: list[Any]) -> int:
+    return next(len(value) for value in point if isinstance(value, list))
+
+
+def _length(value: Any) -> int:
+    """Bits that it may take to tell a fraction from a round number, as 1 + 1e-40 from 1."""
     if not isinstance(value, Fraction):
         return 0
-    return abs(value.numerator.bit_length() - value.denominator.bit_length()) * 3 // 10
+    return min(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
     if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) > 10**6:
         return mpmath.nstr(mpmath.mpf(value.numerator) / value.denominator, 15)
     return str(value)
 
 
-def _mpf(value: Any) -> Any:
-    context = mp_context()
+def _arb(value: Any) -> arb:
     if isinstance(value, Fraction):
-        return context.fdiv(value.numerator, value.denominator)
-    return context.convert(value.evalf(context.dps) if isinstance(value, Expr) else value)
+        return arb(fmpq(value.numerator, value.denominator))
+    if isinstance(value, Expr) and value.is_finite:
+        rounded = value.evalf(ctx.dps + 5)
+        return from_mpf(rounded) * arb(1, arb(2) ** -ctx.prec) if rounded else arb(0)
+    return arb(float(value))

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from sympy import Function, Tuple
 
-from ..inputs.errors import DomainError
 from .backends import SCALARS
-from .lowering import Kernel, lower
+from .lowering import Kernel, lower, needs_solver
 from .model import Model, Parameter
 from .rounding import MOST_ROUNDINGS, rounding_error
 
@@ -20,14 +19,16 @@ def scalar_kernel(model: Model, defaults: Sequence[float]) -> Kernel | None:
     """A function with the formula's signature. It gives None, or raises, where it cannot serve."""
 
     class Printer(SCALARS.printer):  # type: ignore[name-defined]
-        def _print_Function(self, expr: Any) -> str:
+        def _print_call(self, expr: Any) -> str:
             if expr.func != _GUARDED:
-                return super()._print_Function(expr)
+                return super()._print_call(expr)
             # One conditional expression, so that a call costs one frame.
             tests = [_test(parameter) for parameter in model.parameters]
             tests += [f"({self._print(c)})" for c in model.given]
             value = self._print(expr.args[0])
-            if not model.is_stable:
+            if model.is_stable:
+                value = f"({value}) or None"  # a zero may have come of cancellation
+            else:
                 bound = f"{self._print(expr.args[1])} <= {MOST_ROUNDINGS} * abs(_value := {value})"
                 value = f"_value if {bound} else None"
             finite = " and ".join(f"({self._print(c)})" for c in model.finite_if) or "True"
@@ -35,12 +36,14 @@ def scalar_kernel(model: Model, defaults: Sequence[float]) -> Kernel | None:
                 f"((({value}) if {finite} else _NEVER) if {' and '.join(tests) or True} else None)"
             )
 
+    if needs_solver(model.expr):
+        return None
     parts = Tuple(model.expr, *([] if model.is_stable else [rounding_error(model.expr)]))
     names = {**SCALARS.names, "_PLAIN": (float, int), "_type": type, "_NEVER": NEVER}
     try:
         backend = replace(SCALARS, printer=Printer, names=names)
-        kernel = lower(model.arguments, _GUARDED(*parts), backend, share=False)
-    except (NotImplementedError, DomainError):
+        kernel = lower(model.arguments, _GUARDED(*parts), backend)
+    except NotImplementedError:
         return None
     kernel.__defaults__ = tuple(defaults)
     return kernel

@@ -40,6 +40,8 @@ def accumulator(term: Kernel, multiply: bool) -> Kernel:
     def total(*inputs: Any) -> Array:
         terms = np.max(inputs[1]) - np.min(inputs[0]) + 1
         within_limit("the number of terms in a sum or product", terms, MOST_TERMS)
+        if np.any((inputs[1] - inputs[0]) % 1):  # left to the balls, which refuse it
+            return np.full(np.broadcast_shapes(*map(np.shape, inputs[:2])), np.nan)
         if any(np.ndim(value) == 2 for value in inputs):
             return totals(*inputs)
         columns = [column.reshape(-1, 1) for column in np.broadcast_arrays(*inputs)]

@@ -37,17 +37,17 @@ def exprel(x: Any) -> Any:
 
 
 def exp_tail(x: Any) -> Any:
-    return np.where(np.abs(x) < 0.5, _horner(_EXP_SERIES[3:], x) * x * x, np.expm1(x) - x)
+    return np.where(np.abs(x) < 0.5, horner(_EXP_SERIES[3:], x) * x * x, np.expm1(x) - x)
 
 
 def exp_tail3(x: Any) -> Any:
-    series = _horner(_EXP_SERIES[:-1], x) * x * x * x
+    series = horner(_EXP_SERIES[:-1], x) * x * x * x
     return np.where(np.abs(x) < 1, series, np.expm1(x) - x - x * x / 2)
 
 
 def sinh_tail(x: Any) -> Any:
     square, growth = x * x, np.exp(x)
-    series = _horner(_SINH_SERIES, square) * square * x
+    series = horner(_SINH_SERIES, square) * square * x
     return np.where(square < 0.36, series, (growth - 1 / growth) / 2 - x)
 
 
@@ -87,7 +87,7 @@ def lambert_w(x: Any, branch: int = 0) -> Any:
     return np.where(w.imag == 0, w.real, np.nan)
 
 
-def _horner(weights: list[float], x: Any) -> Any:
+def horner(weights: list[float], x: Any) -> Any:
     """In place, which takes half the time of ``np.polyval``."""
     total = weights[0] * x
     for weight in weights[1:-1]:

@@ -273,7 +273,7 @@ def test_heavy_tails_are_summed_or_found_to_diverge():
 
 
 def test_a_failed_quadrature_in_a_condition_is_not_taken_for_false(monkeypatch):
-    monkeypatch.setattr(quadrature, "_split_at_peak", lambda f, lower, *rest: lower * np.nan)
+    monkeypatch.setattr(quadrature, "in_floats", lambda *inputs: [np.array(np.nan)] * 3)
     mean = sp.Integral(sp.exp(-x / a), (x, 0, sp.oo))
     assert compiled(b, (a, b), finite_if=[b < mean])(2, [1, 3]).tolist() == [1, math.inf]
     assert compiled(b, (a, b), given=[b < mean])(2, 1) == 1

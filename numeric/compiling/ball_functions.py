@@ -1,0 +1,319 @@
+"""SymPy's functions on balls: numbers that carry a bound on their own error.
+
+A ball that is not finite means "not known at this precision".
+"""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import cache, partial, reduce
+from typing import Any
+
+import mpmath
+import numpy as np
+from flint import acb, arb, ctx
+
+from symrenew.symbolic.proving.budget import LOCK
+from symrenew.symbolic.proving.numerics.functions import UNKNOWN, NotReal, whole_power
+
+from ..inputs.reading import Kernel
+
+TIES = ContextVar("ties", default=False)
+"""Whether the precision is so high that numbers which it cannot tell apart count as equal."""
+_VAST, _VANISHING = arb(2) ** 20_000, arb(2) ** -(2**50)
+_MOST_FOR_MPMATH = arb(2) ** 400
+
+
+class Undecided(ArithmeticError):
+    """A comparison that needs more precision."""
+
+
+def compare(a: arb, b: Any = 0) -> int:
+    if a < b or a > b or a == b:
+        return (a > b) - (a < b)
+    if is_infinite(a) and is_infinite(arb(b)):
+        return compare(a.mid(), arb(b).mid())
+    if TIES.get() and (a - b).is_finite():
+        return 0
+    raise Undecided
+
+
+def is_infinite(x: arb) -> bool:
+    return not x.is_finite() and not x.is_nan() and x.rad().is_finite()
+
+
+def product(*factors: arb) -> arb:
+    """FLINT forgets the sign of an infinite product."""
+    value = reduce(arb.__mul__, factors)
+    if value.is_finite() or not any(map(is_infinite, factors)):
+        return value
+    sign = reduce(int.__mul__, map(compare, factors))
+    return UNKNOWN if not sign else arb.pos_inf() if sign > 0 else arb.neg_inf()
+
+
+def power(base: arb, exponent: Any) -> arb:
+    if base > 0 and base.is_finite():
+        value = base**exponent
+        return value if value.is_finite() else _exp(product(arb(exponent), base.log()))
+    if isinstance(exponent, int) and base.is_finite():
+        return whole_power(base, exponent)
+    side, exponent = compare(base), arb(exponent)
+    if side < 0:
+        if not exponent.contains_integer():
+            raise NotReal
+        return product(power(-base, exponent), _whole(exponent).cos_pi())
+    trend = compare(exponent)
+    if side == 0 and trend < 0:
+        raise ZeroDivisionError
+    return arb(1) if trend == 0 else arb.pos_inf() if side > 0 and trend > 0 else arb(0)
+
+
+def to_mpf(x: arb, context: Any) -> Any:
+    """The midpoint, exactly."""
+    if not x.mid().is_finite():
+        return context.mpf(float(x))
+    return context.make_mpf(mpmath.libmp.from_man_exp(*map(int, x.mid().man_exp())))
+
+
+def from_mpf(x: Any) -> arb:
+    if not mpmath.isfinite(x):
+        return arb(float(x))
+    negative, mantissa, exponent, _ = x._mpf_
+    return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
+
+
+@cache
+def mp_context() -> Any:
+    """A private context, which leaves mpmath's global precision alone."""
+    return mpmath.mp.clone()
+
+
+def by_mpmath(function: Callable[..., Any]) -> Kernel:
+    """From a function of an mpmath context and of numbers."""
+
+    def value(*arguments: arb) -> arb:
+        context = mp_context()
+        if any(x.is_finite() and abs(x) > _MOST_FOR_MPMATH for x in arguments):
+            return UNKNOWN
+        try:
+            with context.workprec(ctx.prec + 20):
+                found = context.convert(function(context, *(to_mpf(x, context) for x in arguments)))
+        except (ValueError, ArithmeticError, mpmath.libmp.NoConvergence):
+            return UNKNOWN
+        if abs(found.imag) > context.ldexp(abs(found.real), -ctx.prec):
+            raise NotReal
+        ball = from_mpf(found.real)
+        return ball * arb(1, arb(2) ** -ctx.prec) if ball.is_finite() else ball
+
+    return _from_midpoints(value)
+
+
+def differentiated(function: Kernel, k: int) -> Kernel:
+    """By argument k: a central difference, over a step so short that only rounding is left."""
+
+    def slope(*arguments: arb) -> arb:
+        x = arguments[k]
+        step = ((abs(x) if x != 0 else arb(1)) * arb(2) ** -ctx.prec).mid()
+        with ctx.workprec(2 * ctx.prec + 60):
+            ends = [(*arguments[:k], (x + h).mid(), *arguments[k + 1 :]) for h in (-step, step)]
+            return (function(*ends[1]) - function(*ends[0])) / (ends[1][k] - ends[0][k])
+
+    return _from_midpoints(_insistent(slope))
+
+
+def elementwise(function: Kernel, bits: int, *arrays: Any) -> Any:
+    """An array of midpoints, which are NaN where ``bits`` of them are not sure."""
+
+    def value(*arguments: Any) -> arb:
+        try:
+            found = function(*(x if isinstance(x, tuple) else arb(x) for x in arguments))
+        except ArithmeticError:
+            return UNKNOWN
+        is_sure = (
+            is_infinite(found) or found.rel_accuracy_bits() >= bits or found.rad() < _VANISHING
+        )
+        return found.mid() if is_sure else UNKNOWN
+
+    return np.asarray(np.frompyfunc(value, len(arrays), 1)(*arrays), dtype=object)
+
+
+def on_floats(function: Kernel, *arrays: Any) -> Any:
+    with LOCK, ctx.workprec(80):
+        return elementwise(function, 53, *arrays).astype(float)
+
+
+def _from_midpoints(function: Kernel) -> Kernel:
+    """For a function that takes exact numbers only: move each argument across its ball."""
+
+    def value(*arguments: arb) -> arb:
+        middles = [x.mid() for x in arguments]
+        for x in arguments:
+            is_narrow = x.rad() * 2**16 < (1 if TIES.get() else abs(x).min(1))
+            if not (x.is_exact() or is_narrow) or x.is_nan():
+                return UNKNOWN
+        found = centre = function(*middles)
+        for k, x in enumerate(arguments):
+            if not x.is_exact() and centre.is_finite():
+                moved = function(*middles[:k], x.upper(), *middles[k + 1 :])
+                found += arb(0, 2 * (moved - centre).abs_upper())
+        return found
+
+    return value
+
+
+def _insistent(function: Kernel) -> Kernel:
+    """FLINT lets a series cancel, and leaves it to the caller to ask again with more bits."""
+
+    def value(*arguments: arb) -> arb:
+        bits = ctx.prec
+        for factor in (1, 2, 6, 24):
+            with ctx.workprec(factor * bits + 20):
+                found = function(*arguments)
+            if found.rel_accuracy_bits() >= bits - 20 or found.rad() < _VANISHING:
+                break
+            if factor * bits > 4000 or not all(x.is_exact() for x in arguments):
+                break
+        return found
+
+    return value
+
+
+def _special(function: Callable[..., acb], in_mpmath: str = "") -> Kernel:
+    """From FLINT's complex function. mpmath's is for the limits at infinity and at poles."""
+
+    def real(*arguments: arb) -> arb:
+        found = function(*map(acb, arguments))
+        if not found.imag.contains(0):
+            raise NotReal
+        return found.real + found.imag
+
+    inside = _insistent(real)
+    from_midpoints = _from_midpoints(inside)
+    limit = by_mpmath(lambda mp, *arguments: getattr(mp, in_mpmath)(*arguments))
+
+    def value(*arguments: arb) -> arb:
+        found = inside(*arguments) if all(x.is_finite() for x in arguments) else UNKNOWN
+        loss = (
+            min(ctx.prec, *(x.rel_accuracy_bits() for x in arguments)) - found.rel_accuracy_bits()
+        )
+        if loss > 30 and found.is_finite() and not all(x.is_exact() for x in arguments):
+            # A series that cancels blows up the radii of its arguments too.
+            found = min(found, from_midpoints(*arguments), key=lambda x: -x.rel_accuracy_bits())
+        at_an_end = in_mpmath and any(is_infinite(x) or abs(x) in (0, 1) for x in arguments)
+        return limit(*arguments) if at_an_end and not found.is_finite() else found
+
+    return value
+
+
+def _exp(x: arb) -> arb:
+    return x.exp() if not abs(x) > _VAST else arb.pos_inf() if x > 0 else arb(0)
+
+
+def _logarithm(function: Kernel, pole: int, x: arb) -> arb:
+    side = compare(x, pole)
+    if side < 0:
+        raise NotReal
+    return arb.neg_inf() if side == 0 else x if is_infinite(x) else function(x)
+
+
+def _floor(x: arb) -> arb:
+    nearest = (x.mid() + 0.5).mid().floor()
+    return x if is_infinite(x) else nearest - (compare(x, nearest) < 0)
+
+
+def _whole(x: Any) -> Any:
+    nearest = (x.real.mid() + 0.5).mid().floor()
+    if compare(x.real, nearest):
+        raise NotReal
+    return nearest
+
+
+def whole(x: Any) -> int:
+    return int(_whole(x).unique_fmpz())
+
+
+def _extreme(pick: Kernel, side: int, *values: arb) -> arb:
+    return reduce(
+        lambda a, b: pick(a, b) if (a - b).is_finite() else a if compare(a, b) == side else b,
+        values,
+    )
+
+
+def _lower_gamma(order: arb, x: arb) -> arb:
+    return order.gamma() if is_infinite(x) and x > 0 else _LOWER_GAMMA(order, x)
+
+
+def _incomplete_gamma(name: str, order: acb, x: acb) -> acb:
+    """FLINT's real version is the one that copes with a large order."""
+    if name == "gamma_lower" and order.real > 1e3 and x.real > order.real - 8 * order.real.sqrt():
+        return acb(order.real.gamma() - x.real.gamma_upper(order.real))  # which is far quicker
+    return acb(getattr(x.real, name)(order.real)) if x.real > 0 else getattr(x, name)(order)
+
+
+def _elliptic_pi(n: acb, *rest: Any) -> acb:
+    return acb.elliptic_pi(n, *rest) if len(rest) == 1 else acb.elliptic_pi_inc(n, *rest)
+
+
+def hypergeometric(p: int, q: int) -> Kernel:
+    """pFq, of its upper and lower parameters and its argument in one row."""
+    if method := getattr(acb, f"hypgeom_{p}f{q}", None):
+        return _special(lambda *row: method(row[-1], *row[:-1]))
+    return by_mpmath(lambda mp, *row: mp.hyper(row[:p], row[p:-1], row[-1]))
+
+
+_LOWER_GAMMA = _special(partial(_incomplete_gamma, "gamma_lower"))
+_SAME_NAME = "asin acos atan sinh cosh tanh asinh acosh atanh erf erfc erfi gamma zeta"
+FUNCTIONS: dict[str, Kernel] = {
+    **{name: getattr(arb, name) for name in ("sin", "cos", "tan", "sinc")},
+    **{name: _special(getattr(acb, name), name) for name in _SAME_NAME.split()},
+    **{name: _special(getattr(acb, name.lower()), name.lower()) for name in ("Ei", "Si", "Ci")},
+    **{name: _special(getattr(acb, name.lower()), name.lower()) for name in ("Shi", "Chi")},
+    "exp": _exp,
+    "expm1": lambda x: _exp(x) - 1 if abs(x) > _VAST else x.expm1(),
+    "log": partial(_logarithm, arb.log, 0),
+    "log1p": partial(_logarithm, arb.log1p, -1),
+    "Abs": lambda x: -x if x < 0 else x if x > 0 else abs(x),
+    "im": lambda x: x * 0,
+    "sign": lambda x: arb(compare(x)),
+    "Heaviside": lambda x, middle: (middle, arb(1), arb(0))[compare(x)],
+    "floor": _floor,
+    "ceiling": lambda x: -_floor(-x),
+    "Min": partial(_extreme, arb.min, -1),
+    "Max": partial(_extreme, arb.max, 1),
+    "atan2": arb.atan2,
+    "erfinv": _special(lambda x: acb(x.real.erfinv()), "erfinv"),
+    "erfcinv": _special(lambda x: acb(x.real.erfcinv())),
+    "fresnels": _special(acb.fresnel_s, "fresnels"),
+    "fresnelc": _special(acb.fresnel_c, "fresnelc"),
+    "LambertW": _special(lambda x, branch=None: x.lambertw(0 if branch is None else whole(branch))),
+    "loggamma": _special(acb.lgamma, "loggamma"),
+    "polygamma": _special(lambda n, x: x.polygamma(n), "psi"),
+    "lowergamma": _lower_gamma,
+    "uppergamma": _special(partial(_incomplete_gamma, "gamma_upper"), "gammainc"),
+    "expint": _special(lambda s, x: x.expint(s), "expint"),
+    "RisingFactorial": _special(acb.rising),
+    "binomial": _special(lambda n, k: (n - k + 1).rising(k) * (k + 1).rgamma()),
+    "beta": _special(lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma()),
+    "beta_lower": _special(lambda a, b, x: x.beta_lower(a, b)),
+    "besselj": _special(lambda n, x: x.bessel_j(n)),
+    "bessely": _special(lambda n, x: x.bessel_y(n)),
+    "besseli": _special(lambda n, x: x.bessel_i(n)),
+    "besselk": _special(lambda n, x: x.bessel_k(n), "besselk"),
+    "airyai": _special(acb.airy_ai, "airyai"),
+    "airybi": _special(acb.airy_bi, "airybi"),
+    "airyaiprime": _special(lambda x: x.airy_ai(derivative=1)),
+    "airybiprime": _special(lambda x: x.airy_bi(derivative=1)),
+    "polylog": _special(lambda s, x: x.polylog(s)),
+    "lerchphi": _special(acb.lerch_phi),
+    "stieltjes": _special(lambda n, a=1: acb.stieltjes(whole(n), a)),
+    "assoc_legendre": _special(lambda n, m, x: x.legendre_p(n, m)),
+    "assoc_laguerre": _special(lambda n, a, x: x.laguerre_l(n, a)),
+    "hermite": _special(lambda n, x: x.hermite_h(n)),
+    "gegenbauer": _special(lambda n, a, x: x.gegenbauer_c(n, a)),
+    "jacobi": _special(lambda n, a, b, x: x.jacobi_p(n, a, b)),
+    "elliptic_k": _special(acb.elliptic_k, "ellipk"),
+    "elliptic_f": _special(acb.elliptic_f),
+    "elliptic_e": _special(lambda *a: (acb.elliptic_e_inc if a[1:] else acb.elliptic_e)(*a)),
+    "elliptic_pi": _special(_elliptic_pi),
+    "appellf1": by_mpmath(lambda mp, *arguments: mp.appellf1(*arguments)),
+    "bell": by_mpmath(lambda mp, *arguments: mp.bell(*arguments)),
+}

@@ -1,0 +1,212 @@
+"""Integrals with features that samples would miss, against their closed forms."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+from sympy import Integral, Piecewise, exp, log, oo, pi, sqrt
+
+from symrenew.numeric import ConvergenceError, compile_formula
+from symrenew.numeric.calculus.quadrature import integrator
+from symrenew.numeric.compiling.precise import Precise
+from symrenew.symbolic import Derivation, Root
+
+a, b, k, x, y = sp.symbols("a b k x y", positive=True)
+t = sp.Symbol("t", real=True)
+slow = pytest.mark.slow
+
+
+def compiled(expr):
+    return compile_formula(Derivation().result("v", expr, (a, b, k)))
+
+
+def bell(u):
+    return exp(-(((u - a) / b) ** 2))
+
+
+def everywhere(integrand):
+    return Integral(integrand, (x, 0, oo))
+
+
+WEIBULL = k * (x / a) ** k * exp(-((x / a) ** k)) / x
+CASES = {
+    "narrow law": (everywhere(x * WEIBULL), a * sp.gamma(1 + 1 / k), (3, 1, 1e5)),
+    "second hump": (everywhere(exp(-x) + bell(x)), 1 + b * sqrt(pi), (100, 1, 1)),
+    "narrow law in a mixture": (everywhere(WEIBULL + exp(-x / b) / b), 2, (3e6, 1e7, 1e5)),
+    "cliff": (everywhere(exp(-((x / a) ** k))), a * sp.gamma(1 + 1 / k), (1e-30, 1, 1e7)),
+    "wide law": (everywhere(exp(-((x / a) ** k))), a * sp.gamma(1 + 1 / k), (1e6, 1, 0.05)),
+    "faint spike": (everywhere(exp(-x) + bell(x) / k), 1 + b * sqrt(pi) / k, (5, 1e-6, 1e4)),
+    "far spike": (everywhere(exp(-x) + bell(x)), 1 + b * sqrt(pi), (1e30, 1e22, 1)),
+    "dip": (Integral(1 - bell(x), (x, 0, k)), k - b * sqrt(pi), (7, 1e-5, 20)),
+    "whole line": (
+        Integral(bell(t) + bell(-3 * t), (t, -oo, oo)),
+        4 * b * sqrt(pi) / 3,
+        (1e4, 0.1, 1),
+    ),
+    "reversed": (Integral(bell(x), (x, k, 0)), -b * sqrt(pi), (1, 1e-3, 1e9)),
+    "Lorentz": (everywhere(b / ((x - a) ** 2 + b**2)), pi / 2 + sp.atan(a / b), (1e3, 1e-6, 1)),
+    "lognormal": (everywhere(bell(log(x)) / x), b * sqrt(pi), (40, 1e-4, 1)),
+    "log-logistic": (everywhere(k * x ** (k - 1) / (1 + x**k) ** 2), 1, (1, 1, 300)),
+    "Gompertz": (everywhere(a * exp(b * x - a / b * (exp(b * x) - 1))), 1, (1e-9, 1e-3, 1)),
+    "gamma": (everywhere(x ** (k - 1) * exp(-x) / sp.gamma(k)), 1, (1, 1, 2000)),
+    "gamma survival": (everywhere(1 - sp.lowergamma(k, x / a) / sp.gamma(k)), k * a, (1e6, 1, 2.5)),
+    "normal survival": (everywhere(1 - sp.erf((x - a) / b)), 2 * a, (1e4, 1e-2, 1)),
+    "two steps": (everywhere(sp.erf((x - a) / b) - sp.erf((x - k) / b)), 2 * (k - a), (8, 1e-3, 9)),
+    "sech": (everywhere(1 / sp.cosh((x - a) / b)), pi * b, (50, 1e-3, 1)),
+    "Bessel": (everywhere(exp(-x - a) * sp.besseli(0, 2 * sqrt(a * x))), 1, (3, 1, 1)),
+    "window": (
+        everywhere(Piecewise((1, (x > a) & (x < b)), (0, True)) + exp(-x)),
+        1 + b - a,
+        (7, 7.001, 1),
+    ),
+    "kink": (everywhere(exp(-abs(x - a) / b)), b * (2 - exp(-a / b)), (3, 0.7, 1)),
+    "tent": (everywhere(sp.Max(0, b - abs(x - a))), b**2, (30, 0.01, 1)),
+    "stairs": (everywhere(sp.floor(x) * exp(-a * x)), 1 / (a * (exp(a) - 1)), (9, 1, 1)),
+    "poles at the ends": (
+        Integral(x ** (a - 1) * (1 - x / k) ** (b - 1), (x, 0, k)),
+        k**a * sp.beta(a, b),
+        (0.1, 0.3, 3),
+    ),
+    "Kumaraswamy": (
+        Integral(x ** (a - 1) * (1 - x**a) ** (b - 1), (x, 0, 1)),
+        1 / (a * b),
+        (2.5, 0.5, 1),
+    ),
+    "pole at the start": (
+        Integral(exp(-x) / sqrt(x - a), (x, a, oo)),
+        sqrt(pi) * exp(-a),
+        (2, 1, 1),
+    ),
+    "old unit": (
+        Integral(exp((b / a) ** k - (x / a) ** k), (x, b, oo)),
+        a * exp((b / a) ** k) * sp.uppergamma(1 / k, (b / a) ** k) / k,
+        (100, 200, 10),
+    ),
+    "heavy tail with a log": (Integral(log(x) / x**k, (x, 1, oo)), 1 / (k - 1) ** 2, (1, 1, 1.25)),
+    "damped wave": (everywhere(exp(-x) * sp.cos(a * x)), 1 / (1 + a**2), (20, 1, 1)),
+    "removable": (everywhere(x / (exp(x) - 1)), pi**2 / 6, (1, 1, 1)),
+    "cancelling": (everywhere(exp(-x) - exp(-x * (1 + a))), a / (1 + a), (1e-25, 1, 1)),
+    "periodic peaks": (
+        Integral(exp(k * (sp.cos(x) - 1)), (x, pi, 5 * pi)),
+        4 * pi * sp.besseli(0, k) * exp(-k),
+        (1, 1, 1e6),
+    ),
+    "parallel units": (everywhere(1 - (1 - exp(-x / a)) ** 3), 11 * a / 6, (1e6, 1, 1)),
+    "unlike units": (
+        everywhere(1 - (1 - exp(-x / a)) * (1 - exp(-x / b))),
+        a + b - a * b / (a + b),
+        (1e6, 3, 1),
+    ),
+    "any number of units": (everywhere(1 - (1 - exp(-x)) ** k), sp.harmonic(k), (1, 1, 2.5)),
+    "two Lomax units": (
+        everywhere(1 - (1 - (1 + x) ** -k) ** 2),
+        2 / (k - 1) - 1 / (2 * k - 1),
+        (1, 1, 1.5),
+    ),
+    "one less a share": (everywhere(1 - x**k / (1 + x**k)), pi / k / sp.sin(pi / k), (1, 1, 2.5)),
+    "Frechet": (everywhere(1 - exp(-((x / a) ** -k))), a * sp.gamma(1 - 1 / k), (1e4, 1, 3)),
+    "two normal units": (
+        everywhere(1 - (1 + sp.erf((x - a) / b)) ** 2 / 4),
+        a + b / sqrt(2 * pi),
+        (100, 5, 1),
+    ),
+    "lognormal survival": (
+        everywhere(sp.erfc((log(x) - a) / b) / 2),
+        exp(a + b**2 / 4),
+        (14, 1.5, 1),
+    ),
+    "softplus": (everywhere(log(1 + exp(-x / a))), a * pi**2 / 12, (7, 1, 1)),
+    "Gumbel": (Integral(exp(t - exp(t)), (t, -oo, oo)), 1, (1, 1, 1)),
+    "moment function": (everywhere(exp(a * x) * exp(-b * x)), 1 / (b - a), (0.999, 1, 1)),
+    "Frullani": (everywhere((exp(-a * x) - exp(-b * x)) / x), log(b / a), (1e-6, 3e-6, 1)),
+    "0/0 twice over": (everywhere((1 - exp(-x) - x * exp(-x)) / x**2), 1, (1, 1, 1)),
+    "0/0 below": (everywhere(x / (exp(2 * x) - exp(x))), pi**2 / 6 - 1, (1, 1, 1)),
+    "vast scale": (everywhere(exp(-x / a)), a, (1e250, 1, 1)),
+}
+PLAIN = ("narrow law", "second hump")
+
+
+@pytest.mark.parametrize("name", [n if n in PLAIN else pytest.param(n, marks=slow) for n in CASES])
+def test_no_feature_is_missed(name):
+    integral, closed, point = CASES[name]
+    numbers = {symbol: sp.Float(v, 60) for symbol, v in zip((a, b, k), point, strict=True)}
+    exact, f = sp.S(closed).xreplace(numbers).evalf(40), compiled(integral)
+    assert f(*point) == pytest.approx(float(exact), rel=1e-13, abs=0)
+    assert abs(sp.Float(f.mp(*point, dps=20), 40) / exact - 1) < 1e-20
+
+
+def test_arrays_of_narrow_peaks_stay_in_floats(monkeypatch):
+    monkeypatch.setattr(Precise, "value", lambda *_: pytest.fail("one by one"))
+    draw = np.random.default_rng(0).uniform
+    place, shape = 10 ** draw(-9, 9, 60), 10 ** draw(-0.5, 6, 60)
+    width = place * 10 ** draw(-8, -1.5, 60)
+    found = compiled(everywhere(WEIBULL + bell(x) / b))(place, width, shape)
+    np.testing.assert_allclose(found, 1 + math.sqrt(math.pi), rtol=1e-13)
+
+
+@slow
+@pytest.mark.parametrize("integrand", [1 / (x - a) ** 2 * exp(-x), sp.sin(x) / x, x * sp.sin(x)])
+def test_an_error_that_cannot_be_bounded_is_refused(integrand):
+    with pytest.raises(ConvergenceError, match="cannot be bounded"):
+        compiled(everywhere(integrand))(3, 1, 1)
+
+
+@slow
+def test_divergence_has_its_sign():
+    for integrand, limit in ((exp(-x) / x, math.inf), (-exp(x), -math.inf), (log(2 + x), math.inf)):
+        f = compiled(everywhere(integrand))
+        assert f(1, 1, 1) == f.mp(1, 1, 1, dps=15) == limit
+
+
+@slow
+def test_an_integral_that_is_zero():
+    f = compiled(Integral((x - a) * exp(-x / a), (x, 0, oo)))
+    assert f(3, 1, 1) == f.mp("1/3", 1, 1, dps=15) == 0
+
+
+@slow
+def test_solvers_inside_one_another():
+    twice = compiled(Integral(exp(-x * y / a), (y, 0, x), (x, 0, b)))
+    expected = mpmath.quad(lambda u: -2 * mpmath.expm1(-u * u / 2) / u, [0, 1, 3])
+    assert twice(2, 3, 1) == pytest.approx(float(expected), rel=1e-13)
+    median = compiled(Root(Integral(WEIBULL, (x, 0, y)) - sp.S.Half, y, 0, oo))
+    expected = 1e6 * math.log(2) ** (1 / 40)
+    assert [median(1e6, 1, 40), median.mp(1e6, 1, 40, dps=15)] == pytest.approx(
+        [expected] * 2, 1e-13
+    )
+    i, n = sp.symbols("i n", integer=True, nonnegative=True)
+    erlang = everywhere(exp(-x / a) * sp.Sum((x / a) ** i / sp.factorial(i), (i, 0, n - 1)))
+    mean = compile_formula(Derivation().result("v", erlang, (a, n)))
+    assert mean(2, [1, 4]).tolist() == pytest.approx([2, 8], rel=1e-13)
+
+
+def test_a_plain_function_is_integrated_at_any_scale():
+    scales = np.array([1e-20, 1, 1e9])
+    integrate = integrator(lambda u, scale: (u / scale) ** 1.5 * np.exp(-((u / scale) ** 2.5)))
+    np.testing.assert_allclose(integrate(0, np.inf, scales), scales / 2.5, rtol=1e-13)
+
+
+@slow
+def test_mixtures_of_laws_at_random_scales():
+    draw, count = np.random.default_rng(1).uniform, 150
+    scale = 10 ** draw(-20, 20, count)
+    laws = {
+        "Weibull": WEIBULL,
+        "log-logistic": k * (x / a) ** k / x / (1 + (x / a) ** k) ** 2,
+        "lognormal": k * exp(-((k * log(x / a)) ** 2)) / (x * sqrt(pi)),
+    }
+    for name, density in laws.items():
+        shape = 10 ** draw(-0.5, 1.2 if name == "log-logistic" else 6, count)
+        point = scale * 10 ** draw(-6, 6, count), scale, shape
+        found = compiled(everywhere(density / 10**9 + exp(-x / b) / b))(*point)
+        np.testing.assert_allclose(found, 1 + 1e-9, rtol=1e-13, err_msg=name)
+
+
+@slow
+def test_limits_that_are_not_binary_numbers():
+    f = compiled(Integral((a - x) ** k, (x, b, a)))
+    with mpmath.workdps(40):
+        for near, gap in (("1/7", mpmath.mpf(4) / 21), ("0." + "3" * 60, mpmath.mpf("1e-60") / 3)):
+            assert abs(f.mp("1/3", near, 1.5, dps=20) * 2.5 / gap**2.5 - 1) < 1e-20
