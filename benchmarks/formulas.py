@@ -41,6 +41,11 @@ def x12_star(K: float, L: float, C: float, lam: float) -> float:
     return brentq(h, first, first + 40, xtol=1e-300, rtol=1e-14) / lam
 
 
+def x1_star_by_lam(K: Any, L: Any, C: Any, lam: Any) -> Any:
+    """As SymPy gives it. At small costs its two terms cancel."""
+    return np.log(1 - lam * (K + L) / C) / lam**2 + (K + L) / (C * lam * (1 - lam * (K + L) / C))
+
+
 def races() -> Iterator[tuple[Any, ...]]:
     draw = np.random.default_rng(0).uniform
     spares = [draw(*span, POINTS) for span in ((1, 1.5), (2, 2.5), (5, 6), (1, 1.9))]
@@ -67,3 +72,11 @@ def races() -> Iterator[tuple[Any, ...]]:
     np.testing.assert_allclose(namekata.x12_star(*arrays), [*map(x12_star, *columns)], rtol=1e-12)
     peers = {"loop": lambda: [*map(x12_star, *columns)]}
     yield "x₁₂*, 10⁵ points", "brentq", 30, 100, partial(namekata.x12_star, *arrays), peers
+
+    arrays = [*(cost * 10 ** draw(-12, -3, POINTS) for cost in region_b[:2]), C, lam]
+    sensitivity, share = namekata.x1_star.diff("lam"), lam * (arrays[0] + arrays[1]) / C
+    series = sum((1 - 1 / n) * share**n for n in range(2, 9)) / lam**2
+    np.testing.assert_allclose(sensitivity(*arrays), series, rtol=1e-13)
+    work = "a sensitivity on 10⁶ ill-conditioned points"
+    peers = {"plain": partial(x1_star_by_lam, *arrays)}
+    yield work, "NumPy", 1 / 300, 1 / 5, partial(sensitivity, *arrays), peers
