@@ -165,7 +165,8 @@ def compile_formula(formula: Formula | Callable[[], Formula], name: str = "") ->
 
 
 def _plain(value: Any) -> Any:
-    return value.item() if isinstance(value, np.number) else value
+    is_plain = isinstance(value, np.number) and not isinstance(value, np.timedelta64)
+    return value.item() if is_plain else value
 
 
 _RESTORED: dict[tuple[Any, str], CompiledFormula] = {}

@@ -16,6 +16,7 @@ from ..proving.algebra import plainly
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain, Fact, requirements
 from ..proving.feasibility import conflict
+from ..proving.opinion import refuse_misread
 from ..proving.prover import proves
 from ..results.binding import BINDERS, free_in, parts_in
 from ..results.conclusion import is_name, letter
@@ -42,6 +43,7 @@ def lean(
     ledger: Ledger, reason: str, subject: Basic, by: Iterable[Basic], given: Iterable[Basic] = ()
 ) -> Leaning:
     """A lemma's conditions travel with it: they must follow, at each place where it is used."""
+    refuse_misread(subject)
     given = tuple(as_conditions(given))
     if why := conflict(given, ledger.domain):
         raise DerivationError(f"the conditions of the step {reason!r} can never hold: {why}")

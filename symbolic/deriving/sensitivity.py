@@ -8,7 +8,7 @@ from ..proving.budget import guarded
 from ..proving.derivatives import slope
 from ..proving.domain import Domain
 from ..proving.dominance import dominance
-from ..proving.opinion import OF_A_RULE, objection
+from ..proving.opinion import OF_A_RULE, objection, refuse_misread
 from ..results.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.relations import equal
@@ -26,6 +26,7 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
         raise ValueError(f"{name} is a list: derive the formula for a given length first")
     if symbol.is_integer:
         raise ValueError(f"{name} is a whole number, so there is no derivative by it")
+    refuse_misread(formula.expr)
     conditions = (*formula.given, *formula.finite_if, *formula.provided)
     with guarded(f"the derivative by {name}", "differentiate one case at a time"):
         needs, undecided = dominance(formula.expr, symbol, domain := Domain().where(*conditions))

@@ -3,10 +3,12 @@
 from functools import lru_cache
 
 from flint import fmpq
-from sympy import Basic, Dummy, Expr, Limit, Product, Rational, Sum, Tuple, oo, sign
+from sympy import Basic, Dummy, Expr, Limit, Product, Rational, Sum, Tuple, meijerg, oo, sign
 from sympy.core.function import AppliedUndef
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 
-from ..results.binding import parts_in, substituted
+from ..results.binding import free_in, parts_in, substituted
+from ..results.errors import DerivationError
 from ..results.relations import equal, less
 from .continuity import definedness
 from .domain import Domain
@@ -24,6 +26,18 @@ def objection(question: Expr, answer: Expr, domain: Domain, count: int) -> str |
     claim = equal(*map(_with_some_function, (question, answer)))
     domain = domain.where(*definedness(question.expr)) if question.is_Derivative else domain
     return _objection(claim, tuple(filter(has_value, domain.about(claim))), count)
+
+
+def refuse_misread(expr: Basic) -> None:
+    """SymPy's rules for these calls are wrong, and we have no numbers to tell when."""
+    for call in parts_in(expr, OrthogonalPolynomial):
+        if not call.args[0].is_integer:
+            raise DerivationError(
+                f"SymPy's rules for {call} need a whole degree: write it by hyper"
+            )
+    for call in parts_in(expr, meijerg):
+        if free_in(Tuple(*call.args[:2])):
+            raise DerivationError(f"SymPy's rules for {call} need numbers for its parameters")
 
 
 def bears_out(question: Limit | Sum | Product, answer: Expr, domain: Domain) -> bool:

@@ -38,6 +38,7 @@ BAD = [
     ("masked", [MASKED]),
     ("durations", datetime.timedelta(2)),
     ("durations", np.timedelta64(2, "D")),
+    ("durations", np.timedelta64(2, "ns")),
     ("durations", np.array([2, 3], "m8[ns]")),
     ("durations", np.array([2.0, np.timedelta64(2, "ns")], object)),
     ("durations", pd.Series(pd.to_timedelta([2, 3], "D"))),
