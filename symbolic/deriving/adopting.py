@@ -15,6 +15,7 @@ from ..laws.law import Law
 from ..laws.validity import sure_failure
 from ..results.binding import free_in
 from ..results.decimals import exact
+from ..results.general_law import GeneralLaw
 from ..results.relations import as_sympy
 from ..results.shapes import sidewise
 from ..results.steps import Standing, Step
@@ -57,6 +58,7 @@ def lifetime(ledger: Ledger, given: Any, reserved: Iterable[Symbol], must_fail: 
 def _general(ledger: Ledger, survival: Expr) -> Law:
     law, age = general.general(survival), Symbol("t", positive=True)
     ledger.domain = ledger.domain.knowing(*general.facts_of(law))
+    ledger.general_laws.append(GeneralLaw(survival.name, survival.name, law.hazard(age).name))
     reason = "The lifetime has a density and no greatest length. Its hazard is given by"
     ledger.write(Step(reason, general.hazard_defined(law, age), Standing.PREMISE, for_all=(age,)))
     return law

@@ -25,6 +25,7 @@ from ..results.conclusion import yielding
 from ..results.decimals import exact
 from ..results.errors import DerivationError
 from ..results.formula import parameter_name
+from ..results.general_law import GeneralLaw
 from ..results.relations import equal
 from ..results.steps import ON_TRUST, Standing, Step
 from .leaning import lean
@@ -68,6 +69,11 @@ def conditions_of_theorem(ledger: Ledger) -> list[Basic]:
     found = [c for c in ledger.domain.conditions if not free_in(c) & gone] + list(last.given)
     premises = [p for p in _premises(ledger) if p != last.equation]
     return list(dict.fromkeys(found + _among(free_in(last.equation), premises, ledger, found)))
+
+
+def laws_in(ledger: Ledger, statement: Basic) -> tuple[GeneralLaw, ...]:
+    used = {call.name for call in parts_in(statement, AppliedUndef)}
+    return tuple(law for law in dict.fromkeys(ledger.general_laws) if law.functions & used)
 
 
 def in_callers_symbols(ledger: Ledger, statements: Iterable[Basic]) -> tuple[Basic, ...]:

@@ -15,6 +15,7 @@ from ..results.binding import free_in, parts_in, replaced
 from ..results.conclusion import letter
 from ..results.decimals import exact
 from ..results.errors import DerivationError
+from ..results.general_law import GeneralLaw
 from ..results.relations import as_sympy
 from ..results.sources import Source
 from ..results.steps import ON_TRUST, Standing, Step
@@ -40,6 +41,7 @@ class Ledger:
     originals: dict[Symbol, Symbol] = field(default_factory=dict)
     """The caller's own symbol, for each that was given a sign."""
     in_laws: set[Symbol] = field(default_factory=set)
+    general_laws: list[GeneralLaw] = field(default_factory=list)
 
     def assume(self, conditions: Iterable[Basic], complaint: str = "") -> list[Basic]:
         """Add conditions, unless they cannot hold. Returns those that are new."""

@@ -422,6 +422,7 @@ class Derivation:
                 outside=outside,
                 unbounded=tuple(unbounded),
                 sorted_by=sorted_by,
+                laws=closing.laws_in(ledger, Tuple(expr, *conditions)),
                 **closing.shared_fields(ledger, where),
             )
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from sympy import Basic, Expr, IndexedBase, Symbol
 
 from .conclusion import yielding
+from .general_law import GeneralLaw
 from .relations import equal, sign_condition, undecided_state
 from .sources import Source
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step, Steps, unproved
@@ -155,6 +156,8 @@ class Formula(Derived):
     """Conditions, each with an equivalent that can be decided in floating point."""
     stable_steps: tuple[Step, ...] = field(default_factory=Steps)
     """The proofs of the forms for floating point, which are no part of the mathematics."""
+    laws: tuple[GeneralLaw, ...] = ()
+    """The lifetimes that it leaves open. Each is an argument of the compiled function."""
 
     @cached_property
     def _concluding_step(self) -> Step | None:

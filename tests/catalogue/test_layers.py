@@ -32,7 +32,8 @@ BELOW = {
     "catalogue": {"results"},
 }
 """What each part of ``symbolic`` may import."""
-BELOW |= dict.fromkeys(catalogue.paper_names(), BELOW["stable"] | {"stable"})
+BELOW["cycles"] = BELOW["stable"]
+BELOW |= dict.fromkeys(catalogue.paper_names(), BELOW["stable"] | {"stable", "cycles"})
 HOOKS = {
     ("results.formula", "typeset.pages"),
     ("results.steps", "typeset.pages"),

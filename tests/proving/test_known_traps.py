@@ -287,3 +287,20 @@ def test_powers_of_incomplete_gamma_functions_compile(shape, age):
         (2 ** -sp.uppergamma(a, x) + sp.uppergamma(a, x) ** 3, 2**-upper + upper**3),
     ]:
         assert compile_formula(Derivation().result("v", expr))(a=shape, x=age) == close_to(value)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        sp.assoc_laguerre(b, a, x),
+        sp.gegenbauer(b, a, x),
+        sp.jacobi(b, a, 1, x),
+        sp.meijerg([[-a], []], [[0], []], x),
+    ],
+    ids=str,
+)
+def test_a_function_that_sympy_differentiates_wrongly_is_refused(call):
+    with pytest.raises(DerivationError, match="SymPy's rules"):
+        Derivation().evaluate("Its slope", sp.Derivative(call, a))
+    with pytest.raises(DerivationError, match="SymPy's rules"):
+        Derivation().result("v", call).diff("a")

@@ -1,0 +1,35 @@
+"""State a model as a cycle that repeats, and get its cost, its optimum and their proofs."""
+
+from sympy import Max, Min
+
+from .cycle import Cycle
+from .parts import (
+    Each,
+    End,
+    Running,
+    age,
+    every,
+    kth_failure,
+    life,
+    poisson,
+    renewals,
+    repairs,
+    shocks,
+)
+
+__all__ = [
+    "Cycle",
+    "Each",
+    "End",
+    "Max",
+    "Min",
+    "Running",
+    "age",
+    "every",
+    "kth_failure",
+    "life",
+    "poisson",
+    "renewals",
+    "repairs",
+    "shocks",
+]

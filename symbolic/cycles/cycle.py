@@ -1,0 +1,101 @@
+"""The statement of a model: what ends a cycle, and what it costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sympy import Basic, Expr, Symbol, oo
+from sympy.core.relational import Relational
+
+from ..results.errors import DerivationError
+from ..results.formula import parameter_name
+from .parts import (
+    Each,
+    End,
+    Every,
+    KthFailure,
+    Life,
+    Nth,
+    Running,
+    Source,
+    Stream,
+    Time,
+    Units,
+    age,
+    as_time,
+    within,
+)
+
+CRITERIA = ("cost_rate", "present_value", "availability")
+
+
+@dataclass(frozen=True, init=False)
+class Cycle:
+    """Cycles follow one another for ever, each independent of the last and like it.
+
+    From ``up_until`` on, a hidden failure counts as down. ``given`` lists inequalities between the
+    symbols, such as the order of two ages.
+    """
+
+    parts: tuple[End | Each | Running, ...]
+    up_until: Expr
+    given: tuple[Basic, ...]
+
+    def __init__(self, *parts: End | Each | Running, up_until: Any = oo, given: Any = ()) -> None:
+        conditions = (given,) if isinstance(given, Basic) else tuple(given)
+        object.__setattr__(self, "parts", parts)
+        object.__setattr__(self, "up_until", as_time(up_until, "up_until"))
+        object.__setattr__(self, "given", tuple(c for c in conditions if c not in (True,)))
+        _vet(self)
+
+    @property
+    def ends(self) -> tuple[End, ...]:
+        return tuple(part for part in self.parts if isinstance(part, End))
+
+    @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        """The lives, groups of units and streams, which are independent of each other."""
+        found = (part for part in within(self) if isinstance(part, Life | Units | Stream))
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def general_laws(self) -> tuple[str, ...]:
+        """The names of the sources that take a lifetime with the values."""
+        return tuple(source.name for source in self.sources if getattr(source, "law", 0) is None)
+
+    @cached_property
+    def symbols(self) -> dict[str, Symbol]:
+        """The parameters and decisions, by the names under which they take values."""
+        return {parameter_name(symbol): symbol for symbol in _symbols_in(self)}
+
+    @cached_property
+    def whole_numbers(self) -> frozenset[str]:
+        """The names of the symbols that are declared whole, or that count events or units."""
+        counts = [
+            part.k if isinstance(part, KthFailure) else part.n
+            for part in within(self)
+            if isinstance(part, Nth | KthFailure | Units)
+        ]
+        counting = _symbols_in(tuple(counts))
+        return frozenset(n for n, s in self.symbols.items() if s.is_integer or s in counting)
+
+
+def _symbols_in(part: Any) -> list[Symbol]:
+    found = (p for p in within(part) if isinstance(p, Symbol) and not isinstance(p, Time))
+    return [symbol for symbol in dict.fromkeys(found) if symbol != age]
+
+
+def _vet(cycle: Cycle) -> None:
+    for part in cycle.parts:
+        if not isinstance(part, End | Each | Running):
+            raise DerivationError(f"a Cycle is made of End, Each and Running, not of {part!r}")
+    for condition in cycle.given:
+        if not isinstance(condition, Relational) or condition.has(Time, age):
+            raise DerivationError(f"given takes inequalities between symbols, not {condition!r}")
+    if all(end.at is oo for end in cycle.ends):
+        raise DerivationError("this cycle never ends: give it an End at a finite time")
+    sources = [source.name for source in cycle.sources if not isinstance(source, Every)]
+    names = [*sources, *map(parameter_name, _symbols_in(cycle))]
+    for kind, listed in (("ends", [end.name for end in cycle.ends]), ("things", names)):
+        if twice := {name for name in listed if listed.count(name) > 1}:
+            raise DerivationError(f"two different {kind} are called {min(twice)}: rename one")

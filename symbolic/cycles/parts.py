@@ -1,0 +1,367 @@
+"""What a model is made of. This is data, which the derivations and the simulator both read."""
+
+import keyword
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+from sympy import Basic, Expr, S, Symbol, oo, sympify
+
+from ..results.errors import DerivationError
+
+age = Symbol("age", positive=True)
+"""The time since the cycle began, for use in any cost, rate or downtime."""
+
+
+@dataclass(frozen=True)
+class Life:
+    """One random time. Without a ``law`` it is general."""
+
+    name: str
+    law: Expr | None
+
+
+@dataclass(frozen=True)
+class Units:
+    """Like units that start together, each with a life of its own."""
+
+    name: str
+    law: Expr | None
+    n: Expr
+
+
+class Stream:
+    """Events that begin with the cycle."""
+
+    name: str
+
+    def nth(self, N: Any) -> "Time":
+        """The time of the N-th event, counted from 1."""
+        return Time(Nth(self, _whole(N, f"the number of an event of {self.name}")))
+
+    def next_after(self, time: Any) -> "Time":
+        """The first event strictly after a time, which may be random."""
+        return Time(NextAfter(self, as_time(time, f"the time in {self.name}.next_after")))
+
+    def first_with_chance(self, chance: Any) -> "Time":
+        """The first event that is picked, if each is picked independently with this chance.
+
+        An event that is picked at one chance is picked at every greater one.
+        """
+        chance = _fixed(chance, f"the chance in {self.name}.first_with_chance")
+        if chance.is_negative or (chance - 1).is_positive:
+            raise DerivationError(f"a chance lies from 0 to 1, and {chance} does not")
+        return Time(FirstPicked(self, chance))
+
+
+@dataclass(frozen=True)
+class Repairs(Stream):
+    """The failures of a unit that each repair leaves as old as it was."""
+
+    name: str
+    law: Expr | None
+
+
+@dataclass(frozen=True)
+class Renewals(Stream):
+    """The failures of a unit that is replaced by a new one at each."""
+
+    name: str
+    law: Expr | None
+
+
+@dataclass(frozen=True)
+class Poisson(Stream):
+    name: str
+    rate: Expr
+
+
+@dataclass(frozen=True)
+class Every(Stream):
+    period: Expr
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return f"every({self.period})"
+
+
+@dataclass(frozen=True)
+class Shocks(Stream):
+    """A Poisson stream. Each event does a damage of the ``law``, and the damages add up."""
+
+    name: str
+    rate: Expr
+    law: Expr | None
+
+    def first_above(self, level: Any) -> "Time":
+        """The time of the shock that takes the total damage above the level."""
+        return Time(FirstAbove(self, _not_negative(level, f"the level of {self.name}")))
+
+
+@dataclass(frozen=True)
+class KthFailure:
+    source: Units
+    k: Expr
+
+
+@dataclass(frozen=True)
+class Nth:
+    source: Stream
+    n: Expr
+
+
+@dataclass(frozen=True)
+class NextAfter:
+    source: Stream
+    time: Expr
+
+
+@dataclass(frozen=True)
+class FirstPicked:
+    source: Stream
+    chance: Expr
+
+
+@dataclass(frozen=True)
+class FirstAbove:
+    source: Shocks
+    level: Expr
+
+
+Source: TypeAlias = Life | Units | Stream
+"""Sources that differ are independent."""
+Event: TypeAlias = Life | KthFailure | Nth | NextAfter | FirstPicked | FirstAbove
+
+
+class Time(Symbol):
+    """When an event happens. It is a SymPy symbol, so ``Min``, ``Max`` and ``+`` combine times."""
+
+    __slots__ = ("event",)
+    event: Event
+
+    def __new__(cls, event: Event) -> "Time":
+        time = Symbol.__xnew__(cls, _called(event), positive=True)
+        time.event = event
+        return time
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Event], dict[str, Any]]:
+        return (self.event,), {}
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        inside = (part for part in _values_in(self.event) if isinstance(part, Basic))
+        return (self.name, repr(self.event), *inside)
+
+
+@dataclass(frozen=True)
+class End:
+    """One way in which the cycle ends. The earliest does so; in a tie, the first listed.
+
+    Its cost is paid then, and the next cycle starts after the downtime.
+    """
+
+    name: str
+    at: Expr
+    cost: Expr = S.Zero
+    downtime: Expr = S.Zero
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and self.name.strip()):
+            raise DerivationError(f"an End begins with its name, as text, not {self.name!r}")
+        what = f"of the end {self.name!r}"
+        downtime = _amount(self.downtime, f"the downtime {what}")
+        if downtime.is_negative:
+            raise DerivationError(f"the downtime {what} is negative: {downtime}")
+        cost = _amount(self.cost, f"the cost {what}")
+        _put(self, at=as_time(self.at, f"the time {what}"), cost=cost, downtime=downtime)
+
+
+@dataclass(frozen=True)
+class Each:
+    """A cost for each event of the stream that comes strictly before the end."""
+
+    stream: Stream
+    cost: Expr
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.stream, Stream):
+            raise DerivationError(f"Each needs a stream, such as repairs(…), not {self.stream!r}")
+        _put(self, cost=_amount(self.cost, f"the cost for each of {self.stream.name}"))
+
+
+@dataclass(frozen=True)
+class Running:
+    """A cost per unit time, from ``since`` to the end."""
+
+    rate: Expr
+    since: Expr = S.Zero
+
+    def __post_init__(self) -> None:
+        since = as_time(self.since, "the start of a running cost")
+        _put(self, rate=_amount(self.rate, "a running cost"), since=since)
+
+
+def life(name: str, law: Any = None) -> Time:
+    """A random time, independent of the others.
+
+    ``law`` is a ``sympy.stats`` variable, or a survival expression in t. With none it is general,
+    and ``name`` becomes a parameter that takes any lifetime.
+    """
+    return Time(Life(_name(name), _law(name, law)))
+
+
+def kth_failure(name: str, k: Any, n: Any, law: Any = None) -> Time:
+    """The k-th failure among n like units. With k = n they are a parallel system."""
+    k, n = _whole(k, f"k of {name}"), _whole(n, f"n of {name}")
+    if (k - n).is_positive:
+        raise DerivationError(f"{name} has {n} units, and so no failure number {k}")
+    return Time(KthFailure(Units(_name(name), _law(name, law), n), k))
+
+
+def repairs(name: str, law: Any = None) -> Repairs:
+    """The stream of failures under minimal repair, which come at the law's hazard rate."""
+    return Repairs(_name(name), _law(name, law))
+
+
+def renewals(name: str, law: Any = None) -> Renewals:
+    """The stream of failures when each is followed by a new unit."""
+    return Renewals(_name(name), _law(name, law))
+
+
+def poisson(name: str, rate: Any) -> Poisson:
+    """A stream of events at a constant rate, such as opportunities."""
+    return Poisson(_name(name), _positive(rate, f"the rate of {name}"))
+
+
+def every(period: Any) -> Every:
+    """The stream of events at T, 2T, …, such as inspections."""
+    return Every(_positive(period, "the period of every(…)"))
+
+
+def shocks(name: str, rate: Any, damage: Any = None) -> Shocks:
+    """A Poisson stream whose damages add up.
+
+    ``damage`` is their law, as for ``life``. With none, ``name`` becomes a parameter for it.
+    """
+    return Shocks(_name(name), _positive(rate, f"the rate of {name}"), _law(name, damage))
+
+
+def as_time(value: Any, what: str) -> Expr:
+    time = oo if value in (oo, float("inf")) else _amount(value, what)
+    if time.has(age):
+        raise DerivationError(f"{what} cannot depend on the age, which is what it marks")
+    if time.is_negative:
+        raise DerivationError(f"{what} is negative: {time}")
+    return time
+
+
+def source_of(time: Time) -> Source:
+    return time.event if isinstance(time.event, Life) else time.event.source
+
+
+def within(part: Any) -> Iterator[Any]:
+    """The part, and all that it is made of: records, times and other symbols."""
+    yield part
+    if isinstance(part, Time):
+        yield from within(part.event)
+    elif isinstance(part, tuple):
+        for entry in part:
+            yield from within(entry)
+    elif is_dataclass(part):
+        for field in fields(part):
+            value = getattr(part, field.name)
+            yield from within(parameters_of(value) if field.name == "law" else value)
+    elif isinstance(part, Basic) and not part.is_Symbol:
+        yield from within(tuple(sorted(part.free_symbols, key=str)))
+
+
+def parameters_of(law: Expr | None) -> tuple[Symbol, ...]:
+    """Its symbols, but for the variable itself or the age t."""
+    if law is None:
+        return ()
+    if hasattr(law, "pspace"):
+        found = law.pspace.distribution.free_symbols
+    else:
+        found = {symbol for symbol in law.free_symbols if symbol.name != "t"}
+    return tuple(sorted(found, key=str))
+
+
+def _values_in(record: Any) -> Iterator[Any]:
+    for value in (getattr(record, field.name) for field in fields(record)):
+        yield from _values_in(value) if is_dataclass(value) else [value]
+
+
+def _called(event: Event) -> str:
+    if isinstance(event, Life):
+        return event.name
+    method = {
+        KthFailure: "failure",
+        Nth: "nth",
+        NextAfter: "next_after",
+        FirstPicked: "first_with_chance",
+        FirstAbove: "first_above",
+    }[type(event)]
+    return f"{event.source.name}.{method}({getattr(event, fields(event)[1].name)})"
+
+
+def _put(record: Any, **values: Expr) -> None:
+    for name, value in values.items():
+        object.__setattr__(record, name, value)
+
+
+def _name(name: Any) -> str:
+    if not (isinstance(name, str) and name.isidentifier()) or keyword.iskeyword(name):
+        raise DerivationError(f"a name must be fit for a Python argument, as 'X' is: {name!r}")
+    return name
+
+
+def _law(name: str, law: Any) -> Expr | None:
+    if isinstance(law, Time) and isinstance(law.event, Life):
+        return law.event.law
+    is_variable = hasattr(getattr(law, "pspace", None), "distribution")
+    is_curve = isinstance(law, Expr) and "t" in {str(symbol) for symbol in law.free_symbols}
+    if not (law is None or is_variable or is_curve):
+        raise DerivationError(
+            f"the law of {name} must be a sympy.stats variable or a survival expression in t, not "
+            f"{law!r}. For a SciPy or fitted law, leave it out and pass {name}=… with the values"
+        )
+    return law
+
+
+def _amount(value: Any, what: str) -> Expr:
+    if isinstance(value, Stream):
+        raise DerivationError(f"{what} is a stream: take one event of it, as by .nth(1)")
+    if isinstance(value, bool) or not isinstance(value, Expr | Real):
+        raise DerivationError(f"{what} must be a number or a SymPy expression, not {value!r}")
+    found = sympify(value, strict=True)
+    if found.has(S.NaN, S.ComplexInfinity) or found.is_infinite or found.is_real is False:
+        raise DerivationError(f"{what} must be real and finite, not {value}")
+    if any(hasattr(symbol, "pspace") for symbol in found.free_symbols):
+        raise DerivationError(f"{what} holds a sympy.stats variable: wrap it as life(name, …)")
+    return found
+
+
+def _fixed(value: Any, what: str) -> Expr:
+    found = _amount(value, what)
+    if found.has(Time, age):
+        raise DerivationError(f"{what} must be known at the start, and {found} is not")
+    return found
+
+
+def _not_negative(value: Any, what: str) -> Expr:
+    if (found := _fixed(value, what)).is_negative:
+        raise DerivationError(f"{what} is negative: {found}")
+    return found
+
+
+def _positive(value: Any, what: str) -> Expr:
+    if (found := _fixed(value, what)).is_nonpositive:
+        raise DerivationError(f"{what} must be positive, not {found}")
+    return found
+
+
+def _whole(value: Any, what: str) -> Expr:
+    found = _positive(value, what)
+    if found.is_number and not found.is_Integer:
+        raise DerivationError(f"{what} must be a whole number, not {found}")
+    return found
