@@ -12,7 +12,7 @@ i, r, j, s, k, n, m = symbols("i r j s k n m", integer=True, nonnegative=True)
 C = IndexedBase("C", real=True)
 p, q = (IndexedBase(name, nonnegative=True) for name in "pq")
 f, g = Function("f", real=True), Symbol("g", real=True)
-_PRINCIPLE = "Principle of optimality: take the best of the four actions"
+_PRINCIPLE = "By the principle of optimality, take the best of the four actions"
 Values = Callable[[Expr, Expr], Expr]
 
 
@@ -41,7 +41,7 @@ def successive_approximation() -> Theorem:
     costs = d.premise("No cost is negative", at_most(0, C[i, r]), [i, r])
     recursion = _approximations(d)
     d.induct(
-        "Each term of the least keeps the order of the values that it looks ahead to",
+        "Each term of the least keeps the order of the values one period ahead",
         at_most(_stage(k)(i, r), _stage(k + 1)(i, r)),
         k,
         start=0,
@@ -60,7 +60,8 @@ def rising_values() -> Theorem:
 
 @derivation
 def control_limits() -> Theorem:
-    """Under Conditions 1 to 3, each unit is replaced from some state on.
+    """Under Conditions 1 to 3, each unit is replaced from some state on: the best cost P of keeping
+    unit 1, less the best cost Q of replacing it, never falls with its wear.
 
     That state depends on the other unit's.
     """
@@ -73,18 +74,20 @@ def control_limits() -> Theorem:
         [i, r],
     )
     for x, lemma in stages.items():
-        known.append(d.prove("Lemma 3: so V rises too", rises(V(i, r), x), by=[limit, lemma]))
+        known.append(d.prove(f"So V rises with {x} too", rises(V(i, r), x), by=[limit, lemma]))
     keep, first, second, both = terms(alpha, V)
     P, Q, R, S = (IndexedBase(name, real=True) for name in "PQRS")
     keeping = {
-        r: d.define("The best that keeps unit 2", R[i, r], _least(keep, first)),
-        i: d.define("The best that keeps unit 1", P[i, r], _least(keep, second)),
+        r: d.define("The best that keeps unit 2 costs", R[i, r], _least(keep, first)),
+        i: d.define("The best that keeps unit 1 costs", P[i, r], _least(keep, second)),
     }
     replacing = {
         r: d.define(
-            "The best that replaces unit 2, whatever its state", S[i], _least(second, both)
+            "The best that replaces unit 2, whatever its state, costs", S[i], _least(second, both)
         ),
-        i: d.define("The best that replaces unit 1, whatever its state", Q[r], _least(first, both)),
+        i: d.define(
+            "The best that replaces unit 1, whatever its state, costs", Q[r], _least(first, both)
+        ),
     }
     for unit, x in ((2, r), (1, i)):
         d.prove(
@@ -102,7 +105,7 @@ def average_equation() -> Theorem:
     relative = Function("h", real=True)
     d.define("Measure values from that of new units", relative(i, r), V(i, r) - V(0, 0))
     d.cite(
-        "The chances sum to 1, so (1) less αV(0, 0) is (5)",
+        "The chances sum to 1, so the discounted equation less αV(0, 0) reads",
         equal((1 - alpha) * V(0, 0) + relative(i, r), _least(*terms(alpha, relative))),
     )
     reason = "The relative values stay bounded, so they converge along some sequence α → 1"
@@ -120,12 +123,12 @@ def fixed_horizon_equation() -> Theorem:
 
 @derivation
 def random_horizon_equation() -> Theorem:
-    """The same when period n is the last with chance fₙ, for n up to m."""
+    """If period n is the last with chance fₙ, for n up to m, the least cost solves this."""
     d = Derivation(PAPER.at("§4.2, (8)"))
     last, goes_on = IndexedBase("f", real=True), IndexedBase("P_bar", real=True)[n]
     d.premise("Nothing is paid after period m", equal(_stage(m + 1)(i, r), 0), [i, r])
     chance = 1 - last[n] / Sum(last[k], (k, n, m))
-    d.define("The chance that period n, once reached, is not the last", goes_on, chance)
+    d.define("The chance that period n, once reached, is not the last is", goes_on, chance)
     return _equation(d, _PRINCIPLE, _stage(n)(i, r), terms(goes_on, _stage(n + 1)))
 
 
@@ -133,9 +136,11 @@ def _conditions(d: Derivation) -> list[Basic]:
     found = []
     for x, chance, to, other in ((i, p[i, j], j, r), (r, q[r, s], s, i)):
         found += [
-            d.premise("Condition 1: wear costs more", rises(C[i, r], x), [other]),
+            d.premise("Condition 1 says that wear costs more", rises(C[i, r], x), [other]),
             d.premise("The chances sum to 1", equal(Sum(chance, (to, 0, oo)), 1), [x]),
-            d.premise("Condition 3: wear leads to more", rises(Sum(chance, (to, m, oo)), x), [m]),
+            d.premise(
+                "Condition 3 says that wear leads to more", rises(Sum(chance, (to, m, oo)), x), [m]
+            ),
         ]
     return found
 
@@ -143,15 +148,15 @@ def _conditions(d: Derivation) -> list[Basic]:
 def _approximations(d: Derivation) -> list[Basic]:
     further = equal(_stage(k + 1)(i, r), _least(*terms(alpha, _stage(k))))
     start = d.premise("Start from zero", equal(_stage(0)(i, r), 0), [i, r])
-    return [d.premise("(2): look one period further", further, [k, i, r]), start]
+    return [d.premise("Each approximation looks one period further", further, [k, i, r]), start]
 
 
 def _lemma_2(d: Derivation, conditions: list[Basic]) -> dict[Symbol, Basic]:
     recursion = _approximations(d)
     return {
         x: d.induct(
-            f"By induction: the mean of a function that rises with the wear of unit {unit} rises, "
-            "and so does the least of such functions",
+            f"The mean of a function that rises with the wear of unit {unit} rises, and so does "
+            "the least of such functions. Hence induction on k gives",
             rises(_stage(k)(i, r), x),
             k,
             start=0,

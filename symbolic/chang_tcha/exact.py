@@ -49,7 +49,10 @@ def optimal_policy(alpha: Any = ALPHA, **model: Any) -> ImmutableMatrix:
 
 @derivation
 def discounted_cost(alpha: Any = ALPHA, start: tuple[int, int] = (0, 0), **model: Any) -> Formula:
-    """Least discounted cost as an exact fraction; by default, of the paper's example."""
+    """Least discounted cost as an exact fraction.
+
+    By default it is that of the paper's example.
+    """
     system, factor = read_model(model), _factor(alpha)
     if factor == 1:
         raise DerivationError("at alpha = 1 the total cost is unbounded: use average_cost")
@@ -59,13 +62,21 @@ def discounted_cost(alpha: Any = ALPHA, start: tuple[int, int] = (0, 0), **model
     show_policy(d, f"Policy iteration at α = {factor} ends at these actions", system, actions)
     name = V(*start)
     cost = d.evaluate("Solve that policy's linear equations", _entry(values, state), name=name)
-    certify(d, "(1)", actions, options(system, values, factor) - system.for_each_action(values))
+    certify(
+        d,
+        "the optimality equation",
+        actions,
+        options(system, values, factor) - system.for_each_action(values),
+    )
     return d.result(name, cost)
 
 
 @derivation
 def average_cost(**model: Any) -> Formula:
-    """Least average cost per period as an exact fraction; by default, of the paper's example."""
+    """Least average cost per period as an exact fraction.
+
+    By default it is that of the paper's example.
+    """
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1, (6)"))
     values = best_near_one(system)
@@ -75,10 +86,10 @@ def average_cost(**model: Any) -> Formula:
         state = divmod(limits.index(None), system.C.cols)
         raise DerivationError(f"the average cost depends on the start: it is lower from {state}")
     gain = limit_at_one(values.N[0] * Poly(1 - alpha), values.D)
-    gain = d.evaluate("The limit of (1 − α)V(0, 0) as α → 1", gain, name=Symbol("g"))
+    gain = d.evaluate("Take the limit of (1 − α)V(0, 0) as α → 1", gain, name=Symbol("g"))
     f = _vector(limits)
     left_side = system.for_each_action(f + _vector([gain] * system.size))
-    equation = "(6), with f the limit of V − V(0, 0)"
+    equation = "the optimality equation, with f the limit of V − V(0, 0)"
     certify(d, equation, values.actions, options(system, f, Integer(1)) - left_side)
     return d.result("g", gain)
 
@@ -94,7 +105,9 @@ def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: A
     state = system.position(start)
     actions = best_at(system, ALPHA)[0] if policy is None else system.actions(policy)
     d = Derivation(PAPER.at("§3, (1)"), given=[alpha < 1])
-    show_policy(d, "The policy, with costs c and transition matrix M", system, actions)
+    show_policy(
+        d, "The policy, with costs c and transition matrix M, takes these actions", system, actions
+    )
     values = rational_values(system, actions)
     show_solved(d, values)
     scale, top, bottom = (values.N[state]).cancel(values.D.quo(Poly(1 - alpha)), include=False)
@@ -115,9 +128,10 @@ def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: A
 def horizon_cost(
     horizon: Any = 20, alpha: Any = 1, start: tuple[int, int] = (0, 0), **model: Any
 ) -> Formula:
-    """Least cost up to a horizon as an exact fraction; by default, of the example with T = 20.
+    """Least cost up to a horizon as an exact fraction.
 
-    ``horizon`` is the last period T, counted from 0, or the chances that T is 0, 1, 2, ….
+    By default it is that of the example with T = 20. ``horizon``
+    is the last period T, counted from 0, or the chances that T is 0, 1, 2, ….
     """
     system, factor, chances = read_model(model), _factor(alpha), _last_period(horizon)
     state = system.position(start)
@@ -143,13 +157,15 @@ def least(terms: list[Any]) -> DomainMatrix:
 def show_policy(d: Derivation, reason: str, system: Model, actions: Actions) -> None:
     table = system.table(actions)
     name = MatrixSymbol("a", *table.shape)
-    d.define(f"{reason}; rows are i and columns r", name, table)
+    d.define(f"{reason}, with a row for each i and a column for each r", name, table)
 
 
 def show_solved(d: Derivation, values: RationalValues) -> None:
     """Prove that N/D solves the policy's equations for every α."""
     residuals = values.excesses([4 * s + a for s, a in enumerate(values.actions)])
-    reason = "With D = det(I − αM), solve N = cD + αMN. The largest coefficient left over"
+    reason = (
+        "With D = det(I − αM), solve N = cD + αMN. The largest coefficient that is left over is"
+    )
     _vanish(d, reason, (residual.max_norm() for residual in residuals))
 
 
@@ -159,11 +175,11 @@ def certify(d: Derivation, equation: str, actions: Actions, excesses: DomainMatr
     others: list[Any] = []
     for row, excess in enumerate(column(excesses)):
         (own if row % 4 == actions[row // 4] else others).append(excess)
-    reason = f"Put the values into {equation}. The largest residual of the policy's own terms"
+    reason = f"Put the values into {equation}. The largest residual of the policy's own terms is"
     _vanish(d, reason, map(QQ.to_sympy, own))
-    reason = f"The least excess of the other {len(others)} terms over the left side"
+    reason = f"The least excess of the other {len(others)} terms over the left side is"
     margin = d.evaluate(reason, QQ.to_sympy(min(others)), name=_EXCESS)
-    d.prove("No other action does better, so the policy is optimal", at_most(0, margin))
+    d.prove("So no other action does better, and the policy is optimal", at_most(0, margin))
 
 
 def _vanish(d: Derivation, reason: str, residuals: Iterable[Rational]) -> None:

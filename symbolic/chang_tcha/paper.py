@@ -2,13 +2,27 @@
 
 from sympy import Function, Rational, Symbol, symbols
 
-from ..results import Paper
+from ..results import Paper, Setting
 
+_SETTING = Setting(
+    "Two units wear as independent Markov chains, and state 0 is new. In each period both are "
+    "kept (action 0), or unit 1, unit 2 or both are replaced (actions 1 to 3), which takes the "
+    "period. The aim is the least expected cost.",
+    (
+        ("[ir]", "the states of the two units"),
+        ("[pq]", "their transition chances"),
+        ("C", "the cost of running for a period"),
+        (r"R\d+", "the prices of the replacements"),
+        ("alpha", "the discount factor"),
+        ("V", "the least cost"),
+    ),
+)
 PAPER = Paper(
     key="changtcha",
     short="Chang–Tcha",
     title="Opportunistic Replacement Policies under Markovian Deterioration",
     authors=("Ki-Duck Chang", "Dong-Wan Tcha"),
+    setting=_SETTING,
 )
 
 R1, R2, R12 = symbols("R1 R2 R12", nonnegative=True)

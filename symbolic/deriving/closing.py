@@ -84,6 +84,7 @@ def shared_fields(ledger: Ledger, where: Mapping[Expr, Expr] | None) -> dict[str
     back = ledger.originals
     return {
         "source": ledger.source,
+        "setting": ledger.setting,
         "steps": tuple(step.replaced(back) for step in ledger.steps),
         "where": tuple((name, replaced(e, back)) for name, e in (where or {}).items()),
     }

@@ -37,6 +37,7 @@ class Leaning:
     fixed: frozenset[Symbol]
     """The symbols of which something is assumed, so that the step is not about all their values."""
     standings: frozenset[Standing]
+    lemmas: tuple[Basic, ...]
 
 
 def lean(
@@ -56,7 +57,7 @@ def lean(
         domain = _with_lemma(reason, step, Tuple(subject, *(s.equation for s in lemmas)), domain)
         fixed |= free_in(step.equation) - set(step.for_all)
     standings = frozenset(step.standing for step in lemmas)
-    return Leaning(domain, local, frozenset(fixed), standings)
+    return Leaning(domain, local, frozenset(fixed), standings, tuple(s.equation for s in lemmas))
 
 
 def about(ledger: Ledger, unknown: Symbol, given: Sequence[Basic]) -> list[Basic]:

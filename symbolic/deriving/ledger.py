@@ -17,7 +17,7 @@ from ..results.decimals import exact
 from ..results.errors import DerivationError
 from ..results.general_law import GeneralLaw
 from ..results.relations import as_sympy
-from ..results.sources import Source
+from ..results.sources import Setting, Source
 from ..results.steps import ON_TRUST, Standing, Step
 
 Form: TypeAlias = Expr | Callable[[Expr], Expr]
@@ -27,6 +27,7 @@ Statements: TypeAlias = Iterable[Basic]
 @dataclass
 class Ledger:
     source: Source
+    setting: Setting = field(default_factory=Setting)
     domain: Domain = field(default_factory=Domain)
     steps: list[Step] = field(default_factory=list)
     finite_if: list[Basic] = field(default_factory=list)

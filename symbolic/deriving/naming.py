@@ -65,4 +65,5 @@ def leaned(step: Step, leaning: Leaning, is_named: bool = False) -> Step:
     symbols = in_order(free_in(step.equation) - leaning.fixed)
     for_all = general_in(step.equation, leaning.fixed) if is_named else symbols
     weakened = Standing.CHECKED in leaning.standings and step.standing is Standing.PROVED
-    return replace(step, for_all=for_all, standing=Standing.CHECKED if weakened else step.standing)
+    standing = Standing.CHECKED if weakened else step.standing
+    return replace(step, for_all=for_all, standing=standing, by=leaning.lemmas)

@@ -39,7 +39,7 @@ def function_of(
     leaning = lean(ledger, reason, Derivative(function, unknown, evaluate=False), lemmas, given)
     value, needs = carried_out(rewritten(ledger.readable(function), leaning.domain), leaning.domain)
     needs = list(ledger.need(needs, f"the step {reason!r} has no value"))
-    return value, replace(leaning, domain=leaning.domain.where(*needs))
+    return value, replace(leaning, domain=leaning.domain.where(*needs), lemmas=tuple(listed(by)))
 
 
 def solved(

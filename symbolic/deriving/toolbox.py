@@ -1,5 +1,6 @@
 """A derivation in progress: each method does one step, verifies it and writes it down."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -29,6 +30,7 @@ from ..proving.domain import Domain, requirements
 from ..proving.facts import rewritten
 from ..proving.feasibility import conflict
 from ..proving.induction import by_induction
+from ..proving.margins import Margin
 from ..proving.prover import proves
 from ..proving.roots import NoSingleRoot, root_of
 from ..proving.rules.renewal import has_one_solution
@@ -42,7 +44,7 @@ from ..results.formula import Derived, Formula, Theorem
 from ..results.relations import as_sympy, at_most, equal, gap, is_inequality, less
 from ..results.root import Root
 from ..results.shapes import Shape, own_range
-from ..results.sources import Erratum, Source
+from ..results.sources import Erratum, Setting, Source
 from ..results.steps import Standing, Step, Steps
 from . import adopting, closing
 from .leaning import lean
@@ -67,7 +69,8 @@ class Derivation:
     def __init__(
         self, source: Source | str = "", given: Statements = (), finite_if: Statements = ()
     ) -> None:
-        self._ledger = Ledger(Source(source) if isinstance(source, str) else source)
+        source = Source(source) if isinstance(source, str) else source
+        self._ledger = Ledger(source, source.paper.setting if source.paper else Setting())
         self._claims: list[Claim] = []
         self.assume(*listed(given))
         self.finite_if(*listed(finite_if))
@@ -94,6 +97,17 @@ class Derivation:
         return Steps(self._ledger.steps)
 
     # The model
+
+    def describe(self, words: str = "", letters: Mapping[Any, str] | None = None) -> None:
+        """Say in words what the model is, and what each symbol or function in ``letters`` is for.
+
+        The page opens with that.
+        """
+        named = [(getattr(key, "name", key), text) for key, text in (letters or {}).items()]
+        if not all(isinstance(text, str) for pair in named for text in (words, *pair)):
+            raise DerivationError("describe takes text, and a mapping from symbols to text")
+        patterns = ((re.escape(name), text) for name, text in named)
+        self._ledger.setting = self._ledger.setting.extended(words, patterns)
 
     def assume(self, *conditions: Basic) -> None:
         """Add conditions, outside which the result does not hold."""
@@ -231,7 +245,9 @@ class Derivation:
             standing = verdict(reason, self._ledger.readable(claim), leaning.domain)
             for repeated in (form for form in by if form in (claim, getattr(claim, "reversed", 0))):
                 standing = self._ledger.is_on_trust(repeated) or standing
-            return self._ledger.write(leaned(Step(reason, claim, standing, leaning.given), leaning))
+            margin = None if isinstance(claim, Eq) else Margin(exact(claim), leaning.domain)
+            step = Step(reason, claim, standing, leaning.given, margin=margin)
+            return self._ledger.write(leaned(step, leaning))
 
     def induct(
         self, reason: str, claim: Basic, index: Symbol, start: int = 1, by: Statements = ()
@@ -288,7 +304,9 @@ class Derivation:
                 root, needs = root_of(residual, unknown, _ends(between), leaning.domain)
             except NoSingleRoot as error:
                 raise DerivationError(f"the equation of the step {reason!r} {error}") from None
-            step = Step(reason, equal(unknown, root), Standing.PROVED, solves=equation)
+            step = Step(
+                reason, equal(unknown, root), Standing.PROVED, solves=equation, is_unique=True
+            )
             return solved(self._ledger, step, form, name, needs, leaning)
 
     def turning_point(
@@ -315,9 +333,8 @@ class Derivation:
             self._ledger.need(turn.needs)
             self.finite_if(*turn.finite_if)
             leaning = replace(leaning, domain=leaning.domain.where(*turn.needs, *turn.finite_if))
-            step = Step(
-                reason, equal(unknown, turn.place), Standing.PROVED, solves=equal(function, 0)
-            )
+            step = Step(reason, equal(unknown, turn.place), Standing.PROVED)
+            step = replace(step, solves=equal(function, 0), is_unique=turn.is_unique)
             return solved(self._ledger, step, form, name, list(turn.provided), leaning)
 
     def solution(self, reason: str, equation: Eq, solution: Expr) -> Expr:

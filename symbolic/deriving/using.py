@@ -41,8 +41,14 @@ def used(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any]
         ledger.require(replaced(condition, at), complaint)
     ledger.need(wanted, complaint)
     _carry(ledger, result, at)
+    roots = [step.is_unique for step in result.steps if step.is_unique is not None]
     step = Step(
-        reason, replaced(result.equation, at), result.standing, under=unproved(result.steps)
+        reason,
+        replaced(result.equation, at),
+        result.standing,
+        under=unproved(result.steps),
+        uses=result.id,
+        is_unique=all(roots) if roots else None,
     )
     if step.equation.has(S.NaN, S.ComplexInfinity) and not result.equation.has(Piecewise):
         raise DerivationError(f"the step {reason!r} uses a result where it has no value")

@@ -25,10 +25,18 @@ def failure_weight(law: Law, age: Expr, discount: Expr = S.Zero) -> Expr:
 def renewal_cost(d: Derivation, cost: Expr, law: Law) -> Expr:
     """Cost of using one category throughout."""
     V = Function("V1")(t)
-    again = d.premise("Each failure starts afresh", equal(V, first_step(cost, law, V)), [t])
-    density = d.evaluate("Laplace transform of the lifetime", laplace(law.density(x), x, _z))
+    again = d.premise(
+        "Each failure starts the process afresh, so that", equal(V, first_step(cost, law, V)), [t]
+    )
+    density = d.evaluate(
+        "The lifetime has the Laplace transform",
+        laplace(law.density(x), x, _z),
+        Function("f_hat")(_z),
+    )
     value = inverse_laplace(cost / _z / (1 - density), _z, t).factor()
-    return d.solution("The inverse transform of C/(z(1 − f)) solves that", again, value)
+    return d.solution(
+        "The equation has one solution, the inverse transform of C₁/(z(1 − f̂))", again, value
+    )
 
 
 def flow(d: Derivation, reason: str, name: Expr, slope: Expr, y: Symbol) -> Expr:

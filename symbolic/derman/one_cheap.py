@@ -46,7 +46,9 @@ def _for_exponentials() -> Formula:
     cheap, dear = exponential(lam1), exponential(lam2)
     excess = _cost_of_haste(d, cheap, dear)
     d.prove(
-        "It stays negative if the cheap spare is the longer-lived", less(excess, 0), [lam1 <= lam2]
+        "That stays negative if the cheap spare is the longer-lived",
+        less(excess, 0),
+        [lam1 <= lam2],
     )
     d.finite_if(lam2 < lam1)
     d.compare(excess, printed=C1 * exp(-lam2 * t) - C2 * exp(-lam1 * t))
@@ -59,17 +61,20 @@ def _for_exponentials() -> Formula:
 
 def _cost_of_haste(d: Derivation, cheap: Law, dear: Law) -> Expr:
     """W₁ − W₂: the cheap spare now and a dear one next, against the other way round."""
+    d.describe("Here there is one spare of category 1, and no end of category 2.")
     first, second = Symbol("W1"), Symbol("W2")
     now, later = C1 + C2 * cheap.cdf(t), C2 + C1 * dear.cdf(t)
     d.cite(
-        "Fit the cheap spare now or one failure later: what follows both failures costs the same. "
+        "Let W₁ be the cost if the cheap spare is fitted now, and W₂ if it is fitted one failure "
+        "later. "
+        "What follows both failures costs the same. "
         "If the difference changes sign once, looking one failure ahead is optimal",
         equal(first - second, now - later),
     )
     excess = C1 * dear.survival(t) - C2 * cheap.survival(t)
-    return d.rewrite("In terms of the survival functions", now - later, excess)
+    return d.rewrite("In terms of the survival functions, that is", now - later, excess)
 
 
 def _threshold(d: Derivation, excess: Expr, cheap: Law) -> Expr:
-    reason = "The cheap spare goes first until that turns positive"
+    reason = "The cheap spare goes first until the difference turns positive"
     return d.turning_point(reason, excess, t, (0, cheap.upper), name=_T_BAR)

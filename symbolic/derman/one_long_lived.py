@@ -12,17 +12,21 @@ from .paper import C1, C2, PAPER, lam1, lam2, s, t
 from .recursion import t1_discounted
 from .two_categories import t1, v1
 
+_STOCK = "Here there is one spare of category 2, and no end of category 1."
+
 
 @derivation(stable=stable.u)
 def u() -> Formula:
     """Expected cost with one spare of category 2, which is fitted if more than t₁ is left."""
     d = Derivation(PAPER.at("§2, Theorem 3"))
+    d.describe(_STOCK)
     switch = d.use("The threshold is that of unlimited supply", t1_discounted(), alpha=0)
-    alone = d.use("Up to it, category 1 alone", v1())
+    alone = d.use("Up to it, category 1 alone costs", v1())
     law = exponential(lam2)
     once = d.evaluate(
-        "Above it, the one spare and then category 1",
+        "Above it, the one spare and then category 1 cost",
         first_step(C2, law, alone),
+        Function("Q2")(t),
         form=lambda cost: _by_chance_of_failure(cost, law.survival(t)),
     )
     density = lam2 * exp(-lam2 * x)
@@ -34,7 +38,9 @@ def u() -> Formula:
         erratum=MISSING_ONE,
     )
     name = Function("u")(t)
-    cost = d.evaluate("In both cases", Piecewise((alone, t <= switch), (once, True)), name)
+    cost = d.evaluate(
+        "Put the two cases together", Piecewise((alone, t <= switch), (once, True)), name
+    )
     return d.result(name, cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
 
 
@@ -45,24 +51,29 @@ def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:
 
 @derivation
 def u_is_optimal() -> Theorem:
-    """The cost u satisfies the optimality equation: the verification that the paper skips."""
+    """The cost u satisfies the optimality equation: at s above t₁, keeping the spare until the
+    next failure loses a part of its saving A(1 − exp(−λ₂s)), and gains nothing.
+
+    The paper skips this verification.
+    """
     d = Derivation(PAPER.at("§2, Theorem 3"), given=[lam2 < lam1])
-    switch = d.use("The threshold", t1())
+    d.describe(_STOCK)
+    switch = d.use("The threshold is", t1())
     alone, once = (piece.expr for piece in u().expr.args)
     cheap, fading = exponential(lam1), exponential(lam2).survival
     most, A = (alone - once).subs(fading(t), 0).factor(), Symbol("A", positive=True)
     d.prove(
-        "What fitting the spare saves against category 1 alone, at s above t₁",
+        "At s above t₁, fitting the spare saves this much against category 1 alone",
         equal((alone - once).subs(t, switch + s), most * (1 - fading(s))),
     )
-    d.prove("Call its limit A; it is positive", less(0, most))
+    d.prove("Its limit A for a long time left is positive", less(0, most))
     saving = A * (1 - fading(s))
     d.prove("At s below t₁ it saves nothing", at_most(saving.subs(s, -s), 0))
-    d.use("There, keeping it costs V₁, which is u", v1())
+    d.use("There u is the cost of keeping it, which is", v1())
     loss = d.evaluate(
         "Above t₁, keeping it until the next failure loses this much of the saving",
         saving - Integral(saving.subs(s, s - x) * cheap.density(x), (x, 0, s)),
         form=A * lam2 * fading(s) * (1 - exp(-s * (lam1 - lam2))) / (lam1 - lam2),
     )
-    d.prove("That is no gain, so u is the lesser of both choices everywhere", at_most(0, loss))
+    d.prove("That is no gain, so u is the lesser of the two choices everywhere", at_most(0, loss))
     return d.theorem()

@@ -2,8 +2,30 @@
 
 from sympy import Symbol, symbols
 
-from ..results import Paper
+from ..results import Paper, Setting
 
+_SETTING = Setting(
+    "A system must run for a given time, and needs one working component. At each failure a "
+    "spare of one of several categories is fitted. Lives are independent, and exponential "
+    "unless another law is shown. The aim is the least expected cost.",
+    (
+        (r"C[\dijkn]", "the price of a spare"),
+        (r"lam[\dijkn]", "the failure rate of a spare"),
+        ("t", "the time left"),
+        ("alpha", "the discount rate"),
+        ("mu[ij]", "λ + α"),
+        ("rho[ijk]?", "(λ + α)C"),
+        ("V", "the least cost"),
+        ("V1", "the cost with category 1 alone"),
+        ("V2", "the least cost with two categories"),
+        (r"Q[i\d]", "the cost if a given category is fitted first"),
+        (
+            r"D[ijn\d]?",
+            "the regret of a category, or what it costs to fit that in place of the best",
+        ),
+        ("s", "the time left beyond a switch"),
+    ),
+)
 PAPER = Paper(
     key="derman1976",
     short="Derman–Lieberman–Ross",
@@ -15,6 +37,7 @@ PAPER = Paper(
         ("number", "ORC 76-28"),
         ("year", "1976"),
     ),
+    setting=_SETTING,
 )
 
 C1, C2, C3, lam1, lam2, lam3 = symbols("C1 C2 C3 lam1 lam2 lam3", positive=True)

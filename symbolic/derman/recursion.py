@@ -50,12 +50,14 @@ def choice_slope() -> Formula:
     d = Derivation(PAPER.at("§1, (2); §4"))
     y, value = Symbol("y", positive=True), Function("V", positive=True)
     weight = failure_weight(exponential(lami), t - y, alpha)
-    least = d.define("Write V for the least cost with t to go", V, value(t))
+    least = d.define("For short, write", V, value(t))
     term = Ci + Integral(value(y) * weight, (y, 0, t))
-    choice = d.define("The term of category i in (1), where y is left at its failure", Qi, term)
+    choice = d.define(
+        "If the time y is left when the spare fails, fitting category i first costs", Qi, term
+    )
     memory = factor(weight.diff(t) / weight)
     rise = d.rewrite(
-        "Differentiate. The lifetime has no memory, so the integral comes back",
+        "Differentiation brings back the same integral, as the lifetime has no memory",
         Derivative(term, t),
         collect(expand(V * weight.subs(y, t) + memory * (Qi - Ci)), [V, Qi, Ci]),
         by=[choice, least],
@@ -67,8 +69,14 @@ def choice_slope() -> Formula:
 def slope() -> Formula:
     """Slope of the least cost V while category k is the best: λₖCₖ without discounting."""
     d = Derivation(PAPER.at("§1, (2); §4"))
-    general = d.use("The best category has Qₖ = V", choice_slope(), Qi=V, Ci=Ck, lami=lamk)
-    rise = d.rewrite("Gather the terms", general, lambda e: collect(expand(e), Ck))
+    general = d.use(
+        "The best category has Qₖ = V, and so its cost has the slope",
+        choice_slope(),
+        Qi=V,
+        Ci=Ck,
+        lami=lamk,
+    )
+    rise = d.rewrite("The terms in λₖV cancel", general, lambda e: collect(expand(e), Ck))
     d.compare(rise.subs(alpha, 0), printed=lamk * Ck, source=PAPER.at("§1, (2)"))
     d.compare(rise, printed=(lamk + alpha) * Ck - alpha * V, source=PAPER.at("§4"))
     return d.result("V_prime", rise, (V, Ck, lamk, alpha), defaults={alpha: 0})
@@ -81,11 +89,11 @@ def regret_slope() -> Formula:
     Here μ = λ + α and ρ = (λ + α)C.
     """
     d = Derivation(PAPER.at("§1 and §4, extended"))
-    own = d.use("The slope of Qᵢ = V + Dᵢ", choice_slope(), Qi=V + Di)
-    best = d.use("The slope of V", slope())
+    own = d.use("The slope of Qᵢ = V + Dᵢ is", choice_slope(), Qi=V + Di)
+    best = d.use("That of V is", slope())
     short = {Ci: rhoi / mui, lami: mui - alpha, Ck: rhok / (lamk + alpha)}
     change = d.rewrite(
-        "Subtract, with μ for λ + α and ρ for (λ + α)C: V cancels",
+        "In the difference, written in μ and ρ, V cancels",
         (own - best).xreplace(short),
         expand,
     )
@@ -96,8 +104,10 @@ def regret_slope() -> Formula:
 def regret() -> Formula:
     """Regret of category i at s above a time where it is Dᵢ, while category k stays the best."""
     d = Derivation(PAPER.at("§1 and §4, extended"))
-    change = d.use("The regret equation", regret_slope())
-    path = flow(d, "It is linear, and this solves it", Function("D")(s), change, Di)
+    change = d.use("The regret obeys", regret_slope())
+    path = flow(
+        d, "That is linear, and has one solution that starts from Dᵢ", Function("D")(s), change, Di
+    )
     return d.result(Function("D")(s), path, (s, *_RATES), stable=keeping_expm1)
 
 
@@ -108,14 +118,14 @@ def time_to_switch() -> Formula:
     The least of these over all i leads to the next switch: Algorithm 2 without root finding.
     """
     d = Derivation(PAPER.at("§1, Algorithm 2, extended"))
-    path = d.use("The regret of category i", regret())
+    path = d.use("The regret of category i is", regret())
     d.prove(
         "Unless its ρ is the smaller, a positive regret stays positive",
         at_most(path.subs(rhoi, rhok), path),
         given=[rhok <= rhoi],
     )
     d.finite_if(rhoi < rhok)
-    d.prove("Otherwise it falls, and is zero once at most", less(Derivative(path, s), 0))
+    d.prove("Otherwise the regret falls, and is zero once at most", less(Derivative(path, s), 0))
     wait = d.solve("At the switch it is zero", equal(path, 0), s, form=as_log_of_one_plus)
     return d.result("s", wait, _RATES, stable=keeping_log1p)
 
@@ -124,8 +134,10 @@ def time_to_switch() -> Formula:
 def value_segment() -> Formula:
     """Least cost at s above a time where it is V, while category k stays the best."""
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
-    rise = d.use("The slope of the least cost", slope())
-    segment = flow(d, "A line, or with discounting an exponential", Function("W")(s), rise, V)
+    rise = d.use("The least cost has the slope", slope())
+    segment = flow(
+        d, "That is linear in V, and has one solution that starts from V", Function("W")(s), rise, V
+    )
     parameters = (s, V, Ck, lamk, alpha)
     return d.result(
         Function("W")(s), segment, parameters, stable=keeping_expm1, defaults={alpha: 0}
@@ -141,7 +153,8 @@ def t1_discounted() -> Formula:
         finite_if=[(lam2 + alpha) * C2 < (lam1 + alpha) * C1],
     )
     switch = d.use(
-        "With no time left category 1 is the best, and the regret of category 2 is C₂ − C₁",
+        "With no time left category 1 is the best, and category 2 has the regret C₂ − C₁. The "
+        "time in which that falls to zero is",
         time_to_switch(),
         Di=C2 - C1,
         mui=lam2 + alpha,

@@ -16,7 +16,8 @@ _LEAST = Symbol("c", positive=True)
 
 @derivation
 def continuity() -> Theorem:
-    """The least cost rises with the time left, and has no jumps."""
+    """The least cost rises with the time left, and has no jumps: its step over a time ε is at most
+    Δ, which vanishes with ε."""
     d = Derivation(PAPER.at("§1, Proposition 1"))
     epsilon, step = Symbol("epsilon", positive=True), Symbol("Delta", real=True)
     value, alive = Function("V"), exponential(lami).survival(epsilon)
@@ -25,34 +26,41 @@ def continuity() -> Theorem:
         at_most(value(t), value(t + epsilon)),
     )
     bound = d.cite(
-        "Fit at t + ε the category that is best at t; it outlasts ε, or else is bought again",
+        "At t + ε, fit the category that is best at t. It outlasts ε, or else is bought again",
         at_most(value(t + epsilon), alive * value(t) + (1 - alive) * (Ci + value(t + epsilon))),
     )
     in_letters = {value(t): V, value(t + epsilon): V + step}
     largest = d.solve(
-        "The largest step Δ = V(t + ε) − V(t) that this allows",
+        "The step Δ = V(t + ε) − V(t) is largest where that holds with equality",
         equal(*(side.xreplace(in_letters) for side in bound.args)),
         step,
     )
-    d.prove("It vanishes with ε", equal(Limit(largest, epsilon, 0), 0))
-    return d.theorem()
+    d.prove("That vanishes with ε", equal(Limit(largest, epsilon, 0), 0))
+    return d.theorem(where={step: largest})
 
 
 @derivation
 def concavity() -> Theorem:
-    """The least cost is concave in at most n pieces, which are lines without discounting."""
+    """The least cost is concave in at most n pieces, which are lines without discounting. At
+    a switch from category k to category i its slope drops."""
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
-    rise = d.use("The slope while category k is the best", slope())
+    rise = d.use("While category k is the best, the slope is", slope())
     d.prove(
         "A piece bends down as long as V rises, and not at all for α = 0",
         at_most(Derivative(rise, V) * rise, 0),
         given=[at_most(0, rise)],
     )
-    arriving = d.use("Category i takes over when its regret falls to zero", regret_slope(), Di=0)
-    falling = d.cite("So this slope is negative at a switch", less(arriving, 0))
+    arriving = d.use(
+        "Category i takes over when its regret reaches zero, where that has the slope",
+        regret_slope(),
+        Di=0,
+    )
+    falling = d.cite(
+        "The regret gets there from above, so this slope is negative", less(arriving, 0)
+    )
     before, after = (rise.subs(Ck, rho / (lamk + alpha)) for rho in (rhok, rhoi))
     d.prove(
-        "Each switch thus lowers ρ = (λ + α)C: no category returns, and the slope of V drops",
+        "So each switch lowers ρ. No category returns, and the slope of V drops",
         less(after, before),
         by=[falling],
     )
@@ -61,16 +69,23 @@ def concavity() -> Theorem:
 
 def _regret(d: Derivation, name: str, price: Expr, mu: Expr, rho: Expr) -> tuple[Expr, list[Basic]]:
     """One category's regret as a function of the time left, and the two equations that fix it."""
+    d.describe(letters={_LEAST: "the least price"})
     D = Function(f"D{name}", nonnegative=True)
-    change = d.use("The regret equation", regret_slope(), Di=D(t), mui=mu, rhoi=rho, rhok=_RHO)
+    change = d.use("The regret obeys", regret_slope(), Di=D(t), mui=mu, rhoi=rho, rhok=_RHO)
     return D(t), [
-        d.premise(f"D is the regret of category {name}", equal(Derivative(D(t), t), change), [t]),
+        d.premise(
+            f"With ρ(t) for the category in use, the regret of category {name} obeys",
+            equal(Derivative(D(t), t), change),
+            [t],
+        ),
         d.premise("With no time left, only its price counts", equal(D(0), price - _LEAST)),
     ]
 
 
 def _wastes_less_than(d: Derivation, price: Expr, mu: Expr, regret: Expr, by: list[Basic]) -> Basic:
-    grows = d.prove("This starts at c, and rises", less(0, exp(mu * t) * (price - regret)), by=by)
+    grows = d.prove(
+        "The price less the regret keeps its sign", less(0, exp(mu * t) * (price - regret)), by=by
+    )
     return d.prove("So a wrong choice wastes less than its price", less(regret, price), by=[grows])
 
 
@@ -82,7 +97,7 @@ def dominance() -> Theorem:
     second, of_j = _regret(d, "j", Cj, muj, muj * Cj)
     cheap = _wastes_less_than(d, Cj, muj, second, of_j)
     lead = d.prove(
-        "Hence this starts at Cⱼ − Cᵢ, and never falls",
+        "Hence the weighted difference of the regrets keeps its sign",
         at_most(0, exp(mui * t) * (second - first)),
         by=[*of_i, *of_j, cheap],
     )
@@ -103,7 +118,7 @@ def dominance_by_cost_rate() -> Theorem:
     second, of_j = _regret(d, "j", Cj, muj, muj * Cj)
     cheap = _wastes_less_than(d, Cj, muj, second, of_j)
     lead = d.prove(
-        "With the lesser μ, this starts at Cⱼ − Cᵢ and rises",
+        "Weighted with the lesser μ, the difference of the regrets is positive",
         less(0, exp(Min(mui, muj) * t) * (second - first)),
         by=[*of_i, *of_j, cheap],
     )
@@ -121,19 +136,27 @@ def bounds() -> Theorem:
         "The slope of V is ρ = λC for the category in use", slope(), Ck=_RHO / lamk, alpha=0
     )
     model = [
-        d.premise("At every time left", equal(Derivative(value(t), t), rise), [t]),
+        d.premise(
+            "With ρ(t) for the λC of the category in use, the least cost has the slope",
+            equal(Derivative(value(t), t), rise),
+            [t],
+        ),
         d.premise("With no time left the cheapest spare is fitted", equal(value(0), _LEAST)),
         d.premise("Category n has the least λC", at_most(lamn * Cn, _RHO), [t]),
     ]
     last, of_n = _regret(d, "n", Cn, lamn, lamn * Cn)
     fitted = d.prove(
-        "The cost of fitting category n starts at Cₙ, and has a slope of λₙCₙ at most",
+        "The cost of fitting category n first is bounded by a line",
         at_most(value(t) + last, lamn * Cn * t + Cn),
         by=[*model, *of_n],
     )
-    d.prove("That is the upper bound", at_most(value(t), lamn * Cn * t + Cn), by=[fitted])
     d.prove(
-        "And V starts at c, with a slope of λₙCₙ at least",
+        "No regret is negative, which gives the upper bound",
+        at_most(value(t), lamn * Cn * t + Cn),
+        by=[fitted],
+    )
+    d.prove(
+        "The lower bound holds in the same way",
         at_most(lamn * Cn * t + _LEAST, value(t)),
         by=model,
     )

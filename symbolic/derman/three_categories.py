@@ -33,20 +33,22 @@ def t2() -> Formula:
     )
     step, third = time_to_switch(), {"mui": lam3, "rhoi": _RHO3}
     first = d.use(
-        "Category 2 overtakes category 1", step, Di=C2 - C1, mui=lam2, rhoi=_RHO2, rhok=_RHO1
+        "Category 2 overtakes category 1 at", step, Di=C2 - C1, mui=lam2, rhoi=_RHO2, rhok=_RHO1
     )
-    direct = d.use("Category 3 would do so here", step, Di=C3 - C1, rhok=_RHO1, **third)
+    direct = d.use("Category 3 would do so at", step, Di=C3 - C1, rhok=_RHO1, **third)
     carried = d.use(
-        "If that is later, it still has a regret at t₁",
+        "If that is later, its regret at t₁ is",
         regret(),
         s=_T1,
         Di=C3 - C1,
         rhok=_RHO1,
         **third,
     ).xreplace({_T1: first})
-    wait = d.use("From there it overtakes category 2", step, Di=_D3, rhok=_RHO2, **third)
+    wait = d.use(
+        "From there it overtakes category 2 after a further time", step, Di=_D3, rhok=_RHO2, **third
+    )
     switch = Piecewise((direct, direct <= first), (first + wait.xreplace({_D3: carried}), True))
-    switch = d.evaluate("In the two cases together", switch, Symbol("t2"))
+    switch = d.evaluate("Put the two cases together", switch, Symbol("t2"))
     return d.result(
         "t2",
         switch,
@@ -57,7 +59,7 @@ def t2() -> Formula:
 
 @derivation
 def algorithms_agree() -> Theorem:
-    """Algorithm 1's equation (3) for a third category is that of the regret recursion."""
+    """Algorithm 1's equation for a third category is that of the regret recursion."""
     d = Derivation(PAPER.at("§1, Algorithms 1 and 2"), given=[_T1 < t])
     ((_, switch),) = v2().where
     below, above = (piece.expr.subs(switch, _T1) for piece in v2().expr.args)
@@ -68,9 +70,9 @@ def algorithms_agree() -> Theorem:
         + Integral(below.subs(t, t - x) * density, (x, t - _T1, t))
     )
     choice = d.define(
-        "Algorithm 1 fits category 3 once, and then follows V₂", Function("Q3")(t), once
+        "Algorithm 1 fits category 3 once and then follows V₂, which costs", Function("Q3")(t), once
     )
-    value = d.define("It looks for the t above t₁ where that meets V₂", Function("V2")(t), above)
+    value = d.define("It looks for the t above t₁ at which that equals", Function("V2")(t), above)
     carried = _third_regret(_third_regret(C3 - C1, _T1, _RHO1), t - _T1, _RHO2)
     d.prove(
         "Their difference is the regret that Algorithm 2 carries through both segments",

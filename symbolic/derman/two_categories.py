@@ -24,16 +24,20 @@ def v1() -> Formula:
 def t1() -> Formula:
     """Remaining time above which the dearer, longer-lived spare is the better buy."""
     d = Derivation(PAPER.at("§1, Algorithm 1"), given=[C1 < C2], finite_if=[lam2 * C2 < lam1 * C1])
-    alone = d.use("Cost with category 1 alone", v1())
+    alone = d.use("With category 1 alone the cost is", v1())
     once = d.evaluate(
-        "Fit category 2 once, then go on as before", first_step(C2, exponential(lam2), alone)
+        "Fitting category 2 once, and then going on as before, costs",
+        first_step(C2, exponential(lam2), alone),
+        Function("Q2")(t),
     )
-    slope = d.evaluate("How the gap between them changes", Derivative(once - alone, t))
-    d.prove("It falls, so the two meet once at most", less(slope, 0))
+    slope = d.evaluate(
+        "The gap between the two narrows as the time left grows", Derivative(once - alone, t)
+    )
+    d.prove("So they meet once at most", less(slope, 0))
     switch = d.solve(
         "At the switch the two cost the same", equal(alone, once), t, name=Symbol("t1")
     )
-    d.prove("The switch comes at a positive time", less(0, switch))
+    d.prove("That time is positive", less(0, switch))
     d.compare(switch, printed=log((C1 * lam1 - C1 * lam2) / (C1 * lam1 - C2 * lam2)) / lam2)
     return d.result("t1", switch, (C1, C2, lam1, lam2), stable=with_log1p)
 
@@ -42,31 +46,33 @@ def t1() -> Formula:
 def v2() -> Formula:
     """Least expected cost of lasting a time t with two categories."""
     d = Derivation(PAPER.at("§1, Algorithm 1"))
-    switch = d.use("The switching time", t1_discounted(), alpha=0)
-    below = d.use("Up to it, category 1 alone", v1())
-    rise = d.use("Above it, the slope is that of category 2", slope(), Ck=C2, lamk=lam2, alpha=0)
+    switch = d.use("The switch comes at", t1_discounted(), alpha=0)
+    below = d.use("Up to it, category 1 alone costs", v1())
+    rise = d.use("Above it, category 2 gives the slope", slope(), Ck=C2, lamk=lam2, alpha=0)
     above = below.subs(t, switch) + rise * (t - switch)
     earlier, later = (
         Integral(piece.subs(t, t - x) * exponential(lam2).density(x), (x, *ages))
         for piece, ages in ((below, (t - switch, t)), (above, (0, t - switch)))
     )
     d.prove(
-        "This line solves the optimality equation with category 2",
+        "The line with that slope solves the optimality equation, with category 2 fitted first",
         equal(C2 + later + earlier, above),
         given=[switch < t],
     )
     d.compare(above, printed=C1 + (lam1 * C1 - lam2 * C2) * switch + lam2 * C2 * t)
     behind = d.use(
-        "Category 1 falls behind from there on",
+        "At s above the switch, category 1 has the regret",
         regret(),
         Di=0,
         mui=lam1,
         rhoi=lam1 * C1,
         rhok=lam2 * C2,
     )
-    d.prove("Its regret is never negative", at_most(0, behind))
+    d.prove("That is never negative", at_most(0, behind))
     cost = d.evaluate(
-        "So the two pieces are", Piecewise((below, t <= switch), (above, True)), Function("V2")(t)
+        "So each piece is optimal on its own side",
+        Piecewise((below, t <= switch), (above, True)),
+        Function("V2")(t),
     )
     parameters, where = (t, C1, C2, lam1, lam2), {Symbol("t1"): switch}
     return d.result(Function("V2")(t), cost, parameters, stable=keeping_log1p, where=where)
@@ -76,10 +82,10 @@ def v2() -> Formula:
 def discount_shifts_rates() -> Theorem:
     """Discounting moves the switch as if both failure rates were higher by α."""
     d = Derivation(PAPER.at("§4"))
-    discounted = d.use("The switch from the regret equation", t1_discounted())
+    discounted = d.use("The regret equation puts the switch at", t1_discounted())
     shifted = t1().expr.subs({lam1: lam1 + alpha, lam2: lam2 + alpha})
     d.prove(
-        "It is Algorithm 1's t₁ at the rates λ + α, and so t₁ itself at α = 0",
+        "That is the undiscounted switch at the rates λ + α",
         equal(discounted, shifted),
     )
-    return d.theorem()
+    return d.theorem(where={Symbol("t1"): discounted})

@@ -48,8 +48,10 @@ def V1(lifetime: Any = None) -> Formula:
     saving(d, 1, law)
     saved = d.steps[-1].equation
     least = Min(LEAVE, LEAVE - saved.lhs.subs(x, within_support(law)))
-    cheaper = d.premise("By (2.1), the cheaper of leaving and replacing", equal(name, least))
-    value = d.evaluate("That is", name, form=lambda e: e, by=[cheaper, saved])
+    cheaper = d.premise(
+        "The least cost is the cheaper of leaving and replacing", equal(name, least)
+    )
+    value = d.evaluate("Put in the saving", name, form=lambda e: e, by=[cheaper, saved])
     return d.result(name, value, (x, *COSTS), stable=stable.V1 if lifetime is None else None)
 
 
@@ -60,7 +62,7 @@ def h_limit(lifetime: Any = None) -> Formula:
     law = law_of(d, lifetime)
     single, pair = _net_costs(d, law)
     name = Symbol("h_oo")
-    limit = d.evaluate("Two single replacements, less one pair", 2 * single - pair, name)
+    limit = d.evaluate("Take two single replacements, less one pair", 2 * single - pair, name)
     d.compare(limit, printed=L - C * Integral(law.survival(t) ** 2, (t, 0, law.upper)))
     return d.result(name, limit, COSTS)
 
@@ -73,19 +75,22 @@ def v_n(lifetime: Any = None) -> Formula:
     single, pair = _net_costs(d, law)
     w, name = Function("w"), Function("v")(n)
     d.cite(
-        "By dominated convergence in (2.1), the limits follow a recursion that starts from "
+        "By dominated convergence in the optimality equation, the limits follow a recursion that "
+        "starts from "
         "w(0) = 0 and w(1) = min(0, e₁)",
         equal(w(n), Min(0, e1 + w(n - 1), e2 + w(n - 2), evaluate=False)),
     )
     _induction(d)
-    limit = d.evaluate("So by induction it is", _best_mix(n, single, pair), name, lambda e: e)
+    limit = d.evaluate(
+        "So by induction the limit is", _best_mix(n, single, pair), name, lambda e: e
+    )
     return d.result(name, limit, (n, *COSTS), where={e1: single})
 
 
 def _net_costs(d: Derivation, law: Law) -> list[Expr]:
     return [
         d.evaluate(
-            f"The price of {what}, less the idle cost that it averts when time is ample",
+            f"When time is ample, the price of {what} less the idle cost that it averts is",
             price(units) - C * running_time(units, law),
             name,
         )
@@ -102,12 +107,12 @@ def _induction(d: Derivation) -> None:
     """Show that ``_best_mix`` solves the recursion, by the signs of e₁, e₂ and the parity of n."""
     u, w = symbols("u w", nonnegative=True)
     k = Symbol("k", integer=True, positive=True)
-    d.prove("Start with one unit", equal(_best_mix(S.One, e1, e2), Min(0, e1)))
+    d.prove("The formula holds for one unit", equal(_best_mix(S.One, e1, e2), Min(0, e1)))
     cases = {
-        "Nothing pays: e₁ = u, e₂ = w": (u, w),
-        "Only pairs pay: e₁ = u, e₂ = −w": (u, -w),
-        "Single units pay more: e₁ = −u, e₂ = w − 2u": (-u, w - 2 * u),
-        "Pairs pay more: e₁ = −u, e₂ = −w − 2u": (-u, -w - 2 * u),
+        "nothing pays, e₁ = u and e₂ = w": (u, w),
+        "only pairs pay, e₁ = u and e₂ = −w": (u, -w),
+        "single units pay more, e₁ = −u and e₂ = w − 2u": (-u, w - 2 * u),
+        "pairs pay more, e₁ = −u and e₂ = −w − 2u": (-u, -w - 2 * u),
     }
     for case, (single, pair) in cases.items():
         least = []
@@ -115,8 +120,9 @@ def _induction(d: Derivation) -> None:
             now, less_one, less_two = (_best_mix(stock - j, single, pair) for j in range(3))
             regrets = (-now, single + less_one - now, pair + less_two - now)
             least.append(Min(*map(expand, regrets), evaluate=False))
-        for parity, regret in zip(("2k", "2k + 1"), least, strict=True):
-            d.prove(f"{case}, n = {parity}. The least regret is zero", equal(regret, 0))
+        even, odd = (equal(regret, 0) for regret in least)
+        d.prove(f"If {case}, with u ≥ 0 and w ≥ 0. For n = 2k the least regret is zero", even)
+        d.prove("So it is for n = 2k + 1 too", odd)
 
 
 def _by_upper_tail(expr: Expr) -> Expr:

@@ -57,13 +57,13 @@ def running_time(units: int, law: Law) -> Expr:
 
 def saving(d: Derivation, units: int, law: Law) -> Expr:
     """What replacing ``units`` for the last time saves over leaving, within the law's support."""
-    reason = "What a last replacement saves over leaving the system down"
+    reason = "Against leaving the system down, a last replacement saves"
     name = Function(f"g{units}")(x)
     if _is_elementary(law):
         return d.evaluate(reason, LEAVE - replace(units, law, NOTHING_LEFT), name)
     failed, idle = law.cdf(t) ** units, LEAVE.subs(x, x - t)
     d.prove(
-        "Integrate the idle cost in (2.1) by parts; the end terms are zero",
+        "Integrate the idle cost by parts. The end terms are zero, and",
         equal(Derivative(idle * failed, t), idle * system_density(units, law, t) - C * failed),
     )
     return d.evaluate(reason, C * Integral(1 - failed, (t, 0, x)) - price(units), name)

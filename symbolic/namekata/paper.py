@@ -2,14 +2,34 @@
 
 from sympy import Symbol, symbols
 
-from ..results import Paper
+from ..results import Paper, Setting
 
+_SETTING = Setting(
+    "A system of like units in parallel must run for a given time, and is down once all have "
+    "failed. Then some units are replaced, or it is left idle to the end. Lives are "
+    "independent, and exponential unless another law is shown. The aim is the least expected "
+    "cost.",
+    (
+        ("x", "the time left when the system goes down"),
+        ("K", "the price of a unit"),
+        ("L", "the fixed cost of a replacement"),
+        ("C", "the cost per unit of idle time"),
+        ("lam", "the failure rate of a unit"),
+        ("F", "the distribution function of its life"),
+        ("V[12]", "the least cost with so many units on hand"),
+        ("V", "the least cost with unlimited units"),
+        ("n", "the number of units on hand"),
+        (r"x\d_star", "the time left above which a last replacement of so many units pays"),
+        ("h", "what two units on hand cost more when used one by one than when paired"),
+    ),
+)
 PAPER = Paper(
     key="namekata1980",
     short="Namekata–Tabata–Nishida",
     title="A Sequential Unit Allocation for Parallel Redundant System",
     authors=("Tsuneyuki Namekata", "Yoshio Tabata", "Toshio Nishida"),
     details=(("year", "1980"), ("note", "Osaka University")),
+    setting=_SETTING,
 )
 
 K = Symbol("K", positive=True)

@@ -26,19 +26,22 @@ def piece(d: Derivation, units: int) -> Expr:
     """V at u above a threshold from which on ``units`` are replaced."""
     W = Function(f"W{units}")(u)
     equation = d.premise(
-        "The optimality equation for W(u) = V(threshold + u). At the threshold V is V₀, and the "
-        "other action has a regret of r₀",
+        f"Let {('one unit', 'two units')[units - 1]} be best above a threshold, where the cost is "
+        "V₀ and the "
+        "other action has the regret r₀. At u above it, the cost obeys",
         equal(W, _cost(units, units, W)),
         [u],
     )
-    return d.solution("The inverse Laplace transform solves it", equation, _solution(units))
+    return d.solution(
+        "Its one solution, found by the Laplace transform, is", equation, _solution(units)
+    )
 
 
 def regret_of_other(d: Derivation, units: int) -> Expr:
     """Along that piece, what the other action would cost more."""
     other, solution = 3 - units, _solution(units)
     return d.evaluate(
-        f"The regret of replacing {('one unit', 'two units')[other - 1]} instead",
+        f"Replacing {('one unit', 'two units')[other - 1]} instead has the regret",
         _cost(other, units, solution) - solution,
         Function("r")(u),
         form=_gathered,

@@ -6,7 +6,7 @@ at the time left at which F = s, and that time separates its two roots.
 
 from functools import cache
 
-from sympy import Basic, Derivative, Expr, Subs, Symbol, exp, log, oo, sqrt, symbols
+from sympy import Basic, Derivative, Expr, Function, Subs, Symbol, exp, log, oo, sqrt, symbols
 
 from ..deriving import Derivation, derivation
 from ..results import Formula, Theorem, at_most, equal, less, turns_positive
@@ -29,6 +29,7 @@ from .paper import (
 from .thresholds import x1_star
 from .two_on_hand import exponential_gap, one_less_both
 
+_H_K = Function("h_K")(x)
 a, s = symbols("a s", nonnegative=True)
 S_VALUE = sqrt(2 * lam * L / C)
 MIDDLE = -log(1 - s) / lam
@@ -59,13 +60,17 @@ def K_bar() -> Formula:
     d = Derivation(PAPER.at("§4, corrected"), given=[2 * lam * L <= C])
     gain, p = saving(d, 1, EXPONENTIAL_LAW), Symbol("p", nonnegative=True)
     price = d.solve(
-        "It is zero at x₁*, which ties K to x₁*", equal(gain.subs(x, x1), 0), K, (-oo, oo)
+        "That is zero at x₁*, which ties K to x₁*", equal(gain.subs(x, x1), 0), K, (-oo, oo)
     )
-    gap = d.evaluate("So h is", one_less_both(d).subs(K, price))
+    gap = d.evaluate("With that K, it becomes", one_less_both(d).subs(K, price), _H_K)
     at_peak = {x: -log(1 - p) / lam, x1: -(log(1 - p) + p) / lam}
     slope = _one_peak(d, gap)
-    d.prove("With p = F at the peak, x − x₁* = p/λ", equal(slope.xreplace(at_peak), 0), [p < 1])
-    height = d.evaluate("The height of the peak", gap.xreplace(at_peak))
+    d.prove(
+        "The slope is zero at x − x₁* = p/λ, where p = F(x)",
+        equal(slope.xreplace(at_peak), 0),
+        [p < 1],
+    )
+    height = d.evaluate("So the height of the peak is", gap.xreplace(at_peak), Symbol("h_hat"))
     touching = d.solve("On the border the peak touches zero", equal(height, 0), p)
     alive = exp(-lam * at_peak[x1]).subs(p, touching)
     border = d.evaluate(
@@ -87,18 +92,24 @@ def x12_star() -> Formula:
     gap = _positive_in_the_middle(d)
     late, odd = s**2 / 2 < lam * x1, 1 / (1 - s) - (1 - s) - 2 * lam * MIDDLE
     sine = d.prove(
-        "At y = λ times that time, 2(sinh y − y) is not negative", at_most(0, odd), [s < 1]
+        "With y = −ln(1 − s), the difference 2(sinh y − y) is not negative",
+        at_most(0, odd),
+        [s < 1],
     )
     twice = d.prove(
-        "Take h at twice that time",
-        equal(gap.subs(x, 2 * MIDDLE), -C * (1 - s) ** 2 * (lam * x1 - s**2 / 2 + odd) / lam),
+        "At twice that time, h is",
+        equal(Subs(gap, x, 2 * MIDDLE), -C * (1 - s) ** 2 * (lam * x1 - s**2 / 2 + odd) / lam),
         given=[s < 1],
     )
-    d.prove("That is negative if λx₁* > s²/2", less(twice.lhs, 0), [s < 1, late], by=[twice, sine])
+    d.prove("So it is negative there", less(twice.lhs, 0), [s < 1, late], by=[twice, sine])
     root = _crossing(d, gap, (MIDDLE, 2 * MIDDLE), late)
     d.assume(L + 2 * K < 3 * C / (2 * lam), K < K_bar().expr)
     d.finite_if(2 * lam * L < C)
-    d.use("λx₁* does exceed λ(K + L)/C", _lemma(at_most(a, -log(1 - a)), a < 1), a=PRICE_SHARE)
+    d.use(
+        "The condition s²/2 < λx₁* holds, since",
+        _lemma(at_most(a, -log(1 - a)), a < 1),
+        a=PRICE_SHARE,
+    )
     printed = C * (1 - exp(-2 * lam * x)) / (2 * lam) - L - C * exp(-lam * x) * (x - x1)
     d.compare(-gap.subs(s, S_VALUE), printed)
     return _in_prices(d, x12, root, "two units are never best here (see K_bar for the condition)")
@@ -115,11 +126,10 @@ def x12_prime() -> Formula:
     root = _crossing(d, gap, (x1, MIDDLE), at_most(gap.subs(x, x1), 0))
     d.assume(ONE_COMES_FIRST)
     d.prove(
-        "In Region 1, h is not positive at x₁*", at_most(S_VALUE**2, 1 - (1 - PRICE_SHARE) ** 2)
+        "In Region 1, h is not positive at x₁*",
+        at_most(S_VALUE**2, 1 - (1 - PRICE_SHARE) ** 2),
     )
-    d.use(
-        "So s² < 1", _lemma(less(s, 1), s <= 1 - (1 - a) ** 2, a < 1), s=S_VALUE**2, a=PRICE_SHARE
-    )
+    d.use("Hence", _lemma(less(s, 1), s <= 1 - (1 - a) ** 2, a < 1), s=S_VALUE**2, a=PRICE_SHARE)
     d.finite_if(K < K_bar().expr)
     return _in_prices(d, x12_lower, root, "in Regions 2 and 3, two units come before one")
 
@@ -132,20 +142,19 @@ def _lemma(claim: Basic, *given: Basic) -> Theorem:
 
 
 def _one_peak(d: Derivation, gap: Expr) -> Expr:
-    slope = d.evaluate("The slope of h, times exp(λx)", exp(lam * x) * Derivative(gap, x))
-    d.prove("That falls, so h has one peak", turns_positive(-slope, x))
+    slope = d.evaluate("The slope of h has the sign of", exp(lam * x) * Derivative(gap, x))
+    d.prove("The negative of that rises, so h has one peak", turns_positive(-slope, x))
     return slope
 
 
 def _positive_in_the_middle(d: Derivation) -> Expr:
     """h in terms of x₁* and s."""
-    gap = d.evaluate(
-        "Put L = Cs²/(2λ)", exponential_gap(d).subs(L, C * s**2 / (2 * lam)), form=lambda e: e
-    )
+    in_s = exponential_gap(d).subs(L, C * s**2 / (2 * lam))
+    gap = d.evaluate("With L = Cs²/(2λ), that is", in_s, Function("h_s")(x), lambda e: e)
     _one_peak(d, gap)
     middle = d.prove(
-        "Take h at the time left at which F = s",
-        equal(gap.subs(x, MIDDLE), C * (1 - s) * (MIDDLE - s / lam - x1)),
+        "At the time left xₛ at which F(x) = s, it is",
+        equal(Subs(gap, x, MIDDLE), C * (1 - s) * (MIDDLE - s / lam - x1)),
         given=[s < 1],
     )
     d.prove("That is positive", less(0, middle.lhs), _POSITIVE_IN_THE_MIDDLE, by=[middle])
@@ -159,11 +168,15 @@ def _crossing(d: Derivation, gap: Expr, ends: tuple[Expr, Expr], other_end: Basi
 
 
 def _in_prices(d: Derivation, name: Symbol, root: Expr, outside: str) -> Formula:
-    d.use("Here s = √(2λL/C) is below 1", _lemma(less(sqrt(a), 1), a < 1), a=S_VALUE**2)
+    d.use("The condition on s holds, since 2λL < C", _lemma(less(sqrt(a), 1), a < 1), a=S_VALUE**2)
     before = _lemma(less(-log(1 - a) / lam, MIDDLE - s / lam), s < 1, a < 1 - (1 - s) * exp(s))
-    d.use("The condition on K is that on x₁*", before, a=PRICE_SHARE, s=S_VALUE)
+    d.use("That on x₁* follows from the bound on K", before, a=PRICE_SHARE, s=S_VALUE)
     first = x1_star().expr
     root = d.evaluate(
-        "In terms of the prices", Subs(root, (s, x1), (S_VALUE, first)), name, lambda e: e
+        "Now put in the values of s and x₁*",
+        Subs(root, (s, x1), (S_VALUE, first)),
+        name,
+        lambda e: e,
     )
-    return d.result(name, root, EXPONENTIAL, where={x1: first, s: S_VALUE}, outside=outside)
+    where = {x1: first, s: S_VALUE, Symbol("x_s"): MIDDLE.subs(s, S_VALUE)}
+    return d.result(name, root, EXPONENTIAL, where=where, outside=outside)

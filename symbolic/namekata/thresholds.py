@@ -8,10 +8,12 @@ from sympy import (
     Derivative,
     Dummy,
     Expr,
+    Limit,
     Subs,
     Symbol,
     expand,
     log,
+    oo,
     sqrt,
 )
 
@@ -20,12 +22,13 @@ from ..laws import Law
 from ..results import DerivationError, Formula, equal
 from ..stable import namekata as stable
 from .errata import SWAPPED_X2, X2_SWAPPED
-from .model import law_of, price, running_time, saving
+from .model import EXPONENTIAL_LAW, law_of, price, running_time, saving
 from .paper import COSTS, PAPER, C, K, L, lam, x
 
 MOST_UNITS = 12
 
 p = Symbol("p", positive=True)
+_AT_THRESHOLD = "At the threshold the saving is zero"
 
 
 @derivation
@@ -43,7 +46,7 @@ def x2_star(lifetime: Any = None) -> Formula:
 
 @derivation
 def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
-    """Time left above which replacing j last units, three by default, is better than leaving."""
+    """Time left above which replacing j last units is better than leaving the system down."""
     if isinstance(j, bool) or not hasattr(j, "__index__") or not 1 <= j <= MOST_UNITS:
         raise DerivationError(f"j must be a whole number from 1 to {MOST_UNITS}, but is {j!r}")
     return _threshold("Theorem 1, remark", int(j), lifetime)
@@ -52,19 +55,20 @@ def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
 def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
     """The saving of a last replacement, and the condition under which it ever turns positive."""
     gain = saving(d, units, law)
-    d.prove(
-        "The saving grows at C times the chance that the system is still up",
-        equal(Derivative(gain, x), C * (1 - law.cdf(x) ** units)),
+    reason = "That starts below zero, and grows at C times the chance that the system is up"
+    if law is EXPONENTIAL_LAW:
+        most = d.evaluate(f"{reason}. It tends to", Limit(gain, x, oo), form=expand)
+        return gain, price(units) < most + price(units)
+    d.prove(reason, equal(Derivative(gain, x), C * (1 - law.cdf(x) ** units)))
+    mean = d.evaluate(
+        "It turns positive if the mean time up is long enough, which is", running_time(units, law)
     )
-    mean = d.evaluate("It turns positive if the mean life is long enough", running_time(units, law))
     return gain, price(units) < C * mean
 
 
 def break_even(d: Derivation, gain: Expr, law: Law, name: Symbol) -> Expr:
     """The root of the saving, for any law."""
-    return d.solve(
-        "At the threshold the saving is zero", equal(gain, 0), x, (0, law.upper), name=name
-    )
+    return d.solve(_AT_THRESHOLD, equal(gain, 0), x, (0, law.upper), name=name)
 
 
 def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
@@ -75,15 +79,10 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
     d.finite_if(pays)
     if lifetime is not None:
         return d.result(name, break_even(d, gain, law, name), COSTS)
-    age = d.solve(
-        "Measure the time left by p, the chance that a unit fails within it",
-        equal(law.cdf(x), p),
-        x,
-        given=[p < 1],
-        form=lambda root: root.replace(log, lambda u: -log((1 / u).expand())),
-    )
-    chance = _failure_chance(d, units, gain.subs(x, age))
-    found = d.evaluate("Back in time", Subs(age, p, chance), name, form=lambda value: value)
+    if units == 1:
+        found = d.solve(_AT_THRESHOLD, equal(gain, 0), x, form=_by_share, name=name)
+    else:
+        found = _by_failure_chance(d, units, gain, name)
     if printed is not None:
         d.compare(found, printed)
     if units == 2:
@@ -91,20 +90,24 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
     return d.result(name, found, COSTS, stable=stable.threshold(units))
 
 
-def _failure_chance(d: Derivation, units: int, gain: Expr) -> Expr:
-    """The p at which the saving, as a function of p, is zero."""
-    polynomial = _by_price(lam * gain / C, units, expand)
-    d.prove(
-        "In p the saving is a polynomial",
-        equal(gain, C / lam * polynomial),
-    )
-    return d.solve(
-        "At the threshold the saving is zero",
+def _by_failure_chance(d: Derivation, units: int, gain: Expr, name: Symbol) -> Expr:
+    reason = "Measure the time left by the chance p that a unit fails within it"
+    age = d.solve(reason, equal(EXPONENTIAL_LAW.cdf(x), p), x, given=[p < 1], form=_by_share)
+    polynomial = _by_price(lam * gain.subs(x, age) / C, units, expand)
+    d.prove("In p the saving is a polynomial", equal(Subs(gain, x, age), C / lam * polynomial))
+    chance = d.solve(
+        _AT_THRESHOLD,
         equal(polynomial, 0),
         p,
         between=(0, 1),
         form=lambda root: _by_price(root, units, lambda e: e.factor(deep=True).expand()),
     )
+    return d.evaluate("Go back from p to the time left", Subs(age, p, chance), name, lambda e: e)
+
+
+def _by_share(root: Expr) -> Expr:
+    """ln(1/(1 − a)) as −ln(1 − a)."""
+    return root.replace(log, lambda u: -log(1 - (1 - 1 / u).factor()))
 
 
 def _by_price(expr: Expr, units: int, form: Callable[[Expr], Expr]) -> Expr:

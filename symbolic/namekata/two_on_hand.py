@@ -47,13 +47,13 @@ def V2() -> Formula:
     d = Derivation(PAPER.at("§4"))
     one, two = (
         d.evaluate(
-            f"Cost of replacing {what} for the last time", replace(j, EXPONENTIAL_LAW, NOTHING_LEFT)
+            f"Replacing {what} for the last time costs", replace(j, EXPONENTIAL_LAW, NOTHING_LEFT)
         )
         for j, what in ((1, "one unit"), (2, "two units"))
     )
     gap, name, single = h(), Function("V2")(x), Function("Q1")(x)
     least = d.premise(
-        "By (2.1), the cheapest of leaving, one unit and two",
+        "With Q₁ for the cost if one unit is replaced first, the least cost is",
         equal(name, Min(LEAVE, single, two, evaluate=False)),
     )
     kept = d.cite(
@@ -61,18 +61,19 @@ def V2() -> Formula:
         "both. Elsewhere the other is never used",
         equal(single, Piecewise((two + gap.expr, one < LEAVE), (one, True))),
     )
-    value = d.evaluate("That is", name, form=lambda e: e, by=[least, kept])
+    value = d.evaluate("Put the one into the other", name, form=lambda e: e, by=[least, kept])
     costs = dict(zip(symbols("c1 c2 c11"), (one, two, two + gap.expr), strict=True))
     return d.result(name, value, (x, *EXPONENTIAL), where={**dict(gap.where), **costs})
 
 
 @derivation
 def first_action() -> Theorem:
-    """One unit comes before two, that is x₁* < x₂*, exactly where λ(L + K)² < 2CK."""
+    """One unit comes before two, that is x₁* < x₂*, exactly where λ(L + K)² < 2CK: that is the
+    sign of h(x₁*), which is what two units save at x₁*."""
     d = Derivation(PAPER.at("§4, Regions 1 to 3"))
     at_threshold = exponential_gap(d).subs(x, x1)
     d.prove(
-        "At x₁* one unit ties with leaving, so this is what two units save there",
+        "At x₁* one unit ties with leaving, so h(x₁*) is what two units save there",
         equal(at_threshold, (lam * (L + K) ** 2 - 2 * C * K) / (2 * C)),
         by=[x1_star().equation],
     )
@@ -81,7 +82,7 @@ def first_action() -> Theorem:
 
 def exponential_gap(d: Derivation) -> Expr:
     """h for x ≥ x₁*, with x₁* as a symbol."""
-    first = d.use("The last unit is worth fitting above this time left", x1_star())
+    first = d.use("The time left above which the last unit is worth fitting is", x1_star())
     raw = one_less_both(d)
 
     def split(exponent: Expr) -> Expr:
@@ -89,16 +90,20 @@ def exponential_gap(d: Derivation) -> Expr:
         return exp(rest) * exp(fixed.subs(x1, first))
 
     settled = tidy(raw.replace(exp, split))
-    return d.rewrite("Put x₁* into the exponential", raw, settled, by=[equal(x1, first)])
+    return d.rewrite(
+        "With the value of exp(λx₁*), that becomes", raw, settled, by=[equal(x1, first)]
+    )
 
 
 def one_less_both(d: Derivation) -> Expr:
     last = d.evaluate(
-        "Above x₁*, V₁ is the cost of replacing", replace(1, EXPONENTIAL_LAW, NOTHING_LEFT)
+        "Below x₁* one unit on hand costs Cx, and above it the cost is",
+        replace(1, EXPONENTIAL_LAW, NOTHING_LEFT),
+        Function("V1")(x),
     )
     with_v1 = replace(1, EXPONENTIAL_LAW, (*NOTHING_LEFT, (x1, last)))
     return d.evaluate(
-        "Replace one unit and keep the other, less replacing both",
+        "Replacing one unit and keeping the other, less replacing both, costs",
         with_v1 - replace(2, EXPONENTIAL_LAW, NOTHING_LEFT),
         name=H,
     )
@@ -112,7 +117,8 @@ def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
     F, age = Function("F"), Symbol("u", positive=True)
     kept = C * Integral(1 - F(age), (age, x1, t))
     d.prove(
-        "Above x₁*, V₁ falls short of Cx by that saving. Integrate its term in (2.1) by parts",
+        "Above x₁*, V₁ falls short of Cx by that saving. Integrate its term in the optimality "
+        "equation by parts",
         equal(Derivative(kept * F(x - t), t), C * (1 - F(t)) * F(x - t) + kept * F(x - t).diff(t)),
     )
     life = for_every_age(law)
@@ -124,7 +130,10 @@ def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
         equal(H, C * (pairing - keeping) - K),
     )
     gap = d.evaluate(
-        "That is", H, form=lambda raw: raw if raw.has(Min, Max) else tidy(raw), by=[by_parts]
+        "Carry out the integrals",
+        H,
+        form=lambda raw: raw if raw.has(Min, Max) else tidy(raw),
+        by=[by_parts],
     )
     d.assume(x >= first)
     return d.result(H, gap.subs(x1, first), (x, *COSTS), where={x1: first})

@@ -43,7 +43,7 @@ def V_A() -> Formula:
     """
     d = Derivation(PAPER.at("§4, Regions A and B"))
     first = d.use("One unit is the first to beat leaving, at", x1_star())
-    value = d.evaluate("From there on", _one_at_a_time(d), V, lambda e: e)
+    value = d.evaluate("Put V₀ = Cx₁* and u = x − x₁*", _one_at_a_time(d), V, lambda e: e)
     d.compare(value, printed=lam * (L + K) * (x - x1) + C * x1)
     d.assume(ONE_COMES_FIRST, x >= first, (K >= L) | (x <= x12_star_star().expr))
     return d.result(V, value.subs(x1, first), (x, *EXPONENTIAL), where={x1: first})
@@ -60,11 +60,12 @@ def x12_star_star() -> Formula:
     regret = _regret_of_two(d)
     d.assume(ONE_COMES_FIRST)
     d.finite_if(K < L)
-    first = d.use("The threshold is x₁*", x1_star())
+    first = d.use("The threshold is", x1_star())
     found, decay = regret.expand().subs(x1, first), exp(-2 * lam * x)
     form = factor(found.coeff(decay)) * decay + factor(found.subs(decay, 0))
-    regret = d.rewrite("So that is r₀, and the regret is", regret, form, by=[equal(x1, first)])
-    d.prove("The regret falls, toward (K − L)/2", less(Derivative(regret, x), 0))
+    reason = "Taken at x₁*, that is r₀. So with u = x − x₁* the regret is"
+    regret = d.evaluate(reason, regret, Function("r2")(x), form, by=[equal(x1, first)])
+    d.prove("It falls, toward (K − L)/2", less(Derivative(regret, x), 0))
     switch = d.solve(
         "At the switch it is zero",
         equal(regret, 0),
@@ -91,7 +92,10 @@ def V_B() -> Formula:
     first, switch = x1_star(), x12_star_star()
     d.assume(ONE_COMES_FIRST, K < L)
     d.use("The first piece starts at", first)
-    d.use("The pieces meet where the two actions tie, so r₀ = 0 and the first gives V₀", switch)
+    d.use(
+        "The second starts where the two actions tie, with r₀ = 0 and the V₀ of the first, at",
+        switch,
+    )
     height = below.subs(x, x12_unlimited)
     slope = solution.diff(u).subs({u: 0, r0: 0})
     return _last_piece(d, solution, height, factor(slope), [first, switch])
@@ -107,7 +111,7 @@ def V_C() -> Formula:
     d.assume(~ONE_COMES_FIRST)
     d.use("Two units are the first to beat leaving, at", x2_star())
     slope = d.rewrite(
-        "That gives r₀, and the slope of V just above the threshold",
+        "That gives r₀, and just above the threshold the slope of V is",
         factor(solution.diff(u).subs(u, 0)).subs(r0, regret.subs(x, x2)),
         C * EXPONENTIAL_LAW.cdf(x2) ** 2,
         by=[x2_star().equation],
@@ -175,7 +179,9 @@ def _last_piece(
         return height + final_slope * beyond - weight * (1 - exp(-rate * beyond))
 
     first_slope = factor(solution.diff(u).subs(u, 0))
-    d.prove("In terms of its first slope, W is", equal(solution, from_start(V0, first_slope, u)))
+    d.prove(
+        "In terms of its first slope, the cost is", equal(solution, from_start(V0, first_slope, u))
+    )
     start = thresholds[-1].lhs
     value = d.evaluate("So V is", from_start(height, slope, x - start), V, lambda e: e)
     where = {f.lhs: f.expr for f in thresholds}
@@ -190,17 +196,17 @@ def _constant(index: int, value: Formula) -> Formula:
     start, lowest = value.where[-1]
     d.assume(*(condition for condition in value.given if not condition.has(x)))
     d.prove("The threshold is positive", less(0, lowest))
-    last = d.use("The value function, at u above its threshold", value, x=lowest + u)
+    last = d.use("At u above its threshold, the least cost is", value, x=lowest + u)
     for name, expr in thresholds.items():
         (logarithm,) = expr.atoms(log)
         last = last.xreplace({logarithm: name * logarithm / expr})
     last = last.subs(u, x - start)
     (decay,) = (call for call in last.atoms(exp) if call.has(x))
     if index % 2:
-        reason = "The weight of exp(−3λx)"
+        reason = "Put u back in terms of x, and take the weight of exp(−3λx)"
         found = factor(last.subs(decay, 1) - last.subs(decay, 0)) * decay.subs(x, 0)
     else:
-        reason = "What is left without the terms in x"
+        reason = "Put u back in terms of x, and leave out the terms in x"
         found = collect(last.subs(decay, 0).subs(x, 0).expand(), list(thresholds), factor)
     name = Symbol(f"alpha{index}")
     found = d.evaluate(reason, found.xreplace(thresholds), name, form=lambda raw: raw)

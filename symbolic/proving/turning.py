@@ -25,7 +25,7 @@ from sympy.core.function import AppliedUndef
 from ..results.binding import BINDERS, free_in, substituted
 from ..results.relations import at_most, gap, less, negated
 from ..results.root import Root
-from ..results.shapes import NoRoot, TurnsPositive
+from ..results.shapes import NoRoot, RisesStrictly, TurnsPositive
 from .algebra import plain_sign, plainly
 from .budget import attempt
 from .cases import where_it_is
@@ -44,6 +44,8 @@ class Turn:
     finite_if: tuple[Basic, ...] = ()
     provided: tuple[Basic, ...] = ()
     """What the closed form of the place needs, where it is finite."""
+    is_unique: bool = False
+    """Whether the function is shown to be zero there, and nowhere else."""
 
 
 def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
@@ -104,7 +106,11 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
         with suppress(NoSingleRoot):
             closed = in_closed_form(Bracketed(f, x, *ends, domain.where(turns, waits)), unique=True)
             place, provided = closed if closed and not (cases and closed[1]) else (place, [])
-    return Turn(Piecewise(*cases, (place, True)), (), finite_if, tuple(provided))
+    is_unique = waits is not None and (
+        not place.has(Root)
+        or proves(RisesStrictly(f, x, *ends), domain.where(turns, waits), BRIEFLY)
+    )
+    return Turn(Piecewise(*cases, (place, True)), (), finite_if, tuple(provided), is_unique)
 
 
 def _has_sign(

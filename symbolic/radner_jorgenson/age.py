@@ -25,12 +25,14 @@ def age_survival() -> Formula:
     """Probability that Part 0 is still in place at an age x below N."""
     d = Derivation(PAPER.at("§5, the law of X"))
     survival = law_of_age(d)
-    density = d.evaluate("Density on segment i", Derivative(1 - survival, x), Function("f_i")(x))
+    density = d.evaluate(
+        "So in segment i, X has the density", Derivative(1 - survival, x), Function("f_i")(x)
+    )
     d.compare(spelled(density), spelled(printed.density()))
-    mass = d.evaluate("The rest lies at N", on_segment(M, survival, N), ended[M + 1])
+    mass = d.evaluate("The rest of its mass lies at N", on_segment(M, survival, N), ended[M + 1])
     d.compare(spelled(mass), spelled(printed.mass_at_end().xreplace({n[M + 1]: N})))
     lasts = d.evaluate(
-        "At any age: parts whose nⱼ lies ahead have had no exposure",
+        "At any age, the parts whose nⱼ lies ahead have had no exposure",
         exp(Sum(log_survival(own_rate, j, Max(x - n[j], 0)), (j, 1, M))),
         Function("S")(x),
     )
@@ -58,13 +60,15 @@ def expected_age(M: Any = M, lifetime: Any = None) -> Formula:
         return for_parts(expected_age(), M)
     d = Derivation(PAPER.at("§5, the second (37)"))
     survival = law_of_age(d)
-    density = d.evaluate("Density on segment i", Derivative(1 - survival, x), Function("f_i")(x))
-    share = d.evaluate("What segment i adds to E(X)", Integral(x * density, (x, n[i], n[i + 1])))
+    density = d.evaluate(
+        "So in segment i, X has the density", Derivative(1 - survival, x), Function("f_i")(x)
+    )
+    share = d.evaluate("To E(X), segment i adds", Integral(x * density, (x, n[i], n[i + 1])))
     time = _time_in_segment(d, survival, i)
     at_end = n[M + 1] * on_segment(M, survival, n[M + 1])
     mean = n[1] + Sum(time, (i, 1, M))
     d.induct(
-        "Add the segments and the mass at N; by induction on M the other terms cancel",
+        "Add the segments and the mass at N. By induction on M, the other terms cancel",
         equal(spelled(Sum(share, (i, 1, M)) + at_end), spelled(mean)),
         M,
     )
@@ -85,8 +89,8 @@ def solo_time() -> Formula:
 def ending_probability() -> Formula:
     """Probability that a cycle ends between the ages nᵢ and nᵢ₊₁."""
     d = Derivation(PAPER.at("§5, dᵢ"))
-    density = d.evaluate("Density on segment i", Derivative(1 - law_of_age(d), x))
-    chance = over_segment(d, "Integrate it", density, name=ended[i])
+    density = d.evaluate("So in segment i, X has the density", Derivative(1 - law_of_age(d), x))
+    chance = over_segment(d, "Its integral over the segment is", density, name=ended[i])
     formula = _of_one_part(d, ended[i], chance)
     return compared(formula, on_segment(M, chance), printed.d(M), d.source, count=3)
 
@@ -113,7 +117,7 @@ def planned_probability() -> Formula:
 def time_alone(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
     """E(Zᵢ), and the mⱼ in it."""
     time = _time_in_segment(d, survival, j)
-    reason = "Zᵢ = min(X, nᵢ), so its mean is the time spent in the segments before nᵢ"
+    reason = "That time is Zᵢ = min(X, nᵢ), so its mean is the time spent in the segments before nᵢ"
     return _by_times(d, reason, n[1] + Sum(m[j], (j, 1, i - 1)), E(Z[i]), time), time
 
 
@@ -129,7 +133,7 @@ def _by_times(d: Derivation, reason: str, expr: Expr, name: Expr, time: Expr) ->
 
 
 def _time_in_segment(d: Derivation, survival: Expr, index: Expr) -> Expr:
-    return over_segment(d, "Expected running time in a segment", survival, index, m[index])
+    return over_segment(d, "The mean running time in a segment is", survival, index, m[index])
 
 
 def _of_one_part(

@@ -4,11 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from sympy import Basic, Expr, Piecewise, Sum
-from sympy.core.relational import Relational
+from sympy import Basic, Expr, Piecewise, Sum, Tuple
 
 from ..deriving import Derivation
-from ..results import Formula, Step, at_most
+from ..results import Formula, at_most
 from .model import D, H, definitions, m, mu, spelled
 from .paper import INDEXES, M, N, i, j, n
 
@@ -17,7 +16,7 @@ Spelling = Callable[[Expr], Expr]
 
 def written_in_full(d: Derivation, expr: Expr, spell: Spelling = spelled) -> Expr:
     """With the sums that the short names stand for, and with N for the paper's n[M + 1]."""
-    reason = "In full, with the last segment ending at N"
+    reason = "Collect the terms, with the last segment ending at N"
     return d.rewrite(reason, expr, _closed(spell(expr)), by=definitions(d))
 
 
@@ -42,15 +41,8 @@ def conclude(
             if name == m[j]
             else {name: _closed(meaning)}
         )
-    shown = {meaning: name for name, meaning in (*own.items(), *where.items())}
-    *earlier, last = formula.steps
-    return replace(
-        formula,
-        steps=(*(_shortened(step, shown) for step in earlier), last),
-        where=tuple(
-            (name, meaning) for name, meaning in where.items() if formula.expr.has(meaning)
-        ),
-    )
+    shown = Tuple(formula.expr, *(step.equation for step in formula.steps))
+    return replace(formula, where=tuple(pair for pair in where.items() if shown.has(pair[1])))
 
 
 def _closed(expr: Expr) -> Expr:
@@ -76,13 +68,3 @@ def _at_last(term: Expr, index: Expr) -> Expr:
     """The term for the last segment, with its own sums over the letters that μ and D use there."""
     back = dict(zip(INDEXES[2:], INDEXES[1:], strict=False)) if index == j else {}
     return term.xreplace({index: M, n[index + 1]: N, **back})
-
-
-def _shortened(step: Step, names: Mapping[Expr, Expr]) -> Step:
-    """The step with names for its sums, unless it defines one."""
-    if not isinstance(step.equation, Relational):
-        return step
-    left, right = (side.xreplace(names) for side in step.equation.args)
-    if left == right:
-        right = step.equation.rhs.xreplace({e: name for e, name in names.items() if name != left})
-    return replace(step, equation=step.equation.func(left, right, evaluate=False))

@@ -56,11 +56,16 @@ def cycle_length(M: Any = M) -> Formula:
     if M is not paper.M:
         return for_parts(cycle_length(), M)
     d = Derivation(PAPER.at("§5, the first (37)"))
-    parts = _modelled(d, "A cycle has three parts", L_plus, E(X) + E(U_plus) + E(W_plus))
-    total = _one_letter_on(d.use("Running time", expected_age()))
-    total += d.use("Replacements along the way", solo_downtime())
-    total += d.use("The replacement at the end", final_downtime())
-    d.rewrite("Add them", parts, total, by=[step.equation for step in d.steps[1:]])
+    parts = _modelled(
+        d,
+        "A cycle is made of running time, of replacements along the way, and of the one at its end",
+        L_plus,
+        E(X) + E(U_plus) + E(W_plus),
+    )
+    total = _one_letter_on(d.use("The first has the mean", expected_age()))
+    total += d.use("The second has", solo_downtime())
+    total += d.use("And the third has", final_downtime())
+    d.rewrite("Add them up", parts, total, by=[step.equation for step in d.steps[1:]])
     return conclude(d, L_plus, total, (n, N, lam, *_TIMES), names=_times(solo_downtime()))
 
 
@@ -75,9 +80,11 @@ def imputed_good_time(M: Any = M, lifetime: Any = None) -> Formula:
     clashes = set(good.symbols) & {time.name for time in _TIMES}
     if clashes:
         raise DerivationError(f"the model already uses the name {min(clashes)}: choose another")
-    per_cycle = _modelled(d, "Cycles are independent and alike", G_plus, good.lhs / length.lhs)
-    ratio = d.use("Good time of a cycle", good) / d.use("Its imputed length", length)
-    d.rewrite("Divide", per_cycle, ratio, by=[step.equation for step in d.steps[1:]])
+    per_cycle = _modelled(d, "Cycles are independent and alike, so", G_plus, good.lhs / length.lhs)
+    ratio = d.use("The good time of a cycle is", good) / d.use("Its imputed length is", length)
+    d.rewrite(
+        "Divide the one by the other", per_cycle, ratio, by=[step.equation for step in d.steps[1:]]
+    )
     return conclude(
         d,
         G_plus,

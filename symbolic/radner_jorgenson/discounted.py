@@ -51,14 +51,14 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
     d = Derivation(PAPER.at("beyond the paper, (33) for an (nᵢ, N) policy"))
     law = law_of_part_0(d, lifetime, reserved=(n, N, lam, sigma, _PART, *_PARAMETERS))
     survival = law_of_age(d, _thinned)
-    d.define("Repairs delay what follows, which discounts it at a further rate", sigma, _delay())
+    d.define("Repairs delay what follows, which discounts it further at", sigma, _delay())
     discounting = exp(-((alpha + sigma) * x))
     weight = d.cite(
-        "Discounting a repair is as if it thinned the failures, which weighs each age x",
+        "Discounting a repair is as if it thinned the failures, so that each age x has the weight",
         equal(Symbol("s"), survival * discounting),
     ).rhs
-    first = over_segment(d, "Discounted running time before n₁", discounting, 0, m[0])
-    later = over_segment(d, "And in a later segment", weight, j, m[j])
+    first = over_segment(d, "The discounted running time before n₁ is", discounting, 0, m[0])
+    later = over_segment(d, "That in a later segment is", weight, j, m[j])
     good = good_time_of_a_cycle(d, law, survival, alpha + sigma, _thinned)
 
     def per_cycle(solo: Expr, joint: Expr, last: Expr) -> Expr:
@@ -73,15 +73,17 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
         name: written_in_full(d, part, _spelled) for name, part in ((S, good), (C, cost), (B, lost))
     }
     meanings = [
-        d.define("Discounted good time of one cycle", S, in_full[S]),
-        d.define("Its discounted cost: parts alone, together, and Part 0 at N", C, in_full[C]),
-        d.define("The share of later cycles that its length discounts away", B, in_full[B]),
+        d.define("The discounted good time of one cycle is", S, in_full[S]),
+        d.define(
+            "Its discounted cost, for parts alone, together, and Part 0 at N, is", C, in_full[C]
+        ),
+        d.define("The share of later cycles that its length discounts away is", B, in_full[B]),
     ]
     renewal = d.premise(
         "After a cycle the process starts afresh", equal(W, V * S - C + (1 - B) * W)
     )
-    value = d.solve("Solve for it", renewal, W, (-oo, oo), cancel)
-    total = d.rewrite("That is", value, value.xreplace(in_full), by=meanings)
+    value = d.solve("Hence", renewal, W, (-oo, oo), cancel)
+    total = d.rewrite("Put in the three definitions", value, value.xreplace(in_full), by=meanings)
     return conclude(
         d,
         W,

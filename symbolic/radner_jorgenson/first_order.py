@@ -59,25 +59,23 @@ def final_reliability() -> Formula:
     """Reliability of Part 0 at the best age N for replacing it alone. If it is ≤ 0, N = ∞."""
     d = Derivation(PAPER.at("beyond the paper, from (25)"))
     new = gain / alpha
-    slope = d.use("(25), in which good time is now worth V", value_slope()).rhs.xreplace(
-        {R(x): V * R(x)}
-    )
+    slope = d.use(
+        "With good time worth 1 in place of V, the value has the slope", value_slope()
+    ).rhs.xreplace({R(x): V * R(x)})
     d.cite("At N the value meets g₀, and does so smoothly", equal(Derivative(g(N, 0), N), 0))
     d.cite("By then every failure renews Part 0", equal(g(N, i), together(i, new)))
     # (25) is linear in the rates, so it splits into a term for each part and a term for none.
     at_end = {g(x, 0): planned(new), f(x): together(i, new), R(x): 0}
     pressure = slope.xreplace(at_end)
-    interest = d.evaluate("Interest on g₀", pressure.xreplace({total_rate: 0}))
-    failure = d.evaluate(
-        "What a failure of Part i loses against g₀", Derivative(pressure, total_rate)
-    )
+    interest = d.evaluate("The interest on g₀ is", pressure.xreplace({total_rate: 0}))
+    failure = d.evaluate("Against g₀, a failure of Part i loses", Derivative(pressure, total_rate))
     total = interest.xreplace({alpha: discount}) + Sum(
         lam[i] * _at_any_discount(d, failure), (i, 1, M)
     )
     r = Symbol("r", real=True)
     balance = equal(total, V * r)
     d.cite("So at N the good time just pays for these", replaced(balance, {r: R(N)}))
-    level = d.solve("That fixes the reliability", balance, r, (-oo, oo), total / V, R(N))
+    level = d.solve("That fixes the reliability r", balance, r, (-oo, oo), total / V, R(N))
     parameters = (gain, lam, K0, K0i, C0, C0i, discount, V)
     return d.result(R(N), level, parameters, defaults={discount: 0, V: 1})
 
@@ -90,12 +88,14 @@ def opportunity_level() -> Formula:
     sides = alone(i, planned(new) + advantage), together(i, new)
     tie = equal(*map(_of_one_part, sides))
     slope = d.evaluate(
-        "With g(x, 0) = g₀ + w, only gᵢ depends on w", Derivative(tie.lhs, advantage)
+        "Let w be the advantage of keeping Part 0. The value of replacing Part i alone rises "
+        "with it",
+        Derivative(tie.lhs, advantage),
     )
-    d.prove("It rises, so it meets g₀ᵢ once", less(0, slope))
+    d.prove("So it meets the value of replacing both once", less(0, slope))
     level = d.solve("At nᵢ the two actions tie", tie, advantage, (-oo, oo), form=tidy)
     name = Symbol("wi")
-    level = d.evaluate("In both cases", _at_any_discount(d, level), name)
+    level = d.evaluate("Put the two cases together", _at_any_discount(d, level), name)
     times, costs = ([_of_one_part(entry[i]) for entry in pair] for pair in ((Ki, K0i), (Ci, C0i)))
     return d.result(name, level, (gain, K0, *times, C0, *costs, discount), defaults={discount: 0})
 
@@ -118,10 +118,13 @@ def imputed_optimum() -> Theorem:
     """Under G⁺, the best N is where R(N) = G⁺(1 + Σ λᵢ(K₀ᵢ⁺ − K₀⁺))."""
     d = Derivation(PAPER.at("beyond the paper, from (35)"))
     A = Symbol("A", positive=True)
-    level = d.use("The condition of Criterion 1", final_reliability(), alpha=0, V=1)
+    level = d.use("For the net value, the best N has", final_reliability(), alpha=0, V=1)
     priced = level.xreplace({gain: G_plus, C0: G_plus * C0 / A, C0i[i]: G_plus * C0i[i] / A})
     priced = priced.xreplace({K0: K0_plus - C0 / A, K0i[i]: K0i_plus[i] - C0i[i] / A})
-    reason = "By §4, G⁺ is that criterion with the gain G⁺ and money at G⁺/A. With K⁺ = K + C/A"
+    reason = (
+        "By §4, G⁺ is that criterion with the gain G⁺ and money at G⁺/A. With K⁺ = K + C/A, this "
+        "reads"
+    )
     imputed = d.cite(reason, equal(R(N), priced))
     (total,) = priced.atoms(Sum)
     weight = 1 + Sum(cancel(total.function / G_plus).factor(), *total.limits)
@@ -132,7 +135,9 @@ def imputed_optimum() -> Theorem:
 def _at_any_discount(d: Derivation, expr: Expr) -> Expr:
     """For α = 0 too."""
     limit = d.evaluate(
-        "Without discounting", Limit(expr, alpha, 0), form=lambda e: collect(e.expand(), gain)
+        "Without discounting, that is",
+        Limit(expr, alpha, 0),
+        form=lambda e: collect(e.expand(), gain),
     )
     return Piecewise((limit, Eq(discount, 0)), (expr.xreplace({alpha: discount}), True))
 

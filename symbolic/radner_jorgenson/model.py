@@ -71,13 +71,18 @@ def log_survival(rate: Rates, part: Expr, time: Expr) -> Expr:
 
 def law_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
     """P(X > x) on segment i. Part j can end the cycle once the age has passed nⱼ."""
-    d.define("Number the parts so that nᵢ ascends, and write", n[M + 1], N)
+    d.define("For the last segment, write", n[M + 1], N)
     names = [
         d.define(reason, name, spelled(name, rate))
-        for name, reason in ((mu[i], "Total rate of the first i parts"), (D[i], "For short"))
+        for name, reason in (
+            (mu[i], "The first i parts have the total rate"),
+            (D[i], "For short, write"),
+        )
     ]
     exponent = d.rewrite(
-        "X exceeds an age x in segment i if each part j ≤ i lasts from nⱼ to x. In logarithms",
+        "An age x between nᵢ and nᵢ₊₁, in segment i, is passed if each part j ≤ i lasts from nⱼ "
+        "to x. "
+        "The logarithm of that chance is",
         Sum(log_survival(rate, j, x - n[j]), (j, 1, i)),
         log(D[i]) - mu[i] * x,
         by=names,

@@ -27,7 +27,8 @@ def wait_then(age: Expr, afterwards: Expr) -> Expr:
 
 @derivation
 def policy_form() -> Theorem:
-    """The best policy has the (nᵢ, N) form."""
+    """The best policy has the (nᵢ, N) form, where N is the age at which the value meets that of
+    replacing Part 0."""
     d = Derivation(PAPER.at("§2.4 and §3"))
     d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x + u, 0), g(x, 0)))
     d.cite(
@@ -40,7 +41,8 @@ def policy_form() -> Theorem:
 
 @derivation
 def joint_before_planned() -> Theorem:
-    """Under assumption (2), no nᵢ lies beyond N."""
+    """If a joint replacement takes no more time or money than the two apart, no nᵢ lies beyond N:
+    from N on, replacing both is as good as replacing Part i alone."""
     d = Derivation(PAPER.at("§3"))
     time, money = symbols("s_K s_C", nonnegative=True)
     model = [
@@ -50,10 +52,10 @@ def joint_before_planned() -> Theorem:
             [x],
             [N <= x],
         ),
+        d.premise("Replacing together saves some time, or none", equal(K0i[i], K0 + Ki[i] - time)),
         d.premise(
-            "By (2), replacing together saves some time, or none", equal(K0i[i], K0 + Ki[i] - time)
+            "It saves money likewise", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0 - money)
         ),
-        d.premise("And likewise money", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0 - money)),
     ]
     d.prove(
         "So from N on, replacing together is as good as replacing Part i alone",
@@ -69,17 +71,21 @@ def value_slope() -> Theorem:
     """The differential equation of the value g(x, 0), for any reliability R."""
     d = Derivation(PAPER.at("§3.1, (25)"))
     whole = wait_then(x, g(x, 0))
-    waiting = d.premise("(24): below N it is best to wait", equal(whole, g(0, 0)), [x])
+    waiting = d.premise(
+        "Below N it is best to wait. With f for the value after a failure, that means",
+        equal(whole, g(0, 0)),
+        [x],
+    )
     slope, unknown = Derivative(g(x, 0), x), Symbol("g_prime", real=True)
     change = d.evaluate(
-        "Differentiate the left side",
+        "The left side has the slope",
         Derivative(whole, x),
         form=lambda e: e.expand().factor().powsimp(),
     )
     same = equal(change, Derivative(whole, x))
     d.prove("The right side does not depend on x", equal(change, 0), by=[same, waiting])
     solved = d.solve(
-        "Solve for the slope",
+        "So the slope of the value obeys",
         equal(change.xreplace({slope: unknown}), 0),
         unknown,
         between=(-oo, oo),
@@ -96,7 +102,7 @@ def perfect_economies() -> Theorem:
     model = [
         d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x, 0), new), [x]),
         d.premise("Part 0 adds no time", equal(K0i[i], Ki[i])),
-        d.premise("And no cost", equal(C0i[i], Ci[i])),
+        d.premise("It adds no cost either", equal(C0i[i], Ci[i])),
     ]
     _first_opportunity(d, model)
     return d.theorem()
@@ -108,8 +114,8 @@ def no_economies() -> Theorem:
     d = Derivation(PAPER.at("§3.2"))
     model = [
         d.premise("Below N the value exceeds g₀", less(planned(new), g(x, 0)), [x], [x < N]),
-        d.premise("With equality in (2), the times add up", equal(K0i[i], K0 + Ki[i])),
-        d.premise("And so do the costs", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0)),
+        d.premise("Without economies the times add up", equal(K0i[i], K0 + Ki[i])),
+        d.premise("The costs do so too", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0)),
     ]
     _first_opportunity(d, model)
     return d.theorem()
@@ -117,20 +123,22 @@ def no_economies() -> Theorem:
 
 @derivation
 def finite_age() -> Theorem:
-    """If g₀ is positive, and no joint replacement is worth more, N is finite when R tends to 0."""
+    """If g₀ is positive, and no joint replacement is worth more, N is finite when R tends to 0:
+    the reliability at N is positive."""
     d = Derivation(PAPER.at("§3.1, (26) and (27)"))
     g0, shortfall = Symbol("g0", positive=True), Symbol("s", nonnegative=True)
     d.premise("From N on, a failure leaves f = g₀ − s, with s ≥ 0", equal(f(N), g0 - shortfall))
-    slope = d.use("The differential equation", value_slope()).rhs
+    slope = d.use("The value has the slope", value_slope()).rhs
     slope = slope.xreplace({g(x, 0): g0, f(x): g0 - shortfall})
-    limit = d.evaluate("The slope (25) is zero at N, which makes R(N)", slope + R(x))
+    limit = d.evaluate("That is zero at N, so R(N) equals", slope + R(x))
     d.prove("That is positive, so an R that tends to 0 comes down to it", less(0, limit))
     return d.theorem()
 
 
 @derivation
 def ratio_as_net_value() -> Theorem:
-    """The best ratio of good time to cost is the best net value, at the V that makes it zero."""
+    """The best ratio of good time to cost is the best net value, at the V that makes it
+    zero: no policy with good time s and cost c then has a positive net value."""
     d = Derivation(PAPER.at("§4"))
     s, c, s_hat, c_hat = symbols("s c s_hat c_hat", positive=True)
     worth = d.solve("Value good time so that one policy breaks even", equal(V * s_hat, c_hat), V)
@@ -159,12 +167,12 @@ def long_run_limit() -> Theorem:
         form=lambda e: earned / (earned / e).expand(),
     )
     d.evaluate(
-        "α times that tends to what a cycle earns over its length, and likewise in the mean",
+        "Times α, that tends to what a cycle earns over its length. The same holds for the means",
         Limit(alpha * total, alpha, 0),
     )
     return d.theorem()
 
 
 def _first_opportunity(d: Derivation, model: list[Basic]) -> None:
-    reason = "nᵢ is the age from which replacing together is as good as replacing Part i alone"
+    reason = "At nᵢ, replacing both becomes as good as replacing Part i alone"
     d.turning_point(reason, together(i, new) - alone(i, g(x, 0)), x, (0, N), name=n[i], by=model)

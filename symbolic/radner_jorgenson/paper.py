@@ -2,8 +2,33 @@
 
 from sympy import IndexedBase, Symbol, symbols
 
-from ..results import Paper
+from ..results import Paper, Setting
 
+_SETTING = Setting(
+    "A system is good while all its parts are. Part 0 fails unseen, and Parts 1 to M fail "
+    "openly at constant rates. When Part i fails it is replaced alone if Part 0 is younger than "
+    "nᵢ, and together with Part 0 otherwise. At the age N, Part 0 is replaced in any case. Each "
+    "replacement of Part 0 ends a cycle. The parts are numbered so that nᵢ ascends.",
+    (
+        ("x", "the age of Part 0"),
+        ("X", "the age of Part 0 at the end of a cycle"),
+        ("lam0", "the failure rate of Part 0"),
+        ("R", "the reliability of Part 0"),
+        (r"lam|lam[1-9]\d*", "the failure rate of a monitored part"),
+        ("K0", "the time to replace Part 0"),
+        (r"Ki|K[1-9]\d*", "the time to replace a monitored part"),
+        (r"K0(i|\d+)", "the time to replace both parts"),
+        (r"C0|Ci|C0i|C\d+", "the costs of the replacements"),
+        (r"K\w+_plus", "the imputed time of a replacement, which counts its cost as time"),
+        ("alpha", "the discount rate"),
+        ("V", "the worth of a unit of good time"),
+        ("gamma", "the gain, α times the value of a new system"),
+        ("g", "the value of the system"),
+        ("g_00", "the value of a new system"),
+        ("mu", "the total rate of the first i parts"),
+        ("m", "the mean running time between the ages nᵢ and nᵢ₊₁"),
+    ),
+)
 PAPER = Paper(
     key="radner1963",
     short="Radner–Jorgenson",
@@ -17,6 +42,7 @@ PAPER = Paper(
         ("pages", "70–84"),
         ("year", "1963"),
     ),
+    setting=_SETTING,
 )
 
 M = Symbol("M", integer=True, positive=True)

@@ -41,9 +41,9 @@ def age_transform(M: Any = M) -> Formula:
         return for_parts(age_transform(), M)
     d = Derivation(PAPER.at("§5, (42)"))
     survival, good = law_of_age(d), exponential(lam0).survival(x)
-    density = d.evaluate("Density of X on segment i", Derivative(1 - survival, x))
-    term = over_segment(d, "What segment i adds to E R(X)", good * density)
-    at_end = d.evaluate("What the mass at N adds", on_segment(M, good * survival, n[M + 1]))
+    density = d.evaluate("So in segment i, X has the density", Derivative(1 - survival, x))
+    term = over_segment(d, "To the mean of R(X), segment i adds", good * density)
+    at_end = d.evaluate("The mass at N adds", on_segment(M, good * survival, n[M + 1]))
     chance = Sum(term, (i, 1, M)) + at_end
     d.compare(spelled(chance), spelled(printed.eq42()))
     return conclude(d, E(exp(-lam0 * X)), written_in_full(d, chance), (n, N, lam, lam0))
@@ -89,18 +89,18 @@ def good_time_of_a_cycle(
     """∫ R(x) P(X > x) dx from 0 to N, segment by segment."""
     good = law.survival(x) * exp(-discount * x)
     if is_exponential(law):
-        first = over_segment(d, "Good time before n₁", good, index=0)
-        return first + Sum(over_segment(d, "And in segment i", good * survival), (i, 1, M))
+        first = over_segment(d, "The good time before n₁ is", good, index=0)
+        return first + Sum(over_segment(d, "That in segment i is", good * survival), (i, 1, M))
     start, end = _ENDS
     d.define("X gets to nᵢ with the chance exp(−Hᵢ), where", H[i], spelled(H[i], rate))
     first = d.evaluate(
-        "Good time up to an age x₂, before any part can end the cycle",
+        "Before any part can end the cycle, the good time up to an age x₂ is",
         Integral(good, (x, 0, end)),
         Function("T0")(end),
     )
     stretch = Integral(good * exp(-mu[i] * (x - start)), (x, start, end))
     later = d.evaluate(
-        "Good time from x₁ to x₂ in segment i, given that the cycle reaches x₁",
+        "If the cycle reaches x₁ in segment i, the good time from there to x₂ is",
         stretch,
         Function("Ti")(start, end),
         # Unlike a difference of special functions, the integral also has a value at N = ∞.

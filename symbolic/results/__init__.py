@@ -5,7 +5,7 @@ from .formula import Formula, Theorem
 from .relations import at_most, equal, less
 from .root import Root
 from .shapes import falls, rises, turns_positive
-from .sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Source
+from .sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Setting, Source
 from .steps import Standing, Step
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Formula",
     "Paper",
     "Root",
+    "Setting",
     "Source",
     "Standing",
     "Step",

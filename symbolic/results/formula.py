@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from sympy import Basic, Expr, IndexedBase, Symbol
 from .conclusion import yielding
 from .general_law import GeneralLaw
 from .relations import equal, sign_condition, undecided_state
-from .sources import Source
+from .sources import Setting, Source
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step, Steps, unproved
 
 if TYPE_CHECKING:
@@ -35,13 +35,18 @@ class Derived:
     """Names for subexpressions, used in display only."""
     id: str = ""
     title: str = ""
+    setting: Setting = field(default_factory=Setting)
 
     __getstate__ = undecided_state
 
     def __post_init__(self) -> None:
         steps = Steps(self.steps)
-        steps.where = self.where
+        steps.page = partial(self.markdown, steps=True)
         object.__setattr__(self, "steps", steps)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def equation(self) -> Basic:
@@ -90,22 +95,36 @@ class Derived:
         rename: Mapping[str, str | Symbol] | None = None,
         values: Mapping[str, Any] | None = None,
         width: float | None = None,
+        stable: bool = False,
+        label: str | None = None,
     ) -> str:
-        """LaTeX for the result, with its conditions and source.
+        """LaTeX for the result as a proposition, with its hypotheses and source.
 
-        ``steps`` adds the derivation, ``standalone`` makes a whole document, and ``bare`` gives
-        the equation alone for use inside math mode. ``rename`` maps symbols' names to text or to
-        other symbols; ``values`` puts numbers in their place. ``width`` is the line's, in ems.
+        ``steps`` adds the model and the proof, and ``stable`` the proof of the form for floating
+        point. ``standalone`` makes a whole document, and ``bare`` gives the equation alone for use
+        inside math mode. ``rename`` maps symbols' names to text or to other symbols; ``values``
+        puts numbers in their place. ``width`` is the line's, in ems. With ``label="age"`` the
+        equations are labelled age:1, age:2 and so on.
         """
-        return _pages().latex(self, steps, standalone, bare, rename or {}, values or {}, width)
+        return _pages().latex(
+            self,
+            steps=steps,
+            stable=stable,
+            standalone=standalone,
+            bare=bare,
+            rename=rename or {},
+            values=values or {},
+            width=width,
+            label=label,
+        )
 
-    def text(self, steps: bool = False) -> str:
+    def text(self, steps: bool = False, *, stable: bool = False) -> str:
         """The same for a terminal."""
-        return _pages().plain(self, steps)
+        return _pages().plain(self, steps, stable)
 
-    def markdown(self, steps: bool = False) -> str:
+    def markdown(self, steps: bool = False, *, stable: bool = False) -> str:
         """The same as Markdown, with its mathematics between dollar signs."""
-        return _pages().markdown(self, steps)
+        return _pages().markdown(self, steps, stable)
 
     def __repr__(self) -> str:
         return self.text()

@@ -75,7 +75,7 @@ class FallsStrictly(Monotone):
 
 
 class TurnsPositive(Shape):
-    words = "is never negative once it has been positive"
+    words = "turns positive once at most, and never back"
 
 
 class OneRoot(Shape):

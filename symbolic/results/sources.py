@@ -1,8 +1,22 @@
 """Where a result comes from, and what is wrong with it there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A model in words, with which a page opens."""
+
+    words: str = ""
+    letters: tuple[tuple[str, str], ...] = ()
+    """What each letter stands for, by a regular expression for its names."""
+
+    def extended(self, words: str, letters: Iterable[tuple[str, str]] = ()) -> "Setting":
+        """A letter that is described again loses its earlier meaning."""
+        new = dict(letters)
+        return Setting(f"{self.words} {words}".strip(), tuple((dict(self.letters) | new).items()))
 
 
 @dataclass(frozen=True)
@@ -16,6 +30,7 @@ class Paper:
     entry_type: str = "misc"
     details: tuple[tuple[str, str], ...] = ()
     """Further BibTeX fields, such as ``("year", "1976")``."""
+    setting: Setting = Setting()
 
     def at(self, place: str) -> "Source":
         """A section, theorem or equation of this paper."""

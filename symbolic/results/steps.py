@@ -1,14 +1,17 @@
 """The lines of a derivation."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, Symbol
 
 from .binding import replaced
 from .relations import undecided_state
+
+if TYPE_CHECKING:
+    from ..proving.margins import Margin
 
 
 class Standing(StrEnum):
@@ -50,6 +53,13 @@ class Step:
 
     names: bool = False
     """Whether it gives its left side a meaning, and so is true by choice."""
+    by: tuple[Basic, ...] = field(default=(), compare=False)
+    """The statements of the earlier steps that it leans on."""
+    uses: str = field(default="", compare=False)
+    """The ID of the result that it brings in."""
+    is_unique: bool | None = field(default=None, compare=False)
+    """For a root: whether it is shown to be its equation's only one, and not just a turn."""
+    margin: "Margin | None" = field(default=None, compare=False, repr=False)
 
     __getstate__ = undecided_state
 
@@ -63,6 +73,8 @@ class Step:
             given=tuple(map(swap, self.given)),
             via=swap(self.via),
             solves=swap(self.solves),
+            by=tuple(map(swap, self.by)),
+            margin=self.margin and self.margin.replaced(mapping),
             for_all=tuple(mapping.get(symbol, symbol) for symbol in self.for_all),
         )
 
@@ -71,14 +83,17 @@ class Step:
 
 
 class Steps(tuple[Step, ...]):
-    """The steps of a derivation, which render as one numbered list."""
+    """The steps of a derivation, which render as an argument, or a result's as its page."""
 
-    where: tuple[tuple[Expr, Expr], ...] = ()
+    page: Callable[[], str] | None = None
+
+    def __getstate__(self) -> None:
+        """A result gives its steps their page anew."""
 
     def _repr_markdown_(self) -> str:
         from ..typeset import pages
 
-        return pages.steps_markdown(self, self.where)
+        return self.page() if self.page else pages.steps_markdown(self)
 
 
 def unproved(steps: Iterable[Step]) -> tuple[Step, ...]:

@@ -9,12 +9,18 @@ from sympy import (
     Add,
     Basic,
     Derivative,
+    Eq,
     Expr,
     Float,
     Function,
+    Ge,
+    Gt,
     Indexed,
     Integral,
+    Le,
     Limit,
+    Lt,
+    MatrixBase,
     Mul,
     Piecewise,
     Pow,
@@ -23,7 +29,7 @@ from sympy import (
     Sum,
     Symbol,
     exp,
-    expand_mul,
+    factor_terms,
 )
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
@@ -38,8 +44,16 @@ _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}
 _LETTERS |= {"lam": r"\lambda", "lamda": r"\lambda"} | {c: "\\" + n for c, n in GREEK.items()}
 SQUARE_ROOT = Function("_square_root")
 """A root that SymPy will not take apart."""
+MINUS = Function("_minus")
+"""A minus sign that stays in front, and out of the brackets."""
+_WITHIN, WHOLE = Function("_within"), Function("_whole")
+SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
 _OPERATORS = (Sum, Product, Integral, Limit, Derivative, Piecewise)
-_STARTS_AS_A_NUMBER = re.compile(r"(\\frac)?\{*\d")
+_TALL = re.compile(r"\\(frac|int|sum|prod)")
+STARTS_AS_A_NUMBER = re.compile(r"(\\frac)?\{*\d")
+_BODY = exp(Symbol("BODY"))
+_HEADS = {"log": r"\ln", "Min": r"\min", "Max": r"\max", "LambertW": "W", "gamma": r"\Gamma"}
+_HEADS |= {"lowergamma": r"\gamma", "uppergamma": r"\Gamma", "sin": r"\sin", "cos": r"\cos"}
 _MARKS = {"star": "*", "plus": "+", "prime": r"\prime"}
 _NAME = re.compile(
     rf"(?P<letter>{'|'.join(sorted(_LETTERS, key=len, reverse=True))}|[A-Za-z])"
@@ -57,11 +71,43 @@ def name_to_latex(name: str) -> str:
     return _decorated(parts["letter"], (parts["index"] or "").lstrip("_"), parts["suffixes"])
 
 
+def letter_of(name: str) -> str:
+    """The letter of a name that is set as one with its scripts, and otherwise nothing."""
+    parts = _NAME.fullmatch(name)
+    return parts["letter"] if parts else ""
+
+
+def root_in_words(root: Root, is_unique: bool) -> tuple[str, Basic, str, Basic]:
+    """The words before and after its range, that range, and what is to be displayed after them."""
+    x = root.unknown
+    is_bounded = root.upper is not S.Infinity
+    span = _WITHIN(x, root.lower, root.upper) if is_bounded else Gt(x, root.lower, evaluate=False)
+    if not is_unique:
+        return "the", span, "at which this turns positive, or else an end:", root.residual
+    fixed, varying = root.residual.as_independent(x, as_Add=True)
+    is_turned = (
+        all(map(_is_taken, varying.args)) if varying.is_Add else _is_taken(-fixed or varying)
+    )
+    sides = (-varying, fixed) if is_turned else (varying, -fixed)
+    return "the unique", span, "with", Eq(*sides, evaluate=False)
+
+
+def ascending(condition: Basic) -> Basic:
+    """SymPy turns the x < L of a case into L > x."""
+    is_turned = isinstance(condition, Gt | Ge) and not condition.rhs.is_number
+    return (
+        (Lt if isinstance(condition, Gt) else Le)(*condition.args[::-1], evaluate=False)
+        if is_turned
+        else condition
+    )
+
+
 def _decorated(letter: str, index: str, suffixes: str) -> str:
     words = suffixes.split("_")[1:]
     written = _LETTERS.get(letter, letter)
     for accent in (word for word in words if word not in _MARKS):
         written = f"\\{accent}{{{written}}}"
+    index = r"\infty" if index == "oo" else index
     if index:
         written += f"_{index}" if len(index) == 1 else f"_{{{index}}}"
     marks = "".join(_MARKS.get(word, "") for word in words)
@@ -84,7 +130,7 @@ def _natural_order(terms: list[Expr]) -> list[Expr]:
     return [t for t in ordered if t not in lone] + lone
 
 
-def _factor_rank(factor: Expr) -> int:
+def _factor_rank(factor: Expr) -> float:
     """Numbers, rates, costs, times, brackets, functions: 2λCx(L + K)e⁻ˣ."""
     base = factor.base if factor.is_Pow else factor
     if base.is_number:
@@ -92,7 +138,9 @@ def _factor_rank(factor: Expr) -> int:
     if isinstance(base, Symbol | Indexed):
         name = name_to_latex(base.name.partition("[")[0])
         return 2 if name.startswith("\\") else 3 if name[0].isupper() else 4
-    return 5 if base.is_Add else 7 if isinstance(base, _OPERATORS) else 6
+    if base.is_Add:
+        return 5 if base.has(Function) else 4.5
+    return 7 if isinstance(base, _OPERATORS) else 6
 
 
 def _under_one_root(factors: list[Expr]) -> list[Expr]:
@@ -117,13 +165,35 @@ def _under_one_exponent(factors: list[Expr]) -> list[Expr]:
     return factors
 
 
-def _decay(exponent: Expr) -> tuple[Expr, Expr] | None:
-    """The rate and the time, for an exponent such as λt − λx or λ(t − x)."""
-    terms = Add.make_args(expand_mul(exponent, deep=False))
-    rate = Mul(*set.intersection(*(set(Mul.make_args(term.as_coeff_Mul()[1])) for term in terms)))
-    if len(terms) != 2 or not (rate.is_Symbol and any(t.could_extract_minus_sign() for t in terms)):
+def _as_decay(exponent: Expr) -> list[Expr] | None:
+    """The rates and the time, for an exponent such as λt − λx or λ(t − x), less a minus sign."""
+    is_two_terms = exponent.is_Add and len(exponent.args) == 2
+    number, rest = (factor_terms(exponent) if is_two_terms else exponent).as_coeff_Mul()
+    factors = list(Mul.make_args(rest))
+    spans = [f for f in factors if f.is_Add and [*map(_is_taken, f.args)].count(True) == 1]
+    if number > 0 and spans:
+        factors[factors.index(spans[-1])], number = -spans[-1], -number
+    if number > 0 or not factors[1:] or any(f.is_Pow for f in factors):
         return None
-    return rate, Add(*(-term / rate for term in terms))
+    factors.sort(
+        key=lambda f: min(map(_factor_rank, f.args)) + 0.1 if f.is_Add else _factor_rank(f)
+    )
+    return [-number] * (number != -1) + factors
+
+
+def _is_taken(term: Expr) -> bool:
+    return term.could_extract_minus_sign()
+
+
+def _with_decays_gathered(terms: list[Expr]) -> list[Expr]:
+    """a − ae⁻ˣ is a(1 − e⁻ˣ)."""
+    for term in terms:
+        weight, decay = term.as_independent(exp, as_Add=False)
+        if isinstance(decay, exp) and -weight in terms and not weight.is_Number:
+            rest = [other for other in terms if other not in (term, -weight)]
+            joined = Mul(*Mul.make_args(-weight), 1 - decay, evaluate=False)
+            return _with_decays_gathered([*rest, joined]) if rest else terms
+    return terms
 
 
 def signed_factors(product: Expr) -> tuple[bool, list[Expr], list[Expr]]:
@@ -147,20 +217,62 @@ def signed_factors(product: Expr) -> tuple[bool, list[Expr], list[Expr]]:
 
 
 class Notation(LatexPrinter):
-    """The LaTeX printer. ``names`` overrides how symbols are written."""
+    """The LaTeX printer. ``names`` overrides how symbols are written.
 
-    def __init__(self, names: Mapping[str, str] | None = None) -> None:
+    ``in_text`` writes a fraction with a stroke, as within a sentence.
+    """
+
+    def __init__(self, names: Mapping[str, str] | None = None, in_text: bool = False) -> None:
         super().__init__({"ln_notation": True, "inv_trig_style": "full", "mat_delim": "("})
-        self._names = names or {}
+        self.names, self._in_text = names or {}, in_text
+        self._known: dict[Basic, str] = {}
 
     def doprint(self, expr: Basic) -> str:
         return super().doprint(as_decimals(expr))
 
+    def _print(self, expr: Any, **options: Any) -> str:
+        """Fitting a line prints the same parts many times."""
+        if options or not isinstance(expr, Expr) or isinstance(expr, MatrixBase):
+            return super()._print(expr, **options)
+        if expr not in self._known:
+            self._known[expr] = super()._print(expr)
+        return self._known[expr]
+
     def _written(self, name: str) -> str:
-        return self._names.get(name) or name_to_latex(name)
+        return self.names.get(name) or name_to_latex(name)
 
     def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
-        return _natural_order(expr.as_ordered_terms())
+        return _natural_order(_with_decays_gathered(expr.as_ordered_terms()))
+
+    def terms(self, total: Expr) -> list[Expr]:
+        return self._as_ordered_terms(total)
+
+    def around(self, operator: Expr) -> tuple[str, str]:
+        """What stands before and after the body of an integral, a sum or the like."""
+        written = self._print(operator.func(_BODY, *operator.args[1:]))
+        head, _, tail = written.partition(self._print(_BODY))
+        return head.removesuffix(r"\left(").strip(), tail.removeprefix(r"\right)")
+
+    def head(self, call: Expr) -> str:
+        """The name of a function, if all its arguments follow in one bracket."""
+        if isinstance(call, AppliedUndef):
+            return self._written(call.func.__name__)
+        if type(call).__module__.startswith(("symrenew", "sympy.codegen")):
+            return latex_name(type(call).__name__).replace("mathrm", "operatorname", 1)
+        return _HEADS.get(type(call).__name__, "")
+
+    def what_it_does(self, shape: Shape) -> str:
+        x, low, high = map(self._print, shape.args[1:])
+        below, above = (r"\leq", r"\geq") if shape.variable.is_integer else "<>"
+        span = {
+            (True, True): rf"all }} {x}",
+            (False, True): f"}} {x} {above} {low}",
+            (True, False): f"}} {x} {below} {high}",
+            (False, False): f"}} {low} {below} {x} {below} {high}",
+        }[shape.lower is S.NegativeInfinity, shape.upper is S.Infinity]
+        if shape.variable.is_integer and shape.lower.is_Integer and shape.upper is S.Infinity:
+            span = rf"}} {x} = {low}, {shape.lower + 1}, \dots"
+        return rf"\text{{ {shape.words} for {span}"
 
     def _print_Symbol(self, expr: Symbol, style: str = "plain") -> str:
         return self._written(expr.name)
@@ -168,7 +280,7 @@ class Notation(LatexPrinter):
     def _print_Indexed(self, expr: Indexed) -> str:
         """The index takes the place of a final i in the list's name: ``K0i[j]`` is K₀ⱼ."""
         name, index = expr.base.name, ",".join(map(self._print, expr.indices))
-        parts = None if name in self._names else _NAME.fullmatch(name)
+        parts = None if name in self.names else _NAME.fullmatch(name)
         if not parts:
             return f"{{{self._written(name)}}}_{{{index}}}"
         own = (parts["index"] or "").lstrip("_")
@@ -189,13 +301,19 @@ class Notation(LatexPrinter):
         return template % (base if is_bare else self._bracketed(expr.base), self._print(expr.exp))
 
     def _print_ExpBase(self, expr: Expr, exp: str | None = None) -> str:
-        written = f"e^{{{self._exponent(expr.args[0])}}}"
+        decay = _as_decay(expr.args[0])
+        power = self._print(expr.args[0]) if decay is None else "-" + self.product(decay, False)
+        is_tall = expr.args[0].has(*_OPERATORS) or power.count(r"\frac") > 1
+        written = rf"\exp\left({power}\right)" if is_tall else f"e^{{{power}}}"
         return written if exp is None else rf"\left({written}\right)^{{{exp}}}"
 
-    def _exponent(self, exponent: Expr) -> str:
-        if (decay := _decay(exponent)) is None:
-            return self._print(exponent)
-        return f"-{self._print(decay[0])} {self._bracketed(decay[1])}"
+    def _print_Sum(self, expr: Expr) -> str:
+        if expr.limits[1:]:
+            head = self.around(expr.func(_BODY, expr.limits[-1]))[0]
+            return f"{head} {self._print(expr.func(expr.function, *expr.limits[:-1]))}"
+        if expr.function.is_Mul and _is_taken(expr.function):
+            return "-" + super()._print_Sum(expr.func(-expr.function, *expr.limits))
+        return super()._print_Sum(expr)
 
     def _print_Add(self, expr: Expr, order: Any = None) -> str:
         return " ".join(self.signed(self._as_ordered_terms(expr)))
@@ -217,21 +335,28 @@ class Notation(LatexPrinter):
             return super()._print_Mul(expr)
         negative, ups, downs = signed_factors(expr)
         if not downs:
-            return "-" * negative + self._product(ups, alone=not negative)
-        # What is tall stands beside the fraction, where it keeps its size.
-        beside = [f for f in ups if _factor_rank(f) > 5 and (f.func is exp or self._is_tall(f))]
-        above = self._product([f for f in ups if f not in beside])
-        after = " " + self._product(beside, alone=False) if beside else ""
-        return "-" * negative + rf"\frac{{{above}}}{{{self._product(downs)}}}" + after
+            return "-" * negative + self.product(ups, alone=not negative)
+        if self._in_text:
+            below = self.product(downs)
+            below = rf"\left({below}\right)" if downs[1:] or downs[0].is_Add else below
+            return "-" * negative + f"{self.product(ups, alone=False)}/{below}"
+        # What is tall or long stands beside the fraction, where it keeps its size.
+        beside = [f for f in ups if f.func is exp or (_factor_rank(f) > 4 and self._is_tall(f))]
+        beside += [f for f in ups if f.is_Add and f.has(exp) and len(ups) > len(beside) + 1]
+        above = self.product([f for f in ups if f not in beside])
+        beside = sorted(set(beside), key=ups.index)
+        after = " " + self.product(beside, alone=False) if beside else ""
+        return "-" * negative + rf"\frac{{{above}}}{{{self.product(downs)}}}" + after
 
-    def _product(self, factors: list[Expr], alone: bool = True) -> str:
+    def product(self, factors: list[Expr], alone: bool = True) -> str:
         if len(factors) == 1 and alone:
             return self._print(factors[0])
         written = []
         for k, factor in enumerate(factors, start=1):
             open_ended = isinstance(factor, _OPERATORS) and k < len(factors)
-            text = self._bracketed(factor) if factor.is_Add or open_ended else self._print(factor)
-            written.append(r"\cdot " * bool(k > 1 and _STARTS_AS_A_NUMBER.match(text)) + text)
+            is_loose = factor.is_Add or open_ended or self._print(factor).startswith("-")
+            text = self._bracketed(factor) if is_loose else self._print(factor)
+            written.append(r"\cdot " * bool(k > 1 and STARTS_AS_A_NUMBER.match(text)) + text)
         has_words = any(text.startswith(r"\mathrm") for text in written)
         return (r"\, " if has_words else " ").join(written) or "1"
 
@@ -247,7 +372,7 @@ class Notation(LatexPrinter):
         by = " ".join(
             rf"\partial {self._print(x)}" + f"^{{{k}}}" * (k != 1) for x, k in expr.variable_count
         )
-        if isinstance(expr.expr, AppliedUndef):
+        if isinstance(expr.expr, AppliedUndef | Symbol | Indexed):
             return rf"\frac{{\partial{order} {self._print(expr.expr)}}}{{{by}}}"
         return rf"\frac{{\partial{order}}}{{{by}}} {self._bracketed(expr.expr)}"
 
@@ -257,14 +382,19 @@ class Notation(LatexPrinter):
     def _print_Function(self, expr: Expr, exp: str | None = None) -> str:
         if expr.func == SQUARE_ROOT:
             return rf"\sqrt{{{self._print(expr.args[0])}}}"
-        if isinstance(expr, AppliedUndef):
-            head = self._written(expr.func.__name__)
-        elif type(expr).__module__.startswith(("symrenew", "sympy.codegen")):
-            head = latex_name(type(expr).__name__).replace("mathrm", "operatorname", 1)
-        else:
+        if expr.func == MINUS:
+            return "-" + self.product([expr.args[0]], alone=False)
+        if expr.func == WHOLE:
+            return (
+                rf"{self._print(expr.args[0])} \in \{{{expr.args[1]}, {expr.args[1] + 1}, \dots\}}"
+            )
+        if expr.func == _WITHIN:
+            x, low, high = map(self._print, expr.args)
+            return rf"{x} \in \left({low}, {high}\right)"
+        if type(expr).__name__ in _HEADS or not (head := self.head(expr)):
             return super()._print_Function(expr, exp)
         inside = ", ".join(self._print(argument) for argument in expr.args)
-        call = head + (f"({inside})" if "frac" not in inside else rf"\!\left({inside}\right)")
+        call = head + (f"({inside})" if not _TALL.search(inside) else rf"\!\left({inside}\right)")
         return call if exp is None else f"{call}^{{{exp}}}"
 
     def _print_loggamma(self, expr: Expr, exp: str | None = None) -> str:
@@ -277,16 +407,30 @@ class Notation(LatexPrinter):
         return call if exp is None else f"{call}^{{{exp}}}"
 
     def _print_Root(self, root: Root) -> str:
-        x, low, high = map(self._print, (root.unknown, root.lower, root.upper))
-        equation = self._print(root.residual) + " = 0"
-        return rf"\operatorname{{root}}\left\{{{equation},\ {low} < {x} < {high}\right\}}"
+        """A page gives a root a name, unless it varies within a sum or the like."""
+        span = self._print(root_in_words(root, False)[1])
+        return rf"\inf\left\{{{span} : {self._print(root.residual)} > 0\right\}}"
 
     def _print_Shape(self, shape: Shape) -> str:
-        x, low, high = map(self._print, shape.args[1:])
         is_open_ended = shape.function.is_Add or isinstance(shape.function, _OPERATORS)
         function = (self._bracketed if is_open_ended else self._print)(shape.function)
-        run = rf"{x} \text{{ runs from }} {low} \text{{ to }} {high}"
-        return rf"{function} \text{{ {shape.words} as }} {run}"
+        return f"{function} {self.what_it_does(shape)}"
+
+    def _print_Piecewise(self, cases: Piecewise) -> str:
+        rows = (
+            rf"\displaystyle {self._print(value)} & "
+            + (
+                r"\text{otherwise}"
+                if when is S.true
+                else rf"\text{{if }} {self._print(ascending(when))}"
+            )
+            for value, when in cases.args
+        )
+        return r"\begin{cases} " + r" \\[1.5ex] ".join(rows) + r" \end{cases}"
+
+    def _print_LogOp(self, args: Sequence[Basic], char: str) -> str:
+        word = r" \text{ and } " if char == r"\wedge" else r" \text{ or } "
+        return word.join((self._print if a.is_Relational else self._bracketed)(a) for a in args)
 
 
 class Plain(StrPrinter):
@@ -300,6 +444,17 @@ class Plain(StrPrinter):
 
     def _print_Dummy(self, expr: Symbol) -> str:
         return expr.name
+
+    def _print_Function(self, call: Expr) -> str:
+        if call.func == WHOLE:
+            return f"{self._print(call.args[0])} in {{{call.args[1]}, {call.args[1] + 1}, ...}}"
+        if call.func == _WITHIN:
+            return "{} in ({}, {})".format(*map(self._print, call.args))
+        return (
+            f"-({self._print(call.args[0])})"
+            if call.func == MINUS
+            else super()._print_Function(call)
+        )
 
     def _print_Relational(self, relation: Basic) -> str:
         sign = {"==": "="}.get(relation.rel_op, relation.rel_op)

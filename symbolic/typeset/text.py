@@ -13,7 +13,7 @@ GREEK = dict(
         strict=True,
     )
 )
-_MATH = {letter: "\\" + name for letter, name in GREEK.items()} | {
+MATH = {letter: "\\" + name for letter, name in GREEK.items()} | {
     "≤": r"\le",
     "≥": r"\ge",
     "≠": r"\ne",
@@ -66,7 +66,7 @@ _TEXT = {character: "\\" + character for character in "#$%&_{}"} | {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030a\u030c\u0327", "`'^~=\"rvc", strict=True)
 )
-_IN_MATH = {character: "\\" + character for character in "#$%&_{} "} | {
+_IN_A_NAME = {character: "\\" + character for character in "#$%&_{} "} | {
     "\\": r"\backslash ",
     "^": r"\hat{\ }",
     "~": r"{\sim}",
@@ -91,7 +91,7 @@ def is_tex_name(name: str) -> bool:
 def latex_text(text: str) -> str:
     """Text for a LaTeX paragraph. A character with no standard glyph shows its code point."""
     pieces = []
-    for script, run in groupby(_clusters(text), key=_script):
+    for script, run in groupby(_clusters(text), key=script_of):
         if script:
             inner = "".join(_math(unicodedata.normalize("NFKC", c)) for c in run)
             pieces.append(f"${{}}{script}{{{inner}}}$")
@@ -104,7 +104,7 @@ def latex_text(text: str) -> str:
 def latex_name(name: str) -> str:
     """A name for math mode, upright and as typed. MathJax reads it too."""
     pieces = (
-        c if c.isascii() and c.isalnum() else _IN_MATH.get(c) or _upright(c)
+        c if c.isascii() and c.isalnum() else _IN_A_NAME.get(c) or _upright(c)
         for c in _clusters(name)
     )
     return r"\mathrm{" + "".join(pieces) + "}"
@@ -120,21 +120,21 @@ def _clusters(text: str) -> list[str]:
     return re.findall(r"(?s).[\u0300-\u036f]*", text)
 
 
-def _script(cluster: str) -> str:
+def script_of(cluster: str) -> str:
     kind = unicodedata.decomposition(cluster[0]).partition(" ")[0]
     plain = unicodedata.normalize("NFKC", cluster)
-    if not (plain.isascii() or plain in _MATH):
+    if not (plain.isascii() or plain in MATH):
         return ""
     return {"<sub>": "_", "<super>": "^"}.get(kind, "")
 
 
 def _math(character: str) -> str:
-    return "{" + _MATH[character] + "}" if character in _MATH else character
+    return "{" + MATH[character] + "}" if character in MATH else character
 
 
 def _upright(cluster: str) -> str:
-    if cluster in _MATH:
-        return "{" + _MATH[cluster] + "}"
+    if cluster in MATH:
+        return "{" + MATH[cluster] + "}"
     if cluster in tuple("()[]*+,./:;=?!@"):
         return "{" + cluster + "}"
     return r"\text{" + latex_text(cluster) + "}"
@@ -143,8 +143,8 @@ def _upright(cluster: str) -> str:
 def _character(cluster: str) -> str:
     if cluster in _TEXT:
         return _TEXT[cluster]
-    if cluster in _MATH:
-        return f"${_MATH[cluster]}$"
+    if cluster in MATH:
+        return f"${MATH[cluster]}$"
     if cluster.isspace():
         return " "
     base, *marks = list(unicodedata.normalize("NFD", cluster))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import zip_longest
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\[A-Za-z]+|\\.|\S")
+_TOKEN = re.compile(r"\[[\d.]+ex\]|\\(?:begin|end)\{\w+\*?\}|\\[A-Za-z]+|\\.|\S")
 _SPACED = dict.fromkeys(["+", "-", r"\times", r"\cdot", r"\wedge", r"\vee"], 1.22)
 _SPACED |= dict.fromkeys(["=", "<", ">", r"\leq", r"\geq", r"\neq", r"\to", r"\in"], 1.34)
 _SIZES = {
@@ -20,7 +20,10 @@ _SIZES = {
     r"\lim": 1.6,
     r"\infty": 1.0,
     r"\quad": 1.0,
+    r"\qquad": 2.0,
+    r"\exp": 1.7,
     r"\,": 0.17,
+    r"\ ": 0.33,
     ",": 0.45,
     "(": 0.39,
     ")": 0.39,
@@ -29,13 +32,16 @@ _SIZES = {
     "w": 0.74,
 }
 _SIZES |= dict.fromkeys("ijlt", 0.38) | dict.fromkeys("HKNW", 0.93)
-_SIZES |= dict.fromkeys([r"\limits", r"\mathrm", r"\text", r"\operatorname", r"\bar", r"\!"], 0.0)
+_SIZES |= dict.fromkeys(
+    [r"\limits", r"\mathrm", r"\text", r"\operatorname", r"\bar", r"\!", "$"], 0.0
+)
 _DISPLAY, _TEXT, _SCRIPT = range(3)
 _SCRIPT_SIZE = 0.8
 
 
 def width(math: str) -> float:
-    return _group(iter(_TOKEN.findall(math)), _DISPLAY)
+    spaced = re.sub(r"\\text\{[^{}]*", lambda words: words[0].replace(" ", r"\ "), math)
+    return _group(iter(_TOKEN.findall(spaced)), _DISPLAY)
 
 
 def _group(tokens: Iterator[str], style: int) -> float:
@@ -45,7 +51,9 @@ def _group(tokens: Iterator[str], style: int) -> float:
     for token in tokens:
         if token == "}" or token.startswith(r"\end{"):
             break
-        if token == r"\\":
+        if token == r"\displaystyle":
+            style = _DISPLAY
+        elif token == r"\\":
             rows.append([0.0])
         elif token == "&":
             rows[-1].append(1.0)
@@ -68,6 +76,8 @@ def _item(token: str, tokens: Iterator[str], style: int) -> float:
     if token == r"\frac":
         parts = [_item(next(tokens), tokens, min(style + 1, _SCRIPT)) for _ in range(2)]
         return 0.24 + max(parts) * (1 if style == _DISPLAY else _SCRIPT_SIZE)
+    if token.endswith("ex]"):
+        return 0.0
     if token in _SPACED:
         return 0.78 if style == _SCRIPT else _SPACED[token]
     return _SIZES.get(token, 0.77 if token.isupper() else 0.5 if token.isdigit() else 0.56)

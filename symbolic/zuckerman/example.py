@@ -5,7 +5,7 @@ from typing import Any
 from sympy import Expr, Function, Piecewise, Product, Subs, Sum, factor, gamma
 
 from ..deriving import Derivation, derivation
-from ..results import Formula, equal
+from ..results import Formula
 from ..stable import zuckerman as stable
 from .model import gap_discount, restarted, slope_at_zero
 from .paper import PAPER, C, K, L, a, alpha, phi, xi
@@ -16,27 +16,17 @@ SOURCE = PAPER.at("§3, example")
 
 @derivation
 def discount_factor(rate: Any = None) -> Formula:
-    """Expected discount factor at the ξ-th shock. The shock rate is a + x unless one is given."""
+    """Expected discount factor at the ξ-th shock.
+
+    The shock rate is a + x unless one is given.
+    """
     d = Derivation(SOURCE)
-    own = read_rate(d, rate)
-    gap = gap_discount(d)
-    each = d.define("The transform of the gap at damage i", Function("G")(i), gap(own.at(i)))
-    value = d.rewrite(
-        "The gaps are independent, so their transforms multiply",
-        Product(each.lhs, (i, 0, xi - 1)),
-        Product(each.rhs, (i, 0, xi - 1)),
-        by=[each],
-    )
+    own, value = discount(d, rate, xi)
     if rate is None:
         d.compare(value, printed=Product((a + i) / ((a + i) + alpha), (i, 0, xi - 1)))
     parameters = (xi, *own.parameters, alpha)
     if not own.closes:
         return d.result(phi, value, parameters)
-    value = d.evaluate("The product in closed form", value, form=lambda e: e.rewrite(gamma))
-    d.prove(
-        "Check: each further shock multiplies it by the transform of its gap",
-        equal(value.subs(xi, xi + 1) / value, gap(own.at(xi))),
-    )
     safe = stable.discount_factor(own.line, alpha, xi)
     return own.restored(d.result(phi, value, parameters, stable=safe))
 
@@ -80,9 +70,13 @@ def average_cost(rate: Any = None) -> Formula:
 
 def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tuple[UnitRate, Expr]:
     """λ(x), and the expected discount factor after ``count`` shocks."""
+    d.describe("Here each shock does one unit of damage.")
     own = read_rate(d, rate, rates_used)
-    known = discount_factor() if rate is None else discount_factor(own.expr)
-    return own, d.use("The discount factor at the end of a cycle", known, xi=count)
+    product = Product(gap_discount(d)(own.at(i)), (i, 0, count - 1))
+    reason = "The gaps of a cycle are independent, so their factors multiply"
+    return own, d.evaluate(
+        reason, product, phi, lambda e: e.rewrite(gamma) if own.closes else product
+    )
 
 
 def cycle_costs(d: Derivation) -> tuple[Expr, Expr]:
@@ -93,13 +87,13 @@ def cycle_costs(d: Derivation) -> tuple[Expr, Expr]:
 
 
 def _in_both_cases(d: Derivation, name: Expr, early: Expr, late: Expr) -> Expr:
-    return d.evaluate("In both cases", Piecewise((early, xi < L), (late, True)), name)
+    return d.evaluate("Put the two cases together", Piecewise((early, xi < L), (late, True)), name)
 
 
 def mean_length(d: Derivation, value: Expr) -> Expr:
     """The mean time whose expected discount factor is ``value``."""
     if not isinstance(value, Product):
-        reason = "Its slope at α = 0 gives the mean length of a cycle"
+        reason = "The slope of that at α = 0 gives the mean length of a cycle"
         return d.evaluate(reason, -slope_at_zero(value, alpha), name=m, form=lambda e: e.expand())
     reason = "The slope of a factor at α = 0 gives the mean gap"
     gap = d.evaluate(reason, -slope_at_zero(value.function, alpha), form=lambda e: e)

@@ -47,10 +47,10 @@ def exponential_cost() -> Formula:
 def exponential_average_cost() -> Formula:
     """Long-run cost per unit of time for exponential damage: the limit of αU as α → 0."""
     d = Derivation(SOURCE)
-    cost = d.use("The discounted cost", exponential_cost())
+    cost = d.use("The discounted cost is", exponential_cost())
     vanishing = 1 - dict(exponential_cost().where)[phi]
     average = d.evaluate(
-        "The limit of αU, by l'Hôpital's rule",
+        "By l'Hôpital's rule, the limit of αU is",
         (cost * vanishing).subs(alpha, 0) / slope_at_zero(vanishing, alpha),
         name=Function("g")(limit),
         form=_factored,
@@ -80,15 +80,23 @@ def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
     gap, law = gap_discount(d)(lam), exponential(mu)
     passed = renewal_solution(
         d,
-        "Discount factor of passing a limit that is u away by v or more, given the next shock",
+        "Let f(u) be the expected discount factor of passing a limit that is u away, counted only "
+        "if it is passed by v or more. By the next shock,",
         gap,
         law,
         Lambda(u, gap * law.survival(u + v)),
         Function("f")(u),
     )
-    ends = d.evaluate("A cycle ends once ξ is passed", passed.subs({u: limit, v: 0}), phi, _merged)
+    ends = d.evaluate(
+        "A cycle ends once ξ is passed, so put u = ξ and v = 0",
+        passed.subs({u: limit, v: 0}),
+        phi,
+        _merged,
+    )
     failing = passed.subs({u: limit, v: level - limit}) / ends
-    share = d.evaluate("The share of that which passes L too, and fails", failing, p, _merged)
+    share = d.evaluate(
+        "With v = L − ξ, the share of that which ends in failure is", failing, p, _merged
+    )
     cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
     return cost, {phi: ends, p: share}
 
@@ -97,7 +105,9 @@ def _risk(d: Derivation) -> Expr:
     """What the optimal limit makes equal to αC."""
     cost, meanings = _cost(d)
     growth = {
-        name: d.evaluate(f"The relative slope of {letter}", Derivative(log(meanings[name]), limit))
+        name: d.evaluate(
+            f"The relative slope of {letter} is", Derivative(log(meanings[name]), limit)
+        )
         for name, letter in ((phi, "φ"), (p, "p"))
     }
     slope = Add(*(Derivative(cost, name) * name * growth[name] for name in growth))

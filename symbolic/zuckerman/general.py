@@ -53,7 +53,7 @@ def policy_cost() -> Formula:
 def theta() -> Formula:
     """What a stopping time gains in one cycle over the optimum: 0 at best."""
     d = Derivation(PAPER.at("§3, (11) and (12)"))
-    cost = d.use("Cost of the stopping time", policy_cost())
+    cost = d.use("The stopping time costs", policy_cost())
     either = planned + failed
     gain = _theta(d)
     d.prove(
@@ -110,7 +110,7 @@ def optimal_stopping() -> Theorem:
     )
     collected = Integral(exp(-alpha * t) * Function("J")(Function("X")(t)), (t, 0, time))
     d.cite(
-        "By Dynkin's formula (2), so the best stopping time maximises this expectation",
+        "Dynkin's formula extends it to every path, so the best stopping time maximises this mean",
         equal(_THETA, -C + Function("E")(collected)),
     )
     return d.theorem()
@@ -124,7 +124,7 @@ def control_limit() -> Theorem:
     d = Derivation(PAPER.at("§3, Theorem 2"))
     gain = _gain(d)
     d.prove(
-        "More damage raises λ by (b) and the risk p = 1 − R by (a), so J never rises",
+        "More damage raises the rate λ and the risk p = 1 − R, so J never rises",
         at_most(gain.subs({lam: lam2, R: 1 - risk2}), gain.subs({lam: lam1, R: 1 - risk1})),
         given=[lam1 <= lam2, risk1 <= risk2],
     )
@@ -146,7 +146,7 @@ def general_gain() -> Expr:
 
 
 def _theta(d: Derivation) -> Expr:
-    reason = "The optimum, less one cycle of T followed by the optimum"
+    reason = "Take the optimum, less one cycle of T that is followed by the optimum"
     return d.evaluate(reason, U_star - one_cycle(planned, failed, U_star), _THETA, lambda e: e)
 
 
@@ -155,7 +155,8 @@ def _drift(d: Derivation, working: Expr, broken: Expr) -> Expr:
     quiet = exp(-lam * t)
     expected = quiet * working + (1 - quiet) * (R * working + (1 - R) * broken)
     return d.evaluate(
-        "The drift: a short time t brings one shock at most, survived with the chance R",
+        "A short time t brings one shock at most, which is survived with the chance R. So the "
+        "drift is",
         slope_at_zero(expected, t),
         form=lambda slope: factor(slope / (1 - R)) * (1 - R),
     )
@@ -166,12 +167,12 @@ def _gain(d: Derivation) -> Expr:
     gain = _theta(d)
     working, broken = gain.diff(planned), gain.diff(failed)
     d.define(
-        "That is −C plus the expected change in exp(−αt) f, for a reward f that drops at failure",
+        "That is −C plus the expected change in f(t)exp(−αt), for a reward f that drops at failure",
         Function("f")(t),
         Piecewise((working, t < Symbol("delta")), (broken, True)),
     )
     rate = d.evaluate(
-        "That reward changes at the rate of its drift, less α times itself",
+        "The discounted reward changes at the rate of its drift, less α times itself",
         _drift(d, working, broken) - alpha * working,
         name=Symbol("J"),
         form=lambda total: total.subs(R, 1).factor() + (total - total.subs(R, 1)),
@@ -196,4 +197,6 @@ def _for_model(
     d: Derivation, name: Expr, general: Expr, rate: Any, damage: Any, survival: Any
 ) -> Expr:
     own = {lam: shock_rate(d, rate), R: _survived(d, damage, survival)}
-    return d.evaluate("For this model", general.xreplace(own), name=name, form=lambda e: e)
+    return d.evaluate(
+        "Put in this model's laws", general.xreplace(own), name=name, form=lambda e: e
+    )

@@ -46,31 +46,39 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
         raise DerivationError("survival is 1 at every damage, so the system never fails")
     if not prover.is_positive(1 - held, d.domain):
         d.assume(held < 1)
-    reason = "From damage B on, each shock is survived with a chance r = r(B) at most"
+    reason = (
+        "From damage B on, each shock is survived with a chance r at most. So the mean number N "
+        "of further shocks obeys"
+    )
     after = d.solve(reason, equal(N, 1 + r * N), N, between=(-oo, oo), form=over_positive)
     bound = (passing + after) / lam0
     d.cite(
-        "M shocks pass B and N more bring failure; by (b) no gap has a mean above 1/λ₀",
+        "It takes M shocks to pass B and N more to fail, and no gap has a mean above that of the "
+        "first, 1/λ₀",
         at_most(Function("w")(x), bound),
     )
     d.compare(bound, printed=1 / lam0 * (1 / (1 - r) + passing), source=PAPER.at("§2, (6)"))
     own = {passing: _shocks_to_pass(d, law, worn), r: held, lam0: own_rate.subs(x, 0)}
     name = Symbol("w_bar")
-    return d.result(name, d.evaluate("For this model", bound.xreplace(own), name, lambda e: e))
+    return d.result(
+        name, d.evaluate("Put in this model's laws", bound.xreplace(own), name, lambda e: e)
+    )
 
 
 def _shocks_to_pass(d: Derivation, law: Law | Expr, damage: Expr) -> Expr:
     """The renewal function M, or a bound on it where its transform does not invert."""
     if not isinstance(law, Law):
-        return d.cite("Shocks it takes to pass B", equal(M(damage), 1 + floor(damage / law))).rhs
+        return d.cite(
+            "The number of shocks that pass B is", equal(M(damage), 1 + floor(damage / law))
+        ).rhs
     if _inverts(d, law):
-        reason = "The mean number of shocks it takes to pass a damage z"
+        reason = "The mean number of shocks that pass a damage z obeys"
         return tidy(renewal_solution(d, reason, S.One, law, Lambda(z, 1), M(z))).subs(z, damage)
     mean = d.evaluate(
-        "Mean damage of a shock, counted up to B",
+        "Counted up to B, the mean damage of a shock is",
         Integral(law.survival(y), (y, 0, Min(damage, law.upper))),
     )
-    reason = "So counted, the shocks that pass B add up to 2B at most: apply Wald's identity"
+    reason = "So counted, the shocks that pass B add up to 2B at most, and Wald's identity gives"
     return d.cite(reason, at_most(M(damage), 2 * damage / mean)).rhs
 
 

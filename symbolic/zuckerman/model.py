@@ -141,7 +141,9 @@ def slope_at_zero(expr: Expr, symbol: Symbol) -> Expr:
 
 def gap_discount(d: Derivation) -> Lambda:
     """E[exp(−αt)] for the time t between two shocks, as a function of their rate."""
-    return Lambda(lam, d.use("Laplace transform of a gap between shocks at rate λ", _gap()))
+    return Lambda(
+        lam, d.use("A gap between shocks at the rate λ has the expected discount factor", _gap())
+    )
 
 
 @cache
@@ -159,12 +161,12 @@ def renewal_solution(
     later = Integral(unknown.subs(u, u - y) * law.density(y), (y, 0, u))
     equation = d.premise(reason, equal(unknown, free_term(u) + weight * later), [u])
     transform = d.evaluate(
-        "Its Laplace transform",
+        "So its Laplace transform is",
         laplace(free_term(y), y, s) / (1 - weight * laplace(law.density(y), y, s)),
         form=lambda ratio: ratio.factor(),
     )
     solution = inverse_laplace(transform, s, u).factor()
-    return d.solution("The inverse transform solves the equation", equation, solution)
+    return d.solution("The inverse transform, which is the one solution, is", equation, solution)
 
 
 def over_positive(ratio: Expr) -> Expr:

@@ -52,7 +52,8 @@ def average_break_even(rate: Any = None) -> Formula:
 
 @derivation
 def optimal_limit() -> Theorem:
-    """With unit damage the best limit is L − 1 or L, whatever the shock rate."""
+    """With unit damage the best limit is L − 1 or L, whatever the shock rate. From K* on it is
+    L − 1, where φ and λ are those of the damage L − 1."""
     d = Derivation(SOURCE)
     early, late = cycle_costs(d)
     one_more = {phi: phi * gap_discount(d)(lam)}
@@ -66,15 +67,13 @@ def optimal_limit() -> Theorem:
     d.prove("That is where Theorem 2's J(L − 1) is zero", equal(gain.subs(K, tie), 0))
     last = late.subs(one_more)
     d.prove("Below K* it pays to run to failure", less(last, early), given=[phi < 1, K < tie])
-    d.prove(
-        "And from K* on, U(L − 1) is no more than U(L)", at_most(early, last), [phi < 1, tie <= K]
-    )
+    d.prove("From K* on, U(L − 1) is no more than U(L)", at_most(early, last), [phi < 1, tie <= K])
     return d.theorem(where={K_star: tie})
 
 
 def _at_last_damage(d: Derivation, tie: Expr, own: UnitRate) -> Expr:
     return d.evaluate(
-        "With the rate at damage L − 1", tie.subs(lam, own.at(L - 1)), K_star, lambda e: e
+        "Put in the rate at damage L − 1", tie.subs(lam, own.at(L - 1)), K_star, lambda e: e
     )
 
 
@@ -86,7 +85,7 @@ def _tie(d: Derivation) -> Expr:
 
 def _solved_for_failure_cost(d: Derivation, early: Expr, late: Expr) -> Expr:
     return d.solve(
-        "With φ and λ those of damage L − 1, the limits L − 1 and L cost the same",
+        "Take φ and λ at damage L − 1. At K* the limits L − 1 and L cost the same",
         equal(early, late),
         K,
         between=(-oo, oo),

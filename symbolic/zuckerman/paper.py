@@ -2,8 +2,28 @@
 
 from sympy import Symbol, symbols
 
-from ..results import Paper
+from ..results import Paper, Setting
 
+_SETTING = Setting(
+    "Shocks arrive at a rate that may grow with the damage so far. Each adds damage, and may "
+    "make the system fail. It is replaced on failure, or as planned once its damage reaches a "
+    "limit, and each replacement ends a cycle. The aim is the least expected discounted cost.",
+    (
+        ("C", "the cost of a replacement"),
+        ("K", "the further cost of a failure"),
+        ("alpha", "the discount rate"),
+        ("x", "the damage"),
+        ("xi", "the limit"),
+        ("L", "the damage at which the system fails"),
+        ("lam", "the shock rate"),
+        ("a", "the shock rate of a new system, which is a + x at damage x"),
+        ("mu", "the rate of the exponential damage of a shock"),
+        ("R", "the chance of surviving the next shock"),
+        ("phi", "the expected discount factor at the end of a cycle"),
+        ("U", "the expected discounted cost"),
+        ("U_star", "the least expected discounted cost"),
+    ),
+)
 PAPER = Paper(
     key="zuckerman1979",
     short="Zuckerman",
@@ -21,6 +41,7 @@ PAPER = Paper(
         ("pages", "67–74"),
         ("year", "1979"),
     ),
+    setting=_SETTING,
 )
 
 a, alpha, C, lam, mu = symbols("a alpha C lam mu", positive=True)

@@ -7,6 +7,7 @@ import re
 import pytest
 import sympy as sp
 
+from symrenew.symbolic.typeset.lines import Layout
 from symrenew.symbolic.typeset.notation import Notation
 
 VALUES = {"x": 0.7, "C": 1.3, r"\lambda": 0.4, "k": 1.7}
@@ -19,7 +20,7 @@ class Reader:
     """It knows nothing of the printer. Braces are invisible, so numbers beside each other merge."""
 
     def __init__(self, source):
-        source = re.sub(r"\\left|\\right|\\[,!]", "", source)
+        source = re.sub(r"\\left|\\right|\\[Bb]igg?[lr]?|\\quad|\\[,!]|&", "", source)
         self.tokens = [*TOKEN.findall(source), None]
 
     def take(self, expected=None):
@@ -40,6 +41,9 @@ class Reader:
     def product(self):
         value, after_digits = 1.0, False
         while self.tokens[0] not in CLOSERS:
+            if self.tokens[0] == "/":
+                value, after_digits = self.take() and value / self.power(), False
+                continue
             if self.tokens[0] in (r"\cdot", r"\times"):
                 self.take()
             elif after_digits:
@@ -75,8 +79,9 @@ class Reader:
             case r"\sqrt":
                 degree = self.take() and self.until("]") if self.tokens[0] == "[" else 2
                 return self.group() ** (1 / degree)
-            case r"\ln":
-                return math.log(self.group())
+            case r"\ln" | r"\exp":
+                inside = self.group() if self.tokens[0] == "{" else self.atom()
+                return math.log(inside) if token == r"\ln" else math.exp(inside)
             case "e":
                 return math.e
         return VALUES[token] if token in VALUES else float(token)
@@ -108,7 +113,9 @@ def test_random_expressions(seed):
         wanted = pytest.approx(
             float(expr.subs(SYMBOLS)), rel=1e-9, abs=1e-10 * size * expr.has(sp.Add)
         )
-        assert Reader(written).until(None) == wanted, written
+        broken = " ".join(Layout(Notation(), room=12).rows([expr], []))
+        for source in (written, broken, Notation(in_text=True).doprint(expr)):
+            assert Reader(source).until(None) == wanted, source
 
 
 @pytest.mark.parametrize("written", [r"1.2 {2.5}^{k}", r"2 \frac{1}{3}", r"\frac{1}{2}^{k}"])

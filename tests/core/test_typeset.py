@@ -1,3 +1,4 @@
+import pickle
 import random
 
 import pytest
@@ -5,7 +6,7 @@ import sympy as sp
 
 from symrenew.numeric import ThresholdRule
 from symrenew.symbolic import Derivation, Table, at_most, bibtex, derman, rises
-from symrenew.symbolic.typeset.lines import ARTICLE, Layout
+from symrenew.symbolic.typeset.lines import ARTICLE, Layout, aligned
 from symrenew.symbolic.typeset.notation import SQUARE_ROOT, Notation, name_to_latex, signed_factors
 from symrenew.symbolic.typeset.text import latex_text, markdown_text
 from symrenew.symbolic.typeset.width import width
@@ -45,6 +46,8 @@ def test_names(name, written):
         (sp.sqrt(2 * lam * L / C), r"\sqrt{\frac{2 \lambda L}{C}}"),
         (x - (K - L) * C, r"x - C \left(K - L\right)"),
         (sp.exp(lam * K - lam * x), r"e^{-\lambda \left(x - K\right)}"),
+        (sp.exp(2 * lam * K - 2 * lam * x), r"e^{-2 \lambda \left(x - K\right)}"),
+        (L + C - C * sp.exp(-x), r"L + C \left(1 - e^{-x}\right)"),
         (x**K / L**K, r"\left(\frac{x}{L}\right)^{K}"),
         (1.2 * sp.Float(2.5) ** K, r"1.2 \cdot 2.5^{K}"),
         (sp.Float(2.5e-5) ** K, r"\left(2.5 \times 10^{-5}\right)^{K}"),
@@ -79,27 +82,30 @@ def test_moving_signs_about_never_changes_a_product():
         assert float(rebuilt.subs(point)) == pytest.approx(float(product.subs(point)))
 
 
-def test_a_long_fraction_gets_a_name_and_is_broken():
-    long = sp.expand((C + K + L + x) ** 4)
-    math = Layout(Notation(), {"A1"}, ARTICLE).math(sp.Eq(lam, long / (1 + x)))
-    assert r"\frac{A_2}{1 + x}" in math
-    assert all(width(line) <= ARTICLE for line in math.splitlines())
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda long: long / (1 + x),
+        lambda long: (1 + x) / long,
+        lambda long: sp.Sum(long, (x, 1, L)),
+        lambda long: sp.exp(-long) * sp.sqrt(long),
+        lambda long: sp.Min(long, sp.log(long)),
+        lambda long: sp.Piecewise((long, long < 1), (x, True)),
+    ],
+)
+def test_what_is_long_is_broken_and_gets_no_name(wrap):
+    layout = Layout.for_page(Notation(), ARTICLE)
+    rows = layout.rows([lam, wrap(sp.expand((C + K + L + x) ** 3))], ["=="])
+    assert width(aligned(rows)) <= ARTICLE
+    assert "A_" not in "".join(rows)
 
 
-def test_an_abbreviation_shows_the_index_that_it_varies_with():
-    i = sp.Symbol("i")
-    total = sp.Sum(sp.expand((C + K + i) ** 5), (i, 1, L))
-    assert r"\sum_{i=1}^{L} A_1(i)" in Layout(Notation(), set()).math(sp.Eq(x, total))
-
-
-def test_a_fragment_has_the_conditions_the_source_and_each_standing():
+def test_a_fragment_has_the_conditions_the_source_and_the_standing():
     f = derman.t1()
     assert "$C_1 < C_2$" in f.latex()
-    assert "Derman--Lieberman--Ross" in f.latex()
-    assert f.latex(steps=True).count(r"\item") == len(f.steps)
+    assert "Derman--Lieberman--Ross" in f.latex() and "proved)" in f.latex()
     assert f.latex(standalone=True).startswith(r"\documentclass")
     assert f.latex(bare=True) in f._repr_latex_()
-    assert f.steps._repr_markdown_().count("(proved)") >= 3
 
 
 def test_renaming_and_numbers():
@@ -116,6 +122,7 @@ def test_renaming_and_numbers():
     [
         ({"values": {"C1": 3, "C2": 2}}, "C1 < C2"),
         ({"rename": {"C1": "C2"}}, "another symbol"),
+        ({"label": "a}b"}, "label may hold"),
         ({"width": 2}, "at least 15"),
         ({"values": {"C1": -1}}, "C1 > 0"),
         ({"values": {"C1": "x"}}, "cannot be given"),
@@ -153,7 +160,7 @@ def test_bibtex():
     assert bibtex(derman.PAPER).startswith("@techreport{derman1976,\n  author = {C. Derman and")
 
 
-def test_each_kind_of_step_is_labelled_and_a_citation_shows_through_use():
+def test_only_what_is_not_proved_is_marked_and_a_citation_shows_through_use():
     R = sp.Function("R")
     first = Derivation()
     lemma = first.cite("Wear does not heal", at_most(R(x), 1), [x])
@@ -164,22 +171,23 @@ def test_each_kind_of_step_is_labelled_and_a_citation_shows_through_use():
     d.use("An earlier result", first.theorem())
     d.prove("A sign", at_most(0, K))
     theorem = d.theorem()
-    labels = ["(definition)", "(premise, for all", "(proved, given 1 cited step)", "(proved)"]
     markdown = theorem._repr_markdown_() + theorem.steps._repr_markdown_()
     for page in (theorem.text(steps=True), theorem.latex(steps=True), markdown):
-        assert all(words in page for words in [*labels, "Taken on trust", "Wear does not heal"])
+        assert all(words in page for words in ["(given 1 cited step)", "Taken on trust: Wear"])
+        assert not any(words in page for words in ["(definition)", "(premise", "(proved)"])
+    assert "Wear does not heal (cited)" in first.theorem().text(steps=True)
     assert "(stated)" in Derivation().result("y", K + L).text()
     assert "Taken on trust" in first.theorem().text()
 
 
 @pytest.mark.parametrize(
     ("lower", "upper", "written"),
-    [(0, sp.oo, r"0 \text{ to } \infty"), (-sp.oo, L, r"-\infty \text{ to } L")],
+    [(0, sp.oo, "y > 0"), (-sp.oo, L, "y < L"), (K, K + L, "K < y < K + L")],
 )
 def test_a_shape_shows_both_ends_of_its_range(lower, upper, written):
     y = sp.Symbol("y", real=True)
     assert Notation().doprint(rises(y - K, y, (lower, upper))) == (
-        rf"\left(y - K\right) \text{{ never falls as }} y \text{{ runs from }} {written}"
+        rf"\left(y - K\right) \text{{ never falls for }} {written}"
     )
 
 
@@ -187,10 +195,11 @@ def test_the_proof_of_a_stable_form_stays_off_the_page():
     f = derman.t1()
     assert "log1p" in f.stable_steps._repr_markdown_()
     assert "log1p" not in f.latex(steps=True) + f.text(steps=True)
+    assert all("log1p" in page(stable=True) for page in (f.latex, f.text, f.markdown))
 
 
 def test_markdown_is_what_jupyter_shows_and_can_add_the_steps():
     f = derman.t1()
     assert f.markdown() == f._repr_markdown_()
-    assert f.markdown(steps=True).startswith(f.markdown())
-    assert f"**{len(f.steps)}.**" in f.markdown(steps=True)
+    assert f.markdown(steps=True) == f.steps._repr_markdown_()
+    assert pickle.loads(pickle.dumps(f)).steps._repr_markdown_() == f.markdown(steps=True)

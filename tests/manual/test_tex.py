@@ -43,6 +43,14 @@ def test_fragments_fit_a_plain_article(paper, tmp_path):
     assert typeset(in_plain_article(*fragments), tmp_path) == []
 
 
+def test_references_resolve_and_no_label_is_shared(tmp_path):
+    f = derman.t1.formula
+    pages = [f.latex(steps=True), f.latex(), f.latex(steps=True, rename={"lam1": "mu"})]
+    typeset(in_plain_article(*pages, namekata.x1_star.formula.latex(steps=True)), tmp_path)
+    problems(tmp_path)
+    assert "LaTeX Warning" not in (tmp_path / "page.log").read_text(errors="replace")
+
+
 def test_policies(tmp_path):
     from scipy.stats import weibull_min
 

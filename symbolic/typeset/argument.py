@@ -1,0 +1,211 @@
+"""The steps of a derivation as sentences, which lead to numbered equations and refer to them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from sympy import Basic, Derivative, Eq, Expr, Limit, S, Subs
+from sympy.core.function import AppliedUndef
+
+from ..results.binding import BINDERS
+from ..results.conclusion import is_name
+from ..results.relations import equal, is_inequality, is_strict
+from ..results.root import Root
+from ..results.shapes import Shape
+from ..results.steps import OF_THE_MODEL, Standing, Step
+from .names import is_short, named
+from .notation import MINUS
+from .pen import Pen, chain_of
+from .sentences import opening
+from .transcript import Transcript
+
+if TYPE_CHECKING:
+    from ..proving.margins import Form
+
+_SO_THAT = r", \quad \text{so that} \quad "
+
+
+def argument(steps: Sequence[Step], page: Transcript) -> str:
+    meanings = Counter(e.lhs for e in {step.equation for step in steps} if _is_explicit(e))
+    sentences, waiting = [""], list(steps)
+    while waiting:
+        step = waiting.pop(0)
+        if waiting and step.uses and _renames(waiting[0], step):
+            step = replace(waiting.pop(0), uses=step.uses, under=step.under)
+        sign = waiting.pop(0) if waiting and _gives_the_sign(waiting[0], step) else None
+        sentence = _sentence(step, sign, page)
+        ending = sentence[sentence.find("This gives") :] if "This gives" in sentence else None
+        if not (ending and sentences[-1].endswith(ending) and step.standing is Standing.PROVED):
+            sentences.append(sentence)
+        if step.uses and step.equation in page.numbers:
+            page.borrowed.setdefault(page.numbers[step.equation], step.uses)
+        page.last = step.equation.rhs if isinstance(step.equation, Eq) else None
+        if _is_explicit(step.equation) and meanings[step.equation.lhs] == 1 and not step.given:
+            name, value = page.asked(*step.equation.args), step.equation.rhs
+            if is_short(name) and not is_short(value):
+                page.values[name, value] = page.numbers.get(step.equation, 0)
+    return " ".join(filter(None, sentences))
+
+
+def _sentence(step: Step, sign: Step | None, page: Transcript) -> str:
+    """``sign`` is a next step that only gives the sign of this one's value."""
+    leaned_on = page.leaned_on(step)
+    if step.solves is not None:
+        return _solution(step, step.solves, leaned_on, page)
+    if not isinstance(step.equation, Eq):
+        return _inequality(step, leaned_on, page)
+    left, right = step.equation.args
+    sides = [page.asked(left, right), *_worked_out(step, page), page.answer(right, left)]
+    sides = list({page.pen.written(side): side for side in sides}.values())
+    if sign is None or (form := _form(sign)) is None:
+        return _equation(step, sides, leaned_on, page)
+    shown = page.show(step, leaned_on, *_with_sign(sides, sign, form, page))
+    page.numbers[sign.equation] = page.numbers[step.equation]
+    return f"{shown} {page.pen.words(sign.reason.rstrip('.:'))}."
+
+
+def _equation(step: Step, sides: list[Basic], leaned_on: set[int], page: Transcript) -> str:
+    pen, left = page.pen, step.equation.lhs
+    is_a_name = step.uses and is_name(left) and is_name(sides[-1])
+    if (is_a_name or len(sides) == 1) and (number := page.defining(sides[-1])):
+        return page.recall(step, leaned_on, number, sides[-1])
+    if len(sides) == 1:
+        return "" if step.standing is Standing.PROVED else page.show(step, leaned_on, sides * 2)
+    number = page.number_of(sides)
+    if number and len(sides) == 2 and is_short(sides[0]):
+        return page.recall(step, leaned_on, number, sides[0])
+    if isinstance(sides[-1], Root) and is_name(left):
+        pen.christen(sides[-1], left)
+        return f"{opening(step, pen, leaned_on)} {pen.root(left, sides[-1], '.')}"
+    if number and pen.is_long(sides[-1]):
+        name = [] if is_short(sides[0]) or page.result_name is None else [page.result_name]
+        shown = page.show(step, leaned_on, [*name, *sides[:-1]], stop=",")
+        page.numbers[step.equation] = number
+        return f"{shown} which works out to {pen.refer(number)}."
+    is_continued = left == page.last and not (number or any(map(is_short, sides)))
+    return page.show(step, leaned_on, sides[is_continued:])
+
+
+def _solution(step: Step, equation: Eq, leaned_on: set[int], page: Transcript) -> str:
+    pen, (name, root) = page.pen, step.equation.args
+    sides, solved = [page.asked(side) for side in equation.args], [name, page.answer(root, name)]
+    number = page.number_of(solved)
+    if equation in page.numbers and not isinstance(root, Root):
+        leaned_on |= {page.numbers[equation]} - {pen.count}
+        if number:
+            return page.recall(step, leaned_on, number, name)
+        return page.show(step, leaned_on, solved)
+    if not (number or step.given or leaned_on) and pen.share_a_line([sides, solved], _SO_THAT):
+        page.numbers[step.equation] = pen.count + 1
+        return opening(step, pen, ()) + pen.side_by_side([sides, solved], ".", _SO_THAT)
+    shown = page.show(step, set(), sides)
+    if isinstance(root, Root):
+        called = named(solved[1], pen.where)
+        if isinstance(called, Root):
+            called = pen.christen(root, None if equation.has(name) else name)
+        pen.introduce(called)
+        found = "has just one root," if step.is_unique else "changes sign once at most, at"
+        return f"{shown} This {found} {pen.inline(called)}."
+    solving = f"Solving with {pen.refer(*leaned_on)} gives" if leaned_on else "Solving gives"
+    page.numbers[step.equation] = number or pen.count + 1
+    return f"{shown} {solving}" + (
+        f" {pen.refer(number)}." if number else pen.display(solved, ["=="])
+    )
+
+
+def _inequality(step: Step, leaned_on: set[int], page: Transcript) -> str:
+    pen, claim, form = page.pen, page.asked(step.equation), _form(step)
+    number = pen.number_of(*chain_of(page.answer(step.equation)))
+    is_shown = number and (not step.given or step.equation == page.result)
+    if form and form.slope_by is None:
+        if 0 in claim.args:
+            side = claim.lts if claim.gts == 0 else claim.gts
+            return page.show(step, leaned_on, *_with_sign([side], step, form, page))
+        if pen.written(page.answer(form.size)) == pen.written(claim.gts - claim.lts):
+            form = None
+    if form and isinstance(claim, Shape) and not is_shown:
+        slope = [Derivative(claim.function, claim.variable), _slope(claim, form, page), S.Zero]
+        return page.show(step, leaned_on, slope, ["==", "<=" if _falls(claim) else ">="])
+    stop = "," if form else "."
+    if number and is_shown:
+        shown = page.recall(step, leaned_on, number, None, stop)
+    else:
+        shown = page.show(step, leaned_on, *chain_of(claim), stop)
+    return f"{shown} since {_why(claim, form, page)}" if form else shown
+
+
+def _why(claim: Basic, form: Form, page: Transcript) -> str:
+    pen = page.pen
+    if isinstance(claim, Shape):
+        return "its slope is" + _aside(_slope(claim, form, page), pen)
+    size = page.answer(form.size)
+    if form.slope_by is None:
+        return "the sides differ by" + _aside(size, pen)
+    subject = "it" if claim.lts == 0 else "the margin"
+    start, place = pen.inline(page.answer(form.start)), pen.inline(equal(form.slope_by, 0))
+    return f"{subject} is {start} at {place}, and has the slope" + _aside(size, pen)
+
+
+def _aside(expr: Expr, pen: Pen) -> str:
+    is_tall = r"\frac" in pen.layout.notation.doprint(expr) or pen.is_long(expr)
+    return pen.display([expr], []) if is_tall else f" {pen.inline(expr)}."
+
+
+def _with_sign(
+    sides: list[Basic], step: Step, form: Form, page: Transcript
+) -> tuple[list[Basic], list[str]]:
+    """The chain of equals, carried on to the form that shows its sign, and to that sign."""
+    claim, size = step.equation, page.answer(form.size, sides[0])
+    plain = MINUS(size) if claim.gts == 0 else size
+    if page.pen.written(plain) != page.pen.written(sides[-1]) and size != 0:
+        is_known = sides[1:] or page.last in claim.args
+        sides = [*(sides[:-1] if is_known and not is_short(sides[-1]) else sides), plain]
+    sign = ("<" if claim.gts == 0 else ">") + "=" * (not is_strict(claim))
+    return [*sides, S.Zero], [*["=="] * (len(sides) - 1), sign]
+
+
+def _worked_out(step: Step, page: Transcript) -> list[Basic]:
+    """What stands between the sides, unless that is only the same in a longer form."""
+    if step.via is None or (isinstance(step.via, Subs) and not step.via.has(Derivative)):
+        return []
+    via, value = page.asked(step.via, step.equation.lhs), page.answer(step.equation.rhs)
+    return [via] * (via.has(*BINDERS, Derivative, Limit) or via.count_ops() < value.count_ops())
+
+
+def _form(step: Step) -> Form | None:
+    return step.margin.form if step.margin and step.standing is Standing.PROVED else None
+
+
+def _slope(claim: Shape, form: Form, page: Transcript) -> Expr:
+    return MINUS(page.answer(form.size)) if _falls(claim) else page.answer(form.size)
+
+
+def _falls(claim: Shape) -> bool:
+    return getattr(claim, "direction", 1) < 0
+
+
+def _is_explicit(statement: Basic) -> bool:
+    """Whether it gives a value, unlike an equation that has its function on both sides."""
+    if not isinstance(statement, Eq):
+        return False
+    return not (isinstance(statement.lhs, AppliedUndef) and statement.rhs.has(statement.lhs.func))
+
+
+def _gives_the_sign(later: Step, step: Step) -> bool:
+    """Whether it can be said in the same line as the value that it is about."""
+    if not (is_inequality(later.equation) and isinstance(step.equation, Eq)):
+        return False
+    is_about = set(later.equation.args) == {0, step.equation.rhs}
+    is_plain = step.standing is Standing.PROVED and step.solves is None
+    form = _form(later) if is_about and is_plain and not (later.given or later.by) else None
+    return form is not None and form.slope_by is None
+
+
+def _renames(later: Step, step: Step) -> bool:
+    """Whether it only gives this page's name to what an earlier result brought in."""
+    if not (later.standing in OF_THE_MODEL and type(later.equation) is type(step.equation) is Eq):
+        return False
+    return later.equation.rhs == step.equation.rhs
