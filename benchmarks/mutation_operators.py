@@ -18,6 +18,8 @@ CONDITIONS = ("given", "assume", "finite_if")
 class Mutant:
     path: Path
     tree: ast.Module
+    line: int
+    """Where the innermost statement around the change starts."""
     before: ast.stmt | ast.expr
     after: ast.AST
 
@@ -42,15 +44,20 @@ class Mutant:
 
 def mutants(path: Path) -> list[Mutant]:
     tree = ast.parse(path.read_text(encoding="utf-8"))
-    return [Mutant(path, tree, node, after) for node in _nodes(tree) for after in _variants(node)]
+    return [
+        Mutant(path, tree, line, node, after)
+        for line, node in _nodes(tree, 0)
+        for after in _variants(node)
+    ]
 
 
-def _nodes(node: ast.AST) -> Iterator[ast.AST]:
+def _nodes(node: ast.AST, line: int) -> Iterator[tuple[int, ast.AST]]:
     """All but messages, which are no mathematics."""
     if not isinstance(node, ast.Raise | ast.JoinedStr):
-        yield node
+        line = node.lineno if isinstance(node, ast.stmt) else line
+        yield line, node
         for child in ast.iter_child_nodes(node):
-            yield from _nodes(child)
+            yield from _nodes(child, line)
 
 
 def _variants(node: ast.AST) -> Iterator[ast.AST]:

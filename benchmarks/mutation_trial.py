@@ -1,24 +1,23 @@
-"""What becomes of one mutant. It is imported in a forked process, and never written to a file."""
+"""What becomes of a mutant. It is imported in a forked process, and never written to a file."""
 
 import multiprocessing
-import sys
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from enum import StrEnum
-from functools import wraps
-from importlib.machinery import SourceFileLoader
-from pathlib import Path
+from multiprocessing.connection import Connection, wait
 from typing import Any
 
 import numpy as np
+from mutation_baseline import Baseline, Call, key_of, passes, reload
 from mutation_operators import Mutant
 from sympy import Expr, expand
 from sympy.core.relational import Relational
 
-from symrenew.numeric import Verdict, compile_formula
 from symrenew.numeric import catalogue as numeric
-from symrenew.symbolic import Formula, Standing, catalogue
-from symrenew.symbolic.results.steps import unproved
+from symrenew.numeric import compile_formula
+from symrenew.symbolic import Formula, Standing, Step, catalogue
+from symrenew.symbolic.results.steps import OF_THE_MODEL, unproved
 
 _POINTS = 400
 
@@ -27,144 +26,139 @@ class Fate(StrEnum):
     RAISED = "a derivation raises or loses its proof"
     CLAIM = "a printed claim disagrees"
     CHECK = "a numeric check fails"
-    TIMEOUT = "out of time"
-    UNCHANGED = "no result changes"
+    UNCHANGED = "nothing changes"
+    UNREACHED = "`reproduce` never runs the line"
+    STEPS = "the same results by other steps"
     REWRITTEN = "the same values in another form"
+    TIMEOUT = "OUT OF TIME"
     SURVIVED = "SURVIVED"
 
 
-@dataclass(frozen=True)
-class Call:
-    """A derivation of the unchanged code. ``group`` is the check that asked for it, if any did."""
+def fates(
+    base: Baseline, mutants: Sequence[Mutant], seconds: float, jobs: int
+) -> Iterator[tuple[Mutant, Fate, str]]:
+    """Each mutant with its outcome, and the results that it changed."""
 
-    name: str
-    args: tuple[Any, ...]
-    kwargs: dict[str, Any]
-    result: Any
-    group: str | None
+    def work(mutant: Mutant, sender: Connection) -> None:
+        signal.setitimer(signal.ITIMER_PROF, seconds)  # which ends the process
+        sender.send(_trial(base, mutant))
 
-
-def baseline(paper: str) -> list[Call]:
-    """Each default derivation, and each call that the checks make. It also warms SymPy's cache."""
-    _forget(paper)
-    module, calls, group = catalogue.paper(paper), [], None
-
-    def recording(name: str, derive: Callable[..., Any]) -> Callable[..., Any]:
-        @wraps(derive)
-        def recorded(*args: Any, **kwargs: Any) -> Any:
-            calls.append(Call(name, args, kwargs, derive(*args, **kwargs), group))
-            return calls[-1].result
-
-        return recorded
-
-    for id, derive in catalogue.derivations(paper).items():
-        name = id.partition(".")[2]
-        setattr(module, name, recording(name, derive))
-        getattr(module, name)()
-    for checks in numeric.check_groups(paper):
-        group = checks.__name__
-        if not _passes(checks):
-            raise SystemExit(f"{paper}: the check {group} fails without a mutation")
-    return calls
+    context, waiting, running = multiprocessing.get_context("fork"), list(mutants), {}
+    while waiting or running:
+        while waiting and len(running) < jobs:
+            mutant, (receiver, sender) = waiting.pop(0), context.Pipe(duplex=False)
+            process = context.Process(target=work, args=(mutant, sender), daemon=True)
+            process.start()
+            sender.close()
+            running[receiver] = mutant, process
+        for receiver in wait(list(running)):
+            mutant, process = running.pop(receiver)
+            process.join()
+            if process.exitcode not in (0, -signal.SIGPROF):
+                raise SystemExit(f"the trial ended with status {process.exitcode}: {mutant}")
+            yield mutant, *((Fate.TIMEOUT, "") if process.exitcode else receiver.recv())
 
 
-def fate(paper: str, mutant: Mutant, calls: list[Call], seconds: float) -> tuple[Fate, str]:
-    """The outcome, and the results that changed."""
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=lambda: sender.send(_trial(paper, mutant, calls)))
-    process.start()
-    sender.close()
+def _trial(base: Baseline, mutant: Mutant) -> tuple[Fate, str]:
+    line = mutant.path, mutant.line
+    touches_all = line in base.on_import.lines or any(c.reaches(line) for c in base.on_import.calls)
+    touched = [call for call in base.calls.values() if touches_all or call.reaches(line)]
+    in_checks = any(line in run.lines for run in base.groups.values())
+    if not (touched or in_checks):
+        return Fate.UNREACHED, ""
+    kept = {key: call.result for key, call in base.calls.items() if call not in touched}
+
+    def unless_kept(derive: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        return kept.get(key_of(derive, args, kwargs)) or derive(*args, **kwargs)
+
     try:
-        return receiver.recv() if receiver.poll(seconds) else (Fate.TIMEOUT, "")
-    except EOFError:  # it crashed
-        return Fate.RAISED, ""
-    finally:
-        process.kill()
-        process.join()
-
-
-def _trial(paper: str, mutant: Mutant, calls: list[Call]) -> tuple[Fate, str]:
-    _forget(paper)
-    _import_mutated(mutant)
-    changed = []
-    try:
-        for call in calls:
-            result = getattr(catalogue.paper(paper), call.name)(*call.args, **call.kwargs)
-            if call.group is None and not _has_its_proof(result):
-                return Fate.RAISED, ""
-            if call.group is None and any(c.agrees != (c.erratum is None) for c in result.claims):
-                return Fate.CLAIM, ""
-            if not _same_result(call.result, result):
-                changed.append((call, result))
+        reload(base.paper, {mutant.path: mutant.compiled()}, unless_kept)
+        groups = {group.__name__: group for group in numeric.check_groups(base.paper)}
     except Exception:
         return Fate.RAISED, ""
-    if not changed:
-        return Fate.UNCHANGED, ""
-    suspects = {call.group for call, _ in changed}
-    groups = sorted(numeric.check_groups(paper), key=lambda group: group.__name__ not in suspects)
-    if not all(map(_passes, groups)):
+    quickest_first = sorted(groups, key=lambda name: base.groups[name].seconds)
+    changed: list[tuple[Call, Any]] = []
+    for call in sorted((call for call in touched if call.is_outermost), key=_effort):
+        try:
+            result = getattr(catalogue.paper(base.paper), call.name)(*call.args, **call.kwargs)
+            if not (call.args or call.kwargs) and (fault := _fault(result)):
+                return fault, ""
+        except Exception:
+            return Fate.RAISED, ""
+        if not _same(_whole(call.result), _whole(result)):
+            changed.append((call, result))
+        if not _same(_statement(call.result), _statement(result)):
+            asking = [name for name in quickest_first if call in base.groups[name].calls]
+            if not all(passes(groups.pop(name)) for name in asking if name in groups):
+                return Fate.CHECK, ""
+    # A group may have had its result from a cache, and so not be on record as asking for it.
+    rest = [groups[name] for name in quickest_first if name in groups]
+    if (changed or touches_all or in_checks) and not all(map(passes, rest)):
         return Fate.CHECK, ""
-    names = [call.name for call, result in changed if not _same_values(call.result, result)]
-    return (Fate.SURVIVED if names else Fate.REWRITTEN), ", ".join(dict.fromkeys(names))
+    restated = [(c, new) for c, new in changed if not _same(_statement(c.result), _statement(new))]
+    different = [(call, new) for call, new in restated if not _same_values(call.result, new)]
+    for fate, pairs in (
+        (Fate.SURVIVED, different),
+        (Fate.REWRITTEN, restated),
+        (Fate.STEPS, changed),
+    ):
+        if pairs:
+            return fate, ", ".join(dict.fromkeys(call.name for call, _ in pairs))
+    return Fate.UNCHANGED, ""
 
 
-def _import_mutated(mutant: Mutant) -> None:
-    honest = SourceFileLoader.get_code
-
-    def get_code(loader: SourceFileLoader, name: str) -> Any:
-        return mutant.compiled() if Path(loader.path) == mutant.path else honest(loader, name)
-
-    SourceFileLoader.get_code = get_code
+def _effort(call: Call) -> tuple[bool, float]:
+    """The defaults first, which can lose a proof or a claim, and then the quickest."""
+    return bool(call.args or call.kwargs), sum(used.seconds for used in (call, *call.calls))
 
 
-def _forget(paper: str) -> None:
-    """So that the next import runs the paper's files anew."""
-    for name in [name for name in sys.modules if name.split(".")[:3:2] == ["symrenew", paper]]:
-        del sys.modules[name]
-    for side in ("symrenew.symbolic", "symrenew.numeric"):
-        vars(sys.modules[side]).pop(paper, None)
+def _fault(result: Any) -> Fate | None:
+    """As `reproduce` asks: a formula is proved, no step is only checked, and the claims hold."""
+    if isinstance(result, Formula) and result.standing is not Standing.PROVED:
+        return Fate.RAISED
+    if any(step.standing is Standing.CHECKED for step in unproved(result.steps)):
+        return Fate.RAISED
+    return Fate.CLAIM if any(c.agrees != (c.erratum is None) for c in result.claims) else None
 
 
-def _passes(group: Callable[[], Any]) -> bool:
-    try:
-        return all(check.verdict is not Verdict.FAILED for check in group())
-    except Exception:
-        return False
-
-
-def _has_its_proof(result: Any) -> bool:
-    """As `reproduce` asks: a formula is proved, and no step of a theorem is only checked."""
+def _statement(result: Any) -> list[Any]:
+    """What a caller gets. For a theorem that includes its definitions, premises and citations."""
+    shared = [result.equation, sorted(result.conditions, key=str)]
     if isinstance(result, Formula):
-        return result.standing is Standing.PROVED
-    return all(step.standing is not Standing.CHECKED for step in unproved(result.steps))
+        return [*shared, *_interface(result), len(result.finite_if)]
+    under = [step for step in result.steps if step.standing in (*OF_THE_MODEL, Standing.CITED)]
+    return [*shared, *map(_said, under)]
 
 
-def _same_result(old: Any, new: Any) -> bool:
-    before, after = list(_statements(old)), list(_statements(new))
-    return len(before) == len(after) and all(map(_same, before, after))
+def _interface(formula: Formula) -> list[Any]:
+    return [formula.lhs, formula.parameters, formula.defaults, formula.unbounded, formula.sorted_by]
 
 
-def _statements(result: Any) -> Iterator[Any]:
-    yield from sorted(result.conditions, key=str)
-    if isinstance(result, Formula):
-        yield from (len(result.finite_if), result.expr)
-    else:
-        yield result.equation
+def _whole(result: Any) -> list[Any]:
+    steps = [*result.steps, *getattr(result, "stable_steps", ())]
+    claims = [[claim.printed, claim.derived] for claim in result.claims]
+    stable = getattr(result, "stable", None)
+    return [_statement(result), stable, result.where, claims, *map(_said, steps)]
+
+
+def _said(step: Step) -> list[Any]:
+    return [step.equation, step.given, step.standing, step.for_all, step.via, step.solves]
 
 
 def _same(old: Any, new: Any) -> bool:
     """Up to the names of bound variables, and to multiplying out."""
+    if isinstance(old, list | tuple) and isinstance(new, list | tuple):
+        return len(old) == len(new) and all(map(_same, old, new))
     if old == new or str(old) == str(new):
         return True
     if isinstance(old, Relational) and type(old) is type(new):
-        return all(map(_same, old.args, new.args))
+        return _same(old.args, new.args)
     return isinstance(old, Expr) and isinstance(new, Expr) and expand(old - new) == 0
 
 
 def _same_values(old: Any, new: Any) -> bool:
     """Whether two formulas agree at seeded points, and also on which are refused or infinite."""
-    if not isinstance(old, Formula):
+    if not (isinstance(old, Formula) and _same(_interface(old), _interface(new))):
         return False
     generator, at = np.random.default_rng(0), {}
     for name, symbol in old.symbols.items():

@@ -34,7 +34,7 @@ class Check:
     printed_tolerance: float = 0.0
     erratum: str | None = None
     formula: str | None = None
-    """The ID of the derivation, where the check evaluates its formula directly."""
+    """The ID of the derivation, where the check evaluates its formula or theorem directly."""
 
     @property
     def difference(self) -> float:

@@ -19,8 +19,8 @@ def integral(function: Callable[[Any], Any], low: Any, high: Any, kinks: Iterabl
     return np.tensordot(_MASSES, values * widths, axes=1).sum(axis=0)
 
 
-def slope(function: Callable[[float], Any], x: float) -> float:
+def slope(function: Callable[[Any], Any], x: Any) -> Any:
     """By central differences of the fourth order."""
     step = x / 1000
     near, far = (function(x + k * step) - function(x - k * step) for k in (1, 2))
-    return float(8 * near - far) / (12 * step)
+    return (8 * near - far) / (12 * step)

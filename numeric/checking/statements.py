@@ -1,52 +1,47 @@
-"""Putting a dynamic program's numbers into the equation that a theorem states."""
+"""Putting independent numbers into a theorem's statement, and into all that it rests on."""
 
-from collections.abc import Iterable, Mapping
-from itertools import product
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
-from sympy import Basic, Eq, Indexed, Sum, Symbol, oo
-from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
+from sympy import Basic, Eq
 
-from symrenew.symbolic import Standing, Theorem
+from symrenew.symbolic import Standing, Step, Theorem
+from symrenew.symbolic.results.relations import gap
 
-from .checks import THRESHOLD_TOLERANCE, Check, holds
+from .checks import Check, holds
+from .evaluating import Meanings, NoMeaning, is_true, is_zero, value
 
-Meanings = Mapping[str, Any]
-"""By name: a number, a table or a function. Under "oo", the last index of an endless sum."""
-
-
-def satisfied(theorem: Theorem, cases: Iterable[Meanings]) -> Check:
-    """Its conclusion, and the equations among its premises."""
-    premises = (step.equation for step in theorem.steps if step.standing is Standing.PREMISE)
-    statements = dict.fromkeys([*(p for p in premises if isinstance(p, Eq)), theorem.equation])
-    agree = (all(_is_true(s, meanings) for s in statements) for meanings in cases)
-    return holds(f"{theorem.id.rpartition('.')[2]} as stated", theorem.source.place, agree)
+_ASSUMED = (Standing.PREMISE, Standing.CITED)
 
 
-def _is_true(statement: Relational, meanings: Meanings) -> bool:
-    left, right = (_value(side, meanings) for side in statement.args)
-    return bool(np.isclose(left, right, THRESHOLD_TOLERANCE, 0) or statement.func(left, right))
+def satisfied(theorem: Theorem, cases: Iterable[Meanings], method: str = "DP") -> Check:
+    """Its conclusion, premises and citations, and each other step whose letters have a meaning.
+
+    A step is tried in the cases that meet its conditions, and fails if there are none. A case may
+    also say what it ``"measured"``: the two sides of the conclusion, or by how much they differ.
+    """
+    cases, outcomes = list(cases), []
+    throughout = [c for c in theorem.conditions if c not in theorem.conclusion.given]
+    for step in dict.fromkeys((*theorem.steps, theorem.conclusion)):
+        concludes = step == theorem.conclusion
+        optional = not concludes and step.standing not in _ASSUMED
+        with suppress(*[NoMeaning] * optional):
+            outcomes += list(_tried(step, [*throughout, *step.given], cases, concludes)) or [False]
+    name = f"{theorem.id.rpartition('.')[2]} as stated"
+    return replace(holds(name, theorem.source.place, outcomes, method), formula=theorem.id)
 
 
-def _value(node: Basic, meanings: Meanings) -> Any:
-    if node is oo or isinstance(node, Symbol):
-        return meanings[str(node)]
-    if node.is_Number:
-        return int(node) if node.is_Integer else float(node)
-    if isinstance(node, Sum):
-        ranges = {
-            index.name: range(_value(first, meanings), _value(last, meanings) + 1)
-            for index, first, last in node.limits
-        }
-        places = (dict(zip(ranges, place, strict=True)) for place in product(*ranges.values()))
-        return sum(_value(node.function, {**meanings, **place}) for place in places)
-    if isinstance(node, Indexed):
-        return meanings[node.base.name][tuple(_value(index, meanings) for index in node.indices)]
-    arguments = [_value(argument, meanings) for argument in node.args]
-    if isinstance(node, AppliedUndef):
-        meaning = meanings[node.name]
-        return meaning(*arguments) if callable(meaning) else meaning[tuple(arguments)]
-    value = node.func(*arguments)
-    return int(value) if value.is_Integer else float(value)
+def _tried(
+    step: Step, conditions: Sequence[Basic], cases: Sequence[Meanings], concludes: bool
+) -> Iterator[bool]:
+    for at in cases:
+        applies = reduce(np.logical_and, (is_true(c, at) for c in conditions), np.True_)
+        if applies.any():
+            true = is_true(step.equation, at)
+            if concludes and "measured" in at:
+                claimed = step.equation.lhs if isinstance(step.equation, Eq) else gap(step.equation)
+                true = true & is_zero(value(claimed, at) - at["measured"], claimed, at)
+            yield bool(np.all(true | ~applies))

@@ -25,7 +25,7 @@ COVERAGE = (
     Coverage(
         "§3, (3), (4) and Theorem 4",
         "The control limits i*(r) and r*(i)",
-        ("control_limits", "solve_dp", "limit_checks"),
+        ("control_limits", "solve_dp", "lemma_checks", "limit_checks"),
     ),
     Coverage("§3, Corollary 4", "The limits beyond i* and r*", ("limit_checks",)),
     Coverage(

@@ -44,7 +44,9 @@ COVERAGE = (
         ("rebate_cost", "rebate_order", "with_rebate"),
     ),
     Coverage("§3, Remark 1", "Jobs go in the order of falling λC", ("job_order", "with_rebate")),
-    Coverage("§3, Remark 2", "Bounds on V, of which one is corrected", ("bounds", "cost_bounds")),
+    Coverage(
+        "§3, Remark 2", "Bounds on V, of which one is corrected", ("bounds", "shape", "cost_bounds")
+    ),
     Coverage(
         "§3, Remark 3", "Theorem 4 holds for a random horizon", ("random_horizon", "with_rebate")
     ),

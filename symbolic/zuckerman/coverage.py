@@ -21,7 +21,7 @@ COVERAGE = (
     Coverage(
         "§3, Theorem 1, (8), (9), (13), (16)",
         "An optimal stopping time maximises the discounted integral of J",
-        ("gain_rate", "optimal_stopping", "any_stopping_time"),
+        ("gain_rate", "optimal_stopping", "stopping"),
     ),
     Coverage(
         "§3, Theorem 2, (17)",

@@ -1,7 +1,6 @@
 """Exact results beside the DP and simulation, and the paper's lemmas on random systems."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from symrenew.symbolic import chang_tcha as exact
 from symrenew.symbolic.chang_tcha.errata import TIED_REPLACEMENTS, TWINS
 
 from ...checking.checks import Check, compare, holds
-from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED, verify
 from ...showing.results import Table
 from ..dp import solve_dp
@@ -18,28 +16,11 @@ from ..dp.stationary import TOLERANCE
 from ..formulas import example, policy_value
 from ..policy import Policy
 from ..simulation import simulate
+from .cases import ALPHA, random_system, solved
+from .theorems import equation_checks, lemma_checks, rises
 
-ALPHA = 0.9
-_CASES = 24
 _UNIFORM = (0.0,) * 10 + (0.05,) * 20
 """A last period that is uniform on 10 to 29."""
-
-
-def random_system(generator: np.random.Generator, largest: int) -> dict[str, Any]:
-    """Whole costs and chances in tenths that meet Conditions 1 to 3. Half the units only wear."""
-
-    def wear(size: int) -> Any:
-        tails = np.sort(np.sort(generator.integers(0, 11, (size, size)), axis=1)[:, ::-1], axis=0)
-        tails[:, 0] = 10
-        if generator.random() < 0.5:
-            tails = np.maximum(tails, 10 * np.tri(size, dtype=int))
-        return -np.diff(tails, axis=1, append=0) / 10
-
-    rows, columns = map(int, generator.integers(3, largest + 1, 2))
-    C = generator.integers(0, 3, (rows, columns)).cumsum(axis=0).cumsum(axis=1)
-    R1, R2 = map(int, generator.integers(2, 9, 2) + int(C.mean() / 2))
-    R12 = int(generator.integers(max(R1, R2) + 1, R1 + R2))
-    return {"C": C, "P": wear(rows), "Q": wear(columns), "R1": R1, "R2": R2, "R12": R12}
 
 
 def example_checks() -> Iterator[Check]:
@@ -61,8 +42,8 @@ def example_checks() -> Iterator[Check]:
         run = simulate(best, **data, alpha=alpha)
         yield compare(f"That policy's cost at α = {alpha}", source, policy_value(alpha), run)
     limits = best.r_star_of_i
-    rises = limits is not None and limits[2] > limits[1]
-    yield holds("r*(i) rises from i = 1 to 2", "§3, Note 1", [rises])
+    climbs = limits is not None and limits[2] > limits[1]
+    yield holds("r*(i) rises from i = 1 to 2", "§3, Note 1", [climbs])
 
 
 def average_checks() -> Iterator[Check]:
@@ -125,49 +106,10 @@ def formula_checks() -> Iterator[Check]:
         yield verify(exact.policy_value(best.policy, start, **system), name, trials)
 
 
-def equation_checks() -> Iterator[Check]:
-    """The DP's values solve each optimality equation, in a system that takes all four actions."""
-    system = random_system(np.random.default_rng(1), largest=3)
-    letters = system | {"p": system["P"], "q": system["Q"], "alpha": ALPHA, "oo": 2, "n": 1, "k": 2}
-    average, chances = solve_dp(**system), np.array([0.1, 0.2, 0.1, 0.2, 0.4])
-    stages = solve_dp(**system, alpha=ALPHA, horizon=5).value[::-1]
-    fixed, random = (
-        np.pad(solve_dp(**system, horizon=horizon).value, [(0, 1), (0, 0), (0, 0)])
-        for horizon in (5, chances)
-    )
-    equations: dict[Any, dict[str, Any]] = {
-        exact.discounted_equation: {"V": solve_dp(**system, alpha=ALPHA).value},
-        exact.successive_approximation: {"V": np.insert(stages, 0, 0, axis=0)},
-        exact.average_equation: {"f": average.value, "g": average.gain},
-        exact.fixed_horizon_equation: {"V": fixed, "T": len(fixed) - 2},
-        exact.random_horizon_equation: {
-            "V": random,
-            "m": len(random) - 2,
-            "P_bar": 1 - chances / chances[::-1].cumsum()[::-1],
-        },
-    }
-    for state, values in equations.items():
-        yield satisfied(state(), (letters | values | {"i": i, "r": r} for i, r in np.ndindex(3, 3)))
-
-
-def lemma_checks() -> Iterator[Check]:
-    systems, limits = _systems(), _solved(ALPHA)
-    means = (s["P"] @ s["C"] @ s["Q"].T for s in systems)
-    yield holds("Wear keeps C rising", "§2, Lemma", (_rises(mean, 0, 1) for mean in means), "sum")
-    # Vₖ is the cost of the last k periods of a discounted horizon.
-    stages = [solve_dp(**s, alpha=ALPHA, horizon=200).value[::-1] for s in systems]
-    yield holds("Vₖ rises with k", "§3, Lemma 1", (_rises(V, 0) for V in stages))
-    reached = (np.allclose(V[-1], dp.value, 1e-8, 0) for V, dp in zip(stages, limits, strict=True))
-    yield holds("Vₖ tends to V", "§3, Lemma 1", reached)
-    yield holds("Vₖ rises with i and r", "§3, Lemma 2", (_rises(V, 1, 2) for V in stages))
-    yield holds("V rises with i and r", "§3, Lemma 3", (_rises(dp.value, 0, 1) for dp in limits))
-
-
 def limit_checks() -> Iterator[Check]:
-    discounted, average = _solved(ALPHA), _solved(1)
-    yield holds("Control limits exist", "§3, Theorem 4", map(has_limits, discounted))
+    discounted, average = solved(ALPHA), solved(1)
     yield holds("Limits fall to i* and r*", "§3, Corollary 4", map(meets_corollary, discounted))
-    yield holds("f rises with i and r", "§4.1", (_rises(dp.value, 0, 1) for dp in average))
+    yield holds("f rises with i and r", "§4.1", (rises(dp.value) for dp in average))
     yield holds("Control limits exist on average", "§4.1", map(has_limits, average))
     assert TIED_REPLACEMENTS.counterexample is not None
     yield compare(
@@ -206,17 +148,6 @@ def average_policy() -> Table:
     return solve_dp(**example()).table()
 
 
-@cache
-def _systems() -> list[dict[str, Any]]:
-    generator = np.random.default_rng(0)
-    return [random_system(generator, largest=9) for _ in range(_CASES)]
-
-
-@cache
-def _solved(alpha: float) -> list[Policy]:
-    return [solve_dp(**system, alpha=alpha) for system in _systems()]
-
-
 def _least_alpha(data: dict[str, Any], average: Policy) -> float:
     """By bisection: from here on, the discounted policy is that for the average cost."""
     low, high = 0.0, 1.0
@@ -229,11 +160,6 @@ def _least_alpha(data: dict[str, Any], average: Policy) -> float:
 
 def _same(actions: Any, found: Policy) -> Iterator[bool]:
     return (a == int(b) for a, b in zip(actions, found.policy.flat, strict=True))
-
-
-def _rises(values: Any, *axes: int) -> bool:
-    slack = TOLERANCE * np.abs(values).max()
-    return all(np.diff(values, axis=axis).min() >= -slack for axis in axes)
 
 
 CHECKS = (

@@ -2,15 +2,8 @@
 
 from .finite_stock import one_cheap_spare, one_long_lived_spare, with_rebate
 from .formulas import between_switches, other_laws, three_categories, two_categories
-from .unlimited import (
-    cost_bounds,
-    discounting,
-    few_categories,
-    four_categories,
-    pruning,
-    seeded_cases,
-    shape,
-)
+from .theorems import closed_forms, interchange, pruning, shape
+from .unlimited import cost_bounds, discounting, few_categories, four_categories, seeded_cases
 
 __all__ = ["CHECKS"]
 
@@ -29,4 +22,6 @@ CHECKS = (
     between_switches,
     two_categories,
     three_categories,
+    closed_forms,
+    interchange,
 )

@@ -58,7 +58,7 @@ def two_categories() -> Iterator[Check]:
     trials: dict[str, list[Trial]] = defaultdict(list)
     for price in (2.5e7, 2.8e7, 4e7, 4.2e7, 1.4e7):
         costs, rates, is_dearer = (COSTS[0], price), RATES[:2], price > COSTS[0]
-        at = _named(costs, rates) | {"alpha": 0.3 / SCALE}
+        at = named(costs, rates) | {"alpha": 0.3 / SCALE}
         plain, discounted, one_dear, one_cheap = (
             solve_dp(costs, rates, HORIZON, alpha, stock)
             for alpha, stock in ((0, None), (at["alpha"], None), (0, (inf, 1)), (0, (1, inf)))
@@ -70,8 +70,8 @@ def two_categories() -> Iterator[Check]:
             for key, dp in {"v2": plain, "u": one_dear}.items():
                 trials[key].append((at | {"t": t}, dp.value(t) if switches else REFUSED))
     outlasting = solve_dp(COSTS[:2], RATES[1::-1], HORIZON, stock=(1, inf))
-    trials["t_bar"].append((_named(COSTS[:2], RATES[1::-1]), _start(outlasting, 1)))
-    at = {"t": 0.4 * SCALE, "Ci": COSTS[0], "lami": RATES[0], **_named(COSTS, RATES)}
+    trials["t_bar"].append((named(COSTS[:2], RATES[1::-1]), _start(outlasting, 1)))
+    at = {"t": 0.4 * SCALE, "Ci": COSTS[0], "lami": RATES[0], **named(COSTS, RATES)}
     for key, rebate in {"v1": False, "rebate_cost": True}.items():
         dp = solve_dp(COSTS[:1], RATES[:1], HORIZON, stock=[1 if rebate else inf], rebate=rebate)
         trials[key].append((at, dp.value(at["t"])))
@@ -84,9 +84,9 @@ def three_categories() -> Iterator[Check]:
     trials: list[Trial] = []
     for middle, last in ((2.5e7, 4.5e7), (3.9e7, 4.5e7), (2.5e7, 6.1e7), (2.5e7, 6.4e7)):
         costs = (COSTS[0], middle, last)
-        trials.append((_named(costs, RATES), _start(solve_dp(costs, RATES, HORIZON), 2)))
+        trials.append((named(costs, RATES), _start(solve_dp(costs, RATES, HORIZON), 2)))
     unordered = ((2.5e7, 2.4e7), (1.4e7, 2.4e7), (4.2e7, 4.5e7))
-    trials += [(_named((COSTS[0], *pair), RATES), REFUSED) for pair in unordered]
+    trials += [(named((COSTS[0], *pair), RATES), REFUSED) for pair in unordered]
     yield verify(derived.t2(), "", trials)
 
 
@@ -105,7 +105,7 @@ def other_laws() -> Iterator[Check]:
         first, second = specimen(cheap), specimen(dear)
         trials = []
         for stretch in stretches:
-            at = _named(COSTS, RATES) | LAW_VALUES | {"sigma": stretch * SCALE}
+            at = named(COSTS, RATES) | LAW_VALUES | {"sigma": stretch * SCALE}
             trials.append((at, _cheap_threshold(first.numeric, second.numeric, stretch)))
         trials.append((at | {"C2": 0.9 * COSTS[0]}, REFUSED))
         formula = derived.t_bar(first.symbolic, second.symbolic.xreplace({tau: scale}))
@@ -117,7 +117,7 @@ def _cheap_threshold(cheap: Lifetime, dear: Lifetime, stretch: float) -> float:
     return one_cheap_threshold(C1, C2, cheap.sf, lambda t: dear.sf(t / stretch), 1.8 * SCALE)
 
 
-def _named(costs: Any, rates: Any) -> dict[str, Any]:
+def named(costs: Any, rates: Any) -> dict[str, Any]:
     letters = {"C": costs, "lam": rates}
     return {f"{name}{k}": v for name, row in letters.items() for k, v in enumerate(row, start=1)}
 

@@ -1,12 +1,14 @@
 """The terms of the optimality equation, by quadrature over a dynamic program's least costs."""
 
+from typing import Any
+
 import numpy as np
 
 from ...checking.gauss import integral
 from . import StockPolicy
 
 
-def choice_cost(dp: StockPolicy, category: int, t: float) -> float:
+def choice_cost(dp: StockPolicy, category: int, t: Any) -> Any:
     """Qᵢ: the cost of fitting this category with a time t left, and acting optimally later."""
     rate = dp.rates[category]
     later = integral(
@@ -16,3 +18,13 @@ def choice_cost(dp: StockPolicy, category: int, t: float) -> float:
         dp.thresholds,
     )
     return dp.costs[category] + later
+
+
+def order_cost(costs: Any, rates: Any, t: float) -> float:
+    """The mean price of those of two spares, fitted in this order, that fail within a time t."""
+
+    def after_the_first(x: Any) -> Any:
+        both = -np.expm1(-rates[1] * (t - x))
+        return (costs[0] + costs[1] * both) * rates[0] * np.exp(-rates[0] * x)
+
+    return integral(after_the_first, 0, t)

@@ -1,7 +1,7 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
 from .. import table
-from .formulas import every_region, last_units, long_horizon, peak_of_h
+from .formulas import every_region, first_action, last_units, long_horizon, peak_of_h
 from .policies import other_lifetimes, regions, subregion, table_1, theorems, values
 
 CHECKS = (
@@ -15,5 +15,6 @@ CHECKS = (
     long_horizon,
     every_region,
     peak_of_h,
+    first_action,
 )
 TABLES = (table.table_1,)

@@ -14,6 +14,7 @@ from symrenew.symbolic import namekata as derived
 from ...checking.checks import Check
 from ...checking.gauss import integral
 from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp
 from ..dp.reference import LastUnits
@@ -108,6 +109,18 @@ def peak_of_h() -> Iterator[Check]:
     yield verify(derived.x_peak(), "", trials, "search")
     level = scipy.optimize.brentq(lambda K: peak(K)[1], at["K"], 2 * at["K"], rtol=1e-9)
     yield verify(derived.K_bar(), "", [(at, level), (_prices(0.1, 0.52), REFUSED)], "search")
+
+
+def first_action() -> Iterator[Check]:
+    """One unit comes first, or two do, or a single unit never pays."""
+    cases = []
+    for shares in ((0.19, 0.31), (0.06, 0.47), (0.55, 0.48)):
+        at = _prices(*shares)
+        model = LastUnits(specimen("exponential").numeric, at["K"], at["L"], C)
+        first = model.threshold(1)
+        saved = model.splitting(first, first) if first < inf else REFUSED
+        cases.append(at | {"x1_star": first, "measured": saved})
+    yield satisfied(derived.first_action(), cases, "quadrature")
 
 
 def _prices(k: float, l: float) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from .formulas import each_part, first_order, other_reliabilities, whole_cycle
 from .policies import extreme_cases, one_cycle, optimum, structure, values
+from .theorems import criteria, functional_equations
 
 CHECKS = (
     one_cycle,
@@ -13,4 +14,6 @@ CHECKS = (
     whole_cycle,
     other_reliabilities,
     first_order,
+    functional_equations,
+    criteria,
 )

@@ -13,7 +13,6 @@ from symrenew.symbolic import radner_jorgenson as derived
 
 from ...checking.checks import Check
 from ...checking.specimens import LAW_VALUES, SCALE, specimen
-from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED, Trial, verify
 from ...lifetimes.lifetime import Lifetime
 from ..dp import solve_dp, solved_values
@@ -62,7 +61,7 @@ def each_part() -> Iterator[Check]:
 
 def whole_cycle() -> Iterator[Check]:
     symbolic, law = specimen("exponential")
-    planned, endless = _totals(law, END), _totals(law, inf)
+    planned, endless = totals(law, END), totals(law, inf)
     for key, value in planned.items():
         trials = [(AT, value), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
         yield verify(getattr(derived, key)(), "", trials, "quadrature")
@@ -81,7 +80,7 @@ def other_reliabilities() -> Iterator[Check]:
         "late uniform": ["good_time"],
     }.items():
         symbolic, law = specimen(name)
-        planned, endless = _totals(law, END), _totals(law, inf)
+        planned, endless = totals(law, END), totals(law, inf)
         for key in keys:
             trials = [(AT, planned[key]), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
             yield verify(getattr(derived, key)(lifetime=symbolic), name, trials, "quadrature")
@@ -105,16 +104,9 @@ def first_order() -> Iterator[Check]:
         for part, age in enumerate(best.n)
     ]
     yield verify(derived.opportunity_level(), "", levels)
-    model |= {"criterion": "imputed", "alpha": 0, "A": 23.0}
-    best = solve_dp(**model)
-    joint = MODEL["K0i"] + MODEL["C0i"] / model["A"]
-    letters = {"R": law.sf, "N": best.N, "G_plus": best.value, "M": len(AGES)}
-    letters |= {"K0_plus": MODEL["K0"] + MODEL["C0"] / model["A"]}
-    letters |= {"K0i_plus": np.r_[0, joint], "lam": np.r_[0, MODEL["lam"]]}  # counted from 1
-    yield satisfied(derived.imputed_optimum(), [letters])
 
 
-def _totals(law: Lifetime, N: float) -> dict[str, float]:
+def totals(law: Lifetime, N: float) -> dict[str, float]:
     cycle = Cycle(AGES, N, MODEL["lam"], (law.lower, law.upper))
     planned, age, good = cycle.reaches_the_end(), cycle.mean(np.ones_like), cycle.mean(law.sf)
     solo = cycle.mean(lambda x: (cycle.lam - cycle.ending(x)) @ MODEL["Ki"])

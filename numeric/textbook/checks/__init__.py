@@ -1,6 +1,14 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
-from .formulas import age_costs, any_law, block_periods, optimal_ages, renewal_costs, repair_periods
+from .formulas import (
+    age_costs,
+    any_law,
+    block_periods,
+    optimal_ages,
+    renewal_costs,
+    repair_periods,
+    unique_age,
+)
 from .policies import (
     age_checks,
     block_checks,
@@ -22,5 +30,6 @@ CHECKS = (
     block_periods,
     renewal_costs,
     any_law,
+    unique_age,
 )
 TABLES = (policies_compared,)

@@ -15,6 +15,7 @@ from symrenew.symbolic import textbook as derived
 from ...checking.checks import Check
 from ...checking.gauss import slope
 from ...checking.specimens import LAW_VALUES, SCALE, SHAPE, specimen, t, tau
+from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED, Trial, verify
 from ...lifetimes.lifetime import Lifetime, as_lifetime
 from ..dp import reference, solve_dp
@@ -116,6 +117,16 @@ def any_law() -> Iterator[Check]:
     at = AT | {"c": CR, "N": reference.repairs(law, AGE), "n": law.hazard(AGE)}
     rise = slope(lambda T: (CP + CR * reference.repairs(law, T)) / T, AGE)
     yield verify(derived.periodic_condition(), "", [(at, rise * AGE**2)], "quadrature")
+
+
+def unique_age() -> Iterator[Check]:
+    """The hazard rises or falls, and a failure costs more than a planned end or less."""
+    cases = []
+    for name in ("Weibull", "gamma", "hyperexponential"):
+        law = specimen(name).numeric
+        at = AT | reference.cycle(law, AGE, ALPHA) | {"h": law.hazard(AGE), "lim T": 3 * SCALE}
+        cases += [at | {"R()": law.sf, "h()": law.hazard, "cf": cf} for cf in (CF, 0.9 * CP)]
+    yield satisfied(derived.unique_age(), cases, "quadrature")
 
 
 def _derive(derive: Callable[..., Formula], name: str) -> Formula:

@@ -2,6 +2,7 @@
 
 from .formulas import any_rule, exponential_optimum, mean_life, next_shock, unit_damage
 from .policies import any_stopping_time, example, example_table, exponential_damage, general_model
+from .theorems import last_damage, stopping
 
 CHECKS = (
     example,
@@ -13,5 +14,7 @@ CHECKS = (
     next_shock,
     exponential_optimum,
     mean_life,
+    stopping,
+    last_damage,
 )
 TABLES = (example_table,)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from sympy import Piecewise, Rational, Symbol, exp, lambdify
+from sympy.stats import Uniform
 
 from symrenew.symbolic import zuckerman as derived
 
 from ...checking.checks import Check, holds
-from ...checking.gauss import integral
 from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
 from ...checking.verifying import REFUSED, Trial, verify
 from ...compiling.function import compile_formula
@@ -132,17 +132,26 @@ def mean_life() -> Iterator[Check]:
     ):
         trials = [(at, _life(law, LEVEL) + further / LAM)]
         yield verify(derived.life_bound(None, damage, survival), name, trials)
-    for name in ("uniform",):
-        damage, law = specimen(name)
-        formula = derived.life_bound(Symbol("lam", positive=True) + x, damage)
-        levels = (1.6 * SCALE, LEVEL)
-        shocks = [2 * level / integral(law.sf, 0, level, [law.upper]) for level in levels]
-        trials = [(at | {"L": z}, (n + 1) / LAM) for z, n in zip(levels, shocks, strict=True)]
-        yield verify(formula, f"by Wald's identity, {name} damage", trials, "quadrature")
-        # At a steady rate and over many shocks, Wald's bound is twice the truth at most.
-        bound = compile_formula(formula)(L=LEVEL, lam=LAM, tau=SCALE)
-        life = _life(law, LEVEL)
-        yield holds(f"Wald's bound is close, {name} damage", _BOUND, [life < bound < 2 * life])
+    yield from _by_wald()
+
+
+def _by_wald() -> Iterator[Check]:
+    """A bound is no quantity of the model, so it is set beside the truth where it is sharp.
+
+    That is where each shock falls just short of the level. Where each passes it, the bound counts
+    one shock too many, and for any other damage it lies between the truth and twice that.
+    """
+    rate, width = Symbol("lam", positive=True) + x, Symbol("delta", positive=True)
+    formula = derived.life_bound(rate, Uniform("Y", tau, tau + width))
+    trials = [
+        (AT | {"tau": size, "delta": 1e-7 * size, "L": level}, _life(size, level) + spare / LAM)
+        for size in (SCALE, 1 / SCALE)
+        for level, spare in (((1 + 2e-7) * size, 1), (0.6 * size, 2))
+    ]
+    yield verify(formula, "by Wald's identity", trials)
+    bound = compile_formula(formula)(L=LEVEL, lam=LAM, tau=SCALE / 2, delta=1.5 * SCALE)
+    life = _life(specimen("late uniform").numeric, LEVEL)
+    yield holds("Wald's bound is close, uniform damage", _BOUND, [life < bound < 2 * life])
 
 
 def _life(damage: Any, level: float) -> float:

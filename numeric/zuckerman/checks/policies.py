@@ -1,7 +1,9 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,8 @@ import sympy
 from symrenew.symbolic import zuckerman as derived
 
 from ...checking.checks import Check, compare, holds
+from ...checking.evaluating import Meanings
+from ...checking.statements import satisfied
 from ...compiling.function import compile_formula
 from ...showing.results import Estimate, Table
 from .. import formulas
@@ -83,15 +87,12 @@ def general_model() -> Iterator[Check]:
     yield compare("R(3), Erlang damage", "§3", survived(3), direct, "quadrature", rtol=1e-9)
     gain = compile_formula(derived.gain_rate(2 + x, erlang, fading))
     dp = solve_dp(_linear, law, lambda z: np.exp(-z / 20), alpha, C, K)
-    root = scipy.optimize.brentq(gain, 0, 100, (dp.cost, alpha, C, K), xtol=1e-13)
-    yield compare("J changes sign at the DP's limit", "§3, Theorem 2", root, dp.threshold)
+    cases = [_limit_case(gain, dp, K, np.linspace(0, 100, 11), halvings=30)]
     gain = compile_formula(derived.gain_rate(2 + x, 1, sympy.exp(-(x**2) / 400)))
-    outcomes = []
     for failure in (0.5, 1, 2, 5, 20):
         dp = solve_dp(_linear, 1, lambda z: np.exp(-(z**2) / 400), alpha, C, failure)
-        before, at = gain([dp.threshold - 1, dp.threshold], dp.cost, alpha, C, failure)
-        outcomes.append(before > 0 >= at)
-    yield holds("the same, unit damage", "§3, Theorem 2", outcomes)
+        cases.append(_limit_case(gain, dp, failure, np.arange(100), halvings=0))
+    yield satisfied(derived.control_limit(), cases)
     dp = solve_dp(_linear, 1, lambda z: z <= 2, alpha, 2, 10)
     yield compare(
         "cost if r(2) = 1 and r = 0 above",
@@ -105,24 +106,16 @@ def general_model() -> Iterator[Check]:
 
 
 def any_stopping_time() -> Iterator[Check]:
-    """(7) and Theorem 1, on simulated cycles that end at damage 8 or at the age 4."""
+    """(7) and (11), on simulated cycles that end at damage 8 or at the age 4."""
     law, age = scipy.stats.expon(scale=1 / mu), 4.0
     best = solve_dp(lam, law, level, alpha, C, K).cost
-    gain = compile_formula(derived.gain_rate)
-    times, damages, collected, planned, failed = np.zeros((5, _RUNS))
+    planned, failed = np.zeros((2, _RUNS))
     model, generator = read_model(lam, law, level), np.random.default_rng(7)
     for step in rounds(model, lambda x: x >= 8, age, _RUNS, generator):
         cycles, discount = step.cycles, np.exp(-alpha * step.times)
-        gains = gain(damages[cycles], best, alpha, C, K, L=level, lam=lam, mu=mu)
-        collected[cycles] += gains * (np.exp(-alpha * times[cycles]) - discount) / alpha
-        times[cycles], damages[cycles] = step.times, step.damages
         planned[cycles], failed[cycles] = discount * ~step.failed, discount * step.failed
     bills, discounts = C * planned + (C + K) * failed, planned + failed
     theta = compile_formula(derived.theta)(best, planned.mean(), failed.mean(), C, K)
-    # Both sides come from the same cycles, so the noise is that of their difference.
-    noise = Estimate.of(collected + bills + best * discounts).standard_error
-    integral = Estimate(collected.mean() - C, noise, _RUNS)
-    yield compare("θ is −C plus the integral of J", "§3, Theorem 1", theta, integral)
     yield holds("θ < 0 off the optimum", "§3, (11)", [theta < 0], "simulation")
     cost = compile_formula(derived.policy_cost)(planned.mean(), failed.mean(), C, K)
     totals = _cycles_in_a_row(bills, discounts)
@@ -145,6 +138,18 @@ def example_table() -> Table:
 
 def _linear(damage: Any) -> Any:
     return a + damage
+
+
+def _limit_case(gain: Any, dp: Any, failure: float, damages: Any, halvings: int) -> Meanings:
+    def least(belongs: Callable[[float], bool]) -> float:
+        low, high = next(pair for pair in pairwise(np.r_[0, damages]) if belongs(pair[1]))
+        for _ in range(halvings):
+            middle = (low + high) / 2
+            low, high = (low, middle) if belongs(middle) else (middle, high)
+        return high
+
+    J = cache(lambda x: gain(x, dp.cost, alpha, C, failure))
+    return {"xi_star": dp.threshold, "inf()": least, "J()": J}
 
 
 def _cycles_in_a_row(bills: Any, discounts: Any, length: int = 80) -> Estimate:

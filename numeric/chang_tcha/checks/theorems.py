@@ -1,0 +1,76 @@
+"""Each equation and theorem as it is derived, with the dynamic program's numbers in it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from symrenew.symbolic import chang_tcha as exact
+
+from ...checking.checks import Check, holds
+from ...checking.statements import satisfied
+from ...checking.verifying import REFUSED
+from ..dp import solve_dp
+from ..dp.stationary import TOLERANCE
+from .cases import ALPHA, random_system, solved, systems
+
+_STAGES = 400
+_NO_DISCOUNT = {"alpha": 1, "V()": lambda i, r: REFUSED, "V": np.full((_STAGES + 1, 9, 9), REFUSED)}
+"""The costs then add up to no finite total, and §3 must not apply."""
+
+
+def equation_checks() -> Iterator[Check]:
+    """The DP's values solve each optimality equation, in a system that takes all four actions."""
+    system = random_system(np.random.default_rng(1), largest=3)
+    at = _letters(system, solve_dp(**system, alpha=ALPHA).value)
+    yield satisfied(exact.discounted_equation(), [at, at | _NO_DISCOUNT])
+    average, V = solve_dp(**system), at["V()"]
+    relative = {"f()": lambda i, r: average.value[i, r], "h()": lambda i, r: V(i, r) - V(0, 0)}
+    yield satisfied(exact.average_equation(), [at | relative | {"g": average.gain}])
+    chances = np.array([0.1, 0.2, 0.1, 0.2, 0.4])
+    fixed, random = (
+        np.pad(solve_dp(**system, horizon=horizon).value, [(0, 1), (0, 0), (0, 0)])
+        for horizon in (5, chances)
+    )
+    own = at | {"V": fixed, "T": len(fixed) - 2}
+    yield satisfied(exact.fixed_horizon_equation(), (own | {"n": n} for n in range(own["T"] + 1)))
+    later = chances[::-1].cumsum()[::-1]
+    own = at | {"V": random, "m": len(random) - 2, "f": chances}
+    own["P_bar"] = np.append(later[1:], 0) / later
+    yield satisfied(exact.random_horizon_equation(), (own | {"n": n} for n in range(own["m"] + 1)))
+
+
+def lemma_checks() -> Iterator[Check]:
+    means = (s["P"] @ s["C"] @ s["Q"].T for s in systems())
+    yield holds("Wear keeps C rising", "§2, Lemma", map(rises, means), "sum")
+    cases = []
+    for system, dp in zip(systems()[:8], solved(ALPHA), strict=False):
+        # Vₖ is the cost of the last k periods of a discounted horizon.
+        stages = solve_dp(**system, alpha=ALPHA, horizon=_STAGES - 1).value[::-1]
+        at = _letters(system, dp.value) | _best_of_two(system, dp.value)
+        at |= {"V": np.insert(stages, 0, 0, axis=0), "k": np.arange(12)[:, None, None]}
+        cases.append(at | {"lim k": _STAGES // 2, "m": 1 + len(cases) % 2})
+    for theorem in (exact.successive_approximation, exact.rising_values, exact.control_limits):
+        yield satisfied(theorem(), [*cases, cases[0] | _NO_DISCOUNT])
+
+
+def rises(values: Any) -> bool:
+    """With the wear of either unit."""
+    slack = TOLERANCE * np.abs(values).max()
+    return all(np.diff(values, axis=axis).min() >= -slack for axis in (0, 1))
+
+
+def _letters(system: dict[str, Any], V: Any) -> dict[str, Any]:
+    """For all states at once."""
+    at = system | {"p": system["P"], "q": system["Q"], "alpha": ALPHA, "V()": lambda i, r: V[i, r]}
+    at["i"], at["r"] = np.indices(V.shape)
+    return at | {f"lim {x}": size - 1 for x, size in zip("irjs", 2 * V.shape, strict=True)}
+
+
+def _best_of_two(system: dict[str, Any], V: Any) -> dict[str, Any]:
+    """The letters of Theorem 4."""
+    keep = system["C"] + ALPHA * system["P"] @ V @ system["Q"].T
+    first, second = system["R1"] + ALPHA * V[0], system["R2"] + ALPHA * V[:, 0]
+    both = system["R12"] + ALPHA * V[0, 0]
+    pairs = (keep, second[:, None]), (first, both), (keep, first), (second, both)
+    return {name: np.minimum(*pair) for name, pair in zip("PQRS", pairs, strict=True)}

@@ -1,0 +1,94 @@
+"""Each theorem as it is derived, with the numbers of the dynamic program or of quadrature in it."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import scipy
+
+from symrenew.symbolic import radner_jorgenson as derived
+
+from ...checking.checks import Check
+from ...checking.specimens import SCALE, specimen
+from ...checking.statements import satisfied
+from ..dp import solve_dp, solved_values
+from ..examples import system_of
+from ..pricing import price
+from .formulas import AGES, END, MODEL, totals
+
+
+def functional_equations() -> Iterator[Check]:
+    """Under Criterion 1. Part 1 has perfect economies, Part 2 has some, and Part 3 has none."""
+    K0, C0, alpha = (MODEL[name] for name in ("K0", "C0", "alpha"))
+    Ki, Ci = np.array([0.12, 0.06, 0.03]) * SCALE, np.array([3.1e6, 1.2e6, 7e5])
+    apart = K0 + Ki, Ci + C0 * np.exp(-alpha * Ki)
+    K0i, C0i = np.r_[Ki[0], 0.14 * SCALE, apart[0][2]], np.r_[Ci[0], 3.6e6, apart[1][2]]
+    at = _solved(MODEL | {"Ki": Ki, "Ci": Ci, "K0i": K0i, "C0i": C0i})
+    at |= {"x": at["N"] * np.array([0.1, 0.4, 0.9, 1.2]), "u": 0.05 * at["N"]}
+    parts = [
+        at | {"i": k + 1, "s_K": apart[0][k] - K0i[k], "s_C": apart[1][k] - C0i[k]}
+        for k in range(3)
+    ]
+    yield satisfied(derived.policy_form(), parts)
+    yield satisfied(derived.joint_before_planned(), parts)
+    yield satisfied(derived.perfect_economies(), parts[:1])
+    yield satisfied(derived.no_economies(), parts[2:])
+    waiting = [at | {"x": x, "lam": MODEL["lam"].sum()} for x in at["x"][:-1]]
+    yield satisfied(derived.value_slope(), waiting)
+    renewed = at["g()"](at["N"], 0)
+    end = {"g0": renewed, "s": renewed - at["f()"](at["N"]), "measured": at["R()"](at["N"])}
+    yield satisfied(derived.finite_age(), (case | end for case in waiting))
+
+
+def criteria() -> Iterator[Check]:
+    law = specimen("Weibull").numeric
+    model: dict[str, Any] = MODEL | {"lifetime": law, "criterion": "imputed", "alpha": 0, "A": 23.0}
+    best = solve_dp(**model)
+    at = _counted_from_one(model | {"K0i_plus": MODEL["K0i"] + MODEL["C0i"] / model["A"]})
+    at |= {"K0_plus": MODEL["K0"] + MODEL["C0"] / model["A"], "M": len(AGES)}
+    at |= {"R()": law.sf, "N": best.N, "G_plus": best.value}
+    yield satisfied(derived.imputed_optimum(), [at])
+
+    def worth(N: float, criterion: str, V: float = 1) -> float:
+        return price((AGES, N), **model | {"criterion": criterion, "V": V})
+
+    cycle = totals(law, END)
+    at = {"s": cycle["good_time"], "L": cycle["cycle_length"], "lim alpha": 1e-5 / SCALE}
+    at["measured"] = worth(END, "good_time")
+    yield satisfied(derived.long_run_limit(), [at], "quadrature")
+    cases = []
+    for own, other in permutations((END, 0.7 * END), 2):
+        s, s_hat = worth(own, "good_time"), worth(other, "good_time")
+        at = {"s": s, "c": s / worth(own, "ratio"), "s_hat": s_hat}
+        at["c_hat"] = s_hat / worth(other, "ratio")
+        cases.append(at | {"measured": -worth(own, "net_value", 1 / worth(other, "ratio"))})
+    yield satisfied(derived.ratio_as_net_value(), cases, "quadrature")
+
+
+def _solved(model: dict[str, Any]) -> dict[str, Any]:
+    """The letters of §3. There a unit of good time is worth 1, so R takes in the factor V."""
+    law = specimen("Weibull").numeric
+    model = model | {"lifetime": law, "criterion": "net_value"}
+    best, values = solve_dp(**model), solved_values(system_of(model))
+    at = _counted_from_one(model | {"n": np.array(best.n)})
+    running = scipy.interpolate.CubicSpline(values.ages, best.value + values.w - values.w[0])
+
+    def g(x: Any, part: int) -> Any:
+        if part == 0:
+            return running(x)
+        alone, both = (np.exp(-at["alpha"] * at[time][part]) for time in ("Ki", "K0i"))
+        choices = alone * running(x) - at["Ci"][part], both * best.value - at["C0i"][part]
+        return np.where(x < at["n"][part], *choices)
+
+    def f(x: Any) -> Any:
+        return np.average([g(x, k + 1) for k in range(len(best.n))], axis=0, weights=model["lam"])
+
+    at |= {"g()": g, "f()": f, "R()": lambda x: model["V"] * law.sf(x)}
+    return at | {"g_00": best.value, "N": best.N, "kinks": best.n}
+
+
+def _counted_from_one(model: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: np.r_[np.nan, entry] if np.ndim(entry) else entry for name, entry in model.items()
+    }
