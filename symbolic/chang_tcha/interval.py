@@ -5,13 +5,14 @@ from typing import Any
 from sympy import Expr, Function, Integer, Poly, Rational, Symbol, sign
 
 from ..deriving import Derivation, derivation
-from ..results import Formula, Root, less
+from ..results import DerivationError, Formula, Root, less
 from .exact import show_policy, show_solved
 from .iteration import best_near_one
 from .model import read_model
 from .paper import PAPER, alpha
 
 _NAME = Symbol("alpha_star")
+_DIGITS = (*range(3, 20), 40, 80, 160)
 
 
 @derivation
@@ -71,15 +72,14 @@ def _last_sign_change(polynomials: list[Poly]) -> tuple[Rational, Rational, Poly
     factors = {f for f in factors if f.intervals(inf=floor, sup=1)}
     if not factors:
         return None
-    step = Rational(1, 1000)
-    while True:
+    for step in (Rational(1, 10**digits) for digits in _DIGITS):
         found = [(ends, f) for f in factors for ends, _ in f.intervals(eps=step, inf=floor, sup=1)]
         found.sort(key=lambda entry: entry[0][1])
         (low, high), factor = found.pop()
         low, high = ((low / step).ceiling() - 1) * step, ((high / step).floor() + 1) * step
         if 0 < low and high < 1 and floor < low and all(ends[1] < low for ends, _ in found):
             return low, high, factor
-        step /= 10
+    raise DerivationError(f"{_DIGITS[-1]} digits do not tell α* from 0, 1 or another root")
 
 
 def _whole(polynomial: Poly) -> Poly:

@@ -46,7 +46,7 @@ def age_transform(M: Any = M) -> Formula:
     at_end = d.evaluate("The mass at N adds", on_segment(M, good * survival, n[M + 1]))
     chance = Sum(term, (i, 1, M)) + at_end
     d.compare(spelled(chance), spelled(printed.eq42()))
-    return conclude(d, E(exp(-lam0 * X)), written_in_full(d, chance), (n, N, lam, lam0))
+    return conclude(d, E(good.subs(x, X)), written_in_full(d, chance), (n, N, lam, lam0))
 
 
 @derivation(stable=stable.by_segments)

@@ -1,17 +1,20 @@
-"""`reproduce` checks every formula, and each of those checks can fail."""
+"""`reproduce` checks every formula and theorem, and each of those checks can fail."""
 
 import inspect
 import math
+import sys
 from dataclasses import replace
 from functools import wraps
 
 import pytest
-from sympy import Rational, oo
+from sympy import Eq, Rational, oo
 
 from symrenew.numeric import Verdict
 from symrenew.numeric import catalogue as numeric
+from symrenew.numeric.checking.statements import satisfied
 from symrenew.numeric.checking.verifying import REFUSED, verify
-from symrenew.symbolic import Formula, catalogue, derman
+from symrenew.symbolic import Formula, Standing, catalogue, derman, equal
+from symrenew.symbolic.results.shapes import Falls, Rises
 
 PAPERS = catalogue.paper_names()
 
@@ -68,11 +71,48 @@ def test_every_formula_is_checked_with_each_of_its_arguments(paper, monkeypatch)
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_slight_error_fails_each_check_of_a_formula(paper, form, monkeypatch):
     honest = {group: list(group()) for group in numeric.check_groups(paper)}
-    groups = [group for group, checks in honest.items() if any(c.formula for c in checks)]
+    ids = set(formulas(paper))
+    groups = [group for group, checks in honest.items() if any(c.formula in ids for c in checks)]
     intercept(monkeypatch, paper, lambda formula, given: perturbed(formula, form))
-    checks = [check for group in groups for check in group() if check.formula]
-    assert {check.formula for check in checks} == set(formulas(paper))
+    checks = [check for group in groups for check in group() if check.formula in ids]
+    assert {check.formula for check in checks} == ids
     assert [check.result for check in checks if check.verdict is not Verdict.FAILED] == []
+
+
+def spoiled(step):
+    """An equation is off by a hundredth or by 1, and any other statement is turned round."""
+    statement = step.equation
+    if isinstance(statement, Rises):
+        wrong = Falls(*statement.args)
+    elif isinstance(statement, Eq):
+        wrong = equal(statement.lhs, statement.rhs * Rational(101, 100) or 1)
+    else:
+        wrong = statement.func(statement.rhs, statement.lhs, evaluate=False)
+    return replace(step, equation=wrong)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_theorem_is_checked_and_fails_with_any_statement_spoiled(paper, monkeypatch):
+    asked = {}
+
+    def recording(theorem, cases, *method):
+        asked[theorem.id] = theorem, list(cases)
+        return satisfied(*asked[theorem.id], *method)
+
+    modules = {sys.modules[group.__module__] for group in numeric.check_groups(paper)}
+    for module in modules:
+        monkeypatch.setattr(module, "satisfied", recording, raising=False)
+    groups = [g for g in numeric.check_groups(paper) if "satisfied" in g.__code__.co_names]
+    passed = {c.formula for group in groups for c in group() if c.verdict is Verdict.OK}
+    theorems = catalogue.derivations(paper).keys() - formulas(paper).keys()
+    assert theorems == asked.keys() & passed
+    for theorem, cases in asked.values():
+        assumed = [s for s in theorem.steps if s.standing in (Standing.PREMISE, Standing.CITED)]
+        for step in {*assumed, theorem.conclusion}:
+            wrong = replace(theorem, steps=(), conclusion=spoiled(step))
+            plain = [{k: v for k, v in at.items() if k != "measured"} for at in cases]
+            assert satisfied(wrong, plain).verdict is Verdict.FAILED, (theorem.id, step.reason)
 
 
 @pytest.mark.parametrize(

@@ -10,21 +10,34 @@ import pytest
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 SCRIPT = """
 from mutation import sample
-from mutation_trial import Fate, baseline, fate
+from mutation_baseline import baseline
+from mutation_trial import fates
 from symrenew.numeric import catalogue
 
-calls = baseline("derman")
-dropped = [m for m in sample("derman", 0, 10**6) if "C1 < C2" in str(m).partition("→")[0]]
-caught = next(m for m in dropped if fate("derman", m, calls, 300)[0] is Fate.CHECK)
-catalogue.check_groups = lambda paper: []
-print(fate("derman", caught, calls, 300)[0].name)
+groups = catalogue.check_groups
+catalogue.check_groups = lambda paper: [g for g in groups(paper) if g.__name__ in wanted]
+wanted = ["closed_forms", "two_categories", "shape"]
+base, every = baseline("derman"), sample("derman", 0, 10**6)
+
+
+def show(file, change, seconds=300):
+    chosen = [m for m in every if m.path.name == file and str(m).endswith(change)][:1]
+    print(*(fate.name for _, fate, _ in fates(base, chosen, seconds, jobs=2)))
+
+
+show("two_categories.py", "C1 * (1 + lam1 * t) → C1 / (1 + lam1 * t)")
+show("model.py", "t - x → t + x")
+show("model.py", "t - x → t + x", seconds=0.01)
+show("tails.py", "")
+for wanted in (["shape"], []):
+    show("structure.py", "at_most(value(t + epsilon), value(t))")
 """
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="each mutant runs in a forked process")
-def test_a_mutant_that_a_check_catches_survives_without_the_checks():
+def test_each_mutant_meets_its_fate_and_one_survives_without_its_check():
     run = subprocess.run(
         [sys.executable, "-c", SCRIPT], cwd=BENCHMARKS, capture_output=True, text=True
     )
-    assert (run.stdout, run.stderr) == ("SURVIVED\n", "")
+    assert (run.stdout, run.stderr) == ("CLAIM\nRAISED\nTIMEOUT\nUNREACHED\nCHECK\nSURVIVED\n", "")

@@ -16,7 +16,7 @@ from ..dp.stationary import TOLERANCE
 from ..formulas import example, policy_value
 from ..policy import Policy
 from ..simulation import simulate
-from .cases import ALPHA, random_system, solved
+from .cases import ALPHA, PRINTED, random_system, solved
 from .theorems import equation_checks, lemma_checks, rises
 
 _UNIFORM = (0.0,) * 10 + (0.05,) * 20
@@ -26,6 +26,8 @@ _UNIFORM = (0.0,) * 10 + (0.05,) * 20
 def example_checks() -> Iterator[Check]:
     data, source = example(), "§3, example"
     best = solve_dp(**data, alpha=ALPHA)
+    same = (np.array_equal(data[k], np.loadtxt(v.strip().splitlines())) for k, v in PRINTED.items())
+    yield holds("The example is the printed one", source, same, "inspection")
     yield holds("The example meets Conditions 1 to 3", "§2", [not best.breaches], "inspection")
     for start in (0, 0), (9, 7):
         cost = exact.discounted_cost(start=start).expr

@@ -1,4 +1,4 @@
-"""The seeded systems on which the checks run."""
+"""The systems on which the checks run."""
 
 from functools import cache
 from typing import Any
@@ -10,6 +10,46 @@ from ..policy import Policy
 
 ALPHA = 0.9
 _CASES = 24
+PRINTED = {
+    "C": """
+          0   1   2   3   4   5   6  15
+          1   2   3   4   5   6   7  15
+          2   3   4   5   6   7   8  15
+          3   4   5   6   7   8   9  15
+          4   5   6   7   8   9  10  15
+          5   6   7   8   9  10  11  15
+          6   7   8   9  10  11  12  15
+          7   8   9  10  11  12  13  15
+          8   9  10  11  12  13  14  15
+         15  15  15  15  15  15  15  15
+    """,
+    "P": """
+         .6  .2  .1  .1   0   0   0   0   0   0
+          0  .7  .2  .1   0   0   0   0   0   0
+          0   0  .6  .2  .1  .1   0   0   0   0
+          0   0   0  .8  .1  .1   0   0   0   0
+          0   0   0   0  .5  .3  .1  .1   0   0
+          0   0   0   0   0  .6  .1  .1  .1  .1
+          0   0   0   0   0   0  .7  .1  .1  .1
+          0   0   0   0   0   0   0  .8  .1  .1
+          0   0   0   0   0   0   0   0  .9  .1
+          0   0   0   0   0   0   0   0   0 1.0
+    """,
+    "Q": """
+         .7  .2  .1   0   0   0   0   0
+          0  .8  .1  .1   0   0   0   0
+          0   0  .6  .2  .1  .1   0   0
+          0   0   0  .7  .1  .1  .1   0
+          0   0   0   0  .8  .1  .1   0
+          0   0   0   0   0  .9  .1   0
+          0   0   0   0   0   0  .8  .2
+          0   0   0   0   0   0   0 1.0
+    """,
+    "R1": "20",
+    "R2": "20",
+    "R12": "30",
+}
+"""The example as §3 prints it. The exact results and the DP share their copy of it."""
 
 
 def random_system(generator: np.random.Generator, largest: int) -> dict[str, Any]:
