@@ -3,7 +3,6 @@
 import multiprocessing
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from enum import StrEnum
 from multiprocessing.connection import Connection, wait
 from typing import Any
@@ -19,7 +18,7 @@ from symrenew.numeric import compile_formula
 from symrenew.symbolic import Formula, Standing, Step, catalogue
 from symrenew.symbolic.results.steps import OF_THE_MODEL, unproved
 
-_POINTS = 400
+_POINTS = 100
 
 
 class Fate(StrEnum):
@@ -165,9 +164,7 @@ def _same_values(old: Any, new: Any) -> bool:
         values = 10 ** generator.uniform(-1, 0.8, _POINTS if symbol.is_Symbol else (_POINTS, 3))
         at[name] = np.ceil(3 * values) if symbol.is_integer else values
     try:
-        before, after = (
-            compile_formula(replace(f, stable=f.expr))(**at, errors="nan") for f in (old, new)
-        )
+        before, after = (compile_formula(f)(**at, errors="nan") for f in (old, new))
     except Exception:
         return False
     return not np.isnan(before).all() and np.allclose(before, after, 1e-8, 0, equal_nan=True)

@@ -35,6 +35,7 @@ def specimen(name: str) -> Specimen:
         "gamma": (sympy.stats.Gamma("X", Rational(5, 2), tau), stats.gamma, 2.5),
         "Gompertz": (exp(2 - 2 * exp(u)), stats.gompertz, 2),
         "hyperexponential": (exp(-u) / 4 + 3 * exp(-3 * u) / 4, _Hyperexponential(a=0)),
+        "bathtub": (exp(-2 * u + u**2 - u**3 / 3), _Bathtub(a=0)),
         "uniform": (sympy.stats.Uniform("X", 0, 2 * tau), stats.uniform),
         "late uniform": (sympy.stats.Uniform("X", tau / 2, 2 * tau), stats.uniform),
         "late exponential": (
@@ -56,3 +57,19 @@ class _Hyperexponential(scipy.stats.rv_continuous):
 
     def _pdf(self, u: Any) -> Any:
         return np.exp(-u) / 4 + 9 * np.exp(-3 * u) / 4
+
+
+class _Bathtub(scipy.stats.rv_continuous):
+    """The hazard is 1 + (u − 1)²."""
+
+    def _logsf(self, u: Any) -> Any:
+        return -u * (2 + u * (u / 3 - 1))
+
+    def _sf(self, u: Any) -> Any:
+        return np.exp(self._logsf(u))
+
+    def _cdf(self, u: Any) -> Any:
+        return -np.expm1(self._logsf(u))
+
+    def _pdf(self, u: Any) -> Any:
+        return np.exp(self._logsf(u) + 2 * np.log(np.hypot(1, u - 1)))

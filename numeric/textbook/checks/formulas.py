@@ -61,7 +61,8 @@ def optimal_ages() -> Iterator[Check]:
 
 
 def repair_periods() -> Iterator[Check]:
-    for name in ("Weibull", "exponential", "Erlang", "Gompertz", "uniform", "late uniform"):
+    smooth = ("Weibull", "exponential", "Erlang", "Gompertz", "bathtub")
+    for name in (*smooth, "uniform", "late uniform"):
         law = specimen(name).numeric
         periods = [T for T in (AGE, 1.1 * law.upper) if T < inf]
         trials = [(AT | {"T": T}, (CP + CR * reference.repairs(law, T)) / T) for T in periods]

@@ -132,6 +132,10 @@ def mean_life() -> Iterator[Check]:
     ):
         trials = [(at, _life(law, LEVEL) + further / LAM)]
         yield verify(derived.life_bound(None, damage, survival), name, trials)
+    late = Piecewise((1, x < tau), (exp(1 - x / tau), True))
+    shocks = _life(at["delta"], LEVEL) + 1 / (1 - np.exp(1 - LEVEL / SCALE)) / LAM
+    trials = [(at, shocks), (at | {"B": 0.9 * SCALE}, REFUSED)]
+    yield verify(derived.life_bound(None, size, late), "fading late", trials)
     yield from _by_wald()
 
 
