@@ -14,6 +14,8 @@ from sympy import Piecewise, Rational, exp, symbols
 from ..lifetimes.lifetime import Lifetime, as_lifetime
 
 SCALE, SHAPE = 1.3e6, 2.5
+LIVES = (SCALE, 1.3)
+"""In a second unit too, since an age of 1 in place of 0 does not show beside a million."""
 LAW_VALUES = {"tau": SCALE, "beta": SHAPE}
 t, tau, beta = symbols("t tau beta", positive=True)
 

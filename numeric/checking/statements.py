@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Basic, Eq
 
 from symrenew.symbolic import Standing, Step, Theorem
-from symrenew.symbolic.results.relations import gap
+from symrenew.symbolic.results.relations import gap, is_inequality
 
 from .checks import Check, holds
 from .evaluating import Meanings, NoMeaning, is_true, is_zero, value
@@ -40,8 +40,13 @@ def _tried(
     for at in cases:
         applies = reduce(np.logical_and, (is_true(c, at) for c in conditions), np.True_)
         if applies.any():
-            true = is_true(step.equation, at)
+            true = is_true(step.equation, at) & (not _is_empty(step.equation))
             if concludes and "measured" in at:
                 claimed = step.equation.lhs if isinstance(step.equation, Eq) else gap(step.equation)
                 true = true & is_zero(value(claimed, at) - at["measured"], claimed, at)
             yield bool(np.all(true | ~applies))
+
+
+def _is_empty(statement: Basic) -> bool:
+    """An inequality between a thing and itself would pass with any numbers."""
+    return is_inequality(statement) and statement.lhs == statement.rhs

@@ -30,6 +30,7 @@ def passes(statement, *cases, under=(), given=()):
         (equal(Limit(1 - f(t), t, 0), 0), equal(Limit(f(t), t, 0), 0)),
         (at_most(f(t), exp(-t / a)), less(f(t), exp(-t / a))),
         (falls(f(x), x, strictly=True), rises(x * f(x), x)),
+        (at_most(f(t), f(t / 2)), at_most(f(t), f(t))),
         (rises(a, x), rises(a, x, strictly=True)),
     ],
 )

@@ -12,7 +12,8 @@ from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED
 from ..dp import solve_dp
 from ..dp.stationary import TOLERANCE
-from .cases import ALPHA, random_system, solved, systems
+from ..formulas import example
+from .cases import ALPHA, random_system, systems
 
 _STAGES = 400
 _NO_DISCOUNT = {"alpha": 1, "V()": lambda i, r: REFUSED, "V": np.full((_STAGES + 1, 9, 9), REFUSED)}
@@ -44,10 +45,11 @@ def lemma_checks() -> Iterator[Check]:
     means = (s["P"] @ s["C"] @ s["Q"].T for s in systems())
     yield holds("Wear keeps C rising", "§2, Lemma", map(rises, means), "sum")
     cases = []
-    for system, dp in zip(systems()[:8], solved(ALPHA), strict=False):
+    for system in (*systems()[:7], example()):
+        V = solve_dp(**system, alpha=ALPHA).value
         # Vₖ is the cost of the last k periods of a discounted horizon.
         stages = solve_dp(**system, alpha=ALPHA, horizon=_STAGES - 1).value[::-1]
-        at = _letters(system, dp.value) | _best_of_two(system, dp.value)
+        at = _letters(system, V) | _best_of_two(system, V)
         at |= {"V": np.insert(stages, 0, 0, axis=0), "k": np.arange(12)[:, None, None]}
         cases.append(at | {"lim k": _STAGES // 2, "m": 1 + len(cases) % 2})
     for theorem in (exact.successive_approximation, exact.rising_values, exact.control_limits):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache, partial
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 from math import inf
 from typing import Any
 
@@ -12,7 +12,7 @@ from symrenew.symbolic import derman as derived
 
 from ...checking.checks import Check
 from ...checking.gauss import slope
-from ...checking.specimens import SCALE
+from ...checking.specimens import LIVES, SCALE
 from ...checking.statements import satisfied
 from ..dp import StockPolicy, solve_dp
 from ..dp.reference import choice_cost, order_cost
@@ -24,8 +24,10 @@ def shape() -> Iterator[Check]:
     plain, discounted = solved(12, seed=1), solved(8, 2, discount=0.5)
     yield satisfied(derived.continuity(), (at for dp in plain for at in _steps_in_time(dp)))
     yield satisfied(derived.concavity(), (at for dp in plain + discounted for at in _switches(dp)))
-    cases = (_letters(dp) | _category(dp, int(np.argmin(_rho(dp))), "n") for dp in plain)
-    yield satisfied(derived.bounds(), cases)
+    # Where the cheapest category also has the least λC, the lower bound is attained.
+    attained = solve_dp(COSTS[:2], RATES[1::-1], HORIZON)
+    cases = [_letters(dp) | _category(dp, _rho(dp).argmin(), "n") for dp in (attained, *plain)]
+    yield satisfied(derived.bounds(), [cases[0] | {"measured": 0}, *cases[1:]])
 
 
 def pruning() -> Iterator[Check]:
@@ -54,9 +56,9 @@ def closed_forms() -> Iterator[Check]:
 
 
 def interchange() -> Iterator[Check]:
-    cases, t = [], 1.7 * SCALE
-    for pair in permutations(range(3), 2):
-        costs, rates = COSTS[list(pair)], RATES[list(pair)]
+    cases = []
+    for life, pair in product(LIVES, permutations(range(3), 2)):
+        costs, rates, t = COSTS[list(pair)], RATES[list(pair)] * SCALE / life, 1.7 * life
         at = dict(zip(("Ci", "Cj", "lami", "lamj"), (*costs, *rates), strict=True))
         at |= {"Wij": order_cost(costs, rates, t), "Wji": order_cost(costs[::-1], rates[::-1], t)}
         cases.append(at | {"t": t, "x": 0.3 * t, "p": 0.2})

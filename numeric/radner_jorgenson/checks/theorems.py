@@ -10,8 +10,9 @@ import scipy
 from symrenew.symbolic import radner_jorgenson as derived
 
 from ...checking.checks import Check
-from ...checking.specimens import SCALE, specimen
+from ...checking.specimens import LIVES, SCALE, SHAPE, specimen
 from ...checking.statements import satisfied
+from ...lifetimes.lifetime import Lifetime, as_lifetime
 from ..dp import solve_dp, solved_values
 from ..examples import system_of
 from ..pricing import price
@@ -19,26 +20,15 @@ from .formulas import AGES, END, MODEL, totals
 
 
 def functional_equations() -> Iterator[Check]:
-    """Under Criterion 1. Part 1 has perfect economies, Part 2 has some, and Part 3 has none."""
-    K0, C0, alpha = (MODEL[name] for name in ("K0", "C0", "alpha"))
-    Ki, Ci = np.array([0.12, 0.06, 0.03]) * SCALE, np.array([3.1e6, 1.2e6, 7e5])
-    apart = K0 + Ki, Ci + C0 * np.exp(-alpha * Ki)
-    K0i, C0i = np.r_[Ki[0], 0.14 * SCALE, apart[0][2]], np.r_[Ci[0], 3.6e6, apart[1][2]]
-    at = _solved(MODEL | {"Ki": Ki, "Ci": Ci, "K0i": K0i, "C0i": C0i})
-    at |= {"x": at["N"] * np.array([0.1, 0.4, 0.9, 1.2]), "u": 0.05 * at["N"]}
-    parts = [
-        at | {"i": k + 1, "s_K": apart[0][k] - K0i[k], "s_C": apart[1][k] - C0i[k]}
-        for k in range(3)
-    ]
+    """Under Criterion 1."""
+    parts = [at for life in LIVES for at in _parts(life)]
     yield satisfied(derived.policy_form(), parts)
     yield satisfied(derived.joint_before_planned(), parts)
-    yield satisfied(derived.perfect_economies(), parts[:1])
-    yield satisfied(derived.no_economies(), parts[2:])
-    waiting = [at | {"x": x, "lam": MODEL["lam"].sum()} for x in at["x"][:-1]]
+    yield satisfied(derived.perfect_economies(), parts[::3])
+    yield satisfied(derived.no_economies(), parts[2::3])
+    waiting = [at | {"x": x, "lam": at["lam"][1:].sum()} for at in parts[::3] for x in at["x"][:-1]]
     yield satisfied(derived.value_slope(), waiting)
-    renewed = at["g()"](at["N"], 0)
-    end = {"g0": renewed, "s": renewed - at["f()"](at["N"]), "measured": at["R()"](at["N"])}
-    yield satisfied(derived.finite_age(), (case | end for case in waiting))
+    yield satisfied(derived.finite_age(), map(_at_the_end, waiting))
 
 
 def criteria() -> Iterator[Check]:
@@ -66,9 +56,26 @@ def criteria() -> Iterator[Check]:
     yield satisfied(derived.ratio_as_net_value(), cases, "quadrature")
 
 
-def _solved(model: dict[str, Any]) -> dict[str, Any]:
+def _parts(life: float) -> Iterator[dict[str, Any]]:
+    """Part 1 has perfect economies, Part 2 has some, and Part 3 has none."""
+    model = MODEL | {name: MODEL[name] * SCALE / life for name in ("lam", "alpha", "V")}
+    K0, Ki, Ci = 0.11 * life, np.array([0.12, 0.06, 0.03]) * life, np.array([3.1e6, 1.2e6, 7e5])
+    times, costs = K0 + Ki, Ci + model["C0"] * np.exp(-model["alpha"] * Ki)
+    K0i, C0i = np.r_[Ki[0], 0.14 * life, times[2]], np.r_[Ci[0], 3.6e6, costs[2]]
+    model |= {"K0": K0, "Ki": Ki, "Ci": Ci, "K0i": K0i, "C0i": C0i}
+    at = _solved(model, as_lifetime(scipy.stats.weibull_min(SHAPE, scale=life)))
+    at |= {"x": at["N"] * np.array([0.1, 0.4, 0.9, 1.2]), "u": 0.05 * at["N"]}
+    for k in range(3):
+        yield at | {"i": k + 1, "s_K": times[k] - K0i[k], "s_C": costs[k] - C0i[k]}
+
+
+def _at_the_end(at: dict[str, Any]) -> dict[str, Any]:
+    renewed = at["g()"](at["N"], 0)
+    return at | {"g0": renewed, "s": renewed - at["f()"](at["N"]), "measured": at["R()"](at["N"])}
+
+
+def _solved(model: dict[str, Any], law: Lifetime) -> dict[str, Any]:
     """The letters of §3. There a unit of good time is worth 1, so R takes in the factor V."""
-    law = specimen("Weibull").numeric
     model = model | {"lifetime": law, "criterion": "net_value"}
     best, values = solve_dp(**model), solved_values(system_of(model))
     at = _counted_from_one(model | {"n": np.array(best.n)})
