@@ -26,7 +26,7 @@ _BOUND = "§2, Proposition 1"
 
 def unit_damage() -> Iterator[Check]:
     level = 7
-    for rate in (None, Rational(5, 2), 5 + 2 * x, 2 + x**2, 8 - x):
+    for rate in (None, Rational(5, 2), 5 + 2 * x, 2 + x**2, 13 - 2 * x):
         at_damage = lambdify(x, LAM + x if rate is None else rate)
         rates = [float(at_damage(damage)) for damage in range(level)]
         trials: dict[str, list[Trial]] = defaultdict(list)
@@ -43,8 +43,8 @@ def unit_damage() -> Iterator[Check]:
         cycles = unit_damage_cost(rates, ALPHA, 1)
         trials["discount_factor"] = [(at | {"xi": level}, cycles / (1 + cycles))]
         for key, own in trials.items():
-            if at_damage(9) < 0:
-                own.append((at | {"xi": 10, "L": 10}, REFUSED))
+            if at_damage(level) < 0:
+                own.append((at | {"xi": level + 1, "L": level + 1}, REFUSED))
             formula = getattr(derived, key)(*([] if rate is None else [rate]))
             yield verify(formula, "" if rate is None else f"λ = {rate}", own, "recursion")
 
