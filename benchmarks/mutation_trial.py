@@ -16,6 +16,7 @@ from sympy.core.relational import Relational
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compile_formula
 from symrenew.symbolic import Formula, Standing, Step, catalogue
+from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.results.steps import OF_THE_MODEL, unproved
 
 _POINTS = 100
@@ -150,7 +151,7 @@ def _same(old: Any, new: Any) -> bool:
         return len(old) == len(new) and all(map(_same, old, new))
     if old == new or str(old) == str(new):
         return True
-    if isinstance(old, Relational) and type(old) is type(new):
+    if isinstance(old, Relational | Shape) and type(old) is type(new):
         return _same(old.args, new.args)
     return isinstance(old, Expr) and isinstance(new, Expr) and expand(old - new) == 0
 

@@ -34,17 +34,17 @@ def equation_checks() -> Iterator[Check]:
         for horizon in (5, chances)
     )
     own = at | {"V": fixed, "T": len(fixed) - 2}
-    yield satisfied(exact.fixed_horizon_equation(), (own | {"n": n} for n in range(own["T"] + 1)))
+    yield satisfied(exact.fixed_horizon_equation(), (own | {"n": n} for n in range(len(fixed) - 1)))
     later = chances[::-1].cumsum()[::-1]
     own = at | {"V": random, "m": len(random) - 2, "f": chances}
     own["P_bar"] = np.append(later[1:], 0) / later
-    yield satisfied(exact.random_horizon_equation(), (own | {"n": n} for n in range(own["m"] + 1)))
+    yield satisfied(exact.random_horizon_equation(), (own | {"n": n} for n in range(len(chances))))
 
 
 def lemma_checks() -> Iterator[Check]:
     means = (s["P"] @ s["C"] @ s["Q"].T for s in systems())
     yield holds("Wear keeps C rising", "§2, Lemma", map(rises, means), "sum")
-    cases = []
+    cases: list[dict[str, Any]] = []
     for system in (*systems()[:7], example()):
         V = solve_dp(**system, alpha=ALPHA).value
         # Vₖ is the cost of the last k periods of a discounted horizon.

@@ -41,7 +41,8 @@ def criteria() -> Iterator[Check]:
     yield satisfied(derived.imputed_optimum(), [at])
 
     def worth(N: float, criterion: str, V: float = 1) -> float:
-        return price((AGES, N), **model | {"criterion": criterion, "V": V})
+        own: dict[str, Any] = {"criterion": criterion, "V": V}
+        return price((AGES, N), **model | own)
 
     cycle = totals(law, END)
     at = {"s": cycle["good_time"], "L": cycle["cycle_length"], "lim alpha": 1e-5 / SCALE}

@@ -26,14 +26,14 @@ def stopping() -> Iterator[Check]:
     for extra in (0, K):
         risks = zip(rates, (0, extra), strict=True)
         gains = np.array([gain_of_waiting(rate, ALPHA, C + BEST, risk) for rate, risk in risks])
-        gained = BEST - (C + extra + BEST) * mean(np.exp(-ALPHA * at["T"]))
+        gained = BEST - (C + extra + BEST) * mean(np.exp(-ALPHA * (first + second)))
         cases.append(at | {"J()": gains.take, "theta_T": gained})
     yield satisfied(derived.optimal_stopping(), cases, "quadrature")
 
 
 def last_damage() -> Iterator[Check]:
     """Failures are dear, or just worth avoiding, or just not."""
-    rates = LAM + np.arange(7)
+    rates = [LAM + damage for damage in range(7)]
     early, late = (unit_damage_cost(own, ALPHA, 1) for own in (rates[:-1], rates))
     tie = C * (early / late - 1)
     failures = np.array([K, 1.03 * tie, 0.97 * tie])
