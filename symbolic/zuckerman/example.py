@@ -72,11 +72,12 @@ def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tu
     """λ(x), and the expected discount factor after ``count`` shocks."""
     d.describe("Here each shock does one unit of damage.")
     own = read_rate(d, rate, rates_used)
-    product = Product(gap_discount(d)(own.at(i)), (i, 0, count - 1))
+    each, gaps = gap_discount(d)(own.at(i)), (i, 0, count - 1)
     reason = "The gaps of a cycle are independent, so their factors multiply"
-    return own, d.evaluate(
-        reason, product, phi, lambda e: e.rewrite(gamma) if own.closes else product
-    )
+    if own.closes:
+        return own, d.evaluate(reason, Product(each, gaps), phi, lambda e: e.rewrite(gamma))
+    gap = d.define("At damage i that is", Function("G")(i), each)
+    return own, d.rewrite(reason, Product(gap.lhs, gaps), Product(each, gaps), by=[gap])
 
 
 def cycle_costs(d: Derivation) -> tuple[Expr, Expr]:

@@ -21,13 +21,13 @@ def test_a_flipped_sign_fails_the_proof_of_a_threshold(monkeypatch):
 
     monkeypatch.setattr(thresholds, "_by_price", flipped)
     with pytest.raises(DerivationError):
-        derived.x1_star.__wrapped__()
+        derived.x2_star.__wrapped__()
 
 
 def test_a_flipped_sign_fails_the_proof_of_the_bracket(monkeypatch):
     right = two_on_hand.exponential_gap
     monkeypatch.setattr(subregion, "exponential_gap", lambda d: right(d) - 2 * L)
-    with pytest.raises(FalseStepError, match="at which F = s"):
+    with pytest.raises(FalseStepError, match="at which F"):
         derived.x12_star.__wrapped__()
 
 

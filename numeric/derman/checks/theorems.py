@@ -60,7 +60,7 @@ def interchange() -> Iterator[Check]:
     for life, pair in product(LIVES, permutations(range(3), 2)):
         costs, rates, t = COSTS[list(pair)], RATES[list(pair)] * SCALE / life, 1.7 * life
         at = dict(zip(("Ci", "Cj", "lami", "lamj"), (*costs, *rates), strict=True))
-        at |= {"Wij": order_cost(costs, rates, t), "Wji": order_cost(costs[::-1], rates[::-1], t)}
+        at |= {"W_ij": order_cost(costs, rates, t), "W_ji": order_cost(costs[::-1], rates[::-1], t)}
         cases.append(at | {"t": t, "x": 0.3 * t, "p": 0.2})
     for theorem in (derived.rebate_order, derived.job_order, derived.random_horizon):
         yield satisfied(theorem(), cases, "quadrature")
