@@ -15,12 +15,12 @@ from symrenew.symbolic.results.errors import unknown_name
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
 from ..inputs.reading import as_array, one_of, scalar_or_array, whole, within_limit
-from .arrays import MOST_REDONE, Arrays
-from .exact import exactly
+from .balls.exact import exactly
+from .balls.precise import MOST_DIGITS, Precise
+from .broadcasting import broadcast_shape, point_at, with_lists
+from .floats.arrays import MOST_REDONE, Arrays
+from .floats.scalars import NEVER, scalar_kernel
 from .model import Model, model_of
-from .precise import MOST_DIGITS, Precise
-from .scalars import NEVER, scalar_kernel
-from .shapes import broadcast_shape, point_at, with_lists
 
 _USAGE = """
 Arguments broadcast, and the result is float64. Input outside the conditions raises DomainError,

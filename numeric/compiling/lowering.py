@@ -40,9 +40,9 @@ from symrenew.symbolic.results.binding import outermost, substituted
 from symrenew.symbolic.results.shapes import Shape
 
 from ..inputs.reading import Kernel
-from .forms import slope
-from .tails import without_limits
-from .whole_range import tester
+from .balls.whole_range import tester
+from .rewriting.forms import slope
+from .rewriting.tails import without_limits
 
 ENTRY = Function("_entry")
 """``ENTRY(values, i)`` is the i-th entry of a list, counted from 1."""

@@ -31,9 +31,9 @@ from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..inputs.errors import DomainError
-from .complements import with_complements
-from .forms import prepared
-from .whole_range import fault
+from .balls.whole_range import fault
+from .rewriting.complements import with_complements
+from .rewriting.forms import prepared
 
 
 @dataclass(frozen=True)

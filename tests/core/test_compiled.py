@@ -11,7 +11,7 @@ import sympy as sp
 
 from symrenew.numeric import DomainError, compile_formula, derman
 from symrenew.numeric.calculus import quadrature
-from symrenew.numeric.compiling import special as float64_special
+from symrenew.numeric.compiling.floats import special as float64_special
 from symrenew.symbolic import Derivation, Root, with_log1p
 from symrenew.symbolic.results import special
 

@@ -10,10 +10,10 @@ from mpmath import mp
 from sympy import exp, log, sqrt
 
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula
-from symrenew.numeric.compiling import doubled
-from symrenew.numeric.compiling.doubled_backend import DOUBLED
-from symrenew.numeric.compiling.precise import Precise
-from symrenew.numeric.compiling.refining import Refiner
+from symrenew.numeric.compiling.balls.precise import Precise
+from symrenew.numeric.compiling.doubled import numbers as doubled
+from symrenew.numeric.compiling.doubled.backend import DOUBLED
+from symrenew.numeric.compiling.floats.refining import Refiner
 from symrenew.symbolic import Derivation, Root
 
 a, b, x = sp.symbols("a b x", positive=True)

@@ -10,7 +10,7 @@ from sympy import Integral, Piecewise, exp, log, oo, pi, sqrt
 
 from symrenew.numeric import ConvergenceError, compile_formula
 from symrenew.numeric.calculus.quadrature import integrator
-from symrenew.numeric.compiling.precise import Precise
+from symrenew.numeric.compiling.balls.precise import Precise
 from symrenew.symbolic import Derivation, Root
 
 a, b, k, x, y = sp.symbols("a b k x y", positive=True)

@@ -8,7 +8,7 @@ from mpmath import mp
 from scipy import stats
 
 from symrenew.numeric import DomainError, compile_formula
-from symrenew.numeric.compiling.float_functions import IN_SCIPY
+from symrenew.numeric.compiling.floats.functions import IN_SCIPY
 from symrenew.symbolic import Derivation
 
 a, b, x = sp.symbols("a b x", positive=True)

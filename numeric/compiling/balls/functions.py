@@ -15,7 +15,7 @@ from flint import acb, arb, ctx
 from symrenew.symbolic.proving.budget import LOCK
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN, NotReal, whole_power
 
-from ..inputs.reading import Kernel
+from ...inputs.reading import Kernel
 
 TIES = ContextVar("ties", default=False)
 """Whether the precision is so high that numbers which it cannot tell apart count as equal."""

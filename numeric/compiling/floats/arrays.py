@@ -12,15 +12,15 @@ from sympy import Abs, Add, Basic, Integral, Product, Sum, Tuple
 from symrenew.symbolic import Root
 from symrenew.symbolic.results.shapes import Shape
 
-from ..inputs.errors import ConvergenceError, DomainError
-from ..inputs.reading import Array, within_limit
-from .backends import ARRAYS
-from .exact import exactly
-from .lowering import Kernel, lower, needs_solver
-from .model import Model, Parameter
-from .precise import Precise
+from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.reading import Array, within_limit
+from ..balls.exact import exactly
+from ..balls.precise import Precise
+from ..broadcasting import broadcast_shape, point_at
+from ..lowering import Kernel, lower, needs_solver
+from ..model import Model, Parameter
+from .backend import ARRAYS
 from .rounding import is_accurate, rounding_error
-from .shapes import broadcast_shape, point_at
 
 MOST_POINTS = 500_000_000
 MOST_REDONE = 100_000

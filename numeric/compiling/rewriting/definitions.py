@@ -10,9 +10,9 @@ from sympy import Eq, Expr, Function, I, Piecewise, S, cos, exp, gamma, log, pi,
 
 from symrenew.symbolic.results.special import expm1
 
-from ..inputs.errors import DomainError
-from ..inputs.reading import Kernel
-from .ball_functions import FUNCTIONS, by_mpmath, differentiated, hypergeometric
+from ...inputs.errors import DomainError
+from ...inputs.reading import Kernel
+from ..balls.functions import FUNCTIONS, by_mpmath, differentiated, hypergeometric
 
 
 class Numeric(Function):

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from flint import arb
 
-from .doubled import Doubled, exp, from_balls, log, where
+from .numbers import Doubled, exp, from_balls, log, where
 
 _SHIFT, _TERMS = 24, 14
 """From this argument on, so many terms of Stirling's series give every digit."""

@@ -9,15 +9,16 @@ from sympy import Basic, Rational
 
 from symrenew.symbolic.proving.numerics.balls import evaluator
 
-from ..calculus.roots import root_finder
-from ..inputs.reading import Kernel
-from . import doubled, doubled_gamma
-from .ball_functions import elementwise
-from .definitions import on_balls
-from .doubled import BITS, Doubled, excess, from_balls, where
-from .lowering import Backend
-from .printers import ArrayPrinter
-from .rounding import ON_ARRAYS
+from ...calculus.roots import root_finder
+from ...inputs.reading import Kernel
+from ..balls.functions import elementwise
+from ..floats.rounding import ON_ARRAYS
+from ..lowering import Backend
+from ..printers import ArrayPrinter
+from ..rewriting.definitions import on_balls
+from . import gamma as doubled_gamma
+from . import numbers as doubled
+from .numbers import BITS, Doubled, excess, from_balls, where
 
 _MOST_TERMS = 64
 

@@ -13,19 +13,19 @@ from symrenew.symbolic.proving.budget import LOCK
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
 from symrenew.symbolic.results.special import expm1
 
-from ..calculus import quadrature
-from ..calculus.quadrature import Bounds, Integrand, Numbers
-from ..inputs.errors import ConvergenceError
-from ..inputs.reading import Array, Kernel
-from .ball_functions import Undecided, elementwise, is_infinite
-from .complements import with_complements
-from .doubled import BITS, Doubled
-from .doubled_backend import DOUBLED
+from ...calculus import quadrature
+from ...calculus.quadrature import Bounds, Integrand, Numbers
+from ...inputs.errors import ConvergenceError
+from ...inputs.reading import Array, Kernel
+from ..balls.functions import Undecided, elementwise, is_infinite
+from ..doubled.backend import DOUBLED
+from ..doubled.numbers import BITS, Doubled
+from ..floats.rounding import rounding_error
+from ..lowering import Backend, lower, needs_solver
+from ..rewriting.complements import with_complements
+from ..rewriting.forms import prepared
+from ..rewriting.taylor import expanded_near_zero
 from .enclosures import Enclosure, gathered
-from .forms import prepared
-from .lowering import Backend, lower, needs_solver
-from .rounding import rounding_error
-from .taylor import expanded_near_zero
 
 _NOISY = 3e-14
 """The error, relative to the integral of the absolute value, past which floats are doubled."""

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from sympy import Function, Tuple
 
-from .backends import SCALARS
-from .lowering import Kernel, lower, needs_solver
-from .model import Model, Parameter
+from ..lowering import Kernel, lower, needs_solver
+from ..model import Model, Parameter
+from .backend import SCALARS
 from .rounding import MOST_ROUNDINGS, rounding_error
 
 _GUARDED = Function("_guarded")

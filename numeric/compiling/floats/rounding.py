@@ -43,10 +43,10 @@ from sympy.core.relational import Relational
 from symrenew.symbolic import Root
 from symrenew.symbolic.results.binding import outermost, substituted
 
-from .definitions import Numeric
-from .float_functions import IN_SCIPY
-from .forms import prepared, slope
-from .lowering import QUADRATURE_ERROR
+from ..lowering import QUADRATURE_ERROR
+from ..rewriting.definitions import Numeric
+from ..rewriting.forms import prepared, slope
+from .functions import IN_SCIPY
 
 MOST_ROUNDINGS = 900
 """The largest bound accepted, relative to the value: 900 × 2⁻⁵³ is 1e-13."""

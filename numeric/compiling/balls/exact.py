@@ -10,8 +10,8 @@ import mpmath
 import numpy as np
 from sympy import Expr, Float, oo
 
-from ..inputs.errors import DomainError
-from ..inputs.reading import plain, within_limit
+from ...inputs.errors import DomainError
+from ...inputs.reading import plain, within_limit
 
 _LARGEST_EXPONENT = 5_000
 

@@ -17,11 +17,11 @@ from sympy.core.relational import Relational
 
 from symrenew.symbolic.results.special import expm1, log1p
 
-from ..calculus.quadrature import GENTLE_RATIO, Bounds, Numbers
-from ..inputs.reading import Kernel
-from .definitions import erfc
-from .forms import rewritten
-from .lowering import needs_solver
+from ...calculus.quadrature import GENTLE_RATIO, Bounds, Numbers
+from ...inputs.reading import Kernel
+from ..lowering import needs_solver
+from ..rewriting.definitions import erfc
+from ..rewriting.forms import rewritten
 
 _GENTLE_SPAN = 16
 """Of the argument of an exponential, or of the logarithm of a function's value."""

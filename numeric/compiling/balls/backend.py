@@ -10,8 +10,11 @@ from symrenew.symbolic.proving.numerics.balls import evaluator, has_value
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
 from symrenew.symbolic.results.root import find_root
 
-from ..inputs.reading import Kernel, within_limit
-from .ball_functions import (
+from ...inputs.reading import Kernel, within_limit
+from ..lowering import Backend
+from ..printers import Printer
+from ..rewriting.definitions import on_balls
+from .functions import (
     compare,
     from_mpf,
     is_infinite,
@@ -21,9 +24,6 @@ from .ball_functions import (
     to_mpf,
     whole,
 )
-from .definitions import on_balls
-from .lowering import Backend
-from .printers import Printer
 
 MOST_TERMS = 100_000
 
@@ -101,7 +101,7 @@ def _root_finder(residual: Kernel) -> Kernel:
 
 
 def _integrator(*integral: Any) -> Kernel:
-    from .integrals import ball_integrator  # few formulas need it
+    from ..integrals.integrands import ball_integrator  # few formulas need it
 
     return _remembering(ball_integrator(*integral))
 

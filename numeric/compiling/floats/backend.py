@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy
 
-from ..calculus.roots import root_finder
-from ..inputs.reading import Kernel
-from .definitions import on_balls
-from .float_functions import on_arrays
-from .lowering import Backend
-from .printers import ArrayPrinter, Printer
+from ...calculus.roots import root_finder
+from ...inputs.reading import Kernel
+from ..lowering import Backend
+from ..printers import ArrayPrinter, Printer
+from ..rewriting.definitions import on_balls
+from .functions import on_arrays
 from .rounding import ON_ARRAYS
 from .series import accumulator, entry
 
@@ -34,7 +34,7 @@ def _on_scalars(function: Any) -> Kernel:
 
 
 def _integrator(*integral: Any) -> Kernel:
-    from .integrals import float_integrator  # few formulas need it
+    from ..integrals.integrands import float_integrator  # few formulas need it
 
     return float_integrator(*integral)
 

@@ -33,14 +33,14 @@ from symrenew.symbolic.results import special
 from symrenew.symbolic.results.binding import substituted
 from symrenew.symbolic.results.shapes import Shape
 
-from ..inputs.errors import ConvergenceError
-from .ball_backend import BALLS
-from .ball_functions import TIES, Undecided, from_mpf, is_infinite, to_mpf
-from .complements import with_complements
-from .definitions import erfc
-from .forms import spelled_out
-from .lowering import Kernel, lower
-from .model import Model
+from ...inputs.errors import ConvergenceError
+from ..lowering import Kernel, lower
+from ..model import Model
+from ..rewriting.complements import with_complements
+from ..rewriting.definitions import erfc
+from ..rewriting.forms import spelled_out
+from .backend import BALLS
+from .functions import TIES, Undecided, from_mpf, is_infinite, to_mpf
 
 MOST_DIGITS = 10_000
 _GUARD_BITS = 44

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.reading import Array, within_limit
-from .lowering import Kernel
+from ...inputs.reading import Array, within_limit
+from ..lowering import Kernel
 
 MOST_TERMS = 1_000_000
 

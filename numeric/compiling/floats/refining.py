@@ -10,15 +10,15 @@ from sympy import Expr, Function, Indexed, Integral, Pow, Product, Sum
 
 from symrenew.symbolic import Root
 
-from ..inputs.reading import Array, Kernel
-from .backends import ARRAYS
-from .doubled import BITS, Doubled
-from .doubled_backend import DOUBLED
-from .forms import spelled_out
-from .lowering import lower
-from .model import Model
+from ...inputs.reading import Array, Kernel
+from ..doubled.backend import DOUBLED
+from ..doubled.numbers import BITS, Doubled
+from ..lowering import lower
+from ..model import Model
+from ..rewriting.forms import spelled_out
+from ..rewriting.taylor import SMALL, expanded, small_part
+from .backend import ARRAYS
 from .rounding import is_accurate, rounding_error
-from .taylor import SMALL, expanded, small_part
 
 _ORDERS = (2, 3, 5)
 _MOST_FORMS = 9

@@ -13,7 +13,7 @@ from symrenew.symbolic.proving.numerics.points import unknowns
 from symrenew.symbolic.proving.numerics.shapes import breach
 from symrenew.symbolic.results.shapes import Shape
 
-from ..inputs.reading import within_limit
+from ...inputs.reading import within_limit
 
 MOST_TESTED = 10_000
 

@@ -8,10 +8,10 @@ import scipy
 
 from symrenew.symbolic.results.special import Defined
 
-from ..inputs.reading import Kernel
+from ...inputs.reading import Kernel
+from ..balls.functions import on_floats
+from ..rewriting.definitions import on_balls
 from . import special
-from .ball_functions import on_floats
-from .definitions import on_balls
 
 _ARCS = {f"a{name}": f"arc{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "tan2")}
 _SAME_NAME = "exp expm1 log sin cos tan sinh cosh tanh floor sign"

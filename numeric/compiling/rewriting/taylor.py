@@ -18,10 +18,10 @@ from sympy import Add, Basic, Expr, Function, Piecewise, Rational, S, Symbol, fa
 from symrenew.symbolic import Root
 from symrenew.symbolic.results.special import expm1, log1p
 
+from ..doubled.numbers import Doubled, from_balls, where
+from ..floats.special import horner
 from .definitions import Numeric
-from .doubled import Doubled, from_balls, where
 from .lowest_terms import TooLarge, in_lowest_terms
-from .special import horner
 
 SMALL = 0.25
 """The largest argument at which a remainder is summed."""

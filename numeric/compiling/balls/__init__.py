@@ -1,0 +1,1 @@
+"""Code for balls, with any number of digits."""

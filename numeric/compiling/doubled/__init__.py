@@ -1,0 +1,1 @@
+"""Code for pairs of floats, with about 30 digits."""

@@ -1,0 +1,1 @@
+"""Code for float64, with a bound on its rounding."""

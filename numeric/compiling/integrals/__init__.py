@@ -1,0 +1,1 @@
+"""Integrands with bounds over whole panels."""

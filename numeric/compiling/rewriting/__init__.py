@@ -1,0 +1,1 @@
+"""Expressions, put into forms that compile and keep their digits."""
