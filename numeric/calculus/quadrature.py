@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, ctx
 
-from ..inputs.reading import Array, Kernel
+from ..inputs.reading import Array
 
 MOST_PANELS = 4096
 """Of one integral, at one time."""
@@ -85,34 +85,6 @@ def floats() -> Numbers:
     nodes, weights, last = (part.astype(float) for part in gauss_rule(24, 100))
     rule = nodes, weights, last
     return Numbers(53, 53, 700, (_HORIZON, 440), rule, lambda x: np.log(np.abs(x)), exact, np.exp2)
-
-
-def integrator(integrand: Kernel) -> Kernel:
-    """From (x, *p) ↦ value to (lower, upper, *p) ↦ integrals, of which NaN marks a failure.
-
-    A function that is known by its values alone has no bounds, so a narrow peak can be missed.
-    """
-
-    def sample(start: Array, offsets: Array, *parameters: Any) -> tuple[Array, Array]:
-        values = integrand(start + offsets, *parameters) + np.zeros_like(offsets)
-        return values, np.abs(values) * 2.0**-50
-
-    def bounds(left: Array, right: Array, *parameters: Any) -> Bounds:
-        values = np.array(
-            [sample(x, 0 * x, *parameters)[0] for x in (left, (left + right) / 2, right)]
-        )
-        values[np.isnan(values)] = 0  # as ∞ × 0 in a far tail
-        low, high, ends = values.min(0), values.max(0), np.log(np.abs([left, right]))
-        is_wide = np.ptp(ends, axis=0) > np.log(GENTLE_RATIO)
-        unseen = is_wide & (ends.min(0) < 100) & (ends.max(0) > -100)
-        most = np.where(unseen, np.inf, np.log(np.maximum(-low, high)) + 3)
-        least = np.log(np.maximum(low, -high).clip(0))
-        return Bounds(low, high, least, most, np.where(is_wide, most, -np.inf))
-
-    def integrate(lower: Any, upper: Any, *parameters: Any) -> Array:
-        return in_floats(Integrand(sample, bounds), lower, upper, *parameters)[0]
-
-    return integrate
 
 
 def in_floats(integrand: Integrand, *inputs: Any) -> tuple[Array, Array, Array]:

@@ -8,8 +8,10 @@ from typing import Any
 
 import mpmath
 import numpy as np
+from sympy import Sum, Tuple
 
 from symrenew.symbolic import Formula
+from symrenew.symbolic.results.binding import is_endless, parts_in
 from symrenew.symbolic.results.errors import unknown_name
 
 from ..inputs.errors import DomainError
@@ -20,7 +22,7 @@ from .balls.precise import MOST_DIGITS, Precise
 from .broadcasting import broadcast_shape, point_at, with_lists
 from .floats.arrays import MOST_REDONE, Arrays
 from .floats.scalars import NEVER, scalar_kernel
-from .model import Model, model_of
+from .model import Model, frame_of, model_of
 
 _USAGE = """
 Arguments broadcast, and the result is float64. Input outside the conditions raises DomainError,
@@ -52,7 +54,10 @@ class CompiledFormula:
                     return math.inf
             except (ArithmeticError, TypeError, ValueError):
                 pass  # the general route finds the value, or the right complaint
-        evaluate = partial(self._on_arrays, one_of("errors", errors, ("raise", "nan")) == "nan")
+        nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
+        if self._general:
+            return self._general.evaluate(self._bound(args, kwargs), nan_outside)
+        evaluate = partial(self._on_arrays, nan_outside)
         return with_labels(evaluate, self._model.parameters, self._bound(args, kwargs))
 
     def mp(self, *args: Any, dps: int = 50, errors: str = "raise", **kwargs: Any) -> Any:
@@ -61,6 +66,11 @@ class CompiledFormula:
         Text such as ``"3/16"`` or ``"0.1"``, fractions and SymPy numbers are read exactly, and a
         float as the binary number that it is. Show all digits with ``mpmath.nstr(value, dps)``.
         """
+        if laws := [law.name for law in self.formula.laws]:
+            raise DomainError(
+                f"{self._frame.name}: a lifetime such as {laws[0]} is known in float64 alone. For "
+                "more digits, derive the formula for a named law"
+            )
         digits = whole("dps", dps, least=1, most=MOST_DIGITS)
         nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
         evaluate = partial(self._in_mpmath, digits, nan_outside)
@@ -77,6 +87,8 @@ class CompiledFormula:
             make(name, make.POSITIONAL_OR_KEYWORD, default=defaults.get(symbol, make.empty))
             for name, symbol in self.formula.symbols.items()
         ]
+        kind = make.KEYWORD_ONLY if defaults else make.POSITIONAL_OR_KEYWORD
+        parameters += [make(law.name, kind) for law in self.formula.laws]
         return inspect.Signature([*parameters, make("errors", make.KEYWORD_ONLY, default="raise")])
 
     @property
@@ -88,6 +100,21 @@ class CompiledFormula:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self._origin, self.__name__)
+
+    @cached_property
+    def _frame(self) -> Model:
+        return frame_of(self.formula, self.__name__)
+
+    @cached_property
+    def _general(self) -> Any:
+        """For a formula whose terms are known by their values alone, and otherwise None."""
+        whole = Tuple(self.formula.expr, *self.formula.conditions)
+        has_series = any(map(is_endless, parts_in(whole, Sum))) and not self._frame.counters
+        if not (self.formula.laws or has_series):
+            return None
+        from .general.calls import General  # few formulas need it
+
+        return General(self.formula, self._frame)
 
     @cached_property
     def _model(self) -> Model:
@@ -108,18 +135,19 @@ class CompiledFormula:
     @cached_property
     def _scalar(self) -> Callable[..., Any]:
         defaults = [self.formula.defaults.get(p) for p in self.formula.parameters]
-        kernel = scalar_kernel(self._model, [value for value in defaults if value is not None])
+        given = [value for value in defaults if value is not None]
+        kernel = None if self._general else scalar_kernel(self._model, given)
         return kernel or (lambda *args, **kwargs: None)
 
     def _bound(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> list[Any]:
-        names = [parameter.name for parameter in self._model.parameters]
+        names = [*self.formula.symbols, *(law.name for law in self.formula.laws)]
         for name in kwargs:
             if name not in names:
-                raise TypeError(f"{self._model.name}: {unknown_name('parameter', name, names)}")
+                raise TypeError(f"{self._frame.name}: {unknown_name('parameter', name, names)}")
         try:
             bound = self.__signature__.bind(*args, **kwargs)
         except TypeError as error:
-            raise TypeError(f"{self._model.name}({', '.join(names)}): {error}") from None
+            raise TypeError(f"{self._frame.name}({', '.join(names)}): {error}") from None
         bound.apply_defaults()
         return [bound.arguments[name] for name in names]
 

@@ -37,6 +37,7 @@ from sympy.core.relational import Relational
 
 from symrenew.symbolic import Root
 from symrenew.symbolic.results.binding import outermost, substituted
+from symrenew.symbolic.results.root import Implicit, LeastWhole
 from symrenew.symbolic.results.shapes import Shape
 
 from ..inputs.reading import Kernel
@@ -51,7 +52,7 @@ ENTRY = Function("_entry")
 QUADRATURE_ERROR = Function("_quadrature_error")
 """Of an integral: the bound on its absolute error that the quadrature found."""
 _VALUE = Function("_value_of")
-_SOLVED = (Root, Integral, Sum, Product)
+_SOLVED = (Implicit, Integral, Sum, Product)
 _MOST_FOR_SYMPY = 120
 """Distinct parts. SymPy's search for common factors and terms is quadratic in them."""
 
@@ -68,6 +69,8 @@ class Backend:
     """From an integrand in the symbols (x, *p) to (lower, upper, *p) ↦ (integral, error)."""
     series: Callable[[Kernel, bool], Kernel] | None = None
     """From (i, *p) ↦ term, and whether to multiply, to (first, last, *p) ↦ sum or product."""
+    least: Callable[[Expr, list[Symbol], "Backend"], Kernel] | None = None
+    """From a residual in the symbols (n, *p) to (lower, upper, *p) ↦ the least whole number."""
     wants_slope: bool = False
     is_lazy: bool = False
     """Whether a branch that is not taken may raise, so that none of it may be computed ahead."""
@@ -138,6 +141,8 @@ def _shared(parts: list[Basic]) -> tuple[list[tuple[Symbol, Basic]], list[Basic]
 def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     if isinstance(node, Root):
         inner, variable, ends = node.residual, node.unknown, [node.lower, node.upper, node.start]
+    elif isinstance(node, LeastWhole):
+        inner, variable, *ends = node.args
     else:
         inner, variable, *ends = outermost(node)
     taken = Tuple(inner).atoms(Symbol)
@@ -150,6 +155,9 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
         inner = _hoisted(inner, own, constants)
         body = (inner, slope(inner, own)) if backend.wants_slope else inner
         return backend.root(lower([own, *constants.values()], body, backend)), [*ends, *constants]
+    if isinstance(node, LeastWhole) and backend.least:
+        inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
+        return backend.least(inner, [own, *inputs], backend), [*ends, *inputs]
     if isinstance(node, Sum | Product) and backend.series:
         inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
         kernel = lower([own, *inputs], inner, backend)

@@ -115,7 +115,12 @@ class Model:
         return fault(shape, tuple(values[symbol] for symbol in unknowns(shape)))
 
     def breach(
-        self, condition: Basic, point: list[Any], index: tuple[int, ...], shown: Any = None
+        self,
+        condition: Basic,
+        point: list[Any],
+        index: tuple[int, ...],
+        shown: Any = None,
+        fault: str = "",
     ) -> DomainError:
         condition = self.readable.get(condition, condition)
         involved = condition.atoms(Symbol)
@@ -123,24 +128,45 @@ class Model:
         values = {p.name: v for p, v in pairs if p.symbol in involved}
         written = f"the condition {Plain().doprint(condition)} does not hold"
         if isinstance(condition, Shape):
-            written += f", since {self.fault(condition, point)}"
+            written += f", since {fault or self.fault(condition, point)}"
+            written = f"{self.outside}; {written}" if self.outside else written
         elif self.outside:  # a long condition is of no help
             written = self.outside + (f"; {written}" if len(written) < 80 else "")
         return self.refusal(written, values, index)
 
 
-def model_of(formula: Formula, function_name: str) -> Model:
-    parameters, renamed = [], {}
+def frame_of(formula: Formula, function_name: str) -> Model:
+    """With the expression and the conditions as the formula states them."""
+    parameters = []
     for name, own in formula.symbols.items():
         is_list = isinstance(own, IndexedBase)
         typical = own[Dummy(integer=True)] if is_list else own
         symbol = own.label if is_list else own
         if not is_list and (name != own.name or isinstance(own, Dummy)):
-            symbol = renamed[own] = Symbol(name, **own.assumptions0)
+            symbol = Symbol(name, **own.assumptions0)
         sign = 1 if typical.is_nonnegative else -1 if typical.is_nonpositive else 0
         whole, unbounded = bool(typical.is_integer), own in formula.unbounded
         nonzero = bool(typical.is_nonzero)
         parameters.append(Parameter(name, symbol, is_list, whole, unbounded, sign, nonzero))
+    order, paper = formula.sorted_by, formula.id.rpartition(".")[0]
+    return Model(
+        name=f"{paper}.{function_name}" if paper else function_name,
+        outside=formula.outside,
+        parameters=tuple(parameters),
+        counters=_counters(formula),
+        expr=formula.expr,
+        is_stable=False,
+        given=formula.given,
+        finite_if=formula.finite_if,
+        readable={},
+        sorted_by=None if order is None else formula.parameters.index(order),
+    )
+
+
+def model_of(formula: Formula, function_name: str) -> Model:
+    frame = frame_of(formula, function_name)
+    pairs = zip(formula.symbols.values(), frame.parameters, strict=True)
+    renamed = {own: p.symbol for own, p in pairs if not p.is_list and own != p.symbol}
     expr = formula.expr if formula.stable is None else formula.stable
     if unknown := Tuple(expr, *formula.conditions).atoms(AppliedUndef, Limit):
         call = min(map(Plain().doprint, unknown), key=lambda text: (len(text), text))
@@ -153,18 +179,13 @@ def model_of(formula: Formula, function_name: str) -> Model:
     infinite = [negated(condition) for condition in finite_if]
     given = {safe[condition]: condition for condition in formula.given}
     given |= {Or(*infinite, safe[c], evaluate=False): c for c in formula.provided}
-    order, paper = formula.sorted_by, formula.id.rpartition(".")[0]
-    return Model(
-        name=f"{paper}.{function_name}" if paper else function_name,
-        outside=formula.outside,
-        parameters=tuple(parameters),
-        counters=_counters(formula),
+    return replace(
+        frame,
         expr=expr.xreplace(renamed),
         is_stable=formula.stable is not None,
         given=tuple(given),
         finite_if=finite_if,
         readable={form: replaced(plain, renamed) for form, plain in given.items()},
-        sorted_by=None if order is None else formula.parameters.index(order),
     )
 
 

@@ -3,7 +3,7 @@
 from .errors import DerivationError, FalseStepError
 from .formula import Formula, Theorem
 from .relations import at_most, equal, less
-from .root import Root
+from .root import LeastWhole, Root
 from .shapes import falls, rises, turns_positive
 from .sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Setting, Source
 from .steps import Standing, Step
@@ -16,6 +16,7 @@ __all__ = [
     "ErratumKind",
     "FalseStepError",
     "Formula",
+    "LeastWhole",
     "Paper",
     "Root",
     "Setting",

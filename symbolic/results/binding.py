@@ -111,6 +111,11 @@ def outermost(node: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     return (node.func(node.function, *deeper) if deeper else node.function, *limits)
 
 
+def is_endless(node: Expr) -> bool:
+    """Whether a sum runs to ∞."""
+    return any(limits[-1] is S.Infinity for limits in node.limits)
+
+
 @lru_cache(maxsize=4096)
 def opened(node: Expr, dummy_index: int | None = None) -> tuple[Expr, Symbol, Expr, Expr]:
     """The same with a variable of its own, which has the sign that the limits give it."""

@@ -1,44 +1,42 @@
-"""An implicit result: the root of an equation inside a bracket."""
+"""Implicit results: the root of an equation, and the least whole number that meets an inequality."""
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import mpmath
-from sympy import Dummy, Expr, Float, Piecewise, S, Symbol, Tuple
+from sympy import Add, Derivative, Dummy, Expr, Float, Piecewise, S, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from .binding import free_in, parts_in
+from .binding import free_in, parts_in, substituted
 from .relations import as_sympy
 from .special import spelled_out
 
 _FIRST_DUMMY = 7_000_000_000
 _FARTHEST_SEARCH = 12
 """Squarings of the step while looking for a sign change: out to 2^±8190."""
+_TIE_DIGITS = 40
 
 
-class Root(Expr):
-    """The point of [lower, upper] where ``residual`` turns from negative to positive.
-
-    The bracket lies in [0, ∞] and the residual changes sign there once at most. Without a change
-    the result is the end that it is pushed to. ``start`` is a first guess for the solver.
-    """
+class Implicit(Expr):
+    """A value of ``unknown``, from ``lower`` to ``upper``, that the sign of ``residual`` fixes."""
 
     is_commutative = True
 
-    def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any, start: Any = 0) -> Any:
-        residual, lower, upper, start = map(as_sympy, (residual, lower, upper, start))
+    @staticmethod
+    def _binding(residual: Any, unknown: Symbol, **signs: bool) -> tuple[Expr, Symbol]:
         # One fixed dummy for each depth: equal roots compare equal, and nested ones cannot clash.
+        residual = as_sympy(residual)
         depth = max(
-            (r.unknown.dummy_index + 1 for r in parts_in(residual, Root)), default=_FIRST_DUMMY
+            (r.unknown.dummy_index + 1 for r in parts_in(residual, Implicit)), default=_FIRST_DUMMY
         )
-        bound = Dummy(unknown.name, dummy_index=depth, positive=True)
-        return Expr.__new__(cls, residual.xreplace({unknown: bound}), bound, lower, upper, start)
+        bound = Dummy(unknown.name, dummy_index=depth, **signs)
+        return residual.xreplace({unknown: bound}), bound
 
     residual = property(lambda self: self.args[0])
     unknown = property(lambda self: self.args[1])
     lower = property(lambda self: self.args[2])
     upper = property(lambda self: self.args[3])
-    start = property(lambda self: self.args[4])
 
     bound_symbols = property(lambda self: [self.unknown])
 
@@ -57,8 +55,24 @@ class Root(Expr):
     def _eval_is_extended_nonnegative(self) -> bool:
         return True
 
+
+class Root(Implicit):
+    """The point of [lower, upper] where ``residual`` turns from negative to positive.
+
+    The bracket lies in [0, ∞] and the residual changes sign there once at most. Without a change
+    the result is the end that it is pushed to. ``start`` is a first guess for the solver.
+    """
+
+    def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any, start: Any = 0) -> Any:
+        bound = cls._binding(residual, unknown, positive=True)
+        return Expr.__new__(cls, *bound, *map(as_sympy, (lower, upper, start)))
+
+    start = property(lambda self: self.args[4])
+
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         slope = -self.residual.diff(symbol) / self.residual.diff(self.unknown)
+        if slope.has(Derivative):  # of an unknown function, which is then taken at the root
+            return substituted(slope, {self.unknown: self})
         return slope.xreplace({self.unknown: self})
 
     def _eval_evalf(self, prec: int) -> Expr | None:
@@ -80,6 +94,70 @@ class Root(Expr):
             number(self.upper),
         )
         return S.Infinity if context.isinf(root) else Float(root._mpf_, precision=prec)
+
+
+class LeastWhole(Implicit):
+    """The least whole number from ``lower`` on at which ``residual`` is 0 or more, else ``upper``.
+
+    The ends are whole and not negative, and ``upper`` may be ∞. The residual changes sign once at
+    most. One that is 0 to within rounding counts as 0, so that a tie gives the lesser number.
+    """
+
+    def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any = oo) -> Any:
+        lower, upper = as_sympy(lower), as_sympy(upper)
+        sign = "positive" if lower.is_positive else "nonnegative"
+        bound = cls._binding(residual, unknown, **{"integer": True, sign: True})
+        return Expr.__new__(cls, *bound, lower, upper)
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        return S.Zero  # between its jumps
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if self.free_symbols or parts_in(self, AppliedUndef):
+            return None
+        residual = spelled_out(self.residual)
+        # A float is good for 15 digits, and the tie that it stands for to no more.
+        digits = 13 if residual.has(Float) else _TIE_DIGITS
+
+        def holds(n: int) -> bool:
+            place = {self.unknown: Float(n, 2 * _TIE_DIGITS) if n > 1000 else S(n)}
+            terms = [substituted(t, place).evalf(2 * digits) for t in Add.make_args(residual)]
+            return bool(Add(*terms) >= -Add(*map(abs, terms)) / 10**digits)
+
+        upper = None if self.upper is oo else int(self.upper)
+        # Further out, terms that grow with n would hide a residual that stays negative.
+        found = find_least(holds, int(self.lower), upper, octaves=2 * digits)
+        return oo if found is None else Float(found, precision=prec)
+
+    def _sympystr(self, printer: Any) -> str:
+        plain = {self.unknown: Symbol(self.unknown.name)}
+        residual, n, low, high = (printer._print(part.xreplace(plain)) for part in self.args)
+        return f"least({residual} >= 0, {low} <= {n}{f' <= {high}' * (self.upper is not oo)})"
+
+    def _latex(self, printer: Any) -> str:
+        residual, n, low, high = map(printer._print, self.args)
+        span = rf"{n} \geq {low}" if self.upper is oo else rf"{low} \leq {n} \leq {high}"
+        return rf"\min\left\{{{span} : {residual} \geq 0\right\}}"
+
+
+def find_least(
+    holds: Callable[[int], bool], lower: int, upper: int | None, octaves: int = 64
+) -> int | None:
+    """Solve a ``LeastWhole``. None stands for ∞, as does all past so many doublings."""
+    below = lower - 1
+    for above in (lower - 1 + 2**k for k in (range(octaves + 1) if upper is None else count())):
+        if upper is not None and above >= upper:
+            above = upper
+            break
+        if holds(above):
+            break
+        below = above
+    else:
+        return None
+    while above - below > 1:
+        middle = (below + above) // 2
+        below, above = (below, middle) if holds(middle) else (middle, above)
+    return above
 
 
 def find_root(context: Any, residual: Callable[[Any], Any], lower: Any, upper: Any) -> Any:

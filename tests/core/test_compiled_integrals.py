@@ -9,7 +9,6 @@ import sympy as sp
 from sympy import Integral, Piecewise, exp, log, oo, pi, sqrt
 
 from symrenew.numeric import ConvergenceError, compile_formula
-from symrenew.numeric.calculus.quadrature import integrator
 from symrenew.numeric.compiling.balls.precise import Precise
 from symrenew.symbolic import Derivation, Root
 
@@ -180,12 +179,6 @@ def test_solvers_inside_one_another():
     erlang = everywhere(exp(-x / a) * sp.Sum((x / a) ** i / sp.factorial(i), (i, 0, n - 1)))
     mean = compile_formula(Derivation().result("v", erlang, (a, n)))
     assert mean(2, [1, 4]).tolist() == pytest.approx([2, 8], rel=1e-13)
-
-
-def test_a_plain_function_is_integrated_at_any_scale():
-    scales = np.array([1e-20, 1, 1e9])
-    integrate = integrator(lambda u, scale: (u / scale) ** 1.5 * np.exp(-((u / scale) ** 2.5)))
-    np.testing.assert_allclose(integrate(0, np.inf, scales), scales / 2.5, rtol=1e-13)
 
 
 @slow

@@ -4,14 +4,16 @@ from functools import partial
 from typing import Any
 
 from flint import arb, ctx
-from sympy import Basic, S
+from sympy import Basic, Expr, S, Symbol
 
 from symrenew.symbolic.proving.numerics.balls import evaluator, has_value
+from symrenew.symbolic.proving.numerics.endless import endless_sum
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
-from symrenew.symbolic.results.root import find_root
+from symrenew.symbolic.results.root import find_least, find_root
 
+from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Kernel, within_limit
-from ..lowering import Backend
+from ..lowering import Backend, lower
 from ..printers import Printer
 from ..rewriting.definitions import on_balls
 from .functions import (
@@ -100,6 +102,19 @@ def _root_finder(residual: Kernel) -> Kernel:
     return _remembering(find)
 
 
+def _least_finder(residual: Expr, symbols: list[Symbol], backend: Backend) -> Kernel:
+    kernel = lower(symbols, residual, backend)
+
+    def find(first: arb, last: arb, *parameters: Any) -> arb:
+        def holds(n: int) -> bool:
+            return compare(kernel(arb(n), *parameters)) >= 0
+
+        found = find_least(holds, whole(first), None if is_infinite(last) else whole(last))
+        return arb.pos_inf() if found is None else arb(found)
+
+    return _remembering(find)
+
+
 def _integrator(*integral: Any) -> Kernel:
     from ..integrals.integrands import ball_integrator  # few formulas need it
 
@@ -110,6 +125,11 @@ def _accumulator(term: Kernel, multiply: bool) -> Kernel:
     known: list[Any] = [None, None]  # the running totals of the last call, for an outer sum
 
     def total(first: arb, last: arb, *parameters: Any) -> arb:
+        if is_infinite(last) and last > 0 and first.is_finite() and not multiply:
+            found = endless_sum(lambda k: term(first + k, *parameters), ctx.prec, MOST_TERMS)
+            if found is UNKNOWN:
+                raise ConvergenceError(f"an infinite sum has not settled in {MOST_TERMS:,} terms")
+            return found
         span = last - first
         count = max(float(span) if is_infinite(span) else whole(span), -1) + 1
         within_limit("the number of terms in a sum or product", count, MOST_TERMS)
@@ -136,5 +156,6 @@ BALLS = Backend(
     root=_root_finder,
     integral=_integrator,
     series=_accumulator,
+    least=_least_finder,
     is_lazy=True,
 )

@@ -26,11 +26,11 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from symrenew.symbolic import Root
 from symrenew.symbolic.proving.budget import LOCK, attempt
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
 from symrenew.symbolic.results import special
-from symrenew.symbolic.results.binding import substituted
+from symrenew.symbolic.results.binding import is_endless, substituted
+from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.shapes import Shape
 
 from ...inputs.errors import ConvergenceError
@@ -196,10 +196,10 @@ def _excess(condition: Relational) -> Expr:
 
 def _effort(expr: Expr) -> tuple[int, int]:
     """The further bits from which sides that still agree are equal, and the most to be spent."""
-    if expr.has(Integral):
+    if expr.has(Integral) or any(map(is_endless, expr.atoms(Sum))):
         return 400, 1100
     names = {type(call).__name__ for call in expr.atoms(Function)}
-    return (2**12, 2**14) if expr.has(Root, Sum, Product) or names - _QUICK else (2**14, 2**21)
+    return (2**12, 2**14) if expr.has(Implicit, Sum, Product) or names - _QUICK else (2**14, 2**21)
 
 
 def _list_length(point: list[Any]) -> int:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sympy import Abs, Add, Basic, Integral, Product, Sum, Tuple
 
-from symrenew.symbolic import Root
+from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.shapes import Shape
 
 from ...inputs.errors import ConvergenceError, DomainError
@@ -194,7 +194,7 @@ class Arrays:
 
 
 def _solved_parts(expr: Basic) -> set[Basic]:
-    if isinstance(expr, Integral | Root | Sum | Product):
+    if isinstance(expr, Integral | Implicit | Sum | Product):
         return {expr}
     if isinstance(expr, Shape):
         return set()

@@ -4,14 +4,16 @@ import math
 from typing import Any
 
 import numpy
+from sympy import Expr, Symbol
 
+from ...calculus.crossings import least_whole
 from ...calculus.roots import root_finder
 from ...inputs.reading import Kernel
-from ..lowering import Backend
+from ..lowering import Backend, lower
 from ..printers import ArrayPrinter, Printer
 from ..rewriting.definitions import on_balls
 from .functions import on_arrays
-from .rounding import ON_ARRAYS
+from .rounding import ON_ARRAYS, rounding_error
 from .series import accumulator, entry
 
 _SAME_NAME = "exp expm1 log log1p sin cos tan asin acos atan sinh cosh tanh asinh erf erfc gamma"
@@ -39,6 +41,24 @@ def _integrator(*integral: Any) -> Kernel:
     return float_integrator(*integral)
 
 
+def _least_finder(residual: Expr, symbols: list[Symbol], backend: Backend) -> Kernel:
+    kernel = lower(symbols, (residual, rounding_error(residual)), backend)
+
+    def find(*inputs: Any) -> Any:
+        shape = numpy.broadcast_shapes(*map(numpy.shape, inputs))
+        first, last, *columns = (numpy.broadcast_to(v, shape).astype(float).ravel() for v in inputs)
+
+        def sample(owner: Any, n: Any) -> tuple[Any, Any]:
+            value, error = kernel(n, *(column[owner] for column in columns))
+            # Some roundings more, for those that made the parameters.
+            return value + 0 * n, error * 2.0**-51 + 0 * n
+
+        found = least_whole(sample, first, last, stride=1)
+        return found.reshape(shape)
+
+    return find
+
+
 ARRAYS = Backend(
     ArrayPrinter,
     on_arrays,
@@ -46,6 +66,7 @@ ARRAYS = Backend(
     root=root_finder,
     integral=_integrator,
     series=accumulator,
+    least=_least_finder,
     wants_slope=True,
 )
 SCALARS = Backend(

@@ -31,9 +31,9 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
-from ...results.binding import BINDERS, free_in, outermost
+from ...results.binding import BINDERS, free_in, is_endless, outermost, parts_in
 from ...results.decimals import Decimal
-from ...results.root import Root
+from ...results.root import Implicit, LeastWhole, Root
 from ...results.special import spelled_out
 from . import operations
 from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
@@ -55,6 +55,7 @@ _CONSTANTS = {
     S.NegativeInfinity: arb.neg_inf,
 }
 _COSTLY = (sympy.lowergamma, sympy.uppergamma, sympy.expint, sympy.polygamma, BesselBase)
+_SERIES_WORK = 200_000
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "==": {0}, "!=": {-1, 1}}
 
 
@@ -92,7 +93,7 @@ def holds_at(condition: Basic, point: Point) -> bool:
     """Whether the condition is seen to hold. Sides that no precision tells apart are equal."""
     with suppress(ArithmeticError):
         f = evaluator(condition)
-        for bits in PRECISIONS[: 1 if condition.has(Integral, Root) else 2]:
+        for bits in PRECISIONS[: 1 if condition.has(Integral, Implicit) else 2]:
             with ctx.workprec(bits):
                 if (truth := f(as_balls(point))) is not None:
                     return truth
@@ -120,7 +121,7 @@ def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 10
 def precisions(expr: Basic) -> tuple[int, ...]:
     if expr.has(Limit):
         return PRECISIONS[-1:]
-    if expr.has(Integral, Root):
+    if expr.has(Integral, Root) or any(map(is_endless, parts_in(expr, Sum))):
         return (192,)
     return PRECISIONS[:2] if expr.has(*_COSTLY) else PRECISIONS
 
@@ -128,7 +129,15 @@ def precisions(expr: Basic) -> tuple[int, ...]:
 @lru_cache(maxsize=4096)
 def work(expr: Basic) -> int:
     """Roughly how many operations one value takes."""
-    repeats = {Integral: 250, Sum: 4, Product: 4, Root: 30, Derivative: 4, Limit: 30}
+    repeats = {
+        Integral: 250,
+        Sum: 4,
+        Product: 4,
+        Root: 30,
+        LeastWhole: 30,
+        Derivative: 4,
+        Limit: 30,
+    }
     times = repeats.get(expr.func, 1) ** len(getattr(expr, "limits", [0]))
     endless = isinstance(expr, Sum) and expr.has(S.Infinity)
     own = 150 if isinstance(expr, _COSTLY) else 1
@@ -277,8 +286,10 @@ def _binder(node: Expr) -> Evaluator:
 
     def value(balls: Balls) -> arb:
         curve, a, b = _along(f, x, balls), lower(balls), upper(balls)
-        if not isinstance(node, Integral):
-            return (operations.series if isinstance(node, Sum) else operations.product)(curve, a, b)
+        if isinstance(node, Sum):
+            return operations.series(curve, a, b, _SERIES_WORK // work(body))
+        if isinstance(node, Product):
+            return operations.product(curve, a, b)
         signed = not (a >= 0 and b >= 0)
         return operations.integral(curve, a, b, [arb(0), *landmarks(body, x, balls, signed)])
 
@@ -287,7 +298,7 @@ def _binder(node: Expr) -> Evaluator:
 
 def _derivative(node: Derivative) -> Evaluator:
     *earlier, x = node.variables
-    if node.expr.has(Integral, Root) or not isinstance(x, Symbol):
+    if node.expr.has(Integral, Implicit) or not isinstance(x, Symbol):
         raise NoNumericValue(node)  # a quadrature is too rough to take differences of
     f = evaluator(Derivative(node.expr, *earlier) if earlier else node.expr)
     return lambda balls: operations.slope(_along(f, x, balls), balls.get(hash(x), arb(0)))
@@ -322,6 +333,13 @@ def _root(node: Root) -> Evaluator:
     return value
 
 
+def _least_whole(node: LeastWhole) -> Evaluator:
+    f, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
+    return lambda balls: operations.least_whole(
+        _along(f, node.unknown, balls), lower(balls), upper(balls)
+    )
+
+
 _BUILDERS: list[tuple[Any, Callable[[Any], Evaluator]]] = [
     (sympy.Add, _add),
     (sympy.Mul, _multiply),
@@ -335,4 +353,5 @@ _BUILDERS: list[tuple[Any, Callable[[Any], Evaluator]]] = [
     (Limit, _limit),
     (Subs, _substitution),
     (Root, _root),
+    (LeastWhole, _least_whole),
 ]

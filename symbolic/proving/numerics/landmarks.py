@@ -23,7 +23,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from ...results.binding import BINDERS, free_in, parts_in
-from ...results.root import Root
+from ...results.root import Implicit
 from .operations import Curve
 
 _OCTAVES = range(-140, 141, 7)
@@ -40,7 +40,7 @@ def telling_parts(expr: Basic, x: Symbol) -> tuple[Expr, ...]:
     found: dict[Expr, None] = {}
     for node in preorder_traversal(expr):
         for part in _parts(node, x):
-            if x in free_in(part) <= scope and not part.has(Root, *BINDERS, *waves):
+            if x in free_in(part) <= scope and not part.has(Implicit, *BINDERS, *waves):
                 found[part] = None
     return tuple(found)
 

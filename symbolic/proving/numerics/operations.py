@@ -12,7 +12,8 @@ from itertools import pairwise
 import mpmath
 from flint import arb, ctx
 
-from ...results.root import find_root
+from ...results.root import find_least, find_root
+from .endless import endless_sum
 from .functions import UNKNOWN, Undefined
 
 Curve = Callable[[arb], arb]
@@ -23,6 +24,7 @@ _REACH = 16
 _NEGLIGIBLE = 1e-12
 _HALVINGS = 7
 _MOST_TERMS = 2048
+_SERIES_BITS = 50
 
 
 def integral(f: Curve, lower: arb, upper: arb, cuts: Iterable[arb]) -> arb:
@@ -74,8 +76,8 @@ def _piece(f: Curve, lower: arb, upper: arb) -> arb:
     return total + arb(0, 4 * error + 1000 * least)
 
 
-def series(term: Curve, first: arb, last: arb) -> arb:
-    """A sum. A long or endless one is extrapolated from its partial sums."""
+def series(term: Curve, first: arb, last: arb, most: int = _MOST_TERMS) -> arb:
+    """A sum. An endless one is given up if it takes more than about ``most`` terms."""
     if last - first < _MOST_TERMS:
         count = round(float(last - first)) + 1
         if count < 0:  # as SymPy has it
@@ -83,17 +85,7 @@ def series(term: Curve, first: arb, last: arb) -> arb:
         return sum((term(first + k) for k in range(count)), arb(0))
     if last.is_finite() or not first.is_finite():
         return UNKNOWN
-    totals = [series(term, first, first + 15)]
-    for size in (16, 32, 64, 128, 256):
-        totals.append(totals[-1] + series(term, first + size, first + 2 * size - 1))
-    rises = [b - a for a, b in pairwise(totals)]
-    if abs(rises[-1]) <= abs(rises[-2]) * _NEGLIGIBLE:
-        return totals[-1] + arb(0, rises[-1].abs_upper())
-    ratios = [b / a for a, b in pairwise(rises)]
-    if not all(0 < ratio < 0.9 and abs(ratio - ratios[-1]) < 0.05 for ratio in ratios[-3:]):
-        return UNKNOWN
-    rough, fine = (totals[k] + rises[k] * ratios[k] / (1 - ratios[k]) for k in (-2, -1))
-    return fine + arb(0, 4 * (fine - rough).abs_upper())
+    return endless_sum(lambda k: term(first + k), _SERIES_BITS, min(max(most, 64), _MOST_TERMS))
 
 
 def product(factor: Curve, first: arb, last: arb) -> arb:
@@ -150,6 +142,23 @@ def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
         if (not below > lower or f(below) < 0) and (not above < upper or f(above) > 0):
             return x + arb(0, margin)
     return UNKNOWN
+
+
+def least_whole(f: Curve, lower: arb, upper: arb) -> arb:
+    """The first whole number at which ``f`` is not negative. A narrow ball about 0 is a tie."""
+
+    def holds(n: int) -> bool:
+        value = f(arb(n))
+        if not (value < 0 or value >= 0 or value.rad() < abs(f(arb(n + 1))) * _NEGLIGIBLE):
+            raise Undefined
+        return not value < 0
+
+    try:
+        last = round(float(upper)) if upper.is_finite() else None
+        found = find_least(holds, round(float(lower)), last)
+    except (Undefined, ValueError):
+        return UNKNOWN
+    return UNKNOWN if found is None else arb(found)
 
 
 @cache

@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 
 from ...results.binding import free_in, parts_in
 from ...results.relations import gap
-from ...results.root import Root
+from ...results.root import Implicit
 from .balls import Point, along, as_balls, holds_at, landmarks, work
 from .landmarks import is_linear, zeros
 
@@ -170,7 +170,7 @@ def _repaired(
         symbols = unknowns(broken)
         if not symbols:
             return False
-        slow = broken.has(Integral, Root)
+        slow = broken.has(Integral, Implicit)
         straight = [s for s in symbols if _is_straight(broken, s)]
         symbol = generator.choice(straight if straight and slow else symbols)
         moves: Iterable[fmpq] = (

@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 
 from ...results.binding import free_in
 from ...results.relations import gap, is_strict
-from ...results.root import Root
+from ...results.root import Implicit
 from ...results.shapes import Shape
 from .balls import Point, as_balls, evaluator, has_value, holds_at, precisions, work
 from .functions import UNKNOWN, NotReal
@@ -178,7 +178,7 @@ def _is_moderate(entry: tuple[Basic, fmpq]) -> bool:
 
 def _tolerance(claim: Relational) -> float:
     """Quadrature, series and differences give fewer digits than functions do."""
-    is_rough = claim.has(Integral, Root, Derivative, Limit) or work(claim) > 5000
+    is_rough = claim.has(Integral, Implicit, Derivative, Limit) or work(claim) > 5000
     return 1e-5 if is_rough else 1e-30
 
 

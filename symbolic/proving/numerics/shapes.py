@@ -6,7 +6,7 @@ from itertools import pairwise
 from flint import arb, ctx, fmpq
 from sympy import Derivative, Expr, Integral, Piecewise, Symbol, oo
 
-from ...results.root import Root
+from ...results.root import Implicit
 from ...results.shapes import Monotone, NoRoot, OneRoot, Shape, TurnsPositive
 from ..budget import LOCK
 from .balls import Point, value_at
@@ -55,7 +55,7 @@ def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
 def _against_the_trend(shape: Monotone, point: Point, where: list[fmpq]) -> str | None:
     f, x = shape.direction * shape.function, shape.variable
     curve = curve_of(f, x, point)
-    if not (x.is_integer or f.has(Integral, Root, Piecewise)):
+    if not (x.is_integer or f.has(Integral, Implicit, Piecewise)):
         slope = f.diff(x)
         if not slope.has(Derivative):  # a brief fall shows in the slope, and not in the values
             for place, value in _with_extremes(slope, x, point, where):

@@ -1,0 +1,1 @@
+"""Formulas whose terms are known by their values alone: general laws, and infinite sums."""

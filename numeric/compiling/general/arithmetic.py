@@ -1,0 +1,250 @@
+"""The value of an expression in float64, with a first-order bound on its error.
+
+A condition is 1 or 0. NaN marks whatever is not known.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial, reduce
+from typing import Any
+
+import numpy as np
+import scipy
+import sympy as sp
+from sympy import Basic, Expr
+from sympy.core.relational import Relational
+
+from symrenew.symbolic.results.decimals import Decimal
+from symrenew.symbolic.results.root import LeastWhole, Root
+from symrenew.symbolic.results.shapes import Shape
+from symrenew.symbolic.typeset.notation import Plain
+
+from ...inputs.errors import DomainError
+from ...inputs.reading import Kernel
+from ..floats.functions import on_arrays
+from . import binders, shapes
+from .forms import OfLaw, is_a
+from .laws import ROUNDING, Pair
+from .marks import CENTRES, line
+from .scope import Scope
+
+_SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
+_INCOMPLETE = (sp.lowergamma, sp.uppergamma)
+_STEEP = (sp.exp, sp.gamma, sp.factorial, sp.binomial, *_INCOMPLETE)
+_MODERATE = 1e100
+
+
+def value_of(node: Basic, scope: Scope) -> Pair:
+    if node in (sp.true, sp.false):
+        return bool(node), 0.0
+    if isinstance(node, Decimal):
+        return scope.of(node.value)
+    if node.is_Number or node.is_NumberSymbol:
+        return float(node), 0.0 if node.is_Integer else ROUNDING * abs(float(node))
+    for kind, rule in _RULES:
+        if isinstance(node, kind):
+            return rule(node, scope)
+    raise _no_value(node)
+
+
+def _no_value(node: Basic) -> DomainError:
+    return DomainError(f"the formula holds {Plain().doprint(node)}, which has no numeric value")
+
+
+def _sum(node: Expr, scope: Scope) -> Pair:
+    values, errors = zip(*map(scope.of, node.args), strict=True)
+    return sum(values), sum(errors) + ROUNDING * sum(map(abs, values))
+
+
+def _product(node: Expr, scope: Scope) -> Pair:
+    factors = [scope.of(factor) for factor in node.args]
+    value, error = factors[0]
+    for other, spread in factors[1:]:
+        value, error = value * other, error * abs(other) + (abs(value) + error) * spread
+    error = error + len(factors) * ROUNDING * abs(value)
+    if _may_overflow(node):
+        sizes = (abs(own) for own, _ in factors)
+        is_wild = reduce(np.logical_or, (~((s > 1 / _MODERATE) & (s < _MODERATE)) for s in sizes))
+        if is_wild.any():
+            signs, logs, spreads = zip(*(_logarithm(f, scope) for f in node.args), strict=True)
+            size, spread = sum(logs), sum(spreads) + 4 * ROUNDING * sum(map(abs, logs))
+            is_wild = is_wild & ~np.isnan(size)
+            value = np.where(is_wild, reduce(np.multiply, signs) * np.exp(size), value)
+            bound = np.where(np.isfinite(size), np.fmin(_grown(size, spread), np.inf), 0.0)
+            error = np.where(is_wild, bound, error)
+    if np.isnan(
+        value + error
+    ).any():  # a survival or a discount vanishes faster than all else grows
+        pairs = zip(node.args, factors, strict=True)
+        zeros = [(own == 0) & _vanishes_fast(factor) for factor, (own, _) in pairs]
+        is_zero = reduce(np.logical_or, zeros) & np.isnan(value + error)
+        return np.where(is_zero, 0.0, value), np.where(is_zero, 0.0, error)
+    return value, error
+
+
+@cache
+def _may_overflow(node: Expr) -> bool:
+    powers = [f for f in node.args if f.is_Pow]
+    bases = [f.base if f.is_Pow else f for f in node.args]
+    return any(isinstance(base, _STEEP[1:]) for base in bases) or any(
+        is_a(f.base, "survival") or not (f.exp.is_Number and abs(f.exp) < 4) for f in powers
+    )
+
+
+@cache
+def _vanishes_fast(factor: Expr) -> bool:
+    is_reciprocal = factor.is_Pow and factor.exp.could_extract_minus_sign()
+    return not (is_reciprocal or is_a(factor, "hazard"))
+
+
+def _grown(size: Any, spread: Any) -> Any:
+    """The error of exp(size). Where that underflows, it is taken to be negligible."""
+    return np.where(size < -745, 0.0, np.exp(size) * spread)
+
+
+def _logarithm(node: Expr, scope: Scope) -> tuple[Any, Any, Any]:
+    """The sign, the logarithm of the size, and the error of that."""
+    if node.is_Pow:
+        (sign, size, spread), (power, own) = _logarithm(node.base, scope), scope.of(node.exp)
+        size, spread = (np.where(power == 0, 0.0, part) for part in (size, spread))
+        return sign**power, power * size, abs(power) * spread + own * abs(size)
+    if isinstance(node, sp.exp):
+        return 1.0, *scope.of(node.args[0])
+    if is_a(node, "survival"):
+        spent, error = scope.of(node.sibling("cumulative_hazard"))
+        return 1.0, -spent, error
+    if is_a(node, "density"):
+        value, error = scope.of(node)
+        far = (
+            _logarithm(node.sibling("hazard"), scope)[1:],
+            _logarithm(node.sibling("survival"), scope)[1:],
+        )
+        size, spread = (a + b for a, b in zip(*far, strict=True))
+        is_far = (value < 1e-290) & ~np.isnan(size)
+        return 1.0, np.where(is_far, size, np.log(value)), np.where(is_far, spread, error / value)
+    if isinstance(node, _STEEP):
+        ln, (n, *rest) = scipy.special.gammaln, (scope.of(part)[0] for part in node.args)
+        if isinstance(node, sp.binomial):
+            size = -np.log1p(n) - scipy.special.betaln(n - rest[0] + 1, rest[0] + 1)
+            return 1.0, np.where((rest[0] < 0) | (rest[0] > n), -np.inf, size), ROUNDING * ln(n + 2)
+        if isinstance(node, _INCOMPLETE):
+            share, error = _carried(_share(node.func), node.args, scope, own=200)
+            return 1.0, ln(n) + np.log(share), error / share
+        n = n + isinstance(node, sp.factorial)
+        return scipy.special.gammasgn(n), ln(n), scope.of(node.args[0])[1] * np.log(2 + abs(n))
+    value, error = scope.of(node)
+    return np.where(value < 0, -1.0, 1.0), np.log(abs(value)), error / abs(value)
+
+
+def _share(function: Any) -> Kernel:
+    return scipy.special.gammainc if function is sp.lowergamma else scipy.special.gammaincc
+
+
+def _by_logarithm(node: Expr, scope: Scope) -> Pair:
+    sign, size, spread = _logarithm(node, scope)
+    return sign * np.exp(size), _grown(size, spread + 4 * ROUNDING * (1 + abs(size)))
+
+
+def _power(node: Expr, scope: Scope) -> Pair:
+    if is_a(node.base, "survival"):
+        return _by_logarithm(node, scope)
+    return _carried(np.power, node.args, scope)
+
+
+def _carried(function: Kernel, arguments: Any, scope: Scope, own: float = 4) -> Pair:
+    """A function's value, and how far the errors of its arguments move it."""
+    values, errors = zip(*map(scope.of, arguments), strict=True)
+    value = function(*values)
+    error = own * ROUNDING * abs(value)
+    for k, spread in enumerate(errors):
+        if spread.any():
+            moved = function(
+                *values[:k], values[k] + np.copysign(spread, values[k]), *values[k + 1 :]
+            )
+            error = error + np.where(moved == value, 0.0, abs(moved - value))
+    return value, error
+
+
+def _call(node: Expr, scope: Scope) -> Pair:
+    if isinstance(node, sp.core.function.AppliedUndef):
+        raise _no_value(node)
+    if isinstance(node, sp.exp):
+        size, spread = scope.of(node.args[0])
+        return np.exp(size), _grown(size, spread + 2 * ROUNDING)
+    if isinstance(node, _STEEP):
+        return _by_logarithm(node, scope)
+    if isinstance(node, sp.floor | sp.ceiling):  # a whole number that rounding has moved stays one
+        value, error = scope.of(node.args[0])
+        is_whole = abs(value - np.rint(value)) <= error
+        return np.where(is_whole, np.rint(value), on_arrays(node.func)(value)), 0.0
+    return _carried(
+        on_arrays(node.func), node.args, scope, own=0 if node.func in (sp.Min, sp.Max) else 8
+    )
+
+
+def _of_law(node: OfLaw, scope: Scope) -> Pair:
+    law = scope.laws[node.law]
+    if node.kind in CENTRES:
+        return law.centres[CENTRES.index(node.kind)], 0.0
+    function = partial(law.slope, node.kind, node.order)
+    if scope.parts and (found := line(node.age, scope.variable)):
+        (slope, _), (start, _) = map(scope.of, found)
+        corner, offset = scope.parts
+        base = start + slope * corner
+        base = np.where(abs(base) <= 4 * ROUNDING * abs(start), 0.0, base)
+        if is_a(node, "density") or is_a(node, "hazard"):
+            return law.beside_poles(node.kind, base, slope * offset)
+        return function(base + slope * offset)
+    age, spread = scope.of(node.age)
+    value, error = function(age)
+    if np.any(spread > 64 * ROUNDING * age):
+        moved = function(age + spread)[0]
+        error = error + np.where(moved == value, 0.0, abs(moved - value))
+    return value, error
+
+
+def _piecewise(node: sp.Piecewise, scope: Scope) -> Pair:
+    value, error, is_open = np.nan, np.nan, np.True_
+    for branch, condition in node.args:
+        truth = scope.of(condition)[0]
+        if (chosen := is_open & (truth == 1)).any():
+            own, spread = scope.of(branch)
+            value, error = np.where(chosen, own, value), np.where(chosen, spread, error)  # type: ignore[assignment]
+        if not (is_open := is_open & (truth == 0)).any():
+            break
+    return value, error
+
+
+def _relation(node: Relational, scope: Scope) -> Pair:
+    """Sides that agree within their errors are equal."""
+    (left, first), (right, second) = map(scope.of, node.args)
+    sign = np.where(
+        (left == right) | (abs(left - right) <= first + second), 0, np.sign(left - right)
+    )
+    is_lost = np.isnan(sign) | ~np.isfinite(first + second)
+    return np.where(is_lost, np.nan, np.isin(sign, _SIGNS[node.rel_op])), 0.0
+
+
+def _connective(node: Basic, scope: Scope) -> Pair:
+    truths = np.array(np.broadcast_arrays(*(scope.of(part)[0] for part in node.args)))
+    if isinstance(node, sp.Not):
+        return 1 - truths[0], 0.0
+    deciding = float(isinstance(node, sp.Or))
+    return np.where((truths == deciding).any(axis=0), deciding, truths.max(axis=0)), 0.0
+
+
+_RULES: list[tuple[Any, Callable[[Any, Scope], Pair]]] = [
+    (sp.Add, _sum),
+    (sp.Mul, _product),
+    (sp.Pow, _power),
+    (OfLaw, _of_law),
+    (sp.Piecewise, _piecewise),
+    (Relational, _relation),
+    ((sp.And, sp.Or, sp.Not), _connective),
+    (sp.ITE, lambda node, scope: scope.of(node.to_nnf(simplify=False))),
+    (sp.Integral, binders.integral),
+    ((sp.Sum, sp.Product), binders.series),
+    (Root, binders.root),
+    (LeastWhole, binders.least),
+    (Shape, shapes.truth),
+    ((sp.Function, sp.Min, sp.Max), _call),
+]

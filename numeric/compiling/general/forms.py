@@ -1,0 +1,172 @@
+"""A formula's expression, with the laws' functions in the forms that keep their digits."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from sympy import (
+    Add,
+    And,
+    Basic,
+    Derivative,
+    DiracDelta,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Max,
+    Min,
+    Mul,
+    Or,
+    Piecewise,
+    S,
+    Subs,
+    Sum,
+    Symbol,
+    binomial,
+    exp,
+    expand_mul,
+    factorial,
+    gamma,
+    log,
+)
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.core.symbol import Str
+
+from symrenew.symbolic.results.binding import free_in, is_endless, outermost, parts_in
+from symrenew.symbolic.results.general_law import GeneralLaw
+from symrenew.symbolic.results.special import expm1, log1p
+
+from ..rewriting.definitions import DEFINITIONS
+from ..rewriting.forms import prepared
+
+
+class OfLaw(Function):
+    """A function of age, or one of its derivatives: (age, law's name, kind, order)."""
+
+    is_commutative = True
+    age = property(lambda self: self.args[0])
+    law = property(lambda self: self.args[1].name)
+    kind = property(lambda self: self.args[2].name)
+    order = property(lambda self: int(self.args[3]))
+
+    def sibling(self, kind: str, order: int = 0) -> "OfLaw":
+        return of_law(self.age, self.law, kind, order)
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        slopes = {
+            "survival": -self.sibling("hazard") * self,
+            "cumulative_hazard": self.sibling("hazard"),
+            "renewal_function": self.sibling("renewal_density"),
+        }
+        return slopes.get(self.kind, self.sibling(self.kind, self.order + 1)) * self.age.diff(
+            symbol
+        )
+
+
+def of_law(age: Expr, law: str, kind: str, order: int = 0) -> OfLaw:
+    return OfLaw(age, Str(law), Str(kind), order)
+
+
+def is_a(node: Basic, kind: str) -> bool:
+    return isinstance(node, OfLaw) and node.kind == kind and not node.order
+
+
+def readied(expr: Basic, laws: Sequence[GeneralLaw]) -> Basic:
+    kinds = {
+        f: (law.name, kind) for law in laws for kind, f in asdict(law).items() if kind != "name"
+    }
+
+    def named(node: Basic) -> Basic:
+        if isinstance(node, AppliedUndef) and node.name in kinds and len(node.args) == 1:
+            return of_law(node.args[0], *kinds[node.name])
+        if isinstance(node, Derivative):
+            return node.expr.diff(*node.variables).replace(DiracDelta, lambda *_: S.Zero)
+        if isinstance(node, Subs):
+            return node.expr.xreplace(dict(zip(node.variables, node.point, strict=True)))
+        is_defined = type(node).__name__ in DEFINITIONS and not isinstance(node, _AS_THEY_ARE)
+        return prepared(node) if is_defined else node
+
+    return _upward(_upward(_upward(expr, named), _rearranged), _combined)
+
+
+_AS_THEY_ARE = (factorial, binomial)
+
+
+def _upward(expr: Basic, rule: Any) -> Basic:
+    """The rule at each part, from the inside out, with no condition decided."""
+
+    @cache
+    def visit(node: Basic) -> Basic:
+        parts = tuple(map(visit, node.args))
+        if parts != node.args:
+            can_wait = isinstance(node, Relational | And | Or | Piecewise | Min | Max)
+            node = node.func(*parts, evaluate=False) if can_wait else node.func(*parts)
+        return rule(node)
+
+    return visit(expr)
+
+
+def _rearranged(node: Basic) -> Basic:
+    if isinstance(node, Sum) and is_endless(node):
+        body, index, *ends = outermost(node)
+        return Sum(_upward(body, lambda part: _from_its_start(part, index)), (index, *ends))
+    if node.is_Mul:  # a sum such as that of Hʲ/j! overflows without the factor beside it
+        sums = [f for f in node.args if isinstance(f, Sum) and f.has(factorial, gamma)]
+        small = [f for f in node.args if is_a(f, "survival") or isinstance(f, exp)]
+        if sums and small and not set(sums[0].variables) & free_in(Mul(*small)):
+            rest = (f for f in node.args if f not in (sums[0], *small))
+            return Mul(*rest, Sum(Mul(sums[0].function, *small), *sums[0].limits))
+    return node
+
+
+def _from_its_start(node: Basic, index: Symbol) -> Basic:
+    """An integral over the j-th period, by the time into it: far out, floats cannot tell its ends."""
+    if not isinstance(node, Integral):
+        return node
+    body, x, lower, upper = outermost(node)
+    length = expand_mul(upper - lower)
+    if index not in free_in(lower) or index in free_in(length) or length.is_infinite:
+        return node
+    into = Dummy(x.name, real=True)
+
+    def opened(part: Basic) -> Basic:
+        is_plain = part.is_Add and into in free_in(part) and not parts_in(part, Function, Integral)
+        return expand_mul(part) if is_plain else part
+
+    return Integral(_upward(body.xreplace({x: lower + into}), opened), (into, 0, length))
+
+
+def _combined(node: Basic) -> Basic:
+    if isinstance(node, log) and is_a(node.args[0], "survival"):
+        return -node.args[0].sibling("cumulative_hazard")
+    if node.is_Add:
+        terms = node.as_coefficients_dict()
+        for term in list(terms):
+            for factor in Mul.make_args(term):
+                failed, rest = _complement(factor), term / factor
+                if failed is not None and terms[term] and terms.get(rest) == -terms[term]:
+                    weight, terms[term], terms[rest] = terms[rest], S.Zero, S.Zero
+                    terms[rest * failed] += weight
+        return Add(*(weight * term for term, weight in terms.items()))
+    if node.is_Mul:
+        powers = dict(node.as_powers_dict())
+        for rate in [base for base in powers if is_a(base, "hazard")]:
+            alive = rate.sibling("survival")
+            if powers[rate] == 1 and powers.get(alive) == 1:
+                return _combined(node / (rate * alive) * rate.sibling("density"))
+    return node
+
+
+def _complement(factor: Expr) -> Expr | None:
+    """1 − factor as one function, if there is one."""
+    base, power = factor.as_base_exp()
+    if is_a(factor, "survival"):
+        return factor.sibling("cdf")
+    if is_a(base, "survival"):
+        return -expm1(-power * base.sibling("cumulative_hazard"))
+    if is_a(base, "cdf"):  # a parallel system, far in its tail
+        return -expm1(power * log1p(-base.sibling("survival")))
+    return -expm1(power) if isinstance(factor, exp) else None

@@ -1,0 +1,93 @@
+"""Testing a function over a whole range: at its marks, between them, and on to the ends."""
+
+from typing import Any
+
+import numpy as np
+from sympy import Integral, Sum
+
+from symrenew.symbolic.results.binding import parts_in
+from symrenew.symbolic.results.root import Implicit
+from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, Shape
+
+from ...inputs.reading import Array, within_limit
+from ..balls.whole_range import MOST_TESTED
+from .binders import places
+from .laws import Pair
+from .scope import Scope
+
+_SLACK = 1e-11
+_BETWEEN = (64, 6, 2)
+"""Places from one mark to the next, by how deep the function's integrals and sums are nested."""
+_WHOLES = np.r_[0:24, np.floor(24 * 1.5 ** np.arange(12)), 4.0 ** np.arange(6, 11)]
+
+
+def truth(shape: Shape, scope: Scope) -> Pair:
+    """1 where it holds. The scope keeps the faults."""
+    columns = [scope.of(symbol)[0] for symbol in scope.varying(shape)]
+    table = np.column_stack([np.zeros(scope.size), *columns])
+    _, rows, back = np.unique(table, return_index=True, return_inverse=True, axis=0)
+    what = "the number of different points at which to test a function over its whole range"
+    within_limit(what, rows.size, MOST_TESTED)
+    faults = np.array([_fault(shape, scope.at([row], shape)) for row in rows], object)
+    scope.faults[shape] = faults[back.ravel()]
+    return scope.faults[shape] == "", 0.0
+
+
+def _fault(shape: Shape, scope: Scope) -> str:
+    x = shape.variable
+    where = _places(shape, scope)
+    if not where.size:
+        return ""
+    value, error = scope.along(shape.function, x, np.zeros(where.size, int), where)
+    is_known = ~np.isnan(value) & (error < np.inf)
+    if not is_known.any():
+        return "it has no real value"
+    where, value, error = where[is_known], value[is_known], error[is_known]
+    if isinstance(shape, Monotone):
+        value = shape.direction * value
+        spread = 4 * error + np.where(np.isfinite(value), _SLACK * abs(value), 0.0)
+        low, high = value - spread, value + spread
+        if (turns := high < np.maximum.accumulate(low)).any():
+            return f"it goes the other way near {x.name} = {where[turns.argmax()]:.4g}"
+        is_flat = (low[1:] == high[:-1]) & np.isfinite(low[1:]) | (low.max() <= high.min())
+        if shape.strictly and is_flat.any():
+            return f"it is flat near {x.name} = {where[is_flat.argmax()]:.4g}"
+        return ""
+    is_sure = abs(value) > 4 * error
+    where, signs = where[is_sure], np.sign(value[is_sure])
+    changes = np.flatnonzero(np.diff(signs))
+    if isinstance(shape, NoRoot) and not is_sure.any():
+        return "it is zero throughout"
+    if isinstance(shape, OneRoot) and not changes.size:
+        return "it does not change sign"
+    allowed = isinstance(shape, OneRoot) or (
+        not isinstance(shape, NoRoot) and np.all(signs[:1] < 0)
+    )
+    if changes.size <= allowed:
+        return ""
+    spans = (f"{where[k]:.4g} and {where[k + 1]:.4g}" for k in changes[:5])
+    return f"it is zero between {x.name} = {', and between '.join(spans)}"
+
+
+def _places(shape: Shape, scope: Scope) -> Array:
+    lower, upper = (np.reshape(scope.of(end)[0], 1) for end in (shape.lower, shape.upper))
+    found = places(shape.function, shape.variable, scope, lower, upper)[0]
+    if shape.variable.is_integer:
+        wholes = np.r_[np.fmax(lower, -_WHOLES[-1]) + _WHOLES, upper]
+        return np.unique(wholes[(wholes <= upper) & np.isfinite(wholes)])
+    if lower < 0:
+        found = np.union1d(found, -found[-found > lower])
+    depth = min(_depth(shape.function), 2)
+    if not depth and lower >= 0 and found.size:  # it costs little to go on towards the start
+        found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.arange(4, 140, 8))
+        found = found[found > lower]
+    shares = np.arange(_BETWEEN[depth]) / _BETWEEN[depth]
+    left, right = found[:-1, None], found[1:, None]
+    between = np.where(left > 0, left * (right / left) ** shares, left + (right - left) * shares)
+    return np.union1d(found, between)
+
+
+def _depth(expr: Any) -> int:
+    own = len(expr.limits) if isinstance(expr, Integral | Sum) else isinstance(expr, Implicit)
+    inner = (part for part in expr.args if parts_in(part, Integral, Sum, Implicit))
+    return own + max(map(_depth, inner), default=0)

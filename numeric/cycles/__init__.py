@@ -1,0 +1,5 @@
+"""Numbers for a model that is stated as a cycle."""
+
+from .simulation import simulate
+
+__all__ = ["simulate"]
