@@ -2,7 +2,7 @@
 
 With no bounds on the function, the caller says where to look: ``cuts`` surround every peak, and
 ``corners`` are where it may have a pole, a kink or a jump. Each is a matrix with a row for each
-integral, and NaN for none. A place is an offset from the nearest corner, and keeps its digits there.
+integral, and NaN for none. A place is an offset from the nearest corner, to keep its digits.
 """
 
 from collections.abc import Callable

@@ -63,6 +63,9 @@ def add_up(term: Term, first: Array, last: Array, cuts: Array) -> tuple[Array, A
         keep = ~(is_spent | fits) & np.isfinite(total[going])
         going, earlier = going[keep], earlier[keep]
     total[going] = np.nan
+    if (vast := rows[is_endless & np.isinf(total)]).size:  # floats that far out are all even
+        pairs = term(vast.repeat(2), (first[vast, None] + [_SHORT, _SHORT + 1]).ravel())[0]
+        total[vast[pairs[::2] * pairs[1::2] < 0]] = np.nan
     total[(first % 1 != 0) | ~(is_endless | (last % 1 == 0))] = np.nan
     return total, error
 

@@ -51,9 +51,7 @@ def read_setting(model: "Cycle", values: Mapping[str, Any], criterion: str) -> S
         if name in model.whole_numbers and not (value.is_integer() or value == np.inf):
             raise DomainError(f"{name} must be a whole number, but {name} = {value!r}")
         if (symbol.is_nonpositive and value > 0) or (symbol.is_nonzero and not value):
-            raise DomainError(
-                f"{name} = {value!r} does not have the sign that {name} is declared with"
-            )
+            raise DomainError(f"{name} = {value!r} does not have its symbol's sign")
         numbers[symbol] = value
     alpha = number("alpha", values["alpha"], "positive") if criterion == "present_value" else 0.0
     laws: dict[str, Lifetime] = {}

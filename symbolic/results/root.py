@@ -1,4 +1,4 @@
-"""Implicit results: the root of an equation, and the least whole number that meets an inequality."""
+"""Implicit results: an equation's root, and the least whole number that meets an inequality."""
 
 from collections.abc import Callable
 from itertools import count
@@ -51,6 +51,11 @@ class Implicit(Expr):
     def has(self, *patterns: Any) -> bool:
         # Otherwise piecewise_fold would carry conditions on the bound unknown out of the root.
         return patterns != (Piecewise,) and super().has(*patterns)
+
+    def __sub__(self, other: Any) -> Expr:
+        # SymPy would take this for negative, and so "root < ∞" for true.
+        may_be_infinite = other is oo and not self.upper.is_finite
+        return S.NaN if may_be_infinite else super().__sub__(other)
 
     def _eval_is_extended_nonnegative(self) -> bool:
         return True

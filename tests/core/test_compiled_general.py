@@ -1,4 +1,4 @@
-"""Formulas in general laws, infinite sums and least whole numbers, against closed forms and SciPy."""
+"""General laws, infinite sums and least whole numbers, against closed forms and SciPy."""
 
 import pickle
 from math import exp, gamma, inf, log, pi, sqrt
@@ -179,6 +179,19 @@ def test_a_root_at_a_jump_and_at_the_lower_end(best_age):
     assert compiled(Root(h(T) - c, T, 0, oo))(c=0.5, X=stats.expon()) == 0
 
 
+@pytest.mark.parametrize("apart", [False, True])
+def test_underflow_in_a_marginal_cost_is_no_breach(apart):
+    def later(term):
+        if apart:
+            return sp.exp(T / p) * Integral(term * sp.exp(-x / p), (x, T, oo))
+        return Integral(term * sp.exp((T - x) / p), (x, T, oo))
+
+    marginal = 4 * later(f(x)) / later(R(x))
+    cost, length = 5 - 4 * R(T) + 4 * later(f(x)), Integral(R(x), (x, 0, T)) + later(R(x))
+    best = compiled(Root(marginal * length - cost, T, 0, oo), Rises(marginal, T, 0, oo))
+    assert best(p=300, X=WEAR) == close(313.80865, 2e-8)
+
+
 def test_sensitivities(best_age):
     law, step = stats.gamma(3, scale=1e6), 1e-4
     slope = (age_by_scipy(law, 9 + step) - age_by_scipy(law, 9 - step)) / (2 * step)
@@ -276,6 +289,7 @@ def test_the_least_whole_number_in_a_named_law():
     assert harmonic(c=[1.5, 5]).tolist() == [2, 83]
 
 
+@slow
 def test_infinite_sums_in_a_named_law():
     visits = Sum(sp.exp(-((j * T / eta) ** k)), (j, 0, oo))
     periods = np.array([1e-3, 1e5])

@@ -3,15 +3,17 @@
 import warnings
 from math import e, exp, gamma, inf, log
 
+import numpy as np
 import pytest
 import sympy as sp
 from scipy import integrate, stats
 from sympy import stats as named
 
-from symrenew.numeric import DomainError, RareEventWarning, cycles
+from symrenew.numeric import DomainError, Estimate, RareEventWarning, cycles
 from symrenew.symbolic import cycles as cy
 from symrenew.symbolic.cycles import Cycle, Each, End, Max, Min, Running, age
 
+slow = pytest.mark.slow
 T, S, cp, cf, eta, k, t, p = sp.symbols("T S cp cf eta k t p", positive=True)
 N = sp.Symbol("N", integer=True, positive=True)
 X, Y = cy.life("X"), cy.life("Y")
@@ -147,6 +149,64 @@ def test_never():
     agrees(or_planned(CHANCES.nth(N)), run_to_failure, N=inf, X=WEAR)
     agrees(or_planned(CHANCES.nth(N)), run_to_failure, N=10**12, X=WEAR)
     agrees(DELAY, 40 / 600, T=inf, X=mean_of(500), Y=mean_of(100))
+
+
+def composed(generator, depth):
+    """A random time, and the function that finds it in a run that was drawn in full."""
+    n, chance = int(generator.integers(1, 4)), generator.uniform(0.3, 0.9)
+    name = generator.choice(["rep", "ren", "poi", "shock", "tick"])
+    stream = STREAMS[name]
+    if not depth:
+        return [
+            (Y, lambda run: run["Y"]),
+            (cy.kth_failure("U", n, 3), lambda run: run["U"][:, n - 1]),
+            (stream.nth(n), lambda run: run[name][:, n - 1]),
+            (stream.first_with_chance(chance), lambda run: first(run, name, run[name, 0] < chance)),
+            (STREAMS["shock"].first_above(n), lambda run: first(run, "shock", run["D"] > n)),
+        ][generator.integers(5)]
+    (a, of_a), (b, of_b) = (composed(generator, generator.integers(depth)) for _ in "ab")
+    return [
+        (Min(a, b), lambda run: np.minimum(of_a(run), of_b(run))),
+        (Max(a, b), lambda run: np.maximum(of_a(run), of_b(run))),
+        (a + b, lambda run: of_a(run) + of_b(run)),
+        (stream.next_after(a), lambda run: first(run, name, run[name] > of_a(run)[:, None])),
+    ][generator.integers(4)]
+
+
+def first(run, name, hits):
+    return np.where(hits, run[name], inf).min(axis=1)
+
+
+STREAMS = {
+    "rep": cy.repairs("A"),
+    "ren": cy.renewals("B"),
+    "poi": cy.poisson("O", 1),
+    "shock": cy.shocks("D", 1),
+    "tick": cy.every(1),
+}
+
+
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(s, marks=slow) for s in range(4, 40))])
+def test_random_compositions_against_runs_drawn_in_full(seed):
+    generator, size = np.random.default_rng(seed), (4000, 90)
+    (a, of_a), (b, of_b), (since, of_since) = (composed(generator, depth) for depth in (2, 2, 1))
+    name = generator.choice(list(STREAMS))
+    run = {key: generator.exponential(size=size).cumsum(axis=1) for key in [*STREAMS, "D"]}
+    run |= {(key, 0): generator.random(size) for key in STREAMS}
+    run |= {"rep": run["rep"] ** 0.8, "tick": np.ones(size).cumsum(axis=1)}
+    run |= {"Y": 3 * generator.random(size[0]), "U": np.sort(3 * generator.random((size[0], 3)))}
+    end = np.minimum(of_a(run), of_b(run))
+    events = np.sum(run[name] * (run[name] < end[:, None]), axis=1)
+    cost = np.where(of_a(run) == end, 9, 1) + events + np.maximum(end - of_since(run), 0)
+    expected = Estimate.of_ratio(cost, end)
+    model = Cycle(End("a", a, 9), End("b", b, 1), Each(STREAMS[name], age), Running(1, since))
+    laws = {"A": stats.weibull_min(1.25), "B": mean_of(1), "D": mean_of(1)}
+    laws |= dict.fromkeys("YU", stats.uniform(0, 3))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RareEventWarning)
+        found = cycles.simulate(model, runs=20_000, **{n: laws[n] for n in model.general_laws})
+    spread = np.hypot(found.standard_error, expected.standard_error)
+    assert found.mean == pytest.approx(expected.mean, abs=4 * spread + 1e-9)
 
 
 def test_a_seed_repeats():

@@ -29,8 +29,9 @@ from .scope import Scope
 
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 _INCOMPLETE = (sp.lowergamma, sp.uppergamma)
-_STEEP = (sp.exp, sp.gamma, sp.factorial, sp.binomial, *_INCOMPLETE)
+_GAMMAS = (sp.gamma, sp.factorial, sp.binomial, *_INCOMPLETE)
 _MODERATE = 1e100
+_DENORMAL = 1e-320
 
 
 def value_of(node: Basic, scope: Scope) -> Pair:
@@ -59,46 +60,47 @@ def _product(node: Expr, scope: Scope) -> Pair:
     factors = [scope.of(factor) for factor in node.args]
     value, error = factors[0]
     for other, spread in factors[1:]:
+        is_lost = ((value != 0) | (error > 0)) & ((other != 0) | (spread > 0))
         value, error = value * other, error * abs(other) + (abs(value) + error) * spread
-    error = error + len(factors) * ROUNDING * abs(value)
-    if _may_overflow(node):
-        sizes = (abs(own) for own, _ in factors)
-        is_wild = reduce(np.logical_or, (~((s > 1 / _MODERATE) & (s < _MODERATE)) for s in sizes))
-        if is_wild.any():
-            signs, logs, spreads = zip(*(_logarithm(f, scope) for f in node.args), strict=True)
-            size, spread = sum(logs), sum(spreads) + 4 * ROUNDING * sum(map(abs, logs))
-            is_wild = is_wild & ~np.isnan(size)
-            value = np.where(is_wild, reduce(np.multiply, signs) * np.exp(size), value)
-            bound = np.where(np.isfinite(size), np.fmin(_grown(size, spread), np.inf), 0.0)
-            error = np.where(is_wild, bound, error)
-    if np.isnan(
-        value + error
-    ).any():  # a survival or a discount vanishes faster than all else grows
+        error = error + ROUNDING * abs(value) + _DENORMAL * is_lost
+    sizes = [abs(own) for own, _ in factors]
+    is_wild = reduce(np.logical_or, (size > _MODERATE for size in sizes))
+    if _has_steep_factor(node):
+        is_wild = reduce(np.logical_or, (size < 1 / _MODERATE for size in sizes), is_wild)
+    if is_wild.any():
+        signs, logs, spreads = zip(*(_logarithm(f, scope) for f in node.args), strict=True)
+        size, spread = sum(logs), sum(spreads) + 4 * ROUNDING * sum(map(abs, logs))
+        is_wild = is_wild & np.isfinite(size)
+        value = np.where(is_wild, reduce(np.multiply, signs) * np.exp(size), value)
+        error = np.where(is_wild, _grown(size, spread), error)
+    if np.isnan(value + error).any():
         pairs = zip(node.args, factors, strict=True)
-        zeros = [(own == 0) & _vanishes_fast(factor) for factor, (own, _) in pairs]
+        zeros = (_outweighs_infinity(factor, *pair) for factor, pair in pairs)
         is_zero = reduce(np.logical_or, zeros) & np.isnan(value + error)
         return np.where(is_zero, 0.0, value), np.where(is_zero, 0.0, error)
     return value, error
 
 
 @cache
-def _may_overflow(node: Expr) -> bool:
+def _has_steep_factor(node: Expr) -> bool:
     powers = [f for f in node.args if f.is_Pow]
     bases = [f.base if f.is_Pow else f for f in node.args]
-    return any(isinstance(base, _STEEP[1:]) for base in bases) or any(
+    return any(isinstance(base, _GAMMAS) for base in bases) or any(
         is_a(f.base, "survival") or not (f.exp.is_Number and abs(f.exp) < 4) for f in powers
     )
 
 
-@cache
-def _vanishes_fast(factor: Expr) -> bool:
-    is_reciprocal = factor.is_Pow and factor.exp.could_extract_minus_sign()
-    return not (is_reciprocal or is_a(factor, "hazard"))
+def _outweighs_infinity(factor: Expr, value: Any, error: Any) -> Any:
+    """An exact 0 does, and so does a survival or a discount that has died away; 1/∞ does not."""
+    base, power = factor.as_base_exp()
+    if isinstance(factor, sp.exp) or is_a(base, "survival") or is_a(base, "density"):
+        return value == 0
+    return (value == 0) & (error == 0) & (not (is_a(base, "hazard") or power.is_negative))
 
 
 def _grown(size: Any, spread: Any) -> Any:
     """The error of exp(size). Where that underflows, it is taken to be negligible."""
-    return np.where(size < -745, 0.0, np.exp(size) * spread)
+    return np.where(size < -745, 0.0, np.exp(size) * spread) + _DENORMAL * (size > -np.inf)
 
 
 def _logarithm(node: Expr, scope: Scope) -> tuple[Any, Any, Any]:
@@ -121,7 +123,7 @@ def _logarithm(node: Expr, scope: Scope) -> tuple[Any, Any, Any]:
         size, spread = (a + b for a, b in zip(*far, strict=True))
         is_far = (value < 1e-290) & ~np.isnan(size)
         return 1.0, np.where(is_far, size, np.log(value)), np.where(is_far, spread, error / value)
-    if isinstance(node, _STEEP):
+    if isinstance(node, _GAMMAS):
         ln, (n, *rest) = scipy.special.gammaln, (scope.of(part)[0] for part in node.args)
         if isinstance(node, sp.binomial):
             size = -np.log1p(n) - scipy.special.betaln(n - rest[0] + 1, rest[0] + 1)
@@ -147,7 +149,10 @@ def _by_logarithm(node: Expr, scope: Scope) -> Pair:
 def _power(node: Expr, scope: Scope) -> Pair:
     if is_a(node.base, "survival"):
         return _by_logarithm(node, scope)
-    return _carried(np.power, node.args, scope)
+    value, error = _carried(np.power, node.args, scope)
+    (base, spread), (power, _) = map(scope.of, node.args)
+    is_lost = (power < 0) & (spread > abs(base) / 2)
+    return np.where(is_lost, np.nan, value), error + _DENORMAL * (base != 0) * np.isfinite(base)
 
 
 def _carried(function: Kernel, arguments: Any, scope: Scope, own: float = 4) -> Pair:
@@ -157,9 +162,11 @@ def _carried(function: Kernel, arguments: Any, scope: Scope, own: float = 4) -> 
     error = own * ROUNDING * abs(value)
     for k, spread in enumerate(errors):
         if spread.any():
-            moved = function(
-                *values[:k], values[k] + np.copysign(spread, values[k]), *values[k + 1 :]
-            )
+            step = np.copysign(spread, values[k])
+            moved = function(*values[:k], values[k] + step, *values[k + 1 :])
+            if (is_out := ~np.isfinite(moved)).any():  # of the function's domain
+                back = function(*values[:k], values[k] - step, *values[k + 1 :])
+                moved = np.where(is_out, back, moved)
             error = error + np.where(moved == value, 0.0, abs(moved - value))
     return value, error
 
@@ -170,7 +177,7 @@ def _call(node: Expr, scope: Scope) -> Pair:
     if isinstance(node, sp.exp):
         size, spread = scope.of(node.args[0])
         return np.exp(size), _grown(size, spread + 2 * ROUNDING)
-    if isinstance(node, _STEEP):
+    if isinstance(node, _GAMMAS):
         return _by_logarithm(node, scope)
     if isinstance(node, sp.floor | sp.ceiling):  # a whole number that rounding has moved stays one
         value, error = scope.of(node.args[0])

@@ -27,7 +27,7 @@ from .scope import Scope
 MOST_POINTS = 1_000_000
 MOST_LAWS = 10_000
 _LOOSEST = 1e-6
-"""The largest bound on the relative error that is accepted. The error itself is usually far less."""
+"""The largest bound on the relative error that is accepted. The error is usually far less."""
 _CANCELLED = 1e-10
 _BLOCK = 2000
 

@@ -123,7 +123,7 @@ def _rearranged(node: Basic) -> Basic:
 
 
 def _from_its_start(node: Basic, index: Symbol) -> Basic:
-    """An integral over the j-th period, by the time into it: far out, floats cannot tell its ends."""
+    """An integral over the j-th period, by the time into it: far out, its ends round to one."""
     if not isinstance(node, Integral):
         return node
     body, x, lower, upper = outermost(node)

@@ -15,9 +15,10 @@ Pair = tuple[Any, Any]
 
 ROUNDING = 2.0**-52
 _OWN = 32 * ROUNDING
-_UNDERFLOW = 1e-305
+UNDERFLOW = 1e-305
 _LEVELS = np.array([1e-16, 1e-10, 1e-5, 1e-2, 0.3, 2, 7, 18, 40])
 """Cumulative hazards that are always cut at."""
+TAIL = np.array([130.0, 700.0])
 _CROWD = 1000
 _STENCIL = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])
 
@@ -28,8 +29,8 @@ class Law:
 
     def survival(self, age: Array) -> Pair:
         value = self.life.sf(age)
-        spread = value * (_OWN * (1 - np.log(value + _UNDERFLOW)) + self._doubt(age))
-        return value, np.where(age < self.life.upper, spread + _UNDERFLOW, 0.0)
+        spread = value * (_OWN * (1 - np.log(value + UNDERFLOW)) + self._doubt(age))
+        return value, np.where(age < self.life.upper, spread + UNDERFLOW, 0.0)
 
     def cdf(self, age: Array) -> Pair:
         value = self.life.cdf(age)
@@ -37,7 +38,8 @@ class Law:
 
     def density(self, age: Array) -> Pair:
         value = self.life.pdf(age)
-        return value, value * (4 * _OWN + self._doubt(age))
+        is_inside = (age > self.life.lower) & (age < self.life.upper)
+        return value, value * (4 * _OWN + self._doubt(age)) + UNDERFLOW * is_inside
 
     def cumulative_hazard(self, age: Array) -> Pair:
         value = self.life.cumulative_hazard(age)
@@ -51,7 +53,7 @@ class Law:
     def hazard(self, age: Array) -> Pair:
         value = self.life.hazard(age)
         lost = 0 if self._is_closed else 4 * ROUNDING * np.fmin(age * value, 1e16)
-        error = value * (_OWN + lost + self._doubt(age)) + _UNDERFLOW * (age > self.life.lower)
+        error = value * (_OWN + lost + self._doubt(age)) + UNDERFLOW * (age > self.life.lower)
         if np.any(is_far := self._is_far(age)):
             last, _, rate = self._last
             value, error = np.where(is_far, rate, value), np.where(is_far, rate * age / last, error)
@@ -143,6 +145,12 @@ class Law:
             spare = (self._misfits(ages[at - 1], ages[at + 1]) <= slack) & ~np.isin(ages[at], usual)
             ages, idle = np.delete(ages, at[spare]), 0 if spare.any() else idle + 1
         return ages
+
+    @cached_property
+    def tail(self) -> Array:
+        """Further cuts, for a tail so steep that an integral from a late age could miss it."""
+        ages = self.age_at(TAIL)
+        return ages[ages < 100 * self.cuts[-1]]
 
     def age_at(self, levels: Array) -> Array:
         """About where the cumulative hazard reaches each level."""

@@ -36,6 +36,7 @@ from symrenew.symbolic.results.special import expm1
 
 from ...inputs.reading import Array
 from .forms import OfLaw, is_a, of_law
+from .laws import TAIL
 
 if TYPE_CHECKING:
     from .scope import Scope
@@ -51,7 +52,6 @@ _LEVELS = {
     "<steps>": np.arange(1.0, 257),
 }
 _SPREADS = np.array([-9.0, -3.0, 0.0, 3.0, 9.0])
-_TAIL = np.array([130.0, 700.0])
 _MANY = 8
 CENTRES = ("start", "centre", "end")
 
@@ -64,15 +64,16 @@ def marks(expr: Basic, x: Symbol, scope: "Scope", tails: bool = False) -> tuple[
         np.where(n > _MANY, n + _SPREADS * np.sqrt(n), np.nan)
         for n in (_column(count, scope) for count in counts)
     ]
-    peaks = [peak for peak in peaks if not np.isnan(peak).all()] + [_TAIL] * tails
+    peaks = [peak for peak in peaks if not np.isnan(peak).all()]
     cuts, corners = [], []
     for kind, argument in signs:
         law = scope.laws.get(kind)
         if law:
-            cuts += [_solved(argument, x, a, scope) for a in (law.cuts, *map(law.age_at, peaks))]
+            ages = [law.cuts, *map(law.age_at, peaks), *[law.tail] * tails]
+            cuts += [_solved(argument, x, own, scope) for own in ages]
             corners.append(_solved(argument, x, law.corners, scope))
         else:
-            found = [_LEVELS[kind], *(peaks if kind == "<decay>" else [])]
+            found = [_LEVELS[kind], *([*peaks, *[TAIL] * tails] if kind == "<decay>" else [])]
             (corners if kind == "<corner>" else cuts).extend(
                 _solved(argument, x, levels, scope) for levels in found
             )

@@ -140,6 +140,8 @@ def last_known(law: Lifetime) -> float:
     """The age up to which failures under minimal repair can be drawn."""
     if law.upper < np.inf or (law.family and law.family.name == "weibull"):
         return np.inf
+    if law.reach < np.inf:
+        return float(law.reach)
     ages = np.minimum(law.isf(np.exp(-_DEEPEST)), 1e280) * 2.0 ** np.arange(60)
     return float(ages[np.isfinite(law.cumulative_hazard(ages))].max(initial=ages[0]))
 

@@ -184,7 +184,7 @@ def _record(times: Times, rows: Any, ending: Any, end: Array, out: Outcomes) -> 
 def _ages_between(draws: Draws, rate: Expr, start: Array, end: Array) -> tuple[Array, Array]:
     """Random ages down each column, with weights that make a rate's total unbiased.
 
-    They come in mirrored pairs, one in each stratum, and crowd towards a possible pole at the start.
+    They come in mirrored pairs, one in each stratum, and crowd towards any pole at the start.
     """
     share, weight = np.full((1, start.size), 0.5), np.ones((1, 1))
     if rate.has(parts.age):
