@@ -23,7 +23,7 @@ _DEEPEST = 55
 _CROWD = 2000
 """Panels of one integral at one time. So many mean noise or waves, which no split will mend."""
 _AT_ONCE = 2000
-_FAR_DEPTH = 5
+_FAR_DEPTH = 7
 
 
 def integrate(
@@ -33,14 +33,16 @@ def integrate(
     count = lower.size
     total, error, mass = np.zeros((3, count))
     panels = _first_panels(np.minimum(lower, upper), np.maximum(lower, upper), cuts, corners)
-    parent = np.full(panels[0].size, np.inf)
+    parent = earlier = np.full(panels[0].size, np.inf)
     for depth in range(_DEEPEST + 1):
         owner, corner, side, near, far = panels
         if not owner.size:
             break
         part, size, doubt, noise = in_parts(lambda *p: _gauss(sample, *p), *panels)
         is_open = (near == 0) | (far == np.inf)
-        diverges = is_open & (depth >= _FAR_DEPTH) & (size >= 0.999 * parent) & (doubt > 4 * noise)
+        growth = np.log(size / parent)  # steady where the integrand follows a power
+        is_steady = (depth >= _FAR_DEPTH) & (np.abs(growth - earlier) < 1e-3)
+        diverges = is_open & is_steady & (growth > -1e-6) & (doubt > 4 * noise)
         part[diverges] *= np.inf
         scale = mass + np.bincount(owner, size, count)
         going = (doubt > np.maximum(TOLERANCE * scale[owner], 4 * noise)) & np.isfinite(part)
@@ -51,15 +53,10 @@ def integrate(
         going &= (np.bincount(owner, going, count)[owner] < _CROWD) & (depth < _DEEPEST)
         for whole, own in ((total, part), (error, doubt + noise), (mass, size)):
             whole += np.bincount(owner[~going], own[~going], count)
-        halves = [
-            (owner,) * 2,
-            (corner,) * 2,
-            (side,) * 2,
-            (near, middle),
-            (middle, far),
-            (size,) * 2,
-        ]
-        *panels, parent = (np.concatenate([a[going], b[going]]) for a, b in halves)
+        first = owner, corner, side, near, middle, size, growth
+        second = owner, corner, side, middle, far, size, growth
+        halves = zip(first, second, strict=True)
+        *panels, parent, earlier = (np.concatenate([a[going], b[going]]) for a, b in halves)
     total[np.isnan(lower) | np.isnan(upper)] = np.nan
     return np.where(upper < lower, -total, total), error
 

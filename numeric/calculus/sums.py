@@ -43,8 +43,8 @@ def add_up(term: Term, first: Array, last: Array, cuts: Array) -> tuple[Array, A
             break
         octaves = _OCTAVES if round_ else 1
         edges = first[going, None] + reach[going, None] * 2.0 ** np.arange(octaves + 1)
-        runs = going.repeat(octaves), np.arange(going.size * octaves), edges[:, :-1], edges[:, 1:]
-        found = _totals(term, *map(np.ravel, runs), mass[going].repeat(octaves))
+        owner, left, right = going.repeat(octaves), edges[:, :-1].ravel(), edges[:, 1:].ravel()
+        found = _totals(term, owner, np.arange(owner.size), left, right, mass[owner])
         parts, errors, masses = found.reshape(3, -1, octaves)
         for whole, own in ((total, parts), (error, errors), (mass, masses)):
             whole[going] += own.sum(axis=1)
@@ -103,7 +103,7 @@ def _runs(term: Term, owner: Any, start: Array, length: Array) -> Array:
     if is_long.any():
         values, errors = (column[run.size :].reshape(-1, NODES) for column in (values, errors))
         basis = legendre.legvander((2 * steps + 1) / size - 1, NODES - 1)
-        series = np.linalg.solve(basis, values[..., None])[..., 0]
+        series: Any = np.linalg.solve(basis, values[..., None])[..., 0]
         means = (2 / size) ** np.arange(0, NODES, 2) @ _means()
         # Whole nodes are not quite Gauss's, so the next coefficients count for more.
         doubt = misfit(series) + np.abs(series[:, -2:]).sum(axis=1) * NODES / size[:, 0]

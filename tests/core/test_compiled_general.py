@@ -79,13 +79,44 @@ def age_by_scipy(law, ratio):
     return optimize.brentq(excess, law.ppf(1e-12), law.isf(1e-6), xtol=1e-300, rtol=1e-14)
 
 
-@pytest.mark.parametrize("name", HARD)
+@pytest.mark.parametrize("name", [pytest.param(n, marks=[slow] * (n == "spike")) for n in HARD])
 def test_masses_and_means_of_hard_laws(name):
     law, mean = HARD[name]
     assert compiled(Integral(f(x), (x, 0, oo)))(X=law) == close(1)
     assert compiled(Integral(R(x), (x, 0, oo)))(X=law) == close(mean)
     assert compiled(Integral(x * f(x), (x, 0, oo)))(X=law) == close(mean)
     assert compiled(Integral(f(T - x), (x, 0, T)) + R(T))(T=1.3 * mean, X=law) == close(1)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.uniform(1, 3), stats.beta(2, 0.5), stats.weibull_min(0.4, loc=5), stats.gamma(3)]
+)
+def test_a_hazard_times_a_power_of_the_survival(law):
+    assert compiled(Integral(p * h(x) * R(x) ** p, (x, 0, oo)))(p=0.3, X=law) == close(1, 1e-9)
+
+
+def test_a_named_density_with_a_pole_in_the_first_period():
+    def caught(density, alive):
+        return compiled(Sum(Integral(density * alive, (x, (j - 1) * T, j * T)), (j, 1, oo)))
+
+    named = caught(-sp.exp(-((x / eta) ** k)).diff(x), sp.exp(x / p) * sp.exp(-j * T / p))
+    general = caught(f(x), R_Y(j * T - x))
+    expected = general(T=71, X=stats.weibull_min(0.5, scale=500), Y=stats.expon(scale=100))
+    assert named(T=71, eta=500, k=0.5, p=100) == close(expected)
+
+
+def test_a_hazard_that_loses_its_digits_is_no_breach():
+    class Rounded(stats.rv_continuous):
+        def _cdf(self, age):
+            return 1 - np.exp(-np.abs(age))
+
+    function = compiled(1, Rises(h(T), T, 0, oo))
+    assert function(X=Rounded(a=0)()) == function(X=stats.rayleigh()) == 1
+
+
+def test_mass_very_near_an_end_is_no_divergence():
+    gain = compiled(Integral(H(x) ** N * R(x) / sp.factorial(N), (x, 0, oo)))
+    assert gain(N=300, X=stats.uniform(0, 2)) == close(2.0**-300, 1e-7)
 
 
 def test_a_divergent_mean_is_infinite():

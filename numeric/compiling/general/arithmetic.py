@@ -53,7 +53,8 @@ def _no_value(node: Basic) -> DomainError:
 
 def _sum(node: Expr, scope: Scope) -> Pair:
     values, errors = zip(*map(scope.of, node.args), strict=True)
-    return sum(values), sum(errors) + ROUNDING * sum(map(abs, values))
+    rounding = 0.0 if node.is_integer else ROUNDING * sum(map(abs, values))
+    return sum(values), sum(errors) + rounding
 
 
 def _product(node: Expr, scope: Scope) -> Pair:
@@ -198,9 +199,8 @@ def _of_law(node: OfLaw, scope: Scope) -> Pair:
         corner, offset = scope.parts
         base = start + slope * corner
         base = np.where(abs(base) <= 4 * ROUNDING * abs(start), 0.0, base)
-        if is_a(node, "density") or is_a(node, "hazard"):
-            return law.beside_poles(node.kind, base, slope * offset)
-        return function(base + slope * offset)
+        if not node.order:
+            return law.beside_ends(node.kind, base, slope * offset)
     age, spread = scope.of(node.age)
     value, error = function(age)
     if np.any(spread > 64 * ROUNDING * age):

@@ -27,6 +27,7 @@ from sympy import (
     binomial,
     exp,
     expand_mul,
+    factor_terms,
     factorial,
     gamma,
     log,
@@ -134,7 +135,10 @@ def _from_its_start(node: Basic, index: Symbol) -> Basic:
 
     def opened(part: Basic) -> Basic:
         is_plain = part.is_Add and into in free_in(part) and not parts_in(part, Function, Integral)
-        return expand_mul(part) if is_plain else part
+        if not is_plain:
+            return part
+        start, rest = expand_mul(part).as_independent(into, as_Add=True)
+        return factor_terms(start) + rest  # (j − 1) T is exactly 0 in the first period
 
     return Integral(_upward(body.xreplace({x: lower + into}), opened), (into, 0, length))
 

@@ -19,6 +19,7 @@ UNDERFLOW = 1e-305
 _LEVELS = np.array([1e-16, 1e-10, 1e-5, 1e-2, 0.3, 2, 7, 18, 40])
 """Cumulative hazards that are always cut at."""
 TAIL = np.array([130.0, 700.0])
+_RATES = ("density", "hazard")
 _CROWD = 1000
 _STENCIL = np.array([4 / 5, -1 / 5, 4 / 105, -1 / 280])
 
@@ -53,6 +54,8 @@ class Law:
     def hazard(self, age: Array) -> Pair:
         value = self.life.hazard(age)
         lost = 0 if self._is_closed else 4 * ROUNDING * np.fmin(age * value, 1e16)
+        if self.life.reach < self.life.upper:  # its cdf may be rounded at the start as well
+            lost = lost + np.fmin(1e-13 / np.interp(age, *self._table), 1e-4)
         error = value * (_OWN + lost + self._doubt(age)) + UNDERFLOW * (age > self.life.lower)
         if np.any(is_far := self._is_far(age)):
             last, _, rate = self._last
@@ -90,15 +93,25 @@ class Law:
         best = doubts.argmin(axis=0)[None]
         return np.take_along_axis(found[1:], best, 0)[0], doubts.min(axis=0)
 
-    def beside_poles(self, kind: str, base: Array, offset: Array) -> Pair:
-        """The density at base + offset, a sum whose rounding would matter next to a pole."""
-        age, factor = base + offset, np.ones(np.shape(offset))
-        for end, inward, power in self.poles:
+    def beside_ends(self, kind: str, base: Array, offset: Array) -> Pair:
+        """The function at base + offset, a sum whose rounding would matter next to a pole.
+
+        There it is taken at an age that floats do hold, and carried on as the power it follows.
+        """
+        life, age, factor = self.life, base + offset, np.ones(np.shape(offset))
+        ends = [(*pole, 4 * ROUNDING * pole[0]) for pole in self.poles if kind in _RATES]
+        if life.upper < np.inf and kind in ("hazard", "cumulative_hazard"):
+            margin = np.sqrt(ROUNDING * life.upper * (life.upper - life.lower))
+            ends = [*(end for end in ends if end[1] > 0), (life.upper, -1, -1.0, margin)]
+        for end, inward, power, margin in ends:
             is_near = (np.abs(base - end) <= 8 * ROUNDING * end) & (inward * offset > 0)
-            nearest = end + inward * np.maximum(np.abs(offset), 4 * ROUNDING * end)
+            nearest = end + inward * np.maximum(np.abs(offset), margin)
             factor = np.where(is_near, np.abs(offset / (nearest - end)) ** power, factor)
             age = np.where(is_near, nearest, age)
         value, error = getattr(self, kind)(age)
+        if kind == "cumulative_hazard" and ends:
+            more = np.log(factor) * life.hazard(age) * (life.upper - age)
+            return value + np.where(factor == 1, 0.0, more), error
         return value * factor, error * factor
 
     @cached_property
@@ -178,7 +191,11 @@ class Law:
         ages = np.union1d(marks, further)
         ages = ages[(ages > life.lower) & (ages < min(life.upper, 1e300))]
         spent = life.cumulative_hazard(ages)
-        is_known = (spent > 0) & (spent < 1e300) & (life.hazard(ages) < np.inf)
+        is_known = (
+            (spent > 0)
+            & (spent < (1e300 if self._is_closed else 1e12))
+            & (life.hazard(ages) < np.inf)
+        )
         is_known &= np.logical_and.accumulate(is_known | (ages <= marks[-1]))
         return ages[is_known], np.maximum.accumulate(spent[is_known])
 
@@ -193,7 +210,7 @@ class Law:
         """Its limit, by Aitken's rule from the last ages at which it has its digits."""
         if self.life.upper < np.inf:
             return np.inf, 0.0
-        ages = min(self.age_at(np.array(1e5)), self._last[0]) / 2.0 ** np.arange(3, -1, -1)
+        ages = np.minimum(self.age_at(np.array(1e5)), self._last[0]) / 2.0 ** np.arange(3, -1, -1)
         rates, errors = self.hazard(ages)
         steps = np.diff(rates)
         if abs(steps[-1]) <= 4 * errors[-1]:

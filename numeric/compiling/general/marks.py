@@ -122,6 +122,7 @@ def _telling(expr: Basic, x: Symbol) -> tuple[tuple[Sign, ...], tuple[Expr, ...]
         ]
         counts = [n.xreplace({y: places[:2][-1]}) for n in (*counts, *inner_counts) if places]
     scope = free_in(expr)
+    signs = [sign for sign in signs if not sign[1].has(S.ComplexInfinity, S.NaN)]
     return (
         tuple(dict.fromkeys(s for s in signs if x in free_in(s[1]) <= scope)),
         tuple(

@@ -96,7 +96,7 @@ class Times:
             after = self.of(event.time, f"the time in {stream.name}.next_after")
             if period:
                 steps = (np.floor(np.maximum(end, 0) / period * (1 + SAME)) + 1 for end in after)
-                return tuple(period * step for step in steps)  # type: ignore[return-value]
+                return tuple(period * step for step in steps)
             low, high = (self._first(stream, before(end[:, None], events.times)) for end in after)
             return np.maximum(low[0], after.low), np.maximum(high[1], after.high)
         if isinstance(event, parts.Nth):
