@@ -13,6 +13,7 @@ from sympy import Sum, Tuple
 from symrenew.symbolic import Formula
 from symrenew.symbolic.results.binding import is_endless, parts_in
 from symrenew.symbolic.results.errors import unknown_name
+from symrenew.symbolic.results.shapes import Shape
 
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
@@ -109,7 +110,9 @@ class CompiledFormula:
     def _general(self) -> Any:
         """For a formula whose terms are known by their values alone, and otherwise None."""
         whole = Tuple(self.formula.expr, *self.formula.conditions)
-        has_series = any(map(is_endless, parts_in(whole, Sum))) and not self._frame.counters
+        shapes = Tuple(*parts_in(whole, Shape))  # in balls, one of a sum takes too long
+        has_series = any(map(is_endless, parts_in(whole, Sum))) or shapes.has(Sum)
+        has_series = has_series and not self._frame.counters
         if not (self.formula.laws or has_series):
             return None
         from .general.calls import General  # few formulas need it
@@ -141,6 +144,7 @@ class CompiledFormula:
 
     def _bound(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> list[Any]:
         names = [*self.formula.symbols, *(law.name for law in self.formula.laws)]
+        kwargs = {n: v for n, v in kwargs.items() if n in names or n not in self.formula.unused}
         for name in kwargs:
             if name not in names:
                 raise TypeError(f"{self._frame.name}: {unknown_name('parameter', name, names)}")

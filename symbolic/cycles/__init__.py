@@ -2,6 +2,7 @@
 
 from sympy import Max, Min
 
+from ..results.optimum import Optimum
 from .cycle import Cycle
 from .parts import (
     Each,
@@ -23,6 +24,7 @@ __all__ = [
     "End",
     "Max",
     "Min",
+    "Optimum",
     "Running",
     "age",
     "every",

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 
 from sympy import Basic, Expr, Symbol, oo
 from sympy.core.relational import Relational
 
-from ..results.errors import DerivationError
-from ..results.formula import parameter_name
+from ..results.errors import DerivationError, unknown_name
+from ..results.formula import Formula, parameter_name
+from ..results.optimum import Optimum
+from ..typeset.pages import assumptions
 from .parts import (
     Each,
     End,
@@ -25,11 +28,12 @@ from .parts import (
     as_time,
     within,
 )
+from .wording import in_words
 
 CRITERIA = ("cost_rate", "present_value", "availability")
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Cycle:
     """Cycles follow one another for ever, each independent of the last and like it.
 
@@ -47,6 +51,48 @@ class Cycle:
         object.__setattr__(self, "up_until", as_time(up_until, "up_until"))
         object.__setattr__(self, "given", tuple(c for c in conditions if c not in (True,)))
         _vet(self)
+
+    def cost_rate(self) -> Formula:
+        """The mean cost of a cycle over its mean length, downtime included."""
+        return _criteria().criterion(self, "cost_rate")
+
+    def present_value(self) -> Formula:
+        """Of all cycles, from the start of one, at the discount rate ``alpha``."""
+        return _criteria().criterion(self, "present_value")
+
+    def availability(self) -> Formula:
+        """The share of the time outside downtime and before ``up_until``."""
+        return _criteria().criterion(self, "availability")
+
+    def mean_length(self) -> Formula:
+        """Of one cycle, with its downtime."""
+        return _criteria().mean_length(self)
+
+    def probability(self, name: str) -> Formula:
+        """The chance that a cycle ends by the ``End`` of this name."""
+        return _criteria().probability(self, name)
+
+    def optimum(self, decision: Symbol | str, criterion: str = "cost_rate") -> Optimum:
+        """The best value of one decision, whole or real: its theorem, formula and criterion."""
+        return _criteria().optimum(self, self.decision_name(decision), criterion)
+
+    def decision_name(self, decision: Symbol | str) -> str:
+        name = parameter_name(decision) if isinstance(decision, Symbol) else decision
+        if not isinstance(name, str) or name not in self.symbols:
+            raise DerivationError(unknown_name("decision", str(name), self.symbols))
+        return name
+
+    def latex(self) -> str:
+        """The assumptions, as a list."""
+        return assumptions(list(in_words(self)), "latex")
+
+    def markdown(self) -> str:
+        return assumptions(list(in_words(self)), "markdown")
+
+    def __repr__(self) -> str:
+        return assumptions(list(in_words(self)), "text")
+
+    _repr_markdown_ = markdown
 
     @property
     def ends(self) -> tuple[End, ...]:
@@ -78,6 +124,12 @@ class Cycle:
         ]
         counting = _symbols_in(tuple(counts))
         return frozenset(n for n, s in self.symbols.items() if s.is_integer or s in counting)
+
+
+def _criteria() -> ModuleType:
+    from . import criteria
+
+    return criteria
 
 
 def _symbols_in(part: Any) -> list[Symbol]:

@@ -1,7 +1,8 @@
 """What a model is made of. This is data, which the derivations and the simulator both read."""
 
 import keyword
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass, fields, is_dataclass
 from numbers import Real
 from typing import Any, TypeAlias
@@ -273,6 +274,24 @@ def within(part: Any) -> Iterator[Any]:
             yield from within(parameters_of(value) if field.name == "law" else value)
     elif isinstance(part, Basic) and not part.is_Symbol:
         yield from within(tuple(sorted(part.free_symbols, key=str)))
+
+
+def changed(part: Any, change: Callable[[Expr], Expr]) -> Any:
+    """The record with a change made to each expression in it, those inside its times too."""
+    if isinstance(part, tuple):
+        return tuple(changed(entry, change) for entry in part)
+    if is_dataclass(part):
+        new = copy(part)
+        own = (field.name for field in fields(part) if field.name != "law")
+        vars(new).clear()
+        vars(new).update({f.name: getattr(part, f.name) for f in fields(part)})
+        vars(new).update({name: changed(getattr(part, name), change) for name in own})
+        return new
+    if isinstance(part, Basic):
+        times = {time: Time(changed(time.event, change)) for time in part.atoms(Time)}
+        whole = change(part)
+        return whole.xreplace({old: new for old, new in times.items() if old != new})
+    return part
 
 
 def parameters_of(law: Expr | None) -> tuple[Symbol, ...]:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import (
     And,
@@ -53,6 +54,9 @@ from .naming import has_meaning, is_free, leaned, named
 from .solving import function_of, moved_with_roots, solution_of, solved
 from .using import used
 
+if TYPE_CHECKING:
+    from ..results.optimum import Optimum
+
 _ADVICE = "split it into smaller steps, supply a lemma or a form, or keep symbols for large numbers"
 
 
@@ -81,6 +85,20 @@ class Derivation:
         d = cls()
         d._ledger.domain = domain
         return d
+
+    def _fork(self) -> "Derivation":
+        """A copy, to go on from here in another way."""
+        twin = copy(self)
+        own = {
+            k: copy(v) for k, v in vars(self._ledger).items() if isinstance(v, list | set | dict)
+        }
+        twin._ledger = replace(self._ledger, **own)
+        twin._claims = list(self._claims)
+        return twin
+
+    def _by_rule(self, reason: str, statement: Basic, **details: Any) -> Basic:
+        """A step of a rule whose hypotheses the caller has established."""
+        return self._ledger.write(Step(reason, statement, Standing.PROVED, **details))
 
     @property
     def source(self) -> Source:
@@ -336,6 +354,32 @@ class Derivation:
             step = Step(reason, equal(unknown, turn.place), Standing.PROVED)
             step = replace(step, solves=equal(function, 0), is_unique=turn.is_unique)
             return solved(self._ledger, step, form, name, list(turn.provided), leaning)
+
+    def minimise(
+        self,
+        cost: Expr,
+        length: Expr,
+        decision: Symbol,
+        between: tuple[Any, Any] | None = None,
+    ) -> "Optimum":
+        """Where ``cost / length`` is least, by the theorem on the marginal cost.
+
+        The decision may be a whole number. The derivation itself is left as it is.
+        """
+        from .minimising import Ratio, minimise
+
+        with _doing(f"minimising over {decision}"):
+            if not isinstance(decision, Symbol):
+                raise DerivationError(f"the decision must be a SymPy symbol, not {decision!r}")
+            sides = (self._ledger.readable(as_sympy(side)) for side in (cost, length))
+            ends = own_range(decision) if between is None else _ends(between)
+            ratio, d = Ratio(*sides, decision, *ends), self._fork()
+            d._ledger.domain = d.domain.without(decision)
+            if not proves(less(0, ratio.length), d.domain.between(decision, *ends)):
+                raise DerivationError(
+                    f"the length must be positive, and {length} is not shown to be"
+                )
+            return minimise(d, ratio)
 
     def solution(self, reason: str, equation: Eq, solution: Expr) -> Expr:
         """Verify the solution of a renewal equation f(t) = g(t) + ∫₀ᵗ k(x) f(t − x) dx.

@@ -38,11 +38,11 @@ def wear(law: Law, domain: Domain) -> Expr | None:
     if law.rate is not None or survival.has(Piecewise):
         return None
     if not survival.has(*_TAILS):
-        return _sign_at_every_age(alive.hazard(AGE).diff(AGE), within)
+        return sign_at_every_age(alive.hazard(AGE).diff(AGE), within)
     density = factor_terms(powsimp(expand(alive.density(AGE), power_exp=False)))
     if law.upper is not oo or not is_positive(density, within):
         return None
-    return _sign_at_every_age(powsimp(expand(-density.diff(AGE) / density)).diff(AGE), within)
+    return sign_at_every_age(powsimp(expand(-density.diff(AGE) / density)).diff(AGE), within)
 
 
 def properties(law: Law, domain: Domain) -> list[Fact]:
@@ -62,7 +62,8 @@ def properties(law: Law, domain: Domain) -> list[Fact]:
     ]
 
 
-def _sign_at_every_age(slope: Expr, within: Domain) -> Expr | None:
+def sign_at_every_age(slope: Expr, within: Domain) -> Expr | None:
+    """An expression free of the age that has its sign throughout, if one is found."""
     if slope == 0:
         return S.Zero
     sign, deciding = 1, S.One

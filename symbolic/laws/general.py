@@ -1,14 +1,34 @@
 """The general lifetime: a survival function R and a hazard h, of which only the model is known."""
 
-from sympy import Derivative, Dummy, Expr, Function, Lambda
+from collections.abc import Sequence
+
+from sympy import (
+    Basic,
+    Derivative,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Lambda,
+    S,
+    Sum,
+    Symbol,
+    exp,
+    factorial,
+    lowergamma,
+    oo,
+)
 from sympy.core.function import AppliedUndef
 
 from ..proving.domain import Fact
+from ..results.binding import substituted
+from ..results.general_law import GeneralLaw
 from ..results.relations import at_most, equal, less
 from ..results.shapes import falls
 from .law import AGE, Law
 
 _ANY_AGE = Dummy("t", nonnegative=True)
+_ENDS = {S.Zero: S.Zero, oo: oo}
 
 
 def is_general(survival: Expr) -> bool:
@@ -23,6 +43,39 @@ def general(survival: AppliedUndef) -> Law:
 
 def hazard_defined(law: Law, age: Expr) -> Expr:
     return equal(Derivative(law.survival(age), age), -law.density(age))
+
+
+def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralLaw]) -> Expr:
+    """At a place that may be 0 or ∞, with the values that the laws' functions have there.
+
+    exp(−H) becomes R.
+    """
+    values = {}
+    for law in laws:
+        values[law.survival] = {S.Zero: S.One, oo: S.Zero}
+        values |= dict.fromkeys((law.cumulative_hazard, law.renewal_function), _ENDS)
+
+    survivals = {law.cumulative_hazard: law.survival for law in laws}
+
+    def known(node: Basic) -> Basic:
+        if not node.args:
+            return place if node == x else node
+        if isinstance(node, Derivative) or x in getattr(node, "bound_symbols", ()):
+            return substituted(node, {x: place})
+        parts = [known(part) for part in node.args]
+        if isinstance(node, AppliedUndef):
+            return values.get(node.name, {}).get(parts[0], node.func(*parts))
+        if isinstance(node, lowergamma) and parts[1] is oo:
+            return factorial(parts[0] - 1)
+        if isinstance(node, Integral | Sum) and parts[0] == 0:
+            return S.Zero
+        if isinstance(node, Integral) and parts[-1][1] == parts[-1][2]:
+            return S.Zero
+        if isinstance(node, exp) and (spent := -parts[0]).func.__name__ in survivals:
+            return Function(survivals[spent.name], positive=True)(*spent.args)
+        return node if parts == list(node.args) else node.func(*parts)
+
+    return known(expr)
 
 
 def facts_of(law: Law) -> list[Fact]:

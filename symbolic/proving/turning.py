@@ -44,6 +44,8 @@ class Turn:
     finite_if: tuple[Basic, ...] = ()
     provided: tuple[Basic, ...] = ()
     """What the closed form of the place needs, where it is finite."""
+    is_inside: bool = False
+    """Whether it is shown to lie at neither end, where it is finite."""
     is_unique: bool = False
     """Whether the function is shown to be zero there, and nowhere else."""
 
@@ -110,7 +112,9 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
         not place.has(Root)
         or proves(RisesStrictly(f, x, *ends), domain.where(turns, waits), BRIEFLY)
     )
-    return Turn(Piecewise(*cases, (place, True)), (), finite_if, tuple(provided), is_unique)
+    is_inside = waits is not None and not cases
+    place = Piecewise(*cases, (place, True))
+    return Turn(place, (), finite_if, tuple(provided), is_inside, is_unique)
 
 
 def _has_sign(

@@ -177,6 +177,8 @@ class Formula(Derived):
     """The proofs of the forms for floating point, which are no part of the mathematics."""
     laws: tuple[GeneralLaw, ...] = ()
     """The lifetimes that it leaves open. Each is an argument of the compiled function."""
+    unused: tuple[str, ...] = ()
+    """Names from its model that it does not depend on. The compiled function lets them pass."""
 
     @cached_property
     def _concluding_step(self) -> Step | None:

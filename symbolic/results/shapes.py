@@ -74,6 +74,10 @@ class FallsStrictly(Monotone):
     words, direction, strictly = "falls", -1, True
 
 
+class OneWay(Shape):
+    words = "is monotone"
+
+
 class TurnsPositive(Shape):
     words = "turns positive once at most, and never back"
 

@@ -1,8 +1,14 @@
 """Where a result comes from, and what is wrong with it there."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import TypeAlias
+
+from sympy import Basic
+
+Sentence: TypeAlias = tuple[str | Basic, ...]
+"""Words, and the mathematics between them."""
 
 
 @dataclass(frozen=True)
@@ -12,11 +18,12 @@ class Setting:
     words: str = ""
     letters: tuple[tuple[str, str], ...] = ()
     """What each letter stands for, by a regular expression for its names."""
+    assumptions: tuple[Sentence, ...] = ()
 
     def extended(self, words: str, letters: Iterable[tuple[str, str]] = ()) -> "Setting":
         """A letter that is described again loses its earlier meaning."""
-        new = dict(letters)
-        return Setting(f"{self.words} {words}".strip(), tuple((dict(self.letters) | new).items()))
+        meanings = tuple((dict(self.letters) | dict(letters)).items())
+        return replace(self, words=f"{self.words} {words}".strip(), letters=meanings)
 
 
 @dataclass(frozen=True)

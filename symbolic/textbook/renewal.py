@@ -3,38 +3,23 @@
 from typing import Any
 
 from sympy import (
-    Add,
     Derivative,
-    Dummy,
     Expr,
     Function,
     Integral,
     Min,
-    Poly,
     Rational,
     S,
-    Subs,
     Symbol,
-    cancel,
     cos,
-    degree,
-    denom,
     exp,
     expand,
-    factor,
-    factor_list,
-    numer,
     oo,
-    radsimp,
-    roots,
-    sin,
 )
 
+from ..cycles.renewals import closed_renewals
 from ..deriving import Derivation, derivation
 from ..laws import Law, erlang
-from ..proving.budget import attempt
-from ..proving.tidying import tidy
-from ..proving.transforms import inverse_laplace, laplace
 from ..results import Formula, Root, equal, less, turns_positive
 from ..results.shapes import NoRoot
 from .lifetimes import law_for
@@ -42,7 +27,6 @@ from .model import periodic_condition, periodic_rate
 from .paper import PAPER, T_STAR, T, cf, cp, lam, t, x
 
 M = Function("M")
-s = Dummy("s", positive=True)
 _FIRST_DIP = Rational(5, 4)
 """In mean lives: by then the rate of failures has risen through its limit, and not yet fallen."""
 
@@ -118,54 +102,12 @@ def _solved(d: Derivation, law: Law, time: Symbol) -> Expr:
     end = time if law.upper is oo else Min(time, law.upper)
     density = d.evaluate("Density of a life", Derivative(law.cdf(x), x), Function("f")(x))
     renewed = equal(M(time), Integral((1 + M(time - x)) * density, (x, 0, end)))
-    closed = _closed_renewals(d, law, time)
+    closed = closed_renewals(d, law, time)
     reason = "Count from the first failure" + ". SymPy has no closed form for M" * (closed is None)
     d.premise(reason, renewed, [time])
     if closed is None:
         return renewed.rhs
     return d.solution("The inverse of f̂/(s(1 − f̂)), by its residues, solves that", renewed, closed)
-
-
-def _closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
-    """By the Laplace transform, if the law is a sum of exponentials times polynomials."""
-    density = law.density(x)
-    growths = density.atoms(exp)
-    is_rational = density.xreplace(dict.fromkeys(growths, Dummy())).is_polynomial(x)
-    if law.upper is not oo or not is_rational or any(e.args[0].diff(x).has(x) for e in growths):
-        return None
-    life = d.evaluate(
-        "Laplace transform of a life", laplace(density, x, s), Function("f_hat")(s), factor
-    )
-    transform = factor(life / (s * (1 - life)))
-    if any(degree(part, s) > 1 for part, _ in factor_list(denom(transform), s)[1]):
-        return _by_complex_poles(d, life, time)
-    terms = Add.make_args(tidy(inverse_laplace(transform, s, time)))
-    return Add(*(term if term.has(exp) else expand(term) for term in terms))
-
-
-def _by_complex_poles(d: Derivation, life: Expr, time: Symbol) -> Expr | None:
-    """Apart from 0 the poles are where the life's transform is 1: for Erlang, on a circle."""
-    centre = next(iter(roots(denom(life), s)))
-    shifted = Poly(numer(factor(1 - life)).subs(s, s + centre), s)
-    found = attempt(lambda: roots(shifted, cubics=False, quartics=False)) or {}
-    if len(found) != shifted.degree() or any(r.atoms(Symbol) - centre.atoms(Symbol) for r in found):
-        return None
-    regular = cancel(s * life / (1 - life)) * exp(s * time)
-    total = d.evaluate("The residue at 0", Subs(Derivative(regular, s), s, 0), form=expand)
-    weight = d.evaluate(
-        "At any other pole s the residue is exp(st) times",
-        -life / (s * Derivative(life, s)),
-        form=factor,
-    )
-    for pole in (expand(root + centre) for root in found):
-        growth, angle = pole.as_real_imag()
-        if pole != 0 and angle.is_nonnegative:  # a pole above the axis stands for its conjugate too
-            real, imaginary = (factor(radsimp(p)) for p in weight.subs(s, pole).as_real_imag())
-            wave = real * cos(angle * time) - imaginary * sin(angle * time)
-            total += (1 if angle == 0 else 2) * exp(growth * time) * wave
-        elif pole != 0 and not angle.is_negative:
-            return None
-    return total
 
 
 def _first_dip(d: Derivation, renewals: Expr, rate: Expr) -> Expr:

@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from ..results.binding import BINDERS
 from ..results.conclusion import is_name
 from ..results.relations import equal, is_inequality, is_strict
-from ..results.root import Root
+from ..results.root import Implicit
 from ..results.shapes import Shape
 from ..results.steps import OF_THE_MODEL, Standing, Step
 from .names import is_short, named
@@ -77,7 +77,7 @@ def _equation(step: Step, sides: list[Basic], leaned_on: set[int], page: Transcr
     number = page.number_of(sides)
     if number and len(sides) == 2 and is_short(sides[0]):
         return page.recall(step, leaned_on, number, sides[0])
-    if isinstance(sides[-1], Root) and is_name(left):
+    if isinstance(sides[-1], Implicit) and is_name(left):
         pen.christen(sides[-1], left)
         return f"{opening(step, pen, leaned_on)} {pen.root(left, sides[-1], '.')}"
     if number and pen.is_long(sides[-1]):
@@ -93,7 +93,7 @@ def _solution(step: Step, equation: Eq, leaned_on: set[int], page: Transcript) -
     pen, (name, root) = page.pen, step.equation.args
     sides, solved = [page.asked(side) for side in equation.args], [name, page.answer(root, name)]
     number = page.number_of(solved)
-    if equation in page.numbers and not isinstance(root, Root):
+    if equation in page.numbers and not isinstance(root, Implicit):
         leaned_on |= {page.numbers[equation]} - {pen.count}
         if number:
             return page.recall(step, leaned_on, number, name)
@@ -102,9 +102,9 @@ def _solution(step: Step, equation: Eq, leaned_on: set[int], page: Transcript) -
         page.numbers[step.equation] = pen.count + 1
         return opening(step, pen, ()) + pen.side_by_side([sides, solved], ".", _SO_THAT)
     shown = page.show(step, set(), sides)
-    if isinstance(root, Root):
+    if isinstance(root, Implicit):
         called = named(solved[1], pen.where)
-        if isinstance(called, Root):
+        if isinstance(called, Implicit):
             called = pen.christen(root, None if equation.has(name) else name)
         pen.introduce(called)
         found = "has just one root," if step.is_unique else "changes sign once at most, at"

@@ -20,7 +20,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ..results.binding import free_in, parts_in
-from ..results.root import Root
+from ..results.root import Implicit
 
 Where = Iterable[tuple[Expr, Expr]]
 
@@ -55,7 +55,7 @@ def recalled(expr: Basic, values: Where) -> Basic:
     def visit(node: Basic) -> Basic:
         if node in known or node in sums:
             return known[node] if node in known else sums[node]
-        if not node.args or isinstance(node, Root):
+        if not node.args or isinstance(node, Implicit):
             return node
         for value, name in known.items() if node.is_Add or node.is_Mul else ():
             for sign in (1, -1) if node.is_Add else (1,):
@@ -90,17 +90,17 @@ def _at_arguments_in(expr: Basic, values: Where) -> Iterator[tuple[Expr, Expr]]:
         yield name, value
 
 
-def new_roots(expr: Basic) -> list[Root]:
+def new_roots(expr: Basic) -> list[Implicit]:
     """The outermost ones, unless they vary with the index of a sum or the like around them."""
     found, walk = [], preorder_traversal(expr)
     for node in walk:
-        if isinstance(node, Root):
+        if isinstance(node, Implicit):
             walk.skip()
             found += [node] * (free_in(node) <= free_in(expr))
     return list(dict.fromkeys(found))
 
 
-def name_for(root: Root, taken: Iterable[str]) -> Symbol:
+def name_for(root: Implicit, taken: Iterable[str]) -> Symbol:
     base = root.unknown.name.removesuffix("_star")
     options = chain((f"{base}_star", f"{base}_hat"), (f"{base}{k}_star" for k in count(1)))
     return Symbol(next(name for name in options if name not in set(taken)))

@@ -36,7 +36,7 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from ..results.decimals import as_decimals
-from ..results.root import Root
+from ..results.root import Implicit, LeastWhole, Root
 from ..results.shapes import Shape
 from .text import GREEK, is_tex_name, latex_name
 
@@ -77,19 +77,27 @@ def letter_of(name: str) -> str:
     return parts["letter"] if parts else ""
 
 
-def root_in_words(root: Root, is_unique: bool) -> tuple[str, Basic, str, Basic]:
+def root_in_words(root: Implicit, is_unique: bool) -> tuple[str, Basic, str, Basic]:
     """The words before and after its range, that range, and what is to be displayed after them."""
-    x = root.unknown
-    is_bounded = root.upper is not S.Infinity
-    span = _WITHIN(x, root.lower, root.upper) if is_bounded else Gt(x, root.lower, evaluate=False)
-    if not is_unique:
-        return "the", span, "at which this turns positive, or else an end:", root.residual
+    x, is_bounded = root.unknown, root.upper is not S.Infinity
     fixed, varying = root.residual.as_independent(x, as_Add=True)
     is_turned = (
         all(map(_is_taken, varying.args)) if varying.is_Add else _is_taken(-fixed or varying)
     )
     sides = (-varying, fixed) if is_turned else (varying, -fixed)
-    return "the unique", span, "with", Eq(*sides, evaluate=False)
+    link = "with this, or else the end of its range:" if is_bounded else "with"
+    if isinstance(root, LeastWhole):
+        order = (Le if is_turned else Ge)(*sides, evaluate=False)
+        span = (
+            _WITHIN(x, root.lower - 1, root.upper)
+            if is_bounded
+            else Ge(x, root.lower, evaluate=False)
+        )
+        return "the least whole", span, link, order
+    span = _WITHIN(x, root.lower, root.upper) if is_bounded else Gt(x, root.lower, evaluate=False)
+    if is_unique:
+        return "the unique", span, "with", Eq(*sides, evaluate=False)
+    return "the infimum of the", span, link, (Lt if is_turned else Gt)(*sides, evaluate=False)
 
 
 def ascending(condition: Basic) -> Basic:

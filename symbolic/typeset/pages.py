@@ -15,8 +15,8 @@ from sympy import Basic, Expr, S, Symbol, Tuple
 from ..results.binding import replaced
 from ..results.errors import unknown_name
 from ..results.relations import as_sympy, equal
-from ..results.root import Root
-from ..results.sources import ErratumKind
+from ..results.root import Implicit
+from ..results.sources import ErratumKind, Sentence
 from ..results.special import Defined, expm1, log1p, spelled_out
 from ..results.steps import Standing
 from .argument import argument
@@ -84,6 +84,18 @@ def steps_plain(steps: Sequence[Step]) -> str:
 
 def steps_markdown(steps: Sequence[Step]) -> str:
     return _steps_alone(steps, MARKDOWN)
+
+
+def assumptions(sentences: Sequence[Sentence], kind: str) -> str:
+    """As a list, in "latex", "markdown" or "text"."""
+    format = {"latex": LATEX, "markdown": MARKDOWN, "text": PLAIN}[kind]
+    parts = (part for sentence in sentences for part in sentence if not isinstance(part, str))
+    items = list(map(_pen_for(format, Tuple(*parts), ()).sentence, sentences))
+    if format is LATEX:
+        return "\n".join(
+            [r"\begin{enumerate}", *(rf"\item {item}" for item in items), r"\end{enumerate}"]
+        )
+    return "\n".join(f"{number}. {item}" for number, item in enumerate(items, start=1))
 
 
 def claim_markdown(claim: Claim) -> str:
@@ -157,7 +169,7 @@ def _bare(statement: Basic, pen: Pen) -> str:
     """The equation, and under it what each of its roots is."""
     blocks, waiting = [], [statement]
     for line in waiting:
-        if isinstance(getattr(line, "rhs", None), Root):
+        if isinstance(getattr(line, "rhs", None), Implicit):
             before, span, after, line_below = root_in_words(line.rhs, pen.roots_are_unique)
             words = rf"\text{{ is {before} }} {pen.written(span)} \text{{ {after}}}"
             blocks.append(f"{pen.written(line.lhs)} {words}")

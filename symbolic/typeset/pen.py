@@ -8,7 +8,8 @@ from sympy import Basic, Expr, Indexed, Symbol, Tuple
 from sympy.core.relational import Relational
 
 from ..results.conclusion import is_name, letter
-from ..results.root import Root
+from ..results.root import Implicit
+from ..results.sources import Sentence
 from .lines import Layout, aligned
 from .names import name_for, named, new_roots
 from .notation import WHOLE, Notation, Plain, root_in_words
@@ -83,6 +84,10 @@ class Pen:
             return text
         return with_mathematics(text, self.names, self.layout.notation.names, self.format.text)
 
+    def sentence(self, parts: Sentence) -> str:
+        pieces = (self.words(p) if isinstance(p, str) else self.inline(p) for p in parts)
+        return "".join(piece if piece[0] in ",." else f" {piece}" for piece in pieces).strip()
+
     def written(self, expr: Basic) -> str:
         return (Plain() if self.format is PLAIN else self.layout.notation).doprint(expr)
 
@@ -156,7 +161,7 @@ class Pen:
     def _is_news(self, name: Expr, sides: Sequence[Basic]) -> bool:
         return is_name(name) and letter(name) not in self._known and Tuple(*sides).has(name)
 
-    def christen(self, root: Root, name: Expr | None = None) -> Expr:
+    def christen(self, root: Implicit, name: Expr | None = None) -> Expr:
         """From here on, the root goes by a name."""
         name = name_for(root, self.names) if name is None else name
         self.names.add(str(name))
@@ -178,7 +183,7 @@ class Pen:
         pieces = []
         for k, row in enumerate(rows, start=1):
             (name, *_, meaning), end = row[0], "," if rows[k:] else stop
-            if isinstance(meaning, Root):
+            if isinstance(meaning, Implicit):
                 pieces.append("and " * (k > 1) + self.root(name, meaning, end))
             else:
                 pieces.append(self.side_by_side(row, end))
@@ -186,7 +191,7 @@ class Pen:
 
     def share_a_line(self, chains: Sequence[Sequence[Expr]], link: str = _APART) -> bool:
         written = link.join(" = ".join(map(self.written, chain)) for chain in chains)
-        is_plain = self.format is not PLAIN and not any(c[-1].has(Root) for c in chains)
+        is_plain = self.format is not PLAIN and not any(c[-1].has(Implicit) for c in chains)
         return is_plain and width(written) <= self.layout.room
 
     def side_by_side(self, chains: Sequence[Sequence[Expr]], stop: str, link: str = _APART) -> str:
@@ -197,7 +202,7 @@ class Pen:
         row = link.join(" = ".join(map(self.written, chain)) for chain in chains)
         return self.format.display([row + stop], self.count)
 
-    def root(self, name: Expr, root: Root, stop: str) -> str:
+    def root(self, name: Expr, root: Implicit, stop: str) -> str:
         self.introduce(name)
         before, span, after, statement = root_in_words(root, self.roots_are_unique)
         opening = f"{self.inline(name)} is {before} {self.inline(span)} {after}"

@@ -11,7 +11,7 @@ from sympy import Basic, Expr, Indexed, Product, Sum, Symbol, Tuple, oo
 from ..results.binding import canonical, replaced
 from ..results.conclusion import is_name
 from ..results.relations import equal, is_strict
-from ..results.root import Root
+from ..results.root import Implicit
 from ..results.steps import Standing, Step
 from .names import Where, named, new_roots
 from .notation import WHOLE
@@ -32,7 +32,8 @@ def model(derived: Derived, pen: Pen, everything: Basic) -> str:
             phrases.append(f"{', '.join(map(pen.inline, own))} for {pen.words(meaning)}")
     comma = "; " if any(", " in phrase for phrase in phrases) else ", "
     row = comma.join([*phrases[:-1], "and " * bool(phrases[1:]) + "".join(phrases[-1:])])
-    sentences = [pen.words(derived.setting.words), f"We write {row}." * bool(phrases)]
+    sentences = [*map(pen.sentence, derived.setting.assumptions), pen.words(derived.setting.words)]
+    sentences.append(f"We write {row}." * bool(phrases))
     body = " ".join(filter(None, sentences))
     return body and f"{pen.format.heading.format('Model.')} {body}"
 
@@ -51,7 +52,7 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
     statement = replaced(statement, numbers)
     pen.where += [(n, named(m, [pair for pair in pen.where if pair[0] != n])) for n, m in pen.where]
     is_formula = hasattr(derived, "expr")
-    if is_formula and isinstance(statement.rhs, Root):
+    if is_formula and isinstance(statement.rhs, Implicit):
         pen.christen(statement.rhs, statement.lhs)
     everything = Tuple(statement, *given, *finite_if, *provided)
     for root in new_roots(named(everything, pen.where)):
@@ -65,7 +66,7 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
         pieces.append(f"Let {pen.listed(declared, ',' if early else '.')}")
     if early:
         pieces.append(f"{'and suppose' if declared else 'Suppose'} that {pen.listed(early, '.')}")
-    is_worded = is_formula and isinstance(statement.rhs, Root)
+    is_worded = is_formula and isinstance(statement.rhs, Implicit)
     pieces.append("Then" if declared or early else "Here" if is_worded else "We have")
     stop = "," if where else "."
     if is_formula:
@@ -146,7 +147,7 @@ def _needed(statements: Basic, where: Where, but: Expr | None) -> list[tuple[Exp
     waiting = [named(statements, where)]
     for shown in waiting:
         for name, meaning in where:
-            if name not in found and shown.has(name):
+            if name not in found and shown.has(name.func if name.is_Function else name):
                 found[name] = meaning
                 waiting.append(named(meaning, [pair for pair in where if pair[0] != name]))
     pairs = [(name, found[name]) for name in dict(where) if name in found]

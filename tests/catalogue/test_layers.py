@@ -34,7 +34,7 @@ BELOW = {
     "catalogue": {"results"},
 }
 """What each part of ``symbolic`` may import."""
-BELOW["cycles"] = BELOW["stable"]
+BELOW["cycles"] = BELOW["stable"] | {"typeset"}
 BELOW |= dict.fromkeys(catalogue.paper_names(), BELOW["stable"] | {"stable", "cycles"})
 HOOKS = {
     ("results.formula", "typeset.pages"),
@@ -44,6 +44,8 @@ HOOKS = {
     ("results.formula", "deriving.specialising"),
 }
 """The ways back up: a record displays itself, and a formula has ``diff`` and ``subs``."""
+LATE = {("deriving.toolbox", "deriving.minimising.__init__"), ("cycles.cycle", "cycles.criteria")}
+"""Methods that hand their object to a module which builds on it."""
 
 
 def running(node):
@@ -119,7 +121,7 @@ def test_each_symbolic_package_imports_only_those_below_it():
 
 def test_the_shared_symbolic_modules_form_no_circle():
     order = TopologicalSorter()
-    for module, name in symbolic_imports() - HOOKS:
+    for module, name in symbolic_imports() - HOOKS - LATE:
         if module.partition(".")[0] not in catalogue.paper_names():
             order.add(module, name)
     order.prepare()

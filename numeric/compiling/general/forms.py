@@ -36,7 +36,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
-from symrenew.symbolic.results.binding import free_in, is_endless, outermost, parts_in
+from symrenew.symbolic.results.binding import free_in, is_endless, outermost, parts_in, substituted
 from symrenew.symbolic.results.general_law import GeneralLaw
 from symrenew.symbolic.results.special import expm1, log1p
 
@@ -140,7 +140,7 @@ def _from_its_start(node: Basic, index: Symbol) -> Basic:
         start, rest = expand_mul(part).as_independent(into, as_Add=True)
         return factor_terms(start) + rest  # (j − 1) T is exactly 0 in the first period
 
-    return Integral(_upward(body.xreplace({x: lower + into}), opened), (into, 0, length))
+    return Integral(_upward(substituted(body, {x: lower + into}), opened), (into, 0, length))
 
 
 def _combined(node: Basic) -> Basic:

@@ -7,7 +7,7 @@ from sympy import Integral, Sum
 
 from symrenew.symbolic.results.binding import parts_in
 from symrenew.symbolic.results.root import Implicit
-from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, Shape
+from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape
 
 from ...inputs.reading import Array, within_limit
 from ..balls.whole_range import MOST_TESTED
@@ -43,16 +43,11 @@ def _fault(shape: Shape, scope: Scope) -> str:
     if not is_known.any():
         return "it has no real value"
     where, value, error = where[is_known], value[is_known], error[is_known]
+    if isinstance(shape, OneWay):
+        faults = [_against_the_trend(way * value, error, where, x.name) for way in (-1, 1)]
+        return faults[-1] if all(faults) else ""
     if isinstance(shape, Monotone):
-        value = shape.direction * value
-        spread = 4 * error + np.where(np.isfinite(value), _SLACK * abs(value), 0.0)
-        low, high = value - spread, value + spread
-        if (turns := high < np.maximum.accumulate(low)).any():
-            return f"it goes the other way near {x.name} = {where[turns.argmax()]:.4g}"
-        is_flat = (low[1:] == high[:-1]) & np.isfinite(low[1:]) | (low.max() <= high.min())
-        if shape.strictly and is_flat.any():
-            return f"it is flat near {x.name} = {where[is_flat.argmax()]:.4g}"
-        return ""
+        return _against_the_trend(shape.direction * value, error, where, x.name, shape.strictly)
     is_sure = abs(value) > 4 * error
     where, signs = where[is_sure], np.sign(value[is_sure])
     changes = np.flatnonzero(np.diff(signs))
@@ -67,6 +62,17 @@ def _fault(shape: Shape, scope: Scope) -> str:
         return ""
     spans = (f"{where[k]:.4g} and {where[k + 1]:.4g}" for k in changes[:5])
     return f"it is zero between {x.name} = {', and between '.join(spans)}"
+
+
+def _against_the_trend(
+    value: Array, error: Array, where: Array, x: str, strictly: bool = False
+) -> str:
+    spread = 4 * error + np.where(np.isfinite(value), _SLACK * abs(value), 0.0)
+    low, high = value - spread, value + spread
+    if (turns := high < np.maximum.accumulate(low)).any():
+        return f"it goes the other way near {x} = {where[turns.argmax()]:.4g}"
+    is_flat = (low[1:] == high[:-1]) & np.isfinite(low[1:]) | (low.max() <= high.min())
+    return f"it is flat near {x} = {where[is_flat.argmax()]:.4g}" * bool(strictly and is_flat.any())
 
 
 def _places(shape: Shape, scope: Scope) -> Array:

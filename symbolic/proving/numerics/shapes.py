@@ -7,7 +7,7 @@ from flint import arb, ctx, fmpq
 from sympy import Derivative, Expr, Integral, Piecewise, Symbol, oo
 
 from ...results.root import Implicit
-from ...results.shapes import Monotone, NoRoot, OneRoot, Shape, TurnsPositive
+from ...results.shapes import Falls, Monotone, NoRoot, OneRoot, OneWay, Rises, Shape, TurnsPositive
 from ..budget import LOCK
 from .balls import Point, value_at
 from .functions import Undefined
@@ -29,6 +29,9 @@ def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
     where = places(f, x, point, _end(shape.lower, point), _end(shape.upper, point), hasty)
     if not where:
         return None
+    if isinstance(shape, OneWay):
+        faults = [_against_the_trend(way(*shape.args), point, where) for way in (Falls, Rises)]
+        return faults[-1] if all(faults) else None
     if isinstance(shape, Monotone):
         return _against_the_trend(shape, point, where)
     samples = _with_extremes(f, x, point, where)

@@ -1,0 +1,84 @@
+"""What each part of a statement adds to a cycle, as the mean of a race."""
+
+from sympy import Expr, Max, S, oo
+
+from .ordering import NoRule, Scope, summed
+from .parts import (
+    Every,
+    FirstAbove,
+    FirstPicked,
+    NextAfter,
+    Nth,
+    Renewals,
+    Stream,
+    Time,
+    source_of,
+    within,
+)
+from .races import Race, flattened, mean
+from .spreads import Laws
+
+Clocks = tuple[Expr, ...]
+
+
+def at_the_end(clocks: Clocks, k: int, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+    """Paid if clock k is the one that ends the cycle."""
+    payoffs = tuple(amount if own == k else S.Zero for own in range(len(clocks)))
+    return mean(Race(clocks, payoffs), laws, scope)
+
+
+def running(clocks: Clocks, rate: Expr, laws: Laws, scope: Scope, since: Expr = S.Zero) -> Expr:
+    whole = mean(Race(clocks, (S.Zero,) * len(clocks), rate), laws, scope)
+    return whole if since == 0 else whole - running((*clocks, since), rate, laws, scope)
+
+
+def for_each(clocks: Clocks, stream: Stream, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+    """Paid for each event strictly before the end."""
+    clocks = flattened(Race(clocks, clocks)).clocks
+    if isinstance(stream, Every):
+        return _for_each_tick(clocks, stream, amount, laws, scope)
+    own = [t for t in within((clocks, amount)) if isinstance(t, Time) and source_of(t) == stream]
+    if isinstance(stream, Renewals):
+        if not own:
+            return running(clocks, amount * laws.general[stream.name].m(laws.t), laws, scope)
+        return _one_by_one(clocks, stream, amount, laws, scope)
+    rate = amount * laws.of(stream).h(laws.t)
+    is_plain = all(time in clocks for time in own)
+    if is_plain and any(isinstance(time.event, FirstAbove) for time in own):
+        last = tuple(amount * int(clock in own) for clock in clocks)
+        return running(clocks, rate, laws, scope) - mean(Race(clocks, last), laws, scope)
+    if not is_plain and not all(isinstance(time.event, Nth | NextAfter) for time in own):
+        return _one_by_one(clocks, stream, amount, laws, scope)
+    # Events come at the hazard rate. One counts if the cycle goes on with that event added.
+    picked = [time.event.chance for time in own if isinstance(time.event, FirstPicked)]
+    spared = 1 - (scope.settled(Max(*picked)) if picked else 0)
+    return running(tuple(_with_one_more(c, stream) for c in clocks), spared * rate, laws, scope)
+
+
+def _with_one_more(clock: Expr, stream: Stream) -> Expr:
+    """A time that is still to come exactly if this one is, had the stream an event just now."""
+    if isinstance(clock, Time) and source_of(clock) == stream:
+        if isinstance(clock.event, Nth):
+            return S.Zero if clock.event.n == 1 else Time(Nth(stream, clock.event.n - 1))
+        return clock.event.time if isinstance(clock.event, NextAfter) else clock
+    if clock.is_Add or clock.is_Mul or not clock.args:  # a delay keeps it ahead anyway
+        if clock.is_Mul and any(source_of(time) == stream for time in clock.atoms(Time)):
+            raise NoRule(f"counting the events of {stream.name} up to {clock}")
+        return clock
+    return clock.func(*(_with_one_more(part, stream) for part in clock.args))
+
+
+def _for_each_tick(clocks: Clocks, ticks: Every, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+    """A tick comes before the first one after a time, if it is no later than that time."""
+    j, inner = scope.fresh("jil", integer=True, positive=True)
+    waits = [c for c in clocks if isinstance(c, Time) and isinstance(c.event, NextAfter)]
+    waits = [clock for clock in waits if source_of(clock) == ticks]
+    others = [clock for clock in clocks if clock not in waits]
+    row = (*others, j * ticks.period, *(clock.event.time for clock in waits))
+    return summed(lambda own: at_the_end(row, len(others), amount, laws, own), j, S.One, oo, inner)
+
+
+def _one_by_one(clocks: Clocks, stream: Stream, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+    j, inner = scope.fresh("jil", integer=True, positive=True)
+    row = (*clocks, stream.nth(j))
+    return summed(lambda own: at_the_end(row, len(clocks), amount, laws, own), j, S.One, oo, inner)

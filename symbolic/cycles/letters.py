@@ -1,0 +1,80 @@
+"""The unknown functions that stand for each law of a model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sympy import Derivative, Dummy, Expr, Function, S, exp, oo
+from sympy.core.function import AppliedUndef
+
+from ..proving.domain import Fact
+from ..results.general_law import GeneralLaw
+from ..results.relations import at_most, equal
+
+_LETTERS = "RhHMm"
+
+
+@dataclass(frozen=True)
+class Letters:
+    """The survival R, the hazard h, its integral H, the renewal function M and its slope m."""
+
+    law: GeneralLaw
+
+    def R(self, t: Expr) -> Expr:
+        return {S.Zero: S.One, oo: S.Zero}.get(t, Function(self.law.survival, positive=True)(t))
+
+    def h(self, t: Expr) -> Expr:
+        return Function(self.law.hazard, nonnegative=True)(t)
+
+    def H(self, t: Expr) -> Expr:
+        return t if t in (0, oo) else Function(self.law.cumulative_hazard, nonnegative=True)(t)
+
+    def M(self, t: Expr) -> Expr:
+        return t if t in (0, oo) else Function(self.law.renewal_function, nonnegative=True)(t)
+
+    def m(self, t: Expr) -> Expr:
+        return Function(self.law.renewal_density, nonnegative=True)(t)
+
+    def role(self, call: AppliedUndef) -> str:
+        """Which of the five it is, if any."""
+        return next((x for x in _LETTERS if getattr(self, x)(_AGE).func == call.func), "")
+
+    @property
+    def facts(self) -> list[Fact]:
+        """What holds of any law with a density."""
+        t = _AGE
+        statements = [
+            equal(Derivative(self.R(t), t), -self.h(t) * self.R(t)),
+            equal(Derivative(self.H(t), t), self.h(t)),
+            equal(Derivative(self.M(t), t), self.m(t)),
+            at_most(self.R(t), 1),
+        ]
+        return [Fact(statement, (t,)) for statement in statements]
+
+
+@dataclass(frozen=True)
+class ConstantRate:
+    """The same for a Poisson stream, whose functions are known."""
+
+    rate: Expr
+
+    def R(self, t: Expr) -> Expr:
+        return exp(-self.rate * t)
+
+    def h(self, t: Expr) -> Expr:
+        return self.rate
+
+    def H(self, t: Expr) -> Expr:
+        return self.rate * t
+
+
+_AGE = Dummy("t", nonnegative=True)
+
+
+def letters_for(names: list[str], taken: Iterable[str]) -> dict[str, Letters]:
+    """Plain letters for a model's only law, and otherwise each with the name of its own."""
+    is_plain = len(names) == 1 and not set(_LETTERS[:3]) & set(taken)
+    found = {}
+    for name in names:
+        own = (x if is_plain and x not in taken else f"{x}_{name}" for x in _LETTERS)
+        found[name] = Letters(GeneralLaw(name, *own))
+    return found

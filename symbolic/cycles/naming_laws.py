@@ -1,0 +1,221 @@
+"""Putting a model's named laws in place of the general ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Mul,
+    Piecewise,
+    Pow,
+    S,
+    Sum,
+    Symbol,
+    erfc,
+    exp,
+    expand,
+    expand_log,
+    expand_mul,
+    factor,
+    factorial,
+    gamma,
+    gammasimp,
+    harmonic,
+    log,
+    oo,
+    powsimp,
+    uppergamma,
+)
+from sympy.core.function import AppliedUndef
+
+from ..deriving import Derivation
+from ..deriving.minimising import NamedLaws
+from ..laws import Law, past_the_start
+from ..laws.ageing import wear
+from ..laws.law import AGE
+from ..proving.budget import attempt
+from ..proving.calculus import carried_out
+from ..proving.cases import decided
+from ..proving.domain import Domain
+from ..results.binding import BINDERS, free_in, outermost, parts_in, substituted
+from .ordering import NoRule
+from .reading import Reading
+from .reducing import geometric
+from .renewals import closed_renewals
+
+
+@dataclass(frozen=True)
+class Naming:
+    reading: Reading
+    domain: Domain
+
+    @cached_property
+    def for_the_optimum(self) -> NamedLaws:
+        return NamedLaws(frozenset(self._roles), self.put_in, self._wear, self._measures)
+
+    def put_in(self, expr: Expr) -> Expr:
+        """With the integrals and sums done, as far as they have closed forms."""
+        if not any(call.name in self._roles for call in parts_in(expr, AppliedUndef)):
+            return expr
+        return self._closed(self._spelled(expr), self.domain)
+
+    @cached_property
+    def _roles(self) -> dict[str, tuple[str, str]]:
+        """For each function of a named law: that law's name, and what it is of it."""
+        records = (self.reading.laws.general[name].law for name in self.reading.named)
+        return {
+            f: (law.name, role)
+            for law in records
+            for role, f in vars(law).items()
+            if role != "name"
+        }
+
+    def _spelled(self, node: Basic) -> Basic:
+        if not node.has(AppliedUndef):
+            return node
+        parts = list(node.args)
+        for call in (part for part in parts if node.is_Mul and self._role(part) == "hazard"):
+            name = self._roles[call.name][0]
+            if (alive := self.reading.laws.general[name].R(*call.args)) in parts:
+                density = self.reading.named[name].density(self._spelled(call.args[0]))
+                rest = Mul(*(part for part in parts if part not in (call, alive)))
+                return density * self._spelled(rest)
+        parts = [self._spelled(part) for part in parts]
+        if role := self._role(node):
+            return substituted(self._function(self._roles[node.name][0], role), {AGE: parts[0]})
+        return node.func(*parts)
+
+    def _role(self, node: Basic) -> str:
+        return self._roles.get(node.name, ("", ""))[1] if isinstance(node, AppliedUndef) else ""
+
+    def _function(self, name: str, role: str) -> Expr:
+        law = self.reading.named[name]
+        if role == "survival":
+            return law.survival(AGE)
+        if role in ("hazard", "cumulative_hazard"):
+            return _piece_by_piece(law.survival(AGE), _hazard if role == "hazard" else _spent)
+        count = closed_renewals(Derivation._within(self.domain), law, AGE)
+        if count is None:
+            raise NoRule(
+                f"the renewal function of the law that {name} names: leave the law out, and give "
+                "it "
+                f"with the values as {name}=…"
+            )
+        return count if role == "renewal_function" else count.diff(AGE)
+
+    def _closed(self, expr: Expr, domain: Domain) -> Expr:
+        if not expr.has(*BINDERS):
+            return decided(expr, domain) if expr.has(Piecewise) else expr
+        if not isinstance(expr, BINDERS):
+            return expr.func(*(self._closed(part, domain) for part in expr.args))
+        body, x, low, high = outermost(expr)
+        if isinstance(expr, Integral) and low != 0 and expand(high - low).is_Symbol:
+            body, low, high = substituted(body, {x: x + low}), S.Zero, expand(high - low)
+            body = body.replace(exp, lambda power: exp(expand(power)).expand())
+        body = self._closed(body, domain.between(x, low, high))
+        weight, body = body.as_independent(x, as_Add=False)
+        node = expr.func(powsimp(body, combine="exp"), (x, low, high))
+        return weight * (_integral if isinstance(expr, Integral) else _sum)(node, domain)
+
+    def _wear(self, call: Expr, domain: Domain) -> Expr | None:
+        is_hazard = self._role(call) == "hazard" and call.args[0].is_Symbol
+        return wear(self.reading.named[self._roles[call.name][0]], domain) if is_hazard else None
+
+    def _measures(self, z: Symbol) -> list[Expr]:
+        laws = (past_the_start(_within_support(law))[0] for law in self.reading.named.values())
+        found = (way(law, z) for law in laws for way in (_by_a_power, _by_a_logarithm))
+        return [age for age in found if age is not None]
+
+
+def _integral(node: Integral, domain: Domain) -> Expr:
+    value = _of_exponential_units(node)
+    return powsimp(_if_closed(node, domain)) if value is None else value
+
+
+def _sum(node: Sum, domain: Domain) -> Expr:
+    """SymPy searches long and in vain, unless each term is a rational multiple of the last."""
+    if (value := geometric(node, domain)) is not None:
+        return value
+    term, j, *_ = outermost(node)
+    steps = (substituted(part, {j: j + 1}) / part for part in Add.make_args(expand_mul(term)))
+    ratios = [gammasimp(powsimp(expand(step, mul=False, deep=True))) for step in steps]
+    if term.has(*BINDERS) or not all(ratio.is_rational_function(j) for ratio in ratios):
+        return node
+    value = _if_closed(node, domain)
+    return gammasimp(value) if node.has(factorial, gamma) and not value.has(Sum) else value
+
+
+def _if_closed(node: Expr, domain: Domain) -> Expr:
+    value, needs = attempt(lambda: carried_out(node, domain)) or (node, [])
+    return node if needs or value.count(node.func) >= node.count(node.func) else value
+
+
+def _piece_by_piece(survival: Expr, rule: Callable[[Expr], Expr]) -> Expr:
+    if isinstance(survival, Piecewise):
+        return Piecewise(*((rule(value), condition) for value, condition in survival.args))
+    return rule(survival)
+
+
+def _within_support(law: Law) -> Law:
+    curve = law.survival(AGE)
+    if law.upper is oo:
+        return law
+    *early, (last, _), _ = curve.args
+    return Law(law.survival.func(AGE, Piecewise(*early, (last, True))), law.upper)
+
+
+def _hazard(survival: Expr) -> Expr:
+    rate = S.Zero if survival == 0 else powsimp(-survival.diff(AGE) / survival)
+    is_plain = isinstance(survival, exp) or rate.has(uppergamma, erfc)
+    return rate if is_plain else powsimp(factor(rate), combine="exp")
+
+
+def _spent(survival: Expr) -> Expr:
+    """−ln R."""
+    if survival == 0:
+        return oo
+    survival = survival if isinstance(survival, exp) else powsimp(factor(survival), combine="exp")
+    growth = [part.args[0] for part in Mul.make_args(survival) if isinstance(part, exp)]
+    rest = Mul(*(part for part in Mul.make_args(survival) if not isinstance(part, exp)))
+    return -sum(growth) - log(rest)
+
+
+def _by_a_power(law: Law, z: Symbol) -> Expr | None:
+    """The age at which the cumulative hazard is z, if that is a power of the age."""
+    spent = _spent(law.survival(AGE))
+    weight, growth = expand_log(log(spent)).expand().as_independent(AGE)
+    power = factor(growth / log(AGE))
+    return None if power.has(AGE) or power == 1 else exp(factor(-weight / power)) * z ** (1 / power)
+
+
+def _by_a_logarithm(law: Law, z: Symbol) -> Expr | None:
+    """With z the logarithm of a linear function of age, a root may be one of Lambert's W."""
+    inner = [call.args[0] for call in _spent(law.survival(AGE)).atoms(log)]
+    if len(inner) != 1 or inner[0].diff(AGE).has(AGE) or inner[0].subs(AGE, 0) != 1:
+        return None
+    return (exp(z if law.upper is oo else -z) - 1) / inner[0].diff(AGE)
+
+
+def _of_exponential_units(node: Expr) -> Expr | None:
+    """With F = 1 − R and R = exp(−λt), ∫FᵃRᵇ is a beta function over λ, and ∫(1 − Fⁿ) a sum of them."""
+    body, t, low, high = outermost(node)
+    chances = {p.base for p in parts_in(body, Pow) if t in free_in(p.base) and not p.exp.is_number}
+    if not (isinstance(node, Integral) and (low, high) == (0, oo) and len(chances) == 1):
+        return None
+    (F,), u = chances, Dummy()
+    rate = factor(F.diff(t) / (1 - F))
+    if t in free_in(rate) or F.subs(t, 0) != 0:
+        return None
+    weight, kernel = body.xreplace({F: u}).as_independent(t, u, as_Add=False)
+    if (1 - kernel).as_base_exp()[0] == u:
+        return weight * harmonic((1 - kernel).as_base_exp()[1]) / rate
+    power, decay = kernel.as_independent(t, as_Add=False)
+    a, b = power.as_base_exp()[1], factor(-decay.diff(t) / decay / rate)
+    if power != u**a or t in free_in(b) or decay.subs(t, 0) != 1:
+        return None
+    return weight * gammasimp(factorial(a) * factorial(b - 1) / factorial(a + b)) / rate

@@ -1,0 +1,141 @@
+"""A statement taken into a derivation: its symbols, its laws and the conditions that it implies."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+
+from sympy import Basic, Expr, S, Symbol
+
+from ..deriving import Derivation
+from ..laws import Law
+from ..laws.law import AGE
+from ..results.binding import free_in, replaced
+from ..results.decimals import exact
+from ..results.errors import DerivationError
+from ..results.formula import parameter_name
+from ..results.relations import at_most, less
+from ..results.sources import Setting
+from .cycle import Cycle
+from .letters import letters_for
+from .ordering import Scope
+from .parts import (
+    End,
+    Every,
+    FirstAbove,
+    FirstPicked,
+    KthFailure,
+    NextAfter,
+    Nth,
+    Running,
+    Time,
+    Units,
+    age,
+    changed,
+    within,
+)
+from .spreads import Laws
+from .wording import in_words, letters_of
+
+_OTHERS = {"N": "KJ", "D": "BZ", "L": "SZ"}
+
+
+@dataclass(frozen=True)
+class Reading:
+    d: Derivation
+    model: Cycle
+    """With a sign for each symbol, exact numbers, and the letter of ``laws`` for the age."""
+    laws: Laws
+    named: dict[str, Law]
+    symbols: dict[str, Symbol]
+    taken: set[str]
+    _names: dict[str, Symbol] = field(default_factory=dict)
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.d.domain, frozenset(self.taken))
+
+    def name(self, letter: str) -> Symbol:
+        """For a quantity of the derivation: this letter or, if that is in use, another."""
+        if letter not in self._names:
+            self._names[letter] = Symbol(_unused((letter, *_OTHERS.get(letter, "")), self.taken))
+        return self._names[letter]
+
+
+def read(model: Cycle) -> Reading:
+    d = Derivation()
+    taken = {symbol.name for symbol in model.symbols.values()}
+    signed = {
+        symbol: _whole(symbol) if name in model.whole_numbers else d.adopt(symbol)
+        for name, symbol in model.symbols.items()
+    }
+    lives = [source for source in model.sources if hasattr(source, "law")]
+    letters = letters_for([source.name for source in lives], taken)
+    t = Symbol(_unused(("t", "u", "s"), taken), positive=True)
+    adopted = changed(model, lambda expr: exact(replaced(expr, {**signed, age: t})))
+    named = {
+        source.name: d.lifetime(source.law, must_fail=True)
+        for source in lives
+        if source.law is not None
+    }
+    d._ledger.in_laws.clear()  # the variables of integrals are chosen to differ from all symbols
+    d._ledger.general_laws += [own.law for own in letters.values()]
+    d._ledger.domain = d.domain.knowing(*(fact for own in letters.values() for fact in own.facts))
+    d.assume(*adopted.given)
+    for condition, complaint in _implied(adopted):
+        d.require(condition, complaint)
+    d._ledger.setting = Setting(assumptions=tuple(in_words(model)))
+    d.describe(letters=letters_of(letters))
+    rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
+    taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}
+    symbols = {parameter_name(symbol): symbol for symbol in signed.values()}
+    return Reading(d, adopted, Laws(letters, rates, t), named, symbols, taken)
+
+
+def _unused(options: tuple[str, ...], taken: set[str]) -> str:
+    names = (f"{letter}{k or ''}" for k in count() for letter in options)
+    taken.add(name := next(name for name in names if name not in taken))
+    return name
+
+
+def _whole(symbol: Symbol) -> Symbol:
+    is_signed = symbol.is_integer and symbol.is_nonnegative
+    return symbol if is_signed else Symbol(symbol.name, integer=True, positive=True)
+
+
+def _is_exponential(law: Law) -> bool:
+    return AGE not in free_in(law.hazard(AGE))
+
+
+def _implied(model: Cycle) -> Iterator[tuple[Basic, str]]:
+    """What the statement takes for granted, each with the complaint if it cannot hold."""
+    for part in within(model):
+        if isinstance(part, End):
+            yield from _not_negative(part.at, f"the time of the end {part.name!r}")
+            yield from _not_negative(part.downtime, f"the downtime of the end {part.name!r}")
+        if isinstance(part, Running | NextAfter):
+            yield from _not_negative(
+                getattr(part, "since", None) or getattr(part, "time", 0), "a time"
+            )
+        if hasattr(part, "rate") and not isinstance(part, Running):
+            yield less(0, part.rate), f"the rate of {part.name} must be positive"
+        if isinstance(part, Every):
+            yield less(0, part.period), f"the period of {part.name} must be positive"
+        if isinstance(part, FirstPicked):
+            complaint = f"the chance for {part.source.name} must be above 0, and 1 at most"
+            yield from ((less(0, part.chance), complaint), (at_most(part.chance, 1), complaint))
+        if isinstance(part, FirstAbove):
+            yield from _not_negative(part.level, f"the level of {part.source.name}")
+        if isinstance(part, Nth | Units | KthFailure):
+            number = part.k if isinstance(part, KthFailure) else part.n
+            if not number.is_integer:
+                raise DerivationError(f"the count {number} must be a whole number")
+            yield at_most(1, number), f"the count {number} must be at least 1"
+        if isinstance(part, KthFailure):
+            yield at_most(part.k, part.source.n), f"{part.source.name} has too few units"
+
+
+def _not_negative(time: Expr, what: str) -> Iterator[tuple[Basic, str]]:
+    """Of a random time plus a known one, the known one."""
+    known = S(time).as_independent(Time, as_Add=True)[0]
+    if known != 0 and not known.is_infinite:
+        yield at_most(0, known), f"{what} may be negative"

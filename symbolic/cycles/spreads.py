@@ -1,0 +1,209 @@
+"""The law of a time whose random parts are independent, stretch by stretch."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from sympy import (
+    Add,
+    Expr,
+    Integral,
+    Max,
+    Min,
+    Mul,
+    S,
+    Sum,
+    Symbol,
+    binomial,
+    exp,
+    factorial,
+    lowergamma,
+    oo,
+)
+
+from ..results.binding import substituted
+from ..results.errors import DerivationError
+from ..results.general_law import GeneralLaw
+from .letters import ConstantRate, Letters
+from .ordering import NoRule, Scope
+from .parts import (
+    Event,
+    FirstAbove,
+    FirstPicked,
+    KthFailure,
+    Life,
+    NextAfter,
+    Nth,
+    Renewals,
+    Source,
+    Time,
+)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """From ``start`` to that of the next, as functions of the age."""
+
+    start: Expr
+    survival: Expr
+    density: Expr
+    may_jump: bool = False
+    """Whether the time may fall exactly on ``start``."""
+
+
+Spread = Sequence[Stretch]
+
+
+@dataclass(frozen=True)
+class Laws:
+    """The functions of a model's sources, and the letter for the age."""
+
+    general: Mapping[str, Letters]
+    exponential: Mapping[str, Expr]
+    """The rates of those named laws that are exponential."""
+    t: Symbol
+
+    @property
+    def records(self) -> list[GeneralLaw]:
+        return [letters.law for letters in self.general.values()]
+
+    def of(self, source: Source) -> Letters | ConstantRate:
+        rate = getattr(source, "rate", None)
+        return self.general[source.name] if rate is None else ConstantRate(rate)
+
+
+def spread_of(time: Expr, laws: Laws, scope: Scope) -> Spread:
+    if not time.has(Time):
+        waiting, time = Stretch(S.Zero, S.One, S.Zero), scope.settled(time)
+        if not scope.is_first(S.Zero, time, False):
+            raise DerivationError(f"the time {time} may be negative")
+        return [waiting] if time is oo else [waiting, Stretch(time, S.Zero, S.Zero, may_jump=True)]
+    if isinstance(time, Time):
+        return _of_event(time.event, laws, scope)
+    if isinstance(time, Min | Max):
+        parts = [spread_of(part, laws, scope) for part in time.args]
+        return (_earliest if isinstance(time, Min) else _latest)(parts, scope)
+    fixed, random = time.as_independent(Time, as_Add=time.is_Add)
+    if (
+        not (time.is_Add or time.is_Mul)
+        or random == time
+        or not scope.is_first(S.Zero, fixed, False)
+    ):
+        raise NoRule(
+            f"the time {time}, which is no sum, Min or Max of times that are never negative"
+        )
+    t, inner = laws.t, spread_of(random, laws, scope)
+    if time.is_Mul:
+        return [_moved(s, t, t / fixed, s.start * fixed, 1 / fixed) for s in inner]
+    delay = scope.settled(fixed)
+    moved = [_moved(s, t, t - delay, s.start + delay, S.One) for s in inner]
+    return [Stretch(S.Zero, S.One, S.Zero), *moved]
+
+
+def in_step(
+    spreads: Sequence[Spread], scope: Scope, until_one_ends: bool = False
+) -> Iterator[tuple[int | None, Stretch, list[Stretch]]]:
+    """Each change in its turn: whose it is, the stretch that starts, and all that then hold.
+
+    Of two changes at one time, that of the earlier in the list comes first.
+    """
+    waiting = [list(spread) for spread in spreads]
+    current = [own.pop(0) for own in waiting]
+    yield None, Stretch(S.Zero, S.One, S.Zero), list(current)
+    while any(waiting) and not (until_one_ends and any(s.survival == 0 for s in current)):
+        first, *others = (k for k, own in enumerate(waiting) if own)
+        for k in others:
+            a, b = waiting[first][0], waiting[k][0]
+            first = first if scope.is_first(a.start, b.start, a.may_jump and b.may_jump) else k
+        current[first] = waiting[first].pop(0)
+        yield first, current[first], list(current)
+
+
+def _earliest(parts: Sequence[Spread], scope: Scope) -> Spread:
+    return [
+        _joined(change, now, lambda chance: chance)
+        for _, change, now in in_step(parts, scope, until_one_ends=True)
+    ]
+
+
+def _latest(parts: Sequence[Spread], scope: Scope) -> Spread:
+    found = [
+        _joined(change, now, lambda chance: 1 - chance) for _, change, now in in_step(parts, scope)
+    ]
+    return [s for k, s in enumerate(found) if not (k and s.survival == found[k - 1].survival)]
+
+
+def _joined(change: Stretch, now: Sequence[Stretch], side: Callable[[Expr], Expr]) -> Stretch:
+    """The chances of lying on one side of the age multiply."""
+    chances = [side(stretch.survival) for stretch in now]
+    terms = (s.density * Mul(*chances[:k], *chances[k + 1 :]) for k, s in enumerate(now))
+    return replace(change, survival=side(Mul(*chances)), density=Add(*terms))
+
+
+def _moved(stretch: Stretch, t: Symbol, inner: Expr, start: Expr, pace: Expr) -> Stretch:
+    survival, density = (substituted(f, {t: inner}) for f in (stretch.survival, stretch.density))
+    return replace(stretch, start=start, survival=survival, density=pace * density)
+
+
+def _of_event(event: Event, laws: Laws, scope: Scope) -> Spread:
+    t = laws.t
+    if isinstance(event, NextAfter):
+        return _next_after(event, laws, scope)
+    law = laws.of(event if isinstance(event, Life) else event.source)
+    R, h, H = law.R(t), law.h(t), law.H(t)
+    j, _ = scope.fresh("jil", integer=True, nonnegative=True)
+    if isinstance(event, Life):
+        survival, density = R, h * R
+    elif isinstance(event, KthFailure):
+        k, n = event.k, event.source.n
+        survival = _up_to(binomial(n, j) * (1 - R) ** j * R ** (n - j), j, k - 1)
+        survival = 1 - (1 - R) ** n if k == n else survival
+        ways = n if k in (1, n) else k * binomial(n, k)
+        density = ways * (1 - R) ** (k - 1) * R ** (n - k + 1) * h
+    elif isinstance(event.source, Renewals):
+        raise NoRule(f"{Time(event)}, a time of a renewal stream, in a race with other times")
+    elif isinstance(event, Nth):
+        survival = _up_to(H**j / factorial(j), j, event.n - 1, R)
+        density = h * R * H ** (event.n - 1) / factorial(event.n - 1)
+    elif isinstance(event, FirstPicked):
+        survival, density = R**event.chance, event.chance * h * R**event.chance
+    else:
+        survival, density = _of_shocks(event, j, laws)
+    return [Stretch(S.Zero, survival, density)]
+
+
+def _up_to(term: Expr, j: Symbol, last: Expr, factor: Expr = S.One) -> Expr:
+    if last.is_Integer and last < 4:
+        return factor * Add(*(term.subs(j, k) for k in range(last + 1)))
+    return Sum(factor * term, (j, 0, last))
+
+
+def _next_after(event: NextAfter, laws: Laws, scope: Scope) -> Spread:
+    t, start, law = laws.t, scope.settled(event.time), laws.of(event.source)
+    if isinstance(law, ConstantRate):
+        survival, density = law.R(t - start), law.rate * law.R(t - start)
+    elif isinstance(event.source, Renewals):  # by the last renewal before the start, if any
+        u, _ = scope.fresh("uvw", positive=True)
+        survival, density = (
+            f + Integral(substituted(f, {t: t - u}) * law.m(u), (u, 0, start))
+            for f in (law.R(t), law.h(t) * law.R(t))
+        )
+    else:
+        survival, density = (f / law.R(start) for f in (law.R(t), law.h(t) * law.R(t)))
+    return [Stretch(S.Zero, S.One, S.Zero), Stretch(start, survival, density)]
+
+
+def _of_shocks(event: FirstAbove, j: Symbol, laws: Laws) -> tuple[Expr, Expr]:
+    """With exponential damage, the number of shocks that stay below a level is Poisson."""
+    if event.source.name not in laws.exponential:
+        raise NoRule(
+            f"{Time(event)} in a race with other times, or with costs that depend on the age, "
+            "unless the damage is exponential"
+        )
+    by_time, by_level = (
+        event.source.rate * laws.t,
+        laws.exponential[event.source.name] * event.level,
+    )
+    so_many = by_time**j * exp(-by_time) / factorial(j)
+    one_more = so_many * by_time / (j + 1) * lowergamma(j + 1, by_level) / factorial(j)
+    passing = event.source.rate * so_many * by_level**j * exp(-by_level) / factorial(j)
+    return exp(-by_time) + Sum(one_more, (j, 0, oo)), Sum(passing, (j, 0, oo))

@@ -1,0 +1,40 @@
+"""The theorem on the least ratio of a mean cost N to a mean length D.
+
+With the marginal cost m = N′/D′ and Q = mD − N, the ratio has the slope D′Q/D², and Q′ = m′D. So
+if m rises, the ratio is least where Q turns positive, and at a root of Q it equals m.
+"""
+
+from sympy import Tuple
+
+from ...proving.prover import proves
+from ...results.binding import free_in
+from ...results.errors import DerivationError
+from ...results.formula import parameter_name
+from ...results.optimum import Optimum
+from ...results.relations import at_most
+from ..ledger import in_order
+from ..toolbox import Derivation
+from .formulas import best_decision, best_value
+from .moves import move
+from .ratio import NamedLaws, Ratio
+from .solving import range_of, solved
+from .theorem import theorem
+
+__all__ = ["NamedLaws", "Ratio", "minimise"]
+
+
+def minimise(d: Derivation, ratio: Ratio) -> Optimum:
+    """The length must be positive throughout the range. ``d`` is used up."""
+    x = ratio.decision
+    if x not in free_in(Tuple(ratio.cost, ratio.length)):
+        raise DerivationError(f"the criterion does not depend on {x}")
+    if not proves(at_most(0, ratio.lower), d.domain):
+        raise DerivationError(f"the range of {x} must start at 0 or above: declare it positive")
+    d._ledger.domain = d.domain.without(x)
+    found = solved(d, ratio)
+    costs = ratio.costs
+    costs = in_order(free_in(ratio.cost) - free_in(ratio.length) - {x}) if costs is None else costs
+    within = range_of(d, ratio).where(*(found.known.rising or ()))
+    moves = {cost: move(found.found.condition, cost, x, within) for cost in costs}
+    ways = {parameter_name(cost): own.way for cost, own in moves.items()}
+    return Optimum(theorem(found, moves), best_decision(found), best_value(found), ways)

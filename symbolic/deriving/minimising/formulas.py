@@ -1,0 +1,76 @@
+"""The best decision and the criterion there, as formulas that hold at the ends of the range too."""
+
+from dataclasses import replace
+
+from sympy import And, Dummy, Expr, Or, Piecewise, S, oo
+from sympy.core.function import AppliedUndef
+
+from ...proving.budget import CALLS, attempt
+from ...proving.limits import limit_of
+from ...proving.prover import BRIEFLY, proves
+from ...results.binding import BINDERS, substituted
+from ...results.formula import Formula
+from ...results.relations import at_most, equal, less, negated
+from .solving import Solved, at_place, is_wild, named
+
+AT_A_ROOT = "At a root, the ratio equals the marginal cost"
+
+
+def best_decision(solved: Solved) -> Formula:
+    d, turn = solved.d._fork(), solved.turn
+    d.finite_if(*solved.known.finite_if, *turn.finite_if)
+    d._ledger.need(turn.provided)
+    solved.state_the_turn(d, turn.is_unique)
+    found = d.result(solved.best, turn.place, where=solved.roots, outside=solved.outside)
+    return replace(found, title=f"The {solved.ratio.decision} at which {solved.ratio.words}.")
+
+
+def best_value(solved: Solved) -> Formula:
+    d, ratio, turn, place = solved.d._fork(), solved.ratio, solved.turn, solved.turn.place
+    finite_if = (*solved.known.finite_if, *turn.finite_if)
+    cases = []
+    if place != ratio.upper:
+        solved.state_the_turn(d, turn.is_unique)
+        if not turn.is_inside and (first := at_an_end(solved, ratio.lower)) is not None:
+            cases.append((first, And(*finite_if, at_most(place, ratio.lower))))
+        inside = [] if turn.is_inside else [less(place, ratio.upper)]
+        cases.append((at_a_root(solved, place), And(*finite_if, *inside)))
+    if not (cases and cases[-1][1] is S.true):
+        if (last := at_an_end(solved, ratio.upper)) is None:
+            d._ledger.domain = d.domain.where(cases[-1][1])
+        else:
+            cases.append((last, S.true))
+    d.assume(*(Or(*map(negated, finite_if), need) for need in turn.provided))
+    *early, (last, _) = [(ratio.worth(value), condition) for value, condition in cases]
+    value = Piecewise(*early, (last, True), evaluate=False) if early else last
+    reason = "Put that into the ratio" if ratio.decision.is_integer else AT_A_ROOT
+    d._by_rule(reason, equal(solved.least, value))
+    where = {} if place.is_Atom else {**solved.roots, solved.best: place}
+    found = d.result(solved.least, value, where=where, outside=solved.outside)
+    return replace(found, title=f"The value at the {ratio.decision} at which {ratio.words}.")
+
+
+def at_a_root(solved: Solved, place: Expr) -> Expr:
+    ratio, m = solved.ratio, solved.found.cost
+    value = ratio.cost / ratio.length if m is None or ratio.decision.is_integer else m
+    return substituted(named(solved.d, ratio, value), {ratio.decision: place})
+
+
+def at_an_end(solved: Solved, end: Expr) -> Expr | None:
+    """The ratio, or its limit. None where the optimum cannot lie, or no limit is found."""
+    d, ratio, m, x = solved.d, solved.ratio, solved.found.cost, solved.ratio.decision
+    if x.is_integer and end == ratio.lower:
+        return None
+    cost, length = (at_place(d, ratio, side, end) for side in (ratio.cost, ratio.length))
+    if length == 0 and proves(less(0, cost), d.domain, BRIEFLY):
+        return None
+    if length != 0 and not (is_wild(cost) or is_wild(length) or (x.is_integer and end is oo)):
+        return named(d, ratio, cost / length)
+    by_lhopital = m is not None and (length is oo or length == 0 == cost)
+    near = named(d, ratio, m if by_lhopital else ratio.cost / ratio.length)
+    if not near.has(AppliedUndef, *BINDERS):
+        u, side = Dummy(positive=True), 1 if end == ratio.lower else -1
+        in_u = substituted(near, {x: u})
+        return attempt(lambda: limit_of(in_u, u, end, side, d.domain), CALLS // 4)
+    limit = at_place(d, ratio, near, end)
+    return limit if by_lhopital and not (x.is_integer or is_wild(limit)) else None

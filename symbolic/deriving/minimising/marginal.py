@@ -1,0 +1,225 @@
+"""The marginal cost m = N′/D′, and the first-order condition Q = mD − N.
+
+For a whole number, read differences for derivatives.
+"""
+
+from dataclasses import dataclass, replace
+
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Mul,
+    S,
+    Subs,
+    Sum,
+    Symbol,
+    Tuple,
+    count_ops,
+    expand,
+    expand_mul,
+    factor_terms,
+    gamma,
+    gammasimp,
+    powsimp,
+)
+from sympy.core.function import AppliedUndef
+
+from ...laws.general import at
+from ...proving.algebra import opaque_parts, plain_sign
+from ...proving.domain import Domain
+from ...proving.dominance import dominance
+from ...proving.facts import rewritten
+from ...proving.polynomials import factored
+from ...proving.prover import BRIEFLY, proves
+from ...results.binding import free_in, outermost, substituted
+from ...results.errors import DerivationError
+from ...results.general_law import GeneralLaw
+from ...results.relations import at_most, less
+from .ratio import Ratio
+
+
+@dataclass(frozen=True)
+class Marginal:
+    condition: Expr
+    """Q, which has the sign of the ratio's slope."""
+    cost: Expr | None = None
+    """m, unless the length is not shown to grow with the decision."""
+    core: Expr = S.Zero
+    weight: Expr = S.Zero
+    """m moves with ``core`` if this is positive, and against it if it is negative."""
+    grows_if: tuple[Basic, ...] = ()
+    """Conditions under which the length grows."""
+
+
+def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
+    x, N, D = ratio.decision, ratio.cost, ratio.length
+    dN, dD = (_change(side, x, within, laws) for side in (N, D))
+    grows_if = _growing(dD, x, within)
+    if grows_if is None:
+        return Marginal(collected(without_positive_factors(dN * D - N * dD, within), x))
+    m = powsimp(factored(dN / dD), combine="exp")
+    m = gammasimp(m) if m.has(gamma) and x.is_integer and not m.has(Integral, Sum) else m
+    is_explicit = not (Tuple(N, D).has(AppliedUndef) or x.is_integer)
+    m = min(m, collected(m, x), key=count_ops) if is_explicit else m
+    fixed, varying = _in_two(m, x)
+    weight, core = varying.as_independent(x, as_Add=False)
+    m = fixed + weight * core
+    terms = [weight * core * D, *_terms(fixed * D - N, x)]
+    forms = [_gathered(terms, weight, x), *[collected(m * D - N, x)] * is_explicit]
+    found = Marginal(min(forms, key=count_ops), m, grows_if=grows_if)
+    if x not in free_in(m):
+        return found
+    core, weight = _what_it_follows(core, weight, x, within.where(*grows_if))
+    return replace(found, core=core, weight=weight)
+
+
+def _growing(change: Expr, x: Symbol, domain: Domain) -> tuple[Basic, ...] | None:
+    """Conditions on the prices and the like under which it is never negative, if any are found."""
+    if change == 0 or _is_never_negative(change, domain):
+        return None if change == 0 else ()
+    pairs = [term.as_independent(x, as_Add=False) for term in Add.make_args(collected(change, x))]
+    if not all(plain_sign(kernel, domain) > 0 or kernel.is_nonnegative for _, kernel in pairs):
+        return None
+    signs = {weight: plain_sign(weight, domain) for weight, _ in pairs}
+    needs = (is_positive(weight) for weight, sign in signs.items() if not sign)
+    return None if -1 in signs.values() else tuple(at_most(*need.args) for need in needs)
+
+
+def is_positive(excess: Expr) -> Basic:
+    """That it is positive, with each term on the side where it is added."""
+    weight, total = excess.as_coeff_Mul()
+    terms = Add.make_args(total if weight > 0 else -total)
+    against = Add(*(term for term in terms if term.could_extract_minus_sign()))
+    return less(-against, Add(*terms) - against)
+
+
+def _terms(expr: Expr, x: Symbol) -> list[Expr]:
+    """With a constant that multiplies a sum multiplied in, unless the sum is a chance 1 − R."""
+    found = []
+    for term in Add.make_args(expr):
+        weight, rest = term.as_independent(x, as_Add=False)
+        is_whole = not rest.is_Add or (
+            len(rest.args) == 2 and 1 in rest.args and not rest.has(Integral)
+        )
+        found += [term] if is_whole else [weight * part for part in _terms(rest, x)]
+    return [*Add.make_args(Add(*found))]
+
+
+def collected(expr: Expr, x: Symbol) -> Expr:
+    """Multiplied out, with one term for each way of depending on x."""
+    whole = {part: Dummy() for part in opaque_parts(expr)}
+    back = {name: part for part, name in whole.items()}
+    groups: dict[Expr, Expr] = {}
+    for term in Add.make_args(expand_mul(expr.xreplace(whole))):
+        weight, kernel = term.xreplace(back).as_independent(x, as_Add=False)
+        kernel = powsimp(kernel, combine="exp", deep=False)
+        groups[kernel] = groups.get(kernel, S.Zero) + weight
+    return Add(*(factored(weight) * kernel for kernel, weight in groups.items()))
+
+
+def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralLaw]) -> Expr:
+    """By the product rule and Leibniz's, with no integral done beforehand."""
+    if x.is_integer:
+        return _difference(f, x)
+    if not f.has(AppliedUndef) and any(dominance(f, x, domain)):
+        raise DerivationError(f"no rule shows that the derivative by {x} may go inside {f}")
+
+    def known(node: Subs) -> Expr:
+        age = Dummy(positive=True)
+        inner = rewritten(node.expr.xreplace({node.variables[0]: age}), domain)
+        return substituted(inner, {age: node.point[0]})
+
+    slope = rewritten(f.diff(x).replace(lambda part: isinstance(part, Subs), known), domain)
+    slope = at(slope, x, x, laws).replace(
+        lambda part: isinstance(part, Integral | Sum), _with_constants_outside
+    )
+    return slope
+
+
+def _difference(f: Expr, n: Symbol) -> Expr:
+    """A sum gains its next term, and an integral that of its integrand."""
+    weight, rest = f.as_independent(n, as_Add=False)
+    if f.is_Add or n not in free_in(f):
+        return Add(*(_difference(term, n) for term in f.args if f.is_Add))
+    if isinstance(rest, Sum | Integral):
+        body, j, low, high = outermost(rest)
+        if n not in free_in(body) | free_in(low) and (high - n).is_Integer and rest.func is Sum:
+            return weight * substituted(body, {j: high + 1})
+        if n not in free_in(low) | free_in(high):
+            rise = factor_terms(expand(_difference(body, n), mul=False, multinomial=False))
+            return weight * _with_constants_outside(rest.func(rise, (j, low, high)))
+    return substituted(f, {n: n + 1}) - f
+
+
+def _with_constants_outside(node: Expr) -> Expr:
+    body, x, *ends = outermost(node)
+    weight, rest = body.as_independent(x, as_Add=False)
+    return weight * node.func(rest, (x, *ends))
+
+
+def _is_never_negative(expr: Expr, domain: Domain) -> bool:
+    return proves(at_most(0, expr), domain, 3 * BRIEFLY)
+
+
+def without_positive_factors(expr: Expr, domain: Domain) -> Expr:
+    parts = Mul.make_args(factored(expr))
+    signs = [plain_sign(part, domain) for part in parts]
+    return Mul(*(sign or part for part, sign in zip(parts, signs, strict=True)))
+
+
+def _in_two(m: Expr, x: Symbol) -> tuple[Expr, Expr]:
+    """A constant, and the rest, with the factors that its terms share taken out."""
+    outside, inside = m.as_independent(x, as_Add=False)
+    if not inside.is_Add:
+        return (m, S.Zero) if inside == 1 else (S.Zero, m)
+    fixed, varying = inside.as_independent(x, as_Add=True)
+    return outside * fixed, outside * min(factored(varying), varying, key=count_ops)
+
+
+def _gathered(terms: list[Expr], weight: Expr, x: Symbol) -> Expr:
+    """Their sum, with a difference of prices that is in ``weight`` taken out of all that it can."""
+    prices = [part for part in Mul.make_args(weight) if part.is_Add]
+    price = min((prices[0], -prices[0]), key=_minus_signs_first) if prices else S.One
+    price = -price if prices and factored(weight / price).could_extract_minus_sign() else price
+    inside, outside = [], []
+    for term in terms:
+        own, rest = term.as_independent(x, as_Add=False)
+        share = factored(own / price)
+        shares_it = bool(prices) and rest != 1 and not share.has(*free_in(price))
+        (inside if shares_it else outside).append(share * rest if shares_it else term)
+    return price * Add(*inside) + Add(*outside)
+
+
+def _minus_signs_first(total: Expr) -> bool:
+    return total.could_extract_minus_sign()
+
+
+def _what_it_follows(core: Expr, weight: Expr, x: Symbol, domain: Domain) -> tuple[Expr, Expr]:
+    """The plainest function that moves as ``core`` does, such as the hazard, and its weight."""
+    calls = [part for part in opaque_parts(core) if x in free_in(part)]
+    u = Dummy(nonnegative=True)
+    if len(calls) == 1 and isinstance(calls[0], AppliedUndef) and calls[0].is_nonnegative:
+        outer = core.xreplace({calls[0]: u})
+        slope = without_positive_factors(outer.diff(u), domain)
+        if x not in free_in(outer) and u not in free_in(slope):
+            return calls[0], weight * slope
+    return _averaged(core, x, domain) or core, weight
+
+
+def _averaged(core: Expr, x: Symbol, domain: Domain) -> Expr | None:
+    """g, if ``core`` is its mean over the ages past x, by weights whose ratios do not depend on x.
+
+    Such a mean moves as a monotone g does.
+    """
+    above, below = core.as_numer_denom()
+    if not (isinstance(above, Integral) and isinstance(below, Integral)):
+        return None
+    (top, t, *ends), (weights, u, *others) = outermost(above), outermost(below)
+    weights = substituted(weights, {u: t})
+    g, tilt = powsimp(top / weights), powsimp(weights.diff(x) / weights)
+    is_mean = ends == others == [x, S.Infinity] and proves(less(0, weights), domain, BRIEFLY)
+    fits = is_mean and x not in free_in(g) and t not in free_in(tilt)
+    return substituted(g, {t: x}) if fits else None

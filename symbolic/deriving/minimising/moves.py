@@ -1,0 +1,58 @@
+"""Which way the optimum moves with a cost: against the first-order condition."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sympy import Add, Derivative, Expr, Mul, S, Sum, Symbol
+
+from ...proving.algebra import is_plainly_positive, plain_sign
+from ...proving.domain import Domain
+from ...proving.polynomials import factored
+from ...proving.prover import BRIEFLY, proves
+from ...results.binding import free_in
+from ...results.relations import at_most
+
+
+@dataclass(frozen=True)
+class Move:
+    way: str
+    scale: Expr = S.One
+    slope: Expr = S.Zero
+    """That of the condition over ``scale``, which is positive."""
+
+
+def move(condition: Expr, cost: Symbol, x: Symbol, within: Domain) -> Move:
+    """Dividing by something positive keeps the root, and may leave a slope whose sign is plain."""
+    if cost not in free_in(condition):
+        return Move("stays")
+    holds_in = (_plainly,) if condition.has(Sum) else (_plainly, _by_the_rules)
+    slopes = [
+        (s, factored((condition / s).diff(cost))) for s in _scales(condition, cost, x, within)
+    ]
+    for holds in holds_in:
+        for scale, slope in (pair for pair in slopes if not pair[1].has(Derivative)):
+            if slope == 0:
+                return Move("stays", scale)
+            for way, sign in (("falls", 1), ("rises", -1)):
+                if holds(sign * slope, within):
+                    return Move(way, scale, slope)
+    return Move("undecided")
+
+
+def _scales(condition: Expr, cost: Symbol, x: Symbol, within: Domain) -> Iterator[Expr]:
+    yield S.One
+    for term in Add.make_args(condition):
+        weight = term.as_independent(x, as_Add=False)[0]
+        for part in (part for part in Mul.make_args(weight) if cost in free_in(part)):
+            if sign := plain_sign(part, within):
+                yield sign * part
+    if cost.is_positive:
+        yield cost
+
+
+def _plainly(expr: Expr, within: Domain) -> bool:
+    return is_plainly_positive(expr, within, strictly=False)
+
+
+def _by_the_rules(expr: Expr, within: Domain) -> bool:
+    return proves(at_most(0, expr), within, BRIEFLY)

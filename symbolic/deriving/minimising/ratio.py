@@ -1,0 +1,41 @@
+"""A mean cost over a mean length, and what the theorem on its minimum needs to know of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from sympy import Expr, Symbol
+
+from ...proving.domain import Domain
+
+
+def _as_it_is(expr: Expr) -> Expr:
+    return expr
+
+
+@dataclass(frozen=True)
+class NamedLaws:
+    """How to go from the unknown functions of a ratio to the laws that a model names."""
+
+    functions: frozenset[str] = frozenset()
+    put_in: Callable[[Expr], Expr] = _as_it_is
+    """With the integrals done too, as far as they can be."""
+    wear: Callable[[Expr, Domain], Expr | None] = lambda call, domain: None
+    """For the hazard of such a law: something free of the age that has the sign of its slope."""
+    measures: Callable[[Symbol], list[Expr]] = lambda z: []
+    """Ways to write an age in terms of a z that runs from 0 to ∞ as the age runs over its range."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    cost: Expr
+    length: Expr
+    decision: Symbol
+    lower: Expr
+    upper: Expr
+    laws: NamedLaws = field(default_factory=NamedLaws)
+    costs: tuple[Symbol, ...] | None = None
+    """The symbols of which it is asked how they move the optimum; by default, those of the cost."""
+    letter: str = "C"
+    words: str = "the ratio is least"
+    worth: Callable[[Expr], Expr] = _as_it_is
+    """The criterion, from the ratio."""

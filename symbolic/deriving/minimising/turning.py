@@ -1,0 +1,188 @@
+"""Where the first-order condition turns positive, and under which hypotheses that is the optimum."""
+
+from dataclasses import dataclass, replace
+
+from sympy import (
+    And,
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    LambertW,
+    S,
+    Sum,
+    Symbol,
+    count_ops,
+    exp,
+    expand,
+    factor,
+    gammasimp,
+    log,
+    oo,
+    powsimp,
+)
+from sympy.core.function import AppliedUndef
+
+from ...laws.ageing import sign_at_every_age
+from ...laws.law import AGE
+from ...proving.algebra import plain_sign
+from ...proving.budget import CALLS, attempt
+from ...proving.domain import Domain, Fact, inside
+from ...proving.limits import limit_of
+from ...proving.prover import BRIEFLY, proves
+from ...proving.roots import NoSingleRoot
+from ...proving.turning import Turn, turning_point
+from ...results.binding import BINDERS, free_in, parts_in, replaced, substituted
+from ...results.errors import DerivationError
+from ...results.relations import at_most, less
+from ...results.root import LeastWhole, Root
+from ...results.shapes import OneWay, RisesStrictly, Shape, TurnsPositive, falls, rises
+from .marginal import Marginal, is_positive, without_positive_factors
+from .ratio import Ratio
+
+USE_SOLVE = (
+    "the marginal cost is not monotone, or does not rise, so the first-order condition may have "
+    "several roots, which the numeric solver compares: use cycles.solve"
+)
+
+
+@dataclass(frozen=True)
+class Hypotheses:
+    rising: tuple[Basic, ...] | None = None
+    """Under these the marginal cost rises strictly."""
+    given: tuple[Basic, ...] = ()
+    finite_if: tuple[Basic, ...] = ()
+    suffice: bool = True
+    """Whether the last two make the condition's turn the optimum. If not, its shape is asked."""
+    is_unbounded: bool = False
+    """Whether the marginal cost, where it rises, does so without bound."""
+
+
+def hypotheses(
+    ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
+) -> Hypotheses:
+    """Q′ = m′D. So a Q that does not start out positive never gets so, if m never rises."""
+    x, ends = ratio.decision, (ratio.lower, ratio.upper)
+    if found.cost is None or found.weight == 0:
+        return Hypotheses(suffice=found.cost is not None and starts_below)
+    weight = without_positive_factors(found.weight, domain)
+    sign = plain_sign(weight, domain)
+    pays = () if sign else (is_positive(weight),)
+    core = ratio.laws.put_in(found.core) if _is_named(found.core, ratio) else found.core
+    if sign >= 0 and _rises_for_any_law(found.core, x, within):
+        return Hypotheses(pays, pays, is_unbounded=True)
+    trend = None if core.has(AppliedUndef, *BINDERS) else ratio.laws.wear(found.core, domain)
+    if trend is None and core.has(AppliedUndef, *BINDERS):
+        moves = falls if sign < 0 else rises
+        rising = (*pays, moves(core, x, ends, strictly=True))
+        if starts_below:
+            return Hypotheses(rising, (OneWay(core, x, *ends),))
+        is_costly = x.is_integer or found.condition.has(Sum)
+        return Hypotheses(rising, (*pays, moves(core, x, ends)) * is_costly, suffice=is_costly)
+    if (trend := _trend(core, x, within) if trend is None else trend) is None:
+        return Hypotheses(suffice=False)
+    way = plain_sign(trend := (sign or 1) * trend, domain)
+    never_pays = trend == 0 or not pays or _stays_below(found.condition, weight, within)
+    if trend == 0 or way < 0:
+        return Hypotheses(None, pays * (not never_pays), suffice=starts_below)
+    wears = () if way else (is_positive(trend),)
+    rising = (*pays, *wears)
+    is_unbounded = _limit((sign or 1) * core, ratio, domain.where(*rising)) is oo
+    as_given = rising if not starts_below else pays * bool(wears and not never_pays)
+    finite_if = tuple(condition for condition in rising if condition not in as_given)
+    return Hypotheses(rising, as_given, finite_if, is_unbounded=is_unbounded)
+
+
+def turn_of(
+    condition: Expr, ratio: Ratio, known: Hypotheses, start: Expr | None, domain: Domain
+) -> Turn:
+    """In closed form if there is one. What cannot be proved of its shape becomes a condition."""
+    x, ends = ratio.decision, (ratio.lower, ratio.upper)
+    if known.suffice and known.rising is None:
+        return Turn(ratio.upper)
+    shape = TurnsPositive(condition, x, *ends)
+    if (
+        x.is_integer
+        or condition.has(AppliedUndef, Sum)
+        or (known.suffice and condition.has(Integral))
+    ):
+        is_known = known.suffice or (
+            not condition.has(Sum) and x.is_integer and proves(shape, domain, BRIEFLY)
+        )
+        place = (LeastWhole if x.is_integer else Root)(condition, x, *ends)
+        is_inside = (
+            known.is_unbounded and start is not None and proves(less(start, 0), domain, BRIEFLY)
+        )
+        return Turn(place, () if is_known else (shape,), is_inside=is_inside, is_unique=is_inside)
+    try:
+        z = Symbol("z" if "z" not in map(str, free_in(condition)) else "zeta", positive=True)
+        for age in ratio.laws.measures(z) if known.suffice and ratio.lower == 0 else ():
+            in_z = _simplified(substituted(condition, {x: age}), z)
+            if _is_plainer(in_z, condition):
+                turn = _turn(in_z, z, (S.Zero, oo), True, domain)
+                return replace(turn, place=_back(age, z, turn.place))
+        return _turn(condition, x, ends, known.suffice, domain)
+    except NoSingleRoot as error:
+        raise DerivationError(f"{USE_SOLVE}. The condition {error}") from None
+
+
+def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: Domain) -> Turn:
+    shapes: list[Shape] = [RisesStrictly(f, x, *ends), TurnsPositive(f, x, *ends)] * does_rise
+    return turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
+
+
+def _stays_below(condition: Expr, weight: Expr, within: Domain) -> bool:
+    """Whether a weight that is not positive keeps the condition so, whatever the law."""
+    return proves(at_most(condition, 0), within.where(at_most(weight, 0)), BRIEFLY)
+
+
+def _limit(core: Expr, ratio: Ratio, domain: Domain) -> Expr | None:
+    u = Dummy(positive=True)
+    in_u = substituted(core, {ratio.decision: u})
+    return attempt(lambda: limit_of(in_u, u, ratio.upper, -1, domain), CALLS // 8)
+
+
+def _rises_for_any_law(core: Expr, n: Symbol, domain: Domain) -> bool:
+    """It is 1 over an integral whose integrand shrinks by a factor below 1 with each n."""
+    if not (n.is_integer and isinstance(1 / core, Integral)):
+        return False
+    body, _, (within, *_) = inside(1 / core, domain)
+    share = powsimp(substituted(body, {n: n + 1}) / body)
+    shrinks = And(at_most(0, share), less(share, 1))
+    return n not in free_in(share) and proves(shrinks, within, BRIEFLY)
+
+
+def _is_named(expr: Expr, ratio: Ratio) -> bool:
+    return any(call.name in ratio.laws.functions for call in parts_in(expr, AppliedUndef))
+
+
+def _trend(core: Expr, x: Symbol, within: Domain) -> Expr | None:
+    if not x.is_integer:
+        slope = core.diff(x)
+    elif plain_sign(core, within) > 0:
+        slope = gammasimp(powsimp(substituted(core, {x: x + 1}) / core)) - 1
+    else:
+        slope = gammasimp(substituted(core, {x: x + 1}) - core)
+    moved = (replaced(c, {x: AGE}) for c in within.about(x) if c.is_Relational)
+    return sign_at_every_age(substituted(slope, {x: AGE}), within.without(x).where(*moved))
+
+
+def _simplified(expr: Expr, z: Symbol) -> Expr:
+    free, varying = expr.as_independent(z, as_Add=True)
+    weight, varying = varying.as_independent(z, as_Add=False)
+    return free + weight * powsimp(expand(varying.replace(log, lambda u: log(factor(u)))))
+
+
+def _is_plainer(new: Expr, old: Expr) -> bool:
+    """It has lost a scale, or a logarithm."""
+    has_lost_a_scale = len(free_in(new)) < len(free_in(old)) and count_ops(new) <= count_ops(old)
+    return has_lost_a_scale or (old.has(log) and not new.has(log))
+
+
+def _back(age: Expr, z: Symbol, root: Expr) -> Expr:
+    """With W·exp(W) as the argument of W."""
+    place = substituted(age, {z: root})
+    for w in (call for call in parts_in(place, LambertW) if place.has(exp)):
+        name = Dummy()
+        place = factor(expand(place.subs(w, name)).subs(exp(name), w.args[0] / name)).subs(name, w)
+    return place
