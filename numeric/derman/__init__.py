@@ -1,11 +1,13 @@
 """Derman, Lieberman and Ross (1976): which category of spare to fit, with a time t to go."""
 
 from .dp import StockPolicy, solve_dp
+from .dp.any_lifetime import GridPolicy
 from .formulas import regret, t1, t2, t_bar, time_to_switch, u, v1, v2, value_segment
 from .simulation import simulate
 from .solver import Policy, solve
 
 __all__ = [
+    "GridPolicy",
     "Policy",
     "StockPolicy",
     "regret",

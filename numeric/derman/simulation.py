@@ -14,7 +14,7 @@ from ..inputs.reading import Array, number, numbers, whole, within_limit
 from ..lifetimes.lifetime import as_lifetime
 from ..showing.evidence import Event, estimate, expected_to_reach
 from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
-from .dp import StockPolicy
+from .dp import StockPolicy, any_lifetime
 from .model import Categories, Stock, read_categories, read_flag, read_stock, without_one
 
 MOST_CATEGORIES = 30_000
@@ -31,23 +31,26 @@ Rule = Callable[[Array, Stock], Any]
 def simulate(
     policy: Any,
     costs: Any,
-    rates: Any,
-    horizon: Any,
+    rates: Any = None,
+    horizon: Any = None,
     alpha: float = 0,
     stock: Any = None,
     rebate: bool = False,
     *,
     runs: int = 100_000,
     seed: int = 0,
+    lifetimes: Any = None,
 ) -> Estimate:
     """The mean cost of lasting a time ``horizon`` under ``policy``, in the model of ``solve_dp``.
 
     ``policy`` is a solver's result, a ``ThresholdRule``, the number of the category always to fit,
     or a function ``(t, stock)`` that gives the categories for an array of times left. Where the
     wanted category has run out, the one in stock with the least (λ + α)C is fitted. ``horizon``
-    may be a distribution, which is drawn anew for each run.
+    may be a distribution, which is drawn anew for each run. With ``lifetimes`` in place of
+    ``rates``, λ is the inverse of the mean life.
     """
-    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES, stock)
+    most = MOST_CATEGORIES if lifetimes is None else any_lifetime.MOST_CATEGORIES
+    categories = read_categories(costs, rates, alpha, most, stock, lifetimes)
     full, rebate = read_stock(stock, len(categories)), read_flag("rebate", rebate)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
@@ -74,7 +77,9 @@ def _events(
     """A failure at all, and each category that the rule would come to as the stock runs down."""
     first = int(_in_stock(rule(np.array([horizon]), full), full, categories)[0])
     if sum(full) > 1:
-        expected = failures.size * categories.rates[first] * horizon
+        laws = categories.laws
+        chance = float(laws[first].cdf(horizon)) if laws else categories.rates[first] * horizon
+        expected = failures.size * chance
         price = categories.costs[first] * math.exp(-categories.alpha * horizon / 2)
         yield Event("a failure", int(failures.sum()), lambda: expected, price)
     for left in horizon * _MOMENTS:
@@ -112,7 +117,7 @@ def _run(
             np.add.at(fits, fitted, 1)
             price = categories.costs[fitted]
             totals[runs] += price * np.exp(-categories.alpha * (ends[runs] - left))
-            left = left - generator.standard_exponential(runs.size) / categories.rates[fitted]
+            left = left - _lives(categories, fitted, generator)
             if rebate:
                 totals[runs] -= np.where(
                     left > 0, 0, price * np.exp(-categories.alpha * ends[runs])
@@ -133,6 +138,16 @@ def _run(
     raise DomainError(f"a run needs more than the limit of {MOST_SPARES_IN_A_RUN:,} spares")
 
 
+def _lives(categories: Categories, fitted: Any, generator: np.random.Generator) -> Array:
+    if not categories.laws:
+        return generator.standard_exponential(fitted.size) / categories.rates[fitted]
+    lives = np.empty(fitted.size)
+    for k in np.unique(fitted):
+        own = fitted == k
+        lives[own] = categories.laws[k].sample(generator, int(own.sum()))
+    return lives
+
+
 def _in_stock(wanted: Any, stock: Stock, categories: Categories) -> Any:
     held = np.asarray(stock) > 0
     return np.where(held[wanted], wanted, np.argmin(np.where(held, categories.cost_rates, np.inf)))
@@ -147,13 +162,18 @@ def _as_rule(policy: Any, categories: Categories) -> Rule:
             "policy must be a solver's result, a ThresholdRule, a category's number or a function "
             f"(t, stock), not {type(policy).__name__}"
         )
-    follows_stock = isinstance(policy, StockPolicy) and min(policy.stock) < math.inf
+    from_dp = isinstance(policy, StockPolicy | any_lifetime.GridPolicy)
+    follows_stock = from_dp and min(policy.stock) < math.inf
 
     @cache
     def threshold_rule(stock: Stock) -> ThresholdRule:
-        return policy.for_stock(stock) if follows_stock else policy
+        if not follows_stock:
+            return policy
+        return policy.for_stock(stock) if isinstance(policy, StockPolicy) else policy.rule(stock)
 
     def rule(left: Array, stock: Stock) -> Any:
+        if from_dp:
+            policy._up_to(policy.horizon, left.max())
         answer = (
             policy(left.copy(), stock) if callable(policy) else threshold_rule(stock).action(left)
         )

@@ -7,21 +7,31 @@ The states are the remaining stock s and the time left t, and the equation is
 over the categories in stock. An empty stock costs nothing more. Stocks are solved from the smallest
 up, each by the march in ``stock``, which follows the differences between the choices until they are
 exact but for rounding. A switch may lie wherever a difference is within its own error.
+That needs exponential lives. ``any_lifetime`` solves the same equation for other laws.
 """
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ...inputs.errors import DomainError
-from ...inputs.reading import number, numbers, require, scalar_or_array, within_limit
+from ...inputs.reading import number, scalar_or_array
 from ...showing.results import Table
 from ...showing.ties import Stretch, errors_within, reach, tie_notes
-from ..model import Categories, Stock, read_categories, read_flag, read_stock, without_one
-from ..policy import SpareRule
+from ..model import (
+    Categories,
+    Stock,
+    read_categories,
+    read_flag,
+    read_remaining,
+    read_stock,
+    remaining_stocks,
+    without_one,
+)
+from ..policy import SpareRule, stock_table
+from . import any_lifetime
 from .panels import Curve, joined
 from .regrets import Regrets
 from .stock import Solution, exhausted, march
@@ -62,69 +72,58 @@ class StockPolicy(SpareRule):
 
     def value(self, t: Any) -> Any:
         """The least expected cost of lasting a time ``t``, starting with no spare fitted."""
-        left = self._within_horizon(t)
+        left = self._up_to(self.horizon, t)
         blocks = np.array_split(left.ravel(), left.size // _BLOCK + 1)
         cost = np.concatenate([self._solutions[self.stock].curve(block) for block in blocks])
         return scalar_or_array(np.where(left > 0, cost.reshape(left.shape), 0.0))
 
     def action(self, t: Any) -> Any:
         """The category to fit with a time ``t`` left. At a threshold, the one from below it."""
-        return super().action(self._within_horizon(t))
+        return super().action(self._up_to(self.horizon, t))
 
     def for_stock(self, stock: Any) -> "StockPolicy":
         """The policy once only ``stock`` remains."""
-        remaining = read_stock(stock, len(self.stock))
-        if remaining not in self._solutions:
-            raise DomainError(f"the stock {self.stock} cannot run down to {remaining}")
+        remaining = read_remaining(stock, self.stock, self._solutions)
         return replace(self, stock=remaining, **_findings(self._solutions[remaining]))
 
     def table(self) -> Table:
-        title = "Which spare to fit"
-        if min(self.stock) < math.inf:
-            title += f" from the stock {self.stock}"
-        notes = [
-            f"By dynamic programming: thresholds within {max(self.threshold_errors, default=0):.0e}"
-            f", costs within {self.value_error:.0e} of their size.",
-            *tie_notes(self.ties, "rounding error"),
-        ]
-        if max(self.stock) < math.inf:
-            notes.append("If the stock runs out, the system stops at no further cost.")
-        title += ", with the rebate" * self.rebate
-        return self._table(title, notes, self.horizon)
+        return stock_table(self, tie_notes(self.ties, "rounding error"))
 
     def plot(self, ax: Any = None) -> Any:
         """The least cost as circles, which can be laid over the closed form's line."""
         return self._plot(ax, self.horizon, from_dp=True)
 
-    def _within_horizon(self, t: Any) -> Any:
-        left = numbers("t", t, "nonnegative")
-        require("t", left, left <= self.horizon, f"at most the horizon {self.horizon:g}")
-        return left
-
 
 def solve_dp(
     costs: Any,
-    rates: Any,
-    horizon: float,
+    rates: Any = None,
+    horizon: float | None = None,
     alpha: float = 0,
     stock: Any = None,
     rebate: bool = False,
     *,
     rtol: float = 1e-6,
-) -> StockPolicy:
+    lifetimes: Any = None,
+) -> Any:
     """The optimal policy for every time left up to ``horizon``, and for every remaining stock.
 
     ``stock`` holds a count or ``inf`` for each category, and is unlimited by default. With
     ``rebate``, the price of the spare in use at the end is returned. Where rounding leaves a
     switch in doubt by more than ``rtol`` of the time left, the result lists that in ``ties``.
+
+    With ``rates`` the lives are exponential, and the result is a ``StockPolicy``. ``lifetimes``
+    takes any law for each category instead, and gives a ``GridPolicy`` to the tolerance ``rtol``.
     """
-    categories = read_categories(costs, rates, alpha, MOST_CATEGORIES, stock)
+    most = MOST_CATEGORIES if lifetimes is None else any_lifetime.MOST_CATEGORIES
+    categories = read_categories(costs, rates, alpha, most, stock, lifetimes)
     end, full = number("horizon", horizon, "positive"), read_stock(stock, len(categories))
     tolerance, rebate = number("rtol", rtol, "positive", infinite=True), read_flag("rebate", rebate)
-    lifetimes = end * float(categories.decays.max())
-    if not 1 / _LONGEST <= lifetimes <= _LONGEST:
+    if categories.laws:
+        return any_lifetime.solve_on_grid(categories, end, full, rebate, tolerance)
+    lives = end * float(categories.decays.max())
+    if not 1 / _LONGEST <= lives <= _LONGEST:
         raise DomainError(
-            f"horizon × (largest rate + alpha) must be between 1e-30 and 1e30, not {lifetimes:.3g}"
+            f"horizon × (largest rate + alpha) must be between 1e-30 and 1e30, not {lives:.3g}"
         )
     solutions = solve_stocks(categories, end, full, rebate)
     prices, failure_rates, discount = categories.fields
@@ -145,11 +144,9 @@ def solve_stocks(
     categories: Categories, horizon: float, full: Stock, rebate: bool
 ) -> dict[Stock, Solution]:
     """The solution for each stock that ``full`` can run down to. Costs may have either sign."""
-    count = math.prod(float(n + 1) for n in full if n < math.inf)
-    within_limit("the number of remaining stocks", count, MOST_STOCKS)
     solutions: dict[Stock, Solution] = {}
     regrets: dict[Stock, Curve] = {}
-    for stock in product(*(range(int(n) + 1) if n < math.inf else [n] for n in full)):
+    for stock in remaining_stocks(full, MOST_STOCKS):
         if not any(stock):
             solutions[stock] = exhausted(horizon)
             continue

@@ -5,54 +5,27 @@ unit's life and m units in parallel, V₀(x) = Cx and
 
     Vₙ(x) = min{Cx, min over j ≤ min(m, n) of L + jK + ∫₀ˣ Vₙ₋ⱼ(x − t) dF(t)ʲ}.
 
-With unlimited units the same V stands on both sides. No form of the policy is assumed.
-
-V is taken as piecewise linear and integrated by FFT, with an error of second order in the cell.
-The cells are halved until three grids in a row take the same actions, and the error estimate,
-three times the last change or the one before if that is more, meets the tolerance. That covers the
-true error whenever halving the cells at least halves it. A threshold adds a bound on the error of
-interpolating within its cell. Wherever another action comes within such an error of the one
-chosen, a switch may be hidden, and the result says so. The outcome is an estimate, not a proof.
+With unlimited units the same V stands on both sides. ``marching`` has the method, its stopping
+rule and what that guarantees.
 """
 
 import math
-from collections import deque
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import chain
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.errors import DomainError
 from ...inputs.reading import Array, number, whole, within_limit
-from ...lifetimes.lifetime import as_lifetime
+from ...lifetimes.lifetime import Lifetime, as_lifetime
+from ...marching.problem import Choice, Problem
+from ...marching.refining import read_rtol, solve
 from ...showing.results import ThresholdRule
-from ...showing.ties import Stretch, errors_within, reach
 from ..model import Costs, read_parallel, read_stock
 from ..policy import GridPolicy
-from .grid import Grid, level_count
-from .switches import ROUNDING, VALUE_ROUNDING, Switches, doubts, error_estimate, switches
-from .values import finite_stocks, unlimited_stock
 
 MOST_POINTS = 2**23
 """Cells × levels × the number of units that can be replaced at once."""
-FINEST_RTOL = 1e-10
-_PATIENCE = 2**15
-"""From this many cells on, a threshold need not be placed closer than its two actions tie."""
-_SKETCH = 32
-"""Cells on each level at which every stock's costs are kept, to compare the grids."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Solution:
-    """On one grid: what is kept of each stock, and all action costs of the full one."""
-
-    stocks: list[Switches]
-    sketches: list[Array]
-    doubts: list[tuple[Stretch, ...]]
-    times: Array
-    table: Array
 
 
 def solve_dp(
@@ -74,111 +47,50 @@ def solve_dp(
     """
     costs, law = Costs.read(K, L, C), as_lifetime(lifetime)
     horizon, stock = number("horizon", horizon, "positive"), read_stock(n)
-    units = int(min(read_parallel(m), max(stock, 1)))
-    if not FINEST_RTOL <= (rtol := number("rtol", rtol)) <= 0.1:
-        raise DomainError(f"rtol must lie between {FINEST_RTOL:g} and 0.1, but is {rtol:g}")
+    units, rtol = int(min(read_parallel(m), max(stock, 1))), read_rtol(rtol)
     if not 1e-100 < costs.C * horizon / costs.price(1) < 1e100:
         raise DomainError("C × horizon and L + K must lie within a factor of 1e100 of each other")
-    # No replacement pays for itself in less than (L + K)/C, so no threshold is shorter.
-    levels = level_count(costs.price(1) / costs.C, horizon)
     cells = 1 << (whole("cells", cells, least=64) - 1).bit_length()
-    within_limit("the third grid's cells × levels × units", 4 * cells * levels * units, MOST_POINTS)
-
-    recent: deque[_Solution] = deque(maxlen=3)
-    while True:
-        grid = Grid.build(law, units, horizon, levels, cells)
-        recent.append(_solved(grid, costs, stock, rtol, list(recent)[-2:]))
-        if len(recent) == 3:
-            errors, reached = _threshold_errors(recent, rtol, ties_count=cells >= _PATIENCE)
-            value_error = _value_error(recent)
-            if (reached := max(reached, value_error)) <= rtol:
-                return _policy(recent[-1], costs, stock, horizon, errors, value_error, rtol)
-            if 2 * cells * levels * units > MOST_POINTS:
-                outcome = (
-                    f"the error is {reached:.1e}" if reached < 1 else "the actions still differ"
-                )
-                raise ConvergenceError(
-                    f"on the finest grid, of {cells:,} cells, {outcome}, against rtol = {rtol:g}: "
-                    "raise rtol or shorten the horizon"
-                )
-        cells *= 2
-
-
-def _solved(grid: Grid, costs: Costs, n: float, rtol: float, coarser: list[_Solution]) -> _Solution:
-    if not np.isfinite(grid.failed).all():
-        raise DomainError("the distribution function of lifetime is not a number at some ages")
-    times = grid.joined(grid.nodes)
-    marks = np.searchsorted(times, grid.joined(grid.nodes[:, :: grid.cells // _SKETCH]))
-    tables = (
-        [unlimited_stock(grid, costs)]
-        if n == math.inf
-        else chain([costs.C * times[None]], finite_stocks(grid, costs, int(n)))
+    problem = Problem(
+        states=_states(costs, stock, units),
+        failed=partial(_in_parallel, law, units),
+        ends=frozenset({float(law.lower), float(law.upper)}),
+        horizon=horizon,
+        # No replacement pays for itself in less than (L + K)/C, so no threshold is shorter.
+        shortest=costs.price(1) / costs.C,
+        price=costs.price(1),
     )
-    stocks, sketches, unsure = [], [], []
-    for k, table in enumerate(tables):
-        stocks.append(switches(times, table, costs.price(1), rtol / 2))
-        sketches.append(table[:, marks])
-        if len(coarser) == 2:
-            steps = np.diff([*(earlier.sketches[k] for earlier in coarser), sketches[k]], axis=0)
-            unsure.append(doubts(times, table, stocks[k], marks, steps))
-    return _Solution(stocks, sketches, unsure, times, table)
-
-
-def _threshold_errors(
-    solutions: Sequence[_Solution], rtol: float, ties_count: bool
-) -> tuple[list[Array], float]:
-    """Each stock's threshold errors, and the largest relative one that no tie accounts for."""
-    absolute, relative = [], 0.0
-    for coarse, middle, fine in zip(*(solution.stocks for solution in solutions), strict=True):
-        if not coarse.actions == middle.actions == fine.actions:
-            return [], math.inf
-        errors = error_estimate(middle.times - coarse.times, fine.times - middle.times)
-        # Errors of integration and of interpolation can cancel alike on all three grids.
-        errors += 2 * fine.bend + ROUNDING * fine.slack + 1e-14 * fine.times
-        tied = ties_count & (rtol * fine.times < errors) & (errors <= 4 * fine.slack)
-        absolute.append(errors + tied * fine.slack)
-        relative = float(np.max(~tied * errors / fine.times, initial=relative))
-    return absolute, relative
-
-
-def _value_error(solutions: Sequence[_Solution]) -> float:
-    """Compared at the finest nodes, so that it includes the error of interpolating."""
-    times = solutions[-1].times[1:]
-    coarse, middle, fine = (
-        np.min([np.interp(times, solution.times, row) for row in solution.table], axis=0)
-        for solution in solutions
-    )
-    return float(np.max(error_estimate(middle - coarse, fine - middle) / fine)) + VALUE_ROUNDING
-
-
-def _policy(
-    solution: _Solution,
-    costs: Costs,
-    n: float,
-    horizon: float,
-    errors: list[Array],
-    value_error: float,
-    rtol: float,
-) -> GridPolicy:
-    error = 0.0
-    for found, own, unsure in zip(solution.stocks, errors, solution.doubts, strict=True):
-        # Every threshold has a doubt around it, of about its own error. Those are no ties.
-        known = list(zip(found.times.tolist(), own.tolist(), strict=True))
-        ties = tuple(s for s in unsure if all(reach(s, [t]) > 2 * e for t, e in known))
-        widened = np.maximum(own, errors_within(found.times, ties)).tolist()
-        error = max([error, *widened, *(reach(s, [*found.times, horizon]) for s in ties)])
-    *smaller, full = (ThresholdRule(tuple(s.times), s.actions) for s in solution.stocks)
+    rows = problem.levels * units
+    within_limit("the third grid's cells × levels × units", 4 * cells * rows, MOST_POINTS)
+    found = solve(problem, rtol, cells, MOST_POINTS / rows)
+    *smaller, full = found.rules
     return GridPolicy(
         thresholds=full.thresholds,
         actions=full.actions,
         costs=costs,
-        n=n,
-        smaller_stocks=tuple(smaller),
+        n=stock,
+        smaller_stocks=tuple(ThresholdRule(rule.thresholds, rule.actions) for rule in smaller),
         horizon=horizon,
-        error=float(error),
-        threshold_errors=tuple(widened),
-        value_error=value_error,
-        times=solution.times,
-        action_costs=solution.table,
-        ties=tuple(s for s in ties if reach(s, [*full.thresholds, horizon]) > rtol * s[0]),
+        error=max(rule.error(horizon) for rule in found.rules),
+        threshold_errors=full.errors,
+        value_error=found.value_error,
+        times=found.costs.times,
+        action_costs=found.costs.table,
+        ties=full.wide_ties(rtol, horizon),
     )
+
+
+def _states(costs: Costs, stock: float, units: int) -> list[list[Choice]]:
+    """One for each number on hand. Its choices are to leave, and to replace 1, 2, … units."""
+    leave = Choice(lambda left: costs.C * left)
+    prices = [lambda _, j=j: costs.price(j) for j in range(1, units + 1)]
+    if stock == math.inf:
+        return [[leave, *(Choice(price, k, 0) for k, price in enumerate(prices))]]
+    return [
+        [leave, *(Choice(price, k, n - k - 1) for k, price in enumerate(prices[:n]))]
+        for n in range(int(stock) + 1)
+    ]
+
+
+def _in_parallel(law: Lifetime, units: int, ages: Array) -> Array:
+    return law.cdf(ages) ** np.arange(1, units + 1).reshape(-1, *[1] * ages.ndim)

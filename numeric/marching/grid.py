@@ -1,60 +1,68 @@
-"""Nested uniform grids, and integration against the life of j units in parallel.
+"""Nested uniform grids, and integration against the laws of the lives.
 
 Each level spans an eighth of the next with the same number of cells, so that every time left is
 met at about the same relative resolution. Arrays have the levels, finest first, on their last axis
 but one. A level takes its first eighth from the level below, and computes the rest.
 """
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import scipy
 
-from ...inputs.reading import Array
-from ...lifetimes.lifetime import Lifetime
+from ..inputs.errors import DomainError
+from ..inputs.reading import Array
+from .problem import RATIO, Problem
 
-RATIO = 8
 _SHORT = 256
 """Below this length a direct convolution is quicker than the FFT."""
 _gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 
-def level_count(shortest: float, horizon: float) -> int:
-    """Levels needed for the finest to span at most RATIO times ``shortest``."""
-    return max(1, math.ceil((math.log(horizon) - math.log(shortest)) / math.log(RATIO)))
-
-
 @dataclass(frozen=True, eq=False)
 class Grid:
     nodes: Array
+    chances: Array
+    """For each life, G at the nodes: the discounted chance that it has ended, ∫ exp(−αx) dF."""
     failed: Array
-    """For each j from 1, the mean over each cell of Gⱼ = Fʲ."""
+    """The mean of G over each cell."""
     running: Array
-    """The same of 1 − Gⱼ, which keeps its digits where a cell is far longer than a life."""
-    density: Array
-    """The same of the density of Gⱼ."""
+    """The same of 1 − G, which keeps its digits where a cell is far longer than a life."""
 
     @classmethod
-    def build(cls, law: Lifetime, units: int, horizon: float, levels: int, cells: int) -> "Grid":
-        spans = horizon / float(RATIO) ** np.arange(levels - 1, -1, -1)
+    def build(cls, problem: Problem, cells: int) -> "Grid":
+        spans = problem.horizon / float(RATIO) ** np.arange(problem.levels - 1, -1, -1)
         halves = spans[:, None] * np.linspace(0, 1, 2 * cells + 1)
-        nodes, powers = halves[:, ::2], np.arange(1, units + 1)[:, None, None]
-        down = law.cdf(halves) ** powers
-        failed, running = _simpson(down), _simpson(1 - down)
+        nodes, alpha = halves[:, ::2], problem.alpha
+
+        def parts(ages: Array) -> Array:
+            if not np.isfinite(down := problem.failed(ages)).all():
+                raise DomainError(
+                    "the distribution function of a lifetime is not a number at some ages"
+                )
+            return np.stack([down, 1 - down]) * np.exp(-alpha * ages)
+
+        at_halves = parts(halves)
+        means, at_nodes = _simpson(at_halves), at_halves[..., ::2].copy()
         for level, edges in enumerate(nodes):
-            for end in {float(law.lower), float(law.upper)}:
-                if end < edges[-1]:
-                    cell = int(np.searchsorted(edges, end, side="right")) - 1
-                    ages, weights = _graded_rule(edges[cell], end, edges[cell + 1])
-                    at_ages = law.cdf(ages) ** powers[:, 0]
-                    failed[:, level, cell] = at_ages @ weights
-                    running[:, level, cell] = (1 - at_ages) @ weights
-            for means in (failed, running) if level else ():
-                means[:, level, : cells // RATIO] = _grouped(means[:, level - 1]).mean(axis=-1)
-        return cls(nodes, failed, running, np.diff(down[..., ::2]) / nodes[:, 1:2])
+            for cell, ages, weights in _kinked_cells(edges, problem.ends):
+                means[..., level, cell] = parts(ages) @ weights
+        _inherit(means)
+        if alpha:  # By parts, G = exp(−αx)F + α∫exp(−αx)F, and 1 − G is the same in 1 − F.
+            steps = alpha * nodes[:, 1:2]
+            sums = steps * np.cumsum(means, axis=-1)
+            means += sums - steps * (means / 2 + np.diff(at_nodes) / 12)
+            at_nodes[..., 1:] += sums
+            _inherit(means)
+        return cls(nodes, at_nodes[0], *means)
+
+    @cached_property
+    def density(self) -> Array:
+        """The mean slope of G over each cell."""
+        return np.diff(self.chances) / self.nodes[:, 1:2]
 
     @property
     def cells(self) -> int:
@@ -106,12 +114,29 @@ def _grouped(values: Array) -> Array:
     return values.reshape(*values.shape[:-1], -1, RATIO)
 
 
+def _inherit(means: Array) -> None:
+    for level in range(1, means.shape[-2]):
+        finer = _grouped(means[..., level - 1, :]).mean(axis=-1)
+        means[..., level, : finer.shape[-1]] = finer
+
+
+def _kinked_cells(edges: Array, ends: frozenset[float]) -> Iterator[tuple[int, Array, Array]]:
+    """Each cell that holds an end of a support, with points and weights for the mean over it."""
+    inside = np.array([end for end in ends if end < edges[-1]])
+    cells = np.searchsorted(edges, inside, side="right") - 1
+    for cell in set(cells.tolist()):
+        cuts = np.unique([*edges[cell : cell + 2], *inside[cells == cell]])
+        yield cell, *_graded_rule(cuts)
+
+
 def _simpson(at_halves: Array) -> Array:
     return (at_halves[..., :-1:2] + 4 * at_halves[..., 1::2] + at_halves[..., 2::2]) / 6
 
 
-def _graded_rule(low: float, end: float, high: float) -> tuple[Array, Array]:
-    """Points and weights for the mean over a cell, crowded at an end of the support inside it."""
+def _graded_rule(cuts: Array) -> tuple[Array, Array]:
+    """Points and weights for the mean from the first cut to the last, crowded at each cut."""
     points, weights = _gauss_rule(24)
-    u, sides = (points + 1) / 2, np.array([[low - end], [high - end]])
-    return (end + sides * u**4).ravel(), (2 * abs(sides) * u**3 * weights / (high - low)).ravel()
+    u, halves = (points + 1) / 2, np.diff(cuts) / 2
+    anchors, sides = np.r_[cuts[:-1], cuts[1:]][:, None], np.r_[halves, -halves][:, None]
+    shares = 2 * abs(sides) * u**3 * weights / (cuts[-1] - cuts[0])
+    return (anchors + sides * u**4).ravel(), shares.ravel()

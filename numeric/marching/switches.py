@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs.reading import Array
-from ...showing.ties import Stretch, merged, not_clear
+from ..inputs.reading import Array
+from ..showing.ties import Stretch, merged, not_clear
 
 TIE = 1e-8
-"""An action that saves less than this share of L + K does not displace the one in use."""
+"""An action that saves less than this share of the price does not displace the one in use."""
 ROUNDING = 1e-5
 """Rounding error in the costs, as a share of a tie."""
 _TIE_IN_VALUE = 1e-13
@@ -32,7 +32,8 @@ def switches(times: Array, table: Array, price: float, shortest: float) -> Switc
     best = table.min(axis=0)
     tie = TIE * price + _TIE_IN_VALUE * best
     beaten = table > best + tie
-    found: list[tuple[float, float, int, float]] = [(0.0, 0.0, 0, 0.0)]
+    lasting = np.where(beaten.any(axis=1), beaten.argmax(axis=1), times.size)
+    found: list[tuple[float, float, int, float]] = [(0.0, 0.0, int(lasting.argmax()), 0.0)]
     node = 0
     while beaten[current := found[-1][2], node:].any():
         node += int(beaten[current, node:].argmax())
@@ -43,7 +44,7 @@ def switches(times: Array, table: Array, price: float, shortest: float) -> Switc
         bend = _bend(times, gaps[rival], time)
         if time <= found[-1][0] * (1 + shortest):
             time = found.pop()[0]
-        if rival != found[-1][2]:
+        if not found or rival != found[-1][2]:
             found.append((time, late - early, rival, bend))
     places, slack, actions, bends = zip(*found, strict=True)
     return Switches(np.array(places[1:]), actions, np.array(slack[1:]), np.array(bends[1:]))

@@ -1,0 +1,1 @@
+"""Choices between renewals, with a time t left: the dynamic program for any lifetimes."""

@@ -1,0 +1,102 @@
+"""The cost of each choice on one grid, state after state.
+
+By parts, the cost after the next failure is V(0) G(t) + ∫₀ᵗ G(t − z) dV(z). With V linear on each
+cell, the integral is the convolution of V's increments with the cell means of G, to which the
+cells' bulges add their convolution with the density.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
+from .grid import Grid, from_spectrum, reciprocal, spectrum
+from .problem import RATIO, Problem
+
+MOST_SWITCHES = 2_000
+_NOISE = 1e-11
+"""A saving of this share of the price may be rounding."""
+_NOISE_IN_VALUE = 1e-14
+
+
+def choice_costs(grid: Grid, problem: Problem) -> Iterator[Array]:
+    """For each state: a row for each choice, with its cost at the joined times."""
+    failed, density = spectrum(grid.failed), spectrum(grid.density)
+    charged = cache(lambda charge: charge(grid.nodes))
+    solved: dict[int, tuple[float, Any, Any]] = {}
+    for state, choices in enumerate(problem.states):
+        table = np.empty((len(choices), *grid.nodes.shape))
+        for row, (charge, life, then) in zip(table, choices, strict=True):
+            row[:] = charged(charge)
+            if then is not None and then != state:
+                start, increments, bulge = solved[then]
+                row += start * grid.chances[life]
+                row[:, 1:] += from_spectrum(failed[life] * increments + density[life] * bulge)
+        loops = {k: choice.life for k, choice in enumerate(choices) if choice.then == state}
+        values, bulges = _least(grid, table, loops, problem.price)
+        yield grid.joined(table)
+        for then in {c.then for c in choices if problem.last_use.get(c.then) == state}:
+            del solved[then]
+        if state in problem.last_use:
+            solved[state] = values[0, 0], spectrum(np.diff(values)), spectrum(bulges)
+
+
+def _least(grid: Grid, table: Array, loops: dict[int, int], price: float) -> tuple[Array, Array]:
+    """V and its bulges. ``loops`` has the row and life of each choice that keeps the state.
+
+    Those rows hold only their charges, and are completed here.
+    """
+    rows, lives, start = list(loops), list(loops.values()), table[:, 0, 0].min()
+    values = np.delete(table, rows, axis=0).min(axis=0, initial=np.inf)
+    values[0, 0], bulges = start, np.zeros_like(grid.failed[0])
+    for level, own in enumerate(values):
+        if level:
+            grid.hand_up(level, values, bulges)
+        if loops:
+            charges = table[rows, level, 1:] - start * (1 - grid.chances[lives, level, 1:])
+            charges += from_spectrum(spectrum(grid.density[lives, level]) * spectrum(bulges[level]))
+            known = grid.cells // RATIO if level else 0
+            regrets = _march(grid.running[lives, level], charges, own, known, price)
+            table[rows, level, 1:] = own[1:] + regrets
+    return values, bulges
+
+
+def _march(running: Array, charges: Array, values: Array, known: int, price: float) -> Array:
+    """Fill in V after the ``known`` cells, and return the regrets of the loops.
+
+    On entry, ``values`` holds there the least cost of the choices that leave the state. While a
+    loop is best, its regret charges − running ∗ increments is zero, and that is solved for all
+    later cells at once. The solution stands up to the first cell in which another regret is
+    negative.
+    """
+    kernels, leave, leaving = spectrum(running), len(running), values[1:].copy()
+    inverse = cache(lambda j: spectrum(reciprocal(running[j])))
+    steepness, increments = np.r_[running[:, 0], 1], np.zeros(leaving.size)
+    increments[:known] = np.diff(values[: known + 1])
+    action, settled = leave if np.isfinite(leaving[-1]) else 0, known
+    for _ in range(MOST_SWITCHES):
+        if action == leave:
+            values[known + 1 :] = leaving[known:]
+            increments[known:] = np.diff(values[known:])
+        else:
+            increments[known:] = 0
+            unmet = charges[action] - from_spectrum(kernels[action] * spectrum(increments))
+            unmet[:known] = 0
+            increments[known:] = from_spectrum(inverse(action) * spectrum(unmet))[known:]
+            values[known + 1 :] = values[known] + np.cumsum(increments[known:])
+        looping = charges - from_spectrum(kernels * spectrum(increments))
+        regrets = np.vstack([looping, leaving - values[1:]])
+        regrets[action, known:] = 0
+        regrets_left = regrets[:, settled:]
+        beaten = (regrets_left[:-1] < -_NOISE * price).any(axis=0)
+        beaten |= regrets_left[-1] < -_NOISE * price - _NOISE_IN_VALUE * values[settled + 1 :]
+        if not beaten.any():
+            return regrets[:-1]
+        known = settled + int(beaten.argmax())
+        action, settled = int(np.argmin(regrets[:, known] / steepness)), known + 1
+    raise ConvergenceError(
+        f"the best action changes more than {MOST_SWITCHES:,} times: shorten the horizon"
+    )
