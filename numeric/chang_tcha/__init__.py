@@ -1,8 +1,18 @@
 """Chang and Tcha: when to replace one or both of two units that wear as Markov chains."""
 
-from .dp import solve_dp
+from .dp import solve_dp, solve_one_unit
 from .formulas import example, policy_value
+from .one_unit import OneUnitPolicy
 from .policy import Policy
-from .simulation import simulate
+from .simulation import simulate, simulate_one_unit
 
-__all__ = ["Policy", "example", "policy_value", "simulate", "solve_dp"]
+__all__ = [
+    "OneUnitPolicy",
+    "Policy",
+    "example",
+    "policy_value",
+    "simulate",
+    "simulate_one_unit",
+    "solve_dp",
+    "solve_one_unit",
+]

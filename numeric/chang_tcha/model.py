@@ -1,6 +1,6 @@
 """The two units and their costs, read from the caller and checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array, as_array, number, numbers, require, whole, within_limit
+from ..inputs.reading import Array, Sign, as_array, number, numbers, require, whole, within_limit
 from .matrices import MOST_ENTRIES, Matrix, balanced, dense, entries, plus_diagonal, quickest
 
 KEEP, FIRST, SECOND, BOTH = range(4)
@@ -23,6 +23,9 @@ MOST_PERIODS = 100_000
 LARGEST_COST = 1e100
 SUM_TOLERANCE = 1e-9
 _BLOCK = 200
+
+Price = Any
+"""A float, or an array of the shape of C. Like a running cost, it is inf where it is forbidden."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +39,41 @@ class System:
     C: Array
     A: Matrix
     B: Matrix
-    R1: float
-    R2: float
-    R12: float
+    R1: Price
+    R2: Price
+    R12: Price
 
     @property
-    def prices(self) -> tuple[float, float, float]:
+    def prices(self) -> tuple[Price, Price, Price]:
         return self.R1, self.R2, self.R12
+
+    @cached_property
+    def has_fixed_prices(self) -> bool:
+        return not any(isinstance(price, np.ndarray) for price in self.prices)
+
+    @cached_property
+    def can_always_renew(self) -> bool:
+        """Whether new units are to be had in every state, and all prices are the same in each."""
+        return self.has_fixed_prices and self.R12 < np.inf
+
+    @cached_property
+    def can_always_keep(self) -> bool:
+        return bool(self.C.max() < np.inf)
+
+    @property
+    def least_box(self) -> tuple[int, ...]:
+        """Only at fixed prices are the values alike in all rows and columns that never keep."""
+        return (2, 2) if self.can_always_renew else self.C.shape
+
+    @cached_property
+    def payable(self) -> tuple[Array, Price, Price, Price]:
+        """The cost of each action, with 0 where it is forbidden."""
+        C = self.C if self.can_always_keep else _payable(self.C)
+        return C, _payable(self.R1), _payable(self.R2), _payable(self.R12)
+
+    @cached_property
+    def lowest_price(self) -> Price:
+        return np.minimum(np.minimum(self.R1, self.R2), self.R12)
 
     @cached_property
     def leaving(self) -> tuple[Array, Array]:
@@ -66,20 +97,40 @@ class System:
 
     def breaches(self) -> Iterator[str]:
         """For each part of Conditions 1 to 3 that fails, the first entry at which it does."""
-        C, (R1, R2, R12) = self.C, self.prices
-        for axis, (down, right) in enumerate([(1, 0), (0, 1)]):
-            for i, r in np.argwhere(np.diff(C, axis=axis) < 0)[:1]:
+        C = self.C
+        for down, right in (1, 0), (0, 1):
+            falls = C[down:, right:] < C[: len(C) - down, : C.shape[1] - right]
+            for i, r in np.argwhere(falls)[:1]:
                 j, s = i + down, r + right
                 yield (
                     f"Condition 1: C[{j}, {s}] = {C[j, s]:.12g} "
                     f"is below C[{i}, {r}] = {C[i, r]:.12g}"
                 )
-        if not max(R1, R2) < R12:
-            yield f"Condition 2: R12 = {R12:.12g} is not above max(R1, R2) = {max(R1, R2):.12g}"
-        if not R12 < R1 + R2:
-            yield f"Condition 2: R12 = {R12:.12g} is not below R1 + R2 = {R1 + R2:.12g}"
+        yield from _unfit_prices(*self.prices)
         for name, moves in ("P", self.A), ("Q", self.B):
             yield from islice(_falling_tails(name, plus_diagonal(moves, 1)), 1)
+
+
+def by_action(policy: Any, keeping: Array, replacing: Sequence[Price]) -> Array:
+    """In each state, the entry for its action. The policy may cover only the first states."""
+    keeping = keeping[: policy.shape[0], : policy.shape[1]]
+    if any(isinstance(entry, np.ndarray) for entry in replacing):
+        return np.choose(policy, [keeping, *replacing])
+    return np.where(policy, np.array([0, *replacing]).take(policy), keeping)
+
+
+def _payable(cost: Price) -> Price:
+    return np.where(cost < np.inf, cost, 0.0)[()]
+
+
+def _unfit_prices(R1: Price, R2: Price, R12: Price) -> Iterator[str]:
+    if varying := [n for n, R in (("R1", R1), ("R2", R2), ("R12", R12)) if np.ndim(R)]:
+        yield f"Condition 2: {varying[0]} depends on the state"
+        return
+    if not max(R1, R2) < R12:
+        yield f"Condition 2: R12 = {R12:.12g} is not above max(R1, R2) = {max(R1, R2):.12g}"
+    if not R12 < R1 + R2:
+        yield f"Condition 2: R12 = {R12:.12g} is not below R1 + R2 = {R1 + R2:.12g}"
 
 
 def _falling_tails(name: str, chances: Matrix) -> Iterator[str]:
@@ -106,17 +157,67 @@ def read_system(C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any) -> System:
             f"C needs a row for each state of P and a column for each state of Q, so the shape "
             f"{shape}, but has the shape {costs.shape}"
         )
-    costs = dense(costs)
-    bounded = f"at most {LARGEST_COST:g} in size"
-    if not -LARGEST_COST <= costs.min() <= costs.max() <= LARGEST_COST:
-        require("C", costs, np.abs(numbers("C", costs)) <= LARGEST_COST, bounded)
-    prices = []
-    for name, price in ("R1", R1), ("R2", R2), ("R12", R12):
-        if not (isinstance(price, float) and 0 <= price <= LARGEST_COST):
-            price = number(name, price, "nonnegative")
-            require(name, np.array(price), price <= LARGEST_COST, bounded)
-        prices.append(float(price))
-    return System(np.array(costs, order="C"), A, B, *prices)
+    running = np.array(_costs("C", dense(costs), "any"), order="C")
+    prices = _price("R1", R1, shape, 0), _price("R2", R2, shape, 1), _price("R12", R12, shape, None)
+    return _with_an_action(System(running, A, B, *prices))
+
+
+def read_one_unit(C: Any, P: Any, R: Any) -> System:
+    """The unit beside one that never wears. To replace it is action 1, and 3 is the same."""
+    A = _moves("P", P)
+    size = A.shape[0]
+    running, price = _costs("C", as_array("C", C), "any"), _costs("R", as_array("R", R))
+    for name, shape, allowed in ("C", running.shape, []), ("R", price.shape, [()]):
+        if shape not in [(size,), *allowed]:
+            raise DomainError(
+                f"{name} needs an entry for each of the {size} states of P, "
+                f"but has the shape {shape}"
+            )
+    price = _price("R", price, (size, 1), 0)
+    system = System(running[:, None].copy(), A, np.zeros((1, 1)), price, np.inf, price)
+    return _with_an_action(system, axes=1)
+
+
+def _costs(name: str, costs: Array, sign: Sign = "nonnegative") -> Array:
+    least = -LARGEST_COST if sign == "any" else 0
+    if costs.size and not least <= costs.min() <= costs.max() <= LARGEST_COST:
+        sizes = np.abs(numbers(name, costs, sign, infinite=True))
+        bounded = f"at most {LARGEST_COST:g} in size, or inf to forbid the action"
+        require(name, costs, (sizes <= LARGEST_COST) | (costs == np.inf), bounded)
+    return costs
+
+
+def _price(name: str, given: Any, shape: tuple[int, int], unit: int | None) -> Price:
+    """A list runs along the states of the ``unit`` that is replaced."""
+    if isinstance(given, float) and 0 <= given <= LARGEST_COST:
+        return float(given)
+    price = _costs(name, as_array(name, given))
+    shapes = [shape] if unit is None else [(shape[unit],), shape]
+    if price.shape not in ((), *shapes):
+        raise DomainError(
+            f"{name} must be a single number or have the shape {' or '.join(map(str, shapes))}, "
+            f"but has the shape {price.shape}"
+        )
+    if price.min() == price.max():
+        return float(price.min())
+    return np.broadcast_to(
+        price.reshape(-1, 1) if unit == 0 and price.ndim == 1 else price, shape
+    ).copy()
+
+
+def _with_an_action(system: System, axes: int = 2) -> System:
+    if not system.can_always_keep:
+        for state in np.argwhere(np.minimum(system.C, system.lowest_price) == np.inf)[:1]:
+            raise DomainError(
+                f"every action is forbidden in the state {state_name(state[:axes])}: "
+                "give one of them a finite cost"
+            )
+    return system
+
+
+def state_name(indexes: Any) -> str:
+    listed = ", ".join(map(str, indexes))
+    return f"({listed})" if len(indexes) > 1 else listed
 
 
 def read_alpha(alpha: Any) -> float:

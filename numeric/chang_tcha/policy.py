@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,21 +19,48 @@ _MOST_RUNS = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Policy(Result):
-    """An optimal policy. With a horizon, the period is the first axis of each array.
-
-    A control limit that is never reached is ``inf``. It is None if the policy is not of that form.
-    """
+class Decisions(Result):
+    """An action and a value for each state. With a horizon, the period is their first axis."""
 
     value: Array
     """The least expected cost from each state. For average cost, the relative values f."""
     policy: Any
-    """0 keeps both units, 1 and 2 replace that unit, 3 replaces both. Ties go to the lowest."""
+    """0 keeps, 1 and 2 replace that unit, 3 replaces both. Ties go to the lowest."""
     error: float
     """A bound on the error of each value. For average cost, on that of the gain."""
     gain: float | None
     """The least average cost per period, if that was the criterion."""
     alpha: float
+    _UNITS: ClassVar[int]
+
+    def _title(self) -> str:
+        if self.gain is not None:
+            return f"Average cost {self.gain:.10g} per period"
+        cost = f"V({', '.join('0' * self._UNITS)}) = {self.value.flat[0]:.10g}"
+        discount = f"α = {self.alpha!r}"
+        if self.policy.ndim == self._UNITS:
+            return f"Discounted at {discount}: {cost}"
+        periods = f"Period 0 of 0 to {len(self.policy) - 1}"
+        return f"{periods}: {cost}" if self.alpha == 1 else f"{periods}, {discount}: {cost}"
+
+    def _in_period(self, array: Any, period: int) -> Any:
+        last = len(self.policy) - 1 if self.policy.ndim > self._UNITS else None
+        chosen = whole("period", period)
+        if last is None:
+            return array
+        if chosen > last:
+            raise DomainError(f"period must be from 0 to {last}, but is {period}")
+        return array[chosen]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Policy(Decisions):
+    """An optimal policy. With a horizon, the period is the first axis of each array.
+
+    A control limit that is never reached is ``inf``. It is None if the policy is not of that form.
+    """
+
+    _UNITS = 2
     _system: System
     _savings: tuple[Array, Array]
     """What a new unit 1 saves in each of its states while unit 2 is replaced, and the reverse."""
@@ -46,12 +73,12 @@ class Policy(Result):
     @cached_property
     def i_star_of_r(self) -> Array | None:
         """i*(r): with unit 2 in state r, replace unit 1 from this state on."""
-        return _limit(self.policy & FIRST > 0, axis=-2)
+        return control_limit(self.policy & FIRST > 0, axis=-2)
 
     @cached_property
     def r_star_of_i(self) -> Array | None:
         """r*(i): with unit 1 in state i, replace unit 2 from this state on."""
-        return _limit(self.policy & SECOND > 0, axis=-1)
+        return control_limit(self.policy & SECOND > 0, axis=-1)
 
     @property
     def i_star(self) -> Any:
@@ -70,8 +97,8 @@ class Policy(Result):
         shown = np.unique(np.linspace(0, len(groups) - 1, _MOST_ROWS).round().astype(int))
         rows = [
             [
-                _spans(groups[k]),
-                *(_spans(np.flatnonzero(actions[groups[k][0]] == a)) for a in range(4)),
+                spans(groups[k]),
+                *(spans(np.flatnonzero(actions[groups[k][0]] == a)) for a in range(4)),
             ]
             for k in shown
         ]
@@ -118,39 +145,22 @@ class Policy(Result):
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
         return ax
 
-    def _title(self) -> str:
-        if self.gain is not None:
-            return f"Average cost {self.gain:.10g} per period"
-        cost = f"V(0, 0) = {self.value.flat[0]:.10g}"
-        discount = f"α = {self.alpha!r}"
-        if self.policy.ndim == 2:
-            return f"Discounted at {discount}: {cost}"
-        periods = f"Period 0 of 0 to {len(self.policy) - 1}"
-        return f"{periods}: {cost}" if self.alpha == 1 else f"{periods}, {discount}: {cost}"
-
-    def _in_period(self, array: Any, period: int) -> Any:
-        last = len(self.policy) - 1 if self.policy.ndim == 3 else None
-        chosen = whole("period", period)
-        if last is None:
-            return array
-        if chosen > last:
-            raise DomainError(f"period must be from 0 to {last}, but is {period}")
-        return array[chosen]
-
     def _opportunity(self, limits: Array | None, saving: Array, alone: float) -> Any:
+        if not self._system.has_fixed_prices:
+            return None
         together = self._system.R12
-        limit = _limit(alone + saving > together * (1 + 1e-10), axis=-1)
+        limit = control_limit(alone + saving > together * (1 + 1e-10), axis=-1)
         return None if limits is None or limit is None else scalar_or_array(limit)
 
 
-def _limit(replaces: Any, axis: int) -> Array | None:
+def control_limit(replaces: Any, axis: int) -> Array | None:
     """Where ``replaces`` turns true along the axis, if it then stays true."""
     first = np.where(replaces.any(axis), replaces.argmax(axis), np.inf)
     size = replaces.shape[axis]
     return first if np.all(replaces.sum(axis) == size - np.minimum(first, size)) else None
 
 
-def _spans(states: Any) -> str:
+def spans(states: Any) -> str:
     """Ascending states in brief, such as 0–3, 7."""
     runs = np.split(states, np.flatnonzero(np.diff(states) > 1) + 1) if len(states) else []
     written = [f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]

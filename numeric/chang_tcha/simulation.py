@@ -14,8 +14,19 @@ from ..inputs.reading import Array, numbers, require, whole, within_limit
 from ..showing.evidence import Event, estimate
 from ..showing.results import Estimate
 from .matrices import Matrix, entries
-from .model import FIRST, KEEP, SECOND, System, read_alpha, read_horizon, read_system
-from .policy import Policy
+from .model import (
+    FIRST,
+    KEEP,
+    SECOND,
+    System,
+    by_action,
+    read_alpha,
+    read_horizon,
+    read_one_unit,
+    read_system,
+    state_name,
+)
+from .policy import Decisions
 
 MOST_RUNS = 5_000_000
 MOST_CHANGES = 200_000
@@ -33,9 +44,9 @@ def simulate(
     C: Any,
     P: Any,
     Q: Any,
-    R1: float,
-    R2: float,
-    R12: float,
+    R1: Any,
+    R2: Any,
+    R12: Any,
     alpha: float = 1,
     horizon: Any = None,
     *,
@@ -49,9 +60,43 @@ def simulate(
     or one for each period and state. An average cost is taken after a warm-up.
     """
     system, factor = read_system(C, P, Q, R1, R2, R12), read_alpha(alpha)
+    totals, events = _simulated(system, system.C.shape, policy, factor, horizon, start, runs, seed)
+    return estimate(totals, events=events)
+
+
+def simulate_one_unit(
+    policy: Any,
+    C: Any,
+    P: Any,
+    R: Any,
+    alpha: float = 1,
+    horizon: Any = None,
+    *,
+    start: int = 0,
+    runs: int = 2_000,
+    seed: int = 0,
+) -> Estimate:
+    """The same for the model of ``solve_one_unit``, whose actions are 0 and 1."""
+    system, factor = read_one_unit(C, P, R), read_alpha(alpha)
+    totals, events = _simulated(
+        system, system.C.shape[:1], policy, factor, horizon, start, runs, seed
+    )
+    return estimate(totals, events=events)
+
+
+def _simulated(
+    system: System,
+    shape: tuple[int, ...],
+    policy: Any,
+    factor: float,
+    horizon: Any,
+    start: Any,
+    runs: int,
+    seed: int,
+) -> tuple[Array, list[Event]]:
+    """Each run's cost, and what the runs may have missed. ``shape`` is that of the caller's C."""
     last_period = None if horizon is None else read_horizon(horizon)
-    actions = _read_actions(policy, system, last_period)
-    state = _read_start(start, system)
+    actions, state = _read_actions(policy, system, shape, last_period), _read_start(start, shape)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
     units = _Unit.of(system.A), _Unit.of(system.B)
@@ -76,7 +121,7 @@ def simulate(
     totals, exposure = _totals(system, units, actions, state, (begin, end), factor, generator)
     longest = min(float((end - begin).max()), 1 / (1 - factor) if factor < 1 else math.inf)
     rule = actions if actions.ndim == 2 else actions[len(actions) // 2]
-    return estimate(totals / span, events=_unseen(system, rule, exposure, longest, span))
+    return totals / span, _unseen(system, rule, exposure, longest, span)
 
 
 def _unseen(system: System, rule: Any, exposure: Array, longest: float, span: float) -> list[Event]:
@@ -85,7 +130,7 @@ def _unseen(system: System, rule: Any, exposure: Array, longest: float, span: fl
     first, second = system.leaving
     leaving = first[:, None] + second - first[:, None] * second
     stays = np.where(keeps, 1 / np.maximum(leaving, 1 / longest), 1)
-    costs = np.abs(np.where(keeps, system.C, np.array([0, *system.prices])[rule])) * stays
+    costs = np.abs(by_action(rule, system.C, system.prices)) * stays
     extra = np.where(seen, 0, np.maximum(costs - costs[seen].max(), 0))
     if not (most := float(extra.max())):
         return []
@@ -151,11 +196,11 @@ def _totals(
     begin, end = counted
     totals, live, now = np.zeros(end.size), np.arange(end.size), np.zeros(end.size)
     i, r = (np.full(end.size, state) for state in start)
-    prices = np.array([0, *system.prices])
+    costs = [np.broadcast_to(cost, system.C.shape) for cost in (system.C, *system.prices)]
     while live.size:
         action = actions[i, r] if actions.ndim == 2 else actions[now.astype(int), i, r]
         keeps = action == KEEP
-        cost = np.where(keeps, system.C[i, r], prices[action])
+        cost = np.choose(action, [own[i, r] for own in costs])
         after = [np.where(action & FIRST, 0, i), np.where(action & SECOND, 0, r)]
         stays = [unit.stay(states, generator) for unit, states in zip(units, (i, r), strict=True)]
         # Replacing a new unit changes nothing, so it goes on for ever.
@@ -177,23 +222,27 @@ def _totals(
     return totals, np.where(seen, exposure, np.nan)
 
 
-def _read_actions(policy: Any, system: System, last_period: Array | None) -> Any:
-    actions = policy.policy if isinstance(policy, Policy) else numbers("policy", policy)
-    shapes = [system.C.shape]
-    if last_period is not None:
-        shapes.append((last_period.size, *system.C.shape))
+def _read_actions(
+    policy: Any, system: System, shape: tuple[int, ...], last_period: Array | None
+) -> Any:
+    actions = policy.policy if isinstance(policy, Decisions) else numbers("policy", policy)
+    shapes = [shape] if last_period is None else [shape, (last_period.size, *shape)]
     if actions.shape not in shapes:
         raise DomainError(
             f"for this model and horizon, policy must have the shape "
             f"{' or '.join(map(str, shapes))}, but has the shape {actions.shape}"
         )
-    require("policy", actions, np.isin(actions, range(4)), "0, 1, 2 or 3")
-    return actions.astype(np.int8)
+    known = "0, 1, 2 or 3" if len(shape) == 2 else "0 or 1"
+    require("policy", actions, np.isin(actions, range(2 ** len(shape))), known)
+    chosen = actions.astype(np.int8).reshape(*actions.shape[: -len(shape)], *system.C.shape)
+    allowed = np.choose(chosen, [cost < np.inf for cost in (system.C, *system.prices)])
+    require("policy", actions, allowed.reshape(actions.shape), "free of forbidden actions")
+    return chosen
 
 
-def _read_start(start: Any, system: System) -> tuple[int, ...]:
-    state = numbers("start", start, "nonnegative", ndim=1)
-    if state.size != 2 or np.any(state % 1) or np.any(state >= system.C.shape):
-        last = tuple(size - 1 for size in system.C.shape)
-        raise DomainError(f"start must be a state from (0, 0) to {last}, but is {start}")
-    return tuple(map(int, state))
+def _read_start(start: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
+    state = np.atleast_1d(numbers("start", start, "nonnegative", ndim=len(shape) - 1))
+    if state.size != len(shape) or np.any(state % 1) or np.any(state >= shape):
+        first, last = state_name([0] * len(shape)), state_name([size - 1 for size in shape])
+        raise DomainError(f"start must be a state from {first} to {last}, but is {start}")
+    return (*map(int, state), 0)[:2]

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 
 from ...inputs.reading import Array
-from ..model import read_alpha, read_horizon, read_system
+from ..model import System, read_alpha, read_horizon, read_one_unit, read_system
+from ..one_unit import OneUnitPolicy
 from ..policy import Policy
 from .box import resized
 from .horizon import continuation, solve_backward
@@ -24,7 +25,7 @@ from .stationary import solve_stationary
 
 
 def solve_dp(
-    C: Any, P: Any, Q: Any, R1: float, R2: float, R12: float, alpha: float = 1, horizon: Any = None
+    C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any, alpha: float = 1, horizon: Any = None
 ) -> Policy:
     """The best action in each state of two units in series, and its expected cost.
 
@@ -32,8 +33,27 @@ def solve_dp(
     matrices, dense or sparse, and ``R1``, ``R2`` and ``R12`` the costs of replacing one or both.
     ``alpha`` discounts each period; 1 without a horizon asks for the least average cost.
     ``horizon`` is the last period T, counted from 0, or the chances that T is 0, 1, 2, ….
+
+    A price may be a matrix like ``C``, and ``R1`` or ``R2`` a list along that unit's states. An
+    infinite cost or price forbids the action in that state.
     """
-    factor, system = read_alpha(alpha), read_system(C, P, Q, R1, R2, R12)
+    factor = read_alpha(alpha)
+    return solve_system(read_system(C, P, Q, R1, R2, R12), factor, horizon)
+
+
+def solve_one_unit(C: Any, P: Any, R: Any, alpha: float = 1, horizon: Any = None) -> OneUnitPolicy:
+    """When to replace one unit: in the state i, keep it at the cost ``C[i]`` or pay ``R``.
+
+    As in ``solve_dp``, a replacement takes the period and leads to the state 0. ``R`` is a number
+    or a list along the states, and an infinite cost forbids the action.
+    """
+    factor = read_alpha(alpha)
+    found = solve_system(read_one_unit(C, P, R), factor, horizon)
+    replaces = np.sign(found.policy[..., 0])
+    return OneUnitPolicy(found.value[..., 0], replaces, found.error, found.gain, factor)
+
+
+def solve_system(system: System, factor: float, horizon: Any) -> Policy:
     if horizon is not None:
         factors = factor * continuation(read_horizon(horizon))
         value, policy, error = solve_backward(system, factors)

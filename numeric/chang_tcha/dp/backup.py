@@ -7,7 +7,8 @@ With f = V − V(0, 0), δ = 1 − α and g = δ V(0, 0), both say that the leas
 is zero in every state. Here cₐ is the cost of action a, and Eₐ f the mean of f one period on.
 
 The stopping rule is |minₐ Δₐ/(cₐ + w)| ≤ η in every state, where w is of the size of g and makes
-each cₐ + w positive. Summing the excesses along the path of any policy then gives
+each cₐ + w positive. A forbidden action has an infinite excess and a finite weight. Summing the
+excesses along the path of any policy then gives
 
     |V − (f + g/δ)| ≤ η (|f + g/δ| + w/δ)/(1 − η),  or at α = 1  |gain − g| ≤ η (|g| + w)/(1 − η).
 
@@ -21,7 +22,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.reading import Array
-from ..model import System
+from ..model import Price, System, by_action
 from .box import Drift, Shape, first_within, resized, rounding
 
 TIE = 1e-11
@@ -43,19 +44,20 @@ class Backup:
     w: float
     largest: float
     keeping_weights: Array
-    replacing_weights: list[float]
+    replacing_weights: list[Price]
     worth_keeping: Any
-    """On the box, where f is below the cost of each replacement."""
+    """On the box, where keeping is allowed and f is below the cost of each replacement."""
 
     @classmethod
     def of(cls, system: System, f: Array, g: float, loss: float, window: Shape) -> "Backup":
         alpha, (rows, columns), largest = 1 - loss, window, float(np.abs(f).max())
         w = abs(g) + (loss + _NOISE * system.slowest) * largest - 2 * min(system.cheapest, 0)
-        w = w or system.slowest * max(system.prices) or 1.0
+        running, *prices = system.payable
+        w = w or system.slowest * max(map(np.max, prices)) or 1.0
         noise = _NOISE * largest
 
         # What a replacement gains is the same beyond the box as on its border.
-        weights = [price + w + noise for price in system.prices]
+        weights = [price + w + noise for price in prices]
         landings = (f[:1], f[:, :1], f[:1, :1])
         scores = [
             (price - g + alpha * landing - f) / weight
@@ -68,7 +70,7 @@ class Backup:
         keeping = Drift.of(system, f.shape, window)(alpha * f)
         keeping += C
         keeping -= resized(loss * f + g, window)
-        keeping_weights = C + (w + noise * first[:rows, None])
+        keeping_weights = running[:rows, :columns] + (w + noise * first[:rows, None])
         keeping_weights += noise * second[:columns]
         keeping /= keeping_weights
         best = resized(replacing, window)
@@ -76,12 +78,12 @@ class Backup:
         keeping -= best
         policy *= keeping > TIE
         eta = float(max(best.max(), -best.min()))
-        return cls(f, g, loss, policy, eta, w, largest, keeping_weights, weights, replacing > TIE)
+        worth_keeping = (replacing > TIE) & (resized(C, f.shape) < np.inf)
+        return cls(f, g, loss, policy, eta, w, largest, keeping_weights, weights, worth_keeping)
 
     def weights(self, policy: Any) -> Array:
         """The weight of each state's action, for a policy on a box."""
-        keeping = self.keeping_weights[: policy.shape[0], : policy.shape[1]]
-        return np.where(policy, np.array([0, *self.replacing_weights]).take(policy), keeping)
+        return by_action(policy, self.keeping_weights, self.replacing_weights)
 
     def error(self, system: System) -> float:
         """The bound on δV, or on the gain. Its η counts rounding, and the weights' extra share."""
@@ -91,7 +93,7 @@ class Backup:
             (leaving / (system.C.min(axis=axis) + self.w)).max()
             for leaving, axis in zip(system.leaving, (1, 0), strict=True)
         )
-        exposure = max(exposure, 1 / (min(system.prices) + self.w))
+        exposure = max(exposure, 1 / (system.lowest_price.min() + self.w))
         slip = rounding(system)
         eta = self.eta + slip + (_NOISE * self.eta + slip) * self.largest * exposure
         size = abs(self.g) + self.loss * self.largest + self.w

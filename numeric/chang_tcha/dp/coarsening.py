@@ -1,6 +1,7 @@
 """A unit on fewer states, with the same drift and, where chances can give it, the same spread."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -14,6 +15,7 @@ from .box import along_rows
 class Grid:
     """Some of a unit's states, the first and last among them."""
 
+    nodes: Any
     interpolating: Matrix
     averaging: Matrix
 
@@ -32,11 +34,16 @@ def grid(size: int, step: int) -> Grid:
     share, below = np.modf(np.interp(states, nodes, np.arange(nodes.size)))
     rows, columns = np.append(states, states), np.append(below, below + (share > 0)).astype(int)
     hats = quickest(scipy.sparse.coo_array((np.append(1 - share, share), (rows, columns))))
-    return Grid(hats, quickest((hats / hats.sum(axis=0)).T))
+    return Grid(nodes, hats, quickest((hats / hats.sum(axis=0)).T))
 
 
 def averaged(values: Array, first: Grid, second: Grid) -> Array:
     return along_rows(second.averaging, first.averaging @ values)
+
+
+def sampled(cost: Any, first: Grid, second: Grid) -> Any:
+    """Unlike an average, this leaves each state an action that is not forbidden."""
+    return cost[np.ix_(first.nodes, second.nodes)] if np.ndim(cost) else cost
 
 
 def interpolated(values: Array, first: Grid, second: Grid) -> Array:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...inputs.reading import Array
 from ..matrices import MOST_ENTRIES, Matrix
-from ..model import FIRST, KEEP, SECOND, System
+from ..model import FIRST, KEEP, SECOND, System, by_action
 from .box import Drift, lumped
 from .multigrid import by_factors, by_levels, factoring_work
 from .sojourn import SMALL_BOX, by_doubling, by_rows
@@ -69,8 +69,7 @@ class Evaluator:
     ) -> tuple[Array, float]:
         """New f and g, whose residuals over ``weights`` are smaller by the factor ``reduction``."""
         equations = _Equations.of(self.system, policy, loss)
-        running = equations.keeps * self.system.C[: f.shape[0], : f.shape[1]]
-        costs = running + np.array([0, *self.system.prices]).take(policy)
+        costs = by_action(policy, self.system.C, self.system.prices)
         renewals = abs(g) / (abs(g) + float(np.abs(f).max()) or 1)
         residual = costs - g - equations.left_side(f)
         change, rise = self._solved(equations, residual, weights, renewals, reduction)

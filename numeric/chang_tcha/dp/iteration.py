@@ -1,6 +1,5 @@
 """Policy iteration at one discount, and a start for it from the same system on fewer states."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from ...inputs.reading import Array
 from ..model import BOTH, KEEP, System
 from .backup import Backup
 from .box import Shape, extent, resized
-from .coarsening import averaged, grid, interpolated
+from .coarsening import averaged, grid, interpolated, sampled
 from .evaluation import Evaluator
 
 GOAL = 2e-11
@@ -28,7 +27,8 @@ class Start(NamedTuple):
 
 
 def blank_start(system: System) -> Start:
-    return Start(np.zeros([min(side, 4 + side // 8) for side in system.C.shape]), 0.0)
+    sides = zip(system.C.shape, system.least_box, strict=True)
+    return Start(np.zeros([min(side, max(4 + side // 8, least)) for side, least in sides]), 0.0)
 
 
 def coarse_start(system: System, loss: float) -> Start | None:
@@ -41,14 +41,15 @@ def coarse_start(system: System, loss: float) -> Start | None:
     if max(whole) <= _COARSEST:
         return None
     first, second = grids = [grid(side, 2 if side > _COARSEST else 1) for side in whole]
-    C, A, B = averaged(system.C, *grids), first.moves(system.A), second.moves(system.B)
-    coarse = replace(system, C=C, A=A, B=B)
+    C = (averaged if system.can_always_keep else sampled)(system.C, *grids)
+    prices = (sampled(price, *grids) for price in system.prices)
+    coarse = System(C, first.moves(system.A), second.moves(system.B), *prices)
     # A little discount keeps f finite for a policy with several recurrent classes.
     loss = max(loss, 1e-4 * coarse.slowest)
     start = coarse_start(coarse, loss) or blank_start(coarse)
     found = iterated(Evaluator(coarse), start, loss, _COARSE_GOAL)
     replaces = interpolated(np.sign(found.policy, dtype=float), *grids) > 0.6
-    keeps = _on_box(BOTH * replaces, (2, 2), whole) == KEEP
+    keeps = _on_box(BOTH * replaces, system.least_box, whole) == KEEP
     f = interpolated(resized(found.f, C.shape), *grids)
     return Start(resized(f, keeps.shape), found.g, keeps)
 
@@ -72,7 +73,7 @@ def iterated(
         free = round_ < _FREE_ROUNDS
         # What an inexact evaluation leaves of the residual is no reason to replace.
         stays = resized(keeps & backup.worth_keeping, backup.policy.shape)
-        policy = _on_box(backup.policy * ~stays, (2, 2) if free else f.shape, whole)
+        policy = _on_box(backup.policy * ~stays, system.least_box if free else f.shape, whole)
         settled = previous is not None and np.array_equal(policy, previous)
         stalls = stalls + 1 if settled and backup.eta > eta / 2 else 0
         evaluator.struggled |= stalls > 0

@@ -39,7 +39,7 @@ def refined(evaluator: Evaluator, start: Backup, goal: float) -> tuple[Backup, f
         if not w > EPSILON**1.5 * largest:
             return None
         excesses = _excesses(system, f, g, loss)
-        weights = [cost + w for cost in (system.C, *system.prices)]
+        weights = [cost + w for cost in system.payable]
         scores = [excess / weight for excess, weight in zip(excesses, weights, strict=True)]
         best = np.min(scores, axis=0)
         policy, before, eta = first_within(scores, best + TIE), eta, float(np.abs(best).max())

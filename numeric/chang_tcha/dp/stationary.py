@@ -13,12 +13,12 @@ falls in stages until the bound for the caller's α holds. Where rounding stands
 from collections.abc import Iterator
 
 import numpy as np
-import scipy
 
-from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.errors import ConvergenceError
 from ..model import System
 from .backup import Backup
 from .evaluation import Evaluator
+from .gains import refuse_if_gain_varies
 from .guess import first_guess
 from .iteration import GOAL, Start, blank_start, coarse_start, iterated
 from .refinement import refined
@@ -35,9 +35,10 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
     """The optimal f and g, and a bound on the error of V, or at α = 1 on that of the gain."""
     wanted, evaluator, start = 1 - alpha, Evaluator(system), None
     # Where each state has a free action, f = g = 0 is exact, and iterating would only spoil it.
-    costless = system.cheapest >= 0 and not (min(system.prices) and system.C.any())
+    costless = system.cheapest >= 0 and not np.minimum(system.C, system.lowest_price).any()
     if not costless:
-        guess = system.only_wears and first_guess(system, wanted, evaluator.damping(wanted), GOAL)
+        is_plain = system.only_wears and system.can_always_renew and system.can_always_keep
+        guess = is_plain and first_guess(system, wanted, evaluator.damping(wanted), GOAL)
         start = Start(*guess) if guess else coarse_start(system, wanted)
     if start:
         backup = iterated(evaluator, start, wanted, rounds=_TRIAL_ROUNDS)
@@ -52,9 +53,9 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
         last = loss <= max(wanted, _LEAST_LOSS) or stage.eta > TOLERANCE
         if (last or backup.eta <= 2 * GOAL) and (result := _bounded(evaluator, stage, backup)):
             return result
-        earlier, spread = spread, -loss * float(f.min())
+        earlier, spread = spread, loss * float(np.ptp(f))
         if not wanted and loss < 1e-3 * system.slowest and spread > earlier / 2 > 0:
-            _refuse_if_gain_varies(system, stage)
+            refuse_if_gain_varies(system, stage)
         if last:
             raise ConvergenceError(
                 f"the result could not be bounded to {TOLERANCE:g} relative. That happens when "
@@ -85,23 +86,10 @@ def _bounds(
         found, error = better
         yield found, error + surplus * found.largest, _allowed(system, found)
     if not backup.loss:  # Where the gain is 0, only the digits of f can be asked for.
-        allowed = max(allowed, 1e-11 * min(backup.largest, float(np.abs(system.C).max())))
+        allowed = max(allowed, 1e-11 * min(backup.largest, float(np.abs(system.payable[0]).max())))
     yield backup, backup.span_error(system), allowed
 
 
 def _allowed(system: System, backup: Backup) -> float:
     ends = (abs(backup.g + backup.loss * end) for end in (backup.f.min(), backup.f.max()))
     return TOLERANCE * max(*ends, -system.cheapest)
-
-
-def _refuse_if_gain_varies(system: System, stage: Backup) -> None:
-    """The states that new units can reach share one gain, so only another can have a lower one."""
-    i, r = np.unravel_index(np.argmin(stage.f), stage.f.shape)
-    for state, moves in (i, system.A), (r, system.B):
-        graph = scipy.sparse.csr_array(moves > 0)
-        if state not in scipy.sparse.csgraph.breadth_first_order(graph, 0)[0]:
-            raise DomainError(
-                f"the average cost depends on the start: it is about {stage.g:.6g} from (0, 0), "
-                f"but {-stage.loss * stage.f[i, r]:.3g} less from ({i}, {r}), which new units "
-                "never reach. Drop such states, or give alpha < 1 or a horizon"
-            )
