@@ -8,7 +8,7 @@ from symrenew.symbolic import chang_tcha as exact
 
 from ..compiling.function import compile_formula
 from ..showing.plotting import BLUE, DP_MARKS, ORANGE, axes
-from .dp import solve_dp
+from .dp import solve_dp, solve_one_unit
 from .formulas import example, policy_value
 
 
@@ -36,4 +36,11 @@ def cost_against_discount(ax: Any = None) -> Any:
     return ax
 
 
-FIGURES = (policy_map, cost_against_discount)
+def one_unit(ax: Any = None) -> Any:
+    """Unit 1 of the example alone, at α = 0.9 and a price that rises by 1 with each state."""
+    data = example()
+    price = data["R1"] + np.arange(len(data["P"]))
+    return solve_one_unit(data["C"][:, 0], data["P"], price, alpha=0.9).plot(ax)
+
+
+FIGURES = (policy_map, cost_against_discount, one_unit)

@@ -5,7 +5,12 @@ from typing import Any
 
 import numpy as np
 import scipy
+import sympy
 
+from symrenew.symbolic import namekata
+from symrenew.symbolic.laws import erlang
+
+from ..compiling.function import compile_formula
 from ..showing import plotting
 from ..showing.plotting import FILLS
 from .dp import solve_dp
@@ -60,6 +65,17 @@ def value_unlimited(ax: Any = None) -> Any:
     return _with_dp(ax, math.inf)
 
 
+def erlang_switch(ax: Any = None) -> Any:
+    """Unlimited units whose lives have two Erlang stages of rate 1, at K = 1/4, L = 1/2 and C = 1.
+    The dynamic program goes over to pairs at the derived x₁₂**."""
+    K, L, C, life = 1 / 4, 1 / 2, 1, erlang(2, 1).survival(sympy.Symbol("t", positive=True))
+    ax = solve_dp(K, L, C, scipy.stats.gamma(2), 5, math.inf, rtol=1e-4).plot(ax)
+    switch = compile_formula(namekata.x12_star_star(life))(K, L, C)
+    ax.axvline(switch, color=plotting.RED, linestyle="--", label=r"$x_{12}^{**}$, derived")
+    ax.legend(loc="lower right", fontsize="small")
+    return ax
+
+
 def _with_dp(ax: Any, n: float) -> Any:
     ax = solve(3 / 16, 5 / 16, 1, 1, n).plot(ax)
     return solve_dp(3 / 16, 5 / 16, 1, scipy.stats.expon(), ax.get_xlim()[1], n).plot(ax)
@@ -102,4 +118,10 @@ def _finished(ax: Any, names: dict[str, tuple[float, float]]) -> Any:
     return ax
 
 
-FIGURES = (regions_two_on_hand, regions_unlimited, value_two_on_hand, value_unlimited)
+FIGURES = (
+    regions_two_on_hand,
+    regions_unlimited,
+    value_two_on_hand,
+    value_unlimited,
+    erlang_switch,
+)

@@ -1,11 +1,14 @@
 """§1 with two categories in unlimited supply."""
 
+from typing import Any
+
 from sympy import Derivative, Function, Integral, Piecewise, Symbol, log
 
 from ..deriving import Derivation, derivation
 from ..laws import exponential
 from ..results import Formula, Theorem, at_most, equal, less
 from ..stable import keeping_log1p, with_log1p
+from .any_lifetime import first_switch
 from .model import first_step, renewal_cost, x
 from .paper import C1, C2, PAPER, alpha, lam1, lam2, t
 from .recursion import regret, slope, t1_discounted
@@ -21,8 +24,13 @@ def v1() -> Formula:
 
 
 @derivation
-def t1() -> Formula:
-    """Remaining time above which the dearer, longer-lived spare is the better buy."""
+def t1(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
+    """Remaining time above which the dearer, longer-lived spare is the better buy.
+
+    The lifetimes are exponential by default. For others, the result is the first switch.
+    """
+    if lifetime1 is not None or lifetime2 is not None:
+        return first_switch(lifetime1, lifetime2)
     d = Derivation(PAPER.at("§1, Algorithm 1"), given=[C1 < C2], finite_if=[lam2 * C2 < lam1 * C1])
     alone = d.use("With category 1 alone the cost is", v1())
     once = d.evaluate(

@@ -1,10 +1,13 @@
 """§4 with unlimited units and exponential lifetimes: Regions A, B and C."""
 
+from typing import Any
+
 from sympy import Derivative, Expr, Function, Symbol, collect, exp, factor, log
 
 from ..deriving import Derivation, derivation
 from ..results import Formula, at_most, equal, less
 from ..stable import namekata as stable
+from .first_switch import first_switch
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, replace
 from .paper import (
     EXPONENTIAL,
@@ -50,11 +53,14 @@ def V_A() -> Formula:
 
 
 @derivation
-def x12_star_star() -> Formula:
+def x12_star_star(lifetime: Any = None) -> Formula:
     """With unlimited units, the time left above which two at a time are better than one.
 
     It is finite in Region B and infinite in Region A. In Region C single units are never used.
+    For another ``lifetime`` than the exponential, the result is the first such switch.
     """
+    if lifetime is not None:
+        return first_switch(lifetime)
     d = Derivation(PAPER.at("§4, Region B"))
     _one_at_a_time(d)
     regret = _regret_of_two(d)

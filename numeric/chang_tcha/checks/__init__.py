@@ -17,6 +17,7 @@ from ..formulas import example, policy_value
 from ..policy import Policy
 from ..simulation import simulate
 from .cases import ALPHA, PRINTED, random_system, solved
+from .prices import price_checks
 from .theorems import equation_checks, lemma_checks, rises
 
 _UNIFORM = (0.0,) * 10 + (0.05,) * 20
@@ -168,6 +169,7 @@ CHECKS = (
     example_checks,
     average_checks,
     horizon_checks,
+    price_checks,
     random_checks,
     formula_checks,
     equation_checks,

@@ -78,7 +78,9 @@ class Backup:
         keeping -= best
         policy *= keeping > TIE
         eta = float(max(best.max(), -best.min()))
-        worth_keeping = (replacing > TIE) & (resized(C, f.shape) < np.inf)
+        worth_keeping = replacing > TIE
+        if not system.can_always_keep:
+            worth_keeping &= resized(C, f.shape) < np.inf
         return cls(f, g, loss, policy, eta, w, largest, keeping_weights, weights, worth_keeping)
 
     def weights(self, policy: Any) -> Array:

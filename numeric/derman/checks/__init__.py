@@ -2,6 +2,7 @@
 
 from .finite_stock import one_cheap_spare, one_long_lived_spare, with_rebate
 from .formulas import between_switches, other_laws, three_categories, two_categories
+from .lifetimes import wearing_spares
 from .theorems import closed_forms, interchange, pruning, shape
 from .unlimited import cost_bounds, discounting, few_categories, four_categories, seeded_cases
 
@@ -15,6 +16,7 @@ CHECKS = (
     pruning,
     one_cheap_spare,
     other_laws,
+    wearing_spares,
     one_long_lived_spare,
     with_rebate,
     cost_bounds,

@@ -1,6 +1,7 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
 from .. import table
+from .first_switch import erlang_switch
 from .formulas import every_region, first_action, last_units, long_horizon, peak_of_h
 from .policies import other_lifetimes, regions, subregion, table_1, theorems, values
 
@@ -10,6 +11,7 @@ CHECKS = (
     regions,
     values,
     other_lifetimes,
+    erlang_switch,
     theorems,
     last_units,
     long_horizon,

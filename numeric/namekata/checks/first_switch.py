@@ -1,0 +1,23 @@
+"""x₁₂** for a lifetime that is not exponential."""
+
+from collections.abc import Iterator
+from math import inf
+
+from symrenew.symbolic import namekata as derived
+
+from ...checking.checks import Check
+from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.verifying import REFUSED, Trial, verify
+from ..dp import solve_dp
+
+
+def erlang_switch() -> Iterator[Check]:
+    """Pairs take over, or never do, or come first."""
+    law = specimen("Erlang")
+    trials: list[Trial] = []
+    for K, L, rtol in (3e6, 7e6, 1e-6), (7e6, 3e6, 1e-3), (2e4, 12e6, 1e-3):
+        costs = {"K": K, "L": L, "C": 11.0}
+        dp = solve_dp(**costs, lifetime=law.numeric, horizon=4 * SCALE, n=inf, rtol=rtol)
+        switch = min(dp.thresholds[1:], default=inf) if 1 in dp.actions else REFUSED
+        trials.append((costs | LAW_VALUES, switch))
+    yield verify(derived.x12_star_star(law.symbolic), "Erlang", trials)

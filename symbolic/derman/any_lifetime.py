@@ -1,0 +1,64 @@
+"""Algorithm 1 for other lifetimes than the exponential: the first switch between two categories."""
+
+from typing import Any
+
+from sympy import Expr, Function, Integral, Piecewise, Symbol, cos, oo, piecewise_fold, sin
+
+from ..deriving import Derivation
+from ..laws import exponential
+from ..laws.phases import has_closed_renewals, renewed
+from ..proving.tidying import tidy
+from ..results import DerivationError, Formula, Root, equal, turns_positive
+from .model import first_step
+from .paper import C1, C2, PAPER, lam1, lam2, t
+
+_T1 = Symbol("t1")
+
+
+def first_switch(lifetime1: Any, lifetime2: Any) -> Formula:
+    """The time left up to which category 1 is best. Above it the two may take turns."""
+    d = Derivation(PAPER.at("§1, Algorithm 1"), given=[C1 < C2])
+    cheap, dear = (
+        exponential(rate) if given is None else d.lifetime(given, [C1, C2, t], must_fail=True)
+        for given, rate in ((lifetime1, lam1), (lifetime2, lam2))
+    )
+    if not has_closed_renewals(cheap):
+        raise _unsolved("the cost of category 1 alone", "lifetime1")
+    V = Function("V1")(t)
+    afresh = d.premise(
+        "With category 1 alone, each failure starts the problem afresh, so that",
+        equal(V, first_step(C1, cheap, V)),
+        [t],
+    )
+    alone = d.solution(
+        "By the Laplace transform, the solution is", afresh, tidy(renewed(C1, cheap, t))
+    )
+    saving = d.evaluate(
+        "Fitting category 2 once, and category 1 from then on, saves",
+        alone - first_step(C2, dear, alone),
+        Function("G")(t),
+        _tidy_in_each_case,
+    )
+    if saving.has(Integral):
+        raise _unsolved("the cost of fitting category 2 once", "lifetime2")
+    reason = "Category 1 is best until this saving turns positive, at"
+    if saving.has(Piecewise, cos, sin):
+        # No rule proves a single crossing of these, so it is left to each call.
+        d.assume(turns_positive(saving, t))
+        switch = d.evaluate(reason, Root(saving, t, 0, oo), _T1, form=lambda root: root)
+    else:
+        switch = d.turning_point(reason, saving, t, name=_T1)
+    return d.result(_T1, switch, (C1, C2))
+
+
+def _unsolved(what: str, name: str) -> DerivationError:
+    return DerivationError(
+        f"{what} has no closed form for this {name}: use derman.solve_dp with lifetimes="
+    )
+
+
+def _tidy_in_each_case(saving: Expr) -> Expr:
+    """Where a rate of one life meets a rate of the other's renewals, the integral differs."""
+    if isinstance(folded := piecewise_fold(saving), Piecewise):
+        return Piecewise(*((tidy(piece), case) for piece, case in folded.args))
+    return tidy(saving)

@@ -1,0 +1,69 @@
+"""§4 for other lifetimes than the exponential: with unlimited units, when two first beat one.
+
+Count what a policy saves over leaving the system down. Then (2.1) reads
+U = max{0, g₁ + U ∗ dF, g₂ + U ∗ dF²}, where gⱼ is what a last replacement of j units saves.
+"""
+
+from typing import Any
+
+from sympy import Expr, Function, Integral, oo
+
+from ..deriving import Derivation
+from ..laws import Law
+from ..laws.phases import has_closed_renewals, renewed
+from ..proving.tidying import tidy
+from ..results import DerivationError, Formula, Root, equal, less, turns_positive
+from ..results.binding import substituted
+from .model import law_of, saving, system_density
+from .paper import COSTS, PAPER, t, x, x1, x12_unlimited
+from .renewal import u
+from .thresholds import x1_star
+
+
+def first_switch(lifetime: Any) -> Formula:
+    """The time left up to which single units are best. Above it the two actions may take turns."""
+    d = Derivation(PAPER.at("§4, Region B"))
+    law = law_of(d, lifetime, also_reserved=[u])
+    if not has_closed_renewals(law):
+        raise DerivationError(
+            "the cost of replacing one unit at a time has no closed form for this lifetime: "
+            "use namekata.solve_dp with n=inf"
+        )
+    single, pair = (saving(d, units, law).subs(x, x1 + u) for units in (1, 2))
+    d.assume(less(pair.subs(u, 0), single.subs(u, 0)))
+    U = Function("U")(u)
+    afresh = d.premise(
+        "Let U(u) be what the best policy saves over leaving, with a time x₁* + u left. It saves "
+        "nothing below x₁*, and while single units are best (2.1) becomes",
+        equal(U, single + _later(1, law, U)),
+        [u],
+    )
+    saved = d.solution(
+        "By the Laplace transform, the solution is", afresh, tidy(renewed(single, law, u))
+    )
+    lead = d.evaluate(
+        "Replacing two units once, and single units from then on, saves a further",
+        pair + _later(2, law, saved) - saved,
+        Function("G")(u),
+    )
+    # The lead can rise above zero and fall back, so a single crossing is left to each call.
+    d.assume(turns_positive(lead, u))
+    switch = d.evaluate(
+        "Single units are best until this turns positive, so the switch lies at",
+        x1 + Root(lead, u, 0, oo),
+        x12_unlimited,
+        form=lambda root: root,
+    )
+    first = d.use("By Theorem 1, one unit first beats leaving at", x1_star(lifetime))
+    return d.result(
+        x12_unlimited,
+        substituted(switch, {x1: first}),
+        COSTS,
+        where={x1: first},
+        outside="single units are never used",
+    )
+
+
+def _later(units: int, law: Law, saved: Expr) -> Expr:
+    """What is saved from the next breakdown on, at which a time x₁* + t is left."""
+    return Integral(saved.subs(u, t) * system_density(units, law, u - t), (t, 0, u))
