@@ -38,8 +38,9 @@ def choice_costs(grid: Grid, problem: Problem) -> Iterator[Array]:
         loops = {k: choice.life for k, choice in enumerate(choices) if choice.then == state}
         values, bulges = _least(grid, table, loops, problem.price)
         yield grid.joined(table)
-        for then in {c.then for c in choices if problem.last_use.get(c.then) == state}:
-            del solved[then]
+        for then in {choice.then for choice in choices}:
+            if then is not None and problem.last_use.get(then) == state:
+                del solved[then]
         if state in problem.last_use:
             solved[state] = values[0, 0], spectrum(np.diff(values)), spectrum(bulges)
 

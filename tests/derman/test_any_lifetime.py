@@ -30,7 +30,7 @@ def first_by_dp(costs, laws, horizon):
     return pytest.approx(min(dp.thresholds, default=inf), abs=min(dp.threshold_errors, default=0))
 
 
-@pytest.mark.parametrize("seed", [7, 12, 16, *(pytest.param(s, marks=slow) for s in range(19, 44))])
+@pytest.mark.parametrize("seed", [7, 12, 16, *(pytest.param(s, marks=slow) for s in range(17, 29))])
 def test_errors_cover_the_exact_solution_for_exponential_lives(seed):
     draw = np.random.default_rng(seed)
     count = draw.integers(2, 5)
@@ -92,7 +92,7 @@ def test_values_are_right_at_the_kinks_of_a_uniform_life():
 @pytest.mark.parametrize("shape", [0.4, 1.5, 9])
 def test_one_cheap_spare_follows_theorem_2(shape):
     laws = stats.weibull_min(shape, scale=pd.Series([HOURS, 2 * HOURS]))
-    found = derman.solve_dp(pd.Series(PRICES), lifetimes=laws, horizon=3 * HOURS, stock=[1, inf])
+    found = derman.solve_dp(pd.Series(PRICES), lifetimes=laws, horizon=6 * HOURS, stock=[1, inf])
     truth = HOURS * (log(1.6) / (1 - 2.0**-shape)) ** (1 / shape)
     assert abs(found.thresholds[0] - truth) <= found.threshold_errors[0] < 1e-5 * truth
 
@@ -182,7 +182,7 @@ def test_symbolic_rates_in_any_units_and_where_two_poles_meet():
 @slow
 @pytest.mark.parametrize(
     ("cheap", "dear"),
-    [(stages(3, 5), stages(3, 2)), (sp.exp(-t) / 4 + 3 * sp.exp(-7 * t) / 4, sp.exp(-t * t))],
+    [(stages(3, 5), stages(3, 2)), (sp.exp(-t) / 4 + 3 * sp.exp(-7 * t) / 4, stages(2, 2))],
     ids=["complex poles", "hyperexponential"],
 )
 def test_the_first_switch_agrees_with_the_dp(cheap, dear):

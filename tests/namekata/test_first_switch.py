@@ -42,10 +42,10 @@ def test_each_region_over_a_labelled_fleet():
 def test_where_pairs_and_single_units_cost_the_same_in_the_long_run():
     """The mean lives are 2 and 11/4, so that is at 5K = 3L."""
     switch = compile_formula(x12_star_star(erlang(2, 1).survival(t)))
-    print(switch(3, 5, 8), namekata.solve_dp(3, 5, 8, stats.gamma(2), 30, inf))
-    print(switch(3, 5, 64), namekata.solve_dp(3, 5, 64, stats.gamma(2), 30, inf))
-    print(switch(3, 5, 4.5), namekata.solve_dp(3, 5, 4.5, stats.gamma(2), 30, inf))
-    assert 0
+    assert switch(3, 5, 8) == by_dp(3, 5, 8, stats.gamma(2), 6)
+    assert namekata.solve_dp(3.01, 5, 8, stats.gamma(2), 15, inf).actions[:4] == (0, 1, 2, 1)
+    with pytest.raises(DomainError, match="is zero near"):
+        switch(3.01, 5, 8)
 
 
 @pytest.mark.slow

@@ -15,12 +15,12 @@ from .backup import Backup
 
 def refuse_if_gain_varies(system: System, stage: Backup) -> None:
     """``stage`` has so little discount that δV is near each state's gain."""
-    cheap, dear = (np.unravel_index(at(stage.f), stage.f.shape) for at in (np.argmin, np.argmax))
+    cheap, dear = (divmod(int(at(stage.f)), stage.f.shape[1]) for at in (np.argmin, np.argmax))
     if system.can_always_renew:  # then no gain is above that of new units
         dear, units = (0, 0), zip((system.A, system.B), cheap, strict=True)
         is_cut_off = not all(_leads(moves > 0, 0, state) for moves, state in units)
     else:
-        graph, places = _all_moves(system), np.ravel_multi_index(np.c_[dear, cheap], system.C.shape)
+        graph, places = _all_moves(system), (i * system.C.shape[1] + r for i, r in (dear, cheap))
         is_cut_off = graph is not None and not _leads(graph, *places)
     if is_cut_off:
         axes = 1 if system.C.shape[1] == 1 else 2

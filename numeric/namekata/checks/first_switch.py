@@ -17,7 +17,7 @@ def erlang_switch() -> Iterator[Check]:
     trials: list[Trial] = []
     for K, L, rtol in (3e6, 7e6, 1e-6), (7e6, 3e6, 1e-3), (2e4, 12e6, 1e-3):
         costs = {"K": K, "L": L, "C": 11.0}
-        dp = solve_dp(**costs, lifetime=law.numeric, horizon=4 * SCALE, n=inf, rtol=rtol)
+        dp = solve_dp(K, L, costs["C"], law.numeric, 4 * SCALE, inf, rtol=rtol)
         switch = min(dp.thresholds[1:], default=inf) if 1 in dp.actions else REFUSED
         trials.append((costs | LAW_VALUES, switch))
     yield verify(derived.x12_star_star(law.symbolic), "Erlang", trials)
