@@ -10,20 +10,20 @@ from sympy import (
     Add,
     Dummy,
     Expr,
-    I,
+    Function,
+    Poly,
     S,
     Symbol,
-    denom,
+    cancel,
     exp,
     expand,
-    factor_list,
     factorial,
     powsimp,
-    radsimp,
+    roots,
 )
 
+from ..proving.budget import attempt
 from ..proving.factoring import factor
-from ..proving.transforms import inverse_laplace
 from .law import AGE, Law
 
 Phases = dict[tuple[int, Expr], Expr]
@@ -37,20 +37,18 @@ def has_closed_renewals(law: Law) -> bool:
     density = _phases(law.density(AGE), AGE) if law.upper is S.Infinity else None
     if density is None:
         return False
-    poles = denom(factor(1 / (1 - _transform(density))))
-    return all(part.as_poly(_S).degree() <= 2 for part, _ in factor_list(poles, _S)[1])
+    (_, below), (_, rate) = _quotient(1 / (1 - _transform(density))), next(iter(density))
+    return all(_poles(part, rate) for part, _ in below.factor_list()[1])
 
 
 def renewed(source: Expr, law: Law, t: Symbol) -> Expr:
     """The y with y(t) = source(t) + ∫₀ᵗ y(t − x) f(x) dx, for a source that is made of phases."""
     density, terms = _phases(law.density(t), t), _phases(source, t)
     assert density is not None and terms is not None
-    staying = 1 - _transform(density)
-    parts = (
-        weight * _real(inverse_laplace(_transform({term: S.One}) / staying, _S, t))
-        for term, weight in terms.items()
+    staying, (_, rate) = 1 - _transform(density), next(iter(density))
+    return Add(
+        *(c * _inverse(_transform({term: S.One}) / staying, rate, t) for term, c in terms.items())
     )
-    return Add(*parts)
 
 
 def _phases(function: Expr, t: Symbol) -> Phases | None:
@@ -69,8 +67,34 @@ def _transform(phases: Phases) -> Expr:
     return Add(*(c * factorial(k) / (_S + a) ** (k + 1) for (k, a), c in phases.items()))
 
 
-def _real(function: Expr) -> Expr:
-    """The terms of two conjugate poles add up to a damped wave."""
-    if not function.has(I):
-        return function
-    return Add(*(expand(radsimp(term)).as_real_imag()[0] for term in Add.make_args(function)))
+def _quotient(transform: Expr) -> tuple[Poly, Poly]:
+    above, below = cancel(transform).as_numer_denom()
+    return Poly(above, _S, field=True), Poly(below, _S, field=True)
+
+
+def _inverse(transform: Expr, rate: Expr, t: Symbol) -> Expr:
+    """The sum of the residues. Those at two conjugate poles add up to a damped wave."""
+    (above, below), total = _quotient(transform), S.Zero
+    for part, order in below.factor_list()[1]:
+        if part.degree() == 1:
+            regular = above.as_expr() / below.quo(part.monic() ** order).as_expr() * exp(_S * t)
+            total += regular.diff(_S, order - 1).subs(_S, *_poles(part, rate)) / factorial(
+                order - 1
+            )
+            continue
+        weight = (above * below.diff().invert(part)).rem(part).as_expr()
+        for pole in _poles(part, rate):
+            residue = expand(weight.subs(_S, pole)) * exp(pole * t)
+            total += residue.as_real_imag()[0] if pole.has(S.ImaginaryUnit) else residue
+    return total
+
+
+def _poles(part: Poly, rate: Expr) -> list[Expr]:
+    """The roots of an irreducible factor, or none if they need more than square roots."""
+    if part.degree() == 1:
+        return [factor(-part.nth(0) / part.nth(1))]
+    # Those of an Erlang law lie on a circle about minus its rate, where SymPy can find them.
+    shifted = Poly(part.as_expr().subs(_S, _S - rate), _S)
+    found = attempt(lambda: roots(shifted, cubics=False, quartics=False)) or {}
+    is_plain = len(found) == part.degree() and not any(root.has(Function) for root in found)
+    return [expand(root - rate) for root in found] if is_plain else []
