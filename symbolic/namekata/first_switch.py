@@ -17,7 +17,7 @@ from ..results.binding import substituted
 from .model import law_of, saving, system_density
 from .paper import COSTS, PAPER, t, x, x1, x12_unlimited
 from .renewal import u
-from .thresholds import x1_star
+from .thresholds import last_replacement
 
 
 def first_switch(lifetime: Any) -> Formula:
@@ -29,7 +29,13 @@ def first_switch(lifetime: Any) -> Formula:
             "the cost of replacing one unit at a time has no closed form for this lifetime: "
             "use namekata.solve_dp with n=inf"
         )
-    single, pair = (saving(d, units, law).subs(x, x1 + u) for units in (1, 2))
+    gain, pays = last_replacement(d, 1, law)
+    d.assume(pays)
+    # Even where x₁* has a closed form, its root keeps it in one piece in the formulas below.
+    first = d.evaluate(
+        "One unit therefore first beats leaving at", Root(gain, x, 0, oo), x1, lambda root: root
+    )
+    single, pair = (saved.subs(x, x1 + u) for saved in (gain, saving(d, 2, law)))
     d.assume(less(pair.subs(u, 0), single.subs(u, 0)))
     U = Function("U")(u)
     afresh = d.premise(
@@ -54,7 +60,6 @@ def first_switch(lifetime: Any) -> Formula:
         x12_unlimited,
         form=lambda root: root,
     )
-    first = d.use("By Theorem 1, one unit first beats leaving at", x1_star(lifetime))
     return d.result(
         x12_unlimited,
         substituted(switch, {x1: first}),
