@@ -82,6 +82,21 @@ def _solver(alpha: float = 1, horizon: int | None = None) -> Callable[[int], Cal
     return make
 
 
+def _rising_prices(states: int) -> Callable[[], Any]:
+    """Prices that depend on the state leave no smaller box to work on."""
+    size = round(states**0.5)
+    system, wear = banded(size), np.linspace(1, 2, size)
+    system |= {"R1": size * wear, "R2": size * wear, "R12": 0.75 * size * np.add.outer(wear, wear)}
+    return partial(chang_tcha.solve_dp, **system, alpha=ALPHA ** (200 / size))
+
+
+def _one_unit(size: int) -> Callable[[], Any]:
+    """A recovering unit whose price rises with wear, and that cannot run in its last state."""
+    wear = np.linspace(0, 1, size)
+    C, R = np.where(wear < 1, 50 * wear, np.inf), 1000.0 * size * (1 + wear)
+    return partial(chang_tcha.solve_one_unit, C, _walk(size, 0.01, 0.005), R)
+
+
 GROWTH = [
     ("Chang–Tcha, discounted, banded states", _solver(alpha=ALPHA), 100_000, "near linear"),
     ("Chang–Tcha, average cost, banded states", _solver(), 100_000, "near linear"),
@@ -89,6 +104,8 @@ GROWTH = [
     ("Chang–Tcha, discounted, recovering states", _recovering_solver(True), 100_000, "near linear"),
     ("Chang–Tcha, average, recovering states", _recovering_solver(False), 100_000, "near linear"),
     ("Chang–Tcha, states of one long sparse unit", _long_unit, 10_000, "near linear"),
+    ("Chang–Tcha, states with their own prices", _rising_prices, 100_000, "near linear"),
+    ("chang_tcha.solve_one_unit, states", _one_unit, 10_000, "near linear"),
 ]
 
 

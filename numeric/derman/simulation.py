@@ -196,9 +196,12 @@ def _expected_spares(rule: Rule, categories: Categories, full: Stock, horizon: f
     """A rough count for one run, from what the rule fits once the finite stock is gone."""
     counted = sum(n for n in full if n < math.inf)
     rest = tuple(n if n == math.inf else 0 for n in full)
-    most = 1 + horizon * float(categories.rates.max())
+    rates = categories.rates
+    if categories.laws and math.isfinite(horizon):  # a rare long life must not hide many short ones
+        rates = 1 / np.array([float(law.integral(law.sf)(horizon)) for law in categories.laws])
+    most = 1 + horizon * float(rates.max())
     if not any(rest) or not math.isfinite(horizon):
         return min(counted or math.inf, most)
     times = horizon * (np.arange(100) + 0.5) / 100
     fitted = _in_stock(rule(times, rest), rest, categories)
-    return min(1 + counted + horizon * float(categories.rates[fitted].mean()), most)
+    return min(1 + counted + horizon * float(rates[fitted].mean()), most)

@@ -55,8 +55,8 @@ def first_switch(lifetime: Any) -> Formula:
     # The lead can rise above zero and fall back, so a single crossing is left to each call.
     d.assume(turns_positive(lead, u))
     switch = d.evaluate(
-        "Single units are best until this turns positive, so the switch lies at",
-        x1 + Root(lead, u, 0, oo),
+        "Single units are best until that turns positive, with u = x − x₁*, at",
+        Root(lead.subs(u, x - x1), x, x1, oo),
         x12_unlimited,
         form=lambda root: root,
     )

@@ -101,7 +101,9 @@ def test_one_cheap_spare_follows_theorem_2(shape):
     ("laws", "more"),
     [
         (WEARING, {"stock": [2, 1], "alpha": 0.1 / HOURS}),
-        pytest.param(WEARING, {"stock": [inf, 2], "alpha": 0.3 / HOURS, "rebate": True}, marks=slow),
+        pytest.param(
+            WEARING, {"stock": [inf, 2], "alpha": 0.3 / HOURS, "rebate": True}, marks=slow
+        ),
         pytest.param([stats.uniform(HOURS, HOURS), stats.lomax(0.8, 0, HOURS)], {}, marks=slow),
     ],
 )
@@ -157,6 +159,11 @@ def test_bad_input_is_named(change, message):
         derman.solve_dp(**{"costs": PRICES, "lifetimes": WEARING, "horizon": HOURS} | change)
 
 
+def test_a_simulation_of_too_many_short_lives_is_refused_whatever_their_mean():
+    with pytest.raises(DomainError, match="expected number of spares"):
+        derman.simulate(0, [1], lifetimes=[stats.lognorm(10)], horizon=1e21)
+
+
 def test_a_missed_tolerance_is_reported(monkeypatch):
     monkeypatch.setattr(derman.dp.any_lifetime, "MOST_HELD", 2**15)
     with pytest.raises(ConvergenceError, match="rtol = 1e-10"):
@@ -186,7 +193,9 @@ def test_symbolic_rates_in_any_units_and_where_two_poles_meet():
     ids=["complex poles", "hyperexponential"],
 )
 def test_the_first_switch_agrees_with_the_dp(cheap, dear):
-    laws = [sympy.stats.ContinuousRV(t, -law.diff(t), sp.Interval(0, sp.oo)) for law in (cheap, dear)]
+    laws = [
+        sympy.stats.ContinuousRV(t, -law.diff(t), sp.Interval(0, sp.oo)) for law in (cheap, dear)
+    ]
     assert compile_formula(derived.t1(cheap, dear))(1, 1.7) == first_by_dp([1, 1.7], laws, 4)
 
 

@@ -29,7 +29,12 @@ def wearing_spares() -> Iterator[Check]:
     yield verify(formula, "two Erlang laws", trials)
 
     laws = [scipy.stats.weibull_min(6, scale=life * SCALE) for life in (1, 1.7)]
-    model: dict[str, Any] = {"lifetimes": laws, "horizon": 5 * SCALE, "alpha": 0.05 / SCALE, "stock": [inf, 2]}
+    model: dict[str, Any] = {
+        "lifetimes": laws,
+        "horizon": 5 * SCALE,
+        "alpha": 0.05 / SCALE,
+        "stock": [inf, 2],
+    }
     dp = solve_dp([_CHEAP, 2.4e7], **model, rtol=1e-4)
     run = simulate(dp, [_CHEAP, 2.4e7], **model, runs=10_000)
     yield compare("Least cost with Weibull lives and a stock", "§2, §4", dp.value(5 * SCALE), run)
