@@ -150,6 +150,7 @@ def test_ties():
         ({"horizon": None}, "horizon"),
         ({"horizon": 1e20}, "median lives"),
         ({"stock": [100, 100]}, "remaining stocks"),
+        ({"stock": [40, 40], "horizon": 100 * HOURS}, "points over all stocks"),
         ({"costs": [1] * 101, "lifetimes": WEARING[:1] * 101}, "past the limit of 100"),
         ({"rtol": 1e-12}, "rtol must lie"),
     ],

@@ -112,7 +112,7 @@ def solve_on_grid(
         price=float(categories.costs[held].min()),
         alpha=categories.alpha,
     )
-    found = solve(problem, rtol, _CELLS, *_cell_limits(problem))
+    found = solve(problem, rtol, _CELLS, *_cell_limits(problem, rtol))
     rules = {
         stock: ThresholdRule(rule.thresholds, tuple(_held(stock)[a] for a in rule.actions))
         for stock, rule in zip(stocks, found.rules, strict=True)
@@ -136,14 +136,17 @@ def solve_on_grid(
     )
 
 
-def _cell_limits(problem: Problem) -> tuple[float, float]:
+def _cell_limits(problem: Problem, rtol: float) -> tuple[float, float]:
     """The most cells on a level, and how many are worth spending on the thresholds alone."""
     # A stock is held until the last one that leads to it is solved.
     waiting = max((last - state for state, last in problem.last_use.items()), default=0)
     held = problem.levels * max(len(problem.states[-1]), waiting)
     solved = problem.levels * sum(map(len, problem.states))
-    within_limit("the third grid's points that are held at once", 4 * _CELLS * held, MOST_HELD)
-    within_limit("the third grid's points over all stocks", 4 * _CELLS * solved, MOST_POINTS)
+    within_limit("the number of points held at once", 4 * _CELLS * held, MOST_HELD)
+    likely = max(4 * _CELLS, 16 / math.sqrt(rtol))
+    within_limit(
+        f"the number of points over all stocks at rtol = {rtol:g}", likely * solved, MOST_POINTS
+    )
     most = min(MOST_HELD / held, MOST_POINTS / solved)
     return most, min(most / 2, max(_ENOUGH_POINTS / solved, _ENOUGH_CELLS))
 
