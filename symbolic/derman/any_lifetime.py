@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Expr, Function, Integral, Piecewise, Symbol, cos, oo, piecewise_fold, sin
+from sympy import Expr, Function, Integral, Min, Piecewise, Symbol, cos, oo, piecewise_fold, sin
 
 from ..deriving import Derivation
 from ..laws import exponential
@@ -58,7 +58,8 @@ def _unsolved(what: str, name: str) -> DerivationError:
 
 
 def _tidy_in_each_case(saving: Expr) -> Expr:
-    """Where a rate of one life meets a rate of the other's renewals, the integral differs."""
-    if isinstance(folded := piecewise_fold(saving), Piecewise):
+    """The integral differs past the end of a bounded life, and where two rates of decay meet."""
+    cases = saving.replace(Min, lambda *ends: Min(*ends).rewrite(Piecewise))
+    if isinstance(folded := piecewise_fold(cases), Piecewise):
         return Piecewise(*((tidy(piece), case) for piece, case in folded.args))
     return tidy(saving)

@@ -185,6 +185,7 @@ def test_symbolic_rates_in_any_units_and_where_two_poles_meet():
         laws = [stats.gamma(2, scale=HOURS), stats.gamma(6, scale=HOURS / ratio)]
         found = switch(MONEY, 1.2 * MONEY, a=1 / HOURS, b=ratio / HOURS)
         assert found == first_by_dp([MONEY, 1.2 * MONEY], laws, 4 * HOURS)
+        assert switch(MONEY, 9 * MONEY, a=1 / HOURS, b=ratio / HOURS) == inf
 
 
 @slow
@@ -209,6 +210,14 @@ def test_a_saving_that_falls_back_is_refused_and_one_that_only_tends_to_zero_is_
     assert derman.solve_dp([2, 3.01], lifetimes=laws, horizon=4).actions[:3] == (0, 1, 0)
     with pytest.raises(DomainError, match="is zero near"):
         switch(2, 3.01)
+
+
+@slow
+def test_a_bounded_life_for_the_dearer_spare():
+    switch = compile_formula(derived.t1(stages(2, a), sympy.stats.Uniform("Y", 0, b)))
+    laws = [stats.gamma(2, scale=HOURS / 5), stats.uniform(0, 2 * HOURS)]
+    for costs in [MONEY, 2 * MONEY], [MONEY, 3 * MONEY]:
+        assert switch(*costs, a=5 / HOURS, b=2 * HOURS) == first_by_dp(costs, laws, 5 * HOURS)
 
 
 @slow
