@@ -53,6 +53,7 @@ def _least(grid: Grid, table: Array, loops: dict[int, int], price: float) -> tup
     rows, lives, start = list(loops), list(loops.values()), table[:, 0, 0].min()
     values = np.delete(table, rows, axis=0).min(axis=0, initial=np.inf)
     values[0, 0], bulges = start, np.zeros_like(grid.failed[0])
+    action = len(loops) if len(loops) < len(table) else 0
     for level, own in enumerate(values):
         if level:
             grid.hand_up(level, values, bulges)
@@ -60,24 +61,28 @@ def _least(grid: Grid, table: Array, loops: dict[int, int], price: float) -> tup
             charges = table[rows, level, 1:] - start * (1 - grid.chances[lives, level, 1:])
             charges += from_spectrum(spectrum(grid.density[lives, level]) * spectrum(bulges[level]))
             known = grid.cells // RATIO if level else 0
-            regrets = _march(grid.running[lives, level], charges, own, known, price)
+            regrets, action = _march(grid.running[lives, level], charges, own, known, action, price)
             table[rows, level, 1:] = own[1:] + regrets
     return values, bulges
 
 
-def _march(running: Array, charges: Array, values: Array, known: int, price: float) -> Array:
-    """Fill in V after the ``known`` cells, and return the regrets of the loops.
+def _march(
+    running: Array, charges: Array, values: Array, known: int, action: int, price: float
+) -> tuple[Array, int]:
+    """Fill in V after the ``known`` cells, and return the loops' regrets and the last action.
 
-    On entry, ``values`` holds there the least cost of the choices that leave the state. While a
-    loop is best, its regret charges − running ∗ increments is zero, and that is solved for all
-    later cells at once. The solution stands up to the first cell in which another regret is
+    On entry, ``values`` holds there the least cost of the choices that leave the state. Those
+    count as one action, after the loops. ``action`` is tried first.
+
+    While a loop is best, its regret charges − running ∗ increments is zero, and that is solved for
+    all later cells at once. The solution stands up to the first cell in which another regret is
     negative.
     """
     kernels, leave, leaving = spectrum(running), len(running), values[1:].copy()
     inverse = cache(lambda j: spectrum(reciprocal(running[j])))
     steepness, increments = np.r_[running[:, 0], 1], np.zeros(leaving.size)
     increments[:known] = np.diff(values[: known + 1])
-    action, settled = leave if np.isfinite(leaving[-1]) else 0, known
+    settled = known
     for _ in range(MOST_SWITCHES):
         if action == leave:
             values[known + 1 :] = leaving[known:]
@@ -95,7 +100,7 @@ def _march(running: Array, charges: Array, values: Array, known: int, price: flo
         beaten = (regrets_left[:-1] < -_NOISE * price).any(axis=0)
         beaten |= regrets_left[-1] < -_NOISE * price - _NOISE_IN_VALUE * values[settled + 1 :]
         if not beaten.any():
-            return regrets[:-1]
+            return regrets[:-1], action
         known = settled + int(beaten.argmax())
         action, settled = int(np.argmin(regrets[:, known] / steepness)), known + 1
     raise ConvergenceError(

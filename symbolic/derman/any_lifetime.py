@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from sympy import Expr, Function, Integral, Min, Piecewise, Symbol, cos, oo, piecewise_fold, sin
+from sympy import Function, Integral, Piecewise, S, Symbol, cos, sin
 
 from ..deriving import Derivation
+from ..deriving.casewise import by_cases, root_in_each_case, steady_and_fading, tidy_on_each_side
 from ..laws import exponential
 from ..laws.phases import has_closed_renewals, renewed
 from ..proving.tidying import tidy
-from ..results import DerivationError, Formula, Root, equal, turns_positive
+from ..results import DerivationError, Formula, equal, turns_positive
 from .model import first_step
 from .paper import C1, C2, PAPER, lam1, lam2, t
 
@@ -33,19 +34,20 @@ def first_switch(lifetime1: Any, lifetime2: Any) -> Formula:
     alone = d.solution(
         "By the Laplace transform, the solution is", afresh, tidy(renewed(C1, cheap, t))
     )
+    steady, fading = steady_and_fading(alone, t)
     saving = d.evaluate(
         "Fitting category 2 once, and category 1 from then on, saves",
-        alone - first_step(C2, dear, alone),
+        alone - first_step(C2, dear, steady) - first_step(S.Zero, dear, fading),
         Function("G")(t),
-        _tidy_in_each_case,
+        tidy_on_each_side,
     )
     if saving.has(Integral):
         raise _unsolved("the cost of fitting category 2 once", "lifetime2")
     reason = "Category 1 is best until this saving turns positive, at"
     if saving.has(Piecewise, cos, sin):
         # No rule proves a single crossing of these, so it is left to each call.
-        d.assume(turns_positive(saving, t))
-        switch = d.evaluate(reason, Root(saving, t, 0, oo), _T1, form=lambda root: root)
+        d.assume(turns_positive(saving := by_cases(saving), t))
+        switch = d.evaluate(reason, root_in_each_case(saving, t), _T1, form=lambda root: root)
     else:
         switch = d.turning_point(reason, saving, t, name=_T1)
     return d.result(_T1, switch, (C1, C2))
@@ -55,11 +57,3 @@ def _unsolved(what: str, name: str) -> DerivationError:
     return DerivationError(
         f"{what} has no closed form for this {name}: use derman.solve_dp with lifetimes="
     )
-
-
-def _tidy_in_each_case(saving: Expr) -> Expr:
-    """The integral differs past the end of a bounded life, and where two rates of decay meet."""
-    cases = saving.replace(Min, lambda *ends: Min(*ends).rewrite(Piecewise))
-    if isinstance(folded := piecewise_fold(cases), Piecewise):
-        return Piecewise(*((tidy(piece), case) for piece, case in folded.args))
-    return tidy(saving)

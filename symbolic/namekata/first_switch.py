@@ -9,6 +9,7 @@ from typing import Any
 from sympy import Expr, Function, Integral, oo
 
 from ..deriving import Derivation
+from ..deriving.casewise import by_cases, root_in_each_case, steady_and_fading
 from ..laws import Law
 from ..laws.phases import has_closed_renewals, renewed
 from ..proving.tidying import tidy
@@ -49,14 +50,14 @@ def first_switch(lifetime: Any) -> Formula:
     )
     lead = d.evaluate(
         "Replacing two units once, and single units from then on, saves a further",
-        pair + _later(2, law, saved) - saved,
+        pair + sum(_later(2, law, part) for part in steady_and_fading(saved, u)) - saved,
         Function("G")(u),
     )
     # The lead can rise above zero and fall back, so a single crossing is left to each call.
-    d.assume(turns_positive(lead, u))
+    d.assume(turns_positive(lead := by_cases(lead), u))
     switch = d.evaluate(
         "Single units are best until that turns positive, with u = x − x₁*, at",
-        Root(lead.subs(u, x - x1), x, x1, oo),
+        root_in_each_case(lead.subs(u, x - x1), x, x1),
         x12_unlimited,
         form=lambda root: root,
     )

@@ -5,15 +5,15 @@ from math import inf
 import pandas as pd
 import pytest
 import sympy as sp
+import sympy.stats
 from scipy import stats
 
 from symrenew.numeric import DomainError, compile_formula, namekata
-from symrenew.numeric.checking.specimens import SCALE, specimen
 from symrenew.symbolic import DerivationError, Standing
 from symrenew.symbolic.laws import erlang
 from symrenew.symbolic.namekata import x12_star_star
 
-t, a = sp.symbols("t a", positive=True)
+t, a, b = sp.symbols("t a b", positive=True)
 
 
 def by_dp(K, L, C, law, horizon):
@@ -49,10 +49,15 @@ def test_where_pairs_and_single_units_cost_the_same_in_the_long_run():
 
 
 @pytest.mark.slow
-def test_a_hyperexponential_life_in_engineers_units():
-    law = specimen("hyperexponential")
-    found = compile_formula(x12_star_star(law.symbolic))(2e6, 3e6, 30, tau=SCALE)
-    assert found == by_dp(2e6, 3e6, 30, law.numeric, 3 * SCALE)
+def test_a_hyperexponential_life_in_engineers_units_where_two_rates_meet():
+    """At b = 3a, the renewals of this law settle at 2a, a rate in the life of a pair."""
+    life = (sp.exp(-a * t) + sp.exp(-b * t)) / 2
+    switch = compile_formula(x12_star_star(life))
+    for rates in {"a": 2.0**-20, "b": 3 * 2.0**-20}, {"a": 1e-6, "b": 3.000001e-6}:
+        density = -life.diff(t).subs({a: rates["a"], b: rates["b"]})
+        law = sympy.stats.ContinuousRV(t, density, sp.Interval(0, sp.oo))
+        assert switch(6e5, 1e6, 10, **rates) == by_dp(6e5, 1e6, 10, law, 2e6)
+        assert switch(1e6, 2e5, 10, **rates) == inf
 
 
 @pytest.mark.slow
