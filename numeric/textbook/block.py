@@ -7,10 +7,10 @@ import numpy as np
 
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
+from ..lifetimes.renewal import Renewals
 from .fleet import MOST_LAWS, fleet_of
 from .formulas import age_rate, periodic_condition, periodic_rate
 from .policy import Policy
-from .renewal import Renewals
 from .search import least
 
 _TOLERANCE = 2e-11
