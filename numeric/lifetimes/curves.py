@@ -29,6 +29,10 @@ class Unusable(DomainError):
     """Why a law is no lifetime, as the rest of a sentence that starts with its name."""
 
 
+class NoDensity(Unusable):
+    """It is a lifetime, but has steps or never ends. ``as_general`` may read it."""
+
+
 class Family(NamedTuple):
     """A law that starts at age 0 and has closed forms."""
 

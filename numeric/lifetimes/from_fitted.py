@@ -3,6 +3,7 @@
 Standard families go to SciPy, which keeps both tails. Others are asked for their own functions.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ import scipy
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
 from .building import ByHazard, first_of, mixture
-from .curves import Offered, Unusable
+from .curves import NoDensity, Offered, Unusable
 from .from_scipy import DISCRETE, NON_PARAMETRIC, ancestry, log_logistic, standard
 from .vetting import require_whole
 
@@ -24,7 +25,7 @@ _REGRESSION = "is a regression, and so a different law for each value of its cov
 def from_relife(model: Any) -> Offered:
     kinds = ancestry(model)
     if kinds & {"ECDF", "KaplanMeier", "NelsonAalen", "SemiParametricProportionalHazard"}:
-        raise Unusable(NON_PARAMETRIC)
+        raise NoDensity(NON_PARAMETRIC)
     if "ParametricLifetimeModel" not in kinds:
         raise Unusable(f"must be a lifetime model of ReLife, not {type(model).__name__}")
     if "_AgeReplacementModel" in kinds:
@@ -57,7 +58,7 @@ def from_reliability(model: Any) -> Offered:
     law = _fitted_law(model)
     kind = type(law).__name__.removesuffix("_Distribution")
     if kind in ("KaplanMeier", "NelsonAalen", "RankAdjustment"):
-        raise Unusable(NON_PARAMETRIC)
+        raise NoDensity(NON_PARAMETRIC)
     if kind == "DSZI_Model":
         require_whole(cured=1 - law.DS, at_zero=law.ZI)
         return from_reliability(law._DSZI_Model__base_distribution)
@@ -85,7 +86,7 @@ def from_lifelines(model: Any) -> Offered:
     if "RegressionFitter" in kinds:
         raise Unusable(f"{_REGRESSION}: pass a univariate fitter")
     if "ParametricUnivariateFitter" not in kinds:
-        raise Unusable(NON_PARAMETRIC)
+        raise NoDensity(NON_PARAMETRIC)
     if not hasattr(model, "_fitted_parameters_"):
         raise Unusable(_UNFITTED)
     if name == "MixtureCure":
@@ -109,7 +110,7 @@ def from_lifelines(model: Any) -> Offered:
 def from_surpyval(model: Any) -> Offered:
     kinds = ancestry(model)
     if kinds & {"NonParametric", "NonParametricDistribution"}:
-        raise Unusable(NON_PARAMETRIC)
+        raise NoDensity(NON_PARAMETRIC)
     if any("Regression" in kind for kind in kinds):
         raise Unusable(f"{_REGRESSION}: pass a univariate model")
     if getattr(model, "params", None) is None:
@@ -118,11 +119,8 @@ def from_surpyval(model: Any) -> Offered:
         raise Unusable(f"must be a lifetime model of SurPyval, not {type(model).__name__}")
     family = getattr(model, "dist", None)
     if getattr(family, "discrete", False):
-        raise Unusable(DISCRETE)
-    # Before 0.23 the share that ever fails is p, which in a mixture is something else.
-    names = ("lfp_p", "p") if "Parametric" in kinds else ("lfp_p",)
-    failing = next((getattr(model, name) for name in names if hasattr(model, name)), 1)
-    require_whole(cured=1 - failing, at_zero=getattr(model, "f0", 0))
+        raise NoDensity(DISCRETE)
+    require_whole(*_surpyval_shares(model))
     if "Parametric" in kinds and getattr(model, "hr", 1) == 1:
         if model.dist.name == "Weibull":
             return standard("weibull_min", model.params[1], scale=model.params[0], loc=model.gamma)
@@ -132,6 +130,33 @@ def from_surpyval(model: Any) -> Offered:
     sf, cdf, pdf, spent = (partial(_flatly, f) for f in (model.sf, model.ff, model.df, model.Hf))
     rate = partial(_flatly, model.hf) if hasattr(model, "hf") else None
     return Offered(lower, upper, sf, cdf, pdf, logsf=partial(_negated, spent), hazard=rate)
+
+
+def failing_part(model: Any) -> tuple[Offered, float, float] | None:
+    """The law of the units that work and then fail, the share cured and that dead on arrival."""
+    library = type(model).__module__.partition(".")[0]
+    if "MixtureCureFitter" in ancestry(model):
+        base = copy(model._base_fitter)
+        base._fitted_parameters_, base._label = model._fitted_parameters_[1:], model._label
+        vars(base).update(zip(base._fitted_parameter_names, base._fitted_parameters_, strict=True))
+        return from_lifelines(base), float(model.cured_fraction_), 0.0
+    if library == "reliability" and hasattr(law := _fitted_law(model), "ZI"):
+        base = law._DSZI_Model__base_distribution
+        return from_reliability(base), float(1 - law.DS), float(law.ZI)
+    if library == "surpyval" and any(shares := _surpyval_shares(model)):
+        base = copy(model)
+        vars(base).update({_share_that_fails(model): 1.0, "f0": 0.0})
+        return from_surpyval(base), *shares
+    return None
+
+
+def _surpyval_shares(model: Any) -> tuple[float, float]:
+    return float(1 - getattr(model, _share_that_fails(model), 1)), float(getattr(model, "f0", 0))
+
+
+def _share_that_fails(model: Any) -> str:
+    """Before SurPyval 0.23 it is p, which in a mixture is something else."""
+    return "p" if "Parametric" in ancestry(model) and not hasattr(model, "lfp_p") else "lfp_p"
 
 
 def own_survival(model: Any, ages: Array) -> Array:

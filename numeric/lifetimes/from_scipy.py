@@ -13,12 +13,12 @@ import scipy
 from ..calculus.panels import Curve
 from ..inputs.reading import Array, as_array
 from .building import mixture, truncated
-from .curves import Family, Offered, Unusable
+from .curves import Family, NoDensity, Offered, Unusable
 from .tables import from_density
 from .vetting import vetted
 
 PARAMETER = "a parameter of the lifetime"
-DISCRETE = "is discrete, and a lifetime must be continuous"
+DISCRETE = "is discrete, and this solver needs a density"
 NON_PARAMETRIC = "is a non-parametric estimate, which has no density: fit a parametric model"
 _TRUSTED = {"burr12", "chi", "erlang", "expon", "gamma", "gompertz", "lognorm", "rayleigh"}
 _TRUSTED |= {"uniform", "weibull_min"}
@@ -46,9 +46,9 @@ def from_scipy(law: Any) -> Offered | None:
     family = getattr(law, "dist", law)
     kinds = ancestry(family)
     if kinds & {"rv_discrete", "DiscreteDistribution"}:
-        raise Unusable(DISCRETE)
+        raise NoDensity(DISCRETE)
     if kinds & {"ECDFResult", "EmpiricalDistributionFunction"}:
-        raise Unusable(NON_PARAMETRIC)
+        raise NoDensity(NON_PARAMETRIC)
     if "rv_continuous" in kinds:
         if law is family and family.numargs:
             raise Unusable(f"is a family: call it with its parameters ({family.shapes}, scale)")

@@ -9,7 +9,7 @@ import sympy
 
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
-from .curves import Curves, Offered, Unusable
+from .curves import Curves, NoDensity, Offered, Unusable
 from .from_scipy import DISCRETE, log_logistic, standard
 from .tables import from_density
 
@@ -40,7 +40,7 @@ def from_sympy(variable: Any) -> Offered:
     if distribution is None:
         raise Unusable(f"must be a single sympy.stats variable, not the expression {variable}")
     if not variable.pspace.is_Continuous:
-        raise Unusable(DISCRETE)
+        raise NoDensity(DISCRETE)
     density = distribution.pdf(_AGE)
     free = sympy.Tuple(density, distribution.set).free_symbols - {_AGE}
     if free:

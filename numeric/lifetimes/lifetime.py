@@ -10,7 +10,7 @@ import numpy as np
 from ..calculus.panels import Curve, Primitive, primitive
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, as_array, shared_index
-from .curves import Curves, Family, Offered, Unusable
+from .curves import Curves, Family, NoDensity, Offered, Unusable
 from .from_fitted import from_lifelines, from_reliability, from_relife, from_surpyval, own_survival
 from .from_scipy import PARAMETER, from_scipy
 from .from_sympy import from_sympy
@@ -125,7 +125,8 @@ def as_lifetime(law: Any, name: str = "lifetime", *, fleet: bool = False) -> Lif
     try:
         adapted = law if isinstance(law, Lifetime) else _adapted(law, name, fleet)
     except Unusable as cause:
-        raise DomainError(f"{name} {cause}") from None
+        kind = NoDensity if isinstance(cause, NoDensity) else DomainError
+        raise kind(f"{name} {cause}") from None
     _require_ages(adapted, name, fleet)
     return adapted
 
@@ -139,12 +140,29 @@ def parameters_of(law: Any) -> tuple[list[Any], Callable[..., Any]]:
         return [*law.args, *law.kwds.values()], partial(_refrozen, law)
     if type(law).__name__ == "_FrozenParametricLifetimeModel":
         inner, make = parameters_of(law.unfrozen)
-        count = len(law.args)
-        return [*law.args, *inner], lambda *values: make(*values[count:]).freeze(*values[:count])
+        return [*law.args, *inner], partial(_with_covariates, make, len(law.args))
     if type(law).__name__ == "_LeftTruncatedModel":
         inner, make = parameters_of(law.baseline)
-        return [law.a0, *inner], lambda a0, *values: make(*values).apply_condition(a0=a0)
-    return [], lambda: law
+        return [law.a0, *inner], partial(_at_age, make)
+    return [], partial(_itself, law)
+
+
+def from_offered(law: Offered) -> Lifetime:
+    """One law that a reader has taken out of a library's model."""
+    _require_ages(law, "lifetime", fleet=False)
+    return _lifetime(vetted(law) if law.reach is None else law)
+
+
+def _with_covariates(make: Callable[..., Any], count: int, *values: Any) -> Any:
+    return make(*values[count:]).freeze(*values[:count])
+
+
+def _at_age(make: Callable[..., Any], a0: Any, *values: Any) -> Any:
+    return make(*values).apply_condition(a0=a0)
+
+
+def _itself(law: Any) -> Any:
+    return law
 
 
 def _refrozen(law: Any, *values: Any) -> Any:

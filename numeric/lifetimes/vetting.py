@@ -12,7 +12,7 @@ import numpy as np
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
 from .building import continued
-from .curves import FARTHEST, STRIDES, Curves, Offered, Unusable
+from .curves import FARTHEST, STRIDES, Curves, NoDensity, Offered, Unusable
 from .tables import from_density, from_probabilities
 
 FAR_ENOUGH = 60.0
@@ -78,9 +78,9 @@ def screen(whole: Curves) -> None:
 
 def require_whole(cured: float, at_zero: float) -> None:
     if cured > 0:
-        raise Unusable(f"has a cure fraction: a share of {cured:.3g} never fails")
+        raise NoDensity(f"has a cure fraction: a share of {cured:.3g} never fails")
     if at_zero > 0:
-        raise Unusable(f"has mass at age zero: a share of {at_zero:.3g} is dead on arrival")
+        raise NoDensity(f"has mass at age zero: a share of {at_zero:.3g} is dead on arrival")
 
 
 def _level(shares: Array) -> Any:

@@ -8,14 +8,16 @@ import numpy as np
 import scipy
 
 from ..inputs.reading import Array
+from ..lifetimes.cured import of_failures
 from ..lifetimes.lifetime import Lifetime, Primitive
-from .fleet import MOST_ASSETS, fleet_of
+from ..lifetimes.stepped import Stepped
+from . import steps
+from .arrivals import arrival_cost, with_dead_arrivals
+from .fleet import MOST_ASSETS, general_fleet
 from .formulas import age_condition, age_rate, optimal_age, optimal_age_rate
 from .policy import Policy
-from .search import along_first_axis, extended, least_for_levels
-
-_REACH = 1e5
-"""The cumulative hazard up to which a difference of logarithms gives the hazard to 11 digits."""
+from .remaining import remaining_by_age
+from .search import REACH, along_first_axis, extended, least_for_levels
 
 
 def age_replacement(lifetime: Any, cp: Any, cf: Any, alpha: Any = 0) -> Policy:
@@ -24,17 +26,31 @@ def age_replacement(lifetime: Any, cp: Any, cf: Any, alpha: Any = 0) -> Policy:
     With a discount rate ``alpha`` > 0 the cost is a present value, and otherwise the long-run cost
     per unit time. The costs, ``alpha`` and the law's parameters broadcast over a fleet.
     """
-    fleet = fleet_of(lifetime, cp=cp, cf=cf, alpha=alpha)
-    family, rate = fleet.law.family, fleet.values[2]
-    if family and family.name == "weibull" and not rate.any():
-        solved = fleet.solved(_weibull, MOST_ASSETS)
+    fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
+    law, rate = fleet.law, fleet.values[2]
+    shown: dict[str, Any]
+    if isinstance(law, Stepped):
+        solved, shown = steps.best_ages(fleet), steps.shown(law)
+        curve = partial(steps.age_cost, law, *fleet.values)
     else:
-        solved = fleet.solved(_any_law)
-    age, cost, unplanned = map(fleet.labelled, solved)
+        is_closed = law.family and law.family.name == "weibull" and not rate.any()
+        solved = fleet.solved(_weibull, MOST_ASSETS) if is_closed else fleet.solved(_any_law)
+        curve = partial(_Cycle.cost, _Cycle(law, *fleet.values))
+        shown = {"_span": partial(of_failures(law).ppf, 0.5)}
+    shown["_remaining"] = partial(remaining_by_age, fleet, *solved[:2])
+    age, *costs = solved
+    if fleet.dead:  # a present value starts before the first unit is tried
+        first = np.where(rate > 0, arrival_cost(given), 0.0)
+        costs, curve = [cost + first for cost in costs], partial(_raised, curve, first)
+    age, cost, unplanned = map(fleet.labelled, (age, *costs))
+    unplanned = None if "data_end" in shown else unplanned
     if fleet.shape:
-        return Policy("age", age, cost, unplanned, rate)
-    curve, span = _Cycle(fleet.law, *fleet.values).cost, partial(fleet.law.ppf, 0.5)
-    return Policy("age", age, cost, unplanned, float(rate), _curve=curve, _span=span)
+        return Policy("age", age, cost, unplanned, rate, **shown)
+    return Policy("age", age, cost, unplanned, float(rate), _curve=curve, **shown)
+
+
+def _raised(curve: Any, extra: Array, age: Array) -> Array:
+    return curve(age) + extra
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +108,7 @@ class _Cycle:
     @cached_property
     def _failed(self) -> Primitive:
         # Some libraries give the cdf only to 1e-16 of 1, and no more can be asked of its integral.
-        floor = 1e-2 * np.minimum(self.law.ppf(0.5), 1 / self._per_value)
+        floor = 1e-2 * np.minimum(of_failures(self.law).ppf(0.5), 1 / self._per_value)
         floor = np.where(self.alpha > 0, floor, np.inf)
         failed = partial(_discounted, self.law.cdf, self.alpha)
         return self.law.integral(failed, self.alpha.shape, floor)
@@ -107,7 +123,7 @@ def _any_law(law: Lifetime, cp: Array, cf: Array, alpha: Array) -> tuple[Array, 
     cycle = _Cycle(law, cp, cf, alpha)
     ndim = max(cp.ndim, cf.ndim, alpha.ndim, len(law.shape))
     ages = extended(
-        law, along_first_axis(cycle.length.edges, ndim), np.inf if law.family else _REACH
+        law, along_first_axis(cycle.length.edges, ndim), np.inf if law.family else REACH
     )
     with np.errstate(divide="ignore"):
         level = np.where(cf > cp, cp / (cf - cp), np.inf)

@@ -7,8 +7,13 @@ import numpy as np
 
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
+from ..lifetimes.cured import Cured, of_failures
 from ..lifetimes.renewal import Renewals
-from .fleet import MOST_LAWS, fleet_of
+from ..lifetimes.stepped import Stepped
+from . import steps
+from .arrivals import with_dead_arrivals
+from .counting import Process, expected
+from .fleet import MOST_LAWS, Fleet, general_fleet
 from .formulas import age_rate, periodic_condition, periodic_rate
 from .policy import Policy
 from .search import least
@@ -23,7 +28,22 @@ def block_replacement(lifetime: Any, cp: Any, cf: Any) -> Policy:
     The planned dates take no account of age. The cost is per unit time, in the long run. The costs
     and the law's parameters broadcast over a fleet.
     """
-    fleet = fleet_of(lifetime, cp=cp, cf=cf)
+    fleet = with_dead_arrivals(general_fleet(lifetime, cp=cp, cf=cf))
+    law = fleet.law
+    shown: dict[str, Any]
+    if isinstance(law, Stepped):
+        solved, shown = steps.best_periods(fleet), steps.shown(law)
+        curve = partial(steps.block_cost, law, *fleet.values)
+    else:
+        solved, shown = _best_periods(fleet), {"_span": partial(of_failures(law).ppf, 0.5)}
+        count = partial(_count_until_cured, law) if isinstance(law, Cured) else Renewals(law).count
+        curve = partial(_cost, count, *fleet.values, solved[2])
+    age, cost, unplanned = map(fleet.labelled, solved)
+    unplanned = None if "data_end" in shown else unplanned
+    return Policy("block", age, cost, unplanned, _curve=None if fleet.shape else curve, **shown)
+
+
+def _best_periods(fleet: Fleet) -> list[Array]:
     planned, failure = (np.broadcast_to(value, fleet.shape) for value in fleet.values)
     solved = np.empty((3, *fleet.shape))
     for chosen, law, scale in fleet.by_law(MOST_LAWS):
@@ -31,18 +51,17 @@ def block_replacement(lifetime: Any, cp: Any, cf: Any) -> Policy:
         parts = zip(np.split(planned[chosen], cuts), np.split(failure[chosen], cuts), strict=True)
         period, *costs = np.concatenate([_solve(renewals, *part) for part in parts], axis=1)
         solved[:, chosen] = period * scale, *(cost / scale for cost in costs)
-    age, cost, unplanned = map(fleet.labelled, solved)
-    if fleet.shape:
-        return Policy("block", age, cost, unplanned)
-    curve = partial(_cost, Renewals(fleet.law), planned, failure, unplanned)
-    return Policy("block", age, cost, unplanned, _curve=curve, _span=partial(fleet.law.ppf, 0.5))
+    return list(solved)
 
 
-def _cost(renewals: Renewals, cp: Array, cf: Array, unplanned: Any, period: Array) -> Array:
-    finite = np.where(period < np.inf, period, renewals.law.ppf(0.01))
-    return np.where(
-        period < np.inf, periodic_rate(finite, renewals.count(finite), cp, cf), unplanned
-    )
+def _count_until_cured(law: Cured, t: Array) -> Array:
+    return expected(Process(law), np.zeros(1), t.ravel())[0].reshape(t.shape)
+
+
+def _cost(count: Any, cp: Array, cf: Array, unplanned: Any, period: Array) -> Array:
+    is_finite, costs = period < np.inf, np.full(period.shape, unplanned)
+    costs[is_finite] = periodic_rate(period[is_finite], count(period[is_finite]), cp, cf)
+    return costs
 
 
 def _solve(renewals: Renewals, cp: Array, cf: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
@@ -14,7 +14,8 @@ from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
 from ..inputs.reading import Array, as_array, numbers, scalar_or_array, within_limit
 from ..lifetimes.from_scipy import PARAMETER
-from ..lifetimes.lifetime import Lifetime, as_lifetime, parameters_of
+from ..lifetimes.general import General, as_general
+from ..lifetimes.lifetime import as_lifetime, parameters_of
 
 MOST_ASSETS = 10_000_000
 MOST_LAWS = 10_000
@@ -23,18 +24,22 @@ MOST_UNSPLIT = 20_000
 _PART = 1000
 _SHARING = 50_000
 """Assets in a part, where each has its own law, and where all have one law and one alpha."""
+_MAY_BE_ZERO = {"alpha", "t", "age", "horizon", "the fleet"}
 
 Solve = Callable[..., tuple[Array, ...]]
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    law: Lifetime
+    law: Any
+    """A ``Lifetime``; from ``general_fleet`` it may be ``Stepped``."""
     values: list[Array]
     shape: tuple[int, ...]
     _parameters: list[Any]
-    _make_law: Callable[..., Any]
-    _labels: Any
+    _make_law: Any
+    labels: Any
+    dead: float = 0.0
+    """The share that is dead on arrival. ``law`` is that of the others."""
 
     def solved(self, solve: Solve, part: int = _PART) -> list[Array]:
         """The arrays that ``solve(law, *values)`` returns, with at most ``part`` assets a call."""
@@ -56,7 +61,7 @@ class Fleet:
             solved[0], solved[1], solved[2] = solve(self.law, *self.values)
         return list(solved)
 
-    def by_law(self, most: int) -> Iterator[tuple[Any, Lifetime, Any]]:
+    def by_law(self, most: int) -> Iterator[tuple[Any, Any, Any]]:
         """Each law, with the mask of the assets that have it and their unit of time."""
         family = self.law.family
         if not math.prod(self.shape):
@@ -82,11 +87,23 @@ class Fleet:
                 yield np.broadcast_to(places == place, self.shape), law, 1.0
 
     def labelled(self, array: Array) -> Any:
-        if self._labels is None:
+        if self.labels is None:
             return scalar_or_array(array)
-        if hasattr(self._labels, "axes"):
-            return type(self._labels)(array, *self._labels.axes)
-        return self._labels.copy(data=array)
+        if hasattr(self.labels, "axes"):
+            return type(self.labels)(array, *self.labels.axes)
+        return self.labels.copy(data=array)
+
+    def beside(self, **given: Any) -> tuple[Any, "Fleet"]:
+        """Further inputs, matched to these assets: the flat place of each entry's asset, and them."""
+        own = self.labelled(np.arange(math.prod(self.shape), dtype=float).reshape(self.shape))
+        arrays, labels = _matched({"the fleet": own, **given}, [])
+        shape = _shape(["the fleet", *given], [array.shape for array in arrays])
+        places, *values = (np.broadcast_to(array, shape) for array in arrays)
+        return places.astype(int), replace(self, values=values, shape=shape, labels=labels)
+
+    def flat(self, value: Any) -> Array:
+        """An entry for each asset."""
+        return np.broadcast_to(value, self.shape).ravel()
 
     def _parts(self, part: int) -> Iterator["Fleet"]:
         size = math.prod(self.shape)
@@ -104,31 +121,52 @@ class Fleet:
 
 
 def fleet_of(lifetime: Any, **given: Any) -> Fleet:
-    """``alpha`` and ``t`` may be zero. The others are costs, and must be positive."""
+    """For a solver that needs a density."""
+    return _fleet(lambda law: General(as_lifetime(law, fleet=True)), lifetime, given)
+
+
+def general_fleet(lifetime: Any, **given: Any) -> Fleet:
+    """For a solver that also takes steps, a cure fraction and units dead on arrival."""
+    return _fleet(as_general, lifetime, given)
+
+
+def alike(*columns: Array) -> Iterator[tuple[Any, list[float]]]:
+    """The places at which the columns have the same values, and those values."""
+    order = np.lexsort(columns)
+    rows = np.stack(columns, axis=1)[order]
+    cuts = np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1
+    for places in np.split(order, cuts) if order.size else ():
+        yield places, [float(column[places[0]]) for column in columns]
+
+
+def _fleet(read: Callable[[Any], General], lifetime: Any, given: dict[str, Any]) -> Fleet:
     parameters, make_law = parameters_of(lifetime)
-    inputs = [*given.values(), *parameters]
-    names = [*given, *["lifetime"] * len(parameters)]
-    arrays = [
-        numbers(n, v, "nonnegative" if n in ("alpha", "t") else "positive")
-        for n, v in given.items()
-    ]
-    arrays += [as_array(PARAMETER, value) for value in parameters]
-    labels = None
-    if any(hasattr(value, "axes") or hasattr(value, "dims") for value in inputs):
-        roles: Any = [SimpleNamespace(name=name, is_list=False) for name in names]
-        spread = [
-            with_labels(partial(_spread, names, k), roles, inputs) for k in range(len(inputs))
-        ]
-        labels = spread[0]
-        arrays = [
-            np.asarray(new) if old.ndim else old for old, new in zip(arrays, spread, strict=True)
-        ]
+    arrays, labels = _matched(given, parameters)
     values, parameters = arrays[: len(given)], arrays[len(given) :]
-    law = as_lifetime(make_law(*parameters), fleet=True)
+    law, dead = read(make_law(*parameters))
     shape = _shape([*given, "lifetime"], [*(value.shape for value in values), law.shape])
     if labels is not None and shape != labels.shape:
         raise DomainError(f"the labels do not fit a fleet of the shape {shape}")
-    return Fleet(law, values, shape, parameters, make_law, labels)
+    # A result keeps its fleet and must pickle, which the caller's own model may not.
+    is_split = bool(parameters and law.shape)
+    return Fleet(law, values, shape, parameters, make_law if is_split else None, labels, dead)
+
+
+def _matched(given: dict[str, Any], parameters: list[Any]) -> tuple[list[Array], Any]:
+    """The numbers, in the order of their labels, and an array with those labels or None."""
+    inputs = [*given.values(), *parameters]
+    names = [*given, *["lifetime"] * len(parameters)]
+    arrays = [
+        numbers(n, v, "nonnegative" if n in _MAY_BE_ZERO else "positive", infinite=n == "age_limit")
+        for n, v in given.items()
+    ]
+    arrays += [as_array(PARAMETER, value) for value in parameters]
+    if not any(hasattr(value, "axes") or hasattr(value, "dims") for value in inputs):
+        return arrays, None
+    roles: Any = [SimpleNamespace(name=name, is_list=False) for name in names]
+    spread = [with_labels(partial(_spread, names, k), roles, inputs) for k in range(len(inputs))]
+    pairs = zip(arrays, spread, strict=True)
+    return [np.asarray(new) if old.ndim else old for old, new in pairs], spread[0]
 
 
 def _spread(names: list[str], chosen: int, *values: Any) -> Array:

@@ -27,12 +27,30 @@ class Policy(Result):
     cost: Any
     """Per unit time; with discounting, the present value of all that follows a new unit."""
     run_to_failure: Any
-    """The same cost with no planned replacement."""
+    """The same cost with no planned replacement. None where the data end too early to say."""
     alpha: Any = 0.0
     error: float | None = None
     """From a dynamic program: a bound on the errors of age and cost, as a share of each."""
     _curve: Callable[[Array], Array] | None = field(default=None, kw_only=True)
     _span: Callable[[], float] | None = field(default=None, kw_only=True)
+    _remaining: Callable[[Any], Any] | None = field(default=None, kw_only=True)
+    _period: float = field(default=0.0, kw_only=True)
+    data_end: float = field(default=np.inf, kw_only=True)
+    """The last observation, if some units outlast it. No later age was compared."""
+
+    def remaining(self, age: Any) -> Any:
+        """The time to the planned replacement of a working unit of this age, whose successors are new.
+
+        It is 0 if the unit is overdue, and inf if it is best kept. Ages broadcast against a fleet.
+        """
+        if self.kind == "block":
+            raise DomainError(
+                "block replacement goes by the calendar and not by a unit's age: the next one is "
+                "due a period, policy.age, after the last"
+            )
+        if self._remaining is None:
+            raise DomainError("remaining needs a result from a solver, not from a DP")
+        return self._remaining(age)
 
     def cost_at(self, age: Any) -> Any:
         """The cost of replacing at other ages, such as a rule of thumb's."""
@@ -41,7 +59,7 @@ class Policy(Result):
         return scalar_or_array(self._curve(numbers("age", age, "positive", infinite=True)))
 
     def table(self) -> Table:
-        fields = (self.age, self.cost, self.run_to_failure)
+        fields = np.broadcast_arrays(self.age, self.cost, self.run_to_failure)
         columns = ["replace at age" if self.kind == "age" else "replace every", self._measure]
         columns += ["if never" if self.kind == "repair" else "run to failure", "saving"]
         rows: list[list[Any]] = [
@@ -58,6 +76,8 @@ class Policy(Result):
             rows = [[name, *row] for name, row in zip(self._names(), rows, strict=True)]
         if np.size(self.age) > _ROWS:
             notes.append(f"The first {_ROWS} of {np.size(self.age):,} assets.")
+        if self.data_end < np.inf:
+            notes.append(f"The data end at the age {self.data_end:.7g}: no later one is compared.")
         if self.error is not None:
             notes.append(f"By dynamic programming, to a relative error of {self.error:.1g}.")
         return Table(KINDS[self.kind], columns, rows, " ".join(notes))
@@ -96,11 +116,16 @@ class Policy(Result):
     def _plot_curve(self, ax: Any, typical: float) -> None:
         pays = np.isfinite(self.age)
         end = np.clip(2 * typical, 1.5 * self.age, 5 * self.age) if pays else 3 * typical
+        end = min(end, self.data_end)
         ages = np.linspace(0, end, 301)[1:]
+        if self._period:
+            ages = self._period * np.unique(np.ceil(ages / self._period))
+            end = ages[-1]
         costs = self.cost_at(ages)
-        ax.plot(ages, costs, color=BLUE, label=KINDS[self.kind].lower())
+        marker = "." if self._period and ages.size < 50 else ""
+        ax.plot(ages, costs, color=BLUE, marker=marker, label=KINDS[self.kind].lower())
         top = 2 * costs.min()
-        if self.run_to_failure < 3 * top:
+        if self.run_to_failure is not None and self.run_to_failure < 3 * top:
             label = "no planned replacement"
             ax.axhline(self.run_to_failure, color="0.4", linestyle="--", linewidth=1, label=label)
             top = max(top, 1.6 * self.run_to_failure)
@@ -116,5 +141,5 @@ class Policy(Result):
         ax.set(xlim=(0, end), ylim=(0, top or None))
 
 
-def _saving(cost: float, unplanned: float) -> str | None:
-    return f"{max(1 - cost / unplanned, 0):.1%}" if 0 < unplanned < np.inf else None
+def _saving(cost: float, unplanned: float | None) -> str | None:
+    return f"{max(1 - cost / unplanned, 0):.1%}" if unplanned and unplanned < np.inf else None

@@ -14,6 +14,7 @@ from ..lifetimes.lifetime import Lifetime
 from .fleet import MOST_ASSETS, fleet_of
 from .formulas import optimal_repair_period, periodic_condition, periodic_rate
 from .policy import Policy
+from .remaining import remaining_by_repairs
 from .search import along_first_axis, extended, least_for_levels
 
 MOST_REPAIRS = 1e6
@@ -30,10 +31,12 @@ def minimal_repair(lifetime: Any, cp: Any, cr: Any) -> Policy:
     is_weibull = fleet.law.family and fleet.law.family.name == "weibull"
     solved = fleet.solved(_weibull, MOST_ASSETS) if is_weibull else fleet.solved(_any_law)
     age, cost, unplanned = map(fleet.labelled, solved)
+    remaining = partial(remaining_by_repairs, fleet, *solved[:2])
     if fleet.shape:
-        return Policy("repair", age, cost, unplanned)
+        return Policy("repair", age, cost, unplanned, _remaining=remaining)
     curve = partial(_cost, fleet.law, fleet.values[0], fleet.values[1], unplanned)
-    return Policy("repair", age, cost, unplanned, _curve=curve, _span=partial(fleet.law.ppf, 0.5))
+    span = partial(fleet.law.ppf, 0.5)
+    return Policy("repair", age, cost, unplanned, _curve=curve, _span=span, _remaining=remaining)
 
 
 def _cost(law: Lifetime, cp: Array, cr: Array, unplanned: Any, period: Array) -> Array:

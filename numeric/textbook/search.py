@@ -11,6 +11,8 @@ from ..inputs.reading import Array
 from ..lifetimes.curves import STRIDES
 from ..lifetimes.lifetime import Lifetime
 
+REACH = 1e5
+"""The cumulative hazard up to which a difference of logarithms gives the hazard to 11 digits."""
 _TIE = 1e-11
 """Far in the tail the optimum saves less than rounding can show, and is the optimum still."""
 _FINE = 1500
@@ -25,7 +27,7 @@ def least(
     ``signs`` holds the slope at ``ages``, which ascend along the first axis. Each turn from falling
     to rising is a local minimum, and all are compared, in the cells that are ``hopeful``.
     """
-    return _cheapest(_minima(slope, ages, signs, hopeful), cost, never)
+    return _cheapest(minima(slope, ages, signs, hopeful), cost, never)
 
 
 def least_for_levels(
@@ -40,16 +42,19 @@ def least_for_levels(
     return _cheapest(_crossings(slope, ages.ravel(), worth, level, weight), cost, never)
 
 
-def _cheapest(minima: Iterable[tuple[Array, Any]], cost: Curve, never: Any) -> tuple[Array, Array]:
+def _cheapest(
+    found_minima: Iterable[tuple[Array, Any]], cost: Curve, never: Any
+) -> tuple[Array, Array]:
     best = lowest = np.full(np.shape(never), np.inf)
-    for age, is_minimum in minima:
+    for age, is_minimum in found_minima:
         found = np.where(is_minimum, cost(age), np.inf)
         best, lowest = np.where(found < lowest, age, best), np.minimum(found, lowest)
     pays = lowest * (1 - _TIE) <= never
     return np.where(pays, best, np.inf), np.minimum(lowest, never)
 
 
-def _minima(slope: Curve, ages: Array, signs: Array, hopeful: Any) -> Iterator[tuple[Array, Any]]:
+def minima(slope: Curve, ages: Array, signs: Array, hopeful: Any) -> Iterator[tuple[Array, Any]]:
+    """Each asset's first turn from falling to rising, then its second; and whether it has one."""
     ages = np.broadcast_to(ages, signs.shape)
     turns = (signs[:-1] <= 0) & (signs[1:] > 0) & hopeful
     while (has_turn := turns.any(axis=0)).any():

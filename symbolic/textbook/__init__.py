@@ -24,6 +24,7 @@ from .model import (
 from .paper import PAPER
 from .renewal import block_cost, erlang_renewal_function, optimal_block_period, renewal_function
 from .repair import optimal_repair_period, repair_cost
+from .service import residual_life, service_condition, service_saving
 
 ERRATA: tuple[Erratum, ...] = ()
 COVERAGE = (
@@ -67,6 +68,11 @@ COVERAGE = (
         "By Laplace transform for Erlang and hyperexponential laws, and numerically for any",
         by=("renewal_function", "erlang_renewal_function", "renewal_checks"),
     ),
+    Coverage(
+        "units in service",
+        "The residual life, when to replace a used unit, and the replacements ahead",
+        by=("residual_life", "service_condition", "service_saving", "forecast", "finite_horizon"),
+    ),
 )
 
 __all__ = [
@@ -89,6 +95,9 @@ __all__ = [
     "periodic_rate",
     "renewal_function",
     "repair_cost",
+    "residual_life",
     "run_to_failure_cost",
+    "service_condition",
+    "service_saving",
     "unique_age",
 ]

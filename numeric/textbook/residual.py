@@ -1,0 +1,29 @@
+"""The mean residual life, over a fleet."""
+
+from typing import Any
+
+import numpy as np
+
+from ..lifetimes.residual import mean_left, require_reached
+from ..lifetimes.stepped import Stepped
+from .fleet import MOST_LAWS, general_fleet
+from .service_formulas import weibull_residual_life
+
+
+def residual_life(lifetime: Any, age: Any) -> Any:
+    """The mean time to failure of a unit that works at this age. At age 0 it is the mean life.
+
+    ``age`` and the law's parameters broadcast over a fleet.
+    """
+    fleet = general_fleet(lifetime, age=age)
+    ages, left = np.broadcast_to(fleet.values[0], fleet.shape), np.empty(fleet.shape)
+    family = fleet.law.family
+    if family and family.name == "weibull":
+        left[...] = weibull_residual_life(ages, eta=family.scale, k=family.shape)
+    else:
+        if isinstance(fleet.law, Stepped):
+            fleet.law.require_known(np.inf, "a mean life needs the whole curve")
+        require_reached(fleet.law, ages)
+        for chosen, law, scale in fleet.by_law(MOST_LAWS):
+            left[chosen] = scale * mean_left(law, ages[chosen] / scale)
+    return fleet.labelled(np.where(ages > 0, left, (1 - fleet.dead) * left))

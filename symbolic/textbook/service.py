@@ -1,0 +1,89 @@
+"""A unit that is already in service, and whose successors will be new."""
+
+from typing import Any
+
+from sympy import Derivative, Eq, Expr, Function, Integral, Symbol, exp, expand, factor, oo, symbols
+
+from ..deriving import Derivation, derivation
+from ..laws import past_the_start
+from ..results import Formula, equal
+from .lifetimes import law_for
+from .paper import PAPER, T, cf, cp, t, x
+
+a = Symbol("a", nonnegative=True)
+"""The unit's present age."""
+h, r, L, alpha = symbols("h r L alpha", real=True)
+_R = Function("R", positive=True)
+_PLACE = PAPER.at("units in service")
+
+
+@derivation
+def residual_life(lifetime: Any = None) -> Formula:
+    """Mean time to failure of a unit that still works at the age a."""
+    d = Derivation(_PLACE)
+    law = law_for(d, lifetime, a)
+    alive, start = past_the_start(law)
+    d.assume(start <= a, a < law.upper)
+    ahead = d.evaluate(
+        "The mean time that a new unit works beyond the age a is",
+        Integral(alive.survival(x), (x, a, law.upper)),
+    )
+    left = d.evaluate(
+        "Dividing by the chance that it reaches that age gives", ahead / alive.survival(a)
+    )
+    return d.result(Function("m")(a), left, (a, *law.parameters))
+
+
+@derivation
+def service_condition() -> Formula:
+    """What has the sign of the cost of keeping a unit in service a little past the age T.
+
+    It holds for any law and any present age. The successors cost r for each unit of time.
+    """
+    d = Derivation(_PLACE)
+    cost, hazard = _cost_of_keeping(d)
+    slope = d.evaluate("Its slope by T is", Derivative(cost, T), form=factor)
+    condition = d.rewrite(
+        "Taking out the discounted chance of reaching T, which is positive, leaves",
+        slope * exp(alpha * (T - a)) * _R(a) / _R(T),
+        lambda e: expand(e).xreplace({hazard.rhs: h}).collect(h),
+        by=[hazard],
+    )
+    return d.result("g", condition, (h, r, cp, cf, alpha), stable=condition, where={h: hazard.rhs})
+
+
+@derivation
+def service_saving() -> Formula:
+    """What replacing a unit now saves over keeping it until it fails, for any law.
+
+    L is its mean discounted residual life. The successors cost r for each unit of time.
+    """
+    d = Derivation(_PLACE)
+    B, K = symbols("B K", real=True)
+    failure = d.premise(
+        "The discounted chance B of its failure and its discounted residual life L satisfy",
+        equal(B + alpha * L, 1),
+    )
+    chance = d.solve("Hence that chance is", failure, B, (-oo, oo))
+    kept = d.premise(
+        "Keeping it costs a failure and spares r for each unit of time, which comes to",
+        equal(K + r * L, cf * chance),
+    )
+    cost = d.solve("The net cost of keeping it is therefore", kept, K, (-oo, oo))
+    saving = d.rewrite(
+        "Replacing it now costs cp, and so saves", cost - cp, lambda e: expand(e).collect(L)
+    )
+    return d.result("w", saving, (L, r, cp, cf, alpha), stable=saving)
+
+
+def _cost_of_keeping(d: Derivation) -> tuple[Expr, Eq]:
+    law = d.lifetime(_R(t))
+    hazard = d.define("The hazard at the planned age T is", h, law.hazard(T))
+    flow = exp(-alpha * (x - a)) * (cf * law.density(x) - r * law.survival(x))
+    planned = cp * exp(-alpha * (T - a)) * law.survival(T)
+    cost = d.define(
+        "Net of r for each unit of time, keeping a unit from the age a up to T costs",
+        Symbol("K", real=True),
+        (Integral(flow, (x, a, T)) + planned) / law.survival(a),
+    )
+    return cost.rhs, hazard
