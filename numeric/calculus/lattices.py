@@ -39,7 +39,7 @@ def renewal_sequence(chances: Array, size: int) -> Array:
 
 
 def common_step(times: Array, finest: float) -> float | None:
-    """The greatest step of which all these positive times are multiples, if not below ``finest``."""
+    """The greatest step of which these positive times are multiples, if not below ``finest``."""
     step = float(times.min())
     while step >= finest:
         counts = times / step

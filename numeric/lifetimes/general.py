@@ -122,7 +122,7 @@ _NO_AGES = "is a non-parametric estimate from failures of unknown age: fit a par
 
 
 def _lifelines_points(model: Any) -> tuple[Any, Any]:
-    if not hasattr(model, "_censoring_type"):
+    if not hasattr(model, "event_table"):
         raise Unusable("has not been fitted")
     if model._censoring_type.value != "right":
         raise Unusable(_NO_AGES)

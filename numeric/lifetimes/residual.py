@@ -43,8 +43,10 @@ def mean_left(law: Lifetime | Stepped, age: Array, alpha: float = 0.0) -> Array:
     if not alpha and law.mean() == np.inf:
         return np.full(age.shape, np.inf)
     with np.errstate(all="ignore"):
-        left = np.array(1 / (law.hazard(age) + alpha))
-        is_gentle = law.cumulative_hazard(age) + alpha * age < _STEEP
+        # Out there a library's hazard may be a difference of huge logarithms, so take a chord.
+        before, spent, after = (law.cumulative_hazard(age * (1 + k * 3e-7)) for k in (-1, 0, 1))
+        hazard = np.where(spent < _STEEP, law.hazard(age), (after - before) / (6e-7 * age))
+        left, is_gentle = np.array(1 / (hazard + alpha)), spent + alpha * age < _STEEP
         if is_gentle.any():
             left[is_gentle] = _summed(law, age[is_gentle], alpha)
     return left

@@ -12,7 +12,7 @@ from ..lifetimes.renewal import Renewals
 from ..lifetimes.stepped import Stepped
 from . import steps
 from .arrivals import with_dead_arrivals
-from .counting import Process, expected
+from .counting import Process, expected, require_feasible
 from .fleet import MOST_LAWS, Fleet, general_fleet
 from .formulas import age_rate, periodic_condition, periodic_rate
 from .policy import Policy
@@ -55,7 +55,9 @@ def _best_periods(fleet: Fleet) -> list[Array]:
 
 
 def _count_until_cured(law: Cured, t: Array) -> Array:
-    return expected(Process(law), np.zeros(1), t.ravel())[0].reshape(t.shape)
+    question = Process(law), np.zeros(1), t.ravel()
+    require_feasible(*question)
+    return expected(*question)[0].reshape(t.shape)
 
 
 def _cost(count: Any, cp: Array, cf: Array, unplanned: Any, period: Array) -> Array:

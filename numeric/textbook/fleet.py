@@ -94,7 +94,7 @@ class Fleet:
         return self.labels.copy(data=array)
 
     def beside(self, **given: Any) -> tuple[Any, "Fleet"]:
-        """Further inputs, matched to these assets: the flat place of each entry's asset, and them."""
+        """Match further inputs to the assets: each entry's flat asset, and a fleet of them."""
         own = self.labelled(np.arange(math.prod(self.shape), dtype=float).reshape(self.shape))
         arrays, labels = _matched({"the fleet": own, **given}, [])
         shape = _shape(["the fleet", *given], [array.shape for array in arrays])

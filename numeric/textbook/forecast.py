@@ -18,6 +18,7 @@ from . import stock
 from .arrivals import dead_per_working
 from .counting import Process, at_least, expected, require_feasible
 from .fleet import MOST_LAWS, Fleet, alike, general_fleet
+from .policy import Policy
 from .timelines import in_total, over_time
 
 MOST_ENTRIES = 10_000_000
@@ -37,6 +38,8 @@ def forecast(lifetime: Any, times: Any, age_limit: Any = np.inf, age: Any = 0) -
     once. ``age_limit``, ``age`` and the law's parameters broadcast over a fleet, and the times
     make a further, last axis. The relative error is at most 1e-6.
     """
+    if isinstance(age_limit, Policy):
+        raise DomainError("age_limit must be an age: from age replacement, pass policy.age")
     fleet = general_fleet(lifetime, age_limit=age_limit, age=age)
     moments = numbers("times", times, "nonnegative")
     if moments.ndim > 1:
@@ -59,7 +62,7 @@ class Forecast(Result):
     _counts: Array = field(kw_only=True)
 
     def cost(self, cp: Any, cf: Any, alpha: Any = 0) -> Any:
-        """The expected cost by each time, or with ``alpha`` > 0 its present value, for each asset."""
+        """Each asset's expected cost by each time; with ``alpha`` > 0, its present value."""
         places, asked = self._fleet.beside(cp=cp, cf=cf, alpha=alpha)
         assets, (cp, cf, alpha) = places.ravel(), (value.ravel() for value in asked.values)
         within_limit("the number of costs", assets.size * self._times.size, MOST_ENTRIES)

@@ -50,9 +50,7 @@ def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPol
         for some, (ratio,) in alike(cf[own] / cp[own]):
             longest = np.max((horizon / units)[own[some]])
             span = min(spread, age_replacement(law, 1, ratio).age)
-            what = (
-                "the horizon, in units of the lesser of the best age and the interquartile range,"
-            )
+            what = "the horizon, in best ages or in interquartile ranges,"
             within_limit(what, longest / span, MOST_SPANS)
             which[own[some]] = len(problems)
             problems.append((law, ratio, longest or span, span))

@@ -13,6 +13,7 @@ from .formulas import erlang_renewal_function, optimal_age
 from .policy import KINDS
 from .renewal import renewal_function
 from .repair import minimal_repair
+from .service_plots import SERVICE_FIGURES
 
 
 def cost_curves(ax: Any = None) -> Any:
@@ -74,4 +75,4 @@ def renewal_functions(ax: Any = None) -> Any:
     return ax
 
 
-FIGURES = (cost_curves, optimal_ages, renewal_functions)
+FIGURES = (cost_curves, optimal_ages, renewal_functions, *SERVICE_FIGURES)

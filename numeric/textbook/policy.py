@@ -39,9 +39,10 @@ class Policy(Result):
     """The last observation, if some units outlast it. No later age was compared."""
 
     def remaining(self, age: Any) -> Any:
-        """The time to the planned replacement of a working unit of this age, whose successors are new.
+        """The time to the planned replacement of a working unit of this age.
 
-        It is 0 if the unit is overdue, and inf if it is best kept. Ages broadcast against a fleet.
+        Its successors are new. The time is 0 if the unit is overdue, and inf if it is best left
+        to fail. Ages broadcast against a fleet.
         """
         if self.kind == "block":
             raise DomainError(
@@ -76,6 +77,8 @@ class Policy(Result):
             rows = [[name, *row] for name, row in zip(self._names(), rows, strict=True)]
         if np.size(self.age) > _ROWS:
             notes.append(f"The first {_ROWS} of {np.size(self.age):,} assets.")
+        if self._period:
+            notes.append(f"Decisions fall on the ends of periods of length {self._period:.7g}.")
         if self.data_end < np.inf:
             notes.append(f"The data end at the age {self.data_end:.7g}: no later one is compared.")
         if self.error is not None:

@@ -9,6 +9,9 @@ from ..lifetimes.stepped import Stepped
 from .fleet import MOST_LAWS, general_fleet
 from .service_formulas import weibull_residual_life
 
+_FAR = 600
+"""Past this cumulative hazard the two factors of the closed form leave float64."""
+
 
 def residual_life(lifetime: Any, age: Any) -> Any:
     """The mean time to failure of a unit that works at this age. At age 0 it is the mean life.
@@ -18,7 +21,7 @@ def residual_life(lifetime: Any, age: Any) -> Any:
     fleet = general_fleet(lifetime, age=age)
     ages, left = np.broadcast_to(fleet.values[0], fleet.shape), np.empty(fleet.shape)
     family = fleet.law.family
-    if family and family.name == "weibull":
+    if family and family.name == "weibull" and np.all(fleet.law.cumulative_hazard(ages) < _FAR):
         left[...] = weibull_residual_life(ages, eta=family.scale, k=family.shape)
     else:
         if isinstance(fleet.law, Stepped):

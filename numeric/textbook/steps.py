@@ -1,6 +1,6 @@
 """Age and block replacement for a law with steps, where the best time lies just before one."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -15,7 +15,7 @@ from .formulas import age_rate, periodic_rate
 MOST_RATES = 10_000
 _SAVING = 1e-11
 """A smaller share of the cost is rounding, and no reason to replace by plan."""
-_FALLING = "the cost is least there, so the best time to replace may be later"
+_FALLING = "no earlier time to replace is the best"
 _ROUGH_POINTS = 2**16
 
 
@@ -51,8 +51,7 @@ def block_cost(law: Stepped, cp: Array, cf: Array, period: Array) -> Array:
     law.require_known(period, "the cost of a longer period needs more")
     costs, is_finite = np.full(period.shape, cf / law.lived(law.last, 0)), period < np.inf
     if (finite := period[is_finite]).size:
-        step, counts = _renewals(law, finite.max(), MOST_POINTS)
-        failures = counts[(finite * (1 + TIE) / step).astype(int)]
+        failures = _renewals(law, finite.max(), MOST_POINTS, np.ceil).by(finite)
         costs[is_finite] = periodic_rate(finite, failures, cp, cf)
     return costs
 
@@ -73,8 +72,8 @@ def best_periods(fleet: Fleet) -> list[Array]:
     periods, counts = _periods(law, horizon, MOST_POINTS)
     best = _least_ratio(cp / cf, counts, periods)
     cost, waiting = periodic_rate(periods[best], counts[best], cp, cf), cf / mean
-    if law.outlasting:
-        waiting = np.where(periods[best] == law.end, cost, np.inf)
+    if law.outlasting:  # the true mean is longer, so never replacing costs even less
+        waiting = np.where(periods[best] == law.end, cost, waiting)
     return list(_if_it_pays(law, periods[best], cost, waiting).reshape(3, *fleet.shape))
 
 
@@ -103,18 +102,29 @@ def _least_ratio(level: Array, failures: Array, lengths: Array) -> Any:
 
 def _periods(law: Stepped, horizon: float, points: int) -> tuple[Array, Array]:
     """The periods that can be best, with the expected failures in each."""
-    step, counts = _renewals(law, horizon, points)
-    jumps = np.flatnonzero(np.diff(counts) > 1e-15 * counts[-1]) + 1
+    renewals = _renewals(law, horizon, points, np.floor)
+    jumps = np.flatnonzero(np.diff(renewals.later) > 1e-15 * (1 + renewals.later[-1])) + 1
     last = law.period * np.floor(horizon / law.period * (1 + TIE)) if law.period else horizon
-    periods = np.r_[law.before(jumps * step), last]
+    periods = np.unique(np.r_[law.decisions, law.before(jumps * renewals.step), last])
     periods = periods[(periods > 0) & (periods <= last)]
-    return periods, counts[(periods * (1 + TIE) / step).astype(int)]
+    return periods, renewals.by(periods)
 
 
-def _renewals(law: Stepped, horizon: float, points: int) -> tuple[float, Array]:
-    """A lattice's step, and the renewal function on it.
+class _Renewals(NamedTuple):
+    law: Stepped
+    step: float
+    later: Array
+    """The expected failures after the first, up to each point of a lattice."""
 
-    Ages that share no step are rounded down, so a time before a jump here is before the true one.
+    def by(self, time: Array) -> Array:
+        return self.law.cdf(time) + self.later[(time * (1 + TIE) / self.step).astype(int)]
+
+
+def _renewals(law: Stepped, horizon: float, points: int, rounded: Any) -> _Renewals:
+    """Ages that share no step are ``rounded`` to one of so many points.
+
+    The search rounds them down, so that a period before one of its jumps is before the true one.
+    Pricing rounds them up, so that it counts no such jump either.
     """
     known = slice(max(law.passed(horizon), 1))
     ages, chances = law.ages[known], law.chances[known]
@@ -123,10 +133,10 @@ def _renewals(law: Stepped, horizon: float, points: int) -> tuple[float, Array]:
     if step := law.period or common_step(ages, horizon / MOST_POINTS):
         cells = np.rint(ages / step)
     else:
-        within_limit("the number of lives in a period", horizon / law.lived(law.last, 0), 1000)
-        cells = np.floor(ages / (step := horizon / points))
+        within_limit("the number of lives in a period", horizon / law.lived(law.last, 0), 2000)
+        cells = rounded(ages / (step := horizon / points))
     size = int(horizon / step) + 2
-    sequence = renewal_sequence(np.bincount(np.minimum(cells, size).astype(int), chances), size)
-    sequence[0] -= 1
-    sequence[: int(min(cells[0], size))] = 0
-    return step, np.cumsum(sequence.clip(0))
+    first = np.bincount(np.minimum(cells, size).astype(int), chances, size)[:size]
+    later = renewal_sequence(first, size) - first - np.eye(1, size)[0]
+    later[: int(min(2 * cells[0], size))] = 0
+    return _Renewals(law, step, np.cumsum(later.clip(0)))

@@ -2,7 +2,22 @@
 
 from typing import Any
 
-from sympy import Derivative, Eq, Expr, Function, Integral, Symbol, exp, expand, factor, oo, symbols
+from sympy import (
+    Derivative,
+    Eq,
+    Expr,
+    Function,
+    Integral,
+    Symbol,
+    exp,
+    expand,
+    factor,
+    gamma,
+    lowergamma,
+    oo,
+    symbols,
+    uppergamma,
+)
 
 from ..deriving import Derivation, derivation
 from ..laws import past_the_start
@@ -28,8 +43,10 @@ def residual_life(lifetime: Any = None) -> Formula:
         "The mean time that a new unit works beyond the age a is",
         Integral(alive.survival(x), (x, a, law.upper)),
     )
-    left = d.evaluate(
-        "Dividing by the chance that it reaches that age gives", ahead / alive.survival(a)
+    left = d.rewrite(
+        "Dividing by the chance that it reaches that age gives",
+        ahead / alive.survival(a),
+        _by_upper_tails,
     )
     return d.result(Function("m")(a), left, (a, *law.parameters))
 
@@ -74,6 +91,10 @@ def service_saving() -> Formula:
         "Replacing it now costs cp, and so saves", cost - cp, lambda e: expand(e).collect(L)
     )
     return d.result("w", saving, (L, r, cp, cf, alpha), stable=saving)
+
+
+def _by_upper_tails(expr: Expr) -> Expr:
+    return factor(expr.replace(lowergamma, lambda order, z: gamma(order) - uppergamma(order, z)))
 
 
 def _cost_of_keeping(d: Derivation) -> tuple[Expr, Eq]:

@@ -17,6 +17,7 @@ from .policies import (
     renewal_checks,
     repair_checks,
 )
+from .service import SERVICE_CHECKS
 
 CHECKS = (
     age_checks,
@@ -31,5 +32,6 @@ CHECKS = (
     renewal_costs,
     any_law,
     unique_age,
+    *SERVICE_CHECKS,
 )
 TABLES = (policies_compared,)

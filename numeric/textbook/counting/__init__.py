@@ -6,6 +6,7 @@ replacement, weighed against those tables.
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -57,6 +58,8 @@ def _counted(
 ) -> Array:
     if not times.size:
         return np.zeros((2, ages.size, 0))
+    if process.alpha:  # later on the discount underflows
+        times = np.minimum(times, 750 / process.alpha)
     ages, inverse = np.unique(ages, return_inverse=True)
     count = partial(_in_parts, read, process, ages)
     if isinstance(process.law, Stepped):
@@ -95,12 +98,10 @@ def _settled(
             if rough is not None:
                 size = max(len(found), len(rough), len(fine))
                 found, rough, fine = (_padded(v, size) for v in (found, rough, fine))
-                is_late = times[open_] >= horizon / 4
-                allowed = TOLERANCE if chances else TOLERANCE * fine + tables.noise * is_late
-                done = (np.abs(fine - rough) <= allowed).all(axis=(0, 1))
+                done, is_due = _agree(rough, fine, times[open_], tables, chances)
                 found[..., open_[done]] = fine[..., done]
                 open_, fine = open_[~done], fine[..., ~done]
-                if done[is_late].all():
+                if done[is_due].all():
                     break
             rough = fine
         else:
@@ -109,6 +110,19 @@ def _settled(
                 "is too narrow or too rough for so long a time"
             )
     return found
+
+
+def _agree(
+    rough: Array, fine: Array, times: Array, tables: smooth.Tables, chances: bool
+) -> tuple[Any, Any]:
+    """The times at which they do, and those for which no shorter lattice would serve better."""
+    gaps, is_late = np.abs(fine - rough), times >= tables.horizon / 4
+    if chances:
+        return (gaps <= TOLERANCE).all(axis=(0, 1)), is_late
+    is_faint = (TOLERANCE * fine[0] < tables.noise[0]).any(axis=0) & (times < times.max())
+    is_faint &= tables.process.law.cdf(times) > 0
+    agree = (gaps <= TOLERANCE * fine + tables.noise * is_late).all(axis=(0, 1))
+    return agree & ~is_faint, is_late & ~is_faint
 
 
 def _padded(counts: Array, size: int) -> Array:

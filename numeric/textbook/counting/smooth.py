@@ -26,7 +26,7 @@ from .cells import moments, on_grid
 from .process import NEGLIGIBLE, Process, since, until_planned
 
 MOST_SPANS = 20_000
-"""In the horizon. A span is the least of the law's interquartile range, the limit and 1/α."""
+"""In the horizon. A span is the lesser of the limit and the law's interquartile range."""
 _FEWEST_POINTS, _MOST_POINTS = 2**11, 2**22
 _FEWEST_CELLS = 32
 _NARROW = 1e-5
@@ -34,16 +34,11 @@ _NARROW = 1e-5
 
 
 def require_feasible(process: Process, horizon: float) -> None:
-    within_limit(
-        "the last time, in units of the least of the age limit, the lifetime's interquartile "
-        "range and 1/alpha,",
-        horizon / _span(process),
-        MOST_SPANS,
-    )
+    what = "the last time, in age limits or in the lifetime's interquartile ranges,"
+    within_limit(what, horizon / min(_spread(process.law), process.limit), MOST_SPANS)
 
 
 def refinements(process: Process, horizon: float) -> Iterator["Tables"]:
-    require_feasible(process, horizon)
     horizon = horizon or _span(process)
     points, cells = max(_FEWEST_POINTS, math.ceil(16 * horizon / _span(process))), _FEWEST_CELLS
     whole = min(process.limit, horizon)
