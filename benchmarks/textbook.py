@@ -83,7 +83,7 @@ def renewal_function() -> tuple[Work, Work]:
 def fleet_forecast() -> tuple[Work, Work]:
     """Failures year by year, with no age limit. The peer gets the fewest steps that are accurate.
 
-    With a limit its error falls only as the step does, and no grid within reach gives 1e-6.
+    With a limit, its error in the planned replacements falls only as fast as its step.
     """
     from relife.lifetime_models import Weibull
     from relife.stochastic_processes import RenewalProcess

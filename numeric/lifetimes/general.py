@@ -43,7 +43,7 @@ def _table(law: Any) -> General | None:
     family = getattr(law, "dist", law)
     if not ancestry(family) & {"rv_discrete", "DiscreteDistribution"} or not hasattr(law, "pmf"):
         return None
-    if law is family and getattr(family, "numargs", 0):
+    if law is family and getattr(family, "numargs", None):
         raise Unusable(f"is a family: call it with its parameters ({family.shapes})")
     first, last = law.support()
     if np.ndim(first):

@@ -55,7 +55,7 @@ class Stepped:
         failed = np.cumsum(self.chances)
         return float(self.ages[np.searchsorted(failed, failed[-1] / 2)])
 
-    def before(self, steps: Array) -> Array:
+    def before(self, steps: Any) -> Array:
         """The last time ahead of each step at which a unit can be replaced."""
         if self.period:
             return (np.rint(steps / self.period) - 1) * self.period
@@ -71,7 +71,7 @@ class Stepped:
         """The discounted chance of a failure by each age."""
         return running(self.chances * np.exp(-alpha * self.ages))[self.passed(age)]
 
-    def lived(self, age: Any, alpha: float) -> Array:
+    def lived(self, age: Any, alpha: float) -> Any:
         """The mean discounted time in service up to each finite age."""
         starts, step = np.r_[0, self.ages], self.passed(age)
         weights = self._alive * np.exp(-alpha * starts)

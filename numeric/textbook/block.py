@@ -31,6 +31,7 @@ def block_replacement(lifetime: Any, cp: Any, cf: Any) -> Policy:
     fleet = with_dead_arrivals(general_fleet(lifetime, cp=cp, cf=cf))
     law = fleet.law
     shown: dict[str, Any]
+    curve: Any
     if isinstance(law, Stepped):
         solved, shown = steps.best_periods(fleet), steps.shown(law)
         curve = partial(steps.block_cost, law, *fleet.values)

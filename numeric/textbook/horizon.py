@@ -39,7 +39,8 @@ def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPol
     """
     fleet = fleet_of(lifetime, cp=cp, cf=cf, horizon=horizon)
     cp, cf, horizon = map(fleet.flat, fleet.values)
-    family, problems = fleet.law.family, []
+    family = fleet.law.family
+    problems: list[tuple[Lifetime, float, float, float]] = []
     laws = family.shape if family else np.arange(np.size(fleet.law.lower)).reshape(fleet.law.shape)
     kinds = len(np.unique(np.c_[fleet.flat(laws), cf / cp], axis=0))
     within_limit("the number of different laws and ratios of the costs", kinds, MOST_PROBLEMS)
@@ -63,7 +64,7 @@ def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPol
 
 @dataclass(frozen=True, repr=False, eq=False)
 class HorizonPolicy(Result):
-    """The age limit to set for a new unit, by the time left. For a fleet, the numbers are arrays."""
+    """A new unit's age limit, by the time left. For a fleet, the numbers are arrays."""
 
     horizon: Any
     cost: Any
@@ -163,7 +164,7 @@ def _settled(law: Lifetime, ratio: float, horizon: float, span: float) -> tuple[
 
 
 def _marched(law: Lifetime, ratio: float, step: float, size: int, oldest: float) -> _March:
-    ages = step * np.arange(min(size, math.ceil(oldest / step)) + 1)
+    ages: Any = step * np.arange(min(size, math.ceil(oldest / step)) + 1)
     chances, leans = on_grid(law.cdf, ages)
     near, far, alive = chances / 2 - leans, chances / 2 + leans, law.sf(ages[1:])
     # The cost of a limit at the end of each cell, as running sums over V at the ages before it.

@@ -48,7 +48,7 @@ def residual_lives(ax: Any = None) -> Any:
 
 def replacements_ahead(ax: Any = None) -> Any:
     """A Weibull unit of shape 2.5, scale 1000 and age 300, with the age limit 500."""
-    law, marked = scipy.stats.weibull_min(2.5, scale=1000), np.arange(100, 2500, 250)
+    law, marked = scipy.stats.weibull_min(2.5, scale=1000), range(100, 2500, 250)
     ax = forecast(law, np.linspace(0, 2500, 501), age_limit=500, age=300).plot(ax)
     found = np.array([service.counts(law.sf, 10, time, 500, 300, 0) for time in marked])
     ax.plot(np.repeat(marked, 2), found.ravel(), label="recursion", **DP_MARKS)

@@ -136,7 +136,7 @@ def _renewals(law: Stepped, horizon: float, points: int, rounded: Any) -> _Renew
         within_limit("the number of lives in a period", horizon / law.lived(law.last, 0), 2000)
         cells = rounded(ages / (step := horizon / points))
     size = int(horizon / step) + 2
-    first = np.bincount(np.minimum(cells, size).astype(int), chances, size)[:size]
+    first: Any = np.bincount(np.minimum(cells, size).astype(int), chances, size)[:size]
     later = renewal_sequence(first, size) - first - np.eye(1, size)[0]
     later[: int(min(2 * cells[0], size))] = 0
     return _Renewals(law, step, np.cumsum(later.clip(0)))

@@ -85,7 +85,7 @@ def forecasts() -> Iterator[Check]:
     yield compare("Failures by 2200", "forecast", ahead.failures, failures)
     yield compare("Planned by 2200", "forecast", ahead.planned, planned)
     value = service.counts(law.sf, 4, 2200, 500, 300, alpha) @ [CF, CP]
-    yield compare("Present value by 2200", "forecast", ahead.cost(CP, CF, alpha), value)
+    yield compare("Present value by 2200", "forecast", ahead.cost(CP, CF, alpha), float(value))
     ages, levels = (0, 300, 450, 700), (0.05, 0.5, 0.9, 0.99)
     used = sum(
         replacements(lambda n: law.rvs(n, generator), RUNS, 2100, lambda _: 500, age).sum(axis=0)
@@ -94,7 +94,10 @@ def forecasts() -> Iterator[Check]:
     stocks = list(map(forecast(law, 2100, 500, ages).spares, levels))
     drawn = np.quantile(used, levels, method="inverted_cdf")
     yield holds(
-        "Spares of a fleet are its count's quantile", "forecast", stocks == drawn, "simulation"
+        "Spares of a fleet are its count's quantile",
+        "forecast",
+        np.equal(stocks, drawn),
+        "simulation",
     )
 
 

@@ -120,7 +120,7 @@ class Tables:
     @cached_property
     def means(self) -> tuple[_Table, _Table]:
         """Of the failures and of the planned replacements."""
-        runs = self._reaching ** np.arange(self._multiples)
+        runs: Any = self._reaching ** np.arange(self._multiples)
         renewals = renewal_sequence(self._cycle, self._size)
         failures = convolved(self._after_failure(np.ones(runs.size)), renewals, self._size)
         levels, planned = running(runs[1:]), np.zeros(self._size)
@@ -214,10 +214,12 @@ class _First:
     times: Array
 
     def expected(self) -> Array:
-        failures, planned = (self._followed_by(table) for table in self.tables.means)
         recent, whole, runs = self._failing
-        own_failure = np.where(runs > 0, whole, recent)
-        return np.array([own_failure + failures, self._planning[0] + planned]).clip(0)
+        counts = np.zeros((2, *recent.shape))
+        counts[0] = np.where(runs > 0, whole, recent) + self._followed_by(self.tables.means[0])
+        if self._is_any_due:
+            counts[1] = self._planning[0] + self._followed_by(self.tables.means[1])
+        return np.maximum(counts, 0, out=counts)
 
     def at_least(self) -> Iterator[Array]:
         return map(self._followed_by, self.tables.tails())
@@ -232,12 +234,18 @@ class _First:
             cut, ends, chance, lean = self._cut_cell
             mean, tilt = table.over(self.times - ends)
             total[cut] += chance * mean[0] + lean * tilt[0]
+        if not self._is_any_due:
+            return total
         weight, due, u, runs, bend = self._planning
         later = np.where(
             u > self.tables.process.law.lower, table.at(u) + table.leads[runs] * bend, 0
         )
         total[due] += weight[due] * (table.levels[runs] + later)
         return total
+
+    @cached_property
+    def _is_any_due(self) -> bool:
+        return bool(np.any(since(self.waits, self.times.max(), self.ages) >= 0))
 
     def _failed(self, time: Array, rows: Any = slice(None)) -> Array:
         return -np.expm1(-hazard_ahead(self.tables.process.law, self.ages[rows], time))
