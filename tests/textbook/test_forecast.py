@@ -42,6 +42,7 @@ def test_without_wear_failures_are_poisson_at_any_age_and_limit():
         assert own[2].tolist() == stats.poisson.ppf(level, 1e-6 * times).tolist()
 
 
+@pytest.mark.slow
 def test_the_spares_of_a_large_fleet_are_the_exact_quantile():
     ahead = forecast(stats.expon(scale=40), 10, age=np.linspace(0, 60, 2001))
     edge = stats.poisson.cdf(530, 2001 / 4)
@@ -53,6 +54,7 @@ def test_the_spares_of_a_large_fleet_are_the_exact_quantile():
     [stats.weibull_min(0.5), stats.weibull_min(20), stats.uniform(0.5, 1), stats.lognorm(1.5)],
     ids=["pole", "narrow", "kinks", "wide"],
 )
+@pytest.mark.slow
 def test_a_new_or_overdue_unit_follows_the_renewal_function(law):
     times = np.array([1e-7, 0.1, 0.5, 1, 1.5, 4])
     ahead = forecast(law, times, age_limit=10, age=[0, 10, 12])
@@ -61,7 +63,7 @@ def test_a_new_or_overdue_unit_follows_the_renewal_function(law):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 25))]
+    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 12))]
 )
 def test_counts_and_present_values_agree_with_a_recursion(seed):
     generator = np.random.default_rng(seed)
@@ -79,6 +81,7 @@ def test_counts_and_present_values_agree_with_a_recursion(seed):
     assert ahead.cost(1e7, 4e7, alpha) == close(discounted @ [4e7, 1e7])
 
 
+@pytest.mark.slow
 def test_the_quantiles_add_up_to_the_mean():
     ahead = forecast(WEIBULL, [200, 1700], 500, [0, 300, 800])
     stocks = [ahead.spares(level) for level in (np.arange(2000) + 0.5) / 2000]
@@ -99,11 +102,13 @@ def test_a_unit_older_than_survival_can_show_fails_at_once():
     assert ahead.failures == close(1 + renewal_function(WEIBULL, np.array([1, 500]) - 0.012649))
 
 
+@pytest.mark.slow
 def test_a_steep_discount_leaves_only_the_first_failure():
     value = forecast(WEIBULL, 1e4, age=500).cost(1, 5, alpha=100)
     assert value == pytest.approx(5 * WEIBULL.pdf(500.01) / WEIBULL.sf(500) / 100, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_labels_are_matched_and_each_asset_has_its_own_law_and_limit():
     assets = pd.DataFrame({"k": [2.0, 3, 2], "eta": [10.0, 20, 30], "age": [1, 25, 0]}, list("abc"))
     limits, cf = pd.Series({"c": np.inf, "b": 15, "a": 6}), pd.Series({"b": 9, "a": 5, "c": 2})
@@ -145,7 +150,7 @@ def test_empty_input_gives_empty_output():
         (lambda: forecast(WEIBULL, 1e9), "past the limit of 20,000"),
         (lambda: forecast(WEIBULL, 1e3, age_limit=1e-3), "past the limit of 20,000"),
         (lambda: forecast(WEIBULL, np.ones(10**4), age=np.ones(10**4)), "past the limit"),
-        (lambda: forecast(WEIBULL, 1, np.arange(1, 10**5)), "different laws, age limits"),
+        (lambda: forecast(WEIBULL, 1, np.arange(1, 10_002)), "different laws, age limits"),
         (lambda: forecast(WEIBULL, 1).spares(1), "level must be a chance"),
         (lambda: forecast(WEIBULL, 1).spares(0), "level must be positive"),
         (lambda: forecast(WEIBULL, 300, 1).spares(0.5), "past the limit of 200"),

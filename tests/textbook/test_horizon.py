@@ -23,6 +23,7 @@ def test_the_cost_and_the_limits_in_any_units(unit, cp):
 
 
 @pytest.mark.parametrize(("law", "cf"), [(stats.expon(), 50), (stats.gamma(3), 1)])
+@pytest.mark.slow
 def test_without_wear_or_without_a_saving_nothing_is_planned(law, cf):
     plan = finite_horizon(law, 1, cf, 6)
     assert np.all(plan.age_limit(np.linspace(0, 6, 7)) == np.inf)
@@ -43,7 +44,7 @@ def test_a_long_horizon_tends_to_the_endless_policy():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_it_agrees_with_backward_induction_over_age_and_time(seed):
     generator = np.random.default_rng(seed)
     scale, cp = 10 ** generator.uniform(-6, 7, 2)

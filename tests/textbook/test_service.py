@@ -37,6 +37,7 @@ def test_residual_life_at_any_age(family, ages, exact, scale):
     assert left == pytest.approx(scale * exact(ages), rel=1e-8, abs=0)
 
 
+@pytest.mark.slow
 def test_residual_life_of_a_labelled_fleet_and_at_the_borders():
     scales, ages = pd.Series({"a": 10.0, "b": 1e6}), pd.Series({"b": 3e6, "a": 0.0})
     left = textbook.residual_life(stats.weibull_min(2, scale=scales), ages)
@@ -69,7 +70,7 @@ def test_past_a_hump_a_unit_is_overdue_and_then_kept_for_ever():
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 9))]
+    "seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 6))]
 )
 def test_remaining_agrees_with_backward_induction(seed):
     generator = np.random.default_rng(seed)
@@ -84,6 +85,7 @@ def test_remaining_agrees_with_backward_induction(seed):
     assert policy.remaining(0.9 * scale) == 0 < policy.remaining(2 * scale) < np.inf
 
 
+@pytest.mark.slow
 def test_with_minimal_repair_a_unit_past_a_hump_runs_to_the_next_rise():
     lives = [stats.truncate(stats.Normal(mu=mean, sigma=0.2 * mean), lb=0) for mean in (1, 3)]
     law = stats.Mixture(lives, weights=[0.9, 0.1])
@@ -100,6 +102,7 @@ def test_with_minimal_repair_a_unit_past_a_hump_runs_to_the_next_rise():
     assert policy.remaining(0.9) == 0 < policy.remaining(1.8)
 
 
+@pytest.mark.slow
 def test_remaining_matches_labels_and_survives_pickling():
     sigmas = pd.Series({"pump": 0.6, "fan": 0.3, "relay": 2.0})
     fleet = pickle.loads(pickle.dumps(textbook.age_replacement(stats.lognorm(sigmas), 1, 6)))

@@ -224,6 +224,7 @@ def test_dead_and_cured_units_under_age_replacement(dead, cured, alpha):
     assert policy.remaining([1, 2]).tolist() == [0, np.inf if cured else 0]
 
 
+@slow
 def test_in_the_long_run_a_cure_makes_failures_stop():
     law = imperfect(0.1, 0.6)
     for solve in (textbook.age_replacement, textbook.block_replacement):
