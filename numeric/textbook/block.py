@@ -38,7 +38,7 @@ def block_replacement(lifetime: Any, cp: Any, cf: Any) -> Policy:
     else:
         solved, shown = _best_periods(fleet), {"_span": partial(of_failures(law).ppf, 0.5)}
         count = partial(_count_until_cured, law) if isinstance(law, Cured) else Renewals(law).count
-        curve = partial(_cost, count, *fleet.values, solved[2])
+        curve = partial(_cost, count, fleet.values[0], fleet.values[1], solved[2])
     age, cost, unplanned = map(fleet.labelled, solved)
     unplanned = None if "data_end" in shown else unplanned
     return Policy("block", age, cost, unplanned, _curve=None if fleet.shape else curve, **shown)
