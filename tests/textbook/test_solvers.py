@@ -187,8 +187,8 @@ def test_simulation_prices_the_optimum_and_a_rule_of_thumb(kind, alpha):
     for rule, cost in rules + [(np.inf, solved.run_to_failure)] * (kind != "repair"):
         run = textbook.simulate(rule, law, 2, 11, alpha, kind, runs=20_000)
         assert abs(run.mean - cost) < 4.5 * run.standard_error < 0.1 * cost
-    assert textbook.simulate(solved, law, 2, 11, runs=9) == textbook.simulate(
-        solved, law, 2, 11, runs=9
+    assert textbook.simulate(solved, law, 2, 11, runs=900) == textbook.simulate(
+        solved, law, 2, 11, runs=900
     )
 
 
