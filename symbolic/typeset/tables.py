@@ -3,8 +3,7 @@
 import html
 import math
 import re
-import textwrap
-import unicodedata
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -32,19 +31,28 @@ class Table:
 
     def text(self, width: int | None = None) -> str:
         """Aligned columns. To fit ``width`` characters, the widest text columns wrap."""
-        sizes = self._sizes(width, self._written())
-        lines = [self.title] if self.title else []
-        for number, row in enumerate([self.columns, *self._written()]):
-            wrapped = [_wrapped(cell, size) for cell, size in zip(row, sizes, strict=True)]
-            for k in range(max(map(len, wrapped))):
-                cells = [
-                    _padded(cell[k] if k < len(cell) else "", size, numeric)
-                    for cell, size, numeric in zip(wrapped, sizes, self._numeric(), strict=True)
-                ]
-                lines.append("  ".join(cells).rstrip())
-            if number == 0:
-                lines.append("  ".join("-" * size for size in sizes))
-        return "\n".join([*lines, self.note] if self.note else lines)
+        # Rich is imported here, so that importing a paper stays quick.
+        from rich.console import Console
+        from rich.rule import Rule
+        from rich.table import Table as Grid
+        from rich.text import Text
+
+        written, grid = self._written(), Grid.grid(padding=(0, 2, 0, 0))
+        sizes, natural = self._sizes(width, written), self._sizes(None, written)
+        for size, full, numeric in zip(sizes, natural, self._numeric(), strict=True):
+            most = size if size < full else None
+            grid.add_column(justify="right" if numeric else "left", max_width=most, overflow="fold")
+        grid.add_row(*map(Text, self.columns))  # a Text is never read as markup
+        grid.add_row(*[Rule(characters="-")] * len(self.columns))
+        for row in written:
+            grid.add_row(*map(Text, row))
+        console = Console(width=sys.maxsize, force_jupyter=False)
+        lines = (
+            "".join(piece.text for piece in line) for line in console.render_lines(grid, pad=False)
+        )
+        return "\n".join(
+            [*filter(None, [self.title]), *map(str.rstrip, lines), *filter(None, [self.note])]
+        )
 
     def markdown(self) -> str:
         rule = ["--:" if numeric else "---" for numeric in self._numeric()]
@@ -133,16 +141,3 @@ class Table:
                 break
             sizes[max(wrappable, key=sizes.__getitem__)] -= 1
         return sizes
-
-
-def _wrapped(text: str, size: int) -> list[str]:
-    """Lines that break inside "K = 1" only if they must."""
-    glued = text.replace(" = ", "\N{NBSP}=\N{NBSP}")
-    fits = all(len(word) <= size for word in glued.split(" "))
-    return [line.replace("\N{NBSP}", " ") for line in textwrap.wrap(glued if fits else text, size)]
-
-
-def _padded(text: str, size: int, right: bool) -> str:
-    """A combining mark, as in t̄, takes no room."""
-    size += sum(bool(unicodedata.combining(character)) for character in text)
-    return text.rjust(size) if right else text.ljust(size)
