@@ -11,10 +11,13 @@ from .results.sources import Erratum, ErratumKind
 
 __all__ = ["derivations", "errata", "find", "paper", "paper_names"]
 
+_FIRST = ("derman", "namekata", "radner_jorgenson", "chang_tcha", "zuckerman")
+
 
 def paper_names() -> list[str]:
-    """The subpackages that hold a ``paper.py``."""
-    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/paper.py"))
+    """The subpackages that hold a ``paper.py``: the five papers, and then the others by name."""
+    found = {path.parent.name for path in Path(__file__).parent.glob("*/paper.py")}
+    return [*_FIRST, *sorted(found.difference(_FIRST))]
 
 
 def paper(name: str) -> ModuleType:

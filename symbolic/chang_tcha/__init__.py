@@ -1,6 +1,6 @@
 """Chang and Tcha: when to replace one or both of two units that wear as Markov chains."""
 
-from .coverage import COVERAGE
+from .coverage import COVERAGE, HEADLINES
 from .equations import (
     average_equation,
     control_limits,
@@ -19,6 +19,7 @@ from .paper import PAPER
 __all__ = [
     "COVERAGE",
     "ERRATA",
+    "HEADLINES",
     "PAPER",
     "alpha_star",
     "average_cost",

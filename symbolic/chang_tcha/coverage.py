@@ -1,6 +1,13 @@
 """Each numbered result of the paper, and what deals with it."""
 
-from ..results import Coverage
+from ..results import Coverage, Headline
+
+HEADLINES = (
+    Headline(
+        "discounted_cost", "Least discounted cost of the paper's example", "V(0, 0) at α = 0.9"
+    ),
+    Headline("average_cost", "Its least average cost", "Average cost g"),
+)
 
 COVERAGE = (
     Coverage(

@@ -1,6 +1,6 @@
 """Derman, Lieberman and Ross (1976): which category of spare to fit, with a time t to go."""
 
-from .coverage import COVERAGE
+from .coverage import COVERAGE, HEADLINES
 from .errata import ERRATA
 from .one_cheap import t_bar
 from .one_long_lived import u, u_is_optimal
@@ -22,6 +22,7 @@ from .two_categories import discount_shifts_rates, t1, v1, v2
 __all__ = [
     "COVERAGE",
     "ERRATA",
+    "HEADLINES",
     "PAPER",
     "algorithms_agree",
     "bounds",

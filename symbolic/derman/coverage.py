@@ -1,6 +1,11 @@
 """What becomes of each numbered result of the report."""
 
-from ..results import Coverage
+from ..results import Coverage, Headline
+
+HEADLINES = (
+    Headline("t1", "Time left from which the dearer spare pays", "t₁"),
+    Headline("t_bar", "The same, with only one cheap spare", "t̄"),
+)
 
 COVERAGE = (
     Coverage("§1, (1)", "The optimality equation", ("solve_dp", "simulate", "four_categories")),

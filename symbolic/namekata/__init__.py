@@ -1,8 +1,9 @@
 """Namekata, Tabata and Nishida (1980): how many units of a parallel system to replace."""
 
 from .any_lifetime import T_F, V1, h_limit, v_n
-from .coverage import COVERAGE
+from .coverage import COVERAGE, HEADLINES
 from .errata import ERRATA
+from .pairing import pairing_gain
 from .paper import PAPER
 from .subregion import K_bar, x12_prime, x12_star, x_peak
 from .thresholds import x1_star, x2_star, xj_star
@@ -12,6 +13,7 @@ from .unlimited import V_A, V_B, V_C, alpha1, alpha2, alpha3, alpha4, x12_star_s
 __all__ = [
     "COVERAGE",
     "ERRATA",
+    "HEADLINES",
     "PAPER",
     "T_F",
     "V1",
@@ -27,6 +29,7 @@ __all__ = [
     "first_action",
     "h",
     "h_limit",
+    "pairing_gain",
     "v_n",
     "x1_star",
     "x2_star",

@@ -1,6 +1,13 @@
 """What becomes of each result of the paper."""
 
-from ..results import Coverage
+from ..results import Coverage, Headline
+
+HEADLINES = (
+    Headline(
+        "x1_star", "Time left from which replacing one unit pays", "x₁*, K = 12/64, L = 20/64"
+    ),
+    Headline("x2_star", "The same for two units", "x₂*, K = 4/64, L = 28/64"),
+)
 
 COVERAGE = (
     Coverage("§2, (2.1) and (2.2)", "The optimality equation", ("solve_dp", "simulate")),
@@ -15,6 +22,11 @@ COVERAGE = (
     Coverage("Theorem 4", "When one unit stays best for a little more time", ("theorems",)),
     Coverage("Theorem 5", "When two units stay best for a little more time", ("theorems",)),
     Coverage("Theorem 6", "The best action for a long time left", ("h_limit", "v_n", "theorems")),
+    Coverage(
+        "Theorem 6, remark",
+        "The identities for what pairs save, with an even stock and with an odd one",
+        ("pairing_gain", "h_limit"),
+    ),
     Coverage("§4, h", "h(x), its limit, and V₂", ("h", "h_limit", "V2", "values")),
     Coverage(
         "§4, Regions 1 to 3",
@@ -31,6 +43,11 @@ COVERAGE = (
         "§4, Regions A to C",
         "The policy and V with unlimited units",
         ("x12_star_star", "V_A", "V_B", "V_C", "solve", "regions"),
+    ),
+    Coverage(
+        "§4, the conjecture",
+        "That more time left means fewer units is false: in Region B two units follow one",
+        ("x12_star_star", "conjecture"),
     ),
     Coverage("§4, α₁ to α₄", "The constants in V", ("alpha1", "alpha2", "alpha3", "alpha4")),
     Coverage("§4, Table 1", "Thresholds for ten pairs of prices", ("table_1",)),

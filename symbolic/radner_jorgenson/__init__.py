@@ -9,7 +9,7 @@ from .age import (
     segment_time,
     solo_time,
 )
-from .coverage import COVERAGE
+from .coverage import COVERAGE, HEADLINES
 from .cycle import cycle_length, final_downtime, imputed_good_time, solo_downtime
 from .discounted import discounted_value
 from .errata import ERRATA
@@ -26,13 +26,16 @@ from .optimality import (
 )
 from .paper import PAPER
 from .reliability import age_transform, good_time
+from .smoothness import curvature_jump
 
 __all__ = [
     "COVERAGE",
     "ERRATA",
+    "HEADLINES",
     "PAPER",
     "age_survival",
     "age_transform",
+    "curvature_jump",
     "cycle_length",
     "discounted_value",
     "ending_probability",

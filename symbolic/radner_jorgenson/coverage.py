@@ -1,6 +1,11 @@
 """What becomes of each result of the paper."""
 
-from ..results import Coverage
+from ..results import Coverage, Headline
+
+HEADLINES = (
+    Headline("imputed_good_time", "Good time per unit of imputed time, G⁺", "G⁺ of the best rule"),
+    Headline("imputed_optimum", "Reliability at the best planned age", "R(N) of the best rule"),
+)
 
 COVERAGE = (
     Coverage("§2.1, (1) and (2)", "Assumptions on R, times and costs", ("solve", "solve_dp")),
@@ -10,6 +15,17 @@ COVERAGE = (
     Coverage("§2.4, (20) to (23)", "The (nᵢ, N) form is optimal", ("policy_form", "structure")),
     Coverage("§3", "nᵢ ≤ N", ("joint_before_planned", "structure")),
     Coverage("§3.1, (24) and (25)", "The differential equation of g", ("value_slope", "structure")),
+    Coverage("§3.1, first", "g(x, 0) has a continuous slope", ("value_slope", "smoothness")),
+    Coverage(
+        "§3.1, second",
+        "g(x, i) has a slope but at nᵢ, and there one from each side",
+        ("curvature_jump",),
+    ),
+    Coverage(
+        "§3.1, third",
+        "For a smooth R, g″(x, 0) exists but at each nᵢ, and at N, which the paper does not list",
+        ("curvature_jump", "smoothness"),
+    ),
     Coverage("§3.1, (26) and (27)", "N is finite", ("finite_age", "structure", "extreme_cases")),
     Coverage("§3.2", "Perfect economies give nᵢ = 0", ("perfect_economies", "extreme_cases")),
     Coverage("§3.2", "No economies give nᵢ = N", ("no_economies", "extreme_cases")),

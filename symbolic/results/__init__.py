@@ -5,7 +5,16 @@ from .formula import Formula, Theorem
 from .relations import at_most, equal, less
 from .root import LeastWhole, Root
 from .shapes import falls, rises, turns_positive
-from .sources import Counterexample, Coverage, Erratum, ErratumKind, Paper, Setting, Source
+from .sources import (
+    Counterexample,
+    Coverage,
+    Erratum,
+    ErratumKind,
+    Headline,
+    Paper,
+    Setting,
+    Source,
+)
 from .steps import Standing, Step
 
 __all__ = [
@@ -16,6 +25,7 @@ __all__ = [
     "ErratumKind",
     "FalseStepError",
     "Formula",
+    "Headline",
     "LeastWhole",
     "Paper",
     "Root",

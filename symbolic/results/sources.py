@@ -106,3 +106,13 @@ class Coverage:
     place: str
     result: str
     by: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A main result of a paper, with which ``symrenew reproduce`` and the report open."""
+
+    derivation: str
+    meaning: str
+    check: str
+    """The ``result`` of the numeric check that gives it a value, beside a dynamic program's."""

@@ -4,7 +4,7 @@
 with shape k and scale η; for renewals and blocks it is two Erlang stages of rate λ.
 """
 
-from ..results import Coverage, Erratum
+from ..results import Coverage, Erratum, Headline
 from .age import (
     age_cost,
     discounted_age_cost,
@@ -27,6 +27,14 @@ from .repair import optimal_repair_period, repair_cost
 from .service import residual_life, service_condition, service_saving
 
 ERRATA: tuple[Erratum, ...] = ()
+HEADLINES = (
+    Headline(
+        "optimal_age", "Best replacement age, for a Weibull life", "T*, Weibull k = 2.5, η = 1000"
+    ),
+    Headline(
+        "optimal_block_period", "Best block period, for two Erlang stages", "T*, Erlang of 2 stages"
+    ),
+)
 COVERAGE = (
     Coverage(
         "age replacement",
@@ -78,6 +86,7 @@ COVERAGE = (
 __all__ = [
     "COVERAGE",
     "ERRATA",
+    "HEADLINES",
     "PAPER",
     "age_condition",
     "age_cost",

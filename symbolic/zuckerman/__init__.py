@@ -1,6 +1,6 @@
 """Zuckerman (1979): when to replace a system that shocks wear down, with costs discounted."""
 
-from .coverage import COVERAGE
+from .coverage import COVERAGE, HEADLINES
 from .errata import ERRATA
 from .example import average_cost, discount_factor, discounted_cost
 from .exponential_damage import (
@@ -25,6 +25,7 @@ from .paper import PAPER
 __all__ = [
     "COVERAGE",
     "ERRATA",
+    "HEADLINES",
     "PAPER",
     "average_break_even",
     "average_cost",

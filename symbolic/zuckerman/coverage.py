@@ -1,6 +1,15 @@
 """What becomes of each result of the paper."""
 
-from ..results import Coverage
+from ..results import Coverage, Headline
+
+HEADLINES = (
+    Headline("discounted_cost", "Discounted cost of replacing at the damage ξ", "least cost"),
+    Headline(
+        "exponential_average_limit",
+        "Best limit in the long run, for exponential damage",
+        "exponential, long run: limit",
+    ),
+)
 
 COVERAGE = (
     Coverage("§1, (a) and (b)", "The model, and a breach of its assumptions", ("solve_dp",)),
