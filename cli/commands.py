@@ -6,7 +6,8 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TextIO
@@ -20,6 +21,7 @@ from symrenew.symbolic.results.errors import unknown_name
 from symrenew.symbolic.typeset.pages import steps_plain
 
 from . import report, summaries
+from .overview import overview
 from .parts import as_json, parts, usable_cores
 
 SUCCESS, FAILED_CHECK, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -65,6 +67,8 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
         sub[name].add_argument("id", metavar="ID", help="such as namekata.x1_star; see `list`")
     sub["reproduce"].add_argument("--out", type=Path, metavar="DIR", help="write a report there")
     sub["reproduce"].add_argument("--json", action="store_true", help="print JSON, not tables")
+    everything = "also print every derivation's standing, every check and the lesser errata"
+    sub["reproduce"].add_argument("--all", action="store_true", help=everything)
     jobs = "how many papers to work on at once (default: one for each core)"
     sub["reproduce"].add_argument(
         "--jobs", type=int, default=usable_cores(), metavar="N", help=jobs
@@ -95,20 +99,17 @@ def _reproduce(arguments: argparse.Namespace) -> int:
         raise ValueError(f"--jobs must be at least 1, not {arguments.jobs}")
     if arguments.out:
         report.prepare(arguments.out)
-    done = []
-    for part in parts(papers, _width(), bool(arguments.out), arguments.jobs, _progress):
-        done.append(part)
-        _progress("")
-        if not arguments.json:
-            _say(part.text + "\n", sys.stdout)
-    totals = summaries.totals([part.totals for part in done])
-    _say(as_json(done) if arguments.json else totals.text(_width()), sys.stdout)
+    with _progress() as tell:
+        done = list(parts(papers, _width(), bool(arguments.out), arguments.jobs, tell))
+    if arguments.json:
+        _say(as_json(done), sys.stdout)
+    else:
+        details = [part.text for part in done] if arguments.all else []
+        _say("\n\n".join([*details, overview(done, _width(), arguments.all)]), sys.stdout)
     if arguments.out:
-        _progress("writing the report")
-        try:
+        with _progress() as tell:
+            tell("writing the report")
             notes = report.write(done, arguments.out)
-        finally:
-            _progress("")
         _say("\n".join(notes), sys.stderr)
     return FAILED_CHECK if any(paper.failures for paper in done) else SUCCESS
 
@@ -165,18 +166,11 @@ def _eval(arguments: argparse.Namespace) -> None:
 
 def _errata(arguments: argparse.Namespace) -> None:
     """List the errata, the gravest first."""
-    width = min(_width() or 100, 100)
+    width = summaries.prose_width(_width())
     errata = catalogue.errata(*_papers(arguments))
     errata = errata if arguments.all else summaries.shown(errata)
     for erratum in errata:
-        print(f"{erratum.id} ({erratum.kind}): {erratum.source}")
-        for label, text in summaries.erratum_lines(erratum):
-            print(
-                textwrap.fill(
-                    text, width, initial_indent=f"  {label}:".ljust(12), subsequent_indent=" " * 12
-                )
-            )
-        print()
+        print(summaries.erratum_text(erratum, width), end="\n\n")
     note = summaries.ERRATA_NOTE + f" {summaries.SCAN_NOTE}" * arguments.all
     print(textwrap.fill(note if errata else "No errata.", width))
 
@@ -188,8 +182,10 @@ def _bibtex(arguments: argparse.Namespace) -> None:
 
 
 def _papers(arguments: argparse.Namespace) -> list[str]:
-    names = list(dict.fromkeys(arguments.papers or catalogue.paper_names()))
-    return sorted(names, key=lambda name: not catalogue.paper(name).PAPER.authors)
+    """In the catalogue's order, whatever that of the command."""
+    for name in arguments.papers:
+        catalogue.paper(name)  # refuses an unknown one
+    return [name for name in catalogue.paper_names() if name in (arguments.papers or [name])]
 
 
 def _say(text: str, stream: TextIO) -> None:
@@ -208,7 +204,21 @@ def _width() -> int | None:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
-def _progress(message: str) -> None:
-    if sys.stderr.isatty():
-        room = shutil.get_terminal_size().columns - 1
-        print("\r" + message[:room].ljust(room), end="\r", file=sys.stderr, flush=True)
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """Yields a function that says what is under way, in a line that a terminal shows meanwhile."""
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    with Progress(
+        SpinnerColumn("line"),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        refresh_per_second=4,
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    ) as progress:
+        task = progress.add_task("", total=None)
+        yield lambda message: progress.update(task, description=message)

@@ -31,6 +31,8 @@ class Part:
 
     name: str
     text: str
+    headlines: list[summaries.MainResult]
+    errors: list[str]
     totals: list[str | float]
     entries: dict[str, list[Any]]
     failures: tuple[str, ...]
@@ -43,6 +45,8 @@ def part_of(done: Reproduction, width: int | None, for_report: bool) -> Part:
     return Part(
         done.name,
         summaries.paper_text(done, width),
+        summaries.main_results(done),
+        summaries.errors_text(done, summaries.prose_width(width)),
         summaries.totals_row(done),
         entries(done),
         done.failures,

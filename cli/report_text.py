@@ -5,12 +5,13 @@ from importlib.metadata import version
 
 from symrenew.numeric import check_table
 from symrenew.symbolic import Table
+from symrenew.symbolic.results.formula import Derived
 from symrenew.symbolic.typeset.document import citation, document
 from symrenew.symbolic.typeset.lines import WIDE
 from symrenew.symbolic.typeset.text import latex_text
 
 from . import summaries
-from .reproduction import Reproduction
+from .reproduction import Reproduction, headlines
 
 _PAGE = 100
 """Characters of a table across the report's page."""
@@ -25,7 +26,7 @@ def report_latex(totals: Table, failures: Iterable[str], chapters: Iterable[str]
         latex_text(summaries.STANDINGS_NOTE),
         totals.latex(width=_PAGE),
         *(latex_text(f"FAILED: {failure}") for failure in failures),
-        r"\setcounter{tocdepth}{1}\tableofcontents",
+        r"\setcounter{tocdepth}{2}\tableofcontents",
     ]
     return document("\n\n".join([*parts, *chapters]))
 
@@ -38,15 +39,15 @@ def chapter(done: Reproduction, captions: Mapping[str, str]) -> str:
 def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
     yield rf"\clearpage\section{{{latex_text(done.paper.short)}}}"
     yield latex_text(citation(done.paper))
-    if errata := summaries.shown(done.errata):
-        yield r"\subsection{Errata}"
-        yield latex_text(summaries.ERRATA_NOTE)
-    for erratum in errata:
-        yield rf"\subsubsection*{{{latex_text(f'{erratum.source.place}: {erratum.kind}')}}}"
-        for label, text in summaries.erratum_lines(erratum):
-            yield rf"\emph{{{label}.}} {latex_text(text)}"
+    main = list(headlines(done))
+    yield r"\subsection{Main results}"
+    yield from (_derivation(result) for _, result, _ in main)
     yield r"\subsection{Checks and figures}"
-    yield check_table(done.checks, brief=True).latex(width=_PAGE)
+    rows = [
+        [h.meaning, check.result, check.closed, check.independent] for h, _, check in main if check
+    ]
+    columns = ["main result", "example", "closed form", "DP"]
+    yield Table("", columns, rows, digits=8).latex(width=_PAGE)
     yield from (table.latex(width=_PAGE) for table in done.tables)
     for file, caption in captions.items():
         yield (
@@ -54,7 +55,19 @@ def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
             rf"\includegraphics[width=\linewidth]{{{file}}}\par\small {latex_text(caption)}"
             r"\end{minipage}\end{center}"
         )
-    yield r"\subsection{Derivations}"
-    for result in done.derived:
-        yield rf"\subsubsection*{{\texttt{{{latex_text(result.id)}}}}}"
-        yield result.latex(steps=True, width=WIDE)
+    yield check_table(done.checks, "Every check", brief=True).latex(width=_PAGE)
+    if errata := summaries.shown(done.errata):
+        yield r"\subsection{Errata}"
+        yield latex_text(summaries.ERRATA_NOTE)
+    for erratum in errata:
+        yield rf"\subsubsection*{{{latex_text(f'{erratum.source.place}: {erratum.kind}')}}}"
+        for label, text in summaries.erratum_lines(erratum):
+            yield rf"\emph{{{label}.}} {latex_text(text)}"
+    yield r"\subsection{Other derivations}"
+    shown = {result.id for _, result, _ in main}
+    yield from (_derivation(result) for result in done.derived if result.id not in shown)
+
+
+def _derivation(result: Derived) -> str:
+    heading = rf"\subsubsection*{{\texttt{{{latex_text(result.id)}}}}}"
+    return f"{heading}\n\n{result.latex(steps=True, width=WIDE)}"

@@ -8,7 +8,7 @@ from typing import Any
 
 from symrenew.numeric import Check, Verdict
 from symrenew.numeric import catalogue as numeric
-from symrenew.symbolic import Claim, Erratum, Formula, Paper, Standing, Table, catalogue
+from symrenew.symbolic import Claim, Erratum, Formula, Headline, Paper, Standing, Table, catalogue
 from symrenew.symbolic.results.formula import Derived
 from symrenew.symbolic.results.steps import unproved
 from symrenew.symbolic.typeset.notation import Plain
@@ -51,9 +51,18 @@ def reproduce(name: str, progress: Callable[[str], None]) -> Reproduction:
             checks.extend(group())
     with stage("computing tables"):
         tables += numeric.tables(name)
-    failures += [f"{c.result} ({c.source})" for c in checks if c.verdict is Verdict.FAILED]
+    failures += [_breach(check) for check in checks if check.verdict is Verdict.FAILED]
     found: list[list[Any]] = [derived, checks, tables, catalogue.errata(name), failures]
     return Reproduction(name, catalogue.paper(name).PAPER, *map(tuple, found))
+
+
+def headlines(done: Reproduction) -> Iterator[tuple[Headline, Derived, Check | None]]:
+    """The main results that were derived, each with its check if that ran."""
+    results = {result.id: result for result in done.derived}
+    checks = {check.result: check for check in reversed(done.checks)}  # the first of each name
+    for headline in catalogue.paper(done.name).HEADLINES:
+        if result := results.get(f"{done.name}.{headline.derivation}"):
+            yield headline, result, checks.get(headline.check)
 
 
 def claim_verdict(claim: Claim) -> Verdict:
@@ -80,6 +89,17 @@ def _faults(result: Derived) -> Iterator[str]:
     for claim in result.claims:
         if claim_verdict(claim) is Verdict.FAILED:
             yield f"{result.id} against {claim.source}: {claim.outcome}"
+
+
+def _breach(check: Check) -> str:
+    if check.closed is None:
+        count = check.independent
+        found = f"{check.method} breaks it in {count:g}" if count < math.inf else "none was tried"
+    else:
+        found = f"closed form {check.closed:.10g}, {check.method} {check.independent:.10g}"
+        found += f", tolerance {check.tolerance:.1e}"
+    printed = "" if check.printed is None else f", in the paper {check.printed:.10g}"
+    return f"{check.result} ({check.source}): {found}{printed}"
 
 
 def _derivation(result: Derived) -> dict[str, Any]:

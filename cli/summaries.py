@@ -2,13 +2,15 @@
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from symrenew.numeric import Verdict, check_table
 from symrenew.symbolic import Claim, Erratum, ErratumKind, Standing, Table, catalogue
 from symrenew.symbolic.results.formula import Derived
 from symrenew.symbolic.typeset.document import citation
+from symrenew.symbolic.typeset.notation import Plain
 
-from .reproduction import Reproduction, claim_verdict
+from .reproduction import Reproduction, claim_verdict, headlines
 
 ERRATA_NOTE = (
     "An error fails on ordinary input. An edge case leaves the result right but for a tie, or a "
@@ -26,22 +28,65 @@ STANDINGS_NOTE = (
 _ON_CITATIONS = "proved given citations"
 _CLASSES = (Standing.PROVED, _ON_CITATIONS, Standing.CHECKED, Standing.CITED, Standing.STATED)
 _ROOM_FOR_ALL_COLUMNS = 140
+_WIDEST_PROSE = 100
+
+
+def prose_width(terminal: int | None) -> int:
+    return min(terminal or _WIDEST_PROSE, _WIDEST_PROSE)
 
 
 def paper_text(done: Reproduction, width: int | None) -> str:
-    """One paper's part of ``symrenew reproduce``."""
+    """One paper's part of ``symrenew reproduce --all``."""
     brief = width is not None and width < _ROOM_FOR_ALL_COLUMNS
-    heading = textwrap.fill(citation(done.paper), width or 100)
+    heading = textwrap.fill(citation(done.paper), prose_width(width))
     tables = [derivations(done), check_table(done.checks, brief=brief), *done.tables]
     remarks = [
         f"Erratum ({e.kind}), {e.source.place}. Printed: {e.printed} Right: {e.correct}"
         for e in shown(done.errata)
     ]
-    remarks += [f"FAILED: {failure}" for failure in done.failures]
-    wrapped = (textwrap.fill(remark, width or 100, subsequent_indent="  ") for remark in remarks)
+    wrapped = (
+        textwrap.fill(remark, prose_width(width), subsequent_indent="  ") for remark in remarks
+    )
     rule = "=" * max(map(len, heading.splitlines()))
     parts = [f"{heading}\n{rule}", *(table.text(width) for table in tables), "\n".join(wrapped)]
     return "\n\n".join(filter(None, parts))
+
+
+@dataclass(frozen=True)
+class MainResult:
+    id: str
+    meaning: str
+    formula: str
+    values: tuple[float | None, float | None]
+    """The closed form's and the dynamic program's, unless their check broke down."""
+
+
+def main_results(done: Reproduction) -> list[MainResult]:
+    return [
+        MainResult(
+            result.id,
+            headline.meaning,
+            _in_one_line(result),
+            (check.closed, check.independent) if check else (None, None),
+        )
+        for headline, result, check in headlines(done)
+    ]
+
+
+def _in_one_line(result: Derived) -> str:
+    """The equation, with its one named part apart if that is shorter."""
+    write = Plain().doprint
+    forms = [write(result.equation)]
+    if len(result.where) == 1 and result.equation.is_Equality:
+        ((name, meaning),) = result.where
+        sides = " = ".join(write(side.subs(meaning, name)) for side in result.equation.args)
+        forms.append(f"{sides}, where {write(name)} = {write(meaning)}")
+    return min(forms, key=len)
+
+
+def errors_text(done: Reproduction, width: int) -> list[str]:
+    """The errata that fail on ordinary input."""
+    return [erratum_text(e, width) for e in done.errata if e.kind is ErratumKind.ERROR]
 
 
 def derivations(done: Reproduction) -> Table:
@@ -95,6 +140,16 @@ def _class_of(result: Derived) -> str:
 def shown(errata: Iterable[Erratum]) -> list[Erratum]:
     """Without the notes on our reading."""
     return [erratum for erratum in errata if erratum.kind is not ErratumKind.DOUBTFUL_SCAN]
+
+
+def erratum_text(erratum: Erratum, width: int) -> str:
+    paragraphs = (
+        textwrap.fill(
+            text, width, initial_indent=f"  {label}:".ljust(12), subsequent_indent=" " * 12
+        )
+        for label, text in erratum_lines(erratum)
+    )
+    return "\n".join([f"{erratum.id} ({erratum.kind}): {erratum.source}", *paragraphs])
 
 
 def erratum_lines(erratum: Erratum) -> list[tuple[str, str]]:

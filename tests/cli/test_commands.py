@@ -94,10 +94,18 @@ def test_bibtex_has_the_five_papers(run):
     assert run("bibtex")[1].count("@") == 5
 
 
-def test_reproduce_shows_table_1_and_the_errata(run):
-    status, out, err = run("reproduce namekata")
+def test_papers_come_in_one_order_however_they_are_named(run):
+    listed = [line.partition(".")[0] for line in run("list")[1].splitlines()[2:]]
+    order = ["derman", "namekata", "radner_jorgenson", "chang_tcha", "zuckerman", "textbook"]
+    assert [name for name in dict.fromkeys(listed) if name in order] == order
+    assert run("bibtex chang_tcha derman derman")[1] == run("bibtex derman chang_tcha")[1]
+
+
+@pytest.mark.slow
+def test_reproduce_shows_table_1_and_the_lesser_errata_on_request(run):
+    status, out, err = run("reproduce namekata --all")
     assert (status, err) == (0, "")
-    assert all(text in out for text in ("0.2711", "5.597", "1.589", "Erratum (error)"))
+    assert all(text in out for text in ("0.2711", "5.597", "1.589", "Erratum (misprint)"))
 
 
 @pytest.mark.slow
@@ -183,7 +191,7 @@ def test_a_closed_pipe_loses_neither_the_report_nor_a_failure(tmp_path):
 
 @pytest.mark.slow
 def test_papers_in_parallel_give_what_they_give_in_turn(run):
-    together, in_turn = (run(f"reproduce chang_tcha derman --jobs {n}") for n in (2, 1))
+    together, in_turn = (run(f"reproduce chang_tcha derman --all --jobs {n}") for n in (2, 1))
     headings = [
         [line.split()[:1] for line in out.splitlines()] for _, out, _ in (together, in_turn)
     ]

@@ -6,6 +6,7 @@ import pytest
 
 from symrenew.cli import main, report
 from symrenew.cli.parts import part_of
+from symrenew.cli.report_text import chapter
 from symrenew.cli.reproduction import Reproduction
 from symrenew.numeric import catalogue, compare
 from symrenew.numeric.showing.plotting import axes
@@ -82,6 +83,16 @@ def test_a_failure_while_moving_leaves_the_earlier_report(small, earlier, monkey
     with pytest.raises(OSError, match="disk trouble"):
         report.write(small, earlier)
     assert contents(earlier) == before
+
+
+def test_a_chapter_leads_with_its_main_results():
+    (headline, *_), results = derman.HEADLINES, (derman.v1(), derman.t1())
+    checks = (compare(headline.check, "§1", 0.25, 0.25),)
+    done = Reproduction("derman", derman.PAPER, results, checks, (), derman.ERRATA[:2], ())
+    text = chapter(done, {"figure.pdf": "A figure."})
+    marks = ["{derman.t1}", headline.meaning[:12], "figure.pdf", "{Errata}", "{derman.v1}"]
+    assert sorted(marks, key=text.index) == marks
+    assert text.count(r"\texttt{derman.t1}") == 1
 
 
 def test_a_file_is_refused_as_the_directory(earlier, capsys):
