@@ -41,10 +41,15 @@ def _main_results(done: Sequence[Part], width: int) -> Iterator[str]:
         yield catalogue.paper(part.name).PAPER.short
         for line in part.headlines:
             yield written.pop(0)
-            is_long = len(line.formula) > _LONGEST_FORMULA
-            formula = f"a long formula: symrenew show {line.id}" if is_long else line.formula
-            yield textwrap.fill(formula, width, initial_indent=" " * 4, subsequent_indent=" " * 6)
+            yield _formula(line, width)
         yield ""
+
+
+def _formula(result: summaries.MainResult, width: int) -> str:
+    fill = textwrap.TextWrapper(width, " " * 4, " " * 6, break_long_words=False).fill
+    written = fill(result.formula)
+    fits = len(result.formula) <= _LONGEST_FORMULA and max(map(len, written.splitlines())) <= width
+    return written if fits else fill(f"a long formula: symrenew show {result.id}")
 
 
 def _totals(done: Sequence[Part]) -> Table:
