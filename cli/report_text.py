@@ -26,7 +26,7 @@ def report_latex(totals: Table, failures: Iterable[str], chapters: Iterable[str]
         latex_text(summaries.STANDINGS_NOTE),
         totals.latex(width=_PAGE),
         *(latex_text(f"FAILED: {failure}") for failure in failures),
-        r"\setcounter{tocdepth}{2}\tableofcontents",
+        r"\setcounter{tocdepth}{1}\tableofcontents",
     ]
     return document("\n\n".join([*parts, *chapters]))
 
