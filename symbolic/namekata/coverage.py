@@ -25,7 +25,7 @@ COVERAGE = (
     Coverage(
         "Theorem 6, remark",
         "The identities for what pairs save, with an even stock and with an odd one",
-        ("pairing_gain", "h_limit"),
+        ("pairing_gain", "h_limit", "pairing"),
     ),
     Coverage("§4, h", "h(x), its limit, and V₂", ("h", "h_limit", "V2", "values")),
     Coverage(

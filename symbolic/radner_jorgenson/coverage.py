@@ -19,7 +19,7 @@ COVERAGE = (
     Coverage(
         "§3.1, second",
         "g(x, i) has a slope but at nᵢ, and there one from each side",
-        ("curvature_jump",),
+        ("curvature_jump", "smoothness"),
     ),
     Coverage(
         "§3.1, third",

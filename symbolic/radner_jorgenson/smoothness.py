@@ -6,26 +6,30 @@ from ..deriving import Derivation, derivation
 from ..results import Theorem
 from .model import alone, together
 from .optimality import f, g, new, total_rate, value_slope
-from .paper import PAPER, i, lam, x
+from .paper import PAPER, i, x
 
 others = Function("f0", real=True)
 """The other parts' terms in f."""
+own_rate, jump = Symbol("lami", positive=True), Symbol("Delta", real=True)
 
 
 @derivation
 def curvature_jump() -> Theorem:
-    """At an nᵢ below N, g(x, i) has a corner, and the second derivative of g(x, 0) jumps."""
+    """At an age x = nᵢ below N, g(x, i) has a corner, and g(x, 0) a jump in its curvature."""
     d = Derivation(PAPER.at("§3.1"))
-    sides = {"below": alone(i, g(x, 0)), "above": together(i, new)}
-    for side, value in sides.items():
-        d.evaluate(f"By (13), the slope of g(x, i) {side} nᵢ", Derivative(value, x))
-    slope = d.use("The differential equation", value_slope()).rhs
+    letters = {own_rate: "the rate of Part i", jump: "the rise of the second derivative across nᵢ"}
+    d.describe("Here λ is the total rate of the monitored parts.", letters)
+    kept, renewed = alone(i, g(x, 0)), together(i, new)
+    reason = "Above nᵢ, g(x, i) is constant. Below, Part i is replaced alone, and it has the slope"
+    d.evaluate(reason, Derivative(kept, x))
+    slope = d.use("The value has the slope", value_slope()).rhs
     below, above = (
-        slope.xreplace({f(x): others(x) + lam[i] / total_rate * value}) for value in sides.values()
+        slope.xreplace({f(x): others(x) + own_rate / total_rate * value})
+        for value in (kept, renewed)
     )
     d.evaluate(
-        "By (9), f holds g(x, i) with the weight λᵢ/λ. So g″(x, 0) above nᵢ exceeds that below by",
+        "In f, the weight of g(x, i) is λᵢ/λ. Differentiate on each side of nᵢ, and subtract",
         Derivative((above - below).expand(), x),
-        Symbol("Delta"),
+        jump,
     )
     return d.theorem()

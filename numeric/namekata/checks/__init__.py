@@ -1,10 +1,10 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
 from .. import table
-from .conjecture import conjecture
 from .first_switch import erlang_switch
 from .formulas import every_region, first_action, last_units, long_horizon, peak_of_h
 from .policies import other_lifetimes, regions, subregion, table_1, theorems, values
+from .remarks import conjecture, pairing
 
 CHECKS = (
     table_1,
@@ -14,6 +14,7 @@ CHECKS = (
     other_lifetimes,
     erlang_switch,
     theorems,
+    pairing,
     conjecture,
     last_units,
     long_horizon,

@@ -64,7 +64,7 @@ def _parts(life: float) -> Iterator[dict[str, Any]]:
     times, costs = K0 + Ki, Ci + model["C0"] * np.exp(-model["alpha"] * Ki)
     K0i, C0i = np.r_[Ki[0], 0.14 * life, times[2]], np.r_[Ci[0], 3.6e6, costs[2]]
     model |= {"K0": K0, "Ki": Ki, "Ci": Ci, "K0i": K0i, "C0i": C0i}
-    at = _solved(model, as_lifetime(scipy.stats.weibull_min(SHAPE, scale=life)))
+    at = solved_letters(model, as_lifetime(scipy.stats.weibull_min(SHAPE, scale=life)))
     at |= {"x": at["N"] * np.array([0.1, 0.4, 0.9, 1.2]), "u": 0.05 * at["N"]}
     for k in range(3):
         yield at | {"i": k + 1, "s_K": times[k] - K0i[k], "s_C": costs[k] - C0i[k]}
@@ -75,7 +75,7 @@ def _at_the_end(at: dict[str, Any]) -> dict[str, Any]:
     return at | {"g0": renewed, "s": renewed - at["f()"](at["N"]), "measured": at["R()"](at["N"])}
 
 
-def _solved(model: dict[str, Any], law: Lifetime) -> dict[str, Any]:
+def solved_letters(model: dict[str, Any], law: Lifetime) -> dict[str, Any]:
     """The letters of §3. There a unit of good time is worth 1, so R takes in the factor V."""
     model = model | {"lifetime": law, "criterion": "net_value"}
     best, values = solve_dp(**model), solved_values(system_of(model))
