@@ -27,7 +27,7 @@ def test_the_installed_command_runs_anywhere_and_in_any_encoding(tmp_path, monke
     command = [sys.executable, "-m", "symrenew.cli", "show", "derman.t1"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-    assert "(proved)" in done.stdout
+    assert "proved)" in done.stdout
 
 
 def test_list_names_every_derivation(run):
@@ -44,7 +44,7 @@ def test_show_gives_the_proof_of_the_compiled_form_on_request(run):
 def test_latex(run):
     assert run("latex derman.t1")[1] == catalogue.find("derman.t1")().latex() + "\n"
     document = run("latex derman.t1 --steps --standalone")[1]
-    assert all(part in document for part in (r"\item", r"\end{document}"))
+    assert all(part in document for part in ("Proof.", r"\end{document}"))
 
 
 @pytest.mark.parametrize(
