@@ -9,6 +9,7 @@ import numpy as np
 from ...calculus.pieces import gauss
 from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
+from ...lifetimes.renewal import Renewals
 
 Pair = tuple[Any, Any]
 """Values, and bounds on their errors."""
@@ -242,11 +243,8 @@ class Law:
         return max(4 * self.cuts[-1], 20 * median, 4 * median**3 / (third - first) ** 2)
 
     @cached_property
-    def _process(self) -> Any:
-        # TO BE RELOCATED: shared code may not import a paper, and the renewal function is in one.
-        from importlib import import_module
-
-        return import_module("symrenew.numeric.textbook.renewal").Renewals(self.life)
+    def _process(self) -> Renewals:
+        return Renewals(self.life)
 
     def _renewals(self, age: Array, orders: int) -> tuple[Any, Array]:
         """M and t·m, and the error as a share of M."""
