@@ -27,10 +27,11 @@ def verify(formula: Formula, case: str, trials: Iterable[Trial], method: str = "
     functions = [_compiled(formula, form) for form in forms]
     result = ", ".join(filter(None, (formula.id.rpartition(".")[2], case)))
     rtol = _TOLERANCES.get(method, THRESHOLD_TOLERANCE)
+    names = (*formula.symbols, *(law.name for law in formula.laws))
     checks = []
     for values, independent in trials:
         for function in functions:
-            closed = function(**{name: values[name] for name in formula.symbols}, errors="nan")
+            closed = function(**{name: values[name] for name in names}, errors="nan")
             if not (math.isnan(closed) and math.isnan(independent)):
                 place = formula.source.place
                 checks.append(compare(result, place, closed, independent, method, rtol=rtol))

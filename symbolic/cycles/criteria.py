@@ -17,7 +17,7 @@ from ..results.steps import Standing, Step
 from .cycle import CRITERIA, Cycle
 from .means import Account, Case, derived
 from .naming_laws import Naming
-from .parts import End
+from .parts import End, Running
 from .ranges import one_case
 from .reading import Reading, read
 
@@ -124,6 +124,7 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
             name.name,
             own.words,
             lambda value: own.worth(value, S.One, alpha),
+            all(amount.is_nonnegative for amount in _amounts(reading, kind)),
         )
         best = minimise(reading.d, ratio)
         return replace(
@@ -187,7 +188,7 @@ def _joined(cases: Sequence[tuple[tuple[Basic, ...], Expr]]) -> Expr:
 
 
 def _for_the_model(formula: Formula, model: Cycle, but: str = "") -> Formula:
-    """With its parameters in the statement's order, and room for the values that it does not use."""
+    """With its parameters in the statement's order, and room for the values that it lacks."""
     order = [*model.symbols, "alpha"]
     parameters = sorted(formula.parameters, key=lambda p: order.index(parameter_name(p)))
     used = {*formula.symbols, *(law.name for law in formula.laws), but}
@@ -195,12 +196,14 @@ def _for_the_model(formula: Formula, model: Cycle, but: str = "") -> Formula:
     return replace(formula, parameters=tuple(parameters), unused=tuple(unused))
 
 
-def _prices(reading: Reading, kind: str, x: Symbol) -> tuple[Symbol, ...]:
-    """The symbols of the costs, or for availability those of the downtimes."""
+def _amounts(reading: Reading, kind: str) -> list[Expr]:
+    """The costs, or for availability the downtimes."""
     parts = reading.model.parts
     if kind == "availability":
-        amounts = [part.downtime for part in parts if isinstance(part, End)]
-    else:
-        amounts = [getattr(part, "cost", getattr(part, "rate", None)) for part in parts]
-    own = free_in(Tuple(*amounts)) - {x}
+        return [part.downtime for part in parts if isinstance(part, End)]
+    return [part.rate if isinstance(part, Running) else part.cost for part in parts]
+
+
+def _prices(reading: Reading, kind: str, x: Symbol) -> tuple[Symbol, ...]:
+    own = free_in(Tuple(*_amounts(reading, kind))) - {x}
     return tuple(s for s in reading.symbols.values() if s in own and not s.is_integer)

@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from ..results.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.optimum import Optimum
+from ..results.sources import Source as Origin
 from ..typeset.pages import assumptions
 from .parts import (
     Each,
@@ -38,14 +39,23 @@ class Cycle:
     """Cycles follow one another for ever, each independent of the last and like it.
 
     From ``up_until`` on, a hidden failure counts as down. ``given`` lists inequalities between the
-    symbols, such as the order of two ages.
+    symbols, such as the order of two ages. Its results name the ``source``.
     """
 
     parts: tuple[End | Each | Running, ...]
     up_until: Expr
     given: tuple[Basic, ...]
+    source: Origin
 
-    def __init__(self, *parts: End | Each | Running, up_until: Any = oo, given: Any = ()) -> None:
+    def __init__(
+        self,
+        *parts: End | Each | Running,
+        up_until: Any = oo,
+        given: Any = (),
+        source: Origin | str = "",
+    ) -> None:
+        origin = source if isinstance(source, Origin) else Origin(str(source))
+        object.__setattr__(self, "source", origin)
         conditions = (given,) if isinstance(given, Basic) else tuple(given)
         object.__setattr__(self, "parts", parts)
         object.__setattr__(self, "up_until", as_time(up_until, "up_until"))

@@ -103,8 +103,7 @@ class Naming:
         if count is None:
             raise NoRule(
                 f"the renewal function of the law that {name} names: leave the law out, and give "
-                "it "
-                f"with the values as {name}=…"
+                f"it with the values as {name}=…"
             )
         return count if role == "renewal_function" else count.diff(AGE)
 
@@ -117,6 +116,7 @@ class Naming:
         if isinstance(expr, Integral) and low != 0 and expand(high - low).is_Symbol:
             body, low, high = substituted(body, {x: x + low}), S.Zero, expand(high - low)
             body = body.replace(exp, lambda power: exp(expand(power)).expand())
+            body = body.xreplace({f: f.func(expand(f.args[0])) for f in body.atoms(AppliedUndef)})
         body = self._closed(body, domain.between(x, low, high))
         weight, body = body.as_independent(x, as_Add=False)
         node = expr.func(powsimp(body, combine="exp"), (x, low, high))
@@ -126,9 +126,10 @@ class Naming:
         is_hazard = self._role(call) == "hazard" and call.args[0].is_Symbol
         return wear(self.reading.named[self._roles[call.name][0]], domain) if is_hazard else None
 
-    def _measures(self, z: Symbol) -> list[Expr]:
+    def _measures(self, condition: Expr, z: Symbol) -> list[Expr]:
         laws = (past_the_start(_within_support(law))[0] for law in self.reading.named.values())
-        found = (way(law, z) for law in laws for way in (_by_a_power, _by_a_logarithm))
+        ways = (_by_a_power, _by_a_logarithm) if condition.has(log) else (_by_a_power,)
+        found = (way(law, z) for law in laws for way in ways)
         return [age for age in found if age is not None]
 
 

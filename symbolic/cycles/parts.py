@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from sympy import Basic, Expr, S, Symbol, oo, sympify
+from sympy.core.function import AppliedUndef
 
 from ..results.errors import DerivationError
 
@@ -337,6 +338,8 @@ def _name(name: Any) -> str:
 def _law(name: str, law: Any) -> Expr | None:
     if isinstance(law, Time) and isinstance(law.event, Life):
         return law.event.law
+    if isinstance(law, AppliedUndef) and law.args[0].is_Symbol:  # R(t), the general law
+        return None
     is_variable = hasattr(getattr(law, "pspace", None), "distribution")
     is_curve = isinstance(law, Expr) and "t" in {str(symbol) for symbol in law.free_symbols}
     if not (law is None or is_variable or is_curve):

@@ -1,7 +1,7 @@
 """A statement taken into a derivation: its symbols, its laws and the conditions that it implies."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from sympy import Basic, Expr, S, Symbol
@@ -14,7 +14,6 @@ from ..results.decimals import exact
 from ..results.errors import DerivationError
 from ..results.formula import parameter_name
 from ..results.relations import at_most, less
-from ..results.sources import Setting
 from .cycle import Cycle
 from .letters import letters_for
 from .ordering import Scope
@@ -62,7 +61,7 @@ class Reading:
 
 
 def read(model: Cycle) -> Reading:
-    d = Derivation()
+    d = Derivation(model.source)
     taken = {symbol.name for symbol in model.symbols.values()}
     signed = {
         symbol: _whole(symbol) if name in model.whole_numbers else d.adopt(symbol)
@@ -83,7 +82,7 @@ def read(model: Cycle) -> Reading:
     d.assume(*adopted.given)
     for condition, complaint in _implied(adopted):
         d.require(condition, complaint)
-    d._ledger.setting = Setting(assumptions=tuple(in_words(model)))
+    d._ledger.setting = replace(d._ledger.setting, assumptions=tuple(in_words(model)))
     d.describe(letters=letters_of(letters))
     rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
     taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}

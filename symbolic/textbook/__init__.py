@@ -1,17 +1,27 @@
-"""The textbook policies: age replacement, minimal repair, block replacement, and renewals.
+"""The classical models, each as a ``Cycle`` and with the formula for its optimum.
 
-``lifetime=`` is a ``sympy.stats`` variable or a survival expression in t. The default is Weibull
-with shape k and scale η; for renewals and blocks it is two Erlang stages of rate λ.
+``lifetime=`` is a ``sympy.stats`` variable or a survival expression in t. Without it, a statement's
+law is general. A formula's is then Weibull with shape k and scale η, or for renewals and blocks two
+Erlang stages of rate λ.
 """
 
 from ..results import Coverage, Erratum, Headline
 from .age import (
     age_cost,
+    age_replacement,
     discounted_age_cost,
     discounted_run_to_failure_cost,
     optimal_age,
     optimal_discounted_age,
+    run_to_failure,
     run_to_failure_cost,
+)
+from .inspections import (
+    delay_time,
+    inspection,
+    optimal_delay_period,
+    optimal_exponential_inspection,
+    optimal_inspection_period,
 )
 from .model import (
     age_condition,
@@ -22,9 +32,43 @@ from .model import (
     unique_age,
 )
 from .paper import PAPER
-from .renewal import block_cost, erlang_renewal_function, optimal_block_period, renewal_function
-from .repair import optimal_repair_period, repair_cost
+from .renewal import (
+    block_cost,
+    block_replacement,
+    erlang_renewal_function,
+    optimal_block_period,
+    renewal_function,
+)
+from .repair import (
+    age_or_count,
+    imperfect_repair,
+    minimal_repair,
+    nth_failure,
+    optimal_age_for_count,
+    optimal_failure_count,
+    optimal_imperfect_age,
+    optimal_repair_period,
+    repair_cost,
+)
 from .service import residual_life, service_condition, service_saving
+from .systems import (
+    cumulative_damage,
+    economic_life,
+    optimal_damage_level,
+    optimal_economic_life,
+    optimal_unit_count,
+    parallel_units,
+)
+from .variants import (
+    age_with_downtime,
+    most_available_age,
+    opportunity_replacement,
+    optimal_first_age,
+    optimal_last_age,
+    optimal_opportunity_age,
+    replacement_first,
+    replacement_last,
+)
 
 ERRATA: tuple[Erratum, ...] = ()
 HEADLINES = (
@@ -77,6 +121,31 @@ COVERAGE = (
         by=("renewal_function", "erlang_renewal_function", "renewal_checks"),
     ),
     Coverage(
+        "availability, jobs and opportunities",
+        "The optimal age, for any law",
+        by=(
+            "most_available_age",
+            "optimal_first_age",
+            "optimal_last_age",
+            "optimal_opportunity_age",
+        ),
+    ),
+    Coverage(
+        "counted and imperfect repairs",
+        "The optimal count and age, for any law",
+        by=("optimal_failure_count", "optimal_age_for_count", "optimal_imperfect_age"),
+    ),
+    Coverage(
+        "inspection and delay time",
+        "The optimal period: for any law if its condition turns once, and for exponential laws",
+        by=("optimal_inspection_period", "optimal_exponential_inspection", "optimal_delay_period"),
+    ),
+    Coverage(
+        "units in parallel, cumulative damage and economic life",
+        "The optimal number, level and age",
+        by=("optimal_unit_count", "optimal_damage_level", "optimal_economic_life"),
+    ),
+    Coverage(
         "units in service",
         "The residual life, when to replace a used unit, and the replacements ahead",
         by=("residual_life", "service_condition", "service_saving", "forecast", "finite_horizon"),
@@ -90,21 +159,50 @@ __all__ = [
     "PAPER",
     "age_condition",
     "age_cost",
+    "age_or_count",
     "age_rate",
+    "age_replacement",
+    "age_with_downtime",
     "block_cost",
+    "block_replacement",
+    "cumulative_damage",
+    "delay_time",
     "discounted_age_cost",
     "discounted_run_to_failure_cost",
+    "economic_life",
     "erlang_renewal_function",
+    "imperfect_repair",
+    "inspection",
+    "minimal_repair",
+    "most_available_age",
+    "nth_failure",
+    "opportunity_replacement",
     "optimal_age",
+    "optimal_age_for_count",
     "optimal_age_rate",
     "optimal_block_period",
+    "optimal_damage_level",
+    "optimal_delay_period",
     "optimal_discounted_age",
+    "optimal_economic_life",
+    "optimal_exponential_inspection",
+    "optimal_failure_count",
+    "optimal_first_age",
+    "optimal_imperfect_age",
+    "optimal_inspection_period",
+    "optimal_last_age",
+    "optimal_opportunity_age",
     "optimal_repair_period",
+    "optimal_unit_count",
+    "parallel_units",
     "periodic_condition",
     "periodic_rate",
     "renewal_function",
     "repair_cost",
+    "replacement_first",
+    "replacement_last",
     "residual_life",
+    "run_to_failure",
     "run_to_failure_cost",
     "service_condition",
     "service_saving",

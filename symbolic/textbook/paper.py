@@ -2,20 +2,38 @@
 
 from sympy import Symbol, symbols
 
-from ..results import Paper
+from ..results import Paper, Setting
 
+_LETTERS = (
+    ("cp", "the cost of a planned replacement"),
+    ("cf", "the cost of a failure"),
+    ("cr", "the cost of a repair"),
+    ("ci", "the cost of an inspection"),
+    ("cd", "the cost per unit time of an unseen failure"),
+    ("cu", "the price of a unit"),
+    ("dp", "the downtime of a planned replacement"),
+    ("df", "the downtime of a failure"),
+    ("alpha", "the discount rate"),
+)
 PAPER = Paper(
     key="textbook",
     short="Textbook",
-    title="Age replacement, block replacement, minimal repair and the renewal function",
+    title="The classical models of replacement, repair and inspection",
+    setting=Setting(letters=_LETTERS),
 )
 
-cp, cf, cr = symbols("cp cf cr", positive=True)
-"""The costs of a planned replacement, of one on failure, and of a minimal repair."""
-alpha = Symbol("alpha", positive=True)
+cp, cf, cr, ci, cd, cu, dp, df, alpha = (Symbol(name, positive=True) for name, _ in _LETTERS)
 T = Symbol("T", positive=True)
 """The planned age of replacement, or the period."""
+N = Symbol("N", integer=True, positive=True)
+"""A number of failures or of units."""
 t, x, z = symbols("t x z", positive=True)
 T_STAR = Symbol("T_star")
-k, eta, lam = symbols("k eta lam", positive=True)
-"""The shape and scale of the Weibull law, and the rate of each Erlang stage."""
+k, eta, lam, mu = symbols("k eta lam mu", positive=True)
+"""The shape and scale of the Weibull law, and two rates."""
+p = Symbol("p", positive=True)
+"""The chance that a repair renews the unit."""
+Z, K = symbols("Z K", positive=True)
+"""The damage at which a unit is replaced, and that at which it fails."""
+P, tau, c0, c1 = symbols("P tau c0 c1", positive=True)
+"""A machine's price, the time in which its value falls by 1/e, and its running cost c₀ + c₁t."""

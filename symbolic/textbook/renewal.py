@@ -17,14 +17,16 @@ from sympy import (
     oo,
 )
 
+from ..cycles import Cycle, Each, End, renewals
+from ..cycles.ordering import NoRule
 from ..cycles.renewals import closed_renewals
 from ..deriving import Derivation, derivation
 from ..laws import Law, erlang
 from ..results import Formula, Root, equal, less, turns_positive
 from ..results.shapes import NoRoot
-from .lifetimes import law_for
-from .model import periodic_condition, periodic_rate
+from .model import periodic_condition
 from .paper import PAPER, T_STAR, T, cf, cp, lam, t, x
+from .stated import law_for, with_parameters
 
 M = Function("M")
 _FIRST_DIP = Rational(5, 4)
@@ -49,13 +51,24 @@ def erlang_renewal_function(stages: int = 2) -> Formula:
     return renewal_function() if stages == 2 else renewal_function(erlang(stages, lam))
 
 
+def block_replacement(lifetime: Any = None) -> Cycle:
+    """Replace every T, and on each failure in between (Barlow and Proschan, 1965)."""
+    return Cycle(
+        End("planned", at=T, cost=cp),
+        Each(renewals("X", lifetime), cf),
+        source=PAPER.at("block replacement"),
+    )
+
+
 @derivation
 def block_cost(lifetime: Any = None) -> Formula:
     """Long-run cost per unit time of replacing every T, and on failure in between."""
-    d = Derivation(PAPER.at("block replacement"))
-    law = _law_for(d, lifetime, T, cp, cf)
-    cost = d.use("The cost of a period over its length", periodic_rate(), N=_renewals(d, law), c=cf)
-    return d.result(Function("C")(T), cost, (T, cp, cf, *law.parameters))
+    lifetime = erlang(2, lam).survival(t) if lifetime is None else lifetime
+    try:
+        cost = block_replacement(lifetime).cost_rate()
+    except NoRule:  # M has no closed form
+        cost = block_replacement().cost_rate()
+    return with_parameters(cost, lifetime, T, cp, cf)
 
 
 @derivation
@@ -64,22 +77,22 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
     d = Derivation(PAPER.at("block replacement"))
     law = _law_for(d, lifetime, T, cp, cf)
     parameters = (cp, cf, *law.parameters)
-    renewals = _renewals(d, law)
-    slope = Derivative(renewals, T)
-    if renewals.has(M):
+    count = _renewals(d, law)
+    slope = Derivative(count, T)
+    if count.has(M):
         rate = d.define("Rate of failures at T", Function("m")(T), slope).lhs
     else:
         rate = d.evaluate("Rate of failures at T", slope, Symbol("n"), form=lambda e: e)
     condition = d.use(
-        "The slope of the cost has the sign of", periodic_condition(), n=rate, N=renewals, c=cf
+        "The slope of the cost has the sign of", periodic_condition(), n=rate, N=count, c=cf
     )
-    if renewals.has(M):
+    if count.has(M):
         root = Root(condition, T, 0, oo)
         d.cite(
             "Of several roots the cheapest counts, if it beats run to failure", equal(T_STAR, root)
         )
         return d.result(T_STAR, root, parameters)
-    end = _first_dip(d, renewals, rate) if rate.has(cos) else oo
+    end = _first_dip(d, count, rate) if rate.has(cos) else oo
     reason = "The cost is least where its slope turns positive"
     return d.result(
         T_STAR, d.turning_point(reason, condition, T, (0, end), name=T_STAR), parameters
@@ -87,7 +100,7 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
 
 
 def _law_for(d: Derivation, lifetime: Any, *reserved: Symbol) -> Law:
-    return law_for(d, lifetime, *reserved, default=erlang(2, lam))
+    return erlang(2, lam) if lifetime is None else law_for(d, lifetime, *reserved)
 
 
 def _renewals(d: Derivation, law: Law) -> Expr:
@@ -110,10 +123,10 @@ def _solved(d: Derivation, law: Law, time: Symbol) -> Expr:
     return d.solution("The inverse of f̂/(s(1 − f̂)), by its residues, solves that", renewed, closed)
 
 
-def _first_dip(d: Derivation, renewals: Expr, rate: Expr) -> Expr:
+def _first_dip(d: Derivation, count: Expr, rate: Expr) -> Expr:
     """Where M falls furthest below its share t/μ. A period that pays is shorter than this."""
     steady = expand(rate.xreplace(dict.fromkeys(rate.atoms(exp), S.Zero)))
-    lag, early = steady * T - renewals, _FIRST_DIP / steady
+    lag, early = steady * T - count, _FIRST_DIP / steady
     dip = Root(rate - steady, T, 0, early)
     for shape in (
         turns_positive(rate - steady, T, (0, early)),

@@ -22,8 +22,8 @@ from sympy import (
 from ..deriving import Derivation, derivation
 from ..laws import past_the_start
 from ..results import Formula, equal
-from .lifetimes import law_for
 from .paper import PAPER, T, cf, cp, t, x
+from .stated import law_for, or_weibull
 
 a = Symbol("a", nonnegative=True)
 """The unit's present age."""
@@ -36,7 +36,7 @@ _PLACE = PAPER.at("units in service")
 def residual_life(lifetime: Any = None) -> Formula:
     """Mean time to failure of a unit that still works at the age a."""
     d = Derivation(_PLACE)
-    law = law_for(d, lifetime, a)
+    law = law_for(d, or_weibull(lifetime), a)
     alive, start = past_the_start(law)
     d.assume(start <= a, a < law.upper)
     ahead = d.evaluate(

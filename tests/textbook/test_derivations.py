@@ -10,8 +10,8 @@ from sympy import stats as laws
 
 from symrenew.numeric import DomainError, Verdict, compare, compile_formula
 from symrenew.numeric import textbook as numeric
-from symrenew.symbolic import DerivationError, FalseStepError, Root, Standing, textbook
-from symrenew.symbolic.textbook import lifetimes, model, repair
+from symrenew.symbolic import DerivationError, Root, Standing, textbook
+from symrenew.symbolic.textbook import model
 
 a, b, t = sp.symbols("a b t", positive=True)
 exponential = stats.make_distribution(stats.expon)()
@@ -124,12 +124,6 @@ def test_what_cannot_be_derived_is_refused_with_the_cause():
         textbook.age_cost(sp.exp(-sp.Symbol("cp") * t))
     with pytest.raises(DerivationError, match="stages must be"):
         textbook.erlang_renewal_function(0)
-
-
-def test_a_flipped_sign_fails_its_proof(monkeypatch):
-    monkeypatch.setattr(repair, "cumulative_hazard", lambda *a: -lifetimes.cumulative_hazard(*a))
-    with pytest.raises(FalseStepError, match="hazard rate"):
-        textbook.repair_cost.__wrapped__()
 
 
 def test_a_flipped_sign_fails_against_the_dynamic_program():

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 
-from sympy import And, Dummy, Expr, Or, Piecewise, S, oo
+from sympy import And, Expr, Or, Piecewise, S, oo
 from sympy.core.function import AppliedUndef
 
-from ...proving.budget import CALLS, attempt
-from ...proving.limits import limit_of
 from ...proving.prover import BRIEFLY, proves
 from ...results.binding import BINDERS, substituted
 from ...results.formula import Formula
 from ...results.relations import at_most, equal, less, negated
+from .ends import limit_at
 from .solving import Solved, at_place, is_wild, named
 
 AT_A_ROOT = "At a root, the ratio equals the marginal cost"
@@ -69,8 +68,6 @@ def at_an_end(solved: Solved, end: Expr) -> Expr | None:
     by_lhopital = m is not None and (length is oo or length == 0 == cost)
     near = named(d, ratio, m if by_lhopital else ratio.cost / ratio.length)
     if not near.has(AppliedUndef, *BINDERS):
-        u, side = Dummy(positive=True), 1 if end == ratio.lower else -1
-        in_u = substituted(near, {x: u})
-        return attempt(lambda: limit_of(in_u, u, end, side, d.domain), CALLS // 4)
+        return limit_at(near, x, end, 1 if end == ratio.lower else -1, d.domain)
     limit = at_place(d, ratio, near, end)
     return limit if by_lhopital and not (x.is_integer or is_wild(limit)) else None

@@ -4,6 +4,7 @@ For a whole number, read differences for derivatives.
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 from sympy import (
     Add,
@@ -12,14 +13,15 @@ from sympy import (
     Expr,
     Integral,
     Mul,
+    Ne,
     S,
     Subs,
     Sum,
     Symbol,
     Tuple,
     count_ops,
+    exp,
     expand,
-    expand_mul,
     factor_terms,
     gamma,
     gammasimp,
@@ -28,7 +30,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ...laws.general import at
-from ...proving.algebra import opaque_parts, plain_sign
+from ...proving.algebra import opaque_parts, plain_sign, plainly
 from ...proving.domain import Domain
 from ...proving.dominance import dominance
 from ...proving.facts import rewritten
@@ -52,12 +54,15 @@ class Marginal:
     """m moves with ``core`` if this is positive, and against it if it is negative."""
     grows_if: tuple[Basic, ...] = ()
     """Conditions under which the length grows."""
+    has_no_pole: bool = False
+    """Whether m is shown to be finite throughout."""
 
 
 def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
     x, N, D = ratio.decision, ratio.cost, ratio.length
     dN, dD = (_change(side, x, within, laws) for side in (N, D))
-    grows_if = _growing(dD, x, within)
+    has_no_pole = _stays_positive(dD, x, within)
+    grows_if = () if has_no_pole else _growing(dD, x, within)
     if grows_if is None:
         return Marginal(collected(without_positive_factors(dN * D - N * dD, within), x))
     m = powsimp(factored(dN / dD), combine="exp")
@@ -69,11 +74,21 @@ def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
     m = fixed + weight * core
     terms = [weight * core * D, *_terms(fixed * D - N, x)]
     forms = [_gathered(terms, weight, x), *[collected(m * D - N, x)] * is_explicit]
-    found = Marginal(min(forms, key=count_ops), m, grows_if=grows_if)
+    found = Marginal(min(forms, key=count_ops), m, grows_if=grows_if, has_no_pole=has_no_pole)
     if x not in free_in(m):
         return found
     core, weight = _what_it_follows(core, weight, x, within.where(*grows_if))
     return replace(found, core=core, weight=weight)
+
+
+def _stays_positive(f: Expr, x: Symbol, domain: Domain) -> bool:
+    """A sum of exponentials does, if it starts positive and rises when divided by one of them."""
+    kernels = [term.as_independent(x, as_Add=False)[1] for term in Add.make_args(collected(f, x))]
+    if x.is_integer or not all(k.func is exp and k.exp.is_polynomial(x) for k in kernels):
+        return False
+    slopes = (factored(collected((f / kernel).diff(x), x)) for kernel in kernels)
+    starts_positive = plain_sign(factored(f.subs(x, 0)), domain) > 0
+    return starts_positive and any(plain_sign(slope, domain) > 0 for slope in slopes)
 
 
 def _growing(change: Expr, x: Symbol, domain: Domain) -> tuple[Basic, ...] | None:
@@ -110,14 +125,19 @@ def _terms(expr: Expr, x: Symbol) -> list[Expr]:
 
 def collected(expr: Expr, x: Symbol) -> Expr:
     """Multiplied out, with one term for each way of depending on x."""
-    whole = {part: Dummy() for part in opaque_parts(expr)}
-    back = {name: part for part, name in whole.items()}
     groups: dict[Expr, Expr] = {}
-    for term in Add.make_args(expand_mul(expr.xreplace(whole))):
-        weight, kernel = term.xreplace(back).as_independent(x, as_Add=False)
+    for term in _multiplied_out(expr):
+        weight, kernel = term.as_independent(x, as_Add=False)
         kernel = powsimp(kernel, combine="exp", deep=False)
         groups[kernel] = groups.get(kernel, S.Zero) + weight
     return Add(*(factored(weight) * kernel for kernel, weight in groups.items()))
+
+
+def _multiplied_out(expr: Expr) -> list[Expr]:
+    """Its terms. Denominators and the arguments of functions stay as they are."""
+    if expr.is_Mul:
+        return [Mul(*choice) for choice in product(*map(_multiplied_out, expr.args))]
+    return [t for term in expr.args for t in _multiplied_out(term)] if expr.is_Add else [expr]
 
 
 def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralLaw]) -> Expr:
@@ -166,8 +186,13 @@ def _is_never_negative(expr: Expr, domain: Domain) -> bool:
 
 def without_positive_factors(expr: Expr, domain: Domain) -> Expr:
     parts = Mul.make_args(factored(expr))
-    signs = [plain_sign(part, domain) for part in parts]
+    signs = [plain_sign(part, domain) or int(_is_a_square(part, domain)) for part in parts]
     return Mul(*(sign or part for part, sign in zip(parts, signs, strict=True)))
+
+
+def _is_a_square(part: Expr, domain: Domain) -> bool:
+    """Of something that is not 0."""
+    return bool(part.is_Pow and part.exp.is_even) and plainly(Ne(part.base, 0), domain)
 
 
 def _in_two(m: Expr, x: Symbol) -> tuple[Expr, Expr]:

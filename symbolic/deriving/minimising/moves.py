@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sympy import Add, Derivative, Expr, Mul, S, Sum, Symbol
+from sympy import Add, Derivative, Expr, Mul, S, Sum, Symbol, count_ops
 
 from ...proving.algebra import is_plainly_positive, plain_sign
 from ...proving.domain import Domain
@@ -11,6 +11,9 @@ from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...results.binding import free_in
 from ...results.relations import at_most
+
+_MOST_OPERATIONS = 24
+"""The rules take seconds to fail on a longer slope."""
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,10 @@ def move(condition: Expr, cost: Symbol, x: Symbol, within: Domain) -> Move:
     """Dividing by something positive keeps the root, and may leave a slope whose sign is plain."""
     if cost not in free_in(condition):
         return Move("stays")
-    holds_in = (_plainly,) if condition.has(Sum) else (_plainly, _by_the_rules)
     slopes = [
         (s, factored((condition / s).diff(cost))) for s in _scales(condition, cost, x, within)
     ]
-    for holds in holds_in:
+    for holds in (_plainly, _by_the_rules):
         for scale, slope in (pair for pair in slopes if not pair[1].has(Derivative)):
             if slope == 0:
                 return Move("stays", scale)
@@ -55,4 +57,5 @@ def _plainly(expr: Expr, within: Domain) -> bool:
 
 
 def _by_the_rules(expr: Expr, within: Domain) -> bool:
-    return proves(at_most(0, expr), within, BRIEFLY)
+    is_small = not expr.has(Sum) and count_ops(expr) <= _MOST_OPERATIONS
+    return is_small and proves(at_most(0, expr), within, BRIEFLY)

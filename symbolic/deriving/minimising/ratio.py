@@ -21,7 +21,7 @@ class NamedLaws:
     """With the integrals done too, as far as they can be."""
     wear: Callable[[Expr, Domain], Expr | None] = lambda call, domain: None
     """For the hazard of such a law: something free of the age that has the sign of its slope."""
-    measures: Callable[[Symbol], list[Expr]] = lambda z: []
+    measures: Callable[[Expr, Symbol], list[Expr]] = lambda condition, z: []
     """Ways to write an age in terms of a z that runs from 0 to ∞ as the age runs over its range."""
 
 
@@ -39,3 +39,5 @@ class Ratio:
     words: str = "the ratio is least"
     worth: Callable[[Expr], Expr] = _as_it_is
     """The criterion, from the ratio."""
+    is_never_a_gain: bool = False
+    """Whether the cost is known never to be negative."""

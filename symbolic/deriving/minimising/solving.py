@@ -110,7 +110,8 @@ def range_of(d: Derivation, ratio: Ratio) -> Domain:
 
 
 def at_place(d: Derivation, ratio: Ratio, expr: Expr, place: Expr) -> Expr:
-    return at(expr, ratio.decision, place, d._ledger.general_laws)
+    value = at(expr, ratio.decision, place, d._ledger.general_laws)
+    return min(value, factored(value), key=count_ops)
 
 
 def named(d: Derivation, ratio: Ratio, expr: Expr) -> Expr:
@@ -148,13 +149,15 @@ def _with_sums_closed(d: Derivation, ratio: Ratio) -> Ratio:
     if x.is_integer or not any(map(is_endless, parts_in(sides, Sum))):
         return ratio
     closed = Tuple(*(named(d, ratio, side) for side in sides))
-    if closed.has(AppliedUndef, Sum):
+    if closed.has(Sum):
         return ratio
     for cases in parts_in(closed, Piecewise):  # rates that happen to be equal
         if all(isinstance(condition, Eq) for _, condition in cases.args[:-1]):
             d.assume(*(negated(condition) for _, condition in cases.args[:-1]))
             closed = closed.xreplace({cases: cases.args[-1].expr})
-    below = factored(closed[1]).as_numer_denom()[1].as_independent(x, as_Add=False)[1]
+    closed = closed.replace(exp, lambda power: Mul(*map(exp, Add.make_args(expand(power)))))
+    divisors = Mul.make_args(factored(closed[1]).as_numer_denom()[1])
+    below = Mul(*(part for part in divisors if part.is_Add and part.has(x)))
     largest = max(Add.make_args(expand(below)), key=count_ops).as_independent(exp, as_Add=False)[1]
     scale = plain_sign(below, range_of(d, ratio)) * below / largest or S.One
     cost, length = (collected(factored(scale * side), x) for side in closed)

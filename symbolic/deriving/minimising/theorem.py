@@ -3,17 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sympy import Basic, Derivative, Dummy, Expr, Function, Limit, Symbol, oo
-from sympy.core.function import AppliedUndef
+from sympy import Basic, Derivative, Expr, Function, Limit, Symbol, oo
 
-from ...proving.budget import CALLS, attempt
-from ...proving.limits import limit_of
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import BINDERS, replaced, substituted
+from ...results.binding import replaced
 from ...results.formula import Theorem
 from ...results.relations import at_most, equal, less, negated
 from ...results.root import Implicit
 from ...results.shapes import Shape, TurnsPositive
+from .ends import limit_at
 from .formulas import AT_A_ROOT, at_a_root, at_an_end
 from .marginal import is_positive
 from .moves import Move
@@ -80,13 +78,7 @@ def _finite(solved: Solved, given: list[Basic]) -> list[Basic]:
         return []
     last = at_place(solved.d, ratio, Q, ratio.upper)
     if ratio.upper is oo and (x.is_integer or is_wild(last)):
-        u = Dummy(positive=True)
-        is_plain = not Q.has(*BINDERS, AppliedUndef)
-        last = (
-            attempt(lambda: limit_of(substituted(Q, {x: u}), u, oo, -1, domain), CALLS // 8)
-            if is_plain
-            else None
-        )
+        last = limit_at(Q, x, oo, -1, domain)
         if last is None or last.is_Piecewise:
             return [less(0, Limit(solved.Q, x, oo))]
     return [] if last is oo or proves(less(0, last), domain, BRIEFLY) else [is_positive(last)]

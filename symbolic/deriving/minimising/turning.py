@@ -1,4 +1,4 @@
-"""Where the first-order condition turns positive, and under which hypotheses that is the optimum."""
+"""Where the first-order condition turns positive, and when that is the optimum."""
 
 from dataclasses import dataclass, replace
 
@@ -26,9 +26,7 @@ from sympy.core.function import AppliedUndef
 from ...laws.ageing import sign_at_every_age
 from ...laws.law import AGE
 from ...proving.algebra import plain_sign
-from ...proving.budget import CALLS, attempt
 from ...proving.domain import Domain, Fact, inside
-from ...proving.limits import limit_of
 from ...proving.prover import BRIEFLY, proves
 from ...proving.roots import NoSingleRoot
 from ...proving.turning import Turn, turning_point
@@ -37,6 +35,7 @@ from ...results.errors import DerivationError
 from ...results.relations import at_most, less
 from ...results.root import LeastWhole, Root
 from ...results.shapes import OneWay, RisesStrictly, Shape, TurnsPositive, falls, rises
+from .ends import limit_at
 from .marginal import Marginal, is_positive, without_positive_factors
 from .ratio import Ratio
 
@@ -79,16 +78,21 @@ def hypotheses(
             return Hypotheses(rising, (OneWay(core, x, *ends),))
         is_costly = x.is_integer or found.condition.has(Sum)
         return Hypotheses(rising, (*pays, moves(core, x, ends)) * is_costly, suffice=is_costly)
-    if (trend := _trend(core, x, within) if trend is None else trend) is None:
+    if (trend := _trend(core, x, within, found.has_no_pole) if trend is None else trend) is None:
         return Hypotheses(suffice=False)
-    way = plain_sign(trend := (sign or 1) * trend, domain)
-    never_pays = trend == 0 or not pays or _stays_below(found.condition, weight, within)
+    way = plain_sign(trend := without_positive_factors((sign or 1) * trend, domain), domain)
+    is_futile = bool(pays) and _stays_below(ratio, found, within.where(at_most(weight, 0)))
+    never_pays = trend == 0 or not pays or is_futile
+    if way < 0 and not never_pays:  # so m rises where the weight is negative
+        core, trend, way, pays = -core, -trend, 1, (is_positive(-weight),)
     if trend == 0 or way < 0:
         return Hypotheses(None, pays * (not never_pays), suffice=starts_below)
     wears = () if way else (is_positive(trend),)
     rising = (*pays, *wears)
-    is_unbounded = _limit((sign or 1) * core, ratio, domain.where(*rising)) is oo
-    as_given = rising if not starts_below else pays * bool(wears and not never_pays)
+    is_unbounded = limit_at((sign or 1) * core, x, ratio.upper, -1, domain.where(*rising)) is oo
+    as_given = pays * bool((wears or not starts_below) and not is_futile) + wears * (
+        not starts_below
+    )
     finite_if = tuple(condition for condition in rising if condition not in as_given)
     return Hypotheses(rising, as_given, finite_if, is_unbounded=is_unbounded)
 
@@ -116,7 +120,7 @@ def turn_of(
         return Turn(place, () if is_known else (shape,), is_inside=is_inside, is_unique=is_inside)
     try:
         z = Symbol("z" if "z" not in map(str, free_in(condition)) else "zeta", positive=True)
-        for age in ratio.laws.measures(z) if known.suffice and ratio.lower == 0 else ():
+        for age in ratio.laws.measures(condition, z) if known.suffice and ratio.lower == 0 else ():
             in_z = _simplified(substituted(condition, {x: age}), z)
             if _is_plainer(in_z, condition):
                 turn = _turn(in_z, z, (S.Zero, oo), True, domain)
@@ -131,15 +135,10 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: 
     return turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
 
 
-def _stays_below(condition: Expr, weight: Expr, within: Domain) -> bool:
-    """Whether a weight that is not positive keeps the condition so, whatever the law."""
-    return proves(at_most(condition, 0), within.where(at_most(weight, 0)), BRIEFLY)
-
-
-def _limit(core: Expr, ratio: Ratio, domain: Domain) -> Expr | None:
-    u = Dummy(positive=True)
-    in_u = substituted(core, {ratio.decision: u})
-    return attempt(lambda: limit_of(in_u, u, ratio.upper, -1, domain), CALLS // 8)
+def _stays_below(ratio: Ratio, found: Marginal, within: Domain) -> bool:
+    """Whether Q = mD − N is never positive there, whatever the law."""
+    enough = (found.cost, found.condition) if ratio.is_never_a_gain else (found.condition,)
+    return any(proves(at_most(part, 0), within, BRIEFLY) for part in enough)
 
 
 def _rises_for_any_law(core: Expr, n: Symbol, domain: Domain) -> bool:
@@ -156,9 +155,10 @@ def _is_named(expr: Expr, ratio: Ratio) -> bool:
     return any(call.name in ratio.laws.functions for call in parts_in(expr, AppliedUndef))
 
 
-def _trend(core: Expr, x: Symbol, within: Domain) -> Expr | None:
+def _trend(core: Expr, x: Symbol, within: Domain, has_no_pole: bool) -> Expr | None:
     if not x.is_integer:
-        slope = core.diff(x)
+        above, below = core.as_numer_denom() if has_no_pole else (core, S.One)
+        slope = above.diff(x) * below - above * below.diff(x)
     elif plain_sign(core, within) > 0:
         slope = gammasimp(powsimp(substituted(core, {x: x + 1}) / core)) - 1
     else:

@@ -1,0 +1,35 @@
+"""From the results of a statement to the textbook's own formulas."""
+
+from dataclasses import replace
+from typing import Any
+
+from sympy import Symbol, exp
+from sympy.core.function import AppliedUndef
+
+from ..deriving import Derivation
+from ..laws import Law
+from ..results import Formula
+from ..results.formula import parameter_name
+from .paper import eta, k, t, x, z
+
+WEIBULL = exp(-((t / eta) ** k))
+
+
+def law_for(d: Derivation, lifetime: Any, *reserved: Symbol) -> Law:
+    return d.lifetime(lifetime, (*reserved, x, z), within_support=True, must_fail=True)
+
+
+def or_weibull(lifetime: Any) -> Any:
+    return WEIBULL if lifetime is None else lifetime
+
+
+def with_parameters(formula: Formula, lifetime: Any, *first: Symbol) -> Formula:
+    """These and then all of the law's, also where the result does not depend on one."""
+    lifetime = or_weibull(lifetime)
+    own = () if lifetime == WEIBULL else law_for(Derivation(), lifetime, *first).parameters
+    used = {symbol.name: symbol for symbol in formula.parameters}
+    listed = (*first, *((eta, k) if lifetime == WEIBULL else own))
+    parameters = tuple(used.get(symbol.name, symbol) for symbol in listed)
+    laws = formula.laws if isinstance(lifetime, AppliedUndef) else ()
+    laws = tuple(replace(law, name=parameter_name(lifetime)) for law in laws)
+    return replace(formula, parameters=parameters, laws=laws, unused=())

@@ -1,0 +1,55 @@
+"""Decisions other than the age of a unit that fails: a size, a level of damage, a sale."""
+
+from typing import Any
+
+from sympy import exp
+
+from ..cycles import Cycle, End, Running, age, kth_failure, shocks
+from ..deriving import derivation
+from ..results import Formula
+from .paper import PAPER, K, N, P, T, Z, c0, c1, cf, cp, cu, lam, mu, t, tau
+
+
+def parallel_units(lifetime: Any = None) -> Cycle:
+    """Run N units in parallel, and replace them when the last has failed (Nakagawa, 1984)."""
+    return Cycle(
+        End("failure", at=kth_failure("X", N, N, lifetime), cost=N * cu + cf),
+        source=PAPER.at("units in parallel"),
+    )
+
+
+@derivation
+def optimal_unit_count() -> Formula:
+    """How many units to run in parallel."""
+    return parallel_units().optimum(N).decision
+
+
+def cumulative_damage(damage: Any = None) -> Cycle:
+    """Replace once the damage exceeds Z. Above K the unit fails (Nakagawa, 1976)."""
+    hits = shocks("S", lam, damage)
+    return Cycle(
+        End("failure", at=hits.first_above(K), cost=cf),
+        End("planned", at=hits.first_above(Z), cost=cp),
+        source=PAPER.at("cumulative damage"),
+    )
+
+
+@derivation
+def optimal_damage_level() -> Formula:
+    """The damage at which to replace, if that of each shock is exponential with the rate μ."""
+    return cumulative_damage(exp(-mu * t)).optimum(Z).decision
+
+
+def economic_life() -> Cycle:
+    """Sell at the age T a machine that loses value and grows dearer to run (Taylor, 1923)."""
+    return Cycle(
+        End("sale", at=T, cost=P - P * exp(-age / tau)),
+        Running(c0 + c1 * age),
+        source=PAPER.at("economic life"),
+    )
+
+
+@derivation
+def optimal_economic_life() -> Formula:
+    """The age at which to sell a machine whose value decays and whose running cost grows."""
+    return economic_life().optimum(T).decision

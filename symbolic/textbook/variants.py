@@ -1,0 +1,68 @@
+"""Age replacement that takes time, or that waits for a job or an opportunity."""
+
+from typing import Any
+
+from ..cycles import Cycle, End, Max, Min, life, poisson
+from ..deriving import derivation
+from ..results import Formula
+from .paper import PAPER, T, cf, cp, df, dp, lam
+
+
+def age_with_downtime(lifetime: Any = None) -> Cycle:
+    """Age replacement in which the work takes time (Barlow and Hunter, 1960)."""
+    return Cycle(
+        End("failure", at=life("X", lifetime), downtime=df),
+        End("planned", at=T, downtime=dp),
+        source=PAPER.at("availability"),
+    )
+
+
+@derivation
+def most_available_age() -> Formula:
+    """The age at which to replace, for the greatest availability."""
+    return age_with_downtime().optimum(T, "availability").decision
+
+
+def replacement_first(lifetime: Any = None, job: Any = None) -> Cycle:
+    """Replace at T or when a job ends, whichever is first (Chen, Mizutani and Nakagawa, 2010)."""
+    return Cycle(
+        End("failure", at=life("X", lifetime), cost=cf),
+        End("planned", at=Min(T, life("Y", job)), cost=cp),
+        source=PAPER.at("replacement first"),
+    )
+
+
+@derivation
+def optimal_first_age() -> Formula:
+    """The age at which to replace a unit that is also replaced when its job ends."""
+    return replacement_first().optimum(T).decision
+
+
+def replacement_last(lifetime: Any = None, job: Any = None) -> Cycle:
+    """Replace at T or when a job ends, whichever is last (Zhao and Nakagawa, 2012)."""
+    return Cycle(
+        End("failure", at=life("X", lifetime), cost=cf),
+        End("planned", at=Max(T, life("Y", job)), cost=cp),
+        source=PAPER.at("replacement last"),
+    )
+
+
+@derivation
+def optimal_last_age() -> Formula:
+    """The age from which to replace a unit, once its job has ended."""
+    return replacement_last().optimum(T).decision
+
+
+def opportunity_replacement(lifetime: Any = None) -> Cycle:
+    """Replace at the first opportunity after the age T (Dekker and Dijkstra, 1992)."""
+    return Cycle(
+        End("failure", at=life("X", lifetime), cost=cf),
+        End("planned", at=poisson("O", lam).next_after(T), cost=cp),
+        source=PAPER.at("opportunities"),
+    )
+
+
+@derivation
+def optimal_opportunity_age() -> Formula:
+    """The age from which to take an opportunity to replace."""
+    return opportunity_replacement().optimum(T).decision
