@@ -39,14 +39,14 @@ class _Criterion:
 def _cost_and_length(account: Account) -> tuple[Expr, Expr]:
     mean = "discounted" if account.alpha != 0 else "mean"
     length = account.running_time() + account.downtime()
-    length = account.total(f"So the {mean} length of a cycle is", "D", length)
+    length = account.total(f"The {mean} length of a cycle is", "D", length)
     return account.total(f"The {mean} cost of a cycle is", "N", account.cost()), length
 
 
 def _down_and_up(account: Account) -> tuple[Expr, Expr]:
     up = account.up_time()
     down = account.running_time() - up + account.downtime()
-    up = account.total("So the mean time up in a cycle is", "D", up)
+    up = account.total("The mean time up in a cycle is", "D", up)
     return account.total("The mean time down is", "N", down), up
 
 
@@ -90,7 +90,7 @@ def criterion(model: Cycle, kind: str) -> Formula:
 def mean_length(model: Cycle) -> Formula:
     def work(account: Account) -> tuple[Expr]:
         length = account.running_time() + account.downtime()
-        return (account.total("So the mean length of a cycle is", "D", length),)
+        return (account.total("The mean length of a cycle is", "D", length),)
 
     return _mean(model, work, "D", "Mean length of a cycle, with its downtime")
 
@@ -119,7 +119,7 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
             x,
             lower,
             upper,
-            Naming(reading, reading.d.domain.between(x, lower, upper)).for_the_optimum,
+            Naming(reading).for_the_optimum,
             _prices(reading, kind, x),
             name.name,
             own.words,
@@ -172,7 +172,7 @@ def _formula(
 ) -> Formula:
     d = reading.d
     general = _joined(cases)
-    value = _joined([(c, Naming(reading, d.domain.where(*c)).put_in(v)) for c, v in cases])
+    value = _joined([(c, Naming(reading).put_in(v, d.domain.where(*c))) for c, v in cases])
     if value != general:
         d._by_rule("So for any laws", equal(name, general))
     d._by_rule(

@@ -27,6 +27,7 @@ class Account:
     """Whether to use that the discounted chances add up to 1 − αL. That cancels for a great αL."""
     steps: list[Step] = field(default_factory=list)
     values: dict[Symbol, Expr] = field(default_factory=dict)
+    renamed: dict[Symbol, Symbol] = field(default_factory=dict)
 
     @property
     def _ends(self) -> Sequence[End]:
@@ -41,6 +42,11 @@ class Account:
         return exp(-self.alpha * self.reading.laws.t)
 
     def total(self, reason: str, letter: str, in_names: Expr) -> Expr:
+        if in_names in self.values and self.steps[-1].equation.lhs == in_names:  # it needs one name
+            self.renamed[in_names] = name = self.reading.name(letter)
+            self.values[name] = value = self.values[in_names]
+            self.steps[-1] = replace(self.steps[-1], reason=reason, equation=equal(name, value))
+            return value
         value = gathered(in_names.xreplace(self.values), self.reading.laws.records)
         value = min(
             value, expand_mul(value), key=lambda form: count_ops(form) + len(Add.make_args(form))
@@ -135,7 +141,7 @@ class Account:
             self.steps.append(
                 Step(reason, equal(name, value), Standing.PROVED, via=None if raw == value else raw)
             )
-        return name
+        return self.renamed.get(name, name)
 
     def _is_fixed(self, amount: Expr) -> bool:
         return not (amount.has(Time) or self.reading.laws.t in free_in(amount))

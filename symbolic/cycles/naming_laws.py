@@ -46,23 +46,24 @@ from ..results.binding import BINDERS, free_in, outermost, parts_in, substituted
 from .ordering import NoRule
 from .reading import Reading
 from .reducing import geometric
-from .renewals import closed_renewals
+from .renewal_function import closed_renewals
 
 
 @dataclass(frozen=True)
 class Naming:
     reading: Reading
-    domain: Domain
 
     @cached_property
     def for_the_optimum(self) -> NamedLaws:
-        return NamedLaws(frozenset(self._roles), self.put_in, self._wear, self._measures)
+        return NamedLaws(
+            frozenset(self._roles), self.put_in, self._wear, self._support, self._measures
+        )
 
-    def put_in(self, expr: Expr) -> Expr:
+    def put_in(self, expr: Expr, domain: Domain) -> Expr:
         """With the integrals and sums done, as far as they have closed forms."""
         if not any(call.name in self._roles for call in parts_in(expr, AppliedUndef)):
             return expr
-        return self._closed(self._spelled(expr), self.domain)
+        return self._closed(self._spelled(expr), domain)
 
     @cached_property
     def _roles(self) -> dict[str, tuple[str, str]]:
@@ -99,7 +100,7 @@ class Naming:
             return law.survival(AGE)
         if role in ("hazard", "cumulative_hazard"):
             return _piece_by_piece(law.survival(AGE), _hazard if role == "hazard" else _spent)
-        count = closed_renewals(Derivation._within(self.domain), law, AGE)
+        count = closed_renewals(Derivation._within(self.reading.d.domain), law, AGE)
         if count is None:
             raise NoRule(
                 f"the renewal function of the law that {name} names: leave the law out, and give "
@@ -123,8 +124,15 @@ class Naming:
         return weight * (_integral if isinstance(expr, Integral) else _sum)(node, domain)
 
     def _wear(self, call: Expr, domain: Domain) -> Expr | None:
+        return None if (law := self._of_hazard(call)) is None else wear(law, domain)
+
+    def _support(self, call: Expr) -> tuple[Expr, Expr] | None:
+        law = self._of_hazard(call)
+        return None if law is None else (past_the_start(law)[1], law.upper)
+
+    def _of_hazard(self, call: Expr) -> Law | None:
         is_hazard = self._role(call) == "hazard" and call.args[0].is_Symbol
-        return wear(self.reading.named[self._roles[call.name][0]], domain) if is_hazard else None
+        return _within_support(self.reading.named[self._roles[call.name][0]]) if is_hazard else None
 
     def _measures(self, condition: Expr, z: Symbol) -> list[Expr]:
         laws = (past_the_start(_within_support(law))[0] for law in self.reading.named.values())

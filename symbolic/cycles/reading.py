@@ -83,7 +83,7 @@ def read(model: Cycle) -> Reading:
     for condition, complaint in _implied(adopted):
         d.require(condition, complaint)
     d._ledger.setting = replace(d._ledger.setting, assumptions=tuple(in_words(model)))
-    d.describe(letters=letters_of(letters))
+    d.describe(letters=letters_of(letters, lives))
     rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
     taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}

@@ -79,11 +79,13 @@ def in_words(model: "Cycle") -> Iterator[Sentence]:
         yield ("It is given that", *_joined([(condition,) for condition in model.given]), ".")
 
 
-def letters_of(letters: Mapping[str, Letters]) -> dict[str, str]:
+def letters_of(letters: Mapping[str, Letters], sources: Sequence[Source]) -> dict[str, str]:
+    renewing = {source.name for source in sources if isinstance(source, Renewals | Shocks)}
     return {
         getattr(own.law, kind): f"{meaning} of {name}"
         for name, own in letters.items()
         for kind, meaning in _MEANINGS.items()
+        if name in renewing or not kind.startswith("renewal")
     }
 
 

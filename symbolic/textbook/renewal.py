@@ -19,7 +19,7 @@ from sympy import (
 
 from ..cycles import Cycle, Each, End, renewals
 from ..cycles.ordering import NoRule
-from ..cycles.renewals import closed_renewals
+from ..cycles.renewal_function import closed_renewals
 from ..deriving import Derivation, derivation
 from ..laws import Law, erlang
 from ..results import Formula, Root, equal, less, turns_positive

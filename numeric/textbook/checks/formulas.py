@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 import scipy
-from sympy import Add, Expr, Function, Lambda, exp
+from sympy import Add, Expr, Lambda, exp
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula, Root
@@ -16,7 +16,7 @@ from ...checking.checks import Check
 from ...checking.gauss import slope
 from ...checking.specimens import LAW_VALUES, SCALE, SHAPE, specimen, t, tau
 from ...checking.statements import satisfied
-from ...checking.verifying import REFUSED, Trial, verify
+from ...checking.verifying import Trial, verify
 from ...lifetimes.lifetime import Lifetime, as_lifetime
 from ..dp import reference, solve_dp
 
@@ -28,14 +28,16 @@ AT |= {"eta": SCALE, "k": SHAPE, "lam": 1 / SCALE}
 def age_costs() -> Iterator[Check]:
     for name in ("Weibull", "gamma", "late uniform"):
         law = specimen(name).numeric
-        ages = [age for age in (AGE, law.lower, law.upper) if 0 < age < inf]
-        outside = [age for age in (0.9 * law.lower, 1.1 * law.upper) if age < inf]
+        ages = [
+            age
+            for age in (AGE, law.lower, law.upper, 0.9 * law.lower, 1.1 * law.upper)
+            if 0 < age < inf
+        ]
         for alpha, planned, unplanned in (
             (0, derived.age_cost, derived.run_to_failure_cost),
             (ALPHA, derived.discounted_age_cost, derived.discounted_run_to_failure_cost),
         ):
             trials = [(AT | {"T": T}, reference.age_cost(law, T, CP, CF, alpha)) for T in ages]
-            trials += [(AT | {"T": T}, REFUSED) for T in outside]
             yield verify(_derive(planned, name), name, trials, "quadrature")
             trials = [(AT, reference.age_cost(law, inf, CP, CF, alpha))]
             yield verify(_derive(unplanned, name), name, trials, "quadrature")
@@ -64,9 +66,8 @@ def repair_periods() -> Iterator[Check]:
     smooth = ("Weibull", "exponential", "Erlang", "Gompertz", "bathtub")
     for name in (*smooth, "uniform", "late uniform"):
         law = specimen(name).numeric
-        periods = [T for T in (AGE, 1.1 * law.upper) if T < inf]
+        periods = [T for T in (AGE, 0.9 * law.lower, 1.1 * law.upper) if 0 < T < inf]
         trials = [(AT | {"T": T}, (CP + CR * reference.repairs(law, T)) / T) for T in periods]
-        trials += [(AT | {"T": 0.9 * law.lower}, REFUSED)]
         yield verify(_derive(derived.repair_cost, name), name, trials, "quadrature")
         trials = [(AT, solve_dp(law, CP, CR, kind="repair").age)]
         if name == "Weibull":
@@ -152,13 +153,11 @@ def _with_renewals(formula: Formula, law: Lifetime) -> Formula:
     )
     weights = fit.convert(kind=np.polynomial.Polynomial).coef
     known = Lambda(t, Add(*(weight * (t / tau) ** j for j, weight in enumerate(weights))))
-    unknowns = {Function("M"): known, Function("m"): Lambda(t, known(t).diff(t))}
+    unknowns = {"M": known, "m": Lambda(t, known(t).diff(t))}
 
     def with_numbers(form: Expr) -> Expr:
         form = form.replace(Root, lambda residual, T, *bracket: Root(residual, T, 0, AGE))
-        for unknown, meaning in unknowns.items():
-            form = form.replace(unknown, meaning)
-        return form
+        return form.xreplace({f: unknowns[f.name](*f.args) for f in form.atoms(AppliedUndef)})
 
     stable = None if formula.stable is None else with_numbers(formula.stable)
     return replace(formula, expr=with_numbers(formula.expr), stable=stable)

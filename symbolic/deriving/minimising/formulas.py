@@ -10,9 +10,8 @@ from ...results.binding import BINDERS, substituted
 from ...results.formula import Formula
 from ...results.relations import at_most, equal, less, negated
 from .ends import limit_at
+from .marginal import may_jump
 from .solving import Solved, at_place, is_wild, named
-
-AT_A_ROOT = "At a root, the ratio equals the marginal cost"
 
 
 def best_decision(solved: Solved) -> Formula:
@@ -42,16 +41,26 @@ def best_value(solved: Solved) -> Formula:
     d.assume(*(Or(*map(negated, finite_if), need) for need in turn.provided))
     *early, (last, _) = [(ratio.worth(value), condition) for value, condition in cases]
     value = Piecewise(*early, (last, True), evaluate=False) if early else last
-    reason = "Put that into the ratio" if ratio.decision.is_integer else AT_A_ROOT
-    d._by_rule(reason, equal(solved.least, value))
+    d._by_rule(how_it_is_valued(solved), equal(solved.least, value))
     where = {} if place.is_Atom else {**solved.roots, solved.best: place}
     found = d.result(solved.least, value, where=where, outside=solved.outside)
     return replace(found, title=f"The value at the {ratio.decision} at which {ratio.words}.")
 
 
+def how_it_is_valued(solved: Solved) -> str:
+    by_the_margin = "At a root the ratio equals the marginal cost, so that"
+    return by_the_margin if _equals_the_margin(solved) else "Put that into the ratio"
+
+
+def _equals_the_margin(solved: Solved) -> bool:
+    """A condition that jumps may turn positive without a root."""
+    x = solved.ratio.decision
+    return solved.found.cost is not None and not (x.is_integer or may_jump(solved.condition, x))
+
+
 def at_a_root(solved: Solved, place: Expr) -> Expr:
-    ratio, m = solved.ratio, solved.found.cost
-    value = ratio.cost / ratio.length if m is None or ratio.decision.is_integer else m
+    ratio = solved.ratio
+    value = solved.found.cost if _equals_the_margin(solved) else ratio.cost / ratio.length
     return substituted(named(solved.d, ratio, value), {ratio.decision: place})
 
 

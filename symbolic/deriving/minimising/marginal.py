@@ -7,26 +7,36 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from sympy import (
+    Abs,
     Add,
     Basic,
     Dummy,
     Expr,
+    Heaviside,
     Integral,
+    Max,
+    Min,
+    Mod,
     Mul,
     Ne,
+    Piecewise,
     S,
     Subs,
     Sum,
     Symbol,
     Tuple,
+    ceiling,
     count_ops,
     exp,
     expand,
     factor_terms,
+    floor,
+    frac,
     gamma,
     gammasimp,
     powsimp,
 )
+from sympy import sign as signum
 from sympy.core.function import AppliedUndef
 
 from ...laws.general import at
@@ -36,11 +46,13 @@ from ...proving.dominance import dominance
 from ...proving.facts import rewritten
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import free_in, outermost, substituted
+from ...results.binding import free_in, outermost, parts_in, substituted
 from ...results.errors import DerivationError
 from ...results.general_law import GeneralLaw
 from ...results.relations import at_most, less
 from .ratio import Ratio
+
+_STEPS = (Piecewise, Heaviside, Mod, ceiling, floor, frac, signum)
 
 
 @dataclass(frozen=True)
@@ -60,6 +72,8 @@ class Marginal:
 
 def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
     x, N, D = ratio.decision, ratio.cost, ratio.length
+    if not x.is_integer and may_jump(Tuple(N, D), x, _STEPS):
+        raise DerivationError(f"the criterion may jump as {x} grows: use cycles.solve")
     dN, dD = (_change(side, x, within, laws) for side in (N, D))
     has_no_pole = _stays_positive(dD, x, within)
     grows_if = () if has_no_pole else _growing(dD, x, within)
@@ -79,6 +93,15 @@ def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
         return found
     core, weight = _what_it_follows(core, weight, x, within.where(*grows_if))
     return replace(found, core=core, weight=weight)
+
+
+def may_jump(expr: Basic, x: Symbol, kinds: tuple[type, ...] = (*_STEPS, Abs, Max, Min)) -> bool:
+    """By default, whether it or its slope may."""
+    return any(x in free_in(_deciding(part)) for part in parts_in(expr, *kinds))
+
+
+def _deciding(part: Basic) -> Basic:
+    return Tuple(*(condition for _, condition in part.args)) if part.is_Piecewise else part
 
 
 def _stays_positive(f: Expr, x: Symbol, domain: Domain) -> bool:

@@ -17,10 +17,13 @@ class NamedLaws:
     """How to go from the unknown functions of a ratio to the laws that a model names."""
 
     functions: frozenset[str] = frozenset()
-    put_in: Callable[[Expr], Expr] = _as_it_is
+    put_in: Callable[[Expr, Domain], Expr] = lambda expr, domain: expr
     """With the integrals done too, as far as they can be."""
     wear: Callable[[Expr, Domain], Expr | None] = lambda call, domain: None
-    """For the hazard of such a law: something free of the age that has the sign of its slope."""
+    """For the hazard of such a law: something free of the age that has the sign of its slope
+    within the support."""
+    support: Callable[[Expr], tuple[Expr, Expr] | None] = lambda call: None
+    """For such a hazard: the ages between which failures come."""
     measures: Callable[[Expr, Symbol], list[Expr]] = lambda condition, z: []
     """Ways to write an age in terms of a z that runs from 0 to ∞ as the age runs over its range."""
 

@@ -26,7 +26,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ...laws.general import at
-from ...proving.algebra import plain_sign
+from ...proving.algebra import plain_sign, plainly
 from ...proving.calculus import carried_out
 from ...proving.domain import Domain
 from ...proving.polynomials import factored
@@ -95,6 +95,11 @@ def solved(d: Derivation, ratio: Ratio) -> Solved:
     start = _start(d, ratio, found)
     if starts_below := start is not None and proves(at_most(start, 0), d.domain, BRIEFLY):
         d._by_rule("It starts from", equal(Q.func(ratio.lower), start))
+    if (narrow := _within_the_support(d, ratio, found, starts_below)).lower != ratio.lower:
+        reason = "It stays so until failures begin, so that the optimum is no earlier"
+        d._by_rule(reason, at_most(narrow.lower, Symbol(f"{x.name}_star")))
+    ratio, starts_below = narrow, starts_below and narrow.lower == ratio.lower
+    start = start if starts_below or ratio.lower == 0 else None
     known = hypotheses(ratio, found, starts_below, d.domain, range_of(d, ratio))
     _assume(d, known.given)
     condition = named(d, ratio, found.condition)
@@ -117,7 +122,7 @@ def at_place(d: Derivation, ratio: Ratio, expr: Expr, place: Expr) -> Expr:
 def named(d: Derivation, ratio: Ratio, expr: Expr) -> Expr:
     """With the model's own laws, and its integrals done."""
     if ratio.laws.functions or expr.has(AppliedUndef):
-        value = ratio.laws.put_in(expr)
+        value = ratio.laws.put_in(expr, range_of(d, ratio))
     else:
         value, needs = carried_out(expr, range_of(d, ratio))
         value = expr if needs else value
@@ -141,6 +146,15 @@ def _assume(d: Derivation, conditions: tuple[Expr, ...]) -> None:
     costly = [c for c in conditions if isinstance(c, Shape) and c.has(*BINDERS)]
     d._ledger.assume([c for c in conditions if c not in costly], USE_SOLVE)
     d._ledger.domain = d.domain.where(*costly)
+
+
+def _within_the_support(d: Derivation, ratio: Ratio, found: Marginal, starts_below: bool) -> Ratio:
+    """Where m follows a hazard, the ratio is constant or infinite once that law has ended."""
+    first, last = ratio.laws.support(found.core) or (ratio.lower, ratio.upper)
+    is_flat_at_first = starts_below and ratio.lower == 0 and not S(found.cost).has(*BINDERS)
+    ends_first = ratio.upper is oo or plainly(at_most(last, ratio.upper), d.domain)
+    lower = first if is_flat_at_first and ends_first else ratio.lower
+    return replace(ratio, lower=lower, upper=last if ends_first else ratio.upper)
 
 
 def _with_sums_closed(d: Derivation, ratio: Ratio) -> Ratio:
@@ -167,18 +181,18 @@ def _with_sums_closed(d: Derivation, ratio: Ratio) -> Ratio:
 
 
 def _state_the_condition(d: Derivation, ratio: Ratio, found: Marginal, m: Expr, Q: Expr) -> None:
-    x, N, D = ratio.decision, ratio.cost, ratio.length
+    x, D = ratio.decision, ratio.length
     moves = f"rises from {x} to {x} + 1" if x.is_integer else f"rises with {x}"
     if found.cost is None:
         d._by_rule(f"The ratio {moves} where this is positive", equal(Q, found.condition))
         return
     if x.is_integer:
-        reason, via = "With one more, the cost grows by this much for each unit of the length", None
+        reason = "With one more, the cost grows by this much for each unit of the length"
         slope = equal(Q.func(x + 1) - Q, (m.func(x + 1) - m) * substituted(D, {x: x + 1}))
     else:
-        reason, via = "The marginal cost is", Derivative(N, x) / Derivative(D, x)
+        reason = "The slope of the cost over that of the length is the marginal cost"
         slope = equal(Derivative(Q, x), Derivative(m, x) * D)
-    d._by_rule(reason, equal(m, found.cost), via=via)
+    d._by_rule(reason, equal(m, found.cost))
     reason = f"The ratio {moves} where {m.name} exceeds it, that is where this is positive"
     d._by_rule(reason, equal(Q, found.condition))
     d._by_rule(f"That moves as {m.name} does, since", slope)

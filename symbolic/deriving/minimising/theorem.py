@@ -12,7 +12,7 @@ from ...results.relations import at_most, equal, less, negated
 from ...results.root import Implicit
 from ...results.shapes import Shape, TurnsPositive
 from .ends import limit_at
-from .formulas import AT_A_ROOT, at_a_root, at_an_end
+from .formulas import at_a_root, at_an_end, how_it_is_valued
 from .marginal import is_positive
 from .moves import Move
 from .solving import Solved, at_place, is_wild
@@ -44,7 +44,8 @@ def theorem(solved: Solved, moves: Mapping[Symbol, Move]) -> Theorem:
         ]
         d._by_rule("The ratio falls up to the optimum, and never after it", at_most(*order))
     else:
-        d._by_rule(AT_A_ROOT, equal(solved.least, ratio.worth(at_a_root(solved, solved.best))))
+        least = ratio.worth(at_a_root(solved, solved.best))
+        d._by_rule(how_it_is_valued(solved), equal(solved.least, least))
     found = d.theorem(where={**where, solved.best: place})
     conditions = tuple(replaced(c, d._ledger.originals) for c in dict.fromkeys(given))
     return replace(found, given=conditions, title=f"{words} {_in_words(solved, moves)}")

@@ -27,6 +27,7 @@ from ...laws.ageing import sign_at_every_age
 from ...laws.law import AGE
 from ...proving.algebra import plain_sign
 from ...proving.domain import Domain, Fact, inside
+from ...proving.feasibility import conflict
 from ...proving.prover import BRIEFLY, proves
 from ...proving.roots import NoSingleRoot
 from ...proving.turning import Turn, turning_point
@@ -36,7 +37,7 @@ from ...results.relations import at_most, less
 from ...results.root import LeastWhole, Root
 from ...results.shapes import OneWay, RisesStrictly, Shape, TurnsPositive, falls, rises
 from .ends import limit_at
-from .marginal import Marginal, is_positive, without_positive_factors
+from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
 USE_SOLVE = (
@@ -67,10 +68,11 @@ def hypotheses(
     weight = without_positive_factors(found.weight, domain)
     sign = plain_sign(weight, domain)
     pays = () if sign else (is_positive(weight),)
-    core = ratio.laws.put_in(found.core) if _is_named(found.core, ratio) else found.core
+    core = ratio.laws.put_in(found.core, within) if _is_named(found.core, ratio) else found.core
     if sign >= 0 and _rises_for_any_law(found.core, x, within):
         return Hypotheses(pays, pays, is_unbounded=True)
-    trend = None if core.has(AppliedUndef, *BINDERS) else ratio.laws.wear(found.core, domain)
+    is_smooth = not (core.has(AppliedUndef, *BINDERS) or may_jump(core, x))
+    trend = ratio.laws.wear(found.core, domain) if is_smooth else None
     if trend is None and core.has(AppliedUndef, *BINDERS):
         moves = falls if sign < 0 else rises
         rising = (*pays, moves(core, x, ends, strictly=True))
@@ -78,9 +80,14 @@ def hypotheses(
             return Hypotheses(rising, (OneWay(core, x, *ends),))
         is_costly = x.is_integer or found.condition.has(Sum)
         return Hypotheses(rising, (*pays, moves(core, x, ends)) * is_costly, suffice=is_costly)
-    if (trend := _trend(core, x, within, found.has_no_pole) if trend is None else trend) is None:
+    if trend is None and (is_smooth or x.is_integer):
+        trend = _trend(core, x, within, found.has_no_pole)
+    if trend is None:
+        if is_smooth and not x.is_integer:
+            _refuse_a_hump((sign or 1) * core, ratio, domain)
         return Hypotheses(suffice=False)
-    way = plain_sign(trend := without_positive_factors((sign or 1) * trend, domain), domain)
+    trend = without_positive_factors((sign or 1) * trend, domain)
+    way = plain_sign(trend, domain) or -int(proves(at_most(trend, 0), domain, BRIEFLY))
     is_futile = bool(pays) and _stays_below(ratio, found, within.where(at_most(weight, 0)))
     never_pays = trend == 0 or not pays or is_futile
     if way < 0 and not never_pays:  # so m rises where the weight is negative
@@ -133,6 +140,13 @@ def turn_of(
 def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: Domain) -> Turn:
     shapes: list[Shape] = [RisesStrictly(f, x, *ends), TurnsPositive(f, x, *ends)] * does_rise
     return turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
+
+
+def _refuse_a_hump(core: Expr, ratio: Ratio, domain: Domain) -> None:
+    """One that falls and then rises may still leave a single turn."""
+    slope = TurnsPositive(core.diff(ratio.decision), ratio.decision, ratio.lower, ratio.upper)
+    if conflict([slope], domain):
+        raise DerivationError(f"{USE_SOLVE}. It rises and then falls, as {core} does")
 
 
 def _stays_below(ratio: Ratio, found: Marginal, within: Domain) -> bool:
