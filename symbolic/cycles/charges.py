@@ -71,10 +71,15 @@ def _with_one_more(clock: Expr, stream: Stream) -> Expr:
 def _for_each_tick(clocks: Clocks, ticks: Every, amount: Expr, laws: Laws, scope: Scope) -> Expr:
     """A tick comes before the first one after a time, if it is no later than that time."""
     j, inner = scope.fresh("jil", integer=True, positive=True)
-    waits = [c for c in clocks if isinstance(c, Time) and isinstance(c.event, NextAfter)]
-    waits = [clock for clock in waits if source_of(clock) == ticks]
+    waits = {
+        clock: clock.event.time
+        for clock in clocks
+        if isinstance(clock, Time)
+        and isinstance(clock.event, NextAfter)
+        and source_of(clock) == ticks
+    }
     others = [clock for clock in clocks if clock not in waits]
-    row = (*others, j * ticks.period, *(clock.event.time for clock in waits))
+    row = (*others, j * ticks.period, *waits.values())
     return summed(lambda own: at_the_end(row, len(others), amount, laws, own), j, S.One, oo, inner)
 
 

@@ -82,7 +82,7 @@ _CRITERIA = {
 def criterion(model: Cycle, kind: str) -> Formula:
     with guarded(f"deriving the {kind.replace('_', ' ')}", _ADVICE):
         own, reading, alpha, cases, name = _ratio(model, kind)
-        values = [(conditions, own.worth(*sides, alpha)) for conditions, sides in cases]
+        values = [(conditions, own.worth(N, D, alpha)) for conditions, (N, D) in cases]
         return _formula(model, reading, name, values, own.title)
 
 

@@ -211,7 +211,7 @@ def _by_a_logarithm(law: Law, z: Symbol) -> Expr | None:
 
 
 def _of_exponential_units(node: Expr) -> Expr | None:
-    """With F = 1 − R and R = exp(−λt), ∫FᵃRᵇ is a beta function over λ, and ∫(1 − Fⁿ) a sum of them."""
+    """With R = exp(−λt) = 1 − F, ∫FᵃRᵇ is a beta function over λ, and ∫(1 − Fⁿ) a sum of such."""
     body, t, low, high = outermost(node)
     chances = {p.base for p in parts_in(body, Pow) if t in free_in(p.base) and not p.exp.is_number}
     if not (isinstance(node, Integral) and (low, high) == (0, oo) and len(chances) == 1):

@@ -118,7 +118,7 @@ def integrated(
         if x not in free_in(relation := undecided.args[0]):
             raise
         parts = _either_side(relation, x, low, high, scope)
-        return Add(*(integrated(body, x, *ends, scope.where(side)) for side, *ends in parts))
+        return Add(*(integrated(body, x, a, b, scope.where(side)) for side, a, b in parts))
     except _BetweenTicks as between:
         time, period = between.args
         if x not in free_in(time):
@@ -148,7 +148,7 @@ def summed(term: Callable[[Scope], Expr], j: Symbol, first: Expr, last: Expr, sc
         if j not in free_in(relation := undecided.args[0]):
             raise
     parts = _either_side(relation, j, first, last, scope)
-    return Add(*(summed(term, j, *ends, scope.where(side)) for side, *ends in parts))
+    return Add(*(summed(term, j, a, b, scope.where(side)) for side, a, b in parts))
 
 
 def _integral(body: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:

@@ -89,7 +89,7 @@ class Derivation:
     def _fork(self) -> "Derivation":
         """A copy, to go on from here in another way."""
         twin = copy(self)
-        own = {
+        own: dict[str, Any] = {
             k: copy(v) for k, v in vars(self._ledger).items() if isinstance(v, list | set | dict)
         }
         twin._ledger = replace(self._ledger, **own)
@@ -371,9 +371,9 @@ class Derivation:
         with _doing(f"minimising over {decision}"):
             if not isinstance(decision, Symbol):
                 raise DerivationError(f"the decision must be a SymPy symbol, not {decision!r}")
-            sides = (self._ledger.readable(as_sympy(side)) for side in (cost, length))
+            above, below = (self._ledger.readable(as_sympy(side)) for side in (cost, length))
             ends = own_range(decision) if between is None else _ends(between)
-            ratio, d = Ratio(*sides, decision, *ends), self._fork()
+            ratio, d = Ratio(above, below, decision, *ends), self._fork()
             d._ledger.domain = d.domain.without(decision)
             if not proves(less(0, ratio.length), d.domain.between(decision, *ends)):
                 raise DerivationError(

@@ -232,7 +232,8 @@ def _gathered(terms: list[Expr], weight: Expr, x: Symbol) -> Expr:
     prices = [part for part in Mul.make_args(weight) if part.is_Add]
     price = min((prices[0], -prices[0]), key=_minus_signs_first) if prices else S.One
     price = -price if prices and factored(weight / price).could_extract_minus_sign() else price
-    inside, outside = [], []
+    inside: list[Expr] = []
+    outside: list[Expr] = []
     for term in terms:
         own, rest = term.as_independent(x, as_Add=False)
         share = factored(own / price)

@@ -46,9 +46,9 @@ def theorem(solved: Solved, moves: Mapping[Symbol, Move]) -> Theorem:
     else:
         least = ratio.worth(at_a_root(solved, solved.best))
         d._by_rule(how_it_is_valued(solved), equal(solved.least, least))
-    found = d.theorem(where={**where, solved.best: place})
+    proved = d.theorem(where={**where, solved.best: place})
     conditions = tuple(replaced(c, d._ledger.originals) for c in dict.fromkeys(given))
-    return replace(found, given=conditions, title=f"{words} {_in_words(solved, moves)}")
+    return replace(proved, given=conditions, title=f"{words} {_in_words(solved, moves)}")
 
 
 def _hypotheses(solved: Solved) -> tuple[Expr, list[Basic]]:

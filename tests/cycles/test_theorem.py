@@ -1,0 +1,114 @@
+"""The theorem on the marginal cost: its hypotheses, its ends, and what it refuses."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from scipy import optimize, stats
+from sympy import Piecewise, exp, oo
+from sympy import stats as laws
+
+from symrenew.numeric import DomainError, compile_formula
+from symrenew.numeric import textbook as solvers
+from symrenew.symbolic import Derivation, DerivationError, Standing, textbook
+from symrenew.symbolic import cycles as cy
+
+T, a, b, c, cp, cf, t = sp.symbols("T a b c cp cf t", positive=True)
+N = sp.Symbol("N", integer=True, positive=True)
+COSTS = {"cp": 1e7, "cf": 5e7}
+
+
+def test_the_theorem_states_its_hypotheses_and_how_the_optimum_moves():
+    best = textbook.age_replacement().optimum(T)
+    assert {found.standing for found in (best.theorem, best.decision, best.value)} == {
+        Standing.PROVED
+    }
+    assert best.moves == {"cf": "falls", "cp": "rises"}
+    for words in ("cp < cf", "h(T) rises", "h(oo)", "the unique T > 0", "(cf - cp)*h(T_star)"):
+        assert words in best.theorem.text()
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.weibull_min(2.5, scale=1e6),
+        stats.weibull_min(0.7, scale=1e6),
+        stats.gamma(1.2, scale=1e-6),
+        stats.gompertz(0.1, scale=1e6),
+        stats.uniform(0, 1e6),
+    ],
+)
+def test_a_general_law_gives_the_solvers_age_and_cost(law):
+    best, solved = textbook.age_replacement().optimum(T), solvers.age_replacement(law, **COSTS)
+    assert compile_formula(best.decision)(X=law, **COSTS) == pytest.approx(solved.age, rel=1e-8)
+    assert compile_formula(best.value)(X=law, **COSTS) == pytest.approx(solved.cost, rel=1e-8)
+
+
+def test_a_law_that_breaks_the_hypothesis_is_sent_to_the_search():
+    age = compile_formula(textbook.age_replacement().optimum(T).decision)
+    with pytest.raises(DomainError, match=r"not monotone.*cycles\.solve"):
+        age(X=stats.lognorm(0.5, scale=1e6), **COSTS)
+    with pytest.raises(DerivationError, match=r"cycles\.solve.*rises and then falls"):
+        textbook.minimal_repair(1 / (1 + (t / a) ** 3)).optimum(T)
+
+
+@pytest.mark.parametrize(("ratio", "pays"), [(2.9, False), (3.1, True)])
+def test_a_hazard_that_jumps_at_the_start_may_make_that_corner_best(ratio, pays):
+    late = Piecewise((1, t < a), (exp(-(t - a) / (2 * a)), True))
+    best, at = textbook.age_replacement(late).optimum(T), {"a": 1e6, "cp": 1, "cf": ratio}
+    assert compile_formula(best.decision)(**at) == (1e6 if pays else np.inf)
+    assert compile_formula(best.value)(**at) == pytest.approx(1e-6 if pays else ratio / 3e6)
+
+
+@pytest.mark.parametrize("criterion", ["cost_rate", "present_value"])
+def test_a_cheap_failure_is_never_forestalled(criterion):
+    best = textbook.age_replacement(laws.Weibull("W", a, b)).optimum(T, criterion)
+    assert compile_formula(best.decision)(a=5, b=3, cp=2, cf=[1, 2], alpha=0.1).tolist() == [oo, oo]
+
+
+def test_a_criterion_that_jumps_is_refused():
+    dearer = Piecewise((cp, cy.age < a), (cf, True))
+    with pytest.raises(DerivationError, match=r"cycles\.solve"):
+        cy.Cycle(cy.End("sale", T, dearer), cy.Running(cy.age)).optimum(T)
+
+
+def test_a_running_cost_that_jumps_leaves_the_ratio_at_the_corner():
+    model = cy.Cycle(cy.End("sale", T, cp), cy.Running(Piecewise((1, cy.age < 4), (9, True))))
+    best = model.optimum(T)
+    assert compile_formula(best.decision)(cp=2) == pytest.approx(4)
+    assert compile_formula(best.value)(cp=2) == pytest.approx(1.5)
+
+
+def test_minimise_serves_a_derivation_by_hand():
+    best = Derivation().minimise(cp + c * T**2 / 2, T, T)
+    assert sp.simplify(best.decision.expr - sp.sqrt(2 * cp / c)) == 0
+    assert sp.simplify(best.value.expr - sp.sqrt(2 * cp * c)) == 0
+    assert best.moves == {"c": "falls", "cp": "rises"}
+
+
+def test_minimise_takes_whole_numbers_and_says_ties():
+    best = Derivation().minimise(cp + c * N * (N - 1) / 2, N, N)
+    assert "too if its inequality is an equality" in best.theorem.text()
+    counts = np.arange(1, 2000)
+    for price in (0.5, 1, 3, 3.01, 1e6):
+        plain = counts[np.argmin((price + counts * (counts - 1) / 2) / counts)]
+        assert compile_formula(best.decision)(cp=price, c=1) == plain
+
+
+def test_minimise_keeps_to_a_range():
+    best = Derivation().minimise(cp + T**3, 1 + T, T, between=(0, b))
+    for limit in (0.5, 9):
+        plain = optimize.minimize_scalar(lambda x: (4 + x**3) / (1 + x), bounds=(0, limit))
+        assert compile_formula(best.decision)(cp=4, b=limit) == pytest.approx(plain.x, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((cp, T - 1, T), "must be positive"),
+        ((cp, a, T), "does not depend"),
+        ((cp, T, "T"), "symbol"),
+    ],
+)
+def test_minimise_refuses_with_the_cause(arguments, cause):
+    with pytest.raises(DerivationError, match=cause):
+        Derivation().minimise(*arguments)
