@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from sympy import (
     Add,
@@ -15,6 +16,8 @@ from sympy import (
     Or,
     Piecewise,
     S,
+    StrictGreaterThan,
+    StrictLessThan,
     Symbol,
     expand_func,
     expand_mul,
@@ -25,10 +28,11 @@ from sympy.core.function import AppliedUndef
 from ..results.binding import BINDERS, free_in, substituted
 from ..results.relations import at_most, gap, less, negated
 from ..results.root import Root
-from ..results.shapes import NoRoot, RisesStrictly, TurnsPositive
+from ..results.shapes import NoRoot, Rises, RisesStrictly, TurnsPositive
 from .algebra import plain_sign, plainly
 from .budget import attempt
 from .cases import where_it_is
+from .charts import solved
 from .continuity import definedness
 from .domain import Domain
 from .feasibility import conflict
@@ -127,7 +131,25 @@ def _has_sign(
     condition = where_it_is(value, lambda piece: _positive(piece, domain), domain)
     if proves(condition, domain, BRIEFLY):
         return S.true
+    if not _fails_on_its_border(condition, f, x, ends, side, domain):
+        return None
     return S.false if proves(negated(condition), domain, BRIEFLY) else condition
+
+
+def _fails_on_its_border(
+    condition: Basic, f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain
+) -> bool:
+    """Where its limit just vanishes, ``f`` may yet be positive, unless it grows towards the end."""
+    borders = [Eq(*test.args) for test in condition.atoms(StrictLessThan, StrictGreaterThan)]
+    borders = [border for border in borders if not plainly(negated(border), domain)]
+    if not borders or proves(Rises(-side * f, x, *ends), domain, BRIEFLY):
+        return True
+    for border in (border for border in borders if not conflict([border], domain)):
+        there = domain.where(border)
+        value = attempt(partial(ending, substituted(f, solved([border])), x, ends, side, there))
+        if value is None or not proves(at_most(value, 0), there, BRIEFLY):
+            return False
+    return True
 
 
 def _positive(value: Expr, domain: Domain) -> Basic:

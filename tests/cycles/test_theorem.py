@@ -9,7 +9,7 @@ from sympy import stats as laws
 
 from symrenew.numeric import DomainError, compile_formula
 from symrenew.numeric import textbook as solvers
-from symrenew.symbolic import Derivation, DerivationError, Standing, textbook
+from symrenew.symbolic import Derivation, DerivationError, Standing, textbook, turns_positive
 from symrenew.symbolic import cycles as cy
 
 T, a, b, c, cp, cf, t = sp.symbols("T a b c cp cf t", positive=True)
@@ -76,6 +76,21 @@ def test_a_running_cost_that_jumps_leaves_the_ratio_at_the_corner():
     best = model.optimum(T)
     assert compile_formula(best.decision)(cp=2) == pytest.approx(4)
     assert compile_formula(best.value)(cp=2) == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize(("rate", "place", "value"), [(1, np.inf, 3), (9, 0, 5)])
+def test_a_constant_marginal_cost_leaves_an_end_of_the_range(rate, place, value):
+    best = cy.Cycle(cy.End("planned", T, cp, a), cy.Each(cy.poisson("O", b), c)).optimum(T)
+    at = {"cp": 10, "a": 2, "b": rate, "c": 3}
+    assert compile_formula(best.decision)(**at) == place
+    assert compile_formula(best.value)(**at) == pytest.approx(value)
+
+
+def test_a_condition_whose_limit_just_vanishes_may_still_turn():
+    d, f = Derivation(given=[a <= b + 1]), a - b + (T - 1) * exp(-T)
+    d.assume(turns_positive(f, T))
+    place = compile_formula(d.result("T", d.turning_point("It turns at", f, T)))
+    assert place(a=1, b=1) == pytest.approx(1)
 
 
 def test_minimise_serves_a_derivation_by_hand():

@@ -5,8 +5,9 @@ from dataclasses import replace
 from sympy import And, Expr, Or, Piecewise, S, oo
 from sympy.core.function import AppliedUndef
 
+from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import BINDERS, substituted
+from ...results.binding import BINDERS, free_in, substituted
 from ...results.formula import Formula
 from ...results.relations import at_most, equal, less, negated
 from .ends import limit_at
@@ -32,7 +33,8 @@ def best_value(solved: Solved) -> Formula:
         if not turn.is_inside and (first := at_an_end(solved, ratio.lower)) is not None:
             cases.append((first, And(*finite_if, at_most(place, ratio.lower))))
         inside = [] if turn.is_inside else [less(place, ratio.upper)]
-        cases.append((at_a_root(solved, place), And(*finite_if, *inside)))
+        if place != ratio.lower or not cases:
+            cases.append((at_a_root(solved, place), And(*finite_if, *inside)))
     if not (cases and cases[-1][1] is S.true):
         if (last := at_an_end(solved, ratio.upper)) is None:
             d._ledger.domain = d.domain.where(cases[-1][1])
@@ -53,9 +55,10 @@ def how_it_is_valued(solved: Solved) -> str:
 
 
 def _equals_the_margin(solved: Solved) -> bool:
-    """A condition that jumps may turn positive without a root."""
+    """A condition that jumps or is constant may turn positive without a root."""
     x = solved.ratio.decision
-    return solved.found.cost is not None and not (x.is_integer or may_jump(solved.condition, x))
+    has_a_root = x in free_in(factored(solved.condition)) and not may_jump(solved.condition, x)
+    return solved.found.cost is not None and has_a_root and not x.is_integer
 
 
 def at_a_root(solved: Solved, place: Expr) -> Expr:

@@ -62,7 +62,7 @@ def _hypotheses(solved: Solved) -> tuple[Expr, list[Basic]]:
     if turn.place.is_Piecewise:
         *ends, (inside, _) = turn.place.args
         return inside, [*given, *(negated(condition) for _, condition in ends)]
-    if turn.is_inside:
+    if turn.is_inside or turn.place == ratio.lower:
         return turn.place, given
     if at_an_end(solved, ratio.lower) is not None:
         given.append(less(ratio.lower, turn.place))

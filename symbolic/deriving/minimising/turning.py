@@ -9,6 +9,7 @@ from sympy import (
     Expr,
     Integral,
     LambertW,
+    Piecewise,
     S,
     Sum,
     Symbol,
@@ -28,6 +29,7 @@ from ...laws.law import AGE
 from ...proving.algebra import plain_sign
 from ...proving.domain import Domain, Fact, inside
 from ...proving.feasibility import conflict
+from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...proving.roots import NoSingleRoot
 from ...proving.turning import Turn, turning_point
@@ -111,6 +113,8 @@ def turn_of(
     x, ends = ratio.decision, (ratio.lower, ratio.upper)
     if known.suffice and known.rising is None:
         return Turn(ratio.upper)
+    if x not in free_in(level := factored(condition)):
+        return _by_its_sign(level, ratio, domain)
     shape = TurnsPositive(condition, x, *ends)
     if (
         x.is_integer
@@ -135,6 +139,16 @@ def turn_of(
         return _turn(condition, x, ends, known.suffice, domain)
     except NoSingleRoot as error:
         raise DerivationError(f"{USE_SOLVE}. The condition {error}") from None
+
+
+def _by_its_sign(level: Expr, ratio: Ratio, domain: Domain) -> Turn:
+    """A ratio that moves one way only is least at an end."""
+    level = without_positive_factors(level, domain)
+    if sign := plain_sign(level, domain) or -int(level == 0):
+        return Turn(ratio.lower if sign > 0 else ratio.upper)
+    if ratio.upper is oo:
+        return Turn(ratio.lower, finite_if=(is_positive(level),))
+    return Turn(Piecewise((ratio.lower, is_positive(level)), (ratio.upper, True)))
 
 
 def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: Domain) -> Turn:
