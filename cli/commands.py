@@ -18,7 +18,6 @@ from symrenew.numeric import ConvergenceError, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Table, bibtex, catalogue
 from symrenew.symbolic.results.errors import unknown_name
-from symrenew.symbolic.typeset.pages import steps_plain
 
 from . import report, summaries
 from .overview import overview
@@ -75,7 +74,8 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     sub["errata"].add_argument("--all", action="store_true", help="add the notes on the scans")
     stable = "add the proof of the form that is compiled"
-    sub["show"].add_argument("--stable", action="store_true", help=stable)
+    for name in ("show", "latex"):
+        sub[name].add_argument("--stable", action="store_true", help=stable)
     sub["latex"].add_argument("--steps", action="store_true", help="include the derivation")
     sub["latex"].add_argument("--standalone", action="store_true", help="a whole document")
     sub["latex"].add_argument("--bare", action="store_true", help="the equation alone")
@@ -124,15 +124,14 @@ def _list(arguments: argparse.Namespace) -> None:
 def _show(arguments: argparse.Namespace) -> None:
     """Show a result with its derivation."""
     derived = catalogue.find(arguments.id)()
-    print(derived.text(steps=True))
-    if arguments.stable:
-        proof = steps_plain(getattr(derived, "stable_steps", ()))
-        print(f"\nFor floating point:\n{proof}" if proof else "\nIt has no other form to prove.")
+    print(derived.text(steps=True, stable=arguments.stable))
+    if arguments.stable and not getattr(derived, "stable_steps", ()):
+        print("\nIt has no other form to prove.")
 
 
 def _latex(arguments: argparse.Namespace) -> None:
     """Print a result as LaTeX."""
-    options = {name: getattr(arguments, name) for name in ("steps", "standalone", "bare")}
+    options = {name: getattr(arguments, name) for name in ("steps", "stable", "standalone", "bare")}
     print(catalogue.find(arguments.id)().latex(**options))
 
 
@@ -141,6 +140,8 @@ def _eval(arguments: argparse.Namespace) -> None:
     derived = catalogue.find(arguments.id)()
     if not isinstance(derived, Formula):
         raise ValueError(f"{arguments.id} is a theorem and has no value: try `symrenew show`")
+    if derived.laws:
+        raise ValueError(f"{arguments.id} takes any lifetime, and so must be called from Python")
     function = numeric.compiled(arguments.id.partition(".")[0]).get(arguments.id)
     function = function or compile_formula(derived)
     if arguments.values and not function.formula.symbols:

@@ -1,6 +1,7 @@
 """The report's LaTeX source."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from importlib.metadata import version
 
 from symrenew.numeric import check_table
@@ -39,6 +40,7 @@ def chapter(done: Reproduction, captions: Mapping[str, str]) -> str:
 def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
     yield rf"\clearpage\section{{{latex_text(done.paper.short)}}}"
     yield latex_text(citation(done.paper))
+    yield latex_text(done.paper.setting.words)
     main = list(headlines(done))
     yield r"\subsection{Main results}"
     yield from (_derivation(result) for _, result, _ in main)
@@ -69,5 +71,9 @@ def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
 
 
 def _derivation(result: Derived) -> str:
+    """Without the words on the model with which its chapter opens."""
+    shared = result.source.paper.setting.words if result.source.paper else ""
+    words = result.setting.words.removeprefix(shared).strip()
+    result = replace(result, setting=replace(result.setting, words=words))
     heading = rf"\subsubsection*{{\texttt{{{latex_text(result.id)}}}}}"
     return f"{heading}\n\n{result.latex(steps=True, width=WIDE)}"

@@ -16,8 +16,8 @@ from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.residual import mean_left, require_reached
 from ..lifetimes.stepped import TIE, Stepped
 from .fleet import MOST_LAWS, Fleet, alike
+from .formulas import service_condition, service_saving
 from .search import REACH, extended, minima
-from .service_formulas import service_condition, service_saving
 
 _AT_ONCE = 2000
 

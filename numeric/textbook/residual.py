@@ -7,7 +7,7 @@ import numpy as np
 from ..lifetimes.residual import mean_left, require_reached
 from ..lifetimes.stepped import Stepped
 from .fleet import MOST_LAWS, general_fleet
-from .service_formulas import weibull_residual_life
+from .formulas import weibull_residual_life
 
 _FAR = 600
 """Past this cumulative hazard the two factors of the closed form leave float64."""

@@ -1,5 +1,6 @@
 """Running a policy on drawn lifetimes. A run is one cycle, from a new unit to the next start."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -102,4 +103,31 @@ def _repairs(law: Lifetime, period: float, generator: np.random.Generator, runs:
         is_within = alive > law.sf(period)
         going, alive = going[is_within], alive[is_within]
         counts[going] += 1
+    return counts
+
+
+def replacements(
+    draw: Callable[[int], Array],
+    runs: int,
+    time: float,
+    limit: Callable[[Array], Array | float],
+    age: float = 0.0,
+    alpha: float = 0.0,
+) -> Array:
+    """Each run's discounted failures and planned replacements up to and including ``time``.
+
+    ``draw`` gives so many lifetimes: 0 for a unit dead on arrival, and inf for one that never fails.
+    ``limit`` gives a unit's age limit from the time left when it is fitted.
+    """
+    lives = draw(runs)
+    while age and (is_dead := lives <= age).any():
+        lives[is_dead] = draw(is_dead.sum())
+    counts, going, clock = np.zeros((2, runs)), np.arange(runs), np.zeros(runs)
+    while going.size:
+        due = np.maximum(limit(time - clock), age)
+        clock = clock + np.minimum(lives, due) - age
+        is_within = clock <= time
+        going, clock, is_planned = going[is_within], clock[is_within], (lives > due)[is_within]
+        counts[is_planned.astype(int), going] += np.exp(-alpha * clock)
+        lives, age = draw(going.size), 0.0
     return counts

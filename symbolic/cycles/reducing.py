@@ -17,6 +17,7 @@ from sympy import (
     expand,
     expand_mul,
     factor_terms,
+    factorial,
     lowergamma,
     oo,
     powsimp,
@@ -131,6 +132,8 @@ class Reducer:
                 end = oo if last is oo else substituted(high, {j: last})
                 return self._integral(body, x, substituted(low, {j: first}), end)
         if any(j in free_in(part) for part in parts_in(term, AppliedUndef, *BINDERS, lowergamma)):
+            return None
+        if term.has(factorial) and last.free_symbols:  # a partial sum of exp has no plainer form
             return None
         total = Sum(term, (j, first, last))
         return geometric(total, self.domain) or self._elementary(total)

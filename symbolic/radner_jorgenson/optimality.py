@@ -167,7 +167,7 @@ def long_run_limit() -> Theorem:
         form=lambda e: earned / (earned / e).expand(),
     )
     d.evaluate(
-        "Times α, that tends to what a cycle earns over its length. The same holds for the means",
+        "Times α, that tends to what a cycle earns over its length, and so it does for the means",
         Limit(alpha * total, alpha, 0),
     )
     return d.theorem()

@@ -14,7 +14,7 @@ _SETTING = Setting(
         ("X", "the age of Part 0 at the end of a cycle"),
         ("lam0", "the failure rate of Part 0"),
         ("R", "the reliability of Part 0"),
-        (r"lam|lam[1-9]\d*", "the failure rate of a monitored part"),
+        (r"lam|lam[1-9]\d*", "the failure rate of a monitored part or, with no index, of them all"),
         ("K0", "the time to replace Part 0"),
         (r"Ki|K[1-9]\d*", "the time to replace a monitored part"),
         (r"K0(i|\d+)", "the time to replace both parts"),

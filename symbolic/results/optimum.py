@@ -16,8 +16,8 @@ class Optimum:
     value: Formula
     """The criterion there."""
     moves: Mapping[str, str]
-    """For each cost by name: as that grows the optimum "rises", "falls" or "stays", though perhaps
-    not strictly, or else it is "undecided"."""
+    """For each cost by name: under the theorem's hypotheses, as that grows the optimum "rises",
+    "falls" or "stays", though perhaps not strictly, or else it is "undecided"."""
 
     def __repr__(self) -> str:
         return self.theorem.text()

@@ -41,6 +41,7 @@ def renewal_function(lifetime: Any = None) -> Formula:
     For other laws the result is the integral equation that defines it.
     """
     d = Derivation(PAPER.at("renewal function"))
+    d.describe("Each unit that fails is replaced by a new one.", {M: "the mean number of failures"})
     law = _law_for(d, lifetime, t)
     return d.result(M(t), _solved(d, law, t), (t, *law.parameters))
 

@@ -36,6 +36,7 @@ _PLACE = PAPER.at("units in service")
 def residual_life(lifetime: Any = None) -> Formula:
     """Mean time to failure of a unit that still works at the age a."""
     d = Derivation(_PLACE)
+    d.describe("A unit is still at work.", {a: "its age", "m": "its mean residual life"})
     law = law_for(d, or_weibull(lifetime), a)
     alive, start = past_the_start(law)
     d.assume(start <= a, a < law.upper)

@@ -384,6 +384,9 @@ class Notation(LatexPrinter):
             return rf"\frac{{\partial{order} {self._print(expr.expr)}}}{{{by}}}"
         return rf"\frac{{\partial{order}}}{{{by}}} {self._bracketed(expr.expr)}"
 
+    def _print_Limit(self, expr: Expr) -> str:
+        return re.sub(r"\^\\mathrm\{+([+-])\}+", r"^{\1}", super()._print_Limit(expr))
+
     def _print_Integral(self, expr: Expr) -> str:
         return super()._print_Integral(expr).replace(r"\int\limits", r"\int")
 

@@ -78,10 +78,6 @@ def latex(
     return document(fragment) if standalone else fragment
 
 
-def steps_plain(steps: Sequence[Step]) -> str:
-    return _steps_alone(steps, PLAIN)
-
-
 def steps_markdown(steps: Sequence[Step]) -> str:
     return _steps_alone(steps, MARKDOWN)
 

@@ -65,6 +65,25 @@ def test_a_cheap_failure_is_never_forestalled(criterion):
     assert compile_formula(best.decision)(a=5, b=3, cp=2, cf=[1, 2], alpha=0.1).tolist() == [oo, oo]
 
 
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_marginal_cost_of_several_terms_gets_a_hypothesis_for_each(is_named):
+    named = [exp(-((t / 6) ** a)), exp(-((t / 2) ** b))] if is_named else [None, None]
+    model = cy.Cycle(
+        cy.End("seizure", cy.life("X", named[0]), cf),
+        cy.End("overhaul", T, cp),
+        cy.Each(cy.repairs("S", named[1]), c),
+    )
+    best, at = model.optimum(T), {"cp": 4, "cf": 15, "c": 0.3}
+    assert best.moves == {"cf": "falls", "cp": "rises", "c": "falls"}
+    wanted = ("1 < a", "1 < b") if is_named else ("h_X(T) rises", "h_S(T) rises")
+    assert all(words in best.theorem.text() for words in (*wanted, "cp < cf"))
+    general = {"X": stats.weibull_min(3, scale=6), "S": stats.weibull_min(1.6, scale=2)}
+    at |= {"a": 3, "b": 1.6} if is_named else general
+    cost = compile_formula(model.cost_rate())
+    plain = optimize.minimize_scalar(lambda age: cost(T=age, **at), bracket=(1, 3, 9), tol=1e-9)
+    assert compile_formula(best.decision)(**at) == pytest.approx(plain.x, rel=1e-6)
+
+
 def test_a_criterion_that_jumps_is_refused():
     dearer = Piecewise((cp, cy.age < a), (cf, True))
     with pytest.raises(DerivationError, match=r"cycles\.solve"):

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 
 from symrenew.numeric import DomainError, Estimate, textbook
 from symrenew.numeric.textbook.dp import service
-from symrenew.numeric.textbook.simulation_paths import replacements
+from symrenew.numeric.textbook.simulation import replacements
 
 CHANCES = [0.05, 0.1, 0.25, 0.35, 0.25]
 LIVES = 40 * np.random.default_rng(0).weibull(3, 80)

@@ -19,7 +19,7 @@ from ..dp import service, solve_dp
 from ..forecast import forecast
 from ..horizon import finite_horizon
 from ..residual import residual_life
-from ..simulation_paths import replacements
+from ..simulation import replacements
 
 CP, CF, ALPHA, AGE = 2e6, 1.7e7, 0.4 / SCALE, 0.8 * SCALE
 RUNS = 40_000

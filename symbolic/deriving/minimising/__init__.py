@@ -17,7 +17,7 @@ from ..toolbox import Derivation
 from .formulas import best_decision, best_value
 from .moves import move
 from .ratio import NamedLaws, Ratio
-from .solving import range_of, solved
+from .solving import solved
 from .theorem import theorem
 
 __all__ = ["NamedLaws", "Ratio", "minimise"]
@@ -34,7 +34,6 @@ def minimise(d: Derivation, ratio: Ratio) -> Optimum:
     found = solved(d, ratio)
     costs = ratio.costs
     costs = in_order(free_in(ratio.cost) - free_in(ratio.length) - {x}) if costs is None else costs
-    within = range_of(d, ratio).where(*(found.known.rising or ()))
-    moves = {cost: move(found.found.condition, cost, x, within) for cost in costs}
+    moves = {cost: move(found, cost) for cost in costs}
     ways = {parameter_name(cost): own.way for cost, own in moves.items()}
     return Optimum(theorem(found, moves), best_decision(found), best_value(found), ways)

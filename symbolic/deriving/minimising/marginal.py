@@ -82,7 +82,7 @@ def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
     m = powsimp(factored(dN / dD), combine="exp")
     m = gammasimp(m) if m.has(gamma) and x.is_integer and not m.has(Integral, Sum) else m
     is_explicit = not (Tuple(N, D).has(AppliedUndef) or x.is_integer)
-    m = min(m, collected(m, x), key=count_ops) if is_explicit else m
+    m = m if x.is_integer else min(m, collected(m, x), key=count_ops)
     fixed, varying = _in_two(m, x)
     weight, core = varying.as_independent(x, as_Add=False)
     m = fixed + weight * core

@@ -11,8 +11,10 @@ from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...results.binding import free_in
 from ...results.relations import at_most
+from .marginal import collected
+from .solving import Solved, range_of
 
-_MOST_OPERATIONS = 24
+_MOST_OPERATIONS = 16
 """The rules take seconds to fail on a longer slope."""
 
 
@@ -24,10 +26,14 @@ class Move:
     """That of the condition over ``scale``, which is positive."""
 
 
-def move(condition: Expr, cost: Symbol, x: Symbol, within: Domain) -> Move:
+def move(solved: Solved, cost: Symbol) -> Move:
     """Dividing by something positive keeps the root, and may leave a slope whose sign is plain."""
+    condition, x = solved.found.condition, solved.ratio.decision
+    within = range_of(solved.d, solved.ratio).where(*(solved.known.rising or ()))
     if cost not in free_in(condition):
         return Move("stays")
+    if sign := _by_its_term(solved, cost, within):
+        return Move("falls" if sign > 0 else "rises", slope=collected(condition.diff(cost), x))
     slopes = [
         (s, factored((condition / s).diff(cost))) for s in _scales(condition, cost, x, within)
     ]
@@ -39,6 +45,15 @@ def move(condition: Expr, cost: Symbol, x: Symbol, within: Domain) -> Move:
                 if holds(sign * slope, within):
                     return Move(way, scale, slope)
     return Move("undecided")
+
+
+def _by_its_term(solved: Solved, cost: Symbol, within: Domain) -> int:
+    """The sign of the condition's slope by the cost, which starts and moves as that of m does."""
+    m, start, ratio = solved.found.cost, solved.start, solved.ratio
+    if m is None or start is None or cost in free_in(ratio.length):
+        return 0
+    way = solved.known.terms.way_of(m.diff(cost), ratio, within)
+    return way * _plainly(way * start.diff(cost), within)
 
 
 def _scales(condition: Expr, cost: Symbol, x: Symbol, within: Domain) -> Iterator[Expr]:

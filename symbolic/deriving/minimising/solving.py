@@ -55,6 +55,8 @@ class Solved:
     """Q, with the named laws in it."""
     Q: Expr
     """Its name."""
+    start: Expr | None
+    """Its value at the lower end, if the length starts from 0."""
 
     @property
     def best(self) -> Symbol:
@@ -107,7 +109,7 @@ def solved(d: Derivation, ratio: Ratio) -> Solved:
         d._by_rule("With the laws of the model, it is", equal(Q, condition))
     turn = turn_of(condition, ratio, known, start, d.domain.where(*known.finite_if))
     _assume(d, turn.needs)
-    return Solved(d, ratio, found, known, turn, condition, Q)
+    return Solved(d, ratio, found, known, turn, condition, Q, start)
 
 
 def range_of(d: Derivation, ratio: Ratio) -> Domain:

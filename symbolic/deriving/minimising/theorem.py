@@ -75,7 +75,7 @@ def _finite(solved: Solved, given: list[Basic]) -> list[Basic]:
     """A condition that rises has a root if it ends up positive."""
     ratio, x, Q = solved.ratio, solved.ratio.decision, solved.condition
     domain = solved.d.domain.where(*(c for c in given if not c.has(Implicit, Shape)))
-    if solved.known.is_unbounded:
+    if solved.known.is_unbounded or solved.known.terms.is_unbounded:
         return []
     last = at_place(solved.d, ratio, Q, ratio.upper)
     if ratio.upper is oo and (x.is_integer or is_wild(last)):
@@ -89,7 +89,7 @@ def _in_words(solved: Solved, moves: Mapping[Symbol, Move]) -> str:
     best = solved.best.name
     tie = f", and at {best} + 1 too if its inequality is an equality"
     ways = [
-        f"{way} with {' and '.join(names)}"
+        f"{way} with {', '.join(names[:-1])}{' and ' * bool(names[1:])}{names[-1]}"
         for way in ("rises", "falls")
         if (names := [cost.name for cost, found in moves.items() if found.way == way])
     ]

@@ -1,6 +1,6 @@
 """Where the first-order condition turns positive, and when that is the optimum."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sympy import (
     And,
@@ -41,6 +41,7 @@ from ...results.shapes import OneWay, RisesStrictly, Shape, TurnsPositive, falls
 from .ends import limit_at
 from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
+from .terms import RisingTerms, rising_terms
 
 USE_SOLVE = (
     "the marginal cost is not monotone, or does not rise, so the first-order condition may have "
@@ -58,9 +59,22 @@ class Hypotheses:
     """Whether the last two make the condition's turn the optimum. If not, its shape is asked."""
     is_unbounded: bool = False
     """Whether the marginal cost, where it rises, does so without bound."""
+    terms: RisingTerms = field(default_factory=RisingTerms)
 
 
 def hypotheses(
+    ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
+) -> Hypotheses:
+    """A theorem reads best with one for each term of m, and a call need only test their sum."""
+    known = _of_the_whole(ratio, found, starts_below, domain, within)
+    is_open = known.rising is None or any(isinstance(c, Shape) for c in known.rising)
+    if found.cost is None or not is_open or (known.rising is None and known.suffice):
+        return known
+    terms = rising_terms(found.cost, ratio, domain, within)
+    return known if terms is None else replace(known, rising=terms.conditions, terms=terms)
+
+
+def _of_the_whole(
     ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
 ) -> Hypotheses:
     """Q′ = m′D. So a Q that does not start out positive never gets so, if m never rises."""
@@ -116,11 +130,7 @@ def turn_of(
     if x not in free_in(level := factored(condition)):
         return _by_its_sign(level, ratio, domain)
     shape = TurnsPositive(condition, x, *ends)
-    if (
-        x.is_integer
-        or condition.has(AppliedUndef, Sum)
-        or (known.suffice and condition.has(Integral))
-    ):
+    if x.is_integer or condition.has(AppliedUndef, *BINDERS):
         is_known = known.suffice or (
             not condition.has(Sum) and x.is_integer and proves(shape, domain, BRIEFLY)
         )
