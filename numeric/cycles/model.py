@@ -1,7 +1,8 @@
 """A stated model together with the caller's values, checked."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,6 +35,13 @@ class Setting:
     alpha: float
     """The discount rate, which is 0 unless the criterion is a present value."""
 
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """The numbers by their names, with the discount rate if there is one."""
+        symbols = self.model.symbols.items()
+        found = {name: self.numbers[symbol] for name, symbol in symbols if symbol in self.numbers}
+        return found | ({"alpha": self.alpha} if self.alpha else {})
+
     def fixed(self, expr: Basic) -> float:
         """The value of an expression that holds neither a random time nor the age."""
         return float(evaluated(expr, self.numbers.__getitem__))
@@ -42,11 +50,16 @@ class Setting:
         return float(np.rint(self.fixed(expr)))
 
 
-def read_setting(model: "Cycle", values: Mapping[str, Any], criterion: str) -> Setting:
-    require_names(model, values, criterion)
+def read_setting(
+    model: "Cycle", values: Mapping[str, Any], criterion: str, decisions: Collection[str] = ()
+) -> Setting:
+    """The ``decisions`` get no numbers, and whatever involves them is left unchecked."""
+    require_names(model, values, criterion, decisions)
     may_be_never = unbounded_symbols(model)
     numbers = {}
     for name, symbol in model.symbols.items():
+        if name in decisions:
+            continue
         value = number(name, values[name], _sign(symbol), infinite=symbol in may_be_never)
         if name in model.whole_numbers and not (value.is_integer() or value == np.inf):
             raise DomainError(f"{name} must be a whole number, but {name} = {value!r}")
@@ -56,24 +69,34 @@ def read_setting(model: "Cycle", values: Mapping[str, Any], criterion: str) -> S
     alpha = number("alpha", values["alpha"], "positive") if criterion == "present_value" else 0.0
     laws: dict[str, Lifetime] = {}
     setting = Setting(model, numbers, laws, alpha)
-    for complaint, involved in _breaches(setting):
+    for complaint, involved in _breaches(setting, frozenset(decisions)):
         listed = [f"{n} = {numbers[s]:g}" for n, s in model.symbols.items() if involved.has(s)]
         raise DomainError(f"{complaint}: {', '.join(listed)}".removesuffix(": "))
     for source in model.sources:
         if source.name in model.general_laws:
             laws[source.name] = as_lifetime(values[source.name], source.name)
         elif (law := getattr(source, "law", None)) is not None:
-            own = {symbol: numbers[symbol] for symbol in parts.parameters_of(law)}
-            laws[source.name] = named_lifetime(source.name, law, own)
+            own = parts.parameters_of(law)
+            if all(symbol in numbers for symbol in own):
+                laws[source.name] = named_lifetime(source.name, law, {s: numbers[s] for s in own})
     return setting
 
 
-def require_names(model: "Cycle", given: Collection[str], criterion: str) -> None:
-    """Refuse a value that is missing, and one for which the model has no use."""
+def require_cycle(model: Any) -> None:
     if not (hasattr(model, "ends") and hasattr(model, "general_laws")):
         raise TypeError(f"the model must be a Cycle, not {type(model).__name__}")
+
+
+def require_names(
+    model: "Cycle", given: Collection[str], criterion: str, decisions: Collection[str] = ()
+) -> None:
+    """Refuse a value that is missing, and one for which the model has no use."""
+    require_cycle(model)
     wanted = [*model.symbols, *model.general_laws, *["alpha"] * (criterion == "present_value")]
+    wanted = [name for name in wanted if name not in decisions]
     for name in given:
+        if name in decisions:
+            raise TypeError(f"{name} is a decision, and so takes no value")
         if name == "alpha" and name not in wanted:
             raise TypeError('alpha is the discount rate, and needs criterion="present_value"')
         if name not in wanted and name in (source.name for source in model.sources):
@@ -84,6 +107,7 @@ def require_names(model: "Cycle", given: Collection[str], criterion: str) -> Non
         raise TypeError(f"the model needs a value for {', '.join(missing)}")
 
 
+@lru_cache(maxsize=256)
 def unbounded_symbols(model: "Cycle") -> set[Symbol]:
     """Those for which inf means "never": they set a time, and no law, rate or number of units."""
     starts = [part.since for part in model.parts if isinstance(part, parts.Running)]
@@ -97,15 +121,26 @@ def _sign(symbol: Symbol) -> Sign:
     return "positive" if symbol.is_positive else "nonnegative" if symbol.is_nonnegative else "any"
 
 
-def _breaches(setting: Setting) -> Iterator[tuple[str, Basic]]:
+@lru_cache(maxsize=256)
+def _free_of(model: "Cycle", decisions: frozenset[str]) -> tuple[list[Basic], list[Any]]:
+    """The conditions and the records of the statement that hold none of the decisions."""
+    free = {model.symbols[name] for name in decisions}
+    records = (part for part in parts.within(model) if is_dataclass(part))
+    return (
+        [condition for condition in model.given if not free & condition.free_symbols],
+        [part for part in records if not free.intersection(parts.within(part))],
+    )
+
+
+def _breaches(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple[str, Basic]]:
     """What the values break, each with the expression at fault."""
-    fixed = setting.fixed
-    for condition in setting.model.given:
+    fixed, (conditions, records) = setting.fixed, _free_of(setting.model, decisions)
+    for condition in conditions:
         left, right = map(fixed, condition.args)
         is_tie = np.isclose(left, right, rtol=SAME, atol=0)
         if not (condition.rel_op in ("<=", ">=", "==") if is_tie else fixed(condition)):
             yield f"the condition {condition} does not hold", condition
-    for part in parts.within(setting.model):
+    for part in records:
         if isinstance(part, parts.Poisson | parts.Shocks) and not 0 < fixed(part.rate) < np.inf:
             yield f"the rate of {part.name} must be positive and finite", part.rate
         if isinstance(part, parts.Every) and not fixed(part.period) > 0:

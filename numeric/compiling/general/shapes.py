@@ -83,17 +83,18 @@ def _places(shape: Shape, scope: Scope) -> Array:
         return np.unique(wholes[(wholes <= upper) & np.isfinite(wholes)])
     if lower < 0:
         found = np.union1d(found, -found[-found > lower])
-    depth = min(_depth(shape.function), 2)
-    if not depth and lower >= 0 and found.size:  # it costs little to go on towards the start
+    nesting = min(depth(shape.function), 2)
+    if not nesting and lower >= 0 and found.size:  # it costs little to go on towards the start
         found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.arange(4, 140, 8))
         found = found[found > lower]
-    shares = np.arange(_BETWEEN[depth]) / _BETWEEN[depth]
+    shares = np.arange(_BETWEEN[nesting]) / _BETWEEN[nesting]
     left, right = found[:-1, None], found[1:, None]
     between = np.where(left > 0, left * (right / left) ** shares, left + (right - left) * shares)
     return np.union1d(found, between)
 
 
-def _depth(expr: Any) -> int:
+def depth(expr: Any) -> int:
+    """How deep its integrals, sums and roots are nested."""
     own = len(expr.limits) if isinstance(expr, Integral | Sum) else isinstance(expr, Implicit)
     inner = (part for part in expr.args if parts_in(part, Integral, Sum, Implicit))
-    return own + max(map(_depth, inner), default=0)
+    return own + max(map(depth, inner), default=0)

@@ -1,0 +1,67 @@
+"""The least value of functions of one variable, over a whole range and from their values alone.
+
+Each row of a table belongs to one function, so that a search can be the function of another.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...inputs.reading import Array
+from .ends import Limit, towards
+from .polishing import polished
+from .survey import first_places, refined
+from .table import Axis, Curve, Samples, sampled
+
+__all__ = ["Axis", "Curve", "Least", "least"]
+
+
+@dataclass(frozen=True)
+class Least:
+    """For each row."""
+
+    place: Array
+    """0 or inf where the least value is the limit there."""
+    near: Array
+    """The place itself, or for a limit the nearest that has a value."""
+    value: Array
+    """inf if no place is allowed, −inf if the fall has no limit, and NaN if it is not known."""
+    error: Array
+    samples: Samples
+    limits: tuple[Limit, Limit]
+
+    def ties(self, is_whole: bool) -> list[tuple[float, float]]:
+        """In the first row, the other places that are as good, each with its ``near``."""
+        x, value, error = (column[0] for column in self.samples)
+        tied = np.flatnonzero(value - error <= self.value[0] + self.error[0])
+        found = []
+        for run in np.split(tied, np.flatnonzero(np.diff(tied) > 1) + 1) if tied.size else ():
+            ends = [(end.place, end.near[0]) for end in self.limits if end.near[0] in x[run]]
+            if is_whole or not (ends or self.near[0] in x[run]):
+                run = run if is_whole else run[[value[run].argmin()]]
+                ends = ends or [(place, place) for place in x[run]]
+            found += ends
+        return [(float(place), float(near)) for place, near in found if place != self.place[0]]
+
+
+def least(curve: Curve, axis: Axis) -> Least:
+    samples = sampled(curve, first_places(axis))
+    samples, limits = towards(curve, axis, samples)
+    samples, is_hopeful = refined(curve, axis, samples)
+    if not axis.is_whole:
+        samples = polished(curve, samples, is_hopeful)
+    x, values, errors = samples
+    rows, best = np.arange(len(x)), samples.best()
+    if axis.is_whole:  # the first of those that tie
+        best = (values - errors <= (values + errors)[rows, best, None]).argmax(axis=1)
+    place, value, error = x[rows, best], values[rows, best], errors[rows, best]
+    beside = np.clip(best[:, None] + [-1, 1], 0, x.shape[1] - 1)
+    is_lost = (np.isnan(values) & ~np.isnan(x))[rows[:, None], beside].any(axis=1)
+    near, worst = place, value + error
+    for end in limits:
+        wins = (end.last <= worst) | (end.value + end.error < value - error)
+        place, near = np.where(wins, end.place, place), np.where(wins, end.near, near)
+        value, error = np.where(wins, end.value, value), np.where(wins, end.error, error)
+        worst, is_lost = np.where(wins, value + error, worst), is_lost & ~wins
+    value = np.where(is_lost, np.nan, np.where(np.isnan(place), np.inf, value))
+    return Least(place, near, value, error, samples, limits)

@@ -1,0 +1,91 @@
+"""Going on from the marks towards 0 and ∞, until the trend is plain, and the limits there."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...inputs.reading import Array
+from .table import Axis, Curve, Samples, sampled
+
+_STRIDE = 4.0
+_BLOCKS = (4, 4, 8, 16, 32, 64)
+"""Rungs at a time."""
+_LAST = 8
+_CLEAR = 1e-6
+"""A value with a larger relative error says nothing of the trend."""
+
+
+class Limit(NamedTuple):
+    """At an open end, for each row. All is NaN where the functions do not fall towards it."""
+
+    place: float
+    near: Array
+    """The last place with a clear value."""
+    last: Array
+    """The least that this value may be."""
+    value: Array
+    error: Array
+
+
+def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Limit, Limit]]:
+    offsets = core.x - axis.origin
+    first, last = offsets[:, :1], np.fmax.reduce(offsets, axis=1, keepdims=True)
+    is_open = np.array([(axis.lower == 0) & (not axis.is_whole), axis.upper == np.inf])
+    starts, ways = np.array([first, last]), np.array([1 / _STRIDE, _STRIDE])[:, None, None]
+    farthest = 2.0**52 if axis.is_whole else 1e300
+    lowest, going, done = core.lowest(), is_open, 0
+    size = np.where(np.isfinite(lowest), abs(lowest), 0.0)
+    ladders = np.empty((3, 2, len(first), 0))
+    for count in (sum(_BLOCKS),) if axis.is_cheap else _BLOCKS:
+        rungs = starts * ways ** np.arange(done + 1, done + count + 1)
+        rungs = np.where(going & (rungs > 1e-300) & (rungs < farthest), rungs, np.nan)
+        found = np.array(sampled(curve, np.hstack(axis.origin + rungs)))
+        found = found.reshape(3, -1, 2, count).swapaxes(1, 2)
+        found[1, found[2] > _CLEAR * np.maximum(abs(found[1]), size)] = np.nan
+        ladders, done = np.concatenate([ladders, found], axis=3), done + count
+        lowest = np.fmin(lowest, np.fmin.reduce(found[1] + found[2], axis=(0, 2))[:, None])
+        if axis.is_cheap or not (going := going & _is_unsettled(found, lowest)).any():
+            break
+    # The last of the marks' samples stands for the end if no rung has a value.
+    rows, edges = np.arange(len(first)), np.array([0 * first, (offsets == last).argmax(1)[:, None]])
+    edge = np.where(is_open, np.array(core)[:, rows[:, None], edges.astype(int)], np.nan)
+    inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
+    joined = core.joined(Samples(*ladders[:, 0]), Samples(*ladders[:, 1]))
+    return joined, (Limit(0.0, *inward), Limit(np.inf, *outward))
+
+
+def _is_unsettled(ladder: Array, lowest: Array) -> Any:
+    """Whether further rungs could show a lower value, or a better limit."""
+    _, value, error = ladder[..., -4:]
+    steps, noise = np.diff(value), error[..., 1:] + error[..., :-1]
+    early, late = steps[..., 1] / steps[..., 0], steps[..., 2] / steps[..., 1]
+    is_flat = (abs(steps) <= noise)[..., 1:].all(axis=-1)
+    # A rise that slows may be a hump, unless it slows at a steady rate.
+    rises = (steps > noise).all(axis=-1) & (late > 0.99 * early)
+    stays_above = (abs(late) < 0.9) & (abs(late - early) < 0.01)
+    stays_above &= value[..., -1] - 20 * abs(steps[..., -1]) > lowest[:, 0]
+    is_walled = (value[..., -1] == np.inf) & (lowest[:, 0] < np.inf)
+    is_lost = ~(value[..., -1] > -np.inf)
+    return ~(is_flat | rises | stays_above | is_walled | is_lost)[..., None]
+
+
+def _limits(ladder: Array) -> Array:
+    """By Aitken's rule, at those of the last clear rungs where it is surest."""
+    is_known = ladder[1] == ladder[1]
+    rows, columns = np.arange(len(is_known))[:, None], np.arange(is_known.shape[1])
+    last = (is_known * columns).max(axis=1, keepdims=True) + np.arange(1 - _LAST, 1)
+    x, value, error = np.where(last >= 0, ladder[:, rows, last.clip(0)], np.nan)
+    steps, noise = value[:, 1:] - value[:, :-1], error[:, 1:] + error[:, :-1]
+    ratio = steps[:, 1:] / steps[:, :-1]
+    is_flat = abs(steps[:, 1:]) <= noise[:, 1:]
+    ratio = np.where(is_flat, 0.0, np.where(abs(ratio) < 1, ratio, np.nan))
+    guesses = value[:, 2:] + steps[:, 1:] * ratio / (1 - ratio)
+    doubts = abs(guesses[:, 1:] - guesses[:, :-1]) + (noise[:, 1:] / (1 - ratio) ** 2)[:, 1:]
+    doubts += np.maximum(guesses[:, 1:] - (value + error)[:, -1:], 0)
+    surest = np.fmin(doubts, np.inf).argmin(axis=1)[:, None]
+    limit, doubt = guesses[rows, surest + 1][:, 0], doubts[rows, surest][:, 0]
+    is_endless = np.isnan(limit + doubt) | (np.isnan(ratio[:, -1]) & (steps[:, -1] < 0))
+    limit = np.where(is_endless, np.where(steps[:, -1] < 0, -np.inf, np.nan), limit)
+    found = [x[:, -1], value[:, -1] - error[:, -1], limit, np.where(limit == -np.inf, 0.0, doubt)]
+    rises = (steps[:, -1] > noise[:, -1]) | (value[:, -1] == np.inf)
+    return np.where(rises, np.nan, found).reshape(4, 2, -1).swapaxes(0, 1)

@@ -1,0 +1,82 @@
+"""A range to search, and what is known of the functions on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...inputs.reading import Array
+
+Curve = Callable[[Any, Array], tuple[Array, Array]]
+"""From the rows and places to the values, and bounds on their errors.
+
+A value is inf at a place that is not allowed, and NaN where it is not known.
+"""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The ends are columns. A real range that starts at 0 is open there."""
+
+    lower: Array
+    upper: Array
+    marks: Array
+    """Where something happens, and NaN for nothing. They alone set the scale."""
+    corners: Array
+    """Where the function may have a kink or a jump."""
+    is_whole: bool
+    is_cheap: bool
+    """Whether a thousand values cost hardly more than one."""
+
+    @property
+    def origin(self) -> Array:
+        """Places are spread by the logarithm of their distance from this."""
+        return self.lower - 1 if self.is_whole else np.where(self.lower > 0, 0.0, self.lower)
+
+    def typical(self) -> float:
+        """A place well inside the first row's range."""
+        lower, upper = self.lower[0, 0], self.upper[0, 0]
+        if self.is_whole:
+            return float(min(lower + 2, upper))
+        marks = np.concatenate([self.marks[0], self.corners[0] / 2])
+        if (marks := marks[(marks > lower) & (marks < upper)]).size:
+            return float(np.quantile(marks, 0.6, method="nearest"))
+        return float((lower + upper) / 2 if upper < np.inf else lower + (abs(lower) or 1))
+
+
+class Samples(NamedTuple):
+    """Each row ascends in ``x``, and is filled up with NaN."""
+
+    x: Array
+    value: Array
+    error: Array
+
+    def best(self) -> Any:
+        """In each row, the column whose value is surely the lowest."""
+        return np.fmin(self.value + self.error, np.inf).argmin(axis=1)
+
+    def lowest(self) -> Array:
+        """As a column, a value that each row surely reaches."""
+        return np.fmin.reduce(self.value + self.error, axis=1, keepdims=True, initial=np.inf)
+
+    def joined(self, *others: "Samples") -> "Samples":
+        table = np.concatenate([self, *others], axis=2)
+        order = table[0].argsort(axis=1)[:, : max((~np.isnan(table[0])).sum(axis=1).max(), 1)]
+        return Samples(*table[:, np.arange(len(order))[:, None], order])
+
+
+def sampled(curve: Curve, x: Array) -> Samples:
+    value, error = np.full((2, *x.shape), np.nan)
+    rows, columns = np.nonzero(x == x)
+    if rows.size:
+        value[rows, columns], error[rows, columns] = curve(rows, x[rows, columns])
+    return Samples(x, value, error)
+
+
+def distinct(x: Array) -> Array:
+    """Each row in ascending order, without places that only rounding tells apart."""
+    x = np.sort(x, axis=1)
+    x[:, 1:][x[:, 1:] - x[:, :-1] <= 1e-14 * abs(x[:, 1:])] = np.nan
+    x.sort(axis=1)
+    return x[:, : max((x == x).sum(axis=1).max(), 1)]
