@@ -1,6 +1,6 @@
 """A model's criterion as a formula, in general laws if its named ones give none."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import fields, is_dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -55,9 +55,10 @@ def generalised(model: Cycle, names: Collection[str]) -> Cycle:
     return Cycle(*map(without, model.parts), up_until=without(model.up_until), given=model.given)
 
 
-def value_at(formula: Formula, setting: Setting) -> float:
+def value_at(formula: Formula, setting: Setting, more: Mapping[str, float] | None = None) -> float:
     """The formula may be that of a model with fewer named laws than the setting's."""
-    arguments = {name: setting.values[name] for name in formula.symbols}
+    values = {**setting.values, **(more or {})}
+    arguments = {name: values[name] for name in formula.symbols}
     laws = {law.name: setting.laws[law.name] for law in formula.laws}
     return float(_compiled(formula)(**arguments, **laws))
 

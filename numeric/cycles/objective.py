@@ -16,11 +16,10 @@ from symrenew.symbolic.results.relations import gap, is_inequality, is_strict
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..compiling.general.arithmetic import value_of
-from ..compiling.general.forms import of_law, readied
+from ..compiling.general.forms import depth, of_law, readied
 from ..compiling.general.laws import Law, Pair, law_of
 from ..compiling.general.marks import line, marks
 from ..compiling.general.scope import Scope
-from ..compiling.general.shapes import depth
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array
 from .model import Setting
@@ -94,7 +93,9 @@ class Objective:
                 truth = self._scope({n: x[rows] for n, x in points.items()}).of(test)[0]
                 rows = rows[np.broadcast_to(truth == 1, rows.size)]
             if rows.size:
-                own, spread = self._scope({n: x[rows] for n, x in points.items()}).of(self.form.expr)
+                own, spread = self._scope({n: x[rows] for n, x in points.items()}).of(
+                    self.form.expr
+                )
                 value[rows], error[rows] = self.form.sign * own, spread
         value[~(error < np.inf)] = np.nan
         return value, error
@@ -106,7 +107,7 @@ class Objective:
         later = {n: np.array(float(self._is_whole(n))) for n in form.decisions if n not in points}
         scope = self._scope({**later, **points})
         lower, upper = self._range(name, scope)
-        found = marks(Tuple(form.expr, *form.tests, *self._ticks(x)), x, scope)
+        found = marks(Tuple(form.expr, *form.tests, *self._ticks(x)), x, scope, starts=False)
         cuts, corners = (np.broadcast_to(t, (scope.size, t.shape[1])) for t in found)
         is_cheap = form.is_closed and len(form.decisions) == 1
         return Axis(lower, upper, cuts, corners, self._is_whole(name), is_cheap)

@@ -22,7 +22,7 @@ from ...inputs.errors import DomainError
 from ...inputs.reading import Kernel
 from ..floats.functions import on_arrays
 from . import binders, shapes
-from .forms import OfLaw, is_a
+from .forms import FewerThan, OfLaw, is_a
 from .laws import ROUNDING, Pair
 from .marks import CENTRES, line
 from .scope import Scope
@@ -94,7 +94,7 @@ def _has_steep_factor(node: Expr) -> bool:
 def _outweighs_infinity(factor: Expr, value: Any, error: Any) -> Any:
     """An exact 0 does, and so does a survival or a discount that has died away; 1/∞ does not."""
     base, power = factor.as_base_exp()
-    if isinstance(factor, sp.exp) or is_a(base, "survival") or is_a(base, "density"):
+    if isinstance(factor, sp.exp | FewerThan) or is_a(base, "survival") or is_a(base, "density"):
         return value == 0
     return (value == 0) & (error == 0) & (not (is_a(base, "hazard") or power.is_negative))
 
@@ -140,6 +140,10 @@ def _logarithm(node: Expr, scope: Scope) -> tuple[Any, Any, Any]:
 
 def _share(function: Any) -> Kernel:
     return scipy.special.gammainc if function is sp.lowergamma else scipy.special.gammaincc
+
+
+def _fewer_than(count: Any, mean: Any) -> Any:
+    return np.where(count > 0, scipy.special.gammaincc(count, mean), 0.0)
 
 
 def _by_logarithm(node: Expr, scope: Scope) -> Pair:
@@ -244,6 +248,7 @@ _RULES: list[tuple[Any, Callable[[Any, Scope], Pair]]] = [
     (sp.Mul, _product),
     (sp.Pow, _power),
     (OfLaw, _of_law),
+    (FewerThan, lambda node, scope: _carried(_fewer_than, node.args, scope, own=200)),
     (sp.Piecewise, _piecewise),
     (Relational, _relation),
     ((sp.And, sp.Or, sp.Not), _connective),

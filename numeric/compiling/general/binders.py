@@ -14,6 +14,7 @@ from ...calculus.crossings import crossing, least_whole
 from ...calculus.pieces import integrate
 from ...calculus.sums import add_up
 from ...inputs.reading import Array
+from .forms import depth
 from .laws import ROUNDING, Pair
 from .marks import marks
 from .scope import Scope
@@ -33,8 +34,10 @@ def _once_for_each(rule: Callable[[Any, Scope], Pair]) -> Callable[[Any, Scope],
             value, error = rule(node, scope.at([0], node))
             return value[0], error[0]
         rows = back = np.arange(scope.size)
-        if len(varying) == 1:
-            _, rows, back = np.unique(scope.of(varying[0])[0], True, True)
+        if len(varying) <= 2:  # complex numbers sort as pairs do
+            pairs = np.column_stack([scope.of(symbol)[0] for symbol in varying])
+            keys = pairs.view(complex if len(varying) == 2 else float).ravel()
+            _, rows, back = np.unique(keys, True, True, equal_nan=False)
         pieces = np.array_split(rows, 1 + rows.size // _AT_ONCE)
         value, error = np.hstack([rule(node, scope.at(piece, node)) for piece in pieces])
         return value[back], error[back]
@@ -64,14 +67,15 @@ def integral(node: Expr, scope: Scope) -> Pair:
 def _running(sample: Any, lower: Array, upper: Array, tables: tuple[Array, Array]) -> Pair:
     """Integrals of one function with one limit in common, from the gaps between the others."""
     start, ends, sign = (lower[0], upper, 1) if np.ptp(lower) == 0 else (upper[0], lower, -1)
+    ends, back = np.unique(ends, return_inverse=True)  # the terms of a sum have the same ones
     value, error = np.full((2, ends.size), np.nan)
     for way, rows in ((1, np.flatnonzero(ends >= start)), (-1, np.flatnonzero(ends < start))):
         if rows.size:
-            rows = rows[np.argsort(way * ends[rows])]
+            rows = rows[::way]
             own = (np.broadcast_to(table, (rows.size, table.shape[1])) for table in tables)
             gaps = integrate(sample, np.r_[start, ends[rows[:-1]]], ends[rows], *own)
             value[rows], error[rows] = np.cumsum(gaps, axis=1)
-    return sign * value, error
+    return sign * value[back], error[back]
 
 
 @_once_for_each
@@ -100,7 +104,8 @@ def least(node: LeastWhole, scope: Scope) -> Pair:
 
 def places(expr: Basic, x: Symbol, scope: Scope, lower: Array, upper: Array) -> Array:
     """Ascending places inside each range, and NaN after them: the marks, then on to the ends."""
-    cuts, corners = (_rows(scope, table) for table in marks(expr, x, scope))
+    is_light = depth(expr) < 2  # a sum of integrals has the more terms, the shorter its period
+    cuts, corners = (_rows(scope, table) for table in marks(expr, x, scope, starts=is_light))
     lower, upper = lower[:, None], upper[:, None]
     found = np.hstack([cuts, corners * (1 - 1e-9), corners * (1 + 1e-9)])
     found[~((found > lower) & (found < upper))] = np.nan

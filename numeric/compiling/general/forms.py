@@ -24,13 +24,17 @@ from sympy import (
     Subs,
     Sum,
     Symbol,
+    Tuple,
     binomial,
     exp,
     expand_mul,
+    expand_power_base,
+    expand_power_exp,
     factor_terms,
     factorial,
     gamma,
     log,
+    powsimp,
 )
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
@@ -38,6 +42,7 @@ from sympy.core.symbol import Str
 
 from symrenew.symbolic.results.binding import free_in, is_endless, outermost, parts_in, substituted
 from symrenew.symbolic.results.general_law import GeneralLaw
+from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.special import expm1, log1p
 
 from ..rewriting.definitions import DEFINITIONS
@@ -67,12 +72,25 @@ class OfLaw(Function):
         )
 
 
+class FewerThan(Function):
+    """The chance that a Poisson number of this mean stays below a count: (count, mean)."""
+
+    is_commutative = True
+
+
 def of_law(age: Expr, law: str, kind: str, order: int = 0) -> OfLaw:
     return OfLaw(age, Str(law), Str(kind), order)
 
 
 def is_a(node: Basic, kind: str) -> bool:
     return isinstance(node, OfLaw) and node.kind == kind and not node.order
+
+
+def depth(expr: Any) -> int:
+    """How deep its integrals, sums and roots are nested."""
+    own = len(expr.limits) if isinstance(expr, Integral | Sum) else isinstance(expr, Implicit)
+    inner = (part for part in expr.args if parts_in(part, Integral, Sum, Implicit))
+    return own + max(map(depth, inner), default=0)
 
 
 def readied(expr: Basic, laws: Sequence[GeneralLaw]) -> Basic:
@@ -114,6 +132,8 @@ def _rearranged(node: Basic) -> Basic:
     if isinstance(node, Sum) and is_endless(node):
         body, index, *ends = outermost(node)
         return Sum(_upward(body, lambda part: _from_its_start(part, index)), (index, *ends))
+    if isinstance(node, Sum) and (closed := _poisson_sum(*outermost(node))) is not None:
+        return closed
     if node.is_Mul:  # a sum such as that of Hʲ/j! overflows without the factor beside it
         sums = [f for f in node.args if isinstance(f, Sum) and f.has(factorial, gamma)]
         small = [f for f in node.args if is_a(f, "survival") or isinstance(f, exp)]
@@ -121,6 +141,35 @@ def _rearranged(node: Basic) -> Basic:
             rest = (f for f in node.args if f not in (sums[0], *small))
             return Mul(*rest, Sum(Mul(sums[0].function, *small), *sums[0].limits))
     return node
+
+
+def _poisson_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
+    """The sum of Hʲ R / j! as one function, also under an integral: its terms overflow."""
+    weight, factors = S.One, Mul.make_args(term)
+    if first != 0 or 1 / factorial(j) not in factors:
+        return None
+    if len(integrals := [f for f in factors if isinstance(f, Integral)]) == 1:
+        body, x, *ends = outermost(integrals[0])
+        if j in free_in(Tuple(*ends)) or x in free_in(Tuple(term, last)):
+            return None
+        inner = _poisson_sum(body * term / integrals[0], j, first, last)
+        return None if inner is None else Integral(inner, (x, *ends))
+    mean = S.One
+    for factor in factors:
+        base, power = factor.as_base_exp()
+        start, rest = expand_mul(power).as_independent(j, as_Add=True)
+        if j not in free_in(factor):
+            weight *= factor
+        elif j not in free_in(base) | free_in(rest / j):
+            mean, weight = mean * base ** (rest / j), weight * base**start
+        elif factor != 1 / factorial(j):
+            return None
+    spent = [f for f in Mul.make_args(mean) if is_a(f, "cumulative_hazard")]
+    growth = 1 / mean.sibling("survival") if spent == [mean] else exp(expand_power_base(mean))
+    weight = expand_power_exp(weight)
+    if not set(Mul.make_args(1 / growth)) <= set(Mul.make_args(weight)):
+        return None
+    return powsimp(weight * growth, combine="exp") * FewerThan(last + 1, mean)
 
 
 def _from_its_start(node: Basic, index: Symbol) -> Basic:

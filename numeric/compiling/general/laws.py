@@ -161,6 +161,11 @@ class Law:
         return ages
 
     @cached_property
+    def features(self) -> Array:
+        """The cuts, without those that only follow a power down to the start."""
+        return np.setdiff1d(self.cuts, self.age_at(_LEVELS)[_LEVELS < 1e-3])
+
+    @cached_property
     def tail(self) -> Array:
         """Further cuts, for a tail so steep that an integral from a late age could miss it."""
         ages = self.age_at(TAIL)

@@ -35,7 +35,7 @@ from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.special import expm1
 
 from ...inputs.reading import Array
-from .forms import OfLaw, is_a, of_law
+from .forms import FewerThan, OfLaw, is_a, of_law
 from .laws import TAIL
 
 if TYPE_CHECKING:
@@ -56,8 +56,13 @@ _MANY = 8
 CENTRES = ("start", "centre", "end")
 
 
-def marks(expr: Basic, x: Symbol, scope: "Scope", tails: bool = False) -> tuple[Array, Array]:
-    """The cuts and the corners, with a row for each point of the scope or one for all."""
+def marks(
+    expr: Basic, x: Symbol, scope: "Scope", tails: bool = False, starts: bool = True
+) -> tuple[Array, Array]:
+    """The cuts and the corners, with a row for each point of the scope or one for all.
+
+    ``tails`` and ``starts`` ask for cuts at which a law has hardly any mass left, or any yet.
+    """
     signs, counts = _telling(expr, x)
     # The n-th event of a Poisson process comes where its mean is near n.
     peaks = [
@@ -69,7 +74,11 @@ def marks(expr: Basic, x: Symbol, scope: "Scope", tails: bool = False) -> tuple[
     for kind, argument in signs:
         law = scope.laws.get(kind)
         if law:
-            ages = [law.cuts, *map(law.age_at, peaks), *[law.tail] * tails]
+            ages = [
+                law.cuts if starts else law.features,
+                *map(law.age_at, peaks),
+                *[law.tail] * tails,
+            ]
             cuts += [_solved(argument, x, own, scope) for own in ages]
             corners.append(_solved(argument, x, law.corners, scope))
         else:
@@ -103,7 +112,7 @@ def _telling(expr: Basic, x: Symbol) -> tuple[tuple[Sign, ...], tuple[Expr, ...]
     found = [_telling(part, x) for part in expr.args]
     signs = [*(sign for own, _ in found for sign in own), *_signs(expr, x)]
     counts = [count for _, own in found for count in own]
-    if isinstance(expr, lowergamma | uppergamma) or expr.is_Pow:
+    if isinstance(expr, lowergamma | uppergamma | FewerThan) or expr.is_Pow:
         counts.append(expr.exp if expr.is_Pow else expr.args[0])
     if isinstance(expr, Integral | Sum):
         body, y, lower, upper = outermost(expr)
@@ -140,7 +149,7 @@ def _signs(node: Basic, x: Symbol) -> Iterator[Sign]:
         exponent = -node.args[0]
         terms = [exponent] if line(exponent, x) else Add.make_args(exponent)
         yield from (("<decay>", term) for term in terms)
-    elif isinstance(node, lowergamma | uppergamma):
+    elif isinstance(node, lowergamma | uppergamma | FewerThan):
         yield "<decay>", node.args[1]
     elif isinstance(node, erf | erfc):
         yield "<bell>", node.args[0]

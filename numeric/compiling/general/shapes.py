@@ -1,17 +1,13 @@
 """Testing a function over a whole range: at its marks, between them, and on to the ends."""
 
-from typing import Any
-
 import numpy as np
-from sympy import Integral, Sum
 
-from symrenew.symbolic.results.binding import parts_in
-from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape
 
 from ...inputs.reading import Array, within_limit
 from ..balls.whole_range import MOST_TESTED
 from .binders import places
+from .forms import depth
 from .laws import Pair
 from .scope import Scope
 
@@ -87,14 +83,9 @@ def _places(shape: Shape, scope: Scope) -> Array:
     if not nesting and lower >= 0 and found.size:  # it costs little to go on towards the start
         found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.arange(4, 140, 8))
         found = found[found > lower]
+    if nesting == 2 and lower >= 0 and found.size:
+        found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.array([4, 10]))
     shares = np.arange(_BETWEEN[nesting]) / _BETWEEN[nesting]
     left, right = found[:-1, None], found[1:, None]
     between = np.where(left > 0, left * (right / left) ** shares, left + (right - left) * shares)
     return np.union1d(found, between)
-
-
-def depth(expr: Any) -> int:
-    """How deep its integrals, sums and roots are nested."""
-    own = len(expr.limits) if isinstance(expr, Integral | Sum) else isinstance(expr, Implicit)
-    inner = (part for part in expr.args if parts_in(part, Integral, Sum, Implicit))
-    return own + max(map(depth, inner), default=0)

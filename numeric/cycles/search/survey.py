@@ -50,7 +50,11 @@ def refined(curve: Curve, axis: Axis, samples: Samples) -> tuple[Samples, Any]:
 
 def _cells(axis: Axis, samples: Samples) -> tuple[Any, Any]:
     """Those that could dip below the best, and of them those that are not yet resolved."""
-    x, value, error = samples
+    x, lowest = samples.x, samples.lowest()
+    # Far above the best, a power becomes a straight line, and so promises no dip.
+    size = np.where(lowest == 0, 1.0, abs(lowest))
+    excess = (samples.value - lowest) / size
+    value, error = np.arcsinh(excess), samples.error / size / np.hypot(1, excess)
     u = np.log(x - axis.origin)
     width, rise = u[:, 1:] - u[:, :-1], value[:, 1:] - value[:, :-1]
     noise = error[:, 1:] + error[:, :-1]
@@ -62,10 +66,10 @@ def _cells(axis: Axis, samples: Samples) -> tuple[Any, Any]:
     # The lowest point of a parabola through the cell's ends.
     sag = _CAUTION * most * width**2 / 8
     dip = sag * np.maximum(1 - abs(rise) / (4 * sag), 0) ** 2
-    low, lowest = np.fmin(value[:, 1:], value[:, :-1]), samples.lowest()
-    is_hopeful = (dip > noise) & (low - dip <= lowest)
+    low = np.fmin(value[:, 1:], value[:, :-1])
+    is_hopeful = (dip > noise) & (low <= dip)
     if axis.is_whole:
-        is_hopeful |= (low <= lowest) & (low < np.inf) & ~(abs(rise) <= noise)
+        is_hopeful |= (low <= 0) & ~(abs(rise) <= noise)
         gap = x[:, 1:] - x[:, :-1]
         return is_hopeful, is_hopeful & (gap > np.maximum(1, 1e-12 * x[:, 1:]))
     is_rough = abs(bend[:, 1:] - bend[:, :-1]) > most / 2

@@ -45,14 +45,26 @@ def simulate(
         raise TypeError(f'criterion="probability" and end= go together; the ends are {names}')
     if end is not None and end not in names:
         raise DomainError(unknown_name("end", str(end), names))
+    chosen = None if end is None else names.index(end)
+    return estimated(setting, criterion, chosen, *played(setting, runs, seed))
+
+
+def played(setting: Setting, runs: int, seed: int) -> tuple[Outcomes, np.random.Generator]:
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
-    chosen = None if end is None else names.index(end)
+    return play(setting, generator, runs), generator
 
+
+def estimated(
+    setting: Setting,
+    criterion: str,
+    chosen: int | None,
+    out: Outcomes,
+    generator: np.random.Generator,
+) -> Estimate:
     def events(out: Outcomes) -> Iterator[Event | None]:
         return _events(setting, criterion, out, *_totals(setting, criterion, chosen, out))
 
-    out = play(setting, generator, runs)
     numerators, denominators = _totals(setting, criterion, chosen, out)
     if denominators is not None and not denominators.any():
         raise DomainError("every cycle has the length 0 at these values")

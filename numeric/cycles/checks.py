@@ -1,0 +1,184 @@
+"""A stated model's formulas beside its simulation, and its theorem beside the search."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+from symrenew.symbolic import DerivationError, FalseStepError
+from symrenew.symbolic.cycles import Cycle
+from symrenew.symbolic.cycles.cycle import CRITERIA
+
+from ..checking.checks import STANDARD_ERRORS, Check, Verdict, check_table, compare, holds
+from ..inputs.errors import DomainError
+from ..inputs.reading import one_of, whole
+from ..showing.evidence import RareEventWarning
+from ..showing.results import MOST_RUNS, Result, Table
+from .formulas import derivable, value_at
+from .model import Setting, read_setting
+from .simulation import estimated, played
+from .solution import MEASURES, Solution
+from .solver import decision_names, solved
+
+_VALUE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, repr=False)
+class Checks(Result):
+    """True if all have passed. It can be looped over."""
+
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+    """What could not be checked, and why."""
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    def __bool__(self) -> bool:
+        return bool(self.checks) and all(check.verdict is Verdict.OK for check in self)
+
+    def table(self) -> Table:
+        kept = [0, 3, 4, 5, 6, 7, 8]  # no paper is involved
+        rows = [[row[k] for k in kept] for row in check_table(self).rows]
+        columns = ["result", "derived", "other", "by", "difference", "tolerance", "verdict"]
+        return Table("", columns, rows, " ".join(self.notes), digits=8)
+
+
+def check(
+    model: Cycle,
+    /,
+    *decisions: Any,
+    criterion: str = "cost_rate",
+    runs: int = 100_000,
+    seed: int = 0,
+    **values: Any,
+) -> Checks:
+    """Set the criterion, the mean length and each ending's chance beside one simulation, and the
+    theorem's optimum beside that of ``solve``, whose arguments this takes.
+
+    The simulation is at the optimum. With several decisions, each theorem holds the others there.
+    """
+    one_of("criterion", criterion, CRITERIA)
+    runs, seed = whole("runs", runs, least=2, most=MOST_RUNS), whole("seed", seed)
+    names = decision_names(model, decisions)
+    setting = read_setting(model, values, criterion, names)
+    derived = derivable(model, criterion, names)
+    notes = ["No decision was named, so no optimum is checked."] * (not names)
+    optima: list[Check] = []
+    if names:
+        best = solved(setting, criterion, names)
+        for name in names:
+            optima += _theorem_against_search(derived, setting, best, name, notes)
+        if (point := _well_inside(best)) != best.decisions:
+            notes.append(f"The optimum is at an end, so the simulation is at {_listed(point)}.")
+        setting = read_setting(model, values | point, criterion)
+    means = _formulas_against_simulation(derived, setting, criterion, runs, seed, notes)
+    return Checks((*means, *optima), tuple(notes))
+
+
+def _formulas_against_simulation(
+    model: Cycle, setting: Setting, criterion: str, runs: int, seed: int, notes: list[str]
+) -> list[Check]:
+    out, generator = played(setting, runs, seed)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RareEventWarning)
+        kinds = (criterion, "mean_length")
+        found = [estimated(setting, kind, None, out, generator) for kind in kinds]
+    causes = (str(w.message).rpartition(":")[0] for w in caught if w.category is RareEventWarning)
+    notes += [f"{cause[0].upper()}{cause[1:]}: use more runs." for cause in dict.fromkeys(causes)]
+    closed = value_at(getattr(model, criterion)(), setting)
+    checks = [compare(MEASURES[criterion], "", closed, found[0])]
+    for end in (None, *(model.ends if len(model.ends) > 1 else ())):
+        what = "mean length" if end is None else f"chance of “{end.name}”"
+        try:
+            formula = model.mean_length() if end is None else model.probability(end.name)
+        except DerivationError as refusal:
+            notes.append(_skipped(f"The {what}", refusal))
+            continue
+        closed = value_at(formula, setting)
+        if end is None:
+            checks.append(compare(what, "", closed, found[1]))
+        else:
+            checks.append(_chance(what, closed, out.ending == model.ends.index(end)))
+    return checks
+
+
+def _chance(what: str, closed: float, happened: Any) -> Check:
+    """By the binomial law, since a rare ending that no run saw has a standard error of 0."""
+    runs, tail = happened.size, scipy.special.ndtr(-STANDARD_ERRORS)
+    seen = int(happened.sum())
+    if closed > seen / runs:  # the ends of Clopper and Pearson's interval
+        edge = 1 - scipy.special.betaincinv(runs - seen, seen + 1, tail) if seen < runs else 1
+    else:
+        edge = scipy.special.betaincinv(seen, runs - seen + 1, tail) if seen else 0
+    tolerance = abs(float(edge) - seen / runs) + _VALUE_TOLERANCE
+    return Check(what, "", closed, seen / runs, "simulation", tolerance)
+
+
+def _theorem_against_search(
+    model: Cycle, setting: Setting, best: Solution, name: str, notes: list[str]
+) -> list[Check]:
+    others = {own: place for own, place in best.decisions.items() if own != name}
+    what = f"The theorem for {name}"
+    if ends := {own: place for own, place in others.items() if place != best._near[own]}:
+        notes.append(f"{what} is not checked: it does not hold at {_listed(ends)}.")
+        return []
+    try:
+        theorem = model.optimum(name, best.criterion)
+        place, value = (value_at(f, setting, others) for f in (theorem.decision, theorem.value))
+    except (DerivationError, DomainError) as refusal:
+        notes.append(_skipped(what, refusal))
+        return []
+    found = best.decisions[name]
+    at = compare(
+        f"best {name}", "", place, found, "search", rtol=1e-6 * (not isinstance(found, int))
+    )
+    if at.verdict is Verdict.FAILED and _ties(best, name, place):
+        notes.append(f"The search's {name} = {found:.8g} ties with the theorem's {place:.8g}.")
+        at = holds(f"best {name} ties", "", [True], "search")
+    tolerance = _VALUE_TOLERANCE * abs(value) + best.error if math.isfinite(value) else 0.0
+    words = f"best {MEASURES[best.criterion]}" + f", by {name}" * bool(others)
+    return [at, Check(words, "", value, best.value, "search", tolerance)]
+
+
+def _ties(best: Solution, name: str, place: float) -> bool:
+    """Whether the criterion is as good, within the errors, with one decision moved there."""
+    if best.decisions | {name: place} in best.ties:
+        return True
+    points = {own: np.array([float(x)]) for own, x in (best._near | {name: place}).items()}
+    objective = best._objective
+    with np.errstate(all="ignore"):
+        (value,), (error,) = objective.at(points)
+        is_allowed = objective.allows(points)[0] and error <= _VALUE_TOLERANCE * abs(value)
+    return bool(is_allowed and abs(objective.form.sign * value - best.value) <= error + best.error)
+
+
+def _well_inside(best: Solution) -> dict[str, float]:
+    """The decisions, with a typical value for one at an end, where a cycle may have no length."""
+    chosen: dict[str, float] = {}
+    for name in best._objective.form.decisions:
+        earlier = {own: np.array([float(place)]) for own, place in chosen.items()}
+        with np.errstate(all="ignore"):
+            axis, place = best._objective.axis(name, earlier), best.decisions[name]
+        lower, upper = axis.lower.item(), axis.upper.item()
+        is_inside = lower <= place <= upper if isinstance(place, int) else lower < place < upper
+        chosen[name] = place if is_inside else axis.typical()
+    return chosen
+
+
+def _skipped(what: str, refusal: Exception) -> str:
+    if isinstance(refusal, FalseStepError):
+        raise refusal
+    return f"{what} is not checked: {textwrap.shorten(str(refusal), 240, placeholder=' …')}."
+
+
+def _listed(point: dict[str, float]) -> str:
+    return ", ".join(f"{name} = {place:.6g}" for name, place in point.items())
