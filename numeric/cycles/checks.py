@@ -14,7 +14,15 @@ from symrenew.symbolic import DerivationError, FalseStepError
 from symrenew.symbolic.cycles import Cycle
 from symrenew.symbolic.cycles.cycle import CRITERIA
 
-from ..checking.checks import STANDARD_ERRORS, Check, Verdict, check_table, compare, holds
+from ..checking.checks import (
+    STANDARD_ERRORS,
+    THRESHOLD_TOLERANCE,
+    Check,
+    Verdict,
+    check_table,
+    compare,
+    holds,
+)
 from ..inputs.errors import DomainError
 from ..inputs.reading import one_of, whole
 from ..showing.evidence import RareEventWarning
@@ -138,9 +146,8 @@ def _theorem_against_search(
         notes.append(_skipped(what, refusal))
         return []
     found = best.decisions[name]
-    at = compare(
-        f"best {name}", "", place, found, "search", rtol=1e-6 * (not isinstance(found, int))
-    )
+    rtol = 0.0 if isinstance(found, int) else THRESHOLD_TOLERANCE
+    at = compare(f"best {name}", "", place, found, "search", rtol=rtol)
     if at.verdict is Verdict.FAILED and _ties(best, name, place):
         notes.append(f"The search's {name} = {found:.8g} ties with the theorem's {place:.8g}.")
         at = holds(f"best {name} ties", "", [True], "search")

@@ -46,7 +46,7 @@ class Solution(Result):
         return Table("Optimum", columns, rows, " ".join(notes), digits=8)
 
     def plot(self, ax: Any = None, decision: Any = None) -> Any:
-        """The criterion against one decision, by default the first, with the others at their best."""
+        """The criterion against one decision, by default the first. Others stay at their best."""
         name = next(iter(self.decisions)) if decision is None else str(decision)
         if name not in self.decisions:
             raise DomainError(unknown_name("decision", name, self.decisions))

@@ -21,6 +21,7 @@ from .scope import Scope
 
 _AT_ONCE = 4000
 _OUTWARD = 2.0 ** np.r_[1:13, 14:30:2, 32:140:8]
+_FEW_OUTWARD = 2.0 ** np.array([1, 2, 4, 8, 16, 32])
 _INWARD = 2.0 ** -np.array([1.0, 2, 4, 8, 16, 32, 48])
 
 
@@ -112,8 +113,9 @@ def places(expr: Basic, x: Symbol, scope: Scope, lower: Array, upper: Array) -> 
     farthest = np.fmax.reduce(np.hstack([found, np.fmax(lower, 0)]), axis=1, keepdims=True)
     is_blank = farthest == 0  # nothing sets a scale, so every scale is tried
     blank = np.where(is_blank, 1 / _OUTWARD[3::3], np.nan)
+    outward = _OUTWARD if is_light or is_blank.any() else _FEW_OUTWARD
     ends = [lower + (upper - lower) * _INWARD, upper - (upper - lower) * _INWARD]
-    found = np.hstack([found, np.where(is_blank, 1.0, farthest) * _OUTWARD, blank, *ends])
+    found = np.hstack([found, np.where(is_blank, 1.0, farthest) * outward, blank, *ends])
     found = np.sort(np.where((found > lower) & (found < upper), found, np.nan), axis=1)
     found[:, 1:][found[:, 1:] == found[:, :-1]] = np.nan
     found = np.sort(found, axis=1)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from sympy import Basic, Symbol
 
-from symrenew.symbolic.results.binding import free_in
+from symrenew.symbolic.results.binding import free_in, parts_in
+from symrenew.symbolic.results.root import Implicit
 
 from ...inputs.reading import Array
 from .laws import Law, Pair
@@ -53,11 +55,18 @@ class Scope:
         return np.broadcast_to(value, place.size), np.broadcast_to(error, place.size)
 
     def at(self, rows: Any, node: Basic) -> "Scope":
-        """Some of the points, with the symbols of this expression."""
-        pairs = {symbol: self.of(symbol) for symbol in free_in(node)}
+        """Some of the points, with the symbols of this expression and the roots in it."""
+        pairs = {part: self.of(part) for part in (*free_in(node), *_roots_in(node))}
         known = {s: (v[rows], e[rows]) if v.ndim else (v, e) for s, (v, e) in pairs.items()}
         return Scope(self.rule, self.laws, len(rows), known)
 
     def varying(self, node: Basic) -> list[Symbol]:
         """Its symbols that differ from point to point."""
         return [symbol for symbol in free_in(node) if self.of(symbol)[0].ndim]
+
+
+@lru_cache(maxsize=4096)
+def _roots_in(node: Basic) -> list[Basic]:
+    """Those that no variable of the expression moves, and that need be solved only once."""
+    inside = (root for root in parts_in(node, Implicit) if root != node)
+    return [root for root in inside if free_in(root) <= free_in(node)]

@@ -1,7 +1,11 @@
 """Testing a function over a whole range: at its marks, between them, and on to the ends."""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
+from symrenew.symbolic.results.binding import free_in
 from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape
 
 from ...inputs.reading import Array, within_limit
@@ -24,9 +28,19 @@ def truth(shape: Shape, scope: Scope) -> Pair:
     _, rows, back = np.unique(table, return_index=True, return_inverse=True, axis=0)
     what = "the number of different points at which to test a function over its whole range"
     within_limit(what, rows.size, MOST_TESTED)
-    faults = np.array([_fault(shape, scope.at([row], shape)) for row in rows], object)
+    laws, symbols = tuple(scope.laws.items()), sorted(free_in(shape), key=str)
+    values = [np.broadcast_to(scope.of(symbol)[0], scope.size) for symbol in symbols]
+    points = (tuple(zip(symbols, (v[row] for v in values), strict=True)) for row in rows)
+    faults = np.array([_fault_at(shape, scope.rule, laws, point) for point in points], object)
     scope.faults[shape] = faults[back.ravel()]
     return scope.faults[shape] == "", 0.0
+
+
+@lru_cache(maxsize=64)
+def _fault_at(shape: Shape, rule: Any, laws: tuple[Any, ...], point: tuple[Any, ...]) -> str:
+    """An optimum and its value have the same hypothesis, and are often asked for in turn."""
+    known = {symbol: (np.array(value), np.array(0.0)) for symbol, value in point}
+    return _fault(shape, Scope(rule, dict(laws), 1, known))
 
 
 def _fault(shape: Shape, scope: Scope) -> str:
@@ -83,7 +97,7 @@ def _places(shape: Shape, scope: Scope) -> Array:
     if not nesting and lower >= 0 and found.size:  # it costs little to go on towards the start
         found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.arange(4, 140, 8))
         found = found[found > lower]
-    if nesting == 2 and lower >= 0 and found.size:
+    if nesting == 2 and lower >= 0 and found.size:  # each place is dear, so the far ones are few
         found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.array([4, 10]))
     shares = np.arange(_BETWEEN[nesting]) / _BETWEEN[nesting]
     left, right = found[:-1, None], found[1:, None]
