@@ -4,14 +4,14 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from symrenew.symbolic import DerivationError, FalseStepError
-from symrenew.symbolic.cycles import Cycle
+from symrenew.symbolic.cycles import Cycle, parts
 from symrenew.symbolic.cycles.cycle import CRITERIA
 
 from ..checking.checks import (
@@ -23,10 +23,10 @@ from ..checking.checks import (
     compare,
     holds,
 )
-from ..inputs.errors import DomainError
+from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import one_of, whole
 from ..showing.evidence import RareEventWarning
-from ..showing.results import MOST_RUNS, Result, Table
+from ..showing.results import MOST_RUNS, Estimate, Result, Table
 from .formulas import derivable, value_at
 from .model import Setting, read_setting
 from .simulation import estimated, played
@@ -34,6 +34,8 @@ from .solution import MEASURES, Solution
 from .solver import decision_names, solved
 
 _VALUE_TOLERANCE = 1e-9
+_TAIL = math.erfc(STANDARD_ERRORS / math.sqrt(2)) / 2
+"""How often a correct simulation strays past its tolerance on one side."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +105,7 @@ def _formulas_against_simulation(
     causes = (str(w.message).rpartition(":")[0] for w in caught if w.category is RareEventWarning)
     notes += [f"{cause[0].upper()}{cause[1:]}: use more runs." for cause in dict.fromkeys(causes)]
     closed = value_at(getattr(model, criterion)(), setting)
-    checks = [compare(MEASURES[criterion], "", closed, found[0])]
+    checks = [_mean(MEASURES[criterion], closed, found[0], model)]
     for end in (None, *(model.ends if len(model.ends) > 1 else ())):
         what = "mean length" if end is None else f"chance of “{end.name}”"
         try:
@@ -113,20 +115,27 @@ def _formulas_against_simulation(
             continue
         closed = value_at(formula, setting)
         if end is None:
-            checks.append(compare(what, "", closed, found[1]))
+            checks.append(_mean(what, closed, found[1], model))
         else:
             checks.append(_chance(what, closed, out.ending == model.ends.index(end)))
     return checks
 
 
+def _mean(what: str, closed: float, found: Estimate, model: Cycle) -> Check:
+    """Runs that are all alike may still have missed a rare kind, which no standard error shows."""
+    check = compare(what, "", closed, found)
+    is_random = not all(isinstance(source, parts.Every) for source in model.sources)
+    unseen = -math.log(_TAIL) / found.runs * abs(found.mean) * is_random
+    return replace(check, tolerance=max(check.tolerance, unseen))
+
+
 def _chance(what: str, closed: float, happened: Any) -> Check:
     """By the binomial law, since a rare ending that no run saw has a standard error of 0."""
-    runs, tail = happened.size, scipy.special.ndtr(-STANDARD_ERRORS)
-    seen = int(happened.sum())
+    runs, seen = happened.size, int(happened.sum())
     if closed > seen / runs:  # the ends of Clopper and Pearson's interval
-        edge = 1 - scipy.special.betaincinv(runs - seen, seen + 1, tail) if seen < runs else 1
+        edge = 1 - scipy.special.betaincinv(runs - seen, seen + 1, _TAIL) if seen < runs else 1
     else:
-        edge = scipy.special.betaincinv(seen, runs - seen + 1, tail) if seen else 0
+        edge = scipy.special.betaincinv(seen, runs - seen + 1, _TAIL) if seen else 0
     tolerance = abs(float(edge) - seen / runs) + _VALUE_TOLERANCE
     return Check(what, "", closed, seen / runs, "simulation", tolerance)
 
@@ -142,7 +151,7 @@ def _theorem_against_search(
     try:
         theorem = model.optimum(name, best.criterion)
         place, value = (value_at(f, setting, others) for f in (theorem.decision, theorem.value))
-    except (DerivationError, DomainError) as refusal:
+    except (DerivationError, DomainError, ConvergenceError) as refusal:
         notes.append(_skipped(what, refusal))
         return []
     found = best.decisions[name]
@@ -184,7 +193,8 @@ def _well_inside(best: Solution) -> dict[str, float]:
 def _skipped(what: str, refusal: Exception) -> str:
     if isinstance(refusal, FalseStepError):
         raise refusal
-    return f"{what} is not checked: {textwrap.shorten(str(refusal), 240, placeholder=' …')}."
+    cause = textwrap.shorten(str(refusal).removeprefix("formula: "), 240, placeholder=" …")
+    return f"{what} is not checked: {cause}."
 
 
 def _listed(point: dict[str, float]) -> str:

@@ -3,6 +3,7 @@
 import random
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 import pytest
@@ -39,12 +40,13 @@ class Maker:
     unit: float
     price: float
     values: dict = field(default_factory=dict)
+    numbers: count = field(default_factory=count)
 
     def pick(self, *options):
         return self.dice.choice(options)()
 
     def symbol(self, letter, low, high, scale=1.0):
-        name = f"{letter}{len(self.values)}"
+        name = f"{letter}{next(self.numbers)}"
         self.values[name] = scale * self.dice.uniform(low, high)
         return sp.Symbol(name, positive=True)
 
@@ -61,9 +63,9 @@ class Maker:
                 lambda: named.Exponential("E", self.rate()),
                 lambda: named.Weibull("W", self.time(), self.symbol("k", 1.5, 4)),
             )
-            return f"X{len(self.values)}", law
+            return f"X{next(self.numbers)}", law
         shape, scale = self.dice.uniform(1.5, 4), self.unit * self.dice.uniform(0.5, 2)
-        self.values[name := f"X{len(self.values)}"] = self.pick(
+        self.values[name := f"X{next(self.numbers)}"] = self.pick(
             lambda: stats.weibull_min(shape, scale=scale),
             lambda: stats.gamma(shape, scale=scale / shape),
             lambda: stats.lognorm(1 / shape, scale=scale),
@@ -75,7 +77,7 @@ class Maker:
 
     def poisson(self):
         rate = self.rate()
-        return cy.poisson(f"O{len(self.values)}", rate)
+        return cy.poisson(f"O{next(self.numbers)}", rate)
 
     def cost(self, low, high):
         fixed = self.symbol("c", low, high, self.price)

@@ -41,7 +41,7 @@ class Axis:
             return float(min(lower + 2, upper))
         marks = np.concatenate([self.marks[0], self.corners[0] / 2])
         if (marks := marks[(marks > lower) & (marks < upper)]).size:
-            return float(np.quantile(marks, 0.6, method="nearest"))
+            return float(np.quantile(marks, 0.25, method="nearest"))
         return float((lower + upper) / 2 if upper < np.inf else lower + (abs(lower) or 1))
 
 
