@@ -166,7 +166,8 @@ class Objective:
 
     @cached_property
     def _known(self) -> dict[Basic, Pair]:
-        pairs = ((self.form.symbols[name], value) for name, value in self.setting.values.items())
+        symbols, values = self.form.symbols, self.setting.values
+        pairs = ((symbols[name], values[name]) for name in symbols if name in values)
         return {symbol: (np.array(value), np.array(0.0)) for symbol, value in pairs}
 
     def _scope(self, points: Points) -> Scope:

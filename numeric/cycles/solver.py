@@ -121,10 +121,10 @@ def _vetted(found: Least, objective: Objective, criterion: str) -> tuple[float, 
         raise DomainError(
             f"the {words} is infinite, or a condition fails, at every value of {', '.join(names)}"
         )
-    sizes = abs(found.samples.value[np.isfinite(found.samples.value)])
     if np.isfinite(value) and error <= _LOOSEST * abs(value):
         return value, error
-    if np.isfinite(value) and error <= _LOOSEST**2 * np.median(sizes):
+    sizes = abs(found.samples.value[np.isfinite(found.samples.value)])
+    if np.isfinite(value) and error <= _LOOSEST * np.quantile(sizes, 0.25):  # a value near 0
         return value * (abs(value) > error), error
     where = f"{names[0]} = {found.near[0]:.6g}"
     if place != found.near[0]:

@@ -22,7 +22,6 @@ from symrenew.symbolic.cycles import (
     Running,
     age,
     every,
-    renewals,
     repairs,
 )
 from symrenew.symbolic.cycles.ordering import NoRule
@@ -122,7 +121,7 @@ class Maker:
         rate = self.price / self.unit
         return self.pick(
             lambda: Each(repairs(*self.law()), self.cost(0.1, 1)),
-            lambda: Each(renewals(*self.law()), self.cost(0.1, 1)),
+            lambda: Each(cy.renewals(*self.law()), self.cost(0.1, 1)),
             lambda: Each(self.poisson(), self.cost(0.1, 1)),
             lambda: Running(self.symbol("c", 0.1, 2, rate) * age / self.time()),
             lambda: Running(self.symbol("c", 0.1, 2, rate), since=self.pick(self.life, self.time)),

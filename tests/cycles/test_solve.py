@@ -128,9 +128,7 @@ def test_never(model, decision, values, limit):
 
 
 def test_at_once():
-    rare = or_planned(cy.poisson("O", sp.Rational(1, 5000)).next_after(T))
-    best = cycles.solve(rare, T, **USUAL | {"cp": 1e-9, "X": stats.weibull_min(2.5, scale=1000)})
-    assert best.decisions["T"] < 1e-4
+    assert cycles.solve(NTH, N, X=WEAR, cp=0.5, cr=1).decisions == {"N": 1}
     best = cycles.solve(Cycle(End("sold", T), Running(5 + age)), T)
     assert (best.decisions, best.value) == ({"T": 0}, pytest.approx(5, rel=1e-12))
 

@@ -47,8 +47,8 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
         if axis.is_cheap or not (going := going & _is_unsettled(found, lowest)).any():
             break
     # The last of the marks' samples stands for the end if no rung has a value.
-    rows, edges = np.arange(len(first)), np.array([0 * first, (offsets == last).argmax(1)[:, None]])
-    edge = np.where(is_open, np.array(core)[:, rows[:, None], edges.astype(int)], np.nan)
+    rows, edges = np.arange(len(first)), (offsets == starts).argmax(axis=2, keepdims=True)
+    edge = np.where(is_open, np.array(core)[:, rows[:, None], edges], np.nan)
     inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
     joined = core.joined(Samples(*ladders[:, 0]), Samples(*ladders[:, 1]))
     return joined, (Limit(0.0, *inward), Limit(np.inf, *outward))

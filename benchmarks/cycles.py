@@ -1,0 +1,67 @@
+"""The search of a stated model, against RePyability's solvers for two particular ones.
+
+The derivation of a model's formula is not timed: it is done once, in the call that warms up.
+Reading the values and adapting the lifetime are timed. The peer's model is built beforehand.
+"""
+
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+from sympy import Symbol, symbols
+
+from symrenew.numeric import cycles
+from symrenew.symbolic import cycles as cy
+
+Work = Callable[[], Any]
+
+SHAPE, SCALE = 2.5, 1000.0
+COSTS = {"cp": 10.0, "cr": 1.0}
+LIFE = stats.weibull_min(SHAPE, scale=SCALE)
+T, cp, cr = symbols("T cp cr", positive=True)
+N = Symbol("N", integer=True, positive=True)
+FAILURES = cy.repairs("X")
+
+
+def unit(model: Any) -> Any:
+    from repyability import Repairable
+
+    found = Repairable(model)
+    found.set_repair_and_overhaul_costs(cr=COSTS["cr"], co=COSTS["cp"])
+    return found
+
+
+def minimal_repair() -> tuple[Work, Work]:
+    """The peer searches its closed form for a power law, and we ours for any law."""
+    from surpyval.recurrent import CrowAMSAA
+
+    model = cy.Cycle(cy.End("planned", T, cp), cy.Each(FAILURES, cr))
+    ours = partial(cycles.solve, model, T, X=LIFE, **COSTS)
+    peer = unit(CrowAMSAA.from_params([SCALE, SHAPE])).optimal_overhaul_policy
+    assert np.isclose(peer().interval, ours().decisions["T"], rtol=1e-6, atol=0)
+    return ours, peer
+
+
+def nth_failure() -> tuple[Work, Work]:
+    """The peer's only solver for this simulates. At its defaults it is right to about 1%."""
+    from surpyval.recurrent import GeneralizedRenewal
+
+    model = cy.Cycle(cy.End("worn", FAILURES.nth(N), cp), cy.Each(FAILURES, cr))
+    ours = partial(cycles.solve, model, N, X=LIFE, **COSTS)
+    theirs = unit(GeneralizedRenewal.from_params([SCALE, SHAPE], 1.0, kijima="i"))
+
+    def peer() -> Any:
+        with warnings.catch_warnings(action="ignore"):
+            return theirs.optimal_failure_limit_policy(seed=0)
+
+    assert np.isclose(peer().cost_rate, ours().value, rtol=0.02, atol=0)
+    return ours, peer
+
+
+def races() -> Iterator[tuple[str, str, float, float, Work, dict[str, Work]]]:
+    for work, race in (("the N-th failure", nth_failure), ("minimal repair", minimal_repair)):
+        ours, peer = race()
+        yield f"cycles.solve, {work}, once derived", "RePyability", 1, 10, ours, {"peer": peer}
