@@ -46,7 +46,8 @@ class Form:
     tests: tuple[Basic, ...]
     """The other conditions on the decisions."""
     periods: tuple[Expr, ...]
-    is_closed: bool
+    nesting: int
+    """Of its integrals and sums, which tells what a value costs."""
     sign: int
     """−1 for a criterion that is to be greatest."""
 
@@ -73,7 +74,7 @@ def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Form:
             tests.append(condition)
     periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
     sign = -1 if criterion == "availability" else 1
-    return Form(formula, expr, symbols, order, bounds, (*tests,), periods, not depth(expr), sign)
+    return Form(formula, expr, symbols, order, bounds, (*tests,), periods, depth(expr), sign)
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Objective:
         lower, upper = self._range(name, scope)
         found = marks(Tuple(form.expr, *form.tests, *self._ticks(x)), x, scope, starts=False)
         cuts, corners = (np.broadcast_to(t, (scope.size, t.shape[1])) for t in found)
-        is_cheap = form.is_closed and len(form.decisions) == 1
+        is_cheap = not form.nesting and len(form.decisions) == 1
         return Axis(lower, upper, cuts, corners, self._is_whole(name), is_cheap)
 
     def allows(self, points: Points) -> Any:

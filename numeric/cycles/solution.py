@@ -39,7 +39,7 @@ class Solution(Result):
 
     def table(self) -> Table:
         rows = [[*choice.values(), self.value] for choice in (self.decisions, *self.ties)]
-        notes = [f"These {len(rows)} choices tie."] * bool(self.ties)
+        notes = [f"These {len(rows)} choices tie, to within {self.error:.1g}."] * bool(self.ties)
         never = (name for name, place in self.decisions.items() if place == np.inf)
         notes += [f"{name} = inf means never: no finite {name} does better." for name in never]
         columns = [*self.decisions, MEASURES[self.criterion]]
@@ -88,5 +88,5 @@ class Solution(Result):
         lower, upper = axis.lower.item(), axis.upper.item()
         reach = 3 * ((best if lower < best < np.inf else axis.typical()) - min(lower, 0))
         end = min(lower + max(reach, 9 * axis.is_whole), upper)
-        x = np.linspace(lower, end, 301 if self._objective.form.is_closed else 151)
+        x = np.linspace(lower, end, 501 if self._objective.form.nesting < 2 else 101)
         return np.unique(np.rint(x)) if axis.is_whole else x[x != 0]

@@ -153,7 +153,9 @@ def test_bounded_laws():
 
 def mixture(*parts):
     weights, means, spreads = zip(*parts, strict=True)
-    laws = [stats.exp(stats.Normal(mu=np.log(m), sigma=s)) for m, s in zip(means, spreads, strict=True)]
+    laws = [
+        stats.exp(stats.Normal(mu=np.log(m), sigma=s)) for m, s in zip(means, spreads, strict=True)
+    ]
     return stats.Mixture(laws, weights=weights)
 
 

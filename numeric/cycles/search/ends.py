@@ -34,14 +34,13 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
     starts, ways = np.array([first, last]), np.array([1 / _STRIDE, _STRIDE])[:, None, None]
     farthest = 2.0**52 if axis.is_whole else 1e300
     lowest, going, done = core.lowest(), is_open, 0
-    size = np.where(np.isfinite(lowest), abs(lowest), 0.0)
     ladders = np.empty((3, 2, len(first), 0))
     for count in (sum(_BLOCKS),) if axis.is_cheap else _BLOCKS:
         rungs = starts * ways ** np.arange(done + 1, done + count + 1)
         rungs = np.where(going & (rungs > 1e-300) & (rungs < farthest), rungs, np.nan)
         found = np.array(sampled(curve, np.hstack(axis.origin + rungs)))
         found = found.reshape(3, -1, 2, count).swapaxes(1, 2)
-        found[1, found[2] > _CLEAR * np.maximum(abs(found[1]), size)] = np.nan
+        found[1, found[2] > _CLEAR * abs(found[1])] = np.nan
         ladders, done = np.concatenate([ladders, found], axis=3), done + count
         lowest = np.fmin(lowest, np.fmin.reduce(found[1] + found[2], axis=(0, 2))[:, None])
         if axis.is_cheap or not (going := going & _is_unsettled(found, lowest)).any():

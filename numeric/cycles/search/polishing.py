@@ -47,7 +47,8 @@ def polished(curve: Curve, samples: Samples, is_hopeful: Any) -> Samples:
         share, drop = _bottom(series, k, is_smooth)
         is_found = share == share
         place = np.where(is_found, left + (right - left) * share, place)
-        height, noise = np.where(is_found, height + drop, height), noise + is_found * misfit
+        height = np.where(is_found, height + drop, height)
+        noise = np.where(is_found, noise + NODES * misfit, noise)
         old = value[rows, columns]
         takes = np.where(is_found, height - noise <= old, height + noise < old)
         for table, new in ((x, place), (value, height), (error, noise)):

@@ -52,7 +52,8 @@ def _cells(axis: Axis, samples: Samples) -> tuple[Any, Any]:
     """Those that could dip below the best, and of them those that are not yet resolved."""
     x, lowest = samples.x, samples.lowest()
     # Far above the best, a power becomes a straight line, and so promises no dip.
-    size = np.where(lowest == 0, 1.0, abs(lowest))
+    noisiest = 1e12 * np.take_along_axis(samples.error, samples.best()[:, None], axis=1)
+    size = np.fmax(np.fmax(abs(lowest), noisiest), 1e-300)
     excess = (samples.value - lowest) / size
     value, error = np.arcsinh(excess), samples.error / size / np.hypot(1, excess)
     u = np.log(x - axis.origin)
