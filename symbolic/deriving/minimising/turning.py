@@ -130,7 +130,8 @@ def turn_of(
     if x not in free_in(level := factored(condition)):
         return _by_its_sign(level, ratio, domain)
     shape = TurnsPositive(condition, x, *ends)
-    if x.is_integer or condition.has(AppliedUndef, *BINDERS):
+    is_past_proof = bool(known.terms.kernels) and not known.suffice
+    if x.is_integer or is_past_proof or condition.has(AppliedUndef, *BINDERS):
         is_known = known.suffice or (
             not condition.has(Sum) and x.is_integer and proves(shape, domain, BRIEFLY)
         )
