@@ -52,7 +52,8 @@ def generalised(model: Cycle, names: Collection[str]) -> Cycle:
 
     if not names:
         return model
-    return Cycle(*map(without, model.parts), up_until=without(model.up_until), given=model.given)
+    own, up_until = map(without, model.parts), without(model.up_until)
+    return Cycle(*own, up_until=up_until, given=model.given, source=model.source)
 
 
 def value_at(formula: Formula, setting: Setting, more: Mapping[str, float] | None = None) -> float:

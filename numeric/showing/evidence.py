@@ -45,7 +45,11 @@ def estimate(
     causes = [_missed(event, found, typical) for event in events] + [_lopsided(deviations, found)]
     if cause := next(filter(None, causes), None):
         message = f"{cause}, so the standard error {found.standard_error:.2g} cannot be trusted"
-        warnings.warn(f"{message}: use more runs, or a solver that does not sample", RareEventWarning, stacklevel=3)
+        warnings.warn(
+            f"{message}: use more runs, or a solver that does not sample",
+            RareEventWarning,
+            stacklevel=3,
+        )
     return found
 
 

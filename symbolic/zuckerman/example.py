@@ -76,8 +76,7 @@ def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tu
     reason = "The gaps of a cycle are independent, so their factors multiply"
     if own.closes:
         return own, d.evaluate(reason, Product(each, gaps), phi, lambda e: e.rewrite(gamma))
-    gap = d.define("At damage i that is", Function("G")(i), each)
-    return own, d.rewrite(reason, Product(gap.lhs, gaps), Product(each, gaps), by=[gap])
+    return own, d.define(reason, phi, Product(each, gaps)).rhs
 
 
 def cycle_costs(d: Derivation) -> tuple[Expr, Expr]:

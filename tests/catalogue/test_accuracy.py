@@ -12,12 +12,28 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 
 from symrenew.numeric import catalogue, compile_formula
 
 POINTS = int(os.environ.get("SYMRENEW_POINTS", 8))
 LENGTH = 3
-FUNCTIONS = catalogue.compiled()
+IN_A_LAW = {
+    f"textbook.{name}"
+    for name in (
+        "most_available_age",
+        "optimal_age_for_count",
+        "optimal_failure_count",
+        "optimal_first_age",
+        "optimal_imperfect_age",
+        "optimal_inspection_period",
+        "optimal_last_age",
+        "optimal_opportunity_age",
+        "optimal_unit_count",
+    )
+}
+"""A numeric lifetime has no 100 digits. They are listed, since to ask would derive every formula."""
+FUNCTIONS = {id: f for id, f in catalogue.compiled().items() if id not in IN_A_LAW}
 
 
 class Space:
@@ -98,6 +114,23 @@ def test_float64_is_as_accurate_as_the_problem_allows(id):
             if not math.isclose(value, float(exact), rel_tol=1e-13, abs_tol=1e-290):
                 error = abs(value - exact) / abs(exact)
                 assert error <= 1e-13 * condition_number(reference, space, row, exact), arguments
+
+
+@pytest.mark.parametrize("id", sorted(IN_A_LAW))
+def test_a_formula_in_a_law_pickles_and_follows_a_change_of_unit(id):
+    function = pickle.loads(pickle.dumps(catalogue.compiled()[id]))
+    found = []
+    for unit in (1, 1e-9, 1e9):
+        at = {"cp": 1, "cf": 5, "cr": 0.3, "ci": 0.1, "cu": 1, "p": 0.4, "N": 3}
+        at |= {"cd": 2 / unit, "lam": 3 / unit, "dp": unit / 99, "df": unit / 9}
+        at |= {"X": stats.gamma(3, scale=unit / 3), "Y": stats.expon(scale=unit)}
+        names = (*function.formula.symbols, *(law.name for law in function.formula.laws))
+        found.append(
+            function(**{n: at[n] for n in names})
+            / (1 if id.endswith("_count") and "age" not in id else unit)
+        )
+    assert 0 < found[0] < math.inf
+    assert found == pytest.approx([found[0]] * 3, rel=1e-8)
 
 
 @pytest.mark.parametrize("id", FUNCTIONS)

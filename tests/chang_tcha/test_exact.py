@@ -74,7 +74,7 @@ def test_a_policy_that_is_not_optimal_fails_the_certificate(monkeypatch):
     model, keep = read_model(TWINS), (0, 0, 0, 0)
     values = iteration.values_at(model, keep, sp.Rational(9, 10))
     monkeypatch.setattr(exact, "best_at", lambda *_: (keep, values))
-    with pytest.raises(FalseStepError, match="No other action"):
+    with pytest.raises(FalseStepError, match="no other action"):
         chang_tcha.discounted_cost.__wrapped__(**TWINS)
 
 

@@ -120,7 +120,7 @@ def test_the_optimal_age_has_a_sensitivity():
 def test_what_cannot_be_derived_is_refused_with_the_cause():
     with pytest.raises(DerivationError, match="rises and then falls"):
         textbook.optimal_age(1 / (1 + t**3))
-    with pytest.raises(DerivationError, match="already uses the name cp"):
+    with pytest.raises(DerivationError, match="two different things are called cp"):
         textbook.age_cost(sp.exp(-sp.Symbol("cp") * t))
     with pytest.raises(DerivationError, match="stages must be"):
         textbook.erlang_renewal_function(0)

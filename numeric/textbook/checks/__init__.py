@@ -1,5 +1,6 @@
 """The derived results beside dynamic programs, quadrature and simulation."""
 
+from .classics import CLASSIC_CHECKS
 from .formulas import (
     age_costs,
     any_law,
@@ -32,6 +33,7 @@ CHECKS = (
     renewal_costs,
     any_law,
     unique_age,
+    *CLASSIC_CHECKS,
     *SERVICE_CHECKS,
 )
 TABLES = (policies_compared,)
