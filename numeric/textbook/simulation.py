@@ -116,7 +116,7 @@ def replacements(
 ) -> Array:
     """Each run's discounted failures and planned replacements up to and including ``time``.
 
-    ``draw`` gives so many lifetimes: 0 for a unit dead on arrival, and inf for one that never fails.
+    ``draw`` gives so many lifetimes: 0 for a unit dead on arrival, inf for one that never fails.
     ``limit`` gives a unit's age limit from the time left when it is fitted.
     """
     lives = draw(runs)

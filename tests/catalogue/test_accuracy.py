@@ -32,7 +32,7 @@ IN_A_LAW = {
         "optimal_unit_count",
     )
 }
-"""A numeric lifetime has no 100 digits. They are listed, since to ask would derive every formula."""
+"""A numeric lifetime has no 100 digits. They are listed, since asking would derive them all."""
 FUNCTIONS = {id: f for id, f in catalogue.compiled().items() if id not in IN_A_LAW}
 
 
