@@ -1,5 +1,6 @@
 """Each paper's part of the output, made in a process of its own where there are cores to spare."""
 
+import gc
 import inspect
 import io
 import json
@@ -23,6 +24,8 @@ from .reproduction import Reproduction, entries, reproduce
 
 _WORKER_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "50000"}
 """The workers fill the cores already, and SymPy's own cache is small for a paper."""
+_EFFORTS = {"textbook": 5, "namekata": 4, "radner_jorgenson": 3, "derman": 2, "zuckerman": 1}
+"""The longest start first, so that the workers end together."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +69,8 @@ def parts(
     left = list(papers)
     if min(jobs, len(left)) > 1:
         with suppress(BrokenExecutor, NotImplementedError, OSError), _pool(jobs) as pool:
-            # The last take longest, and so they start first.
-            futures = {name: pool.submit(_work, name, width, for_report) for name in left[::-1]}
+            order = sorted(left, key=lambda name: -_EFFORTS.get(name, 0))
+            futures = {name: pool.submit(_work, name, width, for_report) for name in order}
             for name in papers:
                 progress(f"reproducing {', '.join(p for p in left if not futures[p].done())}")
                 yield futures[name].result()
@@ -92,6 +95,7 @@ def usable_cores() -> int:
 
 
 def _work(name: str, width: int | None, for_report: bool) -> Part:
+    gc.set_threshold(200_000)  # SymPy's cache holds most of what is made, so that little is freed
     return part_of(reproduce(name, lambda message: None), width, for_report)
 
 

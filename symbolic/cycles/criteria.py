@@ -130,7 +130,7 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
         return replace(
             best,
             decision=_for_the_model(best.decision, model, decision),
-            value=_for_the_model(best.value, model, decision),
+            _value=lambda: _for_the_model(best.value, model, decision),
         )
 
 

@@ -50,6 +50,7 @@ _TOO_LARGE: dict[Any, Callable[[dict[str, Any]], bool]] = {
     dmp_from_dict.__code__: lambda local: _degree(local["f"]) > _HIGHEST_DEGREE,
 }
 """Single calls that can take hours, each with the test that tells so from its arguments."""
+_TESTS = {id(code): test for code, test in _TOO_LARGE.items()}  # to hash a code object is slow
 
 
 def attempt(work: Callable[[], T], calls: int = CALLS) -> T | None:
@@ -62,7 +63,7 @@ def attempt(work: Callable[[], T], calls: int = CALLS) -> T | None:
     def count(frame: Any, event: str, argument: Any) -> None:
         nonlocal left
         left -= 1
-        if frame.f_code in _TOO_LARGE and _TOO_LARGE[frame.f_code](frame.f_locals):
+        if id(frame.f_code) in _TESTS and _TESTS[id(frame.f_code)](frame.f_locals):
             raise _Spent
         if (left < 0 or (left % 512 == 0 and time.thread_time() > deadline)) and _passes_on(frame):
             raise _Spent

@@ -10,6 +10,7 @@ from sympy import stats as laws
 
 from symrenew.numeric import DomainError, Verdict, compare, compile_formula
 from symrenew.numeric import textbook as numeric
+from symrenew.numeric.textbook.checks import formulas as checks
 from symrenew.symbolic import DerivationError, Root, Standing, textbook
 from symrenew.symbolic.textbook import model
 
@@ -68,6 +69,30 @@ def test_minimal_repair(name):
     solved = numeric.minimal_repair(LAWS[name][2], 2, 1.5)
     assert value(textbook.optimal_repair_period, name, cp=2, cr=1.5) == close(solved.age)
     assert value(textbook.repair_cost, name, T=3, cp=2, cr=1.5) == close(solved.cost_at(3))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "alpha", "ratios"),
+    [
+        ("exponential", 0, ()),
+        ("Gompertz", 0, ()),
+        ("uniform", 0, (0.9, 1.3)),
+        ("late uniform", 0, (1.3,)),
+        ("late exponential", 0, (1.5, 3.5)),
+        ("Erlang", checks.ALPHA, (2.3, 2.9)),
+        ("late uniform", checks.ALPHA, (2,)),
+    ],
+)
+def test_the_best_age_on_both_sides_of_its_border_against_the_dp(name, alpha, ratios):
+    found = [checks.optimal_age_for(name, alpha, ratios), *checks.age_costs_for(name, alpha)]
+    assert {check.verdict for check in found} == {Verdict.OK}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["Erlang", "Gompertz", "bathtub", "late uniform"])
+def test_the_best_repair_period_against_the_dp(name):
+    assert {check.verdict for check in checks.repair_period_for(name)} == {Verdict.OK}
 
 
 @pytest.mark.slow

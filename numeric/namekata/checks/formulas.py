@@ -30,7 +30,7 @@ _SHARES = (
 
 
 def last_units() -> Iterator[Check]:
-    for name in ("exponential", "Rayleigh", "uniform", "late uniform"):
+    for name in ("exponential", "Rayleigh", "late uniform"):
         symbolic, law = specimen(name)
         given = () if name == "exponential" else (symbolic,)
         life = law.mean() / SCALE

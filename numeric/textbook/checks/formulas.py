@@ -26,53 +26,55 @@ AT |= {"eta": SCALE, "k": SHAPE, "lam": 1 / SCALE}
 
 
 def age_costs() -> Iterator[Check]:
-    for name in ("Weibull", "gamma", "late uniform"):
-        law = specimen(name).numeric
-        ages = [
-            age
-            for age in (AGE, law.lower, law.upper, 0.9 * law.lower, 1.1 * law.upper)
-            if 0 < age < inf
-        ]
-        for alpha, planned, unplanned in (
-            (0, derived.age_cost, derived.run_to_failure_cost),
-            (ALPHA, derived.discounted_age_cost, derived.discounted_run_to_failure_cost),
-        ):
-            trials = [(AT | {"T": T}, reference.age_cost(law, T, CP, CF, alpha)) for T in ages]
-            yield verify(_derive(planned, name), name, trials, "quadrature")
-            trials = [(AT, reference.age_cost(law, inf, CP, CF, alpha))]
-            yield verify(_derive(unplanned, name), name, trials, "quadrature")
+    """The statements have no branch for any law, so that a few laws stand for the others."""
+    for name, alpha in (("Weibull", 0), ("Weibull", ALPHA), ("late uniform", 0), ("Erlang", ALPHA)):
+        yield from age_costs_for(name, alpha)
 
 
 def optimal_ages() -> Iterator[Check]:
-    """The ratios cf/cp lie on both sides of that from which planning pays."""
-    plain = {"Weibull": (0.9, 1.3), "exponential": (), "Erlang": (1.9, 2.3), "Gompertz": ()}
-    plain |= {"hyperexponential": ()}
-    plain |= {"uniform": (0.9, 1.3), "late uniform": (1.3,), "late exponential": (1.5, 3.5)}
-    discounted = {"Weibull": (0.9, 1.3), "Erlang": (2.3, 2.9), "late uniform": (2,)}
-    for derive, alpha, ratios in (
-        (derived.optimal_age, 0, plain),
-        (derived.optimal_discounted_age, ALPHA, discounted),
-    ):
-        for name, near_the_border in ratios.items():
-            law = specimen(name).numeric
-            costs = [CF, *(CP * ratio for ratio in near_the_border)]
-            trials = [(AT | {"cf": cf}, solve_dp(law, CP, cf, alpha).age) for cf in costs]
-            if name == "Weibull":
-                trials += _by_shape(CF, alpha, "age")
-            yield verify(_derive(derive, name), name, trials)
+    """A root, none, and one that needs a dear failure."""
+    yield optimal_age_for("Weibull", 0, (0.9, 1.3))
+    yield optimal_age_for("Weibull", ALPHA, (0.9, 1.3))
+    yield optimal_age_for("hyperexponential", 0)
+    yield optimal_age_for("exponential", ALPHA)
+    yield optimal_age_for("Erlang", 0, (1.9, 2.3))
 
 
 def repair_periods() -> Iterator[Check]:
-    smooth = ("Weibull", "exponential", "Erlang", "Gompertz", "bathtub")
-    for name in (*smooth, "uniform", "late uniform"):
-        law = specimen(name).numeric
-        periods = [T for T in (AGE, 0.9 * law.lower, 1.1 * law.upper) if 0 < T < inf]
-        trials = [(AT | {"T": T}, (CP + CR * reference.repairs(law, T)) / T) for T in periods]
-        yield verify(_derive(derived.repair_cost, name), name, trials, "quadrature")
-        trials = [(AT, solve_dp(law, CP, CR, kind="repair").age)]
-        if name == "Weibull":
-            trials += _by_shape(CR, 0, "repair")
-        yield verify(_derive(derived.optimal_repair_period, name), name, trials)
+    for name in ("Weibull", "exponential", "uniform"):
+        yield from repair_period_for(name)
+
+
+def age_costs_for(name: str, alpha: float) -> Iterator[Check]:
+    law = specimen(name).numeric
+    ages = (AGE, law.lower, law.upper, 0.9 * law.lower, 1.1 * law.upper)
+    planned = derived.discounted_age_cost if alpha else derived.age_cost
+    trials = [
+        (AT | {"T": T}, reference.age_cost(law, T, CP, CF, alpha)) for T in ages if 0 < T < inf
+    ]
+    yield verify(_derive(planned, name), name, trials, "quadrature")
+    unplanned = derived.discounted_run_to_failure_cost if alpha else derived.run_to_failure_cost
+    trials = [(AT, reference.age_cost(law, inf, CP, CF, alpha))]
+    yield verify(_derive(unplanned, name), name, trials, "quadrature")
+
+
+def optimal_age_for(name: str, alpha: float, ratios: tuple[float, ...] = ()) -> Check:
+    """The ratios cf/cp lie on both sides of that from which planning pays."""
+    law, costs = specimen(name).numeric, [CF, *(CP * ratio for ratio in ratios)]
+    trials = [(AT | {"cf": cf}, solve_dp(law, CP, cf, alpha).age) for cf in costs]
+    trials += _by_shape(CF, alpha, "age") if name == "Weibull" else []
+    derive = derived.optimal_discounted_age if alpha else derived.optimal_age
+    return verify(_derive(derive, name), name, trials)
+
+
+def repair_period_for(name: str) -> Iterator[Check]:
+    law = specimen(name).numeric
+    periods = [T for T in (AGE, 0.9 * law.lower, 1.1 * law.upper) if 0 < T < inf]
+    trials = [(AT | {"T": T}, (CP + CR * reference.repairs(law, T)) / T) for T in periods]
+    yield verify(_derive(derived.repair_cost, name), name, trials, "quadrature")
+    trials = [(AT, solve_dp(law, CP, CR, kind="repair").age)]
+    trials += _by_shape(CR, 0, "repair") if name == "Weibull" else []
+    yield verify(_derive(derived.optimal_repair_period, name), name, trials)
 
 
 def block_periods() -> Iterator[Check]:

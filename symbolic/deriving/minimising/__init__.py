@@ -4,12 +4,15 @@ With the marginal cost m = N′/D′ and Q = mD − N, the ratio has the slope D
 if m rises, the ratio is least where Q turns positive, and at a root of Q it equals m.
 """
 
+from functools import partial
+
 from sympy import Tuple
 
+from ...proving.budget import guarded
 from ...proving.prover import proves
 from ...results.binding import free_in
 from ...results.errors import DerivationError
-from ...results.formula import parameter_name
+from ...results.formula import Theorem, parameter_name
 from ...results.optimum import Optimum
 from ...results.relations import at_most
 from ..ledger import in_order
@@ -34,6 +37,11 @@ def minimise(d: Derivation, ratio: Ratio) -> Optimum:
     found = solved(d, ratio)
     costs = ratio.costs
     costs = in_order(free_in(ratio.cost) - free_in(ratio.length) - {x}) if costs is None else costs
-    moves = {cost: move(found, cost) for cost in costs}
-    ways = {parameter_name(cost): own.way for cost, own in moves.items()}
-    return Optimum(theorem(found, moves), best_decision(found), best_value(found), ways)
+    patiently = guarded(f"deriving what holds at the best {x}", "use cycles.solve")
+
+    @patiently
+    def proved() -> tuple[Theorem, dict[str, str]]:
+        moves = {cost: move(found, cost) for cost in costs}
+        return theorem(found, moves), {parameter_name(c): own.way for c, own in moves.items()}
+
+    return Optimum(best_decision(found), patiently(partial(best_value, found)), proved)
