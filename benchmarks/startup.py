@@ -8,20 +8,65 @@ from typing import Any
 
 import numpy as np
 from measure import Work, best_times
+from scipy import stats
 from sympy import IndexedBase
 
 from symrenew.numeric import CompiledFormula, catalogue
 
+_STATS = "from scipy import stats; "
+_X, _Y = "X=stats.weibull_min(2.5, scale=1000)", "Y=stats.expon(scale=300)"
+_AGE = f"{_X}, cp=1, cf=5"
+CLASSICS = {
+    "age_replacement": ("", "'T'", _AGE),
+    "minimal_repair": ("", "'T'", f"{_X}, cp=1, cr=5"),
+    "block_replacement": ("(1 + lam * t) * exp(-lam * t)", "'T'", "lam=1e-3, cp=1, cf=5"),
+    "age_with_downtime": ("", "'T', 'availability'", f"{_X}, dp=4, df=30"),
+    "replacement_first": ("", "'T'", f"{_AGE}, {_Y}"),
+    "replacement_last": ("", "'T'", f"{_AGE}, {_Y}"),
+    "opportunity_replacement": ("", "'T'", f"{_AGE}, lam=1 / 300"),
+    "inspection": ("", "'T'", f"{_X}, ci=1, cd=0.1, cr=5"),
+    "inspection, exponential": ("exp(-lam * t)", "'T'", "lam=1e-3, ci=1, cd=0.1, cr=5"),
+    "delay_time": ("exp(-lam * t), exp(-mu * t)", "'T'", "lam=2e-3, mu=0.01, ci=1, cr=5, cf=40"),
+    "nth_failure": ("", "'N'", f"{_X}, cp=10, cr=1"),
+    "age_or_count": ("", "'T'", f"{_AGE}, cr=0.5, N=3"),
+    "imperfect_repair": ("", "'T'", f"{_AGE}, cr=0.5, p=0.3"),
+    "parallel_units": ("", "'N'", "X=stats.expon(scale=1000), cu=1, cf=10"),
+    "cumulative_damage": ("exp(-mu * t)", "'Z'", "lam=2, mu=1, K=10, cp=1, cf=5"),
+    "economic_life": ("", "'T'", "P=100, tau=4, c0=5, c1=3"),
+}
+"""The arguments of each statement, of its optimum, and of the compiled decision."""
+
 
 def races() -> Iterator[tuple[Any, ...]]:
-    imports = {"imports": _python("-c", "import sympy, numpy, scipy.special")}
     runs = {id: _first_value(id, function) for id, function in catalogue.compiled().items()}
+    yield from _median_and_slowest("first value", runs, 1 / 4, 1 / 1.5)
+    command = _python("-m", "symrenew.cli", "reproduce")
+    yield "symrenew reproduce", "imports", 1 / 50, 1 / 20, command, _imports()
+    runs = {name: _theorem(name) for name in CLASSICS}
+    yield from _median_and_slowest("a classic's theorem and first value", runs, 1 / 10, 1 / 3)
+
+
+def _median_and_slowest(work: str, runs: dict[str, Work], *limits: float) -> Iterator[Any]:
     times = {id: best_times([run], turns=1)[0] for id, run in runs.items()}
     ranked = sorted(times, key=times.__getitem__)
     for label, id in (("median", ranked[len(ranked) // 2]), ("slowest", ranked[-1])):
-        yield f"first value, {label} ({id})", "imports", 1 / 4, 1 / 1.5, runs[id], imports
-    command = _python("-m", "symrenew.cli", "reproduce")
-    yield "symrenew reproduce", "imports", 1 / 80, 1 / 20, command, imports
+        yield f"{work}, {label} ({id})", "imports", *limits, runs[id], _imports()
+
+
+def _imports() -> dict[str, Work]:
+    return {"imports": _python("-c", "import sympy, numpy, scipy.special")}
+
+
+def _theorem(name: str) -> Work:
+    laws, optimum, values = CLASSICS[name]
+    return _python(
+        "-c",
+        "from sympy import exp, symbols; from symrenew.symbolic import textbook\n"
+        "from symrenew.numeric import compile_formula\n"
+        "t, lam, mu = symbols('t lam mu', positive=True)\n"
+        f"best = textbook.{name.partition(',')[0]}({laws}).optimum({optimum}); best.theorem\n"
+        f"{_STATS * ('stats' in values)}compile_formula(best.decision)({values})",
+    )
 
 
 def _python(*arguments: str) -> Work:
@@ -29,7 +74,8 @@ def _python(*arguments: str) -> Work:
 
 
 def _first_value(id: str, function: CompiledFormula) -> Work:
-    generator = np.random.default_rng(0)
+    generator, laws = np.random.default_rng(0), function.formula.laws
+    setup, named = _STATS * bool(laws), "".join(f", {law.name}=stats.gamma(3)" for law in laws)
     while True:
         point = []
         for parameter in function.formula.parameters:
@@ -37,6 +83,8 @@ def _first_value(id: str, function: CompiledFormula) -> Work:
                 -1.5, 1, 2 if isinstance(parameter, IndexedBase) else ()
             )
             point.append((np.ceil(value) if parameter.is_integer else value).tolist())
-        if np.isfinite(function(*point, errors="nan")):
+        if np.isfinite(function(*point, *[stats.gamma(3)] * len(laws), errors="nan")):
             paper = id.partition(".")[0]
-            return _python("-c", f"from symrenew.numeric import {paper}; {id}(*{point})")
+            return _python(
+                "-c", f"{setup}from symrenew.numeric import {paper}; {id}(*{point}{named})"
+            )

@@ -1,5 +1,6 @@
 """Each paper's part of the output, made in a process of its own where there are cores to spare."""
 
+import atexit
 import gc
 import inspect
 import io
@@ -22,7 +23,7 @@ from . import summaries
 from .report_text import chapter
 from .reproduction import Reproduction, entries, reproduce
 
-_WORKER_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "50000"}
+_WORKER_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "none"}
 """The workers fill the cores already, and SymPy's own cache is small for a paper."""
 _EFFORTS = {"textbook": 5, "namekata": 4, "radner_jorgenson": 3, "derman": 2, "zuckerman": 1}
 """The longest start first, so that the workers end together."""
@@ -95,16 +96,20 @@ def usable_cores() -> int:
 
 
 def _work(name: str, width: int | None, for_report: bool) -> Part:
-    gc.set_threshold(200_000)  # SymPy's cache holds most of what is made, so that little is freed
     return part_of(reproduce(name, lambda message: None), width, for_report)
+
+
+def _prepare_worker() -> None:
+    """Ctrl-C ends it without a word. SymPy's cache keeps what is made, and is slow to free."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.set_threshold(1_000_000)
+    atexit.register(os._exit, 0)
 
 
 @contextmanager
 def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
-    """Ctrl-C ends its workers without a word."""
     settings = {name: value for name, value in _WORKER_SETTINGS.items() if name not in os.environ}
-    context, quietly = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_DFL)
-    pool = ProcessPoolExecutor(jobs, context, signal.signal, quietly)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _prepare_worker)
     os.environ.update(settings)
     try:
         yield pool

@@ -20,6 +20,7 @@ from ..deriving import Derivation, derivation
 from ..laws.law import for_every_age
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal
+from ..results.binding import substituted
 from ..stable import namekata as stable
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1
@@ -136,4 +137,4 @@ def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
         by=[by_parts],
     )
     d.assume(x >= first)
-    return d.result(H, gap.subs(x1, first), (x, *COSTS), where={x1: first})
+    return d.result(H, substituted(gap, {x1: first}), (x, *COSTS), where={x1: first})

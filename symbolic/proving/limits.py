@@ -273,7 +273,8 @@ def _power(
 
 def _dies_away(f: Mul, x: Symbol, domain: Domain) -> bool:
     """exp(−c·xᵏ), and the tails Γ(s, c·xᵏ) and erfc(c·xᵏ), beat any power of x."""
-    if not f.has(exp, uppergamma, erfc):
+    sums = (part.as_base_exp()[0] for part in Mul.make_args(f))
+    if not f.has(exp, uppergamma, erfc) or any(_has_a_tail(s, x) for s in sums if s.is_Add):
         return False
     decays = 0
     for part in Mul.make_args(with_exponents_added(f)):
@@ -286,6 +287,10 @@ def _dies_away(f: Mul, x: Symbol, domain: Domain) -> bool:
         elif not (_is_bounded(part) or part.is_polynomial(x) or _monomials(part, x)):
             return False
     return decays > 0
+
+
+def _has_a_tail(expr: Expr, x: Symbol) -> bool:
+    return any(call.has(x) for call in parts_in(expr, exp, uppergamma, erfc))
 
 
 def _is_bounded(part: Expr) -> bool:

@@ -13,6 +13,8 @@ from sympy import (
     IndexedBase,
     Integral,
     Limit,
+    Max,
+    Min,
     Pow,
     Product,
     S,
@@ -85,6 +87,8 @@ def _substituted(expr: Basic, olds: tuple[Basic, ...], news: Tuple) -> Basic:
         )
     if isinstance(expr, exp) and parts[0].has(Sum) and not parts[0].has(log, *_UNUSUAL):
         return exp(parts[0], evaluate=False)  # SymPy would search it long, and to no end
+    if isinstance(expr, Max | Min) and any(hasattr(part, "residual") for part in parts):
+        return expr.func(*parts, evaluate=False)  # SymPy would compare long with a root
     return expr.func(*parts)
 
 
