@@ -40,7 +40,7 @@ def verify(formula: Formula, case: str, trials: Iterable[Trial], method: str = "
 
 def _compiled(formula: Formula, form: Expr) -> CompiledFormula:
     """In the stable form's place it needs no error bound, which takes long to build."""
-    return compile_formula(replace(formula, stable=form))
+    return compile_formula(replace(formula, expr=form, stable=form))
 
 
 def _severity(check: Check) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 from sympy import (
     Add,
     Basic,
+    ConditionSet,
     Derivative,
     Eq,
     Expr,
@@ -385,7 +386,7 @@ class Notation(LatexPrinter):
         return rf"\frac{{\partial{order}}}{{{by}}} {self._bracketed(expr.expr)}"
 
     def _print_Limit(self, expr: Expr) -> str:
-        return re.sub(r"\^\\mathrm\{+([+-])\}+", r"^{\1}", super()._print_Limit(expr))
+        return re.sub(r"\^\\mathrm(\{\{[+-]\}\}|\{[+-]\})", r"^\1", super()._print_Limit(expr))
 
     def _print_Integral(self, expr: Expr) -> str:
         return super()._print_Integral(expr).replace(r"\int\limits", r"\int")
@@ -399,6 +400,9 @@ class Notation(LatexPrinter):
             return (
                 rf"{self._print(expr.args[0])} \in \{{{expr.args[1]}, {expr.args[1] + 1}, \dots\}}"
             )
+        if type(expr).__name__ == "inf" and isinstance(expr.args[0], ConditionSet):
+            x, condition, base = map(self._print, expr.args[0].args)
+            return rf"\inf \left\{{{x} \in {base} : {condition}\right\}}"
         if expr.func == _WITHIN:
             x, low, high = map(self._print, expr.args)
             return rf"{x} \in \left({low}, {high}\right)"

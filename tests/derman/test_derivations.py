@@ -76,7 +76,7 @@ def test_the_open_remark_rests_on_the_sign_in_the_regret_equation(monkeypatch):
     right = derman.regret_slope()
     wrong = replace(right, expr=right.expr.subs(Di, -Di))
     monkeypatch.setattr(structure, "regret_slope", lambda: wrong)
-    with pytest.raises(DerivationError, match="starts at c, and rises"):
+    with pytest.raises(DerivationError, match="less the regret keeps its sign"):
         anew(derman.dominance_by_cost_rate)
 
 

@@ -67,8 +67,8 @@ def test_policies(tmp_path):
 
 def test_awkward_names(tmp_path):
     d = Derivation(AWKWARD)
-    symbol = sp.Symbol(AWKWARD, positive=True)
-    f = d.result("y", d.evaluate(AWKWARD, sp.Derivative(symbol**3, symbol)))
+    symbol, x = sp.Symbol(AWKWARD, positive=True), sp.Symbol("x", positive=True)
+    f = d.result("y", d.evaluate(AWKWARD, sp.Derivative(symbol * x**3, x)))
     table = Table(AWKWARD, [AWKWARD, "[1]"], [["*", 1e-9], ["[2]", None]], AWKWARD)
     renamed = derman.t1.formula.latex(steps=True, rename={"C1": r"c_%\ "})
     assert typeset(in_plain_article(f.latex(steps=True), table.latex(), renamed), tmp_path) == []
