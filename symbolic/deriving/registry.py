@@ -1,7 +1,8 @@
 """The decorator that names a derivation and runs it once."""
 
-from collections.abc import Callable, Hashable
-from contextlib import nullcontext
+import gc
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import lru_cache, partial, wraps
 from inspect import getdoc, signature
@@ -38,7 +39,7 @@ def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
     def named(*args: Any, **kwargs: Any) -> Any:
         signature(derive).bind(*args, **kwargs)  # a wrong call is a TypeError
         # Only a caller's law can make a paper's derivation endless. All else may take its time.
-        with guarded(id, _ADVICE) if prefix and (args or kwargs) else nullcontext():
+        with _uncollected(), guarded(id, _ADVICE) if prefix and (args or kwargs) else nullcontext():
             found = derive(*args, **kwargs)
             found = found if stable is None else stabilised(found, stable)
         return replace(found, id=id, title=title)
@@ -53,3 +54,14 @@ def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
 
     vars(once).update(title=title, rank=next(_RANKS))
     return once
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """SymPy's caches keep what a derivation makes, and a search for garbage would cost a tenth."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and max(thresholds[0], 500_000))
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

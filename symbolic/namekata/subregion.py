@@ -101,8 +101,8 @@ def x12_star() -> Formula:
         equal(Subs(gap, x, 2 * MIDDLE), -C * (1 - s) ** 2 * (lam * x1 - s**2 / 2 + odd) / lam),
         given=[s < 1],
     )
-    d.prove("So it is negative there", less(twice.lhs, 0), [s < 1, late], by=[twice, sine])
-    root = _crossing(d, gap, (MIDDLE, 2 * MIDDLE), late)
+    ends_below = d.prove("So it is negative there", less(twice.rhs, 0), [s < 1, late], by=[sine])
+    root = _crossing(d, gap, (MIDDLE, 2 * MIDDLE), late, ends_below)
     d.assume(L + 2 * K < 3 * C / (2 * lam), K < K_bar().expr)
     d.finite_if(2 * lam * L < C)
     d.use(
@@ -161,10 +161,12 @@ def _positive_in_the_middle(d: Derivation) -> Expr:
     return gap
 
 
-def _crossing(d: Derivation, gap: Expr, ends: tuple[Expr, Expr], other_end: Basic) -> Expr:
+def _crossing(
+    d: Derivation, gap: Expr, ends: tuple[Expr, Expr], other_end: Basic, *by: Basic
+) -> Expr:
     reason = "So h changes sign exactly once between those two times"
     given = [*_POSITIVE_IN_THE_MIDDLE, other_end]
-    return d.solve(reason, equal(gap, 0), x, ends, given=given)
+    return d.solve(reason, equal(gap, 0), x, ends, given=given, by=by)
 
 
 def _in_prices(d: Derivation, name: Symbol, root: Expr, outside: str) -> Formula:

@@ -155,7 +155,10 @@ def _cancels(residual: Expr) -> bool:
     residual = residual.replace(erfc, lambda z: 1 - erf(z))
     if residual.has(gamma, factorial, binomial):
         residual = residual.rewrite((factorial, binomial), gamma).replace(gamma, _lowest_gamma)
-    residual = residual.replace(exp, lambda u: exp(_expanded(u)))
+    residual = residual.replace(
+        lambda part: isinstance(part, exp) and _expanded(part.exp) != part.exp,
+        lambda part: exp(_expanded(part.exp)),
+    )
     if residual.has(LambertW):
         residual = _without_exp_of_lambert(residual)
     if is_zero(residual) or (not residual.has(*BINDERS) and is_zero(as_monomials(residual)[0])):

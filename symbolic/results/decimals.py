@@ -49,7 +49,7 @@ class Decimal(AtomicExpr):
 
 def exact(expr: Basic) -> Basic:
     """With each decimal as the fraction that it reads as."""
-    return with_numbers(expr, {number: number for number in expr.atoms(Float)})
+    return with_numbers(expr, {x: x for x in expr.atoms(Float)}) if expr.has(Float) else expr
 
 
 def with_numbers(expr: Basic, decimals: dict[Any, Float]) -> Basic:

@@ -27,7 +27,7 @@ from sympy import (
 
 from ..deriving import Derivation
 from ..results import Formula, Theorem, equal
-from ..results.binding import canonical, outside_binders, substituted
+from ..results.binding import canonical, outside_binders, parts_in, substituted
 from ..results.special import expm1, exprel
 
 _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", "k2"))
@@ -35,15 +35,17 @@ _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", 
 
 def by_segments(d: Derivation, f: Formula) -> Expr | None:
     """Each D merged with the exponential that cancels it, and each 1 − eᵘ as −expm1(u)."""
-    mended = {node: Dummy() for node in f.expr.atoms(Add) if _is_small_difference(node)}
-    rates = {total: Dummy() for total in f.expr.atoms(Sum) if not total.has(f.sorted_by)}
+    mended = {node: Dummy() for node in parts_in(f.expr, Add) if _is_small_difference(node)}
+    rates = {total: Dummy() for total in parts_in(f.expr, Sum) if not total.has(f.sorted_by)}
     if any(_may_cancel(node, f.sorted_by) for node in f.expr.xreplace(mended | rates).atoms(Add)):
         return None  # a caller's law: its closed form is left to the compiler's error bound
     safe = f.expr
-    for term in sorted((e for e in safe.atoms(Mul) if _growths(e)), key=default_sort_key):
+    for term in sorted((e for e in parts_in(safe, Mul) if _growths(e)), key=default_sort_key):
         merged = d.use("Keep the exponents from overflowing", _merged(term, f.sorted_by))
         safe = safe.xreplace({term: merged.rhs})
-    while small := sorted(filter(_is_small_difference, safe.atoms(Add)), key=_size, reverse=True):
+    while small := sorted(
+        filter(_is_small_difference, parts_in(safe, Add)), key=_size, reverse=True
+    ):
         same = d.use("Keep the digits", _with_expm1(small[0]))
         safe = safe.xreplace({same.lhs: same.rhs})
     return safe
@@ -123,5 +125,5 @@ def _may_cancel(node: Add, ages: IndexedBase) -> bool:
     return any(part.has(ages) for part in curves)
 
 
-def _size(expr: Basic) -> tuple[int, str]:
-    return expr.count_ops(), str(expr)
+def _size(expr: Basic) -> tuple[int, object]:
+    return len(parts_in(expr, Basic)), default_sort_key(expr)

@@ -9,6 +9,7 @@ from sympy import (
     Expr,
     Integral,
     LambertW,
+    Mul,
     Piecewise,
     S,
     Sum,
@@ -112,7 +113,9 @@ def _of_the_whole(
         return Hypotheses(None, pays * (not never_pays), suffice=starts_below)
     wears = () if way else (is_positive(trend),)
     rising = (*pays, *wears)
-    is_unbounded = limit_at((sign or 1) * core, x, ratio.upper, -1, domain.where(*rising)) is oo
+    is_unbounded = not _is_over_exponentials(core) and (
+        limit_at((sign or 1) * core, x, ratio.upper, -1, domain.where(*rising)) is oo
+    )
     as_given = pays * bool((wears or not starts_below) and not is_futile) + wears * (
         not starts_below
     )
@@ -188,6 +191,11 @@ def _rises_for_any_law(core: Expr, n: Symbol, domain: Domain) -> bool:
     share = powsimp(substituted(body, {n: n + 1}) / body)
     shrinks = And(at_most(0, share), less(share, 1))
     return n not in free_in(share) and proves(shrinks, within, BRIEFLY)
+
+
+def _is_over_exponentials(core: Expr) -> bool:
+    """Its limit would take long, case by case, and is that of the condition over again."""
+    return any(part.is_Add and part.has(exp) for part in Mul.make_args(core.as_numer_denom()[1]))
 
 
 def _is_named(expr: Expr, ratio: Ratio) -> bool:
