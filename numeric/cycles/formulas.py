@@ -44,10 +44,10 @@ def generalised(model: Cycle, names: Collection[str]) -> Cycle:
     def without(part: Any) -> Any:
         if isinstance(part, Basic):
             return part.xreplace({t: parts.Time(without(t.event)) for t in part.atoms(parts.Time)})
+        if hasattr(part, "law"):
+            return replace(part, law=None) if part.name in names else part
         if not is_dataclass(part):
             return part
-        if hasattr(part, "law"):
-            return replace(part, law=None) if part.name in names else part  # type: ignore[attr-defined,type-var]
         return replace(part, **{f.name: without(getattr(part, f.name)) for f in fields(part)})  # type: ignore[type-var]
 
     if not names:
@@ -59,9 +59,9 @@ def generalised(model: Cycle, names: Collection[str]) -> Cycle:
 def value_at(formula: Formula, setting: Setting, more: Mapping[str, float] | None = None) -> float:
     """The formula may be that of a model with fewer named laws than the setting's."""
     values = {**setting.values, **(more or {})}
-    arguments = {name: values[name] for name in formula.symbols}
-    laws = {law.name: setting.laws[law.name] for law in formula.laws}
-    return float(_compiled(formula)(**arguments, **laws))
+    arguments: dict[str, Any] = {name: values[name] for name in formula.symbols}
+    arguments |= {law.name: setting.laws[law.name] for law in formula.laws}
+    return float(_compiled(formula)(**arguments))
 
 
 _compiled = lru_cache(maxsize=256)(CompiledFormula)

@@ -38,7 +38,7 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
     for count in (sum(_BLOCKS),) if axis.is_cheap else _BLOCKS:
         rungs = starts * ways ** np.arange(done + 1, done + count + 1)
         rungs = np.where(going & (rungs > 1e-300) & (rungs < farthest), rungs, np.nan)
-        found = np.array(sampled(curve, np.hstack(axis.origin + rungs)))
+        found = np.array(sampled(curve, np.hstack([*axis.origin + rungs])))
         found = found.reshape(3, -1, 2, count).swapaxes(1, 2)
         found[1, found[2] > _CLEAR * abs(found[1])] = np.nan
         ladders, done = np.concatenate([ladders, found], axis=3), done + count

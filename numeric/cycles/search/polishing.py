@@ -26,7 +26,7 @@ def polished(curve: Curve, samples: Samples, is_hopeful: Any) -> Samples:
     is_wanted[:, 1:] |= is_hopeful
     is_wanted[:, :-1] |= is_hopeful
     rows, columns = np.nonzero(is_wanted & np.isfinite(value))
-    sides = rows[:, None], np.clip(columns[:, None] + [-1, 1], 0, x.shape[1] - 1)
+    sides: Any = rows[:, None], np.clip(columns[:, None] + [-1, 1], 0, x.shape[1] - 1)
     at = rows[:, None], columns[:, None]
     rise = value[sides] - value[at]
     is_dip = ~(rise < 0).any(axis=1) & (rise > error[sides] + error[at]).any(axis=1)

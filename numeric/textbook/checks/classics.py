@@ -82,9 +82,9 @@ def counted_repairs() -> Iterator[Check]:
 
 
 def age_and_count_together() -> Iterator[Check]:
-    X, at = specimen("Weibull").numeric, {"cp": CP, "cf": 1.2 * CP, "cr": 0.3 * CP}
-    best = cycles.solve(derived.age_or_count(), "T", "N", X=X, **at)
-    costs = {N: partial(by_hand.counted, X, *at.values(), N) for N in range(1, 9)}
+    X, cf, cr = specimen("Weibull").numeric, 1.2 * CP, 0.3 * CP
+    best = cycles.solve(derived.age_or_count(), "T", "N", X=X, cp=CP, cf=cf, cr=cr)
+    costs = {N: partial(by_hand.counted, X, CP, cf, cr, N) for N in range(1, 9)}
     ages = {N: by_hand.least(cost, *AGES) for N, cost in costs.items()}
     N, place = min(costs, key=lambda N: costs[N](ages[N])), "an age or a count"
     yield holds("Joint optimum, N", place, [best.decisions["N"] == N], _SEARCH)
@@ -99,8 +99,9 @@ def systems() -> Iterator[Check]:
     yield from _both(derived.optimal_unit_count(), derived.parallel_units(), at, "N", cost)
     cost = partial(by_hand.damaged, lam, mu, K, CP, CF)
     yield from _both(derived.optimal_damage_level(), derived.cumulative_damage(), at, "Z", cost)
-    at = {"P": CF, "tau": SCALE, "c0": CP / SCALE, "c1": 4 * CP / SCALE**2}
-    cost = partial(by_hand.sold, *at.values())
+    c0, c1 = CP / SCALE, 4 * CP / SCALE**2
+    at |= {"P": CF, "tau": SCALE, "c0": c0, "c1": c1}
+    cost = partial(by_hand.sold, CF, SCALE, c0, c1)
     yield from _both(derived.optimal_economic_life(), derived.economic_life(), at, "T", cost)
 
 

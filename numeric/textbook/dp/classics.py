@@ -28,7 +28,8 @@ def least_whole(cost: Cost) -> int:
 
 def planned(law: Lifetime, cp: float, cf: float, waiting: Callable[[Any], Any], T: float) -> float:
     """``waiting`` is the chance that the planned replacement has not come yet."""
-    failed, length = (_over(law, lambda x, f=f: f(x) * waiting(x), T) for f in (law.pdf, law.sf))  # type: ignore[misc]
+    failed = _over(law, lambda x: law.pdf(x) * waiting(x), T)
+    length = _over(law, lambda x: law.sf(x) * waiting(x), T)
     return (cf * failed + cp * (1 - failed)) / length
 
 
