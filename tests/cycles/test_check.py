@@ -1,6 +1,7 @@
 """``cycles.check`` passes what is right, fails what is wrong, and says what it left out."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 from math import inf
 
 import pytest
@@ -61,9 +62,8 @@ def test_a_wrong_sign_in_a_formula_fails(monkeypatch, method, red):
 def test_a_theorem_that_is_slightly_off_fails(monkeypatch, part, red):
     best = AGE.optimum(T)
     formula = getattr(best, part)
-    wrong = replace(
-        best, **{part: replace(formula, expr=formula.expr * sp.Rational(100_001, 100_000))}
-    )
+    wrong = SimpleNamespace(decision=best.decision, value=best.value)
+    setattr(wrong, part, replace(formula, expr=formula.expr * sp.Rational(100_001, 100_000)))
     monkeypatch.setattr(Cycle, "optimum", lambda *_: wrong)
     assert failed(cycles.check(AGE, T, **USUAL)) == red
 
