@@ -146,3 +146,12 @@ def test_minimise_keeps_to_a_range():
 def test_minimise_refuses_with_the_cause(arguments, cause):
     with pytest.raises(DerivationError, match=cause):
         Derivation().minimise(*arguments)
+
+
+def test_a_quotient_of_two_tails_that_underflow_is_no_second_root():
+    failures, cr = cy.repairs("X"), sp.Symbol("cr", positive=True)
+    model = cy.Cycle(cy.End("worn", failures.next_after(T), cp), cy.Each(failures, cr))
+    law = stats.weibull_min(2.5, scale=1e6)
+    best = compile_formula(model.optimum(T).decision)(X=law, cp=1e7, cr=2e6)
+    left = law.expect(lambda x: x - best, lb=best, ub=9e6, conditional=True)
+    assert 2e6 / left == pytest.approx((1e7 - 2e6 * law.logsf(best)) / (best + left), rel=1e-7)

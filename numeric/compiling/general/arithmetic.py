@@ -75,8 +75,10 @@ def _product(node: Expr, scope: Scope) -> Pair:
         value = np.where(is_wild, reduce(np.multiply, signs) * np.exp(size), value)
         error = np.where(is_wild, _grown(size, spread), error)
     if np.isnan(value + error).any():
-        pairs = zip(node.args, factors, strict=True)
-        zeros = (_outweighs_infinity(factor, *pair) for factor, pair in pairs)
+        pairs = list(zip(node.args, factors, strict=True))
+        divisors = (~np.isfinite(own) for f, (own, _) in pairs if _is_over_a_tail(f))
+        is_alone = ~reduce(np.logical_or, divisors, np.False_)
+        zeros = (_outweighs_infinity(factor, *pair, is_alone) for factor, pair in pairs)
         is_zero = reduce(np.logical_or, zeros) & np.isnan(value + error)
         return np.where(is_zero, 0.0, value), np.where(is_zero, 0.0, error)
     return value, error
@@ -91,11 +93,17 @@ def _has_steep_factor(node: Expr) -> bool:
     )
 
 
-def _outweighs_infinity(factor: Expr, value: Any, error: Any) -> Any:
-    """An exact 0 does, and so does a survival or a discount that has died away; 1/∞ does not."""
+def _is_over_a_tail(factor: Expr) -> bool:
+    base, power = factor.as_base_exp()
+    return bool(power.is_negative) and (base.has(sp.Integral, sp.Sum) or is_a(base, "survival"))
+
+
+def _outweighs_infinity(factor: Expr, value: Any, error: Any, is_alone: Any) -> Any:
+    """An exact 0 does, but 1/∞ does not. So does a survival or a discount that has died away,
+    unless a divisor has died with it."""
     base, power = factor.as_base_exp()
     if isinstance(factor, sp.exp | FewerThan) or is_a(base, "survival") or is_a(base, "density"):
-        return value == 0
+        return (value == 0) & is_alone
     return (value == 0) & (error == 0) & (not (is_a(base, "hazard") or power.is_negative))
 
 
