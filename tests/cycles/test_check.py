@@ -1,8 +1,8 @@
 """``cycles.check`` passes what is right, fails what is wrong, and says what it left out."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 from math import inf
+from types import SimpleNamespace
 
 import pytest
 import sympy as sp
