@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from scipy import stats
 
-from symrenew.numeric import compile_formula
+from symrenew.numeric import compile_formula, cycles
 from symrenew.numeric import textbook as compiled
 from symrenew.symbolic import Standing, textbook
 
@@ -59,6 +59,13 @@ def test_the_sixth_and_seventh_failures_tie():
     )
     assert cost[1] == pytest.approx(cost[2], rel=1e-10)
     assert min(cost[0], cost[3]) > 1.001 * cost[1]
+
+
+def test_a_best_count_whose_factorial_overflows():
+    at = {"cr": 1, "X": stats.gamma(3, scale=1e6)}
+    searched = [cycles.solve(textbook.nth_failure(), "N", cp=cp, **at) for cp in (8.28, 12)]
+    counts = list(compiled.optimal_failure_count(cp=[8.28, 12], **at))
+    assert counts == [best.decisions["N"] for best in searched] == [136, 927]
 
 
 def test_imperfect_repair_lies_between_age_replacement_and_minimal_repair():

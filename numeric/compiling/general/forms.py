@@ -20,6 +20,7 @@ from sympy import (
     Mul,
     Or,
     Piecewise,
+    Pow,
     S,
     Subs,
     Sum,
@@ -140,7 +141,18 @@ def _rearranged(node: Basic) -> Basic:
         if sums and small and not set(sums[0].variables) & free_in(Mul(*small)):
             rest = (f for f in node.args if f not in (sums[0], *small))
             return Mul(*rest, Sum(Mul(sums[0].function, *small), *sums[0].limits))
+        return _over_its_factorial(node)
     return node
+
+
+def _over_its_factorial(product: Expr) -> Expr:
+    """The integral of Hⁿ R overflows as n! does, and so a divisor takes that inside."""
+    for count in (f for f in product.args if isinstance(f, factorial)):
+        for below in (1 / f for f in product.args if isinstance(1 / f, Integral)):
+            own = free_in(count) - set(below.variables)
+            if own == free_in(count) and any(own & free_in(p.exp) for p in parts_in(below, Pow)):
+                return product * below / count / Integral(below.function / count, *below.limits)
+    return product
 
 
 def _poisson_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
