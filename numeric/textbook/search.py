@@ -87,6 +87,7 @@ def _crossings(
         low, high = ages[cell], ages[cell + 1]
         with np.errstate(all="ignore"):
             age, run = _inverse(values, ages, cell, target)
+            age *= 1 + 2e-13  # at the root itself the slope would cancel, and need many digits
             age = np.where(crosses & (low < age) & (age < high), age, high)
             step = slope(age) / weight * run
         is_open = crosses & ~(np.abs(step) < 1e-10 * age)

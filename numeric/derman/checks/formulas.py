@@ -56,7 +56,7 @@ def between_switches() -> Iterator[Check]:
 def two_categories() -> Iterator[Check]:
     """The dearer spare is just worth its price, or just not, or it is not the dearer."""
     trials: dict[str, list[Trial]] = defaultdict(list)
-    for price in (2.5e7, 2.8e7, 4e7, 4.2e7, 1.4e7):
+    for price in (2.5e7, 2.8e7, 3.6e7, 4e7, 4.2e7, 1.4e7):
         costs, rates, is_dearer = (COSTS[0], price), RATES[:2], price > COSTS[0]
         at = named(costs, rates) | {"alpha": 0.3 / SCALE}
         plain, discounted, one_dear, one_cheap = (

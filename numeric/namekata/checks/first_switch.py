@@ -19,5 +19,7 @@ def erlang_switch() -> Iterator[Check]:
         costs = {"K": K, "L": L, "C": 11.0}
         dp = solve_dp(K, L, costs["C"], law.numeric, 4 * SCALE, inf, rtol=rtol)
         switch = min(dp.thresholds[1:], default=inf) if 1 in dp.actions else REFUSED
-        trials.append((costs | LAW_VALUES, switch))
+        for unit in (1, 1e-7):  # a stray constant shows only beside a short life
+            scaled = {"C": costs["C"] / unit, "tau": SCALE * unit}
+            trials.append((costs | LAW_VALUES | scaled, switch * unit))
     yield verify(derived.x12_star_star(law.symbolic), "Erlang", trials)
