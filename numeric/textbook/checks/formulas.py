@@ -88,6 +88,8 @@ def block_periods() -> Iterator[Check]:
     for name, (symbolic, law, ratios) in cases.items():
         costs = [CF, *(CP * ratio for ratio in ratios)]
         trials = [(AT | {"cf": cf}, solve_dp(law, CP, cf, kind="block").age) for cf in costs]
+        if ratios:  # a stray constant shows only beside a short life
+            trials.append((AT | {"tau": 1e-7 * SCALE, "lam": 1e7 / SCALE}, 1e-7 * trials[0][1]))
         yield verify(_with_renewals(derived.optimal_block_period(symbolic), law), name, trials)
 
 
