@@ -99,6 +99,7 @@ def other_laws() -> Iterator[Check]:
         ("exponential", "exponential", sigma, (1.7, 0.9)),
         ("exponential", "Erlang", 2 * tau, (2,)),
         ("hyperexponential", "exponential", 2 * tau, (2,)),
+        ("Gompertz", "Gompertz", 2 * tau, (2,)),
         ("Erlang", "exponential", tau, (1,)),
     ):
         first, second = specimen(cheap), specimen(dear)

@@ -26,7 +26,7 @@ _BOUND = "§2, Proposition 1"
 
 def unit_damage() -> Iterator[Check]:
     level = 7
-    for rate in (None, Rational(5, 2), 2 + x**2, 13 - 2 * x):
+    for rate in (None, Rational(5, 2), 5 + 2 * x, 2 + x**2, 13 - 2 * x):
         at_damage = lambdify(x, LAM + x if rate is None else rate)
         rates = [float(at_damage(damage)) for damage in range(level)]
         trials: dict[str, list[Trial]] = defaultdict(list)
