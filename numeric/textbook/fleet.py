@@ -105,6 +105,12 @@ class Fleet:
         """An entry for each asset."""
         return np.broadcast_to(value, self.shape).ravel()
 
+    def law_keys(self) -> Array:
+        """A number for each asset, which is the same for those that ``by_law`` puts together."""
+        if family := self.law.family:
+            return self.flat(family.shape)
+        return self.flat(np.arange(math.prod(self.law.shape)).reshape(self.law.shape))
+
     def _parts(self, part: int) -> Iterator["Fleet"]:
         size = math.prod(self.shape)
         flat = [

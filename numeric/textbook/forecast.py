@@ -154,8 +154,7 @@ def _groups(fleet: Fleet, assets: Any, alpha: Array) -> Iterator[tuple[Any, Proc
     limits, ages = fleet.flat(limit)[assets], fleet.flat(age)[assets]
     family = fleet.law.family
     units = fleet.flat(family.scale if family and fleet.law.shape else 1.0)[assets]
-    laws = family.shape if family else np.arange(np.size(fleet.law.sf(0))).reshape(fleet.law.shape)
-    kinds = np.unique(np.c_[fleet.flat(laws)[assets], units, limits, alpha], axis=0)
+    kinds = np.unique(np.c_[fleet.law_keys()[assets], units, limits, alpha], axis=0)
     within_limit("the number of different laws, age limits and rates", len(kinds), MOST_LAWS)
     for chosen, law, _ in fleet.by_law(MOST_LAWS):
         own = np.flatnonzero(chosen.ravel()[assets])

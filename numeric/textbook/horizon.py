@@ -39,10 +39,8 @@ def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPol
     """
     fleet = fleet_of(lifetime, cp=cp, cf=cf, horizon=horizon)
     cp, cf, horizon = map(fleet.flat, fleet.values)
-    family = fleet.law.family
     problems: list[tuple[Lifetime, float, float, float]] = []
-    laws = family.shape if family else np.arange(np.size(fleet.law.lower)).reshape(fleet.law.shape)
-    kinds = len(np.unique(np.c_[fleet.flat(laws), cf / cp], axis=0))
+    kinds = len(np.unique(np.c_[fleet.law_keys(), cf / cp], axis=0))
     within_limit("the number of different laws and ratios of the costs", kinds, MOST_PROBLEMS)
     units, which = np.ones(cp.size), np.zeros(cp.size, int)
     for chosen, law, unit in fleet.by_law(MOST_PROBLEMS):
