@@ -39,6 +39,7 @@ from symrenew.symbolic import Root
 from symrenew.symbolic.results.binding import outermost, substituted
 from symrenew.symbolic.results.root import Implicit, LeastWhole
 from symrenew.symbolic.results.shapes import Shape
+from symrenew.symbolic.results.walking import swapped
 
 from ..inputs.reading import Kernel
 from .balls.whole_range import tester
@@ -149,7 +150,7 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     fresh = numbered_symbols("_inner", exclude={Symbol(symbol.name) for symbol in taken})
     own = Symbol(next(fresh).name, **variable.assumptions0)
     # Not subs, which makes a Piecewise solve its conditions.
-    inner = inner.xreplace({variable: own})
+    inner = swapped(inner, {variable: own})
     constants: dict[Expr, Symbol] = defaultdict(lambda: Symbol(next(fresh).name, real=True))
     if isinstance(node, Root) and backend.root:
         inner = _hoisted(inner, own, constants)

@@ -3,6 +3,7 @@
 from sympy import Rational, log, sqrt
 
 from ..results import Counterexample, Erratum, ErratumKind
+from ..results.binding import substituted
 from .paper import PAPER, C, K, L, lam
 
 SWAPPED_X2 = -log(2 - sqrt(1 + 2 * C * (L + 2 * K) / lam)) / lam
@@ -14,7 +15,7 @@ def _two_units_in_region_1() -> Counterexample:
     from .two_on_hand import V2, h  # the derivations import this module
 
     x, left = V2().symbols["x"], Rational(3, 2)
-    value, gap = (float(f().expr.subs({**_TABLE_ROW, x: left})) for f in (V2, h))
+    value, gap = (float(substituted(f().expr, {**_TABLE_ROW, x: left})) for f in (V2, h))
     case = "V₂(3/2) for K = 3/16, L = 5/16 and λ = C = 1, a row of Table 1"
     return Counterexample(case, printed=value + gap, correct=value)
 

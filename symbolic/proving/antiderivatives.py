@@ -30,6 +30,7 @@ from sympy import (
 )
 
 from ..results.binding import parts_in
+from ..results.walking import differentiated
 from .algebra import plain_sign
 from .budget import CALLS, attempt
 from .domain import Domain
@@ -66,7 +67,7 @@ def primitive_of(kernel: Expr, x: Symbol, domain: Domain) -> tuple[Expr, bool] |
     """An antiderivative, and whether it came by a rule of ours. None if there is no real one."""
     own = _by_rule(kernel, x, domain)
     found = _by_sympy(kernel, x) if own is None else own
-    if found is None or not vanishes(found.diff(x) - kernel, domain):
+    if found is None or not vanishes(differentiated(found, x) - kernel, domain):
         return None
     return found.replace(log, lambda u: log(_size(u, domain) if u.has(x) else u)), own is not None
 

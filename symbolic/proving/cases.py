@@ -27,6 +27,7 @@ from sympy.core.relational import Relational
 
 from ..results.binding import free_in, outside_binders, substituted
 from ..results.relations import at_most, equal, gap, less, negated, nonzero
+from ..results.walking import differentiated
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .charts import solved
 from .domain import Domain
@@ -159,9 +160,9 @@ def first_joint(expr: Expr, x: Symbol, domain: Domain) -> Joint | None:
     """None if it has no joint in x, or none whose place is plain."""
     for test in tests_on(expr, x):
         excess = gap(test)
-        direction = is_linear(excess, x) and plain_sign(excess.diff(x), domain)
+        direction = is_linear(excess, x) and plain_sign(differentiated(excess, x), domain)
         if direction:
-            place = factor(-substituted(excess, {x: S.Zero}) / excess.diff(x))
+            place = factor(-substituted(excess, {x: S.Zero}) / differentiated(excess, x))
             sides = (_beside(expr, x, place, side, domain) for side in (-1, 1))
             return Joint(place, *sides)
     return None
@@ -178,7 +179,7 @@ def _beside(expr: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Ex
         condition = condition.func(*(_beside(s, x, place, side, domain) for s in condition.args))
         if not (isinstance(condition, Relational) and is_linear(excess := gap(condition), x)):
             return condition
-        direction = plain_sign(excess.diff(x), domain)
+        direction = plain_sign(differentiated(excess, x), domain)
         if not direction or factored(substituted(excess, {x: place})) != 0:
             return condition
         return S(isinstance(condition, Ne) or (not isinstance(condition, Eq) and direction == side))

@@ -17,6 +17,7 @@ from ..results.binding import free_in, outside_binders, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, less, nonzero
 from ..results.root import Root
+from ..results.walking import differentiated
 from .answers import Answer
 from .cases import first_joint, where_it_is
 from .domain import Domain
@@ -48,7 +49,8 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
 def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
     """At a removable point, the limit of the slope. At a kink or a jump there is none."""
     steps = {call: Dummy() for call in parts_in(f, floor, ceiling) if x in free_in(call)}
-    value = substituted(substituted(f, steps).diff(x), {name: c for c, name in steps.items()})
+    value = differentiated(substituted(f, steps), x)
+    value = substituted(value, {name: call for call, name in steps.items()})
     needs = [nonzero(call - call.args[0]) for call in steps]
     for root in (part for part in outside_binders(f, Root) if x in free_in(part)):
         needs += _being_inside(root, domain)

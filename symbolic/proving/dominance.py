@@ -37,6 +37,7 @@ from sympy.core.function import AppliedUndef
 from ..results.binding import free_in, opened, parts_in, substituted
 from ..results.errors import DerivationError
 from ..results.relations import less, nonzero
+from ..results.walking import differentiated
 from .cases import decided, tests_on
 from .continuity import definedness
 from .domain import Domain, inside
@@ -69,7 +70,7 @@ def _needs(node: Integral | Sum, x: Symbol, domain: Domain) -> list[Basic] | Non
     body, u, *ends = opened(node)
     if any(x in free_in(test) for test in tests_on(body, u)):
         return None  # a jump that moves adds to the slope
-    slope = body.diff(x)
+    slope = differentiated(body, x)
     poles = [n for n in definedness(slope, u) if isinstance(n, Ne) and x in free_in(n)]
     if not all(proves(n, within) for n, within in product(poles, inside(node, domain)[2])):
         return None

@@ -4,7 +4,20 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import permutations
 
-from sympy import Basic, Derivative, Eq, Expr, Function, Indexed, Limit, Subs, Symbol, Tuple, oo
+from sympy import (
+    Basic,
+    Derivative,
+    Eq,
+    Expr,
+    Function,
+    Indexed,
+    IndexedBase,
+    Limit,
+    Subs,
+    Symbol,
+    Tuple,
+    oo,
+)
 from sympy.core.function import AppliedUndef
 
 from ..results.binding import (
@@ -13,12 +26,14 @@ from ..results.binding import (
     free_in,
     outermost,
     parts_in,
+    rebuilt,
     replaced,
     substituted,
 )
 from ..results.conclusion import is_name
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
+from ..results.walking import differentiated, swapped
 from .algebra import plainly
 from .domain import Domain, Fact, inside, requirements
 
@@ -69,7 +84,7 @@ def known_slope(f: Expr, x: Symbol, domain: Domain) -> Expr | None:
 
 def slope_in(f: Expr, x: Symbol, domain: Domain) -> Expr:
     known = known_slope(f, x, domain)
-    return rewritten(f.diff(x), domain) if known is None else known
+    return rewritten(differentiated(f, x), domain) if known is None else known
 
 
 def applies(fact: Fact, binding: Mapping[Symbol, Expr], domain: Domain) -> bool:
@@ -146,7 +161,7 @@ def _comparisons(fact: Fact, expr: Expr, domain: Domain) -> Iterator[Basic]:
                 places.append((substituted(f, binding), place))
     for curve, place in places:
         if not x.is_integer:
-            yield at_most(0, substituted(curve.diff(x), {x: place}))
+            yield at_most(0, substituted(differentiated(curve, x), {x: place}))
     for (curve, low), (other, high) in permutations(places, 2):
         if curve == other and plainly(at_most(low, high), domain):
             below = less if shape.strictly and plainly(less(low, high), domain) else at_most
@@ -159,7 +174,7 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
     if not (is_name(left) or isinstance(left, (Derivative, *BINDERS))) and _holds_throughout(
         fact, expr
     ):
-        return expr.xreplace({left: right})
+        return swapped(expr, {left: right})
     if not _may_hold(expr, left):
         return expr
     around = {old: new for old, new in renamed.items() if old in fact.variables}
@@ -191,16 +206,17 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
             return node
         if isinstance(node, Subs):
             return node
-        parts = [visit(part) for part in node.args]
-        return node if parts == list(node.args) else node.func(*parts)
+        return rebuilt(node, [*map(visit, node.args)])
 
     return visit(expr)
 
 
 def _may_hold(expr: Basic, part: Expr) -> bool:
     if isinstance(part, Symbol):
-        return expr.has(part)
-    return expr.has(part.base if isinstance(part, Indexed) else part.func)
+        return part in parts_in(expr, Symbol)
+    if isinstance(part, Indexed):
+        return part.base in parts_in(expr, IndexedBase)
+    return bool(parts_in(expr, part.func))
 
 
 def _holds_throughout(fact: Fact, expr: Basic) -> bool:

@@ -52,11 +52,13 @@ from ..results.binding import (
     outermost,
     outside_binders,
     parts_in,
+    rebuilt,
     substituted,
 )
 from ..results.relations import equal, gap
 from ..results.root import Root
 from ..results.special import exprel, spelled_out
+from ..results.walking import differentiated, with_each
 from .algebra import abstracted, is_plainly_positive
 from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
@@ -79,13 +81,10 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
             return True
     if residual.has(exprel) and outside_binders(residual, Piecewise):  # it has a value at 0
         return all(vanishes(value, case) for value, _, case in branches(residual, domain))
-    residual = spelled_out(residual).replace(RisingFactorial, _rising_in_gamma)
+    residual = with_each(spelled_out(residual), RisingFactorial, _rising_in_gamma)
     if values and residual.has(S.NaN, S.ComplexInfinity):
         return True
-    residual = residual.replace(
-        lambda e: e.is_Pow and e.base.is_Pow and is_plainly_positive(e.base.base, domain, False),
-        lambda e: e.base.base ** (e.base.exp * e.exp),
-    )
+    residual = with_each(residual, Pow, lambda power: _unnested(power, domain))
     if residual == 0:
         return True
     if not residual.has(Root, *BINDERS) and is_refuted(equal(residual, 0), domain.about(residual)):
@@ -116,6 +115,12 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
     conditions = [c for c in conditions if not c.has(*BINDERS)]
     charted = (substituted(residual, chart.forward) for chart in charts(conditions))
     return any(_cancels(_split(form)) for form in dict.fromkeys(charted))
+
+
+def _unnested(power: Pow, domain: Domain) -> Expr:
+    inner = power.base
+    is_safe = inner.is_Pow and is_plainly_positive(inner.base, domain, False)
+    return inner.base ** (inner.exp * power.exp) if is_safe else power
 
 
 def _is_congruent(first: Basic, second: Basic, domain: Domain) -> bool:
@@ -152,13 +157,10 @@ def _cancels(residual: Expr) -> bool:
     for sine in parts_in(residual, sin):
         if sine.has(asin):  # sin³ θ = (3 sin θ − sin 3θ)/4 undoes a third of an arcsine
             residual = residual.subs(sine**3, (3 * sine - sin(expand(3 * sine.args[0]))) / 4)
-    residual = residual.replace(erfc, lambda z: 1 - erf(z))
+    residual = with_each(residual, erfc, lambda call: 1 - erf(*call.args))
     if residual.has(gamma, factorial, binomial):
         residual = residual.rewrite((factorial, binomial), gamma).replace(gamma, _lowest_gamma)
-    residual = residual.replace(
-        lambda part: isinstance(part, exp) and _expanded(part.exp) != part.exp,
-        lambda part: exp(_expanded(part.exp)),
-    )
+    residual = with_each(residual, exp, lambda call: rebuilt(call, [_expanded(call.exp)]))
     if residual.has(LambertW):
         residual = _without_exp_of_lambert(residual)
     if is_zero(residual) or (not residual.has(*BINDERS) and is_zero(as_monomials(residual)[0])):
@@ -209,15 +211,16 @@ def _without_exp_of_lambert(residual: Expr) -> Expr:
     for (weight, _), exponent in zip(parts, exponents, strict=True):
         exponent -= exponents[0]
         for w, name in names.items():
-            power = factored(exponent.diff(name))
+            power = factored(differentiated(exponent, name))
             if power.is_Integer:
                 weight, exponent = weight * (w.args[0] / name) ** power, exponent - power * name
         total += weight * exp(factored(exponent))
     return total.xreplace({name: w for w, name in names.items()})
 
 
-def _rising_in_gamma(z: Expr, k: Expr) -> Expr:
-    return gamma(z + k) / gamma(z) if z.is_positive and k.is_nonnegative else RisingFactorial(z, k)
+def _rising_in_gamma(call: RisingFactorial) -> Expr:
+    z, k = call.args
+    return gamma(z + k) / gamma(z) if z.is_positive and k.is_nonnegative else call
 
 
 def _split(expr: Expr) -> Expr:
@@ -255,7 +258,7 @@ def with_binders_merged(expr: Expr, kind: type) -> tuple[Expr, list[Expr]] | Non
     linear = substituted(expr, names)
     bodies: dict[tuple[Expr, Expr], tuple[Expr, Symbol]] = {}
     for part, name in names.items():
-        weight = linear.diff(name)
+        weight = differentiated(linear, name)
         if weight.has(*names.values()):
             return None
         body, x, *ends = opened(part)

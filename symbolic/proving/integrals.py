@@ -39,6 +39,7 @@ from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero
 from ..results.root import Root
 from ..results.shapes import NoRoot
+from ..results.walking import differentiated
 from .algebra import bases, is_plainly_excluded, is_plainly_positive, plain_sign
 from .answers import Answer, open_divisors
 from .antiderivatives import by_kernel, primitive_of
@@ -152,14 +153,14 @@ def _clear_of_poles(
             if x not in free_in(part) or all(proves(part, r) for r in ranges):
                 continue
             excess = gap(part)
-            if not (is_linear(excess, x) and plain_sign(excess.diff(x), domain)):
+            if not (is_linear(excess, x) and plain_sign(differentiated(excess, x), domain)):
                 if isinstance(part, Ne):
                     needs.append(
                         NoRoot(excess, x, decided(Min(a, b), domain), decided(Max(a, b), domain))
                     )
                     clear.append(part)
                 continue
-            place = factor(-substituted(excess, {x: 0}) / excess.diff(x))
+            place = factor(-substituted(excess, {x: 0}) / differentiated(excess, x))
             if not isinstance(part, Ne):
                 found = [at_most(0, excess.subs(x, end)) for end in (a, b)]
                 fault = "is not real on all of its range"

@@ -49,6 +49,7 @@ from ..results.binding import BINDERS, free_in, outermost, outside_binders, part
 from ..results.errors import DerivationError
 from ..results.relations import equal, less, nonzero
 from ..results.special import spelled_out
+from ..results.walking import differentiated
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .answers import open_divisors
 from .budget import CALLS, attempt
@@ -113,7 +114,7 @@ def _by_lhopital(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> 
             return factored(above / below) if plainly(nonzero(below), domain) else None
         if not is_zero(above):
             break
-        sides = tuple(part.diff(x) for part in sides)
+        sides = tuple(differentiated(part, x) for part in sides)
     return None
 
 

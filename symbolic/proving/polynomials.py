@@ -8,10 +8,14 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, exp
+from sympy.core.numbers import ComplexInfinity, NaN
+
+from ..results.binding import parts_in
 
 HIGHEST_DEGREE = 12
 HIGHEST_WHOLE_POWER = 64
 _MOST_TERMS = 4000
+_sort_key = lru_cache(maxsize=8192)(default_sort_key)
 
 Factors = tuple[tuple[Any, int], ...]
 
@@ -94,13 +98,10 @@ def _factors(expr: Expr) -> tuple[fmpq, Factors, tuple[Expr, ...]] | None:
 
 
 def _fraction(expr: Expr) -> tuple[Any, Any, tuple[Expr, ...]] | None:
-    if (
-        expr.has(S.NaN, S.ComplexInfinity)
-        or S.Infinity in (found := _parts(expr))
-        or S.NegativeInfinity in found
-    ):
+    found = _parts(expr)
+    if parts_in(expr, NaN, ComplexInfinity) or found & {S.Infinity, S.NegativeInfinity}:
         return None
-    parts = tuple(sorted(found, key=default_sort_key))
+    parts = tuple(sorted(found, key=_sort_key))
     ring = fmpq_mpoly_ctx.get(("x", max(1, len(parts))))
     letters, one = dict(zip(parts, ring.gens(), strict=False)), ring.constant(1)
 
@@ -139,13 +140,14 @@ def _fraction(expr: Expr) -> tuple[Any, Any, tuple[Expr, ...]] | None:
         return None
 
 
-def _parts(expr: Expr) -> set[Expr]:
+@lru_cache(maxsize=32768)
+def _parts(expr: Expr) -> frozenset[Expr]:
     if expr.is_Rational:
-        return set()
+        return frozenset()
     if expr.is_Add or expr.is_Mul:
-        return set().union(*map(_parts, expr.args))
+        return frozenset().union(*map(_parts, expr.args))
     base, _ = _as_power(expr)
-    return _parts(base) if expr.is_Pow and base == expr.base else {base}
+    return _parts(base) if expr.is_Pow and base == expr.base else frozenset({base})
 
 
 @lru_cache(maxsize=16384)

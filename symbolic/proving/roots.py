@@ -26,6 +26,7 @@ from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero, sign_condition
 from ..results.root import Root
 from ..results.shapes import NoRoot, OneRoot, TurnsPositive, rises
+from ..results.walking import differentiated
 from .algebra import bases, is_plainly_excluded, plain_sign
 from .cases import tests_on, where_it_is
 from .closed_roots import closed_roots
@@ -240,7 +241,7 @@ def _oriented(problem: Bracketed) -> Iterator[tuple[Expr, list[Basic]]]:
     """The residual with either sign, and over that factor of its slope which is free of x."""
     f, x = problem.residual, problem.x
     yield from ((f, []), (-f, []))
-    weight = factored(f.diff(x)).as_independent(x, as_Add=False)[0]
+    weight = factored(differentiated(f, x)).as_independent(x, as_Add=False)[0]
     if not (weight.is_number or weight.is_nonzero):
         rest, varying = f.as_independent(x, as_Add=True)
         yield rest / weight + factored(varying / weight), _open([nonzero(weight)], problem.domain)

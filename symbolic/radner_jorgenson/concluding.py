@@ -8,6 +8,7 @@ from sympy import Basic, Expr, Piecewise, Sum, Tuple
 
 from ..deriving import Derivation
 from ..results import Formula, at_most
+from ..results.walking import swapped
 from .model import D, H, definitions, m, mu, spelled
 from .paper import INDEXES, M, N, i, j, n
 
@@ -51,7 +52,7 @@ def _closed(expr: Expr) -> Expr:
     splits = {
         total: _split(total) for total in sums if total.function.has(n[total.variables[-1] + 1])
     }
-    expr = expr.xreplace(splits | {n[M + 1]: N})
+    expr = swapped(expr, splits | {n[M + 1]: N})
     if not splits and expr.has(n[i + 1]) and i in expr.free_symbols:
         return Piecewise((expr, i < M), (_at_last(expr, i), True))
     return expr
@@ -67,4 +68,4 @@ def _split(total: Sum) -> Expr:
 def _at_last(term: Expr, index: Expr) -> Expr:
     """The term for the last segment, with its own sums over the letters that μ and D use there."""
     back = dict(zip(INDEXES[2:], INDEXES[1:], strict=False)) if index == j else {}
-    return term.xreplace({index: M, n[index + 1]: N, **back})
+    return swapped(term, {index: M, n[index + 1]: N, **back})

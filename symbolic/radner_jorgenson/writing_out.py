@@ -22,7 +22,9 @@ from sympy import (
 from ..proving.claims import Claim
 from ..proving.domain import Domain
 from ..results import DerivationError, Erratum, Formula, Source, Standing, Step, at_most, equal
+from ..results.binding import parts_in, rebuilt
 from ..results.shapes import sidewise
+from ..results.walking import swapped
 from .model import spelled
 from .paper import INDEXES, M, N, n
 
@@ -93,11 +95,11 @@ def written_out(expr: Expr, count: int) -> Expr:
         if isinstance(node, Sum | Product):
             *deeper, (index, first, last) = node.limits
             term = node.func(node.function, *deeper) if deeper else node.function
-            terms = [unrolled(term.xreplace({index: Integer(k)})) for k in range(first, last + 1)]
+            terms = [unrolled(swapped(term, {index: Integer(k)})) for k in range(first, last + 1)]
             return Add(*terms) if isinstance(node, Sum) else Mul(*terms)
-        return node.func(*map(unrolled, node.args)) if node.has(Indexed) else node
+        return rebuilt(node, [*map(unrolled, node.args)]) if parts_in(node, Indexed) else node
 
-    return unrolled(expr.xreplace({M: Integer(count)}))
+    return unrolled(swapped(expr, {M: Integer(count)}))
 
 
 @cache

@@ -10,6 +10,7 @@ from sympy import (
     Derivative,
     Dummy,
     Expr,
+    Float,
     IndexedBase,
     Integral,
     Limit,
@@ -36,6 +37,10 @@ MOST_BITS = 1_000_000
 """SymPy writes a power or factorial of exact numbers out in full, and nothing can interrupt it."""
 _LETTERS = ("j", "l", "nu", "kappa", "u", "w")
 _UNUSUAL = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
+_EVALUATED = (log, Float, *map(type, _UNUSUAL))
+"""What an exponent must hold for SymPy to make anything of its exponential."""
+_MOST_COMPARED = 24
+"""Distinct parts, in the arguments of a least or greatest."""
 _FIRST_DUMMY = 8_000_000_000
 
 
@@ -85,11 +90,20 @@ def _substituted(expr: Basic, olds: tuple[Basic, ...], news: Tuple) -> Basic:
             f"{expr} would have millions of digits as an exact number: keep a symbol for the "
             "large number, and give its value to the compiled function"
         )
-    if isinstance(expr, exp) and parts[0].has(Sum) and not parts[0].has(log, *_UNUSUAL):
-        return exp(parts[0], evaluate=False)  # SymPy would search it long, and to no end
-    if isinstance(expr, Max | Min) and any(hasattr(part, "residual") for part in parts):
-        return expr.func(*parts, evaluate=False)  # SymPy would compare long with a root
-    return expr.func(*parts)
+    return rebuilt(expr, parts)
+
+
+def rebuilt(node: Basic, parts: list[Basic]) -> Basic:
+    """With these arguments. SymPy is kept from the long searches that would find nothing."""
+    if tuple(parts) == node.args:
+        return node
+    if isinstance(node, exp) and free_in(parts[0]) and not parts_in(parts[0], *_EVALUATED):
+        return exp(parts[0], evaluate=False)
+    if isinstance(node, Max | Min) and len(parts_in(Tuple(*parts), Basic)) > _MOST_COMPARED:
+        return node.func(*parts, evaluate=False)
+    if isinstance(node, Max | Min) and any(hasattr(part, "residual") for part in parts):
+        return node.func(*parts, evaluate=False)
+    return node.func(*parts)
 
 
 def replaced(statement: Basic, mapping: Mapping[Basic, Any]) -> Basic:
@@ -136,10 +150,10 @@ def opened(node: Expr, dummy_index: int | None = None) -> tuple[Expr, Symbol, Ex
 @lru_cache(maxsize=8192)
 def canonical(expr: Basic) -> Basic:
     """With standard bound variables, so that integrals which differ in the letter are equal."""
-    if not expr.has(*BINDERS):
+    if not parts_in(expr, *BINDERS):
         return expr
     if not isinstance(expr, BINDERS):
-        return expr.func(*map(canonical, expr.args))
+        return rebuilt(expr, [*map(canonical, expr.args)])
     body, variable, lower, upper = opened(expr, _FIRST_DUMMY + _height(expr))
     return expr.func(canonical(body), (variable, canonical(lower), canonical(upper)))
 
@@ -148,6 +162,8 @@ def outside_binders(expr: Basic, *kinds: Any) -> list[Any]:
     """The outermost parts of these kinds that no integral, sum or root encloses."""
     if isinstance(expr, kinds):
         return [expr]
+    if not parts_in(expr, *kinds):
+        return []
     if hasattr(expr, "bound_symbols") or isinstance(expr, Derivative | Limit):
         return []
     return list(dict.fromkeys(p for part in expr.args for p in outside_binders(part, *kinds)))

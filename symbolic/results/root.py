@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from .binding import free_in, parts_in, substituted
 from .relations import as_sympy
 from .special import spelled_out
+from .walking import swapped
 
 _FIRST_DUMMY = 7_000_000_000
 _FARTHEST_SEARCH = 12
@@ -31,7 +32,7 @@ class Implicit(Expr):
             (r.unknown.dummy_index + 1 for r in parts_in(residual, Implicit)), default=_FIRST_DUMMY
         )
         bound = Dummy(unknown.name, dummy_index=depth, **signs)
-        return residual.xreplace({unknown: bound}), bound
+        return swapped(residual, {unknown: bound}), bound
 
     residual = property(lambda self: self.args[0])
     unknown = property(lambda self: self.args[1])

@@ -6,6 +6,9 @@ from typing import Any
 from sympy import Dummy, Expr, Function, S, exp, log, loggamma, polygamma
 from sympy.codegen.cfunctions import expm1, log1p
 
+from .binding import parts_in
+from .walking import with_each
+
 __all__ = [
     "Defined",
     "exp_tail",
@@ -110,9 +113,10 @@ class reciprocal_sum(Defined):
 @lru_cache(maxsize=8192)
 def spelled_out(expr: Expr) -> Expr:
     """The same expression in SymPy's own functions."""
-    if not expr.has(Defined, log1p, expm1):
+    if not parts_in(expr, Defined, log1p, expm1):
         return expr
     if expr.is_Relational:
         return expr.func(*map(spelled_out, expr.args), evaluate=False)
-    expr = expr.replace(lambda e: isinstance(e, Defined), lambda e: e.definition(*e.args))
-    return expr.replace(log1p, lambda u: log(1 + u)).replace(expm1, lambda u: exp(u) - 1)
+    expr = with_each(expr, Defined, lambda call: call.definition(*call.args))
+    expr = with_each(expr, log1p, lambda call: log(1 + call.args[0]))
+    return with_each(expr, expm1, lambda call: exp(call.args[0]) - 1)

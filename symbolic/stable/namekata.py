@@ -22,6 +22,7 @@ from sympy.core.relational import Relational
 from ..deriving import Derivation, Stable
 from ..results import Formula, Root, equal
 from ..results.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
+from ..results.walking import swapped
 from .rewriting import with_expm1, without_root_difference
 
 K, C, lam, x, x1 = symbols("K C lam x x1_star", positive=True)
@@ -78,7 +79,7 @@ def V2(d: Derivation, f: Formula) -> Expr:
     forms[both] = safe_two + _safe_gap(_in_x1(both - two, first))
     for pair in forms.items():
         d.prove("The same cost, without cancellation", equal(*pair))
-    return f.expr.xreplace(forms)
+    return swapped(f.expr, forms)
 
 
 def crossing(d: Derivation, f: Formula) -> Stable:

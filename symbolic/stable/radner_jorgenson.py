@@ -29,6 +29,7 @@ from ..deriving import Derivation
 from ..results import Formula, Theorem, equal
 from ..results.binding import canonical, outside_binders, parts_in, substituted
 from ..results.special import expm1, exprel
+from ..results.walking import swapped
 
 _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", "k2"))
 
@@ -37,17 +38,19 @@ def by_segments(d: Derivation, f: Formula) -> Expr | None:
     """Each D merged with the exponential that cancels it, and each 1 − eᵘ as −expm1(u)."""
     mended = {node: Dummy() for node in parts_in(f.expr, Add) if _is_small_difference(node)}
     rates = {total: Dummy() for total in parts_in(f.expr, Sum) if not total.has(f.sorted_by)}
-    if any(_may_cancel(node, f.sorted_by) for node in f.expr.xreplace(mended | rates).atoms(Add)):
+    if any(
+        _may_cancel(node, f.sorted_by) for node in parts_in(swapped(f.expr, mended | rates), Add)
+    ):
         return None  # a caller's law: its closed form is left to the compiler's error bound
     safe = f.expr
     for term in sorted((e for e in parts_in(safe, Mul) if _growths(e)), key=default_sort_key):
         merged = d.use("Keep the exponents from overflowing", _merged(term, f.sorted_by))
-        safe = safe.xreplace({term: merged.rhs})
+        safe = swapped(safe, {term: merged.rhs})
     while small := sorted(
         filter(_is_small_difference, parts_in(safe, Add)), key=_size, reverse=True
     ):
         same = d.use("Keep the digits", _with_expm1(small[0]))
-        safe = safe.xreplace({same.lhs: same.rhs})
+        safe = swapped(safe, {same.lhs: same.rhs})
     return safe
 
 

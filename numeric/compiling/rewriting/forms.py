@@ -42,6 +42,7 @@ from symrenew.symbolic.results.binding import outermost
 from symrenew.symbolic.results.decimals import Decimal
 from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.results.special import Defined, expm1, exprel
+from symrenew.symbolic.results.walking import differentiated, with_each
 
 from .definitions import DEFINITIONS, Numeric, by_values
 
@@ -74,7 +75,7 @@ def prepared(expr: Basic) -> Basic:
 
 def slope(expr: Expr, x: Symbol) -> Expr:
     """The derivative between the jumps."""
-    return prepared(expr.diff(x).replace(DiracDelta, lambda *_: S.Zero))
+    return prepared(with_each(differentiated(expr, x), DiracDelta, lambda _: S.Zero))
 
 
 def spelled_out(expr: Basic) -> Basic:

@@ -50,6 +50,7 @@ from ...results.binding import free_in, outermost, parts_in, substituted
 from ...results.errors import DerivationError
 from ...results.general_law import GeneralLaw
 from ...results.relations import at_most, less
+from ...results.walking import differentiated, with_each
 from .ratio import Ratio
 
 _STEPS = (Piecewise, Heaviside, Mod, ceiling, floor, frac, signum)
@@ -175,7 +176,7 @@ def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralLaw]) -> Expr:
         inner = rewritten(node.expr.xreplace({node.variables[0]: age}), domain)
         return substituted(inner, {age: node.point[0]})
 
-    slope = rewritten(f.diff(x).replace(lambda part: isinstance(part, Subs), known), domain)
+    slope = rewritten(with_each(differentiated(f, x), Subs, known), domain)
     slope = at(slope, x, x, laws).replace(
         lambda part: isinstance(part, Integral | Sum), _with_constants_outside
     )

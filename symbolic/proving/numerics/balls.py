@@ -36,14 +36,12 @@ from ...results.decimals import Decimal
 from ...results.root import Implicit, LeastWhole, Root
 from ...results.special import spelled_out
 from . import operations
+from .curves import Balls, Evaluator, curve_in, folded
 from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
 from .landmarks import is_linear, telling_parts, zeros
 
 Point = Mapping[Any, fmpq]
 """A value for each symbol. For a list, the seed of its entries."""
-Balls = dict[int, Any]
-"""By the hash of each symbol, since SymPy hashes and compares too slowly for an inner loop."""
-Evaluator = Callable[[Balls], Any]
 
 PRECISIONS = (128, 640, 3200)
 _CONSTANTS = {
@@ -93,7 +91,7 @@ def holds_at(condition: Basic, point: Point) -> bool:
     """Whether the condition is seen to hold. Sides that no precision tells apart are equal."""
     with suppress(ArithmeticError):
         f = evaluator(condition)
-        for bits in PRECISIONS[: 1 if condition.has(Integral, Implicit) else 2]:
+        for bits in PRECISIONS[: 1 if parts_in(condition, Integral, Implicit) else 2]:
             with ctx.workprec(bits):
                 if (truth := f(as_balls(point))) is not None:
                     return truth
@@ -105,7 +103,7 @@ def as_balls(point: Point) -> Balls:
 
 
 def along(expr: Expr, x: Symbol, balls: Balls) -> operations.Curve:
-    return _along(evaluator(expr), x, balls)
+    return curve_in(expr, x, balls, evaluator)
 
 
 def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 100) -> list[arb]:
@@ -118,6 +116,7 @@ def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 10
     return [z for part, linear in cheap for z in zeros(along(part, x, balls), linear, signed)]
 
 
+@lru_cache(maxsize=4096)
 def precisions(expr: Basic) -> tuple[int, ...]:
     if expr.has(Limit):
         return PRECISIONS[-1:]
@@ -146,7 +145,10 @@ def work(expr: Basic) -> int:
 
 @lru_cache(maxsize=32768)
 def evaluator(node: Basic) -> Evaluator:
-    """For a condition, the value is True, False, or None where the balls leave it open."""
+    """For a condition, the value is True, False, or None where the balls leave it open.
+
+    Raises ``NoNumericValue`` for any part that has none, the body of a binder included.
+    """
     if isinstance(node, Symbol):
         return operator.itemgetter(hash(node))
     if node.is_Integer:
@@ -179,30 +181,12 @@ def _parts(node: Basic) -> list[Evaluator]:
     return [evaluator(part) for part in node.args]
 
 
-def _along(f: Evaluator, x: Symbol, balls: Balls) -> operations.Curve:
-    inner, key = dict(balls), hash(x)
-
-    def curve(place: arb) -> arb:
-        inner[key] = place
-        return f(inner)
-
-    return curve
-
-
-def _folded(operation: Callable[[arb, arb], arb], parts: list[Evaluator]) -> Evaluator:
-    if len(parts) == 1:
-        return parts[0]
-    middle = len(parts) // 2
-    f, g = _folded(operation, parts[:middle]), _folded(operation, parts[middle:])
-    return lambda balls: operation(f(balls), g(balls))
-
-
 def _add(node: Expr) -> Evaluator:
-    return _folded(operator.add, _parts(node))
+    return folded(operator.add, _parts(node))
 
 
 def _multiply(node: Expr) -> Evaluator:
-    return _folded(operator.mul, _parts(node))
+    return folded(operator.mul, _parts(node))
 
 
 def _power(node: Expr) -> Evaluator:
@@ -282,10 +266,10 @@ def _drawn(place: tuple[int, ...]) -> tuple[int, bool]:
 
 def _binder(node: Expr) -> Evaluator:
     body, x, *ends = outermost(node)
-    f, (lower, upper) = evaluator(body), map(evaluator, ends)
+    _, lower, upper = map(evaluator, (body, *ends))
 
     def value(balls: Balls) -> arb:
-        curve, a, b = _along(f, x, balls), lower(balls), upper(balls)
+        curve, a, b = along(body, x, balls), lower(balls), upper(balls)
         if isinstance(node, Sum):
             return operations.series(curve, a, b, _SERIES_WORK // work(body))
         if isinstance(node, Product):
@@ -300,14 +284,14 @@ def _derivative(node: Derivative) -> Evaluator:
     *earlier, x = node.variables
     if node.expr.has(Integral, Implicit) or not isinstance(x, Symbol):
         raise NoNumericValue(node)  # a quadrature is too rough to take differences of
-    f = evaluator(Derivative(node.expr, *earlier) if earlier else node.expr)
-    return lambda balls: operations.slope(_along(f, x, balls), balls.get(hash(x), arb(0)))
+    evaluator(f := Derivative(node.expr, *earlier) if earlier else node.expr)
+    return lambda balls: operations.slope(along(f, x, balls), balls.get(hash(x), arb(0)))
 
 
 def _limit(node: Limit) -> Evaluator:
     expr, x, place, direction = node.args
-    f, at, side = evaluator(expr), evaluator(place), -1 if str(direction) == "-" else 1
-    return lambda balls: operations.limit(_along(f, x, balls), at(balls), side)
+    _, at, side = evaluator(expr), evaluator(place), -1 if str(direction) == "-" else 1
+    return lambda balls: operations.limit(along(expr, x, balls), at(balls), side)
 
 
 def _substitution(node: Subs) -> Evaluator:
@@ -316,7 +300,7 @@ def _substitution(node: Subs) -> Evaluator:
 
 
 def _root(node: Root) -> Evaluator:
-    f, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
+    _, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
     bits = 30 if node.has(Integral) else 100
     symbols = list(map(hash, free_in(node)))
     last: dict[Any, Any] = {}
@@ -326,7 +310,7 @@ def _root(node: Root) -> Evaluator:
         if key not in last or node.has(Indexed):
             last.clear()
             last[key] = operations.root(
-                _along(f, node.unknown, balls), lower(balls), upper(balls), bits
+                along(node.residual, node.unknown, balls), lower(balls), upper(balls), bits
             )
         return last[key]
 
@@ -334,9 +318,9 @@ def _root(node: Root) -> Evaluator:
 
 
 def _least_whole(node: LeastWhole) -> Evaluator:
-    f, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
+    _, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
     return lambda balls: operations.least_whole(
-        _along(f, node.unknown, balls), lower(balls), upper(balls)
+        along(node.residual, node.unknown, balls), lower(balls), upper(balls)
     )
 
 

@@ -24,6 +24,7 @@ from sympy.core.relational import Relational
 
 from ...results.binding import BINDERS, free_in, parts_in
 from ...results.root import Implicit
+from ...results.walking import differentiated
 from .operations import Curve
 
 _OCTAVES = range(-140, 141, 7)
@@ -67,7 +68,7 @@ def _parts(node: Basic, x: Symbol) -> Iterator[Expr]:
     if isinstance(node, Add):
         yield node
         if 1 < (_degree(node, x) or 0) < 20:
-            yield node.diff(x)
+            yield differentiated(node, x)
     elif isinstance(node, Relational):
         yield node.lhs - node.rhs
     elif isinstance(node, Min | Max):

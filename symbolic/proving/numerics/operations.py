@@ -6,7 +6,7 @@ these values can raise a doubt or refute, and prove nothing.
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import mpmath
@@ -42,16 +42,17 @@ def integral(f: Curve, lower: arb, upper: arb, cuts: Iterable[arb]) -> arb:
 
 def _piece(f: Curve, lower: arb, upper: arb) -> arb:
     """The trapezoidal rule in a variable that sends both ends to infinity."""
+    length = upper - lower
 
     @cache
     def mass(u: float) -> arb:
-        growth = arb(u).exp()
-        if not (lower.is_finite() and upper.is_finite()):
+        growth, share, weight = _node(u, ctx.prec)
+        if not length.is_finite():
             return growth * f(lower + growth if lower.is_finite() else upper - growth)
-        share = (upper - lower) / (1 + growth)
-        return share * growth / (1 + growth) * f(upper - share if u > 0 else lower + share * growth)
+        return length * weight * f(upper - length * share if u > 0 else lower + length * share)
 
-    scan = {k: mass(k * _SCAN).abs_upper() for k in range(-_REACH, _REACH + 1)}
+    size_at = cache(lambda u: mass(u).abs_upper())
+    scan = {k: size_at(k * _SCAN) for k in range(-_REACH, _REACH + 1)}
     scan = {k: size for k, size in scan.items() if size.is_finite()}
     if not scan:
         return UNKNOWN
@@ -64,8 +65,8 @@ def _piece(f: Curve, lower: arb, upper: arb) -> arb:
     places = [first * _SCAN + j * step for j in range(4 * (last - first) + 1)]
     total = step * sum(map(mass, places))
     for _ in range(_HALVINGS):
-        size = step * sum(mass(u).abs_upper() for u in places)
-        small = {u for u in places if mass(u).abs_upper() <= least}
+        size = step * sum(map(size_at, places))
+        small = {u for u in places if size_at(u) <= least}
         step /= 2
         middles = [u + step for u in places if not {u, u + 2 * step} <= small]
         places += middles
@@ -74,6 +75,14 @@ def _piece(f: Curve, lower: arb, upper: arb) -> arb:
         if not error > size * 1e-7:
             break
     return total + arb(0, 4 * error + 1000 * least)
+
+
+@lru_cache(maxsize=16384)
+def _node(u: float, bits: int) -> tuple[arb, arb, arb]:
+    """eᵘ, and for a finite range the share of it up to the nearer end, and that share's slope."""
+    growth = arb(u).exp()
+    share = (1 if u > 0 else growth) / (1 + growth)
+    return growth, share, growth / (1 + growth) ** 2
 
 
 def series(term: Curve, first: arb, last: arb, most: int = _MOST_TERMS) -> arb:

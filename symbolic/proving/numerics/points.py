@@ -170,7 +170,7 @@ def _repaired(
         symbols = unknowns(broken)
         if not symbols:
             return False
-        slow = broken.has(Integral, Implicit)
+        slow = parts_in(broken, Integral, Implicit)
         straight = [s for s in symbols if _is_straight(broken, s)]
         symbol = generator.choice(straight if straight and slow else symbols)
         moves: Iterable[fmpq] = (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import lru_cache
 from itertools import islice, product
 
 from flint import arb, ctx, fmpq
@@ -152,7 +153,8 @@ def _at(claim: Basic, point: Point, hasty: bool = True) -> tuple[Outcome, str]:
     for bits in precisions(claim):
         with ctx.workprec(bits):
             try:
-                a, b = (evaluator(side)(as_balls(point)) for side in (greater, lesser))
+                balls = as_balls(point)
+                a, b = evaluator(greater)(balls), evaluator(lesser)(balls)
             except NotReal:
                 return Outcome.NOT_REAL, "it has no real value"
             except ArithmeticError:
@@ -176,6 +178,7 @@ def _is_moderate(entry: tuple[Basic, fmpq]) -> bool:
     return not isinstance(symbol, Symbol) or value == 0 or fmpq(1, 20) <= abs(value) <= 20
 
 
+@lru_cache(maxsize=4096)
 def _tolerance(claim: Relational) -> float:
     """Quadrature, series and differences give fewer digits than functions do."""
     is_rough = claim.has(Integral, Implicit, Derivative, Limit) or work(claim) > 5000

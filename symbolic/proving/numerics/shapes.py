@@ -8,6 +8,7 @@ from sympy import Derivative, Expr, Integral, Piecewise, Symbol, oo
 
 from ...results.root import Implicit
 from ...results.shapes import Falls, Monotone, NoRoot, OneRoot, OneWay, Rises, Shape, TurnsPositive
+from ...results.walking import differentiated
 from ..budget import LOCK
 from .balls import Point, value_at
 from .functions import Undefined
@@ -59,7 +60,7 @@ def _against_the_trend(shape: Monotone, point: Point, where: list[fmpq]) -> str 
     f, x = shape.direction * shape.function, shape.variable
     curve = curve_of(f, x, point)
     if not (x.is_integer or f.has(Integral, Implicit, Piecewise)):
-        slope = f.diff(x)
+        slope = differentiated(f, x)
         if not slope.has(Derivative):  # a brief fall shows in the slope, and not in the values
             for place, value in _with_extremes(slope, x, point, where):
                 if value < 0:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from sympy import Dummy, Expr, Function, LambertW, Poly, Pow, S, Symbol, Tuple, exp, log
 
 from ...results.binding import free_in, outside_binders, parts_in, substituted
+from ...results.walking import differentiated
 from ..polynomials import HIGHEST_DEGREE, factored
 from .goal import Goal, Positive, sign_of
 
@@ -16,7 +17,7 @@ def by_inversion(goal: Goal, positive: Positive) -> bool:
     for call in _invertible(goal.expr):
         name = Dummy(real=True)
         linear = substituted(goal.expr, {call: name})
-        weight = linear.diff(name)
+        weight = differentiated(linear, name)
         if weight == 0 or weight.has(name) or not (sign := sign_of(weight, goal.domain, positive)):
             continue
         level = factored(-substituted(linear, {name: S.Zero}) / weight)
@@ -52,7 +53,7 @@ def _with_one_logarithm(goal: Goal, positive: Positive) -> Expr:
         return goal.expr
     names = [Dummy(real=True), Dummy(real=True)]
     linear = substituted(goal.expr, dict(zip(calls, names, strict=True)))
-    p, q = (linear.diff(name) for name in names)
+    p, q = (differentiated(linear, name) for name in names)
     if linear.diff(names[0], names[1]) != 0 or Tuple(p, q).has(*names) or 0 in (p, q):
         return goal.expr
     ratio = factored(q / p)

@@ -5,6 +5,7 @@ from sympy.core.function import AppliedUndef
 
 from ...results.binding import outermost, outside_binders, substituted
 from ...results.relations import less
+from ...results.walking import differentiated
 from ..continuity import definedness
 from ..domain import Domain
 from ..identities import with_binders_merged
@@ -30,7 +31,7 @@ def _looks_back(integral: Integral, f: type, t: Symbol, domain: Domain) -> bool:
     body, x, lower, upper = outermost(integral)
     names = {call: Dummy() for call in outside_binders(body, f)}
     linear = substituted(body, names)
-    kernels = [linear.diff(name) for name in names.values()]
+    kernels = [differentiated(linear, name) for name in names.values()]
     return (
         (lower, upper) == (0, t)
         and not linear.has(f)

@@ -23,6 +23,7 @@ from ...results.binding import BINDERS, free_in, parts_in, substituted
 from ...results.relations import at_most, gap, is_inequality, less
 from ...results.root import Root
 from ...results.shapes import own_range
+from ...results.walking import differentiated
 from ..algebra import plain_sign, plainly
 from ..cases import is_in_pieces
 from ..continuity import definedness, may_jump
@@ -114,8 +115,12 @@ def _stretches(x: Symbol, domain: Domain) -> Iterator[tuple[int, Expr, Basic | N
     bounds = []
     for condition in filter(is_inequality, domain.conditions):
         excess = gap(condition)
-        if is_linear(excess, x) and (side := plain_sign(excess.diff(x), domain.without(x))):
-            bounds.append((side, factor(-substituted(excess, {x: 0}) / excess.diff(x)), condition))
+        if is_linear(excess, x) and (
+            side := plain_sign(differentiated(excess, x), domain.without(x))
+        ):
+            bounds.append(
+                (side, factor(-substituted(excess, {x: 0}) / differentiated(excess, x)), condition)
+            )
     own = [(1, own_range(x)[0], None), (-1, own_range(x)[1], None)]
     for side, end, _ in [*bounds, *own]:
         if end.is_infinite and any(other == side for other, *_ in bounds):
