@@ -100,7 +100,8 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     if arguments.out:
         report.prepare(arguments.out)
     with _progress() as tell:
-        done = list(parts(papers, _width(), bool(arguments.out), arguments.jobs, tell))
+        wanted = (_width(), bool(arguments.out), arguments.all)
+        done = list(parts(papers, *wanted, arguments.jobs, tell))
     if arguments.json:
         _say(as_json(done), sys.stdout)
     else:

@@ -44,11 +44,11 @@ class Part:
     figures: dict[str, bytes]
 
 
-def part_of(done: Reproduction, width: int | None, for_report: bool) -> Part:
+def part_of(done: Reproduction, width: int | None, for_report: bool, in_full: bool = True) -> Part:
     figures = list(_figures(done.name)) if for_report and find_spec("matplotlib") else []
     return Part(
         done.name,
-        summaries.paper_text(done, width),
+        summaries.paper_text(done, width) if in_full else "",
         summaries.main_results(done),
         summaries.errors_text(done, summaries.prose_width(width)),
         summaries.totals_row(done),
@@ -63,6 +63,7 @@ def parts(
     papers: Sequence[str],
     width: int | None,
     for_report: bool,
+    in_full: bool,
     jobs: int,
     progress: Callable[[str], None],
 ) -> Iterator[Part]:
@@ -71,13 +72,13 @@ def parts(
     if min(jobs, len(left)) > 1:
         with suppress(BrokenExecutor, NotImplementedError, OSError), _pool(jobs) as pool:
             order = sorted(left, key=lambda name: -_EFFORTS.get(name, 0))
-            futures = {name: pool.submit(_work, name, width, for_report) for name in order}
+            futures = {name: pool.submit(_work, name, width, for_report, in_full) for name in order}
             for name in papers:
                 progress(f"reproducing {', '.join(p for p in left if not futures[p].done())}")
                 yield futures[name].result()
                 left.remove(name)
     for name in left:
-        yield part_of(reproduce(name, progress), width, for_report)
+        yield part_of(reproduce(name, progress), width, for_report, in_full)
 
 
 def as_json(done: Sequence[Part]) -> str:
@@ -95,8 +96,8 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _work(name: str, width: int | None, for_report: bool) -> Part:
-    return part_of(reproduce(name, lambda message: None), width, for_report)
+def _work(name: str, width: int | None, for_report: bool, in_full: bool) -> Part:
+    return part_of(reproduce(name, lambda message: None), width, for_report, in_full)
 
 
 def _prepare_worker() -> None:

@@ -39,7 +39,7 @@ from symrenew.symbolic import Root
 from symrenew.symbolic.results.binding import outermost, substituted
 from symrenew.symbolic.results.root import Implicit, LeastWhole
 from symrenew.symbolic.results.shapes import Shape
-from symrenew.symbolic.results.walking import swapped
+from symrenew.symbolic.results.walking import free_in, swapped
 
 from ..inputs.reading import Kernel
 from .balls.whole_range import tester
@@ -54,7 +54,7 @@ QUADRATURE_ERROR = Function("_quadrature_error")
 """Of an integral: the bound on its absolute error that the quadrature found."""
 _VALUE = Function("_value_of")
 _SOLVED = (Implicit, Integral, Sum, Product)
-_MOST_FOR_SYMPY = 120
+_MOST_FOR_SYMPY = 50
 """Distinct parts. SymPy's search for common factors and terms is quadratic in them."""
 
 
@@ -204,8 +204,5 @@ def _as_written(node: Basic, *parts: Basic) -> Basic:
     return node.func(*parts, evaluate=False) if can_wait else node.func(*parts)
 
 
-@lru_cache(maxsize=4096)
 def _symbols(expr: Basic) -> frozenset[Symbol]:
-    if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, Function):
-        return frozenset().union(*map(_symbols, expr.args))
-    return frozenset(symbol for symbol in expr.free_symbols if isinstance(symbol, Symbol))
+    return frozenset(symbol for symbol in free_in(expr) if isinstance(symbol, Symbol))

@@ -63,6 +63,8 @@ def _unit_of(array: Any) -> Any:
 
 def as_array(name: str, value: Any) -> Array:
     """``plain(value)`` in float64. Text, complex numbers and ragged lists are refused."""
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
     value = plain(name, value)
     try:
         array = np.asarray(value)
@@ -100,6 +102,8 @@ def numbers(
 
 def number(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False) -> float:
     """A single number, checked as by ``numbers``."""
+    if type(value) in (float, int) and 0 < value < 1e308:
+        return float(value)
     return float(numbers(name, value, sign, ndim=0, infinite=infinite))
 
 
@@ -122,7 +126,7 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
 
 def require(name: str, array: Array, holds: Any, quality: str) -> None:
     """Refuse the first entry of ``array`` at which ``holds`` is false."""
-    if not np.all(holds):
+    if not np.asarray(holds).all():
         index = np.unravel_index(np.argmin(holds), np.shape(holds))
         entry = f"{name}[{', '.join(map(str, index))}]" if index else name
         raise DomainError(f"{name} must be {quality}, but {entry} = {float(array[index])!r}")

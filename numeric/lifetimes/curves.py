@@ -99,9 +99,9 @@ class Curves:
         alive = self.sf(t)
         with np.errstate(all="ignore"):
             value = -np.log(alive)
-            if np.any(alive > 0.9):
+            if (alive > 0.9).any():
                 value = np.where(alive > 0.9, -np.log1p(-self.cdf(t)), value)
-        if self.own.logsf and np.any(alive < 1e-300):
+        if self.own.logsf and (alive < 1e-300).any():
             t, logarithm = self._inside(self.own.logsf, t)
             is_far = (alive < 1e-300) & (t < self.own.upper) & (logarithm < -690)
             value = np.where(is_far, -logarithm, value)
@@ -189,6 +189,8 @@ class Curves:
 
     def _probability(self, function: Curve, t: Any, first: float) -> Any:
         t, value = self._inside(function, t)
+        if ((t > self.own.lower) & (t < self.own.upper) & (value >= 0) & (value <= 1)).all():
+            return value[()]
         is_early, is_late = t <= self.own.lower, t >= self.own.upper
         lost = np.isnan(value) & ~(is_early | is_late)
         if lost.any():  # the library overflowed, far out in one tail or the other

@@ -238,8 +238,8 @@ class _Hooks:
 
     def _call(self, name: str, z: Any, one_by_one: bool = True) -> Any:
         hook = getattr(self.family, name if self._overrides(name) else f"_{name}")
-        z, *shapes = np.broadcast_arrays(z, *self.shapes)
-        flat = [v.ravel() for v in (z, *shapes)]
+        shape = np.broadcast(z, *self.shapes).shape
+        flat = [np.full(shape, v).ravel() for v in (z, *self.shapes)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)
             warnings.simplefilter("ignore", UserWarning)
@@ -249,7 +249,7 @@ class _Hooks:
                 if not one_by_one:
                     raise
                 values = np.vectorize(partial(_at_one, hook), otypes=[float])(*flat)
-        return np.broadcast_to(values, z.size).reshape(z.shape)
+        return np.full(flat[0].size, values).reshape(shape)
 
 
 def _at_one(hook: Any, *point: float) -> float:

@@ -8,12 +8,12 @@ from sympy import And, Basic, Expr, Piecewise, S, Symbol, Tuple
 
 from ..deriving.minimising import Ratio, minimise
 from ..proving.budget import guarded
-from ..results.binding import free_in
 from ..results.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.optimum import Optimum
 from ..results.relations import equal
 from ..results.steps import Standing, Step
+from ..results.walking import free_in
 from .cycle import CRITERIA, Cycle
 from .means import Account, Case, derived
 from .naming_laws import Naming

@@ -42,7 +42,8 @@ from ..proving.budget import attempt
 from ..proving.calculus import carried_out
 from ..proving.cases import decided
 from ..proving.domain import Domain
-from ..results.binding import BINDERS, free_in, outermost, parts_in, substituted
+from ..results.binding import outermost, substituted
+from ..results.walking import BINDERS, free_in, parts_in
 from .ordering import NoRule
 from .reading import Reading
 from .reducing import geometric

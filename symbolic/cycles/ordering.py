@@ -14,9 +14,9 @@ from sympy import Add, Basic, Expr, Integral, Max, Min, S, Sum, Symbol, ceiling,
 from ..proving.algebra import plain_sign, plainly
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
-from ..results.binding import free_in
 from ..results.errors import DerivationError
 from ..results.relations import at_most, gap, less, negated
+from ..results.walking import free_in
 
 T = TypeVar("T")
 _MOST_CASES = 24

@@ -7,10 +7,11 @@ from sympy import Basic, Dummy, Expr, Integral, Max, Min, S, Symbol, ceiling, fl
 from ..laws.general import at
 from ..proving.algebra import plain_sign, plainly
 from ..proving.identities import vanishes
-from ..results.binding import canonical, free_in
+from ..results.binding import canonical
 from ..results.errors import DerivationError
 from ..results.relations import at_most, gap, is_inequality, is_strict
 from ..results.shapes import own_range
+from ..results.walking import free_in
 from .means import Case
 from .parts import Life, Time, changed, within
 from .reading import Reading

@@ -9,11 +9,12 @@ from sympy import Basic, Expr, S, Symbol
 from ..deriving import Derivation
 from ..laws import Law
 from ..laws.law import AGE
-from ..results.binding import free_in, replaced
+from ..results.binding import replaced
 from ..results.decimals import exact
 from ..results.errors import DerivationError
 from ..results.formula import parameter_name
 from ..results.relations import at_most, less
+from ..results.walking import free_in
 from .cycle import Cycle
 from .letters import letters_for
 from .ordering import Scope

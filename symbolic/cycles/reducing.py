@@ -28,9 +28,10 @@ from ..laws.general import at
 from ..proving.algebra import is_plainly_positive
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain
-from ..results.binding import BINDERS, canonical, free_in, outermost, parts_in, substituted
+from ..results.binding import canonical, outermost, substituted
 from ..results.errors import DerivationError
 from ..results.general_law import GeneralLaw
+from ..results.walking import BINDERS, free_in, parts_in
 from .letters import Letters
 
 _BY_PARTS = 3

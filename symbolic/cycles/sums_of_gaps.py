@@ -5,7 +5,8 @@ Its law has no plain form, but its mean and its transform have.
 
 from sympy import Add, Dummy, Expr, Integral, S, exp, expand, factor, oo
 
-from ..results.binding import free_in, substituted
+from ..results.binding import substituted
+from ..results.walking import free_in
 from .ordering import Scope
 from .parts import FirstAbove, Nth, Renewals
 from .spreads import Laws

@@ -13,12 +13,12 @@ from sympy import (
 from ..laws import ageing, general, reading
 from ..laws.law import Law
 from ..laws.validity import sure_failure
-from ..results.binding import free_in
 from ..results.decimals import exact
 from ..results.general_law import GeneralLaw
 from ..results.relations import as_sympy
 from ..results.shapes import sidewise
 from ..results.steps import Standing, Step
+from ..results.walking import free_in
 from .ledger import Ledger, name_in_use
 
 

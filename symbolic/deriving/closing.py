@@ -20,7 +20,7 @@ from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
 from ..proving.verdict import verdict
-from ..results.binding import free_in, parts_in, replaced
+from ..results.binding import replaced
 from ..results.conclusion import yielding
 from ..results.decimals import exact
 from ..results.errors import DerivationError
@@ -28,6 +28,7 @@ from ..results.formula import parameter_name
 from ..results.general_law import GeneralLaw
 from ..results.relations import equal
 from ..results.steps import ON_TRUST, Standing, Step
+from ..results.walking import free_in, parts_in
 from .leaning import lean
 from .ledger import Ledger
 

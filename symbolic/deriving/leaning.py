@@ -18,12 +18,12 @@ from ..proving.domain import Domain, Fact, requirements
 from ..proving.feasibility import conflict
 from ..proving.opinion import refuse_misread
 from ..proving.prover import proves
-from ..results.binding import BINDERS, free_in, parts_in
 from ..results.conclusion import is_name, letter
 from ..results.errors import DerivationError
 from ..results.relations import equal, is_inequality
 from ..results.shapes import Shape, sidewise
 from ..results.steps import Standing, Step
+from ..results.walking import BINDERS, free_in, parts_in
 from .ledger import Ledger, arguments, as_conditions, letters_in, listed
 
 

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, is_implied, proves
-from ..results.binding import free_in, parts_in, replaced
+from ..results.binding import replaced
 from ..results.conclusion import letter
 from ..results.decimals import exact
 from ..results.errors import DerivationError
@@ -19,6 +19,7 @@ from ..results.general_law import GeneralLaw
 from ..results.relations import as_sympy
 from ..results.sources import Setting, Source
 from ..results.steps import ON_TRUST, Standing, Step
+from ..results.walking import free_in, parts_in
 
 Form: TypeAlias = Expr | Callable[[Expr], Expr]
 Statements: TypeAlias = Iterable[Basic]

@@ -14,11 +14,11 @@ from sympy.core.function import AppliedUndef
 
 from ..proving.facts import rewritten
 from ..proving.prover import proves
-from ..results.binding import free_in
 from ..results.conclusion import is_name, is_spoken_for
 from ..results.relations import equal
 from ..results.shapes import sidewise
 from ..results.steps import Standing, Step
+from ..results.walking import free_in
 from .leaning import Leaning
 from .ledger import Ledger, arguments, in_order
 

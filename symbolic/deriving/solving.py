@@ -19,10 +19,11 @@ from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, proves
 from ..proving.rules.renewal import with_solution
 from ..proving.verdict import verdict
-from ..results.binding import free_in, parts_in, replaced
+from ..results.binding import replaced
 from ..results.errors import DerivationError
 from ..results.relations import as_sympy, equal
 from ..results.steps import Standing, Step
+from ..results.walking import free_in, parts_in
 from .leaning import Leaning, about, lean
 from .ledger import Form, Ledger, Statements, as_conditions, formed, listed
 from .naming import is_free, leaned, named

@@ -10,12 +10,13 @@ from ..proving.budget import guarded
 from ..proving.domain import Domain, requirements
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, excludes, proves
-from ..results.binding import free_in, replaced
+from ..results.binding import replaced
 from ..results.decimals import exact
 from ..results.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.relations import as_sympy, equal
 from ..results.steps import ON_TRUST, Standing, Step, Steps
+from ..results.walking import free_in
 from .ledger import in_order
 
 

@@ -38,7 +38,7 @@ from ..proving.rules.renewal import has_one_solution
 from ..proving.tidying import tidy
 from ..proving.turning import turning_point
 from ..proving.verdict import verdict
-from ..results.binding import free_in, replaced
+from ..results.binding import replaced
 from ..results.decimals import exact
 from ..results.errors import DerivationError, FalseStepError
 from ..results.formula import Derived, Formula, Theorem
@@ -47,6 +47,7 @@ from ..results.root import Root
 from ..results.shapes import Shape, own_range
 from ..results.sources import Erratum, Setting, Source
 from ..results.steps import Standing, Step, Steps
+from ..results.walking import free_in
 from . import adopting, closing
 from .leaning import lean
 from .ledger import Form, Ledger, Statements, arguments, as_conditions, formed, in_order, listed

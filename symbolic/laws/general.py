@@ -25,6 +25,7 @@ from ..results.binding import substituted
 from ..results.general_law import GeneralLaw
 from ..results.relations import at_most, equal, less
 from ..results.shapes import falls
+from ..results.walking import rebuilt
 from .law import AGE, Law
 
 _ANY_AGE = Dummy("t", nonnegative=True)
@@ -73,7 +74,7 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralLaw]) -> Expr:
             return S.Zero
         if isinstance(node, exp) and (spent := -parts[0]).func.__name__ in survivals:
             return Function(survivals[spent.name], positive=True)(*spent.args)
-        return node if parts == list(node.args) else node.func(*parts)
+        return rebuilt(node, parts)
 
     return known(expr)
 

@@ -34,11 +34,12 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import BINDERS, canonical, free_in, opened, parts_in, replaced, substituted
+from ..results.binding import canonical, opened, replaced, substituted
 from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import spelled_out
+from ..results.walking import BINDERS, free_in, parts_in
 from .charts import charts, solved
 from .domain import Domain
 from .factoring import as_monomials

@@ -29,8 +29,7 @@ from sympy import (
     uppergamma,
 )
 
-from ..results.binding import parts_in
-from ..results.walking import differentiated
+from ..results.walking import differentiated, parts_in, rebuilt
 from .algebra import plain_sign
 from .budget import CALLS, attempt
 from .domain import Domain
@@ -51,7 +50,7 @@ def by_kernel(f: Expr, x: Symbol) -> dict[Expr, Expr]:
             return node
         if not node.has(x) or node in whole:
             return names[node]
-        return node.func(*map(hidden, node.args)) if node.is_Add or node.is_Mul else node
+        return rebuilt(node, [*map(hidden, node.args)]) if node.is_Add or node.is_Mul else node
 
     terms = Add.make_args(expand(hidden(f), power_base=False, log=False))
     shown = {dummy: part for part, dummy in names.items()}

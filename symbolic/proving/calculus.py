@@ -15,13 +15,15 @@ from sympy import (
     S,
     Subs,
     Sum,
+    Tuple,
     oo,
 )
 
-from ..results.binding import BINDERS, free_in, outermost, replaced, substituted
+from ..results.binding import outermost, replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import equal, gap, nonzero
 from ..results.root import Root
+from ..results.walking import BINDERS, free_in, parts_in, rebuilt
 from .algebra import is_plainly_excluded
 from .answers import Answer, open_divisors
 from .cases import gathered, joined
@@ -47,13 +49,13 @@ def carried_out(expr: Expr, domain: Domain, sums: bool = True) -> tuple[Expr, li
     needs: list[Basic] = []
 
     def visit(node: Basic) -> Basic:
-        if isinstance(node, Root) or not node.has(*_OPERATIONS):
+        if isinstance(node, Root) or not parts_in(node, *_OPERATIONS):
             return node
         if isinstance(node, _OPERATIONS):
             answer = _answer(node, domain.where(*needs), sums)
             needs.extend(answer.needs)
             return answer.value
-        return node.func(*map(visit, node.args))
+        return rebuilt(node, [*map(visit, node.args)])
 
     return visit(expr), list(dict.fromkeys(needs))
 
@@ -97,7 +99,7 @@ def _with_inside_done(node: Expr, domain: Domain, sums: bool) -> tuple[Expr, tup
         done, needs = carried_out(body, ranges[0] if len(ranges) == 1 else domain, sums)
         written = written if done == body else substituted(done, {x: letter})
         needs = list(_free_of(x, needs, node))
-    return node.func(written, (letter, lower, upper)), (*below, *above, *needs)
+    return rebuilt(node, [written, Tuple(letter, lower, upper)]), (*below, *above, *needs)
 
 
 def _free_of(x: Basic, needs: list[Basic], node: Expr) -> tuple[Basic, ...]:

@@ -25,9 +25,9 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import free_in, outside_binders, substituted
+from ..results.binding import outside_binders, substituted
 from ..results.relations import at_most, equal, gap, less, negated, nonzero
-from ..results.walking import differentiated
+from ..results.walking import differentiated, free_in, rebuilt
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .charts import solved
 from .domain import Domain
@@ -199,7 +199,7 @@ def _comparisons(condition: Basic) -> list[Relational]:
 
 def _with_arguments_decided(node: Expr, domain: Domain) -> Expr:
     parts = [decided(part, domain) for part in node.args]
-    return node if parts == list(node.args) else node.func(*parts)
+    return rebuilt(node, parts)
 
 
 def _same_there(value: Expr, other: Expr, condition: Basic) -> bool:

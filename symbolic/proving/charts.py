@@ -11,8 +11,9 @@ from itertools import islice, permutations
 
 from sympy import Add, Basic, Dummy, Eq, Expr, Mul, S, Symbol
 
-from ..results.binding import free_in, substituted
+from ..results.binding import substituted
 from ..results.relations import gap, is_inequality, is_strict
+from ..results.walking import free_in
 from .numerics.landmarks import is_linear
 from .polynomials import factored
 from .settled import is_settled

@@ -13,11 +13,11 @@ from sympy import (
     oo,
 )
 
-from ..results.binding import free_in, outside_binders, parts_in, substituted
+from ..results.binding import outside_binders, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, less, nonzero
 from ..results.root import Root
-from ..results.walking import differentiated
+from ..results.walking import differentiated, free_in, parts_in
 from .answers import Answer
 from .cases import first_joint, where_it_is
 from .domain import Domain

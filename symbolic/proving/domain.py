@@ -6,9 +6,10 @@ from typing import Any
 
 from sympy import And, Basic, Eq, Expr, Integral, S, Symbol, Tuple, floor, oo
 
-from ..results.binding import free_in, opened
+from ..results.binding import opened
 from ..results.relations import at_most, less, nonzero, sign_condition, undecided_state
 from ..results.shapes import Monotone, own_range
+from ..results.walking import free_in
 
 
 @dataclass(frozen=True)

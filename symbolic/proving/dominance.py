@@ -34,10 +34,10 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import free_in, opened, parts_in, substituted
+from ..results.binding import opened, substituted
 from ..results.errors import DerivationError
 from ..results.relations import less, nonzero
-from ..results.walking import differentiated
+from ..results.walking import differentiated, free_in, parts_in
 from .cases import decided, tests_on
 from .continuity import definedness
 from .domain import Domain, inside

@@ -6,7 +6,7 @@ from functools import lru_cache, reduce
 import sympy
 from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp, expand, expand_log, log
 
-from ..results.binding import parts_in
+from ..results.walking import parts_in, with_each
 from .polynomials import HIGHEST_DEGREE, HIGHEST_WHOLE_POWER, factored
 
 
@@ -21,7 +21,9 @@ def factor(expr: Expr) -> Expr:
 @lru_cache(maxsize=8192)
 def with_exponents_added(expr: Expr) -> Expr:
     """eᵃ·eᵇ as one exponential, and likewise xᵃ·xᵇ."""
-    return sympy.powsimp(expr, combine="exp")
+    is_plain = all(power.exp.is_Integer for power in parts_in(expr, Pow))
+    is_plain = is_plain and len(parts_in(expr, exp, type(S.Exp1))) < 2
+    return expr if is_plain else sympy.powsimp(expr, combine="exp")
 
 
 def high_powers(expr: Expr) -> dict[Expr, Symbol]:
@@ -51,7 +53,7 @@ def as_monomials(expr: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
             factors.append(rest.args[0] ** weight if is_whole else names[rest] ** weight)
         return Mul(*factors)
 
-    spread_out = expr.replace(_is_transcendental, spread)
+    spread_out = with_each(expr, (exp, Pow), lambda p: spread(p) if _is_transcendental(p) else p)
     weights: dict[Symbol, set[Rational]] = defaultdict(set)
     for power in parts_in(sympy.Tuple(spread_out, *names), Pow):
         weights[power.base].add(abs(power.exp))
@@ -72,7 +74,7 @@ def as_monomials(expr: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
 def _is_transcendental(node: Expr) -> bool:
     if isinstance(node, exp):
         return True
-    return node.is_Pow and bool(node.base.is_positive) and not (node.exp * 2).is_Integer
+    return not (node.exp * 2).is_Integer and bool(node.base.is_positive)
 
 
 def _stands_alone(name: Symbol, expr: sympy.Basic) -> bool:
@@ -81,6 +83,7 @@ def _stands_alone(name: Symbol, expr: sympy.Basic) -> bool:
     return expr == name or any(_stands_alone(name, part) for part in expr.args)
 
 
+@lru_cache(maxsize=8192)
 def _degree(power: Expr) -> int:
     terms = Add.make_args(sympy.expand_mul(power.exp))
     return max(abs(term.as_coeff_Mul(rational=True)[0].p) for term in terms)

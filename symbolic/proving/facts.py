@@ -20,20 +20,11 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import (
-    BINDERS,
-    canonical,
-    free_in,
-    outermost,
-    parts_in,
-    rebuilt,
-    replaced,
-    substituted,
-)
+from ..results.binding import canonical, outermost, replaced, substituted
 from ..results.conclusion import is_name
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
-from ..results.walking import differentiated, swapped
+from ..results.walking import BINDERS, differentiated, free_in, parts_in, rebuilt, swapped
 from .algebra import plainly
 from .domain import Domain, Fact, inside, requirements
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from sympy import Basic, Eq, S, Tuple
 
-from ..results.binding import free_in
 from ..results.shapes import Monotone, Shape, falls, rises
+from ..results.walking import free_in
 from .algebra import is_plainly_excluded
 from .charts import solved
 from .domain import Domain

@@ -45,20 +45,12 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import (
-    BINDERS,
-    canonical,
-    opened,
-    outermost,
-    outside_binders,
-    parts_in,
-    rebuilt,
-    substituted,
-)
+from ..results.binding import canonical, opened, outermost, outside_binders, substituted
 from ..results.relations import equal, gap
 from ..results.root import Root
+from ..results.shapes import Shape
 from ..results.special import exprel, spelled_out
-from ..results.walking import differentiated, with_each
+from ..results.walking import BINDERS, differentiated, parts_in, rebuilt, with_each
 from .algebra import abstracted, is_plainly_positive
 from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
@@ -87,9 +79,11 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
     residual = with_each(residual, Pow, lambda power: _unnested(power, domain))
     if residual == 0:
         return True
-    if not residual.has(Root, *BINDERS) and is_refuted(equal(residual, 0), domain.about(residual)):
-        return False
     has_sums, in_pieces = outside_binders(residual, Sum), is_in_pieces(residual)
+    # Algebra makes no use of a shape or of a bound by a root, which numbers could not afford.
+    usable = [c for c in domain.about(residual) if in_pieces or not parts_in(c, Root, Shape)]
+    if not parts_in(residual, Root, *BINDERS) and is_refuted(equal(residual, 0), usable):
+        return False
     if in_pieces and (_sums_cancel(residual, domain) if has_sums else is_zero(residual)):
         return True
     for first, second in combinations(outside_binders(residual, Root, log, *IN_PIECES), 2):

@@ -25,21 +25,12 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import (
-    BINDERS,
-    free_in,
-    opened,
-    outermost,
-    outside_binders,
-    parts_in,
-    replaced,
-    substituted,
-)
+from ..results.binding import opened, outermost, outside_binders, replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero
 from ..results.root import Root
 from ..results.shapes import NoRoot
-from ..results.walking import differentiated
+from ..results.walking import BINDERS, differentiated, free_in, parts_in
 from .algebra import bases, is_plainly_excluded, is_plainly_positive, plain_sign
 from .answers import Answer, open_divisors
 from .antiderivatives import by_kernel, primitive_of

@@ -45,11 +45,11 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, free_in, outermost, outside_binders, parts_in, substituted
+from ..results.binding import outermost, outside_binders, substituted
 from ..results.errors import DerivationError
 from ..results.relations import equal, less, nonzero
 from ..results.special import spelled_out
-from ..results.walking import differentiated
+from ..results.walking import BINDERS, differentiated, free_in, parts_in
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .answers import open_divisors
 from .budget import CALLS, attempt

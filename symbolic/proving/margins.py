@@ -20,10 +20,11 @@ from sympy import (
     powsimp,
 )
 
-from ..results.binding import free_in, replaced, substituted
+from ..results.binding import replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import gap, is_inequality, undecided_state
 from ..results.shapes import Monotone, Shape, TurnsPositive
+from ..results.walking import free_in
 from .algebra import is_plainly_positive
 from .budget import CALLS, attempt, guarded
 from .calculus import carried_out

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, exp
 from sympy.core.numbers import ComplexInfinity, NaN
 
-from ..results.binding import parts_in
+from ..results.walking import parts_in, rebuilt
 
 HIGHEST_DEGREE = 12
 HIGHEST_WHOLE_POWER = 64
@@ -158,7 +158,8 @@ def _as_power(node: Expr) -> tuple[Expr, int]:
     weight, rest = node.exp.as_coeff_Mul(rational=True)
     if abs(weight.p) > (HIGHEST_WHOLE_POWER if node.exp.is_Integer else HIGHEST_DEGREE):
         return node, 1
-    base = node.base ** (rest / weight.q)
+    unit = rest / weight.q
+    base = rebuilt(node, [unit] if isinstance(node, exp) else [node.base, unit])
     is_plain = node.exp.is_Integer or (isinstance(base, exp | Pow) and base.base == node.base)
     return (base, int(weight.p)) if is_plain else (node, 1)
 

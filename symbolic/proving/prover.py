@@ -11,10 +11,11 @@ from functools import lru_cache
 from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol, cos, sin
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import free_in, parts_in
 from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated, nonzero
+from ..results.root import Root
 from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
 from ..results.special import spelled_out
+from ..results.walking import free_in, parts_in
 from .domain import Domain
 from .identities import vanishes
 from .numerics.balls import work
@@ -103,11 +104,11 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
             return True
         is_open = claim.has(Integral, AppliedUndef)
         return is_open and slopes.stays_at_zero(gap(claim), domain, _Search())
+    if goals == BRIEFLY and _swings(claim):
+        return False
     if not isinstance(claim, Shape):
         return holds(claim, domain, _Search(goals))
     f, x = claim.opened()
-    if goals == BRIEFLY and any(x in free_in(wave) for wave in parts_in(f, sin, cos)):
-        return False
     run = monotony.Run(x, claim.lower, claim.upper, domain, _Search(4 * goals))
     if isinstance(claim, Monotone):
         return monotony.rises(claim.direction * f, run, claim.strictly)
@@ -142,6 +143,12 @@ def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:
 def excludes(condition: Basic, domain: Domain) -> bool:
     """Whether the condition is proved to fail throughout the domain."""
     return not isinstance(condition, Shape) and proves(negated(condition), domain, BRIEFLY)
+
+
+def _swings(claim: Basic) -> bool:
+    """Whether it holds a wave in its own variable or at a root, which no short proof can place."""
+    own = {claim.variable} if isinstance(claim, Shape) else set()
+    return any(free_in(wave) & own or parts_in(wave, Root) for wave in parts_in(claim, sin, cos))
 
 
 def _is_plausible(goal: Goal) -> bool:

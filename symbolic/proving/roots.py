@@ -21,12 +21,12 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import parts_in, replaced, substituted
+from ..results.binding import replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import at_most, equal, gap, less, nonzero, sign_condition
 from ..results.root import Root
 from ..results.shapes import NoRoot, OneRoot, TurnsPositive, rises
-from ..results.walking import differentiated
+from ..results.walking import differentiated, parts_in
 from .algebra import bases, is_plainly_excluded, plain_sign
 from .cases import tests_on, where_it_is
 from .closed_roots import closed_roots

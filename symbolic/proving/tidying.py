@@ -16,8 +16,8 @@ from sympy import (
     oo,
 )
 
-from ..results.binding import parts_in
 from ..results.root import Root
+from ..results.walking import parts_in
 from .factoring import factor, high_powers
 
 

@@ -25,10 +25,11 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS, free_in, substituted
+from ..results.binding import substituted
 from ..results.relations import at_most, gap, less, negated
 from ..results.root import Root
 from ..results.shapes import NoRoot, Rises, RisesStrictly, TurnsPositive
+from ..results.walking import BINDERS, free_in
 from .algebra import plain_sign, plainly
 from .budget import attempt
 from .cases import where_it_is

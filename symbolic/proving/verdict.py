@@ -22,13 +22,14 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import BINDERS, free_in, outside_binders, parts_in, substituted
+from ..results.binding import outside_binders, substituted
 from ..results.errors import DerivationError, FalseStepError
 from ..results.relations import gap, is_strict
 from ..results.root import Root
 from ..results.shapes import Shape, own_range, sidewise
 from ..results.special import spelled_out
 from ..results.steps import Standing
+from ..results.walking import BINDERS, free_in, parts_in
 from .algebra import is_plainly_positive
 from .budget import CALLS, attempt
 from .calculus import carried_out
@@ -62,7 +63,7 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
     if proves(reduced, domain):
         cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
         # SymPy's own reasoning is not beyond doubt either.
-        if cost < _CHEAP_TO_TEST and not Tuple(*domain.about(reduced)).has(Root):
+        if cost < _CHEAP_TO_TEST and not parts_in(Tuple(*_known(reduced, domain)), Root):
             _searched(reason, reduced, domain, GLANCE)
         return Standing.PROVED
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
@@ -118,9 +119,7 @@ def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | No
     lists = parts_in(claim, IndexedBase)
     if any(fact.variables and fact.statement.has(*lists) for fact in domain.facts if lists):
         return "the facts about its lists keep numbers from testing it"
-    facts = [fact.statement for fact in domain.facts if not fact.variables and not fact.given]
-    known = [s for s in facts if not isinstance(s, Eq) or claim.has(*free_in(s.lhs))]
-    found = search(claim, domain.where(*known).about(claim), count)
+    found = search(claim, _known(claim, domain), count)
     residual = gap(claim) if isinstance(claim, Relational) else claim.function
     if found.counterexample:
         raise FalseStepError(reason, residual, found.counterexample)
@@ -130,6 +129,13 @@ def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | No
                 reason, residual, f"is 0 at {described(point)}".removesuffix(" at ")
             )
     return found.doubt
+
+
+def _known(claim: Basic, domain: Domain) -> tuple[Basic, ...]:
+    """What a point must meet, if it is to test the claim."""
+    facts = [fact.statement for fact in domain.facts if not fact.variables and not fact.given]
+    known = [s for s in facts if not isinstance(s, Eq) or claim.has(*free_in(s.lhs))]
+    return domain.where(*known).about(claim)
 
 
 def _test_at_the_ends(reason: str, claim: Basic, domain: Domain) -> None:

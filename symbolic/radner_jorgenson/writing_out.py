@@ -22,9 +22,8 @@ from sympy import (
 from ..proving.claims import Claim
 from ..proving.domain import Domain
 from ..results import DerivationError, Erratum, Formula, Source, Standing, Step, at_most, equal
-from ..results.binding import parts_in, rebuilt
 from ..results.shapes import sidewise
-from ..results.walking import swapped
+from ..results.walking import parts_in, rebuilt, swapped
 from .model import spelled
 from .paper import INDEXES, M, N, n
 

@@ -10,58 +10,26 @@ from sympy import (
     Derivative,
     Dummy,
     Expr,
-    Float,
     IndexedBase,
     Integral,
     Limit,
-    Max,
-    Min,
     Pow,
-    Product,
     S,
     Subs,
-    Sum,
     Symbol,
     Tuple,
-    exp,
     factorial,
     gamma,
-    log,
 )
 from sympy.core.relational import Relational
 
 from .errors import DerivationError
+from .walking import BINDERS, free_in, parts_in, rebuilt
 
-BINDERS = (Integral, Sum, Product)
 MOST_BITS = 1_000_000
 """SymPy writes a power or factorial of exact numbers out in full, and nothing can interrupt it."""
 _LETTERS = ("j", "l", "nu", "kappa", "u", "w")
-_UNUSUAL = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
-_EVALUATED = (log, Float, *map(type, _UNUSUAL))
-"""What an exponent must hold for SymPy to make anything of its exponential."""
-_MOST_COMPARED = 24
-"""Distinct parts, in the arguments of a least or greatest."""
 _FIRST_DUMMY = 8_000_000_000
-
-
-@lru_cache(maxsize=65536)
-def free_in(expr: Basic) -> frozenset[Basic]:
-    """SymPy finds the free symbols anew each time, and those of a sum slowly."""
-    if type(expr).free_symbols is Basic.free_symbols:
-        return frozenset().union(*map(free_in, expr.args))
-    if isinstance(expr, BINDERS) and all(len(r) == 3 and r[0].is_Symbol for r in expr.limits):
-        found = free_in(expr.function)
-        for variable, lower, upper in expr.limits:
-            found = found - {variable} | free_in(lower) | free_in(upper)
-        return found
-    return frozenset(expr.free_symbols)
-
-
-@lru_cache(maxsize=65536)
-def parts_in(expr: Basic, *kinds: type) -> frozenset[Any]:
-    """SymPy's ``atoms``, which visits a part as often as it occurs."""
-    inner = (parts_in(part, *kinds) for part in expr.args)
-    return frozenset([expr] * isinstance(expr, kinds)).union(*inner)
 
 
 def substituted(expr: Basic, mapping: Mapping[Basic, Any]) -> Basic:
@@ -93,19 +61,6 @@ def _substituted(expr: Basic, olds: tuple[Basic, ...], news: Tuple) -> Basic:
     return rebuilt(expr, parts)
 
 
-def rebuilt(node: Basic, parts: list[Basic]) -> Basic:
-    """With these arguments. SymPy is kept from the long searches that would find nothing."""
-    if tuple(parts) == node.args:
-        return node
-    if isinstance(node, exp) and free_in(parts[0]) and not parts_in(parts[0], *_EVALUATED):
-        return exp(parts[0], evaluate=False)
-    if isinstance(node, Max | Min) and len(parts_in(Tuple(*parts), Basic)) > _MOST_COMPARED:
-        return node.func(*parts, evaluate=False)
-    if isinstance(node, Max | Min) and any(hasattr(part, "residual") for part in parts):
-        return node.func(*parts, evaluate=False)
-    return node.func(*parts)
-
-
 def replaced(statement: Basic, mapping: Mapping[Basic, Any]) -> Basic:
     """Substitute into both sides of a relation without deciding it."""
     if mapping and isinstance(statement, Relational):
@@ -126,7 +81,7 @@ def outermost(node: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     *deeper, limits = node.limits
     if len(limits) != 3:
         raise DerivationError(f"{node} needs both of its limits")
-    return (node.func(node.function, *deeper) if deeper else node.function, *limits)
+    return (rebuilt(node, [node.function, *deeper]) if deeper else node.function, *limits)
 
 
 def is_endless(node: Expr) -> bool:
@@ -155,7 +110,7 @@ def canonical(expr: Basic) -> Basic:
     if not isinstance(expr, BINDERS):
         return rebuilt(expr, [*map(canonical, expr.args)])
     body, variable, lower, upper = opened(expr, _FIRST_DUMMY + _height(expr))
-    return expr.func(canonical(body), (variable, canonical(lower), canonical(upper)))
+    return rebuilt(expr, [canonical(body), Tuple(variable, canonical(lower), canonical(upper))])
 
 
 def outside_binders(expr: Basic, *kinds: Any) -> list[Any]:
@@ -179,7 +134,7 @@ def _into_binder(node: Expr, mapping: Mapping[Basic, Any]) -> Expr:
         names = (name + str(k or "") for k in count() for name in _LETTERS)
         other = Symbol(next(n for n in names if n not in taken), **variable.assumptions0)
         inside[variable] = variable = other
-    return node.func(substituted(body, inside), (variable, *ends))
+    return rebuilt(node, [substituted(body, inside), Tuple(variable, *ends)])
 
 
 def _not_below(end: Expr) -> bool:

@@ -7,8 +7,9 @@ from typing import Any
 from sympy import Basic, Eq, Expr, Indexed, IndexedBase, MatrixSymbol, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from .binding import free_in, parts_in, substituted
+from .binding import substituted
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step
+from .walking import free_in, parts_in
 
 
 def yielding(

@@ -8,10 +8,10 @@ import mpmath
 from sympy import Add, Derivative, Dummy, Expr, Float, Piecewise, S, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from .binding import free_in, parts_in, substituted
+from .binding import substituted
 from .relations import as_sympy
 from .special import spelled_out
-from .walking import swapped
+from .walking import free_in, parts_in, swapped
 
 _FIRST_DUMMY = 7_000_000_000
 _FARTHEST_SEARCH = 12

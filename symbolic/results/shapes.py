@@ -6,9 +6,10 @@ from typing import Any
 from sympy import Basic, Dummy, Expr, S, Symbol, Tuple, oo
 from sympy.logic.boolalg import Boolean
 
-from .binding import free_in, substituted
+from .binding import substituted
 from .errors import DerivationError
 from .relations import as_sympy
+from .walking import free_in
 
 _DUMMY = 9_000_000_000
 

@@ -6,8 +6,7 @@ from typing import Any
 from sympy import Dummy, Expr, Function, S, exp, log, loggamma, polygamma
 from sympy.codegen.cfunctions import expm1, log1p
 
-from .binding import parts_in
-from .walking import with_each
+from .walking import parts_in, with_each
 
 __all__ = [
     "Defined",

@@ -4,12 +4,75 @@ SymPy asks whether each new part is zero, and takes longest where it cannot tell
 """
 
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache, cmp_to_key, lru_cache
 from typing import Any
 
-from sympy import Add, Basic, Expr, Mul, S, Symbol, exp
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Float,
+    Integral,
+    Max,
+    Min,
+    Mul,
+    Piecewise,
+    Product,
+    S,
+    Sum,
+    Symbol,
+    Tuple,
+    exp,
+    log,
+    sift,
+)
 
-from .binding import free_in, parts_in, rebuilt
+BINDERS = (Integral, Sum, Product)
+_UNUSUAL = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
+_EVALUATED = (log, Float, *map(type, _UNUSUAL))
+"""What an exponent must hold for SymPy to make anything of its exponential."""
+_MOST_COMPARED = 24
+"""Distinct parts, in the arguments of a least or greatest."""
+_SPACER = Dummy()
+"""A factor that keeps a number from being multiplied into a sum."""
+
+
+@lru_cache(maxsize=65536)
+def free_in(expr: Basic) -> frozenset[Basic]:
+    """SymPy finds the free symbols anew each time, and those of a sum slowly."""
+    if type(expr).free_symbols is Basic.free_symbols:
+        return frozenset().union(*map(free_in, expr.args))
+    if isinstance(expr, BINDERS) and all(len(r) == 3 and r[0].is_Symbol for r in expr.limits):
+        found = free_in(expr.function)
+        for variable, lower, upper in expr.limits:
+            found = found - {variable} | free_in(lower) | free_in(upper)
+        return found
+    return frozenset(expr.free_symbols)
+
+
+@lru_cache(maxsize=65536)
+def parts_in(expr: Basic, *kinds: type) -> frozenset[Any]:
+    """SymPy's ``atoms``, which visits a part as often as it occurs."""
+    inner = (parts_in(part, *kinds) for part in expr.args)
+    return frozenset([expr] * isinstance(expr, kinds)).union(*inner)
+
+
+def rebuilt(node: Basic, parts: list[Basic]) -> Basic:
+    """``node.func(*parts)``. A least or greatest of long arguments stays as it is written."""
+    if tuple(parts) == node.args:
+        return node
+    if isinstance(node, exp) and free_in(parts[0]) and not parts_in(parts[0], *_EVALUATED):
+        return exp(parts[0], evaluate=False)
+    if node.is_Mul and any(isinstance(part, exp) for part in parts):
+        return _product(parts)
+    if isinstance(node, BINDERS) and _is_plainly_bound(node, *parts):
+        binder = Expr.__new__(node.func, *parts)
+        binder.is_commutative = True
+        return binder
+    if isinstance(node, Max | Min) and _are_long(parts):
+        return node.func(*parts, evaluate=False)
+    return node.func(*parts)
 
 
 def swapped(expr: Basic, mapping: Mapping[Basic, Basic]) -> Basic:
@@ -50,3 +113,32 @@ def differentiated(f: Expr, x: Symbol) -> Expr:
     if f.is_Pow and x not in free_in(f.exp):
         return f * (differentiated(f.base, x) * f.exp / f.base)
     return f.diff(x)
+
+
+def _product(parts: list[Basic]) -> Expr:
+    """Exponentials that can merge with no other factor are just put in their places."""
+    calls, others = sift(parts, lambda part: isinstance(part, exp), binary=True)
+    number, factors = Mul(_SPACER, *others).as_coeff_mul()
+    factors = [factor for factor in factors if factor is not _SPACER]
+    kinds = {call.exp.as_coeff_Mul()[1] for call in calls}
+    if number == 0 or len(kinds) < len(calls) or not all(_is_apart(f, kinds) for f in factors):
+        return Mul(*parts)
+    ordered = sorted([*factors, *calls], key=cmp_to_key(Basic.compare))
+    return Mul(*[number] * (number != 1), *ordered, evaluate=False)
+
+
+def _is_apart(factor: Expr, exponents: set[Expr]) -> bool:
+    if isinstance(factor, exp):
+        return factor.exp.as_coeff_Mul()[1] not in exponents
+    return bool(factor.is_commutative and free_in(factor))
+
+
+def _is_plainly_bound(node: Expr, body: Basic, *limits: Basic) -> bool:
+    is_plain = body.is_commutative and body.func is not node.func and body is not S.NaN
+    is_ranged = all(len(each) == 3 and each[0].is_Symbol for each in limits)
+    return bool(is_plain and is_ranged and not parts_in(body, Piecewise))
+
+
+def _are_long(parts: list[Basic]) -> bool:
+    has_root = any(hasattr(part, "residual") for part in parts)
+    return has_root or len(parts_in(Tuple(*parts), Basic)) > _MOST_COMPARED

@@ -22,14 +22,14 @@ from sympy import (
     default_sort_key,
     exp,
     expand,
-    powsimp,
+    sift,
 )
 
 from ..deriving import Derivation
 from ..results import Formula, Theorem, equal
-from ..results.binding import canonical, outside_binders, parts_in, substituted
+from ..results.binding import canonical, outside_binders, substituted
 from ..results.special import expm1, exprel
-from ..results.walking import swapped
+from ..results.walking import parts_in, rebuilt, swapped
 
 _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", "k2"))
 
@@ -85,10 +85,10 @@ def _merged(term: Mul, n: IndexedBase) -> Theorem:
     parts = d.use(
         "Sum by parts", _by_parts(substituted(growth.exp.function / n[j], {j: _L}), n), k=k
     )
-    rest = powsimp(term / growth, combine="exp")
-    decay = next(f for f in Mul.make_args(rest) if isinstance(f, exp))
-    exponent = _gathered(decay.exp + parts.rhs)
-    d.prove("Merge", equal(term, rest / decay * exp(exponent)), by=[parts])
+    # Dividing by an exponential may leave it standing beside its inverse, and both overflow.
+    calls, others = sift(term.args, lambda factor: isinstance(factor, exp), binary=True)
+    exponent = _gathered(Add(*(call.exp for call in calls if call != growth), parts.rhs))
+    d.prove("Merge", equal(term, rebuilt(term, [*others, rebuilt(growth, [exponent])])), by=[parts])
     return d.theorem()
 
 

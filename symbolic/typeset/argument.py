@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 from sympy import Basic, Derivative, Eq, Expr, Limit, S, Subs
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import BINDERS
 from ..results.conclusion import is_name
 from ..results.relations import equal, is_inequality, is_strict
 from ..results.root import Implicit
 from ..results.shapes import Shape
 from ..results.steps import OF_THE_MODEL, Standing, Step
+from ..results.walking import BINDERS
 from .names import is_short, named
 from .notation import MINUS
 from .pen import Pen, chain_of

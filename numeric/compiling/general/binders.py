@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from sympy import Basic, Expr, Product, Symbol, log
 
-from symrenew.symbolic.results.binding import free_in, outermost
+from symrenew.symbolic.results.binding import outermost
 from symrenew.symbolic.results.root import LeastWhole, Root
+from symrenew.symbolic.results.walking import free_in
 
 from ...calculus.crossings import crossing, least_whole
 from ...calculus.pieces import integrate

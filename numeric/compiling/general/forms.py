@@ -41,10 +41,11 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
-from symrenew.symbolic.results.binding import free_in, is_endless, outermost, parts_in, substituted
+from symrenew.symbolic.results.binding import is_endless, outermost, substituted
 from symrenew.symbolic.results.general_law import GeneralLaw
 from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.special import expm1, log1p
+from symrenew.symbolic.results.walking import free_in, parts_in
 
 from ..rewriting.definitions import DEFINITIONS
 from ..rewriting.forms import prepared

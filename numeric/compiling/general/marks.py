@@ -30,9 +30,10 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.binding import free_in, outermost, parts_in
+from symrenew.symbolic.results.binding import outermost
 from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.special import expm1
+from symrenew.symbolic.results.walking import free_in, parts_in
 
 from ...inputs.reading import Array
 from .forms import FewerThan, OfLaw, is_a, of_law

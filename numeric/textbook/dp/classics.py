@@ -82,4 +82,5 @@ def sold(P: float, tau: float, c0: float, c1: float, T: float) -> float:
 
 
 def _over(law: Lifetime, function: Callable[[Any], Any], *kinks: float) -> float:
-    return integral(function, 0, law.isf(1e-20), [law.isf(0.5), law.isf(1e-3), *kinks])
+    end, *cuts = law.isf([1e-20, 0.5, 1e-3])
+    return integral(function, 0, end, [*cuts, *kinks])

@@ -10,11 +10,11 @@ from sympy import Tuple
 
 from ...proving.budget import guarded
 from ...proving.prover import proves
-from ...results.binding import free_in
 from ...results.errors import DerivationError
 from ...results.formula import Theorem, parameter_name
 from ...results.optimum import Optimum
 from ...results.relations import at_most
+from ...results.walking import free_in
 from ..ledger import in_order
 from ..toolbox import Derivation
 from .formulas import best_decision, best_value

@@ -6,7 +6,8 @@ from sympy.core.function import AppliedUndef
 from ...proving.budget import CALLS, attempt
 from ...proving.domain import Domain
 from ...proving.limits import limit_of
-from ...results.binding import BINDERS, free_in, substituted
+from ...results.binding import substituted
+from ...results.walking import BINDERS, free_in
 
 
 def limit_at(expr: Expr, x: Symbol, end: Expr, side: int, domain: Domain) -> Expr | None:

@@ -7,9 +7,10 @@ from sympy.core.function import AppliedUndef
 
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import BINDERS, free_in, substituted
+from ...results.binding import substituted
 from ...results.formula import Formula
 from ...results.relations import at_most, equal, less, negated
+from ...results.walking import BINDERS, free_in
 from .ends import limit_at
 from .marginal import may_jump
 from .solving import Solved, at_place, is_wild, named

@@ -46,11 +46,11 @@ from ...proving.dominance import dominance
 from ...proving.facts import rewritten
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import free_in, outermost, parts_in, substituted
+from ...results.binding import outermost, substituted
 from ...results.errors import DerivationError
 from ...results.general_law import GeneralLaw
 from ...results.relations import at_most, less
-from ...results.walking import differentiated, with_each
+from ...results.walking import differentiated, free_in, parts_in, with_each
 from .ratio import Ratio
 
 _STEPS = (Piecewise, Heaviside, Mod, ceiling, floor, frac, signum)

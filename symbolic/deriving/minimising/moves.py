@@ -9,8 +9,8 @@ from ...proving.algebra import is_plainly_positive, plain_sign
 from ...proving.domain import Domain
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import free_in
 from ...results.relations import at_most
+from ...results.walking import free_in
 from .marginal import collected
 from .solving import Solved, range_of
 

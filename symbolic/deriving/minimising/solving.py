@@ -32,10 +32,11 @@ from ...proving.domain import Domain
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...proving.turning import Turn
-from ...results.binding import BINDERS, is_endless, parts_in, substituted
+from ...results.binding import is_endless, substituted
 from ...results.relations import at_most, equal, negated
 from ...results.root import Implicit
 from ...results.shapes import Shape
+from ...results.walking import BINDERS, parts_in
 from ..ledger import letters_in
 from ..toolbox import Derivation
 from .marginal import Marginal, collected, marginal

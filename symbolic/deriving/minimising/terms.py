@@ -7,8 +7,8 @@ from sympy.core.function import AppliedUndef
 
 from ...proving.algebra import plain_sign
 from ...proving.domain import Domain
-from ...results.binding import BINDERS, free_in
 from ...results.shapes import rises
+from ...results.walking import BINDERS, free_in
 from .ends import limit_at
 from .marginal import collected, is_positive, may_jump
 from .ratio import Ratio

@@ -34,11 +34,12 @@ from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...proving.roots import NoSingleRoot
 from ...proving.turning import Turn, turning_point
-from ...results.binding import BINDERS, free_in, parts_in, replaced, substituted
+from ...results.binding import replaced, substituted
 from ...results.errors import DerivationError
 from ...results.relations import at_most, less
 from ...results.root import LeastWhole, Root
 from ...results.shapes import OneWay, RisesStrictly, Shape, TurnsPositive, falls, rises
+from ...results.walking import BINDERS, free_in, parts_in
 from .ends import limit_at
 from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio

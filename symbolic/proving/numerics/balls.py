@@ -31,10 +31,11 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
-from ...results.binding import BINDERS, free_in, is_endless, outermost, parts_in
+from ...results.binding import is_endless, outermost
 from ...results.decimals import Decimal
 from ...results.root import Implicit, LeastWhole, Root
 from ...results.special import spelled_out
+from ...results.walking import BINDERS, free_in, parts_in
 from . import operations
 from .curves import Balls, Evaluator, curve_in, folded
 from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
@@ -118,11 +119,11 @@ def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 10
 
 @lru_cache(maxsize=4096)
 def precisions(expr: Basic) -> tuple[int, ...]:
-    if expr.has(Limit):
+    if parts_in(expr, Limit):
         return PRECISIONS[-1:]
-    if expr.has(Integral, Root) or any(map(is_endless, parts_in(expr, Sum))):
+    if parts_in(expr, Integral, Root) or any(map(is_endless, parts_in(expr, Sum))):
         return (192,)
-    return PRECISIONS[:2] if expr.has(*_COSTLY) else PRECISIONS
+    return PRECISIONS[:2] if parts_in(expr, *_COSTLY) else PRECISIONS
 
 
 @lru_cache(maxsize=4096)

@@ -16,15 +16,13 @@ from sympy import (
     Pow,
     Symbol,
     cos,
-    preorder_traversal,
     sin,
     tan,
 )
 from sympy.core.relational import Relational
 
-from ...results.binding import BINDERS, free_in, parts_in
 from ...results.root import Implicit
-from ...results.walking import differentiated
+from ...results.walking import BINDERS, differentiated, free_in, parts_in
 from .operations import Curve
 
 _OCTAVES = range(-140, 141, 7)
@@ -39,11 +37,19 @@ def telling_parts(expr: Basic, x: Symbol) -> tuple[Expr, ...]:
         call for call in parts_in(expr, sin, cos, tan) if x in free_in(call)
     ]  # zeros without end
     found: dict[Expr, None] = {}
-    for node in preorder_traversal(expr):
+    for node in _parts_with(expr, x):
         for part in _parts(node, x):
             if x in free_in(part) <= scope and not part.has(Implicit, *BINDERS, *waves):
                 found[part] = None
     return tuple(found)
+
+
+@lru_cache(maxsize=16384)
+def _parts_with(expr: Basic, x: Symbol) -> tuple[Basic, ...]:
+    """Each once, and a whole before its parts."""
+    if x not in parts_in(expr, Symbol):
+        return ()
+    return (expr, *dict.fromkeys(part for arg in expr.args for part in _parts_with(arg, x)))
 
 
 def is_linear(expr: Expr, x: Symbol) -> bool:

@@ -12,9 +12,9 @@ from flint import arb, ctx, fmpq
 from sympy import Basic, IndexedBase, Integral, Or, Product, Sum, Symbol, Tuple
 from sympy.core.relational import Relational
 
-from ...results.binding import free_in, parts_in
 from ...results.relations import gap
 from ...results.root import Implicit
+from ...results.walking import free_in, parts_in
 from .balls import Point, along, as_balls, holds_at, landmarks, work
 from .landmarks import is_linear, zeros
 
@@ -96,12 +96,10 @@ def counters(expr: Basic) -> frozenset[Basic]:
 
 def admits(symbol: Any, value: fmpq) -> bool:
     """Whether the symbol's own assumptions allow the value."""
-    if symbol.is_integer and (
-        value.q != 1 or (symbol.is_even, symbol.is_odd)[1 - int(value.p % 2)]
-    ):
+    known = symbol.assumptions0
+    if known.get("integer") and (value.q != 1 or known.get("even" if value.p % 2 else "odd")):
         return False
-    sign = "positive" if value > 0 else "negative" if value < 0 else "zero"
-    return getattr(symbol, f"is_{sign}") is not False
+    return known.get("positive" if value > 0 else "negative" if value < 0 else "zero", True)
 
 
 def fraction(ball: arb) -> fmpq:

@@ -10,10 +10,10 @@ from flint import arb, ctx, fmpq
 from sympy import Basic, Derivative, Eq, Integral, Limit, Ne, S, Symbol, Tuple, oo
 from sympy.core.relational import Relational
 
-from ...results.binding import free_in
 from ...results.relations import gap, is_strict
 from ...results.root import Implicit
 from ...results.shapes import Shape
+from ...results.walking import free_in
 from .balls import Point, as_balls, evaluator, has_value, holds_at, precisions, work
 from .functions import UNKNOWN, NotReal
 from .lines import curve_of, hollows, in_proportion, places
@@ -82,11 +82,13 @@ def search(claim: Basic, conditions: Sequence[Basic], count: int) -> Findings:
 
 
 def is_refuted(claim: Relational, conditions: Sequence[Basic]) -> bool:
-    """By a glance at a few points."""
+    """By a glance at a few points, in the lowest precision."""
     if not all(map(has_value, (claim, *conditions))) or work(Tuple(*conditions)) > _CHEAP:
         return False
     trials = glances(tuple(conditions), unknowns(claim))
-    return any(_at(claim, point)[0] is Outcome.FAILS for point in trials)
+    return any(
+        _compared(claim, point, precisions(claim)[:1])[0] is Outcome.FAILS for point in trials
+    )
 
 
 def is_testable(statement: Basic) -> bool:
@@ -148,9 +150,13 @@ def _at(claim: Basic, point: Point, hasty: bool = True) -> tuple[Outcome, str]:
         return (Outcome.FAILS, f"fails: {words},") if words else (Outcome.HOLDS, "")
     if not isinstance(claim, Relational):
         return Outcome.HOLDS if holds_at(claim, point) else Outcome.UNKNOWN, ""
+    return _compared(claim, point, precisions(claim))
+
+
+def _compared(claim: Relational, point: Point, tried: tuple[int, ...]) -> tuple[Outcome, str]:
     greater, lesser = claim.args if isinstance(claim, Eq | Ne) else (claim.gts, claim.lts)
     excess = UNKNOWN
-    for bits in precisions(claim):
+    for bits in tried:
         with ctx.workprec(bits):
             try:
                 balls = as_balls(point)

@@ -20,9 +20,10 @@ from sympy import (
     powsimp,
 )
 
-from ...results.binding import BINDERS, free_in, parts_in, substituted
+from ...results.binding import substituted
 from ...results.relations import at_most
 from ...results.shapes import TurnsPositive
+from ...results.walking import BINDERS, free_in, parts_in
 from ..algebra import plainly
 from ..cases import IN_PIECES, branches, gathered, joined, tests_on
 from ..charts import solved

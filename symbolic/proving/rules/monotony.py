@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from sympy import Dummy, Expr, Integral, Limit, Max, Min, Sum, Symbol, exp, log, oo
 from sympy.core.function import AppliedUndef
 
-from ...results.binding import BINDERS, canonical, free_in, opened, outermost, substituted
+from ...results.binding import canonical, opened, outermost, substituted
 from ...results.relations import at_most
 from ...results.shapes import Monotone
+from ...results.walking import BINDERS, free_in
 from ..algebra import plainly
 from ..cases import first_joint, tests_on
 from ..domain import Domain, inside

@@ -17,7 +17,6 @@ from sympy import (
     asin,
     atan,
     cos,
-    count_ops,
     erf,
     erfc,
     exp,
@@ -145,7 +144,12 @@ def _exceeds(goal: Goal, condition: Basic) -> bool:
     return _size(rest) < _size(goal.expr) and is_plainly_positive(rest, goal.domain, strictly)
 
 
-_size = lru_cache(maxsize=4096)(count_ops)
+@lru_cache(maxsize=32768)
+def _size(expr: Basic) -> int:
+    """Its operations, but for changes of sign."""
+    parts = [part for part in expr.args if part != -1]
+    own = len(parts) - 1 if expr.is_Add or expr.is_Mul else min(len(parts), 1)
+    return own + sum(map(_size, parts))
 
 
 def _has_signed_factors(product: Expr, goal: Goal, positive: Positive) -> bool:

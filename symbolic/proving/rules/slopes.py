@@ -19,11 +19,11 @@ from sympy import (
     oo,
 )
 
-from ...results.binding import BINDERS, free_in, parts_in, substituted
+from ...results.binding import substituted
 from ...results.relations import at_most, gap, is_inequality, less
 from ...results.root import Root
 from ...results.shapes import own_range
-from ...results.walking import differentiated
+from ...results.walking import BINDERS, differentiated, free_in, parts_in
 from ..algebra import plain_sign, plainly
 from ..cases import is_in_pieces
 from ..continuity import definedness, may_jump
