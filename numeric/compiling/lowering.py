@@ -58,7 +58,7 @@ _MOST_FOR_SYMPY = 50
 """Distinct parts. SymPy's search for common factors and terms is quadratic in them."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Backend:
     printer: type
     function: Callable[[Any], Kernel]
@@ -139,6 +139,7 @@ def _shared(parts: list[Basic]) -> tuple[list[tuple[Symbol, Basic]], list[Basic]
     return assignments, [*map(named, parts)]
 
 
+@lru_cache(maxsize=1024)
 def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     if isinstance(node, Root):
         inner, variable, ends = node.residual, node.unknown, [node.lower, node.upper, node.start]

@@ -39,7 +39,7 @@ from ..results.relations import at_most, gap, is_inequality, is_strict, less, ne
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import spelled_out
-from ..results.walking import BINDERS, free_in, parts_in
+from ..results.walking import BINDERS, free_in, parts_in, rebuilt, swapped
 from .charts import charts, solved
 from .domain import Domain
 from .factoring import as_monomials
@@ -135,8 +135,8 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
             if gap(condition) in (part, -part):
                 signs[_SIGNS[2 * (gap(condition) != part) + is_strict(condition)]] = True
         names[part] = _stand_in(part, tuple(signs.items()) if _consistent(signs) else ())
-    return expr.xreplace(names), [
-        c.func(*(side.xreplace(names) for side in c.args), evaluate=False) for c in kept
+    return swapped(expr, names), [
+        c.func(*(swapped(side, names) for side in c.args), evaluate=False) for c in kept
     ]
 
 
@@ -181,7 +181,7 @@ def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> boo
         found.append(chart.forward)
     is_rational = not expr.has(exp, log) and all(p.exp.is_Integer for p in parts_in(expr, Pow))
     return not is_rational and any(
-        _shows_in_monomials(expr.xreplace(chart), strictly) for chart in found[:2]
+        _shows_in_monomials(swapped(expr, chart), strictly) for chart in found[:2]
     )
 
 
@@ -235,6 +235,6 @@ def _with_ranges(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         parts = [visit(part) for part in node.args]
         if isinstance(node, exp | log) or (node.is_Pow and not node.exp.is_Integer):
             return stand_in(node.func, *map(factored, parts))
-        return node.func(*parts)
+        return rebuilt(node, parts)
 
     return visit(expr)

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice, permutations
 
-from sympy import Add, Basic, Dummy, Eq, Expr, Mul, S, Symbol
+from sympy import Basic, Dummy, Eq, Expr, S, Symbol
 
 from ..results.binding import substituted
 from ..results.relations import gap, is_inequality, is_strict
-from ..results.walking import free_in
+from ..results.walking import differentiated, free_in, swapped
 from .numerics.landmarks import is_linear
 from .polynomials import factored
 from .settled import is_settled
@@ -51,7 +51,10 @@ def solved(conditions: Sequence[Basic]) -> dict[Symbol, Expr]:
         residual = substituted(gap(equation), found)
         symbols = sorted(_symbols(residual), key=lambda s: (s != equation.lhs, s.name))
         for symbol in symbols:
-            if is_linear(residual, symbol) and (slope := residual.diff(symbol)).is_nonzero:
+            if (
+                is_linear(residual, symbol)
+                and (slope := differentiated(residual, symbol)).is_nonzero
+            ):
                 value = {symbol: -substituted(residual, {symbol: S.Zero}) / slope}
                 found = {s: substituted(e, value) for s, e in found.items()} | value
                 break
@@ -63,9 +66,9 @@ def _charts(inequalities: tuple[Basic, ...], chart: Chart) -> Iterator[Chart]:
         yield chart
         return
     first, rest = inequalities[0], inequalities[1:]
-    excess = gap(first).xreplace(chart.forward)
+    excess = swapped(gap(first), chart.forward)
     for symbol, value, slack in _eliminations(excess, is_strict(first)):
-        earlier = {s: e.xreplace({symbol: value}) for s, e in chart.forward.items()}
+        earlier = {s: swapped(e, {symbol: value}) for s, e in chart.forward.items()}
         yield from _charts(rest, Chart({**earlier, symbol: value}, (*chart.slacks, slack)))
     yield from _charts(rest, chart)
 
@@ -85,7 +88,7 @@ def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[
     for symbol in sorted(_symbols(numerator), key=lambda s: s.name):
         if not is_linear(numerator, symbol):
             continue
-        slope = slope_of(numerator, symbol)
+        slope = differentiated(numerator, symbol)
         if not (is_settled(slope) or is_settled(-slope)):
             continue
         border = factored(-numerator.xreplace({symbol: S.Zero}) / slope)
@@ -101,15 +104,6 @@ def _eliminations(excess: Expr, strict: bool) -> list[tuple[Symbol, Expr, tuple[
         else:
             loose.append(shifted)
     return exact + bounded + loose
-
-
-def slope_of(line: Expr, x: Symbol) -> Expr:
-    """Of an expression that is linear in x as written. Far quicker than ``diff``."""
-    if line == x or x not in free_in(line):
-        return S(int(line == x))
-    if line.is_Add:
-        return Add(*(slope_of(term, x) for term in line.args))
-    return Mul(*(slope_of(part, x) if x in free_in(part) else part for part in line.args))
 
 
 def _symbols(expr: Expr) -> set[Symbol]:

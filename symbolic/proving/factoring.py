@@ -6,7 +6,7 @@ from functools import lru_cache, reduce
 import sympy
 from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp, expand, expand_log, log
 
-from ..results.walking import parts_in, with_each
+from ..results.walking import parts_in, swapped, with_each
 from .polynomials import HIGHEST_DEGREE, HIGHEST_WHOLE_POWER, factored
 
 
@@ -68,7 +68,7 @@ def as_monomials(expr: Expr) -> tuple[Expr, dict[Symbol, Expr]]:
             symbol, degree = (Dummy("p", positive=True), 1) if high else (name, weight / unit)
             scaled |= {name**weight: symbol**degree, name**-weight: symbol**-degree}
             logarithms[symbol] = rest * weight / degree
-    return spread_out.xreplace(scaled), {s: e.xreplace(scaled) for s, e in logarithms.items()}
+    return swapped(spread_out, scaled), {s: swapped(e, scaled) for s, e in logarithms.items()}
 
 
 def _is_transcendental(node: Expr) -> bool:

@@ -7,10 +7,10 @@ from functools import cache, lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, exp
+from sympy import Add, Expr, Pow, Rational, S, default_sort_key, exp
 from sympy.core.numbers import ComplexInfinity, NaN
 
-from ..results.walking import parts_in, rebuilt
+from ..results.walking import parts_in, power_of, product_of, rebuilt
 
 HIGHEST_DEGREE = 12
 HIGHEST_WHOLE_POWER = 64
@@ -31,7 +31,8 @@ def factored(expr: Expr) -> Expr:
     if found is None:
         return expr
     content, factors, parts = found
-    return Mul(_rational(content), *(_expression(f, parts) ** power for f, power in factors))
+    powers = (power_of(_expression(f, parts), S(power)) for f, power in factors)
+    return product_of([_rational(content), *powers])
 
 
 def irreducibles(expr: Expr) -> dict[Expr, int]:
@@ -106,6 +107,8 @@ def _fraction(expr: Expr) -> tuple[Any, Any, tuple[Expr, ...]] | None:
     letters, one = dict(zip(parts, ring.gens(), strict=False)), ring.constant(1)
 
     def times(a: Any, b: Any) -> Any:
+        if a.is_one() or b.is_one():
+            return b if a.is_one() else a
         if len(a) * len(b) > 250 * _MOST_TERMS or len(product := a * b) > _MOST_TERMS:
             raise _TooLarge
         return product
@@ -118,13 +121,11 @@ def _fraction(expr: Expr) -> tuple[Any, Any, tuple[Expr, ...]] | None:
             above, below = (one * 0 if node.is_Add else one), one
             for a, b in map(converted, node.args):
                 if node.is_Add:
-                    shared = below.gcd(b)
-                    above = times(above, b / shared) + times(a, below / shared)
-                    below = times(below, b / shared)
+                    own, other = _coprime(below, b)
+                    above, below = times(above, other) + times(a, own), times(below, other)
                 else:
                     above, below = times(above, a), times(below, b)
-            shared = above.gcd(below)
-            return above / shared, below / shared
+            return _coprime(above, below)
         base, power = _as_power(node)
         sides = (letters[base], one) if base in letters else converted(base)
         raised = [one, one]
@@ -138,6 +139,13 @@ def _fraction(expr: Expr) -> tuple[Any, Any, tuple[Expr, ...]] | None:
         return (*converted(expr), parts)
     except _TooLarge:
         return None
+
+
+def _coprime(first: Any, second: Any) -> tuple[Any, Any]:
+    if first.is_one() or second.is_one():
+        return first, second
+    shared = first.gcd(second)
+    return first / shared, second / shared
 
 
 @lru_cache(maxsize=32768)
@@ -166,10 +174,17 @@ def _as_power(node: Expr) -> tuple[Expr, int]:
 
 def _expression(polynomial: Any, parts: tuple[Expr, ...]) -> Expr:
     terms = (
-        Mul(_rational(weight), *(parts[k] ** int(power) for k, power in enumerate(powers) if power))
+        product_of(
+            [_rational(weight), *(_raised(parts[k], int(n)) for k, n in enumerate(powers) if n)]
+        )
         for powers, weight in polynomial.terms()
     )
     return Add(*terms)
+
+
+@lru_cache(maxsize=16384)
+def _raised(part: Expr, power: int) -> Expr:
+    return part**power
 
 
 def _rational(number: fmpq) -> Rational:

@@ -3,14 +3,13 @@
 SymPy asks whether each new part is zero, and takes longest where it cannot tell.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cmp_to_key, lru_cache
 from typing import Any
 
 from sympy import (
     Add,
     Basic,
-    Dummy,
     Expr,
     Float,
     Integral,
@@ -18,6 +17,7 @@ from sympy import (
     Min,
     Mul,
     Piecewise,
+    Pow,
     Product,
     S,
     Sum,
@@ -29,13 +29,9 @@ from sympy import (
 )
 
 BINDERS = (Integral, Sum, Product)
-_UNUSUAL = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
-_EVALUATED = (log, Float, *map(type, _UNUSUAL))
-"""What an exponent must hold for SymPy to make anything of its exponential."""
+_UNUSUAL = (Float, *map(type, (S.ImaginaryUnit, S.Infinity, -S.Infinity, S.ComplexInfinity, S.NaN)))
 _MOST_COMPARED = 24
 """Distinct parts, in the arguments of a least or greatest."""
-_SPACER = Dummy()
-"""A factor that keeps a number from being multiplied into a sum."""
 
 
 @lru_cache(maxsize=65536)
@@ -62,10 +58,14 @@ def rebuilt(node: Basic, parts: list[Basic]) -> Basic:
     """``node.func(*parts)``. A least or greatest of long arguments stays as it is written."""
     if tuple(parts) == node.args:
         return node
-    if isinstance(node, exp) and free_in(parts[0]) and not parts_in(parts[0], *_EVALUATED):
+    if node.is_Mul:
+        return product_of(parts)
+    if node.is_Pow:
+        return power_of(*parts)
+    if isinstance(node, exp) and _is_ordinary(parts[0]) and not parts_in(parts[0], log):
         return exp(parts[0], evaluate=False)
-    if node.is_Mul and any(isinstance(part, exp) for part in parts):
-        return _product(parts)
+    if isinstance(node, log) and _is_ordinary(parts[0]) and (parts[0].is_Add or parts[0].is_Mul):
+        return log(parts[0], evaluate=False)
     if isinstance(node, BINDERS) and _is_plainly_bound(node, *parts):
         binder = Expr.__new__(node.func, *parts)
         binder.is_commutative = True
@@ -73,6 +73,24 @@ def rebuilt(node: Basic, parts: list[Basic]) -> Basic:
     if isinstance(node, Max | Min) and _are_long(parts):
         return node.func(*parts, evaluate=False)
     return node.func(*parts)
+
+
+def product_of(parts: Sequence[Expr]) -> Expr:
+    """``Mul(*parts)``. Factors that cannot merge are just put in their order."""
+    factors = (factor for part in parts for factor in Mul.make_args(part))
+    numbers, others = sift(factors, lambda factor: factor.is_Rational, binary=True)
+    number, powers = Mul(*numbers), (factor.as_base_exp() for factor in others)
+    kinds = {(base, exponent.as_coeff_Mul()[1]) for base, exponent in powers}
+    if number == 0 or len(kinds) < max(len(others), 2) or not all(map(_can_stand_alone, others)):
+        return Mul(*parts)
+    others.sort(key=cmp_to_key(Basic.compare))
+    return Mul(*[number] * (number != 1), *others, evaluate=False)
+
+
+def power_of(base: Expr, exponent: Expr) -> Expr:
+    """``base**exponent``."""
+    stays = base.is_Add and exponent.is_Rational and exponent not in (0, 1) and _is_ordinary(base)
+    return Pow(base, exponent, evaluate=not stays)
 
 
 def swapped(expr: Basic, mapping: Mapping[Basic, Basic]) -> Basic:
@@ -107,30 +125,22 @@ def differentiated(f: Expr, x: Symbol) -> Expr:
         return Add(*(differentiated(term, x) for term in f.args))
     if f.is_Mul:
         slopes = enumerate(differentiated(factor, x) for factor in f.args)
-        return Add(*(Mul(*f.args[:k], s, *f.args[k + 1 :]) for k, s in slopes if s != 0))
+        return Add(*(product_of([*f.args[:k], s, *f.args[k + 1 :]]) for k, s in slopes if s != 0))
     if isinstance(f, exp):
-        return differentiated(f.exp, x) * f
+        return product_of([differentiated(f.exp, x), f])
     if f.is_Pow and x not in free_in(f.exp):
-        return f * (differentiated(f.base, x) * f.exp / f.base)
+        return product_of([f, differentiated(f.base, x) * f.exp * power_of(f.base, S.NegativeOne)])
     return f.diff(x)
 
 
-def _product(parts: list[Basic]) -> Expr:
-    """Exponentials that can merge with no other factor are just put in their places."""
-    calls, others = sift(parts, lambda part: isinstance(part, exp), binary=True)
-    number, factors = Mul(_SPACER, *others).as_coeff_mul()
-    factors = [factor for factor in factors if factor is not _SPACER]
-    kinds = {call.exp.as_coeff_Mul()[1] for call in calls}
-    if number == 0 or len(kinds) < len(calls) or not all(_is_apart(f, kinds) for f in factors):
-        return Mul(*parts)
-    ordered = sorted([*factors, *calls], key=cmp_to_key(Basic.compare))
-    return Mul(*[number] * (number != 1), *ordered, evaluate=False)
+def _can_stand_alone(factor: Expr) -> bool:
+    """Powers of numbers join one another, whatever their bases."""
+    is_plain = free_in(factor if isinstance(factor, exp) else factor.as_base_exp()[0])
+    return bool(is_plain and factor.is_commutative and not factor.is_Order)
 
 
-def _is_apart(factor: Expr, exponents: set[Expr]) -> bool:
-    if isinstance(factor, exp):
-        return factor.exp.as_coeff_Mul()[1] not in exponents
-    return bool(factor.is_commutative and free_in(factor))
+def _is_ordinary(expr: Basic) -> bool:
+    return bool(free_in(expr)) and not parts_in(expr, *_UNUSUAL)
 
 
 def _is_plainly_bound(node: Expr, body: Basic, *limits: Basic) -> bool:

@@ -22,7 +22,7 @@ from sympy.core.relational import Relational
 from ..deriving import Derivation, Stable
 from ..results import Formula, Root, equal
 from ..results.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
-from ..results.walking import swapped
+from ..results.walking import differentiated, swapped
 from .rewriting import with_expm1, without_root_difference
 
 K, C, lam, x, x1 = symbols("K C lam x x1_star", positive=True)
@@ -168,5 +168,5 @@ def _first_guess(gap: Expr) -> Expr:
     y, w = Symbol("y"), sqrt(2 * (lam * _MIDDLE - lam * _FIRST) / _S - 2)
     rough = lam * _MIDDLE + w / (1 + w / (6 * _S + w * (21 - 20 * _S) / 14))
     f = collect(expand(lam / C * gap.subs(x, y / lam) * exp(y)), exp(y))
-    slope, bend = f.diff(y), f.diff(y, 2)
-    return (y - f / (slope - f * bend / (2 * slope))).xreplace({y: rough, x1: _FIRST}) / lam
+    slope, bend = differentiated(f, y), f.diff(y, 2)
+    return swapped(y - f / (slope - f * bend / (2 * slope)), {y: rough, x1: _FIRST}) / lam

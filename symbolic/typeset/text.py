@@ -80,12 +80,12 @@ _WORD = r"\\(?:mathrm|mathit|mathbf|mathcal|text)\{[A-Za-z0-9]+\}"
 _HEAD = rf"(?:{_LETTER}|{_WORD}|\\(?:hat|bar|tilde|dot|overline)(?:\{{{_LETTER}\}}| {_LETTER}))"
 _MARK = rf"(?:{_HEAD}|[0-9*+-]|\\(?:infty|prime|star|ast|min|max)(?![A-Za-z]))"
 _SCRIPT = rf"(?:{_LETTER}|[0-9*+-]|{_WORD}|\\(?:infty|prime|star|ast)|\{{(?:{_MARK}|[ ,()])+\}})"
-_TEX_NAME = re.compile(rf"{_HEAD}(?:_{_SCRIPT}(?:\^{_SCRIPT})?|\^{_SCRIPT}(?:_{_SCRIPT})?)?")
+_TEX_NAME = rf"{_HEAD}(?:_{_SCRIPT}(?:\^{_SCRIPT})?|\^{_SCRIPT}(?:_{_SCRIPT})?)?"
 
 
 def is_tex_name(name: str) -> bool:
     """Whether it is typed as mathematics: one letter with its scripts, in harmless commands."""
-    return bool(set(name) & set("\\{^") and _TEX_NAME.fullmatch(name))
+    return bool(set(name) & set("\\{^") and re.fullmatch(_TEX_NAME, name))
 
 
 def latex_text(text: str) -> str:

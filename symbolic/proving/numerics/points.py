@@ -96,10 +96,15 @@ def counters(expr: Basic) -> frozenset[Basic]:
 
 def admits(symbol: Any, value: fmpq) -> bool:
     """Whether the symbol's own assumptions allow the value."""
-    known = symbol.assumptions0
+    known = _assumptions(symbol)
     if known.get("integer") and (value.q != 1 or known.get("even" if value.p % 2 else "odd")):
         return False
     return known.get("positive" if value > 0 else "negative" if value < 0 else "zero", True)
+
+
+@lru_cache(maxsize=1024)
+def _assumptions(symbol: Any) -> dict[str, bool]:
+    return symbol.assumptions0
 
 
 def fraction(ball: arb) -> fmpq:
