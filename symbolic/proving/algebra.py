@@ -39,7 +39,7 @@ from ..results.relations import at_most, gap, is_inequality, is_strict, less, ne
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import spelled_out
-from ..results.walking import BINDERS, free_in, parts_in, rebuilt, swapped
+from ..results.walking import BINDERS, free_in, has_any, parts_in, rebuilt, swapped
 from .charts import charts, solved
 from .domain import Domain
 from .factoring import as_monomials
@@ -127,7 +127,7 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
     names = {}
     for part in [*opaque_parts(whole), *unreal]:
         signs = {"real": True, "integer": (part.is_Atom and part.is_integer) or None}
-        if not part.has(*BINDERS):
+        if not has_any(part, *BINDERS):
             signs |= {name: True for name in _SIGNS if getattr(part, f"is_{name}")}
         elif isinstance(part, Integral) and _is_of_something_positive(part):
             signs["positive"] = True
@@ -179,7 +179,7 @@ def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> boo
         if shows_positive(_with_ranges(expr, chart.forward), strictly):
             return True
         found.append(chart.forward)
-    is_rational = not expr.has(exp, log) and all(p.exp.is_Integer for p in parts_in(expr, Pow))
+    is_rational = not has_any(expr, exp, log) and all(p.exp.is_Integer for p in parts_in(expr, Pow))
     return not is_rational and any(
         _shows_in_monomials(swapped(expr, chart), strictly) for chart in found[:2]
     )

@@ -23,7 +23,7 @@ from ..results.binding import outermost, replaced, substituted
 from ..results.errors import DerivationError
 from ..results.relations import equal, gap, nonzero
 from ..results.root import Root
-from ..results.walking import BINDERS, free_in, parts_in, rebuilt
+from ..results.walking import BINDERS, free_in, has_any, rebuilt
 from .algebra import is_plainly_excluded
 from .answers import Answer, open_divisors
 from .cases import gathered, joined
@@ -49,7 +49,7 @@ def carried_out(expr: Expr, domain: Domain, sums: bool = True) -> tuple[Expr, li
     needs: list[Basic] = []
 
     def visit(node: Basic) -> Basic:
-        if isinstance(node, Root) or not parts_in(node, *_OPERATIONS):
+        if isinstance(node, Root) or not has_any(node, *_OPERATIONS):
             return node
         if isinstance(node, _OPERATIONS):
             answer = _answer(node, domain.where(*needs), sums)

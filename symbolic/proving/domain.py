@@ -1,7 +1,7 @@
 """What a step may rely on: conditions on the parameters, and facts about unknown functions."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from sympy import And, Basic, Eq, Expr, Integral, S, Symbol, Tuple, floor, oo
@@ -31,6 +31,14 @@ class Domain:
     facts: tuple[Fact, ...] = ()
 
     __getstate__ = undecided_state
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since a domain is part of nearly every key."""
+        return hash((self.conditions, self.facts))
 
     def where(self, *conditions: Basic) -> "Domain":
         parts = [part for c in conditions for part in And.make_args(c) if part is not S.true]

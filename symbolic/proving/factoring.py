@@ -4,9 +4,24 @@ from collections import defaultdict
 from functools import lru_cache, reduce
 
 import sympy
-from sympy import Add, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp, expand, expand_log, log
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    Symbol,
+    exp,
+    expand,
+    expand_log,
+    log,
+    sift,
+)
+from sympy.core.numbers import Exp1
 
-from ..results.walking import parts_in, swapped, with_each
+from ..results.walking import exp_of, parts_in, product_of, swapped, with_each
 from .polynomials import HIGHEST_DEGREE, HIGHEST_WHOLE_POWER, factored
 
 
@@ -21,9 +36,15 @@ def factor(expr: Expr) -> Expr:
 @lru_cache(maxsize=8192)
 def with_exponents_added(expr: Expr) -> Expr:
     """eᵃ·eᵇ as one exponential, and likewise xᵃ·xᵇ."""
-    is_plain = all(power.exp.is_Integer for power in parts_in(expr, Pow))
-    is_plain = is_plain and len(parts_in(expr, exp, type(S.Exp1))) < 2
-    return expr if is_plain else sympy.powsimp(expr, combine="exp")
+    if not all(power.exp.is_Integer for power in parts_in(expr, Pow)):
+        return sympy.powsimp(expr, combine="exp")
+    if expr.is_Add:
+        return Add(*map(with_exponents_added, expr.args))
+    calls, others = sift(
+        Mul.make_args(expr), lambda part: isinstance(part, exp | Exp1), binary=True
+    )
+    others = [with_exponents_added(part) if part.is_Add else part for part in others]
+    return product_of([*others, exp_of(Add(*(call.as_base_exp()[1] for call in calls)))])
 
 
 def high_powers(expr: Expr) -> dict[Expr, Symbol]:

@@ -24,7 +24,7 @@ from ..results.binding import canonical, outermost, replaced, substituted
 from ..results.conclusion import is_name
 from ..results.relations import at_most, is_inequality, less
 from ..results.shapes import Monotone
-from ..results.walking import BINDERS, differentiated, free_in, parts_in, rebuilt, swapped
+from ..results.walking import BINDERS, differentiated, free_in, has_any, parts_in, rebuilt, swapped
 from .algebra import plainly
 from .domain import Domain, Fact, inside, requirements
 
@@ -51,7 +51,11 @@ def rewritten(expr: Expr, domain: Domain) -> Expr:
     for fact in domain.facts:
         if isinstance(fact.statement, Eq):
             changed = _rewritten(expr, fact, domain, {})
-            if changed == expr and not expr.has(Derivative, *BINDERS) and applies(fact, {}, domain):
+            if (
+                changed == expr
+                and not has_any(expr, Derivative, *BINDERS)
+                and applies(fact, {}, domain)
+            ):
                 changed = expr.subs(*fact.statement.args)  # which finds part of a sum or product
             expr = changed
     return expr
@@ -88,7 +92,7 @@ def bindings(pattern: Basic, variables: tuple[Symbol, ...], expr: Basic) -> list
     """Values of the variables at which a part of ``pattern`` is a part of ``expr``."""
     triggers = [part for part in _triggers(pattern) if free_in(part) & set(variables)]
     found: list[Binding] = [] if triggers else [{}]
-    if len(variables) == 1 and not pattern.has(AppliedUndef, Indexed):
+    if len(variables) == 1 and not has_any(pattern, AppliedUndef, Indexed):
         (x,), present = variables, parts_in(expr, Function)
         calls = [call for call in parts_in(pattern, Function) if x in free_in(call)]
         for symbol in (s for s in free_in(expr) if isinstance(s, Symbol)):
@@ -107,7 +111,7 @@ def matched(
 ) -> Binding | None:
     """The binding, extended so that it makes the two the same. None if their forms differ."""
     unbound = (free_in(pattern) & set(variables)) - set(binding)
-    if not unbound and not pattern.has(*BINDERS):
+    if not unbound and not has_any(pattern, *BINDERS):
         return binding if substituted(pattern, binding) == expr else None
     offset, rest = pattern.as_coeff_Add() if isinstance(pattern, Expr) else (0, pattern)
     if rest in unbound:
@@ -185,7 +189,7 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
             changed = _rewritten(body, fact, within, renamed | {own: x})
             own = x if own in free_in(changed) else own
             body = substituted(changed, {x: own}) if changed != body else outermost(node)[0]
-            return node.func(body, (own, visit(lower), visit(upper)))
+            return rebuilt(node, [body, Tuple(own, visit(lower), visit(upper))])
         if isinstance(node, Derivative):
             if free_in(left) & set(node.variables) - set(fact.variables):
                 return node  # a value at one place says nothing of the slope there
@@ -207,7 +211,7 @@ def _may_hold(expr: Basic, part: Expr) -> bool:
         return part in parts_in(expr, Symbol)
     if isinstance(part, Indexed):
         return part.base in parts_in(expr, IndexedBase)
-    return bool(parts_in(expr, part.func))
+    return has_any(expr, part.func)
 
 
 def _holds_throughout(fact: Fact, expr: Basic) -> bool:

@@ -25,6 +25,7 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    Tuple,
     asin,
     binomial,
     erf,
@@ -50,7 +51,7 @@ from ..results.relations import equal, gap
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import exprel, spelled_out
-from ..results.walking import BINDERS, differentiated, parts_in, rebuilt, with_each
+from ..results.walking import BINDERS, differentiated, exp_of, has_any, parts_in, rebuilt, with_each
 from .algebra import abstracted, is_plainly_positive
 from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
@@ -71,7 +72,7 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
         residual = substituted(residual, values)
         if residual.has(S.NaN, S.ComplexInfinity):  # the case is one in which a side is undefined
             return True
-    if residual.has(exprel) and outside_binders(residual, Piecewise):  # it has a value at 0
+    if has_any(residual, exprel) and outside_binders(residual, Piecewise):  # it has a value at 0
         return all(vanishes(value, case) for value, _, case in branches(residual, domain))
     residual = with_each(spelled_out(residual), RisingFactorial, _rising_in_gamma)
     if values and residual.has(S.NaN, S.ComplexInfinity):
@@ -81,8 +82,8 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
         return True
     has_sums, in_pieces = outside_binders(residual, Sum), is_in_pieces(residual)
     # Algebra makes no use of a shape or of a bound by a root, which numbers could not afford.
-    usable = [c for c in domain.about(residual) if in_pieces or not parts_in(c, Root, Shape)]
-    if not parts_in(residual, Root, *BINDERS) and is_refuted(equal(residual, 0), usable):
+    usable = [c for c in domain.about(residual) if in_pieces or not has_any(c, Root, Shape)]
+    if not has_any(residual, Root, *BINDERS) and is_refuted(equal(residual, 0), usable):
         return False
     if in_pieces and (_sums_cancel(residual, domain) if has_sums else is_zero(residual)):
         return True
@@ -101,12 +102,14 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
         return True
     if outside_binders(residual, Integral) and _integrals_cancel(residual, domain):
         return True
-    if all(p.exp.is_Integer for p in parts_in(residual, Pow)) and not residual.has(log, loggamma):
+    if all(p.exp.is_Integer for p in parts_in(residual, Pow)) and not has_any(
+        residual, log, loggamma
+    ):
         return False
     conditions = list(domain.about(residual))
-    if residual.has(*BINDERS):
+    if has_any(residual, *BINDERS):
         residual, conditions = abstracted(residual, conditions)
-    conditions = [c for c in conditions if not c.has(*BINDERS)]
+    conditions = [c for c in conditions if not has_any(c, *BINDERS)]
     charted = (substituted(residual, chart.forward) for chart in charts(conditions))
     return any(_cancels(_split(form)) for form in dict.fromkeys(charted))
 
@@ -145,25 +148,27 @@ def _cancels(residual: Expr) -> bool:
         if not (part.is_Pow and part.exp.is_Integer)
     ):
         return False
-    if residual.has(lowergamma, uppergamma):
+    if has_any(residual, lowergamma, uppergamma):
         residual = residual.replace(uppergamma, lambda s, z: gamma(s) - lowergamma(s, z))
         residual = residual.replace(lowergamma, lambda s, z: _lowered(expand(s), expand(z)))
     for sine in parts_in(residual, sin):
-        if sine.has(asin):  # sin³ θ = (3 sin θ − sin 3θ)/4 undoes a third of an arcsine
+        if has_any(sine, asin):  # sin³ θ = (3 sin θ − sin 3θ)/4 undoes a third of an arcsine
             residual = residual.subs(sine**3, (3 * sine - sin(expand(3 * sine.args[0]))) / 4)
     residual = with_each(residual, erfc, lambda call: 1 - erf(*call.args))
-    if residual.has(gamma, factorial, binomial):
+    if has_any(residual, gamma, factorial, binomial):
         residual = residual.rewrite((factorial, binomial), gamma).replace(gamma, _lowest_gamma)
-    residual = with_each(residual, exp, lambda call: rebuilt(call, [_expanded(call.exp)]))
-    if residual.has(LambertW):
+    residual = with_each(residual, exp, lambda call: exp_of(_expanded(call.exp)))
+    if has_any(residual, LambertW):
         residual = _without_exp_of_lambert(residual)
-    if is_zero(residual) or (not residual.has(*BINDERS) and is_zero(as_monomials(residual)[0])):
+    if is_zero(residual) or (
+        not has_any(residual, *BINDERS) and is_zero(as_monomials(residual)[0])
+    ):
         return True
     whole = {power: name for power, name in high_powers(residual).items() if power.exp.is_Integer}
     numerator = expand(together(residual.xreplace(whole)).as_numer_denom()[0])
     if numerator == 0:
         return True
-    if not numerator.has(exp) and all(p.exp.is_Integer for p in parts_in(numerator, Pow)):
+    if not has_any(numerator, exp) and all(p.exp.is_Integer for p in parts_in(numerator, Pow)):
         return False
     if numerator.is_Add and len(numerator.args) == 2:
         ratio = with_exponents_added(numerator.args[0] / numerator.args[1])
@@ -223,7 +228,7 @@ def _split(expr: Expr) -> Expr:
     expr = expr.replace(
         lambda e: e.is_Pow and not e.exp.is_Integer, lambda e: factored(e.base) ** e.exp
     )
-    if expr.has(log):
+    if has_any(expr, log):
         expr = expr.replace(
             lambda e: e.is_Pow and e.base.is_positive and not e.exp.is_number,
             lambda e: exp(e.exp * log(e.base)),
@@ -301,7 +306,7 @@ def _peeled(expr: Expr, kind: type) -> tuple[Expr, dict[Symbol, Expr]]:
         else:
             surplus = offset - lowest[end]
             surplus = surplus if surplus.is_Integer and surplus < _MOST_PEELED else 0
-            kept = [names[canonical(kind(term, (index, first, last - surplus)))]]
+            kept = [names[canonical(rebuilt(part, [term, Tuple(index, first, last - surplus)]))]]
             places = [last - k for k in range(surplus)]
         shortened[part] = combined(*kept, *(substituted(term, {index: k}) for k in places))
     return substituted(expr, shortened), {name: part for part, name in names.items()}

@@ -49,7 +49,7 @@ from ..results.binding import outermost, outside_binders, substituted
 from ..results.errors import DerivationError
 from ..results.relations import equal, less, nonzero
 from ..results.special import spelled_out
-from ..results.walking import BINDERS, differentiated, free_in, parts_in
+from ..results.walking import BINDERS, differentiated, free_in, has_any, parts_in, product_of
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .answers import open_divisors
 from .budget import CALLS, attempt
@@ -98,14 +98,14 @@ def plain_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> E
         f = _with_tails(f, x, place, side, domain)
         ratios = (_tends(form, x, place, side, domain) for form in _by_leading_terms(f, x))
         found = next((value for value in ratios if value is not None), None)
-    if found is None and place not in _ENDLESS and not f.has(AppliedUndef, _NearOne, *BINDERS):
+    if found is None and place not in _ENDLESS and not has_any(f, AppliedUndef, _NearOne, *BINDERS):
         return _by_lhopital(f, x, place, side, domain)
     return found
 
 
 def _by_lhopital(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
     """For 0/0, until the denominator is plainly not zero."""
-    sides = f.together().as_numer_denom()
+    sides = _as_fraction(f)
     for _ in range(_MOST_DERIVATIVES):
         above, below = (_tends(part, x, place, side, domain) for part in sides)
         if above is None or below is None or Tuple(above, below).has(*_ENDLESS):
@@ -138,10 +138,13 @@ def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
         for term in (term for term in call.args[0].args[:_MOST_TERMS] if term.is_positive):
             rest = Add(*(with_exponents_added(other / term) for other in call.args[0].args))
             yield _in_terms(f.xreplace({call: expand_log(log(term)) + log(rest)}))
-    sides = [Add.make_args(_in_terms(side)) for side in f.together().as_numer_denom()]
+    sides = [Add.make_args(_in_terms(side)) for side in _as_fraction(f)]
     kernels = dict.fromkeys(term.as_independent(x, as_Add=False)[1] for term in sides[1])
     for kernel in list(kernels)[:_MOST_TERMS]:
-        above, below = (Add(*(with_exponents_added(t / kernel) for t in side)) for side in sides)
+        above, below = (
+            Add(*(with_exponents_added(product_of([t, 1 / kernel])) for t in side))
+            for side in sides
+        )
         yield Mul(above, Pow(below, -1, evaluate=False), evaluate=False)
     fixed, varying = f.as_independent(x, as_Add=True)
     yield fixed + factored(varying)
@@ -158,6 +161,12 @@ def near(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
     return f
 
 
+@lru_cache(maxsize=1024)
+def _as_fraction(f: Expr) -> tuple[Expr, ...]:
+    return f.together().as_numer_denom()
+
+
+@lru_cache(maxsize=4096)
 def _in_terms(f: Expr) -> Expr:
     terms = Add.make_args(_multiplied_out(f))
     return Add(*(with_exponents_added(term) for term in terms))
@@ -248,7 +257,12 @@ def _exponent(f: Expr, x: Symbol) -> Expr | None:
     if any(base.has(x) or not base.is_positive for base, _ in parts):
         return None
     total = expand_mul(Add(*(power * log(base) for base, power in parts)))
-    return collect(total, x, logcombine)
+    return _collected(total, x)
+
+
+@lru_cache(maxsize=4096)
+def _collected(exponent: Expr, x: Symbol) -> Expr:
+    return collect(exponent, x, logcombine)
 
 
 def _power(
@@ -325,7 +339,7 @@ def _by_cases(
         )
         return _joined(list(each))
     found = plain_limit(f, x, place, side, domain)
-    if found is not None or f.has(*BINDERS):
+    if found is not None or has_any(f, *BINDERS):
         return found
     if f.is_Pow and f.base.has(x) and f.exp.has(x) and f.base.is_positive:
         logarithm = _by_cases(f.exp * log(f.base), x, place, side, domain, splits)
@@ -363,7 +377,7 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
     if place not in _ENDLESS:
         for need in definedness(f, x):
             yield substituted(need.lhs - need.rhs, {x: place})
-    sides = [_in_terms(side) for side in f.together().as_numer_denom()]
+    sides = [_in_terms(side) for side in _as_fraction(f)]
     terms = [term for side in sides for term in Add.make_args(side)]
     rates: dict[Expr, Expr] = {}
     powers = {S.Zero}
@@ -386,7 +400,7 @@ def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]
 
 
 def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
-    if is_in_pieces(f) or f.has(AppliedUndef, lowergamma, uppergamma):
+    if is_in_pieces(f) or has_any(f, AppliedUndef, lowergamma, uppergamma):
         return None
     chart, u = next(charts(domain.about(f, place))), Dummy("u", positive=True)
     moved = substituted(f, {x: -side * u if place in _ENDLESS else place + side * u})

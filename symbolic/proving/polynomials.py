@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Expr, Pow, Rational, S, default_sort_key, exp
 from sympy.core.numbers import ComplexInfinity, NaN
 
-from ..results.walking import parts_in, power_of, product_of, rebuilt
+from ..results.walking import has_any, power_of, product_of, rebuilt
 
 HIGHEST_DEGREE = 12
 HIGHEST_WHOLE_POWER = 64
@@ -100,7 +100,7 @@ def _factors(expr: Expr) -> tuple[fmpq, Factors, tuple[Expr, ...]] | None:
 
 def _fraction(expr: Expr) -> tuple[Any, Any, tuple[Expr, ...]] | None:
     found = _parts(expr)
-    if parts_in(expr, NaN, ComplexInfinity) or found & {S.Infinity, S.NegativeInfinity}:
+    if has_any(expr, NaN, ComplexInfinity) or found & {S.Infinity, S.NegativeInfinity}:
         return None
     parts = tuple(sorted(found, key=_sort_key))
     ring = fmpq_mpoly_ctx.get(("x", max(1, len(parts))))

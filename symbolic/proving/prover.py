@@ -15,7 +15,7 @@ from ..results.relations import at_most, gap, is_inequality, is_strict, less, ne
 from ..results.root import Root
 from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
 from ..results.special import spelled_out
-from ..results.walking import free_in, parts_in
+from ..results.walking import free_in, has_any, parts_in
 from .domain import Domain
 from .identities import vanishes
 from .numerics.balls import work
@@ -102,7 +102,7 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
     if isinstance(claim, Eq):
         if claim.lhs == claim.rhs or vanishes(gap(claim), domain):
             return True
-        is_open = claim.has(Integral, AppliedUndef)
+        is_open = has_any(claim, Integral, AppliedUndef)
         return is_open and slopes.stays_at_zero(gap(claim), domain, _Search())
     if goals == BRIEFLY and _swings(claim):
         return False
@@ -148,7 +148,7 @@ def excludes(condition: Basic, domain: Domain) -> bool:
 def _swings(claim: Basic) -> bool:
     """Whether it holds a wave in its own variable or at a root, which no short proof can place."""
     own = {claim.variable} if isinstance(claim, Shape) else set()
-    return any(free_in(wave) & own or parts_in(wave, Root) for wave in parts_in(claim, sin, cos))
+    return any(free_in(wave) & own or has_any(wave, Root) for wave in parts_in(claim, sin, cos))
 
 
 def _is_plausible(goal: Goal) -> bool:
@@ -164,5 +164,7 @@ def _is_cheap(claim: Basic, domain: Domain) -> bool:
     """Whether numbers can refute it quickly. They know nothing of the facts about a list."""
     cost = sum(map(work, (claim, *domain.about(claim))))
     return (
-        is_testable(claim) and cost < _CHEAP_TO_TEST and not (domain.facts and claim.has(Indexed))
+        is_testable(claim)
+        and cost < _CHEAP_TO_TEST
+        and not (domain.facts and has_any(claim, Indexed))
     )

@@ -158,7 +158,7 @@ def _being_inside(root: Expr, problem: Bracketed) -> list[Basic] | None:
     for condition in (c for c in wanted if not _is_trivial(c)):
         domain = problem.domain.where(*found)
         if not proves(condition, domain, BRIEFLY):
-            if conflict([condition], domain):
+            if excludes(condition, domain) or conflict([condition], domain):
                 return None
             found.append(condition)
     return found

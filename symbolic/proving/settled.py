@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 from sympy import Expr, exp, oo
 from sympy.core.numbers import ComplexInfinity, NaN
 
-from ..results.walking import BINDERS, free_in, parts_in
+from ..results.walking import BINDERS, free_in, has_any
 
 Signs = frozenset[int]
 _POSITIVE, _ANY = frozenset({1}), frozenset({-1, 0, 1})
@@ -23,7 +23,7 @@ def is_settled(expr: Expr, strictly: bool = True) -> bool:
 @lru_cache(maxsize=32768)
 def _signs(expr: Expr) -> Signs | None:
     """Those that it may have. None unless it is known to be real and finite."""
-    if not isinstance(expr, Expr) or parts_in(expr, NaN, ComplexInfinity, *BINDERS):
+    if not isinstance(expr, Expr) or has_any(expr, NaN, ComplexInfinity, *BINDERS):
         return None
     # Whole numbers have gaps, of which SymPy knows: n − 1 is not negative.
     is_plain = free_in(expr) and not any(symbol.is_integer for symbol in free_in(expr))

@@ -29,7 +29,7 @@ from ..results.root import Root
 from ..results.shapes import Shape, own_range, sidewise
 from ..results.special import spelled_out
 from ..results.steps import Standing
-from ..results.walking import BINDERS, free_in, parts_in
+from ..results.walking import BINDERS, free_in, has_any, parts_in
 from .algebra import is_plainly_positive
 from .budget import CALLS, attempt
 from .calculus import carried_out
@@ -56,14 +56,16 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
             raise DerivationError(f"the step {reason!r} is not proved: no rule shows convergence")
         stated = _reduced(reason, stated, domain, sums=True)
     # The rules for an integral's sign, or a limit's rise, need no closed form.
-    is_open = stated.has(Integral, Limit) and not (stated.has(Derivative) or isinstance(claim, Eq))
+    is_open = has_any(stated, Integral, Limit) and not (
+        has_any(stated, Derivative) or isinstance(claim, Eq)
+    )
     if is_open and _has_no_poles(stated, domain) and proves(stated, domain):
         return Standing.PROVED
     reduced = _reduced(reason, stated, domain, sums=False)
     if proves(reduced, domain):
         cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
         # SymPy's own reasoning is not beyond doubt either.
-        if cost < _CHEAP_TO_TEST and not parts_in(Tuple(*_known(reduced, domain)), Root):
+        if cost < _CHEAP_TO_TEST and not has_any(Tuple(*_known(reduced, domain)), Root):
             _searched(reason, reduced, domain, GLANCE)
         return Standing.PROVED
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):

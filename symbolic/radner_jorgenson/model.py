@@ -15,6 +15,7 @@ from ..deriving import Derivation
 from ..laws import exponential
 from ..proving.tidying import tidy
 from ..results import Standing, equal
+from ..results.walking import differentiated, swapped
 from .paper import C0, INDEXES, K0, C0i, Ci, K0i, Ki, M, N, alpha, i, j, lam, n, x
 
 mu, D, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "m"))
@@ -49,7 +50,7 @@ def own_rate(part: Expr) -> Expr:
 def spelled(expr: Expr, rate: Rates = own_rate, also: dict[Expr, Expr] | None = None) -> Expr:
     """With the sums that μ, D and H stand for, and those that ``also`` names."""
     names = [entry for entry in expr.atoms(Indexed) if entry.base in (mu, D, H)]
-    return expr.xreplace({name: _meaning(name, rate) for name in names} | (also or {}))
+    return swapped(expr, {name: _meaning(name, rate) for name in names} | (also or {}))
 
 
 @cache
@@ -105,7 +106,7 @@ def over_segment(
 
     def as_share_of_the_whole(value: Expr) -> Expr:
         whole = value.xreplace({call: 0 for call in value.atoms(exp) if call.has(end)})
-        rate = expand(powsimp(-integrand.diff(x) / integrand))
+        rate = expand(powsimp(-differentiated(integrand, x) / integrand))
         return tidy(whole) * (1 - exp(-(rate * (end - start))))
 
     return d.evaluate(reason, Integral(integrand, (x, start, end)), name, as_share_of_the_whole)
@@ -113,4 +114,4 @@ def over_segment(
 
 def on_segment(index: Any, expr: Expr, age: Any = x) -> Expr:
     """An expression for segment i, moved to another segment and taken at an age."""
-    return expr.xreplace({i: Tuple(index)[0], x: age})
+    return swapped(expr, {i: Tuple(index)[0], x: age})

@@ -24,7 +24,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from .errors import DerivationError
-from .walking import BINDERS, free_in, parts_in, rebuilt
+from .walking import BINDERS, free_in, has_any, rebuilt
 
 MOST_BITS = 1_000_000
 """SymPy writes a power or factorial of exact numbers out in full, and nothing can interrupt it."""
@@ -105,7 +105,7 @@ def opened(node: Expr, dummy_index: int | None = None) -> tuple[Expr, Symbol, Ex
 @lru_cache(maxsize=8192)
 def canonical(expr: Basic) -> Basic:
     """With standard bound variables, so that integrals which differ in the letter are equal."""
-    if not parts_in(expr, *BINDERS):
+    if not has_any(expr, *BINDERS):
         return expr
     if not isinstance(expr, BINDERS):
         return rebuilt(expr, [*map(canonical, expr.args)])
@@ -117,7 +117,7 @@ def outside_binders(expr: Basic, *kinds: Any) -> list[Any]:
     """The outermost parts of these kinds that no integral, sum or root encloses."""
     if isinstance(expr, kinds):
         return [expr]
-    if not parts_in(expr, *kinds):
+    if not has_any(expr, *kinds):
         return []
     if hasattr(expr, "bound_symbols") or isinstance(expr, Derivative | Limit):
         return []

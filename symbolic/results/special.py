@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Dummy, Expr, Function, S, exp, log, loggamma, polygamma
 from sympy.codegen.cfunctions import expm1, log1p
 
-from .walking import parts_in, with_each
+from .walking import has_any, with_each
 
 __all__ = [
     "Defined",
@@ -112,7 +112,7 @@ class reciprocal_sum(Defined):
 @lru_cache(maxsize=8192)
 def spelled_out(expr: Expr) -> Expr:
     """The same expression in SymPy's own functions."""
-    if not parts_in(expr, Defined, log1p, expm1):
+    if not has_any(expr, Defined, log1p, expm1):
         return expr
     if expr.is_Relational:
         return expr.func(*map(spelled_out, expr.args), evaluate=False)

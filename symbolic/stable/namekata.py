@@ -168,5 +168,6 @@ def _first_guess(gap: Expr) -> Expr:
     y, w = Symbol("y"), sqrt(2 * (lam * _MIDDLE - lam * _FIRST) / _S - 2)
     rough = lam * _MIDDLE + w / (1 + w / (6 * _S + w * (21 - 20 * _S) / 14))
     f = collect(expand(lam / C * gap.subs(x, y / lam) * exp(y)), exp(y))
-    slope, bend = differentiated(f, y), f.diff(y, 2)
+    slope = differentiated(f, y)
+    bend = differentiated(slope, y)
     return swapped(y - f / (slope - f * bend / (2 * slope)), {y: rough, x1: _FIRST}) / lam

@@ -35,7 +35,7 @@ from ...results.binding import is_endless, outermost
 from ...results.decimals import Decimal
 from ...results.root import Implicit, LeastWhole, Root
 from ...results.special import spelled_out
-from ...results.walking import BINDERS, free_in, parts_in
+from ...results.walking import BINDERS, free_in, has_any, parts_in
 from . import operations
 from .curves import Balls, Evaluator, curve_in, folded
 from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
@@ -92,7 +92,7 @@ def holds_at(condition: Basic, point: Point) -> bool:
     """Whether the condition is seen to hold. Sides that no precision tells apart are equal."""
     with suppress(ArithmeticError):
         f = evaluator(condition)
-        for bits in PRECISIONS[: 1 if parts_in(condition, Integral, Implicit) else 2]:
+        for bits in PRECISIONS[: 1 if has_any(condition, Integral, Implicit) else 2]:
             with ctx.workprec(bits):
                 if (truth := f(as_balls(point))) is not None:
                     return truth
@@ -119,11 +119,11 @@ def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 10
 
 @lru_cache(maxsize=4096)
 def precisions(expr: Basic) -> tuple[int, ...]:
-    if parts_in(expr, Limit):
+    if has_any(expr, Limit):
         return PRECISIONS[-1:]
-    if parts_in(expr, Integral, Root) or any(map(is_endless, parts_in(expr, Sum))):
+    if has_any(expr, Integral, Root) or any(map(is_endless, parts_in(expr, Sum))):
         return (192,)
-    return PRECISIONS[:2] if parts_in(expr, *_COSTLY) else PRECISIONS
+    return PRECISIONS[:2] if has_any(expr, *_COSTLY) else PRECISIONS
 
 
 @lru_cache(maxsize=4096)

@@ -26,10 +26,12 @@ _Step = tuple[Callable[..., arb], int, int | None]
 def curve_in(expr: Expr, x: Symbol, balls: Balls, evaluator: Builder) -> Curve:
     """``evaluator`` gives the fixed parts, and those that are more than arithmetic."""
     fixed, steps, result = _program(expr, x, evaluator)
-    constants = cache(lambda bits: [part(balls) for part in fixed])
+    constants: dict[int, list[arb]] = {}
 
     def curve(place: arb) -> arb:
-        values = [balls, place, *constants(ctx.prec)]
+        if ctx.prec not in constants:
+            constants[ctx.prec] = [part(balls) for part in fixed]
+        values = [balls, place, *constants[ctx.prec]]
         for operation, i, j in steps:
             values.append(operation(values[i]) if j is None else operation(values[i], values[j]))
         return values[result]

@@ -14,7 +14,7 @@ from sympy.core.relational import Relational
 
 from ...results.relations import gap
 from ...results.root import Implicit
-from ...results.walking import free_in, parts_in
+from ...results.walking import free_in, has_any, parts_in
 from .balls import Point, along, as_balls, holds_at, landmarks, work
 from .landmarks import is_linear, zeros
 
@@ -173,7 +173,7 @@ def _repaired(
         symbols = unknowns(broken)
         if not symbols:
             return False
-        slow = parts_in(broken, Integral, Implicit)
+        slow = has_any(broken, Integral, Implicit)
         straight = [s for s in symbols if _is_straight(broken, s)]
         symbol = generator.choice(straight if straight and slow else symbols)
         moves: Iterable[fmpq] = (

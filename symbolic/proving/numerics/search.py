@@ -13,7 +13,7 @@ from sympy.core.relational import Relational
 from ...results.relations import gap, is_strict
 from ...results.root import Implicit
 from ...results.shapes import Shape
-from ...results.walking import free_in
+from ...results.walking import free_in, has_any
 from .balls import Point, as_balls, evaluator, has_value, holds_at, precisions, work
 from .functions import UNKNOWN, NotReal
 from .lines import curve_of, hollows, in_proportion, places
@@ -187,7 +187,7 @@ def _is_moderate(entry: tuple[Basic, fmpq]) -> bool:
 @lru_cache(maxsize=4096)
 def _tolerance(claim: Relational) -> float:
     """Quadrature, series and differences give fewer digits than functions do."""
-    is_rough = claim.has(Integral, Implicit, Derivative, Limit) or work(claim) > 5000
+    is_rough = has_any(claim, Integral, Implicit, Derivative, Limit) or work(claim) > 5000
     return 1e-5 if is_rough else 1e-30
 
 

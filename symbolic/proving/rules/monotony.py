@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from ...results.binding import canonical, opened, outermost, substituted
 from ...results.relations import at_most
 from ...results.shapes import Monotone
-from ...results.walking import BINDERS, free_in
+from ...results.walking import BINDERS, free_in, has_any
 from ..algebra import plainly
 from ..cases import first_joint, tests_on
 from ..domain import Domain, inside
@@ -47,7 +47,7 @@ def rises(f: Expr, run: Run, strictly: bool = False) -> bool:
     if run.x not in free_in(f):
         return not strictly
     rules: tuple[Callable[[Expr, Run, bool], bool], ...]
-    is_explicit = not (run.x.is_integer or f.has(AppliedUndef, Limit, Min, Max, *BINDERS))
+    is_explicit = not (run.x.is_integer or has_any(f, AppliedUndef, Limit, Min, Max, *BINDERS))
     if is_explicit or known_slope(f, run.x, run.within) is not None:
         rules = (_as_known, _piece_by_piece, _by_its_slope)
     else:
@@ -192,6 +192,10 @@ def _by_its_slope(f: Expr, run: Run, strictly: bool) -> bool:
         within = replace(run, upper=run.upper - 1).within
         rise = rewritten(substituted(f, {run.x: run.x + 1}) - f, within)
         return run.positive(rise, within, strictly)
-    if tests_on(f, run.x) or f.has(Limit) or not is_continuous(f, run.x, run.within, run.positive):
+    if (
+        tests_on(f, run.x)
+        or has_any(f, Limit)
+        or not is_continuous(f, run.x, run.within, run.positive)
+    ):
         return False
     return run.positive(slope_in(f, run.x, run.within), run.within, strictly)

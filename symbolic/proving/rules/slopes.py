@@ -23,7 +23,7 @@ from ...results.binding import substituted
 from ...results.relations import at_most, gap, is_inequality, less
 from ...results.root import Root
 from ...results.shapes import own_range
-from ...results.walking import BINDERS, differentiated, free_in, parts_in
+from ...results.walking import BINDERS, differentiated, free_in, has_any, parts_in
 from ..algebra import plain_sign, plainly
 from ..cases import is_in_pieces
 from ..continuity import definedness, may_jump
@@ -43,7 +43,7 @@ _MOST_CELLS = 4000
 def by_its_slope(goal: Goal, positive: Positive) -> bool:
     """A continuous function that starts at or above zero, and rises from there, is positive."""
     f = goal.expr
-    if is_in_pieces(f) or f.has(Derivative):
+    if is_in_pieces(f) or has_any(f, Derivative):
         return False
     for x in _variables(f):
         slope = None
@@ -67,7 +67,7 @@ def by_its_slope(goal: Goal, positive: Positive) -> bool:
 
 def stays_at_zero(f: Expr, domain: Domain, positive: Positive) -> bool:
     """A continuous function that starts at zero, and has no slope, is zero."""
-    if is_in_pieces(f) or f.has(Derivative):
+    if is_in_pieces(f) or has_any(f, Derivative):
         return False
     for x in _variables(f):
         for side, end, _, stretch in _stretches(x, domain):
@@ -151,7 +151,7 @@ def _is_rigorous(expr: Expr) -> bool:
     calls = parts_in(expr, Function)
     return (
         has_value(expr)
-        and not expr.has(Root, Derivative, Limit, Indexed, *BINDERS)
+        and not has_any(expr, Root, Derivative, Limit, Indexed, *BINDERS)
         and all(call.func in FUNCTIONS for call in calls)
     )
 
