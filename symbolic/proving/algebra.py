@@ -39,10 +39,11 @@ from ..results.relations import at_most, gap, is_inequality, is_strict, less, ne
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import spelled_out
-from ..results.walking import BINDERS, free_in, has_any, parts_in, rebuilt, swapped
+from ..results.walking import BINDERS, differentiated, free_in, has_any, parts_in, rebuilt, swapped
 from .charts import charts, solved
 from .domain import Domain
 from .factoring import as_monomials
+from .numerics.landmarks import is_linear
 from .numerics.search import is_refuted
 from .polynomials import factored, shows_positive
 from .settled import is_settled
@@ -55,7 +56,7 @@ def is_plainly_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bo
     """Whether ``expr`` > 0, or ≥ 0, by algebra alone."""
     if is_settled(expr, strictly):
         return True
-    related = domain.about(expr)
+    related = _telling(domain.about(expr), free_in(expr))
     own = tuple(c for c in related if free_in(c) <= free_in(expr))
     return any(
         _by_charts(expr, conditions, strictly) for conditions in dict.fromkeys([own, related])
@@ -162,6 +163,22 @@ def _standard(statement: Basic) -> Basic:
     if isinstance(statement, Relational):
         return statement.func(*map(_standard, statement.args), evaluate=False)
     return canonical(spelled_out(statement))
+
+
+@lru_cache(maxsize=8192)
+def _telling(conditions: tuple[Basic, ...], symbols: frozenset[Basic]) -> tuple[Basic, ...]:
+    """Without those that a symbol of their own can always meet, by being large enough."""
+    for condition in filter(is_inequality, conditions):
+        others, excess = tuple(c for c in conditions if c != condition), gap(condition)
+        for x in free_in(condition) - symbols - free_in(Tuple(*others)):
+            if (
+                x.is_Symbol
+                and x.is_positive
+                and is_linear(excess, x)
+                and is_settled(differentiated(excess, x))
+            ):
+                return _telling(others, symbols)
+    return conditions
 
 
 @lru_cache(maxsize=8192)

@@ -21,13 +21,15 @@ from sympy import (
 )
 from sympy.core.numbers import Exp1
 
-from ..results.walking import exp_of, parts_in, product_of, swapped, with_each
+from ..results.walking import exp_of, has_any, parts_in, product_of, swapped, with_each
 from .polynomials import HIGHEST_DEGREE, HIGHEST_WHOLE_POWER, factored
 
 
 @lru_cache(maxsize=4096)
 def factor(expr: Expr) -> Expr:
     """SymPy would take exp(0.371 t) for the 371st power of exp(t/1000), and run for minutes."""
+    if not has_any(expr, Add):
+        return expr
     hidden = high_powers(expr)
     factored = sympy.factor(expr.xreplace(hidden))
     return factored.xreplace({dummy: power for power, dummy in hidden.items()})

@@ -51,14 +51,23 @@ from ..results.relations import equal, gap
 from ..results.root import Root
 from ..results.shapes import Shape
 from ..results.special import exprel, spelled_out
-from ..results.walking import BINDERS, differentiated, exp_of, has_any, parts_in, rebuilt, with_each
+from ..results.walking import (
+    BINDERS,
+    differentiated,
+    exp_of,
+    has_any,
+    parts_in,
+    rebuilt,
+    swapped,
+    with_each,
+)
 from .algebra import abstracted, is_plainly_positive
 from .cases import IN_PIECES, branches, is_in_pieces
 from .charts import charts, solved
 from .domain import Domain, inside
 from .factoring import as_monomials, high_powers, with_exponents_added
 from .numerics.search import is_refuted
-from .polynomials import factored, is_zero
+from .polynomials import factored, is_zero, numerator_of
 
 _MOST_PEELED = 64
 
@@ -81,9 +90,7 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
     if residual == 0:
         return True
     has_sums, in_pieces = outside_binders(residual, Sum), is_in_pieces(residual)
-    # Algebra makes no use of a shape or of a bound by a root, which numbers could not afford.
-    usable = [c for c in domain.about(residual) if in_pieces or not has_any(c, Root, Shape)]
-    if not has_any(residual, Root, *BINDERS) and is_refuted(equal(residual, 0), usable):
+    if not has_any(residual, Root, *BINDERS) and _is_seen_not_to_vanish(residual, domain):
         return False
     if in_pieces and (_sums_cancel(residual, domain) if has_sums else is_zero(residual)):
         return True
@@ -112,6 +119,16 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
     conditions = [c for c in conditions if not has_any(c, *BINDERS)]
     charted = (substituted(residual, chart.forward) for chart in charts(conditions))
     return any(_cancels(_split(form)) for form in dict.fromkeys(charted))
+
+
+def _is_seen_not_to_vanish(residual: Expr, domain: Domain) -> bool:
+    """Points are hard to find under many conditions, so only those that may matter are kept."""
+    conditions = domain.about(residual)
+    if not is_in_pieces(residual):
+        has_branches = any(not power.exp.is_Integer for power in parts_in(residual, Pow))
+        has_branches = has_branches or parts_in(residual, Function) != parts_in(residual, exp)
+        conditions = tuple(c for c in conditions if has_branches and not has_any(c, Root, Shape))
+    return is_refuted(equal(residual, 0), conditions)
 
 
 def _unnested(power: Pow, domain: Domain) -> Expr:
@@ -165,8 +182,8 @@ def _cancels(residual: Expr) -> bool:
     ):
         return True
     whole = {power: name for power, name in high_powers(residual).items() if power.exp.is_Integer}
-    numerator = expand(together(residual.xreplace(whole)).as_numer_denom()[0])
-    if numerator == 0:
+    numerator = numerator_of(swapped(residual, whole))
+    if is_zero(numerator) or (numerator := expand(numerator)) == 0:
         return True
     if not has_any(numerator, exp) and all(p.exp.is_Integer for p in parts_in(numerator, Pow)):
         return False

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Pow, Rational, S, default_sort_key, exp
+from sympy import Add, Expr, Pow, Rational, S, default_sort_key, exp, together
 from sympy.core.numbers import ComplexInfinity, NaN
 
 from ..results.walking import has_any, power_of, product_of, rebuilt
@@ -44,6 +44,12 @@ def irreducibles(expr: Expr) -> dict[Expr, int]:
 def is_zero(expr: Expr) -> bool:
     found = _fraction(expr)
     return found is not None and found[0].is_zero()
+
+
+def numerator_of(expr: Expr) -> Expr:
+    """In it, powers of a root have become those of what is under the root."""
+    found = _fraction(expr)
+    return together(expr).as_numer_denom()[0] if found is None else _expression(found[0], found[2])
 
 
 def shows_positive(expr: Expr, strictly: bool) -> bool:
