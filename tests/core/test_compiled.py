@@ -210,11 +210,14 @@ def test_special_functions_against_their_definitions():
     np.testing.assert_allclose(f(*grid), f.mp(*grid, dps=20).astype(float), rtol=2e-15)
 
 
-def test_log1p_on_long_arrays(monkeypatch):
-    monkeypatch.setattr(float64_special, "_has_vector_log1p", lambda: False)
+def test_log1p_on_long_arrays():
     sizes = np.logspace(-300, 300, 5000)
     points = np.r_[sizes, -sizes[sizes < 1], np.linspace(-0.999, 3, 5000)]
-    np.testing.assert_allclose(float64_special.log1p(points), np.log1p(points), rtol=5e-16)
+    points = np.r_[points, -1, -2, 0, np.inf, -np.inf, np.nan]
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(
+            float64_special.log1p_by_log(points), np.log1p(points), rtol=5e-16
+        )
 
 
 def test_an_unknown_function_is_named():

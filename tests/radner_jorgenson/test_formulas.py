@@ -135,6 +135,12 @@ def test_extreme_ages():
         compiled.expected_age([1, 5], 4, lam)
 
 
+def test_a_present_value_with_no_planned_replacement():
+    rest = (lam, lam0, 0.5, [0.1, 0.2], [0.55, 0.6], 2, [1, 1], [2.5, 2.7], 0.1, 10)
+    late = compiled.discounted_value(n, 1e4, *rest)
+    assert float(compiled.discounted_value.mp(n, np.inf, *rest)) == pytest.approx(late, 1e-13)
+
+
 def test_many_parts_and_broadcasting_agree_with_pricing():
     generator = np.random.default_rng(5)
     ages, rates, Ki = generator.uniform(0.01, [[3], [0.02], [0.1]], (3, 1000))

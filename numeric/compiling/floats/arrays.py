@@ -20,13 +20,14 @@ from ..broadcasting import broadcast_shape, point_at
 from ..lowering import Kernel, lower, needs_solver
 from ..model import Model, Parameter
 from .backend import ARRAYS
+from .ordinary import Filler, filler
 from .rounding import is_accurate, rounding_error
 
 MOST_POINTS = 500_000_000
 MOST_REDONE = 100_000
 _WORTH_PREPARING = 200
 """Fewer doubtful points than this are done in balls before a quicker way could be prepared."""
-_BLOCK, _SOLVER_BLOCK = 32_000, 16_000
+_BLOCK, _SOLVER_BLOCK = 64_000, 16_000
 """Points at a time. A solver holds more temporary arrays, and they must fit the cache too."""
 
 
@@ -40,9 +41,13 @@ class Arrays:
         within_limit("the number of points", math.prod(shape), MOST_POINTS)
         result = np.empty(shape)
         flat, doubtful, redone = result.reshape(-1), [], 0
+        fill_ordinary = self._ordinary if flat.size >= _BLOCK else None
         with np.errstate(all="ignore"):
             for start, size, block in self._blocks(values, shape, length):
                 out = flat[start : start + size]
+                if fill_ordinary and fill_ordinary(out, block):
+                    continue
+                fill_ordinary = None  # a sweep that leaves the ordinary seldom does so just once
                 refused, redo = self._fill(out, block, length, redone)
                 if refused is not None and not nan_outside:
                     raise self._refusal(values, shape, start + int(np.argmax(refused)))
@@ -70,6 +75,10 @@ class Arrays:
             solver = lower(model.arguments, values, ARRAYS)
             return lower(model.arguments, conditions, ARRAYS), solver
         return lower(model.arguments, (*conditions, *values), ARRAYS), None
+
+    @cached_property
+    def _ordinary(self) -> Filler | None:
+        return filler(self.model)
 
     @cached_property
     def _refiner(self) -> Any:

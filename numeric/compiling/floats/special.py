@@ -1,6 +1,5 @@
 """Float64 versions of the functions in ``symbolic.results.special``, and of Lambert's W."""
 
-from functools import cache
 from math import factorial
 from typing import Any
 
@@ -15,21 +14,24 @@ _TERMS_SUMMED = 16
 _WORTH_A_DETOUR = 2000
 
 
-def log1p(x: Any) -> Any:
+def log1p_by_log(x: Any) -> Any:
     """Where NumPy has no vector code for it, log and a correction take two thirds of the time."""
-    if np.size(x) < _WORTH_A_DETOUR or _has_vector_log1p():
+    if np.size(x) < _WORTH_A_DETOUR:
         return np.log1p(x)
     rounded = 1.0 + x
     lost = x - (rounded - 1.0)
     lost /= rounded
+    np.fmin(lost, 1.0, out=lost)  # it is NaN at −1 and ∞, where the logarithm alone is right
     lost += np.log(rounded, out=rounded)
     return lost
 
 
-@cache
 def _has_vector_log1p() -> bool:
     loops = opt_func_info("^log1p$", "float64").get("log1p", {})
     return any(not loop["current"].startswith("baseline") for loop in loops.values())
+
+
+log1p: Any = np.log1p if _has_vector_log1p() else log1p_by_log
 
 
 def exprel(x: Any) -> Any:
