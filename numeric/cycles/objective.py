@@ -15,14 +15,14 @@ from symrenew.symbolic.results.relations import gap, is_inequality, is_strict
 from symrenew.symbolic.results.walking import free_in
 from symrenew.symbolic.typeset.notation import Plain
 
-from ..compiling.general.arithmetic import value_of
+from ..compiling.general.arithmetic import plainly, value_of
 from ..compiling.general.forms import depth, of_law, readied
 from ..compiling.general.laws import Law, Pair, law_of
-from ..compiling.general.marks import line, marks
+from ..compiling.general.marks import line, marks, moving_marks
 from ..compiling.general.scope import Scope
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array
-from .model import Setting
+from ..lifetimes.lifetime import Lifetime
 from .search import Axis
 
 Points = Mapping[str, Array]
@@ -32,7 +32,7 @@ _AT_ONCE = 20_000
 _MOST_TICKS = 64
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """All that does not depend on the values."""
 
@@ -50,6 +50,16 @@ class Form:
     """Of its integrals and sums, which tells what a value costs."""
     sign: int
     """−1 for a criterion that is to be greatest."""
+    wholes: frozenset[str]
+
+    @cached_property
+    def placing(self) -> tuple[str, ...]:
+        """The names of the values that move the range or the marks of the first decision."""
+        name = self.decisions[0]
+        ends = (part for slope, start, _ in self.bounds[name] for part in (slope, start))
+        moving = moving_marks(Tuple(self.expr, *self.tests), self.symbols[name])
+        moving.update(*map(free_in, (*ends, *self.periods)))
+        return tuple(n for n, s in self.symbols.items() if s in moving and n not in self.decisions)
 
 
 @lru_cache(maxsize=256)
@@ -74,7 +84,8 @@ def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Form:
             tests.append(condition)
     periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
     sign = -1 if criterion == "availability" else 1
-    return Form(formula, expr, symbols, order, bounds, (*tests,), periods, depth(expr), sign)
+    nesting, wholes = depth(expr), model.whole_numbers
+    return Form(formula, expr, symbols, order, bounds, (*tests,), periods, nesting, sign, wholes)
 
 
 @dataclass(frozen=True)
@@ -82,11 +93,16 @@ class Objective:
     """It is to be least, so an availability is negative here."""
 
     form: Form
-    setting: Setting
+    values: Mapping[str, float]
+    lifetimes: Mapping[str, Lifetime]
 
     def at(self, points: Points) -> Pair:
         """With bounds on the errors: inf where a condition fails, and NaN for no known value."""
         size = len(next(iter(points.values())))
+        if size <= _AT_ONCE and not self.form.tests:
+            own, spread = self._scope(points).of(self.form.expr)
+            if own.ndim:
+                return np.where(spread < np.inf, self.form.sign * own, np.nan), spread
         value, error = np.full(size, np.inf), np.zeros(size)
         for start in range(0, size, _AT_ONCE):
             rows = np.arange(start, min(start + _AT_ONCE, size))
@@ -101,8 +117,18 @@ class Objective:
         value[~(error < np.inf)] = np.nan
         return value, error
 
+    def heights(self, name: str, x: Array) -> Array:
+        """The values alone, where there is one decision and no test."""
+        return self.form.sign * plainly(self.form.expr, self._scope({name: x}))
+
     def axis(self, name: str, points: Points) -> Axis:
         """Of one decision, at each of these values of the others that come before it."""
+        if points:
+            return self._axis(name, points)
+        placing = tuple((own, self.values[own]) for own in self.form.placing)
+        return _first_axis(self.form, placing, tuple(self.lifetimes.items()))
+
+    def _axis(self, name: str, points: Points) -> Axis:
         form, x = self.form, self.form.symbols[name]
         # A later decision is taken at its least, so that a sum or a product with it shows a scale.
         later = {n: np.array(float(self._is_whole(n))) for n in form.decisions if n not in points}
@@ -125,11 +151,11 @@ class Objective:
         for test in (test for test in self.form.tests if not free & free_in(test)):
             if self._scope({}).of(test)[0] != 1:
                 names = sorted(map(parameter_name, free_in(test)))
-                listed = ", ".join(f"{name} = {self.setting.values[name]:g}" for name in names)
+                listed = ", ".join(f"{name} = {self.values[name]:g}" for name in names)
                 raise DomainError(f"the condition {Plain().doprint(test)} does not hold: {listed}")
 
     def _is_whole(self, name: str) -> bool:
-        return name in self.setting.model.whole_numbers
+        return name in self.form.wholes
 
     def _range(self, name: str, scope: Scope) -> tuple[Array, Array]:
         x, is_whole = self.form.symbols[name], self._is_whole(name)
@@ -163,11 +189,11 @@ class Objective:
 
     @cached_property
     def _laws(self) -> dict[str, Law]:
-        return {name: law_of(life) for name, life in self.setting.laws.items()}
+        return {name: law_of(life) for name, life in self.lifetimes.items()}
 
     @cached_property
     def _known(self) -> dict[Basic, Pair]:
-        symbols, values = self.form.symbols, self.setting.values
+        symbols, values = self.form.symbols, self.values
         pairs = ((symbols[name], values[name]) for name in symbols if name in values)
         return {symbol: (np.array(value), np.array(0.0)) for symbol, value in pairs}
 
@@ -175,3 +201,9 @@ class Objective:
         size = max((x.size for x in points.values()), default=1)
         own = {self.form.symbols[name]: (x, np.zeros(x.shape)) for name, x in points.items()}
         return Scope(value_of, self._laws, size, self._known | own)
+
+
+@lru_cache(maxsize=64)
+def _first_axis(form: Form, placing: tuple[Any, ...], lifetimes: tuple[Any, ...]) -> Axis:
+    """A sweep over the other values, such as costs, shares it."""
+    return Objective(form, dict(placing), dict(lifetimes))._axis(form.decisions[0], {})

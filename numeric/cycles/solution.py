@@ -50,7 +50,7 @@ class Solution(Result):
         name = next(iter(self.decisions)) if decision is None else str(decision)
         if name not in self.decisions:
             raise DomainError(unknown_name("decision", name, self.decisions))
-        best, is_whole = self.decisions[name], name in self._objective.setting.model.whole_numbers
+        best, is_whole = self.decisions[name], name in self._objective.form.wholes
         with np.errstate(all="ignore"):
             x = self._span(name)
             y = self._along(name, x)

@@ -21,13 +21,17 @@ from ..inputs.reading import Array, one_of, within_limit
 from .formulas import derivable, generalised, named_laws
 from .model import Setting, read_setting, require_cycle
 from .objective import Objective, Points, form_of
-from .search import Least, least
+from .search import Least, least, valley
 from .solution import Solution
 
 MOST_DECISIONS = 3
 _MOST_TIES = 10
 _LOOSEST = 1e-7
 """The largest bound on the value's relative error that is accepted."""
+_Choice = tuple[dict[str, float], dict[str, float]]
+"""Values of the decisions, and the nearest to them at which the criterion has a value."""
+_Found = tuple[float, float, list[_Choice]]
+"""The least value, its error, and the choices that reach it."""
 
 
 def solve(
@@ -68,12 +72,11 @@ def solved(setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution
 
 
 def _searched(model: Cycle, setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution:
-    objective = Objective(form_of(model, criterion, names), setting)
+    objective = Objective(form_of(model, criterion, names), setting.values, setting.laws)
     with np.errstate(all="ignore"):
         objective.require_conditions()
-        found = _least(objective, {})
-        value, error = _vetted(found, objective, criterion)
-        (best, near), *ties = islice(_optima(objective, {}, found), _MOST_TIES + 1)
+        value, error, choices = _in_a_valley(objective) or _anywhere(objective, criterion)
+    (best, near), *ties = choices
 
     def typed(point: dict[str, float]) -> dict[str, Any]:
         wholes = [n for n in names if n in model.whole_numbers and point[n] < np.inf]
@@ -82,6 +85,23 @@ def _searched(model: Cycle, setting: Setting, criterion: str, names: tuple[str, 
     others = tuple(typed(tie) for tie, _ in ties)
     value = objective.form.sign * value + 0.0
     return Solution(criterion, typed(best), value, error, others, _objective=objective, _near=near)
+
+
+def _in_a_valley(objective: Objective) -> _Found | None:
+    name, *later = objective.form.decisions
+    if later or objective.form.tests:
+        return None
+    heights, curve = partial(objective.heights, name), lambda x: objective.at({name: x})
+    if not (found := valley(heights, curve, objective.axis(name, {}))):
+        return None
+    place, value, error = map(float, found)
+    return (value, error, [({name: place},) * 2]) if error <= _LOOSEST * abs(value) else None
+
+
+def _anywhere(objective: Objective, criterion: str) -> _Found:
+    found = _least(objective, {})
+    value, error = _vetted(found, objective, criterion)
+    return value, error, [*islice(_optima(objective, {}, found), _MOST_TIES + 1)]
 
 
 def _least(objective: Objective, points: Points) -> Least:
@@ -99,12 +119,10 @@ def _profile(objective: Objective, points: Points, name: str, rows: Any, x: Arra
     return found.value, found.error
 
 
-def _optima(
-    objective: Objective, points: Points, found: Least
-) -> Iterator[tuple[dict[str, float], dict[str, float]]]:
-    """The best values of the remaining decisions, each with the nearest that have a value."""
+def _optima(objective: Objective, points: Points, found: Least) -> Iterator[_Choice]:
+    """For the remaining decisions."""
     name, *later = objective.form.decisions[len(points) :]
-    is_whole = name in objective.setting.model.whole_numbers
+    is_whole = name in objective.form.wholes
     for place, near in [(float(found.place[0]), float(found.near[0])), *found.ties(is_whole)]:
         inner = {**points, name: np.array([near])}
         rest = _optima(objective, inner, _least(objective, inner)) if later else [({}, {})]
@@ -123,7 +141,8 @@ def _vetted(found: Least, objective: Objective, criterion: str) -> tuple[float, 
         )
     if np.isfinite(value) and error <= _LOOSEST * abs(value):
         return value, error
-    sizes = abs(found.samples.value[np.isfinite(found.samples.value)])
+    sizes = abs(found.samples.value[abs(found.samples.value) > found.samples.error])
+    sizes = np.r_[0, sizes[sizes < np.inf]]
     if np.isfinite(value) and error <= _LOOSEST * np.quantile(sizes, 0.25):  # a value near 0
         return value * (abs(value) > error), error
     where = f"{names[0]} = {found.near[0]:.6g}"

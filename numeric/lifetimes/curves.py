@@ -96,6 +96,9 @@ class Curves:
 
     def cumulative_hazard(self, t: Any) -> Any:
         """−ln sf, which goes on past the underflow of sf if the library's logarithm does."""
+        if (closed := self.own.family) and closed.name == "weibull":
+            with np.errstate(all="ignore"):
+                return (np.maximum(as_array("the age", t), 0.0) / closed.scale) ** closed.shape
         alive = self.sf(t)
         with np.errstate(all="ignore"):
             value = -np.log(alive)

@@ -153,6 +153,9 @@ def _with_closed_forms(kind: str, own: "_Hooks", law: Offered) -> Offered:
         closed = Family("gamma", own.shapes[0], own.scale)
         hazard = partial(_gamma_hazard, closed, own.loc)
         law = replace(law, hazard=hazard, logsf=partial(_log_survival, own.logpdf, hazard))
+    elif kind == "gompertz":
+        hazard, logsf = partial(_gompertz_hazard, own), partial(_gompertz_logsf, own)
+        return replace(law, hazard=hazard, logsf=logsf)
     else:
         return replace(law, logsf=partial(own.at, "logsf"))
     return replace(law, family=None if np.any(own.loc) else closed)
@@ -268,6 +271,14 @@ def _in_the_middle(quantile: Curve, p: Array) -> Array:
 
 def _weibull_hazard(law: Family, loc: Any, age: Array) -> Array:
     return law.shape / law.scale * ((age - loc) / law.scale) ** (law.shape - 1)
+
+
+def _gompertz_hazard(own: _Hooks, age: Array) -> Array:
+    return own.shapes[0] / own.scale * np.exp((age - own.loc) / own.scale)
+
+
+def _gompertz_logsf(own: _Hooks, age: Array) -> Array:
+    return -own.shapes[0] * np.expm1((age - own.loc) / own.scale)
 
 
 def _gamma_hazard(law: Family, loc: Any, age: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -122,6 +122,26 @@ class Lifetime:
 
 def as_lifetime(law: Any, name: str = "lifetime", *, fleet: bool = False) -> Lifetime:
     """Adapt ``law``. Unless ``fleet``, it must be one law and not an array of them."""
+    if numbers := _plain_numbers(law):
+        return _remembered(law, numbers, name)
+    return _checked(law, name, fleet)
+
+
+def _plain_numbers(law: Any) -> tuple[Any, ...] | None:
+    """The parameters of one frozen law of SciPy's own, whose functions depend on nothing else."""
+    if type(getattr(law, "dist", None)).__module__ != "scipy.stats._continuous_distns":
+        return None
+    is_plain = all(type(v) in (float, int, np.float64) for v in (*law.args, *law.kwds.values()))
+    return (law.dist, law.args, *law.kwds.items()) if is_plain else None
+
+
+@lru_cache(maxsize=32)
+def _remembered(law: Any, numbers: tuple[Any, ...], name: str) -> Lifetime:
+    """A law that is passed again keeps its tables, unless its numbers have been changed."""
+    return _checked(law, name, fleet=False)
+
+
+def _checked(law: Any, name: str, fleet: bool) -> Lifetime:
     try:
         adapted = law if isinstance(law, Lifetime) else _adapted(law, name, fleet)
     except Unusable as cause:

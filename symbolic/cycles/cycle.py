@@ -114,7 +114,7 @@ class Cycle:
         found = (part for part in within(self) if isinstance(part, Life | Units | Stream))
         return tuple(dict.fromkeys(found))
 
-    @property
+    @cached_property
     def general_laws(self) -> tuple[str, ...]:
         """The names of the sources that take a lifetime with the values."""
         return tuple(source.name for source in self.sources if getattr(source, "law", 0) is None)

@@ -10,6 +10,7 @@ from scipy import optimize, special, stats
 from sympy import stats as named
 
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula, cycles, textbook
+from symrenew.numeric.cycles import solver
 from symrenew.symbolic import DerivationError
 from symrenew.symbolic import cycles as cy
 from symrenew.symbolic.cycles import Cycle, Each, End, Max, Min, Running, age
@@ -125,6 +126,54 @@ def test_never(model, decision, values, limit):
     assert (best.decisions, best.ties) == ({decision.name: inf}, ())
     assert best.value == pytest.approx(limit, rel=1e-9, abs=0)
     assert "never" in repr(best)
+
+
+@pytest.mark.parametrize("power", [0.5, 1, 2, 5])
+def test_never_where_the_cost_dies_away(power):
+    best = cycles.solve(Cycle(End("sold", T, cp * sp.exp(-(age**power)))), T, cp=1e7)
+    assert (best.decisions, best.value, best.ties) == ({"T": inf}, 0, ())
+    best = cycles.solve(Cycle(End("sold", T, cp)), T, cp=1, criterion="present_value", alpha=power)
+    assert (best.decisions, best.value) == ({"T": inf}, 0)
+
+
+def test_an_optimum_past_the_underflow_of_the_survival():
+    z = optimize.brentq(lambda z: 0.1 * ((z - 1) * np.exp(z) + 1) - 1e5, 1, 30, xtol=1e-14)
+    best = cycles.solve(REPAIR, T, X=stats.gompertz(0.1, scale=50), cp=1e5, cr=1)
+    assert best.decisions["T"] == pytest.approx(50 * z, rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_single_valley_is_what_the_whole_search_finds(seed, monkeypatch):
+    shape, scale, price, wear = 10 ** np.random.default_rng(seed).uniform(
+        [0.05, -6, -3, -3], [1, 6, 3, 3]
+    )
+    model = Cycle(*REPAIR.parts, Running(cf * age)) if seed % 2 else REPAIR
+    values = {"X": stats.weibull_min(shape, scale=scale), "cp": 1e7 * price, "cr": 1e7}
+    values |= {"cf": 1e7 * wear / scale**2} if seed % 2 else {}
+    with monkeypatch.context() as patch:
+        patch.setattr(solver, "_anywhere", None)
+        quick = cycles.solve(model, T, **values)
+    monkeypatch.setattr(solver, "_in_a_valley", lambda objective: None)
+    whole = cycles.solve(model, T, **values)
+    assert quick.decisions == pytest.approx(whole.decisions, rel=1e-10, abs=0)
+    assert abs(quick.value - whole.value) <= quick.error + whole.error
+
+
+def test_a_valley_is_not_taken_for_the_best_if_another_lies_far_off():
+    rate = sp.log(age) ** 2 * (sp.log(age) - 30) ** 2 - cr * sp.log(age)
+    best = cycles.solve(Cycle(End("sold", T, age * (rate + 100))), T, cr=1)
+    assert np.log(best.decisions["T"]) == pytest.approx(30, abs=0.01)
+
+
+def test_a_sweep_follows_each_change_of_a_law_or_a_bound():
+    law = stats.weibull_min(2, scale=1.0)
+    for scale in (1.0, 1e6):
+        law.kwds["scale"] = scale
+        assert cycles.solve(REPAIR, T, X=law, cp=4, cr=1).decisions["T"] == pytest.approx(2 * scale)
+    bounded = Cycle(*REPAIR.parts, given=[T <= K])
+    for bound in (5, 7, 1e7):
+        best = cycles.solve(bounded, T, X=law, cp=4, cr=1, K=bound)
+        assert best.decisions["T"] == pytest.approx(min(bound, 2e6))
 
 
 def test_at_once():

@@ -5,13 +5,16 @@ A condition is 1 or 0. NaN marks whatever is not known.
 
 from collections.abc import Callable
 from functools import cache, partial, reduce
+from operator import add, mul
 from typing import Any
 
 import numpy as np
 import scipy
 import sympy as sp
 from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom
 
 from symrenew.symbolic.results.decimals import Decimal
 from symrenew.symbolic.results.root import LeastWhole, Root
@@ -31,34 +34,49 @@ _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": 
 _INCOMPLETE = (sp.lowergamma, sp.uppergamma)
 _GAMMAS = (sp.gamma, sp.factorial, sp.binomial, *_INCOMPLETE)
 _MODERATE = 1e100
-_DENORMAL = 1e-320
+_DENORMAL, _TINY = 1e-320, 1e-300
+_SURE = 1e-12
+_highest = np.maximum.reduce
 
 
 def value_of(node: Basic, scope: Scope) -> Pair:
-    if node in (sp.true, sp.false):
-        return bool(node), 0.0
-    if isinstance(node, Decimal):
-        return scope.of(node.value)
-    if node.is_Number or node.is_NumberSymbol:
-        return float(node), 0.0 if node.is_Integer else ROUNDING * abs(float(node))
-    for kind, rule in _RULES:
-        if isinstance(node, kind):
-            return rule(node, scope)
-    raise _no_value(node)
+    return _rule_for(type(node))(node, scope)
 
 
-def _no_value(node: Basic) -> DomainError:
-    return DomainError(f"the formula holds {Plain().doprint(node)}, which has no numeric value")
+def plainly(node: Basic, scope: Scope) -> Any:
+    """The value alone. Its outer arithmetic is done without the bounds, where it is not steep."""
+    if node.is_Add:
+        return reduce(add, [plainly(term, scope) for term in node.args])
+    if node.is_Mul and not _has_steep_factor(node):
+        return reduce(mul, [plainly(factor, scope) for factor in node.args])
+    if node.is_Pow and node.exp.is_Integer:
+        return plainly(node.base, scope) ** node.exp.p
+    return scope.of(node)[0]
+
+
+@cache
+def _rule_for(kind: type) -> Callable[[Any, Scope], Pair]:
+    return next(rule for kinds, rule in _RULES if issubclass(kind, kinds))
+
+
+def _no_value(node: Basic, scope: Scope) -> Pair:
+    raise DomainError(f"the formula holds {Plain().doprint(node)}, which has no numeric value")
+
+
+def _number(node: Expr, scope: Scope) -> Pair:
+    return float(node), 0.0 if node.is_Integer else ROUNDING * abs(float(node))
 
 
 def _sum(node: Expr, scope: Scope) -> Pair:
     values, errors = zip(*map(scope.of, node.args), strict=True)
-    rounding = 0.0 if node.is_integer else ROUNDING * sum(map(abs, values))
-    return sum(values), sum(errors) + rounding
+    rounding = 0.0 if node.is_integer else ROUNDING * reduce(add, map(abs, values))
+    return reduce(add, values), reduce(add, errors) + rounding
 
 
 def _product(node: Expr, scope: Scope) -> Pair:
     factors = [scope.of(factor) for factor in node.args]
+    if ordinary := _ordinary_product(factors):
+        return ordinary
     value, error = factors[0]
     for other, spread in factors[1:]:
         is_lost = ((value != 0) | (error > 0)) & ((other != 0) | (spread > 0))
@@ -82,6 +100,19 @@ def _product(node: Expr, scope: Scope) -> Pair:
         is_zero = reduce(np.logical_or, zeros) & np.isnan(value + error)
         return np.where(is_zero, 0.0, value), np.where(is_zero, 0.0, error)
     return value, error
+
+
+def _ordinary_product(factors: list[Pair]) -> Pair | None:
+    """None unless each partial product has its digits, far from both ends of float64."""
+    value, error = factors[0]
+    size = abs(value)
+    for other, spread in factors[1:]:
+        value, error = value * other, error * abs(other) + (size + error) * spread
+        size = abs(value)
+        if not _highest((error + _TINY) / size, None, initial=0) < _SURE:
+            return None
+        error = error + ROUNDING * size
+    return (value, error) if _highest(size, None, initial=0) < np.inf else None
 
 
 @cache
@@ -162,8 +193,11 @@ def _by_logarithm(node: Expr, scope: Scope) -> Pair:
 def _power(node: Expr, scope: Scope) -> Pair:
     if is_a(node.base, "survival"):
         return _by_logarithm(node, scope)
-    value, error = _carried(np.power, node.args, scope)
-    (base, spread), (power, _) = map(scope.of, node.args)
+    base, spread = scope.of(node.base)
+    if node.exp.is_Integer and not np.count_nonzero(spread):
+        value = base ** float(node.exp.p)
+        return value, 4 * ROUNDING * abs(value) + _DENORMAL * ((base != 0) & np.isfinite(base))
+    (value, error), power = _carried(np.power, node.args, scope), scope.of(node.exp)[0]
     is_lost = (power < 0) & (spread > abs(base) / 2)
     return np.where(is_lost, np.nan, value), error + _DENORMAL * (base != 0) * np.isfinite(base)
 
@@ -174,7 +208,7 @@ def _carried(function: Kernel, arguments: Any, scope: Scope, own: float = 4) -> 
     value = function(*values)
     error = own * ROUNDING * abs(value)
     for k, spread in enumerate(errors):
-        if spread.any():
+        if np.count_nonzero(spread):
             step = np.copysign(spread, values[k])
             moved = function(*values[:k], values[k] + step, *values[k + 1 :])
             if (is_out := ~np.isfinite(moved)).any():  # of the function's domain
@@ -185,8 +219,6 @@ def _carried(function: Kernel, arguments: Any, scope: Scope, own: float = 4) -> 
 
 
 def _call(node: Expr, scope: Scope) -> Pair:
-    if isinstance(node, sp.core.function.AppliedUndef):
-        raise _no_value(node)
     if isinstance(node, sp.exp):
         size, spread = scope.of(node.args[0])
         return np.exp(size), _grown(size, spread + 2 * ROUNDING)
@@ -215,7 +247,7 @@ def _of_law(node: OfLaw, scope: Scope) -> Pair:
             return law.beside_ends(node.kind, base, slope * offset)
     age, spread = scope.of(node.age)
     value, error = function(age)
-    if np.any(spread > 64 * ROUNDING * age):
+    if np.count_nonzero(spread > 64 * ROUNDING * age):
         moved = function(age + spread)[0]
         error = error + np.where(moved == value, 0.0, abs(moved - value))
     return value, error
@@ -252,6 +284,9 @@ def _connective(node: Basic, scope: Scope) -> Pair:
 
 
 _RULES: list[tuple[Any, Callable[[Any, Scope], Pair]]] = [
+    (BooleanAtom, lambda node, scope: (bool(node), 0.0)),
+    (Decimal, lambda node, scope: scope.of(node.value)),
+    ((sp.Number, sp.NumberSymbol), _number),
     (sp.Add, _sum),
     (sp.Mul, _product),
     (sp.Pow, _power),
@@ -266,5 +301,7 @@ _RULES: list[tuple[Any, Callable[[Any, Scope], Pair]]] = [
     (Root, binders.root),
     (LeastWhole, binders.least),
     (Shape, shapes.truth),
+    (AppliedUndef, _no_value),
     ((sp.Function, sp.Min, sp.Max), _call),
+    (Basic, _no_value),
 ]

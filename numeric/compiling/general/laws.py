@@ -46,7 +46,7 @@ class Law:
     def cumulative_hazard(self, age: Array) -> Pair:
         value = self.life.cumulative_hazard(age)
         error = _OWN * value + self._doubt(age)
-        if np.any(is_far := self._is_far(age)):
+        if np.count_nonzero(is_far := self._is_far(age)):
             last, spent, rate = self._last
             more = rate * (age - last)
             return np.where(is_far, spent + more, value), np.where(is_far, more * age / last, error)
@@ -58,7 +58,7 @@ class Law:
         if self.life.reach < self.life.upper:  # its cdf may be rounded at the start as well
             lost = lost + np.fmin(1e-13 / np.interp(age, *self._table), 1e-4)
         error = value * (_OWN + lost + self._doubt(age)) + UNDERFLOW * (age > self.life.lower)
-        if np.any(is_far := self._is_far(age)):
+        if np.count_nonzero(is_far := self._is_far(age)):
             last, _, rate = self._last
             value, error = np.where(is_far, rate, value), np.where(is_far, rate * age / last, error)
         if np.any(age == np.inf):

@@ -90,6 +90,12 @@ def marks(
     return _side_by_side(cuts), _side_by_side(corners)
 
 
+def moving_marks(expr: Basic, x: Symbol) -> set[Basic]:
+    """The symbols on which the marks depend."""
+    signs, counts = _telling(expr, x)
+    return set().union(*(free_in(argument) for _, argument in signs), *map(free_in, counts)) - {x}
+
+
 @lru_cache(maxsize=4096)
 def line(expr: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
     """The slope and the value at 0, if it is linear in x."""

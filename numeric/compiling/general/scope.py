@@ -39,9 +39,11 @@ class Scope:
                 value, error = self.outer.of(node)
                 found = (value[self.rows], error[self.rows]) if value.ndim else (value, error)
             else:
-                value, error = (np.asarray(part, float) for part in self.rule(node, self))
+                value, error = self.rule(node, self)
+                value = np.asarray(value, float)
                 error = np.where(np.isinf(value), 0.0, error)
-                found = np.broadcast_to(value, error.shape), error
+                is_alike = value.shape == error.shape
+                found = value if is_alike else np.broadcast_to(value, error.shape), error
             self.known[node] = found
         return self.known[node]
 

@@ -12,8 +12,9 @@ from .ends import Limit, towards
 from .polishing import polished
 from .survey import first_places, refined
 from .table import Axis, Curve, Samples, sampled
+from .valley import valley
 
-__all__ = ["Axis", "Curve", "Least", "least"]
+__all__ = ["Axis", "Curve", "Least", "least", "valley"]
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ _BLOCKS = (4, 4, 8, 16, 32, 64)
 _LAST = 8
 _CLEAR = 1e-6
 """A value with a larger relative error says nothing of the trend."""
+_DIED = 1e-300
+"""A value that has underflowed is clearly 0."""
 
 
 class Limit(NamedTuple):
@@ -40,7 +42,7 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
         rungs = np.where(going & (rungs > 1e-300) & (rungs < farthest), rungs, np.nan)
         found = np.array(sampled(curve, np.hstack([*axis.origin + rungs])))
         found = found.reshape(3, -1, 2, count).swapaxes(1, 2)
-        found[1, found[2] > _CLEAR * abs(found[1])] = np.nan
+        found[1, found[2] > _CLEAR * abs(found[1]) + _DIED] = np.nan
         ladders, done = np.concatenate([ladders, found], axis=3), done + count
         lowest = np.fmin(lowest, np.fmin.reduce(found[1] + found[2], axis=(0, 2))[:, None])
         if axis.is_cheap or not (going := going & _is_unsettled(found, lowest)).any():
@@ -51,6 +53,13 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
     inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
     joined = core.joined(Samples(*ladders[:, 0]), Samples(*ladders[:, 1]))
     return joined, (Limit(0.0, *inward), Limit(np.inf, *outward))
+
+
+def all_rungs(first: float, last: float) -> Array:
+    """Those that ``towards`` takes from these two places, for a cheap real axis from 0 to ∞."""
+    factors = _STRIDE ** np.arange(1, sum(_BLOCKS) + 1)
+    rungs = np.r_[first / factors, last * factors]
+    return rungs[(rungs > 1e-300) & (rungs < 1e300)]
 
 
 def _is_unsettled(ladder: Array, lowest: Array) -> Any:

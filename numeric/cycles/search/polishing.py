@@ -61,7 +61,7 @@ def polished(curve: Curve, samples: Samples, is_hopeful: Any) -> Samples:
 
 def _bottom(series: Array, k: Any, is_smooth: Any) -> tuple[Array, Array]:
     """Where between 0 and 1 each polynomial turns beside its k-th node, or NaN; and its value."""
-    forms, edges = _powers()
+    forms, edges = power_forms()
     coefficients = series @ forms
 
     def at(z: Array, rows: Any) -> Array:
@@ -77,7 +77,7 @@ def _bottom(series: Array, k: Any, is_smooth: Any) -> tuple[Array, Array]:
 
 
 @cache
-def _powers() -> tuple[Array, Array]:
+def power_forms() -> tuple[Array, Array]:
     """From Legendre's series to the powers in it and in two derivatives; and the nodes on [1, 3].
 
     The root finder wants positive numbers.

@@ -15,7 +15,7 @@ A value is inf at a place that is not allowed, and NaN where it is not known.
 """
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Axis:
     """The ends are columns. A real range that starts at 0 is open there."""
 
