@@ -3,7 +3,8 @@
 Each name is a file of this folder. Such a file may define
 
 - ``races()``, which yields (work, against, floor, goal, ours, peers): floor and goal say how many
-  times faster ``ours`` should be than the best of the named callables in ``peers``;
+  times faster ``ours`` should be than the best of the named callables in ``peers``, and are
+  None for a row that only informs;
 - ``GROWTH``, a list of (label, make, usual size, allowed growth), where ``make(size)`` gives the
   callable to measure.
 """
@@ -34,11 +35,15 @@ def race_rows(module: ModuleType) -> Iterator[Row]:
         own, *others = best_times([ours, *peers.values()])
         best, winner = min(zip(others, peers, strict=True))
         speed = best / own
+        peer = winner if len(peers) > 1 else against
+        times = [work, peer, duration(own), duration(best)]
+        if floor is None:
+            yield [*times, f"{1 / speed:.3g}× its time", "", "", ""]
+            continue
         verdict = "goal met" if speed >= goal else "floor met" if speed >= floor else "FLOOR MISSED"
         ratio = f"{speed:.3g}× faster" if floor > 1 else f"{1 / speed:.3g}× its time"
         limits = [f"{r if floor > 1 else 1 / r:.3g}×" for r in (floor, goal)]
-        peer = winner if len(peers) > 1 else against
-        yield [work, peer, duration(own), duration(best), ratio, *limits, verdict]
+        yield [*times, ratio, *limits, verdict]
 
 
 def growth_rows(module: ModuleType) -> Iterator[Row]:

@@ -142,7 +142,7 @@ def _vetted(found: Least, objective: Objective, criterion: str) -> tuple[float, 
     if np.isfinite(value) and error <= _LOOSEST * abs(value):
         return value, error
     sizes = abs(found.samples.value[abs(found.samples.value) > found.samples.error])
-    sizes = np.r_[0, sizes[sizes < np.inf]]
+    sizes = np.r_[0, sizes[sizes < np.inf]]  # never empty
     if np.isfinite(value) and error <= _LOOSEST * np.quantile(sizes, 0.25):  # a value near 0
         return value * (abs(value) > error), error
     where = f"{names[0]} = {found.near[0]:.6g}"

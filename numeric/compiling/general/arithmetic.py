@@ -40,7 +40,7 @@ _highest = np.maximum.reduce
 
 
 def value_of(node: Basic, scope: Scope) -> Pair:
-    return _rule_for(type(node))(node, scope)
+    return _rule_for(node.__class__)(node, scope)
 
 
 def plainly(node: Basic, scope: Scope) -> Any:

@@ -31,7 +31,7 @@ def curve_in(expr: Expr, x: Symbol, balls: Balls, evaluator: Builder) -> Curve:
     def curve(place: arb) -> arb:
         if ctx.prec not in constants:
             constants[ctx.prec] = [part(balls) for part in fixed]
-        values = [balls, place, *constants[ctx.prec]]
+        values: list[Any] = [balls, place, *constants[ctx.prec]]
         for operation, i, j in steps:
             values.append(operation(values[i]) if j is None else operation(values[i], values[j]))
         return values[result]
