@@ -90,8 +90,7 @@ def floats() -> Numbers:
 def in_floats(integrand: Integrand, *inputs: Any) -> tuple[Array, Array, Array]:
     """Integrals, bounds on their errors, and the integrals of the absolute value.
 
-    The inputs are the limits and the parameters, and broadcast. An integral is NaN unless it is
-    right to 1e-13 of the third result.
+    The inputs are the limits and the parameters, and broadcast.
     """
     columns = np.broadcast_arrays(*(np.asarray(value, float) for value in inputs))
     flat, found = [column.ravel() for column in columns], np.empty((3, columns[0].size))
@@ -100,7 +99,6 @@ def in_floats(integrand: Integrand, *inputs: Any) -> tuple[Array, Array, Array]:
             part = slice(k, k + _AT_ONCE)
             found[:, part] = integrals(integrand, floats(), *(column[part] for column in flat))
         total, error, mass = found[0], *np.exp(found[1:])
-        total[~(error <= 1e-13 * mass + 1e-300)] = np.nan
     return total.reshape(shape := columns[0].shape), error.reshape(shape), mass.reshape(shape)
 
 
@@ -163,7 +161,8 @@ class _Sums:
         tolerance = self.scale[owner] - (numbers.bits + 2) * _LN2
         whole = np.where(np.isnan(found.most), np.inf, found.most + width)
         is_finest = width < numbers.size(right) - (numbers.precision - 4) * _LN2
-        settled, error = (whole <= tolerance) | is_finest, whole.copy()
+        has_underflowed = found.most < -numbers.depth
+        settled, error = (whole <= tolerance) | is_finest | has_underflowed, whole.copy()
         smooth = np.flatnonzero(~settled & (found.rough + width <= tolerance))
         stride = max(_NODES_AT_ONCE // len(numbers.rule[0]), 1)
         for k in range(0, smooth.size, stride):

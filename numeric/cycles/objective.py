@@ -18,8 +18,9 @@ from symrenew.symbolic.typeset.notation import Plain
 from ..compiling.general.arithmetic import plainly, value_of
 from ..compiling.general.forms import depth, of_law, readied
 from ..compiling.general.laws import Law, Pair, law_of
-from ..compiling.general.marks import line, marks, moving_marks
+from ..compiling.general.marks import marks
 from ..compiling.general.scope import Scope
+from ..compiling.general.signs import line, moving_marks
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array
 from ..lifetimes.lifetime import Lifetime

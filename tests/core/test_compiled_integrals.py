@@ -203,3 +203,51 @@ def test_limits_that_are_not_binary_numbers():
     with mpmath.workdps(40):
         for near, gap in (("1/7", mpmath.mpf(4) / 21), ("0." + "3" * 60, mpmath.mpf("1e-60") / 3)):
             assert abs(f.mp("1/3", near, 1.5, dps=20) * 2.5 / gap**2.5 - 1) < 1e-20
+
+
+def weibull(u):
+    return WEIBULL.subs(x, u)
+
+
+def peak(u):
+    return bell(u) / (b * sqrt(pi))
+
+
+def of_y(integrand, lower=0, upper=oo):
+    return Integral(integrand, (y, lower, upper))
+
+
+j = sp.Symbol("j", integer=True, positive=True)
+BOX = Piecewise((1 / b, sp.And(x > a, x < a + b)), (0, True))
+NESTED = {
+    "a factor": (of_y(peak(x) * x * exp(-x * y)), (7.3, 1e-4, 1)),
+    "a narrow law": (of_y(weibull(x) * x * exp(-x * y)), (1e6, 1, 1e5)),
+    "two narrow laws": (of_y(weibull(x) * weibull(y)), (3, 1, 2e3)),
+    "one exponent": (of_y(exp(-(((x - a) / b) ** 2) - y)) / (b * sqrt(pi)), (7.3, 1e-4, 1)),
+    "a box": (of_y(BOX * x * exp(-x * y)), (7.25, 2**-10, 1)),
+    "a window": (of_y(peak(y), x, x + b) / b, (7.3, 1e-3, 1)),
+    "a convolution": (of_y(peak(y) * peak(x - y), 0, x), (7.3, 1e-4, 1)),
+    "of narrow laws": (of_y(weibull(y) * weibull(x - y), 0, x), (7.3, 1, 2e3)),
+    "of broad laws": (of_y(weibull(y) * weibull(x - y), 0, x), (7.3, 1, 2.5)),
+    "a kink": (
+        of_y(sp.Min(x, y) * weibull(x) * exp(-y / b) / (1 - exp(-x / b))) / b**2,
+        (3, 1, 2.5),
+    ),
+    "a power": (of_y((1 + x / a + y / b) ** -k) * (k - 1) * (k - 2) / (a * b), (1e6, 1e6, 4.5)),
+    "a mixture": (sp.Sum(peak(x / j) / (3 * j), (j, 1, 3)), (7.3, 1e-4, 1)),
+}
+
+
+@pytest.mark.parametrize(
+    "name", [n if n == "a window" else pytest.param(n, marks=slow) for n in NESTED]
+)
+def test_no_peak_hides_in_an_inner_integral_or_sum(name):
+    density, point = NESTED[name]
+    assert compiled(everywhere(exp(-x) + density))(*point) == pytest.approx(2, rel=1e-9)
+
+
+@slow
+def test_a_double_integral_that_underflows_at_both_ends():
+    f = compiled(everywhere(of_y(sp.Min(x, y) * weibull(x) * exp(-y / b))))
+    exact = mpmath.quad(lambda u: mpmath.exp(-u - (u / 3) ** 2.5), [0, 3, 20])
+    assert f(3, 1, 2.5) == pytest.approx(float(exact), rel=1e-9)

@@ -27,8 +27,8 @@ from ..floats.functions import on_arrays
 from . import binders, shapes
 from .forms import FewerThan, OfLaw, is_a
 from .laws import ROUNDING, Pair
-from .marks import CENTRES, line
 from .scope import Scope
+from .signs import CENTRES, line
 
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 _INCOMPLETE = (sp.lowergamma, sp.uppergamma)

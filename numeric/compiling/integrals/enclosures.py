@@ -7,7 +7,7 @@ operation counts as rough. Every other is smooth, and passes on the roughness of
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from symrenew.symbolic.results.special import expm1, log1p
 
 from ...calculus.quadrature import GENTLE_RATIO, Bounds, Numbers
 from ...inputs.reading import Kernel
+from ..general.signs import telling
 from ..lowering import needs_solver
 from ..rewriting.definitions import erfc
 from ..rewriting.forms import rewritten
@@ -40,6 +41,14 @@ _REGULAR_AT_ZERO = (
     erfc,
     sp.sinc,
 )
+_TURNS: dict[str, Callable[[Expr], Expr]] = {
+    "<decay>": lambda u: sp.exp(-u, evaluate=False),
+    "<bell>": lambda u: sp.exp(-(u**2), evaluate=False),
+    "<scale>": lambda u: 1 / (1 + u**2),
+    "<corner>": lambda u: Piecewise((1, sp.Gt(u, 0, evaluate=False)), (0, True), evaluate=False),
+}
+_VAST = 400
+"""As a logarithm."""
 
 
 def gathered(expr: Expr, x: Symbol) -> Expr:
@@ -238,7 +247,10 @@ class Enclosure:
         return found._replace(least=np.minimum(least, most), most=most)
 
     def _solved(self, node: Expr) -> Bounds:
-        """An inner root, sum or integral is known by its values alone."""
+        """An inner root, sum or integral is known by a few of its values.
+
+        They say little on a wide panel and nothing at a sharp turn, so the bounds are vast there.
+        """
         numbers, x = self.numbers, self(self.x)
         places = (self.left, numbers.exact((self.left + self.right) / 2), self.right)
         values = [self.values_of(node)(place, *self.parameters) for place in places]
@@ -246,7 +258,15 @@ class Enclosure:
             reduce(np.minimum, (numbers.exact(value, -np.inf) for value in values)),
             reduce(np.maximum, (numbers.exact(value, np.inf) for value in values)),
         )
-        return self._rough(found, x.most - x.least <= _LOG_RATIO)
+        digits, is_sharp, spread = numbers.bits * np.log(2), np.False_, x.most - x.least
+        for turn in map(self, _turns(node, self.x)):
+            is_sharp = is_sharp | ((turn.rough > -digits) & (turn.least < digits))
+        is_sharp = is_sharp & (self._range(x) > x.most - 0.8 * digits)
+        most = np.maximum(found.most, -numbers.depth) + _HIGHEST_GENTLE_POWER * spread
+        most = np.where(is_sharp, np.maximum(most, _VAST), most)
+        far = self.values_of(sp.exp)(numbers.exact(most))
+        vast = self._rough(self._between(-far, far)._replace(most=most), False)
+        return _chosen(is_sharp | (spread > _LOG_RATIO), vast, self._rough(found, True))
 
     def _extreme(self, pick: Kernel, a: Bounds, b: Bounds) -> Bounds:
         is_a, is_b = a.low >= b.high, b.low >= a.high
@@ -282,6 +302,13 @@ class Enclosure:
         below, above = (a.high <= b.low) & ~is_tie, (a.low >= b.high) & ~is_tie
         holds, fails = (below, above) if "<" in condition.rel_op else (above, below)
         return (holds | is_tie, fails) if "=" in condition.rel_op else (holds, fails | is_tie)
+
+
+@lru_cache(maxsize=256)
+def _turns(node: Expr, x: Symbol) -> list[Expr]:
+    """Functions of x alone and of the size 1, which are rough where a part of the body is."""
+    signs = (sign for sign in telling(node, x)[0] if not needs_solver(sign[1]))
+    return [_TURNS[kind](argument) for kind, argument in signs if kind in _TURNS]
 
 
 def _magnitudes(low: Any, high: Any) -> tuple[Any, Any]:

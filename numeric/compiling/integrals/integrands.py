@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from flint import arb, ctx
-from sympy import Basic, Expr, FunctionClass, Indexed, Piecewise, Pow, Symbol, exp
+from sympy import Basic, Expr, FunctionClass, Indexed, Integral, Piecewise, Pow, Symbol, exp
 
 from symrenew.symbolic.proving.budget import LOCK
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
@@ -30,17 +31,31 @@ from .enclosures import Enclosure, gathered
 _NOISY = 3e-14
 """The error, relative to the integral of the absolute value, past which floats are doubled."""
 _SPARE_BITS = 24
+_NESTED_SLACK = 1e4
+"""An integral of integrals need be right to 1e-9 only, since balls would take minutes over it."""
 
 
-def float_integrator(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kernel:
+def float_integrator(
+    integrand: Expr, symbols: list[Symbol], backend: Backend, is_inner: bool = False
+) -> Kernel:
+    """An integral is NaN unless it is right to 1e-13 of that of the absolute value.
+
+    An inner one needs only a bound, since it may be a negligible part of the outer.
+    """
+    backend = replace(backend, integral=partial(float_integrator, is_inner=True))
     first, second = _in_two_forms(_in_floats, integrand, symbols, backend)
+    slack = _NESTED_SLACK if integrand.has(Integral) and not is_inner else 1
 
     def integrate(*inputs: Any) -> tuple[Array, Array]:
-        total, error = first(*inputs)
-        failed = np.isnan(total) & ~np.isnan(sum(inputs[2:]))
+        total, error, mass = first(*inputs)
+        failed = ~is_right(error, mass) & ~np.isnan(sum(inputs[2:]))
         if failed.any() and (other := second()):
-            total[failed], error[failed] = other(*_at(failed, inputs))
-        return total, error + 1e-305
+            total[failed], error[failed], mass[failed] = other(*_at(failed, inputs))
+        total[~(error < np.inf if is_inner else is_right(error, mass))] = np.nan
+        return total, error / slack + 1e-305
+
+    def is_right(error: Array, mass: Array) -> Any:
+        return error <= slack * 1e-13 * mass + 1e-300
 
     return integrate
 
@@ -82,7 +97,7 @@ def _at(mask: Any, inputs: tuple[Any, ...]) -> list[Array]:
 
 def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kernel:
     if integrand.has(Indexed):  # lists under an integral are left to the balls
-        return lambda *inputs: (np.float64("nan"), np.float64("nan"))
+        return lambda *inputs: tuple(np.full((), np.nan) for _ in range(3))
     guarded, flags, exponents = _guarded(integrand)
     kernel = lower([*symbols, *flags], (guarded, rounding_error(guarded)), backend)
     vanishing = lower(symbols, exponents, backend) if flags else lambda *inputs: ()
@@ -115,13 +130,13 @@ def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kern
         values, errors = (Doubled.of(part).high + 0 * offsets for part in found)
         return values, errors * 2.0**-BITS + np.abs(values) * 2.0**-50
 
-    def integrate(*inputs: Any) -> tuple[Array, Array]:
+    def integrate(*inputs: Any) -> tuple[Array, Array, Array]:
         total, error, mass = quadrature.in_floats(Integrand(sample, bounds), *inputs)
         noisy = (error > _NOISY * mass + 1e-300) & (error < np.inf)
         if noisy.any() and not is_nested:
             better = quadrature.in_floats(Integrand(doubled_sample, bounds), *_at(noisy, inputs))
             total[noisy], error[noisy] = better[:2]
-        return total, error
+        return total, error, mass
 
     return integrate
 
