@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array, as_array, number
+from ..inputs.reading import Array, as_array, number, plain
 from ..lifetimes.lifetime import Lifetime, as_lifetime
 from .damage import Atoms, atoms_of, in_units, is_discrete, typical_size
 
@@ -152,19 +152,19 @@ def called_on(name: str, function: Callable[[Any], Any], damage: Array, overflow
         except OverflowError:
             return overflow
 
-    flat = damage.ravel()
+    flat, what = damage.ravel(), f"the values of {name}"
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            values = np.asarray(function(flat.copy())) if flat.size > 1 else None
+            values = np.asarray(plain(what, function(flat.copy()))) if flat.size > 1 else None
         except Exception:  # a real fault shows again below, on a plain number
             values = None
         if values is None or values.shape != flat.shape:
-            values = np.array([single(point) for point in flat.tolist()])
+            values = np.array(plain(what, [single(point) for point in flat.tolist()]))
     if values.shape != flat.shape:
         raise DomainError(f"{name} must give one number for one damage")
     values = values.astype(float) if values.dtype == bool else values
-    return as_array(f"the values of {name}", values).reshape(damage.shape)
+    return as_array(what, values).reshape(damage.shape)
 
 
 def _require(name: str, damage: Array, values: Array, holds: Any, quality: str) -> None:

@@ -88,6 +88,22 @@ def test_percentages_inside_labelled_arrays():
     assert derman.t1(1, series, 5, 2)["b"] == pytest.approx(right[1])
 
 
+def test_what_a_callers_function_returns():
+    def cost(rate, survival):
+        return zuckerman.solve_dp(rate=rate, damage=1, survival=survival, alpha=0.1, C=1, K=5).cost
+
+    def percent(x):
+        return 100 if x < 3 else 90 if x < 9 else 0
+
+    right = cost(lambda x: 1.5 + x / 10, lambda x: percent(x) / 100)
+    found = cost(lambda x: (150 + 10 * x) * units.percent, lambda x: percent(x) * units.percent)
+    assert found == pytest.approx(right)
+    with pytest.raises(DomainError, match="rate has the unit"):
+        cost(lambda x: (2 + x) / units.hour, 9)
+    with pytest.raises(DomainError, match="masked"):
+        cost(2, lambda x: np.ma.masked_greater(np.exp(-np.asarray(x) / 30), 0.9))
+
+
 def test_a_new_scipy_law_with_a_masked_parameter():
     with pytest.raises(DomainError, match="masked"):
         as_lifetime(stats.Uniform(a=0, b=MASKED), fleet=True)
