@@ -99,14 +99,13 @@ def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
     """The hazard's limit, and whether it still rises at the last age at which it is known."""
     if law.family:
         return 1 / np.asarray(law.family.scale), np.greater(law.family.shape, 1)
-    first, second, near, third = (_hazard_at(law, last, s) for s in (16, 4, 1.4, 1))
+    first, second, late, near, third = (_hazard_at(law, last, s) for s in (16, 4, 1.96, 1.4, 1))
     with np.errstate(all="ignore"):
-        # Aitken's rule, which is exact for a constant plus a power of the age.
-        ratio = (third - second) / (second - first)
-        limit = third + (third - second) * ratio / (1 - ratio)
         is_settled = np.abs(third - near) <= law.doubt * third
         is_rising = (third > near) & ~is_settled
-        limit = np.where((ratio > 0) & (ratio < 1), limit, np.where(is_rising, np.inf, third))
+        # A hump may lie among the early ages. A fall that does not slow goes on to 0.
+        limit = np.where(is_rising, np.inf, _aitken(late, near, third, otherwise=0.0))
+        limit = _aitken(first, second, third, otherwise=limit)
         is_nil = (limit < 100 * law.doubt * third) | (third * law.ppf(0.5) < 1e-12)
         (whole, error), (halves, other) = (_in_inverse_powers(law, last, p) for p in (1, 0.5))
         series, error = np.where(other < error, halves, whole), np.fmin(error, other)
@@ -116,6 +115,13 @@ def _final_hazard(law: Lifetime, last: Array) -> tuple[Array, Any]:
     settled = np.where(np.abs(third - second) <= law.doubt * third, second, third)
     limit = np.where(is_settled, settled, np.where(is_nil, 0.0, limit))
     return np.where(law.upper < np.inf, np.inf, limit), is_rising
+
+
+def _aitken(first: Array, second: Array, third: Array, otherwise: Any) -> Array:
+    """The limit, which is exact for a constant plus a power of ages in a fixed ratio."""
+    ratio = (third - second) / (second - first)
+    limit = third + (third - second) * ratio / (1 - ratio)
+    return np.where((ratio > 0) & (ratio < 1), limit, otherwise)
 
 
 def _hazard_at(law: Lifetime, last: Array, divisor: float) -> Array:

@@ -225,3 +225,12 @@ def test_cost_pairs_that_share_a_table_agree_with_a_fleet_that_does_not(family, 
     shared = textbook.age_replacement(family(unit), 1e7, cf, alpha / unit)
     apart = textbook.age_replacement(family(np.full(40, unit)), 1e7, cf, alpha / unit)
     assert summary(shared) == close(summary(apart), 1e-10)
+
+
+@pytest.mark.parametrize(
+    "cdf",
+    [lambda u: u**9 / (1 + u**9), lambda u: (1 + math.erf(math.log(u) / 0.3 / 2**0.5)) / 2],
+)
+def test_a_hazard_that_still_falls_where_the_cdf_gives_out(cdf):
+    policy = textbook.minimal_repair(own(_cdf=cdf), 1, 10)
+    assert (policy.age, policy.cost) == (np.inf, 0)
