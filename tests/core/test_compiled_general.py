@@ -338,3 +338,21 @@ def test_infinite_sums_in_a_named_law():
         powers = compiled(Sum((1 + j) ** -p, (j, 0, oo)))
         assert abs(powers.mp(p="1.5", dps=25) - mpmath.zeta(1.5)) < 1e-24
     assert function.mp(c=2, eta=1e6, k=1, dps=15) == close(1e6 * log(2), 1e-14)
+
+
+def poisson(mean):
+    return sp.exp(-mean) * mean**j / sp.factorial(j)
+
+
+@pytest.mark.parametrize("far", [300, 5000])
+def test_a_sum_keeps_the_second_hump_of_a_mixture(far):
+    mean = compiled(Sum(j * (p * poisson(x) + (1 - p) * poisson(y)), (j, 0, oo)))
+    for function in (mean, mean.mp):
+        assert float(function(x=2, y=far, p=0.9)) == pytest.approx(1.8 + far / 10, rel=1e-10)
+
+
+@pytest.mark.parametrize("mean", [150, 600])
+def test_backorders_whose_terms_overflow(mean):
+    backorders = compiled(Sum(sp.Max(j - c, 0) * poisson(x), (j, 0, oo)))
+    exact = np.arange(2000) @ stats.poisson.pmf(mean + 6 + np.arange(2000), mean)
+    assert backorders(x=mean, c=mean + 6) == pytest.approx(exact, rel=1e-10)

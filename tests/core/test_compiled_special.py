@@ -178,3 +178,28 @@ def test_a_value_that_is_not_real_is_refused():
 def test_the_sensitivity_of_a_step_is_zero_beside_it():
     slope = compiled(a * sp.Heaviside(a - 1)).diff("a")
     assert slope([0.5, 2], 1, 1).tolist() == [0, 1]
+
+
+def in_two(make):
+    a, b = sp.symbols("a b", positive=True)
+    return compile_formula(Derivation().result("v", make(a, b), (a, b)))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda a, b: sp.gamma(a + b) / sp.gamma(a),
+        lambda a, b: (a + b) ** a * sp.exp(-a - b) / sp.factorial(a),
+        lambda a, b: sp.binomial(2 * a, a + b) / 4**a,
+    ],
+)
+def test_gamma_functions_that_overflow_in_a_long_sweep(make):
+    f, orders = in_two(make), np.linspace(200, 1e4, 120_000)
+    exact = f.mp(orders[::20_000], 0.5).astype(float)
+    np.testing.assert_allclose(f(orders, 0.5)[::20_000], exact, rtol=1e-13)
+
+
+def test_a_gamma_cdf_of_a_large_shape():
+    shapes = np.linspace(200, 1000, 300)
+    found = in_two(lambda a, b: sp.lowergamma(a, b) / sp.gamma(a))(shapes, 500)
+    np.testing.assert_allclose(found, stats.gamma.cdf(500, shapes), rtol=1e-11)

@@ -244,8 +244,13 @@ def _lower_gamma(order: arb, x: arb) -> arb:
 
 def _incomplete_gamma(name: str, order: acb, x: acb) -> acb:
     """FLINT's real version is the one that copes with a large order."""
-    if name == "gamma_lower" and order.real > 1e3 and x.real > order.real - 8 * order.real.sqrt():
-        return acb(order.real.gamma() - x.real.gamma_upper(order.real))  # which is far quicker
+    a, z = order.real, x.real
+    if name == "gamma_lower" and a > 64 and z > 30:
+        # FLINT's own way can take seconds here. The complement cancels by about so many bits.
+        lost = float(a * (a / z).log() - a + z) * 1.5 if z < a else 0
+        if lost < 5000:
+            with ctx.workprec(ctx.prec + int(lost) + 10):
+                return acb(a.gamma() - z.gamma_upper(a))
     return acb(getattr(x.real, name)(order.real)) if x.real > 0 else getattr(x, name)(order)
 
 

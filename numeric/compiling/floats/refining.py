@@ -16,6 +16,7 @@ from ..doubled.numbers import BITS, Doubled
 from ..lowering import lower
 from ..model import Model
 from ..rewriting.forms import spelled_out
+from ..rewriting.logarithms import in_logarithms
 from ..rewriting.taylor import SMALL, expanded, small_part
 from .backend import ARRAYS
 from .rounding import is_accurate, rounding_error
@@ -58,7 +59,13 @@ class Refiner:
                 break
             tried[calls, order] = form
             yield self._bounded(form)
+        if self._in_logarithms != expr:
+            yield self._doubled(self._in_logarithms)
         yield from map(self._doubled, [expr, *reversed(tried.values())])
+
+    @cached_property
+    def _in_logarithms(self) -> Expr:
+        return in_logarithms(self.model.expr)
 
     def _small_calls(self, columns: list[Any]) -> frozenset[Expr]:
         """Those that can be expanded at the first of the points."""

@@ -174,7 +174,8 @@ def _logarithm(node: Expr, scope: Scope) -> tuple[Any, Any, Any]:
         n = n + isinstance(node, sp.factorial)
         return scipy.special.gammasgn(n), ln(n), scope.of(node.args[0])[1] * np.log(2 + abs(n))
     value, error = scope.of(node)
-    return np.where(value < 0, -1.0, 1.0), np.log(abs(value)), error / abs(value)
+    size = np.where(value == 0, error, abs(value))  # a 0 that is not exact passes on its error
+    return np.sign(value), np.log(size), error / size
 
 
 def _share(function: Any) -> Kernel:

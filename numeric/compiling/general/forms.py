@@ -48,7 +48,7 @@ from symrenew.symbolic.results.special import expm1, log1p
 from symrenew.symbolic.results.walking import free_in, parts_in
 
 from ..rewriting.definitions import DEFINITIONS
-from ..rewriting.forms import prepared
+from ..rewriting.forms import by_components, prepared
 
 
 class OfLaw(Function):
@@ -132,6 +132,8 @@ def _upward(expr: Basic, rule: Any) -> Basic:
 
 def _rearranged(node: Basic) -> Basic:
     if isinstance(node, Sum) and is_endless(node):
+        if (parts := by_components(node)) != node:
+            return Add(*map(_rearranged, parts.args))
         body, index, *ends = outermost(node)
         return Sum(_upward(body, lambda part: _from_its_start(part, index)), (index, *ends))
     if isinstance(node, Sum) and (closed := _poisson_sum(*outermost(node))) is not None:
@@ -147,19 +149,22 @@ def _rearranged(node: Basic) -> Basic:
 
 
 def _over_its_factorial(product: Expr) -> Expr:
-    """The integral of Hⁿ R overflows as n! does, and so a divisor takes that inside."""
-    for count in (f for f in product.args if isinstance(f, factorial)):
-        for below in (1 / f for f in product.args if isinstance(1 / f, Integral)):
-            own = free_in(count) - set(below.variables)
-            if own == free_in(count) and any(own & free_in(p.exp) for p in parts_in(below, Pow)):
-                return product * below / count / Integral(below.function / count, *below.limits)
+    """The integral of Hⁿ R overflows as n! does, and so takes that inside."""
+    for side in (product, 1 / product):
+        factors = Mul.make_args(side)
+        for count in (1 / f for f in factors if isinstance(1 / f, factorial)):
+            for own in (f for f in factors if isinstance(f, Integral)):
+                powers = Tuple(*(power.exp for power in parts_in(own, Pow)))
+                if free_in(count) & free_in(powers) and not free_in(count) & set(own.variables):
+                    change = count / own * Integral(own.function / count, *own.limits)
+                    return product * change if side is product else product / change
     return product
 
 
 def _poisson_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
     """The sum of Hʲ R / j! as one function, also under an integral: its terms overflow."""
     weight, factors = S.One, Mul.make_args(term)
-    if first != 0 or 1 / factorial(j) not in factors:
+    if first != 0:
         return None
     if len(integrals := [f for f in factors if isinstance(f, Integral)]) == 1:
         body, x, *ends = outermost(integrals[0])
@@ -167,6 +172,8 @@ def _poisson_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
             return None
         inner = _poisson_sum(body * term / integrals[0], j, first, last)
         return None if inner is None else Integral(inner, (x, *ends))
+    if 1 / factorial(j) not in factors:
+        return None
     mean = S.One
     for factor in factors:
         base, power = factor.as_base_exp()

@@ -29,6 +29,7 @@ _LEVELS = {
     "<bell>": np.array([-6.0, -2.0, 0.0, 2.0, 6.0]),
     "<scale>": np.ones(1),
     "<corner>": np.zeros(1),
+    "<wave>": np.pi * np.arange(1.0, 1025),
     "<steps>": np.arange(1.0, 257),
 }
 _SPREADS = np.array([-9.0, -3.0, 0.0, 3.0, 9.0])

@@ -18,6 +18,8 @@ from .scope import Scope
 _SLACK = 1e-11
 _BETWEEN = (64, 6, 2)
 """Places from one mark to the next, by how deep the function's integrals and sums are nested."""
+_INWARD = (np.r_[1:4, 4:140:8], np.array([1, 2, 4, 8, 16, 32]), np.array([1, 4, 10]))
+"""Likewise, halvings of the way from the first mark to the start."""
 _WHOLES = np.r_[0:24, np.floor(24 * 1.5 ** np.arange(12)), 4.0 ** np.arange(6, 11)]
 
 
@@ -94,11 +96,9 @@ def _places(shape: Shape, scope: Scope) -> Array:
     if lower < 0:
         found = np.union1d(found, -found[-found > lower])
     nesting = min(depth(shape.function), 2)
-    if not nesting and lower >= 0 and found.size:  # it costs little to go on towards the start
-        found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.arange(4, 140, 8))
+    if lower >= 0 and found.size:
+        found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -_INWARD[nesting])
         found = found[found > lower]
-    if nesting == 2 and lower >= 0 and found.size:  # each place is dear, so the far ones are few
-        found = np.union1d(found, lower + (found[0] - lower) * 2.0 ** -np.array([4, 10]))
     shares = np.arange(_BETWEEN[nesting]) / _BETWEEN[nesting]
     left, right = found[:-1, None], found[1:, None]
     between = np.where(left > 0, left * (right / left) ** shares, left + (right - left) * shares)

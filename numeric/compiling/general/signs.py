@@ -18,18 +18,22 @@ from sympy import (
     Sum,
     Symbol,
     ceiling,
+    cos,
     erf,
     erfc,
     exp,
+    factorial,
     floor,
     log,
     lowergamma,
     sign,
+    sin,
+    sqrt,
     uppergamma,
 )
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.binding import outermost
+from symrenew.symbolic.results.binding import outermost, substituted
 from symrenew.symbolic.results.root import Implicit
 from symrenew.symbolic.results.special import expm1
 from symrenew.symbolic.results.walking import free_in, parts_in
@@ -85,11 +89,11 @@ def telling(expr: Basic, x: Symbol) -> tuple[tuple[Sign, ...], tuple[Expr, ...]]
             places += [c for _, part in inner if x not in free_in(part) for c in _centres(part, y)]
         places = [place for place in places if not place.is_infinite]
         signs = [
-            (kind, argument.xreplace({y: place}))
+            (kind, substituted(argument, {y: place}))
             for kind, argument in (*signs, *inner)
             for place in places
         ]
-        counts = [n.xreplace({y: places[:2][-1]}) for n in (*counts, *inner_counts) if places]
+        counts = [substituted(n, {y: places[:2][-1]}) for n in (*counts, *inner_counts) if places]
     scope = free_in(expr)
     signs = [sign for sign in signs if not sign[1].has(S.ComplexInfinity, S.NaN)]
     return (
@@ -113,6 +117,15 @@ def _centres(argument: Expr, y: Symbol) -> Iterator[Expr]:
                 yield -start / slope
 
 
+def _poisson_mean(product: Expr, k: Symbol) -> Expr | None:
+    """The m in mᵏ/k!."""
+    powers = [factor.as_base_exp() for factor in product.args]
+    if (factorial(k, evaluate=False), -1) not in powers:
+        return None
+    lines = ((base, line(power, k)) for base, power in powers if k not in free_in(base))
+    return Mul(*(base ** found[0] for base, found in lines if found))
+
+
 def _signs(node: Basic, x: Symbol) -> Iterator[Sign]:
     if isinstance(node, OfLaw):
         yield node.law, node.age
@@ -122,8 +135,13 @@ def _signs(node: Basic, x: Symbol) -> Iterator[Sign]:
         yield from (("<decay>", term) for term in terms)
     elif isinstance(node, lowergamma | uppergamma | FewerThan):
         yield "<decay>", node.args[1]
+    elif node.is_Mul and (mean := _poisson_mean(node, x)):
+        yield "<bell>", (x - mean) / sqrt(2 * mean)
     elif isinstance(node, erf | erfc):
         yield "<bell>", node.args[0]
+    elif isinstance(node, sin | cos):
+        found = line(node.args[0], x)
+        yield "<wave>", Abs(found[0]) * x if found else node.args[0]
     elif isinstance(node, floor | ceiling):
         yield "<steps>", node.args[0]
     elif isinstance(node, Abs | Heaviside | sign):

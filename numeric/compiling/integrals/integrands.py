@@ -70,7 +70,7 @@ def ball_integrator(integrand: Expr, symbols: list[Symbol], backend: Backend) ->
         if total is None:
             raise ConvergenceError(
                 "the error of an integral cannot be bounded: the integrand has a pole inside the "
-                "range, changes sign too often, or falls too slowly"
+                "range, jumps or changes sign too often, or falls too slowly"
             )
         return total, None
 

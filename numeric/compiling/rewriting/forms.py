@@ -8,6 +8,7 @@ from inspect import signature
 from sympy import (
     ITE,
     Abs,
+    Add,
     And,
     Basic,
     Derivative,
@@ -20,11 +21,13 @@ from sympy import (
     Integral,
     Max,
     Min,
+    Mul,
     Or,
     Piecewise,
     Pow,
     S,
     Subs,
+    Sum,
     Symbol,
     arg,
     atan2,
@@ -38,11 +41,11 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.binding import outermost
+from symrenew.symbolic.results.binding import is_endless, outermost
 from symrenew.symbolic.results.decimals import Decimal
 from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.results.special import Defined, expm1, exprel
-from symrenew.symbolic.results.walking import differentiated, with_each
+from symrenew.symbolic.results.walking import differentiated, free_in, with_each
 
 from .definitions import DEFINITIONS, Numeric, by_values
 
@@ -109,6 +112,21 @@ def rewritten(expr: Basic, rule: Callable[[Basic], Basic]) -> Basic:
     return visit(expr)
 
 
+def by_components(series: Sum) -> Expr:
+    """A sum for each part of a mixture: one that stops where its terms die sees only one hump."""
+    term, k, *ends = outermost(series)
+
+    def is_exponential(part: Expr) -> bool:
+        exponents = (factor.as_base_exp()[1] for factor in Mul.make_args(part))
+        return any(k in free_in(power) and power.is_polynomial(k) for power in exponents)
+
+    factors = Mul.make_args(term)
+    for mixture in (f for f in factors if f.is_Add and all(map(is_exponential, f.args))):
+        rest = Mul(*(factor for factor in factors if factor != mixture))
+        return Add(*(Sum(part * rest, (k, *ends)) for part in mixture.args))
+    return series
+
+
 def _plainer(node: Basic) -> Basic:
     if node.is_Pow and node.exp.is_Integer and abs(node.exp) > _HIGHEST_DEGREE:
         return node.base ** (HighExponent(abs(node.exp)) * (1 if node.exp > 0 else -1))
@@ -116,6 +134,8 @@ def _plainer(node: Basic) -> Basic:
         return parts[0] ** node.exp if parts[1] == 0 else node
     if isinstance(node, Integral):
         return _with_poles_at_zero(node)
+    if isinstance(node, Sum) and is_endless(node):
+        return by_components(node)
     if isinstance(node, Derivative):
         return _differentiated(node)
     if isinstance(node, Subs) and not node.has(Derivative):
