@@ -84,7 +84,7 @@ def _climb(
     """Go along each row until the residual is positive or, with ``ties``, plainly 0."""
     below, above, depth = np.full((3, rows.size), np.nan)
     trend = np.full((3, rows.size), np.nan)
-    is_lost = np.zeros(rows.size, bool)
+    is_lost, deepest = np.zeros(rows.size, bool), np.zeros(rows.size)
     for start in range(0, min(rungs.shape[1], most), stride):
         places = rungs[:, start : start + stride]
         row, column = np.nonzero(np.isnan(above)[:, None] & ~np.isnan(places))
@@ -100,7 +100,10 @@ def _climb(
             below, depth = np.where(is_negative, place, below), np.where(is_negative, -value, depth)
             is_clear = is_negative & (error < -_NARROW * value)
             trend = np.where(is_clear, [*trend[1:], value], trend)
-            is_lost = np.where(is_open, ~is_negative, is_lost)
+            # The gain from one more may die away with a law's tail, and never turn into a loss.
+            deepest = np.fmax(deepest, depth)
+            has_died = ties & (np.abs(value) + error < _NARROW * deepest)
+            is_lost = np.where(is_open, ~(is_negative | has_died), is_lost)
     # Where the values are lost on the way up, Aitken's limit says whether a root lies beyond.
     before, last = np.diff(trend, axis=0)
     limit = trend[2] + np.where(last < before, last**2 / (before - last), np.inf)

@@ -61,7 +61,7 @@ def value_at(formula: Formula, setting: Setting, more: Mapping[str, float] | Non
     values = {**setting.values, **(more or {})}
     arguments: dict[str, Any] = {name: values[name] for name in formula.symbols}
     arguments |= {law.name: setting.laws[law.name] for law in formula.laws}
-    return float(_compiled(formula)(**arguments))
+    return float(compiled(formula)(**arguments))
 
 
-_compiled = lru_cache(maxsize=256)(CompiledFormula)
+compiled = lru_cache(maxsize=256)(CompiledFormula)

@@ -24,6 +24,7 @@ from ..compiling.general.signs import line, moving_marks
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array
 from ..lifetimes.lifetime import Lifetime
+from .formulas import compiled
 from .search import Axis
 
 Points = Mapping[str, Array]
@@ -31,6 +32,8 @@ Points = Mapping[str, Array]
 
 _AT_ONCE = 20_000
 _MOST_TICKS = 64
+_ROUGH = 1e-13
+"""The relative error of a compiled formula."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +99,13 @@ class Objective:
     form: Form
     values: Mapping[str, float]
     lifetimes: Mapping[str, Lifetime]
+    is_careful: bool = False
+    """Whether values that cancel are done again, by the compiled formula in more digits."""
 
     def at(self, points: Points) -> Pair:
         """With bounds on the errors: inf where a condition fails, and NaN for no known value."""
         size = len(next(iter(points.values())))
-        if size <= _AT_ONCE and not self.form.tests:
+        if size <= _AT_ONCE and not (self.form.tests or self.is_careful):
             own, spread = self._scope(points).of(self.form.expr)
             if own.ndim:
                 return np.where(spread < np.inf, self.form.sign * own, np.nan), spread
@@ -115,6 +120,11 @@ class Objective:
                     self.form.expr
                 )
                 value[rows], error[rows] = self.form.sign * own, spread
+        if self.is_careful and (rows := np.flatnonzero(error > _ROUGH * abs(value))).size:
+            given = {**self.values, **{name: x[rows] for name, x in points.items()}}
+            own = {name: given[name] for name in self.form.formula.symbols}
+            value[rows] = self.form.sign * compiled(self.form.formula)(**own, errors="nan")
+            error[rows] = _ROUGH * abs(value[rows])
         value[~(error < np.inf)] = np.nan
         return value, error
 

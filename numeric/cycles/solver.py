@@ -5,6 +5,7 @@ It uses no first-order condition, and so can check the theorems that do.
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -26,8 +27,8 @@ from .solution import Solution
 
 MOST_DECISIONS = 3
 _MOST_TIES = 10
-_LOOSEST = 1e-7
-"""The largest bound on the value's relative error that is accepted."""
+_AIM, _LOOSEST = 1e-10, 1e-7
+"""Bounds on the value's relative error: that which is sought, and the largest that is accepted."""
 _Choice = tuple[dict[str, float], dict[str, float]]
 """Values of the decisions, and the nearest to them at which the criterion has a value."""
 _Found = tuple[float, float, list[_Choice]]
@@ -62,24 +63,30 @@ def decision_names(model: Cycle, decisions: Sequence[Any]) -> tuple[str, ...]:
 
 def solved(setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution:
     model = derivable(setting.model, criterion, names)
+    objective = Objective(form_of(model, criterion, names), setting.values, setting.laws)
+    is_closed = not (objective.form.nesting or objective.form.formula.laws)
     try:
-        return _searched(model, setting, criterion, names)
+        found = _searched(objective, criterion, names)
+        if not (is_closed and found.error > _AIM * abs(found.value) > 0):
+            return found
     except ConvergenceError:  # a closed form may cancel or overflow where a law's functions do not
         if named := named_laws(model, names):
             with suppress(DerivationError):
-                return _searched(generalised(model, named), setting, criterion, names)
-        raise
+                form = form_of(generalised(model, named), criterion, names)
+                return _searched(replace(objective, form=form), criterion, names)
+        if not is_closed:
+            raise
+    return _searched(replace(objective, is_careful=True), criterion, names)
 
 
-def _searched(model: Cycle, setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution:
-    objective = Objective(form_of(model, criterion, names), setting.values, setting.laws)
+def _searched(objective: Objective, criterion: str, names: tuple[str, ...]) -> Solution:
     with np.errstate(all="ignore"):
         objective.require_conditions()
         value, error, choices = _in_a_valley(objective) or _anywhere(objective, criterion)
     (best, near), *ties = choices
 
     def typed(point: dict[str, float]) -> dict[str, Any]:
-        wholes = [n for n in names if n in model.whole_numbers and point[n] < np.inf]
+        wholes = [n for n in names if n in objective.form.wholes and point[n] < np.inf]
         return {name: int(point[name]) if name in wholes else point[name] for name in names}
 
     others = tuple(typed(tie) for tie, _ in ties)

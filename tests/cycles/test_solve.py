@@ -176,6 +176,38 @@ def test_a_sweep_follows_each_change_of_a_law_or_a_bound():
         assert best.decisions["T"] == pytest.approx(min(bound, 2e6))
 
 
+@pytest.mark.parametrize(("swing", "wear"), [(2, 1e-3), (10, 7e-4)])
+def test_a_seasonal_price(swing, wear):
+    model = Cycle(End("sold", T, 100 + cp * sp.cos(2 * sp.pi * T / 52)), Running(cr * age))
+    t = np.linspace(100, 1000, 900_001)
+    rates = (100 + swing * np.cos(2 * np.pi * t / 52)) / t + wear * t / 2
+    best = cycles.solve(model, T, cp=swing, cr=wear)
+    assert best.decisions["T"] == pytest.approx(t[rates.argmin()], abs=1e-3)
+
+
+@pytest.mark.parametrize(("power", "alpha"), [(2, 1e-3), (3, 1e-4)])
+def test_a_closed_form_that_cancels(power, alpha):
+    def value(t):
+        running = (
+            3 * special.gammainc(power + 1, alpha * t) * gamma(power + 1) / alpha ** (power + 1)
+        )
+        return (100 * np.exp(-alpha * t) + running) / -np.expm1(-alpha * t)
+
+    model = Cycle(End("sold", T, 100), Running(3 * age**power))
+    best = cycles.solve(model, T, criterion="present_value", alpha=alpha)
+    exact = optimize.minimize_scalar(value, bracket=(1, 3, 9), tol=1e-10)
+    assert best.decisions["T"] == pytest.approx(exact.x, rel=1e-6)
+    assert best.value == pytest.approx(exact.fun, rel=1e-12)
+
+
+def test_present_values_whose_far_ends_overflow():
+    discounted = {"cp": 10, "cr": 1, "criterion": "present_value", "alpha": 1e-4}
+    best = cycles.solve(NTH, N, X=stats.weibull_min(1.2, scale=1000), **discounted)
+    assert (best.decisions, rounded(best.value, "17.45792956")) == ({"N": 119}, "17.45792956")
+    best = cycles.solve(REPAIR, T, X=stats.gompertz(0.1, scale=1000), **discounted)
+    assert (rounded(best.decisions["T"], "3737.819"), best.ties) == ("3737.819", ())
+
+
 def test_at_once():
     assert cycles.solve(NTH, N, X=WEAR, cp=0.5, cr=1).decisions == {"N": 1}
     best = cycles.solve(Cycle(End("sold", T), Running(5 + age)), T)

@@ -155,3 +155,32 @@ def test_a_quotient_of_two_tails_that_underflow_is_no_second_root():
     best = compile_formula(model.optimum(T).decision)(X=law, cp=1e7, cr=2e6)
     left = law.expect(lambda x: x - best, lb=best, ub=9e6, conditional=True)
     assert 2e6 / left == pytest.approx((1e7 - 2e6 * law.logsf(best)) / (best + left), rel=1e-7)
+
+
+@pytest.mark.parametrize("lead", [True, False])
+def test_a_hazard_that_falls_again_is_tested_from_the_start_of_the_range(lead):
+    ends = cy.End("failure", cy.life("X"), cf), cy.End("planned", T + a if lead else T, cp)
+    decision = compile_formula(cy.Cycle(*ends, given=[] if lead else [T >= a]).optimum(T).decision)
+    with pytest.raises(DomainError, match="zero between"):
+        decision(X=stats.lognorm(0.6, scale=1000), cp=1, cf=10, a=2000)
+
+
+@pytest.mark.parametrize("law", [stats.expon(scale=1000), stats.weibull_min(0.7, scale=1000)])
+def test_never_among_whole_numbers_of_periods(law):
+    model = cy.Cycle(cy.End("failure", cy.life("X"), cf), cy.End("planned", N * a, cp))
+    assert compile_formula(model.optimum(N).decision)(X=law, a=100, **COSTS) == np.inf
+
+
+@pytest.mark.slow
+def test_the_value_of_a_group_with_one_unit_to_spare():
+    failure = cy.End("failure", cy.kth_failure("X", N, N + 1), cp * N + cf)
+    model = cy.Cycle(failure, cy.End("planned", a, cp * N))
+    values = {"X": stats.weibull_min(3, scale=1000), "cp": 1, "cf": 6, "a": 1000}
+    at_four = compile_formula(model.cost_rate())(N=4, **values)
+    assert compile_formula(model.optimum(N).value)(**values) == pytest.approx(at_four, rel=1e-10)
+
+
+def test_a_value_at_never_that_has_no_formula_is_refused():
+    model = cy.Cycle(cy.End("worn", cy.repairs("X").nth(N), cp, downtime=a))
+    with pytest.raises(DerivationError, match="no formula was found for the limit"):
+        _ = model.optimum(N, criterion="availability").value

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...inputs.reading import Array
-from .ends import Limit, towards
+from .ends import CLEAR, Limit, towards
 from .polishing import polished
 from .survey import first_places, refined
 from .table import Axis, Curve, Samples, sampled
@@ -34,7 +34,8 @@ class Least:
     def ties(self, is_whole: bool) -> list[tuple[float, float]]:
         """In the first row, the other places that are as good, each with its ``near``."""
         x, value, error = (column[0] for column in self.samples)
-        tied = np.flatnonzero(value - error <= self.value[0] + self.error[0])
+        is_clear = error <= np.fmax(CLEAR * abs(value), 1e3 * self.error[0])
+        tied = np.flatnonzero(is_clear & (value - error <= self.value[0] + self.error[0]))
         found = []
         for run in np.split(tied, np.flatnonzero(np.diff(tied) > 1) + 1) if tied.size else ():
             ends = [(end.place, end.near[0]) for end in self.limits if end.near[0] in x[run]]

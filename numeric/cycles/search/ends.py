@@ -11,7 +11,7 @@ _STRIDE = 4.0
 _BLOCKS = (4, 4, 8, 16, 32, 64)
 """Rungs at a time."""
 _LAST = 8
-_CLEAR = 1e-6
+CLEAR = 1e-6
 """A value with a larger relative error says nothing of the trend."""
 _DIED = 1e-300
 """A value that has underflowed is clearly 0."""
@@ -42,7 +42,7 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
         rungs = np.where(going & (rungs > 1e-300) & (rungs < farthest), rungs, np.nan)
         found = np.array(sampled(curve, np.hstack([*axis.origin + rungs])))
         found = found.reshape(3, -1, 2, count).swapaxes(1, 2)
-        found[1, found[2] > _CLEAR * abs(found[1]) + _DIED] = np.nan
+        _forget_unclear(found)
         ladders, done = np.concatenate([ladders, found], axis=3), done + count
         lowest = np.fmin(lowest, np.fmin.reduce(found[1] + found[2], axis=(0, 2))[:, None])
         if axis.is_cheap or not (going := going & _is_unsettled(found, lowest)).any():
@@ -50,6 +50,7 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
     # The last of the marks' samples stands for the end if no rung has a value.
     rows, edges = np.arange(len(first)), (offsets == starts).argmax(axis=2, keepdims=True)
     edge = np.where(is_open, np.array(core)[:, rows[:, None], edges], np.nan)
+    _forget_unclear(edge)
     inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
     joined = core.joined(Samples(*ladders[:, 0]), Samples(*ladders[:, 1]))
     return joined, (Limit(0.0, *inward), Limit(np.inf, *outward))
@@ -60,6 +61,10 @@ def all_rungs(first: float, last: float) -> Array:
     factors = _STRIDE ** np.arange(1, sum(_BLOCKS) + 1)
     rungs = np.r_[first / factors, last * factors]
     return rungs[(rungs > 1e-300) & (rungs < 1e300)]
+
+
+def _forget_unclear(rungs: Array) -> None:
+    rungs[1, rungs[2] > CLEAR * abs(rungs[1]) + _DIED] = np.nan
 
 
 def _is_unsettled(ladder: Array, lowest: Array) -> Any:

@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...results.binding import substituted
+from ...results.errors import DerivationError
 from ...results.formula import Formula
 from ...results.relations import at_most, equal, less, negated
 from ...results.walking import BINDERS, free_in
@@ -37,10 +38,15 @@ def best_value(solved: Solved) -> Formula:
         if place != ratio.lower or not cases:
             cases.append((at_a_root(solved, place), And(*finite_if, *inside)))
     if not (cases and cases[-1][1] is S.true):
-        if (last := at_an_end(solved, ratio.upper)) is None:
+        if (last := at_an_end(solved, ratio.upper)) is not None:
+            cases.append((last, S.true))
+        elif cases:
             d._ledger.domain = d.domain.where(cases[-1][1])
         else:
-            cases.append((last, S.true))
+            raise DerivationError(
+                f"the best {ratio.decision} is {place}, and no formula was found for the limit "
+                "there: cycles.solve gives it as a number"
+            )
     d.assume(*(Or(*map(negated, finite_if), need) for need in turn.provided))
     *early, (last, _) = [(ratio.worth(value), condition) for value, condition in cases]
     value = Piecewise(*early, (last, True), evaluate=False) if early else last
