@@ -6,7 +6,7 @@ and is halved until that fits. The ``cuts`` are as for ``pieces.integrate``.
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -26,8 +26,14 @@ _OCTAVES = 4
 _EMPTY_ROUNDS, _RISING_ROUNDS, _MOST_ROUNDS = 12, 25, 60
 
 
-def add_up(term: Term, first: Array, last: Array, cuts: Array) -> tuple[Array, Array]:
-    """The sums, infinite where they diverge and NaN where they do not settle, and their errors."""
+def add_up(
+    term: Term, first: Array, last: Array, cuts: Array, is_smooth: bool = True
+) -> tuple[Array, Array]:
+    """The sums, infinite where they diverge and NaN where they do not settle, and their errors.
+
+    Unless ``is_smooth``, every term is computed.
+    """
+    totals = partial(_totals, term, is_smooth)
     rows, is_endless = np.arange(first.size), last == np.inf
     lengths = np.where(np.abs(cuts) < 1e200, np.ceil(cuts) - first[:, None], 0)
     reach = np.where(is_endless, lengths.max(axis=1, initial=4), np.fmax(last - first + 1, 0))
@@ -36,7 +42,7 @@ def add_up(term: Term, first: Array, last: Array, cuts: Array) -> tuple[Array, A
     edges = np.sort(edges.clip(0, reach[:, None]), axis=1) + first[:, None]
     owner, column = np.nonzero(edges[:, 1:] > edges[:, :-1])
     runs = owner, owner, edges[owner, column], edges[owner, column + 1]
-    total, error, mass = _totals(term, *runs, np.zeros(first.size))
+    total, error, mass = totals(*runs, np.zeros(first.size))
     going, earlier = rows[is_endless], np.full(is_endless.sum(), np.nan)
     for round_ in range(_MOST_ROUNDS):
         if not going.size:
@@ -44,14 +50,14 @@ def add_up(term: Term, first: Array, last: Array, cuts: Array) -> tuple[Array, A
         octaves = _OCTAVES if round_ else 1
         edges = first[going, None] + reach[going, None] * 2.0 ** np.arange(octaves + 1)
         owner, left, right = going.repeat(octaves), edges[:, :-1].ravel(), edges[:, 1:].ravel()
-        found = _totals(term, owner, np.arange(owner.size), left, right, mass[owner])
+        found = totals(owner, np.arange(owner.size), left, right, mass[owner])
         parts, errors, masses = found.reshape(3, -1, octaves)
         for whole, own in ((total, parts), (error, errors), (mass, masses)):
             whole[going] += own.sum(axis=1)
         reach[going] *= 2**octaves
         allowed = TOLERANCE * mass[going]
         is_spent = masses[:, -1] <= np.fmax(allowed / 100, errors[:, -1])
-        is_spent &= (mass[going] > 0) | (round_ >= _EMPTY_ROUNDS)
+        is_spent &= (mass[going] > 4 * error[going]) | (round_ >= _EMPTY_ROUNDS)
         # Where the terms fall as a power, the octaves form a geometric series.
         ratio = parts[:, -1] / parts[:, -2] if round_ else np.full(going.size, np.nan)
         rest = np.where((ratio > 0) & (ratio < 0.9999), parts[:, -1] * ratio / (1 - ratio), np.nan)
@@ -70,7 +76,9 @@ def add_up(term: Term, first: Array, last: Array, cuts: Array) -> tuple[Array, A
     return total, error
 
 
-def _totals(term: Term, owner: Any, slot: Any, left: Array, right: Array, floor: Array) -> Array:
+def _totals(
+    term: Term, is_smooth: bool, owner: Any, slot: Any, left: Array, right: Array, floor: Array
+) -> Array:
     """For each slot the sum over its runs, with its error and mass. ``right`` is left out."""
     count = floor.size
     found = np.zeros((3, count))
@@ -78,7 +86,8 @@ def _totals(term: Term, owner: Any, slot: Any, left: Array, right: Array, floor:
         part, size, doubt, noise = in_parts(lambda *r: _runs(term, *r), owner, left, right - left)
         scale = floor + found[2] + np.bincount(slot, size, count)
         middle = np.floor((left + right) / 2)
-        going = (doubt > np.maximum(TOLERANCE * scale[slot], 4 * noise)) & np.isfinite(part)
+        going = doubt > np.maximum(TOLERANCE * scale[slot], 4 * noise)
+        going = (going | ((right - left >= _SHORT) & (not is_smooth))) & np.isfinite(part)
         is_stuck = (np.bincount(slot, going, count)[slot] > _CROWD) | (right - left < 1e-13 * right)
         part[going & is_stuck], going = np.nan, going & ~is_stuck
         found += [

@@ -44,6 +44,7 @@ from symrenew.symbolic.results.walking import free_in, swapped
 from ..inputs.reading import Kernel
 from .balls.whole_range import tester
 from .rewriting.forms import slope
+from .rewriting.series import singles_out
 from .rewriting.tails import without_limits
 
 ENTRY = Function("_entry")
@@ -68,8 +69,9 @@ class Backend:
     """From (x, *p) ↦ residual [and slope] to (lower, upper, start, *p) ↦ root."""
     integral: Callable[[Expr, list[Symbol], "Backend"], Kernel] | None = None
     """From an integrand in the symbols (x, *p) to (lower, upper, *p) ↦ (integral, error)."""
-    series: Callable[[Kernel, bool], Kernel] | None = None
-    """From (i, *p) ↦ term, and whether to multiply, to (first, last, *p) ↦ sum or product."""
+    series: Callable[[Kernel, bool, bool], Kernel] | None = None
+    """From (i, *p) ↦ term, whether to multiply, and whether terms may be skipped, to
+    (first, last, *p) ↦ sum or product."""
     least: Callable[[Expr, list[Symbol], "Backend"], Kernel] | None = None
     """From a residual in the symbols (n, *p) to (lower, upper, *p) ↦ the least whole number."""
     wants_slope: bool = False
@@ -163,7 +165,8 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     if isinstance(node, Sum | Product) and backend.series:
         inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
         kernel = lower([own, *inputs], inner, backend)
-        return backend.series(kernel, isinstance(node, Product)), [*ends, *inputs]
+        total = backend.series(kernel, isinstance(node, Product), not singles_out(inner, own))
+        return total, [*ends, *inputs]
     if isinstance(node, Integral) and backend.integral:
         if ends[1] is S.Infinity:
             inner = without_limits(inner, own)

@@ -83,6 +83,10 @@ class TurnsPositive(Shape):
     words = "turns positive once at most, and never back"
 
 
+class StaysUp(Shape):
+    words = "is never negative once it has reached 0"
+
+
 class OneRoot(Shape):
     words = "changes sign exactly once"
 

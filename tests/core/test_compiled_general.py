@@ -356,3 +356,56 @@ def test_backorders_whose_terms_overflow(mean):
     backorders = compiled(Sum(sp.Max(j - c, 0) * poisson(x), (j, 0, oo)))
     exact = np.arange(2000) @ stats.poisson.pmf(mean + 6 + np.arange(2000), mean)
     assert backorders(x=mean, c=mean + 6) == pytest.approx(exact, rel=1e-10)
+
+
+def counts(r):
+    return sp.binomial(j + r - 1, j) * p**r * (1 - p) ** j
+
+
+WHOLE = sp.Symbol("i", integer=True)
+MIXED = j * sp.rf(x, j) / sp.factorial(j) * sp.beta(3 + x, 30 + j) / sp.beta(3, 30)
+SERIES = {
+    "first terms underflow": (counts(x), {"x": 1250, "p": 0.4}, 1),
+    "a shape below 1": (j * counts(x), {"x": 0.5, "p": 0.2}, 2),
+    "a negative order": (sp.binomial(-x, j) * (-p) ** j, {"x": 2, "p": 0.5}, 4),
+    "a fractional order": (sp.binomial(x, j) * p**j, {"x": 2.5, "p": 0.5}, 1.5**2.5),
+    "alternating": ((-1) ** j * x**j / sp.factorial(j), {"x": 1}, exp(-1)),
+    "a beta function that underflows": (MIXED, {"x": 400}, 6000),
+    "one term apart": (
+        sp.KroneckerDelta(j, N) * p**j + p**j,
+        {"N": 365, "p": 0.999},
+        1000 + 0.999**365,
+    ),
+    "every N-th": (
+        sp.Piecewise((2, sp.Eq(sp.Mod(j, N), 0)), (1, True)) * p**j,
+        {"N": 365, "p": 0.999},
+        1000 + 1 / (1 - 0.999**365),
+    ),
+}
+
+
+@pytest.mark.parametrize(("term", "values", "exact"), SERIES.values(), ids=SERIES)
+def test_series_that_samples_would_misread(term, values, exact):
+    assert compiled(Sum(term, (j, 0, oo)))(**values) == pytest.approx(exact, rel=1e-10)
+
+
+def test_any_number_of_digits_skips_no_single_term():
+    series = compiled(Sum(sp.KroneckerDelta(j, N) * p**j + p**j, (j, 0, oo)))
+    assert float(series.mp(N=365, p=0.98, dps=15)) == pytest.approx(50 + 0.98**365, rel=1e-13)
+
+
+def test_a_sum_that_is_endless_on_both_sides():
+    assert compiled(Sum(p ** abs(WHOLE), (WHOLE, -oo, oo)))(p=0.5) == pytest.approx(3, rel=1e-10)
+
+
+def test_a_function_that_underflows_beside_a_vast_factor_is_not_taken_for_zero():
+    series = compiled(Sum(sp.lowergamma(j + 1, x) / sp.factorial(j) * y**j, (j, 0, oo)))
+    with pytest.raises(ConvergenceError):
+        series(x=3, y=100)
+
+
+@pytest.mark.parametrize(("last", "end"), [(11, oo), (oo, 11.5 * T)])
+def test_an_integral_of_many_bells(last, end):
+    bell = sp.exp(-(((t - j * T) / c) ** 2)) / (c * sp.sqrt(sp.pi))
+    total = compiled(Integral(Sum(bell, (j, 1, last)), (t, 0, end)))
+    assert total(T=8760, c=5) == pytest.approx(11, rel=1e-10)

@@ -10,7 +10,7 @@ from sympy import Integral, Piecewise, exp, log, oo, pi, sqrt
 
 from symrenew.numeric import ConvergenceError, compile_formula
 from symrenew.numeric.compiling.balls.precise import Precise
-from symrenew.symbolic import Derivation, Root
+from symrenew.symbolic import Derivation, DerivationError, Root
 
 a, b, k, x, y = sp.symbols("a b k x y", positive=True)
 t = sp.Symbol("t", real=True)
@@ -251,3 +251,11 @@ def test_a_double_integral_that_underflows_at_both_ends():
     f = compiled(everywhere(of_y(sp.Min(x, y) * weibull(x) * exp(-y / b))))
     exact = mpmath.quad(lambda u: mpmath.exp(-u - (u / 3) ** 2.5), [0, 3, 20])
     assert f(3, 1, 2.5) == pytest.approx(float(exact), rel=1e-9)
+
+
+def test_a_jump_that_moves_adds_to_a_sensitivity():
+    cost = compiled(everywhere(Piecewise((5, x < b), (1, True)) * WEIBULL))
+    density = float(WEIBULL.subs({x: 800, a: 1000, k: 2}))
+    assert cost.diff("b")(1000, 800, 2) == pytest.approx(4 * density, rel=1e-12)
+    with pytest.raises(DerivationError, match="split the integral"):
+        compiled(everywhere(Piecewise((5, sp.sin(x) < b), (1, True)) * exp(-x))).diff("b")

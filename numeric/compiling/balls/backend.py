@@ -121,12 +121,14 @@ def _integrator(*integral: Any) -> Kernel:
     return _remembering(ball_integrator(*integral))
 
 
-def _accumulator(term: Kernel, multiply: bool) -> Kernel:
+def _accumulator(term: Kernel, multiply: bool, is_smooth: bool) -> Kernel:
     known: list[Any] = [None, None]  # the running totals of the last call, for an outer sum
 
     def total(first: arb, last: arb, *parameters: Any) -> arb:
         if is_infinite(last) and last > 0 and first.is_finite() and not multiply:
-            found = endless_sum(lambda k: term(first + k, *parameters), ctx.prec, MOST_TERMS)
+            found = endless_sum(
+                lambda k: term(first + k, *parameters), ctx.prec, MOST_TERMS, is_smooth
+            )
             if found is UNKNOWN:
                 raise ConvergenceError(f"an infinite sum has not settled in {MOST_TERMS:,} terms")
             return found

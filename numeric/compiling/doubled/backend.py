@@ -133,7 +133,7 @@ def _root_finder(residual_and_slope: Kernel) -> Kernel:
     return find
 
 
-def _accumulator(term: Kernel, multiply: bool) -> Kernel:
+def _accumulator(term: Kernel, multiply: bool, is_smooth: bool) -> Kernel:
     def total(first: Any, last: Any, *parameters: Any) -> Any:
         first, last = Doubled.of(first).high, Doubled.of(last).high
         if not np.max(last) - np.min(first) < _MOST_TERMS or np.any((last - first) % 1):

@@ -16,7 +16,7 @@ def entry(values: Array, index: Any) -> Array:
     return values[:, places[0]] if len(places) == 1 else np.take_along_axis(values, places, axis=1)
 
 
-def accumulator(term: Kernel, multiply: bool) -> Kernel:
+def accumulator(term: Kernel, multiply: bool, is_smooth: bool) -> Kernel:
     """Points run down the first axis, and the index along the second."""
     combine = np.multiply if multiply else np.add
 

@@ -15,6 +15,7 @@ from ...calculus.crossings import crossing, least_whole
 from ...calculus.pieces import integrate
 from ...calculus.sums import add_up
 from ...inputs.reading import Array
+from ..rewriting.series import singles_out
 from .forms import depth
 from .laws import ROUNDING, Pair
 from .marks import marks
@@ -86,7 +87,8 @@ def series(node: Expr, scope: Scope) -> Pair:
     term = log(body, evaluate=False) if isinstance(node, Product) else body
     cuts = _side_by_side(scope, *marks(body, index, scope))
     first, last = (_each(scope, end) for end in ends)
-    value, error = add_up(partial(scope.along, term, index), first, last, cuts)
+    is_smooth = not singles_out(body, index)
+    value, error = add_up(partial(scope.along, term, index), first, last, cuts, is_smooth)
     return (np.exp(value), np.exp(value) * error) if isinstance(node, Product) else (value, error)
 
 

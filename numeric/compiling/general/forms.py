@@ -48,7 +48,8 @@ from symrenew.symbolic.results.special import expm1, log1p
 from symrenew.symbolic.results.walking import free_in, parts_in
 
 from ..rewriting.definitions import DEFINITIONS
-from ..rewriting.forms import by_components, prepared
+from ..rewriting.forms import prepared
+from ..rewriting.series import by_components, term_by_term
 
 
 class OfLaw(Function):
@@ -131,9 +132,11 @@ def _upward(expr: Basic, rule: Any) -> Basic:
 
 
 def _rearranged(node: Basic) -> Basic:
+    if isinstance(node, Integral) and (swapped := term_by_term(node)) != node:
+        return _upward(swapped, _rearranged)
     if isinstance(node, Sum) and is_endless(node):
         if (parts := by_components(node)) != node:
-            return Add(*map(_rearranged, parts.args))
+            return _upward(parts, _rearranged)
         body, index, *ends = outermost(node)
         return Sum(_upward(body, lambda part: _from_its_start(part, index)), (index, *ends))
     if isinstance(node, Sum) and (closed := _poisson_sum(*outermost(node))) is not None:

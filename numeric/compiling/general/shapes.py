@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape
+from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape, StaysUp
 from symrenew.symbolic.results.walking import free_in
 
 from ...inputs.reading import Array, within_limit
@@ -60,6 +60,9 @@ def _fault(shape: Shape, scope: Scope) -> str:
         return faults[-1] if all(faults) else ""
     if isinstance(shape, Monotone):
         return _against_the_trend(shape.direction * value, error, where, x.name, shape.strictly)
+    if isinstance(shape, StaysUp):
+        falls = where[1:][(value[1:] < -4 * error[1:]) & (np.cumsum(value >= -error)[:-1] > 0)]
+        return f"it is negative again at {x.name} = {falls[0]:.4g}" if falls.size else ""
     is_sure = abs(value) > 4 * error
     where, signs = where[is_sure], np.sign(value[is_sure])
     changes = np.flatnonzero(np.diff(signs))

@@ -123,7 +123,7 @@ def _poisson_mean(product: Expr, k: Symbol) -> Expr | None:
     if (factorial(k, evaluate=False), -1) not in powers:
         return None
     lines = ((base, line(power, k)) for base, power in powers if k not in free_in(base))
-    return Mul(*(base ** found[0] for base, found in lines if found))
+    return Abs(Mul(*(base ** found[0] for base, found in lines if found)))
 
 
 def _signs(node: Basic, x: Symbol) -> Iterator[Sign]:
@@ -150,7 +150,10 @@ def _signs(node: Basic, x: Symbol) -> Iterator[Sign]:
         yield from (("<corner>", a - b) for a, b in combinations(node.args, 2))
     elif node.is_Pow and x in free_in(node.exp):
         if x not in free_in(node.base):
-            yield "<decay>", -node.exp * log(node.base, evaluate=False)
+            yield (
+                "<decay>",
+                -node.exp * log(-node.base if node.base.is_negative else node.base, evaluate=False),
+            )
     elif node.is_Pow and node.base.is_Add and not parts_in(node.base, OfLaw, Implicit):
         fixed, moving = node.base.as_independent(x, as_Add=True)
         if fixed:

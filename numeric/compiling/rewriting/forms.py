@@ -8,7 +8,6 @@ from inspect import signature
 from sympy import (
     ITE,
     Abs,
-    Add,
     And,
     Basic,
     Derivative,
@@ -21,7 +20,6 @@ from sympy import (
     Integral,
     Max,
     Min,
-    Mul,
     Or,
     Piecewise,
     Pow,
@@ -45,9 +43,10 @@ from symrenew.symbolic.results.binding import is_endless, outermost
 from symrenew.symbolic.results.decimals import Decimal
 from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.results.special import Defined, expm1, exprel
-from symrenew.symbolic.results.walking import differentiated, free_in, with_each
+from symrenew.symbolic.results.walking import differentiated, with_each
 
 from .definitions import DEFINITIONS, Numeric, by_values
+from .series import by_components, term_by_term
 
 _HIGHEST_DEGREE = 64
 _OF_PARTS = {
@@ -112,26 +111,13 @@ def rewritten(expr: Basic, rule: Callable[[Basic], Basic]) -> Basic:
     return visit(expr)
 
 
-def by_components(series: Sum) -> Expr:
-    """A sum for each part of a mixture: one that stops where its terms die sees only one hump."""
-    term, k, *ends = outermost(series)
-
-    def is_exponential(part: Expr) -> bool:
-        exponents = (factor.as_base_exp()[1] for factor in Mul.make_args(part))
-        return any(k in free_in(power) and power.is_polynomial(k) for power in exponents)
-
-    factors = Mul.make_args(term)
-    for mixture in (f for f in factors if f.is_Add and all(map(is_exponential, f.args))):
-        rest = Mul(*(factor for factor in factors if factor != mixture))
-        return Add(*(Sum(part * rest, (k, *ends)) for part in mixture.args))
-    return series
-
-
 def _plainer(node: Basic) -> Basic:
     if node.is_Pow and node.exp.is_Integer and abs(node.exp) > _HIGHEST_DEGREE:
         return node.base ** (HighExponent(abs(node.exp)) * (1 if node.exp > 0 else -1))
     if node.is_Pow and node.base.has(I) and (parts := _real_and_imaginary(node.base)):
         return parts[0] ** node.exp if parts[1] == 0 else node
+    if isinstance(node, Integral) and (swapped := term_by_term(node)) != node:
+        return swapped
     if isinstance(node, Integral):
         return _with_poles_at_zero(node)
     if isinstance(node, Sum) and is_endless(node):

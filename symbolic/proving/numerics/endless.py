@@ -17,16 +17,21 @@ _EMPTY_OCTAVES = 60
 """Terms that are 0 for so long are taken to stay so."""
 
 
-def endless_sum(term: Callable[[int], arb], bits: int, most: int) -> arb:
-    """Over k = 0, 1, …. It is ``UNKNOWN`` itself if ``most`` terms do not give so many bits."""
+def endless_sum(term: Callable[[int], arb], bits: int, most: int, is_smooth: bool = True) -> arb:
+    """Over k = 0, 1, …. It is ``UNKNOWN`` itself if ``most`` terms do not give so many bits.
+
+    Unless ``is_smooth``, every term is computed.
+    """
     nodes, tolerance = bits * 2 // 5 + 6, arb(2) ** -bits
     left, mass = most, arb(0)
 
     def block(start: int, length: int) -> arb:
         nonlocal left, mass
+        if not is_smooth and length > left:
+            left = -1
         if left < 0:
             return UNKNOWN
-        if length <= 2 * nodes:
+        if length <= 2 * nodes or not is_smooth:
             left -= length
             terms = [term(start + k) for k in range(length)]
             mass += sum(value.abs_upper() for value in terms)
