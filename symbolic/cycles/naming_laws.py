@@ -56,9 +56,10 @@ class Naming:
 
     @cached_property
     def for_the_optimum(self) -> NamedLaws:
-        return NamedLaws(
-            frozenset(self._roles), self.put_in, self._wear, self._support, self._measures
-        )
+        ends = {f: self.reading.named[name].upper for f, (name, _) in self._roles.items()}
+        bounded = frozenset(f for f, end in ends.items() if end is not oo)
+        ways = self.put_in, self._wear, self._support, self._measures
+        return NamedLaws(frozenset(ends), *ways, bounded)
 
     def put_in(self, expr: Expr, domain: Domain) -> Expr:
         """With the integrals and sums done, as far as they have closed forms."""
@@ -180,7 +181,7 @@ def _within_support(law: Law) -> Law:
 
 
 def _hazard(survival: Expr) -> Expr:
-    rate = S.Zero if survival == 0 else powsimp(-survival.diff(AGE) / survival)
+    rate = oo if survival == 0 else powsimp(-survival.diff(AGE) / survival)
     is_plain = isinstance(survival, exp) or rate.has(uppergamma, erfc)
     return rate if is_plain else powsimp(factor(rate), combine="exp")
 

@@ -41,9 +41,8 @@ def one_case(
             )
     for name, law in reading.named.items():  # no cycle outlasts a life that ends it
         if law.upper is not oo and _is_an_age_limit(reading, name, x):
-            upper = (
-                law.upper if upper is oo or plainly(at_most(law.upper, upper), d.domain) else upper
-            )
+            last = ceiling(law.upper) if x.is_integer else law.upper
+            upper = last if upper is oo or plainly(at_most(last, upper), d.domain) else upper
     return sides, lower, upper
 
 

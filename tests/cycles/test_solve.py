@@ -208,6 +208,12 @@ def test_present_values_whose_far_ends_overflow():
     assert (rounded(best.decisions["T"], "3737.819"), best.ties) == ("3737.819", ())
 
 
+def test_repairs_never_end_past_a_named_laws_greatest_age():
+    repairs = cy.repairs("X", named.Uniform("U", 0, K))
+    model = Cycle(End("planned", T, 1), Each(repairs, sp.exp(-age / 3)))
+    assert cycles.solve(model, T, K=30).decisions["T"] < 30
+
+
 def test_at_once():
     assert cycles.solve(NTH, N, X=WEAR, cp=0.5, cr=1).decisions == {"N": 1}
     best = cycles.solve(Cycle(End("sold", T), Running(5 + age)), T)

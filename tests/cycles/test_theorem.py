@@ -184,3 +184,74 @@ def test_a_value_at_never_that_has_no_formula_is_refused():
     model = cy.Cycle(cy.End("worn", cy.repairs("X").nth(N), cp, downtime=a))
     with pytest.raises(DerivationError, match="no formula was found for the limit"):
         _ = model.optimum(N, criterion="availability").value
+
+
+def age_replacement(at=T, more=0, law=None, given=()):
+    ends = cy.End("failure", cy.life("X", law), cf + more), cy.End("planned", at, cp + more)
+    return cy.Cycle(*ends, given=given)
+
+
+@pytest.mark.parametrize(
+    "law", [stats.uniform(500, 1000), stats.expon(500, 100), stats.weibull_min(1.05, 500, 1000)]
+)
+def test_the_value_where_failures_set_in_sharply(law):
+    best = age_replacement().optimum(T)
+    assert compile_formula(best.value)(X=law, cp=1, cf=20) == pytest.approx(1 / 500, rel=1e-10)
+    assert "With continuous densities" in best.theorem.text()
+
+
+@pytest.mark.parametrize(("cost", "value"), [(5, 0.5), (0.5, 0.2)])
+def test_the_value_at_each_end_of_a_named_law(cost, value):
+    best = age_replacement(law=laws.Uniform("U", a, a + b)).optimum(T)
+    assert compile_formula(best.value)(a=2, b=1, cp=1, cf=cost) == pytest.approx(value)
+
+
+def test_a_whole_number_stays_whole_at_the_end_of_a_law():
+    best = age_replacement(N, law=laws.Uniform("U", 0, b)).optimum(N)
+    assert compile_formula(best.decision)(b=3.5, cp=1, cf=1.2) == 3
+
+
+def test_a_condition_that_jumps_is_not_said_to_have_a_root():
+    repairs = cy.repairs("X", Piecewise((exp(-(t**2)), t < 1), (exp(4 - 5 * t**2), True)))
+    text = cy.Cycle(cy.End("planned", T, cp), cy.Each(repairs, c)).optimum(T).theorem.text()
+    assert "infimum" in text
+    assert "unique" not in text
+
+
+def test_a_constant_hazard_after_a_safe_period_has_no_clashing_hypotheses():
+    law = Piecewise((1, t < b), (exp(-((t - b) / a)), True))
+    assert "T_star = b" in age_replacement(law=law).optimum(T).theorem.text()
+
+
+WEAR = stats.weibull_min(2, scale=5)
+NOT_COVERED = {
+    "flat before it falls": (
+        cy.Cycle(cy.End("planned", cy.Max(N, cy.life("Y")), 4), cy.Each(cy.repairs("X"), 1)),
+        {"X": WEAR, "Y": stats.uniform(3, 1)},
+    ),
+    "a sawtooth": (
+        cy.Cycle(cy.End("planned", N, 10), cy.Each(cy.every(3), c), cy.Running(cy.age / 10)),
+        {"c": 6},
+    ),
+    "a cost that outlasts the life": (
+        age_replacement(more=3 / T),
+        {"X": stats.uniform(0, 1), "cp": 1, "cf": 5},
+    ),
+    "an empty range": (
+        age_replacement(given=[T >= a, T <= b]),
+        {"X": WEAR, "a": 9, "b": 6, **COSTS},
+    ),
+}
+
+
+@pytest.mark.parametrize(("model", "values"), NOT_COVERED.values(), ids=NOT_COVERED)
+def test_values_that_the_theorem_does_not_cover(model, values):
+    decision = model.optimum(N if "N" in model.symbols else T).decision
+    with pytest.raises(DomainError, match="does not cover these values"):
+        compile_formula(decision)(**values)
+
+
+@pytest.mark.slow
+def test_the_last_whole_number_needs_no_next_one():
+    best = cy.Cycle(cy.End("failure", cy.kth_failure("X", N, 10), N + 2)).optimum(N)
+    assert compile_formula(best.decision)(X=stats.uniform(0, 1)) == 10

@@ -8,6 +8,7 @@ from functools import partial
 
 from sympy import Tuple
 
+from ...proving.algebra import plainly
 from ...proving.budget import guarded
 from ...proving.prover import proves
 from ...results.errors import DerivationError
@@ -34,6 +35,8 @@ def minimise(d: Derivation, ratio: Ratio) -> Optimum:
     if not proves(at_most(0, ratio.lower), d.domain):
         raise DerivationError(f"the range of {x} must start at 0 or above: declare it positive")
     d._ledger.domain = d.domain.without(x)
+    if not plainly(is_ordered := at_most(ratio.lower, ratio.upper), d.domain):
+        d._ledger.assume([is_ordered], f"the range of {x} is empty")
     found = solved(d, ratio)
     costs = ratio.costs
     costs = in_order(free_in(ratio.cost) - free_in(ratio.length) - {x}) if costs is None else costs

@@ -30,13 +30,21 @@ def best_value(solved: Solved) -> Formula:
     d, ratio, turn, place = solved.d._fork(), solved.ratio, solved.turn, solved.turn.place
     finite_if = (*solved.known.finite_if, *turn.finite_if)
     cases = []
+    # A caller's hazard may jump, or be too steep to be read off at a rounded root.
+    by_the_margin = equals_the_margin(solved) and not solved.condition.has(AppliedUndef)
     if place != ratio.upper:
         solved.state_the_turn(d, turn.is_unique)
+    *ends, (root, _) = place.args if place.is_Piecewise and turn.is_unique else [(place, True)]
+    if ends and None not in (at_an_end(solved, end) for end, _ in ends):
+        # Case by case, since the root may have no real value in another.
+        cases = [(at_an_end(solved, end), And(*finite_if, case)) for end, case in ends]
+        cases.append((at_a_root(solved, root, by_the_margin), And(*finite_if)))
+    elif place != ratio.upper:
         if not turn.is_inside and (first := at_an_end(solved, ratio.lower)) is not None:
             cases.append((first, And(*finite_if, at_most(place, ratio.lower))))
         inside = [] if turn.is_inside else [less(place, ratio.upper)]
         if place != ratio.lower or not cases:
-            cases.append((at_a_root(solved, place), And(*finite_if, *inside)))
+            cases.append((at_a_root(solved, place, by_the_margin), And(*finite_if, *inside)))
     if not (cases and cases[-1][1] is S.true):
         if (last := at_an_end(solved, ratio.upper)) is not None:
             cases.append((last, S.true))
@@ -50,27 +58,28 @@ def best_value(solved: Solved) -> Formula:
     d.assume(*(Or(*map(negated, finite_if), need) for need in turn.provided))
     *early, (last, _) = [(ratio.worth(value), condition) for value, condition in cases]
     value = Piecewise(*early, (last, True), evaluate=False) if early else last
-    d._by_rule(how_it_is_valued(solved), equal(solved.least, value))
+    d._by_rule(how_it_is_valued(by_the_margin), equal(solved.least, value))
     where = {} if place.is_Atom else {**solved.roots, solved.best: place}
     found = d.result(solved.least, value, where=where, outside=solved.outside)
     return replace(found, title=f"The value at the {ratio.decision} at which {ratio.words}.")
 
 
-def how_it_is_valued(solved: Solved) -> str:
-    by_the_margin = "At a root the ratio equals the marginal cost, so that"
-    return by_the_margin if _equals_the_margin(solved) else "Put that into the ratio"
+def how_it_is_valued(by_the_margin: bool) -> str:
+    if by_the_margin:
+        return "At a root the ratio equals the marginal cost, so that"
+    return "Put that into the ratio"
 
 
-def _equals_the_margin(solved: Solved) -> bool:
+def equals_the_margin(solved: Solved) -> bool:
     """A condition that jumps or is constant may turn positive without a root."""
     x = solved.ratio.decision
     has_a_root = x in free_in(factored(solved.condition)) and not may_jump(solved.condition, x)
     return solved.found.cost is not None and has_a_root and not x.is_integer
 
 
-def at_a_root(solved: Solved, place: Expr) -> Expr:
+def at_a_root(solved: Solved, place: Expr, by_the_margin: bool) -> Expr:
     ratio = solved.ratio
-    value = solved.found.cost if _equals_the_margin(solved) else ratio.cost / ratio.length
+    value = solved.found.cost if by_the_margin else ratio.cost / ratio.length
     return substituted(named(solved.d, ratio, value), {ratio.decision: place})
 
 

@@ -78,7 +78,7 @@ def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
     dN, dD = (_change(side, x, within, laws) for side in (N, D))
     has_no_pole = _stays_positive(dD, x, within)
     grows_if = () if has_no_pole else _growing(dD, x, within)
-    if grows_if is None:
+    if grows_if is None or any(_outlasts(law, dN, dD, ratio) for law in laws):
         return Marginal(collected(without_positive_factors(dN * D - N * dD, within), x))
     m = powsimp(factored(dN / dD), combine="exp")
     m = gammasimp(m) if m.has(gamma) and x.is_integer and not m.has(Integral, Sum) else m
@@ -94,6 +94,14 @@ def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
         return found
     core, weight = _what_it_follows(core, weight, x, within.where(*grows_if))
     return replace(found, core=core, weight=weight)
+
+
+def _outlasts(law: GeneralLaw, dN: Expr, dD: Expr, ratio: Ratio) -> bool:
+    """Whether the cost goes on changing once this life must have ended, when m has no value."""
+    calls = (call for call in parts_in(dD, AppliedUndef) if call.name == law.survival)
+    ended = {call: S.Zero for call in calls if call.args == (ratio.decision,)}
+    may_end = law.survival not in ratio.laws.functions - ratio.laws.bounded
+    return may_end and dD.xreplace(ended) == 0 and expand(dN.xreplace(ended)) != 0
 
 
 def may_jump(expr: Basic, x: Symbol, kinds: tuple[type, ...] = (*_STEPS, Abs, Max, Min)) -> bool:

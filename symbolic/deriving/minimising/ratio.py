@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sympy import Expr, Symbol
 
 from ...proving.domain import Domain
+from ...results.shapes import Shape, StaysUp, TurnsPositive
 
 
 def _as_it_is(expr: Expr) -> Expr:
@@ -26,6 +27,8 @@ class NamedLaws:
     """For such a hazard: the ages between which failures come."""
     measures: Callable[[Expr, Symbol], list[Expr]] = lambda condition, z: []
     """Ways to write an age in terms of a z that runs from 0 to ∞ as the age runs over its range."""
+    bounded: frozenset[str] = frozenset()
+    """The functions of those laws that have a greatest age."""
 
 
 @dataclass(frozen=True)
@@ -44,3 +47,13 @@ class Ratio:
     """The criterion, from the ratio."""
     is_never_a_gain: bool = False
     """Whether the cost is known never to be negative."""
+
+    @property
+    def span(self) -> tuple[Expr, Expr]:
+        """Where the first-order condition is asked. The last whole number has no next one."""
+        return self.lower, self.upper - int(bool(self.decision.is_integer))
+
+    def single_turn(self, condition: Expr) -> Shape:
+        """A whole number is the first with no gain from one more, so a later gain would be lost."""
+        kind = StaysUp if self.decision.is_integer else TurnsPositive
+        return kind(condition, self.decision, *self.span)

@@ -36,12 +36,17 @@ from ...results.binding import is_endless, substituted
 from ...results.relations import at_most, equal, negated
 from ...results.root import Implicit
 from ...results.shapes import Shape
-from ...results.walking import BINDERS, parts_in
+from ...results.walking import BINDERS, free_in, parts_in
 from ..ledger import letters_in
 from ..toolbox import Derivation
-from .marginal import Marginal, collected, marginal
+from .marginal import Marginal, collected, marginal, may_jump
 from .ratio import Ratio
 from .turning import USE_SOLVE, Hypotheses, hypotheses, turn_of
+
+_OUTSIDE = (
+    "the theorem does not cover these values, as where the marginal cost is not monotone: "
+    "use cycles.solve"
+)
 
 
 @dataclass(frozen=True)
@@ -79,13 +84,14 @@ class Solved:
 
     @property
     def outside(self) -> str:
-        return USE_SOLVE * bool(self.found.grows_if or self.known.given or self.turn.needs)
+        return _OUTSIDE * bool(self.found.grows_if or self.known.given or self.turn.needs)
 
     def state_the_turn(self, d: Derivation, is_unique: bool, place: Expr | None = None) -> None:
         reason = f"So the optimum is where {self.Q.name} turns positive"
         if self.ratio.decision.is_integer:
             reason = f"So the optimum is the first number at which {self.Q.name} is not negative"
         place = self.turn.place if place is None else place
+        is_unique = is_unique and not may_jump(self.condition, self.ratio.decision)
         d._by_rule(reason, equal(self.best, place), is_unique=is_unique)
 
 
@@ -106,6 +112,8 @@ def solved(d: Derivation, ratio: Ratio) -> Solved:
     known = hypotheses(ratio, found, starts_below, d.domain, range_of(d, ratio))
     _assume(d, known.given)
     condition = named(d, ratio, found.condition)
+    if x not in free_in(level := factored(condition.replace(exp, lambda u: exp(expand(u))))):
+        condition = level if x in free_in(factored(condition)) else condition
     if condition != found.condition:
         d._by_rule("With the laws of the model, it is", equal(Q, condition))
     turn = turn_of(condition, ratio, known, start, d.domain.where(*known.finite_if))

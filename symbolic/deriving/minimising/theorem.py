@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from sympy import Basic, Derivative, Expr, Function, Limit, Symbol, oo
+from sympy.core.function import AppliedUndef
 
 from ...proving.prover import BRIEFLY, proves
 from ...results.binding import replaced
 from ...results.formula import Theorem
 from ...results.relations import at_most, equal, less, negated
 from ...results.root import Implicit
-from ...results.shapes import Shape, TurnsPositive
+from ...results.shapes import Shape
+from ...results.walking import parts_in
 from .ends import limit_at
-from .formulas import at_a_root, at_an_end, how_it_is_valued
+from .formulas import at_a_root, at_an_end, equals_the_margin, how_it_is_valued
 from .marginal import is_positive
 from .moves import Move
 from .solving import Solved, at_place, is_wild
@@ -44,8 +46,12 @@ def theorem(solved: Solved, moves: Mapping[Symbol, Move]) -> Theorem:
         ]
         d._by_rule("The ratio falls up to the optimum, and never after it", at_most(*order))
     else:
-        least = ratio.worth(at_a_root(solved, solved.best))
-        d._by_rule(how_it_is_valued(solved), equal(solved.least, least))
+        called = {call.name for call in parts_in(solved.condition, AppliedUndef)}
+        if any(called & {law.hazard, law.renewal_density} for law in d._ledger.general_laws):
+            words = f"With continuous densities, {ratio.words}"  # or Q may jump over 0
+        by_the_margin = equals_the_margin(solved)
+        least = ratio.worth(at_a_root(solved, solved.best, by_the_margin))
+        d._by_rule(how_it_is_valued(by_the_margin), equal(solved.least, least))
     proved = d.theorem(where={**where, solved.best: place})
     conditions = tuple(replaced(c, d._ledger.originals) for c in dict.fromkeys(given))
     return replace(proved, given=conditions, title=f"{words} {_in_words(solved, moves)}")
@@ -57,7 +63,7 @@ def _hypotheses(solved: Solved) -> tuple[Expr, list[Basic]]:
     own = [c for c in (*solved.known.given, *turn.needs) if isinstance(c, Shape)]
     given = [c for c in solved.d.domain.conditions if c not in own]
     if rising is None and own:
-        given.append(TurnsPositive(solved.Q, ratio.decision, ratio.lower, ratio.upper))
+        given.append(ratio.single_turn(solved.Q))
     given += [*(rising or ()), *turn.finite_if, *turn.provided]
     if turn.place.is_Piecewise:
         *ends, (inside, _) = turn.place.args
@@ -76,6 +82,8 @@ def _finite(solved: Solved, given: list[Basic]) -> list[Basic]:
     ratio, x, Q = solved.ratio, solved.ratio.decision, solved.condition
     domain = solved.d.domain.where(*(c for c in given if not c.has(Implicit, Shape)))
     if solved.known.is_unbounded or solved.known.terms.is_unbounded:
+        return []
+    if x.is_integer and ratio.upper is not oo:
         return []
     last = at_place(solved.d, ratio, Q, ratio.upper)
     if ratio.upper is oo and (x.is_integer or is_wild(last)):

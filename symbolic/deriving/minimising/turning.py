@@ -38,7 +38,7 @@ from ...results.binding import replaced, substituted
 from ...results.errors import DerivationError
 from ...results.relations import at_most, less
 from ...results.root import LeastWhole, Root
-from ...results.shapes import OneWay, RisesStrictly, Shape, TurnsPositive, falls, rises
+from ...results.shapes import OneWay, Rises, RisesStrictly, Shape, TurnsPositive, falls, rises
 from ...results.walking import BINDERS, free_in, parts_in
 from .ends import limit_at
 from .marginal import Marginal, is_positive, may_jump, without_positive_factors
@@ -80,7 +80,7 @@ def _of_the_whole(
     ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
 ) -> Hypotheses:
     """Q′ = m′D. So a Q that does not start out positive never gets so, if m never rises."""
-    x, ends = ratio.decision, (ratio.lower, ratio.upper)
+    x, ends = ratio.decision, ratio.span
     if found.cost is None or found.weight == 0:
         return Hypotheses(suffice=found.cost is not None and starts_below)
     weight = without_positive_factors(found.weight, domain)
@@ -133,11 +133,11 @@ def turn_of(
         return Turn(ratio.upper)
     if x not in free_in(level := factored(condition)):
         return _by_its_sign(level, ratio, domain)
-    shape = TurnsPositive(condition, x, *ends)
+    shape = ratio.single_turn(condition)
     is_past_proof = bool(known.terms.kernels) and not known.suffice
     if x.is_integer or is_past_proof or condition.has(AppliedUndef, *BINDERS):
         is_known = known.suffice or (
-            not condition.has(Sum) and x.is_integer and proves(shape, domain, BRIEFLY)
+            not condition.has(Sum) and x.is_integer and proves(Rises(*shape.args), domain, BRIEFLY)
         )
         place = (LeastWhole if x.is_integer else Root)(condition, x, *ends)
         is_inside = (

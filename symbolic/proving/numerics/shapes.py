@@ -7,7 +7,17 @@ from flint import arb, ctx, fmpq
 from sympy import Derivative, Expr, Integral, Piecewise, Symbol, oo
 
 from ...results.root import Implicit
-from ...results.shapes import Falls, Monotone, NoRoot, OneRoot, OneWay, Rises, Shape, TurnsPositive
+from ...results.shapes import (
+    Falls,
+    Monotone,
+    NoRoot,
+    OneRoot,
+    OneWay,
+    Rises,
+    Shape,
+    StaysUp,
+    TurnsPositive,
+)
 from ...results.walking import differentiated
 from ..budget import LOCK
 from .balls import Point, value_at
@@ -39,6 +49,10 @@ def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
     signs = [(place, 1 if value > 0 else -1) for place, value in samples if value > 0 or value < 0]
     if not any(value.is_finite() for _, value in samples):
         return "it has no real value"
+    if isinstance(shape, StaysUp):
+        sure = [(place, value < 0) for place, value in samples]
+        falls = [after for (_, was), (after, now) in pairwise(sure) if now and not was]
+        return f"it is negative again at {x.name} = {_shown(falls[0])}" if falls else None
     changes = [after for before, after in pairwise(signs) if before[1] != after[1]]
     if isinstance(shape, NoRoot):
         changes += [(place, 0) for place, value in samples if value.is_zero()]
