@@ -46,3 +46,12 @@ def test_one_odd_entry_in_any_column(function, odd):
         if np.isnan(expected).any():
             with pytest.raises(DomainError, match="100000"):
                 function(*columns)
+
+
+def test_never_begins_at_the_same_border():
+    K, L, C, lam = columns_for(namekata.x1_star)
+    for side in (0, 1, 9):
+        at_border = np.nextafter((K + L) * lam, side) if side != 1 else (K + L) * lam
+        columns = [K, L, np.where(np.arange(LONG) % 1000, C, at_border), lam]
+        expected = in_short_sweeps(namekata.x1_star, columns)
+        assert (np.isinf(namekata.x1_star(*columns)) == np.isinf(expected)).all()

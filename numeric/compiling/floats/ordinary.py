@@ -9,9 +9,11 @@ from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
-from sympy import Basic, Function, Piecewise, S, Symbol
+from sympy import Basic, Function, Piecewise, S, Symbol, factor
 
+from symrenew.symbolic.results.relations import gap
 from symrenew.symbolic.results.special import log1p
+from symrenew.symbolic.results.walking import parts_in
 
 from ...inputs.reading import Array
 from ..lowering import needs_solver
@@ -37,18 +39,17 @@ def filler(model: Model) -> Filler | None:
         steps, (*conditions, result) = _steps(model.arguments, parts)
     except NotImplementedError:
         return None
-    program = [*zip(steps, _spares(steps, len(model.parameters), result), strict=True)]
+    registers = _registers(steps, len(model.parameters), result)
+    program, used = [*zip(steps, registers, strict=True)], set(registers) - {None}
     shows_infinity = _spoilers(model.expr)[1]
     checks = [(p, p.sign > 0 and p.symbol in shows_infinity) for p in model.parameters]
 
     def fill(out: Array, columns: list[Any]) -> bool:
-        slots = [*columns]
-        for (function, inputs), spare in program:
+        slots, arrays = [*columns], {r: out if r == result else np.empty_like(out) for r in used}
+        for (function, inputs), register in program:
             values = [slots[slot] for slot in inputs]
-            if len(slots) == result and isinstance(function, np.ufunc):
-                values.append(out)
-            elif spare is not None and slots[spare].ndim:
-                values.append(slots[spare])
+            if register is not None and (values[0].ndim or values[-1].ndim):
+                values.append(arrays[register])
             slots.append(function(*values))
         if slots[result] is not out:
             out[:] = slots[result]
@@ -66,7 +67,7 @@ def filler(model: Model) -> Filler | None:
 
 
 def _steps(arguments: list[Symbol], parts: tuple[Basic, ...]) -> tuple[list[_Step], list[int]]:
-    """With the slot of each part."""
+    """With the slot of each part. The last is the value, and the others are conditions."""
     steps: list[_Step] = []
 
     @cache
@@ -99,12 +100,19 @@ def _steps(arguments: list[Symbol], parts: tuple[Basic, ...]) -> tuple[list[_Ste
         if node.is_Pow:
             return step(np.power, *map(slot, node.args))
         if node.is_Relational and node.rel_op in _COMPARISONS:
+            for call in parts_in(parts[-1], log1p):  # whose argument is at hand, and may tell
+                if factor((1 + call.args[0]) / gap(node)).is_positive:
+                    return step(_is_well_above_minus_one, slot(call.args[0]))
             return step(_COMPARISONS[node.rel_op], *map(slot, node.args))
         if isinstance(node, Function) and not (isinstance(node, Piecewise) or needs_solver(node)):
             return step(on_arrays(node.func), *map(slot, node.args))
         raise NotImplementedError(type(node).__name__)
 
     return steps, [*map(slot, parts)]
+
+
+def _is_well_above_minus_one(x: Any) -> Any:
+    return _lowest(x, None) > -1 + 1e-9
 
 
 def _is_negated(node: Basic) -> bool:
@@ -115,18 +123,21 @@ def _is_divisor(node: Basic) -> bool:
     return node.is_Pow and node.exp.is_Rational and node.exp.p < 0
 
 
-def _spares(steps: list[_Step], first: int, result: int) -> list[int | None]:
-    """For each step, an input that it may overwrite: one of our own that nothing else needs."""
+def _registers(steps: list[_Step], first: int, result: int) -> list[int | None]:
+    """For each step, the slot whose array it writes to, or None if it makes its own.
+
+    A step takes over an input that nothing else needs. So the result's array serves from early on.
+    """
     last_use = {slot: k for k, (_, inputs) in enumerate(steps, first) for slot in inputs}
-    own = {
-        k
-        for k, (function, _) in enumerate(steps, first)
-        if isinstance(function, np.ufunc) and function not in _COMPARISONS.values()
-    }
-    return [
-        next((s for s in inputs if k in own and s in own - {result} and last_use[s] == k), None)
-        for k, (_, inputs) in enumerate(steps, first)
-    ]
+    owners: dict[int, int] = {}
+    for k, (function, inputs) in reversed([*enumerate(steps, first)]):
+        if isinstance(function, np.ufunc) and function not in _COMPARISONS.values():
+            owner = owners.setdefault(k, k)
+            spare = (s for s in inputs if s >= first and s != result and last_use[s] == k)
+            owners[next(spare, k)] = owner
+        else:
+            owners.pop(k, None)
+    return [owners.get(k) for k in range(first, first + len(steps))]
 
 
 def _spoilers(node: Basic) -> tuple[set[Symbol], set[Symbol]]:
