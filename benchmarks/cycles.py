@@ -1,7 +1,7 @@
 """The search of a stated model, against RePyability's solvers for two particular ones.
 
 The derivation of a model's formula is not timed: it is done once, in the call that warms up.
-So are the tables of a law that is passed again, except in the row for new laws. The peer's models
+A law's tables are made there too, and are timed only in the row for new laws. The peer's models
 are built beforehand.
 """
 

@@ -147,7 +147,7 @@ def _rearranged(node: Basic) -> Basic:
         if sums and small and not set(sums[0].variables) & free_in(Mul(*small)):
             rest = (f for f in node.args if f not in (sums[0], *small))
             return Mul(*rest, Sum(Mul(sums[0].function, *small), *sums[0].limits))
-        return _over_its_factorial(node)
+        return _over_its_factorial(node) if parts_in(node, factorial) else node
     return node
 
 

@@ -35,10 +35,10 @@ def best_value(solved: Solved) -> Formula:
     if place != ratio.upper:
         solved.state_the_turn(d, turn.is_unique)
     *ends, (root, _) = place.args if place.is_Piecewise and turn.is_unique else [(place, True)]
-    if ends and None not in (at_an_end(solved, end) for end, _ in ends):
+    at_ends = [(at_an_end(solved, end), And(*finite_if, case)) for end, case in ends]
+    if at_ends and all(value is not None for value, _ in at_ends):
         # Case by case, since the root may have no real value in another.
-        cases = [(at_an_end(solved, end), And(*finite_if, case)) for end, case in ends]
-        cases.append((at_a_root(solved, root, by_the_margin), And(*finite_if)))
+        cases = [*at_ends, (at_a_root(solved, root, by_the_margin), And(*finite_if))]
     elif place != ratio.upper:
         if not turn.is_inside and (first := at_an_end(solved, ratio.lower)) is not None:
             cases.append((first, And(*finite_if, at_most(place, ratio.lower))))
