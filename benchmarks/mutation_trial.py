@@ -16,7 +16,7 @@ from sympy.core.relational import Relational
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compile_formula
 from symrenew.symbolic import Formula, Standing, Step, catalogue
-from symrenew.symbolic.results.shapes import Shape
+from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.results.steps import OF_THE_MODEL, unproved
 
 _POINTS = 100

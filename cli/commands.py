@@ -17,7 +17,7 @@ import mpmath
 from symrenew.numeric import ConvergenceError, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Table, bibtex, catalogue
-from symrenew.symbolic.results.errors import unknown_name
+from symrenew.symbolic.expressions.errors import unknown_name
 
 from . import report, summaries
 from .overview import overview

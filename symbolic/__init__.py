@@ -1,8 +1,7 @@
 """Models, derivations, errata and LaTeX. Each paper is a subpackage; the rest are the tools."""
 
 from .deriving import Derivation, derivation
-from .laws import Law, exponential
-from .proving.claims import Claim
+from .distributions import Law, exponential
 from .proving.tidying import tidy
 from .proving.transforms import inverse_laplace, laplace
 from .results import (
@@ -27,6 +26,7 @@ from .results import (
     rises,
     turns_positive,
 )
+from .results.claims import Claim
 from .stable.rewriting import with_expm1, with_log1p
 from .typeset.document import bibtex
 from .typeset.tables import Table

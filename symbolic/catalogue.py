@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from .results.errors import unknown_name
+from .expressions.errors import unknown_name
 from .results.formula import Derived
 from .results.sources import Erratum, ErratumKind
 

@@ -60,7 +60,7 @@ def crossing(residual: Residual, lower: Array, upper: Array, rungs: Array) -> tu
 
 
 def least_whole(residual: Residual, lower: Array, upper: Array, stride: int = 4) -> Array:
-    """Solve ``symbolic.LeastWhole``, trying ``stride`` numbers at a time."""
+    """Solve ``symbolic.LeastInteger``, trying ``stride`` numbers at a time."""
     rungs = lower[:, None] + 2.0 ** np.arange(53) - 1
     is_past = rungs >= upper[:, None]
     rungs = np.where(is_past, np.where(upper > lower, upper - 1, np.nan)[:, None], rungs)

@@ -24,7 +24,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.shapes import Monotone
+from symrenew.symbolic.expressions.shapes import Monotone
 
 from .checks import THRESHOLD_TOLERANCE
 from .gauss import integral, slope

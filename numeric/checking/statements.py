@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Basic, Eq
 
 from symrenew.symbolic import Standing, Step, Theorem
-from symrenew.symbolic.results.relations import gap, is_inequality
+from symrenew.symbolic.expressions.relations import gap, is_inequality
 
 from .checks import Check, holds
 from .evaluating import Meanings, NoMeaning, is_true, is_zero, value

@@ -11,10 +11,10 @@ import numpy as np
 from sympy import Sum, Tuple
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.results.binding import is_endless
-from symrenew.symbolic.results.errors import unknown_name
-from symrenew.symbolic.results.shapes import Shape
-from symrenew.symbolic.results.walking import parts_in
+from symrenew.symbolic.expressions.binding import is_endless
+from symrenew.symbolic.expressions.errors import unknown_name
+from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.walking import parts_in
 
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels

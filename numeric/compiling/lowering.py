@@ -36,10 +36,10 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from symrenew.symbolic import Root
-from symrenew.symbolic.results.binding import outermost, substituted
-from symrenew.symbolic.results.root import Implicit, LeastWhole
-from symrenew.symbolic.results.shapes import Shape
-from symrenew.symbolic.results.walking import free_in, swapped
+from symrenew.symbolic.expressions.binding import outermost, substituted
+from symrenew.symbolic.expressions.root import Implicit, LeastInteger
+from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.walking import free_in, swapped
 
 from ..inputs.reading import Kernel
 from .balls.whole_range import tester
@@ -145,7 +145,7 @@ def _shared(parts: list[Basic]) -> tuple[list[tuple[Symbol, Basic]], list[Basic]
 def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
     if isinstance(node, Root):
         inner, variable, ends = node.residual, node.unknown, [node.lower, node.upper, node.start]
-    elif isinstance(node, LeastWhole):
+    elif isinstance(node, LeastInteger):
         inner, variable, *ends = node.args
     else:
         inner, variable, *ends = outermost(node)
@@ -159,7 +159,7 @@ def _solver(node: Expr, backend: Backend) -> tuple[Kernel, list[Expr]]:
         inner = _hoisted(inner, own, constants)
         body = (inner, slope(inner, own)) if backend.wants_slope else inner
         return backend.root(lower([own, *constants.values()], body, backend)), [*ends, *constants]
-    if isinstance(node, LeastWhole) and backend.least:
+    if isinstance(node, LeastInteger) and backend.least:
         inputs = sorted(_symbols(inner) - {own}, key=lambda symbol: symbol.name)
         return backend.least(inner, [own, *inputs], backend), [*ends, *inputs]
     if isinstance(node, Sum | Product) and backend.series:

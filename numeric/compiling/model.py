@@ -24,10 +24,10 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula
+from symrenew.symbolic.expressions.binding import replaced
+from symrenew.symbolic.expressions.relations import negated
+from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.proving.numerics.points import unknowns
-from symrenew.symbolic.results.binding import replaced
-from symrenew.symbolic.results.relations import negated
-from symrenew.symbolic.results.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..inputs.errors import DomainError

@@ -8,7 +8,7 @@ from sympy import Basic, Function, Max, Min, NumberSymbol, Piecewise, S
 from sympy.core.function import AppliedUndef
 from sympy.printing.pycode import PythonCodePrinter
 
-from symrenew.symbolic.results.decimals import Decimal
+from symrenew.symbolic.expressions.decimals import Decimal
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Kernel

@@ -9,7 +9,7 @@ import numpy as np
 from sympy import Basic, Symbol, Tuple
 
 from symrenew.symbolic.cycles import parts
-from symrenew.symbolic.results.errors import unknown_name
+from symrenew.symbolic.expressions.errors import unknown_name
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Sign, number

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from symrenew.symbolic.results.errors import unknown_name
+from symrenew.symbolic.expressions.errors import unknown_name
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array

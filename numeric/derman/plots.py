@@ -8,7 +8,7 @@ import scipy
 import sympy
 
 from symrenew.symbolic import derman
-from symrenew.symbolic.laws import erlang
+from symrenew.symbolic.distributions import erlang
 
 from ..compiling.function import compile_formula
 from ..showing import plotting

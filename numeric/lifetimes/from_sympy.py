@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import sympy
 
+from symrenew.symbolic.supports import family_of, support_of
+
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
 from .curves import Curves, NoDensity, Offered, Unusable
@@ -24,13 +26,6 @@ _STANDARD: dict[str, Any] = {
     "UniformSum": lambda n: standard("irwinhall", n),
     "Weibull": lambda scale, shape: standard("weibull_min", shape, scale=scale),
 }
-_SUPPORTS: dict[str, Any] = {
-    "Davis": lambda b, n, start: sympy.Interval(start, sympy.oo),
-    "Frechet": lambda shape, scale, start: sympy.Interval(start, sympy.oo),
-    "Kumaraswamy": lambda a, b: sympy.Interval(0, 1),
-    "LogitNormal": lambda mu, s: sympy.Interval(0, 1),
-}
-"""SymPy states wider ones, on which the densities mean nothing."""
 _AGE = sympy.Symbol("age", positive=True)
 
 
@@ -46,12 +41,12 @@ def from_sympy(variable: Any) -> Offered:
     if free:
         names = ", ".join(sorted(map(str, free)))
         raise Unusable(f"has the free symbols {names}: give its parameters as numbers")
-    family = type(distribution).__name__.removesuffix("Distribution")
+    family = family_of(distribution)
     if family in _STANDARD:
         law = _STANDARD[family](*map(float, distribution.args))
         _require_same(law, density)
         return law
-    support = _SUPPORTS[family](*distribution.args) if family in _SUPPORTS else distribution.set
+    support = support_of(distribution)
     lower, upper = float(support.inf), float(support.sup)
     if lower < 0:
         raise Unusable(f"has mass below zero: its support starts at {lower}")

@@ -14,8 +14,8 @@ from typing import Any
 from sympy import QQ, Float, ImmutableMatrix, Integer, Rational
 from sympy.polys.matrices import DomainMatrix
 
+from ..expressions.errors import unknown_name
 from ..results import DerivationError
-from ..results.errors import unknown_name
 
 MOST_STATES = 144
 MOST_DIGITS = 20

@@ -16,23 +16,27 @@ from .parts import (
     within,
 )
 from .races import Race, flattened, mean
-from .spreads import Laws
+from .time_distributions import Distributions
 
 Clocks = tuple[Expr, ...]
 
 
-def at_the_end(clocks: Clocks, k: int, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+def at_the_end(clocks: Clocks, k: int, amount: Expr, laws: Distributions, scope: Scope) -> Expr:
     """Paid if clock k is the one that ends the cycle."""
     payoffs = tuple(amount if own == k else S.Zero for own in range(len(clocks)))
     return mean(Race(clocks, payoffs), laws, scope)
 
 
-def running(clocks: Clocks, rate: Expr, laws: Laws, scope: Scope, since: Expr = S.Zero) -> Expr:
+def running(
+    clocks: Clocks, rate: Expr, laws: Distributions, scope: Scope, since: Expr = S.Zero
+) -> Expr:
     whole = mean(Race(clocks, (S.Zero,) * len(clocks), rate), laws, scope)
     return whole if since == 0 else whole - running((*clocks, since), rate, laws, scope)
 
 
-def for_each(clocks: Clocks, stream: Stream, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+def for_each(
+    clocks: Clocks, stream: Stream, amount: Expr, laws: Distributions, scope: Scope
+) -> Expr:
     """Paid for each event strictly before the end."""
     clocks = flattened(Race(clocks, clocks)).clocks
     if isinstance(stream, Every):
@@ -68,7 +72,9 @@ def _with_one_more(clock: Expr, stream: Stream) -> Expr:
     return clock.func(*(_with_one_more(part, stream) for part in clock.args))
 
 
-def _for_each_tick(clocks: Clocks, ticks: Every, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+def _for_each_tick(
+    clocks: Clocks, ticks: Every, amount: Expr, laws: Distributions, scope: Scope
+) -> Expr:
     """A tick comes before the first one after a time, if it is no later than that time."""
     j, inner = scope.fresh("jil", integer=True, positive=True)
     waits = {
@@ -83,7 +89,9 @@ def _for_each_tick(clocks: Clocks, ticks: Every, amount: Expr, laws: Laws, scope
     return summed(lambda own: at_the_end(row, len(others), amount, laws, own), j, S.One, oo, inner)
 
 
-def _one_by_one(clocks: Clocks, stream: Stream, amount: Expr, laws: Laws, scope: Scope) -> Expr:
+def _one_by_one(
+    clocks: Clocks, stream: Stream, amount: Expr, laws: Distributions, scope: Scope
+) -> Expr:
     j, inner = scope.fresh("jil", integer=True, positive=True)
     row = (*clocks, stream.nth(j))
     return summed(lambda own: at_the_end(row, len(clocks), amount, laws, own), j, S.One, oo, inner)

@@ -7,16 +7,16 @@ from functools import lru_cache
 from sympy import And, Basic, Expr, Piecewise, S, Symbol, Tuple
 
 from ..deriving.minimising import Ratio, minimise
+from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.relations import equal
+from ..expressions.walking import free_in
 from ..proving.budget import guarded
-from ..results.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.optimum import Optimum
-from ..results.relations import equal
 from ..results.steps import Standing, Step
-from ..results.walking import free_in
 from .cycle import CRITERIA, Cycle
 from .means import Account, Case, derived
-from .naming_laws import Naming
+from .named_distributions import Naming
 from .parts import End, Running
 from .ranges import one_case
 from .reading import Reading, read

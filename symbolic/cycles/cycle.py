@@ -8,7 +8,7 @@ from typing import Any
 from sympy import Basic, Expr, Symbol, oo
 from sympy.core.relational import Relational
 
-from ..results.errors import DerivationError, unknown_name
+from ..expressions.errors import DerivationError, unknown_name
 from ..results.formula import Formula, parameter_name
 from ..results.optimum import Optimum
 from ..results.sources import Source as Origin

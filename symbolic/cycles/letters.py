@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from sympy import Derivative, Dummy, Expr, Function, S, exp, oo
 from sympy.core.function import AppliedUndef
 
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import at_most, equal
 from ..proving.domain import Fact
-from ..results.general_law import GeneralLaw
-from ..results.relations import at_most, equal
 
 _LETTERS = "RhHMm"
 
@@ -17,7 +17,7 @@ _LETTERS = "RhHMm"
 class Letters:
     """The survival R, the hazard h, its integral H, the renewal function M and its slope m."""
 
-    law: GeneralLaw
+    law: GeneralDistribution
 
     def R(self, t: Expr) -> Expr:
         return {S.Zero: S.One, oo: S.Zero}.get(t, Function(self.law.survival, positive=True)(t))
@@ -76,5 +76,5 @@ def letters_for(names: list[str], taken: Iterable[str]) -> dict[str, Letters]:
     found = {}
     for name in names:
         own = (x if is_plain and x not in taken else f"{x}_{name}" for x in _LETTERS)
-        found[name] = Letters(GeneralLaw(name, *own))
+        found[name] = Letters(GeneralDistribution(name, *own))
     return found

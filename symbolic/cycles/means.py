@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from sympy import Add, Basic, Expr, S, Symbol, count_ops, exp, expand_mul, factor_terms, oo
 
-from ..results.relations import equal
+from ..expressions.relations import equal
+from ..expressions.walking import free_in
 from ..results.steps import Standing, Step
-from ..results.walking import free_in
 from . import charges
 from .ordering import Scope, by_cases
 from .parts import Each, End, Every, Running, Time

@@ -11,12 +11,12 @@ from typing import TypeVar
 
 from sympy import Add, Basic, Expr, Integral, Max, Min, S, Sum, Symbol, ceiling, floor, oo
 
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, gap, less, negated
+from ..expressions.walking import free_in
 from ..proving.algebra import plain_sign, plainly
 from ..proving.domain import Domain
-from ..proving.feasibility import conflict
-from ..results.errors import DerivationError
-from ..results.relations import at_most, gap, less, negated
-from ..results.walking import free_in
+from ..proving.feasibility import is_proved_empty
 
 T = TypeVar("T")
 _MOST_CASES = 24
@@ -95,7 +95,7 @@ def by_cases(work: Callable[[Scope], T], scope: Scope) -> list[tuple[tuple[Basic
         except _Undecided as undecided:
             sides = (undecided.args[0], negated(undecided.args[0]))
             domain = scope.where(*case).domain
-            waiting[:0] = [(*case, side) for side in sides if not conflict([side], domain)]
+            waiting[:0] = [(*case, side) for side in sides if not is_proved_empty(side, domain)]
         if len(found) + len(waiting) > _MOST_CASES:
             raise DerivationError(
                 f"the model's times can come in more than {_MOST_CASES} orders: say which you "

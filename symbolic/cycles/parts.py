@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from sympy import Basic, Expr, S, Symbol, oo, sympify
 from sympy.core.function import AppliedUndef
 
-from ..results.errors import DerivationError
+from ..expressions.errors import DerivationError
 
 age = Symbol("age", positive=True)
 """The time since the cycle began, for use in any cost, rate or downtime."""

@@ -11,8 +11,8 @@ from itertools import combinations, pairwise
 
 from sympy import Add, Expr, Min, Mul, S, exp, oo
 
-from ..laws.general import at
-from ..results.binding import substituted
+from ..distributions.general import at
+from ..expressions.binding import substituted
 from .ordering import NoRule, Scope, integrated, summed
 from .parts import (
     Every,
@@ -26,8 +26,8 @@ from .parts import (
     changed,
     source_of,
 )
-from .spreads import Laws, in_step, spread_of
 from .sums_of_gaps import by_the_gaps
+from .time_distributions import Distributions, distribution_of, in_step
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def flattened(race: Race) -> Race:
     return Race(tuple(pairs), tuple(pairs.values()), race.rate)
 
 
-def mean(race: Race, laws: Laws, scope: Scope) -> Expr:
+def mean(race: Race, laws: Distributions, scope: Scope) -> Expr:
     if race.rate == 0 and not any(race.payoffs):
         return S.Zero
     race = flattened(changed(race, lambda expr: _with_ticks(expr, scope)))
@@ -125,24 +125,24 @@ def _to_be_fixed(race: Race, times: Sequence[Time]) -> Iterator[Time]:
                 yield from _times_in(terms[0])
 
 
-def _given_each_value(race: Race, time: Time, laws: Laws, scope: Scope) -> Expr:
+def _given_each_value(race: Race, time: Time, laws: Distributions, scope: Scope) -> Expr:
     if isinstance(time.event, NextAfter) and time.event.time.has(Time):
         return _given_each_value(race, next(_times_in(time)), laws, scope)
     if isinstance(time.event, FirstPicked) and isinstance(time.event.source, Every | Renewals):
         return _given_the_number(race, time, laws, scope)
     x, inner = scope.fresh("xyz", positive=True)
-    spread, parts = spread_of(time, laws, inner), []
-    for stretch, end in zip(spread, [*(s.start for s in spread[1:]), oo], strict=True):
-        if (density := substituted(stretch.density, {laws.t: x})) != 0:
+    segments, parts = distribution_of(time, laws, inner), []
+    for segment, end in zip(segments, [*(s.start for s in segments[1:]), oo], strict=True):
+        if (density := substituted(segment.density, {laws.t: x})) != 0:
 
             def body(own: Scope, density: Expr = density) -> Expr:
                 return _each_term(density, mean(race.put(time, x), laws, own))
 
-            parts.append(integrated(body, x, stretch.start, end, inner))
+            parts.append(integrated(body, x, segment.start, end, inner))
     return Add(*parts)
 
 
-def _given_the_number(race: Race, picked: Time, laws: Laws, scope: Scope) -> Expr:
+def _given_the_number(race: Race, picked: Time, laws: Distributions, scope: Scope) -> Expr:
     """The number of the first event that is picked has a geometric law."""
     assert isinstance(picked.event, FirstPicked)
     n, inner = scope.fresh("jil", integer=True, positive=True)
@@ -157,7 +157,7 @@ def _given_the_number(race: Race, picked: Time, laws: Laws, scope: Scope) -> Exp
 
 
 def _of_one_source(
-    race: Race, first: Time, second: Time, times: Sequence[Time], laws: Laws, scope: Scope
+    race: Race, first: Time, second: Time, times: Sequence[Time], laws: Distributions, scope: Scope
 ) -> Expr:
     """Two times of one stream or group of units. The later can win only by a tie."""
     a, b = first.event, second.event
@@ -197,7 +197,7 @@ def _rank(time: Time) -> Expr:
     return getattr(time.event, rank) if rank else -time.event.chance  # type: ignore[union-attr]
 
 
-def _chance_of_the_same(late: Time, early: Time, laws: Laws) -> Expr:
+def _chance_of_the_same(late: Time, early: Time, laws: Distributions) -> Expr:
     """That the event of ``early`` is that of ``late`` too, whenever it comes."""
     a, b = late.event, early.event
     if isinstance(a, FirstPicked) and isinstance(b, FirstPicked):
@@ -211,13 +211,13 @@ def _chance_of_the_same(late: Time, early: Time, laws: Laws) -> Expr:
     raise NoRule(f"{late} together with {early}, which may be the same event")
 
 
-def _of_independent_clocks(race: Race, laws: Laws, scope: Scope) -> Expr:
+def _of_independent_clocks(race: Race, laws: Distributions, scope: Scope) -> Expr:
     t, parts = laws.t, []
-    spreads = [spread_of(clock, laws, scope) for clock in race.clocks]
-    changes = list(in_step(spreads, scope, until_one_ends=True))
+    distributions = [distribution_of(clock, laws, scope) for clock in race.clocks]
+    changes = list(in_step(distributions, scope, until_one_ends=True))
     ends = [*(change.start for _, change, _ in changes[1:]), oo]
     for (_, change, now), end in zip(changes, ends, strict=True):
-        alive = [stretch.survival for stretch in now]
+        alive = [segment.survival for segment in now]
         winning = (
             payoff * now[k].density * Mul(*alive[:k], *alive[k + 1 :])
             for k, payoff in enumerate(race.payoffs)
@@ -226,9 +226,9 @@ def _of_independent_clocks(race: Race, laws: Laws, scope: Scope) -> Expr:
         parts.append(integrated(_constant(body), t, change.start, end, scope))
     for (_, _, before), (k, change, now) in pairwise(changes):
         if k is not None and change.may_jump:
-            chances = [stretch.survival for stretch in now]
-            chances[k] = before[k].survival - chances[k]
-            parts.append(at(race.payoffs[k] * Mul(*chances), t, change.start, laws.records))
+            probabilities = [segment.survival for segment in now]
+            probabilities[k] = before[k].survival - probabilities[k]
+            parts.append(at(race.payoffs[k] * Mul(*probabilities), t, change.start, laws.records))
     return Add(*parts)
 
 

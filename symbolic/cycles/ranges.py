@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from sympy import Basic, Dummy, Expr, Integral, Max, Min, S, Symbol, ceiling, floor, oo
 
-from ..laws.general import at
+from ..distributions.general import at
+from ..expressions.binding import canonical
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, gap, is_inequality, is_strict
+from ..expressions.shapes import own_range
+from ..expressions.walking import free_in
 from ..proving.algebra import plain_sign, plainly
 from ..proving.identities import vanishes
-from ..results.binding import canonical
-from ..results.errors import DerivationError
-from ..results.relations import at_most, gap, is_inequality, is_strict
-from ..results.shapes import own_range
-from ..results.walking import free_in
 from .means import Case
 from .parts import Life, Time, changed, within
 from .reading import Reading

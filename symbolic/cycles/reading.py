@@ -7,14 +7,14 @@ from itertools import count
 from sympy import Basic, Expr, S, Symbol
 
 from ..deriving import Derivation
-from ..laws import Law
-from ..laws.law import AGE
-from ..results.binding import replaced
-from ..results.decimals import exact
-from ..results.errors import DerivationError
+from ..distributions import Law
+from ..distributions.distribution import AGE
+from ..expressions.binding import replaced
+from ..expressions.decimals import exact
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, less
+from ..expressions.walking import free_in
 from ..results.formula import parameter_name
-from ..results.relations import at_most, less
-from ..results.walking import free_in
 from .cycle import Cycle
 from .letters import letters_for
 from .ordering import Scope
@@ -33,7 +33,7 @@ from .parts import (
     changed,
     within,
 )
-from .spreads import Laws
+from .time_distributions import Distributions
 from .wording import in_words, letters_of
 
 _OTHERS = {"N": "KJ", "D": "BZ", "L": "SZ"}
@@ -44,7 +44,7 @@ class Reading:
     d: Derivation
     model: Cycle
     """With a sign for each symbol, exact numbers, and the letter of ``laws`` for the age."""
-    laws: Laws
+    laws: Distributions
     named: dict[str, Law]
     symbols: dict[str, Symbol]
     taken: set[str]
@@ -88,7 +88,7 @@ def read(model: Cycle) -> Reading:
     rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
     taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}
-    return Reading(d, adopted, Laws(letters, rates, t), named, symbols, taken)
+    return Reading(d, adopted, Distributions(letters, rates, t), named, symbols, taken)
 
 
 def _unused(options: tuple[str, ...], taken: set[str]) -> str:

@@ -24,14 +24,14 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..laws.general import at
+from ..distributions.general import at
+from ..expressions.binding import canonical, outermost, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.walking import BINDERS, free_in, parts_in
 from ..proving.algebra import is_plainly_positive
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain
-from ..results.binding import canonical, outermost, substituted
-from ..results.errors import DerivationError
-from ..results.general_law import GeneralLaw
-from ..results.walking import BINDERS, free_in, parts_in
 from .letters import Letters
 
 _BY_PARTS = 3
@@ -159,7 +159,7 @@ def geometric(total: Sum, domain: Domain) -> Expr | None:
     return substituted(term, {j: first}) / (1 - share) if shrinks else None
 
 
-def gathered(expr: Expr, laws: Sequence[GeneralLaw]) -> Expr:
+def gathered(expr: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
     """With like integrals and sums written alike, so that they can cancel."""
     own = (node for node in parts_in(expr, *BINDERS) if free_in(node) <= free_in(expr))
     first: dict[Expr, Expr] = {}

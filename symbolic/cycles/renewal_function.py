@@ -25,7 +25,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation
-from ..laws import Law
+from ..distributions import Law
 from ..proving.budget import attempt
 from ..proving.tidying import tidy
 from ..proving.transforms import inverse_laplace, laplace

@@ -5,18 +5,18 @@ Its law has no plain form, but its mean and its transform have.
 
 from sympy import Add, Dummy, Expr, Integral, S, exp, expand, factor, oo
 
-from ..results.binding import substituted
-from ..results.walking import free_in
+from ..expressions.binding import substituted
+from ..expressions.walking import free_in
 from .ordering import Scope
 from .parts import FirstAbove, Nth, Renewals
-from .spreads import Laws
+from .time_distributions import Distributions
 
 
 def by_the_gaps(
     event: FirstAbove | Nth,
     payoff: Expr,
     rate: Expr,
-    laws: Laws,
+    laws: Distributions,
     scope: Scope,
     beyond: tuple[FirstAbove, Expr] | None = None,
 ) -> tuple[Expr] | None:
@@ -58,7 +58,7 @@ def by_the_gaps(
     return (Add(*(weight * moment for weight, moment in moments)),)
 
 
-def _in_decays(amount: Expr, laws: Laws) -> list[tuple[Expr, int, Expr]] | None:
+def _in_decays(amount: Expr, laws: Distributions) -> list[tuple[Expr, int, Expr]] | None:
     """As a sum of w·tᵏ·exp(−st), with no s negative."""
     found, t = [], laws.t
     for term in Add.make_args(expand(amount)):

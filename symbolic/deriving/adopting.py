@@ -10,15 +10,15 @@ from sympy import (
     oo,
 )
 
-from ..laws import ageing, general, reading
-from ..laws.law import Law
-from ..laws.validity import sure_failure
-from ..results.decimals import exact
-from ..results.general_law import GeneralLaw
-from ..results.relations import as_sympy
-from ..results.shapes import sidewise
+from ..distributions import ageing, general, reading
+from ..distributions.distribution import Law
+from ..distributions.validity import sure_failure
+from ..expressions.decimals import exact
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import as_sympy
+from ..expressions.shapes import sidewise
+from ..expressions.walking import free_in
 from ..results.steps import Standing, Step
-from ..results.walking import free_in
 from .ledger import Ledger, name_in_use
 
 
@@ -58,7 +58,9 @@ def lifetime(ledger: Ledger, given: Any, reserved: Iterable[Symbol], must_fail: 
 def _general(ledger: Ledger, survival: Expr) -> Law:
     law, age = general.general(survival), Symbol("t", positive=True)
     ledger.domain = ledger.domain.knowing(*general.facts_of(law))
-    ledger.general_laws.append(GeneralLaw(survival.name, survival.name, law.hazard(age).name))
+    ledger.general_laws.append(
+        GeneralDistribution(survival.name, survival.name, law.hazard(age).name)
+    )
     reason = "The lifetime has a density and no greatest length. Its hazard is given by"
     ledger.write(Step(reason, general.hazard_defined(law, age), Standing.PREMISE, for_all=(age,)))
     return law

@@ -16,21 +16,21 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from ..expressions.binding import replaced
+from ..expressions.decimals import exact
+from ..expressions.errors import DerivationError
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import equal
+from ..expressions.walking import free_in, parts_in
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
 from ..proving.verdict import verdict
-from ..results.binding import replaced
 from ..results.conclusion import yielding
-from ..results.decimals import exact
-from ..results.errors import DerivationError
 from ..results.formula import parameter_name
-from ..results.general_law import GeneralLaw
-from ..results.relations import equal
 from ..results.steps import ON_TRUST, Standing, Step
-from ..results.walking import free_in, parts_in
-from .leaning import lean
 from .ledger import Ledger
+from .lemmas import lean
 
 
 def conditions_of_formula(
@@ -72,7 +72,7 @@ def conditions_of_theorem(ledger: Ledger) -> list[Basic]:
     return list(dict.fromkeys(found + _among(free_in(last.equation), premises, ledger, found)))
 
 
-def laws_in(ledger: Ledger, statement: Basic) -> tuple[GeneralLaw, ...]:
+def laws_in(ledger: Ledger, statement: Basic) -> tuple[GeneralDistribution, ...]:
     used = {call.name for call in parts_in(statement, AppliedUndef)}
     return tuple(law for law in dict.fromkeys(ledger.general_laws) if law.functions & used)
 

@@ -8,18 +8,18 @@ from sympy import And, Basic, Eq, Expr, Indexed, Integral, S, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from ..expressions.binding import replaced
+from ..expressions.decimals import exact
+from ..expressions.errors import DerivationError
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.names import letter
+from ..expressions.relations import as_sympy
+from ..expressions.walking import free_in, parts_in
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, is_implied, proves
-from ..results.binding import replaced
-from ..results.conclusion import letter
-from ..results.decimals import exact
-from ..results.errors import DerivationError
-from ..results.general_law import GeneralLaw
-from ..results.relations import as_sympy
 from ..results.sources import Setting, Source
 from ..results.steps import ON_TRUST, Standing, Step
-from ..results.walking import free_in, parts_in
 
 Form: TypeAlias = Expr | Callable[[Expr], Expr]
 Statements: TypeAlias = Iterable[Basic]
@@ -43,7 +43,7 @@ class Ledger:
     originals: dict[Symbol, Symbol] = field(default_factory=dict)
     """The caller's own symbol, for each that was given a sign."""
     in_laws: set[Symbol] = field(default_factory=set)
-    general_laws: list[GeneralLaw] = field(default_factory=list)
+    general_laws: list[GeneralDistribution] = field(default_factory=list)
 
     def assume(self, conditions: Iterable[Basic], complaint: str = "") -> list[Basic]:
         """Add conditions, unless they cannot hold. Returns those that are new."""

@@ -12,15 +12,16 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from ..expressions.names import is_name
+from ..expressions.relations import equal
+from ..expressions.shapes import sidewise
+from ..expressions.walking import free_in
 from ..proving.facts import rewritten
 from ..proving.prover import proves
-from ..results.conclusion import is_name, is_spoken_for
-from ..results.relations import equal
-from ..results.shapes import sidewise
+from ..results.conclusion import is_spoken_for
 from ..results.steps import Standing, Step
-from ..results.walking import free_in
-from .leaning import Leaning
 from .ledger import Ledger, arguments, in_order
+from .lemmas import Leaning
 
 
 def is_free(ledger: Ledger, name: Expr, meaning: Basic) -> bool:

@@ -13,19 +13,19 @@ from sympy import (
     Tuple,
 )
 
+from ..expressions.binding import replaced
+from ..expressions.errors import DerivationError
+from ..expressions.relations import as_sympy, equal
+from ..expressions.walking import free_in, parts_in
 from ..proving.calculus import carried_out
 from ..proving.facts import rewritten
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, proves
 from ..proving.rules.renewal import with_solution
 from ..proving.verdict import verdict
-from ..results.binding import replaced
-from ..results.errors import DerivationError
-from ..results.relations import as_sympy, equal
 from ..results.steps import Standing, Step
-from ..results.walking import free_in, parts_in
-from .leaning import Leaning, about, lean
 from .ledger import Form, Ledger, Statements, as_conditions, formed, listed
+from .lemmas import Leaning, about, lean
 from .naming import is_free, leaned, named
 
 

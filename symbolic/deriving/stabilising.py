@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from sympy import Eq, Expr
 
+from ..expressions.binding import replaced
+from ..expressions.relations import equal
 from ..proving.domain import Domain
-from ..results.binding import replaced
 from ..results.formula import Formula
-from ..results.relations import equal
 from ..results.steps import Steps
 from .toolbox import Derivation
 

@@ -23,34 +23,34 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ..laws.law import Law, for_every_age
+from ..distributions.distribution import Law, for_every_age
+from ..expressions.binding import replaced
+from ..expressions.decimals import exact
+from ..expressions.errors import DerivationError, FalseStepError
+from ..expressions.relations import as_sympy, at_most, equal, gap, is_inequality, less, requirements
+from ..expressions.root import Root
+from ..expressions.shapes import Shape, own_range
+from ..expressions.walking import free_in
 from ..proving.budget import guarded
 from ..proving.calculus import carried_out
-from ..proving.claims import Claim
-from ..proving.domain import Domain, requirements
+from ..proving.domain import Domain
 from ..proving.facts import rewritten
 from ..proving.feasibility import conflict
 from ..proving.induction import by_induction
-from ..proving.margins import Margin
 from ..proving.prover import proves
 from ..proving.roots import NoSingleRoot, root_of
 from ..proving.rules.renewal import has_one_solution
 from ..proving.tidying import tidy
 from ..proving.turning import turning_point
 from ..proving.verdict import verdict
-from ..results.binding import replaced
-from ..results.decimals import exact
-from ..results.errors import DerivationError, FalseStepError
+from ..results.claims import Claim
 from ..results.formula import Derived, Formula, Theorem
-from ..results.relations import as_sympy, at_most, equal, gap, is_inequality, less
-from ..results.root import Root
-from ..results.shapes import Shape, own_range
+from ..results.margins import Margin
 from ..results.sources import Erratum, Setting, Source
 from ..results.steps import Standing, Step, Steps
-from ..results.walking import free_in
 from . import adopting, closing
-from .leaning import lean
 from .ledger import Form, Ledger, Statements, arguments, as_conditions, formed, in_order, listed
+from .lemmas import lean
 from .naming import has_meaning, is_free, leaned, named
 from .solving import function_of, moved_with_roots, solution_of, solved
 from .using import used

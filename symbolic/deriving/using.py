@@ -16,16 +16,16 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from ..expressions.binding import replaced
+from ..expressions.decimals import exact
+from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.names import is_name, letter
+from ..expressions.relations import as_sympy, requirements
+from ..expressions.walking import free_in, parts_in
 from ..proving.continuity import definedness
-from ..proving.domain import requirements
-from ..results.binding import replaced
-from ..results.conclusion import is_name, is_spoken_for, letter
-from ..results.decimals import exact
-from ..results.errors import DerivationError, unknown_name
+from ..results.conclusion import is_spoken_for
 from ..results.formula import Derived, Formula, Theorem, parameter_name
-from ..results.relations import as_sympy
 from ..results.steps import OF_THE_MODEL, Standing, Step, unproved
-from ..results.walking import free_in, parts_in
 from .ledger import Ledger, arguments, in_order, letters_in
 from .naming import general_in, has_meaning
 

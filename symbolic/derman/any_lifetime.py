@@ -6,8 +6,8 @@ from sympy import Function, Integral, Piecewise, S, Symbol, cos, sin
 
 from ..deriving import Derivation
 from ..deriving.casewise import by_cases, root_in_each_case, steady_and_fading, tidy_on_each_side
-from ..laws import exponential
-from ..laws.phases import has_closed_renewals, renewed
+from ..distributions import exponential
+from ..distributions.phases import has_closed_renewals, renewed
 from ..proving.tidying import tidy
 from ..results import DerivationError, Formula, equal, turns_positive
 from .model import first_step

@@ -3,7 +3,7 @@
 from sympy import Expr, Rational, S
 
 from ..deriving import Derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Counterexample, Erratum, ErratumKind
 from .model import first_step
 from .paper import C1, PAPER, lam1, t

@@ -3,7 +3,7 @@
 from sympy import Eq, Expr, Function, Integral, Piecewise, S, Symbol, exp
 
 from ..deriving import Derivation
-from ..laws import Law
+from ..distributions import Law
 from ..proving.transforms import inverse_laplace, laplace
 from ..results import equal
 from .paper import t

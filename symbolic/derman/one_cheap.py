@@ -5,8 +5,8 @@ from typing import Any
 from sympy import Expr, Symbol, exp, log, oo
 
 from ..deriving import Derivation, derivation
-from ..laws import Law, exponential
-from ..laws.law import for_every_age
+from ..distributions import Law, exponential
+from ..distributions.distribution import for_every_age
 from ..proving.prover import proves
 from ..results import DerivationError, Formula, at_most, equal, less
 from ..stable import as_log_of_one_plus, keeping_log1p

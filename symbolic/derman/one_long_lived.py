@@ -3,7 +3,7 @@
 from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, Theorem, at_most, equal, less
 from ..stable import derman as stable
 from .errata import MISSING_ONE

@@ -3,7 +3,7 @@
 from sympy import Expr, Function, Integral, Symbol
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, Theorem, equal, less
 from ..stable import keeping_expm1
 from .model import x

@@ -16,7 +16,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, at_most, equal, less
 from ..stable import as_log_of_one_plus, keeping_expm1, keeping_log1p
 from .model import failure_weight, flow

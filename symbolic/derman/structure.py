@@ -3,7 +3,7 @@
 from sympy import Basic, Derivative, Expr, Function, Limit, Min, Symbol, exp, symbols
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Theorem, at_most, equal, less
 from .paper import PAPER, Ci, Cj, Ck, V, alpha, lami, lamk, mui, muj, rhoi, rhok, t
 from .recursion import regret_slope, slope

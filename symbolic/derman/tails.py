@@ -9,12 +9,12 @@ from itertools import product
 from sympy import Basic, Expr, Lt, S, exp, expand, oo, powsimp
 
 from ..deriving import Derivation
-from ..laws import Law
-from ..laws.law import for_every_age
+from ..distributions import Law
+from ..distributions.distribution import for_every_age
+from ..expressions.relations import negated
 from ..proving.factoring import factor
 from ..proving.prover import proves
 from ..results import at_most, turns_positive
-from ..results.relations import negated
 from .paper import t
 
 

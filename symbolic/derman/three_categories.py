@@ -3,7 +3,7 @@
 from sympy import Expr, Function, Integral, Piecewise, Symbol
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, Theorem, equal
 from ..stable import derman as stable
 from .model import x

@@ -5,7 +5,7 @@ from typing import Any
 from sympy import Derivative, Function, Integral, Piecewise, Symbol, log
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, Theorem, at_most, equal, less
 from ..stable import keeping_log1p, with_log1p
 from .any_lifetime import first_switch

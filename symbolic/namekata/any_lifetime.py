@@ -18,7 +18,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import Law
+from ..distributions import Law
 from ..proving.tidying import tidy
 from ..results import Formula, equal
 from ..stable import namekata as stable

@@ -2,8 +2,8 @@
 
 from sympy import Rational, log, sqrt
 
+from ..expressions.binding import substituted
 from ..results import Counterexample, Erratum, ErratumKind
-from ..results.binding import substituted
 from .paper import PAPER, C, K, L, lam
 
 SWAPPED_X2 = -log(2 - sqrt(1 + 2 * C * (L + 2 * K) / lam)) / lam

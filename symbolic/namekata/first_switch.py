@@ -10,11 +10,11 @@ from sympy import Expr, Function, Integral, oo
 
 from ..deriving import Derivation
 from ..deriving.casewise import by_cases, root_in_each_case, steady_and_fading
-from ..laws import Law
-from ..laws.phases import has_closed_renewals, renewed
+from ..distributions import Law
+from ..distributions.phases import has_closed_renewals, renewed
+from ..expressions.binding import substituted
 from ..proving.tidying import tidy
 from ..results import DerivationError, Formula, Root, equal, less, turns_positive
-from ..results.binding import substituted
 from .model import law_of, saving, system_density
 from .paper import COSTS, PAPER, t, x, x1, x12_unlimited
 from .renewal import u

@@ -6,7 +6,7 @@ from typing import Any
 from sympy import Add, Derivative, Expr, Function, Integral, Min, S, Symbol, exp, oo
 
 from ..deriving import Derivation
-from ..laws import Law, exponential
+from ..distributions import Law, exponential
 from ..results import equal
 from .paper import COSTS, C, K, L, lam, t, x, x1
 

@@ -18,7 +18,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import Law
+from ..distributions import Law
 from ..results import DerivationError, Formula, equal
 from ..stable import namekata as stable
 from .errata import SWAPPED_X2, X2_SWAPPED

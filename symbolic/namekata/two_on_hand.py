@@ -17,10 +17,10 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws.law import for_every_age
+from ..distributions.distribution import for_every_age
+from ..expressions.binding import substituted
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal
-from ..results.binding import substituted
 from ..stable import namekata as stable
 from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1

@@ -34,16 +34,24 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import canonical, opened, replaced, substituted
-from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated
-from ..results.root import Root
-from ..results.shapes import Shape
-from ..results.special import spelled_out
-from ..results.walking import BINDERS, differentiated, free_in, has_any, parts_in, rebuilt, swapped
+from ..expressions.binding import canonical, opened, replaced, substituted
+from ..expressions.relations import at_most, gap, is_inequality, is_strict, less, negated
+from ..expressions.root import Root
+from ..expressions.shapes import Shape
+from ..expressions.special import spelled_out
+from ..expressions.walking import (
+    BINDERS,
+    differentiated,
+    free_in,
+    has_any,
+    parts_in,
+    rebuilt,
+    swapped,
+)
 from .charts import charts, solved
 from .domain import Domain
 from .factoring import as_monomials
-from .numerics.landmarks import is_linear
+from .numerics.breakpoints import is_linear
 from .numerics.search import is_refuted
 from .polynomials import factored, shows_positive
 from .settled import is_settled

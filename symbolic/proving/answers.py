@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sympy import Basic, Expr, Ne
 
-from ..results.relations import gap, nonzero
+from ..expressions.relations import gap, nonzero
 from .algebra import bases, plainly
 from .continuity import definedness
 from .domain import Domain

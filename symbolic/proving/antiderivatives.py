@@ -29,7 +29,7 @@ from sympy import (
     uppergamma,
 )
 
-from ..results.walking import differentiated, parts_in, rebuilt
+from ..expressions.walking import differentiated, parts_in, rebuilt
 from .algebra import plain_sign
 from .budget import CALLS, attempt
 from .domain import Domain

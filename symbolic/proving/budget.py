@@ -7,19 +7,24 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
+import flint
+import mpmath
 from sympy import Integer, Pow, Rational, factorial, gamma, multinomial_coefficients
+from sympy.core.parameters import global_parameters
+from sympy.integrals import manualintegrate, meijerint
 from sympy.polys.densebasic import dmp_from_dict, dup_from_dict
 
-from ..results.binding import is_too_large
-from ..results.errors import DerivationError
+from ..expressions.binding import is_too_large
+from ..expressions.errors import DerivationError
 
 T = TypeVar("T")
 
 CALLS = 2_000_000
 SECONDS = 25.0
-"""Of processor time, for one method of a derivation. A busy machine must give the same result."""
+"""Of its own thread's processor time, for one method, so that a busy machine changes nothing."""
 _SECONDS_FOR_AN_ATTEMPT = 5.0
 _HIGHEST_DEGREE = 5_000
 
@@ -69,13 +74,15 @@ def attempt(work: Callable[[], T], calls: int = CALLS) -> T | None:
             raise _Spent
 
     previous = sys.gettrace()
-    sys.settrace(count)
     try:
-        return work()
+        with _interruptible():
+            sys.settrace(count)
+            try:
+                return work()
+            finally:
+                sys.settrace(previous)
     except (_Spent, Exception):  # SymPy gives up with errors of many kinds
         return None
-    finally:
-        sys.settrace(previous)
 
 
 @contextmanager
@@ -83,7 +90,7 @@ def guarded(what: str, advice: str) -> Iterator[None]:
     """Within ``SECONDS``, the block ends or raises a ``DerivationError`` and no other error."""
     with LOCK:
         try:
-            with _deadline():
+            with _interruptible(), _deadline():
                 yield
         except _Late:
             if getattr(_watched, "active", False):
@@ -94,6 +101,31 @@ def guarded(what: str, advice: str) -> Iterator[None]:
         except Exception as error:
             cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
             raise DerivationError(f"{what} could not be done ({cause}): {advice}") from error
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Undo what an interruption leaves half done in the globals of SymPy, mpmath and FLINT."""
+    settings = [(mpmath.mp, "prec"), (flint.ctx, "prec"), (global_parameters, "evaluate")]
+    settings += [(global_parameters, "distribute"), (meijerint, "_lookup_table")]
+    before = [getattr(owner, name) for owner, name in settings]
+    tables = [manualintegrate._special_function_patterns, manualintegrate._wilds]
+    unbuilt = [table for table in tables if not table]
+    try:
+        yield
+    except (_Spent, _Late):
+        for (owner, name), value in zip(settings, before, strict=True):
+            setattr(owner, name, value)
+        for table in (*unbuilt, manualintegrate._integral_cache, manualintegrate._parts_u_cache):
+            table.clear()
+        raise
+
+
+def _thread_clock() -> Callable[[], float]:
+    """The calling thread's processor time, as a function that another thread may call."""
+    if sys.platform != "linux":  # elsewhere Python gives no clock of another thread
+        return time.process_time
+    return partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
 
 
 @contextmanager
@@ -108,13 +140,14 @@ def _deadline() -> Iterator[None]:
         threading.Lock(),
     )
 
-    deadline = time.process_time() + SECONDS
+    clock = _thread_clock()
+    deadline = clock() + SECONDS
 
     def watch() -> None:
         wait = SECONDS
         while not done.wait(wait):
             with sending:
-                if not done.is_set() and time.process_time() > deadline:
+                if not done.is_set() and clock() > deadline:
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(_Late))
             wait = 0.2  # and again, in case a finaliser swallowed it
 

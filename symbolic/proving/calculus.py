@@ -19,11 +19,11 @@ from sympy import (
     oo,
 )
 
-from ..results.binding import outermost, replaced, substituted
-from ..results.errors import DerivationError
-from ..results.relations import equal, gap, nonzero
-from ..results.root import Root
-from ..results.walking import BINDERS, free_in, has_any, rebuilt
+from ..expressions.binding import outermost, replaced, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import equal, gap, nonzero
+from ..expressions.root import Root
+from ..expressions.walking import BINDERS, free_in, has_any, rebuilt
 from .algebra import is_plainly_excluded
 from .answers import Answer, open_divisors
 from .cases import gathered, joined
@@ -36,6 +36,7 @@ from .integrals import integral
 from .limits import existing_limit
 from .opinion import objection
 from .series import series
+from .varying import nearby, vary
 
 _OPERATIONS = (Derivative, Limit, Subs, *BINDERS)
 
@@ -85,11 +86,11 @@ def _answer(node: Expr, domain: Domain, sums: bool) -> Answer:
 
 def _with_inside_done(node: Expr, domain: Domain, sums: bool) -> tuple[Expr, tuple[Basic, ...]]:
     if isinstance(node, Derivative):
-        body, needs = carried_out(node.expr, domain, sums)
+        body, needs = carried_out(node.expr, nearby(node, domain), sums)
         return Derivative(body, *node.variable_count), tuple(needs)
     if isinstance(node, Limit):
         body, x = node.args[:2]
-        done, needs = carried_out(body, domain.without(x), sums)
+        done, needs = carried_out(*vary(body, x, domain), sums)
         return Limit(done, *node.args[1:]), _free_of(x, needs, node)
     written, letter, *ends = outermost(node)
     (lower, below), (upper, above) = (carried_out(end, domain, sums) for end in ends)
@@ -115,7 +116,10 @@ def _free_of(x: Basic, needs: list[Basic], node: Expr) -> tuple[Basic, ...]:
 
 def _operated(node: Expr, domain: Domain) -> Answer:
     if isinstance(node, Derivative):
-        return derivative(node, domain)
+        found = derivative(node, nearby(node, domain))
+        at = {x: value for x, value in solved(domain.conditions).items() if x in node.variables}
+        value = substituted(found.value, at)
+        return found if value.has(S.NaN, S.ComplexInfinity) else replace(found, value=value)
     if isinstance(node, Limit):
         return Answer(_limit(node, domain), points=0)
     found = (integral if isinstance(node, Integral) else series)(node, domain)
@@ -167,9 +171,10 @@ def _limit(node: Limit, domain: Domain) -> Expr:
 
 def _substitution(node: Subs, domain: Domain, sums: bool) -> Answer:
     at = dict(zip(node.variables, node.point, strict=True))
+    body = node.expr
     for x in at:
-        domain = domain.without(x)
-    body, needs = carried_out(node.expr, domain, sums)
+        body, domain = vary(body, x, domain)
+    body, needs = carried_out(body, domain, sums)
     value = substituted(body, at)
     if value.has(S.NaN, S.ComplexInfinity):
         raise DerivationError(f"{body} has no value at {at}: take a Limit there")

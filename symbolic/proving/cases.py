@@ -25,21 +25,21 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import outside_binders, substituted
-from ..results.relations import at_most, equal, gap, less, negated, nonzero
-from ..results.walking import differentiated, free_in, rebuilt
+from ..expressions.binding import outside_binders, substituted
+from ..expressions.relations import at_most, equal, gap, less, negated, nonzero
+from ..expressions.walking import differentiated, free_in, rebuilt
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .charts import solved
 from .domain import Domain
 from .factoring import factor
-from .numerics.landmarks import is_linear
+from .numerics.breakpoints import is_linear
 from .polynomials import factored
 
 IN_PIECES = (Piecewise, Min, Max, Abs, Heaviside, sign)
 
 
 @dataclass(frozen=True)
-class Joint:
+class Breakpoint:
     """A place where a function of x changes its form, with its forms on either side."""
 
     place: Expr
@@ -156,15 +156,15 @@ def tests_on(expr: Expr, x: Symbol) -> list[Relational]:
     return list(dict.fromkeys(found))
 
 
-def first_joint(expr: Expr, x: Symbol, domain: Domain) -> Joint | None:
-    """None if it has no joint in x, or none whose place is plain."""
+def first_breakpoint(expr: Expr, x: Symbol, domain: Domain) -> Breakpoint | None:
+    """None if it has no breakpoint in x, or none whose place is plain."""
     for test in tests_on(expr, x):
         excess = gap(test)
         direction = is_linear(excess, x) and plain_sign(differentiated(excess, x), domain)
         if direction:
             place = factor(-substituted(excess, {x: S.Zero}) / differentiated(excess, x))
             sides = (_beside(expr, x, place, side, domain) for side in (-1, 1))
-            return Joint(place, *sides)
+            return Breakpoint(place, *sides)
     return None
 
 

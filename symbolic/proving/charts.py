@@ -11,10 +11,10 @@ from itertools import islice, permutations
 
 from sympy import Basic, Dummy, Eq, Expr, S, Symbol
 
-from ..results.binding import substituted
-from ..results.relations import gap, is_inequality, is_strict
-from ..results.walking import differentiated, free_in, swapped
-from .numerics.landmarks import is_linear
+from ..expressions.binding import substituted
+from ..expressions.relations import gap, is_inequality, is_strict
+from ..expressions.walking import differentiated, free_in, swapped
+from .numerics.breakpoints import is_linear
 from .polynomials import factored
 from .settled import is_settled
 

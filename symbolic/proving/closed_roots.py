@@ -34,8 +34,8 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.root import Root
-from ..results.walking import parts_in
+from ..expressions.root import Root
+from ..expressions.walking import parts_in
 from .budget import CALLS, attempt
 from .factoring import factor, high_powers, with_exponents_added
 from .polynomials import HIGHEST_DEGREE

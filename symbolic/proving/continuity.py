@@ -7,10 +7,10 @@ import sympy
 from sympy import Basic, Expr, Function, LambertW, Pow, Symbol, cos, exp, log, sin
 from sympy.core.function import AppliedUndef
 
-from ..results.relations import at_most, less, nonzero
-from ..results.root import Root
-from ..results.special import spelled_out
-from ..results.walking import free_in, parts_in
+from ..expressions.relations import at_most, less, nonzero
+from ..expressions.root import Root
+from ..expressions.special import spelled_out
+from ..expressions.walking import free_in, parts_in
 
 _EVERYWHERE = "exp sin cos sinh cosh tanh atan asinh erf erfc erfi sinc Abs Si"
 _ENTIRE = tuple(getattr(sympy, name) for name in _EVERYWHERE.split())

@@ -1,32 +1,48 @@
 """Derivatives, with the places where a function changes its form looked at apart."""
 
+from dataclasses import replace
+from functools import partial
+
 from sympy import (
+    Add,
     Basic,
     Derivative,
     Dummy,
     Eq,
     Expr,
+    Heaviside,
+    Integral,
+    Max,
+    Min,
     Piecewise,
+    S,
     Symbol,
+    Tuple,
     ceiling,
+    default_sort_key,
     floor,
     oo,
+    sign,
+    solve,
 )
+from sympy.core.relational import Relational
 
-from ..results.binding import outside_binders, substituted
-from ..results.errors import DerivationError
-from ..results.relations import at_most, less, nonzero
-from ..results.root import Root
-from ..results.walking import differentiated, free_in, parts_in
+from ..expressions.binding import outermost, outside_binders, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, gap, is_inequality, less, nonzero
+from ..expressions.root import Root
+from ..expressions.walking import differentiated, free_in, parts_in, with_each
+from .algebra import plain_sign
 from .answers import Answer
-from .cases import first_joint, where_it_is
+from .budget import attempt
+from .cases import decided, first_breakpoint, pieces, where_it_is
 from .domain import Domain
 from .dominance import dominance
 from .identities import vanishes
 from .limits import limit_of
 from .prover import BRIEFLY, ending, proves
 
-_MOST_JOINTS = 8
+_MOST_BREAKPOINTS = 8
 
 
 def derivative(node: Derivative, domain: Domain) -> Answer:
@@ -35,6 +51,7 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
         if not (isinstance(x, Symbol) and order.is_Integer):
             return Answer(node.doit(deep=False))
         for _ in range(order):
+            found = replace(found, value=split_at_jumps(found.value, x, domain))
             needs, undecided = dominance(found.value, x, domain)
             if undecided:
                 raise DerivationError(
@@ -54,7 +71,7 @@ def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
     needs = [nonzero(call - call.args[0]) for call in steps]
     for root in (part for part in outside_binders(f, Root) if x in free_in(part)):
         needs += _being_inside(root, domain)
-    for place in _joints(f, x, domain)[:_MOST_JOINTS]:
+    for place in _breakpoints(f, x, domain)[:_MOST_BREAKPOINTS]:
         if proves(nonzero(x - place), domain):
             continue
         there = _slope_at(f, value, x, place, domain)
@@ -77,12 +94,14 @@ def _being_inside(root: Root, domain: Domain) -> list[Basic]:
     return [need for need in needs if not proves(need, domain, BRIEFLY)]
 
 
-def _joints(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:
-    joint = first_joint(f, x, domain.without(x))
-    if joint is None:
+def _breakpoints(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:
+    corner = first_breakpoint(f, x, domain.without(x))
+    if corner is None:
         return []
-    sides = dict.fromkeys([joint.below, joint.above])
-    return list(dict.fromkeys([joint.place, *(p for s in sides for p in _joints(s, x, domain))]))
+    sides = dict.fromkeys([corner.below, corner.above])
+    return list(
+        dict.fromkeys([corner.place, *(p for s in sides for p in _breakpoints(s, x, domain))])
+    )
 
 
 def _slope_at(f: Expr, value: Expr, x: Symbol, place: Expr, domain: Domain) -> Expr | None:
@@ -97,3 +116,32 @@ def _slope_at(f: Expr, value: Expr, x: Symbol, place: Expr, domain: Domain) -> E
             return None
         found.append(rise)
     return found[0] if vanishes(found[0] - found[-1], rest) else None
+
+
+def split_at_jumps(f: Expr, x: Symbol, domain: Domain) -> Expr:
+    """A jump of an integrand that moves with x adds to the derivative, as Leibniz's rule shows once
+    the jump is a limit of integration."""
+    return with_each(f, Integral, lambda node: _split(node, x, domain))
+
+
+def _split(node: Integral, x: Symbol, domain: Domain) -> Expr:
+    body, u, lower, upper = outermost(node)
+    steps = (call for call in parts_in(body, Heaviside, sign) if {u, x} <= free_in(call))
+    body = body.xreplace({call: Piecewise(*pieces(call)) for call in steps})
+    cases = Tuple(*(case for part in parts_in(body, Piecewise) for _, case in part.args))
+    for test in sorted(filter(is_inequality, parts_in(cases, Relational)), key=default_sort_key):
+        if not {u, x} <= free_in(test) <= free_in(body):
+            continue
+        way = plain_sign(gap(test).diff(u), domain.between(u, lower, upper))
+        places = attempt(partial(solve, gap(test), u)) if way else None
+        if not places or places[1:]:
+            raise DerivationError(
+                f"the integrand may jump where {test} turns, which moves with {x}: split the "
+                "integral there"
+            )
+        early, late = (body.xreplace({test: S(truth)}) for truth in (way < 0, way > 0))
+        if not vanishes(substituted(early - late, {u: places[0]}), domain):
+            place = decided(Min(Max(places[0], lower), upper), domain)
+            parts = Integral(early, (u, lower, place)), Integral(late, (u, place, upper))
+            return Add(*(_split(part, x, domain) for part in parts))
+    return node if body == outermost(node)[0] else Integral(body, (u, lower, upper))

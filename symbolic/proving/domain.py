@@ -1,15 +1,14 @@
 """What a step may rely on: conditions on the parameters, and facts about unknown functions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
 
-from sympy import And, Basic, Eq, Expr, Integral, S, Symbol, Tuple, floor, oo
+from sympy import And, Basic, Expr, Integral, S, Symbol, Tuple, oo
 
-from ..results.binding import opened
-from ..results.relations import at_most, less, nonzero, sign_condition, undecided_state
-from ..results.shapes import Monotone, own_range
-from ..results.walking import free_in
+from ..expressions.binding import opened
+from ..expressions.relations import at_most, less, undecided_state
+from ..expressions.shapes import Monotone, own_range
+from ..expressions.walking import free_in
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,8 @@ class Domain:
 
     conditions: tuple[Basic, ...] = ()
     facts: tuple[Fact, ...] = ()
+    definitions: tuple[Fact, ...] = ()
+    """Equations that give a name its meaning. They are used only to let a variable vary."""
 
     __getstate__ = undecided_state
 
@@ -38,27 +39,28 @@ class Domain:
     @cached_property
     def _hash(self) -> int:
         """Kept, since a domain is part of nearly every key."""
-        return hash((self.conditions, self.facts))
+        return hash((self.conditions, self.facts, self.definitions))
 
     def where(self, *conditions: Basic) -> "Domain":
         parts = [part for c in conditions for part in And.make_args(c) if part is not S.true]
         if not parts:
             return self
-        domain = Domain(tuple(dict.fromkeys([*self.conditions, *parts])), self.facts)
+        domain = replace(self, conditions=tuple(dict.fromkeys([*self.conditions, *parts])))
         return domain.knowing(*(Fact(part) for part in parts if isinstance(part, Monotone)))
 
     def knowing(self, *facts: Fact) -> "Domain":
-        return Domain(self.conditions, tuple(dict.fromkeys([*self.facts, *facts])))
+        return replace(self, facts=tuple(dict.fromkeys([*self.facts, *facts]))) if facts else self
 
     def without(self, symbol: Symbol) -> "Domain":
-        """For letting the symbol vary: all that was said of its one value is forgotten."""
+        """With nothing known of the symbol's value. ``vary`` builds on this."""
         conditions = (c for c in self.conditions if symbol not in free_in(c))
         facts = (
             fact
             for fact in self.facts
-            if symbol in fact.variables or symbol not in free_in(fact.statement)
+            if symbol in fact.variables
+            or not any(symbol in free_in(part) for part in (fact.statement, *fact.given))
         )
-        return Domain(tuple(conditions), tuple(facts))
+        return Domain(tuple(conditions), tuple(facts), self.definitions)
 
     def between(self, x: Symbol, lower: Expr, upper: Expr) -> "Domain":
         """With x inside the range: strictly, unless it is a whole number."""
@@ -92,18 +94,3 @@ def inside(node: Expr, domain: Domain) -> tuple[Expr, Symbol, list[Domain]]:
     if isinstance(node, Integral) and not (upper - lower).is_extended_nonnegative:
         ranges.append((upper, lower))
     return body, x, [domain.without(x).between(x, *ends) for ends in ranges if ends[0] is not oo]
-
-
-def requirements(symbol: Any, value: Expr) -> list[Basic]:
-    """What ``value`` must meet to stand for ``symbol``, beyond what SymPy sees of it at once."""
-    found = []
-    sign = sign_condition(symbol)
-    if sign is not None and sign.func(value, 0) is not S.true:
-        found.append(sign.func(value, 0, evaluate=False))
-    for has, shift, step in (("is_integer", 0, 1), ("is_even", 0, 2), ("is_odd", 1, 2)):
-        if getattr(symbol, has) and not getattr(value, has):
-            wanted = (value + shift) / step
-            found.append(Eq(floor(wanted), wanted, evaluate=False))
-    if symbol.is_nonzero and sign is None and not value.is_nonzero:
-        found.append(nonzero(value))
-    return found

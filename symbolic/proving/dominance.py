@@ -21,11 +21,13 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    ceiling,
     cos,
     default_sort_key,
     erfc,
     exp,
     expand_log,
+    floor,
     log,
     oo,
     sign,
@@ -34,10 +36,10 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import opened, substituted
-from ..results.errors import DerivationError
-from ..results.relations import less, nonzero
-from ..results.walking import differentiated, free_in, parts_in
+from ..expressions.binding import opened, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import less, nonzero
+from ..expressions.walking import differentiated, free_in, parts_in
 from .cases import decided, tests_on
 from .continuity import definedness
 from .domain import Domain, inside
@@ -55,7 +57,12 @@ def dominance(f: Expr, x: Symbol, domain: Domain) -> tuple[list[Basic], list[Exp
     needs, undecided = [], []
     for node in sorted(parts_in(f, Integral, Sum), key=default_sort_key):
         body, u, *_ = opened(node)
-        if x not in free_in(body) or any(p.has(u) for p in parts_in(body, AppliedUndef, Indexed)):
+        if x not in free_in(body):
+            continue
+        if any(p.has(u) for p in parts_in(body, AppliedUndef, Indexed)):
+            # An unknown function counts as tame, but the steps beside it do not.
+            steps = parts_in(body, floor, ceiling) if isinstance(node, Integral) else ()
+            undecided += [node] * any(x in free_in(step) for step in steps)
             continue
         for assumed in ([], *[[nonzero(x)]] * (not x.is_nonzero)):
             if (found := _needs(node, x, domain.where(*assumed))) is not None:

@@ -21,7 +21,7 @@ from sympy import (
 )
 from sympy.core.numbers import Exp1
 
-from ..results.walking import exp_of, has_any, parts_in, product_of, swapped, with_each
+from ..expressions.walking import has_any, parts_in, swapped, with_each
 from .polynomials import HIGHEST_DEGREE, HIGHEST_WHOLE_POWER, factored
 
 
@@ -46,7 +46,7 @@ def with_exponents_added(expr: Expr) -> Expr:
         Mul.make_args(expr), lambda part: isinstance(part, exp | Exp1), binary=True
     )
     others = [with_exponents_added(part) if part.is_Add else part for part in others]
-    return product_of([*others, exp_of(Add(*(call.as_base_exp()[1] for call in calls)))])
+    return Mul(*others, exp(Add(*(call.as_base_exp()[1] for call in calls))))
 
 
 def high_powers(expr: Expr) -> dict[Expr, Symbol]:

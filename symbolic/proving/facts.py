@@ -20,13 +20,22 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import canonical, outermost, replaced, substituted
-from ..results.conclusion import is_name
-from ..results.relations import at_most, is_inequality, less
-from ..results.shapes import Monotone
-from ..results.walking import BINDERS, differentiated, free_in, has_any, parts_in, rebuilt, swapped
+from ..expressions.binding import canonical, outermost, replaced, substituted
+from ..expressions.names import is_name
+from ..expressions.relations import at_most, is_inequality, less, requirements
+from ..expressions.shapes import Monotone
+from ..expressions.walking import (
+    BINDERS,
+    differentiated,
+    free_in,
+    has_any,
+    parts_in,
+    rebuilt,
+    swapped,
+)
 from .algebra import plainly
-from .domain import Domain, Fact, inside, requirements
+from .domain import Domain, Fact, inside
+from .varying import nearby
 
 Binding = dict[Symbol, Expr]
 _TRIGGERS = (AppliedUndef, Indexed, *BINDERS)
@@ -149,7 +158,8 @@ def _comparisons(fact: Fact, expr: Expr, domain: Domain) -> Iterator[Basic]:
     places = []
     for binding in bindings(f, (*fact.variables, x), expr):
         place = binding.pop(x, None)
-        if place is not None and applies(fact, binding, domain):
+        is_in_its_kind = place is not None and (place.is_integer or not x.is_integer)
+        if is_in_its_kind and applies(fact, binding, domain):
             lower, upper = (substituted(end, binding) for end in (shape.lower, shape.upper))
             ends = [at_most(lower, place)] * (lower is not -oo) + [at_most(place, upper)]
             if all(plainly(end, domain) for end in ends):
@@ -194,13 +204,18 @@ def _rewritten(expr: Basic, fact: Fact, domain: Domain, renamed: Binding) -> Bas
             if free_in(left) & set(node.variables) - set(fact.variables):
                 return node  # a value at one place says nothing of the slope there
             return node.func(
-                _rewritten(node.expr, fact, _moving(domain, node), renamed), *node.args[1:]
+                _rewritten(node.expr, fact, nearby(node, domain), renamed), *node.args[1:]
             )
         bound = [node.args[1]] if isinstance(node, Limit) else getattr(node, "bound_symbols", [])
         if not node.args or set(bound) & (free_in(fact.statement) - set(fact.variables)):
             return node
         if isinstance(node, Subs):
             return node
+        if isinstance(node, Limit):
+            body, x, place, direction = node.args
+            return Limit(
+                _rewritten(body, fact, nearby(node, domain), renamed), x, visit(place), direction
+            )
         return rebuilt(node, [*map(visit, node.args)])
 
     return visit(expr)
@@ -223,9 +238,3 @@ def _holds_throughout(fact: Fact, expr: Basic) -> bool:
         x in fact.variables and x.is_integer and not requirements(x, lower)
         for x, lower, _ in ranges
     )
-
-
-def _moving(domain: Domain, node: Derivative) -> Domain:
-    """An equation that holds at one value of a variable says nothing of the slopes there."""
-    pinned = [c for c in domain.conditions if isinstance(c, Eq) and c.has(*node.variables)]
-    return Domain(tuple(c for c in domain.conditions if c not in pinned), domain.facts)

@@ -1,12 +1,16 @@
-"""Whether conditions can hold together."""
+"""Whether conditions can hold together.
+
+"Proved empty" and "no point found" are different answers. Only the first may drop a case or a root.
+The second is enough to refuse a caller's conditions.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 from sympy import Basic, Eq, S, Tuple
 
-from ..results.shapes import Monotone, Shape, falls, rises
-from ..results.walking import free_in
+from ..expressions.shapes import Monotone, Shape, falls, rises
+from ..expressions.walking import free_in
 from .algebra import is_plainly_excluded
 from .charts import solved
 from .domain import Domain
@@ -19,8 +23,15 @@ from .prover import excludes, proves
 _TRIES_FOR_A_SHAPE = 12
 
 
+def is_proved_empty(condition: Basic, domain: Domain) -> bool:
+    """Whether the rules prove that no point of the domain meets the condition."""
+    if condition is S.false or is_plainly_excluded(condition, domain):
+        return True
+    return conflict([condition], domain) is not None and _is_contradicted(condition, domain)
+
+
 def conflict(new: Sequence[Basic], domain: Domain) -> str | None:
-    """Why the new conditions cannot hold in the domain, in words. None if they can."""
+    """Why to refuse the new conditions, in words: they cannot hold, or no point is found."""
     for condition in new:
         related = (*domain.about(condition), condition)
         if condition is S.false or is_plainly_excluded(condition, domain):
@@ -60,7 +71,7 @@ def _is_curved_equation(condition: Basic) -> bool:
 def _is_contradicted(condition: Basic, domain: Domain) -> bool:
     if isinstance(condition, Monotone):
         opposite = falls if condition.direction > 0 else rises
-        f, x, lower, upper = condition.args
+        f, x, lower, upper = condition.args[:4]
         return proves(opposite(f, x, (lower, upper), not condition.strictly), domain)
     return excludes(condition, domain)
 

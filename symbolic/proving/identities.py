@@ -46,15 +46,14 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import canonical, opened, outermost, outside_binders, substituted
-from ..results.relations import equal, gap
-from ..results.root import Root
-from ..results.shapes import Shape
-from ..results.special import exprel, spelled_out
-from ..results.walking import (
+from ..expressions.binding import canonical, opened, outermost, outside_binders, substituted
+from ..expressions.relations import equal, gap
+from ..expressions.root import Root
+from ..expressions.shapes import Shape
+from ..expressions.special import exprel, spelled_out
+from ..expressions.walking import (
     BINDERS,
     differentiated,
-    exp_of,
     has_any,
     parts_in,
     rebuilt,
@@ -174,7 +173,7 @@ def _cancels(residual: Expr) -> bool:
     residual = with_each(residual, erfc, lambda call: 1 - erf(*call.args))
     if has_any(residual, gamma, factorial, binomial):
         residual = residual.rewrite((factorial, binomial), gamma).replace(gamma, _lowest_gamma)
-    residual = with_each(residual, exp, lambda call: exp_of(_expanded(call.exp)))
+    residual = with_each(residual, exp, lambda call: exp(_expanded(call.exp)))
     if has_any(residual, LambertW):
         residual = _without_exp_of_lambert(residual)
     if is_zero(residual) or (

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from sympy import Basic, Eq, Expr, Pow, Symbol, combsimp, default_sort_key, exp, expand, factorial
 
-from ..results.binding import replaced, substituted
-from ..results.relations import at_most, gap, is_inequality
-from ..results.shapes import sidewise
-from ..results.walking import parts_in
+from ..expressions.binding import replaced, substituted
+from ..expressions.relations import at_most, gap, is_inequality
+from ..expressions.shapes import sidewise
+from ..expressions.walking import parts_in
 from .domain import Domain, Fact
 from .facts import rewritten
 from .identities import vanishes

@@ -25,22 +25,22 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import opened, outermost, outside_binders, replaced, substituted
-from ..results.errors import DerivationError
-from ..results.relations import at_most, equal, gap, less, nonzero
-from ..results.root import Root
-from ..results.shapes import NoRoot
-from ..results.walking import BINDERS, differentiated, free_in, parts_in
+from ..expressions.binding import opened, outermost, outside_binders, replaced, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, equal, gap, less, nonzero
+from ..expressions.root import Root
+from ..expressions.shapes import NoRoot
+from ..expressions.walking import BINDERS, differentiated, free_in, parts_in
 from .algebra import bases, is_plainly_excluded, is_plainly_positive, plain_sign
 from .answers import Answer, open_divisors
 from .antiderivatives import by_kernel, primitive_of
-from .cases import branches, decided, first_joint, gathered, joined, tests_on, where_it_is
+from .cases import branches, decided, first_breakpoint, gathered, joined, tests_on, where_it_is
 from .charts import solved
 from .continuity import definedness, may_jump
 from .domain import Domain
 from .factoring import factor
 from .limits import existing_limit, limit_of, plain_limit
-from .numerics.landmarks import is_linear
+from .numerics.breakpoints import is_linear
 from .opinion import OF_A_RULE, OF_SYMPY
 from .prover import excludes, proves
 
@@ -58,10 +58,10 @@ def integral(node: Integral, domain: Domain) -> Answer:
         return Answer(node)
     if not tests_on(f, x) and any(p.has(x) for p in outside_binders(f, Piecewise)):
         return _case_by_case(node, domain)
-    if joint := first_joint(f, x, domain):
+    if corner := first_breakpoint(f, x, domain):
         parts = [
-            _clipped(piece, x, letter, [clip(end, joint.place) for end in (a, b)], domain)
-            for piece, clip in ((joint.below, Min), (joint.above, Max))
+            _clipped(piece, x, letter, [clip(end, corner.place) for end in (a, b)], domain)
+            for piece, clip in ((corner.below, Min), (corner.above, Max))
         ]
         needs = tuple(need for part in parts for need in part.needs)
         return Answer(Add(*(part.value for part in parts)), needs, OF_SYMPY)
@@ -122,7 +122,7 @@ def _direction(a: Expr, b: Expr, domain: Domain) -> int:
 
 
 def _clipped(f: Expr, x: Symbol, letter: Symbol, ends: list[Expr], domain: Domain) -> Answer:
-    """One piece, between limits that are held to its side of the joint."""
+    """One piece, between limits that are held to its side of the breakpoint."""
     a, b = (decided(end, domain) for end in ends)
     own = x if letter in free_in(f) else letter
     if f == 0 or a == b:

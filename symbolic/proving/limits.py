@@ -45,21 +45,23 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import outermost, outside_binders, substituted
-from ..results.errors import DerivationError
-from ..results.relations import equal, less, nonzero
-from ..results.special import spelled_out
-from ..results.walking import BINDERS, differentiated, free_in, has_any, parts_in, product_of
+from ..expressions.binding import outermost, outside_binders, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import equal, less, nonzero
+from ..expressions.special import spelled_out
+from ..expressions.walking import BINDERS, differentiated, free_in, has_any, parts_in
 from .algebra import is_plainly_excluded, plain_sign, plainly
 from .answers import open_divisors
 from .budget import CALLS, attempt
-from .cases import branches, first_joint, gathered, is_in_pieces, joined, tests_on
+from .cases import branches, first_breakpoint, gathered, is_in_pieces, joined, tests_on
 from .charts import charts, solved
 from .continuity import definedness, may_jump
 from .domain import Domain
 from .factoring import factor, with_exponents_added
+from .numerics.breakpoints import is_linear
 from .opinion import bears_out
 from .polynomials import HIGHEST_DEGREE, factored, is_zero
+from .varying import vary
 
 _ENDLESS = (oo, -oo)
 _MOST_SPLITS = 3
@@ -86,13 +88,15 @@ def limit_of(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr
 def existing_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
     """The same, but a limit that is seen not to exist raises ``Oscillates``."""
     side = -1 if place is oo else 1 if place is -oo else side
-    return _by_cases(spelled_out(f), x, place, side, domain.without(x), _MOST_SPLITS)
+    f, domain = vary(f, x, domain)
+    return _by_cases(spelled_out(f), x, place, side, domain, _MOST_SPLITS)
 
 
 @lru_cache(maxsize=4096)
 def plain_limit(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
     """The limit, if continuity and the orders of growth give it."""
-    f, domain = near(spelled_out(f), x, place, side, domain), domain.without(x)
+    f, varying = vary(f, x, domain)
+    f, domain = near(spelled_out(f), x, place, side, domain), varying
     found = _improper(f, x, place) or _tends(f, x, place, side, domain)
     if found is None:
         f = _with_tails(f, x, place, side, domain)
@@ -141,10 +145,7 @@ def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
     sides = [Add.make_args(_in_terms(side)) for side in _as_fraction(f)]
     kernels = dict.fromkeys(term.as_independent(x, as_Add=False)[1] for term in sides[1])
     for kernel in list(kernels)[:_MOST_TERMS]:
-        above, below = (
-            Add(*(with_exponents_added(product_of([t, 1 / kernel])) for t in side))
-            for side in sides
-        )
+        above, below = (Add(*(with_exponents_added(t / kernel) for t in side)) for side in sides)
         yield Mul(above, Pow(below, -1, evaluate=False), evaluate=False)
     fixed, varying = f.as_independent(x, as_Add=True)
     yield fixed + factored(varying)
@@ -152,12 +153,12 @@ def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
 
 def near(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
     """The piece that holds next to the place, as far as that is plain."""
-    while joint := first_joint(f, x, domain):
-        beyond = place in _ENDLESS or plain_sign(place - joint.place, domain)
-        if not beyond and factored(place - joint.place) != 0:
+    while corner := first_breakpoint(f, x, domain):
+        beyond = place in _ENDLESS or plain_sign(place - corner.place, domain)
+        if not beyond and factored(place - corner.place) != 0:
             break
         direction = -side if place in _ENDLESS else beyond or side
-        f = joint.above if direction > 0 else joint.below
+        f = corner.above if direction > 0 else corner.below
     return f
 
 
@@ -194,7 +195,11 @@ def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr |
             return None
         if any(end in _ENDLESS and not _converges(body, y, end, domain) for end in limits):
             return None
-        return S.Zero if limits[0] == limits[1] else Integral(body, (y, *limits))
+        if limits[0] != limits[1]:
+            return Integral(body, (y, *limits))
+        # From x to 2x, the integral of 1/y does not vanish with x.
+        is_closing_in = all(x in free_in(end) for end in ends) and limits[0] not in _ENDLESS
+        return None if is_closing_in and not _is_bounded_at(body, y, limits[0], domain) else S.Zero
     if isinstance(f, _NearOne):
         return S.One
     if not isinstance(f, Add | Mul | Pow | Function) or (f.is_Function and may_jump(f, x)):
@@ -208,6 +213,8 @@ def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr |
         if height is oo and (direction := plain_sign(weight, domain)):
             return S(direction) * height
     if isinstance(f, Mul | exp) and place is oo and _dies_away(f, x, domain):
+        return S.Zero
+    if isinstance(f, Mul) and place is oo and _is_over_a_factorial(f, x, domain):
         return S.Zero
     if None in parts:
         return None
@@ -230,6 +237,11 @@ def _tends(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr |
     return None if value.has(S.NaN, S.ComplexInfinity, *_ENDLESS) and not f.has(oo) else value
 
 
+def _is_bounded_at(body: Expr, y: Symbol, place: Expr, domain: Domain) -> bool:
+    values = (plain_limit(body, y, place, side, domain) for side in (1, -1))
+    return all(value is not None and value not in _ENDLESS for value in values)
+
+
 def _converges(body: Expr, y: Symbol, end: Expr, domain: Domain) -> bool:
     u = Dummy(positive=True)
     terms = Add.make_args(_in_terms(substituted(body, {y: u * sign(end)}) * u**2))
@@ -248,6 +260,12 @@ def _with_tails(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> E
         order, z = call.args
         if _tends(z, x, place, side, domain) == 0 and not order.has(x):
             tails[call] = expand_power_base(z**order) / order * _NearOne(call)
+        elif not z.has(x) and z.is_positive:
+            way = _tends(order, x, place, side, domain)
+            if way is oo:
+                tails[call] = z**order * exp(-z) / order * _NearOne(call)
+            elif way == 0:
+                tails[call] = gamma(order) * _NearOne(call)
     return substituted(f, tails)
 
 
@@ -302,6 +320,24 @@ def _dies_away(f: Mul, x: Symbol, domain: Domain) -> bool:
         elif not (_is_bounded(part) or part.is_polynomial(x) or _monomials(part, x)):
             return False
     return decays > 0
+
+
+def _is_over_a_factorial(f: Mul, x: Symbol, domain: Domain) -> bool:
+    """Γ(ax + b) with a > 0 outgrows every power of x, and every cˣ."""
+    calls = 0
+    for part in (part for part in f.args if x in free_in(part)):
+        base, power = part.as_base_exp()
+        if isinstance(base, gamma) and power == -1 and is_linear(base.args[0], x):
+            calls += 1
+            if plain_sign(differentiated(base.args[0], x), domain) <= 0:
+                return False
+        elif not (
+            _is_bounded(part)
+            or _monomials(part, x)
+            or (x not in free_in(base) and is_linear(power, x))
+        ):
+            return False
+    return calls > 0
 
 
 def _has_a_tail(expr: Expr, x: Symbol) -> bool:
@@ -372,8 +408,8 @@ def _is_decided(expr: Expr, domain: Domain) -> bool:
 
 def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]:
     """The signs on which the answer may turn. SymPy settles them by a guess."""
-    if (joint := first_joint(f, x, domain)) and place not in _ENDLESS:
-        yield place - joint.place
+    if (corner := first_breakpoint(f, x, domain)) and place not in _ENDLESS:
+        yield place - corner.place
     if place not in _ENDLESS:
         for need in definedness(f, x):
             yield substituted(need.lhs - need.rhs, {x: place})

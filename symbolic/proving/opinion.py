@@ -7,10 +7,10 @@ from sympy import Basic, Dummy, Expr, Limit, Product, Rational, Sum, Tuple, meij
 from sympy.core.function import AppliedUndef
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
-from ..results.binding import substituted
-from ..results.errors import DerivationError
-from ..results.relations import equal, less
-from ..results.walking import free_in, parts_in
+from ..expressions.binding import substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import equal, less
+from ..expressions.walking import free_in, parts_in
 from .continuity import definedness
 from .domain import Domain
 from .numerics.balls import Point, has_value, holds_at

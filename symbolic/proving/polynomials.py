@@ -7,10 +7,10 @@ from functools import cache, lru_cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Expr, Pow, Rational, S, default_sort_key, exp, together
+from sympy import Add, Expr, Mul, Pow, Rational, S, default_sort_key, exp, together
 from sympy.core.numbers import ComplexInfinity, NaN
 
-from ..results.walking import has_any, power_of, product_of, rebuilt
+from ..expressions.walking import has_any, rebuilt
 
 HIGHEST_DEGREE = 12
 HIGHEST_WHOLE_POWER = 64
@@ -31,8 +31,8 @@ def factored(expr: Expr) -> Expr:
     if found is None:
         return expr
     content, factors, parts = found
-    powers = (power_of(_expression(f, parts), S(power)) for f, power in factors)
-    return product_of([_rational(content), *powers])
+    powers = (_expression(f, parts) ** power for f, power in factors)
+    return Mul(_rational(content), *powers)
 
 
 def irreducibles(expr: Expr) -> dict[Expr, int]:
@@ -180,9 +180,7 @@ def _as_power(node: Expr) -> tuple[Expr, int]:
 
 def _expression(polynomial: Any, parts: tuple[Expr, ...]) -> Expr:
     terms = (
-        product_of(
-            [_rational(weight), *(_raised(parts[k], int(n)) for k, n in enumerate(powers) if n)]
-        )
+        Mul(_rational(weight), *(_raised(parts[k], int(n)) for k, n in enumerate(powers) if n))
         for powers, weight in polynomial.terms()
     )
     return Add(*terms)

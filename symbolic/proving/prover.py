@@ -11,17 +11,17 @@ from functools import lru_cache
 from sympy import And, Basic, Eq, Expr, Indexed, Integral, Or, S, Symbol, cos, sin
 from sympy.core.function import AppliedUndef
 
-from ..results.relations import at_most, gap, is_inequality, is_strict, less, negated, nonzero
-from ..results.root import Root
-from ..results.shapes import Monotone, NoRoot, Shape, TurnsPositive
-from ..results.special import spelled_out
-from ..results.walking import free_in, has_any, parts_in
+from ..expressions.relations import at_most, gap, is_inequality, is_strict, less, negated, nonzero
+from ..expressions.root import Root
+from ..expressions.shapes import Monotone, NoRoot, Shape, TurnsPositive
+from ..expressions.special import spelled_out
+from ..expressions.walking import free_in, has_any, parts_in
 from .domain import Domain
 from .identities import vanishes
 from .numerics.balls import work
 from .numerics.points import GLANCE
 from .numerics.search import is_refuted, is_testable, search
-from .rules import crossings, inversion, monotony, signs, slopes
+from .rules import crossings, inversion, monotonicity, signs, slopes
 from .rules.goal import Goal, Positive, holds
 from .settled import is_settled
 
@@ -109,9 +109,9 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
     if not isinstance(claim, Shape):
         return holds(claim, domain, _Search(goals))
     f, x = claim.opened()
-    run = monotony.Run(x, claim.lower, claim.upper, domain, _Search(4 * goals))
+    run = monotonicity.Run(x, claim.lower, claim.upper, domain, _Search(4 * goals))
     if isinstance(claim, Monotone):
-        return monotony.rises(claim.direction * f, run, claim.strictly)
+        return monotonicity.rises(claim.direction * f, run, claim.strictly)
     if isinstance(claim, NoRoot):
         return holds(nonzero(f), run.within, run.positive)
     if not isinstance(claim, TurnsPositive):
@@ -121,7 +121,19 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
         return True
     if _is_cheap(claim, domain) and search(claim, domain.about(claim), GLANCE).counterexample:
         return False
-    return crossings.turns_positive(f, shallow) or monotony.rises(f, run)
+    return crossings.turns_positive(f, shallow) or monotonicity.rises(f, run)
+
+
+def has_one_zero_at_most(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> bool:
+    """For an analytic function, which is then negative before that zero and positive after it.
+
+    That it turns positive once at most is not enough: cos x − 1 touches 0 again and again.
+    """
+    if not proves(TurnsPositive(f, x, *ends), domain):
+        return False
+    run = monotonicity.Run(x, *ends, domain, _Search(4 * _MOST_GOALS))
+    shallow = replace(run, positive=_Search(4 * _MOST_GOALS, room=0))
+    return crossings.crosses_once(f, shallow) or monotonicity.rises(f, run)
 
 
 def is_implied(claim: Basic, lemma: Basic) -> bool:
@@ -133,7 +145,7 @@ def is_implied(claim: Basic, lemma: Basic) -> bool:
 
 def ending(f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain) -> Expr | None:
     """Something with the sign of ``f`` next to the lower end, or with ``side`` −1 the upper."""
-    return crossings.ending(f, monotony.Run(x, *ends, domain, _Search(room=0)), side)
+    return crossings.ending(f, monotonicity.Run(x, *ends, domain, _Search(room=0)), side)
 
 
 def is_positive(expr: Expr, domain: Domain, strictly: bool = True) -> bool:

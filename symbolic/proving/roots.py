@@ -21,17 +21,17 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import replaced, substituted
-from ..results.errors import DerivationError
-from ..results.relations import at_most, equal, gap, less, nonzero, sign_condition
-from ..results.root import Root
-from ..results.shapes import NoRoot, OneRoot, TurnsPositive, rises
-from ..results.walking import differentiated, parts_in
+from ..expressions.binding import replaced, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, equal, gap, less, nonzero, requirements, sign_condition
+from ..expressions.root import Root
+from ..expressions.shapes import NoRoot, OneRoot, TurnsPositive, rises
+from ..expressions.walking import differentiated, parts_in
 from .algebra import bases, is_plainly_excluded, plain_sign
 from .cases import tests_on, where_it_is
 from .closed_roots import closed_roots
 from .continuity import definedness, may_jump
-from .domain import Domain, requirements
+from .domain import Domain
 from .feasibility import conflict
 from .limits import limit_of
 from .numerics.balls import has_value, holds_at
@@ -39,7 +39,7 @@ from .numerics.points import GLANCE, points
 from .numerics.search import is_testable
 from .numerics.shapes import breach
 from .polynomials import factored
-from .prover import BRIEFLY, ending, excludes, proves
+from .prover import BRIEFLY, ending, excludes, has_one_zero_at_most, proves
 from .verdict import is_proved
 
 _POINTS = 8
@@ -105,7 +105,13 @@ def in_closed_form(problem: Bracketed, unique: bool = False) -> tuple[Expr, list
     conditions = {root: own for root, own in inside.items() if own is not None}
     if complete and not conditions:
         raise NoSingleRoot(f"has no root between {problem.lower} and {problem.upper}")
-    root, *others = _alone_somewhere(conditions, problem) or [None]
+    # A candidate at which no point is found is not the answer, but may still be a second root.
+    likely = {root: own for root, own in conditions.items() if not conflict(own, problem.domain)}
+    if complete and not likely:
+        raise NoSingleRoot(
+            f"has no root that is found to lie between {problem.lower} and {problem.upper}"
+        )
+    root, *others = _alone_somewhere(likely, problem) or [None]
     if root is None or others:
         return None
     domain = problem.domain.where(*conditions[root])
@@ -158,7 +164,7 @@ def _being_inside(root: Expr, problem: Bracketed) -> list[Basic] | None:
     for condition in (c for c in wanted if not _is_trivial(c)):
         domain = problem.domain.where(*found)
         if not proves(condition, domain, BRIEFLY):
-            if excludes(condition, domain) or conflict([condition], domain):
+            if excludes(condition, domain):
                 return None
             found.append(condition)
     return found
@@ -189,11 +195,11 @@ def _alone_somewhere(conditions: dict[Expr, list[Basic]], problem: Bracketed) ->
 
 
 def _turns(way: Expr, problem: Bracketed, domain: Domain) -> bool:
-    """Whether it is proved to change sign once at most, in this direction, with no flat stretch."""
+    """Whether it is proved to have one zero at most, where it changes sign in this direction."""
     f, x = way * problem.residual, problem.x
     if may_jump(f, x) or tests_on(f, x) or f.has(AppliedUndef):
         return proves(rises(f, x, problem.ends, strictly=True), domain)
-    return proves(TurnsPositive(f, x, *problem.ends), domain)
+    return has_one_zero_at_most(f, x, problem.ends, domain)
 
 
 def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:

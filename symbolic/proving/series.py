@@ -20,10 +20,10 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import opened, substituted
-from ..results.errors import DerivationError
-from ..results.relations import at_most, gap
-from ..results.walking import parts_in
+from ..expressions.binding import opened, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, gap
+from ..expressions.walking import parts_in
 from .algebra import is_plainly_positive
 from .answers import Answer
 from .budget import attempt

@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 from sympy import Expr, exp, oo
 from sympy.core.numbers import ComplexInfinity, NaN
 
-from ..results.walking import BINDERS, free_in, has_any
+from ..expressions.walking import BINDERS, free_in, has_any
 
 Signs = frozenset[int]
 _POSITIVE, _ANY = frozenset({1}), frozenset({-1, 0, 1})

@@ -16,8 +16,8 @@ from sympy import (
     oo,
 )
 
-from ..results.root import Root
-from ..results.walking import parts_in
+from ..expressions.root import Root
+from ..expressions.walking import parts_in
 from .factoring import factor, high_powers
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from sympy import Expr, Integral, Poly, S, Symbol, cancel, exp, factorial, oo, roots
 
-from ..results.errors import DerivationError
+from ..expressions.errors import DerivationError
 from .budget import attempt, guarded
 from .factoring import factor
 

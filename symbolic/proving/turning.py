@@ -25,18 +25,18 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..results.binding import substituted
-from ..results.relations import at_most, gap, less, negated
-from ..results.root import Root
-from ..results.shapes import NoRoot, Rises, RisesStrictly, TurnsPositive
-from ..results.walking import BINDERS, free_in
+from ..expressions.binding import substituted
+from ..expressions.relations import at_most, gap, less, negated
+from ..expressions.root import Root
+from ..expressions.shapes import Increasing, Nondecreasing, NoRoot, TurnsPositive
+from ..expressions.walking import BINDERS, free_in
 from .algebra import plain_sign, plainly
 from .budget import attempt
 from .cases import where_it_is
 from .charts import solved
 from .continuity import definedness
 from .domain import Domain
-from .feasibility import conflict
+from .feasibility import conflict, is_proved_empty
 from .polynomials import factored
 from .prover import BRIEFLY, ending, proves
 from .roots import Bracketed, NoSingleRoot, in_closed_form
@@ -114,8 +114,7 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
             closed = in_closed_form(Bracketed(f, x, *ends, domain.where(turns, waits)), unique=True)
             place, provided = closed if closed and not (cases and closed[1]) else (place, [])
     is_unique = waits is not None and (
-        not place.has(Root)
-        or proves(RisesStrictly(f, x, *ends), domain.where(turns, waits), BRIEFLY)
+        not place.has(Root) or proves(Increasing(f, x, *ends), domain.where(turns, waits), BRIEFLY)
     )
     is_inside = waits is not None and not cases
     place = Piecewise(*cases, (place, True))
@@ -143,9 +142,9 @@ def _fails_on_its_border(
     """Where its limit just vanishes, ``f`` may yet be positive, unless it grows towards the end."""
     borders = [Eq(*test.args) for test in condition.atoms(StrictLessThan, StrictGreaterThan)]
     borders = [border for border in borders if not plainly(negated(border), domain)]
-    if not borders or proves(Rises(-side * f, x, *ends), domain, BRIEFLY):
+    if not borders or proves(Nondecreasing(-side * f, x, *ends), domain, BRIEFLY):
         return True
-    for border in (border for border in borders if not conflict([border], domain)):
+    for border in (border for border in borders if not is_proved_empty(border, domain)):
         there = domain.where(border)
         value = attempt(partial(ending, substituted(f, solved([border])), x, ends, side, there))
         if value is None or not proves(at_most(value, 0), there, BRIEFLY):

@@ -22,14 +22,14 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ..results.binding import outside_binders, substituted
-from ..results.errors import DerivationError, FalseStepError
-from ..results.relations import gap, is_strict
-from ..results.root import Root
-from ..results.shapes import Shape, own_range, sidewise
-from ..results.special import spelled_out
+from ..expressions.binding import outside_binders, substituted
+from ..expressions.errors import DerivationError, FalseStepError
+from ..expressions.relations import gap, is_strict
+from ..expressions.root import Root
+from ..expressions.shapes import Shape, own_range, sidewise
+from ..expressions.special import spelled_out
+from ..expressions.walking import BINDERS, free_in, has_any, parts_in
 from ..results.steps import Standing
-from ..results.walking import BINDERS, free_in, has_any, parts_in
 from .algebra import is_plainly_positive
 from .budget import CALLS, attempt
 from .calculus import carried_out

@@ -5,7 +5,7 @@ from typing import Any
 from sympy import Derivative, Expr, Function, IndexedBase, Integral, Max, Sum, Symbol, exp
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, at_most, equal
 from ..stable import radner_jorgenson as stable
 from . import paper, printed

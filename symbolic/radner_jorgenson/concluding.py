@@ -7,8 +7,8 @@ from functools import cache
 from sympy import Basic, Expr, Piecewise, Sum, Tuple
 
 from ..deriving import Derivation
+from ..expressions.walking import swapped
 from ..results import Formula, at_most
-from ..results.walking import swapped
 from .model import D, H, definitions, m, mu, spelled
 from .paper import INDEXES, M, N, i, j, n
 

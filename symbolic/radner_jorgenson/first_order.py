@@ -21,10 +21,10 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import past_the_start
+from ..distributions import past_the_start
+from ..expressions.binding import replaced
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal, less
-from ..results.binding import replaced
 from ..stable import radner_jorgenson as stable
 from .cycle import G_plus
 from .model import alone, planned, together

@@ -12,10 +12,10 @@ from typing import Any
 from sympy import Eq, Expr, Indexed, IndexedBase, Integral, Sum, Tuple, exp, expand, log, powsimp
 
 from ..deriving import Derivation
-from ..laws import exponential
+from ..distributions import exponential
+from ..expressions.walking import differentiated, swapped
 from ..proving.tidying import tidy
 from ..results import Standing, equal
-from ..results.walking import differentiated, swapped
 from .paper import C0, INDEXES, K0, C0i, Ci, K0i, Ki, M, N, alpha, i, j, lam, n, x
 
 mu, D, m = (IndexedBase(name, positive=True) for name in ("mu", "D", "m"))

@@ -18,7 +18,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import Law, exponential
+from ..distributions import Law, exponential
 from ..proving.tidying import tidy
 from ..results import Formula
 from ..stable import radner_jorgenson as stable

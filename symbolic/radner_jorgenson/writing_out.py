@@ -19,11 +19,11 @@ from sympy import (
     Symbol,
 )
 
-from ..proving.claims import Claim
+from ..expressions.shapes import sidewise
+from ..expressions.walking import parts_in, rebuilt, swapped
 from ..proving.domain import Domain
 from ..results import DerivationError, Erratum, Formula, Source, Standing, Step, at_most, equal
-from ..results.shapes import sidewise
-from ..results.walking import parts_in, rebuilt, swapped
+from ..results.claims import Claim
 from .model import spelled
 from .paper import INDEXES, M, N, n
 

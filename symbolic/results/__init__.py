@@ -1,10 +1,10 @@
 """Plain records, and the expressions and statements that they hold."""
 
-from .errors import DerivationError, FalseStepError
+from ..expressions.errors import DerivationError, FalseStepError
+from ..expressions.relations import at_most, equal, less
+from ..expressions.root import LeastInteger, Root
+from ..expressions.shapes import falls, rises, turns_positive
 from .formula import Formula, Theorem
-from .relations import at_most, equal, less
-from .root import LeastWhole, Root
-from .shapes import falls, rises, turns_positive
 from .sources import (
     Counterexample,
     Coverage,
@@ -26,7 +26,7 @@ __all__ = [
     "FalseStepError",
     "Formula",
     "Headline",
-    "LeastWhole",
+    "LeastInteger",
     "Paper",
     "Root",
     "Setting",

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sympy import Basic, Eq, Expr, Indexed, IndexedBase, MatrixSymbol, Symbol, Tuple
+from sympy import Basic, Eq, Expr, IndexedBase, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
-from .binding import substituted
+from ..expressions.binding import substituted
+from ..expressions.names import is_name, letter
+from ..expressions.walking import free_in, parts_in
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step
-from .walking import free_in, parts_in
 
 
 def yielding(
@@ -62,21 +63,12 @@ def _with_several_meanings(equations: Sequence[Step]) -> set[Any]:
     return unknowns | {name for name, count in values.items() if count > 1}
 
 
-def is_name(expr: Basic) -> bool:
-    """Whether it is a letter, or a letter with arguments, and so says nothing by itself."""
-    return isinstance(expr, Symbol | AppliedUndef | Indexed | MatrixSymbol)
-
-
 def is_spoken_for(name: Expr, steps: Iterable[Step], others: Iterable[Basic]) -> bool:
     """Whether the model, a cited argument or one of ``others`` already uses the name."""
     said = [step.equation for step in steps if step.standing in (*OF_THE_MODEL, Standing.CITED)]
     used = Tuple(*said, *others)
     parts = free_in(used) if name.is_Symbol else parts_in(used, AppliedUndef, IndexedBase)
     return letter(name) in {letter(part) for part in parts if part.is_Symbol == name.is_Symbol}
-
-
-def letter(name: Basic) -> str:
-    return name.base.name if isinstance(name, Indexed) else name.name
 
 
 def _as_written(lhs: Expr, equations: Sequence[Step]) -> Expr:

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, IndexedBase, Symbol
 
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import equal, sign_condition, undecided_state
 from .conclusion import yielding
-from .general_law import GeneralLaw
-from .relations import equal, sign_condition, undecided_state
 from .sources import Setting, Source
 from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step, Steps, unproved
 
 if TYPE_CHECKING:
-    from ..proving.claims import Claim
+    from .claims import Claim
 
 _RESERVED = {"errors", "dps", "numpy", "scipy", "math", "mpmath", "abs", "min", "max", "self"}
 
@@ -175,7 +175,7 @@ class Formula(Derived):
     """Conditions, each with an equivalent that can be decided in floating point."""
     stable_steps: tuple[Step, ...] = field(default_factory=Steps)
     """The proofs of the forms for floating point, which are no part of the mathematics."""
-    laws: tuple[GeneralLaw, ...] = ()
+    laws: tuple[GeneralDistribution, ...] = ()
     """The lifetimes that it leaves open. Each is an argument of the compiled function."""
     unused: tuple[str, ...] = ()
     """Names from its model that it does not depend on. The compiled function lets them pass."""
@@ -207,13 +207,13 @@ class Formula(Derived):
 
     def diff(self, parameter: str | Symbol) -> "Formula":
         """The sensitivity to one parameter, as a formula. It exists where the result is finite."""
-        from ..deriving.sensitivity import sensitivity
+        from .sensitivity import sensitivity
 
         return sensitivity(self, parameter)
 
     def subs(self, **values: Any) -> "Formula":
         """The formula with numbers or expressions in place of some parameters."""
-        from ..deriving.specialising import specialised
+        from .specialising import specialised
 
         return specialised(self, values)
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, Symbol
 
-from .binding import replaced
-from .relations import undecided_state
+from ..expressions.binding import replaced
+from ..expressions.relations import undecided_state
 
 if TYPE_CHECKING:
-    from ..proving.margins import Margin
+    from .margins import Margin
 
 
 class Standing(StrEnum):

@@ -3,8 +3,8 @@
 from sympy import Expr, exp
 
 from ..deriving import Derivation
+from ..expressions.special import exp_tail
 from ..results import Formula
-from ..results.special import exp_tail
 from .keeping import keeping_expm1, keeping_log1p
 from .rewriting import with_expm1
 

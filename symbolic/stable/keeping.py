@@ -2,7 +2,7 @@
 
 from sympy import Expr, exp, factor, log
 
-from ..results.special import expm1, log1p
+from ..expressions.special import expm1, log1p
 
 
 def as_log_of_one_plus(expr: Expr) -> Expr:

@@ -20,9 +20,9 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from ..deriving import Derivation, Stable
+from ..expressions.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
+from ..expressions.walking import differentiated, swapped
 from ..results import Formula, Root, equal
-from ..results.special import exp_tail, exp_tail3, expm1, log1p, log_tail, sinh_tail
-from ..results.walking import differentiated, swapped
 from .rewriting import with_expm1, without_root_difference
 
 K, C, lam, x, x1 = symbols("K C lam x x1_star", positive=True)

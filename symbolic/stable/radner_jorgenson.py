@@ -26,10 +26,10 @@ from sympy import (
 )
 
 from ..deriving import Derivation
+from ..expressions.binding import canonical, outside_binders, substituted
+from ..expressions.special import expm1, exprel
+from ..expressions.walking import parts_in, swapped
 from ..results import Formula, Theorem, equal
-from ..results.binding import canonical, outside_binders, substituted
-from ..results.special import expm1, exprel
-from ..results.walking import exp_of, parts_in, product_of, swapped
 
 _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", "k2"))
 
@@ -88,7 +88,7 @@ def _merged(term: Mul, n: IndexedBase) -> Theorem:
     # Dividing by an exponential may leave it standing beside its inverse, and both overflow.
     calls, others = sift(term.args, lambda factor: isinstance(factor, exp), binary=True)
     exponent = _gathered(Add(*(call.exp for call in calls if call != growth), parts.rhs))
-    d.prove("Merge", equal(term, product_of([*others, exp_of(exponent)])), by=[parts])
+    d.prove("Merge", equal(term, Mul(*others, exp(exponent))), by=[parts])
     return d.theorem()
 
 

@@ -14,8 +14,8 @@ from sympy import (
     together,
 )
 
+from ..expressions.special import expm1, log1p
 from ..proving.factoring import factor
-from ..results.special import expm1, log1p
 
 
 def with_log1p(expr: Expr) -> Expr:

@@ -3,8 +3,8 @@
 from sympy import Expr, exp, factor, lowergamma
 
 from ..deriving import Derivation
+from ..expressions.special import expm1, log1p
 from ..results import Formula, Root
-from ..results.special import expm1, log1p
 
 
 def optimal_age(d: Derivation, f: Formula) -> Expr | None:

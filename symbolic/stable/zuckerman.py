@@ -3,8 +3,8 @@
 from sympy import Expr, Piecewise, exp, factor, log
 
 from ..deriving import Derivation
+from ..expressions.special import expm1, log1p, log_rising_ratio, reciprocal_sum
 from ..results import Formula, Root
-from ..results.special import expm1, log1p, log_rising_ratio, reciprocal_sum
 
 Line = tuple[Expr, Expr]
 """A shock rate's value at damage 0, and its slope."""

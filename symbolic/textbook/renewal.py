@@ -21,9 +21,9 @@ from ..cycles import Cycle, Each, End, renewals
 from ..cycles.ordering import NoRule
 from ..cycles.renewal_function import closed_renewals
 from ..deriving import Derivation, derivation
-from ..laws import Law, erlang
+from ..distributions import Law, erlang
+from ..expressions.shapes import NoRoot
 from ..results import Formula, Root, equal, less, turns_positive
-from ..results.shapes import NoRoot
 from .model import periodic_condition
 from .paper import PAPER, T_STAR, T, cf, cp, lam, t, x
 from .stated import law_for, with_parameters

@@ -20,7 +20,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import past_the_start
+from ..distributions import past_the_start
 from ..results import Formula, equal
 from .paper import PAPER, T, cf, cp, t, x
 from .stated import law_for, or_weibull

@@ -7,7 +7,7 @@ from sympy import Symbol, exp
 from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
-from ..laws import Law
+from ..distributions import Law
 from ..results import Formula
 from ..results.formula import parameter_name
 from .paper import eta, k, t, x, z

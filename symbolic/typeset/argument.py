@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 from sympy import Basic, Derivative, Eq, Expr, Limit, S, Subs
 from sympy.core.function import AppliedUndef
 
-from ..results.conclusion import is_name
-from ..results.relations import equal, is_inequality, is_strict
-from ..results.root import Implicit
-from ..results.shapes import Shape
+from ..expressions.names import is_name
+from ..expressions.relations import equal, is_inequality, is_strict
+from ..expressions.root import Implicit
+from ..expressions.shapes import Shape
+from ..expressions.walking import BINDERS
 from ..results.steps import OF_THE_MODEL, Standing, Step
-from ..results.walking import BINDERS
 from .names import is_short, named
 from .notation import MINUS
 from .pen import Pen, chain_of
@@ -23,7 +23,7 @@ from .sentences import opening
 from .transcript import Transcript
 
 if TYPE_CHECKING:
-    from ..proving.margins import Form
+    from ..results.margins import Form
 
 _SO_THAT = r", \quad \text{so that} \quad "
 

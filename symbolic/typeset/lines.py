@@ -22,8 +22,8 @@ from sympy.core.function import Application
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import And, Or
 
-from ..results.relations import equal
-from ..results.shapes import Shape
+from ..expressions.relations import equal
+from ..expressions.shapes import Shape
 from .notation import (
     MINUS,
     SIGNS,

@@ -19,8 +19,8 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ..results.root import Implicit
-from ..results.walking import free_in, parts_in
+from ..expressions.root import Implicit
+from ..expressions.walking import free_in, parts_in
 
 Where = Iterable[tuple[Expr, Expr]]
 

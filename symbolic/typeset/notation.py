@@ -36,9 +36,9 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from ..results.decimals import as_decimals
-from ..results.root import Implicit, LeastWhole, Root
-from ..results.shapes import Shape
+from ..expressions.decimals import as_decimals
+from ..expressions.root import Implicit, LeastInteger, Root
+from ..expressions.shapes import Shape
 from .text import GREEK, is_tex_name, latex_name
 
 _LETTERS = {name: "\\" + name for name in (*GREEK.values(), "epsilon", "phi")}
@@ -87,7 +87,7 @@ def root_in_words(root: Implicit, is_unique: bool) -> tuple[str, Basic, str, Bas
     )
     sides = (-varying, fixed) if is_turned else (varying, -fixed)
     link = "with this, or else the end of its range:" if is_bounded else "with"
-    if isinstance(root, LeastWhole):
+    if isinstance(root, LeastInteger):
         order = (Le if is_turned else Ge)(*sides, evaluate=False)
         span = (
             _WITHIN(x, root.lower - 1, root.upper)

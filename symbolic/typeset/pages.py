@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, S, Symbol, Tuple
 
-from ..results.binding import replaced
-from ..results.errors import unknown_name
-from ..results.relations import as_sympy, equal
-from ..results.root import Implicit
+from ..expressions.binding import replaced
+from ..expressions.errors import unknown_name
+from ..expressions.relations import as_sympy, equal
+from ..expressions.root import Implicit
+from ..expressions.special import Defined, expm1, log1p, spelled_out
 from ..results.sources import ErratumKind, Sentence
-from ..results.special import Defined, expm1, log1p, spelled_out
 from ..results.steps import Standing
 from .argument import argument
 from .document import document
@@ -30,7 +30,7 @@ from .text import is_tex_name, latex_name
 from .transcript import Transcript
 
 if TYPE_CHECKING:
-    from ..proving.claims import Claim
+    from ..results.claims import Claim
     from ..results.formula import Derived
     from ..results.steps import Step
 

@@ -7,8 +7,8 @@ from itertools import groupby
 from sympy import Basic, Expr, Indexed, Symbol, Tuple
 from sympy.core.relational import Relational
 
-from ..results.conclusion import is_name, letter
-from ..results.root import Implicit
+from ..expressions.names import is_name, letter
+from ..expressions.root import Implicit
 from ..results.sources import Sentence
 from .lines import Layout, aligned
 from .names import name_for, named, new_roots

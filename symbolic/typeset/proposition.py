@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, Indexed, Product, Sum, Symbol, Tuple, oo
 
-from ..results.binding import canonical, replaced
-from ..results.conclusion import is_name
-from ..results.relations import equal, is_strict
-from ..results.root import Implicit
+from ..expressions.binding import canonical, replaced
+from ..expressions.names import is_name
+from ..expressions.relations import equal, is_strict
+from ..expressions.root import Implicit
 from ..results.steps import Standing, Step
 from .names import Where, named, new_roots
 from .notation import WHOLE

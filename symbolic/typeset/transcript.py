@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from sympy import Basic, Eq, Expr, Tuple
 
-from ..results.conclusion import is_name
+from ..expressions.names import is_name
 from ..results.steps import OF_THE_MODEL, ON_TRUST, Standing, Step
 from .names import is_same, named, recalled
 from .pen import Pen

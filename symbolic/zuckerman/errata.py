@@ -3,7 +3,7 @@
 from sympy import Integral, Rational, Symbol, oo
 
 from ..deriving import Derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Counterexample, Erratum, ErratumKind
 from .example import discounted_cost
 from .paper import PAPER, C, K, L, a, alpha, xi

@@ -16,7 +16,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
-from ..laws import exponential
+from ..distributions import exponential
 from ..results import Formula, equal
 from ..stable import zuckerman as stable
 from .general import R, general_gain

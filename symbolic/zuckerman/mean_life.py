@@ -5,7 +5,7 @@ from typing import Any
 from sympy import Expr, Function, Integral, Lambda, Min, Poly, S, Symbol, floor, oo, roots, symbols
 
 from ..deriving import Derivation, derivation
-from ..laws import Law
+from ..distributions import Law
 from ..proving import prover
 from ..proving.calculus import carried_out
 from ..proving.tidying import tidy

@@ -21,11 +21,11 @@ from sympy import (
 )
 
 from ..deriving import Derivation
-from ..laws import Law, exponential
+from ..distributions import Law, exponential
+from ..expressions.shapes import NoRoot
 from ..proving.limits import limit_of
 from ..proving.transforms import inverse_laplace, laplace
 from ..results import DerivationError, Formula, at_most, equal, falls
-from ..results.shapes import NoRoot
 from .paper import C, K, U_star, alpha, lam, level, mu, x
 
 y, s, t = (Symbol(name, positive=True) for name in "yst")

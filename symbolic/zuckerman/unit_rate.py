@@ -6,9 +6,9 @@ from typing import Any
 from sympy import Expr, Max, Sum, Symbol, Tuple, symbols
 
 from ..deriving import Derivation
+from ..expressions.binding import substituted
 from ..proving import prover
 from ..results import Formula
-from ..results.binding import substituted
 from .model import shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
 

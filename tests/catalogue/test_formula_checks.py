@@ -14,7 +14,7 @@ from symrenew.numeric import catalogue as numeric
 from symrenew.numeric.checking.statements import satisfied
 from symrenew.numeric.checking.verifying import REFUSED, verify
 from symrenew.symbolic import Formula, Standing, catalogue, derman, equal
-from symrenew.symbolic.results.shapes import Falls, Rises
+from symrenew.symbolic.expressions.shapes import Nondecreasing, Nonincreasing
 
 PAPERS = catalogue.paper_names()
 
@@ -82,8 +82,8 @@ def test_a_slight_error_fails_each_check_of_a_formula(paper, form, monkeypatch):
 def spoiled(step):
     """An equation is off by a hundredth or by 1, and any other statement is turned round."""
     statement = step.equation
-    if isinstance(statement, Rises):
-        wrong = Falls(*statement.args)
+    if isinstance(statement, Nondecreasing):
+        wrong = Nonincreasing(*statement.args)
     elif isinstance(statement, Eq):
         wrong = equal(statement.lhs, statement.rhs * Rational(101, 100) or 1)
     else:

@@ -22,7 +22,7 @@ INDEPENDENT = [
 ]
 TEXT_ONLY = "symrenew.symbolic.typeset.tables"
 """Results print through this module, which holds no mathematics."""
-STATEMENT = {"symrenew.symbolic.cycles.parts", "symrenew.symbolic.results.errors"}
+STATEMENT = {"symrenew.symbolic.supports", "symrenew.symbolic.cycles.parts", "symrenew.symbolic.expressions.errors"}
 """What a model is made of is data, and the simulator of cycles may read it."""
 BELOW = {
     "results": set(),

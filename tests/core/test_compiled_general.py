@@ -13,16 +13,22 @@ from sympy import Integral, Sum, oo
 
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula
 from symrenew.symbolic import Formula, textbook
-from symrenew.symbolic.results import LeastWhole, Root
-from symrenew.symbolic.results.general_law import GeneralLaw
-from symrenew.symbolic.results.shapes import Falls, NoRoot, Rises, RisesStrictly, TurnsPositive
+from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
+from symrenew.symbolic.expressions.shapes import (
+    Increasing,
+    Nondecreasing,
+    Nonincreasing,
+    NoRoot,
+    TurnsPositive,
+)
+from symrenew.symbolic.results import LeastInteger, Root
 
 slow = pytest.mark.slow
 T, x, y, t, c, p, eta, k = sp.symbols("T x y t c p eta k", positive=True)
 j = sp.Symbol("j", integer=True, nonnegative=True)
 N = sp.Symbol("N", integer=True, positive=True)
 R, h, H, M, m, R_Y, h_Y = map(sp.Function, ["R", "h", "H", "M", "m", "R_Y", "h_Y"])
-LAWS = (GeneralLaw("X", "R", "h", "H", "M", "m"), GeneralLaw("Y", "R_Y", "h_Y"))
+LAWS = (GeneralDistribution("X", "R", "h", "H", "M", "m"), GeneralDistribution("Y", "R_Y", "h_Y"))
 WEAR = stats.weibull_min(2.5, scale=1000)
 SPIKE = stats.Mixture(
     [stats.Uniform(a=0, b=2000), stats.Uniform(a=776.99, b=777.01)],
@@ -110,7 +116,7 @@ def test_a_hazard_that_loses_its_digits_is_no_breach():
         def _cdf(self, age):
             return 1 - np.exp(-np.abs(age))
 
-    function = compiled(1, Rises(h(T), T, 0, oo))
+    function = compiled(1, Nondecreasing(h(T), T, 0, oo))
     assert function(X=Rounded(a=0)()) == function(X=stats.rayleigh()) == 1
 
 
@@ -219,7 +225,7 @@ def test_underflow_in_a_marginal_cost_is_no_breach(apart):
 
     marginal = 4 * later(f(x)) / later(R(x))
     cost, length = 5 - 4 * R(T) + 4 * later(f(x)), Integral(R(x), (x, 0, T)) + later(R(x))
-    best = compiled(Root(marginal * length - cost, T, 0, oo), Rises(marginal, T, 0, oo))
+    best = compiled(Root(marginal * length - cost, T, 0, oo), Nondecreasing(marginal, T, 0, oo))
     assert best(p=300, X=WEAR) == close(313.80865, 2e-8)
 
 
@@ -241,7 +247,7 @@ def test_fleets_labels_and_pickles(best_age):
 
 
 def test_shapes_are_tested_on_the_callers_law():
-    ages = compiled(R(c), Rises(h(T), T, 0, oo), outside="use cycles.solve")
+    ages = compiled(R(c), Nondecreasing(h(T), T, 0, oo), outside="use cycles.solve")
     for law in (
         stats.expon(scale=1e-7),
         stats.gamma(1, scale=1e6),
@@ -259,12 +265,16 @@ def test_shapes_are_tested_on_the_callers_law():
 @pytest.mark.parametrize(
     ("shape", "good", "bad"),
     [
-        (RisesStrictly(h(T), T, 0, oo), WEAR, stats.expon()),
-        (Falls(Integral(R(x), (x, T, oo)) / R(T), T, 0, oo), stats.expon(), stats.lognorm(0.3)),
+        (Increasing(h(T), T, 0, oo), WEAR, stats.expon()),
+        (
+            Nonincreasing(Integral(R(x), (x, T, oo)) / R(T), T, 0, oo),
+            stats.expon(),
+            stats.lognorm(0.3),
+        ),
         (TurnsPositive(h(T) - 1, T, 0, oo), WEAR, stats.lognorm(0.5)),
         (NoRoot(h(T) - 2, T, 0, oo), stats.gamma(2), WEAR),
         (
-            Falls(Integral(H(x) ** N * R(x) / sp.factorial(N), (x, 0, oo)), N, 1, oo),
+            Nonincreasing(Integral(H(x) ** N * R(x) / sp.factorial(N), (x, 0, oo)), N, 1, oo),
             stats.expon(scale=1e6),
             stats.weibull_min(0.9),
         ),
@@ -297,26 +307,26 @@ def test_bad_calls_are_named(best_age):
 def test_the_least_whole_number_in_a_general_law():
     length = Integral(sp.uppergamma(N, H(x)) / sp.gamma(N), (x, 0, oo))
     gain = Integral(H(x) ** N * R(x) / sp.factorial(N), (x, 0, oo))
-    best = compiled(LeastWhole(length / gain - (N - 1 + c), N, 1))
+    best = compiled(LeastInteger(length / gain - (N - 1 + c), N, 1))
     assert best(c=[0.5, 10, 10 + 1e-7, 3001], X=WEAR).tolist() == [1, 6, 7, 2000]
     assert best(c=10, X=stats.expon(scale=1e6)) == inf
 
 
 def test_the_least_whole_number_in_a_named_law():
     length = sp.gamma(N + 1 / k) / sp.gamma(N)
-    least = LeastWhole(length / (length.subs(N, N + 1) - length) - (N - 1 + c), N, 1)
+    least = LeastInteger(length / (length.subs(N, N + 1) - length) - (N - 1 + c), N, 1)
     best = compiled(least)
     assert best(c=[0.5, 10, 10 + 1e-9, 3001], k=2.5).tolist() == [1, 6, 7, 2000]
     assert best.mp(c=10, k="5/2") == 6
     assert best.mp(c="10.000000000000000000001", k="5/2") == 7
     assert float(least.subs({c: 10, k: sp.Rational(5, 2)})) == 6
     assert float(least.subs({c: 10, k: 2.5})) == 6
-    capped = compiled(LeastWhole(N - c, N, 2, 9))
+    capped = compiled(LeastInteger(N - c, N, 2, 9))
     assert capped(c=[1, 2, 8, 8.5, 99]).tolist() == [2, 2, 8, 9, 9]
     assert [capped.mp(c=value) for value in (1, 8, 99)] == [2, 8, 9]
-    never = compiled(LeastWhole(-1 / N - c, N, 1))
+    never = compiled(LeastInteger(-1 / N - c, N, 1))
     assert never(c=1) == never.mp(c=1) == inf
-    harmonic = compiled(LeastWhole(Sum(1 / (j + 1), (j, 0, N - 1)) - c, N, 1))
+    harmonic = compiled(LeastInteger(Sum(1 / (j + 1), (j, 0, N - 1)) - c, N, 1))
     assert harmonic(c=[1.5, 5]).tolist() == [2, 83]
 
 
@@ -326,10 +336,10 @@ def test_infinite_sums_in_a_named_law():
     periods = np.array([1e-3, 1e5])
     assert compiled(visits)(T=periods, eta=1e6, k=2) == close(0.5 + 5e5 * sqrt(pi) / periods)
     half = Root(c - visits, T, 0, oo)
-    function = compiled(half, Falls(visits, T, 0, oo))
+    function = compiled(half, Nonincreasing(visits, T, 0, oo))
     assert function(c=2, eta=1e6, k=1) == close(1e6 * log(2))
     with pytest.raises(DomainError, match="the other way"):
-        compiled(c, Rises(visits, T, 0, oo))(c=1, eta=1, k=2)
+        compiled(c, Nondecreasing(visits, T, 0, oo))(c=1, eta=1, k=2)
     with mpmath.workdps(40):
         assert (
             abs(compiled(visits).mp(T="1e-4", eta=1, k=1, dps=30) * mpmath.expm1("-1e-4") + 1)

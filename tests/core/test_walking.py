@@ -6,10 +6,10 @@ import pytest
 import sympy as sp
 from flint import arb
 
+from symrenew.symbolic.expressions import walking
 from symrenew.symbolic.proving.factoring import with_exponents_added
 from symrenew.symbolic.proving.numerics.balls import evaluator
 from symrenew.symbolic.proving.numerics.curves import curve_in
-from symrenew.symbolic.results import walking
 
 a, b, x = sp.symbols("a b x", positive=True)
 POINT = {a: sp.Rational(3, 7), b: sp.Rational(5, 4), x: sp.Rational(2, 3)}
@@ -33,7 +33,6 @@ def test_against_sympy(seed):
     source = random.Random(seed)
     for _ in range(15):
         f, g, h = (drawn(source) for _ in range(3))
-        assert walking.product_of([f, g, h]) == sp.Mul(f, g, h)
         assert walking.swapped(f, {x: g, a: b}) == f.xreplace({x: g, a: b})
         assert walking.with_each(f, sp.exp, sp.sqrt) == f.replace(
             lambda part: isinstance(part, sp.exp), sp.sqrt

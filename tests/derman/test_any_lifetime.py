@@ -12,7 +12,7 @@ from scipy import stats
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula, derman
 from symrenew.symbolic import DerivationError, Standing
 from symrenew.symbolic import derman as derived
-from symrenew.symbolic.laws import erlang
+from symrenew.symbolic.distributions import erlang
 
 t, a, b = sp.symbols("t a b", positive=True)
 HOURS, MONEY = 1e6, 1e7

@@ -10,7 +10,7 @@ from scipy import stats
 
 from symrenew.numeric import DomainError, compile_formula, namekata
 from symrenew.symbolic import DerivationError, Standing
-from symrenew.symbolic.laws import erlang
+from symrenew.symbolic.distributions import erlang
 from symrenew.symbolic.namekata import x12_star_star
 
 t, a, b = sp.symbols("t a b", positive=True)

@@ -6,10 +6,10 @@ from typing import Any
 from flint import arb, ctx
 from sympy import Basic, Expr, S, Symbol
 
+from symrenew.symbolic.expressions.root import find_least, find_root
 from symrenew.symbolic.proving.numerics.balls import evaluator, has_value
 from symrenew.symbolic.proving.numerics.endless import endless_sum
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
-from symrenew.symbolic.results.root import find_least, find_root
 
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Kernel, within_limit

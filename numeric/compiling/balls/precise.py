@@ -26,12 +26,12 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
+from symrenew.symbolic.expressions import special
+from symrenew.symbolic.expressions.binding import is_endless, substituted
+from symrenew.symbolic.expressions.root import Implicit
+from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.proving.budget import LOCK, attempt
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
-from symrenew.symbolic.results import special
-from symrenew.symbolic.results.binding import is_endless, substituted
-from symrenew.symbolic.results.root import Implicit
-from symrenew.symbolic.results.shapes import Shape
 
 from ...inputs.errors import ConvergenceError
 from ..lowering import Kernel, lower

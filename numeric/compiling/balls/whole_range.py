@@ -9,9 +9,9 @@ import numpy as np
 from flint import fmpq
 from sympy import Symbol
 
+from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.proving.numerics.points import unknowns
 from symrenew.symbolic.proving.numerics.shapes import breach
-from symrenew.symbolic.results.shapes import Shape
 
 from ...inputs.reading import within_limit
 

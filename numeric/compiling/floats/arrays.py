@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from sympy import Abs, Add, Basic, Integral, Product, Sum, Tuple
 
-from symrenew.symbolic.results.root import Implicit
-from symrenew.symbolic.results.shapes import Shape
+from symrenew.symbolic.expressions.root import Implicit
+from symrenew.symbolic.expressions.shapes import Shape
 
 from ...inputs.errors import ConvergenceError, DomainError
 from ...inputs.reading import Array, within_limit

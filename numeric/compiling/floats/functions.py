@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from symrenew.symbolic.results.special import Defined
+from symrenew.symbolic.expressions.special import Defined
 
 from ...inputs.reading import Kernel
 from ..balls.functions import on_floats

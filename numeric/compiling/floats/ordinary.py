@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from sympy import Basic, Function, Piecewise, S, Symbol, factor
 
-from symrenew.symbolic.results.relations import gap
-from symrenew.symbolic.results.special import log1p
-from symrenew.symbolic.results.walking import parts_in
+from symrenew.symbolic.expressions.relations import gap
+from symrenew.symbolic.expressions.special import log1p
+from symrenew.symbolic.expressions.walking import parts_in
 
 from ...inputs.reading import Array
 from ..lowering import needs_solver

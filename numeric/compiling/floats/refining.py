@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Function, Indexed, Integral, Pow, Product, Sum
 
-from symrenew.symbolic.results.root import LeastWhole, Root
+from symrenew.symbolic.expressions.root import LeastInteger, Root
 
 from ...inputs.reading import Array, Kernel
 from ..doubled.backend import DOUBLED
@@ -50,7 +50,7 @@ class Refiner:
         model, expr = self.model, self.model.expr
         if model.is_stable:
             yield self._bounded(expr)
-        if expr.has(Integral, LeastWhole):
+        if expr.has(Integral, LeastInteger):
             return
         tried: dict[tuple[frozenset[Expr], int], Expr] = {}
         while len(tried) < _MOST_FORMS and (calls := self._small_calls(columns())):

@@ -40,8 +40,8 @@ from sympy import (
 from sympy.core.function import ArgumentIndexError
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.binding import outermost, substituted
-from symrenew.symbolic.results.root import LeastWhole, Root
+from symrenew.symbolic.expressions.binding import outermost, substituted
+from symrenew.symbolic.expressions.root import LeastInteger, Root
 
 from ..lowering import QUADRATURE_ERROR
 from ..rewriting.definitions import Numeric
@@ -82,7 +82,7 @@ def rounding_error(expr: Expr, bits: int = 53) -> Expr:
 
     @cache
     def bound(node: Expr) -> Bound:
-        if _is_exact(node) or isinstance(node, LeastWhole):
+        if _is_exact(node) or isinstance(node, LeastInteger):
             return _EXACT
         if node.is_Atom:
             return 1, S.Zero

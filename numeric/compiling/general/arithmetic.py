@@ -16,9 +16,9 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom
 
-from symrenew.symbolic.results.decimals import Decimal
-from symrenew.symbolic.results.root import LeastWhole, Root
-from symrenew.symbolic.results.shapes import Shape
+from symrenew.symbolic.expressions.decimals import Decimal
+from symrenew.symbolic.expressions.root import LeastInteger, Root
+from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.typeset.notation import Plain
 
 from ...inputs.errors import DomainError
@@ -235,7 +235,7 @@ _RULES: list[tuple[Any, Callable[[Any, Scope], Pair]]] = [
     (sp.Integral, binders.integral),
     ((sp.Sum, sp.Product), binders.series),
     (Root, binders.root),
-    (LeastWhole, binders.least),
+    (LeastInteger, binders.least),
     (Shape, shapes.truth),
     (AppliedUndef, _no_value),
     ((sp.Function, sp.Min, sp.Max), _call),

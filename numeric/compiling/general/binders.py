@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from sympy import Basic, Expr, Product, Symbol, log
 
-from symrenew.symbolic.results.binding import outermost
-from symrenew.symbolic.results.root import LeastWhole, Root
-from symrenew.symbolic.results.walking import free_in
+from symrenew.symbolic.expressions.binding import outermost
+from symrenew.symbolic.expressions.root import LeastInteger, Root
+from symrenew.symbolic.expressions.walking import free_in
 
 from ...calculus.crossings import crossing, least_whole
 from ...calculus.pieces import integrate
@@ -100,7 +100,7 @@ def root(node: Root, scope: Scope) -> Pair:
 
 
 @_once_for_each
-def least(node: LeastWhole, scope: Scope) -> Pair:
+def least(node: LeastInteger, scope: Scope) -> Pair:
     residual = partial(scope.along, node.residual, node.unknown)
     found = least_whole(residual, _each(scope, node.lower), _each(scope, node.upper))
     return found, np.zeros(scope.size)

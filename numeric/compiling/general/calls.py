@@ -11,8 +11,8 @@ import numpy as np
 from sympy import Basic, Piecewise
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.results.shapes import Shape
-from symrenew.symbolic.results.walking import parts_in
+from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.walking import parts_in
 
 from ...inputs.errors import ConvergenceError, DomainError
 from ...inputs.labels import with_labels

@@ -41,11 +41,11 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
-from symrenew.symbolic.results.binding import is_endless, outermost, substituted
-from symrenew.symbolic.results.general_law import GeneralLaw
-from symrenew.symbolic.results.root import Implicit
-from symrenew.symbolic.results.special import expm1, log1p
-from symrenew.symbolic.results.walking import free_in, parts_in
+from symrenew.symbolic.expressions.binding import is_endless, outermost, substituted
+from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
+from symrenew.symbolic.expressions.root import Implicit
+from symrenew.symbolic.expressions.special import expm1, log1p
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from ..rewriting.definitions import DEFINITIONS
 from ..rewriting.forms import prepared
@@ -96,7 +96,7 @@ def depth(expr: Any) -> int:
     return own + max(map(depth, inner), default=0)
 
 
-def readied(expr: Basic, laws: Sequence[GeneralLaw]) -> Basic:
+def readied(expr: Basic, laws: Sequence[GeneralDistribution]) -> Basic:
     kinds = {
         f: (law.name, kind) for law in laws for kind, f in asdict(law).items() if kind != "name"
     }

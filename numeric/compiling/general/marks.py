@@ -13,8 +13,8 @@ from sympy import (
     log,
 )
 
-from symrenew.symbolic.results.special import expm1
-from symrenew.symbolic.results.walking import free_in
+from symrenew.symbolic.expressions.special import expm1
+from symrenew.symbolic.expressions.walking import free_in
 
 from ...inputs.reading import Array
 from .forms import is_a

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from sympy import Basic, Symbol
 
-from symrenew.symbolic.results.root import Implicit
-from symrenew.symbolic.results.walking import free_in, parts_in
+from symrenew.symbolic.expressions.root import Implicit
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from ...inputs.reading import Array
 from .laws import Law, Pair

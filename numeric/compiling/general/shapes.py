@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from symrenew.symbolic.results.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape, StaysUp
-from symrenew.symbolic.results.walking import free_in
+from symrenew.symbolic.expressions.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape, StaysUp
+from symrenew.symbolic.expressions.walking import free_in
 
 from ...inputs.reading import Array, within_limit
 from ..balls.whole_range import MOST_TESTED

@@ -33,10 +33,10 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.binding import outermost, substituted
-from symrenew.symbolic.results.root import Implicit
-from symrenew.symbolic.results.special import expm1
-from symrenew.symbolic.results.walking import free_in, parts_in
+from symrenew.symbolic.expressions.binding import outermost, substituted
+from symrenew.symbolic.expressions.root import Implicit
+from symrenew.symbolic.expressions.special import expm1
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from .forms import FewerThan, OfLaw, of_law
 

@@ -15,7 +15,7 @@ import sympy as sp
 from sympy import And, Basic, Expr, Not, Or, Piecewise, S, Symbol
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.special import expm1, log1p
+from symrenew.symbolic.expressions.special import expm1, log1p
 
 from ...calculus.quadrature import GENTLE_RATIO, Bounds, Numbers
 from ...inputs.reading import Kernel

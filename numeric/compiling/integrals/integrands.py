@@ -10,9 +10,9 @@ import numpy as np
 from flint import arb, ctx
 from sympy import Basic, Expr, FunctionClass, Indexed, Integral, Piecewise, Pow, Symbol, exp
 
+from symrenew.symbolic.expressions.special import expm1
 from symrenew.symbolic.proving.budget import LOCK
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
-from symrenew.symbolic.results.special import expm1
 
 from ...calculus import quadrature
 from ...calculus.quadrature import Bounds, Integrand, Numbers

@@ -22,7 +22,7 @@ from sympy import (
     uppergamma,
 )
 
-from symrenew.symbolic.results.special import expm1, log1p
+from symrenew.symbolic.expressions.special import expm1, log1p
 
 from .definitions import erfc
 from .forms import rewritten

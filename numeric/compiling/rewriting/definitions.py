@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import sympy as sp
 from sympy import Eq, Expr, Function, I, Piecewise, S, cos, exp, gamma, log, pi, sqrt, zeta
 
-from symrenew.symbolic.results.special import expm1
+from symrenew.symbolic.expressions.special import expm1
 
 from ...inputs.errors import DomainError
 from ...inputs.reading import Kernel

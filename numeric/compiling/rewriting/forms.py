@@ -39,11 +39,11 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.results.binding import is_endless, outermost
-from symrenew.symbolic.results.decimals import Decimal
-from symrenew.symbolic.results.shapes import Shape
-from symrenew.symbolic.results.special import Defined, expm1, exprel
-from symrenew.symbolic.results.walking import differentiated, with_each
+from symrenew.symbolic.expressions.binding import is_endless, outermost
+from symrenew.symbolic.expressions.decimals import Decimal
+from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.special import Defined, expm1, exprel
+from symrenew.symbolic.expressions.walking import differentiated, with_each
 
 from .definitions import DEFINITIONS, Numeric, by_values
 from .series import by_components, term_by_term

@@ -17,8 +17,8 @@ from sympy import (
     floor,
 )
 
-from symrenew.symbolic.results.binding import outermost, substituted
-from symrenew.symbolic.results.walking import free_in, parts_in
+from symrenew.symbolic.expressions.binding import outermost, substituted
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 
 def by_components(series: Sum) -> Expr:

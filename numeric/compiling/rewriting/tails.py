@@ -10,7 +10,7 @@ from functools import reduce
 import sympy as sp
 from sympy import Add, Basic, Expr, Mul, S, Symbol, exp
 
-from symrenew.symbolic.results.special import expm1, log1p
+from symrenew.symbolic.expressions.special import expm1, log1p
 
 from .definitions import erfc
 from .forms import rewritten

@@ -16,7 +16,7 @@ from flint import arb, ctx, fmpq
 from sympy import Add, Basic, Expr, Function, Piecewise, Rational, S, Symbol, factorial
 
 from symrenew.symbolic import Root
-from symrenew.symbolic.results.special import expm1, log1p
+from symrenew.symbolic.expressions.special import expm1, log1p
 
 from ..doubled.numbers import Doubled, from_balls, where
 from ..floats.special import horner

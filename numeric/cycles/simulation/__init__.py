@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symrenew.symbolic.cycles import parts
-from symrenew.symbolic.results.errors import unknown_name
+from symrenew.symbolic.expressions.errors import unknown_name
 
 from ...inputs.errors import DomainError
 from ...inputs.reading import Array, one_of, whole

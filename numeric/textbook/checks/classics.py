@@ -87,8 +87,8 @@ def age_and_count_together() -> Iterator[Check]:
     costs = {N: partial(by_hand.counted, X, CP, cf, cr, N) for N in range(1, 9)}
     ages = {N: by_hand.least(cost, *AGES) for N, cost in costs.items()}
     N, place = min(costs, key=lambda N: costs[N](ages[N])), "an age or a count"
-    yield holds("Joint optimum, N", place, [best.decisions["N"] == N], _SEARCH)
-    yield compare("Joint optimum, T", place, best.decisions["T"], ages[N], _SEARCH)
+    yield holds("Breakpoint optimum, N", place, [best.decisions["N"] == N], _SEARCH)
+    yield compare("Breakpoint optimum, T", place, best.decisions["T"], ages[N], _SEARCH)
 
 
 def systems() -> Iterator[Check]:

@@ -8,14 +8,14 @@ from functools import partial
 
 from sympy import Tuple
 
+from ...expressions.errors import DerivationError
+from ...expressions.relations import at_most
+from ...expressions.walking import free_in
 from ...proving.algebra import plainly
 from ...proving.budget import guarded
 from ...proving.prover import proves
-from ...results.errors import DerivationError
 from ...results.formula import Theorem, parameter_name
 from ...results.optimum import Optimum
-from ...results.relations import at_most
-from ...results.walking import free_in
 from ..ledger import in_order
 from ..toolbox import Derivation
 from .formulas import best_decision, best_value

@@ -3,11 +3,11 @@
 from sympy import Dummy, Expr, Mul, Symbol, gamma, oo
 from sympy.core.function import AppliedUndef
 
+from ...expressions.binding import substituted
+from ...expressions.walking import BINDERS, free_in
 from ...proving.budget import CALLS, attempt
 from ...proving.domain import Domain
 from ...proving.limits import limit_of
-from ...results.binding import substituted
-from ...results.walking import BINDERS, free_in
 
 
 def limit_at(expr: Expr, x: Symbol, end: Expr, side: int, domain: Domain) -> Expr | None:

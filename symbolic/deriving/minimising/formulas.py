@@ -5,13 +5,13 @@ from dataclasses import replace
 from sympy import And, Expr, Or, Piecewise, S, oo
 from sympy.core.function import AppliedUndef
 
+from ...expressions.binding import substituted
+from ...expressions.errors import DerivationError
+from ...expressions.relations import at_most, equal, less, negated
+from ...expressions.walking import BINDERS, free_in
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import substituted
-from ...results.errors import DerivationError
 from ...results.formula import Formula
-from ...results.relations import at_most, equal, less, negated
-from ...results.walking import BINDERS, free_in
 from .ends import limit_at
 from .marginal import may_jump
 from .solving import Solved, at_place, is_wild, named

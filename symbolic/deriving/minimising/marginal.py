@@ -39,18 +39,18 @@ from sympy import (
 from sympy import sign as signum
 from sympy.core.function import AppliedUndef
 
-from ...laws.general import at
+from ...distributions.general import at
+from ...expressions.binding import outermost, substituted
+from ...expressions.errors import DerivationError
+from ...expressions.general_distribution import GeneralDistribution
+from ...expressions.relations import at_most, less
+from ...expressions.walking import differentiated, free_in, parts_in, with_each
 from ...proving.algebra import opaque_parts, plain_sign, plainly
 from ...proving.domain import Domain
 from ...proving.dominance import dominance
 from ...proving.facts import rewritten
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import outermost, substituted
-from ...results.errors import DerivationError
-from ...results.general_law import GeneralLaw
-from ...results.relations import at_most, less
-from ...results.walking import differentiated, free_in, parts_in, with_each
 from .ratio import Ratio
 
 _STEPS = (Piecewise, Heaviside, Mod, ceiling, floor, frac, signum)
@@ -71,7 +71,7 @@ class Marginal:
     """Whether m is shown to be finite throughout."""
 
 
-def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
+def marginal(ratio: Ratio, within: Domain, laws: list[GeneralDistribution]) -> Marginal:
     x, N, D = ratio.decision, ratio.cost, ratio.length
     if not x.is_integer and may_jump(Tuple(N, D), x, _STEPS):
         raise DerivationError(f"the criterion may jump as {x} grows: use cycles.solve")
@@ -96,7 +96,7 @@ def marginal(ratio: Ratio, within: Domain, laws: list[GeneralLaw]) -> Marginal:
     return replace(found, core=core, weight=weight)
 
 
-def _outlasts(law: GeneralLaw, dN: Expr, dD: Expr, ratio: Ratio) -> bool:
+def _outlasts(law: GeneralDistribution, dN: Expr, dD: Expr, ratio: Ratio) -> bool:
     """Whether the cost goes on changing once this life must have ended, when m has no value."""
     calls = (call for call in parts_in(dD, AppliedUndef) if call.name == law.survival)
     ended = {call: S.Zero for call in calls if call.args == (ratio.decision,)}
@@ -172,7 +172,7 @@ def _multiplied_out(expr: Expr) -> list[Expr]:
     return [t for term in expr.args for t in _multiplied_out(term)] if expr.is_Add else [expr]
 
 
-def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralLaw]) -> Expr:
+def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralDistribution]) -> Expr:
     """By the product rule and Leibniz's, with no integral done beforehand."""
     if x.is_integer:
         return _difference(f, x)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from sympy import Add, Derivative, Expr, Mul, S, Sum, Symbol, count_ops
 
+from ...expressions.relations import at_most
+from ...expressions.walking import free_in
 from ...proving.algebra import is_plainly_positive, plain_sign
 from ...proving.domain import Domain
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
-from ...results.relations import at_most
-from ...results.walking import free_in
 from .marginal import collected
 from .solving import Solved, range_of
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
+from ...expressions.shapes import Shape, StaysUp, TurnsPositive
 from ...proving.domain import Domain
-from ...results.shapes import Shape, StaysUp, TurnsPositive
 
 
 def _as_it_is(expr: Expr) -> Expr:

@@ -25,18 +25,18 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ...laws.general import at
+from ...distributions.general import at
+from ...expressions.binding import is_endless, substituted
+from ...expressions.relations import at_most, equal, negated
+from ...expressions.root import Implicit
+from ...expressions.shapes import Shape
+from ...expressions.walking import BINDERS, free_in, parts_in
 from ...proving.algebra import plain_sign, plainly
 from ...proving.calculus import carried_out
 from ...proving.domain import Domain
 from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...proving.turning import Turn
-from ...results.binding import is_endless, substituted
-from ...results.relations import at_most, equal, negated
-from ...results.root import Implicit
-from ...results.shapes import Shape
-from ...results.walking import BINDERS, free_in, parts_in
 from ..ledger import letters_in
 from ..toolbox import Derivation
 from .marginal import Marginal, collected, marginal, may_jump

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from sympy import Add, Basic, Expr, oo
 from sympy.core.function import AppliedUndef
 
+from ...expressions.shapes import rises
+from ...expressions.walking import BINDERS, free_in
 from ...proving.algebra import plain_sign
 from ...proving.domain import Domain
-from ...results.shapes import rises
-from ...results.walking import BINDERS, free_in
 from .ends import limit_at
 from .marginal import collected, is_positive, may_jump
 from .ratio import Ratio

@@ -6,13 +6,13 @@ from dataclasses import replace
 from sympy import Basic, Derivative, Expr, Function, Limit, Symbol, oo
 from sympy.core.function import AppliedUndef
 
+from ...expressions.binding import replaced
+from ...expressions.relations import at_most, equal, less, negated
+from ...expressions.root import Implicit
+from ...expressions.shapes import Shape
+from ...expressions.walking import parts_in
 from ...proving.prover import BRIEFLY, proves
-from ...results.binding import replaced
 from ...results.formula import Theorem
-from ...results.relations import at_most, equal, less, negated
-from ...results.root import Implicit
-from ...results.shapes import Shape
-from ...results.walking import parts_in
 from .ends import limit_at
 from .formulas import at_a_root, at_an_end, equals_the_margin, how_it_is_valued
 from .marginal import is_positive

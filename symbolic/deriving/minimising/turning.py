@@ -25,8 +25,22 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ...laws.ageing import sign_at_every_age
-from ...laws.law import AGE
+from ...distributions.ageing import sign_at_every_age
+from ...distributions.distribution import AGE
+from ...expressions.binding import replaced, substituted
+from ...expressions.errors import DerivationError
+from ...expressions.relations import at_most, less
+from ...expressions.root import LeastInteger, Root
+from ...expressions.shapes import (
+    Increasing,
+    Nondecreasing,
+    OneWay,
+    Shape,
+    TurnsPositive,
+    falls,
+    rises,
+)
+from ...expressions.walking import BINDERS, free_in, parts_in
 from ...proving.algebra import plain_sign
 from ...proving.domain import Domain, Fact, inside
 from ...proving.feasibility import conflict
@@ -34,12 +48,6 @@ from ...proving.polynomials import factored
 from ...proving.prover import BRIEFLY, proves
 from ...proving.roots import NoSingleRoot
 from ...proving.turning import Turn, turning_point
-from ...results.binding import replaced, substituted
-from ...results.errors import DerivationError
-from ...results.relations import at_most, less
-from ...results.root import LeastWhole, Root
-from ...results.shapes import OneWay, Rises, RisesStrictly, Shape, TurnsPositive, falls, rises
-from ...results.walking import BINDERS, free_in, parts_in
 from .ends import limit_at
 from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
@@ -137,9 +145,11 @@ def turn_of(
     is_past_proof = bool(known.terms.kernels) and not known.suffice
     if x.is_integer or is_past_proof or condition.has(AppliedUndef, *BINDERS):
         is_known = known.suffice or (
-            not condition.has(Sum) and x.is_integer and proves(Rises(*shape.args), domain, BRIEFLY)
+            not condition.has(Sum)
+            and x.is_integer
+            and proves(Nondecreasing(*shape.args), domain, BRIEFLY)
         )
-        place = (LeastWhole if x.is_integer else Root)(condition, x, *ends)
+        place = (LeastInteger if x.is_integer else Root)(condition, x, *ends)
         is_inside = (
             known.is_unbounded and start is not None and proves(less(start, 0), domain, BRIEFLY)
         )
@@ -167,7 +177,7 @@ def _by_its_sign(level: Expr, ratio: Ratio, domain: Domain) -> Turn:
 
 
 def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: Domain) -> Turn:
-    shapes: list[Shape] = [RisesStrictly(f, x, *ends), TurnsPositive(f, x, *ends)] * does_rise
+    shapes: list[Shape] = [Increasing(f, x, *ends), TurnsPositive(f, x, *ends)] * does_rise
     return turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
 
 

@@ -31,15 +31,15 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.functions.special.bessel import BesselBase
 
-from ...results.binding import is_endless, outermost
-from ...results.decimals import Decimal
-from ...results.root import Implicit, LeastWhole, Root
-from ...results.special import spelled_out
-from ...results.walking import BINDERS, free_in, has_any, parts_in
+from ...expressions.binding import is_endless, outermost
+from ...expressions.decimals import Decimal
+from ...expressions.root import Implicit, LeastInteger, Root
+from ...expressions.special import spelled_out
+from ...expressions.walking import BINDERS, free_in, has_any, parts_in
 from . import operations
+from .breakpoints import is_linear, telling_parts, zeros
 from .curves import Balls, Evaluator, curve_in, folded
 from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
-from .landmarks import is_linear, telling_parts, zeros
 
 Point = Mapping[Any, fmpq]
 """A value for each symbol. For a list, the seed of its entries."""
@@ -107,7 +107,7 @@ def along(expr: Expr, x: Symbol, balls: Balls) -> operations.Curve:
     return curve_in(expr, x, balls, evaluator)
 
 
-def landmarks(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 100) -> list[arb]:
+def breakpoints(expr: Basic, x: Symbol, balls: Balls, signed: bool, most: int = 100) -> list[arb]:
     """The values of x at which ``expr`` may do something sudden.
 
     A zero is hunted for only in a part that takes ``most`` operations or fewer.
@@ -134,7 +134,7 @@ def work(expr: Basic) -> int:
         Sum: 4,
         Product: 4,
         Root: 30,
-        LeastWhole: 30,
+        LeastInteger: 30,
         Derivative: 4,
         Limit: 30,
     }
@@ -276,7 +276,7 @@ def _binder(node: Expr) -> Evaluator:
         if isinstance(node, Product):
             return operations.product(curve, a, b)
         signed = not (a >= 0 and b >= 0)
-        return operations.integral(curve, a, b, [arb(0), *landmarks(body, x, balls, signed)])
+        return operations.integral(curve, a, b, [arb(0), *breakpoints(body, x, balls, signed)])
 
     return value
 
@@ -318,7 +318,7 @@ def _root(node: Root) -> Evaluator:
     return value
 
 
-def _least_whole(node: LeastWhole) -> Evaluator:
+def _least_whole(node: LeastInteger) -> Evaluator:
     _, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
     return lambda balls: operations.least_whole(
         along(node.residual, node.unknown, balls), lower(balls), upper(balls)
@@ -338,5 +338,5 @@ _BUILDERS: list[tuple[Any, Callable[[Any], Evaluator]]] = [
     (Limit, _limit),
     (Subs, _substitution),
     (Root, _root),
-    (LeastWhole, _least_whole),
+    (LeastInteger, _least_whole),
 ]

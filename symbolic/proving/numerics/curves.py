@@ -11,7 +11,7 @@ from typing import Any
 from flint import arb, ctx
 from sympy import Basic, Expr, Symbol
 
-from ...results.walking import free_in
+from ...expressions.walking import free_in
 from .functions import FUNCTIONS, power, whole_power
 from .operations import Curve
 

@@ -66,6 +66,8 @@ def _lambert(x: arb, branch: arb | None = None) -> arb:
 def _polygamma(order: arb, x: arb) -> arb:
     if order.is_zero():
         return x.digamma()
+    if not (order > 0 and order.is_integer()):  # the formula below holds for integers alone
+        return UNKNOWN
     return (order + 1).cos_pi() * order.fac() * (order + 1).zeta(x)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from flint import arb, ctx, fmpq
 from sympy import Abs, Add, Basic, Expr, Symbol
 
-from .balls import Point, as_balls, landmarks, value_at, work
+from .balls import Point, as_balls, breakpoints, value_at, work
 from .functions import UNKNOWN, Undefined
 from .points import fraction, fractions
 
@@ -17,7 +17,7 @@ End = fmpq | None
 """None is an infinite end."""
 
 _FARTHEST = 136
-"""In octaves, 1e41. Landmarks may lie further out."""
+"""In octaves, 1e41. Breakpoints may lie further out."""
 _BESIDE = (60, 40, 26, 18, 12, 8, 5, 3, 2, 1)
 _GOLDEN = fmpq(382, 1000)
 _QUICK = 3000
@@ -27,10 +27,10 @@ _QUICK = 3000
 def places(
     subject: Basic, x: Symbol, point: Point, lower: End, upper: End, few: bool = False
 ) -> list[fmpq]:
-    """Ascending places between the ends: at every scale, and close to each landmark."""
+    """Ascending places between the ends: at every scale, and close to each breakpoint."""
     signed, is_slow = lower is None or lower < 0, few or work(subject) > _QUICK
     with ctx.workprec(400):
-        marks = fractions(landmarks(subject, x, as_balls({**point, x: fmpq(1)}), signed))
+        marks = fractions(breakpoints(subject, x, as_balls({**point, x: fmpq(1)}), signed))
     ends = [end for end in (lower, upper) if end is not None]
     sizes = [fmpq(2) ** k for k in range(-_FARTHEST, _FARTHEST + 1, 8 if is_slow else 1)]
     found = {fmpq(0), *sizes, *(-size for size in sizes if signed)}

@@ -12,7 +12,7 @@ from itertools import pairwise
 import mpmath
 from flint import arb, ctx
 
-from ...results.root import find_least, find_root
+from ...expressions.root import find_least, find_root
 from .endless import endless_sum
 from .functions import UNKNOWN, Undefined
 
@@ -74,6 +74,9 @@ def _piece(f: Curve, lower: arb, upper: arb) -> arb:
         error = abs(arb(total).mid() - arb(earlier).mid())
         if not error > size * 1e-7:
             break
+    else:
+        # An integrand that oscillates too fast gives sums that agree by accident.
+        error += size * (size > 2 * abs(total))
     return total + arb(0, 4 * error + 1000 * least)
 
 

@@ -12,17 +12,17 @@ from flint import arb, ctx, fmpq
 from sympy import Basic, IndexedBase, Integral, Or, Product, Sum, Symbol, Tuple
 from sympy.core.relational import Relational
 
-from ...results.relations import gap
-from ...results.root import Implicit
-from ...results.walking import free_in, has_any, parts_in
-from .balls import Point, along, as_balls, holds_at, landmarks, work
-from .landmarks import is_linear, zeros
+from ...expressions.relations import gap
+from ...expressions.root import Implicit
+from ...expressions.walking import free_in, has_any, parts_in
+from .balls import Point, along, as_balls, breakpoints, holds_at, work
+from .breakpoints import is_linear, zeros
 
 _DECADES = (0.5, 1, 3, 1, 9, 2, 6, 0.5, 20)
 """How far from 1 the values of successive points lie."""
 _OFFSETS = [fmpq(k) for k in (0, 0, "1/1000000000", "1/1000", "1/10", "1/2", "9/10", 3, 1000)]
 _QUICK_TURNS = 40
-"""The first points go to those landmarks only that take no search."""
+"""The first points go to those breakpoints only that take no search."""
 _REPAIRS = 8
 GLANCE = 6
 """So few points are drawn in haste."""
@@ -143,14 +143,14 @@ def _draw(symbol: Any, generator: random.Random, decades: float) -> fmpq:
 def _make_special(
     point: Any, subject: Basic, symbols: list[Any], generator: random.Random, most: int
 ) -> None:
-    """Set some values to 0, to 1, to another one, or to a landmark of the subject."""
+    """Set some values to 0, to 1, to another one, or to a breakpoint of the subject."""
     symbols = [symbol for symbol in symbols if isinstance(symbol, Symbol)]
     share = generator.choice([0.3, 0.6, 1])
     for symbol in generator.sample(symbols, len(symbols)):
         if generator.random() < share:
             with ctx.workprec(400):
                 signed = not symbol.is_nonnegative
-                marks = fractions(landmarks(subject, symbol, as_balls(point), signed, most))
+                marks = fractions(breakpoints(subject, symbol, as_balls(point), signed, most))
             plain = [fmpq(0), fmpq(1), point[generator.choice(symbols)]]
             choices = [value for value in [*plain, *marks, *marks] if admits(symbol, value)]
             point[symbol] = generator.choice(choices or [point[symbol]])

@@ -10,10 +10,10 @@ from flint import arb, ctx, fmpq
 from sympy import Basic, Derivative, Eq, Integral, Limit, Ne, S, Symbol, Tuple, oo
 from sympy.core.relational import Relational
 
-from ...results.relations import gap, is_strict
-from ...results.root import Implicit
-from ...results.shapes import Shape
-from ...results.walking import free_in, has_any
+from ...expressions.relations import gap, is_strict
+from ...expressions.root import Implicit
+from ...expressions.shapes import Shape
+from ...expressions.walking import free_in, has_any
 from .balls import Point, as_balls, evaluator, has_value, holds_at, precisions, work
 from .functions import UNKNOWN, NotReal
 from .lines import curve_of, hollows, in_proportion, places

@@ -6,19 +6,19 @@ from itertools import pairwise
 from flint import arb, ctx, fmpq
 from sympy import Derivative, Expr, Integral, Piecewise, Symbol, oo
 
-from ...results.root import Implicit
-from ...results.shapes import (
-    Falls,
+from ...expressions.root import Implicit
+from ...expressions.shapes import (
     Monotone,
+    Nondecreasing,
+    Nonincreasing,
     NoRoot,
     OneRoot,
     OneWay,
-    Rises,
     Shape,
     StaysUp,
     TurnsPositive,
 )
-from ...results.walking import differentiated
+from ...expressions.walking import differentiated
 from ..budget import LOCK
 from .balls import Point, value_at
 from .functions import Undefined
@@ -41,7 +41,10 @@ def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
     if not where:
         return None
     if isinstance(shape, OneWay):
-        faults = [_against_the_trend(way(*shape.args), point, where) for way in (Falls, Rises)]
+        faults = [
+            _against_the_trend(way(*shape.args), point, where)
+            for way in (Nonincreasing, Nondecreasing)
+        ]
         return faults[-1] if all(faults) else None
     if isinstance(shape, Monotone):
         return _against_the_trend(shape, point, where)
@@ -59,6 +62,8 @@ def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
         changes += [(place, 0) for place in _touches(samples)]
     if isinstance(shape, OneRoot) and sum(value.is_zero() for _, value in samples) > 1:
         return "it is zero along a stretch"
+    if isinstance(shape, OneRoot) and (touches := _touches(samples, keeping_sign=True)):
+        return f"it touches zero near {x.name} = {_shown(touches[0])}"
     if isinstance(shape, OneRoot) and not changes:
         return "it does not change sign"
     allowed = isinstance(shape, OneRoot) or (
@@ -101,10 +106,16 @@ def _with_extremes(f: Expr, x: Symbol, point: Point, where: list[fmpq]) -> list[
     return sorted((dict(samples) | again).items(), key=lambda sample: sample[0])
 
 
-def _touches(samples: list[Sample]) -> list[fmpq]:
-    sizes = [(place, abs(value)) for place, value in samples if value.is_finite()]
-    triples = zip(sizes, sizes[1:], sizes[2:], strict=False)
-    return [b[0] for a, b, c in triples if b[1] < a[1].min(c[1]) * 1e-18]
+def _touches(samples: list[Sample], keeping_sign: bool = False) -> list[fmpq]:
+    known = [(place, value) for place, value in samples if value.is_finite()]
+    return [
+        place
+        for (_, before), (place, value), (_, after) in zip(
+            known, known[1:], known[2:], strict=False
+        )
+        if abs(value) < abs(before).min(abs(after)) * 1e-18
+        if not keeping_sign or before * after > 0
+    ]
 
 
 def _zero_before(curve: Callable[[fmpq], arb], high: fmpq, signs: list[tuple[fmpq, int]]) -> fmpq:

@@ -20,10 +20,10 @@ from sympy import (
     powsimp,
 )
 
-from ...results.binding import substituted
-from ...results.relations import at_most
-from ...results.shapes import TurnsPositive
-from ...results.walking import BINDERS, free_in, parts_in
+from ...expressions.binding import substituted
+from ...expressions.relations import at_most
+from ...expressions.shapes import TurnsPositive
+from ...expressions.walking import BINDERS, free_in, parts_in
 from ..algebra import plainly
 from ..cases import IN_PIECES, branches, gathered, joined, tests_on
 from ..charts import solved
@@ -33,7 +33,7 @@ from ..identities import vanishes
 from ..limits import limit_of, near, plain_limit
 from ..polynomials import factored
 from .goal import Goal, Positive, holds, sign_of
-from .monotony import Run, rises
+from .monotonicity import Run, rises
 from .slopes import is_continuous
 
 _DEPTH = 3
@@ -42,14 +42,23 @@ _MOST_FORMS = 4
 
 
 def turns_positive(f: Expr, run: Run, depth: int = _DEPTH) -> bool:
-    """It does so if it rises, or rises once divided by something positive.
+    """It is known to, or keeps one sign, or crosses once."""
+    return (
+        is_known_to_turn(f, run)
+        or bool(sign_of(f, run.within, run.positive, False))
+        or crosses_once(f, run, depth)
+    )
 
-    It also does if it starts at or below zero, falls and then rises; or rises and then falls to
+
+def crosses_once(f: Expr, run: Run, depth: int = _DEPTH) -> bool:
+    """It is nondecreasing, or is so once divided by something positive.
+
+    Or it starts at or below zero, decreases and then increases; or increases, and then decreases to
     zero or above. Together these give Descartes' rule, for sums of powers or of exponentials.
     """
-    if is_known_to_turn(f, run) or (_known(run.domain) and _turns_once(f, run, is_known_to_turn)):
+    if _known(run.domain) and _turns_once(f, run, is_known_to_turn):
         return True
-    if rises(f, run) or sign_of(f, run.within, run.positive, False):
+    if rises(f, run) or sign_of(f, run.within, run.positive):
         return True
     forms = [f]
     for form in rescalings(f, run) if known_slope(f, run.x, run.within) is None else ():

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from sympy import Basic, Expr, Ne
 
-from ...results.relations import gap, is_inequality, is_strict
+from ...expressions.relations import gap, is_inequality, is_strict
 from ..algebra import bases, plainly
 from ..domain import Domain
 

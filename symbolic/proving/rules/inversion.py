@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from sympy import Dummy, Expr, Function, LambertW, Poly, Pow, S, Symbol, Tuple, exp, log
 
-from ...results.binding import outside_binders, substituted
-from ...results.walking import differentiated, free_in, parts_in
+from ...expressions.binding import outside_binders, substituted
+from ...expressions.walking import differentiated, free_in, parts_in
 from ..polynomials import HIGHEST_DEGREE, factored
 from .goal import Goal, Positive, sign_of
 

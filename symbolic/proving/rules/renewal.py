@@ -3,9 +3,9 @@
 from sympy import Add, Dummy, Eq, Expr, Integral, Min, Mul, Symbol, powsimp
 from sympy.core.function import AppliedUndef
 
-from ...results.binding import outermost, outside_binders, substituted
-from ...results.relations import less
-from ...results.walking import differentiated
+from ...expressions.binding import outermost, outside_binders, substituted
+from ...expressions.relations import less
+from ...expressions.walking import differentiated
 from ..continuity import definedness
 from ..domain import Domain
 from ..identities import with_binders_merged

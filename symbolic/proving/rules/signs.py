@@ -31,9 +31,9 @@ from sympy import (
     uppergamma,
 )
 
-from ...results.binding import outermost, outside_binders, substituted
-from ...results.relations import at_most, gap, is_inequality, is_strict, less
-from ...results.root import Root
+from ...expressions.binding import outermost, outside_binders, substituted
+from ...expressions.relations import at_most, gap, is_inequality, is_strict, less
+from ...expressions.root import Root
 from ..algebra import is_plainly_positive, opaque_parts
 from ..cases import branches, is_in_pieces
 from ..domain import Domain, inside

@@ -19,11 +19,11 @@ from sympy import (
     oo,
 )
 
-from ...results.binding import substituted
-from ...results.relations import at_most, gap, is_inequality, less
-from ...results.root import Root
-from ...results.shapes import own_range
-from ...results.walking import BINDERS, differentiated, free_in, has_any, parts_in
+from ...expressions.binding import substituted
+from ...expressions.relations import at_most, gap, is_inequality, less
+from ...expressions.root import Root
+from ...expressions.shapes import own_range
+from ...expressions.walking import BINDERS, differentiated, free_in, has_any, parts_in
 from ..algebra import plain_sign, plainly
 from ..cases import is_in_pieces
 from ..continuity import definedness, may_jump
@@ -33,8 +33,9 @@ from ..facts import rewritten, slope_in
 from ..identities import vanishes
 from ..limits import plain_limit
 from ..numerics.balls import along, has_value
+from ..numerics.breakpoints import is_linear
 from ..numerics.functions import FUNCTIONS
-from ..numerics.landmarks import is_linear
+from ..varying import expanded
 from .goal import Goal, Positive, holds
 
 _MOST_CELLS = 4000
@@ -98,6 +99,7 @@ def on_an_interval(goal: Goal, positive: Positive) -> bool:
 
 
 def is_continuous(f: Expr, x: Symbol, domain: Domain, positive: Positive) -> bool:
+    f = expanded(f, x, domain)
     return not may_jump(f, x) and all(holds(n, domain, positive) for n in definedness(f, x))
 
 

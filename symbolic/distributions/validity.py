@@ -5,17 +5,17 @@ from itertools import pairwise
 
 from sympy import Basic, Expr, Lambda, Piecewise, S, Symbol, oo
 
+from ..expressions.binding import substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, equal, gap, less
+from ..expressions.shapes import NoRoot, falls
 from ..proving.algebra import plainly
-from ..proving.cases import first_joint, tests_on
+from ..proving.cases import first_breakpoint, tests_on
 from ..proving.continuity import definedness, may_jump
 from ..proving.domain import Domain
 from ..proving.limits import limit_of
 from ..proving.prover import proves
-from ..results.binding import substituted
-from ..results.errors import DerivationError
-from ..results.relations import at_most, equal, gap, less
-from ..results.shapes import NoRoot, falls
-from .law import AGE, Law
+from .distribution import AGE, Law
 
 Piece = tuple[Expr, Expr, Expr]
 """A function of the age, and the ages between which it holds."""
@@ -81,18 +81,20 @@ def sure_failure(law: Law, domain: Domain) -> Requirement:
 
 def _pieces(curve: Expr, low: Expr, high: Expr, domain: Domain) -> tuple[list[Piece], list[Basic]]:
     """From the youngest ages on, with the conditions that put them in that order."""
-    joint = first_joint(curve, AGE, domain)
-    if joint is None:
+    corner = first_breakpoint(curve, AGE, domain)
+    if corner is None:
         return [(curve, low, high)], []
-    if plainly(at_most(joint.place, low), domain):
-        return _pieces(joint.above, low, high, domain)
-    if plainly(at_most(high, joint.place), domain):
-        return _pieces(joint.below, low, high, domain)
-    order = [c for c in (less(low, joint.place), less(joint.place, high)) if not plainly(c, domain)]
+    if plainly(at_most(corner.place, low), domain):
+        return _pieces(corner.above, low, high, domain)
+    if plainly(at_most(high, corner.place), domain):
+        return _pieces(corner.below, low, high, domain)
+    order = [
+        c for c in (less(low, corner.place), less(corner.place, high)) if not plainly(c, domain)
+    ]
     domain = domain.where(*order)
     (young, first), (old, second) = (
-        _pieces(joint.below, low, joint.place, domain),
-        _pieces(joint.above, joint.place, high, domain),
+        _pieces(corner.below, low, corner.place, domain),
+        _pieces(corner.above, corner.place, high, domain),
     )
     if young[-1][0] == old[0][0]:
         young, old = young[:-1], [(old[0][0], young[-1][1], old[0][2]), *old[1:]]

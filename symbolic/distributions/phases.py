@@ -24,7 +24,7 @@ from sympy import (
 
 from ..proving.budget import attempt
 from ..proving.factoring import factor
-from .law import AGE, Law
+from .distribution import AGE, Law
 
 Phases = dict[tuple[int, Expr], Expr]
 """The weight of tᵏ·exp(−at), for each k and a."""

@@ -6,18 +6,18 @@ from typing import Any
 
 from sympy import Basic, Expr, S, Symbol, Tuple, oo
 
+from ..deriving.ledger import in_order
+from ..expressions.binding import replaced
+from ..expressions.decimals import exact
+from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.relations import as_sympy, equal, requirements
+from ..expressions.walking import free_in
 from ..proving.budget import guarded
-from ..proving.domain import Domain, requirements
+from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, excludes, proves
-from ..results.binding import replaced
-from ..results.decimals import exact
-from ..results.errors import DerivationError, unknown_name
-from ..results.formula import Formula, parameter_name
-from ..results.relations import as_sympy, equal
-from ..results.steps import ON_TRUST, Standing, Step, Steps
-from ..results.walking import free_in
-from .ledger import in_order
+from .formula import Formula, parameter_name
+from .steps import ON_TRUST, Standing, Step, Steps
 
 
 def specialised(formula: Formula, values: Mapping[str, Any]) -> Formula:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sympy import Dummy, Expr, Lambda, Piecewise, S, Symbol, Tuple, exp, factorial, oo, powsimp
 
-from ..results.errors import DerivationError
+from ..expressions.errors import DerivationError
 
 AGE = Dummy("t", positive=True)
 MOST_STAGES = 12

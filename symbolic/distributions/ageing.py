@@ -15,12 +15,12 @@ from sympy import (
     uppergamma,
 )
 
+from ..expressions.relations import at_most, less
+from ..expressions.shapes import falls, rises
 from ..proving.domain import Domain, Fact
 from ..proving.polynomials import factored
 from ..proving.prover import is_positive
-from ..results.relations import at_most, less
-from ..results.shapes import falls, rises
-from .law import AGE, Law, past_the_start
+from .distribution import AGE, Law, past_the_start
 
 _TAILS = (uppergamma, erf, erfc, Integral)
 

@@ -1,4 +1,4 @@
-"""The law of a time whose random parts are independent, stretch by stretch."""
+"""The law of a time whose random parts are independent, segment by segment."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,9 +20,9 @@ from sympy import (
     oo,
 )
 
-from ..results.binding import substituted
-from ..results.errors import DerivationError
-from ..results.general_law import GeneralLaw
+from ..expressions.binding import substituted
+from ..expressions.errors import DerivationError
+from ..expressions.general_distribution import GeneralDistribution
 from .letters import ConstantRate, Letters
 from .ordering import NoRule, Scope
 from .parts import (
@@ -40,7 +40,7 @@ from .parts import (
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Segment:
     """From ``start`` to that of the next, as functions of the age."""
 
     start: Expr
@@ -50,11 +50,11 @@ class Stretch:
     """Whether the time may fall exactly on ``start``."""
 
 
-Spread = Sequence[Stretch]
+TimeDistribution = Sequence[Segment]
 
 
 @dataclass(frozen=True)
-class Laws:
+class Distributions:
     """The functions of a model's sources, and the letter for the age."""
 
     general: Mapping[str, Letters]
@@ -63,7 +63,7 @@ class Laws:
     t: Symbol
 
     @property
-    def records(self) -> list[GeneralLaw]:
+    def records(self) -> list[GeneralDistribution]:
         return [letters.law for letters in self.general.values()]
 
     def of(self, source: Source) -> Letters | ConstantRate:
@@ -71,16 +71,16 @@ class Laws:
         return self.general[source.name] if rate is None else ConstantRate(rate)
 
 
-def spread_of(time: Expr, laws: Laws, scope: Scope) -> Spread:
+def distribution_of(time: Expr, laws: Distributions, scope: Scope) -> TimeDistribution:
     if not time.has(Time):
-        waiting, time = Stretch(S.Zero, S.One, S.Zero), scope.settled(time)
+        waiting, time = Segment(S.Zero, S.One, S.Zero), scope.settled(time)
         if not scope.is_first(S.Zero, time, False):
             raise DerivationError(f"the time {time} may be negative")
-        return [waiting] if time is oo else [waiting, Stretch(time, S.Zero, S.Zero, may_jump=True)]
+        return [waiting] if time is oo else [waiting, Segment(time, S.Zero, S.Zero, may_jump=True)]
     if isinstance(time, Time):
         return _of_event(time.event, laws, scope)
     if isinstance(time, Min | Max):
-        parts = [spread_of(part, laws, scope) for part in time.args]
+        parts = [distribution_of(part, laws, scope) for part in time.args]
         return (_earliest if isinstance(time, Min) else _latest)(parts, scope)
     fixed, random = time.as_independent(Time, as_Add=time.is_Add)
     if (
@@ -91,24 +91,24 @@ def spread_of(time: Expr, laws: Laws, scope: Scope) -> Spread:
         raise NoRule(
             f"the time {time}, which is no sum, Min or Max of times that are never negative"
         )
-    t, inner = laws.t, spread_of(random, laws, scope)
+    t, inner = laws.t, distribution_of(random, laws, scope)
     if time.is_Mul:
         return [_moved(s, t, t / fixed, s.start * fixed, 1 / fixed) for s in inner]
     delay = scope.settled(fixed)
     moved = [_moved(s, t, t - delay, s.start + delay, S.One) for s in inner]
-    return [Stretch(S.Zero, S.One, S.Zero), *moved]
+    return [Segment(S.Zero, S.One, S.Zero), *moved]
 
 
 def in_step(
-    spreads: Sequence[Spread], scope: Scope, until_one_ends: bool = False
-) -> Iterator[tuple[int | None, Stretch, list[Stretch]]]:
-    """Each change in its turn: whose it is, the stretch that starts, and all that then hold.
+    distributions: Sequence[TimeDistribution], scope: Scope, until_one_ends: bool = False
+) -> Iterator[tuple[int | None, Segment, list[Segment]]]:
+    """Each change in its turn: whose it is, the segment that starts, and all that then hold.
 
     Of two changes at one time, that of the earlier in the list comes first.
     """
-    waiting = [list(spread) for spread in spreads]
+    waiting = [list(segments) for segments in distributions]
     current = [own.pop(0) for own in waiting]
-    yield None, Stretch(S.Zero, S.One, S.Zero), list(current)
+    yield None, Segment(S.Zero, S.One, S.Zero), list(current)
     while any(waiting) and not (until_one_ends and any(s.survival == 0 for s in current)):
         first, *others = (k for k, own in enumerate(waiting) if own)
         for k in others:
@@ -118,33 +118,35 @@ def in_step(
         yield first, current[first], list(current)
 
 
-def _earliest(parts: Sequence[Spread], scope: Scope) -> Spread:
+def _earliest(parts: Sequence[TimeDistribution], scope: Scope) -> TimeDistribution:
     return [
         _joined(change, now, lambda chance: chance)
         for _, change, now in in_step(parts, scope, until_one_ends=True)
     ]
 
 
-def _latest(parts: Sequence[Spread], scope: Scope) -> Spread:
+def _latest(parts: Sequence[TimeDistribution], scope: Scope) -> TimeDistribution:
     found = [
         _joined(change, now, lambda chance: 1 - chance) for _, change, now in in_step(parts, scope)
     ]
     return [s for k, s in enumerate(found) if not (k and s.survival == found[k - 1].survival)]
 
 
-def _joined(change: Stretch, now: Sequence[Stretch], side: Callable[[Expr], Expr]) -> Stretch:
-    """The chances of lying on one side of the age multiply."""
-    chances = [side(stretch.survival) for stretch in now]
-    terms = (s.density * Mul(*chances[:k], *chances[k + 1 :]) for k, s in enumerate(now))
-    return replace(change, survival=side(Mul(*chances)), density=Add(*terms))
+def _joined(change: Segment, now: Sequence[Segment], side: Callable[[Expr], Expr]) -> Segment:
+    """The probabilities of lying on one side of the age multiply."""
+    probabilities = [side(segment.survival) for segment in now]
+    terms = (
+        s.density * Mul(*probabilities[:k], *probabilities[k + 1 :]) for k, s in enumerate(now)
+    )
+    return replace(change, survival=side(Mul(*probabilities)), density=Add(*terms))
 
 
-def _moved(stretch: Stretch, t: Symbol, inner: Expr, start: Expr, pace: Expr) -> Stretch:
-    survival, density = (substituted(f, {t: inner}) for f in (stretch.survival, stretch.density))
-    return replace(stretch, start=start, survival=survival, density=pace * density)
+def _moved(segment: Segment, t: Symbol, inner: Expr, start: Expr, pace: Expr) -> Segment:
+    survival, density = (substituted(f, {t: inner}) for f in (segment.survival, segment.density))
+    return replace(segment, start=start, survival=survival, density=pace * density)
 
 
-def _of_event(event: Event, laws: Laws, scope: Scope) -> Spread:
+def _of_event(event: Event, laws: Distributions, scope: Scope) -> TimeDistribution:
     t = laws.t
     if isinstance(event, NextAfter):
         return _next_after(event, laws, scope)
@@ -168,7 +170,7 @@ def _of_event(event: Event, laws: Laws, scope: Scope) -> Spread:
         survival, density = R**event.chance, event.chance * h * R**event.chance
     else:
         survival, density = _of_shocks(event, j, laws)
-    return [Stretch(S.Zero, survival, density)]
+    return [Segment(S.Zero, survival, density)]
 
 
 def _up_to(term: Expr, j: Symbol, last: Expr, factor: Expr = S.One) -> Expr:
@@ -177,7 +179,7 @@ def _up_to(term: Expr, j: Symbol, last: Expr, factor: Expr = S.One) -> Expr:
     return Sum(factor * term, (j, 0, last))
 
 
-def _next_after(event: NextAfter, laws: Laws, scope: Scope) -> Spread:
+def _next_after(event: NextAfter, laws: Distributions, scope: Scope) -> TimeDistribution:
     t, start, law = laws.t, scope.settled(event.time), laws.of(event.source)
     if isinstance(law, ConstantRate):
         survival, density = law.R(t - start), law.rate * law.R(t - start)
@@ -189,10 +191,10 @@ def _next_after(event: NextAfter, laws: Laws, scope: Scope) -> Spread:
         )
     else:
         survival, density = (f / law.R(start) for f in (law.R(t), law.h(t) * law.R(t)))
-    return [Stretch(S.Zero, S.One, S.Zero), Stretch(start, survival, density)]
+    return [Segment(S.Zero, S.One, S.Zero), Segment(start, survival, density)]
 
 
-def _of_shocks(event: FirstAbove, j: Symbol, laws: Laws) -> tuple[Expr, Expr]:
+def _of_shocks(event: FirstAbove, j: Symbol, laws: Distributions) -> tuple[Expr, Expr]:
     """With exponential damage, the number of shocks that stay below a level is Poisson."""
     if event.source.name not in laws.exponential:
         raise NoRule(

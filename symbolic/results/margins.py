@@ -20,18 +20,18 @@ from sympy import (
     powsimp,
 )
 
-from ..results.binding import replaced, substituted
-from ..results.errors import DerivationError
-from ..results.relations import gap, is_inequality, undecided_state
-from ..results.shapes import Monotone, Shape, TurnsPositive
-from ..results.walking import free_in
-from .algebra import is_plainly_positive
-from .budget import CALLS, attempt, guarded
-from .calculus import carried_out
-from .domain import Domain
-from .facts import rewritten
-from .polynomials import factored
-from .settled import is_settled
+from ..expressions.binding import replaced, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import gap, is_inequality, undecided_state
+from ..expressions.shapes import Monotone, Shape, TurnsPositive
+from ..expressions.walking import free_in
+from ..proving.algebra import is_plainly_positive
+from ..proving.budget import CALLS, attempt, guarded
+from ..proving.calculus import carried_out
+from ..proving.domain import Domain
+from ..proving.facts import rewritten
+from ..proving.polynomials import factored
+from ..proving.settled import is_settled
 
 
 @dataclass(frozen=True)

@@ -26,13 +26,14 @@ from sympy import (
     uppergamma,
 )
 
+from ..expressions.decimals import with_numbers
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, less
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain
 from ..proving.factoring import factor
-from ..results.decimals import with_numbers
-from ..results.errors import DerivationError
-from ..results.relations import at_most, less
-from .law import AGE, Law
+from ..supports import support_of
+from .distribution import AGE, Law
 from .validity import Requirement, as_survival
 
 
@@ -49,15 +50,17 @@ def describe(lifetime: Any) -> Tuple:
         )
     if hasattr(lifetime, "pspace"):
         distribution = getattr(lifetime.pspace, "distribution", None)
-        support = getattr(distribution, "set", None)
+        support = support_of(distribution) if hasattr(distribution, "set") else None
         if distribution is None or not isinstance(support, Interval):
             raise DerivationError(f"the lifetime {lifetime} is not a continuous random variable")
+        if random := [s for s in distribution.free_symbols if hasattr(s, "pspace")]:
+            raise DerivationError(f"the lifetime {lifetime} has the random parameter {random[0]}")
         # With letters for its decimals, which SymPy would multiply out and round.
         letters = {n: Dummy(positive=n.is_positive, real=True) for n in distribution.atoms(Float)}
         distribution = distribution.xreplace(letters)
         cdf = distribution._cdf(AGE)  # the public one integrates, without a budget
         survival = S.NaN if cdf is None else 1 - cdf
-        parts = Tuple(distribution.set.start, distribution.set.end, survival, distribution.pdf(AGE))
+        parts = Tuple(*support_of(distribution).args[:2], survival, distribution.pdf(AGE))
         return with_numbers(parts, {letter: number for number, letter in letters.items()})
     if any(hasattr(symbol, "pspace") for symbol in lifetime.free_symbols):
         raise DerivationError(f"the lifetime {lifetime} must be a single random variable")

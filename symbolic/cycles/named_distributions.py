@@ -35,15 +35,15 @@ from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
 from ..deriving.minimising import NamedLaws
-from ..laws import Law, past_the_start
-from ..laws.ageing import wear
-from ..laws.law import AGE
+from ..distributions import Law, past_the_start
+from ..distributions.ageing import wear
+from ..distributions.distribution import AGE
+from ..expressions.binding import outermost, substituted
+from ..expressions.walking import BINDERS, free_in, parts_in
 from ..proving.budget import attempt
 from ..proving.calculus import carried_out
 from ..proving.cases import decided
 from ..proving.domain import Domain
-from ..results.binding import outermost, substituted
-from ..results.walking import BINDERS, free_in, parts_in
 from .ordering import NoRule
 from .reading import Reading
 from .reducing import geometric

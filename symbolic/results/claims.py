@@ -5,13 +5,13 @@ from functools import cached_property
 
 from sympy import Expr
 
-from ..results.errors import FalseStepError
-from ..results.relations import equal
-from ..results.sources import Erratum, Source
-from ..results.steps import Standing
-from .budget import guarded
-from .domain import Domain
-from .verdict import verdict
+from ..expressions.errors import FalseStepError
+from ..expressions.relations import equal
+from ..proving.budget import guarded
+from ..proving.domain import Domain
+from ..proving.verdict import verdict
+from .sources import Erratum, Source
+from .steps import Standing
 
 
 @dataclass(frozen=True, repr=False)

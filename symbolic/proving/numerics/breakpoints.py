@@ -21,8 +21,8 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from ...results.root import Implicit
-from ...results.walking import BINDERS, differentiated, free_in, parts_in
+from ...expressions.root import Implicit
+from ...expressions.walking import BINDERS, differentiated, free_in, parts_in
 from .operations import Curve
 
 _OCTAVES = range(-140, 141, 7)

@@ -12,18 +12,18 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
+from ..expressions.errors import DerivationError
+from ..expressions.names import is_name, letter
+from ..expressions.relations import equal, is_inequality, requirements
+from ..expressions.shapes import Shape, sidewise
+from ..expressions.walking import BINDERS, free_in, parts_in
 from ..proving.algebra import plainly
 from ..proving.calculus import carried_out
-from ..proving.domain import Domain, Fact, requirements
+from ..proving.domain import Domain, Fact
 from ..proving.feasibility import conflict
 from ..proving.opinion import refuse_misread
 from ..proving.prover import proves
-from ..results.conclusion import is_name, letter
-from ..results.errors import DerivationError
-from ..results.relations import equal, is_inequality
-from ..results.shapes import Shape, sidewise
 from ..results.steps import Standing, Step
-from ..results.walking import BINDERS, free_in, parts_in
 from .ledger import Ledger, arguments, as_conditions, letters_in, listed
 
 

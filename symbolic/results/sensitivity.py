@@ -1,39 +1,23 @@
 """The derivative of a formula by one of its parameters."""
 
 from dataclasses import replace
-from functools import partial
 
 from sympy import (
-    Add,
     Derivative,
-    Expr,
     Function,
     IndexedBase,
-    Integral,
-    Max,
-    Min,
-    Piecewise,
-    S,
     Symbol,
-    Tuple,
-    default_sort_key,
-    solve,
 )
-from sympy.core.relational import Relational
 
-from ..proving.algebra import plain_sign
-from ..proving.budget import attempt, guarded
-from ..proving.derivatives import slope
+from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.relations import equal
+from ..proving.budget import guarded
+from ..proving.derivatives import slope, split_at_jumps
 from ..proving.domain import Domain
 from ..proving.dominance import dominance
-from ..proving.identities import vanishes
 from ..proving.opinion import OF_A_RULE, objection, refuse_misread
-from ..results.binding import outermost, substituted
-from ..results.errors import DerivationError, unknown_name
-from ..results.formula import Formula, parameter_name
-from ..results.relations import equal, gap, is_inequality
-from ..results.steps import ON_TRUST, Standing, Step, Steps
-from ..results.walking import free_in, parts_in, with_each
+from .formula import Formula, parameter_name
+from .steps import ON_TRUST, Standing, Step, Steps
 
 _INSIDE = "The derivative may go inside"
 
@@ -51,7 +35,7 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
     conditions = (*formula.given, *formula.finite_if, *formula.provided)
     with guarded(f"the derivative by {name}", "differentiate one case at a time"):
         domain = Domain().where(*conditions)
-        expr = with_each(formula.expr, Integral, lambda node: _split_at_jumps(node, symbol, domain))
+        expr = split_at_jumps(formula.expr, symbol, domain)
         needs, undecided = dominance(expr, symbol, domain)
         found = slope(expr, symbol, domain)
         found = replace(found, needs=(*needs, *found.needs))
@@ -80,26 +64,3 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
         id=f"{formula.id}_by_{name}" if formula.id else "",
         title=f"Sensitivity to {name}. {formula.title}".strip(),
     )
-
-
-def _split_at_jumps(node: Integral, x: Symbol, domain: Domain) -> Expr:
-    """A jump that moves with x adds to the slope, which it does once it is a limit."""
-    body, u, lower, upper = outermost(node)
-    body = with_each(body, Integral, lambda inner: _split_at_jumps(inner, x, domain))
-    cases = Tuple(*(case for part in parts_in(body, Piecewise) for _, case in part.args))
-    for test in sorted(filter(is_inequality, parts_in(cases, Relational)), key=default_sort_key):
-        if not {u, x} <= free_in(test) <= free_in(body):
-            continue
-        way = plain_sign(gap(test).diff(u), domain.between(u, lower, upper))
-        places = attempt(partial(solve, gap(test), u)) if way else None
-        if not places or places[1:]:
-            raise DerivationError(
-                f"the integrand may jump where {test} turns, which moves with {x}: split the "
-                "integral there"
-            )
-        early, late = (body.xreplace({test: S(truth)}) for truth in (way < 0, way > 0))
-        if not vanishes(substituted(early - late, {u: places[0]}), domain):
-            place = Min(Max(places[0], lower), upper)
-            parts = Integral(early, (u, lower, place)), Integral(late, (u, place, upper))
-            return Add(*(_split_at_jumps(part, x, domain) for part in parts))
-    return node if body == outermost(node)[0] else Integral(body, (u, lower, upper))

@@ -20,13 +20,13 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
+from ..expressions.binding import substituted
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import at_most, equal, less
+from ..expressions.shapes import falls
+from ..expressions.walking import rebuilt
 from ..proving.domain import Fact
-from ..results.binding import substituted
-from ..results.general_law import GeneralLaw
-from ..results.relations import at_most, equal, less
-from ..results.shapes import falls
-from ..results.walking import rebuilt
-from .law import AGE, Law
+from .distribution import AGE, Law
 
 _ANY_AGE = Dummy("t", nonnegative=True)
 _ENDS = {S.Zero: S.Zero, oo: oo}
@@ -46,7 +46,7 @@ def hazard_defined(law: Law, age: Expr) -> Expr:
     return equal(Derivative(law.survival(age), age), -law.density(age))
 
 
-def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralLaw]) -> Expr:
+def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
     """At a place that may be 0 or ∞, with the values that the laws' functions have there.
 
     exp(−H) becomes R.

@@ -16,6 +16,8 @@ from sympy import (
     MatrixBase,
     Ne,
     Not,
+    S,
+    floor,
     sympify,
     to_nnf,
 )
@@ -105,3 +107,18 @@ class Unevaluated:
 def undecided_state(record: Any) -> dict[str, Any]:
     """For pickling: unpickling a relation evaluates it, which turns a proved one into ``True``."""
     return {name: Unevaluated.guard(getattr(record, name)) for name in record.__dataclass_fields__}
+
+
+def requirements(symbol: Expr, value: Expr) -> list[Basic]:
+    """What ``value`` must meet to stand for ``symbol``, beyond what SymPy sees of it at once."""
+    found = []
+    sign = sign_condition(symbol)
+    if sign is not None and sign.func(value, 0) is not S.true:
+        found.append(sign.func(value, 0, evaluate=False))
+    for has, shift, step in (("is_integer", 0, 1), ("is_even", 0, 2), ("is_odd", 1, 2)):
+        if getattr(symbol, has) and not getattr(value, has):
+            wanted = (value + shift) / step
+            found.append(Eq(floor(wanted), wanted, evaluate=False))
+    if symbol.is_nonzero and sign is None and not value.is_nonzero:
+        found.append(nonzero(value))
+    return found

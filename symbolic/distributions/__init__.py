@@ -1,5 +1,5 @@
 """Lifetime laws: the general one, the named ones, and a caller's own."""
 
-from .law import AGE, Law, erlang, exponential, past_the_start, weibull
+from .distribution import AGE, Law, erlang, exponential, past_the_start, weibull
 
 __all__ = ["AGE", "Law", "erlang", "exponential", "past_the_start", "weibull"]

@@ -59,19 +59,19 @@ class Monotone(Shape):
     strictly = False
 
 
-class Rises(Monotone):
+class Nondecreasing(Monotone):
     words = "never falls"
 
 
-class RisesStrictly(Monotone):
+class Increasing(Monotone):
     words, strictly = "rises", True
 
 
-class Falls(Monotone):
+class Nonincreasing(Monotone):
     words, direction = "never rises", -1
 
 
-class FallsStrictly(Monotone):
+class Decreasing(Monotone):
     words, direction, strictly = "falls", -1, True
 
 
@@ -99,14 +99,18 @@ def rises(
     function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
 ) -> Monotone:
     """``function`` never falls as ``variable`` grows, by default over its whole range."""
-    return (RisesStrictly if strictly else Rises)(function, variable, *_ends(variable, between))
+    return (Increasing if strictly else Nondecreasing)(
+        function, variable, *_ends(variable, between)
+    )
 
 
 def falls(
     function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
 ) -> Monotone:
     """``function`` never rises as ``variable`` grows, by default over its whole range."""
-    return (FallsStrictly if strictly else Falls)(function, variable, *_ends(variable, between))
+    return (Decreasing if strictly else Nonincreasing)(
+        function, variable, *_ends(variable, between)
+    )
 
 
 def turns_positive(

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from sympy import Dummy, Expr, Integral, Limit, Max, Min, Sum, Symbol, exp, log, oo
 from sympy.core.function import AppliedUndef
 
-from ...results.binding import canonical, opened, outermost, substituted
-from ...results.relations import at_most
-from ...results.shapes import Monotone
-from ...results.walking import BINDERS, free_in, has_any
+from ...expressions.binding import canonical, opened, outermost, substituted
+from ...expressions.relations import at_most
+from ...expressions.shapes import Monotone
+from ...expressions.walking import BINDERS, free_in, has_any
 from ..algebra import plainly
-from ..cases import first_joint, tests_on
+from ..cases import first_breakpoint, tests_on
 from ..domain import Domain, inside
 from ..facts import applies, bindings, known_slope, rewritten, slope_in
 from ..identities import vanishes
@@ -170,19 +170,19 @@ def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
 
 def _piece_by_piece(f: Expr, run: Run, strictly: bool) -> bool:
     """Each piece rises, and there is no drop from one to the next."""
-    joint = None if run.x.is_integer else first_joint(f, run.x, run.domain)
-    if joint is None:
+    corner = None if run.x.is_integer else first_breakpoint(f, run.x, run.domain)
+    if corner is None:
         return False
-    below, above = run.halves(joint.place)
+    below, above = run.halves(corner.place)
     if below and above:
-        ends = [limit_of(f, run.x, joint.place, side, run.domain) for side in (-1, 1)]
-        middle = substituted(f, {run.x: joint.place})
+        ends = [limit_of(f, run.x, corner.place, side, run.domain) for side in (-1, 1)]
+        middle = substituted(f, {run.x: corner.place})
         if None in ends or not all(
             vanishes(rise, run.domain) or run.positive(rise, run.domain, False)
             for rise in (middle - ends[0], ends[1] - middle)
         ):
             return False
-    sides = ((joint.below, below), (joint.above, above))
+    sides = ((corner.below, below), (corner.above, above))
     return all(rises(piece, half, strictly) for piece, half in sides if half)
 
 

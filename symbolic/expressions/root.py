@@ -102,7 +102,7 @@ class Root(Implicit):
         return S.Infinity if context.isinf(root) else Float(root._mpf_, precision=prec)
 
 
-class LeastWhole(Implicit):
+class LeastInteger(Implicit):
     """The least whole number from ``lower`` on at which ``residual`` is 0 or more, else ``upper``.
 
     The ends are whole and not negative, and ``upper`` may be ∞. The residual changes sign once at
@@ -149,7 +149,7 @@ class LeastWhole(Implicit):
 def find_least(
     holds: Callable[[int], bool], lower: int, upper: int | None, octaves: int = 64
 ) -> int | None:
-    """Solve a ``LeastWhole``. None stands for ∞, as does all past so many doublings."""
+    """Solve a ``LeastInteger``. None stands for ∞, as does all past so many doublings."""
     below = lower - 1
     for above in (lower - 1 + 2**k for k in (range(octaves + 1) if upper is None else count())):
         if upper is not None and above >= upper:

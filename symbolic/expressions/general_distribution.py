@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 
 
 @dataclass(frozen=True)
-class GeneralLaw:
+class GeneralDistribution:
     """The compiled function takes any lifetime for ``name``.
 
     The other fields name the unknown functions of age that stand for the law in the result.

@@ -1,0 +1,1 @@
+"""The expressions and statements that derivations work with, and walks over them."""
