@@ -17,7 +17,7 @@ from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compile_formula
 from symrenew.symbolic import Formula, Standing, Step, catalogue
 from symrenew.symbolic.expressions.shapes import Shape
-from symrenew.symbolic.results.steps import OF_THE_MODEL, unproved
+from symrenew.symbolic.kernel import OF_THE_MODEL
 
 _POINTS = 100
 
@@ -116,7 +116,7 @@ def _fault(result: Any) -> Fate | None:
     """As `reproduce` asks: a formula is proved, no step is only checked, and the claims hold."""
     if isinstance(result, Formula) and result.standing is not Standing.PROVED:
         return Fate.RAISED
-    if any(step.standing is Standing.CHECKED for step in unproved(result.steps)):
+    if any(proof.rule == Standing.CHECKED for proof in result.proof.unproved):
         return Fate.RAISED
     return Fate.CLAIM if any(c.agrees != (c.erratum is None) for c in result.claims) else None
 

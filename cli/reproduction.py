@@ -10,7 +10,6 @@ from symrenew.numeric import Check, Verdict
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Claim, Erratum, Formula, Headline, Paper, Standing, Table, catalogue
 from symrenew.symbolic.results.formula import Derived
-from symrenew.symbolic.results.steps import unproved
 from symrenew.symbolic.typeset.notation import Plain
 
 
@@ -84,7 +83,7 @@ def entries(done: Reproduction) -> dict[str, list[Any]]:
 def _faults(result: Derived) -> Iterator[str]:
     if isinstance(result, Formula) and result.standing is not Standing.PROVED:
         yield f"{result.id} is only {result.standing}"
-    elif any(step.standing is Standing.CHECKED for step in unproved(result.steps)):
+    elif any(proof.rule == Standing.CHECKED for proof in result.proof.unproved):
         yield f"{result.id} has a step that is only checked"
     for claim in result.claims:
         if claim_verdict(claim) is Verdict.FAILED:

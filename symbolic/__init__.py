@@ -2,9 +2,11 @@
 
 from .deriving import Derivation, derivation
 from .distributions import Law, exponential
+from .kernel import Proof
 from .proving.tidying import tidy
 from .proving.transforms import inverse_laplace, laplace
 from .results import (
+    AuditError,
     Counterexample,
     Coverage,
     DerivationError,
@@ -32,6 +34,7 @@ from .typeset.document import bibtex
 from .typeset.tables import Table
 
 __all__ = [
+    "AuditError",
     "Claim",
     "Counterexample",
     "Coverage",
@@ -44,6 +47,7 @@ __all__ = [
     "Headline",
     "Law",
     "Paper",
+    "Proof",
     "Root",
     "Source",
     "Standing",

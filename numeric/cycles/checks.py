@@ -12,7 +12,7 @@ import scipy
 
 from symrenew.symbolic import DerivationError, FalseStepError
 from symrenew.symbolic.cycles import Cycle, parts
-from symrenew.symbolic.cycles.cycle import CRITERIA
+from symrenew.symbolic.cycles.criteria import CRITERIA
 
 from ..checking.checks import (
     STANDARD_ERRORS,

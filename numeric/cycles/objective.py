@@ -10,9 +10,9 @@ from sympy import Basic, Expr, Symbol, Tuple
 
 from symrenew.symbolic import DerivationError, Formula
 from symrenew.symbolic.cycles import Cycle, parts
+from symrenew.symbolic.expressions.names import parameter_name
 from symrenew.symbolic.expressions.relations import gap, is_inequality, is_strict
 from symrenew.symbolic.expressions.walking import free_in
-from symrenew.symbolic.results.formula import parameter_name
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..compiling.general.arithmetic import plainly, value_of

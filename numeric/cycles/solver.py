@@ -14,7 +14,7 @@ import numpy as np
 
 from symrenew.symbolic import DerivationError
 from symrenew.symbolic.cycles import Cycle
-from symrenew.symbolic.cycles.cycle import CRITERIA
+from symrenew.symbolic.cycles.criteria import CRITERIA
 
 from ..compiling.general.laws import Pair
 from ..inputs.errors import ConvergenceError, DomainError

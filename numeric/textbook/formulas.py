@@ -1,10 +1,9 @@
 """The compiled closed forms. Each is derived on first use."""
 
-from dataclasses import replace
-
 from sympy import Rational
 
 from symrenew.symbolic import Formula, textbook
+from symrenew.symbolic.results.specialising import restricted
 
 from ..compiling.function import compile_formula
 
@@ -14,7 +13,7 @@ MOST_SHAPE = 100
 def _with_shape_limit(formula: Formula) -> Formula:
     """Far past any real law, exp(−(T/η)ᵏ) has an exponent too long even for mpmath."""
     k = formula.symbols["k"]
-    return replace(formula, given=(*formula.given, k >= Rational(1, MOST_SHAPE), k <= MOST_SHAPE))
+    return restricted(formula, k >= Rational(1, MOST_SHAPE), k <= MOST_SHAPE)
 
 
 def _age_cost() -> Formula:

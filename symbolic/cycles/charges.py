@@ -1,7 +1,8 @@
 """What each part of a statement adds to a cycle, as the mean of a race."""
 
-from sympy import Expr, Max, S, oo
+from sympy import Expr, Max, Min, S, oo
 
+from ..proving.algebra import is_plainly_positive
 from .ordering import NoRule, Scope, summed
 from .parts import (
     Every,
@@ -46,6 +47,10 @@ def for_each(
         if not own:
             return running(clocks, amount * laws.general[stream.name].m(laws.t), laws, scope)
         return _one_by_one(clocks, stream, amount, laws, scope)
+    if any(isinstance(time, Time) and source_of(time) == stream for time in within(amount)):
+        raise NoRule(
+            f"a cost for each event of {stream.name} that depends on a time of that stream"
+        )
     rate = amount * laws.of(stream).h(laws.t)
     is_plain = all(time in clocks for time in own)
     if is_plain and any(isinstance(time.event, FirstAbove) for time in own):
@@ -56,20 +61,32 @@ def for_each(
     # Events come at the hazard rate. One counts if the cycle goes on with that event added.
     picked = [time.event.chance for time in own if isinstance(time.event, FirstPicked)]
     spared = 1 - (scope.settled(Max(*picked)) if picked else 0)
-    return running(tuple(_with_one_more(c, stream) for c in clocks), spared * rate, laws, scope)
+    return running(
+        tuple(_with_one_more(c, stream, scope) for c in clocks), spared * rate, laws, scope
+    )
 
 
-def _with_one_more(clock: Expr, stream: Stream) -> Expr:
+def _with_one_more(clock: Expr, stream: Stream, scope: Scope) -> Expr:
     """A time that is still to come exactly if this one is, had the stream an event just now."""
     if isinstance(clock, Time) and source_of(clock) == stream:
         if isinstance(clock.event, Nth):
             return S.Zero if clock.event.n == 1 else Time(Nth(stream, clock.event.n - 1))
         return clock.event.time if isinstance(clock.event, NextAfter) else clock
-    if clock.is_Add or clock.is_Mul or not clock.args:  # a delay keeps it ahead anyway
-        if clock.is_Mul and any(source_of(time) == stream for time in clock.atoms(Time)):
-            raise NoRule(f"counting the events of {stream.name} up to {clock}")
+    own = [part for part in clock.args if any(source_of(t) == stream for t in part.atoms(Time))]
+    if not own:
         return clock
-    return clock.func(*(_with_one_more(part, stream) for part in clock.args))
+    if isinstance(clock, Min | Max):
+        return clock.func(*(_with_one_more(part, stream, scope) for part in clock.args))
+    delay = clock - own[0]
+    if not clock.is_Add or own[1:] or not _is_positive_or_known(delay, scope):
+        raise NoRule(f"counting the events of {stream.name} up to {clock}")
+    if delay.has(Time) or not scope.is_first(scope.settled(delay), S.Zero):
+        return clock  # the delay keeps it ahead of the event
+    return _with_one_more(own[0], stream, scope)
+
+
+def _is_positive_or_known(delay: Expr, scope: Scope) -> bool:
+    return not delay.has(Time) or is_plainly_positive(delay, scope.domain)
 
 
 def _for_each_tick(

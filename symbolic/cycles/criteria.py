@@ -1,27 +1,36 @@
 """What a statement costs, as formulas, and where that is least."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING
 
-from sympy import And, Basic, Expr, Piecewise, S, Symbol, Tuple
+from sympy import Expr, S, Symbol, Tuple, oo
 
-from ..deriving.minimising import Ratio, minimise
 from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.names import parameter_name
 from ..expressions.relations import equal
 from ..expressions.walking import free_in
+from ..inference.equations import named
+from ..kernel import Proof, Standing, admit
+from ..minimising import Ratio
 from ..proving.budget import guarded
-from ..results.formula import Formula, parameter_name
+from ..results.formula import Formula
 from ..results.optimum import Optimum
-from ..results.steps import Standing, Step
-from .cycle import CRITERIA, Cycle
-from .means import Account, Case, derived
+from . import rules
+from .accounts import Account, derived
+from .means import AtTheEnd
 from .named_distributions import Naming
 from .parts import End, Running
-from .ranges import one_case
 from .reading import Reading, read
+from .rules import Accounts
 
-_ADVICE = "leave its laws general, or use cycles.simulate"
+if TYPE_CHECKING:
+    from .cycle import Cycle
+
+_ADVICE = "leave its distributions general, or use cycles.simulate"
 
 
 @dataclass(frozen=True)
@@ -30,24 +39,21 @@ class _Criterion:
     title: str
     premise: str
     words: str
-    sides: Callable[[Account], tuple[Expr, Expr]]
+    sides: Callable[[Account], tuple[Proof, Proof]]
     """N and D, whose ratio is to be least."""
     worth: Callable[[Expr, Expr, Expr], Expr]
     """From N, D and the discount rate."""
 
 
-def _cost_and_length(account: Account) -> tuple[Expr, Expr]:
-    mean = "discounted" if account.alpha != 0 else "mean"
-    length = account.running_time() + account.downtime()
-    length = account.total(f"The {mean} length of a cycle is", "D", length)
-    return account.total(f"The {mean} cost of a cycle is", "N", account.cost()), length
+def _cost_and_length(account: Account) -> tuple[Proof, Proof]:
+    mean = "discounted" if account.accounts.alpha != 0 else "mean"
+    length = account.total(f"The {mean} length of a cycle is", "D", "length")
+    return account.total(f"The {mean} cost of a cycle is", "N", "cost"), length
 
 
-def _down_and_up(account: Account) -> tuple[Expr, Expr]:
-    up = account.up_time()
-    down = account.running_time() - up + account.downtime()
-    up = account.total("The mean time up in a cycle is", "D", up)
-    return account.total("The mean time down is", "N", down), up
+def _down_and_up(account: Account) -> tuple[Proof, Proof]:
+    up = account.total("The mean time up in a cycle is", "D", "up")
+    return account.total("The mean time down is", "N", "down"), up
 
 
 _CRITERIA = {
@@ -78,19 +84,26 @@ _CRITERIA = {
 }
 
 
+CRITERIA = tuple(_CRITERIA)
+
+
 @lru_cache(maxsize=256)
 def criterion(model: Cycle, kind: str) -> Formula:
     with guarded(f"deriving the {kind.replace('_', ' ')}", _ADVICE):
-        own, reading, alpha, cases, name = _ratio(model, kind)
-        values = [(conditions, own.worth(N, D, alpha)) for conditions, (N, D) in cases]
-        return _formula(model, reading, name, values, own.title)
+        own, accounts, cases, premise = _ratio(model, kind)
+        reading = accounts.reading
+        N, D = reading.name("N"), reading.name("D")
+        values = [
+            rules.substitution(reading.d.context, premise, named(N, cost), named(D, length))
+            for cost, length in cases
+        ]
+        return _formula(model, reading, values, own.title)
 
 
 @lru_cache(maxsize=256)
 def mean_length(model: Cycle) -> Formula:
-    def work(account: Account) -> tuple[Expr]:
-        length = account.running_time() + account.downtime()
-        return (account.total("The mean length of a cycle is", "D", length),)
+    def work(account: Account) -> Proof:
+        return account.total("The mean length of a cycle is", "D", "length")
 
     return _mean(model, work, "D", "Mean length of a cycle, with its downtime")
 
@@ -101,42 +114,47 @@ def probability(model: Cycle, end: str) -> Formula:
     if end not in names:
         raise DerivationError(unknown_name("end", end, names))
 
-    def work(account: Account) -> tuple[Expr]:
-        return (account.chance(names.index(end)).xreplace(account.values),)
+    def work(account: Account) -> Proof:
+        if account.accounts.probability(names.index(end)) == 1:
+            return rules.certainty(account.context, account.accounts)
+        return account.mean(account.accounts.mean(AtTheEnd(names.index(end), S.One)))
 
-    return _mean(model, work, "P", f"Chance that a cycle ends as “{end}”")
+    return _mean(model, work, "P", f"Probability that a cycle ends as “{end}”")
 
 
 @lru_cache(maxsize=256)
 def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
     with guarded(f"deriving the best {decision}", "use cycles.solve"):
-        own, reading, alpha, cases, name = _ratio(model, kind, is_balanced=True)
-        x = reading.symbols[decision]
-        (cost, length), lower, upper = one_case(reading, cases, x)
+        own, accounts, cases, premise = _ratio(model, kind, is_balanced=True)
+        reading, naming = accounts.reading, Naming(accounts.reading)
+        x, context = reading.symbols[decision], reading.d.context
+        cost, length = (_in_all_cases(reading, sides) for sides in zip(*cases, strict=True))
+        N, D = cost.conclusion.rhs, length.conclusion.rhs
         ratio = Ratio(
-            cost,
-            length,
+            N,
+            D,
             x,
-            lower,
-            upper,
-            Naming(reading).for_the_optimum,
+            -oo,
+            oo,
+            naming.for_the_optimum,
             _prices(reading, kind, x),
-            name.name,
+            premise.conclusion.lhs.name,
             own.words,
-            lambda value: own.worth(value, S.One, alpha),
-            all(amount.is_nonnegative for amount in _amounts(reading, kind)),
+            lambda value: own.worth(value, S.One, accounts.alpha),
         )
-        best = minimise(reading.d, ratio)
-        return replace(
-            best,
-            decision=_for_the_model(best.decision, model, decision),
-            _value=lambda: _for_the_model(best.value, model, decision),
+        known = (
+            *naming.definitions_for(Tuple(N, D)),
+            *rules.signs(context, accounts, cost, length),
+        )
+        known = tuple(reading.d.settled(proof) for proof in known)
+        return reading.d.optimum(
+            ratio, *known, finish=partial(_for_the_model, model=model, but=decision)
         )
 
 
 def _ratio(
     model: Cycle, kind: str, is_balanced: bool = False
-) -> tuple[_Criterion, Reading, Expr, list[Case], Symbol]:
+) -> tuple[_Criterion, Accounts, list[Sequence[Proof]], Proof]:
     if kind not in CRITERIA:
         raise DerivationError(unknown_name("criterion", kind, CRITERIA))
     own, reading, alpha = _CRITERIA[kind], read(model), S.Zero
@@ -148,43 +166,41 @@ def _ratio(
             )
         reading.d.describe(letters={alpha: "the discount rate"})
     name = reading.name(own.letter)
-    cases = derived(reading, own.sides, alpha, is_balanced)
-    N, D = reading.name("N"), reading.name("D")
-    reading.d._ledger.write(
-        Step(own.premise, equal(name, own.worth(N, D, alpha)), Standing.PREMISE)
+    accounts = Accounts(reading, alpha, is_balanced)
+    cases = derived(accounts, own.sides)
+    worth = own.worth(reading.name("N"), reading.name("D"), alpha)
+    reading.d.record(
+        own.premise, premise := admit(Standing.PREMISE, equal(name, worth), own.premise)
     )
-    return own, reading, alpha, cases, name
+    return own, accounts, cases, premise
 
 
-def _mean(model: Cycle, work: Callable[[Account], tuple[Expr]], letter: str, title: str) -> Formula:
+def _mean(model: Cycle, work: Callable[[Account], Proof], letter: str, title: str) -> Formula:
     with guarded("deriving the mean", _ADVICE):
         reading = read(model)
-        values = [(conditions, value) for conditions, (value,) in derived(reading, work)]
-        return _formula(model, reading, reading.name(letter), values, title)
+        cases = derived(Accounts(reading), lambda account: [work(account)])
+        return _formula(
+            model, reading, [named(reading.name(letter), own) for (own,) in cases], title
+        )
 
 
-def _formula(
-    model: Cycle,
-    reading: Reading,
-    name: Symbol,
-    cases: Sequence[tuple[tuple[Basic, ...], Expr]],
-    title: str,
-) -> Formula:
-    d = reading.d
-    general = _joined(cases)
-    value = _joined([(c, Naming(reading).put_in(v, d.domain.where(*c))) for c, v in cases])
-    if value != general:
-        d._by_rule("So for any laws", equal(name, general))
-    d._by_rule(
-        "Put in the laws of the model" if value != general else "Put these together",
-        equal(name, value),
-    )
-    return _for_the_model(replace(d.result(name, value), title=f"{title}."), model)
+def _formula(model: Cycle, reading: Reading, cases: Sequence[Proof], title: str) -> Formula:
+    d, naming = reading.d, Naming(reading)
+    proof = _in_all_cases(reading, cases)
+    if known := naming.definitions_for(proof.conclusion):
+        d.record("So for any distributions", proof)
+        context = replace(d.context, lemmas=known)
+        proof = _in_all_cases(
+            reading, [rules.with_named_distributions(context, naming, own) for own in cases]
+        )
+    d.record("Put in the distributions of the model" if known else "Put these together", proof)
+    return _for_the_model(replace(d.result(*proof.conclusion.args), title=f"{title}."), model)
 
 
-def _joined(cases: Sequence[tuple[tuple[Basic, ...], Expr]]) -> Expr:
-    *early, (_, last) = cases
-    return Piecewise(*((value, And(*conditions)) for conditions, value in early), (last, True))
+def _in_all_cases(reading: Reading, cases: Sequence[Proof]) -> Proof:
+    if not (cases[1:] or cases[0].given):
+        return cases[0]
+    return rules.in_all_cases(replace(reading.d.context, lemmas=tuple(cases)))
 
 
 def _for_the_model(formula: Formula, model: Cycle, but: str = "") -> Formula:

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from types import ModuleType
 from typing import Any
 
 from sympy import Basic, Expr, Symbol, oo
 from sympy.core.relational import Relational
 
 from ..expressions.errors import DerivationError, unknown_name
-from ..results.formula import Formula, parameter_name
+from ..expressions.names import parameter_name
+from ..results.formula import Formula
 from ..results.optimum import Optimum
 from ..results.sources import Source as Origin
 from ..typeset.pages import assumptions
+from . import criteria
 from .parts import (
     Each,
     End,
@@ -30,8 +31,6 @@ from .parts import (
     within,
 )
 from .wording import in_words
-
-CRITERIA = ("cost_rate", "present_value", "availability")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -64,27 +63,27 @@ class Cycle:
 
     def cost_rate(self) -> Formula:
         """The mean cost of a cycle over its mean length, downtime included."""
-        return _criteria().criterion(self, "cost_rate")
+        return criteria.criterion(self, "cost_rate")
 
     def present_value(self) -> Formula:
         """Of all cycles, from the start of one, at the discount rate ``alpha``."""
-        return _criteria().criterion(self, "present_value")
+        return criteria.criterion(self, "present_value")
 
     def availability(self) -> Formula:
         """The share of the time outside downtime and before ``up_until``."""
-        return _criteria().criterion(self, "availability")
+        return criteria.criterion(self, "availability")
 
     def mean_length(self) -> Formula:
         """Of one cycle, with its downtime."""
-        return _criteria().mean_length(self)
+        return criteria.mean_length(self)
 
     def probability(self, name: str) -> Formula:
-        """The chance that a cycle ends by the ``End`` of this name."""
-        return _criteria().probability(self, name)
+        """The probability that a cycle ends by the ``End`` of this name."""
+        return criteria.probability(self, name)
 
     def optimum(self, decision: Symbol | str, criterion: str = "cost_rate") -> Optimum:
-        """The best value of one decision, whole or real: its theorem, formula and criterion."""
-        return _criteria().optimum(self, self.decision_name(decision), criterion)
+        """The best value of one decision, integer or real: its theorem, formula and criterion."""
+        return criteria.optimum(self, self.decision_name(decision), criterion)
 
     def decision_name(self, decision: Symbol | str) -> str:
         name = parameter_name(decision) if isinstance(decision, Symbol) else decision
@@ -136,12 +135,6 @@ class Cycle:
         return frozenset(n for n, s in self.symbols.items() if s.is_integer or s in counting)
 
 
-def _criteria() -> ModuleType:
-    from . import criteria
-
-    return criteria
-
-
 def _symbols_in(part: Any) -> list[Symbol]:
     found = (p for p in within(part) if isinstance(p, Symbol) and not isinstance(p, Time))
     return [symbol for symbol in dict.fromkeys(found) if symbol != age]
@@ -156,8 +149,24 @@ def _vet(cycle: Cycle) -> None:
             raise DerivationError(f"given takes inequalities between symbols, not {condition!r}")
     if all(end.at is oo for end in cycle.ends):
         raise DerivationError("this cycle never ends: give it an End at a finite time")
+    _refuse_t_as_the_age(cycle)
     sources = [source.name for source in cycle.sources if not isinstance(source, Every)]
     names = [*sources, *map(parameter_name, _symbols_in(cycle))]
     for kind, listed in (("ends", [end.name for end in cycle.ends]), ("things", names)):
         if twice := {name for name in listed if listed.count(name) > 1}:
             raise DerivationError(f"two different {kind} are called {min(twice)}: rename one")
+
+
+def _refuse_t_as_the_age(cycle: Cycle) -> None:
+    """In a survival expression t is the age. In an amount alone it is a slip, and no parameter."""
+    if not any(
+        isinstance(law := getattr(s, "law", None), Expr) and not hasattr(law, "pspace")
+        for s in cycle.sources
+    ):
+        return
+    times = tuple(end.at for end in cycle.ends), cycle.up_until, cycle.given, cycle.sources
+    if "t" in cycle.symbols and cycle.symbols["t"] not in _symbols_in(times):
+        raise DerivationError(
+            "t stands for the age only inside a distribution: write cycles.age in a cost, a rate or "
+            "a downtime, or give the symbol another name"
+        )

@@ -1,12 +1,13 @@
-"""Putting a model's named laws in place of the general ones."""
+"""Putting a model's named distributions in place of the general ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 from sympy import (
     Add,
     Basic,
+    Derivative,
     Dummy,
     Expr,
     Integral,
@@ -34,16 +35,21 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
-from ..deriving.minimising import NamedLaws
 from ..distributions import Law, past_the_start
 from ..distributions.ageing import wear
 from ..distributions.distribution import AGE
 from ..expressions.binding import outermost, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import equal
 from ..expressions.walking import BINDERS, free_in, parts_in
+from ..kernel import Context, Inference, Proof, Standing, admit, rule, weaken
+from ..minimising import NamedDistributions
+from ..proving.algebra import is_plainly_positive
 from ..proving.budget import attempt
 from ..proving.calculus import carried_out
 from ..proving.cases import decided
 from ..proving.domain import Domain
+from .letters import Letters
 from .ordering import NoRule
 from .reading import Reading
 from .reducing import geometric
@@ -55,11 +61,43 @@ class Naming:
     reading: Reading
 
     @cached_property
-    def for_the_optimum(self) -> NamedLaws:
-        ends = {f: self.reading.named[name].upper for f, (name, _) in self._roles.items()}
-        bounded = frozenset(f for f, end in ends.items() if end is not oo)
-        ways = self.put_in, self._wear, self._support, self._measures
-        return NamedLaws(frozenset(ends), *ways, bounded)
+    def for_the_optimum(self) -> NamedDistributions:
+        parameters = frozenset(s for law in self.reading.named.values() for s in law.parameters)
+        ways = self._spelled, self.put_in, self._ageing, self._support, self._measures
+        return NamedDistributions(frozenset(self._roles), parameters, *ways)
+
+    def definitions(
+        self, names: Collection[str], renewing: Collection[str] = ()
+    ) -> tuple[Proof, ...]:
+        """Of the functions of these distributions, from the survival functions alone."""
+        found = []
+        for name in sorted(names):
+            own, law = self.reading.laws.general[name], self.reading.named[name]
+            pairs = [
+                (own.R, law.survival(AGE)),
+                (own.H, -log(own.R(AGE))),
+                (own.h, Derivative(own.H(AGE), AGE)),
+            ]
+            if name in renewing:
+                found += _renewal_function(
+                    self.reading.d.context, own, self._function(name, "renewal_function"), law
+                )
+                pairs.append((own.m, Derivative(own.M(AGE), AGE)))
+            found += (
+                admit(Standing.DEFINITION, equal(f(AGE), meaning), for_all=[AGE])
+                for f, meaning in pairs
+            )
+        return tuple(found)
+
+    def definitions_for(self, expr: Basic) -> tuple[Proof, ...]:
+        used = [
+            self._roles[call.name]
+            for call in parts_in(expr, AppliedUndef)
+            if call.name in self._roles
+        ]
+        return self.definitions(
+            {name for name, _ in used}, {name for name, role in used if "renewal" in role}
+        )
 
     def put_in(self, expr: Expr, domain: Domain) -> Expr:
         """With the integrals and sums done, as far as they have closed forms."""
@@ -102,10 +140,10 @@ class Naming:
             return law.survival(AGE)
         if role in ("hazard", "cumulative_hazard"):
             return _piece_by_piece(law.survival(AGE), _hazard if role == "hazard" else _spent)
-        count = closed_renewals(Derivation._within(self.reading.d.domain), law, AGE)
+        count = closed_renewals(Derivation.within(self.reading.d.context), law, AGE)
         if count is None:
             raise NoRule(
-                f"the renewal function of the law that {name} names: leave the law out, and give "
+                f"the renewal function of the distribution of {name}: leave that out, and give "
                 f"it with the values as {name}=…"
             )
         return count if role == "renewal_function" else count.diff(AGE)
@@ -125,16 +163,13 @@ class Naming:
         node = expr.func(powsimp(body, combine="exp"), (x, low, high))
         return weight * (_integral if isinstance(expr, Integral) else _sum)(node, domain)
 
-    def _wear(self, call: Expr, domain: Domain) -> Expr | None:
-        return None if (law := self._of_hazard(call)) is None else wear(law, domain)
+    def _ageing(self, function: str, domain: Domain) -> Expr | None:
+        name, role = self._roles[function]
+        return wear(_within_support(self.reading.named[name]), domain) if role == "hazard" else None
 
-    def _support(self, call: Expr) -> tuple[Expr, Expr] | None:
-        law = self._of_hazard(call)
-        return None if law is None else (past_the_start(law)[1], law.upper)
-
-    def _of_hazard(self, call: Expr) -> Law | None:
-        is_hazard = self._role(call) == "hazard" and call.args[0].is_Symbol
-        return _within_support(self.reading.named[self._roles[call.name][0]]) if is_hazard else None
+    def _support(self, function: str) -> tuple[Expr, Expr]:
+        law = self.reading.named[self._roles[function][0]]
+        return past_the_start(law)[1], law.upper
 
     def _measures(self, condition: Expr, z: Symbol) -> list[Expr]:
         laws = (past_the_start(_within_support(law))[0] for law in self.reading.named.values())
@@ -143,8 +178,25 @@ class Naming:
         return [age for age in found if age is not None]
 
 
+def _renewal_function(context: Context, own: Letters, count: Expr, law: Law) -> list[Proof]:
+    """The audit can tell only of the renewal equation that the closed form is its solution."""
+    fits = _renewal_equation(context, count, law)
+    return [
+        weaken(admit(Standing.DEFINITION, equal(own.M(AGE), count), for_all=[AGE]), premises=[fits])
+    ]
+
+
+@rule("renewal function")
+def _renewal_equation(context: Context, count: Expr, law: Law) -> Inference:
+    x = Dummy("x", positive=True)
+    if count != closed_renewals(Derivation.within(context), law, AGE):
+        raise DerivationError(f"{count} is not the inverse of the renewal function's transform")
+    renewed = Integral((1 + substituted(count, {AGE: AGE - x})) * law.density(x), (x, 0, AGE))
+    return Inference(equal(count, renewed), for_all=(AGE,))
+
+
 def _integral(node: Integral, domain: Domain) -> Expr:
-    value = _of_exponential_units(node)
+    value = _of_exponential_units(node, domain)
     return powsimp(_if_closed(node, domain)) if value is None else value
 
 
@@ -212,7 +264,7 @@ def _by_a_logarithm(law: Law, z: Symbol) -> Expr | None:
     return (exp(z if law.upper is oo else -z) - 1) / inner[0].diff(AGE)
 
 
-def _of_exponential_units(node: Expr) -> Expr | None:
+def _of_exponential_units(node: Expr, domain: Domain) -> Expr | None:
     """With R = exp(−λt) = 1 − F, ∫FᵃRᵇ is a beta function over λ, and ∫(1 − Fⁿ) a sum of such."""
     body, t, low, high = outermost(node)
     chances = {p.base for p in parts_in(body, Pow) if t in free_in(p.base) and not p.exp.is_number}
@@ -223,10 +275,12 @@ def _of_exponential_units(node: Expr) -> Expr | None:
     if t in free_in(rate) or F.subs(t, 0) != 0:
         return None
     weight, kernel = body.xreplace({F: u}).as_independent(t, u, as_Add=False)
-    if (1 - kernel).as_base_exp()[0] == u:
+    if (1 - kernel).as_base_exp()[0] == u and is_plainly_positive(rate, domain):
         return weight * harmonic((1 - kernel).as_base_exp()[1]) / rate
     power, decay = kernel.as_independent(t, as_Add=False)
     a, b = power.as_base_exp()[1], factor(-decay.diff(t) / decay / rate)
     if power != u**a or t in free_in(b) or decay.subs(t, 0) != 1:
         return None
+    if not all(is_plainly_positive(part, domain) for part in (a + 1, b, rate)):
+        return None  # it may diverge
     return weight * gammasimp(factorial(a) * factorial(b - 1) / factorial(a + b)) / rate

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import TypeVar
 
-from sympy import Add, Basic, Expr, Integral, Max, Min, S, Sum, Symbol, ceiling, floor, oo
+from sympy import Add, Basic, Expr, Integral, Max, Min, S, Sum, Symbol, ceiling, expand, floor, oo
 
 from ..expressions.errors import DerivationError
 from ..expressions.relations import at_most, gap, less, negated
@@ -60,9 +60,10 @@ class Scope:
             return True
         if a is oo or plainly((less if ties_matter else at_most)(b, a), self.domain):
             return False
-        if negated(at_most(a, b)) in self.domain.conditions:
-            return False
-        raise _Undecided(at_most(a, b))
+        question = _without_common_terms(a, b)
+        if question in self.domain.conditions or negated(question) in self.domain.conditions:
+            return question in self.domain.conditions
+        raise _Undecided(question)
 
     def settled(self, time: Expr) -> Expr:
         """A known time, without its Min and Max."""
@@ -149,6 +150,15 @@ def summed(term: Callable[[Scope], Expr], j: Symbol, first: Expr, last: Expr, sc
             raise
     parts = _either_side(relation, j, first, last, scope)
     return Add(*(summed(term, j, a, b, scope.where(side)) for side, a, b in parts))
+
+
+def _without_common_terms(a: Expr, b: Expr) -> Basic:
+    """a ≤ b. A symbol that cancels, as j does from jT − T ≤ jT − 30, has no say in it."""
+    excess = expand(b - a)
+    if free_in(excess) == free_in(a) | free_in(b):
+        return at_most(a, b)
+    against = Add(*(term for term in Add.make_args(excess) if term.could_extract_minus_sign()))
+    return at_most(-against, excess - against)
 
 
 def _integral(body: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:

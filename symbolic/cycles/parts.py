@@ -347,6 +347,14 @@ def _law(name: str, law: Any) -> Expr | None:
             f"the law of {name} must be a sympy.stats variable or a survival expression in t, not "
             f"{law!r}. For a SciPy or fitted law, leave it out and pass {name}=… with the values"
         )
+    for symbol in (
+        law.pspace.distribution.free_symbols if is_variable else getattr(law, "free_symbols", ())
+    ):
+        if hasattr(symbol, "pspace") or isinstance(symbol, Time) or symbol == age:
+            raise DerivationError(
+                f"the distribution of {name} has the parameter {symbol}, which is not known when a "
+                "cycle starts: state the survival function of the mixture instead"
+            )
     return law
 
 

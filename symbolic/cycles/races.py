@@ -64,7 +64,11 @@ def mean(race: Race, laws: Distributions, scope: Scope) -> Expr:
     race = flattened(changed(race, lambda expr: _with_ticks(expr, scope)))
     times = list(_times_in(*race.clocks, *race.payoffs, race.rate))
     for first, second in combinations(dict.fromkeys(times), 2):
-        if source_of(first) == source_of(second) and not isinstance(source_of(first), Every):
+        # The ticks themselves are not random, but two picks among them depend on each other.
+        are_picks = all(isinstance(time.event, FirstPicked) for time in (first, second))
+        if source_of(first) == source_of(second) and (
+            are_picks or not isinstance(source_of(first), Every)
+        ):
             return _of_one_source(race, first, second, times, laws, scope)
     if (shared := next(_to_be_fixed(race, times), None)) is not None:
         return _given_each_value(race, shared, laws, scope)
@@ -185,7 +189,7 @@ def _of_one_source(
             )
         ):
             return found[0]
-    tie = _chance_of_the_same(first, second, laws)
+    tie = _probability_of_the_same(first, second, laws)
     payoffs = list(race.payoffs)
     payoffs[two] = tie * payoffs[one] + (1 - tie) * payoffs[two]
     return mean(replace(race, payoffs=tuple(payoffs)).without(one), laws, scope)
@@ -197,7 +201,7 @@ def _rank(time: Time) -> Expr:
     return getattr(time.event, rank) if rank else -time.event.chance  # type: ignore[union-attr]
 
 
-def _chance_of_the_same(late: Time, early: Time, laws: Distributions) -> Expr:
+def _probability_of_the_same(late: Time, early: Time, laws: Distributions) -> Expr:
     """That the event of ``early`` is that of ``late`` too, whenever it comes."""
     a, b = late.event, early.event
     if isinstance(a, FirstPicked) and isinstance(b, FirstPicked):

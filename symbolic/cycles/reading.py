@@ -1,8 +1,11 @@
 """A statement taken into a derivation: its symbols, its laws and the conditions that it implies."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
+from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, S, Symbol
 
@@ -12,10 +15,9 @@ from ..distributions.distribution import AGE
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
+from ..expressions.names import parameter_name
 from ..expressions.relations import at_most, less
 from ..expressions.walking import free_in
-from ..results.formula import parameter_name
-from .cycle import Cycle
 from .letters import letters_for
 from .ordering import Scope
 from .parts import (
@@ -35,6 +37,9 @@ from .parts import (
 )
 from .time_distributions import Distributions
 from .wording import in_words, letters_of
+
+if TYPE_CHECKING:
+    from .cycle import Cycle
 
 _OTHERS = {"N": "KJ", "D": "BZ", "L": "SZ"}
 
@@ -77,14 +82,12 @@ def read(model: Cycle) -> Reading:
         for source in lives
         if source.law is not None
     }
-    d._ledger.in_laws.clear()  # the variables of integrals are chosen to differ from all symbols
-    d._ledger.general_laws += [own.law for own in letters.values()]
-    d._ledger.domain = d.domain.knowing(*(fact for own in letters.values() for fact in own.facts))
+    for own in letters.values():
+        d.general_distribution(own.law, own.facts)
     d.assume(*adopted.given)
-    for condition, complaint in _implied(adopted):
+    for condition, complaint in implied(adopted):
         d.require(condition, complaint)
-    d._ledger.setting = replace(d._ledger.setting, assumptions=tuple(in_words(model)))
-    d.describe(letters=letters_of(letters, lives))
+    d.describe(letters=letters_of(letters, lives), assumptions=tuple(in_words(model)))
     rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
     taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}
@@ -106,7 +109,7 @@ def _is_exponential(law: Law) -> bool:
     return AGE not in free_in(law.hazard(AGE))
 
 
-def _implied(model: Cycle) -> Iterator[tuple[Basic, str]]:
+def implied(model: Cycle) -> Iterator[tuple[Basic, str]]:
     """What the statement takes for granted, each with the complaint if it cannot hold."""
     for part in within(model):
         if isinstance(part, End):
@@ -121,14 +124,14 @@ def _implied(model: Cycle) -> Iterator[tuple[Basic, str]]:
         if isinstance(part, Every):
             yield less(0, part.period), f"the period of {part.name} must be positive"
         if isinstance(part, FirstPicked):
-            complaint = f"the chance for {part.source.name} must be above 0, and 1 at most"
+            complaint = f"the probability for {part.source.name} must be above 0, and 1 at most"
             yield from ((less(0, part.chance), complaint), (at_most(part.chance, 1), complaint))
         if isinstance(part, FirstAbove):
             yield from _not_negative(part.level, f"the level of {part.source.name}")
         if isinstance(part, Nth | Units | KthFailure):
             number = part.k if isinstance(part, KthFailure) else part.n
             if not number.is_integer:
-                raise DerivationError(f"the count {number} must be a whole number")
+                raise DerivationError(f"the count {number} must be an integer")
             yield at_most(1, number), f"the count {number} must be at least 1"
         if isinstance(part, KthFailure):
             yield at_most(part.k, part.source.n), f"{part.source.name} has too few units"

@@ -18,6 +18,8 @@ from sympy import (
     expand_mul,
     factor_terms,
     factorial,
+    gamma,
+    gammasimp,
     lowergamma,
     oo,
     powsimp,
@@ -125,8 +127,10 @@ class Reducer:
         return total + weight * Sum(rest, (j, first, last))
 
     def _of_term(self, term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
-        if term == 1:
-            return last - first + 1
+        if term.has(gamma) and not term.has(AppliedUndef, *BINDERS):
+            term = gammasimp(powsimp(term))
+        if j not in free_in(term):
+            return (last - first + 1) * term
         if isinstance(term, Integral):  # over ranges that join up
             body, x, low, high = outermost(term)
             if j not in free_in(body) and expand(substituted(low, {j: j + 1}) - high) == 0:
@@ -148,15 +152,15 @@ class Reducer:
 
 
 def geometric(total: Sum, domain: Domain) -> Expr | None:
-    """An endless sum in which each term is a fixed share of the last."""
+    """A sum in which each term is a fixed share of the last."""
     term, j, first, last = outermost(total)
-    share = powsimp(expand(substituted(term, {j: j + 1}) / term, mul=False)).replace(
-        exp, lambda u: exp(expand(u))
-    )
-    if last is not oo or j in free_in(share):
+    share = powsimp(expand(substituted(term, {j: j + 1}) / term, mul=False))
+    share = share.replace(exp, lambda u: exp(expand(u)))
+    if j in free_in(share) or not is_plainly_positive(share, domain, False):
         return None
-    shrinks = is_plainly_positive(share, domain, False) and is_plainly_positive(1 - share, domain)
-    return substituted(term, {j: first}) / (1 - share) if shrinks else None
+    rest = S.Zero if last is oo else share ** (last - first + 1)
+    shrinks = is_plainly_positive(1 - share, domain)
+    return substituted(term, {j: first}) * (1 - rest) / (1 - share) if shrinks else None
 
 
 def gathered(expr: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
@@ -177,7 +181,7 @@ def _by_kernel(body: Expr, x: Symbol) -> dict[Expr, Expr]:
     whole = {
         part: Dummy()
         for part in parts_in(body, Add, *BINDERS, AppliedUndef, exp)
-        if not part.is_Add or _is_a_chance(part) or x not in free_in(part)
+        if not part.is_Add or _is_a_probability(part) or x not in free_in(part)
     }
     back = {name: part for part, name in whole.items()}
     found: dict[Expr, Expr] = {}
@@ -188,7 +192,7 @@ def _by_kernel(body: Expr, x: Symbol) -> dict[Expr, Expr]:
     return {kernel: weight for kernel, weight in found.items() if weight != 0}
 
 
-def _is_a_chance(total: Expr) -> bool:
+def _is_a_probability(total: Expr) -> bool:
     return total.as_coeff_Add()[0] == 1 and len(total.args) == 2 and total.has(AppliedUndef)
 
 

@@ -10,7 +10,7 @@ from sympy import (
     oo,
 )
 
-from ..distributions import ageing, general, reading
+from ..distributions import general, reading
 from ..distributions.distribution import Law
 from ..distributions.validity import sure_failure
 from ..expressions.decimals import exact
@@ -18,7 +18,9 @@ from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.relations import as_sympy
 from ..expressions.shapes import sidewise
 from ..expressions.walking import free_in
-from ..results.steps import Standing, Step
+from ..inference.distributions import ageing, survival_function
+from ..kernel import Context, Standing, admit
+from ..proving.domain import Fact
 from .ledger import Ledger, name_in_use
 
 
@@ -50,17 +52,26 @@ def lifetime(ledger: Ledger, given: Any, reserved: Iterable[Symbol], must_fail: 
     if must_fail and not is_named:
         need = sure_failure(law, ledger.domain)
         ledger.require(need.condition, need.words)
-    ledger.domain = ledger.domain.knowing(*ageing.properties(law, ledger.domain))
-    ledger.in_laws |= set(law.parameters)
+    context = Context(ledger.domain.about(described))
+    if is_named:
+        survival_function(context, described)  # for its audit, since the survival is the model's
+    ledger.facts += ageing(context, law)
+    ledger.in_distributions |= set(law.parameters)
     return law
+
+
+def general_distribution(
+    ledger: Ledger, distribution: GeneralDistribution, facts: Iterable[Fact]
+) -> None:
+    """What holds of any distribution with a density is part of the model."""
+    ledger.distributions.append(distribution)
+    ledger.facts += (admit(Standing.PREMISE, f.statement, "", f.given, f.variables) for f in facts)
 
 
 def _general(ledger: Ledger, survival: Expr) -> Law:
     law, age = general.general(survival), Symbol("t", positive=True)
-    ledger.domain = ledger.domain.knowing(*general.facts_of(law))
-    ledger.general_laws.append(
-        GeneralDistribution(survival.name, survival.name, law.hazard(age).name)
-    )
+    names = GeneralDistribution(survival.name, survival.name, law.hazard(age).name)
+    general_distribution(ledger, names, general.facts_of(law))
     reason = "The lifetime has a density and no greatest length. Its hazard is given by"
-    ledger.write(Step(reason, general.hazard_defined(law, age), Standing.PREMISE, for_all=(age,)))
+    ledger.write(reason, admit(Standing.PREMISE, general.hazard_defined(law, age), for_all=[age]))
     return law

@@ -1,107 +1,209 @@
-"""From a finished derivation to its record, with every condition that the result relies on."""
+"""From a finished derivation to its record.
 
-from collections.abc import Iterable, Mapping, Sequence
+The record's conditions are the hypotheses of its proof, which has every step among its premises.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import (
-    Basic,
-    Eq,
-    Expr,
-    Indexed,
-    IndexedBase,
-    Piecewise,
-    Symbol,
-    Tuple,
-)
+from sympy import Basic, Dummy, Eq, Expr, Indexed, IndexedBase, Piecewise, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced
-from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
-from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.names import parameter_name
 from ..expressions.relations import equal
 from ..expressions.walking import free_in, parts_in
+from ..inference.algebra import consequence, verified
+from ..inference.equations import transitivity
+from ..kernel import (
+    ON_TRUST,
+    Context,
+    Proof,
+    Standing,
+    admit,
+    discharge,
+    instantiate,
+    repeat,
+    weaken,
+)
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
-from ..proving.verdict import verdict
-from ..results.conclusion import yielding
-from ..results.formula import parameter_name
-from ..results.steps import ON_TRUST, Standing, Step
+from ..results.formula import Formula, Theorem
+from ..results.steps import Step, Steps
+from .conclusion import yielding
 from .ledger import Ledger
-from .lemmas import lean
+from .lemmas import context_for
+
+STABLE = "The form that is compiled, safe in floating point"
 
 
-def conditions_of_formula(
-    ledger: Ledger, lhs: Expr, expr: Expr, listed: Sequence[Basic], where: Mapping[Expr, Expr]
-) -> tuple[list[Basic], list[Basic]]:
-    """Its conditions, and its parameters: those listed, and then the others by name."""
-    for parameter in listed:
+def formula(
+    ledger: Ledger,
+    lhs: Expr,
+    expr: Expr,
+    parameters: Sequence[Basic] = (),
+    where: Mapping[Expr, Expr] | None = None,
+    stable: Expr | None = None,
+    by: Sequence[Basic] = (),
+) -> Formula:
+    for parameter in parameters:
         if not isinstance(parameter, Symbol | IndexedBase):
             raise DerivationError(f"parameters must be SymPy symbols, not {parameter!r}")
-    gone = ledger.unknowns - free_in(Tuple(expr, *listed))
-    local = {c for step in ledger.steps if step.solves is not None for c in step.given}
-    optional = [c for c in ledger.needed if c in local]
-    found = [c for c in ledger.domain.conditions if c not in optional]
-    chain = yielding(lhs, expr, ledger.steps, found, where.items())
-    linked = [condition for step in chain for condition in step.given]
-    if chain[1:] and (why := conflict(linked, Domain().where(*found))):
-        raise DerivationError(f"the steps that lead to the result exclude each other: {why}")
-    found += linked
-    spelled = {name: meaning for name, meaning in where.items() if name not in listed}
-    spelled = {s: e for s, e in spelled.items() if s.is_Symbol and s not in free_in(expr)}
-    found = [replaced(c, spelled) for c in found if not free_in(c) & gone]
-    # A root that was found under conditions of its own may have gone into one case of the result.
-    optional += [] if expr.has(Piecewise) else sorted(local, key=str)
-    known = free_in(Tuple(expr, *listed, *found))
-    found += _among(known, [*optional, *_premises(ledger)], ledger, found)
-    found = list(dict.fromkeys(found))
-    return found, _all_parameters(listed, Tuple(expr, *found))
+    where = where or {}
+    # A stand-in keeps the result's name out of the way while its letter takes a value.
+    name = Dummy(lhs.name) if lhs.is_Symbol else lhs
+    proof = _with_all_steps(ledger, _yielded(ledger, lhs, name, expr, where))
+    kept = free_in(Tuple(name, expr, *parameters))
+    proof = weaken(proof, [*proof.hypotheses, *_further_conditions(ledger, proof, kept)])
+    forms = (
+        [] if stable in (None, expr) else [_stable_proof(ledger, proof, equal(expr, stable), by)]
+    )
+    stable_steps = Steps(
+        Step.of(STABLE, own, for_all=()).replaced(ledger.originals) for own in forms
+    )
+    proofs = [weaken(proof, proof.hypotheses, premises=forms), *forms]
+    names = [(name, meaning) for name, meaning in where.items() if name.is_Symbol]
+    proofs = _without_solved_symbols(ledger, proofs, kept, names)
+    ordered = _all_parameters(parameters, Tuple(expr, *proofs[0].hypotheses))
+    back = _originals(ledger, [*ordered, *free_in(Tuple(lhs, *proofs[0].hypotheses))])
+    proof, *forms = (instantiate(own, back) for own in proofs)
+    proof = instantiate(proof, {name: back.get(lhs, lhs)} if lhs.is_Symbol else {})
+    finite_if, provided = (
+        [c for c in proof.hypotheses if c in {replaced(own, back) for own in kind}]
+        for kind in (ledger.finite_if, ledger.provided)
+    )
+    proof = weaken(proof, given=[*finite_if, *provided])
+    used = {
+        call.name for call in parts_in(Tuple(expr, *proof.hypotheses, *proof.given), AppliedUndef)
+    }
+    return Formula(
+        lhs=proof.conclusion.lhs,
+        expr=proof.conclusion.rhs,
+        parameters=tuple(back.get(p, p) for p in ordered),
+        given=proof.hypotheses,
+        finite_if=tuple(finite_if),
+        provided=tuple(provided),
+        stable=None if stable is None else replaced(stable, back),
+        stable_steps=stable_steps,
+        laws=tuple(own for own in dict.fromkeys(ledger.distributions) if own.functions & used),
+        certificate=proof,
+        forms=tuple(forms),
+        **_shared_fields(ledger, where),
+    )
 
 
-def conditions_of_theorem(ledger: Ledger) -> list[Basic]:
+def theorem(ledger: Ledger, where: Mapping[Expr, Expr] | None = None) -> Theorem:
     if not ledger.steps:
         raise DerivationError("a theorem needs a step: its last one is the statement")
-    last = ledger.steps[-1]
+    last = ledger.proofs[-1]
     if why := conflict(last.given, ledger.domain):
         raise DerivationError(f"the conditions of the theorem can never hold: {why}")
-    gone = ledger.unknowns - free_in(last.equation)
-    found = [c for c in ledger.domain.conditions if not free_in(c) & gone] + list(last.given)
-    premises = [p for p in _premises(ledger) if p != last.equation]
-    return list(dict.fromkeys(found + _among(free_in(last.equation), premises, ledger, found)))
+    proof, kept = _with_all_steps(ledger, last), free_in(last.conclusion)
+    premises = [p for p in _premises(ledger) if p != last.conclusion]
+    proof = weaken(proof, [*proof.hypotheses, *_among(kept, premises, ledger, proof)])
+    (proof,) = _without_solved_symbols(ledger, [proof], kept, [])
+    proof = instantiate(
+        proof, _originals(ledger, free_in(Tuple(proof.conclusion, *proof.hypotheses)))
+    )
+    shared = _shared_fields(ledger, where or {})
+    return Theorem(
+        conclusion=shared["steps"][-1], given=proof.hypotheses, certificate=proof, **shared
+    )
 
 
-def laws_in(ledger: Ledger, statement: Basic) -> tuple[GeneralDistribution, ...]:
-    used = {call.name for call in parts_in(statement, AppliedUndef)}
-    return tuple(law for law in dict.fromkeys(ledger.general_laws) if law.functions & used)
+def _yielded(
+    ledger: Ledger, lhs: Expr, name: Expr, expr: Expr, where: Mapping[Expr, Expr]
+) -> Proof:
+    """``name = expr``, by the chain of steps that gives ``lhs`` that value."""
+    start, chain = yielding(lhs, expr, ledger.steps, ledger.assumptions, where.items())
+    if not chain:
+        return admit(Standing.STATED, equal(name, expr))
+    linked = [condition for step in chain for condition in step.given]
+    if chain[1:] and (why := conflict(linked, ledger.domain)):
+        raise DerivationError(f"the steps that lead to the result exclude each other: {why}")
+    proofs = [step.proof for step in chain if step.proof]
+    links = [own for step in chain if step.proof for own in _equations_of(step.proof, step.via)]
+    links += [admit(Standing.DEFINITION, equal(name, start))] * (name != start)
+    pairs = set(where.items())
+    names = [
+        p for p in ledger.proofs if isinstance(p.conclusion, Eq) and p.conclusion.args in pairs
+    ]
+    return repeat(proofs[-1], transitivity(Context(definitions=tuple(names)), name, expr, *links))
 
 
-def in_callers_symbols(ledger: Ledger, statements: Iterable[Basic]) -> tuple[Basic, ...]:
-    return tuple(replaced(statement, ledger.originals) for statement in statements)
+def _equations_of(proof: Proof, via: Expr | None) -> list[Proof]:
+    """With the one for the expression that stands between its two sides."""
+    inner = (own for own in proof.walk() if own.conclusion == equal(via, proof.conclusion.rhs))
+    return [proof] if via is None else [proof, *[own for own in [next(inner, None)] if own]]
 
 
-def shared_fields(ledger: Ledger, where: Mapping[Expr, Expr] | None) -> dict[str, Any]:
+def _with_all_steps(ledger: Ledger, proof: Proof) -> Proof:
+    """A step may have used an earlier one's value without naming it, so all are premises."""
+    return weaken(proof, ledger.assumptions, given=(), premises=ledger.proofs)
+
+
+def _further_conditions(ledger: Ledger, proof: Proof, kept: frozenset[Basic]) -> list[Basic]:
+    """Those of roots that were found under conditions of their own, and the model's equations."""
+    local = {c for step in ledger.steps if step.solves is not None for c in step.given}
+    # Such a root may have gone into one case of the result.
+    optional = [] if proof.conclusion.rhs.has(Piecewise) else sorted(local, key=str)
+    solved = {symbol for symbol, _ in ledger.values} - kept
+    known = kept | free_in(Tuple(*proof.hypotheses)) - solved
+    return _among(known, [*optional, *_premises(ledger)], ledger, proof)
+
+
+def _without_solved_symbols(
+    ledger: Ledger, proofs: list[Proof], kept: frozenset[Basic], names: list[tuple[Expr, Expr]]
+) -> list[Proof]:
+    """What is assumed of a symbol that the conclusion lacks is asked of the symbol's value.
+
+    Any value would do for the logic. Of several, the one that leaves the fewest conditions is taken.
+    """
+    values = [*ledger.values, *names]
+    for symbol in dict.fromkeys(symbol for symbol, _ in values if symbol not in kept):
+        if symbol in free_in(Tuple(*proofs[0].hypotheses)):
+            own = dict.fromkeys(value for other, value in values[::-1] if other == symbol)
+            options = (_with_value(ledger, proofs, symbol, value) for value in own)
+            proofs = min(options, key=lambda option: len(option[0].hypotheses))
+    return proofs
+
+
+def _with_value(ledger: Ledger, proofs: list[Proof], symbol: Symbol, value: Expr) -> list[Proof]:
+    moved = [instantiate(proof, {symbol: value}) for proof in proofs]
+    old = tuple(c for c in proofs[0].hypotheses if symbol not in free_in(c))
+    facts = tuple(fact for fact in ledger.facts if set(fact.hypotheses) <= set(old))
+    context = replace(ledger.context, assumptions=old, facts=facts)
+    new = [c for c in moved[0].hypotheses if c not in old]
+    lemmas = [lemma for condition in new for lemma in consequence(context, condition)]
+    left = [c for c in new if c not in {lemma.conclusion for lemma in lemmas}]
+    if why := conflict(left, Domain().where(*old)):
+        raise DerivationError(f"the value {value} of {symbol} breaks a condition: {why}")
+    return [weaken(discharge(proof, *lemmas), old) for proof in moved]
+
+
+def _stable_proof(ledger: Ledger, proof: Proof, claim: Eq, by: Sequence[Basic]) -> Proof:
+    if any(own.conclusion == claim and own.standing not in ON_TRUST for own in ledger.proofs):
+        by = [claim]
+    within = replace(ledger, assumptions=list(proof.hypotheses))
+    return verified(context_for(within, STABLE, claim, by), STABLE, claim)
+
+
+def _originals(ledger: Ledger, symbols: Sequence[Basic] | frozenset[Basic]) -> dict[Basic, Expr]:
+    listed = symbols if isinstance(symbols, Sequence) else sorted(symbols, key=str)
+    return {symbol: ledger.originals[symbol] for symbol in listed if symbol in ledger.originals}
+
+
+def _shared_fields(ledger: Ledger, where: Mapping[Expr, Expr]) -> dict[str, Any]:
     back = ledger.originals
     return {
         "source": ledger.source,
         "setting": ledger.setting,
         "steps": tuple(step.replaced(back) for step in ledger.steps),
-        "where": tuple((name, replaced(e, back)) for name, e in (where or {}).items()),
+        "where": tuple((name, replaced(e, back)) for name, e in where.items()),
     }
-
-
-def stable_proof(
-    ledger: Ledger, expr: Expr, safe: Expr | None, conditions: list[Basic], by: list[Basic]
-) -> list[Step]:
-    if safe is None or safe == expr:
-        return []
-    reason, claim = "The form that is compiled, safe in floating point", equal(expr, safe)
-    ledger = replace(ledger, domain=Domain(facts=ledger.domain.facts).where(*conditions))
-    if any(step.equation == claim and step.standing not in ON_TRUST for step in ledger.steps):
-        by = [claim]
-    leaning = lean(ledger, reason, claim, by)
-    return [Step(reason, claim, verdict(reason, exact(claim), leaning.domain))]
 
 
 def _premises(ledger: Ledger) -> list[Basic]:
@@ -111,14 +213,15 @@ def _premises(ledger: Ledger) -> list[Basic]:
 
 
 def _among(
-    symbols: frozenset[Basic], conditions: list[Basic], ledger: Ledger, found: list[Basic]
+    symbols: frozenset[Basic], conditions: list[Basic], ledger: Ledger, proof: Proof
 ) -> list[Basic]:
-    """Those that are about these symbols alone, and do not follow from what is found."""
-    domain = Domain(facts=ledger.domain.facts).where(*found)
+    """Those that are about these symbols alone, and do not follow from the proof's hypotheses."""
+    domain = ledger.domain.where(*proof.hypotheses)
     return [c for c in conditions if free_in(c) <= symbols and not proves(c, domain)]
 
 
 def _all_parameters(listed: Sequence[Basic], used: Basic) -> list[Basic]:
+    """Those listed, and then the others by name."""
     lists = parts_in(used, IndexedBase) | {p for p in listed if isinstance(p, IndexedBase)}
     counts = {s for base in lists for s in free_in(Tuple(base.label, base.shape or ()))}
     indexes = {s for entry in parts_in(used, Indexed) for i in entry.indices for s in free_in(i)}

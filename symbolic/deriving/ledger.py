@@ -1,25 +1,28 @@
 """What a derivation has established so far."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
-from sympy import And, Basic, Eq, Expr, Indexed, Integral, S, Symbol, Tuple
-from sympy.core.function import AppliedUndef
+from sympy import And, Basic, Eq, Expr, Integral, S, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
 from ..expressions.general_distribution import GeneralDistribution
-from ..expressions.names import letter
+from ..expressions.names import is_name, letter, letters_in
 from ..expressions.relations import as_sympy
 from ..expressions.walking import free_in, parts_in
+from ..inference.algebra import consequence
+from ..inference.scope import domain_of
+from ..kernel import OF_THE_MODEL, ON_TRUST, Context, Proof, Standing, discharge
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
-from ..proving.prover import BRIEFLY, is_implied, proves
+from ..proving.prover import is_implied
 from ..results.sources import Setting, Source
-from ..results.steps import ON_TRUST, Standing, Step
+from ..results.steps import Step
 
 Form: TypeAlias = Expr | Callable[[Expr], Expr]
 Statements: TypeAlias = Iterable[Basic]
@@ -29,85 +32,125 @@ Statements: TypeAlias = Iterable[Basic]
 class Ledger:
     source: Source
     setting: Setting = field(default_factory=Setting)
-    domain: Domain = field(default_factory=Domain)
+    assumptions: list[Basic] = field(default_factory=list)
+    facts: list[Proof] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
+    proofs: list[Proof] = field(default_factory=list)
+    """Those of the steps, in their order."""
     finite_if: list[Basic] = field(default_factory=list)
-    needed: list[Basic] = field(default_factory=list)
-    """Conditions that a step found it needs, unlike those that the author gave."""
     provided: list[Basic] = field(default_factory=list)
-    """Those of them that were found on the assumption that the result is finite."""
-    unknowns: set[Symbol] = field(default_factory=set)
-    """Symbols that have been solved for, or given a value."""
+    """Conditions that a step found it needs, on the assumption that the result is finite."""
+    values: list[tuple[Symbol, Expr]] = field(default_factory=list)
+    """Symbols that have been solved for, or given a value, each with that value."""
     meanings: set[Basic] = field(default_factory=set)
     """Equations that give a letter one of several senses. Each is a condition of its own use."""
     originals: dict[Symbol, Symbol] = field(default_factory=dict)
     """The caller's own symbol, for each that was given a sign."""
-    in_laws: set[Symbol] = field(default_factory=set)
-    general_laws: list[GeneralDistribution] = field(default_factory=list)
+    in_distributions: set[Symbol] = field(default_factory=set)
+    distributions: list[GeneralDistribution] = field(default_factory=list)
+
+    @property
+    def context(self) -> Context:
+        return Context(
+            tuple(self.assumptions), tuple(self.facts), distributions=tuple(self.distributions)
+        )
+
+    @property
+    def domain(self) -> Domain:
+        return domain_of(self.context)
+
+    def fork(self) -> "Ledger":
+        """A copy, to go on from here in another way."""
+        return replace(self, **{name: copy(value) for name, value in vars(self).items()})
 
     def assume(self, conditions: Iterable[Basic], complaint: str = "") -> list[Basic]:
         """Add conditions, unless they cannot hold. Returns those that are new."""
-        new = [c for c in as_conditions(conditions) if c not in self.domain.conditions]
+        new = [c for c in as_conditions(conditions) if c not in self.assumptions]
         if why := conflict(new, self.domain):
             complaint = complaint or "a condition of this derivation can never hold for this model"
             raise DerivationError(f"{complaint}: {why}")
-        self.domain = self.domain.where(*new)
+        self.assumptions += new
         return new
 
     def require(self, condition: Basic, complaint: str) -> None:
-        if not all(map(self.follows, as_conditions(condition))):
+        if not all(c in self.assumptions or self.lemma_for(c) for c in as_conditions(condition)):
             self.assume([condition], complaint)
 
-    def write(self, step: Step) -> Basic:
-        self.steps.append(step)
-        return step.equation
-
-    def readable(self, statement: Basic) -> Basic:
-        """With exact numbers, unless a parameter of a lifetime has an integral's letter."""
-        bound = {x for integral in parts_in(statement, Integral) for x in integral.variables}
-        if captured := bound & self.in_laws:
-            raise name_in_use(min(symbol.name for symbol in captured))
-        return exact(statement)
-
-    def follows(self, condition: Basic) -> bool:
-        """Whether it is proved: by an earlier step, as it stands, or of the integrals that its
-        closed forms came from."""
-        origins = {
-            step.equation.rhs: origin
-            for step in self.steps
-            if step.standing is Standing.PROVED and isinstance(step.equation, Eq) and not step.given
-            if (origin := step.via or step.equation.lhs).has(Integral) and step.equation.rhs.args
-        }
-        forms = dict.fromkeys([replaced(condition, origins), condition])
-        if any(is_implied(condition, step.equation) for step in self.steps if not step.given):
-            return True
-        return any(proves(form, self.domain, BRIEFLY) for form in forms)
-
-    def need(self, conditions: Iterable[Basic], complaint: str = "") -> tuple[Basic, ...]:
-        """Add those of the conditions that are not proved."""
+    def need(self, conditions: Iterable[Basic], complaint: str = "") -> list[Basic]:
+        """Add those of the conditions that are not proved, and return them."""
         found: list[Basic] = []
         for condition in conditions:
-            if not self.follows(condition):
+            if not (condition in self.assumptions or self.lemma_for(condition)):
                 found += self.assume([condition], complaint)
-        self.needed += found
         self.provided += found * bool(self.finite_if)
-        return tuple(found)
+        return found
+
+    def settle(self, proof: Proof, complaint: str = "") -> Proof:
+        """Each hypothesis that is new is discharged, or else becomes an assumption."""
+        self.need(proof.hypotheses, complaint)
+        new = (c for c in proof.hypotheses if c not in self.assumptions)
+        return discharge(proof, *filter(None, map(self.lemma_for, new)))
+
+    def write(self, reason: str, proof: Proof, **display: object) -> Basic:
+        self.steps.append(Step.of(reason, proof, **display))
+        self.proofs.append(proof)
+        return proof.conclusion
+
+    def lemma_for(self, condition: Basic) -> Proof | None:
+        """A proof of it: by an earlier step, as it stands, or of the integrals that its closed forms
+        came from."""
+        general = [proof for proof in self.proofs if not proof.given]
+        earlier = [proof for proof in general if is_implied(condition, proof.conclusion)][:1] or [
+            own
+            for proof in general
+            if proof.standing is Standing.PROVED and isinstance(proof.conclusion, Eq)
+            if (value := proof.conclusion.rhs).args and condition.has(value)
+            for own in (proof, *proof.premises)
+            if getattr(own.conclusion, "rhs", None) == value and own.conclusion.lhs.has(Integral)
+        ]
+        return next(iter(consequence(self.context, condition, *earlier)), None)
+
+    def definitions_for(self, subject: Basic) -> tuple[Proof, ...]:
+        """The steps that give its names their values, and those for the names in these."""
+        letters, found = letters_in(subject), []
+        for step, proof in zip(self.steps[::-1], self.proofs[::-1], strict=True):
+            found += [proof] * _gives_a_value(step)
+        while more := {letter(p.conclusion.lhs) for p in found} & letters:
+            own = (p.conclusion.rhs for p in found if letter(p.conclusion.lhs) in more)
+            if (wider := letters | letters_in(Tuple(*own))) == letters:
+                break
+            letters = wider
+        return tuple(proof for proof in found if letter(proof.conclusion.lhs) in letters)
+
+    def refuse_capture(self, statement: Basic) -> None:
+        """A parameter of a lifetime must not have the letter of an integral's variable."""
+        bound = {x for integral in parts_in(statement, Integral) for x in integral.variables}
+        if captured := bound & self.in_distributions:
+            raise name_in_use(min(symbol.name for symbol in captured))
 
     def at_values(self, values: Mapping[Symbol, Expr]) -> list[Basic]:
         """What the steps so far ask of some symbols, asked of the values that take their place."""
-        self.unknowns |= set(values)
+        self.values += values.items()
         local = (c for step in self.steps if step.solves is not None for c in step.given)
-        asked = dict.fromkeys([*self.domain.conditions, *local])
+        asked = dict.fromkeys([*self.assumptions, *local])
         return [replaced(c, values) for c in asked if free_in(c) & set(values)]
 
-    def is_on_trust(self, value: Basic) -> Standing | None:
-        """The standing of a cited or stated step that this value, or statement, only repeats."""
-        own = [s for s in self.steps if value in (s.equation, getattr(s.equation, "rhs", None))]
-        return own[0].standing if own and all(s.standing in ON_TRUST for s in own) else None
+    def on_trust(self, value: Basic) -> Proof | None:
+        """The cited or stated step that this value, or statement, only repeats."""
+        own = [
+            p for p in self.proofs if value in (p.conclusion, getattr(p.conclusion, "rhs", None))
+        ]
+        return own[0] if own and all(proof.standing in ON_TRUST for proof in own) else None
 
 
-def letters_in(expr: Basic) -> set[str]:
-    return {letter(part) for part in (*free_in(expr), *parts_in(expr, AppliedUndef))}
+def _gives_a_value(step: Step) -> bool:
+    """To a name, and not as the unknown of an equation."""
+    if not (isinstance(step.equation, Eq) and is_name(name := step.equation.lhs)):
+        return False
+    is_of_the_model = step.standing in (*OF_THE_MODEL, Standing.CITED) or step.under
+    is_a_root = step.solves is not None and not step.solves.has(name)
+    is_chosen = step.names or is_of_the_model or is_a_root or step.proof.rule == "generalisation"
+    return bool(is_chosen) and letter(name) not in letters_in(step.equation.rhs)
 
 
 def listed(statements: Iterable[Basic] | Basic | bool) -> list[Basic]:
@@ -121,17 +164,6 @@ def as_conditions(conditions: Iterable[Basic] | Basic | bool) -> list[Basic]:
             raise DerivationError(f"a condition must be a SymPy relation, not {condition!r}")
         found += And.make_args(exact(S(condition)))
     return [condition for condition in dict.fromkeys(found) if condition is not S.true]
-
-
-def arguments(expr: Basic) -> set[Symbol]:
-    """The symbols at which it takes an unknown function or a list."""
-    places = [part for call in parts_in(expr, AppliedUndef) for part in call.args]
-    places += [index for entry in parts_in(expr, Indexed) for index in entry.indices]
-    return {symbol for symbol in free_in(Tuple(*places)) if isinstance(symbol, Symbol)}
-
-
-def in_order(symbols: Iterable[Basic]) -> tuple[Symbol, ...]:
-    return tuple(sorted((s for s in symbols if isinstance(s, Symbol)), key=lambda s: s.name))
 
 
 def formed(expr: Expr, form: Form) -> Expr:

@@ -1,94 +1,86 @@
-"""From an equation to the step that states its root."""
+"""From the root that a rule has found to the step that states it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import (
-    Basic,
-    Derivative,
-    Eq,
-    Expr,
-    S,
-    Subs,
-    Symbol,
-    Tuple,
-)
+from sympy import Basic, Derivative, Eq, Expr, Subs, Symbol, Tuple
 
 from ..expressions.binding import replaced
 from ..expressions.errors import DerivationError
-from ..expressions.relations import as_sympy, equal
 from ..expressions.walking import free_in, parts_in
-from ..proving.calculus import carried_out
-from ..proving.facts import rewritten
+from ..inference import equations
+from ..inference.algebra import rewriting
+from ..inference.roots import renewal_solution
+from ..inference.scope import scope_of
+from ..kernel import Context, Proof, Standing, admit, weaken
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, proves
-from ..proving.rules.renewal import with_solution
-from ..proving.verdict import verdict
-from ..results.steps import Standing, Step
 from .ledger import Form, Ledger, Statements, as_conditions, formed, listed
-from .lemmas import Leaning, about, lean
-from .naming import is_free, leaned, named
+from .lemmas import about, context_for, with_meanings
+from .naming import is_free, stated, with_new_name
 
 
-def function_of(
+def context_of_a_root(
     ledger: Ledger, reason: str, function: Expr, unknown: Symbol, given: Statements, by: Statements
-) -> tuple[Expr, Leaning]:
-    given = as_conditions(given)
-    function = as_sympy(function)
+) -> Context:
+    """With the earlier steps on the function's sign and derivative as lemmas."""
     if not isinstance(unknown, Symbol):
         raise DerivationError(f"the unknown of the step {reason!r} must be a symbol")
-    lemmas = [*about(ledger, unknown, given), *listed(by)]
-    leaning = lean(ledger, reason, Derivative(function, unknown, evaluate=False), lemmas, given)
-    value, needs = carried_out(rewritten(ledger.readable(function), leaning.domain), leaning.domain)
-    needs = list(ledger.need(needs, f"the step {reason!r} has no value"))
-    return value, replace(leaning, domain=leaning.domain.where(*needs), lemmas=tuple(listed(by)))
+    given = as_conditions(given)
+    return context_for(
+        ledger, reason, function, [*about(ledger, unknown, given), *listed(by)], given
+    )
 
 
 def solved(
-    ledger: Ledger, step: Step, form: Form, name: Expr | None, needs: list[Basic], leaning: Leaning
-) -> Expr:
-    unknown, root = step.equation.args
-    domain = leaning.domain.without(unknown).where(*needs)
-    needs += [c for c in ledger.at_values({unknown: root}) if not proves(c, domain, BRIEFLY)]
-    if why := conflict(needs, leaning.domain.without(unknown)):
-        raise DerivationError(f"the root of the step {step.reason!r} breaks a condition: {why}")
-    if not leaning.given:
-        # Other steps may have leaned on what was assumed of the unknown, so that must stay.
-        assumed = [replaced(c, {unknown: root}) for c in ledger.domain.conditions]
+    ledger: Ledger,
+    context: Context,
+    reason: str,
+    proof: Proof,
+    equation: Eq,
+    form: Form,
+    name: Expr | None,
+) -> Proof:
+    """``name = root``. What was assumed of the unknown is asked of it."""
+    question, root = proof.conclusion.args
+    x, context = question.unknown, replace(context, assumptions=tuple(ledger.assumptions))
+    domain = scope_of(
+        context, reason, Derivative(question.residual, x, evaluate=False)
+    ).domain.without(x)
+    needs = [c for c in proof.given if c not in context.given]
+    asked = ledger.at_values({x: root})
+    needs += [c for c in asked if not proves(c, domain.where(*needs), BRIEFLY)]
+    if why := conflict(needs, domain):
+        raise DerivationError(f"the root of the step {reason!r} breaks a condition: {why}")
+    proof = with_meanings(ledger, context, proof, *needs)
+    if not set(proof.given) - set(needs):
+        assumed = [replaced(c, {x: root}) for c in ledger.assumptions]
         ledger.assume(c for c in needs if c in assumed)
         ledger.need(needs)
-    value = formed(root, form)
-    if value != root:
-        step = replace(
-            step, standing=verdict(step.reason, equal(root, value), domain.where(*needs))
-        )
-    step = replace(step, equation=equal(unknown, value), given=(*leaning.given, *needs))
-    stated = [s.equation for s in ledger.steps if not s.given]
+    if (value := formed(root, form)) != root:
+        proof = rewriting(context, reason, proof, value)
     if name is not None and is_free(ledger, name, value):
-        step = named(ledger, step, name, S.true, leaning)
-    elif replaced(step.solves, {unknown: name or unknown}) in stated:
-        step = replace(step, equation=equal(name or unknown, value))
-    elif name is None or name == unknown:
-        ledger.meanings.add(step.equation)
-    else:
-        step = replace(step, equation=equal(name, value), standing=Standing.STATED)
-    ledger.write(leaned(step, leaning, is_named=True))
-    return value
+        return with_new_name(ledger, name, proof)
+    own = replaced(equation, {x: name or x})
+    if model := [p for p in ledger.proofs if p.conclusion == own and not p.given]:
+        return weaken(equations.named(name or x, proof), premises=model[:1])
+    if name is None or name == x:
+        proof = equations.named(x, proof)
+        ledger.meanings.add(proof.conclusion)
+        return proof
+    return stated(reason, name, proof)
 
 
-def solution_of(ledger: Ledger, reason: str, equation: Eq, solution: Expr) -> Step:
-    """It must fit at all earlier times too, whatever is assumed of the present one."""
-    name, (t,) = equation.lhs, equation.lhs.args
-    stated = [step for step in ledger.steps if step.equation == equation]
-    given = min((step.given for step in stated), key=len, default=())
-    if Tuple(*given).has(t):
-        raise DerivationError(f"the step {reason!r} needs its equation to hold for every {t}")
-    claim = equal(with_solution(equation.rhs, name, solution), solution)
-    leaning = lean(ledger, reason, claim, (), given)
-    standing = verdict(reason, ledger.readable(claim), leaning.domain.without(t))
-    if not (stated or is_free(ledger, name, solution)):
-        standing = Standing.STATED
-    step = Step(reason, equal(name, solution), standing, given, solves=None if stated else equation)
-    return leaned(step, leaning, is_named=True)
+def solution_of(ledger: Ledger, reason: str, equation: Eq, solution: Expr) -> tuple[Proof, bool]:
+    """With whether the equation is a step. If not, it defines its function."""
+    earlier: Sequence[Proof] = [proof for proof in ledger.proofs if proof.conclusion == equation]
+    defining = admit(Standing.DEFINITION, equation, for_all=equation.lhs.args)
+    known = min(earlier, key=lambda proof: len(proof.given), default=defining)
+    context = context_for(ledger, reason, Tuple(equation.rhs, solution))
+    proof = renewal_solution(replace(context, definitions=()), reason, known, solution)
+    if not (earlier or is_free(ledger, equation.lhs, solution)):
+        proof = stated(reason, equation.lhs, proof)
+    return proof, bool(earlier)
 
 
 def moved_with_roots(ledger: Ledger, expr: Expr) -> list[Basic]:

@@ -7,9 +7,11 @@ from sympy import Eq, Expr
 
 from ..expressions.binding import replaced
 from ..expressions.relations import equal
-from ..proving.domain import Domain
+from ..inference.algebra import congruence
+from ..kernel import Context, weaken
 from ..results.formula import Formula
 from ..results.steps import Steps
+from .closing import STABLE
 from .toolbox import Derivation
 
 
@@ -27,20 +29,24 @@ Stabiliser = Callable[[Derivation, Formula], Stable | Expr | None]
 def stabilised(formula: Formula, make: Stabiliser) -> Formula:
     """A condition is also decided where it fails, so its form is proved without its help."""
     conditions = (*formula.given, *formula.finite_if, *formula.provided)
-    d = Derivation._within(Domain().where(*conditions))
+    d, anywhere, forms = Derivation.within(Context(conditions)), Derivation(), []
     made = make(d, formula)
     made = made if isinstance(made, Stable) else Stable(made)
     if made.expr is not None and made.expr != formula.expr:
         lemmas = [step.equation for step in d.steps if isinstance(step.equation, Eq)]
-        reason = "The form that is compiled, safe in floating point"
-        d.prove(reason, equal(formula.expr, made.expr), by=lemmas)
-    anywhere = Derivation()
+        d.prove(STABLE, equal(formula.expr, made.expr), by=lemmas)
+        forms.append(weaken(d.proofs[-1], premises=d.proofs))
     for pair in made.parts.items():
         anywhere.prove("Part of a condition, in the form that is compiled", equal(*pair))
-    safe = ((condition, replaced(condition, made.parts)) for condition in conditions)
+    changed = (c for c in conditions if replaced(c, made.parts) != c)
+    safe = [congruence(Context(), condition, *anywhere.proofs) for condition in changed]
+    proof = weaken(formula.proof, formula.given, premises=[*forms, *safe])
     return replace(
         formula,
+        given=proof.hypotheses,
         stable=made.expr,
-        stable_conditions=tuple(pair for pair in safe if pair[0] != pair[1]),
+        stable_conditions=tuple(own.conclusion.args for own in safe),
         stable_steps=Steps([*d.steps, *anywhere.steps]),
+        certificate=proof,
+        forms=(*forms, *safe),
     )

@@ -3,60 +3,44 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from copy import copy
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sympy import (
-    And,
-    Basic,
-    Eq,
-    Expr,
-    IndexedBase,
-    S,
-    Symbol,
-    Tuple,
-    exp,
-    log,
-    oo,
-)
+from sympy import Basic, Eq, Expr, IndexedBase, S, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ..distributions.distribution import Law, for_every_age
-from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError, FalseStepError
-from ..expressions.relations import as_sympy, at_most, equal, gap, is_inequality, less, requirements
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.names import arguments, in_order
+from ..expressions.relations import as_sympy, at_most, equal, gap, is_inequality, requirements
 from ..expressions.root import Root
 from ..expressions.shapes import Shape, own_range
 from ..expressions.walking import free_in
+from ..inference import algebra, calculus, roots
+from ..inference.scope import scope_of
+from ..kernel import Context, Proof, Standing, admit, repeat
+from ..minimising import Ratio
 from ..proving.budget import guarded
-from ..proving.calculus import carried_out
-from ..proving.domain import Domain
-from ..proving.facts import rewritten
+from ..proving.domain import Domain, Fact
 from ..proving.feasibility import conflict
-from ..proving.induction import by_induction
 from ..proving.prover import proves
-from ..proving.roots import NoSingleRoot, root_of
 from ..proving.rules.renewal import has_one_solution
 from ..proving.tidying import tidy
-from ..proving.turning import turning_point
-from ..proving.verdict import verdict
 from ..results.claims import Claim
 from ..results.formula import Derived, Formula, Theorem
 from ..results.margins import Margin
-from ..results.sources import Erratum, Setting, Source
-from ..results.steps import Standing, Step, Steps
-from . import adopting, closing
-from .ledger import Form, Ledger, Statements, arguments, as_conditions, formed, in_order, listed
-from .lemmas import lean
-from .naming import has_meaning, is_free, leaned, named
-from .solving import function_of, moved_with_roots, solution_of, solved
-from .using import used
-
-if TYPE_CHECKING:
-    from ..results.optimum import Optimum
+from ..results.optimum import Optimum
+from ..results.sources import Erratum, Sentence, Setting, Source
+from ..results.steps import Steps
+from . import adopting, closing, using
+from .ledger import Form, Ledger, Statements, as_conditions, formed, listed
+from .lemmas import context_for, with_meanings
+from .naming import has_meaning, is_free, with_new_name, with_old_name
+from .optimum import Finish, optimum
+from .solving import context_of_a_root, moved_with_roots, solution_of, solved
 
 _ADVICE = "split it into smaller steps, supply a lemma or a form, or keep symbols for large numbers"
 
@@ -68,7 +52,7 @@ class Derivation:
     assume ``finite_if``; where one of those fails, the result is infinite.
 
     In every method, ``given`` holds for that step only, and ``by`` lists earlier steps' statements
-    for it to lean on. An equation among them has its left side replaced by its right.
+    as its lemmas. An equation among them has its left side replaced by its right.
     """
 
     def __init__(
@@ -81,25 +65,31 @@ class Derivation:
         self.finite_if(*listed(finite_if))
 
     @classmethod
-    def _within(cls, domain: Domain) -> "Derivation":
-        """For conditions that are already known to be able to hold."""
+    def within(cls, context: Context) -> "Derivation":
+        """One that starts from the assumptions and facts of another."""
         d = cls()
-        d._ledger.domain = domain
+        d._ledger.assumptions += context.assumptions
+        d._ledger.facts += context.facts
         return d
 
-    def _fork(self) -> "Derivation":
-        """A copy, to go on from here in another way."""
-        twin = copy(self)
-        own: dict[str, Any] = {
-            k: copy(v) for k, v in vars(self._ledger).items() if isinstance(v, list | set | dict)
-        }
-        twin._ledger = replace(self._ledger, **own)
-        twin._claims = list(self._claims)
-        return twin
+    @property
+    def context(self) -> Context:
+        """The assumptions and facts so far, as a rule of the kernel takes them."""
+        return self._ledger.context
 
-    def _by_rule(self, reason: str, statement: Basic, **details: Any) -> Basic:
-        """A step of a rule whose hypotheses the caller has established."""
-        return self._ledger.write(Step(reason, statement, Standing.PROVED, **details))
+    @property
+    def proofs(self) -> tuple[Proof, ...]:
+        """Those of the steps so far."""
+        return tuple(self._ledger.proofs)
+
+    def record(self, reason: str, proof: Proof, via: Expr | None = None) -> Basic:
+        """Write down what a rule has proved."""
+        return self._ledger.write(reason, self.settled(proof), via=via)
+
+    def settled(self, proof: Proof) -> Proof:
+        """With its hypotheses discharged if they follow, and otherwise assumed from here on."""
+        with _doing("testing the conditions"):
+            return self._ledger.settle(proof)
 
     @property
     def source(self) -> Source:
@@ -117,7 +107,13 @@ class Derivation:
 
     # The model
 
-    def describe(self, words: str = "", letters: Mapping[Any, str] | None = None) -> None:
+    def describe(
+        self,
+        words: str = "",
+        letters: Mapping[Any, str] | None = None,
+        *,
+        assumptions: Sequence[Sentence] = (),
+    ) -> None:
         """Say in words what the model is, and what each symbol or function in ``letters`` is for.
 
         The page opens with that.
@@ -126,7 +122,8 @@ class Derivation:
         if not all(isinstance(text, str) for pair in named for text in (words, *pair)):
             raise DerivationError("describe takes text, and a mapping from symbols to text")
         patterns = ((re.escape(name), text) for name, text in named)
-        self._ledger.setting = self._ledger.setting.extended(words, patterns)
+        setting = self._ledger.setting.extended(words, patterns)
+        self._ledger.setting = replace(setting, assumptions=(*setting.assumptions, *assumptions))
 
     def assume(self, *conditions: Basic) -> None:
         """Add conditions, outside which the result does not hold."""
@@ -169,6 +166,10 @@ class Derivation:
             law = adopting.lifetime(self._ledger, lifetime, reserved, must_fail)
             return law if within_support else for_every_age(law)
 
+    def general_distribution(self, names: GeneralDistribution, facts: Iterable[Fact]) -> None:
+        """Leave a lifetime open under these names, with the facts that define its functions."""
+        adopting.general_distribution(self._ledger, names, facts)
+
     def define(self, reason: str, name: Expr, meaning: Any) -> Eq:
         """Give a new name to something. A name with arguments is defined for all their values."""
         equation = equal(name, meaning)
@@ -176,10 +177,8 @@ class Derivation:
             raise DerivationError(f"the step {reason!r} needs a name that is new, not {name}")
         if why := conflict(requirements(name, equation.rhs), self.domain):
             raise DerivationError(f"in the step {reason!r}, {name} has the wrong sign: {why}")
-        for_all = in_order(arguments(name))
-        return self._ledger.write(
-            Step(reason, equation, Standing.DEFINITION, for_all=for_all, names=True)
-        )
+        proof = admit(Standing.DEFINITION, equation, reason, for_all=in_order(arguments(name)))
+        return self._ledger.write(reason, proof, names=True)
 
     def premise(
         self, reason: str, statement: Basic, for_all: Iterable[Symbol] = (), given: Statements = ()
@@ -194,15 +193,16 @@ class Derivation:
         is_plain = is_inequality(statement) and not arguments(statement)
         if (is_plain or not free_in(statement)) and not (statement.has(AppliedUndef) or given):
             self.require(statement, f"the premise {reason!r} can never hold")
-        return self._ledger.write(Step(reason, statement, Standing.PREMISE, given, for_all=for_all))
+        return self._ledger.write(
+            reason, admit(Standing.PREMISE, statement, reason, given, for_all)
+        )
 
     # The steps
 
     def cite(self, reason: str, statement: Basic, for_all: Iterable[Symbol] = ()) -> Basic:
         """Take an argument on trust. Every result that follows lists it."""
-        return self._ledger.write(
-            Step(reason, as_sympy(statement), Standing.CITED, for_all=tuple(for_all))
-        )
+        proof = admit(Standing.CITED, as_sympy(statement), reason or "Cited", for_all=for_all)
+        return self._ledger.write(reason, proof)
 
     def use(self, reason: str, formula: Derived, **values: Any) -> Basic:
         """An earlier result at these values: a formula's value, or a theorem's statement.
@@ -210,7 +210,7 @@ class Derivation:
         Its conditions are added unless they follow, and so is what its symbols assume.
         """
         with _step(reason):
-            statement = self._ledger.write(used(self._ledger, reason, formula, values))
+            statement = using.use(self._ledger, reason, formula, values)
             return statement.rhs if isinstance(formula, Formula) else statement
 
     def evaluate(
@@ -223,24 +223,28 @@ class Derivation:
     ) -> Expr:
         """Carry out the integrals, derivatives, sums and limits, and put the value in ``form``."""
         with _step(reason):
-            expr = as_sympy(expr)
-            leaning = lean(self._ledger, reason, expr, by)
-            spelled = rewritten(self._ledger.readable(expr), leaning.domain)
-            raw, needs = carried_out(spelled, leaning.domain)
-            needs += moved_with_roots(self._ledger, spelled)
-            needs = list(self._ledger.need(needs, f"the step {reason!r} has no value"))
-            value = formed(raw, form)
-            domain = Domain(leaning.domain.where(*needs).conditions, self.domain.facts)
-            standing = (
-                Standing.PROVED if value == raw else verdict(reason, equal(raw, value), domain)
+            ledger, expr, by = self._ledger, as_sympy(expr), tuple(listed(by))
+            context = context_for(ledger, reason, expr, by)
+            proof, complaint = (
+                calculus.evaluated(context, reason, expr),
+                f"the step {reason!r} has no value",
             )
-            if raw == expr:
-                standing = self._ledger.is_on_trust(expr) or standing
-            step = Step(reason, equal(expr, value), standing, (*leaning.given, *needs))
-            if name is not None:
-                via = None if expr == value else expr
-                step = named(self._ledger, replace(step, via=via), name, equal(name, expr), leaning)
-            self._ledger.write(leaned(step, leaning, name is not None))
+            needs = ledger.need([*proof.hypotheses, *moved_with_roots(ledger, expr)], complaint)
+            raw = proof.conclusion.rhs
+            proof, value = ledger.settle(proof), formed(raw, form)
+            if value != raw:
+                proof = algebra.rewriting(context, reason, proof, value)
+            is_new = name is not None and is_free(ledger, name, value)
+            if is_new:
+                proof = with_new_name(ledger, name, proof)
+            elif name is not None:
+                proof = with_old_name(ledger, context, reason, name, proof)
+            if raw == expr and (source := ledger.on_trust(expr)):
+                proof = repeat(source, proof)
+            via = None if name is None or expr == value else expr
+            ledger.write(
+                reason, with_meanings(ledger, context, proof, *needs), via=via, names=is_new, by=by
+            )
             return value
 
     def rewrite(self, reason: str, expr: Expr, form: Form, by: Statements = ()) -> Expr:
@@ -259,41 +263,31 @@ class Derivation:
         If the rules cannot, and a search finds no counterexample, the step is marked as checked.
         """
         with _step(reason):
-            claim, by = _statement(reason, claim), listed(by)
-            leaning = lean(self._ledger, reason, claim, by, given)
-            standing = verdict(reason, self._ledger.readable(claim), leaning.domain)
+            ledger, claim, by = self._ledger, _statement(reason, claim), tuple(listed(by))
+            context = context_for(ledger, reason, claim, by, given)
+            proof = ledger.settle(algebra.verified(context, reason, claim))
             for repeated in (form for form in by if form in (claim, getattr(claim, "reversed", 0))):
-                standing = self._ledger.is_on_trust(repeated) or standing
-            margin = None if isinstance(claim, Eq) else Margin(exact(claim), leaning.domain)
-            step = Step(reason, claim, standing, leaning.given, margin=margin)
-            return self._ledger.write(leaned(step, leaning))
+                proof = repeat(source, proof) if (source := ledger.on_trust(repeated)) else proof
+            scope = scope_of(context, reason, claim)
+            margin = None if isinstance(claim, Eq) else Margin(scope.readable(claim), scope.domain)
+            return ledger.write(reason, with_meanings(ledger, context, proof), by=by, margin=margin)
 
     def induct(
         self, reason: str, claim: Basic, index: Symbol, start: int = 1, by: Statements = ()
     ) -> Basic:
         """Prove a claim for every ``index`` from ``start`` on, by induction."""
         with _step(reason):
-            claim, first = _statement(reason, claim), as_sympy(start)
+            ledger, claim, first = self._ledger, _statement(reason, claim), as_sympy(start)
             if not (isinstance(index, Symbol) and index.is_integer and first.is_integer):
                 raise DerivationError(
-                    f"the step {reason!r} needs whole numbers, and {index} from {start} on is not: "
+                    f"the step {reason!r} needs integers, and {index} from {start} on is not: "
                     "declare the symbol with integer=True"
                 )
             first = max(first, own_range(index)[0]) if first.is_number else first
             onward = [c for c in [at_most(first, index)] if not proves(c, self.domain)]
-            leaning = lean(self._ledger, reason, claim, by, onward)
-            others = in_order(arguments(claim) - leaning.fixed - {index})
-            plain = self._ledger.readable(claim)
-            # A lemma about one value of the index cannot serve at the next.
-            is_held = index in leaning.fixed - free_in(Tuple(*self.domain.conditions))
-            is_inside = proves(And(*requirements(index, first)), self.domain)
-            follows = (
-                is_inside
-                and not is_held
-                and by_induction(plain, index, first, others, leaning.domain)
-            )
-            standing = Standing.PROVED if follows else verdict(reason, plain, leaning.domain)
-            return self._ledger.write(leaned(Step(reason, claim, standing, leaning.given), leaning))
+            context = context_for(ledger, reason, claim, by := tuple(listed(by)), onward)
+            proof = ledger.settle(algebra.induction(context, reason, claim, index, first))
+            return ledger.write(reason, with_meanings(ledger, context, proof), by=by)
 
     def solve(
         self,
@@ -314,19 +308,12 @@ class Derivation:
         with _step(reason):
             if not isinstance(equation, Eq):
                 raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
-            residual, leaning = function_of(self._ledger, reason, gap(equation), unknown, given, by)
-            if unknown not in free_in(residual):
-                raise DerivationError(
-                    f"the equation of the step {reason!r} does not involve {unknown}"
-                )
-            try:
-                root, needs = root_of(residual, unknown, _ends(between), leaning.domain)
-            except NoSingleRoot as error:
-                raise DerivationError(f"the equation of the step {reason!r} {error}") from None
-            step = Step(
-                reason, equal(unknown, root), Standing.PROVED, solves=equation, is_unique=True
-            )
-            return solved(self._ledger, step, form, name, needs, leaning)
+            ledger, by = self._ledger, tuple(listed(by))
+            context = context_of_a_root(ledger, reason, gap(equation), unknown, given, by)
+            proof = roots.only_root(context, reason, equation, unknown, _ends(between))
+            proof = ledger.settle(proof, f"the step {reason!r} has no value")
+            proof = solved(ledger, context, reason, proof, equation, form, name)
+            return ledger.write(reason, proof, solves=equation, is_unique=True, by=by).rhs
 
     def turning_point(
         self,
@@ -344,17 +331,15 @@ class Derivation:
         That it turns once at most is proved, or becomes a condition of the result.
         """
         with _step(reason):
-            f, leaning = function_of(self._ledger, reason, function, unknown, (), by)
-            try:
-                turn = turning_point(f, unknown, _ends(between), leaning.domain)
-            except NoSingleRoot as error:
-                raise DerivationError(f"the function of the step {reason!r} {error}") from None
-            self._ledger.need(turn.needs)
+            ledger, function, by = self._ledger, as_sympy(function), tuple(listed(by))
+            context = context_of_a_root(ledger, reason, function, unknown, (), by)
+            turn, scope = roots.turn_of(context, reason, function, unknown, _ends(between))
+            ledger.need([*scope.needs, *turn.needs], f"the step {reason!r} has no value")
             self.finite_if(*turn.finite_if)
-            leaning = replace(leaning, domain=leaning.domain.where(*turn.needs, *turn.finite_if))
-            step = Step(reason, equal(unknown, turn.place), Standing.PROVED)
-            step = replace(step, solves=equal(function, 0), is_unique=turn.is_unique)
-            return solved(self._ledger, step, form, name, list(turn.provided), leaning)
+            proof = ledger.settle(roots.turning(context, reason, function, unknown, _ends(between)))
+            equation = equal(function, 0)
+            proof = solved(ledger, context, reason, proof, equation, form, name)
+            return ledger.write(reason, proof, solves=equation, is_unique=turn.is_unique, by=by).rhs
 
     def minimise(
         self,
@@ -362,25 +347,29 @@ class Derivation:
         length: Expr,
         decision: Symbol,
         between: tuple[Any, Any] | None = None,
-    ) -> "Optimum":
+    ) -> Optimum:
         """Where ``cost / length`` is least, by the theorem on the marginal cost.
 
-        The decision may be a whole number. The derivation itself is left as it is.
+        The decision may be an integer. The derivation itself is left as it is.
         """
-        from .minimising import Ratio, minimise
-
         with _doing(f"minimising over {decision}"):
             if not isinstance(decision, Symbol):
                 raise DerivationError(f"the decision must be a SymPy symbol, not {decision!r}")
-            above, below = (self._ledger.readable(as_sympy(side)) for side in (cost, length))
+            sides = exact(as_sympy(cost)), exact(as_sympy(length))
+            self._ledger.refuse_capture(Tuple(*sides))
             ends = own_range(decision) if between is None else _ends(between)
-            ratio, d = Ratio(above, below, decision, *ends), self._fork()
-            d._ledger.domain = d.domain.without(decision)
-            if not proves(less(0, ratio.length), d.domain.between(decision, *ends)):
-                raise DerivationError(
-                    f"the length must be positive, and {length} is not shown to be"
-                )
-            return minimise(d, ratio)
+            return self.optimum(Ratio(*sides, decision, *ends))
+
+    def optimum(
+        self, ratio: Ratio, *premises: Proof, finish: Finish = lambda formula: formula
+    ) -> Optimum:
+        """The same for a ratio that comes with its model's distributions and letters.
+
+        ``premises`` define the functions of those distributions, and ``finish`` gives each formula
+        its parameters.
+        """
+        with _doing(f"minimising over {ratio.decision}"):
+            return optimum(self._ledger.fork(), ratio, premises, finish)
 
     def solution(self, reason: str, equation: Eq, solution: Expr) -> Expr:
         """Verify the solution of a renewal equation f(t) = g(t) + ∫₀ᵗ k(x) f(t − x) dx.
@@ -393,8 +382,8 @@ class Derivation:
                     f"the step {reason!r} needs an equation that gives f(t) as a linear function "
                     f"of the values of f from 0 to t, with no pole in its kernel, not {equation}"
                 )
-            step = solution_of(self._ledger, reason, equation, as_sympy(solution))
-            return self._ledger.write(step).rhs
+            proof, is_a_step = solution_of(self._ledger, reason, equation, as_sympy(solution))
+            return self._ledger.write(reason, proof, solves=None if is_a_step else equation).rhs
 
     def rewrite_root(
         self,
@@ -411,16 +400,10 @@ class Derivation:
         ``between`` is another form of the same bracket, and ``start`` a first guess.
         """
         with _step(reason):
-            ends = _ends(between or (root.lower, root.upper))
-            same = equal(weight * root.residual, residual)
-            in_logarithms = equal(1 + weight * root.residual, exp(residual))
-            is_logarithm = residual.has(log) and proves(in_logarithms, self.domain)
-            claims = [less(0, weight), in_logarithms if is_logarithm else same]
-            claims += map(equal, (root.lower, root.upper), ends)
-            standings = {verdict(reason, claim, self.domain) for claim in claims}
-            standing = Standing.CHECKED if Standing.CHECKED in standings else Standing.PROVED
-            other = Root(residual, root.unknown, *ends, start)
-            self._ledger.write(Step(reason, equal(root, other), standing))
+            other = Root(residual, root.unknown, *_ends(between or (root.lower, root.upper)), start)
+            self._ledger.write(
+                reason, roots.same_root(self.context, reason, root, other, as_sympy(weight))
+            )
             return other
 
     def compare(
@@ -431,7 +414,9 @@ class Derivation:
         erratum: Erratum | None = None,
     ) -> None:
         """Keep a paper's printed formula. It is compared when its ``Claim`` is first asked."""
-        self._claims.append(Claim(source or self.source, printed, derived, self.domain, erratum))
+        self._claims.append(
+            Claim(source or self.source, printed, derived, self.domain, erratum, self.context)
+        )
 
     # The outcome
 
@@ -456,53 +441,21 @@ class Derivation:
         bounds its rounding error, and turns to mpmath if needed.
         """
         with _doing("closing the derivation"):
-            ledger, expr = self._ledger, as_sympy(expr)
-            lhs = Symbol(lhs) if isinstance(lhs, str) else as_sympy(lhs)
-            conditions, ordered = closing.conditions_of_formula(
-                ledger, lhs, expr, parameters, where or {}
-            )
+            expr, lhs = as_sympy(expr), Symbol(lhs) if isinstance(lhs, str) else as_sympy(lhs)
             safe = None if stable is None else formed(expr, stable)
-            proof = closing.stable_proof(ledger, expr, safe, conditions, listed(by))
-            back = ledger.originals
-            finite = [c for c in conditions if c in ledger.finite_if]
-            provided = [c for c in conditions if c in ledger.provided]
-            given = [c for c in conditions if c not in finite + provided]
-            return Formula(
-                lhs=replaced(lhs, back),
-                expr=replaced(expr, back),
-                parameters=tuple(back.get(p, p) for p in ordered),
-                given=(
-                    *(back[s] > 0 for s in ordered if s in back),
-                    *closing.in_callers_symbols(ledger, given),
-                ),
-                finite_if=closing.in_callers_symbols(ledger, finite),
-                provided=closing.in_callers_symbols(ledger, provided),
-                stable=None if safe is None else replaced(safe, back),
-                stable_steps=Steps(step.replaced(back) for step in proof),
+            return replace(
+                closing.formula(self._ledger, lhs, expr, parameters, where, safe, listed(by)),
                 claims=tuple(self._claims),
                 defaults=dict(defaults or {}),
                 outside=outside,
                 unbounded=tuple(unbounded),
                 sorted_by=sorted_by,
-                laws=closing.laws_in(ledger, Tuple(expr, *conditions)),
-                **closing.shared_fields(ledger, where),
             )
 
     def theorem(self, where: Mapping[Expr, Expr] | None = None) -> Theorem:
         """Close the derivation with its last step as the statement."""
         with _doing("closing the derivation"):
-            ledger = self._ledger
-            conditions = closing.conditions_of_theorem(ledger)
-            shared = closing.shared_fields(ledger, where)
-            signs = [
-                old > 0
-                for new, old in ledger.originals.items()
-                if ledger.steps[-1].equation.has(new)
-            ]
-            given = (*signs, *closing.in_callers_symbols(ledger, conditions))
-            return Theorem(
-                conclusion=shared["steps"][-1], given=given, claims=tuple(self._claims), **shared
-            )
+            return replace(closing.theorem(self._ledger, where), claims=tuple(self._claims))
 
 
 def _doing(what: str) -> AbstractContextManager[None]:

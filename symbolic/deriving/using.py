@@ -1,6 +1,6 @@
 """Bringing an earlier result into a derivation, with all that it rests on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,49 +19,44 @@ from sympy.core.function import AppliedUndef
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError, unknown_name
-from ..expressions.names import is_name, letter
-from ..expressions.relations import as_sympy, requirements
+from ..expressions.names import arguments, is_name, letter, letters_in, parameter_name
+from ..expressions.relations import as_sympy
 from ..expressions.walking import free_in, parts_in
+from ..inference.equations import generalised
+from ..kernel import OF_THE_MODEL, Standing, admit, instantiate, weaken
 from ..proving.continuity import definedness
-from ..results.conclusion import is_spoken_for
-from ..results.formula import Derived, Formula, Theorem, parameter_name
-from ..results.steps import OF_THE_MODEL, Standing, Step, unproved
-from .ledger import Ledger, arguments, in_order, letters_in
-from .naming import general_in, has_meaning
+from ..results.formula import Derived, Formula, Theorem
+from ..results.steps import Step
+from .conclusion import is_spoken_for
+from .ledger import Ledger
+from .naming import has_meaning
 
 
-def used(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any]) -> Step:
-    """The step that brings it in. Its conditions are added to the ledger unless they follow."""
+def use(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any]) -> Basic:
+    """Write the step that brings it in. Its conditions are assumed, unless they follow."""
     if not isinstance(result, Formula | Theorem):
         raise DerivationError(f"the step {reason!r} needs a Formula or a Theorem to use")
-    at = _values(result, values)
-    wanted = [need for symbol, value in at.items() for need in requirements(symbol, value)]
-    wanted += _being_real(result, at)
+    at, proof = _values(result, values), result.proof
+    if proof.standing is Standing.STATED:
+        own = admit(Standing.STATED, result.equation, reason, proof.given, proof.for_all)
+        proof = weaken(own, premises=[proof])
     complaint = f"the step {reason!r} uses a result where it does not hold"
-    for condition in (c for c in result.conditions if c not in getattr(result, "signs", ())):
+    wanted = _being_real(result, at)
+    proof = instantiate(weaken(proof, given=()), at)
+    for condition in (*result.proof.hypotheses, *result.proof.given):
         ledger.require(replaced(condition, at), complaint)
-    ledger.need(wanted, complaint)
+    proof = ledger.settle(weaken(proof, [*proof.hypotheses, *wanted]), complaint)
     _carry(ledger, result, at)
-    roots = [step.is_unique for step in result.steps if step.is_unique is not None]
-    step = Step(
-        reason,
-        replaced(result.equation, at),
-        result.standing,
-        under=unproved(result.steps),
-        uses=result.id,
-        is_unique=all(roots) if roots else None,
-    )
-    if step.equation.has(S.NaN, S.ComplexInfinity) and not result.equation.has(Piecewise):
+    if proof.conclusion.has(S.NaN, S.ComplexInfinity) and not result.equation.has(Piecewise):
         raise DerivationError(f"the step {reason!r} uses a result where it has no value")
-    if isinstance(result, Theorem):
-        own = result.conclusion.standing
-        standing = own if own in OF_THE_MODEL else step.standing
-        return replace(step, standing=standing, for_all=_still_general(result, at, wanted))
-    name, hides_values = step.equation.lhs, set(at) - arguments(result.lhs)
-    if is_name(name) and (hides_values or has_meaning(ledger, name, step.equation)):
-        ledger.meanings.add(step.equation)
-    fixed = free_in(Tuple(*ledger.domain.conditions))
-    return replace(step, for_all=general_in(step.equation, fixed))
+    if isinstance(result, Formula):
+        name, hides_values = proof.conclusion.lhs, set(at) - arguments(result.lhs)
+        if is_name(name) and (hides_values or has_meaning(ledger, name, proof.conclusion)):
+            ledger.meanings.add(proof.conclusion)
+        proof = generalised(ledger.context, proof)
+    roots = [step.is_unique for step in result.steps if step.is_unique is not None]
+    is_unique = all(roots) if roots else None
+    return ledger.write(reason, proof, under=result.citations, uses=result.id, is_unique=is_unique)
 
 
 def _values(result: Derived, values: Mapping[str, Any]) -> dict[Basic, Expr]:
@@ -88,16 +83,6 @@ def _being_real(result: Derived, at: Mapping[Basic, Expr]) -> list[Basic]:
     return [need for need in needs if not (isinstance(need, Ne) or need in shown)]
 
 
-def _still_general(
-    theorem: Theorem, at: Mapping[Basic, Expr], wanted: Sequence[Basic]
-) -> tuple[Symbol, ...]:
-    """The symbols for all of whose values a theorem holds, once others have been put into it."""
-    own = set(in_order(free_in(theorem.equation)))
-    fixed = free_in(Tuple(*theorem.given)) | (own - set(theorem.conclusion.for_all))
-    tied = free_in(Tuple(*wanted, *(replaced(symbol, at) for symbol in fixed)))
-    return in_order(free_in(replaced(theorem.equation, at)) - tied)
-
-
 def _carry(ledger: Ledger, result: Derived, at: Mapping[Basic, Expr]) -> None:
     """Take over the definitions and premises that give its letters their sense."""
     for step in _giving_sense(result):
@@ -108,7 +93,10 @@ def _carry(ledger: Ledger, result: Derived, at: Mapping[Basic, Expr]) -> None:
         if all(moved.equation != earlier.equation for earlier in ledger.steps):
             if defines and is_spoken_for(name, ledger.steps, ()):
                 raise DerivationError(f"{name} has another meaning here than {step.equation}")
-            ledger.steps.append(moved)
+            standing = Standing.DEFINITION if defines else Standing.PREMISE
+            proof = admit(standing, moved.equation, given=moved.given, for_all=moved.for_all)
+            ledger.steps.append(replace(moved, proof=proof))
+            ledger.proofs.append(proof)
 
 
 def _giving_sense(result: Derived) -> list[Step]:

@@ -70,6 +70,8 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
             return factorial(parts[0] - 1)
         if isinstance(node, Integral | Sum) and parts[0] == 0:
             return S.Zero
+        if isinstance(node, Sum) and len(parts) == 2 and not parts[0].has(parts[1][0]):
+            return parts[0] * (parts[1][2] - parts[1][1] + 1)
         if isinstance(node, Integral) and parts[-1][1] == parts[-1][2]:
             return S.Zero
         if isinstance(node, exp) and (spent := -parts[0]).func.__name__ in survivals:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from sympy import Expr
+from sympy import Basic, Expr
 
 
 class DerivationError(ValueError):
@@ -31,3 +31,15 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     return f"unknown {kind} {name!r}" + (
         f"; choose from {', '.join(names)}" if 0 < len(names) < 16 else ""
     )
+
+
+class AuditError(DerivationError):
+    """A rule has concluded something that sample numbers refute. That is a fault of symrenew's."""
+
+    def __init__(self, rule: str, conclusion: Basic, point: str) -> None:
+        super().__init__(rule, conclusion, point)
+
+    def __str__(self) -> str:
+        rule, conclusion, point = self.args
+        where = f" at {point}" if point else ""
+        return f"the rule {rule!r} concluded {conclusion}, which fails its audit{where}"

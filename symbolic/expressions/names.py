@@ -1,11 +1,16 @@
 """Names: expressions that say nothing by themselves, and take their meaning from a step."""
 
+import keyword
+import re
+import unicodedata
 from collections.abc import Iterable
 
-from sympy import Basic, Indexed, MatrixSymbol, Symbol, Tuple
+from sympy import Basic, Indexed, IndexedBase, MatrixSymbol, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from .walking import free_in, parts_in
+
+_RESERVED = {"errors", "dps", "numpy", "scipy", "math", "mpmath", "abs", "min", "max", "self"}
 
 
 def is_name(expr: Basic) -> bool:
@@ -35,3 +40,14 @@ def symbols_in(expr: Basic) -> tuple[Symbol, ...]:
 
 def in_order(symbols: Iterable[Basic]) -> tuple[Symbol, ...]:
     return tuple(sorted((s for s in symbols if isinstance(s, Symbol)), key=lambda s: s.name))
+
+
+def parameter_name(symbol: Symbol | IndexedBase) -> str:
+    """The symbol's name, made fit to be a keyword argument."""
+    name = unicodedata.normalize("NFKC", symbol.name)
+    name = re.sub(r"\W+", "_", name).strip("_")
+    if name == "lambda":
+        return "lam"
+    if not name.isidentifier():
+        return "p" + re.sub(r"\W", "_", name, flags=re.ASCII)
+    return name + "_" if keyword.iskeyword(name) or name in _RESERVED else name

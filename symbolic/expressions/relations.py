@@ -101,7 +101,7 @@ class Unevaluated:
         return Unevaluated(value) if isinstance(value, Relational) else value
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(self.relation.func, evaluate=False), self.relation.args
+        return partial(self.relation.func, evaluate=False), Unevaluated.guard(self.relation.args)
 
 
 def undecided_state(record: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Statements about a function over a whole range: that it rises, or how its sign changes."""
+"""Statements about a function over a whole range: that it is monotone, or how its sign changes."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,18 +11,23 @@ from .errors import DerivationError
 from .relations import as_sympy
 from .walking import free_in
 
+UNREACHED = 1e-30
+"""A test takes a survival probability below this for 0: no criterion can tell such ages apart."""
 _DUMMY = 9_000_000_000
 
 
 class Shape(Boolean):
     """What ``function`` does as ``variable`` runs from ``lower`` to ``upper``.
 
-    As a condition of a formula, it is tested at the parameters of each call.
+    As a condition of a formula, it is tested at the parameters of each call. ``reach`` is the
+    probability that a unit survives to a place. Nothing is said of the places where that is 0.
     """
 
     words = ""
 
-    def __new__(cls, function: Any, variable: Symbol, lower: Any, upper: Any) -> Any:
+    def __new__(
+        cls, function: Any, variable: Symbol, lower: Any, upper: Any, reach: Expr = S.One
+    ) -> Any:
         function, lower, upper = map(as_sympy, (function, lower, upper))
         if not (isinstance(variable, Symbol) and isinstance(function, Expr)):
             raise DerivationError(f"expected an expression and a symbol: {function}, {variable}")
@@ -31,12 +36,14 @@ class Shape(Boolean):
         else:
             signs = {"positive" if lower.is_nonnegative else "real": True}
         bound = Dummy(variable.name, dummy_index=_DUMMY, **signs)
-        return Boolean.__new__(cls, substituted(function, {variable: bound}), bound, lower, upper)
+        function, reach = (substituted(f, {variable: bound}) for f in (function, reach))
+        return Boolean.__new__(cls, function, bound, lower, upper, *[reach] * (reach != 1))
 
     function = property(lambda self: self.args[0])
     variable = property(lambda self: self.args[1])
     lower = property(lambda self: self.args[2])
     upper = property(lambda self: self.args[3])
+    reach = property(lambda self: self.args[4] if self.args[4:] else S.One)
     bound_symbols = property(lambda self: [self.variable])
 
     @property
@@ -45,8 +52,11 @@ class Shape(Boolean):
 
     def _sympystr(self, printer: Any) -> str:
         plain = {self.variable: Symbol(self.variable.name)}
-        function, x, lower, upper = (printer._print(part.xreplace(plain)) for part in self.args)
-        return f"[{function} {self.words} as {x} runs from {lower} to {upper}]"
+        function, x, lower, upper, *reach = (
+            printer._print(part.xreplace(plain)) for part in self.args
+        )
+        where = "".join(f", wherever {own} > 0" for own in reach)
+        return f"[{function} {self.words} as {x} runs from {lower} to {upper}{where}]"
 
     def opened(self) -> tuple[Expr, Symbol]:
         """The function, of a fresh variable."""
@@ -60,19 +70,19 @@ class Monotone(Shape):
 
 
 class Nondecreasing(Monotone):
-    words = "never falls"
+    words = "is nondecreasing"
 
 
 class Increasing(Monotone):
-    words, strictly = "rises", True
+    words, strictly = "is strictly increasing", True
 
 
 class Nonincreasing(Monotone):
-    words, direction = "never rises", -1
+    words, direction = "is nonincreasing", -1
 
 
 class Decreasing(Monotone):
-    words, direction, strictly = "falls", -1, True
+    words, direction, strictly = "is strictly decreasing", -1, True
 
 
 class OneWay(Shape):
@@ -98,7 +108,7 @@ class NoRoot(Shape):
 def rises(
     function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
 ) -> Monotone:
-    """``function`` never falls as ``variable`` grows, by default over its whole range."""
+    """``function`` never decreases as ``variable`` grows, by default over its whole range."""
     return (Increasing if strictly else Nondecreasing)(
         function, variable, *_ends(variable, between)
     )
@@ -107,7 +117,7 @@ def rises(
 def falls(
     function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
 ) -> Monotone:
-    """``function`` never rises as ``variable`` grows, by default over its whole range."""
+    """``function`` never increases as ``variable`` grows, by default over its whole range."""
     return (Decreasing if strictly else Nonincreasing)(
         function, variable, *_ends(variable, between)
     )

@@ -62,7 +62,7 @@ def rewritten(expr: Expr, domain: Domain) -> Expr:
             changed = _rewritten(expr, fact, domain, {})
             if (
                 changed == expr
-                and not has_any(expr, Derivative, *BINDERS)
+                and not has_any(expr, Derivative, Limit, Subs, *BINDERS)
                 and applies(fact, {}, domain)
             ):
                 changed = expr.subs(*fact.statement.args)  # which finds part of a sum or product

@@ -49,8 +49,9 @@ class Turn:
     finite_if: tuple[Basic, ...] = ()
     provided: tuple[Basic, ...] = ()
     """What the closed form of the place needs, where it is finite."""
-    is_inside: bool = False
-    """Whether it is shown to lie at neither end, where it is finite."""
+    may_be_lower: bool = True
+    may_be_upper: bool = True
+    """Whether its root may stop at that end of the range, in a case that is not told apart."""
     is_unique: bool = False
     """Whether the function is shown to be zero there, and nowhere else."""
 
@@ -116,9 +117,8 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> Turn:
     is_unique = waits is not None and (
         not place.has(Root) or proves(Increasing(f, x, *ends), domain.where(turns, waits), BRIEFLY)
     )
-    is_inside = waits is not None and not cases
     place = Piecewise(*cases, (place, True))
-    return Turn(place, (), finite_if, tuple(provided), is_inside, is_unique)
+    return Turn(place, (), finite_if, tuple(provided), waits is None, False, is_unique)
 
 
 def _has_sign(

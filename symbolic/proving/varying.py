@@ -74,6 +74,16 @@ def expanded(expr: Basic, x: Symbol, domain: Domain, hidden_only: bool = False) 
     return substituted(expr, meanings)
 
 
+def meaning_of(expr: Expr, domain: Domain) -> Expr:
+    """With every name expanded, for letting all of its symbols vary in turn."""
+    meanings = {}
+    for name, definition in _defined_in(expr, domain):
+        if definition.given or _has_other_meanings(definition, domain):
+            raise DerivationError(f"{name} has several values: write out the one that is meant")
+        meanings[name] = _meaning(name, definition, domain, frozenset())
+    return substituted(expr, meanings)
+
+
 @lru_cache(maxsize=4096)
 def with_names_expanded(expr: Basic, domain: Domain) -> Basic:
     """Wherever an operation in ``expr`` lets a variable vary, the innermost first."""

@@ -1,4 +1,4 @@
-"""The standing of one claim: proved, checked, false, or not to be decided."""
+"""The verdict on one claim: proved, checked, false, or not to be decided."""
 
 from functools import partial
 
@@ -29,7 +29,6 @@ from ..expressions.root import Root
 from ..expressions.shapes import Shape, own_range, sidewise
 from ..expressions.special import spelled_out
 from ..expressions.walking import BINDERS, free_in, has_any, parts_in
-from ..results.steps import Standing
 from .algebra import is_plainly_positive
 from .budget import CALLS, attempt
 from .calculus import carried_out
@@ -46,10 +45,13 @@ from .prover import excludes, proves
 _CHEAP_TO_TEST = 5000
 
 
-def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
-    """Proved or checked. Raises ``FalseStepError`` only if it has a counterexample."""
+def verdict(reason: str, claim: Basic, domain: Domain) -> bool:
+    """True if the rules prove it, and False if it is only that a search finds no counterexample.
+
+    Otherwise it raises: ``FalseStepError`` for a counterexample, and else ``DerivationError``.
+    """
     if isinstance(claim, Eq) and domain.facts and rewritten(claim.lhs, domain) == claim.rhs:
-        return Standing.PROVED
+        return True
     stated = sidewise(claim, lambda side: rewritten(side, domain))
     if is_strict(claim) and (claim.gts is oo or claim.lts is -oo):
         if outside_binders(_reduced(reason, stated, domain, sums=True), *BINDERS):
@@ -60,22 +62,22 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
         has_any(stated, Derivative) or isinstance(claim, Eq)
     )
     if is_open and _has_no_poles(stated, domain) and proves(stated, domain):
-        return Standing.PROVED
+        return True
     reduced = _reduced(reason, stated, domain, sums=False)
     if proves(reduced, domain):
         cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
         # SymPy's own reasoning is not beyond doubt either.
         if cost < _CHEAP_TO_TEST and not has_any(Tuple(*_known(reduced, domain)), Root):
             _searched(reason, reduced, domain, GLANCE)
-        return Standing.PROVED
+        return True
     if outside_binders(reduced, Sum, Product) and not isinstance(claim, Shape):
         summed = _reduced(reason, reduced, domain, sums=True)
         if summed != reduced and proves(summed, domain):
-            return Standing.PROVED
+            return True
         reduced = summed
     doubt = _searched(reason, reduced, domain, THOROUGH)
     if _proves_slowly(reduced, domain):
-        return Standing.PROVED
+        return True
     _test_at_the_ends(reason, reduced, domain)
     if isinstance(reduced, Relational) and excludes(reduced, domain):  # by too little for numbers
         raise FalseStepError(reason, gap(reduced), "is proved to break it everywhere")
@@ -84,7 +86,7 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> Standing:
             f"the step {reason!r} is neither proved nor refuted: the rules find no proof of "
             f"{claim}, and {doubt}. Supply a lemma with by=, or a condition with given="
         )
-    return Standing.CHECKED
+    return False
 
 
 def is_proved(claim: Basic, domain: Domain) -> bool:

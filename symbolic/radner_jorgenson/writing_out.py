@@ -7,22 +7,20 @@ from numbers import Integral
 from typing import Any
 
 from sympy import (
-    Add,
     Basic,
     Expr,
     Indexed,
     IndexedBase,
     Integer,
-    Mul,
-    Product,
-    Sum,
     Symbol,
+    Tuple,
 )
 
 from ..expressions.shapes import sidewise
-from ..expressions.walking import parts_in, rebuilt, swapped
+from ..expressions.walking import parts_in
+from ..inference import lists
 from ..proving.domain import Domain
-from ..results import DerivationError, Erratum, Formula, Source, Standing, Step, at_most, equal
+from ..results import DerivationError, Erratum, Formula, Source, Step, at_most
 from ..results.claims import Claim
 from .model import spelled
 from .paper import INDEXES, M, N, n
@@ -48,18 +46,12 @@ def for_parts(formula: Formula, count: Any) -> Formula:
         for p in formula.parameters
         for entry in (_entries(p, count) if isinstance(p, IndexedBase) else [p])
     ]
-    expr = written_out(formula.expr, count)
-    step = Step(f"Write the sums out for M = {count}", equal(formula.lhs, expr), Standing.PROVED)
-    return replace(
-        formula,
-        expr=expr,
-        stable=None if formula.stable is None else written_out(formula.stable, count),
-        parameters=tuple(parameters),
-        given=(*(c for c in formula.given if not c.has(Indexed)), *_ascending(count)),
-        steps=(*formula.steps, step),
-        where=(),
-        sorted_by=None,
-    )
+    given = [*(c for c in formula.given if not c.has(Indexed)), *_ascending(count)]
+    entries = _entries_in(Tuple(formula.expr, *formula.parameters), count)
+    found = _with_length(formula, Integer(count), entries, given)
+    step = Step.of(f"Write the sums out for M = {count}", found.proof)
+    steps = (*formula.steps, step)
+    return replace(found, parameters=tuple(parameters), steps=steps, where=(), sorted_by=None)
 
 
 def _with_count_named(formula: Formula, count: Symbol) -> Formula:
@@ -69,11 +61,8 @@ def _with_count_named(formula: Formula, count: Symbol) -> Formula:
         raise DerivationError(f"the model already uses the name {count.name}: choose another")
     at = {M: count}
     return replace(
-        formula,
-        expr=formula.expr.xreplace(at),
-        stable=None if formula.stable is None else formula.stable.xreplace(at),
+        _with_length(formula, count, {}, [condition.xreplace(at) for condition in formula.given]),
         parameters=tuple(p.xreplace(at) for p in formula.parameters),
-        given=tuple(condition.xreplace(at) for condition in formula.given),
         steps=tuple(
             replace(s, equation=sidewise(s.equation, lambda e: e.xreplace(at)))
             for s in formula.steps
@@ -85,20 +74,29 @@ def _with_count_named(formula: Formula, count: Symbol) -> Formula:
 
 def written_out(expr: Expr, count: int) -> Expr:
     """For ``count`` parts, in the plain symbols n1, n2, …"""
+    return lists.written_out(expr, M, Integer(count), _entries_in(expr, count))
 
-    @cache
-    def unrolled(node: Basic) -> Basic:
-        if isinstance(node, Indexed):
-            place = int(node.indices[0])
-            return N if place > count else _entries(node.base, count)[place - 1]
-        if isinstance(node, Sum | Product):
-            *deeper, (index, first, last) = node.limits
-            term = node.func(node.function, *deeper) if deeper else node.function
-            terms = [unrolled(swapped(term, {index: Integer(k)})) for k in range(first, last + 1)]
-            return Add(*terms) if isinstance(node, Sum) else Mul(*terms)
-        return rebuilt(node, [*map(unrolled, node.args)]) if parts_in(node, Indexed) else node
 
-    return unrolled(swapped(expr, {M: Integer(count)}))
+def _entries_in(expr: Basic, count: int) -> lists.Entries:
+    """The paper's n[M + 1] is N."""
+    own = {base.name: _entries(base, count) for base in parts_in(expr, IndexedBase)}
+    return own | {n.name: [*_entries(n, count), N]}
+
+
+def _with_length(
+    formula: Formula, count: Expr, entries: lists.Entries, given: list[Basic]
+) -> Formula:
+    proof, *forms = (
+        lists.with_length(own, M, count, entries, given) for own in (formula.proof, *formula.forms)
+    )
+    return replace(
+        formula,
+        expr=proof.conclusion.rhs,
+        stable=None if formula.stable is None else forms[0].conclusion.rhs,
+        given=tuple(given),
+        certificate=proof,
+        forms=tuple(forms),
+    )
 
 
 @cache

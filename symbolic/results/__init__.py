@@ -1,9 +1,10 @@
 """Plain records, and the expressions and statements that they hold."""
 
-from ..expressions.errors import DerivationError, FalseStepError
+from ..expressions.errors import AuditError, DerivationError, FalseStepError
 from ..expressions.relations import at_most, equal, less
 from ..expressions.root import LeastInteger, Root
 from ..expressions.shapes import falls, rises, turns_positive
+from ..kernel import Standing
 from .formula import Formula, Theorem
 from .sources import (
     Counterexample,
@@ -15,9 +16,10 @@ from .sources import (
     Setting,
     Source,
 )
-from .steps import Standing, Step
+from .steps import Step
 
 __all__ = [
+    "AuditError",
     "Counterexample",
     "Coverage",
     "DerivationError",

@@ -7,11 +7,11 @@ from sympy import Expr
 
 from ..expressions.errors import FalseStepError
 from ..expressions.relations import equal
+from ..inference.algebra import verified
+from ..kernel import Context, Standing
 from ..proving.budget import guarded
 from ..proving.domain import Domain
-from ..proving.verdict import verdict
 from .sources import Erratum, Source
-from .steps import Standing
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,15 +23,17 @@ class Claim:
     derived: Expr
     domain: Domain
     erratum: Erratum | None = None
+    context: Context | None = None
+    """The domain, with the proofs of what is known in it."""
 
     @cached_property
     def _comparison(self) -> Standing | str:
         """A standing, or the evidence that they differ."""
         with guarded("the comparison with the printed formula", "compare at given sizes"):
             try:
-                return verdict(
-                    f"Compare with {self.source}", equal(self.printed, self.derived), self.domain
-                )
+                claim = equal(self.printed, self.derived)
+                context = self.context or Context(self.domain.conditions)
+                return verified(context, f"Compare with {self.source}", claim).standing
             except FalseStepError as error:
                 return error.evidence
 

@@ -1,26 +1,22 @@
 """What a derivation yields: a formula or a theorem, with its steps."""
 
-import keyword
-import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Basic, Expr, IndexedBase, Symbol
 
 from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.names import parameter_name
 from ..expressions.relations import equal, sign_condition, undecided_state
-from .conclusion import yielding
+from ..kernel import OF_THE_MODEL, ON_TRUST, Proof, Standing, admit, weaken
+from .claims import Claim
+from .sensitivity import sensitivity
 from .sources import Setting, Source
-from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step, Steps, unproved
-
-if TYPE_CHECKING:
-    from .claims import Claim
-
-_RESERVED = {"errors", "dps", "numpy", "scipy", "math", "mpmath", "abs", "min", "max", "self"}
+from .specialising import specialised
+from .steps import Step, Steps, citations_in
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -30,12 +26,14 @@ class Derived:
     source: Source
     steps: tuple[Step, ...]
     given: tuple[Basic, ...] = ()
-    claims: tuple["Claim", ...] = ()
+    claims: tuple[Claim, ...] = ()
     where: tuple[tuple[Expr, Expr], ...] = ()
     """Names for subexpressions, used in display only."""
     id: str = ""
     title: str = ""
     setting: Setting = field(default_factory=Setting)
+    certificate: Proof | None = field(default=None, compare=False)
+    """The kernel's proof. It counts only while it is a proof of what the record says."""
 
     __getstate__ = undecided_state
 
@@ -56,23 +54,29 @@ class Derived:
     def conditions(self) -> tuple[Basic, ...]:
         return self.given
 
+    @cached_property
+    def proof(self) -> Proof:
+        """The tree of rules behind it. One that was changed afterwards is only stated."""
+        hypotheses, given = self._sides_of_its_conditions
+        own = self.certificate
+        is_its_own = own and (own.conclusion, own.given) == (
+            self.equation,
+            tuple(dict.fromkeys(given)),
+        )
+        if own and is_its_own and {*own.hypotheses} == {*hypotheses} and self._has_proved_forms:
+            return own
+        return weaken(admit(Standing.STATED, self.equation), hypotheses, given)
+
     @property
     def citations(self) -> tuple[Step, ...]:
         """The arguments that it takes on trust, those of the results that it uses included."""
-        return Steps(step for step in unproved(self.steps) if step.standing in ON_TRUST)
+        return citations_in(self.proof, self.steps)
 
     @property
     def standing(self) -> Standing:
         """Cited if its conclusion is, stated if no step yields it, checked if any step under it
         is, and otherwise proved."""
-        last = self._concluding_step
-        if last is None or last.standing in OF_THE_MODEL:
-            return Standing.STATED
-        if last.standing in ON_TRUST:
-            return last.standing
-        under = unproved((*self.steps, *getattr(self, "stable_steps", ())))
-        checked = any(step.standing is Standing.CHECKED for step in under)
-        return Standing.CHECKED if checked else Standing.PROVED
+        return Standing.STATED if self.proof.standing in OF_THE_MODEL else self.proof.standing
 
     @property
     def standing_in_words(self) -> str:
@@ -83,8 +87,13 @@ class Derived:
         return str(self.standing)
 
     @property
-    def _concluding_step(self) -> Step | None:
-        raise NotImplementedError
+    def _sides_of_its_conditions(self) -> tuple[tuple[Basic, ...], tuple[Basic, ...]]:
+        """Those that are its proof's hypotheses, and those that are given in the conclusion."""
+        return self.given, ()
+
+    @property
+    def _has_proved_forms(self) -> bool:
+        return True
 
     def latex(
         self,
@@ -141,14 +150,14 @@ class Theorem(Derived):
     """A statement with its proof. There is nothing in it to compile."""
 
     conclusion: Step
+    cases: tuple[Step, ...] = ()
+    """For an optimum: its place and then its value, in each further case."""
+    caveat: str = ""
+    """What a reader must be told of its hypotheses."""
 
     @property
     def equation(self) -> Basic:
         return self.conclusion.equation
-
-    @property
-    def _concluding_step(self) -> Step:
-        return self.conclusion
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -180,10 +189,24 @@ class Formula(Derived):
     unused: tuple[str, ...] = ()
     """Names from its model that it does not depend on. The compiled function lets them pass."""
 
-    @cached_property
-    def _concluding_step(self) -> Step | None:
-        chain = yielding(self.lhs, self.expr, self.steps, self.conditions, self.where)
-        return chain[-1] if chain else None
+    forms: tuple[Proof, ...] = field(default=(), compare=False)
+    """The kernel's proofs that ``stable`` and ``stable_conditions`` say what the plain forms do."""
+
+    @property
+    def _sides_of_its_conditions(self) -> tuple[tuple[Basic, ...], tuple[Basic, ...]]:
+        return self.given, (*self.finite_if, *self.provided)
+
+    @property
+    def _has_proved_forms(self) -> bool:
+        pairs = {
+            *self.stable_conditions,
+            (self.expr, self.expr if self.stable is None else self.stable),
+        }
+        known = set(self.conditions)
+        proved = {
+            p.conclusion.args for p in self.forms if known.issuperset((*p.hypotheses, *p.given))
+        }
+        return all(plain == safe or (plain, safe) in proved for plain, safe in pairs)
 
     @property
     def symbols(self) -> dict[str, Symbol | IndexedBase]:
@@ -207,14 +230,10 @@ class Formula(Derived):
 
     def diff(self, parameter: str | Symbol) -> "Formula":
         """The sensitivity to one parameter, as a formula. It exists where the result is finite."""
-        from .sensitivity import sensitivity
-
         return sensitivity(self, parameter)
 
     def subs(self, **values: Any) -> "Formula":
         """The formula with numbers or expressions in place of some parameters."""
-        from .specialising import specialised
-
         return specialised(self, values)
 
 
@@ -222,14 +241,3 @@ def _pages() -> ModuleType:
     from ..typeset import pages
 
     return pages
-
-
-def parameter_name(symbol: Symbol | IndexedBase) -> str:
-    """The symbol's name, made fit to be a keyword argument."""
-    name = unicodedata.normalize("NFKC", symbol.name)
-    name = re.sub(r"\W+", "_", name).strip("_")
-    if name == "lambda":
-        return "lam"
-    if not name.isidentifier():
-        return "p" + re.sub(r"\W", "_", name, flags=re.ASCII)
-    return name + "_" if keyword.iskeyword(name) or name in _RESERVED else name

@@ -1,51 +1,66 @@
-"""The best value of one decision, with its theorem."""
+"""The best value of one decision: its cases, and four views of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from typing import Protocol
 
+from ..minimising.cases import Case
 from .formula import Formula, Theorem
+
+
+class Views(Protocol):
+    """Each is derived from the cases when it is first asked for."""
+
+    @property
+    def cases(self) -> tuple[Case, ...]: ...
+    @property
+    def value(self) -> Formula: ...
+    @property
+    def theorem(self) -> Theorem: ...
+    @property
+    def moves(self) -> Mapping[str, str]: ...
+
+
+@dataclass(frozen=True)
+class _Stored:
+    cases: tuple[Case, ...]
+    value: Formula
+    theorem: Theorem
+    moves: Mapping[str, str]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Optimum:
-    """All but the decision is derived when it is first asked for."""
-
     decision: Formula
     """The optimum itself, which may be ∞."""
-    _value: Callable[[], Formula]
-    _theorem: Callable[[], tuple[Theorem, Mapping[str, str]]]
+    _views: Views
 
-    @cached_property
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        """Each has a kind, a condition, a place and a value. The first that holds applies."""
+        return self._views.cases
+
+    @property
     def value(self) -> Formula:
         """The criterion there."""
-        return self._value()
+        return self._views.value
 
     @property
     def theorem(self) -> Theorem:
-        """The first-order condition, what makes its root unique and finite, and the least cost."""
-        return self._proved[0]
+        """The hypotheses, the first-order condition, the least cost, and what holds otherwise."""
+        return self._views.theorem
 
     @property
     def moves(self) -> Mapping[str, str]:
         """For each cost by name: under the theorem's hypotheses, as that grows the optimum "rises",
         "falls" or "stays", though perhaps not strictly, or else it is "undecided"."""
-        return self._proved[1]
+        return self._views.moves
 
-    @cached_property
-    def _proved(self) -> tuple[Theorem, Mapping[str, str]]:
-        return self._theorem()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Optimum, (self.decision, partial(_same, self.value), partial(_same, self._proved))
+    def __reduce__(self) -> tuple[type, tuple[Formula, Views]]:
+        return Optimum, (self.decision, _Stored(self.cases, self.value, self.theorem, self.moves))
 
     def __repr__(self) -> str:
         return self.theorem.text()
 
     def _repr_markdown_(self) -> str:
         return self.theorem.markdown()
-
-
-def _same(found: Any) -> Any:
-    return found

@@ -1,23 +1,22 @@
 """The derivative of a formula by one of its parameters."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from sympy import (
-    Derivative,
-    Function,
-    IndexedBase,
-    Symbol,
-)
+from sympy import IndexedBase, Symbol
 
-from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.errors import unknown_name
+from ..expressions.names import parameter_name
 from ..expressions.relations import equal
+from ..inference import calculus
+from ..kernel import Context, Standing, admit, repeat, weaken
 from ..proving.budget import guarded
-from ..proving.derivatives import slope, split_at_jumps
-from ..proving.domain import Domain
-from ..proving.dominance import dominance
-from ..proving.opinion import OF_A_RULE, objection, refuse_misread
-from .formula import Formula, parameter_name
-from .steps import ON_TRUST, Standing, Step, Steps
+from .steps import Step, Steps
+
+if TYPE_CHECKING:
+    from .formula import Formula
 
 _INSIDE = "The derivative may go inside"
 
@@ -26,40 +25,31 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
     name = parameter if isinstance(parameter, str) else parameter_name(parameter)
     if name not in formula.symbols:
         raise ValueError(unknown_name("parameter", name, formula.symbols))
-    symbol = formula.symbols[name]
-    if isinstance(symbol, IndexedBase):
+    x = formula.symbols[name]
+    if isinstance(x, IndexedBase):
         raise ValueError(f"{name} is a list: derive the formula for a given length first")
-    if symbol.is_integer:
-        raise ValueError(f"{name} is a whole number, so there is no derivative by it")
-    refuse_misread(formula.expr)
-    conditions = (*formula.given, *formula.finite_if, *formula.provided)
+    if x.is_integer:
+        raise ValueError(f"{name} is an integer, so there is no derivative by it")
     with guarded(f"the derivative by {name}", "differentiate one case at a time"):
-        domain = Domain().where(*conditions)
-        expr = split_at_jumps(formula.expr, symbol, domain)
-        needs, undecided = dominance(expr, symbol, domain)
-        found = slope(expr, symbol, domain)
-        found = replace(found, needs=(*needs, *found.needs))
-        question = Derivative(expr, symbol)
-        if doubt := objection(question, found.value, domain.where(*found.needs), OF_A_RULE):
-            raise DerivationError(f"SymPy's derivative by {name} is wrong: the difference {doubt}")
-    varying = Function(formula.lhs.name)(symbol) if formula.lhs.is_Symbol else formula.lhs
-    equation = equal(Derivative(varying, symbol), found.value)
-    standing = formula.standing if formula.standing in ON_TRUST else Standing.PROVED
-    trusted = [
-        Step(_INSIDE, equal(Derivative(node, symbol), node.diff(symbol)), Standing.CITED)
-        for node in undecided
-    ]
-    last = Step(f"Differentiate by {name}", equation, standing, found.needs)
+        known = weaken(formula.proof, formula.given, given=())
+        found, exchanges = calculus.derivative_of(known, x)
+        cited = tuple(admit(Standing.CITED, exchange, _INSIDE) for exchange in exchanges)
+        named = equal(calculus.as_a_function(formula.lhs, x), formula.expr)
+        definitions = (admit(Standing.DEFINITION, named, for_all=[x]),) * formula.lhs.is_Symbol
+        context = Context((), (), definitions, cited, distributions=formula.laws)
+        proof = repeat(known, calculus.sensitivity(context, known, x))
+    last = Step.of(f"Differentiate by {name}", proof, given=found.needs)
     return replace(
         formula,
-        lhs=equation.lhs,
+        lhs=proof.conclusion.lhs,
         expr=found.value,
-        given=(*conditions, *found.needs),
+        given=proof.hypotheses,
         finite_if=(),
         provided=(),
         stable=None,
         stable_steps=Steps(),
-        steps=(*formula.steps, *trusted, last),
+        steps=(*formula.steps, *(Step.of(_INSIDE, own) for own in cited), last),
+        certificate=proof,
         claims=(),
         id=f"{formula.id}_by_{name}" if formula.id else "",
         title=f"Sensitivity to {name}. {formula.title}".strip(),

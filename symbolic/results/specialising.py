@@ -1,23 +1,29 @@
 """A formula with values in place of some of its parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, S, Symbol, Tuple, oo
 
-from ..deriving.ledger import in_order
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError, unknown_name
-from ..expressions.relations import as_sympy, equal, requirements
+from ..expressions.names import in_order, parameter_name
+from ..expressions.relations import as_sympy
 from ..expressions.walking import free_in
+from ..inference.algebra import consequence
+from ..inference.calculus import infinite_case
+from ..kernel import Context, discharge, instantiate, weaken
 from ..proving.budget import guarded
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
-from ..proving.prover import BRIEFLY, excludes, proves
-from .formula import Formula, parameter_name
-from .steps import ON_TRUST, Standing, Step, Steps
+from .steps import Step, Steps
+
+if TYPE_CHECKING:
+    from .formula import Formula
 
 
 def specialised(formula: Formula, values: Mapping[str, Any]) -> Formula:
@@ -31,45 +37,69 @@ def specialised(formula: Formula, values: Mapping[str, Any]) -> Formula:
     if twice := {name for name in names if names.count(name) > 1}:
         raise ValueError(f"two different symbols are called {min(twice)}: take it from .symbols")
 
-    def undecided(conditions: Iterable[Basic]) -> tuple[Basic, ...]:
-        moved = (replaced(condition, at) for condition in conditions)
-        return tuple(condition for condition in moved if not proves(condition, Domain(), BRIEFLY))
-
     with guarded(f"putting {listed}", "give the values to the compiled function"):
-        signs = [need for symbol, value in at.items() for need in requirements(symbol, value)]
-        given = (*(c for c in signs if not proves(c, Domain(), BRIEFLY)), *undecided(formula.given))
-        if why := conflict(given, Domain()):
+        found = instantiated(formula, at)
+        if why := conflict(found.given, Domain()):
             raise DerivationError(f"the formula does not hold for {listed}: {why}")
-        finite_if = undecided(formula.finite_if)
-        if any(excludes(condition, Domain(given)) for condition in finite_if):
-            formula = replace(formula, expr=oo, stable=None, provided=(), where=())
-            finite_if = ()
-        equation = equal(_name(formula.lhs, at), replaced(formula.expr, at))
-        provided = undecided(formula.provided)
-        if equation.has(S.NaN, S.ComplexInfinity) or conflict(provided, Domain(given)):
+        for proof in infinite_case(Context(lemmas=(found.proof,)), len(found.finite_if)):
+            found = replace(found, expr=oo, stable=None, finite_if=(), provided=(), where=())
+            found = replace(found, certificate=proof)
+        if found.equation.has(S.NaN, S.ComplexInfinity) or conflict(
+            found.provided, Domain(found.given)
+        ):
             raise DerivationError(f"the formula has no value for {listed}: take a Limit there")
-        stable = None if formula.stable is None else replaced(formula.stable, at)
-        standing = formula.standing if formula.standing in ON_TRUST else Standing.PROVED
+        has_no_form = found.stable is None or found.stable.has(S.NaN, S.ComplexInfinity)
         return replace(
-            formula,
-            lhs=equation.lhs,
-            expr=equation.rhs,
+            found,
             parameters=parameters,
-            given=given,
-            finite_if=finite_if,
-            provided=provided,
-            stable=None if stable is None or stable.has(S.NaN, S.ComplexInfinity) else stable,
-            stable_conditions=tuple(
-                (replaced(plain, at), replaced(safe, at))
-                for plain, safe in formula.stable_conditions
-            ),
+            stable=None if has_no_form else found.stable,
             defaults={p: value for p, value in formula.defaults.items() if p not in at},
             unbounded=tuple(p for p in formula.unbounded if p not in at),
-            steps=Steps([*formula.steps, Step(f"Put {listed}", equation, standing)]),
-            where=tuple(pair for pair in formula.where if not pair[1].has(*at)),
+            steps=Steps([*formula.steps, Step.of(f"Put {listed}", found.proof, given=())]),
+            where=tuple(pair for pair in found.where if not pair[1].has(*at)),
             claims=(),
             id="",
         )
+
+
+def instantiated(formula: Formula, values: Mapping[Symbol, Expr]) -> Formula:
+    """With the values in its equation, its conditions and its forms for floating point.
+
+    The conditions that then hold by themselves are discharged.
+    """
+    proofs = [instantiate(weaken(own, given=()), values) for own in (formula.proof, *formula.forms)]
+    conditions = dict.fromkeys(c for proof in proofs for c in proof.hypotheses)
+    lemmas = [lemma for condition in conditions for lemma in consequence(Context(), condition)]
+    proof, *forms = (discharge(own, *lemmas) for own in proofs)
+
+    def left(conditions: Iterable[Basic]) -> tuple[Basic, ...]:
+        moved = dict.fromkeys(replaced(condition, values) for condition in conditions)
+        return tuple(c for c in moved if c in proof.hypotheses and c not in left_given)
+
+    left_given = [replaced(condition, values) for condition in formula.given]
+    finite_if, provided = left(formula.finite_if), left(formula.provided)
+    proof = weaken(proof, given=(*finite_if, *provided))
+    return replace(
+        formula,
+        lhs=proof.conclusion.lhs,
+        expr=proof.conclusion.rhs,
+        given=proof.hypotheses,
+        finite_if=finite_if,
+        provided=provided,
+        stable=None if formula.stable is None else replaced(formula.stable, values),
+        stable_conditions=tuple(
+            (replaced(plain, values), replaced(safe, values))
+            for plain, safe in formula.stable_conditions
+        ),
+        certificate=proof,
+        forms=tuple(forms),
+    )
+
+
+def restricted(formula: Formula, *conditions: Basic) -> Formula:
+    """With further conditions."""
+    proof = weaken(formula.proof, [*formula.given, *conditions])
+    return replace(formula, given=proof.hypotheses, certificate=proof)
 
 
 def _parameter(formula: Formula, name: str) -> Symbol:
@@ -85,8 +115,3 @@ def _value(name: str, value: Any) -> Expr:
     if not isinstance(found, Expr) or found.has(S.NaN) or found.is_real is False:
         raise ValueError(f"{name} needs a real and finite value, not {value!r}")
     return exact(found)
-
-
-def _name(lhs: Expr, at: Mapping[Symbol, Expr]) -> Expr:
-    """V(x) becomes V(3). A name such as x₁* stays, as if the values were understood."""
-    return lhs if lhs.is_Symbol else replaced(lhs, at)

@@ -1,41 +1,20 @@
-"""The lines of a derivation."""
+"""The lines of a derivation, as a page shows them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sympy import Basic, Expr, Symbol
 
 from ..expressions.binding import replaced
 from ..expressions.relations import undecided_state
-
-if TYPE_CHECKING:
-    from .margins import Margin
-
-
-class Standing(StrEnum):
-    PROVED = "proved"
-    """An exact reduction, or a rule whose hypotheses are proved, under the conditions shown."""
-    CHECKED = "checked"
-    """A numeric search found no counterexample."""
-    CITED = "cited"
-    """An argument that is taken on trust."""
-    STATED = "stated"
-    """No step yields it."""
-    DEFINITION = "definition"
-    """A step that names something."""
-    PREMISE = "premise"
-    """A step that is part of the model."""
-
-
-ON_TRUST = (Standing.CITED, Standing.STATED)
-OF_THE_MODEL = (Standing.DEFINITION, Standing.PREMISE)
+from ..kernel import ON_TRUST, Proof, Standing
+from .margins import Margin
 
 
 @dataclass(frozen=True)
 class Step:
-    """One line of a derivation."""
+    """One line of a derivation. It shows what its ``proof`` says, and nothing rests on it."""
 
     reason: str
     equation: Basic
@@ -49,22 +28,27 @@ class Step:
     for_all: tuple[Symbol, ...] = ()
     """The symbols for all of whose values it holds, where ``given`` does."""
     under: tuple["Step", ...] = ()
-    """If it brings in an earlier result: the steps under that which are short of a proof."""
-
+    """If it brings in an earlier result: that result's citations."""
     names: bool = False
     """Whether it gives its left side a meaning, and so is true by choice."""
     by: tuple[Basic, ...] = field(default=(), compare=False)
-    """The statements of the earlier steps that it leans on."""
+    """The statements of its lemmas."""
     uses: str = field(default="", compare=False)
     """The ID of the result that it brings in."""
     is_unique: bool | None = field(default=None, compare=False)
     """For a root: whether it is shown to be its equation's only one, and not just a turn."""
-    margin: "Margin | None" = field(default=None, compare=False, repr=False)
+    margin: Margin | None = field(default=None, compare=False, repr=False)
+    proof: Proof | None = field(default=None, compare=False, repr=False)
 
     __getstate__ = undecided_state
 
-    def replaced(self, mapping: Mapping[Basic, Any]) -> "Step":
-        def swap(part: Any) -> Any:
+    @classmethod
+    def of(cls, reason: str, proof: Proof, **display: Any) -> "Step":
+        own = {"given": proof.given, "for_all": proof.for_all, "proof": proof}
+        return cls(reason, proof.conclusion, proof.standing, **own | display)
+
+    def replaced(self, mapping: Mapping[Basic, Expr]) -> "Step":
+        def swap(part: Basic | None) -> Basic:
             return None if part is None else replaced(part, mapping)
 
         return replace(
@@ -96,12 +80,11 @@ class Steps(tuple[Step, ...]):
         return self.page() if self.page else pages.steps_markdown(self)
 
 
-def unproved(steps: Iterable[Step]) -> tuple[Step, ...]:
-    """The steps that are checked or taken on trust, those under earlier results included."""
-    found: list[Step] = []
-    for step in steps:
-        found += step.under
-        told = step.standing in {earlier.standing for earlier in step.under}
-        if step.standing in (Standing.CHECKED, *ON_TRUST) and not told:
-            found.append(step)
-    return tuple(dict.fromkeys(found))
+def citations_in(proof: Proof, steps: tuple[Step, ...]) -> Steps:
+    """What the proof takes on trust, each as one of these steps if it is one."""
+    trusted = (own for own in proof.unproved if own.standing in ON_TRUST and own.note)
+    found = (
+        next((s for s in steps if s.proof is own), None) or Step.of(own.note, own)
+        for own in trusted
+    )
+    return Steps(found)

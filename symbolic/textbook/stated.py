@@ -8,8 +8,8 @@ from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
 from ..distributions import Law
+from ..expressions.names import parameter_name
 from ..results import Formula
-from ..results.formula import parameter_name
 from .paper import eta, k, t, x, z
 
 WEIBULL = exp(-((t / eta) ** k))

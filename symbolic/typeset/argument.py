@@ -15,7 +15,8 @@ from ..expressions.relations import equal, is_inequality, is_strict
 from ..expressions.root import Implicit
 from ..expressions.shapes import Shape
 from ..expressions.walking import BINDERS
-from ..results.steps import OF_THE_MODEL, Standing, Step
+from ..kernel import OF_THE_MODEL, Standing
+from ..results.steps import Step
 from .names import is_short, named
 from .notation import MINUS
 from .pen import Pen, chain_of

@@ -7,6 +7,7 @@ from itertools import chain, count, permutations
 from sympy import (
     Add,
     Basic,
+    Derivative,
     Dummy,
     Expr,
     Function,
@@ -63,6 +64,8 @@ def recalled(expr: Basic, values: Where) -> Basic:
                 if own < set(node.args):
                     return node.func(sign * name, visit(node.func(*set(node.args) - own)))
         parts = tuple(map(visit, node.args))
+        if isinstance(node, Derivative):  # its variables stay as they are
+            parts = parts[0], *node.args[1:]
         if isinstance(node, Subs) and isinstance(parts[0], AppliedUndef):
             return parts[0].xreplace(dict(zip(node.variables, parts[2], strict=True)))
         return node if parts == node.args else _rebuilt(node, parts)
@@ -71,7 +74,8 @@ def recalled(expr: Basic, values: Where) -> Basic:
 
 
 def _rebuilt(node: Basic, parts: tuple[Basic, ...]) -> Basic:
-    return node.func(*parts, evaluate=False) if isinstance(node, Relational) else node.func(*parts)
+    is_kept = isinstance(node, Relational | Derivative)
+    return node.func(*parts, evaluate=False) if is_kept else node.func(*parts)
 
 
 def _at_arguments_in(expr: Basic, values: Where) -> Iterator[tuple[Expr, Expr]]:

@@ -94,7 +94,7 @@ def root_in_words(root: Implicit, is_unique: bool) -> tuple[str, Basic, str, Bas
             if is_bounded
             else Ge(x, root.lower, evaluate=False)
         )
-        return "the least whole", span, link, order
+        return "the least integer", span, link, order
     span = _WITHIN(x, root.lower, root.upper) if is_bounded else Gt(x, root.lower, evaluate=False)
     if is_unique:
         return "the unique", span, "with", Eq(*sides, evaluate=False)
@@ -271,7 +271,7 @@ class Notation(LatexPrinter):
         return _HEADS.get(type(call).__name__, "")
 
     def what_it_does(self, shape: Shape) -> str:
-        x, low, high = map(self._print, shape.args[1:])
+        x, low, high = map(self._print, shape.args[1:4])
         below, above = (r"\leq", r"\geq") if shape.variable.is_integer else "<>"
         span = {
             (True, True): rf"all }} {x}",
@@ -281,7 +281,8 @@ class Notation(LatexPrinter):
         }[shape.lower is S.NegativeInfinity, shape.upper is S.Infinity]
         if shape.variable.is_integer and shape.lower.is_Integer and shape.upper is S.Infinity:
             span = rf"}} {x} = {low}, {shape.lower + 1}, \dots"
-        return rf"\text{{ {shape.words} for {span}"
+        reached = rf" \text{{ with }} {self._print(shape.reach)} > 0" * (shape.reach != 1)
+        return rf"\text{{ {shape.words} for {span}{reached}"
 
     def _print_Symbol(self, expr: Symbol, style: str = "plain") -> str:
         return self._written(expr.name)

@@ -17,15 +17,15 @@ from ..expressions.errors import unknown_name
 from ..expressions.relations import as_sympy, equal
 from ..expressions.root import Implicit
 from ..expressions.special import Defined, expm1, log1p, spelled_out
+from ..kernel import Standing
 from ..results.sources import ErratumKind, Sentence
-from ..results.steps import Standing
 from .argument import argument
 from .document import document
 from .lines import ARTICLE, NOTEBOOK, WIDE, Layout, aligned
 from .names import named, names_in, new_roots
 from .notation import Notation, Plain, name_to_latex, root_in_words
 from .pen import LABEL, LATEX, MARKDOWN, PLAIN, Format, Pen, chain_of
-from .proposition import model, note, proposition, spelling_out
+from .proposition import caveat, model, note, proposition, spelling_out
 from .text import is_tex_name, latex_name
 from .transcript import Transcript
 
@@ -106,7 +106,7 @@ def _page(
     where = [(name, replaced(meaning, numbers)) for name, meaning in derived.where]
     pen.where = [] if numbers else where
     paragraphs = [model(derived, pen, _everything(derived))] * steps
-    paragraphs.append(proposition(derived, pen, numbers))
+    paragraphs += [proposition(derived, pen, numbers), caveat(derived, pen)]
     shown = list(derived.steps)
     if not numbers and (last := spelling_out(derived)):
         shown[-1] = replace(last, equation=equal(derived.equation.lhs, last.equation.lhs), by=())
@@ -179,7 +179,11 @@ def _bare(statement: Basic, pen: Pen) -> str:
 
 
 def _everything(derived: Derived) -> Tuple:
-    parts = (part for s in derived.steps for part in (s.equation, s.via, s.solves, *s.given))
+    parts = (
+        part
+        for s in (*derived.steps, *getattr(derived, "cases", ()))
+        for part in (s.equation, s.via, s.solves, *s.given)
+    )
     where = (part for pair in derived.where for part in pair)
     shown = [derived.equation, *derived.conditions, *where, *parts]
     return Tuple(*(part for part in shown if part is not None))

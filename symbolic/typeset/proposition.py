@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, Indexed, Product, Sum, Symbol, Tuple, oo
+from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import canonical, replaced
 from ..expressions.names import is_name
 from ..expressions.relations import equal, is_strict
 from ..expressions.root import Implicit
-from ..results.steps import Standing, Step
+from ..kernel import Standing
+from ..results.steps import Step
 from .names import Where, named, new_roots
 from .notation import WHOLE
 from .pen import Pen, chain_of
@@ -54,12 +56,16 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
     is_formula = hasattr(derived, "expr")
     if is_formula and isinstance(statement.rhs, Implicit):
         pen.christen(statement.rhs, statement.lhs)
-    everything = Tuple(statement, *given, *finite_if, *provided)
+    otherwise = (c for step in getattr(derived, "cases", ())[:-2] for c in step.given)
+    everything = Tuple(statement, *given, *finite_if, *provided, *otherwise)
     for root in new_roots(named(everything, pen.where)):
         pen.christen(root)
     where = _needed(everything, pen.where, statement.lhs if is_formula else None)
+    cases = getattr(derived, "cases", ())
+    chosen = [c for c in derived.conclusion.given if c in given] if cases else []  # type: ignore[attr-defined]
     late = [condition for condition in given if named(condition, where) != condition]
-    early = [condition for condition in given if condition not in late]
+    chosen = [condition for condition in chosen if condition not in late]
+    early = [condition for condition in given if condition not in late + chosen]
     where += conventions
     pen.introduce(*dict(where))
     if declared := [*(equal(*pair) for pair in numbers.items()), *_declared(signs)]:
@@ -67,7 +73,10 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
     if early:
         pieces.append(f"{'and suppose' if declared else 'Suppose'} that {pen.listed(early, '.')}")
     is_worded = is_formula and isinstance(statement.rhs, Implicit)
-    pieces.append("Then" if declared or early else "Here" if is_worded else "We have")
+    if chosen:
+        pieces.append(f"If {pen.listed(chosen, ',')} then")
+    else:
+        pieces.append("Then" if declared or early else "Here" if is_worded else "We have")
     stop = "," if where else "."
     if is_formula:
         pieces.append(_meanings(derived, pen, [statement.args], stop))
@@ -82,7 +91,32 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
         pieces.append(f"It is finite if {pen.listed(finite_if, ';')} otherwise {infinite}.")
     if provided:
         pieces.append(f"Where it is finite, it also needs {pen.listed(provided, '.')}")
+    pieces += _further_cases(cases, pen)
+    for call in sorted((c for c in everything.atoms(AppliedUndef) if c.args == (oo,)), key=str):
+        pieces.append(
+            f"An expression in {pen.inline(call)} stands for its limit if that is infinite."
+        )
     return " ".join(pieces)
+
+
+def caveat(derived: Derived, pen: Pen) -> str:
+    heading, _, rest = getattr(derived, "caveat", "").partition(". ")
+    return heading and f"{pen.format.heading.format(heading + '.')} {pen.words(rest)}"
+
+
+def _further_cases(cases: Sequence[Step], pen: Pen) -> Iterator[str]:
+    """Those with the place and the value of the last one need no conditions."""
+    outcomes = [
+        (place.equation, value.equation)
+        for place, value in zip(cases[::2], cases[1::2], strict=True)
+    ]
+    others = [
+        (step, own) for step, own in zip(cases[::2], outcomes, strict=True) if own != outcomes[-1]
+    ]
+    for place, outcome in others:
+        yield f"If instead {pen.listed(place.given, ',')} then {pen.listed(outcome, '.')}"
+    for outcome in outcomes[-1:]:
+        yield f"{'In all other cases' if others else 'Otherwise'} {pen.listed(outcome, '.')}"
 
 
 def note(derived: Derived, pen: Pen, borrowed: Mapping[int, str], shown: Sequence[Step]) -> str:

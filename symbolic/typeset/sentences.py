@@ -3,7 +3,8 @@
 import re
 from collections.abc import Collection
 
-from ..results.steps import ON_TRUST, Standing, Step
+from ..kernel import ON_TRUST, Standing
+from ..results.steps import Step
 from .pen import Pen
 
 _LEADING_ON = re.compile(

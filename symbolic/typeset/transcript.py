@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from sympy import Basic, Eq, Expr, Tuple
 
 from ..expressions.names import is_name
-from ..results.steps import OF_THE_MODEL, ON_TRUST, Standing, Step
+from ..kernel import OF_THE_MODEL, ON_TRUST, Standing
+from ..results.steps import Step
 from .names import is_same, named, recalled
 from .pen import Pen
 from .sentences import opening, pointing

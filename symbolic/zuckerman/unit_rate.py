@@ -9,6 +9,7 @@ from ..deriving import Derivation
 from ..expressions.binding import substituted
 from ..proving import prover
 from ..results import Formula
+from ..results.specialising import instantiated
 from .model import shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
 
@@ -49,14 +50,12 @@ class UnitRate:
             return formula
         theirs = {s: p for s in self.parameters for p in formula.parameters if p.name == s.name}
         values = {letter: value.xreplace(theirs) for letter, value in self.letters}
-        expr = substituted(formula.expr, values)
+        found = instantiated(formula, values)
         return replace(
-            formula,
-            expr=expr,
-            stable=substituted(formula.stable, values),
+            found,
             steps=tuple(step.replaced(values) for step in formula.steps),
             where=tuple((name, substituted(e, values)) for name, e in formula.where),
-            parameters=tuple(p for p in formula.parameters if expr.has(p)),
+            parameters=tuple(p for p in formula.parameters if found.expr.has(p)),
         )
 
 

@@ -22,7 +22,11 @@ INDEPENDENT = [
 ]
 TEXT_ONLY = "symrenew.symbolic.typeset.tables"
 """Results print through this module, which holds no mathematics."""
-STATEMENT = {"symrenew.symbolic.supports", "symrenew.symbolic.cycles.parts", "symrenew.symbolic.expressions.errors"}
+STATEMENT = {
+    "symrenew.symbolic.supports",
+    "symrenew.symbolic.cycles.parts",
+    "symrenew.symbolic.expressions.errors",
+}
 """What a model is made of is data, and the simulator of cycles may read it."""
 BELOW = {
     "results": set(),

@@ -5,7 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from symrenew.symbolic.expressions.shapes import Monotone, NoRoot, OneRoot, OneWay, Shape, StaysUp
+from symrenew.symbolic.expressions.shapes import (
+    UNREACHED,
+    Monotone,
+    NoRoot,
+    OneRoot,
+    OneWay,
+    Shape,
+    StaysUp,
+)
 from symrenew.symbolic.expressions.walking import free_in
 
 from ...inputs.reading import Array, within_limit
@@ -48,6 +56,10 @@ def _fault_at(shape: Shape, rule: Any, laws: tuple[Any, ...], point: tuple[Any, 
 def _fault(shape: Shape, scope: Scope) -> str:
     x = shape.variable
     where = _places(shape, scope)
+    if shape.reach != 1 and where.size:
+        where = where[
+            ~(scope.along(shape.reach, x, np.zeros(where.size, int), where)[0] < UNREACHED)
+        ]
     if not where.size:
         return ""
     value, error = scope.along(shape.function, x, np.zeros(where.size, int), where)

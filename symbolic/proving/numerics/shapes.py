@@ -8,6 +8,7 @@ from sympy import Derivative, Expr, Integral, Piecewise, Symbol, oo
 
 from ...expressions.root import Implicit
 from ...expressions.shapes import (
+    UNREACHED,
     Monotone,
     Nondecreasing,
     Nonincreasing,
@@ -20,7 +21,7 @@ from ...expressions.shapes import (
 )
 from ...expressions.walking import differentiated
 from ..budget import LOCK
-from .balls import Point, value_at
+from .balls import Point, has_value, value_at
 from .functions import Undefined
 from .lines import End, Sample, curve_of, hollows, in_proportion, places
 from .points import fraction
@@ -38,6 +39,9 @@ def breach(shape: Shape, point: Point, hasty: bool = False) -> str | None:
 def _breach(shape: Shape, point: Point, hasty: bool) -> str | None:
     f, x = shape.function, shape.variable
     where = places(f, x, point, _end(shape.lower, point), _end(shape.upper, point), hasty)
+    if shape.reach != 1:
+        reach = curve_of(shape.reach, x, point)
+        where = [place for place in where if not reach(place) < UNREACHED]
     if not where:
         return None
     if isinstance(shape, OneWay):
@@ -80,7 +84,8 @@ def _against_the_trend(shape: Monotone, point: Point, where: list[fmpq]) -> str 
     curve = curve_of(f, x, point)
     if not (x.is_integer or f.has(Integral, Implicit, Piecewise)):
         slope = differentiated(f, x)
-        if not slope.has(Derivative):  # a brief fall shows in the slope, and not in the values
+        if has_value(slope) and not slope.has(Derivative):
+            # A brief decrease shows in the derivative, and not in the values.
             for place, value in _with_extremes(slope, x, point, where):
                 if value < 0:
                     return f"it goes the other way near {x.name} = {_shown(place)}"

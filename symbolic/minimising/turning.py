@@ -1,6 +1,6 @@
 """Where the first-order condition turns positive, and when that is the optimum."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from sympy import (
     And,
@@ -25,87 +25,95 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ...distributions.ageing import sign_at_every_age
-from ...distributions.distribution import AGE
-from ...expressions.binding import replaced, substituted
-from ...expressions.errors import DerivationError
-from ...expressions.relations import at_most, less
-from ...expressions.root import LeastInteger, Root
-from ...expressions.shapes import (
+from ..distributions.ageing import sign_at_every_age
+from ..distributions.distribution import AGE
+from ..expressions.binding import replaced, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, less
+from ..expressions.root import LeastInteger, Root
+from ..expressions.shapes import (
     Increasing,
     Nondecreasing,
+    Nonincreasing,
     OneWay,
     Shape,
     TurnsPositive,
     falls,
     rises,
 )
-from ...expressions.walking import BINDERS, free_in, parts_in
-from ...proving.algebra import plain_sign
-from ...proving.domain import Domain, Fact, inside
-from ...proving.feasibility import conflict
-from ...proving.polynomials import factored
-from ...proving.prover import BRIEFLY, proves
-from ...proving.roots import NoSingleRoot
-from ...proving.turning import Turn, turning_point
+from ..expressions.walking import BINDERS, free_in, parts_in
+from ..proving.algebra import plain_sign, plainly
+from ..proving.domain import Domain, Fact, inside
+from ..proving.feasibility import conflict
+from ..proving.polynomials import factored
+from ..proving.prover import BRIEFLY, proves
+from ..proving.roots import NoSingleRoot
+from ..proving.turning import Turn, turning_point
+from .ageing import Increase, increase_of
 from .ends import limit_at
 from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
-from .terms import RisingTerms, rising_terms
 
 USE_SOLVE = (
-    "the marginal cost is not monotone, or does not rise, so the first-order condition may have "
+    "the marginal cost is not monotone, or does not increase, so the first-order condition may have "
     "several roots, which the numeric solver compares: use cycles.solve"
 )
 
 
 @dataclass(frozen=True)
 class Hypotheses:
-    rising: tuple[Basic, ...] | None = None
-    """Under these the marginal cost rises strictly."""
+    increasing: tuple[Basic, ...] | None = None
+    """Under these the marginal cost is strictly increasing. The theorem supposes them."""
     given: tuple[Basic, ...] = ()
     finite_if: tuple[Basic, ...] = ()
+    """Outside these the optimum is the upper end."""
     suffice: bool = True
     """Whether the last two make the condition's turn the optimum. If not, its shape is asked."""
     is_unbounded: bool = False
-    """Whether the marginal cost, where it rises, does so without bound."""
-    terms: RisingTerms = field(default_factory=RisingTerms)
+    """Whether the marginal cost, where it increases, does so without bound."""
+    by_ageing: Increase | None = None
+    """The lemmas behind ``increasing``, if it rests on any."""
 
 
-def hypotheses(
-    ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
-) -> Hypotheses:
-    """A theorem reads best with one for each term of m, and a call need only test their sum."""
+def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain) -> Hypotheses:
+    """A theorem supposes things of the model's ingredients, and a call need only test the whole."""
+    within = ratio.within(domain)
     known = _of_the_whole(ratio, found, starts_below, domain, within)
-    is_open = known.rising is None or any(isinstance(c, Shape) for c in known.rising)
-    if found.cost is None or not is_open or (known.rising is None and known.suffice):
+    is_open = known.increasing is None or any(isinstance(c, Shape) for c in known.increasing)
+    if found.cost is None or not is_open or (known.increasing is None and known.suffice):
         return known
-    terms = rising_terms(found.cost, ratio, domain, within)
-    return known if terms is None else replace(known, rising=terms.conditions, terms=terms)
+    rise = increase_of(found.cost, ratio, within)
+    if rise is None or conflict([c for c in rise.conditions if not isinstance(c, Shape)], domain):
+        return known
+    known = replace(known, increasing=rise.conditions, by_ageing=rise)
+    return known if rise.conditions else replace(known, given=(), suffice=True)
 
 
 def _of_the_whole(
     ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
 ) -> Hypotheses:
-    """Q′ = m′D. So a Q that does not start out positive never gets so, if m never rises."""
+    """Q′ = m′D. So a Q that does not start out positive never gets so, if m never increases."""
     x, ends = ratio.decision, ratio.span
     if found.cost is None or found.weight == 0:
         return Hypotheses(suffice=found.cost is not None and starts_below)
     weight = without_positive_factors(found.weight, domain)
     sign = plain_sign(weight, domain)
     pays = () if sign else (is_positive(weight),)
-    core = ratio.laws.put_in(found.core, within) if _is_named(found.core, ratio) else found.core
-    if sign >= 0 and _rises_for_any_law(found.core, x, within):
-        return Hypotheses(pays, pays, is_unbounded=True)
+    core = ratio.named.put_in(found.core, within) if _is_named(found.core, ratio) else found.core
+    if sign >= 0 and _increases_for_any_life(found.core, x, within):
+        return Hypotheses(pays, pays, is_unbounded=ratio.upper is oo)
     is_smooth = not (core.has(AppliedUndef, *BINDERS) or may_jump(core, x))
-    trend = ratio.laws.wear(found.core, domain) if is_smooth else None
+    trend = _ageing(found.core, ratio, domain) if is_smooth else None
     if trend is None and core.has(AppliedUndef, *BINDERS):
-        moves = falls if sign < 0 else rises
-        rising = (*pays, moves(core, x, ends, strictly=True))
+        moves, reach = falls if sign < 0 else rises, ratio.named.spelled(found.reach)
+        increasing = (*pays, moves(core, x, ends, strictly=True))
         if starts_below:
-            return Hypotheses(rising, (OneWay(core, x, *ends),))
+            return Hypotheses(increasing, (OneWay(core, x, *ends, reach),))
+        weakly = Nonincreasing if sign < 0 else Nondecreasing
         is_costly = x.is_integer or found.condition.has(Sum)
-        return Hypotheses(rising, (*pays, moves(core, x, ends)) * is_costly, suffice=is_costly)
+        return Hypotheses(
+            increasing, (*pays, weakly(core, x, *ends, reach)) * is_costly, suffice=is_costly
+        )
     if trend is None and (is_smooth or x.is_integer):
         trend = _trend(core, x, within, found.has_no_pole)
     if trend is None:
@@ -116,47 +124,44 @@ def _of_the_whole(
     way = plain_sign(trend, domain) or -int(proves(at_most(trend, 0), domain, BRIEFLY))
     is_futile = bool(pays) and _stays_below(ratio, found, within.where(at_most(weight, 0)))
     never_pays = trend == 0 or not pays or is_futile
-    if way < 0 and not never_pays:  # so m rises where the weight is negative
+    if way < 0 and not never_pays:  # so m increases where the weight is negative
         core, trend, way, pays = -core, -trend, 1, (is_positive(-weight),)
     if trend == 0 or way < 0:
         return Hypotheses(None, pays * (not never_pays), suffice=starts_below)
     wears = () if way else (is_positive(trend),)
-    rising = (*pays, *wears)
+    increasing = (*pays, *wears)
     is_unbounded = not _is_over_exponentials(core) and (
-        limit_at((sign or 1) * core, x, ratio.upper, -1, domain.where(*rising)) is oo
+        limit_at((sign or 1) * core, x, ratio.upper, -1, domain.where(*increasing)) is oo
     )
     as_given = pays * bool((wears or not starts_below) and not is_futile) + wears * (
         not starts_below
     )
-    finite_if = tuple(condition for condition in rising if condition not in as_given)
-    return Hypotheses(rising, as_given, finite_if, is_unbounded=is_unbounded)
+    finite_if = tuple(condition for condition in increasing if condition not in as_given)
+    return Hypotheses(increasing, as_given, finite_if, is_unbounded=is_unbounded)
 
 
-def turn_of(
-    condition: Expr, ratio: Ratio, known: Hypotheses, start: Expr | None, domain: Domain
-) -> Turn:
+def turn_of(condition: Expr, ratio: Ratio, known: Hypotheses, reach: Expr, domain: Domain) -> Turn:
     """In closed form if there is one. What cannot be proved of its shape becomes a condition."""
     x, ends = ratio.decision, (ratio.lower, ratio.upper)
-    if known.suffice and known.rising is None:
+    if known.suffice and known.increasing is None:
         return Turn(ratio.upper)
     if x not in free_in(level := factored(condition)):
         return _by_its_sign(level, ratio, domain)
-    shape = ratio.single_turn(condition)
-    is_past_proof = bool(known.terms.kernels) and not known.suffice
+    shape = ratio.single_turn(condition, ratio.named.spelled(reach))
+    is_past_proof = known.by_ageing is not None and not known.suffice
     if x.is_integer or is_past_proof or condition.has(AppliedUndef, *BINDERS):
         is_known = known.suffice or (
             not condition.has(Sum)
             and x.is_integer
-            and proves(Nondecreasing(*shape.args), domain, BRIEFLY)
+            and proves(Nondecreasing(*shape.args[:4]), domain, BRIEFLY)
         )
         place = (LeastInteger if x.is_integer else Root)(condition, x, *ends)
-        is_inside = (
-            known.is_unbounded and start is not None and proves(less(start, 0), domain, BRIEFLY)
-        )
-        return Turn(place, () if is_known else (shape,), is_inside=is_inside, is_unique=is_inside)
+        return Turn(place, () if is_known else (shape,), may_be_upper=not known.is_unbounded)
     try:
         z = Symbol("z" if "z" not in map(str, free_in(condition)) else "zeta", positive=True)
-        for age in ratio.laws.measures(condition, z) if known.suffice and ratio.lower == 0 else ():
+        for age in (
+            ratio.named.measures(condition, z) if known.suffice and _is_whole_life(ratio) else ()
+        ):
             in_z = _simplified(substituted(condition, {x: age}), z)
             if _is_plainer(in_z, condition):
                 turn = _turn(in_z, z, (S.Zero, oo), True, domain)
@@ -164,6 +169,26 @@ def turn_of(
         return _turn(condition, x, ends, known.suffice, domain)
     except NoSingleRoot as error:
         raise DerivationError(f"{USE_SOLVE}. The condition {error}") from None
+
+
+def _ageing(core: Expr, ratio: Ratio, domain: Domain) -> Expr | None:
+    """For a named failure rate within its support: something with the sign of its derivative."""
+    if not (
+        isinstance(core, AppliedUndef) and core.args == (ratio.decision,) and _is_named(core, ratio)
+    ):
+        return None
+    first, last = ratio.named.support(core.name)
+    is_inside = plainly(at_most(first, ratio.lower), domain) and plainly(
+        at_most(ratio.upper, last), domain
+    )
+    return ratio.named.ageing(core.name, domain) if is_inside else None
+
+
+def _is_whole_life(ratio: Ratio) -> bool:
+    """Whether the range is the support of each named distribution, which a measure of age covers."""
+    return all(
+        ratio.named.support(name) == (ratio.lower, ratio.upper) for name in ratio.named.functions
+    )
 
 
 def _by_its_sign(level: Expr, ratio: Ratio, domain: Domain) -> Turn:
@@ -182,19 +207,19 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: 
 
 
 def _refuse_a_hump(core: Expr, ratio: Ratio, domain: Domain) -> None:
-    """One that falls and then rises may still leave a single turn."""
+    """One that decreases and then increases may still leave a single turn."""
     slope = TurnsPositive(core.diff(ratio.decision), ratio.decision, ratio.lower, ratio.upper)
     if conflict([slope], domain):
-        raise DerivationError(f"{USE_SOLVE}. It rises and then falls, as {core} does")
+        raise DerivationError(f"{USE_SOLVE}. It increases and then decreases, as {core} does")
 
 
 def _stays_below(ratio: Ratio, found: Marginal, within: Domain) -> bool:
-    """Whether Q = mD − N is never positive there, whatever the law."""
+    """Whether Q = mD − N is never positive there, whatever the distribution."""
     enough = (found.cost, found.condition) if ratio.is_never_a_gain else (found.condition,)
     return any(proves(at_most(part, 0), within, BRIEFLY) for part in enough)
 
 
-def _rises_for_any_law(core: Expr, n: Symbol, domain: Domain) -> bool:
+def _increases_for_any_life(core: Expr, n: Symbol, domain: Domain) -> bool:
     """It is 1 over an integral whose integrand shrinks by a factor below 1 with each n."""
     if not (n.is_integer and isinstance(1 / core, Integral)):
         return False
@@ -210,7 +235,7 @@ def _is_over_exponentials(core: Expr) -> bool:
 
 
 def _is_named(expr: Expr, ratio: Ratio) -> bool:
-    return any(call.name in ratio.laws.functions for call in parts_in(expr, AppliedUndef))
+    return any(call.name in ratio.named.functions for call in parts_in(expr, AppliedUndef))
 
 
 def _trend(core: Expr, x: Symbol, within: Domain, has_no_pole: bool) -> Expr | None:

@@ -1,9 +1,10 @@
 """The marginal cost m = N′/D′, and the first-order condition Q = mD − N.
 
-For a whole number, read differences for derivatives.
+For an integer, read differences for derivatives.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 from sympy import (
@@ -12,6 +13,7 @@ from sympy import (
     Basic,
     Dummy,
     Expr,
+    Function,
     Heaviside,
     Integral,
     Max,
@@ -39,21 +41,22 @@ from sympy import (
 from sympy import sign as signum
 from sympy.core.function import AppliedUndef
 
-from ...distributions.general import at
-from ...expressions.binding import outermost, substituted
-from ...expressions.errors import DerivationError
-from ...expressions.general_distribution import GeneralDistribution
-from ...expressions.relations import at_most, less
-from ...expressions.walking import differentiated, free_in, parts_in, with_each
-from ...proving.algebra import opaque_parts, plain_sign, plainly
-from ...proving.domain import Domain
-from ...proving.dominance import dominance
-from ...proving.facts import rewritten
-from ...proving.polynomials import factored
-from ...proving.prover import BRIEFLY, proves
+from ..expressions.binding import outermost, outside_binders, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import at_most, less
+from ..expressions.walking import differentiated, free_in, parts_in, with_each
+from ..proving.algebra import opaque_parts, plain_sign, plainly
+from ..proving.cases import decided
+from ..proving.derivatives import split_at_jumps
+from ..proving.domain import Domain
+from ..proving.dominance import dominance
+from ..proving.facts import rewritten
+from ..proving.polynomials import factored
+from ..proving.prover import BRIEFLY, proves
 from .ratio import Ratio
 
-_STEPS = (Piecewise, Heaviside, Mod, ceiling, floor, frac, signum)
+STEPS = (Piecewise, Heaviside, Mod, ceiling, floor, frac, signum)
 
 
 @dataclass(frozen=True)
@@ -69,42 +72,98 @@ class Marginal:
     """Conditions under which the length grows."""
     has_no_pole: bool = False
     """Whether m is shown to be finite throughout."""
+    reach: Expr = S.One
+    """A survival probability, without which neither the cost nor the length changes."""
 
 
-def marginal(ratio: Ratio, within: Domain, laws: list[GeneralDistribution]) -> Marginal:
+def marginal(ratio: Ratio, within: Domain, is_smooth: bool) -> Marginal:
+    """Across a breakpoint the length may stop growing, and so only Q is formed."""
     x, N, D = ratio.decision, ratio.cost, ratio.length
-    if not x.is_integer and may_jump(Tuple(N, D), x, _STEPS):
-        raise DerivationError(f"the criterion may jump as {x} grows: use cycles.solve")
-    dN, dD = (_change(side, x, within, laws) for side in (N, D))
+    dN, dD = (decided(change(side, ratio, within), within) for side in (N, D))
+    if not is_smooth:
+        return Marginal(dN * D - N * dD)
+    reach = Mul(*(_reach(names, dN, dD, x, within) for names in ratio.distributions))
     has_no_pole = _stays_positive(dD, x, within)
-    grows_if = () if has_no_pole else _growing(dD, x, within)
-    if grows_if is None or any(_outlasts(law, dN, dD, ratio) for law in laws):
-        return Marginal(collected(without_positive_factors(dN * D - N * dD, within), x))
+    grows_if = () if has_no_pole else _growing(_in_odds(dD, ratio), x, within)
+    if grows_if is None or any(
+        _outlasts(names, dN, dD, ratio, within) for names in ratio.distributions
+    ):
+        return Marginal(
+            collected(without_positive_factors(dN * D - N * dD, within), x), reach=reach
+        )
     m = powsimp(factored(dN / dD), combine="exp")
     m = gammasimp(m) if m.has(gamma) and x.is_integer and not m.has(Integral, Sum) else m
     is_explicit = not (Tuple(N, D).has(AppliedUndef) or x.is_integer)
     m = m if x.is_integer else min(m, collected(m, x), key=count_ops)
     fixed, varying = _in_two(m, x)
     weight, core = varying.as_independent(x, as_Add=False)
+    content, weight = weight.primitive()
+    core = _with_positive_factors(content * core, ratio) if not core.is_Add else content * core
     m = fixed + weight * core
     terms = [weight * core * D, *_terms(fixed * D - N, x)]
     forms = [_gathered(terms, weight, x), *[collected(m * D - N, x)] * is_explicit]
-    found = Marginal(min(forms, key=count_ops), m, grows_if=grows_if, has_no_pole=has_no_pole)
+    found = Marginal(
+        min(forms, key=count_ops), m, grows_if=grows_if, has_no_pole=has_no_pole, reach=reach
+    )
     if x not in free_in(m):
         return found
     core, weight = _what_it_follows(core, weight, x, within.where(*grows_if))
     return replace(found, core=core, weight=weight)
 
 
-def _outlasts(law: GeneralDistribution, dN: Expr, dD: Expr, ratio: Ratio) -> bool:
+def _in_odds(expr: Expr, ratio: Ratio) -> Expr:
+    """R and 1 − R in the odds of failure, from which the terms of a sum show their signs."""
+    survivals, values = {names.survival for names in ratio.distributions}, {}
+    for call in (c for c in parts_in(expr, AppliedUndef) if c.name in survivals and expr.has(Sum)):
+        odds = Function(f"odds of {call.name}", nonnegative=True)(*call.args)
+        values |= {1 - call: odds / (1 + odds), call: 1 / (1 + odds)}
+    return expr.xreplace(values)
+
+
+def _with_positive_factors(product: Expr, ratio: Ratio) -> Expr:
+    """(1 − R)/(3 − 2R), and not (R − 1)/(2R − 3)."""
+    survivals, factors = {names.survival for names in ratio.distributions}, []
+    for base, power in (part.as_base_exp() for part in Mul.make_args(product)):
+        halves = {call: S.Half for call in parts_in(base, AppliedUndef) if call.name in survivals}
+        is_turned = base.is_Add and power.is_Integer and base.xreplace(halves).is_negative
+        factors += [S.NegativeOne**power, (-base) ** power] if is_turned else [base**power]
+    return Mul(*factors)
+
+
+def _reach(names: GeneralDistribution, dN: Expr, dD: Expr, x: Symbol, domain: Domain) -> Expr:
+    """R at the earliest age that the changes take it at, if both vanish with R from there on."""
+    calls = _survivals(names, Tuple(dN, dD), x)
+    for first in dict.fromkeys(calls.values()):
+        if all(plainly(at_most(first, age), domain) for age in calls.values()):
+            ended = dict.fromkeys(calls, S.Zero)
+            if expand(dD.xreplace(ended)) == 0 == expand(dN.xreplace(ended)):
+                return names.function("survival")(first)
+    return S.One
+
+
+def _outlasts(names: GeneralDistribution, dN: Expr, dD: Expr, ratio: Ratio, domain: Domain) -> bool:
     """Whether the cost goes on changing once this life must have ended, when m has no value."""
-    calls = (call for call in parts_in(dD, AppliedUndef) if call.name == law.survival)
-    ended = {call: S.Zero for call in calls if call.args == (ratio.decision,)}
-    may_end = law.survival not in ratio.laws.functions - ratio.laws.bounded
+    x, calls = ratio.decision, _survivals(names, Tuple(dN, dD), ratio.decision)
+    ended = {call: S.Zero for call, age in calls.items() if plainly(at_most(x, age), domain)}
+    may_end = names.survival not in ratio.named.functions
     return may_end and dD.xreplace(ended) == 0 and expand(dN.xreplace(ended)) != 0
 
 
-def may_jump(expr: Basic, x: Symbol, kinds: tuple[type, ...] = (*_STEPS, Abs, Max, Min)) -> bool:
+def _survivals(names: GeneralDistribution, expr: Basic, x: Symbol) -> dict[Expr, Expr]:
+    """R at ages that move with x, and integrals with the factor R from such an age, with that age."""
+    found = {}
+    for part in outside_binders(expr, AppliedUndef, Integral):
+        if isinstance(part, Integral):
+            body, t, start, _ = outermost(part)
+            factors = (f.as_base_exp()[0] for f in Mul.make_args(body))
+            if any(getattr(f, "name", "") == names.survival and f.args == (t,) for f in factors):
+                found[part] = start
+        elif part.name == names.survival:
+            found[part] = part.args[0]
+    return {part: age for part, age in found.items() if x in free_in(age)}
+
+
+def may_jump(expr: Basic, x: Symbol, kinds: tuple[type, ...] = (*STEPS, Abs, Max, Min)) -> bool:
     """By default, whether it or its slope may."""
     return any(x in free_in(_deciding(part)) for part in parts_in(expr, *kinds))
 
@@ -138,13 +197,15 @@ def _growing(change: Expr, x: Symbol, domain: Domain) -> tuple[Basic, ...] | Non
 def is_positive(excess: Expr) -> Basic:
     """That it is positive, with each term on the side where it is added."""
     weight, total = excess.as_coeff_Mul()
+    content, primitive = total.primitive()
+    total = primitive if content.is_Integer else total
     terms = Add.make_args(total if weight > 0 else -total)
     against = Add(*(term for term in terms if term.could_extract_minus_sign()))
     return less(-against, Add(*terms) - against)
 
 
 def _terms(expr: Expr, x: Symbol) -> list[Expr]:
-    """With a constant that multiplies a sum multiplied in, unless the sum is a chance 1 − R."""
+    """With a constant that multiplies a sum multiplied in, unless the sum is a probability 1 − R."""
     found = []
     for term in Add.make_args(expr):
         weight, rest = term.as_independent(x, as_Add=False)
@@ -172,10 +233,13 @@ def _multiplied_out(expr: Expr) -> list[Expr]:
     return [t for term in expr.args for t in _multiplied_out(term)] if expr.is_Add else [expr]
 
 
-def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralDistribution]) -> Expr:
+@lru_cache(maxsize=256)
+def change(f: Expr, ratio: Ratio, domain: Domain) -> Expr:
     """By the product rule and Leibniz's, with no integral done beforehand."""
+    x = ratio.decision
     if x.is_integer:
         return _difference(f, x)
+    f = split_at_jumps(f, x, domain)
     if not f.has(AppliedUndef) and any(dominance(f, x, domain)):
         raise DerivationError(f"no rule shows that the derivative by {x} may go inside {f}")
 
@@ -185,7 +249,7 @@ def _change(f: Expr, x: Symbol, domain: Domain, laws: list[GeneralDistribution])
         return substituted(inner, {age: node.point[0]})
 
     slope = rewritten(with_each(differentiated(f, x), Subs, known), domain)
-    slope = at(slope, x, x, laws).replace(
+    slope = ratio.at(slope, x).replace(
         lambda part: isinstance(part, Integral | Sum), _with_constants_outside
     )
     return slope
@@ -200,10 +264,12 @@ def _difference(f: Expr, n: Symbol) -> Expr:
         body, j, low, high = outermost(rest)
         if n not in free_in(body) | free_in(low) and (high - n).is_Integer and rest.func is Sum:
             return weight * substituted(body, {j: high + 1})
+        if n not in free_in(body) | free_in(low) and rest.func is Integral:
+            return weight * Integral(body, (j, high, substituted(high, {n: n + 1})))
         if n not in free_in(low) | free_in(high):
             rise = factor_terms(expand(_difference(body, n), mul=False, multinomial=False))
             return weight * _with_constants_outside(rest.func(rise, (j, low, high)))
-    return substituted(f, {n: n + 1}) - f
+    return weight * _difference(rest, n) if rest.is_Add else substituted(f, {n: n + 1}) - f
 
 
 def _with_constants_outside(node: Expr) -> Expr:
@@ -256,7 +322,7 @@ def _minus_signs_first(total: Expr) -> bool:
 
 
 def _what_it_follows(core: Expr, weight: Expr, x: Symbol, domain: Domain) -> tuple[Expr, Expr]:
-    """The plainest function that moves as ``core`` does, such as the hazard, and its weight."""
+    """The plainest function that moves as ``core`` does, such as the failure rate, and its weight."""
     calls = [part for part in opaque_parts(core) if x in free_in(part)]
     u = Dummy(nonnegative=True)
     if len(calls) == 1 and isinstance(calls[0], AppliedUndef) and calls[0].is_nonnegative:
@@ -264,10 +330,10 @@ def _what_it_follows(core: Expr, weight: Expr, x: Symbol, domain: Domain) -> tup
         slope = without_positive_factors(outer.diff(u), domain)
         if x not in free_in(outer) and u not in free_in(slope):
             return calls[0], weight * slope
-    return _averaged(core, x, domain) or core, weight
+    return averaged(core, x, domain) or core, weight
 
 
-def _averaged(core: Expr, x: Symbol, domain: Domain) -> Expr | None:
+def averaged(core: Expr, x: Symbol, domain: Domain) -> Expr | None:
     """g, if ``core`` is its mean over the ages past x, by weights whose ratios do not depend on x.
 
     Such a mean moves as a monotone g does.

@@ -10,7 +10,8 @@ from sympy.core.function import AppliedUndef
 from ..expressions.binding import substituted
 from ..expressions.names import is_name, letter
 from ..expressions.walking import free_in, parts_in
-from .steps import OF_THE_MODEL, ON_TRUST, Standing, Step
+from ..kernel import OF_THE_MODEL, ON_TRUST, Standing
+from ..results.steps import Step
 
 
 def yielding(
@@ -19,8 +20,8 @@ def yielding(
     steps: Sequence[Step],
     conditions: Iterable[Basic],
     where: Iterable[tuple[Expr, Expr]],
-) -> tuple[Step, ...]:
-    """The chain of steps that gives ``lhs`` the value ``expr``. It is empty if there is none.
+) -> tuple[Expr, tuple[Step, ...]]:
+    """What ``lhs`` stands for, and the chain of steps that gives that the value ``expr``, if any.
 
     A new name may take the value of any step. Anything else must be linked to it by equations.
     A step may use a name from ``where``, if another gives the name that meaning.
@@ -42,9 +43,10 @@ def yielding(
             s for s in equations if expr in (s.equation.rhs, substituted(s.equation.rhs, names))
         ]
         derived = [step for step in giving if step.standing not in ON_TRUST + OF_THE_MODEL]
-        return tuple(derived[-1:] or giving[:1])
+        chain = tuple(derived[-1:] or giving[:1])
+        return chain[0].equation.lhs if chain else lhs, chain
     if lhs == expr:
-        return tuple(step for step in equations if found[step] == {lhs})[:1]
+        return lhs, tuple(step for step in equations if found[step] == {lhs})[:1]
     links = sorted(equations, key=lambda step: (step.standing in ON_TRUST, bool(step.given)))
     chains: dict[Any, tuple[Step, ...]] = {lhs: ()}
     while link := next(
@@ -52,7 +54,7 @@ def yielding(
     ):
         so_far = min((chain for side, chain in chains.items() if side in found[link]), key=len)
         chains = dict.fromkeys(found[link], (*so_far, link)) | chains
-    return chains.get(expr, ())
+    return lhs, chains.get(expr, ())
 
 
 def _with_several_meanings(equations: Sequence[Step]) -> set[Any]:

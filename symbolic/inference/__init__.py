@@ -1,0 +1,1 @@
+"""The rules that the kernel knows by name. Each computes or verifies its own conclusion."""

@@ -1,0 +1,33 @@
+"""Rules on a lifetime's distribution."""
+
+from collections.abc import Iterator
+
+from sympy import Dummy, Integral, Tuple
+
+from ..distributions import AGE, Law
+from ..distributions.ageing import properties
+from ..distributions.reading import law_of
+from ..expressions.relations import equal, less
+from ..kernel import Context, Inference, rule, rules
+from .scope import domain_of
+
+
+@rule("survival function")
+def survival_function(context: Context, described: Tuple) -> Inference:
+    """For a ``sympy.stats`` distribution, within its support: R(t) is the integral of the density."""
+    lower, upper, _, density = described
+    survival, u = (
+        law_of(described, True, domain_of(context))[0].survival(AGE),
+        Dummy("u", positive=True),
+    )
+    tail = Integral(density.subs(AGE, u), (u, AGE, upper))
+    return Inference(
+        equal(tail, survival), given=(less(lower, AGE), less(AGE, upper)), for_all=(AGE,)
+    )
+
+
+@rules("ageing")
+def ageing(context: Context, law: Law) -> Iterator[Inference]:
+    """Under which conditions the failure rate increases or decreases."""
+    for fact in properties(law, domain_of(context)):
+        yield Inference(fact.statement, given=fact.given, for_all=fact.variables)

@@ -1,0 +1,142 @@
+"""The range of a decision, and the segments into which the criterion's breakpoints cut it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from sympy import Basic, Dummy, Expr, Integral, Max, Min, S, Symbol, Tuple, ceiling, floor, oo
+
+from ..expressions.binding import canonical, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, gap, is_inequality, is_strict, less
+from ..expressions.shapes import own_range
+from ..expressions.walking import free_in, parts_in
+from ..proving.algebra import is_plainly_positive, plain_sign, plainly
+from ..proving.cases import Breakpoint, decided, first_breakpoint, tests_on
+from ..proving.domain import Domain
+from ..proving.identities import vanishes
+from .marginal import STEPS, change, may_jump
+from .ratio import Ratio
+
+
+def bounded(ratio: Ratio, bounds: Iterable[Basic], domain: Domain) -> Ratio:
+    """With its range cut down to what the conditions on the decision allow.
+
+    A strict bound on a real decision becomes an end of the range, as 0 and ∞ do.
+    """
+    x = ratio.decision
+    ends = list(own_range(x))
+    stated = [at_most(ratio.lower, x)] * (ratio.lower is not -oo) + [at_most(x, ratio.upper)] * (
+        ratio.upper is not oo
+    )
+    for condition in (*stated, *bounds):
+        slope = gap(condition).diff(x) if is_inequality(condition) else x
+        way = 0 if x in free_in(slope) else plain_sign(slope, domain)
+        if not way:
+            raise DerivationError(f"the condition {condition} is no bound on {x}: use cycles.solve")
+        place, side = (x - gap(condition) / slope).expand(), int(way < 0)
+        if x.is_integer:
+            inward, outward = (ceiling, floor)[::way]
+            place = outward(place) + way if is_strict(condition) else inward(place)
+        if ends[side].is_infinite or plainly(at_most(0, way * (place - ends[side])), domain):
+            ends[side] = place
+        elif not plainly(at_most(way * (place - ends[side]), 0), domain):
+            ends[side] = (Max, Min)[side](place, ends[side])
+    return replace(ratio, lower=ends[0], upper=ends[1])
+
+
+def segments(ratio: Ratio, domain: Domain) -> list[Ratio]:
+    """In ascending order. A breakpoint whose place in the range is not known stays inside one."""
+    ratio = on_its_range(ratio, domain)
+    for place in breakpoints(ratio, domain):
+        if plainly(less(ratio.lower, place), domain) and plainly(less(place, ratio.upper), domain):
+            halves = replace(ratio, upper=place), replace(ratio, lower=place)
+            return [segment for half in halves for segment in segments(half, domain)]
+    return [ratio]
+
+
+def on_its_range(ratio: Ratio, domain: Domain) -> Ratio:
+    within = ratio.within(domain)
+    return replace(ratio, cost=decided(ratio.cost, within), length=decided(ratio.length, within))
+
+
+def as_real(ratio: Ratio) -> Ratio:
+    """An integer decision, let run through the reals between."""
+    x = Dummy(ratio.decision.name, positive=True)
+    cost, length = (substituted(side, {ratio.decision: x}) for side in (ratio.cost, ratio.length))
+    return replace(ratio, cost=cost, length=length, decision=x)
+
+
+def has_pieces(ratio: Ratio) -> bool:
+    """Whether it is worth looking for breakpoints."""
+    sides = Tuple(ratio.cost, ratio.length)
+    return bool(parts_in(ratio.named.spelled(sides), *STEPS, Min, Max))
+
+
+def breakpoints(ratio: Ratio, domain: Domain) -> list[Expr]:
+    """Where the cost, the length or the derivative of either changes its form within the range."""
+    parts = (ratio.cost, ratio.length, *_changes(ratio, domain)) if has_pieces(ratio) else ()
+    found = (own for part in parts for own in _breakpoints_of(part, ratio.decision, domain))
+    return list(dict.fromkeys(own.place for own in found))
+
+
+def is_smooth(ratio: Ratio, domain: Domain) -> bool:
+    if not has_pieces(ratio):
+        return True
+    parts = (ratio.cost, ratio.length, *_changes(ratio, domain))
+    return not any(tests_on(part, ratio.decision) for part in parts)
+
+
+def is_past_the_end(ratio: Ratio, domain: Domain) -> bool:
+    """Whether no cycle gets longer here and none gets cheaper, or the cost is infinite."""
+    within = ratio.within(domain)
+    costs, lengthens = _changes(ratio, domain)
+    if costs.has(oo) and ratio.is_never_a_gain:
+        return not may_jump(costs, ratio.decision) and decided(
+            ratio.named.spelled(ratio.cost), within
+        ).has(oo)
+    return lengthens == 0 and is_plainly_positive(costs, within, strictly=False)
+
+
+def require_continuity(ratio: Ratio, domain: Domain) -> None:
+    """At a jump the infimum may not be attained, and the first-order condition says nothing."""
+    x = ratio.decision
+    for side in (ratio.cost, ratio.length):
+        found = list(_breakpoints_of(side, x, domain))
+        pieces = [piece for own in found for piece in (own.below, own.above)] or [side]
+        is_unplaced = any(
+            may_jump(p, x, STEPS) and not first_breakpoint(p, x, domain) for p in pieces
+        )
+        if is_unplaced or not all(_is_joined(own, ratio, domain) for own in found):
+            where = f"at {x} = {found[0].place}" if found and not is_unplaced else f"as {x} grows"
+            raise DerivationError(
+                f"the criterion may jump {where}: bound {x} to one side, as by given=[…], or use cycles.solve"
+            )
+
+
+def _changes(ratio: Ratio, domain: Domain) -> Iterator[Expr]:
+    within = ratio.within(domain)
+    for side in (ratio.cost, ratio.length):
+        yield decided(ratio.named.spelled(change(side, ratio, within)), within)
+
+
+def _breakpoints_of(expr: Expr, x: Symbol, domain: Domain) -> Iterator[Breakpoint]:
+    if own := first_breakpoint(expr, x, domain):
+        yield own
+        for piece in dict.fromkeys([own.below, own.above]):
+            yield from _breakpoints_of(piece, x, domain)
+
+
+def _is_joined(own: Breakpoint, ratio: Ratio, domain: Domain) -> bool:
+    outside = at_most(own.place, ratio.lower), at_most(ratio.upper, own.place)
+    if any(plainly(less(*condition.args), domain) for condition in outside):
+        return True
+    excess, u = (
+        canonical(ratio.at(own.below, own.place) - ratio.at(own.above, own.place)),
+        Dummy(positive=True),
+    )
+    for names in (names for names in ratio.distributions if names.renewal_density):
+        R, m = names.function("survival"), names.function("renewal_density")
+        # Some shock is the first to pass a level.
+        passing = canonical(Integral(R(own.place - u) * m(u), (u, 0, own.place)))
+        excess = excess.xreplace({passing: 1 - R(own.place)})
+    return not excess.has(S.NaN) and vanishes(excess, domain)

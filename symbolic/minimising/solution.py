@@ -1,0 +1,241 @@
+"""From a ratio to the cases of its minimum."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+from sympy import (
+    Add,
+    Basic,
+    Eq,
+    Expr,
+    Mul,
+    Piecewise,
+    S,
+    Sum,
+    Tuple,
+    ceiling,
+    count_ops,
+    exp,
+    expand,
+    oo,
+)
+from sympy.core.function import AppliedUndef
+
+from ..expressions.binding import is_endless, substituted
+from ..expressions.errors import DerivationError
+from ..expressions.relations import at_most, less, negated
+from ..expressions.walking import free_in, parts_in
+from ..proving.algebra import plain_sign, plainly
+from ..proving.domain import Domain
+from ..proving.polynomials import factored
+from ..proving.prover import BRIEFLY, proves
+from ..proving.turning import Turn
+from . import ranges
+from .cases import Case, Kind
+from .ends import at_place, final_marginal_cost, grows_without_bound, is_wild, named, ratio_at
+from .marginal import Marginal, collected, marginal, may_jump
+from .ratio import NamedDistributions, Ratio
+from .turning import Hypotheses, hypotheses, turn_of
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The first-order condition on the one segment of the range that can hold the minimum."""
+
+    ratio: Ratio
+    """On that segment."""
+    domain: Domain
+    found: Marginal
+    known: Hypotheses
+    turn: Turn
+    condition: Expr
+    """Q, with the named distributions in it."""
+    start: Expr | None
+    """Q at the lower end."""
+    whole: Ratio
+    """On its whole range. It is nonincreasing before the segment, and nondecreasing after it."""
+    needs: tuple[Basic, ...] = ()
+    """What the range and the form of the ratio need."""
+
+    @property
+    def hypotheses(self) -> tuple[Basic, ...]:
+        """Under these the cases are right."""
+        own = (*self.needs, *self.found.grows_if, *self.known.given, *self.turn.needs)
+        return tuple(dict.fromkeys(own))
+
+    @property
+    def is_unconditional(self) -> bool:
+        return not (self.hypotheses or self.known.finite_if or self.turn.finite_if)
+
+    @property
+    def has_a_true_root(self) -> bool:
+        """A condition that jumps or is constant may turn positive without one."""
+        x = self.ratio.decision
+        varies = x in free_in(factored(self.condition)) and not may_jump(self.condition, x)
+        return self.found.cost is not None and varies and not x.is_integer
+
+    @cached_property
+    def places(self) -> tuple[Case, ...]:
+        """The cases, without their values."""
+        ratio, turn = self.ratio, self.turn
+        never = (negated(c) for c in dict.fromkeys((*self.known.finite_if, *turn.finite_if)))
+        *ends, (root, _) = turn.place.args if turn.place.is_Piecewise else [(turn.place, S.true)]
+        cases = [self._case(condition, ratio.upper) for condition in never]
+        cases += [self._case(condition, place) for place, condition in ends]
+        if root in (ratio.lower, ratio.upper):
+            return (*cases, self._case(S.true, root))
+        # For an integer the ratio gives the value at every finite place.
+        is_real = not ratio.decision.is_integer
+        if turn.may_be_lower and is_real and not self._starts_below:
+            cases.append(
+                replace(
+                    self._case(at_most(root, ratio.lower), ratio.lower), is_told_by_the_root=True
+                )
+            )
+        if not (turn.may_be_upper and (is_real or ratio.upper is oo)):
+            return (*cases, Case(Kind.ROOT, S.true, root))
+        last = replace(self._case(S.true, ratio.upper), is_told_by_the_root=True)
+        return (*cases, Case(Kind.ROOT, less(root, ratio.upper), root), last)
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        return tuple(replace(case, value=self._value(case)) for case in self.places)
+
+    def at_the_root(self, place: Expr, by_the_margin: bool) -> Expr:
+        ratio = self.ratio
+        value = self.found.cost if by_the_margin else ratio.cost / ratio.length
+        return ratio.worth(substituted(named(ratio, value, self.domain), {ratio.decision: place}))
+
+    @property
+    def _starts_below(self) -> bool:
+        ratio = self.ratio
+        cost, length = (at_place(ratio, side, ratio.lower) for side in (ratio.cost, ratio.length))
+        if length == 0 and proves(less(0, cost), self.domain, BRIEFLY):
+            return True
+        return self.start is not None and proves(less(self.start, 0), self.domain, BRIEFLY)
+
+    def _case(self, condition: Basic, place: Expr) -> Case:
+        ends = {self.whole.lower: Kind.LOWER_END, self.whole.upper: Kind.UPPER_END}
+        return Case(ends.get(place, Kind.BREAKPOINT), condition, place)
+
+    def _value(self, case: Case) -> Expr | None:
+        if case.kind is Kind.ROOT:
+            # A caller's failure rate may jump, or be too steep to be read off at a rounded root.
+            return self.at_the_root(
+                case.place, self.has_a_true_root and not self.condition.has(AppliedUndef)
+            )
+        value = ratio_at(self.ratio, self.found.cost, case.place, self.domain)
+        increase = self.known.by_ageing
+        if value is None and case.place is oo and increase and grows_without_bound(self.ratio):
+            value = final_marginal_cost(self.ratio, increase, self.domain)  # by l'Hôpital's rule
+        return None if value is None or value is oo else self.ratio.worth(value)
+
+
+@lru_cache(maxsize=64)
+def solved(ratio: Ratio, bounds: tuple[Basic, ...], domain: Domain) -> Solution:
+    """``bounds`` are the conditions on the decision, of which ``domain`` has none."""
+    x = ratio.decision
+    ratio = ranges.bounded(ratio, bounds, domain)
+    if x in ratio.named.parameters:
+        cost, length = (named(ratio, side, domain) for side in (ratio.cost, ratio.length))
+        ratio = replace(ratio, cost=cost, length=length, named=NamedDistributions())
+    if x not in free_in(Tuple(ratio.cost, ratio.length)):
+        raise DerivationError(f"the criterion does not depend on {x}")
+    if not proves(at_most(0, ratio.lower), domain):
+        raise DerivationError(f"the range of {x} must start at 0 or above: declare it positive")
+    is_ordered = at_most(ratio.lower, ratio.upper)
+    if plainly(negated(is_ordered), domain):
+        raise DerivationError(f"the range of {x} is empty: {is_ordered} cannot hold")
+    needs = () if plainly(is_ordered, domain) else (is_ordered,)
+    closed, distinct = _with_sums_closed(ratio, domain.where(*needs))
+    needs += distinct
+    found = (_of_an_integer if x.is_integer else _of_a_real)(closed, domain.where(*needs))
+    return replace(found, whole=ratio, needs=needs)
+
+
+def _of_a_real(ratio: Ratio, domain: Domain) -> Solution:
+    """Segments in which the ratio moves one way only are set aside, from each end inward."""
+    ranges.require_continuity(ranges.on_its_range(ratio, domain), domain)
+    parts = ranges.segments(ratio, domain)
+    while parts[1:] and _is_least_at(parts[-1], parts[-1].lower, domain):
+        parts.pop()
+    while parts[1:] and _is_least_at(parts[0], parts[0].upper, domain):
+        parts.pop(0)
+    segment = ranges.on_its_range(
+        replace(ratio, lower=parts[0].lower, upper=parts[-1].upper), domain
+    )
+    return _on_a_segment(segment, domain, ranges.is_smooth(segment, domain))
+
+
+def _of_an_integer(ratio: Ratio, domain: Domain) -> Solution:
+    """Differences are exact across breakpoints, so only the ages that no cycle reaches are cut off."""
+    if not ranges.has_pieces(ratio):
+        return _on_a_segment(ratio, domain, True)
+    real = ranges.as_real(replace(ratio, lower=S.Zero, upper=oo))
+    parts = ranges.segments(real, domain)
+    if parts[1:] and ranges.is_past_the_end(parts[-1], domain):
+        last = ceiling(parts[-1].lower)
+        if plainly(at_most(ratio.lower, last), domain) and plainly(
+            at_most(last, ratio.upper), domain
+        ):
+            ratio = replace(ratio, upper=last)
+    return _on_a_segment(ratio, domain, not parts[1:] and ranges.is_smooth(real, domain))
+
+
+def _is_least_at(segment: Ratio, end: Expr, domain: Domain) -> bool:
+    if segment.decision not in free_in(Tuple(segment.cost, segment.length)):
+        return True
+    if end == segment.lower and ranges.is_past_the_end(segment, domain):
+        return True
+    with suppress(DerivationError):
+        found = _on_a_segment(segment, domain, ranges.is_smooth(segment, domain))
+        return found.is_unconditional and found.turn.place == end
+    return False
+
+
+@lru_cache(maxsize=64)
+def _on_a_segment(ratio: Ratio, domain: Domain, is_smooth: bool) -> Solution:
+    x, found = ratio.decision, marginal(ratio, ratio.within(domain), is_smooth)
+    domain = domain.where(*found.grows_if)
+    start, from_nothing = _start(ratio, found)
+    starts_below = from_nothing and proves(at_most(start, 0), domain, BRIEFLY)
+    known = hypotheses(ratio, found, starts_below, domain)
+    domain = domain.where(*known.given)
+    condition = named(ratio, found.condition, domain)
+    if x not in free_in(level := factored(condition.replace(exp, lambda u: exp(expand(u))))):
+        condition = level if x in free_in(factored(condition)) else condition
+    turn = turn_of(condition, ratio, known, found.reach, domain.where(*known.finite_if))
+    return Solution(ratio, domain.where(*turn.needs), found, known, turn, condition, start, ratio)
+
+
+def _start(ratio: Ratio, found: Marginal) -> tuple[Expr | None, bool]:
+    """Q at the lower end, and whether the length starts from 0. A monotone m times it then does too."""
+    length, cost = (at_place(ratio, side, ratio.lower) for side in (ratio.length, ratio.cost))
+    if ratio.decision.is_integer or found.cost is None or is_wild(cost):
+        return None, False
+    value = -cost if length == 0 else at_place(ratio, found.condition, ratio.lower)
+    is_named = any(call.name in ratio.named.functions for call in parts_in(value, AppliedUndef))
+    return None if is_wild(value) or (is_named and length != 0) else value, length == 0
+
+
+def _with_sums_closed(ratio: Ratio, domain: Domain) -> tuple[Ratio, tuple[Basic, ...]]:
+    """Sums over the periods of a real decision hide the marginal cost, unless a distribution closes
+    them. With the ratio come the conditions that its rates differ."""
+    x, sides = ratio.decision, Tuple(ratio.cost, ratio.length)
+    if x.is_integer or not any(map(is_endless, parts_in(sides, Sum))):
+        return ratio, ()
+    closed, distinct = Tuple(*(named(ratio, side, domain) for side in sides)), []
+    if closed.has(Sum) or may_jump(closed, x):
+        return ratio, ()
+    for cases in parts_in(closed, Piecewise):
+        if all(isinstance(condition, Eq) for _, condition in cases.args[:-1]):
+            distinct += [negated(condition) for _, condition in cases.args[:-1]]
+            closed = closed.xreplace({cases: cases.args[-1].expr})
+    closed = closed.replace(exp, lambda power: Mul(*map(exp, Add.make_args(expand(power)))))
+    divisors = Mul.make_args(factored(closed[1]).as_numer_denom()[1])
+    below = Mul(*(part for part in divisors if part.is_Add and part.has(x)))
+    largest = max(Add.make_args(expand(below)), key=count_ops).as_independent(exp, as_Add=False)[1]
+    scale = plain_sign(below, ratio.within(domain.where(*distinct))) * below / largest or S.One
+    cost, length = (collected(factored(scale * side), x) for side in closed)
+    return replace(ratio, cost=cost, length=length), tuple(dict.fromkeys(distinct))
