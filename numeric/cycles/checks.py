@@ -1,7 +1,6 @@
 """A stated model's formulas beside its simulation, and its theorem beside the search."""
 
 import math
-import textwrap
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,30 +9,27 @@ from typing import Any
 import numpy as np
 import scipy
 
-from symrenew.symbolic import DerivationError, FalseStepError
+from symrenew.symbolic import DerivationError
 from symrenew.symbolic.cycles import Cycle, parts
 from symrenew.symbolic.cycles.criteria import CRITERIA
 
 from ..checking.checks import (
     STANDARD_ERRORS,
-    THRESHOLD_TOLERANCE,
     Check,
     Verdict,
     check_table,
     compare,
-    holds,
 )
-from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import one_of, whole
 from ..showing.evidence import RareEventWarning
 from ..showing.results import MOST_RUNS, Estimate, Result, Table
 from .formulas import derivable, value_at
 from .model import Setting, read_setting
+from .optimum_checks import VALUE_TOLERANCE, listed, skipped, theorem_against_search
 from .simulation import estimated, played
 from .solution import MEASURES, Solution
 from .solver import decision_names, solved
 
-_VALUE_TOLERANCE = 1e-9
 _TAIL = math.erfc(STANDARD_ERRORS / math.sqrt(2)) / 2
 """How often a correct simulation strays past its tolerance on one side."""
 
@@ -71,8 +67,8 @@ def check(
     seed: int = 0,
     **values: Any,
 ) -> Checks:
-    """Set the criterion, the mean length and each ending's chance beside one simulation, and the
-    theorem's optimum beside that of ``solve``, whose arguments this takes.
+    """Set the criterion, the mean length and each end's probability beside one simulation, and the
+    optimum's decision, value, theorem and moves beside ``solve``, whose arguments this takes.
 
     The simulation is at the optimum. With several decisions, each theorem holds the others there.
     """
@@ -86,9 +82,9 @@ def check(
     if names:
         best = solved(setting, criterion, names)
         for name in names:
-            optima += _theorem_against_search(derived, setting, best, name, notes)
+            optima += theorem_against_search(derived, setting, best, name, values, notes)
         if (point := _well_inside(best)) != best.decisions:
-            notes.append(f"The optimum is at an end, so the simulation is at {_listed(point)}.")
+            notes.append(f"The optimum is at an end, so the simulation is at {listed(point)}.")
         setting = read_setting(model, values | point, criterion)
     means = _formulas_against_simulation(derived, setting, criterion, runs, seed, notes)
     return Checks((*means, *optima), tuple(notes))
@@ -107,17 +103,17 @@ def _formulas_against_simulation(
     closed = value_at(getattr(model, criterion)(), setting)
     checks = [_mean(MEASURES[criterion], closed, found[0], model)]
     for end in (None, *(model.ends if len(model.ends) > 1 else ())):
-        what = "mean length" if end is None else f"chance of “{end.name}”"
+        what = "mean length" if end is None else f"probability of “{end.name}”"
         try:
             formula = model.mean_length() if end is None else model.probability(end.name)
         except DerivationError as refusal:
-            notes.append(_skipped(f"The {what}", refusal))
+            notes.append(skipped(f"The {what}", refusal))
             continue
         closed = value_at(formula, setting)
         if end is None:
             checks.append(_mean(what, closed, found[1], model))
         else:
-            checks.append(_chance(what, closed, out.ending == model.ends.index(end)))
+            checks.append(_probability(what, closed, out.ending == model.ends.index(end)))
     return checks
 
 
@@ -129,52 +125,15 @@ def _mean(what: str, closed: float, found: Estimate, model: Cycle) -> Check:
     return replace(check, tolerance=max(check.tolerance, unseen))
 
 
-def _chance(what: str, closed: float, happened: Any) -> Check:
+def _probability(what: str, closed: float, happened: Any) -> Check:
     """By the binomial law, since a rare ending that no run saw has a standard error of 0."""
     runs, seen = happened.size, int(happened.sum())
     if closed > seen / runs:  # the ends of Clopper and Pearson's interval
         edge = 1 - scipy.special.betaincinv(runs - seen, seen + 1, _TAIL) if seen < runs else 1
     else:
         edge = scipy.special.betaincinv(seen, runs - seen + 1, _TAIL) if seen else 0
-    tolerance = abs(float(edge) - seen / runs) + _VALUE_TOLERANCE
+    tolerance = abs(float(edge) - seen / runs) + VALUE_TOLERANCE
     return Check(what, "", closed, seen / runs, "simulation", tolerance)
-
-
-def _theorem_against_search(
-    model: Cycle, setting: Setting, best: Solution, name: str, notes: list[str]
-) -> list[Check]:
-    others = {own: place for own, place in best.decisions.items() if own != name}
-    what = f"The theorem for {name}"
-    if ends := {own: place for own, place in others.items() if place != best._near[own]}:
-        notes.append(f"{what} is not checked: it does not hold at {_listed(ends)}.")
-        return []
-    try:
-        theorem = model.optimum(name, best.criterion)
-        place, value = (value_at(f, setting, others) for f in (theorem.decision, theorem.value))
-    except (DerivationError, DomainError, ConvergenceError) as refusal:
-        notes.append(_skipped(what, refusal))
-        return []
-    found = best.decisions[name]
-    rtol = 0.0 if isinstance(found, int) else THRESHOLD_TOLERANCE
-    at = compare(f"best {name}", "", place, found, "search", rtol=rtol)
-    if at.verdict is Verdict.FAILED and _ties(best, name, place):
-        notes.append(f"The search's {name} = {found:.8g} ties with the theorem's {place:.8g}.")
-        at = holds(f"best {name} ties", "", [True], "search")
-    tolerance = _VALUE_TOLERANCE * abs(value) + best.error if math.isfinite(value) else 0.0
-    words = f"best {MEASURES[best.criterion]}" + f", by {name}" * bool(others)
-    return [at, Check(words, "", value, best.value, "search", tolerance)]
-
-
-def _ties(best: Solution, name: str, place: float) -> bool:
-    """Whether the criterion is as good, within the errors, with one decision moved there."""
-    if best.decisions | {name: place} in best.ties:
-        return True
-    points = {own: np.array([float(x)]) for own, x in (best._near | {name: place}).items()}
-    objective = best._objective
-    with np.errstate(all="ignore"):
-        (value,), (error,) = objective.at(points)
-        is_allowed = objective.allows(points)[0] and error <= _VALUE_TOLERANCE * abs(value)
-    return bool(is_allowed and abs(objective.form.sign * value - best.value) <= error + best.error)
 
 
 def _well_inside(best: Solution) -> dict[str, float]:
@@ -188,14 +147,3 @@ def _well_inside(best: Solution) -> dict[str, float]:
         is_inside = lower <= place <= upper if isinstance(place, int) else lower < place < upper
         chosen[name] = place if is_inside else axis.typical()
     return chosen
-
-
-def _skipped(what: str, refusal: Exception) -> str:
-    if isinstance(refusal, FalseStepError):
-        raise refusal
-    cause = textwrap.shorten(str(refusal).removeprefix("formula: "), 240, placeholder=" …")
-    return f"{what} is not checked: {cause}."
-
-
-def _listed(point: dict[str, float]) -> str:
-    return ", ".join(f"{name} = {place:.6g}" for name, place in point.items())

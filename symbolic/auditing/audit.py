@@ -1,7 +1,7 @@
 """Testing one conclusion at sample points that meet its hypotheses and its premises."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Protocol
 
@@ -20,10 +20,20 @@ from ..expressions.solutions import Expectation, Minimiser, OnlyZero, Solution
 from ..expressions.walking import BINDERS, free_in, has_any, parts_in
 from . import operations
 from .estimates import Array, Estimate, Mask, difference, exact
-from .evaluation import Definition, NoValue, Scope, TooLarge, Truth, compared, key_of
+from .evaluation import (
+    Definition,
+    Key,
+    NoValue,
+    Scope,
+    TooLarge,
+    Truth,
+    compared,
+    key_of,
+    names_behind,
+)
 from .samples import candidates
 
-_POINTS = 4
+_POINTS = 3
 _CHEAP_POINTS = 24
 _SPOTS = 24
 _AROUND = np.array([1 / 3, 0.6, 0.9, 1.1, 1.6, 3])
@@ -97,29 +107,23 @@ def _at_some_points(
     """Further points are tried while none has given the statement a value."""
     indices = scope.points.indices
     for passes in (passes for is_costly, passes in tests if not is_costly):
-        indices = indices[passes(_at(scope, indices))] if indices.size else indices
+        indices = indices[passes(scope.at(indices))] if indices.size else indices
     for start in range(0, min(indices.size, 3 * count), count):
         own = indices[start : start + count]
         for passes in (passes for is_costly, passes in tests if is_costly):
-            own = own[passes(_at(scope, own))] if own.size else own
+            own = own[passes(scope.at(own))] if own.size else own
         if own.size:
-            holds, fails = test(_at(scope, own))
+            holds, fails = test(scope.at(own))
             if fails.any():
-                raise AuditError(rule, statement, _described(statement, _at(scope, own[fails][:1])))
+                raise AuditError(rule, statement, _described(statement, scope.at(own[fails][:1])))
             if holds.any():
                 return True
     return False
 
 
-def _at(scope: Scope, indices: Array) -> Scope:
-    return replace(
-        scope, points=replace(scope.points, indices=indices), shape=indices.shape, _known={}
-    )
-
-
 def _prepared(statement: Basic, evidence: Evidence) -> tuple[Scope, list[_Test]]:
     """Equations that give a name its value become definitions. All else a sample must pass."""
-    definitions: dict[tuple[str, int], Definition] = {}
+    definitions: dict[Key, Definition] = {}
     others: list[Premise] = []
     for premise in sorted(evidence.premises, key=lambda premise: bool(premise.given)):
         if not _defines(premise.conclusion, premise.given, premise.for_all, definitions):
@@ -154,7 +158,7 @@ def _defines(
     statement: Basic,
     given: tuple[Basic, ...],
     for_all: tuple[Symbol, ...],
-    definitions: dict[tuple[str, int], Definition],
+    definitions: dict[Key, Definition],
 ) -> bool:
     """Add it to the definitions, if it is one."""
     if (
@@ -169,23 +173,14 @@ def _defines(
     is_general = len(set(variables) & set(for_all)) == len(variables)
     if not is_general or key_of(name) in definitions or has_any(statement.rhs, Solution):
         return False
-    if key_of(name) in _names_behind(statement.rhs, definitions):
+    if key_of(name) in names_behind(statement.rhs, definitions):
         return False
     definitions[key_of(name)] = Definition(name, statement.rhs, given)
     return True
 
 
-def _names_behind(
-    expr: Basic, definitions: Mapping[tuple[str, int], Definition]
-) -> set[tuple[str, int]]:
-    own = {key_of(name) for name in (*symbols_in(expr), *parts_in(expr, AppliedUndef, Indexed))}
-    return own.union(
-        *(_names_behind(definitions[k].meaning, definitions) for k in own & definitions.keys())
-    )
-
-
 def _is_costly(expr: Basic, scope: Scope) -> bool:
-    behind = _names_behind(expr, scope.definitions) & scope.definitions.keys()
+    behind = names_behind(expr, scope.definitions) & scope.definitions.keys()
     parts = [expr, *(scope.definitions[key].meaning for key in behind)]
     return any(has_any(part, Shape, Implicit, Expectation, *BINDERS) for part in parts)
 
@@ -279,27 +274,18 @@ def _is_least(
 ) -> Truth:
     """A plain search. At an end where the criterion has no value, it must tend to its infimum."""
     for end, side in zip(ends, (1, -1), strict=True):
-        is_accurate = found.error < 1e-3 * abs(found.value)
-        nearest = np.where(is_accurate, side * places, np.inf).argmin(0)[None]
-        last = Estimate(*(np.take_along_axis(part, nearest, 0)[0] for part in found))
+        nearest = np.where(found.is_known, side * places, np.inf).argmin(0)[None]
+        value, error, last = (np.take_along_axis(part, nearest, 0)[0] for part in (*found, places))
+        is_near = np.where(np.isinf(end), abs(last) > 1e12, abs(last - end) < 1e-12)
+        is_settled = (abs(found.value - value) <= 1e-9 * abs(value)).sum(0) > 2
+        limit = Estimate(value, error).only_where(is_near | is_settled)
         is_open = (place.value == end) & (np.isinf(end) | ~there.is_known)
-        distance = abs(np.take_along_axis(places, nearest, 0)[0] - end)
-        is_near = distance * 1e-12 > 1 if np.isinf(end).all() else distance < 1e-12
-        there = Estimate(
-            *np.where(is_open, last.only_where(is_near | _is_settled(found, last)), there)
-        )
-    return Truth(
-        there.is_known & found.is_known.any(0), difference(found, there).is_negative.any(0)
-    )
-
-
-def _is_settled(found: Estimate, last: Estimate) -> Mask:
-    """Whether other places give the same value, so that it is the limit."""
-    return (abs(found.value - last.value) <= 1e-9 * abs(last.value)).sum(0) > 2
+        there = Estimate(*np.where(is_open, limit, there))
+    return Truth(there.is_known, difference(found, there).is_negative.any(0))
 
 
 def _described(statement: Basic, scope: Scope) -> str:
-    behind = _names_behind(statement, scope.definitions) & scope.definitions.keys()
+    behind = names_behind(statement, scope.definitions) & scope.definitions.keys()
     whole = Tuple(statement, *(scope.definitions[key].meaning for key in behind))
     return ", ".join(_values_in(whole, scope))
 

@@ -1,11 +1,12 @@
 """The value of an expression and the truth of a statement, at several sample points at once."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from sympy import (
     And,
     Basic,
@@ -21,6 +22,7 @@ from sympy import (
     S,
     Subs,
     Symbol,
+    Tuple,
     exp,
 )
 from sympy.codegen.cfunctions import expm1, log1p
@@ -29,15 +31,18 @@ from sympy.core.relational import Relational
 
 from ..expressions import shapes
 from ..expressions.binding import outermost
-from ..expressions.names import letter
-from ..expressions.root import LeastInteger, Root
+from ..expressions.names import in_order, letter, symbols_in
+from ..expressions.root import Implicit, LeastInteger, Root
 from ..expressions.solutions import Expectation
 from ..expressions.special import Defined
-from ..expressions.walking import BINDERS
+from ..expressions.walking import BINDERS, free_in, parts_in
 from . import estimates, operations
 from .estimates import Array, Estimate, Mask, exact, rounded
 from .operations import Curve
 from .samples import Points
+
+Key = tuple[str, int]
+"""The letter of a name, and its number of arguments."""
 
 _MOST_VALUES = 400_000
 _FUNCTIONS = estimates.FUNCTIONS | {expm1: np.expm1, log1p: np.log1p}
@@ -68,8 +73,7 @@ class Definition:
 @dataclass(frozen=True)
 class Scope:
     points: Points
-    definitions: Mapping[tuple[str, int], Definition]
-    """By the letter of the name, and its number of arguments."""
+    definitions: Mapping[Key, Definition]
     roles: Mapping[str, tuple[str, str, bool]]
     """For a function of a general distribution: the arguments of ``Points.distribution``."""
     shape: tuple[int, ...]
@@ -85,6 +89,11 @@ class Scope:
         bound = {s: value for s, value in self.bound.items() if s not in values} | dict(values)
         return replace(self, bound=bound, shape=shape or self.shape, _known={})
 
+    def at(self, indices: NDArray[np.int64]) -> "Scope":
+        """At other points, with no variable bound."""
+        points = replace(self.points, indices=indices)
+        return Scope(points, self.definitions, self.roles, indices.shape)
+
     def curve(self, function: Basic, x: Symbol) -> Curve:
         def at(places: Array) -> Estimate:
             inner = self.binding({x: rounded(places)}, (len(places), *self.shape))
@@ -98,15 +107,45 @@ class Scope:
 
     def value(self, node: Basic) -> Estimate:
         if node not in self._known:
-            self._known[node] = _value(node, self)
+            is_costly = isinstance(node, (Implicit, Expectation, *BINDERS))
+            self._known[node] = (_remembered if is_costly else _value)(node, self)
         return self._known[node]
 
     def truth(self, statement: Basic) -> Truth:
         return Truth(*(np.broadcast_to(part, self.shape) for part in _truth(statement, self)))
 
 
-def key_of(name: Expr) -> tuple[str, int]:
+def key_of(name: Expr) -> Key:
     return letter(name), len(name.args)
+
+
+def names_behind(expr: Basic, definitions: Mapping[Key, Definition]) -> set[Key]:
+    """Its names, and those in their meanings."""
+    own = {key_of(name) for name in (*symbols_in(expr), *parts_in(expr, AppliedUndef, Indexed))}
+    meanings = (definitions[key].meaning for key in own & definitions.keys())
+    return own.union(*(names_behind(meaning, definitions) for meaning in meanings))
+
+
+def _remembered(node: Basic, scope: Scope) -> Estimate:
+    """What no bound variable changes is worked out once for each point, for all audits."""
+    keys = names_behind(Tuple(node, getattr(node, "inputs", S.One)), scope.definitions)
+    used = frozenset(scope.definitions[key] for key in keys & scope.definitions.keys())
+    meanings = (free_in(own.meaning) - free_in(Tuple(*own.name.args)) for own in used)
+    if {x.name for x in scope.bound} & {x.name for x in in_order(free_in(node).union(*meanings))}:
+        return _value(node, scope)
+    if isinstance(node, Expectation):
+        used = frozenset(scope.definitions.values())
+    known = _values_so_far(node, used, frozenset(scope.roles.items()), scope.points.unit)
+    if missing := [index for index in scope.points.indices if index not in known]:
+        own = scope.at(np.array(missing))
+        found = (np.broadcast_to(part, own.shape) for part in _value(node, own))
+        known.update(zip(missing, zip(*found, strict=True), strict=True))
+    return Estimate(*np.transpose([known[index] for index in scope.points.indices]))
+
+
+@lru_cache(maxsize=1024)
+def _values_so_far(*key: Hashable) -> dict[int, tuple[float, float]]:
+    return {}
 
 
 def _value(node: Basic, scope: Scope) -> Estimate:
@@ -206,7 +245,7 @@ def _simulated(mean: Expectation, scope: Scope) -> Estimate:
         raise NoValue(mean)
     found = []
     for index in scope.points.indices:
-        one = replace(scope, points=replace(scope.points, indices=index[None]), _known={})
+        one = scope.at(index[None])
 
         def evaluate(expr: Basic, arrays: Mapping[Symbol, Array], one: Scope = one) -> Array:
             shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))

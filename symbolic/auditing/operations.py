@@ -140,8 +140,12 @@ def decreases_somewhere(found: Estimate) -> Mask:
 def _placed(u: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     """The place that u stands for as it runs over all reals, and the derivative of that by u."""
     growth, length = np.exp(u), upper - lower
-    share = 1 / (1 + np.exp(abs(u)))
+    if np.isfinite(lower).all() and np.isposinf(upper).all():
+        return lower + growth, growth
+    share = np.minimum(growth, 1) / (1 + growth)
     inside = np.where(u < 0, lower + length * share, upper - length * share)
+    if np.isfinite(length).all():
+        return inside, length * share * (1 - share)
     one_sided = np.where(np.isinf(upper), lower + growth, upper - 1 / growth)
     is_finite, is_line = np.isfinite(length), np.isinf(lower) & np.isinf(upper)
     places = np.where(is_finite, inside, np.where(is_line, np.sinh(u), one_sided))

@@ -51,7 +51,7 @@ class Points:
         return applied(bump, arguments)
 
     def distribution(self, name: str, role: str, age: Estimate, renews: bool) -> Estimate:
-        """Weibull distributions, IFR and DFR, and sums of two exponential times.
+        """Weibull distributions, IFR and DFR, and sums of two exponential times of the rates 2 and 4.
 
         The latter have a bounded failure rate, and a renewal function in closed form.
         """
@@ -61,24 +61,20 @@ class Points:
         scale = self._sizes(name, powers=(0, 1))
         shape = np.where(self._uniform(name, 4) < 0.2, 0.7, 1.4 + 1.6 * self._uniform(name, 5))
         is_weibull = (self._uniform(name, 6) < 0.5) & (not renews)
-
-        def function(t: Array) -> Array:
-            u = np.where(t < 0, np.nan, t / scale)
-            if role == "cumulative_hazard":  # the rates are 2 and 4
-                return np.where(is_weibull, u**shape, 2 * u - np.log1p(-np.expm1(-2 * u)))
-            if role == "hazard":
-                failed = -np.expm1(-2 * u)
-                return (
-                    np.where(is_weibull, shape * u ** (shape - 1), 4 * failed / (1 + failed))
-                    / scale
-                )
-            if role == "renewal_density":
-                return -4 / 3 * np.expm1(-6 * u) / scale
-            return 4 / 3 * (u + np.expm1(-6 * u) / 6)
-
-        value, error = applied(function, [age])
-        is_difference = role in ("cumulative_hazard", "renewal_function") and np.isfinite(age.value)
-        return Estimate(value, error + np.where(is_difference, 8 * ROUNDING * age.value / scale, 0))
+        u = np.where(age.value < 0, np.nan, age.value / scale)
+        failed = -np.expm1(-(6 if role.startswith("renewal") else 2) * u)
+        if role == "cumulative_hazard":
+            value = np.where(is_weibull, u**shape, 2 * u - np.log1p(failed))
+        elif role == "hazard":
+            value = (
+                np.where(is_weibull, shape * u ** (shape - 1), 4 * failed / (1 + failed)) / scale
+            )
+        else:
+            value = 4 / 3 * (failed / scale if role == "renewal_density" else u - failed / 6)
+        # None of these changes faster than the cube of the age.
+        share = 8 * ROUNDING + 3 * np.where(age.error == 0, 0, age.error / age.value)
+        size = value + u if role in ("cumulative_hazard", "renewal_function") else value
+        return Estimate(value, np.where(np.isinf(value), 0.0, share * size))
 
     def _sizes(self, name: str, powers: tuple[int, ...] = (-1, 0, 1)) -> Array:
         """The first points lie near 1, and later ones spread out to meet narrow hypotheses."""

@@ -117,7 +117,7 @@ class _Views:
         finite_if = record.finite_if(found.places)
         ledger.finite_if += ledger.assume(finite_if)
         ledger.provided += ledger.assume(found.turn.provided) * bool(finite_if)
-        proof = self._state_the_place(ledger, self._minimum[0], found.turn.is_unique)
+        proof = self._state_the_place(ledger, self._minimum, found.turn.is_unique)
         title = f"The {found.ratio.decision} at which {found.ratio.words}."
         return self._formula(ledger, proof, self._roots, title)
 
@@ -138,7 +138,7 @@ class _Views:
         with self._patiently():
             ledger, found, best = self.ledger.fork(), self.problem.solution, self.problem.ratio.best
             _assume(ledger, found.hypotheses)
-            self._state_the_place(ledger, self._minimum[0], found.turn.is_unique)
+            self._state_the_place(ledger, self._minimum, found.turn.is_unique)
             proof = rules.least_value(self.problem.using(self._defined(best)))
             ledger.assumptions += [c for c in proof.hypotheses if c not in ledger.assumptions]
             ledger.write(self._how_it_is_valued(not found.condition.has(AppliedUndef)), proof)
@@ -168,7 +168,8 @@ class _Views:
             if increasing:
                 ledger.write("So" if lemmas else "By the hypotheses,", increasing)
             for limit in (proof for proof in ends if isinstance(proof.conclusion, Eq)):
-                ledger.write(f"At the end of its range, {problem.Q.name} tends to", limit)
+                end = "lower" if limit.conclusion.lhs.args[2] == found.ratio.lower else "upper"
+                ledger.write(f"At the {end} end of its range, {problem.Q.name} tends to", limit)
             shapes = rules.single_crossing(problem, increasing)
 
             def supposed(proof: Proof) -> Proof:
@@ -237,8 +238,11 @@ class _Views:
         )
 
     @cached_property
-    def _minimum(self) -> list[Proof]:
-        return [named(self.problem.ratio.best, proof) for proof in rules.minimum(self.problem)]
+    def _minimum(self) -> Proof:
+        """With the proofs that the optimum is infinite otherwise."""
+        never = range(len(record.finite_if(self.problem.solution.places)))
+        others = [rules.place_in_a_case(self.problem, k) for k in never]
+        return weaken(named(self.problem.ratio.best, rules.minimum(self.problem)), premises=others)
 
     @cached_property
     def _increasing(self) -> list[Proof]:
@@ -312,7 +316,7 @@ class _Views:
         )
 
     def _case(self, index: int) -> tuple[Proof, Proof]:
-        place = self._minimum[index + 1]
+        place = named(self.problem.ratio.best, rules.place_in_a_case(self.problem, index))
         return place, rules.value_in_a_case(self.problem, place, index)
 
     def _is_possible(self, index: int, ends: Sequence[Proof]) -> bool:
@@ -326,7 +330,7 @@ class _Views:
         never = [(oo, negated(condition)) for condition in record.finite_if(cases)]
         place = record.joined([*never, (record.finite_place(cases), True)])
         defined = admit(Standing.DEFINITION, equal(name, place), for_all=name.args)
-        return weaken(defined, premises=self._minimum)
+        return weaken(defined, premises=[self._minimum])
 
     def _state_the_place(
         self, ledger: Ledger, proof: Proof, is_unique: bool, **display: object

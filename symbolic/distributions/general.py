@@ -74,11 +74,23 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
             return parts[0] * (parts[1][2] - parts[1][1] + 1)
         if isinstance(node, Integral) and parts[-1][1] == parts[-1][2]:
             return S.Zero
+        if isinstance(node, Integral) and parts[1:] == [(parts[1][0], 0, oo)]:
+            totals = (_over_a_whole_life(parts[0], parts[1][0], law) for law in laws)
+            return next(filter(None, totals), rebuilt(node, parts))
         if isinstance(node, exp) and (spent := -parts[0]).func.__name__ in survivals:
             return Function(survivals[spent.name], positive=True)(*spent.args)
         return rebuilt(node, parts)
 
     return known(expr)
+
+
+def _over_a_whole_life(body: Expr, t: Symbol, law: GeneralDistribution) -> Expr | None:
+    """∫ h Rᵃ (1 − R)ᵇ from 0 to ∞ is a beta function."""
+    R, h = law.function("survival")(t), law.function("hazard")(t)
+    powers = (body / h).as_powers_dict()
+    a, b = (powers.pop(base, S.Zero) for base in (R, 1 - R))
+    is_fit = body.has(h) and not powers and not (a + b).has(t) and (a + b).is_integer and a != 0
+    return factorial(a - 1) * factorial(b) / factorial(a + b) if is_fit else None
 
 
 def facts_of(law: Law) -> list[Fact]:

@@ -31,7 +31,7 @@ from sympy.core.function import AppliedUndef
 from ..expressions.binding import outermost, outside_binders, substituted
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.relations import at_most
-from ..expressions.shapes import Monotone, falls, rises
+from ..expressions.shapes import Decreasing, Increasing, Monotone, falls, rises
 from ..expressions.walking import BINDERS, differentiated, free_in, parts_in, with_each
 from ..proving.algebra import is_plainly_positive, plain_sign, plainly
 from ..proving.domain import Domain
@@ -120,15 +120,14 @@ class _Rewriter:
             weight, growth = gammasimp(
                 powsimp(substituted(term, {j: j + 1}) / term)
             ).as_independent(x, as_Add=False)
-            inner = self.domain.between(j, first, last - 1)
+            sign = plain_sign(weight, self.domain.between(j, first, last - 1))
             is_fit = j not in free_in(growth) and x not in free_in(last) and not term.has(*BINDERS)
-            rise = increase_of(growth, self.ratio, self.domain, strictly=False) if is_fit else None
-            if (
-                rise
-                and not rise.conditions
-                and limit_of(rise, {}) is oo
-                and plain_sign(weight, inner) > 0
-            ):
+            rise = (
+                increase_of(sign * growth, self.ratio, self.domain, strictly=False)
+                if is_fit and sign
+                else None
+            )
+            if rise and not rise.conditions and limit_of(rise, {}) is oo:
                 top = substituted(term, {j: last})
                 why = (
                     "The last term's share of this sum grows with the ratio of successive terms, so"
@@ -249,7 +248,12 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
         if plainly(condition, domain.where(*(c for c in conditions if c != condition))):
             conditions.remove(condition)
     ordered = sorted(conditions, key=lambda condition: isinstance(condition, Monotone))
-    lemmas = tuple(own.lemma for own in used if own.lemma)
+    strict = {symbol for symbol, (_, strictly_so) in trends.items() if strictly_so}
+    lemmas = tuple(
+        _strengthened(*own.lemma) if own.symbol in strict else own.lemma
+        for own in used
+        if own.lemma
+    )
     return Increase(tuple(ordered), lemmas, form, (*used, Quantity(x, oo))) if is_strict else None
 
 
@@ -275,6 +279,11 @@ def limit_of(increase: Increase, rates: Mapping[Expr, Expr]) -> Expr | None:
         else form
     )
     return form.xreplace({name: exp(-call.exp) for call, name in decays.items()})
+
+
+def _strengthened(reason: str, lemma: Monotone) -> tuple[str, Monotone]:
+    """If the rate increases strictly, so does each quantity that follows it."""
+    return reason, (Increasing if lemma.direction > 0 else Decreasing)(*lemma.args)
 
 
 def _leading(polynomial: Expr, x: Expr) -> tuple[Expr, int]:

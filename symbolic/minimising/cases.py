@@ -45,7 +45,7 @@ def finite_if(cases: Sequence[Case]) -> tuple[Basic, ...]:
 def finite_place(cases: Sequence[Case]) -> Expr:
     """The optimum as one expression, where the conditions ``finite_if`` hold."""
     own = [case for case in cases[len(finite_if(cases)) :] if not case.is_told_by_the_root]
-    return joined([(case.place, case.condition) for case in own])
+    return Piecewise(*((case.place, case.condition) for case in own[:-1]), (own[-1].place, True))
 
 
 def joined(pairs: Sequence[tuple[Expr, Basic]]) -> Expr:

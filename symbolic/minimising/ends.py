@@ -23,6 +23,7 @@ from sympy.core.function import AppliedUndef
 from ..expressions.binding import canonical, outside_binders, substituted
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.walking import BINDERS, free_in, parts_in
+from ..proving.algebra import plain_sign
 from ..proving.budget import CALLS, attempt
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain
@@ -68,6 +69,8 @@ def is_wild(expr: Expr) -> bool:
         return expr.args[0] is not oo and expr.args[0].has(oo, S.NaN)
     if isinstance(expr, BINDERS):
         return is_wild(expr.function) or any(low.has(oo) for _, low, _ in expr.limits)
+    if expr.is_Pow and expr.base == 0:  # it may hide 0/0
+        return True
     return expr in (oo, -oo, S.NaN, S.ComplexInfinity) or any(map(is_wild, expr.args))
 
 
@@ -75,7 +78,7 @@ def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | 
     """The ratio, or its limit by l'Hôpital's rule as that of the marginal cost. None if not found."""
     x, side = ratio.decision, 1 if end == ratio.lower else -1
     cost, length = (at_place(ratio, part, end) for part in (ratio.cost, ratio.length))
-    if length != 0 and not (is_wild(cost) or is_wild(length) or (end is oo and _counts(ratio))):
+    if length != 0 and not (is_wild(cost) or is_wild(length) or (end is oo and is_a_count(ratio))):
         value = named(ratio, cost / length, domain)
         if not value.has(S.NaN, S.ComplexInfinity):
             return value
@@ -96,7 +99,7 @@ def final_condition(ratio: Ratio, final_cost: Expr) -> Expr | None:
     """
     x, t = ratio.decision, Symbol("t" if ratio.decision.name != "t" else "u", positive=True)
     cost, length = (ratio.at(side, oo) for side in (ratio.cost, ratio.length))
-    if not (is_wild(cost) or is_wild(length) or _counts(ratio)):
+    if not (is_wild(cost) or is_wild(length) or is_a_count(ratio)):
         return final_cost * length - cost
     excess = final_cost * ratio.length - ratio.cost
     for names in (names for names in ratio.distributions if names.cumulative_hazard):
@@ -131,10 +134,13 @@ def final_marginal_cost(ratio: Ratio, increase: Increase, domain: Domain) -> Exp
             limits[rate(oo)] = limit = limit_at(ratio.named.spelled(rate(u)), u, oo, -1, domain)
             if limit is None or limit.is_Piecewise:
                 return None
-    return ageing.limit_of(increase, limits)
+    if (final := ageing.limit_of(increase, limits)) is None:
+        return None
+    turned = [part for part in Mul.make_args(final) if part.is_Add and plain_sign(part, domain) < 0]
+    return Mul(*(-p if p in turned else p for p in Mul.make_args(final)), (-1) ** len(turned))
 
 
-def _counts(ratio: Ratio) -> bool:
+def is_a_count(ratio: Ratio) -> bool:
     """Whether an integer decision is a number of terms or a power, so that ∞ cannot take its place."""
     nodes = parts_in(Tuple(ratio.cost, ratio.length), *BINDERS)
     holders = (node if isinstance(node, Sum) else node.function for node in nodes)

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from sympy import Expr, Function, S, Symbol
+from sympy import Expr, Function, Mul, S, Symbol, binomial, gammasimp
 
 from ..distributions.general import at
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.shapes import Shape, StaysUp, TurnsPositive
+from ..expressions.walking import BINDERS, parts_in
 from ..proving.domain import Domain
 
 
@@ -67,7 +68,12 @@ class Ratio:
         return domain.between(self.decision, self.lower, self.upper)
 
     def at(self, expr: Expr, place: Expr) -> Expr:
-        return at(expr, self.decision, place, self.distributions)
+        value = at(expr, self.decision, place, self.distributions)
+        # The ways to choose the failed units cancel against the beta function of their lives.
+        own = [
+            term for term in parts_in(value, Mul) if term.has(binomial) and not term.has(*BINDERS)
+        ]
+        return value.xreplace({term: gammasimp(term) for term in own if place is S.Infinity})
 
     def single_turn(self, condition: Expr, reach: Expr = S.One) -> Shape:
         """An integer is the first with no gain from one more, so a later gain would be lost."""

@@ -144,19 +144,25 @@ def single_crossing(problem: Problem, increasing: Proof | None) -> Iterator[Infe
             yield Inference(shape, (ratio.single_turn(problem.Q),))
 
 
-@rules("minimum")
-def minimum(problem: Problem) -> Iterator[Inference]:
-    """The optimum as one expression where it is finite, and then the place in each case."""
+@rule("minimum")
+def minimum(problem: Problem) -> Inference:
+    """The optimum as one expression, where it is finite."""
     found, cases = problem.solution, problem.solution.places
-    whole, provided = found.whole, found.turn.provided
-    question = Minimiser(whole.cost / whole.length, whole.decision, whole.lower, whole.upper)
-    finite_if = record.finite_if(cases)
-    yield Inference(
-        equal(question, record.finite_place(cases)), found.hypotheses, (*finite_if, *provided)
-    )
-    for k, case in enumerate(cases):
-        given = record.conditions_of(cases, k) + provided * (k >= len(finite_if))
-        yield Inference(equal(question, case.place), found.hypotheses, given)
+    given = (*record.finite_if(cases), *found.turn.provided)
+    return Inference(equal(_minimiser(found), record.finite_place(cases)), found.hypotheses, given)
+
+
+@rule("minimum")
+def place_in_a_case(problem: Problem, index: int) -> Inference:
+    found, cases = problem.solution, problem.solution.places
+    provided = found.turn.provided * (index >= len(record.finite_if(cases)))
+    given = (*record.conditions_of(cases, index), *provided)
+    return Inference(equal(_minimiser(found), cases[index].place), found.hypotheses, given)
+
+
+def _minimiser(found: Solution) -> Expr:
+    whole = found.whole
+    return Minimiser(whole.cost / whole.length, whole.decision, whole.lower, whole.upper)
 
 
 @rule("case of the minimum")

@@ -50,7 +50,7 @@ from ..proving.prover import BRIEFLY, proves
 from ..proving.roots import NoSingleRoot
 from ..proving.turning import Turn, turning_point
 from .ageing import Increase, increase_of
-from .ends import limit_at
+from .ends import is_a_count, limit_at
 from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
@@ -110,7 +110,7 @@ def _of_the_whole(
         if starts_below:
             return Hypotheses(increasing, (OneWay(core, x, *ends, reach),))
         weakly = Nonincreasing if sign < 0 else Nondecreasing
-        is_costly = x.is_integer or found.condition.has(Sum)
+        is_costly = found.condition.has(Sum) or is_a_count(ratio)
         return Hypotheses(
             increasing, (*pays, weakly(core, x, *ends, reach)) * is_costly, suffice=is_costly
         )

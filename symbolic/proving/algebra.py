@@ -28,6 +28,7 @@ from sympy import (
     Subs,
     Symbol,
     Tuple,
+    binomial,
     exp,
     log,
     oo,
@@ -140,6 +141,8 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
             signs |= {name: True for name in _SIGNS if getattr(part, f"is_{name}")}
         elif isinstance(part, Integral) and _is_of_something_positive(part):
             signs["positive"] = True
+        if isinstance(part, binomial) and _is_a_count(part, kept):
+            signs["positive"] = True
         for condition in kept:
             if gap(condition) in (part, -part):
                 signs[_SIGNS[2 * (gap(condition) != part) + is_strict(condition)]] = True
@@ -161,6 +164,12 @@ def _stand_in(part: Expr, signs: tuple[tuple[str, bool | None], ...]) -> Symbol:
 def _is_of_something_positive(integral: Integral) -> bool:
     body, _, lower, upper = opened(integral)
     return bool((upper - lower).is_extended_positive) and is_settled(body, True)
+
+
+def _is_a_count(call: binomial, conditions: Sequence[Basic]) -> bool:
+    n, k = call.args
+    is_within = any(is_settled(n - k - gap(c), strictly=False) for c in conditions)
+    return bool(k.is_integer and k.is_nonnegative and is_within)
 
 
 def _consistent(signs: dict[str, bool | None]) -> bool:

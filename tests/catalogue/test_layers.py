@@ -22,34 +22,19 @@ INDEPENDENT = [
 ]
 TEXT_ONLY = "symrenew.symbolic.typeset.tables"
 """Results print through this module, which holds no mathematics."""
-STATEMENT = {
-    "symrenew.symbolic.supports",
-    "symrenew.symbolic.cycles.parts",
-    "symrenew.symbolic.expressions.errors",
-}
+DATA = {"symrenew.symbolic.supports"}
+STATEMENT = {"symrenew.symbolic.cycles.parts", "symrenew.symbolic.expressions.errors"}
 """What a model is made of is data, and the simulator of cycles may read it."""
-BELOW = {
-    "results": set(),
-    "typeset": {"results"},
-    "proving": {"results"},
-    "laws": {"results", "proving"},
-    "deriving": {"results", "proving", "laws"},
-    "stable": {"results", "proving", "laws", "deriving"},
-    "catalogue": {"results"},
-}
+
+LAYERS = "supports expressions auditing kernel proving distributions inference minimising results"
+LAYERS = [*LAYERS.split(), "deriving", "stable", "cycles"]
+BELOW = {name: set(LAYERS[:k]) for k, name in enumerate(LAYERS)}
 """What each part of ``symbolic`` may import."""
-BELOW["cycles"] = BELOW["stable"] | {"typeset"}
-BELOW |= dict.fromkeys(catalogue.paper_names(), BELOW["stable"] | {"stable", "cycles"})
-HOOKS = {
-    ("results.formula", "typeset.pages"),
-    ("results.steps", "typeset.pages"),
-    ("proving.claims", "typeset.pages"),
-    ("results.formula", "deriving.sensitivity"),
-    ("results.formula", "deriving.specialising"),
-}
-"""The ways back up: a record displays itself, and a formula has ``diff`` and ``subs``."""
-LATE = {("deriving.toolbox", "deriving.minimising.__init__"), ("cycles.cycle", "cycles.criteria")}
-"""Methods that hand their object to a module which builds on it."""
+BELOW |= {"typeset": {"expressions", "kernel", "results"}, "catalogue": {"expressions", "results"}}
+BELOW["cycles"] |= {"typeset"}
+BELOW |= {paper: set(LAYERS) for paper in catalogue.paper_names()}
+HOOKS = {(f"results.{record}", "typeset.pages") for record in ("formula", "steps", "claims")}
+"""The only ways back up: a record displays itself."""
 
 
 def running(node):
@@ -89,7 +74,7 @@ def derived_code(module):
 
 @pytest.mark.parametrize("module", INDEPENDENT)
 def test_dynamic_programs_and_simulations_reach_no_derived_code(module):
-    assert derived_code(module) <= (STATEMENT if ".cycles." in module else set())
+    assert derived_code(module) <= DATA | (STATEMENT if ".cycles." in module else set())
 
 
 def test_the_rule_covers_every_paper_and_can_fail():
@@ -99,7 +84,21 @@ def test_the_rule_covers_every_paper_and_can_fail():
 
 def test_the_symbolic_side_imports_nothing_numeric():
     names = {name for module in FILES if ".symbolic." in module for name in imports(module)}
-    assert not [n for n in names if n.startswith(("numpy", "scipy", "symrenew.numeric"))]
+    assert not [name for name in names if name.startswith("symrenew.numeric")]
+
+
+def test_floats_serve_the_audit_alone():
+    users = {m for m in FILES if ".symbolic." in m if any("numpy" in n for n in imports(m))}
+    others = {m.removeprefix("symrenew.symbolic.") for m in users if ".auditing." not in m}
+    assert others == {"cycles.sampling", "expressions.solutions"}
+
+
+@pytest.mark.parametrize("module", ["auditing.__init__", "cycles.sampling"])
+def test_the_audit_reaches_no_rule(module):
+    reached = {m.split(".")[2:4][0] for m in derived_code(f"symrenew.symbolic.{module}")}
+    assert reached <= {"auditing", "expressions", "cycles"}
+    own = {m for m in derived_code(f"symrenew.symbolic.{module}") if ".cycles." in m}
+    assert own <= STATEMENT
 
 
 def symbolic_imports():
@@ -125,7 +124,7 @@ def test_each_symbolic_package_imports_only_those_below_it():
 
 def test_the_shared_symbolic_modules_form_no_circle():
     order = TopologicalSorter()
-    for module, name in symbolic_imports() - HOOKS - LATE:
+    for module, name in symbolic_imports() - HOOKS:
         if module.partition(".")[0] not in catalogue.paper_names():
             order.add(module, name)
     order.prepare()

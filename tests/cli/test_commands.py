@@ -5,12 +5,14 @@ import sys
 from dataclasses import replace
 
 import pytest
+from sympy import Symbol, besselj
 
 import symrenew
 from symrenew.cli import main, reproduction, summaries
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compare, compile_formula, derman
-from symrenew.symbolic import Standing, catalogue
+from symrenew.symbolic import Derivation, Standing, catalogue, less
+from symrenew.symbolic.kernel import weaken
 
 
 @pytest.fixture
@@ -142,9 +144,10 @@ def only(monkeypatch):
 @pytest.mark.parametrize("id", ["derman.bounds", "zuckerman.control_limit"])
 def test_a_theorem_with_a_checked_step_fails(only, id):
     theorem = catalogue.find(id)()
-    doubtful = replace(theorem.steps[0], standing=Standing.CHECKED)
+    d = Derivation()
+    d.prove("Beyond the rules", less(besselj(0, Symbol("x", positive=True)), 2))
     assert only(theorem).failures == ()
-    weakened = replace(theorem, steps=(doubtful, *theorem.steps))
+    weakened = replace(theorem, certificate=weaken(theorem.proof, premises=d.proofs))
     assert only(weakened).failures == (f"{id} has a step that is only checked",)
 
 

@@ -13,7 +13,7 @@ from symrenew.numeric import DomainError, compile_formula, derman
 from symrenew.numeric.calculus import quadrature
 from symrenew.numeric.compiling.floats import special as float64_special
 from symrenew.symbolic import Derivation, Root, with_log1p
-from symrenew.symbolic.results import special
+from symrenew.symbolic.expressions import special
 
 a, b, c, k, x = sp.symbols("a b c k x", positive=True)
 

@@ -187,7 +187,7 @@ def test_only_what_is_not_proved_is_marked_and_a_citation_shows_through_use():
 def test_a_shape_shows_both_ends_of_its_range(lower, upper, written):
     y = sp.Symbol("y", real=True)
     assert Notation().doprint(rises(y - K, y, (lower, upper))) == (
-        rf"\left(y - K\right) \text{{ never falls for }} {written}"
+        rf"\left(y - K\right) \text{{ is nondecreasing for }} {written}"
     )
 
 

@@ -11,6 +11,7 @@ from sympy import stats as named
 
 from symrenew.numeric import DomainError, Verdict, cycles
 from symrenew.symbolic import cycles as cy
+from symrenew.symbolic import equal
 from symrenew.symbolic.cycles import Cycle, Each, End
 
 T, cp, cf, cr = sp.symbols("T cp cf cr", positive=True)
@@ -19,8 +20,14 @@ X, REPAIRS = cy.life("X"), cy.repairs("X")
 WEAR = stats.weibull_min(2.5, scale=1000)
 AGE = Cycle(End("failure", X, cf), End("planned", T, cp))
 USUAL = {"X": WEAR, "cp": 1, "cf": 5}
-MEANS = ["cost per unit time", "mean length", "chance of “failure”", "chance of “planned”"]
-OPTIMA = ["best T", "best cost per unit time"]
+MEANS = [
+    "cost per unit time",
+    "mean length",
+    "probability of “failure”",
+    "probability of “planned”",
+]
+OPTIMA = ["best T", "best cost per unit time", "best cost per unit time, as stated"]
+OPTIMA += ["best T falls with cf", "best T rises with cp"]
 
 
 def names(checks):
@@ -58,12 +65,34 @@ def test_a_wrong_sign_in_a_formula_fails(monkeypatch, method, red):
     assert "FAILED" in repr(checks)
 
 
-@pytest.mark.parametrize(("part", "red"), [("decision", OPTIMA[:1]), ("value", OPTIMA[1:])])
-def test_a_theorem_that_is_slightly_off_fails(monkeypatch, part, red):
+def spoiled(best, part):
+    off = sp.Rational(100_001, 100_000)
+    if part == "moves":
+        return {"cf": "stays", "cp": "falls"}
+    if part == "theorem":
+        last = replace(
+            best.theorem.conclusion,
+            equation=equal(best.theorem.equation.lhs, off * best.theorem.equation.rhs),
+        )
+        return replace(best.theorem, conclusion=last)
+    return replace(getattr(best, part), expr=off * getattr(best, part).expr)
+
+
+@pytest.mark.parametrize(
+    ("part", "red"),
+    [
+        ("decision", OPTIMA[:1]),
+        ("value", OPTIMA[1:2]),
+        ("theorem", OPTIMA[2:3]),
+        ("moves", ["best T stays with cf", "best T falls with cp"]),
+    ],
+)
+def test_each_view_that_is_slightly_off_fails(monkeypatch, part, red):
     best = AGE.optimum(T)
-    formula = getattr(best, part)
-    wrong = SimpleNamespace(decision=best.decision, value=best.value)
-    setattr(wrong, part, replace(formula, expr=formula.expr * sp.Rational(100_001, 100_000)))
+    views = {
+        name: getattr(best, name) for name in ("cases", "decision", "value", "theorem", "moves")
+    }
+    wrong = SimpleNamespace(**views | {part: spoiled(best, part)})
     monkeypatch.setattr(Cycle, "optimum", lambda *_: wrong)
     assert failed(cycles.check(AGE, T, **USUAL)) == red
 

@@ -23,7 +23,13 @@ def test_the_theorem_states_its_hypotheses_and_how_the_optimum_moves():
         Standing.PROVED
     }
     assert best.moves == {"cf": "falls", "cp": "rises"}
-    for words in ("cp < cf", "h(T) rises", "h(oo)", "the unique T > 0", "(cf - cp)*h(T_star)"):
+    for words in (
+        "cp < cf",
+        "h(T) is strictly increasing",
+        "h(oo)",
+        "the unique T > 0",
+        "(cf - cp)*h(T_star)",
+    ):
         assert words in best.theorem.text()
 
 
@@ -47,7 +53,7 @@ def test_a_law_that_breaks_the_hypothesis_is_sent_to_the_search():
     age = compile_formula(textbook.age_replacement().optimum(T).decision)
     with pytest.raises(DomainError, match=r"not monotone.*cycles\.solve"):
         age(X=stats.lognorm(0.5, scale=1e6), **COSTS)
-    with pytest.raises(DerivationError, match=r"cycles\.solve.*rises and then falls"):
+    with pytest.raises(DerivationError, match=r"cycles\.solve.*increases and then decreases"):
         textbook.minimal_repair(1 / (1 + (t / a) ** 3)).optimum(T)
 
 
@@ -75,7 +81,11 @@ def test_a_marginal_cost_of_several_terms_gets_a_hypothesis_for_each(is_named):
     )
     best, at = model.optimum(T), {"cp": 4, "cf": 15, "c": 0.3}
     assert best.moves == {"cf": "falls", "cp": "rises", "c": "falls"}
-    wanted = ("1 < a", "1 < b") if is_named else ("h_X(T) rises", "h_S(T) rises")
+    wanted = (
+        ("1 < a", "1 < b")
+        if is_named
+        else ("h_X(T) is strictly increasing", "h_S(T) is strictly increasing")
+    )
     assert all(words in best.theorem.text() for words in (*wanted, "cp < cf"))
     general = {"X": stats.weibull_min(3, scale=6), "S": stats.weibull_min(1.6, scale=2)}
     at |= {"a": 3, "b": 1.6} if is_named else general

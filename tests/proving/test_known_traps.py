@@ -82,7 +82,7 @@ def test_conditions_that_contradict_each_other_prove_nothing():
 
 
 def test_induction_needs_a_whole_number():
-    with pytest.raises(DerivationError, match="whole numbers"):
+    with pytest.raises(DerivationError, match="integers"):
         Derivation().induct("Zero at 1, 2, 3", equal(sp.sin(2 * pi * x), 0), x)
 
 
@@ -235,7 +235,7 @@ def test_the_best_period_of_inspection_is_found_through_a_series():
 
 
 def test_a_hazard_that_peaks_far_off_does_not_give_an_infinite_age():
-    with pytest.raises(DerivationError, match="rises and then falls"):
+    with pytest.raises(DerivationError, match="increases and then decreases"):
         textbook.optimal_age(1 / (1 + (t / 10**6) ** 4))
 
 

@@ -143,7 +143,7 @@ def test_the_optimal_age_has_a_sensitivity():
 
 
 def test_what_cannot_be_derived_is_refused_with_the_cause():
-    with pytest.raises(DerivationError, match="rises and then falls"):
+    with pytest.raises(DerivationError, match="increases and then decreases"):
         textbook.optimal_age(1 / (1 + t**3))
     with pytest.raises(DerivationError, match="two different things are called cp"):
         textbook.age_cost(sp.exp(-sp.Symbol("cp") * t))
