@@ -32,6 +32,7 @@ RULES = {
     "inference.roots": ("root", "turning point", "same root", "renewal equation"),
     "inference.distributions": ("survival function", "ageing"),
     "minimising.rules": (
+        "range",
         "marginal cost",
         "increasing marginal cost",
         "single crossing",

@@ -150,7 +150,8 @@ def _moves(
         stays = math.isclose(before, now, rel_tol=THRESHOLD_TOLERANCE)
         is_right = {"rises": now > before, "falls": now < before, "stays": False}[way]
         is_right = is_right or stays or _ties(after, name, before) or _ties(best, name, now)
-        checks.append(holds(f"best {name} {way} with {cost}", "", [is_right], "search"))
+        words = f"best {name} {way} with {cost}"
+        checks.append(Check(words, "", None, int(not is_right), "search", tolerance=0.0))
     return checks
 
 

@@ -60,7 +60,8 @@ def rounded(value: ArrayLike) -> Estimate:
 
 def total(terms: Sequence[Estimate]) -> Estimate:
     value = reduce(np.add, (term.value for term in terms))
-    return Estimate(value, reduce(np.add, (t.error + _rounding(t.value) for t in terms)))
+    error = reduce(np.add, (term.error + _rounding(term.value) for term in terms))
+    return Estimate(value, error + _rounding(value))
 
 
 def difference(a: Estimate, b: Estimate) -> Estimate:

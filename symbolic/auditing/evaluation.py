@@ -40,6 +40,7 @@ from . import estimates, operations
 from .estimates import Array, Estimate, Mask, exact, rounded
 from .operations import Curve
 from .samples import Points
+from sympy import Eq
 
 Key = tuple[str, int]
 """The letter of a name, and its number of arguments."""
@@ -277,6 +278,10 @@ def _of_cases(node: Piecewise, scope: Scope) -> Estimate:
 def _truth(statement: Basic, scope: Scope) -> Truth:
     if statement in (S.true, S.false):
         return Truth(np.array(statement is S.true), np.array(statement is S.false))
+    if isinstance(statement, Eq) and not isinstance(statement.lhs, Expr):
+        left, right = map(scope.truth, statement.args)
+        agree = (left.holds & right.holds) | (left.fails & right.fails)
+        return Truth(agree, (left.holds & right.fails) | (left.fails & right.holds))
     if isinstance(statement, Relational):
         return compared(statement.rel_op, *map(scope.value, statement.args))
     if isinstance(statement, Not):
@@ -293,7 +298,8 @@ def _truth(statement: Basic, scope: Scope) -> Truth:
 def compared(relation: str, left: Estimate, right: Estimate) -> Truth:
     excess = estimates.difference(left, right)
     below, above = excess.is_negative, excess.is_positive
-    is_tie = excess.is_zero | (np.isinf(left.value) & (left.value == right.value))
+    is_exact = (left.error == 0) & (right.error == 0)  # two overflows are no tie
+    is_tie = excess.is_zero | (is_exact & (left.value == right.value))
     if relation in ("==", "!="):
         # A value that overflows is no counterexample.
         differ = (below | above) & excess.is_known

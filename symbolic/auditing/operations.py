@@ -161,6 +161,8 @@ def _trimmed(terms: Estimate, early: float, late: float) -> tuple[Array, Array]:
     kept = np.where(is_known, terms.value, 0.0)
     edges = early * abs(_picked(kept, first)) + late * abs(_picked(kept, last))
     is_unbroken = (is_known.sum(0) == last - first + 1) & ((first == 0) | (early > 0))
+    # A term that is exactly zero by its definition says nothing of the size of the next.
+    is_unbroken &= (last == len(kept) - 1) | ~_picked(terms.is_zero, last)
     error = np.where(is_known, terms.error + 1e-15 * abs(kept), 0.0).sum(0) + edges
     return kept, np.where(is_unbroken, error, np.nan)
 

@@ -95,12 +95,16 @@ def formula(
     )
 
 
-def theorem(ledger: Ledger, where: Mapping[Expr, Expr] | None = None) -> Theorem:
+def require_a_statement(ledger: Ledger) -> None:
+    """A theorem that a user states must say something."""
     if not ledger.steps:
         raise DerivationError("a theorem needs a step: its last one is the statement")
-    last = ledger.proofs[-1]
-    if why := conflict(last.given, ledger.domain):
+    if why := conflict(ledger.proofs[-1].given, ledger.domain):
         raise DerivationError(f"the conditions of the theorem can never hold: {why}")
+
+
+def theorem(ledger: Ledger, where: Mapping[Expr, Expr] | None = None) -> Theorem:
+    last = ledger.proofs[-1]
     proof, kept = _with_all_steps(ledger, last), free_in(last.conclusion)
     premises = [p for p in _premises(ledger) if p != last.conclusion]
     proof = weaken(proof, [*proof.hypotheses, *_among(kept, premises, ledger, proof)])

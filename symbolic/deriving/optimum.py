@@ -89,10 +89,15 @@ class _Views:
         x, m, Q = problem.ratio.decision, problem.m, problem.Q
         _assume(ledger, (*found.needs, *found.found.grows_if))
         sign, with_distributions, *marginal = rules.first_order_condition(problem)
-        grows = f"increases from {x} to {x} + 1" if x.is_integer else f"increases with {x}"
-        reason = f"The ratio {grows} where this is positive"
+        way = "increases" if marginal else "does not decrease"
+        grows = f"{way} from {x} to {x} + 1" if x.is_integer else f"{way} with {x}"
+        grows += " where this is positive" + ", nor increase where it is negative" * (not marginal)
+        reason = f"The ratio {grows}"
         if (found.ratio.lower, found.ratio.upper) != (found.whole.lower, found.whole.upper):
-            reason = f"The ratio is no less outside the range below than at the nearer end of it. Inside, it {grows} where this is positive"
+            reason = (
+                "The ratio is no less outside the range below than at the nearer end of it. "
+                f"Inside, it {grows}"
+            )
         shown = {} if found.ratio.span != found.whole.span else {"given": ()}
         if marginal:
             per_unit = "With one more, the cost grows by this much for each unit of the length"
@@ -239,9 +244,10 @@ class _Views:
 
     @cached_property
     def _minimum(self) -> Proof:
-        """With the proofs that the optimum is infinite otherwise."""
+        """With the proofs of its range, and that the optimum is infinite otherwise."""
         never = range(len(record.finite_if(self.problem.solution.places)))
         others = [rules.place_in_a_case(self.problem, k) for k in never]
+        others += rules.range_of_the_decision(self.problem)
         return weaken(named(self.problem.ratio.best, rules.minimum(self.problem)), premises=others)
 
     @cached_property

@@ -455,6 +455,7 @@ class Derivation:
     def theorem(self, where: Mapping[Expr, Expr] | None = None) -> Theorem:
         """Close the derivation with its last step as the statement."""
         with _doing("closing the derivation"):
+            closing.require_a_statement(self._ledger)
             return replace(closing.theorem(self._ledger, where), claims=tuple(self._claims))
 
 

@@ -26,6 +26,7 @@ from ..expressions.walking import BINDERS, free_in, parts_in
 from ..proving.algebra import plain_sign
 from ..proving.budget import CALLS, attempt
 from ..proving.calculus import carried_out
+from ..proving.cases import first_breakpoint
 from ..proving.domain import Domain
 from ..proving.limits import limit_of
 from ..proving.polynomials import factored
@@ -84,6 +85,8 @@ def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | 
             return value
     by_lhopital = m is not None and (length is oo or length == 0 == cost)
     near = named(ratio, m if by_lhopital else ratio.cost / ratio.length, domain)
+    while end is oo and (own := first_breakpoint(near, x, domain)):
+        near = own.above
     if not near.has(AppliedUndef, *BINDERS):
         return limit_at(near, x, end, side, domain)
     limit = at_place(ratio, near, end)

@@ -106,6 +106,16 @@ def _change(f: Expr, x: Symbol) -> Expr:
     return substituted(f, {x: x + 1}) - f if x.is_integer else Derivative(f, x, evaluate=False)
 
 
+@rules("range")
+def range_of_the_decision(problem: Problem) -> Iterator[Inference]:
+    """The stated bounds allow no place outside the range that is searched, and all inside it."""
+    found, x = problem.solution, problem.ratio.decision
+    stated = (*problem.ratio.within(Domain()).conditions, *problem.bounds)
+    closed = found.whole.within(Domain()).conditions
+    for conclusions, given in ((closed, stated), (stated, closed)):
+        yield from (Inference(c, found.needs, given, (x,)) for c in conclusions if c not in given)
+
+
 @rules("marginal cost")
 def first_order_condition(problem: Problem) -> Iterator[Inference]:
     """That Q has the sign of the ratio's change. Then, if there is an m: N′/D′ = m and Q′ = m′D."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from sympy import (
+    ITE,
     Abs,
     And,
     Basic,
@@ -162,17 +163,21 @@ def first_breakpoint(expr: Expr, x: Symbol, domain: Domain) -> Breakpoint | None
         excess = gap(test)
         direction = is_linear(excess, x) and plain_sign(differentiated(excess, x), domain)
         if direction:
-            place = factor(-substituted(excess, {x: S.Zero}) / differentiated(excess, x))
+            place = _zero_of(excess, x)
             sides = (_beside(expr, x, place, side, domain) for side in (-1, 1))
             return Breakpoint(place, *sides)
     return None
+
+
+def _zero_of(line: Expr, x: Symbol) -> Expr:
+    return factor(-substituted(line, {x: S.Zero}) / differentiated(line, x))
 
 
 def _beside(expr: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr:
     """With every comparison that turns at this place decided, as it is on one side of it."""
 
     def truth(condition: Basic) -> Basic:
-        if isinstance(condition, And | Or):
+        if isinstance(condition, And | Or | ITE):
             return condition.func(*map(truth, condition.args))
         if not isinstance(condition, Relational):
             return condition
@@ -180,7 +185,7 @@ def _beside(expr: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Ex
         if not (isinstance(condition, Relational) and is_linear(excess := gap(condition), x)):
             return condition
         direction = plain_sign(differentiated(excess, x), domain)
-        if not direction or factored(substituted(excess, {x: place})) != 0:
+        if not direction or factored(_zero_of(excess, x) - place) != 0:
             return condition
         return S(isinstance(condition, Ne) or (not isinstance(condition, Eq) and direction == side))
 

@@ -34,7 +34,7 @@ def for_parts(formula: Formula, count: Any) -> Formula:
     if isinstance(count, Symbol):
         return _with_count_named(formula, count)
     if isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 1:
-        raise DerivationError(f"M must be a symbol or a whole number of at least 1, not {count!r}")
+        raise DerivationError(f"M must be a symbol or an integer of at least 1, not {count!r}")
     count = int(count)
     if count > MOST_PARTS:
         raise DerivationError(

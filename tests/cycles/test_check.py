@@ -116,7 +116,7 @@ def test_never_is_compared_and_a_finite_age_simulated():
     checks = cycles.check(model, T, X=stats.expon(scale=1e6), cp=1, cr=5)
     assert checks
     assert [(c.closed, c.independent) for c in checks if c.result == "best T"] == [(inf, inf)]
-    assert "The optimum is at an end" in checks.notes[0]
+    assert "The optimum is at an end" in checks.notes[-1]
 
 
 def test_an_ending_that_no_run_sees_is_no_failure():

@@ -191,7 +191,8 @@ def _excess(condition: Relational) -> Expr:
     """Left minus right, where two infinite sides count as equal."""
     left, right = condition.args
     tie = And(*(Relational(side, S.Infinity, "==", evaluate=False) for side in (left, right)))
-    return Piecewise((S.Zero, tie), (with_complements(left - right), True), evaluate=False)
+    excess = -S.One if right is S.Infinity else with_complements(left - right)
+    return Piecewise((S.Zero, tie), (excess, True), evaluate=False)
 
 
 def _effort(expr: Expr) -> tuple[int, int]:

@@ -40,7 +40,7 @@ from sympy import (
 from sympy.core.function import ArgumentIndexError
 from sympy.core.relational import Relational
 
-from symrenew.symbolic.expressions.binding import outermost, substituted
+from symrenew.symbolic.expressions.binding import outermost, outside_binders, substituted
 from symrenew.symbolic.expressions.root import LeastInteger, Root
 
 from ..lowering import QUADRATURE_ERROR
@@ -97,7 +97,7 @@ def rounding_error(expr: Expr, bits: int = 53) -> Expr:
             own = 1 if power in (0.5, 1, 2) else _LIBRARY_ERROR
             return power * relative + own, absolute + inexact + int(power > 3) * underflow
         if isinstance(node, Piecewise):
-            tests = Tuple(*(condition for _, condition in node.args)).atoms(Relational)
+            tests = outside_binders(Tuple(*(condition for _, condition in node.args)), Relational)
             branches = ((error(value), condition) for value, condition in node.args)
             doubts = (doubt(t.lhs - t.rhs, error(t.lhs) + error(t.rhs)) for t in tests)
             return 0, Add(Piecewise(*branches, evaluate=False), *doubts)
