@@ -11,6 +11,7 @@ from sympy import (
     And,
     Basic,
     Derivative,
+    Eq,
     Expr,
     Indexed,
     Integral,
@@ -40,7 +41,6 @@ from . import estimates, operations
 from .estimates import Array, Estimate, Mask, exact, rounded
 from .operations import Curve
 from .samples import Points
-from sympy import Eq
 
 Key = tuple[str, int]
 """The letter of a name, and its number of arguments."""

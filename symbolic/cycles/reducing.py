@@ -60,7 +60,8 @@ class Reducer:
     def _integral(self, body: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
         if low == high:
             return S.Zero
-        if low != 0 and {call.args[0] for call in parts_in(body, AppliedUndef)} == {x - low}:
+        ages = {call.args[0] for call in parts_in(body, AppliedUndef)}
+        if low != 0 and (ages == {x - low} or x not in free_in(body.xreplace({x - low: Dummy()}))):
             return self._integral(substituted(body, {x: x + low}), x, S.Zero, high - low)
         kernels = _by_kernel(body, x)
         done = {kernel: self._of_kernel(kernel, x, low, high) for kernel in kernels}

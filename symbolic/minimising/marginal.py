@@ -10,7 +10,6 @@ from itertools import product
 from sympy import (
     Abs,
     Add,
-    And,
     Basic,
     Dummy,
     Expr,
@@ -37,7 +36,6 @@ from sympy import (
     frac,
     gamma,
     gammasimp,
-    piecewise_fold,
     powsimp,
 )
 from sympy import sign as signum
@@ -46,10 +44,10 @@ from sympy.core.function import AppliedUndef
 from ..expressions.binding import outermost, outside_binders, substituted
 from ..expressions.errors import DerivationError
 from ..expressions.general_distribution import GeneralDistribution
-from ..expressions.relations import at_most, less, negated
+from ..expressions.relations import at_most, less
 from ..expressions.walking import differentiated, free_in, parts_in, with_each
 from ..proving.algebra import opaque_parts, plain_sign, plainly
-from ..proving.cases import decided, first_breakpoint
+from ..proving.cases import decided
 from ..proving.derivatives import split_at_jumps
 from ..proving.domain import Domain
 from ..proving.dominance import dominance
@@ -78,12 +76,10 @@ class Marginal:
     """A survival probability, without which neither the cost nor the length changes."""
 
 
-def marginal(ratio: Ratio, within: Domain, is_smooth: bool) -> Marginal:
-    """Across a breakpoint the length may stop growing, and so only Q is formed."""
+def marginal(ratio: Ratio, within: Domain) -> Marginal:
+    """On a range with no breakpoint."""
     x, N, D = ratio.decision, ratio.cost, ratio.length
     dN, dD = (decided(change(side, ratio, within), within) for side in (N, D))
-    if not is_smooth:
-        return Marginal(in_pieces(ratio.named.put_in(dN * D - N * dD, within), x, within))
     reach = Mul(*(_reach(names, dN, dD, x, within) for names in ratio.distributions))
     has_no_pole = _stays_positive(dD, x, within)
     grows_if = () if has_no_pole else _growing(_in_odds(dD, ratio), x, within)
@@ -252,7 +248,7 @@ def change(f: Expr, ratio: Ratio, domain: Domain) -> Expr:
 
     slope = rewritten(with_each(differentiated(f, x), Subs, known), domain)
     slope = ratio.at(slope, x).replace(
-        lambda part: isinstance(part, Integral | Sum), _with_constants_outside
+        lambda part: isinstance(part, Integral | Sum), with_constants_outside
     )
     return slope
 
@@ -270,11 +266,11 @@ def _difference(f: Expr, n: Symbol) -> Expr:
             return weight * Integral(body, (j, high, substituted(high, {n: n + 1})))
         if n not in free_in(low) | free_in(high):
             rise = factor_terms(expand(_difference(body, n), mul=False, multinomial=False))
-            return weight * _with_constants_outside(rest.func(rise, (j, low, high)))
+            return weight * with_constants_outside(rest.func(rise, (j, low, high)))
     return weight * _difference(rest, n) if rest.is_Add else substituted(f, {n: n + 1}) - f
 
 
-def _with_constants_outside(node: Expr) -> Expr:
+def with_constants_outside(node: Expr) -> Expr:
     body, x, *ends = outermost(node)
     weight, rest = body.as_independent(x, as_Add=False)
     return weight * node.func(rest, (x, *ends))
@@ -349,52 +345,3 @@ def averaged(core: Expr, x: Symbol, domain: Domain) -> Expr | None:
     is_mean = ends == others == [x, S.Infinity] and proves(less(0, weights), domain, BRIEFLY)
     fits = is_mean and x not in free_in(g) and t not in free_in(tilt)
     return substituted(g, {t: x}) if fits else None
-
-
-def in_pieces(condition: Expr, x: Symbol, domain: Domain) -> Expr:
-    """Something of the same sign, with no ``Piecewise`` inside another.
-
-    SymPy never finishes building a comparison with the root of a nested one.
-    """
-    condition = _with_integrals_cut(condition, domain)
-    if not x.is_integer:
-        found = _between_breakpoints(condition, x, domain)
-        # Where the ratio is constant either sign is right. A search goes on if more is to come.
-        last = max((k for k, (piece, _) in enumerate(found) if piece != 0), default=-1)
-        signed = [
-            (piece if piece != 0 else S(-1 if k < last else 1), test)
-            for k, (piece, test) in enumerate(found)
-        ]
-        condition = Piecewise(*signed[:-1], (signed[-1][0], True))
-    return condition.replace(_is_nested, piecewise_fold)
-
-
-def _between_breakpoints(expr: Expr, x: Symbol, domain: Domain) -> list[tuple[Expr, Basic]]:
-    expr = decided(expr, domain)
-    if not (own := first_breakpoint(expr, x, domain)):
-        return [(collected(without_positive_factors(expr, domain), x), S.true)]
-    is_below = less(x, own.place)
-    below = _between_breakpoints(own.below, x, domain.where(is_below))
-    above = _between_breakpoints(own.above, x, domain.where(negated(is_below)))
-    return [*((piece, And(is_below, test)) for piece, test in below), *above]
-
-
-def _with_integrals_cut(expr: Expr, domain: Domain) -> Expr:
-    """At the breakpoints of their integrands."""
-    for node in outside_binders(expr, Integral):
-        body, t, start, end = outermost(node)
-        own = first_breakpoint(body, t, domain)
-        if own and plainly(And(at_most(start, own.place), at_most(start, end)), domain):
-            early, late = (
-                Integral(own.below, (t, start, end)),
-                Integral(own.below, (t, start, own.place))
-                + Integral(own.above, (t, own.place, end)),
-            )
-            cut = Piecewise((early, less(end, own.place)), (late, True))
-            expr = expr.xreplace({node: _with_integrals_cut(cut, domain)})
-    return with_each(expr, Integral, _with_constants_outside)
-
-
-def _is_nested(part: Basic) -> bool:
-    has_inner = part.is_Piecewise and any(piece.has(Piecewise) for piece, _ in part.args)
-    return has_inner and not any(own.has(Piecewise) for own in parts_in(part, Integral, Sum))

@@ -35,6 +35,7 @@ from . import ranges
 from .cases import Case, Kind
 from .ends import at_place, final_marginal_cost, grows_without_bound, is_wild, named, ratio_at
 from .marginal import Marginal, collected, marginal, may_jump
+from .pieces import condition_in_pieces, with_integrals_cut
 from .ratio import NamedDistributions, Ratio
 from .turning import Hypotheses, hypotheses, turn_of
 
@@ -165,7 +166,10 @@ def _of_a_real(ratio: Ratio, domain: Domain) -> Solution:
     segment = ranges.on_its_range(
         replace(ratio, lower=parts[0].lower, upper=parts[-1].upper), domain
     )
-    return _on_a_segment(segment, domain, ranges.is_smooth(segment, domain))
+    if is_smooth := ranges.is_smooth(segment, domain):
+        cut = replace(segment, cost=with_integrals_cut(segment.cost, segment.within(domain)))
+        segment = ranges.on_its_range(cut, domain)
+    return _on_a_segment(segment, domain, is_smooth)
 
 
 def _of_an_integer(ratio: Ratio, domain: Domain) -> Solution:
@@ -196,7 +200,8 @@ def _is_least_at(segment: Ratio, end: Expr, domain: Domain) -> bool:
 
 @lru_cache(maxsize=64)
 def _on_a_segment(ratio: Ratio, domain: Domain, is_smooth: bool) -> Solution:
-    x, found = ratio.decision, marginal(ratio, ratio.within(domain), is_smooth)
+    x, within = ratio.decision, ratio.within(domain)
+    found = marginal(ratio, within) if is_smooth else Marginal(condition_in_pieces(ratio, within))
     domain = domain.where(*found.grows_if)
     start, from_nothing = _start(ratio, found)
     starts_below = from_nothing and proves(at_most(start, 0), domain, BRIEFLY)

@@ -263,6 +263,4 @@ def compare(seed):
     "seed", [*range(4), *(pytest.param(k, marks=pytest.mark.slow) for k in range(4, 80))]
 )
 def test_every_view_agrees_with_a_plain_search(seed):
-    outcome = compare(seed)
-    assert "could not be done" not in outcome
-    assert "no answer" not in outcome
+    assert compare(seed) in ("all four", "decision")

@@ -8,21 +8,20 @@ import sympy as sp
 from sympy import Derivative, Eq, Function, Integral, Piecewise, exp, oo
 from sympy import stats as named
 
-from symrenew.symbolic import AuditError, Derivation, at_most, equal, kernel, less
+from symrenew.symbolic import AuditError, Derivation, FalseStepError, at_most, equal, kernel, less
 from symrenew.symbolic import cycles as cy
 from symrenew.symbolic.cycles import Cycle, Each, End, Running, charges, reducing
 from symrenew.symbolic.cycles.named_distributions import Naming
 from symrenew.symbolic.cycles.rules import Accounts
+from symrenew.symbolic.deriving.stabilising import Stable, stabilised
 from symrenew.symbolic.expressions.relations import negated
 from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.special import expm1
 from symrenew.symbolic.inference import algebra, calculus, roots
 from symrenew.symbolic.minimising import moves, ranges, solution
 from symrenew.symbolic.minimising import rules as minimising
 from symrenew.symbolic.radner_jorgenson import cycle_length
 from symrenew.symbolic.radner_jorgenson.writing_out import for_parts
-from symrenew.symbolic.deriving.stabilising import Stable, stabilised
-from symrenew.symbolic.expressions.special import expm1
-from symrenew.symbolic import FalseStepError
 
 t, x = sp.symbols("t x", positive=True)
 n = sp.Symbol("n", integer=True, positive=True)
@@ -49,7 +48,9 @@ def periodic(s, law=None, **options):
 
 
 def cost_rate(s):
-    return age_replacement(s, None, Running(s.a * cy.age), Each(cy.poisson("P", s.b), 2)).cost_rate()
+    return age_replacement(
+        s, None, Running(s.a * cy.age), Each(cy.poisson("P", s.b), 2)
+    ).cost_rate()
 
 
 def named_cost_rate(s):
@@ -107,7 +108,9 @@ def same_root(s):
 
 def renewal_equation(s):
     f = Function("f")
-    Derivation().solution("step", equal(f(t), 1 + Integral(s.a * f(t - x), (x, 0, t))), exp(s.a * t))
+    Derivation().solution(
+        "step", equal(f(t), 1 + Integral(s.a * f(t - x), (x, 0, t))), exp(s.a * t)
+    )
 
 
 def used(s):
@@ -172,7 +175,11 @@ def falsified(statement):
     if not isinstance(statement, Eq):
         return negated(statement)
     left, right = statement.args
-    return equal(left, 2 * right) if isinstance(right, sp.Expr) else Eq(left, negated(right), evaluate=False)
+    return (
+        equal(left, 2 * right)
+        if isinstance(right, sp.Expr)
+        else Eq(left, negated(right), evaluate=False)
+    )
 
 
 def test_no_rule_is_left_out():
@@ -214,7 +221,12 @@ FAULTS = [
     (solution, "marginal", scaled("cost", 2), theorem),
     (solution, "turn_of", scaled("place", sp.Rational(4, 5)), closed_optimum),
     (solution, "ratio_at", times(2), closed_optimum),
-    (ranges, "bounded", lambda found: replace(found, lower=found.upper / 2, upper=oo), closed_optimum),
+    (
+        ranges,
+        "bounded",
+        lambda found: replace(found, lower=found.upper / 2, upper=oo),
+        closed_optimum,
+    ),
     (minimising, "move", lambda found: found and moves.Move(-found.way), theorem),
     (minimising, "move", lambda found: moves.Move(0), theorem),
     (calculus, "carried_out", lambda found: (2 * found[0], found[1]), integral),

@@ -1,0 +1,116 @@
+"""The optimum where the decision or a cost is also in a distribution, a bound or a condition."""
+
+from math import inf
+
+import pytest
+import sympy as sp
+from scipy import stats
+from sympy import Max, Min, Piecewise, Rational, exp
+from sympy import stats as named
+
+from symrenew.numeric import compile_formula, cycles
+from symrenew.symbolic import Derivation, DerivationError, Standing
+from symrenew.symbolic import cycles as cy
+from symrenew.symbolic.cycles import Cycle, Each, End, Running
+
+T, K, W, a, c, cf, cp, cr, k, s, t, x = sp.symbols("T K W a c cf cp cr k s t x", positive=True)
+N = sp.Symbol("N", integer=True, positive=True)
+
+
+def periodic(law, *parts, price=1, repair=1, **options):
+    return Cycle(End("planned", T, price), Each(cy.repairs("X", law), repair), *parts, **options)
+
+
+def aged(law, failure=5, **options):
+    return Cycle(End("failure", cy.life("X", law), failure), End("planned", T, 1), **options)
+
+
+def minimised(*ratio, given=(), between=None):
+    return Derivation(given=given).minimise(*ratio, between=between)
+
+
+WARRANTY = periodic(None, price=cp, repair=Piecewise((0, cy.age < W), (cr, True)))
+LATE = Piecewise((1, t < 2), (exp(2 - t), True))
+OPTIMA = [
+    (lambda: Cycle(End("failure", cy.life("X", exp(-t / s)), 4), Running(s)).optimum(s), {}, 2, 4),
+    (lambda: aged(named.Uniform("U", 1, 2)).optimum(T), {}, 1, 1),
+    (lambda: aged(named.Uniform("U", 10**6, 2 * 10**6)).optimum(T), {}, 1e6, 1e-6),
+    (lambda: aged(named.Uniform("U", 1, 2), given=[T <= K]).optimum(T), {"K": 0.5}, 0.5, 2),
+    (lambda: aged(named.Uniform("U", 1, 2), given=[T <= K]).optimum(T), {"K": 3}, 1, 1),
+    (lambda: aged(named.Uniform("U", 0, 2), 1, given=[T <= K]).optimum(T), {"K": 3}, 2, 1),
+    (lambda: aged(LATE, cf).optimum(T), {"cf": 5}, 2, 0.5),
+    (lambda: aged(LATE, cf).optimum(T), {"cf": 1.2}, inf, 0.4),
+    (
+        lambda: periodic(named.Weibull("V", 1, k), given=[T <= 5]).optimum(T),
+        {"k": 0.8},
+        5,
+        (1 + 5**0.8) / 5,
+    ),
+    (lambda: periodic(exp(-(t**2)), given=[T >= K]).optimum(T), {"K": 2}, 2, 2.5),
+    (lambda: Cycle(End("a", Max(T, K), 4), Running(2 * cy.age)).optimum(T), {"K": 1}, 2, 4),
+    (lambda: Cycle(End("a", Min(T, K), 4), Running(2 * cy.age)).optimum(T), {"K": 1}, 1, 5),
+    (lambda: WARRANTY.optimum(T), {"X": stats.weibull_min(2), "cp": 5, "cr": 1, "W": 1}, 2, 4),
+    (lambda: WARRANTY.optimum(T), {"X": stats.weibull_min(2), "cp": 5, "cr": 1, "W": 2}, 2, 2.5),
+    (lambda: minimised(9 + x**2, x, x, given=[x <= 1]), {}, 1, 10),
+    (lambda: minimised(N**2 + 100, N, N, between=(1, K)), {"K": 7.5}, 7, 149 / 7),
+    (
+        lambda: minimised(N**2 + a, N, N, between=(Rational(5, 2), Rational(15, 2))),
+        {"a": 25},
+        5,
+        10,
+    ),
+    (
+        lambda: minimised(N**2 + a, N, N, between=(Rational(5, 2), Rational(15, 2))),
+        {"a": 1},
+        3,
+        10 / 3,
+    ),
+    (lambda: minimised(N**2 + 100, N, N, given=[N < 7]), {}, 6, 136 / 6),
+]
+
+
+@pytest.mark.parametrize(("optimum", "values", "place", "value"), OPTIMA)
+def test_the_place_and_the_value(optimum, values, place, value):
+    best = optimum()
+    assert {own.standing for own in (best.decision, best.value, best.theorem)} == {Standing.PROVED}
+    assert compile_formula(best.decision)(**values) == pytest.approx(place, rel=1e-9)
+    assert compile_formula(best.value)(**values) == pytest.approx(value, rel=1e-9)
+    assert "T_{" not in best.theorem.latex(steps=True)
+
+
+def test_the_theorem_at_the_end_of_a_failure_free_period():
+    best = aged(named.Uniform("U", 1, 2)).optimum(T)
+    assert best.theorem.equation.rhs == 1
+    assert [(case.kind, case.place, case.value) for case in best.cases] == [("breakpoint", 1, 1)]
+
+
+def test_a_cost_inside_a_distribution_moves_the_optimum_through_both():
+    model = periodic(named.Weibull("V", s, 2), price=cp, repair=cr * s)
+    assert model.optimum(T).moves == {"cp": "rises", "s": "rises", "cr": "falls"}
+
+
+def test_a_cost_that_cancels_stays_and_one_that_moves_a_bound_does_not():
+    assert periodic(exp(-(t**2)), Running(c)).optimum(T).moves == {"c": "stays"}
+    bounded = periodic(exp(-(t**2)), Running(c), price=4, given=[c * T <= 1])
+    assert bounded.optimum(T).moves == {"c": "falls"}
+
+
+def test_a_warranty_period_is_not_said_to_leave_the_optimum_alone():
+    assert WARRANTY.optimum(T).moves == {"cp": "rises", "W": "undecided", "cr": "falls"}
+
+
+def test_a_range_with_no_integer_is_refused():
+    with pytest.raises(DerivationError, match="is empty"):
+        minimised(N**2 + a, N, N, between=(Rational(7, 3), Rational(8, 3)))
+
+
+def test_a_hypothesis_is_not_tested_at_ages_that_no_unit_reaches():
+    model = Cycle(
+        End("failure", cy.life("X"), cost=8, downtime=30),
+        End("planned", Min(T, cy.life("Y")), cost=1),
+        Running(cy.age / 10**8),
+    )
+    lives = {"X": stats.weibull_min(3, scale=1e4), "Y": stats.expon(scale=2e4)}
+    place = compile_formula(model.optimum(T).decision)(**lives)
+    assert place == pytest.approx(cycles.solve(model, T, **lives).decisions["T"], rel=1e-7)
+    assert place == pytest.approx(4153.577, abs=1e-3)
