@@ -82,7 +82,7 @@ def baseline(paper: str) -> Baseline:
         return call.result
 
     folder = Path(catalogue.paper(paper).__file__).parent
-    files = {path: _Marked(path).compiled() for path in folder.glob("*.py")}
+    files = {path: Marked(path).compiled() for path in folder.glob("*.py")}
     sys.modules[__name__].came_to = lambda path, line: running[-1].lines.add((Path(path), line))
     with recording(Run()) as on_import:
         reload(paper, files, recorded)
@@ -137,7 +137,7 @@ def passes(group: Callable[[], Any]) -> bool:
         return False
 
 
-class _Marked(ast.NodeTransformer):
+class Marked(ast.NodeTransformer):
     """Each statement first reports its line. The file's own caches go, as they would hide some."""
 
     def __init__(self, path: Path) -> None:

@@ -15,7 +15,7 @@ from sympy.core.relational import Relational
 
 from symrenew.numeric import catalogue as numeric
 from symrenew.numeric import compile_formula
-from symrenew.symbolic import Formula, Standing, Step, catalogue
+from symrenew.symbolic import AuditError, Formula, Standing, Step, catalogue
 from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.kernel import OF_THE_MODEL
 
@@ -23,25 +23,27 @@ _POINTS = 100
 
 
 class Fate(StrEnum):
-    RAISED = "a derivation raises or loses its proof"
+    AUDIT = "the audit refutes a conclusion"
+    RAISED = "a derivation raises otherwise, or loses its proof"
     CLAIM = "a printed claim disagrees"
     CHECK = "a numeric check fails"
     UNCHANGED = "nothing changes"
-    UNREACHED = "`reproduce` never runs the line"
+    UNREACHED = "no derivation runs the line"
     STEPS = "the same results by other steps"
     REWRITTEN = "the same values in another form"
+    RESTATED = "another statement, which passes its audit and its checks"
     TIMEOUT = "OUT OF TIME"
     SURVIVED = "SURVIVED"
 
 
 def fates(
-    base: Baseline, mutants: Sequence[Mutant], seconds: float, jobs: int
+    run: Callable[[Mutant], tuple[Fate, str]], mutants: Sequence[Mutant], seconds: float, jobs: int
 ) -> Iterator[tuple[Mutant, Fate, str]]:
     """Each mutant with its outcome, and the results that it changed."""
 
     def work(mutant: Mutant, sender: Connection) -> None:
         signal.setitimer(signal.ITIMER_PROF, seconds)  # which ends the process
-        sender.send(_trial(base, mutant))
+        sender.send(run(mutant))
 
     context, waiting, running = multiprocessing.get_context("fork"), list(mutants), {}
     while waiting or running:
@@ -59,7 +61,7 @@ def fates(
             yield mutant, *((Fate.TIMEOUT, "") if process.exitcode else receiver.recv())
 
 
-def _trial(base: Baseline, mutant: Mutant) -> tuple[Fate, str]:
+def trial(base: Baseline, mutant: Mutant) -> tuple[Fate, str]:
     line = mutant.path, mutant.line
     touches_all = line in base.on_import.lines or any(c.reaches(line) for c in base.on_import.calls)
     touched = [call for call in base.calls.values() if touches_all or call.reaches(line)]
@@ -83,6 +85,8 @@ def _trial(base: Baseline, mutant: Mutant) -> tuple[Fate, str]:
             result = getattr(catalogue.paper(base.paper), call.name)(*call.args, **call.kwargs)
             if not (call.args or call.kwargs) and (fault := _fault(result)):
                 return fault, ""
+        except AuditError:
+            return Fate.AUDIT, ""
         except Exception:
             return Fate.RAISED, ""
         if not _same(_whole(call.result), _whole(result)):

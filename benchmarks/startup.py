@@ -39,9 +39,9 @@ CLASSICS = {
 
 def races() -> Iterator[tuple[Any, ...]]:
     runs = {id: _first_value(id, function) for id, function in catalogue.compiled().items()}
-    yield from _median_and_slowest("first value", runs, 1 / 4, 1 / 1.5)
+    yield from _median_and_slowest("first value", runs, 1 / 6, 1 / 1.5)
     command = _python("-m", "symrenew.cli", "reproduce")
-    yield "symrenew reproduce", "imports", 1 / 50, 1 / 20, command, _imports()
+    yield "symrenew reproduce", "imports", 1 / 60, 1 / 20, command, _imports()
     runs = {name: _theorem(name) for name in CLASSICS}
     yield from _median_and_slowest("a classic's theorem and first value", runs, 1 / 10, 1 / 3)
 

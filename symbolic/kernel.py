@@ -3,7 +3,7 @@
 A proof is made in one of three ways.
 
 - ``admit`` takes a statement on trust, and marks it as a definition, a premise or a citation.
-- A function under ``@rule`` computes or verifies its conclusion. The kernel gives the proof all that
+- A function under ``@rule`` computes or verifies its conclusion. The kernel takes all that
   the rule was handed as its hypotheses and premises, and audits the conclusion.
 - ``weaken``, ``discharge``, ``instantiate`` and ``repeat`` rearrange a proof. Only ``discharge``
   removes a hypothesis, and it needs a proof of that hypothesis.
@@ -86,7 +86,7 @@ _REARRANGING = (
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Proof:
-    """Under ``hypotheses``, ``conclusion`` holds for all values of ``for_all`` that meet ``given``."""
+    """Under ``hypotheses``, ``conclusion`` holds for each ``for_all`` that meets ``given``."""
 
     rule: str
     """The name of a rule, or the standing with which the conclusion was admitted."""
@@ -173,7 +173,7 @@ def rules(
 ) -> Callable[
     [Callable[Concatenate[C, P], Iterable[Inference]]], Callable[Concatenate[C, P], list[Proof]]
 ]:
-    """Register a rule that draws any number of conclusions. Proofs among its arguments are premises."""
+    """Register a rule with any number of conclusions. Proofs among its arguments are premises."""
 
     def registered(
         infer: Callable[Concatenate[C, P], Iterable[Inference]],
@@ -249,7 +249,7 @@ def discharge(proof: Proof, *lemmas: Proof) -> Proof:
 
 
 def instantiate(proof: Proof, values: Mapping[Basic, Expr]) -> Proof:
-    """With values for some symbols throughout. What a symbol assumed of itself becomes a hypothesis."""
+    """With values for some symbols throughout. A symbol's own assumptions become hypotheses."""
     if not values:
         return proof
     needs = [need for symbol, value in values.items() for need in requirements(symbol, value)]
@@ -267,7 +267,7 @@ def instantiate(proof: Proof, values: Mapping[Basic, Expr]) -> Proof:
 
 
 def repeat(source: Proof, proof: Proof) -> Proof:
-    """``proof``, marked as saying no more than ``source``, whose standing it takes if that is lower."""
+    """``proof``, marked as saying no more than ``source``. It takes the lower standing."""
     if proof.standing not in (Standing.PROVED, Standing.CHECKED):
         return proof
     hypotheses = _once(_hypotheses_of([source, proof]))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from sympy import Basic, Eq, Limit, Piecewise, S, Tuple
+from sympy import Basic, Eq, Expr, Limit, Piecewise, S, Tuple
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import AuditError, DerivationError, FalseStepError, Formula, Theorem
@@ -97,7 +97,7 @@ def _as_stated(theorem: Theorem, cases: tuple[Case, ...], value: Formula) -> For
         is_main = case.kind is Kind.ROOT or (
             not any(own.kind is Kind.ROOT for own in cases) and case is cases[-1]
         )
-        own = printed.get(None if is_main else case.place, case.value)
+        own: Expr = printed.get(None if is_main else case.place, case.value)
         pieces.append(
             (case.value if own.has(Limit) else substituted(own, {best: case.place}), case.condition)
         )
@@ -133,7 +133,7 @@ def _moves(
     """Each cost is raised in turn, and the search is run again."""
     checks, stated = [], _as_stated(optimum.theorem, optimum.cases, optimum.value)
     for cost, way in ((cost, way) for cost, way in optimum.moves.items() if way != "undecided"):
-        old = setting.values.get(cost, values[cost])
+        old = setting.values[cost] if cost in setting.values else best.decisions[cost]
         try:
             raised = read_setting(
                 setting.model,

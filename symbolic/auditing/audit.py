@@ -143,7 +143,7 @@ def _prepared(statement: Basic, evidence: Evidence) -> tuple[Scope, list[_Test]]
             raise NoValue(call)  # no sample is known to meet what is said of it
     points = candidates(_unit(whole))
     scope = Scope(points, definitions, roles, points.indices.shape)
-    tests = [(_is_costly(c, scope), partial(_meets, c)) for c in conditions]
+    tests: list[_Test] = [(_is_costly(c, scope), partial(_meets, c)) for c in conditions]
     tests += [
         (bool(p.for_all) or _is_costly(p.conclusion, scope), partial(_bears_out, p)) for p in others
     ]
@@ -256,7 +256,7 @@ def _truth(statement: Basic, scope: Scope) -> Truth:
                 (side & positive).any(0) & (side & negative).any(0) for side in (before, after)
             )
             fails = np.array([there.is_positive | there.is_negative, *twice])
-        fails = fails.any(0)
+        fails = operations.anywhere(fails)
     return Truth(holds, fails | is_outside)
 
 
@@ -281,7 +281,7 @@ def _is_least(
         limit = Estimate(value, error).only_where(is_near | is_settled)
         is_open = (place.value == end) & (np.isinf(end) | ~there.is_known)
         there = Estimate(*np.where(is_open, limit, there))
-    return Truth(there.is_known, difference(found, there).is_negative.any(0))
+    return Truth(there.is_known, operations.anywhere(difference(found, there).is_negative))
 
 
 def _described(statement: Basic, scope: Scope) -> str:

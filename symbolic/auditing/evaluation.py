@@ -318,8 +318,8 @@ def _of_a_shape(shape: shapes.Shape, scope: Scope) -> Truth:
     positive, negative = found.is_positive, found.is_negative
     decreases = operations.decreases_somewhere(found)
     increases = operations.decreases_somewhere(Estimate(-found.value, found.error))
-    drops = (np.logical_or.accumulate(positive) & negative).any(0)
-    climbs = (np.logical_or.accumulate(negative) & positive).any(0)
+    drops = operations.anywhere(np.logical_or.accumulate(positive) & negative)
+    climbs = operations.anywhere(np.logical_or.accumulate(negative) & positive)
     holds = (found.is_known.sum(0) > len(places) / 4) & (lower < upper)
     if isinstance(shape, shapes.Monotone):
         wanted, fails = (increases, decreases)[:: shape.direction]

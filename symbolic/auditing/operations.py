@@ -5,12 +5,14 @@ scale: nodes are spaced evenly in the logarithm of the distance from an end of t
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .estimates import Array, Estimate, Mask, difference
 
+Entry = TypeVar("Entry", np.float64, np.bool_)
 Curve: TypeAlias = Callable[[Array], Estimate]
 
 _SCAN = np.linspace(-36, 36, 25)
@@ -23,9 +25,9 @@ _INTEGERS = np.r_[0:24, 24 * 2 ** np.arange(6)]
 _REFINEMENTS, _SECTIONS = 7, np.arange(1, 8) / 8
 
 
-def column(values: Array, like: Array) -> Array:
+def column(values: ArrayLike, like: Array) -> Array:
     """Along a new axis, in front of those of ``like``."""
-    return np.reshape(values, (-1,) + (1,) * like.ndim).astype(float)
+    return np.asarray(values, float).reshape((-1,) + (1,) * like.ndim)
 
 
 def grid(lower: Array, upper: Array, is_integer: bool) -> Array:
@@ -129,12 +131,16 @@ def least_integer(f: Curve, lower: Array, upper: Array) -> Estimate:
     return Estimate(_picked(places, first), np.zeros_like(lower)).only_where(is_sure)
 
 
+def anywhere(mask: Mask) -> Mask:
+    """Along the first axis."""
+    return np.asarray(mask.any(0))
+
+
 def decreases_somewhere(found: Estimate) -> Mask:
     """Whether a value along the first axis is surely below an earlier one."""
     floor = np.fmax.accumulate(found.value - 10 * found.error, axis=0)
-    return difference(
-        found.at(slice(1, None)), Estimate(floor[:-1], found.error[1:])
-    ).is_negative.any(0)
+    excess = difference(found.at(slice(1, None)), Estimate(floor[:-1], found.error[1:]))
+    return anywhere(excess.is_negative)
 
 
 def _placed(u: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -186,6 +192,6 @@ def _last(mask: Mask) -> Array:
     return np.where(mask.any(0), len(mask) - 1 - mask[::-1].argmax(0), -1)
 
 
-def _picked(values: Array, index: Array) -> Array:
+def _picked(values: NDArray[Entry], index: Array) -> NDArray[Entry]:
     whole = np.broadcast_to(values, (len(values), *index.shape))
     return np.take_along_axis(whole, index[None].astype(int), 0)[0]

@@ -51,7 +51,7 @@ class Points:
         return applied(bump, arguments)
 
     def distribution(self, name: str, role: str, age: Estimate, renews: bool) -> Estimate:
-        """Weibull distributions, IFR and DFR, and sums of two exponential times of the rates 2 and 4.
+        """Weibull distributions, IFR and DFR, and sums of exponential times of the rates 2 and 4.
 
         The latter have a bounded failure rate, and a renewal function in closed form.
         """

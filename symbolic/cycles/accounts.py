@@ -93,7 +93,8 @@ class Account:
             if charge.until is not oo:
                 return "The mean time for which the system is up is", "U"
             return (
-                f"{the} time until the end is the integral of the probability that it has not yet come",
+                f"{the} time until the end is the integral of the probability "
+                "that it has not yet come",
                 "L",
             )
         letter = f"G{1 + sum(str(name).startswith('G') for name in self.names.values())}"

@@ -167,6 +167,7 @@ def _refuse_t_as_the_age(cycle: Cycle) -> None:
     times = tuple(end.at for end in cycle.ends), cycle.up_until, cycle.given, cycle.sources
     if "t" in cycle.symbols and cycle.symbols["t"] not in _symbols_in(times):
         raise DerivationError(
-            "t stands for the age only inside a distribution: write cycles.age in a cost, a rate or "
+            "t stands for the age only inside a distribution: "
+            "write cycles.age in a cost, a rate or "
             "a downtime, or give the symbol another name"
         )

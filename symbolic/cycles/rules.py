@@ -41,7 +41,8 @@ class Accounts:
     alpha: Expr = S.Zero
     """The discount rate."""
     is_balanced: bool = False
-    """Whether to use that the discounted probabilities add up to 1 − αL. That cancels for a large αL."""
+    """Whether to use that the discounted probabilities add up to 1 − αL, which loses digits if αL
+    is near 1."""
 
     @property
     def discount(self) -> Expr:
@@ -60,10 +61,10 @@ class Accounts:
                 [Accrued(worth, until=model.up_until)],
                 [Accrued(worth, since=model.up_until)],
             )
-            own = {
+            own: dict[str, Sequence[Charge]] = {
                 "length": [Accrued(worth), *waits],
                 "up": up,
-                "down": down * (model.up_until is not oo) + waits,
+                "down": [*down * (model.up_until is not oo), *waits],
             }
             return self.mean(*own[kind])
         paid: list[Charge] = [AtTheEnd(k, worth * end.cost) for k, end in enumerate(model.ends)]
@@ -96,7 +97,7 @@ class Accounts:
         )
 
     def _at_the_ends(self, amounts: Sequence[Expr]) -> Expr:
-        """The probabilities add up to 1, so that of the last end is not needed if nothing discounts."""
+        """The probabilities add up to 1, so without discounting the last one is not needed."""
         fixed = [self._is_fixed(amount) for amount in amounts]
         base = amounts[-1] if all(fixed) and (self.alpha == 0 or self.is_balanced) else S.Zero
         terms = [base, -self.alpha * base * self.running_time]
@@ -146,7 +147,7 @@ def signs(context: Context, accounts: Accounts, cost: Proof, length: Proof) -> I
 
 @rule("race")
 def race(context: Context, reading: Reading, mean: Mean) -> Inference:
-    """The mean of one charge as integrals and sums, by independence, conditioning, order and counting.
+    """The mean of one charge, by independence, conditioning, order and counting.
 
     Its hypotheses are those that the statement implies: times are not negative, rates are positive,
     and probabilities and counts lie in their ranges. An order that the context leaves open raises.

@@ -33,7 +33,7 @@ Array: TypeAlias = NDArray[np.float64]
 
 _RUNS = 4000
 _EVENTS = (12, 96)
-"""How many of a stream are drawn. If some run needs more, it is played again with the next number."""
+"""How many events of a stream are drawn. If a run needs more, the next number is tried."""
 _AGES = np.exp(np.linspace(-32, 32, 1601))
 _TIE = 1e-12
 _RARE = 40
@@ -117,7 +117,7 @@ class Runs:
         return self._known[time]
 
     def _drawn(self, time: Time) -> Array:
-        """An event beyond those that are drawn comes at ∞, which ``_require_events`` makes harmless."""
+        """An event that is not drawn comes at ∞. ``_require_events`` sees that none is needed."""
         event = time.event
         if isinstance(event, Life):
             return self._lives(event.name, _exponential(event.name, 1))[0]

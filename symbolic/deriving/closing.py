@@ -164,7 +164,7 @@ def _without_solved_symbols(
 ) -> list[Proof]:
     """What is assumed of a symbol that the conclusion lacks is asked of the symbol's value.
 
-    Any value would do for the logic. Of several, the one that leaves the fewest conditions is taken.
+    Any value would do for the logic. The one that leaves the fewest conditions is taken.
     """
     values = [*ledger.values, *names]
     for symbol in dict.fromkeys(symbol for symbol, _ in values if symbol not in kept):

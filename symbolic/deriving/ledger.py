@@ -97,7 +97,7 @@ class Ledger:
         return proof.conclusion
 
     def lemma_for(self, condition: Basic) -> Proof | None:
-        """A proof of it: by an earlier step, as it stands, or of the integrals that its closed forms
+        """A proof of it: by an earlier step, directly, or from the integrals that its closed forms
         came from."""
         general = [proof for proof in self.proofs if not proof.given]
         earlier = [proof for proof in general if is_implied(condition, proof.conclusion)][:1] or [
@@ -149,7 +149,8 @@ def _gives_a_value(step: Step) -> bool:
         return False
     is_of_the_model = step.standing in (*OF_THE_MODEL, Standing.CITED) or step.under
     is_a_root = step.solves is not None and not step.solves.has(name)
-    is_chosen = step.names or is_of_the_model or is_a_root or step.proof.rule == "generalisation"
+    is_used = step.proof and step.proof.rule == "generalisation"
+    is_chosen = step.names or is_of_the_model or is_a_root or is_used
     return bool(is_chosen) and letter(name) not in letters_in(step.equation.rhs)
 
 

@@ -35,14 +35,14 @@ def context_for(
 
 
 def with_meanings(ledger: Ledger, context: Context, proof: Proof, *more: Basic) -> Proof:
-    """Given the sense in which its lemmas take a letter that has several, and further conditions."""
+    """With the further conditions, and the sense in which its lemmas take an ambiguous letter."""
     senses = [lemma.conclusion for lemma in context.lemmas if lemma.conclusion in ledger.meanings]
     given = tuple(dict.fromkeys([*context.given, *senses, *proof.given, *more]))
     return proof if given == proof.given else weaken(proof, given=given)
 
 
 def about(ledger: Ledger, unknown: Symbol, given: Sequence[Basic]) -> list[Basic]:
-    """What is shown so far of signs and derivatives, as far as it applies under these conditions."""
+    """What is shown so far of signs and derivatives, where it applies under these conditions."""
     domain = ledger.domain.where(*given)
     return [
         proof.conclusion

@@ -162,7 +162,7 @@ class _Views:
     def theorem(self) -> Theorem:
         with self._patiently():
             ledger, problem, found = self.ledger.fork(), self.problem, self.problem.solution
-            *lemmas, increasing = self._increasing or [None]
+            lemmas, increasing = self._increasing[:-1], next(reversed(self._increasing), None)
             for (reason, _), lemma in zip(
                 found.known.by_ageing.lemmas if lemmas and found.known.by_ageing else (),
                 lemmas,
@@ -318,7 +318,8 @@ class _Views:
         )
         return (
             f"Single crossing is assumed here, and not proved. No lemma derives from the model's "
-            f"ingredients {what}, so that is a hypothesis, which the compiled optimum tests at each call."
+            f"ingredients {what}, so that is a hypothesis, "
+            "which the compiled optimum tests at each call."
         )
 
     def _case(self, index: int) -> tuple[Proof, Proof]:
@@ -364,7 +365,7 @@ class _Views:
     def _formula(
         self, ledger: Ledger, proof: Proof, where: Mapping[Expr, Expr], title: str
     ) -> Formula:
-        found = closing.formula(ledger, *proof.conclusion.args, where=where)
+        found = closing.formula(ledger, proof.conclusion.lhs, proof.conclusion.rhs, where=where)
         return self.finish(
             replace(found, title=title, outside=_OUTSIDE * bool(self.problem.solution.hypotheses))
         )

@@ -10,7 +10,7 @@ from sympy import Expr, Function
 class GeneralDistribution:
     """The compiled function takes any lifetime for ``name``.
 
-    The other fields name the unknown functions of age that stand for the distribution in the result.
+    The other fields name the unknown functions of age that stand for it in the result.
     """
 
     name: str

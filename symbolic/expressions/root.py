@@ -58,7 +58,7 @@ class Implicit(Expr):
         may_be_infinite = other is oo and not self.upper.is_finite
         return S.NaN if may_be_infinite else super().__sub__(other)
 
-    def _eval_is_extended_nonnegative(self) -> bool:
+    def _eval_is_extended_nonnegative(self) -> bool | None:
         return True
 
 

@@ -14,7 +14,7 @@ from .scope import domain_of
 
 @rule("survival function")
 def survival_function(context: Context, described: Tuple) -> Inference:
-    """For a ``sympy.stats`` distribution, within its support: R(t) is the integral of the density."""
+    """Within the support of a ``sympy.stats`` distribution, R is the integral of the density."""
     lower, upper, _, density = described
     survival, u = (
         law_of(described, True, domain_of(context))[0].survival(AGE),

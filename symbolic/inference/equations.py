@@ -38,7 +38,7 @@ def named(name: Expr, equation: Proof) -> Proof:
 
 @rule("generalisation")
 def generalised(context: Context, instance: Proof) -> Inference:
-    """A finished formula holds for all values of its name's arguments of which nothing is assumed."""
+    """A formula holds for all values of those arguments of its name that nothing constrains."""
     fixed = free_in(Tuple(*instance.hypotheses))
     for_all = tuple(x for x in _general_in(*instance.conclusion.args) if x not in fixed)
     return Inference(instance.conclusion, for_all=for_all)

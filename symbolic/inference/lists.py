@@ -19,6 +19,7 @@ from sympy import (
     Symbol,
 )
 
+from ..expressions.binding import replaced
 from ..expressions.errors import DerivationError
 from ..expressions.names import is_name
 from ..expressions.relations import equal
@@ -77,9 +78,7 @@ def _with_length(context: Context, length: Symbol, count: Expr, entries: Entries
         places = range(1, count + 1) if entries else [None]
         for k in places:
             at = {} if k is None else dict.fromkeys(indexes - {length}, Integer(k))
-            own = written_out(
-                sidewise(condition, lambda side, at=at: swapped(side, at)), length, count, entries
-            )  # type: ignore[misc]
+            own = written_out(replaced(condition, at), length, count, entries)
             if not _follows(own, known):
                 raise DerivationError(f"the condition {own} is not among those given")
     left, right = lemma.conclusion.args

@@ -51,7 +51,7 @@ class Quantity:
     limit: Expr
     """As the decision tends to ∞."""
     rate: Expr | None = None
-    """The failure rate or renewal density that must increase for it to do so, at the age it takes."""
+    """The failure rate or renewal density that must increase for it to do so, with its age."""
     lemma: tuple[str, Monotone] | None = None
     """The reason, and the statement that a page shows."""
 
@@ -175,7 +175,10 @@ class _Rewriter:
                 span = Tuple(s, expand(start - first), expand(end - first))
                 is_fit = x not in free_in(Tuple(weight, span)) and self._precedes(first, start)
                 if is_fit and self._precedes(start, end) and plain_sign(weight, self.domain) > 0:
-                    why = "As the failure rate increases, an older unit is less likely to survive each further time, so"
+                    why = (
+                        "As the failure rate increases, "
+                        "an older unit is less likely to survive each further time, so"
+                    )
                     last = (
                         Integral(weight * exp(-h(oo) * s), span)
                         if (weight, span[1:]) != (1, (0, oo))
@@ -196,7 +199,7 @@ class _Rewriter:
                     values[call] = self._new(call, call.func(oo), call)
         for first, *later in filter(None, [self._ages(expr, names.survival)]):
             values[R(first)] = alive = 1 / (1 + self._new(R(first), oo))
-            why = "As the failure rate increases, so does the probability of failing within a fixed time:"
+            why = "As the failure rate increases, so does the probability of failing soon:"
             for age in later:
                 odds = self._new(
                     (R(first) - R(age)) / R(first),
@@ -258,7 +261,7 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
 
 
 def limit_of(increase: Increase, rates: Mapping[Expr, Expr]) -> Expr | None:
-    """Of the function, as the decision tends to ∞. ``rates`` gives the limits h(∞) that are known."""
+    """Of the function, as the decision tends to ∞. ``rates`` gives the known limits h(∞)."""
     form, finite = increase.form, {}
     for own in (own for own in increase.quantities if own.symbol in free_in(increase.form)):
         if own.limit is not oo and (own.rate is None or rates.get(own.rate.func(oo)) is not oo):
@@ -294,7 +297,7 @@ def _leading(polynomial: Expr, x: Expr) -> tuple[Expr, int]:
 def _hypothesis(
     own: Quantity, used: list[Quantity], ratio: Ratio, domain: Domain
 ) -> tuple[list[Basic] | None, bool]:
-    """What makes its rate increase, or None if it does not; and whether it then does so strictly."""
+    """What makes its rate increase, or None if nothing does, and whether it does so strictly."""
     assert own.rate is not None
     x, rate, (age,) = ratio.decision, own.rate.func, own.rate.args
     if own.rate.name not in ratio.named.functions:

@@ -76,7 +76,7 @@ def is_wild(expr: Expr) -> bool:
 
 
 def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | None:
-    """The ratio, or its limit by l'Hôpital's rule as that of the marginal cost. None if not found."""
+    """The ratio at an end, or its limit by l'Hôpital's rule. None if neither is found."""
     x, side = ratio.decision, 1 if end == ratio.lower else -1
     cost, length = (at_place(ratio, part, end) for part in (ratio.cost, ratio.length))
     if length != 0 and not (is_wild(cost) or is_wild(length) or (end is oo and is_a_count(ratio))):
@@ -144,7 +144,7 @@ def final_marginal_cost(ratio: Ratio, increase: Increase, domain: Domain) -> Exp
 
 
 def is_a_count(ratio: Ratio) -> bool:
-    """Whether an integer decision is a number of terms or a power, so that ∞ cannot take its place."""
+    """Whether an integer decision is a number of terms or a power, which cannot be ∞."""
     nodes = parts_in(Tuple(ratio.cost, ratio.length), *BINDERS)
     holders = (node if isinstance(node, Sum) else node.function for node in nodes)
     return bool(ratio.decision.is_integer) and any(

@@ -111,7 +111,8 @@ def marginal(ratio: Ratio, within: Domain) -> Marginal:
 
 def _in_odds(expr: Expr, ratio: Ratio) -> Expr:
     """R and 1 − R in the odds of failure, from which the terms of a sum show their signs."""
-    survivals, values = {names.survival for names in ratio.distributions}, {}
+    survivals = {names.survival for names in ratio.distributions}
+    values: dict[Expr, Expr] = {}
     for call in (c for c in parts_in(expr, AppliedUndef) if c.name in survivals and expr.has(Sum)):
         odds = Function(f"odds of {call.name}", nonnegative=True)(*call.args)
         values |= {1 - call: odds / (1 + odds), call: 1 / (1 + odds)}
@@ -148,7 +149,7 @@ def _outlasts(names: GeneralDistribution, dN: Expr, dD: Expr, ratio: Ratio, doma
 
 
 def _survivals(names: GeneralDistribution, expr: Basic, x: Symbol) -> dict[Expr, Expr]:
-    """R at ages that move with x, and integrals with the factor R from such an age, with that age."""
+    """R at ages that move with x, and integrals over R from such an age, each with that age."""
     found = {}
     for part in outside_binders(expr, AppliedUndef, Integral):
         if isinstance(part, Integral):
@@ -203,7 +204,7 @@ def is_positive(excess: Expr) -> Basic:
 
 
 def _terms(expr: Expr, x: Symbol) -> list[Expr]:
-    """With a constant that multiplies a sum multiplied in, unless the sum is a probability 1 − R."""
+    """With constant factors multiplied into sums, except into a probability 1 − R."""
     found = []
     for term in Add.make_args(expr):
         weight, rest = term.as_independent(x, as_Add=False)
@@ -320,7 +321,7 @@ def _minus_signs_first(total: Expr) -> bool:
 
 
 def _what_it_follows(core: Expr, weight: Expr, x: Symbol, domain: Domain) -> tuple[Expr, Expr]:
-    """The plainest function that moves as ``core`` does, such as the failure rate, and its weight."""
+    """The plainest function that moves as ``core`` does, such as h, with its weight."""
     calls = [part for part in opaque_parts(core) if x in free_in(part)]
     u = Dummy(nonnegative=True)
     if len(calls) == 1 and isinstance(calls[0], AppliedUndef) and calls[0].is_nonnegative:

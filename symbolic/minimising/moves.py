@@ -4,7 +4,7 @@ It moves against the first-order condition, and with the ends of its range. A di
 only if all three agree.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -55,30 +55,32 @@ def move(solution: Solution, cost: Symbol, conditions: tuple[Basic, ...]) -> Mov
     if cost not in free_in(Tuple(*(Tuple(case.place, case.condition) for case in cases))):
         return Move(0)
     domain = solution.domain.where(*conditions)
-    if len(cases) == 1 and cases[0].place in (ratio.lower, ratio.upper):
-        found, ends = Move(0), [cases[0].place]
-    else:
-        found, ends = (
-            _against_the_condition(solution, cost, ratio.within(domain)),
-            [ratio.lower, ratio.upper],
-        )
-    ways = {found and found.way, *(_way_of(end, cost, domain) for end in ends)} - {0}
-    if found is None or None in ways or len(ways) > 1:
+    is_at_an_end = len(cases) == 1 and cases[0].place in (ratio.lower, ratio.upper)
+    ends = [cases[0].place] if is_at_an_end else [ratio.lower, ratio.upper]
+    found = (
+        Move(0) if is_at_an_end else _against_the_condition(solution, cost, ratio.within(domain))
+    )
+    if found is None:
         return None
-    return found if found.way or not ways else Move(sum(filter(None, ways)))
+    way = _agreed([found.way, *(_way_of(end, cost, domain) for end in ends)])
+    return None if way is None else found if way == found.way else Move(way)
+
+
+def _agreed(ways: Iterable[int | None]) -> int | None:
+    moving = set(ways) - {0} or {0}
+    return moving.pop() if len(moving) == 1 else None
 
 
 def _way_of(end: Expr, cost: Symbol, domain: Domain) -> int | None:
     if cost not in free_in(end):
         return 0
     if isinstance(end, floor | ceiling | Min | Max | Add):
-        ways = {_way_of(part, cost, domain) for part in end.args} - {0}
-        return ways.pop() if len(ways) == 1 else None
+        return _agreed(_way_of(part, cost, domain) for part in end.args)
     return None if may_jump(end, cost) else plain_sign(differentiated(end, cost), domain) or None
 
 
 def _against_the_condition(solution: Solution, cost: Symbol, within: Domain) -> Move | None:
-    """Dividing by something positive keeps the root, and may leave a derivative whose sign is plain."""
+    """Dividing by something positive keeps the root, and may leave a derivative of plain sign."""
     ratio, x = solution.ratio, solution.ratio.decision
     is_in_a_distribution = cost in ratio.named.parameters
     condition = solution.condition if is_in_a_distribution else solution.found.condition

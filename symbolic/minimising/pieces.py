@@ -1,4 +1,4 @@
-"""The first-order condition on a range with breakpoints, across which the length may stop growing."""
+"""The first-order condition on a range with breakpoints, where the length may stop growing."""
 
 from sympy import And, Basic, Expr, Integral, Piecewise, S, Sum, Symbol, piecewise_fold
 

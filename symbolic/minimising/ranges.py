@@ -109,7 +109,8 @@ def require_continuity(ratio: Ratio, domain: Domain) -> None:
         if is_unplaced or not all(_is_joined(own, ratio, domain) for own in found):
             where = f"at {x} = {found[0].place}" if found and not is_unplaced else f"as {x} grows"
             raise DerivationError(
-                f"the criterion may jump {where}: bound {x} to one side, as by given=[…], or use cycles.solve"
+                f"the criterion may jump {where}: "
+                f"bound {x} to one side, as by given=[…], or use cycles.solve"
             )
 
 

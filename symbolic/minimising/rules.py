@@ -132,7 +132,7 @@ def first_order_condition(problem: Problem) -> Iterator[Inference]:
 
 @rules("increasing marginal cost")
 def increasing_marginal_cost(problem: Problem) -> Iterator[Inference]:
-    """The lemmas on ageing that it uses, and then that m is strictly increasing, if that is shown."""
+    """If m is shown to be strictly increasing: the lemmas on ageing, and then that statement."""
     found, ratio = problem.solution, problem.solution.ratio
     if (conditions := found.known.increasing) is not None:
         needs = (*found.needs, *found.found.grows_if, *conditions)
@@ -223,7 +223,7 @@ def least_value(problem: Problem) -> Inference:
 
 @rules("finite optimum")
 def ends_of_the_root(problem: Problem, increasing: Proof) -> Iterator[Inference]:
-    """An increasing Q has a root inside the segment exactly if it starts negative and ends positive.
+    """An increasing Q has a root in the segment exactly if it starts negative and ends positive.
 
     For each end at which an implicit root may stop: the limit of Q there, if it has a formula, that
     the root is clear of that end, and, unless it always is, that otherwise it stops there.

@@ -173,7 +173,7 @@ def _of_a_real(ratio: Ratio, domain: Domain) -> Solution:
 
 
 def _of_an_integer(ratio: Ratio, domain: Domain) -> Solution:
-    """Differences are exact across breakpoints, so only the ages that no cycle reaches are cut off."""
+    """Differences are exact across breakpoints, so only ages that no cycle reaches are cut off."""
     if not ranges.has_pieces(ratio):
         return _on_a_segment(ratio, domain, True)
     real = ranges.as_real(replace(ratio, lower=S.Zero, upper=oo))
@@ -215,7 +215,7 @@ def _on_a_segment(ratio: Ratio, domain: Domain, is_smooth: bool) -> Solution:
 
 
 def _start(ratio: Ratio, found: Marginal) -> tuple[Expr | None, bool]:
-    """Q at the lower end, and whether the length starts from 0. A monotone m times it then does too."""
+    """Q at the lower end, and whether D starts from 0. For a monotone m, so then does mD."""
     length, cost = (at_place(ratio, side, ratio.lower) for side in (ratio.length, ratio.cost))
     if ratio.decision.is_integer or found.cost is None or is_wild(cost):
         return None, False

@@ -55,7 +55,8 @@ from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
 USE_SOLVE = (
-    "the marginal cost is not monotone, or does not increase, so the first-order condition may have "
+    "the marginal cost is not monotone, or does not increase, "
+    "so the first-order condition may have "
     "several roots, which the numeric solver compares: use cycles.solve"
 )
 
@@ -185,7 +186,7 @@ def _ageing(core: Expr, ratio: Ratio, domain: Domain) -> Expr | None:
 
 
 def _is_whole_life(ratio: Ratio) -> bool:
-    """Whether the range is the support of each named distribution, which a measure of age covers."""
+    """Whether the range is the whole support of each named distribution."""
     return all(
         ratio.named.support(name) == (ratio.lower, ratio.upper) for name in ratio.named.functions
     )

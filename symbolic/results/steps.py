@@ -44,8 +44,8 @@ class Step:
 
     @classmethod
     def of(cls, reason: str, proof: Proof, **display: Any) -> "Step":
-        own = {"given": proof.given, "for_all": proof.for_all, "proof": proof}
-        return cls(reason, proof.conclusion, proof.standing, **own | display)
+        own = cls(reason, proof.conclusion, proof.standing, proof.given, for_all=proof.for_all)
+        return replace(own, proof=proof, **display)
 
     def replaced(self, mapping: Mapping[Basic, Expr]) -> "Step":
         def swap(part: Basic | None) -> Basic:

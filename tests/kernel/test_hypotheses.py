@@ -1,4 +1,4 @@
-"""False statements that follow if a hypothesis is lost, or if a variable varies in one place only."""
+"""False statements that follow if a hypothesis is lost, or a variable varies in one place only."""
 
 import pytest
 import sympy as sp

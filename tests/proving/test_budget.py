@@ -39,7 +39,7 @@ def test_a_block_that_runs_on_is_stopped(monkeypatch):
     with (
         pytest.raises(DerivationError, match=r"no answer in 0\.1 s"),
         budget.guarded("this", "stop"),
-    ):  # noqa: PT012
+    ):
         while True:
             pass
 
