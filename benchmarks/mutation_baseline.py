@@ -138,10 +138,10 @@ def passes(group: Callable[[], Any]) -> bool:
 
 
 class Marked(ast.NodeTransformer):
-    """Each statement first reports its line. The file's own caches go, as they would hide some."""
+    """Each statement first reports its line. A cache that outlives one run would hide some."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, keeps_caches: bool = False) -> None:
+        self.path, self.keeps_caches = path, keeps_caches
 
     def compiled(self) -> CodeType:
         tree = self.visit(ast.parse(self.path.read_text(encoding="utf-8")))
@@ -149,13 +149,13 @@ class Marked(ast.NodeTransformer):
 
     def visit(self, node: ast.AST) -> Any:
         self.generic_visit(node)
-        if isinstance(node, ast.FunctionDef):
+        if isinstance(node, ast.FunctionDef) and not self.keeps_caches:
             names = [ast.unparse(decorator) for decorator in node.decorator_list]
             names = [name.replace("cached_property", "property") for name in names]
             kept = (name for name in names if "cache" not in name.partition("(")[0])
             node.decorator_list = [ast.parse(name, mode="eval").body for name in kept]
         is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-        if is_text or not isinstance(node, ast.stmt):
+        if is_text or isinstance(node, ast.ImportFrom) or not isinstance(node, ast.stmt):
             return node
         report = f"__import__({__name__!r}).came_to({str(self.path)!r}, {node.lineno})"
         return [*ast.parse(report).body, node]

@@ -113,12 +113,11 @@ def baseline() -> dict[str, tuple[str, set[Line]]]:
     """What is said of each problem, and the lines on which that depends."""
     found, lines = {}, set[Line]()
     mutation_baseline.came_to = lambda path, line: lines.add((Path(path), line))
-    _reload({path: Marked(path).compiled() for path in FILES})
-    problems()
-    on_import = set(lines)
-    for name, problem in problems().items():
+    marked = {path: Marked(path, keeps_caches=True).compiled() for path in FILES}
+    for name in problems():
         lines.clear()
-        found[name] = said(problem), on_import | lines
+        _reload(marked)
+        found[name] = said(problem := problems()[name]), set(lines)
         if not passes(problem):
             raise SystemExit(f"the problem {name!r} fails its check without a mutation")
     return found

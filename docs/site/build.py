@@ -20,7 +20,8 @@ def gather(source: Path) -> None:
     for folder in ("docs", "notebooks"):
         code = shutil.ignore_patterns("site", "*.py", ".*", "__pycache__")
         shutil.copytree(ROOT / folder, source / folder, ignore=code)
-    shutil.copy(ROOT / "LICENSE", source)
+    for name in ("LICENSE", "CHANGELOG.md"):
+        shutil.copy(ROOT / name, source)
     (source / "api").mkdir()
     for name, text in reference.pages().items():
         (source / "api" / name).write_text(text, encoding="utf-8")
@@ -54,6 +55,7 @@ def _contents(source: Path, readme: str) -> str:
     sections = {
         "Models": [page for page in pages if page.stem in papers],
         "Manual": [*(page for page in pages if page.stem not in papers), Path("api/index.md")],
+        "Releases": [Path("CHANGELOG.md")],
         "Notebooks": ordered("notebooks/**/*.ipynb"),
     }
     return "".join(_section(caption, own) for caption, own in sections.items())

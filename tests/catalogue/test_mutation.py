@@ -46,4 +46,4 @@ def test_each_mutant_meets_its_fate_and_one_survives_without_its_check():
         [sys.executable, "-c", SCRIPT], cwd=BENCHMARKS, capture_output=True, text=True
     )
     assert run.stderr == ""
-    assert run.stdout.split() == "CLAIM RAISED TIMEOUT UNREACHED CHECK SURVIVED AUDIT".split()
+    assert " ".join(run.stdout.split()) == "CLAIM RAISED TIMEOUT UNREACHED CHECK SURVIVED AUDIT"

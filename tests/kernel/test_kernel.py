@@ -2,6 +2,7 @@
 
 import ast
 import pickle
+import re
 from dataclasses import FrozenInstanceError, replace
 from pathlib import Path
 
@@ -9,7 +10,6 @@ import pytest
 import sympy as sp
 from sympy import Integral, exp
 
-import symrenew.symbolic
 from symrenew.symbolic import (
     Derivation,
     DerivationError,
@@ -26,11 +26,11 @@ from symrenew.symbolic.inference.equations import transitivity
 from symrenew.symbolic.kernel import Context, Inference, admit, discharge, instantiate, weaken
 
 a, b, t, x = sp.symbols("a b t x", positive=True)
-SYMBOLIC = Path(symrenew.symbolic.__file__).parent
+ROOT = Path(__file__).parents[2]
 SOURCES = {
-    path.relative_to(SYMBOLIC.parent).as_posix(): ast.parse(path.read_text())
+    path.relative_to(ROOT).as_posix(): ast.parse(path.read_text("utf-8"))
     for side in ("symbolic", "numeric", "cli")
-    for path in (SYMBOLIC.parent / side).rglob("*.py")
+    for path in (ROOT / side).rglob("*.py")
 }
 
 
@@ -155,3 +155,14 @@ def test_a_pickled_result_keeps_its_proof():
     for result in (shortfall(), textbook.age_replacement().optimum("T").theorem):
         again = pickle.loads(pickle.dumps(result))
         assert (again, again.standing) == (result, Standing.PROVED)
+
+
+def test_the_manual_gives_the_size_of_what_is_trusted():
+    page = (ROOT / "docs" / "proofs.md").read_text("utf-8").partition("## What is trusted")[2]
+    rows = re.findall(r"^\| (`.*?) \| ([\d,]+) \|", page, re.MULTILINE)
+    assert len(rows) == 4
+    for parts, stated in rows:
+        starts = tuple(f"symbolic/{part}" for part in re.findall("`(.*?)`", parts))
+        files = (ROOT / name for name in SOURCES if name.startswith(starts))
+        lines = sum(len(path.read_text("utf-8").splitlines()) for path in files)
+        assert lines == pytest.approx(int(stated.replace(",", "")), rel=0.1)

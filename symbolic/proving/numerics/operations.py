@@ -76,7 +76,7 @@ def _piece(f: Curve, lower: arb, upper: arb) -> arb:
             break
     else:
         # An integrand that oscillates too fast gives sums that agree by accident.
-        error += size * (size > 2 * abs(total))
+        error += size if size > 2 * abs(arb(total)) else 0
     return total + arb(0, 4 * error + 1000 * least)
 
 
