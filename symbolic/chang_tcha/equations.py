@@ -61,7 +61,7 @@ def rising_values() -> Theorem:
 @derivation
 def control_limits() -> Theorem:
     """Under Conditions 1 to 3, each unit is replaced from some state on: the best cost P of keeping
-    unit 1, less the best cost Q of replacing it, never falls with its wear.
+    unit 1, less the best cost Q of replacing it, never decreases with its wear.
 
     That state depends on the other unit's.
     """
@@ -105,7 +105,7 @@ def average_equation() -> Theorem:
     relative = Function("h", real=True)
     d.define("Measure values from that of new units", relative(i, r), V(i, r) - V(0, 0))
     d.cite(
-        "The chances sum to 1, so the discounted equation less αV(0, 0) reads",
+        "The probabilities sum to 1, so the discounted equation less αV(0, 0) reads",
         equal((1 - alpha) * V(0, 0) + relative(i, r), _least(*terms(alpha, relative))),
     )
     reason = "The relative values stay bounded, so they converge along some sequence α → 1"
@@ -123,12 +123,12 @@ def fixed_horizon_equation() -> Theorem:
 
 @derivation
 def random_horizon_equation() -> Theorem:
-    """If period n is the last with chance fₙ, for n up to m, the least cost solves this."""
+    """If period n is the last with probability fₙ, for n up to m, the least cost solves this."""
     d = Derivation(PAPER.at("§4.2, (8)"))
     last, goes_on = IndexedBase("f", real=True), IndexedBase("P_bar", real=True)[n]
     d.premise("Nothing is paid after period m", equal(_stage(m + 1)(i, r), 0), [i, r])
     chance = 1 - last[n] / Sum(last[k], (k, n, m))
-    d.define("The chance that period n, once reached, is not the last is", goes_on, chance)
+    d.define("The probability that period n, once reached, is not the last is", goes_on, chance)
     return _equation(d, _PRINCIPLE, _stage(n)(i, r), terms(goes_on, _stage(n + 1)))
 
 
@@ -137,7 +137,7 @@ def _conditions(d: Derivation) -> list[Basic]:
     for x, chance, to, other in ((i, p[i, j], j, r), (r, q[r, s], s, i)):
         found += [
             d.premise("Condition 1 says that wear costs more", rises(C[i, r], x), [other]),
-            d.premise("The chances sum to 1", equal(Sum(chance, (to, 0, oo)), 1), [x]),
+            d.premise("The probabilities sum to 1", equal(Sum(chance, (to, 0, oo)), 1), [x]),
             d.premise(
                 "Condition 3 says that wear leads to more", rises(Sum(chance, (to, m, oo)), x), [m]
             ),

@@ -32,7 +32,7 @@ def _tied_replacements() -> Counterexample:
     )
     cost = column(values_at(read_model(TWINS), by_the_limits, ALPHA))[-1]
     case = (
-        "Cost from (1, 1) at α = 0.9, for two units that wear from 0 to 1 with chance 1/2, "
+        "Cost from (1, 1) at α = 0.9, for two units that wear from 0 to 1 with probability 1/2, "
         "with C₁₁ = 10, no other running cost, R₁ = R₂ = 4 and R₁₂ = 7"
     )
     return Counterexample(case, float(cost), float(min(terms[-1])))
@@ -123,7 +123,7 @@ ERRATA = (
     _scanned(
         "horizon_chance",
         "§4.2, (8)",
-        "The last term weights the next period by Pₙ, the chance that the horizon ends.",
+        "The last term weights the next period by Pₙ, the probability that the horizon ends.",
         "Pₙ has a bar, as in the other three terms, which makes it 1 − Pₙ.",
         _wrong_chance,
     ),

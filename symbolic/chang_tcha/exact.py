@@ -131,7 +131,7 @@ def horizon_cost(
     """Least cost up to a horizon as an exact fraction.
 
     By default it is that of the example with T = 20. ``horizon``
-    is the last period T, counted from 0, or the chances that T is 0, 1, 2, ….
+    is the last period T, counted from 0, or the probabilities that T is 0, 1, 2, ….
     """
     system, factor, chances = read_model(model), _factor(alpha), _last_period(horizon)
     state = system.position(start)
@@ -226,7 +226,9 @@ def _last_period(horizon: Any) -> list[Rational]:
         return [Integer(0)] * last + [Integer(1)]
     chances = [rational(f"horizon[{n}]", chance) for n, chance in enumerate(given)]
     if min(chances) < 0 or sum(chances) != 1:
-        raise DerivationError("the chances in horizon must be nonnegative and sum to exactly 1")
+        raise DerivationError(
+            "the probabilities in horizon must be nonnegative and sum to exactly 1"
+        )
     return chances
 
 

@@ -149,7 +149,7 @@ def _chances(name: str, value: Any) -> ImmutableMatrix:
         if sum(row) != 1:
             raise DerivationError(
                 f"each row of {name} must sum to exactly 1, but {name}[{i}] sums to {sum(row)}; "
-                "give a chance such as a third as Fraction(1, 3)"
+                "give a probability such as a third as Fraction(1, 3)"
             )
     return matrix
 

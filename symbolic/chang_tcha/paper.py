@@ -10,7 +10,7 @@ _SETTING = Setting(
     "period. The aim is the least expected cost.",
     (
         ("[ir]", "the states of the two units"),
-        ("[pq]", "their transition chances"),
+        ("[pq]", "their transition probabilities"),
         ("C", "the cost of running for a period"),
         (r"R\d+", "the prices of the replacements"),
         ("alpha", "the discount factor"),

@@ -1,4 +1,4 @@
-"""The unknown functions that stand for each law of a model."""
+"""The unknown functions that stand for each distribution of a model."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class Letters:
 
     @property
     def facts(self) -> list[Fact]:
-        """What holds of any law with a density."""
+        """What holds of any distribution with a density."""
         t = _AGE
         statements = [
             equal(Derivative(self.R(t), t), -self.h(t) * self.R(t)),
@@ -71,7 +71,7 @@ _AGE = Dummy("t", nonnegative=True)
 
 
 def letters_for(names: list[str], taken: Iterable[str]) -> dict[str, Letters]:
-    """Plain letters for a model's only law, and otherwise each with the name of its own."""
+    """Plain letters if a model has one distribution, and otherwise letters with its name."""
     is_plain = len(names) == 1 and not set(_LETTERS[:3]) & set(taken)
     found = {}
     for name in names:

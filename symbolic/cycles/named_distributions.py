@@ -107,7 +107,7 @@ class Naming:
 
     @cached_property
     def _roles(self) -> dict[str, tuple[str, str]]:
-        """For each function of a named law: that law's name, and what it is of it."""
+        """For each function of a named distribution: the source's name, and the function's role."""
         records = (self.reading.laws.general[name].law for name in self.reading.named)
         return {
             f: (law.name, role)

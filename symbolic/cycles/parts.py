@@ -47,13 +47,13 @@ class Stream:
         return Time(NextAfter(self, as_time(time, f"the time in {self.name}.next_after")))
 
     def first_with_chance(self, chance: Any) -> "Time":
-        """The first event that is picked, if each is picked independently with this chance.
+        """The first event that is picked, if each is picked independently with this probability.
 
-        An event that is picked at one chance is picked at every greater one.
+        An event that is picked at one probability is picked at every greater one.
         """
-        chance = _fixed(chance, f"the chance in {self.name}.first_with_chance")
+        chance = _fixed(chance, f"the probability in {self.name}.first_with_chance")
         if chance.is_negative or (chance - 1).is_positive:
-            raise DerivationError(f"a chance lies from 0 to 1, and {chance} does not")
+            raise DerivationError(f"a probability lies from 0 to 1, and {chance} does not")
         return Time(FirstPicked(self, chance))
 
 
@@ -221,7 +221,7 @@ def kth_failure(name: str, k: Any, n: Any, law: Any = None) -> Time:
 
 
 def repairs(name: str, law: Any = None) -> Repairs:
-    """The stream of failures under minimal repair, which come at the law's hazard rate."""
+    """The stream of failures under minimal repair, which come at the distribution's hazard rate."""
     return Repairs(_name(name), _law(name, law))
 
 
@@ -243,7 +243,8 @@ def every(period: Any) -> Every:
 def shocks(name: str, rate: Any, damage: Any = None) -> Shocks:
     """A Poisson stream whose damages add up.
 
-    ``damage`` is their law, as for ``life``. With none, ``name`` becomes a parameter for it.
+    ``damage`` is their distribution, as for ``life``. With none, ``name`` becomes a parameter for
+    it.
     """
     return Shocks(_name(name), _positive(rate, f"the rate of {name}"), _law(name, damage))
 
@@ -338,14 +339,16 @@ def _name(name: Any) -> str:
 def _law(name: str, law: Any) -> Expr | None:
     if isinstance(law, Time) and isinstance(law.event, Life):
         return law.event.law
-    if isinstance(law, AppliedUndef) and law.args[0].is_Symbol:  # R(t), the general law
+    if isinstance(law, AppliedUndef) and law.args[0].is_Symbol:  # R(t), the general distribution
         return None
     is_variable = hasattr(getattr(law, "pspace", None), "distribution")
     is_curve = isinstance(law, Expr) and "t" in {str(symbol) for symbol in law.free_symbols}
     if not (law is None or is_variable or is_curve):
         raise DerivationError(
-            f"the law of {name} must be a sympy.stats variable or a survival expression in t, not "
-            f"{law!r}. For a SciPy or fitted law, leave it out and pass {name}=… with the values"
+            f"the distribution of {name} must be a sympy.stats variable or a survival "
+            "expression in t, not "
+            f"{law!r}. For a SciPy or fitted distribution, leave it out and pass {name}=… with "
+            "the values"
         )
     for symbol in (
         law.pspace.distribution.free_symbols if is_variable else getattr(law, "free_symbols", ())
@@ -393,5 +396,5 @@ def _positive(value: Any, what: str) -> Expr:
 def _whole(value: Any, what: str) -> Expr:
     found = _positive(value, what)
     if found.is_number and not found.is_Integer:
-        raise DerivationError(f"{what} must be a whole number, not {found}")
+        raise DerivationError(f"{what} must be an integer, not {found}")
     return found

@@ -147,7 +147,7 @@ def _given_each_value(race: Race, time: Time, laws: Distributions, scope: Scope)
 
 
 def _given_the_number(race: Race, picked: Time, laws: Distributions, scope: Scope) -> Expr:
-    """The number of the first event that is picked has a geometric law."""
+    """The number of the first event that is picked has a geometric distribution."""
     assert isinstance(picked.event, FirstPicked)
     n, inner = scope.fresh("jil", integer=True, positive=True)
     p, numbered = picked.event.chance, race.put(picked, picked.event.source.nth(n))

@@ -1,4 +1,4 @@
-"""A statement taken into a derivation: its symbols, its laws and the conditions that it implies."""
+"""A statement taken into a derivation, with its symbols, distributions and conditions."""
 
 from __future__ import annotations
 

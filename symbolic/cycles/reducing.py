@@ -1,4 +1,4 @@
-"""The integrals and sums of a general law, done as far as they can be for any law."""
+"""The integrals and sums of a general distribution, done as far as they can be."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -96,7 +96,7 @@ class Reducer:
         return None
 
     def _ages(self, kernel: Expr, x: Symbol) -> Iterator[tuple[Letters, Expr]]:
-        """The laws whose hazard or rate of renewals is a factor, each with its argument."""
+        """The distributions whose hazard or renewal density is a factor, with its argument."""
         for call in (f for f in Mul.make_args(kernel) if isinstance(f, AppliedUndef)):
             for law in self.laws:
                 if law.role(call) in ("h", "m") and x not in free_in(call.args[0] - x):

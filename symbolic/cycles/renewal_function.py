@@ -1,4 +1,4 @@
-"""The renewal function of a named law, where its Laplace transform is rational."""
+"""The renewal function of a named distribution, where its Laplace transform is rational."""
 
 from sympy import (
     Add,
@@ -34,7 +34,7 @@ s, x = Dummy("s", positive=True), Dummy("x", positive=True)
 
 
 def closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
-    """By the Laplace transform, if the law is a sum of exponentials times polynomials."""
+    """By the Laplace transform, if the distribution is a sum of exponentials times polynomials."""
     density = law.density(x)
     growths = density.atoms(exp)
     is_rational = density.xreplace(dict.fromkeys(growths, Dummy())).is_polynomial(x)

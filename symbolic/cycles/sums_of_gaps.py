@@ -1,6 +1,6 @@
 """A time that is a sum of like gaps: the N-th renewal, or the shock that passes a level.
 
-Its law has no plain form, but its mean and its transform have.
+Its distribution has no plain form, but its mean and its transform have.
 """
 
 from sympy import Add, Dummy, Expr, Integral, S, exp, expand, factor, oo

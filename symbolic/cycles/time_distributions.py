@@ -1,4 +1,4 @@
-"""The law of a time whose random parts are independent, segment by segment."""
+"""The distribution of a time whose random parts are independent, segment by segment."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -59,7 +59,7 @@ class Distributions:
 
     general: Mapping[str, Letters]
     exponential: Mapping[str, Expr]
-    """The rates of those named laws that are exponential."""
+    """The rates of those named distributions that are exponential."""
     t: Symbol
 
     @property

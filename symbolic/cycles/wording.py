@@ -117,7 +117,7 @@ def _of_a_source(source: Source) -> Sentence:
 
 def _of_a_law(law: Expr | None) -> Sentence:
     if law is None:
-        return ("any law that has a density",)
+        return ("any distribution that has a density",)
     if not hasattr(law, "pspace"):
         return ("the survival function", law)
     own = law.pspace.distribution
@@ -128,7 +128,7 @@ def _of_a_law(law: Expr | None) -> Sentence:
     }.get(kind := type(own).__name__, names)
     listed = _joined([(str(name), value) for name, value in zip(names, own.args, strict=False)])
     kind = kind.removesuffix("Distribution").replace("Exponential", "exponential")
-    return (f"the {kind} law of", *listed)
+    return (f"the {kind} distribution of", *listed)
 
 
 def _when(time: Expr) -> Sentence:
@@ -151,7 +151,7 @@ def _when(time: Expr) -> Sentence:
         return (
             "the first",
             *_event_of(event.source),
-            "that is picked, each with the chance",
+            "that is picked, each with the probability",
             event.chance,
         )
     if isinstance(event, FirstAbove):

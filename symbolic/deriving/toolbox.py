@@ -156,11 +156,12 @@ class Derivation:
         within_support: bool = False,
         must_fail: bool = False,
     ) -> Law:
-        """The law of a ``sympy.stats`` variable, or of a survival expression in ``t``.
+        """The distribution of a ``sympy.stats`` variable, or of a survival expression in ``t``.
 
-        An unknown function R(t) is the general law, with the hazard h(t). ``within_support``
-        promises to use no age past ``upper``. That spares a bounded law its Piecewise, and so leads
-        to more closed forms. ``must_fail`` refuses a law by which some units last for ever.
+        An unknown function R(t) is the general distribution, with the hazard h(t).
+        ``within_support`` promises to use no age past ``upper``. That spares a bounded distribution
+        its Piecewise, and so leads to more closed forms. ``must_fail`` refuses a distribution by
+        which some units last for ever.
         """
         with _doing("reading the lifetime"):
             law = adopting.lifetime(self._ledger, lifetime, reserved, must_fail)

@@ -3,7 +3,7 @@
 from ..results import Coverage, Headline
 
 HEADLINES = (
-    Headline("t1", "Time left from which the dearer spare pays", "t₁"),
+    Headline("t1", "Time left from which the more expensive spare pays", "t₁"),
     Headline("t_bar", "The same, with only one cheap spare", "t̄"),
 )
 
@@ -28,7 +28,7 @@ COVERAGE = (
     ),
     Coverage(
         "§1, Proposition 2",
-        "A dearer category that fails more often is never used",
+        "A more expensive category that fails more often is never used",
         ("dominance", "pruning"),
     ),
     Coverage(

@@ -1,4 +1,4 @@
-"""§2, Theorem 2: one spare of the cheaper category, and no end of the dearer one."""
+"""§2, Theorem 2: one spare of the cheaper category, and no end of the more expensive one."""
 
 from typing import Any
 
@@ -20,8 +20,8 @@ _T_BAR = Symbol("t_bar")
 def t_bar(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
     """Remaining time below which the only cheap spare should be fitted.
 
-    ``lifetime1`` is that spare's law and ``lifetime2`` that of the dearer ones, each a
-    ``sympy.stats`` variable or a survival expression. By default they are exponential.
+    ``lifetime1`` is that spare's distribution and ``lifetime2`` that of the more expensive ones,
+    each a ``sympy.stats`` variable or a survival expression. By default they are exponential.
     """
     if lifetime1 is None and lifetime2 is None:
         return _for_exponentials()

@@ -1,4 +1,4 @@
-"""§2, Theorem 3: one spare of the dearer category, and no end of the cheaper one."""
+"""§2, Theorem 3: one spare of the more expensive category, and no end of the cheaper one."""
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
 

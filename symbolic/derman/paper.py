@@ -7,7 +7,7 @@ from ..results import Paper, Setting
 _SETTING = Setting(
     "A system must run for a given time, and needs one working component. At each failure a "
     "spare of one of several categories is fitted. Lives are independent, and exponential "
-    "unless another law is shown. The aim is the least expected cost.",
+    "unless another distribution is shown. The aim is the least expected cost.",
     (
         (r"C[\dijkn]", "the price of a spare"),
         (r"lam[\dijkn]", "the failure rate of a spare"),

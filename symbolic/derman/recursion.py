@@ -146,7 +146,8 @@ def value_segment() -> Formula:
 
 @derivation
 def t1_discounted() -> Formula:
-    """Remaining time above which the dearer spare is the better buy, at a discount rate α."""
+    """Remaining time above which the more expensive spare is the better buy, at a discount rate
+    α."""
     d = Derivation(
         PAPER.at("§4, extended"),
         given=[C1 < C2],

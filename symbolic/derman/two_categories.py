@@ -25,7 +25,7 @@ def v1() -> Formula:
 
 @derivation
 def t1(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
-    """Remaining time above which the dearer, longer-lived spare is the better buy.
+    """Remaining time above which the more expensive, longer-lived spare is the better buy.
 
     The lifetimes are exponential by default. For others, the result is the first switch.
     """

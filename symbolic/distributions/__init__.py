@@ -1,4 +1,4 @@
-"""Lifetime laws: the general one, the named ones, and a caller's own."""
+"""Lifetime distributions: the general one, the named ones, and a caller's own."""
 
 from .distribution import AGE, Law, erlang, exponential, past_the_start, weibull
 

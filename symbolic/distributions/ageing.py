@@ -1,4 +1,4 @@
-"""Whether a law wears out: the proved direction of its hazard."""
+"""Whether a distribution is IFR or DFR: the proved direction of its failure rate."""
 
 from sympy import (
     Expr,
@@ -28,7 +28,7 @@ _TAILS = (uppergamma, erf, erfc, Integral)
 def wear(law: Law, domain: Domain) -> Expr | None:
     """An expression free of the age that has the sign of the hazard's slope at every age.
 
-    For a Weibull law it is k − 1. None if there is none, or none is proved.
+    For a Weibull distribution it is k − 1. None if there is none, or none is proved.
 
     Where the survival function is not elementary, the density f decides. For 1/h(t) is the integral
     of f(t + u)/f(t) over u > 0, and each of those ratios falls with t if −f′/f rises.

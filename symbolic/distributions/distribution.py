@@ -1,4 +1,4 @@
-"""A lifetime's law, general or named."""
+"""A lifetime's distribution, general or named."""
 
 from dataclasses import dataclass
 
@@ -37,7 +37,7 @@ class Law:
 
 
 def exponential(rate: Expr) -> Law:
-    """The exponential law, without the cost of importing ``sympy.stats``."""
+    """The exponential distribution, without the cost of importing ``sympy.stats``."""
     return Law(Lambda(AGE, exp(-rate * AGE)))
 
 
@@ -47,13 +47,13 @@ def weibull(scale: Expr, shape: Expr) -> Law:
 
 def erlang(stages: int, rate: Expr) -> Law:
     if isinstance(stages, bool) or stages not in range(1, MOST_STAGES + 1):
-        raise DerivationError(f"stages must be a whole number from 1 to {MOST_STAGES}: {stages!r}")
+        raise DerivationError(f"stages must be an integer from 1 to {MOST_STAGES}: {stages!r}")
     terms = sum((rate * AGE) ** j / factorial(j) for j in range(int(stages)))
     return Law(Lambda(AGE, exp(-rate * AGE) * terms))
 
 
 def past_the_start(law: Law) -> tuple[Law, Expr]:
-    """The law as it reads once failures have begun, and the age at which they do."""
+    """The distribution as it reads once failures have begun, and the age at which they do."""
     survival = law.survival(AGE)
     if not (isinstance(survival, Piecewise) and survival.args[0].expr == 1):
         return law, S.Zero

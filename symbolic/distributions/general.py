@@ -47,7 +47,7 @@ def hazard_defined(law: Law, age: Expr) -> Expr:
 
 
 def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
-    """At a place that may be 0 or ∞, with the values that the laws' functions have there.
+    """At a place that may be 0 or ∞, with the values that the distributions' functions have there.
 
     exp(−H) becomes R.
     """

@@ -1,4 +1,5 @@
-"""The renewal equation for a life of exponential phases, such as an Erlang law or a mixture.
+"""The renewal equation for a life of exponential phases, such as an Erlang distribution or a
+mixture.
 
 Such a density is a sum of terms tᵏ·exp(−at), so its Laplace transform is rational. What is found
 here is only proposed: the derivation that uses it proves that it solves the equation.
@@ -33,7 +34,8 @@ _S = Dummy("s")
 
 
 def has_closed_renewals(law: Law) -> bool:
-    """Whether the law is made of phases, and the poles of its renewals need only square roots."""
+    """Whether the distribution is made of phases, and the poles of its renewals need only square
+    roots."""
     density = _phases(law.density(AGE), AGE) if law.upper is S.Infinity else None
     if density is None:
         return False
@@ -93,7 +95,7 @@ def _poles(part: Poly, rate: Expr) -> list[Expr]:
     """The roots of an irreducible factor, or none if they need more than square roots."""
     if part.degree() == 1:
         return [factor(-part.nth(0) / part.nth(1))]
-    # Those of an Erlang law lie on a circle about minus its rate, where SymPy can find them.
+    # An Erlang distribution's lie on a circle about minus its rate, where SymPy can find them.
     shifted = Poly(part.as_expr().subs(_S, _S - rate), _S)
     found = attempt(lambda: roots(shifted, cubics=False, quartics=False)) or {}
     is_plain = len(found) == part.degree() and not any(root.has(Function) for root in found)

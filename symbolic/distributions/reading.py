@@ -74,13 +74,14 @@ def describe(lifetime: Any) -> Tuple:
 
 
 def is_named(lifetime: Any) -> bool:
-    """Whether it is one of the laws that ``sympy.stats`` defines, and so is a law at all."""
+    """Whether it is one of the families that ``sympy.stats`` defines, and so is valid."""
     distribution = getattr(getattr(lifetime, "pspace", None), "distribution", None)
     return distribution is not None and "Handmade" not in type(distribution).__name__
 
 
 def signs_of_parameters(lifetime: Any) -> list[Basic]:
-    """What a named law asks of its parameters. SymPy refuses only those that plainly fail it."""
+    """What a named distribution asks of its parameters. SymPy refuses only those that plainly fail
+    it."""
     distribution, found = lifetime.pspace.distribution, []
 
     def accepts(place: int, value: Expr) -> bool:
@@ -98,7 +99,7 @@ def signs_of_parameters(lifetime: Any) -> list[Basic]:
 
 
 def law_of(described: Tuple, trusted: bool, domain: Domain) -> tuple[Law, list[Requirement]]:
-    """The law that ``describe`` describes, and what has to hold for it to be one."""
+    """The distribution that ``describe`` describes, and what has to hold for it to be one."""
     lower, upper, survival, density = described
     if not lower.is_nonnegative:
         raise DerivationError(f"the lifetime has mass below zero: its support starts at {lower}")

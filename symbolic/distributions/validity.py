@@ -1,4 +1,4 @@
-"""What makes a function a survival function: it starts at 1, never rises, and has no jumps."""
+"""What makes a function a survival function: it starts at 1, never increases, and has no jumps."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -31,7 +31,7 @@ class Requirement:
 def as_survival(
     curve: Expr, upper: Expr, domain: Domain, must_fail: bool
 ) -> tuple[Law, list[Requirement]]:
-    """The law with this survival function, and what has to hold for it to be one."""
+    """The distribution with this survival function, and what has to hold for it to be one."""
     shown = _shown(curve)
     pieces, order = _pieces(curve, S.Zero, upper, domain)
     domain = domain.where(*order)

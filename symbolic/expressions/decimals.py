@@ -13,7 +13,7 @@ _SHORT = 100
 class Decimal(AtomicExpr):
     """A positive decimal that SymPy treats as it does π.
 
-    Given the exponent 2.537123 as a plain fraction, it takes the millionth roots of whole numbers.
+    Given the exponent 2.537123 as a plain fraction, it takes the millionth roots of integers.
     """
 
     is_commutative = is_number = is_positive = is_finite = True

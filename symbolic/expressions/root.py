@@ -1,4 +1,4 @@
-"""Implicit results: an equation's root, and the least whole number that meets an inequality."""
+"""Implicit results: an equation's root, and the least integer that meets an inequality."""
 
 from collections.abc import Callable
 from itertools import count
@@ -103,7 +103,7 @@ class Root(Implicit):
 
 
 class LeastInteger(Implicit):
-    """The least whole number from ``lower`` on at which ``residual`` is 0 or more, else ``upper``.
+    """The least integer from ``lower`` on at which ``residual`` is 0 or more, else ``upper``.
 
     The ends are whole and not negative, and ``upper`` may be ∞. The residual changes sign once at
     most. One that is 0 to within rounding counts as 0, so that a tie gives the lesser number.

@@ -88,6 +88,6 @@ ERRATA = (
         ErratumKind.DOUBTFUL_SCAN,
         PAPER.at("Theorem 2, proof"),
         printed="T_F(x) = T_F(x) + F(x)T_F(x) + ∫ T_F(t)f(t)dt, from x to ∞.",
-        correct="The left side is the transform of F², the law of the life of a pair.",
+        correct="The left side is the transform of F², the distribution of the life of a pair.",
     ),
 )

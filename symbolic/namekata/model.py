@@ -56,7 +56,8 @@ def running_time(units: int, law: Law) -> Expr:
 
 
 def saving(d: Derivation, units: int, law: Law) -> Expr:
-    """What replacing ``units`` for the last time saves over leaving, within the law's support."""
+    """What replacing ``units`` for the last time saves over leaving, within the distribution's
+    support."""
     reason = "Against leaving the system down, a last replacement saves"
     name = Function(f"g{units}")(x)
     if _is_elementary(law):

@@ -7,7 +7,8 @@ from ..results import Paper, Setting
 _SETTING = Setting(
     "A system of like units in parallel must run for a given time, and is down once all have "
     "failed. Then some units are replaced, or it is left idle to the end. Lives are "
-    "independent, and exponential unless another law is shown. The aim is the least expected "
+    "independent, and exponential unless another distribution is shown. The aim is the least "
+    "expected "
     "cost.",
     (
         ("x", "the time left when the system goes down"),

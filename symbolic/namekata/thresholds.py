@@ -48,14 +48,14 @@ def x2_star(lifetime: Any = None) -> Formula:
 def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
     """Time left above which replacing j last units is better than leaving the system down."""
     if isinstance(j, bool) or not hasattr(j, "__index__") or not 1 <= j <= MOST_UNITS:
-        raise DerivationError(f"j must be a whole number from 1 to {MOST_UNITS}, but is {j!r}")
+        raise DerivationError(f"j must be an integer from 1 to {MOST_UNITS}, but is {j!r}")
     return _threshold("Theorem 1, remark", int(j), lifetime)
 
 
 def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
     """The saving of a last replacement, and the condition under which it ever turns positive."""
     gain = saving(d, units, law)
-    reason = "That starts below zero, and grows at C times the chance that the system is up"
+    reason = "That starts below zero, and grows at C times the probability that the system is up"
     if law is EXPONENTIAL_LAW:
         most = d.evaluate(f"{reason}. It tends to", Limit(gain, x, oo), form=expand)
         return gain, price(units) < most + price(units)
@@ -67,7 +67,7 @@ def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
 
 
 def break_even(d: Derivation, gain: Expr, law: Law, name: Symbol) -> Expr:
-    """The root of the saving, for any law."""
+    """The root of the saving, for any distribution."""
     return d.solve(_AT_THRESHOLD, equal(gain, 0), x, (0, law.upper), name=name)
 
 
@@ -91,7 +91,7 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
 
 
 def _by_failure_chance(d: Derivation, units: int, gain: Expr, name: Symbol) -> Expr:
-    reason = "Measure the time left by the chance p that a unit fails within it"
+    reason = "Measure the time left by the probability p that a unit fails within it"
     age = d.solve(reason, equal(EXPONENTIAL_LAW.cdf(x), p), x, given=[p < 1], form=_by_share)
     polynomial = _by_price(lam * gain.subs(x, age) / C, units, expand)
     d.prove("In p the saving is a polynomial", equal(Subs(gain, x, age), C / lam * polynomial))

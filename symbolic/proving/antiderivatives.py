@@ -1,4 +1,4 @@
-"""Antiderivatives that are quick on lifetime laws, each differentiated back."""
+"""Antiderivatives that are quick on lifetime distributions, each differentiated back."""
 
 from collections import defaultdict
 from functools import lru_cache

@@ -63,7 +63,7 @@ class Domain:
         return Domain(tuple(conditions), tuple(facts), self.definitions)
 
     def between(self, x: Symbol, lower: Expr, upper: Expr) -> "Domain":
-        """With x inside the range: strictly, unless it is a whole number."""
+        """With x inside the range: strictly, unless it is an integer."""
         below = at_most if x.is_integer else less
         implied = lower is -oo or (lower == own_range(x)[0] and (x.is_integer or x.is_nonzero))
         return self.where(

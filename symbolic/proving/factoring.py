@@ -1,4 +1,4 @@
-"""Factoring that is safe on laws with decimal parameters, and on high powers."""
+"""Factoring that is safe on distributions with decimal parameters, and on high powers."""
 
 from collections import defaultdict
 from functools import lru_cache, reduce

@@ -1,4 +1,4 @@
-"""Induction over a whole number."""
+"""Induction over an integer."""
 
 from collections.abc import Iterator
 

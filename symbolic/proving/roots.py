@@ -91,7 +91,7 @@ def root_of(
     if unknown.is_integer:
         whole = requirements(Dummy(integer=True), root)
         if isinstance(root, Root) or conflict(whole, problem.domain):
-            raise NoSingleRoot(f"has the root {root}, but {unknown} is a whole number")
+            raise NoSingleRoot(f"has the root {root}, but {unknown} is an integer")
         more += whole
     return root, [*needs, *more]
 

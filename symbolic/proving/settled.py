@@ -25,7 +25,7 @@ def _signs(expr: Expr) -> Signs | None:
     """Those that it may have. None unless it is known to be real and finite."""
     if not isinstance(expr, Expr) or has_any(expr, NaN, ComplexInfinity, *BINDERS):
         return None
-    # Whole numbers have gaps, of which SymPy knows: n − 1 is not negative.
+    # Integers have gaps, of which SymPy knows: n − 1 is not negative.
     is_plain = free_in(expr) and not any(symbol.is_integer for symbol in free_in(expr))
     if not (is_plain and (expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, exp))):
         return _by_sympy(expr)

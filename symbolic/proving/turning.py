@@ -61,7 +61,7 @@ def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Dom
     x, domain = Dummy(unknown.name, positive=True), domain.without(unknown)
     f = _without_squares(substituted(f, {unknown: x}), x)
     if unknown.is_integer:
-        raise NoSingleRoot(f"needs a real variable, and {unknown} is a whole number")
+        raise NoSingleRoot(f"needs a real variable, and {unknown} is an integer")
     if not proves(at_most(0, ends[0]), domain):
         raise NoSingleRoot("needs a range that starts at 0 or above")
     ordered = [] if ends[1] is oo or proves(at_most(*ends), domain, BRIEFLY) else [at_most(*ends)]

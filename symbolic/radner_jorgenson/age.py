@@ -23,7 +23,7 @@ ended = IndexedBase("d")
 @derivation
 def age_survival() -> Formula:
     """Probability that Part 0 is still in place at an age x below N."""
-    d = Derivation(PAPER.at("§5, the law of X"))
+    d = Derivation(PAPER.at("§5, the distribution of X"))
     survival = law_of_age(d)
     density = d.evaluate(
         "So in segment i, X has the density", Derivative(1 - survival, x), Function("f_i")(x)

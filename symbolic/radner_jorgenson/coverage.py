@@ -34,7 +34,7 @@ COVERAGE = (
     Coverage("§4", "Criterion 3 as a case of Criterion 1", ("ratio_as_net_value", "optimum")),
     Coverage("§5, (35)", "The criterion G⁺", ("imputed_good_time", "values")),
     Coverage("§5, the first (37)", "Imputed length of a cycle", ("cycle_length", "one_cycle")),
-    Coverage("§5", "The law of X", ("age_survival", "one_cycle")),
+    Coverage("§5", "The distribution of X", ("age_survival", "one_cycle")),
     Coverage("§5, the second (37)", "mᵢ and E(X)", ("segment_time", "expected_age", "one_cycle")),
     Coverage("§5, (38)", "E(Zᵢ)", ("solo_time",)),
     Coverage("§5, (39)", "E(U⁺)", ("solo_downtime",)),

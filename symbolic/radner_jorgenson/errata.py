@@ -105,7 +105,7 @@ ERRATA = (
     ),
     _misprint(
         "law_of_x",
-        "§5, the law of X",
+        "§5, the distribution of X",
         "P(X ≥ x) is a product over i of the exponential of a sum over i, and the density is "
         "zero up to nᵢ.",
         "It is that exponential once, and the density is zero up to n₁.",

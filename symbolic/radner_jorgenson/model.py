@@ -1,4 +1,5 @@
-"""The model: what each action is worth, and the law of the age X at which Part 0 is renewed.
+"""The model: what each action is worth, and the distribution of the age X at which Part 0 is
+renewed.
 
 With the nᵢ in ascending order, segment i runs from nᵢ to nᵢ₊₁, and the paper's n[M + 1] is N.
 Derivations work with the short names μᵢ, Dᵢ and Hᵢ, and ``spelled`` puts in their sums.
@@ -66,7 +67,7 @@ def _meaning(name: Indexed, rate: Rates) -> Expr:
 
 
 def log_survival(rate: Rates, part: Expr, time: Expr) -> Expr:
-    """The logarithm of the chance that a monitored part lasts so long."""
+    """The logarithm of the probability that a monitored part lasts so long."""
     return log(exponential(rate(part)).survival(time)).expand(force=True).factor()
 
 
@@ -83,7 +84,7 @@ def law_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
     exponent = d.rewrite(
         "An age x between nᵢ and nᵢ₊₁, in segment i, is passed if each part j ≤ i lasts from nⱼ "
         "to x. "
-        "The logarithm of that chance is",
+        "The logarithm of that probability is",
         Sum(log_survival(rate, j, x - n[j]), (j, 1, i)),
         log(D[i]) - mu[i] * x,
         by=names,

@@ -67,7 +67,7 @@ def good_time(M: Any = M, lifetime: Any = None) -> Formula:
 
 
 def law_of_part_0(d: Derivation, lifetime: Any, reserved: tuple[Any, ...]) -> Law:
-    """The caller's law, or the paper's exponential one."""
+    """The caller's distribution, or the paper's exponential one."""
     if lifetime is None:
         return exponential(lam0)
     return d.lifetime(lifetime, reserved=(*reserved, *INDEXES, M, x, *_ENDS), within_support=True)
@@ -92,7 +92,7 @@ def good_time_of_a_cycle(
         first = over_segment(d, "The good time before n₁ is", good, index=0)
         return first + Sum(over_segment(d, "That in segment i is", good * survival), (i, 1, M))
     start, end = _ENDS
-    d.define("X gets to nᵢ with the chance exp(−Hᵢ), where", H[i], spelled(H[i], rate))
+    d.define("X gets to nᵢ with the probability exp(−Hᵢ), where", H[i], spelled(H[i], rate))
     first = d.evaluate(
         "Before any part can end the cycle, the good time up to an age x₂ is",
         Integral(good, (x, 0, end)),

@@ -66,7 +66,7 @@ def K_bar(expr: Expr) -> Expr:
 
 
 def h(d: Derivation, f: Formula) -> Stable | None:
-    if not f.claims:  # it is for a caller's law, of which the paper prints nothing
+    if not f.claims:  # it is for a caller's distribution, of which the paper prints nothing
         return None
     ((_, first),) = f.where
     return Stable(_safe_gap(_in_x1(f.expr, first)), {first: _FIRST})

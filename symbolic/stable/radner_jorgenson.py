@@ -41,7 +41,7 @@ def by_segments(d: Derivation, f: Formula) -> Expr | None:
     if any(
         _may_cancel(node, f.sorted_by) for node in parts_in(swapped(f.expr, mended | rates), Add)
     ):
-        return None  # a caller's law: its closed form is left to the compiler's error bound
+        return None  # a caller's closed form is left to the compiler's error bound
     safe = f.expr
     for term in sorted((e for e in parts_in(safe, Mul) if _growths(e)), key=default_sort_key):
         merged = d.use("Keep the exponents from overflowing", _merged(term, f.sorted_by))

@@ -8,7 +8,7 @@ from ..results import Formula, Root
 
 
 def optimal_age(d: Derivation, f: Formula) -> Expr | None:
-    """For a Weibull law: with 1 − e⁻ᶻ kept whole, and with a first guess at z."""
+    """For a Weibull distribution: with 1 − e⁻ᶻ kept whole, and with a first guess at z."""
     if not f.where:
         return None
     ((_, root),) = f.where

@@ -1,8 +1,8 @@
 """The classical models, each as a ``Cycle`` and with the formula for its optimum.
 
 ``lifetime=`` is a ``sympy.stats`` variable or a survival expression in t. Without it, a statement's
-law is general. A formula's is then Weibull with shape k and scale η, or for renewals and blocks two
-Erlang stages of rate λ.
+distribution is general. A formula's is then Weibull with shape k and scale η, or for renewals and
+blocks two Erlang stages of rate λ.
 """
 
 from ..results import Coverage, Erratum, Headline
@@ -82,7 +82,7 @@ HEADLINES = (
 COVERAGE = (
     Coverage(
         "age replacement",
-        "The cost of a cycle and its first-order condition, for any law",
+        "The cost of a cycle and its first-order condition, for any distribution",
         by=("age_rate", "age_condition", "unique_age", "optimal_age_rate", "solve_dp"),
     ),
     Coverage(
@@ -102,7 +102,7 @@ COVERAGE = (
     ),
     Coverage(
         "periodic replacement",
-        "The cost of a period and its first-order condition, for any law",
+        "The cost of a period and its first-order condition, for any distribution",
         by=("periodic_rate", "periodic_condition"),
     ),
     Coverage(
@@ -117,12 +117,13 @@ COVERAGE = (
     ),
     Coverage(
         "renewal function",
-        "By Laplace transform for Erlang and hyperexponential laws, and numerically for any",
+        "By Laplace transform for Erlang and hyperexponential distributions, and numerically "
+        "for any",
         by=("renewal_function", "erlang_renewal_function", "renewal_checks"),
     ),
     Coverage(
         "availability, jobs and opportunities",
-        "The optimal age, for any law",
+        "The optimal age, for any distribution",
         by=(
             "most_available_age",
             "optimal_first_age",
@@ -132,12 +133,13 @@ COVERAGE = (
     ),
     Coverage(
         "counted and imperfect repairs",
-        "The optimal count and age, for any law",
+        "The optimal count and age, for any distribution",
         by=("optimal_failure_count", "optimal_age_for_count", "optimal_imperfect_age"),
     ),
     Coverage(
         "inspection and delay time",
-        "The optimal period: for any law if its condition turns once, and for exponential laws",
+        "The optimal period: for any distribution if its condition turns once, and for "
+        "exponential ones",
         by=("optimal_inspection_period", "optimal_exponential_inspection", "optimal_delay_period"),
     ),
     Coverage(

@@ -1,7 +1,7 @@
-"""The cost of a cycle and its first-order condition, for any law.
+"""The cost of a cycle and its first-order condition, for any distribution.
 
 The results are in plain symbols for the hazard and the integrals at T. The derivations for a given
-law put expressions in their place, and the numeric solvers put numbers.
+distribution put expressions in their place, and the numeric solvers put numbers.
 """
 
 from sympy import Derivative, Eq, Expr, Function, Integral, Symbol, exp, expand, factor, oo, symbols
@@ -20,10 +20,10 @@ def _cycle(d: Derivation) -> dict[Symbol, Eq]:
     meanings = {
         A: ("Discounted length of a cycle", Integral(discount * law.survival(x), (x, 0, T))),
         B: (
-            "Discounted chance that it ends in failure",
+            "Discounted probability that it ends in failure",
             Integral(discount * law.density(x), (x, 0, T)),
         ),
-        D: ("Discounted chance that it ends as planned", exp(-alpha * T) * law.survival(T)),
+        D: ("Discounted probability that it ends as planned", exp(-alpha * T) * law.survival(T)),
         h: ("The hazard at that age", law.hazard(T)),
     }
     return {name: d.define(reason, name, meaning) for name, (reason, meaning) in meanings.items()}
@@ -31,7 +31,8 @@ def _cycle(d: Derivation) -> dict[Symbol, Eq]:
 
 @derivation
 def age_rate() -> Formula:
-    """Cost per unit time of replacing at age T or on failure, for any law and discount rate.
+    """Cost per unit time of replacing at age T or on failure, for any distribution and discount
+    rate.
 
     With discounting it is the constant rate of spending that has the same present value.
     """
@@ -45,7 +46,7 @@ def age_rate() -> Formula:
 
 @derivation
 def age_condition() -> Formula:
-    """What has the sign of the slope of the cost of age replacement, for any law."""
+    """What has the sign of the slope of the cost of age replacement, for any distribution."""
     d = Derivation(PAPER.at("age replacement"))
     letters = _cycle(d)
     at_T = {name: definition.rhs for name, definition in letters.items()}

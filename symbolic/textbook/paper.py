@@ -30,9 +30,9 @@ N = Symbol("N", integer=True, positive=True)
 t, x, z = symbols("t x z", positive=True)
 T_STAR = Symbol("T_star")
 k, eta, lam, mu = symbols("k eta lam mu", positive=True)
-"""The shape and scale of the Weibull law, and two rates."""
+"""The shape and scale of the Weibull distribution, and two rates."""
 p = Symbol("p", positive=True)
-"""The chance that a repair renews the unit."""
+"""The probability that a repair renews the unit."""
 Z, K = symbols("Z K", positive=True)
 """The damage at which a unit is replaced, and that at which it fails."""
 P, tau, c0, c1 = symbols("P tau c0 c1", positive=True)

@@ -38,7 +38,7 @@ def renewal_function(lifetime: Any = None) -> Formula:
     """Expected number of failures by time t, when each is followed by a new unit.
 
     It is closed where the Laplace transform is rational, as for the default, two Erlang stages.
-    For other laws the result is the integral equation that defines it.
+    For other distributions the result is the integral equation that defines it.
     """
     d = Derivation(PAPER.at("renewal function"))
     d.describe("Each unit that fails is replaced by a new one.", {M: "the mean number of failures"})
@@ -136,7 +136,8 @@ def _first_dip(d: Derivation, count: Expr, rate: Expr) -> Expr:
     ):
         d.require(
             shape,
-            "this law's rate of failures swings, so the first-order condition can have several "
+            "this distribution's rate of failures swings, so the first-order condition can have "
+            "several "
             "roots, which the numeric solver compares",
         )
     d.cite(

@@ -65,7 +65,7 @@ def optimal_age_for_count() -> Formula:
 
 
 def imperfect_repair(lifetime: Any = None) -> Cycle:
-    """A repair renews with the chance p, or else is minimal (Brown and Proschan, 1983)."""
+    """A repair renews with the probability p, or else is minimal (Brown and Proschan, 1983)."""
     failures = repairs("X", lifetime)
     return Cycle(
         End("perfect repair", at=failures.first_with_chance(p), cost=cf),
@@ -77,5 +77,5 @@ def imperfect_repair(lifetime: Any = None) -> Cycle:
 
 @derivation
 def optimal_imperfect_age() -> Formula:
-    """The age at which to replace a unit whose repairs renew it with the chance p."""
+    """The age at which to replace a unit whose repairs renew it with the probability p."""
     return imperfect_repair().optimum(T).decision

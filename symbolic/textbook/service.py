@@ -45,7 +45,7 @@ def residual_life(lifetime: Any = None) -> Formula:
         Integral(alive.survival(x), (x, a, law.upper)),
     )
     left = d.rewrite(
-        "Dividing by the chance that it reaches that age gives",
+        "Dividing by the probability that it reaches that age gives",
         ahead / alive.survival(a),
         _by_upper_tails,
     )
@@ -56,13 +56,13 @@ def residual_life(lifetime: Any = None) -> Formula:
 def service_condition() -> Formula:
     """What has the sign of the cost of keeping a unit in service a little past the age T.
 
-    It holds for any law and any present age. The successors cost r for each unit of time.
+    It holds for any distribution and any present age. The successors cost r for each unit of time.
     """
     d = Derivation(_PLACE)
     cost, hazard = _cost_of_keeping(d)
     slope = d.evaluate("Its slope by T is", Derivative(cost, T), form=factor)
     condition = d.rewrite(
-        "Taking out the discounted chance of reaching T, which is positive, leaves",
+        "Taking out the discounted probability of reaching T, which is positive, leaves",
         slope * exp(alpha * (T - a)) * _R(a) / _R(T),
         lambda e: expand(e).xreplace({hazard.rhs: h}).collect(h),
         by=[hazard],
@@ -72,17 +72,17 @@ def service_condition() -> Formula:
 
 @derivation
 def service_saving() -> Formula:
-    """What replacing a unit now saves over keeping it until it fails, for any law.
+    """What replacing a unit now saves over keeping it until it fails, for any distribution.
 
     L is its mean discounted residual life. The successors cost r for each unit of time.
     """
     d = Derivation(_PLACE)
     B, K = symbols("B K", real=True)
     failure = d.premise(
-        "The discounted chance B of its failure and its discounted residual life L satisfy",
+        "The discounted probability B of its failure and its discounted residual life L satisfy",
         equal(B + alpha * L, 1),
     )
-    chance = d.solve("Hence that chance is", failure, B, (-oo, oo))
+    chance = d.solve("Hence that probability is", failure, B, (-oo, oo))
     kept = d.premise(
         "Keeping it costs a failure and spares r for each unit of time, which comes to",
         equal(K + r * L, cf * chance),

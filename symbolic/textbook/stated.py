@@ -24,7 +24,7 @@ def or_weibull(lifetime: Any) -> Any:
 
 
 def with_parameters(formula: Formula, lifetime: Any, *first: Symbol) -> Formula:
-    """These and then all of the law's, also where the result does not depend on one."""
+    """These and then all of the distribution's, also where the result does not depend on one."""
     lifetime = or_weibull(lifetime)
     own = () if lifetime == WEIBULL else law_for(Derivation(), lifetime, *first).parameters
     used = {symbol.name: symbol for symbol in formula.parameters}

@@ -41,7 +41,7 @@ def optimal_damage_level() -> Formula:
 
 
 def economic_life() -> Cycle:
-    """Sell at the age T a machine that loses value and grows dearer to run (Taylor, 1923)."""
+    """Sell at the age T a machine that loses value and costs ever more to run (Taylor, 1923)."""
     return Cycle(
         End("sale", at=T, cost=P - P * exp(-age / tau)),
         Running(c0 + c1 * age),

@@ -11,7 +11,7 @@ _LEADING_ON = re.compile(
     r"(\b(is|are|be|at|of|by|to|with|that|than|then|so|as|where|and|hence|thus|since|from|toward"
     r"|write|let|gives|equals|costs?|becomes|reads|satisfies|obeys|leaves|saves|means|adds|has|loses"
     r"|(has|have|gives) the [\w ]*"
-    r"(slope|regret|density|mean|weight|rate|transform|factor|chance))|,)$",
+    r"(slope|regret|density|mean|weight|rate|transform|factor|chance|probability))|,)$",
     flags=re.IGNORECASE,
 )
 """A sentence with such an end is completed by its equation, and takes no colon."""
@@ -29,7 +29,7 @@ _MARKS = {
 
 
 def opening(step: Step, pen: Pen, leaned_on: Collection[int]) -> str:
-    """The reason, with the equations that it leans on, and a mark unless it is proved."""
+    """The reason, with the equations that it uses, and a mark unless it is proved."""
     reason = " ".join(step.reason.split()).rstrip(".:")
     leads_on = bool(_LEADING_ON.search(reason))
     words = _leaning(reason, pen, leaned_on, leads_on) if leaned_on else pen.words(reason)

@@ -52,7 +52,8 @@ ERRATA = (
         ErratumKind.MISPRINT,
         PAPER.at("§2, Proposition 1"),
         printed="K₁(x) is an integral against dF(y).",
-        correct="No F is defined. The damage law is B, a letter that this proof also gives to a "
+        correct="No F is defined. The damage distribution is B, a letter that this proof also "
+        "gives to a "
         "level of damage.",
     ),
     Erratum(

@@ -1,4 +1,4 @@
-"""§2 and §3: what holds for any shock rate, damage law and survival function."""
+"""§2 and §3: what holds for any shock rate, damage distribution and survival function."""
 
 from functools import cache
 from typing import Any
@@ -124,12 +124,13 @@ def control_limit() -> Theorem:
     d = Derivation(PAPER.at("§3, Theorem 2"))
     gain = _gain(d)
     d.prove(
-        "More damage raises the rate λ and the risk p = 1 − R, so J never rises",
+        "More damage raises the rate λ and the risk p = 1 − R, so J never increases",
         at_most(gain.subs({lam: lam2, R: 1 - risk2}), gain.subs({lam: lam1, R: 1 - risk1})),
         given=[lam1 <= lam2, risk1 <= risk2],
     )
     d.cite(
-        "Damage never falls, so replacing once J ≤ 0 collects all the gain of every path and none "
+        "Damage never decreases, so replacing once J ≤ 0 collects all the gain of every path "
+        "and none "
         "of its loss. That is a control limit",
         equal(
             Symbol("xi_star"),
@@ -155,7 +156,7 @@ def _drift(d: Derivation, working: Expr, broken: Expr) -> Expr:
     quiet = exp(-lam * t)
     expected = quiet * working + (1 - quiet) * (R * working + (1 - R) * broken)
     return d.evaluate(
-        "A short time t brings one shock at most, which is survived with the chance R. So the "
+        "A short time t brings one shock at most, which is survived with the probability R. So the "
         "drift is",
         slope_at_zero(expected, t),
         form=lambda slope: factor(slope / (1 - R)) * (1 - R),
@@ -198,5 +199,5 @@ def _for_model(
 ) -> Expr:
     own = {lam: shock_rate(d, rate), R: _survived(d, damage, survival)}
     return d.evaluate(
-        "Put in this model's laws", general.xreplace(own), name=name, form=lambda e: e
+        "Put in this model's distributions", general.xreplace(own), name=name, form=lambda e: e
     )

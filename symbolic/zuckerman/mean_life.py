@@ -37,7 +37,8 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     d = Derivation(PAPER.at("§2, Proposition 1"))
     own_rate = shock_rate(d, rate, (B,))
     d.require(
-        rises(own_rate, x), f"assumption (b) needs a shock rate that never falls, unlike {own_rate}"
+        rises(own_rate, x),
+        f"assumption (b) needs a shock rate that never decreases, unlike {own_rate}",
     )
     law, chance = damage_law(d, damage, (B, z, s)), survival_function(d, survival, (B,))
     worn = failure_level(chance) or B
@@ -47,7 +48,8 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     if not prover.is_positive(1 - held, d.domain):
         d.assume(held < 1)
     reason = (
-        "From damage B on, each shock is survived with a chance r at most. So the mean number N "
+        "From damage B on, each shock is survived with a probability r at most. So the mean "
+        "number N "
         "of further shocks obeys"
     )
     after = d.solve(reason, equal(N, 1 + r * N), N, between=(-oo, oo), form=over_positive)
@@ -61,7 +63,8 @@ def life_bound(rate: Any = None, damage: Any = None, survival: Any = None) -> Fo
     own = {passing: _shocks_to_pass(d, law, worn), r: held, lam0: own_rate.subs(x, 0)}
     name = Symbol("w_bar")
     return d.result(
-        name, d.evaluate("Put in this model's laws", bound.xreplace(own), name, lambda e: e)
+        name,
+        d.evaluate("Put in this model's distributions", bound.xreplace(own), name, lambda e: e),
     )
 
 

@@ -1,4 +1,5 @@
-"""The three laws of the model: shock rate λ(x), damage of a shock B(y), and survival r(z)."""
+"""The three distributions of the model: shock rate λ(x), damage of a shock B(y), and survival
+r(z)."""
 
 from functools import cache
 from numbers import Real
@@ -188,7 +189,7 @@ def _is_fixed(damage: Any) -> bool:
 
 def _require_falling_chance(d: Derivation, survival: Expr) -> None:
     complaint = (
-        "assumption (a) needs a survival function between 0 and 1 that never rises, and "
+        "assumption (a) needs a survival function between 0 and 1 that never increases, and "
         f"{survival} is not one"
     )
     d.require(at_most(survival.subs(x, 0), 1), complaint)

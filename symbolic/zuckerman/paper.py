@@ -18,7 +18,7 @@ _SETTING = Setting(
         ("lam", "the shock rate"),
         ("a", "the shock rate of a new system, which is a + x at damage x"),
         ("mu", "the rate of the exponential damage of a shock"),
-        ("R", "the chance of surviving the next shock"),
+        ("R", "the probability of surviving the next shock"),
         ("phi", "the expected discount factor at the end of a cycle"),
         ("U", "the expected discounted cost"),
         ("U_star", "the least expected discounted cost"),

@@ -1,4 +1,4 @@
-"""The shock rate of the example, where damage is a whole number."""
+"""The shock rate of the example, where damage is an integer."""
 
 from dataclasses import dataclass, replace
 from typing import Any

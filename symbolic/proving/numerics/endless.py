@@ -65,7 +65,7 @@ def endless_sum(term: Callable[[int], arb], bits: int, most: int, is_smooth: boo
 
 @lru_cache(maxsize=1024)
 def _rule(length: int, nodes: int, precision: int) -> tuple[list[int], list[arb], list[arb]]:
-    """Whole numbers near Chebyshev's nodes, their weights, and those of a rule without two."""
+    """Integers near Chebyshev's nodes, their weights, and those of a rule without two."""
     shares = (math.sin(math.pi * (2 * k + 1) / (4 * nodes)) ** 2 for k in range((nodes + 1) // 2))
     half = [max(k, int(share * 2**60) * length >> 60) for k, share in enumerate(shares)]
     places = sorted({*half, *(length - 1 - k for k in half)})

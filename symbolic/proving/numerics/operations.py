@@ -157,7 +157,7 @@ def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
 
 
 def least_whole(f: Curve, lower: arb, upper: arb) -> arb:
-    """The first whole number at which ``f`` is not negative. A narrow ball about 0 is a tie."""
+    """The first integer at which ``f`` is not negative. A narrow ball about 0 is a tie."""
 
     def holds(n: int) -> bool:
         value = f(arb(n))

@@ -47,7 +47,7 @@ def of_a_quadratic(goal: Goal, positive: Positive) -> bool:
 
 
 def _with_one_logarithm(goal: Goal, positive: Positive) -> Expr:
-    """p·ln u + q·ln v as one logarithm, if q/p is a small whole number."""
+    """p·ln u + q·ln v as one logarithm, if q/p is a small integer."""
     calls = [call for call in outside_binders(goal.expr, log) if not call.is_number]
     if len(calls) != 2 or not all(positive(call.args[0], goal.domain) for call in calls):
         return goal.expr

@@ -136,7 +136,8 @@ def _term_by_term(f: Expr, run: Run, strictly: bool) -> bool:
 
 
 def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
-    """Σ pⱼgⱼ rises if g does, and the chances p shift upward: each tail Σ pⱼ over j ≥ k rises.
+    """Σ pⱼgⱼ rises if g does, and the probabilities p shift upward: each tail Σ pⱼ over j ≥ k
+    rises.
 
     For by parts it is the first g, plus each later rise of g times a tail.
     """
@@ -145,7 +146,7 @@ def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
     body, j, first, last = opened(f)
     if run.x in free_in(first) | free_in(last):
         return False
-    if isinstance(body, Sum):  # SymPy joins nested sums, and so buries the outer chance
+    if isinstance(body, Sum):  # SymPy joins nested sums, and so buries the outer probability
         inner, k, *ends = opened(body)
         weight, inner = inner.as_independent(k, as_Add=False)
         body = weight * Sum(inner, (k, *ends))
@@ -187,7 +188,7 @@ def _piece_by_piece(f: Expr, run: Run, strictly: bool) -> bool:
 
 
 def _by_its_slope(f: Expr, run: Run, strictly: bool) -> bool:
-    """It is continuous and its slope is positive. For a whole number, each difference is."""
+    """It is continuous and its slope is positive. For an integer, each difference is."""
     if run.x.is_integer:
         within = replace(run, upper=run.upper - 1).within
         rise = rewritten(substituted(f, {run.x: run.x + 1}) - f, within)
