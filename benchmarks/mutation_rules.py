@@ -33,7 +33,8 @@ _SOURCE = SourceFileLoader.get_code
 class Problem:
     model: Callable[[], Any]
     values: dict[str, Any]
-    decision: str = "T"
+    decision: str | None = "T"
+    """With none, only the cost rate is derived."""
     criterion: str = "cost_rate"
 
 
@@ -51,7 +52,36 @@ def problems() -> dict[str, Problem]:
     def stated(values: dict[str, Any], *parts: Any, **options: Any) -> Problem:
         return Problem(lambda: Cycle(*parts, **options), values)
 
+    def priced(values: dict[str, Any], *parts: Any) -> Problem:
+        return Problem(lambda: Cycle(*parts), values, None)
+
+    shocks, renewals, exponential = cy.shocks("S", 2, exp(-t)), cy.renewals("X"), exp(-t / K)
+    prices = {"cp": 1, "cf": 5}
     return {
+        "damage or age": priced(
+            prices | {"T": 2}, End("failure", shocks.first_above(4), cf), planned
+        ),
+        "renewal after T": priced(
+            wear | {"cp": 1, "T": 7}, End("next", renewals.next_after(T), cp)
+        ),
+        "picked renewal": priced(
+            wear | {"cp": 1}, End("picked", renewals.first_with_chance(0.3), cp)
+        ),
+        "delay time": Problem(
+            lambda: textbook.delay_time(exponential, exp(-t)), {"K": 9, "ci": 1, "cr": 5, "cf": 40}
+        ),
+        "parallel": Problem(
+            lambda: textbook.parallel_units(exponential), {"K": 9, "cu": 1, "cf": 10}, "N"
+        ),
+        "N-th Weibull failure": Problem(
+            lambda: textbook.nth_failure(exp(-(t**2))), {"cp": 5.5, "cr": 1}, "N"
+        ),
+        "bounded uniform": stated(
+            prices | {"K": 3},
+            End("failure", cy.life("X", named.Uniform("U", 1, 9)), cf),
+            planned,
+            given=[T <= K],
+        ),
         "age": Problem(textbook.age_replacement, age),
         "discounted": Problem(
             textbook.age_replacement, age | {"alpha": 0.05}, "T", "present_value"
@@ -98,6 +128,8 @@ def problems() -> dict[str, Problem]:
 
 def said(problem: Problem) -> str:
     """All four views of its optimum, as they are printed."""
+    if problem.decision is None:
+        return str(problem.model().cost_rate())
     best = problem.model().optimum(problem.decision, problem.criterion)
     return "\n".join(map(str, (best.theorem, best.decision, best.value, best.moves)))
 
@@ -106,7 +138,7 @@ def passes(problem: Problem) -> bool:
     from symrenew.numeric import cycles
 
     values = problem.values | {"criterion": problem.criterion}
-    return bool(cycles.check(problem.model(), problem.decision, **values))
+    return bool(cycles.check(problem.model(), *filter(None, [problem.decision]), **values))
 
 
 def baseline() -> dict[str, tuple[str, set[Line]]]:

@@ -36,6 +36,7 @@ from .samples import candidates
 _POINTS = 3
 _CHEAP_POINTS = 24
 _SPOTS = 24
+_BISECTIONS = 80
 _AROUND = np.array([1 / 3, 0.6, 0.9, 1.1, 1.6, 3])
 
 
@@ -252,12 +253,24 @@ def _truth(statement: Basic, scope: Scope) -> Truth:
             (before & positive) | (after & negative),
         )
         if isinstance(question, OnlyZero):
-            twice = (
-                (side & positive).any(0) & (side & negative).any(0) for side in (before, after)
-            )
+            twice = (_has_a_zero(curve, places, found.only_where(s)) for s in (before, after))
             fails = np.array([there.is_positive | there.is_negative, *twice])
         fails = operations.anywhere(fails)
     return Truth(holds, fails | is_outside)
+
+
+def _has_a_zero(curve: operations.Curve, places: Array, found: Estimate) -> Mask:
+    """Whether it changes sign among these places, and not at a pole or a jump."""
+    picks = [np.where(sign, places, np.nan) for sign in (found.is_negative, found.is_positive)]
+    below, above = map(np.fmax.reduce, picks)
+    if np.isnan(below + above).all():
+        return np.zeros(below.shape, bool)
+    size = np.fmin(*abs(curve(np.array([below, above])).value))
+    for _ in range(_BISECTIONS):
+        middle = (below + above) / 2
+        value = curve(middle[None]).value[0]
+        below, above = np.where(value < 0, middle, below), np.where(value < 0, above, middle)
+    return abs(value) < 1e-6 * size
 
 
 def _at_the_place(curve: operations.Curve, place: Estimate) -> Estimate:

@@ -68,12 +68,14 @@ def difference(a: Estimate, b: Estimate) -> Estimate:
     return total([a, Estimate(-b.value, b.error)])
 
 
-def product(factors: Sequence[Estimate]) -> Estimate:
-    """An exact zero wins over a factor with no value, as R does over h past the greatest age."""
+def product(factors: Sequence[Estimate], guards: Sequence[bool]) -> Estimate:
+    """A guard that is exactly zero wins over a factor with no value, as R does over h past the
+    greatest age."""
     value, error = factors[0]
     for other, spread in factors[1:]:
         value, error = value * other, abs(value) * spread + (abs(other) + spread) * error
-    is_zero = reduce(np.logical_or, (factor.is_zero for factor in factors))
+    zeros = (f.is_zero & (guard | (value == 0)) for f, guard in zip(factors, guards, strict=True))
+    is_zero = reduce(np.logical_or, zeros)
     error = error + _rounding(value) + _UNDERFLOW * (abs(value) < _UNDERFLOW)
     return Estimate(np.where(is_zero, 0.0, value), np.where(is_zero, 0.0, error))
 

@@ -36,7 +36,7 @@ from ..expressions.names import in_order, letter, symbols_in
 from ..expressions.root import Implicit, LeastInteger, Root
 from ..expressions.solutions import Expectation
 from ..expressions.special import Defined
-from ..expressions.walking import BINDERS, free_in, parts_in
+from ..expressions.walking import BINDERS, free_in, has_any, parts_in
 from . import estimates, operations
 from .estimates import Array, Estimate, Mask, exact, rounded
 from .operations import Curve
@@ -158,7 +158,10 @@ def _value(node: Basic, scope: Scope) -> Estimate:
         return rounded(float(node))
     if node.is_Add or node.is_Mul:
         parts = [scope.value(part) for part in node.args]
-        return estimates.total(parts) if node.is_Add else estimates.product(parts)
+        if node.is_Add:
+            return estimates.total(parts)
+        guards = [has_any(part, Piecewise, AppliedUndef) for part in node.args]
+        return estimates.product(parts, guards)
     if node.is_Pow:
         return estimates.power(*map(scope.value, node.args))
     if isinstance(node, exp):

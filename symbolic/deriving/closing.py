@@ -3,21 +3,23 @@
 The record's conditions are the hypotheses of its proof, which has every step among its premises.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Dummy, Eq, Expr, Indexed, IndexedBase, Piecewise, Symbol, Tuple
+from sympy import Basic, Dummy, Eq, Expr, Indexed, IndexedBase, Piecewise, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from ..expressions.binding import replaced
+from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
-from ..expressions.names import parameter_name
+from ..expressions.names import arguments, parameter_name
 from ..expressions.relations import equal
 from ..expressions.walking import free_in, parts_in
 from ..inference.algebra import consequence, verified
 from ..inference.equations import transitivity
+from ..inference.scope import domain_of
 from ..kernel import (
+    OF_THE_MODEL,
     ON_TRUST,
     Context,
     Proof,
@@ -31,6 +33,7 @@ from ..kernel import (
 from ..proving.domain import Domain
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
+from ..proving.varying import meaning_of
 from ..results.formula import Formula, Theorem
 from ..results.steps import Step, Steps
 from .conclusion import yielding
@@ -55,9 +58,16 @@ def formula(
     where = where or {}
     # A stand-in keeps the result's name out of the way while its letter takes a value.
     name = Dummy(lhs.name) if lhs.is_Symbol else lhs
-    proof = _with_all_steps(ledger, _yielded(ledger, lhs, name, expr, where))
-    kept = free_in(Tuple(name, expr, *parameters))
-    proof = weaken(proof, [*proof.hypotheses, *_further_conditions(ledger, proof, kept)])
+    proof = _yielded(ledger, lhs, name, expr, where)
+    written = _written_out(ledger, expr, parameters, where)
+    if written != expr:
+        link = _by_definitions(ledger, equal(expr, written))
+        proof = repeat(proof, transitivity(Context(), name, written, proof, link))
+    expr, proof = written, _with_all_steps(ledger, proof)
+    kept, used = (free_in(Tuple(expr, *parameters, *own)) for own in ([name], arguments(name)))
+    proof = weaken(proof, [*proof.hypotheses, *_further_conditions(ledger, proof, used)])
+    if stable is not None and free_in(stable) - kept:
+        stable = _written_out(ledger, stable, kept, dict.fromkeys(free_in(stable)))
     forms = (
         [] if stable in (None, expr) else [_stable_proof(ledger, proof, equal(expr, stable), by)]
     )
@@ -71,14 +81,16 @@ def formula(
     back = _originals(ledger, [*ordered, *free_in(Tuple(lhs, *proofs[0].hypotheses))])
     proof, *forms = (instantiate(own, back) for own in proofs)
     proof = instantiate(proof, {name: back.get(lhs, lhs)} if lhs.is_Symbol else {})
+    # What is computed from an infinite turning point need not be infinite.
+    others = {c for c, turn in ledger.turns.items() if substituted(expr, {turn: oo}) is not oo}
+    infinite = [c for c in ledger.finite_if if c not in others]
     finite_if, provided = (
         [c for c in proof.hypotheses if c in {replaced(own, back) for own in kind}]
-        for kind in (ledger.finite_if, ledger.provided)
+        for kind in (infinite, ledger.provided * bool(infinite))
     )
     proof = weaken(proof, given=[*finite_if, *provided])
-    used = {
-        call.name for call in parts_in(Tuple(expr, *proof.hypotheses, *proof.given), AppliedUndef)
-    }
+    calls = parts_in(Tuple(expr, *proof.hypotheses, *proof.given), AppliedUndef)
+    called = {call.name for call in calls}
     return Formula(
         lhs=proof.conclusion.lhs,
         expr=proof.conclusion.rhs,
@@ -88,7 +100,7 @@ def formula(
         provided=tuple(provided),
         stable=None if stable is None else replaced(stable, back),
         stable_steps=stable_steps,
-        laws=tuple(own for own in dict.fromkeys(ledger.distributions) if own.functions & used),
+        laws=tuple(own for own in dict.fromkeys(ledger.distributions) if own.functions & called),
         certificate=proof,
         forms=tuple(forms),
         **_shared_fields(ledger, where),
@@ -136,6 +148,28 @@ def _yielded(
         p for p in ledger.proofs if isinstance(p.conclusion, Eq) and p.conclusion.args in pairs
     ]
     return repeat(proofs[-1], transitivity(Context(definitions=tuple(names)), name, expr, *links))
+
+
+def _written_out(
+    ledger: Ledger, expr: Expr, parameters: Collection[Basic], shown: Collection[Basic]
+) -> Expr:
+    """Without the names that would pass for parameters, although others determine them."""
+    own = [p for p in ledger.definitions_for(expr) if p.conclusion.lhs not in parameters]
+    names = [p.conclusion.lhs for p in own]
+    symbols = free_in(Tuple(expr, *parameters))
+    tied = (
+        p
+        for p in own
+        if not p.given and names.count(p.conclusion.lhs) == 1
+        if p.conclusion.lhs in shown or free_in(p.conclusion.rhs) - set(p.for_all) & symbols
+    )
+    return meaning_of(expr, domain_of(Context(definitions=tuple(tied))))
+
+
+def _by_definitions(ledger: Ledger, claim: Eq) -> Proof:
+    definitions = [p.conclusion for p in ledger.definitions_for(claim.lhs) if not p.given]
+    reason = "With its names written out"
+    return verified(context_for(ledger, reason, claim, definitions), reason, claim)
 
 
 def _equations_of(proof: Proof, via: Expr | None) -> list[Proof]:
@@ -212,7 +246,7 @@ def _shared_fields(ledger: Ledger, where: Mapping[Expr, Expr]) -> dict[str, Any]
 
 def _premises(ledger: Ledger) -> list[Basic]:
     """Equations of the model between plain symbols, which are conditions if those are given."""
-    stated = (step.equation for step in ledger.steps if step.standing is Standing.PREMISE)
+    stated = (step.equation for step in ledger.steps if step.standing in OF_THE_MODEL)
     return [e for e in stated if isinstance(e, Eq) and not e.has(AppliedUndef, Indexed)]
 
 

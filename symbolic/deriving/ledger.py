@@ -12,7 +12,7 @@ from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
 from ..expressions.general_distribution import GeneralDistribution
-from ..expressions.names import is_name, letter, letters_in
+from ..expressions.names import arguments, is_name, letter, letters_in
 from ..expressions.relations import as_sympy
 from ..expressions.walking import free_in, parts_in
 from ..inference.algebra import consequence
@@ -38,6 +38,8 @@ class Ledger:
     proofs: list[Proof] = field(default_factory=list)
     """Those of the steps, in their order."""
     finite_if: list[Basic] = field(default_factory=list)
+    turns: dict[Basic, Expr] = field(default_factory=dict)
+    """Those of ``finite_if`` that make only a turning point finite, each with that point."""
     provided: list[Basic] = field(default_factory=list)
     """Conditions that a step found it needs, on the assumption that the result is finite."""
     values: list[tuple[Symbol, Expr]] = field(default_factory=list)
@@ -127,6 +129,17 @@ class Ledger:
         bound = {x for integral in parts_in(statement, Integral) for x in integral.variables}
         if captured := bound & self.in_distributions:
             raise name_in_use(min(symbol.name for symbol in captured))
+
+    def refuse_ties(self, expr: Basic, x: Basic) -> None:
+        """A premise may tie x to another symbol without saying how that moves when x does."""
+        for step in (step for step in self.steps if step.standing is Standing.PREMISE):
+            is_plain = isinstance(step.equation, Eq) and not arguments(step.equation)
+            own = free_in(step.equation) - set(step.for_all)
+            if is_plain and not _gives_a_value(step) and x in own and own & free_in(expr) - {x}:
+                raise DerivationError(
+                    f"the premise {step.equation} ties other symbols to {x}, which varies here: "
+                    "write it with the dependent symbol alone on the left"
+                )
 
     def at_values(self, values: Mapping[Symbol, Expr]) -> list[Basic]:
         """What the steps so far ask of some symbols, asked of the values that take their place."""

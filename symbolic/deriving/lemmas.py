@@ -9,7 +9,7 @@ from ..expressions.errors import DerivationError
 from ..expressions.names import arguments
 from ..expressions.relations import equal, is_inequality
 from ..expressions.shapes import Shape
-from ..expressions.walking import free_in
+from ..expressions.walking import free_in, parts_in
 from ..inference.equations import transitivity
 from ..kernel import Context, Proof, Standing, repeat, weaken
 from ..proving.algebra import plainly
@@ -26,6 +26,8 @@ def context_for(
     given: Iterable[Basic] = (),
 ) -> Context:
     ledger.refuse_capture(subject)
+    for node in parts_in(subject, Derivative):
+        ledger.refuse_ties(node.expr, node.variables[0])
     given = tuple(as_conditions(given))
     if why := conflict(given, ledger.domain):
         raise DerivationError(f"the conditions of the step {reason!r} can never hold: {why}")

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sympy import Basic, Eq, Expr, Function, Symbol, Tuple, oo
+from sympy import Basic, Eq, Expr, Function, Symbol, Tuple, UnevaluatedExpr, oo
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced
@@ -214,7 +214,8 @@ class _Views:
                 else self._how_it_is_valued(True)
             )
             ledger.write(reason, weaken(value, premises=[*others, *unshown]), given=())
-            return self._theorem(ledger, place, others, value.given)
+            given = tuple(c for c in value.given if problem.ratio.decision not in free_in(c))
+            return self._theorem(ledger, place, others, given)
 
     def _theorem(
         self, ledger: Ledger, place: Proof, others: list[Proof], given: tuple[Basic, ...]
@@ -223,7 +224,8 @@ class _Views:
         proved = closing.theorem(ledger)
         where, root = dict(self._roots), place.conclusion.rhs
         shown = Tuple(*proved.given, *(c for proof in others for c in proof.given))
-        meanings = [root]
+        # A page would write the optimum's name wherever a plain place occurs, in conditions too.
+        meanings = [root if isinstance(root, Implicit) else UnevaluatedExpr(root)]
         if shown.has(problem.Q.func):
             where[problem.Q] = found.condition
             meanings[:0] = (
@@ -291,7 +293,10 @@ class _Views:
         is_counted = ratio.decision.is_integer and any(
             case.kind is Kind.ROOT for case in found.places
         )
-        tie = f", and at {best} + 1 too if its inequality is an equality" * bool(is_counted)
+        allowed = " and that is in the range" * (found.whole.upper is not oo)
+        tie = f", and at {best} + 1 too if its inequality is an equality{allowed}" * bool(
+            is_counted
+        )
         ways = [
             f"{word} in {', '.join(names[:-1])}{' and ' * bool(names[1:])}{names[-1]}"
             for way, word in _IN_WORDS.items()

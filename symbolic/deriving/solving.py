@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Basic, Derivative, Eq, Expr, Subs, Symbol, Tuple
+from sympy import Basic, Derivative, Eq, Expr, Integral, Subs, Symbol, Tuple
 
 from ..expressions.binding import replaced
 from ..expressions.errors import DerivationError
@@ -11,10 +11,11 @@ from ..expressions.walking import free_in, parts_in
 from ..inference import equations
 from ..inference.algebra import rewriting
 from ..inference.roots import renewal_solution
-from ..inference.scope import scope_of
+from ..inference.scope import domain_of, scope_of
 from ..kernel import Context, Proof, Standing, admit, weaken
 from ..proving.feasibility import conflict
 from ..proving.prover import BRIEFLY, proves
+from ..proving.varying import expanded
 from .ledger import Form, Ledger, Statements, as_conditions, formed, listed
 from .lemmas import about, context_for, with_meanings
 from .naming import is_free, stated, with_new_name
@@ -77,6 +78,13 @@ def solution_of(ledger: Ledger, reason: str, equation: Eq, solution: Expr) -> tu
     defining = admit(Standing.DEFINITION, equation, for_all=equation.lhs.args)
     known = min(earlier, key=lambda proof: len(proof.given), default=defining)
     context = context_for(ledger, reason, Tuple(equation.rhs, solution))
+    whole = Tuple(equation.rhs, solution)
+    for x in (*equation.lhs.args, *(node.variables[0] for node in parts_in(whole, Integral))):
+        if expanded(whole, x, domain_of(context), hidden_only=True) != whole:
+            raise DerivationError(
+                f"a name in the step {reason!r} hides the variable {x}: "
+                f"define it as a function of {x}"
+            )
     proof = renewal_solution(replace(context, definitions=()), reason, known, solution)
     if not (earlier or is_free(ledger, equation.lhs, solution)):
         proof = stated(reason, equation.lhs, proof)

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Eq, Expr, IndexedBase, S, Symbol, Tuple, oo
+from sympy import Basic, Eq, Expr, Indexed, IndexedBase, Or, S, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
@@ -15,7 +15,15 @@ from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError, FalseStepError
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.names import arguments, in_order
-from ..expressions.relations import as_sympy, at_most, equal, gap, is_inequality, requirements
+from ..expressions.relations import (
+    as_sympy,
+    at_most,
+    equal,
+    gap,
+    is_inequality,
+    negated,
+    requirements,
+)
 from ..expressions.root import Root
 from ..expressions.shapes import Shape, own_range
 from ..expressions.walking import free_in
@@ -192,8 +200,10 @@ class Derivation:
         statement, for_all = _statement(reason, statement), tuple(for_all)
         given = tuple(as_conditions(given))
         is_plain = is_inequality(statement) and not arguments(statement)
-        if (is_plain or not free_in(statement)) and not (statement.has(AppliedUndef) or given):
-            self.require(statement, f"the premise {reason!r} can never hold")
+        is_general = given and (for_all or Tuple(*given).has(AppliedUndef, Indexed))
+        if (is_plain or not free_in(statement)) and not (statement.has(AppliedUndef) or is_general):
+            otherwise = (negated(c) for c in given if not proves(c, self.domain))
+            self.require(Or(statement, *otherwise), f"the premise {reason!r} can never hold")
         return self._ledger.write(
             reason, admit(Standing.PREMISE, statement, reason, given, for_all)
         )
@@ -336,10 +346,11 @@ class Derivation:
             context = context_of_a_root(ledger, reason, function, unknown, (), by)
             turn, scope = roots.turn_of(context, reason, function, unknown, _ends(between))
             ledger.need([*scope.needs, *turn.needs], f"the step {reason!r} has no value")
-            self.finite_if(*turn.finite_if)
+            ledger.finite_if += (finite_if := ledger.assume(turn.finite_if))
             proof = ledger.settle(roots.turning(context, reason, function, unknown, _ends(between)))
             equation = equal(function, 0)
             proof = solved(ledger, context, reason, proof, equation, form, name)
+            ledger.turns |= dict.fromkeys(finite_if, proof.conclusion.rhs)
             return ledger.write(reason, proof, solves=equation, is_unique=turn.is_unique, by=by).rhs
 
     def minimise(
@@ -358,6 +369,7 @@ class Derivation:
                 raise DerivationError(f"the decision must be a SymPy symbol, not {decision!r}")
             sides = exact(as_sympy(cost)), exact(as_sympy(length))
             self._ledger.refuse_capture(Tuple(*sides))
+            self._ledger.refuse_ties(Tuple(*sides), decision)
             ends = own_range(decision) if between is None else _ends(between)
             return self.optimum(Ratio(*sides, decision, *ends))
 

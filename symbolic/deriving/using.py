@@ -20,10 +20,11 @@ from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError, unknown_name
 from ..expressions.names import arguments, is_name, letter, letters_in, parameter_name
-from ..expressions.relations import as_sympy
+from ..expressions.relations import as_sympy, is_inequality
 from ..expressions.walking import free_in, parts_in
 from ..inference.equations import generalised
 from ..kernel import OF_THE_MODEL, Standing, admit, instantiate, weaken
+from ..proving.algebra import is_plainly_excluded
 from ..proving.continuity import definedness
 from ..results.formula import Derived, Formula, Theorem
 from ..results.steps import Step
@@ -49,6 +50,8 @@ def use(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any])
     _carry(ledger, result, at)
     if proof.conclusion.has(S.NaN, S.ComplexInfinity) and not result.equation.has(Piecewise):
         raise DerivationError(f"the step {reason!r} uses a result where it has no value")
+    if is_inequality(proof.conclusion) and is_plainly_excluded(proof.conclusion, ledger.domain):
+        raise DerivationError(f"{complaint}: its premises cannot hold if {proof.conclusion} fails")
     if isinstance(result, Formula):
         name, hides_values = proof.conclusion.lhs, set(at) - arguments(result.lhs)
         if is_name(name) and (hides_values or has_meaning(ledger, name, proof.conclusion)):
@@ -105,6 +108,8 @@ def _giving_sense(result: Derived) -> list[Step]:
     letters = letters_in(result.equation if is_theorem else result.equation.rhs)
     letters -= set(getattr(result, "symbols", ()))
     steps = result.steps[:-1] if is_theorem else result.steps
+    if is_theorem and not result.equation.has(AppliedUndef, Indexed):  # it hides what it rests on
+        letters |= {own for s in steps if s.standing is Standing.PREMISE for own in _unknowns_in(s)}
     return [s for s in steps if s.names or s.standing in OF_THE_MODEL if letters & _unknowns_in(s)]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from sympy import Derivative, Expr, Function, Symbol, oo
+from sympy import Derivative, Expr, Function, Piecewise, S, Symbol, oo
 
 from ..expressions.errors import DerivationError
 from ..expressions.relations import equal
@@ -11,6 +11,7 @@ from ..expressions.shapes import Shape
 from ..kernel import Context, Inference, Proof, rule, rules
 from ..proving.answers import Answer
 from ..proving.calculus import carried_out
+from ..proving.continuity import definedness
 from ..proving.derivatives import slope, split_at_jumps
 from ..proving.domain import Domain
 from ..proving.dominance import dominance
@@ -67,7 +68,10 @@ def derivative_of(formula: Proof, x: Symbol) -> tuple[Answer, tuple[Expr, ...]]:
     needs, undecided = dominance(expr, x, domain)
     found = slope(expr, x, domain)
     needs += found.needs
-    if doubt := objection(Derivative(expr, x), found.value, domain.where(*needs), OF_A_RULE):
+    if found.value.has(S.NaN, S.ComplexInfinity) and not found.value.has(Piecewise):
+        raise DerivationError(f"the derivative by {x} of {expr} has no value by Leibniz's rule")
+    defined = domain.where(*needs, *definedness(found.value))
+    if doubt := objection(Derivative(expr, x), found.value, defined, OF_A_RULE):
         raise DerivationError(f"SymPy's derivative by {x} is wrong: the difference {doubt}")
     exchanges = tuple(equal(Derivative(node, x), node.diff(x)) for node in undecided)
     return Answer(found.value, tuple(needs)), exchanges

@@ -6,7 +6,7 @@ from functools import lru_cache
 from sympy import Basic, Derivative, Eq, Expr, Symbol, Tuple, exp, log
 
 from ..expressions.errors import DerivationError
-from ..expressions.relations import equal, gap, less
+from ..expressions.relations import at_most, equal, gap, less
 from ..expressions.root import Root
 from ..expressions.solutions import OnlyZero, Turning
 from ..expressions.walking import free_in
@@ -59,7 +59,8 @@ def turn_of(
 @rule("same root")
 def same_root(context: Context, reason: str, root: Root, other: Root, weight: Expr) -> Inference:
     """The other residual is ``weight`` times its own, or the logarithm of 1 plus that."""
-    domain, x = domain_of(context), root.unknown
+    x = root.unknown
+    domain = domain_of(context).between(x, root.lower, root.upper)
     residual = other.residual.xreplace({other.unknown: x})
     in_logarithms = equal(1 + weight * root.residual, exp(residual))
     is_logarithm = residual.has(log) and proves(in_logarithms, domain)
@@ -67,6 +68,7 @@ def same_root(context: Context, reason: str, root: Root, other: Root, weight: Ex
         less(0, weight),
         in_logarithms if is_logarithm else equal(weight * root.residual, residual),
     ]
+    claims += [at_most(0, 1 + weight * root.residual)] * is_logarithm
     claims += [equal(root.lower, other.lower), equal(root.upper, other.upper)]
     verdicts = [verdict(reason, claim, domain) for claim in claims]
     return Inference(equal(root, other), is_proved=all(verdicts))

@@ -7,6 +7,7 @@ from functools import lru_cache
 from sympy import Basic, Derivative, Eq, Symbol, Tuple
 from sympy.core.relational import Relational
 
+from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
 from ..expressions.names import arguments, in_order, is_name, letter, letters_in
@@ -122,4 +123,7 @@ def _with_lemma(reason: str, lemma: Proof, subject: Basic, domain: Domain) -> Do
             )
     if is_inequality(statement) and not variables:
         return domain.where(statement)
+    if isinstance(statement, Eq) and statement.lhs.is_Symbol and not (variables or placewise):
+        own = (c for c in domain.conditions if statement.lhs in free_in(c) and is_inequality(c))
+        domain = domain.where(*(replaced(c, {statement.lhs: statement.rhs}) for c in own))
     return domain.knowing(Fact(statement, variables, placewise))

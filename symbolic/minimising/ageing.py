@@ -6,7 +6,7 @@ reciprocal of the mean residual life, and their kin. It increases if it does so 
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from sympy import (
@@ -36,6 +36,7 @@ from ..expressions.walking import BINDERS, differentiated, free_in, parts_in, wi
 from ..proving.algebra import is_plainly_positive, plain_sign, plainly
 from ..proving.domain import Domain
 from ..proving.polynomials import factored
+from ..proving.prover import BRIEFLY, proves
 from .marginal import averaged, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
@@ -54,6 +55,8 @@ class Quantity:
     """The failure rate or renewal density that must increase for it to do so, with its age."""
     lemma: tuple[str, Monotone] | None = None
     """The reason, and the statement that a page shows."""
+    survival: Expr | None = None
+    """A survival function. If that strictly decreases, it strictly increases."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,9 @@ class _Rewriter:
         return self.quantities.setdefault(
             key, Quantity(Dummy(positive=True), limit, rate, lemma)
         ).symbol
+
+    def _follow(self, key: Basic, survival: Expr) -> None:
+        self.quantities[key] = replace(self.quantities[key], survival=survival)
 
     def _ages(self, expr: Expr, function: str) -> list[Expr]:
         """Those at which it takes the function, the earliest first, if they move on together."""
@@ -133,6 +139,8 @@ class _Rewriter:
                     "The last term's share of this sum grows with the ratio of successive terms, so"
                 )
                 whole = top * (1 + 1 / self._new(top / total, oo, None, why))
+                for own in (own for own in rise.quantities if own.survival):
+                    self._follow(top / total, own.survival)
                 shorter = {
                     own: whole - top for own in sums if own == Sum(term, (j, first, last - 1))
                 }
@@ -199,6 +207,7 @@ class _Rewriter:
                     values[call] = self._new(call, call.func(oo), call)
         for first, *later in filter(None, [self._ages(expr, names.survival)]):
             values[R(first)] = alive = 1 / (1 + self._new(R(first), oo))
+            self._follow(R(first), R(_AGE))
             why = "As the failure rate increases, so does the probability of failing soon:"
             for age in later:
                 odds = self._new(
@@ -246,6 +255,11 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
                 return None
             conditions += [*needs, *own]
             is_strict |= strictly_so
+    for survival in (own.survival for own in used if own.survival and not is_strict):
+        alive = ratio.named.spelled(survival)
+        ages = falls(alive, _AGE, strictly=True)
+        if alive.has(AppliedUndef) or proves(ages, domain, BRIEFLY):
+            conditions, is_strict = conditions + [ages] * alive.has(AppliedUndef), True
     conditions = list(dict.fromkeys(conditions))
     for condition in [c for c in conditions if not isinstance(c, Monotone)]:
         if plainly(condition, domain.where(*(c for c in conditions if c != condition))):

@@ -1,29 +1,39 @@
 """The ratio and the first-order condition at the ends of a decision's range."""
 
+from dataclasses import replace
+
 from sympy import (
     Add,
+    Basic,
     Dummy,
     Expr,
     Integral,
     Mul,
+    Piecewise,
     S,
     Sum,
     Symbol,
     Tuple,
     count_ops,
+    erf,
+    erfc,
     expand,
+    expand_mul,
     factorial,
     gamma,
     gammasimp,
+    lowergamma,
     oo,
     powsimp,
+    uppergamma,
 )
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import canonical, outside_binders, substituted
 from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import at_most, less
 from ..expressions.walking import BINDERS, free_in, parts_in
-from ..proving.algebra import plain_sign
+from ..proving.algebra import plain_sign, plainly
 from ..proving.budget import CALLS, attempt
 from ..proving.calculus import carried_out
 from ..proving.cases import first_breakpoint
@@ -58,10 +68,25 @@ def named(ratio: Ratio, expr: Expr, domain: Domain) -> Expr:
     else:
         value, needs = carried_out(expr, ratio.within(domain))
         value = expr if needs else value
+    value = _with_tails(value, ratio.decision) if ratio.decision.is_integer else value
     has_ratios = ratio.decision.is_integer and value.has(gamma) and not value.has(*BINDERS)
     return (
         Add(*(gammasimp(powsimp(term)) for term in Add.make_args(value))) if has_ratios else value
     )
+
+
+def _with_tails(expr: Expr, n: Symbol) -> Expr:
+    """The integral over a late period is a difference of two tails, which keeps its digits."""
+
+    def is_a_difference(part: Basic) -> bool:
+        heads = (f for term in Add.make_args(part) for f in Mul.make_args(term) if f.has(n))
+        return part.is_Add and sum(isinstance(f, erf | lowergamma) for f in heads) == 2
+
+    def in_tails(total: Expr) -> Expr:
+        total = total.replace(erf, lambda z: 1 - erfc(z))
+        return expand_mul(total.replace(lowergamma, lambda s, z: gamma(s) - uppergamma(s, z)))
+
+    return expr.replace(is_a_difference, in_tails)
 
 
 def is_wild(expr: Expr) -> bool:
@@ -83,6 +108,11 @@ def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | 
         value = named(ratio, cost / length, domain)
         if not value.has(S.NaN, S.ComplexInfinity):
             return value
+    if length == 0 and cost != 0 and m is not None and not plain_sign(cost, domain):
+        # The ratio is least here only if the cost is not positive.
+        level = ratio_at(replace(ratio, cost=ratio.cost - cost), m, end, domain)
+        is_a_gain = False if plainly(at_most(0, cost), domain) else less(cost, 0)
+        return None if level is None else Piecewise((-oo, is_a_gain), (level, True))
     by_lhopital = m is not None and (length is oo or length == 0 == cost)
     near = named(ratio, m if by_lhopital else ratio.cost / ratio.length, domain)
     while end is oo and (own := first_breakpoint(near, x, domain)):

@@ -94,9 +94,9 @@ def marginal(ratio: Ratio, within: Domain) -> Marginal:
     is_explicit = not (Tuple(N, D).has(AppliedUndef) or x.is_integer)
     m = m if x.is_integer else min(m, collected(m, x), key=count_ops)
     fixed, varying = _in_two(m, x)
-    weight, core = varying.as_independent(x, as_Add=False)
+    weight, core = _with_positive_factors(varying, ratio).as_independent(x, as_Add=False)
     content, weight = weight.primitive()
-    core = _with_positive_factors(content * core, ratio) if not core.is_Add else content * core
+    core = content * core
     m = fixed + weight * core
     terms = [weight * core * D, *_terms(fixed * D - N, x)]
     forms = [_gathered(terms, weight, x), *[collected(m * D - N, x)] * is_explicit]
@@ -120,13 +120,15 @@ def _in_odds(expr: Expr, ratio: Ratio) -> Expr:
 
 
 def _with_positive_factors(product: Expr, ratio: Ratio) -> Expr:
-    """(1 − R)/(3 − 2R), and not (R − 1)/(2R − 3)."""
-    survivals, factors = {names.survival for names in ratio.distributions}, []
+    """(1 − R)/(3 − 2R), and not (R − 1)/(2R − 3). Either is the same product."""
+    survivals, factors, turns = {names.survival for names in ratio.distributions}, [], S.Zero
     for base, power in (part.as_base_exp() for part in Mul.make_args(product)):
         halves = {call: S.Half for call in parts_in(base, AppliedUndef) if call.name in survivals}
-        is_turned = base.is_Add and power.is_Integer and base.xreplace(halves).is_negative
-        factors += [S.NegativeOne**power, (-base) ** power] if is_turned else [base**power]
-    return Mul(*factors)
+        halves |= {n: S(2) for n in free_in(base) if halves and n.is_integer}
+        is_turned = bool(product.is_Mul and power.is_integer and base.xreplace(halves).is_negative)
+        factors.append((-base if is_turned else base) ** power)
+        turns += power * int(is_turned)
+    return S.NegativeOne**turns * Mul(*factors)
 
 
 def _reach(names: GeneralDistribution, dN: Expr, dD: Expr, x: Symbol, domain: Domain) -> Expr:

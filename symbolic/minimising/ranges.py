@@ -110,8 +110,23 @@ def require_continuity(ratio: Ratio, domain: Domain) -> None:
             where = f"at {x} = {found[0].place}" if found and not is_unplaced else f"as {x} grows"
             raise DerivationError(
                 f"the criterion may jump {where}: "
-                f"bound {x} to one side, as by given=[…], or use cycles.solve"
+                f"bound {x} strictly to one side, as by given=[{x} < …], or use cycles.solve"
             )
+
+
+def require_continuity_at_the_ends(ratio: Ratio, bounds: Iterable[Basic], domain: Domain) -> None:
+    """An end that the decision may take must have the value to which the ratio tends there."""
+    x, inside = ratio.decision, on_its_range(ratio, domain)
+    for end in (end for end in (ratio.lower, ratio.upper) if end is not oo):
+        strict = (gap(c).subs(x, end).expand() for c in bounds if is_strict(c))
+        if (end == 0 and x.is_positive) or 0 in strict:
+            continue
+        for side, near in ((ratio.cost, inside.cost), (ratio.length, inside.length)):
+            if side != near and not _is_joined(Breakpoint(end, side, near), ratio, domain):
+                raise DerivationError(
+                    f"the criterion may jump at the bound {x} = {end}: "
+                    "make that bound strict, or use cycles.solve"
+                )
 
 
 def _changes(ratio: Ratio, domain: Domain) -> Iterator[Expr]:
@@ -128,13 +143,11 @@ def _breakpoints_of(expr: Expr, x: Symbol, domain: Domain) -> Iterator[Breakpoin
 
 
 def _is_joined(own: Breakpoint, ratio: Ratio, domain: Domain) -> bool:
-    outside = at_most(own.place, ratio.lower), at_most(ratio.upper, own.place)
-    if any(plainly(less(*condition.args), domain) for condition in outside):
+    outside = less(own.place, ratio.lower), less(ratio.upper, own.place)
+    if any(plainly(condition, domain) for condition in outside):
         return True
-    excess, u = (
-        canonical(ratio.at(own.below, own.place) - ratio.at(own.above, own.place)),
-        Dummy(positive=True),
-    )
+    below, above = (decided(ratio.at(side, own.place), domain) for side in (own.below, own.above))
+    excess, u = canonical(below - above), Dummy(positive=True)
     for names in (names for names in ratio.distributions if names.renewal_density):
         R, m = names.function("survival"), names.function("renewal_density")
         # Some shock is the first to pass a level.

@@ -149,6 +149,10 @@ def solved(ratio: Ratio, bounds: tuple[Basic, ...], domain: Domain) -> Solution:
     if plainly(negated(is_ordered), domain):
         raise DerivationError(f"the range of {x} is empty: {is_ordered} cannot hold")
     needs = () if plainly(is_ordered, domain) else (is_ordered,)
+    if ratio.lower == ratio.upper:
+        raise DerivationError(f"the bounds leave {x} no choice but {ratio.lower}")
+    if not x.is_integer:
+        ranges.require_continuity_at_the_ends(ratio, bounds, domain.where(*needs))
     closed, distinct = _with_sums_closed(ratio, domain.where(*needs))
     needs += distinct
     found = (_of_an_integer if x.is_integer else _of_a_real)(closed, domain.where(*needs))

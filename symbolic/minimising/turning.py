@@ -111,7 +111,9 @@ def _of_the_whole(
         if starts_below:
             return Hypotheses(increasing, (OneWay(core, x, *ends, reach),))
         weakly = Nonincreasing if sign < 0 else Nondecreasing
-        is_costly = found.condition.has(Sum) or is_a_count(ratio)
+        is_costly = (found.condition.has(Sum) or is_a_count(ratio)) and not (
+            x.is_integer and ratio.upper is not oo
+        )
         return Hypotheses(
             increasing, (*pays, weakly(core, x, *ends, reach)) * is_costly, suffice=is_costly
         )

@@ -10,6 +10,7 @@ from sympy import (
     Heaviside,
     Mul,
     Ne,
+    Or,
     S,
     Symbol,
     Tuple,
@@ -23,7 +24,16 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
-from ..expressions.relations import at_most, equal, gap, less, nonzero, requirements, sign_condition
+from ..expressions.relations import (
+    at_most,
+    equal,
+    gap,
+    less,
+    negated,
+    nonzero,
+    requirements,
+    sign_condition,
+)
 from ..expressions.root import Root
 from ..expressions.shapes import NoRoot, OneRoot, TurnsPositive, rises
 from ..expressions.walking import differentiated, parts_in
@@ -77,7 +87,8 @@ def root_of(
     weight, residual = factor_terms(substituted(residual, {unknown: x})).as_independent(
         x, as_Add=False
     )
-    needs = _open([nonzero(weight), at_most(lower, upper)], domain)
+    hidden = factored(residual).as_numer_denom()[0].as_independent(x, as_Add=False)[0]
+    needs = _open([nonzero(weight), nonzero(hidden), at_most(lower, upper)], domain)
     problem = Bracketed(residual, x, lower, upper, domain.without(unknown).where(*needs))
     if found := in_closed_form(problem):
         root, more = found
@@ -121,16 +132,27 @@ def in_closed_form(problem: Bracketed, unique: bool = False) -> tuple[Expr, list
         return None
     if not unique and complete:
         unique = all(any(excludes(c, domain) for c in own) for own in conditions.values())
-    if unique or any(_turns(way, problem, domain) for way in (1, -1)):
+    # At most one zero inside the bracket leaves room for another at an end.
+    is_at_an_end = any(factored(root - end) == 0 for end in problem.ends if end.is_finite)
+    if unique or any(_turns(way, problem, domain, is_at_an_end) for way in (1, -1)):
         return root, needs
-    return root, [*needs, OneRoot(residual, x, *problem.ends)]
+    if complete:
+        outside = [Or(*map(negated, own)) for own in conditions.values()]
+        return root, [*needs, *_open(outside, domain)]
+    if not is_at_an_end and factored(substituted(differentiated(residual, x), {x: root})) == 0:
+        raise NoSingleRoot(f"may only touch zero at {root}, which says nothing of other roots")
+    shape = (NoRoot if is_at_an_end else OneRoot)(residual, x, *problem.ends)
+    return root, [*needs, shape]
 
 
 def _vanishing_part(problem: Bracketed) -> Expr:
     """Without the factors that are plainly not zero."""
     x, parts = problem.x, [part for part in bases(problem.residual) if part.has(problem.x)]
     within = problem.domain.between(x, *problem.ends)
-    kept = [part for part in parts if part == x or not plain_sign(part, within)]
+    at_an_end = [
+        p for p in parts if p.is_polynomial(x) and 0 in (p.subs(x, e) for e in problem.ends)
+    ]
+    kept = [part for part in parts if part in at_an_end or not plain_sign(part, within)]
     return Mul(*kept) if 0 < len(kept) < len(parts) else problem.residual
 
 
@@ -194,10 +216,10 @@ def _alone_somewhere(conditions: dict[Expr, list[Basic]], problem: Bracketed) ->
     return alone
 
 
-def _turns(way: Expr, problem: Bracketed, domain: Domain) -> bool:
+def _turns(way: Expr, problem: Bracketed, domain: Domain, monotone: bool = False) -> bool:
     """Whether it is proved to have one zero at most, where it changes sign in this direction."""
     f, x = way * problem.residual, problem.x
-    if may_jump(f, x) or tests_on(f, x) or f.has(AppliedUndef):
+    if monotone or may_jump(f, x) or tests_on(f, x) or f.has(AppliedUndef):
         return proves(rises(f, x, problem.ends, strictly=True), domain)
     return has_one_zero_at_most(f, x, problem.ends, domain)
 

@@ -34,6 +34,8 @@ def specialised(formula: Formula, values: Mapping[str, Any]) -> Formula:
     kept = [parameter for parameter in formula.parameters if parameter not in at]
     parameters = tuple(dict.fromkeys([*kept, *in_order(free_in(Tuple(*at.values())))]))
     names = [parameter_name(parameter) for parameter in parameters]
+    if formula.lhs.is_Symbol and formula.lhs.name in set(names) - formula.symbols.keys():
+        raise ValueError(f"{formula.lhs} is the name of the result, and so can be no parameter")
     if twice := {name for name in names if names.count(name) > 1}:
         raise ValueError(f"two different symbols are called {min(twice)}: take it from .symbols")
 

@@ -90,9 +90,7 @@ def root_in_words(root: Implicit, is_unique: bool) -> tuple[str, Basic, str, Bas
     if isinstance(root, LeastInteger):
         order = (Le if is_turned else Ge)(*sides, evaluate=False)
         span = (
-            _WITHIN(x, root.lower - 1, root.upper)
-            if is_bounded
-            else Ge(x, root.lower, evaluate=False)
+            _WITHIN(x, root.lower, root.upper) if is_bounded else Ge(x, root.lower, evaluate=False)
         )
         return "the least integer", span, link, order
     span = _WITHIN(x, root.lower, root.upper) if is_bounded else Gt(x, root.lower, evaluate=False)
@@ -406,7 +404,8 @@ class Notation(LatexPrinter):
             return rf"\inf \left\{{{x} \in {base} : {condition}\right\}}"
         if expr.func == _WITHIN:
             x, low, high = map(self._print, expr.args)
-            return rf"{x} \in \left({low}, {high}\right)"
+            opening, closing = "[]" if expr.args[0].is_integer else "()"
+            return rf"{x} \in \left{opening}{low}, {high}\right{closing}"
         if type(expr).__name__ in _HEADS or not (head := self.head(expr)):
             return super()._print_Function(expr, exp)
         inside = ", ".join(self._print(argument) for argument in expr.args)
@@ -465,7 +464,9 @@ class Plain(StrPrinter):
         if call.func == WHOLE:
             return f"{self._print(call.args[0])} in {{{call.args[1]}, {call.args[1] + 1}, ...}}"
         if call.func == _WITHIN:
-            return "{} in ({}, {})".format(*map(self._print, call.args))
+            return ("{} in [{}, {}]" if call.args[0].is_integer else "{} in ({}, {})").format(
+                *map(self._print, call.args)
+            )
         return (
             f"-({self._print(call.args[0])})"
             if call.func == MINUS

@@ -75,3 +75,14 @@ def test_a_page_says_so_where_single_crossing_is_assumed():
     )
     for page in (theorem.text(), theorem.markdown(), theorem.latex()):
         assert "Single crossing is assumed here, and not proved" in " ".join(page.split())
+
+
+def test_a_group_of_exponential_units_ages_although_its_units_do_not():
+    k, n, t = *sp.symbols("k n", integer=True, positive=True), sp.Symbol("t", positive=True)
+    model = Cycle(End("failure", cy.kth_failure("X", k, n, sp.exp(-t)), cf), End("planned", T, cp))
+    assert not any(isinstance(c, Shape) for c in model.optimum(T).theorem.conditions)
+
+
+def test_a_parallel_system_of_any_size_supposes_that_a_failure_costs_more():
+    n = sp.Symbol("n", integer=True, positive=True)
+    assert sp.Lt(cp, cf) in k_out_of_n(n, n).optimum(T).theorem.conditions

@@ -114,3 +114,48 @@ def test_a_hypothesis_is_not_tested_at_ages_that_no_unit_reaches():
     place = compile_formula(model.optimum(T).decision)(**lives)
     assert place == pytest.approx(cycles.solve(model, T, **lives).decisions["T"], rel=1e-7)
     assert place == pytest.approx(4153.577, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda: Cycle(
+            End("f", cy.life("X"), cf), End("overhaul", K, c), End("p", T, cp), given=[T <= K]
+        ),
+        lambda: Cycle(
+            End("f", cy.life("X"), cf), End("p", T, cp), End("overhaul", K, c), given=[T >= K]
+        ),
+        lambda: periodic(exp(-(t**2)), price=Piecewise((1, T <= 1), (4, True)), given=[T >= 1]),
+    ],
+)
+def test_a_jump_at_a_closed_bound_is_refused(model):
+    with pytest.raises(DerivationError, match="may jump at the bound"):
+        model().optimum(T)
+
+
+def test_the_limit_at_a_lower_end_of_zero():
+    assert minimised(a + 1 / x, 1 / x, x).theorem.equation.rhs == 1
+    free = sp.Symbol("free", nonnegative=True)
+    best = Cycle(End("failure", cy.life("X"), cf), End("planned", T, free)).optimum(T)
+    assert compile_formula(best.value)(X=stats.weibull_min(2.5), cf=5, free=0) == 0
+
+
+def test_a_page_does_not_state_a_condition_in_the_optimum_that_it_decides():
+    page = Cycle(End("planned", T, cp), Running(c, since=2)).optimum(T).theorem.text()
+    assert "If cp < 2*c, then" in page
+
+
+def test_never_among_periods_whose_survival_underflows():
+    model = Cycle(End("failure", cy.life("X", exp(-(t**2))), cf), End("planned", N, cp))
+    assert compile_formula(model.optimum(N).decision)(cp=1, cf=1) == inf
+
+
+def test_a_bounded_integer_needs_no_monotone_marginal_cost():
+    best = Cycle(End("failure", cy.kth_failure("X", N, 5, exp(-t)), 3 + N**2)).optimum(N)
+    assert compile_formula(best.decision)() == 5
+    assert compile_formula(best.value)() == pytest.approx(28 / sum(1 / j for j in range(1, 6)))
+
+
+def test_a_strict_bound_leaves_the_jump_outside():
+    model = periodic(exp(-(t**2)), price=Piecewise((1, T <= 1), (4, True)), given=[T > 1])
+    assert model.optimum(T).decision.expr == 2

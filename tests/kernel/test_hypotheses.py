@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 from sympy import Derivative, Eq, Function, Integral, Limit, Min, Piecewise, Rational, exp, oo
 
+from symrenew.numeric import DomainError, compile_formula
 from symrenew.symbolic import (
     AuditError,
     Derivation,
@@ -54,6 +55,33 @@ def local_lemma_where_its_variable_varies(claim):
     return steps
 
 
+def premise_under_a_condition(d):
+    first = Derivation()
+    premise = first.premise("step", less(a, b), given=[a < 1])
+    first.prove("step", less(a, 2 * b), by=[premise], given=[a < 1])
+    d.use("step", first.theorem(), a=Rational(1, 2), b=Rational(1, 20))
+
+
+def premises_on_a_function_that_is_gone(d):
+    first = Derivation()
+    premises = [first.premise("step", less(*pair)) for pair in ((a, f(a)), (f(a), b))]
+    first.prove("step", less(a, b), by=premises)
+    d.use("step", first.theorem(), a=2, b=1)
+
+
+def renewal_equation_with_a_name_for(hidden):
+    def steps(d):
+        d.define("step", y, hidden)
+        d.solution("step", equal(f(t), 1 + Integral(y * f(t - x), (x, 0, t))), exp(y * t))
+
+    return steps
+
+
+def logarithm_of_a_negative_residual(d):
+    root = d.solve("step", equal(x**5 + x, a), x)
+    d.rewrite_root("step", root, sp.log(1 + root.residual))
+
+
 def claimed(claim, *conditions):
     return lambda d: (d.assume(*conditions), d.prove("step", claim))
 
@@ -63,6 +91,16 @@ def claimed(claim, *conditions):
     [
         condition_of_a_solved_symbol,
         condition_of_a_symbol_that_is_gone,
+        premise_under_a_condition,
+        premises_on_a_function_that_is_gone,
+        renewal_equation_with_a_name_for(t),
+        renewal_equation_with_a_name_for(x),
+        logarithm_of_a_negative_residual,
+        lambda d: (d.premise("step", equal(x**2, y)), d.minimise(c + y, x, x)),
+        lambda d: (d.premise("step", equal(x + y, 1)), d.evaluate("step", Derivative(x * y, x))),
+        lambda d: d.solve("step", equal(x * (x - a), 0), x, between=(0, a)),
+        lambda d: d.solve("step", equal(x * (x**5 + x - a), 0), x),
+        lambda d: d.solve("step", equal((x - 1) ** 2 * (x - a), 0), x, between=(0, 2)),
         pole_behind_a_name,
         lemma_on_integers_at_a_fraction,
         local_lemma_where_its_variable_varies(equal(Limit(f(y), y, 5), 5)),
@@ -123,3 +161,60 @@ def test_the_second_opinion_does_not_refute_a_true_transform():
         "step", equal(Integral(exp(-x * t) * sp.besselj(0, t), (t, 0, oo)), 1 / sp.sqrt(1 + x**2))
     )
     assert d.theorem().standing in (Standing.PROVED, Standing.CHECKED)
+
+
+def root(residual, **options):
+    d = Derivation()
+    return d.result("v", d.solve("step", equal(residual, 0), x, **options))
+
+
+def test_a_root_is_the_only_one_under_its_conditions():
+    assert root(10**7 * x - c * x**2, between=(0, T)).given == (10**7 / c > T,)
+    assert root(a * x - b * x - a + b).given == (sp.Ne(a - b, 0),)
+    assert root((x - 1) / (x - 2)).expr == 1
+
+
+def test_what_follows_from_an_infinite_turning_point_is_not_infinite():
+    d = Derivation()
+    best = d.turning_point("step", b * (1 - exp(-x)) - c, x)
+    assert compile_formula(d.result("v", best))(b=1, c=2) == oo
+    with pytest.raises(DomainError, match="c < b"):
+        compile_formula(d.result("w", d.evaluate("step", exp(-best))))(b=1, c=2)
+
+
+def test_a_name_in_a_result_is_no_free_parameter():
+    d = Derivation()
+    d.define("step", y, 2 * a)
+    d.define("step", f(x), a * x)
+    value = d.evaluate("step", y * a + f(a))
+    assert d.result("v", value).diff(a).expr == 6 * a
+    with pytest.raises(DomainError, match="does not hold"):
+        compile_formula(d.result("v", d.evaluate("step", y * a), (y, a)))(a=1, y=5)
+
+
+def test_a_premise_under_a_condition_that_holds_is_a_condition():
+    d = Derivation(given=[a < 1])
+    premise = d.premise("step", less(a, b), given=[a < 1])
+    value = d.evaluate("step", Integral(exp((a - b) * t), (t, 0, oo)), by=[premise])
+    assert less(a, b) in d.result("v", value).conditions
+
+
+def test_a_result_cannot_become_its_own_parameter():
+    d = Derivation()
+    with pytest.raises(ValueError, match="the name of the result"):
+        d.result(y, d.evaluate("step", a + b)).subs(a=y)
+
+
+def test_a_derivative_that_leibniz_gives_no_value_is_refused():
+    d = Derivation()
+    formula = d.result("v", d.evaluate("step", Integral(exp(-(t**3)) / sp.sqrt(a - t), (t, 0, a))))
+    with pytest.raises(DerivationError, match="has no value"):
+        formula.diff(a)
+
+
+def test_a_condition_on_a_name_is_one_on_its_meaning():
+    d = Derivation()
+    definition = d.define("step", y, 2 * a)
+    d.assume(y < 1)
+    d.prove("step", less(2 * a, 1), by=[definition])
+    assert d.theorem().standing is Standing.PROVED

@@ -142,5 +142,5 @@ def test_the_sensitivity_of_an_implicit_threshold_matches_a_difference():
 
 @pytest.mark.parametrize("j", [0, 13, 1.5, True, "2"])
 def test_the_number_of_units_is_checked(j):
-    with pytest.raises(DerivationError, match="j must be a whole number"):
+    with pytest.raises(DerivationError, match="j must be an integer"):
         derived.xj_star(j)

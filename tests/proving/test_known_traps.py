@@ -215,7 +215,7 @@ def test_one_of_three_roots_is_not_the_root():
 
 
 def test_a_fraction_is_no_root_for_a_whole_number():
-    with pytest.raises(DerivationError, match="whole number"):
+    with pytest.raises(DerivationError, match="is an integer"):
         solved(equal(2 * n, 3), unknown=n)
 
 

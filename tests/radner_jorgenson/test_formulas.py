@@ -64,7 +64,13 @@ def test_the_number_of_parts_may_be_any_symbol():
 
 @pytest.mark.parametrize(
     ("M", "message"),
-    [(0, "at least 1"), (2.5, "whole"), ("2", "whole"), (31, "limit of 30"), (sp.Symbol("N"), "N")],
+    [
+        (0, "at least 1"),
+        (2.5, "an integer"),
+        ("2", "an integer"),
+        (31, "limit of 30"),
+        (sp.Symbol("N"), "N"),
+    ],
 )
 def test_a_bad_number_of_parts_is_named(M, message):
     with pytest.raises(DerivationError, match=message):
