@@ -59,13 +59,23 @@ def crossing(residual: Residual, lower: Array, upper: Array, rungs: Array) -> tu
     return np.where(lower < upper, roots, lower), errors
 
 
-def least_whole(residual: Residual, lower: Array, upper: Array, stride: int = 4) -> Array:
-    """Solve ``symbolic.LeastInteger``, trying ``stride`` numbers at a time."""
+def least_whole(
+    residual: Residual, lower: Array, upper: Array, stride: int = 4, ends: Array | None = None
+) -> Array:
+    """Solve ``symbolic.LeastInteger``, trying ``stride`` numbers at a time.
+
+    Past the end of a life the residual means nothing, so the integers before ``ends`` are tried.
+    """
     rungs = lower[:, None] + 2.0 ** np.arange(53) - 1
+    if ends is not None:
+        rungs = np.sort(np.c_[rungs, np.fmax(np.ceil(ends) - 1, lower[:, None])], axis=1)
     is_past = rungs >= upper[:, None]
     rungs = np.where(is_past, np.where(upper > lower, upper - 1, np.nan)[:, None], rungs)
     rungs[:, 1:][is_past[:, :-1]] = np.nan
     below, above, stays = _climb(residual, np.arange(lower.size), rungs, stride, ties=True)
+    _search_the_last_gap(
+        residual, below, above, np.fmin.reduce(np.where(rungs > below[:, None], rungs, np.nan), 1)
+    )
     stays = np.where(upper < np.inf, (below == upper - 1) | (upper <= lower), stays)
     found = np.where(np.isnan(above) & stays, np.maximum(lower, upper), above)
     below = np.where(np.isnan(below), lower - 1, below)
@@ -76,6 +86,22 @@ def least_whole(residual: Residual, lower: Array, upper: Array, stride: int = 4)
         found[rows[holds]], below[rows[~holds]] = middle[holds], middle[~holds]
         found[rows[np.isnan(value + error)]] = np.nan
     return found
+
+
+def _search_the_last_gap(residual: Residual, below: Array, above: Array, lost: Array) -> None:
+    """A rung with no sure sign may lie past the end of a life, with positive values before it.
+
+    This narrows ``below`` and ``above`` in place.
+    """
+    while (rows := np.flatnonzero(np.isnan(above) & (lost - below > 1))).size:
+        middle = np.floor((below[rows] + lost[rows]) / 2)
+        value, error = residual(rows, middle)
+        is_negative, is_positive = value < -error, value > error
+        below[rows[is_negative]], lost[rows[~is_negative]] = (
+            middle[is_negative],
+            middle[~is_negative],
+        )
+        above[rows[is_positive]] = middle[is_positive]
 
 
 def _climb(

@@ -1,7 +1,7 @@
 """Testing one conclusion at sample points that meet its hypotheses and its premises."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Protocol
 
@@ -129,7 +129,10 @@ def _prepared(statement: Basic, evidence: Evidence) -> tuple[Scope, list[_Test]]
     for premise in sorted(evidence.premises, key=lambda premise: bool(premise.given)):
         if not _defines(premise.conclusion, premise.given, premise.for_all, definitions):
             others.append(premise)
+    by_premises = set(definitions)
     conditions = [c for c in evidence.conditions if not _defines(c, (), (), definitions)]
+    for key in (key for key in definitions.keys() - by_premises if definitions[key].name.is_Symbol):
+        definitions[key] = replace(definitions[key], is_fixed=True)
     whole = Tuple(statement, *conditions, *(d.meaning for d in definitions.values()))
     whole = Tuple(whole, *(mean.inputs for mean in parts_in(whole, Expectation)))
     used = {call.name for call in parts_in(whole, AppliedUndef)}

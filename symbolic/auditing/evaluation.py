@@ -69,6 +69,8 @@ class Definition:
     name: Expr
     meaning: Expr
     given: tuple[Basic, ...] = ()
+    is_fixed: bool = False
+    """Whether it is only a condition on the point, which stays as it is when a variable varies."""
 
 
 @dataclass(frozen=True)
@@ -212,7 +214,8 @@ def _of_a_name(name: Expr, scope: Scope) -> Estimate:
                 return value
     arguments = [*map(scope.value, name.indices if isinstance(name, Indexed) else name.args)]
     if definition := scope.definitions.get(key_of(name)):
-        return _by_definition(definition, arguments, scope)
+        own = scope.at(scope.points.indices) if definition.is_fixed else scope
+        return _by_definition(definition, arguments, own)
     if isinstance(name, Expectation):
         return _simulated(name, scope)
     if name.is_Symbol:

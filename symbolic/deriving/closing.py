@@ -3,8 +3,10 @@
 The record's conditions are the hypotheses of its proof, which has every step among its premises.
 """
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from sympy import Basic, Dummy, Eq, Expr, Indexed, IndexedBase, Piecewise, Symbol, Tuple, oo
@@ -12,12 +14,11 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
-from ..expressions.names import arguments, parameter_name
+from ..expressions.names import arguments, letter, letters_in, parameter_name
 from ..expressions.relations import equal
 from ..expressions.walking import free_in, parts_in
 from ..inference.algebra import consequence, verified
 from ..inference.equations import transitivity
-from ..inference.scope import domain_of
 from ..kernel import (
     OF_THE_MODEL,
     ON_TRUST,
@@ -30,7 +31,7 @@ from ..kernel import (
     repeat,
     weaken,
 )
-from ..proving.domain import Domain
+from ..proving.domain import Domain, Fact
 from ..proving.feasibility import conflict
 from ..proving.prover import proves
 from ..proving.varying import meaning_of
@@ -65,7 +66,10 @@ def formula(
         proof = repeat(proof, transitivity(Context(), name, written, proof, link))
     expr, proof = written, _with_all_steps(ledger, proof)
     kept, used = (free_in(Tuple(expr, *parameters, *own)) for own in ([name], arguments(name)))
-    proof = weaken(proof, [*proof.hypotheses, *_further_conditions(ledger, proof, used)])
+    defined = [p.conclusion.args for p in _single_definitions(ledger, Tuple(*proof.hypotheses))]
+    defined = [(s, meaning) for s, meaning in defined if s.is_Symbol and s not in kept]
+    further = _further_conditions(ledger, proof, used, {symbol for symbol, _ in defined})
+    proof = weaken(proof, [*proof.hypotheses, *further])
     if stable is not None and free_in(stable) - kept:
         stable = _written_out(ledger, stable, kept, dict.fromkeys(free_in(stable)))
     forms = (
@@ -76,7 +80,7 @@ def formula(
     )
     proofs = [weaken(proof, proof.hypotheses, premises=forms), *forms]
     names = [(name, meaning) for name, meaning in where.items() if name.is_Symbol]
-    proofs = _without_solved_symbols(ledger, proofs, kept, names)
+    proofs = _without_solved_symbols(ledger, proofs, kept, [*names, *defined])
     ordered = _all_parameters(parameters, Tuple(expr, *proofs[0].hypotheses))
     back = _originals(ledger, [*ordered, *free_in(Tuple(lhs, *proofs[0].hypotheses))])
     proof, *forms = (instantiate(own, back) for own in proofs)
@@ -134,14 +138,14 @@ def _yielded(
     ledger: Ledger, lhs: Expr, name: Expr, expr: Expr, where: Mapping[Expr, Expr]
 ) -> Proof:
     """``name = expr``, by the chain of steps that gives ``lhs`` that value."""
-    start, chain = yielding(lhs, expr, ledger.steps, ledger.assumptions, where.items())
-    if not chain:
+    start, steps = yielding(lhs, expr, ledger.steps, ledger.assumptions, where.items())
+    if not steps:
         return admit(Standing.STATED, equal(name, expr))
-    linked = [condition for step in chain for condition in step.given]
-    if chain[1:] and (why := conflict(linked, ledger.domain)):
+    linked = [condition for step in steps for condition in step.given]
+    if steps[1:] and (why := conflict(linked, ledger.domain)):
         raise DerivationError(f"the steps that lead to the result exclude each other: {why}")
-    proofs = [step.proof for step in chain if step.proof]
-    links = [own for step in chain if step.proof for own in _equations_of(step.proof, step.via)]
+    proofs = [step.proof for step in steps if step.proof]
+    links = [own for step in steps if step.proof for own in _equations_of(step.proof, step.via)]
     links += [admit(Standing.DEFINITION, equal(name, start))] * (name != start)
     pairs = set(where.items())
     names = [
@@ -154,22 +158,29 @@ def _written_out(
     ledger: Ledger, expr: Expr, parameters: Collection[Basic], shown: Collection[Basic]
 ) -> Expr:
     """Without the names that would pass for parameters, although others determine them."""
-    own = [p for p in ledger.definitions_for(expr) if p.conclusion.lhs not in parameters]
-    names = [p.conclusion.lhs for p in own]
-    symbols = free_in(Tuple(expr, *parameters))
-    tied = (
-        p
-        for p in own
-        if not p.given and names.count(p.conclusion.lhs) == 1
-        if p.conclusion.lhs in shown or free_in(p.conclusion.rhs) - set(p.for_all) & symbols
-    )
-    return meaning_of(expr, domain_of(Context(definitions=tuple(tied))))
+    own = [p for p in _single_definitions(ledger, expr) if p.conclusion.lhs not in parameters]
+    facts = [Fact(p.conclusion, p.for_all) for p in own]
+    domain, names = Domain(definitions=tuple(facts)), [fact.statement.lhs for fact in facts]
+    behind = {
+        name: free_in(meaning_of(name, domain)) - set(fact.variables)
+        for name, fact in zip(names, facts, strict=True)
+        if letter(name) in letters_in(expr)
+    }
+    symbols = Counter([*free_in(Tuple(expr, *parameters)), *chain(*behind.values())])
+    is_tied = any(name in shown or any(symbols[s] > 1 for s in own) for name, own in behind.items())
+    return meaning_of(expr, domain) if is_tied else expr
+
+
+def _single_definitions(ledger: Ledger, subject: Basic) -> list[Proof]:
+    found = ledger.definitions_for(subject)
+    names = [proof.conclusion.lhs for proof in found]
+    return [proof for proof in found if names.count(proof.conclusion.lhs) == 1]
 
 
 def _by_definitions(ledger: Ledger, claim: Eq) -> Proof:
-    definitions = [p.conclusion for p in ledger.definitions_for(claim.lhs) if not p.given]
-    reason = "With its names written out"
-    return verified(context_for(ledger, reason, claim, definitions), reason, claim)
+    own, reason = _single_definitions(ledger, claim.lhs), "With its names written out"
+    by, given = [p.conclusion for p in own], [c for p in own for c in p.given]
+    return verified(context_for(ledger, reason, claim, by, given), reason, claim)
 
 
 def _equations_of(proof: Proof, via: Expr | None) -> list[Proof]:
@@ -183,12 +194,14 @@ def _with_all_steps(ledger: Ledger, proof: Proof) -> Proof:
     return weaken(proof, ledger.assumptions, given=(), premises=ledger.proofs)
 
 
-def _further_conditions(ledger: Ledger, proof: Proof, kept: frozenset[Basic]) -> list[Basic]:
+def _further_conditions(
+    ledger: Ledger, proof: Proof, kept: frozenset[Basic], defined: set[Symbol]
+) -> list[Basic]:
     """Those of roots that were found under conditions of their own, and the model's equations."""
     local = {c for step in ledger.steps if step.solves is not None for c in step.given}
     # Such a root may have gone into one case of the result.
     optional = [] if proof.conclusion.rhs.has(Piecewise) else sorted(local, key=str)
-    solved = {symbol for symbol, _ in ledger.values} - kept
+    solved = {symbol for symbol, _ in ledger.values} - kept | defined
     known = kept | free_in(Tuple(*proof.hypotheses)) - solved
     return _among(known, [*optional, *_premises(ledger)], ledger, proof)
 

@@ -12,7 +12,7 @@ from ..expressions.binding import replaced
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
 from ..expressions.general_distribution import GeneralDistribution
-from ..expressions.names import arguments, is_name, letter, letters_in
+from ..expressions.names import arguments, is_name, letter, letters_in, symbols_in
 from ..expressions.relations import as_sympy
 from ..expressions.walking import free_in, parts_in
 from ..inference.algebra import consequence
@@ -130,15 +130,17 @@ class Ledger:
         if captured := bound & self.in_distributions:
             raise name_in_use(min(symbol.name for symbol in captured))
 
-    def refuse_ties(self, expr: Basic, x: Basic) -> None:
+    def refuse_ties(self, expr: Basic, x: Symbol) -> None:
         """A premise may tie x to another symbol without saying how that moves when x does."""
+        expr = Tuple(expr, *(proof.conclusion for proof in self.definitions_for(expr)))
         for step in (step for step in self.steps if step.standing is Standing.PREMISE):
             is_plain = isinstance(step.equation, Eq) and not arguments(step.equation)
-            own = free_in(step.equation) - set(step.for_all)
-            if is_plain and not _gives_a_value(step) and x in own and own & free_in(expr) - {x}:
+            own = {s.name for s in symbols_in(step.equation) if s not in step.for_all}
+            others = own & {s.name for s in symbols_in(expr)} - {x.name}
+            if is_plain and not _gives_a_value(step) and x.name in own and others:
                 raise DerivationError(
-                    f"the premise {step.equation} ties other symbols to {x}, which varies here: "
-                    "write it with the dependent symbol alone on the left"
+                    f"the premise {step.equation} ties other symbols to {x.name}, "
+                    "which varies here: write it with the dependent symbol alone on the left"
                 )
 
     def at_values(self, values: Mapping[Symbol, Expr]) -> list[Basic]:

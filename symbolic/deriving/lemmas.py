@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from sympy import Basic, Derivative, Eq, Symbol, Tuple
+from sympy import Basic, Derivative, Eq, Limit, Symbol, Tuple
 
 from ..expressions.errors import DerivationError
 from ..expressions.names import arguments
 from ..expressions.relations import equal, is_inequality
 from ..expressions.shapes import Shape
-from ..expressions.walking import free_in, parts_in
+from ..expressions.walking import BINDERS, free_in, parts_in
 from ..inference.equations import transitivity
 from ..kernel import Context, Proof, Standing, repeat, weaken
 from ..proving.algebra import plainly
@@ -26,8 +26,11 @@ def context_for(
     given: Iterable[Basic] = (),
 ) -> Context:
     ledger.refuse_capture(subject)
-    for node in parts_in(subject, Derivative):
-        ledger.refuse_ties(node.expr, node.variables[0])
+    for node in parts_in(subject, Derivative, *BINDERS):
+        for x in (x for x in node.variables if x.is_Symbol):
+            ledger.refuse_ties(node.args[0], x)
+    for node in parts_in(subject, Limit, Shape):
+        ledger.refuse_ties(*node.args[:2])
     given = tuple(as_conditions(given))
     if why := conflict(given, ledger.domain):
         raise DerivationError(f"the conditions of the step {reason!r} can never hold: {why}")

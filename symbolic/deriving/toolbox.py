@@ -344,6 +344,7 @@ class Derivation:
         with _step(reason):
             ledger, function, by = self._ledger, as_sympy(function), tuple(listed(by))
             context = context_of_a_root(ledger, reason, function, unknown, (), by)
+            ledger.refuse_ties(function, unknown)
             turn, scope = roots.turn_of(context, reason, function, unknown, _ends(between))
             ledger.need([*scope.needs, *turn.needs], f"the step {reason!r} has no value")
             ledger.finite_if += (finite_if := ledger.assume(turn.finite_if))

@@ -28,7 +28,12 @@ class Law:
         return -self.survival(AGE).diff(AGE).subs(AGE, age)
 
     def hazard(self, age: Expr) -> Expr:
-        return powsimp(self.density(age) / self.survival(age))
+        """It is infinite past the greatest age."""
+        if not self.survival.expr.is_Piecewise:
+            return powsimp(self.density(age) / self.survival(age))
+        pieces = self.survival(AGE).args
+        rates = ((powsimp(-R.diff(AGE) / R) if R != 0 else oo, case) for R, case in pieces)
+        return Piecewise(*rates).subs(AGE, age)
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:

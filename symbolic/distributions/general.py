@@ -13,18 +13,20 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    Tuple,
     exp,
+    expand,
     factorial,
     lowergamma,
     oo,
 )
 from sympy.core.function import AppliedUndef
 
-from ..expressions.binding import substituted
+from ..expressions.binding import outermost, substituted
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.relations import at_most, equal, less
 from ..expressions.shapes import falls
-from ..expressions.walking import rebuilt
+from ..expressions.walking import free_in, rebuilt
 from ..proving.domain import Fact
 from .distribution import AGE, Law
 
@@ -63,7 +65,21 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
             return place if node == x else node
         if isinstance(node, Derivative) or x in getattr(node, "bound_symbols", ()):
             return substituted(node, {x: place})
+        if place is oo and isinstance(node, Integral) and x in free_in(node.limits[-1][1]):
+            body, t, start, end = outermost(node)
+            if end is oo and x not in free_in(body):  # the tail of a convergent integral
+                return S.Zero
+            onward = known(expand(substituted(body, {t: start + t}), power_exp=False))
+            weight, rest = onward.as_independent(t, as_Add=False)
+            rest = Integral(rest, (t, 0, known(expand(end - start))))
+            return (
+                weight
+                if weight == 0
+                else weight * (rest if rest.has(AppliedUndef) else rest.doit())
+            )
         parts = [known(part) for part in node.args]
+        if node.is_Mul and 0 in parts and _may_be_infinite(parts, node, laws):
+            return S.NaN
         if isinstance(node, AppliedUndef):
             return values.get(node.name, {}).get(parts[0], node.func(*parts))
         if isinstance(node, lowergamma) and parts[1] is oo:
@@ -82,6 +98,15 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
         return rebuilt(node, parts)
 
     return known(expr)
+
+
+def _may_be_infinite(
+    values: list[Expr], product: Expr, laws: Sequence[GeneralDistribution]
+) -> bool:
+    """Whether a factor holds h(∞), which only its own survival function outweighs."""
+    bases = {getattr(factor.as_base_exp()[0], "name", None) for factor in product.args}
+    rates = (law.function("hazard")(oo) for law in laws if law.survival not in bases)
+    return Tuple(*values).has(*rates)
 
 
 def _over_a_whole_life(body: Expr, t: Symbol, law: GeneralDistribution) -> Expr | None:

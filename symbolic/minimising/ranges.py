@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from sympy import Basic, Dummy, Expr, Integral, Max, Min, S, Symbol, Tuple, ceiling, floor, oo
+from sympy import Basic, Dummy, Expr, Integral, Max, Min, S, Tuple, ceiling, floor, oo
 
 from ..expressions.binding import canonical, substituted
 from ..expressions.errors import DerivationError
@@ -11,7 +11,7 @@ from ..expressions.relations import at_most, gap, is_inequality, is_strict, less
 from ..expressions.shapes import own_range
 from ..expressions.walking import free_in, parts_in
 from ..proving.algebra import is_plainly_positive, plain_sign, plainly
-from ..proving.cases import Breakpoint, decided, first_breakpoint, tests_on
+from ..proving.cases import Breakpoint, all_breakpoints, decided, first_breakpoint, tests_on
 from ..proving.domain import Domain
 from ..proving.identities import vanishes
 from .marginal import STEPS, change, may_jump
@@ -75,7 +75,7 @@ def has_pieces(ratio: Ratio) -> bool:
 def breakpoints(ratio: Ratio, domain: Domain) -> list[Expr]:
     """Where the cost, the length or the derivative of either changes its form within the range."""
     parts = (ratio.cost, ratio.length, *_changes(ratio, domain)) if has_pieces(ratio) else ()
-    found = (own for part in parts for own in _breakpoints_of(part, ratio.decision, domain))
+    found = (own for part in parts for own in all_breakpoints(part, ratio.decision, domain))
     return list(dict.fromkeys(own.place for own in found))
 
 
@@ -101,7 +101,7 @@ def require_continuity(ratio: Ratio, domain: Domain) -> None:
     """At a jump the infimum may not be attained, and the first-order condition says nothing."""
     x = ratio.decision
     for side in (ratio.cost, ratio.length):
-        found = list(_breakpoints_of(side, x, domain))
+        found = list(all_breakpoints(side, x, domain))
         pieces = [piece for own in found for piece in (own.below, own.above)] or [side]
         is_unplaced = any(
             may_jump(p, x, STEPS) and not first_breakpoint(p, x, domain) for p in pieces
@@ -133,13 +133,6 @@ def _changes(ratio: Ratio, domain: Domain) -> Iterator[Expr]:
     within = ratio.within(domain)
     for side in (ratio.cost, ratio.length):
         yield decided(ratio.named.spelled(change(side, ratio, within)), within)
-
-
-def _breakpoints_of(expr: Expr, x: Symbol, domain: Domain) -> Iterator[Breakpoint]:
-    if own := first_breakpoint(expr, x, domain):
-        yield own
-        for piece in dict.fromkeys([own.below, own.above]):
-            yield from _breakpoints_of(piece, x, domain)
 
 
 def _is_joined(own: Breakpoint, ratio: Ratio, domain: Domain) -> bool:

@@ -169,6 +169,14 @@ def first_breakpoint(expr: Expr, x: Symbol, domain: Domain) -> Breakpoint | None
     return None
 
 
+def all_breakpoints(expr: Expr, x: Symbol, domain: Domain) -> Iterator[Breakpoint]:
+    """Those whose place is plain."""
+    if own := first_breakpoint(expr, x, domain):
+        yield own
+        for piece in dict.fromkeys([own.below, own.above]):
+            yield from all_breakpoints(piece, x, domain)
+
+
 def _zero_of(line: Expr, x: Symbol) -> Expr:
     return factor(-substituted(line, {x: S.Zero}) / differentiated(line, x))
 

@@ -30,16 +30,17 @@ from sympy.core.relational import Relational
 from ..expressions.binding import outermost, outside_binders, substituted
 from ..expressions.errors import DerivationError
 from ..expressions.relations import at_most, gap, is_inequality, less, nonzero
-from ..expressions.root import Root
+from ..expressions.root import Implicit, LeastInteger, Root
 from ..expressions.walking import differentiated, free_in, parts_in, with_each
 from .algebra import plain_sign
 from .answers import Answer
 from .budget import attempt
-from .cases import decided, first_breakpoint, pieces, where_it_is
+from .cases import all_breakpoints, decided, pieces, tests_on, where_it_is
 from .domain import Domain
 from .dominance import dominance
 from .identities import vanishes
 from .limits import limit_of
+from .numerics.breakpoints import is_linear
 from .prover import BRIEFLY, ending, proves
 
 _MOST_BREAKPOINTS = 8
@@ -56,7 +57,7 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
             if undecided:
                 raise DerivationError(
                     f"no rule shows that the derivative by {x} may go inside {undecided[0]}: give "
-                    "the signs of its parameters, or cite the derivative and lean on that with by="
+                    "the signs of its parameters, or cite the derivative and use that with by="
                 )
             once = slope(found.value, x, domain)
             found = Answer(once.value, (*found.needs, *needs, *once.needs))
@@ -70,8 +71,15 @@ def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
     value = substituted(value, {name: call for call, name in steps.items()})
     needs = [nonzero(call - call.args[0]) for call in steps]
     for root in (part for part in outside_binders(f, Root) if x in free_in(part)):
+        if places := steps_of(root.residual, root.unknown, domain):
+            raise DerivationError(
+                f"a root may sit at {places[0]}, where its function jumps, and so has no "
+                "derivative by the rule for implicit functions: bracket it on one side"
+            )
         needs += _being_inside(root, domain)
-    for place in _breakpoints(f, x, domain)[:_MOST_BREAKPOINTS]:
+    needs += _being_smooth(f, x, domain)
+    corners = dict.fromkeys(own.place for own in all_breakpoints(f, x, domain.without(x)))
+    for place in [*corners][:_MOST_BREAKPOINTS]:
         if proves(nonzero(x - place), domain):
             continue
         there = _slope_at(f, value, x, place, domain)
@@ -94,14 +102,27 @@ def _being_inside(root: Root, domain: Domain) -> list[Basic]:
     return [need for need in needs if not proves(need, domain, BRIEFLY)]
 
 
-def _breakpoints(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:
-    corner = first_breakpoint(f, x, domain.without(x))
-    if corner is None:
-        return []
-    sides = dict.fromkeys([corner.below, corner.above])
-    return list(
-        dict.fromkeys([corner.place, *(p for s in sides for p in _breakpoints(s, x, domain))])
+def steps_of(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:
+    """The breakpoints at which it is not shown to be continuous."""
+    rest = domain.without(x)
+    return [
+        own.place
+        for own in all_breakpoints(f, x, rest)
+        if not vanishes(substituted(own.below - own.above, {x: own.place}), rest)
+    ]
+
+
+def _being_smooth(f: Expr, x: Symbol, domain: Domain) -> list[Basic]:
+    """That it is finite, and clear of the ties and the borders whose place in x is not plain."""
+    curved = (
+        gap(test) for test in tests_on(f, x) if is_inequality(test) and not test.has(Implicit)
     )
+    needs = [nonzero(excess) for excess in curved if not is_linear(excess, x)]
+    for least in (part for part in outside_binders(f, LeastInteger) if x in free_in(part)):
+        needs.append(nonzero(substituted(least.residual, {least.unknown: least})))
+    if f.is_Piecewise and any(piece.is_infinite for piece, _ in f.args):
+        needs.append(where_it_is(f, lambda piece: less(0, int(not piece.is_infinite)), domain))
+    return [need for need in needs if not proves(need, domain, BRIEFLY)]
 
 
 def _slope_at(f: Expr, value: Expr, x: Symbol, place: Expr, domain: Domain) -> Expr | None:

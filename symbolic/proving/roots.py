@@ -41,6 +41,7 @@ from .algebra import bases, is_plainly_excluded, plain_sign
 from .cases import tests_on, where_it_is
 from .closed_roots import closed_roots
 from .continuity import definedness, may_jump
+from .derivatives import steps_of
 from .domain import Domain
 from .feasibility import conflict
 from .limits import limit_of
@@ -227,7 +228,12 @@ def _turns(way: Expr, problem: Bracketed, domain: Domain, monotone: bool = False
 def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
     """A continuous function that rises from below zero to above it has one root."""
     x, domain = problem.x, problem.domain
-    if any(call.has(x) for call in parts_in(problem.residual, floor, ceiling, Heaviside, sign)):
+    steps = steps_of(problem.residual, x, domain)
+    outside = (Or(at_most(p, problem.lower), at_most(problem.upper, p)) for p in steps)
+    has_a_step = not all(proves(condition, domain, BRIEFLY) for condition in outside)
+    if has_a_step or any(
+        call.has(x) for call in parts_in(problem.residual, floor, ceiling, Heaviside, sign)
+    ):
         raise NoSingleRoot("has jumps, and so may have no root: solve it between two of them")
     for residual, needs in _oriented(problem):
         turned = replace(problem, residual=residual)

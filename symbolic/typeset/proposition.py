@@ -94,7 +94,8 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
     pieces += _further_cases(cases, pen)
     for call in sorted((c for c in everything.atoms(AppliedUndef) if c.args == (oo,)), key=str):
         pieces.append(
-            f"An expression in {pen.inline(call)} stands for its limit if that is infinite."
+            f"If {pen.inline(call)} is infinite, an expression in it stands for its limit, "
+            "with the other terms taken as finite."
         )
     return " ".join(pieces)
 

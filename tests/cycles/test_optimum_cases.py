@@ -5,6 +5,7 @@ from math import inf
 import pytest
 import sympy as sp
 from scipy import stats
+from scipy.integrate import quad
 from sympy import Max, Min, Piecewise, Rational, exp
 from sympy import stats as named
 
@@ -159,3 +160,34 @@ def test_a_bounded_integer_needs_no_monotone_marginal_cost():
 def test_a_strict_bound_leaves_the_jump_outside():
     model = periodic(exp(-(t**2)), price=Piecewise((1, T <= 1), (4, True)), given=[T > 1])
     assert model.optimum(T).decision.expr == 2
+
+
+@pytest.mark.parametrize(
+    ("life", "period", "price"),
+    [
+        (stats.uniform(0, 10), 1, 4),
+        (stats.uniform(0, 1e6), 3e4, 4),
+        (stats.triang(0.8, scale=10), 1.5, 4),
+        (stats.beta(2, 1, scale=10), 0.7, 4.5),
+        (stats.weibull_min(20, scale=8), 0.7, 1),
+    ],
+)
+def test_the_best_number_of_periods_shortly_before_a_life_must_end(life, period, price):
+    best = Cycle(End("failure", cy.life("X"), 5), End("planned", N * K, cp)).optimum(N)
+    ages = [n * period for n in range(1, 40)]
+    costs = [
+        (5 - (5 - price) * life.sf(age)) / quad(life.sf, 0, min(age, life.isf(1e-99)))[0]
+        for age in ages
+    ]
+    assert compile_formula(best.decision)(X=life, K=period, cp=price) == 1 + costs.index(min(costs))
+
+
+def test_the_limit_of_a_mean_over_the_ages_past_the_decision():
+    opportunity = cy.poisson("O", a).next_after(T)
+    best = Cycle(End("planned", opportunity, 1), Each(cy.renewals("X"), 1)).optimum(T)
+    assert compile_formula(best.value)(X=stats.gamma(2), a=1) == pytest.approx(0.5)
+
+
+def test_a_failure_rate_at_infinity_times_zero_is_not_taken_for_zero():
+    model = Cycle(End("failure", cy.life("X"), cp), End("planned", T, cp - c * exp(-a * cy.age)))
+    assert sp.Tuple(*model.optimum(T).theorem.conclusion.given).has(sp.Limit)

@@ -101,6 +101,9 @@ def claimed(claim, *conditions):
         lambda d: d.solve("step", equal(x * (x - a), 0), x, between=(0, a)),
         lambda d: d.solve("step", equal(x * (x**5 + x - a), 0), x),
         lambda d: d.solve("step", equal((x - 1) ** 2 * (x - a), 0), x, between=(0, 2)),
+        lambda d: (d.premise("step", equal(x + y, 1)), d.prove("step", rises(x * y, x))),
+        lambda d: d.solve("step", equal(Piecewise((c * x, x < T), (c * x + b, True)), a), x),
+        lambda d: d.minimise(c + x**2 + b * sp.Max(x - T, 0), x, x).decision.diff(T),
         pole_behind_a_name,
         lemma_on_integers_at_a_fraction,
         local_lemma_where_its_variable_varies(equal(Limit(f(y), y, 5), 5)),
@@ -218,3 +221,26 @@ def test_a_condition_on_a_name_is_one_on_its_meaning():
     d.assume(y < 1)
     d.prove("step", less(2 * a, 1), by=[definition])
     assert d.theorem().standing is Standing.PROVED
+
+
+def test_a_name_of_a_name_in_a_result_is_no_free_parameter():
+    d = Derivation()
+    d.define("step", y, 1 / a)
+    d.define("step", z, y / (y + b))
+    slope = d.result("v", d.evaluate("step", a - z)).diff(a).expr
+    assert sp.factor(slope - 1 - b / (1 + a * b) ** 2) == 0
+
+
+def test_an_equation_among_the_conditions_is_set_aside_like_any_other():
+    d = Derivation(given=[Eq(cf, 5 * cp)])
+    assert d.evaluate("step", Derivative(cf * a + cp * (1 - a), cp)) == 1 - a
+
+
+def test_there_is_no_derivative_at_a_kink_a_tie_or_an_infinite_value():
+    d = Derivation()
+    mean = d.result("v", d.evaluate("step", Integral((1 + t) ** -c, (t, 0, oo))))
+    bounded = Derivation().minimise(c + x**2, x, x, between=(0, T)).decision
+    counted = Derivation().minimise(c + n**2, n, n).value
+    for formula, values in ((mean, {"c": 0.5}), (bounded, {"c": 1, "T": 1}), (counted, {"c": 6})):
+        with pytest.raises(DomainError, match="does not hold"):
+            compile_formula(formula.diff(c))(**values)

@@ -102,7 +102,9 @@ def root(node: Root, scope: Scope) -> Pair:
 @_once_for_each
 def least(node: LeastInteger, scope: Scope) -> Pair:
     residual = partial(scope.along, node.residual, node.unknown)
-    found = least_whole(residual, _each(scope, node.lower), _each(scope, node.upper))
+    corners = _rows(scope, marks(node.residual, node.unknown, scope)[1])
+    ends = np.where(corners < 2.0**52, corners, np.nan)
+    found = least_whole(residual, _each(scope, node.lower), _each(scope, node.upper), ends=ends)
     return found, np.zeros(scope.size)
 
 
