@@ -211,7 +211,7 @@ def _on_a_segment(ratio: Ratio, domain: Domain, is_smooth: bool) -> Solution:
     starts_below = from_nothing and proves(at_most(start, 0), domain, BRIEFLY)
     known = hypotheses(ratio, found, starts_below, domain)
     domain = domain.where(*known.given)
-    condition = named(ratio, found.condition, domain)
+    condition = named(replace(ratio, upper=ratio.span[1]), found.condition, domain)
     if x not in free_in(level := factored(condition.replace(exp, lambda u: exp(expand(u))))):
         condition = level if x in free_in(factored(condition)) else condition
     turn = turn_of(condition, ratio, known, found.reach, domain.where(*known.finite_if))
