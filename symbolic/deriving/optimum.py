@@ -185,13 +185,9 @@ class _Views:
                 proof = weaken(proof, given=[*given, *(c for own in told for c in own.given)])
                 return discharge(proof, *shapes)
 
-            main = next(
-                (k for k, case in enumerate(found.cases) if case.kind is Kind.ROOT),
-                len(found.cases) - 1,
-            )
-            cases = {
-                k: self._case(k) for k in range(len(found.cases)) if self._is_possible(k, ends)
-            }
+            possible = [k for k in range(len(found.cases)) if self._is_possible(k, ends)]
+            main = next((k for k in possible if found.cases[k].kind is Kind.ROOT), possible[-1])
+            cases = {k: self._case(k) for k in possible}
             place, value = (supposed(proof) for proof in cases.pop(main))
             is_unique = (increasing is not None or found.turn.is_unique) and found.has_a_true_root
             self._state_the_place(ledger, place, is_unique, given=())

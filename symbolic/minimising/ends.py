@@ -108,7 +108,7 @@ def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | 
         value = named(ratio, cost / length, domain)
         if not value.has(S.NaN, S.ComplexInfinity):
             return value
-    if length == 0 and cost != 0 and m is not None and not plain_sign(cost, domain):
+    if length == 0 != cost and m is not None and not (is_wild(cost) or plain_sign(cost, domain)):
         # The ratio is least here only if the cost is not positive.
         level = ratio_at(replace(ratio, cost=ratio.cost - cost), m, end, domain)
         is_a_gain = False if plainly(at_most(0, cost), domain) else less(cost, 0)

@@ -83,7 +83,8 @@ def is_smooth(ratio: Ratio, domain: Domain) -> bool:
     if not has_pieces(ratio):
         return True
     parts = (ratio.cost, ratio.length, *_changes(ratio, domain))
-    return not any(tests_on(part, ratio.decision) for part in parts)
+    grows = parts[-1] != 0  # or else there is no marginal cost
+    return grows and not any(tests_on(part, ratio.decision) for part in parts)
 
 
 def is_past_the_end(ratio: Ratio, domain: Domain) -> bool:

@@ -19,6 +19,7 @@ from ..expressions.solutions import Minimiser
 from ..expressions.walking import free_in
 from ..inference.scope import domain_of
 from ..kernel import Context, Inference, Proof, Standing, admit, rule, rules
+from ..proving.algebra import plainly
 from ..proving.domain import Domain
 from ..proving.prover import BRIEFLY, proves
 from ..proving.varying import meaning_of
@@ -242,6 +243,8 @@ def ends_of_the_root(problem: Problem, increasing: Proof) -> Iterator[Inference]
             yield Inference(equal(limit, value))
         if value is not None and (value is oo or proves(less(0, -side * value), domain, BRIEFLY)):
             yield Inference(clear)
+        elif value is not None and plainly(at_most(0, side * value), domain):
+            yield Inference(negated(clear))
         else:
             condition = less(*(limit, 0)[::side]) if value is None else is_positive(-side * value)
             yield Inference(clear, given=(condition,))

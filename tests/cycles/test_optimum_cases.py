@@ -191,3 +191,22 @@ def test_the_limit_of_a_mean_over_the_ages_past_the_decision():
 def test_a_failure_rate_at_infinity_times_zero_is_not_taken_for_zero():
     model = Cycle(End("failure", cy.life("X"), cp), End("planned", T, cp - c * exp(-a * cy.age)))
     assert sp.Tuple(*model.optimum(T).theorem.conclusion.given).has(sp.Limit)
+
+
+@pytest.mark.parametrize(
+    ("bound", "values", "count"),
+    [
+        (N * s <= K, {"K": 0.3, "s": 0.1, "cp": 100}, 3),
+        (N * s >= K, {"K": 2.1, "s": 0.3, "cp": 0.01}, 7),
+        (N * s < K, {"K": 2.1, "s": 0.3, "cp": 100}, 6),
+    ],
+)
+def test_a_limit_that_is_a_multiple_of_a_decimal_period(bound, values, count):
+    model = Cycle(End("planned", N * s, cp), Each(cy.repairs("X", exp(-(t**2))), 1), given=[bound])
+    assert compile_formula(model.optimum(N).decision)(**values) == count
+
+
+def test_a_theorem_leaves_out_an_interior_root_that_there_cannot_be():
+    model = Cycle(End("failure", cy.life("X"), downtime=a), End("planned", T))
+    theorem = model.optimum(T, "availability").theorem
+    assert (theorem.cases, theorem.conclusion.given) == ((), ())

@@ -82,7 +82,7 @@ def rounding_error(expr: Expr, bits: int = 53) -> Expr:
 
     @cache
     def bound(node: Expr) -> Bound:
-        if _is_exact(node) or isinstance(node, LeastInteger):
+        if _is_exact(node):
             return _EXACT
         if node.is_Atom:
             return 1, S.Zero
@@ -116,6 +116,8 @@ def rounding_error(expr: Expr, bits: int = 53) -> Expr:
             body, x, *ends = outermost(node)
             moved = (error(e) and error(e) * _size(substituted(body, {x: e})) for e in ends)
             return 0, Add(QUADRATURE_ERROR(node) * Float(2.0**bits), *moved)
+        if isinstance(node, LeastInteger):  # an end such as floor(K/s) may be in doubt
+            return 0, error(node.lower) + error(node.upper)
         if isinstance(node, Root):
             spread = error(node.residual) / _size(slope(node.residual, node.unknown))
             return 1, spread.xreplace({node.unknown: node})
