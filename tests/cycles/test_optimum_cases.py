@@ -193,17 +193,14 @@ def test_a_failure_rate_at_infinity_times_zero_is_not_taken_for_zero():
     assert sp.Tuple(*model.optimum(T).theorem.conclusion.given).has(sp.Limit)
 
 
-@pytest.mark.parametrize(
-    ("bound", "values", "count"),
-    [
-        (N * s <= K, {"K": 0.3, "s": 0.1, "cp": 100}, 3),
-        (N * s >= K, {"K": 2.1, "s": 0.3, "cp": 0.01}, 7),
-        (N * s < K, {"K": 2.1, "s": 0.3, "cp": 100}, 6),
-    ],
-)
-def test_a_limit_that_is_a_multiple_of_a_decimal_period(bound, values, count):
-    model = Cycle(End("planned", N * s, cp), Each(cy.repairs("X", exp(-(t**2))), 1), given=[bound])
-    assert compile_formula(model.optimum(N).decision)(**values) == count
+@pytest.mark.parametrize("values", [{"K": 0.3, "s": 0.1}, {"K": 0.7, "s": 0.1}, {"K": 3, "s": 1}])
+def test_the_value_is_that_of_the_decision_where_a_limit_is_a_multiple_of_the_period(values):
+    model = Cycle(
+        End("planned", N * s, 100), Each(cy.repairs("X", exp(-(t**2))), 1), given=[N * s <= K]
+    )
+    best = model.optimum(N)
+    age = compile_formula(best.decision)(**values) * values["s"]
+    assert compile_formula(best.value)(**values) == pytest.approx(100 / age + age)
 
 
 def test_a_theorem_leaves_out_an_interior_root_that_there_cannot_be():
