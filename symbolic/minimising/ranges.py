@@ -87,6 +87,10 @@ def is_smooth(ratio: Ratio, domain: Domain) -> bool:
     return grows and not any(tests_on(part, ratio.decision) for part in parts)
 
 
+def is_level(ratio: Ratio, domain: Domain) -> bool:
+    return all(own == 0 for own in _changes(ratio, domain))
+
+
 def is_past_the_end(ratio: Ratio, domain: Domain) -> bool:
     """Whether no cycle gets longer here and none gets cheaper, or the cost is infinite."""
     within = ratio.within(domain)

@@ -58,6 +58,8 @@ class Solution:
     """On its whole range. It is nonincreasing before the segment, and nondecreasing after it."""
     needs: tuple[Basic, ...] = ()
     """What the range and the form of the ratio need."""
+    ends_level: bool = False
+    """Whether the ratio is constant from the end of the segment to ∞, as past the end of a life."""
 
     @property
     def hypotheses(self) -> tuple[Basic, ...]:
@@ -82,7 +84,8 @@ class Solution:
         ratio, turn = self.ratio, self.turn
         never = (negated(c) for c in dict.fromkeys((*self.known.finite_if, *turn.finite_if)))
         *ends, (root, _) = turn.place.args if turn.place.is_Piecewise else [(turn.place, S.true)]
-        cases = [self._case(condition, ratio.upper) for condition in never]
+        last_place = oo if self.ends_level else ratio.upper
+        cases = [self._case(condition, last_place) for condition in never]
         cases += [self._case(condition, place) for place, condition in ends]
         if root in (ratio.lower, ratio.upper):
             return (*cases, self._case(S.true, root))
@@ -126,9 +129,10 @@ class Solution:
             return self.at_the_root(
                 case.place, self.has_a_true_root and not self.condition.has(AppliedUndef)
             )
-        value = ratio_at(self.ratio, self.found.cost, case.place, self.domain)
+        place = self.ratio.upper if case.place is oo else case.place
+        value = ratio_at(self.ratio, self.found.cost, place, self.domain)
         increase = self.known.by_ageing
-        if value is None and case.place is oo and increase and grows_without_bound(self.ratio):
+        if value is None and place is oo and increase and grows_without_bound(self.ratio):
             value = final_marginal_cost(self.ratio, increase, self.domain)  # by l'Hôpital's rule
         return None if value is None or value is oo else self.ratio.worth(value)
 
@@ -173,7 +177,9 @@ def _of_a_real(ratio: Ratio, domain: Domain) -> Solution:
     if is_smooth := ranges.is_smooth(segment, domain):
         cut = replace(segment, cost=with_integrals_cut(segment.cost, segment.within(domain)))
         segment = ranges.on_its_range(cut, domain)
-    return _on_a_segment(segment, domain, is_smooth)
+    rest = replace(ratio, lower=segment.upper)
+    ends_level = ratio.upper is oo and segment.upper is not oo and ranges.is_level(rest, domain)
+    return replace(_on_a_segment(segment, domain, is_smooth), ends_level=ends_level)
 
 
 def _of_an_integer(ratio: Ratio, domain: Domain) -> Solution:
