@@ -263,4 +263,5 @@ def compare(seed):
     "seed", [*range(4), *(pytest.param(k, marks=pytest.mark.slow) for k in range(4, 80))]
 )
 def test_every_view_agrees_with_a_plain_search(seed):
-    assert compare(seed) in ("all four", "decision")
+    # The theorem and the moves are compared only where the theorem's hypotheses hold.
+    assert compare(seed) in ("all four", "decision and value", "decision")
