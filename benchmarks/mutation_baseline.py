@@ -103,9 +103,6 @@ def baseline(paper: str) -> Baseline:
 def reload(paper: str, files: dict[Path, CodeType], around: Callable[..., Any]) -> None:
     """Import the paper anew with this code for these files, and call its derivations ``around``."""
 
-    def get_code(loader: SourceFileLoader, name: str) -> Any:
-        return files.get(Path(loader.path)) or _SOURCE(loader, name)
-
     def intercepted(derive: Any = None, **options: Any) -> Any:
         if derive is None:
             return partial(intercepted, **options)
@@ -116,8 +113,16 @@ def reload(paper: str, files: dict[Path, CodeType], around: Callable[..., Any]) 
         del sys.modules[name]
     for side in ("symrenew.symbolic", "symrenew.numeric"):
         vars(sys.modules[side]).pop(paper, None)
-    SourceFileLoader.get_code, deriving.derivation = get_code, intercepted
+    load_from(files)
+    deriving.derivation = intercepted
     catalogue.paper(paper)
+
+
+def load_from(files: dict[Path, CodeType]) -> None:
+    """From now on, importing one of these files runs the code that is given for it."""
+    SourceFileLoader.get_code = lambda loader, name: (
+        files.get(Path(loader.path)) or _SOURCE(loader, name)
+    )
 
 
 def key_of(derive: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Hashable:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -26,7 +25,6 @@ FILES = sorted(
         *SYMBOLIC.glob("minimising/*.py"),
     ]
 )
-_SOURCE = SourceFileLoader.get_code
 
 
 @dataclass(frozen=True)
@@ -173,6 +171,4 @@ def trial(base: dict[str, tuple[str, set[Line]]], mutant: Mutant) -> tuple[Fate,
 def _reload(files: dict[Path, CodeType]) -> None:
     for name in [name for name in sys.modules if name.partition(".")[0] == "symrenew"]:
         del sys.modules[name]
-    SourceFileLoader.get_code = lambda loader, name: (
-        files.get(Path(loader.path)) or _SOURCE(loader, name)
-    )
+    mutation_baseline.load_from(files)

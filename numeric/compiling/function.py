@@ -130,17 +130,18 @@ class CompiledFormula:
 
     @cached_property
     def _arrays(self) -> Arrays:
-        return Arrays(self._model, self._precise)
+        model = self._model.for_floats()
+        return Arrays(model, self._precise if model is self._model else Precise(model))
 
     @cached_property
     def _arrays_at_defaults(self) -> Arrays:
-        return Arrays(self._model.at(self.formula.defaults), self._precise)
+        return Arrays(self._arrays.model.at(self.formula.defaults), self._arrays.precise)
 
     @cached_property
     def _scalar(self) -> Callable[..., Any]:
         defaults = [self.formula.defaults.get(p) for p in self.formula.parameters]
         given = [value for value in defaults if value is not None]
-        kernel = None if self._general else scalar_kernel(self._model, given)
+        kernel = None if self._general else scalar_kernel(self._arrays.model, given)
         return kernel or (lambda *args, **kwargs: None)
 
     def _bound(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> list[Any]:

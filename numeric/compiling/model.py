@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 from sympy import (
+    Abs,
+    Add,
     Basic,
     DiracDelta,
     Dummy,
@@ -20,6 +22,8 @@ from sympy import (
     Symbol,
     Tuple,
     cancel,
+    ceiling,
+    floor,
 )
 from sympy.core.function import AppliedUndef
 
@@ -34,6 +38,9 @@ from ..inputs.errors import DomainError
 from .balls.whole_range import fault
 from .rewriting.complements import with_complements
 from .rewriting.forms import prepared
+
+_ROUNDING = Rational(1, 2**50)
+"""The relative error of a few operations on decimals that were read as floats."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +108,24 @@ class Model:
             return self
         return replace(
             self, expr=expr, finite_if=tuple(c.xreplace(numbers) for c in self.finite_if)
+        )
+
+    def for_floats(self) -> "Model":
+        """With each count, such as ⌊K/s⌋, allowing for the rounding of the parameters.
+
+        In binary, 0.3/0.1 is just below 3.
+        """
+        whole, own = Tuple(self.expr, *self.given, *self.finite_if), set(self.arguments)
+        steps = [step for step in whole.atoms(floor, ceiling) if step.free_symbols <= own]
+        if not steps:
+            return self
+        moved = {step: _past_rounding(step) for step in steps}
+        return replace(
+            self,
+            expr=replaced(self.expr, moved),
+            given=tuple(replaced(c, moved) for c in self.given),
+            finite_if=tuple(replaced(c, moved) for c in self.finite_if),
+            readable={replaced(form, moved): plain for form, plain in self.readable.items()},
         )
 
     def refusal(
@@ -187,6 +212,11 @@ def model_of(formula: Formula, function_name: str) -> Model:
         finite_if=finite_if,
         readable={form: replaced(plain, renamed) for form, plain in given.items()},
     )
+
+
+def _past_rounding(step: floor | ceiling) -> Expr:
+    slack = _ROUNDING * Add(*map(Abs, Add.make_args(step.args[0])))
+    return step.func(step.args[0] + (slack if isinstance(step, floor) else -slack))
 
 
 def _off_the_spikes(expr: Expr, given: Sequence[Basic]) -> Expr:

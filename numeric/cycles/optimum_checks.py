@@ -109,7 +109,8 @@ def _as_stated(theorem: Theorem, cases: tuple[Case, ...], value: Formula) -> For
     known = {name for law in value.laws for name in law.functions}
 
     def is_computable(condition: Basic) -> bool:
-        return all(call.name in known for call in condition.atoms(AppliedUndef))
+        is_on_the_range = any(f"{s.name}_star" == best.name for s in condition.free_symbols)
+        return not is_on_the_range and all(f.name in known for f in condition.atoms(AppliedUndef))
 
     supposed = [
         c for c in theorem.conditions if c not in theorem.conclusion.given and is_computable(c)

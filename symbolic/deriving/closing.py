@@ -157,7 +157,8 @@ def _yielded(
 def _written_out(
     ledger: Ledger, expr: Expr, parameters: Collection[Basic], shown: Collection[Basic]
 ) -> Expr:
-    """Without the names that would pass for parameters, although others determine them."""
+    """Without the names that would pass for parameters, although others determine them, or
+    although a step has relied on their meaning."""
     own = [p for p in _single_definitions(ledger, expr) if p.conclusion.lhs not in parameters]
     facts = [Fact(p.conclusion, p.for_all) for p in own]
     domain, names = Domain(definitions=tuple(facts)), [fact.statement.lhs for fact in facts]
@@ -168,7 +169,9 @@ def _written_out(
     }
     symbols = Counter([*free_in(Tuple(expr, *parameters)), *chain(*behind.values())])
     is_tied = any(name in shown or any(symbols[s] > 1 for s in own) for name, own in behind.items())
-    return meaning_of(expr, domain) if is_tied else expr
+    lemmas = {lemma for step in ledger.steps for lemma in step.by}
+    is_relied_on = any(f.statement in lemmas and f.statement.lhs in free_in(expr) for f in facts)
+    return meaning_of(expr, domain) if is_tied or is_relied_on else expr
 
 
 def _single_definitions(ledger: Ledger, subject: Basic) -> list[Proof]:

@@ -1,7 +1,7 @@
-"""When a derivative may go inside an integral or a series.
+"""When an integral or a series converges, and when a derivative may go inside it.
 
-It may if the slope of the integrand has an integrable bound that serves for all nearby values of
-the parameter. The orders of growth below rest on strict signs, and so they hold nearby too.
+It may if the derivative of the integrand has an integrable bound that serves for all nearby values
+of the parameter. The orders of growth below rest on strict signs, and so they hold nearby too.
 """
 
 from itertools import product
@@ -73,16 +73,29 @@ def dominance(f: Expr, x: Symbol, domain: Domain) -> tuple[list[Basic], list[Exp
     return list(dict.fromkeys(needs)), undecided
 
 
+def convergence(node: Integral | Sum, domain: Domain) -> list[Basic] | None:
+    """The conditions under which it converges absolutely, or None if the rule cannot tell."""
+    body, u, *_ = opened(node)
+    is_tame = any(part.has(u) for part in parts_in(body, AppliedUndef, Indexed))
+    return [] if is_tame else _needs_at_the_ends(node, body, domain)
+
+
 def _needs(node: Integral | Sum, x: Symbol, domain: Domain) -> list[Basic] | None:
-    body, u, *ends = opened(node)
+    body, u, *_ = opened(node)
     if any(x in free_in(test) for test in tests_on(body, u)):
         return None  # a jump that moves adds to the slope
     slope = differentiated(body, x)
     poles = [n for n in definedness(slope, u) if isinstance(n, Ne) and x in free_in(n)]
     if not all(proves(n, within) for n, within in product(poles, inside(node, domain)[2])):
         return None
+    return _needs_at_the_ends(node, slope, domain)
+
+
+def _needs_at_the_ends(node: Integral | Sum, f: Expr, domain: Domain) -> list[Basic] | None:
+    """For ``f`` to have a finite integral or sum over the range of ``node``."""
+    _, u, *ends = opened(node)
     # A factor that is free of u could hide, by being 0 here, that the rest diverges.
-    kernels = {t.as_independent(u, as_Add=False)[1] for t in _terms(slope)}
+    kernels = {t.as_independent(u, as_Add=False)[1] for t in _terms(f)}
     needs = []
     for kernel, (end, side) in product(kernels, zip(ends, (1, -1), strict=True)):
         if end.is_infinite:
@@ -97,9 +110,7 @@ def _needs(node: Integral | Sum, x: Symbol, domain: Domain) -> list[Basic] | Non
         need = S.true if order is -oo else less(1, -decided(order, domain))
         if not proves(need, domain, BRIEFLY):
             if kernel.has(sin, cos) and excludes(need, domain):
-                raise DerivationError(
-                    f"the derivative cannot go inside {node}, which would not converge absolutely"
-                )
+                raise DerivationError(f"in {node}, the term {kernel} would not converge absolutely")
             if excludes(need, domain):
                 return None
             needs.append(need)

@@ -17,16 +17,18 @@ from sympy import (
     Sum,
     Symbol,
     Tuple,
+    default_sort_key,
     oo,
     simplify,
 )
 from sympy.core.relational import Relational
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ..expressions.binding import outside_binders, substituted
 from ..expressions.errors import DerivationError, FalseStepError
 from ..expressions.relations import gap, is_strict
 from ..expressions.root import Root
-from ..expressions.shapes import Shape, own_range, sidewise
+from ..expressions.shapes import Monotone, Shape, own_range, sidewise
 from ..expressions.special import spelled_out
 from ..expressions.walking import BINDERS, free_in, has_any, parts_in
 from .algebra import is_plainly_positive
@@ -34,6 +36,7 @@ from .budget import CALLS, attempt
 from .calculus import carried_out
 from .continuity import definedness
 from .domain import Domain, inside
+from .dominance import convergence
 from .facts import rewritten
 from .limits import limit_of
 from .numerics.balls import Point, work
@@ -61,9 +64,18 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> bool:
     is_open = has_any(stated, Integral, Limit) and not (
         has_any(stated, Derivative) or isinstance(claim, Eq)
     )
-    if is_open and _has_no_poles(stated, domain) and proves(stated, domain):
+    is_open = is_open and _has_no_poles(stated, domain) and not _open_convergence(stated, domain)
+    if is_open and proves(stated, domain):
         return True
     reduced = _reduced(reason, stated, domain, sums=False)
+    if _open_convergence(reduced, domain):
+        reduced = _reduced(reason, reduced, domain, sums=True)
+    diverges = any(piece.expr.is_infinite for piece in parts_in(reduced, ExprCondPair))
+    for node, needs in _open_convergence(stated if diverges else reduced, domain):
+        remedy = f"only for {needs[0]}: add that to given" if needs else "by no rule"
+        raise DerivationError(
+            f"the step {reason!r} is strict, and {node} is shown to converge {remedy}"
+        )
     if proves(reduced, domain):
         cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
         # SymPy's own reasoning is not beyond doubt either.
@@ -102,6 +114,22 @@ def _has_no_poles(claim: Basic, domain: Domain) -> bool:
     return all(
         proves(n, r) for f, x, ranges in opened_up for n in definedness(f, x) for r in ranges
     )
+
+
+def _open_convergence(claim: Basic, domain: Domain) -> list[tuple[Expr, list[Basic] | None]]:
+    """The integrals and sums of a strict claim that may diverge, each with what it needs.
+
+    Both 0 < 1/x and x < x + 1 fail where x is infinite, but 0 < x holds there.
+    """
+    if isinstance(claim, Monotone) and claim.strictly:
+        subject, x = claim.opened()
+        domain = domain.without(x).between(x, claim.lower, claim.upper)
+    elif is_strict(claim) and not (claim.lts == 0 and isinstance(claim.gts, Integral | Sum)):
+        subject = Tuple(*claim.args)
+    else:
+        return []
+    nodes = sorted(outside_binders(subject, Integral, Sum), key=default_sort_key)
+    return [(node, needs) for node in nodes if (needs := convergence(node, domain)) != []]
 
 
 def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:

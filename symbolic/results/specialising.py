@@ -38,6 +38,7 @@ def specialised(formula: Formula, values: Mapping[str, Any]) -> Formula:
         raise ValueError(f"{formula.lhs} is the name of the result, and so can be no parameter")
     if twice := {name for name in names if names.count(name) > 1}:
         raise ValueError(f"two different symbols are called {min(twice)}: take it from .symbols")
+    _refuse_hidden_ties(formula, parameters)
 
     with guarded(f"putting {listed}", "give the values to the compiled function"):
         found = instantiated(formula, at)
@@ -102,6 +103,23 @@ def restricted(formula: Formula, *conditions: Basic) -> Formula:
     """With further conditions."""
     proof = weaken(formula.proof, [*formula.given, *conditions])
     return replace(formula, given=proof.hypotheses, certificate=proof)
+
+
+def _refuse_hidden_ties(formula: Formula, parameters: tuple[Basic, ...]) -> None:
+    """A name may stand as a parameter only while the symbols of its meaning are no parameters."""
+    behind: dict[Basic, frozenset[Basic]] = {}
+    for step in (step for step in formula.steps[::-1] if step.names):
+        name, meaning = step.equation.args
+        for own in [name, *(other for other, symbols in behind.items() if name in symbols)]:
+            if own in parameters:
+                behind[own] = behind.get(own, frozenset()) | free_in(meaning)
+    new = set(parameters) - set(formula.parameters)
+    for name, symbols in behind.items():
+        if tied := symbols & new:
+            raise DerivationError(
+                f"{name} is defined in terms of {min(map(str, tied))}, and so the two cannot both "
+                f"be parameters: give {name} its value too"
+            )
 
 
 def _parameter(formula: Formula, name: str) -> Symbol:

@@ -193,14 +193,28 @@ def test_a_failure_rate_at_infinity_times_zero_is_not_taken_for_zero():
     assert sp.Tuple(*model.optimum(T).theorem.conclusion.given).has(sp.Limit)
 
 
-@pytest.mark.parametrize("values", [{"K": 0.3, "s": 0.1}, {"K": 0.7, "s": 0.1}, {"K": 3, "s": 1}])
-def test_the_value_is_that_of_the_decision_where_a_limit_is_a_multiple_of_the_period(values):
-    model = Cycle(
-        End("planned", N * s, 100), Each(cy.repairs("X", exp(-(t**2))), 1), given=[N * s <= K]
-    )
-    best = model.optimum(N)
-    age = compile_formula(best.decision)(**values) * values["s"]
-    assert compile_formula(best.value)(**values) == pytest.approx(100 / age + age)
+@pytest.mark.parametrize(
+    ("bound", "price", "values", "count"),
+    [
+        (N * s <= K, 100, {"K": 0.3, "s": 0.1}, 3),
+        (N * s <= K, 100, {"K": 0.7, "s": 0.1}, 7),
+        (N * s <= K, 100, {"K": 3, "s": 1}, 3),
+        (N * s >= K, 0.01, {"K": 2.1, "s": 0.3}, 7),
+        (N * s < K, 100, {"K": 2.1, "s": 0.3}, 6),
+    ],
+)
+def test_a_limit_that_is_a_decimal_multiple_of_the_period(bound, price, values, count):
+    repairs = Each(cy.repairs("X", exp(-(t**2))), 1)
+    best = Cycle(End("planned", N * s, price), repairs, given=[bound]).optimum(N)
+    age = count * values["s"]
+    assert compile_formula(best.decision)(**values) == count
+    assert compile_formula(best.decision)(K=[values["K"]] * 300, s=values["s"])[-1] == count
+    assert compile_formula(best.value)(**values) == pytest.approx(price / age + age)
+
+
+def test_check_takes_an_integer_with_a_bound():
+    model = Cycle(End("planned", 2 * N, cp), Each(cy.repairs("X"), 1), given=[N <= K])
+    assert cycles.check(model, N, X=stats.weibull_min(2.5, scale=10), cp=5, K=9.5, runs=2000)
 
 
 def test_a_theorem_leaves_out_an_interior_root_that_there_cannot_be():

@@ -244,3 +244,45 @@ def test_there_is_no_derivative_at_a_kink_a_tie_or_an_infinite_value():
     for formula, values in ((mean, {"c": 0.5}), (bounded, {"c": 1, "T": 1}), (counted, {"c": 6})):
         with pytest.raises(DomainError, match="does not hold"):
             compile_formula(formula.diff(c))(**values)
+
+
+HEAVY_MEAN = Integral((1 + t) ** -a, (t, 0, oo))
+HEAVY_SUM = sp.Sum(1 / (1 + n**a), (n, 1, oo))
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        less(0, c / HEAVY_MEAN),
+        less(0, c / HEAVY_SUM),
+        less(HEAVY_MEAN, 2 * HEAVY_MEAN),
+        rises(-HEAVY_MEAN, a, strictly=True),
+    ],
+    ids=str,
+)
+def test_a_strict_claim_needs_its_integrals_and_sums_to_converge(claim):
+    with pytest.raises(DerivationError, match=r"converge only for 1 < _?a|is 0 at a = 1"):
+        Derivation().prove("step", claim)
+
+
+def test_a_strict_claim_is_proved_where_they_do():
+    d = Derivation(given=[a > 1])
+    d.prove("step", less(0, c / HEAVY_MEAN))
+    d.prove("step", less(0, c / HEAVY_SUM))
+    assert d.theorem().standing is Standing.PROVED
+
+
+def test_a_name_that_stands_as_a_parameter_keeps_its_meaning():
+    d = Derivation()
+    d.define("step", y, a * b)
+    formula = d.result("v", d.evaluate("step", y * c))
+    with pytest.raises(DerivationError, match="y is defined in terms of a"):
+        formula.subs(c=a)
+    assert formula.subs(c=a, y=a * b).diff("a").expr == 2 * a * b
+
+
+def test_a_name_is_no_parameter_once_a_step_has_relied_on_its_meaning():
+    d = Derivation()
+    meaning = d.define("step", y, a**2 + 1)
+    formula = d.result("v", d.rewrite("step", c * abs(y - 1), c * (y - 1), by=[meaning]))
+    assert formula.expr == a**2 * c
