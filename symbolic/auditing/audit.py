@@ -1,6 +1,6 @@
 """Testing one conclusion at sample points that meet its hypotheses and its premises."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Protocol
@@ -184,8 +184,7 @@ def _defines(
 
 
 def _is_costly(expr: Basic, scope: Scope) -> bool:
-    behind = names_behind(expr, scope.definitions) & scope.definitions.keys()
-    parts = [expr, *(scope.definitions[key].meaning for key in behind)]
+    parts = [expr, *(scope.definitions[key].meaning for key in _defined_behind(expr, scope))]
     return any(has_any(part, Shape, Implicit, Expectation, *BINDERS) for part in parts)
 
 
@@ -209,6 +208,28 @@ def _has_its_sign(name: Symbol, scope: Scope) -> Mask:
 
 
 def _bears_out(premise: Premise, scope: Scope) -> Mask:
+    """The steps of a derivation share their premises, so each is tried once at a point."""
+    said = Tuple(premise.conclusion, *premise.given)
+    used = frozenset(scope.definitions[key] for key in _defined_behind(said, scope))
+    if has_any(said, Expectation):
+        used = frozenset(scope.definitions.values())
+    setting = used, frozenset(scope.roles.items()), scope.points.unit
+    known = _outcomes_so_far(said, premise.for_all, *setting)
+    if missing := [index for index in scope.points.indices if index not in known]:
+        known.update(zip(missing, _passes(premise, scope.at(np.array(missing))), strict=True))
+    return np.array([known[index] for index in scope.points.indices])
+
+
+@lru_cache(maxsize=1024)
+def _outcomes_so_far(*key: Hashable) -> dict[int, bool]:
+    return {}
+
+
+def _defined_behind(expr: Basic, scope: Scope) -> set[Key]:
+    return names_behind(expr, scope.definitions) & scope.definitions.keys()
+
+
+def _passes(premise: Premise, scope: Scope) -> Mask:
     """A general premise is tried at the point itself, and at many other values of its variables."""
     scopes = [scope]
     if variables := [x for x in premise.for_all if x in free_in(premise.conclusion)]:
@@ -301,7 +322,7 @@ def _is_least(
 
 
 def _described(statement: Basic, scope: Scope) -> str:
-    behind = names_behind(statement, scope.definitions) & scope.definitions.keys()
+    behind = _defined_behind(statement, scope)
     whole = Tuple(statement, *(scope.definitions[key].meaning for key in behind))
     return ", ".join(_values_in(whole, scope))
 

@@ -16,6 +16,8 @@ from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
 from ..expressions.names import arguments, letter, letters_in, parameter_name
 from ..expressions.relations import equal
+from ..expressions.root import Implicit
+from ..expressions.shapes import Shape
 from ..expressions.walking import free_in, parts_in
 from ..inference.algebra import consequence, verified
 from ..inference.equations import transitivity
@@ -231,7 +233,9 @@ def _with_value(ledger: Ledger, proofs: list[Proof], symbol: Symbol, value: Expr
     facts = tuple(fact for fact in ledger.facts if set(fact.hypotheses) <= set(old))
     context = replace(ledger.context, assumptions=old, facts=facts)
     new = [c for c in moved[0].hypotheses if c not in old]
-    lemmas = [lemma for condition in new for lemma in consequence(context, condition)]
+    # An implicit value tells the rules nothing new of a function's shape, and the search is slow.
+    hopeful = [c for c in new if not (isinstance(c, Shape) and value.has(Implicit))]
+    lemmas = [lemma for condition in hopeful for lemma in consequence(context, condition)]
     left = [c for c in new if c not in {lemma.conclusion for lemma in lemmas}]
     if why := conflict(left, Domain().where(*old)):
         raise DerivationError(f"the value {value} of {symbol} breaks a condition: {why}")
