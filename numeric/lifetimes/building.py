@@ -10,7 +10,7 @@ import scipy
 
 from ..calculus.panels import Curve, lobatto
 from ..inputs.reading import Array
-from .curves import Curves, Offered
+from .curves import Curves, Members, Offered, picked
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,16 @@ def truncated(law: Offered, lower: Any, upper: Any) -> Offered:
         for own in (law.logsf, law.logpdf)
     )
     curves = (part.sf, part.cdf, part.pdf)
-    return Offered(part.lower, part.upper, *curves, logsf=logsf, logpdf=logpdf)
+    take = partial(_truncated_members, law, lower, upper)
+    is_splittable = law.take or not np.ndim(law.lower)
+    whole = Offered(part.lower, part.upper, *curves, logsf=logsf, logpdf=logpdf)
+    return replace(whole, take=take) if is_splittable else whole
+
+
+def _truncated_members(law: Offered, lower: Array, upper: Array, members: Members) -> Offered:
+    if law.take and (shape := np.shape(law.lower)):
+        law = law.take(picked(np.arange(np.prod(shape)).reshape(shape), lower.shape, members))
+    return truncated(law, *(picked(end, lower.shape, members) for end in (lower, upper)))
 
 
 def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:

@@ -1,10 +1,12 @@
 """Completing what a library offers for a law: guarded ends, quantiles and the mean."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ..calculus.panels import Curve, cell_of, in_rows, primitive
 from ..calculus.roots import root_finder
@@ -23,6 +25,16 @@ _LEVELS = np.r_[
     np.geomspace(40, 680, 12),
 ]
 """Cumulative hazards at which ``Curves.landmarks`` lie. Survival at the last is 5e-296."""
+
+
+Members = NDArray[np.intp]
+"""Positions in a flattened fleet."""
+
+
+def picked(value: ArrayLike, shape: tuple[int, ...], members: Members) -> Array:
+    """The members' entries of a parameter that broadcasts to the fleet's shape."""
+    array = np.asarray(value)
+    return np.broadcast_to(array, shape).ravel()[members] if array.ndim else array
 
 
 class Unusable(DomainError):
@@ -61,6 +73,8 @@ class Offered:
     """The greatest age at which the hazard is known, or None if nobody has looked."""
     doubt: float = 1e-8
     """The hazard's relative error there."""
+    take: Callable[[Members], "Offered"] | None = None
+    """For a fleet that can be made anew from its parameters: some of its members."""
 
     def offset(self, age: Any) -> Array:
         """The age on a scale from 0 to ∞, on which a power at either end stays a power."""

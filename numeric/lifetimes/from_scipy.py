@@ -13,7 +13,7 @@ import scipy
 from ..calculus.panels import Curve
 from ..inputs.reading import Array, as_array
 from .building import mixture, truncated
-from .curves import Family, NoDensity, Offered, Unusable
+from .curves import Family, Members, NoDensity, Offered, Unusable, picked
 from .tables import from_density
 from .vetting import vetted
 
@@ -133,7 +133,8 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     own = _Hooks(family, shapes, loc, scale)
     logsf = partial(own.at, "logsf") if own.has("logsf") else None
     curves = (partial(own.at, "sf"), partial(own.at, "cdf"), own.pdf)
-    law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf)
+    take = partial(_members, own, np.shape(lower))
+    law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf, take=take)
     ppf, isf = (partial(own.quantile, name) for name in ("ppf", "isf"))
     if kind in _TRUSTED:
         # SciPy has no formula for the Gompertz mean, and integrates more slowly than we do.
@@ -143,6 +144,11 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     if own.has("ppf"):
         law = replace(law, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf))
     return _completed(own, law)
+
+
+def _members(own: "_Hooks", shape: tuple[int, ...], members: Members) -> Offered:
+    *shapes, loc, scale = (picked(v, shape, members) for v in (*own.shapes, own.loc, own.scale))
+    return _classic(own.family, shapes, loc, scale)
 
 
 def _with_closed_forms(kind: str, own: "_Hooks", law: Offered) -> Offered:

@@ -1,7 +1,7 @@
 """One view of a lifetime law, whichever library it comes from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -10,10 +10,11 @@ import numpy as np
 from ..calculus.panels import Curve, Primitive, primitive
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, as_array, shared_index
-from .curves import Curves, Family, NoDensity, Offered, Unusable
+from .curves import Curves, Family, Members, NoDensity, Offered, Unusable, picked
 from .from_fitted import from_lifelines, from_reliability, from_relife, from_surpyval, own_survival
 from .from_scipy import PARAMETER, from_scipy
 from .from_sympy import from_sympy
+from .members import one_by_one, scattered
 from .vetting import FAR_ENOUGH, accurate_between, screen, vetted
 
 __all__ = ["Curve", "Family", "Lifetime", "Primitive", "as_lifetime", "parameters_of"]
@@ -43,6 +44,7 @@ class Lifetime:
     lower: Any
     upper: Any
     _curves: Curves | None = field(default=None, kw_only=True)
+    _members: dict[int, "Lifetime"] = field(default_factory=dict, init=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -73,10 +75,12 @@ class Lifetime:
         """The relative error of the hazard at ``reach``."""
         return self._complete.own.doubt
 
-    @property
+    @cached_property
     def needs_mending(self) -> bool:
         """Whether a fleet's functions fail so early that its members must be taken one by one."""
-        return bool(self.shape and np.any(self.cumulative_hazard(self.reach) < FAR_ENOUGH))
+        if not self.shape or np.ndim(self._complete.own.reach):  # it was taken from another
+            return False
+        return bool(np.any(self.cumulative_hazard(self.reach) < FAR_ENOUGH))
 
     def hazard(self, t: Any) -> Any:
         return self._complete.hazard(t)
@@ -99,12 +103,31 @@ class Lifetime:
         with np.errstate(all="ignore"):
             return primitive(integrand, edges, floor=floor)
 
-    def member(self, index: tuple[int, ...]) -> "Lifetime":
-        """One law of a fleet. Each call of its functions evaluates the whole fleet."""
+    def take(self, members: Members) -> "Lifetime":
+        """These members of the flattened fleet, as a fleet of their shape. One law stays itself.
+
+        The members of a fleet whose functions fail early in the tail are repaired one by one.
+        """
         if not self.shape:
             return self
-        sf, cdf, pdf = (partial(_of_member, f, index) for f in (self.sf, self.cdf, self.pdf))
-        return _lifetime(vetted(Offered(self.lower[index], self.upper[index], sf, cdf, pdf)))
+        if self.needs_mending:
+            return _lifetime(one_by_one(self._member, members))
+        reach = picked(self.reach, self.shape, members)[()]
+        return _lifetime(replace(self._taken(members), reach=reach))
+
+    def member(self, index: tuple[int, ...]) -> "Lifetime":
+        """One law of a fleet."""
+        return self._member(int(np.ravel_multi_index(index, self.shape))) if self.shape else self
+
+    def _member(self, place: int) -> "Lifetime":
+        if place not in self._members:
+            own = self._taken(np.array(place))
+            self._members[place] = _lifetime(vetted(own) if own.reach is None else own)
+        return self._members[place]
+
+    def _taken(self, members: Members) -> Offered:
+        own = self._complete.own
+        return own.take(members) if own.take else scattered(self._complete, members)
 
     def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         return np.asarray(self.ppf(generator.random(size)), float)
@@ -198,8 +221,9 @@ def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
         raise Unusable(f"is the class {law.__name__}: fit it, or call it with its parameters")
     given, make = parameters_of(law)
     shared_index({f"parameter {k + 1} of {name}": value for k, value in enumerate(given)})
-    law = make(*(as_array(PARAMETER, value)[()] for value in given))
-    offered = _read(law)
+    given = [np.array(as_array(PARAMETER, value))[()] for value in given]  # a copy of its own
+    law = make(*given)
+    offered = _made(make, given)
     _require_ages(offered, name, fleet)
     is_single = not np.ndim(offered.lower)
     adapted = _lifetime(vetted(offered) if is_single and offered.reach is None else offered)
@@ -209,6 +233,19 @@ def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
     if not is_compared and (is_single or offered.ppf):
         _require_same_survival(adapted, law)
     return adapted
+
+
+def _made(make: Callable[..., object], given: list[Array]) -> Offered:
+    offered = _read(make(*given))
+    if offered.take or not given:
+        return offered
+    return replace(offered, take=partial(_remade, make, given, np.shape(offered.lower)))
+
+
+def _remade(
+    make: Callable[..., object], given: list[Array], shape: tuple[int, ...], members: Members
+) -> Offered:
+    return _made(make, [picked(value, shape, members)[()] for value in given])
 
 
 def _require_same_survival(adapted: Lifetime, model: Any) -> None:
@@ -253,10 +290,6 @@ def _lifetime(offered: Offered) -> Lifetime:
     c = Curves(offered)
     ends = offered.lower, offered.upper
     return Lifetime(c.sf, c.cdf, c.pdf, c.ppf, c.isf, c.mean, *ends, _curves=c)
-
-
-def _of_member(curve: Curve, index: tuple[int, ...], values: Array) -> Array:
-    return curve(values.reshape(*values.shape, *[1] * len(index)))[(..., *index)]
 
 
 def _at(wrong: Any) -> str:
