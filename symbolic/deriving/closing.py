@@ -4,7 +4,7 @@ The record's conditions are the hypotheses of its proof, which has every step am
 """
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -14,8 +14,8 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
-from ..expressions.names import arguments, letter, letters_in, parameter_name
-from ..expressions.relations import equal
+from ..expressions.names import arguments, in_order, letter, letters_in, parameter_name
+from ..expressions.relations import equal, gap, requirements
 from ..expressions.root import Implicit
 from ..expressions.shapes import Shape
 from ..expressions.walking import free_in, parts_in
@@ -125,7 +125,8 @@ def theorem(ledger: Ledger, where: Mapping[Expr, Expr] | None = None) -> Theorem
     last = ledger.proofs[-1]
     proof, kept = _with_all_steps(ledger, last), free_in(last.conclusion)
     premises = [p for p in _premises(ledger) if p != last.conclusion]
-    proof = weaken(proof, [*proof.hypotheses, *_among(kept, premises, ledger, proof)])
+    further = [*_among(kept, premises, ledger, proof), *_left_by_premises(ledger, kept, proof)]
+    proof = weaken(proof, [*proof.hypotheses, *further])
     (proof,) = _without_solved_symbols(ledger, [proof], kept, [])
     proof = instantiate(
         proof, _originals(ledger, free_in(Tuple(proof.conclusion, *proof.hypotheses)))
@@ -208,7 +209,39 @@ def _further_conditions(
     optional = [] if proof.conclusion.rhs.has(Piecewise) else sorted(local, key=str)
     solved = {symbol for symbol, _ in ledger.values} - kept | defined
     known = kept | free_in(Tuple(*proof.hypotheses)) - solved
-    return _among(known, [*optional, *_premises(ledger)], ledger, proof)
+    own = _among(known, [*optional, *_premises(ledger)], ledger, proof)
+    return [*own, *_left_by_premises(ledger, known, proof)]
+
+
+def _left_by_premises(ledger: Ledger, kept: frozenset[Basic], proof: Proof) -> list[Basic]:
+    """What the equations that steps relied on still ask, once the other symbols are eliminated.
+
+    With a positive q, the premise p = 1 − q leaves p < 1.
+    """
+    lemmas = {lemma for step in ledger.steps for lemma in step.by}
+    general = {s.equation for s in ledger.steps if s.standing is Standing.PREMISE and s.for_all}
+    named = (s.equation for s in ledger.steps if s.names and s.equation.lhs in kept)
+    plain = (equation for equation in named if not equation.has(AppliedUndef, Indexed))
+    equations = dict.fromkeys([*_premises(ledger), *plain])
+    left = [e for e in equations if e in lemmas - general and not free_in(e) <= kept]
+    while found := next(_eliminations(left, kept), None):
+        equation, symbol, value = found
+        left = [replaced(other, {symbol: value}) for other in left if other != equation]
+        left += requirements(symbol, value)
+    domain = ledger.domain.where(*proof.hypotheses)
+    return [c for c in left if free_in(c) & kept and not proves(c, domain)]
+
+
+def _eliminations(
+    conditions: list[Basic], kept: frozenset[Basic]
+) -> Iterator[tuple[Eq, Symbol, Expr]]:
+    """Each equation that is linear in a symbol which is not kept, with that symbol's value."""
+    for equation in (c for c in conditions if isinstance(c, Eq)):
+        for symbol in dict.fromkeys([equation.lhs, *in_order(free_in(equation))]):
+            if symbol.is_Symbol and symbol not in kept:
+                slope = gap(equation).diff(symbol)
+                if slope.is_nonzero and symbol not in free_in(slope):
+                    yield equation, symbol, -gap(equation).subs(symbol, 0) / slope
 
 
 def _without_solved_symbols(

@@ -132,11 +132,15 @@ class Ledger:
 
     def refuse_ties(self, expr: Basic, x: Symbol) -> None:
         """A premise may tie x to another symbol without saying how that moves when x does."""
-        expr = Tuple(expr, *(proof.conclusion for proof in self.definitions_for(expr)))
+
+        def names_behind(part: Basic) -> set[str]:
+            meanings = (proof.conclusion for proof in self.definitions_for(part))
+            return {symbol.name for symbol in symbols_in(Tuple(part, *meanings))}
+
         for step in (step for step in self.steps if step.standing is Standing.PREMISE):
             is_plain = isinstance(step.equation, Eq) and not arguments(step.equation)
-            own = {s.name for s in symbols_in(step.equation) if s not in step.for_all}
-            others = own & {s.name for s in symbols_in(expr)} - {x.name}
+            own = names_behind(step.equation) - {symbol.name for symbol in step.for_all}
+            others = own & names_behind(expr) - {x.name}
             if is_plain and not _gives_a_value(step) and x.name in own and others:
                 raise DerivationError(
                     f"the premise {step.equation} ties other symbols to {x.name}, "

@@ -12,9 +12,10 @@ from ..expressions.binding import replaced
 from ..expressions.names import in_order, letters_in, parameter_name
 from ..expressions.relations import equal, negated
 from ..expressions.root import Implicit
-from ..expressions.shapes import Monotone, Shape
+from ..expressions.shapes import Monotone, Shape, sidewise
 from ..expressions.walking import BINDERS, free_in, parts_in
 from ..inference.equations import named, transitivity
+from ..inference.scope import domain_of
 from ..kernel import Context, Proof, Standing, admit, discharge, weaken
 from ..minimising import Ratio, rules
 from ..minimising import cases as record
@@ -23,6 +24,7 @@ from ..minimising.marginal import may_jump
 from ..minimising.moves import move
 from ..minimising.turning import USE_SOLVE
 from ..proving.budget import guarded
+from ..proving.varying import expanded
 from ..results.formula import Formula, Theorem
 from ..results.optimum import Optimum
 from ..results.steps import Step
@@ -42,7 +44,14 @@ Finish = Callable[[Formula], Formula]
 def optimum(ledger: Ledger, ratio: Ratio, premises: Sequence[Proof], finish: Finish) -> Optimum:
     """``ledger`` is used up."""
     x = ratio.decision
-    bounds = tuple(c for c in ledger.assumptions if x in free_in(c))
+    definitions = ledger.definitions_for(Tuple(ratio.cost, ratio.length, *ledger.assumptions))
+    names = domain_of(Context(definitions=definitions))
+    meanings = {
+        c: sidewise(c, lambda side: expanded(side, x, names, hidden_only=True))
+        for c in ledger.assumptions
+        if c.is_Relational
+    }
+    bounds = tuple(c for c in ledger.assumptions if x in free_in(meanings.get(c, c)))
     # The decision is about to vary, so the steps hold for each of its values within the bounds.
     ledger.proofs = [_within_bounds(proof, bounds) for proof in ledger.proofs]
     ledger.assumptions = [c for c in ledger.assumptions if c not in bounds]
@@ -54,7 +63,6 @@ def optimum(ledger: Ledger, ratio: Ratio, premises: Sequence[Proof], finish: Fin
         [],
         [v for v in ledger.values if v[0] != x],
     )
-    definitions = ledger.definitions_for(Tuple(ratio.cost, ratio.length))
     problem = rules.Problem(
         **vars(
             replace(
@@ -64,7 +72,7 @@ def optimum(ledger: Ledger, ratio: Ratio, premises: Sequence[Proof], finish: Fin
             )
         ),
         ratio=ratio,
-        bounds=bounds,
+        bounds=tuple(meanings.get(c, c) for c in bounds),
         taken=frozenset(letters_in(Tuple(*(step.equation for step in ledger.steps)))),
     )
     views = _Views(ledger, problem.with_names(), finish)

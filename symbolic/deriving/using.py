@@ -22,6 +22,7 @@ from ..expressions.errors import DerivationError, unknown_name
 from ..expressions.names import arguments, is_name, letter, letters_in, parameter_name
 from ..expressions.relations import as_sympy, is_inequality
 from ..expressions.walking import free_in, parts_in
+from ..inference.algebra import verified
 from ..inference.equations import generalised
 from ..kernel import OF_THE_MODEL, Standing, admit, instantiate, weaken
 from ..proving.algebra import is_plainly_excluded
@@ -30,6 +31,7 @@ from ..results.formula import Derived, Formula, Theorem
 from ..results.steps import Step
 from .conclusion import is_spoken_for
 from .ledger import Ledger
+from .lemmas import context_for
 from .naming import has_meaning
 
 
@@ -96,10 +98,25 @@ def _carry(ledger: Ledger, result: Derived, at: Mapping[Basic, Expr]) -> None:
         if all(moved.equation != earlier.equation for earlier in ledger.steps):
             if defines and is_spoken_for(name, ledger.steps, ()):
                 raise DerivationError(f"{name} has another meaning here than {step.equation}")
+            if not defines:
+                _test_on_defined_functions(ledger, moved)
             standing = Standing.DEFINITION if defines else Standing.PREMISE
             proof = admit(standing, moved.equation, given=moved.given, for_all=moved.for_all)
             ledger.steps.append(replace(moved, proof=proof))
             ledger.proofs.append(proof)
+
+
+def _test_on_defined_functions(ledger: Ledger, premise: Step) -> None:
+    """A function that has a definition here must meet what the result supposes of it."""
+    defined = [
+        proof.conclusion
+        for proof in ledger.definitions_for(premise.equation)
+        if proof.standing is Standing.DEFINITION
+    ]
+    if defined and _unknowns_in(premise) <= {letter(own.lhs) for own in defined}:
+        reason = f"the premise {premise.reason!r} of the result that is used"
+        context = context_for(ledger, reason, premise.equation, defined, premise.given)
+        verified(context, reason, premise.equation)
 
 
 def _giving_sense(result: Derived) -> list[Step]:

@@ -28,6 +28,7 @@ from sympy import (
     uppergamma,
 )
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ..expressions.binding import canonical, outside_binders, substituted
 from ..expressions.general_distribution import GeneralDistribution
@@ -106,7 +107,9 @@ def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | 
     cost, length = (at_place(ratio, part, end) for part in (ratio.cost, ratio.length))
     if length != 0 and not (is_wild(cost) or is_wild(length) or (end is oo and is_a_count(ratio))):
         value = named(ratio, cost / length, domain)
-        if not value.has(S.NaN, S.ComplexInfinity):
+        # A mean that is infinite for some parameters may stand above and below the line.
+        may_be_infinite = any(piece.expr is oo for piece in parts_in(value, ExprCondPair))
+        if not (value.has(S.NaN, S.ComplexInfinity) or may_be_infinite):
             return value
     if length == 0 != cost and m is not None and not (is_wild(cost) or plain_sign(cost, domain)):
         # The ratio is least here only if the cost is not positive.

@@ -22,7 +22,7 @@ from ..kernel import Context, Inference, Proof, Standing, admit, rule, rules
 from ..proving.algebra import plainly
 from ..proving.domain import Domain
 from ..proving.prover import BRIEFLY, proves
-from ..proving.varying import meaning_of
+from ..proving.varying import expanded, meaning_of
 from . import cases as record
 from .ends import at_place, final_condition, final_marginal_cost, is_wild, limit_at, named
 from .marginal import is_positive, may_jump
@@ -43,7 +43,7 @@ class Problem(Context):
     @cached_property
     def solution(self) -> Solution:
         ratio, domain, x = self.ratio, domain_of(self), self.ratio.decision
-        if any(x in free_in(c) for c in self.assumptions):
+        if x in free_in(expanded(Tuple(*self.assumptions), x, domain, hidden_only=True)):
             raise DerivationError(f"{x} cannot vary while something is assumed of it")
         known = {lemma.conclusion for lemma in self.lemmas}
         cost, length = (meaning_of(side, domain) for side in (ratio.cost, ratio.length))

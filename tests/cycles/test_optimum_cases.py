@@ -221,3 +221,9 @@ def test_a_theorem_leaves_out_an_interior_root_that_there_cannot_be():
     model = Cycle(End("failure", cy.life("X"), downtime=a), End("planned", T))
     theorem = model.optimum(T, "availability").theorem
     assert (theorem.cases, theorem.conclusion.given) == ((), ())
+
+
+def test_a_mean_life_that_is_infinite_for_some_shapes():
+    failure = End("failure", cy.life("X", (1 + t / s) ** -a), cf)
+    best = Cycle(failure, End("planned", T, cp), Running(c)).optimum(T)
+    assert (best.decision.expr, best.theorem.standing) == (sp.oo, Standing.PROVED)

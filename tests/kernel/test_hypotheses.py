@@ -286,3 +286,56 @@ def test_a_name_is_no_parameter_once_a_step_has_relied_on_its_meaning():
     meaning = d.define("step", y, a**2 + 1)
     formula = d.result("v", d.rewrite("step", c * abs(y - 1), c * (y - 1), by=[meaning]))
     assert formula.expr == a**2 * c
+
+
+@pytest.mark.parametrize("how", ["premise", "define", "evaluate"])
+def test_an_equation_still_binds_when_one_of_its_symbols_is_gone(how):
+    d = Derivation()
+    if how == "premise":
+        d.premise("step", equal(a, 1 + c))
+    elif how == "define":
+        d.define("step", a, 1 + c)
+    else:
+        d.evaluate("step", Integral(1, (t, 0, 1 + c)), name=a)
+    above = d.prove("step", less(1, a), by=[d.steps[-1].equation])
+    mean = compile_formula(d.result("v", d.evaluate("step", HEAVY_MEAN, by=[above]), (a,)))
+    assert mean(a=3) == 0.5
+    with pytest.raises(DomainError, match="does not hold"):
+        mean(a=0.5)
+
+
+def test_a_theorem_keeps_what_a_chain_of_premises_asks():
+    d = Derivation()
+    chain = [d.premise("step", equal(a, 2 * c)), d.premise("step", equal(c, 3 * b))]
+    d.prove("step", equal(a, 6 * b), by=chain)
+    with pytest.raises(DerivationError, match="does not hold"):
+        Derivation().use("step", d.theorem(), a=1, b=5)
+
+
+def test_a_bound_on_a_name_bounds_the_decision():
+    d = Derivation()
+    d.premise("step", equal(y, a * T))
+    d.assume(y <= z)
+    best = compile_formula(d.minimise(c + b * T**2, T, T).decision)
+    assert best(c=100, b=1, a=2, z=[1, 1e7]).tolist() == [0.5, 10]
+
+
+def test_a_tie_that_runs_through_a_name_is_refused():
+    d = Derivation()
+    d.define("step", y, a * x)
+    d.premise("step", equal(y + z, 1))
+    with pytest.raises(DerivationError, match="ties other symbols to x"):
+        d.evaluate("step", Derivative(z, x))
+
+
+def test_a_defined_function_must_meet_the_premises_of_a_theorem():
+    first = Derivation()
+    hazard = first.lifetime(R(t)).hazard
+    ages = first.premise("step", rises(hazard(t), t))
+    first.prove("step", at_most(Integral(hazard(x), (x, 0, t)), t * hazard(t)), by=[ages])
+    fit, unfit = Derivation(), Derivation()
+    fit.define("step", hazard(t), t)
+    assert fit.use("step", first.theorem()) == first.theorem().equation
+    unfit.define("step", hazard(t), 1 / (1 + t))
+    with pytest.raises(DerivationError, match="is false"):
+        unfit.use("step", first.theorem())
