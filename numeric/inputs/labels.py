@@ -33,9 +33,10 @@ def with_labels(evaluate: Evaluate, parameters: Sequence[Parameter], values: Seq
 def _by_xarray(
     xarray: Any, evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]
 ) -> Any:
-    indexes = {
-        dim: v.get_index(dim) for v in values if isinstance(v, xarray.DataArray) for dim in v.dims
-    }
+    arrays = [value for value in values if isinstance(value, xarray.DataArray)]
+    # Positions stand for a dimension's labels only if no array has coordinates along it.
+    indexes = {dim: array.get_index(dim) for array in arrays for dim in array.dims}
+    indexes |= {dim: a.indexes[dim] for a in arrays for dim in a.dims if dim in a.indexes}
     values = [
         _along_dimensions(xarray, p.name, value, indexes) if hasattr(value, "iloc") else value
         for p, value in zip(parameters, values, strict=True)

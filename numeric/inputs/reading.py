@@ -1,7 +1,7 @@
 """Reading a caller's numbers, with errors that name the parameter and the entry."""
 
 import datetime
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -22,14 +22,14 @@ _TIMES = (datetime.timedelta, datetime.date, np.timedelta64, np.datetime64)
 def plain(name: str, value: Any) -> Any:
     """``value`` without what a conversion to numbers would drop: a mask, a unit, a unit of time.
 
-    A quantity without dimension, such as 5 percent, is converted. The others are refused.
+    A pure ratio, such as 5 percent, is converted. The others are refused.
     """
     if type(value) in _PLAIN:
         return value
     if isinstance(value, list | tuple):
         return value if set(map(type, value)) <= _PLAIN else [plain(name, v) for v in value]
     if hasattr(type(value), "m_as"):  # pint
-        if value.dimensionless:
+        if value.unitless:  # pint calls a cycle dimensionless, and would convert it to 2π
             return plain(name, value.m_as("dimensionless"))
         raise DomainError(_UNITS.format(name, value.units))
     if isinstance(value, np.ndarray) and (unit := _unit_of(value)) is not None:
@@ -87,8 +87,8 @@ def as_array(name: str, value: Any) -> Array:
 def numbers(
     name: str, value: Any, sign: Sign = "any", *, ndim: int | None = None, infinite: bool = False
 ) -> Array:
-    """An array with this sign and number of axes, without NaN; finite unless ``infinite``."""
-    array = as_array(name, value)
+    """A copy with this sign and number of axes, without NaN; finite unless ``infinite``."""
+    array = np.array(as_array(name, value))
     if ndim is not None and array.ndim != ndim:
         wanted = ("a single number", "a list of numbers", "a matrix")[ndim]
         raise DomainError(f"{name} must be {wanted}, but has the shape {array.shape}")
@@ -133,22 +133,27 @@ def require(name: str, array: Array, holds: Any, quality: str) -> None:
 
 
 def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
-    """The labels that pandas or xarray give the lists, which are read by position."""
-    indexes = {name: labels for name, v in lists.items() if (labels := _labels(v))}
-    if not indexes:
-        return None
-    (first, labels), *others = indexes.items()
-    for name, own in others:
-        if own != labels:
-            raise DomainError(f"{name} and {first} have different indexes: align them first")
-    return tuple(map(str, labels))
+    """The labels that pandas or xarray give the last axis of inputs that are read by position.
+
+    Inputs that label an axis, or name it as a dimension, must do so alike.
+    """
+    seen: dict[tuple[str, int], tuple[str, object]] = {}
+    for name, value in lists.items():
+        axes = {"indexes": labels_of(value), "dimensions": list(getattr(value, "dims", ()))}
+        for kind, marks in axes.items():
+            for axis, own in enumerate(reversed(marks)):
+                first, wanted = seen.setdefault((kind, axis), (name, own)) if own else (name, own)
+                if own != wanted:
+                    raise DomainError(f"{name} and {first} have different {kind}: align them first")
+    last = next((axes[-1] for axes in map(labels_of, lists.values()) if axes and axes[-1]), None)
+    return tuple(map(str, last)) if last else None
 
 
-def _labels(value: Any) -> list[Any]:
-    if hasattr(value, "iloc"):
-        return list(value.index)
-    dims: Any = getattr(value, "dims", ())
-    return list(value.indexes.get(dims[0], ())) if len(dims) == 1 else []
+def labels_of(value: Any) -> list[list[Hashable]]:
+    """The labels along each axis of an object of pandas or xarray, which may be none."""
+    if hasattr(type(value), "iloc"):
+        return [list(axis) for axis in value.axes]
+    return [list(value.indexes.get(dim, ())) for dim in getattr(value, "dims", ())]
 
 
 def within_limit(what: str, size: float, limit: int) -> None:

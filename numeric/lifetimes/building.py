@@ -12,6 +12,9 @@ from ..calculus.panels import Curve, lobatto
 from ..inputs.reading import Array
 from .curves import Curves, Members, Offered, picked
 
+_ROUNDED = 1e-13
+"""Below this probability, a cdf that is rounded to 1e-16 no longer shows its form."""
+
 
 @dataclass(frozen=True)
 class ByHazard:
@@ -78,6 +81,19 @@ def _truncated_members(law: Offered, lower: Array, upper: Array, members: Member
     return truncated(law, *(picked(end, lower.shape, members) for end in (lower, upper)))
 
 
+def without_shares(law: Offered, cured: float, dead: float) -> Offered:
+    """The units that work at first and fail in the end."""
+    sf, cdf, pdf = (
+        partial(_rest, curve, share, 1 - cured - dead)
+        for curve, share in ((law.sf, cured), (law.cdf, dead), (law.pdf, 0.0))
+    )
+    return Offered(law.lower, law.upper, sf, cdf, pdf)
+
+
+def _rest(curve: Curve, share: float, whole: float, age: Array) -> Array:
+    return (curve(age) - share) / whole
+
+
 def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:
     """One law as it is between two ages, and beyond them in the form that it has there.
 
@@ -95,7 +111,21 @@ def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:
         "logsf": (ByHazard(whole.cumulative_hazard, whole.hazard).logsf, beyond.logsf),
     }
     curves: Any = {name: partial(_joined, first, last, *pair) for name, pair in pairs.items()}
-    return replace(law, **curves, reach=last, doubt=doubt)
+    return replace(law, **curves, onset=_onset(whole, beyond, first), reach=last, doubt=doubt)
+
+
+@np.errstate(all="ignore")
+def _onset(whole: Curves, beyond: ByHazard, first: float) -> float:
+    """The age down to which the rounded cdf confirms the power that continues it."""
+    law = whole.own
+    if first <= law.lower or not (failed := whole.cdf(first)) > 0:
+        return 0.0
+    power = whole.hazard(first) * law.stretch(first) / whole.cumulative_hazard(first)
+    steps = np.linspace(0, max(np.log(failed / _ROUNDED), 0), 40)[1:]
+    ages = np.minimum(law.age(law.offset(first) * np.exp(-steps / power)), first)
+    given = whole.cdf(ages)
+    agrees = np.abs(beyond.cdf(ages) - given) <= 1e-6 * given + 4e-16
+    return float(ages[np.logical_and.accumulate(agrees)].min(initial=first))
 
 
 @dataclass(frozen=True)
@@ -185,9 +215,8 @@ def _total(curves: Sequence[Any], weights: Sequence[float], *age: Array) -> Any:
 def _log_total(
     parts: Sequence[Curves], weights: Sequence[float], is_density: bool, age: Array
 ) -> Array:
-    terms = []
-    for part, weight in zip(parts, weights, strict=True):
-        spent = part.cumulative_hazard(age)
-        term = np.log(weight * (part.hazard(age) if is_density else 1)) - spent
-        terms.append(np.where(spent < np.inf, term, -np.inf))
+    logarithms = (
+        part.logpdf(age) if is_density else -part.cumulative_hazard(age) for part in parts
+    )
+    terms = (np.log(weight) + own for weight, own in zip(weights, logarithms, strict=True))
     return reduce(np.logaddexp, terms)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..inputs.reading import Array
-from .curves import FARTHEST, STRIDES, Curves, Offered
+from .curves import FARTHEST, STRIDES, Curves, Limit, Offered
 from .lifetime import Lifetime
+from .vetting import NO_SHARE
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,13 +25,26 @@ class Cured(Lifetime):
 
 
 def with_cure(failing: Lifetime, cured: float) -> Lifetime:
-    if not cured:
+    if cured < NO_SHARE:
         return failing
     own = _Shares(failing, cured)
     curves = (own.sf, own.cdf, own.pdf, own.ppf, own.isf, own.mean)
-    c = Curves(Offered(failing.lower, np.inf, *curves, reach=np.inf))
+    c = Curves(
+        Offered(
+            failing.lower,
+            np.inf,
+            *curves,
+            onset=failing.onset,
+            reach=np.inf,
+            final_hazard=_no_hazard,
+        )
+    )
     whole = (own.sf, own.cdf, own.pdf, c.ppf, c.isf, c.mean)
     return Cured(*whole, failing.lower, np.inf, _curves=c, failing=failing)
+
+
+def _no_hazard() -> Limit:
+    return np.zeros(()), np.zeros(())
 
 
 def of_failures(law: Lifetime) -> Lifetime:

@@ -29,12 +29,16 @@ _LEVELS = np.r_[
 
 Members = NDArray[np.intp]
 """Positions in a flattened fleet."""
+Limit = tuple[Array, Array]
+"""A limit, and a bound on its error."""
 
 
 def picked(value: ArrayLike, shape: tuple[int, ...], members: Members) -> Array:
     """The members' entries of a parameter that broadcasts to the fleet's shape."""
     array = np.asarray(value)
-    return np.broadcast_to(array, shape).ravel()[members] if array.ndim else array
+    if not array.ndim:
+        return array
+    return (array if array.shape == shape else np.broadcast_to(array, shape)).ravel()[members]
 
 
 class Unusable(DomainError):
@@ -75,6 +79,11 @@ class Offered:
     """The hazard's relative error there."""
     take: Callable[[Members], "Offered"] | None = None
     """For a fleet that can be made anew from its parameters: some of its members."""
+    onset: Array | float = 0.0
+    """The least age at which the hazard is known."""
+    final_hazard: Callable[[], Limit] | None = None
+    is_total: bool = False
+    """Whether all the functions are given, and right for any age or probability."""
 
     def offset(self, age: Any) -> Array:
         """The age on a scale from 0 to ∞, on which a power at either end stays a power."""
@@ -104,15 +113,23 @@ class Curves:
         return self._probability(self.own.cdf, t, first=0.0)
 
     def pdf(self, t: Any) -> Any:
+        if self.own.is_total:
+            return _directly(self.own.pdf, t)
         t, value = self._inside(self.own.pdf, t)
         outside = (t < self.own.lower) | (t > self.own.upper) | np.isinf(t)
         return np.where(np.isnan(t), t, np.where(outside | ~(value > 0), 0.0, value))[()]
 
+    def logpdf(self, t: Array) -> Array:
+        if not self.own.logpdf:
+            spent = self.cumulative_hazard(t)
+            return np.where(spent < np.inf, np.log(self.hazard(t)) - spent, -np.inf)
+        t, value = self._inside(self.own.logpdf, t)
+        return np.where((t < self.own.lower) | (t > self.own.upper), -np.inf, value)
+
     def cumulative_hazard(self, t: Any) -> Any:
         """−ln sf, which goes on past the underflow of sf if the library's logarithm does."""
-        if (closed := self.own.family) and closed.name == "weibull":
-            with np.errstate(all="ignore"):
-                return (np.maximum(as_array("the age", t), 0.0) / closed.scale) ** closed.shape
+        if self.own.is_total and self.own.logsf:
+            return 0.0 - _directly(self.own.logsf, t)
         alive = self.sf(t)
         with np.errstate(all="ignore"):
             value = -np.log(alive)
@@ -127,6 +144,8 @@ class Curves:
     def hazard(self, t: Any) -> Any:
         """pdf/sf, and inf where nothing is known to survive."""
         if self.own.hazard:
+            if self.own.is_total:
+                return _directly(self.own.hazard, t)
             t, value = self._inside(self.own.hazard, t)
             value = np.where(np.isnan(value), np.where(t > self.own.lower, np.inf, 0.0), value)
             value = np.where(t >= self.own.upper, np.inf, value)
@@ -155,6 +174,7 @@ class Curves:
         return self._landmarks
 
     @cached_property
+    @np.errstate(all="ignore")
     def ladder(self) -> tuple[Array, Array]:
         """Cumulative hazards at the offsets ``OCTAVES``: as given, and made to rise.
 
@@ -205,6 +225,8 @@ class Curves:
         return t, value.reshape(inside.shape)
 
     def _probability(self, function: Curve, t: Any, first: float) -> Any:
+        if self.own.is_total:
+            return _directly(function, t)
         t, value = self._inside(function, t)
         if ((t > self.own.lower) & (t < self.own.upper) & (value >= 0) & (value <= 1)).all():
             return value[()]
@@ -216,14 +238,19 @@ class Curves:
         return np.where(np.isnan(t), t, value)[()]
 
     @cached_property
+    @np.errstate(all="ignore")
     def _middle(self) -> Array:
         ages, alive = self._inside(self.own.sf, self.own.age(self._column(OCTAVES)))
         has_begun = np.logical_or.accumulate(alive >= 0.5, axis=0) | ~np.any(alive >= 0.5, axis=0)
         return np.where(has_begun & (alive < 0.5), ages, np.inf).min(axis=0)
 
     def _quantile(self, function: Curve | None, p: Any, failed: bool) -> Any:
-        p = numbers("the probability", p, "nonnegative")
-        require("the probability", p, p <= 1, "at most 1")
+        p = as_array("the probability", p)
+        if p.size and not 0 <= p.min() <= p.max() <= 1:
+            numbers("the probability", p, "nonnegative")
+            require("the probability", p, p <= 1, "at most 1")
+        if self.own.is_total and function:
+            return _directly(function, p)
         with np.errstate(all="ignore"):
             level = -np.log1p(-p) if failed else -np.log(p)
             is_end = (p == 0) | (p == 1)
@@ -268,3 +295,8 @@ class Curves:
         if np.isnan(offset).any():
             raise ConvergenceError("a quantile of the lifetime was not found: is its cdf rising?")
         return offset
+
+
+@np.errstate(all="ignore")
+def _directly(function: Curve, values: ArrayLike) -> Array:
+    return function(as_array("the age", values))[()]

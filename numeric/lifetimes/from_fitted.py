@@ -1,10 +1,10 @@
 """Reading the fitted models of ReLife, reliability, lifelines and SurPyval, without importing them.
 
-Standard families go to SciPy, which keeps both tails. Others are asked for their own functions.
+Standard families get closed forms that keep both tails. Others are asked for their own functions.
 """
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,46 +15,73 @@ from ..calculus.panels import Curve
 from ..inputs.reading import Array
 from .building import ByHazard, first_of, mixture
 from .curves import NoDensity, Offered, Unusable
-from .from_scipy import DISCRETE, NON_PARAMETRIC, ancestry, log_logistic, standard
+from .families import Standard, closed_form
+from .from_scipy import DISCRETE, NON_PARAMETRIC, ancestry, standard
+from .parameters import library_of
 from .vetting import require_whole
 
 _UNFITTED = "has not been fitted: fit it, or give it parameters"
-_REGRESSION = "is a regression, and so a different law for each value of its covariates"
+_RELIFE = {
+    "Exponential": "expon",
+    "Weibull": "weibull_min",
+    "Gamma": "gamma",
+    "Gompertz": "gompertz",
+    "LogLogistic": "fisk",
+}
 
 
 def from_relife(model: Any) -> Offered:
     kinds = ancestry(model)
-    if kinds & {"ECDF", "KaplanMeier", "NelsonAalen", "SemiParametricProportionalHazard"}:
+    if kinds & {"ECDF", "KaplanMeier", "NelsonAalen"}:
         raise NoDensity(NON_PARAMETRIC)
+    if "SemiParametricProportionalHazard" in kinds:
+        raise _regression(model, "fit a parametric regression, and .freeze(...) it")
     if "ParametricLifetimeModel" not in kinds:
-        raise Unusable(f"must be a lifetime model of ReLife, not {type(model).__name__}")
-    if "_AgeReplacementModel" in kinds:
-        raise Unusable("is cut off at a replacement age: pass the model without `ar`")
-    values = np.asarray(model.get_params(), float)
-    if np.isnan(values).any():
+        raise _unsupported(model, "ReLife")
+    if np.isnan(np.asarray(model.get_params(), float)).any():
         raise Unusable(_UNFITTED)
-    if "ParametricLifetimeRegression" in kinds:
-        raise Unusable(f"{_REGRESSION}: fix them with .freeze(...)")
-    name = type(model).__name__
-    families = {"Exponential": "expon", "Weibull": "weibull_min", "Gamma": "gamma"}
-    families["Gompertz"] = "gompertz"
-    if name in families:
-        return standard(families[name], *values[:-1], scale=1 / values[-1])
-    if name == "LogLogistic":
-        return log_logistic(values[0], 1 / values[1])
-    if name != "_FrozenParametricLifetimeModel":
-        return _from_hazard(model.chf, model.hf, model.args_shape)
+    part, is_frozen = model, False
+    while part is not None:
+        if "_AgeReplacementModel" in ancestry(part):
+            raise Unusable("is cut off at a replacement age: pass the model without `ar`")
+        if "ParametricLifetimeRegression" in ancestry(part) and not is_frozen:
+            raise _regression(part, "fix them with .freeze(...)")
+        is_frozen |= "unfrozen" in vars(part)
+        part = vars(part).get("unfrozen", vars(part).get("baseline"))
+    if closed := _relife_family(model, []):
+        return closed.offered()
     # A frozen model does not survive pickling, and its parts do.
-    regression, covariates = model.unfrozen, list(model.args)
-    is_plain = type(regression).__name__.endswith(("ProportionalHazard", "FailureTime"))
-    if is_plain and type(regression.baseline).__name__ == "Weibull":
-        scale = regression.ichf(1.0, *covariates)
-        return standard("weibull_min", regression.baseline.get_params()[0], scale=scale)
-    spent, rate = (partial(_given, f, covariates) for f in (regression.chf, regression.hf))
+    whole, covariates = (
+        (model.unfrozen, list(model.args)) if "unfrozen" in vars(model) else (model, [])
+    )
+    spent, rate = (partial(_given, f, covariates) for f in (whole.chf, whole.hf))
     return _from_hazard(spent, rate, model.args_shape)
 
 
+def _relife_family(model: Any, covariates: list[Array]) -> Standard | None:
+    """ReLife's distributions and regressions all have closed forms. A user's subclass has none."""
+    name = type(model).__name__ if type(model).__module__.startswith("relife.") else ""
+    if name in _RELIFE:
+        *shapes, rate = map(np.asarray, np.asarray(model.get_params(), float))
+        return closed_form(_RELIFE[name], shapes, np.zeros(()), 1 / rate)
+    if name == "_FrozenParametricLifetimeModel":
+        return _relife_family(model.unfrozen, list(model.args))
+    if name == "MinimumDistribution":
+        base = _relife_family(model.baseline, covariates)
+        return base and base.with_hazard_times(np.asarray(model.n, float))
+    if name not in ("ParametricProportionalHazard", "ParametricAcceleratedFailureTime"):
+        return None
+    if len(covariates) != (count := model.get_coefficients().size):
+        raise Unusable(f"has {count} coefficients, but was frozen at {len(covariates)} covariates")
+    base, effect = _relife_family(model.baseline, []), model.covar_effect.g(*covariates)
+    if name == "ParametricProportionalHazard":
+        return base and base.with_hazard_times(effect)
+    return base and replace(base, scale=base.scale * effect)
+
+
 def from_reliability(model: Any) -> Offered:
+    if type(model).__module__.endswith("ALT_fitters"):
+        raise _regression(model, "pass its .distribution_at_use_stress")
     law = _fitted_law(model)
     kind = type(law).__name__.removesuffix("_Distribution")
     if kind in ("KaplanMeier", "NelsonAalen", "RankAdjustment"):
@@ -73,24 +100,27 @@ def from_reliability(model: Any) -> Offered:
     if kind == "Lognormal":
         return standard("lognorm", law.sigma, scale=np.exp(law.mu), loc=law.gamma)
     if kind == "Loglogistic":
-        return log_logistic(law.beta, law.alpha, law.gamma)
+        return standard("fisk", law.beta, scale=law.alpha, loc=law.gamma)
     if kind == "Beta":
         return standard("beta", law.alpha, law.beta)
     if kind in ("Normal", "Gumbel"):
         return standard("norm" if kind == "Normal" else "gumbel_l", loc=law.mu, scale=law.sigma)
-    raise Unusable(f"must be a distribution of reliability or a fit of one, not {kind}")
+    raise _unsupported(law, "reliability")
 
 
 def from_lifelines(model: Any) -> Offered:
     kinds, name = ancestry(model), type(model).__name__.removesuffix("Fitter")
     if "RegressionFitter" in kinds:
-        raise Unusable(f"{_REGRESSION}: pass a univariate fitter")
-    if "ParametricUnivariateFitter" not in kinds:
+        raise _regression(model, "pass a univariate fitter")
+    if kinds & {"KaplanMeierFitter", "NelsonAalenFitter"}:
         raise NoDensity(NON_PARAMETRIC)
+    if "ParametricUnivariateFitter" not in kinds:
+        raise _unsupported(model, "lifelines")
     if not hasattr(model, "_fitted_parameters_"):
         raise Unusable(_UNFITTED)
-    if name == "MixtureCure":
+    if "MixtureCureFitter" in kinds:
         require_whole(cured=model.cured_fraction_, at_zero=0)
+        return from_lifelines(_uncured(model))
     if name == "Exponential":
         return standard("expon", scale=model.lambda_)
     if name == "Weibull":
@@ -99,7 +129,7 @@ def from_lifelines(model: Any) -> Offered:
         sigma = model.sigma_ if name == "LogNormal" else np.exp(model.ln_sigma_)
         return standard("lognorm", sigma, scale=np.exp(model.mu_))
     if name == "LogLogistic":
-        return log_logistic(model.beta_, model.alpha_)
+        return standard("fisk", model.beta_, scale=model.alpha_)
     if name == "GeneralizedGamma":
         law = _GeneralizedGamma(model.mu_, np.exp(model.ln_sigma_), model.lambda_)
         return Offered(0.0, np.inf, partial(law.tail, True), partial(law.tail, False), law.pdf)
@@ -109,23 +139,28 @@ def from_lifelines(model: Any) -> Offered:
 
 def from_surpyval(model: Any) -> Offered:
     kinds = ancestry(model)
-    if kinds & {"NonParametric", "NonParametricDistribution"}:
+    if "NonParametric" in kinds:
         raise NoDensity(NON_PARAMETRIC)
     if any("Regression" in kind for kind in kinds):
-        raise Unusable(f"{_REGRESSION}: pass a univariate model")
+        raise _regression(model, "pass a univariate model")
+    if not kinds & {"Parametric", "MixtureModel", "RoystonParmarModel", "ParametricFitter"}:
+        raise _unsupported(model, "SurPyval")
     if getattr(model, "params", None) is None:
         raise Unusable(_UNFITTED)
-    if not all(hasattr(model, method) for method in ("sf", "ff", "df", "Hf")):
-        raise Unusable(f"must be a lifetime model of SurPyval, not {type(model).__name__}")
     family = getattr(model, "dist", None)
     if getattr(family, "discrete", False):
         raise NoDensity(DISCRETE)
-    require_whole(*_surpyval_shares(model))
+    if any(shares := _surpyval_shares(model)):
+        require_whole(*shares)
+        return from_surpyval(_surpyval_base(model))
     if "Parametric" in kinds and getattr(model, "hr", 1) == 1:
-        if model.dist.name == "Weibull":
-            return standard("weibull_min", model.params[1], scale=model.params[0], loc=model.gamma)
-        if model.dist.name == "Gamma":
-            return standard("gamma", model.params[0], scale=1 / model.params[1], loc=model.gamma)
+        name, (first, *others), loc = model.dist.name, model.params, model.gamma
+        if name == "Weibull":
+            return standard("weibull_min", *others, scale=first, loc=loc)
+        if name == "Gamma":
+            return standard("gamma", first, scale=1 / others[0], loc=loc)
+        if name == "Normal":
+            return standard("norm", scale=others[0], loc=first + loc)
     lower, upper = map(float, getattr(model, "support", getattr(family, "support", (0, np.inf))))
     sf, cdf, pdf, spent = (partial(_flatly, f) for f in (model.sf, model.ff, model.df, model.Hf))
     rate = partial(_flatly, model.hf) if hasattr(model, "hf") else None
@@ -134,20 +169,42 @@ def from_surpyval(model: Any) -> Offered:
 
 def failing_part(model: Any) -> tuple[Offered, float, float] | None:
     """The law of the units that work and then fail, the share cured and that dead on arrival."""
-    library = type(model).__module__.partition(".")[0]
+    library = library_of(model)
     if "MixtureCureFitter" in ancestry(model):
-        base = copy(model._base_fitter)
-        base._fitted_parameters_, base._label = model._fitted_parameters_[1:], model._label
-        vars(base).update(zip(base._fitted_parameter_names, base._fitted_parameters_, strict=True))
-        return from_lifelines(base), float(model.cured_fraction_), 0.0
+        return from_lifelines(_uncured(model)), float(model.cured_fraction_), 0.0
     if library == "reliability" and hasattr(law := _fitted_law(model), "ZI"):
         base = law._DSZI_Model__base_distribution
         return from_reliability(base), float(1 - law.DS), float(law.ZI)
     if library == "surpyval" and any(shares := _surpyval_shares(model)):
-        base = copy(model)
-        vars(base).update({_share_that_fails(model): 1.0, "f0": 0.0})
-        return from_surpyval(base), *shares
+        return from_surpyval(_surpyval_base(model)), *shares
     return None
+
+
+def _uncured(model: Any) -> object:
+    """lifelines leaves the base fitter of a cure model unfitted."""
+    base = copy(model._base_fitter)
+    base._fitted_parameters_, base._label = model._fitted_parameters_[1:], model._label
+    vars(base).update(zip(base._fitted_parameter_names, base._fitted_parameters_, strict=True))
+    return base
+
+
+def _surpyval_base(model: object) -> object:
+    base = copy(model)
+    vars(base).update({_share_that_fails(model): 1.0, "f0": 0.0})
+    return base
+
+
+def _unsupported(model: object, library: str) -> Unusable:
+    return Unusable(
+        f"is a {type(model).__name__}, which is no supported lifetime model of {library}"
+    )
+
+
+def _regression(model: object, remedy: str) -> Unusable:
+    return Unusable(
+        f"is a regression ({type(model).__name__}), and so a different distribution for each "
+        f"value of its covariates: {remedy}"
+    )
 
 
 def _surpyval_shares(model: Any) -> tuple[float, float]:

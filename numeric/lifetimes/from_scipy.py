@@ -1,8 +1,7 @@
 """Reading SciPy's distributions, to which the other libraries' standard families are mapped."""
 
 import time
-import warnings
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,17 +10,18 @@ import numpy as np
 import scipy
 
 from ..calculus.panels import Curve
-from ..inputs.reading import Array, as_array
+from ..inputs.floating import filtered
+from ..inputs.reading import Array, as_array, labels_of
 from .building import mixture, truncated
-from .curves import Family, Members, NoDensity, Offered, Unusable, picked
+from .curves import Members, NoDensity, Offered, Unusable, picked
+from .families import closed_form
 from .tables import from_density
 from .vetting import vetted
 
 PARAMETER = "a parameter of the lifetime"
 DISCRETE = "is discrete, and this solver needs a density"
 NON_PARAMETRIC = "is a non-parametric estimate, which has no density: fit a parametric model"
-_TRUSTED = {"burr12", "chi", "erlang", "expon", "gamma", "gompertz", "lognorm", "rayleigh"}
-_TRUSTED |= {"uniform", "weibull_min"}
+_TRUSTED = {"chi", "rayleigh", "uniform"}
 """Families whose functions and quantiles SciPy gets right to the end of both tails."""
 _SLOWEST = 1e-3
 """Seconds for a density at one age."""
@@ -34,11 +34,6 @@ def ancestry(law: Any) -> set[str]:
 def standard(family: str, *shapes: Any, scale: Any = 1.0, loc: Any = 0.0) -> Offered:
     """The law of ``scipy.stats`` that has this name."""
     return _classic(getattr(scipy.stats, family), shapes, loc, scale)
-
-
-def log_logistic(shape: Any, scale: Any, loc: Any = 0.0) -> Offered:
-    """As a Burr law, because ``fisk`` loses the upper tail."""
-    return standard("burr12", shape, 1.0, scale=scale, loc=loc)
 
 
 def from_scipy(law: Any) -> Offered | None:
@@ -63,8 +58,7 @@ def from_scipy(law: Any) -> Offered | None:
 
 
 def _modern(law: Any) -> Offered:
-    for value in getattr(law, "_original_parameters", {}).values():
-        as_array(PARAMETER, value)
+    _require_plain_parameters(law)
     if type(law).__name__ == "Mixture":
         return mixture([_modern(part) for part in law.components], law.weights)
     lower, upper = (end[()] for end in np.broadcast_arrays(*law.support()))
@@ -77,6 +71,17 @@ def _modern(law: Any) -> Offered:
             return from_density(law.pdf, lower, upper, [law.median()])
     curves = (law.ccdf, law.cdf, law.pdf)
     return apart or Offered(lower, upper, *curves, logsf=law.logccdf, logpdf=law.logpdf)
+
+
+def _require_plain_parameters(law: object) -> None:
+    for value in getattr(law, "_original_parameters", {}).values():
+        if as_array(PARAMETER, value).ndim and any(labels_of(value)):
+            raise Unusable(
+                "has labelled parameters, which SciPy's new distributions read by position: "
+                "use a classic distribution, or pass plain arrays"
+            )
+    if hasattr(law, "_dist"):
+        _require_plain_parameters(law._dist)
 
 
 def _integrates_its_tail(law: Any) -> bool:
@@ -122,8 +127,8 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     *shapes, loc, scale = (as_array(PARAMETER, v) for v in (*shapes, loc, scale))
     is_scipys = type(family).__module__.startswith("scipy.")
     kind = type(family).__name__.removesuffix("_gen") if is_scipys else ""
-    if kind == "fisk":
-        return log_logistic(shapes[0], scale, loc)
+    if closed := closed_form(kind, shapes, loc, scale):
+        return closed.offered()
     with np.errstate(all="ignore"):
         ends = family.support(*shapes, loc=loc, scale=scale)
     lower, upper, *_ = (v[()] for v in np.broadcast_arrays(*ends, *shapes))
@@ -137,10 +142,9 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf, take=take)
     ppf, isf = (partial(own.quantile, name) for name in ("ppf", "isf"))
     if kind in _TRUSTED:
-        # SciPy has no formula for the Gompertz mean, and integrates more slowly than we do.
-        mean = partial(family.mean, *shapes, loc=loc, scale=scale) if kind != "gompertz" else None
-        law = replace(law, ppf=ppf, isf=isf, mean=mean, reach=np.inf)
-        return _with_closed_forms(kind, own, law)
+        mean = partial(family.mean, *shapes, loc=loc, scale=scale)
+        logsf = partial(own.at, "logsf")
+        return replace(law, ppf=ppf, isf=isf, mean=mean, logsf=logsf, reach=np.inf)
     if own.has("ppf"):
         law = replace(law, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf))
     return _completed(own, law)
@@ -149,22 +153,6 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
 def _members(own: "_Hooks", shape: tuple[int, ...], members: Members) -> Offered:
     *shapes, loc, scale = (picked(v, shape, members) for v in (*own.shapes, own.loc, own.scale))
     return _classic(own.family, shapes, loc, scale)
-
-
-def _with_closed_forms(kind: str, own: "_Hooks", law: Offered) -> Offered:
-    if kind in ("weibull_min", "expon"):
-        closed = Family("weibull", own.shapes[0] if own.shapes else 1.0, own.scale)
-        law = replace(law, hazard=partial(_weibull_hazard, closed, own.loc))
-    elif kind in ("gamma", "erlang"):
-        closed = Family("gamma", own.shapes[0], own.scale)
-        hazard = partial(_gamma_hazard, closed, own.loc)
-        law = replace(law, hazard=hazard, logsf=partial(_log_survival, own.logpdf, hazard))
-    elif kind == "gompertz":
-        hazard, logsf = partial(_gompertz_hazard, own), partial(_gompertz_logsf, own)
-        return replace(law, hazard=hazard, logsf=logsf)
-    else:
-        return replace(law, logsf=partial(own.at, "logsf"))
-    return replace(law, family=None if np.any(own.loc) else closed)
 
 
 def _completed(own: "_Hooks", law: Offered) -> Offered:
@@ -182,7 +170,8 @@ def _completed(own: "_Hooks", law: Offered) -> Offered:
     _require_speed(law.pdf, law.age(unit * np.geomspace(0.2, 5, 8)))
     if has_cdf:
         return law
-    return from_density(law.pdf, law.lower, law.upper, [law.lower + own.scale])
+    table = from_density(law.pdf, law.lower, law.upper, [law.lower + own.scale])
+    return replace(table, logpdf=law.logpdf)
 
 
 def _require_speed(pdf: Curve, ages: Array) -> None:
@@ -235,8 +224,7 @@ class _Hooks:
         z = (age - self.loc) / self.scale
         name, sign = ("sf", -1) if self.has("sf") else ("cdf", 1)
         try:
-            with warnings.catch_warnings(action="error", category=np.exceptions.ComplexWarning):
-                rise = self._call(name, z * (1 + 1e-12j), one_by_one=False).imag
+            rise = self._call(name, z * (1 + 1e-12j), is_complex=True).imag
         except Exception:  # whatever a function that takes only real numbers may raise
             return np.full(np.shape(age), np.nan)
         return sign * rise / z * 1e12 / self.scale
@@ -245,17 +233,16 @@ class _Hooks:
         generic = getattr(scipy.stats.rv_continuous, name)
         return getattr(getattr(self.family, name), "__func__", None) is not generic
 
-    def _call(self, name: str, z: Any, one_by_one: bool = True) -> Any:
+    def _call(self, name: str, z: Any, is_complex: bool = False) -> Any:
         hook = getattr(self.family, name if self._overrides(name) else f"_{name}")
         shape = np.broadcast(z, *self.shapes).shape
         flat = [np.full(shape, v).ravel() for v in (z, *self.shapes)]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            warnings.simplefilter("ignore", UserWarning)
+        casts = filtered("error", np.exceptions.ComplexWarning) if is_complex else nullcontext()
+        with np.errstate(all="ignore"), filtered("ignore", RuntimeWarning, UserWarning), casts:
             try:
                 values = hook(*flat)
             except (TypeError, ValueError, ArithmeticError):
-                if not one_by_one:
+                if is_complex:
                     raise
                 values = np.vectorize(partial(_at_one, hook), otypes=[float])(*flat)
         return np.full(flat[0].size, values).reshape(shape)
@@ -273,33 +260,3 @@ def _in_the_middle(quantile: Curve, p: Array) -> Array:
     """Further out, some of SciPy's quantiles warn and are wrong. NaN leaves them to be solved."""
     is_middle = np.minimum(p, 1 - p) > 1e-4
     return np.where(is_middle, quantile(np.where(is_middle, p, 0.5)), np.nan)
-
-
-def _weibull_hazard(law: Family, loc: Any, age: Array) -> Array:
-    return law.shape / law.scale * ((age - loc) / law.scale) ** (law.shape - 1)
-
-
-def _gompertz_hazard(own: _Hooks, age: Array) -> Array:
-    return own.shapes[0] / own.scale * np.exp((age - own.loc) / own.scale)
-
-
-def _gompertz_logsf(own: _Hooks, age: Array) -> Array:
-    return -own.shapes[0] * np.expm1((age - own.loc) / own.scale)
-
-
-def _gamma_hazard(law: Family, loc: Any, age: Array) -> Array:
-    """Far out, where both density and survival underflow, by Legendre's continued fraction."""
-    x, shape = np.broadcast_arrays((age - loc) / law.scale, law.shape)
-    alive = scipy.special.gammaincc(shape, x)
-    rate = np.array(scipy.stats.gamma.pdf(x, shape) / alive)
-    is_far = alive < 1e-30
-    if is_far.any():
-        x, shape, rest = x[is_far], shape[is_far], 0.0
-        for j in range(30, 0, -1):
-            rest = j * (j - shape) / (x + 2 * j + 1 - shape - rest)
-        rate[is_far] = 1 + (1 - shape - rest) / x
-    return rate / law.scale
-
-
-def _log_survival(logpdf: Curve, hazard: Curve, age: Array) -> Array:
-    return logpdf(age) - np.log(hazard(age))

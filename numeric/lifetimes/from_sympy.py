@@ -12,7 +12,7 @@ from symrenew.symbolic.supports import family_of, support_of
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
 from .curves import Curves, NoDensity, Offered, Unusable
-from .from_scipy import DISCRETE, log_logistic, standard
+from .from_scipy import DISCRETE, standard
 from .tables import from_density
 
 _STANDARD: dict[str, Any] = {
@@ -20,8 +20,9 @@ _STANDARD: dict[str, Any] = {
     "Beta": lambda a, b: standard("beta", a, b),
     "Exponential": lambda rate: standard("expon", scale=1 / rate),
     "Gamma": lambda shape, scale: standard("gamma", shape, scale=scale),
-    "LogLogistic": lambda scale, shape: log_logistic(shape, scale),
+    "LogLogistic": lambda scale, shape: standard("fisk", shape, scale=scale),
     "LogNormal": lambda mu, sigma: standard("lognorm", sigma, scale=np.exp(mu)),
+    "Normal": lambda mu, sigma: standard("norm", loc=mu, scale=sigma),
     "Uniform": lambda a, b: standard("uniform", loc=a, scale=b - a),
     "UniformSum": lambda n: standard("irwinhall", n),
     "Weibull": lambda scale, shape: standard("weibull_min", shape, scale=scale),

@@ -12,8 +12,10 @@ from .cured import with_cure
 from .curves import FARTHEST, NoDensity, Unusable
 from .from_fitted import failing_part, own_survival
 from .from_scipy import ancestry
+from .late_entry import counts_by_greenwood, require_early_record, require_observed
 from .lifetime import Lifetime, as_lifetime, from_offered
 from .stepped import Stepped
+from .vetting import NO_SHARE
 
 MOST_PERIODS = 2**20
 
@@ -109,12 +111,20 @@ def _points(model: Any) -> tuple[Any, Any] | None:
     if "NonParametric" in kinds:
         if model.model == "Turnbull":
             raise Unusable(_NO_AGES)
+        if data := getattr(model, "data", None):
+            exits = np.reshape(data["x"], (len(data["x"]), -1))[:, 0]
+            require_observed(data["t"][:, 0], exits, model.x[model.d > 0])
+        else:
+            require_early_record(model.x, model.r, model.d)
         return model.x, model.R
     if kinds & {"ECDFResult", "EmpiricalDistributionFunction"}:
         curve = getattr(model, "sf", model)
         return curve.quantiles, curve._sf
     if type(model).__module__.startswith("relife") and kinds & {"KaplanMeier", "ECDF"}:
-        return model.sf()[:2]
+        ages, alive, errors = model.sf()
+        if "KaplanMeier" in kinds:
+            require_early_record(ages[1:], *counts_by_greenwood(alive, errors))
+        return ages, alive
     return None
 
 
@@ -132,6 +142,8 @@ def _lifelines_points(model: Any) -> tuple[Any, Any]:
     else:
         curve = np.exp(-model.cumulative_hazard_.iloc[:, 0])
     failures = events.index[events["observed"] > 0]
+    if model.entry is not None:
+        require_observed(np.asarray(model.entry), np.asarray(model.durations), failures.to_numpy())
     if not failures.isin(curve.index).all():
         raise Unusable("is a curve whose timeline skips some failures: fit it without `timeline`")
     alive = np.r_[1, curve.loc[failures]]
@@ -164,9 +176,11 @@ def _defective(model: Any) -> General | None:
         failing = as_lifetime(_rescaled(model, cured, dead))
     else:
         return None
-    general = General(with_cure(failing, cured / (1 - dead)), dead)
+    general = General(with_cure(failing, cured / (1 - dead)), dead * (dead >= NO_SHARE))
     ages = failing.ppf([0.1, 0.5, 0.9])
-    if not np.allclose(own_survival(model, ages), (1 - dead) * general.working.sf(ages), 0, 1e-6):
+    if not np.allclose(
+        own_survival(model, ages), (1 - general.dead) * general.working.sf(ages), 0, 1e-6
+    ):
         raise Unusable("was misread: its own survival is not the one that its parameters give")
     return general
 

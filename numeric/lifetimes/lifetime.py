@@ -6,26 +6,33 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..calculus.panels import Curve, Primitive, primitive
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, as_array, shared_index
-from .curves import Curves, Family, Members, NoDensity, Offered, Unusable, picked
+from .building import truncated
+from .curves import Curves, Family, Limit, Members, NoDensity, Offered, Unusable, picked
+from .final_hazard import final_hazard
 from .from_fitted import from_lifelines, from_reliability, from_relife, from_surpyval, own_survival
 from .from_scipy import PARAMETER, from_scipy
 from .from_sympy import from_sympy
 from .members import one_by_one, scattered
-from .vetting import FAR_ENOUGH, accurate_between, screen, vetted
+from .parameters import library_of, parameters_of
+from .vetting import FAR_ENOUGH, fleet_range, vetted
 
 __all__ = ["Curve", "Family", "Lifetime", "Primitive", "as_lifetime", "parameters_of"]
 
-_READERS: dict[str, Callable[[Any], Offered]] = {
+_READERS: dict[str, Callable[[Any], Offered | None]] = {
     "sympy": from_sympy,
     "relife": from_relife,
     "reliability": from_reliability,
     "lifelines": from_lifelines,
     "surpyval": from_surpyval,
 }
+_NO_MASS = 1e-9
+"""A smaller probability of a negative life counts as none."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,19 +63,46 @@ class Lifetime:
         """The shape and scale, if the law is a plain Weibull or gamma."""
         return self._complete.own.family
 
-    @cached_property
+    @property
+    def onset(self) -> Array:
+        """The least age at which the hazard is known. Earlier ones are extrapolated."""
+        return self._range[0]
+
+    @property
     def reach(self) -> Any:
         """The greatest age at which the hazard is known. Later ones are extrapolated."""
+        return self._range[1]
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _range(self) -> tuple[Any, Any]:
+        own = self._complete.own
+        if own.reach is not None:
+            return own.onset, own.reach
+        return fleet_range(self._complete) if self.shape else (0.0, np.inf)
+
+    def require_known(self, optimum: ArrayLike) -> None:
+        """Refuse an optimal age at which the cdf is lost to rounding."""
+        if np.any(is_early := (self.lower < optimum) & (optimum < self.onset)):
+            raise DomainError(
+                f"the optimal age{_at(is_early)} lies where the lifetime's cdf is lost to "
+                "rounding: give its density, or a cdf that keeps its digits near 0"
+            )
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def final_hazard(self) -> Limit:
+        """The limit of the failure rate at infinite age, and a bound on its error.
+
+        The error is inf if the rate is still increasing where it is last known, towards a limit
+        that cannot be told. The limit is then given as inf.
+        """
         whole = self._complete
-        if whole.own.reach is not None:
-            return whole.own.reach
-        if not self.shape or np.all(self.upper < np.inf):
-            return np.inf
-        try:
-            screen(whole)
-        except Unusable:  # the member at fault says so when it is taken alone
-            return 0.0
-        return accurate_between(whole)[1]
+        if self.needs_mending:
+            return self.take(np.arange(np.prod(self.shape)).reshape(self.shape)).final_hazard
+        own = whole.own.final_hazard
+        limit, error = own() if own else final_hazard(whole, self.reach)
+        return np.broadcast_to(limit, self.shape)[()], np.broadcast_to(error, self.shape)[()]
 
     @property
     def doubt(self) -> float:
@@ -110,19 +144,26 @@ class Lifetime:
         """
         if not self.shape:
             return self
+        if self._complete.own.is_total:
+            return _lifetime(self._taken(members))
         if self.needs_mending:
             return _lifetime(one_by_one(self._member, members))
-        reach = picked(self.reach, self.shape, members)[()]
-        return _lifetime(replace(self._taken(members), reach=reach))
+        onset, reach = (picked(age, self.shape, members)[()] for age in self._range)
+        return _lifetime(replace(self._taken(members), onset=onset, reach=reach))
 
     def member(self, index: tuple[int, ...]) -> "Lifetime":
         """One law of a fleet."""
         return self._member(int(np.ravel_multi_index(index, self.shape))) if self.shape else self
 
+    @with_default_errstate
     def _member(self, place: int) -> "Lifetime":
         if place not in self._members:
-            own = self._taken(np.array(place))
-            self._members[place] = _lifetime(vetted(own) if own.reach is None else own)
+            try:
+                own = self._taken(np.array(place))
+                self._members[place] = _lifetime(vetted(own) if own.reach is None else own)
+            except Unusable as cause:
+                index = ", ".join(map(str, np.unravel_index(place, self.shape)))
+                raise DomainError(f"the lifetime at index {index} {cause}") from None
         return self._members[place]
 
     def _taken(self, members: Members) -> Offered:
@@ -143,6 +184,7 @@ class Lifetime:
         return self._curves or Curves(Offered(self.lower, self.upper, *own))
 
 
+@with_default_errstate
 def as_lifetime(law: Any, name: str = "lifetime", *, fleet: bool = False) -> Lifetime:
     """Adapt ``law``. Unless ``fleet``, it must be one law and not an array of them."""
     if numbers := _plain_numbers(law):
@@ -174,46 +216,10 @@ def _checked(law: Any, name: str, fleet: bool) -> Lifetime:
     return adapted
 
 
-def parameters_of(law: Any) -> tuple[list[Any], Callable[..., Any]]:
-    """The parameters of a frozen SciPy law, or ReLife's covariates and ages, as they were given.
-
-    With them comes a function that makes the law from others. Any other law has none to give.
-    """
-    if hasattr(law, "dist") and hasattr(law, "kwds") and hasattr(law, "pdf"):
-        return [*law.args, *law.kwds.values()], partial(_refrozen, law)
-    if type(law).__name__ == "_FrozenParametricLifetimeModel":
-        inner, make = parameters_of(law.unfrozen)
-        return [*law.args, *inner], partial(_with_covariates, make, len(law.args))
-    if type(law).__name__ == "_LeftTruncatedModel":
-        inner, make = parameters_of(law.baseline)
-        return [law.a0, *inner], partial(_at_age, make)
-    return [], partial(_itself, law)
-
-
 def from_offered(law: Offered) -> Lifetime:
     """One law that a reader has taken out of a library's model."""
-    _require_ages(law, "lifetime", fleet=False)
+    _require_ages(law := _from_zero(law), "lifetime", fleet=False)
     return _lifetime(vetted(law) if law.reach is None else law)
-
-
-def _with_covariates(make: Callable[..., Any], count: int, *values: Any) -> Any:
-    return make(*values[count:]).freeze(*values[:count])
-
-
-def _at_age(make: Callable[..., Any], a0: Any, *values: Any) -> Any:
-    return make(*values).apply_condition(a0=a0)
-
-
-def _itself(law: Any) -> Any:
-    return law
-
-
-def _refrozen(law: Any, *values: Any) -> Any:
-    """A copy, because freezing anew takes SciPy half a millisecond."""
-    twin = object.__new__(type(law))
-    named = dict(zip(law.kwds, values[len(law.args) :], strict=True))
-    vars(twin).update(vars(law), args=values[: len(law.args)], kwds=named)
-    return twin
 
 
 def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
@@ -222,7 +228,7 @@ def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
     given, make = parameters_of(law)
     shared_index({f"parameter {k + 1} of {name}": value for k, value in enumerate(given)})
     given = [np.array(as_array(PARAMETER, value))[()] for value in given]  # a copy of its own
-    law = make(*given)
+    law = make(*given) if given else law
     offered = _made(make, given)
     _require_ages(offered, name, fleet)
     is_single = not np.ndim(offered.lower)
@@ -265,25 +271,33 @@ def _require_ages(law: Lifetime | Offered, name: str, fleet: bool) -> None:
     if np.any(invalid):
         raise DomainError(f"the parameters of {name} are not valid for its family{_at(invalid)}")
     if np.any(law.lower < 0):
-        raise DomainError(
-            f"{name} has mass below zero{_at(law.lower < 0)}: its support starts at "
-            f"{np.min(law.lower)}. Truncate it at 0, or give your own rv_continuous a=0"
-        )
+        raise DomainError(f"{name} has mass below zero: its support starts at {np.min(law.lower)}")
     if np.ndim(law.lower) and not fleet:
         raise DomainError(f"{name} must be one distribution, not an array of them")
 
 
 def _read(law: Any) -> Offered:
-    for kind in type(law).__mro__:
-        if reader := _READERS.get(kind.__module__.partition(".")[0]):
-            return reader(law)
-    offered = from_scipy(law)
+    offered = _READERS.get(library_of(law), from_scipy)(law)
     if offered is None:
         raise Unusable(
             "must be a continuous distribution of SciPy or sympy.stats, or a model fitted by "
             f"ReLife, reliability, lifelines or SurPyval, not {type(law).__name__}"
         )
-    return offered
+    return _from_zero(offered)
+
+
+def _from_zero(law: Offered) -> Offered:
+    """Truncate at 0 if next to no mass lies below, as for a normal life far above zero."""
+    if not np.any(law.lower < 0) or not np.all(law.lower < law.upper):
+        return law
+    below = Curves(law).cdf(0.0)
+    if np.any(is_refused := ~(below < _NO_MASS)):
+        raise Unusable(
+            f"has mass below zero{_at(is_refused)}: a probability of {np.max(below):.2g}, as its "
+            f"support starts at {np.min(law.lower)}. Truncate it at 0, or give your own "
+            "rv_continuous a=0"
+        )
+    return truncated(law, 0.0, np.inf)
 
 
 def _lifetime(offered: Offered) -> Lifetime:

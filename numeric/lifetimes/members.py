@@ -8,7 +8,7 @@ import numpy as np
 
 from ..calculus.panels import Curve
 from ..inputs.reading import Array
-from .curves import Curves, Members, Offered, picked
+from .curves import Curves, Limit, Members, Offered, picked
 
 if TYPE_CHECKING:
     from .lifetime import Lifetime
@@ -32,9 +32,9 @@ def one_by_one(member: Callable[[int], "Lifetime"], members: Members) -> Offered
     """Each call of their functions goes through the members in turn."""
     places, which = np.unique(members, return_inverse=True)
     lives, which = [member(int(place)) for place in places], which.reshape(np.shape(members))
-    lower, upper, reach, doubt = (
+    lower, upper, onset, reach, doubt = (
         np.array([getattr(life, name) for life in lives], float)[which]
-        for name in ("lower", "upper", "reach", "doubt")
+        for name in ("lower", "upper", "onset", "reach", "doubt")
     )
     sf, cdf, pdf, ppf, isf, spent, hazard = (
         partial(_in_turn, [getattr(life, name) for life in lives], which)
@@ -44,6 +44,8 @@ def one_by_one(member: Callable[[int], "Lifetime"], members: Members) -> Offered
         "logsf": partial(_negated, spent),
         "hazard": hazard,
         "mean": partial(_means, lives, which),
+        "final_hazard": partial(_final_hazards, lives, which),
+        "onset": onset,
     }
     take = partial(_of_those, member, members)
     doubt = doubt.max(initial=0)
@@ -58,6 +60,11 @@ def _of_those(member: Callable[[int], "Lifetime"], members: Members, chosen: Mem
 
 def _means(lives: list["Lifetime"], which: Members) -> Array:
     return np.array([life.mean() for life in lives], float)[which]
+
+
+def _final_hazards(lives: list["Lifetime"], which: Members) -> Limit:
+    limits, errors = np.array([life.final_hazard for life in lives], float).reshape(-1, 2).T
+    return limits[which], errors[which]
 
 
 def _negated(curve: Curve, age: Array) -> Array:

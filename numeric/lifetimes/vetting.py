@@ -11,19 +11,24 @@ import numpy as np
 
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
-from .building import continued
+from .building import continued, without_shares
 from .curves import FARTHEST, STRIDES, Curves, NoDensity, Offered, Unusable
 from .tables import from_density, from_probabilities
 
 FAR_ENOUGH = 60.0
 """The cumulative hazard up to which a library must be accurate, to be taken as it is."""
+NO_SHARE = 1e-6
+"""A smaller share that is cured or dead on arrival counts as none. Fitters stop short of 0."""
 _TOLERANCE = 1e-7
+_ROUNDED = 1e-10
+"""Down to this probability, a cdf that is rounded to 1e-16 has six digits."""
 
 
 def vetted(law: Offered, has_density: bool = True) -> Offered:
     """One law, accurate up to its ``reach``. Unless ``has_density``, its pdf is only a guess."""
     whole = Curves(law)
-    screen(whole)
+    if any(shares := screen(whole)):
+        whole = Curves(law := without_shares(law, *shares))
     first, last = map(float, accurate_between(whole))
     early, late = whole.cumulative_hazard([first, last])
     has_tail = late > FAR_ENOUGH or last >= min(law.upper, FARTHEST)
@@ -33,16 +38,37 @@ def vetted(law: Offered, has_density: bool = True) -> Offered:
         table = from_density(law.pdf, law.lower, law.upper, whole.landmarks())
         ages = whole.ppf(np.linspace(0.02, 0.98, 9))
         if np.allclose(Curves(table).cdf(ages), whole.cdf(ages), rtol=0, atol=1e-8):
-            with_tail = replace(law, cdf=table.cdf, ppf=None)
-            return continued(with_tail, law.lower, last, _TOLERANCE) if has_tail else table
+            if not has_tail:
+                return replace(table, logpdf=law.logpdf)
+            return continued(replace(law, cdf=table.cdf, ppf=None), law.lower, last, _TOLERANCE)
     except (Unusable, ConvergenceError):
         pass
     if has_tail and early < 1e-2:
-        return continued(law, law.lower, last, _TOLERANCE)
+        onset = min(first, whole.ppf(_ROUNDED))
+        return replace(continued(law, law.lower, last, _TOLERANCE), onset=onset)
     table, ages = from_probabilities(whole), whole.ppf([0.2, 0.45, 0.8])
     if has_density and not np.allclose(table.pdf(ages), whole.pdf(ages), rtol=1e-3, atol=0):
         raise Unusable("has a density that is not the slope of its cdf")
     return table
+
+
+def fleet_range(whole: Curves) -> tuple[Array, Array]:
+    """The onset and the reach of each member. A reach of 0 says to repair it alone."""
+    law = whole.own
+    try:
+        is_whole = not any(screen(whole))
+    except Unusable:  # the member at fault says so when it is taken alone
+        is_whole = False
+    if not is_whole:
+        return np.zeros(()), np.zeros(())
+    first, last = accurate_between(whole)
+    early, late = whole.cumulative_hazard(first), whole.cumulative_hazard(last)
+    # Near the end of a bounded support, 1 − cdf is rounded, and no mean depends on it.
+    is_bounded = law.upper < np.inf
+    reach = np.where(
+        (early > 1e-3) | (is_bounded & (late < 7)), 0.0, np.where(is_bounded, np.inf, last)
+    )
+    return np.where(early > 0, np.minimum(first, whole.ppf(_ROUNDED)), 0.0), reach
 
 
 def accurate_between(whole: Curves) -> tuple[Array, Array]:
@@ -67,19 +93,24 @@ def accurate_between(whole: Curves) -> tuple[Array, Array]:
     return np.where(is_before[0], first, law.lower), np.where(is_past[-1], last, law.upper)
 
 
-def screen(whole: Curves) -> None:
-    """A model of unknown form may level off above zero, or turn up again beyond its data."""
+def screen(whole: Curves) -> tuple[float, float]:
+    """A model of unknown form may level off above zero, or turn up again beyond its data.
+
+    Returns the shares that are cured and dead on arrival, if both are too small to count.
+    """
     given, alive = np.exp(-np.array(whole.ladder))
     is_within = (alive > 1e-9) & (alive < 1 - 1e-9)
     if np.any(is_within & (np.abs(given - alive) > 1e-9)):
         raise Unusable("has a survival function that rises at some ages")
-    require_whole(cured=_level(alive[::-1]), at_zero=_level(1 - alive))
+    shares = _level(alive[::-1]), _level(1 - alive)
+    require_whole(*shares)
+    return shares
 
 
 def require_whole(cured: float, at_zero: float) -> None:
-    if cured > 0:
+    if cured >= NO_SHARE:
         raise NoDensity(f"has a cure fraction: a share of {cured:.3g} never fails")
-    if at_zero > 0:
+    if at_zero >= NO_SHARE:
         raise NoDensity(f"has mass at age zero: a share of {at_zero:.3g} is dead on arrival")
 
 

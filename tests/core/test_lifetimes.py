@@ -377,10 +377,10 @@ def lifelines_cure():
 
 SURVIVORS = {"data": np.r_[DATA, [500] * 20], "c": np.r_[[0] * DATA.size, [1] * 20]}
 REFUSED = [
-    ("mass below zero", lambda: stats.norm(100, 5)),
-    ("mass below zero", lambda: stats.Normal(mu=100, sigma=5)),
+    ("mass below zero", lambda: stats.norm(100, 20)),
+    ("mass below zero", lambda: stats.Normal(mu=100, sigma=20)),
     ("mass below zero", lambda: stats.expon(loc=-1)),
-    ("mass below zero", lambda: variable("Normal", 100, 5)),
+    ("mass below zero", lambda: variable("Normal", 100, 20)),
     ("mass below zero", lambda: reliability("Normal_2P")[0]),
     ("mass below zero", lambda: surpyval("Gumbel")[0]),
     ("discrete", lambda: stats.poisson(3)),

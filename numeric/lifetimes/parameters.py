@@ -1,0 +1,93 @@
+"""Taking a model apart into its parameters and a copy of the rest, which no caller can change."""
+
+from collections.abc import Callable
+from copy import copy, deepcopy
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+_LIBRARIES = {"sympy", "relife", "reliability", "lifelines", "surpyval"}
+
+
+def library_of(model: object) -> str:
+    """The library other than SciPy from whose classes the model derives, or ""."""
+    homes = (kind.__module__.partition(".")[0] for kind in type(model).__mro__)
+    return next((home for home in homes if home in _LIBRARIES), "")
+
+
+def parameters_of(law: Any) -> tuple[list[Any], Callable[..., Any]]:
+    """Copies of the parameters of a frozen SciPy distribution, or of ReLife's covariates and ages.
+
+    With them comes a function that makes the distribution from others. Any other has none to give.
+    """
+    kind = type(law).__name__ if library_of(law) == "relife" else ""
+    if kind == "_FrozenParametricLifetimeModel":
+        inner, make = parameters_of(law.unfrozen)
+        return [*map(copy, law.args), *inner], partial(_with_covariates, make, len(law.args))
+    if kind == "_LeftTruncatedModel":
+        inner, make = parameters_of(law.baseline)
+        return [copy(law.a0), *inner], partial(_at_age, make)
+    if kind in ("MinimumDistribution", "EquilibriumDistribution"):
+        inner, make = parameters_of(law.baseline)
+        counts = [law.n] if kind == "MinimumDistribution" else []
+        return inner, partial(_around, type(law), make, counts)
+    if hasattr(law, "dist") and hasattr(law, "kwds") and hasattr(law, "pdf"):
+        own = vars(law) | {"dist": _snapshot(law.dist), "kwds": dict(law.kwds)}
+        return [*map(copy, (*law.args, *law.kwds.values()))], partial(_refrozen, type(law), own)
+    return [], partial(_itself, _snapshot(law))
+
+
+def _snapshot(model: object) -> object:
+    """A copy of a model whose methods may be called later, after a refit or an edit."""
+    kind = type(model)
+    is_scipy_family = kind.__module__.startswith("scipy.") and kind.__name__.endswith("_gen")
+    has_methods = library_of(model) in ("relife", "lifelines", "surpyval") or hasattr(
+        model, "support"
+    )
+    if is_scipy_family or not has_methods:
+        return model
+    if hasattr(model, "ccdf"):
+        return _with_own_arrays(model)
+    try:
+        return deepcopy(model)
+    except (TypeError, RecursionError):  # it holds a module, a lock or a frozen model of ReLife
+        return copy(model)
+
+
+def _with_own_arrays(value: object) -> object:
+    """For SciPy's new distributions, because ``deepcopy`` turns a normal into a standard one."""
+    if isinstance(value, dict):
+        return {key: _with_own_arrays(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_own_arrays, value))
+    if not hasattr(value, "ccdf"):
+        return value.copy() if isinstance(value, np.ndarray) else value
+    twin = object.__new__(type(value))
+    vars(twin).update({key: _with_own_arrays(part) for key, part in vars(value).items()})
+    return twin
+
+
+def _with_covariates(make: Callable[..., Any], count: int, *values: Any) -> Any:
+    return make(*values[count:]).freeze(*values[:count])
+
+
+def _at_age(make: Callable[..., Any], a0: Any, *values: Any) -> Any:
+    return make(*values).apply_condition(a0=a0)
+
+
+def _around(kind: type, make: Callable[..., object], counts: list[int], *values: object) -> object:
+    return kind(make(*values), *counts)
+
+
+def _itself(law: object) -> object:
+    return law
+
+
+def _refrozen(kind: type, attributes: dict[str, Any], *values: object) -> object:
+    """Without the constructor, because freezing anew takes SciPy half a millisecond."""
+    twin: object = object.__new__(kind)
+    count = len(attributes["args"])
+    named = dict(zip(attributes["kwds"], values[count:], strict=True))
+    vars(twin).update(attributes, args=values[:count], kwds=named)
+    return twin
