@@ -9,9 +9,21 @@ from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array, Sign, as_array, number, numbers, require, whole, within_limit
+from ..inputs.reading import (
+    Array,
+    Sign,
+    as_array,
+    labels_of,
+    number,
+    numbers,
+    require,
+    whole,
+    within_limit,
+)
+from .labels import aligned
 from .matrices import MOST_ENTRIES, Matrix, balanced, dense, entries, plus_diagonal, quickest
 
 KEEP, FIRST, SECOND, BOTH = range(4)
@@ -148,6 +160,31 @@ def _falling_tails(name: str, chances: Matrix) -> Iterator[str]:
 
 
 def read_system(C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any) -> System:
+    return _two_units(**_aligned_pair(C=C, P=P, Q=Q, R1=R1, R2=R2, R12=R12))
+
+
+def read_one_unit(C: Any, P: Any, R: Any) -> System:
+    """The unit beside one that never wears. To replace it is action 1, and 3 is the same."""
+    return _one_unit(**_aligned_unit(C=C, P=P, R=R))
+
+
+def read_with_policy(policy: ArrayLike, **model: ArrayLike) -> tuple[System, ArrayLike]:
+    """The model of one unit or of two, and a caller's actions in the same order of the states."""
+    inputs = (_aligned_pair if "Q" in model else _aligned_unit)(**model, policy=policy)
+    policy = inputs.pop("policy")
+    return (_two_units if "Q" in model else _one_unit)(**inputs), policy
+
+
+def _aligned_pair(**inputs: ArrayLike) -> dict[str, ArrayLike]:
+    units = {name: ["P", "Q"] for name in inputs} | {"P": ["P", "P"], "Q": ["Q", "Q"]}
+    return aligned(inputs, units | ({"R1": ["P"]} if len(labels_of(inputs["R1"])) == 1 else {}))
+
+
+def _aligned_unit(**inputs: ArrayLike) -> dict[str, ArrayLike]:
+    return aligned(inputs, {name: ["P"] for name in inputs} | {"P": ["P", "P"]})
+
+
+def _two_units(C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any) -> System:
     A, B = _moves("P", P), _moves("Q", Q)
     shape = A.shape[0], B.shape[0]
     within_limit("the number of states", prod(shape), MOST_STATES)
@@ -162,8 +199,7 @@ def read_system(C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any) -> System:
     return _with_an_action(System(running, A, B, *prices))
 
 
-def read_one_unit(C: Any, P: Any, R: Any) -> System:
-    """The unit beside one that never wears. To replace it is action 1, and 3 is the same."""
+def _one_unit(C: Any, P: Any, R: Any) -> System:
     A = _moves("P", P)
     size = A.shape[0]
     running, price = _costs("C", as_array("C", C), "any"), _costs("R", as_array("R", R))
@@ -237,6 +273,10 @@ def read_horizon(horizon: Any) -> Array:
             f"horizon must be a last period or a list of chances, but has the shape {given.shape}"
         )
     within_limit("horizon", given.size - 1, MOST_PERIODS)
+    for periods in filter(None, labels_of(horizon)):
+        if set(periods) != set(range(given.size)):
+            raise DomainError(f"the labels of horizon must be the periods 0 to {given.size - 1}")
+        given = given[np.argsort(np.array(periods))]
     require("horizon", given, given <= 1 + SUM_TOLERANCE, "a list of chances")
     if abs(given.sum() - 1) > SUM_TOLERANCE:
         raise DomainError(f"the chances in horizon must sum to 1, but sum to {given.sum():.12g}")

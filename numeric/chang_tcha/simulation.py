@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, numbers, require, whole, within_limit
 from ..showing.evidence import Event, estimate
 from ..showing.results import Estimate
@@ -22,23 +23,24 @@ from .model import (
     by_action,
     read_alpha,
     read_horizon,
-    read_one_unit,
-    read_system,
+    read_with_policy,
     state_name,
 )
 from .policy import Decisions
+from .settling import require_no_drift, settling_bias
 
 MOST_RUNS = 5_000_000
 MOST_CHANGES = 200_000
 MOST_CHANGES_IN_ALL = 2_000_000_000
 _FORGOTTEN = 1e-9
 """Discounted runs end when a cost counts this little."""
-_STEPS_BEYOND = 30
-"""Changes of state for which the chances are followed past the states that the runs saw."""
+_LEAST_STEPS, _MOST_WORK = 30, 3e7
+"""Bounds on the changes, and on changes times states, followed past the states that runs saw."""
 _LIVES = 10
 """An average is taken over this many times the longest that a unit takes through all its states."""
 
 
+@with_default_errstate
 def simulate(
     policy: Any,
     C: Any,
@@ -59,11 +61,13 @@ def simulate(
     ``policy`` is a result of ``solve_dp`` or an array of actions from 0 to 3: one for each state,
     or one for each period and state. An average cost is taken after a warm-up.
     """
-    system, factor = read_system(C, P, Q, R1, R2, R12), read_alpha(alpha)
-    totals, events = _simulated(system, system.C.shape, policy, factor, horizon, start, runs, seed)
-    return estimate(totals, events=events)
+    system, policy = read_with_policy(policy, C=C, P=P, Q=Q, R1=R1, R2=R2, R12=R12)
+    shape, factor = system.C.shape, read_alpha(alpha)
+    totals, events, bias = _simulated(system, shape, policy, factor, horizon, start, runs, seed)
+    return estimate(totals, events=events, bias=bias)
 
 
+@with_default_errstate
 def simulate_one_unit(
     policy: Any,
     C: Any,
@@ -77,11 +81,10 @@ def simulate_one_unit(
     seed: int = 0,
 ) -> Estimate:
     """The same for the model of ``solve_one_unit``, whose actions are 0 and 1."""
-    system, factor = read_one_unit(C, P, R), read_alpha(alpha)
-    totals, events = _simulated(
-        system, system.C.shape[:1], policy, factor, horizon, start, runs, seed
-    )
-    return estimate(totals, events=events)
+    system, policy = read_with_policy(policy, C=C, P=P, R=R)
+    shape, factor = system.C.shape[:1], read_alpha(alpha)
+    totals, events, bias = _simulated(system, shape, policy, factor, horizon, start, runs, seed)
+    return estimate(totals, events=events, bias=bias)
 
 
 def _simulated(
@@ -93,8 +96,11 @@ def _simulated(
     start: Any,
     runs: int,
     seed: int,
-) -> tuple[Array, list[Event]]:
-    """Each run's cost, and what the runs may have missed. ``shape`` is that of the caller's C."""
+) -> tuple[Array, list[Event], float]:
+    """Each run's cost, what the runs may have missed, and a bound on the bias of an average.
+
+    ``shape`` is that of the caller's C.
+    """
     last_period = None if horizon is None else read_horizon(horizon)
     actions, state = _read_actions(policy, system, shape, last_period), _read_start(start, shape)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
@@ -120,33 +126,36 @@ def _simulated(
     within_limit("the number of changes in all runs", pace * end.sum(), MOST_CHANGES_IN_ALL)
     totals, exposure = _totals(system, units, actions, state, (begin, end), factor, generator)
     longest = min(float((end - begin).max()), 1 / (1 - factor) if factor < 1 else math.inf)
-    rule = actions if actions.ndim == 2 else actions[len(actions) // 2]
-    return totals / span, _unseen(system, rule, exposure, longest, span)
+    rule = actions if actions.ndim == 2 else actions.min(axis=0)  # keep wherever it ever does
+    bias = settling_bias(system, rule, state, span) if begin.any() else 0.0
+    if bias is None:
+        require_no_drift(begin, totals)
+    return totals / span, _unseen(system, rule, exposure, longest, span), bias or 0.0
 
 
 def _unseen(system: System, rule: Any, exposure: Array, longest: float, span: float) -> list[Event]:
-    """The states that no run entered, and in which a stay costs more than in any that one did."""
+    """An excursion to states that no run entered, and whose costs lie outside those seen."""
     seen, keeps = ~np.isnan(exposure), rule == KEEP
     first, second = system.leaving
     leaving = first[:, None] + second - first[:, None] * second
     stays = np.where(keeps, 1 / np.maximum(leaving, 1 / longest), 1)
-    costs = np.abs(by_action(rule, system.C, system.prices)) * stays
-    extra = np.where(seen, 0, np.maximum(costs - costs[seen].max(), 0))
-    if not (most := float(extra.max())):
+    costs = by_action(rule, system.C, system.prices)
+    departures = np.abs(costs - costs[seen].mean()) * stays
+    extra = np.where(seen, 0, np.maximum(departures - departures[seen].max(), 0))
+    if not extra.any():
         return []
-
-    def expected() -> float:
-        """Entries, each counted as its share of the dearest."""
-        periods, total = np.nan_to_num(exposure), 0.0
-        for _ in range(min(_STEPS_BEYOND, math.ceil(longest) - 1)):
-            moved = periods + system.A.T @ periods
-            entered = ~seen * np.maximum(moved + moved @ system.B - (1 - leaving) * periods, 0)
-            total += float((entered * extra).sum()) / most
-            if not (periods := entered * stays * keeps).any():
-                break
-        return total
-
-    return [Event("a dearer state", 0, expected, most / span)]
+    periods, total = np.nan_to_num(exposure), 0.0
+    steps = min(max(_LEAST_STEPS, _MOST_WORK // seen.size), longest - 1, 1000 + sum(seen.shape))
+    for _ in range(math.ceil(steps)):
+        moved = periods + system.A.T @ periods
+        entered = ~seen * np.maximum(moved + moved @ system.B - (1 - leaving) * periods, 0)
+        total += float((entered * extra).sum())
+        if not (periods := entered * stays * keeps).any():
+            break
+    if not total:
+        return []
+    cost = max(total, float(extra.max()))  # one excursion may pass through many such states
+    return [Event("a state of another cost", 0, lambda: total / cost, cost / span)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array, number, numbers, require, shared_index, within_limit
+from ..inputs.reading import Array, labels_of, number, numbers, require, shared_index, within_limit
 from ..lifetimes.lifetime import Lifetime, as_lifetime, parameters_of
 
 Stock = tuple[float, ...]
@@ -108,6 +108,11 @@ def read_stock(stock: Any, categories: int) -> Stock:
 
 
 def read_remaining(stock: Any, full: Stock, solved: Container[Stock]) -> Stock:
+    if any(labels_of(stock)):
+        raise DomainError(
+            "stock has labels, and the policy knows its categories only by position: "
+            "pass plain counts in the order of costs"
+        )
     remaining = read_stock(stock, len(full))
     if remaining not in solved:
         raise DomainError(f"the stock {full} cannot run down to {remaining}")

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, numbers, whole, within_limit
 from ..lifetimes.lifetime import as_lifetime
 from ..showing.evidence import Event, estimate, expected_to_reach
 from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
 from .dp import StockPolicy, any_lifetime
 from .model import Categories, Stock, read_categories, read_flag, read_stock, without_one
+from .policy import SpareRule
 
 MOST_CATEGORIES = 30_000
 MOST_SPARES = 1_000_000_000
@@ -28,6 +30,7 @@ _NEVER = 1e-30
 Rule = Callable[[Array, Stock], Any]
 
 
+@with_default_errstate
 def simulate(
     policy: Any,
     costs: Any,
@@ -162,6 +165,8 @@ def _as_rule(policy: Any, categories: Categories) -> Rule:
             "policy must be a solver's result, a ThresholdRule, a category's number or a function "
             f"(t, stock), not {type(policy).__name__}"
         )
+    if isinstance(policy, SpareRule):
+        _require_same_order(policy, categories)
     from_dp = isinstance(policy, StockPolicy | any_lifetime.GridPolicy)
     follows_stock = from_dp and min(policy.stock) < math.inf
 
@@ -190,6 +195,13 @@ def _as_rule(policy: Any, categories: Categories) -> Rule:
         return np.broadcast_to(chosen, left.shape).astype(int)
 
     return rule
+
+
+def _require_same_order(policy: SpareRule, categories: Categories) -> None:
+    """A policy may be priced at other costs, but names its categories by position."""
+    own, given = (list(zip(of.costs, of.rates, strict=True)) for of in (policy, categories))
+    if own != given and sorted(own) == sorted(given):
+        raise DomainError("the categories are those of the policy in another order: align them")
 
 
 def _expected_spares(rule: Rule, categories: Categories, full: Stock, horizon: float) -> float:

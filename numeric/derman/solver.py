@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import number, numbers, scalar_or_array
 from ..showing.results import Table
 from .formulas import regret, time_to_switch, value_segment
@@ -58,6 +59,7 @@ class Policy(SpareRule):
         return self._plot(ax, number("end", end, "positive"), from_dp=False)
 
 
+@with_default_errstate
 def solve(costs: Any, rates: Any, alpha: float = 0) -> Policy:
     """The optimal policy when no category runs out.
 

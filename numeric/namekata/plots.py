@@ -11,6 +11,7 @@ from symrenew.symbolic import namekata
 from symrenew.symbolic.distributions import erlang
 
 from ..compiling.function import compile_formula
+from ..inputs.floating import with_default_errstate
 from ..showing import plotting
 from ..showing.plotting import FILLS
 from .dp import solve_dp
@@ -21,6 +22,7 @@ from .table import ROWS
 _K_END, _L_END = 1.05, 1.55
 
 
+@with_default_errstate
 def regions_two_on_hand(ax: Any = None) -> Any:
     """The optimal policy with two units on hand, as the time left grows, against the prices.
 
@@ -41,6 +43,7 @@ def regions_two_on_hand(ax: Any = None) -> Any:
     )
 
 
+@with_default_errstate
 def regions_unlimited(ax: Any = None) -> Any:
     """The optimal policy with unlimited units, as the time left grows, against the prices.
 

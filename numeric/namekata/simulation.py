@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, numbers, whole, within_limit
 from ..lifetimes.lifetime import Lifetime, as_lifetime
 from ..showing.evidence import Event, estimate, expected_to_reach
@@ -23,6 +24,7 @@ _AT_ONCE = 250_000
 Choice = Callable[[Array, Array], Any]
 
 
+@with_default_errstate
 def simulate(
     policy: ThresholdRule | Choice,
     K: float,

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..compiling.function import CompiledFormula, compile_formula
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import number, numbers, scalar_or_array
 from ..showing.results import Table, ThresholdRule
 from .formulas import V1, V2, V_A, V_B, V_C, x1_star, x2_star, x12_prime, x12_star, x12_star_star
@@ -64,6 +65,7 @@ class ExactPolicy(Policy):
         return _unchecked(V_A if action == 1 else V_B if 1 in self.actions else V_C)
 
 
+@with_default_errstate
 def solve(K: float, L: float, C: float, lam: float, n: float) -> ExactPolicy:
     """The optimal policy for any prices, with ``n`` units on hand: 1, 2 or ``inf``."""
     costs, lam, stock = Costs.read(K, L, C), number("lam", lam, "positive"), read_stock(n)

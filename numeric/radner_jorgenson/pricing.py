@@ -6,12 +6,14 @@ import numpy as np
 import scipy
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array
 from .model import System, read_system
 from .policy import read_policy
 from .quadrature import Reliability, reliability_of
 
 
+@with_default_errstate
 def price(
     policy: Any,
     lifetime: Any,

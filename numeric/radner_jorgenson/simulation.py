@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, whole, within_limit
 from ..showing.evidence import FEW, Event, estimate
 from ..showing.results import Estimate
@@ -21,6 +22,7 @@ _FORGOTTEN = 37.0
 """Discounting by exp(−37) leaves nothing in float64."""
 
 
+@with_default_errstate
 def simulate(
     policy: Any,
     lifetime: Any,

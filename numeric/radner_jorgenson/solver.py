@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import ConvergenceError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array
 from .advantage import Advantage, advantage_at
 from .model import ROUNDING, System, read_system, require_an_optimum
@@ -24,6 +25,7 @@ _MOST_STEPS = 200
 _FACTORS = np.geomspace(0.5, 2, 17)
 
 
+@with_default_errstate
 def solve(
     lifetime: Any,
     lam: Any,
@@ -50,6 +52,7 @@ def solve(
     require_an_optimum(system)
     reliability = reliability_of(system.law)
     n, N = best_ages(system, reliability)
+    system.law.require_known(N)
 
     def value(factor: float) -> float:
         return rate_of(system, reliability, factor * n, factor * N) / system.criterion.per_value

@@ -1,6 +1,8 @@
 """What results share: one table gives their text, their HTML and their LaTeX."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from inspect import isfunction
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +11,7 @@ import numpy as np
 from symrenew.symbolic.typeset.tables import Table
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, numbers, require, scalar_or_array
 
 MOST_RUNS = 100_000_000
@@ -18,6 +21,18 @@ __all__ = ["MOST_RUNS", "Estimate", "Result", "Table", "ThresholdRule"]
 
 class Result:
     """Subclasses are dataclasses with ``frozen=True, repr=False``, and define ``table``."""
+
+    def __init_subclass__(cls) -> None:
+        """Every public method and property is an entry point."""
+        for name, member in list(vars(cls).items()):
+            if name.startswith("_"):
+                continue
+            if isfunction(member):
+                setattr(cls, name, with_default_errstate(member))
+            elif isinstance(member, property) and member.fget:
+                setattr(cls, name, member.getter(with_default_errstate(member.fget)))
+            elif isinstance(member, cached_property):
+                member.func = with_default_errstate(member.func)
 
     def table(self) -> Table:
         raise NotImplementedError
@@ -35,7 +50,7 @@ class Result:
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Result):
-    """A simulated mean."""
+    """A simulated mean. Its error is widened where the runs saw too few of a costly event."""
 
     mean: float
     standard_error: float

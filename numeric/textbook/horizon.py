@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import ConvergenceError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, require, within_limit
 from ..lifetimes.lifetime import Lifetime
 from ..showing.plotting import BLUE, axes
@@ -32,6 +33,7 @@ _MOST_POINTS, _MOST_TERMS = 2**18, 2e9
 _ROWS = 12
 
 
+@with_default_errstate
 def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPolicy":
     """The least expected cost from a new unit up to ``horizon``, and the age limits that give it.
 

@@ -1,12 +1,16 @@
 """Running a policy on drawn lifetimes. A run is one cycle, from a new unit to the next start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from operator import mul
 from typing import Any
 
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, whole, within_limit
+from ..lifetimes.curves import FARTHEST
 from ..lifetimes.lifetime import Lifetime
 from ..showing.evidence import Event, estimate
 from ..showing.results import MOST_RUNS, Estimate
@@ -17,8 +21,11 @@ MOST_FAILURES = 1_000_000_000
 MOST_IN_A_PERIOD = 100_000
 MOST_REPAIRS = 500
 """In one period: further on, the chance of getting there without a failure underflows."""
+_DEPTHS = np.r_[0:40:0.5, 40:200:4]
+"""Minus the logarithms of the shares of a tail at which its quantiles are taken."""
 
 
+@with_default_errstate
 def simulate(
     policy: Any,
     lifetime: Any,
@@ -45,11 +52,16 @@ def simulate(
     generator = np.random.default_rng(whole("seed", seed))
     if kind == "age" or (kind == "block" and age == np.inf):
         lives = law.sample(generator, runs)
-        totals = _totals(np.where(lives < age, cf, cp), np.minimum(lives, age), alpha)
-        return estimate(*totals, events=_endings(law, age, cp, cf, alpha, lives))
+        cycle = partial(_cycle, age, cp, cf, alpha)
+        events = [*_endings(law, age, cp, cf, alpha, lives), *_tails(law, cycle, lives)]
+        return estimate(*cycle(lives), events=events)
     counts = (_renewals if kind == "block" else _repairs)(law, age, generator, runs)
     failure = Event("a failure", int(counts.sum()), lambda: runs * law.cdf(age), cf / age)
     return estimate((cp + cf * counts) / age, events=[failure])
+
+
+def _cycle(age: float, cp: float, cf: float, alpha: float, lives: Array) -> tuple[Array, Array]:
+    return _totals(np.where(lives < age, cf, cp), np.minimum(lives, age), alpha)
 
 
 def _totals(costs: Any, lengths: Any, alpha: float) -> tuple[Any, Any]:
@@ -73,6 +85,25 @@ def _endings(
         Event("a failure", failures, lambda: runs * chance, *failed),
         Event("a planned replacement", runs - failures, lambda: runs * law.sf(age), *planned),
     ]
+
+
+def _tails(
+    law: Lifetime, cycle: Callable[[Array], tuple[Array, Array]], lives: Array
+) -> Iterator[Event]:
+    """A life beyond the shortest or the longest drawn, with its mean excess over that one.
+
+    The first matters under heavy discounting, and the second for a heavy tail.
+    """
+    weights, length = -np.diff(np.exp(-_DEPTHS)), float(cycle(lives)[1].sum())
+    for name, extreme, tail, quantile in (
+        ("a shorter life", lives.min(), law.cdf, law.ppf),
+        ("a longer life", lives.max(), law.sf, law.isf),
+    ):
+        share = float(tail(extreme))
+        further = np.minimum(quantile(share * np.exp(-_DEPTHS[:-1])), FARTHEST)
+        cost, time = (float(weights @ (v - v[0])) for v in cycle(np.r_[extreme, further[1:]]))
+        # More time than all the runs took could at most bring the mean down to 0.
+        yield Event(name, 0, partial(mul, lives.size, share), cost, min(time, length))
 
 
 def _renewals(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Array:

@@ -1,6 +1,5 @@
 """Reading a caller's shock rate, damage law and survival function."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Number
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import filtered
 from ..inputs.reading import Array, as_array, number, plain
 from ..lifetimes.lifetime import Lifetime, as_lifetime
 from .damage import Atoms, atoms_of, in_units, is_discrete, typical_size
@@ -153,8 +153,7 @@ def called_on(name: str, function: Callable[[Any], Any], damage: Array, overflow
             return overflow
 
     flat, what = damage.ravel(), f"the values of {name}"
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with np.errstate(all="ignore"), filtered("ignore", Warning):
         try:
             values = np.asarray(plain(what, function(flat.copy()))) if flat.size > 1 else None
         except Exception:  # a real fault shows again below, on a plain number

@@ -8,6 +8,7 @@ import scipy
 from symrenew.symbolic.zuckerman import gain_rate
 
 from ..compiling.function import compile_formula
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import whole
 from ..showing.plotting import BLUE, GREEN, RED, axes
 from .dp import solve_dp
@@ -20,6 +21,7 @@ from .solver import solve
 MOST_CYCLES = 200
 
 
+@with_default_errstate
 def plot_paths(
     policy: Any,
     rate: Any,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, whole
 from ..showing.evidence import Event, estimate
 from ..showing.results import MOST_RUNS, Estimate
@@ -32,6 +33,7 @@ class Round(NamedTuple):
     ended: Any
 
 
+@with_default_errstate
 def simulate(
     policy: Any,
     rate: Any,

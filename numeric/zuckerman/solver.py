@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, whole
 from .formulas import average_break_even, average_cost, break_even, discounted_cost
 from .policy import TIE, ControlLimit, Prices, read_prices
@@ -39,6 +40,7 @@ class _Example:
         return damages, (self.a + damages) * self.prices.K * (damages + 1 >= self.L)
 
 
+@with_default_errstate
 def solve(L: int, a: float, alpha: float, C: float, K: float) -> ControlLimit:
     """The best limit for unit shocks at the rate a + x and failure at damage L.
 

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array
 from ..model import System, read_alpha, read_horizon, read_one_unit, read_system
 from ..one_unit import OneUnitPolicy
@@ -24,6 +25,7 @@ from .horizon import continuation, solve_backward
 from .stationary import solve_stationary
 
 
+@with_default_errstate
 def solve_dp(
     C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any, alpha: float = 1, horizon: Any = None
 ) -> Policy:
@@ -41,6 +43,7 @@ def solve_dp(
     return solve_system(read_system(C, P, Q, R1, R2, R12), factor, horizon)
 
 
+@with_default_errstate
 def solve_one_unit(C: Any, P: Any, R: Any, alpha: float = 1, horizon: Any = None) -> OneUnitPolicy:
     """When to replace one unit: in the state i, keep it at the cost ``C[i]`` or pay ``R``.
 

@@ -1,6 +1,6 @@
 """Playing out a model's statement. A run is one cycle, and no calculus is used."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ from symrenew.symbolic.cycles import parts
 from symrenew.symbolic.expressions.errors import unknown_name
 
 from ...inputs.errors import DomainError
+from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array, one_of, whole
 from ...showing.evidence import Event, estimate
 from ...showing.results import MOST_RUNS, Estimate
@@ -21,8 +22,13 @@ if TYPE_CHECKING:
 
 CRITERIA = ("cost_rate", "present_value", "availability", "mean_length", "probability")
 _STRAINED_RUNS = 2000
+_FAR = 10
+"""Times the largest deviation of a run from the mean."""
+
+Totals = tuple[Array, Array | None]
 
 
+@with_default_errstate
 def simulate(
     model: "Cycle",
     /,
@@ -61,25 +67,41 @@ def estimated(
     chosen: int | None,
     out: Outcomes,
     generator: np.random.Generator,
+    report: Callable[[str], None] | None = None,
 ) -> Estimate:
-    def events(out: Outcomes) -> Iterator[Event | None]:
-        return _events(setting, criterion, out, *_totals(setting, criterion, chosen, out))
-
-    numerators, denominators = _totals(setting, criterion, chosen, out)
+    """``report`` takes the cause of a widened error, in place of a warning."""
+    numerators, denominators = totals = _totals(setting, criterion, chosen, out)
     if denominators is not None and not denominators.any():
         raise DomainError("every cycle has the length 0 at these values")
-    seen = list(events(out))
-    if None in seen:  # whether it was missed or cannot happen shows under strain
-        with suppress(DomainError):
-            possible = events(play(setting, generator, _STRAINED_RUNS, strained=True))
-            pairs = zip(seen, possible, strict=True)
-            seen = [own or (other and other._replace(seen=0)) for own, other in pairs]
-    return estimate(numerators, denominators, events=filter(None, seen))
+    seen = list(_events(setting, criterion, out, *totals))
+    with suppress(DomainError):  # whether something was missed or cannot happen shows under strain
+        strained = play(setting, generator, _STRAINED_RUNS, strained=True)
+        extremes = _totals(setting, criterion, chosen, strained)
+        pairs = zip(seen, _events(setting, criterion, strained, *extremes), strict=True)
+        seen = [own or (other and other._replace(seen=0)) for own, other in pairs]
+        seen.append(_extreme_cycle(totals, extremes, strained.rarity))
+    return estimate(numerators, denominators, events=filter(None, seen), report=report)
 
 
-def _totals(
-    setting: Setting, criterion: str, chosen: int | None, out: Outcomes
-) -> tuple[Array, Array | None]:
+def _extreme_cycle(totals: Totals, extremes: Totals, rarity: Array) -> Event | None:
+    """Of the strained cycles that are far from any seen, the one that would add most."""
+    costs, lengths = totals[0], np.ones(totals[0].size) if totals[1] is None else totals[1]
+    far_costs, far_lengths = (
+        extremes[0],
+        np.ones(rarity.size) if extremes[1] is None else extremes[1],
+    )
+    far_lengths = np.minimum(far_lengths, lengths.sum())  # it can at most bring the mean down to 0
+    mean = costs.mean() / lengths.mean()
+    excess = np.abs(far_costs - mean * far_lengths)
+    is_far = (excess > _FAR * np.abs(costs - mean * lengths).max()) & (excess < np.inf)
+    if not is_far.any():
+        return None
+    counts = np.minimum(costs.size * rarity, 1)
+    k = np.argmax(np.where(is_far, excess, 0) * counts)
+    return Event("a cycle with extreme times", 0, lambda: counts[k], far_costs[k], far_lengths[k])
+
+
+def _totals(setting: Setting, criterion: str, chosen: int | None, out: Outcomes) -> Totals:
     """The criterion is the mean of the first, over that of the second if there is one."""
     if criterion == "probability":
         return (out.ending == chosen).astype(float), None

@@ -39,6 +39,8 @@ class Draws:
     streams: dict[parts.Stream, Events]
     strain: dict[parts.Source, Array]
     """Factors that make a source unusually early or late in each run, if that is wanted."""
+    rarity: Array
+    """Under strain, for all runs: about the probability of draws as extreme as theirs."""
 
     def of(self, rows: Any) -> "Draws":
         def cut(events: Events) -> Events:
@@ -82,14 +84,23 @@ class Draws:
         found = self.generator.standard_exponential(shape)
         if self.strain:
             found[:, : max(_STRAINED - have, 0)] *= self.strain[source][:, None]
+            if not have:
+                self.note_rarity(source, found[:, 0])
         return found
 
+    def note_rarity(self, source: parts.Source, levels: Array) -> None:
+        """From the tail probability of the source's first standard exponential variable."""
+        tail = 2 * np.minimum(levels, np.exp(-levels))
+        if isinstance(source, parts.Stream):  # its first events are all late together
+            tail = np.minimum(tail, np.exp(_STRAINED * (1 - self.strain[source])))
+        self.rarity[self.runs] = np.minimum(self.rarity[self.runs], tail)
 
-def begin(setting: Setting, generator: np.random.Generator, runs: Any, strained: bool) -> Draws:
-    """With every life drawn, and no event yet."""
-    sources, size = setting.model.sources, runs.size
+
+def begin(setting: Setting, generator: np.random.Generator, runs: Any, rarity: Array) -> Draws:
+    """With every life drawn, and no event yet. They are strained unless ``rarity`` is empty."""
+    sources, size, strained = setting.model.sources, runs.size, rarity.size > 0
     strain = {s: 10 ** generator.uniform(-10, 1.3, size) for s in sources if strained}
-    draws = Draws(setting, generator, runs, {}, {}, strain)
+    draws = Draws(setting, generator, runs, {}, {}, strain, rarity)
     stated = list(dict.fromkeys(parts.within(setting.model)))
 
     def needed(kind: Any, source: parts.Source) -> list[Any]:
@@ -107,6 +118,8 @@ def begin(setting: Setting, generator: np.random.Generator, runs: Any, strained:
             gaps = generator.standard_gamma(steps, (size, steps.size))
             before, after = gaps.cumsum(axis=1)[:, :-1], gaps[:, ::-1].cumsum(axis=1)[:, -2::-1]
             levels = np.log1p(before / after) * (strain[source][:, None] if strained else 1)
+            if strained:
+                draws.note_rarity(source, levels[:, 0] * steps[1:].sum() / steps[0])
             ages = _apart(np.zeros((size, 1)), age_at(setting.laws[source.name], levels))
             draws.lives.update(zip(failures, ages.T[place], strict=True))
         else:

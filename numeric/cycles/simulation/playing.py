@@ -34,6 +34,8 @@ class Outcomes:
     """Discounted to the start of the cycle."""
     charged: dict[parts.Each | parts.Running, Array]
     """Over all runs: how often each was charged, and how much."""
+    rarity: Array
+    """Under strain: about the probability of draws as extreme as the run's. Otherwise empty."""
 
 
 def play(
@@ -41,12 +43,13 @@ def play(
 ) -> Outcomes:
     """With ``strained``, the sources are made early or late to show what can happen at all."""
     charged = {p: np.zeros(2) for p in setting.model.parts if not isinstance(p, parts.End)}
-    out = Outcomes(np.zeros(runs, int), np.zeros(runs), np.zeros(runs), np.zeros(runs), charged)
+    length, up, cost = np.zeros((3, runs))
+    out = Outcomes(np.zeros(runs, int), length, up, cost, charged, np.ones(runs * strained))
     done, drawn, most = 0, 0, 4096 if strained else MOST_IN_A_CYCLE
     while done < runs:
         batch = np.arange(done, min(done + (_BATCH if done else _TRIAL), runs))
         with np.errstate(all="ignore"):
-            drawn += _finish(begin(setting, generator, batch, strained), out, most)
+            drawn += _finish(begin(setting, generator, batch, out.rarity), out, most)
         done += batch.size
         within_limit("the number of events that these runs need", drawn / done * runs, MOST_EVENTS)
     return out

@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 
 from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array, number, within_limit
 from ..model import System, read_system, require_an_optimum
 from ..policy import Policy
@@ -34,6 +35,7 @@ _NARROW = 1e-8
 _SETTLED = 1e-13
 
 
+@with_default_errstate
 def solve_dp(
     lifetime: Any,
     lam: Any,

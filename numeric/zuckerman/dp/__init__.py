@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ...inputs.errors import DomainError
-from ...inputs.reading import number, within_limit
+from ...inputs.floating import with_default_errstate
+from ...inputs.reading import Array, number, within_limit
 from ..damage import Atoms
 from ..model import Shocks, read_model
 from ..policy import TIE, ControlLimit, Prices, read_prices
@@ -25,8 +26,11 @@ from .states import MOST_STATES, RISK_ROUNDING, cell_chain, reachable_chain
 LEAST_TOLERANCE = 1e-10
 _RARE = 1e-15
 _FIRST_CELLS = 128
+_TRIED = 2**15
+"""Damages along the chain at which assumptions (a) and (b) are tested."""
 
 
+@with_default_errstate
 def solve_dp(
     rate: Any,
     damage: Any,
@@ -52,6 +56,7 @@ def solve_dp(
     model = read_model(rate, damage, survival)
     chain, keep, outcome, end = _survey(model, prices)
     law = model.damage
+    model.require_assumptions(_within_reach(model, end))
     if isinstance(law, Atoms):
         running, g = outcome.running, outcome.running + prices.interest
         rounding = 2 * TIE + 1e-15 * chain.damages.size
@@ -100,6 +105,18 @@ def _survey(model: Shocks, prices: Prices) -> tuple[Chain, Mask, Outcome, float]
         if end == model.level or replaces or at_stake <= _RARE * outcome.running:
             return chain, keep, outcome, end
         end *= 2
+
+
+def _within_reach(model: Shocks, end: float) -> Array:
+    """Closely spaced damages, up to where a shock from the end of the chain can lead."""
+    law = model.damage
+    if isinstance(law, Atoms):
+        jump = float(law.size(law.counts[law.counts < np.inf].max(initial=0)))
+    else:
+        jump = float(law.isf(1e-9))
+    top = max(min(end + jump, model.scan[-1] if model.level == np.inf else model.level), end)
+    within, beyond = np.linspace(0, end, _TRIED), np.geomspace(end, top, _TRIED // 2)
+    return np.r_[within, beyond]
 
 
 def _risk_rounding(model: Shocks, chain: Chain, threshold: float) -> float:
