@@ -52,7 +52,8 @@ def settling_bias(system: System, rule: Rule, start: tuple[int, ...], span: floa
     np.maximum.at(high, classes, h)
     bounds = np.c_[low[classes], high[classes]]
     bounds[~is_closed] = h[is_closed].min(), h[is_closed].max()
-    bias = float(np.abs(in_window(bounds)[first] - h[first]).max())
+    is_one_class = np.ptp(classes[is_closed]) == 0
+    bias = float(np.abs((bounds if is_one_class else in_window(bounds))[first] - h[first]).max())
     return bias if bias > _ROUNDING * np.abs(h).max() else 0.0
 
 

@@ -5,7 +5,7 @@ A run jumps from one change of state to the next, so slow wear takes no longer t
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,8 @@ _FORGOTTEN = 1e-9
 """Discounted runs end when a cost counts this little."""
 _LEAST_STEPS, _MOST_WORK = 30, 3e7
 """Bounds on the changes, and on changes times states, followed past the states that runs saw."""
+_SELDOM = 5
+"""A state counts as unseen if this many times more entries were to be expected."""
 _LIVES = 10
 """An average is taken over this many times the longest that a unit takes through all its states."""
 
@@ -124,38 +126,45 @@ def _simulated(
     pace = 1 if actions.ndim == 3 else min(1, sum(unit.leaving.max() for unit in units))
     within_limit("the number of changes of state in a run", pace * end.max(), MOST_CHANGES)
     within_limit("the number of changes in all runs", pace * end.sum(), MOST_CHANGES_IN_ALL)
-    totals, exposure = _totals(system, units, actions, state, (begin, end), factor, generator)
+    totals, visits = _totals(system, units, actions, state, (begin, end), factor, generator)
     longest = min(float((end - begin).max()), 1 / (1 - factor) if factor < 1 else math.inf)
     rule = actions if actions.ndim == 2 else actions.min(axis=0)  # keep wherever it ever does
     bias = settling_bias(system, rule, state, span) if begin.any() else 0.0
     if bias is None:
         require_no_drift(begin, totals)
-    return totals / span, _unseen(system, rule, exposure, longest, span), bias or 0.0
+    return totals / span, _unseen(system, rule, visits, longest, span), bias or 0.0
 
 
-def _unseen(system: System, rule: Any, exposure: Array, longest: float, span: float) -> list[Event]:
-    """An excursion to states that no run entered, and whose costs lie outside those seen."""
-    seen, keeps = ~np.isnan(exposure), rule == KEEP
+class _Visits(NamedTuple):
+    """For each state, discounted and summed over the runs."""
+
+    entries: Array
+    exposure: Array
+    """The periods at whose end it could be left by wear."""
+
+
+def _unseen(system: System, rule: Any, visits: _Visits, longest: float, span: float) -> list[Event]:
+    """An excursion to states with unusual costs that the runs entered far too seldom or too late."""
+    is_common, keeps = visits.entries >= 1, rule == KEEP
     first, second = system.leaving
     leaving = first[:, None] + second - first[:, None] * second
-    stays = np.where(keeps, 1 / np.maximum(leaving, 1 / longest), 1)
+    stays = np.where(keeps, 1 / (leaving + (1 - leaving) / longest), 1)
     costs = by_action(rule, system.C, system.prices)
-    departures = np.abs(costs - costs[seen].mean()) * stays
-    extra = np.where(seen, 0, np.maximum(departures - departures[seen].max(), 0))
-    if not extra.any():
-        return []
-    periods, total = np.nan_to_num(exposure), 0.0
-    steps = min(max(_LEAST_STEPS, _MOST_WORK // seen.size), longest - 1, 1000 + sum(seen.shape))
-    for _ in range(math.ceil(steps)):
+    departures = np.abs(costs - costs[is_common].mean()) * stays
+    extra = np.maximum(departures - departures[is_common].max(), 0)
+    periods, total = visits.exposure, 0.0
+    steps = min(max(_LEAST_STEPS, _MOST_WORK // rule.size), longest - 1, 1000 + sum(rule.shape))
+    for _ in range(math.ceil(steps) if extra.any() else 0):
         moved = periods + system.A.T @ periods
-        entered = ~seen * np.maximum(moved + moved @ system.B - (1 - leaving) * periods, 0)
-        total += float((entered * extra).sum())
-        if not (periods := entered * stays * keeps).any():
+        expected = moved + moved @ system.B - (1 - leaving) * periods
+        missing = np.where(expected > _SELDOM * visits.entries, expected, 0)
+        total += float((missing * extra).sum())
+        if not (periods := missing * stays * keeps * (1 - 1 / longest)).any():
             break
     if not total:
         return []
     cost = max(total, float(extra.max()))  # one excursion may pass through many such states
-    return [Event("a state of another cost", 0, lambda: total / cost, cost / span)]
+    return [Event("a state of unusual cost", 0, lambda: total / cost, cost / span)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,12 +205,9 @@ def _totals(
     counted: tuple[Array, Array],
     alpha: float,
     generator: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Each run's discounted cost over its ``counted`` periods, the second bound excluded.
-
-    With it, the discounted periods in which each state could change: NaN if no run was in it.
-    """
-    exposure, seen = np.zeros(system.C.shape), np.zeros(system.C.shape, bool)
+) -> tuple[Array, _Visits]:
+    """Each run's discounted cost over its ``counted`` periods, the second bound excluded."""
+    visits = _Visits(np.zeros(system.C.shape), np.zeros(system.C.shape))
     begin, end = counted
     totals, live, now = np.zeros(end.size), np.arange(end.size), np.zeros(end.size)
     i, r = (np.full(end.size, state) for state in start)
@@ -216,19 +222,21 @@ def _totals(
         replacing = np.where((after[0] == i) & (after[1] == r), np.inf, 1)
         length = np.where(keeps, np.minimum(*stays), replacing)
         length = np.minimum(length, end[live] - now if actions.ndim == 2 else 1)
+        exposed = keeps * np.minimum(length, end[live] - now - 1)
         if alpha == 1:
             totals[live] += cost * np.clip(now + length - begin[live], 0, length)
         else:
             totals[live] += cost * alpha**now * np.expm1(length * math.log(alpha)) / (alpha - 1)
-        seen[i, r] = True
-        np.add.at(exposure, (i, r), keeps * alpha**now * np.minimum(length, end[live] - now - 1))
+            exposed = alpha * np.expm1(exposed * math.log(alpha)) / (alpha - 1)
+        np.add.at(visits.entries, (i, r), alpha**now)
+        np.add.at(visits.exposure, (i, r), alpha**now * exposed)
         for unit, states, stay in zip(units, after, stays, strict=True):
             moving = keeps & (stay == length)
             states[moving] = unit.moved(states[moving], generator)
         now += length
         going = now < end[live]
         live, now, i, r = live[going], now[going], after[0][going], after[1][going]
-    return totals, np.where(seen, exposure, np.nan)
+    return totals, visits
 
 
 def _read_actions(

@@ -111,11 +111,12 @@ def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:
         "logsf": (ByHazard(whole.cumulative_hazard, whole.hazard).logsf, beyond.logsf),
     }
     curves: Any = {name: partial(_joined, first, last, *pair) for name, pair in pairs.items()}
-    return replace(law, **curves, onset=_onset(whole, beyond, first), reach=last, doubt=doubt)
+    onset = _onset(whole, beyond, first, doubt)
+    return replace(law, **curves, onset=onset, reach=last, doubt=doubt)
 
 
 @np.errstate(all="ignore")
-def _onset(whole: Curves, beyond: ByHazard, first: float) -> float:
+def _onset(whole: Curves, beyond: ByHazard, first: float, doubt: float) -> float:
     """The age down to which the rounded cdf confirms the power that continues it."""
     law = whole.own
     if first <= law.lower or not (failed := whole.cdf(first)) > 0:
@@ -124,7 +125,7 @@ def _onset(whole: Curves, beyond: ByHazard, first: float) -> float:
     steps = np.linspace(0, max(np.log(failed / _ROUNDED), 0), 40)[1:]
     ages = np.minimum(law.age(law.offset(first) * np.exp(-steps / power)), first)
     given = whole.cdf(ages)
-    agrees = np.abs(beyond.cdf(ages) - given) <= 1e-6 * given + 4e-16
+    agrees = np.abs(beyond.cdf(ages) - given) <= doubt * given + 4e-16
     return float(ages[np.logical_and.accumulate(agrees)].min(initial=first))
 
 

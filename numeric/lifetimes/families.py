@@ -147,6 +147,10 @@ class Weibull(Standard):
     def _rate(self, z: Array) -> Array:
         return self.shape * z ** (self.shape - 1)
 
+    def _density(self, z: Array) -> Array:
+        power = z ** (self.shape - 1)
+        return self.shape * power * np.exp(-np.fmax(power * z, 0.0))
+
     def _inverse(self, level: Array) -> Array:
         return level ** (1 / self.shape)
 

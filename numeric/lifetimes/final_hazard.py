@@ -11,6 +11,8 @@ from .curves import FARTHEST, Curves, Limit, Offered
 _OCTAVES = 2.0 ** np.arange(0, 121, 4)
 _UNDERFLOWN = -760.0
 """A log-density below this does not come from a density in float64."""
+_DEEPEST = 1e6
+"""Past this cumulative hazard, a failure rate found from logarithms has under ten digits."""
 _ROUNDING = 1e-12
 
 
@@ -23,7 +25,7 @@ def final_hazard(whole: Curves, reach: Array) -> Limit:
     law = whole.own
     ages = law.lower + np.multiply.outer(_OCTAVES, whole.isf(0.5) - law.lower)
     ages = np.minimum(ages, FARTHEST)
-    is_known = np.isfinite(whole.cumulative_hazard(ages)) & (ages <= reach)
+    is_known = (whole.cumulative_hazard(ages) < _DEEPEST) & (ages <= reach)
     last = np.maximum(_last(ages, is_known), np.minimum(reach, whole.isf(1e-290)))
     first = whole.isf(np.exp(-np.minimum(whole.cumulative_hazard(last) / 8, 680)))
     rate = partial(_at_offset, whole.hazard, law)
@@ -31,10 +33,10 @@ def final_hazard(whole: Curves, reach: Array) -> Limit:
     if law.logpdf:
         logarithms = whole.logpdf(ages)
         end = _last(ages, np.isfinite(logarithms))
-        has_formula = (end >= 4 * last) & (whole.logpdf(end) < _UNDERFLOWN)
+        has_formula = whole.logpdf(end) < _UNDERFLOWN
         end = (end - law.lower) / 2
         far, far_error = _extrapolated(partial(_decay, whole), end / 16, end, _ROUNDING)
-        is_better = has_formula & (far_error <= error) | has_formula & (end > 1e3 * last)
+        is_better = has_formula & ((far_error <= error) | (end > 1e3 * (last - law.lower)))
         limit, error = np.where(is_better, far, limit), np.where(is_better, far_error, error)
     is_bounded = law.upper < np.inf
     return np.where(is_bounded, np.inf, limit), np.where(is_bounded, 0.0, error)
@@ -68,13 +70,12 @@ def _extrapolated(rate: Curve, first: Array, last: Array, doubt: float) -> Limit
     is_steady = (early * late > 0) & (np.abs(late) > 0.999 * np.abs(early))
     is_steady &= np.abs(late) > 100 * doubt
     is_convex = (steps[-1] > steps[-2]) & (steps[-2] > 100 * doubt * end) & (span > 2)
-    is_endless = (late > 0) & (is_steady | is_convex)
-    is_nil = (late < 0) & (is_steady | (limit <= np.minimum(error, 0.01 * end))) | (end == 0)
-    is_unknown = ~(error < 0.3 * limit)
-    limit = np.where(is_unknown, np.where(late > 0, np.inf, 0.0), limit)
-    error = np.where(is_unknown, np.where(late < 0, end, np.inf), error)
-    limit = np.where(is_endless, np.inf, np.where(is_nil, 0.0, limit))
-    return limit, np.where(is_endless | is_nil, 0.0, error)
+    is_certain = is_steady | ((late > 0) & is_convex) | (end == 0)
+    # Otherwise a decreasing rate ends somewhere below its last value, and an increasing one above.
+    is_open = is_certain | ~(error < 0.3 * limit)
+    bound = np.where(late < 0, np.fmin(np.abs(limit) + error, end), np.inf)
+    error = np.where(is_certain, 0.0, np.where(is_open, bound, error))
+    return np.where(is_open, np.where(late > 0, np.inf, 0.0), limit), error
 
 
 def _finite_limit(ages: Array, rates: Array, doubt: float) -> Limit:

@@ -44,6 +44,8 @@ def from_relife(model: Any) -> Offered:
     while part is not None:
         if "_AgeReplacementModel" in ancestry(part):
             raise Unusable("is cut off at a replacement age: pass the model without `ar`")
+        if "EquilibriumDistribution" in ancestry(part):  # ReLife's cdf of it fails in the tail
+            raise _unsupported(part, "ReLife")
         if "ParametricLifetimeRegression" in ancestry(part) and not is_frozen:
             raise _regression(part, "fix them with .freeze(...)")
         is_frozen |= "unfrozen" in vars(part)
@@ -148,7 +150,7 @@ def from_surpyval(model: Any) -> Offered:
     if getattr(model, "params", None) is None:
         raise Unusable(_UNFITTED)
     family = getattr(model, "dist", None)
-    if getattr(family, "discrete", False):
+    if getattr(family, "discrete", False) or getattr(family, "name", "") == "ExactEventTime":
         raise NoDensity(DISCRETE)
     if any(shares := _surpyval_shares(model)):
         require_whole(*shares)

@@ -28,10 +28,9 @@ def parameters_of(law: Any) -> tuple[list[Any], Callable[..., Any]]:
     if kind == "_LeftTruncatedModel":
         inner, make = parameters_of(law.baseline)
         return [copy(law.a0), *inner], partial(_at_age, make)
-    if kind in ("MinimumDistribution", "EquilibriumDistribution"):
+    if kind == "MinimumDistribution":
         inner, make = parameters_of(law.baseline)
-        counts = [law.n] if kind == "MinimumDistribution" else []
-        return inner, partial(_around, type(law), make, counts)
+        return inner, partial(_first_of, type(law), make, law.n)
     if hasattr(law, "dist") and hasattr(law, "kwds") and hasattr(law, "pdf"):
         own = vars(law) | {"dist": _snapshot(law.dist), "kwds": dict(law.kwds)}
         return [*map(copy, (*law.args, *law.kwds.values()))], partial(_refrozen, type(law), own)
@@ -76,8 +75,8 @@ def _at_age(make: Callable[..., Any], a0: Any, *values: Any) -> Any:
     return make(*values).apply_condition(a0=a0)
 
 
-def _around(kind: type, make: Callable[..., object], counts: list[int], *values: object) -> object:
-    return kind(make(*values), *counts)
+def _first_of(kind: type, make: Callable[..., object], count: int, *values: object) -> object:
+    return kind(make(*values), count)
 
 
 def _itself(law: object) -> object:

@@ -28,7 +28,14 @@ def vetted(law: Offered, has_density: bool = True) -> Offered:
     """One law, accurate up to its ``reach``. Unless ``has_density``, its pdf is only a guess."""
     whole = Curves(law)
     if any(shares := screen(whole)):
-        whole = Curves(law := without_shares(law, *shares))
+        whole = Curves(without_shares(law, *shares))
+    repaired = _repaired(whole, has_density)
+    _require_whole_tail(whole, Curves(repaired))
+    return repaired
+
+
+def _repaired(whole: Curves, has_density: bool) -> Offered:
+    law = whole.own
     first, last = map(float, accurate_between(whole))
     early, late = whole.cumulative_hazard([first, last])
     has_tail = late > FAR_ENOUGH or last >= min(law.upper, FARTHEST)
@@ -50,6 +57,23 @@ def vetted(law: Offered, has_density: bool = True) -> Offered:
     if has_density and not np.allclose(table.pdf(ages), whole.pdf(ages), rtol=1e-3, atol=0):
         raise Unusable("has a density that is not the slope of its cdf")
     return table
+
+
+@np.errstate(all="ignore")
+def _require_whole_tail(given: Curves, repaired: Curves) -> None:
+    """Past the reach, the rounded survival function may still show a late mode."""
+    law = repaired.own
+    if law.reach is None or law.reach >= min(given.own.upper, FARTHEST):
+        return
+    ages = np.minimum(law.lower + (law.reach - law.lower) * 2.0 ** np.arange(200), FARTHEST)
+    alive = np.minimum.accumulate(given.sf(ages))
+    missed = np.maximum(alive - alive[-1] - 2 * repaired.sf(ages) - 1e-14, 0)
+    time = missed[1:] @ np.diff(ages)
+    if time > 1e-6 * given.isf(0.5) and time > 1e-6 * repaired.mean():
+        raise Unusable(
+            f"has a share of {missed.max():.2g} that far outlasts the age {law.reach:.6g}, where "
+            "its survival function is lost to rounding: give its `_sf` and `_pdf`"
+        )
 
 
 def fleet_range(whole: Curves) -> tuple[Array, Array]:

@@ -105,6 +105,7 @@ def test_times_of_one_source_are_dependent():
     agrees(Cycle(End("gap", Max(fourth - second, 0))), 1 / 3 + 1 / 2, X=mean_of(1), **length)
 
 
+@pytest.mark.filterwarnings("ignore::symrenew.numeric.RareEventWarning")
 def test_events_that_crowd_are_still_counted():
     stream = cy.renewals("X")
     model = Cycle(End("fifth", stream.nth(5), downtime=1e9), Each(stream, 1e9))
