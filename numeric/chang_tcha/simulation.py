@@ -5,11 +5,12 @@ A run jumps from one change of state to the next, so slow wear takes no longer t
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, numbers, require, whole, within_limit
 from ..showing.evidence import Event, estimate
 from ..showing.results import Estimate
@@ -22,23 +23,26 @@ from .model import (
     by_action,
     read_alpha,
     read_horizon,
-    read_one_unit,
-    read_system,
+    read_with_policy,
     state_name,
 )
 from .policy import Decisions
+from .settling import require_no_drift, settling_bias
 
 MOST_RUNS = 5_000_000
 MOST_CHANGES = 200_000
 MOST_CHANGES_IN_ALL = 2_000_000_000
 _FORGOTTEN = 1e-9
 """Discounted runs end when a cost counts this little."""
-_STEPS_BEYOND = 30
-"""Changes of state for which the chances are followed past the states that the runs saw."""
+_LEAST_STEPS, _MOST_WORK = 30, 3e7
+"""Bounds on the changes, and on changes times states, followed past the states that runs saw."""
+_SELDOM = 5
+"""A state counts as unseen if this many times more entries were to be expected."""
 _LIVES = 10
 """An average is taken over this many times the longest that a unit takes through all its states."""
 
 
+@with_default_errstate
 def simulate(
     policy: Any,
     C: Any,
@@ -59,11 +63,13 @@ def simulate(
     ``policy`` is a result of ``solve_dp`` or an array of actions from 0 to 3: one for each state,
     or one for each period and state. An average cost is taken after a warm-up.
     """
-    system, factor = read_system(C, P, Q, R1, R2, R12), read_alpha(alpha)
-    totals, events = _simulated(system, system.C.shape, policy, factor, horizon, start, runs, seed)
-    return estimate(totals, events=events)
+    system, policy = read_with_policy(policy, C=C, P=P, Q=Q, R1=R1, R2=R2, R12=R12)
+    shape, factor = system.C.shape, read_alpha(alpha)
+    totals, events, bias = _simulated(system, shape, policy, factor, horizon, start, runs, seed)
+    return estimate(totals, events=events, bias=bias)
 
 
+@with_default_errstate
 def simulate_one_unit(
     policy: Any,
     C: Any,
@@ -77,11 +83,10 @@ def simulate_one_unit(
     seed: int = 0,
 ) -> Estimate:
     """The same for the model of ``solve_one_unit``, whose actions are 0 and 1."""
-    system, factor = read_one_unit(C, P, R), read_alpha(alpha)
-    totals, events = _simulated(
-        system, system.C.shape[:1], policy, factor, horizon, start, runs, seed
-    )
-    return estimate(totals, events=events)
+    system, policy = read_with_policy(policy, C=C, P=P, R=R)
+    shape, factor = system.C.shape[:1], read_alpha(alpha)
+    totals, events, bias = _simulated(system, shape, policy, factor, horizon, start, runs, seed)
+    return estimate(totals, events=events, bias=bias)
 
 
 def _simulated(
@@ -93,8 +98,11 @@ def _simulated(
     start: Any,
     runs: int,
     seed: int,
-) -> tuple[Array, list[Event]]:
-    """Each run's cost, and what the runs may have missed. ``shape`` is that of the caller's C."""
+) -> tuple[Array, list[Event], float]:
+    """Each run's cost, what the runs may have missed, and a bound on the bias of an average.
+
+    ``shape`` is that of the caller's C.
+    """
     last_period = None if horizon is None else read_horizon(horizon)
     actions, state = _read_actions(policy, system, shape, last_period), _read_start(start, shape)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
@@ -118,35 +126,45 @@ def _simulated(
     pace = 1 if actions.ndim == 3 else min(1, sum(unit.leaving.max() for unit in units))
     within_limit("the number of changes of state in a run", pace * end.max(), MOST_CHANGES)
     within_limit("the number of changes in all runs", pace * end.sum(), MOST_CHANGES_IN_ALL)
-    totals, exposure = _totals(system, units, actions, state, (begin, end), factor, generator)
+    totals, visits = _totals(system, units, actions, state, (begin, end), factor, generator)
     longest = min(float((end - begin).max()), 1 / (1 - factor) if factor < 1 else math.inf)
-    rule = actions if actions.ndim == 2 else actions[len(actions) // 2]
-    return totals / span, _unseen(system, rule, exposure, longest, span)
+    rule = actions if actions.ndim == 2 else actions.min(axis=0)  # keep wherever it ever does
+    bias = settling_bias(system, rule, state, span) if begin.any() else 0.0
+    if bias is None:
+        require_no_drift(begin, totals)
+    return totals / span, _unseen(system, rule, visits, longest, span), bias or 0.0
 
 
-def _unseen(system: System, rule: Any, exposure: Array, longest: float, span: float) -> list[Event]:
-    """The states that no run entered, and in which a stay costs more than in any that one did."""
-    seen, keeps = ~np.isnan(exposure), rule == KEEP
+class _Visits(NamedTuple):
+    """For each state, discounted and summed over the runs."""
+
+    entries: Array
+    exposure: Array
+    """The periods at whose end it could be left by wear."""
+
+
+def _unseen(system: System, rule: Any, visits: _Visits, longest: float, span: float) -> list[Event]:
+    """An excursion to states with unusual costs that the runs entered far too seldom or too late."""
+    is_common, keeps = visits.entries >= 1, rule == KEEP
     first, second = system.leaving
     leaving = first[:, None] + second - first[:, None] * second
-    stays = np.where(keeps, 1 / np.maximum(leaving, 1 / longest), 1)
-    costs = np.abs(by_action(rule, system.C, system.prices)) * stays
-    extra = np.where(seen, 0, np.maximum(costs - costs[seen].max(), 0))
-    if not (most := float(extra.max())):
+    stays = np.where(keeps, 1 / (leaving + (1 - leaving) / longest), 1)
+    costs = by_action(rule, system.C, system.prices)
+    departures = np.abs(costs - costs[is_common].mean()) * stays
+    extra = np.maximum(departures - departures[is_common].max(), 0)
+    periods, total = visits.exposure, 0.0
+    steps = min(max(_LEAST_STEPS, _MOST_WORK // rule.size), longest - 1, 1000 + sum(rule.shape))
+    for _ in range(math.ceil(steps) if extra.any() else 0):
+        moved = periods + system.A.T @ periods
+        expected = moved + moved @ system.B - (1 - leaving) * periods
+        missing = np.where(expected > _SELDOM * visits.entries, expected, 0)
+        total += float((missing * extra).sum())
+        if not (periods := missing * stays * keeps * (1 - 1 / longest)).any():
+            break
+    if not total:
         return []
-
-    def expected() -> float:
-        """Entries, each counted as its share of the dearest."""
-        periods, total = np.nan_to_num(exposure), 0.0
-        for _ in range(min(_STEPS_BEYOND, math.ceil(longest) - 1)):
-            moved = periods + system.A.T @ periods
-            entered = ~seen * np.maximum(moved + moved @ system.B - (1 - leaving) * periods, 0)
-            total += float((entered * extra).sum()) / most
-            if not (periods := entered * stays * keeps).any():
-                break
-        return total
-
-    return [Event("a dearer state", 0, expected, most / span)]
+    cost = max(total, float(extra.max()))  # one excursion may pass through many such states
+    return [Event("a state of unusual cost", 0, lambda: total / cost, cost / span)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,12 +205,9 @@ def _totals(
     counted: tuple[Array, Array],
     alpha: float,
     generator: np.random.Generator,
-) -> tuple[Array, Array]:
-    """Each run's discounted cost over its ``counted`` periods, the second bound excluded.
-
-    With it, the discounted periods in which each state could change: NaN if no run was in it.
-    """
-    exposure, seen = np.zeros(system.C.shape), np.zeros(system.C.shape, bool)
+) -> tuple[Array, _Visits]:
+    """Each run's discounted cost over its ``counted`` periods, the second bound excluded."""
+    visits = _Visits(np.zeros(system.C.shape), np.zeros(system.C.shape))
     begin, end = counted
     totals, live, now = np.zeros(end.size), np.arange(end.size), np.zeros(end.size)
     i, r = (np.full(end.size, state) for state in start)
@@ -207,19 +222,21 @@ def _totals(
         replacing = np.where((after[0] == i) & (after[1] == r), np.inf, 1)
         length = np.where(keeps, np.minimum(*stays), replacing)
         length = np.minimum(length, end[live] - now if actions.ndim == 2 else 1)
+        exposed = keeps * np.minimum(length, end[live] - now - 1)
         if alpha == 1:
             totals[live] += cost * np.clip(now + length - begin[live], 0, length)
         else:
             totals[live] += cost * alpha**now * np.expm1(length * math.log(alpha)) / (alpha - 1)
-        seen[i, r] = True
-        np.add.at(exposure, (i, r), keeps * alpha**now * np.minimum(length, end[live] - now - 1))
+            exposed = alpha * np.expm1(exposed * math.log(alpha)) / (alpha - 1)
+        np.add.at(visits.entries, (i, r), alpha**now)
+        np.add.at(visits.exposure, (i, r), alpha**now * exposed)
         for unit, states, stay in zip(units, after, stays, strict=True):
             moving = keeps & (stay == length)
             states[moving] = unit.moved(states[moving], generator)
         now += length
         going = now < end[live]
         live, now, i, r = live[going], now[going], after[0][going], after[1][going]
-    return totals, np.where(seen, exposure, np.nan)
+    return totals, visits
 
 
 def _read_actions(
