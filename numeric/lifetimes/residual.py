@@ -1,95 +1,178 @@
 """What is ahead of a unit that works at some age, however few units get so far."""
 
-from typing import Any
+import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
 
-from ..calculus.panels import lobatto
-from ..inputs.errors import DomainError
+from ..calculus.panels import lobatto_rule
+from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array
-from .curves import FARTHEST, OCTAVES
+from .curves import FARTHEST, Members
 from .lifetime import Lifetime
 from .stepped import Stepped
 
-_SPENT = 45.0
-"""A rise of the cumulative hazard after which nothing is left to count."""
 _STEEP = 1e8
 """Past this cumulative hazard its differences are mostly rounding, and the hazard is level over
 a residual life: either way the relative error is 1e-8."""
+_TOLERANCE = 1e-11
+_AT_ONCE = 4096
+_MOST_PANELS = 400_000
+"""So many rough panels at once mean a noisy survival function, which no division will improve."""
+_NODES = lobatto_rule(17)[0][:, None]
+_TO_SERIES = np.linalg.inv(legendre.legvander(2 * _NODES[:, 0] - 1, _NODES.size - 1))
+_STRIDES = 4.0 ** np.arange(9)[:, None]
 
 
 def require_reached(law: Lifetime | Stepped, age: Array) -> None:
     if isinstance(law, Stepped):
         law.require_known(age, "a unit is older")
+    elif law.needs_mending:
+        law = law.take(np.arange(math.prod(law.shape)).reshape(law.shape))
     if np.any(is_past := law.cumulative_hazard(age) == np.inf):
         first = np.broadcast_to(age, np.shape(is_past))[is_past].flat[0]
         raise DomainError(f"by this lifetime no unit still works at the age {first:.7g}")
 
 
-def hazard_ahead(law: Lifetime, age: Array, time: Any) -> Array:
+def hazard_ahead(law: Lifetime, age: Array, time: Array) -> Array:
     """The cumulative hazard over a further ``time``."""
-    rise = _spent(law, age + time) - _spent(law, age)
-    is_short = (time < 1e-8 * (age - law.lower)) & (rise < np.inf)
+    rise = law.cumulative_hazard(age + time) - law.cumulative_hazard(age)
+    is_short = (time > 0) & (time < 1e-8 * (age - law.lower)) & (rise < np.inf)
     if is_short.any():  # the difference would be rounding
-        age, time = (np.broadcast_to(v, rise.shape)[is_short] for v in (age, time))
-        rise[is_short] = time * law.hazard(age + time / 2)
+        rise = np.where(is_short, time * np.where(is_short, law.hazard(age + time / 2), 0), rise)
     return np.maximum(rise, 0)
 
 
-def _spent(law: Lifetime, age: Array) -> Array:
-    """A forecast spends most of its time here, and Weibull's power is ten times as quick."""
-    if law.family and law.family.name == "weibull":
-        with np.errstate(over="ignore"):
-            return (age / law.family.scale) ** law.family.shape
-    return law.cumulative_hazard(age)
+def mean_left(law: Lifetime | Stepped, age: ArrayLike, alpha: ArrayLike = 0.0) -> Array:
+    """The mean discounted time to failure, ∫ e^(−αx) R(age + x) dx / R(age).
 
-
-def mean_left(law: Lifetime | Stepped, age: Array, alpha: float = 0.0) -> Array:
-    """The mean discounted time to failure, ∫ e^(−αx) R(age + x) dx / R(age), for one law."""
+    A fleet of distributions broadcasts against ``age`` and ``alpha``.
+    """
+    members = np.arange(math.prod(law.shape)).reshape(law.shape)
+    columns = np.broadcast_arrays(np.asarray(age, float), np.asarray(alpha, float), members)
+    order = np.lexsort([column.ravel() for column in columns])
+    ages, rates, member = (column.ravel()[order] for column in columns)
+    left = np.empty(order.size)
     if isinstance(law, Stepped):
-        return law.left(age, alpha)
-    if not alpha and law.mean() == np.inf:
-        return np.full(age.shape, np.inf)
-    with np.errstate(all="ignore"):
+        for rate in np.unique(rates):
+            left[order[rates == rate]] = law.left(ages[rates == rate], rate)
+    else:
+        with np.errstate(all="ignore"):
+            for part in (slice(k, k + _AT_ONCE) for k in range(0, order.size, _AT_ONCE)):
+                left[order[part]] = _left(law, member[part], ages[part], rates[part])
+    return left.reshape(columns[0].shape)
+
+
+def _left(law: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
+    """For units that are sorted by member, discount rate and age."""
+    own = law.take(member)
+    spent = own.cumulative_hazard(age)
+    left, is_gentle = np.empty(age.size), spent + alpha * age < _STEEP
+    if not is_gentle.all():
         # Out there a library's hazard may be a difference of huge logarithms, so take a chord.
-        before, spent, after = (law.cumulative_hazard(age * (1 + k * 3e-7)) for k in (-1, 0, 1))
-        hazard = np.where(spent < _STEEP, law.hazard(age), (after - before) / (6e-7 * age))
-        left, is_gentle = np.array(1 / (hazard + alpha)), spent + alpha * age < _STEEP
-        if is_gentle.any():
-            left[is_gentle] = _summed(law, age[is_gentle], alpha)
+        before, after = (own.cumulative_hazard(age * (1 + k * 3e-7)) for k in (-1, 1))
+        hazard = np.where(spent < _STEEP, own.hazard(age), (after - before) / (6e-7 * age))
+        left = 1 / (hazard + alpha)
+    if is_gentle.any():
+        columns = (column[is_gentle] for column in (member, age, alpha, spent))
+        left[is_gentle] = _Survivors(law, *columns).left()
     return left
 
 
-def _summed(law: Lifetime, age: Array, alpha: float) -> Array:
-    """One sum from the far end serves all ages. It is kept in logarithms, as R may underflow."""
+@dataclass(frozen=True, eq=False)
+class _Survivors:
+    """Sorted units. Each is followed up to the age of the next, if that is of the same kind."""
 
-    def spent(age: Array) -> Array:
-        return law.cumulative_hazard(age) + alpha * age
+    law: Lifetime
+    member: Members
+    age: Array
+    alpha: Array
+    spent: Array
+    """The cumulative hazard at each age."""
 
-    edges = _panels(law, np.unique(age), spent)
-    at_edges = spent(edges)
-    areas = lobatto(lambda x: np.exp(at_edges[:-1] - spent(x)), edges[:-1], edges[1:])
-    # Where a tail still counts at the end of float64, it follows a power of the age.
-    power = edges[-1] * (law.hazard(edges[-1]) + alpha)
-    areas = np.r_[areas, edges[-1] / (power - 1) if power > 1 else 0]
-    parts = np.where(at_edges < np.inf, np.log(areas) - at_edges, -np.inf)
-    later = np.logaddexp.accumulate(parts[::-1])[::-1]
-    return np.exp(later + at_edges)[np.searchsorted(edges, age)]
+    def left(self) -> Array:
+        units = np.arange(self.age.size)
+        unit, low, high = self._panels()
+        left = self._integrals(unit, low, high) + self._tails(unit, high)
+        # Solve left[k] += carried[k]·left[k + 1] from the far end, in strides that double.
+        carried = np.where(self._has_next, np.exp(-self._decay(units, self._length)), 0.0)
+        stride = 1
+        while carried.any():
+            left[:-stride] += np.where(carried[:-stride] > 0, carried[:-stride] * left[stride:], 0)
+            carried[:-stride] *= carried[stride:].copy()
+            stride *= 2
+        return left
 
+    def _decay(self, unit: Members, time: Array) -> Array:
+        """Minus the logarithm of the discounted survival over a further time."""
+        spent = self.law.take(self.member[unit]).cumulative_hazard(self.age[unit] + time)
+        return spent - self.spent[unit] + self.alpha[unit] * time
 
-def _panels(law: Lifetime, ages: Array, spent: Any) -> Array:
-    """Edges at the ages, between which the survival falls gently wherever it counts."""
-    last = min(law.upper, max(FARTHEST, ages[-1]))
-    octaves = np.outer(OCTAVES[law.landmarks()[1] < 16 * OCTAVES], [1, 2, 4, 8]).ravel()
-    edges = np.r_[ages, law.integral(law.sf).edges, octaves, last]
-    edges = np.unique(edges[(ages[0] <= edges) & (edges <= last)])
-    at_ages, at_edges = spent(ages), spent(edges)
-    while True:
-        low, middle = edges[:-1], edges[:-1] + np.diff(edges) / 2
-        counts = at_edges[:-1] < at_ages[np.searchsorted(ages, low, "right") - 1] + _SPENT
-        split = counts & (np.diff(at_edges) > 2) & (low < middle) & (middle < edges[1:])
-        if not split.any():
-            return edges
-        places = np.flatnonzero(split) + 1
-        edges = np.insert(edges, places, middle[split])
-        at_edges = np.insert(at_edges, places, spent(middle[split]))
+    @cached_property
+    def _has_next(self) -> Array:
+        return np.r_[(np.diff(self.member) == 0) & (np.diff(self.alpha) == 0), False]
+
+    @cached_property
+    def _length(self) -> Array:
+        last = np.minimum(self.law.take(self.member).upper, np.maximum(FARTHEST, self.age))
+        return np.where(self._has_next, np.roll(self.age, -1), last) - self.age
+
+    @cached_property
+    def _scale(self) -> Array:
+        """Within a factor of 2, the time in which the survival falls to 1/e, or else the length."""
+        scale = self._length.copy()
+        unit = np.flatnonzero(~(self._decay(np.arange(scale.size), scale) <= 1))
+        exponent = np.full(unit.size, -1024.0)
+        for stride in 2.0 ** np.arange(10, -1, -1) if unit.size else ():
+            tried = np.minimum(2 ** (exponent + stride), scale[unit])
+            exponent += stride * (self._decay(unit, tried) <= 1)
+        scale[unit] = 2**exponent
+        return scale
+
+    def _panels(self) -> tuple[Members, Array, Array]:
+        """The units and ends of panels that grow fourfold, as long as they hold anything."""
+        unit, start = np.arange(self.age.size), self._scale
+        panels = [(unit, 0 * start, start)]
+        while (going := start < self._length[unit]).any():
+            unit = unit[going]
+            edges = np.minimum(start[going] * _STRIDES, self._length[unit])
+            most = np.log(np.diff(edges, axis=0)) - self._decay(unit, edges[:-1])
+            counts = most - np.log(self._scale[unit]) > -70
+            panels.append((unit[np.nonzero(counts)[1]], edges[:-1][counts], edges[1:][counts]))
+            unit, start = unit[counts[-1]], edges[-1, counts[-1]]
+        units, lows, highs = zip(*panels, strict=True)
+        return np.concatenate(units), np.concatenate(lows), np.concatenate(highs)
+
+    def _integrals(self, unit: Members, low: Array, high: Array) -> Array:
+        """By Lobatto's rule, whose ends leave a falling function no room to hide a drop."""
+        total = np.zeros(self.age.size)
+        rounding = 4e-16 * (self.spent * self._scale + self.age)
+        allowed = _TOLERANCE * self._scale + rounding
+        while unit.size:
+            decay = self._decay(unit, low + (high - low) * _NODES)
+            series = _TO_SERIES @ np.exp(np.log(high - low) - decay)
+            error = np.abs(series[-2:]).sum(axis=0)
+            is_rough = error > allowed[unit] + _TOLERANCE * series[0]
+            if is_rough.sum() > _MOST_PANELS:
+                raise ConvergenceError("the lifetime's survival function is too rough to integrate")
+            total += np.bincount(unit[~is_rough], series[0, ~is_rough], total.size)
+            unit, low, high = unit[is_rough], low[is_rough], high[is_rough]
+            middle = low + (high - low) / 2
+            unit, low, high = np.r_[unit, unit], np.r_[low, middle], np.r_[middle, high]
+        return total
+
+    def _tails(self, unit: Members, high: Array) -> Array:
+        """What lies past the end of float64, where a tail that still counts follows a power."""
+        tails, reached = np.zeros((2, self.age.size))
+        np.maximum.at(reached, unit, high)
+        is_long = (reached > 1e9 * self._scale) | (reached > FARTHEST / 2)
+        is_long &= ~self._has_next & (self.alpha == 0)
+        if (unit := np.flatnonzero(is_long)).size:
+            own, end = self.law.take(self.member[unit]), self.age[unit] + self._length[unit]
+            power = end * own.hazard(end)
+            rest = np.exp(np.log(end) - self._decay(unit, self._length[unit])) / (power - 1)
+            tails[unit] = np.where(own.mean() == np.inf, np.inf, np.where(power > 1, rest, 0))
+        return tails

@@ -1,9 +1,8 @@
 """The replacements ahead of units in service: how many, what they cost, and the spares for them."""
 
 import math
-from collections.abc import Iterator
-from copy import copy
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,21 +10,23 @@ import numpy as np
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, number, numbers, within_limit
-from ..lifetimes.residual import require_reached
 from ..showing.plotting import BLUE, RED, axes
 from ..showing.results import Result, Table
 from . import stock
 from .arrivals import dead_per_working
-from .counting import Process, at_least, expected, require_feasible
-from .fleet import MOST_LAWS, Fleet, alike, general_fleet
+from .counting import Process, at_least, distinct, expected, require_feasible
+from .counting.process import Indices
+from .fleet import Fleet, general_fleet
 from .policy import Policy
 from .timelines import in_total, over_time
 
 MOST_ENTRIES = 10_000_000
 """Assets × times."""
-MOST_CHANCES = 50_000_000
+MOST_PROCESSES = 1_000_000
+"""Different distributions, age limits and discount rates."""
+MOST_PROBABILITIES = 100_000_000
 """Assets × times × counts, for the spares."""
-MOST_SPARES = 200
+MOST_SPARES = 10_000
 """Expected for one asset."""
 HIGHEST_LEVEL = 1 - 1e-9
 _ROWS = 12
@@ -35,8 +36,8 @@ def forecast(lifetime: Any, times: Any, age_limit: Any = np.inf, age: Any = 0) -
     """The replacements up to and including each of ``times``, for a unit that has this ``age`` now.
 
     Each unit is replaced by a new one when it fails or reaches ``age_limit``; an overdue one at
-    once. ``age_limit``, ``age`` and the law's parameters broadcast over a fleet, and the times
-    make a further, last axis. The relative error is at most 1e-6.
+    once. ``age_limit``, ``age`` and the distribution's parameters broadcast over a fleet, and
+    the times make a further, last axis. The relative error is at most 1e-6.
     """
     if isinstance(age_limit, Policy):
         raise DomainError("age_limit must be an age: from age replacement, pass policy.age")
@@ -46,9 +47,12 @@ def forecast(lifetime: Any, times: Any, age_limit: Any = np.inf, age: Any = 0) -
         raise DomainError(f"times must be a number or a list, but has the shape {moments.shape}")
     assets = math.prod(fleet.shape)
     within_limit("the number of assets times that of times", assets * moments.size, MOST_ENTRIES)
-    counts = _expected(fleet, np.arange(assets), np.zeros(assets), moments.ravel())
+    # The cost and the spares are computed later, when the caller may have changed its arrays.
+    fleet = replace(fleet, values=[value.copy() for value in fleet.values])
+    times, moments = deepcopy(times), moments.flatten()
+    counts = _expected(fleet, np.arange(assets), np.zeros(assets), moments)
     failures, planned = (over_time(fleet, count.copy(), times) for count in counts)
-    return Forecast(copy(times), failures, planned, _fleet=fleet, _counts=counts)
+    return Forecast(times, failures, planned, _fleet=fleet, _times=moments, _counts=counts)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,6 +63,7 @@ class Forecast(Result):
     failures: Any
     planned: Any
     _fleet: Fleet = field(kw_only=True)
+    _times: Array = field(kw_only=True)
     _counts: Array = field(kw_only=True)
 
     def cost(self, cp: Any, cf: Any, alpha: Any = 0) -> Any:
@@ -73,17 +78,14 @@ class Forecast(Result):
         return over_time(asked, cp[:, None] * planned + cf[:, None] * failures, self.times)
 
     def spares(self, level: Any, *, pooled: bool = True) -> Any:
-        """The least stock that covers all replacements by each time, with the chance ``level``.
+        """The least stock that covers all replacements by each time, with probability ``level``.
 
         A fleet draws on one stock, unless ``pooled`` is false: then each asset has its own.
         """
         level = number("level", level, "positive")
         if level > HIGHEST_LEVEL:
-            raise DomainError(f"level must be a chance of at most 1 - 1e-9, but is {level}")
-        if not self._counts.size:
-            needed = np.zeros(self._counts.shape[1:], int)
-        else:
-            needed = stock.least_stock(self._pool if pooled else self._chances, level)
+            raise DomainError(f"level must be a probability of at most 1 - 1e-9, but is {level}")
+        needed = stock.least_stock(self._pool if pooled else self._demand, level)
         if pooled:
             return in_total(self._fleet, needed.sum(axis=0), self.times)
         return over_time(self._fleet, needed, self.times)
@@ -110,53 +112,45 @@ class Forecast(Result):
         return ax
 
     @cached_property
-    def _times(self) -> Array:
-        return numbers("times", self.times).ravel()
-
-    @cached_property
-    def _chances(self) -> Array:
-        """Of each number of units used, for each asset and time."""
-        fleet, (_, assets, times) = self._fleet, self._counts.shape
-        most = self._counts.sum(axis=0).max()
+    def _demand(self) -> stock.Demand:
+        fleet, used = self._fleet, self._counts.sum(axis=0)
+        most = used.max(initial=0)
         within_limit("the number of spares that one asset is expected to use", most, MOST_SPARES)
-        size = assets * times * (most + 8 * math.sqrt(most) + 8)
-        within_limit("the number of assets × times × possible counts", size, MOST_CHANCES)
-        parts, places = [], []
-        for some, process, ages, unit in _groups(fleet, np.arange(assets), np.zeros(assets)):
-            chances = stock.from_tails(at_least(process, ages, self._times / unit))
-            parts.append(
-                stock.with_dead_arrivals(chances, fleet.dead, ages == 0) if fleet.dead else chances
-            )
-            places.append(some)
-        return stock.stacked(parts)[:, np.argsort(np.concatenate(places))]
+        above = 8 * math.sqrt(most) + 8
+        size = used.size * (min(most, above) + above)
+        within_limit("the number of assets × times × possible counts", size, MOST_PROBABILITIES)
+        process, ages = _process(fleet, np.arange(len(used)), np.zeros(len(used)))
+        blocks = (
+            (assets, times, stock.from_tails(tails, fleet.dead, ages[assets] == 0))
+            for assets, times, tails in at_least(process, ages, self._times, int(most + above))
+        )
+        return stock.assembled(used.shape, blocks)
 
     @cached_property
-    def _pool(self) -> Array:
-        return stock.pooled(self._chances)
+    def _pool(self) -> stock.Demand:
+        return stock.pooled(self._demand)
 
 
-def _expected(fleet: Fleet, assets: Any, alpha: Array, times: Array) -> Array:
-    """Failures and planned replacements, with a row for each of these assets."""
-    groups, counts = list(_groups(fleet, assets, alpha)), np.empty((2, assets.size, times.size))
-    for _, process, ages, unit in groups:
-        require_feasible(process, ages, times / unit)
-    for some, process, ages, unit in groups:
-        failures, planned = expected(process, ages, times / unit)
-        fitted = failures + planned + (ages == 0)[:, None]
-        counts[:, some] = failures + dead_per_working(fleet.dead) * fitted, planned
-    return counts
+def _expected(fleet: Fleet, assets: Indices, alpha: Array, times: Array) -> Array:
+    """Failures and preventive replacements, with a row for each of these assets."""
+    process, ages = _process(fleet, assets, alpha)
+    kinds, _ = distinct(process.member, process.limit, alpha)
+    what = "the number of different distributions, age limits and discount rates"
+    within_limit(what, kinds.size, MOST_PROCESSES)
+    require_feasible(process, ages, times)
+    failures, planned = expected(process, ages, times)
+    fitted = failures + planned + (ages == 0)[:, None]
+    return np.array([failures + dead_per_working(fleet.dead) * fitted, planned])
 
 
-def _groups(fleet: Fleet, assets: Any, alpha: Array) -> Iterator[tuple[Any, Process, Array, float]]:
-    """The entries that share a process, with their ages in its unit of time, and that unit."""
-    limit, age = fleet.values
-    require_reached(fleet.law, np.where(age < limit, age, 0.0) + np.zeros(fleet.shape))
-    limits, ages = fleet.flat(limit)[assets], fleet.flat(age)[assets]
-    family = fleet.law.family
-    units = fleet.flat(family.scale if family and fleet.law.shape else 1.0)[assets]
-    kinds = np.unique(np.c_[fleet.law_keys()[assets], units, limits, alpha], axis=0)
-    within_limit("the number of different laws, age limits and rates", len(kinds), MOST_LAWS)
-    for chosen, law, _ in fleet.by_law(MOST_LAWS):
-        own = np.flatnonzero(chosen.ravel()[assets])
-        for some, (unit, end, rate) in alike(units[own], limits[own], alpha[own]):
-            yield own[some], Process(law, end / unit, rate * unit), ages[own[some]] / unit, unit
+def _process(fleet: Fleet, assets: Indices, alpha: Array) -> tuple[Process, Array]:
+    """The process of these assets, and their ages."""
+    law, members = fleet.law, np.arange(math.prod(fleet.law.shape))
+    if family := law.family:  # equal distributions get one member, and so share their tables
+        parameters = (np.broadcast_to(p, law.shape).ravel() for p in (family.shape, family.scale))
+        heads, ranks = distinct(*parameters)
+        members = heads[ranks]
+    limit, age, member = (
+        fleet.flat(v)[assets] for v in (*fleet.values, members.reshape(law.shape))
+    )
+    return Process(law, limit, alpha, member), age

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..lifetimes.residual import mean_left, require_reached
 from ..lifetimes.stepped import Stepped
-from .fleet import MOST_LAWS, general_fleet
+from .fleet import general_fleet
 from .formulas import weibull_residual_life
 
 _FAR = 600
@@ -16,7 +16,7 @@ _FAR = 600
 def residual_life(lifetime: Any, age: Any) -> Any:
     """The mean time to failure of a unit that works at this age. At age 0 it is the mean life.
 
-    ``age`` and the law's parameters broadcast over a fleet.
+    ``age`` and the distribution's parameters broadcast over a fleet.
     """
     fleet = general_fleet(lifetime, age=age)
     ages, left = np.broadcast_to(fleet.values[0], fleet.shape), np.empty(fleet.shape)
@@ -27,6 +27,5 @@ def residual_life(lifetime: Any, age: Any) -> Any:
         if isinstance(fleet.law, Stepped):
             fleet.law.require_known(np.inf, "a mean life needs the whole curve")
         require_reached(fleet.law, ages)
-        for chosen, law, scale in fleet.by_law(MOST_LAWS):
-            left[chosen] = scale * mean_left(law, ages[chosen] / scale)
+        left[...] = mean_left(fleet.law, ages)
     return fleet.labelled(np.where(ages > 0, left, (1 - fleet.dead) * left))

@@ -1,51 +1,105 @@
-"""The distribution of the number of units used, and the stock that covers it.
+"""The distribution of the number of units used, and the stock that covers it."""
 
-Chances of 0, 1, 2, … units run along the first axis, assets along the second and times the third.
-"""
-
-from typing import Any
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from ..inputs.reading import Array
+from .counting.process import NEGLIGIBLE, Indices, Mask
 
 _ROUNDING = 1e-12
 """A level that is met but for this much is met, as 0.7 + 0.2 meets 0.9."""
+_NOISE = 1e-15
+"""The rounding error of a convolution by Fourier transforms."""
+_AT_ONCE = 256
 
 
-def from_tails(at_least: Array) -> Array:
-    """From the chances of at least 1, 2, … units."""
-    return -np.diff(at_least, axis=0, prepend=1, append=0)
+class Demand(NamedTuple):
+    """For each asset and time, the distribution of the number of units used."""
+
+    least: Indices
+    """The least number whose probability is not negligible."""
+    probabilities: Array
+    """Of that number and the following ones, along a last axis."""
 
 
-def with_dead_arrivals(chances: Array, dead: float, is_new: Any) -> Array:
+def from_tails(at_least: Array, dead: float, is_new: Mask) -> Demand:
+    """From the probabilities that at least 1, 2, … working units are needed.
+
+    The share ``dead`` of all units is dead on arrival. ``is_new`` marks the assets whose first
+    unit has yet to be fitted.
+    """
+    probabilities = -np.diff(at_least, prepend=1, append=0)
+    if dead:
+        probabilities = _with_dead_arrivals(probabilities, dead, is_new)
+    return _trimmed(np.zeros(at_least.shape[:2], int), probabilities, NEGLIGIBLE)
+
+
+def _with_dead_arrivals(probabilities: Array, dead: float, is_new: Mask) -> Array:
     """Before each unit that works come a geometric number that do not, and so before a new one."""
-    law, needed = scipy.stats.nbinom, np.arange(len(chances))
-    used = np.arange(len(chances) + int(law.isf(1e-14, len(chances), 1 - dead)) + 1)[:, None]
-    totals = []
-    for tried in (needed, needed + 1):
-        spread = np.where(tried, law.pmf(used - needed, np.maximum(tried, 1), 1 - dead), used == 0)
-        totals.append(np.tensordot(spread, chances, 1))
-    return np.where(is_new[:, None], totals[1], totals[0])
+    wasted, size = scipy.stats.nbinom, probabilities.shape[2]
+    total = np.zeros((*probabilities.shape[:2], size + int(wasted.isf(1e-14, size, 1 - dead)) + 1))
+    for start in range(0, size, _AT_ONCE):
+        stop = min(start + _AT_ONCE, size)
+        if np.abs(probabilities[..., start:stop]).max() < _NOISE:
+            continue
+        needed = np.arange(start, stop)[:, None]
+        used = np.arange(start, stop + int(wasted.isf(1e-14, stop, 1 - dead)) + 1)
+        for assets, tried in ((~is_new, needed), (is_new, needed + 1)):
+            spread = wasted.pmf(used - needed, np.maximum(tried, 1), 1 - dead)
+            part = probabilities[assets, :, start:stop] @ np.where(tried, spread, used == 0)
+            total[assets, :, start : used[-1] + 1] += part
+    return total
 
 
-def stacked(groups: list[Array]) -> Array:
-    size = max(map(len, groups))
-    return np.concatenate([np.pad(g, ((0, size - len(g)), (0, 0), (0, 0))) for g in groups], axis=1)
+def assembled(shape: tuple[int, ...], blocks: Iterable[tuple[Indices, slice, Demand]]) -> Demand:
+    """From its parts for some assets and times."""
+    blocks = list(blocks)
+    width = max((part.probabilities.shape[2] for *_, part in blocks), default=1)
+    least, probabilities = np.zeros(shape, int), np.zeros((*shape, width))
+    for assets, times, part in blocks:
+        least[assets, times] = part.least
+        probabilities[assets, times, : part.probabilities.shape[2]] = part.probabilities
+    return Demand(least, probabilities)
 
 
-def pooled(chances: Array) -> Array:
-    """Of the sum over independent assets, which are convolved in pairs until one is left."""
-    while chances.shape[1] > 1:
-        if chances.shape[1] % 2:
-            chances = stacked([chances, np.ones((1, 1, chances.shape[2]))])
-        chances = scipy.signal.fftconvolve(chances[:, ::2], chances[:, 1::2], axes=0)
-        chances = chances[: np.flatnonzero(chances.max(axis=(1, 2)) > 1e-15)[-1] + 1]
-        chances /= chances.sum(axis=0)
-    return chances
+def pooled(demand: Demand) -> Demand:
+    """Of the sum over independent assets."""
+    assets, times, width = demand.probabilities.shape
+    if not assets:
+        return demand
+    stride = max(2**18 // (assets * width), 1)  # so that the transforms stay in the cache
+    parts = (slice(k, k + stride) for k in range(0, times, stride))
+    sums = ((part, _summed(demand.least[:, part], demand.probabilities[:, part])) for part in parts)
+    return assembled((1, times), ((np.zeros(1, int), *block) for block in sums))
 
 
-def least_stock(chances: Array, level: float) -> Any:
-    short = np.cumsum(chances[:0:-1], axis=0)
-    return np.sum(short > 1 - level + _ROUNDING, axis=0)
+def _summed(least: Indices, probabilities: Array) -> Demand:
+    """The assets are convolved in pairs until one is left."""
+    least, probabilities = _trimmed(least, probabilities, _NOISE)
+    while len(least) > 1:
+        if len(least) % 2:  # an asset that uses nothing completes the last pair
+            least = np.pad(least, [(0, 1), (0, 0)])
+            probabilities = np.pad(probabilities, [(0, 1), (0, 0), (0, 0)])
+            probabilities[-1, :, 0] = 1
+        sums = scipy.signal.fftconvolve(probabilities[::2], probabilities[1::2], axes=2)
+        least, probabilities = _trimmed(least[::2] + least[1::2], sums, _NOISE)
+        probabilities /= probabilities.sum(axis=2, keepdims=True)
+    return Demand(least, probabilities)
+
+
+def _trimmed(least: Indices, probabilities: Array, negligible: float) -> Demand:
+    """Only the numbers that count are kept, whose range grows as the square root of their mean."""
+    counts, size = probabilities > negligible, probabilities.shape[2]
+    start = counts.argmax(axis=2)
+    width = (size - counts[..., ::-1].argmax(axis=2) - start).max()
+    start = np.minimum(start, size - width)
+    windows = np.lib.stride_tricks.sliding_window_view(probabilities, width, axis=2)
+    return Demand(least + start, windows[(*np.indices(start.shape, sparse=True), start)])
+
+
+def least_stock(demand: Demand, level: float) -> Indices:
+    short = np.cumsum(demand.probabilities[..., :0:-1], axis=2)
+    return demand.least + np.sum(short > 1 - level + _ROUNDING, axis=2)

@@ -150,10 +150,10 @@ def test_empty_input_gives_empty_output():
         (lambda: forecast(WEIBULL, 1e9), "past the limit of 20,000"),
         (lambda: forecast(WEIBULL, 1e3, age_limit=1e-3), "past the limit of 20,000"),
         (lambda: forecast(WEIBULL, np.ones(10**4), age=np.ones(10**4)), "past the limit"),
-        (lambda: forecast(WEIBULL, 1, np.arange(1, 10_002)), "different laws, age limits"),
-        (lambda: forecast(WEIBULL, 1).spares(1), "level must be a chance"),
+        (lambda: forecast(WEIBULL, 1, np.arange(1, 1_000_002)), "different distributions"),
+        (lambda: forecast(WEIBULL, 1).spares(1), "level must be a probability"),
         (lambda: forecast(WEIBULL, 1).spares(0), "level must be positive"),
-        (lambda: forecast(WEIBULL, 300, 1).spares(0.5), "past the limit of 200"),
+        (lambda: forecast(WEIBULL, 10_001, 1).spares(0.5), "past the limit of 10,000"),
     ],
 )
 def test_bad_input_and_too_much_work_are_refused(call, cause):

@@ -1,129 +1,74 @@
-"""Counting the replacements that follow a unit in service.
+"""Counting the replacements that follow units in service.
 
-The counts after a new unit are tabulated once. A unit of any age then needs only its own first
-replacement, weighed against those tables.
+The counts after a new unit are tabulated once for each process. A unit of any age then needs only
+its own first replacement, weighed against those tables.
 """
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 from ...lifetimes.residual import require_reached
 from ...lifetimes.stepped import Stepped
 from . import smooth, stepped
-from .process import Counter, Process
+from .process import Indices, Process, Units, distinct, in_service
 
-__all__ = ["Process", "at_least", "expected", "require_feasible"]
+__all__ = ["Process", "at_least", "distinct", "expected", "require_feasible"]
 
-TOLERANCE = 3e-7
-"""Between two lattices, of which the finer has twice the points and is the one returned."""
+_BLOCK = 2**22
+"""Units × times × counts that are held at once."""
+_MOST_TIMES = 2**14
 
 
 def require_feasible(process: Process, ages: Array, times: Array) -> None:
-    """Refuse what the law does not know, and work past the limits."""
-    law, horizon = process.law, times.max(initial=0)
-    require_reached(law, ages[ages < process.limit])
+    """Refuse what the distribution does not know, and work past the limits."""
+    law, units, horizon = process.law, in_service(process, ages), times.max(initial=0)
     if isinstance(law, Stepped):
-        oldest = min(process.limit, ages[ages < process.limit].max(initial=0) + horizon)
-        law.require_known(oldest, f"in this forecast a unit can reach the age {oldest:.7g}")
-        stepped.require_feasible(process, horizon)
+        require_reached(law, units.age)
+        stepped.require_feasible(law, units, horizon)
     else:
-        smooth.require_feasible(process, horizon)
+        require_reached(law.take(units.member), units.age)
+        smooth.require_feasible(law, units, horizon)
 
 
 def expected(process: Process, ages: Array, times: Array) -> Array:
-    """Failures and planned replacements, for each age and each time."""
-    return _counted(_means, process, ages, times, chances=False)
-
-
-def at_least(process: Process, ages: Array, times: Array) -> Array:
-    """The chances of 1, 2, … replacements or more, for each age and each time."""
-    return _counted(_tails, process, ages, times, chances=True)
-
-
-def _means(counter: Counter) -> Array:
-    return counter.expected()
-
-
-def _tails(counter: Counter) -> Array:
-    return np.array(list(counter.at_least())).clip(0, 1)
-
-
-def _counted(
-    read: Callable[[Counter], Array], process: Process, ages: Array, times: Array, chances: bool
-) -> Array:
-    if not times.size:
-        return np.zeros((2, ages.size, 0))
-    if process.alpha:  # later on the discount underflows
-        times = np.minimum(times, 750 / process.alpha)
-    ages, inverse = np.unique(ages, return_inverse=True)
-    count = partial(_in_parts, read, process, ages)
-    if isinstance(process.law, Stepped):
-        return count(times, stepped.tables(process, times.max()))[:, inverse]
-    return _settled(count, process, ages.size, times, chances)[:, inverse]
-
-
-def _in_parts(
-    read: Callable[[Counter], Array],
-    process: Process,
-    ages: Array,
-    times: Array,
-    tables: smooth.Tables | stepped.Tables,
-) -> Array:
-    """So that the weights and the tables' moments stay small."""
-    rows = max(2_000_000 // tables.cells, 1)
-    blocks = [
-        [
-            read(tables.after(ages[i : i + rows], times[j : j + rows]))
-            for j in range(0, times.size, rows)
-        ]
-        for i in range(0, ages.size, rows)
-    ]
-    return np.block(blocks)
-
-
-def _settled(
-    count: Callable[..., Array], process: Process, assets: int, times: Array, chances: bool
-) -> Array:
-    """Refine until two lattices agree. Early times that lag get a shorter lattice of their own."""
-    found, open_ = np.zeros((1, assets, times.size)), np.arange(times.size)
-    while open_.size:
-        horizon, rough = times[open_].max(), None
-        for tables in smooth.refinements(process, horizon):
-            fine = count(times[open_], tables)
-            if rough is not None:
-                size = max(len(found), len(rough), len(fine))
-                found, rough, fine = (_padded(v, size) for v in (found, rough, fine))
-                done, is_due = _agree(rough, fine, times[open_], tables, chances)
-                found[..., open_[done]] = fine[..., done]
-                open_, fine = open_[~done], fine[..., ~done]
-                if done[is_due].all():
-                    break
-            rough = fine
+    """Failures and preventive replacements, for each asset and each time."""
+    law, counts = process.law, np.empty((ages.size, times.size, 2))
+    for assets, columns, units, which in _blocks(process, ages, times.size, 8):
+        if isinstance(law, Stepped):
+            counts[assets, columns] = stepped.expected(law, units, times[columns])[which]
         else:
-            raise ConvergenceError(
-                f"the forecast for the time {times[open_].max():g} has not settled: the lifetime "
-                "is too narrow or too rough for so long a time"
-            )
-    return found
+            counts[assets, columns] = smooth.expected(law, units, times[columns])[which]
+    return counts.transpose(2, 0, 1)
 
 
-def _agree(
-    rough: Array, fine: Array, times: Array, tables: smooth.Tables, chances: bool
-) -> tuple[Any, Any]:
-    """The times at which they do, and those for which no shorter lattice would serve better."""
-    gaps, is_late = np.abs(fine - rough), times >= tables.horizon / 4
-    if chances:
-        return (gaps <= TOLERANCE).all(axis=(0, 1)), is_late
-    is_faint = (TOLERANCE * fine[0] < tables.noise[0]).any(axis=0) & (times < times.max())
-    is_faint &= tables.process.law.cdf(times) > 0
-    agree = (gaps <= TOLERANCE * fine + tables.noise * is_late).all(axis=(0, 1))
-    return agree & ~is_faint, is_late & ~is_faint
+def at_least(
+    process: Process, ages: Array, times: Array, counts: int
+) -> Iterator[tuple[Indices, slice, Array]]:
+    """Blocks of assets and times, with the probabilities of 1, 2, … replacements or more.
+
+    Those run along a last axis, whose length should not be far above ``counts``.
+    """
+    law = process.law
+    for assets, columns, units, which in _blocks(process, ages, times.size, counts):
+        if isinstance(law, Stepped):
+            yield assets, columns, stepped.at_least(law, units, times[columns])[which]
+        else:
+            yield assets, columns, smooth.at_least(law, units, times[columns])[which]
 
 
-def _padded(counts: Array, size: int) -> Array:
-    return np.pad(counts, ((0, size - len(counts)), (0, 0), (0, 0)))
+def _blocks(
+    process: Process, ages: Array, times: int, counts: int
+) -> Iterator[tuple[Indices, slice, Units, Indices]]:
+    """Some assets and times, the distinct units among those assets, and each asset's unit."""
+    units = in_service(process, ages)
+    heads, ranks = distinct(*vars(units).values())
+    order = np.argsort(ranks, kind="stable")
+    width = max(min(times, _MOST_TIMES, _BLOCK // counts), 1)
+    height = max(_BLOCK // (counts * width), 1)
+    for assets in (order[k : k + height] for k in range(0, order.size, height)):
+        first, last = ranks[assets[[0, -1]]]
+        some = units[heads[first : last + 1]]
+        for k in range(0, times, width):
+            yield assets, slice(k, k + width), some, ranks[assets] - first

@@ -1,29 +1,95 @@
 """A lifetime's failures, cell by cell."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
+from numpy.polynomial import legendre
 
+from ...calculus.panels import Curve, lobatto_rule
 from ...inputs.reading import Array
+from .process import Indices
+
+Cdf = Callable[[Indices, Array], Array]
+"""From the numbers of some distributions, and times with a column for each, to their cdfs."""
+
+_TOLERANCE = 1e-9
+"""Of a panel's error, as a share of the probability in all the cells of its distribution."""
+_MOST_PANELS = 100_000
+"""So many rough panels at once mean a noisy cdf, which no further division will improve."""
+_QUARTERS = np.linspace(0, 1, 5)[:, None]
+
+# On each panel the cdf is interpolated at Lobatto's nodes. The slope of that polynomial is then
+# replaced by point masses at Gauss's nodes, so no density is needed and no probability is lost.
+_NODES = lobatto_rule(9)[0]
+_TO_SERIES = np.linalg.inv(legendre.legvander(2 * _NODES - 1, _NODES.size - 1))
+_POINTS, _WEIGHTS = legendre.leggauss(10)
+_TO_MASSES = (legendre.legval(_POINTS, legendre.legder(_TO_SERIES)) * _WEIGHTS).T
 
 
-def moments(edges: Any, failed: Any, alpha: float = 0.0) -> tuple[Array, Array]:
-    """The discounted chance of a failure in each cell, and its moment about the middle in widths.
+def moments(cdf: Cdf, edges: Array, stops: Array, alpha: Array, count: int) -> Array:
+    """∫ Pⱼ e^(−αx) dF(x) over each cell, for the first ``count`` Legendre polynomials of the cell.
 
-    ``edges`` holds the cells' starts and ends, and ``failed`` the cdf at their starts, middles and
-    ends. By parts and Simpson's rule, so that no density is needed and no chance is lost.
+    ``edges`` has a column for each distribution, whose failures after its stop are left out. The
+    result has the axes polynomial, distribution and cell. A cell is divided until the cdf is
+    smooth on each panel, which finds poles, kinks and narrow peaks alike.
     """
-    (start, end), (before, middle, after) = edges, failed
-    half, whole = middle - before, after - before
-    if not alpha:
-        return whole, (whole - 2 * half) / 3
-    half, whole = half * np.exp(-alpha * (start + end) / 2), whole * np.exp(-alpha * end)
-    decay = alpha * (end - start)
-    return whole + decay * (4 * half + whole) / 6, (whole - 2 * half) / 3 + decay * whole / 12
+    cells, rows = len(edges) - 1, edges.shape[1]
+    ends = np.minimum(edges, stops)
+    failed = cdf(np.arange(rows), ends)
+    scale = (failed * np.exp(-alpha * ends)).max(axis=0)
+    row, cell = np.nonzero((failed[1:] > failed[:-1]).T)
+    low, high = ends[cell, row], ends[cell + 1, row]
+    places, parts = [np.empty(0, int)], [np.empty((count, 0))]
+    while row.size:
+        start, rate = edges[cell, row], alpha[row]
+        width, times = edges[cell + 1, row] - start, _between(low, high, _NODES[:, None])
+        failed = cdf(row, times)
+        rises = failed - failed[0]
+        error = np.abs(_TO_SERIES[-2:] @ rises).sum(axis=0) * (high - low) / width
+        masses, points = _TO_MASSES @ rises, low + (high - low) * (_POINTS[:, None] + 1) / 2
+        if alpha.any():
+            masses *= np.exp(-rate * points)
+            error = np.where(rate * (high - low) > 4, rises[-1], error) * np.exp(-rate * low)
+            np.maximum.at(scale, row, (failed * np.exp(-rate * times)).max(axis=0))
+        is_rough = (error > _TOLERANCE * scale[row] + 1e-300) & (high - low > 1e-14 * high)
+        is_rough &= is_rough.sum() <= _MOST_PANELS
+        places.append(row * cells + cell)
+        parts.append(_power_sums(masses * ~is_rough, 2 * (points - start) / width - 1, count))
+        cuts = _between(low[is_rough], high[is_rough], _QUARTERS)
+        low, high = cuts[:-1].ravel(), cuts[1:].ravel()
+        row, cell = np.tile(row[is_rough], 4), np.tile(cell[is_rough], 4)
+    place = np.concatenate(places)
+    powers = [np.bincount(place, sums, rows * cells) for sums in np.concatenate(parts, axis=1)]
+    return (_from_powers(count) @ powers).reshape(count, rows, cells)
 
 
-def on_grid(cdf: Any, edges: Array, alpha: float = 0.0) -> tuple[Array, Array]:
-    """The same between ascending edges, which run along the last axis of ``cdf``'s result."""
-    ends, failed = (edges[:-1], edges[1:]), cdf(edges)
-    middles = cdf((ends[0] + ends[1]) / 2)
-    return moments(ends, (failed[..., :-1], middles, failed[..., 1:]), alpha)
+def _between(low: Array, high: Array, shares: Array) -> Array:
+    """The ends are kept exactly, since beside a pole even a rounding holds some probability."""
+    times = low + (high - low) * shares
+    times[-1] = high
+    return times
+
+
+def _power_sums(masses: Array, points: Array, count: int) -> Array:
+    sums = np.empty((count, masses.shape[1]))
+    for power in range(count):
+        masses.sum(axis=0, out=sums[power])
+        masses *= points
+    return sums
+
+
+@cache
+def _from_powers(count: int) -> Array:
+    rows = (legendre.leg2poly(unit) for unit in np.eye(count))
+    return np.array([np.pad(row, (0, count - row.size)) for row in rows])
+
+
+def on_grid(cdf: Curve, edges: Array) -> tuple[Array, Array]:
+    """The probability of a failure in each cell, and its moment about the middle in widths.
+
+    By parts and Simpson's rule, for a grid that is fine already.
+    """
+    failed, middles = cdf(edges), cdf((edges[:-1] + edges[1:]) / 2)
+    whole = np.diff(failed)
+    return whole, (whole - 2 * (middles - failed[..., :-1])) / 3
