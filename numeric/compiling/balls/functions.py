@@ -1,6 +1,7 @@
-"""SymPy's functions on balls: numbers that carry a bound on their own error.
+"""How compiled formulas evaluate the table of functions in ball arithmetic.
 
-A ball that is not finite means "not known at this precision".
+Beyond the table's formulas they need limits at infinity, a decision at ties, and more bits where a
+series cancels. A ball that is not finite means "not known at this precision".
 """
 
 from collections.abc import Callable
@@ -10,10 +11,18 @@ from typing import Any
 
 import mpmath
 import numpy as np
+import sympy
 from flint import acb, arb, ctx
 
 from symrenew.symbolic.proving.budget import LOCK
-from symrenew.symbolic.proving.numerics.functions import UNKNOWN, NotReal, whole_power
+from symrenew.symbolic.proving.numerics.functions import (
+    RIGOROUS,
+    TABLE,
+    UNKNOWN,
+    Entry,
+    NotReal,
+    whole_power,
+)
 
 from ...inputs.reading import Kernel
 
@@ -21,6 +30,8 @@ TIES = ContextVar("ties", default=False)
 """Whether the precision is so high that numbers which it cannot tell apart count as equal."""
 _VAST, _VANISHING = arb(2) ** 20_000, arb(2) ** -(2**50)
 _MOST_FOR_MPMATH = arb(2) ** 400
+_WELL_BEHAVED = ("sin", "cos", "tan", "cot", "sinc", "atan2")
+"""Real wherever they are defined, and computed by FLINT without cancellation."""
 
 
 class Undecided(ArithmeticError):
@@ -177,11 +188,11 @@ def _insistent(function: Kernel) -> Kernel:
     return value
 
 
-def _special(function: Callable[..., acb], in_mpmath: str = "") -> Kernel:
+def _special(function: Kernel, in_mpmath: str = "") -> Kernel:
     """From FLINT's complex function. mpmath's is for the limits at infinity and at poles."""
 
     def real(*arguments: arb) -> arb:
-        found = function(*map(acb, arguments))
+        found = acb(function(*map(acb, arguments)))
         if not found.imag.contains(0):
             raise NotReal
         return found.real + found.imag
@@ -239,23 +250,18 @@ def _extreme(pick: Kernel, side: int, *values: arb) -> arb:
 
 
 def _lower_gamma(order: arb, x: arb) -> arb:
-    return order.gamma() if is_infinite(x) and x > 0 else _LOWER_GAMMA(order, x)
+    return order.gamma() if is_infinite(x) and x > 0 else _FINITE_LOWER_GAMMA(order, x)
 
 
-def _incomplete_gamma(name: str, order: acb, x: acb) -> acb:
-    """FLINT's real version is the one that copes with a large order."""
+def _finite_lower_gamma(order: acb, x: acb) -> arb | acb:
     a, z = order.real, x.real
-    if name == "gamma_lower" and a > 64 and z > 30:
+    if a > 64 and z > 30:
         # FLINT's own way can take seconds here. The complement cancels by about so many bits.
         lost = float(a * (a / z).log() - a + z) * 1.5 if z < a else 0
         if lost < 5000:
             with ctx.workprec(ctx.prec + int(lost) + 10):
-                return acb(a.gamma() - z.gamma_upper(a))
-    return acb(getattr(x.real, name)(order.real)) if x.real > 0 else getattr(x, name)(order)
-
-
-def _elliptic_pi(n: acb, *rest: Any) -> acb:
-    return acb.elliptic_pi(n, *rest) if len(rest) == 1 else acb.elliptic_pi_inc(n, *rest)
+                return a.gamma() - RIGOROUS[sympy.uppergamma](a, z)
+    return RIGOROUS[sympy.lowergamma](order, x)
 
 
 def hypergeometric(p: int, q: int) -> Kernel:
@@ -265,13 +271,14 @@ def hypergeometric(p: int, q: int) -> Kernel:
     return by_mpmath(lambda mp, *row: mp.hyper(row[:p], row[p:-1], row[-1]))
 
 
-_LOWER_GAMMA = _special(partial(_incomplete_gamma, "gamma_lower"))
-_SAME_NAME = "asin acos atan sinh cosh tanh asinh acosh atanh erf erfc erfi gamma zeta"
-FUNCTIONS: dict[str, Kernel] = {
-    **{name: getattr(arb, name) for name in ("sin", "cos", "tan", "sinc")},
-    **{name: _special(getattr(acb, name), name) for name in _SAME_NAME.split()},
-    **{name: _special(getattr(acb, name.lower()), name.lower()) for name in ("Ei", "Si", "Ci")},
-    **{name: _special(getattr(acb, name.lower()), name.lower()) for name in ("Shi", "Chi")},
+def _of_entry(name: str, entry: Entry) -> Kernel:
+    if entry.formula is None:
+        return by_mpmath(lambda mp, *arguments: getattr(mp, entry.in_mpmath)(*arguments))
+    return entry.formula if name in _WELL_BEHAVED else _special(entry.formula, entry.in_mpmath)
+
+
+_FINITE_LOWER_GAMMA = _special(_finite_lower_gamma)
+_ON_EXTENDED_REALS: dict[str, Kernel] = {
     "exp": _exp,
     "expm1": lambda x: _exp(x) - 1 if abs(x) > _VAST else x.expm1(),
     "log": partial(_logarithm, arb.log, 0),
@@ -284,41 +291,10 @@ FUNCTIONS: dict[str, Kernel] = {
     "ceiling": lambda x: -_floor(-x),
     "Min": partial(_extreme, arb.min, -1),
     "Max": partial(_extreme, arb.max, 1),
-    "atan2": arb.atan2,
-    "erfinv": _special(lambda x: acb(x.real.erfinv()), "erfinv"),
-    "erfcinv": _special(lambda x: acb(x.real.erfcinv())),
-    "fresnels": _special(acb.fresnel_s, "fresnels"),
-    "fresnelc": _special(acb.fresnel_c, "fresnelc"),
-    "LambertW": _special(lambda x, branch=None: x.lambertw(0 if branch is None else whole(branch))),
-    "loggamma": _special(acb.lgamma, "loggamma"),
-    "polygamma": _special(lambda n, x: x.polygamma(n), "psi"),
     "lowergamma": _lower_gamma,
-    "uppergamma": _special(partial(_incomplete_gamma, "gamma_upper"), "gammainc"),
-    "expint": _special(lambda s, x: x.expint(s), "expint"),
-    "RisingFactorial": _special(acb.rising),
-    "binomial": _special(lambda n, k: (n - k + 1).rising(k) * (k + 1).rgamma()),
-    "beta": _special(lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma()),
-    "beta_lower": _special(lambda a, b, x: x.beta_lower(a, b)),
-    "besselj": _special(lambda n, x: x.bessel_j(n)),
-    "bessely": _special(lambda n, x: x.bessel_y(n)),
-    "besseli": _special(lambda n, x: x.bessel_i(n)),
-    "besselk": _special(lambda n, x: x.bessel_k(n), "besselk"),
-    "airyai": _special(acb.airy_ai, "airyai"),
-    "airybi": _special(acb.airy_bi, "airybi"),
-    "airyaiprime": _special(lambda x: x.airy_ai(derivative=1)),
-    "airybiprime": _special(lambda x: x.airy_bi(derivative=1)),
-    "polylog": _special(lambda s, x: x.polylog(s)),
-    "lerchphi": _special(acb.lerch_phi),
-    "stieltjes": _special(lambda n, a=1: acb.stieltjes(whole(n), a)),
-    "assoc_legendre": _special(lambda n, m, x: x.legendre_p(n, m)),
-    "assoc_laguerre": _special(lambda n, a, x: x.laguerre_l(n, a)),
-    "hermite": _special(lambda n, x: x.hermite_h(n)),
-    "gegenbauer": _special(lambda n, a, x: x.gegenbauer_c(n, a)),
-    "jacobi": _special(lambda n, a, b, x: x.jacobi_p(n, a, b)),
-    "elliptic_k": _special(acb.elliptic_k, "ellipk"),
-    "elliptic_f": _special(acb.elliptic_f),
-    "elliptic_e": _special(lambda *a: (acb.elliptic_e_inc if a[1:] else acb.elliptic_e)(*a)),
-    "elliptic_pi": _special(_elliptic_pi),
-    "appellf1": by_mpmath(lambda mp, *arguments: mp.appellf1(*arguments)),
-    "bell": by_mpmath(lambda mp, *arguments: mp.bell(*arguments)),
+}
+"""These take infinite arguments, and choose one side of a step where an enclosure spans both."""
+KERNELS: dict[str, Kernel] = {
+    **{name: _of_entry(name, entry) for name, entry in TABLE.items()},
+    **_ON_EXTENDED_REALS,
 }

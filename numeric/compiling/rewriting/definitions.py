@@ -12,7 +12,7 @@ from symrenew.symbolic.expressions.special import expm1
 
 from ...inputs.errors import DomainError
 from ...inputs.reading import Kernel
-from ..balls.functions import FUNCTIONS, by_mpmath, differentiated, hypergeometric
+from ..balls.functions import KERNELS, by_mpmath, differentiated, hypergeometric
 
 
 class Numeric(Function):
@@ -27,7 +27,7 @@ class Numeric(Function):
 class erfc(Numeric):
     """SymPy's own turns erfc(−x) into 2 − erfc(x), which cancels."""
 
-    on_balls = staticmethod(FUNCTIONS["erfc"])
+    on_balls = staticmethod(KERNELS["erfc"])
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return -2 * exp(-(self.args[0] ** 2)) / sqrt(pi)
@@ -38,9 +38,9 @@ def on_balls(function: Any) -> Kernel:
     name = function.__name__
     if issubclass(function, Numeric):
         return function.on_balls
-    if name not in FUNCTIONS or not function.__module__.startswith("sympy."):
+    if name not in KERNELS or not function.__module__.startswith("sympy."):
         raise DomainError(f"the formula holds {name}, which has no numeric value")
-    return FUNCTIONS[name]
+    return KERNELS[name]
 
 
 @cache
@@ -117,7 +117,7 @@ def _betainc(a: Expr, b: Expr, start: Expr, end: Expr) -> Expr:
     return beta_lower(a, b, end) - (0 if start == 0 else beta_lower(a, b, start))
 
 
-beta_lower = _numeric("beta_lower", FUNCTIONS["beta_lower"])
+beta_lower = _numeric("beta_lower", KERNELS["beta_lower"])
 _legendre = by_values(sp.assoc_legendre)
 _GOLDEN = S.GoldenRatio
 

@@ -39,7 +39,7 @@ from ...expressions.walking import BINDERS, free_in, has_any, parts_in
 from . import operations
 from .breakpoints import is_linear, telling_parts, zeros
 from .curves import Balls, Evaluator, curve_in, folded
-from .functions import FUNCTIONS, UNKNOWN, Undefined, by_sympy, power, whole_power
+from .functions import RIGOROUS, UNKNOWN, Undefined, by_sympy, power, whole_power
 
 Point = Mapping[Any, fmpq]
 """A value for each symbol. For a list, the seed of its entries."""
@@ -170,8 +170,8 @@ def evaluator(node: Basic) -> Evaluator:
     for kind, build in _BUILDERS:
         if isinstance(node, kind):
             return build(node)
-    if node.func in FUNCTIONS or (isinstance(node, Function) and not node.has(AppliedUndef)):
-        function, parts = FUNCTIONS.get(node.func) or by_sympy(node.func), _parts(node)
+    if node.func in RIGOROUS or (isinstance(node, Function) and not node.has(AppliedUndef)):
+        function, parts = RIGOROUS.get(node.func) or by_sympy(node.func), _parts(node)
         if len(parts) == 1:
             return lambda balls: function(parts[0](balls))
         return lambda balls: function(*[part(balls) for part in parts])

@@ -12,7 +12,7 @@ from flint import arb, ctx
 from sympy import Basic, Expr, Symbol
 
 from ...expressions.walking import free_in
-from .functions import FUNCTIONS, power, whole_power
+from .functions import RIGOROUS, power, whole_power
 from .operations import Curve
 
 Balls = dict[int, Any]
@@ -76,8 +76,8 @@ def _program(expr: Expr, x: Symbol, evaluator: Builder) -> tuple[list[Evaluator]
         if node.is_Pow and node.exp.is_Integer:
             whole = int(node.exp)
             return step(lambda base: whole_power(base, whole), place(node.base))
-        if node.is_Pow or (node.func in FUNCTIONS and len(node.args) <= 2):
-            return step(FUNCTIONS.get(node.func, power), *map(place, node.args))
+        if node.is_Pow or (node.func in RIGOROUS and len(node.args) <= 2):
+            return step(RIGOROUS.get(node.func, power), *map(place, node.args))
         value = evaluator(node)
         return step(lambda balls, at: value(balls | {key: at}), 0, 1)
 

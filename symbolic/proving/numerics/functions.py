@@ -1,13 +1,20 @@
-"""SymPy's functions on balls. A ball that is not finite means that the value is not known."""
+"""The table of SymPy's functions in ball arithmetic, for the prover and for compiled formulas.
 
+A ball that is not finite means that the value is not known. The prover reads ``RIGOROUS`` alone.
+"""
+
+import math
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
+from operator import methodcaller
 from typing import Any
 
 import sympy
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
+Ball = arb | acb
 UNKNOWN = arb.nan()
 _MODERATE = (1e-6, 1e3)
 
@@ -18,6 +25,21 @@ class NotReal(ArithmeticError):
 
 class Undefined(ArithmeticError):
     """A division by zero, or the like."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    formula: Callable[..., Any] | None
+    """In Arb's methods, which real and complex balls share. None if Arb lacks the function."""
+    is_rigorous: bool = False
+    """Whether the formula takes real balls, and then encloses every value over them.
+
+    Any other takes complex balls, and cannot show that the value is real.
+    """
+    in_mpmath: str = ""
+    """mpmath's name for it, to estimate a value that Arb does not give, such as a limit."""
+    domain: tuple[float, float] | None = None
+    """The closed interval outside which a function of one argument is not real."""
 
 
 def power(base: arb, exponent: arb) -> arb:
@@ -41,84 +63,156 @@ def whole_power(base: arb, exponent: int) -> arb:
     return base**exponent
 
 
-def _within(function: Callable[..., arb], lower: Any, upper: Any) -> Callable[..., arb]:
-    def restricted(x: arb) -> arb:
-        if x < lower or x > upper:
-            raise NotReal
-        return function(x)
-
-    return restricted
-
-
 def _log(x: arb) -> arb:
     if x.is_zero():
         raise Undefined
     return x.log()
 
 
-def _lambert(x: arb, branch: arb | None = None) -> arb:
+def _lambert(x: Ball, branch: Ball | None = None) -> Ball:
     lower = branch is not None and not branch.is_zero()
-    if x < -arb(-1).exp() or (lower and (x >= 0 or branch != -1)):
+    if x.real < -arb(-1).exp() or (lower and (x.real >= 0 or branch != -1)):
         raise NotReal
     return x.lambertw(-1 if lower else 0)
 
 
-def _polygamma(order: arb, x: arb) -> arb:
-    if order.is_zero():
+def _polygamma(order: Any, x: Ball) -> Ball:
+    if isinstance(x, acb):
+        return x.polygamma(order)
+    if order.is_zero():  # Arb has no polygamma function on real balls
         return x.digamma()
     if not (order > 0 and order.is_integer()):  # the formula below holds for integers alone
         return UNKNOWN
     return (order + 1).cos_pi() * order.fac() * (order + 1).zeta(x)
 
 
-def _harmonic(n: arb, order: arb | None = None) -> arb:
+def _harmonic(n: Any, order: Any = None) -> Ball:
     if order is None or order == 1:
         return (n + 1).digamma() + arb.const_euler()
     return order.zeta() - order.zeta(n + 1)
 
 
-def _binomial(n: arb, k: arb) -> arb:
-    return (n - k + 1).rising(k) * (k + 1).rgamma()
+def _incomplete_gamma(method: str) -> Callable[[Ball, Ball], Ball]:
+    def value(order: Ball, x: Ball) -> Ball:
+        if x.real > 0:  # the real version is the one that copes with a large order
+            order, x = order.real, x.real
+        return getattr(x, method)(order)
+
+    return value
 
 
 def _step(x: arb, middle: arb | None = None) -> arb:
     return middle if middle is not None and x.is_zero() else (x.sgn() + 1) / 2
 
 
-_SAME_NAME = "exp sin cos tan cot sinh cosh tanh coth atan asinh erf erfc erfi gamma floor sinc"
-FUNCTIONS: dict[Any, Callable[..., arb]] = {
-    **{getattr(sympy, name): getattr(arb, name) for name in _SAME_NAME.split()},
-    sympy.log: _within(_log, 0, arb.pos_inf()),
-    sympy.asin: _within(arb.asin, -1, 1),
-    sympy.acos: _within(arb.acos, -1, 1),
-    sympy.atanh: _within(arb.atanh, -1, 1),
-    sympy.erfinv: _within(arb.erfinv, -1, 1),
-    sympy.erfcinv: _within(arb.erfcinv, 0, 2),
-    sympy.LambertW: _lambert,
-    sympy.Abs: abs,
-    sympy.sign: arb.sgn,
-    sympy.Heaviside: _step,
-    sympy.ceiling: arb.ceil,
-    sympy.Min: lambda *values: reduce(arb.min, values),
-    sympy.Max: lambda *values: reduce(arb.max, values),
-    sympy.factorial: arb.fac,
-    sympy.binomial: _binomial,
-    sympy.RisingFactorial: arb.rising,
-    sympy.loggamma: arb.lgamma,
-    sympy.polygamma: _polygamma,
-    sympy.harmonic: _harmonic,
-    sympy.lowergamma: lambda order, x: x.gamma_lower(order),
-    sympy.uppergamma: lambda order, x: x.gamma_upper(order),
-    sympy.expint: lambda order, x: x.expint(order),
-    sympy.Ei: arb.ei,
-    sympy.besseli: lambda order, x: x.bessel_i(order),
-    sympy.besselj: lambda order, x: x.bessel_j(order),
-    sympy.besselk: lambda order, x: x.bessel_k(order),
+def _stieltjes(n: acb, a: acb | int = 1) -> Ball:
+    if not n.real.contains_integer():
+        raise NotReal
+    index = n.real.unique_fmpz()
+    return UNKNOWN if index is None else acb.stieltjes(index, a)
+
+
+def _elliptic_e(*arguments: acb) -> acb:
+    return (acb.elliptic_e if len(arguments) == 1 else acb.elliptic_e_inc)(*arguments)
+
+
+def _elliptic_pi(*arguments: acb) -> acb:
+    return (acb.elliptic_pi if len(arguments) == 2 else acb.elliptic_pi_inc)(*arguments)
+
+
+def _rigorous(
+    formula: Callable[..., Any], in_mpmath: str = "", domain: tuple[float, float] | None = None
+) -> Entry:
+    return Entry(formula, True, in_mpmath, domain)
+
+
+_SAME_NAME = "atan sinh cosh tanh coth asinh erf erfc erfi gamma"
+TABLE: dict[str, Entry] = {
+    **{name: _rigorous(getattr(arb, name)) for name in ("exp", "sin", "cos", "tan", "cot", "sinc")},
+    **{name: _rigorous(methodcaller(name), name) for name in _SAME_NAME.split()},
+    **{name: _rigorous(methodcaller(name), name, (-1, 1)) for name in ("asin", "acos", "atanh")},
+    "log": _rigorous(_log, domain=(0, math.inf)),
+    "Abs": _rigorous(abs),
+    "sign": _rigorous(arb.sgn),
+    "Heaviside": _rigorous(_step),
+    "floor": _rigorous(arb.floor),
+    "ceiling": _rigorous(arb.ceil),
+    "Min": _rigorous(lambda *values: reduce(arb.min, values)),
+    "Max": _rigorous(lambda *values: reduce(arb.max, values)),
+    "erfinv": _rigorous(lambda x: x.real.erfinv(), "erfinv", (-1, 1)),
+    "erfcinv": _rigorous(lambda x: x.real.erfcinv(), domain=(0, 2)),
+    "LambertW": _rigorous(_lambert),
+    "factorial": _rigorous(lambda n: (n + 1).gamma()),
+    "binomial": _rigorous(lambda n, k: (n - k + 1).rising(k) * (k + 1).rgamma()),
+    "RisingFactorial": _rigorous(lambda x, k: x.rising(k)),
+    "loggamma": _rigorous(methodcaller("lgamma"), "loggamma"),
+    "polygamma": _rigorous(_polygamma, "psi"),
+    "harmonic": _rigorous(_harmonic),
+    "lowergamma": _rigorous(_incomplete_gamma("gamma_lower")),
+    "uppergamma": _rigorous(_incomplete_gamma("gamma_upper"), "gammainc"),
+    "expint": _rigorous(lambda order, x: x.expint(order), "expint"),
+    "Ei": _rigorous(methodcaller("ei"), "ei"),
+    "besseli": _rigorous(lambda order, x: x.bessel_i(order)),
+    "besselj": _rigorous(lambda order, x: x.bessel_j(order)),
+    "besselk": _rigorous(lambda order, x: x.bessel_k(order), "besselk"),
+    "bessely": Entry(lambda order, x: x.bessel_y(order)),
+    "acosh": Entry(acb.acosh, in_mpmath="acosh"),
+    "zeta": Entry(acb.zeta, in_mpmath="zeta"),
+    "Si": Entry(acb.si, in_mpmath="si"),
+    "Ci": Entry(acb.ci, in_mpmath="ci"),
+    "Shi": Entry(acb.shi, in_mpmath="shi"),
+    "Chi": Entry(acb.chi, in_mpmath="chi"),
+    "fresnels": Entry(acb.fresnel_s, in_mpmath="fresnels"),
+    "fresnelc": Entry(acb.fresnel_c, in_mpmath="fresnelc"),
+    "atan2": Entry(lambda y, x: arb.atan2(y.real, x.real)),
+    "beta": Entry(lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma()),
+    "beta_lower": Entry(lambda a, b, x: x.beta_lower(a, b)),
+    "airyai": Entry(acb.airy_ai, in_mpmath="airyai"),
+    "airybi": Entry(acb.airy_bi, in_mpmath="airybi"),
+    "airyaiprime": Entry(lambda x: x.airy_ai(derivative=1)),
+    "airybiprime": Entry(lambda x: x.airy_bi(derivative=1)),
+    "polylog": Entry(lambda s, x: x.polylog(s)),
+    "lerchphi": Entry(acb.lerch_phi),
+    "stieltjes": Entry(_stieltjes),
+    "assoc_legendre": Entry(lambda n, m, x: x.legendre_p(n, m)),
+    "assoc_laguerre": Entry(lambda n, a, x: x.laguerre_l(n, a)),
+    "hermite": Entry(lambda n, x: x.hermite_h(n)),
+    "gegenbauer": Entry(lambda n, a, x: x.gegenbauer_c(n, a)),
+    "jacobi": Entry(lambda n, a, b, x: x.jacobi_p(n, a, b)),
+    "elliptic_k": Entry(acb.elliptic_k, in_mpmath="ellipk"),
+    "elliptic_f": Entry(acb.elliptic_f),
+    "elliptic_e": Entry(_elliptic_e),
+    "elliptic_pi": Entry(_elliptic_pi),
+    "appellf1": Entry(None, in_mpmath="appellf1"),
+    "bell": Entry(None, in_mpmath="bell"),
 }
 
 
+def _restricted(
+    formula: Callable[..., arb], domain: tuple[float, float] | None
+) -> Callable[..., arb]:
+    if domain is None:
+        return formula
+    lower, upper = map(arb, domain)
+
+    def restricted(x: arb) -> arb:
+        if x < lower or x > upper:
+            raise NotReal
+        return formula(x)
+
+    return restricted
+
+
+RIGOROUS: dict[type, Callable[..., arb]] = {
+    getattr(sympy, name): _restricted(entry.formula, entry.domain)
+    for name, entry in TABLE.items()
+    if entry.is_rigorous and entry.formula
+}
+"""The rigorous entries on real balls, by SymPy's class."""
+
+
 def by_sympy(function: Any) -> Callable[..., arb]:
-    """Any other function, at arguments for which mpmath is quick."""
+    """An estimate of any other function where mpmath is quick, for samples and not for proofs."""
 
     def value(*arguments: arb) -> arb:
         sizes = [abs(float(x)) for x in arguments if not x.is_zero()]

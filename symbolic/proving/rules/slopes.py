@@ -34,7 +34,7 @@ from ..identities import vanishes
 from ..limits import plain_limit
 from ..numerics.balls import along, has_value
 from ..numerics.breakpoints import is_linear
-from ..numerics.functions import FUNCTIONS
+from ..numerics.functions import RIGOROUS
 from ..varying import expanded
 from .goal import Goal, Positive, holds
 
@@ -154,7 +154,7 @@ def _is_rigorous(expr: Expr) -> bool:
     return (
         has_value(expr)
         and not has_any(expr, Root, Derivative, Limit, Indexed, *BINDERS)
-        and all(call.func in FUNCTIONS for call in calls)
+        and all(call.func in RIGOROUS for call in calls)
     )
 
 
