@@ -1,1 +1,1 @@
-"""Code for pairs of floats, with about 30 digits."""
+"""Code for double-double arithmetic, with about 30 digits."""

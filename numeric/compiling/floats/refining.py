@@ -10,9 +10,9 @@ from sympy import Expr, Function, Indexed, Integral, Pow, Product, Sum
 
 from symrenew.symbolic.expressions.root import LeastInteger, Root
 
+from ...calculus.double_double import BITS, DoubleDouble
 from ...inputs.reading import Array, Kernel
 from ..doubled.backend import DOUBLED
-from ..doubled.numbers import BITS, Doubled
 from ..lowering import lower
 from ..model import Model
 from ..rewriting.forms import spelled_out
@@ -112,6 +112,6 @@ class Refiner:
         found = np.empty((2, count))
         for k in range(0, count, _DOUBLED_AT_ONCE):
             part = slice(k, k + _DOUBLED_AT_ONCE)
-            results = kernel(*map(Doubled.of, self.model.rows([*columns], part)))
-            found[0, part], found[1, part] = (np.ravel(Doubled.of(x).high) for x in results)
+            results = kernel(*map(DoubleDouble.of, self.model.rows([*columns], part)))
+            found[0, part], found[1, part] = (np.ravel(DoubleDouble.of(x).high) for x in results)
         return found[0], is_accurate(found[0], found[1], BITS)

@@ -15,12 +15,13 @@ from symrenew.symbolic.proving.budget import LOCK
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
 
 from ...calculus import quadrature
+from ...calculus.double_double import BITS
+from ...calculus.double_double import DoubleDouble as Doubled
 from ...calculus.quadrature import Bounds, Integrand, Numbers
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array, Kernel
 from ..balls.functions import Undecided, elementwise, is_infinite
 from ..doubled.backend import DOUBLED
-from ..doubled.numbers import BITS, Doubled
 from ..floats.rounding import rounding_error
 from ..lowering import Backend, lower, needs_solver
 from ..rewriting.complements import with_complements

@@ -18,7 +18,8 @@ from sympy import Add, Basic, Expr, Function, Piecewise, Rational, S, Symbol, fa
 from symrenew.symbolic import Root
 from symrenew.symbolic.expressions.special import expm1, log1p
 
-from ..doubled.numbers import Doubled, from_balls, where
+from ...calculus.double_double import DoubleDouble, where
+from ..doubled.elementary import from_balls
 from ..floats.special import horner
 from .definitions import Numeric
 from .lowest_terms import TooLarge, in_lowest_terms
@@ -125,9 +126,11 @@ def _remainder(kind: Any, degree: int, slopes: int = 0) -> Any:
         values = horner(weights.high[terms - 1 :: -1].tolist(), u)
         return values if np.all(is_small) else np.where(is_small, values, np.nan)
 
-    def on_doubled(u: Doubled) -> Doubled:
+    def on_doubled(u: DoubleDouble) -> DoubleDouble:
         terms, is_small = needed(u.high, 1e-31)
-        total = reduce(lambda rest, k: rest * u + weights[k], reversed(range(terms)), Doubled(0.0))
+        total = reduce(
+            lambda rest, k: rest * u + weights[k], reversed(range(terms)), DoubleDouble(0.0)
+        )
         return where(is_small, total, np.nan)
 
     def on_balls(u: arb) -> arb:
