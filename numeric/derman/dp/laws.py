@@ -4,9 +4,10 @@ With f₁ and f₂ the densities and ∗ convolution over [0, t], the costs with
 
     U = C₂ + f₂ ∗ U,    V = min(C₁ + f₁ ∗ U, C₂ + f₂ ∗ V).
 
-The trapezoidal rule marches both until keeping the spare is the cheaper. Its error falls with the
-square of the step for smooth densities, and two steps are extrapolated to none. This serves the
-checks of the remark on Theorem 2, and states no error of its own.
+So U = C₂(1 + M₂), where M₂ is the renewal function. The trapezoidal rule marches V until keeping
+the spare is the cheaper. The error falls with the square of the step for smooth densities, and two
+steps are extrapolated to none. This serves the checks of the remark on Theorem 2, and states no
+error of its own.
 """
 
 import math
@@ -14,6 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...checking import renewal
 from ...inputs.reading import Array
 
 Survival = Callable[[Array], Array]
@@ -34,15 +36,15 @@ def one_cheap_threshold(
 
 def _on_grid(C1: float, C2: float, cheap: Survival, dear: Survival, times: Array) -> float:
     first, second = -np.diff(cheap(times)), -np.diff(dear(times))
-    without, value = np.zeros(times.size), np.zeros(times.size)
-    without[0], value[0] = C2, C1
+    renewals = renewal.on_grid(lambda t: 1 - dear(t), times[-1], times.size - 1)
+    without, value = C2 * (1 + renewals(times)), np.zeros(times.size)
+    value[0] = C1
     leads = [C2 - C1]
 
     def after_failure(costs: Array, chances: Array, n: int) -> float:
         return float((costs[:n] + costs[1 : n + 1]) @ chances[n - 1 :: -1]) / 2
 
     for n in range(1, times.size):
-        without[n] = (C2 + after_failure(without, second, n)) / (1 - second[0] / 2)
         value[n] = C1 + after_failure(without, first, n)
         leads.append(C2 + after_failure(value, second, n) - value[n])
         if leads[-1] < 0:

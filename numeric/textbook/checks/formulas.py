@@ -14,6 +14,7 @@ from symrenew.symbolic import textbook as derived
 
 from ...checking.checks import Check
 from ...checking.gauss import slope
+from ...checking.renewal import renewal_function
 from ...checking.specimens import LAW_VALUES, SCALE, SHAPE, specimen, t, tau
 from ...checking.statements import satisfied
 from ...checking.verifying import Trial, verify
@@ -96,14 +97,14 @@ def block_periods() -> Iterator[Check]:
 def renewal_costs() -> Iterator[Check]:
     for name in ("Erlang", "uniform"):
         symbolic, law = specimen(name)
-        given, count = [symbolic] * (name != "Erlang"), reference.renewals(law, np.array(AGE))
+        given, count = [symbolic] * (name != "Erlang"), renewal_function(law.cdf, np.array(AGE))
         for formula, value in (
             (derived.renewal_function(*given), count),
             (derived.block_cost(*given), (CP + CF * count) / AGE),
         ):
             yield verify(_with_renewals(formula, law), name, [(AT, value)])
     for stages in (2, 4):
-        trials = [(AT | {"t": 3 * AGE}, reference.renewals(_erlang(stages), np.array(3 * AGE)))]
+        trials = [(AT | {"t": 3 * AGE}, renewal_function(_erlang(stages).cdf, np.array(3 * AGE)))]
         yield verify(derived.erlang_renewal_function(stages), f"stages = {stages}", trials)
 
 
@@ -153,7 +154,7 @@ def _with_renewals(formula: Formula, law: Lifetime) -> Formula:
     if not formula.expr.has(AppliedUndef):
         return formula
     fit = np.polynomial.Chebyshev.interpolate(
-        lambda u: reference.renewals(law, SCALE * u), 11, (0, AGE / SCALE)
+        lambda u: renewal_function(law.cdf, SCALE * u), 11, (0, AGE / SCALE)
     )
     weights = fit.convert(kind=np.polynomial.Polynomial).coef
     known = Lambda(t, Add(*(weight * (t / tau) ** j for j, weight in enumerate(weights))))

@@ -15,8 +15,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy
 
+from ...checking import renewal
 from ...inputs.errors import ConvergenceError, DomainError
 from ...inputs.reading import Array, number, one_of
 from ...lifetimes.lifetime import Lifetime, as_lifetime
@@ -140,11 +140,6 @@ def _block(law: Lifetime, cp: float, cf: float, cells: int) -> Solution:
 
 
 def _renewals(law: Lifetime, horizon: float, cells: int) -> Callable[[Array], Array]:
-    """M, taken as linear between the points of a lattice, where each cell's failures are exact."""
-    times = np.linspace(0, horizon, cells + 2)
-    failed = law.cdf(times)
-    average = _GAUSS[1] @ law.cdf(times[:-1] + np.outer(1 + _GAUSS[0], np.diff(times) / 2)) / 2
-    weights = np.diff(average, prepend=1.0)
-    counts = scipy.signal.lfilter([1.0], -weights, failed[:-1])
-    later = scipy.interpolate.CubicSpline(times[:-1], counts - failed[:-1])
-    return lambda t: law.cdf(t) + np.where(t > 2 * law.lower, later(t), 0.0)
+    count = renewal.on_grid(law.cdf, horizon, cells)
+    # No second failure can come before twice the least lifetime, whatever the interpolation says.
+    return lambda t: np.where(t > 2 * law.lower, count(t), law.cdf(t))

@@ -1,13 +1,9 @@
 """The cost of a given age or period, by quadrature over the first failure."""
 
 import numpy as np
-import scipy
 
 from ...checking.gauss import integral
-from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
-
-_CELLS = 2000
 
 
 def cycle(law: Lifetime, age: float, alpha: float) -> dict[str, float]:
@@ -31,17 +27,3 @@ def repairs(law: Lifetime, period: float) -> float:
     if period >= law.upper:
         return np.inf
     return integral(lambda x: law.pdf(x) / law.sf(x), 0, period, [law.lower])
-
-
-def renewals(law: Lifetime, times: Array) -> Array:
-    """M = F + M ∗ f by the trapezoidal rule, with two steps extrapolated to none."""
-
-    def on_grid(cells: int) -> Array:
-        grid = np.linspace(0, np.max(times), cells + 1)
-        chances = np.diff(law.cdf(np.append(grid, grid[-1] + grid[1])), prepend=0)
-        weights = -(chances[:-1] + chances[1:]) / 2
-        weights[0] += 1
-        counts = scipy.signal.lfilter([1.0], weights, law.cdf(grid))
-        return scipy.interpolate.CubicSpline(grid, counts)(times)
-
-    return (4 * on_grid(2 * _CELLS) - on_grid(_CELLS)) / 3

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
-import scipy
 
+from ...checking import renewal
 from ...inputs.reading import Array
 
 Survival = Callable[[Array], Array]
@@ -49,7 +49,7 @@ def lattice_counts(
     """
     size = round(time / step) + 1
     first, later = (_endings(sf, step, size, limit, start, alpha) for start in (age, 0.0))
-    renewals = scipy.signal.lfilter([1.0], np.eye(1, size)[0] - later.sum(0), first.sum(0))
+    renewals = renewal.on_lattice(later.sum(0), first.sum(0))
     return first.sum(axis=1) + np.cumsum(later, axis=1)[:, ::-1] @ renewals
 
 
