@@ -24,8 +24,10 @@ from ..floats.special import horner
 from .definitions import Numeric
 from .lowest_terms import TooLarge, in_lowest_terms
 
-SMALL = 0.25
+_SMALL = 0.25
 """The largest argument at which a remainder is summed."""
+_ORDER = 4
+"""The terms below this degree are cancelled exactly."""
 _TERMS = 60
 _COEFFICIENTS: dict[Any, Callable[[int], Any]] = {
     sp.exp: lambda n: 1 / factorial(n),
@@ -40,7 +42,7 @@ _COEFFICIENTS: dict[Any, Callable[[int], Any]] = {
 }
 
 
-def small_part(call: Basic) -> Expr | None:
+def _small_part(call: Basic) -> Expr | None:
     """What must be small for the call to be expanded. None if it never is."""
     if call.func in _COEFFICIENTS:
         return call.args[0]
@@ -50,12 +52,12 @@ def small_part(call: Basic) -> Expr | None:
     return None
 
 
-def expanded(expr: Expr, calls: Collection[Expr], order: int) -> Expr | None:
-    """With so many terms of each call cancelled exactly, or None if that is too long."""
+def _expanded(expr: Expr, calls: Collection[Expr]) -> Expr | None:
+    """With the first terms of each call cancelled exactly, or None if that is too long."""
 
     def series(kind: Any, u: Expr) -> Expr:
         coefficient = _coefficients(kind)
-        degree = next(n for n in count(order) if coefficient(n) != 0)
+        degree = next(n for n in count(_ORDER) if coefficient(n) != 0)
         rest = _remainder(kind, degree)(in_lowest_terms(u))
         return Add(*(coefficient(n) * u**n for n in range(degree)), u**degree * rest)
 
@@ -89,11 +91,11 @@ def expanded(expr: Expr, calls: Collection[Expr], order: int) -> Expr | None:
 
 def expanded_near_zero(expr: Expr, x: Symbol) -> Expr | None:
     """For an integrand such as (x − sin x)/x³, which is 0/0 at 0. None if no call is small."""
-    parts = {call: small_part(call) for call in expr.atoms(Function, sp.Pow) if call.has(x)}
+    parts = {call: _small_part(call) for call in expr.atoms(Function, sp.Pow) if call.has(x)}
     small = {c: u for c, u in parts.items() if u is not None and u.xreplace({x: S.Zero}) == 0}
-    if not small or (form := expanded(expr, small, 4)) is None:
+    if not small or (form := _expanded(expr, small)) is None:
         return None
-    is_near = sp.Lt(Add(*(u**2 for u in set(small.values()))), SMALL**2 / 2, evaluate=False)
+    is_near = sp.Lt(Add(*(u**2 for u in set(small.values()))), _SMALL**2 / 2, evaluate=False)
     return Piecewise((form, is_near), (expr, True), evaluate=False)
 
 
@@ -117,9 +119,9 @@ def _remainder(kind: Any, degree: int, slopes: int = 0) -> Any:
     def needed(u: Any, least: float) -> tuple[int, Any]:
         """How many terms, and the mask of the small arguments."""
         largest = np.fmax.reduce(np.abs(u), axis=None)
-        sizes = np.abs(weights.high) * np.fmin(largest, SMALL) ** np.arange(_TERMS)
+        sizes = np.abs(weights.high) * np.fmin(largest, _SMALL) ** np.arange(_TERMS)
         terms = np.flatnonzero(sizes >= least * sizes.max())[-1] + 1
-        return max(terms, 2), largest <= SMALL or np.abs(u) <= SMALL
+        return max(terms, 2), largest <= _SMALL or np.abs(u) <= _SMALL
 
     def on_arrays(u: Any) -> Any:
         terms, is_small = needed(u, 1e-17)
@@ -134,7 +136,7 @@ def _remainder(kind: Any, degree: int, slopes: int = 0) -> Any:
         return where(is_small, total, np.nan)
 
     def on_balls(u: arb) -> arb:
-        if not abs(u) < SMALL:
+        if not abs(u) < _SMALL:
             return arb.nan()
         terms = 2 + int(ctx.prec / -math.log2(float(u.abs_upper()) + 1e-300))
         total = arb(0, 4 * sum(abs(_weight(kind, degree, slopes, terms + n)) for n in (0, 1)))
