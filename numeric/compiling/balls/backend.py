@@ -34,8 +34,8 @@ class _Printer(Printer):
     def _print_number(self, number: Basic) -> str:
         if number.is_Integer:
             return self._named(arb(int(number)))
-        if number is S.NaN:
-            return self._named(UNKNOWN)
+        if number in (S.NaN, S.Infinity, S.NegativeInfinity):
+            return self._named(arb(float(number)))
         if not has_value(number):
             return self._print_not_supported(number)
         return f"{self._named(partial(evaluator(number), {}))}()"  # at the precision of the call

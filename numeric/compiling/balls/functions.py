@@ -62,11 +62,11 @@ def product(*factors: arb) -> arb:
 
 
 def power(base: arb, exponent: Any) -> arb:
+    if isinstance(exponent, int) and base.is_finite():
+        return whole_power(base, exponent)
     if base > 0 and base.is_finite():
         value = base**exponent
         return value if value.is_finite() else _exp(product(arb(exponent), base.log()))
-    if isinstance(exponent, int) and base.is_finite():
-        return whole_power(base, exponent)
     side, exponent = compare(base), arb(exponent)
     if side < 0:
         if not exponent.contains_integer():
@@ -78,11 +78,12 @@ def power(base: arb, exponent: Any) -> arb:
     return arb(1) if trend == 0 else arb.pos_inf() if side > 0 and trend > 0 else arb(0)
 
 
-def to_mpf(x: arb, context: Any) -> Any:
-    """The midpoint, exactly."""
-    if not x.mid().is_finite():
+def to_mpf(x: arb, context: Any, bits: int | None = None) -> Any:
+    """The midpoint, exactly or rounded to so many bits."""
+    if not (middle := x.mid()).is_finite():
         return context.mpf(float(x))
-    return context.make_mpf(mpmath.libmp.from_man_exp(*map(int, x.mid().man_exp())))
+    mantissa, exponent = middle.man_exp()
+    return context.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent), bits, "n"))
 
 
 def from_mpf(x: Any) -> arb:

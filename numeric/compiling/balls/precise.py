@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
-from typing import Any
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
 
 import mpmath
 from flint import arb, ctx, fmpq
@@ -49,6 +49,31 @@ _QUICK = {"exp", "expm1", "log", "log1p", "sin", "cos", "Abs", "Piecewise"}
 _CALLS_FOR_A_ZERO = 500_000
 
 
+class _Point(NamedTuple):
+    """What the conditions and the value share, since a call computes it only once."""
+
+    exact: list[Any]
+    numbers: list[Any]
+    """The same values, with FLINT's fractions in place of Python's."""
+    bits: int
+    """The most that it may take to tell a value from a round number, as 1 + 1e-40 from 1."""
+
+    @classmethod
+    def of(cls, exact: list[Any]) -> "_Point":
+        numbers = [*map(_in_flint, exact)]
+        sizes = [min(v.p.bit_length(), v.q.bit_length()) for v in numbers if type(v) is fmpq]
+        return cls(exact, numbers, max(sizes, default=0))
+
+
+class _Program(NamedTuple):
+    expr: Expr
+    kernel: Kernel
+    ties: int
+    """The further bits from which sides that still agree are equal."""
+    most: int
+    """The most further bits to be spent."""
+
+
 @dataclass(frozen=True)
 class Precise:
     """Evaluates a model at one point, which is a list of exact values or of lists of them."""
@@ -57,29 +82,37 @@ class Precise:
 
     def value(self, point: Sequence[Any], digits: int | None, index: tuple[int, ...] = ()) -> Any:
         """The result, after checking every condition exactly. With no digits, it is for float64."""
-        for parameter, value in zip(self.model.parameters, point, strict=True):
+        model = self.model
+        for parameter, value in zip(model.parameters, point, strict=True):
             for entry in value if parameter.is_list else [value]:
-                if not parameter.admits(entry) or (parameter.is_whole and entry % 1 != 0):
+                # A numerator has the fraction's sign, and is far quicker to compare.
+                signed = entry.numerator if type(entry) is Fraction else entry
+                if not parameter.admits(signed) or (parameter.is_whole and entry % 1 != 0):
                     complaint = parameter.complaint(entry)
-                    raise self.model.refusal(complaint, {parameter.name: _shown(value)}, index)
-        shown, point = map(_shown, point), self._sorted(point)
+                    raise model.refusal(complaint, {parameter.name: _shown(value)}, index)
+        shown, at = map(_shown, point), _Point.of(self._sorted(point))
         bits = mpmath.libmp.dps_to_prec(digits + 2) if digits else 56
         with LOCK:
-            for condition in self.model.given:
-                if not self._holds(condition, point):
-                    raise self.model.breach(condition, point, index, [*shown])
-            if not all(self._holds(condition, point) for condition in self.model.finite_if):
-                return mpmath.inf
-            ball = self._ball(self.model.expr, point, bits, 0 if digits else _BELOW_FLOAT64)
+            for condition in model.given:
+                if not self._test(condition)(at):
+                    raise model.breach(condition, at.exact, index, [*shown])
+            for condition in model.finite_if:
+                if not self._test(condition)(at):
+                    return mpmath.inf
+            ball = self._ball(self._program(model.expr), at, bits, 0 if digits else _BELOW_FLOAT64)
         if ball is None:
-            names = {p.name: v for p, v in zip(self.model.parameters, shown, strict=True)}
-            raise self.model.refusal("the formula has no real value", names, index)
-        value = to_mpf(ball, mpmath.mp)
-        return mpmath.mp.make_mpf(mpmath.libmp.mpf_pos(value._mpf_, bits + 3, "n"))
+            names = {p.name: v for p, v in zip(model.parameters, shown, strict=True)}
+            raise model.refusal("the formula has no real value", names, index)
+        return to_mpf(ball, mpmath.mp, bits + 3)
 
     @cached_property
-    def _kernel(self) -> Callable[[Expr], tuple[Kernel, int, int]]:
-        return cache(lambda e: (lower(self.model.arguments, spelled_out(e), BALLS), *_effort(e)))
+    def _program(self) -> Callable[[Expr], _Program]:
+        arguments = self.model.arguments
+        return cache(lambda e: _Program(e, lower(arguments, spelled_out(e), BALLS), *_effort(e)))
+
+    @cached_property
+    def _test(self) -> Callable[[Basic], Callable[[_Point], bool]]:
+        return cache(self._new_test)
 
     def _sorted(self, point: Sequence[Any]) -> list[Any]:
         if self.model.sorted_by is None:
@@ -88,35 +121,40 @@ class Precise:
         order = sorted(range(len(keys)), key=keys.__getitem__)
         return [[v[k] for k in order] if isinstance(v, list) else v for v in point]
 
-    def _holds(self, condition: Basic, point: list[Any]) -> bool:
+    def _new_test(self, condition: Basic) -> Callable[[_Point], bool]:
         if isinstance(condition, And | Or):
-            parts = (self._holds(part, point) for part in condition.args)
-            return all(parts) if isinstance(condition, And) else any(parts)
+            combined = all if isinstance(condition, And) else any
+            return lambda point: combined(self._test(part)(point) for part in condition.args)
         if isinstance(condition, Not):
-            return not self._holds(condition.args[0], point)
+            return lambda point: not self._test(condition.args[0])(point)
         if isinstance(condition, Shape):
-            return not self.model.fault(condition, point)
+            return lambda point: not self.model.fault(condition, point.exact)
         if not isinstance(condition, Relational):
-            return bool(condition)
-        length = _list_length(point) if condition.has(Indexed) else 1
-        for index in range(1, length + 1):
-            excess = self._ball(_excess(condition), point, 2, index=index, only_sign=True)
-            if excess is None or not _RELATIONS[condition.rel_op](excess):
-                return False
-        return True
+            return lambda point: bool(condition)
+        program, relation = self._program(_excess(condition)), _RELATIONS[condition.rel_op]
+        is_indexed = condition.has(Indexed)
+
+        def holds(point: _Point) -> bool:
+            for index in range(1, _list_length(point.exact) + 1 if is_indexed else 2):
+                excess = self._ball(program, point, 2, index=index, only_sign=True)
+                if excess is None or not relation(excess):
+                    return False
+            return True
+
+        return holds
 
     def _ball(
         self,
-        expr: Expr,
-        point: list[Any],
+        program: _Program,
+        point: _Point,
         bits: int,
         negligible: Any = 0,
         index: int = 1,
         only_sign: bool = False,
     ) -> arb | None:
         """Raise the precision until so many bits are sure. None if there is no real value."""
-        kernel, ties, most = self._kernel(expr)
-        start = precision = max(bits, *map(_length, point), 30) + _GUARD_BITS
+        expr, kernel, ties, most = program
+        start = precision = max(bits, point.bits, 30) + _GUARD_BITS
         may_vanish = True
         while True:
             is_high = precision >= start + ties
@@ -132,7 +170,8 @@ class Precise:
             if ball.abs_upper() < negligible:
                 return arb(0)
             if is_high and may_vanish and ball.contains(0):
-                if only_sign or attempt(lambda: self._vanishes(expr, point), _CALLS_FOR_A_ZERO):
+                vanishes = partial(self._vanishes, expr, point.exact)
+                if only_sign or attempt(vanishes, _CALLS_FOR_A_ZERO):
                     return arb(0)
                 may_vanish = False
             if precision >= 2 * start + most:
@@ -145,14 +184,14 @@ class Precise:
             precision = min(wanted, 2 * start + most if is_high else start + ties)
 
     def _once(
-        self, kernel: Kernel, point: list[Any], index: int, precision: int, ties: bool
+        self, kernel: Kernel, point: _Point, index: int, precision: int, ties: bool
     ) -> arb | None:
         earlier = TIES.set(ties)
         try:
             with ctx.workprec(precision):
-                values = [tuple(map(_arb, v)) if isinstance(v, list) else _arb(v) for v in point]
+                values = [*map(_arb, point.numbers)]
                 if self.model.counters:
-                    values += [arb(_list_length(point)), arb(index)]
+                    values += [arb(_list_length(point.exact)), arb(index)]
                 return kernel(*values)
         except Undecided:
             return UNKNOWN
@@ -186,7 +225,6 @@ _RELATIONS: dict[str, Callable[[Any], bool]] = {
 }
 
 
-@cache
 def _excess(condition: Relational) -> Expr:
     """Left minus right, where two infinite sides count as equal."""
     left, right = condition.args
@@ -196,7 +234,7 @@ def _excess(condition: Relational) -> Expr:
 
 
 def _effort(expr: Expr) -> tuple[int, int]:
-    """The further bits from which sides that still agree are equal, and the most to be spent."""
+    """A program's ``ties`` and ``most``, which are lower where bits cost more."""
     if expr.has(Integral) or any(map(is_endless, expr.atoms(Sum))):
         return 400, 1100
     names = {type(call).__name__ for call in expr.atoms(Function)}
@@ -207,13 +245,6 @@ def _list_length(point: list[Any]) -> int:
     return next(len(value) for value in point if isinstance(value, list))
 
 
-def _length(value: Any) -> int:
-    """Bits that it may take to tell a fraction from a round number, as 1 + 1e-40 from 1."""
-    if not isinstance(value, Fraction):
-        return 0
-    return min(value.numerator.bit_length(), value.denominator.bit_length())
-
-
 def _shown(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_shown, value))}]"
@@ -222,9 +253,17 @@ def _shown(value: Any) -> str:
     return str(value)
 
 
-def _arb(value: Any) -> arb:
-    if isinstance(value, Fraction):
-        return arb(fmpq(value.numerator, value.denominator))
+def _in_flint(value: Any) -> Any:
+    if type(value) is Fraction:
+        return fmpq(*value.as_integer_ratio())
+    return [*map(_in_flint, value)] if isinstance(value, list) else value
+
+
+def _arb(value: Any) -> arb | tuple[Any, ...]:
+    if type(value) is fmpq:
+        return arb(value)
+    if isinstance(value, list):
+        return tuple(map(_arb, value))
     if isinstance(value, Expr) and value.is_finite:
         rounded = value.evalf(ctx.dps + 5)
         return from_mpf(rounded) * arb(1, arb(2) ** -ctx.prec) if rounded else arb(0)
