@@ -105,7 +105,7 @@ def solve_on_grid(
             [Choice(charges[k], held.index(k), places.get(without_one(s, k))) for k in _held(s)]
             for s in stocks
         ],
-        failed=lambda ages: np.array([law.cdf(ages) for law in laws]),
+        failed=partial(_failed, laws),
         ends=frozenset(float(end) for law in laws for end in (law.lower, law.upper)),
         horizon=horizon,
         shortest=_shortest(laws, categories.costs[held], categories.alpha, horizon, rtol),
@@ -153,6 +153,10 @@ def _cell_limits(problem: Problem, rtol: float) -> tuple[float, float]:
 
 def _held(stock: Stock) -> list[int]:
     return [k for k, count in enumerate(stock) if count]
+
+
+def _failed(laws: list[Lifetime], ages: Array) -> Array:
+    return np.array([law.cdf(ages) for law in laws])
 
 
 def _charge(categories: Categories, k: int, rebate: bool, left: Array) -> Any:
