@@ -59,6 +59,14 @@ class Problem:
             if choice.then not in (None, state)
         }
 
+    def repeats(self, state: int) -> bool:
+        """Whether its choices are those of the state before, and each leads one state further."""
+        choices = self.states[state]
+        if state == 0 or any(choice.then in (0, state) for choice in choices):
+            return False
+        earlier = [c if c.then is None else c._replace(then=c.then - 1) for c in choices]
+        return earlier == list(self.states[state - 1])
+
     def start(self, state: int | None) -> float:
         """V just above no time left."""
         choices = () if state is None else self.states[state]

@@ -125,13 +125,18 @@ def solve(
 def _solved(problem: Problem, grid: Grid, rtol: float, coarser: list[_OnGrid]) -> _OnGrid:
     times = grid.joined(grid.nodes)
     marks = np.searchsorted(times, grid.joined(grid.nodes[:, :: grid.cells // _SKETCH]))
-    states, sketches, unsure = [], [], []
+    stretches: tuple[Stretch, ...] = ()
+    states, sketches, unsure, before = [], [], [], None
     for k, table in enumerate(choice_costs(grid, problem)):
-        states.append(switches(times, table, problem.price, rtol / 2))
-        sketches.append(table[:, marks])
-        if len(coarser) == 2:
-            steps = np.diff([*(earlier.sketches[k] for earlier in coarser), sketches[k]], axis=0)
-            unsure.append(doubts(times, table, states[k], marks, steps))
+        if table is not before:
+            found, sketch = switches(times, table, problem.price, rtol / 2), table[:, marks]
+            if len(coarser) == 2:
+                steps = np.diff([*(earlier.sketches[k] for earlier in coarser), sketch], axis=0)
+                stretches = doubts(times, table, found, marks, steps)
+        states.append(found)
+        sketches.append(sketch)
+        unsure.append(stretches)
+        before = table
     return _OnGrid(states, sketches, unsure, ChoiceCosts(problem, times, table))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..inputs.reading import Array
 from ..showing.ties import Stretch, merged, not_clear
+from .problem import RATIO
 
 TIE = 1e-8
 """An action that saves less than this share of the price does not displace the one in use."""
@@ -15,6 +16,8 @@ ROUNDING = 1e-5
 """Rounding error in the costs, as a share of a tie."""
 _TIE_IN_VALUE = 1e-13
 VALUE_ROUNDING = 1e-12
+_BLOCK = 256
+"""Nodes that are screened together for a close call."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +60,37 @@ def doubts(
 
     ``changes`` holds what the last two halvings of the cells did to ``table`` at ``marks``.
     """
-    stretches = []
+    stretches = [np.empty((0, 2))]
     for (low, high), action in zip(
         pairwise([0, *found.times, times[-1]]), found.actions, strict=True
     ):
         first, last = np.searchsorted(times, [low, high])
         nodes, others = slice(max(first - 2, 0), last + 2), np.arange(len(table)) != action
-        near, widths = times[nodes], np.diff(times[nodes])
-        gaps = table[others, nodes] - table[action, nodes]
+        gaps = table[others, nodes]
+        gaps -= table[action, nodes]
         at_marks = error_estimate(*(changes[:, others] - changes[:, [action]]))
         at_marks += VALUE_ROUNDING * np.maximum(table[action, marks], table[:, marks][others])
-        error = np.reshape([np.interp(near, times[marks], row) for row in at_marks], gaps.shape)
-        # Twice what a parabola can dip between two nodes.
-        error[:, 1:-1] += np.abs(np.diff(np.diff(gaps) / widths)) * (widths[1:] / 4)
-        unclear = np.clip(not_clear(near, gaps - error), low, high)
-        stretches.append(unclear[unclear[:, 0] < unclear[:, 1]])
+        for run in _close_calls(gaps, at_marks.max(axis=1, keepdims=True)):
+            near, close = times[nodes][run], gaps[:, run]
+            error = np.array([np.interp(near, times[marks], row) for row in at_marks])
+            # Twice what a parabola can dip between two nodes.
+            widths = np.diff(near)
+            error[:, 1:-1] += np.abs(np.diff(np.diff(close) / widths)) * (widths[1:] / 4)
+            unclear = np.clip(not_clear(near, close - error), low, high)
+            stretches.append(unclear[unclear[:, 0] < unclear[:, 1]])
     return merged(np.concatenate(stretches))
+
+
+def _close_calls(gaps: Array, error: Array) -> list[slice]:
+    """Runs of nodes outside which each row of gaps plainly exceeds its error and any dip."""
+    starts = np.arange(0, gaps.shape[1], _BLOCK)
+    neighbours = np.clip(np.arange(starts.size) + np.c_[[-1, 0, 1]], 0, starts.size - 1)
+    least = np.minimum.reduceat(gaps, starts, axis=1)[:, neighbours].min(axis=1)
+    most = np.maximum.reduceat(gaps, starts, axis=1)[:, neighbours].max(axis=1)
+    # A cell is at most RATIO times as wide as the one before, which bounds the allowance for a dip.
+    is_close = (least - (most - least) * (RATIO + 1) / 4 <= error).any(axis=0)
+    ends = np.flatnonzero(np.diff(is_close, prepend=False, append=False)) * _BLOCK
+    return [slice(max(start - 2, 0), stop + 2) for start, stop in ends.reshape(-1, 2)]
 
 
 def error_estimate(earlier_change: Any, last_change: Any) -> Any:

@@ -3,9 +3,13 @@
 By parts, the cost after the next failure is V(0) G(t) + ∫₀ᵗ G(t − z) dV(z). With V linear on each
 cell, the integral is the convolution of V's increments with the cell means of G, to which the
 cells' bulges add their convolution with the density.
+
+More stock than can be used up in the time left changes nothing. So on each level, once V has
+stopped changing from one state to the next, the later states take over its costs.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -22,27 +26,61 @@ _NOISE = 1e-11
 _NOISE_IN_VALUE = 1e-14
 
 
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    values: Array
+    bulges: Array
+    unchanged: int
+    """The number of finest levels on which V is that of the state before, but for rounding."""
+    _spectra: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+
+    def spectra(self, first: int) -> tuple[Any, Any]:
+        """Of V's increments and of the bulges, from this level on."""
+        if first not in self._spectra:
+            increments = np.diff(self.values[first:])
+            self._spectra[first] = spectrum(increments), spectrum(self.bulges[first:])
+        return self._spectra[first]
+
+
 def choice_costs(grid: Grid, problem: Problem) -> Iterator[Array]:
-    """For each state: a row for each choice, with its cost at the joined times."""
+    """For each state: a row for each choice, with its cost at the joined times.
+
+    A state whose costs are all those of the state before gets the very same array.
+    """
     failed, density = spectrum(grid.failed), spectrum(grid.density)
-    charged = cache(lambda charge: charge(grid.nodes))
-    solved: dict[int, tuple[float, Any, Any]] = {}
+    charged = cache(lambda charge: np.broadcast_to(charge(grid.nodes), grid.nodes.shape))
+    solved: dict[int, _Solved] = {}
+    levels, table, values = len(grid.nodes), np.empty(0), np.full(grid.nodes.shape, np.inf)
     for state, choices in enumerate(problem.states):
-        table = np.empty((len(choices), *grid.nodes.shape))
-        for row, (charge, life, then) in zip(table, choices, strict=True):
-            row[:] = charged(charge)
-            if then is not None and then != state:
-                start, increments, bulge = solved[then]
-                row += start * grid.chances[life]
-                row[:, 1:] += from_spectrum(failed[life] * increments + density[life] * bulge)
-        loops = {k: choice.life for k, choice in enumerate(choices) if choice.then == state}
-        values, bulges = _least(grid, table, loops, problem.price)
-        yield grid.joined(table)
-        for then in {choice.then for choice in choices}:
-            if then is not None and problem.last_use.get(then) == state:
+        successors = {choice.then for choice in choices if choice.then is not None} - {state}
+        first = unchanged = 0
+        if problem.repeats(state):
+            first = unchanged = min((solved[then].unchanged for then in successors), default=0)
+        if first < levels:
+            if not first:  # otherwise the finest levels stay as the state before left them
+                table = np.empty((len(choices), *grid.nodes.shape))
+            for row, (charge, life, then) in zip(table[:, first:], choices, strict=True):
+                row[:] = charged(charge)[first:]
+                if then is not None and then != state:
+                    increments, bulge = solved[then].spectra(first)
+                    product = failed[life, first:] * increments + density[life, first:] * bulge
+                    row += solved[then].values[0, 0] * grid.chances[life, first:]
+                    row[:, 1:] += from_spectrum(product)
+            loops = {k: choice.life for k, choice in enumerate(choices) if choice.then == state}
+            before, (values, bulges) = values, _least(grid, table, loops, problem.price)
+            while unchanged < levels and _is_same(values[unchanged], before[unchanged]):
+                unchanged += 1
+            joined = grid.joined(table)
+        yield joined
+        for then in successors:
+            if problem.last_use[then] == state:
                 del solved[then]
         if state in problem.last_use:
-            solved[state] = values[0, 0], spectrum(np.diff(values)), spectrum(bulges)
+            solved[state] = _Solved(values, bulges, unchanged)
+
+
+def _is_same(values: Array, others: Array) -> bool:
+    return bool(np.abs(values - others).max() <= _NOISE_IN_VALUE * np.abs(values).max())
 
 
 def _least(grid: Grid, table: Array, loops: dict[int, int], price: float) -> tuple[Array, Array]:
@@ -51,7 +89,7 @@ def _least(grid: Grid, table: Array, loops: dict[int, int], price: float) -> tup
     Those rows hold only their charges, and are completed here.
     """
     rows, lives, start = list(loops), list(loops.values()), table[:, 0, 0].min()
-    values = np.delete(table, rows, axis=0).min(axis=0, initial=np.inf)
+    values = (np.delete(table, rows, axis=0) if rows else table).min(axis=0, initial=np.inf)
     values[0, 0], bulges = start, np.zeros_like(grid.failed[0])
     action = len(loops) if len(loops) < len(table) else 0
     for level, own in enumerate(values):
