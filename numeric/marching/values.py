@@ -11,9 +11,9 @@ stopped changing from one state to the next, the later states take over its cost
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
@@ -24,6 +24,7 @@ MOST_SWITCHES = 2_000
 _NOISE = 1e-11
 """A saving of this share of the price may be rounding."""
 _NOISE_IN_VALUE = 1e-14
+_Spectra = tuple[NDArray[np.complex128], NDArray[np.complex128]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,9 @@ class _Solved:
     bulges: Array
     unchanged: int
     """The number of finest levels on which V is that of the state before, but for rounding."""
-    _spectra: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+    _spectra: dict[int, _Spectra] = field(default_factory=dict)
 
-    def spectra(self, first: int) -> tuple[Any, Any]:
+    def spectra(self, first: int) -> _Spectra:
         """Of V's increments and of the bulges, from this level on."""
         if first not in self._spectra:
             increments = np.diff(self.values[first:])

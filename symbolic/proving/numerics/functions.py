@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 from operator import methodcaller
-from typing import Any
+from typing import Any, cast
 
 import sympy
 from flint import acb, arb, ctx
@@ -29,7 +29,7 @@ class Undefined(ArithmeticError):
 
 @dataclass(frozen=True)
 class Entry:
-    formula: Callable[..., Any] | None
+    formula: Callable[..., Ball] | None
     """In Arb's methods, which real and complex balls share. None if Arb lacks the function."""
     is_rigorous: bool = False
     """Whether the formula takes real balls, and then encloses every value over them.
@@ -76,9 +76,9 @@ def _lambert(x: Ball, branch: Ball | None = None) -> Ball:
     return x.lambertw(-1 if lower else 0)
 
 
-def _polygamma(order: Any, x: Ball) -> Ball:
-    if isinstance(x, acb):
-        return x.polygamma(order)
+def _polygamma(order: Ball, x: Ball) -> Ball:
+    if isinstance(order, acb) or isinstance(x, acb):
+        return acb(x).polygamma(acb(order))
     if order.is_zero():  # Arb has no polygamma function on real balls
         return x.digamma()
     if not (order > 0 and order.is_integer()):  # the formula below holds for integers alone
@@ -86,7 +86,7 @@ def _polygamma(order: Any, x: Ball) -> Ball:
     return (order + 1).cos_pi() * order.fac() * (order + 1).zeta(x)
 
 
-def _harmonic(n: Any, order: Any = None) -> Ball:
+def _harmonic(n: arb, order: arb | None = None) -> arb:
     if order is None or order == 1:
         return (n + 1).digamma() + arb.const_euler()
     return order.zeta() - order.zeta(n + 1)
@@ -112,16 +112,16 @@ def _stieltjes(n: acb, a: acb | int = 1) -> Ball:
     return UNKNOWN if index is None else acb.stieltjes(index, a)
 
 
-def _elliptic_e(*arguments: acb) -> acb:
-    return (acb.elliptic_e if len(arguments) == 1 else acb.elliptic_e_inc)(*arguments)
+def _elliptic_e(first: acb, m: acb | None = None) -> acb:
+    return first.elliptic_e() if m is None else acb.elliptic_e_inc(first, m)
 
 
-def _elliptic_pi(*arguments: acb) -> acb:
-    return (acb.elliptic_pi if len(arguments) == 2 else acb.elliptic_pi_inc)(*arguments)
+def _elliptic_pi(n: acb, second: acb, m: acb | None = None) -> acb:
+    return acb.elliptic_pi(n, second) if m is None else acb.elliptic_pi_inc(n, second, m)
 
 
 def _rigorous(
-    formula: Callable[..., Any], in_mpmath: str = "", domain: tuple[float, float] | None = None
+    formula: Callable[..., Ball], in_mpmath: str = "", domain: tuple[float, float] | None = None
 ) -> Entry:
     return Entry(formula, True, in_mpmath, domain)
 
@@ -188,9 +188,8 @@ TABLE: dict[str, Entry] = {
 }
 
 
-def _restricted(
-    formula: Callable[..., arb], domain: tuple[float, float] | None
-) -> Callable[..., arb]:
+def _restricted(entry: Entry) -> Callable[..., arb]:
+    formula, domain = cast(Callable[..., arb], entry.formula), entry.domain
     if domain is None:
         return formula
     lower, upper = map(arb, domain)
@@ -204,9 +203,7 @@ def _restricted(
 
 
 RIGOROUS: dict[type, Callable[..., arb]] = {
-    getattr(sympy, name): _restricted(entry.formula, entry.domain)
-    for name, entry in TABLE.items()
-    if entry.is_rigorous and entry.formula
+    getattr(sympy, name): _restricted(entry) for name, entry in TABLE.items() if entry.is_rigorous
 }
 """The rigorous entries on real balls, by SymPy's class."""
 
