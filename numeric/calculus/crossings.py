@@ -4,67 +4,123 @@ A sign counts only if it is sure, so that rounding far out makes no root. NaN ma
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..inputs.reading import Array
-from .roots import root_finder
+from .estimates import (
+    Estimate,
+    Functions,
+    Index,
+    Mask,
+    first_where,
+    in_columns,
+    last_where,
+    sampled,
+)
 
-Residual = Callable[[Any, Array], tuple[Array, Array]]
-"""From the rows and places to the values, and bounds on their errors."""
-
-_NARROW = 1e-6
-_STEP = 1e-7
+_CLEAR = 1e-6
+"""A value with a larger relative error says nothing of the trend."""
 _DESCENT = 2.0 ** -np.cumsum(np.minimum(np.arange(2, 40), 32))
+_MOST_STEPS = 200
+_FINEST, _SETTLED = 4e-15, 1e-12
+"""As shares of a root: the narrowest bracket, and the estimate of the error that is accepted."""
 
 
-class _Bracket(NamedTuple):
+class Bracket(NamedTuple):
     below: Array
     """The last place that is surely negative, or NaN."""
     above: Array
     """The first that is surely positive, or NaN."""
-    stays: Any
-    """Whether there is none, and the trend leads to none."""
+    depth: Array
+    height: Array
+    """The values there."""
+    stays: Mask
+    """Whether nothing is positive, and the trend leads to nothing that is."""
 
 
-def crossing(residual: Residual, lower: Array, upper: Array, rungs: Array) -> tuple[Array, Array]:
-    """Solve ``symbolic.Root``, with the errors. Each row of ``rungs`` ascends inside its range."""
+def crossing(residual: Functions, lower: Array, upper: Array, rungs: Array) -> Estimate:
+    """Solve ``symbolic.Root``. Each row of ``rungs`` ascends inside its range."""
     rows = np.arange(lower.size)
-    below, above, stays = _climb(residual, rows, rungs, stride=8)
+    below, above, depth, height, stays = _climb(residual, rows, rungs, stride=8)
     if (early := np.flatnonzero(np.isnan(below) & ~np.isnan(above))).size:
 
-        def mirrored(owner: Any, x: Array) -> tuple[Array, Array]:
+        def mirrored(owner: Index, x: Array) -> Estimate:
             value, error = residual(owner, x)
-            return -value, error
+            return Estimate(-value, error)
 
         steps = lower[early, None] + (above - lower)[early, None] * _DESCENT
         steps[(steps <= lower[early, None]) | (steps < 1e-290)] = np.nan
-        last, below[early], _ = _climb(mirrored, early, steps, stride=4, most=24)
-        above[early] = np.fmin(above[early], last)
+        down = _climb(mirrored, early, steps, stride=4)
+        below[early], depth[early] = down.above, -down.height
+        height[early] = np.where(np.isnan(down.below), height[early], -down.depth)
+        above[early] = np.fmin(above[early], down.below)
     roots = np.where(np.isnan(above), np.where(stays, upper, np.nan), lower)
     errors = np.zeros(lower.size)
-
-    def with_slope(x: Array, owner: Array) -> tuple[Array, Array]:
-        own = owner.astype(int)
-        # The step stays inside the bracket, which may be far narrower than x.
-        step = np.fmax(_STEP * np.minimum(x, 10 * (above - below)[own]), 1e-15 * x)
-        values, bounds = residual(np.tile(own, 2), np.r_[x, x + step])
-        value, slope = values[: x.size], (values[x.size :] - values[: x.size]) / step
-        errors[own] = np.fmin(bounds[: x.size] / np.abs(slope), (above - below)[own])
-        return np.where(np.abs(value) < 1e-3 * bounds[: x.size], 0.0, value), slope
-
-    if (inside := np.flatnonzero(below < above)).size:
-        roots[inside] = root_finder(with_slope)(below[inside], above[inside], 0, inside)
-    return np.where(lower < upper, roots, lower), errors
+    inside = np.flatnonzero(below < above)
+    ends = (own[inside] for own in (below, above, depth, height))
+    roots[inside], errors[inside] = root_between(residual, inside, *ends)
+    return Estimate(np.where(lower < upper, roots, lower), errors)
 
 
-def least_whole(
-    residual: Residual, lower: Array, upper: Array, stride: int = 4, ends: Array | None = None
-) -> Array:
+def root_between(
+    residual: Functions,
+    rows: Index,
+    low: Array,
+    high: Array,
+    depth: Array,
+    height: Array,
+    guess: Array | None = None,
+) -> Estimate:
+    """By inverse quadratic interpolation, and by halving where that leaves the bracket or creeps.
+
+    ``depth`` and ``height`` are the values at the bracket's ends. A jump at an end gives that end.
+    """
+    roots, errors = np.full((2, rows.size), np.nan)
+    ends, going, last_step = (low, high), np.arange(rows.size), high - low
+    (a, fa), (b, fb) = (low, depth), (high, height)
+    x = low - depth * last_step / (height - depth) if guess is None else guess
+    x = np.where((low < x) & (x < high), x, _middle(low, high))
+    for _ in range(_MOST_STEPS):
+        if not going.size:
+            break
+        value, error = residual(rows[going], x)
+        low, high = np.where(value < 0, x, low), np.where(value < 0, high, x)
+        run, other = (x - b) / (value - fb), (x - a) / (value - fa)
+        bend = (run - other) / (fb - fa) * fb
+        step = value * (run - bend)
+        new, size, width = x - step, abs(step), high - low
+        is_inside = (low <= new) & (new <= high)
+        # The next step would be smaller by about the share that the bend makes of this one.
+        rest = size * np.fmax(abs(bend / run), size / last_step)
+        spread = np.fmin(abs(error * (run - bend)), width)
+        is_settled = is_inside & (size < 1e-6 * abs(x)) & (rest <= _SETTLED * abs(x) + spread / 100)
+        done = is_settled | (width <= _FINEST * abs(x)) | (value == 0) | np.isnan(value)
+        if done.any():
+            roots[going[done]] = np.where(is_settled, new, x + 0 * np.sign(value))[done]
+            errors[going[done]] = np.where(value == 0, spread, np.where(is_settled, spread, width))[
+                done
+            ]
+        if not (is_quick := is_inside & (size < 0.6 * last_step) & (size > 0)).all():
+            new = np.where(is_quick, new, _middle(low, high))
+        state = going, low, high, b, fb, x, value, new, abs(new - x)
+        going, low, high, a, fa, b, fb, x, last_step = (
+            [own[~done] for own in state] if done.any() else state
+        )
+    for end in ends:
+        roots = np.where(abs(roots - end) <= 4 * _FINEST * abs(end), end, roots)
+    return Estimate(roots, errors)
+
+
+def least_integer(
+    residual: Functions, lower: Array, upper: Array, stride: int = 4, ends: Array | None = None
+) -> tuple[Array, Mask]:
     """Solve ``symbolic.LeastInteger``, trying ``stride`` numbers at a time.
 
     Past the end of a life the residual means nothing, so the integers before ``ends`` are tried.
+    The mask tells where the errors hide the sign at several integers, so that the result may be
+    any of them.
     """
     rungs = lower[:, None] + 2.0 ** np.arange(53) - 1
     if ends is not None:
@@ -72,23 +128,60 @@ def least_whole(
     is_past = rungs >= upper[:, None]
     rungs = np.where(is_past, np.where(upper > lower, upper - 1, np.nan)[:, None], rungs)
     rungs[:, 1:][is_past[:, :-1]] = np.nan
-    below, above, stays = _climb(residual, np.arange(lower.size), rungs, stride, ties=True)
-    _search_the_last_gap(
-        residual, below, above, np.fmin.reduce(np.where(rungs > below[:, None], rungs, np.nan), 1)
-    )
+    below, above, _, _, stays = _climb(residual, np.arange(lower.size), rungs, stride, ties=True)
+    lost = np.fmin.reduce(np.where(rungs > below[:, None], rungs, np.nan), 1)
+    _search_the_last_gap(residual, below, above, lost)
     stays = np.where(upper < np.inf, (below == upper - 1) | (upper <= lower), stays)
-    found = np.where(np.isnan(above) & stays, np.maximum(lower, upper), above)
     below = np.where(np.isnan(below), lower - 1, below)
-    while (rows := np.flatnonzero((found - below > 1) & ~np.isnan(above))).size:
-        middle = np.floor((below[rows] + found[rows]) / 2)
-        value, error = residual(rows, middle)
-        holds = value >= -error
-        found[rows[holds]], below[rows[~holds]] = middle[holds], middle[~holds]
-        found[rows[np.isnan(value + error)]] = np.nan
-    return found
+    found = _bisected(residual, below, above, lambda own: own.value >= -own.error)
+    is_vague = np.zeros(lower.size, bool)
+    if (rows := np.flatnonzero(found + 1 < above)).size:
+        value, error = residual(rows, found[rows] + 1)
+        is_vague[rows] = ~(value > error)
+        # The errors are bounds, so the computed sign is still the best guide.
+        vague = np.where(is_vague, above, np.nan)
+        found = np.fmax(found, _bisected(residual, found - 1, vague, lambda own: own.value >= 0))
+    return np.where(np.isnan(above) & stays, np.maximum(lower, upper), found), is_vague
 
 
-def _search_the_last_gap(residual: Residual, below: Array, above: Array, lost: Array) -> None:
+def stays_negative(found: Estimate, is_place: Mask, may_die: bool = False) -> Mask:
+    """For rows of samples that do not end positive: whether nothing is positive further out.
+
+    Where the values are lost on the way up, Aitken's limit says whether a root lies beyond. With
+    ``may_die``, a value that has died away with a distribution's tail is not lost.
+    """
+    value, error = found
+    is_negative, last = value < -error, last_where(is_place)
+    has_died = abs(value) + error < _CLEAR * np.where(is_negative, -value, 0).max(1, keepdims=True)
+    is_lost = in_columns(is_negative | (may_die & has_died), last) != 1
+    is_clear, trend = is_negative & (error < -_CLEAR * value), []
+    for _ in range(3):
+        trend.append(in_columns(value, column := last_where(is_clear)))
+        is_clear &= np.arange(value.shape[1]) < column[:, None]
+    step, earlier = trend[0] - trend[1], trend[1] - trend[2]
+    limit = trend[0] + np.where(step < earlier, step**2 / (earlier - step), np.inf)
+    rises = (step > -10 * _CLEAR * trend[0]) & (limit > -trend[0] / 2)
+    return is_negative.any(axis=1) & ~(is_lost & rises)
+
+
+def _middle(low: Array, high: Array) -> Array:
+    return np.where((low > 0) & (high > 2 * low), np.sqrt(low) * np.sqrt(high), (low + high) / 2)
+
+
+def _bisected(
+    residual: Functions, below: Array, above: Array, holds: Callable[[Estimate], Mask]
+) -> Array:
+    """The first integer after ``below`` at which the test holds, given that it does at ``above``."""
+    below, above = np.array(below), np.array(above)
+    while (rows := np.flatnonzero(above - below > 1)).size:
+        middle = np.floor((below[rows] + above[rows]) / 2)
+        is_met = holds(found := residual(rows, middle))
+        above[rows[is_met]], below[rows[~is_met]] = middle[is_met], middle[~is_met]
+        above[rows[np.isnan(found.value + found.error)]] = np.nan
+    return above
+
+
+def _search_the_last_gap(residual: Functions, below: Array, above: Array, lost: Array) -> None:
     """A rung with no sure sign may lie past the end of a life, with positive values before it.
 
     This narrows ``below`` and ``above`` in place.
@@ -97,41 +190,33 @@ def _search_the_last_gap(residual: Residual, below: Array, above: Array, lost: A
         middle = np.floor((below[rows] + lost[rows]) / 2)
         value, error = residual(rows, middle)
         is_negative, is_positive = value < -error, value > error
-        below[rows[is_negative]], lost[rows[~is_negative]] = (
-            middle[is_negative],
-            middle[~is_negative],
-        )
+        below[rows[is_negative]] = middle[is_negative]
+        lost[rows[~is_negative]] = middle[~is_negative]
         above[rows[is_positive]] = middle[is_positive]
 
 
 def _climb(
-    residual: Residual, rows: Any, rungs: Array, stride: int, ties: bool = False, most: int = 9999
-) -> _Bracket:
+    residual: Functions, rows: Index, rungs: Array, stride: int, ties: bool = False
+) -> Bracket:
     """Go along each row until the residual is positive or, with ``ties``, plainly 0."""
-    below, above, depth = np.full((3, rows.size), np.nan)
-    trend = np.full((3, rows.size), np.nan)
-    is_lost, deepest = np.zeros(rows.size, bool), np.zeros(rows.size)
-    for start in range(0, min(rungs.shape[1], most), stride):
-        places = rungs[:, start : start + stride]
-        row, column = np.nonzero(np.isnan(above)[:, None] & ~np.isnan(places))
-        if not row.size:
-            continue
-        values, errors = np.full((2, *places.shape), np.nan)
-        values[row, column], errors[row, column] = residual(rows[row], places[row, column])
-        for place, value, error in zip(places.T, values.T, errors.T, strict=True):
-            is_open = np.isnan(above) & ~np.isnan(place)
-            is_tie = ties & (np.abs(value) <= error) & ~(error > _NARROW * depth)
-            above = np.where(is_open & ((value > error) | is_tie), place, above)
-            is_negative = is_open & (value < -error)
-            below, depth = np.where(is_negative, place, below), np.where(is_negative, -value, depth)
-            is_clear = is_negative & (error < -_NARROW * value)
-            trend = np.where(is_clear, [*trend[1:], value], trend)
-            # The gain from one more may die away with a law's tail, and never turn into a loss.
-            deepest = np.fmax(deepest, depth)
-            has_died = ties & (np.abs(value) + error < _NARROW * deepest)
-            is_lost = np.where(is_open, ~(is_negative | has_died), is_lost)
-    # Where the values are lost on the way up, Aitken's limit says whether a root lies beyond.
-    before, last = np.diff(trend, axis=0)
-    limit = trend[2] + np.where(last < before, last**2 / (before - last), np.inf)
-    rises = (last > -10 * _NARROW * trend[2]) & (limit > -trend[2] / 2)
-    return _Bracket(below, above, ~np.isnan(below) & ~(is_lost & rises))
+    value, error = np.full((2, *rungs.shape), np.nan)
+    first, columns = np.full(rows.size, -1), np.arange(rungs.shape[1])
+    for start in range(0, rungs.shape[1], stride):
+        if not (going := np.flatnonzero(first < 0)).size:
+            break
+        part, seen = (going, slice(start, start + stride)), (going, slice(start + stride))
+        value[part], error[part] = sampled(residual, rows[going], rungs[part])
+        stops = value[seen] > error[seen]
+        if ties:  # a tie is plain if the last negative value was far beyond this one's error
+            is_negative = value[seen] < -error[seen]
+            last = np.maximum.accumulate(np.where(is_negative, columns[seen[1]], -1), axis=1)
+            depth = np.where(last < 0, np.nan, -np.take_along_axis(value[seen], last, axis=1))
+            stops |= (abs(value[seen]) <= error[seen]) & ~(error[seen] > _CLEAR * depth)
+        first[going] = first_where(stops)
+    last = last_where((value < -error) & ((columns < first[:, None]) | (first < 0)[:, None]))
+    stays, rest = first < 0, np.flatnonzero(first < 0)
+    if rest.size:
+        own = Estimate(value[rest], error[rest])
+        stays[rest] = stays_negative(own, ~np.isnan(rungs[rest]), ties)
+    ends = (in_columns(table, column) for table in (rungs, value) for column in (last, first))
+    return Bracket(*ends, stays)

@@ -1,35 +1,31 @@
 """Many sums at once, of any length, of terms that are known by their values alone.
 
 A long run of terms is summed as the polynomial through a few of them, by Euler–Maclaurin's formula,
-and is halved until that fits. The ``cuts`` are as for ``pieces.integrate``.
+and is halved until that fits. The ``cuts`` are as for ``adaptive.integrate``.
 """
 
 import math
-from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 import scipy
 from numpy.polynomial import legendre
 
 from ..inputs.reading import Array
-from .pieces import NODES, TOLERANCE, gauss, in_parts, misfit
-
-Term = Callable[[Any, Array], tuple[Array, Array]]
-"""From the rows and indexes to the terms, and bounds on their errors."""
+from .adaptive import NODES, TOLERANCE, gauss, misfit
+from .estimates import Estimate, Functions, Index
 
 _SHORT = 80
 """A run that is shorter is summed term by term."""
-_CROWD = 5000
+_CROWD, _AT_ONCE = 5000, 2000
 _OCTAVES = 4
 _EMPTY_ROUNDS, _RISING_ROUNDS, _MOST_ROUNDS = 12, 25, 60
 
 
 def add_up(
-    term: Term, first: Array, last: Array, cuts: Array, is_smooth: bool = True
-) -> tuple[Array, Array]:
-    """The sums, infinite where they diverge and NaN where they do not settle, and their errors.
+    term: Functions, first: Array, last: Array, cuts: Array, is_smooth: bool = True
+) -> Estimate:
+    """The sums, which are infinite where they diverge and NaN where they do not settle.
 
     Unless ``is_smooth``, every term is computed.
     """
@@ -73,17 +69,25 @@ def add_up(
         pairs = term(vast.repeat(2), (first[vast, None] + [_SHORT, _SHORT + 1]).ravel())[0]
         total[vast[pairs[::2] * pairs[1::2] < 0]] = np.nan
     total[(first % 1 != 0) | ~(is_endless | (last % 1 == 0))] = np.nan
-    return total, error
+    return Estimate(total, error)
 
 
 def _totals(
-    term: Term, is_smooth: bool, owner: Any, slot: Any, left: Array, right: Array, floor: Array
+    term: Functions,
+    is_smooth: bool,
+    owner: Index,
+    slot: Index,
+    left: Array,
+    right: Array,
+    floor: Array,
 ) -> Array:
     """For each slot the sum over its runs, with its error and mass. ``right`` is left out."""
     count = floor.size
     found = np.zeros((3, count))
     while owner.size:
-        part, size, doubt, noise = in_parts(lambda *r: _runs(term, *r), owner, left, right - left)
+        chunks = (slice(k, k + _AT_ONCE) for k in range(0, owner.size, _AT_ONCE))
+        runs = [_runs(term, owner[own], left[own], right[own] - left[own]) for own in chunks]
+        part, size, doubt, noise = np.hstack(runs)
         scale = floor + found[2] + np.bincount(slot, size, count)
         middle = np.floor((left + right) / 2)
         going = doubt > np.maximum(TOLERANCE * scale[slot], 4 * noise)
@@ -98,7 +102,7 @@ def _totals(
     return found
 
 
-def _runs(term: Term, owner: Any, start: Array, length: Array) -> Array:
+def _runs(term: Functions, owner: Index, start: Array, length: Array) -> Array:
     """The sums, their masses, the rule's errors and those of the terms."""
     found, is_long = np.zeros((4, owner.size)), length >= _SHORT
     run, step = np.nonzero(np.arange(_SHORT) < np.where(is_long, 0, length)[:, None])
@@ -112,7 +116,7 @@ def _runs(term: Term, owner: Any, start: Array, length: Array) -> Array:
     if is_long.any():
         values, errors = (column[run.size :].reshape(-1, NODES) for column in (values, errors))
         basis = legendre.legvander((2 * steps + 1) / size - 1, NODES - 1)
-        series: Any = np.linalg.solve(basis, values[..., None])[..., 0]
+        series = np.linalg.solve(basis, values[..., None])[..., 0]
         means = (2 / size) ** np.arange(0, NODES, 2) @ _means()
         # Whole nodes are not quite Gauss's, so the next coefficients count for more.
         doubt = misfit(series) + np.abs(series[:, -2:]).sum(axis=1) * NODES / size[:, 0]

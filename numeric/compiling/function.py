@@ -4,27 +4,28 @@ import inspect
 import math
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import mpmath
 import numpy as np
 from sympy import Sum, Tuple
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.expressions.binding import is_endless
 from symrenew.symbolic.expressions.errors import unknown_name
-from symrenew.symbolic.expressions.shapes import Shape
-from symrenew.symbolic.expressions.walking import parts_in
+from symrenew.symbolic.expressions.walking import has_any
 
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
-from ..inputs.reading import as_array, one_of, scalar_or_array, whole, within_limit
-from .balls.exact import exactly
+from ..inputs.reading import Array, as_array, one_of, scalar_or_array, whole
+from ..lifetimes.assets import Assets, assets_of, labelled
+from .balls.points import in_mpmath
 from .balls.precise import MOST_DIGITS, Precise
-from .broadcasting import broadcast_shape, point_at, with_lists
-from .floats.arrays import MOST_REDONE, Arrays
+from .broadcasting import with_lists
+from .floats.arrays import Arrays, arrays_for
 from .floats.scalars import NEVER, scalar_kernel
 from .model import Model, frame_of, model_of
+
+if TYPE_CHECKING:
+    from .sampling.sweeps import Sweep
 
 _USAGE = """
 Arguments broadcast, and the result is float64. Input outside the conditions raises DomainError,
@@ -57,8 +58,9 @@ class CompiledFormula:
             except (ArithmeticError, TypeError, ValueError):
                 pass  # the general route finds the value, or the right complaint
         nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
-        if self._general:
-            return self._general.evaluate(self._bound(args, kwargs), nan_outside)
+        if self._sweep:
+            assets = self._assets(args, kwargs)
+            return labelled(self._on_assets(assets, nan_outside), assets.labels)
         evaluate = partial(self._on_arrays, nan_outside)
         return with_labels(evaluate, self._model.parameters, self._bound(args, kwargs))
 
@@ -75,7 +77,7 @@ class CompiledFormula:
             )
         digits = whole("dps", dps, least=1, most=MOST_DIGITS)
         nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
-        evaluate = partial(self._in_mpmath, digits, nan_outside)
+        evaluate = partial(in_mpmath, self._precise, digits, nan_outside)
         return with_labels(evaluate, self._model.parameters, self._bound(args, kwargs))
 
     def diff(self, parameter: str) -> "CompiledFormula":
@@ -108,17 +110,20 @@ class CompiledFormula:
         return frame_of(self.formula, self.__name__)
 
     @cached_property
-    def _general(self) -> Any:
-        """For a formula whose terms are known by their values alone, and otherwise None."""
+    def _sweep(self) -> "Sweep | None":
+        """For a formula with parts that are known by their values alone."""
         whole = Tuple(self.formula.expr, *self.formula.conditions)
-        shapes = Tuple(*parts_in(whole, Shape))  # in balls, one of a sum takes too long
-        has_series = any(map(is_endless, parts_in(whole, Sum))) or shapes.has(Sum)
-        has_series = has_series and not self._frame.counters
-        if not (self.formula.laws or has_series):
+        if not (self.formula.laws or has_any(whole, Sum)):
             return None
-        from .general.calls import General  # few formulas need it
+        from .sampling.formulas import is_sampled  # few formulas need these
+        from .sampling.sweeps import Sweep
 
-        return General(self.formula, self._frame)
+        if self.formula.laws and self._frame.counters:
+            raise DomainError(
+                f"{self._frame.name}: a formula in a general distribution takes no lists"
+            )
+        is_needed = self.formula.laws or (is_sampled(whole) and not self._frame.counters)
+        return Sweep(self.formula, self.__name__) if is_needed else None
 
     @cached_property
     def _model(self) -> Model:
@@ -130,8 +135,7 @@ class CompiledFormula:
 
     @cached_property
     def _arrays(self) -> Arrays:
-        model = self._model.for_floats()
-        return Arrays(model, self._precise if model is self._model else Precise(model))
+        return arrays_for(self._model)
 
     @cached_property
     def _arrays_at_defaults(self) -> Arrays:
@@ -141,11 +145,22 @@ class CompiledFormula:
     def _scalar(self) -> Callable[..., Any]:
         defaults = [self.formula.defaults.get(p) for p in self.formula.parameters]
         given = [value for value in defaults if value is not None]
-        kernel = None if self._general else scalar_kernel(self._arrays.model, given)
+        kernel = None if self._sweep else scalar_kernel(self._arrays.model, given)
         return kernel or (lambda *args, **kwargs: None)
 
+    @cached_property
+    def _names(self) -> list[str]:
+        return [*self.formula.symbols, *(law.name for law in self.formula.laws)]
+
+    @cached_property
+    def _defaults(self) -> dict[str, float]:
+        defaults = self.formula.defaults
+        return {name: defaults[s] for name, s in self.formula.symbols.items() if s in defaults}
+
     def _bound(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> list[Any]:
-        names = [*self.formula.symbols, *(law.name for law in self.formula.laws)]
+        names, given = self._names, self._defaults | kwargs
+        if not args and given.keys() == {*names}:  # binding a signature is slow
+            return [given[name] for name in names]
         kwargs = {n: v for n, v in kwargs.items() if n in names or n not in self.formula.unused}
         for name in kwargs:
             if name not in names:
@@ -157,6 +172,15 @@ class CompiledFormula:
         bound.apply_defaults()
         return [bound.arguments[name] for name in names]
 
+    def _assets(self, args: tuple[object, ...], kwargs: dict[str, object]) -> Assets:
+        inputs = iter(self._bound(args, kwargs))
+        values = {name: next(inputs) for name in self.formula.symbols}
+        return assets_of(values, {law.name: next(inputs) for law in self.formula.laws})
+
+    def _on_assets(self, assets: Assets, nan_outside: bool) -> Array:
+        assert self._sweep
+        return self._sweep.evaluate(assets, nan_outside)
+
     def _on_arrays(self, nan_outside: bool, *values: Any) -> Any:
         arrays = [as_array(p.name, v) for p, v in zip(self._model.parameters, values, strict=True)]
         defaults = self.formula.defaults
@@ -166,26 +190,6 @@ class CompiledFormula:
         )
         evaluator = self._arrays_at_defaults if usual else self._arrays
         return scalar_or_array(evaluator.evaluate(with_lists(self._model, arrays), nan_outside))
-
-    def _in_mpmath(self, digits: int, nan_outside: bool, *values: Any) -> Any:
-        parameters = self._model.parameters
-        arrays = [
-            np.vectorize(partial(exactly, p.name), otypes=[object])(np.array(value, dtype=object))
-            for p, value in zip(parameters, values, strict=True)
-        ]
-        arrays = with_lists(self._model, arrays)
-        shape, _ = broadcast_shape(self._model, arrays)
-        within_limit("the number of points for mpmath", math.prod(shape), MOST_REDONE)
-        result = np.empty(shape, dtype=object)
-        for index in np.ndindex(shape):
-            try:
-                point = point_at(self._model, arrays, shape, index)
-                result[index] = self._precise.value(point, digits, index)
-            except DomainError:
-                if not nan_outside:
-                    raise
-                result[index] = mpmath.nan
-        return scalar_or_array(result)
 
 
 def compile_formula(formula: Formula | Callable[[], Formula], name: str = "") -> CompiledFormula:

@@ -39,10 +39,11 @@ from symrenew.symbolic import Root
 from symrenew.symbolic.expressions.binding import outermost, substituted
 from symrenew.symbolic.expressions.root import Implicit, LeastInteger
 from symrenew.symbolic.expressions.shapes import Shape
-from symrenew.symbolic.expressions.walking import free_in, swapped
+from symrenew.symbolic.expressions.walking import free_in, has_any, swapped
 
 from ..inputs.reading import Kernel
 from .balls.whole_range import tester
+from .calls import Call, Inexact
 from .rewriting.forms import slope
 from .rewriting.series import singles_out
 from .rewriting.tails import without_limits
@@ -79,9 +80,8 @@ class Backend:
     """Whether a branch that is not taken may raise, so that none of it may be computed ahead."""
 
 
-@lru_cache(maxsize=4096)
 def needs_solver(expr: Basic) -> bool:
-    return isinstance(expr, (*_SOLVED, Indexed, Shape)) or any(map(needs_solver, expr.args))
+    return has_any(expr, *_SOLVED, Indexed, Shape, Inexact)
 
 
 def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend) -> Kernel:
@@ -92,6 +92,8 @@ def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend) -> Kernel:
     def cut(node: Basic) -> Basic:
         if not needs_solver(node):
             return node
+        if isinstance(node, Inexact):
+            return cut(node.value)
         if isinstance(node, Indexed):
             return ENTRY(node.base.label, *node.indices)
         if isinstance(node, Shape):
@@ -102,7 +104,7 @@ def lower(arguments: Sequence[Symbol], expr: Any, backend: Backend) -> Kernel:
         if node.func == QUADRATURE_ERROR:
             return node.func(*cut(node.args[0]).args)
         if not isinstance(node, _SOLVED):
-            return _as_written(node, *map(cut, node.args))
+            return as_written(node, *map(cut, node.args))
         solver, inputs = _solver(node, backend)
         names[name := f"_solver{len(names)}"] = solver
         call = Function(name)(*map(cut, inputs), evaluate=False)
@@ -124,7 +126,7 @@ def _shared(parts: list[Basic]) -> tuple[list[tuple[Symbol, Basic]], list[Basic]
     while waiting:
         uses[node := waiting.pop()] += 1
         waiting += node.args if uses[node] == 1 else ()
-    if len(uses) <= _MOST_FOR_SYMPY:
+    if len(uses) <= _MOST_FOR_SYMPY and not any(isinstance(node, Call) for node in uses):
         return cse(parts, fresh, order="none")
     assignments: list[tuple[Symbol, Basic]] = []
 
@@ -132,7 +134,7 @@ def _shared(parts: list[Basic]) -> tuple[list[tuple[Symbol, Basic]], list[Basic]
     def named(node: Basic) -> Basic:
         if not node.args:
             return node
-        new = _as_written(node, *map(named, node.args))
+        new = as_written(node, *map(named, node.args))
         if uses[node] == 1 or not isinstance(node, Expr):
             return new
         assignments.append((symbol := next(fresh), new))
@@ -202,7 +204,7 @@ def _hoisted(expr: Basic, variable: Symbol, constants: dict[Expr, Symbol]) -> Ba
     )
 
 
-def _as_written(node: Basic, *parts: Basic) -> Basic:
+def as_written(node: Basic, *parts: Basic) -> Basic:
     """With new parts. Asking SymPy what follows from them would take most of the compile time."""
     can_wait = isinstance(node, Add | Mul | Pow | Function | Min | Max | Relational | And | Or)
     return node.func(*parts, evaluate=False) if can_wait else node.func(*parts)

@@ -12,6 +12,7 @@ from symrenew.symbolic.expressions.decimals import Decimal
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Kernel
+from .calls import Call
 
 
 class Printer(PythonCodePrinter):
@@ -24,6 +25,8 @@ class Printer(PythonCodePrinter):
         """What the names in the code stand for."""
 
     def _print(self, expr: Any, **options: Any) -> str:
+        if isinstance(expr, Call):
+            return self._call(self._named(expr.args[0].function), *expr.args[1:])
         if isinstance(expr, Function | Min | Max) and not isinstance(expr, Piecewise):
             return self._print_call(expr)
         if isinstance(expr, NumberSymbol | Decimal) or getattr(expr, "is_Number", False):

@@ -139,10 +139,9 @@ def _probability(what: str, closed: float, happened: Any) -> Check:
 def _well_inside(best: Solution) -> dict[str, float]:
     """The decisions, with a typical value for one at an end, where a cycle may have no length."""
     chosen: dict[str, float] = {}
-    for name in best._objective.form.decisions:
-        earlier = {own: np.array([float(place)]) for own, place in chosen.items()}
+    for name in best._problem.form.decisions:
         with np.errstate(all="ignore"):
-            axis, place = best._objective.axis(name, earlier), best.decisions[name]
+            axis, place = best._problem.axis(name, chosen), best.decisions[name]
         lower, upper = axis.lower.item(), axis.upper.item()
         is_inside = lower <= place <= upper if isinstance(place, int) else lower < place < upper
         chosen[name] = place if is_inside else axis.typical()

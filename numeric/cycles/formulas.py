@@ -60,7 +60,7 @@ def value_at(formula: Formula, setting: Setting, more: Mapping[str, float] | Non
     """The formula may be that of a model with fewer named laws than the setting's."""
     values = {**setting.values, **(more or {})}
     arguments: dict[str, Any] = {name: values[name] for name in formula.symbols}
-    arguments |= {law.name: setting.laws[law.name] for law in formula.laws}
+    arguments |= {law.name: setting.lifetime(law.name) for law in formula.laws}
     return float(compiled(formula)(**arguments))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, is_dataclass
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from sympy import Basic, Symbol, Tuple
 from symrenew.symbolic.cycles import parts
 from symrenew.symbolic.expressions.errors import unknown_name
 
+from ..calculus.estimates import Mask
 from ..inputs.errors import DomainError
-from ..inputs.reading import Sign, number
+from ..inputs.reading import Array, Sign, numbers, require, scalar_or_array
+from ..lifetimes.assets import Labelled, asset_names, assets_of
 from ..lifetimes.lifetime import Lifetime, as_lifetime
 from .expressions import evaluated
 from .named_laws import named_lifetime
@@ -26,59 +29,107 @@ SAME = 2e-14
 
 @dataclass(frozen=True)
 class Setting:
-    """A model with a number for each symbol and a lifetime for each law."""
+    """A model with a number for each symbol and a lifetime for each distribution.
+
+    Those of a fleet are arrays, which broadcast to its shape.
+    """
 
     model: "Cycle"
-    numbers: Mapping[Symbol, float]
-    laws: Mapping[str, Lifetime]
-    """By the name of their source, whether general or named."""
-    alpha: float
+    numbers: Mapping[Symbol, float | Array]
+    general: Mapping[str, Lifetime]
+    """By the name of their source."""
+    alpha: float | Array
     """The discount rate, which is 0 unless the criterion is a present value."""
+    shape: tuple[int, ...] = ()
+    labels: "Labelled | None" = None
 
     @cached_property
-    def values(self) -> dict[str, float]:
+    def values(self) -> dict[str, float | Array]:
         """The numbers by their names, with the discount rate if there is one."""
         symbols = self.model.symbols.items()
         found = {name: self.numbers[symbol] for name, symbol in symbols if symbol in self.numbers}
-        return found | ({"alpha": self.alpha} if self.alpha else {})
+        return found | ({"alpha": self.alpha} if np.any(self.alpha) else {})
+
+    @cached_property
+    def laws(self) -> dict[str, Lifetime]:
+        """By the name of their source, whether general or named. Some may wait for a decision."""
+        laws = {own.name: getattr(own, "law", None) for own in self.model.sources}
+        named = (
+            n
+            for n, law in laws.items()
+            if law is not None and {*parts.parameters_of(law)} <= {*self.numbers}
+        )
+        return {name: self.lifetime(name) for name in (*self.general, *named)}
+
+    def lifetime(self, name: str) -> Lifetime:
+        if name in self.general:
+            return self.general[name]
+        law = next(source.law for source in self.model.sources if source.name == name)
+        return named_lifetime(name, law, {s: self.numbers[s] for s in parts.parameters_of(law)})
 
     def fixed(self, expr: Basic) -> float:
-        """The value of an expression that holds neither a random time nor the age."""
-        return float(evaluated(expr, self.numbers.__getitem__))
+        """For one asset, the value of an expression that holds neither a random time nor the age."""
+        return float(self.each(expr))
+
+    def each(self, expr: Basic) -> Array:
+        """The same for every asset."""
+        return evaluated(expr, self.numbers.__getitem__)
 
     def count(self, expr: Basic) -> float:
         return float(np.rint(self.fixed(expr)))
 
+    def which(self, asset: int) -> str:
+        """The end of a message about an asset of the flattened fleet."""
+        names = asset_names(
+            np.broadcast_to(0.0, self.shape) if self.labels is None else self.labels
+        )
+        return f" for the asset {next(islice(names, asset, None))}" if self.shape else ""
+
 
 def read_setting(
-    model: "Cycle", values: Mapping[str, Any], criterion: str, decisions: Collection[str] = ()
+    model: "Cycle",
+    values: Mapping[str, object],
+    criterion: str,
+    decisions: Collection[str] = (),
+    fleet: bool = False,
 ) -> Setting:
     """The ``decisions`` get no numbers, and whatever involves them is left unchecked."""
     require_names(model, values, criterion, decisions)
-    may_be_never = unbounded_symbols(model)
-    numbers = {}
+    given = {name: value for name, value in values.items() if name not in model.general_laws}
+    assets = assets_of(given, {name: values[name] for name in model.general_laws})
+    axes = None if fleet else 0
+    lives = {name: as_lifetime(life, name, fleet=fleet) for name, life in assets.lives.items()}
+    may_be_never, found = unbounded_symbols(model), {}
     for name, symbol in model.symbols.items():
-        if name in decisions:
-            continue
-        value = number(name, values[name], _sign(symbol), infinite=symbol in may_be_never)
-        if name in model.whole_numbers and not (value.is_integer() or value == np.inf):
-            raise DomainError(f"{name} must be a whole number, but {name} = {value!r}")
-        if (symbol.is_nonpositive and value > 0) or (symbol.is_nonzero and not value):
-            raise DomainError(f"{name} = {value!r} does not have its symbol's sign")
-        numbers[symbol] = value
-    alpha = number("alpha", values["alpha"], "positive") if criterion == "present_value" else 0.0
-    laws: dict[str, Lifetime] = {}
-    setting = Setting(model, numbers, laws, alpha)
-    for complaint, involved in _breaches(setting, frozenset(decisions)):
-        listed = [f"{n} = {numbers[s]:g}" for n, s in model.symbols.items() if involved.has(s)]
-        raise DomainError(f"{complaint}: {', '.join(listed)}".removesuffix(": "))
-    for source in model.sources:
-        if source.name in model.general_laws:
-            laws[source.name] = as_lifetime(values[source.name], source.name)
-        elif (law := getattr(source, "law", None)) is not None:
-            own = parts.parameters_of(law)
-            if all(symbol in numbers for symbol in own):
-                laws[source.name] = named_lifetime(source.name, law, {s: numbers[s] for s in own})
+        if name not in decisions:
+            own = numbers(
+                name, assets.values[name], _sign(symbol), ndim=axes, infinite=symbol in may_be_never
+            )
+            is_counted = name in model.whole_numbers
+            require(name, own, (own == np.floor(own)) | (not is_counted), "a whole number")
+            has_its_sign = (
+                (own <= 0) | (not symbol.is_nonpositive),
+                (own != 0) | (not symbol.is_nonzero),
+            )
+            require(name, own, np.logical_and(*has_its_sign), "of its symbol's sign")
+            found[symbol] = scalar_or_array(own)
+    is_discounted = criterion == "present_value"
+    alpha = (
+        numbers("alpha", assets.values["alpha"], "positive", ndim=axes) if is_discounted else 0.0
+    )
+    setting = Setting(model, found, lives, scalar_or_array(alpha), assets.shape, assets.labels)
+    for complaint, involved, holds in _requirements(setting, frozenset(decisions)):
+        if not np.all(holds):
+            asset = int(np.broadcast_to(holds, setting.shape).argmin())
+            own = {n: found[s] for n, s in model.symbols.items() if involved.has(s)}
+            listed = (
+                f"{n} = {np.broadcast_to(v, setting.shape).flat[asset]:g}" for n, v in own.items()
+            )
+            raise DomainError(
+                f"{complaint}{setting.which(asset)}: {', '.join(listed)}".removesuffix(": ")
+            )
+    if not setting.shape:
+        _ = setting.laws  # reading a named distribution tests it
     return setting
 
 
@@ -132,29 +183,31 @@ def _free_of(model: "Cycle", decisions: frozenset[str]) -> tuple[list[Basic], li
     )
 
 
-def _breaches(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple[str, Basic]]:
-    """What the values break, each with the expression at fault."""
-    fixed, (conditions, records) = setting.fixed, _free_of(setting.model, decisions)
+def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple[str, Basic, Mask]]:
+    """Each complaint, the expression that it is about, and the assets that give no cause for it."""
+    each, (conditions, records) = setting.each, _free_of(setting.model, decisions)
     for condition in conditions:
-        left, right = map(fixed, condition.args)
-        is_tie = np.isclose(left, right, rtol=SAME, atol=0)
-        if not (condition.rel_op in ("<=", ">=", "==") if is_tie else fixed(condition)):
-            yield f"the condition {condition} does not hold", condition
+        is_tie = np.isclose(*map(each, condition.args), rtol=SAME, atol=0)
+        holds = np.where(is_tie, condition.rel_op in ("<=", ">=", "=="), each(condition) == 1)
+        yield f"the condition {condition} does not hold", condition, holds
     for part in records:
-        if isinstance(part, parts.Poisson | parts.Shocks) and not 0 < fixed(part.rate) < np.inf:
-            yield f"the rate of {part.name} must be positive and finite", part.rate
-        if isinstance(part, parts.Every) and not fixed(part.period) > 0:
-            yield f"the period of {part.name} must be positive", part.period
-        if isinstance(part, parts.FirstPicked) and not 0 <= fixed(part.chance) <= 1:
-            yield f"the chance for {part.source.name} must lie from 0 to 1", part.chance
-        if isinstance(part, parts.FirstAbove) and not fixed(part.level) >= 0:
-            yield f"the level of {part.source.name} must not be negative", part.level
+        if isinstance(part, parts.Poisson | parts.Shocks):
+            holds = (each(part.rate) > 0) & (each(part.rate) < np.inf)
+            yield f"the rate of {part.name} must be positive and finite", part.rate, holds
+        if isinstance(part, parts.Every):
+            yield f"the period of {part.name} must be positive", part.period, each(part.period) > 0
+        if isinstance(part, parts.FirstPicked):
+            holds = (each(part.chance) >= 0) & (each(part.chance) <= 1)
+            yield f"the chance for {part.source.name} must lie from 0 to 1", part.chance, holds
+        if isinstance(part, parts.FirstAbove):
+            complaint = f"the level of {part.source.name} must not be negative"
+            yield complaint, part.level, each(part.level) >= 0
         if isinstance(part, parts.Nth | parts.Units | parts.KthFailure):
             count = part.k if isinstance(part, parts.KthFailure) else part.n
             name = part.name if isinstance(part, parts.Units) else part.source.name
-            nearest = setting.count(count)
-            if not (nearest >= 1 and np.isclose(fixed(count), nearest, rtol=SAME, atol=0)):
-                yield f"the count {count} of {name} must be a whole number of at least 1", count
-        if isinstance(part, parts.KthFailure) and fixed(part.k) > fixed(part.source.n):
+            nearest = np.rint(each(count))
+            holds = (nearest >= 1) & np.isclose(each(count), nearest, rtol=SAME, atol=0)
+            yield f"the count {count} of {name} must be a whole number of at least 1", count, holds
+        if isinstance(part, parts.KthFailure):
             complaint = f"{part.source.name} has too few units for failure number {part.k}"
-            yield complaint, Tuple(part.k, part.source.n)
+            yield complaint, Tuple(part.k, part.source.n), each(part.k) <= each(part.source.n)

@@ -10,17 +10,27 @@ from sympy import Dummy, Expr, Max, Min, Piecewise, Rational, Symbol, expand_log
 from sympy.core.relational import Relational
 
 from ..inputs.errors import DomainError
-from ..lifetimes.lifetime import Lifetime, as_lifetime
+from ..inputs.reading import Array, within_limit
+from ..lifetimes.lifetime import Lifetime, as_lifetime, fleet_of_lifetimes
 from .expressions import evaluated
 
+MOST_NAMED = 1000
 _AGE = Dummy("t", positive=True)
 _ALL_AGES = 2.0 ** np.arange(-300, 300, 0.125)
 _ROUNDING = 1e-9
 
 
-def named_lifetime(name: str, law: Expr, values: Mapping[Symbol, float]) -> Lifetime:
-    """``law`` is a ``sympy.stats`` variable or a survival expression in t."""
-    return _named(f"the law of {name}", law, tuple(values.items()))
+def named_lifetime(name: str, law: Expr, values: Mapping[Symbol, float | Array]) -> Lifetime:
+    """``law`` is a ``sympy.stats`` variable or a survival expression in t. Arrays give a fleet."""
+    what, columns = f"the law of {name}", np.broadcast_arrays(*values.values(), 0.0)
+    if not columns[0].ndim:
+        return _named(what, law, tuple(values.items()))
+    rows, members = np.unique(
+        np.stack(columns, axis=-1).reshape(-1, len(columns)), axis=0, return_inverse=True
+    )
+    within_limit(f"the number of different values for {what}", len(rows), MOST_NAMED)
+    lives = [_named(what, law, tuple(zip(values, row, strict=False))) for row in rows.tolist()]
+    return fleet_of_lifetimes(lives, members.reshape(columns[0].shape))
 
 
 @lru_cache(maxsize=64)

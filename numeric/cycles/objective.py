@@ -1,39 +1,38 @@
-"""A criterion's formula as a function of the decisions: its values, their ranges, its marks."""
+"""A criterion's formula as a function of the decisions: its values, ranges and breakpoints."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
-from sympy import Basic, Expr, Symbol, Tuple
+from sympy import And, Basic, Expr, Integral, Piecewise, Sum, Symbol, Tuple, oo
 
 from symrenew.symbolic import DerivationError, Formula
 from symrenew.symbolic.cycles import Cycle, parts
+from symrenew.symbolic.expressions.binding import outside_binders
 from symrenew.symbolic.expressions.names import parameter_name
 from symrenew.symbolic.expressions.relations import gap, is_inequality, is_strict
 from symrenew.symbolic.expressions.walking import free_in
 from symrenew.symbolic.typeset.notation import Plain
 
-from ..compiling.general.arithmetic import plainly, value_of
-from ..compiling.general.forms import depth, of_law, readied
-from ..compiling.general.laws import Law, Pair, law_of
-from ..compiling.general.marks import marks
-from ..compiling.general.scope import Scope
-from ..compiling.general.signs import line, moving_marks
-from ..inputs.errors import DomainError
+from ..calculus.estimates import Estimate, Functions, Index, side_by_side
+from ..compiling.breakpoints.features import PERIODIC, Kind, features_of, line
+from ..compiling.breakpoints.inversion import LEVEL, inverses
+from ..compiling.rewriting.leaves import of_distribution
+from ..compiling.sampling.breakpoints import breakpoints
+from ..compiling.sampling.columns import Values, at
+from ..compiling.sampling.curves import Curve
+from ..compiling.sampling.distributions import Distributions
+from ..compiling.sampling.formulas import for_sampling
+from ..compiling.sampling.program import value_of
+from ..compiling.sampling.surveys import depth
+from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array
-from ..lifetimes.lifetime import Lifetime
 from .formulas import compiled
-from .search import Axis
+from .search import Axis, Teeth
 
-Points = Mapping[str, Array]
-"""For some of the decisions, columns of one length."""
-
-_AT_ONCE = 20_000
 _MOST_TICKS = 64
-_ROUGH = 1e-13
-"""The relative error of a compiled formula."""
+_COMPILED_ERROR = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,141 +41,110 @@ class Form:
 
     formula: Formula
     expr: Expr
+    """It is to be least, so an availability is negative here. It is ∞ where a condition fails."""
     symbols: Mapping[str, Symbol]
     decisions: tuple[str, ...]
     """In the order of the search: each is searched for every value of those before it."""
     bounds: Mapping[str, list[tuple[Expr, Expr, bool]]]
     """The slope and the start of each line that must be positive, and whether strictly."""
-    tests: tuple[Basic, ...]
-    """The other conditions on the decisions."""
+    requirements: Mapping[Basic, Basic]
+    """The conditions that hold no decision, each with its form for sampling."""
     periods: tuple[Expr, ...]
     nesting: int
-    """Of its integrals and sums, which tells what a value costs."""
     sign: int
     """−1 for a criterion that is to be greatest."""
-    wholes: frozenset[str]
-
-    @cached_property
-    def placing(self) -> tuple[str, ...]:
-        """The names of the values that move the range or the marks of the first decision."""
-        name = self.decisions[0]
-        ends = (part for slope, start, _ in self.bounds[name] for part in (slope, start))
-        moving = moving_marks(Tuple(self.expr, *self.tests), self.symbols[name])
-        moving.update(*map(free_in, (*ends, *self.periods)))
-        return tuple(n for n, s in self.symbols.items() if s in moving and n not in self.decisions)
+    integers: frozenset[str]
 
 
 @lru_cache(maxsize=256)
 def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Form:
     formula = getattr(model, criterion)()
-    expr = readied(formula.expr, formula.laws)
     symbols = model.symbols | dict(formula.symbols)
+    varying = frozenset(symbols[name] for name in decisions)
+    ready = partial(for_sampling, distributions=formula.laws, varying=varying)
     for name in decisions:
-        if symbols[name] not in free_in(expr):
+        if symbols[name] not in free_in(formula.expr):
             raise DerivationError(f"the {criterion.replace('_', ' ')} does not depend on {name}")
     order = tuple(sorted(decisions, key=lambda name: name not in model.whole_numbers))
     own = {symbol: symbols[name] for name, symbol in model.symbols.items()}
-    conditions = [*(c.xreplace(own) for c in model.given), *formula.given]
     bounds: dict[str, list[tuple[Expr, Expr, bool]]] = {name: [] for name in order}
-    tests = []
-    for condition in dict.fromkeys(readied(c, formula.laws) for c in conditions):
-        last = [name for name in order if symbols[name] in free_in(condition)][-1:]
-        found = last and is_inequality(condition) and line(gap(condition), symbols[last[0]])
-        if found:
-            bounds[last[0]].append((*found, is_strict(condition)))
+    tests, requirements = [], {}
+    for stated in dict.fromkeys([*(c.xreplace(own) for c in model.given), *formula.given]):
+        last = [name for name in order if symbols[name] in free_in(stated)][-1:]
+        if not last:
+            requirements[stated] = ready(stated)
+        elif is_inequality(stated) and (found := line(ready(gap(stated)), symbols[last[0]])):
+            bounds[last[0]].append((*found, is_strict(stated)))
         else:
-            tests.append(condition)
-    periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
+            tests.append(ready(stated))
     sign = -1 if criterion == "availability" else 1
-    nesting, wholes = depth(expr), model.whole_numbers
-    return Form(formula, expr, symbols, order, bounds, (*tests,), periods, nesting, sign, wholes)
+    expr = sign * ready(formula.expr)
+    if tests:
+        expr = Piecewise((expr, And(*tests, evaluate=False)), (oo, True), evaluate=False)
+    periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
+    rest = periods, depth(expr), sign, model.whole_numbers
+    return Form(formula, expr, symbols, order, bounds, requirements, *rest)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Objective:
-    """It is to be least, so an availability is negative here."""
+    """The criterion at some points, which have values for the first few decisions or for none."""
 
     form: Form
-    values: Mapping[str, float]
-    lifetimes: Mapping[str, Lifetime]
+    values: Values
+    size: int
     is_careful: bool = False
     """Whether values that cancel are done again, by the compiled formula in more digits."""
 
-    def at(self, points: Points) -> Pair:
-        """With bounds on the errors: inf where a condition fails, and NaN for no known value."""
-        size = len(next(iter(points.values())))
-        if size <= _AT_ONCE and not (self.form.tests or self.is_careful):
-            own, spread = self._scope(points).of(self.form.expr)
-            if own.ndim:
-                return np.where(spread < np.inf, self.form.sign * own, np.nan), spread
-        value, error = np.full(size, np.inf), np.zeros(size)
-        for start in range(0, size, _AT_ONCE):
-            rows = np.arange(start, min(start + _AT_ONCE, size))
-            for test in self.form.tests:
-                truth = self._scope({n: x[rows] for n, x in points.items()}).of(test)[0]
-                rows = rows[np.broadcast_to(truth == 1, rows.size)]
-            if rows.size:
-                own, spread = self._scope({n: x[rows] for n, x in points.items()}).of(
-                    self.form.expr
-                )
-                value[rows], error[rows] = self.form.sign * own, spread
-        if self.is_careful and (rows := np.flatnonzero(error > _ROUGH * abs(value))).size:
-            given = {**self.values, **{name: x[rows] for name, x in points.items()}}
-            own = {name: given[name] for name in self.form.formula.symbols}
-            value[rows] = self.form.sign * compiled(self.form.formula)(**own, errors="nan")
-            error[rows] = _ROUGH * abs(value[rows])
-        value[~(error < np.inf)] = np.nan
-        return value, error
+    @property
+    def open_decisions(self) -> list[str]:
+        return [name for name in self.form.decisions if self.form.symbols[name] not in self.values]
 
-    def heights(self, name: str, x: Array) -> Array:
-        """The values alone, where there is one decision and no test."""
-        return self.form.sign * plainly(self.form.expr, self._scope({name: x}))
+    def at(self, rows: Index, **decisions: Array) -> "Objective":
+        """Some of its points, with values for further decisions."""
+        own = {self.form.symbols[name]: value for name, value in decisions.items()}
+        return replace(self, values=at(self.values, rows) | own, size=rows.size)
 
-    def axis(self, name: str, points: Points) -> Axis:
-        """Of one decision, at each of these values of the others that come before it."""
-        if points:
-            return self._axis(name, points)
-        placing = tuple((own, self.values[own]) for own in self.form.placing)
-        return _first_axis(self.form, placing, tuple(self.lifetimes.items()))
+    def along(self, name: str) -> Functions:
+        """As one decision runs, if all the others have values."""
+        curve = Curve(self.form.expr, self.form.symbols[name], self.values)
 
-    def _axis(self, name: str, points: Points) -> Axis:
-        form, x = self.form, self.form.symbols[name]
+        def values(rows: Index, x: Array) -> Estimate:
+            value, error = curve(rows, x)
+            if self.is_careful:
+                value, error = self._redone(name, rows, x, Estimate(value, error))
+            return Estimate(np.where(error < np.inf, value, np.nan), error)
+
+        return values
+
+    def axis(self, name: str) -> Axis:
+        """Of the first decision that has no value yet."""
+        form, x, is_integer = self.form, self.form.symbols[name], name in self.form.integers
         # A later decision is taken at its least, so that a sum or a product with it shows a scale.
-        later = {n: np.array(float(self._is_whole(n))) for n in form.decisions if n not in points}
-        scope = self._scope({**later, **points})
-        lower, upper = self._range(name, scope)
-        found = marks(Tuple(form.expr, *form.tests, *self._ticks(x)), x, scope, starts=False)
-        cuts, corners = (np.broadcast_to(t, (scope.size, t.shape[1])) for t in found)
-        is_cheap = not form.nesting and len(form.decisions) == 1
-        return Axis(lower, upper, cuts, corners, self._is_whole(name), is_cheap)
+        later = {form.symbols[n]: np.float64(n in form.integers) for n in self.open_decisions}
+        values = {**later, **self.values}
+        found = breakpoints(Tuple(form.expr, *self._ticks(x)), x, values, starts=False)
+        cuts, corners = (side_by_side(own, np.empty((self.size, 0))) for own in found)
+        # Integrals that stand alone come from tables.
+        is_plain = (
+            len(form.decisions) == 1 and form.nesting < 2 and not outside_binders(form.expr, Sum)
+        )
+        parts = (
+            48 if is_plain and not outside_binders(form.expr, Integral) else 4 if is_plain else 2
+        )
+        teeth = tuple(self._teeth(name, values))
+        return Axis(*self.range(name), cuts, corners, is_integer, parts, teeth)
 
-    def allows(self, points: Points) -> Any:
-        """Whether all decisions lie in their ranges, to which a search keeps by itself."""
-        scope = self._scope(points)
-        ranges = ((x, *self._range(name, scope)) for name, x in points.items())
-        return np.all([(low[:, 0] <= x) & (x <= high[:, 0]) for x, low, high in ranges], axis=0)
-
-    def require_conditions(self) -> None:
-        """Those that the values alone decide."""
-        free = {self.form.symbols[name] for name in self.form.decisions}
-        for test in (test for test in self.form.tests if not free & free_in(test)):
-            if self._scope({}).of(test)[0] != 1:
-                names = sorted(map(parameter_name, free_in(test)))
-                listed = ", ".join(f"{name} = {self.values[name]:g}" for name in names)
-                raise DomainError(f"the condition {Plain().doprint(test)} does not hold: {listed}")
-
-    def _is_whole(self, name: str) -> bool:
-        return name in self.form.wholes
-
-    def _range(self, name: str, scope: Scope) -> tuple[Array, Array]:
-        x, is_whole = self.form.symbols[name], self._is_whole(name)
-        least = float(is_whole and bool(x.is_positive)) if x.is_nonnegative else -np.inf
-        lower = np.full(scope.size, least)
-        upper = np.full(scope.size, 0.0 if x.is_nonpositive else np.inf)
+    def range(self, name: str) -> tuple[Array, Array]:
+        """Its ends as columns, if the earlier decisions have values."""
+        x, is_integer = self.form.symbols[name], name in self.form.integers
+        least = float(is_integer and bool(x.is_positive)) if x.is_nonnegative else -np.inf
+        lower = np.full(self.size, least)
+        upper = np.full(self.size, 0.0 if x.is_nonpositive else np.inf)
         for slope, start, strictly in self.form.bounds[name]:
-            way, height = scope.of(slope)[0], scope.of(start)[0]
+            way, height = (value_of(part, self.values) for part in (slope, start))
             place = -height / way + 0.0
-            if is_whole:
+            if is_integer:
                 place = np.sign(way) * place
                 place = np.where(abs(place - np.rint(place)) < 1e-9, np.rint(place), place)
                 place = np.sign(way) * (np.floor(place) + 1 if strictly else np.ceil(place))
@@ -190,31 +158,53 @@ class Objective:
             )
         return lower[:, None], upper[:, None]
 
+    def require_conditions(self) -> None:
+        """Those that the values alone decide."""
+        for condition, form in self.form.requirements.items():
+            is_met = np.broadcast_to(value_of(form, self.values) == 1, self.size)
+            if not is_met.all():
+                own = at(self.values, is_met.argmin())
+                shown = sorted(f"{parameter_name(s)} = {own[s]:g}" for s in free_in(condition))
+                text = f"the condition {Plain().doprint(condition)} does not hold"
+                raise DomainError(f"{text}: {', '.join(shown)}".removesuffix(": "))
+
+    def _redone(self, name: str, rows: Index, x: Array, found: Estimate) -> Estimate:
+        value, error = (np.array(own) for own in found)
+        if (is_poor := error > _COMPILED_ERROR * abs(value)).any():
+            rows, x = (np.broadcast_to(own, value.shape)[is_poor] for own in (rows, x))
+            given, formula = self.at(rows, **{name: x}).values, self.form.formula
+            own = {name: given[symbol] for name, symbol in formula.symbols.items()}
+            value[is_poor] = self.form.sign * compiled(formula)(**own, errors="nan")
+            error[is_poor] = _COMPILED_ERROR * abs(value[is_poor])
+        return Estimate(value, error)
+
     def _ticks(self, x: Symbol) -> Iterator[Expr]:
-        """A narrow law makes a dip wherever one of the first few ticks falls just after it."""
+        """A narrow life makes a dip wherever one of the first few ticks falls just after it."""
         for period in (period for period in self.form.periods if x in free_in(period)):
-            for name, law in self._laws.items():
-                sharpness = np.nanmax(law.cuts * law.life.pdf(law.cuts))
-                ticks = range(1, int(min(3 * sharpness, _MOST_TICKS)) + 1)
-                yield from (of_law(j * period, name, "survival") for j in ticks)
+            for symbol, own in self.values.items():
+                if isinstance(own, Distributions):
+                    ages = own.chart.cuts.T
+                    sharpness = np.nanmax(ages * own.chart.life.pdf(ages))
+                    ticks = range(1, int(min(3 * sharpness, _MOST_TICKS)) + 1)
+                    yield from (of_distribution(j * period, symbol, "survival") for j in ticks)
 
-    @cached_property
-    def _laws(self) -> dict[str, Law]:
-        return {name: law_of(life) for name, life in self.lifetimes.items()}
+    def _teeth(self, name: str, values: Values) -> Iterator[Teeth]:
+        x = self.form.symbols[name]
+        for kind, count, _ in features_of(self.form.expr, x)[0]:
+            if kind not in PERIODIC:
+                continue
+            if (places := inverses(count, x, True)) is None:
+                raise ConvergenceError(
+                    f"the criterion has a step or a wave for each unit of {Plain().doprint(count)}, "
+                    f"and their places in {name} cannot be located: state it in another decision"
+                )
+            for way in (1,) if count.is_nonnegative else (1, -1):
+                counts = partial(_evaluated, way * count, x, values)
+                for place in (place.xreplace({LEVEL: way * LEVEL}) for place in places):
+                    yield Teeth(
+                        counts, partial(_evaluated, place, LEVEL, values), kind is Kind.WAVE
+                    )
 
-    @cached_property
-    def _known(self) -> dict[Basic, Pair]:
-        symbols, values = self.form.symbols, self.values
-        pairs = ((symbols[name], values[name]) for name in symbols if name in values)
-        return {symbol: (np.array(value), np.array(0.0)) for symbol, value in pairs}
 
-    def _scope(self, points: Points) -> Scope:
-        size = max((x.size for x in points.values()), default=1)
-        own = {self.form.symbols[name]: (x, np.zeros(x.shape)) for name, x in points.items()}
-        return Scope(value_of, self._laws, size, self._known | own)
-
-
-@lru_cache(maxsize=64)
-def _first_axis(form: Form, placing: tuple[Any, ...], lifetimes: tuple[Any, ...]) -> Axis:
-    """A sweep over the other values, such as costs, shares it."""
-    return Objective(form, dict(placing), dict(lifetimes))._axis(form.decisions[0], {})
+def _evaluated(expr: Expr, x: Symbol, values: Values, rows: Index, places: Array) -> Array:
+    return value_of(expr, {**at(values, rows), x: places})

@@ -160,9 +160,7 @@ def _ties(best: Solution, name: str, place: float) -> bool:
     """Whether the criterion is as good, within the errors, with one decision moved there."""
     if best.decisions | {name: place} in best.ties:
         return True
-    points = {own: np.array([float(x)]) for own, x in (best._near | {name: place}).items()}
-    objective = best._objective
     with np.errstate(all="ignore"):
-        (value,), (error,) = objective.at(points)
-        is_allowed = objective.allows(points)[0] and error <= VALUE_TOLERANCE * abs(value)
-    return bool(is_allowed and abs(objective.form.sign * value - best.value) <= error + best.error)
+        (value,), (error,) = best._problem.along(name, np.array([float(place)]), best._near)
+    is_accurate = error <= VALUE_TOLERANCE * abs(value)
+    return bool(is_accurate and abs(value - best.value) <= error + best.error)

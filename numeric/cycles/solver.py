@@ -3,43 +3,55 @@
 It uses no first-order condition, and so can check the theorems that do.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from sympy import Symbol
 
 from symrenew.symbolic import DerivationError
 from symrenew.symbolic.cycles import Cycle
 from symrenew.symbolic.cycles.criteria import CRITERIA
 
-from ..compiling.general.laws import Pair
+from ..calculus.estimates import Estimate, Index
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array, one_of, within_limit
+from ..lifetimes.assets import labelled
 from .formulas import derivable, generalised, named_laws
 from .model import Setting, read_setting, require_cycle
-from .objective import Objective, Points, form_of
-from .search import Least, least, valley
+from .objective import Objective
+from .problem import Problem
+from .search import Least, least
 from .solution import Solution
 
-MOST_DECISIONS = 3
+Decisions = str | Symbol | Sequence[str | Symbol]
+
+MOST_DECISIONS, MOST_ASSETS = 3, 1_000_000
 _MOST_TIES = 10
 _AIM, _LOOSEST = 1e-10, 1e-7
 """Bounds on the value's relative error: that which is sought, and the largest that is accepted."""
-_Choice = tuple[dict[str, float], dict[str, float]]
-"""Values of the decisions, and the nearest to them at which the criterion has a value."""
-_Found = tuple[float, float, list[_Choice]]
-"""The least value, its error, and the choices that reach it."""
+
+
+class _Found(NamedTuple):
+    """For each point, with a row for each open decision."""
+
+    value: Array
+    error: Array
+    places: Array
+    near: Array
+    """The nearest places at which the criterion has a value."""
 
 
 def solve(
-    model: Cycle, /, *decisions: Any, criterion: str = "cost_rate", **values: Any
+    model: Cycle, /, *decisions: Decisions, criterion: str = "cost_rate", **values: object
 ) -> Solution:
-    """The best values of up to three decisions, whole or real, given a number for each other
-    symbol and a lifetime for each general law.
+    """The best values of up to three decisions, integer or real, given a number for each other
+    symbol and a lifetime for each general distribution. Those broadcast over a fleet.
 
     ``criterion`` is "cost_rate", "present_value" (with ``alpha``) or "availability", which is
     maximised. A decision comes out as inf if "never" is best, and as 0 if "at once" is.
@@ -48,10 +60,10 @@ def solve(
     names = decision_names(model, decisions)
     if not names:
         raise TypeError("solve needs a decision, as in solve(model, T, …)")
-    return solved(read_setting(model, values, criterion, names), criterion, names)
+    return solved(read_setting(model, values, criterion, names, fleet=True), criterion, names)
 
 
-def decision_names(model: Cycle, decisions: Sequence[Any]) -> tuple[str, ...]:
+def decision_names(model: Cycle, decisions: Sequence[Decisions]) -> tuple[str, ...]:
     require_cycle(model)
     groups = (group if isinstance(group, list | tuple) else [group] for group in decisions)
     names = tuple(model.decision_name(decision) for group in groups for decision in group)
@@ -62,103 +74,117 @@ def decision_names(model: Cycle, decisions: Sequence[Any]) -> tuple[str, ...]:
 
 
 def solved(setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution:
-    model = derivable(setting.model, criterion, names)
-    objective = Objective(form_of(model, criterion, names), setting.values, setting.laws)
-    is_closed = not (objective.form.nesting or objective.form.formula.laws)
+    within_limit("the number of assets", math.prod(setting.shape), MOST_ASSETS)
+    problem = Problem(derivable(setting.model, criterion, names), criterion, names, setting)
     try:
-        found = _searched(objective, criterion, names)
-        if not (is_closed and found.error > _AIM * abs(found.value) > 0):
-            return found
-    except ConvergenceError:  # a closed form may cancel or overflow where a law's functions do not
-        if named := named_laws(model, names):
+        return _searched(problem)
+    except ConvergenceError:  # a closed form may cancel or overflow where a distribution does not
+        if named := named_laws(problem.model, names):
             with suppress(DerivationError):
-                form = form_of(generalised(model, named), criterion, names)
-                return _searched(replace(objective, form=form), criterion, names)
-        if not is_closed:
+                return _searched(replace(problem, model=generalised(problem.model, named)))
+        if not problem.is_closed:
             raise
-    return _searched(replace(objective, is_careful=True), criterion, names)
+    return _searched(replace(problem, is_careful=True))
 
 
-def _searched(objective: Objective, criterion: str, names: tuple[str, ...]) -> Solution:
+def _searched(problem: Problem) -> Solution:
+    form, setting = problem.form, problem.setting
+    size, ties = math.prod(setting.shape), []
+    found = _Found(*np.empty((2, size)), *np.empty((2, len(form.decisions), size)))
     with np.errstate(all="ignore"):
-        objective.require_conditions()
-        value, error, choices = _in_a_valley(objective) or _anywhere(objective, criterion)
-    (best, near), *ties = choices
+        for assets, objective in problem.objectives():
+            objective.require_conditions()
+            own, first = _best(problem, objective, assets)
+            for whole, part in zip(found, own, strict=True):
+                whole[..., assets] = part
+            if not setting.shape:
+                ties = [*islice(_choices(objective, first), 1, _MOST_TIES + 1)]
 
-    def typed(point: dict[str, float]) -> dict[str, Any]:
-        wholes = [n for n in names if n in objective.form.wholes and point[n] < np.inf]
-        return {name: int(point[name]) if name in wholes else point[name] for name in names}
+    def shown(array: Array) -> object:
+        return labelled(array.reshape(setting.shape), setting.labels)
 
-    others = tuple(typed(tie) for tie, _ in ties)
-    value = objective.form.sign * value + 0.0
-    return Solution(criterion, typed(best), value, error, others, _objective=objective, _near=near)
+    def typed(point: dict[str, float]) -> dict[str, object]:
+        integers = [n for n in form.integers & {*point} if not setting.shape and point[n] < np.inf]
+        return {n: int(point[n]) if n in integers else point[n] for n in problem.decisions}
 
-
-def _in_a_valley(objective: Objective) -> _Found | None:
-    name, *later = objective.form.decisions
-    if later or objective.form.tests:
-        return None
-    heights, curve = partial(objective.heights, name), lambda x: objective.at({name: x})
-    if not (found := valley(heights, curve, objective.axis(name, {}))):
-        return None
-    place, value, error = map(float, found)
-    return (value, error, [({name: place},) * 2]) if error <= _LOOSEST * abs(value) else None
-
-
-def _anywhere(objective: Objective, criterion: str) -> _Found:
-    found = _least(objective, {})
-    value, error = _vetted(found, objective, criterion)
-    return value, error, [*islice(_optima(objective, {}, found), _MOST_TIES + 1)]
+    best, near = (dict(zip(form.decisions, map(shown, t), strict=True)) for t in found[2:])
+    value, error = shown(form.sign * found.value + 0.0), shown(found.error)
+    others = tuple(map(typed, ties))
+    return Solution(
+        problem.criterion, typed(best), value, error, others, _problem=problem, _near=near
+    )
 
 
-def _least(objective: Objective, points: Points) -> Least:
-    """Over the next decision, for each of these values of the earlier ones."""
-    name = objective.form.decisions[len(points)]
-    return least(partial(_profile, objective, points, name), objective.axis(name, points))
+def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found, Least]:
+    """With the search of the first decision."""
+    first = _least(objective)
+    value, error = _vetted(first, problem, assets)
+    places, near, rows, own = [first.place], [first.near], np.arange(objective.size), objective
+    while (own := own.at(rows, **{own.open_decisions[0]: near[-1]})).open_decisions:
+        later = _least(own)
+        places, near = [*places, later.place], [*near, later.near]
+    found = _Found(value, error, np.array(places), np.array(near))
+    rough = np.flatnonzero((error > _AIM * abs(value)) & (value != 0))
+    if rough.size and problem.is_closed and not objective.is_careful:
+        careful = replace(objective.at(rough), is_careful=True)
+        better, again = _best(problem, careful, assets[rough])
+        for whole, part in zip(found, better, strict=True):
+            whole[..., rough] = part
+        return found, again
+    return found, first
 
 
-def _profile(objective: Objective, points: Points, name: str, rows: Any, x: Array) -> Pair:
-    """The criterion, with all later decisions at their best."""
-    points = {**{own: column[rows] for own, column in points.items()}, name: x}
-    if len(points) == len(objective.form.decisions):
-        return objective.at(points)
-    found = _least(objective, points)
-    return found.value, found.error
+def _least(objective: Objective) -> Least:
+    """Over the first open decision, with all later ones at their best."""
+    name, *later = objective.open_decisions
+    curve = partial(_profile, objective, name) if later else objective.along(name)
+    return least(curve, objective.axis(name))
 
 
-def _optima(objective: Objective, points: Points, found: Least) -> Iterator[_Choice]:
-    """For the remaining decisions."""
-    name, *later = objective.form.decisions[len(points) :]
-    is_whole = name in objective.form.wholes
-    for place, near in [(float(found.place[0]), float(found.near[0])), *found.ties(is_whole)]:
-        inner = {**points, name: np.array([near])}
-        rest = _optima(objective, inner, _least(objective, inner)) if later else [({}, {})]
-        for places, nears in rest:
-            yield {name: place, **places}, {name: near, **nears}
+def _profile(objective: Objective, name: str, rows: Index, x: Array) -> Estimate:
+    rows, x = np.broadcast_arrays(rows, x)
+    found = _least(objective.at(rows.ravel(), **{name: x.ravel()}))
+    return Estimate(found.value.reshape(x.shape), found.error.reshape(x.shape))
 
 
-def _vetted(found: Least, objective: Objective, criterion: str) -> tuple[float, float]:
-    place, value, error = (float(own[0]) for own in (found.place, found.value, found.error))
-    words, names = criterion.replace("_", " "), objective.form.decisions
+def _choices(objective: Objective, found: Least) -> Iterator[dict[str, float]]:
+    """For one asset: the best values of the open decisions, and then those that tie with them."""
+    name, *later = objective.open_decisions
+    is_integer = name in objective.form.integers
+    for place, near in [(float(found.place[0]), float(found.near[0])), *found.ties(is_integer)]:
+        inner = objective.at(np.zeros(1, np.intp), **{name: np.array([near])})
+        for rest in _choices(inner, _least(inner)) if later else [{}]:
+            yield {name: place, **rest}
+
+
+def _vetted(found: Least, problem: Problem, assets: Index) -> Estimate:
+    value, error = found.value.copy(), found.error.copy()
+    for row in np.flatnonzero(~(np.isfinite(value) & (error <= _LOOSEST * abs(value)))):
+        samples, spreads = found.samples.value[row], found.samples.error[row]
+        sizes = np.r_[0, abs(samples[(abs(samples) > spreads) & np.isfinite(samples)])]
+        if not (np.isfinite(value[row]) and error[row] <= _LOOSEST * np.quantile(sizes, 0.25)):
+            raise _refusal(found, row, problem, problem.setting.which(assets[row]))
+        value[row] *= abs(value[row]) > error[row]  # it is near 0
+    return Estimate(value, error)
+
+
+def _refusal(
+    found: Least, row: int, problem: Problem, asset: str
+) -> DomainError | ConvergenceError:
+    words, names = problem.criterion.replace("_", " ") + asset, problem.form.decisions
+    place, where = found.place[row], f"{names[0]} = {found.near[row]:.6g}"
     if np.isnan(place):
-        raise DomainError(f"no value of {', '.join(names)} meets the model's conditions")
-    if value == np.inf:
-        raise DomainError(
+        return DomainError(f"no value of {', '.join(names)} meets the model's conditions{asset}")
+    if found.value[row] == np.inf:
+        return DomainError(
             f"the {words} is infinite, or a condition fails, at every value of {', '.join(names)}"
         )
-    if np.isfinite(value) and error <= _LOOSEST * abs(value):
-        return value, error
-    sizes = abs(found.samples.value[abs(found.samples.value) > found.samples.error])
-    sizes = np.r_[0, sizes[sizes < np.inf]]  # never empty
-    if np.isfinite(value) and error <= _LOOSEST * np.quantile(sizes, 0.25):  # a value near 0
-        return value * (abs(value) > error), error
-    where = f"{names[0]} = {found.near[0]:.6g}"
-    if place != found.near[0]:
-        raise ConvergenceError(
+    if place != found.near[row]:
+        return ConvergenceError(
             f"the {words} still improves at {where}, and no limit was found as {names[0]} goes "
             f"to {place:g}: bound the decision, as by Cycle(..., given=[…])"
         )
-    raise ConvergenceError(
+    return ConvergenceError(
         f"the {words} is best near {where}, but has no accurate real value there or just beside "
         "it: keep the decisions away, as by Cycle(..., given=[…])"
     )

@@ -216,6 +216,11 @@ def _checked(law: Any, name: str, fleet: bool) -> Lifetime:
     return adapted
 
 
+def fleet_of_lifetimes(lives: list[Lifetime], members: Members) -> Lifetime:
+    """With the shape of ``members``, which count along the list."""
+    return _lifetime(one_by_one(lives.__getitem__, members))
+
+
 def from_offered(law: Offered) -> Lifetime:
     """One law that a reader has taken out of a library's model."""
     _require_ages(law := _from_zero(law), "lifetime", fleet=False)
@@ -229,7 +234,7 @@ def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
     shared_index({f"parameter {k + 1} of {name}": value for k, value in enumerate(given)})
     given = [np.array(as_array(PARAMETER, value))[()] for value in given]  # a copy of its own
     law = make(*given) if given else law
-    offered = _made(make, given)
+    offered = _with_members(make, given)
     _require_ages(offered, name, fleet)
     is_single = not np.ndim(offered.lower)
     adapted = _lifetime(vetted(offered) if is_single and offered.reach is None else offered)
@@ -241,7 +246,7 @@ def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
     return adapted
 
 
-def _made(make: Callable[..., object], given: list[Array]) -> Offered:
+def _with_members(make: Callable[..., object], given: list[Array]) -> Offered:
     offered = _read(make(*given))
     if offered.take or not given:
         return offered
@@ -251,7 +256,7 @@ def _made(make: Callable[..., object], given: list[Array]) -> Offered:
 def _remade(
     make: Callable[..., object], given: list[Array], shape: tuple[int, ...], members: Members
 ) -> Offered:
-    return _made(make, [picked(value, shape, members)[()] for value in given])
+    return _with_members(make, [picked(value, shape, members)[()] for value in given])
 
 
 def _require_same_survival(adapted: Lifetime, model: Any) -> None:

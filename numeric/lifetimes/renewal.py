@@ -2,169 +2,266 @@
 
 M − F has the transform f̂²/(s(1 − f̂)). Along a line Re s = σ its inverse is a Fourier series. A
 smooth filter makes that series converge faster than any power wherever M is smooth, whatever the
-density does at age 0 or elsewhere. Halving the filter's width gives the error estimate.
+density does at age 0 or elsewhere. A narrower filter gives the error estimate.
+
+One series serves a band of times below its horizon. Horizons are fixed multiples of the median, so
+the members of a fleet go through the same steps together.
 """
 
-import math
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import scipy
+from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
+from ..calculus.estimates import Index, distinct
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array, within_limit
-from .lifetime import Lifetime
+from .chart import Chart
+
+Complex = NDArray[np.complex128]
 
 TOLERANCE = 1e-7
 MOST_TERMS = 2**17
 _FEWEST_TERMS = 512
-_PERIOD = 6.0
+_PERIOD = 5.0
 """Of the series, in horizons. Longer takes more terms, and shorter magnifies rounding."""
 _DAMPING = 32.0
 """σ times the period: e⁻³² of the next period leaks into this one."""
-_POWERS = 16
-"""Of the Taylor series that carries an exponential from the middle of a cell to a point in it."""
-_GAUSS = np.polynomial.legendre.leggauss(8)
+_FIRST_HORIZON, _RATIO, _WIDE = 0.75, 6 ** (1 / 3), 3
+"""In medians; from one horizon to the next; and the bands that a smooth M needs one series for."""
+_NODES, _STENCIL = 16, 16
+_GRADED = 6.0 ** -np.arange(15)
+"""Distances in cells from an end of the support, where the density may have a pole."""
+_TERMS_AT_ONCE, _TIMES_AT_ONCE = 2**14, 2**13
 
 
 @dataclass(frozen=True, eq=False)
 class Renewals:
-    """One law's renewal process. It keeps the series that it has summed."""
+    """The renewal processes of a chart's members. It keeps the series that it has summed."""
 
-    law: Lifetime
-    _series: dict[tuple[float, int], "_Series"] = field(default_factory=dict)
+    chart: Chart
+    _bands: dict[tuple[int, int], "_Band"] = field(default_factory=dict)
 
-    def count(self, t: Array) -> Array:
-        values, error = self.at(t, TOLERANCE / 20)
+    def count(self, members: Index, t: Array) -> Array:
+        values, error = self.at(members, t, TOLERANCE / 20)
         if np.any(error > TOLERANCE):
+            worst = np.broadcast_to(t, error.shape).flat[error.argmax()]
             raise ConvergenceError(
-                f"the renewal function at t = {t.flat[error.argmax()]:g} has settled only to "
-                f"{error.max():.1g}: the lifetime is too narrow or too rough for so long a time"
+                f"the renewal function at t = {worst:g} has settled only to {error.max():.1g}: "
+                "the lifetime is too narrow or too rough for so long a time"
             )
         return values[0]
 
     def at(
-        self, t: Array, tolerance: float, orders: int = 1, most: int = MOST_TERMS
+        self, members: Index, t: Array, tolerance: float, orders: int = 1, most: int = MOST_TERMS
     ) -> tuple[Array, Array]:
-        """M, and with ``orders=2`` also t·m, along a first axis; then the error as a share of M."""
-        times = np.ravel(t)
-        failed = self.law.cdf(times)
-        values = np.array([failed, *([times * self._density(times)] if orders == 2 else [])])
-        with np.errstate(divide="ignore"):
-            # The second and later failures add no more than this.
-            bound = np.where(times > 2 * self.law.lower, failed**2 / (1 - failed), 0.0)
-        errors = np.zeros(times.size)
-        open_ = np.flatnonzero(bound > 0.01 * tolerance * failed)
-        horizon, terms = np.inf, 0
-        while open_.size:
-            longest = times[open_].max()
-            if longest <= horizon / 2:
-                horizon = 2.0 ** (math.ceil(2 * math.log2(longest)) / 2)
-                terms = self._terms_for(horizon)
-            later, doubt = self._series_for(horizon, terms).at(times[open_], orders)
-            later[0] = later[0].clip(0, bound[open_])
-            error = np.where(orders == 1, np.minimum(doubt, bound[open_]), doubt)
-            errors[open_] = error / (failed[open_] + later[0])
-            is_last = (terms >= most) & (times[open_] > horizon / 2)
+        """M, and with ``orders=2`` also t·m, along a first axis; then the error as a share of M.
+
+        With an infinite tolerance, the series for typical times serves all earlier ones too.
+        """
+        shape, life = (
+            np.broadcast_shapes(np.shape(members), np.shape(t)),
+            self.chart.life.take(members),
+        )
+        density = np.where(t > life.lower, np.minimum(life.pdf(t), 1e300), 0.0) if orders > 1 else 0
+        members, times, failed, is_late, slope = (
+            np.broadcast_to(own, shape).ravel()
+            for own in (members, t, life.cdf(t), t > 2 * life.lower, t * density)
+        )
+        values, errors = np.array([failed, slope][:orders]), np.zeros(times.size)
+        # The second and later failures add no more than this.
+        bound = np.where(is_late, failed**2 / (1 - failed), 0.0)
+        going = np.flatnonzero(bound > 0.01 * min(tolerance, 1e-10) * failed)
+        narrow = np.ceil(np.log(times[going] / self._units[members[going]]) / np.log(_RATIO))
+        narrow = np.maximum(narrow, 0) if tolerance == np.inf else narrow
+        band = _WIDE * np.ceil(narrow / _WIDE)
+        band = np.where(self._terms(members[going], band) > _FEWEST_TERMS, narrow, band)
+        terms = self._terms(members[going], band)
+        what = "the number of terms that so narrow a lifetime needs"
+        within_limit(what, terms.max(initial=0), MOST_TERMS)
+        while going.size:
+            later, doubt = self._later(members[going], times[going], band, terms, orders)
+            later[0] = later[0].clip(0, bound[going])
+            doubt = doubt if orders > 1 else np.minimum(doubt, bound[going])
+            errors[going] = doubt / (failed[going] + later[0])
             # Beside a kink the error falls only as a power, so there settle for less.
-            done = (errors[open_] <= tolerance * max(1, terms / 16_384)) | is_last
-            values[:, open_[done]] += later[:, done]
-            open_, terms = open_[~done], 2 * terms
-        return values.reshape(orders, *np.shape(t)), errors.reshape(np.shape(t))
+            done = ~(errors[going] > tolerance * np.maximum(1, terms / 2**14)) | (terms >= most)
+            values[:, going[done]] += later[:, done]
+            going, narrow, terms = going[~done], narrow[~done], 2 * terms[~done]
+            band = narrow
+        return values.reshape(orders, *shape), errors.reshape(shape)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"law": self.law, "_series": {}}
-
-    def _density(self, t: Array) -> Array:
-        return np.where(t > self.law.lower, np.minimum(self.law.pdf(t), 1e300), 0.0)
+    def __getstate__(self) -> dict[str, object]:
+        return {"chart": self.chart, "_bands": {}}
 
     @cached_property
-    def _quartiles(self) -> Array:
-        return self.law.ppf([0.25, 0.5, 0.75])
+    def _units(self) -> Array:
+        return _FIRST_HORIZON * self.chart.quartiles[:, 1]
 
-    @cached_property
-    def edges(self) -> Array:
-        """Panels on which the law is smooth."""
-        if self.law.family:
-            return self.law.landmarks()
-        return self.law.integral(self.law.sf, floor=1e-3 * self._quartiles[1]).edges
+    def _terms(self, members: Index, band: Array) -> Array:
+        """Enough to see the waves of a narrow life, which spread as the root of their number."""
+        first, median, third = self.chart.quartiles[members].T
+        lives = _FIRST_HORIZON * _RATIO**band
+        width = (third - first) / median * np.sqrt(np.maximum(lives, 1))
+        wanted = np.where((width < 4) & (lives > 1), 24 * lives / width, 0)
+        return 2 ** np.ceil(np.log2(np.maximum(wanted, _FEWEST_TERMS)))
 
-    def _terms_for(self, horizon: float) -> int:
-        """Enough to see the waves of a narrow law, which spread as the root of their number."""
-        first, median, third = self._quartiles
-        width = (third - first) * math.sqrt(max(1, horizon / median))
-        has_waves = width < 4 * median and horizon > median
-        wanted = 24 * horizon / width if has_waves else 0
-        within_limit("the number of terms that so narrow a lifetime needs", wanted, MOST_TERMS)
-        return max(_FEWEST_TERMS, 2 ** math.ceil(math.log2(wanted + 1)))
+    def _later(
+        self, members: Index, times: Array, band: Array, terms: Array, orders: int
+    ) -> tuple[Array, Array]:
+        """M − F and t times its slope; then their doubt."""
+        later, doubt = np.empty((orders, times.size)), np.empty(times.size)
+        for key in np.unique(keys := band + 1j * terms):
+            own = np.flatnonzero(keys == key)
+            series = self._band(int(key.real), int(key.imag), members[own])
+            for part in np.split(own, range(_TIMES_AT_ONCE, own.size, _TIMES_AT_ONCE)):
+                later[:, part], doubt[part] = series.at(members[part], times[part], orders)
+        return later, doubt
 
-    def _series_for(self, horizon: float, terms: int) -> "_Series":
-        if (horizon, terms) not in self._series:
-            period = _PERIOD * horizon
-            self._series[horizon, terms] = _Series(period, self._transform(period, terms))
-        return self._series[horizon, terms]
-
-    def _transform(self, period: float, terms: int) -> Any:
-        """That of M − F, with time in periods. Lives past a quarter period make no difference."""
-        cells, s = 4 * terms, _line(terms)
-        even = np.r_[np.arange(terms + 1), 0.5 ** np.arange(1, 40)] / cells
-        edges = np.union1d(even, self.edges[self.edges < period / 4] / period)
-        half = np.diff(edges)[:, None] / 2
-        ages = edges[:-1, None] + half * (1 + _GAUSS[0])
-        # Of F and 1 − F, the smaller keeps its digits.
-        is_short = period / 4 < self._quartiles[1]
-        curve = self.law.cdf if is_short else self.law.sf
-        cell = (edges[:-1] * cells).astype(int)
-        offsets, term = ages * cells - cell[:, None], half * _GAUSS[1] * curve(ages * period)
-        offsets, term = offsets - 0.5, term * np.exp(-_DAMPING * ages)
-        moments = np.empty((_POWERS, terms))
-        for power in range(_POWERS):
-            moments[power] = np.bincount(cell, term @ np.ones(term.shape[1]), terms)
-            term *= offsets
-        spectra, turn = scipy.fft.rfft(moments, cells)[:, :terms], -1j * s.imag / cells
-        integral = _taylor(spectra, turn) * np.exp(turn / 2)
-        part = s * integral + curve(period / 4) * np.exp(-s / 4)
-        life, rest = (part, 1 - part) if is_short else (1 - part, part)
-        return life**2 / (s * rest)
+    def _band(self, band: int, terms: int, members: Index) -> "_Band":
+        """With the series of these members among its own."""
+        periods = _PERIOD * self._units * _RATIO**band
+        known = self._bands.get((band, terms))
+        rows = known.rows.copy() if known else np.full(self.chart.size, -1)
+        new = np.unique(members[rows[members] < 0])
+        if known and not new.size:
+            return known
+        grids, stride = [known.grids] if known else [], max(_TERMS_AT_ONCE // terms, 1)
+        rows[new] = rows.max() + 1 + np.arange(new.size)
+        is_short = _PERIOD / 4 * _FIRST_HORIZON * _RATIO**band < 1
+        for own in np.split(new, range(stride, new.size, stride)):
+            grids.append(_inverted(_transform(self.chart, own, periods[own], terms, is_short)))
+        self._bands[band, terms] = found = _Band(periods / (4 * terms), rows, np.concatenate(grids))
+        return found
 
 
 @dataclass(frozen=True, eq=False)
-class _Series:
-    period: float
-    transform: Any
-    _tables: dict[int, Array] = field(default_factory=dict)
+class _Band:
+    """The series of one horizon and length, summed on a grid that starts just before 0."""
 
-    def at(self, t: Array, orders: int) -> tuple[Array, Array]:
-        """M − F and t times its slope; then by how much narrower filters differ."""
-        share = t / self.period
-        place = share * 4 * self.transform.size
-        cell = np.rint(place).astype(int)
-        sums = [_taylor(self._table(order), place - cell, cell) for order in range(orders)]
-        sums = np.exp(_DAMPING * share) * np.array([s * share**k for k, s in enumerate(sums)])
-        return sums[:, 0], np.abs(sums[:, 1:] - sums[:, :1]).max(axis=(0, 1))
+    steps: Array
+    rows: Index
+    """Each member's row in the grids, or −1."""
+    grids: Array
+    """In each row: M − F, its slope by the grid's steps, and the doubts of those."""
 
-    def _table(self, order: int) -> Array:
-        """The filtered series and its derivatives, in each cell up to the horizon."""
-        if order not in self._tables:
-            terms = self.transform.size
-            cells, s = 4 * terms, _line(terms)
-            filters = np.exp(-36 * np.outer([1, 1.4, 2], np.arange(terms) / terms) ** 10)
-            term, rows = cells * filters * self.transform * s**order, []
-            for _ in range(_POWERS):
-                rows.append(scipy.fft.irfft(term, cells)[:, : int(cells / _PERIOD) + 2].copy())
-                term = term * (1j * s.imag / cells)
-            self._tables[order] = np.array(rows)
-        return self._tables[order]
+    def at(self, members: Index, t: Array, orders: int) -> tuple[Array, Array]:
+        place, length = t / self.steps[members], self.grids.shape[2]
+        start = self.rows[members] * 4 * length + (cell := place.astype(int)) + 1
+        offsets = np.arange(_STENCIL)
+        weights = _barycentric() / ((place - cell)[:, None] - (offsets - _STENCIL // 2 + 1) + 1e-99)
+        weights /= weights.sum(axis=1, keepdims=True)
+        values, doubts = [], []
+        for order in range(orders):
+            near = self.grids.take((start + order * length)[:, None] + offsets)
+            values.append(np.einsum("ij,ij->i", near, weights) * place**order)
+            doubts.append(
+                self.grids.take(start + (2 + order) * length + _STENCIL // 2) * place**order
+            )
+        return np.array(values), np.max(doubts, axis=0)
 
 
-def _line(terms: int) -> Any:
+def _transform(chart: Chart, members: Index, periods: Array, terms: int, is_short: bool) -> Complex:
+    """That of M − F, with time in periods. Lives past a quarter period make no difference.
+
+    Of F and 1 − F the smaller keeps its digits, and ``is_short`` says that this is F.
+    """
+    cells, s, (nodes, _, _) = terms // 8, _line(terms), _rule()
+    widths = periods / (4 * cells)
+
+    def curve(rows: Index, places: Array) -> Array:
+        life = chart.life.take(members[rows])
+        return (life.cdf if is_short else life.sf)(places * widths[rows])
+
+    rows = np.arange(members.size)
+    heights = curve(rows[:, None, None], nodes[:, None] + np.arange(cells))
+    owner, left, right = _parts_of_cells(chart, members, widths, cells)
+    places = left[:, None] + (right - left)[:, None] * nodes
+    _project(heights, owner, places, (right - left)[:, None] * curve(owner[:, None], places))
+    spectra = scipy.fft.fft(heights * np.exp(-_DAMPING * np.arange(cells) / (4 * cells)), 4 * cells)
+    integral = np.einsum("ajl,jml->aml", spectra, _phases(terms)).reshape(members.size, terms)
+    part = s * integral + curve(rows, np.full(rows.size, float(cells)))[:, None] * np.exp(-s / 4)
+    life, rest = (part, 1 - part) if is_short else (1 - part, part)
+    return life**2 / (s * rest)
+
+
+def _parts_of_cells(
+    chart: Chart, members: Index, widths: Array, cells: int
+) -> tuple[Index, Array, Array]:
+    """The cells that hold a breakpoint, cut at each: the rows and the two ends, in cells."""
+    lower, upper = (chart.corners[members] / widths[:, None]).T[..., None]
+    marks = [
+        chart.features[members] / widths[:, None],
+        lower,
+        lower + _GRADED,
+        upper,
+        upper - _GRADED,
+    ]
+    inside = np.hstack(marks)
+    inside[~((inside > 0) & (inside < cells))] = np.nan
+    edges = distinct(np.hstack([inside, np.floor(inside), np.ceil(inside)]))
+    left, right = edges[:, :-1], edges[:, 1:]
+    owner, column = np.nonzero((left % 1 + right % 1 > 0))
+    return owner, left[owner, column], right[owner, column]
+
+
+def _project(heights: Array, owner: Index, places: Array, areas: Array) -> None:
+    """Give each cut cell the heights of the polynomial that has its moments, in place."""
+    _, weights, to_heights = _rule()
+    cell = places[:, _NODES // 2].astype(int).clip(0, heights.shape[2] - 1)
+    basis = legendre.legvander(2 * (places - cell[:, None]) - 1, _NODES - 1)
+    moments = np.einsum("pj,pjn->pn", areas * weights, basis)
+    first = np.flatnonzero(np.diff(owner * heights.shape[2] + cell, prepend=-1))
+    if first.size:
+        heights[owner[first], :, cell[first]] = np.add.reduceat(moments, first) @ to_heights
+
+
+def _inverted(transform: Complex) -> Array:
+    """The rows of ``_Band.grids``."""
+    terms = transform.shape[1]
+    points = np.arange(-_STENCIL // 2 - 2, int(4 * terms / _PERIOD) + _STENCIL // 2 + 4)
+    sums = scipy.fft.irfft(transform[:, None] * _filters(terms), 4 * terms)[..., points]
+    sums *= np.exp(_DAMPING * points / (4 * terms))
+    gaps = abs(sums[:, 2:])
+    # Two filters may agree by accident at one point, but not a quarter wave to each side of it.
+    sums[:, 2:, 2:-2] = 4 * np.maximum(gaps[..., 2:-2], np.maximum(gaps[..., :-4], gaps[..., 4:]))
+    return np.ascontiguousarray(sums[..., 2:-2])
+
+
+def _line(terms: int) -> Complex:
     return _DAMPING + 2j * np.pi * np.arange(terms)
 
 
-def _taylor(derivatives: Any, step: Any, cell: Any = slice(None)) -> Any:
-    total = derivatives[-1][..., cell]
-    for power in range(len(derivatives) - 1, 0, -1):
-        total = derivatives[power - 1][..., cell] + total * (step / power)
-    return total
+@lru_cache(maxsize=4)
+def _phases(terms: int) -> Complex:
+    """From each node's Fourier sum over the cells to the integral. The sums repeat twice."""
+    nodes, weights, _ = _rule()
+    width = 2 / terms
+    phases = width * weights[:, None] * np.exp(-width * np.outer(nodes, _line(terms)))
+    return phases.reshape(_NODES, 2, -1)
+
+
+@lru_cache(maxsize=4)
+def _filters(terms: int) -> Complex:
+    """For the value and the slope, and then for what a narrower filter changes in each."""
+    shares = np.outer([1, 1.25], np.arange(terms) / terms)
+    wide, narrow = 2 * terms * scipy.special.erfc(11.6 * (shares - 0.5))
+    slope = _line(terms) / (4 * terms)
+    return np.array([wide, wide * slope, wide - narrow, (wide - narrow) * slope])
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array]:
+    """Gauss's nodes and weights on [0, 1], and the matrix from Legendre's moments to heights."""
+    x, weights = legendre.leggauss(_NODES)
+    to_heights = (legendre.legvander(x, _NODES - 1) * (2 * np.arange(_NODES) + 1)).T
+    return (x + 1) / 2, weights / 2, to_heights
+
+
+@cache
+def _barycentric() -> Array:
+    offsets = np.arange(_STENCIL)
+    return (-1.0) ** offsets * scipy.special.binom(_STENCIL - 1, offsets)

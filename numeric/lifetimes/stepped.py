@@ -75,17 +75,17 @@ class Stepped:
         """The mean discounted time in service up to each finite age."""
         starts, step = np.r_[0, self.ages], self.passed(age)
         weights = self._alive * np.exp(-alpha * starts)
-        whole = running(weights[:-1] * _annuity(np.diff(starts), alpha))
-        return whole[step] + weights[step] * _annuity(age - starts[step], alpha)
+        whole = running(weights[:-1] * annuity(np.diff(starts), alpha))
+        return whole[step] + weights[step] * annuity(age - starts[step], alpha)
 
     def left(self, age: Array, alpha: float) -> Array:
         """The mean discounted time that a working unit has left, as far as the data go."""
         ends, step = np.r_[self.ages, self.last], self.passed(age)
         with np.errstate(divide="ignore"):  # in logarithms, since the discount may underflow
-            parts = np.log(self._alive[1:]) + np.log(_annuity(np.diff(ends), alpha))
+            parts = np.log(self._alive[1:]) + np.log(annuity(np.diff(ends), alpha))
         later = np.logaddexp.accumulate(np.r_[parts - alpha * self.ages, -np.inf][::-1])[::-1]
         later = np.exp(later[step] + alpha * age - np.log(self._alive[step]))
-        return _annuity(ends[step] - age, alpha) + later
+        return annuity(ends[step] - age, alpha) + later
 
     @property
     def last(self) -> float:
@@ -107,5 +107,5 @@ class Stepped:
         return self.outlasting + running(self.chances[::-1])[::-1]
 
 
-def _annuity(length: Any, alpha: float) -> Array:
+def annuity(length: Any, alpha: float) -> Array:
     return length * scipy.special.exprel(-alpha * length)

@@ -6,6 +6,7 @@ from symrenew.symbolic import Formula, textbook
 from symrenew.symbolic.results.specialising import restricted
 
 from ..compiling.function import compile_formula
+from .classics import Classic
 
 MOST_SHAPE = 100
 
@@ -33,17 +34,21 @@ erlang_renewal_function = compile_formula(textbook.erlang_renewal_function)
 block_cost = compile_formula(textbook.block_cost)
 optimal_block_period = compile_formula(textbook.optimal_block_period)
 
-most_available_age = compile_formula(textbook.most_available_age)
-optimal_first_age = compile_formula(textbook.optimal_first_age)
-optimal_last_age = compile_formula(textbook.optimal_last_age)
-optimal_opportunity_age = compile_formula(textbook.optimal_opportunity_age)
-optimal_inspection_period = compile_formula(textbook.optimal_inspection_period)
+most_available_age = Classic(
+    textbook.most_available_age, textbook.age_with_downtime, criterion="availability"
+)
+optimal_first_age = Classic(textbook.optimal_first_age, textbook.replacement_first)
+optimal_last_age = Classic(textbook.optimal_last_age, textbook.replacement_last)
+optimal_opportunity_age = Classic(
+    textbook.optimal_opportunity_age, textbook.opportunity_replacement
+)
+optimal_inspection_period = Classic(textbook.optimal_inspection_period, textbook.inspection)
 optimal_exponential_inspection = compile_formula(textbook.optimal_exponential_inspection)
 optimal_delay_period = compile_formula(textbook.optimal_delay_period)
-optimal_failure_count = compile_formula(textbook.optimal_failure_count)
-optimal_age_for_count = compile_formula(textbook.optimal_age_for_count)
-optimal_imperfect_age = compile_formula(textbook.optimal_imperfect_age)
-optimal_unit_count = compile_formula(textbook.optimal_unit_count)
+optimal_failure_count = Classic(textbook.optimal_failure_count, textbook.nth_failure, "N")
+optimal_age_for_count = Classic(textbook.optimal_age_for_count, textbook.age_or_count)
+optimal_imperfect_age = Classic(textbook.optimal_imperfect_age, textbook.imperfect_repair)
+optimal_unit_count = Classic(textbook.optimal_unit_count, textbook.parallel_units, "N")
 optimal_damage_level = compile_formula(textbook.optimal_damage_level)
 optimal_economic_life = compile_formula(textbook.optimal_economic_life)
 

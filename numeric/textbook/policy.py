@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import islice, product
 from typing import Any
 
 import numpy as np
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array, numbers, scalar_or_array
+from ..inputs.floating import with_default_errstate
+from ..lifetimes.assets import asset_names
 from ..showing.plotting import BLUE, DP_MARKS, RED, axes
 from ..showing.results import Result, Table
 
@@ -31,13 +31,14 @@ class Policy(Result):
     alpha: Any = 0.0
     error: float | None = None
     """From a dynamic program: a bound on the errors of age and cost, as a share of each."""
-    _curve: Callable[[Array], Array] | None = field(default=None, kw_only=True)
+    _curve: Callable[[Any], Any] | None = field(default=None, kw_only=True)
     _span: Callable[[], float] | None = field(default=None, kw_only=True)
     _remaining: Callable[[Any], Any] | None = field(default=None, kw_only=True)
     _period: float = field(default=0.0, kw_only=True)
     data_end: float = field(default=np.inf, kw_only=True)
     """The last observation, if some units outlast it. No later age was compared."""
 
+    @with_default_errstate
     def remaining(self, age: Any) -> Any:
         """The time to the planned replacement of a working unit of this age.
 
@@ -53,11 +54,13 @@ class Policy(Result):
             raise DomainError("remaining needs a result from a solver, not from a DP")
         return self._remaining(age)
 
+    @with_default_errstate
     def cost_at(self, age: Any) -> Any:
-        """The cost of replacing at other ages, such as a rule of thumb's."""
+        """The cost of replacing at other ages, such as a rule of thumb's. They broadcast against a
+        fleet."""
         if self._curve is None:
-            raise DomainError("cost_at needs one asset's result from a solver, not a fleet or a DP")
-        return scalar_or_array(self._curve(numbers("age", age, "positive", infinite=True)))
+            raise DomainError("cost_at needs a result from a solver, not from a DP")
+        return self._curve(age)
 
     def table(self) -> Table:
         fields = np.broadcast_arrays(self.age, self.cost, self.run_to_failure)
@@ -74,7 +77,7 @@ class Policy(Result):
         )
         if np.ndim(self.age):
             columns = ["asset", *columns]
-            rows = [[name, *row] for name, row in zip(self._names(), rows, strict=True)]
+            rows = [[name, *row] for name, row in zip(asset_names(self.age), rows, strict=False)]
         if np.size(self.age) > _ROWS:
             notes.append(f"The first {_ROWS} of {np.size(self.age):,} assets.")
         if self._period:
@@ -108,13 +111,6 @@ class Policy(Result):
         if discounted.any():
             return "present value" if discounted.all() else "cost"
         return "cost per unit time"
-
-    def _names(self) -> list[str]:
-        labels = getattr(self.age, "axes", None) or getattr(self.age, "dims", ())
-        if labels and isinstance(labels, tuple):
-            labels = [self.age[name].values for name in labels]
-        places = product(*(labels or map(range, np.shape(self.age))))
-        return [", ".join(map(str, place)) for place in islice(places, _ROWS)]
 
     def _plot_curve(self, ax: Any, typical: float) -> None:
         pays = np.isfinite(self.age)

@@ -6,72 +6,114 @@ each later turn of the cost from falling to rising, and never are all compared.
 """
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from functools import cache
 
 import numpy as np
+from sympy import Dummy, Expr, Integral, Symbol, exp
 
+from symrenew.symbolic import textbook
+
+from ..compiling.rewriting.leaves import of_distribution, symbol_for
+from ..compiling.sampling.columns import Values, at
+from ..compiling.sampling.formulas import blocks
+from ..compiling.sampling.levels import upcrossings
+from ..compiling.sampling.program import value_of
 from ..inputs.reading import Array
 from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.residual import mean_left, require_reached
 from ..lifetimes.stepped import TIE, Stepped
-from .fleet import MOST_LAWS, Fleet, alike
-from .formulas import service_condition, service_saving
-from .search import REACH, extended, minima
+from .fleet import Fleet, alike
+from .formulas import service_saving
 
-_AT_ONCE = 2000
+_NAMES = ("alpha", "r", "cp", "cf")
+_AGE, _STOP, _T = (Dummy(name, positive=True) for name in ("age", "stop", "t"))
+
+_Worth = Callable[[Values, Array], Array]
+"""From the values and a later age for each, to something that is greatest at the best of those."""
 
 
-def remaining_by_age(fleet: Fleet, best: Array, cost: Array, age: Any) -> Any:
+def remaining_by_age(fleet: Fleet, best: Array, cost: Array, age: object) -> object:
     cp, cf, alpha = fleet.values
-    stop = _stop_at_steps if isinstance(fleet.law, Stepped) else _stop_by_age
-    return _remaining(stop, fleet, best, age, [alpha, cost * np.where(alpha > 0, alpha, 1), cp, cf])
+    return _remaining(
+        _saving, fleet, best, age, [alpha, cost * np.where(alpha > 0, alpha, 1), cp, cf]
+    )
 
 
-def remaining_by_repairs(fleet: Fleet, best: Array, cost: Array, age: Any) -> Any:
-    return _remaining(_stop_by_repairs, fleet, best, age, [0.0, cost / fleet.values[1]])
+def remaining_by_repairs(fleet: Fleet, best: Array, cost: Array, age: object) -> object:
+    """A failure costs cr more than none, as it costs cf − cp more than a preventive replacement."""
+    cp, cr, alpha = fleet.values
+    rate = cost * np.where(alpha > 0, alpha, 1) + alpha * cp
+    return _remaining(_gain, fleet, best, age, [alpha, rate, np.zeros(()), cr])
 
 
-def _remaining(
-    stop: Callable[..., Array], fleet: Fleet, best: Array, age: Any, terms: list[Any]
-) -> Any:
-    """``terms`` are the discount rate and the other arguments of ``stop``, for each asset."""
+def _remaining(worth: _Worth, fleet: Fleet, best: Array, age: object, terms: list[Array]) -> object:
+    """``terms`` are the arguments of the condition for a unit in service, in the order ``_NAMES``."""
     places, asked = fleet.beside(age=age)
     assets, ages = places.ravel(), asked.values[0].ravel()
     stops = fleet.flat(best)[assets]
-    # A Weibull or gamma law with a best age has a rising hazard, so an older unit is overdue.
-    if not fleet.law.family:
-        is_older = ages * (1 - TIE) > stops
-        is_doubtful = is_older | (stops == np.inf)
-        alpha, *others = (fleet.flat(term)[assets] for term in terms)
-        for chosen, law, _ in fleet.by_law(MOST_LAWS) if is_doubtful.any() else ():
-            is_own = chosen.ravel()[assets]
-            require_reached(law, ages[is_own])
-            older = np.flatnonzero(is_own & is_older)
-            for some, (rate,) in alike(alpha[older]):
-                for part in np.split(older[some], range(_AT_ONCE, some.size, _AT_ONCE)):
-                    stops[part] = stop(law, ages[part], rate, *(term[part] for term in others))
+    is_older = ages * (1 - TIE) > stops
+    # A Weibull or gamma life with a best age has an increasing failure rate, so an older unit is
+    # overdue.
+    if not fleet.law.family and np.any(is_older | (stops == np.inf)):
+        require_reached(fleet.lives(assets), ages)
+        older = np.flatnonzero(is_older)
+        own = [fleet.flat(term)[assets[older]] if np.ndim(term) else term for term in terms]
+        life = fleet.lives(assets[older])
+        if isinstance(life, Stepped):
+            alpha, *others = np.broadcast_arrays(*own, older)[:-1]
+            for some, (rate,) in alike(alpha):
+                stops[older[some]] = _stop_at_steps(
+                    life, ages[older[some]], rate, *(v[some] for v in others)
+                )
+        else:
+            stops[older] = _best_stops(worth, life, ages[older], own)
     left = np.where(stops > ages * (1 + TIE), stops - ages, 0.0)
     return asked.labelled(left.reshape(asked.shape))
 
 
-def _stop_by_age(law: Lifetime, age: Array, alpha: float, r: Array, cp: Array, cf: Array) -> Array:
-    def slope(at: Array) -> Array:
-        return service_condition(_hazard(law, at, (r + alpha * cp) / (cf - cp)), r, cp, cf, alpha)
+@np.errstate(all="ignore")
+def _best_stops(worth: _Worth, life: Lifetime, ages: Array, terms: list[Array]) -> Array:
+    stops, numbers = np.empty(ages.size), dict(zip(map(_symbol, _NAMES), terms, strict=True))
+    for places, values in blocks(numbers | {_AGE: ages}, {"X": life}, ages.shape):
+        age, units = ages[places], np.arange(places.size)
+        rows, later, _ = upcrossings(_condition(), _T, values, places.size)
+        is_ahead = later > age[rows]
+        rows = np.r_[units, rows[is_ahead], units]
+        options = np.r_[age, later[is_ahead], np.full(units.size, np.inf)]
+        found = np.nan_to_num(worth(at(values, rows), options), nan=-np.inf, neginf=-np.inf)
+        order = np.lexsort((options, -found, rows))
+        stops[places] = options[order[np.searchsorted(rows[order], units)]]
+    return stops
 
-    stops = _candidates(law, age, slope)
-    saving = service_saving(mean_left(law, stops, alpha), r, cp, cf, alpha)
-    worth = _seen_from_new(law, stops, alpha, saving)
-    return np.where(worth.max(axis=0) > -np.inf, _at(stops, worth.argmax(axis=0)), np.inf)
+
+def _saving(values: Values, stops: Array) -> Array:
+    """Over keeping the unit until it fails, which is best if nothing else saves anything."""
+    found, some = np.full(stops.size, -np.finfo(float).max), np.flatnonzero(stops < np.inf)
+    own = at(values, some)
+    life, (alpha, *others) = own[symbol_for("X")].life, (own[_symbol(name)] for name in _NAMES)
+    saving = service_saving(mean_left(life, stops[some], alpha), *others, alpha)
+    found[some] = _seen_from_new(life, stops[some], alpha, saving)
+    return found
 
 
-def _stop_by_repairs(law: Lifetime, age: Array, alpha: float, level: Array) -> Array:
-    """``level`` is the hazard at which repairs cost what time is worth.
+def _gain(values: Values, stops: Array) -> Array:
+    """Over replacing at once. Where a period pays, only a discount lets a unit be kept for ever."""
+    found = np.full(stops.size, -np.inf)
+    some = np.flatnonzero((stops < np.inf) | (values[_symbol("alpha")] > 0))
+    kept = Integral(exp(-_symbol("alpha") * (_T - _AGE)) * _condition(), (_T, _AGE, _STOP))
+    found[some] = -value_of(kept, at(values, some) | {_STOP: stops[some]})
+    return found
 
-    Where a period pays, the final hazard is above it, so no unit is kept for ever.
-    """
-    stops = _candidates(law, age, lambda at: _hazard(law, at, level) - level)
-    return _at(stops, (law.cumulative_hazard(stops) - level * stops).argmin(axis=0))
+
+@cache
+def _condition() -> Expr:
+    """It has the sign of the cost of keeping a unit a little longer."""
+    rate = of_distribution(_T, symbol_for("X"), "hazard")
+    return textbook.service_condition().expr.xreplace({_symbol("h"): rate})
+
+
+def _symbol(name: str) -> Symbol:
+    return textbook.service_condition().symbols[name]
 
 
 def _stop_at_steps(law: Stepped, age: Array, alpha: float, r: Array, cp: Array, cf: Array) -> Array:
@@ -90,24 +132,9 @@ def _stop_at_steps(law: Stepped, age: Array, alpha: float, r: Array, cp: Array, 
     return stops
 
 
-def _seen_from_new(law: Lifetime | Stepped, stops: Array, alpha: float, saving: Array) -> Array:
+def _seen_from_new(
+    law: Lifetime | Stepped, stops: Array, alpha: Array | float, saving: Array
+) -> Array:
     """The logarithm of a saving, discounted and weighed by the chance of getting there."""
     with np.errstate(divide="ignore"):
         return np.log(saving.clip(0)) - alpha * stops - law.cumulative_hazard(stops)
-
-
-def _candidates(law: Lifetime, age: Array, slope: Callable[[Array], Array]) -> Array:
-    """Along a first axis: the present age, and the later ones at which the slope turns positive."""
-    grid = np.unique(extended(law, law.integral(law.sf).edges, REACH))
-    grid = grid[(grid > 0) & (law.cumulative_hazard(grid) < np.inf), None]
-    turns = partial(minima, slope, grid, slope(grid), grid[1:] > age)
-    return np.array([age, *(np.where(found, np.maximum(at, age), age) for at, found in turns())])
-
-
-def _hazard(law: Lifetime, age: Array, level: Array) -> Array:
-    """Finite, and on the same side of ``level``."""
-    return np.minimum(law.hazard(age), 1e6 * level)
-
-
-def _at(stops: Array, row: Any) -> Array:
-    return np.take_along_axis(stops, row[None], axis=0)[0]

@@ -4,17 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from ..lifetimes.blocks import blocks_of
 from ..lifetimes.renewal import Renewals
-from .fleet import MOST_LAWS, fleet_of
+from .fleet import fleet_of
 
 
 def renewal_function(lifetime: Any, t: Any) -> Any:
     """The expected number of failures by each time ``t``, when each is followed by a new unit.
 
-    The relative error is at most 1e-7. ``t`` and the law's parameters broadcast.
+    The relative error is at most 1e-7. ``t`` and the distribution's parameters broadcast.
     """
     fleet = fleet_of(lifetime, t=t)
-    times, counts = np.broadcast_to(fleet.values[0], fleet.shape), np.empty(fleet.shape)
-    for chosen, law, scale in fleet.by_law(MOST_LAWS):
-        counts[chosen] = Renewals(law).count(times[chosen] / scale)
-    return fleet.labelled(counts)
+    times = fleet.flat(fleet.values[0])
+    counts = np.empty(times.size)
+    with np.errstate(all="ignore"):
+        for places, ((chart, members),) in blocks_of([fleet.law], fleet.shape):
+            counts[places] = Renewals(chart).count(members, times[places])
+    return fleet.labelled(counts.reshape(fleet.shape))

@@ -1,16 +1,18 @@
 """Age and block replacement for a law with steps, where the best time lies just before one."""
 
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
+from ..calculus.estimates import Index
 from ..calculus.lattices import common_step, renewal_sequence
 from ..inputs.reading import Array, within_limit
-from ..lifetimes.stepped import TIE, Stepped
+from ..lifetimes.stepped import TIE, Stepped, annuity
 from .counting.stepped import MOST_POINTS
 from .fleet import Fleet, alike
-from .formulas import age_rate, periodic_rate
+from .formulas import age_rate
 
 MOST_RATES = 10_000
 _SAVING = 1e-11
@@ -25,9 +27,30 @@ def shown(law: Stepped) -> dict[str, Any]:
     return {"_span": law.median, "_period": law.period, **end}
 
 
-def age_cost(law: Stepped, cp: Array, cf: Array, alpha: Any, age: Any) -> Array:
-    law.require_known(age, "the cost of a later age needs more")
-    age, alpha = np.minimum(age, law.last), float(alpha)
+def age_cost(law: Stepped, values: list[Array], age: Array) -> Array:
+    return _by_rates(_age_cost, law, values, age)
+
+
+def block_cost(law: Stepped, values: list[Array], period: Array) -> Array:
+    return _by_rates(_block_cost, law, values, period)
+
+
+def _by_rates(cost: Callable[..., Array], law: Stepped, values: list[Array], age: Array) -> Array:
+    """For each discount rate in turn."""
+    cp, cf, alpha = (np.broadcast_to(value, age.shape) for value in values)
+    costs = np.empty(age.shape)
+    for some, (rate,) in _rates(alpha):
+        costs[some] = cost(law, cp[some], cf[some], rate, age[some])
+    return costs
+
+
+def _rates(alpha: Array) -> Iterator[tuple[Index, list[float]]]:
+    within_limit("the number of different discount rates", np.unique(alpha).size, MOST_RATES)
+    return alike(alpha)
+
+
+def _age_cost(law: Stepped, cp: Array, cf: Array, alpha: float, age: Array | float) -> Array:
+    age = np.minimum(age, law.last)
     planned = np.exp(-alpha * age) * law.sf(age)
     return age_rate(law.lived(age, alpha), law.failed(age, alpha), planned, cp, cf) / (alpha or 1)
 
@@ -35,46 +58,55 @@ def age_cost(law: Stepped, cp: Array, cf: Array, alpha: Any, age: Any) -> Array:
 def best_ages(fleet: Fleet) -> list[Array]:
     """The ages, their costs, and the cost of waiting as long as anything is known."""
     law, (cp, cf, alpha) = fleet.law, map(fleet.flat, fleet.values)
-    within_limit("the number of different discount rates", np.unique(alpha).size, MOST_RATES)
     ages, solved = np.r_[law.decisions, law.last], np.empty((3, cp.size))
-    for some, (rate,) in alike(alpha):
+    for some, (rate,) in _rates(alpha):
         p, f = cp[some], cf[some]
         with np.errstate(divide="ignore"):
             level = np.where(f > p, p / (f - p), np.inf)
         age = ages[_least_ratio(level, law.failed(ages, rate), law.lived(ages, rate))]
-        costs = (age_cost(law, p, f, rate, at) for at in (age, law.last))
+        costs = (_age_cost(law, p, f, rate, at) for at in (age, law.last))
         solved[:, some] = _if_it_pays(law, age, *costs)
     return list(solved.reshape(3, *fleet.shape))
 
 
-def block_cost(law: Stepped, cp: Array, cf: Array, period: Array) -> Array:
-    law.require_known(period, "the cost of a longer period needs more")
-    costs, is_finite = np.full(period.shape, cf / law.lived(law.last, 0)), period < np.inf
-    if (finite := period[is_finite]).size:
-        failures = _renewals(law, finite.max(), MOST_POINTS, np.ceil).by(finite)
-        costs[is_finite] = periodic_rate(finite, failures, cp, cf)
-    return costs
+def _block_cost(law: Stepped, cp: Array, cf: Array, alpha: float, period: Array) -> Array:
+    failures = _renewals(law, alpha, period.max(), MOST_POINTS, np.ceil).by(period)
+    return _per_period(period, failures, cp, cf, alpha)
+
+
+def _per_period(period: Array, failures: Array, cp: Array, cf: Array, alpha: float) -> Array:
+    """A period is a cycle that always ends as planned, and holds so many discounted failures."""
+    planned = np.exp(-alpha * period)
+    return age_rate(annuity(period, alpha), failures, planned, cp, cf) / (alpha or 1)
 
 
 def best_periods(fleet: Fleet) -> list[Array]:
-    """As ``best_ages``. A rough lattice shows how long the fine one must be."""
-    law, (cp, cf) = fleet.law, map(fleet.flat, fleet.values)
-    if not cp.size:
-        return [np.empty(fleet.shape)] * 3
+    """As ``best_ages``."""
+    cp, cf, alpha = map(fleet.flat, fleet.values)
+    solved = np.empty((3, cp.size))
+    for some, (rate,) in _rates(alpha):
+        solved[:, some] = _best_periods(fleet.law, cp[some], cf[some], rate)
+    return list(solved.reshape(3, *fleet.shape))
+
+
+def _best_periods(law: Stepped, cp: Array, cf: Array, alpha: float) -> Array:
+    """A rough lattice shows how long the fine one must be."""
     mean = float(law.lived(law.last, 0))
     rare = law.ages[np.argmax(law.sf(law.ages) < 1e-6)]
     horizon = law.end if law.outlasting else np.clip(2 * rare, 12 * mean, 1000 * mean)
-    periods, counts = _periods(law, horizon, _ROUGH_POINTS)
+    periods, counts = _periods(law, alpha, horizon, _ROUGH_POINTS)
     level = min(np.max(cp / cf), np.inf if law.outlasting else 1)
-    rates = (level + counts) / periods
+    rates = (level + counts) / annuity(periods, alpha)
     longest = periods[rates <= rates.min() * (1 + 10 * horizon / mean / _ROUGH_POINTS)][-1]
     horizon = min(horizon, 1.01 * longest + law.period)
-    periods, counts = _periods(law, horizon, MOST_POINTS)
-    best = _least_ratio(cp / cf, counts, periods)
-    cost, waiting = periodic_rate(periods[best], counts[best], cp, cf), cf / mean
-    if law.outlasting:  # the true mean is longer, so never replacing costs even less
+    periods, counts = _periods(law, alpha, horizon, MOST_POINTS)
+    best = _least_ratio(cp / cf, counts, annuity(periods, alpha))
+    cost = _per_period(periods[best], counts[best], cp, cf, alpha)
+    failed = law.failed(law.last, alpha) + law.outlasting * np.exp(-alpha * law.last)
+    waiting = age_rate(law.lived(law.last, alpha), failed, 0, cp, cf) / (alpha or 1)
+    if law.outlasting:  # the true life is longer, so never replacing costs even less
         waiting = np.where(periods[best] == law.end, cost, waiting)
-    return list(_if_it_pays(law, periods[best], cost, waiting).reshape(3, *fleet.shape))
+    return _if_it_pays(law, periods[best], cost, waiting)
 
 
 def _if_it_pays(law: Stepped, age: Array, cost: Array, waiting: Array) -> Array:
@@ -100,9 +132,9 @@ def _least_ratio(level: Array, failures: Array, lengths: Array) -> Any:
     return places[hull.blocks[np.searchsorted(worth, level)]]
 
 
-def _periods(law: Stepped, horizon: float, points: int) -> tuple[Array, Array]:
+def _periods(law: Stepped, alpha: float, horizon: float, points: int) -> tuple[Array, Array]:
     """The periods that can be best, with the expected failures in each."""
-    renewals = _renewals(law, horizon, points, np.floor)
+    renewals = _renewals(law, alpha, horizon, points, np.floor)
     jumps = np.flatnonzero(np.diff(renewals.later) > 1e-15 * (1 + renewals.later[-1])) + 1
     last = law.period * np.floor(horizon / law.period * (1 + TIE)) if law.period else horizon
     periods = np.unique(np.r_[law.decisions, law.before(jumps * renewals.step), last])
@@ -112,22 +144,26 @@ def _periods(law: Stepped, horizon: float, points: int) -> tuple[Array, Array]:
 
 class _Renewals(NamedTuple):
     law: Stepped
+    alpha: float
     step: float
     later: Array
-    """The expected failures after the first, up to each point of a lattice."""
+    """The expected discounted failures after the first, up to each point of a lattice."""
 
     def by(self, time: Array) -> Array:
-        return self.law.cdf(time) + self.later[(time * (1 + TIE) / self.step).astype(int)]
+        return (
+            self.law.failed(time, self.alpha)
+            + self.later[(time * (1 + TIE) / self.step).astype(int)]
+        )
 
 
-def _renewals(law: Stepped, horizon: float, points: int, rounded: Any) -> _Renewals:
+def _renewals(law: Stepped, alpha: float, horizon: float, points: int, rounded: Any) -> _Renewals:
     """Ages that share no step are ``rounded`` to one of so many points.
 
     The search rounds them down, so that a period before one of its jumps is before the true one.
     Pricing rounds them up, so that it counts no such jump either.
     """
     known = slice(max(law.passed(horizon), 1))
-    ages, chances = law.ages[known], law.chances[known]
+    ages, chances = law.ages[known], (law.chances * np.exp(-alpha * law.ages))[known]
     if law.period:
         within_limit("the number of periods", horizon / law.period, 16 * MOST_POINTS)
     if step := law.period or common_step(ages, horizon / MOST_POINTS):
@@ -139,4 +175,4 @@ def _renewals(law: Stepped, horizon: float, points: int, rounded: Any) -> _Renew
     first: Any = np.bincount(np.minimum(cells, size).astype(int), chances, size)[:size]
     later = renewal_sequence(first, size) - first - np.eye(1, size)[0]
     later[: int(min(2 * cells[0], size))] = 0
-    return _Renewals(law, step, np.cumsum(later.clip(0)))
+    return _Renewals(law, alpha, step, np.cumsum(later.clip(0)))

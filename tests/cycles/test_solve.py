@@ -10,7 +10,6 @@ from scipy import optimize, special, stats
 from sympy import stats as named
 
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula, cycles, textbook
-from symrenew.numeric.cycles import solver
 from symrenew.symbolic import DerivationError
 from symrenew.symbolic import cycles as cy
 from symrenew.symbolic.cycles import Cycle, Each, End, Max, Min, Running, age
@@ -140,23 +139,6 @@ def test_an_optimum_past_the_underflow_of_the_survival():
     z = optimize.brentq(lambda z: 0.1 * ((z - 1) * np.exp(z) + 1) - 1e5, 1, 30, xtol=1e-14)
     best = cycles.solve(REPAIR, T, X=stats.gompertz(0.1, scale=50), cp=1e5, cr=1)
     assert best.decisions["T"] == pytest.approx(50 * z, rel=1e-10)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_a_single_valley_is_what_the_whole_search_finds(seed, monkeypatch):
-    shape, scale, price, wear = 10 ** np.random.default_rng(seed).uniform(
-        [0.05, -6, -3, -3], [1, 6, 3, 3]
-    )
-    model = Cycle(*REPAIR.parts, Running(cf * age)) if seed % 2 else REPAIR
-    values = {"X": stats.weibull_min(shape, scale=scale), "cp": 1e7 * price, "cr": 1e7}
-    values |= {"cf": 1e7 * wear / scale**2} if seed % 2 else {}
-    with monkeypatch.context() as patch:
-        patch.setattr(solver, "_anywhere", None)
-        quick = cycles.solve(model, T, **values)
-    monkeypatch.setattr(solver, "_in_a_valley", lambda objective: None)
-    whole = cycles.solve(model, T, **values)
-    assert quick.decisions == pytest.approx(whole.decisions, rel=1e-10, abs=0)
-    assert abs(quick.value - whole.value) <= quick.error + whole.error
 
 
 def test_a_valley_is_not_taken_for_the_best_if_another_lies_far_off():
@@ -343,8 +325,7 @@ def test_a_criterion_without_a_least_value():
         ([T], USUAL | {"criterion": "cost"}, DomainError, "criterion must be one of"),
         ([T], USUAL | {"cp": -1}, DomainError, "cp must be positive"),
         ([T], USUAL | {"cp": np.nan}, DomainError, "cp must be a number"),
-        ([T], USUAL | {"cp": [1, 2]}, DomainError, "cp must be a single number"),
-        ([T], USUAL | {"X": stats.expon(scale=[1, 2])}, DomainError, "X must be one distribution"),
+        ([T], USUAL | {"cp": [1, 2], "cf": [3, 4, 5]}, DomainError, "do not broadcast: cp"),
         ([T], USUAL | {"X": 5}, DomainError, "X must be a continuous distribution"),
     ],
 )

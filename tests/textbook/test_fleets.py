@@ -91,5 +91,3 @@ def test_a_long_fleet_prints_its_head_and_plots():
     fleet = age_replacement(stats.weibull_min(np.linspace(0.5, 4, 50)), 1, 5)
     assert "The first 12 of 50 assets" in repr(fleet)
     assert len(fleet.plot(Figure().subplots()).lines[0].get_xdata()) == np.isfinite(fleet.age).sum()
-    with pytest.raises(DomainError, match="one asset"):
-        fleet.cost_at(1)

@@ -203,7 +203,7 @@ LAW = stats.weibull_min(2)
         (lambda: age_replacement(LAW, 1, 5, -0.1), "alpha must be nonnegative"),
         (lambda: age_replacement(LAW, "1", 5), "cp must hold real numbers"),
         (lambda: minimal_repair(LAW, 1, 0), "cr must be positive"),
-        (lambda: block_replacement(stats.norm(9), 1, 5), "mass below zero"),
+        (lambda: block_replacement(stats.norm(3), 1, 5), "mass below zero"),
         (
             lambda: block_replacement(stats.gamma([2, 3]), [1, 2, 3], 9),
             r"cp \(3,\), lifetime \(2,\)",

@@ -202,6 +202,11 @@ class Arrays:
                 flat[place] = np.nan
 
 
+def arrays_for(model: Model) -> Arrays:
+    model = model.for_floats()
+    return Arrays(model, Precise(model))
+
+
 def _solved_parts(expr: Basic) -> set[Basic]:
     if isinstance(expr, Integral | Implicit | Sum | Product):
         return {expr}

@@ -6,9 +6,10 @@ from typing import Any
 import numpy
 from sympy import Expr, Symbol
 
-from ...calculus.crossings import least_whole
+from ...calculus.crossings import least_integer
+from ...calculus.estimates import Estimate, Index
 from ...calculus.roots import root_finder
-from ...inputs.reading import Kernel
+from ...inputs.reading import Array, Kernel
 from ..lowering import Backend, lower
 from ..printers import ArrayPrinter, Printer
 from ..rewriting.definitions import on_balls
@@ -48,13 +49,13 @@ def _least_finder(residual: Expr, symbols: list[Symbol], backend: Backend) -> Ke
         shape = numpy.broadcast_shapes(*map(numpy.shape, inputs))
         first, last, *columns = (numpy.broadcast_to(v, shape).astype(float).ravel() for v in inputs)
 
-        def sample(owner: Any, n: Any) -> tuple[Any, Any]:
+        def sample(owner: Index, n: Array) -> Estimate:
             value, error = kernel(n, *(column[owner] for column in columns))
             # Some roundings more, for those that made the parameters.
-            return value + 0 * n, error * 2.0**-51 + 0 * n
+            return Estimate(value + 0 * n, error * 2.0**-51 + 0 * n)
 
-        found = least_whole(sample, first, last, stride=1)
-        return found.reshape(shape)
+        found, is_vague = least_integer(sample, first, last, stride=1)
+        return numpy.where(is_vague, numpy.nan, found).reshape(shape)  # NaN is redone in balls
 
     return find
 

@@ -43,6 +43,7 @@ from sympy.core.relational import Relational
 from symrenew.symbolic.expressions.binding import outermost, outside_binders, substituted
 from symrenew.symbolic.expressions.root import LeastInteger, Root
 
+from ..calls import Inexact
 from ..lowering import QUADRATURE_ERROR
 from ..rewriting.definitions import Numeric
 from ..rewriting.forms import prepared, slope
@@ -86,6 +87,8 @@ def rounding_error(expr: Expr, bits: int = 53) -> Expr:
             return _EXACT
         if node.is_Atom:
             return 1, S.Zero
+        if isinstance(node, Inexact):
+            return 0, Float(2.0**bits) * node.error
         if isinstance(node, Add):
             return of_sum(node)
         if isinstance(node, Mul):

@@ -19,7 +19,7 @@ from symrenew.symbolic.expressions.special import expm1, log1p
 
 from ...calculus.quadrature import GENTLE_RATIO, Bounds, Numbers
 from ...inputs.reading import Kernel
-from ..general.signs import telling
+from ..breakpoints.features import Kind, features_of
 from ..lowering import needs_solver
 from ..rewriting.definitions import erfc
 from ..rewriting.forms import rewritten
@@ -41,11 +41,11 @@ _REGULAR_AT_ZERO = (
     erfc,
     sp.sinc,
 )
-_TURNS: dict[str, Callable[[Expr], Expr]] = {
-    "<decay>": lambda u: sp.exp(-u, evaluate=False),
-    "<bell>": lambda u: sp.exp(-(u**2), evaluate=False),
-    "<scale>": lambda u: 1 / (1 + u**2),
-    "<corner>": lambda u: Piecewise((1, sp.Gt(u, 0, evaluate=False)), (0, True), evaluate=False),
+_TURNS: dict[Kind, Callable[[Expr], Expr]] = {
+    Kind.DECAY: lambda u: sp.exp(-u, evaluate=False),
+    Kind.BELL: lambda u: sp.exp(-(u**2), evaluate=False),
+    Kind.SCALE: lambda u: 1 / (1 + u**2),
+    Kind.CORNER: lambda u: Piecewise((1, sp.Gt(u, 0, evaluate=False)), (0, True), evaluate=False),
 }
 _VAST = 400
 """As a logarithm."""
@@ -307,8 +307,8 @@ class Enclosure:
 @lru_cache(maxsize=256)
 def _turns(node: Expr, x: Symbol) -> list[Expr]:
     """Functions of x alone and of the size 1, which are rough where a part of the body is."""
-    signs = (sign for sign in telling(node, x)[0] if not needs_solver(sign[1]))
-    return [_TURNS[kind](argument) for kind, argument in signs if kind in _TURNS]
+    own = (f for f in features_of(node, x)[0] if f.kind in _TURNS and not needs_solver(f.argument))
+    return [_TURNS[feature.kind](feature.argument) for feature in own]
 
 
 def _magnitudes(low: Any, high: Any) -> tuple[Any, Any]:

@@ -15,8 +15,7 @@ from symrenew.symbolic.proving.budget import LOCK
 from symrenew.symbolic.proving.numerics.functions import UNKNOWN
 
 from ...calculus import quadrature
-from ...calculus.double_double import BITS
-from ...calculus.double_double import DoubleDouble as Doubled
+from ...calculus.double_double import BITS, DoubleDouble
 from ...calculus.quadrature import Bounds, Integrand, Numbers
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array, Kernel
@@ -102,7 +101,7 @@ def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kern
     guarded, flags, exponents = _guarded(integrand)
     kernel = lower([*symbols, *flags], (guarded, rounding_error(guarded)), backend)
     vanishing = lower(symbols, exponents, backend) if flags else lambda *inputs: ()
-    values_of = _values_of(symbols, backend, lambda function: function)
+    values_of = evaluators(symbols, backend, lambda function: function)
     is_nested = needs_solver(integrand)
     with LOCK:  # its rule is computed in balls, whose precision is global
         numbers = quadrature.floats()
@@ -127,8 +126,8 @@ def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kern
 
     def doubled_sample(start: Array, offsets: Array, *parameters: Array) -> tuple[Array, Array]:
         rest = (*parameters, *vanishing(start + offsets, *parameters))
-        found = doubled_kernel()(Doubled(start) + offsets, *map(Doubled, rest))
-        values, errors = (Doubled.of(part).high + 0 * offsets for part in found)
+        found = doubled_kernel()(DoubleDouble(start) + offsets, *map(DoubleDouble, rest))
+        values, errors = (DoubleDouble.of(part).high + 0 * offsets for part in found)
         return values, errors * 2.0**-BITS + np.abs(values) * 2.0**-50
 
     def integrate(*inputs: Any) -> tuple[Array, Array, Array]:
@@ -145,7 +144,7 @@ def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kern
 def _in_balls(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kernel:
     """The integral is None if no precision would bound its error."""
     kernel = lower(symbols, integrand, backend)
-    values_of = _values_of(symbols, backend, lambda function: partial(elementwise, function, 2))
+    values_of = evaluators(symbols, backend, lambda function: partial(elementwise, function, 2))
 
     def value(*arguments: Any) -> arb:
         try:
@@ -205,9 +204,11 @@ def _has_free_power(expr: Expr) -> bool:
     return any(not power.exp.is_Rational or power.exp > 8 for power in expr.atoms(Pow))
 
 
-def _values_of(
+def evaluators(
     symbols: list[Symbol], backend: Backend, on_arrays: Callable[[Kernel], Kernel]
 ) -> Callable[[Any], Kernel]:
+    """What an ``Enclosure`` takes as ``values_of``."""
+
     @cache
     def values_of(part: Any) -> Kernel:
         if isinstance(part, FunctionClass):

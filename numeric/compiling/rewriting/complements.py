@@ -26,6 +26,7 @@ from symrenew.symbolic.expressions.special import expm1, log1p
 
 from .definitions import erfc
 from .forms import rewritten
+from .leaves import less_one
 
 
 def with_complements(expr: Basic) -> Basic:
@@ -52,7 +53,9 @@ def _complemented(node: Basic) -> Basic:
 def _differences(call: Expr) -> Iterator[tuple[Expr, Expr]]:
     """What the call can come close to, and the call less that."""
     x = call.args[-1] if call.args else call
-    if isinstance(call, exp):
+    if (difference := less_one(call)) is not None:
+        yield S.One, difference
+    elif isinstance(call, exp):
         yield S.One, expm1(x)
     elif isinstance(call, erf):
         yield S.One, -erfc(x)

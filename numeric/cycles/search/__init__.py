@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...calculus.estimates import Functions
 from ...inputs.reading import Array
 from .ends import CLEAR, Limit, towards
 from .polishing import polished
 from .survey import first_places, refined
-from .table import Axis, Curve, Samples, sampled
-from .valley import valley
+from .table import Axis, Samples, Teeth, sampled
+from .teeth import with_best_teeth
 
-__all__ = ["Axis", "Curve", "Least", "least", "valley"]
+__all__ = ["Axis", "Least", "Teeth", "least"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Least:
     samples: Samples
     limits: tuple[Limit, Limit]
 
-    def ties(self, is_whole: bool) -> list[tuple[float, float]]:
+    def ties(self, is_integer: bool) -> list[tuple[float, float]]:
         """In the first row, the other places that are as good, each with its ``near``."""
         x, value, error = (column[0] for column in self.samples)
         is_clear = error <= np.fmax(CLEAR * abs(value), 1e3 * self.error[0])
@@ -39,22 +40,24 @@ class Least:
         found = []
         for run in np.split(tied, np.flatnonzero(np.diff(tied) > 1) + 1) if tied.size else ():
             ends = [(end.place, end.near[0]) for end in self.limits if end.near[0] in x[run]]
-            if is_whole or not (ends or self.near[0] in x[run]):
-                run = run if is_whole else run[[value[run].argmin()]]
+            if is_integer or not (ends or self.near[0] in x[run]):
+                run = run if is_integer else run[[value[run].argmin()]]
                 ends = ends or [(place, place) for place in x[run]]
             found += ends
         return [(float(place), float(near)) for place, near in found if place != self.place[0]]
 
 
-def least(curve: Curve, axis: Axis) -> Least:
+def least(curve: Functions, axis: Axis) -> Least:
+    if axis.teeth:
+        axis = with_best_teeth(curve, axis, lambda *search: least(*search).near)
     samples = sampled(curve, first_places(axis))
     samples, limits = towards(curve, axis, samples)
     samples, is_hopeful = refined(curve, axis, samples)
-    if not axis.is_whole:
+    if not axis.is_integer:
         samples = polished(curve, samples, is_hopeful)
     x, values, errors = samples
     rows, best = np.arange(len(x)), samples.best()
-    if axis.is_whole:  # the first of those that tie
+    if axis.is_integer:  # the first of those that tie
         best = (values - errors <= (values + errors)[rows, best, None]).argmax(axis=1)
     place, value, error = x[rows, best], values[rows, best], errors[rows, best]
     beside = np.clip(best[:, None] + [-1, 1], 0, x.shape[1] - 1)

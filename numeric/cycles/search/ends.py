@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...calculus.estimates import Functions
 from ...inputs.reading import Array
-from .table import Axis, Curve, Samples, sampled
+from .table import Axis, Samples, sampled
 
 _STRIDE = 4.0
 _BLOCKS = (4, 4, 8, 16, 32, 64)
@@ -13,7 +14,7 @@ _BLOCKS = (4, 4, 8, 16, 32, 64)
 _LAST = 8
 CLEAR = 1e-6
 """A value with a larger relative error says nothing of the trend."""
-_DIED = 1e-300
+_DIED = 1e-250
 """A value that has underflowed is clearly 0."""
 
 
@@ -29,12 +30,12 @@ class Limit(NamedTuple):
     error: Array
 
 
-def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Limit, Limit]]:
+def towards(curve: Functions, axis: Axis, core: Samples) -> tuple[Samples, tuple[Limit, Limit]]:
     offsets = core.x - axis.origin
     first, last = offsets[:, :1], np.fmax.reduce(offsets, axis=1, keepdims=True)
-    is_open = np.array([(axis.lower == 0) & (not axis.is_whole), axis.upper == np.inf])
+    is_open = np.array([(axis.lower == 0) & (not axis.is_integer), axis.upper == np.inf])
     starts, ways = np.array([first, last]), np.array([1 / _STRIDE, _STRIDE])[:, None, None]
-    farthest = 2.0**52 if axis.is_whole else 1e300
+    farthest = 2.0**52 if axis.is_integer else 1e300
     lowest, going, done = core.lowest(), is_open, 0
     ladders = np.empty((3, 2, len(first), 0))
     for count in (sum(_BLOCKS),) if axis.is_cheap else _BLOCKS:
@@ -54,13 +55,6 @@ def towards(curve: Curve, axis: Axis, core: Samples) -> tuple[Samples, tuple[Lim
     inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
     joined = core.joined(Samples(*ladders[:, 0]), Samples(*ladders[:, 1]))
     return joined, (Limit(0.0, *inward), Limit(np.inf, *outward))
-
-
-def all_rungs(first: float, last: float) -> Array:
-    """Those that ``towards`` takes from these two places, for a cheap real axis from 0 to ∞."""
-    factors = _STRIDE ** np.arange(1, sum(_BLOCKS) + 1)
-    rungs = np.r_[first / factors, last * factors]
-    return rungs[(rungs > 1e-300) & (rungs < 1e300)]
 
 
 def _forget_unclear(rungs: Array) -> None:

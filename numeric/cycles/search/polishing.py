@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import legendre
 
-from ...calculus.pieces import NODES, gauss
+from ...calculus.adaptive import NODES, gauss
+from ...calculus.estimates import Functions
 from ...calculus.roots import root_finder
 from ...inputs.reading import Array
-from .table import Curve, Samples
+from .table import Samples
 
 _ROUNDS = 24
 _POWERS = np.arange(NODES)
 
 
-def polished(curve: Curve, samples: Samples, is_hopeful: Any) -> Samples:
+def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
     """Each local minimum that could be the least is moved to its exact place."""
     x, value, error = (np.array(column) for column in samples)
     is_wanted = np.zeros(x.shape, bool)
@@ -37,8 +38,7 @@ def polished(curve: Curve, samples: Samples, is_hopeful: Any) -> Samples:
         if not rows.size:
             break
         places = left[:, None] + (right - left)[:, None] * np.concatenate([[0], nodes, [1]])
-        found = curve(rows.repeat(NODES), places[:, 1:-1].ravel())
-        heights, bounds = (column.reshape(-1, NODES) for column in found)
+        heights, bounds = curve(rows[:, None], places[:, 1:-1])
         own, k = np.arange(rows.size), np.fmin(heights + bounds, np.inf).argmin(axis=1)
         place, height, noise = places[own, k + 1], heights[own, k], bounds[own, k]
         series = (heights - height[:, None]) @ to_series
@@ -61,7 +61,7 @@ def polished(curve: Curve, samples: Samples, is_hopeful: Any) -> Samples:
 
 def _bottom(series: Array, k: Any, is_smooth: Any) -> tuple[Array, Array]:
     """Where between 0 and 1 each polynomial turns beside its k-th node, or NaN; and its value."""
-    forms, edges = power_forms()
+    forms, edges = _power_forms()
     coefficients = series @ forms
 
     def at(z: Array, rows: Any) -> Array:
@@ -77,7 +77,7 @@ def _bottom(series: Array, k: Any, is_smooth: Any) -> tuple[Array, Array]:
 
 
 @cache
-def power_forms() -> tuple[Array, Array]:
+def _power_forms() -> tuple[Array, Array]:
     """From Legendre's series to the powers in it and in two derivatives; and the nodes on [1, 3].
 
     The root finder wants positive numbers.

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from ...calculus.estimates import Functions, distinct
 from ...inputs.reading import Array
-from .table import Axis, Curve, Samples, distinct, sampled
+from .table import Axis, Samples, sampled
 
 _BESIDE = np.array([1 - 1e-9, 1, 1 + 1e-9])
 _ANY_SCALE = 2.0 ** np.arange(-60, 61, 6)
-_FIRST_WHOLES = np.array([1.0, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
+_FIRST_INTEGERS = np.array([1.0, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
 _INWARD = 2.0 ** -np.array([1.0, 2, 4, 8])
 _MOST_MARKS = 1500
 _FINE = 0.2
 """The widest cell, as a logarithm, from which a minimum is polished."""
-_ROUNDS, _WHOLE_ROUNDS = 6, 40
+_ROUNDS, _INTEGER_ROUNDS = 6, 40
 _CAUTION = 4
 """A cell may bend so many times more than the samples beside it show."""
 
@@ -27,19 +28,19 @@ def first_places(axis: Axis) -> Array:
         x += [lower + (upper - lower) * _INWARD, upper - (upper - lower) * _INWARD]
     if lower.any():
         x += [lower + abs(lower) * _INWARD]
-    if axis.is_whole:
-        x = [origin + _FIRST_WHOLES, np.floor(np.hstack(x)), np.ceil(axis.corners)]
+    if axis.is_integer:
+        x = [origin + _FIRST_INTEGERS, np.floor(np.hstack(x)), np.ceil(axis.corners)]
     places = _inside(axis, np.hstack(x))
     if (is_blank := np.isnan(places).all(axis=1, keepdims=True)).any():
         places = _inside(axis, np.hstack([places, np.where(is_blank, _ANY_SCALE, np.nan)]))
     places = distinct(places)
-    between = _between(axis, places, True, 48 if axis.is_cheap else 2)
+    between = _between(axis, places, True, axis.parts)
     return distinct(np.hstack([places, between]))
 
 
-def refined(curve: Curve, axis: Axis, samples: Samples) -> tuple[Samples, Any]:
+def refined(curve: Functions, axis: Axis, samples: Samples) -> tuple[Samples, Any]:
     """With the cells that may still hold a value below the best."""
-    for _ in range(_WHOLE_ROUNDS if axis.is_whole else _ROUNDS):
+    for _ in range(_INTEGER_ROUNDS if axis.is_integer else _ROUNDS):
         is_hopeful, is_open = _cells(axis, samples)
         if not is_open.any():
             return samples, is_hopeful
@@ -69,7 +70,7 @@ def _cells(axis: Axis, samples: Samples) -> tuple[Any, Any]:
     dip = sag * np.maximum(1 - abs(rise) / (4 * sag), 0) ** 2
     low = np.fmin(value[:, 1:], value[:, :-1])
     is_hopeful = (dip > noise) & (low <= dip)
-    if axis.is_whole:
+    if axis.is_integer:
         is_hopeful |= (low <= 0) & ~(abs(rise) <= noise)
         gap = x[:, 1:] - x[:, :-1]
         return is_hopeful, is_hopeful & (gap > np.maximum(1, 1e-12 * x[:, 1:]))
@@ -81,16 +82,16 @@ def _between(axis: Axis, x: Array, wanted: Any, parts: int) -> Array:
     """Places that divide the wanted cells."""
     offset = x - axis.origin
     left, right = np.where(wanted, offset[:, :-1], np.nan), offset[:, 1:]
-    left[right - left < 1e-8 * right * (not axis.is_whole)] = np.nan
+    left[right - left < 1e-8 * right * (not axis.is_integer)] = np.nan
     used = (left < right).any(axis=0)
     left, right, shares = left[:, used, None], right[:, used, None], np.arange(1, parts) / parts
     found = np.where(left > 0, left * (right / left) ** shares, left + right * shares**4)
-    found = np.rint(found) if axis.is_whole else found
+    found = np.rint(found) if axis.is_integer else found
     found[(found <= left) | (found >= right)] = np.nan
     return axis.origin + found.reshape(len(x), -1)
 
 
 def _inside(axis: Axis, x: Array) -> Array:
-    is_open = (axis.lower == 0) & (not axis.is_whole)
+    is_open = (axis.lower == 0) & (not axis.is_integer)
     is_inside = (x >= np.where(is_open, 1e-300, axis.lower)) & (x <= np.minimum(axis.upper, 1e300))
     return np.where(is_inside, x, np.nan)

@@ -1,4 +1,7 @@
-"""A range to search, and what is known of the functions on it."""
+"""A range to search, and what is known of the functions on it.
+
+A function is inf at a place that is not allowed, and NaN where it is not known.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,13 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...calculus import estimates
+from ...calculus.estimates import Functions, Index
 from ...inputs.reading import Array
 
-Curve = Callable[[Any, Array], tuple[Array, Array]]
-"""From the rows and places to the values, and bounds on their errors.
 
-A value is inf at a place that is not allowed, and NaN where it is not known.
-"""
+class Teeth(NamedTuple):
+    """A run of steps or waves, numbered by a count that passes an integer at each."""
+
+    counts: Callable[[Index, Array], Array]
+    """From the rows and places."""
+    places: Callable[[Index, Array], Array]
+    """From the rows and counts."""
+    is_smooth: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +34,25 @@ class Axis:
     """Where something happens, and NaN for nothing. They alone set the scale."""
     corners: Array
     """Where the function may have a kink or a jump."""
-    is_whole: bool
-    is_cheap: bool
-    """Whether a thousand values cost hardly more than one."""
+    is_integer: bool
+    parts: int
+    """Into which to cut each cell between the marks at first. The cheaper a value, the more."""
+    teeth: tuple[Teeth, ...] = ()
+
+    @property
+    def is_cheap(self) -> bool:
+        """Whether a thousand values cost hardly more than one."""
+        return self.parts > 16
 
     @property
     def origin(self) -> Array:
         """Places are spread by the logarithm of their distance from this."""
-        return self.lower - 1 if self.is_whole else np.where(self.lower > 0, 0.0, self.lower)
+        return self.lower - 1 if self.is_integer else np.where(self.lower > 0, 0.0, self.lower)
 
     def typical(self) -> float:
         """A place well inside the first row's range."""
         lower, upper = self.lower[0, 0], self.upper[0, 0]
-        if self.is_whole:
+        if self.is_integer:
             return float(min(lower + 2, upper))
         marks = np.concatenate([self.marks[0], self.corners[0] / 2])
         if (marks := marks[(marks > lower) & (marks < upper)]).size:
@@ -66,17 +81,5 @@ class Samples(NamedTuple):
         return Samples(*table[:, np.arange(len(order))[:, None], order])
 
 
-def sampled(curve: Curve, x: Array) -> Samples:
-    value, error = np.full((2, *x.shape), np.nan)
-    rows, columns = np.nonzero(x == x)
-    if rows.size:
-        value[rows, columns], error[rows, columns] = curve(rows, x[rows, columns])
-    return Samples(x, value, error)
-
-
-def distinct(x: Array) -> Array:
-    """Each row in ascending order, without places that only rounding tells apart."""
-    x = np.sort(x, axis=1)
-    x[:, 1:][x[:, 1:] - x[:, :-1] <= 1e-14 * abs(x[:, 1:])] = np.nan
-    x.sort(axis=1)
-    return x[:, : max((x == x).sum(axis=1).max(), 1)]
+def sampled(curve: Functions, x: Array) -> Samples:
+    return Samples(x, *estimates.sampled(curve, np.arange(len(x)), x))

@@ -1,1 +1,0 @@
-"""Formulas whose terms are known by their values alone: general laws, and infinite sums."""

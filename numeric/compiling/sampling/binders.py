@@ -1,0 +1,114 @@
+"""Integrals, sums, roots and shapes, by the methods of ``calculus`` and at their breakpoints."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from sympy import Basic, Expr, Integral, Product, Sum, Symbol, log
+
+from symrenew.symbolic.expressions.binding import outermost
+from symrenew.symbolic.expressions.root import LeastInteger, Root
+from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.walking import free_in
+
+from ...calculus.adaptive import TOLERANCE, integrate
+from ...calculus.crossings import crossing, least_integer
+from ...calculus.estimates import ROUNDING, Estimate, side_by_side
+from ...calculus.sums import add_up
+from ...inputs.reading import Array
+from ..calls import Routine
+from ..rewriting.series import singles_out
+from . import shapes
+from .columns import Column, Values, at, distinct_points, flattened
+from .curves import Curve, as_tabulated, looked_up, tables_of
+from .program import estimated, hoisted, symbols_of, translated, value_of
+from .surveys import survey
+
+Solver = Callable[[Basic, Values, int], Estimate]
+"""It takes a node, the values of its symbols along one axis, and the number of those points."""
+
+_AT_ONCE = 2000
+_WORTH_A_TABLE = 8
+
+
+def _integral(node: Integral, values: Values, size: int) -> Estimate:
+    body, x, *ends = outermost(node)
+    limits = [estimated(end, values) for end in ends]
+    lower, upper = (np.broadcast_to(limit.value, size) for limit in limits)
+    found, rows = Estimate(np.empty(size), np.empty(size)), np.arange(size)
+    if size >= _WORTH_A_TABLE and not any(values[s].ndim for s in free_in(body) - {x}):
+        tables = tables_of(as_tabulated(body, x), ends[0] != 0, values)
+        found.value[:], found.error[:] = looked_up(tables, *(limit.value for limit in limits))
+        rows = np.flatnonzero(~(found.error <= 10 * TOLERANCE * abs(found.value)))
+    if rows.size:
+        curve = Curve(body, x, at(values, rows), is_integrand=True)
+        within = np.minimum(lower[rows], upper[rows]), np.maximum(lower[rows], upper[rows])
+        own = integrate(curve, lower[rows], upper[rows], *curve.breakpoints(within))
+        found.value[rows], found.error[rows] = own
+    for place, spread in limits:
+        if np.any(spread > 64 * ROUNDING * abs(place)):
+            height = value_of(body, {**values, x: place + spread})
+            found.error[:] += np.where(spread > 0, abs(height) * spread, 0.0)
+    return found
+
+
+def _series(node: Sum | Product, values: Values, size: int) -> Estimate:
+    body, index, *ends = outermost(node)
+    curve = Curve(log(body, evaluate=False) if isinstance(node, Product) else body, index, values)
+    cuts = side_by_side(*curve.breakpoints(), np.empty((size, 0)))
+    first, last = (_each(end, values, size) for end in ends)
+    value, error = found = add_up(curve, first, last, cuts, not singles_out(body, index))
+    return Estimate(np.exp(value), np.exp(value) * error) if isinstance(node, Product) else found
+
+
+def _root(node: Root, values: Values, size: int) -> Estimate:
+    curve = Curve(node.residual, node.unknown, values)
+    lower, upper = (_each(end, values, size) for end in (node.lower, node.upper))
+    return crossing(curve, lower, upper, survey(curve, lower, upper))
+
+
+def _least(node: LeastInteger, values: Values, size: int) -> Estimate:
+    curve = Curve(node.residual, node.unknown, values)
+    corners = side_by_side(curve.breakpoints().corners, np.empty((size, 0)))
+    lower, upper = (_each(end, values, size) for end in (node.lower, node.upper))
+    found, _ = least_integer(curve, lower, upper, ends=np.where(corners < 2.0**52, corners, np.nan))
+    return Estimate(found, np.zeros(size))
+
+
+def _each(expr: Expr, values: Values, size: int) -> Array:
+    return np.broadcast_to(value_of(expr, values), size)
+
+
+def _as_a_call(solver: Solver, node: Basic) -> Expr:
+    """The integrals and roots in it that its variable does not move are arguments of the call."""
+    inner, meanings = hoisted(node)
+    symbols = symbols_of(inner)
+    routine = Routine(partial(_solved, solver, inner, symbols))
+    return routine.estimate(*(meanings.get(symbol, symbol) for symbol in symbols))
+
+
+def _solved(solver: Solver, node: Basic, symbols: tuple[Symbol, ...], *columns: Column) -> Estimate:
+    """The solver gets the points that differ, a bounded number at a time."""
+    shape = np.broadcast_shapes(*map(np.shape, columns))
+    if 0 in shape:
+        return Estimate(np.empty(shape), np.empty(shape))
+    values = flattened(dict(zip(symbols, columns, strict=True)), shape)
+    points, count, which = distinct_points(values)
+    parts = [
+        solver(node, at(points, slice(k, k + _AT_ONCE)), min(_AT_ONCE, count - k))
+        for k in range(0, count, _AT_ONCE)
+    ]
+    value, error = np.hstack(parts)[:, which].reshape(2, *(shape if which.ndim else ()))
+    return Estimate(value, np.where(np.isinf(value), 0.0, error))
+
+
+_SOLVERS: dict[type, Solver] = {
+    Integral: _integral,
+    Sum: _series,
+    Product: _series,
+    Root: _root,
+    LeastInteger: _least,
+    Shape: shapes.holds,
+}
+for _kind, _solver in _SOLVERS.items():
+    translated.register(_kind, partial(_as_a_call, _solver))

@@ -1,0 +1,67 @@
+"""What ``solve`` was asked, from which a result can compute its criterion again."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from symrenew.symbolic.cycles import Cycle
+
+from ..calculus.estimates import Estimate, Index
+from ..compiling.sampling.formulas import blocks
+from ..inputs.reading import Array
+from .model import Setting
+from .objective import Form, Objective, form_of
+from .search import Axis
+
+_AT_ONCE = (500, 20, 1)
+"""Assets, by the number of decisions."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    model: Cycle
+    """The setting's, or its like with some named distributions left general."""
+    criterion: str
+    decisions: tuple[str, ...]
+    setting: Setting
+    is_careful: bool = False
+
+    @property
+    def form(self) -> Form:
+        return form_of(self.model, self.criterion, self.decisions)
+
+    @property
+    def is_closed(self) -> bool:
+        return not (self.form.nesting or self.form.formula.laws)
+
+    def objectives(self) -> Iterator[tuple[Index, Objective]]:
+        """For each block of assets."""
+        form, setting = self.form, self.setting
+        numbers = {form.symbols[n]: v for n, v in setting.values.items() if n in form.symbols}
+        lives = {own.name: setting.lifetime(own.name) for own in form.formula.laws}
+        most = _AT_ONCE[len(self.decisions) - 1]
+        for assets, values in blocks(numbers, lives, setting.shape, most):
+            yield assets, Objective(form, values, assets.size, self.is_careful)
+
+    def axis(self, name: str, point: Mapping[str, float]) -> Axis:
+        """For one asset, with the decisions that are searched earlier as in the point."""
+        earlier = self.form.decisions[: self.form.decisions.index(name)]
+        return self._at({own: point[own] for own in earlier}).axis(name)
+
+    def along(self, name: str, x: Array, point: Mapping[str, float]) -> Estimate:
+        """One asset's criterion as one decision leaves the point. NaN outside the conditions."""
+        others = self._at({own: place for own, place in point.items() if own != name})
+        value, error = others.along(name)(np.zeros(1, np.intp), x)
+        whole = others.at(np.zeros(x.size, np.intp), **{name: x})
+        is_allowed = np.isfinite(value)
+        for own in self.decisions:
+            lower, upper = (end[:, 0] for end in whole.range(own))
+            place = whole.values[self.form.symbols[own]]
+            is_allowed &= (lower <= place) & (place <= upper)
+        return Estimate(np.where(is_allowed, self.form.sign * value, np.nan), error)
+
+    def _at(self, point: Mapping[str, float]) -> Objective:
+        ((_, objective),) = self.objectives()
+        own = {name: np.array([float(place)]) for name, place in point.items()}
+        return objective.at(np.zeros(1, np.intp), **own)

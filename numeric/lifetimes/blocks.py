@@ -1,0 +1,52 @@
+"""A call's assets in blocks, each with the charts of its own distributions."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ..calculus.estimates import Index
+from .chart import Chart
+from .lifetime import Lifetime
+
+MEMBERS_AT_ONCE = 500
+"""Different distributions, whose tables then stay in the processor's cache."""
+
+
+def blocks_of(
+    lives: Sequence[Lifetime], shape: tuple[int, ...], most: int = 2**20
+) -> Iterator[tuple[Index, list[tuple[Chart, Index]]]]:
+    """At most so many places in the flattened result; and for each lifetime, a chart with the
+    member at each place. One distribution has one member for all, with no axis.
+
+    Places that have the same distributions come together, and share the work on those.
+    """
+    common = np.broadcast_shapes(*(life.shape for life in lives))
+    kinds, size = math.prod(common), math.prod(shape)
+    if not size:
+        return
+    order = np.argsort(_numbered(common, shape), kind="stable") if common else np.arange(size)
+    members = [_numbered(life.shape, shape) if life.shape else None for life in lives]
+    stride = min(most, MEMBERS_AT_ONCE * (size // kinds))
+    for start in range(0, size, stride):
+        places = order[start : start + stride]
+        pairs = zip(lives, members, strict=True)
+        yield places, [_charted(life, None if own is None else own[places]) for life, own in pairs]
+
+
+def _numbered(own: tuple[int, ...], shape: tuple[int, ...]) -> Index:
+    return np.broadcast_to(np.arange(math.prod(own)).reshape(own), shape).ravel()
+
+
+def _charted(life: Lifetime, members: Index | None) -> tuple[Chart, Index]:
+    if members is None:
+        return _chart_of(life), np.array(0)
+    taken, members = np.unique(members, return_inverse=True)
+    return Chart(life.take(taken)), members
+
+
+@lru_cache(maxsize=32)
+def _chart_of(life: Lifetime) -> Chart:
+    """An adapted lifetime that is passed again keeps its breakpoints."""
+    return Chart(life)

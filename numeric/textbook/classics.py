@@ -1,0 +1,52 @@
+"""The compiled optimum of a classic, which answers for every distribution."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from symrenew.symbolic import Formula
+from symrenew.symbolic.cycles import Cycle
+
+from ..compiling.function import CompiledFormula
+from ..inputs.errors import ConvergenceError
+from ..inputs.reading import Array
+from ..lifetimes.assets import Assets
+
+
+class Classic(CompiledFormula):
+    """Where the hypothesis of its theorem fails, a search of the statement gives the optimum."""
+
+    def __init__(
+        self,
+        optimum: Callable[[], Formula],
+        model: Callable[[], Cycle],
+        decision: str = "T",
+        criterion: str = "cost_rate",
+    ) -> None:
+        super().__init__(optimum)
+        self._statement = model, decision, criterion
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Classic, (self._origin, *self._statement)
+
+    def _on_assets(self, assets: Assets, nan_outside: bool) -> Array:
+        from ..cycles import solve  # few calls need it
+
+        assert self._sweep
+        is_valid = self._sweep.admitted(assets, nan_outside)
+        try:
+            found = super()._on_assets(assets, nan_outside=True)
+        except ConvergenceError:
+            found = np.full(assets.shape, np.nan)
+        if (places := np.flatnonzero(np.isnan(found) & is_valid)).size:
+            (_, decision, criterion), own = self._statement, assets.at(places)
+            best = solve(
+                self._model_stated, decision, criterion=criterion, **own.values, **own.lives
+            )
+            found.flat[places] = best.decisions[decision]
+        return found
+
+    @cached_property
+    def _model_stated(self) -> Cycle:
+        return self._statement[0]()

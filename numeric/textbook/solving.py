@@ -1,0 +1,65 @@
+"""What the three policies share: from the optima of a fleet to its ``Policy``."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from ..inputs.reading import Array, numbers, scalar_or_array
+from ..lifetimes.assets import Labelled
+from ..lifetimes.cured import of_failures
+from ..lifetimes.lifetime import Lifetime
+from ..lifetimes.stepped import Stepped
+from . import steps
+from .arrivals import arrival_cost, with_dead_arrivals
+from .fleet import Fleet
+from .policy import Policy
+
+Cost = Callable[[Lifetime | Stepped, list[Array], Array], Array]
+"""From a lifetime, the two costs with alpha, and finite ages along one axis."""
+
+
+def policy_of(
+    kind: str,
+    given: Fleet,
+    optima: Sequence[Array],
+    cost: Cost,
+    remaining: Callable[[Fleet, Array, Array, object], object] | None = None,
+) -> Policy:
+    """``optima`` are the ages, their costs and those of never replacing, for units that all work at
+    first: the fleet ``with_dead_arrivals``."""
+    fleet, law, alpha = with_dead_arrivals(given), given.law, given.values[2]
+    age, least, never = optima
+    # A present value starts before the first unit is tried.
+    first = np.where(alpha > 0, arrival_cost(given), 0.0) if given.dead else np.zeros(())
+    shown = (
+        steps.shown(law)
+        if isinstance(law, Stepped)
+        else {"_span": partial(of_failures(law).ppf, 0.5)}
+    )
+    return Policy(
+        kind,
+        fleet.labelled(age),
+        fleet.labelled(least + first),
+        None if "data_end" in shown else fleet.labelled(never + first),
+        alpha if fleet.shape else scalar_or_array(alpha),
+        _curve=partial(_cost_at, cost, fleet, np.array(never), first),
+        _remaining=remaining and partial(remaining, fleet, np.array(age), np.array(least)),
+        **shown,
+    )
+
+
+def _cost_at(
+    cost: Cost, fleet: Fleet, never: Array, first: Array, age: object
+) -> "float | Array | Labelled":
+    numbers("age", age, "positive", infinite=True)
+    places, asked = fleet.beside(age_limit=age)
+    assets, ages = places.ravel(), asked.values[0].ravel()
+    if isinstance(fleet.law, Stepped):
+        fleet.law.require_known(ages, "the cost of a later age needs more")
+    costs, is_finite = fleet.flat(never)[assets], ages < np.inf
+    if is_finite.any():
+        own = assets[is_finite]
+        values = [fleet.flat(value)[own] if value.ndim else value for value in fleet.values]
+        costs[is_finite] = cost(fleet.lives(own), values, ages[is_finite])
+    return asked.labelled((costs + fleet.flat(first)[assets]).reshape(asked.shape))
