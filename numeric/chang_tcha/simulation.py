@@ -144,7 +144,7 @@ class _Visits(NamedTuple):
 
 
 def _unseen(system: System, rule: Any, visits: _Visits, longest: float, span: float) -> list[Event]:
-    """An excursion to states with unusual costs that the runs entered far too seldom or too late."""
+    """An excursion to states with unusual costs that the runs entered too seldom or too late."""
     is_common, keeps = visits.entries >= 1, rule == KEEP
     first, second = system.leaving
     leaving = first[:, None] + second - first[:, None] * second

@@ -33,7 +33,7 @@ Limit = tuple[Array, Array]
 """A limit, and a bound on its error."""
 
 
-def picked(value: ArrayLike, shape: tuple[int, ...], members: Members) -> Array:
+def picked(value: ArrayLike, shape: tuple[int, ...], members: Members) -> NDArray:
     """The members' entries of a parameter that broadcasts to the fleet's shape."""
     array = np.asarray(value)
     if not array.ndim:
@@ -73,7 +73,7 @@ class Offered:
     logpdf: Curve | None = None
     hazard: Curve | None = None
     family: Family | None = None
-    reach: float | None = None
+    reach: Array | float | None = None
     """The greatest age at which the hazard is known, or None if nobody has looked."""
     doubt: float = 1e-8
     """The hazard's relative error there."""

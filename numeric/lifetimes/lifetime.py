@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..calculus.panels import Curve, Primitive, primitive
 from ..inputs.errors import DomainError
@@ -81,7 +80,7 @@ class Lifetime:
             return own.onset, own.reach
         return fleet_range(self._complete) if self.shape else (0.0, np.inf)
 
-    def require_known(self, optimum: ArrayLike) -> None:
+    def require_known(self, optimum: Array | float) -> None:
         """Refuse an optimal age at which the cdf is lost to rounding."""
         if np.any(is_early := (self.lower < optimum) & (optimum < self.onset)):
             raise DomainError(
@@ -112,7 +111,7 @@ class Lifetime:
     @cached_property
     def needs_mending(self) -> bool:
         """Whether a fleet's functions fail so early that its members must be taken one by one."""
-        if not self.shape or np.ndim(self._complete.own.reach):  # it was taken from another
+        if not self.shape or isinstance(self._complete.own.reach, np.ndarray):  # taken from another
             return False
         return bool(np.any(self.cumulative_hazard(self.reach) < FAR_ENOUGH))
 

@@ -19,13 +19,13 @@ _FUNCTIONS = ("sf", "cdf", "pdf", "ppf", "isf")
 def scattered(fleet: Curves, members: Members) -> Offered:
     """Each call of their functions evaluates the whole fleet."""
     shape = np.shape(fleet.own.lower)
-    ends = (picked(end, shape, members)[()] for end in (fleet.own.lower, fleet.own.upper))
+    lower, upper = (picked(end, shape, members)[()] for end in (fleet.own.lower, fleet.own.upper))
     sf, cdf, pdf, ppf, isf, spent, hazard = (
         partial(_through_the_fleet, getattr(fleet, name), shape, members)
         for name in (*_FUNCTIONS, "cumulative_hazard", "hazard")
     )
     logsf = partial(_negated, spent)
-    return Offered(*ends, sf, cdf, pdf, ppf, isf, logsf=logsf, hazard=hazard)
+    return Offered(lower, upper, sf, cdf, pdf, ppf, isf, logsf=logsf, hazard=hazard)
 
 
 def one_by_one(member: Callable[[int], "Lifetime"], members: Members) -> Offered:
@@ -40,17 +40,22 @@ def one_by_one(member: Callable[[int], "Lifetime"], members: Members) -> Offered
         partial(_in_turn, [getattr(life, name) for life in lives], which)
         for name in (*_FUNCTIONS, "cumulative_hazard", "hazard")
     )
-    known = {
-        "logsf": partial(_negated, spent),
-        "hazard": hazard,
-        "mean": partial(_means, lives, which),
-        "final_hazard": partial(_final_hazards, lives, which),
-        "onset": onset,
-    }
-    take = partial(_of_those, member, members)
-    doubt = doubt.max(initial=0)
     return Offered(
-        lower, upper, sf, cdf, pdf, ppf, isf, reach=reach, doubt=doubt, take=take, **known
+        lower,
+        upper,
+        sf,
+        cdf,
+        pdf,
+        ppf,
+        isf,
+        mean=partial(_means, lives, which),
+        logsf=partial(_negated, spent),
+        hazard=hazard,
+        reach=reach,
+        doubt=doubt.max(initial=0),
+        take=partial(_of_those, member, members),
+        onset=onset,
+        final_hazard=partial(_final_hazards, lives, which),
     )
 
 

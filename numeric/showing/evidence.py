@@ -71,7 +71,7 @@ def estimate(
     is_unsettled = bias > max(allowed, _NOTICEABLE * abs(found.mean))
     unsettled = _Doubt(bias, "the chain had not settled after the warm-up" if is_unsettled else "")
     missed = max(math.hypot(*(doubt.error for doubt in doubts)), lopsided.error)
-    error = math.hypot(found.standard_error, missed, bias)
+    error = math.hypot(found.standard_error, missed) + bias
     if causes := [doubt for doubt in (unsettled, *doubts, lopsided) if doubt.cause]:
         (report or _warn)(
             f"{causes[0].cause}, so the runs' own standard error {found.standard_error:.2g} "
@@ -82,7 +82,7 @@ def estimate(
 
 class _Doubt(NamedTuple):
     error: float
-    """What it adds to the standard error, in quadrature."""
+    """What it adds to the standard error."""
     cause: str
     """Empty if it is too small to mention."""
 

@@ -41,8 +41,9 @@ class Wear(stats.rv_continuous):
 
 
 def spline():
-    model = lifelines.SplineFitter(np.percentile(LIVES / 1e3, [0, 50, 100])).fit(LIVES / 1e3)
-    return model, lambda: model.fit(LIVES / 2e3)
+    lives = 1000 * np.random.default_rng(0).weibull(3, 300)
+    model = lifelines.SplineFitter(np.percentile(lives, [0, 50, 100])).fit(lives)
+    return model, lambda: model.fit(lives / 2)
 
 
 def aged():
