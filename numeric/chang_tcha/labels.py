@@ -17,6 +17,8 @@ Order = tuple[str, ...]
 def aligned(inputs: dict[str, ArrayLike], units: dict[str, list[str]]) -> dict[str, ArrayLike]:
     """``units`` gives, for each input, the transition matrix whose states its last axes follow."""
     found = dict(inputs)
+    if not any(map(labels_of, inputs.values())):
+        return found
     for unit in (name for name, axes in units.items() if name in axes):
         axes = dict(_labelled_axes(inputs, units, unit))
         if len(set(axes.values())) > 1:

@@ -56,7 +56,8 @@ def solve_dp(
     model = read_model(rate, damage, survival)
     chain, keep, outcome, end = _survey(model, prices)
     law = model.damage
-    model.require_assumptions(_within_reach(model, end))
+    if model.given_survival or callable(model.given_rate):
+        model.require_assumptions(_within_reach(model, end))
     if isinstance(law, Atoms):
         running, g = outcome.running, outcome.running + prices.interest
         rounding = 2 * TIE + 1e-15 * chain.damages.size
@@ -116,7 +117,7 @@ def _within_reach(model: Shocks, end: float) -> Array:
         jump = float(law.isf(1e-9))
     top = max(min(end + jump, model.scan[-1] if model.level == np.inf else model.level), end)
     within, beyond = np.linspace(0, end, _TRIED), np.geomspace(end, top, _TRIED // 2)
-    return np.r_[within, beyond]
+    return np.union1d(within, beyond)
 
 
 def _risk_rounding(model: Shocks, chain: Chain, threshold: float) -> float:
