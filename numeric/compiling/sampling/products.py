@@ -14,9 +14,9 @@ from ..calls import Routine
 from ..lowering import as_written
 from ..rewriting.leaves import UpperShare, is_a
 from .columns import Column, Values, at, flattened
+from .distributions import UNDERFLOW
 from .operations import grown
 from .program import error_of, estimated, hoisted, program, symbols_of, translated, value_of
-from .distributions import UNDERFLOW
 
 Logarithm = tuple[Array, Array, Array]
 """The sign, the logarithm of the size, and the error of that."""

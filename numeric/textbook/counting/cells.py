@@ -46,7 +46,9 @@ def moments(cdf: Cdf, edges: Array, stops: Array, alpha: Array, count: int) -> A
         width, times = edges[cell + 1, row] - start, _between(low, high, _NODES[:, None])
         failed = cdf(row, times)
         rises = failed - failed[0]
-        error = np.abs(_TO_SERIES[-2:] @ rises).sum(axis=0) * (high - low) / width
+        # A misplaced probability matters as far as the polynomials and the discount vary.
+        error = np.abs(_TO_SERIES[-2:] @ rises).sum(axis=0)
+        error *= (high - low) * ((count > 1) / width + rate)
         masses, points = _TO_MASSES @ rises, low + (high - low) * (_POINTS[:, None] + 1) / 2
         if alpha.any():
             masses *= np.exp(-rate * points)
