@@ -4,7 +4,7 @@ Each name is a file of this folder. Such a file may define
 
 - ``races()``, which yields (work, against, floor, goal, ours, peers): floor and goal say how many
   times faster ``ours`` should be than the best of the named callables in ``peers``, and are
-  None for a row that only informs;
+  None for a row that only informs. A further number turns the ratios into units for one asset;
 - ``GROWTH``, a list of (label, make, usual size, allowed growth), where ``make(size)`` gives the
   callable to measure.
 """
@@ -30,7 +30,7 @@ NOISE = 1.3
 
 
 def race_rows(module: ModuleType) -> Iterator[Row]:
-    for work, against, floor, goal, ours, peers in getattr(module, "races", list)():
+    for work, against, floor, goal, ours, peers, *units in getattr(module, "races", list)():
         print(f"  {work}", file=sys.stderr)
         own, *others = best_times([ours, *peers.values()])
         best, winner = min(zip(others, peers, strict=True))
@@ -43,6 +43,9 @@ def race_rows(module: ModuleType) -> Iterator[Row]:
         verdict = "goal met" if speed >= goal else "floor met" if speed >= floor else "FLOOR MISSED"
         ratio = f"{speed:.3g}× faster" if floor > 1 else f"{1 / speed:.3g}× its time"
         limits = [f"{r if floor > 1 else 1 / r:.3g}×" for r in (floor, goal)]
+        if units:
+            shown = [f"{float(f'{units[0] / r:.3g}'):,.0f}" for r in (speed, floor, goal)]
+            ratio, limits = f"{shown[0]} for one asset", shown[1:]
         yield [*times, ratio, *limits, verdict]
 
 

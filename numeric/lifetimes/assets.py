@@ -5,22 +5,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
 from ..inputs.reading import Array, as_array, scalar_or_array, within_limit
+from ..inputs.types import Labelled
 from .curves import Members, picked
 from .from_scipy import PARAMETER
 from .lifetime import Lifetime, as_lifetime, parameters_of
-
-if TYPE_CHECKING:
-    import pandas
-    import xarray
-
-Labelled: TypeAlias = "pandas.Series | pandas.DataFrame | xarray.DataArray"
 
 MOST_ASSETS = 10_000_000
 

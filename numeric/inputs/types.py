@@ -1,0 +1,66 @@
+"""The types of the public functions' arguments and results."""
+
+from typing import TYPE_CHECKING, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+
+class _WithSupport(Protocol):
+    """A distribution of SciPy, of either generation."""
+
+    @property
+    def support(self) -> object: ...
+
+
+class _WithSurvival(Protocol):
+    """A ``Lifetime``, a model of ReLife or SurPyval, or a distribution of ``reliability``."""
+
+    @property
+    def cdf(self) -> object: ...
+
+
+class _OfSurPyval(Protocol):
+    @property
+    def sf(self) -> object: ...
+
+
+class _OfLifelines(Protocol):
+    @property
+    def survival_function_at_times(self) -> object: ...
+
+
+class _OfReliability(Protocol):
+    @property
+    def SF(self) -> object: ...
+
+
+class _FitOfReliability(Protocol):
+    @property
+    def distribution(self) -> object: ...
+
+
+class _OfSymPy(Protocol):
+    @property
+    def pspace(self) -> object: ...
+
+
+LifetimeLike: TypeAlias = (
+    _WithSupport
+    | _WithSurvival
+    | _OfSurPyval
+    | _OfLifelines
+    | _OfReliability
+    | _FitOfReliability
+    | _OfSymPy
+)
+"""A distribution or a fitted model that ``as_lifetime`` can read."""
+
+Labelled: TypeAlias = "pandas.Series | pandas.DataFrame | xarray.DataArray"
+
+Numbers: TypeAlias = "float | NDArray[np.float64] | Labelled"
+"""A float for one asset, and for a fleet an array with the labels of the arguments."""
