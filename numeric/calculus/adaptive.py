@@ -40,7 +40,7 @@ class Panels(NamedTuple):
     near: Array
     far: Array
 
-    def where(self, chosen: Mask | Index | slice) -> "Panels":
+    def where(self, chosen: Mask | Index) -> "Panels":
         return Panels(self.owner[chosen], *(column[chosen] for column in self[1:]))
 
 
@@ -56,7 +56,8 @@ class Sums(NamedTuple):
     """Legendre's coefficients of the integrand, in the rule's variable."""
 
     def where(self, chosen: Mask | Index) -> "Sums":
-        return Sums(*(column[chosen] for column in self))
+        places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return Sums(*(column.take(places, axis=0) for column in self))
 
 
 def integrate(
@@ -66,7 +67,8 @@ def integrate(
     total, error = np.zeros((2, lower.size))
     panels = first_panels(np.minimum(lower, upper), np.maximum(lower, upper), cuts, corners)
     sums, none = by_gauss(integrands, panels), np.zeros(lower.size)
-    for own, found, doubt in refined(integrands, panels, sums, panels.owner, none, misfit):
+    rounds = refined(integrands, panels, sums, panels.owner, none, lambda _, s: misfit(s.series))
+    for own, found, doubt in rounds:
         total += np.bincount(own.owner, found.area, lower.size)
         error += np.bincount(own.owner, doubt + found.noise, lower.size)
     total[np.isnan(lower) | np.isnan(upper)] = np.nan
@@ -79,7 +81,7 @@ def refined(
     sums: Sums,
     group: Index,
     floor: Array,
-    doubt_of: Callable[[Array], Array],
+    doubt_of: Callable[[Panels, Sums], Array],
 ) -> Iterator[tuple[Panels, Sums, Array]]:
     """Halve each panel until its doubt is small beside its group's mass plus that group's floor.
 
@@ -88,7 +90,7 @@ def refined(
     mass, parent = np.array(floor), np.full(group.size, np.inf)
     earlier = parent
     for depth in range(_DEEPEST + 1):
-        near, far, doubt = panels.near, panels.far, doubt_of(sums.series)
+        near, far, doubt = panels.near, panels.far, doubt_of(panels, sums)
         growth = np.log(sums.mass / parent)  # steady where the integrand follows a power
         is_steady = (depth >= _FAR_DEPTH) & (np.abs(growth - earlier) < 1e-3)
         is_open = (near == 0) | (far == np.inf)
@@ -151,7 +153,8 @@ def by_gauss(integrands: Integrands, panels: Panels) -> Sums:
     series = np.empty((panels.owner.size, NODES))
     for start in range(0, panels.owner.size, _AT_ONCE):
         part = slice(start, start + _AT_ONCE)
-        owner, corner, side, near, far = (column[:, None] for column in panels.where(part))
+        owner = panels.owner[part, None]
+        corner, side, near, far = (column[part, None] for column in panels[1:])
         span = np.log1p((far - near) / near)
         distance = near * np.exp(span * nodes)
         stretch = distance * span

@@ -12,10 +12,10 @@ from numpy.polynomial import legendre, polynomial
 
 from ..inputs.reading import Array
 from .adaptive import NODES, TOLERANCE, Integrands, Panels, Sums, by_gauss, first_panels, refined
-from .estimates import ROUNDING, Estimate, Index
+from .estimates import ROUNDING, Estimate, Index, Mask
 
-_TAIL_SHARE = 1e-6
-"""A table of tails keeps all their digits down to this share of the whole integral."""
+_HEAD_SHARE, _TAIL_SHARE = 1e-3, 1e-6
+"""A look-up keeps all its digits down to this share of a typical head, or of the whole integral."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,12 +91,14 @@ def tabulated(
     panels = first_panels(np.zeros(count), np.full(count, np.inf), cuts, corners)
     sums = by_gauss(integrands, panels)
     mass = np.nan_to_num(sums.mass, posinf=0.0)
-    floor = _running(mass, np.searchsorted(panels.owner, np.arange(count + 1)))
-    floor *= _TAIL_SHARE if with_tails else 1
+    first = np.searchsorted(panels.owner, np.arange(count + 1))
+    heads = _running(mass, first)
+    typical = heads[(first[1:] + first[:-1]) // 2][panels.owner]
+    floor = np.maximum(heads * (_TAIL_SHARE if with_tails else 1), _HEAD_SHARE * typical)
     floor += np.where(panels.near == 0, np.roll(mass, -1), 0.0)  # a pole has no digits to keep
     floor[(panels.far == np.inf) & (not with_tails)] = np.inf
     groups = np.arange(floor.size)
-    rounds = list(refined(integrands, panels, sums, groups, floor, _polynomial_misfit))
+    rounds = list(refined(integrands, panels, sums, groups, floor, _doubt))
     panels = Panels(*map(np.concatenate, zip(*(own for own, _, _ in rounds), strict=True)))
     sums = Sums(*map(np.concatenate, zip(*(own for _, own, _ in rounds), strict=True)))
     offset = np.where(panels.side > 0, panels.near, -panels.far)
@@ -106,10 +108,9 @@ def tabulated(
 
 def _table(panels: Panels, sums: Sums, count: int, with_tails: bool) -> Table:
     first = np.searchsorted(panels.owner, np.arange(count + 1))
-    doubt = _polynomial_misfit(sums.series)
-    is_fitted = doubt <= np.maximum(TOLERANCE * sums.mass, 4 * sums.noise)
+    doubt = _doubt(panels, sums)
+    is_fitted = _is_fitted(doubt, sums)
     error = doubt + sums.noise + 2 * ROUNDING * sums.mass
-    error += np.where(~is_fitted & ((panels.near == 0) | (panels.far == np.inf)), sums.mass, 0.0)
     if not with_tails:  # what was not resolved may diverge
         is_negligible = sums.mass <= TOLERANCE * _running(sums.mass, first)
         error[(panels.far == np.inf) & ~(is_fitted | is_negligible)] = np.inf
@@ -135,16 +136,25 @@ def _running(values: Array, first: Index) -> Array:
     return table.cumsum(axis=1)[:, :-1][is_entry]
 
 
-def _polynomial_misfit(series: Array) -> Array:
-    """A bound on the error of the polynomial's integral over any part of the panel."""
-    return (abs(series[:, -2]) + abs(series[:, -1])) / 4
+def _doubt(panels: Panels, sums: Sums) -> Array:
+    """A bound on the error of the polynomial's integral over any part of the panel.
+
+    At an open end, whatever the polynomial does not fit may be a pole or a heavy tail.
+    """
+    misfit = (abs(sums.series[:, -2]) + abs(sums.series[:, -1])) / 4
+    is_open = (panels.near == 0) | (panels.far == np.inf)
+    return misfit + np.where(is_open & ~_is_fitted(misfit, sums), sums.mass, 0.0)
+
+
+def _is_fitted(doubt: Array, sums: Sums) -> Mask:
+    return doubt <= np.maximum(TOLERANCE * sums.mass, 4 * sums.noise)
 
 
 def _added(totals: Estimate, panel: Index, part: Estimate) -> Estimate:
     return Estimate(totals.value.take(panel) + part.value, totals.error.take(panel) + part.error)
 
 
-def _chosen(mask: Array, first: Estimate, second: Estimate) -> Estimate:
+def _chosen(mask: Mask, first: Estimate, second: Estimate) -> Estimate:
     return Estimate(*(np.where(mask, *pair) for pair in zip(first, second, strict=True)))
 
 

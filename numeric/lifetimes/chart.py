@@ -82,6 +82,14 @@ class Chart:
         return ages
 
     @cached_property
+    def needed_cuts(self) -> Array:
+        """The cuts, or only the features where the density follows a polynomial at the start."""
+        lower, (nodes, _, to_series) = self.corners[:, :1], gauss()
+        series = abs(self._rows.pdf(lower + (self.features[:, :1] - lower) * nodes) @ to_series)
+        is_smooth = series[:, -2:].sum(axis=1) < 1e-13 * series[:, 0]
+        return self.features if is_smooth.all() else self.cuts
+
+    @cached_property
     def features(self) -> Array:
         """The cuts, without those that only follow a power down to the start."""
         return distinct(np.where(_is_among(self.cuts, self._usual[:, :_EARLY]), np.nan, self.cuts))

@@ -13,7 +13,7 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import scipy
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 
 from ..calculus.estimates import Index, distinct
@@ -33,6 +33,8 @@ _DAMPING = 32.0
 _FIRST_HORIZON, _RATIO, _WIDE = 0.75, 6 ** (1 / 3), 3
 """In medians; from one horizon to the next; and the bands that a smooth M needs one series for."""
 _NODES, _STENCIL = 16, 16
+_BEFORE = _STENCIL // 2 + 2
+"""Points of a grid before the time 0."""
 _GRADED = 6.0 ** -np.arange(15)
 """Distances in cells from an end of the support, where the density may have a pole."""
 _TERMS_AT_ONCE, _TIMES_AT_ONCE = 2**14, 2**13
@@ -62,15 +64,13 @@ class Renewals:
 
         With an infinite tolerance, the series for typical times serves all earlier ones too.
         """
-        shape, life = (
-            np.broadcast_shapes(np.shape(members), np.shape(t)),
-            self.chart.life.take(members),
-        )
+        shape = np.broadcast_shapes(np.shape(members), np.shape(t))
+        life = self.chart.life.take(members)
         density = np.where(t > life.lower, np.minimum(life.pdf(t), 1e300), 0.0) if orders > 1 else 0
-        members, times, failed, is_late, slope = (
-            np.broadcast_to(own, shape).ravel()
-            for own in (members, t, life.cdf(t), t > 2 * life.lower, t * density)
+        times, failed, slope, start = (
+            np.broadcast_to(own, shape).ravel() for own in (t, life.cdf(t), t * density, life.lower)
         )
+        members, is_late = np.broadcast_to(members, shape).ravel(), times > 2 * start
         values, errors = np.array([failed, slope][:orders]), np.zeros(times.size)
         # The second and later failures add no more than this.
         bound = np.where(is_late, failed**2 / (1 - failed), 0.0)
@@ -103,20 +103,20 @@ class Renewals:
 
     def _terms(self, members: Index, band: Array) -> Array:
         """Enough to see the waves of a narrow life, which spread as the root of their number."""
-        first, median, third = self.chart.quartiles[members].T
-        lives = _FIRST_HORIZON * _RATIO**band
-        width = (third - first) / median * np.sqrt(np.maximum(lives, 1))
+        first, median, third = self.chart.quartiles.T
+        lives = _FIRST_HORIZON * np.exp(np.log(_RATIO) * band)
+        width = ((third - first) / median)[members] * np.sqrt(np.maximum(lives, 1))
         wanted = np.where((width < 4) & (lives > 1), 24 * lives / width, 0)
-        return 2 ** np.ceil(np.log2(np.maximum(wanted, _FEWEST_TERMS)))
+        return np.exp2(np.ceil(np.log2(np.maximum(wanted, _FEWEST_TERMS))))
 
     def _later(
         self, members: Index, times: Array, band: Array, terms: Array, orders: int
     ) -> tuple[Array, Array]:
         """M − F and t times its slope; then their doubt."""
         later, doubt = np.empty((orders, times.size)), np.empty(times.size)
-        for key in np.unique(keys := band + 1j * terms):
+        for key in np.unique(keys := 64 * band + np.log2(terms)):
             own = np.flatnonzero(keys == key)
-            series = self._band(int(key.real), int(key.imag), members[own])
+            series = self._band(int(band[own[0]]), int(terms[own[0]]), members[own])
             for part in np.split(own, range(_TIMES_AT_ONCE, own.size, _TIMES_AT_ONCE)):
                 later[:, part], doubt[part] = series.at(members[part], times[part], orders)
         return later, doubt
@@ -177,12 +177,15 @@ def _transform(chart: Chart, members: Index, periods: Array, terms: int, is_shor
         return (life.cdf if is_short else life.sf)(places * widths[rows])
 
     rows = np.arange(members.size)
-    heights = curve(rows[:, None, None], nodes[:, None] + np.arange(cells))
+    heights = curve(rows[:, None], np.arange(cells)[:, None, None] + nodes)
     owner, left, right = _parts_of_cells(chart, members, widths, cells)
     places = left[:, None] + (right - left)[:, None] * nodes
     _project(heights, owner, places, (right - left)[:, None] * curve(owner[:, None], places))
-    spectra = scipy.fft.fft(heights * np.exp(-_DAMPING * np.arange(cells) / (4 * cells)), 4 * cells)
-    integral = np.einsum("ajl,jml->aml", spectra, _phases(terms)).reshape(members.size, terms)
+    heights *= np.exp(-_DAMPING * np.arange(cells) / (4 * cells))[:, None, None]
+    sums = scipy.fft.rfft(heights, 4 * cells, axis=0) @ _phases(terms)
+    # The heights are real, so the second half of each sum mirrors the first.
+    halves = np.concatenate([sums[..., :2], sums[-2:0:-1, :, 2:].conj()])
+    integral = halves.transpose(1, 2, 0).reshape(members.size, terms)
     part = s * integral + curve(rows, np.full(rows.size, float(cells)))[:, None] * np.exp(-s / 4)
     life, rest = (part, 1 - part) if is_short else (1 - part, part)
     return life**2 / (s * rest)
@@ -204,31 +207,37 @@ def _parts_of_cells(
     inside[~((inside > 0) & (inside < cells))] = np.nan
     edges = distinct(np.hstack([inside, np.floor(inside), np.ceil(inside)]))
     left, right = edges[:, :-1], edges[:, 1:]
-    owner, column = np.nonzero((left % 1 + right % 1 > 0))
+    owner, column = np.nonzero(left % 1 + right % 1 > 0)
     return owner, left[owner, column], right[owner, column]
 
 
 def _project(heights: Array, owner: Index, places: Array, areas: Array) -> None:
     """Give each cut cell the heights of the polynomial that has its moments, in place."""
     _, weights, to_heights = _rule()
-    cell = places[:, _NODES // 2].astype(int).clip(0, heights.shape[2] - 1)
-    basis = legendre.legvander(2 * (places - cell[:, None]) - 1, _NODES - 1)
-    moments = np.einsum("pj,pjn->pn", areas * weights, basis)
-    first = np.flatnonzero(np.diff(owner * heights.shape[2] + cell, prepend=-1))
+    cell = places[:, _NODES // 2].astype(int).clip(0, len(heights) - 1)
+    # Chebyshev's polynomials, each times the areas.
+    doubled, terms = 4 * (places - cell[:, None]) - 2, [areas]
+    terms.append(areas * doubled / 2)
+    while len(terms) < _NODES:
+        terms.append(doubled * terms[-1] - terms[-2])
+    moments = np.array([term @ weights for term in terms]).T
+    first = np.flatnonzero(np.diff(owner * len(heights) + cell, prepend=-1))
     if first.size:
-        heights[owner[first], :, cell[first]] = np.add.reduceat(moments, first) @ to_heights
+        heights[cell[first], owner[first]] = np.add.reduceat(moments, first) @ to_heights
 
 
 def _inverted(transform: Complex) -> Array:
     """The rows of ``_Band.grids``."""
     terms = transform.shape[1]
-    points = np.arange(-_STENCIL // 2 - 2, int(4 * terms / _PERIOD) + _STENCIL // 2 + 4)
-    sums = scipy.fft.irfft(transform[:, None] * _filters(terms), 4 * terms)[..., points]
-    sums *= np.exp(_DAMPING * points / (4 * terms))
+    count = int(4 * terms / _PERIOD) + _STENCIL + 6
+    spectra = np.zeros((len(transform), 4, 2 * terms + 1), complex)
+    np.multiply(transform[:, None], _filters(terms), out=spectra[..., :terms])
+    growth = np.exp(_DAMPING * (np.arange(count) - _BEFORE) / (4 * terms))
+    sums = scipy.fft.irfft(spectra)[..., :count] * growth
     gaps = abs(sums[:, 2:])
     # Two filters may agree by accident at one point, but not a quarter wave to each side of it.
     sums[:, 2:, 2:-2] = 4 * np.maximum(gaps[..., 2:-2], np.maximum(gaps[..., :-4], gaps[..., 4:]))
-    return np.ascontiguousarray(sums[..., 2:-2])
+    return sums[..., 2:-2]
 
 
 def _line(terms: int) -> Complex:
@@ -237,11 +246,16 @@ def _line(terms: int) -> Complex:
 
 @lru_cache(maxsize=4)
 def _phases(terms: int) -> Complex:
-    """From each node's Fourier sum over the cells to the integral. The sums repeat twice."""
+    """From each node's Fourier sum over the cells to the integral.
+
+    Each sum serves four terms of the series: two as it is, and two as its conjugate.
+    """
     nodes, weights, _ = _rule()
-    width = 2 / terms
-    phases = width * weights[:, None] * np.exp(-width * np.outer(nodes, _line(terms)))
-    return phases.reshape(_NODES, 2, -1)
+    width, length = 2 / terms, terms // 2
+    phases = width * weights * np.exp(-width * np.outer(_line(terms), nodes))
+    own = np.arange(length // 2 + 1)
+    mirrored = (phases[(start - own) % terms].conj() for start in (length, terms))
+    return np.stack([phases[own], phases[own + length], *mirrored], axis=-1)
 
 
 @lru_cache(maxsize=4)
@@ -250,15 +264,16 @@ def _filters(terms: int) -> Complex:
     shares = np.outer([1, 1.25], np.arange(terms) / terms)
     wide, narrow = 2 * terms * scipy.special.erfc(11.6 * (shares - 0.5))
     slope = _line(terms) / (4 * terms)
-    return np.array([wide, wide * slope, wide - narrow, (wide - narrow) * slope])
+    delay = np.exp(-2j * np.pi * np.arange(terms) * _BEFORE / (4 * terms))
+    return delay * np.array([wide, wide * slope, wide - narrow, (wide - narrow) * slope])
 
 
 @cache
 def _rule() -> tuple[Array, Array, Array]:
-    """Gauss's nodes and weights on [0, 1], and the matrix from Legendre's moments to heights."""
+    """Gauss's nodes and weights on [0, 1], and the matrix from Chebyshev's moments to heights."""
     x, weights = legendre.leggauss(_NODES)
-    to_heights = (legendre.legvander(x, _NODES - 1) * (2 * np.arange(_NODES) + 1)).T
-    return (x + 1) / 2, weights / 2, to_heights
+    to_heights = np.linalg.inv(chebyshev.chebvander(x, _NODES - 1) * weights[:, None] / 2)
+    return (x + 1) / 2, weights / 2, to_heights.astype(float)
 
 
 @cache

@@ -86,8 +86,10 @@ class _Finder:
         if feature.kind is Kind.RENEWALS:
             cuts, corners = chart.waves[rows], 2 * chart.corners[rows]
         else:
-            ages = [(chart.cuts if self.starts else chart.features)[rows]]
-            ages += [chart.tail[rows]] if self.within else []
+            if self.within:
+                ages = [chart.needed_cuts[rows], chart.tail[rows]]
+            else:
+                ages = [(chart.cuts if self.starts else chart.features)[rows]]
             ages += [chart.age_at(rows[:, None], peaks)] if peaks.size else []
             cuts, corners = side_by_side(*ages), chart.corners[rows]
         none = np.empty((1, 0))

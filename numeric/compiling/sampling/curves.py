@@ -5,6 +5,7 @@ its limits is tabulated once, and then looked up. A value that the tables leave 
 computed again without them.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -24,6 +25,7 @@ from ..rewriting.leaves import RENEWALS, OfDistribution
 from ..rewriting.separation import separated
 from .breakpoints import Breakpoints, breakpoints
 from .columns import Column, Rows, Values, at, distinct_points
+from .distributions import Distributions
 from .operations import AtOffset, Roughly, chosen
 from .program import (
     SOLVED,
@@ -41,6 +43,7 @@ _AGE = Dummy("t", positive=True)
 """The variable of every tabulated integrand, so that equal ones share a table."""
 _GOOD_ENOUGH = 1e-9
 """The bound on the error, beside the size of the terms, up to which a look-up is kept."""
+_MOST_KEPT = 16
 _ABS = Routine(np.abs)
 
 
@@ -144,8 +147,16 @@ def tables_of(integrand: Expr, with_tails: bool, values: Values) -> Tables:
     own = {symbol: values[symbol] for symbol in symbols_of(integrand) if symbol != _AGE}
     points, count, which = distinct_points(own)
     if not which.ndim:
-        return Tables(which, _table_of_one(integrand, with_tails, tuple(points.items())))
-    return Tables(which, _table(integrand, with_tails, points, count))
+        return Tables(which, _table_of_one(integrand, with_tails, *points.items()))
+    fleets = [column for column in points.values() if isinstance(column, Distributions)]
+    # A formula's conditions and its value need the same integrals, of one block of assets.
+    kept = next((own.tables for own in fleets if own.ndim and count <= own.chart.size), {})
+    key = integrand, with_tails, *map(_fingerprint, points.values())
+    if key not in kept:
+        if len(kept) >= _MOST_KEPT:
+            kept.clear()
+        kept[key] = _table(integrand, with_tails, points, count)
+    return Tables(which, kept[key])
 
 
 def looked_up(tables: Tables, lower: Array, upper: Array) -> Estimate:
@@ -174,10 +185,14 @@ def _(node: LookUp) -> Expr:
 _LOOKED_UP = Routine(looked_up)
 
 
+def _fingerprint(column: Column) -> Hashable:
+    if isinstance(column, Distributions):
+        return column.chart, column.index.tobytes()
+    return np.asarray(column).tobytes()
+
+
 @lru_cache(maxsize=64)
-def _table_of_one(
-    integrand: Expr, with_tails: bool, values: tuple[tuple[Symbol, Column], ...]
-) -> Table:
+def _table_of_one(integrand: Expr, with_tails: bool, *values: tuple[Symbol, Column]) -> Table:
     return _table(integrand, with_tails, dict(values), 1)
 
 

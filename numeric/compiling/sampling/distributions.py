@@ -1,11 +1,13 @@
 """A caller's lifetimes as the functions that a formula holds, each with a bound on its error."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...calculus.estimates import ROUNDING, Estimate, Index
+from ...calculus.tabulation import Table
 from ...inputs.reading import Array
 from ...lifetimes.chart import Chart
 from ...lifetimes.cured import Cured
@@ -26,6 +28,8 @@ class Distributions(Rows):
 
     chart: Chart
     renewals: Renewals
+    tables: dict[Hashable, Table]
+    """Of integrals over the chart's members."""
     is_rough: bool = False
     """Whether the renewal function makes do with the series that serve typical times."""
 
@@ -162,13 +166,15 @@ class Distributions(Rows):
 
 
 def column_of(chart: Chart, members: Index) -> Distributions:
-    return Distributions(members, chart, Renewals(chart)) if members.ndim else _column_of_one(chart)
+    if not members.ndim:
+        return _column_of_one(chart)
+    return Distributions(members, chart, Renewals(chart), {})
 
 
 @lru_cache(maxsize=32)
 def _column_of_one(chart: Chart) -> Distributions:
     """A lifetime that is passed again keeps its renewal series and its tables of integrals."""
-    return Distributions(np.array(0), chart, Renewals(chart))
+    return Distributions(np.array(0), chart, Renewals(chart), {})
 
 
 @lru_cache(maxsize=4)
