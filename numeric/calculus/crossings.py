@@ -99,9 +99,7 @@ def root_between(
         done = is_settled | (width <= _FINEST * abs(x)) | (value == 0) | np.isnan(value)
         if done.any():
             roots[going[done]] = np.where(is_settled, new, x + 0 * np.sign(value))[done]
-            errors[going[done]] = np.where(value == 0, spread, np.where(is_settled, spread, width))[
-                done
-            ]
+            errors[going[done]] = np.where(is_settled | (value == 0), spread, width)[done]
         if not (is_quick := is_inside & (size < 0.6 * last_step) & (size > 0)).all():
             new = np.where(is_quick, new, _middle(low, high))
         state = going, low, high, b, fb, x, value, new, abs(new - x)
@@ -171,7 +169,7 @@ def _middle(low: Array, high: Array) -> Array:
 def _bisected(
     residual: Functions, below: Array, above: Array, holds: Callable[[Estimate], Mask]
 ) -> Array:
-    """The first integer after ``below`` at which the test holds, given that it does at ``above``."""
+    """The first integer after ``below`` at which the test holds. It does at ``above``."""
     below, above = np.array(below), np.array(above)
     while (rows := np.flatnonzero(above - below > 1)).size:
         middle = np.floor((below[rows] + above[rows]) / 2)
@@ -218,5 +216,5 @@ def _climb(
     if rest.size:
         own = Estimate(value[rest], error[rest])
         stays[rest] = stays_negative(own, ~np.isnan(rungs[rest]), ties)
-    ends = (in_columns(table, column) for table in (rungs, value) for column in (last, first))
-    return Bracket(*ends, stays)
+    below, depth = in_columns(rungs, last), in_columns(value, last)
+    return Bracket(below, in_columns(rungs, first), depth, in_columns(value, first), stays)

@@ -116,7 +116,7 @@ def _runs(term: Functions, owner: Index, start: Array, length: Array) -> Array:
     if is_long.any():
         values, errors = (column[run.size :].reshape(-1, NODES) for column in (values, errors))
         basis = legendre.legvander((2 * steps + 1) / size - 1, NODES - 1)
-        series = np.linalg.solve(basis, values[..., None])[..., 0]
+        series = np.linalg.solve(basis, values[..., None])[..., 0].astype(float)
         means = (2 / size) ** np.arange(0, NODES, 2) @ _means()
         # Whole nodes are not quite Gauss's, so the next coefficients count for more.
         doubt = misfit(series) + np.abs(series[:, -2:]).sum(axis=1) * NODES / size[:, 0]

@@ -14,7 +14,10 @@ from sympy import (
     Expr,
     Indexed,
     IndexedBase,
+    Le,
     Limit,
+    Lt,
+    Mul,
     Ne,
     Or,
     Rational,
@@ -24,12 +27,16 @@ from sympy import (
     cancel,
     ceiling,
     floor,
+    oo,
+    preorder_traversal,
+    sign,
 )
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.expressions.binding import replaced
-from symrenew.symbolic.expressions.relations import negated
+from symrenew.symbolic.expressions.relations import is_inequality, is_strict, negated
 from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.proving.numerics.points import unknowns
 from symrenew.symbolic.typeset.notation import Plain
@@ -71,8 +78,8 @@ class Parameter:
             return f"{self.name} must be a whole number"
         if self.sign * value >= 0 and value != 0:
             return f"{self.name} must be finite"
-        sign = (">" if self.sign > 0 else "<") + ("" if self.nonzero else "=")
-        return f"the condition {self.name} {sign} 0 does not hold"
+        relation = (">" if self.sign > 0 else "<") + ("" if self.nonzero else "=")
+        return f"the condition {self.name} {relation} 0 does not hold"
 
 
 @dataclass(frozen=True)
@@ -111,15 +118,18 @@ class Model:
         )
 
     def for_floats(self) -> "Model":
-        """With each count, such as ⌊K/s⌋, allowing for the rounding of the parameters.
+        """With each count and each comparison allowing for the rounding of the parameters.
 
-        In binary, 0.3/0.1 is just below 3.
+        In binary, 0.3/0.1 is just below 3, and 3 × 0.1 is just above 0.3.
         """
         whole, own = Tuple(self.expr, *self.given, *self.finite_if), set(self.arguments)
         steps = [step for step in whole.atoms(floor, ceiling) if step.free_symbols <= own]
-        if not steps:
-            return self
         moved = {step: _past_rounding(step) for step in steps}
+        if not self.is_stable:  # the cases of a stable form are chosen for their digits
+            tests = Tuple(self.expr, *self.given).atoms(Relational)
+            moved |= {c: _with_ties(c) for c in tests if c.free_symbols <= own and _may_tie(c)}
+        if not moved:
+            return self
         return replace(
             self,
             expr=replaced(self.expr, moved),
@@ -169,10 +179,10 @@ def frame_of(formula: Formula, function_name: str) -> Model:
         symbol = own.label if is_list else own
         if not is_list and (name != own.name or isinstance(own, Dummy)):
             symbol = Symbol(name, **own.assumptions0)
-        sign = 1 if typical.is_nonnegative else -1 if typical.is_nonpositive else 0
+        way = 1 if typical.is_nonnegative else -1 if typical.is_nonpositive else 0
         whole, unbounded = bool(typical.is_integer), own in formula.unbounded
         nonzero = bool(typical.is_nonzero)
-        parameters.append(Parameter(name, symbol, is_list, whole, unbounded, sign, nonzero))
+        parameters.append(Parameter(name, symbol, is_list, whole, unbounded, way, nonzero))
     order, paper = formula.sorted_by, formula.id.rpartition(".")[0]
     return Model(
         name=f"{paper}.{function_name}" if paper else function_name,
@@ -217,6 +227,29 @@ def model_of(formula: Formula, function_name: str) -> Model:
 def _past_rounding(step: floor | ceiling) -> Expr:
     slack = _ROUNDING * Add(*map(Abs, Add.make_args(step.args[0])))
     return step.func(step.args[0] + (slack if isinstance(step, floor) else -slack))
+
+
+def _may_tie(test: Relational) -> bool:
+    """Whether it compares sums and products, which decimals can make equal."""
+    is_compound = len(test.free_symbols) > 1 and not all(side.is_Atom for side in test.args)
+    parts = preorder_traversal(Tuple(*test.args))
+    is_arithmetic = all(
+        p.is_Atom or isinstance(p, Tuple | Add | Mul) or (p.is_Pow and p.exp.is_Integer)
+        for p in parts
+    )
+    return is_inequality(test) and is_compound and is_arithmetic and not test.has(oo, -oo)
+
+
+def _with_ties(test: Relational) -> Relational:
+    """Each term is moved by a share of itself, so that an infinite one stays so."""
+    share = -_ROUNDING if is_strict(test) else _ROUNDING
+
+    def moved(side: Expr, way: Expr) -> Expr:
+        terms = Add.make_args(side)
+        return Add(*(term * (1 + way * sign(term)) for term in terms))
+
+    kind = Lt if is_strict(test) else Le
+    return kind(moved(test.lts, -share), moved(test.gts, share), evaluate=False)
 
 
 def _off_the_spikes(expr: Expr, given: Sequence[Basic]) -> Expr:

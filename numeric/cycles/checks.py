@@ -1,7 +1,6 @@
 """A stated model's formulas beside its simulation, and its theorem beside the search."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,8 +19,8 @@ from ..checking.checks import (
     check_table,
     compare,
 )
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import one_of, whole
-from ..showing.evidence import RareEventWarning
 from ..showing.results import MOST_RUNS, Estimate, Result, Table
 from .formulas import derivable, value_at
 from .model import Setting, read_setting
@@ -58,6 +57,7 @@ class Checks(Result):
         return Table("", columns, rows, " ".join(self.notes), digits=8)
 
 
+@with_default_errstate
 def check(
     model: Cycle,
     /,
@@ -94,11 +94,9 @@ def _formulas_against_simulation(
     model: Cycle, setting: Setting, criterion: str, runs: int, seed: int, notes: list[str]
 ) -> list[Check]:
     out, generator = played(setting, runs, seed)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RareEventWarning)
-        kinds = (criterion, "mean_length")
-        found = [estimated(setting, kind, None, out, generator) for kind in kinds]
-    causes = (str(w.message).rpartition(":")[0] for w in caught if w.category is RareEventWarning)
+    causes: list[str] = []
+    kinds = (criterion, "mean_length")
+    found = [estimated(setting, kind, None, out, generator, causes.append) for kind in kinds]
     notes += [f"{cause[0].upper()}{cause[1:]}: use more runs." for cause in dict.fromkeys(causes)]
     closed = value_at(getattr(model, criterion)(), setting)
     checks = [_mean(MEASURES[criterion], closed, found[0], model)]

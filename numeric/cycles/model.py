@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sympy import Basic, Symbol, Tuple
+from sympy import Basic, Expr, Symbol, Tuple
 
 from symrenew.symbolic.cycles import parts
 from symrenew.symbolic.expressions.errors import unknown_name
@@ -53,22 +53,23 @@ class Setting:
     @cached_property
     def laws(self) -> dict[str, Lifetime]:
         """By the name of their source, whether general or named. Some may wait for a decision."""
-        laws = {own.name: getattr(own, "law", None) for own in self.model.sources}
-        named = (
-            n
-            for n, law in laws.items()
-            if law is not None and {*parts.parameters_of(law)} <= {*self.numbers}
-        )
+        stated = self._stated_laws.items()
+        named = (name for name, law in stated if {*parts.parameters_of(law)} <= {*self.numbers})
         return {name: self.lifetime(name) for name in (*self.general, *named)}
+
+    @cached_property
+    def _stated_laws(self) -> dict[str, Expr]:
+        laws = {own.name: getattr(own, "law", None) for own in self.model.sources}
+        return {name: law for name, law in laws.items() if law is not None}
 
     def lifetime(self, name: str) -> Lifetime:
         if name in self.general:
             return self.general[name]
-        law = next(source.law for source in self.model.sources if source.name == name)
+        law = self._stated_laws[name]
         return named_lifetime(name, law, {s: self.numbers[s] for s in parts.parameters_of(law)})
 
     def fixed(self, expr: Basic) -> float:
-        """For one asset, the value of an expression that holds neither a random time nor the age."""
+        """For one asset, the value of an expression with neither a random time nor the age."""
         return float(self.each(expr))
 
     def each(self, expr: Basic) -> Array:
@@ -121,9 +122,10 @@ def read_setting(
     for complaint, involved, holds in _requirements(setting, frozenset(decisions)):
         if not np.all(holds):
             asset = int(np.broadcast_to(holds, setting.shape).argmin())
-            own = {n: found[s] for n, s in model.symbols.items() if involved.has(s)}
             listed = (
-                f"{n} = {np.broadcast_to(v, setting.shape).flat[asset]:g}" for n, v in own.items()
+                f"{name} = {np.broadcast_to(found[symbol], setting.shape).flat[asset]:g}"
+                for name, symbol in model.symbols.items()
+                if involved.has(symbol)
             )
             raise DomainError(
                 f"{complaint}{setting.which(asset)}: {', '.join(listed)}".removesuffix(": ")
@@ -187,7 +189,7 @@ def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple
     """Each complaint, the expression that it is about, and the assets that give no cause for it."""
     each, (conditions, records) = setting.each, _free_of(setting.model, decisions)
     for condition in conditions:
-        is_tie = np.isclose(*map(each, condition.args), rtol=SAME, atol=0)
+        is_tie = np.isclose(each(condition.lhs), each(condition.rhs), rtol=SAME, atol=0)
         holds = np.where(is_tie, condition.rel_op in ("<=", ">=", "=="), each(condition) == 1)
         yield f"the condition {condition} does not hold", condition, holds
     for part in records:

@@ -1,4 +1,4 @@
-"""The law that a model names, with numbers for its symbols."""
+"""The distribution that a model names, with numbers for its symbols."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -22,9 +22,9 @@ _ROUNDING = 1e-9
 
 def named_lifetime(name: str, law: Expr, values: Mapping[Symbol, float | Array]) -> Lifetime:
     """``law`` is a ``sympy.stats`` variable or a survival expression in t. Arrays give a fleet."""
-    what, columns = f"the law of {name}", np.broadcast_arrays(*values.values(), 0.0)
+    what, columns = f"the distribution of {name}", np.broadcast_arrays(*values.values(), 0.0)
     if not columns[0].ndim:
-        return _named(what, law, tuple(values.items()))
+        return _named(what, law, tuple((s, float(value)) for s, value in values.items()))
     rows, members = np.unique(
         np.stack(columns, axis=-1).reshape(-1, len(columns)), axis=0, return_inverse=True
     )
@@ -61,7 +61,7 @@ def _from_survival(what: str, survival: Expr) -> Any:
         "has no real value": not alive.size,
         "does not start at 1": np.any(np.abs(alive[:1] - 1) > 1e-3),
         "falls below 0": np.any(alive < -_ROUNDING),
-        "rises": np.any(np.diff(alive) > _ROUNDING),
+        "increases": np.any(np.diff(alive) > _ROUNDING),
         "does not fall to 0, so that the life may never end": np.any(alive[-1:] > 1e-3),
     }
     if flaw := next((flaw for flaw, is_there in flaws.items() if is_there), None):

@@ -20,7 +20,7 @@ from ..compiling.breakpoints.features import PERIODIC, Kind, features_of, line
 from ..compiling.breakpoints.inversion import LEVEL, inverses
 from ..compiling.rewriting.leaves import of_distribution
 from ..compiling.sampling.breakpoints import breakpoints
-from ..compiling.sampling.columns import Values, at
+from ..compiling.sampling.columns import Values, at, numbers_in
 from ..compiling.sampling.curves import Curve
 from ..compiling.sampling.distributions import Distributions
 from ..compiling.sampling.formulas import for_sampling
@@ -121,7 +121,7 @@ class Objective:
         """Of the first decision that has no value yet."""
         form, x, is_integer = self.form, self.form.symbols[name], name in self.form.integers
         # A later decision is taken at its least, so that a sum or a product with it shows a scale.
-        later = {form.symbols[n]: np.float64(n in form.integers) for n in self.open_decisions}
+        later = {form.symbols[n]: np.array(float(n in form.integers)) for n in self.open_decisions}
         values = {**later, **self.values}
         found = breakpoints(Tuple(form.expr, *self._ticks(x)), x, values, starts=False)
         cuts, corners = (side_by_side(own, np.empty((self.size, 0))) for own in found)
@@ -163,15 +163,18 @@ class Objective:
         for condition, form in self.form.requirements.items():
             is_met = np.broadcast_to(value_of(form, self.values) == 1, self.size)
             if not is_met.all():
-                own = at(self.values, is_met.argmin())
-                shown = sorted(f"{parameter_name(s)} = {own[s]:g}" for s in free_in(condition))
+                own = at(self.values, np.array(is_met.argmin()))
+                shown = sorted(
+                    f"{parameter_name(s)} = {numbers_in(own, s):g}" for s in free_in(condition)
+                )
                 text = f"the condition {Plain().doprint(condition)} does not hold"
                 raise DomainError(f"{text}: {', '.join(shown)}".removesuffix(": "))
 
     def _redone(self, name: str, rows: Index, x: Array, found: Estimate) -> Estimate:
         value, error = (np.array(own) for own in found)
         if (is_poor := error > _COMPILED_ERROR * abs(value)).any():
-            rows, x = (np.broadcast_to(own, value.shape)[is_poor] for own in (rows, x))
+            rows = np.broadcast_to(rows, value.shape)[is_poor]
+            x = np.broadcast_to(x, value.shape)[is_poor]
             given, formula = self.at(rows, **{name: x}).values, self.form.formula
             own = {name: given[symbol] for name, symbol in formula.symbols.items()}
             value[is_poor] = self.form.sign * compiled(formula)(**own, errors="nan")
@@ -195,8 +198,8 @@ class Objective:
                 continue
             if (places := inverses(count, x, True)) is None:
                 raise ConvergenceError(
-                    f"the criterion has a step or a wave for each unit of {Plain().doprint(count)}, "
-                    f"and their places in {name} cannot be located: state it in another decision"
+                    f"the criterion has a step or a wave for each unit of {Plain().doprint(count)}"
+                    f", and their places in {name} cannot be located: state it in another decision"
                 )
             for way in (1,) if count.is_nonnegative else (1, -1):
                 counts = partial(_evaluated, way * count, x, values)

@@ -134,7 +134,7 @@ def _moves(
     """Each cost is raised in turn, and the search is run again."""
     checks, stated = [], _as_stated(optimum.theorem, optimum.cases, optimum.value)
     for cost, way in ((cost, way) for cost, way in optimum.moves.items() if way != "undecided"):
-        old = setting.values[cost] if cost in setting.values else best.decisions[cost]
+        old = float((setting.values | best.decisions)[cost])
         try:
             raised = read_setting(
                 setting.model,

@@ -8,6 +8,7 @@ import numpy as np
 from symrenew.symbolic.cycles import Cycle
 
 from ..calculus.estimates import Estimate, Index
+from ..compiling.sampling.columns import numbers_in
 from ..compiling.sampling.formulas import blocks
 from ..inputs.reading import Array
 from .model import Setting
@@ -57,7 +58,7 @@ class Problem:
         is_allowed = np.isfinite(value)
         for own in self.decisions:
             lower, upper = (end[:, 0] for end in whole.range(own))
-            place = whole.values[self.form.symbols[own]]
+            place = numbers_in(whole.values, self.form.symbols[own])
             is_allowed &= (lower <= place) & (place <= upper)
         return Estimate(np.where(is_allowed, self.form.sign * value, np.nan), error)
 

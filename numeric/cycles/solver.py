@@ -4,12 +4,12 @@ It uses no first-order condition, and so can check the theorems that do.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from sympy import Symbol
@@ -20,7 +20,9 @@ from symrenew.symbolic.cycles.criteria import CRITERIA
 
 from ..calculus.estimates import Estimate, Index
 from ..inputs.errors import ConvergenceError, DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, one_of, within_limit
+from ..inputs.types import Numbers
 from ..lifetimes.assets import labelled
 from .formulas import derivable, generalised, named_laws
 from .model import Setting, read_setting, require_cycle
@@ -29,7 +31,7 @@ from .problem import Problem
 from .search import Least, least
 from .solution import Solution
 
-Decisions = str | Symbol | Sequence[str | Symbol]
+Decisions: TypeAlias = str | Symbol | Sequence[str | Symbol]
 
 MOST_DECISIONS, MOST_ASSETS = 3, 1_000_000
 _MOST_TIES = 10
@@ -47,6 +49,7 @@ class _Found(NamedTuple):
     """The nearest places at which the criterion has a value."""
 
 
+@with_default_errstate
 def solve(
     model: Cycle, /, *decisions: Decisions, criterion: str = "cost_rate", **values: object
 ) -> Solution:
@@ -100,10 +103,10 @@ def _searched(problem: Problem) -> Solution:
             if not setting.shape:
                 ties = [*islice(_choices(objective, first), 1, _MOST_TIES + 1)]
 
-    def shown(array: Array) -> object:
+    def shown(array: Array) -> Numbers:
         return labelled(array.reshape(setting.shape), setting.labels)
 
-    def typed(point: dict[str, float]) -> dict[str, object]:
+    def typed(point: Mapping[str, Numbers]) -> dict[str, Numbers]:
         integers = [n for n in form.integers & {*point} if not setting.shape and point[n] < np.inf]
         return {n: int(point[n]) if n in integers else point[n] for n in problem.decisions}
 
@@ -160,10 +163,10 @@ def _choices(objective: Objective, found: Least) -> Iterator[dict[str, float]]:
 def _vetted(found: Least, problem: Problem, assets: Index) -> Estimate:
     value, error = found.value.copy(), found.error.copy()
     for row in np.flatnonzero(~(np.isfinite(value) & (error <= _LOOSEST * abs(value)))):
-        samples, spreads = found.samples.value[row], found.samples.error[row]
+        samples, spreads = found.first.value[row], found.first.error[row]
         sizes = np.r_[0, abs(samples[(abs(samples) > spreads) & np.isfinite(samples)])]
         if not (np.isfinite(value[row]) and error[row] <= _LOOSEST * np.quantile(sizes, 0.25)):
-            raise _refusal(found, row, problem, problem.setting.which(assets[row]))
+            raise _refusal(found, int(row), problem, problem.setting.which(assets[row]))
         value[row] *= abs(value[row]) > error[row]  # it is near 0
     return Estimate(value, error)
 

@@ -50,7 +50,8 @@ def lives_at(life: Lifetime, shape: tuple[int, ...], places: Members) -> Lifetim
 def assets_of(values: Mapping[str, object], lifetimes: Mapping[str, object]) -> Assets:
     arrays, models, labels = matched(values, lifetimes)
     lives = {name: as_lifetime(model, name, fleet=True) for name, model in models.items()}
-    shapes = [(name, own.shape) for name, own in (*arrays.items(), *lives.items())]
+    shapes = [(name, own.shape) for name, own in arrays.items()]
+    shapes += [(name, own.shape) for name, own in lives.items()]
     return Assets(arrays, lives, common_shape(shapes, labels), labels)
 
 
@@ -97,7 +98,7 @@ def asset_names(result: "Array | Labelled") -> Iterator[str]:
     """For each entry of a flattened result, its labels or else its index."""
     labels = getattr(result, "axes", None) or getattr(result, "dims", ())
     if labels and isinstance(labels, tuple):
-        labels = [result[name].values for name in labels]
+        labels = [np.asarray(result[name]) for name in labels]
     return (", ".join(map(str, own)) for own in product(*(labels or map(range, np.shape(result)))))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..calculus.adaptive import gauss
-from ..calculus.estimates import ROUNDING, Index, distinct, in_columns, last_where
+from ..calculus.estimates import ROUNDING, Index, Mask, distinct, in_columns, last_where
 from ..inputs.reading import Array
 from .cured import of_failures
 from .lifetime import Lifetime
@@ -206,5 +206,5 @@ class Chart:
         return np.nan_to_num(np.abs((heights * offsets * span) @ weights - mass) / allowed)
 
 
-def _is_among(ages: Array, others: Array) -> Array:
+def _is_among(ages: Array, others: Array) -> Mask:
     return (ages[..., None] == others[:, None]).any(axis=-1)

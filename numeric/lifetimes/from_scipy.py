@@ -145,6 +145,8 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
         mean = partial(family.mean, *shapes, loc=loc, scale=scale)
         logsf = partial(own.at, "logsf")
         return replace(law, ppf=ppf, isf=isf, mean=mean, logsf=logsf, reach=np.inf)
+    if own.has("sf") and own.has("cdf"):
+        law = replace(law, sf=own.survival)
     if own.has("ppf"):
         law = replace(law, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf))
     return _completed(own, law)
@@ -205,6 +207,12 @@ class _Hooks:
         if other and self.has(other) and not self.has(name):
             return 1 - self._call(other, z)
         return self._call(name, z)
+
+    def survival(self, age: Array) -> Array:
+        """A family's own may be meant for the tail alone. That of exponweib is 2% off near 0."""
+        alive = self.at("sf", age)
+        is_early = alive > 0.5
+        return np.where(is_early, 1 - self.at("cdf", age), alive) if is_early.any() else alive
 
     def pdf(self, age: Array) -> Array:
         if self.has("logpdf") and not self.has("pdf"):

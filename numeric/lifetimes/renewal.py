@@ -67,9 +67,8 @@ class Renewals:
         shape = np.broadcast_shapes(np.shape(members), np.shape(t))
         life = self.chart.life.take(members)
         density = np.where(t > life.lower, np.minimum(life.pdf(t), 1e300), 0.0) if orders > 1 else 0
-        times, failed, slope, start = (
-            np.broadcast_to(own, shape).ravel() for own in (t, life.cdf(t), t * density, life.lower)
-        )
+        columns: tuple[Array, ...] = t, life.cdf(t), t * density, life.lower
+        times, failed, slope, start = (np.broadcast_to(own, shape).ravel() for own in columns)
         members, is_late = np.broadcast_to(members, shape).ravel(), times > 2 * start
         values, errors = np.array([failed, slope][:orders]), np.zeros(times.size)
         # The second and later failures add no more than this.

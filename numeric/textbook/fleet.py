@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from ..calculus.estimates import Index, Mask
-from ..inputs.reading import Array, numbers, within_limit
+from ..inputs.reading import Array, Sign, numbers, within_limit
 from ..lifetimes.assets import Labelled, common_shape, labelled, lives_at, matched
 from ..lifetimes.general import General, as_general
 from ..lifetimes.lifetime import Lifetime, as_lifetime
@@ -98,6 +98,6 @@ def _fleet(read: Callable[[object], General], lifetime: object, given: dict[str,
 
 def _checked(given: dict[str, object]) -> dict[str, object]:
     for name, value in given.items():
-        sign = "nonnegative" if name in _MAY_BE_ZERO else "positive"
+        sign: Sign = "nonnegative" if name in _MAY_BE_ZERO else "positive"
         numbers(name, value, sign, infinite=name == "age_limit")
     return given

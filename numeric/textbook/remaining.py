@@ -14,7 +14,8 @@ from sympy import Dummy, Expr, Integral, Symbol, exp
 from symrenew.symbolic import textbook
 
 from ..compiling.rewriting.leaves import of_distribution, symbol_for
-from ..compiling.sampling.columns import Values, at
+from ..compiling.sampling.columns import Values, at, numbers_in
+from ..compiling.sampling.distributions import lives_in
 from ..compiling.sampling.formulas import blocks
 from ..compiling.sampling.levels import upcrossings
 from ..compiling.sampling.program import value_of
@@ -47,7 +48,7 @@ def remaining_by_repairs(fleet: Fleet, best: Array, cost: Array, age: object) ->
 
 
 def _remaining(worth: _Worth, fleet: Fleet, best: Array, age: object, terms: list[Array]) -> object:
-    """``terms`` are the arguments of the condition for a unit in service, in the order ``_NAMES``."""
+    """``terms`` are the arguments of ``service_condition``, in the order of ``_NAMES``."""
     places, asked = fleet.beside(age=age)
     assets, ages = places.ravel(), asked.values[0].ravel()
     stops = fleet.flat(best)[assets]
@@ -90,7 +91,8 @@ def _saving(values: Values, stops: Array) -> Array:
     """Over keeping the unit until it fails, which is best if nothing else saves anything."""
     found, some = np.full(stops.size, -np.finfo(float).max), np.flatnonzero(stops < np.inf)
     own = at(values, some)
-    life, (alpha, *others) = own[symbol_for("X")].life, (own[_symbol(name)] for name in _NAMES)
+    life = lives_in(own, symbol_for("X")).life
+    alpha, *others = (numbers_in(own, _symbol(name)) for name in _NAMES)
     saving = service_saving(mean_left(life, stops[some], alpha), *others, alpha)
     found[some] = _seen_from_new(life, stops[some], alpha, saving)
     return found
@@ -99,7 +101,7 @@ def _saving(values: Values, stops: Array) -> Array:
 def _gain(values: Values, stops: Array) -> Array:
     """Over replacing at once. Where a period pays, only a discount lets a unit be kept for ever."""
     found = np.full(stops.size, -np.inf)
-    some = np.flatnonzero((stops < np.inf) | (values[_symbol("alpha")] > 0))
+    some = np.flatnonzero((stops < np.inf) | (numbers_in(values, _symbol("alpha")) > 0))
     kept = Integral(exp(-_symbol("alpha") * (_T - _AGE)) * _condition(), (_T, _AGE, _STOP))
     found[some] = -value_of(kept, at(values, some) | {_STOP: stops[some]})
     return found
@@ -135,6 +137,6 @@ def _stop_at_steps(law: Stepped, age: Array, alpha: float, r: Array, cp: Array, 
 def _seen_from_new(
     law: Lifetime | Stepped, stops: Array, alpha: Array | float, saving: Array
 ) -> Array:
-    """The logarithm of a saving, discounted and weighed by the chance of getting there."""
+    """The logarithm of a saving, discounted and weighted by the probability of getting there."""
     with np.errstate(divide="ignore"):
         return np.log(saving.clip(0)) - alpha * stops - law.cumulative_hazard(stops)

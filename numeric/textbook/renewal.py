@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.floating import with_default_errstate
 from ..lifetimes.blocks import blocks_of
 from ..lifetimes.renewal import Renewals
 from .fleet import fleet_of
 
 
+@with_default_errstate
 def renewal_function(lifetime: Any, t: Any) -> Any:
     """The expected number of failures by each time ``t``, when each is followed by a new unit.
 

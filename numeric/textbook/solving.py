@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .arrivals import arrival_cost, with_dead_arrivals
 from .fleet import Fleet
 from .policy import Policy
 
-Cost = Callable[[Lifetime | Stepped, list[Array], Array], Array]
+Cost = Callable[[Lifetime, list[Array], Array], Array]
 """From a lifetime, the two costs with alpha, and finite ages along one axis."""
 
 
@@ -23,7 +24,7 @@ def policy_of(
     kind: str,
     given: Fleet,
     optima: Sequence[Array],
-    cost: Cost,
+    cost: Cost | Callable[[Stepped, list[Array], Array], Array],
     remaining: Callable[[Fleet, Array, Array, object], object] | None = None,
 ) -> Policy:
     """``optima`` are the ages, their costs and those of never replacing, for units that all work at
@@ -43,7 +44,7 @@ def policy_of(
         fleet.labelled(least + first),
         None if "data_end" in shown else fleet.labelled(never + first),
         alpha if fleet.shape else scalar_or_array(alpha),
-        _curve=partial(_cost_at, cost, fleet, np.array(never), first),
+        _curve=partial(_cost_at, cast(Cost, cost), fleet, np.array(never), first),
         _remaining=remaining and partial(remaining, fleet, np.array(age), np.array(least)),
         **shown,
     )

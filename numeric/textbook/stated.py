@@ -17,7 +17,7 @@ from symrenew.symbolic.cycles import Cycle
 from symrenew.symbolic.expressions.binding import substituted
 
 from ..calculus.estimates import Estimate, Index
-from ..compiling.sampling.columns import Values, at
+from ..compiling.sampling.columns import Values, at, numbers_in
 from ..compiling.sampling.formulas import blocks, for_sampling
 from ..compiling.sampling.levels import upcrossings
 from ..compiling.sampling.program import estimated
@@ -44,6 +44,7 @@ class Statement:
     second_cost: str
     """The name of the cost other than cp."""
 
+    @np.errstate(all="ignore")
     def optima(self, life: Lifetime, shape: tuple[int, ...], values: list[Array]) -> Optima:
         """``values`` are cp, the second cost and alpha."""
         found = np.empty((3, int(np.prod(shape))))
@@ -53,6 +54,7 @@ class Statement:
         life.require_known(optima.age)
         return optima
 
+    @np.errstate(all="ignore")
     def cost(self, life: Lifetime, values: list[Array], age: Array) -> Array:
         """At finite ages along one axis, against which all else broadcasts."""
         found = np.empty(age.size)
@@ -65,21 +67,13 @@ class Statement:
     ) -> Iterator[tuple[Index, "_Problem", Values]]:
         """Assets with and without discounting have different criteria."""
         names = dict(zip(map(Symbol, ("cp", self.second_cost, "alpha")), values, strict=True))
-        with np.errstate(all="ignore"):
-            for places, own in blocks(names, {"X": life}, shape):
-                is_discounted = np.broadcast_to(own[Symbol("alpha")] > 0, places.size)
-                for criterion, chosen in (
-                    ("cost_rate", ~is_discounted),
-                    ("present_value", is_discounted),
-                ):
-                    if chosen.any():
-                        problem, some = _problem(self.model, criterion), at(own, chosen)
-                        named = {
-                            s: some[Symbol(s.name)]
-                            for s in problem.criterion.parameters
-                            if s != problem.age
-                        }
-                        yield places[chosen], problem, some | named
+        for places, own in blocks(names, {"X": life}, shape):
+            has_alpha = np.broadcast_to(numbers_in(own, Symbol("alpha")) > 0, places.size)
+            for criterion, chosen in (("cost_rate", ~has_alpha), ("present_value", has_alpha)):
+                if chosen.any():
+                    problem, some = _problem(self.model, criterion), at(own, chosen)
+                    costs = set(problem.criterion.parameters) - {problem.age}
+                    yield places[chosen], problem, some | {s: some[Symbol(s.name)] for s in costs}
 
 
 def require_found(optima: Optima) -> Optima:
@@ -106,7 +100,9 @@ class _Problem:
         return self.criterion.symbols["T"]
 
     def cost(self, values: Values, age: Array) -> Estimate:
-        return estimated(self._ready(self.criterion.expr), {**values, self.age: age})
+        return estimated(
+            self._ready(self.criterion.expr, self.criterion), {**values, self.age: age}
+        )
 
     def optima(self, values: Values, size: int) -> Optima:
         condition, limit = self._derived
@@ -122,7 +118,8 @@ class _Problem:
         _accurate(Estimate(*(own[is_chosen] for own in found)), ages[is_chosen])
         if np.any(~pays & ~(doubt <= _LOOSEST_LIMIT * never + 1e-250)) or np.isnan(never).any():
             raise ConvergenceError(
-                "the cost of never replacing has not settled: the lifetime's tail is not known far enough"
+                "the cost of never replacing has not settled: the lifetime's tail is not known "
+                "far enough"
             )
         age = np.where(pays, age, np.inf)
         if (open_ := np.flatnonzero(horizon < np.inf)).size:
@@ -136,15 +133,11 @@ class _Problem:
         optimum = self.model.optimum("T", self.name)
         root = optimum.decision.expr
         condition = substituted(root.residual, {root.unknown: self.age})
-        return self._ready(condition), self._ready(optimum.cases[-1].value)
+        limit = optimum.cases[-1].value
+        return self._ready(condition, optimum.decision), self._ready(limit, optimum.decision)
 
-    def _ready(self, expr: Expr) -> Expr:
-        laws = (
-            self.model.optimum("T", self.name).decision.laws
-            if expr != self.criterion.expr
-            else self.criterion.laws
-        )
-        return for_sampling(expr, laws, frozenset([self.age]))
+    def _ready(self, expr: Expr, source: Formula) -> Expr:
+        return for_sampling(expr, source.laws, frozenset([self.age]))
 
 
 @cache

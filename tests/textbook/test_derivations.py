@@ -12,7 +12,6 @@ from symrenew.numeric import DomainError, Verdict, compare, compile_formula
 from symrenew.numeric import textbook as numeric
 from symrenew.numeric.textbook.checks import formulas as checks
 from symrenew.symbolic import DerivationError, Root, Standing, textbook
-from symrenew.symbolic.textbook import model
 
 a, b, t = sp.symbols("a b t", positive=True)
 exponential = stats.make_distribution(stats.expon)()
@@ -163,14 +162,13 @@ def test_a_flipped_sign_fails_against_the_dynamic_program():
     assert verdicts == [Verdict.OK, Verdict.FAILED]
 
 
-def test_the_solver_follows_the_derived_condition(monkeypatch):
-    from symrenew.numeric.textbook import age
+def test_the_solver_follows_the_statement(monkeypatch):
+    from symrenew.numeric.textbook import age, stated
 
-    formula, law = textbook.age_condition(), stats.lognorm(0.4)
-    flipped = formula.expr.subs(model.B, -model.B)
-    changed = compile_formula(replace(formula, expr=flipped, stable=flipped))
-    monkeypatch.setattr(age, "age_condition", changed)
-    found = numeric.solve_dp(law, 2, 11).age
+    wrong = stated.Statement(textbook.block_replacement, "cf")
+    monkeypatch.setattr(age, "_STATEMENT", wrong)
+    law = stats.lognorm(0.2)
+    found = numeric.solve_dp(law, 2, 11).cost
     assert (
-        compare("T*", "", numeric.age_replacement(law, 2, 11).age, found).verdict is Verdict.FAILED
+        compare("C*", "", numeric.age_replacement(law, 2, 11).cost, found).verdict is Verdict.FAILED
     )

@@ -1,1 +1,1 @@
-"""Where something happens to an expression as one variable runs: its peaks, poles, kinks and jumps."""
+"""The peaks, poles, kinks and jumps of an expression as a function of one variable."""

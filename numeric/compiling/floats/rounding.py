@@ -108,8 +108,11 @@ def rounding_error(expr: Expr, bits: int = 53) -> Expr:
             x = node.args[0]
             jump = floor(x + S.Half, evaluate=False) if isinstance(node, floor | ceiling) else 0
             return 0, doubt(x - jump, error(x))
-        if isinstance(node, Max | Min | Abs | im):
-            return 0, Add(*map(error, node.args))
+        if isinstance(node, Max | Min):  # an argument that is surely not chosen adds nothing
+            spreads = ((error(x), x) for x in node.args)
+            return 0, Add(*(e and Min(e, doubt(x - node, e), evaluate=False) for e, x in spreads))
+        if isinstance(node, Abs | im):
+            return 0, error(node.args[0])
         if isinstance(node, Sum):
             return 0, Sum(error(node.function) + _times(1, node.function), *node.limits)
         if isinstance(node, Product):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import cast
 
 from sympy import (
     And,
@@ -44,12 +45,12 @@ from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from .complements import with_complements
 from .forms import prepared
-from .leaves import LowerShare, UpperShare, by_hazards, is_a, of_distribution, symbol_for
+from .leaves import LowerShare, Role, UpperShare, by_hazards, is_a, of_distribution, symbol_for
 
 
 def readied(expr: Basic, distributions: Sequence[GeneralDistribution]) -> Basic:
     roles = {
-        function: (symbol_for(own.name), role)
+        function: (symbol_for(own.name), cast(Role, role))
         for own in distributions
         for function, role in own.roles.items()
     }

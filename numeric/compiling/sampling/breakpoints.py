@@ -18,8 +18,8 @@ from ..breakpoints.features import MANY, PERIODIC, Feature, Kind, features_of
 from ..breakpoints.inversion import LEVEL, inverses
 from ..calls import Inexact
 from ..rewriting.leaves import LowerShare, OfDistribution, UpperShare
-from .columns import Values, at
-from .distributions import Distributions
+from .columns import Values, as_columns, at, numbers_in
+from .distributions import lives_in
 from .program import SOLVED, computed, estimated, program, symbols_of, value_of
 
 _LEVELS = {
@@ -80,8 +80,7 @@ class _Finder:
     starts: bool
 
     def of_a_life(self, feature: Feature, peaks: Array) -> Breakpoints:
-        lives = self.values[feature.distribution]
-        assert isinstance(lives, Distributions)
+        lives = lives_in(self.values, feature.distribution)
         chart, rows = lives.chart, np.atleast_1d(lives.index)
         if feature.kind is Kind.RENEWALS:
             cuts, corners = chart.waves[rows], 2 * chart.corners[rows]
@@ -110,7 +109,7 @@ class _Finder:
             return levels
         if found := inverses(argument, self.x, is_corner):
             own = {s: self.values[s] for s in symbols_of(argument) if s != self.x}
-            values = {**at(own, (slice(None), None)), LEVEL: levels}
+            values = {**as_columns(own), LEVEL: levels}
             places = computed(tuple(map(program, found)), values)
             return side_by_side(*(np.atleast_2d(place) for place in places))
         located: Array | None = np.empty((1, 0))
@@ -131,7 +130,8 @@ class _Finder:
         lower, upper = (np.reshape(end, (-1, 1)) for end in self.within or (0.0, np.inf))
         upper = np.fmin(upper, np.fmax.reduce(ages, axis=1, initial=np.nan, keepdims=True))
         excess = _plain(argument) - LEVEL
-        own = {s: np.reshape(self.values[s], (-1, 1)) for s in free_in(excess) - {self.x, LEVEL}}
+        others = free_in(excess) - {self.x, LEVEL}
+        own = {s: np.reshape(numbers_in(self.values, s), (-1, 1)) for s in others}
         lower, upper, *columns = np.broadcast_arrays(lower, upper, levels, *own.values())
         values = dict(zip([LEVEL, *own], (column.ravel() for column in columns), strict=True))
         found = zeros(excess, self.x, values, lower.ravel(), upper.ravel())
@@ -145,7 +145,7 @@ class _Finder:
         steps = np.diff(ages)[..., None] * np.arange(_BETWEEN) / _BETWEEN
         places = (ages[:, :-1, None] + steps).reshape(len(ages), -1)
         own = {s: self.values[s] for s in symbols_of(argument) if s != self.x}
-        found = value_of(argument, {**at(own, (slice(None), None)), self.x: places})
+        found = value_of(argument, {**as_columns(own), self.x: places})
         places = np.broadcast_to(places, found.shape)
         rows, cells = np.nonzero(np.sign(found[:, :-1]) * np.sign(found[:, 1:]) < 0)
         ways = np.sign(found[rows, cells + 1])

@@ -10,6 +10,8 @@ from sympy import Symbol
 from ...calculus.estimates import Index, Mask
 from ...inputs.reading import Array
 
+Selection: TypeAlias = Index | Mask | slice | tuple[slice, None]
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -25,7 +27,7 @@ class Rows:
     def ndim(self) -> int:
         return self.index.ndim
 
-    def __getitem__(self, key: Index | Mask | slice) -> Self:
+    def __getitem__(self, key: Selection) -> Self:
         return replace(self, index=self.index[key])
 
 
@@ -34,14 +36,28 @@ Values: TypeAlias = Mapping[Symbol, Column]
 """A column with no axis serves all points."""
 
 
-def at(values: Values, rows: Index | Mask | slice) -> dict[Symbol, Column]:
+def numbers_in(values: Values, symbol: Symbol) -> Array:
+    """The column of a symbol that stands for a number."""
+    column = values[symbol]
+    assert not isinstance(column, Rows)
+    return column
+
+
+def as_columns(values: Values) -> dict[Symbol, Column]:
+    """With a second axis, along which the places of each point will run."""
+    return at(values, np.s_[:, None])
+
+
+def at(values: Values, rows: Selection) -> dict[Symbol, Column]:
     return {symbol: own[rows] if own.ndim else own for symbol, own in values.items()}
 
 
-def flattened(values: Values, shape: tuple[int, ...]) -> dict[Symbol, Column]:
+def flattened(
+    values: Mapping[Symbol, Column | float], shape: tuple[int, ...]
+) -> dict[Symbol, Column]:
     """Broadcast to the shape, along one axis."""
 
-    def flat(own: Column) -> Column:
+    def flat(own: Column | float) -> Column:
         if isinstance(own, Rows):
             return (
                 replace(own, index=np.broadcast_to(own.index, shape).ravel()) if own.ndim else own

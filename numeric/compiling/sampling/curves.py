@@ -5,9 +5,10 @@ its limits is tabulated once, and then looked up. A value that the tables leave 
 computed again without them.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import cast
 
 import numpy as np
 from sympy import Add, Basic, Dummy, Expr, Function, Integral, Piecewise, S, Symbol
@@ -147,7 +148,8 @@ def tables_of(integrand: Expr, with_tails: bool, values: Values) -> Tables:
     own = {symbol: values[symbol] for symbol in symbols_of(integrand) if symbol != _AGE}
     points, count, which = distinct_points(own)
     if not which.ndim:
-        return Tables(which, _table_of_one(integrand, with_tails, *points.items()))
+        pairs = cast(Iterable[Hashable], points.items())
+        return Tables(which, _table_of_one(integrand, with_tails, *pairs))
     fleets = [column for column in points.values() if isinstance(column, Distributions)]
     # A formula's conditions and its value need the same integrals, of one block of assets.
     kept = next((own.tables for own in fleets if own.ndim and count <= own.chart.size), {})

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from sympy import Symbol
 
-from ...calculus.estimates import ROUNDING, Estimate, Index
+from ...calculus.estimates import ROUNDING, Estimate, Index, Mask
 from ...calculus.tabulation import Table
 from ...inputs.reading import Array
 from ...lifetimes.chart import Chart
@@ -14,7 +15,7 @@ from ...lifetimes.cured import Cured
 from ...lifetimes.lifetime import Lifetime
 from ...lifetimes.renewal import Renewals
 from ..rewriting.leaves import CENTRES, RENEWALS, Role
-from .columns import Rows
+from .columns import Rows, Values
 
 UNDERFLOW = 1e-305
 _OWN = 32 * ROUNDING
@@ -147,7 +148,7 @@ class Distributions(Rows):
             return Estimate(value + np.where(factor == 1, 0.0, more), error)
         return Estimate(value * factor, error * factor)
 
-    def _is_far(self, age: Array) -> Array:
+    def _is_far(self, age: Array) -> Mask:
         if self.chart.is_closed:
             return np.zeros((), bool)
         is_past = age > self.chart.frontier.age[self.index]
@@ -163,6 +164,13 @@ class Distributions(Rows):
         return (
             is_short * self.life.doubt * np.exp(np.fmin(self.life.cumulative_hazard(age) - last, 0))
         )
+
+
+def lives_in(values: Values, symbol: Symbol) -> Distributions:
+    """The column of a symbol that stands for a distribution."""
+    column = values[symbol]
+    assert isinstance(column, Distributions)
+    return column
 
 
 def column_of(chart: Chart, members: Index) -> Distributions:

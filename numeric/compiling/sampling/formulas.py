@@ -57,7 +57,7 @@ def for_sampling(
 
 
 def blocks(
-    numbers: Mapping[Symbol, Array],
+    numbers: Mapping[Symbol, Array | float],
     lives: Mapping[str, Lifetime],
     shape: tuple[int, ...],
     most: int = _POINTS_AT_ONCE,

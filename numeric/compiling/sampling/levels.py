@@ -61,9 +61,9 @@ def upcrossings(expr: Expr, x: Symbol, values: Values, size: int) -> Upcrossings
     roots = root_between(excess, rows, low, high, first - levels[rows], last - levels[rows], guess)
     early = np.flatnonzero(is_above[:, 0])
     ends = np.zeros(early.size), np.full(early.size, np.inf), known[which[early], :1]
-    before = (
-        crossing(lambda own, places: excess(early[own], places), *ends).value if early.size else []
-    )
+    before = np.empty(0)
+    if early.size:
+        before = crossing(lambda own, places: excess(early[own], places), *ends).value
     return Upcrossings(
         np.r_[early, rows], np.r_[before, roots.value], _horizon(places, found, which, levels)
     )

@@ -8,7 +8,7 @@ import scipy
 import sympy as sp
 from sympy import Expr, Symbol
 
-from ...calculus.estimates import ROUNDING, Estimate
+from ...calculus.estimates import ROUNDING, Estimate, Mask
 from ...inputs.reading import Array
 from ..calls import Routine
 from ..lowering import as_written
@@ -64,10 +64,8 @@ def _mended(
     if is_sound.all():
         return Estimate(value, error)
     shape = np.broadcast_shapes(is_sound.shape, *map(np.shape, columns))
-    is_sound, value, error = (
-        np.broadcast_to(own, shape).flatten() for own in (is_sound, value, error)
-    )
-    rows = np.flatnonzero(~is_sound)
+    value, error = (np.broadcast_to(own, shape).flatten() for own in (value, error))
+    rows = np.flatnonzero(np.broadcast_to(~is_sound, shape))
     found = _by_logarithms(
         node, at(flattened(dict(zip(symbols, columns, strict=True)), shape), rows)
     )
@@ -84,12 +82,14 @@ def _mended(
 def _by_logarithms(node: Expr, values: Values) -> Estimate:
     factors = sp.Mul.make_args(node)
     signs, logs, spreads = zip(*(_logarithm(factor, values) for factor in factors), strict=True)
-    size, error = grown(sum(logs), sum(spreads) + 4 * ROUNDING * sum(map(abs, logs)))
+    rounding = 4 * ROUNDING * reduce(np.add, map(np.abs, logs))
+    size, error = grown(reduce(np.add, logs), reduce(np.add, spreads) + rounding)
     value = reduce(np.multiply, signs) * size
     if np.isnan(value + error).any():
         pairs = [(factor, estimated(factor, values)) for factor in factors]
-        divisors = (~np.isfinite(own.value) for factor, own in pairs if _is_over_a_tail(factor))
-        is_alone = ~reduce(np.logical_or, divisors, np.False_)
+        is_alone = np.ones(value.shape, bool)
+        for own in (own for factor, own in pairs if _is_over_a_tail(factor)):
+            is_alone &= np.isfinite(own.value)
         zeros = (_outweighs_infinity(*pair, is_alone) for pair in pairs)
         is_zero = reduce(np.logical_or, zeros) & np.isnan(value + error)
         return Estimate(np.where(is_zero, 0.0, value), np.where(is_zero, 0.0, error))
@@ -116,7 +116,7 @@ def _is_over_a_tail(factor: Expr) -> bool:
     )
 
 
-def _outweighs_infinity(factor: Expr, own: Estimate, is_alone: Array) -> Array:
+def _outweighs_infinity(factor: Expr, own: Estimate, is_alone: Mask) -> Mask:
     """An exact 0 does, but 1/∞ does not. So does a survival or a discount that has died away,
     unless a divisor has died with it."""
     base, power = factor.as_base_exp()

@@ -19,7 +19,7 @@ from ...lifetimes.assets import Assets
 from ..floats.arrays import Arrays, arrays_for
 from ..model import model_of
 from . import shapes
-from .columns import Values, at
+from .columns import Values, at, numbers_in
 from .curves import magnitude
 from .formulas import blocks, for_sampling, is_sampled
 from .program import computed, estimated, value_of
@@ -124,8 +124,8 @@ class _Block:
         return for_sampling(expr, self.sweep.formula.laws)
 
     def _point(self, row: int) -> Mapping[str, float]:
-        own = at(self.values, np.intp(row))
-        return {name: float(own[symbol]) for name, symbol in self.sweep.formula.symbols.items()}
+        own, symbols = at(self.values, np.array(row)), self.sweep.formula.symbols
+        return {name: float(numbers_in(own, symbol)) for name, symbol in symbols.items()}
 
     def _index(self, row: int) -> tuple[int, ...]:
         return tuple(map(int, np.unravel_index(self.places[row], self.shape)))

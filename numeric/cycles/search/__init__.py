@@ -30,6 +30,8 @@ class Least:
     """inf if no place is allowed, −inf if the fall has no limit, and NaN if it is not known."""
     error: Array
     samples: Samples
+    first: Samples
+    """Those at and between the breakpoints, which show how large the values typically are."""
     limits: tuple[Limit, Limit]
 
     def ties(self, is_integer: bool) -> list[tuple[float, float]]:
@@ -50,8 +52,8 @@ class Least:
 def least(curve: Functions, axis: Axis) -> Least:
     if axis.teeth:
         axis = with_best_teeth(curve, axis, lambda *search: least(*search).near)
-    samples = sampled(curve, first_places(axis))
-    samples, limits = towards(curve, axis, samples)
+    first = sampled(curve, first_places(axis))
+    samples, limits = towards(curve, axis, first)
     samples, is_hopeful = refined(curve, axis, samples)
     if not axis.is_integer:
         samples = polished(curve, samples, is_hopeful)
@@ -69,4 +71,4 @@ def least(curve: Functions, axis: Axis) -> Least:
         value, error = np.where(wins, end.value, value), np.where(wins, end.error, error)
         worst, is_lost = np.where(wins, value + error, worst), is_lost & ~wins
     value = np.where(is_lost, np.nan, np.where(np.isnan(place), np.inf, value))
-    return Least(place, near, value, error, samples, limits)
+    return Least(place, near, value, error, samples, first, limits)

@@ -53,8 +53,15 @@ def towards(curve: Functions, axis: Axis, core: Samples) -> tuple[Samples, tuple
     edge = np.where(is_open, np.array(core)[:, rows[:, None], edges], np.nan)
     _forget_unclear(edge)
     inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
-    joined = core.joined(Samples(*ladders[:, 0]), Samples(*ladders[:, 1]))
-    return joined, (Limit(0.0, *inward), Limit(np.inf, *outward))
+    limits = Limit(0.0, *inward), Limit(np.inf, *outward)
+    sides = (_up_to(end, Samples(*ladders[:, k]), lowest) for k, end in enumerate(limits))
+    return core.joined(*sides), limits
+
+
+def _up_to(end: Limit, rungs: Samples, lowest: Array) -> Samples:
+    """Where the fall goes on to a known limit, the search ends at the last rung with a value."""
+    is_best = (end.last[:, None] <= lowest) & np.isfinite(end.value)[:, None]
+    return rungs._replace(x=np.where(is_best & np.isnan(rungs.value), np.nan, rungs.x))
 
 
 def _forget_unclear(rungs: Array) -> None:

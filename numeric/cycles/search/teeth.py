@@ -21,7 +21,7 @@ _AROUND = np.arange(-16.0, 17)
 def with_best_teeth(
     curve: Functions, axis: Axis, search: Callable[[Functions, Axis], Array]
 ) -> Axis:
-    """With corners at the teeth around the best one. ``search`` gives the best place in each row."""
+    """With corners at the teeth around the best one. ``search`` finds each row's best place."""
     rows, marks, corners = np.arange(len(axis.lower))[:, None], [axis.marks], [axis.corners]
     for teeth in axis.teeth:
         ends = teeth.counts(rows, np.hstack([axis.lower, axis.upper]))
@@ -41,7 +41,8 @@ def _envelope(curve: Functions, axis: Axis, teeth: Teeth) -> Functions:
 
     def least(rows: Index, counts: Array) -> Estimate:
         shape = np.broadcast_shapes(rows.shape, counts.shape)
-        rows, counts = (np.broadcast_to(own, shape).reshape(-1, 1) for own in (rows, counts))
+        rows = np.broadcast_to(rows, shape).reshape(-1, 1)
+        counts = np.broadcast_to(counts, shape).reshape(-1, 1)
         places = _in_teeth(axis, teeth, rows, counts)
         value, error = sampled(curve, rows[:, 0], places)
         best = np.arange(len(rows)), np.fmin(value, np.inf).argmin(axis=1)
