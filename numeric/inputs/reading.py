@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .errors import DomainError
 
@@ -92,11 +92,11 @@ def numbers(
     if ndim is not None and array.ndim != ndim:
         wanted = ("a single number", "a list of numbers", "a matrix")[ndim]
         raise DomainError(f"{name} must be {wanted}, but has the shape {array.shape}")
-    require(name, array, ~np.isnan(array), "a number")
+    require(name, array, ~np.isnan(array), "a number", value)
     if not infinite:
-        require(name, array, np.isfinite(array), "finite")
+        require(name, array, np.isfinite(array), "finite", value)
     if sign != "any":
-        require(name, array, array > 0 if sign == "positive" else array >= 0, sign)
+        require(name, array, array > 0 if sign == "positive" else array >= 0, sign, value)
     return array
 
 
@@ -108,10 +108,10 @@ def number(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False)
 
 
 def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
-    """A whole number from ``least`` up to the limit ``most``."""
+    """An integer from ``least`` up to the limit ``most``."""
     size = number(name, value)
     if not size.is_integer() or size < least:
-        raise DomainError(f"{name} must be a whole number of at least {least}, but is {value}")
+        raise DomainError(f"{name} must be an integer of at least {least}, but is {value}")
     if most is not None:
         within_limit(name, size, most)
     return int(value if isinstance(value, Integral) else size)
@@ -124,12 +124,26 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
     return value
 
 
-def require(name: str, array: Array, holds: Any, quality: str) -> None:
-    """Refuse the first entry of ``array`` at which ``holds`` is false."""
+def require(name: str, array: Array, holds: ArrayLike, quality: str, labels: object = None) -> None:
+    """Refuse the first entry of ``array`` at which ``holds`` is false.
+
+    ``labels`` is the input as the caller gave it, whose labels then name the entry.
+    """
     if not np.asarray(holds).all():
-        index = np.unravel_index(np.argmin(holds), np.shape(holds))
-        entry = f"{name}[{', '.join(map(str, index))}]" if index else name
-        raise DomainError(f"{name} must be {quality}, but {entry} = {float(array[index])!r}")
+        index = tuple(map(int, np.unravel_index(np.argmin(holds), np.shape(holds))))
+        entry, value = f"{name}[{', '.join(map(str, index))}]", float(array[index])
+        if (label := label_at(labels, index)) is not None:
+            raise DomainError(f"{name} must be {quality}, but is {value!r} at the label {label}")
+        raise DomainError(f"{name} must be {quality}, but {entry if index else name} = {value!r}")
+
+
+def label_at(labelled: object, index: tuple[int, ...]) -> str | None:
+    """The labels that pandas or xarray give an entry, if they give any."""
+    axes = labels_of(labelled)
+    if len(axes) != len(index) or not any(axes):
+        return None
+    own = [axis[k] if axis else k for axis, k in zip(axes, index, strict=True)]
+    return ", ".join(repr(str(v)) if isinstance(v, str) else str(v) for v in own)
 
 
 def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:

@@ -4,16 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from inspect import isfunction
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from symrenew.symbolic.typeset.tables import Table
 
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, numbers, require, scalar_or_array
+from .plotting import axes, line
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PREVIEW_ROWS = 12
 MOST_RUNS = 100_000_000
 
 __all__ = ["MOST_RUNS", "Estimate", "Result", "Table", "ThresholdRule"]
@@ -35,22 +41,43 @@ class Result:
                 member.func = with_default_errstate(member.func)
 
     def table(self) -> Table:
+        """Return the whole result as a table."""
         raise NotImplementedError
 
     def latex(self, *, standalone: bool = False) -> str:
-        """A booktabs table, alone or in a whole document."""
+        """Return the table in LaTeX, with booktabs rules.
+
+        Parameters
+        ----------
+        standalone : bool
+            Whether to wrap it in a whole document.
+        """
         return self.table().latex(standalone=standalone)
 
+    def _preview(self) -> Table:
+        """What a terminal or a notebook shows. A fleet overrides this with its first rows."""
+        return self.table()
+
     def __repr__(self) -> str:
-        return self.table().text()
+        return self._preview().text()
 
     def _repr_html_(self) -> str:
-        return self.table()._repr_html_()
+        return self._preview()._repr_html_()
 
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Result):
-    """A simulated mean. Its error is widened where the runs saw too few of a costly event."""
+    """A simulated mean.
+
+    Attributes
+    ----------
+    mean : float
+        The estimate.
+    standard_error : float
+        Its standard error, which is widened if the runs saw too few of a costly event.
+    runs : int
+        The number of independent runs.
+    """
 
     mean: float
     standard_error: float
@@ -72,19 +99,41 @@ class Estimate(Result):
         row = [self.mean, float(f"{self.standard_error:.2g}"), self.runs]
         return Table("", ["mean", "standard error", "runs"], [row])
 
-    def plot(self, ax: Any = None) -> Any:
-        """The mean with its 95% interval."""
-        from .plotting import axes
+    def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
+        """Draw the mean with its 95% interval.
 
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, a new figure is made.
+        **style
+            Keywords of Matplotlib's ``plot``.
+        """
         ax = axes(ax, "mean and 95% interval", "")
-        ax.errorbar([self.mean], [0], xerr=1.96 * self.standard_error, fmt="o", capsize=4)
+        colour = line(ax, [self.mean], [0], style, marker="o", linestyle="").get_color()
+        half_width = 1.96 * self.standard_error
+        ax.errorbar([self.mean], [0], xerr=half_width, fmt="none", capsize=4, color=colour)
         ax.set_yticks([0], [f"{self.runs:,} runs"])
         return ax
 
 
 @dataclass(frozen=True, repr=False)
 class ThresholdRule(Result):
-    """Take ``actions[k]`` when the time left is above ``thresholds[k − 1]``, up to the next."""
+    """A rule that chooses an action by the time left.
+
+    Parameters
+    ----------
+    thresholds : sequence of float
+        The times left at which the action changes, in ascending order.
+    actions : sequence of int
+        One more than there are thresholds. ``actions[k]`` is taken when the time left is above
+        ``thresholds[k - 1]`` and at most ``thresholds[k]``.
+
+    Examples
+    --------
+    >>> ThresholdRule([2.5], [0, 1]).action([1, 2.5, 4])
+    array([0, 0, 1])
+    """
 
     thresholds: tuple[float, ...]
     actions: tuple[int, ...]
@@ -92,7 +141,7 @@ class ThresholdRule(Result):
     def __post_init__(self) -> None:
         thresholds = numbers("thresholds", self.thresholds, "nonnegative", ndim=1, infinite=True)
         actions = numbers("actions", self.actions, "nonnegative", ndim=1)
-        require("actions", actions, actions % 1 == 0, "whole numbers")
+        require("actions", actions, actions % 1 == 0, "integers")
         require("thresholds", thresholds, thresholds >= np.r_[0, thresholds[:-1]], "ascending")
         if actions.size != thresholds.size + 1:
             raise DomainError(
@@ -102,13 +151,13 @@ class ThresholdRule(Result):
         object.__setattr__(self, "thresholds", tuple(thresholds.tolist()))
         object.__setattr__(self, "actions", tuple(map(int, actions)))
 
-    def action(self, t: Any) -> Any:
-        """The action with a time ``t`` left. At a threshold, that of the interval below it."""
+    def action(self, t: ArrayLike) -> int | NDArray[np.int_]:
+        """Return the action for each time left ``t``. A threshold belongs to the interval below."""
         left = numbers("t", t, "nonnegative", infinite=True)
         return scalar_or_array(np.asarray(self.actions)[np.searchsorted(self.thresholds, left)])
 
     def intervals(self, end: float = np.inf) -> list[tuple[float, float, int]]:
-        """Each action with the times left between which it is taken, up to ``end``."""
+        """List the two ends of each interval of time left up to ``end``, with its action."""
         spans = zip(pairwise([0.0, *self.thresholds, np.inf]), self.actions, strict=True)
         return [(low, min(high, end), action) for (low, high), action in spans if low < end]
 

@@ -6,6 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 from sympy import Integral, Piecewise, exp, log, oo, pi, sqrt
 
 from symrenew.numeric import ConvergenceError, compile_formula
@@ -14,6 +15,7 @@ from symrenew.symbolic import Derivation, DerivationError, Root
 
 a, b, k, x, y = sp.symbols("a b k x y", positive=True)
 t = sp.Symbol("t", real=True)
+R = sp.Function("R")
 slow = pytest.mark.slow
 
 
@@ -134,6 +136,64 @@ def test_no_feature_is_missed(name):
     exact, f = sp.S(closed).xreplace(numbers).evalf(40), compiled(integral)
     assert f(*point) == pytest.approx(float(exact), rel=1e-13, abs=0)
     assert abs(sp.Float(f.mp(*point, dps=20), 40) / exact - 1) < 1e-20
+
+
+def general(expr):
+    derivation = Derivation()
+    derivation.lifetime(R(y))
+    return compile_formula(derivation.result("v", expr, (a, b, k)))
+
+
+def exact_value(name):
+    _, closed, point = CASES[name]
+    numbers = {symbol: sp.Float(v, 60) for symbol, v in zip((a, b, k), point, strict=True)}
+    return float(sp.S(closed).xreplace(numbers).evalf(40))
+
+
+@pytest.mark.parametrize("name", [n if n in PLAIN else pytest.param(n, marks=slow) for n in CASES])
+def test_none_is_missed_beside_a_series_or_a_general_distribution(name):
+    (integral, _, point), n = CASES[name], sp.Symbol("n", integer=True)
+    exact = pytest.approx(exact_value(name), rel=1e-12, abs=0)
+    assert compiled(integral * sp.Sum(2**-n, (n, 1, oo)))(*point) == exact
+    assert general(integral * everywhere(R(x)))(*point, stats.expon()) == exact
+
+
+TOO_SLOWLY_DECAYING = ("heavy tail with a log", "two Lomax units")
+CANCELLING = (
+    "two steps",
+    "cancelling",
+    "parallel units",
+    "unlike units",
+    "any number of units",
+    "one less a share",
+    "two normal units",
+)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        n if n in PLAIN else pytest.param(n, marks=slow)
+        for n in CASES
+        if n not in TOO_SLOWLY_DECAYING
+    ],
+)
+def test_none_is_missed_under_a_general_distribution(name):
+    """The life is so long that its survival function is 1 wherever the integrand counts."""
+    integral, _, point = CASES[name]
+    f = general(Integral(integral.function * R(abs(integral.variables[0])), *integral.limits))
+    life = stats.expon(scale=1e15 * max(*point, 1e35 * (name in ("wide law", "lognormal"))))
+    if name in CANCELLING:
+        with pytest.raises(ConvergenceError, match="known only to within"):
+            f(*point, life)
+    else:
+        assert f(*point, life) == pytest.approx(exact_value(name), rel=1e-9, abs=0)
+
+
+def test_a_range_may_start_where_the_survival_function_has_underflowed():
+    found = general(Integral(R(x) / R(b), (x, b, oo)))(1, 30, 1, stats.weibull_min(3))
+    exact = mpmath.exp(27000) * mpmath.gammainc(mpmath.mpf(1) / 3, 27000) / 3
+    assert found == pytest.approx(float(exact), rel=1e-9)
 
 
 def test_arrays_of_narrow_peaks_stay_in_floats(monkeypatch):

@@ -193,6 +193,8 @@ def _own_features(node: Basic, x: Symbol) -> Iterator[Feature]:
 
 def _features_of_a_power(power: Expr, x: Symbol) -> Iterator[Feature]:
     base, exponent = power.args
+    if not exponent.is_nonnegative:  # what grows in a divisor makes the quotient decay
+        yield from (Feature(Kind.DECAY, own.args[0]) for own in parts_in(base, exp, expm1))
     if x in free_in(exponent):
         if x not in free_in(base):
             size = log(-base if base.is_negative else base, evaluate=False)

@@ -1,10 +1,11 @@
 """The breakpoints of an expression at given values of its symbols."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Pow, Symbol
 
 from symrenew.symbolic.expressions.walking import free_in, has_any, parts_in, swapped
 from symrenew.symbolic.typeset.notation import Plain
@@ -17,7 +18,7 @@ from ...lifetimes.chart import TAIL
 from ..breakpoints.features import MANY, PERIODIC, Feature, Kind, features_of
 from ..breakpoints.inversion import LEVEL, inverses
 from ..calls import Inexact
-from ..rewriting.leaves import LowerShare, OfDistribution, UpperShare
+from ..rewriting.leaves import LowerShare, OfDistribution, UpperShare, of_distribution
 from .columns import Values, as_columns, at, numbers_in
 from .distributions import lives_in
 from .program import SOLVED, computed, estimated, program, symbols_of, value_of
@@ -30,6 +31,7 @@ _LEVELS = {
     Kind.WAVE: np.arange(1.0, 1025) / 2,
     Kind.STEPS: np.arange(1.0, 257),
 }
+_STEEP_ONSETS = np.array([1e-16, 1e-4])
 _STEEP_SCALES = np.array([1e-16, 1e-3, 1, 1e3, 1e16])
 _SPREADS = np.array([-9.0, -3.0, 0.0, 3.0, 9.0])
 _BETWEEN = 16
@@ -87,6 +89,8 @@ class _Finder:
         else:
             if self.within:
                 ages = [chart.needed_cuts[rows], chart.tail[rows]]
+                spent = of_distribution(feature.argument, feature.distribution, "cumulative_hazard")
+                peaks = side_by_side(peaks, self._past_the_start(spent))
             else:
                 ages = [(chart.cuts if self.starts else chart.features)[rows]]
             ages += [chart.age_at(rows[:, None], peaks)] if peaks.size else []
@@ -97,11 +101,23 @@ class _Finder:
     def of_a_feature(self, feature: Feature, peaks: Array, ages: Array) -> Array:
         """``ages`` are the breakpoints that come from distributions."""
         levels = _LEVELS[feature.kind][None]
+        may_be_steep = _may_be_steep(feature.argument, self.x)
         if feature.kind is Kind.DECAY:
-            levels = side_by_side(levels, peaks, *[TAIL[None]] * bool(self.within))
-        elif feature.kind is Kind.SCALE and not feature.argument.is_polynomial(self.x):
+            levels = side_by_side(levels, peaks)
+            if self.within:
+                levels = side_by_side(levels, TAIL[None], self._past_the_start(feature.argument))
+            levels = side_by_side(levels, _STEEP_ONSETS[None]) if may_be_steep else levels
+        elif feature.kind is Kind.SCALE and may_be_steep:
             levels = _STEEP_SCALES[None]
         return self._solved(feature, levels, ages)
+
+    def _past_the_start(self, exponent: Expr) -> Array:
+        """Levels for a range that starts far out in the tail of exp(−exponent)."""
+        assert self.within
+        if not self.within[0].any() or has_any(exponent, *SOLVED):
+            return np.empty((1, 0))
+        start = np.reshape(value_of(exponent, {**self.values, self.x: self.within[0]}), (-1, 1))
+        return side_by_side(np.where(start > TAIL[0], start + _LEVELS[Kind.DECAY], np.nan))
 
     def _solved(self, feature: Feature, levels: Array, ages: Array) -> Array:
         argument, is_corner = feature.argument, feature.kind is Kind.CORNER
@@ -159,6 +175,13 @@ class _Finder:
         corners = np.where(found == 0, places, np.nan)
         corners[rows, cells] = root_between(rising, np.arange(rows.size), *ends, *heights).value
         return distinct(corners)
+
+
+@lru_cache(maxsize=4096)
+def _may_be_steep(argument: Expr, x: Symbol) -> bool:
+    """Whether it may pass many orders of magnitude while x hardly moves."""
+    powers = (power.exp for power in parts_in(argument, Pow))
+    return not argument.is_polynomial(x) or any(abs(n) > MANY for n in powers if n.is_Number)
 
 
 def _plain(expr: Expr) -> Expr:

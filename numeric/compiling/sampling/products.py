@@ -10,9 +10,9 @@ from sympy import Expr, Symbol
 
 from ...calculus.estimates import ROUNDING, Estimate, Mask
 from ...inputs.reading import Array
-from ..calls import Routine
+from ..calls import Inexact, Routine
 from ..lowering import as_written
-from ..rewriting.leaves import UpperShare, is_a
+from ..rewriting.leaves import OfDistribution, UpperShare, is_a
 from .columns import Column, Values, at, flattened
 from .distributions import UNDERFLOW
 from .operations import grown
@@ -24,6 +24,9 @@ Logarithm = tuple[Array, Array, Array]
 _QUOTIENTS = (sp.binomial, sp.beta, sp.RisingFactorial)
 """Of gamma functions, which overflow long before the quotient does."""
 _SURE, _TINY = 1e-9, 1e-290
+_LARGEST = np.log(np.finfo(float).max)
+_TRULY_INFINITE = (OfDistribution, Inexact, sp.Piecewise, sp.log, sp.Abs)
+"""Functions that are infinite at a pole or an infinite argument, rather than by overflow."""
 
 
 @translated.register
@@ -80,13 +83,11 @@ def _mended(
 
 
 def _by_logarithms(node: Expr, values: Values) -> Estimate:
-    factors = sp.Mul.make_args(node)
-    signs, logs, spreads = zip(*(_logarithm(factor, values) for factor in factors), strict=True)
-    rounding = 4 * ROUNDING * reduce(np.add, map(np.abs, logs))
-    size, error = grown(reduce(np.add, logs), reduce(np.add, spreads) + rounding)
-    value = reduce(np.multiply, signs) * size
+    sign, logarithm, spread = _logarithm(node, values)
+    size, error = grown(logarithm, spread)
+    value = sign * size
     if np.isnan(value + error).any():
-        pairs = [(factor, estimated(factor, values)) for factor in factors]
+        pairs = [(factor, estimated(factor, values)) for factor in sp.Mul.make_args(node)]
         is_alone = np.ones(value.shape, bool)
         for own in (own for factor, own in pairs if _is_over_a_tail(factor)):
             is_alone &= np.isfinite(own.value)
@@ -126,11 +127,13 @@ def _outweighs_infinity(factor: Expr, own: Estimate, is_alone: Mask) -> Mask:
 
 
 def _logarithm(node: Expr, values: Values) -> Logarithm:
+    if node.is_Mul:
+        signs, logs, spreads = zip(*(_logarithm(own, values) for own in node.args), strict=True)
+        rounding = 4 * ROUNDING * reduce(np.add, map(np.abs, logs))
+        return reduce(np.multiply, signs), reduce(np.add, logs), reduce(np.add, spreads) + rounding
     if node.is_Pow:
-        (sign, size, spread), (power, own) = (
-            _logarithm(node.base, values),
-            estimated(node.exp, values),
-        )
+        sign, size, spread = _logarithm(node.base, values)
+        power, own = estimated(node.exp, values)
         size, spread = (np.where(power == 0, 0.0, part) for part in (size, spread))
         sign = np.where((sign == 0) & (power < 0), np.nan, sign)
         return (
@@ -151,13 +154,29 @@ def _logarithm(node: Expr, values: Values) -> Logarithm:
     value, error = estimated(node, values)
     size = np.where(value == 0, error, abs(value))  # a 0 that is not exact passes on its error
     found = np.sign(value), np.log(size), np.where(error == 0, 0.0, error / size)
+    if node.is_Add and not (is_finite := np.isfinite(value)).all():
+        return _either(is_finite, found, _of_a_sum(node, values))
+    if isinstance(node, sp.Function) and not isinstance(node, _TRULY_INFINITE):
+        # Of what has overflowed, it is known only that it is at least so large.
+        return _either(np.isinf(value), (found[0], np.array(_LARGEST), np.array(1e300)), found)
     if not is_a(node, "density"):
         return found
     rate, alive = (_logarithm(node.sibling(role), values) for role in ("hazard", "survival"))
     far = np.ones(()), rate[1] + alive[1], rate[2] + alive[2]
-    is_far = (value < _TINY) & ~np.isnan(far[1])
-    sign, size, spread = (np.where(is_far, *pair) for pair in zip(far, found, strict=True))
+    return _either((value < _TINY) & ~np.isnan(far[1]), far, found)
+
+
+def _either(is_first: Mask, first: Logarithm, second: Logarithm) -> Logarithm:
+    sign, size, spread = (np.where(is_first, *pair) for pair in zip(first, second, strict=True))
     return sign, size, spread
+
+
+def _of_a_sum(node: sp.Add, values: Values) -> Logarithm:
+    columns = np.broadcast_arrays(*(own for term in node.args for own in _logarithm(term, values)))
+    signs, logs, spreads = (np.stack(columns[k::3], axis=-1) for k in range(3))
+    size, sign = scipy.special.logsumexp(logs, axis=-1, b=signs, return_sign=True)
+    shares = np.exp(logs - size[..., None])
+    return sign, size, np.nansum(shares * (spreads + ROUNDING), axis=-1)
 
 
 def _of_binomial(n: Array, k: Array) -> Logarithm:
