@@ -1,6 +1,8 @@
-"""Rewrite the pages that come from the code: python docs/generate.py"""
+"""Rewrite the pages and the type stubs that come from the code: python docs/generate.py"""
 
 import inspect
+import re
+import runpy
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -44,7 +46,7 @@ def formulas() -> Iterator[str]:
             if options:
                 yield f"Derived anew for {options}."
             if id in compiled:
-                call = str(inspect.signature(compiled[id])).replace(", *, errors='raise'", "")
+                call = re.sub(r"(, \*)?, errors='raise'", "", str(inspect.signature(compiled[id])))
                 yield f"Compiled: `symrenew.numeric.{id}{call}`."
 
 
@@ -104,4 +106,6 @@ def page(name: str) -> str:
 if __name__ == "__main__":
     for name in PAGES:
         Path(__file__).with_name(name).write_text(page(name), encoding="utf-8")
+    for path, text in runpy.run_path(str(Path(__file__).with_name("stubs.py")))["stubs"]().items():
+        path.write_text(text, encoding="utf-8")
     namekata.regions_two_on_hand().figure.savefig(Path(__file__).with_name("regions.png"), dpi=120)

@@ -113,12 +113,11 @@ def root_between(
 
 def least_integer(
     residual: Functions, lower: Array, upper: Array, stride: int = 4, ends: Array | None = None
-) -> tuple[Array, Mask]:
+) -> Estimate:
     """Solve ``symbolic.LeastInteger``, trying ``stride`` numbers at a time.
 
     Past the end of a life the residual means nothing, so the integers before ``ends`` are tried.
-    The mask tells where the errors hide the sign at several integers, so that the result may be
-    any of them.
+    The error is 0 unless the sign is hidden at several integers, any of which may be the result.
     """
     rungs = lower[:, None] + 2.0 ** np.arange(53) - 1
     if ends is not None:
@@ -132,14 +131,16 @@ def least_integer(
     stays = np.where(upper < np.inf, (below == upper - 1) | (upper <= lower), stays)
     below = np.where(np.isnan(below), lower - 1, below)
     found = _bisected(residual, below, above, lambda own: own.value >= -own.error)
-    is_vague = np.zeros(lower.size, bool)
+    doubt = np.zeros(lower.size)
     if (rows := np.flatnonzero(found + 1 < above)).size:
         value, error = residual(rows, found[rows] + 1)
-        is_vague[rows] = ~(value > error)
+        vague = np.full(lower.size, np.nan)
+        vague[rows] = np.where(value > error, np.nan, above[rows])
+        sure = _bisected(residual, found, vague, lambda own: own.value > own.error)
+        doubt = np.where(np.isnan(vague), 0.0, sure - found)
         # The errors are bounds, so the computed sign is still the best guide.
-        vague = np.where(is_vague, above, np.nan)
         found = np.fmax(found, _bisected(residual, found - 1, vague, lambda own: own.value >= 0))
-    return np.where(np.isnan(above) & stays, np.maximum(lower, upper), found), is_vague
+    return Estimate(np.where(np.isnan(above) & stays, np.maximum(lower, upper), found), doubt)
 
 
 def stays_negative(found: Estimate, is_place: Mask, may_die: bool = False) -> Mask:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import SupportsFloat
 
 from ..showing.results import Estimate, Table
 
@@ -14,6 +14,8 @@ STANDARD_ERRORS = 4.5
 
 
 class Verdict(StrEnum):
+    """The outcome of a check."""
+
     OK = "ok"
     ERRATUM = "erratum"
     """Our two values agree, and the paper's differs in a way that is on record."""
@@ -22,7 +24,31 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """``tolerance`` and ``printed_tolerance`` are absolute."""
+    """A derived value beside an independent one. ``compare`` and ``holds`` make these.
+
+    Attributes
+    ----------
+    result : str
+        What is checked.
+    source : str
+        Its place in the paper.
+    closed : float or None
+        The derived value, or None for a statement.
+    independent : float
+        The other value. For a statement, it is the number of cases that violate it.
+    method : str
+        How that was computed.
+    tolerance : float
+        The largest absolute difference that passes.
+    printed : float or None
+        The value that the paper prints.
+    printed_tolerance : float
+        The largest absolute difference from the paper's value that passes.
+    erratum : str or None
+        The erratum that explains why the paper's value differs.
+    formula : str or None
+        The ID of the derivation, if the check evaluates its formula or theorem directly.
+    """
 
     result: str
     source: str
@@ -34,15 +60,15 @@ class Check:
     printed_tolerance: float = 0.0
     erratum: str | None = None
     formula: str | None = None
-    """The ID of the derivation, where the check evaluates its formula or theorem directly."""
 
     @property
     def difference(self) -> float:
-        """Without a closed form, ``independent`` counts breaches, and should be zero."""
+        """The absolute difference, or for a statement the number of violations."""
         return _distance(self.closed or 0.0, self.independent)
 
     @property
     def verdict(self) -> Verdict:
+        """Whether the two values agree, and whether the paper agrees with them."""
         if not self.difference <= self.tolerance:
             return Verdict.FAILED
         ours = self.independent if self.closed is None else self.closed
@@ -55,18 +81,43 @@ class Check:
 def compare(
     result: str,
     source: str,
-    closed: float,
-    independent: float | Estimate,
+    closed: SupportsFloat,
+    independent: SupportsFloat | Estimate,
     method: str = "DP",
     *,
     rtol: float = THRESHOLD_TOLERANCE,
-    printed: float | str | None = None,
+    printed: SupportsFloat | str | None = None,
     erratum: str | None = None,
 ) -> Check:
-    """Set a closed form's value beside that of a DP, a quadrature or a simulation.
+    """Compare a derived value with that of a dynamic program, a quadrature or a simulation.
 
-    ``printed`` is the paper's value. Give a table's entry as text, and it must be our value
-    rounded to its digits. With an ``erratum``, it must differ.
+    Parameters
+    ----------
+    result : str
+        What is checked.
+    source : str
+        Its place in the paper.
+    closed : float
+        The derived value.
+    independent : float or Estimate
+        The other value. An ``Estimate`` must lie within 4.5 standard errors.
+    method : str, optional
+        How the other value was computed.
+    rtol : float, optional
+        The relative tolerance.
+    printed : float or str, optional
+        The paper's value. If it is text, it must be the derived value rounded to its digits.
+    erratum : str, optional
+        The erratum by which the paper's value must differ.
+
+    Returns
+    -------
+    Check
+
+    Examples
+    --------
+    >>> print(compare("x*", "Table 1", 0.693147, 0.6931472, printed="0.69").verdict)
+    ok
     """
     closed = float(closed)
     tolerance = rtol * abs(closed) if math.isfinite(closed) else 0.0
@@ -84,7 +135,29 @@ def compare(
 
 
 def holds(result: str, source: str, outcomes: Iterable[bool], method: str = "DP") -> Check:
-    """A statement tried on several cases. It fails on one breach, and also on no cases at all."""
+    """Record a statement that was tried on several cases.
+
+    Parameters
+    ----------
+    result : str
+        The statement.
+    source : str
+        Its place in the paper.
+    outcomes : iterable of bool
+        Whether it held in each case.
+    method : str, optional
+        How the cases were computed.
+
+    Returns
+    -------
+    Check
+        It fails if one case does, or if there are no cases.
+
+    Examples
+    --------
+    >>> print(holds("x* > 0", "Theorem 1", [True, False]).verdict)
+    FAILED
+    """
     tried = [bool(outcome) for outcome in outcomes]
     breaches = tried.count(False) if tried else math.inf
     cases = f"{len(tried)} case" + "s" * (len(tried) != 1)
@@ -92,15 +165,34 @@ def holds(result: str, source: str, outcomes: Iterable[bool], method: str = "DP"
 
 
 def check_table(checks: Iterable[Check], title: str = "", *, brief: bool = False) -> Table:
-    """The checks, one to a row. ``brief`` leaves out the method and the tolerance."""
+    """Make a table with a row for each check.
+
+    Parameters
+    ----------
+    checks : iterable of Check
+        The rows.
+    title : str, optional
+        The caption.
+    brief : bool, optional
+        Whether to leave out the method and the tolerance.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> len(check_table([compare("x*", "(4)", 1.0, 1.0)]).rows)
+    1
+    """
     columns = ["result", "source", "in paper", "closed form", "DP or other", "by"]
     columns += ["diff." if brief else "difference", "tolerance", "verdict"]
-    rows = [columns, *map(_row, checks)]
-    head, *body = ([*row[:5], row[6], row[8]] if brief else row for row in rows)
-    return Table(title, head, body, digits=6 if brief else 8)
+    kept = [0, 1, 2, 3, 4, 6, 8] if brief else range(len(columns))
+    rows = [[row[k] for k in kept] for row in map(_row, checks)]
+    return Table(title, [columns[k] for k in kept], rows, digits=6 if brief else 8)
 
 
-def _row(check: Check) -> list[Any]:
+def _row(check: Check) -> list[str | float | None]:
     values = [None, None] if check.closed is None else [check.closed, check.independent]
     gaps = [float(f"{size:.1e}") for size in (check.difference, check.tolerance)]
     names = [check.result, check.source]

@@ -2,49 +2,82 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
-from sympy import Sum, Tuple
+from numpy.typing import ArrayLike, NDArray
+from sympy import Basic, Sum, Tuple
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.expressions.errors import unknown_name
 from symrenew.symbolic.expressions.walking import has_any
 
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.labels import with_labels
+from ..inputs.places import axes_of, naming_labels
 from ..inputs.reading import Array, as_array, one_of, scalar_or_array, whole
+from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.assets import Assets, assets_of, labelled
 from .balls.points import in_mpmath
 from .balls.precise import MOST_DIGITS, Precise
 from .broadcasting import with_lists
+from .describing import parameter_sections
 from .floats.arrays import Arrays, arrays_for
 from .floats.scalars import NEVER, scalar_kernel
 from .model import Model, frame_of, model_of
 
 if TYPE_CHECKING:
+    import mpmath
+
     from .sampling.sweeps import Sweep
 
-_USAGE = """
-Arguments broadcast, and the result is float64. Input outside the conditions raises DomainError,
-or gives NaN with errors="nan". The method .mp(..., dps=n) gives n correct digits.
+Argument: TypeAlias = ArrayLike | LifetimeLike
+Exact: TypeAlias = ArrayLike | Fraction | Decimal | Basic
+Errors: TypeAlias = Literal["raise", "nan"]
+Origin: TypeAlias = Formula | Callable[[], Formula]
+
+_CLASS_HELP = """A formula as a function for NumPy and mpmath. ``compile_formula`` makes one.
+
+Its arguments are the formula's parameters, and then its general distributions. They broadcast,
+and pandas and xarray labels are kept. Input outside the formula's conditions raises
+``DomainError``, or gives NaN with ``errors="nan"``. ``help(f)`` lists the parameters.
 """
 
 
+class _Help:
+    """The docstring of the class, or that of an instance, which needs its formula derived."""
+
+    def __get__(self, instance: "CompiledFormula | None", owner: type) -> str:
+        if instance is None:
+            return _CLASS_HELP
+        sections = parameter_sections(instance.formula, instance._meanings)
+        return f"{instance.formula.text()}\n\n{sections}\n"
+
+
 class CompiledFormula:
-    def __init__(self, formula: Formula | Callable[[], Formula], name: str = "") -> None:
-        self._origin = formula
+    __doc__ = _Help()
+
+    def __init__(
+        self, formula: Origin, name: str = "", meanings: Mapping[str, str] | None = None
+    ) -> None:
+        self._origin, self._meanings = formula, meanings or {}
         own = formula.id.rpartition(".")[2] if isinstance(formula, Formula) else formula.__name__
         self.__name__ = name or own or "formula"
 
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = _Help()  # type: ignore[assignment]
+
     @cached_property
     def formula(self) -> Formula:
-        """What this function computes. It is derived on first use."""
+        """The formula that this function computes. It is derived on first use."""
         return self._origin if isinstance(self._origin, Formula) else self._origin()
 
-    def __call__(self, *args: Any, errors: str = "raise", **kwargs: Any) -> Any:
+    def __call__(self, *args: Argument, errors: Errors = "raise", **kwargs: Argument) -> Numbers:
         if errors == "raise":
             scalar = self._scalar
             try:
@@ -57,23 +90,40 @@ class CompiledFormula:
                     return math.inf
             except (ArithmeticError, TypeError, ValueError):
                 pass  # the general route finds the value, or the right complaint
-        nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
-        if self._sweep:
-            assets = self._assets(args, kwargs)
-            return labelled(self._on_assets(assets, nan_outside), assets.labels)
-        evaluate = partial(self._on_arrays, nan_outside)
-        return with_labels(evaluate, self._model.parameters, self._bound(args, kwargs))
+        return self._broadcast(args, kwargs, one_of("errors", errors, ("raise", "nan")) == "nan")
 
-    def mp(self, *args: Any, dps: int = 50, errors: str = "raise", **kwargs: Any) -> Any:
-        """The value as an ``mpf`` with ``dps`` correct digits; for arrays, an array of them.
+    @with_default_errstate
+    def mp(
+        self, *args: Exact, dps: int = 50, errors: Errors = "raise", **kwargs: Exact
+    ) -> "mpmath.mpf | NDArray[np.object_]":
+        """Compute the value to any number of digits.
 
-        Text such as ``"3/16"`` or ``"0.1"``, fractions and SymPy numbers are read exactly, and a
-        float as the binary number that it is. Show all digits with ``mpmath.nstr(value, dps)``.
+        Parameters
+        ----------
+        *args, **kwargs
+            The formula's parameters. Text such as ``"3/16"`` or ``"0.1"``, fractions and SymPy
+            numbers are read exactly. A float is read as the binary number that it is.
+        dps : int, optional
+            The number of correct digits.
+        errors : {"raise", "nan"}, optional
+            What input outside the formula's conditions leads to.
+
+        Returns
+        -------
+        mpmath.mpf or array of them
+            ``mpmath.nstr(value, dps)`` shows all the digits.
+
+        Examples
+        --------
+        >>> import mpmath
+        >>> from symrenew.numeric import namekata
+        >>> mpmath.nstr(namekata.x1_star.mp(K="3/16", L="5/16", C=1, lam=1, dps=25), 25)
+        '0.6931471805599453094172321'
         """
         if laws := [law.name for law in self.formula.laws]:
             raise DomainError(
                 f"{self._frame.name}: a lifetime such as {laws[0]} is known in float64 alone. For "
-                "more digits, derive the formula for a named law"
+                "more digits, derive the formula for a named distribution"
             )
         digits = whole("dps", dps, least=1, most=MOST_DIGITS)
         nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
@@ -81,8 +131,8 @@ class CompiledFormula:
         return with_labels(evaluate, self._model.parameters, self._bound(args, kwargs))
 
     def diff(self, parameter: str) -> "CompiledFormula":
-        """The compiled sensitivity to one parameter."""
-        return CompiledFormula(self.formula.diff(parameter))
+        """Return the compiled partial derivative with respect to the parameter of this name."""
+        return CompiledFormula(self.formula.diff(parameter), meanings=self._meanings)
 
     @cached_property
     def __signature__(self) -> inspect.Signature:
@@ -95,15 +145,11 @@ class CompiledFormula:
         parameters += [make(law.name, kind) for law in self.formula.laws]
         return inspect.Signature([*parameters, make("errors", make.KEYWORD_ONLY, default="raise")])
 
-    @property
-    def __doc__(self) -> str:  # type: ignore[override]
-        return f"{self.formula.text()}\n{_USAGE}"
-
     def __repr__(self) -> str:
         return f"<compiled {self.__name__}{self.__signature__}>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._origin, self.__name__)
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restored, (type(self), self._origin, self.__name__)
 
     @cached_property
     def _frame(self) -> Model:
@@ -142,7 +188,7 @@ class CompiledFormula:
         return Arrays(self._arrays.model.at(self.formula.defaults), self._arrays.precise)
 
     @cached_property
-    def _scalar(self) -> Callable[..., Any]:
+    def _scalar(self) -> Callable[..., object]:
         defaults = [self.formula.defaults.get(p) for p in self.formula.parameters]
         given = [value for value in defaults if value is not None]
         kernel = None if self._sweep else scalar_kernel(self._arrays.model, given)
@@ -157,8 +203,8 @@ class CompiledFormula:
         defaults = self.formula.defaults
         return {name: defaults[s] for name, s in self.formula.symbols.items() if s in defaults}
 
-    def _bound(self, args: tuple[Any, ...], kwargs: dict[str, Any]) -> list[Any]:
-        names, given = self._names, self._defaults | kwargs
+    def _bound(self, args: tuple[object, ...], kwargs: Mapping[str, object]) -> list[object]:
+        names, given = self._names, {**self._defaults, **kwargs}
         if not args and given.keys() == {*names}:  # binding a signature is slow
             return [given[name] for name in names]
         kwargs = {n: v for n, v in kwargs.items() if n in names or n not in self.formula.unused}
@@ -172,7 +218,18 @@ class CompiledFormula:
         bound.apply_defaults()
         return [bound.arguments[name] for name in names]
 
-    def _assets(self, args: tuple[object, ...], kwargs: dict[str, object]) -> Assets:
+    @with_default_errstate
+    def _broadcast(
+        self, args: tuple[Argument, ...], kwargs: dict[str, Argument], nan_outside: bool
+    ) -> Numbers:
+        if self._sweep:
+            assets = self._assets(args, kwargs)
+            with naming_labels(axes_of(assets.labels)):
+                return labelled(self._on_assets(assets, nan_outside), assets.labels)
+        evaluate = partial(self._on_arrays, nan_outside)
+        return with_labels(evaluate, self._model.parameters, self._bound(args, kwargs))
+
+    def _assets(self, args: tuple[object, ...], kwargs: Mapping[str, object]) -> Assets:
         inputs = iter(self._bound(args, kwargs))
         values = {name: next(inputs) for name in self.formula.symbols}
         return assets_of(values, {law.name: next(inputs) for law in self.formula.laws})
@@ -181,7 +238,7 @@ class CompiledFormula:
         assert self._sweep
         return self._sweep.evaluate(assets, nan_outside)
 
-    def _on_arrays(self, nan_outside: bool, *values: Any) -> Any:
+    def _on_arrays(self, nan_outside: bool, *values: object) -> float | Array:
         arrays = [as_array(p.name, v) for p, v in zip(self._model.parameters, values, strict=True)]
         defaults = self.formula.defaults
         passed = dict(zip(self.formula.parameters, arrays, strict=True))
@@ -192,26 +249,43 @@ class CompiledFormula:
         return scalar_or_array(evaluator.evaluate(with_lists(self._model, arrays), nan_outside))
 
 
-def compile_formula(formula: Formula | Callable[[], Formula], name: str = "") -> CompiledFormula:
-    """A function for NumPy and mpmath, with the formula's parameters and conditions.
+def compile_formula(formula: Origin, name: str = "") -> CompiledFormula:
+    """Turn a formula into a function for NumPy and mpmath, which tests the formula's conditions.
 
-    Given a derivation in place of its formula, it runs that on first use.
+    Parameters
+    ----------
+    formula : Formula or function
+        A formula, or a derivation without arguments, which is then run on first use.
+    name : str, optional
+        The name that messages use.
+
+    Returns
+    -------
+    CompiledFormula
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import namekata
+    >>> threshold = compile_formula(namekata.x1_star())
+    >>> threshold(K=3, L=[5, 20, 80], C=10, lam=1 / 8).round(3)
+    array([0.843, 2.712,   inf])
     """
     if not (isinstance(formula, Formula) or inspect.isfunction(formula)):
         raise TypeError(f"compile_formula takes a Formula, not {type(formula).__name__}")
     return CompiledFormula(formula, name)
 
 
-def _plain(value: Any) -> Any:
-    is_plain = isinstance(value, np.number) and not isinstance(value, np.timedelta64)
-    return value.item() if is_plain else value
+def _plain(value: object) -> object:
+    if isinstance(value, np.number) and not isinstance(value, np.timedelta64):
+        return value.item()
+    return value
 
 
-_RESTORED: dict[tuple[Any, str], CompiledFormula] = {}
+_RESTORED: dict[tuple[type, Origin, str], CompiledFormula] = {}
 
 
-def _restored(origin: Any, name: str) -> CompiledFormula:
+def _restored(kind: type[CompiledFormula], origin: Origin, name: str) -> CompiledFormula:
     """A worker that is sent a catalogue function with every task compiles it once."""
     if isinstance(origin, Formula):
-        return CompiledFormula(origin, name)
-    return _RESTORED.setdefault((origin, name), CompiledFormula(origin, name))
+        return kind(origin, name)
+    return _RESTORED.setdefault((kind, origin, name), kind(origin, name))

@@ -42,6 +42,7 @@ from symrenew.symbolic.proving.numerics.points import unknowns
 from symrenew.symbolic.typeset.notation import Plain
 
 from ..inputs.errors import DomainError
+from ..inputs.places import place_of
 from .balls.whole_range import fault
 from .rewriting.complements import with_complements
 from .rewriting.forms import prepared
@@ -62,7 +63,7 @@ class Parameter:
     nonzero: bool
 
     def admits(self, value: Any) -> Any:
-        """Element by element, apart from being whole. NaN is never admitted."""
+        """Element by element, apart from being an integer. NaN is never admitted."""
         admitted = abs(value) <= float("inf") if self.unbounded else abs(value) < float("inf")
         if self.sign:
             admitted = admitted & (
@@ -75,7 +76,7 @@ class Parameter:
         if value != value:
             return f"{self.name} must be a number"
         if self.admits(value):
-            return f"{self.name} must be a whole number"
+            return f"{self.name} must be an integer"
         if self.sign * value >= 0 and value != 0:
             return f"{self.name} must be finite"
         relation = (">" if self.sign > 0 else "<") + ("" if self.nonzero else "=")
@@ -142,8 +143,9 @@ class Model:
         self, complaint: str, values: dict[str, Any], index: tuple[int, ...]
     ) -> DomainError:
         listed = ", ".join(f"{name} = {value}" for name, value in values.items())
-        place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
-        return DomainError(f"{self.name}: {complaint}{place}: {listed}".removesuffix(": "))
+        return DomainError(
+            f"{self.name}: {complaint}{place_of(index)}: {listed}".removesuffix(": ")
+        )
 
     def fault(self, shape: Shape, point: Sequence[Any]) -> str | None:
         values = dict(zip(self.arguments, point, strict=False))

@@ -21,13 +21,14 @@ from ..checking.checks import (
 )
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import one_of, whole
+from ..inputs.types import LifetimeLike
 from ..showing.results import MOST_RUNS, Estimate, Result, Table
 from .formulas import derivable, value_at
 from .model import Setting, read_setting
 from .optimum_checks import VALUE_TOLERANCE, listed, skipped, theorem_against_search
 from .simulation import estimated, played
 from .solution import MEASURES, Solution
-from .solver import decision_names, solved
+from .solver import Decisions, decision_names, solved
 
 _TAIL = math.erfc(STANDARD_ERRORS / math.sqrt(2)) / 2
 """How often a correct simulation strays past its tolerance on one side."""
@@ -35,11 +36,18 @@ _TAIL = math.erfc(STANDARD_ERRORS / math.sqrt(2)) / 2
 
 @dataclass(frozen=True, repr=False)
 class Checks(Result):
-    """True if all have passed. It can be looped over."""
+    """The outcome of ``check``. It is true if all checks have passed, and iterates over them.
+
+    Attributes
+    ----------
+    checks : tuple of Check
+        One for each comparison.
+    notes : tuple of str
+        What could not be checked, and why.
+    """
 
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
-    """What could not be checked, and why."""
 
     def __iter__(self) -> Iterator[Check]:
         return iter(self.checks)
@@ -51,6 +59,7 @@ class Checks(Result):
         return bool(self.checks) and all(check.verdict is Verdict.OK for check in self)
 
     def table(self) -> Table:
+        """Return a row for each check."""
         kept = [0, 3, 4, 5, 6, 7, 8]  # no paper is involved
         rows = [[row[k] for k in kept] for row in check_table(self).rows]
         columns = ["result", "derived", "other", "by", "difference", "tolerance", "verdict"]
@@ -61,16 +70,44 @@ class Checks(Result):
 def check(
     model: Cycle,
     /,
-    *decisions: Any,
+    *decisions: Decisions,
     criterion: str = "cost_rate",
     runs: int = 100_000,
     seed: int = 0,
-    **values: Any,
+    **values: float | LifetimeLike,
 ) -> Checks:
-    """Set the criterion, the mean length and each end's probability beside one simulation, and the
-    optimum's decision, value, theorem and moves beside ``solve``, whose arguments this takes.
+    """Compare a model's formulas with a simulation, and its theorem with a search.
 
-    The simulation is at the optimum. With several decisions, each theorem holds the others there.
+    The criterion, the mean length and the probability of each end are simulated at the optimum.
+    The optimum's decision, value, theorem and ``moves`` are compared with ``solve``. With several
+    decisions, the theorem for each holds the others at their optimal values.
+
+    Parameters
+    ----------
+    model : Cycle
+        The statement.
+    *decisions : Symbol or str
+        As for ``solve``. With none, only the formulas are checked.
+    criterion : {"cost_rate", "present_value", "availability"}, optional
+        As for ``solve``.
+    runs : int, optional
+        The number of simulated cycles.
+    seed : int, optional
+        The seed of the random numbers.
+    **values
+        For one asset, a number for each other symbol and a lifetime for each general distribution.
+
+    Returns
+    -------
+    Checks
+        It is true if all checks pass.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from symrenew.symbolic import textbook
+    >>> bool(check(textbook.age_replacement(), "T", X=stats.gamma(3), cp=1, cf=5))
+    True
     """
     one_of("criterion", criterion, CRITERIA)
     runs, seed = whole("runs", runs, least=2, most=MOST_RUNS), whole("seed", seed)
@@ -83,7 +120,7 @@ def check(
         best = solved(setting, criterion, names)
         for name in names:
             optima += theorem_against_search(derived, setting, best, name, values, notes)
-        if (point := _well_inside(best)) != best.decisions:
+        if (point := _well_inside(best)) != best._point:
             notes.append(f"The optimum is at an end, so the simulation is at {listed(point)}.")
         setting = read_setting(model, values | point, criterion)
     means = _formulas_against_simulation(derived, setting, criterion, runs, seed, notes)
@@ -139,7 +176,7 @@ def _well_inside(best: Solution) -> dict[str, float]:
     chosen: dict[str, float] = {}
     for name in best._problem.form.decisions:
         with np.errstate(all="ignore"):
-            axis, place = best._problem.axis(name, chosen), best.decisions[name]
+            axis, place = best._problem.axis(name, chosen), best._point[name]
         lower, upper = axis.lower.item(), axis.upper.item()
         is_inside = lower <= place <= upper if isinstance(place, int) else lower < place < upper
         chosen[name] = place if is_inside else axis.typical()

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, is_dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from sympy import Basic, Expr, Symbol, Tuple
@@ -103,16 +103,17 @@ def read_setting(
     may_be_never, found = unbounded_symbols(model), {}
     for name, symbol in model.symbols.items():
         if name not in decisions:
-            own = numbers(
-                name, assets.values[name], _sign(symbol), ndim=axes, infinite=symbol in may_be_never
-            )
+            numbers(name, values[name], _sign(symbol), ndim=axes, infinite=symbol in may_be_never)
+            own = assets.values[name]
             is_counted = name in model.whole_numbers
-            require(name, own, (own == np.floor(own)) | (not is_counted), "a whole number")
+            require(
+                name, own, (own == np.floor(own)) | (not is_counted), "an integer", assets.labels
+            )
             has_its_sign = (
                 (own <= 0) | (not symbol.is_nonpositive),
                 (own != 0) | (not symbol.is_nonzero),
             )
-            require(name, own, np.logical_and(*has_its_sign), "of its symbol's sign")
+            require(name, own, np.logical_and(*has_its_sign), "of its symbol's sign", assets.labels)
             found[symbol] = scalar_or_array(own)
     is_discounted = criterion == "present_value"
     alpha = (
@@ -135,7 +136,7 @@ def read_setting(
     return setting
 
 
-def require_cycle(model: Any) -> None:
+def require_cycle(model: object) -> None:
     if not (hasattr(model, "ends") and hasattr(model, "general_laws")):
         raise TypeError(f"the model must be a Cycle, not {type(model).__name__}")
 
@@ -153,7 +154,7 @@ def require_names(
         if name == "alpha" and name not in wanted:
             raise TypeError('alpha is the discount rate, and needs criterion="present_value"')
         if name not in wanted and name in (source.name for source in model.sources):
-            raise TypeError(f"{name} takes no value: the model states its law")
+            raise TypeError(f"{name} takes no value: the model states its distribution")
         if name not in wanted:
             raise TypeError(unknown_name("value", name, wanted))
     if missing := [name for name in dict.fromkeys(wanted) if name not in given]:
@@ -162,7 +163,7 @@ def require_names(
 
 @lru_cache(maxsize=256)
 def unbounded_symbols(model: "Cycle") -> set[Symbol]:
-    """Those for which inf means "never": they set a time, and no law, rate or number of units."""
+    """Those for which inf means "never": they set a time, and no distribution, rate or count."""
     starts = [part.since for part in model.parts if isinstance(part, parts.Running)]
     periods = [source for source in model.sources if isinstance(source, parts.Every)]
     others = [source for source in model.sources if source not in periods]
@@ -175,7 +176,7 @@ def _sign(symbol: Symbol) -> Sign:
 
 
 @lru_cache(maxsize=256)
-def _free_of(model: "Cycle", decisions: frozenset[str]) -> tuple[list[Basic], list[Any]]:
+def _free_of(model: "Cycle", decisions: frozenset[str]) -> tuple[list[Basic], list[object]]:
     """The conditions and the records of the statement that hold none of the decisions."""
     free = {model.symbols[name] for name in decisions}
     records = (part for part in parts.within(model) if is_dataclass(part))
@@ -200,7 +201,7 @@ def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple
             yield f"the period of {part.name} must be positive", part.period, each(part.period) > 0
         if isinstance(part, parts.FirstPicked):
             holds = (each(part.chance) >= 0) & (each(part.chance) <= 1)
-            yield f"the chance for {part.source.name} must lie from 0 to 1", part.chance, holds
+            yield f"the probability for {part.source.name} must lie from 0 to 1", part.chance, holds
         if isinstance(part, parts.FirstAbove):
             complaint = f"the level of {part.source.name} must not be negative"
             yield complaint, part.level, each(part.level) >= 0
@@ -209,7 +210,7 @@ def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple
             name = part.name if isinstance(part, parts.Units) else part.source.name
             nearest = np.rint(each(count))
             holds = (nearest >= 1) & np.isclose(each(count), nearest, rtol=SAME, atol=0)
-            yield f"the count {count} of {name} must be a whole number of at least 1", count, holds
+            yield f"the count {count} of {name} must be an integer of at least 1", count, holds
         if isinstance(part, parts.KthFailure):
             complaint = f"{part.source.name} has too few units for failure number {part.k}"
             yield complaint, Tuple(part.k, part.source.n), each(part.k) <= each(part.source.n)

@@ -176,7 +176,7 @@ class Objective:
             rows = np.broadcast_to(rows, value.shape)[is_poor]
             x = np.broadcast_to(x, value.shape)[is_poor]
             given, formula = self.at(rows, **{name: x}).values, self.form.formula
-            own = {name: given[symbol] for name, symbol in formula.symbols.items()}
+            own = {name: numbers_in(given, symbol) for name, symbol in formula.symbols.items()}
             value[is_poor] = self.form.sign * compiled(formula)(**own, errors="nan")
             error[is_poor] = _COMPILED_ERROR * abs(value[is_poor])
         return Estimate(value, error)

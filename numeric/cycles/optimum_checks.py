@@ -37,9 +37,9 @@ def theorem_against_search(
     values: Mapping[str, object],
     notes: list[str],
 ) -> list[Check]:
-    others = {own: place for own, place in best.decisions.items() if own != name}
+    others = {own: place for own, place in best._point.items() if own != name}
     what = f"The theorem for {name}"
-    if ends := {own: place for own, place in others.items() if place != best._near[own]}:
+    if ends := {own: place for own, place in others.items() if place != best._nearest[own]}:
         notes.append(f"{what} is not checked: it does not hold at {listed(ends)}.")
         return []
     try:
@@ -48,7 +48,7 @@ def theorem_against_search(
     except _REFUSALS as refusal:
         notes.append(skipped(what, refusal))
         return []
-    found = best.decisions[name]
+    found = best._point[name]
     rtol = 0.0 if isinstance(found, int) else THRESHOLD_TOLERANCE
     at = compare(f"best {name}", "", place, found, "search", rtol=rtol)
     if at.verdict is Verdict.FAILED and _ties(best, name, place):
@@ -80,8 +80,8 @@ def listed(point: Mapping[str, float]) -> str:
 
 
 def _value(words: str, value: float, best: Solution, rtol: float) -> Check:
-    tolerance = rtol * abs(value) + best.error if math.isfinite(value) else 0.0
-    return Check(words, "", value, best.value, "search", tolerance)
+    tolerance = rtol * abs(value) + float(best.error) if math.isfinite(value) else 0.0
+    return Check(words, "", value, float(best.value), "search", tolerance)
 
 
 @lru_cache(maxsize=64)
@@ -134,7 +134,7 @@ def _moves(
     """Each cost is raised in turn, and the search is run again."""
     checks, stated = [], _as_stated(optimum.theorem, optimum.cases, optimum.value)
     for cost, way in ((cost, way) for cost, way in optimum.moves.items() if way != "undecided"):
-        old = float((setting.values | best.decisions)[cost])
+        old = float((setting.values | best._point)[cost])
         try:
             raised = read_setting(
                 setting.model,
@@ -147,7 +147,7 @@ def _moves(
         except _REFUSALS as refusal:
             notes.append(skipped(f"How {name} moves with {cost}", refusal))
             continue
-        before, now = best.decisions[name], after.decisions[name]
+        before, now = best._point[name], after._point[name]
         stays = math.isclose(before, now, rel_tol=THRESHOLD_TOLERANCE)
         is_right = {"rises": now > before, "falls": now < before, "stays": False}[way]
         is_right = is_right or stays or _ties(after, name, before) or _ties(best, name, now)
@@ -158,9 +158,9 @@ def _moves(
 
 def _ties(best: Solution, name: str, place: float) -> bool:
     """Whether the criterion is as good, within the errors, with one decision moved there."""
-    if best.decisions | {name: place} in best.ties:
+    if best._point | {name: place} in best.ties:
         return True
     with np.errstate(all="ignore"):
-        (value,), (error,) = best._problem.along(name, np.array([float(place)]), best._near)
+        (value,), (error,) = best._problem.along(name, np.array([float(place)]), best._nearest)
     is_accurate = error <= VALUE_TOLERANCE * abs(value)
     return bool(is_accurate and abs(value - best.value) <= error + best.error)

@@ -1,23 +1,26 @@
 """What ``solve`` returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
+from sympy import Symbol
 
 from symrenew.symbolic.expressions.errors import unknown_name
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array
+from ..inputs.types import Numbers
 from ..lifetimes.assets import asset_names
-from ..showing.plotting import BLUE, RED, as_typed, axes
-from ..showing.results import Result, Table
+from ..showing.fleets import NO_SAVING, discounting_note, first_assets_note, plot_optima
+from ..showing.plotting import as_typed, axes, legend, line
+from ..showing.results import PREVIEW_ROWS, Result, Table
 from .problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ROWS = 12
 MEASURES = {
     "cost_rate": "cost per unit time",
     "present_value": "present value",
@@ -27,89 +30,140 @@ MEASURES = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Result):
-    """The best decisions, and the criterion there. For a fleet, the numbers are arrays."""
+    """The optimal decisions of a stated model, and the criterion there.
+
+    For a fleet the numbers are arrays, which keep the labels of the arguments.
+
+    Attributes
+    ----------
+    criterion : {"cost_rate", "present_value", "availability"}
+        What was optimised.
+    decisions : dict
+        The optimal value of each decision by its name. ``inf`` means "never", and 0 "at once".
+        An integer decision of one asset is an ``int``.
+    value : float or array
+        The criterion at the optimum, or its limit if a decision is 0 or ``inf``.
+    error : float or array
+        A bound on the absolute error of ``value``.
+    ties : tuple of dict
+        For one asset, up to ten other choices whose values are equal within their errors.
+    """
 
     criterion: str
-    decisions: dict[str, Any]
-    """By name, with an int for one asset's integer. inf means "never"."""
-    value: Any
-    """For a decision of 0 or inf, the limit."""
-    error: Any
-    """A bound on the error of the value."""
-    ties: tuple[dict[str, Any], ...]
-    """For one asset, up to ten other choices whose values are the same within their errors."""
+    decisions: dict[str, Numbers]
+    value: Numbers
+    error: Numbers
+    ties: tuple[dict[str, Numbers], ...]
     _problem: Problem = field(kw_only=True)
-    _near: dict[str, float] = field(kw_only=True)
+    _near: dict[str, Numbers] = field(kw_only=True)
     """The decisions, with a number that is as good in the place of 0 or inf."""
 
     def table(self) -> Table:
-        if np.ndim(self.value):
-            return self._fleet_table()
-        rows = [[*choice.values(), self.value] for choice in (self.decisions, *self.ties)]
-        notes = [f"These {len(rows)} choices tie, to within {self.error:.1g}."] * bool(self.ties)
-        never = (name for name, place in self.decisions.items() if place == np.inf)
-        notes += [f"{name} = inf means never: no finite {name} does better." for name in never]
-        columns = [*self.decisions, MEASURES[self.criterion]]
-        return Table("Optimum", columns, rows, " ".join(notes), digits=8)
+        """Return a row for each asset, or for one asset a row for each choice that ties."""
+        return self._fleet_table(np.size(self.value)) if np.ndim(self.value) else self._preview()
 
-    def plot(self, ax: Any = None, decision: Any = None) -> Any:
-        """The criterion against one decision, by default the first. Others stay at their best.
+    def plot(
+        self, ax: "Axes | None" = None, decision: str | Symbol | None = None, **style: object
+    ) -> "Axes":
+        """Draw the criterion against one decision, or for a fleet the optimum of each asset.
 
-        For a fleet, each asset's optimum.
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, a new figure is made.
+        decision : str or Symbol, optional
+            By default, the first. The others stay at their optimal values.
+        **style
+            Keywords of Matplotlib's ``plot``, such as ``color`` and ``label``.
         """
         name = next(iter(self.decisions)) if decision is None else str(decision)
         if name not in self.decisions:
             raise DomainError(unknown_name("decision", name, self.decisions))
-        best, is_integer = self.decisions[name], name in self._problem.form.integers
-        if np.ndim(best):
-            return self._plot_fleet(axes(ax, as_typed(name), MEASURES[self.criterion]), name)
-        with np.errstate(all="ignore"):
-            x = self._span(name)
-            y = self._along(name, x)
         ax = axes(ax, as_typed(name), MEASURES[self.criterion])
-        others = ", ".join(f"{n} = {v:.6g}" for n, v in self.decisions.items() if n != name)
-        label = as_typed(f"at {others}") if others else None
-        ax.plot(x, y, color=BLUE, marker="." if is_integer and x.size < 80 else "", label=label)
-        if best == np.inf:
-            ax.axhline(self.value, color=RED, linestyle="--", linewidth=1, label="optimum: never")
+        if np.ndim(self.value):
+            plot_optima(ax, np.ravel(self.decisions[name]), np.ravel(self.value), style)
         else:
-            same = (tie for tie in self.ties if tie | {name: best} == self.decisions)
-            places = [best, *(tie[name] for tie in same if tie[name] < np.inf)]
-            label = "optimum, " + " and ".join(f"{place:.6g}" for place in places)
-            ax.plot(places, [self.value] * len(places), "o", color=RED, markersize=4, label=label)
-        # A cost grows without limit towards 0, and would flatten the rest.
-        sign = self._problem.form.sign
-        excess = sign * (y[np.isfinite(y)] - self.value)
-        if excess.size and (room := min(1.1 * excess.max(), 2 * np.quantile(excess, 0.8))) > 0:
-            ax.set_ylim(sorted([self.value - sign * 0.08 * room, self.value + sign * room]))
-        ax.locator_params(axis="x", integer=is_integer)
-        ax.legend(frameon=False)
-        return ax
+            self._plot_curve(ax, name, style)
+        return legend(ax)
 
-    def _fleet_table(self) -> Table:
-        shown = [np.ravel(own)[:_ROWS].tolist() for own in (*self.decisions.values(), self.value)]
+    @property
+    def _point(self) -> dict[str, float]:
+        """The decisions of one asset."""
+        return cast(dict[str, float], self.decisions)
+
+    @property
+    def _nearest(self) -> dict[str, float]:
+        return cast(dict[str, float], self._near)
+
+    def _preview(self) -> Table:
+        if np.ndim(self.value):
+            return self._fleet_table(PREVIEW_ROWS)
+        choices = self.decisions, *self.ties
+        rows = [[*cast(Iterable[float], own.values()), float(self.value)] for own in choices]
+        notes = discounting_note(self._problem.setting.alpha)
+        notes += [f"These {len(rows)} choices tie, to within {self.error:.1g}."] * bool(self.ties)
+        for name, place in self._point.items():
+            if place == np.inf:
+                notes.append(f"{name} = inf means never: no finite {name} does better.")
+            elif self._saves_nothing(name):
+                notes.append(
+                    f"This {name} saves nothing over {name} = inf, which means never (less than "
+                    f"{NO_SAVING:.2%})."
+                )
+        return self._table([*self.decisions], rows, notes)
+
+    def _fleet_table(self, count: int) -> Table:
+        shown = [np.ravel(own)[:count].tolist() for own in (*self.decisions.values(), self.value)]
         rows = [[*row] for row in zip(asset_names(self.value), *shown, strict=False)]
-        count = np.size(self.value)
-        notes = [f"The first {_ROWS} of {count:,} assets."] * (count > _ROWS)
+        notes = first_assets_note(count, np.size(self.value))
+        notes += discounting_note(self._problem.setting.alpha)
         notes += ["inf means never."] * any(np.inf in column for column in shown[:-1])
-        columns = ["asset", *self.decisions, MEASURES[self.criterion]]
+        return self._table(["asset", *self.decisions], rows, notes)
+
+    def _table(self, columns: list[str], rows: list[list[float]], notes: list[str]) -> Table:
+        columns = [*columns, MEASURES[self.criterion]]
         return Table("Optimum", columns, rows, " ".join(notes), digits=8)
 
-    def _plot_fleet(self, ax: "Axes", name: str) -> "Axes":
-        places, values = np.ravel(self.decisions[name]), np.ravel(self.value)
-        is_finite = np.isfinite(places)
-        label = f"optimum of each asset ({np.sum(~is_finite):,} at inf)"
-        ax.plot(places[is_finite], values[is_finite], ".", color=BLUE, label=label)
-        ax.legend(frameon=False)
-        return ax
+    @np.errstate(all="ignore")
+    def _saves_nothing(self, name: str) -> bool:
+        """Whether the criterion stays level far beyond the optimum."""
+        if not self._point[name] > 0:
+            return False
+        later = self._along(name, self._point[name] * np.array([4.0, 1000]))
+        worst = float(1 - self.value if self.criterion == "availability" else self.value)
+        return bool(np.all(abs(later - self.value) < NO_SAVING * abs(worst)))
+
+    @np.errstate(all="ignore")
+    def _plot_curve(self, ax: "Axes", name: str, style: dict[str, object]) -> None:
+        best, value, x = self._point[name], float(self.value), self._span(name)
+        y, is_integer = self._along(name, x), name in self._problem.form.integers
+        earlier = ax.get_ylim() if ax.has_data() else ()
+        others = ", ".join(f"{n} = {v:.6g}" for n, v in self._point.items() if n != name)
+        label = as_typed(f"at {others}") if others else None
+        marker = "." if is_integer and x.size < 80 else ""
+        colour = line(ax, x, y, style, marker=marker, label=label).get_color()
+        if best == np.inf:
+            ax.axhline(value, color=colour, linestyle="--", linewidth=1, label="optimum: never")
+        else:
+            same = (tie for tie in self.ties if tie | {name: best} == self.decisions)
+            places = [best, *(float(tie[name]) for tie in same if tie[name] < np.inf)]
+            label = "optimum, " + " and ".join(f"{place:.6g}" for place in places)
+            ax.plot(places, [value] * len(places), "o", color=colour, markersize=5, label=label)
+        # A cost grows without limit towards 0, and would flatten the rest.
+        sign = self._problem.form.sign
+        excess = sign * (y[np.isfinite(y)] - value)
+        if excess.size and (room := min(1.1 * excess.max(), 2 * np.quantile(excess, 0.8))) > 0:
+            ends = value - sign * 0.08 * room, value + sign * room, *earlier
+            ax.set_ylim(min(ends), max(ends))
+        ax.locator_params(axis="x", integer=is_integer)
 
     def _along(self, name: str, x: Array) -> Array:
         """The criterion as one decision varies, and NaN where it has no value."""
-        value, error = self._problem.along(name, x, self._near)
+        value, error = self._problem.along(name, x, self._nearest)
         return np.where(error <= 1e-3 * abs(value), value, np.nan)
 
     def _span(self, name: str) -> Array:
-        axis, best = self._problem.axis(name, self._near), self.decisions[name]
+        axis, best = self._problem.axis(name, self._nearest), self._point[name]
         lower, upper = axis.lower.item(), axis.upper.item()
         reach = 3 * ((best if lower < best < np.inf else axis.typical()) - min(lower, 0))
         end = min(lower + max(reach, 9 * axis.is_integer), upper)

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sympy import Symbol
 
 from symrenew.symbolic import DerivationError
@@ -22,7 +23,7 @@ from ..calculus.estimates import Estimate, Index
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, one_of, within_limit
-from ..inputs.types import Numbers
+from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.assets import labelled
 from .formulas import derivable, generalised, named_laws
 from .model import Setting, read_setting, require_cycle
@@ -51,13 +52,39 @@ class _Found(NamedTuple):
 
 @with_default_errstate
 def solve(
-    model: Cycle, /, *decisions: Decisions, criterion: str = "cost_rate", **values: object
+    model: Cycle,
+    /,
+    *decisions: Decisions,
+    criterion: str = "cost_rate",
+    **values: ArrayLike | LifetimeLike,
 ) -> Solution:
-    """The best values of up to three decisions, integer or real, given a number for each other
-    symbol and a lifetime for each general distribution. Those broadcast over a fleet.
+    """Find the global optimum of a stated model by a search of its criterion.
 
-    ``criterion`` is "cost_rate", "present_value" (with ``alpha``) or "availability", which is
-    maximised. A decision comes out as inf if "never" is best, and as 0 if "at once" is.
+    Parameters
+    ----------
+    model : Cycle
+        The statement.
+    *decisions : Symbol or str
+        Up to three symbols of the model, real or integer.
+    criterion : {"cost_rate", "present_value", "availability"}, optional
+        What to optimise. Availability is maximised. A present value needs the discount rate
+        ``alpha`` among the values.
+    **values
+        A number for each other symbol, and a lifetime for each general distribution. Arrays and
+        fleets broadcast, and each asset gets its own optimum.
+
+    Returns
+    -------
+    Solution
+        A decision is ``inf`` if "never" is best, and 0 if "at once" is.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from symrenew.symbolic import textbook
+    >>> life = stats.weibull_min([2.5, 0.9], scale=1000)
+    >>> solve(textbook.age_replacement(), "T", X=life, cp=1, cf=5).decisions["T"].round(2)
+    array([493.05,    inf])
     """
     one_of("criterion", criterion, CRITERIA)
     names = decision_names(model, decisions)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .errors import DomainError
+from .places import naming_labels
 from .reading import plain
 
 Evaluate = Callable[..., Any]
@@ -27,7 +28,8 @@ def with_labels(evaluate: Evaluate, parameters: Sequence[Parameter], values: Seq
         return _by_xarray(xarray, evaluate, parameters, values)
     if pandas and any(isinstance(value, pandas.Series | pandas.DataFrame) for value in values):
         return _by_pandas(pandas, evaluate, parameters, values)
-    return evaluate(*values)
+    with naming_labels(()):
+        return evaluate(*values)
 
 
 def _by_xarray(
@@ -53,7 +55,9 @@ def _by_xarray(
         names = [p.name for p, v in zip(parameters, values, strict=True) if hasattr(v, "dims")]
         raise DomainError(f"the coordinates of {', '.join(names)} differ: {error}") from None
     options = {"dask": "parallelized", "output_dtypes": [float], "keep_attrs": False}
-    return xarray.apply_ufunc(evaluate, *values, input_core_dims=core, **options)
+    dims = dict.fromkeys(dim for value in values for dim in getattr(value, "dims", ()))
+    with naming_labels([indexes[dim] for dim in dims if [dim] not in core]):
+        return xarray.apply_ufunc(evaluate, *values, input_core_dims=core, **options)
 
 
 def _along_dimensions(xarray: Any, name: str, value: Any, indexes: dict[Any, Any]) -> Any:
@@ -89,8 +93,9 @@ def _by_pandas(
                 owner, wanted = labels.setdefault(role, (parameter.name, value.axes[axis]))
                 value = _in_order(value, axis, wanted, f"{parameter.name} and {owner}")
         bare.append(value)
-    result = evaluate(*bare)
     axes = [labels[role][1] for role in ("rows", "columns") if role in labels]
+    with naming_labels(axes):
+        result = evaluate(*bare)
     if not axes:
         return result
     if np.shape(result) != tuple(map(len, axes)):

@@ -1,7 +1,7 @@
 """Reading a caller's numbers, with errors that name the parameter and the entry."""
 
 import datetime
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import DomainError
+from .places import axes_of, label_at
 
 Array = NDArray[np.float64]
 Kernel = Callable[..., Any]
@@ -61,7 +62,7 @@ def _unit_of(array: Any) -> Any:
     return getattr(array, "unit", getattr(array, "units", None))
 
 
-def as_array(name: str, value: Any) -> Array:
+def as_array(name: str, value: object) -> Array:
     """``plain(value)`` in float64. Text, complex numbers and ragged lists are refused."""
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
@@ -85,7 +86,7 @@ def as_array(name: str, value: Any) -> Array:
 
 
 def numbers(
-    name: str, value: Any, sign: Sign = "any", *, ndim: int | None = None, infinite: bool = False
+    name: str, value: object, sign: Sign = "any", *, ndim: int | None = None, infinite: bool = False
 ) -> Array:
     """A copy with this sign and number of axes, without NaN; finite unless ``infinite``."""
     array = np.array(as_array(name, value))
@@ -100,14 +101,14 @@ def numbers(
     return array
 
 
-def number(name: str, value: Any, sign: Sign = "any", *, infinite: bool = False) -> float:
+def number(name: str, value: object, sign: Sign = "any", *, infinite: bool = False) -> float:
     """A single number, checked as by ``numbers``."""
-    if type(value) in (float, int) and 0 < value < 1e308:
+    if (type(value) is float or type(value) is int) and 0 < value < 1e308:
         return float(value)
     return float(numbers(name, value, sign, ndim=0, infinite=infinite))
 
 
-def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
+def whole(name: str, value: object, least: int = 0, most: int | None = None) -> int:
     """An integer from ``least`` up to the limit ``most``."""
     size = number(name, value)
     if not size.is_integer() or size < least:
@@ -117,7 +118,7 @@ def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int
     return int(value if isinstance(value, Integral) else size)
 
 
-def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
+def one_of(name: str, value: object, choices: Iterable[str]) -> str:
     allowed = list(choices)
     if not isinstance(value, str) or value not in allowed:
         raise DomainError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
@@ -132,21 +133,12 @@ def require(name: str, array: Array, holds: ArrayLike, quality: str, labels: obj
     if not np.asarray(holds).all():
         index = tuple(map(int, np.unravel_index(np.argmin(holds), np.shape(holds))))
         entry, value = f"{name}[{', '.join(map(str, index))}]", float(array[index])
-        if (label := label_at(labels, index)) is not None:
+        if (label := label_at(axes_of(labels), index)) is not None:
             raise DomainError(f"{name} must be {quality}, but is {value!r} at the label {label}")
         raise DomainError(f"{name} must be {quality}, but {entry if index else name} = {value!r}")
 
 
-def label_at(labelled: object, index: tuple[int, ...]) -> str | None:
-    """The labels that pandas or xarray give an entry, if they give any."""
-    axes = labels_of(labelled)
-    if len(axes) != len(index) or not any(axes):
-        return None
-    own = [axis[k] if axis else k for axis, k in zip(axes, index, strict=True)]
-    return ", ".join(repr(str(v)) if isinstance(v, str) else str(v) for v in own)
-
-
-def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
+def shared_index(lists: Mapping[str, object]) -> tuple[str, ...] | None:
     """The labels that pandas or xarray give the last axis of inputs that are read by position.
 
     Inputs that label an axis, or name it as a dimension, must do so alike.
@@ -163,11 +155,9 @@ def shared_index(lists: dict[str, Any]) -> tuple[str, ...] | None:
     return tuple(map(str, last)) if last else None
 
 
-def labels_of(value: Any) -> list[list[Hashable]]:
+def labels_of(value: object) -> list[list[Hashable]]:
     """The labels along each axis of an object of pandas or xarray, which may be none."""
-    if hasattr(type(value), "iloc"):
-        return [list(axis) for axis in value.axes]
-    return [list(value.indexes.get(dim, ())) for dim in getattr(value, "dims", ())]
+    return [list(axis) for axis in axes_of(value)]
 
 
 def within_limit(what: str, size: float, limit: int) -> None:

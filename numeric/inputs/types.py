@@ -1,5 +1,6 @@
 """The types of the public functions' arguments and results."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 import numpy as np
@@ -64,3 +65,6 @@ Labelled: TypeAlias = "pandas.Series | pandas.DataFrame | xarray.DataArray"
 
 Numbers: TypeAlias = "float | NDArray[np.float64] | Labelled"
 """A float for one asset, and for a fleet an array with the labels of the arguments."""
+
+
+Unlabelled: TypeAlias = float | Sequence[float] | NDArray[np.floating | np.integer]

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..inputs.errors import DomainError
 from ..inputs.labels import with_labels
+from ..inputs.places import axes_of, naming_labels
 from ..inputs.reading import Array, as_array, scalar_or_array, within_limit
-from ..inputs.types import Labelled
+from ..inputs.types import Labelled, LifetimeLike
 from .curves import Members, picked
 from .from_scipy import PARAMETER
 from .lifetime import Lifetime, as_lifetime, parameters_of
@@ -49,7 +50,8 @@ def lives_at(life: Lifetime, shape: tuple[int, ...], places: Members) -> Lifetim
 
 def assets_of(values: Mapping[str, object], lifetimes: Mapping[str, object]) -> Assets:
     arrays, models, labels = matched(values, lifetimes)
-    lives = {name: as_lifetime(model, name, fleet=True) for name, model in models.items()}
+    with naming_labels(axes_of(labels)):
+        lives = {name: as_lifetime(model, name, fleet=True) for name, model in models.items()}
     shapes = [(name, own.shape) for name, own in arrays.items()]
     shapes += [(name, own.shape) for name, own in lives.items()]
     return Assets(arrays, lives, common_shape(shapes, labels), labels)
@@ -57,7 +59,7 @@ def assets_of(values: Mapping[str, object], lifetimes: Mapping[str, object]) -> 
 
 def matched(
     values: Mapping[str, object], lifetimes: Mapping[str, object]
-) -> tuple[dict[str, Array], dict[str, object], "Labelled | None"]:
+) -> tuple[dict[str, Array], dict[str, LifetimeLike], "Labelled | None"]:
     """The numbers and the libraries' models, in the order of their labels, and those labels."""
     makers = {name: parameters_of(model) for name, model in lifetimes.items()}
     names = [*values, *(name for name, (own, _) in makers.items() for _ in own)]
@@ -65,7 +67,11 @@ def matched(
     roles = [*values, *[PARAMETER] * (len(names) - len(values))]
     arrays = [np.array(as_array(*pair)) for pair in zip(roles, inputs, strict=True)]
     if not any(hasattr(value, "axes") or hasattr(value, "dims") for value in inputs):
-        return dict(zip(values, arrays, strict=False)), dict(lifetimes), None
+        return (
+            dict(zip(values, arrays, strict=False)),
+            cast(dict[str, LifetimeLike], dict(lifetimes)),
+            None,
+        )
     aligned = partial(with_labels, parameters=[*map(_Role, names)], values=inputs)
     spread = [aligned(partial(_spread, names, k)) for k in range(len(inputs))]
     rest = (np.asarray(new) if old.ndim else old for old, new in zip(arrays, spread, strict=True))

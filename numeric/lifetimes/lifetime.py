@@ -1,16 +1,19 @@
 """One view of a lifetime law, whichever library it comes from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..calculus.panels import Curve, Primitive, primitive
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
+from ..inputs.places import place_of
 from ..inputs.reading import Array, as_array, shared_index
+from ..inputs.types import LifetimeLike
 from .building import truncated
 from .curves import Curves, Family, Limit, Members, NoDensity, Offered, Unusable, picked
 from .final_hazard import final_hazard
@@ -115,10 +118,12 @@ class Lifetime:
             return False
         return bool(np.any(self.cumulative_hazard(self.reach) < FAR_ENOUGH))
 
-    def hazard(self, t: Any) -> Any:
+    def hazard(self, t: ArrayLike) -> Array:
+        """Return the failure rate f/R at these ages."""
         return self._complete.hazard(t)
 
-    def cumulative_hazard(self, t: Any) -> Any:
+    def cumulative_hazard(self, t: ArrayLike) -> Array:
+        """Return −ln R at these ages, also where R itself underflows."""
         return self._complete.cumulative_hazard(t)
 
     def landmarks(self) -> Array:
@@ -161,8 +166,8 @@ class Lifetime:
                 own = self._taken(np.array(place))
                 self._members[place] = _lifetime(vetted(own) if own.reach is None else own)
             except Unusable as cause:
-                index = ", ".join(map(str, np.unravel_index(place, self.shape)))
-                raise DomainError(f"the lifetime at index {index} {cause}") from None
+                where = place_of([*map(int, np.unravel_index(place, self.shape))])
+                raise DomainError(f"the lifetime{where} {cause}") from None
         return self._members[place]
 
     def _taken(self, members: Members) -> Offered:
@@ -184,10 +189,34 @@ class Lifetime:
 
 
 @with_default_errstate
-def as_lifetime(law: Any, name: str = "lifetime", *, fleet: bool = False) -> Lifetime:
-    """Adapt ``law``. Unless ``fleet``, it must be one law and not an array of them."""
+def as_lifetime(law: LifetimeLike, name: str = "lifetime", *, fleet: bool = False) -> Lifetime:
+    """Read a distribution or a fitted model in the way that the solvers do.
+
+    Parameters
+    ----------
+    law : distribution
+        A continuous distribution of SciPy or ``sympy.stats``, or a model fitted by ReLife,
+        ``reliability``, lifelines or SurPyval.
+    name : str, optional
+        What messages call it.
+    fleet : bool, optional
+        Whether to accept an array of distributions.
+
+    Returns
+    -------
+    Lifetime
+        It has ``sf``, ``cdf``, ``pdf``, ``hazard``, ``cumulative_hazard``, ``ppf``, ``isf`` and
+        ``mean``. Solvers accept it too, and it keeps its tables from one call to the next.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> life = as_lifetime(stats.weibull_min(2, scale=1000))
+    >>> life.hazard([0, 500, 1e6]), life.mean().round(1)
+    (array([0.   , 0.001, 2.   ]), np.float64(886.2))
+    """
     if numbers := _plain_numbers(law):
-        return _remembered(law, numbers, name)
+        return _remembered(cast(Hashable, law), numbers, name)
     return _checked(law, name, fleet)
 
 
@@ -310,7 +339,5 @@ def _lifetime(offered: Offered) -> Lifetime:
     return Lifetime(c.sf, c.cdf, c.pdf, c.ppf, c.isf, c.mean, *ends, _curves=c)
 
 
-def _at(wrong: Any) -> str:
-    if not np.ndim(wrong):
-        return ""
-    return f" at index {', '.join(map(str, np.argwhere(wrong)[0]))}"
+def _at(is_wrong: ArrayLike) -> str:
+    return place_of(np.argwhere(is_wrong)[0].tolist())

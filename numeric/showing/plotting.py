@@ -57,7 +57,10 @@ def line(
     from matplotlib.cbook import normalize_kwargs
     from matplotlib.lines import Line2D
 
-    return ax.plot(x, y, **defaults | normalize_kwargs(dict(style), Line2D))[0]
+    (drawn,) = ax.plot(
+        x, y, **normalize_kwargs(defaults, Line2D) | normalize_kwargs(dict(style), Line2D)
+    )
+    return drawn
 
 
 def legend(ax: "Axes") -> "Axes":

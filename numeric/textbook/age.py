@@ -1,14 +1,14 @@
 """Age replacement."""
 
-from typing import Any
-
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from symrenew.symbolic import textbook
 
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array
+from ..inputs.types import LifetimeLike
 from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.stepped import Stepped
 from . import steps
@@ -24,11 +24,35 @@ _STATEMENT = Statement(textbook.age_replacement, "cf")
 
 
 @with_default_errstate
-def age_replacement(lifetime: Any, cp: Any, cf: Any, alpha: Any = 0) -> Policy:
-    """Replace on failure at the cost ``cf``, or at the best age at the cost ``cp``.
+def age_replacement(
+    lifetime: LifetimeLike, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0
+) -> Policy:
+    """Find the best age at which to replace a unit that is also replaced on failure.
 
-    With a discount rate ``alpha`` > 0 the cost is a present value, and otherwise the long-run cost
-    per unit time. The costs, ``alpha`` and the distribution's parameters broadcast over a fleet.
+    Parameters
+    ----------
+    lifetime : distribution
+        A distribution or a fitted model, or an array of them. A table, an estimated curve, a cure
+        fraction and units that are dead on arrival are accepted too.
+    cp : array_like
+        The cost of a preventive replacement.
+    cf : array_like
+        The cost of a corrective replacement.
+    alpha : array_like, optional
+        The discount rate per unit time. With 0 the criterion is the long-run cost per unit time,
+        and otherwise the present value.
+
+    Returns
+    -------
+    Policy
+        The globally optimal age and its cost. All arguments broadcast over a fleet.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> policy = age_replacement(stats.weibull_min(2.5, scale=1000), cp=1, cf=5)
+    >>> print(f"{policy.age:.1f} {policy.cost:.6f}")
+    493.0 0.003462
     """
     fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
     if isinstance(fleet.law, Stepped):

@@ -1,10 +1,11 @@
 """Block replacement, where failures between the preventive dates form a renewal process."""
 
-from typing import Any
+from numpy.typing import ArrayLike
 
 from symrenew.symbolic import textbook
 
 from ..inputs.floating import with_default_errstate
+from ..inputs.types import LifetimeLike
 from ..lifetimes.stepped import Stepped
 from . import steps
 from .arrivals import with_dead_arrivals
@@ -17,12 +18,37 @@ _STATEMENT = Statement(textbook.block_replacement, "cf")
 
 
 @with_default_errstate
-def block_replacement(lifetime: Any, cp: Any, cf: Any, alpha: Any = 0) -> Policy:
-    """Replace at the best period at the cost ``cp``, and on each failure at the cost ``cf``.
+def block_replacement(
+    lifetime: LifetimeLike, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0
+) -> Policy:
+    """Find the best period at which to replace every unit, whatever its age.
 
-    The dates take no account of age. With a discount rate ``alpha`` > 0 the cost is a present
-    value, and otherwise the long-run cost per unit time. The costs, ``alpha`` and the
-    distribution's parameters broadcast over a fleet.
+    A unit that fails in between is replaced at once.
+
+    Parameters
+    ----------
+    lifetime : distribution
+        A distribution or a fitted model, or an array of them. A table, an estimated curve, a cure
+        fraction and units that are dead on arrival are accepted too.
+    cp : array_like
+        The cost of a preventive replacement.
+    cf : array_like
+        The cost of a corrective replacement.
+    alpha : array_like, optional
+        The discount rate per unit time. With 0 the criterion is the long-run cost per unit time,
+        and otherwise the present value.
+
+    Returns
+    -------
+    Policy
+        The globally optimal period and its cost. All arguments broadcast over a fleet.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> policy = block_replacement(stats.weibull_min(2.5, scale=1000), cp=1, cf=5)
+    >>> print(f"{policy.age:.1f} {policy.cost:.6f}")
+    478.4 0.003644
     """
     fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
     if isinstance(fleet.law, Stepped):

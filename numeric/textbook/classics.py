@@ -1,6 +1,7 @@
 """The compiled optimum of a classic, which answers for every distribution."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +9,29 @@ import numpy as np
 from symrenew.symbolic import Formula
 from symrenew.symbolic.cycles import Cycle
 
-from ..compiling.function import CompiledFormula
+from ..compiling.function import Argument, CompiledFormula, Errors
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
+from ..inputs.types import Numbers
 from ..lifetimes.assets import Assets
 
 
-class Classic(CompiledFormula):
+class ByKeyword(CompiledFormula):
+    """The order of a stated model's parameters follows its statement, and so would mislead."""
+
+    @cached_property
+    def __signature__(self) -> inspect.Signature:
+        parameters = CompiledFormula(self.formula).__signature__.parameters.values()
+        return inspect.Signature([own.replace(kind=own.KEYWORD_ONLY) for own in parameters])
+
+    def __call__(self, *args: Argument, errors: Errors = "raise", **kwargs: Argument) -> Numbers:
+        if args:
+            call = ", ".join(f"{name}=…" for name in self._names)
+            raise TypeError(f"give the arguments by keyword, as in {self.__name__}({call})")
+        return super().__call__(errors=errors, **kwargs)
+
+
+class Classic(ByKeyword):
     """Where the hypothesis of its theorem fails, a search of the statement gives the optimum."""
 
     def __init__(
@@ -23,8 +40,9 @@ class Classic(CompiledFormula):
         model: Callable[[], Cycle],
         decision: str = "T",
         criterion: str = "cost_rate",
+        meanings: Mapping[str, str] | None = None,
     ) -> None:
-        super().__init__(optimum)
+        super().__init__(optimum, meanings=meanings)
         self._statement = model, decision, criterion
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from ..calculus.estimates import Index, Mask
+from ..inputs.places import axes_of, naming_labels
 from ..inputs.reading import Array, Sign, numbers, within_limit
+from ..inputs.types import LifetimeLike
 from ..lifetimes.assets import Labelled, common_shape, labelled, lives_at, matched
 from ..lifetimes.general import General, as_general
 from ..lifetimes.lifetime import Lifetime, as_lifetime
@@ -59,7 +62,7 @@ class Fleet:
         places, *values = (np.broadcast_to(array, shape) for array in arrays.values())
         return places.astype(int), replace(self, values=values, shape=shape, labels=labels)
 
-    def flat(self, value: Any) -> Array:
+    def flat(self, value: ArrayLike) -> Array:
         """An entry for each asset."""
         return np.broadcast_to(value, self.shape).ravel()
 
@@ -70,12 +73,12 @@ class Fleet:
         return self.flat(np.arange(math.prod(self.law.shape)).reshape(self.law.shape))
 
 
-def fleet_of(lifetime: Any, **given: Any) -> Fleet:
+def fleet_of(lifetime: LifetimeLike, **given: object) -> Fleet:
     """For a solver that needs a density."""
     return _fleet(lambda law: General(as_lifetime(law, fleet=True)), lifetime, given)
 
 
-def general_fleet(lifetime: Any, **given: Any) -> Fleet:
+def general_fleet(lifetime: LifetimeLike, **given: object) -> Fleet:
     """For a solver that also takes steps, a cure fraction and units dead on arrival."""
     return _fleet(as_general, lifetime, given)
 
@@ -89,9 +92,12 @@ def alike(*columns: Array) -> Iterator[tuple[Any, list[float]]]:
         yield places, [float(column[places[0]]) for column in columns]
 
 
-def _fleet(read: Callable[[object], General], lifetime: object, given: dict[str, object]) -> Fleet:
+def _fleet(
+    read: Callable[[LifetimeLike], General], lifetime: object, given: dict[str, object]
+) -> Fleet:
     arrays, models, labels = matched(_checked(given), {"lifetime": lifetime})
-    law, dead = read(models["lifetime"])
+    with naming_labels(axes_of(labels)):
+        law, dead = read(models["lifetime"])
     shapes = [*((name, array.shape) for name, array in arrays.items()), ("lifetime", law.shape)]
     return Fleet(law, [*arrays.values()], common_shape(shapes, labels), labels, dead)
 

@@ -2,48 +2,75 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..inputs.errors import DomainError
-from ..inputs.floating import with_default_errstate
+from ..inputs.reading import Array
+from ..inputs.types import Numbers
 from ..lifetimes.assets import asset_names
-from ..showing.plotting import BLUE, DP_MARKS, RED, axes
-from ..showing.results import Result, Table
+from ..showing.fleets import NO_SAVING, discounting_note, first_assets_note, plot_optima
+from ..showing.plotting import DP_MARKS, axes, legend, line
+from ..showing.results import PREVIEW_ROWS, Result, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 KINDS = {"age": "Age replacement", "block": "Block replacement", "repair": "Minimal repair"}
-_ROWS = 12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Policy(Result):
-    """When to replace by plan, and what that costs. For a fleet, the numbers are arrays."""
+    """An optimal age or period of preventive replacement, and its cost.
+
+    For a fleet the numbers are arrays, which keep the labels of the arguments.
+
+    Attributes
+    ----------
+    kind : {"age", "block", "repair"}
+        Age replacement, block replacement, or periodic replacement with minimal repair.
+    age : float or array
+        The optimal age or period. It is ``inf`` if preventive replacement never pays.
+    cost : float or array
+        The long-run cost per unit time. With discounting, it is the present value of all costs
+        that follow the installation of a new unit.
+    run_to_failure : float, array or None
+        The same cost without preventive replacement, or None if the data end too early to tell.
+    alpha : float or array
+        The discount rate, which is 0 for the long-run cost.
+    error : float or None
+        From ``solve_dp``, a bound on the relative errors of ``age`` and ``cost``.
+    data_end : float
+        The last observation of an estimated curve that ends above 0, and otherwise ``inf``. No
+        later age was compared.
+    """
 
     kind: str
-    """One of "age", "block" and "repair"."""
-    age: Any
-    """The age or the period, and inf where planned replacement never pays."""
-    cost: Any
-    """Per unit time; with discounting, the present value of all that follows a new unit."""
-    run_to_failure: Any
-    """The same cost with no planned replacement. None where the data end too early to say."""
-    alpha: Any = 0.0
+    age: Numbers
+    cost: Numbers
+    run_to_failure: "Numbers | None"
+    alpha: Numbers = 0.0
     error: float | None = None
-    """From a dynamic program: a bound on the errors of age and cost, as a share of each."""
-    _curve: Callable[[Any], Any] | None = field(default=None, kw_only=True)
-    _span: Callable[[], float] | None = field(default=None, kw_only=True)
-    _remaining: Callable[[Any], Any] | None = field(default=None, kw_only=True)
-    _period: float = field(default=0.0, kw_only=True)
     data_end: float = field(default=np.inf, kw_only=True)
-    """The last observation, if some units outlast it. No later age was compared."""
+    _curve: Callable[[ArrayLike], Numbers] | None = field(default=None, kw_only=True)
+    _median: Callable[[], float] | None = field(default=None, kw_only=True)
+    _remaining: Callable[[ArrayLike], Numbers] | None = field(default=None, kw_only=True)
+    _period: float = field(default=0.0, kw_only=True)
 
-    @with_default_errstate
-    def remaining(self, age: Any) -> Any:
-        """The time to the planned replacement of a working unit of this age.
+    def remaining(self, age: ArrayLike) -> Numbers:
+        """Return the time until a working unit should be replaced, if its successors are new.
 
-        Its successors are new. The time is 0 if the unit is overdue, and inf if it is best left
-        to fail. Ages broadcast against a fleet.
+        Parameters
+        ----------
+        age : array_like
+            The unit's present age. It broadcasts against a fleet.
+
+        Returns
+        -------
+        float or array
+            0 if the unit is overdue, and ``inf`` if it is best run to failure.
         """
         if self.kind == "block":
             raise DomainError(
@@ -51,59 +78,103 @@ class Policy(Result):
                 "due a period, policy.age, after the last"
             )
         if self._remaining is None:
-            raise DomainError("remaining needs a result from a solver, not from a DP")
+            raise DomainError(f"remaining needs a result of {self._solver}, not of solve_dp")
         return self._remaining(age)
 
-    @with_default_errstate
-    def cost_at(self, age: Any) -> Any:
-        """The cost of replacing at other ages, such as a rule of thumb's. They broadcast against a
-        fleet."""
+    def cost_at(self, age: ArrayLike) -> Numbers:
+        """Return the cost of replacing at another age or period, such as a rule of thumb's.
+
+        Parameters
+        ----------
+        age : array_like
+            Positive, or ``inf`` for no preventive replacement. It broadcasts against a fleet.
+
+        Returns
+        -------
+        float or array
+            The cost by the same criterion as ``cost``.
+        """
         if self._curve is None:
-            raise DomainError("cost_at needs a result from a solver, not from a DP")
+            raise DomainError(f"cost_at needs a result of {self._solver}, not of solve_dp")
         return self._curve(age)
 
     def table(self) -> Table:
-        fields = np.broadcast_arrays(self.age, self.cost, self.run_to_failure)
+        """Return a row for each asset, with its saving over running to failure."""
+        return self._table(np.size(self.age))
+
+    def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
+        """Draw the cost against the age, or for a fleet the optimum of each asset.
+
+        A result of ``solve_dp`` draws only its optimum, to be laid over a solver's curve.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, a new figure is made.
+        **style
+            Keywords of Matplotlib's ``plot``, such as ``color`` and ``label``.
+        """
+        ax = axes(ax, "replacement age" if self.kind == "age" else "period", self._measure)
+        if np.ndim(self.age):
+            plot_optima(ax, np.ravel(self.age), np.ravel(self.cost), style)
+        elif self._median is not None:
+            self._plot_curve(ax, float(self.age), self._median(), style)
+        elif self.age < np.inf:
+            marks = DP_MARKS | {"markersize": 10}
+            line(ax, self.age, self.cost, style, label="dynamic program", **marks)
+        else:
+            across, label = ax.get_yaxis_transform(), "dynamic program: never replace"
+            line(
+                ax,
+                [0, 1],
+                np.full(2, self.cost),
+                style,
+                transform=across,
+                linestyle=":",
+                label=label,
+            )
+        return legend(ax)
+
+    def _preview(self) -> Table:
+        return self._table(PREVIEW_ROWS)
+
+    def _table(self, count: int) -> Table:
+        never = np.nan if self.run_to_failure is None else self.run_to_failure
+        ages, costs, never = map(np.ravel, np.broadcast_arrays(self.age, self.cost, never))
+        with np.errstate(all="ignore"):
+            savings = np.where(never < np.inf, np.maximum(1 - costs / never, 0), np.nan)
         columns = ["replace at age" if self.kind == "age" else "replace every", self._measure]
         columns += ["if never" if self.kind == "repair" else "run to failure", "saving"]
-        rows: list[list[Any]] = [
-            [age, cost, unplanned, _saving(cost, unplanned)]
-            for age, cost, unplanned in zip(
-                *(np.ravel(f)[:_ROWS].tolist() for f in fields), strict=True
-            )
+        shown = (own[:count].tolist() for own in (ages, costs, never, savings))
+        rows: list[list[str | float | None]] = [
+            [age, cost, None if np.isnan(other) else other, f"{share:.1%}" if share >= 0 else None]
+            for age, cost, other, share in zip(*shown, strict=True)
         ]
-        notes = ["An age of inf: planned replacement never pays."] * any(
-            r[0] == np.inf for r in rows
-        )
         if np.ndim(self.age):
             columns = ["asset", *columns]
             rows = [[name, *row] for name, row in zip(asset_names(self.age), rows, strict=False)]
-        if np.size(self.age) > _ROWS:
-            notes.append(f"The first {_ROWS} of {np.size(self.age):,} assets.")
+        notes = [*first_assets_note(count, ages.size), *self._notes(ages, savings)]
+        return Table(KINDS[self.kind], columns, rows, " ".join(notes))
+
+    def _notes(self, ages: Array, savings: Array) -> list[str]:
+        notes = discounting_note(self.alpha)
+        if np.any(ages == np.inf):
+            notes.append("An age of inf means that preventive replacement never pays.")
+        if futile := np.count_nonzero((ages < np.inf) & (savings < NO_SAVING)):
+            whose = f"For {futile:,} of the assets, the" if np.ndim(self.age) else "The"
+            share = f"less than {NO_SAVING:.2%}"
+            notes.append(f"{whose} optimum saves nothing over running to failure ({share}).")
         if self._period:
             notes.append(f"Decisions fall on the ends of periods of length {self._period:.7g}.")
         if self.data_end < np.inf:
             notes.append(f"The data end at the age {self.data_end:.7g}: no later one is compared.")
         if self.error is not None:
             notes.append(f"By dynamic programming, to a relative error of {self.error:.1g}.")
-        return Table(KINDS[self.kind], columns, rows, " ".join(notes))
+        return notes
 
-    def plot(self, ax: Any = None) -> Any:
-        """The cost against the planned age; for a fleet, each asset's optimum."""
-        ax = axes(ax, "planned age" if self.kind == "age" else "period", self._measure)
-        if np.ndim(self.age):
-            ages, costs = np.ravel(self.age), np.ravel(self.cost)
-            pays = np.isfinite(ages)
-            label = f"optimum of each asset ({np.sum(~pays):,} never replaced by plan)"
-            ax.plot(ages[pays], costs[pays], ".", color=BLUE, label=label)
-        elif self._span is None:
-            ax.plot(
-                [self.age], [self.cost], label="dynamic program", **DP_MARKS | {"markersize": 10}
-            )
-        else:
-            self._plot_curve(ax, self._span())
-        ax.legend(frameon=False)
-        return ax
+    @property
+    def _solver(self) -> str:
+        return "textbook." + KINDS[self.kind].lower().replace(" ", "_")
 
     @property
     def _measure(self) -> str:
@@ -112,33 +183,20 @@ class Policy(Result):
             return "present value" if discounted.all() else "cost"
         return "cost per unit time"
 
-    def _plot_curve(self, ax: Any, typical: float) -> None:
-        pays = np.isfinite(self.age)
-        end = np.clip(2 * typical, 1.5 * self.age, 5 * self.age) if pays else 3 * typical
-        end = min(end, self.data_end)
-        ages = np.linspace(0, end, 301)[1:]
+    def _plot_curve(self, ax: "Axes", best: float, median: float, style: dict[str, object]) -> None:
+        end = np.clip(2 * median, 1.5 * best, 5 * best) if best < np.inf else 3 * median
+        ages = np.linspace(0, min(end, self.data_end), 301)[1:]
         if self._period:
             ages = self._period * np.unique(np.ceil(ages / self._period))
-            end = ages[-1]
-        costs = self.cost_at(ages)
+        costs = np.asarray(self.cost_at(ages))
+        right, top = (ax.get_xlim()[1], ax.get_ylim()[1]) if ax.has_data() else (0, 0)
         marker = "." if self._period and ages.size < 50 else ""
-        ax.plot(ages, costs, color=BLUE, marker=marker, label=KINDS[self.kind].lower())
-        top = 2 * costs.min()
-        if self.run_to_failure is not None and self.run_to_failure < 3 * top:
-            label = "no planned replacement"
-            ax.axhline(self.run_to_failure, color="0.4", linestyle="--", linewidth=1, label=label)
-            top = max(top, 1.6 * self.run_to_failure)
-        if pays:
-            ax.plot(
-                [self.age],
-                [self.cost],
-                "o",
-                color=RED,
-                markersize=4,
-                label=f"optimum, {self.age:.6g}",
-            )
-        ax.set(xlim=(0, end), ylim=(0, top or None))
-
-
-def _saving(cost: float, unplanned: float | None) -> str | None:
-    return f"{max(1 - cost / unplanned, 0):.1%}" if unplanned and unplanned < np.inf else None
+        curve = line(ax, ages, costs, style, marker=marker, label=KINDS[self.kind].lower())
+        colour, top = curve.get_color(), max(top, 2 * costs.min())
+        if self.run_to_failure is not None and (never := float(self.run_to_failure)) < 3 * top:
+            label = "no preventive replacement" + " (optimal)" * (best == np.inf)
+            ax.axhline(never, color=colour, linestyle="--", linewidth=1, label=label)
+            top = max(top, 1.6 * never)
+        if best < np.inf:
+            ax.plot(best, self.cost, "o", color=colour, markersize=5, label=f"optimum, {best:.6g}")
+        ax.set(xlim=(0, max(ages[-1], right)), ylim=(0, top or None))

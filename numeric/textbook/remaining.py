@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sympy import Dummy, Expr, Integral, Symbol, exp
 
 from symrenew.symbolic import textbook
@@ -20,6 +21,7 @@ from ..compiling.sampling.formulas import blocks
 from ..compiling.sampling.levels import upcrossings
 from ..compiling.sampling.program import value_of
 from ..inputs.reading import Array
+from ..inputs.types import Numbers
 from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.residual import mean_left, require_reached
 from ..lifetimes.stepped import TIE, Stepped
@@ -33,21 +35,23 @@ _Worth = Callable[[Values, Array], Array]
 """From the values and a later age for each, to something that is greatest at the best of those."""
 
 
-def remaining_by_age(fleet: Fleet, best: Array, cost: Array, age: object) -> object:
+def remaining_by_age(fleet: Fleet, best: Array, cost: Array, age: ArrayLike) -> Numbers:
     cp, cf, alpha = fleet.values
     return _remaining(
         _saving, fleet, best, age, [alpha, cost * np.where(alpha > 0, alpha, 1), cp, cf]
     )
 
 
-def remaining_by_repairs(fleet: Fleet, best: Array, cost: Array, age: object) -> object:
+def remaining_by_repairs(fleet: Fleet, best: Array, cost: Array, age: ArrayLike) -> Numbers:
     """A failure costs cr more than none, as it costs cf − cp more than a preventive replacement."""
     cp, cr, alpha = fleet.values
     rate = cost * np.where(alpha > 0, alpha, 1) + alpha * cp
     return _remaining(_gain, fleet, best, age, [alpha, rate, np.zeros(()), cr])
 
 
-def _remaining(worth: _Worth, fleet: Fleet, best: Array, age: object, terms: list[Array]) -> object:
+def _remaining(
+    worth: _Worth, fleet: Fleet, best: Array, age: ArrayLike, terms: list[Array]
+) -> Numbers:
     """``terms`` are the arguments of ``service_condition``, in the order of ``_NAMES``."""
     places, asked = fleet.beside(age=age)
     assets, ages = places.ravel(), asked.values[0].ravel()

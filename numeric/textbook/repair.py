@@ -1,16 +1,17 @@
 """Periodic replacement with minimal repair, where failures come at the failure rate."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
 from symrenew.symbolic import textbook
 
 from ..compiling.function import CompiledFormula, compile_formula
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array
+from ..inputs.types import LifetimeLike
 from ..lifetimes.lifetime import Lifetime
 from .fleet import Fleet, fleet_of
 from .formulas import optimal_repair_period, periodic_rate
@@ -25,12 +26,36 @@ _MANY_REPAIRS = 1e4
 
 
 @with_default_errstate
-def minimal_repair(lifetime: Any, cp: Any, cr: Any, alpha: Any = 0) -> Policy:
-    """Replace at the best period at the cost ``cp``, and repair each failure at the cost ``cr``.
+def minimal_repair(
+    lifetime: LifetimeLike, cp: ArrayLike, cr: ArrayLike, alpha: ArrayLike = 0
+) -> Policy:
+    """Find the best period at which to replace a unit whose failures are minimally repaired.
 
-    A repair leaves the unit as old as it was. With a discount rate ``alpha`` > 0 the cost is a
-    present value, and otherwise the long-run cost per unit time. The costs, ``alpha`` and the
-    distribution's parameters broadcast over a fleet.
+    A minimal repair leaves the failure rate as it was.
+
+    Parameters
+    ----------
+    lifetime : distribution
+        A distribution with a density or a fitted model, or an array of them.
+    cp : array_like
+        The cost of a preventive replacement.
+    cr : array_like
+        The cost of a minimal repair.
+    alpha : array_like, optional
+        The discount rate per unit time. With 0 the criterion is the long-run cost per unit time,
+        and otherwise the present value.
+
+    Returns
+    -------
+    Policy
+        The globally optimal period and its cost. All arguments broadcast over a fleet.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> policy = minimal_repair(stats.weibull_min(2.5, scale=1000), cp=1, cr=0.4)
+    >>> print(f"{policy.age:.1f} {policy.cost:.6f}")
+    1226.7 0.001359
     """
     fleet = fleet_of(lifetime, cp=cp, cr=cr, alpha=alpha)
     life, (cp, cr, alpha) = fleet.law, fleet.values

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from operator import mul
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
+from ..calculus.estimates import Index
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, whole, within_limit
+from ..inputs.types import LifetimeLike
 from ..lifetimes.curves import FARTHEST
 from ..lifetimes.lifetime import Lifetime
 from ..showing.evidence import Event, estimate
@@ -20,51 +22,84 @@ from .policy import Policy
 MOST_FAILURES = 1_000_000_000
 MOST_IN_A_PERIOD = 100_000
 MOST_REPAIRS = 500
-"""In one period: further on, the chance of getting there without a failure underflows."""
+"""In one period: further on, the probability of getting there without a failure underflows."""
 _DEPTHS = np.r_[0:40:0.5, 40:200:4]
 """Minus the logarithms of the shares of a tail at which its quantiles are taken."""
+
+Amount = TypeVar("Amount", float, Array)
+Failures = Iterator[tuple[Index, Array]]
+"""For the first failure, the second and so on: the runs that have one, and its times."""
 
 
 @with_default_errstate
 def simulate(
-    policy: Any,
-    lifetime: Any,
-    cp: Any,
-    cf: Any,
-    alpha: Any = 0,
+    policy: Policy | float,
+    lifetime: LifetimeLike,
+    cp: float,
+    cf: float,
+    alpha: float | None = None,
     kind: str | None = None,
     *,
     runs: int = 100_000,
     seed: int = 0,
 ) -> Estimate:
-    """The cost of a result's policy, or of your own age or period, which may be inf.
+    """Estimate the cost of a policy for one asset by simulation.
 
-    ``kind`` is "age", "block" or "repair"; by default the result's own, and "age" for a number.
-    For minimal repair, ``cf`` is the cost of a repair.
+    Parameters
+    ----------
+    policy : Policy or float
+        A solver's result, or an age or period of your own, which may be ``inf``.
+    lifetime : distribution
+        One distribution with a density, or a fitted model.
+    cp : float
+        The cost of a preventive replacement.
+    cf : float
+        The cost of a corrective replacement or, for the kind "repair", of a minimal repair.
+    alpha : float, optional
+        The discount rate. By default it is the result's own, and 0 for a number.
+    kind : {"age", "block", "repair"}, optional
+        By default it is the result's own, and "age" for a number.
+    runs : int, optional
+        The number of cycles.
+    seed : int, optional
+        The seed of the random numbers.
+
+    Returns
+    -------
+    Estimate
+        The cost per unit time or, with discounting, the present value.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> found = simulate(800, stats.weibull_min(2.5, scale=1000), cp=1, cf=5)
+    >>> print(f"{found.mean:.4f}")
+    0.0040
     """
-    if kind is None:
-        kind = policy.kind if isinstance(policy, Policy) else "age"
-    age = number(
-        "policy", policy.age if isinstance(policy, Policy) else policy, "positive", infinite=True
-    )
-    law, cp, cf, alpha = read_model(lifetime, cp, cf, alpha, kind)
+    own = policy if isinstance(policy, Policy) else Policy("age", policy, np.nan, None)
+    age, kind = number("policy", own.age, "positive", infinite=True), kind or own.kind
+    life, cp, cf, alpha = read_model(lifetime, cp, cf, own.alpha if alpha is None else alpha, kind)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
     if kind == "age" or (kind == "block" and age == np.inf):
-        lives = law.sample(generator, runs)
+        lives = life.sample(generator, runs)
         cycle = partial(_cycle, age, cp, cf, alpha)
-        events = [*_endings(law, age, cp, cf, alpha, lives), *_tails(law, cycle, lives)]
+        events = [*_endings(life, age, cp, cf, alpha, lives), *_tails(life, cycle, lives)]
         return estimate(*cycle(lives), events=events)
-    counts = (_renewals if kind == "block" else _repairs)(law, age, generator, runs)
-    failure = Event("a failure", int(counts.sum()), lambda: runs * law.cdf(age), cf / age)
-    return estimate((cp + cf * counts) / age, events=[failure])
+    discounted, seen = np.zeros(runs), 0
+    for going, times in (_renewals if kind == "block" else _repairs)(life, age, generator, runs):
+        discounted[going] += np.exp(-alpha * times)
+        seen += going.size
+    preventive, length = _totals(cp, age, alpha)
+    failure = Event("a failure", seen, lambda: runs * life.cdf(age), cf / length)
+    return estimate((preventive + cf * discounted) / length, events=[failure])
 
 
 def _cycle(age: float, cp: float, cf: float, alpha: float, lives: Array) -> tuple[Array, Array]:
     return _totals(np.where(lives < age, cf, cp), np.minimum(lives, age), alpha)
 
 
-def _totals(costs: Any, lengths: Any, alpha: float) -> tuple[Any, Any]:
+def _totals(costs: Amount, lengths: Amount, alpha: float) -> tuple[Amount, Amount]:
     """V = E[e^(−αX) (cost + V)], so no run has to be cut short."""
     return (
         (costs * np.exp(-alpha * lengths), -np.expm1(-alpha * lengths))
@@ -83,7 +118,7 @@ def _endings(
     failed, planned = _totals(cf, law.ppf(chance / 2), alpha), _totals(cp, age, alpha)
     return [
         Event("a failure", failures, lambda: runs * chance, *failed),
-        Event("a planned replacement", runs - failures, lambda: runs * law.sf(age), *planned),
+        Event("a preventive replacement", runs - failures, lambda: runs * law.sf(age), *planned),
     ]
 
 
@@ -106,35 +141,32 @@ def _tails(
         yield Event(name, 0, partial(mul, lives.size, share), cost, min(time, length))
 
 
-def _renewals(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Array:
+def _renewals(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Failures:
     most = 2 * period / law.ppf(0.5)
     within_limit("the number of failures in a period", most, MOST_IN_A_PERIOD)
     within_limit("the number of failures to simulate", runs * most, MOST_FAILURES)
-    counts, going, clock = np.zeros(runs), np.arange(runs), np.zeros(runs)
+    going, clock = np.arange(runs), np.zeros(runs)
     while going.size:
         clock = clock + law.sample(generator, going.size)
         going, clock = going[clock < period], clock[clock < period]
-        counts[going] += 1
-    return counts
+        yield going, clock
 
 
-def _repairs(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Array:
-    """Each failure is drawn from the law given survival to the age of the last."""
+def _repairs(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Failures:
+    """Each failure is drawn from the distribution given survival to the age of the last."""
     if period >= law.upper:
         raise DomainError(
             "with minimal repair, policy must be a period within the lifetime's support"
         )
-    within_limit("the number of repairs in a period", law.cumulative_hazard(period), MOST_REPAIRS)
-    within_limit(
-        "the number of failures to simulate", runs * law.cumulative_hazard(period), MOST_FAILURES
-    )
-    counts, going, alive = np.zeros(runs), np.arange(runs), np.ones(runs)
+    expected = float(law.cumulative_hazard(period))
+    within_limit("the number of repairs in a period", expected, MOST_REPAIRS)
+    within_limit("the number of failures to simulate", runs * expected, MOST_FAILURES)
+    going, alive = np.arange(runs), np.ones(runs)
     while going.size:
         alive = alive * generator.random(going.size)
         is_within = alive > law.sf(period)
         going, alive = going[is_within], alive[is_within]
-        counts[going] += 1
-    return counts
+        yield going, law.isf(alive)
 
 
 def replacements(
@@ -145,7 +177,7 @@ def replacements(
     age: float = 0.0,
     alpha: float = 0.0,
 ) -> Array:
-    """Each run's discounted failures and planned replacements up to and including ``time``.
+    """Each run's discounted failures and preventive replacements up to and including ``time``.
 
     ``draw`` gives so many lifetimes: 0 for a unit dead on arrival, inf for one that never fails.
     ``limit`` gives a unit's age limit from the time left when it is fitted.

@@ -5,9 +5,10 @@ from functools import partial
 from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..inputs.reading import Array, numbers, scalar_or_array
-from ..lifetimes.assets import Labelled
+from ..inputs.reading import Array, numbers
+from ..inputs.types import Numbers
 from ..lifetimes.cured import of_failures
 from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.stepped import Stepped
@@ -25,7 +26,7 @@ def policy_of(
     given: Fleet,
     optima: Sequence[Array],
     cost: Cost | Callable[[Stepped, list[Array], Array], Array],
-    remaining: Callable[[Fleet, Array, Array, object], object] | None = None,
+    remaining: Callable[[Fleet, Array, Array, ArrayLike], Numbers] | None = None,
 ) -> Policy:
     """``optima`` are the ages, their costs and those of never replacing, for units that all work at
     first: the fleet ``with_dead_arrivals``."""
@@ -36,23 +37,21 @@ def policy_of(
     shown = (
         steps.shown(law)
         if isinstance(law, Stepped)
-        else {"_span": partial(of_failures(law).ppf, 0.5)}
+        else {"_median": partial(of_failures(law).ppf, 0.5)}
     )
     return Policy(
         kind,
         fleet.labelled(age),
         fleet.labelled(least + first),
         None if "data_end" in shown else fleet.labelled(never + first),
-        alpha if fleet.shape else scalar_or_array(alpha),
+        fleet.labelled(np.broadcast_to(alpha, fleet.shape)) if alpha.ndim else float(alpha),
         _curve=partial(_cost_at, cast(Cost, cost), fleet, np.array(never), first),
         _remaining=remaining and partial(remaining, fleet, np.array(age), np.array(least)),
         **shown,
     )
 
 
-def _cost_at(
-    cost: Cost, fleet: Fleet, never: Array, first: Array, age: object
-) -> "float | Array | Labelled":
+def _cost_at(cost: Cost, fleet: Fleet, never: Array, first: Array, age: ArrayLike) -> Numbers:
     numbers("age", age, "positive", infinite=True)
     places, asked = fleet.beside(age_limit=age)
     assets, ages = places.ravel(), asked.values[0].ravel()

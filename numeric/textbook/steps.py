@@ -24,7 +24,7 @@ _ROUGH_POINTS = 2**16
 def shown(law: Stepped) -> dict[str, Any]:
     """What a ``Policy`` needs for its table and its plot."""
     end = {"data_end": law.end} if law.outlasting else {}
-    return {"_span": law.median, "_period": law.period, **end}
+    return {"_median": law.median, "_period": law.period, **end}
 
 
 def age_cost(law: Stepped, values: list[Array], age: Array) -> Array:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
-from scipy import integrate, optimize, stats
+from scipy import integrate, stats
 
-from symrenew.numeric import DomainError, compile_formula, cycles
+from symrenew.numeric import ConvergenceError, DomainError, compile_formula, cycles
 from symrenew.symbolic import cycles as cy
 from symrenew.symbolic import textbook as classics
 from symrenew.symbolic.cycles import Cycle, Each, End, Max, Running
@@ -30,7 +30,7 @@ def area(function, *edges):
 
 
 def replacement_last(life, price, age):
-    ends = age, max(age, life.isf(1e-15))
+    ends = age, JOBS.isf(1e-17)
     length = area(life.sf, 0, age) + area(lambda t: life.sf(t) * JOBS.sf(t), *ends)
     failed = life.cdf(age) + area(lambda t: life.pdf(t) * JOBS.sf(t), *ends)
     return (1e7 + (price - 1e7) * failed) / length
@@ -74,7 +74,7 @@ def test_the_asset_that_breaks_a_condition_is_named():
 
 
 def test_an_integer_for_each_asset():
-    prices = np.array([[1.2], [10.3], [1e4]])
+    prices = np.array([[1.2], [10.3], [1e3 + 0.3]])
     life = stats.weibull_min([1.5, 2.6], scale=1e6)
     found = cycles.solve(classics.nth_failure(), N, X=life, cp=prices, cr=1).decisions["N"]
     assert found.tolist() == (np.floor((prices - 1) / (np.array([1.5, 2.6]) - 1)) + 1).tolist()
@@ -88,6 +88,14 @@ def test_an_overflow_is_no_cost_of_zero(given):
     model = Cycle(end, Each(FAILURES, repair), given=given)
     found = cycles.solve(model, L, X=stats.weibull_min(2.5, scale=10))
     assert (found.decisions["L"], found.value) == pytest.approx((2.504642, 0.8531747), rel=2e-7)
+
+
+@slow
+@pytest.mark.parametrize("growth", [2, 4])
+def test_a_mean_length_that_overflows_is_refused(growth):
+    end = End("scrap", FAILURES.first_with_chance(sp.exp(-L / 2)), cost=sp.exp(L / growth))
+    with pytest.raises(ConvergenceError):
+        compile_formula(Cycle(end).cost_rate())(L=1600, X=stats.weibull_min(2.5, scale=10))
 
 
 def test_a_cost_that_peaks_for_a_month_is_counted():
@@ -143,11 +151,10 @@ def test_decimals_that_tie_are_read_as_the_simulation_reads_them(model, period):
     assert compile_formula(model.cost_rate())(**values) == pytest.approx(simulated, rel=1e-12)
 
 
-@slow
-@pytest.mark.parametrize("scale", [1e6, 1e9])
-def test_a_large_integer_period(scale):
+def test_a_large_integer_period_is_exact_or_refused():
     model = Cycle(End("planned", N, cp), Each(FAILURES, cf))
     best = compile_formula(model.optimum(N).decision)
-    found = best(cp=1e7, cf=1e6, X=stats.weibull_min(1.1, scale=scale))
-    real = optimize.brentq(lambda t: 0.1 * t**1.1 - 10, 1, 100, xtol=1e-14) * scale
-    assert found == pytest.approx(real, abs=1, rel=1e-11)
+    found = best(cp=1e7, cf=1e6, X=stats.weibull_min(1.1, scale=1e4))
+    assert found == round(1e4 * 100 ** (1 / 1.1))
+    with pytest.raises(ConvergenceError, match="known only to within"):
+        best(cp=1e7, cf=1e6, X=stats.weibull_min(1.1, scale=1e9))

@@ -70,10 +70,14 @@ def test_a_fleet_may_mix_the_criteria_and_be_priced_at_other_ages(solve):
 
 @pytest.mark.parametrize("kind", ["block", "repair"])
 @pytest.mark.parametrize("life", [stats.lognorm(0.3), stats.weibull_min(3)], ids=["log", "Weibull"])
-def test_the_simulation_agrees(kind, life):
+def test_the_simulation_and_the_dynamic_program_agree(kind, life):
     policy = {"block": block_replacement, "repair": minimal_repair}[kind](life, 1, 8, 0.5)
     found = textbook.simulate(policy, life, 1, 8, runs=20_000)
     assert abs(found.mean - policy.cost) < 4 * found.standard_error < 0.06 * policy.cost
+    program = textbook.solve_dp(life, 1, 8, 0.5, kind)
+    found = program.age, program.cost, program.run_to_failure
+    expected = policy.age, policy.cost, policy.run_to_failure
+    assert found == pytest.approx(expected, rel=program.error)
 
 
 def test_remaining_times_of_a_fleet_are_those_of_its_members():

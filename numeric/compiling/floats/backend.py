@@ -54,8 +54,8 @@ def _least_finder(residual: Expr, symbols: list[Symbol], backend: Backend) -> Ke
             # Some roundings more, for those that made the parameters.
             return Estimate(value + 0 * n, error * 2.0**-51 + 0 * n)
 
-        found, is_vague = least_integer(sample, first, last, stride=1)
-        return numpy.where(is_vague, numpy.nan, found).reshape(shape)  # NaN is redone in balls
+        found, doubt = least_integer(sample, first, last, stride=1)
+        return numpy.where(doubt == 0, found, numpy.nan).reshape(shape)  # NaN is redone in balls
 
     return find
 

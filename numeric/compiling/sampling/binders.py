@@ -4,19 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from sympy import Basic, Expr, Integral, Product, Sum, Symbol, log
+from sympy import Basic, Expr, Integral, Pow, Product, Sum, Symbol, exp, log
 
 from symrenew.symbolic.expressions.binding import outermost
 from symrenew.symbolic.expressions.root import LeastInteger, Root
 from symrenew.symbolic.expressions.shapes import Shape
-from symrenew.symbolic.expressions.walking import free_in
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from ...calculus.adaptive import TOLERANCE, integrate
 from ...calculus.crossings import crossing, least_integer
-from ...calculus.estimates import ROUNDING, Estimate, side_by_side
+from ...calculus.estimates import ROUNDING, Estimate, Mask, side_by_side
 from ...calculus.sums import add_up
 from ...inputs.reading import Array
 from ..calls import Routine
+from ..rewriting.leaves import OfDistribution
 from ..rewriting.series import singles_out
 from . import shapes
 from .columns import Column, Values, at, distinct_points, flattened
@@ -45,11 +46,22 @@ def _integral(node: Integral, values: Values, size: int) -> Estimate:
         within = np.minimum(lower[rows], upper[rows]), np.maximum(lower[rows], upper[rows])
         own = integrate(curve, lower[rows], upper[rows], *curve.breakpoints(within))
         found.value[rows], found.error[rows] = own
+    if np.isinf(found.value).any():
+        found.value[np.isinf(found.value) & _has_underflowed(body, x, values)] = np.nan
     for place, spread in limits:
         if np.any(spread > 64 * ROUNDING * abs(place)):
             height = value_of(body, {**values, x: place + spread})
             found.error[:] += np.where(spread > 0, abs(height) * spread, 0.0)
     return found
+
+
+def _has_underflowed(body: Expr, x: Symbol, values: Values) -> Mask:
+    """A rate of decay that underflows to 0 makes an integral only seem to diverge."""
+    has_underflowed, known = np.zeros((), bool), values.keys() - {x}
+    for part in (own for own in parts_in(body, exp, Pow, OfDistribution) if free_in(own) <= known):
+        value, error = estimated(part, values)
+        has_underflowed = has_underflowed | ((value == 0) & (error > 0))
+    return has_underflowed
 
 
 def _series(node: Sum | Product, values: Values, size: int) -> Estimate:
@@ -71,8 +83,7 @@ def _least(node: LeastInteger, values: Values, size: int) -> Estimate:
     curve = Curve(node.residual, node.unknown, values)
     corners = side_by_side(curve.breakpoints().corners, np.empty((size, 0)))
     lower, upper = (_each(end, values, size) for end in (node.lower, node.upper))
-    found, _ = least_integer(curve, lower, upper, ends=np.where(corners < 2.0**52, corners, np.nan))
-    return Estimate(found, np.zeros(size))
+    return least_integer(curve, lower, upper, ends=np.where(corners < 2.0**52, corners, np.nan))
 
 
 def _each(expr: Expr, values: Values, size: int) -> Array:

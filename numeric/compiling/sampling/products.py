@@ -24,7 +24,6 @@ Logarithm = tuple[Array, Array, Array]
 _QUOTIENTS = (sp.binomial, sp.beta, sp.RisingFactorial)
 """Of gamma functions, which overflow long before the quotient does."""
 _SURE, _TINY = 1e-9, 1e-290
-_LARGEST = np.log(np.finfo(float).max)
 _TRULY_INFINITE = (OfDistribution, Inexact, sp.Piecewise, sp.log, sp.Abs)
 """Functions that are infinite at a pole or an infinite argument, rather than by overflow."""
 
@@ -157,8 +156,7 @@ def _logarithm(node: Expr, values: Values) -> Logarithm:
     if node.is_Add and not (is_finite := np.isfinite(value)).all():
         return _either(is_finite, found, _of_a_sum(node, values))
     if isinstance(node, sp.Function) and not isinstance(node, _TRULY_INFINITE):
-        # Of what has overflowed, it is known only that it is at least so large.
-        return _either(np.isinf(value), (found[0], np.array(_LARGEST), np.array(1e300)), found)
+        return found[0], np.where(np.isinf(value), np.nan, found[1]), found[2]
     if not is_a(node, "density"):
         return found
     rate, alive = (_logarithm(node.sibling(role), values) for role in ("hazard", "survival"))

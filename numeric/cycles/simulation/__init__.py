@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from symrenew.symbolic.expressions.errors import unknown_name
 from ...inputs.errors import DomainError
 from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array, one_of, whole
+from ...inputs.types import LifetimeLike
 from ...showing.evidence import Event, estimate
 from ...showing.results import MOST_RUNS, Estimate
 from ..model import Setting, read_setting
@@ -37,12 +38,39 @@ def simulate(
     end: str | None = None,
     runs: int = 100_000,
     seed: int = 0,
-    **values: Any,
+    **values: float | LifetimeLike,
 ) -> Estimate:
-    """Estimate a criterion, given a number for each symbol and a lifetime for each general law.
+    """Estimate a criterion of a stated model by simulation, with no use of its formulas.
 
-    ``criterion`` is "cost_rate", "present_value" (with ``alpha``), "availability", "mean_length"
-    or "probability" (with the name of an ``end``). A decision may be inf, for "never".
+    Parameters
+    ----------
+    model : Cycle
+        The statement.
+    criterion : str, optional
+        "cost_rate", "present_value", "availability", "mean_length" or "probability". A present
+        value needs the discount rate ``alpha`` among the values.
+    end : str, optional
+        For the criterion "probability", the name of an ``End``.
+    runs : int, optional
+        The number of cycles.
+    seed : int, optional
+        The seed of the random numbers.
+    **values
+        A number for each symbol, and a lifetime for each general distribution. A time may be
+        ``inf``, which means "never".
+
+    Returns
+    -------
+    Estimate
+        The mean and its standard error.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from symrenew.symbolic import textbook
+    >>> life = stats.weibull_min(2.5, scale=1000)
+    >>> print(f"{simulate(textbook.age_replacement(), X=life, T=800, cp=1, cf=5).mean:.4f}")
+    0.0040
     """
     one_of("criterion", criterion, CRITERIA)
     setting = read_setting(model, values, criterion)

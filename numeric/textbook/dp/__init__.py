@@ -3,8 +3,8 @@
 They differ in what it adds to go on from the age a to b, with survival R and discount rate α:
 
     age replacement   cost (cf − cp) ∫ e^(−αx) dF(x), time ∫ e^(−αx) R(x) dx
-    minimal repair    cost cr ln(R(a)/R(b)),          time b − a
-    block             cost cf (M(b) − M(a)),          time b − a
+    minimal repair    cost −cr ∫ e^(−αx) d ln R(x),   time ∫ e^(−αx) dx
+    block             cost cf ∫ e^(−αx) dM(x),        time ∫ e^(−αx) dx
 
 M(t) = E[1 + M(t − X); X ≤ t] is itself a recursion on the time left, and is run on a lattice.
 Each problem is solved on two grids. ``error`` is four times their difference, plus 1e-7.
@@ -12,33 +12,61 @@ Each problem is solved on two grids. ``error`` is four times their difference, p
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...checking import renewal
-from ...inputs.errors import ConvergenceError, DomainError
+from ...inputs.errors import ConvergenceError
+from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array, number, one_of
+from ...inputs.types import LifetimeLike
 from ...lifetimes.lifetime import Lifetime, as_lifetime
 from ..policy import KINDS, Policy
 from .stopping import best_stop
 
 _CELLS = (500, 1100)
 _LOOSEST = 1e-3
+_FADED = 600
+"""After this many times 1/α, the discount factor is about to underflow."""
 _GAUSS = np.polynomial.legendre.leggauss(12)
 
 Solution = tuple[float, float, float]
-"""The age, its cost, and the cost with no planned replacement."""
+"""The age, its cost, and the cost with no preventive replacement."""
 
 
-def solve_dp(lifetime: Any, cp: Any, cf: Any, alpha: Any = 0, kind: str = "age") -> Policy:
-    """One asset's policy from the optimality equation alone.
+@with_default_errstate
+def solve_dp(
+    lifetime: LifetimeLike, cp: float, cf: float, alpha: float = 0, kind: str = "age"
+) -> Policy:
+    """Find one asset's policy from the optimality equation alone, as a check on the solvers.
 
-    ``kind`` is "age", "block" or "repair". For the last, ``cf`` is the cost of a repair.
+    Parameters
+    ----------
+    lifetime : distribution
+        One distribution with a density, or a fitted model.
+    cp : float
+        The cost of a preventive replacement.
+    cf : float
+        The cost of a corrective replacement or, for the kind "repair", of a minimal repair.
+    alpha : float, optional
+        The discount rate per unit time, and 0 for the long-run cost.
+    kind : {"age", "block", "repair"}, optional
+        The family of policies.
+
+    Returns
+    -------
+    Policy
+        With ``error``, a bound on the relative errors of its age and cost.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> print(f"{solve_dp(stats.weibull_min(2.5, scale=1000), cp=1, cf=5).age:.2f}")
+    493.05
     """
     law, cp, cf, alpha = read_model(lifetime, cp, cf, alpha, kind)
-    solve = {"age": partial(_age, alpha=alpha), "block": _block, "repair": _repair}[kind]
-    rough, fine = (solve(law, cp, cf, cells) for cells in _CELLS)  # type: ignore[operator]
+    solve = {"age": _age, "block": _block, "repair": _repair}[kind]
+    rough, fine = (solve(law, cp, cf, cells, alpha) for cells in _CELLS)
     gaps = [0 if a == b else abs(a / b - 1) for a, b in zip(rough[:2], fine[:2], strict=True)]
     error = 1e-7 + 4 * max(gaps)
     if not error < _LOOSEST:
@@ -47,12 +75,11 @@ def solve_dp(lifetime: Any, cp: Any, cf: Any, alpha: Any = 0, kind: str = "age")
 
 
 def read_model(
-    lifetime: Any, cp: Any, cf: Any, alpha: Any, kind: str
+    lifetime: LifetimeLike, cp: object, cf: object, alpha: object, kind: str
 ) -> tuple[Lifetime, float, float, float]:
-    alpha = number("alpha", alpha, "nonnegative")
-    if one_of("kind", kind, KINDS) != "age" and alpha:
-        raise DomainError(f"alpha must be 0 for the kind {kind!r}: only age replacement discounts")
-    return as_lifetime(lifetime), number("cp", cp, "positive"), number("cf", cf, "positive"), alpha
+    one_of("kind", kind, KINDS)
+    costs = number("cp", cp, "positive"), number("cf", cf, "positive")
+    return as_lifetime(lifetime), *costs, number("alpha", alpha, "nonnegative")
 
 
 def _ages(law: Lifetime, cells: int, last: float) -> Array:
@@ -80,14 +107,14 @@ def _age(law: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solut
         return float(spent / times.sum() / (alpha or 1))
 
     age, _ = best_stop(steps, ages, cp)
-    unplanned = cost(ages[-1]) if alpha else cf / law.mean()
+    never = cost(ages[-1]) if alpha else cf / law.mean()
     if age == np.inf or law.reach < age < law.upper == np.inf:
-        return np.inf, unplanned, unplanned
-    return age, cost(age), unplanned
+        return np.inf, never, never
+    return age, cost(age), never
 
 
 def _age_steps(law: Lifetime, alpha: float, ages: Array) -> tuple[Array, Array]:
-    """The discounted chance of failing in each cell, and the discounted time spent in it."""
+    """The discounted probability of failing in each cell, and the discounted time spent in it."""
     half = np.diff(ages) / 2
     inside = ages[:-1] + np.outer(1 + _GAUSS[0], half)
     points = np.vstack([ages[:-1], inside, ages[1:]])
@@ -97,19 +124,48 @@ def _age_steps(law: Lifetime, alpha: float, ages: Array) -> tuple[Array, Array]:
     return lost[-1] + alpha * waiting, time
 
 
-def _counted(count: Callable[[Array], Array], each: float, ages: Array) -> tuple[Array, Array]:
-    return each * np.diff(count(ages)), np.diff(ages)
+def _counted(
+    count: Callable[[Array], Array], each: float, alpha: float, ages: Array
+) -> tuple[Array, Array]:
+    """The discounted cost of the failures in each cell, and its discounted length."""
+    counts, widths = count(ages), np.diff(ages)
+    if not alpha:
+        return each * np.diff(counts), widths
+    inside = ages[:-1] + np.outer(1 + _GAUSS[0], widths / 2)
+    so_far = count(inside.ravel()).reshape(inside.shape) - counts[:-1]
+    waiting = widths / 2 * (_GAUSS[1] @ (np.exp(-alpha * inside) * so_far))
+    failures = np.exp(-alpha * ages[1:]) * np.diff(counts) + alpha * waiting
+    return each * failures, np.exp(-alpha * ages[:-1]) * -np.expm1(-alpha * widths) / alpha
 
 
-def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
+def _criterion(rate: float, cp: float, alpha: float) -> float:
+    """``best_stop`` charges cp at the start of a period, and a present value does so at its end."""
+    return rate / alpha - cp if alpha else rate
+
+
+def _repairs_for_ever(law: Lifetime, cr: float, cells: int, alpha: float) -> float:
+    """Their present value, which is infinite if they grow faster than the discount shrinks them."""
+    if law.upper < np.inf:
+        return np.inf
+    ages = np.union1d(_ages(law, cells, _FADED / alpha), np.arange(_FADED) / alpha)
+    with np.errstate(all="ignore"):
+        costs = _counted(law.cumulative_hazard, cr, alpha, ages)[0]
+    return costs.sum() if costs[-1] < 1e-12 * costs.sum() < np.inf else np.inf
+
+
+def _repair(law: Lifetime, cp: float, cr: float, cells: int, alpha: float) -> Solution:
     far = law.lower + (law.ppf(0.5) - law.lower) * 2.0 ** np.arange(800)
     far = np.minimum(far, law.lower + (law.reach - law.lower) * cells / _CELLS[-1])
     far = far[(far < 1e290) & (law.cumulative_hazard(far) < 90 * cells)]
     last = law.upper * (1 - 1e-12) if law.upper < np.inf else far[-1]
-    steps = partial(_counted, law.cumulative_hazard, cr)
-    age, rate = best_stop(steps, _ages(law, cells, last), cp)
-    final = np.inf
-    if law.upper == np.inf:
+    steps = partial(_counted, law.cumulative_hazard, cr, alpha)
+    age, rate = best_stop(
+        steps, _ages(law, cells, min(last, _FADED / alpha) if alpha else last), cp
+    )
+    rate, final = _criterion(rate, cp, alpha), np.inf
+    if alpha:
+        final = _repairs_for_ever(law, cr, cells, alpha)
+    elif law.upper == np.inf:
         # What repairs cost in the end: their rates over the last doublings, extrapolated.
         a, b, c = np.divide(*steps(law.lower + (last - law.lower) / np.array([8, 4, 2, 1])))
         is_rising = c > b * (1 + law.doubt)
@@ -123,20 +179,22 @@ def _repair(law: Lifetime, cp: float, cr: float, cells: int) -> Solution:
     return (age, rate, final) if rate < final else (np.inf, final, final)
 
 
-def _block(law: Lifetime, cp: float, cf: float, cells: int) -> Solution:
+def _block(law: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solution:
     mean = law.mean()
-    unplanned, age, horizon = cf / mean, np.inf, 8 * mean
+    never = _age(law, cf, cf, cells, alpha)[2] if alpha else cf / mean
+    age, horizon = np.inf, 8 * mean
     if mean == np.inf:
-        return np.inf, 0.0, 0.0
+        return np.inf, never, never
     while horizon < age:  # first over many lives, then closely about the best period
-        steps = partial(_counted, _renewals(law, horizon, 4 * cells), cf)
+        steps = partial(_counted, _renewals(law, horizon, 4 * cells), cf, alpha)
         age, rate = best_stop(steps, _ages(law, cells, horizon), cp)
-        if age == np.inf or rate >= unplanned * (1 + 1e-4 * (horizon == 8 * mean)):
-            return np.inf, unplanned, unplanned
+        rate = _criterion(rate, cp, alpha)
+        if age == np.inf or rate >= never * (1 + 1e-4 * (horizon == 8 * mean)):
+            return np.inf, never, never
         if age > horizon / 2:
             break
         age, horizon = np.inf, 1.5 * age
-    return (age, rate, unplanned) if rate < unplanned else (np.inf, unplanned, unplanned)
+    return (age, rate, never) if rate < never else (np.inf, never, never)
 
 
 def _renewals(law: Lifetime, horizon: float, cells: int) -> Callable[[Array], Array]:
