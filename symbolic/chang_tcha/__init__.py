@@ -3,18 +3,22 @@
 from .coverage import COVERAGE, HEADLINES
 from .equations import (
     average_equation,
-    control_limits,
     discounted_equation,
     fixed_horizon_equation,
     random_horizon_equation,
-    rising_values,
-    successive_approximation,
 )
 from .errata import ERRATA
 from .exact import average_cost, discounted_cost, horizon_cost, optimal_policy, policy_value
 from .interval import alpha_star
 from .model import example
 from .paper import PAPER
+from .structure import (
+    control_limits,
+    monotone_expectation,
+    monotone_limits,
+    rising_values,
+    successive_approximation,
+)
 
 __all__ = [
     "COVERAGE",
@@ -30,6 +34,8 @@ __all__ = [
     "example",
     "fixed_horizon_equation",
     "horizon_cost",
+    "monotone_expectation",
+    "monotone_limits",
     "optimal_policy",
     "policy_value",
     "random_horizon_equation",

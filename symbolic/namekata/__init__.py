@@ -1,8 +1,16 @@
 """Namekata, Tabata and Nishida (1980): how many units of a parallel system to replace."""
 
 from .any_lifetime import T_F, V1, h_limit, v_n
+from .best_action import (
+    no_fixed_cost,
+    one_unit_optimal,
+    one_unit_persists,
+    pair_excess,
+    two_units_persist,
+)
 from .coverage import COVERAGE, HEADLINES
 from .errata import ERRATA
+from .monotonicity import monotone_in_stock, monotone_in_time, slope_bound
 from .pairing import pairing_gain
 from .paper import PAPER
 from .subregion import K_bar, x12_prime, x12_star, x_peak
@@ -29,7 +37,15 @@ __all__ = [
     "first_action",
     "h",
     "h_limit",
+    "monotone_in_stock",
+    "monotone_in_time",
+    "no_fixed_cost",
+    "one_unit_optimal",
+    "one_unit_persists",
+    "pair_excess",
     "pairing_gain",
+    "slope_bound",
+    "two_units_persist",
     "v_n",
     "x1_star",
     "x2_star",

@@ -75,25 +75,25 @@ def pair_excess() -> Theorem:
     )
     bound = d.prove("Hence", at_most(V(n + 1, x), L + K + shared.lhs), by=[in_turn, allowed])
     failed = d.prove(
-        "The first unit fails in time with probability", equal(F(x), weighted(S.One, 1)), by=[*masses, survives]
+        "The first unit fails in time with probability",
+        equal(F(x), weighted(S.One, 1)),
+        by=[*masses, survives],
     )
-    in_parallel = weighted(B(n - 2, x - t, t), 1)
+    in_parallel = weighted(B(n, x - t, t), 1)
     single = d.prove(
         "So integration over its life gives",
-        at_most(weighted(V(n - 1, x - t), 1), (L + K) * F(x) + in_parallel),
-        [TWO_ON_HAND],
+        at_most(weighted(V(n + 1, x - t), 1), (L + K) * F(x) + in_parallel),
         by=[failed, bound],
     )
     pair = d.cite(
         "A pair lasts for the longer of two independent lives t and u. Write its integral over "
         "both lives, and leave out the part t + u > x, whose cost is not negative",
-        at_most(in_parallel, weighted(V(n - 2, x - t), 2)),
+        at_most(in_parallel, weighted(V(n, x - t), 2)),
         [n, x],
     )
     d.prove(
         "Add the prices to both bounds",
-        at_most(K - (L + K) * F(x), Q(2, n, x) - Q(1, n, x)),
-        [TWO_ON_HAND],
+        at_most(K - (L + K) * F(x), Q(2, n + 2, x) - Q(1, n + 2, x)),
         by=[model.action, single, pair],
     )
     return d.theorem()
@@ -108,7 +108,7 @@ def no_fixed_cost() -> Theorem:
     survives = survival(d)
     added, pays = increment(d), _last_unit_pays(d)
     tie = d.premise("At x₁* it ties with leaving", equal(Q(1, 1, x1), C * x1))
-    bound = d.use("Compare two units with one", pair_excess(), n=n + 2)
+    bound = d.use("Compare two units with one", pair_excess())
     extra = d.define("Two units cost more than one by", G(n, x), Q(2, n, x) - Q(1, n, x))
     floor = d.prove("With L = 0", at_most(K * R(1, x), G(n + 2, x)), by=[extra, survives, bound])
     signed = d.prove("Hence", at_most(0, G(n + 2, x)), by=[floor])
@@ -122,7 +122,9 @@ def no_fixed_cost() -> Theorem:
     margins = V(n, x1) - C * x1, C * t - Delta(n, x1 - t, t)
     at_threshold = d.prove(
         "At x₁*, compare with the last unit",
-        equal(Q(1, n + 1, x1), Q(1, 1, x1) + sum(weighted(margin, 1, end=x1) for margin in margins)),
+        equal(
+            Q(1, n + 1, x1), Q(1, 1, x1) + sum(weighted(margin, 1, end=x1) for margin in margins)
+        ),
         by=[model.action, added, model.no_unit],
     )
     leaves = d.induct(
@@ -134,11 +136,15 @@ def no_fixed_cost() -> Theorem:
     ceiling = at_most_leaving(d, model)
     below = [at_most(1, n), less(x, x1)]
     back = d.prove("Below x₁*", equal(V(n, x), V(n, x1) - Delta(n, x, x1 - x)), below, by=[added])
-    d.prove("So leaving is optimal there too", at_most(C * x, V(n, x)), below, by=[back, leaves, slope])
+    d.prove(
+        "So leaving is optimal there too", at_most(C * x, V(n, x)), below, by=[back, leaves, slope]
+    )
     d.assume(TWO_ON_HAND, less(x1, x))
     beats = _one_beats_leaving(d, model, pays, ceiling)
     excess = d.prove("By the definition of G", equal(Q(2, n, x), Q(1, n, x) + G(n, x)), by=[extra])
-    leads = d.prove("So one unit also beats two", at_most(Q(1, n, x), Q(2, n, x)), by=[excess, signed])
+    leads = d.prove(
+        "So one unit also beats two", at_most(Q(1, n, x), Q(2, n, x)), by=[excess, signed]
+    )
     return _optimal(d, model, 1, beats, leads)
 
 
@@ -152,7 +158,9 @@ def one_unit_optimal() -> Theorem:
     beats = _one_beats_leaving(d, model, pays, ceiling)
     bound = d.use("Compare two units with one", pair_excess())
     leads = d.prove(
-        "By hypothesis the left side is not negative, so", at_most(Q(1, n, x), Q(2, n, x)), by=[bound]
+        "By hypothesis the left side is not negative, so",
+        at_most(Q(1, n, x), Q(2, n, x)),
+        by=[bound],
     )
     return _optimal(d, model, 1, beats, leads)
 
@@ -182,9 +190,7 @@ def _last_unit_pays(d: Derivation) -> Basic:
     return d.premise(reason, at_most(Q(1, 1, x), C * x), [x], [less(x1, x)])
 
 
-def _one_beats_leaving(
-    d: Derivation, model: Recursion, pays: Basic, ceiling: Basic
-) -> Basic:
+def _one_beats_leaving(d: Derivation, model: Recursion, pays: Basic, ceiling: Basic) -> Basic:
     saved = weighted(C * (x - t) - V(n - 1, x - t), 1)
     stocked = d.prove(
         "Compare with the last unit",
@@ -218,7 +224,10 @@ def _persists(place: str, best: int) -> Theorem:
     )
     shortfall = d.prove(
         "Subtract both integrands from C(x − y)",
-        equal(Q(j, n, x), Q(j, n, y) + from_leaving_rate(x, y, C * (x - y) - Delta(n - j, y - t, x - y))),
+        equal(
+            Q(j, n, x),
+            Q(j, n, y) + from_leaving_rate(x, y, C * (x - y) - Delta(n - j, y - t, x - y)),
+        ),
         [ENOUGH_UNITS],
         by=[growth],
     )
@@ -279,5 +288,7 @@ def _optimal(d: Derivation, model: Recursion, best: int, beats: Basic, leads: Ba
         by=[model.more_units, cheaper],
     )
     chosen = d.prove("Here", equal(cheaper.lhs, Q(best, n, x)), by=[cheaper, leads])
-    d.prove("That also beats leaving, so", equal(V(n, x), Q(best, n, x)), by=[recursion, chosen, beats])
+    d.prove(
+        "That also beats leaving, so", equal(V(n, x), Q(best, n, x)), by=[recursion, chosen, beats]
+    )
     return d.theorem()

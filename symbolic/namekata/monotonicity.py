@@ -14,11 +14,11 @@ from .recursion import (
     Q,
     Recursion,
     V,
+    for_every_stock,
     increment,
     j,
     least,
     n,
-    for_every_stock,
     optimality_equation,
     probabilities,
     s,
@@ -35,7 +35,9 @@ def monotone_in_stock() -> Theorem:
     d = Derivation(PAPER.at("Lemma 1"))
     model = optimality_equation(d)
     saving = d.define("One more unit saves", D(n, x), V(n, x) - V(n + 1, x))
-    own = d.define("If j units are replaced first, it saves", E(j, n, x), Q(j, n, x) - Q(j, n + 1, x))
+    own = d.define(
+        "If j units are replaced first, it saves", E(j, n, x), Q(j, n, x) - Q(j, n + 1, x)
+    )
     later = d.prove(
         "That is the expected saving at the next breakdown",
         equal(own.lhs, weighted(D(n - j, x - t), j)),
@@ -49,13 +51,18 @@ def monotone_in_stock() -> Theorem:
         fewer = (Q(k, stock + 1, x) + E(k, stock, x) for k in range(1, most + 1))
         return d.prove(
             reason,
-            equal(D(stock, x), least(C * x, *fewer) - least(C * x, *(Q(k, stock + 1, x) for k in (1, 2)))),
+            equal(
+                D(stock, x),
+                least(C * x, *fewer) - least(C * x, *(Q(k, stock + 1, x) for k in (1, 2))),
+            ),
             given,
             by=by,
         )
 
     one = with_one_more("By (2.1), the second unit saves", S.One, 1)
-    second = d.prove("The integrand of E is not negative, so", at_most(0, D(1, x)), by=[one, later, first])
+    second = d.prove(
+        "The integrand of E is not negative, so", at_most(0, D(1, x)), by=[one, later, first]
+    )
     more = with_one_more("Each further unit saves", n, 2, TWO_ON_HAND)
     lemmas = for_every_stock(d, D(n, x), [more, later, first, second])
     fewer = d.prove("By the definition of D", equal(V(n + 1, x), V(n, x) - D(n, x)), by=[saving])
@@ -138,7 +145,10 @@ def _increments(d: Derivation, model: Recursion) -> tuple[Basic, Basic, Basic]:
     split = d.use("Split the range of the integral at x", _split(), x=x + s, y=x)
     later = d.prove(
         "The next breakdown comes either within the time x or within the additional time, so",
-        equal(own.lhs, weighted(Delta(n - j, x - t, s), j) + weighted(V(n - j, x + s - t), j, x, x + s)),
+        equal(
+            own.lhs,
+            weighted(Delta(n - j, x - t, s), j) + weighted(V(n - j, x + s - t), j, x, x + s),
+        ),
         [ENOUGH_UNITS],
         by=[own, model.action, split, added],
     )

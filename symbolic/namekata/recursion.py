@@ -39,11 +39,11 @@ def optimality_equation(d: Derivation) -> Recursion:
     d.describe("Here the system has two units, and a life may have any density.", _LETTERS)
     cost = L + j * K + weighted(V(n - j, x - t), j)
     return Recursion(
-        d.define("Replacing j of n units, and acting optimally afterwards, costs", Q(j, n, x), cost),
-        d.premise("With no unit on hand the system stays down", equal(V(0, x), C * x), [x]),
-        d.premise(
-            "With one unit, (2.1) reads", equal(V(1, x), least(C * x, Q(1, 1, x))), [x]
+        d.define(
+            "Replacing j of n units, and acting optimally afterwards, costs", Q(j, n, x), cost
         ),
+        d.premise("With no unit on hand the system stays down", equal(V(0, x), C * x), [x]),
+        d.premise("With one unit, (2.1) reads", equal(V(1, x), least(C * x, Q(1, 1, x))), [x]),
         d.premise(
             "With more units it reads",
             equal(V(n, x), least(C * x, Q(1, n, x), Q(2, n, x))),
@@ -74,9 +74,7 @@ def survival(d: Derivation) -> Basic:
 
 def increment(d: Derivation) -> Basic:
     d.describe(letters={s: "an additional time"})
-    return d.define(
-        "An additional time s adds the cost", Delta(n, x, s), V(n, x + s) - V(n, x)
-    )
+    return d.define("An additional time s adds the cost", Delta(n, x, s), V(n, x + s) - V(n, x))
 
 
 def weighted(cost: Expr, units: Expr | int, start: Expr = S.Zero, end: Expr = x) -> Expr:

@@ -1,0 +1,223 @@
+"""§2 and §3: monotone values, and the control limits that follow from them."""
+
+from dataclasses import dataclass
+
+from sympy import Basic, Expr, IndexedBase, Limit, Sum, Symbol, oo
+
+from ..deriving import Derivation, derivation
+from ..results import Theorem, at_most, equal, less, rises
+from .equations import C, i, j, k, least, m, p, q, r, s, stage, terms
+from .paper import PAPER, V, alpha
+
+P, Q, R, S = (IndexedBase(name, real=True) for name in "PQRS")
+_INDICES = {j: "the next state of unit 1", s: "that of unit 2", m: "any state"}
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """Whether to replace one unit. ``keeping`` and ``replacing`` define the two least costs."""
+
+    unit: int
+    state: Symbol
+    other_state: Symbol
+    keeping: Basic
+    replacing: Basic
+
+    @property
+    def saving(self) -> Expr:
+        return self.keeping.lhs - self.replacing.lhs
+
+
+@derivation
+def monotone_expectation() -> Theorem:
+    """Under Condition 3, the expected value of a bounded nondecreasing function of the next state
+    is nondecreasing in the present state.
+
+    It is stated for unit 1. For unit 2, read q in place of p.
+    """
+    d = Derivation(PAPER.at("§2, Lemma"))
+    h, T, bound = IndexedBase("h", real=True), IndexedBase("T", real=True), Symbol("M", real=True)
+    letters = {"h": "a function of the state", bound: "its upper bound"}
+    d.describe(letters=_INDICES | letters | {"T": "the probability of moving to a state or beyond"})
+    known = [
+        d.premise("The function is nondecreasing", rises(h[j], j)),
+        d.premise("It is bounded", at_most(h[j], bound), [j]),
+        *_transitions(d, i, p[i, j], j),
+    ]
+    tails = d.premise(
+        "Each probability is the difference of two tails",
+        equal(p[i, j], T[i, j] - T[i, j + 1]),
+        [i, j],
+    )
+    steps = Sum((h[j + 1] - h[j]) * T[i, j + 1], (j, 0, m))
+    d.induct(
+        "Summation by parts, proved by induction on m, gives",
+        equal(Sum(p[i, j] * h[j], (j, 0, m)), h[0] * T[i, 0] + steps - h[m + 1] * T[i, m + 1]),
+        m,
+        start=0,
+        by=[tails],
+    )
+    d.prove(
+        "As m → ∞ the last term vanishes. The first is constant, and every other is a nonnegative "
+        "multiple of a tail, so by Condition 3",
+        rises(Sum(p[i, j] * h[j], (j, 0, oo)), i),
+        by=known,
+    )
+    return d.theorem()
+
+
+@derivation
+def successive_approximation() -> Theorem:
+    """If no cost is negative, the approximations that start from zero are nondecreasing in k."""
+    d = Derivation(PAPER.at("§3, (2) and Lemma 1"), given=[alpha < 1])
+    costs = d.premise("No cost is negative", at_most(0, C[i, r]), [i, r])
+    recursion = _approximations(d)
+    d.induct(
+        "Each term of the minimum is nondecreasing in the values one period ahead, so induction on "
+        "k gives",
+        at_most(stage(k)(i, r), stage(k + 1)(i, r)),
+        k,
+        start=0,
+        by=[*recursion, costs],
+    )
+    return d.theorem()
+
+
+@derivation
+def rising_values() -> Theorem:
+    """Under Conditions 1 and 3, each approximation is nondecreasing in the state of either unit."""
+    d = Derivation(PAPER.at("§3, Lemma 2"), given=[alpha < 1])
+    _lemma_2(d, _conditions(d))
+    return d.theorem()
+
+
+@derivation
+def control_limits() -> Theorem:
+    """Under Conditions 1 and 3, each unit is replaced from some state on, since what its
+    replacement saves is nondecreasing in its state.
+
+    That state depends on the state of the other unit.
+    """
+    d = Derivation(PAPER.at("§3, Theorem 4"), given=[alpha < 1])
+    known = _lemma_3(d)
+    choices = _choices(d)
+    for choice in choices:
+        d.prove(
+            f"The cost of keeping unit {choice.unit} is nondecreasing in its state, and that of "
+            "replacing it is constant, so",
+            rises(choice.saving, choice.state),
+            by=[choice.keeping, choice.replacing, *known],
+        )
+    return d.theorem(where=_where(choices[-1]))
+
+
+@derivation
+def monotone_limits() -> Theorem:
+    """Under Conditions 1 and 3, the control limit i*(r) is at least i*, and is nonincreasing, for
+    r ≥ r*. There, what replacing unit 1 saves is nondecreasing in r.
+
+    The same holds with the units exchanged. The hypothesis on V(0, r) says that r ≥ r*.
+    """
+    d = Derivation(PAPER.at("§3, Corollary 4"), given=[alpha < 1])
+    known = _lemma_3(d)
+    keep, first, second, both = terms(alpha, V)
+    for choice, alone, only_other in zip(
+        _choices(d), (second, first), (first, second), strict=True
+    ):
+        own, other = choice.state, choice.other_state
+        names, beyond = [choice.keeping, choice.replacing], [less(both, alone)]
+        d.prove(
+            f"For {other} ≥ {other}*, unit {choice.unit} is best replaced together with the other. "
+            f"The next right side is positive only for {own} ≥ {own}*, so {own}*({other}) ≥ {own}* "
+            "follows from",
+            at_most(choice.saving, only_other - both),
+            beyond,
+            by=names,
+        )
+        worn = d.prove(
+            f"By the lemma of §2, keeping both units costs no less at {other} + 1",
+            rises(keep, other),
+            by=known,
+        )
+        d.prove(
+            f"The cost of replacing unit {choice.unit} stays the same. So {own}*({other}) is "
+            "nonincreasing, since",
+            at_most(choice.saving, choice.saving.subs(other, other + 1)),
+            beyond,
+            by=[*names, worn, *known[-2:]],
+        )
+    return d.theorem(where=_where(choice))
+
+
+def _where(choice: _Choice) -> dict[Expr, Expr]:
+    return dict([choice.keeping.args, choice.replacing.args])
+
+
+def _choices(d: Derivation) -> list[_Choice]:
+    """Unit 2 comes first, so that a theorem ends with its statement for unit 1."""
+    keep, first, second, both = terms(alpha, V)
+    return [
+        _Choice(
+            unit,
+            state,
+            other_state,
+            d.define(f"The best action that keeps unit {unit} costs", kept, least(keep, other)),
+            d.define("The best that replaces it costs", replaced, least(alone, both)),
+        )
+        for unit, state, other_state, kept, replaced, alone, other in (
+            (2, r, i, R[i, r], S[i], second, first),
+            (1, i, r, P[i, r], Q[r], first, second),
+        )
+    ]
+
+
+def _transitions(d: Derivation, state: Symbol, probability: Expr, to: Symbol) -> list[Basic]:
+    return [
+        d.premise("The probabilities sum to 1", equal(Sum(probability, (to, 0, oo)), 1), [state]),
+        d.premise("By Condition 3", rises(Sum(probability, (to, m, oo)), state), [m]),
+    ]
+
+
+def _conditions(d: Derivation) -> list[Basic]:
+    found = []
+    for state, probability, to, other in ((i, p[i, j], j, r), (r, q[r, s], s, i)):
+        found.append(d.premise("By Condition 1", rises(C[i, r], state), [other]))
+        found += _transitions(d, state, probability, to)
+    return found
+
+
+def _approximations(d: Derivation) -> list[Basic]:
+    d.describe(letters=_INDICES | {k: "the number of periods that an approximation covers"})
+    further = equal(stage(k + 1)(i, r), least(*terms(alpha, stage(k))))
+    start = d.premise("Start from zero", equal(stage(0)(i, r), 0), [i, r])
+    return [d.premise("Each approximation covers one more period", further, [k, i, r]), start]
+
+
+def _lemma_2(d: Derivation, conditions: list[Basic]) -> dict[Symbol, Basic]:
+    recursion = _approximations(d)
+    reasons = {
+        r: "By the lemma of §2, the expected value of a nondecreasing function is nondecreasing. "
+        "So is a minimum of such functions, and induction on k gives",
+        i: "In the same way",
+    }
+    return {
+        state: d.induct(
+            reason, rises(stage(k)(i, r), state), k, start=0, by=[*recursion, *conditions]
+        )
+        for state, reason in reasons.items()
+    }
+
+
+def _lemma_3(d: Derivation) -> list[Basic]:
+    """The conditions, and last the two statements that V is nondecreasing."""
+    known = _conditions(d)
+    stages = _lemma_2(d, known)
+    limit = d.premise(
+        "The least cost over all time is the limit of that over k periods",
+        equal(V(i, r), Limit(stage(k)(i, r), k, oo)),
+        [i, r],
+    )
+    reasons = "A limit of nondecreasing functions is nondecreasing, so", "Likewise"
+    for reason, (state, lemma) in zip(reasons, stages.items(), strict=True):
+        known.append(d.prove(reason, rises(V(i, r), state), by=[limit, lemma]))
+    return known
