@@ -12,21 +12,25 @@ HEADLINES = (
 COVERAGE = (
     Coverage(
         "§2, Conditions 1 to 3",
-        "Rising costs, a saving on both, monotone wear",
+        "Nondecreasing costs, a saving on a joint replacement, monotone deterioration",
         ("Policy", "example_checks"),
     ),
-    Coverage("§2, Lemma", "Wear keeps a rising function rising", ("lemma_checks",)),
+    Coverage(
+        "§2, Lemma",
+        "The expected value of a nondecreasing function is nondecreasing",
+        ("monotone_expectation", "lemma_checks"),
+    ),
     Coverage(
         "§3, (1)", "The discounted equation", ("discounted_equation", "solve_dp", "random_checks")
     ),
     Coverage(
         "§3, (2) and Lemma 1",
-        "Successive approximations rise to V",
+        "Successive approximations increase to V",
         ("successive_approximation", "lemma_checks"),
     ),
     Coverage(
         "§3, Lemmas 2 and 3",
-        "Vₖ and V rise with wear",
+        "Vₖ and V are nondecreasing in both states",
         ("rising_values", "control_limits", "lemma_checks"),
     ),
     Coverage(
@@ -34,9 +38,15 @@ COVERAGE = (
         "The control limits i*(r) and r*(i)",
         ("control_limits", "solve_dp", "lemma_checks", "limit_checks"),
     ),
-    Coverage("§3, Corollary 4", "The limits beyond i* and r*", ("limit_checks",)),
     Coverage(
-        "§3, Note 1", "The limits mostly fall; the example's r*(i) does not", ("example_checks",)
+        "§3, Corollary 4",
+        "The limits beyond i* and r*",
+        ("monotone_limits", "lemma_checks", "limit_checks"),
+    ),
+    Coverage(
+        "§3, Note 1",
+        "The limits are usually nonincreasing; the example's r*(i) is not",
+        ("example_checks",),
     ),
     Coverage(
         "§3, example",

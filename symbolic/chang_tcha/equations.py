@@ -12,7 +12,7 @@ i, r, j, s, k, n, m = symbols("i r j s k n m", integer=True, nonnegative=True)
 C = IndexedBase("C", real=True)
 p, q = (IndexedBase(name, nonnegative=True) for name in "pq")
 f, g = Function("f", real=True), Symbol("g", real=True)
-_PRINCIPLE = "By the principle of optimality, take the best of the four actions"
+_PRINCIPLE = "The principle of optimality, applied to the four actions, gives"
 Values = Callable[[Expr, Expr], Expr]
 
 
@@ -29,7 +29,7 @@ def terms(factor: Expr, after: Values) -> list[Expr]:
 
 @derivation
 def discounted_equation() -> Theorem:
-    """The least discounted cost V from each state solves this equation, and nothing else does."""
+    """The least discounted cost V is the only bounded solution of this equation."""
     d = Derivation(PAPER.at("§3, (1)"), given=[alpha < 1])
     return _equation(d, _PRINCIPLE, V(i, r), terms(alpha, V))
 
@@ -39,7 +39,7 @@ def average_equation() -> Theorem:
     """The least average cost g and the relative values f solve this equation."""
     d = Derivation(PAPER.at("§4.1, (5) and (6)"))
     relative = Function("h", real=True)
-    d.define("Measure values from that of new units", relative(i, r), V(i, r) - V(0, 0))
+    d.define("The value relative to that of new units is", relative(i, r), V(i, r) - V(0, 0))
     d.cite(
         "The probabilities sum to 1, so the discounted equation less αV(0, 0) reads",
         equal((1 - alpha) * V(0, 0) + relative(i, r), least(*terms(alpha, relative))),
@@ -62,6 +62,7 @@ def random_horizon_equation() -> Theorem:
     """If period n is the last with probability fₙ, for n up to m, the least cost solves this."""
     d = Derivation(PAPER.at("§4.2, (8)"))
     last, goes_on = IndexedBase("f", real=True), IndexedBase("P_bar", real=True)[n]
+    d.describe(letters={"P_bar": "the probability that a period, once reached, is not the last"})
     d.premise("Nothing is paid after period m", equal(stage(m + 1)(i, r), 0), [i, r])
     probability = 1 - last[n] / Sum(last[k], (k, n, m))
     d.define(

@@ -45,15 +45,15 @@ def _undiscounted_keeping() -> Counterexample:
     return Counterexample("P₀₀ in the paper's example", float(printed), float(min(keep, second)))
 
 
-def _wrong_chance() -> Counterexample:
-    model, chances = read_model({}), (Rational(1, 10),) * 10
+def _wrong_probability() -> Counterexample:
+    model, probabilities = read_model({}), (Rational(1, 10),) * 10
     values = DomainMatrix.zeros((model.size, 1), QQ)
-    for n in reversed(range(len(chances))):
-        ends = chances[n] / sum(chances[n:])
+    for n in reversed(range(len(probabilities))):
+        ends = probabilities[n] / sum(probabilities[n:])
         terms = column(options(model, values, Integer(1) - ends))
         terms[3::4] = column(options(model, values, ends))[3::4]
         values = least(terms)
-    correct = horizon_cost(chances, start=(9, 7)).expr
+    correct = horizon_cost(probabilities, start=(9, 7)).expr
     case = "Cost from (9, 7) in the paper's example, with T uniform on 0 to 9"
     return Counterexample(case, float(column(values)[-1]), float(correct))
 
@@ -96,7 +96,7 @@ ERRATA = (
         "falling_differences",
         "§3, after Lemma 3",
         "Fᵣ and Gᵢ are non-decreasing.",
-        "They are non-increasing, since each subtracts a value that rises.",
+        "They are non-increasing, since each subtracts a nondecreasing value.",
     ),
     _misprint(
         "missing_discount",
@@ -125,7 +125,7 @@ ERRATA = (
         "§4.2, (8)",
         "The last term weights the next period by Pₙ, the probability that the horizon ends.",
         "Pₙ has a bar, as in the other three terms, which makes it 1 − Pₙ.",
-        _wrong_chance,
+        _wrong_probability,
     ),
     _scanned(
         "horizon_end",

@@ -32,7 +32,7 @@ from .iteration import (
     options,
     rational_values,
 )
-from .model import Actions, Model, as_list, rational, read_model
+from .model import Actions, Model, as_list, example, rational, read_model
 from .paper import ALPHA, PAPER, V, alpha
 
 MOST_PERIODS = 100
@@ -58,10 +58,13 @@ def discounted_cost(alpha: Any = ALPHA, start: tuple[int, int] = (0, 0), **model
         raise DerivationError("at alpha = 1 the total cost is unbounded: use average_cost")
     state = system.position(start)
     d = Derivation(PAPER.at("§3, (1)"))
+    d.describe(f"{data_in_words(model)} The discount factor is {factor}.")
     actions, values = best_at(system, factor)
     show_policy(d, f"Policy iteration at α = {factor} ends at these actions", system, actions)
     name = V(*start)
-    cost = d.evaluate("Solve that policy's linear equations", _entry(values, state), name=name)
+    cost = d.evaluate(
+        "Solving the linear equations of that policy gives", _entry(values, state), name=name
+    )
     certify(
         d,
         "the optimality equation",
@@ -79,6 +82,7 @@ def average_cost(**model: Any) -> Formula:
     """
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1, (6)"))
+    d.describe(data_in_words(model), {"g": "the least average cost per period"})
     values = best_near_one(system)
     show_policy(d, "Policy iteration for α near 1 ends at these actions", system, values.actions)
     limits = [limit_at_one(N - values.N[0], values.D) for N in values.N]
@@ -86,7 +90,7 @@ def average_cost(**model: Any) -> Formula:
         state = divmod(limits.index(None), system.C.cols)
         raise DerivationError(f"the average cost depends on the start: it is lower from {state}")
     gain = limit_at_one(values.N[0] * Poly(1 - alpha), values.D)
-    gain = d.evaluate("Take the limit of (1 − α)V(0, 0) as α → 1", gain, name=Symbol("g"))
+    gain = d.evaluate("The limit of (1 − α)V(0, 0) as α → 1 gives", gain, name=Symbol("g"))
     f = _vector(limits)
     left_side = system.for_each_action(f + _vector([gain] * system.size))
     equation = "the optimality equation, with f the limit of V − V(0, 0)"
@@ -105,19 +109,20 @@ def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: A
     state = system.position(start)
     actions = best_at(system, ALPHA)[0] if policy is None else system.actions(policy)
     d = Derivation(PAPER.at("§3, (1)"), given=[alpha < 1])
-    show_policy(
-        d, "The policy, with costs c and transition matrix M, takes these actions", system, actions
-    )
+    d.describe(data_in_words(model), {V: "the discounted cost of the policy"})
+    show_policy(d, "The policy takes these actions", system, actions)
     values = rational_values(system, actions)
     show_solved(d, values)
     scale, top, bottom = (values.N[state]).cancel(values.D.quo(Poly(1 - alpha)), include=False)
-    top, bottom = _whole(top * scale, bottom)
+    top, bottom = _with_integers(top * scale, bottom)
     plain = [top.as_expr(), bottom.as_expr()]
     safe = _without_cancellation(top, bottom)
     # A long polynomial is no easier to read in powers of α, so it is shown as it is compiled.
     shown = safe if safe and max(top.degree(), bottom.degree()) > _SHORT else plain
     name, value = V(*start), _ratio(*shown)
-    d.evaluate("Cancel the common factors of N and D", _ratio(*plain), name=name, form=value)
+    d.evaluate(
+        "Cancelling the common factors of N and D gives", _ratio(*plain), name=name, form=value
+    )
     names = (Function(letter)(alpha) for letter in "nd")
     where = {n: part for n, part in zip(names, shown, strict=True) if len(part.args) > _SHORT}
     where = {Symbol("delta"): 1 - alpha, **where} if shown is safe else where
@@ -133,19 +138,32 @@ def horizon_cost(
     By default it is that of the example with T = 20. ``horizon``
     is the last period T, counted from 0, or the probabilities that T is 0, 1, 2, ….
     """
-    system, factor, chances = read_model(model), _factor(alpha), _last_period(horizon)
+    system, factor, probabilities = read_model(model), _factor(alpha), _last_period(horizon)
     state = system.position(start)
-    d = Derivation(PAPER.at("§4.2, (7)" if 1 in chances else "§4.2, (8)"))
-    last = len(chances) - 1
+    d = Derivation(PAPER.at("§4.2, (7)" if 1 in probabilities else "§4.2, (8)"))
+    last = len(probabilities) - 1
+    ending = f"is {last}" if probabilities[-1] == 1 else f"is random, and at most {last}"
+    d.describe(
+        f"{data_in_words(model)} The last period {ending}, and the discount factor is {factor}.",
+        {"V0": "the least expected cost from period 0 on"},
+    )
     d.premise("Nothing is paid after the horizon", equal(Function(f"V{last + 1}")(*start), 0))
     values = _vector([Integer(0)] * system.size)
     for n in range(last, -1, -1):
-        reached = sum(chances[n:])
-        goes_on = 1 - chances[n] / reached if reached else Integer(0)
+        reached = sum(probabilities[n:])
+        goes_on = 1 - probabilities[n] / reached if reached else Integer(0)
         values = least(column(options(system, values, factor * goes_on)))
     name = Function("V0")(*start)
     reason = f"Take the least of the four terms in each state, from period {last} back to 0"
     return d.result(name, d.evaluate(reason, _entry(values, state), name=name))
+
+
+def data_in_words(changes: dict[str, Any]) -> str:
+    """Which data a page is about. ``changes`` are the caller's keywords."""
+    if changes.keys() >= example().keys():
+        return ""
+    but = f", with other values for {', '.join(sorted(changes))}" if changes else ""
+    return f"The data are those of the paper's example{but}."
 
 
 def least(terms: list[Any]) -> DomainMatrix:
@@ -164,7 +182,8 @@ def show_solved(d: Derivation, values: RationalValues) -> None:
     """Prove that N/D solves the policy's equations for every α."""
     residuals = values.excesses([4 * s + a for s, a in enumerate(values.actions)])
     reason = (
-        "With D = det(I − αM), solve N = cD + αMN. The largest coefficient that is left over is"
+        "Let c and M be the policy's costs and transition matrix. Its values are N/D, where D = "
+        "det(I − αM) and N = cD + αMN. The largest coefficient of the residual of that equation is"
     )
     _vanish(d, reason, (residual.max_norm() for residual in residuals))
 
@@ -186,8 +205,8 @@ def _vanish(d: Derivation, reason: str, residuals: Iterable[Rational]) -> None:
     d.evaluate(reason, max(map(abs, residuals)), name=_RESIDUAL, form=Integer(0))
 
 
-def _whole(top: Poly, bottom: Poly) -> tuple[Poly, Poly]:
-    """The same ratio with coprime whole coefficients, and a denominator that is positive at 0."""
+def _with_integers(top: Poly, bottom: Poly) -> tuple[Poly, Poly]:
+    """The same ratio with coprime integer coefficients, and a denominator that is positive at 0."""
     (below, top), (above, bottom) = top.clear_denoms(True), bottom.clear_denoms(True)
     top, bottom = top * above, bottom * below
     common = top.content().gcd(bottom.content()) * (1 if bottom.TC() > 0 else -1)
@@ -195,7 +214,7 @@ def _whole(top: Poly, bottom: Poly) -> tuple[Poly, Poly]:
 
 
 def _without_cancellation(top: Poly, bottom: Poly) -> list[Expr] | None:
-    """Both in the powers αᵏ(1 − α)ⁿ⁻ᵏ, if no term is negative there."""
+    """Both polynomials in the basis αᵏ(1 − α)ⁿ⁻ᵏ, or None if a coefficient is then negative."""
     sums = []
     for part in top, bottom:
         weights = part.transform(Poly(alpha), Poly(1 + alpha)).all_coeffs()[::-1]
@@ -224,12 +243,12 @@ def _last_period(horizon: Any) -> list[Rational]:
         raise DerivationError(f"horizon must end at a period from 0 to {MOST_PERIODS}, not {last}")
     if not isinstance(given, list):
         return [Integer(0)] * last + [Integer(1)]
-    chances = [rational(f"horizon[{n}]", chance) for n, chance in enumerate(given)]
-    if min(chances) < 0 or sum(chances) != 1:
+    probabilities = [rational(f"horizon[{n}]", probability) for n, probability in enumerate(given)]
+    if min(probabilities) < 0 or sum(probabilities) != 1:
         raise DerivationError(
             "the probabilities in horizon must be nonnegative and sum to exactly 1"
         )
-    return chances
+    return probabilities
 
 
 def _vector(entries: list[Any]) -> DomainMatrix:

@@ -5,8 +5,8 @@ from typing import Any
 from sympy import Expr, Function, Integer, Poly, Rational, Symbol, sign
 
 from ..deriving import Derivation, derivation
-from ..results import DerivationError, Formula, Root, less
-from .exact import show_policy, show_solved
+from ..results import DerivationError, Formula, Root
+from .exact import data_in_words, show_policy, show_solved
 from .iteration import best_near_one
 from .model import read_model
 from .paper import PAPER, alpha
@@ -23,18 +23,20 @@ def alpha_star(**model: Any) -> Formula:
     """
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1"))
+    d.describe(data_in_words(model), {"p": "a polynomial in α"})
     values = best_near_one(system)
     show_policy(d, "Policy iteration for α near 1 ends at these actions", system, values.actions)
     show_solved(d, values)
-    rows = {_whole(p): row for row, p in enumerate(values.all_excesses) if not p.is_zero}
+    rows = {_with_integers(p): row for row, p in enumerate(values.all_excesses) if not p.is_zero}
     last = _last_sign_change(list(rows))
     low, high, factor = last or (Integer(0), Integer(0), None)
     # What is left of each excess without the one factor that changes sign at the result.
     rest = [p.exquo(factor) if factor is not None and p.eval(low) < 0 else p for p in rows]
     d.evaluate(
-        f"Times D, the other actions' excesses are {len(rows)} distinct polynomials in α. "
+        f"Multiplied by D, the extra costs of the other actions are {len(rows)} distinct "
+        "polynomials in α. "
         + ("" if factor is None else "Divide those that change sign by their common factor p(α). ")
-        + f"Count those that are negative somewhere from {low} to 1",
+        + f"The number that are negative somewhere from {low} to 1 is",
         Integer(sum(not _nonnegative(p, low) for p in rest)),
         name=Symbol("k"),
         form=Integer(0),
@@ -46,12 +48,17 @@ def alpha_star(**model: Any) -> Formula:
     row = next(row for p, row in rows.items() if p.eval(low) < 0)
     state, p = divmod(row // 4, system.C.cols), factor.as_expr()
     roots = Integer(len(factor.intervals(inf=low, sup=1)))
-    d.evaluate("Count the roots of p there", roots, name=Symbol("m"), form=Integer(1))
-    d.prove(
-        f"The sign of p at α = {low}, where action {row % 4} is the better one in {state}",
-        less(sign(factor.eval(low)), 0),
-    )
-    d.prove(f"Its sign at α = {high}", less(0, sign(factor.eval(high))))
+    d.evaluate("The number of roots of p there is", roots, name=Symbol("m"), form=Integer(1))
+    for end, name, expected, reason in (
+        (
+            low,
+            "sigma1",
+            -1,
+            f"At α = {low}, action {row % 4} is better in {state}. The sign of p is",
+        ),
+        (high, "sigma2", 1, f"At α = {high} it is"),
+    ):
+        d.evaluate(reason, sign(factor.eval(end)), name=Symbol(name), form=Integer(expected))
     is_linear = factor.degree() == 1
     root: Expr = -factor.TC() / factor.LC() if is_linear else Root(p, alpha, low, high)
     d.evaluate("So the policy is optimal from the root of p on", root, _NAME)
@@ -82,8 +89,8 @@ def _last_sign_change(polynomials: list[Poly]) -> tuple[Rational, Rational, Poly
     raise DerivationError(f"{_DIGITS[-1]} digits do not tell α* from 0, 1 or another root")
 
 
-def _whole(polynomial: Poly) -> Poly:
-    """A positive multiple with coprime whole coefficients."""
+def _with_integers(polynomial: Poly) -> Poly:
+    """A positive multiple with coprime integer coefficients."""
     return polynomial.clear_denoms(convert=True)[1].primitive()[1]
 
 

@@ -71,7 +71,7 @@ class Model:
         return DomainMatrix(dict(enumerate(rows)), (4 * self.size, self.size), QQ)
 
     def for_each_action(self, values: DomainMatrix) -> DomainMatrix:
-        """Each state's row four times over."""
+        """Repeat the row of each state once for each of the four actions."""
         return values.extract([k // 4 for k in range(4 * self.size)], range(values.shape[1]))
 
     def position(self, start: Any) -> int:
@@ -95,7 +95,7 @@ def read_model(changes: Mapping[str, Any]) -> Model:
     for name in changes.keys() - data.keys():
         raise DerivationError(unknown_name("parameter", name, data))
     data |= changes
-    P, Q = (_chances(name, data[name]) for name in "PQ")
+    P, Q = (_probabilities(name, data[name]) for name in "PQ")
     if P.rows * Q.rows > MOST_STATES:
         raise DerivationError(_too_large(P.rows * Q.rows))
     prices = {name: rational(name, data[name]) for name in ("R1", "R2", "R12")}
@@ -142,9 +142,9 @@ def _matrix(name: str, value: Any, shape: tuple[int, int] | None = None) -> Immu
     return ImmutableMatrix(height, width, lambda i, j: rational(f"{name}[{i}, {j}]", rows[i][j]))
 
 
-def _chances(name: str, value: Any) -> ImmutableMatrix:
+def _probabilities(name: str, value: Any) -> ImmutableMatrix:
     matrix = _matrix(name, value)
-    _require(name, matrix, lambda chance: chance >= 0, "nonnegative")
+    _require(name, matrix, lambda probability: probability >= 0, "nonnegative")
     for i, row in enumerate(matrix.tolist()):
         if sum(row) != 1:
             raise DerivationError(

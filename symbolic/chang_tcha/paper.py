@@ -5,16 +5,21 @@ from sympy import Function, Rational, Symbol, symbols
 from ..results import Paper, Setting
 
 _SETTING = Setting(
-    "Two units wear as independent Markov chains, and state 0 is new. In each period both are "
+    "Two units deteriorate as independent Markov chains, and state 0 is new. In each period both "
+    "are "
     "kept (action 0), or unit 1, unit 2 or both are replaced (actions 1 to 3), which takes the "
     "period. The aim is the least expected cost.",
     (
-        ("[ir]", "the states of the two units"),
-        ("[pq]", "their transition probabilities"),
+        ("i", "the state of unit 1"),
+        ("r", "the state of unit 2"),
+        ("j", "the next state of unit 1"),
+        ("s", "the next state of unit 2"),
+        ("p", "the transition probabilities of unit 1"),
+        ("q", "those of unit 2"),
         ("C", "the cost of running for a period"),
         (r"R\d+", "the prices of the replacements"),
         ("alpha", "the discount factor"),
-        ("V", "the least cost"),
+        ("V", "the least expected cost"),
     ),
 )
 PAPER = Paper(

@@ -10,7 +10,16 @@ from .equations import C, i, j, k, least, m, p, q, r, s, stage, terms
 from .paper import PAPER, V, alpha
 
 P, Q, R, S = (IndexedBase(name, real=True) for name in "PQRS")
-_INDICES = {j: "the next state of unit 1", s: "that of unit 2", m: "any state"}
+_CONDITION_1 = "Condition 1 says that the cost of running is nondecreasing in both states."
+_CONDITION_3 = (
+    "Condition 3 says that, for each m, the probability that a unit moves to the state m or beyond "
+    "is nondecreasing in its present state."
+)
+_LIMITS = (
+    "The control limit i*(r) is the least i at which replacing unit 1 beats keeping it, and i* is "
+    "the least i at which replacing both units beats replacing unit 2 alone. Define r*(i) and r* "
+    "in the same way."
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +47,7 @@ def monotone_expectation() -> Theorem:
     d = Derivation(PAPER.at("§2, Lemma"))
     h, T, bound = IndexedBase("h", real=True), IndexedBase("T", real=True), Symbol("M", real=True)
     letters = {"h": "a function of the state", bound: "its upper bound"}
-    d.describe(letters=_INDICES | letters | {"T": "the probability of moving to a state or beyond"})
+    d.describe(_CONDITION_3, letters | {"T": "the probability of moving to a state or beyond"})
     known = [
         d.premise("The function is nondecreasing", rises(h[j], j)),
         d.premise("It is bounded", at_most(h[j], bound), [j]),
@@ -51,15 +60,15 @@ def monotone_expectation() -> Theorem:
     )
     steps = Sum((h[j + 1] - h[j]) * T[i, j + 1], (j, 0, m))
     d.induct(
-        "Summation by parts, proved by induction on m, gives",
+        "An induction on m gives the formula for summation by parts",
         equal(Sum(p[i, j] * h[j], (j, 0, m)), h[0] * T[i, 0] + steps - h[m + 1] * T[i, m + 1]),
         m,
         start=0,
         by=[tails],
     )
     d.prove(
-        "As m → ∞ the last term vanishes. The first is constant, and every other is a nonnegative "
-        "multiple of a tail, so by Condition 3",
+        "As m → ∞ the last term vanishes, since h is bounded. The first term is constant and every "
+        "other is a nonnegative multiple of a tail, so",
         rises(Sum(p[i, j] * h[j], (j, 0, oo)), i),
         by=known,
     )
@@ -100,15 +109,14 @@ def control_limits() -> Theorem:
     """
     d = Derivation(PAPER.at("§3, Theorem 4"), given=[alpha < 1])
     known = _lemma_3(d)
-    choices = _choices(d)
-    for choice in choices:
+    for choice in _choices(d):
         d.prove(
             f"The cost of keeping unit {choice.unit} is nondecreasing in its state, and that of "
             "replacing it is constant, so",
             rises(choice.saving, choice.state),
             by=[choice.keeping, choice.replacing, *known],
         )
-    return d.theorem(where=_where(choices[-1]))
+    return d.theorem()
 
 
 @derivation
@@ -120,6 +128,7 @@ def monotone_limits() -> Theorem:
     """
     d = Derivation(PAPER.at("§3, Corollary 4"), given=[alpha < 1])
     known = _lemma_3(d)
+    d.describe(_LIMITS)
     keep, first, second, both = terms(alpha, V)
     for choice, alone, only_other in zip(
         _choices(d), (second, first), (first, second), strict=True
@@ -128,34 +137,31 @@ def monotone_limits() -> Theorem:
         names, beyond = [choice.keeping, choice.replacing], [less(both, alone)]
         d.prove(
             f"For {other} ≥ {other}*, unit {choice.unit} is best replaced together with the other. "
-            f"The next right side is positive only for {own} ≥ {own}*, so {own}*({other}) ≥ {own}* "
-            "follows from",
+            f"The saving is then bounded by a quantity that is positive only for {own} ≥ {own}*, "
+            f"so {own}*({other}) ≥ {own}*. The bound is",
             at_most(choice.saving, only_other - both),
             beyond,
             by=names,
         )
         worn = d.prove(
-            f"By the lemma of §2, keeping both units costs no less at {other} + 1",
+            "The cost of keeping both units is a sum of nondecreasing functions, so",
             rises(keep, other),
             by=known,
         )
         d.prove(
-            f"The cost of replacing unit {choice.unit} stays the same. So {own}*({other}) is "
-            "nonincreasing, since",
+            f"The cost of replacing unit {choice.unit} is the same at {other} + 1. It follows that "
+            f"{own}*({other}) is nonincreasing, since the definitions give the inequality",
             at_most(choice.saving, choice.saving.subs(other, other + 1)),
             beyond,
             by=[*names, worn, *known[-2:]],
         )
-    return d.theorem(where=_where(choice))
-
-
-def _where(choice: _Choice) -> dict[Expr, Expr]:
-    return dict([choice.keeping.args, choice.replacing.args])
+    return d.theorem()
 
 
 def _choices(d: Derivation) -> list[_Choice]:
     """Unit 2 comes first, so that a theorem ends with its statement for unit 1."""
     keep, first, second, both = terms(alpha, V)
+    d.describe(letters={"P": "the least cost if unit 1 is kept", "Q": "that if it is replaced"})
     return [
         _Choice(
             unit,
@@ -179,6 +185,7 @@ def _transitions(d: Derivation, state: Symbol, probability: Expr, to: Symbol) ->
 
 
 def _conditions(d: Derivation) -> list[Basic]:
+    d.describe(f"{_CONDITION_1} {_CONDITION_3}")
     found = []
     for state, probability, to, other in ((i, p[i, j], j, r), (r, q[r, s], s, i)):
         found.append(d.premise("By Condition 1", rises(C[i, r], state), [other]))
@@ -187,7 +194,7 @@ def _conditions(d: Derivation) -> list[Basic]:
 
 
 def _approximations(d: Derivation) -> list[Basic]:
-    d.describe(letters=_INDICES | {k: "the number of periods that an approximation covers"})
+    d.describe(letters={k: "the number of periods that an approximation covers"})
     further = equal(stage(k + 1)(i, r), least(*terms(alpha, stage(k))))
     start = d.premise("Start from zero", equal(stage(0)(i, r), 0), [i, r])
     return [d.premise("Each approximation covers one more period", further, [k, i, r]), start]
@@ -196,9 +203,9 @@ def _approximations(d: Derivation) -> list[Basic]:
 def _lemma_2(d: Derivation, conditions: list[Basic]) -> dict[Symbol, Basic]:
     recursion = _approximations(d)
     reasons = {
-        r: "By the lemma of §2, the expected value of a nondecreasing function is nondecreasing. "
-        "So is a minimum of such functions, and induction on k gives",
-        i: "In the same way",
+        r: "Under Condition 3 the expected value of a nondecreasing function is nondecreasing. A "
+        "minimum of such functions is nondecreasing too, so induction on k gives",
+        i: "The same argument for unit 1 gives",
     }
     return {
         state: d.induct(

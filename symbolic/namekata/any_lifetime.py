@@ -31,7 +31,7 @@ e1, e2 = symbols("e1 e2", real=True)
 
 @derivation
 def T_F(lifetime: Any = None) -> Formula:
-    """Mean length of the part of a unit's life that lies beyond the time left."""
+    """Expected length of the part of a unit's lifetime that lies beyond the time left."""
     d = Derivation(PAPER.at("Theorem 1"))
     law = law_of(d, lifetime)
     name = Function("T_F")(x)
@@ -51,38 +51,42 @@ def V1(lifetime: Any = None) -> Formula:
     cheaper = d.premise(
         "The least cost is the cheaper of leaving and replacing", equal(name, least)
     )
-    value = d.evaluate("Put in the saving", name, form=lambda e: e, by=[cheaper, saved])
+    value = d.evaluate("Substituting the saving gives", name, form=lambda e: e, by=[cheaper, saved])
     return d.result(name, value, (x, *COSTS), stable=stable.V1 if lifetime is None else None)
 
 
 @derivation
 def h_limit(lifetime: Any = None) -> Formula:
-    """For a long time left, what two units cost more when used one by one than when paired."""
+    """Extra cost of using two units one by one instead of as a pair, as the time left grows."""
     d = Derivation(PAPER.at("Theorem 6 and §4"))
     law = law_of(d, lifetime)
     single, pair = _net_costs(d, law)
     name = Symbol("h_oo")
-    limit = d.evaluate("Take two single replacements, less one pair", 2 * single - pair, name)
+    limit = d.evaluate(
+        "Subtracting one pair from two single replacements gives", 2 * single - pair, name
+    )
     d.compare(limit, printed=L - C * Integral(law.survival(t) ** 2, (t, 0, law.upper)))
     return d.result(name, limit, COSTS)
 
 
 @derivation
 def v_n(lifetime: Any = None) -> Formula:
-    """The limit of Vₙ(x) − Cx as the time left grows: what n units save, with a minus sign."""
+    """The limit of Vₙ(x) − Cx as the time left grows, which is minus what n units save."""
     d = Derivation(PAPER.at("Theorem 6 and appendix"))
     law = law_of(d, lifetime, also_reserved=[n, e1, e2])
     single, pair = _net_costs(d, law)
     w, name = Function("w"), Function("v")(n)
     d.cite(
-        "By dominated convergence in the optimality equation, the limits follow a recursion that "
-        "starts from "
-        "w(0) = 0 and w(1) = min(0, e₁)",
+        "Write w(n) for the limit. Dominated convergence in the optimality equation gives a "
+        "recursion that starts from w(0) = 0 and w(1) = min(0, e₁)",
         equal(w(n), Min(0, e1 + w(n - 1), e2 + w(n - 2), evaluate=False)),
     )
     _induction(d)
     limit = d.evaluate(
-        "So by induction the limit is", _best_mix(n, single, pair), name, lambda e: e
+        "So the candidate solves the recursion, and the limit is",
+        _best_mix(n, single, pair),
+        name,
+        lambda e: e,
     )
     return d.result(name, limit, (n, *COSTS), where={e1: single})
 
@@ -105,14 +109,22 @@ def _best_mix(stock: Expr, single: Expr, pair: Expr) -> Expr:
 
 def _induction(d: Derivation) -> None:
     """Show that ``_best_mix`` solves the recursion, by the signs of e₁, e₂ and the parity of n."""
-    u, w = symbols("u w", nonnegative=True)
+    a, b = symbols("a b", nonnegative=True)
     k = Symbol("k", integer=True, positive=True)
-    d.prove("The formula holds for one unit", equal(_best_mix(S.One, e1, e2), Min(0, e1)))
+    d.define(
+        "The candidate solution uses either no pairs or as many as possible",
+        Function("phi")(n),
+        _best_mix(n, e1, e2),
+    )
+    plan = (
+        "Subtract it from the three terms of the recursion. Their minimum must then be 0. Let a ≥ "
+        "0, b ≥ 0 and k ≥ 1."
+    )
     cases = {
-        "nothing pays, e₁ = u and e₂ = w": (u, w),
-        "only pairs pay, e₁ = u and e₂ = −w": (u, -w),
-        "single units pay more, e₁ = −u and e₂ = w − 2u": (-u, w - 2 * u),
-        "pairs pay more, e₁ = −u and e₂ = −w − 2u": (-u, -w - 2 * u),
+        f"{plan} If nothing pays, write e₁ = a and e₂ = b": (a, b),
+        "If only pairs pay, write e₁ = a and e₂ = −b": (a, -b),
+        "If single units pay more, write e₁ = −a and e₂ = b − 2a": (-a, b - 2 * a),
+        "If pairs pay more, write e₁ = −a and e₂ = −b − 2a": (-a, -b - 2 * a),
     }
     for case, (single, pair) in cases.items():
         least = []
@@ -121,8 +133,15 @@ def _induction(d: Derivation) -> None:
             regrets = (-now, single + less_one - now, pair + less_two - now)
             least.append(Min(*map(expand, regrets), evaluate=False))
         even, odd = (equal(regret, 0) for regret in least)
-        d.prove(f"If {case}, with u ≥ 0 and w ≥ 0. For n = 2k the least regret is zero", even)
-        d.prove("So it is for n = 2k + 1 too", odd)
+        if even == odd:
+            d.prove(f"{case}. Then n = 2k, like n = 2k + 1, gives", even)
+        else:
+            d.prove(f"{case}. Then n = 2k gives", even)
+            d.prove("Likewise n = 2k + 1 gives", odd)
+    d.prove(
+        "The candidate also has the right value at n = 1",
+        equal(_best_mix(S.One, e1, e2), Min(0, e1)),
+    )
 
 
 def _by_upper_tail(expr: Expr) -> Expr:

@@ -4,6 +4,7 @@ from sympy import Basic, Expr, Function, Integral, Min, S, Symbol
 
 from ..deriving import Derivation, derivation
 from ..results import Theorem, at_most, equal, less
+from .model import in_words
 from .monotonicity import (
     at_most_leaving,
     from_leaving_rate,
@@ -43,7 +44,7 @@ def pair_excess() -> Theorem:
     d = Derivation(PAPER.at("Theorems 2 and 3, proof"))
     model, masses = optimality_equation(d), probabilities(d)
     survives = survival(d)
-    d.describe(letters={u: "the life of a second unit"})
+    d.describe(letters={u: "the lifetime of a second unit"})
     added = increment(d)
     monotone = d.use("The least cost is nondecreasing in the time left", monotone_in_time())
 
@@ -51,13 +52,13 @@ def pair_excess() -> Theorem:
         return Integral(cost * f(1, u), (u, 0, x))
 
     shared = d.define(
-        "Let a first unit last t, and leave the time x. A second unit that ran beside it has used "
-        "up min(t, u) of its life u. If u < x, it leads to the cost",
+        "Suppose that a unit fails at the age t, with the time x left. A second unit beside it has "
+        "the remaining life u − min(t, u). The cases u < x contribute the expected cost",
         B(n, x, t),
         second_life(V(n, x - u + Min(t, u))),
     )
     overlap = d.prove(
-        "Compare it with a second unit that starts only then",
+        "A second unit that starts only at that failure has the remaining life u, so",
         equal(shared.lhs, second_life(V(n, x - u)) + second_life(Delta(n, x - u, Min(t, u)))),
         by=[shared, added],
     )
@@ -67,7 +68,7 @@ def pair_excess() -> Theorem:
         by=[model.action, overlap, monotone],
     )
     allowed = d.induct(
-        "One unit can be replaced with any stock, so by (2.1)",
+        "With any units on hand one may be replaced, so",
         at_most(V(n + 1, x), Q(1, n + 1, x)),
         n,
         start=0,
@@ -75,28 +76,28 @@ def pair_excess() -> Theorem:
     )
     bound = d.prove("Hence", at_most(V(n + 1, x), L + K + shared.lhs), by=[in_turn, allowed])
     failed = d.prove(
-        "The first unit fails in time with probability",
+        "The probability that the first unit fails within x is",
         equal(F(x), weighted(S.One, 1)),
         by=[*masses, survives],
     )
     in_parallel = weighted(B(n, x - t, t), 1)
     single = d.prove(
-        "So integration over its life gives",
+        "The integral over its lifetime is therefore bounded by",
         at_most(weighted(V(n + 1, x - t), 1), (L + K) * F(x) + in_parallel),
         by=[failed, bound],
     )
     pair = d.cite(
-        "A pair lasts for the longer of two independent lives t and u. Write its integral over "
-        "both lives, and leave out the part t + u > x, whose cost is not negative",
+        "A pair lasts for the longer of two independent lifetimes t and u. Write its integral over "
+        "both lifetimes, and leave out the part t + u > x, whose cost is not negative",
         at_most(in_parallel, weighted(V(n, x - t), 2)),
         [n, x],
     )
     d.prove(
-        "Add the prices to both bounds",
+        "The prices differ by K, so",
         at_most(K - (L + K) * F(x), Q(2, n + 2, x) - Q(1, n + 2, x)),
         by=[model.action, single, pair],
     )
-    return d.theorem()
+    return d.theorem(where=dict([model.action.args]))
 
 
 @derivation
@@ -108,40 +109,50 @@ def no_fixed_cost() -> Theorem:
     survives = survival(d)
     added, pays = increment(d), _last_unit_pays(d)
     tie = d.premise("At x₁* it ties with leaving", equal(Q(1, 1, x1), C * x1))
-    bound = d.use("Compare two units with one", pair_excess())
+    bound = d.use("Comparing two units with one gives", pair_excess())
     extra = d.define("Two units cost more than one by", G(n, x), Q(2, n, x) - Q(1, n, x))
-    floor = d.prove("With L = 0", at_most(K * R(1, x), G(n + 2, x)), by=[extra, survives, bound])
-    signed = d.prove("Hence", at_most(0, G(n + 2, x)), by=[floor])
+    floor = d.prove(
+        "With L = 0 the bound reads", at_most(K * R(1, x), G(n + 2, x)), by=[extra, survives, bound]
+    )
+    signed = d.prove("A probability is not negative, so", at_most(0, G(n + 2, x)), by=[floor])
     single = Q(1, n + 2, x)
     recursion = d.prove(
-        "In terms of G, (2.1) reads",
+        "In terms of G, the optimality equation reads",
         equal(V(n + 2, x), least(C * x, single, single + G(n + 2, x))),
         by=[model.more_units, extra],
     )
     slope = d.use("The least cost grows at the rate C at most", slope_bound())
     margins = V(n, x1) - C * x1, C * t - Delta(n, x1 - t, t)
     at_threshold = d.prove(
-        "At x₁*, compare with the last unit",
+        "A comparison with the last unit at x₁* gives",
         equal(
             Q(1, n + 1, x1), Q(1, 1, x1) + sum(weighted(margin, 1, end=x1) for margin in margins)
         ),
         by=[model.action, added, model.no_unit],
     )
     leaves = d.induct(
-        "Hence by induction on n, leaving is optimal at x₁*",
+        "The two integrands are not negative if leaving is optimal at x₁* with n units. So "
+        "induction on n shows that it always is",
         at_most(C * x1, V(n, x1)),
         n,
         by=[model.one_unit, recursion, at_threshold, tie, model.no_unit, slope, signed],
     )
     ceiling = at_most_leaving(d, model)
-    below = [at_most(1, n), less(x, x1)]
-    back = d.prove("Below x₁*", equal(V(n, x), V(n, x1) - Delta(n, x, x1 - x)), below, by=[added])
+    below = [at_most(1, n), less(y, x1)]
+    back = d.prove(
+        "At a time left y below x₁*, the least cost is",
+        equal(V(n, y), V(n, x1) - Delta(n, y, x1 - y)),
+        below,
+        by=[added],
+    )
     d.prove(
-        "So leaving is optimal there too", at_most(C * x, V(n, x)), below, by=[back, leaves, slope]
+        "So leaving is optimal there too", at_most(C * y, V(n, y)), below, by=[back, leaves, slope]
     )
     d.assume(TWO_ON_HAND, less(x1, x))
     beats = _one_beats_leaving(d, model, pays, ceiling)
-    excess = d.prove("By the definition of G", equal(Q(2, n, x), Q(1, n, x) + G(n, x)), by=[extra])
+    excess = d.prove(
+        "The definition of G gives", equal(Q(2, n, x), Q(1, n, x) + G(n, x)), by=[extra]
+    )
     leads = d.prove(
         "So one unit also beats two", at_most(Q(1, n, x), Q(2, n, x)), by=[excess, signed]
     )
@@ -156,9 +167,9 @@ def one_unit_optimal() -> Theorem:
     pays, ceiling = _last_unit_pays(d), at_most_leaving(d, model)
     d.assume(TWO_ON_HAND, less(x1, x), at_most(F(x), K / (L + K)))
     beats = _one_beats_leaving(d, model, pays, ceiling)
-    bound = d.use("Compare two units with one", pair_excess())
+    bound = d.use("Comparing two units with one gives", pair_excess())
     leads = d.prove(
-        "By hypothesis the left side is not negative, so",
+        "The hypothesis on F makes the left side nonnegative, so",
         at_most(Q(1, n, x), Q(2, n, x)),
         by=[bound],
     )
@@ -170,7 +181,7 @@ def one_unit_persists() -> Theorem:
     """If one unit is optimal at y, it is optimal at a larger x, provided that its lead over two
     units at y covers the most that it can lose in between.
 
-    By Theorem 1, the hypothesis on V(n − 2, ·) is the paper's bound on x − y.
+    By Theorem 1, the hypothesis that leaving is optimal at x − y is the paper's bound on x − y.
     """
     return _persists("Theorem 4", 1)
 
@@ -180,7 +191,7 @@ def two_units_persist() -> Theorem:
     """If two units are optimal at y, they are optimal at a larger x, provided that their lead over
     one unit at y covers the most that they can lose in between.
 
-    By Theorem 1, the hypothesis on V(n − 1, ·) is the paper's bound on x − y.
+    By Theorem 1, the hypothesis that leaving is optimal at x − y is the paper's bound on x − y.
     """
     return _persists("Theorem 5", 2)
 
@@ -193,7 +204,7 @@ def _last_unit_pays(d: Derivation) -> Basic:
 def _one_beats_leaving(d: Derivation, model: Recursion, pays: Basic, ceiling: Basic) -> Basic:
     saved = weighted(C * (x - t) - V(n - 1, x - t), 1)
     stocked = d.prove(
-        "Compare with the last unit",
+        "A comparison with the last unit gives",
         equal(Q(1, n, x), Q(1, 1, x) - saved),
         by=[model.action, model.no_unit],
     )
@@ -204,7 +215,13 @@ def _one_beats_leaving(d: Derivation, model: Recursion, pays: Basic, ceiling: Ba
 def _persists(place: str, best: int) -> Theorem:
     d, other = Derivation(PAPER.at(place)), 3 - best
     model, masses = optimality_equation(d), probabilities(d)
-    d.describe(letters={y: "a shorter time left"})
+    d.describe(
+        "The first hypothesis on V says that leaving is optimal at x − y after a replacement of "
+        f"{in_words(other)}. That holds with no unit left, for x − y ≤ x₁* with one, and for x − y "
+        f"≤ min(x₁*, x₂*) with more. The last says that replacing {in_words(best)} is optimal at "
+        "y.",
+        {y: "a shorter time left"},
+    )
     added = increment(d)
     monotone = d.use("The least cost is nondecreasing in the time left", monotone_in_time())
     slope = d.use("It grows at the rate C at most", slope_bound())
@@ -223,7 +240,7 @@ def _persists(place: str, best: int) -> Theorem:
         by=[model.action, split_at_y(d), added],
     )
     shortfall = d.prove(
-        "Subtract both integrands from C(x − y)",
+        "Subtracting both integrands from C(x − y) gives",
         equal(
             Q(j, n, x),
             Q(j, n, y) + from_leaving_rate(x, y, C * (x - y) - Delta(n - j, y - t, x - y)),
@@ -238,20 +255,20 @@ def _persists(place: str, best: int) -> Theorem:
     )
     most = C * (x - y) * weighted(S.One, best, *before) + C * weighted(x - t, best, *between)
     upper = d.prove(
-        "For the action that is optimal at y, bound both integrands from above",
+        "For the action that is optimal at y, the upper bounds on Δ and V give the estimate",
         at_most(Q(best, n, x), Q(best, n, y) + most),
         by=[growth, slope, ceiling],
     )
     after_y = [less(y, t), less(t, x)]
     back = d.prove(
-        "For the other action, compare a breakdown after y with one at y",
+        "For the other action, a breakdown after y costs",
         equal(V(rest, x - t), V(rest, x - y) - Delta(rest, x - t, t - y)),
         after_y,
         by=[added],
     )
     d.assume(at_most(C * (x - y), V(rest, x - y)))
     leaves = d.prove(
-        "By hypothesis leaving is optimal at x − y, and so it is with less time left",
+        "By hypothesis leaving is optimal at x − y. It is then optimal with less time left too",
         at_most(C * (x - t), V(rest, x - t)),
         after_y,
         by=[back, slope],
@@ -265,11 +282,11 @@ def _persists(place: str, best: int) -> Theorem:
     below = at_most if best == 1 else less  # as in the paper, a tie goes to one unit
     d.assume(below(most - idle, Q(other, n, y) - Q(best, n, y)))
     leads = d.prove(
-        "By hypothesis the lead at y covers the difference of the two bounds, so",
+        "The lead at y is assumed to cover the difference of the two bounds, so",
         below(Q(best, n, x), Q(other, n, x)),
         by=[upper, lower],
     )
-    at_y = d.prove("Leaving is allowed at y", at_most(V(n, y), C * y), by=[ceiling])
+    at_y = d.prove("At y leaving is allowed, so", at_most(V(n, y), C * y), by=[ceiling])
     d.assume(at_most(Q(best, n, y), V(n, y)))
     beats = d.prove(
         "By hypothesis the action is optimal at y. It loses no more than C(x − y) in between, so",
@@ -283,12 +300,17 @@ def _optimal(d: Derivation, model: Recursion, best: int, beats: Basic, leads: Ba
     """Conclude, once replacing ``best`` units beats leaving and leads the other replacement."""
     cheaper = d.define("The cheaper replacement costs", W(n, x), least(Q(1, n, x), Q(2, n, x)))
     recursion = d.prove(
-        "In terms of W, (2.1) reads",
+        "In terms of W, the optimality equation reads",
         equal(V(n, x), least(C * x, cheaper.lhs)),
         by=[model.more_units, cheaper],
     )
-    chosen = d.prove("Here", equal(cheaper.lhs, Q(best, n, x)), by=[cheaper, leads])
     d.prove(
-        "That also beats leaving, so", equal(V(n, x), Q(best, n, x)), by=[recursion, chosen, beats]
+        "The comparison of the two gives", equal(Q(best, n, x), cheaper.lhs), by=[cheaper, leads]
     )
-    return d.theorem()
+    chosen = equal(cheaper.lhs, Q(best, n, x))
+    d.prove(
+        "That replacement also beats leaving, so",
+        equal(V(n, x), Q(best, n, x)),
+        by=[recursion, chosen, beats],
+    )
+    return d.theorem(where=dict([model.action.args]))

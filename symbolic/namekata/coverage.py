@@ -17,10 +17,32 @@ COVERAGE = (
         ("T_F", "V1", "x1_star", "x2_star", "other_lifetimes"),
     ),
     Coverage("Theorem 1, remark", "Thresholds for j units", ("xj_star", "theorems")),
-    Coverage("Theorem 2 and remark", "With L = 0, one unit at a time", ("theorems",)),
-    Coverage("Theorem 3 and remark", "One unit while F(x) ≤ K/(L + K)", ("theorems",)),
-    Coverage("Theorem 4", "When one unit stays best for a little more time", ("theorems",)),
-    Coverage("Theorem 5", "When two units stay best for a little more time", ("theorems",)),
+    Coverage(
+        "Theorem 1, proof", "Vₙ grows at the rate C at most", ("slope_bound", "stated_theorems")
+    ),
+    Coverage(
+        "Theorem 2",
+        "With L = 0, one unit at a time",
+        ("no_fixed_cost", "monotone_in_time", "pair_excess", "stated_theorems", "theorems"),
+    ),
+    Coverage(
+        "Theorem 3",
+        "One unit while F(x) ≤ K/(L + K)",
+        ("one_unit_optimal", "pair_excess", "stated_theorems", "theorems"),
+    ),
+    Coverage(
+        "Theorems 2 and 3, remarks", "The same for more than two units in parallel", ("theorems",)
+    ),
+    Coverage(
+        "Theorem 4",
+        "When one unit stays best for a little more time",
+        ("one_unit_persists", "stated_theorems", "theorems"),
+    ),
+    Coverage(
+        "Theorem 5",
+        "When two units stay best for a little more time",
+        ("two_units_persist", "stated_theorems", "theorems"),
+    ),
     Coverage("Theorem 6", "The best action for a long time left", ("h_limit", "v_n", "theorems")),
     Coverage(
         "Theorem 6, remark",
@@ -38,7 +60,9 @@ COVERAGE = (
         "Corrected: in a subregion the policy is leave, one, two, one",
         ("x_peak", "K_bar", "x12_prime", "x12_star", "subregion"),
     ),
-    Coverage("Lemma 1", "Vₙ falls with n, toward V", ("theorems",)),
+    Coverage(
+        "Lemma 1", "Vₙ is nonincreasing in n", ("monotone_in_stock", "stated_theorems", "theorems")
+    ),
     Coverage(
         "§4, Regions A to C",
         "The policy and V with unlimited units",

@@ -41,7 +41,7 @@ def first_switch(lifetime: Any) -> Formula:
     U = Function("U")(u)
     afresh = d.premise(
         "Let U(u) be what the best policy saves over leaving, with a time x₁* + u left. It saves "
-        "nothing below x₁*, and while single units are best (2.1) becomes",
+        "nothing below x₁*, and while single units are best the optimality equation becomes",
         equal(U, single + _later(1, law, U)),
         [u],
     )
@@ -53,7 +53,7 @@ def first_switch(lifetime: Any) -> Formula:
         pair + sum(_later(2, law, part) for part in steady_and_fading(saved, u)) - saved,
         Function("G")(u),
     )
-    # The lead can rise above zero and fall back, so a single crossing is left to each call.
+    # The lead can become positive and then negative again, so each call tests for one crossing.
     d.assume(turns_positive(lead := by_cases(lead), u))
     switch = d.evaluate(
         "Single units are best until that turns positive, with u = x − x₁*, at",

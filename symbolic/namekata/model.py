@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import Add, Derivative, Expr, Function, Integral, Min, S, Symbol, exp, oo
+from sympy import Add, Derivative, Expr, Function, Integral, Min, S, Symbol, exp, expand, oo
 
 from ..deriving import Derivation
 from ..distributions import Law, exponential
@@ -14,7 +14,7 @@ Pieces = Sequence[tuple[Expr, Expr]]
 """A function of x, as pairs: the time left from which a piece holds, and the piece."""
 
 LEAVE = C * x
-"""Cost of leaving the system down until the end, which by (2.2) is V₀."""
+"""Cost of leaving the system down until the end. By (2.2) it is V₀."""
 EXPONENTIAL_LAW = exponential(lam)
 NOTHING_LEFT: Pieces = ((S.Zero, LEAVE),)
 
@@ -26,6 +26,10 @@ def law_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -
     return d.lifetime(
         lifetime, (*COSTS, t, x, x1, *also_reserved), within_support=True, must_fail=True
     )
+
+
+def in_words(units: int) -> str:
+    return {1: "one unit", 2: "two units"}.get(units, f"{units} units")
 
 
 def price(units: int) -> Expr:
@@ -56,9 +60,8 @@ def running_time(units: int, law: Law) -> Expr:
 
 
 def saving(d: Derivation, units: int, law: Law) -> Expr:
-    """What replacing ``units`` for the last time saves over leaving, within the distribution's
-    support."""
-    reason = "Against leaving the system down, a last replacement saves"
+    """What a last replacement of ``units`` saves over leaving, for x within the support."""
+    reason = f"Compared with leaving the system down, a last replacement of {in_words(units)} saves"
     name = Function(f"g{units}")(x)
     if _is_elementary(law):
         return d.evaluate(reason, LEAVE - replace(units, law, NOTHING_LEFT), name)
@@ -68,6 +71,16 @@ def saving(d: Derivation, units: int, law: Law) -> Expr:
         equal(Derivative(idle * failed, t), idle * system_density(units, law, t) - C * failed),
     )
     return d.evaluate(reason, C * Integral(1 - failed, (t, 0, x)) - price(units), name)
+
+
+def with_threshold_in_exponents(expr: Expr, value: Expr) -> Expr:
+    """Put ``value`` for x₁* inside each exponential, where its logarithm cancels."""
+
+    def split(exponent: Expr) -> Expr:
+        rest, fixed = expand(exponent).as_independent(x1, as_Add=True)
+        return exp(rest) * exp(fixed.subs(x1, value))
+
+    return expr.replace(exp, split)
 
 
 def within_support(law: Law) -> Expr:

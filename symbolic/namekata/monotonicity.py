@@ -45,7 +45,7 @@ def monotone_in_stock() -> Theorem:
         by=[own, model.action, saving],
     )
     by = [saving, own, model.no_unit, model.one_unit, model.more_units]
-    first = d.prove("Leaving is one of the actions with one unit, so", at_most(0, D(0, x)), by=by)
+    first = d.prove("With one unit, leaving is still allowed, so", at_most(0, D(0, x)), by=by)
 
     def with_one_more(reason: str, stock: Expr, most: int, *given: Basic) -> Basic:
         fewer = (Q(k, stock + 1, x) + E(k, stock, x) for k in range(1, most + 1))
@@ -59,14 +59,14 @@ def monotone_in_stock() -> Theorem:
             by=by,
         )
 
-    one = with_one_more("By (2.1), the second unit saves", S.One, 1)
+    one = with_one_more("The second unit saves", S.One, 1)
     second = d.prove(
         "The integrand of E is not negative, so", at_most(0, D(1, x)), by=[one, later, first]
     )
     more = with_one_more("Each further unit saves", n, 2, TWO_ON_HAND)
     lemmas = for_every_stock(d, D(n, x), [more, later, first, second])
-    fewer = d.prove("By the definition of D", equal(V(n + 1, x), V(n, x) - D(n, x)), by=[saving])
-    d.prove("Hence", at_most(V(n + 1, x), V(n, x)), by=[fewer, *lemmas])
+    fewer = d.prove("The definition of D gives", equal(V(n + 1, x), V(n, x) - D(n, x)), by=[saving])
+    d.prove("The saving D is not negative, so", at_most(V(n + 1, x), V(n, x)), by=[fewer, *lemmas])
     return d.theorem()
 
 
@@ -78,7 +78,7 @@ def monotone_in_time() -> Theorem:
     signed = d.premise("No cost is negative", at_most(0, V(n, x)), [n, x])
     added, own, later = _increments(d, model)
     lemmas = _nonnegative(d, model, added, [added, own], [later, signed])
-    d.prove("Hence", at_most(0, Delta(n, x, s)), by=lemmas)
+    d.prove("The lesser value is not negative, so", at_most(0, Delta(n, x, s)), by=lemmas)
     return d.theorem(where=dict([added.args]))
 
 
@@ -89,24 +89,34 @@ def slope_bound() -> Theorem:
     model, masses = optimality_equation(d), probabilities(d)
     ceiling = at_most_leaving(d, model)
     added, own, later = _increments(d, model)
-    margin = d.define("Against leaving, that saves", D(n, x, s), C * s - Delta(n, x, s))
+    margin = d.define(
+        "The increment Δ falls short of that of leaving by", D(n, x, s), C * s - Delta(n, x, s)
+    )
     shortfall = d.prove(
-        "Subtract both integrands from Cs",
+        "Subtracting both integrands from Cs gives",
         equal(own.lhs, from_leaving_rate(x + s, x, D(n - j, x - t, s))),
         [ENOUGH_UNITS],
         by=[later, margin],
     )
     lemmas = _nonnegative(d, model, margin, [margin, added, own], [shortfall, *masses, ceiling])
-    back = d.prove("By the definition of D", equal(Delta(n, x, s), C * s - margin.lhs), by=[margin])
-    d.prove("Hence", at_most(Delta(n, x, s), C * s), by=[back, *lemmas])
+    back = d.prove(
+        "The definition of D gives", equal(Delta(n, x, s), C * s - margin.lhs), by=[margin]
+    )
+    d.prove("The saving D is not negative, so", at_most(Delta(n, x, s), C * s), by=[back, *lemmas])
     return d.theorem(where=dict([added.args]))
 
 
 def at_most_leaving(d: Derivation, model: Recursion) -> Basic:
     by = [model.one_unit, model.more_units]
-    stocked = d.induct("Leaving is always allowed", at_most(V(n + 1, x), C * x), n, start=0, by=by)
+    stocked = d.induct(
+        "With any units on hand leaving is allowed, so",
+        at_most(V(n + 1, x), C * x),
+        n,
+        start=0,
+        by=by,
+    )
     bound = at_most(V(n, x), C * x)
-    return d.induct("So for every stock", bound, n, start=0, by=[model.no_unit, stocked])
+    return d.induct("That covers every stock, so", bound, n, start=0, by=[model.no_unit, stocked])
 
 
 def from_leaving_rate(longer: Expr, shorter: Expr, margin: Expr) -> Expr:
@@ -140,7 +150,9 @@ def _increments(d: Derivation, model: Recursion) -> tuple[Basic, Basic, Basic]:
     """The definitions of Δ and E, and E in terms of Δ."""
     added = increment(d)
     own = d.define(
-        "If j units are replaced first, it adds", E(j, n, x, s), Q(j, n, x + s) - Q(j, n, x)
+        "If j units are replaced first, the additional time s adds",
+        E(j, n, x, s),
+        Q(j, n, x + s) - Q(j, n, x),
     )
     split = d.use("Split the range of the integral at x", _split(), x=x + s, y=x)
     later = d.prove(
@@ -158,7 +170,7 @@ def _increments(d: Derivation, model: Recursion) -> tuple[Basic, Basic, Basic]:
 def _nonnegative(
     d: Derivation, model: Recursion, margin: Basic, names: list[Basic], integrals: list[Basic]
 ) -> list[Basic]:
-    """Lemmas that give the sign of the name that ``margin`` defines, which is Δ or a function of it.
+    """Lemmas that give the sign of the name that ``margin`` defines: Δ, or a function of Δ.
 
     ``integrals`` give E in terms of that name at a smaller stock.
     """
@@ -176,9 +188,11 @@ def _nonnegative(
         return least(C * (x + s), *longer) - least(C * x, *costs.values())
 
     none = given_by("With no unit on hand", S.Zero, C * s)
-    one = given_by("With one unit, (2.1) gives", S.One, by_best_action(S.One, 1))
+    one = given_by("With one unit, the optimality equation gives", S.One, by_best_action(S.One, 1))
     base = d.prove(
-        "Compare the two minima term by term", at_most(0, one.lhs), by=[one, *integrals, none]
+        "The integrands are not negative, so comparing the two minima term by term gives",
+        at_most(0, one.lhs),
+        by=[one, *integrals, none],
     )
     more = given_by("With more units, it gives", n, by_best_action(n, 2), TWO_ON_HAND)
     return for_every_stock(d, name, [more, *integrals, none, base])

@@ -12,13 +12,13 @@ k = Symbol("k", integer=True, positive=True)
 
 @derivation
 def pairing_gain() -> Theorem:
-    """With ample time, a stock of 2k units or, as here, of 2k + 1 costs this much more when used
-    one by one than in k pairs."""
+    """With ample time, the extra cost of using 2k + 1 units one by one, instead of as k pairs and
+    a single unit. It is the same for 2k units."""
     d = Derivation(PAPER.at("Theorem 6, remark"))
     law = d.lifetime(Function("R")(t))
     single, pair = Symbol("m1", positive=True), Symbol("m2", positive=True)
-    letters = {"R": "a unit's reliability", "h": "its hazard", k: "the number of pairs"}
-    d.describe(letters=letters | {single: "a unit's mean life", pair: "a pair's"})
+    letters = {"R": "a unit's survival function", "h": "its failure rate", k: "the number of pairs"}
+    d.describe(letters=letters | {single: "a unit's mean life", pair: "that of a pair"})
     means = [
         d.premise("One unit has a finite mean life", equal(single, running_time(1, law))),
         d.premise("A pair lasts as long as its longer life", equal(pair, running_time(2, law))),
@@ -29,7 +29,10 @@ def pairing_gain() -> Theorem:
         return singles * price(1) + pairs * price(2) + C * idle
 
     saved = k * (L - C * Integral(law.survival(t) ** 2, (t, 0, oo)))
-    reasons = ("An even stock costs more one by one than in k pairs by", "So does an odd stock")
+    reasons = (
+        "An even stock costs more one by one than in k pairs by",
+        "An odd stock has the same difference",
+    )
     for odd, reason in enumerate(reasons):
         d.prove(reason, equal(cost(2 * k + odd, 0) - cost(odd, k), saved), by=means)
     return d.theorem()

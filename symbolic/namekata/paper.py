@@ -5,24 +5,35 @@ from sympy import Symbol, symbols
 from ..results import Paper, Setting
 
 _SETTING = Setting(
-    "A system of like units in parallel must run for a given time, and is down once all have "
-    "failed. Then some units are replaced, or it is left idle to the end. Lives are "
+    "A system of identical units in parallel must run for a given time, and is down once all have "
+    "failed. Then some units are replaced, or the system is left idle to the end. Lifetimes are "
     "independent, and exponential unless another distribution is shown. The aim is the least "
-    "expected "
-    "cost.",
+    "expected cost.",
     (
         ("x", "the time left when the system goes down"),
         ("K", "the price of a unit"),
         ("L", "the fixed cost of a replacement"),
         ("C", "the cost per unit of idle time"),
         ("lam", "the failure rate of a unit"),
-        ("F", "the distribution function of its life"),
-        ("V[12]", "the least cost with so many units on hand"),
+        ("F", "the distribution function of a unit's lifetime"),
+        ("V1", "the least cost with one unit on hand"),
+        ("V2", "the least cost with two units on hand"),
         ("V", "the least cost with unlimited units"),
         ("n", "the number of units on hand"),
-        (r"x\d_star", "the time left above which a last replacement of so many units pays"),
-        ("h", "what two units on hand cost more when used one by one than when paired"),
+        ("x1_star", "the time left above which a last replacement of one unit beats leaving"),
+        ("x2_star", "the time left above which a last replacement of two units beats leaving"),
+        ("h", "the extra cost, with two units on hand, of replacing one instead of both"),
     ),
+)
+REGIONS_1_TO_3 = (
+    "Region 1 is λ(K + L)² ≤ 2CK, where one unit beats leaving before two units do. The other "
+    "prices form Region 2 if 2λL < C, and otherwise Region 3."
+)
+REGIONS_A_TO_C = (
+    "The system has two units, and the stock is unlimited. If λ(K + L)² ≤ 2CK, one unit beats "
+    "leaving before two units do. Those prices form Region A if L ≤ K, and Region B if K < L. The "
+    "other prices form Region C. The regret of an action is its cost less that of an optimal "
+    "action."
 )
 PAPER = Paper(
     key="namekata1980",

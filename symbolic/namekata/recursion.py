@@ -18,8 +18,9 @@ ENOUGH_UNITS, TWO_ON_HAND = at_most(j, n), at_most(2, n)
 _LETTERS = {
     t: "the time to the next breakdown",
     j: "the number of units replaced",
-    V: "the least expected cost, by the stock and the time left",
-    f: "the density of the life of j new units in parallel",
+    V: "the least expected cost, as a function of the stock and the time left",
+    Q: "the cost of a replacement, as a function of its size, the stock and the time left",
+    f: "the density of the lifetime of j new units in parallel",
     R: "its survival function",
 }
 
@@ -36,16 +37,20 @@ class Recursion:
 
 
 def optimality_equation(d: Derivation) -> Recursion:
-    d.describe("Here the system has two units, and a life may have any density.", _LETTERS)
+    d.describe("Here the system has two units, and the lifetime may have any density.", _LETTERS)
     cost = L + j * K + weighted(V(n - j, x - t), j)
     return Recursion(
         d.define(
             "Replacing j of n units, and acting optimally afterwards, costs", Q(j, n, x), cost
         ),
         d.premise("With no unit on hand the system stays down", equal(V(0, x), C * x), [x]),
-        d.premise("With one unit, (2.1) reads", equal(V(1, x), least(C * x, Q(1, 1, x))), [x]),
         d.premise(
-            "With more units it reads",
+            "With one unit, the optimality equation is",
+            equal(V(1, x), least(C * x, Q(1, 1, x))),
+            [x],
+        ),
+        d.premise(
+            "With more units it is",
             equal(V(n, x), least(C * x, Q(1, n, x), Q(2, n, x))),
             [n, x],
             [TWO_ON_HAND],
@@ -63,12 +68,12 @@ def probabilities(d: Derivation) -> list[Basic]:
             equal(weighted(S.One, j, start, x), R(j, start) - R(j, x)),
             [j, start, x],
         ),
-        d.premise("New units work", equal(R(j, 0), 1), [j]),
+        d.premise("New units work at age 0", equal(R(j, 0), 1), [j]),
     ]
 
 
 def survival(d: Derivation) -> Basic:
-    reason = "Units in parallel last as long as the longest of their independent lives"
+    reason = "Units in parallel last as long as the longest of their independent lifetimes"
     return d.premise(reason, equal(R(j, x), 1 - F(x) ** j), [j, x])
 
 
@@ -94,7 +99,10 @@ def for_every_stock(d: Derivation, margin: Expr, by: Sequence[Basic]) -> list[Ba
     following = margin.subs(n, n + 1)
     lesser = least(margin, following)
     bounds = [
-        d.prove("For two successive stocks", at_most(lesser, margin)),
+        d.prove(
+            "The induction runs on the lesser value at two successive stocks, which satisfies",
+            at_most(lesser, margin),
+        ),
         d.prove("Likewise", at_most(lesser, following)),
     ]
     reason = "The sign passes from the two smaller stocks to each action, so induction on n gives"

@@ -1,7 +1,8 @@
 """One piece of V with unlimited units: the same action at every breakdown above a threshold.
 
-The densities of the time up are sums of exp(−λt) and exp(−2λt). So all that V does below the
-threshold reaches above it through two numbers, which the costs of the two actions there fix.
+The densities of the time up are combinations of exp(−λt) and exp(−2λt). So above the threshold,
+the values of V below it enter the equation only as the weights of those two exponentials. The costs
+of the two actions at the threshold determine both weights.
 """
 
 from functools import cache
@@ -19,32 +20,31 @@ u = Symbol("u", positive=True)
 V0, r0 = Symbol("V0", real=True), Symbol("r0", real=True)
 """At the threshold: V, and the regret of the action that is not taken."""
 
+BY_TRANSFORM = "The unique solution of this renewal equation, by the Laplace transform, is"
 _ACTIONS = (1, 2)
 
 
-def piece(d: Derivation, units: int) -> Expr:
-    """V at u above a threshold from which on ``units`` are replaced."""
-    W = Function(f"W{units}")(u)
+def pairs_piece(d: Derivation) -> Expr:
+    """V at u above a threshold from which on two units are replaced."""
+    W = Function("W2")(u)
     equation = d.premise(
-        f"Let {('one unit', 'two units')[units - 1]} be best above a threshold, where the cost is "
-        "V₀ and the "
-        "other action has the regret r₀. At u above it, the cost obeys",
-        equal(W, _cost(units, units, W)),
+        "Let two units be optimal above a threshold, at which the cost is V₀ and one unit has the "
+        "regret r₀. At u above it, a next breakdown below it adds multiples of exp(−λu) and "
+        "exp(−2λu), whose weights V₀ and r₀ determine. So the optimality equation becomes",
+        equal(W, _cost(2, 2, W)),
         [u],
     )
-    return d.solution(
-        "Its one solution, found by the Laplace transform, is", equation, _solution(units)
-    )
+    return d.solution(BY_TRANSFORM, equation, renewal_solution(2))
 
 
-def regret_of_other(d: Derivation, units: int) -> Expr:
-    """Along that piece, what the other action would cost more."""
-    other, solution = 3 - units, _solution(units)
+def regret_of_one(d: Derivation) -> Expr:
+    """Along that piece, the extra cost of replacing one unit."""
+    solution = renewal_solution(2)
     return d.evaluate(
-        f"Replacing {('one unit', 'two units')[other - 1]} instead has the regret",
-        _cost(other, units, solution) - solution,
+        "Replacing one unit instead has the regret",
+        _cost(1, 2, solution) - solution,
         Function("r")(u),
-        form=_gathered,
+        form=gathered,
     )
 
 
@@ -55,17 +55,19 @@ def _cost(action: int, units: int, value: Expr) -> Expr:
 
 
 @cache
-def _solution(units: int) -> Expr:
+def renewal_solution(units: int) -> Expr:
+    """V at u above a threshold from which on ``units`` are replaced, in terms of V₀ and r₀."""
     s = Symbol("s")
     renewing = 1 - sum(weight / (s + rate) for rate, weight in _density(units).items())
     forcing = _forcing(units, units).items()
     parts = (weight * inverse_laplace(1 / (s + rate) / renewing, s, u) for rate, weight in forcing)
-    return _gathered(Add(*parts))
+    return gathered(Add(*parts))
 
 
 @cache
 def _forcing(action: int, units: int) -> dict[Expr, Expr]:
-    """The price, and the cost of a next breakdown below the threshold, by their rate of decay."""
+    """For each rate of decay, its weight in the price plus the cost of a next breakdown that comes
+    below the threshold."""
     rates = list(_density(max(_ACTIONS)))
     weights = Matrix([[_density(j).get(rate, 0) for rate in rates] for j in _ACTIONS])
     later = Matrix([(V0 if j == units else V0 + r0) - price(j) for j in _ACTIONS])
@@ -80,6 +82,6 @@ def _density(units: int) -> dict[Expr, Expr]:
     return {-term.diff(u) / term: term.subs(u, 0) for term in terms}
 
 
-def _gathered(expr: Expr) -> Expr:
+def gathered(expr: Expr) -> Expr:
     expanded = expand(expr)
     return collect(expanded, [*expanded.atoms(exp), u], factor)

@@ -1,7 +1,7 @@
 """Where h is positive, for exponential lifetimes. This corrects the paper's Region 1.
 
-h rises to one peak and then falls. With s = √(2λL/C), it is positive somewhere exactly if it is so
-at the time left at which F = s, and that time separates its two roots.
+h increases to a single maximum and then decreases. Let s = √(2λL/C). Then h is positive somewhere
+if and only if it is positive where F = s, and that time separates its two roots.
 """
 
 from functools import cache
@@ -9,6 +9,7 @@ from functools import cache
 from sympy import Basic, Derivative, Expr, Function, Subs, Symbol, exp, log, oo, sqrt, symbols
 
 from ..deriving import Derivation, derivation
+from ..proving.tidying import tidy
 from ..results import Formula, Theorem, at_most, equal, less, turns_positive
 from ..stable import namekata as stable
 from .model import EXPONENTIAL_LAW, saving
@@ -17,6 +18,7 @@ from .paper import (
     ONE_COMES_FIRST,
     PAPER,
     PRICE_SHARE,
+    REGIONS_1_TO_3,
     C,
     K,
     L,
@@ -39,12 +41,12 @@ _POSITIVE_IN_THE_MIDDLE = [s < 1, x1 < MIDDLE - s / lam]
 
 @derivation
 def x_peak() -> Formula:
-    """Time left at which replacing both units on hand does best against replacing one."""
+    """Time left at which replacing both units on hand saves the most over replacing one."""
     d = Derivation(PAPER.at("§4, corrected"))
     slope = _one_peak(d, exponential_gap(d))
     name, first = Symbol("x_hat"), x1_star().expr
     peak = d.solve(
-        "At the peak the slope is zero",
+        "At the peak the derivative is zero",
         equal(slope, 0),
         x,
         (x1, 1 / lam + x1),
@@ -60,21 +62,25 @@ def K_bar() -> Formula:
     d = Derivation(PAPER.at("§4, corrected"), given=[2 * lam * L <= C])
     gain, p = saving(d, 1, EXPONENTIAL_LAW), Symbol("p", nonnegative=True)
     price = d.solve(
-        "That is zero at x₁*, which ties K to x₁*", equal(gain.subs(x, x1), 0), K, (-oo, oo)
+        "The saving is zero at x₁*, which gives K in terms of x₁*",
+        equal(gain.subs(x, x1), 0),
+        K,
+        (-oo, oo),
+        form=tidy,
     )
     gap = d.evaluate("With that K, it becomes", one_less_both(d).subs(K, price), _H_K)
     at_peak = {x: -log(1 - p) / lam, x1: -(log(1 - p) + p) / lam}
     slope = _one_peak(d, gap)
     d.prove(
-        "The slope is zero at x − x₁* = p/λ, where p = F(x)",
-        equal(slope.xreplace(at_peak), 0),
+        "Let p = F(x). Then the derivative vanishes where x − x₁* = p/λ, since",
+        equal(Subs(slope, tuple(at_peak), tuple(at_peak.values())), 0),
         [p < 1],
     )
     height = d.evaluate("So the height of the peak is", gap.xreplace(at_peak), Symbol("h_hat"))
-    touching = d.solve("On the border the peak touches zero", equal(height, 0), p)
+    touching = d.solve("At the critical price the peak is zero", equal(height, 0), p)
     alive = exp(-lam * at_peak[x1]).subs(p, touching)
     border = d.evaluate(
-        "That fixes exp(−λx₁*), and so K. A lower K lowers x₁* and p, and raises the peak",
+        "A lower K lowers x₁* and p, and so raises the peak. Converting p = s back to K gives",
         price.subs(exp(-lam * x1), alive),
         Symbol("K_bar"),
         C * (1 - alive) / lam - L,
@@ -101,12 +107,14 @@ def x12_star() -> Formula:
         equal(Subs(gap, x, 2 * MIDDLE), -C * (1 - s) ** 2 * (lam * x1 - s**2 / 2 + odd) / lam),
         given=[s < 1],
     )
-    ends_below = d.prove("So it is negative there", less(twice.rhs, 0), [s < 1, late], by=[sine])
-    root = _crossing(d, gap, (MIDDLE, 2 * MIDDLE), late, ends_below)
+    negative_later = d.prove(
+        "So it is negative there", less(twice.rhs, 0), [s < 1, late], by=[sine]
+    )
+    root = _crossing(d, gap, (MIDDLE, 2 * MIDDLE), late, negative_later)
     d.assume(L + 2 * K < 3 * C / (2 * lam), K < K_bar().expr)
     d.finite_if(2 * lam * L < C)
     d.use(
-        "The condition s²/2 < λx₁* holds, since",
+        "The condition s²/2 < λx₁* holds, since s²/2 = λL/C and",
         _lemma(at_most(a, -log(1 - a)), a < 1),
         a=PRICE_SHARE,
     )
@@ -122,11 +130,12 @@ def x12_prime() -> Formula:
     The paper holds that there is none. It is finite in the subregion K < K_bar.
     """
     d = Derivation(PAPER.at("§4, corrected"), finite_if=[ONE_PAYS])
+    d.describe(REGIONS_1_TO_3)
     gap = _positive_in_the_middle(d)
     root = _crossing(d, gap, (x1, MIDDLE), at_most(gap.subs(x, x1), 0))
     d.assume(ONE_COMES_FIRST)
     d.prove(
-        "In Region 1, h is not positive at x₁*",
+        "In Region 1, h is not positive at x₁*, since",
         at_most(S_VALUE**2, 1 - (1 - PRICE_SHARE) ** 2),
     )
     d.use("Hence", _lemma(less(s, 1), s <= 1 - (1 - a) ** 2, a < 1), s=S_VALUE**2, a=PRICE_SHARE)
@@ -142,8 +151,8 @@ def _lemma(claim: Basic, *given: Basic) -> Theorem:
 
 
 def _one_peak(d: Derivation, gap: Expr) -> Expr:
-    slope = d.evaluate("The slope of h has the sign of", exp(lam * x) * Derivative(gap, x))
-    d.prove("The negative of that rises, so h has one peak", turns_positive(-slope, x))
+    slope = d.evaluate("The derivative of h has the sign of", exp(lam * x) * Derivative(gap, x))
+    d.prove("Its negative is nondecreasing, so h has a single peak", turns_positive(-slope, x))
     return slope
 
 
@@ -172,10 +181,10 @@ def _crossing(
 def _in_prices(d: Derivation, name: Symbol, root: Expr, outside: str) -> Formula:
     d.use("The condition on s holds, since 2λL < C", _lemma(less(sqrt(a), 1), a < 1), a=S_VALUE**2)
     before = _lemma(less(-log(1 - a) / lam, MIDDLE - s / lam), s < 1, a < 1 - (1 - s) * exp(s))
-    d.use("That on x₁* follows from the bound on K", before, a=PRICE_SHARE, s=S_VALUE)
+    d.use("The condition on x₁* follows from the bound on K", before, a=PRICE_SHARE, s=S_VALUE)
     first = x1_star().expr
     root = d.evaluate(
-        "Now put in the values of s and x₁*",
+        "Substituting the values of s and x₁* gives",
         Subs(root, (s, x1), (S_VALUE, first)),
         name,
         lambda e: e,

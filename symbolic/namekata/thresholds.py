@@ -55,13 +55,21 @@ def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
 def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
     """The saving of a last replacement, and the condition under which it ever turns positive."""
     gain = saving(d, units, law)
-    reason = "That starts below zero, and grows at C times the probability that the system is up"
+    reason = (
+        "The saving is negative at 0 and strictly increasing, since its derivative is C times the "
+        "probability that the system is up"
+    )
     if law is EXPONENTIAL_LAW:
-        most = d.evaluate(f"{reason}. It tends to", Limit(gain, x, oo), form=expand)
+        most = d.evaluate(
+            f"{reason}. So it has a zero if and only if this limit is positive",
+            Limit(gain, x, oo),
+            form=expand,
+        )
         return gain, price(units) < most + price(units)
     d.prove(reason, equal(Derivative(gain, x), C * (1 - law.cdf(x) ** units)))
     mean = d.evaluate(
-        "It turns positive if the mean time up is long enough, which is", running_time(units, law)
+        "It has a zero if and only if the price is less than C times the mean time up, which is",
+        running_time(units, law),
     )
     return gain, price(units) < C * mean
 
@@ -82,7 +90,7 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
     if units == 1:
         found = d.solve(_AT_THRESHOLD, equal(gain, 0), x, form=_by_share, name=name)
     else:
-        found = _by_failure_chance(d, units, gain, name)
+        found = _by_failure_probability(d, units, gain, name)
     if printed is not None:
         d.compare(found, printed)
     if units == 2:
@@ -90,23 +98,25 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
     return d.result(name, found, COSTS, stable=stable.threshold(units))
 
 
-def _by_failure_chance(d: Derivation, units: int, gain: Expr, name: Symbol) -> Expr:
-    reason = "Measure the time left by the probability p that a unit fails within it"
+def _by_failure_probability(d: Derivation, units: int, gain: Expr, name: Symbol) -> Expr:
+    reason = "Let p be the probability that a unit fails within the time left"
     age = d.solve(reason, equal(EXPONENTIAL_LAW.cdf(x), p), x, given=[p < 1], form=_by_share)
     polynomial = _by_price(lam * gain.subs(x, age) / C, units, expand)
     d.prove("In p the saving is a polynomial", equal(Subs(gain, x, age), C / lam * polynomial))
-    chance = d.solve(
+    probability = d.solve(
         _AT_THRESHOLD,
         equal(polynomial, 0),
         p,
         between=(0, 1),
         form=lambda root: _by_price(root, units, lambda e: e.factor(deep=True).expand()),
     )
-    return d.evaluate("Go back from p to the time left", Subs(age, p, chance), name, lambda e: e)
+    return d.evaluate(
+        "Converting p back to the time left gives", Subs(age, p, probability), name, lambda e: e
+    )
 
 
 def _by_share(root: Expr) -> Expr:
-    """ln(1/(1 − a)) as −ln(1 − a)."""
+    """Write ln(1/(1 − a)) as −ln(1 − a)."""
     return root.replace(log, lambda u: -log(1 - (1 - 1 / u).factor()))
 
 

@@ -12,7 +12,6 @@ from sympy import (
     Piecewise,
     Symbol,
     exp,
-    expand,
     symbols,
 )
 
@@ -22,7 +21,14 @@ from ..expressions.binding import substituted
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal
 from ..stable import namekata as stable
-from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, law_of, replace
+from .model import (
+    EXPONENTIAL_LAW,
+    LEAVE,
+    NOTHING_LEFT,
+    law_of,
+    replace,
+    with_threshold_in_exponents,
+)
 from .paper import COSTS, EXPONENTIAL, PAPER, C, K, L, lam, t, x, x1
 from .thresholds import break_even, last_replacement, x1_star
 
@@ -31,10 +37,10 @@ H = Function("h")(x)
 
 @derivation(stable=stable.h)
 def h(lifetime: Any = None) -> Formula:
-    """With two units on hand, what replacing one costs more than replacing both."""
+    """With two units on hand, the extra cost of replacing one instead of both."""
     d = Derivation(PAPER.at("§4"))
     if lifetime is not None:
-        return _for_any_law(d, lifetime)
+        return _for_any_lifetime(d, lifetime)
     gap, first = exponential_gap(d), x1_star().expr
     printed = C * (L / C + exp(-lam * x) * (x - x1) - (1 - exp(-2 * lam * x)) / (2 * lam))
     d.compare(gap, printed)
@@ -58,19 +64,19 @@ def V2() -> Formula:
         equal(name, Min(LEAVE, single, two, evaluate=False)),
     )
     kept = d.cite(
-        "Where a last unit beats leaving, x exceeds x₁*, and one unit of the two costs h more than "
-        "both. Elsewhere the other is never used",
+        "If a last unit beats leaving, then x exceeds x₁*, and Q₁ exceeds the cost of replacing "
+        "both units by h(x). Otherwise the second unit is never used",
         equal(single, Piecewise((two + gap.expr, one < LEAVE), (one, True))),
     )
-    value = d.evaluate("Put the one into the other", name, form=lambda e: e, by=[least, kept])
+    value = d.evaluate("Substituting Q₁ gives", name, form=lambda e: e, by=[least, kept])
     costs = dict(zip(symbols("c1 c2 c11"), (one, two, two + gap.expr), strict=True))
     return d.result(name, value, (x, *EXPONENTIAL), where={**dict(gap.where), **costs})
 
 
 @derivation
 def first_action() -> Theorem:
-    """One unit comes before two, that is x₁* < x₂*, exactly where λ(L + K)² < 2CK: that is the
-    sign of h(x₁*), which is what two units save at x₁*."""
+    """One unit beats leaving before two units do if and only if λ(L + K)² < 2CK, since two units
+    save the following amount at x₁*."""
     d = Derivation(PAPER.at("§4, Regions 1 to 3"))
     at_threshold = exponential_gap(d).subs(x, x1)
     d.prove(
@@ -85,12 +91,7 @@ def exponential_gap(d: Derivation) -> Expr:
     """h for x ≥ x₁*, with x₁* as a symbol."""
     first = d.use("The time left above which the last unit is worth fitting is", x1_star())
     raw = one_less_both(d)
-
-    def split(exponent: Expr) -> Expr:
-        rest, fixed = expand(exponent).as_independent(x1, as_Add=True)
-        return exp(rest) * exp(fixed.subs(x1, first))
-
-    settled = tidy(raw.replace(exp, split))
+    settled = tidy(with_threshold_in_exponents(raw, first))
     return d.rewrite(
         "With the value of exp(λx₁*), that becomes", raw, settled, by=[equal(x1, first)]
     )
@@ -104,13 +105,13 @@ def one_less_both(d: Derivation) -> Expr:
     )
     with_v1 = replace(1, EXPONENTIAL_LAW, (*NOTHING_LEFT, (x1, last)))
     return d.evaluate(
-        "Replacing one unit and keeping the other, less replacing both, costs",
+        "With t for the time left at the next breakdown, the extra cost of keeping one unit is",
         with_v1 - replace(2, EXPONENTIAL_LAW, NOTHING_LEFT),
         name=H,
     )
 
 
-def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
+def _for_any_lifetime(d: Derivation, lifetime: Any) -> Formula:
     law = law_of(d, lifetime)
     gain, pays = last_replacement(d, 1, law)
     d.assume(pays)
@@ -126,8 +127,8 @@ def _for_any_law(d: Derivation, lifetime: Any) -> Formula:
     pairing = Integral(life.survival(t) * life.cdf(t), (t, 0, x))
     keeping = Integral(life.survival(t) * life.cdf(x - t), (t, x1, x))
     by_parts = d.cite(
-        "The end terms are zero. What is left is the time up that a second unit adds in parallel, "
-        "less what it adds when kept",
+        "The end terms are zero. The first remaining integral is the time up that a second unit "
+        "adds in parallel, and the second is the time that it adds when kept",
         equal(H, C * (pairing - keeping) - K),
     )
     gap = d.evaluate(

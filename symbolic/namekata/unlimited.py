@@ -2,28 +2,39 @@
 
 from typing import Any
 
-from sympy import Derivative, Expr, Function, Symbol, collect, exp, factor, log
+from sympy import Derivative, Expr, Function, Integral, Min, Symbol, collect, exp, factor, log
 
 from ..deriving import Derivation, derivation
+from ..proving.tidying import tidy
 from ..results import Formula, at_most, equal, less
 from ..stable import namekata as stable
 from .first_switch import first_switch
-from .model import EXPONENTIAL_LAW, LEAVE, NOTHING_LEFT, replace
+from .model import (
+    EXPONENTIAL_LAW,
+    LEAVE,
+    NOTHING_LEFT,
+    price,
+    replace,
+    system_density,
+    with_threshold_in_exponents,
+)
 from .paper import (
     EXPONENTIAL,
     ONE_COMES_FIRST,
     PAPER,
     PRICE_SHARE,
+    REGIONS_A_TO_C,
     C,
     K,
     L,
     lam,
+    t,
     x,
     x1,
     x2,
     x12_unlimited,
 )
-from .renewal import V0, piece, r0, regret_of_other, u
+from .renewal import BY_TRANSFORM, V0, gathered, pairs_piece, r0, regret_of_one, renewal_solution, u
 from .thresholds import x1_star, x2_star
 
 V = Function("V")(x)
@@ -44,9 +55,9 @@ def V_A() -> Formula:
 
     That is in Region A above x₁*, and in Region B from x₁* to x₁₂**.
     """
-    d = Derivation(PAPER.at("§4, Regions A and B"))
+    d = _unlimited("Regions A and B")
     first = d.use("One unit is the first to beat leaving, at", x1_star())
-    value = d.evaluate("Put V₀ = Cx₁* and u = x − x₁*", _one_at_a_time(d), V, lambda e: e)
+    value = d.evaluate("With u = x − x₁*, that gives", _one_at_a_time(d, first), V, lambda e: e)
     d.compare(value, printed=lam * (L + K) * (x - x1) + C * x1)
     d.assume(ONE_COMES_FIRST, x >= first, (K >= L) | (x <= x12_star_star().expr))
     return d.result(V, value.subs(x1, first), (x, *EXPONENTIAL), where={x1: first})
@@ -61,17 +72,31 @@ def x12_star_star(lifetime: Any = None) -> Formula:
     """
     if lifetime is not None:
         return first_switch(lifetime)
-    d = Derivation(PAPER.at("§4, Region B"))
-    _one_at_a_time(d)
-    regret = _regret_of_two(d)
+    d = _unlimited("Region B")
     d.assume(ONE_COMES_FIRST)
     d.finite_if(K < L)
-    first = d.use("The threshold is", x1_star())
-    found, decay = regret.expand().subs(x1, first), exp(-2 * lam * x)
-    form = factor(found.coeff(decay)) * decay + factor(found.subs(decay, 0))
-    reason = "Taken at x₁*, that is r₀. So with u = x − x₁* the regret is"
-    regret = d.evaluate(reason, regret, Function("r2")(x), form, by=[equal(x1, first)])
-    d.prove("It falls, toward (K − L)/2", less(Derivative(regret, x), 0))
+    replacing = (replace(units, EXPONENTIAL_LAW, ((0, V),)) for units in (1, 2))
+    d.premise(
+        "With t for the time left at the next breakdown, the optimality equation is",
+        equal(V, Min(LEAVE, *replacing, evaluate=False)),
+        [x],
+    )
+    first = d.use("Up to x₁* it is optimal to leave, and there one unit takes over", x1_star())
+    single = _one_at_a_time(d, first)
+    d.prove("Its slope is less than that of leaving", less(single.diff(x), C))
+    raw = d.evaluate(
+        "On that stretch, replacing two units once instead has the regret",
+        replace(2, EXPONENTIAL_LAW, (*NOTHING_LEFT, (x1, single))) - single,
+        Function("r")(x),
+    )
+    form = gathered(with_threshold_in_exponents(raw, first))
+    reason = "With the value of exp(λx₁*), that becomes"
+    regret = d.rewrite(reason, raw, form, by=[equal(x1, first)])
+    d.prove(
+        "It decreases strictly toward (K − L)/2, and so has a zero only if K < L. Indeed λ(K + L) "
+        "< C gives",
+        less(Derivative(regret, x), 0),
+    )
     switch = d.solve(
         "At the switch it is zero",
         equal(regret, 0),
@@ -80,7 +105,7 @@ def x12_star_star(lifetime: Any = None) -> Formula:
         name=x12_unlimited,
     )
     d.compare(switch, printed=log((L + K) / ((L - K) * (1 - lam * (L + K) / C))) / (2 * lam))
-    d.prove("In Region 1 that is no earlier than x₁*", at_most(first, switch))
+    d.prove("Since λ(K + L)² ≤ 2CK, the regret is not negative at x₁*, so", at_most(first, switch))
     return d.result(
         x12_unlimited,
         switch,
@@ -93,13 +118,14 @@ def x12_star_star(lifetime: Any = None) -> Formula:
 @derivation(stable=stable.last_piece)
 def V_B() -> Formula:
     """Least expected cost with unlimited units in Region B, above x₁₂**."""
-    d = Derivation(PAPER.at("§4, Region B"))
-    below, solution = _one_at_a_time(d), _two_at_a_time(d)
+    d = _unlimited("Region B")
     first, switch = x1_star(), x12_star_star()
     d.assume(ONE_COMES_FIRST, K < L)
-    d.use("The first piece starts at", first)
+    below = _one_at_a_time(d, d.use("One unit is the first to beat leaving, at", first))
+    solution = _two_at_a_time(d)
     d.use(
-        "The second starts where the two actions tie, with r₀ = 0 and the V₀ of the first, at",
+        "Two units take over where the two actions tie. So r₀ = 0, and V₀ is the value of the "
+        "first piece at",
         switch,
     )
     height = below.subs(x, x12_unlimited)
@@ -110,7 +136,7 @@ def V_B() -> Formula:
 @derivation(stable=stable.last_piece)
 def V_C() -> Formula:
     """Least expected cost with unlimited units in Region C, above x₂*."""
-    d = Derivation(PAPER.at("§4, Region C"))
+    d = _unlimited("Region C")
     solution = _two_at_a_time(d)
     one = replace(1, EXPONENTIAL_LAW, NOTHING_LEFT) - LEAVE
     regret = d.evaluate("While leaving is best, the regret of one unit is", one)
@@ -149,23 +175,39 @@ def alpha4() -> Formula:
     return _constant(4, V_C())
 
 
-def _one_at_a_time(d: Derivation) -> Expr:
-    """V above x₁*, where it equals the cost of leaving."""
-    return piece(d, 1).subs({V0: LEAVE.subs(x, x1), u: x - x1})
+def _unlimited(place: str) -> Derivation:
+    d = Derivation(PAPER.at(f"§4, {place}"))
+    d.describe(REGIONS_A_TO_C)
+    return d
 
 
-def _regret_of_two(d: Derivation) -> Expr:
-    """Along that piece, with x₁* as a symbol."""
-    regret = regret_of_other(d, 1)
-    two = replace(2, EXPONENTIAL_LAW, NOTHING_LEFT) - LEAVE
-    before = d.evaluate("While leaving is best, the regret of two units is", two)
-    return regret.subs({r0: before.subs(x, x1), u: x - x1})
+def _one_at_a_time(d: Derivation, first: Expr) -> Expr:
+    """V above x₁* while one unit is optimal. ``first`` is the value of x₁*."""
+    below = Integral(C * t * system_density(1, EXPONENTIAL_LAW, x1 + u - t), (t, 0, x1))
+    decay, W = exp(-lam * u), Function("W1")(u)
+    raw = d.evaluate(
+        "Let x = x₁* + u. If the next breakdown comes with less than x₁* left, the system is left "
+        "down. That costs",
+        below,
+    )
+    weight = with_threshold_in_exponents(raw / decay, first).expand()
+    reason = "With the value of exp(λx₁*), that becomes"
+    idle = d.rewrite(reason, raw, tidy(weight) * decay, by=[equal(x1, first)])
+    later = Integral(W.subs(u, t) * system_density(1, EXPONENTIAL_LAW, u - t), (t, 0, u))
+    equation = d.premise(
+        "Write W₁(u) for V(x₁* + u). While one unit is optimal, the optimality equation becomes",
+        equal(W, price(1) + idle + later),
+        [u],
+    )
+    solution = renewal_solution(1).subs(V0, LEAVE.subs(x, x1))
+    return d.solution(BY_TRANSFORM, equation, solution).subs(u, x - x1)
 
 
 def _two_at_a_time(d: Derivation) -> Expr:
-    solution, regret = piece(d, 2), regret_of_other(d, 2)
+    solution, regret = pairs_piece(d), regret_of_one(d)
     d.prove(
-        "It moves from r₀ to (L − K)/3. Neither is negative here, so one unit never wins again",
+        "That is a weighted mean of r₀ and (L − K)/3. Neither is negative, since one unit is not "
+        "optimal at the threshold and K < L. So one unit is never optimal again",
         equal(regret, r0 * exp(-3 * lam * u) + (L - K) / 3 * (1 - exp(-3 * lam * u))),
     )
     return solution
@@ -186,7 +228,8 @@ def _last_piece(
 
     first_slope = factor(solution.diff(u).subs(u, 0))
     d.prove(
-        "In terms of its first slope, the cost is", equal(solution, from_start(V0, first_slope, u))
+        "In terms of its slope at the threshold, the cost is",
+        equal(solution, from_start(V0, first_slope, u)),
     )
     start = thresholds[-1].lhs
     value = d.evaluate("So V is", from_start(height, slope, x - start), V, lambda e: e)
@@ -198,6 +241,10 @@ def _last_piece(
 def _constant(index: int, value: Formula) -> Formula:
     """α, read off the last piece of V."""
     d = Derivation(value.source)
+    d.describe(
+        f"{REGIONS_A_TO_C} Above the last threshold, V is a multiple of x, plus a multiple of "
+        "exp(−3λx), plus a constant."
+    )
     thresholds = dict(value.where)
     start, lowest = value.where[-1]
     d.assume(*(condition for condition in value.given if not condition.has(x)))
@@ -209,10 +256,10 @@ def _constant(index: int, value: Formula) -> Formula:
     last = last.subs(u, x - start)
     (decay,) = (call for call in last.atoms(exp) if call.has(x))
     if index % 2:
-        reason = "Put u back in terms of x, and take the weight of exp(−3λx)"
+        reason = "With u written in terms of x, the weight of exp(−3λx) is"
         found = factor(last.subs(decay, 1) - last.subs(decay, 0)) * decay.subs(x, 0)
     else:
-        reason = "Put u back in terms of x, and leave out the terms in x"
+        reason = "With u written in terms of x, the constant term is"
         found = collect(last.subs(decay, 0).subs(x, 0).expand(), list(thresholds), factor)
     name = Symbol(f"alpha{index}")
     found = d.evaluate(reason, found.xreplace(thresholds), name, form=lambda raw: raw)

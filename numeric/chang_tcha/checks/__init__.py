@@ -18,7 +18,7 @@ from ..policy import Policy
 from ..simulation import simulate
 from .cases import ALPHA, PRINTED, random_system, solved
 from .prices import price_checks
-from .theorems import equation_checks, lemma_checks, rises
+from .theorems import equation_checks, is_nondecreasing, lemma_checks
 
 _UNIFORM = (0.0,) * 10 + (0.05,) * 20
 """A last period that is uniform on 10 to 29."""
@@ -45,8 +45,8 @@ def example_checks() -> Iterator[Check]:
         run = simulate(best, **data, alpha=alpha)
         yield compare(f"That policy's cost at α = {alpha}", source, policy_value(alpha), run)
     limits = best.r_star_of_i
-    climbs = limits is not None and limits[2] > limits[1]
-    yield holds("r*(i) rises from i = 1 to 2", "§3, Note 1", [climbs])
+    increases = limits is not None and limits[2] > limits[1]
+    yield holds("r*(i) increases from i = 1 to 2", "§3, Note 1", [increases])
 
 
 def average_checks() -> Iterator[Check]:
@@ -91,7 +91,7 @@ def random_checks() -> Iterator[Check]:
 
 def formula_checks() -> Iterator[Check]:
     """Each formula with every argument changed. α* is 0, a fraction and a root, in that order."""
-    start, alpha, chances = (1, 2), 0.8, (0.1, 0, 0.6, 0.3, 0)
+    start, alpha, probabilities = (1, 2), 0.8, (0.1, 0, 0.6, 0.3, 0)
     for seed in (0, 5, 14):
         system, name = random_system(np.random.default_rng(seed), largest=3), f"system {seed}"
         system |= {cost: system[cost] * 1_300_000 for cost in ("C", "R1", "R2", "R12")}
@@ -101,7 +101,7 @@ def formula_checks() -> Iterator[Check]:
             (exact.average_cost(**system), average.gain),
             (exact.alpha_star(**system), _least_alpha(system, average)),
         ]
-        for horizon in 3, chances:
+        for horizon in 3, probabilities:
             value = solve_dp(**system, alpha=alpha, horizon=horizon).value[0][start]
             found.append((exact.horizon_cost(horizon, alpha, start, **system), value))
         yield from (verify(formula, name, [({}, value)]) for formula, value in found)
@@ -111,8 +111,14 @@ def formula_checks() -> Iterator[Check]:
 
 def limit_checks() -> Iterator[Check]:
     discounted, average = solved(ALPHA), solved(1)
-    yield holds("Limits fall to i* and r*", "§3, Corollary 4", map(meets_corollary, discounted))
-    yield holds("f rises with i and r", "§4.1", (rises(dp.value) for dp in average))
+    yield holds(
+        "Limits are nonincreasing, and at least i* and r*",
+        "§3, Corollary 4",
+        map(meets_corollary, discounted),
+    )
+    yield holds(
+        "f is nondecreasing in i and r", "§4.1", (is_nondecreasing(dp.value) for dp in average)
+    )
     yield holds("Control limits exist on average", "§4.1", map(has_limits, average))
     assert TIED_REPLACEMENTS.counterexample is not None
     yield compare(
@@ -131,7 +137,7 @@ def has_limits(policy: Policy) -> bool:
 
 
 def meets_corollary(policy: Policy) -> bool:
-    """From r* on, i*(r) does not rise and is at least i*. The same with the units exchanged."""
+    """From r* on, i*(r) is nonincreasing and is at least i*. The same with the units exchanged."""
 
     def meets(limits: Any, least: float, onset: float) -> bool:
         beyond = limits[np.arange(limits.size) >= onset]

@@ -5,6 +5,7 @@ from .first_switch import erlang_switch
 from .formulas import every_region, first_action, last_units, long_horizon, peak_of_h
 from .policies import other_lifetimes, regions, subregion, table_1, theorems, values
 from .remarks import conjecture, pairing
+from .stated import stated_theorems
 
 CHECKS = (
     table_1,
@@ -14,6 +15,7 @@ CHECKS = (
     other_lifetimes,
     erlang_switch,
     theorems,
+    stated_theorems,
     pairing,
     conjecture,
     last_units,
