@@ -1,14 +1,12 @@
-"""The search of a stated model, against RePyability's solvers for two particular ones.
+"""The search of a stated model, against RePyability's solver for a particular one.
 
-The derivation of a model's formula is not timed: it is done once, in the call that warms up.
-A law's tables are made there too, and are timed only in the row for new laws. The peer's models
-are built beforehand.
+The derivation of the formula is not timed: it is done once, in the call that warms up. The peer's
+model is built beforehand.
 """
 
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -23,7 +21,7 @@ Work = Callable[[], Any]
 SHAPE, SCALE = 2.5, 1000.0
 COSTS = {"cp": 10.0, "cr": 1.0}
 LIFE = stats.weibull_min(SHAPE, scale=SCALE)
-T, cp, cr = symbols("T cp cr", positive=True)
+cp, cr = symbols("cp cr", positive=True)
 N = Symbol("N", integer=True, positive=True)
 FAILURES = cy.repairs("X")
 
@@ -34,32 +32,6 @@ def unit(model: Any) -> Any:
     found = Repairable(model)
     found.set_repair_and_overhaul_costs(cr=COSTS["cr"], co=COSTS["cp"])
     return found
-
-
-def minimal_repair(laws: int = 1) -> tuple[Work, Work]:
-    """The peer searches its closed form for a power law, and we ours for any law.
-
-    No two calls in a row have the same costs. The laws take turns too.
-    """
-    from surpyval.recurrent import CrowAMSAA
-
-    model = cy.Cycle(cy.End("planned", T, cp), cy.Each(FAILURES, cr))
-    scales = SCALE + np.arange(laws)
-    lives = cycle([stats.weibull_min(SHAPE, scale=scale) for scale in scales])
-    units = cycle([unit(CrowAMSAA.from_params([scale, SHAPE])) for scale in scales])
-    prices = (COSTS["cp"] * np.linspace(0.8, 1.25, 10_000)).tolist()
-    own_prices, other_prices = cycle(prices), cycle(prices)
-
-    def ours() -> Any:
-        return cycles.solve(model, T, X=next(lives), cp=next(own_prices), cr=COSTS["cr"])
-
-    def peer() -> Any:
-        theirs = next(units)
-        theirs.set_repair_and_overhaul_costs(cr=COSTS["cr"], co=next(other_prices))
-        return theirs.optimal_overhaul_policy()
-
-    assert np.isclose(peer().interval, ours().decisions["T"], rtol=1e-6, atol=0)
-    return ours, peer
 
 
 def nth_failure() -> tuple[Work, Work]:
@@ -79,9 +51,5 @@ def nth_failure() -> tuple[Work, Work]:
 
 
 def races() -> Iterator[tuple[Any, ...]]:
-    for work, race in (("the N-th failure", nth_failure), ("minimal repair", minimal_repair)):
-        ours, peer = race()
-        yield f"cycles.solve, {work}, once derived", "RePyability", 1, 10, ours, {"peer": peer}
-    ours, peer = minimal_repair(laws=200)
-    work = "cycles.solve, minimal repair, a new law in each call"
-    yield work, "RePyability", None, None, ours, {"peer": peer}
+    ours, peer = nth_failure()
+    yield "cycles.solve, the N-th failure, once derived", "RePyability", 1, 10, ours, {"peer": peer}

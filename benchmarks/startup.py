@@ -36,6 +36,24 @@ CLASSICS = {
 }
 """The arguments of each statement, of its optimum, and of the compiled decision."""
 
+JOINT = """
+from scipy import stats
+from sympy import Symbol
+from symrenew.numeric import cycles
+from symrenew.symbolic.cycles import Cycle, Each, End, every, life
+
+T, N = Symbol("T", positive=True), Symbol("N", integer=True, positive=True)
+X, inspections = life("X"), every(T)
+model = Cycle(
+    End("failure", X + life("Y"), 40),
+    End("found", inspections.next_after(X), 6),
+    End("age", N * T, 4),
+    Each(inspections, 0.3),
+)
+lives = {"X": stats.weibull_min(2.5, scale=1000), "Y": stats.weibull_min(1.5, scale=150)}
+assert cycles.solve(model, T, N, **lives).decisions["N"] == 7
+"""
+
 
 def races() -> Iterator[tuple[Any, ...]]:
     runs = {id: _first_value(id, function) for id, function in catalogue.compiled().items()}
@@ -44,6 +62,8 @@ def races() -> Iterator[tuple[Any, ...]]:
     yield "symrenew reproduce", "imports", 1 / 60, 1 / 20, command, _imports()
     runs = {name: _theorem(name) for name in CLASSICS}
     yield from _median_and_slowest("a classic's theorem and first value", runs, 1 / 10, 1 / 3)
+    work = "statement to optimum, T and N of a delay-time model"
+    yield work, "imports", 1 / 8, 1 / 3, _python("-c", JOINT), _imports()
 
 
 def _median_and_slowest(work: str, runs: dict[str, Work], *limits: float) -> Iterator[Any]:
@@ -83,8 +103,10 @@ def _first_value(id: str, function: CompiledFormula) -> Work:
                 -1.5, 1, 2 if isinstance(parameter, IndexedBase) else ()
             )
             point.append((np.ceil(value) if parameter.is_integer else value).tolist())
-        if np.isfinite(function(*point, *[stats.gamma(3)] * len(laws), errors="nan")):
+        values = dict(zip(function.formula.symbols, point, strict=True))
+        lives = {law.name: stats.gamma(3) for law in laws}
+        if np.isfinite(function(**values, **lives, errors="nan")):
             paper = id.partition(".")[0]
             return _python(
-                "-c", f"{setup}from symrenew.numeric import {paper}; {id}(*{point}{named})"
+                "-c", f"{setup}from symrenew.numeric import {paper}; {id}(**{values}{named})"
             )

@@ -33,7 +33,7 @@ def add_up(
     rows, is_endless = np.arange(first.size), last == np.inf
     lengths = np.where(np.abs(cuts) < 1e200, np.ceil(cuts) - first[:, None], 0)
     reach = np.where(is_endless, lengths.max(axis=1, initial=4), np.fmax(last - first + 1, 0))
-    ladder = 4.0 ** np.arange(2, np.log(max(reach.max(initial=1), 1)) / np.log(4))
+    ladder = 16.0 ** np.arange(1, np.log(max(reach.max(initial=1), 1)) / np.log(16))
     edges = np.column_stack([0 * reach, reach, lengths, np.tile(ladder, (first.size, 1))])
     edges = np.sort(edges.clip(0, reach[:, None]), axis=1) + first[:, None]
     owner, column = np.nonzero(edges[:, 1:] > edges[:, :-1])

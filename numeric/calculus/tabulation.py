@@ -120,7 +120,7 @@ def _table(panels: Panels, sums: Sums, count: int, with_tails: bool) -> Table:
         left=panels.corner + np.where(panels.side > 0, panels.near, -panels.far),
         panels=panels,
         area=area,
-        is_fitted=is_fitted.astype(float),
+        is_fitted=(is_fitted & (panels.far < np.inf)).astype(float),
         means=_to_means() @ sums.series.T,
         before=Estimate(*(_running(column, first) for column in area)),
         after=Estimate(*(_running(column[::-1], mirrored)[::-1] for column in area)),

@@ -32,6 +32,7 @@ from .formulas import compiled
 from .search import Axis, Teeth
 
 _MOST_TICKS = 64
+_COARSEST = 0.5
 _COMPILED_ERROR = 1e-13
 
 
@@ -124,16 +125,15 @@ class Objective:
         later = {form.symbols[n]: np.array(float(n in form.integers)) for n in self.open_decisions}
         values = {**later, **self.values}
         found = breakpoints(Tuple(form.expr, *self._ticks(x)), x, values, starts=False)
-        cuts, corners = (side_by_side(own, np.empty((self.size, 0))) for own in found)
+        cuts, corners = (side_by_side(own, np.empty((self.size, 0))) for own in found[:2])
         # Integrals that stand alone come from tables.
         is_plain = (
             len(form.decisions) == 1 and form.nesting < 2 and not outside_binders(form.expr, Sum)
         )
-        parts = (
-            48 if is_plain and not outside_binders(form.expr, Integral) else 4 if is_plain else 2
-        )
+        parts = 2 if not is_plain else 4 if outside_binders(form.expr, Integral) else 48
         teeth = tuple(self._teeth(name, values))
-        return Axis(*self.range(name), cuts, corners, is_integer, parts, teeth)
+        grain = 0.0 if is_plain or is_integer or teeth else min(found.finest(), _COARSEST)
+        return Axis(*self.range(name), cuts, corners, is_integer, parts, teeth, grain)
 
     def range(self, name: str) -> tuple[Array, Array]:
         """Its ends as columns, if the earlier decisions have values."""

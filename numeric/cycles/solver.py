@@ -124,11 +124,11 @@ def _searched(problem: Problem) -> Solution:
     with np.errstate(all="ignore"):
         for assets, objective in problem.objectives():
             objective.require_conditions()
-            own, first = _best(problem, objective, assets)
+            own, searches = _best(problem, objective, assets)
             for whole, part in zip(found, own, strict=True):
                 whole[..., assets] = part
             if not setting.shape:
-                ties = [*islice(_choices(objective, first), 1, _MOST_TIES + 1)]
+                ties = [*islice(_choices(objective, searches), 1, _MOST_TIES + 1)]
 
     def shown(array: Array) -> Numbers:
         return labelled(array.reshape(setting.shape), setting.labels)
@@ -145,15 +145,14 @@ def _searched(problem: Problem) -> Solution:
     )
 
 
-def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found, Least]:
-    """With the search of the first decision."""
-    first = _least(objective)
-    value, error = _vetted(first, problem, assets)
-    places, near, rows, own = [first.place], [first.near], np.arange(objective.size), objective
-    while (own := own.at(rows, **{own.open_decisions[0]: near[-1]})).open_decisions:
-        later = _least(own)
-        places, near = [*places, later.place], [*near, later.near]
-    found = _Found(value, error, np.array(places), np.array(near))
+def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found, list[Least]]:
+    """With the search of each decision, at the best values of the earlier ones."""
+    searches, rows, own = [_least(objective)], np.arange(objective.size), objective
+    value, error = _vetted(searches[0], problem, assets)
+    while (own := own.at(rows, **{own.open_decisions[0]: searches[-1].near})).open_decisions:
+        searches.append(_least(own))
+    places, near = np.array([(search.place, search.near) for search in searches]).swapaxes(0, 1)
+    found = _Found(value, error, places, near)
     rough = np.flatnonzero((error > _AIM * abs(value)) & (value != 0))
     if rough.size and problem.is_closed and not objective.is_careful:
         careful = replace(objective.at(rough), is_careful=True)
@@ -161,7 +160,7 @@ def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found
         for whole, part in zip(found, better, strict=True):
             whole[..., rough] = part
         return found, again
-    return found, first
+    return found, searches
 
 
 def _least(objective: Objective) -> Least:
@@ -177,14 +176,19 @@ def _profile(objective: Objective, name: str, rows: Index, x: Array) -> Estimate
     return Estimate(found.value.reshape(x.shape), found.error.reshape(x.shape))
 
 
-def _choices(objective: Objective, found: Least) -> Iterator[dict[str, float]]:
-    """For one asset: the best values of the open decisions, and then those that tie with them."""
+def _choices(objective: Objective, searches: list[Least]) -> Iterator[dict[str, float]]:
+    """For one asset: the best values of the open decisions, and then those that tie with them.
+
+    ``searches`` are those already made, for the first few decisions.
+    """
     name, *later = objective.open_decisions
+    found, *made = searches or [_least(objective)]
     is_integer = name in objective.form.integers
     for place, near in [(float(found.place[0]), float(found.near[0])), *found.ties(is_integer)]:
         inner = objective.at(np.zeros(1, np.intp), **{name: np.array([near])})
-        for rest in _choices(inner, _least(inner)) if later else [{}]:
+        for rest in _choices(inner, made) if later else [{}]:
             yield {name: place, **rest}
+        made = []
 
 
 def _vetted(found: Least, problem: Problem, assets: Index) -> Estimate:

@@ -33,7 +33,11 @@ def test_a_statement_needs_cases_and_no_breach():
 
 @pytest.mark.parametrize(
     ("thresholds", "actions", "message"),
-    [((2, 1), (0, 1, 2), "ascending"), ((1,), (0,), "need 2 actions"), ((1,), (0, 0.5), "whole")],
+    [
+        ((2, 1), (0, 1, 2), "ascending"),
+        ((1,), (0,), "need 2 actions"),
+        ((1,), (0, 0.5), "integers"),
+    ],
 )
 def test_bad_rules(thresholds, actions, message):
     with pytest.raises(DomainError, match=message):

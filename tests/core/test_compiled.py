@@ -193,7 +193,7 @@ def test_products_up_to_a_parameter():
     f = compiled(sp.Product(a + i, (i, 0, n - 1)), (a, n))
     assert f(2, [0, 1, 4]).tolist() == [1, 2, 120]
     assert f(2, 4) == f.mp(2, 4) == 120
-    with pytest.raises(DomainError, match="n must be a whole number"):
+    with pytest.raises(DomainError, match="n must be an integer"):
         f(2, 1.5)
 
 

@@ -158,7 +158,9 @@ def test_rounding_is_not_read_as_wear(law, final):
 def test_an_optimum_beyond_what_a_cdf_can_show_is_refused():
     law = own(_cdf=lambda u: 1 - math.exp(-(u**2)))
     assert textbook.minimal_repair(law, 9, 1).age == close(3)
-    with pytest.raises(ConvergenceError, match="greatest age at which this law's hazard is known"):
+    with pytest.raises(
+        ConvergenceError, match="greatest age at which the lifetime's failure rate is known"
+    ):
         textbook.minimal_repair(law, 100, 1)
 
 

@@ -144,7 +144,7 @@ def test_a_named_law_without_a_formula():
 
 
 def test_bad_input_is_named():
-    with pytest.raises(DomainError, match="runs must be a whole number of at least 2"):
+    with pytest.raises(DomainError, match="runs must be an integer of at least 2"):
         cycles.check(AGE, T, runs=1, **USUAL)
     with pytest.raises(TypeError, match="needs a value for T"):
         cycles.check(AGE, **USUAL)

@@ -171,7 +171,7 @@ def test_a_quotient_of_two_tails_that_underflow_is_no_second_root():
 def test_a_hazard_that_falls_again_is_tested_from_the_start_of_the_range(lead):
     ends = cy.End("failure", cy.life("X"), cf), cy.End("planned", T + a if lead else T, cp)
     decision = compile_formula(cy.Cycle(*ends, given=[] if lead else [T >= a]).optimum(T).decision)
-    with pytest.raises(DomainError, match="zero between"):
+    with pytest.raises(DomainError, match="turns negative near T = 6"):
         decision(X=stats.lognorm(0.6, scale=1000), cp=1, cf=10, a=2000)
 
 

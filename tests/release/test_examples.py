@@ -1,4 +1,4 @@
-"""The examples in the manual of release 2db8d32 still run, and print what it showed."""
+"""The examples in the manual of release 486f3ec still run, and print what it showed."""
 
 import re
 import shlex
@@ -50,8 +50,9 @@ def test_python_examples_run_and_print_what_was_shown(page, tmp_path, monkeypatc
         assert without_standings(shown) in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", pages_with("sh"))
 def test_command_examples_succeed(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).splitlines():
-        assert main(shlex.split(line)[1:]) == 0, line
+        assert main(shlex.split(line, comments=True)[1:]) == 0, line

@@ -117,7 +117,7 @@ def test_remaining_matches_labels_and_survives_pickling():
 def test_remaining_refuses_what_has_no_answer():
     with pytest.raises(DomainError, match="goes by the calendar"):
         textbook.block_replacement(stats.gamma(3), 1, 8).remaining(1)
-    with pytest.raises(DomainError, match="not from a DP"):
+    with pytest.raises(DomainError, match="not of solve_dp"):
         textbook.solve_dp(WEIBULL, 1, 5).remaining(1)
     with pytest.raises(DomainError, match="no unit still works at the age 2"):
         textbook.age_replacement(stats.uniform(), 1, 5).remaining(2)

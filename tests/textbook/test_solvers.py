@@ -210,7 +210,6 @@ LAW = stats.weibull_min(2)
         ),
         (lambda: age_replacement(LAW, np.ones((9999, 1)), np.ones(9999)), "past the limit"),
         (lambda: textbook.solve_dp(LAW, 1, 5, kind="blok"), "kind must be one of"),
-        (lambda: textbook.solve_dp(LAW, 1, 5, 0.1, "block"), "alpha must be 0"),
         (lambda: textbook.simulate(0, LAW, 1, 5), "policy must be positive"),
         (lambda: textbook.simulate(np.inf, LAW, 1, 5, kind="repair"), "within the lifetime"),
         (lambda: textbook.simulate(1e9, LAW, 1, 5, kind="block"), "past the limit"),

@@ -44,7 +44,8 @@ def _integral(node: Integral, values: Values, size: int) -> Estimate:
     if rows.size:
         curve = Curve(body, x, at(values, rows), is_integrand=True)
         within = np.minimum(lower[rows], upper[rows]), np.maximum(lower[rows], upper[rows])
-        own = integrate(curve, lower[rows], upper[rows], *curve.breakpoints(within))
+        cuts, corners, _ = curve.breakpoints(within)
+        own = integrate(curve, lower[rows], upper[rows], cuts, corners)
         found.value[rows], found.error[rows] = own
     if np.isinf(found.value).any():
         found.value[np.isinf(found.value) & _has_underflowed(body, x, values)] = np.nan
@@ -67,7 +68,7 @@ def _has_underflowed(body: Expr, x: Symbol, values: Values) -> Mask:
 def _series(node: Sum | Product, values: Values, size: int) -> Estimate:
     body, index, *ends = outermost(node)
     curve = Curve(log(body, evaluate=False) if isinstance(node, Product) else body, index, values)
-    cuts = side_by_side(*curve.breakpoints(), np.empty((size, 0)))
+    cuts = side_by_side(*curve.breakpoints()[:2], np.empty((size, 0)))
     first, last = (_each(end, values, size) for end in ends)
     value, error = found = add_up(curve, first, last, cuts, not singles_out(body, index))
     return Estimate(np.exp(value), np.exp(value) * error) if isinstance(node, Product) else found

@@ -44,6 +44,13 @@ class Breakpoints(NamedTuple):
     """They surround every peak."""
     corners: Array
     """Where there may be a pole, a kink or a jump."""
+    groups: list[Array]
+    """The cuts of each feature."""
+
+    def finest(self) -> float:
+        """The least gap between two cuts of one feature, in octaves."""
+        gaps = (np.diff(np.log2(np.sort(abs(own), axis=1))) for own in self.groups)
+        return min((np.min(own, initial=np.inf, where=own > 0) for own in gaps), default=0.0)
 
 
 def breakpoints(
@@ -71,7 +78,7 @@ def breakpoints(
     for feature in (own for own in features if not own.distribution):
         found = finder.of_a_feature(feature, peaks, ages)
         (corners if feature.kind is Kind.CORNER else cuts).append(found)
-    return Breakpoints(side_by_side(*cuts), side_by_side(*corners))
+    return Breakpoints(side_by_side(*cuts), side_by_side(*corners), cuts)
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,7 @@ class _Finder:
     within: tuple[Array, Array] | None
     starts: bool
 
-    def of_a_life(self, feature: Feature, peaks: Array) -> Breakpoints:
+    def of_a_life(self, feature: Feature, peaks: Array) -> tuple[Array, Array]:
         lives = lives_in(self.values, feature.distribution)
         chart, rows = lives.chart, np.atleast_1d(lives.index)
         if feature.kind is Kind.RENEWALS:
@@ -96,7 +103,7 @@ class _Finder:
             ages += [chart.age_at(rows[:, None], peaks)] if peaks.size else []
             cuts, corners = side_by_side(*ages), chart.corners[rows]
         none = np.empty((1, 0))
-        return Breakpoints(*(self._solved(feature, own, none) for own in (cuts, corners)))
+        return self._solved(feature, cuts, none), self._solved(feature, corners, none)
 
     def of_a_feature(self, feature: Feature, peaks: Array, ages: Array) -> Array:
         """``ages`` are the breakpoints that come from distributions."""

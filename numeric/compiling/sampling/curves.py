@@ -201,7 +201,7 @@ def _table_of_one(integrand: Expr, with_tails: bool, *values: tuple[Symbol, Colu
 def _table(integrand: Expr, with_tails: bool, values: Values, count: int) -> Table:
     curve = Curve(integrand, _AGE, values, is_integrand=True)
     found = curve.breakpoints(within=(np.zeros(()), np.array(np.inf)))
-    return tabulated(curve.precisely, count, *found, with_tails)
+    return tabulated(curve.precisely, count, found.cuts, found.corners, with_tails)
 
 
 @lru_cache(maxsize=1024)

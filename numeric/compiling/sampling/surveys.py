@@ -26,10 +26,9 @@ def depth(expr: Basic) -> int:
 def survey(curve: Curve, lower: Array, upper: Array, parts: int = 1) -> Array:
     """Ascending places inside each range, and NaN after them: the breakpoints, with so many parts
     between each two, and then on to the ends."""
-    is_light = (
-        depth(curve.expr) < 2
-    )  # a sum of integrals has the more terms, the shorter its period
-    cuts, corners = curve.breakpoints(starts=is_light)
+    # A sum of integrals has the more terms, the shorter its period is.
+    is_light = depth(curve.expr) < 2
+    cuts, corners, _ = curve.breakpoints(starts=is_light)
     lower, upper = lower[:, None], upper[:, None]
 
     def inside(*blocks: Array) -> Array:

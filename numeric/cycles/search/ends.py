@@ -1,16 +1,16 @@
-"""Going on from the marks towards 0 and ∞, until the trend is plain, and the limits there."""
+"""Going on from the breakpoints towards 0 and ∞, until the trend is plain, and the limits there."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...calculus.estimates import Functions
+from ...calculus.estimates import Functions, Mask
 from ...inputs.reading import Array
 from .table import Axis, Samples, sampled
 
 _STRIDE = 4.0
 _BLOCKS = (4, 4, 8, 16, 32, 64)
-"""Rungs at a time."""
+"""Rungs at a time. Where values are expensive, the first block is taken in two halves."""
 _LAST = 8
 CLEAR = 1e-6
 """A value with a larger relative error says nothing of the trend."""
@@ -38,7 +38,8 @@ def towards(curve: Functions, axis: Axis, core: Samples) -> tuple[Samples, tuple
     farthest = 2.0**52 if axis.is_integer else 1e300
     lowest, going, done = core.lowest(), is_open, 0
     ladders = np.empty((3, 2, len(first), 0))
-    for count in (sum(_BLOCKS),) if axis.is_cheap else _BLOCKS:
+    blocks = (2, 2, *_BLOCKS[1:]) if axis.is_expensive else _BLOCKS
+    for count in (sum(blocks),) if axis.is_cheap else blocks:
         rungs = starts * ways ** np.arange(done + 1, done + count + 1)
         rungs = np.where(going & (rungs > 1e-300) & (rungs < farthest), rungs, np.nan)
         found = np.array(sampled(curve, np.hstack([*axis.origin + rungs])))
@@ -46,9 +47,10 @@ def towards(curve: Functions, axis: Axis, core: Samples) -> tuple[Samples, tuple
         _forget_unclear(found)
         ladders, done = np.concatenate([ladders, found], axis=3), done + count
         lowest = np.fmin(lowest, np.fmin.reduce(found[1] + found[2], axis=(0, 2))[:, None])
-        if axis.is_cheap or not (going := going & _is_unsettled(found, lowest)).any():
+        is_unsettled = _is_unsettled if done > 2 else _is_unsettled_after_two
+        if axis.is_cheap or not (going := going & is_unsettled(ladders, lowest)).any():
             break
-    # The last of the marks' samples stands for the end if no rung has a value.
+    # The last of the first samples stands for the end if no rung has a value.
     rows, edges = np.arange(len(first)), (offsets == starts).argmax(axis=2, keepdims=True)
     edge = np.where(is_open, np.array(core)[:, rows[:, None], edges], np.nan)
     _forget_unclear(edge)
@@ -68,7 +70,15 @@ def _forget_unclear(rungs: Array) -> None:
     rungs[1, rungs[2] > CLEAR * abs(rungs[1]) + _DIED] = np.nan
 
 
-def _is_unsettled(ladder: Array, lowest: Array) -> Any:
+def _is_unsettled_after_two(ladder: Array, lowest: Array) -> Mask:
+    """Two rungs are enough if they are level above the best value, or far above it and rising."""
+    _, value, error = ladder
+    step, height = value[..., 1] - value[..., 0], value[..., 0] - lowest[:, 0]
+    is_level = (abs(step) <= error.sum(axis=-1)) & (height > CLEAR * abs(lowest[:, 0]))
+    return ~(is_level | ((step > height) & (height > 10 * abs(lowest[:, 0]))))[..., None]
+
+
+def _is_unsettled(ladder: Array, lowest: Array) -> Mask:
     """Whether further rungs could show a lower value, or a better limit."""
     _, value, error = ladder[..., -4:]
     steps, noise = np.diff(value), error[..., 1:] + error[..., :-1]

@@ -22,7 +22,7 @@ _CAUTION = 4
 
 def first_places(axis: Axis) -> Array:
     lower, upper, origin = axis.lower, axis.upper, axis.origin
-    marks = axis.marks[:, :: 1 + axis.marks.shape[1] // _MOST_MARKS]
+    marks = _on_a_lattice(axis, axis.marks[:, :: 1 + axis.marks.shape[1] // _MOST_MARKS])
     x = [marks, (axis.corners[..., None] * _BESIDE).reshape(len(lower), -1), lower, upper]
     if np.isfinite(upper).any():
         x += [lower + (upper - lower) * _INWARD, upper - (upper - lower) * _INWARD]
@@ -34,7 +34,7 @@ def first_places(axis: Axis) -> Array:
     if (is_blank := np.isnan(places).all(axis=1, keepdims=True)).any():
         places = _inside(axis, np.hstack([places, np.where(is_blank, _ANY_SCALE, np.nan)]))
     places = distinct(places)
-    between = _between(axis, places, True, axis.parts)
+    between = _inside(axis, _on_a_lattice(axis, _between(axis, places, True, axis.parts)))
     return distinct(np.hstack([places, between]))
 
 
@@ -89,6 +89,13 @@ def _between(axis: Axis, x: Array, wanted: Any, parts: int) -> Array:
     found = np.rint(found) if axis.is_integer else found
     found[(found <= left) | (found >= right)] = np.nan
     return axis.origin + found.reshape(len(x), -1)
+
+
+def _on_a_lattice(axis: Axis, x: Array) -> Array:
+    """Places that crowd become one. Rows then share places, and so the terms of their sums."""
+    if not axis.grain:
+        return x
+    return np.sign(x) * np.exp2(axis.grain * np.rint(np.log2(abs(x)) / axis.grain))
 
 
 def _inside(axis: Axis, x: Array) -> Array:

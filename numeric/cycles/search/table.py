@@ -5,7 +5,7 @@ A function is inf at a place that is not allowed, and NaN where it is not known.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,11 +38,17 @@ class Axis:
     parts: int
     """Into which to cut each cell between the marks at first. The cheaper a value, the more."""
     teeth: tuple[Teeth, ...] = ()
+    grain: float = 0.0
+    """In octaves, how far apart the first places may be where the breakpoints crowd."""
 
     @property
     def is_cheap(self) -> bool:
         """Whether a thousand values cost hardly more than one."""
         return self.parts > 16
+
+    @property
+    def is_expensive(self) -> bool:
+        return self.parts <= 2
 
     @property
     def origin(self) -> Array:
@@ -67,7 +73,7 @@ class Samples(NamedTuple):
     value: Array
     error: Array
 
-    def best(self) -> Any:
+    def best(self) -> Index:
         """In each row, the column whose value is surely the lowest."""
         return np.fmin(self.value + self.error, np.inf).argmin(axis=1)
 
