@@ -47,6 +47,8 @@ from .balls.whole_range import fault
 from .rewriting.complements import with_complements
 from .rewriting.forms import prepared
 
+_LONGEST = 160
+"""A message does not print a condition of more characters."""
 _ROUNDING = Rational(1, 2**50)
 """The relative error of a few operations on decimals that were read as floats."""
 
@@ -163,7 +165,9 @@ class Model:
         involved = condition.atoms(Symbol)
         pairs = zip(self.parameters, shown or point, strict=False)
         values = {p.name: v for p, v in pairs if p.symbol in involved}
-        written = f"the condition {Plain().doprint(condition)} does not hold"
+        text = Plain().doprint(condition)
+        text = f"the condition {text}" if len(text) < _LONGEST else "one of .formula.conditions"
+        written = f"{text} does not hold"
         if isinstance(condition, Shape):
             written += f", since {fault or self.fault(condition, point)}"
             written = f"{self.outside}; {written}" if self.outside else written

@@ -42,5 +42,7 @@ def plot_optima(ax: "Axes", places: Array, values: Array, style: Mapping[str, ob
     if (never := values[~is_finite]).size:
         edge = {"transform": ax.get_yaxis_transform(), "clip_on": False, "color": colour}
         line(ax, np.ones(never.size), never, edge, linestyle="", marker=">", label="never (inf)")
-    if not ax.dataLim.width > -np.inf:
+    if not is_finite.any():
         ax.set_xticks([])
+    elif 0 < 100 * places.min() < places[is_finite].max():
+        ax.set_xscale("log")

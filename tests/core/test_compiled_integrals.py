@@ -319,3 +319,29 @@ def test_a_jump_that_moves_adds_to_a_sensitivity():
     assert cost.diff("b")(1000, 800, 2) == pytest.approx(4 * density, rel=1e-12)
     with pytest.raises(DerivationError, match="split the integral"):
         compiled(everywhere(Piecewise((5, sp.sin(x) < b), (1, True)) * exp(-x))).diff("b")
+
+
+INDEX = sp.Symbol("n", integer=True, nonnegative=True)
+
+
+@slow
+@pytest.mark.parametrize(
+    ("hump", "total"),
+    [
+        (1 / (1 + (INDEX - a) ** 2) ** 8, math.fsum((1 + n * n) ** -8 for n in range(-99, 100))),
+        (exp(-((INDEX - a) ** 2)), math.fsum(math.exp(-n * n) for n in range(-9, 10))),
+        (exp(-a) * a**INDEX / sp.factorial(INDEX), 1),
+        (Piecewise((1, sp.Eq(INDEX, a)), (0, True)), 1),
+    ],
+)
+def test_a_series_has_a_far_second_hump(hump, total):
+    found = compiled(sp.Sum(2**-INDEX + hump, (INDEX, 0, oo)))(5000, 1, 1)
+    assert found == pytest.approx(2 + total, rel=1e-10)
+
+
+@slow
+@pytest.mark.parametrize("power", [2, 3, 8])
+def test_the_flanks_of_a_narrow_rational_peak_under_a_general_distribution(power):
+    f = general(everywhere(R(x) / (1 + ((x - a) / b) ** 2) ** power))
+    exact = 1e-2 * math.sqrt(math.pi) * math.gamma(power - 0.5) / math.gamma(power)
+    assert f(1e4, 1e-2, 1, stats.uniform(1e9, 1)) == pytest.approx(exact, rel=1e-9)

@@ -120,6 +120,14 @@ def test_every_tooth_of_a_periodic_service_is_compared(period):
     assert found.value == pytest.approx(rates.min(), rel=1e-9)
 
 
+@slow
+@pytest.mark.parametrize("shape", [lambda u: 1 / (1 + u**2), lambda u: 1 / sp.cosh(u)])
+def test_a_narrow_rebate_is_found(shape):
+    model = Cycle(AGE[0], End("rebate", T, 1 - shape(100 * (T - 777)) * 0.99))
+    found = cycles.solve(model, T, X=stats.weibull_min(2.5, scale=1000), cf=5)
+    assert found.decisions["T"] == pytest.approx(777)
+
+
 def test_a_cost_rate_that_vanishes_with_the_count():
     found = cycles.solve(classics.nth_failure(), N, cp=5, cr=1, X=stats.lognorm(0.3, scale=1000))
     assert (found.decisions["N"], found.value) == (inf, 0)

@@ -77,3 +77,33 @@ def test_imperfect_repair_lies_between_age_replacement_and_minimal_repair():
     )
     assert ends == pytest.approx(expected, rel=1e-7)
     assert compiled.optimal_age_for_count(N=[1, 60], **at) == pytest.approx(expected, rel=1e-7)
+
+
+REALISTIC = {
+    "lognormal": stats.lognorm(0.3, scale=1000),
+    "bathtub": stats.exponweib(0.1, 4, scale=1000),
+    "bounded": stats.uniform(0, 1000),
+    "mixture": stats.Mixture(
+        [stats.exp(stats.Normal(mu=mu, sigma=0.2)) for mu in (5.5, 7)], weights=[0.2, 0.8]
+    ),
+}
+
+
+@pytest.mark.parametrize(
+    "name", ["lognormal", *(pytest.param(n, marks=pytest.mark.slow) for n in [*REALISTIC][1:])]
+)
+def test_the_classics_answer_where_the_hypothesis_of_their_theorem_fails(name):
+    life = REALISTIC[name]
+    by_age = compiled.solve_dp(life, 1, 5)
+    assert compiled.most_available_age(dp=1, df=5, X=life) == pytest.approx(
+        by_age.age, by_age.error
+    )
+    at_once = stats.expon(scale=1e-3)
+    assert compiled.optimal_last_age(X=life, Y=at_once, **COSTS) == pytest.approx(by_age.age, 1e-4)
+    found = compiled.optimal_opportunity_age(X=life, lam=1e3, **COSTS)
+    assert found == pytest.approx(by_age.age, 1e-4)
+
+
+def test_the_classics_take_their_costs_by_keyword():
+    with pytest.raises(TypeError, match="by keyword"):
+        compiled.optimal_first_age(1, 5, WEIBULL, stats.expon(scale=300))

@@ -183,7 +183,9 @@ def _own_features(node: Basic, x: Symbol) -> Iterator[Feature]:
         yield Feature(Kind.STEPS, node.args[0])
     elif isinstance(node, Abs | Heaviside | sign):
         yield Feature(Kind.CORNER, node.args[0])
-    elif isinstance(node, Relational | Min | Max) and not isinstance(node, Eq | Ne):
+    elif isinstance(node, Eq | Ne) and not x.is_integer:  # one point adds nothing to an integral
+        return
+    elif isinstance(node, Relational | Min | Max):
         yield from (Feature(Kind.CORNER, a - b) for a, b in combinations(node.args, 2))
     elif node.is_Pow:
         yield from _features_of_a_power(node, x)

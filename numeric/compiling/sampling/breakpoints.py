@@ -15,7 +15,7 @@ from ...calculus.estimates import Estimate, Index, distinct, side_by_side
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 from ...lifetimes.chart import TAIL
-from ..breakpoints.features import MANY, PERIODIC, Feature, Kind, features_of
+from ..breakpoints.features import MANY, PERIODIC, Feature, Kind, features_of, line
 from ..breakpoints.inversion import LEVEL, inverses
 from ..calls import Inexact
 from ..rewriting.leaves import LowerShare, OfDistribution, UpperShare, of_distribution
@@ -32,7 +32,7 @@ _LEVELS = {
     Kind.STEPS: np.arange(1.0, 257),
 }
 _STEEP_ONSETS = np.array([1e-16, 1e-4])
-_STEEP_SCALES = np.array([1e-16, 1e-3, 1, 1e3, 1e16])
+_STEEP_SCALES = np.array([1e-16, 1e-3, 1, 30, 1e3, 1e6, 1e10, 1e16])
 _SPREADS = np.array([-9.0, -3.0, 0.0, 3.0, 9.0])
 _BETWEEN = 16
 
@@ -108,13 +108,13 @@ class _Finder:
     def of_a_feature(self, feature: Feature, peaks: Array, ages: Array) -> Array:
         """``ages`` are the breakpoints that come from distributions."""
         levels = _LEVELS[feature.kind][None]
-        may_be_steep = _may_be_steep(feature.argument, self.x)
         if feature.kind is Kind.DECAY:
             levels = side_by_side(levels, peaks)
             if self.within:
                 levels = side_by_side(levels, TAIL[None], self._past_the_start(feature.argument))
-            levels = side_by_side(levels, _STEEP_ONSETS[None]) if may_be_steep else levels
-        elif feature.kind is Kind.SCALE and may_be_steep:
+            if _may_be_steep(feature.argument, self.x):
+                levels = side_by_side(levels, _STEEP_ONSETS[None])
+        elif feature.kind is Kind.SCALE and not line(feature.argument, self.x):
             levels = _STEEP_SCALES[None]
         return self._solved(feature, levels, ages)
 
