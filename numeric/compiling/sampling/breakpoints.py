@@ -15,7 +15,7 @@ from ...calculus.estimates import Estimate, Index, distinct, side_by_side
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 from ...lifetimes.chart import TAIL
-from ..breakpoints.features import MANY, PERIODIC, Feature, Kind, features_of
+from ..breakpoints.features import MANY, PERIODIC, Feature, Kind, features_of, line
 from ..breakpoints.inversion import LEVEL, inverses
 from ..calls import Inexact
 from ..rewriting.leaves import LowerShare, OfDistribution, UpperShare, of_distribution
@@ -32,7 +32,7 @@ _LEVELS = {
     Kind.STEPS: np.arange(1.0, 257),
 }
 _STEEP_ONSETS = np.array([1e-16, 1e-4])
-_STEEP_SCALES = np.array([1e-16, 1e-3, 1, 1e3, 1e16])
+_STEEP_SCALES = np.array([1e-16, 1e-3, 1, 30, 1e3, 1e6, 1e10, 1e16])
 _SPREADS = np.array([-9.0, -3.0, 0.0, 3.0, 9.0])
 _BETWEEN = 16
 
@@ -44,6 +44,13 @@ class Breakpoints(NamedTuple):
     """They surround every peak."""
     corners: Array
     """Where there may be a pole, a kink or a jump."""
+    groups: list[Array]
+    """The cuts of each feature."""
+
+    def finest(self) -> float:
+        """The least gap between two cuts of one feature, in octaves."""
+        gaps = (np.diff(np.log2(np.sort(abs(own), axis=1))) for own in self.groups)
+        return min((np.min(own, initial=np.inf, where=own > 0) for own in gaps), default=0.0)
 
 
 def breakpoints(
@@ -71,7 +78,7 @@ def breakpoints(
     for feature in (own for own in features if not own.distribution):
         found = finder.of_a_feature(feature, peaks, ages)
         (corners if feature.kind is Kind.CORNER else cuts).append(found)
-    return Breakpoints(side_by_side(*cuts), side_by_side(*corners))
+    return Breakpoints(side_by_side(*cuts), side_by_side(*corners), cuts)
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,7 @@ class _Finder:
     within: tuple[Array, Array] | None
     starts: bool
 
-    def of_a_life(self, feature: Feature, peaks: Array) -> Breakpoints:
+    def of_a_life(self, feature: Feature, peaks: Array) -> tuple[Array, Array]:
         lives = lives_in(self.values, feature.distribution)
         chart, rows = lives.chart, np.atleast_1d(lives.index)
         if feature.kind is Kind.RENEWALS:
@@ -96,18 +103,18 @@ class _Finder:
             ages += [chart.age_at(rows[:, None], peaks)] if peaks.size else []
             cuts, corners = side_by_side(*ages), chart.corners[rows]
         none = np.empty((1, 0))
-        return Breakpoints(*(self._solved(feature, own, none) for own in (cuts, corners)))
+        return self._solved(feature, cuts, none), self._solved(feature, corners, none)
 
     def of_a_feature(self, feature: Feature, peaks: Array, ages: Array) -> Array:
         """``ages`` are the breakpoints that come from distributions."""
         levels = _LEVELS[feature.kind][None]
-        may_be_steep = _may_be_steep(feature.argument, self.x)
         if feature.kind is Kind.DECAY:
             levels = side_by_side(levels, peaks)
             if self.within:
                 levels = side_by_side(levels, TAIL[None], self._past_the_start(feature.argument))
-            levels = side_by_side(levels, _STEEP_ONSETS[None]) if may_be_steep else levels
-        elif feature.kind is Kind.SCALE and may_be_steep:
+            if _may_be_steep(feature.argument, self.x):
+                levels = side_by_side(levels, _STEEP_ONSETS[None])
+        elif feature.kind is Kind.SCALE and not line(feature.argument, self.x):
             levels = _STEEP_SCALES[None]
         return self._solved(feature, levels, ages)
 
