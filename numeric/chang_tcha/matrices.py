@@ -1,13 +1,21 @@
 """A unit's matrix, held as an array or as SciPy's CSR array, whichever multiplies faster."""
 
 from math import prod
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from ..inputs.reading import Array
 
+
+class _Sparse(Protocol):
+    def tocsr(self) -> object: ...
+
+
+MatrixLike: TypeAlias = ArrayLike | _Sparse
+"""What a caller may give: nested lists, an array, a data frame or a SciPy sparse matrix."""
 Matrix = Any
 
 MOST_ENTRIES = 25_000_000

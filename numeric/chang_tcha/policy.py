@@ -1,21 +1,31 @@
 """The result: an action and a value for each state, and the control limits where there are any."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, scalar_or_array, whole
-from ..showing.plotting import FILLS, RED, axes
+from ..showing.plotting import as_typed, axes
 from ..showing.results import Result, Table
+from .labels import States
 from .model import FIRST, SECOND, System
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 ACTIONS = ("keep both", "replace 1", "replace 2", "replace both")
 _MOST_ROWS = 16
 _MOST_RUNS = 3
+_MOST_TICKS = 12
+OPACITY = 0.3
+"""Of the colour that marks an action, so that lines stay visible on it."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,23 +33,22 @@ class Decisions(Result):
     """An action and a value for each state. With a horizon, the period is their first axis."""
 
     value: Array
-    """The least expected cost from each state. For average cost, the relative values f."""
-    policy: Any
-    """0 keeps, 1 and 2 replace that unit, 3 replaces both. Ties go to the lowest."""
+    policy: NDArray[np.int8]
     error: float
-    """A bound on the error of each value. For average cost, on that of the gain."""
     gain: float | None
-    """The least average cost per period, if that was the criterion."""
     alpha: float
+    horizon: Array | None = field(default=None, kw_only=True)
+    states: tuple[States, ...] = field(default=((), ()), kw_only=True)
     _UNITS: ClassVar[int]
 
     def _title(self) -> str:
         if self.gain is not None:
             return f"Average cost {self.gain:.10g} per period"
-        cost = f"V({', '.join('0' * self._UNITS)}) = {self.value.flat[0]:.10g}"
-        discount = f"α = {self.alpha!r}"
+        new = (str(own[0]) if own else "0" for own in self.states[: self._UNITS])
+        cost = f"V({', '.join(new)}) = {self.value.flat[0]:.10g}"
+        discount = f"discount factor α = {self.alpha!r}"
         if self.policy.ndim == self._UNITS:
-            return f"Discounted at {discount}: {cost}"
+            return f"With the {discount}: {cost}"
         periods = f"Period 0 of 0 to {len(self.policy) - 1}"
         return f"{periods}: {cost}" if self.alpha == 1 else f"{periods}, {discount}: {cost}"
 
@@ -55,15 +64,44 @@ class Decisions(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Policy(Decisions):
-    """An optimal policy. With a horizon, the period is the first axis of each array.
+    """An optimal policy for two units, as ``solve_dp`` returns it.
 
-    A control limit that is never reached is ``inf``. It is None if the policy is not of that form.
+    With a horizon, the period is the first axis of each array and of each control limit. A control
+    limit is the position of a state. It is ``inf`` if it is never reached, and None if the policy
+    is not of that form.
+
+    Attributes
+    ----------
+    value : ndarray
+        The least expected cost from each state. For average cost, it holds the relative values,
+        which are 0 in the new state.
+    policy : ndarray of int
+        In each state, 0 keeps both units, 1 or 2 replaces that unit, and 3 replaces both. A tie
+        goes to the lowest number.
+    gain : float or None
+        The least average cost per period, if that was the criterion.
+    error : float
+        A bound on the absolute error of each value or, for average cost, of the gain.
+    alpha : float
+        The discount factor.
+    horizon : ndarray or None
+        The probability that each period is the last.
+    states : tuple of tuples
+        For each unit, the labels of its states in the order of the arrays. A unit without labels
+        has an empty tuple.
+
+    Examples
+    --------
+    >>> from symrenew.numeric import chang_tcha
+    >>> best = chang_tcha.solve_dp(**chang_tcha.example(), alpha=0.9)
+    >>> best.i_star_of_r
+    array([5., 5., 5., 4., 3., 3., 3., 3.])
     """
 
     _UNITS = 2
     _system: System
     _savings: tuple[Array, Array]
-    """What a new unit 1 saves in each of its states while unit 2 is replaced, and the reverse."""
+    """For each unit and each of its states, what renewing it saves when the other is replaced."""
 
     @cached_property
     def breaches(self) -> tuple[str, ...]:
@@ -81,12 +119,12 @@ class Policy(Decisions):
         return control_limit(self.policy & SECOND > 0, axis=-1)
 
     @property
-    def i_star(self) -> Any:
+    def i_star(self) -> float | Array | None:
         """i*: from this state of unit 1 on, replacing both beats replacing unit 2 alone."""
         return self._opportunity(self.i_star_of_r, self._savings[0], self._system.R2)
 
     @property
-    def r_star(self) -> Any:
+    def r_star(self) -> float | Array | None:
         """r*: from this state of unit 2 on, replacing both beats replacing unit 1 alone."""
         return self._opportunity(self.r_star_of_i, self._savings[1], self._system.R1)
 
@@ -97,51 +135,71 @@ class Policy(Decisions):
         shown = np.unique(np.linspace(0, len(groups) - 1, _MOST_ROWS).round().astype(int))
         rows = [
             [
-                spans(groups[k]),
-                *(spans(np.flatnonzero(actions[groups[k][0]] == a)) for a in range(4)),
+                spans(groups[k], self.states[0]),
+                *(
+                    spans(np.flatnonzero(actions[groups[k][0]] == a), self.states[1])
+                    for a in range(4)
+                ),
             ]
             for k in shown
         ]
         notes = ["Entries are states r of unit 2."]
         if len(shown) < len(groups):
             notes[0] += f" {len(shown)} of {len(groups)} distinct rows are shown."
-        if self.policy.ndim == 2 and None not in (self.i_star, self.r_star):
-            notes[0] += f" i* = {self.i_star:g}, r* = {self.r_star:g}."
+        if isinstance(self.i_star, float) and isinstance(self.r_star, float):
+            i_star, r_star = map(_limit_name, (self.i_star, self.r_star), self.states)
+            notes[0] += f" i* = {i_star}, r* = {r_star}."
         notes[0] += f" Error bound {self.error:.2g}."
         notes += [f"{breach}." for breach in self.breaches]
         return Table(self._title(), ["unit 1, i", *ACTIONS], rows, "\n".join(notes))
 
-    def plot(self, ax: Any = None, period: int = 0) -> Any:
-        """The action in each state, with the control limits. ``period`` is for a horizon."""
+    def plot(self, ax: "Axes | None" = None, period: int = 0, **style: object) -> "Axes":
+        """Draw the action in each state, with the control limits.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, a new figure is made.
+        period : int, optional
+            The period to show, if there is a horizon.
+        **style
+            Keywords of Matplotlib's ``imshow``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         actions = self._in_period(self.policy, period)
         ax = axes(ax, "state of unit 2, $r$", "state of unit 1, $i$")
         from matplotlib.colors import ListedColormap
-        from matplotlib.ticker import MaxNLocator
 
-        ax.imshow(
-            actions,
-            cmap=ListedColormap(FILLS[:4]),
-            vmin=-0.5,
-            vmax=3.5,
-            origin="lower",
-            aspect="auto",
-            interpolation="nearest",
-        )
+        options: dict[str, Any] = {
+            "cmap": ListedColormap([f"C{action}" for action in range(4)]),
+            "alpha": OPACITY,
+            "vmin": -0.5,
+            "vmax": 3.5,
+            "origin": "lower",
+            "aspect": "auto",
+            "interpolation": "nearest",
+        }
+        image = ax.imshow(actions, **options | style)
         for action in np.unique(actions):
-            ax.fill([], [], facecolor=FILLS[action], edgecolor="0.5", label=ACTIONS[action])
+            colour = image.cmap(image.norm(action))
+            ax.fill([], [], facecolor=colour, alpha=image.get_alpha(), label=ACTIONS[action])
         rows, columns = actions.shape
-        for limits, style in (
-            (self.i_star_of_r, {"label": "$i^*(r)$", "color": "black", "linewidth": 2.6}),
-            (self.r_star_of_i, {"label": "$r^*(i)$", "color": RED, "linestyle": "--"}),
+        # Each limit has the colour of the action that replaces its unit alone.
+        for limits, look in (
+            (self.i_star_of_r, {"label": "$i^*(r)$", "color": f"C{FIRST}", "linewidth": 3}),
+            (self.r_star_of_i, {"label": "$r^*(i)$", "color": f"C{SECOND}", "linestyle": "--"}),
         ):
             if limits is not None:
                 heights = np.minimum(self._in_period(limits, period), rows + columns) - 0.5
                 edges = np.repeat(np.arange(heights.size + 1) - 0.5, 2)[1:-1]
                 line = (edges, np.repeat(heights, 2))
-                ax.plot(*(line if limits is self.i_star_of_r else line[::-1]), **style)
+                ax.plot(*(line if limits is self.i_star_of_r else line[::-1]), **look)
         ax.set(xlim=(-0.5, columns - 0.5), ylim=(-0.5, rows - 0.5))
-        for axis in ax.xaxis, ax.yaxis:
-            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        mark_states(ax.yaxis, self.states[0])
+        mark_states(ax.xaxis, self.states[1])
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
         return ax
 
@@ -160,8 +218,24 @@ def control_limit(replaces: Any, axis: int) -> Array | None:
     return first if np.all(replaces.sum(axis) == size - np.minimum(first, size)) else None
 
 
-def spans(states: Any) -> str:
+def spans(positions: Sequence[int] | NDArray[np.intp], states: States) -> str:
     """Ascending states in brief, such as 0–3, 7."""
-    runs = np.split(states, np.flatnonzero(np.diff(states) > 1) + 1) if len(states) else []
-    written = [f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
+    runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1) if len(positions) else []
+    ends = (dict.fromkeys([run[0], run[-1]]) for run in runs)
+    written = ["–".join(str(states[k] if states else k) for k in own) for own in ends]
     return ", ".join(written[:_MOST_RUNS] + ["…"] * (len(written) > _MOST_RUNS))
+
+
+def mark_states(axis: "Axis", states: States) -> None:
+    """Put the ticks at states, under their labels if they have any."""
+    from matplotlib.ticker import MaxNLocator
+
+    if states:
+        shown = range(0, len(states), -(-len(states) // _MOST_TICKS))
+        axis.set_ticks(shown, [as_typed(str(states[k])) for k in shown])
+    else:
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _limit_name(limit: float, states: States) -> str:
+    return str(states[int(limit)]) if states and limit < np.inf else f"{limit:g}"

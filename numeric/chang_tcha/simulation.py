@@ -4,17 +4,20 @@ A run jumps from one change of state to the next, so slow wear takes no longer t
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, numbers, require, whole, within_limit
 from ..showing.evidence import Event, estimate
 from ..showing.results import Estimate
-from .matrices import Matrix, entries
+from .labels import States, state_name
+from .matrices import Matrix, MatrixLike, entries
 from .model import (
     FIRST,
     KEEP,
@@ -24,9 +27,10 @@ from .model import (
     read_alpha,
     read_horizon,
     read_with_policy,
-    state_name,
+    require_by_label,
 )
-from .policy import Decisions
+from .one_unit import OneUnitPolicy
+from .policy import Decisions, Policy
 from .settling import require_no_drift, settling_bias
 
 MOST_RUNS = 5_000_000
@@ -35,58 +39,134 @@ MOST_CHANGES_IN_ALL = 2_000_000_000
 _FORGOTTEN = 1e-9
 """Discounted runs end when a cost counts this little."""
 _LEAST_STEPS, _MOST_WORK = 30, 3e7
-"""Bounds on the changes, and on changes times states, followed past the states that runs saw."""
+"""The search for states that no run saw follows at least this many changes of state. It follows
+more while changes times states stays below the second bound."""
 _SELDOM = 5
-"""A state counts as unseen if this many times more entries were to be expected."""
+"""A state counts as unseen if its expected entries exceed the observed ones by this factor."""
 _LIVES = 10
-"""An average is taken over this many times the longest that a unit takes through all its states."""
+"""An average covers this many lives. A life is the sum of a unit's mean stays in its states."""
 
 
 @with_default_errstate
 def simulate(
-    policy: Any,
-    C: Any,
-    P: Any,
-    Q: Any,
-    R1: Any,
-    R2: Any,
-    R12: Any,
-    alpha: float = 1,
-    horizon: Any = None,
+    policy: Policy | ArrayLike,
+    C: MatrixLike,
+    P: MatrixLike,
+    Q: MatrixLike,
+    R1: ArrayLike,
+    R2: ArrayLike,
+    R12: ArrayLike,
+    alpha: float | None = None,
+    horizon: ArrayLike | None = None,
     *,
-    start: tuple[int, int] = (0, 0),
+    start: tuple[int | str, int | str] = (0, 0),
     runs: int = 2_000,
     seed: int = 0,
 ) -> Estimate:
-    """The cost of a policy from ``start``, with the model and criterion given as to ``solve_dp``.
+    """Estimate the cost of a policy for two units by simulation.
 
-    ``policy`` is a result of ``solve_dp`` or an array of actions from 0 to 3: one for each state,
-    or one for each period and state. An average cost is taken after a warm-up.
+    Parameters
+    ----------
+    policy : Policy or array_like
+        A result of ``solve_dp``, or actions from 0 to 3: one for each state, or one for each period
+        and state.
+    C, P, Q, R1, R2, R12 : array_like
+        The model, as for ``solve_dp``.
+    alpha : float, optional
+        The discount factor for one period. By default it is that of the result, and 1 for an array
+        of actions.
+    horizon : int or array_like, optional
+        The last period, or the probability that each period is the last. By default it is that of
+        the result, and there is none for an array of actions.
+    start : pair of int or str, optional
+        The first state. A number is a position, and text is a label.
+    runs : int, optional
+        The number of independent runs.
+    seed : int, optional
+        The seed of the random numbers.
+
+    Returns
+    -------
+    Estimate
+        The total cost or, with no discounting and no horizon, the average cost per period after a
+        warm-up.
+
+    Examples
+    --------
+    >>> wear = [[0.5, 0.5], [0, 1]]
+    >>> always_both = [[3, 3], [3, 3]]
+    >>> simulate(always_both, [[0, 6], [6, 9]], wear, wear, 4, 4, 5, horizon=3).mean
+    20.0
     """
     system, policy = read_with_policy(policy, C=C, P=P, Q=Q, R1=R1, R2=R2, R12=R12)
-    shape, factor = system.C.shape, read_alpha(alpha)
+    shape, (factor, horizon) = system.C.shape, _criterion(policy, alpha, horizon)
     totals, events, bias = _simulated(system, shape, policy, factor, horizon, start, runs, seed)
     return estimate(totals, events=events, bias=bias)
 
 
 @with_default_errstate
 def simulate_one_unit(
-    policy: Any,
-    C: Any,
-    P: Any,
-    R: Any,
-    alpha: float = 1,
-    horizon: Any = None,
+    policy: OneUnitPolicy | ArrayLike,
+    C: ArrayLike,
+    P: MatrixLike,
+    R: ArrayLike,
+    alpha: float | None = None,
+    horizon: ArrayLike | None = None,
     *,
-    start: int = 0,
+    start: int | str = 0,
     runs: int = 2_000,
     seed: int = 0,
 ) -> Estimate:
-    """The same for the model of ``solve_one_unit``, whose actions are 0 and 1."""
+    """Estimate the cost of a policy for one unit by simulation.
+
+    Parameters
+    ----------
+    policy : OneUnitPolicy or array_like
+        A result of ``solve_one_unit``, or the actions 0 and 1: one for each state, or one for each
+        period and state.
+    C, P, R : array_like
+        The model, as for ``solve_one_unit``.
+    alpha : float, optional
+        The discount factor for one period. By default it is that of the result, and 1 for an array
+        of actions.
+    horizon : int or array_like, optional
+        The last period, or the probability that each period is the last. By default it is that of
+        the result, and there is none for an array of actions.
+    start : int or str, optional
+        The first state. A number is a position, and text is a label.
+    runs : int, optional
+        The number of independent runs.
+    seed : int, optional
+        The seed of the random numbers.
+
+    Returns
+    -------
+    Estimate
+        The total cost or, with no discounting and no horizon, the average cost per period after a
+        warm-up.
+
+    Examples
+    --------
+    >>> found = simulate_one_unit([0, 1], [0, 6], [[0.5, 0.5], [0, 1]], R=3, runs=200)
+    >>> round(found.mean, 1)
+    1.0
+    """
     system, policy = read_with_policy(policy, C=C, P=P, R=R)
-    shape, factor = system.C.shape[:1], read_alpha(alpha)
+    shape, (factor, horizon) = system.C.shape[:1], _criterion(policy, alpha, horizon)
     totals, events, bias = _simulated(system, shape, policy, factor, horizon, start, runs, seed)
     return estimate(totals, events=events, bias=bias)
+
+
+def _criterion(
+    policy: object, alpha: float | None, horizon: ArrayLike | None
+) -> tuple[float, ArrayLike | None]:
+    """The discount factor and the horizon. Each defaults to that for which a result was solved."""
+    own_alpha, own_horizon = (
+        (policy.alpha, policy.horizon) if isinstance(policy, Decisions) else (1, None)
+    )
+    return read_alpha(
+        own_alpha if alpha is None else alpha
+    ), own_horizon if horizon is None else horizon
 
 
 def _simulated(
@@ -104,7 +184,8 @@ def _simulated(
     ``shape`` is that of the caller's C.
     """
     last_period = None if horizon is None else read_horizon(horizon)
-    actions, state = _read_actions(policy, system, shape, last_period), _read_start(start, shape)
+    actions = _read_actions(policy, system, shape, last_period)
+    state = _read_start(start, shape, system.states)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
     units = _Unit.of(system.A), _Unit.of(system.B)
@@ -170,15 +251,18 @@ def _unseen(system: System, rule: Any, visits: _Visits, longest: float, span: fl
 @dataclass(frozen=True, eq=False)
 class _Unit:
     leaving: Array
-    ladder: Array
-    """Row after row, i plus the distribution function of the state that follows i."""
+    cumulative: Array
+    """For each state i in turn, i plus the cumulative probabilities of the states that can follow.
+
+    One sorted array then serves to sample the next state from every i.
+    """
     targets: Any
-    """The state that each rung of the ladder leads to."""
+    """The next state for each entry of ``cumulative``."""
 
     @classmethod
     def of(cls, moves: Matrix) -> "_Unit":
-        leaving, (starts, ends, chances) = -moves.diagonal(), entries(moves * (moves > 0))
-        sums = np.append(0, np.cumsum(chances / leaving[starts]))
+        leaving, (starts, ends, probabilities) = -moves.diagonal(), entries(moves * (moves > 0))
+        sums = np.append(0, np.cumsum(probabilities / leaving[starts]))
         before, after = (sums[starts.searchsorted(starts, side)] for side in ("left", "right"))
         return cls(np.minimum(leaving, 1), starts + (sums[1:] - before) / (after - before), ends)
 
@@ -194,7 +278,7 @@ class _Unit:
 
     def moved(self, states: Any, generator: np.random.Generator) -> Any:
         heights = np.minimum(states + generator.random(states.size), np.nextafter(states + 1, 0))
-        return self.targets[self.ladder.searchsorted(heights, side="right")]
+        return self.targets[self.cumulative.searchsorted(heights, side="right")]
 
 
 def _totals(
@@ -249,17 +333,51 @@ def _read_actions(
             f"for this model and horizon, policy must have the shape "
             f"{' or '.join(map(str, shapes))}, but has the shape {actions.shape}"
         )
+    states = system.states[: len(shape)]
+    if isinstance(policy, Decisions):
+        _require_same_states(policy.states, states)
     known = "0, 1, 2 or 3" if len(shape) == 2 else "0 or 1"
-    require("policy", actions, np.isin(actions, range(2 ** len(shape))), known)
+    _require_actions(actions, np.isin(actions, range(2 ** len(shape))), known, states)
     chosen = actions.astype(np.int8).reshape(*actions.shape[: -len(shape)], *system.C.shape)
     allowed = np.choose(chosen, [cost < np.inf for cost in (system.C, *system.prices)])
-    require("policy", actions, allowed.reshape(actions.shape), "free of forbidden actions")
+    _require_actions(actions, allowed.reshape(actions.shape), "free of forbidden actions", states)
     return chosen
 
 
-def _read_start(start: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
-    state = np.atleast_1d(numbers("start", start, "nonnegative", ndim=len(shape) - 1))
+def _require_actions(actions: Any, holds: Any, quality: str, states: Sequence[States]) -> None:
+    periods: list[States] = [()] * (actions.ndim - len(states))
+    require_by_label("policy", actions, holds, quality, [*periods, *states])
+    require("policy", actions, holds, quality)
+
+
+def _require_same_states(solved: Sequence[States], given: Sequence[States]) -> None:
+    for own, other in zip(solved, given, strict=False):
+        for first, second in zip(map(str, own), map(str, other), strict=False):
+            if first != second:
+                raise DomainError(
+                    f"the policy has the state {first!r} where this model has {second!r}: give the "
+                    "model the order of policy.states, or solve it again"
+                )
+
+
+def _read_start(start: Any, shape: tuple[int, ...], states: Sequence[States]) -> tuple[int, ...]:
+    given = start
+    if isinstance(start, str):
+        given = _position(start, states[0])
+    elif isinstance(start, tuple | list) and len(start) == len(shape):
+        given = list(map(_position, start, states))
+    state = np.atleast_1d(numbers("start", given, "nonnegative", ndim=len(shape) - 1))
     if state.size != len(shape) or np.any(state % 1) or np.any(state >= shape):
-        first, last = state_name([0] * len(shape)), state_name([size - 1 for size in shape])
+        ends = [0] * len(shape), [size - 1 for size in shape]
+        first, last = (state_name(end, [(), ()]) for end in ends)
         raise DomainError(f"start must be a state from {first} to {last}, but is {start}")
     return (*map(int, state), 0)[:2]
+
+
+def _position(state: object, states: States) -> object:
+    if not isinstance(state, str):
+        return state
+    if state not in states:
+        remedy = f"a label such as {str(states[0])!r}, or a position" if states else "a position"
+        raise DomainError(f"start names the unknown state {state!r}: give {remedy}")
+    return states.index(state)

@@ -1,1 +1,1 @@
-"""Choices between renewals, with a time t left: the dynamic program for any lifetimes."""
+"""A dynamic program over the time left, for choices that start a lifetime of any distribution."""

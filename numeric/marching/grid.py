@@ -1,4 +1,4 @@
-"""Nested uniform grids, and integration against the laws of the lives.
+"""Nested uniform grids, and integration against the lifetime distributions.
 
 Each level spans an eighth of the next with the same number of cells, so that every time left is
 met at about the same relative resolution. Arrays have the levels, finest first, on their last axis
@@ -25,12 +25,12 @@ _gauss_rule = cache(np.polynomial.legendre.leggauss)
 @dataclass(frozen=True, eq=False)
 class Grid:
     nodes: Array
-    chances: Array
-    """For each life, G at the nodes: the discounted chance that it has ended, ∫ exp(−αx) dF."""
+    cdf: Array
+    """For each lifetime, G = ∫ exp(−αx) dF at the nodes: its discounted distribution function."""
     failed: Array
     """The mean of G over each cell."""
     running: Array
-    """The same of 1 − G, which keeps its digits where a cell is far longer than a life."""
+    """The mean of 1 − G, kept apart so as not to cancel where a cell is far longer than a life."""
 
     @classmethod
     def build(cls, problem: Problem, cells: int) -> "Grid":
@@ -62,7 +62,7 @@ class Grid:
     @cached_property
     def density(self) -> Array:
         """The mean slope of G over each cell."""
-        return np.diff(self.chances) / self.nodes[:, 1:2]
+        return np.diff(self.cdf) / self.nodes[:, 1:2]
 
     @property
     def cells(self) -> int:

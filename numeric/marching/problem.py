@@ -2,7 +2,7 @@
 
     Vₛ(t) = min over its choices of charge(t) + ∫₀ᵗ V_then(t − x) exp(−αx) dF(x),
 
-where F is the law of the life that the choice starts, and ``then`` the state when it ends.
+where F is the distribution of the lifetime that the choice starts, and ``then`` is the next state.
 """
 
 import math
@@ -44,7 +44,7 @@ class Problem:
 
     @property
     def levels(self) -> int:
-        """How many it takes for the finest to span at most RATIO times ``shortest``."""
+        """The number of levels at which the finest spans at most RATIO times ``shortest``."""
         return max(
             1, math.ceil((math.log(self.horizon) - math.log(self.shortest)) / math.log(RATIO))
         )

@@ -42,14 +42,14 @@ class Rule:
     ties: tuple[Stretch, ...]
     """Where another action may be the best, but for the margins of the thresholds."""
 
-    def error(self, *landmarks: float) -> float:
-        """Every true switch is this near to a threshold or to one of the landmarks."""
-        anywhere = (reach(tie, [*self.thresholds, *landmarks]) for tie in self.ties)
+    def error(self, *ends: float) -> float:
+        """Every true switch is this near to a threshold or to one of ``ends``."""
+        anywhere = (reach(tie, [*self.thresholds, *ends]) for tie in self.ties)
         return max([0.0, *self.errors, *anywhere])
 
     def wide_ties(self, rtol: float, horizon: float) -> tuple[Stretch, ...]:
-        landmarks = [0.0, *self.thresholds, horizon]
-        return tuple(s for s in self.ties if reach(s, landmarks) > rtol * (s[0] or horizon))
+        known = [0.0, *self.thresholds, horizon]
+        return tuple(s for s in self.ties if reach(s, known) > rtol * (s[0] or horizon))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,15 +124,15 @@ def solve(
 
 def _solved(problem: Problem, grid: Grid, rtol: float, coarser: list[_OnGrid]) -> _OnGrid:
     times = grid.joined(grid.nodes)
-    marks = np.searchsorted(times, grid.joined(grid.nodes[:, :: grid.cells // _SKETCH]))
+    sampled = np.searchsorted(times, grid.joined(grid.nodes[:, :: grid.cells // _SKETCH]))
     stretches: tuple[Stretch, ...] = ()
     states, sketches, unsure, before = [], [], [], None
     for k, table in enumerate(choice_costs(grid, problem)):
         if table is not before:
-            found, sketch = switches(times, table, problem.price, rtol / 2), table[:, marks]
+            found, sketch = switches(times, table, problem.price, rtol / 2), table[:, sampled]
             if len(coarser) == 2:
                 steps = np.diff([*(earlier.sketches[k] for earlier in coarser), sketch], axis=0)
-                stretches = doubts(times, table, found, marks, steps)
+                stretches = doubts(times, table, found, sampled, steps)
         states.append(found)
         sketches.append(sketch)
         unsure.append(stretches)

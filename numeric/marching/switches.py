@@ -54,11 +54,11 @@ def switches(times: Array, table: Array, price: float, shortest: float) -> Switc
 
 
 def doubts(
-    times: Array, table: Array, found: Switches, marks: Any, changes: Array
+    times: Array, table: Array, found: Switches, sampled: Any, changes: Array
 ) -> tuple[Stretch, ...]:
     """Where another action than the one ``found`` is cheaper, or may be.
 
-    ``changes`` holds what the last two halvings of the cells did to ``table`` at ``marks``.
+    ``changes`` holds what the last two halvings of the cells did to ``table`` at ``sampled``.
     """
     stretches = [np.empty((0, 2))]
     for (low, high), action in zip(
@@ -68,12 +68,14 @@ def doubts(
         nodes, others = slice(max(first - 2, 0), last + 2), np.arange(len(table)) != action
         gaps = table[others, nodes]
         gaps -= table[action, nodes]
-        at_marks = error_estimate(*(changes[:, others] - changes[:, [action]]))
-        at_marks += VALUE_ROUNDING * np.maximum(table[action, marks], table[:, marks][others])
-        for run in _close_calls(gaps, at_marks.max(axis=1, keepdims=True)):
+        sampled_error = error_estimate(*(changes[:, others] - changes[:, [action]]))
+        sampled_error += VALUE_ROUNDING * np.maximum(
+            table[action, sampled], table[:, sampled][others]
+        )
+        for run in _close_calls(gaps, sampled_error.max(axis=1, keepdims=True)):
             near, close = times[nodes][run], gaps[:, run]
-            error = np.array([np.interp(near, times[marks], row) for row in at_marks])
-            # Twice what a parabola can dip between two nodes.
+            error = np.array([np.interp(near, times[sampled], row) for row in sampled_error])
+            # A gap may dip between two nodes. Allow twice the dip of a parabola through three.
             widths = np.diff(near)
             error[:, 1:-1] += np.abs(np.diff(np.diff(close) / widths)) * (widths[1:] / 4)
             unclear = np.clip(not_clear(near, close - error), low, high)
@@ -94,7 +96,7 @@ def _close_calls(gaps: Array, error: Array) -> list[slice]:
 
 
 def error_estimate(earlier_change: Any, last_change: Any) -> Any:
-    """The earlier change guards against a last one that is small by chance."""
+    """The earlier change guards against a last one that is small by accident."""
     return np.maximum(3 * np.abs(last_change), np.abs(earlier_change))
 
 

@@ -65,7 +65,7 @@ def choice_costs(grid: Grid, problem: Problem) -> Iterator[Array]:
                 if then is not None and then != state:
                     increments, bulge = solved[then].spectra(first)
                     product = failed[life, first:] * increments + density[life, first:] * bulge
-                    row += solved[then].values[0, 0] * grid.chances[life, first:]
+                    row += solved[then].values[0, 0] * grid.cdf[life, first:]
                     row[:, 1:] += from_spectrum(product)
             loops = {k: choice.life for k, choice in enumerate(choices) if choice.then == state}
             before, (values, bulges) = values, _least(grid, table, loops, problem.price)
@@ -97,7 +97,7 @@ def _least(grid: Grid, table: Array, loops: dict[int, int], price: float) -> tup
         if level:
             grid.hand_up(level, values, bulges)
         if loops:
-            charges = table[rows, level, 1:] - start * (1 - grid.chances[lives, level, 1:])
+            charges = table[rows, level, 1:] - start * (1 - grid.cdf[lives, level, 1:])
             charges += from_spectrum(spectrum(grid.density[lives, level]) * spectrum(bulges[level]))
             known = grid.cells // RATIO if level else 0
             regrets, action = _march(grid.running[lives, level], charges, own, known, action, price)

@@ -12,7 +12,7 @@ MOST_PARALLEL = 100
 
 @dataclass(frozen=True)
 class Costs:
-    """K for each unit, L for each replacement, and C for each unit of idle time."""
+    """The costs: K for each unit, L for each replacement, and C for each unit of idle time."""
 
     K: float
     L: float
@@ -29,7 +29,7 @@ class Costs:
 
 
 def read_stock(n: Any) -> float:
-    """A whole number of units on hand, or infinity."""
+    """The number of units on hand, which is an integer or infinity."""
     if number("n", n, "nonnegative", infinite=True) == math.inf:
         return math.inf
     return whole("n", n, most=MOST_STOCK)

@@ -28,7 +28,7 @@ class Case:
     """A solved instance, for a finite stock."""
 
     policy: GridPolicy
-    law: Lifetime
+    life: Lifetime
     m: int = 2
 
     @property
@@ -41,7 +41,7 @@ class Case:
 
     @cached_property
     def failed(self) -> Array:
-        return self.law.cdf(self.times)
+        return self.life.cdf(self.times)
 
     def integral(self, values: Array) -> Array:
         return scipy.integrate.cumulative_simpson(values, x=self.times, initial=0)
@@ -71,12 +71,12 @@ def theorem_2(case: Case) -> Iterator[bool]:
 
 def theorem_3(case: Case) -> Iterator[bool]:
     """One unit is best above x₁* while K/(L + K) ≥ F + F∗F + …, with min(m, n) − 1 terms."""
-    chance, total = case.failed, np.zeros_like(case.failed)
+    convolution, total = case.failed, np.zeros_like(case.failed)
     for n, rule in list(case.stocks())[1:]:
         if n <= case.m:
-            total = total + chance
-            middles = (chance[:-1] + chance[1:]) / 2
-            chance = np.r_[0, np.convolve(middles, np.diff(case.failed))[:_CELLS]]
+            total = total + convolution
+            middles = (convolution[:-1] + convolution[1:]) / 2
+            convolution = np.r_[0, np.convolve(middles, np.diff(case.failed))[:_CELLS]]
         few_failures = total * (1 + _MARGIN) <= case.costs.K / case.costs.price(1)
         covered = case.times[few_failures & (case.times > case.threshold(1) * (1 + _MARGIN))]
         if covered.size:
@@ -99,7 +99,7 @@ def theorem_5(case: Case) -> Iterator[bool]:
 def theorem_6(case: Case) -> Iterator[bool]:
     """For m = 2 and a horizon far beyond n lives, L against C∫(1 − F)² decides the action."""
     costs = case.costs
-    if costs.C * case.law.mean() <= costs.price(1):
+    if costs.C * case.life.mean() <= costs.price(1):
         return
     overlap = costs.C * case.integral((1 - case.failed) ** 2)[-1]
     for n, rule in list(case.stocks())[1:]:
@@ -119,7 +119,8 @@ def lemma_1(fewer: GridPolicy, more: GridPolicy) -> bool:
 def _stays_best(case: Case, units: int, reach: float) -> Iterator[bool]:
     """By parts, the theorems bound the loss of lead by C∫ (G(t) − H(t) + H(y)) dt over (y, x).
 
-    G is the law of the time up under the action that leads at y, and H that under the other.
+    G and H are the distribution functions of the time up under the action that leads at y and under
+    the other.
     """
     policy, other = case.policy, 3 - units
     if case.m != 2 or policy.n < 2:

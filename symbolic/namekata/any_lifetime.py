@@ -22,7 +22,7 @@ from ..distributions import Law
 from ..proving.tidying import tidy
 from ..results import Formula, equal
 from ..stable import namekata as stable
-from .model import LEAVE, law_of, price, running_time, saving, within_support
+from .model import LEAVE, distribution_of, price, running_time, saving, within_support
 from .paper import COSTS, PAPER, C, L, t, x
 
 n = Symbol("n", integer=True, nonnegative=True)
@@ -33,9 +33,9 @@ e1, e2 = symbols("e1 e2", real=True)
 def T_F(lifetime: Any = None) -> Formula:
     """Expected length of the part of a unit's lifetime that lies beyond the time left."""
     d = Derivation(PAPER.at("Theorem 1"))
-    law = law_of(d, lifetime)
+    life = distribution_of(d, lifetime)
     name = Function("T_F")(x)
-    beyond = Integral((t - x) * law.density(t), (t, within_support(law), law.upper))
+    beyond = Integral((t - x) * life.density(t), (t, within_support(life), life.upper))
     return d.result(name, d.evaluate("By definition", beyond, name, form=_by_upper_tail), (x,))
 
 
@@ -43,11 +43,11 @@ def T_F(lifetime: Any = None) -> Formula:
 def V1(lifetime: Any = None) -> Formula:
     """Least expected cost with one unit on hand."""
     d = Derivation(PAPER.at("Theorem 1"))
-    law = law_of(d, lifetime)
+    life = distribution_of(d, lifetime)
     name = Function("V1")(x)
-    saving(d, 1, law)
+    saving(d, 1, life)
     saved = d.steps[-1].equation
-    least = Min(LEAVE, LEAVE - saved.lhs.subs(x, within_support(law)))
+    least = Min(LEAVE, LEAVE - saved.lhs.subs(x, within_support(life)))
     cheaper = d.premise(
         "The least cost is the cheaper of leaving and replacing", equal(name, least)
     )
@@ -59,13 +59,13 @@ def V1(lifetime: Any = None) -> Formula:
 def h_limit(lifetime: Any = None) -> Formula:
     """Extra cost of using two units one by one instead of as a pair, as the time left grows."""
     d = Derivation(PAPER.at("Theorem 6 and §4"))
-    law = law_of(d, lifetime)
-    single, pair = _net_costs(d, law)
+    life = distribution_of(d, lifetime)
+    single, pair = _net_costs(d, life)
     name = Symbol("h_oo")
     limit = d.evaluate(
         "Subtracting one pair from two single replacements gives", 2 * single - pair, name
     )
-    d.compare(limit, printed=L - C * Integral(law.survival(t) ** 2, (t, 0, law.upper)))
+    d.compare(limit, printed=L - C * Integral(life.survival(t) ** 2, (t, 0, life.upper)))
     return d.result(name, limit, COSTS)
 
 
@@ -73,8 +73,8 @@ def h_limit(lifetime: Any = None) -> Formula:
 def v_n(lifetime: Any = None) -> Formula:
     """The limit of Vₙ(x) − Cx as the time left grows, which is minus what n units save."""
     d = Derivation(PAPER.at("Theorem 6 and appendix"))
-    law = law_of(d, lifetime, also_reserved=[n, e1, e2])
-    single, pair = _net_costs(d, law)
+    life = distribution_of(d, lifetime, also_reserved=[n, e1, e2])
+    single, pair = _net_costs(d, life)
     w, name = Function("w"), Function("v")(n)
     d.cite(
         "Write w(n) for the limit. Dominated convergence in the optimality equation gives a "
@@ -91,11 +91,11 @@ def v_n(lifetime: Any = None) -> Formula:
     return d.result(name, limit, (n, *COSTS), where={e1: single})
 
 
-def _net_costs(d: Derivation, law: Law) -> list[Expr]:
+def _net_costs(d: Derivation, life: Law) -> list[Expr]:
     return [
         d.evaluate(
             f"When time is ample, the price of {what} less the idle cost that it averts is",
-            price(units) - C * running_time(units, law),
+            price(units) - C * running_time(units, life),
             name,
         )
         for units, what, name in ((1, "one unit", e1), (2, "a pair", e2))

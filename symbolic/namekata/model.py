@@ -15,14 +15,14 @@ Pieces = Sequence[tuple[Expr, Expr]]
 
 LEAVE = C * x
 """Cost of leaving the system down until the end. By (2.2) it is V₀."""
-EXPONENTIAL_LAW = exponential(lam)
+EXPONENTIAL_LIFE = exponential(lam)
 NOTHING_LEFT: Pieces = ((S.Zero, LEAVE),)
 
 
-def law_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -> Law:
+def distribution_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -> Law:
     """The caller's lifetime, or the exponential one of §4."""
     if lifetime is None:
-        return EXPONENTIAL_LAW
+        return EXPONENTIAL_LIFE
     return d.lifetime(
         lifetime, (*COSTS, t, x, x1, *also_reserved), within_support=True, must_fail=True
     )
@@ -36,39 +36,39 @@ def price(units: int) -> Expr:
     return L + units * K
 
 
-def system_density(units: int, law: Law, age: Expr) -> Expr:
+def system_density(units: int, life: Law, age: Expr) -> Expr:
     """Density of the life of new units in parallel, which is the longest of their lives."""
-    return units * law.cdf(age) ** (units - 1) * law.density(age)
+    return units * life.cdf(age) ** (units - 1) * life.density(age)
 
 
-def replace(units: int, law: Law, afterwards: Pieces) -> Expr:
+def replace(units: int, life: Law, afterwards: Pieces) -> Expr:
     """Cost of replacing ``units`` now, when the next breakdown costs ``afterwards``.
 
     The integral runs over t, the time that is left at that breakdown.
     """
     ends = [*(start for start, _ in afterwards[1:]), x]
     parts = (
-        Integral(piece.subs(x, t) * system_density(units, law, x - t), (t, start, end))
+        Integral(piece.subs(x, t) * system_density(units, life, x - t), (t, start, end))
         for (start, piece), end in zip(afterwards, ends, strict=True)
     )
     return price(units) + Add(*parts)
 
 
-def running_time(units: int, law: Law) -> Expr:
+def running_time(units: int, life: Law) -> Expr:
     """Mean time for which new units in parallel keep the system up."""
-    return Integral(1 - law.cdf(t) ** units, (t, 0, law.upper))
+    return Integral(1 - life.cdf(t) ** units, (t, 0, life.upper))
 
 
-def saving(d: Derivation, units: int, law: Law) -> Expr:
+def saving(d: Derivation, units: int, life: Law) -> Expr:
     """What a last replacement of ``units`` saves over leaving, for x within the support."""
     reason = f"Compared with leaving the system down, a last replacement of {in_words(units)} saves"
     name = Function(f"g{units}")(x)
-    if _is_elementary(law):
-        return d.evaluate(reason, LEAVE - replace(units, law, NOTHING_LEFT), name)
-    failed, idle = law.cdf(t) ** units, LEAVE.subs(x, x - t)
+    if _is_elementary(life):
+        return d.evaluate(reason, LEAVE - replace(units, life, NOTHING_LEFT), name)
+    failed, idle = life.cdf(t) ** units, LEAVE.subs(x, x - t)
     d.prove(
         "Integrate the idle cost by parts. The end terms are zero, and",
-        equal(Derivative(idle * failed, t), idle * system_density(units, law, t) - C * failed),
+        equal(Derivative(idle * failed, t), idle * system_density(units, life, t) - C * failed),
     )
     return d.evaluate(reason, C * Integral(1 - failed, (t, 0, x)) - price(units), name)
 
@@ -83,13 +83,13 @@ def with_threshold_in_exponents(expr: Expr, value: Expr) -> Expr:
     return expr.replace(exp, split)
 
 
-def within_support(law: Law) -> Expr:
+def within_support(life: Law) -> Expr:
     """The time left, or the longest life if that is shorter."""
-    return x if law.upper is oo else Min(x, law.upper)
+    return x if life.upper is oo else Min(x, life.upper)
 
 
-def _is_elementary(law: Law) -> bool:
+def _is_elementary(life: Law) -> bool:
     """Whether the survival function is made of polynomials and plain exponentials."""
-    survival = law.survival(t)
+    survival = life.survival(t)
     linear = all(not call.args[0].diff(t).has(t) for call in survival.atoms(exp))
     return linear and bool(survival.replace(exp, lambda _: S.One).is_polynomial(t))

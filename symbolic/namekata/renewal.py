@@ -12,7 +12,7 @@ from sympy import Add, Expr, Function, Integral, Matrix, S, Symbol, collect, exp
 from ..deriving import Derivation
 from ..proving.transforms import inverse_laplace
 from ..results import equal
-from .model import EXPONENTIAL_LAW, price, system_density
+from .model import EXPONENTIAL_LIFE, price, system_density
 from .paper import t
 
 u = Symbol("u", positive=True)
@@ -50,7 +50,7 @@ def regret_of_one(d: Derivation) -> Expr:
 
 def _cost(action: int, units: int, value: Expr) -> Expr:
     forcing = Add(*(weight * exp(-rate * u) for rate, weight in _forcing(action, units).items()))
-    density = system_density(action, EXPONENTIAL_LAW, u - t)
+    density = system_density(action, EXPONENTIAL_LIFE, u - t)
     return forcing + Integral(value.subs(u, t) * density, (t, 0, u))
 
 
@@ -78,7 +78,7 @@ def _forcing(action: int, units: int) -> dict[Expr, Expr]:
 
 def _density(units: int) -> dict[Expr, Expr]:
     """The density of the time up, as the weight of each rate of decay."""
-    terms = Add.make_args(expand(system_density(units, EXPONENTIAL_LAW, u)))
+    terms = Add.make_args(expand(system_density(units, EXPONENTIAL_LIFE, u)))
     return {-term.diff(u) / term: term.subs(u, 0) for term in terms}
 
 

@@ -12,7 +12,7 @@ from ..deriving import Derivation, derivation
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, at_most, equal, less, turns_positive
 from ..stable import namekata as stable
-from .model import EXPONENTIAL_LAW, saving
+from .model import EXPONENTIAL_LIFE, saving
 from .paper import (
     EXPONENTIAL,
     ONE_COMES_FIRST,
@@ -60,7 +60,7 @@ def x_peak() -> Formula:
 def K_bar() -> Formula:
     """The unit price below which replacing both units on hand is best for some time left."""
     d = Derivation(PAPER.at("§4, corrected"), given=[2 * lam * L <= C])
-    gain, p = saving(d, 1, EXPONENTIAL_LAW), Symbol("p", nonnegative=True)
+    gain, p = saving(d, 1, EXPONENTIAL_LIFE), Symbol("p", nonnegative=True)
     price = d.solve(
         "The saving is zero at x₁*, which gives K in terms of x₁*",
         equal(gain.subs(x, x1), 0),

@@ -22,7 +22,7 @@ from ..distributions import Law
 from ..results import DerivationError, Formula, equal
 from ..stable import namekata as stable
 from .errata import SWAPPED_X2, X2_SWAPPED
-from .model import EXPONENTIAL_LAW, law_of, price, running_time, saving
+from .model import EXPONENTIAL_LIFE, distribution_of, price, running_time, saving
 from .paper import COSTS, PAPER, C, K, L, lam, x
 
 MOST_UNITS = 12
@@ -52,41 +52,41 @@ def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
     return _threshold("Theorem 1, remark", int(j), lifetime)
 
 
-def last_replacement(d: Derivation, units: int, law: Law) -> tuple[Expr, Basic]:
+def last_replacement(d: Derivation, units: int, life: Law) -> tuple[Expr, Basic]:
     """The saving of a last replacement, and the condition under which it ever turns positive."""
-    gain = saving(d, units, law)
+    gain = saving(d, units, life)
     reason = (
         "The saving is negative at 0 and strictly increasing, since its derivative is C times the "
         "probability that the system is up"
     )
-    if law is EXPONENTIAL_LAW:
+    if life is EXPONENTIAL_LIFE:
         most = d.evaluate(
             f"{reason}. So it has a zero if and only if this limit is positive",
             Limit(gain, x, oo),
             form=expand,
         )
         return gain, price(units) < most + price(units)
-    d.prove(reason, equal(Derivative(gain, x), C * (1 - law.cdf(x) ** units)))
+    d.prove(reason, equal(Derivative(gain, x), C * (1 - life.cdf(x) ** units)))
     mean = d.evaluate(
         "It has a zero if and only if the price is less than C times the mean time up, which is",
-        running_time(units, law),
+        running_time(units, life),
     )
     return gain, price(units) < C * mean
 
 
-def break_even(d: Derivation, gain: Expr, law: Law, name: Symbol) -> Expr:
+def break_even(d: Derivation, gain: Expr, life: Law, name: Symbol) -> Expr:
     """The root of the saving, for any distribution."""
-    return d.solve(_AT_THRESHOLD, equal(gain, 0), x, (0, law.upper), name=name)
+    return d.solve(_AT_THRESHOLD, equal(gain, 0), x, (0, life.upper), name=name)
 
 
 def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
     d = Derivation(PAPER.at(place))
-    law = law_of(d, lifetime)
+    life = distribution_of(d, lifetime)
     name = Symbol(f"x{units}_star", positive=True)
-    gain, pays = last_replacement(d, units, law)
+    gain, pays = last_replacement(d, units, life)
     d.finite_if(pays)
     if lifetime is not None:
-        return d.result(name, break_even(d, gain, law, name), COSTS)
+        return d.result(name, break_even(d, gain, life, name), COSTS)
     if units == 1:
         found = d.solve(_AT_THRESHOLD, equal(gain, 0), x, form=_by_share, name=name)
     else:
@@ -100,7 +100,7 @@ def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = Non
 
 def _by_failure_probability(d: Derivation, units: int, gain: Expr, name: Symbol) -> Expr:
     reason = "Let p be the probability that a unit fails within the time left"
-    age = d.solve(reason, equal(EXPONENTIAL_LAW.cdf(x), p), x, given=[p < 1], form=_by_share)
+    age = d.solve(reason, equal(EXPONENTIAL_LIFE.cdf(x), p), x, given=[p < 1], form=_by_share)
     polynomial = _by_price(lam * gain.subs(x, age) / C, units, expand)
     d.prove("In p the saving is a polynomial", equal(Subs(gain, x, age), C / lam * polynomial))
     probability = d.solve(

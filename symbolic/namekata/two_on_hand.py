@@ -22,10 +22,10 @@ from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal
 from ..stable import namekata as stable
 from .model import (
-    EXPONENTIAL_LAW,
+    EXPONENTIAL_LIFE,
     LEAVE,
     NOTHING_LEFT,
-    law_of,
+    distribution_of,
     replace,
     with_threshold_in_exponents,
 )
@@ -54,7 +54,7 @@ def V2() -> Formula:
     d = Derivation(PAPER.at("§4"))
     one, two = (
         d.evaluate(
-            f"Replacing {what} for the last time costs", replace(j, EXPONENTIAL_LAW, NOTHING_LEFT)
+            f"Replacing {what} for the last time costs", replace(j, EXPONENTIAL_LIFE, NOTHING_LEFT)
         )
         for j, what in ((1, "one unit"), (2, "two units"))
     )
@@ -100,22 +100,22 @@ def exponential_gap(d: Derivation) -> Expr:
 def one_less_both(d: Derivation) -> Expr:
     last = d.evaluate(
         "Below x₁* one unit on hand costs Cx, and above it the cost is",
-        replace(1, EXPONENTIAL_LAW, NOTHING_LEFT),
+        replace(1, EXPONENTIAL_LIFE, NOTHING_LEFT),
         Function("V1")(x),
     )
-    with_v1 = replace(1, EXPONENTIAL_LAW, (*NOTHING_LEFT, (x1, last)))
+    with_v1 = replace(1, EXPONENTIAL_LIFE, (*NOTHING_LEFT, (x1, last)))
     return d.evaluate(
         "With t for the time left at the next breakdown, the extra cost of keeping one unit is",
-        with_v1 - replace(2, EXPONENTIAL_LAW, NOTHING_LEFT),
+        with_v1 - replace(2, EXPONENTIAL_LIFE, NOTHING_LEFT),
         name=H,
     )
 
 
 def _for_any_lifetime(d: Derivation, lifetime: Any) -> Formula:
-    law = law_of(d, lifetime)
-    gain, pays = last_replacement(d, 1, law)
+    life = distribution_of(d, lifetime)
+    gain, pays = last_replacement(d, 1, life)
     d.assume(pays)
-    first = break_even(d, gain, law, x1)
+    first = break_even(d, gain, life, x1)
     F, age = Function("F"), Symbol("u", positive=True)
     kept = C * Integral(1 - F(age), (age, x1, t))
     d.prove(
@@ -123,9 +123,9 @@ def _for_any_lifetime(d: Derivation, lifetime: Any) -> Formula:
         "equation by parts",
         equal(Derivative(kept * F(x - t), t), C * (1 - F(t)) * F(x - t) + kept * F(x - t).diff(t)),
     )
-    life = for_every_age(law)
-    pairing = Integral(life.survival(t) * life.cdf(t), (t, 0, x))
-    keeping = Integral(life.survival(t) * life.cdf(x - t), (t, x1, x))
+    every_age = for_every_age(life)
+    pairing = Integral(every_age.survival(t) * every_age.cdf(t), (t, 0, x))
+    keeping = Integral(every_age.survival(t) * every_age.cdf(x - t), (t, x1, x))
     by_parts = d.cite(
         "The end terms are zero. The first remaining integral is the time up that a second unit "
         "adds in parallel, and the second is the time that it adds when kept",

@@ -10,7 +10,7 @@ from ..results import Formula, at_most, equal, less
 from ..stable import namekata as stable
 from .first_switch import first_switch
 from .model import (
-    EXPONENTIAL_LAW,
+    EXPONENTIAL_LIFE,
     LEAVE,
     NOTHING_LEFT,
     price,
@@ -75,7 +75,7 @@ def x12_star_star(lifetime: Any = None) -> Formula:
     d = _unlimited("Region B")
     d.assume(ONE_COMES_FIRST)
     d.finite_if(K < L)
-    replacing = (replace(units, EXPONENTIAL_LAW, ((0, V),)) for units in (1, 2))
+    replacing = (replace(units, EXPONENTIAL_LIFE, ((0, V),)) for units in (1, 2))
     d.premise(
         "With t for the time left at the next breakdown, the optimality equation is",
         equal(V, Min(LEAVE, *replacing, evaluate=False)),
@@ -86,7 +86,7 @@ def x12_star_star(lifetime: Any = None) -> Formula:
     d.prove("Its slope is less than that of leaving", less(single.diff(x), C))
     raw = d.evaluate(
         "On that stretch, replacing two units once instead has the regret",
-        replace(2, EXPONENTIAL_LAW, (*NOTHING_LEFT, (x1, single))) - single,
+        replace(2, EXPONENTIAL_LIFE, (*NOTHING_LEFT, (x1, single))) - single,
         Function("r")(x),
     )
     form = gathered(with_threshold_in_exponents(raw, first))
@@ -138,14 +138,14 @@ def V_C() -> Formula:
     """Least expected cost with unlimited units in Region C, above x₂*."""
     d = _unlimited("Region C")
     solution = _two_at_a_time(d)
-    one = replace(1, EXPONENTIAL_LAW, NOTHING_LEFT) - LEAVE
+    one = replace(1, EXPONENTIAL_LIFE, NOTHING_LEFT) - LEAVE
     regret = d.evaluate("While leaving is best, the regret of one unit is", one)
     d.assume(~ONE_COMES_FIRST)
     d.use("Two units are the first to beat leaving, at", x2_star())
     slope = d.rewrite(
         "That gives r₀, and just above the threshold the slope of V is",
         factor(solution.diff(u).subs(u, 0)).subs(r0, regret.subs(x, x2)),
-        C * EXPONENTIAL_LAW.cdf(x2) ** 2,
+        C * EXPONENTIAL_LIFE.cdf(x2) ** 2,
         by=[x2_star().equation],
     )
     return _last_piece(d, solution, LEAVE.subs(x, x2), slope, [x2_star()])
@@ -183,7 +183,7 @@ def _unlimited(place: str) -> Derivation:
 
 def _one_at_a_time(d: Derivation, first: Expr) -> Expr:
     """V above x₁* while one unit is optimal. ``first`` is the value of x₁*."""
-    below = Integral(C * t * system_density(1, EXPONENTIAL_LAW, x1 + u - t), (t, 0, x1))
+    below = Integral(C * t * system_density(1, EXPONENTIAL_LIFE, x1 + u - t), (t, 0, x1))
     decay, W = exp(-lam * u), Function("W1")(u)
     raw = d.evaluate(
         "Let x = x₁* + u. If the next breakdown comes with less than x₁* left, the system is left "
@@ -193,7 +193,7 @@ def _one_at_a_time(d: Derivation, first: Expr) -> Expr:
     weight = with_threshold_in_exponents(raw / decay, first).expand()
     reason = "With the value of exp(λx₁*), that becomes"
     idle = d.rewrite(reason, raw, tidy(weight) * decay, by=[equal(x1, first)])
-    later = Integral(W.subs(u, t) * system_density(1, EXPONENTIAL_LAW, u - t), (t, 0, u))
+    later = Integral(W.subs(u, t) * system_density(1, EXPONENTIAL_LIFE, u - t), (t, 0, u))
     equation = d.premise(
         "Write W₁(u) for V(x₁* + u). While one unit is optimal, the optimality equation becomes",
         equal(W, price(1) + idle + later),

@@ -80,10 +80,10 @@ def any_system(seed, largest=8):
 
 
 def banded(size, steps, first=0):
-    """A unit that moves by first, first + 1, … states with these chances."""
+    """A unit that moves by first, first + 1, … states with these probabilities."""
     matrix, states = np.zeros((size, size)), np.arange(size)
-    for step, chance in enumerate(steps, start=first):
-        np.add.at(matrix, (states, np.clip(states + step, 0, size - 1)), chance)
+    for step, probability in enumerate(steps, start=first):
+        np.add.at(matrix, (states, np.clip(states + step, 0, size - 1)), probability)
     return matrix
 
 

@@ -136,7 +136,7 @@ def test_the_unit_of_money_does_not_matter(money, alpha):
 
 
 @pytest.mark.parametrize("recovers", [0, 1])
-def test_wear_with_a_chance_of_one_in_a_billion(recovers):
+def test_wear_with_a_probability_of_one_in_a_billion(recovers):
     p = Fraction(1, 10**9)
     P = [[1 - 2 * p, 2 * p, 0], [recovers * p, 1 - (1 + recovers) * p, p], [0, 0, 1]]
     C = [[Fraction(i * i + 2 * r, 100) for r in range(3)] for i in range(3)]
@@ -155,12 +155,12 @@ def test_free_running_costs_exactly_nothing():
 @pytest.mark.parametrize("seed", range(15))
 def test_horizons_agree_with_the_product_chain(seed, any_system, product_chain):
     system, generator = any_system(seed), np.random.default_rng(seed)
-    chain, chances = product_chain(**system), generator.dirichlet(np.ones(7))
-    goes_on = [1 - chances[n] / chances[n:].sum() for n in range(7)]
+    chain, probabilities = product_chain(**system), generator.dirichlet(np.ones(7))
+    goes_on = [1 - probabilities[n] / probabilities[n:].sum() for n in range(7)]
     for criterion, factors in (
         ({"horizon": 0}, [0]),
         ({"horizon": 9, "alpha": 0.8}, [0.8] * 10),
-        ({"horizon": chances}, goes_on),
+        ({"horizon": probabilities}, goes_on),
         ({"horizon": [0, 0, 1, 0]}, [1, 1, 0, 0]),
     ):
         found = solve_dp(**system, **criterion)
@@ -178,8 +178,11 @@ def test_a_horizon_on_factors_that_are_multiplied_as_sparse_matrices(banded):
 
 
 def test_a_geometric_horizon_is_discounting():
-    chances = 0.1 * 0.9 ** np.arange(400)
-    found, discounted = solve_dp(**example(), horizon=chances), solve_dp(**example(), alpha=0.9)
+    probabilities = 0.1 * 0.9 ** np.arange(400)
+    found, discounted = (
+        solve_dp(**example(), horizon=probabilities),
+        solve_dp(**example(), alpha=0.9),
+    )
     assert found.value[0] == pytest.approx(discounted.value, rel=1e-10)
     assert np.array_equal(found.r_star_of_i[0], discounted.r_star_of_i)
     assert (found.i_star[0], found.r_star[0], found.i_star[-1]) == (3, 2, np.inf)
@@ -275,7 +278,7 @@ def changed(name, index, value):
         ({"R2": -1.0}, "R2 must be nonnegative"),
         ({"R12": "30"}, "R12 must hold real numbers"),
         ({"alpha": 1.1}, "from 0 to 1"),
-        ({"horizon": 2.5}, "whole number"),
+        ({"horizon": 2.5}, "an integer"),
         ({"horizon": [0.5, 0.4]}, "sum to 0.9"),
         ({"horizon": [1.5, -0.5]}, r"horizon\[1\] = -0.5"),
         ({"horizon": [[1]]}, "shape"),

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 
 from symrenew.numeric import DomainError, chang_tcha
 
@@ -58,3 +59,51 @@ def test_other_labels_and_an_unclear_new_state_are_refused():
         chang_tcha.solve_one_unit(
             C.sort_index(), pd.DataFrame(np.full((4, 4), 0.25), NAMES, NAMES), 9e6
         )
+
+
+def test_a_result_keeps_and_shows_the_labels():
+    found = chang_tcha.solve_one_unit(C.sort_index(), P, 9e6, alpha=0.9)
+    assert found.states == (tuple(NAMES),)
+    assert "V(new)" in repr(found)
+    assert "bad–failed" in repr(found)
+    assert [tick.get_text() for tick in found.plot(Figure().subplots()).get_xticklabels()] == NAMES
+    pair = chang_tcha.solve_dp(np.add.outer(C.to_numpy(), [0, 1]), P, np.eye(2), 9e6, 9e6, 1e7, 0.9)
+    assert pair.states == (tuple(NAMES), ())
+    assert "i* = worn" in repr(pair)
+    assert PLAIN.states == ((),)
+
+
+def test_a_simulation_starts_at_a_label():
+    by_label, by_position = (
+        chang_tcha.simulate_one_unit(PLAIN, C, P, 9e6, 0.5, start=start, runs=20)
+        for start in ("bad", 2)
+    )
+    assert by_label == by_position
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"C": C.where(C != 5e6).sort_index()}, r"C\['bad'\] = nan"),
+        ({"R": C - 1}, r"R\['new'\] = -1"),
+        ({"P": P.replace(0.6, 0.7)}, r"P\['worn'\] sums to 1.1"),
+        ({"P": P.replace(0.3, -0.3)}, r"P\['worn', 'bad'\] = -0.3"),
+        ({"C": C.replace(3e7, np.inf), "R": np.inf}, "forbidden in the state 'failed'"),
+        ({"C": C.replace(3e7, np.inf), "policy": [0, 0, 1, 0]}, r"policy\['failed'\] = 0"),
+        ({"start": "old"}, "unknown state 'old': give a label such as 'new'"),
+        (
+            {"C": C.to_list(), "P": P.iloc[[0, 2, 1, 3], [0, 2, 1, 3]]},
+            "'worn' where this model has 'bad'",
+        ),
+    ],
+)
+def test_errors_name_the_label(change, message):
+    arguments = {"policy": chang_tcha.solve_one_unit(C, P, 9e6), "C": C, "P": P, "R": 9e6}
+    with pytest.raises(DomainError, match=message):
+        chang_tcha.simulate_one_unit(**arguments | change)
+
+
+def test_breaches_name_the_label():
+    costs = pd.DataFrame({"up": C.replace(5e6, 0), "down": C + 1})
+    (breach,) = chang_tcha.solve_dp(costs, P, np.eye(2), 9e6, 9e6, 1e7, 0.9).breaches
+    assert breach == "Condition 1: C['bad', 'up'] = 0 is below C['worn', 'up'] = 2000000"

@@ -15,12 +15,12 @@ WALK = {1: 0.01, -1: 0.005}
 
 
 def unit(size, steps):
-    """Moves by these steps with these chances. Powers of two make each row sum to exactly 1."""
+    """Each step has its probability. Powers of two make each row sum to exactly 1."""
     states, moves = np.arange(size), sparse.csr_array((size, size))
-    for step, chance in steps.items():
-        chances = np.round(np.full(size, chance) * 2.0**45) / 2.0**45
+    for step, probability in steps.items():
+        probabilities = np.round(np.full(size, probability) * 2.0**45) / 2.0**45
         moves += sparse.csr_array(
-            (chances, (states, (states + step).clip(0, size - 1))), moves.shape
+            (probabilities, (states, (states + step).clip(0, size - 1))), moves.shape
         )
     return moves + sparse.diags_array(1 - moves.sum(axis=1))
 
@@ -181,8 +181,8 @@ def test_a_fault_in_a_long_sparse_unit_is_named():
     assert solve_dp(**system_of(wear, np.eye(1), 5.0), alpha=0.5).breaches == (
         "Condition 3: P[6400, 6391:] sums to 0.5, below the 1 of P[6399, 6391:]",
     )
-    for chance, message in (-1, "= -1"), (np.nan, "= nan"), (0.6, "sums to 1.1"):
-        wear[6400, 6390] = chance
+    for probability, message in (-1, "= -1"), (np.nan, "= nan"), (0.6, "sums to 1.1"):
+        wear[6400, 6390] = probability
         with pytest.raises(DomainError, match=rf"P\[6400(, 6390)?\] {message}"):
             solve_dp(**system_of(wear, np.eye(1), 5.0))
     with pytest.raises(DomainError, match="P must hold real numbers"):

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib import cycler, rc_context
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from symrenew.numeric import DomainError
-from symrenew.numeric.chang_tcha import example, solve_dp
+from symrenew.numeric.chang_tcha import example, solve_dp, solve_one_unit
 from symrenew.numeric.chang_tcha.checks import has_limits, meets_corollary, random_system
 
 
@@ -61,7 +63,7 @@ def test_tied_replacements_go_to_unit_one():
 def test_it_prints_as_ranges_of_states(banded):
     found = solve_dp(**example(), alpha=0.9)
     lines = repr(found).splitlines()
-    assert lines[0].startswith("Discounted at α = 0.9: V(0, 0) = 43.04308943")
+    assert lines[0].startswith("With the discount factor α = 0.9: V(0, 0) = 43.04308943")
     assert lines[3].split() == ["0–1", "0–3", "4–7"]
     assert "tabular" in found.latex()
     assert "<table" in found._repr_html_()
@@ -76,3 +78,24 @@ def test_the_map_shows_the_chosen_period():
     assert len(ax.lines) == 2
     with pytest.raises(DomainError, match="from 0 to 20"):
         found.plot(ax, period=21)
+
+
+def test_a_printed_horizon_names_its_discount_factor():
+    assert "discount factor α = 0.9" in repr(solve_dp(**example(), alpha=0.9, horizon=3))
+
+
+def test_plots_take_keywords_and_the_colour_cycle():
+    data = example()
+    with rc_context({"axes.prop_cycle": cycler(color=["red", "lime", "blue", "cyan"])}):
+        ax = solve_dp(**data).plot(Figure().subplots(), alpha=0.7)
+        assert (ax.images[0].get_alpha(), ax.images[0].cmap(3)) == (0.7, to_rgba("cyan"))
+        alone = solve_one_unit(data["C"][:, 0], data["P"], 20)
+        (curve,) = alone.plot(Figure().subplots(), lw=4).lines
+        assert (curve.get_linewidth(), curve.get_color()) == (4, "red")
+
+
+def test_other_numbers_of_units_are_told_where_to_go():
+    with pytest.raises(DomainError, match=r"the model has two units.*np\.kron"):
+        solve_dp(np.zeros((2, 2, 2)), np.eye(2), np.eye(2), 25, 22, 35)
+    with pytest.raises(DomainError, match=r"the model has two units.*solve_one_unit"):
+        solve_dp(np.zeros(2), np.eye(2), np.eye(2), 25, 22, 35)

@@ -2,7 +2,13 @@ import numpy as np
 import pytest
 
 from symrenew.numeric import DomainError
-from symrenew.numeric.chang_tcha import example, simulate, solve_dp
+from symrenew.numeric.chang_tcha import (
+    example,
+    simulate,
+    simulate_one_unit,
+    solve_dp,
+    solve_one_unit,
+)
 
 
 def agrees(estimate, value):
@@ -57,3 +63,20 @@ def test_a_stationary_rule_over_a_horizon_and_the_seed():
 def test_bad_input_is_named(change, message):
     with pytest.raises(DomainError, match=message):
         simulate(**{"policy": np.zeros((10, 8))} | example() | change)
+
+
+@pytest.mark.parametrize(
+    "criterion", [{}, {"alpha": 0.9}, {"horizon": 5}, {"alpha": 0.8, "horizon": [0.2, 0, 0.8]}]
+)
+def test_a_result_is_priced_by_its_own_criterion(criterion):
+    best = solve_dp(**example(), **criterion)
+    assert agrees(simulate(best, **example(), runs=300), best.gain or best.value.flat[0])
+    unit = {"C": [0, 6], "P": [[0.5, 0.5], [0, 1]], "R": 3}
+    alone = solve_one_unit(**unit, **criterion)
+    assert agrees(simulate_one_unit(alone, **unit, runs=300), alone.gain or alone.value.flat[0])
+
+
+def test_another_criterion_can_be_asked_for(product_chain):
+    best = solve_dp(**example(), alpha=0.9)
+    gain = product_chain(**example()).gains(best.policy)[0, 0]
+    assert agrees(simulate(best, **example(), alpha=1, runs=300), gain)

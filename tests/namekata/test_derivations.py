@@ -32,8 +32,8 @@ def test_a_flipped_sign_fails_the_proof_of_the_bracket(monkeypatch):
 
 
 def test_a_flipped_sign_fails_the_functional_equation(monkeypatch):
-    right = renewal._solution
-    monkeypatch.setattr(renewal, "_solution", lambda units: right(units).subs(L, -L))
+    right = renewal.renewal_solution
+    monkeypatch.setattr(renewal, "renewal_solution", lambda units: right(units).subs(L, -L))
     with pytest.raises(FalseStepError, match="Laplace"):
         derived.V_C.__wrapped__()
 

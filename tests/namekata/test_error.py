@@ -65,3 +65,16 @@ def test_away_from_the_borders_there_is_no_tie(random_models):
         dp = namekata.solve_dp(K, L, cost, stats.expon(scale=1 / lam), 100 / lam, 2)
         assert dp.ties == ()
         assert dp.error <= 1e-6 * max(dp.thresholds, default=0)
+
+
+@pytest.mark.parametrize(("below", "rtol"), [(1e-6, 1e-3), (1e-7, 1e-6)])
+def test_an_interval_narrower_than_a_cell_of_the_first_grid_is_found(below, rtol):
+    dp, exact = assert_covered(namekata.K_bar(0.3, 1, 1) * (1 - below), 0.3, 2, 7.9, rtol)
+    assert exact.thresholds[2] - exact.thresholds[1] < dp.horizon / 1024
+    assert dp.actions == exact.actions == (0, 1, 2, 1)
+
+
+def test_an_interval_that_saves_less_than_a_tie_is_reported_as_one():
+    dp, exact = assert_covered(namekata.K_bar(0.3, 1, 1) * (1 - 1e-9), 0.3, 2, 7.9)
+    ((low, high),) = dp.ties
+    assert low < exact.thresholds[1] < exact.thresholds[2] < high

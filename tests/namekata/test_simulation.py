@@ -52,8 +52,8 @@ def test_a_rule_may_be_a_function_and_is_held_to_the_stock():
 @pytest.mark.parametrize(
     ("policy", "horizon", "n", "message"),
     [
-        (lambda t, n: 3, 2, 5, "no whole number from 0 to m = 2"),
-        (lambda t, n: 0.5, 2, 5, "no whole number"),
+        (lambda t, n: 3, 2, 5, "not an integer from 0 to m = 2"),
+        (lambda t, n: 0.5, 2, 5, "not an integer"),
         (lambda t, n: [1, 1], 2, 5, "shape"),
         (lambda t, n: None, 2, 5, "real numbers"),
         ([0.5, 1], 2, 5, "policy must be"),

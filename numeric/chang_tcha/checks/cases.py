@@ -53,7 +53,10 @@ PRINTED = {
 
 
 def random_system(generator: np.random.Generator, largest: int) -> dict[str, Any]:
-    """Whole costs and chances in tenths that meet Conditions 1 to 3. Half the units only wear."""
+    """Integer costs, and probabilities in tenths, that meet Conditions 1 to 3.
+
+    Half the units never improve.
+    """
 
     def wear(size: int) -> Any:
         tails = np.sort(np.sort(generator.integers(0, 11, (size, size)), axis=1)[:, ::-1], axis=0)

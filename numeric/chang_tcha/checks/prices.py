@@ -26,7 +26,7 @@ def price_checks() -> Iterator[Check]:
     best = solve_one_unit(**machine)
     assert best.gain is not None
     run = simulate_one_unit(best, **machine, runs=300)
-    yield compare("Its average cost, at a price that rises with wear", "§4.1", best.gain, run)
+    yield compare("Its average cost, at a price that increases with wear", "§4.1", best.gain, run)
 
     data |= {"R1": R + i, "R12": np.where(r < 3, np.inf, data["R12"] + i + r)}
     both = solve_dp(**data, alpha=0.9)

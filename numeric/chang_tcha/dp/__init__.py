@@ -2,21 +2,21 @@
 
 The state (i, r) is the wear of units 1 and 2. In each period one of four actions is taken:
 
-    0  keep both       costs C[i, r]   leads to (j, s) with chance P[i, j] Q[r, s]
+    0  keep both       costs C[i, r]   leads to (j, s) with probability P[i, j] Q[r, s]
     1  replace unit 1  costs R1        leads to (0, r)
     2  replace unit 2  costs R2        leads to (i, 0)
     3  replace both    costs R12       leads to (0, 0)
 
-For an unlimited horizon, ``stationary`` has the method and ``backup`` the equation, the
-stopping rule and what it guarantees. ``horizon`` has those for a finite one.
+For an unlimited horizon, the module ``stationary`` describes the method, and ``backup`` the
+equation, the stopping rule and its guarantee. The module ``horizon`` does so for a finite one.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array
+from ..matrices import MatrixLike
 from ..model import System, read_alpha, read_horizon, read_one_unit, read_system
 from ..one_unit import OneUnitPolicy
 from ..policy import Policy
@@ -27,47 +27,120 @@ from .stationary import solve_stationary
 
 @with_default_errstate
 def solve_dp(
-    C: Any, P: Any, Q: Any, R1: Any, R2: Any, R12: Any, alpha: float = 1, horizon: Any = None
+    C: MatrixLike,
+    P: MatrixLike,
+    Q: MatrixLike,
+    R1: ArrayLike,
+    R2: ArrayLike,
+    R12: ArrayLike,
+    alpha: float = 1,
+    horizon: ArrayLike | None = None,
 ) -> Policy:
-    """The best action in each state of two units in series, and its expected cost.
+    """Find the optimal action in each state of two units in series, and its expected cost.
 
-    ``C[i, r]`` is the cost of running for a period, ``P`` and ``Q`` are the units' transition
-    matrices, dense or sparse, and ``R1``, ``R2`` and ``R12`` the costs of replacing one or both.
-    ``alpha`` discounts each period; 1 without a horizon asks for the least average cost.
-    ``horizon`` is the last period T, counted from 0, or the chances that T is 0, 1, 2, ….
+    Parameters
+    ----------
+    C : array_like
+        ``C[i, r]`` is the cost of running for one period with unit 1 in the state i and unit 2 in
+        the state r. State 0 is new. ``inf`` forbids keeping both units.
+    P, Q : array_like or sparse matrix
+        The transition matrices of units 1 and 2.
+    R1, R2, R12 : float or array_like
+        The prices of replacing unit 1, unit 2 and both. Each may be a matrix like ``C``, and ``R1``
+        or ``R2`` a list along the states of that unit. ``inf`` forbids the replacement.
+    alpha : float, optional
+        The discount factor for one period, from 0 to 1. It is not a rate. The default 1 asks for
+        the least average cost if there is no horizon.
+    horizon : int or array_like, optional
+        The last period T, counted from 0, or the probabilities that T is 0, 1, 2, ….
 
-    A price may be a matrix like ``C``, and ``R1`` or ``R2`` a list along that unit's states. An
-    infinite cost or price forbids the action in that state.
+    Returns
+    -------
+    Policy
+        The actions, the values, and the control limits where they exist.
+
+    Examples
+    --------
+    >>> wear = [[0.5, 0.5], [0, 1]]
+    >>> best = solve_dp([[0, 6], [6, 9]], wear, wear, R1=4, R2=4, R12=5, alpha=0.9)
+    >>> best.policy.tolist()
+    [[0, 2], [1, 3]]
     """
     factor = read_alpha(alpha)
     return solve_system(read_system(C, P, Q, R1, R2, R12), factor, horizon)
 
 
 @with_default_errstate
-def solve_one_unit(C: Any, P: Any, R: Any, alpha: float = 1, horizon: Any = None) -> OneUnitPolicy:
-    """When to replace one unit: in the state i, keep it at the cost ``C[i]`` or pay ``R``.
+def solve_one_unit(
+    C: ArrayLike, P: MatrixLike, R: ArrayLike, alpha: float = 1, horizon: ArrayLike | None = None
+) -> OneUnitPolicy:
+    """Find the states in which a single unit is best replaced.
 
-    As in ``solve_dp``, a replacement takes the period and leads to the state 0. ``R`` is a number
-    or a list along the states, and an infinite cost forbids the action.
+    As in ``solve_dp``, a replacement takes the period and leads to the state 0.
+
+    Parameters
+    ----------
+    C : array_like
+        ``C[i]`` is the cost of running for one period in the state i. State 0 is new. ``inf``
+        forbids keeping the unit.
+    P : array_like or sparse matrix
+        The transition matrix.
+    R : float or array_like
+        The price of a replacement, or one price for each state. ``inf`` forbids the replacement.
+    alpha : float, optional
+        The discount factor for one period, from 0 to 1. It is not a rate. The default 1 asks for
+        the least average cost if there is no horizon.
+    horizon : int or array_like, optional
+        The last period T, counted from 0, or the probabilities that T is 0, 1, 2, ….
+
+    Returns
+    -------
+    OneUnitPolicy
+        The actions, the values, and the control limit if it exists.
+
+    Examples
+    --------
+    >>> best = solve_one_unit([0, 6], [[0.5, 0.5], [0, 1]], R=3)
+    >>> best.policy.tolist(), round(best.gain, 6)
+    ([0, 1], 1.0)
     """
     factor = read_alpha(alpha)
     found = solve_system(read_one_unit(C, P, R), factor, horizon)
     replaces = np.sign(found.policy[..., 0])
-    return OneUnitPolicy(found.value[..., 0], replaces, found.error, found.gain, factor)
+    return OneUnitPolicy(
+        found.value[..., 0],
+        replaces,
+        found.error,
+        found.gain,
+        factor,
+        horizon=found.horizon,
+        states=found.states[:1],
+    )
 
 
-def solve_system(system: System, factor: float, horizon: Any) -> Policy:
+def solve_system(system: System, factor: float, horizon: ArrayLike | None) -> Policy:
     if horizon is not None:
-        factors = factor * continuation(read_horizon(horizon))
+        last_period = read_horizon(horizon)
+        factors = factor * continuation(last_period)
         value, policy, error = solve_backward(system, factors)
         first, second = (_next_period(edge, factors) for edge in (value[:, :, 0], value[:, 0]))
-        return Policy(value, policy, error, None, factor, system, (first, second))
+        return Policy(
+            value,
+            policy,
+            error,
+            None,
+            factor,
+            system,
+            (first, second),
+            horizon=last_period,
+            states=system.states,
+        )
     backup, error = solve_stationary(system, factor)
     f, g, (rows, columns) = backup.f, backup.g, system.C.shape
     value, gain = (f, g) if factor == 1 else (f + g / (1 - factor), None)
     savings = (factor * resized(f, (rows, 1))[:, 0], factor * resized(f, (1, columns))[0])
     value = resized(value, (rows, columns))
-    return Policy(value, backup.policy, error, gain, factor, system, savings)
+    return Policy(value, backup.policy, error, gain, factor, system, savings, states=system.states)
 
 
 def _next_period(edge: Array, factors: Array) -> Array:

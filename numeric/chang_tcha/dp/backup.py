@@ -1,6 +1,7 @@
 """One step of the optimality equation, and the bound on the error that it gives.
 
-With f = V − V(0, 0), δ = 1 − α and g = δ V(0, 0), both say that the least of the four excesses
+Let f = V − V(0, 0), δ = 1 − α and g = δ V(0, 0). The discounted and the average-cost equation both
+say that the least of the four excesses
 
     Δₐ = cₐ + α (Eₐ f − f) − δ f − g
 
@@ -27,7 +28,7 @@ from .box import Drift, Shape, first_within, resized, rounding
 
 TIE = 1e-11
 _NOISE = 1e-3
-"""Weights gain this share of the terms that cancel, so that rounding alone cannot keep η large."""
+"""This fraction of the cancelling terms joins each weight, so that rounding cannot keep η large."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Backup:
     """The best actions for f and g on a window of the first rows and columns, and their η."""
 
     f: Array
-    """On its box."""
+    """The relative values on the box."""
     g: float
     loss: float
     policy: Any
@@ -46,7 +47,7 @@ class Backup:
     keeping_weights: Array
     replacing_weights: list[Price]
     worth_keeping: Any
-    """On the box, where keeping is allowed and f is below the cost of each replacement."""
+    """The states of the box that allow keeping, and in which f is below each replacement's cost."""
 
     @classmethod
     def of(cls, system: System, f: Array, g: float, loss: float, window: Shape) -> "Backup":
@@ -88,7 +89,7 @@ class Backup:
         return by_action(policy, self.keeping_weights, self.replacing_weights)
 
     def error(self, system: System) -> float:
-        """The bound on δV, or on the gain. Its η counts rounding, and the weights' extra share."""
+        """The bound on the error of δV or of the gain, allowing for rounding and the added weight."""
         if not (self.largest or self.g or self.eta):
             return 0.0
         exposure = sum(

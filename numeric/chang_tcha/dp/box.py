@@ -36,7 +36,7 @@ class Drift:
 
     @classmethod
     def between(cls, A: Matrix, B: Matrix) -> "Drift":
-        """From P − I and Q − I, lumped already, and made ready for many calls."""
+        """Prepare for many calls. P − I and Q − I must already be lumped to the box."""
         return cls(quickest(A, _SMALL), quickest(B, _SMALL), (A.shape[0], B.shape[0]))
 
     def __call__(self, f: Array) -> Array:

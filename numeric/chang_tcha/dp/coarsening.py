@@ -1,4 +1,4 @@
-"""A unit on fewer states, with the same drift and, where chances can give it, the same spread."""
+"""A unit on fewer states, with the same drift and, as far as possible, the same variance."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +20,8 @@ class Grid:
     averaging: Matrix
 
     def moves(self, fine: Matrix) -> Matrix:
-        """P − I on the grid. A negative chance is lifted to 0, and the reverse move's as much."""
+        """P − I on the grid. A negative entry is raised to 0. The reverse move gains the same
+        amount, which keeps the drift."""
         moves = self.averaging @ (fine @ self.interpolating)
         negative = (abs(moves) - moves) / 2
         lift = (negative + negative.T + abs(negative - negative.T)) / 2

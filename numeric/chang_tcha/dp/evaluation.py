@@ -30,7 +30,7 @@ _RESTARTS = 8
 
 @dataclass(frozen=True, eq=False)
 class _Equations:
-    """Those of a policy on its box. ``targets`` has the flat index that a replacement leads to."""
+    """A policy's equations on its box. ``targets`` has the flat index after each replacement."""
 
     A: Matrix
     B: Matrix
@@ -55,7 +55,7 @@ class _Equations:
 
 @dataclass
 class Evaluator:
-    """Remembers whether the cheaper of its two preconditioners has proved too weak."""
+    """Evaluates policies, and remembers whether the cheaper preconditioner has proved too weak."""
 
     system: System
     struggled: bool = False
@@ -72,8 +72,8 @@ class Evaluator:
         costs = by_action(policy, self.system.C, self.system.prices)
         renewals = abs(g) / (abs(g) + float(np.abs(f).max()) or 1)
         residual = costs - g - equations.left_side(f)
-        change, rise = self._solved(equations, residual, weights, renewals, reduction)
-        return f + change, g + rise
+        change, increase = self._solved(equations, residual, weights, renewals, reduction)
+        return f + change, g + increase
 
     def corrections(
         self, policy: Any, residual: Array, loss: float, renewals: float
@@ -92,7 +92,7 @@ class Evaluator:
         renewals: float,
         reduction: float,
     ) -> tuple[Array, float]:
-        """``renewals`` is about the replacements per period, which is the best κ."""
+        """``renewals`` estimates the number of replacements per period, which is the best κ."""
         A, B, keeps, loss = equations.A, equations.B, equations.keeps, equations.loss
         damping = self.damping(loss)
         kappa = min(renewals, -A[0, 0] - B[0, 0]) + damping
@@ -146,8 +146,8 @@ def _gmres(
 ) -> tuple[Array, bool]:
     """One cycle of GMRES for apply(x) = wanted, and whether the residual fell to ``target``.
 
-    ``guess`` is about the inverse of ``apply``. SciPy's GMRES takes longer over its bookkeeping
-    than a step takes on a box of usual size.
+    ``guess`` approximates the inverse of ``apply``. SciPy's GMRES is not used, because on a box of
+    usual size its overhead exceeds the cost of a step.
     """
     size = float(np.linalg.norm(wanted))
     if size == 0:

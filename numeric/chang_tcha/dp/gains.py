@@ -1,32 +1,33 @@
 """Telling an average cost that depends on the start from one that is only slow to settle.
 
 No action leads from the states of the highest gain to any others, or it would lower that gain. So
-the gain varies only if the dearest state cannot reach the cheapest.
+the gain varies only if the most expensive state cannot reach the cheapest.
 """
 
 import numpy as np
 import scipy
 
 from ...inputs.errors import DomainError
+from ..labels import state_name
 from ..matrices import MOST_ENTRIES, Matrix, plus_diagonal
-from ..model import System, state_name
+from ..model import System
 from .backup import Backup
 
 
 def refuse_if_gain_varies(system: System, stage: Backup) -> None:
     """``stage`` has so little discount that δV is near each state's gain."""
-    cheap, dear = (divmod(int(at(stage.f)), stage.f.shape[1]) for at in (np.argmin, np.argmax))
+    cheap, costly = (divmod(int(at(stage.f)), stage.f.shape[1]) for at in (np.argmin, np.argmax))
     if system.can_always_renew:  # then no gain is above that of new units
-        dear, units = (0, 0), zip((system.A, system.B), cheap, strict=True)
+        costly, units = (0, 0), zip((system.A, system.B), cheap, strict=True)
         is_cut_off = not all(_leads(moves > 0, 0, state) for moves, state in units)
     else:
-        graph, places = _all_moves(system), (i * system.C.shape[1] + r for i, r in (dear, cheap))
+        graph, places = _all_moves(system), (i * system.C.shape[1] + r for i, r in (costly, cheap))
         is_cut_off = graph is not None and not _leads(graph, *places)
     if is_cut_off:
         axes = 1 if system.C.shape[1] == 1 else 2
-        high, low = (stage.g + stage.loss * stage.f[state] for state in (dear, cheap))
-        start, other = state_name(dear[:axes]), state_name(cheap[:axes])
-        cause = "that state never reaches" if any(dear) else "new units never reach"
+        high, low = (stage.g + stage.loss * stage.f[state] for state in (costly, cheap))
+        start, other = (state_name(own[:axes], system.states) for own in (costly, cheap))
+        cause = "that state never reaches" if any(costly) else "new units never reach"
         raise DomainError(
             f"the average cost depends on the start: it is about {high:.6g} from {start}, "
             f"but {high - low:.3g} less from {other}, which {cause}. "

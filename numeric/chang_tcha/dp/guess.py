@@ -1,8 +1,8 @@
-"""A quick first guess at f and g for units that only wear. Nothing rests on its being right.
+"""A quick first guess at f and g for units that never improve. Only speed depends on it.
 
 Each round takes the best actions for the present values, and sums the residuals up to the next
 replacement. The change in g is that sum from (0, 0) over the mean time that it spans, as in the
-renewal-reward theorem. The error then falls about fivefold in a round, as most replacements lead
+renewal-reward theorem. The error then shrinks about fivefold in a round, as most replacements lead
 to states near (0, 0).
 """
 
@@ -20,7 +20,7 @@ from .sojourn import SMALL_BOX, Sojourn, by_doubling, by_rows
 
 _MOST_ROUNDS = 50
 _OPENING_ROUNDS = 3
-"""In these the kept states swing too much to say how large the box should be."""
+"""In these first rounds the set of kept states changes too much to size the box from it."""
 _SHRINK = 0.65
 """A box is cut down when that leaves less than this share of its states."""
 
@@ -51,7 +51,7 @@ class _Box:
         return self.doubling or by_rows(self.A, self.B, keeps, self.damping)
 
     def excess(self, f: Array, g: float, loss: float) -> Array:
-        """That of keeping both units."""
+        """The cost of keeping both units."""
         return self.C - (g + loss * f) + (1 - loss) * self.drift(f)
 
 
@@ -59,8 +59,8 @@ def first_guess(
     system: System, loss: float, damping: float, goal: float
 ) -> tuple[Array, float] | None:
     """f on a box and g, with residuals below ``goal`` times g if all goes well."""
-    whole, alpha, (R1, R2, R12) = system.C.shape, 1 - loss, system.prices
-    box = _Box.of(system, tuple(min(side, 24 + side // 5) for side in whole), damping)
+    full, alpha, (R1, R2, R12) = system.C.shape, 1 - loss, system.prices
+    box = _Box.of(system, tuple(min(side, 24 + side // 5) for side in full), damping)
     f, g, keeps, replaced = 0 * box.C, 0.0, box.inner, np.full(box.C.shape, R12)
     sizes: list[float] = []
     for round_ in range(_MOST_ROUNDS):
@@ -69,7 +69,7 @@ def first_guess(
         better = (f + excess < replaced) & box.inner if round_ else keeps
         if round_ <= _OPENING_ROUNDS or better.tobytes() != keeps.tobytes():
             keeps = better
-            if round_ >= _OPENING_ROUNDS and (shape := _refitted(keeps, whole)):
+            if round_ >= _OPENING_ROUNDS and (shape := _refitted(keeps, full)):
                 box = _Box.of(system, shape, damping)
                 f, replaced, keeps = (resized(part, shape) for part in (f, replaced, keeps))
             if not keeps[0, 0]:
@@ -92,9 +92,9 @@ def first_guess(
     return f - f[0, 0], g + loss * float(f[0, 0])
 
 
-def _refitted(keeps: Any, whole: Shape) -> Shape | None:
-    """Half as much again where the kept states reach the border, and else a margin around them."""
-    sides = list(zip(extent(keeps), keeps.shape, whole, strict=True))
+def _refitted(keeps: Any, full: Shape) -> Shape | None:
+    """A new box: larger by half if the kept states reach the border, or else trimmed to them."""
+    sides = list(zip(extent(keeps), keeps.shape, full, strict=True))
     shape = tuple(
         min(most, side * 3 // 2 + 1) if used == side - 1 else min(side, used + 3 + used // 6)
         for used, side, most in sides

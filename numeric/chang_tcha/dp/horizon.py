@@ -2,8 +2,8 @@
 
     Vₙ = min{C + βₙ P Vₙ₊₁ Qᵀ,  R₁ + βₙ Vₙ₊₁(0, r),  R₂ + βₙ Vₙ₊₁(i, 0),  R₁₂ + βₙ Vₙ₊₁(0, 0)}
 
-for n from the last period down to 0. Here βₙ is α times the chance that a period follows period n,
-given that n is reached. The recursion is exact, so the error is that of rounding alone.
+for n from the last period down to 0. Here βₙ is α times the probability that a period follows
+period n, given that n is reached. The recursion is exact, so the error is that of rounding alone.
 """
 
 from typing import Any
@@ -18,7 +18,7 @@ MOST_VALUES = 100_000_000
 
 
 def continuation(last_period: Array) -> Array:
-    """P̄ₙ, from the chances that each period is the last. It is 0 where n is never reached."""
+    """P̄ₙ, from the probabilities that each period is the last. It is 0 where n is never reached."""
     tails = np.cumsum(last_period[::-1])[::-1]
     return np.append(tails[1:], 0) / np.where(tails > 0, tails, 1)
 

@@ -85,7 +85,7 @@ def by_factors(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
 
 
 def factoring_work(A: Matrix, B: Matrix, keeps: Any) -> float:
-    """About the operations of ``by_factors``: the product's entries times the states of a cut."""
+    """An estimate of the work of ``by_factors``: the chain's entries times the states of a cut."""
     (rows, columns), first, second = keeps.shape, _width(A), _width(B)
     cut = min(first * columns, second * rows)
     return keeps.size * first * second * (10 + cut * keeps.mean() ** 1.5)

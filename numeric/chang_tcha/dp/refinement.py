@@ -18,7 +18,7 @@ from .box import EPSILON, first_within, resized, rounding
 from .evaluation import Evaluator
 
 Pair = tuple[Array, Array]
-"""The unevaluated sum of a float and its rounding error."""
+"""A double-double number: the unevaluated sum of a float and its rounding error."""
 
 _MOST_TERMS = 300_000_000
 _MOST_ROUNDS = 40
@@ -52,8 +52,8 @@ def refined(evaluator: Evaluator, start: Backup, goal: float) -> tuple[Backup, f
         if stalls > _MOST_STALLS:
             return None
         previous, residual = policy, np.choose(policy, excesses)
-        change, rise = evaluator.corrections(policy, residual, loss, w / (w + largest))
-        f, g = _sum(f[0], f[1] + change), g + rise
+        change, increase = evaluator.corrections(policy, residual, loss, w / (w + largest))
+        f, g = _sum(f[0], f[1] + change), g + increase
     return None
 
 
@@ -66,9 +66,9 @@ def _excesses(system: System, f: Pair, g: float, loss: float) -> list[Array]:
     excesses = [system.C + (1 - loss) * change - (g + loss * high)]
     landings: tuple[Any, ...] = np.s_[:1], np.s_[:, :1], np.s_[:1, :1]
     for price, landing in zip(system.prices, landings, strict=True):
-        rise, error = _sum(high[landing], -high)
+        increase, error = _sum(high[landing], -high)
         rest = error + (low[landing] - low) - (g + loss * high[landing])
-        excesses.append((price + rise) + rest)
+        excesses.append((price + increase) + rest)
     return excesses
 
 
@@ -80,12 +80,14 @@ def _drift(moves: Matrix, high: Array, low: Array) -> Pair:
     places = np.flatnonzero(np.diff(starts, prepend=-1))
     is_last = np.diff(starts, append=-1) != 0
     while places.size:
-        here, there, chances = starts[places], ends[places], values[places, None]
+        here, there, probabilities = starts[places], ends[places], values[places, None]
         places = places[~is_last[places]] + 1
-        rise, rise_error = _sum(high[there], -high[here])
-        term, term_error = _product(chances, rise)
+        increase, increase_error = _sum(high[there], -high[here])
+        term, term_error = _product(probabilities, increase)
         total[here], sum_error = _sum(total[here], term)
-        rest[here] += sum_error + term_error + chances * (rise_error + (low[there] - low[here]))
+        rest[here] += (
+            sum_error + term_error + probabilities * (increase_error + (low[there] - low[here]))
+        )
     return total, rest
 
 

@@ -80,8 +80,8 @@ def by_rows(A: Matrix, B: Matrix, keeps: Any, loss: float) -> Sojourn:
 
     def total(y: Array) -> Array:
         z = y.copy()
-        for i, width, later, chances in rows:
-            ahead = chances @ z[later, :width]
+        for i, width, later, probabilities in rows:
+            ahead = probabilities @ z[later, :width]
             band[above, :width] = pivots[i, :width]
             right = (z[i, :width] + ahead) * scales[i, :width]
             z[i, :width] = solve(above, band[:, :width], right) - ahead

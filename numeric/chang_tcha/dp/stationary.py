@@ -6,7 +6,7 @@ which bounds the relative error by about 2η. A result is returned only if that 
 
 From a good start the iteration runs at the caller's α. But a policy on the way may have several
 recurrent classes, and so no finite f at α = 1. Without a start, or if that run fails, δ therefore
-falls in stages until the bound for the caller's α holds. Where rounding stands in its way,
+shrinks in stages until the bound for the caller's α holds. Where rounding stands in its way,
 ``refinement`` goes on in higher precision.
 """
 
@@ -59,7 +59,8 @@ def solve_stationary(system: System, alpha: float) -> tuple[Backup, float]:
         if last:
             raise ConvergenceError(
                 f"the result could not be bounded to {TOLERANCE:g} relative. That happens when "
-                "alpha is very near 1 and the chances of wear or the costs differ by many orders "
+                "alpha is very near 1 and the probabilities of wear or the costs differ by many "
+                "orders "
                 "of magnitude: try a smaller alpha, or a horizon"
             )
         loss = max(wanted, loss * _STAGE)
@@ -79,13 +80,15 @@ def _bounds(
     system, surplus = evaluator.system, stage.loss - backup.loss
     allowed = _allowed(system, backup)
     yield backup, backup.error(system), allowed
-    # A stage will do whose surplus discount changes the residuals by less than the goal.
+    # Accept a stage if its extra discounting changes the residuals by less than the goal.
     if surplus * stage.largest <= GOAL * abs(stage.g) and (
         better := refined(evaluator, stage, GOAL)
     ):
         found, error = better
         yield found, error + surplus * found.largest, _allowed(system, found)
-    if not backup.loss:  # Where the gain is 0, only the digits of f can be asked for.
+    if (
+        not backup.loss
+    ):  # A gain of 0 has no relative accuracy, so the tolerance is then relative to f.
         allowed = max(allowed, 1e-11 * min(backup.largest, float(np.abs(system.payable[0]).max())))
     yield backup, backup.span_error(system), allowed
 

@@ -1,4 +1,4 @@
-"""Each formula, in each region of prices and for laws that reach each branch of its derivation."""
+"""Each formula, in each region of prices and for distributions that reach each of its branches."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -31,27 +31,27 @@ _SHARES = (
 
 def last_units() -> Iterator[Check]:
     for name in ("exponential", "Rayleigh", "late uniform"):
-        symbolic, law = specimen(name)
+        symbolic, life = specimen(name)
         given = () if name == "exponential" else (symbolic,)
-        life = law.mean() / SCALE
+        mean = life.mean() / SCALE
         trials: dict[str, list[Trial]] = defaultdict(list)
         for share in (0.25, 0.72, 0.78, 1.7):
-            at = _prices(0.25 * life, share * life)
-            model = LastUnits(law, at["K"], at["L"], C)
+            at = _prices(0.25 * mean, share * mean)
+            model = LastUnits(life, at["K"], at["L"], C)
             first = model.threshold(1)
             trials["x1_star"].append((at, first))
             trials["x2_star"].append((at, model.threshold(2)))
             for x in SCALE * np.array([0.3, 1.4, 2.3, 2.9]):
-                beyond = integral(law.sf, x, max(x, law.isf(1e-30)), [law.lower])
+                beyond = integral(life.sf, x, max(x, life.isf(1e-30)), [life.lower])
                 gap = model.splitting(x, first) if x > first else REFUSED
                 for key, value in {"T_F": beyond, "V1": model.one_unit(x), "h": gap}.items():
                     trials[key].append((at | {"x": x}, value))
         for key, found in trials.items():
             yield verify(getattr(derived, key)(*given), name, found, "quadrature")
     for j, name in ((3, "exponential"), (3, "uniform")):
-        symbolic, law = specimen(name)
+        symbolic, life = specimen(name)
         prices = [_prices(0.15, share) for share in (0.25, 1.03, 1.07, 1.36, 1.41)]
-        found = [(at, LastUnits(law, at["K"], at["L"], C).threshold(j)) for at in prices]
+        found = [(at, LastUnits(life, at["K"], at["L"], C).threshold(j)) for at in prices]
         formula = derived.xj_star(j, None if name == "exponential" else symbolic)
         yield verify(formula, f"j = {j}, {name}", found, "quadrature")
 
@@ -60,15 +60,15 @@ def long_horizon() -> Iterator[Check]:
     """Single units pay most, or pairs, or only pairs, or nothing."""
     x = 40 * SCALE
     for name in ("exponential", "uniform"):
-        symbolic, law = specimen(name)
+        symbolic, life = specimen(name)
         given = () if name == "exponential" else (symbolic,)
         values = []
         for shares in ((0.3, 0.2), (0.1, 0.6), (0.1, 1.05), (0.7, 0.6)):
             at = _prices(*shares)
-            dp = solve_dp(at["K"], at["L"], C, law, x, 3, rtol=1e-4)
+            dp = solve_dp(at["K"], at["L"], C, life, x, 3, rtol=1e-4)
             values.append((at | {"n": 3}, dp.value(x) - C * x))
         at = _prices(0.3, 0.2)
-        model = LastUnits(law, at["K"], at["L"], C)
+        model = LastUnits(life, at["K"], at["L"], C)
         gaps = [(at, model.splitting(x, model.threshold(1)))]
         yield verify(derived.v_n(*given), name, values)
         yield verify(derived.h_limit(*given), name, gaps, "quadrature")
@@ -95,10 +95,10 @@ def every_region() -> Iterator[Check]:
 
 
 def peak_of_h() -> Iterator[Check]:
-    law, at = specimen("exponential").numeric, _prices(0.19, 0.31)
+    life, at = specimen("exponential").numeric, _prices(0.19, 0.31)
 
     def peak(K: float) -> tuple[float, float]:
-        model = LastUnits(law, K, at["L"], C)
+        model = LastUnits(life, K, at["L"], C)
         first = model.threshold(1)
         found = scipy.optimize.minimize_scalar(
             lambda x: -model.splitting(x, first), bounds=(first, 4 * SCALE)

@@ -121,21 +121,23 @@ def values() -> Iterator[Check]:
 
 def other_lifetimes() -> Iterator[Check]:
     """Theorem 1, derived anew for a Weibull lifetime."""
-    K, L, law = 0.2, 1.6, scipy.stats.weibull_min(2)
-    policy = solve_dp(K, L, C, law, 2, 2)
+    K, L, life = 0.2, 1.6, scipy.stats.weibull_min(2)
+    policy = solve_dp(K, L, C, life, 2, 2)
     closed = compile_formula(derived.x1_star(lifetime=exp(-(t**2))))(K, L, C)
     yield compare("x₁*, Weibull of shape 2", "Theorem 1", closed, policy.rule(1).thresholds[0])
 
 
 def theorems() -> Iterator[Check]:
     """§3 and Lemma 1, on Weibull, gamma and uniform lifetimes."""
-    laws = scipy.stats.weibull_min(0.8), scipy.stats.gamma(2, scale=0.5), scipy.stats.uniform(0, 2)
+    lives = scipy.stats.weibull_min(0.8), scipy.stats.gamma(2, scale=0.5), scipy.stats.uniform(0, 2)
     short, wide, long = [], [], []
     ladders: list[tuple[GridPolicy, GridPolicy]] = []
-    for law in map(as_lifetime, laws):
+    for life in map(as_lifetime, lives):
 
-        def case(K: float, L: float, horizon: float, n: float, m: int = 2, law: Any = law) -> Case:
-            return Case(solve_dp(K, L, C, law, horizon, n, m, rtol=1e-3, cells=256), law, m)
+        def case(
+            K: float, L: float, horizon: float, n: float, m: int = 2, life: Any = life
+        ) -> Case:
+            return Case(solve_dp(K, L, C, life, horizon, n, m, rtol=1e-3, cells=256), life, m)
 
         ladder = [case(0.3, 1.2, 6, n) for n in (2, 3, 4, math.inf)]
         ladders += pairwise(step.policy for step in ladder)
@@ -152,7 +154,9 @@ def theorems() -> Iterator[Check]:
     }
     for claim, (source, predicate, cases) in trials.items():
         yield holds(claim, source, (verdict for case in cases for verdict in predicate(case)))
-    yield holds("Vₙ falls with n", "Lemma 1", (predicates.lemma_1(*pair) for pair in ladders))
+    yield holds(
+        "Vₙ is nonincreasing in n", "Lemma 1", (predicates.lemma_1(*pair) for pair in ladders)
+    )
 
 
 def _same_policy(K: float, L: float, n: float) -> bool:

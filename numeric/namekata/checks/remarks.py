@@ -15,8 +15,8 @@ from ..dp import solve_dp
 
 
 def pairing() -> Iterator[Check]:
-    laws = (scipy.stats.weibull_min(2.5, scale=1.3), scipy.stats.gamma(2, scale=0.4))
-    yield satisfied(derived.pairing_gain(), map(_letters, laws), "quadrature")
+    lives = (scipy.stats.weibull_min(2.5, scale=1.3), scipy.stats.gamma(2, scale=0.4))
+    yield satisfied(derived.pairing_gain(), map(_letters, lives), "quadrature")
 
 
 def conjecture() -> Iterator[Check]:
@@ -28,8 +28,8 @@ def conjecture() -> Iterator[Check]:
     yield holds("more time left can mean more units", "§4, the conjecture", refuted)
 
 
-def _letters(law: Any) -> dict[str, Any]:
-    longer = law.expect(lambda t: 2 * t * law.cdf(t))
-    at = {"K": 0.2, "L": 0.7, "C": 3.0, "k": 3, "x": 20.0, "m1": law.mean(), "m2": longer}
-    at |= {"R()": law.sf, "h()": lambda t: law.pdf(t) / law.sf(t)}
-    return at | {"t": 0.9, "lim t": law.isf(1e-16)}
+def _letters(life: Any) -> dict[str, Any]:
+    longer = life.expect(lambda t: 2 * t * life.cdf(t))
+    at = {"K": 0.2, "L": 0.7, "C": 3.0, "k": 3, "x": 20.0, "m1": life.mean(), "m2": longer}
+    at |= {"R()": life.sf, "h()": lambda t: life.pdf(t) / life.sf(t)}
+    return at | {"t": 0.9, "lim t": life.isf(1e-16)}

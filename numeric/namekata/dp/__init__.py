@@ -1,22 +1,23 @@
 """The optimal policy from optimality equation (2.1) alone.
 
-The state is the time left x at a breakdown, and the number n of units on hand. With F the law of a
-unit's life and m units in parallel, V₀(x) = Cx and
+The state is the time left x at a breakdown, and the number n of units on hand. With F the
+distribution function of a unit's lifetime and m units in parallel, V₀(x) = Cx and
 
     Vₙ(x) = min{Cx, min over j ≤ min(m, n) of L + jK + ∫₀ˣ Vₙ₋ⱼ(x − t) dF(t)ʲ}.
 
-With unlimited units the same V stands on both sides. ``marching`` has the method, its stopping
-rule and what that guarantees.
+With unlimited units the same V stands on both sides. The package ``marching`` describes the method,
+its stopping rule and its guarantee.
 """
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ...inputs.errors import DomainError
+from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array, number, whole, within_limit
+from ...inputs.types import LifetimeLike
 from ...lifetimes.lifetime import Lifetime, as_lifetime
 from ...marching.problem import Choice, Problem
 from ...marching.refining import read_rtol, solve
@@ -28,11 +29,12 @@ MOST_POINTS = 2**23
 """Cells × levels × the number of units that can be replaced at once."""
 
 
+@with_default_errstate
 def solve_dp(
     K: float,
     L: float,
     C: float,
-    lifetime: Any,
+    lifetime: LifetimeLike,
     horizon: float,
     n: float,
     m: int = 2,
@@ -40,12 +42,42 @@ def solve_dp(
     rtol: float = 1e-6,
     cells: int = 1024,
 ) -> GridPolicy:
-    """The optimal policy for ``n`` units on hand, which may be ``inf``, and ``m`` in parallel.
+    """Find the optimal policy for any lifetime distribution and any stock, by dynamic programming.
 
-    ``lifetime`` is the law of one unit. Thresholds and values are found to the relative tolerance
-    ``rtol``, for times left up to ``horizon``. The first grid has at least ``cells`` on each level.
+    Parameters
+    ----------
+    K : float
+        The price of one unit. It must be positive.
+    L : float
+        The fixed cost of a replacement, however many units it takes. It may be 0.
+    C : float
+        The cost per unit of time for which the system is down. It must be positive.
+    lifetime : LifetimeLike
+        The distribution of the lifetime of one unit.
+    horizon : float
+        The longest time left for which the policy is wanted.
+    n : int or float
+        The number of units on hand, which may be ``inf``.
+    m : int, optional
+        The number of units in parallel.
+    rtol : float, optional
+        The relative tolerance of the thresholds and the values, from 1e-10 to 0.1.
+    cells : int, optional
+        The least number of cells on each level of the first grid.
+
+    Returns
+    -------
+    GridPolicy
+        The thresholds, the actions and the costs, with estimates of their errors.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> plan = solve_dp(3, 40, 10, stats.weibull_min(1.8, scale=14), horizon=30, n=1)
+    >>> plan.actions, round(plan.thresholds[0], 2)
+    ((0, 1), 4.5)
     """
-    costs, law = Costs.read(K, L, C), as_lifetime(lifetime)
+    costs, life = Costs.read(K, L, C), as_lifetime(lifetime)
     horizon, stock = number("horizon", horizon, "positive"), read_stock(n)
     units, rtol = int(min(read_parallel(m), max(stock, 1))), read_rtol(rtol)
     if not 1e-100 < costs.C * horizon / costs.price(1) < 1e100:
@@ -53,8 +85,8 @@ def solve_dp(
     cells = 1 << (whole("cells", cells, least=64) - 1).bit_length()
     problem = Problem(
         states=_states(costs, stock, units),
-        failed=partial(_in_parallel, law, units),
-        ends=frozenset({float(law.lower), float(law.upper)}),
+        failed=partial(_in_parallel, life, units),
+        ends=frozenset({float(life.lower), float(life.upper)}),
         horizon=horizon,
         # No replacement pays for itself in less than (L + K)/C, so no threshold is shorter.
         shortest=costs.price(1) / costs.C,
@@ -81,7 +113,7 @@ def solve_dp(
 
 
 def _states(costs: Costs, stock: float, units: int) -> list[list[Choice]]:
-    """One for each number on hand. Its choices are to leave, and to replace 1, 2, … units."""
+    """One state for each stock. Its choices are to leave, and to replace 1, 2, … units."""
     leave = Choice(lambda left: costs.C * left)
     prices = [lambda _, j=j: costs.price(j) for j in range(1, units + 1)]
     if stock == math.inf:
@@ -92,5 +124,5 @@ def _states(costs: Costs, stock: float, units: int) -> list[list[Choice]]:
     ]
 
 
-def _in_parallel(law: Lifetime, units: int, ages: Array) -> Array:
-    return law.cdf(ages) ** np.arange(1, units + 1).reshape(-1, *[1] * ages.ndim)
+def _in_parallel(life: Lifetime, units: int, ages: Array) -> Array:
+    return life.cdf(ages) ** np.arange(1, units + 1).reshape(-1, *[1] * ages.ndim)
