@@ -153,13 +153,17 @@ def stays_negative(found: Estimate, is_place: Mask, may_die: bool = False) -> Ma
     is_negative, last = value < -error, last_where(is_place)
     has_died = abs(value) + error < _CLEAR * np.where(is_negative, -value, 0).max(1, keepdims=True)
     is_lost = in_columns(is_negative | (may_die & has_died), last) != 1
-    is_clear, trend = is_negative & (error < -_CLEAR * value), []
+    # A large constant term must not hide how the rest is growing.
+    start = in_columns(value, first_where(is_negative))[:, None]
+    size = np.minimum(-value, abs(value - start))
+    is_clear, trend = is_negative & (error < _CLEAR * size), []
+    least_step = 10 * _CLEAR * in_columns(size, last_where(is_clear))
     for _ in range(3):
         trend.append(in_columns(value, column := last_where(is_clear)))
         is_clear &= np.arange(value.shape[1]) < column[:, None]
     step, earlier = trend[0] - trend[1], trend[1] - trend[2]
     limit = trend[0] + np.where(step < earlier, step**2 / (earlier - step), np.inf)
-    rises = (step > -10 * _CLEAR * trend[0]) & (limit > -trend[0] / 2)
+    rises = (step > least_step) & (limit > -trend[0] / 2)
     return is_negative.any(axis=1) & ~(is_lost & rises)
 
 

@@ -7,18 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..calculus.panels import Curve
-from ..inputs.reading import Array
+from ..inputs.reading import Array, within_limit
 from .curves import Curves, Limit, Members, Offered, picked
 
 if TYPE_CHECKING:
     from .lifetime import Lifetime
 
+MOST_SCATTERED = 20_000
 _FUNCTIONS = ("sf", "cdf", "pdf", "ppf", "isf")
 
 
 def scattered(fleet: Curves, members: Members) -> Offered:
     """Each call of their functions evaluates the whole fleet."""
     shape = np.shape(fleet.own.lower)
+    within_limit("the size of a fleet of this kind", np.size(fleet.own.lower), MOST_SCATTERED)
     lower, upper = (picked(end, shape, members)[()] for end in (fleet.own.lower, fleet.own.upper))
     sf, cdf, pdf, ppf, isf, spent, hazard = (
         partial(_through_the_fleet, getattr(fleet, name), shape, members)

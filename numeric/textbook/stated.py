@@ -122,6 +122,7 @@ class _Problem:
                 "far enough"
             )
         age = np.where(pays, age, np.inf)
+        age[(age == np.inf) & (never == np.inf)] = np.nan
         if (open_ := np.flatnonzero(horizon < np.inf)).size:
             last = self.cost(at(values, open_), horizon[open_]).value
             age[open_[~(abs(last / never[open_] - 1) <= _LOOSEST)]] = np.nan

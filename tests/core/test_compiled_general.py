@@ -419,3 +419,9 @@ def test_an_integral_of_many_bells(last, end):
     bell = sp.exp(-(((t - j * T) / c) ** 2)) / (c * sp.sqrt(sp.pi))
     total = compiled(Integral(Sum(bell, (j, 1, last)), (t, 0, end)))
     assert total(T=8760, c=5) == pytest.approx(11, rel=1e-10)
+
+
+def test_a_root_past_the_known_ages_is_not_taken_for_infinity():
+    period = compiled(Root(T * h(T) - Integral(h(x), (x, 0, T)) - c, T, 0, oo))
+    with pytest.raises(ConvergenceError):
+        period(c=1e10, X=stats.exponweib(2, 1.5))

@@ -219,3 +219,9 @@ LAW = stats.weibull_min(2)
 def test_bad_input_is_named(call, cause):
     with pytest.raises(DomainError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("price", [1e4, 1e8, 1e20])
+def test_a_period_past_the_known_ages_is_refused_however_far_it_lies(price):
+    with pytest.raises(ConvergenceError, match="still falling"):
+        textbook.minimal_repair(stats.exponweib(2, 1.5), price, 1)
