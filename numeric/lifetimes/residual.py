@@ -1,6 +1,7 @@
 """What is ahead of a unit that works at some age, however few units get so far."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +9,16 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
+from ..calculus.estimates import Mask
 from ..calculus.panels import lobatto_rule
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array
 from .curves import FARTHEST, Members
 from .lifetime import Lifetime
 from .stepped import Stepped
+
+Whose = Callable[[int], str]
+"""From an asset's place in the flattened fleet to the words that name it in an error."""
 
 _STEEP = 1e8
 """Past this cumulative hazard its differences are mostly rounding, and the hazard is level over
@@ -27,14 +32,18 @@ _TO_SERIES = np.linalg.inv(legendre.legvander(2 * _NODES[:, 0] - 1, _NODES.size 
 _STRIDES = 4.0 ** np.arange(9)[:, None]
 
 
-def require_reached(law: Lifetime | Stepped, age: Array) -> None:
+def require_reached(law: Lifetime | Stepped, age: Array, whose: Whose = lambda _: "") -> None:
     if isinstance(law, Stepped):
-        law.require_known(age, "a unit is older")
+        if np.any(age > law.end):
+            law.require_known(age, f"a unit is older{whose(int(np.argmax(age)))}")
     elif law.needs_mending:
         law = law.take(np.arange(math.prod(law.shape)).reshape(law.shape))
     if np.any(is_past := law.cumulative_hazard(age) == np.inf):
-        first = np.broadcast_to(age, np.shape(is_past))[is_past].flat[0]
-        raise DomainError(f"by this lifetime no unit still works at the age {first:.7g}")
+        place = int(np.argmax(is_past))
+        first = np.broadcast_to(age, np.shape(is_past)).flat[place]
+        raise DomainError(
+            f"by this lifetime no unit still works at the age {first:.7g}{whose(place)}"
+        )
 
 
 def hazard_ahead(law: Lifetime, age: Array, time: Array) -> Array:
@@ -112,7 +121,7 @@ class _Survivors:
         return spent - self.spent[unit] + self.alpha[unit] * time
 
     @cached_property
-    def _has_next(self) -> Array:
+    def _has_next(self) -> Mask:
         return np.r_[(np.diff(self.member) == 0) & (np.diff(self.alpha) == 0), False]
 
     @cached_property

@@ -2,23 +2,29 @@
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..calculus.estimates import Index
 from ..inputs.errors import DomainError
+from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, numbers, within_limit
+from ..inputs.types import LifetimeLike, Numbers
 from ..showing.plotting import BLUE, RED, axes
 from ..showing.results import Result, Table
-from . import stock
 from .arrivals import dead_per_working
 from .counting import Process, at_least, distinct, expected, require_feasible
-from .counting.process import Indices
 from .fleet import Fleet, general_fleet
 from .policy import Policy
-from .timelines import in_total, over_time
+from .stock import Bounds, bounds_of
+from .timelines import in_total, of_asset, over_time
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_ENTRIES = 10_000_000
 """Assets × times."""
@@ -29,15 +35,42 @@ MOST_PROBABILITIES = 100_000_000
 MOST_SPARES = 10_000
 """Expected for one asset."""
 HIGHEST_LEVEL = 1 - 1e-9
+_TOLERANCES = (2e-7, 1e-8, 1e-10)
+"""Of each asset's probabilities. The later ones serve where the errors leave a stock in doubt."""
 _ROWS = 12
 
 
-def forecast(lifetime: Any, times: Any, age_limit: Any = np.inf, age: Any = 0) -> "Forecast":
-    """The replacements up to and including each of ``times``, for a unit that has this ``age`` now.
+@with_default_errstate
+def forecast(
+    lifetime: LifetimeLike, times: ArrayLike, age_limit: ArrayLike = np.inf, age: ArrayLike = 0
+) -> "Forecast":
+    """The expected replacements of units in service, up to and including each of ``times``.
 
-    Each unit is replaced by a new one when it fails or reaches ``age_limit``; an overdue one at
-    once. ``age_limit``, ``age`` and the distribution's parameters broadcast over a fleet, and
-    the times make a further, last axis. The relative error is at most 1e-6.
+    Each unit is replaced by a new one when it fails or reaches ``age_limit``.
+
+    Parameters
+    ----------
+    lifetime : distribution or fitted model
+        The life of a new unit. Its parameters may be arrays, with an entry for each asset.
+    times : float or 1-D array_like
+        The times from now at which the replacements are counted.
+    age_limit : array_like, default inf
+        The age of preventive replacement. An older unit is replaced at the time 0.
+    age : array_like, default 0
+        The age of the unit in service. It broadcasts against ``age_limit`` and the parameters.
+
+    Returns
+    -------
+    Forecast
+        The expected counts, with a relative error of at most 1e-6. It also gives their cost and
+        the spares that they need.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> ahead = forecast(stats.weibull_min(2.5, scale=1000), 2200, age_limit=500, age=300)
+    >>> round(ahead.failures, 4), round(ahead.planned, 4), ahead.spares(0.95)
+    (0.7844, 4.2495, 5)
     """
     if isinstance(age_limit, Policy):
         raise DomainError("age_limit must be an age: from age replacement, pass policy.age")
@@ -47,8 +80,6 @@ def forecast(lifetime: Any, times: Any, age_limit: Any = np.inf, age: Any = 0) -
         raise DomainError(f"times must be a number or a list, but has the shape {moments.shape}")
     assets = math.prod(fleet.shape)
     within_limit("the number of assets times that of times", assets * moments.size, MOST_ENTRIES)
-    # The cost and the spares are computed later, when the caller may have changed its arrays.
-    fleet = replace(fleet, values=[value.copy() for value in fleet.values])
     times, moments = deepcopy(times), moments.flatten()
     counts = _expected(fleet, np.arange(assets), np.zeros(assets), moments)
     failures, planned = (over_time(fleet, count.copy(), times) for count in counts)
@@ -57,17 +88,45 @@ def forecast(lifetime: Any, times: Any, age_limit: Any = np.inf, age: Any = 0) -
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Forecast(Result):
-    """Expected numbers by each time. For a fleet they have a row for each asset."""
+    """The replacements ahead of units in service, as ``forecast`` returns them.
 
-    times: Any
-    failures: Any
-    planned: Any
+    Attributes
+    ----------
+    times : float or array
+        The times, as they were given.
+    failures, planned : float or array
+        The expected numbers of corrective and of preventive replacements by each time. The times
+        make a last axis, after those of the fleet.
+    """
+
+    times: ArrayLike
+    failures: Numbers
+    planned: Numbers
     _fleet: Fleet = field(kw_only=True)
     _times: Array = field(kw_only=True)
     _counts: Array = field(kw_only=True)
 
-    def cost(self, cp: Any, cf: Any, alpha: Any = 0) -> Any:
-        """Each asset's expected cost by each time; with ``alpha`` > 0, its present value."""
+    def cost(self, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0) -> Numbers:
+        """Each asset's expected cost by each time.
+
+        Parameters
+        ----------
+        cp, cf : array_like
+            The costs of a preventive and of a corrective replacement.
+        alpha : array_like, default 0
+            The continuous discount rate. Like the costs, it broadcasts over the fleet.
+
+        Returns
+        -------
+        float or array
+            The expected cost, or with ``alpha`` > 0 its present value.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> forecast(stats.expon(scale=10), [10, 30]).cost(cp=1, cf=5).round(4)
+        array([ 5., 15.])
+        """
         places, asked = self._fleet.beside(cp=cp, cf=cf, alpha=alpha)
         assets, (cp, cf, alpha) = places.ravel(), (value.ravel() for value in asked.values)
         within_limit("the number of costs", assets.size * self._times.size, MOST_ENTRIES)
@@ -77,15 +136,40 @@ class Forecast(Result):
             failures, planned = self._counts[:, assets]
         return over_time(asked, cp[:, None] * planned + cf[:, None] * failures, self.times)
 
-    def spares(self, level: Any, *, pooled: bool = True) -> Any:
-        """The least stock that covers all replacements by each time, with probability ``level``.
+    def spares(self, level: float, *, pooled: bool = True) -> Numbers:
+        """The least stock that covers all replacements by each time, preventive ones included.
 
-        A fleet draws on one stock, unless ``pooled`` is false: then each asset has its own.
+        Parameters
+        ----------
+        level : float
+            The probability with which the stock must suffice, at most 1 - 1e-9.
+        pooled : bool, default True
+            Whether the fleet draws on one stock. Otherwise each asset has its own.
+
+        Returns
+        -------
+        int or array of int
+            A stock for each time, and unless ``pooled`` for each asset.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> ahead = forecast(stats.expon(scale=10), 10, age=[0, 5])
+        >>> ahead.spares(0.95), ahead.spares(0.95, pooled=False)
+        (5, array([3, 3]))
         """
         level = number("level", level, "positive")
         if level > HIGHEST_LEVEL:
             raise DomainError(f"level must be a probability of at most 1 - 1e-9, but is {level}")
-        needed = stock.least_stock(self._pool if pooled else self._demand, level)
+        needed, enough = (self._pool if pooled else self._demand).stocks(level)
+        # A level that even the last tolerance cannot tell from a probability counts as met.
+        for tolerance in _TOLERANCES[1:]:
+            if not (is_open := needed != enough).any():
+                break
+            rows, columns = np.flatnonzero(is_open.any(axis=1)), np.flatnonzero(is_open.any(axis=0))
+            demand = self._bounds(self._assets if pooled else rows, columns, tolerance)
+            entries = np.ix_(rows, columns)
+            needed[entries], enough[entries] = (demand.pooled() if pooled else demand).stocks(level)
         if pooled:
             return in_total(self._fleet, needed.sum(axis=0), self.times)
         return over_time(self._fleet, needed, self.times)
@@ -101,7 +185,7 @@ class Forecast(Result):
         columns = ["by the time", "failures", "planned", "in all"]
         return Table("Expected replacements", columns, rows.tolist(), " ".join(notes))
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The expected numbers against time; for a fleet, their totals."""
         ax = axes(ax, "time", "expected number so far")
         order, marker = np.argsort(self._times), "." if self._times.size < 50 else ""
@@ -111,40 +195,45 @@ class Forecast(Result):
         ax.legend(frameon=False)
         return ax
 
+    @property
+    def _assets(self) -> Index:
+        return np.arange(self._counts.shape[1])
+
     @cached_property
-    def _demand(self) -> stock.Demand:
-        fleet, used = self._fleet, self._counts.sum(axis=0)
-        most = used.max(initial=0)
-        within_limit("the number of spares that one asset is expected to use", most, MOST_SPARES)
+    def _demand(self) -> Bounds:
+        return self._bounds(self._assets, np.arange(self._times.size), _TOLERANCES[0])
+
+    @cached_property
+    def _pool(self) -> Bounds:
+        return self._demand.pooled()
+
+    def _bounds(self, assets: Index, columns: Index, tolerance: float) -> Bounds:
+        """The number of units that these assets use by the times in these columns."""
+        process = _process(self._fleet, assets, np.zeros(assets.size))
+        used = self._counts.sum(axis=0)[np.ix_(assets, columns)]
+        if (most := used.max(initial=0)) > MOST_SPARES:
+            whose = process.whose(int(used.max(axis=1).argmax()))
+            within_limit(f"the expected number of spares for one asset{whose}", most, MOST_SPARES)
         above = 8 * math.sqrt(most) + 8
         size = used.size * (min(most, above) + above)
         within_limit("the number of assets × times × possible counts", size, MOST_PROBABILITIES)
-        process, ages = _process(fleet, np.arange(len(used)), np.zeros(len(used)))
-        blocks = (
-            (assets, times, stock.from_tails(tails, fleet.dead, ages[assets] == 0))
-            for assets, times, tails in at_least(process, ages, self._times, int(most + above))
-        )
-        return stock.assembled(used.shape, blocks)
-
-    @cached_property
-    def _pool(self) -> stock.Demand:
-        return stock.pooled(self._demand)
+        blocks = at_least(process, self._times[columns], int(most + above), tolerance)
+        return bounds_of(blocks, columns.size, self._fleet.dead, process.age == 0)
 
 
-def _expected(fleet: Fleet, assets: Indices, alpha: Array, times: Array) -> Array:
+def _expected(fleet: Fleet, assets: Index, alpha: Array, times: Array) -> Array:
     """Failures and preventive replacements, with a row for each of these assets."""
-    process, ages = _process(fleet, assets, alpha)
+    process = _process(fleet, assets, alpha)
     kinds, _ = distinct(process.member, process.limit, alpha)
     what = "the number of different distributions, age limits and discount rates"
     within_limit(what, kinds.size, MOST_PROCESSES)
-    require_feasible(process, ages, times)
-    failures, planned = expected(process, ages, times)
-    fitted = failures + planned + (ages == 0)[:, None]
+    require_feasible(process, times)
+    failures, planned = expected(process, times)
+    fitted = failures + planned + (process.age == 0)[:, None]
     return np.array([failures + dead_per_working(fleet.dead) * fitted, planned])
 
 
-def _process(fleet: Fleet, assets: Indices, alpha: Array) -> tuple[Process, Array]:
-    """The process of these assets, and their ages."""
+def _process(fleet: Fleet, assets: Index, alpha: Array) -> Process:
     law, members = fleet.law, np.arange(math.prod(fleet.law.shape))
     if family := law.family:  # equal distributions get one member, and so share their tables
         parameters = (np.broadcast_to(p, law.shape).ravel() for p in (family.shape, family.scale))
@@ -153,4 +242,4 @@ def _process(fleet: Fleet, assets: Indices, alpha: Array) -> tuple[Process, Arra
     limit, age, member = (
         fleet.flat(v)[assets] for v in (*fleet.values, members.reshape(law.shape))
     )
-    return Process(law, limit, alpha, member), age
+    return Process(law, member, limit, alpha, age, lambda place: of_asset(fleet, assets[place]))

@@ -1,6 +1,6 @@
 """Age replacement up to a fixed end, after which nothing is paid or recovered.
 
-With a new unit and the time t left, and a planned replacement at the age T or none,
+With a new unit and the time t left, and a preventive replacement at the age T or none,
 
     V(t) = min over T of  ∫₀ᵀ (cf + V(t − x)) dF(x) + R(T) (cp + V(t − T)),
 
@@ -10,23 +10,29 @@ between its points. The lattice is halved until two agree.
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..calculus.estimates import Index
 from ..inputs.errors import ConvergenceError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, require, within_limit
+from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.lifetime import Lifetime
 from ..showing.plotting import BLUE, axes
 from ..showing.results import Result, Table
 from .age import age_replacement
-from .counting.cells import on_grid
 from .fleet import Fleet, alike, fleet_of
+from .timelines import of_asset
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_PROBLEMS = 1000
 MOST_SPANS = 500
-"""In the horizon. A span is the lesser of the law's interquartile range and its best age."""
+"""In the horizon. A span is the lesser of the lifetime's interquartile range and its best age."""
 MOST_QUESTIONS = 100_000
 TOLERANCE, _LOOSEST = 1e-6, 1e-3
 _MOST_POINTS, _MOST_TERMS = 2**18, 2e9
@@ -34,25 +40,50 @@ _ROWS = 12
 
 
 @with_default_errstate
-def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPolicy":
-    """The least expected cost from a new unit up to ``horizon``, and the age limits that give it.
+def finite_horizon(
+    lifetime: LifetimeLike, cp: ArrayLike, cf: ArrayLike, horizon: ArrayLike
+) -> "HorizonPolicy":
+    """The best age limits from a new unit up to a fixed end, with no discounting or salvage value.
 
-    The costs, the horizon and the law's parameters broadcast over a fleet.
+    Parameters
+    ----------
+    lifetime : distribution or fitted model
+        The life of a new unit, which must have a density. Its parameters may be arrays.
+    cp, cf : array_like
+        The costs of a preventive and of a corrective replacement.
+    horizon : array_like
+        The time to the end. It broadcasts against the costs and the parameters.
+
+    Returns
+    -------
+    HorizonPolicy
+        The least expected cost, and a new unit's age limit as a function of the time left.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> plan = finite_horizon(stats.weibull_min(2.5, scale=1000), cp=1, cf=5, horizon=1200)
+    >>> round(plan.cost, 3), round(plan.age)
+    (3.327, 420)
     """
     fleet = fleet_of(lifetime, cp=cp, cf=cf, horizon=horizon)
     cp, cf, horizon = map(fleet.flat, fleet.values)
     problems: list[tuple[Lifetime, float, float, float]] = []
     kinds = len(np.unique(np.c_[fleet.law_keys(), cf / cp], axis=0))
-    within_limit("the number of different laws and ratios of the costs", kinds, MOST_PROBLEMS)
+    what = "the number of different distributions and ratios of the costs"
+    within_limit(what, kinds, MOST_PROBLEMS)
+    endless = age_replacement(fleet.lives(np.arange(cp.size)), cp, cf).age
+    spans = np.minimum(fleet.flat(fleet.law.ppf(0.75) - fleet.law.ppf(0.25)), endless)
+    if (lengths := horizon / spans).max(initial=0) > MOST_SPANS:
+        what = "the horizon, in best ages or in interquartile ranges"
+        within_limit(f"{what}{of_asset(fleet, int(lengths.argmax()))},", lengths.max(), MOST_SPANS)
     units, which = np.ones(cp.size), np.zeros(cp.size, int)
     for chosen, law, unit in fleet.by_law(MOST_PROBLEMS):
         own = np.flatnonzero(chosen)
-        units[own], spread = unit, np.ptp(law.ppf([0.25, 0.75]))
+        units[own] = unit
         for some, (ratio,) in alike(cf[own] / cp[own]):
-            longest = np.max((horizon / units)[own[some]])
-            span = min(spread, age_replacement(law, 1, ratio).age)
-            what = "the horizon, in best ages or in interquartile ranges,"
-            within_limit(what, longest / span, MOST_SPANS)
+            first, longest = own[some[0]], np.max(horizon[own[some]] / units[own[some]])
+            span = spans[first] / units[first]
             which[own[some]] = len(problems)
             problems.append((law, ratio, longest or span, span))
     solved = [_settled(*problem) for problem in problems]
@@ -64,23 +95,67 @@ def finite_horizon(lifetime: Any, cp: Any, cf: Any, horizon: Any) -> "HorizonPol
 
 @dataclass(frozen=True, repr=False, eq=False)
 class HorizonPolicy(Result):
-    """A new unit's age limit, by the time left. For a fleet, the numbers are arrays."""
+    """A new unit's age limit by the time left, as ``finite_horizon`` returns it.
 
-    horizon: Any
-    cost: Any
-    """The expected cost up to the horizon, without the first unit's own price."""
-    age: Any
-    """The first unit's limit, and inf if it is best left to fail."""
+    Attributes
+    ----------
+    horizon : float or array
+        The time to the end, for each asset.
+    cost : float or array
+        The expected cost up to the horizon, without the first unit's own price.
+    age : float or array
+        The first unit's age limit, and inf if it is best left to fail.
+    error : float
+        An estimate of the costs' error, relative to the cost of the longest horizon.
+    """
+
+    horizon: Numbers
+    cost: Numbers
+    age: Numbers
     error: float
-    """An estimate of the costs' error, as a share of the cost of the longest horizon."""
     _plans: "_Plans" = field(kw_only=True)
 
-    def age_limit(self, t: Any) -> Any:
-        """For a unit that is fitted with the time ``t`` left; inf if it is best left to fail."""
+    def age_limit(self, t: ArrayLike) -> Numbers:
+        """The best age limit for a unit that is fitted with the time ``t`` left.
+
+        Parameters
+        ----------
+        t : array_like
+            The time left, at most the horizon. It broadcasts over the fleet.
+
+        Returns
+        -------
+        float or array
+            The age limit, and inf if the unit is best left to fail.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> plan = finite_horizon(stats.weibull_min(2.5, scale=1000), 1, 5, 1200)
+        >>> plan.age_limit([600, 700]).round()
+        array([ inf, 370.])
+        """
         return self._plans.at(t)[1]
 
-    def value(self, t: Any) -> Any:
-        """The least expected cost from a new unit with the time ``t`` left."""
+    def value(self, t: ArrayLike) -> Numbers:
+        """The least expected cost from a new unit with the time ``t`` left.
+
+        Parameters
+        ----------
+        t : array_like
+            The time left, at most the horizon. It broadcasts over the fleet.
+
+        Returns
+        -------
+        float or array
+            The cost, without that unit's own price.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> round(finite_horizon(stats.expon(scale=10), 1, 5, 30).value(20), 4)
+        10.0
+        """
         return self._plans.at(t)[0]
 
     def table(self) -> Table:
@@ -93,7 +168,7 @@ class HorizonPolicy(Result):
         columns = ["horizon", "first age limit", "expected cost"]
         return Table("Age replacement up to a horizon", columns, rows.tolist(), " ".join(notes))
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The age limit against the time left; for a fleet, each asset's first limit."""
         ax = axes(ax, "time left", "age limit for a new unit")
         times, limits = np.ravel(self.horizon), np.ravel(self.age)
@@ -111,7 +186,7 @@ class HorizonPolicy(Result):
 
 @dataclass(frozen=True, eq=False)
 class _March:
-    """V at the points of a lattice, in planned replacements."""
+    """V at the points of a lattice, in units of the preventive cost."""
 
     law: Lifetime
     ratio: float
@@ -128,9 +203,9 @@ class _March:
         if ages.size < 2:
             return 0.0, np.inf
         ahead = np.interp(t - ages, points, self.values)
-        chances, leans = on_grid(law.cdf, ages)
-        chances = np.where(law.cdf(ages[1:]) < 0.5, chances, -np.diff(law.sf(ages)))
-        failing = chances * (self.ratio + (ahead[:-1] + ahead[1:]) / 2) + leans * np.diff(ahead)
+        masses, moments = _cell_moments(law, ages)
+        masses = np.where(law.cdf(ages[1:]) < 0.5, masses, -np.diff(law.sf(ages)))
+        failing = masses * (self.ratio + (ahead[:-1] + ahead[1:]) / 2) + moments * np.diff(ahead)
         stopping = law.sf(ages) * (1 + ahead)
         savings = np.cumsum(failing[::-1])[::-1] - stopping[:-1]
         savings[0] = 0
@@ -142,6 +217,16 @@ class _March:
             before, here, after = savings[best - 1 : best + 2]
             limit += self.step * (after - before) / (2 * (2 * here - before - after))
         return failing[:best].sum() + stopping[best], limit
+
+
+def _cell_moments(law: Lifetime, edges: Array) -> tuple[Array, Array]:
+    """The probability of a failure in each cell, and its moment about the middle in widths.
+
+    By parts and Simpson's rule, for a grid that is fine already.
+    """
+    failed, middles = law.cdf(edges), law.cdf((edges[:-1] + edges[1:]) / 2)
+    masses = np.diff(failed)
+    return masses, (masses - 2 * (middles - failed[:-1])) / 3
 
 
 def _settled(law: Lifetime, ratio: float, horizon: float, span: float) -> tuple[_March, float]:
@@ -164,20 +249,20 @@ def _settled(law: Lifetime, ratio: float, horizon: float, span: float) -> tuple[
 
 
 def _marched(law: Lifetime, ratio: float, step: float, size: int, oldest: float) -> _March:
-    ages: Any = step * np.arange(min(size, math.ceil(oldest / step)) + 1)
-    chances, leans = on_grid(law.cdf, ages)
-    near, far, alive = chances / 2 - leans, chances / 2 + leans, law.sf(ages[1:])
+    ages = step * np.arange(min(size, math.ceil(oldest / step)) + 1.0)
+    masses, moments = _cell_moments(law, ages)
+    near, far, alive = masses / 2 - moments, masses / 2 + moments, law.sf(ages[1:])
     # The cost of a limit at the end of each cell, as running sums over V at the ages before it.
     weights, last = far + np.r_[near[1:], 0], alive - np.r_[near[1:], 0]
-    failures = ratio * np.cumsum(chances)
+    failures = ratio * np.cumsum(masses)
     fixed, backwards = failures + alive, np.zeros(size + 1)
     for point in range(1, size + 1):
-        ahead = backwards[size - point + 1 :][: chances.size]
+        ahead = backwards[size - point + 1 :][: masses.size]
         cells = ahead.size
         sums = np.cumsum(weights[:cells] * ahead)
-        planned = (sums + last[:cells] * ahead + fixed[:cells]).min()
-        unplanned = sums[-1] + failures[cells - 1] + alive[cells - 1] * ahead[-1]
-        backwards[size - point] = min(planned, unplanned) / (1 - near[0])
+        preventive = (sums + last[:cells] * ahead + fixed[:cells]).min()
+        corrective = sums[-1] + failures[cells - 1] + alive[cells - 1] * ahead[-1]
+        backwards[size - point] = min(preventive, corrective) / (1 - near[0])
     return _March(law, ratio, step, backwards[::-1], oldest)
 
 
@@ -187,10 +272,10 @@ class _Plans:
 
     fleet: Fleet
     marches: list[_March]
-    which: Any
+    which: Index
     units: Array
 
-    def at(self, t: Any) -> tuple[Any, Any]:
+    def at(self, t: ArrayLike) -> tuple[Numbers, Numbers]:
         places, asked = self.fleet.beside(t=t)
         cp, _, horizon = (self.fleet.flat(value)[places] for value in self.fleet.values)
         left, units = asked.values[0], self.units[places]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from ..calculus.estimates import Index, Mask
 from ..inputs.reading import Array
-from .counting.process import NEGLIGIBLE, Indices, Mask
+from .counting.process import NEGLIGIBLE
 
 _ROUNDING = 1e-12
 """A level that is met but for this much is met, as 0.7 + 0.2 meets 0.9."""
@@ -19,18 +20,43 @@ _AT_ONCE = 256
 class Demand(NamedTuple):
     """For each asset and time, the distribution of the number of units used."""
 
-    least: Indices
+    least: Index
     """The least number whose probability is not negligible."""
     probabilities: Array
     """Of that number and the following ones, along a last axis."""
 
 
-def from_tails(at_least: Array, dead: float, is_new: Mask) -> Demand:
-    """From the probabilities that at least 1, 2, … working units are needed.
+class Bounds(NamedTuple):
+    """The demand if every numerical error overstates it, and if every error understates it."""
+
+    lower: Demand
+    upper: Demand
+
+    def pooled(self) -> "Bounds":
+        return Bounds(_pooled(self.lower), _pooled(self.upper))
+
+    def stocks(self, level: float) -> tuple[Index, Index]:
+        """The least stock that covers the demand with this probability lies between these."""
+        return _least_stock(self.lower, level), _least_stock(self.upper, level)
+
+
+def bounds_of(
+    blocks: Iterable[tuple[Index, slice, Array, Array]], times: int, dead: float, is_new: Mask
+) -> Bounds:
+    """From blocks of assets and times, with tail probabilities and their errors.
 
     The share ``dead`` of all units is dead on arrival. ``is_new`` marks the assets whose first
     unit has yet to be fitted.
     """
+    lower, upper = [], []
+    for assets, columns, tails, errors in blocks:
+        for parts, bound in ((lower, tails - errors), (upper, tails + errors)):
+            parts.append((assets, columns, _from_tails(bound.clip(0, 1), dead, is_new[assets])))
+    return Bounds(_assembled((is_new.size, times), lower), _assembled((is_new.size, times), upper))
+
+
+def _from_tails(at_least: Array, dead: float, is_new: Mask) -> Demand:
+    """From the probabilities that at least 1, 2, … working units are needed."""
     probabilities = -np.diff(at_least, prepend=1, append=0)
     if dead:
         probabilities = _with_dead_arrivals(probabilities, dead, is_new)
@@ -54,7 +80,7 @@ def _with_dead_arrivals(probabilities: Array, dead: float, is_new: Mask) -> Arra
     return total
 
 
-def assembled(shape: tuple[int, ...], blocks: Iterable[tuple[Indices, slice, Demand]]) -> Demand:
+def _assembled(shape: tuple[int, ...], blocks: Iterable[tuple[Index, slice, Demand]]) -> Demand:
     """From its parts for some assets and times."""
     blocks = list(blocks)
     width = max((part.probabilities.shape[2] for *_, part in blocks), default=1)
@@ -65,7 +91,7 @@ def assembled(shape: tuple[int, ...], blocks: Iterable[tuple[Indices, slice, Dem
     return Demand(least, probabilities)
 
 
-def pooled(demand: Demand) -> Demand:
+def _pooled(demand: Demand) -> Demand:
     """Of the sum over independent assets."""
     assets, times, width = demand.probabilities.shape
     if not assets:
@@ -73,10 +99,10 @@ def pooled(demand: Demand) -> Demand:
     stride = max(2**18 // (assets * width), 1)  # so that the transforms stay in the cache
     parts = (slice(k, k + stride) for k in range(0, times, stride))
     sums = ((part, _summed(demand.least[:, part], demand.probabilities[:, part])) for part in parts)
-    return assembled((1, times), ((np.zeros(1, int), *block) for block in sums))
+    return _assembled((1, times), ((np.zeros(1, int), *block) for block in sums))
 
 
-def _summed(least: Indices, probabilities: Array) -> Demand:
+def _summed(least: Index, probabilities: Array) -> Demand:
     """The assets are convolved in pairs until one is left."""
     least, probabilities = _trimmed(least, probabilities, _NOISE)
     while len(least) > 1:
@@ -90,9 +116,9 @@ def _summed(least: Indices, probabilities: Array) -> Demand:
     return Demand(least, probabilities)
 
 
-def _trimmed(least: Indices, probabilities: Array, negligible: float) -> Demand:
+def _trimmed(least: Index, probabilities: Array, negligible: float) -> Demand:
     """Only the numbers that count are kept, whose range grows as the square root of their mean."""
-    counts, size = probabilities > negligible, probabilities.shape[2]
+    counts, size = np.abs(probabilities) > negligible, probabilities.shape[2]
     start = counts.argmax(axis=2)
     width = (size - counts[..., ::-1].argmax(axis=2) - start).max()
     start = np.minimum(start, size - width)
@@ -100,6 +126,6 @@ def _trimmed(least: Indices, probabilities: Array, negligible: float) -> Demand:
     return Demand(least + start, windows[(*np.indices(start.shape, sparse=True), start)])
 
 
-def least_stock(demand: Demand, level: float) -> Indices:
+def _least_stock(demand: Demand, level: float) -> Index:
     short = np.cumsum(demand.probabilities[..., :0:-1], axis=2)
     return demand.least + np.sum(short > 1 - level + _ROUNDING, axis=2)

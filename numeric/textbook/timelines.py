@@ -1,15 +1,26 @@
-"""Results that have a time axis after the fleet's own, labelled as the inputs were."""
+"""The labels of a plan: a time axis after the fleet's own, and an asset's name in an error."""
 
 import sys
-from typing import Any
+from itertools import islice
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from ..inputs.reading import Array, scalar_or_array
+from ..inputs.reading import scalar_or_array
+from ..inputs.types import Numbers
+from ..lifetimes.assets import asset_names
 from .fleet import Fleet
 
 
-def over_time(fleet: Fleet, values: Array, times: Any) -> Any:
+def of_asset(fleet: Fleet, place: int) -> str:
+    """The words that name an asset of the flattened fleet in an error, and none for one asset."""
+    if not fleet.shape:
+        return ""
+    names = asset_names(np.broadcast_to(0.0, fleet.shape) if fleet.labels is None else fleet.labels)
+    return f" (asset {next(islice(names, place, None))})"
+
+
+def over_time(fleet: Fleet, values: NDArray[np.number], times: ArrayLike) -> Numbers:
     """``values`` has a row for each asset. ``times`` is as the caller gave it."""
     labels, shaped = fleet.labels, values.reshape(fleet.shape + np.shape(times))
     if not np.ndim(times):
@@ -27,7 +38,7 @@ def over_time(fleet: Fleet, values: Array, times: Any) -> Any:
     return pandas.DataFrame(values, rows, pandas.Index(stamps, name=name))
 
 
-def in_total(fleet: Fleet, values: Array, times: Any) -> Any:
+def in_total(fleet: Fleet, values: NDArray[np.number], times: ArrayLike) -> Numbers:
     """``values`` has an entry for each time."""
     if not np.ndim(times):
         return scalar_or_array(values.reshape(()))
@@ -40,10 +51,11 @@ def in_total(fleet: Fleet, values: Array, times: Any) -> Any:
     return values
 
 
-def _axis(times: Any) -> tuple[str, Any]:
+def _axis(times: ArrayLike) -> tuple[str, ArrayLike]:
     """Its name, and the times' own labels or else the times themselves."""
-    if hasattr(times, "iloc"):
+    pandas, xarray = sys.modules.get("pandas"), sys.modules.get("xarray")
+    if pandas and isinstance(times, pandas.Series):
         return str(times.index.name or "time"), times.index
-    if hasattr(times, "dims"):
+    if xarray and isinstance(times, xarray.DataArray):
         return str(times.dims[0]), times.indexes.get(times.dims[0], times.values)
     return "time", np.asarray(times)

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...calculus.estimates import Index
 from ...inputs.reading import Array
 from ...lifetimes.residual import require_reached
 from ...lifetimes.stepped import Stepped
 from . import smooth, stepped
-from .process import Indices, Process, Units, distinct, in_service
+from .process import Process, Units, distinct
 
 __all__ = ["Process", "at_least", "distinct", "expected", "require_feasible"]
 
@@ -21,49 +22,52 @@ _BLOCK = 2**22
 _MOST_TIMES = 2**14
 
 
-def require_feasible(process: Process, ages: Array, times: Array) -> None:
+def require_feasible(process: Process, times: Array) -> None:
     """Refuse what the distribution does not know, and work past the limits."""
-    law, units, horizon = process.law, in_service(process, ages), times.max(initial=0)
+    law, units, horizon = process.law, process.units(), times.max(initial=0)
     if isinstance(law, Stepped):
-        require_reached(law, units.age)
-        stepped.require_feasible(law, units, horizon)
+        require_reached(law, units.age, process.whose)
+        stepped.require_feasible(law, units, horizon, process.whose)
     else:
-        require_reached(law.take(units.member), units.age)
-        smooth.require_feasible(law, units, horizon)
+        require_reached(law.take(units.member), units.age, process.whose)
+        smooth.require_feasible(law, units, horizon, process.whose)
 
 
-def expected(process: Process, ages: Array, times: Array) -> Array:
+def expected(process: Process, times: Array) -> Array:
     """Failures and preventive replacements, for each asset and each time."""
-    law, counts = process.law, np.empty((ages.size, times.size, 2))
-    for assets, columns, units, which in _blocks(process, ages, times.size, 8):
+    law, counts = process.law, np.empty((process.age.size, times.size, 2))
+    for assets, columns, units, which in _blocks(process, times.size, 8):
         if isinstance(law, Stepped):
-            counts[assets, columns] = stepped.expected(law, units, times[columns])[which]
+            found = stepped.expected(law, units, times[columns])
         else:
-            counts[assets, columns] = smooth.expected(law, units, times[columns])[which]
+            found = smooth.expected(law, units, times[columns], process.whose)
+        counts[assets, columns] = found[which]
     return counts.transpose(2, 0, 1)
 
 
 def at_least(
-    process: Process, ages: Array, times: Array, counts: int
-) -> Iterator[tuple[Indices, slice, Array]]:
-    """Blocks of assets and times, with the probabilities of 1, 2, … replacements or more.
+    process: Process, times: Array, counts: int, tolerance: float
+) -> Iterator[tuple[Index, slice, Array, Array]]:
+    """Blocks of assets and times, the probabilities of 1, 2, … replacements or more, and errors.
 
-    Those run along a last axis, whose length should not be far above ``counts``.
+    The probabilities run along a last axis, whose length should not be far above ``counts``.
     """
     law = process.law
-    for assets, columns, units, which in _blocks(process, ages, times.size, counts):
+    for assets, columns, units, which in _blocks(process, times.size, counts):
         if isinstance(law, Stepped):
-            yield assets, columns, stepped.at_least(law, units, times[columns])[which]
+            tails = stepped.at_least(law, units, times[columns])
+            errors = np.zeros(tails.shape)
         else:
-            yield assets, columns, smooth.at_least(law, units, times[columns])[which]
+            tails, errors = smooth.at_least(law, units, times[columns], process.whose, tolerance)
+        yield assets, columns, tails[which], errors[which]
 
 
 def _blocks(
-    process: Process, ages: Array, times: int, counts: int
-) -> Iterator[tuple[Indices, slice, Units, Indices]]:
+    process: Process, times: int, counts: int
+) -> Iterator[tuple[Index, slice, Units, Index]]:
     """Some assets and times, the distinct units among those assets, and each asset's unit."""
-    units = in_service(process, ages)
-    heads, ranks = distinct(*vars(units).values())
+    units = process.units()
+    heads, ranks = distinct(units.member, units.limit, units.alpha, units.age, units.wait)
     order = np.argsort(ranks, kind="stable")
     width = max(min(times, _MOST_TIMES, _BLOCK // counts), 1)
     height = max(_BLOCK // (counts * width), 1)

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ...calculus.panels import Curve, lobatto_rule
+from ...calculus.estimates import Index
+from ...calculus.panels import lobatto_rule
 from ...inputs.reading import Array
-from .process import Indices
 
-Cdf = Callable[[Indices, Array], Array]
+Cdf = Callable[[Index, Array], Array]
 """From the numbers of some distributions, and times with a column for each, to their cdfs."""
 
 _TOLERANCE = 1e-9
@@ -85,13 +85,3 @@ def _power_sums(masses: Array, points: Array, count: int) -> Array:
 def _from_powers(count: int) -> Array:
     rows = (legendre.leg2poly(unit) for unit in np.eye(count))
     return np.array([np.pad(row, (0, count - row.size)) for row in rows])
-
-
-def on_grid(cdf: Curve, edges: Array) -> tuple[Array, Array]:
-    """The probability of a failure in each cell, and its moment about the middle in widths.
-
-    By parts and Simpson's rule, for a grid that is fine already.
-    """
-    failed, middles = cdf(edges), cdf((edges[:-1] + edges[1:]) / 2)
-    whole = np.diff(failed)
-    return whole, (whole - 2 * (middles - failed[..., :-1])) / 3

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...calculus.estimates import Index, Mask
 from ...calculus.lattices import SNAP
 from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
 from ...lifetimes.residual import hazard_ahead
 from .cells import Cdf, moments
 from .galerkin import TERMS, polynomials, reflections
-from .process import NEGLIGIBLE, Indices, Mask, Units, slack
+from .process import NEGLIGIBLE, Units, slack
 from .successors import Successors, Table
 
 _RARE = 1e-12
@@ -34,13 +35,13 @@ def failed_within(law: Lifetime, units: Units, time: Array) -> Array:
 class _Due(NamedTuple):
     """The entries whose time is past their unit's preventive replacement."""
 
-    entries: Indices
-    process: Indices
+    entries: Index
+    process: Index
     weight: Array
     """The discounted probability of that replacement."""
-    reached: Indices
+    reached: Index
     """The number of whole limits since then."""
-    runs: Indices
+    runs: Index
     """The same, except that a limit which ends at the very time is not counted."""
     rest: Array
     """The time since those."""
@@ -70,7 +71,7 @@ class FirstUnits:
         found[..., 0] = self._after_failure(failures) * is_followed
         found[0, :, 0] += self._failed
         if due.entries.size:
-            later = self._after_plan(failures)
+            later = self._after_preventive(failures)
             is_rare = (due.runs == 0) & (successors.cdf(due.process, due.rest) < _RARE)
             later[0, is_rare], later[1, is_rare] = self._new_failed[is_rare], 0
             found[:, due.entries, 0] += due.weight * later
@@ -89,7 +90,7 @@ class FirstUnits:
     def _after_either(self, table: Table) -> Array:
         found = self._after_failure(table)
         if self._due.entries.size:
-            found[:, self._due.entries] += self._due.weight * self._after_plan(table)
+            found[:, self._due.entries] += self._due.weight * self._after_preventive(table)
         return found
 
     def _after_failure(self, table: Table) -> Array:
@@ -115,7 +116,7 @@ class FirstUnits:
             found[0] += earlier * self._failed + (level - earlier) * recently
         return found
 
-    def _after_plan(self, table: Table) -> Array:
+    def _after_preventive(self, table: Table) -> Array:
         """The table's count after the unit's preventive replacement, if that takes place.
 
         The new unit's cdf is the least smooth part of it, and is put in exactly.
@@ -127,23 +128,23 @@ class FirstUnits:
         return np.array([exact + np.einsum("ea,ea->e", series, values), np.abs(series[:, -1])])
 
     @cached_property
-    def _entries(self) -> tuple[Indices, ...]:
+    def _entries(self) -> tuple[Index, ...]:
         return np.nonzero(self.wanted)
 
     @property
-    def _process(self) -> Indices:
+    def _process(self) -> Index:
         return self._entries[0]
 
     @property
-    def _column(self) -> Indices:
+    def _column(self) -> Index:
         return self._entries[2]
 
     @cached_property
-    def _unit(self) -> Indices:
+    def _unit(self) -> Index:
         return self._process * self.wanted.shape[1] + self._entries[1]
 
     @cached_property
-    def _places(self) -> Indices:
+    def _places(self) -> Index:
         """The entries' positions on the axes process, time and unit."""
         _, units, times = self.wanted.shape
         return (self._process * times + self._column) * units + self._entries[1]
@@ -156,7 +157,7 @@ class FirstUnits:
     def _flat(self) -> Units:
         return self.units[np.ones(self.lasting.shape, bool)]
 
-    def _cdf(self, unit: Indices, time: Array) -> Array:
+    def _cdf(self, unit: Index, time: Array) -> Array:
         return failed_within(self.successors.law, self._flat[unit], time)
 
     @cached_property
@@ -180,7 +181,7 @@ class FirstUnits:
         return weights.reshape(processes, -1, units), np.abs(weights[:, :, -1])
 
     @cached_property
-    def _reflected(self) -> tuple[Indices, Array]:
+    def _reflected(self) -> tuple[Index, Array]:
         successors = self.successors
         cell, share = _located(self.times / successors.step[:, None], successors.cells)
         return cell, reflections(share)
@@ -196,7 +197,7 @@ class FirstUnits:
         return self._failed_by(self._time)
 
     @cached_property
-    def _recent(self) -> tuple[Indices, Array]:
+    def _recent(self) -> tuple[Index, Array]:
         """The whole limits in each time, and the probability of a failure in the rest of it."""
         limit = self.successors.units.limit[self._process]
         _, runs, rest = _in_limits(self._time, limit, slack(self._time, 0))
@@ -214,7 +215,7 @@ class FirstUnits:
         return _Due(entries, self._process[entries], weight, *limits)
 
     @cached_property
-    def _located_due(self) -> tuple[Indices, Array, Array]:
+    def _located_due(self) -> tuple[Index, Array, Array]:
         """Their cells, the polynomials' values, and the series of the new unit's cdf."""
         successors, due = self.successors, self._due
         period = successors.period[due.process]
@@ -229,7 +230,7 @@ class FirstUnits:
         return _discounted(successors.cdf, *whole, due.process, due.rest)
 
 
-def _in_limits(time: Array, limit: Array, margin: Array) -> tuple[Indices, Indices, Array]:
+def _in_limits(time: Array, limit: Array, margin: Array) -> tuple[Index, Index, Array]:
     """The number of limits that have ended by each time, that of those before it, and the rest."""
     reached = np.floor((time + margin) / limit).astype(int)
     runs = np.maximum(np.ceil((time - margin) / limit) - 1, 0).astype(int)
@@ -237,14 +238,14 @@ def _in_limits(time: Array, limit: Array, margin: Array) -> tuple[Indices, Indic
     return reached, runs, np.where(time > margin, rest, 0.0)
 
 
-def _located(steps: Array, cells: Indices | int) -> tuple[Indices, Array]:
+def _located(steps: Array, cells: Index | int) -> tuple[Index, Array]:
     """The cell and the share of it. An edge belongs to the cell before, since a pole may follow."""
     cell = np.minimum(np.ceil(steps * (1 - SNAP)).astype(int), cells) - 1
     return cell, steps - cell
 
 
 def _discounted(
-    cdf: Cdf, masses: Array, step: Array, alpha: Array, rows: Indices, time: Array
+    cdf: Cdf, masses: Array, step: Array, alpha: Array, rows: Index, time: Array
 ) -> Array:
     """∫ e^(−αx) dF(x) up to each time, given that integral over each cell of the lattice."""
     if not alpha.any():

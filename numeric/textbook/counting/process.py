@@ -3,40 +3,50 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ...calculus.estimates import Index, Mask
 from ...calculus.lattices import SNAP
 from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
+from ...lifetimes.residual import Whose
 from ...lifetimes.stepped import Stepped
-
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 NEGLIGIBLE = 1e-13
 """A probability of so many replacements, at which their distribution is cut off."""
+UNDERFLOW = 750
+"""The product of the discount rate and a time after which nothing counts in float64."""
 
 
 @dataclass(frozen=True, eq=False)
 class Process:
     """Each unit is replaced by a new one when it fails or reaches the age ``limit``.
 
-    The last three fields are numbers, or arrays with an entry for each asset.
+    The arrays have an entry for each asset.
     """
 
     law: Lifetime | Stepped
-    limit: ArrayLike = np.inf
-    alpha: ArrayLike = 0.0
-    """A replacement at the time t counts as e^(−αt)."""
-    member: ArrayLike = 0
+    member: Index
     """The asset's position in the flattened fleet of distributions."""
+    limit: Array
+    alpha: Array
+    """A replacement at the time t counts as e^(−αt)."""
+    age: Array
+    """Of the unit in service."""
+    whose: Whose
+
+    def units(self) -> "Units":
+        wait = np.maximum(self.limit - self.age, 0.0)
+        age = np.where(wait > 0, self.age, 0.0)
+        return Units(np.arange(age.size), self.member, self.limit, self.alpha, age, wait)
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
     """Units in service, as arrays of one shape."""
 
-    member: Indices
+    asset: Index
+    member: Index
     limit: Array
     alpha: Array
     age: Array
@@ -44,18 +54,11 @@ class Units:
     wait: Array
     """The time to the preventive replacement."""
 
-    def __getitem__(self, chosen: Indices | Mask | tuple[slice, int]) -> "Units":
+    def __getitem__(self, chosen: Index | Mask) -> "Units":
         return Units(*(column[chosen] for column in vars(self).values()))
 
 
-def in_service(process: Process, ages: Array) -> Units:
-    given = process.member, process.limit, process.alpha
-    member, limit, alpha = (np.broadcast_to(value, ages.shape) for value in given)
-    wait = np.maximum(limit - ages, 0.0)
-    return Units(member, limit, alpha, np.where(wait > 0, ages, 0.0), wait)
-
-
-def distinct(*columns: ArrayLike) -> tuple[Indices, Indices]:
+def distinct(*columns: ArrayLike) -> tuple[Index, Index]:
     """One position for each distinct row, in ascending order, and each row's rank among those."""
     table = np.array(columns, float)
     order = np.lexsort(table[::-1])

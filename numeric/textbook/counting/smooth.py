@@ -5,12 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...calculus.estimates import Index, Mask
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array, within_limit
 from ...lifetimes.cured import of_failures
 from ...lifetimes.lifetime import Lifetime
+from ...lifetimes.residual import Whose
 from .first_units import FirstUnits, failed_within
-from .process import Indices, Mask, Units, distinct
+from .process import UNDERFLOW, Units, distinct
 from .successors import Successors
 
 MOST_SPANS = 20_000
@@ -20,32 +22,36 @@ TOLERANCE = 2e-7
 _FEWEST_CELLS, _MOST_CELLS = 4, 2**18
 _BATCH = 2**15
 """The cells in a batch of processes and units, chosen so that its arrays stay in the cache."""
-_UNDERFLOW = 750
-"""The product of the discount rate and a time after which nothing counts in float64."""
 
 
-def require_feasible(law: Lifetime, units: Units, horizon: float) -> None:
-    spans = np.minimum(_spreads(law)[units.member], units.limit)
-    what = "the last time, in age limits or in the lifetime's interquartile ranges,"
-    within_limit(what, horizon / spans.min(initial=np.inf), MOST_SPANS)
+def require_feasible(law: Lifetime, units: Units, horizon: float, whose: Whose) -> None:
+    spans = horizon / np.minimum(_spreads(law)[units.member], units.limit)
+    if spans.max(initial=0) > MOST_SPANS:
+        what = "the last time, in age limits or in the lifetime's interquartile ranges"
+        within_limit(f"{what}{whose(int(spans.argmax()))},", spans.max(), MOST_SPANS)
 
 
-def expected(law: Lifetime, units: Units, times: Array) -> Array:
-    return _settled(FirstUnits.expected, np.abs, law, units, times).clip(0)
+def expected(law: Lifetime, units: Units, times: Array, whose: Whose) -> Array:
+    def allowed(counts: Array) -> Array:
+        return TOLERANCE * np.abs(counts) + 1e-300
+
+    return _settled(FirstUnits.expected, allowed, law, units, times, whose)[0].clip(0)
 
 
-def at_least(law: Lifetime, units: Units, times: Array) -> Array:
-    return _settled(FirstUnits.at_least, np.ones_like, law, units, times).clip(0, 1)
+def at_least(law: Lifetime, units: Units, times: Array, whose: Whose, tolerance: float) -> Array:
+    """The probabilities and their errors, along a first axis."""
+    return _settled(FirstUnits.at_least, lambda _: tolerance, law, units, times, whose).clip(0, 1)
 
 
 def _settled(
     read: Callable[[FirstUnits], Array],
-    scale: Callable[[Array], Array],
+    allowed: Callable[[Array], Array | float],
     law: Lifetime,
     units: Units,
     times: Array,
+    whose: Whose,
 ) -> Array:
-    """The counts for each unit and time, with errors below the tolerance times their ``scale``.
+    """The counts for each unit and time, and their errors, which are at most those ``allowed``.
 
     Only the entries that have not settled go on to a finer lattice. Those in the first quarter of
     the horizon wait for a further round, in which they have a shorter lattice of their own.
@@ -55,9 +61,9 @@ def _settled(
     _, process = distinct(failing, units.member, units.limit, units.alpha)
     with np.errstate(divide="ignore"):
         span = np.minimum(np.minimum(_spreads(law)[units.member], units.limit), 2 / units.alpha)
-        times = np.minimum(times, _UNDERFLOW / units.alpha[:, None])
+        times = np.minimum(times, UNDERFLOW / units.alpha[:, None])
     lasting = _lasting(law, units, times.max(axis=1))
-    found, is_open = np.zeros((*times.shape, 1)), np.ones(times.shape, bool)
+    found, is_open = np.zeros((2, *times.shape, 1)), np.ones(times.shape, bool)
     while is_open.any():
         latest = np.zeros(process.size)
         np.maximum.at(latest, process, np.where(is_open, times, 0).max(axis=1))
@@ -67,9 +73,11 @@ def _settled(
         cells = _FEWEST_CELLS
         while (is_unsettled := is_open & is_late).any():
             if cells > _MOST_CELLS:
+                unit, column = np.argwhere(is_unsettled)[-1]
                 raise ConvergenceError(
-                    f"the forecast for the time {times[is_unsettled].max():g} has not settled: "
-                    "the lifetime is too narrow or too rough for so long a time"
+                    f"the forecast for the time {times[unit, column]:g} has not settled"
+                    f"{whose(units.asset[unit])}: the lifetime is too narrow or too rough for so "
+                    "long a time"
                 )
             chosen = np.flatnonzero(is_unsettled.any(axis=1) & (coarsest <= cells))
             reach = int(cells * np.minimum(lasting / horizon, 1)[chosen].max(initial=0)) + 1
@@ -84,18 +92,18 @@ def _settled(
                 row, place, column = np.nonzero(wanted)
                 entries = rows[row, place], columns[column]
                 found = _padded(found, counts.shape[1])
-                counts, doubts = (_padded(part, found.shape[2]) for part in (counts, doubts))
-                errors = np.maximum(np.abs(counts - found[entries]), doubts)
-                agree = (errors <= TOLERANCE * scale(counts) + 1e-300).all(axis=1)
-                found[entries] = counts
+                counts, doubts = (_padded(part, found.shape[-1]) for part in (counts, doubts))
+                errors = np.maximum(np.abs(counts - found[0][entries]), doubts)
+                agree = (errors <= allowed(counts)).all(axis=1)
+                found[0][entries], found[1][entries] = counts, errors
                 is_open[entries] = ~agree | (coarsest[entries[0]] == cells)
             cells *= 2
     return found
 
 
 def _batches(
-    chosen: Indices, process: Indices, cells: int, reach: int, times: int
-) -> Iterator[tuple[Indices, Mask]]:
+    chosen: Index, process: Index, cells: int, reach: int, times: int
+) -> Iterator[tuple[Index, Mask]]:
     """Tables of the chosen units in which each row shares a process, and masks of their entries.
 
     A short row is filled up with its last unit. ``reach`` is the number of cells in which a unit
@@ -134,7 +142,7 @@ def _spreads(law: Lifetime) -> Array:
     parts = (
         of_failures(law).take(some) for some in np.array_split(members, members.size // 1000 + 1)
     )
-    return np.concatenate([np.ptp(part.ppf([[0.25], [0.75]]), axis=0) for part in parts])
+    return np.concatenate([np.ptp(part.ppf(np.array([[0.25], [0.75]])), axis=0) for part in parts])
 
 
 def _padded(counts: Array, size: int) -> Array:

@@ -1,9 +1,9 @@
 """Counts for a distribution with steps, on the lattice that its ages share.
 
-If they share none of at most ``MOST_POINTS`` points, the successors' lives are rounded to one.
+If they share none of at most ``MOST_POINTS`` points, the successors' lives are rounded to one,
+and the most probable sums of lives are then put back at their exact times.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...calculus.lattices import common_step, convolved, renewal_sequence
+from ...calculus.estimates import Index
+from ...calculus.lattices import SNAP, common_step, convolved, renewal_sequence
 from ...inputs.reading import Array, within_limit
+from ...lifetimes.residual import Whose
 from ...lifetimes.stepped import Stepped
-from .process import NEGLIGIBLE, Indices, Units, distinct, slack
+from .exact_sums import Jumps, cycle_ends, joined
+from .process import NEGLIGIBLE, UNDERFLOW, Units, distinct, slack
 
 MOST_POINTS = 2**20
 MOST_CYCLES = 20_000
@@ -25,9 +28,11 @@ _AT_ONCE = 2**20
 """Steps × times of a unit in service."""
 
 
-def require_feasible(law: Stepped, units: Units, horizon: float) -> None:
-    oldest = np.minimum(units.limit, units.age + horizon).max(initial=0)
-    law.require_known(oldest, f"in this forecast a unit can reach the age {oldest:.7g}")
+def require_feasible(law: Stepped, units: Units, horizon: float, whose: Whose) -> None:
+    oldest = np.minimum(units.limit, units.age + horizon)
+    if oldest.max(initial=0) > law.end:
+        need = f"in this forecast a unit can reach the age {oldest.max():.7g}"
+        law.require_known(oldest, need + whose(int(oldest.argmax())))
     heads, _ = distinct(units.limit, units.alpha)
     what = "for a table or curve, the number of different age limits and discount rates"
     within_limit(what, heads.size, MOST_PROCESSES)
@@ -45,10 +50,10 @@ def at_least(law: Stepped, units: Units, times: Array) -> Array:
 
 def _counted(read: Callable[["_First"], Array], law: Stepped, units: Units, times: Array) -> Array:
     heads, process = distinct(units.limit, units.alpha)
-    order, parts = np.argsort(process, kind="stable"), list[tuple[Indices, Array]]()
+    order, parts = np.argsort(process, kind="stable"), list[tuple[Index, Array]]()
     for some in np.split(order, np.searchsorted(process[order], np.arange(1, heads.size))):
         limit, alpha = units.limit[some[0]], units.alpha[some[0]]
-        asked = np.minimum(times, 750 / alpha) if alpha else times  # later the discount underflows
+        asked = np.minimum(times, UNDERFLOW / alpha) if alpha else times
         tables = _tables(law, limit, alpha, asked.max())
         parts.append((some, read(_First(tables, units[some], asked))))
     found = np.zeros((process.size, times.size, max(counts.shape[2] for _, counts in parts)))
@@ -59,16 +64,16 @@ def _counted(read: Callable[["_First"], Array], law: Stepped, units: Units, time
 
 def _tables(law: Stepped, limit: float, alpha: float, horizon: float) -> "_Tables":
     horizon = max(horizon, min(law.ages[0], limit))
-    ends = np.r_[law.ages[: law.passed(min(limit, horizon))], [limit] * int(limit <= horizon)]
+    ages, finest = law.ages[: law.passed(min(limit, horizon))], horizon / MOST_POINTS
     cycles = horizon / law.lived(min(limit, law.last), 0)
-    if step := common_step(ends, horizon / MOST_POINTS):
+    if step := common_step(np.r_[ages, [limit] * int(limit <= horizon * (1 + SNAP))], finest):
         within_limit("the number of cycles up to the last time", cycles, MOST_CYCLES)
-        return _Tables(law, limit, alpha, horizon, step, 0.0)
+        return _Tables(law, limit, alpha, horizon, step, is_rounded=False)
     what = "the number of cycles up to the last time, with ages that share no coarse step,"
     within_limit(what, cycles, _MOST_ROUNDED)
-    whole = min(limit, horizon)
-    step = whole / math.floor(MOST_POINTS * whole / horizon)
-    return _Tables(law, limit, alpha, horizon, step, 0.5)
+    # If the ages share a step without the limit, only the limit is rounded.
+    kept = common_step(ages, finest) or min(limit, horizon)
+    return _Tables(law, limit, alpha, horizon, kept / (kept // finest), is_rounded=True)
 
 
 class _Table(NamedTuple):
@@ -76,6 +81,19 @@ class _Table(NamedTuple):
 
     values: Array
     first: int = 0
+    exact: tuple[Array, Array] | None = None
+    """A further part of the count: the times of its jumps, and its levels around those."""
+
+    def plus_one(self) -> "_Table":
+        return self._replace(values=self.values + 1)
+
+    def with_exact_times(self, jumps: Jumps) -> "_Table":
+        """These jumps are moved from their points of the lattice to their own times."""
+        points = (jumps.point - self.first).clip(0, self.values.size - 1)
+        rest = self.values - np.cumsum(np.bincount(points, jumps.probability, self.values.size))
+        jumps = jumps.at(np.argsort(jumps.time))
+        exact = jumps.time, np.r_[0, np.cumsum(jumps.probability)]
+        return _Table(np.where(rest > NEGLIGIBLE * self.values, rest, 0), self.first, exact)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,44 +105,69 @@ class _Tables:
     alpha: float
     horizon: float
     step: float
-    rounding: float
-    """The share of a step by which a life may have been moved."""
+    is_rounded: bool
 
-    def means(self) -> list[Array]:
+    def means(self) -> list[_Table]:
+        """The expected failures and preventive replacements."""
         renewals = renewal_sequence(self._cycle.sum(axis=0), self._size)
-        return [np.cumsum(_shifted(ending, renewals)) for ending in self._cycle]
+        tables = [_Table(np.cumsum(_shifted(ending, renewals))) for ending in self._cycle]
+        for kind, ends in enumerate(zip(*self._exact_ends(), strict=True)):
+            tables[kind] = tables[kind].with_exact_times(joined(list(ends)))
+        return tables
 
     def tails(self) -> Iterator[_Table]:
         """The probabilities of at least 0, 1, 2, … replacements, where they rise from 0 to 1."""
-        values, first, cycle = np.ones(1), 0, self._cycle.sum(axis=0)
-        while values[-1] > NEGLIGIBLE:
-            yield _Table(values, first)
-            added = min(cycle.size, self._size - first - values.size)
-            values = _shifted(cycle, np.r_[values, np.ones(added)])
+        table, cycle, exact_ends = _Table(np.ones(1)), self._cycle.sum(axis=0), self._exact_ends()
+        yield table
+        while True:
+            added = min(cycle.size, self._size - table.first - table.values.size)
+            values = _shifted(cycle, np.r_[table.values, np.ones(added)])
             start = int(np.argmax(values > NEGLIGIBLE / 10))
             stop = np.flatnonzero(values < 1 - NEGLIGIBLE / 10).max(initial=start) + 2
-            values, first = values[start:stop], first + start
+            table = _Table(values[start:stop], table.first + start)
+            if table.values[-1] <= NEGLIGIBLE:
+                return
+            ends = next(exact_ends, None)
+            yield table.with_exact_times(joined(ends)) if ends else table
 
     def at(self, table: _Table, u: Array) -> Array:
-        point = (u / self.step + self.rounding).clip(0, self._size).astype(int) - table.first
-        return np.where((u >= 0) & (point >= 0), table.values.take(point, mode="clip"), 0.0)
+        steps = u / self.step + 0.5 * self._rounds_ages
+        point = steps.clip(0, self._size).astype(int) - table.first
+        count = np.where((u >= 0) & (point >= 0), table.values.take(point, mode="clip"), 0.0)
+        if table.exact:
+            times, levels = table.exact
+            count += levels[np.searchsorted(times, u, "right")]
+        return count
+
+    def _exact_ends(self) -> Iterator[list[Jumps]]:
+        return cycle_ends(self._endings, self.step, self._size) if self.is_rounded else iter(())
+
+    @cached_property
+    def _rounds_ages(self) -> bool:
+        failing = self._endings[0]
+        return not np.allclose(failing.point * self.step, failing.time, rtol=SNAP, atol=0)
 
     @cached_property
     def _size(self) -> int:
-        return int(self.horizon / self.step) + 3
+        """Rounding may move a sum of lives by half a step for each of them."""
+        return int(self.horizon / self.step) + 3 + _MOST_ROUNDED * self.is_rounded
+
+    @cached_property
+    def _endings(self) -> list[Jumps]:
+        """The discounted ends of a cycle: by failure, and at the age limit."""
+        law, last = self.law, self.horizon * (1 + 1e-9)
+        ages = law.ages[: law.passed(min(self.limit, last))]
+        limit = np.array([self.limit] * int(self.limit <= last), float)
+        return [
+            Jumps(time, np.rint(time / self.step).astype(int), share * np.exp(-self.alpha * time))
+            for time, share in ((ages, law.chances[: ages.size]), (limit, law.sf(limit)))
+        ]
 
     @cached_property
     def _cycle(self) -> Array:
-        """The discounted probabilities that a cycle ends at each point, by failure and by plan."""
-        law, limit, alpha = self.law, self.limit, self.alpha
-        last = self.horizon * (1 + 1e-9)
-        ages = law.ages[: law.passed(min(limit, last))]
-        points = np.rint(np.r_[ages, [limit] * int(limit <= last)] / self.step).astype(int)
-        cycle = np.zeros((2, points.max() + 1))
-        np.add.at(cycle[0], points[: ages.size], law.chances[: ages.size] * np.exp(-alpha * ages))
-        if limit <= last:
-            cycle[1, -1] = law.sf(limit) * np.exp(-alpha * limit)
-        return cycle
+        """Their probabilities at each point."""
+        size = joined(self._endings).point.max() + 1
+        return np.array([np.bincount(end.point, end.probability, size) for end in self._endings])
 
 
 def _shifted(probabilities: Array, counts: Array) -> Array:
@@ -144,13 +187,13 @@ class _First:
 
     def expected(self) -> Array:
         failures, planned = self.tables.means()
-        pairs = (1 + failures, failures), (planned, 1 + planned)
-        return np.stack([self._followed_by(*map(_Table, pair)) for pair in pairs], axis=-1)
+        pairs = (failures.plus_one(), failures), (planned, planned.plus_one())
+        return np.stack([self._followed_by(*pair) for pair in pairs], axis=-1)
 
     def at_least(self) -> Array:
         return np.stack([self._followed_by(table, table) for table in self.tables.tails()], axis=-1)
 
-    def _followed_by(self, after_failure: _Table, after_plan: _Table) -> Array:
+    def _followed_by(self, after_failure: _Table, after_preventive: _Table) -> Array:
         tables, units, times = self.tables, self.units, self.times
         law, age, wait = tables.law, units.age[:, None], units.wait[:, None]
         oldest = np.minimum(tables.limit, units.age + times.max() * (1 + 1e-9))
@@ -166,5 +209,5 @@ class _First:
                 )
         if tables.limit < np.inf:
             weight = law.sf(np.where(wait > 0, tables.limit, 0)) * np.exp(-tables.alpha * wait)
-            total += weight * tables.at(after_plan, times - wait + margin)
+            total += weight * tables.at(after_preventive, times - wait + margin)
         return total / law.sf(age)

@@ -13,11 +13,12 @@ from itertools import count
 
 import numpy as np
 
+from ...calculus.estimates import Index, Mask
 from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
 from .cells import moments
 from .galerkin import MOMENTS, TERMS, Kernel, constant, kernel_blocks
-from .process import NEGLIGIBLE, Indices, Units
+from .process import NEGLIGIBLE, Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Table:
     first: int
     """The number of the first cell."""
 
-    def at(self, process: Indices, cell: Indices) -> Array:
+    def at(self, process: Index, cell: Index) -> Array:
         cells = self.series.shape[1]
         places = np.clip(cell - self.first, 0, cells - 1) + process * cells
         return self.series.reshape(-1, TERMS).take(places, axis=0)
@@ -60,12 +61,12 @@ class Successors:
         return whole / np.floor(self.cells * (whole / self.horizon)).clip(1)
 
     @cached_property
-    def period(self) -> Indices:
+    def period(self) -> Index:
         """The limit in steps, or else the whole lattice."""
         steps = np.where(self._is_limited, self.units.limit / self.step, self.cells)
         return np.rint(steps).astype(int)
 
-    def cdf(self, process: Indices, age: Array) -> Array:
+    def cdf(self, process: Index, age: Array) -> Array:
         return self.law.take(self.units.member[process]).cdf(age)
 
     @cached_property
@@ -121,7 +122,7 @@ class Successors:
         return series
 
     @cached_property
-    def _is_limited(self) -> Array:
+    def _is_limited(self) -> Mask:
         return self.units.limit < self.horizon
 
     @cached_property
