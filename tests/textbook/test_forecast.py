@@ -1,6 +1,8 @@
 """The replacements ahead, their cost and their spares."""
 
+import doctest
 import pickle
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ import xarray as xr
 from scipy import stats
 
 from symrenew.numeric import DomainError
-from symrenew.numeric.textbook import forecast, renewal_function
+from symrenew.numeric.textbook import finite_horizon, forecast, renewal_function, residual_life
 from symrenew.numeric.textbook.dp import service
 
 WEIBULL = stats.weibull_min(2.5, scale=1000)
@@ -20,7 +22,7 @@ def close(expected):
 
 
 @pytest.mark.parametrize("unit", [1e-9, 0.1, 1e3])
-def test_a_planned_replacement_counts_from_its_very_time(unit):
+def test_a_preventive_replacement_counts_from_its_very_time(unit):
     law = stats.weibull_min(2.5, scale=1000 * unit)
     ahead = forecast(law, [2199.999999 * unit, 2200 * unit], 500 * unit, 300 * unit)
     failures, planned = service.counts(WEIBULL.sf, 4, 2200, 500, 300, 0)
@@ -90,7 +92,7 @@ def test_the_quantiles_add_up_to_the_mean():
     )
 
 
-def test_a_unit_that_cannot_fail_needs_exactly_its_planned_spares():
+def test_a_unit_that_cannot_fail_needs_exactly_its_preventive_spares():
     ahead = forecast(stats.uniform(5, 1), [0, 0.1, 0.3, 0.39], age_limit=0.1, age=[0, 7])
     assert ahead.planned.tolist() == [[0, 1, 3, 3], [1, 2, 4, 4]]
     assert not ahead.failures.any()
@@ -109,7 +111,7 @@ def test_a_steep_discount_leaves_only_the_first_failure():
 
 
 @pytest.mark.slow
-def test_labels_are_matched_and_each_asset_has_its_own_law_and_limit():
+def test_labels_are_matched_and_each_asset_has_its_own_distribution_and_limit():
     assets = pd.DataFrame({"k": [2.0, 3, 2], "eta": [10.0, 20, 30], "age": [1, 25, 0]}, list("abc"))
     limits, cf = pd.Series({"c": np.inf, "b": 15, "a": 6}), pd.Series({"b": 9, "a": 5, "c": 2})
     laws = stats.weibull_min(assets["k"], scale=assets["eta"])
@@ -132,6 +134,41 @@ def test_xarray_gains_a_dimension_of_time():
     alone = forecast(WEIBULL, 900, 500, 300)
     assert costs.sel(unit="b", year=2040, case="high").item() == close(alone.cost(1, 5))
     assert ahead.spares(0.9).dims == ("year",)
+
+
+def test_a_forecast_keeps_its_own_copies():
+    scales, times, limits, ages = np.array([[9.0, 12], [5, 20], [6, 7], [1, 2]])
+    life = stats.weibull_min(2.5, scale=scales)
+    ahead, twin = (forecast(life, times, limits, ages) for _ in range(2))
+    cost, stock = twin.cost(1, 5, 0.1), twin.spares(0.9)
+    for array in (scales, times, limits, ages, ahead.failures):
+        array *= 3
+    for result in (ahead, pickle.loads(pickle.dumps(twin))):
+        assert result.times.tolist() == [5, 20]
+        assert result.cost(1, 5, 0.1).tolist() == cost.tolist()
+        assert result.spares(0.9).tolist() == stock.tolist()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda own: forecast(stats.uniform(0, 2), 1, age=own),
+        lambda own: forecast(stats.ecdf([1.0, 2]), 1, age=own),
+        lambda own: forecast(WEIBULL, 10_000, 1 / own),
+        lambda own: forecast(WEIBULL, 5_000, 1 / own).spares(0.5),
+        lambda own: residual_life(stats.uniform(0, 2), own),
+        lambda own: finite_horizon(WEIBULL, 1, 5, 1e5 * own),
+    ],
+)
+def test_an_error_about_one_asset_names_it(call):
+    with pytest.raises(DomainError, match=r"\(asset pump\)"):
+        call(pd.Series({"fan": 1.0, "pump": 3.0, "valve": 1.5}))
+
+
+@pytest.mark.parametrize("name", ["forecast", "residual", "horizon"])
+def test_the_docstrings_examples(name):
+    failed, tried = doctest.testmod(import_module(f"symrenew.numeric.textbook.{name}"))
+    assert tried and not failed
 
 
 def test_empty_input_gives_empty_output():
