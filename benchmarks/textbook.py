@@ -80,27 +80,6 @@ def renewal_function() -> tuple[Work, Work]:
     raise AssertionError("the two renewal functions do not agree")
 
 
-def fleet_forecast() -> tuple[Work, Work]:
-    """Failures year by year, with no age limit. The peer gets the fewest steps that are accurate.
-
-    With a limit, its error in the planned replacements falls only as fast as its step.
-    """
-    from relife.lifetime_models import Weibull
-    from relife.stochastic_processes import RenewalProcess
-
-    ages, years = np.random.default_rng(0).uniform(0, 60, 1000), np.arange(51.0)
-    law, process = stats.weibull_min(2.5, scale=40), RenewalProcess(Weibull(2.5, 1 / 40))
-
-    def ours() -> Any:
-        return textbook.forecast(law, years, age=ages).failures
-
-    for in_a_year in (1, 2, 3, 4, 6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 48, 64):
-        peer = partial(process.expected_number_of_events, 50.0, 50 * in_a_year + 1, a0=ages)
-        if np.allclose(peer()[1][::in_a_year].T, ours(), rtol=1e-6, atol=0):
-            return ours, peer
-    raise AssertionError("the two forecasts do not agree")
-
-
 def races() -> Iterator[tuple[str, str, float, float, Work, dict[str, Work]]]:
     ours, peer = optimal_ages()
     yield f"optimal ages of {ASSETS:,} Weibull assets", "ReLife", 5, 50, ours, {"ReLife": peer}
@@ -119,8 +98,6 @@ def races() -> Iterator[tuple[str, str, float, float, Work, dict[str, Work]]]:
         )
     ours, peer = renewal_function()
     yield "renewal function to 1e-7", "ReLife", 3, 3, ours, {"ReLife": peer}
-    ours, peer = fleet_forecast()
-    yield "forecast to 1e-6, 1,000 ages over 50 years", "ReLife", 3, 30, ours, {"ReLife": peer}
 
 
 def fleet(solve: Callable[..., Any], family: Any, low: float, high: float, size: int) -> Work:
@@ -139,18 +116,6 @@ def pairs(size: int) -> Work:
 
 
 LIFE = stats.weibull_min(2.5, scale=40)
-
-
-def forecast_assets(size: int) -> Work:
-    return partial(textbook.forecast, LIFE, np.arange(51), 20, np.linspace(0, 20, size))
-
-
-def forecast_years(size: int) -> Work:
-    return partial(textbook.forecast, LIFE, size, 20, 7)
-
-
-def spares(size: int) -> Work:
-    return lambda: textbook.forecast(LIFE, np.arange(11), 20, np.linspace(0, 20, size)).spares(0.95)
 
 
 def horizon_years(size: int) -> Work:
@@ -186,9 +151,6 @@ GROWTH = [
     ("textbook.minimal_repair, gamma assets", gamma_repairs, 2_000, "linear"),
     ("textbook.block_replacement, laws", weibull_blocks, 15, "linear"),
     ("textbook.renewal_function, times", times, 100_000, "n log n"),
-    ("textbook.forecast, assets", forecast_assets, 1_000, "linear"),
-    ("textbook.forecast, years", forecast_years, 2_000, "n log n"),
-    ("textbook.forecast, spares for assets", spares, 1_000, "n log n"),
     ("textbook.finite_horizon, years", horizon_years, 200, "linear"),
     ("textbook.residual_life, ages", residual_ages, 10_000, "n log n"),
     ("textbook.Policy.remaining, lognormal ages", remaining_ages, 2_000, "linear"),

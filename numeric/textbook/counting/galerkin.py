@@ -47,6 +47,7 @@ def _delays() -> Array:
 
 
 _DELAYS = _delays()
+_BLOCKS = _DELAYS.transpose(2, 3, 1, 0).reshape(TERMS**2, 2 * MOMENTS)
 _REFLECTIONS = (_DELAYS[:, ::-1] * (-1) ** np.arange(TERMS)).swapaxes(2, 3).reshape(MOMENTS, -1)
 
 
@@ -70,20 +71,21 @@ def constant(functions: int, cells: int) -> Array:
 class Kernel:
     """The convolution with one distribution for each function."""
 
-    blocks: Array
-    """The axes are the result's polynomial, the source's, the function and the lag in cells."""
+    moments: Array
+    """The axes are the polynomial, the distribution and the cell."""
     _spectra: dict[int, Spectrum] = field(default_factory=dict, init=False)
 
     @property
     def lags(self) -> int:
-        return self.blocks.shape[-1]
+        """The number of cells over which one cell of a function is spread."""
+        return self.moments.shape[-1] + 1
 
     def convolved(self, series: Array) -> Array:
         cells = series.shape[-1]
         size = _transform_size(cells + self.lags - 1)
         if size not in self._spectra:
             self._spectra.clear()
-            self._spectra[size] = scipy.fft.rfft(self.blocks, size)
+            self._spectra[size] = _spectrum(self.moments, size)
         spectrum, source = self._spectra[size], scipy.fft.rfft(series, size)
         product = spectrum[:, 0] * source[0]
         for term in range(1, TERMS):
@@ -95,19 +97,21 @@ class Kernel:
         cells = series.shape[-1]
         size = 3 * cells
         damping = _ALIASING ** (np.arange(cells) / size)
-        matrix = scipy.fft.rfft(self.blocks * -damping[: self.lags], size)
+        matrix = _spectrum(self.moments * -damping[: self.lags - 1], size, damping[1])
         matrix[np.diag_indices(TERMS)] += 1
         source = scipy.fft.rfft(series * damping, size)
         return scipy.fft.irfft(_solved(matrix, source), size)[..., :cells] / damping
 
 
-def kernel_blocks(moments: Array, lags: int) -> Array:
-    """A kernel's blocks, from the moments of its distribution in at most ``lags`` cells."""
-    same, before = np.tensordot(_DELAYS, moments, (0, 0))
-    blocks = np.zeros((*same.shape[:-1], lags))
-    blocks[..., : same.shape[-1]] = same
-    blocks[..., 1 : same.shape[-1] + 1] += before[..., : lags - 1]
-    return blocks
+def _spectrum(moments: Array, size: int, damping: float = 1.0) -> Spectrum:
+    """At each frequency, the matrix that takes the source's polynomials to the result's.
+
+    ``damping`` is the factor by which the moments have been damped from one cell to the next.
+    """
+    same = scipy.fft.rfft(moments, size)
+    before = same * (damping * np.exp(-2j * np.pi * np.arange(same.shape[-1]) / size))
+    parts = np.concatenate([same, before]).view(float).reshape(2 * MOMENTS, -1)
+    return (_BLOCKS @ parts).view(complex).reshape(TERMS, TERMS, *same.shape[1:])
 
 
 def _transform_size(least: int) -> int:

@@ -17,7 +17,7 @@ from ...calculus.estimates import Index, Mask
 from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
 from .cells import moments
-from .galerkin import MOMENTS, TERMS, Kernel, constant, kernel_blocks
+from .galerkin import MOMENTS, TERMS, Kernel, constant
 from .process import NEGLIGIBLE, Units
 
 
@@ -140,19 +140,19 @@ class Successors:
 
     @cached_property
     def _failing(self) -> Kernel:
-        return Kernel(kernel_blocks(self.moments, min(self.moments.shape[2] + 1, self.cells)))
+        return Kernel(self.moments)
 
     @cached_property
     def _cycle(self) -> Kernel:
         limited = np.flatnonzero((self.period < self.cells) & (self._reaching > 0))
         if not limited.size:
             return self._failing
-        lags = max(self._failing.lags, self.period[limited].max() + 1)
-        blocks = np.pad(self._failing.blocks, [(0, 0)] * 3 + [(0, lags - self._failing.lags)])
-        blocks[:, :, limited, self.period[limited]] += (
-            np.eye(TERMS)[..., None] * self._reaching[limited]
-        )
-        return Kernel(blocks)
+        missing = max(self.period[limited].max() + 1 - self.moments.shape[2], 0)
+        moments = np.pad(self.moments, [(0, 0), (0, 0), (0, missing)])
+        # The limit is a point mass at the start of a cell, where the polynomials are 1, −1, 1, …
+        signs = (-1) ** np.arange(MOMENTS)[:, None]
+        moments[:, limited, self.period[limited]] += signs * self._reaching[limited]
+        return Kernel(moments)
 
     @cached_property
     def _after_runs(self) -> Array:
