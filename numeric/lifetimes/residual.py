@@ -46,11 +46,12 @@ def require_reached(law: Lifetime | Stepped, age: Array, whose: Whose = lambda _
         )
 
 
-def hazard_ahead(law: Lifetime, age: Array, time: Array) -> Array:
-    """The cumulative hazard over a further ``time``."""
-    rise = law.cumulative_hazard(age + time) - law.cumulative_hazard(age)
-    is_short = (time > 0) & (time < 1e-8 * (age - law.lower)) & (rise < np.inf)
-    if is_short.any():  # the difference would be rounding
+def hazard_ahead(law: Lifetime, age: Array, spent: Array, time: Array) -> Array:
+    """The cumulative hazard over a further ``time``, where ``spent`` is that up to the age."""
+    rise = law.cumulative_hazard(age + time) - spent
+    is_short = time < 1e-8 * (age - law.lower)
+    # Over so short a time the difference would be rounding.
+    if is_short.any() and (is_short := is_short & (time > 0) & (rise < np.inf)).any():
         rise = np.where(is_short, time * np.where(is_short, law.hazard(age + time / 2), 0), rise)
     return np.maximum(rise, 0)
 
@@ -86,8 +87,8 @@ def _left(law: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
         hazard = np.where(spent < _STEEP, own.hazard(age), (after - before) / (6e-7 * age))
         left = 1 / (hazard + alpha)
     if is_gentle.any():
-        columns = (column[is_gentle] for column in (member, age, alpha, spent))
-        left[is_gentle] = _Survivors(law, *columns).left()
+        columns = (column[is_gentle] for column in (age, alpha, spent))
+        left[is_gentle] = _Survivors(law, member[is_gentle], *columns).left()
     return left
 
 

@@ -34,7 +34,7 @@ MOST_PROBABILITIES = 100_000_000
 """Assets × times × counts, for the spares."""
 MOST_SPARES = 10_000
 """Expected for one asset."""
-HIGHEST_LEVEL = 1 - 1e-9
+LOWEST_LEVEL, HIGHEST_LEVEL = 1e-9, 1 - 1e-9
 _TOLERANCES = (2e-7, 1e-8, 1e-10)
 """Of each asset's probabilities. The later ones serve where the errors leave a stock in doubt."""
 _ROWS = 12
@@ -142,7 +142,7 @@ class Forecast(Result):
         Parameters
         ----------
         level : float
-            The probability with which the stock must suffice, at most 1 - 1e-9.
+            The probability with which the stock must suffice, from 1e-9 to 1 - 1e-9.
         pooled : bool, default True
             Whether the fleet draws on one stock. Otherwise each asset has its own.
 
@@ -159,8 +159,8 @@ class Forecast(Result):
         (5, array([3, 3]))
         """
         level = number("level", level, "positive")
-        if level > HIGHEST_LEVEL:
-            raise DomainError(f"level must be a probability of at most 1 - 1e-9, but is {level}")
+        if not LOWEST_LEVEL <= level <= HIGHEST_LEVEL:
+            raise DomainError(f"level must be a probability from 1e-9 to 1 - 1e-9, but is {level}")
         needed, enough = (self._pool if pooled else self._demand).stocks(level)
         # A level that even the last tolerance cannot tell from a probability counts as met.
         for tolerance in _TOLERANCES[1:]:
@@ -239,7 +239,6 @@ def _process(fleet: Fleet, assets: Index, alpha: Array) -> Process:
         parameters = (np.broadcast_to(p, law.shape).ravel() for p in (family.shape, family.scale))
         heads, ranks = distinct(*parameters)
         members = heads[ranks]
-    limit, age, member = (
-        fleet.flat(v)[assets] for v in (*fleet.values, members.reshape(law.shape))
-    )
+    limit, age = (fleet.flat(value)[assets] for value in fleet.values)
+    member = np.broadcast_to(members.reshape(law.shape), fleet.shape).ravel()[assets]
     return Process(law, member, limit, alpha, age, lambda place: of_asset(fleet, assets[place]))

@@ -174,11 +174,11 @@ class HorizonPolicy(Result):
         times, limits = np.ravel(self.horizon), np.ravel(self.age)
         if not np.ndim(self.cost):
             times = np.linspace(0, self.horizon, 301)[1:]
-            limits = self.age_limit(times)
+            limits = np.ravel(self.age_limit(times))
         ax.plot(times, limits, ".", color=BLUE, markersize=3, label="best limit")
         if (is_left := limits == np.inf).any():
-            style = {"color": "0.6", "markersize": 3, "clip_on": False}
-            ax.plot(times[is_left], 0 * times[is_left], "s", label="left to fail", **style)
+            left = times[is_left]
+            ax.plot(left, 0 * left, "s", color="0.6", ms=3, clip_on=False, label="left to fail")
         ax.set(xlim=0, ylim=0)
         ax.legend(frameon=False, loc="lower right")
         return ax
@@ -280,7 +280,7 @@ class _Plans:
         cp, _, horizon = (self.fleet.flat(value)[places] for value in self.fleet.values)
         left, units = asked.values[0], self.units[places]
         require("t", left, left <= horizon, "at most the horizon")
-        questions = list(alike(self.which[places].ravel(), (left / units).ravel()))
+        questions = list(alike(self.which[places].ravel().astype(float), (left / units).ravel()))
         within_limit("the number of different times left", len(questions), MOST_QUESTIONS)
         found = np.empty((left.size, 2))
         for some, (march, time) in questions:

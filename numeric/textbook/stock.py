@@ -26,6 +26,10 @@ class Demand(NamedTuple):
     """Of that number and the following ones, along a last axis."""
 
 
+_Block = tuple[Index, slice, Demand]
+"""Some assets, some times, and their demand."""
+
+
 class Bounds(NamedTuple):
     """The demand if every numerical error overstates it, and if every error understates it."""
 
@@ -48,7 +52,7 @@ def bounds_of(
     The share ``dead`` of all units is dead on arrival. ``is_new`` marks the assets whose first
     unit has yet to be fitted.
     """
-    lower, upper = [], []
+    lower, upper = list[_Block](), list[_Block]()
     for assets, columns, tails, errors in blocks:
         for parts, bound in ((lower, tails - errors), (upper, tails + errors)):
             parts.append((assets, columns, _from_tails(bound.clip(0, 1), dead, is_new[assets])))
@@ -80,7 +84,7 @@ def _with_dead_arrivals(probabilities: Array, dead: float, is_new: Mask) -> Arra
     return total
 
 
-def _assembled(shape: tuple[int, ...], blocks: Iterable[tuple[Index, slice, Demand]]) -> Demand:
+def _assembled(shape: tuple[int, ...], blocks: Iterable[_Block]) -> Demand:
     """From its parts for some assets and times."""
     blocks = list(blocks)
     width = max((part.probabilities.shape[2] for *_, part in blocks), default=1)

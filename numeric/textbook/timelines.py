@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..inputs.reading import scalar_or_array
 from ..inputs.types import Numbers
-from ..lifetimes.assets import asset_names
+from ..lifetimes.assets import asset_names, labelled
 from .fleet import Fleet
 
 
@@ -20,11 +20,11 @@ def of_asset(fleet: Fleet, place: int) -> str:
     return f" (asset {next(islice(names, place, None))})"
 
 
-def over_time(fleet: Fleet, values: NDArray[np.number], times: ArrayLike) -> Numbers:
+def over_time(fleet: Fleet, values: NDArray, times: ArrayLike) -> Numbers:
     """``values`` has a row for each asset. ``times`` is as the caller gave it."""
     labels, shaped = fleet.labels, values.reshape(fleet.shape + np.shape(times))
     if not np.ndim(times):
-        return fleet.labelled(shaped)
+        return labelled(np.array(shaped), labels)
     if not fleet.shape:
         return in_total(fleet, shaped, times)
     if labels is None:
@@ -38,7 +38,7 @@ def over_time(fleet: Fleet, values: NDArray[np.number], times: ArrayLike) -> Num
     return pandas.DataFrame(values, rows, pandas.Index(stamps, name=name))
 
 
-def in_total(fleet: Fleet, values: NDArray[np.number], times: ArrayLike) -> Numbers:
+def in_total(fleet: Fleet, values: NDArray, times: ArrayLike) -> Numbers:
     """``values`` has an entry for each time."""
     if not np.ndim(times):
         return scalar_or_array(values.reshape(()))

@@ -189,6 +189,7 @@ def test_empty_input_gives_empty_output():
         (lambda: forecast(WEIBULL, np.ones(10**4), age=np.ones(10**4)), "past the limit"),
         (lambda: forecast(WEIBULL, 1, np.arange(1, 1_000_002)), "different distributions"),
         (lambda: forecast(WEIBULL, 1).spares(1), "level must be a probability"),
+        (lambda: forecast(WEIBULL, 1).spares(1e-12), "level must be a probability"),
         (lambda: forecast(WEIBULL, 1).spares(0), "level must be positive"),
         (lambda: forecast(WEIBULL, 10_001, 1).spares(0.5), "past the limit of 10,000"),
     ],

@@ -60,4 +60,5 @@ def _merged(jumps: Jumps, step: float) -> Jumps:
     """The same lives in another order end at the same time."""
     shift = np.rint((jumps.time / step - jumps.point) * _RESOLUTION).astype(int)
     _, first, which = np.unique((jumps.point << 40) + shift, return_index=True, return_inverse=True)
-    return jumps.at(first)._replace(probability=np.bincount(which, jumps.probability, first.size))
+    probability = np.bincount(which, jumps.probability, first.size).astype(float)
+    return Jumps(jumps.time[first], jumps.point[first], probability)

@@ -13,7 +13,6 @@ import numpy as np
 from ...calculus.estimates import Index, Mask
 from ...calculus.lattices import SNAP
 from ...inputs.reading import Array
-from ...lifetimes.lifetime import Lifetime
 from ...lifetimes.residual import hazard_ahead
 from .cells import Cdf, moments
 from .galerkin import TERMS, polynomials, reflections
@@ -25,11 +24,6 @@ _RARE = 1e-12
 rounding errors out of very small counts."""
 _AT_ONCE = 2**15
 """Processes × times × cells in one product."""
-
-
-def failed_within(law: Lifetime, units: Units, time: Array) -> Array:
-    """The probability that each unit fails within a time, if it is not replaced preventively."""
-    return -np.expm1(-hazard_ahead(law.take(units.member), units.age, time))
 
 
 class _Due(NamedTuple):
@@ -49,7 +43,7 @@ class _Due(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FirstUnits:
-    """Each method returns counts and estimates of their errors, with a row for each entry."""
+    """Each method returns counts and estimates of their errors, with a column for each entry."""
 
     successors: Successors
     units: Units
@@ -62,30 +56,30 @@ class FirstUnits:
     """The entries, on the axes process, unit and time."""
 
     def expected(self) -> Array:
-        """The columns are the failures and the preventive replacements."""
+        """The rows are the failures and the preventive replacements."""
         successors, due = self.successors, self._due
-        found, failures = np.zeros((2, self._time.size, 2)), successors.failures()
+        found, failures = np.zeros((2, 2, self._time.size)), successors.failures()
         ages = np.minimum(self.times.T, successors.units.limit)
         is_rare = successors.cdf(np.arange(len(self.times)), ages).T < _RARE
         is_followed = (self._failed > 0) & ~is_rare[self._process, self._column]
-        found[..., 0] = self._after_failure(failures) * is_followed
-        found[0, :, 0] += self._failed
+        found[:, 0] = self._after_failure(failures) * is_followed
+        found[0, 0] += self._failed
         if due.entries.size:
             later = self._after_preventive(failures)
             is_rare = (due.runs == 0) & (successors.cdf(due.process, due.rest) < _RARE)
             later[0, is_rare], later[1, is_rare] = self._new_failed[is_rare], 0
-            found[:, due.entries, 0] += due.weight * later
-            found[..., 1] = self._after_either(successors.planned())
-            found[0, due.entries, 1] += due.weight
+            found[:, 0, due.entries] += due.weight * later
+            found[:, 1] = self._after_either(successors.planned())
+            found[0, 1, due.entries] += due.weight
         return found
 
     def at_least(self) -> Array:
-        """The columns are the probabilities of 1, 2, … replacements or more."""
+        """The rows are the probabilities of 1, 2, … replacements or more."""
         tails, tables = [np.array([self._failed, 0 * self._failed])], self.successors.tails()
         tails[0][0, self._due.entries] += self._due.weight
         while np.abs(tails[-1][0]).max() > NEGLIGIBLE:
             tails.append(self._after_either(next(tables)))
-        return np.stack(tails, axis=-1)
+        return np.stack(tails, axis=1)
 
     def _after_either(self, table: Table) -> Array:
         found = self._after_failure(table)
@@ -98,10 +92,8 @@ class FirstUnits:
         (processes, _, times), (cell, matrices) = self.wanted.shape, self._reflected
         weights, last = self._weights
         cells, sums = last.shape[1], np.empty((2, processes, times, self.wanted.shape[1]))
-        lags, process = (
-            np.arange(cells)[:, None] + [0, 1],
-            np.arange(processes).reshape(-1, 1, 1, 1),
-        )
+        lags: Index = np.arange(cells)[:, None] + np.arange(2)
+        process = np.arange(processes).reshape(-1, 1, 1, 1)
         stride = max(_AT_ONCE // (processes * cells), 1)
         for part in (slice(k, k + stride) for k in range(0, times, stride)):
             pairs = table.at(process, cell[:, part, None, None] - lags)
@@ -157,8 +149,17 @@ class FirstUnits:
     def _flat(self) -> Units:
         return self.units[np.ones(self.lasting.shape, bool)]
 
+    @cached_property
+    def _spent(self) -> Array:
+        return self.successors.law.take(self._flat.member).cumulative_hazard(self._flat.age)
+
+    def _hazard_ahead(self, unit: Index, time: Array) -> Array:
+        law = self.successors.law.take(self._flat.member[unit])
+        return hazard_ahead(law, self._flat.age[unit], self._spent[unit], time)
+
     def _cdf(self, unit: Index, time: Array) -> Array:
-        return failed_within(self.successors.law, self._flat[unit], time)
+        """The probability of a failure within a time, if there is no preventive replacement."""
+        return -np.expm1(-self._hazard_ahead(unit, time))
 
     @cached_property
     def _steps(self) -> Array:
@@ -209,7 +210,7 @@ class FirstUnits:
         since = self._time - units.wait[self._unit]
         entries = np.flatnonzero(since + margin >= 0)
         unit, wait = self._unit[entries], np.where(units.wait < np.inf, units.wait, 0)
-        spent = hazard_ahead(self.successors.law.take(units.member), units.age, wait)
+        spent = self._hazard_ahead(np.arange(wait.size), wait)
         weight = np.exp(-spent - units.alpha * wait)[unit]
         limits = _in_limits(since[entries], units.limit[unit], margin[entries])
         return _Due(entries, self._process[entries], weight, *limits)

@@ -27,7 +27,7 @@ _ALIASING = 1e-13
 
 def polynomials(share: Array, count: int = TERMS) -> Array:
     """Their values at these shares of a cell, along a new last axis."""
-    return legendre.legvander(2 * share - 1, count - 1)
+    return legendre.legvander(2 * share - 1, count - 1).astype(float, copy=False)
 
 
 def _delays() -> Array:

@@ -10,8 +10,8 @@ from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array, within_limit
 from ...lifetimes.cured import of_failures
 from ...lifetimes.lifetime import Lifetime
-from ...lifetimes.residual import Whose
-from .first_units import FirstUnits, failed_within
+from ...lifetimes.residual import Whose, hazard_ahead
+from .first_units import FirstUnits
 from .process import UNDERFLOW, Units, distinct
 from .successors import Successors
 
@@ -20,6 +20,8 @@ MOST_SPANS = 20_000
 TOLERANCE = 2e-7
 """Of the difference between two lattices, and of the last term on the finer, which is returned."""
 _FEWEST_CELLS, _MOST_CELLS = 4, 2**18
+_CERTAIN = 38
+"""The cumulative hazard from which the probability of a failure rounds to 1."""
 _BATCH = 2**15
 """The cells in a batch of processes and units, chosen so that its arrays stay in the cache."""
 
@@ -63,7 +65,7 @@ def _settled(
         span = np.minimum(np.minimum(_spreads(law)[units.member], units.limit), 2 / units.alpha)
         times = np.minimum(times, UNDERFLOW / units.alpha[:, None])
     lasting = _lasting(law, units, times.max(axis=1))
-    found, is_open = np.zeros((2, *times.shape, 1)), np.ones(times.shape, bool)
+    found, is_open = np.zeros((2, 1, times.size)), np.ones(times.shape, bool)
     while is_open.any():
         latest = np.zeros(process.size)
         np.maximum.at(latest, process, np.where(is_open, times, 0).max(axis=1))
@@ -89,16 +91,20 @@ def _settled(
                 asked = np.minimum(asked, horizon[heads, None])
                 first = FirstUnits(successors, units[rows], lasting[rows], asked, wanted)
                 counts, doubts = read(first)
-                row, place, column = np.nonzero(wanted)
-                entries = rows[row, place], columns[column]
-                found = _padded(found, counts.shape[1])
-                counts, doubts = (_padded(part, found.shape[-1]) for part in (counts, doubts))
-                errors = np.maximum(np.abs(counts - found[0][entries]), doubts)
-                agree = (errors <= allowed(counts)).all(axis=1)
-                found[0][entries], found[1][entries] = counts, errors
-                is_open[entries] = ~agree | (coarsest[entries[0]] == cells)
+                entries = (rows[..., None] * times.shape[1] + columns)[wanted]
+                found = _padded(found, len(counts))
+                counts, doubts = (_padded(part, found.shape[1]) for part in (counts, doubts))
+                errors = np.maximum(np.abs(counts - found[0].take(entries, axis=1)), doubts)
+                for row, values in zip(
+                    found.reshape(-1, times.size), [*counts, *errors], strict=True
+                ):
+                    row[entries] = values
+                is_unsure = ~(errors <= allowed(counts)).all(axis=0)
+                is_open.ravel()[entries] = is_unsure | (
+                    coarsest[entries // times.shape[1]] == cells
+                )
             cells *= 2
-    return found
+    return found.reshape(2, -1, *times.shape).transpose(0, 2, 3, 1)
 
 
 def _batches(
@@ -126,9 +132,10 @@ def _batches(
 def _lasting(law: Lifetime, units: Units, horizon: Array) -> Array:
     """For each unit, a time by which it has surely been replaced, or else the horizon."""
     lasting = np.minimum(units.wait, horizon)
-    going = np.flatnonzero(lasting > 0)
+    going, spent = np.flatnonzero(lasting > 0), law.take(units.member).cumulative_hazard(units.age)
     for _ in range(MOST_SPANS.bit_length()):
-        going = going[failed_within(law, units[going], lasting[going] / 2) == 1]
+        own = law.take(units.member[going]), units.age[going], spent[going]
+        going = going[hazard_ahead(*own, lasting[going] / 2) > _CERTAIN]
         if not going.size:
             break
         lasting[going] /= 2
@@ -145,6 +152,9 @@ def _spreads(law: Lifetime) -> Array:
     return np.concatenate([np.ptp(part.ppf(np.array([[0.25], [0.75]])), axis=0) for part in parts])
 
 
-def _padded(counts: Array, size: int) -> Array:
-    missing = size - counts.shape[-1]
-    return np.pad(counts, [(0, 0)] * (counts.ndim - 1) + [(0, missing)]) if missing > 0 else counts
+def _padded(counts: Array, rows: int) -> Array:
+    """With rows of zeros added along the last axis but one, up to this number."""
+    missing = rows - counts.shape[-2]
+    if missing <= 0:
+        return counts
+    return np.concatenate([counts, np.zeros((*counts.shape[:-2], missing, counts.shape[-1]))], -2)
