@@ -34,6 +34,18 @@ def test_sums_of_gamma_lives_are_gamma(safe):
         assert ahead.spares(level, pooled=False).tolist() == (tails > 1 - level).sum(0).tolist()
 
 
+def test_a_failure_free_period_that_nearly_divides_the_last_time():
+    """Two successive lattices could then be almost the same, and agree without being right."""
+    life, age, time = stats.weibull_min(0.96, 0.2497, 1.27), 0.78, 1 / 3
+
+    def second_failure(x):
+        return life.pdf(age + x) * life.cdf(time - x)
+
+    twice = integrate.quad(second_failure, 0, time - 0.2497, epsabs=1e-13)[0]
+    exact = (life.cdf(age + time) - life.cdf(age) + twice) / life.sf(age)
+    assert forecast(life, [time, 2], age=age).failures[0] == close(exact)
+
+
 def test_a_bounded_life_follows_the_exponential_series():
     widths, times = HOURS * np.array([[1], [1.3]]), HOURS * np.array([0.4, 1, 1.3, 2.7])
     x = times / widths

@@ -92,11 +92,11 @@ class FirstUnits:
         (processes, _, times), (cell, matrices) = self.wanted.shape, self._reflected
         weights, last = self._weights
         cells, sums = last.shape[1], np.empty((2, processes, times, self.wanted.shape[1]))
-        lags: Index = np.arange(cells)[:, None] + np.arange(2)
-        process = np.arange(processes).reshape(-1, 1, 1, 1)
+        lags: Index = np.arange(1, 2 * cells + 1) // 2  # each cell reads two of the table's
+        process = np.arange(processes).reshape(-1, 1, 1)
         stride = max(_AT_ONCE // (processes * cells), 1)
         for part in (slice(k, k + stride) for k in range(0, times, stride)):
-            pairs = table.at(process, cell[:, part, None, None] - lags)
+            pairs = table.at(process, cell[:, part, None] - lags)
             series = pairs.reshape(processes, -1, cells, 2 * TERMS) @ matrices[:, part]
             sums[0, :, part] = series.reshape(processes, -1, cells * TERMS) @ weights
             sums[1, :, part] = np.abs(series[..., -1]) @ last

@@ -19,6 +19,12 @@ MOST_SPANS = 20_000
 """In the horizon. A span is the lesser of the limit and the distribution's interquartile range."""
 TOLERANCE = 2e-7
 """Of the difference between two lattices, and of the last term on the finer, which is returned."""
+_FASTEST = 16
+"""If an error falls by more than this factor from one lattice to the next, the two may agree by
+accident, as they can beside a pole of the density. A further lattice is then tried."""
+_CAUTION = 4
+"""A factor on the estimated errors where the support ends between the edges of cells. The counts
+then converge irregularly."""
 _FEWEST_CELLS, _MOST_CELLS = 4, 2**18
 _CERTAIN = 38
 """The cumulative hazard from which the probability of a failure rounds to 1."""
@@ -59,7 +65,10 @@ def _settled(
     the horizon wait for a further round, in which they have a shorter lattice of their own.
     """
     # Processes with like numbers of failures become neighbours, and so share their batches.
-    failing = law.take(units.member).cdf(np.minimum(units.limit, times.max()))
+    lives = law.take(units.member)
+    failing = lives.cdf(np.minimum(units.limit, times.max()))
+    has_inner_end = (lives.lower > 0) | (lives.upper < times.max() + units.age)
+    caution = np.where(has_inner_end, _CAUTION, 1)
     _, process = distinct(failing, units.member, units.limit, units.alpha)
     with np.errstate(divide="ignore"):
         span = np.minimum(np.minimum(_spreads(law)[units.member], units.limit), 2 / units.alpha)
@@ -94,15 +103,15 @@ def _settled(
                 entries = (rows[..., None] * times.shape[1] + columns)[wanted]
                 found = _padded(found, len(counts))
                 counts, doubts = (_padded(part, found.shape[1]) for part in (counts, doubts))
-                errors = np.maximum(np.abs(counts - found[0].take(entries, axis=1)), doubts)
-                for row, values in zip(
-                    found.reshape(-1, times.size), [*counts, *errors], strict=True
-                ):
+                before, earlier_errors = found.take(entries, axis=2)
+                unit = entries // times.shape[1]
+                errors = np.maximum(np.abs(counts - before), doubts) * caution[unit]
+                is_first = coarsest[unit] == cells
+                is_near = np.maximum(errors, earlier_errors / _FASTEST) <= allowed(counts)
+                is_open.ravel()[entries] = is_first | ~is_near.all(axis=0)
+                news = [*counts, *(errors * ~is_first)]
+                for row, values in zip(found.reshape(-1, times.size), news, strict=True):
                     row[entries] = values
-                is_unsure = ~(errors <= allowed(counts)).all(axis=0)
-                is_open.ravel()[entries] = is_unsure | (
-                    coarsest[entries // times.shape[1]] == cells
-                )
             cells *= 2
     return found.reshape(2, -1, *times.shape).transpose(0, 2, 3, 1)
 

@@ -55,7 +55,8 @@ class Successors:
     def step(self) -> Array:
         """It divides the limit, or else the failure-free period, after which a pole may lie."""
         lower = np.broadcast_to(self.law.lower, self.law.shape).ravel()[self.units.member]
-        is_within = (self.horizon <= self.cells * lower) & (lower < self.horizon)
+        # With fewer steps in the period, this lattice could be no finer than the one before it.
+        is_within = (4 * self.horizon <= self.cells * lower) & (lower < self.horizon)
         whole = np.where(is_within, lower, self.horizon)
         whole = np.where(self._is_limited, self.units.limit, whole)
         return whole / np.floor(self.cells * (whole / self.horizon)).clip(1)
