@@ -36,12 +36,12 @@ def test_sums_of_gamma_lives_are_gamma(safe):
 
 def test_a_failure_free_period_that_nearly_divides_the_last_time():
     """Two successive lattices could then be almost the same, and agree without being right."""
-    life, age, time = stats.weibull_min(0.96, 0.2497, 1.27), 0.78, 1 / 3
+    life, age, time = stats.weibull_min(0.960452, 0.2496767, 1.226174), 0.781381, 1 / 3
 
     def second_failure(x):
         return life.pdf(age + x) * life.cdf(time - x)
 
-    twice = integrate.quad(second_failure, 0, time - 0.2497, epsabs=1e-13)[0]
+    twice = integrate.quad(second_failure, 0, time - life.support()[0], epsabs=1e-13)[0]
     exact = (life.cdf(age + time) - life.cdf(age) + twice) / life.sf(age)
     assert forecast(life, [time, 2], age=age).failures[0] == close(exact)
 
@@ -72,6 +72,17 @@ def test_a_level_beside_a_probability_gets_its_own_stock(count, pooled):
     levels = edge - 5e-10, edge, edge + 5e-10
     stocks = [np.ravel(ahead.spares(level, pooled=pooled))[0] for level in levels]
     assert stocks == [count, count, count + 1]
+
+
+@pytest.mark.parametrize(
+    "life",
+    [stats.ecdf([1.0, 900]), stats.rv_histogram(([1, 0, 1], [1.0, 2, 900, 901]), density=False)],
+    ids=["curve", "density"],
+)
+def test_spares_where_half_of_the_units_outlast_the_forecast(life):
+    levels = [0.4, 0.7, 0.9, 0.999]
+    ahead = forecast(life, 100)
+    assert [*map(ahead.spares, levels)] == (stats.geom.ppf(levels, 0.5) - 1).tolist()
 
 
 def proportional_hazards(generator, size):

@@ -7,6 +7,7 @@ and the most probable sums of lives are then put back at their exact times.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -116,14 +117,18 @@ class _Tables:
         return tables
 
     def tails(self) -> Iterator[_Table]:
-        """The probabilities of at least 0, 1, 2, … replacements, where they rise from 0 to 1."""
+        """The probabilities of at least 0, 1, 2, … replacements, where they are rising.
+
+        Their final values are below 1 if a unit can outlast the horizon.
+        """
         table, cycle, exact_ends = _Table(np.ones(1)), self._cycle.sum(axis=0), self._exact_ends()
+        ending = cycle.sum()
         yield table
-        while True:
+        for n in count(1):
             added = min(cycle.size, self._size - table.first - table.values.size)
-            values = _shifted(cycle, np.r_[table.values, np.ones(added)])
+            values = _shifted(cycle, np.r_[table.values, np.full(added, ending ** (n - 1))])
             start = int(np.argmax(values > NEGLIGIBLE / 10))
-            stop = np.flatnonzero(values < 1 - NEGLIGIBLE / 10).max(initial=start) + 2
+            stop = np.flatnonzero(values < ending**n - NEGLIGIBLE / 10).max(initial=start) + 2
             table = _Table(values[start:stop], table.first + start)
             if table.values[-1] <= NEGLIGIBLE:
                 return
@@ -133,11 +138,11 @@ class _Tables:
     def at(self, table: _Table, u: Array) -> Array:
         steps = u / self.step + 0.5 * self._rounds_ages
         point = steps.clip(0, self._size).astype(int) - table.first
-        count = np.where((u >= 0) & (point >= 0), table.values.take(point, mode="clip"), 0.0)
+        found = np.where((u >= 0) & (point >= 0), table.values.take(point, mode="clip"), 0.0)
         if table.exact:
             times, levels = table.exact
-            count += levels[np.searchsorted(times, u, "right")]
-        return count
+            found += levels[np.searchsorted(times, u, "right")]
+        return found
 
     def _exact_ends(self) -> Iterator[list[Jumps]]:
         return cycle_ends(self._endings, self.step, self._size) if self.is_rounded else iter(())

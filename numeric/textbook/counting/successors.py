@@ -97,16 +97,18 @@ class Successors:
     def tails(self) -> Iterator[Table]:
         """The probabilities of at least 1, 2, … replacements.
 
-        Each is kept only on the cells in which it rises from 0 to 1. Their number grows as the
-        square root of the count.
+        Each is kept only on the cells in which it rises to its final value, which is below 1 if a
+        unit can outlast the lattice. Their number grows as the square root of the count.
         """
         processes, multiples = self.step.size, np.arange(self._runs.shape[1])
         series, first = constant(processes, 1), 0
+        ending = self._cycle.moments[0].sum(axis=1, keepdims=True)
         for n in count(1):
             added = min(self._cycle.lags, self.cells - first - series.shape[2])
-            series = self._cycle.convolved(np.concatenate([series, constant(processes, added)], 2))
+            later = ending ** (n - 1) * constant(processes, added)
+            series = self._cycle.convolved(np.concatenate([series, later], axis=2))
             sizes = np.abs(series).max(axis=(0, 1))
-            shortfalls = np.abs(series - constant(1, 1)).max(axis=(0, 1))
+            shortfalls = np.abs(series - ending**n * constant(processes, 1)).max(axis=(0, 1))
             start = int(np.argmax(sizes > NEGLIGIBLE))
             stop = np.flatnonzero(shortfalls > NEGLIGIBLE).max(initial=start) + 2
             series, first = series[..., start:stop], first + start
