@@ -43,7 +43,7 @@ def test_a_failure_free_period_that_nearly_divides_the_last_time():
 
     twice = integrate.quad(second_failure, 0, time - life.support()[0], epsabs=1e-13)[0]
     exact = (life.cdf(age + time) - life.cdf(age) + twice) / life.sf(age)
-    assert forecast(life, [time, 2], age=age).failures[0] == close(exact)
+    assert forecast(life, time * np.arange(1, 7), age=age).failures[0] == close(exact)
 
 
 def test_a_bounded_life_follows_the_exponential_series():
@@ -222,3 +222,19 @@ def test_a_curve_of_many_unrounded_lives_agrees_with_listing_their_sums():
         first, second = halves[n // 2], halves[n - n // 2]
         exact += [np.searchsorted(second, t - first, "right").sum() / 40**n for t in times]
     assert forecast(stats.ecdf(lives), times).failures == close(exact)
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        pytest.param(stats.rv_discrete(values=([0, 1, 3, 40], [0.1, 0.4, 0.3, 0.2])), id="table"),
+        pytest.param(stats.ecdf([1, 2**0.5, np.e, 40]), id="curve", marks=slow),
+        pytest.param(stats.rv_histogram(([3, 0, 1], [0.0, 2, 40, 41]), density=False), id="gap"),
+        pytest.param(stats.weibull_min([0.7, 1.5, 4, 20], scale=[9, 3, 50, 2]), id="Weibull"),
+    ],
+)
+def test_the_stocks_for_all_levels_average_to_the_expected_count(life):
+    ahead = forecast(life, [0, 3, 12], [np.inf, 2.5, 30, 5], [0, 0.5, 25, 6])
+    stocks = [ahead.spares(level) for level in (np.arange(500) + 0.5) / 500]
+    used = (ahead.failures + ahead.planned).sum(axis=0)
+    assert np.mean(stocks, axis=0) == pytest.approx(used, abs=0.02)
