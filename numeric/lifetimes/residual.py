@@ -1,6 +1,7 @@
 """What is ahead of a unit that works at some age, however few units get so far."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +9,16 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
+from ..calculus.estimates import Mask
 from ..calculus.panels import lobatto_rule
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array
 from .curves import FARTHEST, Members
 from .lifetime import Lifetime
 from .stepped import Stepped
+
+Whose = Callable[[int], str]
+"""From an asset's place in the flattened fleet to the words that name it in an error."""
 
 _STEEP = 1e8
 """Past this cumulative hazard its differences are mostly rounding, and the hazard is level over
@@ -27,21 +32,26 @@ _TO_SERIES = np.linalg.inv(legendre.legvander(2 * _NODES[:, 0] - 1, _NODES.size 
 _STRIDES = 4.0 ** np.arange(9)[:, None]
 
 
-def require_reached(law: Lifetime | Stepped, age: Array) -> None:
+def require_reached(law: Lifetime | Stepped, age: Array, whose: Whose = lambda _: "") -> None:
     if isinstance(law, Stepped):
-        law.require_known(age, "a unit is older")
+        if np.any(age > law.end):
+            law.require_known(age, f"a unit is older{whose(int(np.argmax(age)))}")
     elif law.needs_mending:
         law = law.take(np.arange(math.prod(law.shape)).reshape(law.shape))
     if np.any(is_past := law.cumulative_hazard(age) == np.inf):
-        first = np.broadcast_to(age, np.shape(is_past))[is_past].flat[0]
-        raise DomainError(f"by this lifetime no unit still works at the age {first:.7g}")
+        place = int(np.argmax(is_past))
+        first = np.broadcast_to(age, np.shape(is_past)).flat[place]
+        raise DomainError(
+            f"by this lifetime no unit still works at the age {first:.7g}{whose(place)}"
+        )
 
 
-def hazard_ahead(law: Lifetime, age: Array, time: Array) -> Array:
-    """The cumulative hazard over a further ``time``."""
-    rise = law.cumulative_hazard(age + time) - law.cumulative_hazard(age)
-    is_short = (time > 0) & (time < 1e-8 * (age - law.lower)) & (rise < np.inf)
-    if is_short.any():  # the difference would be rounding
+def hazard_ahead(law: Lifetime, age: Array, spent: Array, time: Array) -> Array:
+    """The cumulative hazard over a further ``time``, where ``spent`` is that up to the age."""
+    rise = law.cumulative_hazard(age + time) - spent
+    is_short = time < 1e-8 * (age - law.lower)
+    # Over so short a time the difference would be rounding.
+    if is_short.any() and (is_short := is_short & (time > 0) & (rise < np.inf)).any():
         rise = np.where(is_short, time * np.where(is_short, law.hazard(age + time / 2), 0), rise)
     return np.maximum(rise, 0)
 
@@ -77,8 +87,8 @@ def _left(law: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
         hazard = np.where(spent < _STEEP, own.hazard(age), (after - before) / (6e-7 * age))
         left = 1 / (hazard + alpha)
     if is_gentle.any():
-        columns = (column[is_gentle] for column in (member, age, alpha, spent))
-        left[is_gentle] = _Survivors(law, *columns).left()
+        columns = (column[is_gentle] for column in (age, alpha, spent))
+        left[is_gentle] = _Survivors(law, member[is_gentle], *columns).left()
     return left
 
 
@@ -112,7 +122,7 @@ class _Survivors:
         return spent - self.spent[unit] + self.alpha[unit] * time
 
     @cached_property
-    def _has_next(self) -> Array:
+    def _has_next(self) -> Mask:
         return np.r_[(np.diff(self.member) == 0) & (np.diff(self.alpha) == 0), False]
 
     @cached_property

@@ -5,59 +5,76 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...calculus.estimates import Index, Mask
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array, within_limit
 from ...lifetimes.cured import of_failures
 from ...lifetimes.lifetime import Lifetime
-from .first_units import FirstUnits, failed_within
-from .process import Indices, Mask, Units, distinct
+from ...lifetimes.residual import Whose, hazard_ahead
+from .first_units import FirstUnits
+from .process import UNDERFLOW, Units, distinct
 from .successors import Successors
 
 MOST_SPANS = 20_000
 """In the horizon. A span is the lesser of the limit and the distribution's interquartile range."""
 TOLERANCE = 2e-7
 """Of the difference between two lattices, and of the last term on the finer, which is returned."""
+_FASTEST = 16
+"""If an error falls by more than this factor from one lattice to the next, the two may agree by
+accident, as they can beside a pole of the density. A further lattice is then tried."""
+_CAUTION = 4
+"""A factor on the estimated errors where the support ends between the edges of cells. The counts
+then converge irregularly."""
 _FEWEST_CELLS, _MOST_CELLS = 4, 2**18
+_CERTAIN = 38
+"""The cumulative hazard from which the probability of a failure rounds to 1."""
 _BATCH = 2**15
 """The cells in a batch of processes and units, chosen so that its arrays stay in the cache."""
-_UNDERFLOW = 750
-"""The product of the discount rate and a time after which nothing counts in float64."""
 
 
-def require_feasible(law: Lifetime, units: Units, horizon: float) -> None:
-    spans = np.minimum(_spreads(law)[units.member], units.limit)
-    what = "the last time, in age limits or in the lifetime's interquartile ranges,"
-    within_limit(what, horizon / spans.min(initial=np.inf), MOST_SPANS)
+def require_feasible(law: Lifetime, units: Units, horizon: float, whose: Whose) -> None:
+    spans = horizon / np.minimum(_spreads(law)[units.member], units.limit)
+    if spans.max(initial=0) > MOST_SPANS:
+        what = "the last time, in age limits or in the lifetime's interquartile ranges"
+        within_limit(f"{what}{whose(int(spans.argmax()))},", spans.max(), MOST_SPANS)
 
 
-def expected(law: Lifetime, units: Units, times: Array) -> Array:
-    return _settled(FirstUnits.expected, np.abs, law, units, times).clip(0)
+def expected(law: Lifetime, units: Units, times: Array, whose: Whose) -> Array:
+    def allowed(counts: Array) -> Array:
+        return TOLERANCE * np.abs(counts) + 1e-300
+
+    return _settled(FirstUnits.expected, allowed, law, units, times, whose)[0].clip(0)
 
 
-def at_least(law: Lifetime, units: Units, times: Array) -> Array:
-    return _settled(FirstUnits.at_least, np.ones_like, law, units, times).clip(0, 1)
+def at_least(law: Lifetime, units: Units, times: Array, whose: Whose, tolerance: float) -> Array:
+    """The probabilities and their errors, along a first axis."""
+    return _settled(FirstUnits.at_least, lambda _: tolerance, law, units, times, whose).clip(0, 1)
 
 
 def _settled(
     read: Callable[[FirstUnits], Array],
-    scale: Callable[[Array], Array],
+    allowed: Callable[[Array], Array | float],
     law: Lifetime,
     units: Units,
     times: Array,
+    whose: Whose,
 ) -> Array:
-    """The counts for each unit and time, with errors below the tolerance times their ``scale``.
+    """The counts for each unit and time, and their errors, which are at most those ``allowed``.
 
     Only the entries that have not settled go on to a finer lattice. Those in the first quarter of
     the horizon wait for a further round, in which they have a shorter lattice of their own.
     """
     # Processes with like numbers of failures become neighbours, and so share their batches.
-    failing = law.take(units.member).cdf(np.minimum(units.limit, times.max()))
+    lives = law.take(units.member)
+    failing = lives.cdf(np.minimum(units.limit, times.max()))
+    has_inner_end = (lives.lower > 0) | (lives.upper < times.max() + units.age)
+    caution = np.where(has_inner_end, _CAUTION, 1)
     _, process = distinct(failing, units.member, units.limit, units.alpha)
     with np.errstate(divide="ignore"):
         span = np.minimum(np.minimum(_spreads(law)[units.member], units.limit), 2 / units.alpha)
-        times = np.minimum(times, _UNDERFLOW / units.alpha[:, None])
+        times = np.minimum(times, UNDERFLOW / units.alpha[:, None])
     lasting = _lasting(law, units, times.max(axis=1))
-    found, is_open = np.zeros((*times.shape, 1)), np.ones(times.shape, bool)
+    found, is_open = np.zeros((2, 1, times.size)), np.ones(times.shape, bool)
     while is_open.any():
         latest = np.zeros(process.size)
         np.maximum.at(latest, process, np.where(is_open, times, 0).max(axis=1))
@@ -67,9 +84,11 @@ def _settled(
         cells = _FEWEST_CELLS
         while (is_unsettled := is_open & is_late).any():
             if cells > _MOST_CELLS:
+                unit, column = np.argwhere(is_unsettled)[-1]
                 raise ConvergenceError(
-                    f"the forecast for the time {times[is_unsettled].max():g} has not settled: "
-                    "the lifetime is too narrow or too rough for so long a time"
+                    f"the forecast for the time {times[unit, column]:g} has not settled"
+                    f"{whose(units.asset[unit])}: the lifetime is too narrow or too rough for so "
+                    "long a time"
                 )
             chosen = np.flatnonzero(is_unsettled.any(axis=1) & (coarsest <= cells))
             reach = int(cells * np.minimum(lasting / horizon, 1)[chosen].max(initial=0)) + 1
@@ -81,21 +100,25 @@ def _settled(
                 asked = np.minimum(asked, horizon[heads, None])
                 first = FirstUnits(successors, units[rows], lasting[rows], asked, wanted)
                 counts, doubts = read(first)
-                row, place, column = np.nonzero(wanted)
-                entries = rows[row, place], columns[column]
-                found = _padded(found, counts.shape[1])
-                counts, doubts = (_padded(part, found.shape[2]) for part in (counts, doubts))
-                errors = np.maximum(np.abs(counts - found[entries]), doubts)
-                agree = (errors <= TOLERANCE * scale(counts) + 1e-300).all(axis=1)
-                found[entries] = counts
-                is_open[entries] = ~agree | (coarsest[entries[0]] == cells)
+                entries = (rows[..., None] * times.shape[1] + columns)[wanted]
+                found = _padded(found, len(counts))
+                counts, doubts = (_padded(part, found.shape[1]) for part in (counts, doubts))
+                before, earlier_errors = found.take(entries, axis=2)
+                unit = entries // times.shape[1]
+                errors = np.maximum(np.abs(counts - before), doubts) * caution[unit]
+                is_first = coarsest[unit] == cells
+                is_near = np.maximum(errors, earlier_errors / _FASTEST) <= allowed(counts)
+                is_open.ravel()[entries] = is_first | ~is_near.all(axis=0)
+                news = [*counts, *(errors * ~is_first)]
+                for row, values in zip(found.reshape(-1, times.size), news, strict=True):
+                    row[entries] = values
             cells *= 2
-    return found
+    return found.reshape(2, -1, *times.shape).transpose(0, 2, 3, 1)
 
 
 def _batches(
-    chosen: Indices, process: Indices, cells: int, reach: int, times: int
-) -> Iterator[tuple[Indices, Mask]]:
+    chosen: Index, process: Index, cells: int, reach: int, times: int
+) -> Iterator[tuple[Index, Mask]]:
     """Tables of the chosen units in which each row shares a process, and masks of their entries.
 
     A short row is filled up with its last unit. ``reach`` is the number of cells in which a unit
@@ -118,9 +141,10 @@ def _batches(
 def _lasting(law: Lifetime, units: Units, horizon: Array) -> Array:
     """For each unit, a time by which it has surely been replaced, or else the horizon."""
     lasting = np.minimum(units.wait, horizon)
-    going = np.flatnonzero(lasting > 0)
+    going, spent = np.flatnonzero(lasting > 0), law.take(units.member).cumulative_hazard(units.age)
     for _ in range(MOST_SPANS.bit_length()):
-        going = going[failed_within(law, units[going], lasting[going] / 2) == 1]
+        own = law.take(units.member[going]), units.age[going], spent[going]
+        going = going[hazard_ahead(*own, lasting[going] / 2) > _CERTAIN]
         if not going.size:
             break
         lasting[going] /= 2
@@ -134,9 +158,12 @@ def _spreads(law: Lifetime) -> Array:
     parts = (
         of_failures(law).take(some) for some in np.array_split(members, members.size // 1000 + 1)
     )
-    return np.concatenate([np.ptp(part.ppf([[0.25], [0.75]]), axis=0) for part in parts])
+    return np.concatenate([np.ptp(part.ppf(np.array([[0.25], [0.75]])), axis=0) for part in parts])
 
 
-def _padded(counts: Array, size: int) -> Array:
-    missing = size - counts.shape[-1]
-    return np.pad(counts, [(0, 0)] * (counts.ndim - 1) + [(0, missing)]) if missing > 0 else counts
+def _padded(counts: Array, rows: int) -> Array:
+    """With rows of zeros added along the last axis but one, up to this number."""
+    missing = rows - counts.shape[-2]
+    if missing <= 0:
+        return counts
+    return np.concatenate([counts, np.zeros((*counts.shape[:-2], missing, counts.shape[-1]))], -2)
