@@ -14,8 +14,8 @@ from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, numbers, within_limit
 from ..inputs.types import LifetimeLike, Numbers
-from ..showing.plotting import BLUE, RED, axes
-from ..showing.results import Result, Table
+from ..showing.plotting import axes, legend, line
+from ..showing.results import PREVIEW_ROWS, Result, Table
 from .arrivals import dead_per_working
 from .counting import Process, at_least, distinct, expected, require_feasible
 from .fleet import Fleet, general_fleet
@@ -37,7 +37,6 @@ MOST_SPARES = 10_000
 LOWEST_LEVEL, HIGHEST_LEVEL = 1e-9, 1 - 1e-9
 _TOLERANCES = (2e-7, 1e-8, 1e-10)
 """Of each asset's probabilities. The later ones serve where the errors leave a stock in doubt."""
-_ROWS = 12
 
 
 @with_default_errstate
@@ -175,25 +174,37 @@ class Forecast(Result):
         return over_time(self._fleet, needed, self.times)
 
     def table(self) -> Table:
-        failures, planned = self._counts.sum(axis=1)
-        shown = np.unique(
-            np.linspace(0, self._times.size - 1, min(_ROWS, self._times.size)).round()
-        )
-        rows = np.c_[self._times, failures, planned, failures + planned][shown.astype(int)]
-        notes = [f"In all, for {self._counts.shape[1]:,} assets."] * bool(self._fleet.shape)
-        notes += [f"{shown.size} of {self._times.size:,} times."] * (shown.size < self._times.size)
-        columns = ["by the time", "failures", "planned", "in all"]
-        return Table("Expected replacements", columns, rows.tolist(), " ".join(notes))
+        """Return a row for each time. For a fleet, it holds the totals."""
+        return self._table(self._times.size)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The expected numbers against time; for a fleet, their totals."""
+    def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
+        """Draw the expected numbers against time. For a fleet, they are the totals.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, a new figure is made.
+        **style
+            Keywords of Matplotlib's ``plot``, for both curves.
+        """
         ax = axes(ax, "time", "expected number so far")
         order, marker = np.argsort(self._times), "." if self._times.size < 50 else ""
-        failures, planned = self._counts.sum(axis=1)[:, order]
-        ax.plot(self._times[order], planned, color=BLUE, marker=marker, label="planned")
-        ax.plot(self._times[order], failures, "--", color=RED, marker=marker, label="failures")
-        ax.legend(frameon=False)
-        return ax
+        times, (failures, planned) = self._times[order], self._counts.sum(axis=1)[:, order]
+        line(ax, times, planned, style, marker=marker, label="preventive replacements")
+        line(ax, times, failures, style, marker=marker, linestyle="--", label="failures")
+        return legend(ax)
+
+    def _preview(self) -> Table:
+        return self._table(min(PREVIEW_ROWS, self._times.size))
+
+    def _table(self, count: int) -> Table:
+        failures, planned = self._counts.sum(axis=1)
+        shown = np.linspace(0, self._times.size - 1, count).round().astype(int)
+        rows = np.c_[self._times, failures, planned, failures + planned][shown]
+        notes = [f"In all, for {self._counts.shape[1]:,} assets."] * bool(self._fleet.shape)
+        notes += [f"{count} of {self._times.size:,} times."] * (count < self._times.size)
+        columns = ["by the time", "failures", "preventive", "in all"]
+        return Table("Expected replacements", columns, rows.tolist(), " ".join(notes))
 
     @property
     def _assets(self) -> Index:

@@ -20,9 +20,11 @@ from ..inputs.errors import ConvergenceError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, require, within_limit
 from ..inputs.types import LifetimeLike, Numbers
+from ..lifetimes.assets import asset_names
 from ..lifetimes.lifetime import Lifetime
-from ..showing.plotting import BLUE, axes
-from ..showing.results import Result, Table
+from ..showing.fleets import first_assets_note
+from ..showing.plotting import axes, legend, line
+from ..showing.results import PREVIEW_ROWS, Result, Table
 from .age import age_replacement
 from .fleet import Fleet, alike, fleet_of
 from .timelines import of_asset
@@ -36,7 +38,6 @@ MOST_SPANS = 500
 MOST_QUESTIONS = 100_000
 TOLERANCE, _LOOSEST = 1e-6, 1e-3
 _MOST_POINTS, _MOST_TERMS = 2**18, 2e9
-_ROWS = 12
 
 
 @with_default_errstate
@@ -159,29 +160,45 @@ class HorizonPolicy(Result):
         return self._plans.at(t)[0]
 
     def table(self) -> Table:
-        rows = np.c_[tuple(np.ravel(v)[:_ROWS] for v in (self.horizon, self.age, self.cost))]
-        notes = [f"The costs are good to about {self.error:.1g}, as a share."]
-        notes += ["A limit of inf: the unit is left to fail."] * bool(np.isinf(rows).any())
-        notes += [f"The first {_ROWS} of {np.size(self.cost):,} assets."] * (
-            np.size(self.cost) > _ROWS
-        )
-        columns = ["horizon", "first age limit", "expected cost"]
-        return Table("Age replacement up to a horizon", columns, rows.tolist(), " ".join(notes))
+        """Return a row for each asset."""
+        return self._table(np.size(self.cost))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The age limit against the time left; for a fleet, each asset's first limit."""
+    def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
+        """Draw the age limit against the time left, or for a fleet each asset's first limit.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, a new figure is made.
+        **style
+            Keywords of Matplotlib's ``plot``, such as ``color`` and ``label``.
+        """
         ax = axes(ax, "time left", "age limit for a new unit")
         times, limits = np.ravel(self.horizon), np.ravel(self.age)
         if not np.ndim(self.cost):
             times = np.linspace(0, self.horizon, 301)[1:]
             limits = np.ravel(self.age_limit(times))
-        ax.plot(times, limits, ".", color=BLUE, markersize=3, label="best limit")
-        if (is_left := limits == np.inf).any():
-            left = times[is_left]
-            ax.plot(left, 0 * left, "s", color="0.6", ms=3, clip_on=False, label="left to fail")
+        dots = {"linestyle": "", "marker": ".", "markersize": 3}
+        colour = line(ax, times, limits, style, label="optimal limit", **dots).get_color()
+        if (never := times[limits == np.inf]).size:
+            top = {"transform": ax.get_xaxis_transform(), "clip_on": False, "marker": "^"}
+            line(ax, never, np.ones(never.size), top, color=colour, label="no limit (inf)", **dots)
         ax.set(xlim=0, ylim=0)
-        ax.legend(frameon=False, loc="lower right")
-        return ax
+        return legend(ax)
+
+    def _preview(self) -> Table:
+        return self._table(PREVIEW_ROWS)
+
+    def _table(self, count: int) -> Table:
+        shown = np.c_[tuple(np.ravel(v)[:count] for v in (self.horizon, self.age, self.cost))]
+        notes = [f"The relative error of the costs is about {self.error:.1g}."]
+        notes += ["A limit of inf means that the unit is run to failure."] * (np.inf in shown)
+        notes += first_assets_note(count, np.size(self.cost))
+        columns, rows = ["horizon", "first age limit", "expected cost"], shown.tolist()
+        if np.ndim(self.cost):
+            columns = ["asset", *columns]
+            rows = [[name, *row] for name, row in zip(asset_names(self.cost), rows, strict=False)]
+        return Table("Age replacement up to a horizon", columns, rows, " ".join(notes))
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..showing.plotting import BLUE, COLOURS, DASHES, DP_MARKS, axes
+from ..showing.plotting import BLUE, COLOURS, DASHES, DP_MARKS, axes, legend
 from .age import age_replacement
 from .block import block_replacement
 from .dp import service, solve_dp
@@ -20,7 +20,7 @@ from .residual import residual_life
 
 def cost_curves(ax: Any = None) -> Any:
     """Three policies for a Weibull life of shape 2.5 and scale 1, with cp = 1, cf = 5, cr = 2."""
-    ax = axes(ax, "planned age or period", "cost per unit time")
+    ax = axes(ax, "replacement age or period", "cost per unit time")
     law, ages = scipy.stats.weibull_min(2.5), np.linspace(0.1, 2, 200)
     cases: Any = ((age_replacement, 5), (block_replacement, 5), (minimal_repair, 2))
     optima = []
@@ -31,14 +31,13 @@ def cost_curves(ax: Any = None) -> Any:
     ax.axhline(optima[0].run_to_failure, color="0.4", linestyle=":", label="run to failure")
     ax.plot([p.age for p in optima], [p.cost for p in optima], label="dynamic program", **DP_MARKS)
     ax.set(xlim=(0, 2), ylim=(0, 8))
-    ax.legend(frameon=False, ncols=2, loc="lower right")
-    return ax
+    return legend(ax)
 
 
 def optimal_ages(ax: Any = None) -> Any:
-    """The optimal age for a Weibull life. The weaker the wear, the dearer a failure must be."""
+    """The optimal age for a Weibull life. A smaller shape needs a more expensive failure."""
     ax = axes(
-        ax, "cost of a failure, in planned replacements", "optimal age, in units of the scale"
+        ax, "cost of a failure, in preventive replacements", "optimal age, in units of the scale"
     )
     ratios, marked = np.geomspace(1.05, 100, 200), np.array([2, 10, 50])
     found = []
@@ -47,12 +46,11 @@ def optimal_ages(ax: Any = None) -> Any:
         found += [solve_dp(scipy.stats.weibull_min(k), 1, ratio).age for ratio in marked]
     ax.plot(np.tile(marked, 4), found, label="dynamic program", **DP_MARKS)
     ax.set(xlim=(1, 100), ylim=(0.05, 10))
-    ax.legend(frameon=False)
-    return ax
+    return legend(ax)
 
 
 def renewal_functions(ax: Any = None) -> Any:
-    """Expected failures beyond one for each mean life. A narrow law keeps its rhythm longest."""
+    """Expected failures beyond one for each mean life. A narrow distribution oscillates longest."""
     ax = axes(ax, "time t, in mean lives", "M(t) − t")
     times = np.linspace(0, 4, 241)
     ax.plot(
@@ -73,13 +71,12 @@ def renewal_functions(ax: Any = None) -> Any:
             label=f"Weibull, shape {k}",
         )
     ax.set(xlim=(0, 4), ylim=(-1.1, 0.4))
-    ax.legend(frameon=False, ncols=2, loc="lower right")
-    return ax
+    return legend(ax)
 
 
 def remaining_times(ax: Any = None) -> Any:
     """A weak batch among sound units, with cf = 8 cp. A unit that outlives it is kept again."""
-    ax, stats = axes(ax, "present age", "time to the planned replacement"), scipy.stats
+    ax, stats = axes(ax, "present age", "time to the preventive replacement"), scipy.stats
     batches = [stats.exp(stats.Normal(mu=np.log(life), sigma=0.2)) for life in (1, 5)]
     law = stats.Mixture(batches, weights=[0.7, 0.3])
     policy, ages = age_replacement(law, 1, 8), np.linspace(0, 5.5, 551)
@@ -87,14 +84,13 @@ def remaining_times(ax: Any = None) -> Any:
     ax.plot(ages, np.where(np.diff(left, append=0) > 0, np.nan, left), color=BLUE, label="solver")
     marked = np.arange(0.25, 5.5, 0.5)
     grids = (np.geomspace(age, 15, 300) for age in marked)
-    stops = [service.stopping_age(law.ccdf, grid, 1, 8, 0, policy.cost) for grid in grids]
+    stops = [service.stopping_age(law.ccdf, grid, 1, 8, 0, float(policy.cost)) for grid in grids]
     ax.plot(marked, stops - marked, label="dynamic program", **DP_MARKS)
-    ax.legend(frameon=False)
-    return ax
+    return legend(ax)
 
 
 def residual_lives(ax: Any = None) -> Any:
-    """The mean residual life of three laws. Past the hump of its hazard the lognormal's rises."""
+    """The mean residual life of three distributions. The lognormal's increases at great ages."""
     ax, stats = axes(ax, "age, in mean lives", "residual life, in mean lives"), scipy.stats
     laws = {
         "Weibull, shape 2.5": stats.weibull_min(2.5),
@@ -106,8 +102,7 @@ def residual_lives(ax: Any = None) -> Any:
         left = residual_life(law, ages * law.mean()) / law.mean()
         ax.plot(ages, left, dash, color=colour, label=name)
     ax.set(xlim=(0, 5), ylim=(0, 1.6))
-    ax.legend(frameon=False, loc="upper left")
-    return ax
+    return legend(ax)
 
 
 def replacements_ahead(ax: Any = None) -> Any:
@@ -116,17 +111,15 @@ def replacements_ahead(ax: Any = None) -> Any:
     ax = forecast(law, np.linspace(0, 2500, 501), age_limit=500, age=300).plot(ax)
     found = np.array([service.counts(law.sf, 10, time, 500, 300, 0) for time in marked])
     ax.plot(np.repeat(marked, 2), found.ravel(), label="recursion", **DP_MARKS)
-    ax.legend(frameon=False)
-    return ax
+    return legend(ax)
 
 
 def limits_before_a_horizon(ax: Any = None) -> Any:
-    """The same law with cf = 5 cp. The limits divide the time left, and tend to the endless one."""
+    """The same unit with cf = 5 cp. The limits tend to the optimal age without a horizon."""
     law = scipy.stats.weibull_min(2.5, scale=1000)
     ax = finite_horizon(law, 1, 5, 3000).plot(ax)
     ax.axhline(age_replacement(law, 1, 5).age, color="0.4", linestyle=":", label="no horizon")
-    ax.legend(frameon=False, loc="lower right")
-    return ax
+    return legend(ax)
 
 
 FIGURES = (

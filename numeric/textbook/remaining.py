@@ -27,6 +27,7 @@ from ..lifetimes.residual import mean_left, require_reached
 from ..lifetimes.stepped import TIE, Stepped
 from .fleet import Fleet, alike
 from .formulas import service_saving
+from .timelines import of_asset
 
 _NAMES = ("alpha", "r", "cp", "cf")
 _AGE, _STOP, _T = (Dummy(name, positive=True) for name in ("age", "stop", "t"))
@@ -60,7 +61,7 @@ def _remaining(
     # A Weibull or gamma life with a best age has an increasing failure rate, so an older unit is
     # overdue.
     if not fleet.law.family and np.any(is_older | (stops == np.inf)):
-        require_reached(fleet.lives(assets), ages)
+        require_reached(fleet.lives(assets), ages, lambda k: of_asset(fleet, assets[k]))
         older = np.flatnonzero(is_older)
         own = [fleet.flat(term)[assets[older]] if np.ndim(term) else term for term in terms]
         life = fleet.lives(assets[older])

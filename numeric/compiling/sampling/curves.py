@@ -14,9 +14,9 @@ import numpy as np
 from sympy import Add, Basic, Dummy, Expr, Function, Integral, Piecewise, S, Symbol
 
 from symrenew.symbolic.expressions.binding import outermost, substituted
-from symrenew.symbolic.expressions.walking import free_in
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
-from ...calculus.estimates import Estimate, Index
+from ...calculus.estimates import Estimate, Index, Mask
 from ...calculus.tabulation import Table, tabulated
 from ...inputs.reading import Array
 from ..breakpoints.features import line
@@ -88,10 +88,13 @@ class Curve:
             return self.roughly(rows, *place)
         programs = (*with_error(plan.quick), magnitude(plan.quick))
         value, error, size = self._computed(programs, self._with_tables, rows, place)
-        if (is_poor := ~(error <= _GOOD_ENOUGH * size)).any():
-            rows, *parts = (np.broadcast_to(own, value.shape)[is_poor] for own in (rows, *place))
-            value, error = np.array(value), np.array(error)
-            value[is_poor], error[is_poor] = self.precisely(rows, *parts)
+        if not (poor := np.flatnonzero(~(error <= _GOOD_ENOUGH * size))).size:
+            return Estimate(value, error)
+        rows, *parts = (np.broadcast_to(own, value.shape).flat[poor] for own in (rows, *place))
+        value, error = value.copy(), error.copy()
+        if (some := self._is_from_a_table(rows, tuple(parts))).any():
+            again = self.precisely(rows[some], *(own[some] for own in parts))
+            value.flat[poor[some]], error.flat[poor[some]] = again
         return Estimate(value, error)
 
     def roughly(self, rows: Index, *place: Array) -> Estimate:
@@ -107,6 +110,13 @@ class Curve:
         self, within: tuple[Array, Array] | None = None, starts: bool = True
     ) -> Breakpoints:
         return breakpoints(self._plan.expr, self.x, self._values, within, starts)
+
+    def _is_from_a_table(self, rows: Index, place: tuple[Array, ...]) -> Mask:
+        """Where a look-up may be the cause of a large error. Nothing can be done about another."""
+        parts = parts_in(self._plan.quick, LookUp, Roughly)
+        programs = tuple(own for part in parts for own in with_error(part))
+        found = np.array(self._computed(programs, self._with_tables, rows, place))
+        return ~(found[1::2] <= _GOOD_ENOUGH / 100 * abs(found[::2])).all(axis=0)
 
     @cached_property
     def _plan(self) -> _Plan:

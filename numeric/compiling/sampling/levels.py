@@ -85,13 +85,23 @@ def _surveyed(curve: Curve, places: Array, which: Index, levels: Array) -> Estim
     """Roughly, except where that leaves it open on which side of a level the curve lies."""
     rows = np.arange(len(places))
     value, error = map(np.array, sampled(curve.roughly, rows, places))
-    lowest, highest = np.full(rows.size, np.inf), np.full(rows.size, -np.inf)
-    np.minimum.at(lowest, which, levels)
-    np.maximum.at(highest, which, levels)
-    is_clear = (value + error < lowest[:, None]) | (value - error > highest[:, None])
-    row, column = np.nonzero(~(is_clear | (error <= 1e-9 * abs(value)) | np.isnan(places)))
-    if row.size:
+    lowest, highest = np.full((rows.size, 1), np.inf), np.full((rows.size, 1), -np.inf)
+    np.minimum.at(lowest[:, 0], which, levels)
+    np.maximum.at(highest[:, 0], which, levels)
+
+    def is_open() -> Mask:
+        is_clear = (value + error < lowest) | (value - error > highest)
+        return ~(is_clear | (error <= 1e-9 * abs(value)) | np.isnan(places))
+
+    waiting, stride = is_open(), 2
+    is_early = np.arange(places.shape[1]) < last_where(~waiting & ~np.isnan(places))[:, None]
+    while waiting.any():
+        is_next = waiting & (waiting.cumsum(axis=1) <= stride)
+        row, column = np.nonzero(is_next)
         value[row, column], error[row, column] = curve(row, places[row, column])
+        # Past the ages at which a distribution is known, no care brings any digit back.
+        helps = (is_next & ~is_open()).any(axis=1, keepdims=True)
+        waiting, stride = waiting & ~is_next & (helps | is_early), 4 * stride
     return Estimate(value, error)
 
 
