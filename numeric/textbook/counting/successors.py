@@ -13,11 +13,12 @@ from itertools import count
 
 import numpy as np
 
+from ...calculus.estimates import Index, Mask
 from ...inputs.reading import Array
 from ...lifetimes.lifetime import Lifetime
 from .cells import moments
-from .galerkin import MOMENTS, TERMS, Kernel, constant, kernel_blocks
-from .process import NEGLIGIBLE, Indices, Units
+from .galerkin import MOMENTS, TERMS, Kernel, constant
+from .process import NEGLIGIBLE, Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Table:
     first: int
     """The number of the first cell."""
 
-    def at(self, process: Indices, cell: Indices) -> Array:
+    def at(self, process: Index, cell: Index) -> Array:
         cells = self.series.shape[1]
         places = np.clip(cell - self.first, 0, cells - 1) + process * cells
         return self.series.reshape(-1, TERMS).take(places, axis=0)
@@ -54,18 +55,19 @@ class Successors:
     def step(self) -> Array:
         """It divides the limit, or else the failure-free period, after which a pole may lie."""
         lower = np.broadcast_to(self.law.lower, self.law.shape).ravel()[self.units.member]
-        is_within = (self.horizon <= self.cells * lower) & (lower < self.horizon)
+        # With fewer steps in the period, this lattice could be no finer than the one before it.
+        is_within = (4 * self.horizon <= self.cells * lower) & (lower < self.horizon)
         whole = np.where(is_within, lower, self.horizon)
         whole = np.where(self._is_limited, self.units.limit, whole)
         return whole / np.floor(self.cells * (whole / self.horizon)).clip(1)
 
     @cached_property
-    def period(self) -> Indices:
+    def period(self) -> Index:
         """The limit in steps, or else the whole lattice."""
         steps = np.where(self._is_limited, self.units.limit / self.step, self.cells)
         return np.rint(steps).astype(int)
 
-    def cdf(self, process: Indices, age: Array) -> Array:
+    def cdf(self, process: Index, age: Array) -> Array:
         return self.law.take(self.units.member[process]).cdf(age)
 
     @cached_property
@@ -95,16 +97,18 @@ class Successors:
     def tails(self) -> Iterator[Table]:
         """The probabilities of at least 1, 2, … replacements.
 
-        Each is kept only on the cells in which it rises from 0 to 1. Their number grows as the
-        square root of the count.
+        Each is kept only on the cells in which it rises to its final value, which is below 1 if a
+        unit can outlast the lattice. Their number grows as the square root of the count.
         """
         processes, multiples = self.step.size, np.arange(self._runs.shape[1])
         series, first = constant(processes, 1), 0
+        ending = self._cycle.moments[0].sum(axis=1, keepdims=True)
         for n in count(1):
             added = min(self._cycle.lags, self.cells - first - series.shape[2])
-            series = self._cycle.convolved(np.concatenate([series, constant(processes, added)], 2))
+            later = ending ** (n - 1) * constant(processes, added)
+            series = self._cycle.convolved(np.concatenate([series, later], axis=2))
             sizes = np.abs(series).max(axis=(0, 1))
-            shortfalls = np.abs(series - constant(1, 1)).max(axis=(0, 1))
+            shortfalls = np.abs(series - ending**n * constant(processes, 1)).max(axis=(0, 1))
             start = int(np.argmax(sizes > NEGLIGIBLE))
             stop = np.flatnonzero(shortfalls > NEGLIGIBLE).max(initial=start) + 2
             series, first = series[..., start:stop], first + start
@@ -121,7 +125,7 @@ class Successors:
         return series
 
     @cached_property
-    def _is_limited(self) -> Array:
+    def _is_limited(self) -> Mask:
         return self.units.limit < self.horizon
 
     @cached_property
@@ -139,19 +143,19 @@ class Successors:
 
     @cached_property
     def _failing(self) -> Kernel:
-        return Kernel(kernel_blocks(self.moments, min(self.moments.shape[2] + 1, self.cells)))
+        return Kernel(self.moments)
 
     @cached_property
     def _cycle(self) -> Kernel:
         limited = np.flatnonzero((self.period < self.cells) & (self._reaching > 0))
         if not limited.size:
             return self._failing
-        lags = max(self._failing.lags, self.period[limited].max() + 1)
-        blocks = np.pad(self._failing.blocks, [(0, 0)] * 3 + [(0, lags - self._failing.lags)])
-        blocks[:, :, limited, self.period[limited]] += (
-            np.eye(TERMS)[..., None] * self._reaching[limited]
-        )
-        return Kernel(blocks)
+        missing = max(self.period[limited].max() + 1 - self.moments.shape[2], 0)
+        moments = np.pad(self.moments, [(0, 0), (0, 0), (0, missing)])
+        # The limit is a point mass at the start of a cell, where the polynomials are 1, −1, 1, …
+        signs = (-1) ** np.arange(MOMENTS)[:, None]
+        moments[:, limited, self.period[limited]] += signs * self._reaching[limited]
+        return Kernel(moments)
 
     @cached_property
     def _after_runs(self) -> Array:
