@@ -17,6 +17,7 @@ from ..inputs.floating import with_default_errstate
 from ..showing import plotting
 from .dp import solve_dp
 from .formulas import K_bar, x1_star, x2_star
+from .policy import legend_above
 from .solver import solve
 from .table import ROWS
 
@@ -113,7 +114,7 @@ def erlang_switch(ax: "Axes | None" = None, **style: object) -> "Axes":
     ax = solve_dp(K, L, C, scipy.stats.gamma(2), 5, math.inf, rtol=1e-4).plot(ax, **style)
     switch = compile_formula(namekata.x12_star_star(life))(K, L, C)
     ax.axvline(switch, color="C3", linestyle="--", label=r"$x_{12}^{**}$, derived")
-    return plotting.legend(ax)
+    return legend_above(ax)
 
 
 def _with_dp(ax: Any, n: float, style: dict[str, object]) -> Any:

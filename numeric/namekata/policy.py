@@ -30,6 +30,12 @@ class _TimeLeft:
     is_list: bool = False
 
 
+def legend_above(ax: "Axes") -> "Axes":
+    """The shaded actions fill the axes, so a legend inside would cover one of them."""
+    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize="small")
+    return ax
+
+
 def action_name(units: int) -> str:
     return f"replace {units} unit" + "s" * (units > 1) if units else "leave it down"
 
@@ -147,7 +153,7 @@ class Policy(ThresholdRule):
             plotting.shade_actions(ax, self, end, action_name)
         plotting.plot_value(ax, self._values, end, from_dp, **style)
         ax.set_ylim(0, 1.05 * ax.dataLim.y1)
-        return plotting.legend(ax)
+        return legend_above(ax)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

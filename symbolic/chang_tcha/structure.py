@@ -18,7 +18,8 @@ _CONDITION_3 = (
 _LIMITS = (
     "The control limit i*(r) is the least i at which replacing unit 1 beats keeping it, and i* is "
     "the least i at which replacing both units beats replacing unit 2 alone. Define r*(i) and r* "
-    "in the same way."
+    "in the same way. The model is symmetric in the two units, so a statement on i*(r) also holds "
+    "for r*(i)."
 )
 
 
@@ -26,9 +27,6 @@ _LIMITS = (
 class _Choice:
     """Whether to replace one unit. ``keeping`` and ``replacing`` define the two least costs."""
 
-    unit: int
-    state: Symbol
-    other_state: Symbol
     keeping: Basic
     replacing: Basic
 
@@ -109,11 +107,12 @@ def control_limits() -> Theorem:
     """
     d = Derivation(PAPER.at("§3, Theorem 4"), given=[alpha < 1])
     known = _lemma_3(d)
-    for choice in _choices(d):
+    for unit, state in (2, r), (1, i):
+        choice = _choice(d, unit)
         d.prove(
-            f"The cost of keeping unit {choice.unit} is nondecreasing in its state, and that of "
+            f"The cost of keeping unit {unit} is nondecreasing in its state, and that of "
             "replacing it is constant, so",
-            rises(choice.saving, choice.state),
+            rises(choice.saving, state),
             by=[choice.keeping, choice.replacing, *known],
         )
     return d.theorem()
@@ -130,51 +129,40 @@ def monotone_limits() -> Theorem:
     known = _lemma_3(d)
     d.describe(_LIMITS)
     keep, first, second, both = terms(alpha, V)
-    for choice, alone, only_other in zip(
-        _choices(d), (second, first), (first, second), strict=True
-    ):
-        own, other = choice.state, choice.other_state
-        names, beyond = [choice.keeping, choice.replacing], [less(both, alone)]
-        d.prove(
-            f"For {other} ≥ {other}*, unit {choice.unit} is best replaced together with the other. "
-            f"The saving is then bounded by a quantity that is positive only for {own} ≥ {own}*, "
-            f"so {own}*({other}) ≥ {own}*. The bound is",
-            at_most(choice.saving, only_other - both),
-            beyond,
-            by=names,
-        )
-        worn = d.prove(
-            "The cost of keeping both units is a sum of nondecreasing functions, so",
-            rises(keep, other),
-            by=known,
-        )
-        d.prove(
-            f"The cost of replacing unit {choice.unit} is the same at {other} + 1. It follows that "
-            f"{own}*({other}) is nonincreasing, since the definitions give the inequality",
-            at_most(choice.saving, choice.saving.subs(other, other + 1)),
-            beyond,
-            by=[*names, worn, *known[-2:]],
-        )
+    choice, beyond = _choice(d, 1), [less(both, first)]
+    names = [choice.keeping, choice.replacing]
+    d.prove(
+        "For r ≥ r*, unit 1 is best replaced together with unit 2. The saving is then bounded by a "
+        "quantity that is positive only for i ≥ i*, so i*(r) ≥ i*. The bound is",
+        at_most(choice.saving, second - both),
+        beyond,
+        by=names,
+    )
+    running = d.prove(
+        "To see that i*(r) is nonincreasing, compare r with r + 1. The cost of keeping both units "
+        "is a sum of nondecreasing functions, so",
+        rises(keep, r),
+        by=known,
+    )
+    d.prove(
+        "The cost of replacing unit 1 is the same at r + 1, so",
+        at_most(choice.saving, choice.saving.subs(r, r + 1)),
+        beyond,
+        by=[*names, running, *known[-2:]],
+    )
     return d.theorem()
 
 
-def _choices(d: Derivation) -> list[_Choice]:
-    """Unit 2 comes first, so that a theorem ends with its statement for unit 1."""
+def _choice(d: Derivation, unit: int) -> _Choice:
     keep, first, second, both = terms(alpha, V)
     d.describe(letters={"P": "the least cost if unit 1 is kept", "Q": "that if it is replaced"})
-    return [
-        _Choice(
-            unit,
-            state,
-            other_state,
-            d.define(f"The best action that keeps unit {unit} costs", kept, least(keep, other)),
-            d.define("The best that replaces it costs", replaced, least(alone, both)),
-        )
-        for unit, state, other_state, kept, replaced, alone, other in (
-            (2, r, i, R[i, r], S[i], second, first),
-            (1, i, r, P[i, r], Q[r], first, second),
-        )
-    ]
+    kept, replaced, alone, other = (
+        (P[i, r], Q[r], first, second) if unit == 1 else (R[i, r], S[i], second, first)
+    )
+    return _Choice(
+        d.define(f"The best action that keeps unit {unit} costs", kept, least(keep, other)),
+        d.define("The best that replaces it costs", replaced, least(alone, both)),
+    )
 
 
 def _transitions(d: Derivation, state: Symbol, probability: Expr, to: Symbol) -> list[Basic]:

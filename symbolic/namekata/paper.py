@@ -26,13 +26,15 @@ _SETTING = Setting(
     ),
 )
 REGIONS_1_TO_3 = (
-    "Region 1 is λ(K + L)² ≤ 2CK, where one unit beats leaving before two units do. The other "
-    "prices form Region 2 if 2λL < C, and otherwise Region 3."
+    "Region 1 is λ(K + L)² ≤ 2CK, where two units never beat leaving before one does. The other "
+    "prices form Region 2 if 2λL < C, and otherwise Region 3. Prices at which no replacement ever "
+    "pays belong to no region."
 )
 REGIONS_A_TO_C = (
-    "The system has two units, and the stock is unlimited. If λ(K + L)² ≤ 2CK, one unit beats "
-    "leaving before two units do. Those prices form Region A if L ≤ K, and Region B if K < L. The "
-    "other prices form Region C. The regret of an action is its cost less that of an optimal "
+    "The system has two units, and the stock is unlimited. If λ(K + L)² ≤ 2CK, two units never "
+    "beat leaving before one does. Those prices form Region A if L ≤ K, and Region B if K < L. The "
+    "other prices form Region C. Prices at which no replacement ever pays belong to no region. The "
+    "regret of an action is its cost less that of an optimal "
     "action."
 )
 PAPER = Paper(

@@ -83,7 +83,10 @@ def x12_star_star(lifetime: Any = None) -> Formula:
     )
     first = d.use("Up to x₁* it is optimal to leave, and there one unit takes over", x1_star())
     single = _one_at_a_time(d, first)
-    d.prove("Its slope is less than that of leaving", less(single.diff(x), C))
+    d.prove(
+        "Here λ(K + L)² ≤ 2CK < C(K + L), so its slope is less than that of leaving",
+        less(single.diff(x), C),
+    )
     raw = d.evaluate(
         "On that stretch, replacing two units once instead has the regret",
         replace(2, EXPONENTIAL_LIFE, (*NOTHING_LEFT, (x1, single))) - single,

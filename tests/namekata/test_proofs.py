@@ -21,6 +21,7 @@ def test_only_the_change_of_the_order_of_integration_is_cited():
         assert (derive().standing, derive().citations) == (Standing.PROVED, ())
 
 
+@pytest.mark.slow
 def test_lemma_1_needs_a_nonnegative_density(monkeypatch):
     density = recursion.f
     monkeypatch.setattr(recursion, "f", lambda units, age: -density(units, age))

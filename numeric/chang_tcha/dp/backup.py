@@ -47,7 +47,7 @@ class Backup:
     keeping_weights: Array
     replacing_weights: list[Price]
     worth_keeping: Any
-    """The states of the box that allow keeping, and in which f is below each replacement's cost."""
+    """The states of the box that allow keeping, and where f is below each replacement."""
 
     @classmethod
     def of(cls, system: System, f: Array, g: float, loss: float, window: Shape) -> "Backup":
