@@ -1,31 +1,7 @@
-"""What comes from the symbolic side: the paper's example, and its cost as a function of α."""
-
-from typing import Any
-
-import numpy as np
+"""The cost of the paper's example as a compiled function of α. It is derived on first use."""
 
 from symrenew.symbolic import chang_tcha
 
 from ..compiling.function import compile_formula
 
 policy_value = compile_formula(chang_tcha.policy_value)
-
-
-def example() -> dict[str, Any]:
-    """Return the data of the example in §3, whose discount factor is 0.9.
-
-    Returns
-    -------
-    dict
-        The arrays ``C``, ``P`` and ``Q`` and the floats ``R1``, ``R2`` and ``R12``, as keywords for
-        ``solve_dp``.
-
-    Examples
-    --------
-    >>> example()["C"].shape
-    (10, 8)
-    """
-    return {
-        name: np.array(value.tolist(), dtype=float) if value.is_Matrix else float(value)
-        for name, value in chang_tcha.example().items()
-    }

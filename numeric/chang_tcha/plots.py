@@ -8,8 +8,9 @@ from symrenew.symbolic import chang_tcha as exact
 
 from ..compiling.function import compile_formula
 from ..showing.plotting import DP_MARKS, axes, legend, line
+from .data import example
 from .dp import solve_dp, solve_one_unit
-from .formulas import example, policy_value
+from .formulas import policy_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -182,7 +182,8 @@ class Policy(Decisions):
             "aspect": "auto",
             "interpolation": "nearest",
         }
-        image = ax.imshow(actions, **options | style)
+        options.update(style)
+        image = ax.imshow(actions, **options)
         for action in np.unique(actions):
             colour = image.cmap(image.norm(action))
             ax.fill([], [], facecolor=colour, alpha=image.get_alpha(), label=ACTIONS[action])

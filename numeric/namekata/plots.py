@@ -113,7 +113,7 @@ def erlang_switch(ax: "Axes | None" = None, **style: object) -> "Axes":
     K, L, C, life = 1 / 4, 1 / 2, 1, erlang(2, 1).survival(sympy.Symbol("t", positive=True))
     ax = solve_dp(K, L, C, scipy.stats.gamma(2), 5, math.inf, rtol=1e-4).plot(ax, **style)
     switch = compile_formula(namekata.x12_star_star(life))(K, L, C)
-    ax.axvline(switch, color="C3", linestyle="--", label=r"$x_{12}^{**}$, derived")
+    ax.axvline(float(switch), color="C3", linestyle="--", label=r"$x_{12}^{**}$, derived")
     return legend_above(ax)
 
 

@@ -37,7 +37,7 @@ def table_1() -> Table:
     rows = []
     for k, l, _, _ in ROWS:
         K, L = k / 64, l / 64
-        values = {name: f(K, L, 1, 1, errors="nan") for name, f in COLUMNS.items()}
+        values = {name: float(f(K, L, 1, 1, errors="nan")) for name, f in COLUMNS.items()}
         del values[max("x₁*", "x₂*", key=values.__getitem__)]
         used = [values[c] if math.isfinite(values.get(c, math.inf)) else None for c in COLUMNS]
         rows.append([f"{k}/64", f"{l}/64", regions(K, L), *used])

@@ -32,7 +32,7 @@ from .iteration import (
     options,
     rational_values,
 )
-from .model import Actions, Model, as_list, example, rational, read_model
+from .model import Actions, Entries, Exact, Model, as_list, example, rational, read_model
 from .paper import ALPHA, PAPER, V, alpha
 
 MOST_PERIODS = 100
@@ -40,18 +40,55 @@ _SHORT = 4
 _RESIDUAL, _EXCESS = Symbol("rho"), Symbol("Delta")
 
 
-def optimal_policy(alpha: Any = ALPHA, **model: Any) -> ImmutableMatrix:
-    """The optimal action in each state, found exactly. At α = 1, for all α near enough to 1."""
+def optimal_policy(alpha: Exact = ALPHA, **model: Exact | Entries) -> ImmutableMatrix:
+    """The optimal action in each state, found exactly. At α = 1, for all α near enough to 1.
+
+    Parameters
+    ----------
+    alpha : float or Fraction, optional
+        The discount factor for one period.
+    **model
+        Any of ``C``, ``P``, ``Q``, ``R1``, ``R2`` and ``R12``, in place of the paper's example.
+
+    Returns
+    -------
+    ImmutableMatrix
+
+    Examples
+    --------
+    >>> optimal_policy()[5, 2]
+    3
+    """
     system, factor = read_model(model), _factor(alpha)
     actions = best_near_one(system).actions if factor == 1 else best_at(system, factor)[0]
     return system.table(actions)
 
 
 @derivation
-def discounted_cost(alpha: Any = ALPHA, start: tuple[int, int] = (0, 0), **model: Any) -> Formula:
+def discounted_cost(
+    alpha: Exact = ALPHA, start: tuple[int, int] = (0, 0), **model: Exact | Entries
+) -> Formula:
     """Least discounted cost as an exact fraction.
 
     By default it is that of the paper's example.
+
+    Parameters
+    ----------
+    alpha : float or Fraction, optional
+        The discount factor for one period.
+    start : pair of int, optional
+        The first state.
+    **model
+        Any of ``C``, ``P``, ``Q``, ``R1``, ``R2`` and ``R12``, in place of the paper's example.
+
+    Returns
+    -------
+    Formula
+
+    Examples
+    --------
+    >>> round(float(discounted_cost().expr), 4)
+    43.0431
     """
     system, factor = read_model(model), _factor(alpha)
     if factor == 1:
@@ -75,10 +112,24 @@ def discounted_cost(alpha: Any = ALPHA, start: tuple[int, int] = (0, 0), **model
 
 
 @derivation
-def average_cost(**model: Any) -> Formula:
+def average_cost(**model: Exact | Entries) -> Formula:
     """Least average cost per period as an exact fraction.
 
     By default it is that of the paper's example.
+
+    Parameters
+    ----------
+    **model
+        Any of ``C``, ``P``, ``Q``, ``R1``, ``R2`` and ``R12``, in place of the paper's example.
+
+    Returns
+    -------
+    Formula
+
+    Examples
+    --------
+    >>> round(float(average_cost().expr), 4)
+    5.5143
     """
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1, (6)"))
@@ -99,11 +150,23 @@ def average_cost(**model: Any) -> Formula:
 
 
 @derivation
-def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: Any) -> Formula:
+def policy_value(
+    policy: Entries | None = None, start: tuple[int, int] = (0, 0), **model: Exact | Entries
+) -> Formula:
     """Discounted cost of one policy as a rational function of α.
 
-    ``policy`` holds an action from 0 to 3 for each state. It defaults to the one that is optimal
-    at α = 9/10, as in the paper's example.
+    Parameters
+    ----------
+    policy : matrix of int, optional
+        An action from 0 to 3 for each state. By default it is the policy that is optimal at 9/10.
+    start : pair of int, optional
+        The first state.
+    **model
+        Any of ``C``, ``P``, ``Q``, ``R1``, ``R2`` and ``R12``, in place of the paper's example.
+
+    Returns
+    -------
+    Formula
     """
     system = read_model(model)
     state = system.position(start)
@@ -131,12 +194,29 @@ def policy_value(policy: Any = None, start: tuple[int, int] = (0, 0), **model: A
 
 @derivation
 def horizon_cost(
-    horizon: Any = 20, alpha: Any = 1, start: tuple[int, int] = (0, 0), **model: Any
+    horizon: int | Entries = 20,
+    alpha: Exact = 1,
+    start: tuple[int, int] = (0, 0),
+    **model: Exact | Entries,
 ) -> Formula:
     """Least cost up to a horizon as an exact fraction.
 
-    By default it is that of the example with T = 20. ``horizon``
-    is the last period T, counted from 0, or the probabilities that T is 0, 1, 2, ….
+    By default it is that of the paper's example, with the last period 20.
+
+    Parameters
+    ----------
+    horizon : int or sequence of float, optional
+        The last period T, counted from 0, or the probabilities that T is 0, 1, 2, ….
+    alpha : float or Fraction, optional
+        The discount factor for one period.
+    start : pair of int, optional
+        The first state.
+    **model
+        Any of ``C``, ``P``, ``Q``, ``R1``, ``R2`` and ``R12``, in place of the paper's example.
+
+    Returns
+    -------
+    Formula
     """
     system, factor, probabilities = read_model(model), _factor(alpha), _last_period(horizon)
     state = system.position(start)

@@ -1,14 +1,12 @@
 """§4.1: how near to 1 the discount factor must be for the average-cost policy to be optimal."""
 
-from typing import Any
-
 from sympy import Expr, Function, Integer, Poly, Rational, Symbol, sign
 
 from ..deriving import Derivation, derivation
 from ..results import DerivationError, Formula, Root
 from .exact import data_in_words, show_policy, show_solved
 from .iteration import best_near_one
-from .model import read_model
+from .model import Entries, Exact, read_model
 from .paper import PAPER, alpha
 
 _NAME = Symbol("alpha_star")
@@ -16,10 +14,17 @@ _DIGITS = (*range(3, 20), 40, 80, 160)
 
 
 @derivation
-def alpha_star(**model: Any) -> Formula:
+def alpha_star(**model: Exact | Entries) -> Formula:
     """Least discount factor from which on the average-cost policy is optimal, up to α = 1.
 
-    The keywords C, P, Q, R1, R2 and R12 replace the data of the paper's example.
+    Parameters
+    ----------
+    **model
+        Any of ``C``, ``P``, ``Q``, ``R1``, ``R2`` and ``R12``, in place of the paper's example.
+
+    Returns
+    -------
+    Formula
     """
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1"))

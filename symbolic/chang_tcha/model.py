@@ -1,7 +1,7 @@
 """A small system in rational numbers, and the paper's example."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -9,13 +9,18 @@ from functools import cached_property
 from itertools import product
 from numbers import Rational as Ratio
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import QQ, Float, ImmutableMatrix, Integer, Rational
 from sympy.polys.matrices import DomainMatrix
 
 from ..expressions.errors import unknown_name
 from ..results import DerivationError
+
+Exact: TypeAlias = float | Fraction | Decimal | Rational
+"""A number that is read exactly."""
+Entries: TypeAlias = Iterable[object] | ImmutableMatrix
+"""A list or a matrix of such numbers: nested lists, an array, a data frame or a SymPy matrix."""
 
 MOST_STATES = 144
 MOST_DIGITS = 20

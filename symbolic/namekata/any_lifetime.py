@@ -1,7 +1,5 @@
 """§3 and the appendix: T_F, the value of one unit, and the limits for a long time left."""
 
-from typing import Any
-
 from sympy import (
     Expr,
     Function,
@@ -30,8 +28,24 @@ e1, e2 = symbols("e1 e2", real=True)
 
 
 @derivation
-def T_F(lifetime: Any = None) -> Formula:
-    """Expected length of the part of a unit's lifetime that lies beyond the time left."""
+def T_F(lifetime: Expr | Law | None = None) -> Formula:
+    """Expected length of the part of a unit's lifetime that lies beyond the time left.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+
+    Examples
+    --------
+    >>> T_F().expr
+    exp(-lam*x)/lam
+    """
     d = Derivation(PAPER.at("Theorem 1"))
     life = distribution_of(d, lifetime)
     name = Function("T_F")(x)
@@ -40,8 +54,19 @@ def T_F(lifetime: Any = None) -> Formula:
 
 
 @derivation
-def V1(lifetime: Any = None) -> Formula:
-    """Least expected cost with one unit on hand."""
+def V1(lifetime: Expr | Law | None = None) -> Formula:
+    """Least expected cost with one unit on hand.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+    """
     d = Derivation(PAPER.at("Theorem 1"))
     life = distribution_of(d, lifetime)
     name = Function("V1")(x)
@@ -56,8 +81,24 @@ def V1(lifetime: Any = None) -> Formula:
 
 
 @derivation
-def h_limit(lifetime: Any = None) -> Formula:
-    """Extra cost of using two units one by one instead of as a pair, as the time left grows."""
+def h_limit(lifetime: Expr | Law | None = None) -> Formula:
+    """Extra cost of using two units one by one instead of as a pair, as the time left grows.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+
+    Examples
+    --------
+    >>> h_limit().expr
+    -C/(2*lam) + L
+    """
     d = Derivation(PAPER.at("Theorem 6 and §4"))
     life = distribution_of(d, lifetime)
     single, pair = _net_costs(d, life)
@@ -70,8 +111,19 @@ def h_limit(lifetime: Any = None) -> Formula:
 
 
 @derivation
-def v_n(lifetime: Any = None) -> Formula:
-    """The limit of Vₙ(x) − Cx as the time left grows, which is minus what n units save."""
+def v_n(lifetime: Expr | Law | None = None) -> Formula:
+    """The limit of Vₙ(x) − Cx as the time left grows, which is minus what n units save.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+    """
     d = Derivation(PAPER.at("Theorem 6 and appendix"))
     life = distribution_of(d, lifetime, also_reserved=[n, e1, e2])
     single, pair = _net_costs(d, life)

@@ -4,8 +4,6 @@ Count what a policy saves over leaving the system down. Then (2.1) reads
 U = max{0, g₁ + U ∗ dF, g₂ + U ∗ dF²}, where gⱼ is what a last replacement of j units saves.
 """
 
-from typing import Any
-
 from sympy import Expr, Function, Integral, oo
 
 from ..deriving import Derivation
@@ -21,7 +19,7 @@ from .renewal import u
 from .thresholds import last_replacement
 
 
-def first_switch(lifetime: Any) -> Formula:
+def first_switch(lifetime: Expr | Law) -> Formula:
     """The time left up to which single units are best. Above it the two actions may take turns."""
     d = Derivation(PAPER.at("§4, Region B"))
     life = distribution_of(d, lifetime, also_reserved=[u])

@@ -1,7 +1,6 @@
 """Optimality equation (2.1): Vₙ(x) = min{Cx, minⱼ [L + jK + ∫₀ˣ Vₙ₋ⱼ(x − t) dF(t)ʲ]}."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from sympy import Add, Derivative, Expr, Function, Integral, Min, S, Symbol, exp, expand, oo
 
@@ -19,7 +18,9 @@ EXPONENTIAL_LIFE = exponential(lam)
 NOTHING_LEFT: Pieces = ((S.Zero, LEAVE),)
 
 
-def distribution_of(d: Derivation, lifetime: Any, also_reserved: Sequence[Symbol] = ()) -> Law:
+def distribution_of(
+    d: Derivation, lifetime: Expr | Law | None, also_reserved: Sequence[Symbol] = ()
+) -> Law:
     """The caller's lifetime, or the exponential one of §4."""
     if lifetime is None:
         return EXPONENTIAL_LIFE

@@ -1,7 +1,6 @@
 """Theorem 1: the time left above which a last replacement is better than leaving."""
 
 from collections.abc import Callable
-from typing import Any
 
 from sympy import (
     Basic,
@@ -32,21 +31,61 @@ _AT_THRESHOLD = "At the threshold the saving is zero"
 
 
 @derivation
-def x1_star(lifetime: Any = None) -> Formula:
-    """Time left above which replacing one last unit is better than leaving the system down."""
+def x1_star(lifetime: Expr | Law | None = None) -> Formula:
+    """Time left above which replacing one last unit is better than leaving the system down.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+
+    Examples
+    --------
+    >>> x1_star().expr
+    -log(1 - lam*(K + L)/C)/lam
+    """
     return _threshold("Theorem 1 and §4", 1, lifetime, -log(1 - lam * (L + K) / C) / lam)
 
 
 @derivation
-def x2_star(lifetime: Any = None) -> Formula:
-    """Time left above which replacing two last units is better than leaving the system down."""
+def x2_star(lifetime: Expr | Law | None = None) -> Formula:
+    """Time left above which replacing two last units is better than leaving the system down.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+    """
     printed = -log(2 - sqrt(1 + 2 * lam * (L + 2 * K) / C)) / lam
     return _threshold("Theorem 1 and §4", 2, lifetime, printed)
 
 
 @derivation
-def xj_star(j: int = 3, lifetime: Any = None) -> Formula:
-    """Time left above which replacing j last units is better than leaving the system down."""
+def xj_star(j: int = 3, lifetime: Expr | Law | None = None) -> Formula:
+    """Time left above which replacing j last units is better than leaving the system down.
+
+    Parameters
+    ----------
+    j : int, optional
+        The number of units, from 1 to 12.
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+    """
     if isinstance(j, bool) or not hasattr(j, "__index__") or not 1 <= j <= MOST_UNITS:
         raise DerivationError(f"j must be an integer from 1 to {MOST_UNITS}, but is {j!r}")
     return _threshold("Theorem 1, remark", int(j), lifetime)
@@ -79,7 +118,9 @@ def break_even(d: Derivation, gain: Expr, life: Law, name: Symbol) -> Expr:
     return d.solve(_AT_THRESHOLD, equal(gain, 0), x, (0, life.upper), name=name)
 
 
-def _threshold(place: str, units: int, lifetime: Any, printed: Expr | None = None) -> Formula:
+def _threshold(
+    place: str, units: int, lifetime: Expr | Law | None, printed: Expr | None = None
+) -> Formula:
     d = Derivation(PAPER.at(place))
     life = distribution_of(d, lifetime)
     name = Symbol(f"x{units}_star", positive=True)

@@ -1,7 +1,5 @@
 """§4 with two units on hand: h, the extra cost of using them one by one, and the value V₂."""
 
-from typing import Any
-
 from sympy import (
     Derivative,
     Expr,
@@ -16,6 +14,7 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
+from ..distributions import Law
 from ..distributions.distribution import for_every_age
 from ..expressions.binding import substituted
 from ..proving.tidying import tidy
@@ -36,8 +35,19 @@ H = Function("h")(x)
 
 
 @derivation(stable=stable.h)
-def h(lifetime: Any = None) -> Formula:
-    """With two units on hand, the extra cost of replacing one instead of both."""
+def h(lifetime: Expr | Law | None = None) -> Formula:
+    """With two units on hand, the extra cost of replacing one instead of both.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
+    """
     d = Derivation(PAPER.at("§4"))
     if lifetime is not None:
         return _for_any_lifetime(d, lifetime)
@@ -111,7 +121,7 @@ def one_less_both(d: Derivation) -> Expr:
     )
 
 
-def _for_any_lifetime(d: Derivation, lifetime: Any) -> Formula:
+def _for_any_lifetime(d: Derivation, lifetime: Expr | Law) -> Formula:
     life = distribution_of(d, lifetime)
     gain, pays = last_replacement(d, 1, life)
     d.assume(pays)

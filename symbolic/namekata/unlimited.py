@@ -1,10 +1,9 @@
 """§4 with unlimited units and exponential lifetimes: Regions A, B and C."""
 
-from typing import Any
-
 from sympy import Derivative, Expr, Function, Integral, Min, Symbol, collect, exp, factor, log
 
 from ..deriving import Derivation, derivation
+from ..distributions import Law
 from ..proving.tidying import tidy
 from ..results import Formula, at_most, equal, less
 from ..stable import namekata as stable
@@ -64,11 +63,21 @@ def V_A() -> Formula:
 
 
 @derivation
-def x12_star_star(lifetime: Any = None) -> Formula:
+def x12_star_star(lifetime: Expr | Law | None = None) -> Formula:
     """With unlimited units, the time left above which two at a time are better than one.
 
     It is finite in Region B and infinite in Region A. In Region C single units are never used.
     For another ``lifetime`` than the exponential, the result is the first such switch.
+
+    Parameters
+    ----------
+    lifetime : Expr or Law, optional
+        A ``sympy.stats`` variable, or a survival function as an expression in t. By default the
+        lifetime is exponential with the rate ``lam``.
+
+    Returns
+    -------
+    Formula
     """
     if lifetime is not None:
         return first_switch(lifetime)

@@ -11,9 +11,10 @@ from symrenew.symbolic.chang_tcha.errata import TIED_REPLACEMENTS, TWINS
 from ...checking.checks import Check, compare, holds
 from ...checking.verifying import REFUSED, verify
 from ...showing.results import Table
+from ..data import example
 from ..dp import solve_dp
 from ..dp.stationary import TOLERANCE
-from ..formulas import example, policy_value
+from ..formulas import policy_value
 from ..policy import Policy
 from ..simulation import simulate
 from .cases import ALPHA, PRINTED, random_system, solved
@@ -144,7 +145,7 @@ def meets_corollary(policy: Policy) -> bool:
         return bool(np.all(beyond >= least) and np.all(beyond[1:] <= beyond[:-1]))
 
     i_star, r_star = policy.i_star, policy.r_star
-    if i_star is None or r_star is None:
+    if not (isinstance(i_star, float) and isinstance(r_star, float)):
         return False
     return meets(policy.i_star_of_r, i_star, r_star) and meets(policy.r_star_of_i, r_star, i_star)
 

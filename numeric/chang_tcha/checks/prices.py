@@ -7,9 +7,9 @@ import numpy as np
 from symrenew.symbolic import chang_tcha as exact
 
 from ...checking.checks import Check, compare
+from ..data import example
 from ..dp import solve_dp, solve_one_unit
 from ..dp.stationary import TOLERANCE
-from ..formulas import example
 from ..simulation import simulate, simulate_one_unit
 
 

@@ -10,9 +10,9 @@ from symrenew.symbolic import chang_tcha as exact
 from ...checking.checks import Check
 from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED
+from ..data import example
 from ..dp import solve_dp
 from ..dp.stationary import TOLERANCE
-from ..formulas import example
 from .cases import ALPHA, random_system, systems
 
 _STAGES = 400

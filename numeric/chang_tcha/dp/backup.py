@@ -89,7 +89,7 @@ class Backup:
         return by_action(policy, self.keeping_weights, self.replacing_weights)
 
     def error(self, system: System) -> float:
-        """The bound on the error of δV or of the gain, allowing for rounding and the added weight."""
+        """The bound on the error of δV or of the gain, with rounding and the added weight."""
         if not (self.largest or self.g or self.eta):
             return 0.0
         exposure = sum(
