@@ -1,4 +1,4 @@
-"""Derman, Lieberman and Ross (1976): which category of spare to fit, with a time t to go."""
+"""Derman, Lieberman and Ross (1976): which category of spare to fit when a time t is left."""
 
 from .dp import StockPolicy, solve_dp
 from .dp.any_lifetime import GridPolicy

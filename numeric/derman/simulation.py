@@ -5,61 +5,119 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from numbers import Integral
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..calculus.estimates import Index
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
-from ..inputs.reading import Array, number, numbers, whole, within_limit
+from ..inputs.reading import Array, numbers, whole, within_limit
+from ..inputs.types import LifetimeLike
 from ..lifetimes.lifetime import as_lifetime
 from ..showing.evidence import Event, estimate, expected_to_reach
 from ..showing.results import MOST_RUNS, Estimate, ThresholdRule
 from .dp import StockPolicy, any_lifetime
-from .model import Categories, Stock, read_categories, read_flag, read_stock, without_one
-from .policy import SpareRule
+from .model import (
+    Categories,
+    Lifetimes,
+    Stock,
+    read_categories,
+    read_flag,
+    read_horizon,
+    read_stock,
+    without_one,
+)
+from .policy import HorizonRule, SpareRule
 
 MOST_CATEGORIES = 30_000
 MOST_SPARES = 1_000_000_000
 MOST_SPARES_IN_A_RUN = 200_000
 _BATCH = 100_000
-_MOMENTS = np.array([0.02, 0.2, 0.6])
-"""Shares of the horizon left, at which the rule is asked what it would fit."""
+_PROBES = np.array([0.02, 0.2, 0.6])
+"""Times left, as shares of the horizon, at which to look for rarely fitted categories."""
 _NEVER = 1e-30
 
-Rule = Callable[[Array, Stock], Any]
+Rule = Callable[[Array, Stock], Index]
+"""The category to fit at each of the times left, from one stock."""
+PolicyLike = ThresholdRule | int | Callable[[Array, Stock], ArrayLike]
 
 
 @with_default_errstate
 def simulate(
-    policy: Any,
-    costs: Any,
-    rates: Any = None,
-    horizon: Any = None,
-    alpha: float = 0,
-    stock: Any = None,
-    rebate: bool = False,
+    policy: PolicyLike,
+    costs: ArrayLike,
+    rates: ArrayLike | None = None,
+    horizon: float | LifetimeLike | None = None,
+    alpha: float | None = None,
+    stock: ArrayLike | None = None,
+    rebate: bool | None = None,
     *,
     runs: int = 100_000,
     seed: int = 0,
-    lifetimes: Any = None,
+    lifetimes: "Lifetimes | None" = None,
 ) -> Estimate:
-    """The mean cost of lasting a time ``horizon`` under ``policy``, in the model of ``solve_dp``.
+    """Estimate the expected cost of any policy by simulation.
 
-    ``policy`` is a solver's result, a ``ThresholdRule``, the number of the category always to fit,
-    or a function ``(t, stock)`` that gives the categories for an array of times left. Where the
-    wanted category has run out, the one in stock with the least (λ + α)C is fitted. ``horizon``
-    may be a distribution, which is drawn anew for each run. With ``lifetimes`` in place of
-    ``rates``, λ is the inverse of the mean life.
+    If the policy asks for a category that has run out, the one in stock with the least (λ + α)C is
+    fitted. For lifetimes that are not exponential, λ is 1/MTTF there.
+
+    Parameters
+    ----------
+    policy : result, ThresholdRule, int or callable
+        A result of ``solve`` or ``solve_dp``, a ``ThresholdRule``, the index of a category to fit
+        every time, or a function ``(t, stock)``. The function gets an array of times left and a
+        tuple of counts, and returns the categories to fit.
+    costs : array_like
+        The price of a spare of each category.
+    rates : array_like, optional
+        The failure rate of each category. Give this or ``lifetimes``.
+    horizon : float or distribution
+        The time for which the system must run. A distribution is sampled for each run. A result
+        of ``solve_dp`` has its own horizon as the default.
+    alpha : float, optional
+        The discount rate. The default is that of a solver's result, and otherwise 0.
+    stock : array_like, optional
+        The spares of each category. The default is the stock of a result of ``solve_dp``, and
+        otherwise unlimited.
+    rebate : bool, optional
+        Whether the price of the spare in use at the end is refunded. The default is that of a
+        result of ``solve_dp``, and otherwise False.
+    runs : int
+        The number of independent runs.
+    seed : int
+        The seed of the random numbers.
+    lifetimes : list of distributions, optional
+        The lifetime distribution of each category, as in ``solve_dp``.
+
+    Returns
+    -------
+    Estimate
+        The mean cost and its standard error.
+
+    Examples
+    --------
+    Always fitting category 1 costs 2 × (1 + 2 × 3) = 14 on average.
+
+    >>> cost = simulate(1, costs=[1, 2], rates=[5, 2], horizon=3, runs=2000)
+    >>> abs(cost.mean - 14) < 4 * cost.standard_error
+    True
     """
+    if alpha is None:
+        alpha = policy.alpha if isinstance(policy, SpareRule) else 0
+    if isinstance(policy, HorizonRule):
+        horizon = policy.horizon if horizon is None else horizon
+        stock = policy.stock if stock is None and min(policy.stock) < math.inf else stock
+    if rebate is None:
+        rebate = isinstance(policy, HorizonRule) and policy.rebate
     most = MOST_CATEGORIES if lifetimes is None else any_lifetime.MOST_CATEGORIES
     categories = read_categories(costs, rates, alpha, most, stock, lifetimes)
     full, rebate = read_stock(stock, len(categories)), read_flag("rebate", rebate)
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
     is_random = hasattr(horizon, "pdf") or hasattr(horizon, "pspace")
-    law = as_lifetime(horizon, "horizon") if is_random else None
-    typical = float(law.mean()) if law else number("horizon", horizon, "positive")
+    random_end = as_lifetime(horizon, "horizon") if is_random else None
+    typical = float(random_end.mean()) if random_end else read_horizon(horizon)
     rule = _as_rule(policy, categories)
     spares = _expected_spares(rule, categories, full, typical)
     within_limit("the expected number of spares in a run", spares, MOST_SPARES_IN_A_RUN // 2)
@@ -67,7 +125,7 @@ def simulate(
     batches, fits = [], np.zeros(len(categories), int)
     for done in range(0, runs, _BATCH):
         size = min(_BATCH, runs - done)
-        ends = law.sample(generator, size) if law else np.full(size, typical)
+        ends = random_end.sample(generator, size) if random_end else np.full(size, typical)
         batches.append(_run(rule, categories, full, rebate, ends, generator, fits))
     totals, failures = np.concatenate(batches, axis=1)
     span = float(np.median(ends))
@@ -75,17 +133,19 @@ def simulate(
 
 
 def _events(
-    rule: Rule, categories: Categories, full: Stock, horizon: float, failures: Array, fits: Any
+    rule: Rule, categories: Categories, full: Stock, horizon: float, failures: Array, fits: Index
 ) -> Iterator[Event]:
-    """A failure at all, and each category that the rule would come to as the stock runs down."""
+    """What the runs may have missed: any failure, and categories fitted as the stock runs down."""
     first = int(_in_stock(rule(np.array([horizon]), full), full, categories)[0])
     if sum(full) > 1:
-        laws = categories.laws
-        chance = float(laws[first].cdf(horizon)) if laws else categories.rates[first] * horizon
-        expected = failures.size * chance
+        lifetimes = categories.lifetimes
+        probability = (
+            float(lifetimes[first].cdf(horizon)) if lifetimes else categories.rates[first] * horizon
+        )
+        expected = failures.size * probability
         price = categories.costs[first] * math.exp(-categories.alpha * horizon / 2)
         yield Event("a failure", int(failures.sum()), lambda: expected, price)
-    for left in horizon * _MOMENTS:
+    for left in horizon * _PROBES:
         stock, needed = full, 0.0
         while any(stock) and expected_to_reach(failures, needed) > _NEVER:
             k = int(_in_stock(rule(np.array([left]), stock), stock, categories)[0])
@@ -104,16 +164,16 @@ def _run(
     rebate: bool,
     ends: Array,
     generator: np.random.Generator,
-    fits: Any,
+    fits: Index,
 ) -> Array:
     """The cost and the failures of each run. The spares fitted are added to ``fits``.
 
-    Runs that have the same stock left move together.
+    Runs with the same remaining stock are advanced together.
     """
     totals, failures = records = np.zeros((2, ends.size))
     groups = {full: (np.arange(ends.size), ends)}
     for done in range(MOST_SPARES_IN_A_RUN):
-        moved: dict[Stock, list[tuple[Any, Array]]] = defaultdict(list)
+        moved: dict[Stock, list[tuple[Index, Array]]] = defaultdict(list)
         for stock, (runs, left) in groups.items():
             fitted = _in_stock(rule(left, stock), stock, categories)
             failures[runs] = done
@@ -141,47 +201,36 @@ def _run(
     raise DomainError(f"a run needs more than the limit of {MOST_SPARES_IN_A_RUN:,} spares")
 
 
-def _lives(categories: Categories, fitted: Any, generator: np.random.Generator) -> Array:
-    if not categories.laws:
+def _lives(categories: Categories, fitted: Index, generator: np.random.Generator) -> Array:
+    if not categories.lifetimes:
         return generator.standard_exponential(fitted.size) / categories.rates[fitted]
     lives = np.empty(fitted.size)
     for k in np.unique(fitted):
         own = fitted == k
-        lives[own] = categories.laws[k].sample(generator, int(own.sum()))
+        lives[own] = categories.lifetimes[k].sample(generator, int(own.sum()))
     return lives
 
 
-def _in_stock(wanted: Any, stock: Stock, categories: Categories) -> Any:
+def _in_stock(wanted: Index, stock: Stock, categories: Categories) -> Index:
     held = np.asarray(stock) > 0
     return np.where(held[wanted], wanted, np.argmin(np.where(held, categories.cost_rates, np.inf)))
 
 
-def _as_rule(policy: Any, categories: Categories) -> Rule:
+def _as_rule(policy: PolicyLike, categories: Categories) -> Rule:
     """The policy as a function of the times left and the stock, with its answers checked."""
     if isinstance(policy, Integral) and not isinstance(policy, bool):
         policy = ThresholdRule((), (int(policy),))
     if not (isinstance(policy, ThresholdRule) or callable(policy)):
         raise DomainError(
-            "policy must be a solver's result, a ThresholdRule, a category's number or a function "
+            "policy must be a solver's result, a ThresholdRule, a category's index or a function "
             f"(t, stock), not {type(policy).__name__}"
         )
     if isinstance(policy, SpareRule):
         _require_same_order(policy, categories)
-    from_dp = isinstance(policy, StockPolicy | any_lifetime.GridPolicy)
-    follows_stock = from_dp and min(policy.stock) < math.inf
+    choose = policy if callable(policy) else _by_thresholds(policy)
 
-    @cache
-    def threshold_rule(stock: Stock) -> ThresholdRule:
-        if not follows_stock:
-            return policy
-        return policy.for_stock(stock) if isinstance(policy, StockPolicy) else policy.rule(stock)
-
-    def rule(left: Array, stock: Stock) -> Any:
-        if from_dp:
-            policy._up_to(policy.horizon, left.max())
-        answer = (
-            policy(left.copy(), stock) if callable(policy) else threshold_rule(stock).action(left)
-        )
+    def rule(left: Array, stock: Stock) -> Index:
+        answer = choose(left.copy(), stock)
         name = "the policy's choice"
         chosen = numbers(name, answer)
         if chosen.shape not in ((), left.shape):
@@ -197,20 +246,47 @@ def _as_rule(policy: Any, categories: Categories) -> Rule:
     return rule
 
 
+def _by_thresholds(policy: ThresholdRule) -> Callable[[Array, Stock], ArrayLike]:
+    """A dynamic program for a finite stock has other thresholds for each remaining stock."""
+
+    @cache
+    def for_stock(stock: Stock) -> ThresholdRule:
+        if isinstance(policy, StockPolicy) and min(policy.stock) < math.inf:
+            return policy.for_stock(stock)
+        if isinstance(policy, any_lifetime.GridPolicy) and min(policy.stock) < math.inf:
+            return policy.rule(stock)
+        return policy
+
+    def choose(left: Array, stock: Stock) -> ArrayLike:
+        if isinstance(policy, HorizonRule) and left.max() > policy.horizon:
+            raise DomainError(
+                f"a run may last at most the horizon {policy.horizon:g} of the policy, not "
+                f"{left.max():g}: call solve_dp with a longer horizon"
+            )
+        return for_stock(stock).action(left)
+
+    return choose
+
+
 def _require_same_order(policy: SpareRule, categories: Categories) -> None:
-    """A policy may be priced at other costs, but names its categories by position."""
+    """A policy may be priced at other costs, but it refers to the categories by position."""
     own, given = (list(zip(of.costs, of.rates, strict=True)) for of in (policy, categories))
-    if own != given and sorted(own) == sorted(given):
+    labels, given_labels = policy.labels or (), categories.labels or ()
+    is_relabelled = labels != given_labels and sorted(labels) == sorted(given_labels)
+    if is_relabelled or (own != given and sorted(own) == sorted(given)):
         raise DomainError("the categories are those of the policy in another order: align them")
 
 
 def _expected_spares(rule: Rule, categories: Categories, full: Stock, horizon: float) -> float:
-    """A rough count for one run, from what the rule fits once the finite stock is gone."""
+    """A rough count of the spares in one run, from what is fitted once the finite stock is gone."""
     counted = sum(n for n in full if n < math.inf)
     rest = tuple(n if n == math.inf else 0 for n in full)
     rates = categories.rates
-    if categories.laws and math.isfinite(horizon):  # a rare long life must not hide many short ones
-        rates = 1 / np.array([float(law.integral(law.sf)(horizon)) for law in categories.laws])
+    if categories.lifetimes and math.isfinite(horizon):
+        # Truncate at the horizon, or a rare long life would hide the many short ones.
+        rates = 1 / np.array(
+            [float(life.integral(life.sf)(horizon)) for life in categories.lifetimes]
+        )
     most = 1 + horizon * float(rates.max())
     if not any(rest) or not math.isfinite(horizon):
         return min(counted or math.inf, most)

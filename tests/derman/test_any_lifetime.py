@@ -142,7 +142,7 @@ def test_ties():
         ({"rates": [1, 2]}, "either rates"),
         ({"lifetimes": None}, "either rates"),
         ({"lifetimes": WEARING[:1]}, "2 costs, but 1 lifetimes"),
-        ({"lifetimes": WEARING[0]}, "one law for each category"),
+        ({"lifetimes": WEARING[0]}, "one distribution for each category"),
         ({"lifetimes": [WEARING[0], 3.0]}, r"lifetimes\[1\] must be a continuous"),
         ({"lifetimes": [WEARING[0], stats.norm(5)]}, "mass below zero"),
         ({"lifetimes": pd.Series(WEARING, ["x", "y"]), "costs": pd.Series(PRICES)}, "indexes"),

@@ -8,7 +8,7 @@ from scipy import stats as numeric
 from sympy import stats
 
 from symrenew.numeric import DomainError, compile_formula
-from symrenew.numeric.derman.dp.laws import one_cheap_threshold
+from symrenew.numeric.derman.dp.one_cheap_spare import one_cheap_threshold
 from symrenew.symbolic import DerivationError, Root, Standing, derman
 
 a, b, k, t = sp.symbols("a b k t", positive=True)

@@ -2,7 +2,7 @@
 
 from .finite_stock import one_cheap_spare, one_long_lived_spare, with_rebate
 from .formulas import between_switches, other_laws, three_categories, two_categories
-from .lifetimes import wearing_spares
+from .lifetimes import increasing_failure_rates
 from .theorems import closed_forms, interchange, pruning, shape
 from .unlimited import cost_bounds, discounting, few_categories, four_categories, seeded_cases
 
@@ -16,7 +16,7 @@ CHECKS = (
     pruning,
     one_cheap_spare,
     other_laws,
-    wearing_spares,
+    increasing_failure_rates,
     one_long_lived_spare,
     with_rebate,
     cost_bounds,

@@ -23,6 +23,6 @@ def seeded(count: int, seed: int) -> Iterator[tuple[Array, Array]]:
 
 @cache
 def solved(count: int, seed: int, discount: float = 0) -> list[StockPolicy]:
-    """``discount`` is α as a share of the least failure rate."""
+    """The seeded cases, solved. ``discount`` is α as a share of the least failure rate."""
     cases = seeded(count, seed)
     return [solve_dp(C, lam, 30 / lam.min(), discount * lam.min()) for C, lam in cases]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from math import inf
-from typing import Any
 
 import numpy as np
 import scipy
@@ -11,6 +10,7 @@ from symrenew.symbolic import derman
 
 from ...checking.checks import Check, compare, holds
 from ...compiling.function import compile_formula
+from ...inputs.reading import Array
 from ...showing.results import ThresholdRule
 from ..dp import solve_dp, solve_stocks
 from ..formulas import t1, t_bar, u, v1
@@ -73,10 +73,10 @@ def with_rebate() -> Iterator[Check]:
 
 
 def _random_horizon() -> Check:
-    """A rule that never looks at the time does as well as the best for each horizon."""
+    """A rule that ignores the time left does as well as the best rule for each known horizon."""
     costs, rates, stock, longest = (1.5, 2.5, 4.5), (4.0, 1.5, 0.4), (inf, 1, 1), 6
 
-    def least_cost_rate(t: Any, left: Stock) -> int:
+    def least_cost_rate(t: Array, left: Stock) -> int:
         return min((k for k, count in enumerate(left) if count), key=lambda k: rates[k] * costs[k])
 
     best = solve_dp(costs, rates, longest, stock=stock, rebate=True)

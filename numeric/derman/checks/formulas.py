@@ -1,7 +1,7 @@
-"""Each formula, on both sides of its conditions and for laws that reach each of its branches."""
+"""Each formula, on both sides of its conditions and for distributions that reach each branch."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from math import inf
 from typing import Any
@@ -17,7 +17,7 @@ from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
 from ...checking.verifying import REFUSED, Trial, verify
 from ...lifetimes.lifetime import Lifetime
 from ..dp import StockPolicy, solve_dp
-from ..dp.laws import one_cheap_threshold
+from ..dp.one_cheap_spare import one_cheap_threshold
 from ..dp.reference import choice_cost
 
 COSTS, RATES = np.array([1.5e7, 2.5e7, 4.5e7]), np.array([4.1, 1.5, 0.6]) / SCALE
@@ -54,20 +54,20 @@ def between_switches() -> Iterator[Check]:
 
 
 def two_categories() -> Iterator[Check]:
-    """The dearer spare is just worth its price, or just not, or it is not the dearer."""
+    """Prices of category 2 on both sides of the break-even point, and below that of category 1."""
     trials: dict[str, list[Trial]] = defaultdict(list)
     for price in (2.5e7, 2.8e7, 3.6e7, 4e7, 4.2e7, 1.4e7):
-        costs, rates, is_dearer = (COSTS[0], price), RATES[:2], price > COSTS[0]
+        costs, rates, costs_more = (COSTS[0], price), RATES[:2], price > COSTS[0]
         at = named(costs, rates) | {"alpha": 0.3 / SCALE}
-        plain, discounted, one_dear, one_cheap = (
+        plain, discounted, one_expensive, one_cheap = (
             solve_dp(costs, rates, HORIZON, alpha, stock)
             for alpha, stock in ((0, None), (at["alpha"], None), (0, (inf, 1)), (0, (1, inf)))
         )
         for key, dp in {"t1": plain, "t1_discounted": discounted, "t_bar": one_cheap}.items():
-            trials[key].append((at, _start(dp, 1) if is_dearer else REFUSED))
-        switches = is_dearer and 1 in plain.actions
+            trials[key].append((at, _start(dp, 1) if costs_more else REFUSED))
+        switches = costs_more and 1 in plain.actions
         for t in np.outer([*plain.thresholds, 3 * SCALE], [0.97, 1.03]).flat:
-            for key, dp in {"v2": plain, "u": one_dear}.items():
+            for key, dp in {"v2": plain, "u": one_expensive}.items():
                 trials[key].append((at | {"t": t}, dp.value(t) if switches else REFUSED))
     outlasting = solve_dp(COSTS[:2], RATES[1::-1], HORIZON, stock=(1, inf))
     trials["t_bar"].append((named(COSTS[:2], RATES[1::-1]), _start(outlasting, 1)))
@@ -91,9 +91,9 @@ def three_categories() -> Iterator[Check]:
 
 
 def other_laws() -> Iterator[Check]:
-    """The dearer spares' law is stretched: they last longer, or else the cheap spare does."""
+    """The expensive spares' lifetime is scaled to be longer or shorter than the cheap one's."""
     sigma = Symbol("sigma", positive=True)
-    for cheap, dear, scale, stretches in (
+    for cheap, expensive, scale, stretches in (
         ("Weibull", "Weibull", sigma, (1.7, 0.9)),
         ("uniform", "uniform", sigma, (2.3, 0.9)),
         ("exponential", "exponential", sigma, (1.7, 0.9)),
@@ -102,22 +102,22 @@ def other_laws() -> Iterator[Check]:
         ("Gompertz", "Gompertz", 2 * tau, (2,)),
         ("Erlang", "exponential", tau, (1,)),
     ):
-        first, second = specimen(cheap), specimen(dear)
+        first, second = specimen(cheap), specimen(expensive)
         trials = []
         for stretch in stretches:
             at = named(COSTS, RATES) | LAW_VALUES | {"sigma": stretch * SCALE}
             trials.append((at, _cheap_threshold(first.numeric, second.numeric, stretch)))
         trials.append((at | {"C2": 0.9 * COSTS[0]}, REFUSED))
         formula = derived.t_bar(first.symbolic, second.symbolic.xreplace({tau: scale}))
-        yield verify(formula, f"{cheap} and {dear}", trials)
+        yield verify(formula, f"{cheap} and {expensive}", trials)
 
 
-def _cheap_threshold(cheap: Lifetime, dear: Lifetime, stretch: float) -> float:
+def _cheap_threshold(cheap: Lifetime, expensive: Lifetime, stretch: float) -> float:
     C1, C2, _ = COSTS
-    return one_cheap_threshold(C1, C2, cheap.sf, lambda t: dear.sf(t / stretch), 1.8 * SCALE)
+    return one_cheap_threshold(C1, C2, cheap.sf, lambda t: expensive.sf(t / stretch), 1.8 * SCALE)
 
 
-def named(costs: Any, rates: Any) -> dict[str, Any]:
+def named(costs: Iterable[float], rates: Iterable[float]) -> dict[str, Any]:
     letters = {"C": costs, "lam": rates}
     return {f"{name}{k}": v for name, row in letters.items() for k, v in enumerate(row, start=1)}
 

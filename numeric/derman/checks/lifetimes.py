@@ -1,4 +1,4 @@
-"""Spares that wear out: the first switch, and the dynamic program for any lifetimes."""
+"""IFR lifetimes: the first threshold, and the dynamic program for any lifetimes."""
 
 from collections.abc import Iterator
 from math import inf
@@ -17,24 +17,26 @@ from ..simulation import simulate
 _CHEAP = 1.5e7
 
 
-def wearing_spares() -> Iterator[Check]:
-    """The dearer spare lasts three times as long. It is worth its price, or not, or is cheaper."""
+def increasing_failure_rates() -> Iterator[Check]:
+    """Category 2 lasts three times as long. It is worth its price, too expensive, or cheaper."""
     cheap = specimen("Erlang")
-    laws = [cheap.numeric, scipy.stats.gamma(2, scale=3 * SCALE)]
+    lifetimes = [cheap.numeric, scipy.stats.gamma(2, scale=3 * SCALE)]
     trials: list[Trial] = [({"C1": _CHEAP, "C2": 0.9 * _CHEAP, **LAW_VALUES}, REFUSED)]
     for price, rtol in (2.5e7, 1e-6), (4.6e7, 1e-3):
-        dp = solve_dp([_CHEAP, price], lifetimes=laws, horizon=8 * SCALE, rtol=rtol)
+        dp = solve_dp([_CHEAP, price], lifetimes=lifetimes, horizon=8 * SCALE, rtol=rtol)
         trials.append(({"C1": _CHEAP, "C2": price, **LAW_VALUES}, min(dp.thresholds, default=inf)))
     formula = derived.t1(cheap.symbolic, cheap.symbolic.xreplace({tau: 3 * tau}))
-    yield verify(formula, "two Erlang laws", trials)
+    yield verify(formula, "two Erlang lifetimes", trials)
 
-    laws = [scipy.stats.weibull_min(6, scale=life * SCALE) for life in (1, 1.7)]
+    lifetimes = [scipy.stats.weibull_min(6, scale=life * SCALE) for life in (1, 1.7)]
     model: dict[str, Any] = {
-        "lifetimes": laws,
+        "lifetimes": lifetimes,
         "horizon": 5 * SCALE,
         "alpha": 0.05 / SCALE,
         "stock": [inf, 2],
     }
     dp = solve_dp([_CHEAP, 2.4e7], **model, rtol=1e-4)
     run = simulate(dp, [_CHEAP, 2.4e7], **model, runs=10_000)
-    yield compare("Least cost with Weibull lives and a stock", "§2, §4", dp.value(5 * SCALE), run)
+    yield compare(
+        "Least cost with Weibull lifetimes and a stock", "§2, §4", dp.value(5 * SCALE), run
+    )

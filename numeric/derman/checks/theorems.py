@@ -14,6 +14,7 @@ from ...checking.checks import Check
 from ...checking.gauss import slope
 from ...checking.specimens import LIVES, SCALE
 from ...checking.statements import satisfied
+from ...inputs.reading import Array
 from ..dp import StockPolicy, solve_dp
 from ..dp.reference import choice_cost, order_cost
 from .cases import solved
@@ -26,7 +27,7 @@ def shape() -> Iterator[Check]:
     yield satisfied(derived.concavity(), (at for dp in plain + discounted for at in _switches(dp)))
     # Where the cheapest category also has the least λC, the lower bound is attained.
     attained = solve_dp(COSTS[:2], RATES[1::-1], HORIZON)
-    cases = [_letters(dp) | _category(dp, _rho(dp).argmin(), "n") for dp in (attained, *plain)]
+    cases = [_letters(dp) | _category(dp, int(_rho(dp).argmin()), "n") for dp in (attained, *plain)]
     yield satisfied(derived.bounds(), [cases[0] | {"measured": 0}, *cases[1:]])
 
 
@@ -66,12 +67,12 @@ def interchange() -> Iterator[Check]:
         yield satisfied(theorem(), cases, "quadrature")
 
 
-def _rho(dp: StockPolicy) -> Any:
+def _rho(dp: StockPolicy) -> Array:
     return np.add(dp.rates, dp.alpha) * dp.costs
 
 
 def _least(dp: StockPolicy, t: Any) -> Any:
-    """V, in which a spare is fitted even with no time left."""
+    """V, with its limit from the right at t = 0."""
     return dp.value(np.maximum(t, 1e-30 * dp.horizon))
 
 
@@ -99,7 +100,7 @@ def _regret(dp: StockPolicy, k: int, shape: tuple[int, ...], times: tuple[float,
 
 
 def _steps_in_time(dp: StockPolicy) -> Iterator[dict[str, Any]]:
-    """Inside each piece of V, and just short of each switch."""
+    """Times inside each linear segment of V, and just below each threshold."""
     for low, high, k in dp.intervals(dp.horizon / 2):
         life = 1 / dp.rates[k]
         at = _letters(dp) | _category(dp, k, "i") | {"lim epsilon": 1e-7 * life}
@@ -108,9 +109,9 @@ def _steps_in_time(dp: StockPolicy) -> Iterator[dict[str, Any]]:
 
 
 def _switches(dp: StockPolicy) -> Iterator[dict[str, Any]]:
-    """V′ + αV is constant on each piece, and so shows by how much V′ drops between two."""
-    pieces = [(k, (low + high) / 2) for low, high, k in dp.intervals(dp.horizon)]
-    levels = [(k, slope(dp.value, t) + dp.alpha * dp.value(t)) for k, t in pieces]
+    """V′ + αV is constant on each segment, so its jumps are those of V′ at the thresholds."""
+    segments = [(k, (low + high) / 2) for low, high, k in dp.intervals(dp.horizon)]
+    levels = [(k, slope(dp.value, t) + dp.alpha * dp.value(t)) for k, t in segments]
     for t, ((k, before), (i, after)) in zip(dp.thresholds, pairwise(levels), strict=True):
         at = _category(dp, k, "k") | {"V": dp.value(t), "alpha": dp.alpha}
         yield at | {"rhok": _rho(dp)[k], "rhoi": _rho(dp)[i], "measured": before - after}

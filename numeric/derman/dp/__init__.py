@@ -4,33 +4,39 @@ The states are the remaining stock s and the time left t, and the equation is
 
     Vₛ(t) = minᵢ {Cᵢ + ∫₀ᵗ Vₛ₋ᵢ(t − x) exp(−αx) λᵢ exp(−λᵢx) dx},
 
-over the categories in stock. An empty stock costs nothing more. Stocks are solved from the smallest
-up, each by the march in ``stock``, which follows the differences between the choices until they are
-exact but for rounding. A switch may lie wherever a difference is within its own error.
-That needs exponential lives. ``any_lifetime`` solves the same equation for other laws.
+where the minimum is over the categories in stock, and s − i is the stock with one spare of
+category i fewer. An empty stock costs nothing more. The stocks are solved from the smallest up,
+each by ``stock.march``, which computes the differences between the choices to rounding error.
+A threshold may lie wherever such a difference is smaller than its own error.
+
+This method needs exponential lifetimes. ``any_lifetime`` solves the equation for any others.
 """
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...inputs.errors import DomainError
-from ...inputs.reading import number, scalar_or_array
+from ...inputs.floating import with_default_errstate
+from ...inputs.reading import Array, number
 from ...showing.results import Table
 from ...showing.ties import Stretch, errors_within, reach, tie_notes
 from ..model import (
     Categories,
+    Lifetimes,
     Stock,
     read_categories,
     read_flag,
+    read_horizon,
     read_remaining,
     read_stock,
     remaining_stocks,
     without_one,
 )
-from ..policy import SpareRule, stock_table
+from ..policy import HorizonRule
 from . import any_lifetime
 from .panels import Curve, joined
 from .regrets import Regrets
@@ -39,86 +45,166 @@ from .stock import Solution, exhausted, march
 MOST_CATEGORIES = 1_000
 MOST_STOCKS = 20_000
 _LONGEST = 1e30
-"""The horizon, in lifetimes of the category that fails fastest, and its inverse."""
+"""The limit on horizon × (largest failure rate + α), and on its inverse."""
 _BLOCK = 20_000
 
 
 @dataclass(frozen=True, repr=False)
-class StockPolicy(SpareRule):
-    """Which category to fit from this stock, by the time left, up to the horizon."""
+class StockPolicy(HorizonRule):
+    """The result of ``solve_dp`` for exponential lifetimes: which category to fit from a stock.
 
-    horizon: float
-    stock: Stock
-    rebate: bool
-    error: float
-    """In units of time. Every true switch is this near to a threshold, to 0 or to the horizon."""
-    value_error: float
-    """Covers the relative error of ``value``."""
+    Attributes
+    ----------
+    thresholds : tuple of float
+        The times left at which the best category changes, up to the horizon.
+    actions : tuple of int
+        ``actions[k]`` is the category to fit when the time left is above ``thresholds[k - 1]``
+        and at most ``thresholds[k]``.
+    error : float
+        Every true threshold lies within this time of one of ``thresholds``, of 0 or of the horizon.
+    value_error : float
+        The relative error of ``value``.
+    tied_above : float
+        From this time left up to the horizon, another choice costs the same to within rounding
+        error. It is inf if none does.
+    costs, rates, alpha, horizon, stock, rebate
+        The model, as given.
+    labels : tuple of str or None
+        The names of the categories, if the input had labels.
+
+    Examples
+    --------
+    >>> policy = solve_dp([1, 2], [5, 2], horizon=3, stock=[1, math.inf])
+    >>> policy.actions, round(policy.thresholds[0], 4)
+    ((0, 1), 0.231)
+    """
+
     tied_above: float
-    """Above this time left another choice costs the same but for rounding; inf if none does."""
     _solutions: dict[Stock, Solution] = field(compare=False)
     _rtol: float = field(default=1e-6, compare=False)
 
     @property
     def threshold_errors(self) -> tuple[float, ...]:
-        """Covers the error of each of ``thresholds``."""
-        return errors_within(self.thresholds, self._solutions[self.stock].doubts)
+        """The absolute error of each of ``thresholds``."""
+        return errors_within(self.thresholds, self._solutions[self.stock].unresolved)
 
     @property
     def ties(self) -> tuple[Stretch, ...]:
-        """The stretches, longer than ``rtol``, on which two choices tie to rounding error."""
-        doubts = self._solutions[self.stock].doubts
-        return tuple((a, b) for a, b in doubts if b - a > self._rtol * (a or self.horizon))
+        """The intervals (low, high) on which two choices cost the same to within rounding error.
 
-    def value(self, t: Any) -> Any:
-        """The least expected cost of lasting a time ``t``, starting with no spare fitted."""
-        left = self._up_to(self.horizon, t)
-        blocks = np.array_split(left.ravel(), left.size // _BLOCK + 1)
-        cost = np.concatenate([self._solutions[self.stock].curve(block) for block in blocks])
-        return scalar_or_array(np.where(left > 0, cost.reshape(left.shape), 0.0))
+        Those shorter than ``rtol`` times ``low`` are left out.
+        """
+        unresolved = self._solutions[self.stock].unresolved
+        return tuple((a, b) for a, b in unresolved if b - a > self._rtol * (a or self.horizon))
 
-    def action(self, t: Any) -> Any:
-        """The category to fit with a time ``t`` left. At a threshold, the one from below it."""
-        return super().action(self._up_to(self.horizon, t))
+    def for_stock(self, stock: ArrayLike) -> "StockPolicy":
+        """Return the policy for a smaller stock. It has been computed already.
 
-    def for_stock(self, stock: Any) -> "StockPolicy":
-        """The policy once only ``stock`` remains."""
-        remaining = read_remaining(stock, self.stock, self._solutions)
-        return replace(self, stock=remaining, **_findings(self._solutions[remaining]))
+        Parameters
+        ----------
+        stock : array_like
+            The spares that remain of each category, in the order of ``costs``.
+
+        Returns
+        -------
+        StockPolicy
+
+        Examples
+        --------
+        >>> policy = solve_dp([1, 2], [5, 2], horizon=3, stock=[1, math.inf])
+        >>> policy.for_stock([0, math.inf]).actions
+        (1,)
+        """
+        remaining = read_remaining(stock, self.stock, self._solutions, self.labels)
+        return replace(self, stock=remaining, **_policy_fields(self._solutions[remaining]))
 
     def table(self) -> Table:
-        return stock_table(self, tie_notes(self.ties, "rounding error"))
+        """Return every interval with its category, and notes on the errors and ties."""
+        notes = tie_notes(self.ties, "rounding error")
+        return self._table_with_errors(self.threshold_errors, notes)
 
-    def plot(self, ax: Any = None) -> Any:
-        """The least cost as circles, which can be laid over the closed form's line."""
-        return self._plot(ax, self.horizon, from_dp=True)
+    def _least_costs(self, left: Array) -> Array:
+        blocks = np.array_split(left.ravel(), left.size // _BLOCK + 1)
+        costs = np.concatenate([self._solutions[self.stock].curve(block) for block in blocks])
+        return costs.reshape(left.shape)
 
 
+@overload
 def solve_dp(
-    costs: Any,
-    rates: Any = None,
+    costs: ArrayLike,
+    rates: ArrayLike,
+    horizon: float,
+    alpha: float = ...,
+    stock: ArrayLike | None = ...,
+    rebate: bool = ...,
+    *,
+    rtol: float = ...,
+) -> StockPolicy: ...
+
+
+@overload
+def solve_dp(
+    costs: ArrayLike,
+    *,
+    horizon: float,
+    alpha: float = ...,
+    stock: ArrayLike | None = ...,
+    rebate: bool = ...,
+    rtol: float = ...,
+    lifetimes: Lifetimes,
+) -> any_lifetime.GridPolicy: ...
+
+
+@with_default_errstate
+def solve_dp(
+    costs: ArrayLike,
+    rates: ArrayLike | None = None,
     horizon: float | None = None,
     alpha: float = 0,
-    stock: Any = None,
+    stock: ArrayLike | None = None,
     rebate: bool = False,
     *,
     rtol: float = 1e-6,
-    lifetimes: Any = None,
-) -> Any:
-    """The optimal policy for every time left up to ``horizon``, and for every remaining stock.
+    lifetimes: "Lifetimes | None" = None,
+) -> StockPolicy | any_lifetime.GridPolicy:
+    """Find the optimal policy for every time left and remaining stock, by dynamic programming.
 
-    ``stock`` holds a count or ``inf`` for each category, and is unlimited by default. With
-    ``rebate``, the price of the spare in use at the end is returned. Where rounding leaves a
-    switch in doubt by more than ``rtol`` of the time left, the result lists that in ``ties``.
+    Parameters
+    ----------
+    costs : array_like
+        The price of a spare of each category.
+    rates : array_like, optional
+        The failure rate of each category, for exponential lifetimes. Give this or ``lifetimes``.
+    horizon : float
+        The greatest time left. It is required.
+    alpha : float
+        The discount rate.
+    stock : array_like, optional
+        The number of spares of each category: an integer or ``inf``. By default all are unlimited.
+    rebate : bool
+        Whether the price of the spare in use at the end is refunded.
+    rtol : float
+        With ``lifetimes``, the relative tolerance of the costs and thresholds. With ``rates``
+        these are exact up to rounding, and ``rtol`` is the least relative length of a listed tie.
+    lifetimes : list of distributions, optional
+        The lifetime distribution of each category, or one distribution with a list for a parameter.
 
-    With ``rates`` the lives are exponential, and the result is a ``StockPolicy``. ``lifetimes``
-    takes any law for each category instead, and gives a ``GridPolicy`` to the tolerance ``rtol``.
+    Returns
+    -------
+    StockPolicy or GridPolicy
+        The first with ``rates``, and the second with ``lifetimes``.
+
+    Examples
+    --------
+    >>> policy = solve_dp([1, 2], [5, 2], horizon=3, stock=[math.inf, 1])
+    >>> policy.action(2), round(policy.value(2), 4)
+    (1, 10.5275)
     """
     most = MOST_CATEGORIES if lifetimes is None else any_lifetime.MOST_CATEGORIES
     categories = read_categories(costs, rates, alpha, most, stock, lifetimes)
-    end, full = number("horizon", horizon, "positive"), read_stock(stock, len(categories))
+    end, full = read_horizon(horizon), read_stock(stock, len(categories))
     tolerance, rebate = number("rtol", rtol, "positive", infinite=True), read_flag("rebate", rebate)
-    if categories.laws:
+    if categories.lifetimes:
         return any_lifetime.solve_on_grid(categories, end, full, rebate, tolerance)
     lives = end * float(categories.decays.max())
     if not 1 / _LONGEST <= lives <= _LONGEST:
@@ -134,9 +220,10 @@ def solve_dp(
         horizon=end,
         stock=full,
         rebate=rebate,
+        labels=categories.labels,
         _solutions=solutions,
         _rtol=tolerance,
-        **_findings(solutions[full]),
+        **_policy_fields(solutions[full]),
     )
 
 
@@ -157,18 +244,20 @@ def solve_stocks(
         if curves:
             regrets[stock] = joined(curves)
         for k, rest in smaller.items():
-            if stock[:k] == full[:k]:  # no later stock leads to this one
+            if stock[:k] == full[:k]:  # no stock that is still to be solved needs these regrets
                 regrets.pop(rest, None)
     return solutions
 
 
-def _findings(solution: Solution) -> dict[str, Any]:
+def _policy_fields(solution: Solution) -> dict[str, Any]:
     horizon = float(solution.curve.edges[-1])
-    anywhere = (reach(doubt, [0.0, *solution.thresholds, horizon]) for doubt in solution.doubts)
+    anywhere = (
+        reach(interval, [0.0, *solution.thresholds, horizon]) for interval in solution.unresolved
+    )
     return {
         "thresholds": solution.thresholds,
         "actions": solution.actions,
-        "error": max([0.0, *anywhere, *errors_within(solution.thresholds, solution.doubts)]),
+        "error": max([0.0, *anywhere, *errors_within(solution.thresholds, solution.unresolved)]),
         "value_error": solution.value_error,
-        "tied_above": next((low for low, high in solution.doubts if high >= horizon), math.inf),
+        "tied_above": next((low for low, high in solution.unresolved if high >= horizon), math.inf),
     }

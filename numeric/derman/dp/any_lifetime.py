@@ -2,52 +2,77 @@
 
     Vₛ(t) = minᵢ {Cᵢ + ∫₀ᵗ Vₛ₋ᵢ(t − x) exp(−αx) dFᵢ(x)}.
 
-The rebate takes Cᵢ exp(−αt)(1 − Fᵢ(t)) off the price. ``marching`` has the method, its stopping
-rule and what that guarantees.
+The rebate lowers the price by Cᵢ exp(−αt)(1 − Fᵢ(t)). The package ``marching`` solves the equation
+on nested grids, and describes its stopping rule and its error estimates.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...inputs.errors import DomainError
-from ...inputs.reading import Array, scalar_or_array, whole, within_limit
+from ...inputs.reading import Array, whole, within_limit
+from ...inputs.types import Numbers
 from ...lifetimes.lifetime import Lifetime
 from ...marching.problem import Choice, Problem
 from ...marching.refining import ChoiceCosts, read_rtol, solve
 from ...showing.results import Table, ThresholdRule
 from ...showing.ties import Stretch, tie_notes
 from ..model import Categories, Stock, read_remaining, remaining_stocks, without_one
-from ..policy import SpareRule, stock_table
+from ..policy import HorizonRule
 
 MOST_CATEGORIES = 100
 MOST_STOCKS = 2_000
 MOST_HELD = 2**23
 MOST_POINTS = 2**27
-"""Cells × levels × choices: in memory at once, and over all stocks."""
+"""Limits on cells × levels × choices: MOST_HELD in memory at once, and this over all stocks."""
 _CELLS, _ENOUGH_CELLS, _ENOUGH_POINTS = 1024, 2**14, 2**20
 _LONGEST = 10**9
-"""The horizon, in median lives. Beyond it one price is lost in the rounding of the total."""
+"""The longest horizon, in median lives. Beyond it, rounding the total cost hides one price."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class GridPolicy(SpareRule):
-    """Which category to fit from this stock, for any lifetimes. ``rates`` are 1/mean life."""
+class GridPolicy(HorizonRule):
+    """The result of ``solve_dp`` for any lifetimes: which category to fit from a stock.
 
-    horizon: float
-    stock: Stock
-    rebate: bool
-    error: float
-    """In units of time. Every true switch is this near to a threshold, to 0 or to the horizon."""
+    Attributes
+    ----------
+    thresholds : tuple of float
+        The times left at which the best category changes, up to the horizon.
+    actions : tuple of int
+        ``actions[k]`` is the category to fit when the time left is above ``thresholds[k - 1]``
+        and at most ``thresholds[k]``.
+    threshold_errors : tuple of float
+        The absolute error of each threshold. It is large only where choices tie.
+    error : float
+        Every true threshold lies within this time of one of ``thresholds``, of 0 or of the horizon.
+    value_error : float
+        The error of ``value``, relative to the value or to the lowest price, whichever is larger.
+    ties : tuple of (float, float)
+        The intervals on which another choice may be the best, apart from those within ``rtol`` of
+        a threshold.
+    rates : tuple of float
+        1/MTTF for each category.
+    costs, alpha, horizon, stock, rebate
+        The model, as given.
+    labels : tuple of str or None
+        The names of the categories, if the input had labels.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from symrenew.numeric import derman
+    >>> lifetimes = stats.weibull_min(6, scale=[1, 1.7])
+    >>> derman.solve_dp([1, 1.6], lifetimes=lifetimes, horizon=1.9, rtol=1e-3).actions
+    (0, 1, 0)
+    """
+
     threshold_errors: tuple[float, ...]
-    """Covers the error of each of ``thresholds``. It is wide only where choices tie."""
-    value_error: float
-    """Covers the error of ``value``, relative to it or to the lowest price if that is more."""
     ties: tuple[Stretch, ...]
-    """Where another choice may be the best, farther than ``rtol`` from any threshold."""
     _categories: Categories = field(kw_only=True)
     _rules: dict[Stock, ThresholdRule] = field(kw_only=True)
     _costs: ChoiceCosts = field(kw_only=True)
@@ -56,46 +81,73 @@ class GridPolicy(SpareRule):
     __eq__ = object.__eq__
     __hash__ = object.__hash__
 
-    def value(self, t: Any) -> Any:
-        """The least expected cost of lasting a time ``t``, starting with no spare fitted."""
-        left = self._up_to(self.horizon, t)
-        return scalar_or_array(np.where(left > 0, self._costs(left).min(axis=0), 0.0))
+    def cost(self, t: ArrayLike, category: int) -> Numbers:
+        """Return the expected cost of fitting a given category now, and the best ones later.
 
-    def cost(self, t: Any, category: int) -> Any:
-        """The expected cost of fitting ``category`` with a time ``t`` left, best or not."""
+        Parameters
+        ----------
+        t : array_like
+            The time left, at most the horizon.
+        category : int
+            The index of a category that is in stock.
+
+        Returns
+        -------
+        float or array
+            The cost, with the shape and the labels of ``t``.
+        """
         held = _held(self.stock)
         if whole("category", category) not in held:
-            raise DomainError(f"category {category} is not in stock, which holds {held}")
-        return scalar_or_array(self._costs(self._up_to(self.horizon, t))[held.index(category)])
+            raise DomainError(f"category {category} is not in stock: choose one of {held}")
+        return self._at(t, lambda left: self._costs(left)[held.index(category)])
 
-    def action(self, t: Any) -> Any:
-        """The category to fit with a time ``t`` left. At a threshold, the one from below it."""
-        return super().action(self._up_to(self.horizon, t))
+    def rule(self, stock: ArrayLike) -> ThresholdRule:
+        """Return the thresholds and actions for a smaller stock, without solving again.
 
-    def rule(self, stock: Any) -> ThresholdRule:
-        """The thresholds and actions once only ``stock`` remains. They hold up to the horizon."""
-        return self._rules[read_remaining(stock, self.stock, self._rules)]
+        Parameters
+        ----------
+        stock : array_like
+            The spares that remain of each category, in the order of ``costs``.
 
-    def for_stock(self, stock: Any) -> "GridPolicy":
-        """The whole result once only ``stock`` remains, solved anew."""
-        remaining = read_remaining(stock, self.stock, self._rules)
+        Returns
+        -------
+        ThresholdRule
+            It is optimal up to the horizon.
+        """
+        return self._rules[read_remaining(stock, self.stock, self._rules, self.labels)]
+
+    def for_stock(self, stock: ArrayLike) -> "GridPolicy":
+        """Solve the problem again for a smaller stock, which gives its costs and errors too.
+
+        Parameters
+        ----------
+        stock : array_like
+            The spares that remain of each category, in the order of ``costs``.
+
+        Returns
+        -------
+        GridPolicy
+        """
+        remaining = read_remaining(stock, self.stock, self._rules, self.labels)
         return solve_on_grid(self._categories, self.horizon, remaining, self.rebate, self._rtol)
 
     def table(self) -> Table:
-        ties = tie_notes(self.ties, "this accuracy")
-        return stock_table(self, ties, ("mean life", self._categories.means))
+        """Return every interval with its category, and notes on the errors and ties."""
+        return self._table_with_errors(self.threshold_errors, tie_notes(self.ties, "this accuracy"))
 
-    def plot(self, ax: Any = None) -> Any:
-        """The least cost as circles, over each category's intervals."""
-        return self._plot(ax, self.horizon, from_dp=True)
+    def _least_costs(self, left: Array) -> Array:
+        return self._costs(left).min(axis=0)
+
+    def _lifetime_column(self) -> tuple[str, Sequence[float]]:
+        return "mean life", self._categories.means.tolist()
 
 
 def solve_on_grid(
     categories: Categories, horizon: float, full: Stock, rebate: bool, rtol: float
 ) -> GridPolicy:
     rtol, stocks, held = read_rtol(rtol), remaining_stocks(full, MOST_STOCKS), _held(full)
-    laws = [categories.laws[k] for k in held]
-    lives = horizon / min(float(law.ppf(0.5)) for law in laws)
+    lifetimes = [categories.lifetimes[k] for k in held]
+    lives = horizon / min(float(life.ppf(0.5)) for life in lifetimes)
     within_limit("the horizon, in median lives of the shortest-lived category", lives, _LONGEST)
     stocks = [stock for stock in stocks if any(stock)]
     places = {stock: place for place, stock in enumerate(stocks)}
@@ -105,10 +157,10 @@ def solve_on_grid(
             [Choice(charges[k], held.index(k), places.get(without_one(s, k))) for k in _held(s)]
             for s in stocks
         ],
-        failed=partial(_failed, laws),
-        ends=frozenset(float(end) for law in laws for end in (law.lower, law.upper)),
+        failed=partial(_failed, lifetimes),
+        ends=frozenset(float(end) for life in lifetimes for end in (life.lower, life.upper)),
         horizon=horizon,
-        shortest=_shortest(laws, categories.costs[held], categories.alpha, horizon, rtol),
+        shortest=_shortest(lifetimes, categories.costs[held], categories.alpha, horizon, rtol),
         price=float(categories.costs[held].min()),
         alpha=categories.alpha,
     )
@@ -125,6 +177,7 @@ def solve_on_grid(
         horizon=horizon,
         stock=full,
         rebate=rebate,
+        labels=categories.labels,
         error=own.error(0.0, horizon),
         threshold_errors=own.errors,
         value_error=found.value_error,
@@ -137,8 +190,8 @@ def solve_on_grid(
 
 
 def _cell_limits(problem: Problem, rtol: float) -> tuple[float, float]:
-    """The most cells on a level, and how many are worth spending on the thresholds alone."""
-    # A stock is held until the last one that leads to it is solved.
+    """The limit on the cells of a level, and a lower limit for refining only the thresholds."""
+    # A stock's costs stay in memory until every stock that surcharges to it is solved.
     waiting = max((last - state for state, last in problem.last_use.items()), default=0)
     held = problem.levels * max(len(problem.states[-1]), waiting)
     solved = problem.levels * sum(map(len, problem.states))
@@ -155,35 +208,38 @@ def _held(stock: Stock) -> list[int]:
     return [k for k, count in enumerate(stock) if count]
 
 
-def _failed(laws: list[Lifetime], ages: Array) -> Array:
-    return np.array([law.cdf(ages) for law in laws])
+def _failed(lifetimes: list[Lifetime], ages: Array) -> Array:
+    return np.array([life.cdf(ages) for life in lifetimes])
 
 
-def _charge(categories: Categories, k: int, rebate: bool, left: Array) -> Any:
+def _charge(categories: Categories, k: int, rebate: bool, left: Array) -> Array:
     if not rebate:
         return categories.costs[k]
     kept = np.exp(-categories.alpha * left)
-    return categories.costs[k] * (1 - kept + kept * categories.laws[k].cdf(left))
+    return categories.costs[k] * (1 - kept + kept * categories.lifetimes[k].cdf(left))
 
 
 def _shortest(
-    laws: list[Lifetime], prices: Array, alpha: float, horizon: float, rtol: float
+    lifetimes: list[Lifetime], prices: Array, alpha: float, horizon: float, rtol: float
 ) -> float:
-    """A time left below which V is straight within a cell, and no price has been caught up with.
+    """A time left below which V is linear within a cell, and there is no threshold.
 
-    To catch up with a dearer category, the cheapest must fail with a chance of about the share by
-    which the prices differ.
+    A more expensive category can be the best only if the cheapest fails with a probability of about
+    the relative difference of their prices.
     """
-    leads = prices[prices > prices.min()] / prices.min() - 1
-    chance, most = leads.min(initial=1) / 4, min(horizon, 1 / alpha if alpha else math.inf)
+    surcharges = prices[prices > prices.min()] / prices.min() - 1
+    probability, most = (
+        surcharges.min(initial=1) / 4,
+        min(horizon, 1 / alpha if alpha else math.inf),
+    )
     spans = most / 2.0 ** np.arange(200)
-    for law in laws:
-        cell, dearness = spans / _CELLS, prices.max() / prices.min()
-        bend = np.abs(law.cdf(cell) - 2 * law.cdf(cell / 2))
-        is_coarse = (law.cdf(spans) > chance) | (bend * dearness > rtol / 16)
+    for life in lifetimes:
+        cell, price_ratio = spans / _CELLS, prices.max() / prices.min()
+        curvature = np.abs(life.cdf(cell) - 2 * life.cdf(cell / 2))
+        is_coarse = (life.cdf(spans) > probability) | (curvature * price_ratio > rtol / 16)
         if is_coarse[-1]:
             raise DomainError(
-                f"a lifetime has the chance {law.cdf(spans[-1]):.2g} to end by the age "
+                f"a spare fails with probability {life.cdf(spans[-1]):.2g} by the age "
                 f"{spans[-1]:.2g}, which is too early to resolve: raise rtol"
             )
         most = min(most, spans[np.flatnonzero(is_coarse).max(initial=-1) + 1])

@@ -1,4 +1,7 @@
-"""Finding where another category first becomes cheaper than the one in use, or may have."""
+"""Finding where another category first becomes cheaper than the one in use.
+
+A gap is the regret of such a rival category, and its noise is the error of that regret.
+"""
 
 from dataclasses import dataclass
 
@@ -22,7 +25,7 @@ class Crossing:
 
 
 def first_crossing(edges: Array, gaps: Array, noise: Array) -> Crossing | None:
-    """The earliest zero of a gap that goes on to fall below minus its ``noise``.
+    """The earliest zero after which a gap falls below ``-noise``.
 
     ``gaps`` has the axes rival, panel and node, and ``noise`` the first two.
     """
@@ -48,11 +51,11 @@ def first_crossing(edges: Array, gaps: Array, noise: Array) -> Crossing | None:
 
 
 def _first_below(gap: Array, sampled: Array, noise: float) -> float:
-    """A first place in the panel where the gap is below the noise, or inf."""
+    """The first place found in the panel where the gap is below ``-noise``, or inf."""
     if (sampled < -noise).any():
         return float(_SAMPLES[np.argmax(sampled < -noise)])
-    rises = np.diff(sampled)
-    if np.all(rises > np.abs(np.diff(rises)).max()):
+    increments = np.diff(sampled)
+    if np.all(increments > np.abs(np.diff(increments)).max()):
         return np.inf
     turns = np.clip(series(gap).deriv().roots().real, 0, 1)
     return float(turns[basis(turns) @ gap < -noise].min(initial=np.inf))

@@ -7,11 +7,11 @@ right end. Collocation at these points is L-stable, so a panel may be far longer
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
+from ...calculus.estimates import Index, Mask
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 
@@ -71,7 +71,7 @@ def series(values: Array) -> chebyshev.Chebyshev:
 
 
 def truncation(values: Array) -> Array:
-    """The size of each panel's two highest Chebyshev terms, which measures what it misses."""
+    """The size of each panel's two highest Chebyshev terms, an estimate of its error."""
     return np.abs((values - values[..., :1]) @ _TO_CHEBYSHEV[-2:].T).sum(axis=-1)
 
 
@@ -81,22 +81,23 @@ def times(edges: Array) -> Array:
     return np.clip(low + (high - low) * NODES, np.nextafter(low, high), high)
 
 
-def integrate(starts: Array, stiffness: Array, pushed: Array, carried: Array) -> Array:
-    """Solve y′ = pushed − stiffness·y on one panel after another, each taken to have width 1.
+def integrate(starts: Array, stiffness: Array, forcing: Array, carried: Array) -> Array:
+    """Solve y′ = forcing − stiffness·y on one panel after another, each taken to have width 1.
 
     The last axes are panel and node. Each panel starts at ``carried`` times the end of the last.
-    The first axis of ``starts`` and ``pushed`` holds functions that share the other arguments.
+    The first axis of ``starts`` and ``forcing`` holds functions that share the other arguments.
     """
-    # The same collocation in two forms: each keeps its digits where the other loses them.
+    # The integral form of the collocation is accurate on short panels, and the differential form
+    # on stiff ones.
     is_stiff = stiffness > _STIFF
     system = stiffness[..., None, None] * _INTEGRAL + _IDENTITY
     system[is_stiff] = stiffness[is_stiff, None, None] * _IDENTITY + _SLOPE
-    sides = np.empty((len(pushed) + 1, *stiffness.shape, DEGREE))
-    sides[0], sides[1:] = 1, pushed[..., 1:] @ _INTEGRAL.T
-    sides[0, is_stiff], sides[1:, is_stiff] = _SLOPE.sum(axis=1), pushed[:, is_stiff, 1:]
+    sides = np.empty((len(forcing) + 1, *stiffness.shape, DEGREE))
+    sides[0], sides[1:] = 1, forcing[..., 1:] @ _INTEGRAL.T
+    sides[0, is_stiff], sides[1:, is_stiff] = _SLOPE.sum(axis=1), forcing[:, is_stiff, 1:]
     solved = np.moveaxis(np.linalg.solve(system, np.moveaxis(sides, 0, -1)), -1, 0)
     free, forced = solved[0], solved[1:]
-    values = np.empty(pushed.shape)
+    values = np.empty(forcing.shape)
     for panel in range(stiffness.shape[-1]):
         values[..., panel, 0] = starts = starts * carried[..., panel]
         starts = forced[..., panel, -1] + free[..., panel, -1] * starts
@@ -104,8 +105,8 @@ def integrate(starts: Array, stiffness: Array, pushed: Array, carried: Array) ->
     return values
 
 
-def refined(mesh: Array, rough: Any, fastest: float) -> Array:
-    """Halve each rough panel, and the first again and again toward its start, where costs bend."""
+def refined(mesh: Array, rough: Index, fastest: float) -> Array:
+    """Halve each rough panel. Grade the first toward its start, where transients are steep."""
     if mesh.size > _MOST_PANELS:
         raise ConvergenceError(f"the costs are not resolved by {_MOST_PANELS:,} panels")
     low, width = mesh[rough], np.diff(mesh)[rough]
@@ -114,8 +115,8 @@ def refined(mesh: Array, rough: Any, fastest: float) -> Array:
     return np.unique(np.r_[mesh, low + width / 2, graded])
 
 
-def to_split(edges: Array, is_rough: Any) -> Any:
-    """The numbers of the rough panels that are wide enough to be split."""
+def to_split(edges: Array, is_rough: Mask) -> Index:
+    """The indexes of the rough panels that are wide enough to be split."""
     return np.flatnonzero(is_rough & (np.diff(edges) > 64 * EPS * edges[1:]))
 
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...checking.gauss import integral
+from ...inputs.reading import Array
 from . import StockPolicy
 
 
-def choice_cost(dp: StockPolicy, category: int, t: Any) -> Any:
+def choice_cost(dp: StockPolicy, category: int, t: float | Array) -> Any:
     """Qᵢ: the cost of fitting this category with a time t left, and acting optimally later."""
     rate = dp.rates[category]
     later = integral(
@@ -20,10 +21,10 @@ def choice_cost(dp: StockPolicy, category: int, t: Any) -> Any:
     return dp.costs[category] + later
 
 
-def order_cost(costs: Any, rates: Any, t: float) -> float:
-    """The mean price of those of two spares, fitted in this order, that fail within a time t."""
+def order_cost(costs: Array, rates: Array, t: float) -> float:
+    """The expected cost with the rebate of fitting two spares in this order, over a time t."""
 
-    def after_the_first(x: Any) -> Any:
+    def after_the_first(x: Array) -> Array:
         both = -np.expm1(-rates[1] * (t - x))
         return (costs[0] + costs[1] * both) * rates[0] * np.exp(-rates[0] * x)
 

@@ -1,29 +1,29 @@
-"""What each choice costs more than the best, without subtracting the two costs.
+"""The extra cost of each choice over the best one, computed without subtracting the two costs.
 
 With the stock s, fitting category i costs Qᵢ = Cᵢ + PᵢVₛ₋ᵢ, where Pᵢ is convolution with
 λᵢ exp(−μᵢt) and μᵢ = λᵢ + α. Its regret is Rₛ,ᵢ = Qᵢ − Vₛ. Fitting i and then j leaves the same
-stock at the same time as fitting j and then i, so all that follows drops out of the difference:
+stock at the same time as fitting j and then i, so all later costs cancel in the difference:
 
-    Qᵢ − Qⱼ = Mⱼᵢ − Mᵢⱼ,    Mᵢⱼ = Cⱼ − PᵢCⱼ + PᵢRₛ₋ᵢ,ⱼ,
+    Qᵢ − Qⱼ = Mⱼᵢ − Mᵢⱼ,    Mᵢⱼ = Cⱼ − PᵢCⱼ + PᵢRₛ₋ᵢ,ⱼ.
 
-and Mᵢⱼ′ = αCⱼ + λᵢRₛ₋ᵢ,ⱼ − μᵢMᵢⱼ, from Mᵢⱼ(0) = Cⱼ. These terms fade as the difference does, so it
-keeps its digits when it is far below the rounding error of the costs. Both also give up
-min(Cᵢ, Cⱼ) exp(−max(μᵢ, μⱼ)t), so that nearly equal prices keep their difference. The rebate takes
-Cⱼ exp(−μⱼt) off Cⱼ, which makes Mᵢⱼ(0) = 0 and adds λⱼCⱼ exp(−μⱼt) to its slope.
+Each term obeys Mᵢⱼ′ = αCⱼ + λᵢRₛ₋ᵢ,ⱼ − μᵢMᵢⱼ with Mᵢⱼ(0) = Cⱼ. The terms decay as fast as their
+difference, which therefore stays accurate far below the rounding error of the costs. To keep the
+difference of nearly equal prices too, min(Cᵢ, Cⱼ) exp(−max(μᵢ, μⱼ)t) is subtracted from both terms.
+The rebate lowers Cⱼ by Cⱼ exp(−μⱼt), which makes Mᵢⱼ(0) = 0 and adds λⱼCⱼ exp(−μⱼt) to Mᵢⱼ′.
 
-Two categories that never run out need no such terms. While b is the best,
-Rᵢ′ = μᵢCᵢ − μᵦCᵦ − μᵢRᵢ, and that regret takes the place of Mᵢᵢ.
+A pair of unlimited categories needs no such terms. While b is the best category,
+Rᵢ′ = μᵢCᵢ − μᵦCᵦ − μᵢRᵢ, and this regret is stored in the place of Mᵢᵢ.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ...calculus.estimates import Index, Mask
 from ...inputs.reading import Array
 from ..model import Categories, Stock, without_one
-from . import panels, wide
+from . import log_scaled, panels
 from .panels import Curve
 
 
@@ -36,12 +36,12 @@ class Regrets:
     """Their costs are in units of ``unit``, since a logarithm near 0 has the least error."""
     unit: float
     rebate: bool
-    unlimited: Any
-    i: Any
-    j: Any
+    unlimited: Mask
+    i: Index
+    j: Index
     """The two choices of each term M, in the order of i and then j."""
-    inherited: dict[int, tuple[Curve, Any]]
-    """For each i that can run out, the regrets with one spare less, and which are the others'."""
+    inherited: dict[int, tuple[Curve, Mask]]
+    """For each finite i: the regrets with one spare of i fewer, and a mask of those with j ≠ i."""
 
     @classmethod
     def of(
@@ -61,16 +61,18 @@ class Regrets:
     def first(self) -> tuple[int, Array]:
         """The best choice when no time is left, and the terms then."""
         if self.rebate:
-            return int(np.argmin(self.held.cost_rates)), wide.zeros(self.i.size)
+            return int(np.argmin(self.held.cost_rates)), log_scaled.zeros(self.i.size)
         C = self.held.costs
         best = int(np.lexsort((self.held.rates, C))[0])
-        return best, wide.of(C[self.j] - np.where(self.i == self.j, C[best], self._lower_price))
+        return best, log_scaled.of(
+            C[self.j] - np.where(self.i == self.j, C[best], self._lower_price)
+        )
 
     def after_switch(self, terms: Array, regrets: Array, best: int) -> Array:
-        """The terms to go on from, given those and the regrets as ``best`` takes over."""
-        terms, taken = terms.copy(), wide.times(regrets[:, [best]], -1)
-        own = wide.add(regrets, taken)
-        # What two regrets inherit alike cancels, so their errors do not add up over the switches.
+        """The initial terms of the interval on which ``best`` takes over."""
+        terms, taken = terms.copy(), log_scaled.times(regrets[:, [best]], -1)
+        own = log_scaled.add(regrets, taken)
+        # An error that two regrets share cancels, so errors do not add up over the switches.
         own[2] = np.maximum(*(part[2] * np.exp(part[0] - own[0]) for part in (regrets, taken)))
         terms[:, self.i == self.j] = own[:, self.unlimited]
         return terms
@@ -79,13 +81,13 @@ class Regrets:
         """The terms and the regrets on these panels, if ``best`` stays the best."""
         i, j, unlimited, t = self.i, self.j, self.unlimited, panels.times(edges)
         lam, mu = self.held.rates[i], self.held.decays[i]
-        terms, later = wide.zeros(i.size, *t.shape), wide.zeros(i.size, *t.shape)
+        terms, later = log_scaled.zeros(i.size, *t.shape), log_scaled.zeros(i.size, *t.shape)
 
-        def solve(rows: Any, decays: Array, regrets: Array) -> None:
+        def solve(rows: Mask, decays: Array, regrets: Array) -> None:
             if rows.any():
-                pull = wide.times(regrets, (lam / mu)[rows, None, None])
-                forcing = wide.add(pull, *self._sources(rows, t, best))
-                terms[:, rows] = wide.integrate(
+                pull = log_scaled.times(regrets, (lam / mu)[rows, None, None])
+                forcing = log_scaled.add(pull, *self._sources(rows, t, best))
+                terms[:, rows] = log_scaled.integrate(
                     edges, starts[:, rows], decays[rows], mu[rows], forcing
                 )
 
@@ -96,19 +98,19 @@ class Regrets:
         to_best, from_best = pair & (j == best), pair & (i == best)
         known = ~unlimited[i] | to_best | direct
         solve(known, mu, later[:, known])
-        minus = wide.times(terms[:, to_best], -1)
+        minus = log_scaled.times(terms[:, to_best], -1)
         if unlimited[best]:
-            # The regret holds this very term, which cancels exactly against its decay.
+            # Here the forcing contains λᵢMᵢⱼ, which cancels exactly and leaves the decay rate α.
             solve(from_best, np.full(i.size, self.held.alpha), minus)
-        regrets = wide.zeros(len(self.held), *t.shape)
-        regrets[:, j[from_best]] = wide.add(terms[:, from_best], minus)
+        regrets = log_scaled.zeros(len(self.held), *t.shape)
+        regrets[:, j[from_best]] = log_scaled.add(terms[:, from_best], minus)
         regrets[:, j[direct]] = terms[:, direct]
         rest = pair & ~known & ~from_best
         solve(rest, mu, regrets[:, j[rest]])
-        return terms, wide.straightened(regrets)
+        return terms, log_scaled.straightened(regrets)
 
-    def _sources(self, rows: Any, t: Array, best: int) -> tuple[Array, Array]:
-        """The constant and the fading part of each term's slope, over μᵢ."""
+    def _sources(self, rows: Mask, t: Array, best: int) -> tuple[Array, Array]:
+        """The constant and the decaying part of each term's derivative, divided by μᵢ."""
         i, j = self.i[rows], self.j[rows]
         C, mu, rho = self.held.costs, self.held.decays, self.held.cost_rates
         level = np.where(i == j, rho[i] - rho[best], self.held.alpha * C[j])
@@ -118,9 +120,9 @@ class Regrets:
         else:
             fading, start = np.maximum(mu[i], mu[j]), self._lower_price[rows]
             start = start * np.maximum(self.held.rates[j] - self.held.rates[i], 0)
-        faded = wide.of(start * (i != j) / mu[i])[..., None, None] + np.zeros(t.shape)
+        faded = log_scaled.of(start * (i != j) / mu[i])[..., None, None] + np.zeros(t.shape)
         faded[0] -= fading[:, None, None] * t
-        return wide.of(level / mu[i], size / mu[i])[..., None, None], faded
+        return log_scaled.of(level / mu[i], size / mu[i])[..., None, None], faded
 
     @property
     def _lower_price(self) -> Array:

@@ -1,9 +1,10 @@
 """The policy and the least cost for one remaining stock, given those of the smaller ones.
 
-The march keeps one category until another's regret falls below zero, cuts the mesh there and goes
-on. It assumes nothing about the order or number of switches. Panels are split until their highest
-terms are at rounding level. A lead smaller than its own error is no switch, but is noted as a
-doubt. The least cost then follows from the policy.
+Time left increases from 0. One category stays the best until the regret of another falls below
+zero. The mesh is cut there, and the other takes over. Nothing is assumed about the order or the
+number of these switches. Panels are split until their highest Chebyshev terms are at rounding
+level. A regret that is smaller than its own error causes no switch, and its interval is recorded
+as unresolved. The least cost is then computed from the policy.
 """
 
 import math
@@ -16,18 +17,18 @@ import numpy as np
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 from ...showing.ties import Stretch, merged
-from . import panels, wide
+from . import log_scaled, panels
 from .crossings import Crossing, first_crossing, within_noise
 from .panels import EPS, Curve, joined
 from .regrets import Regrets
 from .values import TRUNCATION, cost_of
 
 _WINDOW = 120
-"""Panels times terms that are solved at first, in search of the next switch."""
+"""The search for the next switch starts with this many panels × terms, and doubles them."""
 _DEEPEST_KINK = 12
-"""Each convolution smooths a kink by one derivative. After so many, a panel can span it."""
+"""Each convolution makes a kink smoother by one derivative. After this many, it is ignored."""
 _ROUNDING_PER_PANEL = 1 / 32
-"""Each panel rounds the scale once, by this share of its precision."""
+"""The rounding error that each panel adds to the regrets, as a share of its precision."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,23 +40,23 @@ class Solution:
     actions: tuple[int, ...]
     value_error: float
     """Relative."""
-    doubts: tuple[Stretch, ...]
-    """The stretches on which another choice may be the best. Each threshold lies in one."""
+    unresolved: tuple[Stretch, ...]
+    """The intervals on which another choice may be the best. Each threshold lies in one."""
     roundings: float
     """The error of the regrets, as a multiple of their panels' precision."""
     kinks: dict[float, int]
-    """Where the curve is not smooth, and how many convolutions ago each kink arose."""
-    bends: frozenset[float]
+    """Each time at which the cost is not smooth, with the convolutions that have smoothed it."""
+    breakpoints: frozenset[float]
     """Where the regrets are not smooth."""
 
 
 @dataclass(frozen=True, eq=False)
-class _Leg:
+class _Interval:
     """An interval with one best choice."""
 
     choice: int
     edges: Array
-    doubts: Array
+    unresolved: Array
     roundings: float
     regrets: Curve | None
     end_noise: Array
@@ -71,34 +72,34 @@ def exhausted(horizon: float) -> Solution:
 def march(
     equations: Regrets, afterwards: dict[int, Solution], horizon: float, keep: bool
 ) -> tuple[Solution, list[Curve]]:
-    """The solution and, to ``keep``, its regrets. ``afterwards`` is for one less of a choice."""
-    legs = list(_legs(equations, afterwards, horizon, keep))
-    switches = [b for a, b in pairwise(legs) if a.choice != b.choice]
-    thresholds = tuple(float(leg.edges[0]) for leg in switches)
+    """The solution, and its regrets if ``keep``. ``afterwards[i]`` has one spare of i fewer."""
+    intervals = list(_intervals(equations, afterwards, horizon, keep))
+    switches = [b for a, b in pairwise(intervals) if a.choice != b.choice]
+    thresholds = tuple(float(interval.edges[0]) for interval in switches)
     kinks = {
         t: depth + 1
-        for leg in legs
-        if (later := afterwards.get(leg.choice))
+        for interval in intervals
+        if (later := afterwards.get(interval.choice))
         for t, depth in later.kinks.items()
-        if leg.edges[0] < t < leg.edges[-1] and depth < _DEEPEST_KINK
+        if interval.edges[0] < t < interval.edges[-1] and depth < _DEEPEST_KINK
     } | dict.fromkeys(thresholds, 0)
-    curve, value_error = _least_cost(equations, afterwards, legs)
+    curve, value_error = _least_cost(equations, afterwards, intervals)
     solution = Solution(
         curve=curve,
         thresholds=thresholds,
-        actions=tuple(equations.numbers[leg.choice] for leg in [legs[0], *switches]),
+        actions=tuple(equations.numbers[interval.choice] for interval in [intervals[0], *switches]),
         value_error=value_error,
-        doubts=merged(np.concatenate([leg.doubts for leg in legs])),
-        roundings=legs[-1].roundings,
+        unresolved=merged(np.concatenate([interval.unresolved for interval in intervals])),
+        roundings=intervals[-1].roundings,
         kinks=kinks,
-        bends=frozenset(kinks).union(*(later.kinks for later in afterwards.values())),
+        breakpoints=frozenset(kinks).union(*(later.kinks for later in afterwards.values())),
     )
-    return solution, [leg.regrets for leg in legs if leg.regrets]
+    return solution, [interval.regrets for interval in intervals if interval.regrets]
 
 
-def _legs(
+def _intervals(
     equations: Regrets, afterwards: dict[int, Solution], horizon: float, keep: bool
-) -> Iterator[_Leg]:
+) -> Iterator[_Interval]:
     C, lam = equations.held.costs, equations.held.rates
     best, starts = equations.first()
     mesh, tried = _first_mesh(equations, afterwards, horizon), {best}
@@ -110,14 +111,16 @@ def _legs(
             starts, regrets = terms.until(end).values[..., -1, -1], regrets.until(end)
             at_end, noise = regrets.values[..., -1, -1], _noise(regrets.values, roundings)
             differs = (C != C[best]) | (lam != lam[best])
-            doubts = within_noise(regrets.edges, regrets.values[1, differs], noise[differs])
+            unresolved = within_noise(regrets.edges, regrets.values[1, differs], noise[differs])
             if crossing:
                 reach = crossing.uncertainty + 4 * EPS * end
-                doubts = np.r_[doubts, np.clip([[end - reach, end + reach]], 0, horizon)]
+                unresolved = np.r_[unresolved, np.clip([[end - reach, end + reach]], 0, horizon)]
             ties = differs & (at_end[1] <= noise[:, -1])
             end_noise = ties * noise[:, -1] * np.exp(at_end[0])
             roundings += _ROUNDING_PER_PANEL * (regrets.edges.size + 4)
-            yield _Leg(best, regrets.edges, doubts, roundings, regrets if keep else None, end_noise)
+            yield _Interval(
+                best, regrets.edges, unresolved, roundings, regrets if keep else None, end_noise
+            )
             mesh, tried = np.r_[end, mesh[mesh > end]], {best}
         if not crossing or end >= horizon:
             return
@@ -138,7 +141,7 @@ def _until_crossing(
     while True:
         edges = mesh[done : done + window + 1]
         terms, regrets = equations.advance(edges, starts, best)
-        rough = panels.to_split(edges, wide.is_rough(terms) | wide.is_rough(regrets))
+        rough = panels.to_split(edges, log_scaled.is_rough(terms) | log_scaled.is_rough(regrets))
         if rough.size:
             mesh = panels.refined(mesh, done + rough, fastest)
         else:
@@ -155,32 +158,35 @@ def _until_crossing(
 
 def _noise(regrets: Array, roundings: float) -> Array:
     panel = np.arange(regrets.shape[-2])
-    return wide.precision(regrets) * (roundings + _ROUNDING_PER_PANEL * panel)
+    return log_scaled.precision(regrets) * (roundings + _ROUNDING_PER_PANEL * panel)
 
 
 def _first_mesh(equations: Regrets, afterwards: dict[int, Solution], horizon: float) -> Array:
-    """Doubling panels from the shortest time that matters, cut at the smaller stocks' kinks."""
+    """Panels that double in length, cut at the breakpoints of the smaller stocks."""
     held = equations.held
     lifetime = 1 / float(held.decays.max())
-    leads = (held.costs - held.costs.min()) * (not equations.rebate)
-    catching_up = leads[leads > 0] / np.abs(held.cost_rates).max()
+    surcharges = (held.costs - held.costs.min()) * (not equations.rebate)
+    catching_up = surcharges[surcharges > 0] / np.abs(held.cost_rates).max()
     shortest = max(min([lifetime, *(16 * catching_up)]), EPS * lifetime)
     doublings = np.arange(math.floor(math.log2(shortest / lifetime)), math.log2(horizon / lifetime))
-    bends = (t for later in afterwards.values() for t in later.bends)
-    mesh = np.unique([0.0, *(lifetime * 2.0**doublings), *bends, horizon])
+    breakpoints = (t for later in afterwards.values() for t in later.breakpoints)
+    mesh = np.unique([0.0, *(lifetime * 2.0**doublings), *breakpoints, horizon])
     return mesh[mesh <= horizon]
 
 
 def _least_cost(
-    equations: Regrets, afterwards: dict[int, Solution], legs: list[_Leg]
+    equations: Regrets, afterwards: dict[int, Solution], intervals: list[_Interval]
 ) -> tuple[Curve, float]:
-    """The cost of making each leg's choice, and its relative error."""
-    edges = np.concatenate([[0.0], *(leg.edges[1:] for leg in legs)])
-    choices = np.concatenate([np.full(leg.edges.size - 1, leg.choice) for leg in legs])
+    """The cost of making each interval's choice, and its relative error."""
+    edges = np.concatenate([[0.0], *(interval.edges[1:] for interval in intervals)])
+    choices = np.concatenate(
+        [np.full(interval.edges.size - 1, interval.choice) for interval in intervals]
+    )
     curve = cost_of(equations, {k: later.curve for k, later in afterwards.items()}, edges, choices)
     inherited = max([2 * TRUNCATION, *(later.value_error for later in afterwards.values())])
-    # At a switch the cost may jump by the noise. A lasting tie may lose that on every spare.
-    sizes = np.abs(curve(np.array([leg.edges[-1] for leg in legs]))) / equations.unit
-    at_switches = np.max([leg.end_noise.max() for leg in legs] / sizes)
-    lasting = np.max(legs[-1].end_noise / np.abs(equations.held.costs))
+    # A misplaced switch costs at most the error of the regret, once. A tie that lasts to the
+    # horizon can cost that error for every spare.
+    sizes = np.abs(curve(np.array([interval.edges[-1] for interval in intervals]))) / equations.unit
+    at_switches = np.max([interval.end_noise.max() for interval in intervals] / sizes)
+    lasting = np.max(intervals[-1].end_noise / np.abs(equations.held.costs))
     return curve, float(max(inherited + 2 * EPS * (curve.edges.size - 1), at_switches, lasting))

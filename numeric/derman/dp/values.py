@@ -2,13 +2,12 @@
 
     Vₛ′ = λᵢVₛ₋ᵢ − (λᵢ + α)(Vₛ − Cᵢ),
 
-from the price of the first choice, or from 0 with the rebate.
+and Vₛ(0) is the price of the first choice, or 0 with the rebate.
 """
-
-from typing import Any
 
 import numpy as np
 
+from ...calculus.estimates import Index
 from ...inputs.reading import Array
 from . import panels
 from .panels import EPS, Curve
@@ -17,8 +16,10 @@ from .regrets import Regrets
 TRUNCATION = 20 * EPS
 
 
-def cost_of(equations: Regrets, afterwards: dict[int, Curve], edges: Array, choices: Any) -> Curve:
-    """``choices`` holds one for each panel, and ``afterwards`` the costs with one spare less."""
+def cost_of(
+    equations: Regrets, afterwards: dict[int, Curve], edges: Array, choices: Index
+) -> Curve:
+    """``choices[p]`` is fitted on panel p. ``afterwards[i]`` is V with one spare of i fewer."""
     held, prices = equations.held, equations.unit * equations.held.costs
     mesh, start = edges, np.array([0.0 if equations.rebate else prices[choices[0]]])
     while True:
@@ -27,10 +28,10 @@ def cost_of(equations: Regrets, afterwards: dict[int, Curve], edges: Array, choi
         slopes = (held.decays * prices)[best, None] + np.zeros(t.shape)
         for choice, later in afterwards.items():
             slopes[best == choice] += held.rates[choice] * later(t[best == choice])
-        # Where the stock stays the same, λV cancels exactly against the decay.
+        # For an unlimited category Vₛ₋ᵢ = Vₛ, so the two terms in λᵢ cancel exactly.
         decays = np.where(equations.unlimited[best], held.alpha, held.decays[best])
-        pushed = (slopes * widths[:, None])[None]
-        (values,) = panels.integrate(start, decays * widths, pushed, np.ones(widths.size))
+        forcing = (slopes * widths[:, None])[None]
+        (values,) = panels.integrate(start, decays * widths, forcing, np.ones(widths.size))
         is_rough = panels.truncation(values) > TRUNCATION * np.abs(values).max(axis=-1)
         if not (rough := panels.to_split(mesh, is_rough)).size:
             return Curve(mesh, values)

@@ -1,14 +1,15 @@
-"""Numbers that cannot underflow, and that remember how much has cancelled in them.
+"""Numbers with a logarithmic scale, which cannot underflow and which track cancellation.
 
-The first axis of an array holds a logarithmic scale, and in units of that scale the value and its
-size. The size is what the value would be if no term had a minus sign, so errors are a share of it.
+The first axis of an array has three entries: the logarithm of a scale, the value in units of that
+scale, and the size in the same units. The size is the sum of the absolute values of all the terms
+in the value, so the rounding error is a fixed share of it.
 """
 
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
+from ...calculus.estimates import Mask
 from ...inputs.reading import Array
 from . import panels
 from .panels import EPS, NODES
@@ -49,9 +50,9 @@ def normalised(numbers: Array) -> Array:
 
 
 def straightened(functions: Array) -> Array:
-    """The same functions under a scale that is straight on each panel, and bounds their size.
+    """Rescale so that the log scale is linear on each panel, and bounds the functions' size.
 
-    The scale falls as the size does, so exponential decay leaves values that a polynomial can hold.
+    The scale takes up any exponential decay, so a polynomial can represent the remaining values.
     """
     functions = normalised(functions)
     scale = functions[0]
@@ -64,20 +65,21 @@ def straightened(functions: Array) -> Array:
 
 
 def precision(functions: Array) -> Array:
-    """What each panel can be resolved to, in units of its scale, which is itself rounded."""
+    """The rounding error on each panel in units of its scale, including that of the scale."""
     return 16 * EPS * (2 + np.abs(functions[0, ..., 0])) * np.abs(functions[2]).max(axis=-1)
 
 
-def is_rough(functions: Array) -> Any:
+def is_rough(functions: Array) -> Mask:
     """For each panel, whether it is too long for any of the functions."""
-    return (panels.truncation(functions[1]) > precision(functions)).any(axis=0)
+    return np.asarray((panels.truncation(functions[1]) > precision(functions)).any(axis=0))
 
 
 def integrate(edges: Array, starts: Array, decays: Array, rates: Array, forcing: Array) -> Array:
     """Solve y′ = rate·forcing − decay·y. After the first, the axes are function, panel and node."""
     forcing, starts, widths = straightened(forcing), normalised(starts), np.diff(edges)
     drops, memory = decays[:, None] * widths, 1 / np.maximum(decays, 1 / edges[-1])[:, None]
-    # The scale is that of the forcing over the solution's memory, unless free decay leaves more.
+    # The scale is the larger of two: the forcing accumulated over the time 1/decay, and what
+    # remains of the earlier solution.
     first, last = (forcing[0, ..., end] + np.log(rates[:, None] * memory) for end in (0, -1))
     before, left, right = np.empty((3, *drops.shape))
     level = starts[0]
@@ -86,7 +88,7 @@ def integrate(edges: Array, starts: Array, decays: Array, rates: Array, forcing:
         left[:, panel] = level = np.maximum(level, first[:, panel])
         right[:, panel] = level = np.maximum(level - drops[:, panel], last[:, panel])
     lag = (first - left)[..., None] * (1 - NODES) + (last - right)[..., None] * NODES
-    pushed = forcing[1:] * (np.exp(lag) * (widths / memory)[..., None])
+    scaled_forcing = forcing[1:] * (np.exp(lag) * (widths / memory)[..., None])
     stiffness = np.maximum(drops - (left - right), 0)
-    values = panels.integrate(starts[1:], stiffness, pushed, np.exp(before - left))
+    values = panels.integrate(starts[1:], stiffness, scaled_forcing, np.exp(before - left))
     return np.concatenate([[left[..., None] + (right - left)[..., None] * NODES], values])
