@@ -1,4 +1,4 @@
-"""Radner and Jorgenson (1963): when to renew a hidden part, while a monitored one is replaced."""
+"""Radner and Jorgenson (1963): opportunistic replacement of a part that cannot be inspected."""
 
 from .dp import solve_dp
 from .formulas import (

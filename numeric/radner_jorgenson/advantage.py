@@ -1,7 +1,8 @@
 """The first-order conditions at one trial value of the criterion.
 
-By §4, a criterion whose best rate is θ has the optimum of Criterion 1 with a certain gain γ and a
-certain price of money. The advantage of keeping Part 0, w(x) = g(x, 0) − g₀, then obeys (25):
+By §4, every criterion has the same optimum as Criterion 1 (net value), for a suitable gain γ and a
+suitable weight on the costs. Both follow from θ, the criterion's best rate. The advantage of
+keeping Part 0 over replacing it, w(x) = g(x, 0) − g₀, then obeys (25):
 
     w′ = decay·w + drain − V·R,
 
@@ -11,10 +12,11 @@ where decay and drain are constant between one nᵢ and the next. N is where R f
 
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..calculus.estimates import Index
 from ..inputs.reading import Array
 from .formulas import final_reliability, opportunity_level
 from .model import ROUNDING, System
@@ -24,7 +26,7 @@ from .quadrature import Reliability
 
 @dataclass(frozen=True, eq=False)
 class Advantage:
-    """``decay[k]`` and ``drain[k]`` hold once the k parts of highest level renew Part 0."""
+    """``decay[k]`` and ``drain[k]`` apply once Part 0 has passed the first k thresholds nᵢ."""
 
     reliability: Reliability
     worth: float
@@ -39,17 +41,17 @@ class Advantage:
     @property
     def N(self) -> float:
         if 0 < self.final_reliability < 1:
-            return float(self.reliability.law.isf(self.final_reliability))
+            return float(self.reliability.lifetime.isf(self.final_reliability))
         return np.inf if self.final_reliability <= 0 else 0.0
 
     @property
     def at_end(self) -> float:
-        """w(N): zero, unless N is infinite and w comes to rest above it."""
+        """w(N): zero, unless N is infinite and w has a positive limit."""
         moving = self.decay > 0
         return float(np.max(-self.drain[moving] / self.decay[moving], initial=0))
 
-    def curve(self, n: Array, N: float, also: Any = ()) -> tuple[Array, Array, Any]:
-        """Ages, w at each of them if the thresholds are ``n``, and each panel's segment."""
+    def curve(self, n: Array, N: float, also: ArrayLike = ()) -> tuple[Array, Array, Index]:
+        """Ages, w at each of them under the thresholds ``n``, and how many each panel is past."""
         end = N if N < np.inf else self.reliability.edges[-1]
         ages = self.reliability.panels(np.append(n, also), end)
         segment = np.searchsorted(np.sort(n), ages[:-1], side="right")
@@ -59,7 +61,7 @@ class Advantage:
         return ages, np.array(list(backwards))[::-1], segment
 
     def crossings(self, n: Array, N: float) -> Array:
-        """Better thresholds than ``n``: where its advantage last falls to each level."""
+        """Improved thresholds: the last age at which w, under ``n``, falls to each level."""
         from scipy.optimize.elementwise import find_root
 
         ages, w, segment = self.curve(n, N)
@@ -68,7 +70,7 @@ class Advantage:
         inside = (above > 0) & (self.levels > w[-1])
         panel = above[inside] - 1
 
-        def excess(age: Array, panel: Any, level: Array) -> Array:
+        def excess(age: Array, panel: Index, level: Array) -> Array:
             gain, share = self._across(age, ages[panel + 1], segment[panel])
             return gain + share * w[panel + 1] - level
 
@@ -80,7 +82,7 @@ class Advantage:
             better[inside] = np.where(found.success, found.x, low)
         return better
 
-    def _across(self, start: Array, end: Array, segment: Any) -> tuple[Array, Array]:
+    def _across(self, start: Array, end: Array, segment: Index) -> tuple[Array, Array]:
         """w(start) = gain + share·w(end)."""
         decay, width = self.decay[segment], end - start
         good = self.worth * self.reliability.integral(start, end, decay)

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .model import System, read_system
+from .model import System, Valuation, read_system
 
 LAM, LAM0 = np.array([0.3, 0.7]), 0.2
 
 
-def example(costs: bool = False, shape: float = 1, **changes: Any) -> dict[str, Any]:
+def example(costs: bool = False, shape: float = 1, **changes: object) -> dict[str, Any]:
     """Two monitored parts, and a Weibull Part 0 that is exponential by default."""
     model = {"lifetime": scipy.stats.weibull_min(shape, scale=1 / LAM0), "lam": LAM}
     model |= {"K0": 0.5, "Ki": [0.2, 0.3], "K0i": [0.55, 0.7]}
@@ -41,5 +41,6 @@ def random_model(generator: np.random.Generator) -> dict[str, Any]:
 
 
 def system_of(model: dict[str, Any]) -> System:
-    defaults = {"C0": 0, "Ci": 0, "C0i": 0, "criterion": "good_time", "alpha": 0, "V": 1, "A": 1}
-    return read_system(**defaults | model)
+    valuation = Valuation(**{name: model[name] for name in Valuation._fields if name in model})
+    lifetime, lam, K0, Ki, K0i = (model[name] for name in ("lifetime", "lam", "K0", "Ki", "K0i"))
+    return read_system(lifetime, lam, K0, Ki, K0i, valuation)

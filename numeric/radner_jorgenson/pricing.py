@@ -1,39 +1,67 @@
 """The exact value of any (nᵢ, N) policy: ``discounted_value``, with quadrature for the lifetime."""
 
-from typing import Any
-
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array
+from ..inputs.types import LifetimeLike
 from .model import System, read_system
-from .policy import read_policy
+from .policy import PolicyLike, read_policy, valuation_for
 from .quadrature import Reliability, reliability_of
 
 
 @with_default_errstate
 def price(
-    policy: Any,
-    lifetime: Any,
-    lam: Any,
+    policy: PolicyLike,
+    lifetime: LifetimeLike,
+    lam: ArrayLike,
     K0: float,
-    Ki: Any,
-    K0i: Any,
-    C0: float = 0,
-    Ci: Any = 0,
-    C0i: Any = 0,
-    criterion: str = "good_time",
-    alpha: float = 0,
-    V: float = 1,
-    A: float = 1,
+    Ki: ArrayLike,
+    K0i: ArrayLike,
+    C0: float | None = None,
+    Ci: ArrayLike | None = None,
+    C0i: ArrayLike | None = None,
+    criterion: str | None = None,
+    alpha: float | None = None,
+    V: float | None = None,
+    A: float | None = None,
 ) -> float:
-    """The value of a result, or of your own pair (n, N), in a model given as to ``solve``."""
-    system = read_system(lifetime, lam, K0, Ki, K0i, C0, Ci, C0i, criterion, alpha, V, A)
+    """Compute the exact value of any (n, N) policy.
+
+    Parameters
+    ----------
+    policy : Policy or (n, N)
+        A result of ``solve`` or ``solve_dp``, or a pair of ages. ``n`` has an entry for each
+        monitored part, or is one age for all. Any age may be ``inf``.
+    lifetime, lam, K0, Ki, K0i
+        The parts and their replacement times, as in ``solve``.
+    C0, Ci, C0i, criterion, alpha, V, A : optional
+        The costs and the criterion, as in ``solve``. For a ``Policy``, the defaults are the values
+        with which it was found. For a pair, they are the defaults of ``solve``.
+
+    Returns
+    -------
+    float
+        The value of the criterion, on the same scale as ``Policy.value``.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> model = dict(lifetime=stats.weibull_min(2.5, scale=5), lam=0.3, K0=0.5, Ki=0.2, K0i=0.55)
+    >>> round(price((3, 3), **model), 4)
+    0.7552
+    """
+    valuation = valuation_for(
+        policy, C0=C0, Ci=Ci, C0i=C0i, criterion=criterion, alpha=alpha, V=V, A=A
+    )
+    system = read_system(lifetime, lam, K0, Ki, K0i, valuation)
     n, N = read_policy(policy, system)
-    rate = rate_of(system, reliability_of(system.law), n, N)
+    rate = rate_of(system, reliability_of(system.lifetime), n, N)
     if not np.isfinite(rate):
+        criterion = system.criterion.name
         cause = "costs nothing" if criterion == "ratio" else "replaces Part 0 without pause"
         raise DomainError(f"this policy {cause}, so its {criterion!r} has no finite value")
     return rate / system.criterion.per_value
@@ -43,7 +71,7 @@ def rate_of(system: System, reliability: Reliability, n: Array, N: float) -> flo
     """The criterion as a rate, from the totals of one cycle."""
     s, order = system, np.argsort(n)
 
-    def by_segment(alone: Any, together: Any) -> Array:
+    def by_segment(alone: Array, together: float | Array) -> Array:
         return split_sums((s.lam * together)[order], (s.lam * alone)[order])
 
     decay = s.alpha + by_segment(-np.expm1(-s.alpha * s.Ki), 1.0)
@@ -75,7 +103,7 @@ def split_sums(head: Array, tail: Array) -> Array:
     return np.append(0, np.cumsum(head)) + np.append(np.cumsum(tail[::-1])[::-1], 0)
 
 
-def discounted(time: Any, rate: Any) -> Array:
+def discounted(time: float | Array, rate: float | Array) -> Array:
     """∫ exp(−rate·t) dt from 0 to ``time``, which may be infinite."""
     with np.errstate(all="ignore"):
         exponent = np.multiply(rate, time)

@@ -1,4 +1,4 @@
-"""Each formula, for any M and for a given one, and for laws that reach each of its branches."""
+"""Each formula, for any M and for a given one, and for distributions that reach each branch."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -60,17 +60,17 @@ def each_part() -> Iterator[Check]:
 
 
 def whole_cycle() -> Iterator[Check]:
-    symbolic, law = specimen("exponential")
-    planned, endless = totals(law, END), totals(law, inf)
-    for key, value in planned.items():
+    symbolic, lifetime = specimen("exponential")
+    finite, endless = totals(lifetime, END), totals(lifetime, inf)
+    for key, value in finite.items():
         trials = [(AT, value), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
         yield verify(getattr(derived, key)(), "", trials, "quadrature")
     at = _written_out()
-    for key in [key for key in planned if key != "planned_probability"]:
-        trials = [(at, planned[key]), (at | {"n1": 1.1 * at["n2"]}, REFUSED)]
+    for key in [key for key in finite if key != "planned_probability"]:
+        trials = [(at, finite[key]), (at | {"n1": 1.1 * at["n2"]}, REFUSED)]
         yield verify(getattr(derived, key)(len(AGES)), "written out", trials, "quadrature")
     renamed = derived.expected_age(Symbol("parts", integer=True, positive=True), symbolic)
-    yield verify(renamed, "M renamed", [(AT, planned["expected_age"])], "quadrature")
+    yield verify(renamed, "M renamed", [(AT, finite["expected_age"])], "quadrature")
 
 
 def other_reliabilities() -> Iterator[Check]:
@@ -79,25 +79,25 @@ def other_reliabilities() -> Iterator[Check]:
         "Weibull": ["discounted_value"],
         "late uniform": ["good_time"],
     }.items():
-        symbolic, law = specimen(name)
-        planned, endless = totals(law, END), totals(law, inf)
+        symbolic, lifetime = specimen(name)
+        finite, endless = totals(lifetime, END), totals(lifetime, inf)
         for key in keys:
-            trials = [(AT, planned[key]), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
+            trials = [(AT, finite[key]), (AT | {"N": inf}, endless[key]), _TOO_EARLY]
             yield verify(getattr(derived, key)(lifetime=symbolic), name, trials, "quadrature")
     for name in ("exponential", "Rayleigh", "late uniform"):
-        symbolic, law = specimen(name)
-        trials = [(AT | {"r": 0.3}, law.isf(0.3)), (AT | {"r": 1.1}, REFUSED)]
+        symbolic, lifetime = specimen(name)
+        trials = [(AT | {"r": 0.3}, lifetime.isf(0.3)), (AT | {"r": 1.1}, REFUSED)]
         formula = derived.planned_age(None if name == "exponential" else symbolic)
         yield verify(formula, name, trials, "inversion")
 
 
 def first_order() -> Iterator[Check]:
     """At the DP's optimum. The forms that are shown divide by α, so it is not zero."""
-    law = specimen("Weibull").numeric
-    model: dict[str, Any] = MODEL | {"lifetime": law, "criterion": "net_value"}
+    lifetime = specimen("Weibull").numeric
+    model: dict[str, Any] = MODEL | {"lifetime": lifetime, "criterion": "net_value"}
     best, values = solve_dp(**model), solved_values(system_of(model))
     at = model | {"gamma": best.value * MODEL["alpha"]}
-    yield verify(derived.final_reliability(), "", [(at, law.sf(best.N))])
+    yield verify(derived.final_reliability(), "", [(at, lifetime.sf(best.N))])
     advantage = scipy.interpolate.CubicSpline(values.ages, values.w)
     levels = [
         (at | {name: MODEL[name][part] for name in ("Ki", "K0i", "Ci", "C0i")}, advantage(age))
@@ -106,21 +106,21 @@ def first_order() -> Iterator[Check]:
     yield verify(derived.opportunity_level(), "", levels)
 
 
-def totals(law: Lifetime, N: float) -> dict[str, float]:
-    cycle = Cycle(AGES, N, MODEL["lam"], (law.lower, law.upper))
-    planned, age, good = cycle.reaches_the_end(), cycle.mean(np.ones_like), cycle.mean(law.sf)
+def totals(lifetime: Lifetime, N: float) -> dict[str, float]:
+    cycle = Cycle(AGES, N, MODEL["lam"], (lifetime.lower, lifetime.upper))
+    finite, age, good = cycle.reaches_the_end(), cycle.mean(np.ones_like), cycle.mean(lifetime.sf)
     solo = cycle.mean(lambda x: (cycle.lam - cycle.ending(x)) @ MODEL["Ki"])
-    final = cycle.mean(lambda x: cycle.ending(x) @ MODEL["K0i"]) + planned * MODEL["K0"]
+    final = cycle.mean(lambda x: cycle.ending(x) @ MODEL["K0i"]) + finite * MODEL["K0"]
     return {
-        "planned_probability": planned,
+        "planned_probability": finite,
         "expected_age": age,
-        "age_transform": 1 - cycle.mean(law.pdf),
+        "age_transform": 1 - cycle.mean(lifetime.pdf),
         "good_time": good,
         "solo_downtime": solo,
         "final_downtime": final,
         "cycle_length": age + solo + final,
         "imputed_good_time": good / (age + solo + final),
-        "discounted_value": price((AGES, N), law, **MODEL, criterion="net_value"),
+        "discounted_value": price((AGES, N), lifetime, **MODEL, criterion="net_value"),
     }
 
 

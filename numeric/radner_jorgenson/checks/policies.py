@@ -1,6 +1,6 @@
 """The closed forms and the solver, beside the dynamic program, quadrature and simulation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import scipy
 
 from symrenew.symbolic.radner_jorgenson.errata import FINITE_N, SIGN_IN_43
 
+from ...calculus.estimates import Mask
 from ...checking.checks import Check, compare, holds
 from ..advantage import advantage_at
 from ..dp import solve_dp, solved_values
@@ -29,7 +30,7 @@ _by_quadrature = partial(compare, method="quadrature", rtol=1e-12)
 _RULE = (n, N) = (np.array([1, 2.5]), 4.0)
 
 
-def _mean_of(running: Any, final: float = 0.0) -> float:
+def _mean_of(running: Callable[[float], Any], final: float = 0.0) -> float:
     """What accrues over one cycle of the rule, by quadrature over the age."""
 
     def in_place(x: float) -> float:
@@ -93,18 +94,20 @@ def structure() -> Iterator[Check]:
     generator = np.random.default_rng(70)
     solutions = [solved_values(system_of(random_model(generator))) for _ in range(4)]
 
-    def once(choice: Any) -> bool:
+    def once(choice: Mask) -> bool:
         return bool(np.all(np.diff(choice.astype(int)) >= 0))
 
-    falls = (np.diff(s.w).max() <= 1e-12 * s.w[0] for s in solutions)
-    yield holds("g(x, 0) does not rise with age", "§3, (19)", falls)
+    nonincreasing = (np.diff(s.w).max() <= 1e-12 * s.w[0] for s in solutions)
+    yield holds("g(x, 0) is nonincreasing in the age", "§3, (19)", nonincreasing)
     switches = (all(map(once, [s.replaces, *(s.w <= s.ties[:, None])])) for s in solutions)
     yield holds("each choice changes once at most", "§2.4", switches)
     yield holds("nᵢ ≤ N", "§3", ((s.w[s.replaces, None] <= s.ties).all().item() for s in solutions))
     system = system_of(example())
     program, best = solved_values(system), solve(**example())
-    yield holds("N is finite for R → 0", "§3.1", [program.replaces.any()])
-    ages, w, _ = advantage_at(system, reliability_of(system.law), best.value).curve(best.n, best.N)
+    yield holds("N is finite for R → 0", "§3.1", [bool(program.replaces.any())])
+    ages, w, _ = advantage_at(system, reliability_of(system.lifetime), best.value).curve(
+        best.n, best.N
+    )
     middle = np.searchsorted(ages, best.N / 3)
     on_grid = scipy.interpolate.CubicSpline(program.ages, program.w)(ages[middle])
     yield compare("g(x, 0) − g₀ from its slope", "§3.1, (25)", w[middle], on_grid)
@@ -118,9 +121,9 @@ def extreme_cases() -> Iterator[Check]:
     model = example(lam=1, K0=0, Ki=0, K0i=0, C0=1, Ci=0.5, C0i=1, criterion="ratio", alpha=0.25)
     system, best = system_of(model), solve(**model)
     grid = solved_values(system)
-    planned = grid.ages[grid.replaces].min(initial=np.inf)
-    yield compare("N = ∞ under Criterion 3", "§3.1", best.N, planned)
-    at_rest = advantage_at(system, reliability_of(system.law), best.value).at_end
+    first_replaced = grid.ages[grid.replaces].min(initial=np.inf)
+    yield compare("N = ∞ under Criterion 3", "§3.1", best.N, first_replaced)
+    at_rest = advantage_at(system, reliability_of(system.lifetime), best.value).at_end
     yield compare(
         "g(∞, 0) in that case",
         "§3.1",

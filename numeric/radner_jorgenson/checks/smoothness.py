@@ -23,7 +23,7 @@ _REACH, _AGES = 0.1, 200
 def smoothness() -> Iterator[Check]:
     model = example(costs=True, shape=2.5, criterion="net_value", alpha=0.1)
     system = system_of(model)
-    at = solved_letters(model, system.law)
+    at = solved_letters(model, system.lifetime)
     N, corners = at["N"], [*at["kinks"], at["N"]]
     between = np.convolve(np.sort([0, *corners]), [0.5, 0.5], "valid")
     near = np.add.outer([*corners, *between], np.linspace(-_REACH, _REACH, 2 * _AGES))
@@ -41,7 +41,7 @@ def smoothness() -> Iterator[Check]:
 
 
 def _at_the_corner(at: dict[str, Any], values: Sweep, part: int) -> dict[str, Any]:
-    """The value goes on past nᵢ as it came, so that a difference quotient finds its slope."""
+    """g is extended smoothly past nᵢ, so that a difference quotient finds its left derivative."""
     age = at["n"][part]
     below, g0 = _fits(values, age)[0], at["g_00"] - values.w[0]
 

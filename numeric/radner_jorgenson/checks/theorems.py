@@ -32,19 +32,24 @@ def functional_equations() -> Iterator[Check]:
 
 
 def criteria() -> Iterator[Check]:
-    law = specimen("Weibull").numeric
-    model: dict[str, Any] = MODEL | {"lifetime": law, "criterion": "imputed", "alpha": 0, "A": 23.0}
+    lifetime = specimen("Weibull").numeric
+    model: dict[str, Any] = MODEL | {
+        "lifetime": lifetime,
+        "criterion": "imputed",
+        "alpha": 0,
+        "A": 23.0,
+    }
     best = solve_dp(**model)
     at = _counted_from_one(model | {"K0i_plus": MODEL["K0i"] + MODEL["C0i"] / model["A"]})
     at |= {"K0_plus": MODEL["K0"] + MODEL["C0"] / model["A"], "M": len(AGES)}
-    at |= {"R()": law.sf, "N": best.N, "G_plus": best.value}
+    at |= {"R()": lifetime.sf, "N": best.N, "G_plus": best.value}
     yield satisfied(derived.imputed_optimum(), [at])
 
     def worth(N: float, criterion: str, V: float = 1) -> float:
         own: dict[str, Any] = {"criterion": criterion, "V": V}
         return price((AGES, N), **model | own)
 
-    cycle = totals(law, END)
+    cycle = totals(lifetime, END)
     at = {"s": cycle["good_time"], "L": cycle["cycle_length"], "lim alpha": 1e-5 / SCALE}
     at["measured"] = worth(END, "good_time")
     yield satisfied(derived.long_run_limit(), [at], "quadrature")
@@ -75,9 +80,9 @@ def _at_the_end(at: dict[str, Any]) -> dict[str, Any]:
     return at | {"g0": renewed, "s": renewed - at["f()"](at["N"]), "measured": at["R()"](at["N"])}
 
 
-def solved_letters(model: dict[str, Any], law: Lifetime) -> dict[str, Any]:
-    """The letters of §3. There a unit of good time is worth 1, so R takes in the factor V."""
-    model = model | {"lifetime": law, "criterion": "net_value"}
+def solved_letters(model: dict[str, Any], lifetime: Lifetime) -> dict[str, Any]:
+    """The letters of §3. There a unit of good time is worth 1, so R includes the factor V."""
+    model = model | {"lifetime": lifetime, "criterion": "net_value"}
     best, values = solve_dp(**model), solved_values(system_of(model))
     at = _counted_from_one(model | {"n": np.array(best.n)})
     running = scipy.interpolate.CubicSpline(values.ages, best.value + values.w - values.w[0])
@@ -92,7 +97,7 @@ def solved_letters(model: dict[str, Any], law: Lifetime) -> dict[str, Any]:
     def f(x: Any) -> Any:
         return np.average([g(x, k + 1) for k in range(len(best.n))], axis=0, weights=model["lam"])
 
-    at |= {"g()": g, "f()": f, "R()": lambda x: model["V"] * law.sf(x)}
+    at |= {"g()": g, "f()": f, "R()": lambda x: model["V"] * lifetime.sf(x)}
     return at | {"g_00": best.value, "N": best.N, "kinks": best.n}
 
 

@@ -18,7 +18,7 @@ class Cycle:
     kinks: tuple[float, ...] = ()
 
     def in_place(self, x: float | Array) -> Any:
-        """The chance that no failure has ended the cycle by the age x."""
+        """The probability that no failure has ended the cycle by the age x."""
         return np.exp(-integral(lambda age: self.ending(age).sum(axis=-1), 0, x, self.n))
 
     def ending(self, x: Array) -> Array:

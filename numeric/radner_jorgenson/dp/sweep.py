@@ -1,18 +1,19 @@
 """One backward pass through (12) and (13), at a trial rate θ of the criterion.
 
-Values are taken relative to g₀, and every unit of time or money that the criterion divides by is
-charged θ. So the same pass serves all four criteria, with and without discounting.
+Values are relative to g₀, the value of replacing Part 0 now. Each criterion is a quotient, and
+every unit of its denominator (time or money) is charged θ. So one pass serves all four criteria,
+with and without discounting.
 """
 
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ...calculus.estimates import Mask
 from ...inputs.reading import Array
-from ..model import ROUNDING, System
+from ..model import ROUNDING, Amount, System
 
 _TIE_BREAK = 1e-6
 
@@ -21,8 +22,8 @@ _TIE_BREAK = 1e-6
 class Choices:
     """(13) as a function of w = g(x, 0) − g₀: Part i renews Part 0 too where w ≤ ``ties[i]``.
 
-    Each row is for the k parts of the lowest ties being replaced alone: the rate at which w is
-    discounted or lost, the charge per unit of age, and what the criterion divides by.
+    ``rows[k]`` applies while the k parts with the lowest ``ties`` are replaced alone. It holds
+    three rates per unit of age: the decay of w, the charge, and the criterion's denominator.
     """
 
     ties: Array
@@ -37,23 +38,23 @@ class Sweep:
 
     ages: Array
     w: Array
-    replaces: Any
+    replaces: Mask
     ties: Array
     rate: float
     rounding: float
-    """What ``rate`` may have lost by being taken relative to g₀."""
+    """The rounding error in ``rate`` that comes from measuring values relative to g₀."""
 
 
-def length_of(time: Any, alpha: float) -> Any:
-    """A stretch of time, discounted to its start."""
+def length_of(time: Amount, alpha: float) -> Amount:
+    """The length of an interval of time, discounted to its start."""
     return -np.expm1(-alpha * time) / alpha if alpha else time
 
 
 def choices_at(system: System, rate: float, bias: int = 0) -> Choices:
-    """``bias`` pushes the running charge up or down by as much as rounding may have."""
+    """A ``bias`` of 1 or −1 moves the running charge up or down by its rounding error."""
     s, criterion = system, system.criterion
 
-    def action(time: Any, cost: Any) -> tuple[Any, Any]:
+    def action(time: Amount, cost: Amount) -> tuple[Amount, Amount]:
         spent = criterion.spent(length_of(time, s.alpha), cost)
         return criterion.paid * cost + rate * spent, spent
 
@@ -70,13 +71,13 @@ def choices_at(system: System, rate: float, bias: int = 0) -> Choices:
     ties[solo == joint] += _TIE_BREAK * abs(renewal)
     order = np.argsort(ties)
 
-    def mixed(alone: Array, together: Any) -> Array:
+    def mixed(alone: Array, together: float | Array) -> Array:
         first, others = (s.lam * alone)[order], (s.lam * together)[order]
         return np.r_[0, first.cumsum()] + np.r_[others[::-1].cumsum()[::-1], 0]
 
     running = criterion.per_time * rate - s.alpha * renewal
     rounded = criterion.per_time * abs(rate) + s.alpha * abs(renewal)
-    running += bias * ROUNDING * (rounded + s.lam @ np.where(joint_loss == 0, 0, size))
+    running += bias * ROUNDING * (rounded + float(s.lam @ np.where(joint_loss == 0, 0, size)))
     columns = (
         s.alpha + mixed(delay, 1),
         running + mixed(solo_loss, joint_loss),
@@ -87,7 +88,7 @@ def choices_at(system: System, rate: float, bias: int = 0) -> Choices:
 
 
 def sweep(system: System, ages: Array, curve: Array, rate: float, bias: int = 0) -> Sweep:
-    """``curve`` is R at the ages and at the middles between them, in turn; beyond, R is 0."""
+    """``curve`` holds R at the ages and their midpoints, alternately. Past the last age, R is 0."""
     choices = choices_at(system, rate, bias)
     rows, thresholds = choices.rows, np.nextafter(np.sort(choices.ties), np.inf).tolist()
     forever = ((-charge / decay, spending / decay) for decay, charge, spending in rows if decay)
@@ -113,7 +114,7 @@ def sweep(system: System, ages: Array, curve: Array, rate: float, bias: int = 0)
 def _through_cell(
     decay: float, width: float, left: float, middle: float, right: float
 ) -> tuple[float, float, float]:
-    """The weight left at the far end, and the weighted integrals of 1 and of the parabola."""
+    """exp(−decay·width), and the integrals of 1 and of the parabola with that decaying weight."""
     z = decay * width
     share = math.exp(-z)
     mean = -math.expm1(-z) / z if z else 1.0
