@@ -1,4 +1,4 @@
-"""Zuckerman (1979): when to replace a system that shocks wear down, with costs discounted."""
+"""Zuckerman (1979): when to replace a system that accumulates damage from random shocks."""
 
 from .dp import solve_dp
 from .formulas import (

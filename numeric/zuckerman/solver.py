@@ -1,4 +1,4 @@
-"""The example's optimal limit, from the derived formulas and without a search."""
+"""The optimal limit of the paper's example, from the derived formulas and without a search."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, whole
 from .formulas import average_break_even, average_cost, break_even, discounted_cost
-from .policy import TIE, ControlLimit, Prices, read_prices
+from .policy import NEGLIGIBLE_SAVING, TIE, ControlLimit, Prices, read_prices
 
 MOST_LEVEL = 10**15
 
@@ -19,7 +19,7 @@ class _Example:
     a: float
     prices: Prices
 
-    def cost(self, limit: Any) -> Any:
+    def cost(self, limit: int | Array) -> Any:
         alpha, C, K = self.prices
         if alpha == 0:
             return average_cost(limit, self.L, self.a, C, K)
@@ -42,12 +42,41 @@ class _Example:
 
 @with_default_errstate
 def solve(L: int, a: float, alpha: float, C: float, K: float) -> ControlLimit:
-    """The best limit for unit shocks at the rate a + x and failure at damage L.
+    """Find the best control limit in the paper's example, from the closed forms.
 
-    It is L − 1, or L, which is to run to failure; a tie goes to L − 1. With ``alpha=0`` the cost
-    is the long-run average.
+    Each shock does one unit of damage, and at the damage x shocks arrive at the rate a + x.
+
+    Parameters
+    ----------
+    L : int
+        The damage at which the system fails.
+    a : float
+        The shock rate of a new system.
+    alpha : float
+        The discount rate. With 0, the cost is the long-run cost per unit of time.
+    C : float
+        The cost of every replacement.
+    K : float
+        The extra cost of a corrective replacement, after a failure.
+
+    Returns
+    -------
+    ControlLimit
+        The limit is L − 1, or else L, which means running to failure. A tie goes to L − 1.
+
+    See Also
+    --------
+    solve_dp : For any shock rate, damage distribution and survival function.
+
+    Examples
+    --------
+    >>> policy = solve(L=12, a=2, alpha=0.1, C=3, K=5)
+    >>> policy.threshold, round(policy.cost, 4)
+    (11, 13.0055)
     """
     level = whole("L", L, least=1, most=MOST_LEVEL)
     example = _Example(level, number("a", a, "positive"), read_prices(alpha, C, K))
     limit = level - 1 if example.prices.K >= example.break_even() * (1 - TIE) else level
-    return ControlLimit(limit, example.cost(limit), level, example.prices, example)
+    cost = example.cost(limit)
+    saves_nothing = limit == level or example.cost(level) <= cost * (1 + NEGLIGIBLE_SAVING)
+    return ControlLimit(limit, cost, level, example.prices, example, bool(saves_nothing))

@@ -202,7 +202,7 @@ def test_a_limit_that_is_all_but_never_reached_is_still_found():
         ({"damage": stats.poisson(2, loc=-1)}, "below zero"),
         ({"damage": stats.poisson}, "needs its parameters"),
         ({"damage": stats.poisson(-1)}, "not valid"),
-        ({"damage": stats.bernoulli(0)}, "never wears"),
+        ({"damage": stats.bernoulli(0)}, "never degrades"),
         ({"damage": stats.poisson([1, 2])}, "one distribution"),
         ({"C": 0}, "C must be positive"),
         ({"rtol": 0}, "rtol"),

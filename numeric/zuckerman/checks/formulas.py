@@ -50,38 +50,44 @@ def unit_damage() -> Iterator[Check]:
 
 
 def any_rule() -> Iterator[Check]:
-    planned, failed = 0.45, 0.3
-    at = AT | {"phi_p": planned, "phi_f": failed}
-    cost = ((planned + failed) ** np.arange(200)).sum() * (C * planned + (C + K) * failed)
+    preventive, failed = 0.45, 0.3
+    at = AT | {"phi_p": preventive, "phi_f": failed}
+    cost = ((preventive + failed) ** np.arange(200)).sum() * (C * preventive + (C + K) * failed)
     outside = (at | {"phi_p": 0.75}, REFUSED)
     yield verify(derived.policy_cost(), "", [(at, cost), outside], "recursion")
-    loss = (BEST - cost) * (1 - planned - failed)
+    loss = (BEST - cost) * (1 - preventive - failed)
     yield verify(derived.theta(), "", [(at, loss), outside], "recursion")
 
 
 def next_shock() -> Iterator[Check]:
     """R, and J as what waiting for one more shock saves. Without interest that is h."""
-    rising, step = Symbol("lam", positive=True) * (1 + x / tau), Symbol("delta", positive=True)
-    fading, strength = exp(-x / (3 * tau)), specimen("uniform")
+    increasing, step = Symbol("lam", positive=True) * (1 + x / tau), Symbol("delta", positive=True)
+    decaying, strength = exp(-x / (3 * tau)), specimen("uniform")
     tapering = Piecewise((1, x < tau), (2 - x / tau, x < 2 * tau), (0, True))
     whole = (lambda z: z < LEVEL), LEVEL
     cases: dict[str, Any] = {
         "": (None, (None, specimen("exponential").numeric), None, *whole),
         "uniform damage": (
-            rising,
+            increasing,
             specimen("uniform"),
             2 * tau + step,
             lambda z: z < 2.4 * SCALE,
             2.4 * SCALE,
         ),
         "fixed damage": (
-            rising,
+            increasing,
             (step, 0.4 * SCALE),
             strength.symbolic,
             strength.numeric.sf,
             2 * SCALE,
         ),
-        "fading": (rising, specimen("Erlang"), fading, lambda z: np.exp(-z / 3 / SCALE), np.inf),
+        "decaying": (
+            increasing,
+            specimen("Erlang"),
+            decaying,
+            lambda z: np.exp(-z / 3 / SCALE),
+            np.inf,
+        ),
         "tapering": (
             None,
             specimen("exponential"),
@@ -90,11 +96,11 @@ def next_shock() -> Iterator[Check]:
             2 * SCALE,
         ),
     }
-    for name, (rate, (damage, law), survival, chance, fatal) in cases.items():
+    for name, (rate, (damage, distribution), survival, probability, fatal) in cases.items():
         trials: dict[str, list[Trial]] = defaultdict(list)
         for z in np.array([0.3, 0.8, 0.95, 1.05]) * min(fatal, LEVEL):
             at = AT | {"x": z, "delta": 0.4 * SCALE}
-            lasts = survives(law, chance, z, [SCALE, fatal]) if z < fatal else REFUSED
+            lasts = survives(distribution, probability, z, [SCALE, fatal]) if z < fatal else REFUSED
             shocks = LAM if rate is None else LAM * (1 + z / SCALE)
             trials["shock_survival"].append((at, lasts))
             for key, alpha in (("gain_rate", ALPHA), ("generator_term", 0)):
@@ -106,15 +112,15 @@ def next_shock() -> Iterator[Check]:
 
 
 def exponential_optimum() -> Iterator[Check]:
-    """Failures are dear, or barely worth avoiding, or so cheap that the limit is L."""
-    law = specimen("exponential").numeric
+    """Failures are expensive, barely worth avoiding, or so cheap that the limit is L."""
+    distribution = specimen("exponential").numeric
     for alpha, cost, limit in (
         (ALPHA, derived.exponential_cost, derived.exponential_limit),
         (0, derived.exponential_average_cost, derived.exponential_average_limit),
     ):
         costs, limits = [(AT | {"xi": 1.02 * LEVEL}, REFUSED)], []
         for failure in (K, 0.19 * C, 0.145 * C, 0.125 * C):
-            dp = solve_dp(LAM, law, LEVEL, alpha, C, failure)
+            dp = solve_dp(LAM, distribution, LEVEL, alpha, C, failure)
             costs.append((AT | {"K": failure, "xi": dp.threshold}, dp.cost))
             limits.append((AT | {"K": failure}, dp.threshold))
         yield verify(cost(), "", costs)
@@ -122,28 +128,28 @@ def exponential_optimum() -> Iterator[Check]:
 
 
 def mean_life() -> Iterator[Check]:
-    """(6) counts the shocks that pass the damage B, and those survived at the chance r(B)."""
-    size, chance = Symbol("delta", positive=True), np.exp(-LEVEL / (9 * SCALE))
+    """(6) counts the shocks that pass the damage B, and those survived with probability r(B)."""
+    size, probability = Symbol("delta", positive=True), np.exp(-LEVEL / (9 * SCALE))
     at = AT | {"delta": 0.8 * SCALE, "B": LEVEL}
-    for name, (damage, law), survival, further in (
+    for name, (damage, distribution), survival, further in (
         ("", (None, specimen("exponential").numeric), None, 1),
         ("fixed damage", (size, at["delta"]), None, 1),
-        ("Erlang damage, fading", specimen("Erlang"), exp(-x / (9 * tau)), 1 / (1 - chance)),
+        ("Erlang damage, decaying", specimen("Erlang"), exp(-x / (9 * tau)), 1 / (1 - probability)),
     ):
-        trials = [(at, _life(law, LEVEL) + further / LAM)]
+        trials = [(at, _life(distribution, LEVEL) + further / LAM)]
         yield verify(derived.life_bound(None, damage, survival), name, trials)
     late = Piecewise((1, x < tau), (exp(1 - x / tau), True))
     shocks = _life(at["delta"], LEVEL) + 1 / (1 - np.exp(1 - LEVEL / SCALE)) / LAM
     trials = [(at, shocks), (at | {"B": 0.9 * SCALE}, REFUSED)]
-    yield verify(derived.life_bound(None, size, late), "fading late", trials)
+    yield verify(derived.life_bound(None, size, late), "decaying late", trials)
     yield from _by_wald()
 
 
 def _by_wald() -> Iterator[Check]:
-    """A bound is no quantity of the model, so it is set beside the truth where it is sharp.
+    """A bound can be checked against the true mean life only where it is sharp.
 
-    That is where each shock falls just short of the level. Where each passes it, the bound counts
-    one shock too many, and for any other damage it lies between the truth and twice that.
+    It is sharp if each shock falls just short of the level. If each shock passes the level, it
+    counts one shock too many. For any other damage it lies between the mean life and twice that.
     """
     rate, width = Symbol("lam", positive=True) + x, Symbol("delta", positive=True)
     formula = derived.life_bound(rate, Uniform("Y", tau, tau + width))

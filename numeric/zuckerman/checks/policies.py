@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import scipy
@@ -16,15 +15,17 @@ from ...checking.checks import Check, compare, holds
 from ...checking.evaluating import Meanings
 from ...checking.statements import satisfied
 from ...compiling.function import compile_formula
+from ...inputs.reading import Array
 from ...showing.results import Estimate, Table
 from .. import formulas
 from ..dp import solve_dp
 from ..model import read_model
+from ..policy import ControlLimit
 from ..simulation import rounds, simulate
 from ..solver import solve
 
 EXAMPLE = "§3, example"
-FURTHER = "past the paper"
+FURTHER = "beyond the paper"
 _EXACT = 1e-11
 """With discrete damage the dynamic program has no error but rounding."""
 _RUNS = 20_000
@@ -58,16 +59,16 @@ def example() -> Iterator[Check]:
 
 def exponential_damage() -> Iterator[Check]:
     """Exponential damage at a constant rate."""
-    law = scipy.stats.expon(scale=1 / mu)
-    dp = solve_dp(lam, law, level, alpha, C, K)
+    distribution = scipy.stats.expon(scale=1 / mu)
+    dp = solve_dp(lam, distribution, level, alpha, C, K)
     limit = formulas.exponential_limit(level, lam, mu, alpha, C, K)
     cost = formulas.exponential_cost(limit, level, lam, mu, alpha, C, K)
     yield compare("exponential damage: limit", FURTHER, limit, dp.threshold)
     yield compare("exponential damage: cost", FURTHER, cost, dp.cost)
     late = formulas.exponential_cost(9, level, lam, mu, alpha, C, K)
-    simulated = simulate(9, lam, law, level, alpha, C, K, runs=_RUNS)
+    simulated = simulate(9, lam, distribution, level, alpha, C, K, runs=_RUNS)
     yield compare("exponential damage: U(9)", FURTHER, late, simulated)
-    dp = solve_dp(lam, law, level, 0, C, K)
+    dp = solve_dp(lam, distribution, level, 0, C, K)
     limit = formulas.exponential_average_limit(level, mu, C, K)
     cost = formulas.exponential_average_cost(limit, level, lam, mu, C, K)
     yield compare("exponential, long run: limit", FURTHER, limit, dp.threshold)
@@ -78,20 +79,20 @@ def exponential_damage() -> Iterator[Check]:
 
 
 def general_model() -> Iterator[Check]:
-    """Theorem 2, with a rising rate, Erlang damage and a survival function that falls smoothly."""
+    """Theorem 2, with an increasing rate, Erlang damage and a smooth survival function."""
     x, t = sympy.symbols("x t")
-    erlang, fading = (1 + 2 * t) * sympy.exp(-2 * t), sympy.exp(-x / 20)
-    law = scipy.stats.gamma(2, scale=0.5)
-    survived = compile_formula(derived.shock_survival(erlang, fading))
-    direct, _ = scipy.integrate.quad(lambda y: math.exp(-(3 + y) / 20) * law.pdf(y), 0, 40)
+    erlang, decaying = (1 + 2 * t) * sympy.exp(-2 * t), sympy.exp(-x / 20)
+    distribution = scipy.stats.gamma(2, scale=0.5)
+    survived = compile_formula(derived.shock_survival(erlang, decaying))
+    direct, _ = scipy.integrate.quad(lambda y: math.exp(-(3 + y) / 20) * distribution.pdf(y), 0, 40)
     yield compare("R(3), Erlang damage", "§3", survived(3), direct, "quadrature", rtol=1e-9)
-    gain = compile_formula(derived.gain_rate(2 + x, erlang, fading))
-    dp = solve_dp(_linear, law, lambda z: np.exp(-z / 20), alpha, C, K)
+    gain = compile_formula(derived.gain_rate(2 + x, erlang, decaying))
+    dp = solve_dp(_linear, distribution, lambda z: np.exp(-z / 20), alpha, C, K)
     cases = [_limit_case(gain, dp, K, np.linspace(0, 100, 11), halvings=30)]
     gain = compile_formula(derived.gain_rate(2 + x, 1, sympy.exp(-(x**2) / 400)))
     for failure in (0.5, 1, 2, 5, 20):
         dp = solve_dp(_linear, 1, lambda z: np.exp(-(z**2) / 400), alpha, C, failure)
-        cases.append(_limit_case(gain, dp, failure, np.arange(100), halvings=0))
+        cases.append(_limit_case(gain, dp, failure, np.arange(100.0), halvings=0))
     yield satisfied(derived.control_limit(), cases)
     dp = solve_dp(_linear, 1, lambda z: z <= 2, alpha, 2, 10)
     yield compare(
@@ -107,17 +108,17 @@ def general_model() -> Iterator[Check]:
 
 def any_stopping_time() -> Iterator[Check]:
     """(7) and (11), on simulated cycles that end at damage 8 or at the age 4."""
-    law, age = scipy.stats.expon(scale=1 / mu), 4.0
-    best = solve_dp(lam, law, level, alpha, C, K).cost
-    planned, failed = np.zeros((2, _RUNS))
-    model, generator = read_model(lam, law, level), np.random.default_rng(7)
+    distribution, age = scipy.stats.expon(scale=1 / mu), 4.0
+    best = solve_dp(lam, distribution, level, alpha, C, K).cost
+    preventive, failed = np.zeros((2, _RUNS))
+    model, generator = read_model(lam, distribution, level), np.random.default_rng(7)
     for step in rounds(model, lambda x: x >= 8, age, _RUNS, generator):
         cycles, discount = step.cycles, np.exp(-alpha * step.times)
-        planned[cycles], failed[cycles] = discount * ~step.failed, discount * step.failed
-    bills, discounts = C * planned + (C + K) * failed, planned + failed
-    theta = compile_formula(derived.theta)(best, planned.mean(), failed.mean(), C, K)
+        preventive[cycles], failed[cycles] = discount * ~step.failed, discount * step.failed
+    bills, discounts = C * preventive + (C + K) * failed, preventive + failed
+    theta = compile_formula(derived.theta)(best, preventive.mean(), failed.mean(), C, K)
     yield holds("θ < 0 off the optimum", "§3, (11)", [theta < 0], "simulation")
-    cost = compile_formula(derived.policy_cost)(planned.mean(), failed.mean(), C, K)
+    cost = compile_formula(derived.policy_cost)(preventive.mean(), failed.mean(), C, K)
     totals = _cycles_in_a_row(bills, discounts)
     yield compare("cost of a rule with an age limit", "§3, (7)", cost, totals)
 
@@ -136,11 +137,13 @@ def example_table() -> Table:
     return Table(title, ["ξ", "discount factor", "U(ξ)"], rows, note)
 
 
-def _linear(damage: Any) -> Any:
+def _linear(damage: Array) -> Array:
     return a + damage
 
 
-def _limit_case(gain: Any, dp: Any, failure: float, damages: Any, halvings: int) -> Meanings:
+def _limit_case(
+    gain: Callable[..., float], dp: ControlLimit, failure: float, damages: Array, halvings: int
+) -> Meanings:
     def least(belongs: Callable[[float], bool]) -> float:
         low, high = next(pair for pair in pairwise(np.r_[0, damages]) if belongs(pair[1]))
         for _ in range(halvings):
@@ -152,8 +155,8 @@ def _limit_case(gain: Any, dp: Any, failure: float, damages: Any, halvings: int)
     return {"xi_star": dp.threshold, "inf()": least, "J()": J}
 
 
-def _cycles_in_a_row(bills: Any, discounts: Any, length: int = 80) -> Estimate:
-    """Histories of so many cycles that the discount leaves nothing of the rest."""
+def _cycles_in_a_row(bills: Array, discounts: Array, length: int = 80) -> Estimate:
+    """The discounted cost of runs with so many cycles that later costs are negligible."""
     discounts = discounts.reshape(-1, length)
     so_far = np.cumprod(discounts, axis=1) / discounts
     return Estimate.of((so_far * bills.reshape(-1, length)).sum(axis=1))

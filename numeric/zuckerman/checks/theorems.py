@@ -14,7 +14,7 @@ from .formulas import ALPHA, AT, BEST, LAM, C, K
 
 
 def stopping() -> Iterator[Check]:
-    """Cycles that end at the second unit shock, as planned or in failure, by both their gaps."""
+    """Cycles that end at the second unit shock, preventively or in failure, by quadrature."""
     rates, (nodes, weights) = (LAM, LAM + 1), np.polynomial.laguerre.laggauss(12)
     first, second = np.meshgrid(nodes / rates[0], nodes / rates[1])
 
@@ -32,7 +32,7 @@ def stopping() -> Iterator[Check]:
 
 
 def last_damage() -> Iterator[Check]:
-    """Failures are dear, or just worth avoiding, or just not."""
+    """Failures are expensive, or just worth avoiding, or just not."""
     rates = [LAM + damage for damage in range(7)]
     early, late = (unit_damage_cost(own, ALPHA, 1) for own in (rates[:-1], rates))
     tie = C * (early / late - 1)

@@ -19,31 +19,29 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...calculus.estimates import Mask
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
 from ..policy import TIE, Prices
-from .moves import Moves
-
-Mask = NDArray[np.bool_]
+from .transitions import Transitions
 
 _ROUNDS = 500
 
 
 class Outcome(NamedTuple):
-    """What a policy comes to."""
+    """The cost of a policy on a chain."""
 
     running: float
     """αU, or the average cost for α = 0."""
     escape: float
-    """The expected discount factor of the cycles that leave the chain and are cut short."""
+    """An upper bound on the discounted probability that the chain's end cuts a cycle short."""
     duration: float
     """The expected discounted length of a cycle."""
     excess: float
-    """g less a new system's cost of failure per unit of time, found without that subtraction."""
+    """g − h(0), where h(x) is the cost of failure per unit of time. It avoids cancellation."""
     offset: float
-    """What was subtracted to find ``excess``."""
+    """The smaller term that was subtracted instead, which bounds the rounding in ``excess``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,21 +51,21 @@ class Chain:
     damages: Array
     rates: Array
     survival: Array
-    """The chance to survive the shock that leads to each state."""
+    """The probability of surviving the shock that leads to each state."""
     risks: Array
-    """The chance that the next shock is fatal."""
+    """The probability that the next shock is fatal."""
     beyond: Array
-    """The chance that it leads past the last state."""
+    """The probability that it leads past the last state."""
     landing: Array
-    """The chance that the first shock leads to each state."""
-    moves: Moves
-    """The same for the other states, among themselves."""
+    """The probability that the first shock leads to each state."""
+    transitions: Transitions
+    """The transition probabilities among the other states."""
     prices: Prices
     limits: Array
     """The control limits that the chain can price."""
 
     def optimum(self) -> tuple[Mask, Outcome]:
-        """Where to keep the system, and the outcome of that."""
+        """The states in which it is best to keep the system, and the cost of that policy."""
         best = self.outcome(np.ones(self.damages.size, bool))
         for _ in range(_ROUNDS):
             keep = self._best_reply(best.running + self.prices.interest)
@@ -75,7 +73,7 @@ class Chain:
             if not found.running < best.running * (1 - TIE):
                 return keep, found
             best = found
-        raise ConvergenceError(f"policy iteration did not settle in {_ROUNDS} rounds")
+        raise ConvergenceError(f"policy iteration did not converge in {_ROUNDS} rounds")
 
     def outcome(self, keep: Mask) -> Outcome:
         alpha, C, K = self.prices
@@ -83,7 +81,8 @@ class Chain:
         discount = self.rates * wait
         ends = self.beyond + self._ahead(1 - (self.survival * keep)[1:])
         bill = discount * (C * ends + K * self.risks)
-        cut_short = discount * np.maximum(self.beyond - self.risks, 0)
+        # r is nonincreasing, so its value at the last state bounds it beyond the chain.
+        cut_short = discount * np.minimum(self.beyond * self.survival[-1], 1 - self.risks)
         rewards = np.column_stack([bill, cut_short, wait])
         later = discount[0] * (self.landing @ self._on_arrival(keep, rewards))
         cost, escape, duration = (rewards[0] + later).tolist()
@@ -106,13 +105,13 @@ class Chain:
 
     def _ahead(self, values: Array) -> Array:
         """The expected value after the next shock, counting 0 past the last state."""
-        return np.r_[self.landing @ values, self.moves.ahead(values)]
+        return np.r_[self.landing @ values, self.transitions.ahead(values)]
 
     def _on_arrival(self, keep: Mask, rewards: Array) -> Array:
         """Expected discounted rewards in the rest of a cycle, as a shock leads to each state."""
         alive = (self.survival * keep)[1:]
         discount = self.rates[1:] / (self.rates[1:] + self.prices.alpha)
-        return self.moves.solve(alive * discount, alive[:, None] * rewards[1:])
+        return self.transitions.solve(alive * discount, alive[:, None] * rewards[1:])
 
     def cost_curve(self) -> tuple[Array, Array]:
         picked = np.linspace(0, self.limits.size - 1, 40).round().astype(int)

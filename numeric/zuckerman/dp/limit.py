@@ -1,8 +1,8 @@
-"""The damage from which one more shock stops paying.
+"""The damage from which it no longer pays to keep the system for one more shock.
 
 That is where the cost of failure per unit of time, h(x) = λ(x) K E[1 − r(x + Y)], reaches
-g = α(U + C). Both are measured from h(0): if the limit is a tiny part of one shock, they share
-nearly all their digits with it.
+g = α(U + C). If the limit is a tiny fraction of one shock, both are very close to h(0). To avoid
+cancellation, h(x) − h(0) is compared with g − h(0).
 """
 
 from bisect import bisect_left
@@ -17,16 +17,17 @@ from ..policy import TIE
 from .quadrature import TOLERANCE
 from .states import RISK_ROUNDING, risks
 
-PLACED = 1e-14
+ROOT_TOLERANCE = 1e-14
+"""The relative tolerance of the root."""
 _EPS = float(np.finfo(float).eps)
 _DENSITY_ERROR = 1e-8
-"""Relative. A law's density may be a difference quotient."""
+"""The relative error allowed for a density, which may have been found by differencing."""
 
 
-def last_shock_limit(model: Shocks, K: float, excess: float, lean: int = 0) -> float:
+def last_shock_limit(model: Shocks, K: float, excess: float, side: int = 0) -> float:
     """The least damage at which h − h(0) reaches ``excess``, which is g − h(0).
 
-    With a ``lean`` of 1 or −1, the greatest or least that the errors in h allow.
+    With a ``side`` of 1 or −1, the greatest or least that the errors in h allow.
     """
     new = np.zeros(1)
     first_rate, first_risk = float(model.rate(new)[0]), float(risks(model, new)[0])
@@ -40,33 +41,35 @@ def last_shock_limit(model: Shocks, K: float, excess: float, lean: int = 0) -> f
         rate = float(model.rate(np.array([damage]))[0])
         growth, error = _growth(model, damage, first_risk, tolerance)
         error += 4 * _EPS * first_risk * callable(model.given_rate)
-        return K * (rate * (growth - lean * error) + (rate - first_rate) * first_risk) - excess
+        return K * (rate * (growth - side * error) + (rate - first_rate) * first_risk) - excess
 
     scan = model.scan if model.level == np.inf else np.r_[model.scan, np.nextafter(model.level, 0)]
     first = bisect_left(scan.tolist(), 0.0, key=loss)
     if first in (0, scan.size):
         return model.level if first else 0.0
-    return scipy.optimize.brentq(loss, *scan[first - 1 : first + 1], (), 1e-300, PLACED, 2000)
+    return scipy.optimize.brentq(
+        loss, *scan[first - 1 : first + 1], (), 1e-300, ROOT_TOLERANCE, 2000
+    )
 
 
 def _growth(
     model: Shocks, damage: float, first_risk: float, tolerance: float
 ) -> tuple[float, float]:
     """How much likelier the next shock is to be fatal than for a new system, and the error."""
-    law, risk = model.damage, float(risks(model, np.array([damage]), tolerance)[0])
-    if isinstance(law, Atoms):
+    distribution, risk = model.damage, float(risks(model, np.array([damage]), tolerance)[0])
+    if isinstance(distribution, Atoms):
         return risk - first_risk, 0.0
     if model.given_survival:
         return risk - first_risk, 30 * tolerance * risk + RISK_ROUNDING
-    return _across_level(law, model.level, damage, risk - first_risk, 4 * TIE * risk)
+    return _across_level(distribution, model.level, damage, risk - first_risk, 4 * TIE * risk)
 
 
 def _across_level(
-    law: Lifetime, level: float, damage: float, difference: float, error: float
+    distribution: Lifetime, level: float, damage: float, difference: float, error: float
 ) -> tuple[float, float]:
-    """The chance of a shock from level − damage to level, by the density if that is better."""
+    """P(level − damage < Y ≤ level) and its error, by Simpson's rule if that is more accurate."""
     shocks = np.minimum(level - damage * np.array([1, 0.5, 0]), np.nextafter(level, 0))
-    low, middle, high = np.asarray(law.pdf(shocks), float).tolist()
+    low, middle, high = np.asarray(distribution.pdf(shocks), float).tolist()
     error += _EPS * level * low
     simpson = damage * (low + 4 * middle + high) / 6
     own_error = damage * abs(low - 2 * middle + high) + _DENSITY_ERROR * simpson

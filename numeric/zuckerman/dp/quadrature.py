@@ -1,10 +1,10 @@
-"""Many integrals at once, each refined on its own, so that jumps and kinks need not be known."""
+"""Adaptive quadrature of many integrals at once, whose jumps and kinks need not be known."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
+from ...calculus.estimates import Index
 from ...calculus.panels import lobatto_rule
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array
@@ -19,7 +19,7 @@ _MOST_PANELS = 1_000_000
 
 
 def integrals(
-    integrand: Callable[[Any, Array], Array],
+    integrand: Callable[[Index, Array], Array],
     edges: Array,
     floor: float = 0.0,
     name: str = "",
@@ -37,14 +37,14 @@ def integrals(
 
 
 def _refined(
-    integrand: Callable[[Any, Array], Array],
+    integrand: Callable[[Index, Array], Array],
     first: int,
     edges: Array,
     floor: float,
     name: str,
     tolerance: float,
 ) -> Array:
-    def rule(rows: Any, low: Array, high: Array) -> Array:
+    def rule(rows: Index, low: Array, high: Array) -> Array:
         points = low[:, None] + (high - low)[:, None] * _SHARES
         return integrand(first + rows[:, None], points) @ _WEIGHTS * (high - low)
 

@@ -12,7 +12,7 @@ Survival = Callable[[Any], Any]
 
 
 def unit_damage_cost(rates: Sequence[float], alpha: float, bill: float) -> float:
-    """Shocks move through states with these rates, and the last brings the bill and state 0."""
+    """The cost of cycling through states at these rates, with ``bill`` paid after the last."""
     generator = (np.roll(np.eye(len(rates)), 1, axis=1) - np.eye(len(rates))) * np.c_[rates]
     spending = np.append(np.zeros(len(rates) - 1), rates[-1] * bill)
     equations = alpha * np.eye(len(rates)) - generator
@@ -22,7 +22,7 @@ def unit_damage_cost(rates: Sequence[float], alpha: float, bill: float) -> float
 
 
 def survives(damage: Lifetime | float, survival: Survival, x: float, kinks: list[float]) -> float:
-    """The chance of surviving the next shock at damage x."""
+    """The probability of surviving the next shock at damage x."""
     if not isinstance(damage, Lifetime):
         return float(survival(x + damage))
     ends = (damage.lower, damage.isf(1e-20))
@@ -30,6 +30,6 @@ def survives(damage: Lifetime | float, survival: Survival, x: float, kinks: list
 
 
 def gain_of_waiting(rate: float, alpha: float, bill: float, extra: float) -> float:
-    """What it saves, per unit of time, to put a bill off to the next shock at an extra cost."""
+    """The saving per unit of time from postponing ``bill`` to the next shock, at an extra cost."""
     waiting = integral(lambda t: np.exp(-(rate + alpha) * t), 0, 50 / (rate + alpha))
     return (bill - rate * waiting * (bill + extra)) / waiting

@@ -1,7 +1,6 @@
-"""Where a shock takes the damage. It never falls, so each matrix P is upper triangular."""
+"""Transition matrices P between damages. Shocks only add damage, so P is upper triangular."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import scipy
@@ -12,10 +11,10 @@ _BLOCK = 128
 
 
 @dataclass(frozen=True, eq=False)
-class Scattered:
-    """Between any states, by a sparse matrix."""
+class Sparse:
+    """Transitions between the sums of discrete damage, as a sparse matrix."""
 
-    matrix: Any
+    matrix: "scipy.sparse.csr_array"
 
     def ahead(self, values: Array) -> Array:
         return self.matrix @ values
@@ -27,21 +26,23 @@ class Scattered:
 
 
 @dataclass(frozen=True, eq=False)
-class Even:
-    """Between cells of equal width: ``chances[k]`` is that of going k cells on.
+class Banded:
+    """Transitions between cells of equal width: ``probabilities[k]`` is that of moving k cells.
 
     The sums are taken directly, since a Fourier transform would drown small costs in rounding.
     """
 
-    chances: Array
+    probabilities: Array
 
     def ahead(self, values: Array) -> Array:
-        return np.correlate(np.r_[values, np.zeros(self.chances.size - 1)], self.chances)
+        return np.correlate(
+            np.r_[values, np.zeros(self.probabilities.size - 1)], self.probabilities
+        )
 
     def solve(self, weights: Array, rewards: Array) -> Array:
         """The columns u with u = rewards + weights · Pu, block by block from the last."""
-        size, band = weights.size, self.chances.size
-        row = np.r_[self.chances, np.zeros(_BLOCK)][:_BLOCK]
+        size, band = weights.size, self.probabilities.size
+        row = np.r_[self.probabilities, np.zeros(_BLOCK)][:_BLOCK]
         within = np.triu(scipy.linalg.toeplitz(row))
         totals = np.zeros((rewards.shape[1], size + band))
         for end in range(size, 0, -_BLOCK):
@@ -49,7 +50,7 @@ class Even:
             count, weight = end - rows.start, weights[rows, None]
             reach = min(band, size - rows.start)
             later = [
-                np.correlate(total[rows.start : end + reach - 1], self.chances[:reach])
+                np.correlate(total[rows.start : end + reach - 1], self.probabilities[:reach])
                 for total in totals
             ]
             totals[:, rows] = scipy.linalg.solve_triangular(
@@ -60,4 +61,4 @@ class Even:
         return totals[:, :size].T
 
 
-Moves = Scattered | Even
+Transitions = Sparse | Banded
