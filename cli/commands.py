@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = _parsed(argv)
         status = arguments.run(arguments) or SUCCESS
         sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except BrokenPipeError:  # the reader, such as `head`, has closed the pipe
         _silence(sys.stdout)
         return SUCCESS
     except (ValueError, ConvergenceError, OSError) as error:
@@ -64,15 +64,19 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
         sub[name].add_argument("papers", nargs="*", metavar="PAPER", help=papers)
     for name in ("show", "latex", "eval"):
         sub[name].add_argument("id", metavar="ID", help="such as namekata.x1_star; see `list`")
-    sub["reproduce"].add_argument("--out", type=Path, metavar="DIR", help="write a report there")
+    sub["reproduce"].add_argument(
+        "--out", type=Path, metavar="DIR", help="write a PDF report there"
+    )
     sub["reproduce"].add_argument("--json", action="store_true", help="print JSON, not tables")
-    everything = "also print every derivation's standing, every check and the lesser errata"
+    everything = "also print every derivation's standing, every check and the minor errata"
     sub["reproduce"].add_argument("--all", action="store_true", help=everything)
     jobs = "how many papers to work on at once (default: one for each core)"
     sub["reproduce"].add_argument(
         "--jobs", type=int, default=usable_cores(), metavar="N", help=jobs
     )
-    sub["errata"].add_argument("--all", action="store_true", help="add the notes on the scans")
+    sub["errata"].add_argument(
+        "--all", action="store_true", help="add the doubtful readings of our scans"
+    )
     stable = "add the proof of the form that is compiled"
     for name in ("show", "latex"):
         sub[name].add_argument("--stable", action="store_true", help=stable)
@@ -142,11 +146,11 @@ def _eval(arguments: argparse.Namespace) -> None:
     if not isinstance(derived, Formula):
         raise ValueError(f"{arguments.id} is a theorem and has no value: try `symrenew show`")
     if derived.laws:
-        raise ValueError(f"{arguments.id} takes any lifetime, and so must be called from Python")
+        raise ValueError(f"{arguments.id} takes a distribution as an argument: call it from Python")
     function = numeric.compiled(arguments.id.partition(".")[0]).get(arguments.id)
     function = function or compile_formula(derived)
     if arguments.values and not function.formula.symbols:
-        raise ValueError(f"{arguments.id} is one number, and takes no values here")
+        raise ValueError(f"{arguments.id} has no parameters: call it without values")
     lists = [name for name, symbol in function.formula.symbols.items() if not symbol.is_Symbol]
     values: dict[str, Any] = {}
     for assignment in arguments.values:
@@ -167,7 +171,7 @@ def _eval(arguments: argparse.Namespace) -> None:
 
 
 def _errata(arguments: argparse.Namespace) -> None:
-    """List the errata, the gravest first."""
+    """List the errata, the most serious first."""
     width = summaries.prose_width(_width())
     errata = catalogue.errata(*_papers(arguments))
     errata = errata if arguments.all else summaries.shown(errata)
@@ -184,14 +188,14 @@ def _bibtex(arguments: argparse.Namespace) -> None:
 
 
 def _papers(arguments: argparse.Namespace) -> list[str]:
-    """In the catalogue's order, whatever that of the command."""
+    """The papers named, or all, in the catalogue's order."""
     for name in arguments.papers:
         catalogue.paper(name)  # refuses an unknown one
     return [name for name in catalogue.paper_names() if name in (arguments.papers or [name])]
 
 
 def _say(text: str, stream: TextIO) -> None:
-    """A reader that has left, such as `head`, must cost neither the report nor the exit status."""
+    """Print, ignoring a closed pipe, so that the report and the exit status are not lost."""
     try:
         print(text, file=stream, flush=True)
     except BrokenPipeError:
@@ -208,7 +212,7 @@ def _width() -> int | None:
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str], None]]:
-    """Yields a function that says what is under way, in a line that a terminal shows meanwhile."""
+    """Yield a function that sets the text of a progress line. Only a terminal shows the line."""
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 

@@ -1,4 +1,4 @@
-"""What ``symrenew reproduce`` prints unless asked for more. It is to stay within 70 lines."""
+"""The default output of ``symrenew reproduce``, which must stay within 70 lines."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from symrenew.symbolic import Table, catalogue
 from . import summaries
 from .parts import Part
 
-_MORE = "For every check and erratum add --all, and for a PDF report --out DIR."
+_MORE = "Add --all for every check and erratum, or --out DIR for a PDF report."
 _LONGEST_FORMULA = 160
 
 
@@ -32,7 +32,7 @@ def overview(done: Sequence[Part], terminal: int | None, after_details: bool) ->
 
 
 def _main_results(done: Sequence[Part], width: int) -> Iterator[str]:
-    """A table of the values, with each formula across all its columns."""
+    """A table of the values, with each formula on a line of its own below its row."""
     rows = [[f"  {line.meaning}", *line.values] for part in done for line in part.headlines]
     columns = ["main results, each for one example", "closed form", "DP"]
     heading, rule, *written = Table("", columns, rows, digits=8).text().splitlines()
@@ -53,7 +53,7 @@ def _formula(result: summaries.MainResult, width: int) -> str:
 
 
 def _totals(done: Sequence[Part]) -> Table:
-    """To fit 80 columns it has the modules' names, and no standing that no result has."""
+    """The totals within 80 columns: papers by their short names, and no all-zero standings."""
     full = summaries.totals([[part.name, *part.totals[1:]] for part in done])
     columns = zip(full.columns, *full.rows, strict=True)
     kept = [column for column in columns if any(column[1:]) or column[0] == "failures"]

@@ -14,7 +14,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.util import find_spec
-from typing import Any
 
 from symrenew.numeric import catalogue
 from symrenew.numeric.showing.plotting import SIZE
@@ -24,21 +23,21 @@ from .report_text import chapter
 from .reproduction import Reproduction, entries, reproduce
 
 _WORKER_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "SYMPY_CACHE_SIZE": "none"}
-"""The workers fill the cores already, and SymPy's own cache is small for a paper."""
+"""The workers already use every core, and SymPy's default cache is too small for a paper."""
 _EFFORTS = {"textbook": 5, "namekata": 4, "radner_jorgenson": 3, "derman": 2, "zuckerman": 1}
-"""The longest start first, so that the workers end together."""
+"""Relative running times. The longest papers start first, so that the workers end together."""
 
 
 @dataclass(frozen=True)
 class Part:
-    """Text and numbers only, since SymPy would evaluate an expression anew on its way back."""
+    """One paper's output. It holds no SymPy expression, since unpickling would evaluate it."""
 
     name: str
     text: str
     headlines: list[summaries.MainResult]
     errors: list[str]
     totals: list[str | float]
-    entries: dict[str, list[Any]]
+    entries: dict[str, list[object]]
     failures: tuple[str, ...]
     chapter: str
     figures: dict[str, bytes]
@@ -67,7 +66,7 @@ def parts(
     jobs: int,
     progress: Callable[[str], None],
 ) -> Iterator[Part]:
-    """In the order of ``papers``. What the workers cannot finish is done here."""
+    """The parts in the order of ``papers``. If the workers fail, this process takes over."""
     left = list(papers)
     if min(jobs, len(left)) > 1:
         with suppress(BrokenExecutor, NotImplementedError, OSError), _pool(jobs) as pool:
@@ -83,7 +82,7 @@ def parts(
 
 def as_json(done: Sequence[Part]) -> str:
     """Strict JSON: a number that is not finite is written as text, such as "inf"."""
-    content: dict[str, Any] = {
+    content: dict[str, object] = {
         "symrenew": version("symrenew"),
         "ok": not any(part.failures for part in done),
     }
@@ -101,7 +100,7 @@ def _work(name: str, width: int | None, for_report: bool, in_full: bool) -> Part
 
 
 def _prepare_worker() -> None:
-    """Ctrl-C ends it without a word. SymPy's cache keeps what is made, and is slow to free."""
+    """Exit silently on Ctrl-C, and skip freeing memory, which is slow with SymPy's cache."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.set_threshold(1_000_000)
     atexit.register(os._exit, 0)
@@ -121,7 +120,7 @@ def _pool(jobs: int) -> Iterator[ProcessPoolExecutor]:
 
 
 def _figures(paper: str) -> Iterator[tuple[str, str, bytes]]:
-    """The file's name, the caption and the PDF."""
+    """The file name, the caption and the PDF of each of the paper's figures."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 

@@ -1,4 +1,4 @@
-"""Writing the report. It is built aside, and moved into place only when it is whole."""
+"""Writing the report. It is built in a temporary folder, and moved into place when complete."""
 
 import os
 import shutil

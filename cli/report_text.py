@@ -15,7 +15,7 @@ from . import summaries
 from .reproduction import Reproduction, headlines
 
 _PAGE = 100
-"""Characters of a table across the report's page."""
+"""The width of the report's page, in characters of a table."""
 
 
 def report_latex(totals: Table, failures: Iterable[str], chapters: Iterable[str]) -> str:
@@ -33,7 +33,7 @@ def report_latex(totals: Table, failures: Iterable[str], chapters: Iterable[str]
 
 
 def chapter(done: Reproduction, captions: Mapping[str, str]) -> str:
-    """``captions`` has that of each figure, by the name of its file."""
+    """One paper's chapter. ``captions`` maps each figure's file name to its caption."""
     return "\n\n".join(_paper(done, captions))
 
 
@@ -71,7 +71,7 @@ def _paper(done: Reproduction, captions: Mapping[str, str]) -> Iterator[str]:
 
 
 def _derivation(result: Derived) -> str:
-    """Without the words on the model with which its chapter opens."""
+    """A derivation's page, without the description of the model that opens its chapter."""
     shared = result.source.paper.setting.words if result.source.paper else ""
     words = result.setting.words.removeprefix(shared).strip()
     result = replace(result, setting=replace(result.setting, words=words))

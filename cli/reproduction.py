@@ -25,7 +25,7 @@ class Reproduction:
 
 
 def reproduce(name: str, progress: Callable[[str], None]) -> Reproduction:
-    """One failure does not stop the rest."""
+    """Run a paper's derivations, checks and tables. A failure does not stop the rest."""
     derived: list[Derived] = []
     checks: list[Check] = []
     tables: list[Table] = []
@@ -50,7 +50,7 @@ def reproduce(name: str, progress: Callable[[str], None]) -> Reproduction:
             checks.extend(group())
     with stage("computing tables"):
         tables += numeric.tables(name)
-    failures += [_breach(check) for check in checks if check.verdict is Verdict.FAILED]
+    failures += [_failure_text(check) for check in checks if check.verdict is Verdict.FAILED]
     found: list[list[Any]] = [derived, checks, tables, catalogue.errata(name), failures]
     return Reproduction(name, catalogue.paper(name).PAPER, *map(tuple, found))
 
@@ -70,8 +70,8 @@ def claim_verdict(claim: Claim) -> Verdict:
     return Verdict.OK if claim.agrees else Verdict.ERRATUM
 
 
-def entries(done: Reproduction) -> dict[str, list[Any]]:
-    """What it adds to each list of the JSON."""
+def entries(done: Reproduction) -> dict[str, list[object]]:
+    """The paper's entries in each list of the JSON output."""
     return {
         "derivations": [_derivation(result) for result in done.derived],
         "checks": [{"paper": done.name, **_check(check)} for check in done.checks],
@@ -90,7 +90,7 @@ def _faults(result: Derived) -> Iterator[str]:
             yield f"{result.id} against {claim.source}: {claim.outcome}"
 
 
-def _breach(check: Check) -> str:
+def _failure_text(check: Check) -> str:
     if check.closed is None:
         count = check.independent
         found = f"{check.method} breaks it in {count:g}" if count < math.inf else "none was tried"
@@ -101,7 +101,7 @@ def _breach(check: Check) -> str:
     return f"{check.result} ({check.source}): {found}{printed}"
 
 
-def _derivation(result: Derived) -> dict[str, Any]:
+def _derivation(result: Derived) -> dict[str, object]:
     printed = [{"source": c.source.place, "verdict": claim_verdict(c)} for c in result.claims]
     cited = [
         {"reason": step.reason, "statement": Plain().doprint(step.equation)}
@@ -117,7 +117,7 @@ def _derivation(result: Derived) -> dict[str, Any]:
     }
 
 
-def _check(check: Check) -> dict[str, Any]:
+def _check(check: Check) -> dict[str, object]:
     fields = {**asdict(check), "difference": check.difference, "verdict": check.verdict}
     return {
         name: str(value) if isinstance(value, float) and not math.isfinite(value) else value
@@ -125,6 +125,6 @@ def _check(check: Check) -> dict[str, Any]:
     }
 
 
-def _erratum(erratum: Erratum) -> dict[str, Any]:
+def _erratum(erratum: Erratum) -> dict[str, object]:
     names = ("id", "kind", "source", "printed", "correct")
     return {name: str(getattr(erratum, name)) for name in names}

@@ -58,7 +58,7 @@ class MainResult:
     meaning: str
     formula: str
     values: tuple[float | None, float | None]
-    """The closed form's and the dynamic program's, unless their check broke down."""
+    """The values of the closed form and the dynamic program, or None if the check did not run."""
 
 
 def main_results(done: Reproduction) -> list[MainResult]:
@@ -74,7 +74,7 @@ def main_results(done: Reproduction) -> list[MainResult]:
 
 
 def _in_one_line(result: Derived) -> str:
-    """The equation, with its one named part apart if that is shorter."""
+    """The equation on one line, with its one abbreviation defined separately if that is shorter."""
     write = Plain().doprint
     forms = [write(result.equation)]
     if len(result.where) == 1 and result.equation.is_Equality:
@@ -138,7 +138,7 @@ def _class_of(result: Derived) -> str:
 
 
 def shown(errata: Iterable[Erratum]) -> list[Erratum]:
-    """Without the notes on our reading."""
+    """The errata, without the doubtful readings of our scans."""
     return [erratum for erratum in errata if erratum.kind is not ErratumKind.DOUBTFUL_SCAN]
 
 
