@@ -17,6 +17,7 @@ from ..showing.results import ThresholdRule
 from .checks.cases import FOUR
 from .dp import solve_dp
 from .formulas import t1, t_bar
+from .policy import legend_above
 from .solver import solve
 
 if TYPE_CHECKING:
@@ -94,7 +95,7 @@ def taking_turns(ax: "Axes | None" = None) -> "Axes":
     plotting.shade_actions(ax, dp, dp.horizon, lambda k: f"fit category {k}")
     ax.plot(times, dp.cost(times, 0) - dp.cost(times, 1))
     ax.axhline(0, color="0.3", linewidth=0.7)
-    return plotting.legend(ax)
+    return legend_above(ax)
 
 
 def _draw_dp(ax: "Axes", x: ArrayLike, y: ArrayLike) -> None:

@@ -136,7 +136,7 @@ class SpareRule(ThresholdRule):
         plotting.plot_value(ax, self.value, end, from_dp, **style)
         ax.set_xlim(0, max(end, 0 if is_first else ax.get_xlim()[1]))
         ax.set_ylim(0, 1.1 * ax.dataLim.ymax)
-        return plotting.legend(ax)
+        return legend_above(ax) if ax.patches else plotting.legend(ax)
 
 
 @dataclass(frozen=True, repr=False)
@@ -182,6 +182,12 @@ class HorizonRule(SpareRule):
         if max(self.stock) < math.inf:
             notes.append("If the stock runs out, the system stops at no further cost.")
         return self._table(title + ", with the rebate" * self.rebate, notes, self.horizon)
+
+
+def legend_above(ax: "Axes") -> "Axes":
+    """For shaded axes, on which the legend's swatches would be invisible."""
+    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
+    return ax
 
 
 def without_middle_rows(table: Table) -> Table:

@@ -180,11 +180,14 @@ class ControlLimit(Result):
         """
         ax = axes(ax, "control limit ξ", self._cost_name)
         limits, costs = self.curves.cost_curve()
-        colour = self._draw(ax, limits, costs, style).get_color()
+        curve = self._draw(ax, limits, costs, style)
+        colour, fill = curve.get_color(), curve.get_fillstyle()
         label = "run to failure" if self.runs_to_failure else "optimum"
         label = "" if label in ax.get_legend_handles_labels()[1] else label
         if math.isfinite(self.threshold):
-            ax.plot(self.threshold, self.cost, "*", color=colour, markersize=11, label=label)
+            ax.plot(
+                self.threshold, self.cost, "*", color=colour, ms=11, fillstyle=fill, label=label
+            )
         else:
             ax.axhline(self.cost, color=colour, linestyle="--", linewidth=1, label=label)
         if costs.min() > 0 and costs.max() > 20 * costs.min():
