@@ -98,7 +98,7 @@ class Policy(Result):
         discounting = f", at the discount rate {self.alpha:g}" if self.alpha else ""
         notes = [f"{meaning[0].upper()}{meaning[1:]}{discounting}: {self.value:.7g}."]
         if self.n.min() == np.inf:
-            notes.append("Never replace Part 0: that saves nothing over running it to failure.")
+            notes.append("Replacing Part 0 saves nothing over running it to failure.")
         elif self.N == np.inf:
             notes.append("Never replace Part 0 alone: wait for a monitored part to fail.")
         if self.criterion == "good_time":

@@ -74,7 +74,7 @@ def plot_paths(
     corners, ends = [(0.0, 0.0)], []
     for path in paths:
         start = corners[-1][0]
-        # A shock from the far tail of a discrete law is known only to be fatal.
+        # A shock from the far tail of discrete damage has no size: it is only fatal.
         corners += [(start + time, x if x < np.inf else model.level) for time, x, _ in path]
         ends.append((*corners[-1], path[-1][2]))
         corners.append((corners[-1][0], 0.0))
