@@ -53,6 +53,7 @@ def test_a_limit_that_no_system_reaches_saves_nothing(K, saves_nothing):
     assert policy.saves_nothing == saves_nothing
 
 
+@pytest.mark.slow
 def test_rare_survivors_of_a_sudden_drop_in_survival_count():
     """A life has a Poisson number of safe shocks, and then a geometric number."""
     level, survives = 5.4, 0.01

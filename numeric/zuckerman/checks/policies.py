@@ -25,7 +25,7 @@ from ..simulation import rounds, simulate
 from ..solver import solve
 
 EXAMPLE = "§3, example"
-FURTHER = "beyond the paper"
+FURTHER = "past the paper"
 _EXACT = 1e-11
 """With discrete damage the dynamic program has no error but rounding."""
 _RUNS = 20_000
