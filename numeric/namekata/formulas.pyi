@@ -371,7 +371,7 @@ class _h(CompiledFormula):
         *,
         errors: Errors = "raise",
     ) -> float:
-        """With two units on hand, what replacing one costs more than replacing both.
+        """With two units on hand, the extra cost of replacing one instead of both.
 
         Parameters
         ----------
@@ -431,7 +431,7 @@ class _v_n(CompiledFormula):
         *,
         errors: Errors = "raise",
     ) -> float:
-        """The limit of Vₙ(x) − Cx as the time left grows: what n units save, with a minus sign.
+        """The limit of Vₙ(x) − Cx as the time left grows, which is minus what n units save.
 
         Parameters
         ----------
