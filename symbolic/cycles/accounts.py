@@ -12,8 +12,9 @@ from . import rules
 from .means import Accrued, AtTheEnd, ForEach, Mean
 from .named_distributions import Naming
 from .ordering import Scope, by_cases
-from .parts import Every, Shocks
+from .parts import Shocks
 from .rules import Accounts
+from .wording import events_of
 
 Line = tuple[str, Proof, Expr | None]
 """A step's reason, its proof, and what stands between its two sides."""
@@ -74,13 +75,14 @@ class Account:
     def _described(self, mean: Mean) -> tuple[str, str]:
         """The reason of its step, and its letter."""
         (charge,), accounts = mean.payment.charges, self.accounts
-        the = "The mean" if accounts.alpha == 0 else "The discounted"
+        the = "The expected" if accounts.alpha == 0 else "The expected discounted"
         is_plain = charge.amount == accounts.discount
         if isinstance(charge, AtTheEnd):
             end, k = accounts.reading.model.ends[charge.index], charge.index + 1
             if is_plain:
+                discounted = "" if accounts.alpha == 0 else "discounted "
                 return (
-                    f"{the.removesuffix(' mean')} probability that a cycle ends as “{end.name}” is",
+                    f"The {discounted}probability that a cycle ends with “{end.name}” is",
                     f"P{k}",
                 )
             what, letter = (
@@ -88,25 +90,18 @@ class Account:
                 if charge.amount == end.cost * accounts.discount
                 else ("downtime", "W")
             )
-            return f"{the} {what} of the end “{end.name}” is", f"{letter}{k}"
+            return f"{the} {what} of “{end.name}” in a cycle is", f"{letter}{k}"
         if isinstance(charge, Accrued) and self._is_a_time(mean):
             if charge.until is not oo:
-                return "The mean time for which the system is up is", "U"
-            return (
-                f"{the} time until the end is the integral of the probability "
-                "that it has not yet come",
-                "L",
-            )
+                return "The expected time for which the system is up is", "U"
+            return f"{the} length of a cycle, without its downtime, is", "L"
         letter = f"G{1 + sum(str(name).startswith('G') for name in self.names.values())}"
         if isinstance(charge, ForEach):
-            events = (
-                "ticks" if isinstance(charge.stream, Every) else f"events of {charge.stream.name}"
-            )
-            return (
-                f"{the} {'number' if is_plain else 'cost'} of the {events} before the end is",
-                letter,
-            )
-        return f"{the} {'length' if is_plain else 'cost'} of the time that is paid for is", letter
+            events = events_of(charge.stream, accounts.reading.model)
+            return f"{the} {'number' if is_plain else 'cost'} of {events} in a cycle is", letter
+        if is_plain:
+            return f"{the} time in a cycle for which a running cost accrues is", letter
+        return f"{the} running cost in a cycle is", letter
 
 
 def derived(

@@ -38,48 +38,50 @@ class _Criterion:
     letter: str
     title: str
     premise: str
-    words: str
+    noun: str
     sides: Callable[[Account], tuple[Proof, Proof]]
     """N and D, whose ratio is to be least."""
     worth: Callable[[Expr, Expr, Expr], Expr]
     """From N, D and the discount rate."""
+    is_maximised: bool = False
 
 
 def _cost_and_length(account: Account) -> tuple[Proof, Proof]:
-    mean = "discounted" if account.accounts.alpha != 0 else "mean"
-    length = account.total(f"The {mean} length of a cycle is", "D", "length")
-    return account.total(f"The {mean} cost of a cycle is", "N", "cost"), length
+    expected = "expected discounted" if account.accounts.alpha != 0 else "expected"
+    length = account.total(f"The {expected} length of a cycle is", "D", "length")
+    return account.total(f"The {expected} cost of a cycle is", "N", "cost"), length
 
 
 def _down_and_up(account: Account) -> tuple[Proof, Proof]:
-    up = account.total("The mean time up in a cycle is", "D", "up")
-    return account.total("The mean time down is", "N", "down"), up
+    up = account.total("The expected uptime in a cycle is", "D", "up")
+    return account.total("The expected downtime in a cycle is", "N", "down"), up
 
 
 _CRITERIA = {
     "cost_rate": _Criterion(
         "C",
-        "Long-run cost per unit time",
-        "By the renewal–reward theorem, the long-run cost per unit time is",
-        "the cost per unit time is least",
+        "Long-run expected cost per unit time",
+        "By the renewal–reward theorem, the long-run expected cost per unit time is",
+        "expected cost rate",
         _cost_and_length,
         lambda N, D, alpha: N / D,
     ),
     "present_value": _Criterion(
         "V",
-        "Present value of all cycles, from the start of one",
-        "A cycle discounts all later ones by the factor 1 − αD, so that their present value is",
-        "the present value is least",
+        "Expected present value of the costs of all cycles, from the start of one",
+        "The expected discount factor of a cycle is 1 − αD, so the sum over all cycles is",
+        "expected discounted cost",
         _cost_and_length,
         lambda N, D, alpha: N / (alpha * D),
     ),
     "availability": _Criterion(
         "A",
-        "Long-run share of the time for which the system is up",
+        "Long-run fraction of the time for which the system is up",
         "By the renewal–reward theorem, the availability is",
-        "the availability is greatest",
+        "availability",
         _down_and_up,
         lambda N, D, alpha: D / (D + N),
+        is_maximised=True,
     ),
 }
 
@@ -103,9 +105,9 @@ def criterion(model: Cycle, kind: str) -> Formula:
 @lru_cache(maxsize=256)
 def mean_length(model: Cycle) -> Formula:
     def work(account: Account) -> Proof:
-        return account.total("The mean length of a cycle is", "D", "length")
+        return account.total("The expected length of a cycle is", "D", "length")
 
-    return _mean(model, work, "D", "Mean length of a cycle, with its downtime")
+    return _mean(model, work, "D", "Expected length of a cycle, including its downtime")
 
 
 @lru_cache(maxsize=256)
@@ -119,12 +121,12 @@ def probability(model: Cycle, end: str) -> Formula:
             return rules.certainty(account.context, account.accounts)
         return account.mean(account.accounts.mean(AtTheEnd(names.index(end), S.One)))
 
-    return _mean(model, work, "P", f"Probability that a cycle ends as “{end}”")
+    return _mean(model, work, "P", f"Probability that a cycle ends with “{end}”")
 
 
 @lru_cache(maxsize=256)
 def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
-    with guarded(f"deriving the best {decision}", "use cycles.solve"):
+    with guarded(f"deriving the optimal {decision}", "use cycles.solve"):
         own, accounts, cases, premise = _ratio(model, kind, is_balanced=True)
         reading, naming = accounts.reading, Naming(accounts.reading)
         x, context = reading.symbols[decision], reading.d.context
@@ -139,8 +141,10 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
             naming.for_the_optimum,
             _prices(reading, kind, x),
             premise.conclusion.lhs.name,
-            own.words,
+            own.noun,
             lambda value: own.worth(value, S.One, accounts.alpha),
+            own.is_maximised,
+            (reading.name("N"), reading.name("D")),
         )
         known = (
             *naming.definitions_for(Tuple(N, D)),
@@ -188,12 +192,14 @@ def _formula(model: Cycle, reading: Reading, cases: Sequence[Proof], title: str)
     d, naming = reading.d, Naming(reading)
     proof = _in_all_cases(reading, cases)
     if known := naming.definitions_for(proof.conclusion):
-        d.record("So for any distributions", proof)
+        d.record("Hence, for any distributions,", proof)
         context = replace(d.context, lemmas=known)
         proof = _in_all_cases(
             reading, [rules.with_named_distributions(context, naming, own) for own in cases]
         )
-    d.record("Put in the distributions of the model" if known else "Put these together", proof)
+    d.record(
+        "Substituting the given distributions gives" if known else "Combining these gives", proof
+    )
     return _for_the_model(replace(d.result(*proof.conclusion.args), title=f"{title}."), model)
 
 

@@ -36,7 +36,7 @@ from .parts import (
     within,
 )
 from .time_distributions import Distributions
-from .wording import in_words, letters_of
+from .wording import in_words
 
 if TYPE_CHECKING:
     from .cycle import Cycle
@@ -87,7 +87,8 @@ def read(model: Cycle) -> Reading:
     d.assume(*adopted.given)
     for condition, complaint in implied(adopted):
         d.require(condition, complaint)
-    d.describe(letters=letters_of(letters, lives), assumptions=tuple(in_words(model)))
+    survivals = {name: own.survival for name, own in named.items()}
+    d.describe(assumptions=tuple(in_words(model, survivals)))
     rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
     taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}

@@ -1,12 +1,11 @@
 """A statement in words, as a paper lists its assumptions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Max, Min, Symbol, oo
+from sympy import Expr, Max, Min, Piecewise, Symbol, oo
 
 from ..results.sources import Sentence
-from .letters import Letters
 from .parts import (
     Each,
     End,
@@ -33,151 +32,146 @@ from .parts import (
 if TYPE_CHECKING:
     from .cycle import Cycle
 
-_MEANINGS = {
-    "survival": "the survival function",
-    "hazard": "the hazard",
-    "cumulative_hazard": "the cumulative hazard",
-    "renewal_function": "the renewal function",
-    "renewal_density": "the renewal density",
+Survival = Callable[[Expr], Expr]
+
+_PARAMETERS = {
+    "Weibull": ("scale", "shape"),
+    "Gamma": ("shape", "scale"),
+    "Uniform": ("lower limit", "upper limit"),
+    "LogNormal": ("log-mean", "log-standard deviation"),
 }
+_COMMON_NOUNS = ("Exponential", "Gamma", "Uniform", "LogNormal", "Beta", "Triangular")
 
 
-def in_words(model: "Cycle") -> Iterator[Sentence]:
+def in_words(model: "Cycle", survivals: Mapping[str, Survival] | None = None) -> Iterator[Sentence]:
+    """``survivals`` has the survival functions of named distributions, to be shown with them."""
     t = Symbol(next(name for name in ("t", "u", "s", "age") if name not in model.symbols))
     model = changed(model, lambda expr: expr.xreplace({age: t}))
-    yield from (_of_a_source(s) for s in model.sources if not isinstance(s, Every))
-    if sum(not isinstance(source, Every) for source in model.sources) > 1:
-        yield ("These are independent.",)
-    for part in model.parts:
-        if isinstance(part, End):
-            down = (", and a downtime of", part.downtime) * (part.downtime != 0)
-            cost = ("the cost", part.cost) if part.cost != 0 else ("no cost",)
-            yield (
-                f"A cycle ends as “{part.name}” at",
-                *_when(part.at),
-                ", with",
-                *cost,
-                *down,
-                ".",
-            )
-    if model.ends[1:]:
-        yield ("The earliest end counts, and in a tie the first of these.",)
+    sources = [source for source in model.sources if not isinstance(source, Every)]
+    for source in sources:
+        yield _of_a_source(source, (survivals or {}).get(source.name), t)
+    if sources[1:]:
+        yield (*_joined([(Symbol(source.name),) for source in sources]), "are independent.")
+    ends = [("at", *_when(end.at, model), *_what_happens(end)) for end in model.ends]
+    if ends[1:]:
+        tie = "whichever occurs first. A tie goes to the one that is listed first."
+        yield ("A cycle ends", *_joined(ends, "or"), ",", tie)
+    else:
+        yield ("A cycle ends", *ends[0], ".")
     for part in model.parts:
         if isinstance(part, Each):
-            yield ("Each", *_event_of(part.stream), "before the end costs", part.cost, ".")
+            event = _event_of(part.stream, model)
+            yield ("Each", *event, "before the end of the cycle costs", part.cost, ".")
         if isinstance(part, Running):
-            start = ("From", *_when(part.since), "on, each") if part.since != 0 else ("Each",)
-            yield (*start, "unit of time costs", part.rate, ".")
+            start = ("from", *_when(part.since, model), "until the end of the cycle")
+            yield ("A cost accrues at the rate", part.rate, *start * (part.since != 0), ".")
     if model.up_until is not oo:
-        yield ("From", *_when(model.up_until), "on, the system counts as down.")
+        yield ("From", *_when(model.up_until, model), "on, the system is down.")
     if any(
         isinstance(value, Expr) and value.has(t) for p in model.parts for value in vars(p).values()
     ):
-        yield ("Here", t, "is the time since the cycle began.")
-    yield ("Then a new cycle begins, which is like the last and independent of it.",)
+        yield ("Here", t, "is the time since the start of the cycle.")
+    yield ("Successive cycles are independent and identically distributed.",)
     if model.given:
-        yield ("It is given that", *_joined([(condition,) for condition in model.given]), ".")
+        yield ("We require", *_joined([(condition,) for condition in model.given]), ".")
 
 
-def letters_of(letters: Mapping[str, Letters], sources: Sequence[Source]) -> dict[str, str]:
-    renewing = {source.name for source in sources if isinstance(source, Renewals | Shocks)}
-    return {
-        getattr(own.law, kind): f"{meaning} of {name}"
-        for name, own in letters.items()
-        for kind, meaning in _MEANINGS.items()
-        if name in renewing or not kind.startswith("renewal")
-    }
+def events_of(stream: Stream, model: "Cycle") -> str:
+    """Such as "failures", for a sentence about their number."""
+    if isinstance(stream, Every):
+        return "periodic events"
+    noun, *rest = _event_of(stream, model)
+    return " ".join([f"{noun}s", *map(str, rest)])
 
 
-def _of_a_source(source: Source) -> Sentence:
-    name, law = Symbol(source.name), _of_a_law(getattr(source, "law", None))
+def _what_happens(end: End) -> Sentence:
+    cost = (", with cost", end.cost) * (end.cost != 0)
+    downtime = ("and downtime" if cost else ", with downtime", end.downtime) * (end.downtime != 0)
+    return (f"({end.name}", *cost, *downtime, ")")
+
+
+def _of_a_source(source: Source, survival: Survival | None, t: Symbol) -> Sentence:
+    name = Symbol(source.name)
+    has = ("has", *_of_a_distribution(getattr(source, "law", None), survival, t), ".")
     if isinstance(source, Life):
-        return (name, "is a random time with", *law, ".")
+        return ("The random time", name, *has)
     if isinstance(source, Units):
-        return (
-            name,
-            "stands for",
-            source.n,
-            "units that start together, with independent lives of",
-            *law,
-            ".",
-        )
-    if isinstance(source, Repairs | Renewals):
-        mended = "minimally repaired" if isinstance(source, Repairs) else "replaced by a new one"
-        return (
-            name,
-            f"is the stream of failures of a unit that is {mended} at each, and whose life has",
-            *law,
-            ".",
-        )
+        units = "identical units start together and fail independently. The lifetime"
+        return ("In each cycle,", source.n, units, name, "of one unit", *has)
+    if isinstance(source, Repairs):
+        repaired = "A unit is minimally repaired at each failure. Its time to first failure"
+        return (repaired, name, *has)
+    if isinstance(source, Renewals):
+        return ("A unit is replaced by a new one at each failure. Its lifetime", name, *has)
     assert isinstance(source, Poisson | Shocks)
-    damage = (", whose damages add up and have", *law) if isinstance(source, Shocks) else ()
-    return (name, "is a Poisson stream at the rate", source.rate, *damage, ".")
+    arrive = ("arrive in a Poisson process with rate", source.rate)
+    if isinstance(source, Poisson):
+        return ("Events of type", name, *arrive, ".")
+    damage = ", and their damages are independent and add up. The damage"
+    return ("Shocks", *arrive, damage, name, "of one shock", *has)
 
 
-def _of_a_law(law: Expr | None) -> Sentence:
-    if law is None:
-        return ("any distribution that has a density",)
-    if not hasattr(law, "pspace"):
-        return ("the survival function", law)
-    own = law.pspace.distribution
-    names = getattr(own, "_argnames", ())
-    names = {
-        "WeibullDistribution": ("scale", "shape"),
-        "GammaDistribution": ("shape", "scale"),
-    }.get(kind := type(own).__name__, names)
+def _of_a_distribution(given: Expr | None, survival: Survival | None, t: Symbol) -> Sentence:
+    if given is None:
+        return ("an arbitrary distribution with a density",)
+    if not hasattr(given, "pspace"):
+        return ("the survival function", given)
+    own = given.pspace.distribution
+    kind = type(own).__name__.removesuffix("Distribution")
+    names = _PARAMETERS.get(kind, getattr(own, "_argnames", ()))
     listed = _joined([(str(name), value) for name, value in zip(names, own.args, strict=False)])
-    kind = kind.removesuffix("Distribution").replace("Exponential", "exponential")
-    return (f"the {kind} distribution of", *listed)
+    words = (f"the {kind.lower() if kind in _COMMON_NOUNS else kind} distribution with", *listed)
+    if survival is None or survival(t).has(Piecewise):
+        return words
+    return (*words, ", whose survival function is", survival(t))
 
 
-def _when(time: Expr) -> Sentence:
-    if not isinstance(time, Time) and time.has(Time):
-        if all(isinstance(own.event, Life) for own in time.atoms(Time)) and not time.has(Min, Max):
-            return (time,)
-        parts = [_when(part) for part in time.args]
+def _when(time: Expr, model: "Cycle") -> Sentence:
+    if all(isinstance(own.event, Life) for own in time.atoms(Time)):
+        return ("time", time)
+    if not isinstance(time, Time):
+        parts = [_when(part, model) for part in time.args]
         if isinstance(time, Min | Max):
             word = ("earlie" if isinstance(time, Min) else "late") + ("st" if parts[2:] else "r")
             return (f"the {word} of", *_joined(parts))
-        return ("the sum of", *_joined(parts)) if time.is_Add else (time,)
-    event = getattr(time, "event", None)
-    if isinstance(event, KthFailure):
-        return ("failure number", event.k, "among", Symbol(event.source.name))
-    if isinstance(event, Nth):
-        return (*_event_of(event.source), "number", event.n)
+        return ("the sum of", *_joined(parts)) if time.is_Add else ("time", time)
+    event = time.event
+    assert not isinstance(event, Life)
+    one = _event_of(event.source, model)
+    if isinstance(event, KthFailure | Nth):
+        return ("the", *_ordinal(event.k if isinstance(event, KthFailure) else event.n), *one)
     if isinstance(event, NextAfter):
-        return ("the first", *_event_of(event.source), "after", *_when(event.time))
+        return ("the first", *one, "after", *_when(event.time, model))
     if isinstance(event, FirstPicked):
-        return (
-            "the first",
-            *_event_of(event.source),
-            "that is picked, each with the probability",
-            event.chance,
-        )
-    if isinstance(event, FirstAbove):
-        return (
-            "the shock that takes the damage of",
-            Symbol(event.source.name),
-            "above",
-            event.level,
-        )
-    return (time,)
+        selected = "to be selected, each being selected independently with probability"
+        return ("the first", *one, selected, event.chance)
+    assert isinstance(event, FirstAbove)
+    return ("the first", *one, "that takes the total damage above", event.level)
 
 
-def _event_of(stream: Stream) -> Sentence:
-    if isinstance(stream, Every):
-        return ("multiple of", stream.period)
-    kind = (
-        "shock"
-        if isinstance(stream, Shocks)
-        else "event"
-        if isinstance(stream, Poisson)
-        else "failure"
-    )
-    return (f"{kind} of", Symbol(stream.name))
+def _ordinal(number: Expr) -> Sentence:
+    if number in (1, 2, 3):
+        return (("first", "second", "third")[int(number) - 1],)
+    if number.is_Integer:
+        is_teen = 10 < number % 100 < 14
+        ending = "th" if is_teen else {1: "st", 2: "nd", 3: "rd"}.get(int(number) % 10, "th")
+        return (f"{number}{ending}",)
+    return (number, "-th") if number.is_Atom else ("(", number, ")-th")
 
 
-def _joined(phrases: Sequence[Sentence]) -> Sentence:
+def _event_of(source: Units | Stream, model: "Cycle") -> Sentence:
+    """With the source's name only if the model has another source of such events."""
+    if isinstance(source, Every):
+        return ("multiple of", source.period)
+    if isinstance(source, Poisson):
+        return ("event", "of type", Symbol(source.name))
+    alike = Shocks if isinstance(source, Shocks) else Units | Repairs | Renewals
+    is_alone = sum(isinstance(other, alike) for other in model.sources) == 1
+    name = () if is_alone else ("of type", Symbol(source.name))
+    return ("shock" if alike is Shocks else "failure", *name)
+
+
+def _joined(phrases: Sequence[Sentence], link: str = "and") -> Sentence:
     *early, last = phrases
     listed = [part for phrase in early for part in (*phrase, ",")][:-1]
-    return (*listed, *["and"] * bool(early), *last)
+    return (*listed, *[link] * bool(early), *last)

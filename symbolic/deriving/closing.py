@@ -291,7 +291,9 @@ def _shared_fields(ledger: Ledger, where: Mapping[Expr, Expr]) -> dict[str, Any]
     back = ledger.originals
     return {
         "source": ledger.source,
-        "setting": ledger.setting,
+        "setting": replace(
+            ledger.setting, distributions=tuple(dict.fromkeys(ledger.distributions))
+        ),
         "steps": tuple(step.replaced(back) for step in ledger.steps),
         "where": tuple((name, replaced(e, back)) for name, e in where.items()),
     }

@@ -10,9 +10,9 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced
 from ..expressions.names import in_order, letters_in, parameter_name
-from ..expressions.relations import equal, negated
+from ..expressions.relations import at_most, equal, negated
 from ..expressions.root import Implicit
-from ..expressions.shapes import Monotone, Shape, sidewise
+from ..expressions.shapes import Monotone, Shape, rises, sidewise
 from ..expressions.walking import BINDERS, free_in, parts_in
 from ..inference.equations import named, transitivity
 from ..inference.scope import domain_of
@@ -21,22 +21,23 @@ from ..minimising import Ratio, rules
 from ..minimising import cases as record
 from ..minimising.cases import Case, Kind
 from ..minimising.marginal import may_jump
-from ..minimising.moves import move
+from ..minimising.moves import Move, move
 from ..minimising.turning import USE_SOLVE
 from ..proving.budget import guarded
 from ..proving.varying import expanded
 from ..results.formula import Formula, Theorem
+from ..results.margins import Margin
 from ..results.optimum import Optimum
 from ..results.steps import Step
-from . import closing
+from . import closing, reasons
 from .ledger import Ledger
+from .statement import statement
 
 _OUTSIDE = (
     "the theorem does not cover these values, as where the marginal cost is not monotone: "
     "use cycles.solve"
 )
 _WAYS = {1: "rises", -1: "falls", 0: "stays", None: "undecided"}
-_IN_WORDS = {1: "nondecreasing", -1: "nonincreasing"}
 
 Finish = Callable[[Formula], Formula]
 
@@ -97,32 +98,45 @@ class _Views:
         x, m, Q = problem.ratio.decision, problem.m, problem.Q
         _assume(ledger, (*found.needs, *found.found.grows_if))
         sign, with_distributions, *marginal = rules.first_order_condition(problem)
-        way = "increases" if marginal else "does not decrease"
-        grows = f"{way} from {x} to {x} + 1" if x.is_integer else f"{way} with {x}"
-        grows += " where this is positive" + ", nor increase where it is negative" * (not marginal)
-        reason = f"The ratio {grows}"
-        if (found.ratio.lower, found.ratio.upper) != (found.whole.lower, found.whole.upper):
-            reason = (
-                "The ratio is no less outside the range below than at the nearer end of it. "
-                f"Inside, it {grows}"
-            )
+        names = self._name_the_sides()
         shown = {} if found.ratio.span != found.whole.span else {"given": ()}
         if marginal:
-            per_unit = "With one more, the cost grows by this much for each unit of the length"
-            per_time = "The derivative of the cost over that of the length is the marginal cost"
-            ledger.write(per_unit if x.is_integer else per_time, named(m, marginal[0]), given=())
+            reason, quotient = reasons.marginal_cost(problem, names)
+            ledger.write(reason, named(m, marginal[0]), given=(), via=quotient)
         defined = admit(Standing.DEFINITION, equal(Q, found.found.condition), for_all=[x])
         general = weaken(
             transitivity(Context(), Q, found.found.condition, defined),
             premises=[sign],
             given=sign.given,
         )
-        ledger.write(reason, general, **shown)
+        via = m * names[1] - names[0] if marginal and names else None
+        ledger.write(reasons.first_order_condition(problem), general, via=via, **shown)
         if marginal:
-            ledger.write(f"That moves as {m.name} does, since", marginal[1], given=())
+            ledger.write(
+                f"The function {Q.name} is monotone where {m.name} is, since", marginal[1], given=()
+            )
         if found.condition != found.found.condition:
             own = transitivity(Context(), Q, found.condition, general, with_distributions)
-            ledger.write("With the distributions of the model, it is", own, given=())
+            ledger.write("For the given distributions,", own, given=())
+
+    def _name_the_sides(self) -> tuple[Expr, Expr] | None:
+        """The cost and the length that m comes from, as functions of the decision, if named."""
+        found, ledger, x = self.problem.solution, self.ledger, self.problem.ratio.decision
+        if found.whole.sides is None:
+            return None
+        equations = (step.equation for step in ledger.steps if isinstance(step.equation, Eq))
+        varying = [own.lhs for own in equations if own.lhs.is_Symbol and x in free_in(own.rhs)]
+        symbols = dict.fromkeys([*varying, *found.whole.sides, Symbol(found.whole.letter)])
+        functions = {symbol: Function(symbol.name)(x) for symbol in symbols}
+        ledger.setting = replace(ledger.setting, functions=tuple(functions.items()))
+        cost, length = found.whole.sides
+        if not found.is_rescaled:
+            return functions[cost], functions[length]
+        names = Function(f"{cost.name}_hat")(x), Function(f"{length.name}_hat")(x)
+        sides = found.ratio.cost, found.ratio.length
+        for reason, name, side in zip(reasons.RESCALED, names, sides, strict=True):
+            ledger.write(reason, admit(Standing.DEFINITION, equal(name, side), for_all=[x]))
+        return names
 
     def decision(self) -> Formula:
         ledger, found = self.ledger.fork(), self.problem.solution
@@ -131,7 +145,7 @@ class _Views:
         ledger.finite_if += ledger.assume(finite_if)
         ledger.provided += ledger.assume(found.turn.provided) * bool(finite_if)
         proof = self._state_the_place(ledger, self._minimum, found.turn.is_unique)
-        title = f"The {found.ratio.decision} at which {found.ratio.words}."
+        title = f"The {found.ratio.decision} that {_aim(found.ratio)}."
         return self._formula(ledger, proof, self._roots, title)
 
     @property
@@ -154,9 +168,9 @@ class _Views:
             self._state_the_place(ledger, self._minimum, found.turn.is_unique)
             proof = rules.least_value(self.problem.using(self._defined(best)))
             ledger.assumptions += [c for c in proof.hypotheses if c not in ledger.assumptions]
-            ledger.write(self._how_it_is_valued(not found.condition.has(AppliedUndef)), proof)
+            ledger.write(reasons.value(self.problem, not found.condition.has(AppliedUndef)), proof)
             place = record.finite_place(found.places)
-            title = f"The value at the {found.ratio.decision} at which {found.ratio.words}."
+            title = f"The {found.ratio.noun} at the optimal {found.ratio.decision}."
             return self._formula(
                 ledger, proof, {} if place.is_Atom else {**self._roots, best: place}, title
             )
@@ -164,7 +178,7 @@ class _Views:
     @cached_property
     def moves(self) -> Mapping[str, str]:
         with self._patiently():
-            return {parameter_name(cost): _WAYS[way] for cost, (way, _) in self._statics.items()}
+            return {parameter_name(cost): _WAYS[way] for cost, way in self._directions.items()}
 
     @cached_property
     def theorem(self) -> Theorem:
@@ -179,10 +193,11 @@ class _Views:
                 ledger.write(reason, lemma)
             ends = rules.ends_of_the_root(problem, increasing) if increasing else []
             if increasing:
-                ledger.write("So" if lemmas else "By the hypotheses,", increasing)
-            for limit in (proof for proof in ends if isinstance(proof.conclusion, Eq)):
-                end = "lower" if limit.conclusion.lhs.args[2] == found.ratio.lower else "upper"
-                ledger.write(f"At the {end} end of its range, {problem.Q.name} tends to", limit)
+                reason = reasons.increasing_marginal_cost(problem)
+                margin, own = self._why_it_increases(increasing), found.known.finite_if
+                given = tuple(c for c in increasing.hypotheses if c in own)
+                ledger.write(reason, increasing, margin=margin, given=given)
+                self._state_the_limits(ledger, increasing, ends)
             shapes = rules.single_crossing(problem, increasing)
 
             def supposed(proof: Proof) -> Proof:
@@ -198,53 +213,70 @@ class _Views:
             cases = {k: self._case(k) for k in possible}
             place, value = (supposed(proof) for proof in cases.pop(main))
             is_unique = (increasing is not None or found.turn.is_unique) and found.has_a_true_root
-            self._state_the_place(ledger, place, is_unique, given=())
-            unshown = []
-            for cost, (way, (statement, *slope)) in (
-                (c, pair) for c, pair in self._statics.items() if pair[1]
-            ):
-                unshown.append(supposed(statement))
-                for own in slope:
-                    sign = "negative" if way == 1 else "positive"
-                    ledger.write(
-                        f"It is {_IN_WORDS.get(way or 0)} in {cost}, as this is {sign} or zero",
-                        supposed(own),
-                        given=(),
-                    )
-            others = [supposed(proof) for pair in cases.values() for proof in pair]
-            reason = (
-                "The ratio decreases up to the optimum, and never after it"
-                if not isinstance(value.conclusion, Eq)
-                else self._how_it_is_valued(True)
+            self._state_the_place(ledger, place, is_unique, bool(increasing))
+            unshown = (
+                rules.ratio_on_the_segment(problem) if found.ratio.span == found.whole.span else []
             )
-            ledger.write(reason, weaken(value, premises=[*others, *unshown]), given=())
-            given = tuple(c for c in value.given if problem.ratio.decision not in free_in(c))
-            return self._theorem(ledger, place, others, given)
+            is_repeated = False
+            for cost, (way, (claim, *slopes)) in self._statics.items():
+                unshown.append(supposed(claim))
+                for slope in map(supposed, slopes):
+                    reason = reasons.comparative_statics(problem, cost, way, is_repeated)
+                    is_repeated |= way.is_monotone
+                    ledger.write(reason, slope, given=(), margin=self._why_it_moves(way))
+            others = [(supposed(where), supposed(worth)) for where, worth in cases.values()]
+            premises = [*(proof for pair in others for proof in pair), *unshown]
+            reason = reasons.value(problem, True, bool(others))
+            ledger.write(reason, weaken(value, premises=premises), given=())
+            return self._theorem(ledger, (place, value), others)
+
+    def _state_the_limits(self, ledger: Ledger, increasing: Proof, ends: Sequence[Proof]) -> None:
+        lower = self.problem.solution.ratio.lower
+        limits = [proof for proof in ends if isinstance(proof.conclusion, Eq)]
+        if all(proof.conclusion.lhs.args[2] != lower for proof in limits):
+            limits[:0] = rules.start_of_the_condition(self.problem, increasing)
+        for limit in limits:
+            end = "lower" if limit.conclusion.lhs.args[2] == lower else "upper"
+            ledger.write(f"At the {end} end of the range,", limit)
+
+    def _why_it_increases(self, increasing: Proof) -> Margin | None:
+        """By its derivative, where the marginal cost is an explicit function."""
+        found, ratio = self.problem.solution, self.problem.solution.ratio
+        m = ratio.named.spelled(found.found.cost)
+        if found.known.by_ageing or m.has(AppliedUndef, *BINDERS):
+            return None
+        conditions = (c for c in increasing.hypotheses if not isinstance(c, Shape))
+        return Margin(rises(m, ratio.decision, ratio.span), found.domain.where(*conditions))
+
+    def _why_it_moves(self, own: Move) -> Margin:
+        found = self.problem.solution
+        conditions = (c for c in found.known.increasing or () if not isinstance(c, Shape))
+        claim = at_most(own.slope, 0) if own.way == 1 else at_most(0, own.slope)
+        domain = found.ratio.within(found.domain.where(*conditions))
+        return Margin(claim, domain, is_explained=own.is_monotone)
 
     def _theorem(
-        self, ledger: Ledger, place: Proof, others: list[Proof], given: tuple[Basic, ...]
+        self, ledger: Ledger, main: tuple[Proof, Proof], others: list[tuple[Proof, Proof]]
     ) -> Theorem:
         problem, found, x = self.problem, self.problem.solution, self.problem.ratio.decision
-        proved = closing.theorem(ledger)
-        where, root = dict(self._roots), place.conclusion.rhs
-        shown = Tuple(*proved.given, *(c for proof in others for c in proof.given))
+        proved, back = closing.theorem(ledger), ledger.originals
+        where, root = dict(self._roots), main[0].conclusion.rhs
+        stated = statement(problem, main, others, proved.given, self._directions, back)
         # A page would write the optimum's name wherever a plain place occurs, in conditions too.
         meanings = [root if isinstance(root, Implicit) else UnevaluatedExpr(root)]
-        if shown.has(problem.Q.func):
+        if Tuple(*stated.expressions).has(problem.Q.func):
             where[problem.Q] = found.condition
-            meanings[:0] = (
-                [root.func(problem.Q, x, root.lower, root.upper)]
-                if isinstance(root, Implicit)
-                else []
-            )
+            if isinstance(root, Implicit):
+                meanings.insert(0, root.func(problem.Q, x, root.lower, root.upper))
         names = [*where.items(), *((problem.ratio.best, meaning) for meaning in meanings)]
-        back = ledger.originals
+        given = (replaced(c, back) for c in main[1].given if x not in free_in(c))
         return replace(
             proved,
-            conclusion=replace(proved.conclusion, given=tuple(replaced(c, back) for c in given)),
-            where=tuple((name, replaced(meaning, back)) for name, meaning in names),
-            cases=tuple(Step.of("", proof).replaced(back) for proof in others),
-            title=self._title,
+            conclusion=replace(proved.conclusion, given=tuple(given)),
+            where=tuple((replaced(name, back), replaced(meaning, back)) for name, meaning in names),
+            cases=tuple(Step.of("", proof).replaced(back) for pair in others for proof in pair),
+            statement=stated,
+            title=f"The {x} that {_aim(found.ratio)}.",
             caveat=self._caveat(proved.given),
         )
 
@@ -261,17 +293,27 @@ class _Views:
         return rules.increasing_marginal_cost(self.problem)
 
     @cached_property
-    def _statics(self) -> dict[Symbol, tuple[int | None, list[Proof]]]:
-        """For each cost: the direction, and its proofs."""
-        found, ratio = self.problem.solution, self.problem.solution.whole
-        own = free_in(ratio.cost) - free_in(ratio.length) - {ratio.decision}
-        conditions, ways = found.known.increasing or (), {}
-        for cost in in_order(own) if ratio.costs is None else ratio.costs:
-            optimum = self._defined(Function(ratio.best.name)(cost))
+    def _statics(self) -> dict[Symbol, tuple[Move, list[Proof]]]:
+        """For each cost in which the optimum is proved to be monotone: how, and the proofs."""
+        found, ways = self.problem.solution, {}
+        conditions = found.known.increasing or ()
+        for cost in self._costs:
+            optimum = self._defined(Function(found.whole.best.name)(cost))
             proofs = rules.comparative_statics(self.problem.using(optimum), cost, conditions)
-            way = move(found, cost, conditions)
-            ways[cost] = way.way if way and proofs else None, proofs
+            if proofs and (way := move(found, cost, conditions)):
+                ways[cost] = way, proofs
         return ways
+
+    @property
+    def _costs(self) -> Sequence[Symbol]:
+        ratio = self.problem.solution.whole
+        own = free_in(ratio.cost) - free_in(ratio.length) - {ratio.decision}
+        return in_order(own) if ratio.costs is None else ratio.costs
+
+    @property
+    def _directions(self) -> dict[Symbol, int | None]:
+        proved = {cost: own.way for cost, (own, _) in self._statics.items()}
+        return {cost: proved.get(cost) for cost in self._costs}
 
     @property
     def _roots(self) -> dict[Expr, Expr]:
@@ -279,35 +321,6 @@ class _Views:
         x, place = self.problem.ratio.decision, self.problem.solution.turn.place
         inner = (root for root in parts_in(place, Implicit) if root.unknown.name != x.name)
         return {Symbol(f"{root.unknown.name}_star"): root for root in inner}
-
-    @property
-    def _title(self) -> str:
-        found, ratio = self.problem.solution, self.problem.ratio
-        called = {call.name for call in parts_in(found.condition, AppliedUndef)}
-        has_densities = any(
-            called & {own.hazard, own.renewal_density} for own in self.problem.distributions
-        )
-        # Otherwise Q may jump over 0.
-        words = (
-            f"with continuous densities, {ratio.words}"
-            if has_densities and found.has_a_true_root
-            else ratio.words
-        )
-        best = ratio.best.name
-        is_counted = ratio.decision.is_integer and any(
-            case.kind is Kind.ROOT for case in found.places
-        )
-        allowed = " and that is in the range" * (found.whole.upper is not oo)
-        tie = f", and at {best} + 1 too if its inequality is an equality{allowed}" * bool(
-            is_counted
-        )
-        ways = [
-            f"{word} in {', '.join(names[:-1])}{' and ' * bool(names[1:])}{names[-1]}"
-            for way, word in _IN_WORDS.items()
-            if (names := [cost.name for cost, (own, _) in self._statics.items() if own == way])
-        ]
-        moved = f" That optimum is {', and '.join(ways)}." if ways else ""
-        return f"{words[0].upper()}{words[1:]} at {best}{tie}.{moved}"
 
     def _caveat(self, hypotheses: Sequence[Basic]) -> str:
         """For a hypothesis on a derived expression, which is close to the conclusion."""
@@ -321,14 +334,13 @@ class _Views:
         if not derived:
             return ""
         what = (
-            "that the marginal cost is monotone"
+            "the marginal cost is monotone"
             if isinstance(derived[0], Monotone)
-            else f"that {self.problem.Q.name} changes sign once at most"
+            else f"{self.problem.Q.name} changes sign at most once"
         )
         return (
-            f"Single crossing is assumed here, and not proved. No lemma derives from the model's "
-            f"ingredients {what}, so that is a hypothesis, "
-            "which the compiled optimum tests at each call."
+            f"Single crossing is assumed here, and not proved. That {what} is a hypothesis, "
+            "which must be verified for the distributions and parameters at hand."
         )
 
     def _case(self, index: int) -> tuple[Proof, Proof]:
@@ -349,27 +361,15 @@ class _Views:
         return weaken(defined, premises=[self._minimum])
 
     def _state_the_place(
-        self, ledger: Ledger, proof: Proof, is_unique: bool, **display: object
+        self, ledger: Ledger, proof: Proof, is_unique: bool, is_increasing: bool = False
     ) -> Proof:
-        found, Q = self.problem.solution, self.problem.Q.name
-        reason = f"So the optimum is where {Q} turns positive"
-        if found.ratio.decision.is_integer:
-            reason = f"So the optimum is the first integer at which {Q} is not negative"
-        if proof.conclusion.rhs == found.ratio.upper:
-            reason = f"So {Q} is never positive, and"
+        found, reason = (
+            self.problem.solution,
+            reasons.place(self.problem, proof.conclusion.rhs, is_increasing),
+        )
         is_unique = is_unique and not may_jump(found.condition, found.ratio.decision)
-        ledger.write(reason, proof, **{"is_unique": is_unique, "given": (), **display})
+        ledger.write(reason, proof, is_unique=is_unique, given=())
         return proof
-
-    def _how_it_is_valued(self, may_use_the_margin: bool) -> str:
-        found = self.problem.solution
-        if (
-            may_use_the_margin
-            and found.has_a_true_root
-            and any(c.kind is Kind.ROOT for c in found.places)
-        ):
-            return "At a root the ratio equals the marginal cost, so that"
-        return "Put that into the ratio"
 
     def _formula(
         self, ledger: Ledger, proof: Proof, where: Mapping[Expr, Expr], title: str
@@ -381,8 +381,12 @@ class _Views:
 
     def _patiently(self) -> AbstractContextManager[None]:
         return guarded(
-            f"deriving what holds at the best {self.problem.ratio.decision}", "use cycles.solve"
+            f"deriving what holds at the optimal {self.problem.ratio.decision}", "use cycles.solve"
         )
+
+
+def _aim(ratio: Ratio) -> str:
+    return f"{'maximises' if ratio.is_maximised else 'minimises'} the {ratio.noun}"
 
 
 def _assume(ledger: Ledger, conditions: Sequence[Basic]) -> None:

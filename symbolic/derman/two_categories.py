@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Derivative, Function, Integral, Piecewise, Symbol, log
+from sympy import Derivative, Expr, Function, Integral, Piecewise, Symbol, factor, log
 
 from ..deriving import Derivation, derivation
 from ..distributions import exponential
@@ -31,23 +31,42 @@ def t1(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
     """
     if lifetime1 is not None or lifetime2 is not None:
         return first_switch(lifetime1, lifetime2)
-    d = Derivation(PAPER.at("§1, Algorithm 1"), given=[C1 < C2], finite_if=[lam2 * C2 < lam1 * C1])
+    d = Derivation(PAPER.at("§1, Algorithm 1"), given=[C1 < C2])
     alone = d.use("With category 1 alone the cost is", v1())
     once = d.evaluate(
         "Fitting category 2 once, and then going on as before, costs",
         first_step(C2, exponential(lam2), alone),
         Function("Q2")(t),
     )
-    slope = d.evaluate(
-        "The gap between the two narrows as the time left grows", Derivative(once - alone, t)
+    excess = d.rewrite(
+        "The difference between the two costs is",
+        once - alone,
+        lambda e: _by_survival(e, exponential(lam2).survival(t)),
     )
-    d.prove("So they meet once at most", less(slope, 0))
+    d.prove(
+        "Unless category 2 has the smaller λC, both terms are nonnegative. Then category 2 is "
+        "never chosen and t₁ = ∞, since",
+        less(0, excess),
+        given=[lam1 * C1 <= lam2 * C2],
+    )
+    d.finite_if(lam2 * C2 < lam1 * C1)
+    slope = d.evaluate(
+        "Otherwise the difference is strictly decreasing in the time left",
+        Derivative(once - alone, t),
+    )
+    d.prove("So the two costs are equal at most once", less(slope, 0))
     switch = d.solve(
         "At the switch the two cost the same", equal(alone, once), t, name=Symbol("t1")
     )
     d.prove("That time is positive", less(0, switch))
     d.compare(switch, printed=log((C1 * lam1 - C1 * lam2) / (C1 * lam1 - C2 * lam2)) / lam2)
     return d.result("t1", switch, (C1, C2, lam1, lam2), stable=with_log1p)
+
+
+def _by_survival(excess: Expr, survival: Expr) -> Expr:
+    """As a weighted mean of its values at t = 0 and as t → ∞."""
+    at_first, at_last = (factor(excess.subs(survival, weight)) for weight in (1, 0))
+    return at_first * survival + at_last * (1 - survival)
 
 
 @derivation

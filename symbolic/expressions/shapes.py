@@ -90,11 +90,11 @@ class OneWay(Shape):
 
 
 class TurnsPositive(Shape):
-    words = "turns positive once at most, and never back"
+    words = "changes sign at most once, from negative to positive,"
 
 
 class StaysUp(Shape):
-    words = "is never negative once it has reached 0"
+    words = "stays nonnegative once it is nonnegative"
 
 
 class OneRoot(Shape):

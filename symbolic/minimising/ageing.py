@@ -41,6 +41,12 @@ from .marginal import averaged, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
 _MOST_TERMS = 30
+_NOUNS = {
+    "survival": "the increasing odds of failure",
+    "hazard": "the failure rate",
+    "cumulative_hazard": "the cumulative hazard",
+    "renewal_density": "the renewal density",
+}
 _AGE = Dummy("t", positive=True)
 
 
@@ -57,6 +63,8 @@ class Quantity:
     """The reason, and the statement that a page shows."""
     survival: Expr | None = None
     """A survival function. If that strictly decreases, it strictly increases."""
+    noun: str = ""
+    """What a page calls it."""
 
 
 @dataclass(frozen=True)
@@ -91,9 +99,14 @@ class _Rewriter:
         """``key`` is what the lemma is about, and ``way`` its direction."""
         x, moves = self.ratio.decision, rises if way > 0 else falls
         lemma = (why, moves(key, x, self.ratio.span)) if why else None
-        return self.quantities.setdefault(
-            key, Quantity(Dummy(positive=True), limit, rate, lemma)
-        ).symbol
+        own = Quantity(Dummy(positive=True), limit, rate, lemma, noun=self._noun(key, why))
+        return self.quantities.setdefault(key, own).symbol
+
+    def _noun(self, key: Basic, why: str) -> str:
+        if why:
+            return "what was just shown to be monotone"
+        roles = {name: role for own in self.ratio.distributions for name, role in own.roles.items()}
+        return _NOUNS[roles[key.name]]
 
     def _follow(self, key: Basic, survival: Expr) -> None:
         self.quantities[key] = replace(self.quantities[key], survival=survival)
@@ -136,7 +149,7 @@ class _Rewriter:
             if rise and not rise.conditions and limit_of(rise, {}) is oo:
                 top = substituted(term, {j: last})
                 why = (
-                    "The last term's share of this sum grows with the ratio of successive terms, so"
+                    "The share of the last term in a sum increases with the ratio of its terms, so"
                 )
                 whole = top * (1 + 1 / self._new(top / total, oo, None, why))
                 for own in (own for own in rise.quantities if own.survival):
@@ -152,7 +165,7 @@ class _Rewriter:
     def _without_means(self, expr: Expr, names: GeneralDistribution) -> Expr:
         """A mean of the failure rate over later and later ages increases as that rate does."""
         x, R, h = self.ratio.decision, names.function("survival"), names.function("hazard")
-        why = "A mean of the failure rate over later ages is greater, so"
+        why = "A weighted mean of an increasing failure rate is greater over later ages, so"
         integrals = sorted(outside_binders(expr, Integral), key=str)
         for top, bottom in permutations(integrals, 2):
             if averaged(top / bottom, x, self.domain) == h(x):
@@ -174,7 +187,9 @@ class _Rewriter:
             body, t, start, end = outermost(node)
             count = (body / R(t)).as_base_exp()[1]
             if (start, end) == (0, oo) and body == R(t) * H(t) ** count and (count - x).is_Integer:
-                why = "The mean time between two failures is the mean of 1/h at the later one, so"
+                why = (
+                    "The expected time between two failures is the mean of 1/h at the later one, so"
+                )
                 gaps = self._new(node / factorial(count), h(oo), h(_AGE), why, -1)
                 expr = gammasimp(expr.xreplace({node: factorial(count) / gaps}))
             elif self._is_an_age(start):
@@ -184,7 +199,7 @@ class _Rewriter:
                 is_fit = x not in free_in(Tuple(weight, span)) and self._precedes(first, start)
                 if is_fit and self._precedes(start, end) and plain_sign(weight, self.domain) > 0:
                     why = (
-                        "As the failure rate increases, "
+                        "Since the failure rate is increasing, "
                         "an older unit is less likely to survive each further time, so"
                     )
                     last = (
@@ -208,7 +223,7 @@ class _Rewriter:
         for first, *later in filter(None, [self._ages(expr, names.survival)]):
             values[R(first)] = alive = 1 / (1 + self._new(R(first), oo))
             self._follow(R(first), R(_AGE))
-            why = "As the failure rate increases, so does the probability of failing soon:"
+            why = "An increasing failure rate makes failure within a fixed time more probable, so"
             for age in later:
                 odds = self._new(
                     (R(first) - R(age)) / R(first),
@@ -219,7 +234,7 @@ class _Rewriter:
                 values[R(age)] = alive / (1 + odds)
         for first, *later in filter(None, [self._ages(expr, names.cumulative_hazard)]):
             values[H(first)] = spent = self._new(H(first), oo)
-            why = "As the failure rate increases, so does its integral over a fixed time:"
+            why = "The integral of an increasing failure rate over a fixed time increases, so"
             for age in later:
                 values[H(age)] = spent + self._new(
                     H(age) - H(first), expand(age - first) * h(oo), h(_AGE), why

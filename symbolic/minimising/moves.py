@@ -31,6 +31,7 @@ from ..proving.algebra import is_plainly_positive, plain_sign
 from ..proving.domain import Domain
 from ..proving.polynomials import factored
 from ..proving.prover import BRIEFLY, proves
+from ..proving.settled import is_settled
 from .ageing import increase_of
 from .marginal import collected, may_jump
 from .solution import Solution
@@ -46,6 +47,8 @@ class Move:
     scale: Expr = S.One
     slope: Expr = S.Zero
     """The derivative by the cost of the condition over ``scale``, which is positive."""
+    is_monotone: bool = False
+    """Whether that derivative has its sign because it starts so, and moves away from zero."""
 
 
 @lru_cache(maxsize=256)
@@ -89,7 +92,8 @@ def _against_the_condition(solution: Solution, cost: Symbol, within: Domain) -> 
     if may_jump(condition, cost):
         return None
     if not is_in_a_distribution and (sign := _by_its_term(solution, cost, within)):
-        return Move(-sign, slope=collected(condition.diff(cost), x))
+        slope = min(collected(condition.diff(cost), x), condition.diff(cost), key=count_ops)
+        return Move(-sign, slope=slope, is_monotone=not is_settled(sign * slope, strictly=False))
     slopes = [
         (s, factored((condition / s).diff(cost))) for s in _scales(condition, cost, x, within)
     ]

@@ -44,9 +44,14 @@ class Ratio:
     costs: tuple[Symbol, ...] | None = None
     """The symbols of which it is asked how they move the optimum; by default, those of the cost."""
     letter: str = "C"
-    words: str = "the ratio is least"
+    noun: str = "ratio"
+    """What a page calls the criterion."""
     worth: Callable[[Expr], Expr] = _as_it_is
     """The criterion, from the ratio."""
+    is_maximised: bool = False
+    """Whether the criterion is greatest where the ratio is least."""
+    sides: tuple[Symbol, Symbol] | None = None
+    """The names that earlier steps have given the cost and the length, if any."""
     distributions: tuple[GeneralDistribution, ...] = ()
     is_never_a_gain: bool = False
     """Whether the cost is known never to be negative."""

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
-from sympy import Basic, Derivative, Dummy, Expr, Function, Limit, Or, Symbol, Tuple, oo
+from sympy import Basic, Derivative, Dummy, Expr, Function, Limit, Or, Piecewise, Symbol, Tuple, oo
+from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
 from ..expressions.names import letters_in
 from ..expressions.relations import at_most, equal, less, negated
+from ..expressions.root import Implicit
 from ..expressions.shapes import Shape, rises
 from ..expressions.solutions import Minimiser
 from ..expressions.walking import free_in
@@ -131,6 +133,16 @@ def first_order_condition(problem: Problem) -> Iterator[Inference]:
         yield from _about_the_range(problem, equal(_change(N, x) / _change(D, x), m), slope)
 
 
+@rules("marginal cost")
+def ratio_on_the_segment(problem: Problem) -> Iterator[Inference]:
+    """The cost and the length that the marginal cost comes from have the ratio of the model's."""
+    whole, own = problem.solution.whole, problem.solution.ratio
+    if (whole.cost, whole.length) != (own.cost, own.length):
+        yield from _about_the_range(
+            problem, equal(whole.cost / whole.length, own.cost / own.length)
+        )
+
+
 @rules("increasing marginal cost")
 def increasing_marginal_cost(problem: Problem) -> Iterator[Inference]:
     """If m is shown to be strictly increasing: the lemmas on ageing, and then that statement."""
@@ -188,7 +200,7 @@ def value_in_a_case(problem: Problem, place: Proof, index: int) -> Inference:
         raise DerivationError(f"{place.conclusion} is not the optimum in the case {case.condition}")
     C = problem.ratio.criterion
     if case.kind is record.Kind.ROOT and x.is_integer:
-        order = (C(best), C(x))[:: -1 if "greatest" in problem.ratio.words else 1]
+        order = (C(best), C(x))[:: -1 if problem.ratio.is_maximised else 1]
         return Inference(
             at_most(*order), given=found.whole.within(domain_of(Context())).conditions, for_all=(x,)
         )
@@ -197,8 +209,17 @@ def value_in_a_case(problem: Problem, place: Proof, index: int) -> Inference:
         if case.kind is record.Kind.ROOT
         else case.value
     )
+    if isinstance(value, Piecewise):
+        value = _within_the_case(value, record.conditions_of(found.cases, index))
     limit = Limit(C(x), x, case.place, "+" if case.place == found.ratio.lower else "-")
     return Inference(equal(C(best), limit if value is None else value))
+
+
+def _within_the_case(value: Piecewise, conditions: tuple[Basic, ...]) -> Expr:
+    """Without the pieces that the conditions exclude."""
+    domain = Domain().where(*(c for c in conditions if not c.has(Implicit, AppliedUndef)))
+    possible = [piece for piece in value.args if not plainly(negated(piece.cond), domain)]
+    return Piecewise(*possible) if possible else value
 
 
 @rule("case of the minimum")
@@ -249,6 +270,15 @@ def ends_of_the_root(problem: Problem, increasing: Proof) -> Iterator[Inference]
             condition = less(*(limit, 0)[::side]) if value is None else is_positive(-side * value)
             yield Inference(clear, given=(condition,))
             yield Inference(negated(clear), given=(negated(condition),))
+
+
+@rules("finite optimum")
+def start_of_the_condition(problem: Problem, increasing: Proof) -> Iterator[Inference]:
+    """The limit of Q at the lower end of the segment, if the length starts from 0 there."""
+    found, ratio = problem.solution, problem.solution.ratio
+    _require_increasing(problem, increasing)
+    if found.start is not None and at_place(ratio, ratio.length, ratio.lower) == 0:
+        yield Inference(equal(Limit(problem.Q, ratio.decision, ratio.lower, "+"), found.start))
 
 
 def _require_increasing(problem: Problem, proof: Proof) -> None:

@@ -60,6 +60,8 @@ class Solution:
     """What the range and the form of the ratio need."""
     ends_level: bool = False
     """Whether the ratio is constant from the end of the segment to ∞, as past the end of a life."""
+    is_rescaled: bool = False
+    """Whether the cost and the length of ``ratio`` are those of ``whole`` times a common factor."""
 
     @property
     def hypotheses(self) -> tuple[Basic, ...]:
@@ -160,7 +162,7 @@ def solved(ratio: Ratio, bounds: tuple[Basic, ...], domain: Domain) -> Solution:
     closed, distinct = _with_sums_closed(ratio, domain.where(*needs))
     needs += distinct
     found = (_of_an_integer if x.is_integer else _of_a_real)(closed, domain.where(*needs))
-    return replace(found, whole=ratio, needs=needs)
+    return replace(found, whole=ratio, needs=needs, is_rescaled=closed is not ratio)
 
 
 def _of_a_real(ratio: Ratio, domain: Domain) -> Solution:

@@ -74,6 +74,8 @@ class Hypotheses:
     """Whether the marginal cost, where it increases, does so without bound."""
     by_ageing: Increase | None = None
     """The lemmas behind ``increasing``, if it rests on any."""
+    otherwise: str = ""
+    """What the marginal cost is outside ``finite_if``, in words, if that is why Q stays negative."""
 
 
 def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain) -> Hypotheses:
@@ -125,7 +127,8 @@ def _of_the_whole(
         return Hypotheses(suffice=False)
     trend = without_positive_factors((sign or 1) * trend, domain)
     way = plain_sign(trend, domain) or -int(proves(at_most(trend, 0), domain, BRIEFLY))
-    is_futile = bool(pays) and _stays_below(ratio, found, within.where(at_most(weight, 0)))
+    nonpositive = _nonpositive(ratio, found, within.where(at_most(weight, 0))) if pays else None
+    is_futile = nonpositive is not None
     never_pays = trend == 0 or not pays or is_futile
     if way < 0 and not never_pays:  # so m increases where the weight is negative
         core, trend, way, pays = -core, -trend, 1, (is_positive(-weight),)
@@ -140,7 +143,14 @@ def _of_the_whole(
         not starts_below
     )
     finite_if = tuple(condition for condition in increasing if condition not in as_given)
-    return Hypotheses(increasing, as_given, finite_if, is_unbounded=is_unbounded)
+    otherwise = ""
+    if starts_below and len(increasing) == 1:
+        otherwise = "nonincreasing"
+    elif nonpositive == found.cost:
+        otherwise = "nonincreasing or nonpositive"
+    return Hypotheses(
+        increasing, as_given, finite_if, is_unbounded=is_unbounded, otherwise=otherwise
+    )
 
 
 def turn_of(condition: Expr, ratio: Ratio, known: Hypotheses, reach: Expr, domain: Domain) -> Turn:
@@ -216,10 +226,10 @@ def _refuse_a_hump(core: Expr, ratio: Ratio, domain: Domain) -> None:
         raise DerivationError(f"{USE_SOLVE}. It increases and then decreases, as {core} does")
 
 
-def _stays_below(ratio: Ratio, found: Marginal, within: Domain) -> bool:
-    """Whether Q = mD − N is never positive there, whatever the distribution."""
+def _nonpositive(ratio: Ratio, found: Marginal, within: Domain) -> Expr | None:
+    """m or Q, if its sign shows that Q = mD − N is never positive, whatever the distribution."""
     enough = (found.cost, found.condition) if ratio.is_never_a_gain else (found.condition,)
-    return any(proves(at_most(part, 0), within, BRIEFLY) for part in enough)
+    return next((part for part in enough if proves(at_most(part, 0), within, BRIEFLY)), None)
 
 
 def _increases_for_any_life(core: Expr, n: Symbol, domain: Domain) -> bool:

@@ -16,6 +16,7 @@ from .claims import Claim
 from .sensitivity import sensitivity
 from .sources import Setting, Source
 from .specialising import specialised
+from .statement import OptimumStatement
 from .steps import Step, Steps, citations_in
 
 
@@ -152,6 +153,8 @@ class Theorem(Derived):
     conclusion: Step
     cases: tuple[Step, ...] = ()
     """For an optimum: its place and then its value, in each further case."""
+    statement: OptimumStatement | None = None
+    """For an optimum: the criterion, the hypotheses and the cases, as a page states them."""
     caveat: str = ""
     """What a reader must be told of its hypotheses."""
 

@@ -1,6 +1,6 @@
 """Why a proved inequality holds, in a form that a reader can see. Nothing rests on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ from sympy import (
     Basic,
     Derivative,
     Expr,
+    Function,
     Mul,
     S,
     Symbol,
@@ -22,7 +23,7 @@ from sympy import (
 
 from ..expressions.binding import replaced, substituted
 from ..expressions.errors import DerivationError
-from ..expressions.relations import gap, is_inequality, undecided_state
+from ..expressions.relations import gap, is_inequality, less, undecided_state
 from ..expressions.shapes import Monotone, Shape, TurnsPositive
 from ..expressions.walking import free_in
 from ..proving.algebra import is_plainly_positive
@@ -42,6 +43,10 @@ class Form:
     slope_by: Symbol | None = None
     start: Expr | None = None
     """With a slope: the difference where that variable is 0."""
+    lemmas: tuple[tuple[Basic, ...], ...] = ()
+    """For each factor whose sign is not a condition: that sign, and the conditions that imply it."""
+
+    __getstate__ = undecided_state
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class Margin:
     claim: Basic
     domain: Domain
     changes: tuple[Mapping[Basic, Any], ...] = ()
+    is_explained: bool = False
+    """Whether the step's reason says why it holds, so that no form is needed."""
 
     __getstate__ = undecided_state
 
@@ -59,17 +66,44 @@ class Margin:
 
     @cached_property
     def form(self) -> Form | None:
+        if self.is_explained:
+            return None
         try:
             with guarded("looking for a plain form", ""):
-                found = attempt(lambda: _form(self.claim, self.domain), CALLS // 4)
+                found = attempt(lambda: _explained(self.claim, self.domain), CALLS // 4)
         except DerivationError:
             return None
         if found is None:
             return None
         parts = [found.size, found.slope_by, found.start]
+        lemmas = found.lemmas
         for mapping in self.changes:
+            lemmas = tuple(tuple(replaced(own, mapping) for own in lemma) for lemma in lemmas)
             parts = [part and replaced(part, mapping) for part in parts]
-        return Form(*parts)
+        return Form(parts[0], parts[1], parts[2], lemmas)
+
+
+def _explained(claim: Basic, domain: Domain) -> Form | None:
+    found = _form(claim, domain)
+    return found and replace(found, lemmas=tuple(_derived_signs(found.size, domain)))
+
+
+def _derived_signs(size: Expr, domain: Domain) -> Iterator[tuple[Basic, ...]]:
+    """The differences in it that are positive only by a combination of the conditions."""
+    conditions = [c for c in domain.conditions if is_inequality(c)]
+    factors = (part for term in Add.make_args(size) for part in Mul.make_args(term))
+    for base in dict.fromkeys(part.as_base_exp()[0] for part in factors):
+        is_stated = any(expand_mul(gap(c) - base) == 0 for c in conditions)
+        if is_stated or not base.is_Add or base.has(Function) or is_settled(base, strictly=False):
+            continue
+        if not is_plainly_positive(base, Domain().where(*conditions)):
+            continue
+        needed = list(conditions)
+        for condition in conditions:
+            rest = [c for c in needed if c != condition]
+            needed = rest if is_plainly_positive(base, Domain().where(*rest)) else needed
+        lesser = -Add(*(term for term in base.args if term.could_extract_minus_sign()))
+        yield from [(less(lesser, base + lesser), *needed)] * bool(needed)
 
 
 def _form(claim: Basic, domain: Domain) -> Form | None:
@@ -111,11 +145,14 @@ def _plain(expr: Expr, domain: Domain) -> Expr | None:
         gap, filter(is_inequality, domain.conditions)
     ):
         return expr
+    if expr.is_Add and all(is_plainly_positive(term, domain, False) for term in expr.args):
+        terms = [_plain(term, domain) for term in expr.args]
+        if None not in terms:
+            return Add(*terms)
     for product in [expr] * expr.is_Mul + [_in_factors(expr)]:
         if (found := _with_positive_factors(product, domain)) is not None:
             return found
-    terms = [_plain(term, domain) for term in expr.args] if expr.is_Add else [None]
-    return None if None in terms else Add(*terms)
+    return None
 
 
 def _in_factors(expr: Expr) -> Expr:

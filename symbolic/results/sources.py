@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TypeAlias
 
-from sympy import Basic
+from sympy import Basic, Expr
+
+from ..expressions.general_distribution import GeneralDistribution
 
 Sentence: TypeAlias = tuple[str | Basic, ...]
 """Words, and the mathematics between them."""
@@ -19,6 +21,10 @@ class Setting:
     letters: tuple[tuple[str, str], ...] = ()
     """What each letter stands for, by a regular expression for its names."""
     assumptions: tuple[Sentence, ...] = ()
+    """Those of a stated model."""
+    distributions: tuple[GeneralDistribution, ...] = ()
+    functions: tuple[tuple[Expr, Expr], ...] = ()
+    """Each name that depends on a decision, with the form that shows this: N and N(T)."""
 
     def extended(self, words: str, letters: Iterable[tuple[str, str]] = ()) -> "Setting":
         """A letter that is described again loses its earlier meaning."""

@@ -15,7 +15,7 @@ def age_replacement(lifetime: Any = None) -> Cycle:
     X = life("X", lifetime)
     return Cycle(
         End("failure", at=X, cost=cf),
-        End("planned", at=T, cost=cp),
+        End("preventive replacement", at=T, cost=cp),
         source=PAPER.at("age replacement"),
     )
 

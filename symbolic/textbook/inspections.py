@@ -14,7 +14,7 @@ def inspection(lifetime: Any = None) -> Cycle:
     """Look every T for a hidden failure (Barlow, Hunter and Proschan, 1963)."""
     X, looks = life("X", lifetime), every(T)
     return Cycle(
-        End("found", at=looks.next_after(X), cost=ci + cr),
+        End("detection", at=looks.next_after(X), cost=ci + cr),
         Each(looks, ci),
         Running(cd, since=X),
         up_until=X,
@@ -39,7 +39,7 @@ def delay_time(defect: Any = None, delay: Any = None) -> Cycle:
     X, looks = life("X", defect), every(T)
     return Cycle(
         End("failure", at=X + life("Y", delay), cost=cf),
-        End("found", at=looks.next_after(X), cost=ci + cr),
+        End("detection", at=looks.next_after(X), cost=ci + cr),
         Each(looks, ci),
         source=PAPER.at("delay time"),
     )

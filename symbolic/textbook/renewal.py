@@ -55,7 +55,7 @@ def erlang_renewal_function(stages: int = 2) -> Formula:
 def block_replacement(lifetime: Any = None) -> Cycle:
     """Replace every T, and on each failure in between (Barlow and Proschan, 1965)."""
     return Cycle(
-        End("planned", at=T, cost=cp),
+        End("preventive replacement", at=T, cost=cp),
         Each(renewals("X", lifetime), cf),
         source=PAPER.at("block replacement"),
     )

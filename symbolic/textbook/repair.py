@@ -12,7 +12,7 @@ from .stated import or_weibull, with_parameters
 def minimal_repair(lifetime: Any = None) -> Cycle:
     """Replace every T, and repair each failure in between (Barlow and Hunter, 1960)."""
     return Cycle(
-        End("planned", at=T, cost=cp),
+        End("preventive replacement", at=T, cost=cp),
         Each(repairs("X", lifetime), cr),
         source=PAPER.at("minimal repair"),
     )
@@ -35,7 +35,7 @@ def nth_failure(lifetime: Any = None) -> Cycle:
     """Repair N − 1 failures, and replace at the next (Makabe and Morimura, 1963)."""
     failures = repairs("X", lifetime)
     return Cycle(
-        End("worn out", at=failures.nth(N), cost=cp),
+        End("replacement", at=failures.nth(N), cost=cp),
         Each(failures, cr),
         source=PAPER.at("the N-th failure"),
     )
@@ -51,8 +51,8 @@ def age_or_count(lifetime: Any = None) -> Cycle:
     """Replace at the age T or at the N-th failure (Nakagawa and Kowada, 1983)."""
     failures = repairs("X", lifetime)
     return Cycle(
-        End("worn out", at=failures.nth(N), cost=cf),
-        End("planned", at=T, cost=cp),
+        End("replacement", at=failures.nth(N), cost=cf),
+        End("preventive replacement", at=T, cost=cp),
         Each(failures, cr),
         source=PAPER.at("an age or a count"),
     )
@@ -69,7 +69,7 @@ def imperfect_repair(lifetime: Any = None) -> Cycle:
     failures = repairs("X", lifetime)
     return Cycle(
         End("perfect repair", at=failures.first_with_chance(p), cost=cf),
-        End("planned", at=T, cost=cp),
+        End("preventive replacement", at=T, cost=cp),
         Each(failures, cr),
         source=PAPER.at("imperfect repair"),
     )

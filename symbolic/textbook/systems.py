@@ -29,7 +29,7 @@ def cumulative_damage(damage: Any = None) -> Cycle:
     hits = shocks("S", lam, damage)
     return Cycle(
         End("failure", at=hits.first_above(K), cost=cf),
-        End("planned", at=hits.first_above(Z), cost=cp),
+        End("preventive replacement", at=hits.first_above(Z), cost=cp),
         source=PAPER.at("cumulative damage"),
     )
 

@@ -12,7 +12,7 @@ def age_with_downtime(lifetime: Any = None) -> Cycle:
     """Age replacement in which the work takes time (Barlow and Hunter, 1960)."""
     return Cycle(
         End("failure", at=life("X", lifetime), downtime=df),
-        End("planned", at=T, downtime=dp),
+        End("preventive replacement", at=T, downtime=dp),
         source=PAPER.at("availability"),
     )
 
@@ -27,7 +27,7 @@ def replacement_first(lifetime: Any = None, job: Any = None) -> Cycle:
     """Replace at T or when a job ends, whichever is first (Chen, Mizutani and Nakagawa, 2010)."""
     return Cycle(
         End("failure", at=life("X", lifetime), cost=cf),
-        End("planned", at=Min(T, life("Y", job)), cost=cp),
+        End("preventive replacement", at=Min(T, life("Y", job)), cost=cp),
         source=PAPER.at("replacement first"),
     )
 
@@ -42,7 +42,7 @@ def replacement_last(lifetime: Any = None, job: Any = None) -> Cycle:
     """Replace at T or when a job ends, whichever is last (Zhao and Nakagawa, 2012)."""
     return Cycle(
         End("failure", at=life("X", lifetime), cost=cf),
-        End("planned", at=Max(T, life("Y", job)), cost=cp),
+        End("preventive replacement", at=Max(T, life("Y", job)), cost=cp),
         source=PAPER.at("replacement last"),
     )
 
@@ -57,7 +57,7 @@ def opportunity_replacement(lifetime: Any = None) -> Cycle:
     """Replace at the first opportunity after the age T (Dekker and Dijkstra, 1992)."""
     return Cycle(
         End("failure", at=life("X", lifetime), cost=cf),
-        End("planned", at=poisson("O", lam).next_after(T), cost=cp),
+        End("preventive replacement", at=poisson("O", lam).next_after(T), cost=cp),
         source=PAPER.at("opportunities"),
     )
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sympy import Basic, Derivative, Eq, Expr, Limit, S, Subs
+from sympy import Add, Basic, Derivative, Eq, Expr, Limit, S, Subs
 from sympy.core.function import AppliedUndef
 
 from ..expressions.names import is_name
@@ -34,10 +34,13 @@ def argument(steps: Sequence[Step], page: Transcript) -> str:
     sentences, waiting = [""], list(steps)
     while waiting:
         step = waiting.pop(0)
+        if step.equation in page.numbers and step in steps[: len(steps) - len(waiting) - 1]:
+            continue  # two parts of a derivation have taken the same step
         if waiting and step.uses and _renames(waiting[0], step):
             step = replace(waiting.pop(0), uses=step.uses, under=step.under)
         sign = waiting.pop(0) if waiting and _gives_the_sign(waiting[0], step) else None
         sentence = _sentence(step, sign, page)
+        sentence += _derived_signs(step, page)
         ending = sentence[sentence.find("This gives") :] if "This gives" in sentence else None
         if not (ending and sentences[-1].endswith(ending) and step.standing is Standing.PROVED):
             sentences.append(sentence)
@@ -51,6 +54,16 @@ def argument(steps: Sequence[Step], page: Transcript) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _derived_signs(step: Step, page: Transcript) -> str:
+    """Why a factor has the sign that the step relies on, if no hypothesis says so outright."""
+    pen, form, sentences = page.pen, _form(step), ""
+    for sign, *conditions in form.lemmas if form else ():
+        if sign not in page.explained:
+            page.explained.add(sign)
+            sentences += f" Here {pen.inline(sign)}, because {pen.listed(conditions, '.')}"
+    return sentences
+
+
 def _sentence(step: Step, sign: Step | None, page: Transcript) -> str:
     """``sign`` is a next step that only gives the sign of this one's value."""
     leaned_on = page.leaned_on(step)
@@ -61,11 +74,25 @@ def _sentence(step: Step, sign: Step | None, page: Transcript) -> str:
     left, right = step.equation.args
     sides = [page.asked(left, right), *_worked_out(step, page), page.answer(right, left)]
     sides = list({page.pen.written(side): side for side in sides}.values())
+    if step.margin is not None:
+        return _signed_value(step, step.margin.claim, sides, leaned_on, page)
     if sign is None or (form := _form(sign)) is None:
         return _equation(step, sides, leaned_on, page)
-    shown = page.show(step, leaned_on, *_with_sign(sides, sign, form, page))
+    shown = page.show(step, leaned_on, *_with_sign(sides, sign.equation, form, page))
     page.numbers[sign.equation] = page.numbers[step.equation]
-    return f"{shown} {page.pen.words(sign.reason.rstrip('.:'))}."
+    return f"{shown}{_derived_signs(sign, page)} {page.pen.words(sign.reason.rstrip('.:'))}."
+
+
+def _signed_value(
+    step: Step, claim: Basic, sides: list[Basic], leaned_on: set[int], page: Transcript
+) -> str:
+    """An equation whose step also claims a sign for the value."""
+    form = _form(step)
+    if form and form.slope_by is None:
+        return page.show(step, leaned_on, *_with_sign(sides, claim, form, page))
+    signs = [*["=="] * (len(sides) - 1), "<=" if claim.gts == 0 else ">="]
+    shown = page.show(step, leaned_on, [*sides, S.Zero], signs, "," if form else ".")
+    return f"{shown} since {_why(claim, form, page)}" if form else shown
 
 
 def _equation(step: Step, sides: list[Basic], leaned_on: set[int], page: Transcript) -> str:
@@ -108,7 +135,7 @@ def _solution(step: Step, equation: Eq, leaned_on: set[int], page: Transcript) -
         if isinstance(called, Implicit):
             called = pen.christen(root, None if equation.has(name) else name)
         pen.introduce(called)
-        found = "has just one root," if step.is_unique else "changes sign once at most, at"
+        found = "has a unique root," if step.is_unique else "changes sign at most once, at"
         return f"{shown} This {found} {pen.inline(called)}."
     solving = f"Solving with {pen.refer(*leaned_on)} gives" if leaned_on else "Solving gives"
     page.numbers[step.equation] = number or pen.count + 1
@@ -124,10 +151,10 @@ def _inequality(step: Step, leaned_on: set[int], page: Transcript) -> str:
     if form and form.slope_by is None:
         if 0 in claim.args:
             side = claim.lts if claim.gts == 0 else claim.gts
-            return page.show(step, leaned_on, *_with_sign([side], step, form, page))
+            return page.show(step, leaned_on, *_with_sign([side], step.equation, form, page))
         if pen.written(page.answer(form.size)) == pen.written(claim.gts - claim.lts):
             form = None
-    if form and isinstance(claim, Shape) and not is_shown:
+    if form and isinstance(claim, Shape) and not (is_shown or getattr(claim, "strictly", False)):
         slope = [Derivative(claim.function, claim.variable), _slope(claim, form, page), S.Zero]
         return page.show(step, leaned_on, slope, ["==", "<=" if _falls(claim) else ">="])
     stop = "," if form else "."
@@ -141,13 +168,13 @@ def _inequality(step: Step, leaned_on: set[int], page: Transcript) -> str:
 def _why(claim: Basic, form: Form, page: Transcript) -> str:
     pen = page.pen
     if isinstance(claim, Shape):
-        return "its slope is" + _aside(_slope(claim, form, page), pen)
+        return "its derivative is" + _aside(_slope(claim, form, page), pen)
     size = page.answer(form.size)
     if form.slope_by is None:
         return "the sides differ by" + _aside(size, pen)
-    subject = "it" if claim.lts == 0 else "the margin"
+    subject = "it" if claim.lts == 0 else "its negative" if claim.gts == 0 else "the difference"
     start, place = pen.inline(page.answer(form.start)), pen.inline(equal(form.slope_by, 0))
-    return f"{subject} is {start} at {place}, and has the slope" + _aside(size, pen)
+    return f"{subject} is {start} at {place}, and has the derivative" + _aside(size, pen)
 
 
 def _aside(expr: Expr, pen: Pen) -> str:
@@ -156,11 +183,11 @@ def _aside(expr: Expr, pen: Pen) -> str:
 
 
 def _with_sign(
-    sides: list[Basic], step: Step, form: Form, page: Transcript
+    sides: list[Basic], claim: Basic, form: Form, page: Transcript
 ) -> tuple[list[Basic], list[str]]:
     """The chain of equals, carried on to the form that shows its sign, and to that sign."""
-    claim, size = step.equation, page.answer(form.size, sides[0])
-    plain = MINUS(size) if claim.gts == 0 else size
+    size = page.answer(form.size, sides[0])
+    plain = size if claim.gts != 0 else MINUS(size) if size.has(Add) else -size
     if page.pen.written(plain) != page.pen.written(sides[-1]) and size != 0:
         is_known = sides[1:] or page.last in claim.args
         sides = [*(sides[:-1] if is_known and not is_short(sides[-1]) else sides), plain]

@@ -1,7 +1,7 @@
 """SymPy expressions in the papers' notation."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import permutations
 from typing import Any
 
@@ -48,6 +48,8 @@ SQUARE_ROOT = Function("_square_root")
 MINUS = Function("_minus")
 """A minus sign that stays in front, and out of the brackets."""
 _WITHIN, WHOLE = Function("_within"), Function("_whole")
+BETWEEN = Function("_between")
+"""The chain a ≤ x ≤ b."""
 SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
 _OPERATORS = (Sum, Product, Integral, Limit, Derivative, Piecewise)
 _TALL = re.compile(r"\\(frac|int|sum|prod)")
@@ -78,15 +80,21 @@ def letter_of(name: str) -> str:
     return parts["letter"] if parts else ""
 
 
-def root_in_words(root: Implicit, is_unique: bool) -> tuple[str, Basic, str, Basic]:
+def root_in_words(
+    root: Implicit, is_unique: bool, rewritten: Callable[[Expr], Expr] = lambda residual: residual
+) -> tuple[str, Basic, str, Basic]:
     """The words before and after its range, that range, and what is to be displayed after them."""
     x, is_bounded = root.unknown, root.upper is not S.Infinity
-    fixed, varying = root.residual.as_independent(x, as_Add=True)
-    is_turned = (
-        all(map(_is_taken, varying.args)) if varying.is_Add else _is_taken(-fixed or varying)
-    )
+    fixed, varying = rewritten(root.residual).as_independent(x, as_Add=True)
+    is_turned = _is_taken(-fixed or varying)
+    if varying.is_Add:
+        is_turned = all(map(_is_taken, varying.args)) and (fixed == 0 or is_turned)
     sides = (-varying, fixed) if is_turned else (varying, -fixed)
-    link = "with this, or else the end of its range:" if is_bounded else "with"
+    link = (
+        "that satisfies the following, or else the end of that range:"
+        if is_bounded
+        else "such that"
+    )
     if isinstance(root, LeastInteger):
         order = (Le if is_turned else Ge)(*sides, evaluate=False)
         span = (
@@ -95,8 +103,13 @@ def root_in_words(root: Implicit, is_unique: bool) -> tuple[str, Basic, str, Bas
         return "the least integer", span, link, order
     span = _WITHIN(x, root.lower, root.upper) if is_bounded else Gt(x, root.lower, evaluate=False)
     if is_unique:
-        return "the unique", span, "with", Eq(*sides, evaluate=False)
-    return "the infimum of the", span, link, (Lt if is_turned else Gt)(*sides, evaluate=False)
+        return "the unique", span, "such that", Eq(*sides, evaluate=False)
+    return (
+        "the infimum of all",
+        span,
+        link.replace("satisfies", "satisfy"),
+        (Lt if is_turned else Gt)(*sides, evaluate=False),
+    )
 
 
 def ascending(condition: Basic) -> Basic:
@@ -138,12 +151,14 @@ def _natural_order(terms: list[Expr]) -> list[Expr]:
 
 
 def _factor_rank(factor: Expr) -> float:
-    """Numbers, rates, costs, times, brackets, functions: 2λCx(L + K)e⁻ˣ."""
+    """Numbers, rates, costs, counts, times, brackets, functions: 2λCx(L + K)e⁻ˣ."""
     base = factor.base if factor.is_Pow else factor
-    if base.is_number:
+    if base.is_number and not isinstance(base, _OPERATORS):
         return 0 if base is factor else 1
     if isinstance(base, Symbol | Indexed):
         name = name_to_latex(base.name.partition("[")[0])
+        if name.startswith("c_") or (base.is_integer and not name.startswith("\\")):
+            return 2.7 if base.is_integer else 2.5
         return 2 if name.startswith("\\") else 3 if name[0].isupper() else 4
     if base.is_Add:
         return 5 if base.has(Function) else 4.5
@@ -351,6 +366,8 @@ class Notation(LatexPrinter):
         # What is tall or long stands beside the fraction, where it keeps its size.
         beside = [f for f in ups if f.func is exp or (_factor_rank(f) > 4 and self._is_tall(f))]
         beside += [f for f in ups if f.is_Add and f.has(exp) and len(ups) > len(beside) + 1]
+        if any(factor.has(Integral, Sum) for factor in downs):  # the fraction is tall already
+            beside = []
         above = self.product([f for f in ups if f not in beside])
         beside = sorted(set(beside), key=ups.index)
         after = " " + self.product(beside, alone=False) if beside else ""
@@ -361,7 +378,9 @@ class Notation(LatexPrinter):
             return self._print(factors[0])
         written = []
         for k, factor in enumerate(factors, start=1):
-            open_ended = isinstance(factor, _OPERATORS) and k < len(factors)
+            open_ended = (
+                isinstance(factor, _OPERATORS) and not self._primed(factor) and k < len(factors)
+            )
             is_loose = factor.is_Add or open_ended or self._print(factor).startswith("-")
             text = self._bracketed(factor) if is_loose else self._print(factor)
             written.append(r"\cdot " * bool(k > 1 and STARTS_AS_A_NUMBER.match(text)) + text)
@@ -372,10 +391,21 @@ class Notation(LatexPrinter):
         return rf"\left({self._print(expr)}\right)"
 
     def _is_tall(self, expr: Expr) -> bool:
-        return isinstance(expr, _OPERATORS) or r"\frac" in self._print(expr)
+        is_an_operator = isinstance(expr, _OPERATORS) and not self._primed(expr)
+        return is_an_operator or r"\frac" in self._print(expr)
+
+    def _primed(self, expr: Expr) -> str:
+        """f′(x), if it is the first derivative of a function with respect to its one argument."""
+        call = expr.expr if isinstance(expr, Derivative) else None
+        if not (isinstance(call, AppliedUndef) and expr.variables == call.args[:1] == call.args):
+            return ""
+        name = self.head(call)
+        return "" if "^" in name else f"{name}'({self._print(call.args[0])})"
 
     def _print_Derivative(self, expr: Expr) -> str:
-        """Always ∂, since what is differentiated may hide its other variables behind a name."""
+        """With ∂ and not d, since a name may hide the other variables."""
+        if primed := self._primed(expr):
+            return primed
         order = f"^{{{expr.derivative_count}}}" * (expr.derivative_count != 1)
         by = " ".join(
             rf"\partial {self._print(x)}" + f"^{{{k}}}" * (k != 1) for x, k in expr.variable_count
@@ -395,6 +425,8 @@ class Notation(LatexPrinter):
             return rf"\sqrt{{{self._print(expr.args[0])}}}"
         if expr.func == MINUS:
             return "-" + self.product([expr.args[0]], alone=False)
+        if expr.func == BETWEEN:
+            return r" \leq ".join(map(self._print, expr.args))
         if expr.func == WHOLE:
             return (
                 rf"{self._print(expr.args[0])} \in \{{{expr.args[1]}, {expr.args[1] + 1}, \dots\}}"
@@ -461,6 +493,8 @@ class Plain(StrPrinter):
         return expr.name
 
     def _print_Function(self, call: Expr) -> str:
+        if call.func == BETWEEN:
+            return " <= ".join(map(self._print, call.args))
         if call.func == WHOLE:
             return f"{self._print(call.args[0])} in {{{call.args[1]}, {call.args[1] + 1}, ...}}"
         if call.func == _WITHIN:

@@ -14,18 +14,21 @@ from sympy import Basic, Expr, S, Symbol, Tuple
 
 from ..expressions.binding import replaced
 from ..expressions.errors import unknown_name
-from ..expressions.relations import as_sympy, equal
+from ..expressions.relations import as_sympy, equal, gap, is_inequality
 from ..expressions.root import Implicit
 from ..expressions.special import Defined, expm1, log1p, spelled_out
 from ..kernel import Standing
 from ..results.sources import ErratumKind, Sentence
 from .argument import argument
+from .conventions import Conventions, lifetimes
 from .document import document
+from .glossary import preamble
 from .lines import ARTICLE, NOTEBOOK, WIDE, Layout, aligned
 from .names import named, names_in, new_roots
-from .notation import Notation, Plain, name_to_latex, root_in_words
+from .notation import Notation, Plain, letter_of, name_to_latex, root_in_words
+from .optimum import criterion, optimum_proposition
 from .pen import LABEL, LATEX, MARKDOWN, PLAIN, Format, Pen, chain_of
-from .proposition import caveat, model, note, proposition, spelling_out
+from .proposition import caveat, note, proposition, spelling_out
 from .text import is_tex_name, latex_name
 from .transcript import Transcript
 
@@ -65,7 +68,8 @@ def latex(
     ):
         raise ValueError(f"label may hold letters, digits and the signs _:.- alone, not {label!r}")
     page = width or (WIDE if standalone else ARTICLE)
-    pen, numbers = _pen(derived, LATEX, page, _renamed(derived, rename)), _numbers(derived, values)
+    pen = _pen(derived, LATEX, page, _renamed(derived, rename), with_means=not bare)
+    numbers = _numbers(derived, values)
     if bare:
         if steps or stable or standalone:
             raise ValueError("bare=True gives the equation alone, without steps or a document")
@@ -105,9 +109,17 @@ def _page(
 ) -> str:
     where = [(name, replaced(meaning, numbers)) for name, meaning in derived.where]
     pen.where = [] if numbers else where
-    paragraphs = [model(derived, pen, _everything(derived))] * steps
-    paragraphs += [proposition(derived, pen, numbers), caveat(derived, pen)]
-    shown = list(derived.steps)
+    shown, statement = list(derived.steps), getattr(derived, "statement", None)
+    # The symbols of a stated model are defined by nothing but its assumptions.
+    with_model = steps or bool(derived.setting.assumptions)
+    opening = preamble(derived, pen, _everything(derived, steps), with_model)
+    if statement is None:
+        paragraphs = [opening, proposition(derived, pen, numbers)]
+    else:
+        paragraphs = [f"{opening} {criterion(statement, pen)}".lstrip()]
+        paragraphs += optimum_proposition(derived, statement, pen)
+        shown = shown if statement.main.value is not None else shown[:-1]
+    paragraphs.append(caveat(derived, pen))
     if not numbers and (last := spelling_out(derived)):
         shown[-1] = replace(last, equation=equal(derived.equation.lhs, last.equation.lhs), by=())
     page = Transcript(pen, None if numbers else derived.equation)
@@ -166,33 +178,59 @@ def _bare(statement: Basic, pen: Pen) -> str:
     blocks, waiting = [], [statement]
     for line in waiting:
         if isinstance(getattr(line, "rhs", None), Implicit):
-            before, span, after, line_below = root_in_words(line.rhs, pen.roots_are_unique)
+            before, span, after, line_below = root_in_words(
+                line.rhs, pen.roots_are_unique, pen.conventions
+            )
             words = rf"\text{{ is {before} }} {pen.written(span)} \text{{ {after}}}"
             blocks.append(f"{pen.written(line.lhs)} {words}")
             line = line_below
         fresh = [(pen.christen(root), root) for root in new_roots(line)]
         waiting += [equal(*pair) for pair in fresh]
-        blocks.append(aligned(pen.layout.rows(*chain_of(named(line, fresh)))))
+        blocks.append(aligned(pen.rows(*chain_of(named(line, fresh)))))
     if len(blocks) == 1:
         return blocks[0]
     return "\\begin{gathered}\n" + " \\\\[1ex]\n".join(blocks) + "\n\\end{gathered}"
 
 
-def _everything(derived: Derived) -> Tuple:
-    parts = (
-        part
-        for s in (*derived.steps, *getattr(derived, "cases", ()))
-        for part in (s.equation, s.via, s.solves, *s.given)
-    )
+def _everything(derived: Derived, with_steps: bool = True) -> Tuple:
+    """The mathematics of the page."""
+    statement, steps = getattr(derived, "statement", None), derived.steps * with_steps
+    parts = (part for s in steps for part in (s.equation, s.via, s.solves, *s.given))
     where = (part for pair in derived.where for part in pair)
-    shown = [derived.equation, *derived.conditions, *where, *parts]
-    return Tuple(*(part for part in shown if part is not None))
+    result = statement.expressions if statement else (derived.equation, *derived.conditions)
+    return Tuple(*(part for part in (*result, *where, *parts) if part is not None))
 
 
 def _pen(
-    derived: Derived, format: Format, page: float = NOTEBOOK, names: Mapping[str, str] | None = None
+    derived: Derived,
+    format: Format,
+    page: float = NOTEBOOK,
+    names: Mapping[str, str] | None = None,
+    with_means: bool = True,
 ) -> Pen:
-    return _pen_for(format, _everything(derived), derived.steps, page, names)
+    conventions, subscripted = _conventions(derived, with_means), {}
+    for own in conventions.lifetimes:
+        for name in (*own.names.functions, own.cdf, own.density, own.mean):
+            letter, _, subscript = name.partition("_")
+            if subscript and not letter_of(name):
+                subscripted[name] = f"{name_to_latex(letter)}_{{{latex_name(subscript)}}}"
+    names = subscripted | dict(names or {})
+    return replace(
+        _pen_for(format, _everything(derived), derived.steps, page, names), conventions=conventions
+    )
+
+
+def _conventions(derived: Derived, with_means: bool = True) -> Conventions:
+    setting, statement = derived.setting, getattr(derived, "statement", None)
+    parts = (part for sentence in setting.assumptions for part in sentence)
+    taken = names_in(_everything(derived), *(part for part in parts if not isinstance(part, str)))
+    taken_too = {own.name for own in setting.distributions}
+    return Conventions(
+        lifetimes(setting.distributions, {*taken, *taken_too}, with_means),
+        dict(setting.functions),
+        regroups=bool(setting.assumptions or statement),
+        positive=[gap(c) for c in derived.conditions if is_inequality(c)],
+    )
 
 
 def _pen_for(
@@ -209,7 +247,8 @@ def _pen_for(
 
 
 def _renamed(derived: Derived, rename: Mapping[str, str | Symbol]) -> dict[str, str]:
-    own = {name: name for name in names_in(_everything(derived))}
+    everything = _everything(derived)
+    own = {name: name for name in names_in(everything, _conventions(derived)(everything))}
     own |= {name: symbol.name for name, symbol in getattr(derived, "symbols", {}).items()}
     names = {}
     for old, new in rename.items():

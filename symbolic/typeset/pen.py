@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 from ..expressions.names import is_name, letter
 from ..expressions.root import Implicit
 from ..results.sources import Sentence
+from .conventions import Conventions
 from .lines import Layout, aligned
 from .names import name_for, named, new_roots
 from .notation import WHOLE, Notation, Plain, root_in_words
@@ -71,6 +72,7 @@ class Pen:
     in_text: Notation
     names: set[str]
     """Those of the page's symbols and unknown functions."""
+    conventions: Conventions = field(default_factory=Conventions)
     where: list[tuple[Expr, Expr]] = field(default_factory=list)
     roots_are_unique: bool = False
     numbers: dict[tuple[str, ...], int] = field(default_factory=dict)
@@ -86,16 +88,28 @@ class Pen:
 
     def sentence(self, parts: Sentence) -> str:
         pieces = (self.words(p) if isinstance(p, str) else self.inline(p) for p in parts)
-        return "".join(piece if piece[0] in ",." else f" {piece}" for piece in pieces).strip()
+        written = ""
+        for part, piece in zip(parts, pieces, strict=True):
+            is_attached = written.endswith("(") or (isinstance(part, str) and part[0] in ",.)-")
+            written += piece if is_attached else f" {piece}"
+        return written.strip()
 
     def written(self, expr: Basic) -> str:
-        return (Plain() if self.format is PLAIN else self.layout.notation).doprint(expr)
+        printer = Plain() if self.format is PLAIN else self.layout.notation
+        return printer.doprint(self.conventions(expr))
 
     def inline(self, expr: Basic) -> str:
-        return self.written(expr) if self.format is PLAIN else f"${self.in_text.doprint(expr)}$"
+        return self.verbatim(self.conventions(expr))
+
+    def verbatim(self, expr: Basic) -> str:
+        """Within a sentence, and without the page's conventions, as where it defines them."""
+        return Plain().doprint(expr) if self.format is PLAIN else f"${self.in_text.doprint(expr)}$"
+
+    def rows(self, sides: Sequence[Basic], signs: Sequence[str]) -> list[str]:
+        return self.layout.rows([self.conventions(side) for side in sides], signs)
 
     def is_long(self, expr: Basic) -> bool:
-        written = self.layout.notation.doprint(expr)
+        written = self.layout.notation.doprint(self.conventions(expr))
         return width(written) > self.layout.room * 0.6 or r"\begin" in written
 
     def listed(self, statements: Iterable[Basic], stop: str = "") -> str:
@@ -117,6 +131,10 @@ class Pen:
 
     def number_of(self, sides: Sequence[Basic], signs: Sequence[str]) -> int | None:
         return self.numbers.get(self._key(sides, signs))
+
+    def remember(self, sides: Sequence[Basic], number: int) -> None:
+        """An equation with these sides is the one that has this number."""
+        self.numbers[self._key(sides, ["=="])] = number
 
     def refer(self, *numbers: int) -> str:
         runs = groupby(enumerate(sorted(set(numbers))), key=lambda pair: pair[1] - pair[0])
@@ -145,7 +163,7 @@ class Pen:
             links = ["", *(f" {sign.replace('==', '=')} " for sign in signs)]
             rows = ["".join(link + self.written(s) for link, s in zip(links, sides, strict=True))]
         else:
-            rows = self.layout.rows(sides, signs)
+            rows = self.rows(sides, signs)
         beside = rf"\qquad \text{{{tail}}}"
         fits = self.format is not PLAIN and width(rows[-1] + beside) <= self.layout.room - 3
         if tail and fits and not rows[1:] and "\n" not in tail:
@@ -204,9 +222,11 @@ class Pen:
 
     def root(self, name: Expr, root: Implicit, stop: str) -> str:
         self.introduce(name)
-        before, span, after, statement = root_in_words(root, self.roots_are_unique)
+        before, span, after, statement = root_in_words(
+            root, self.roots_are_unique, self.conventions
+        )
         opening = f"{self.inline(name)} is {before} {self.inline(span)} {after}"
-        self.numbers[self._key([name, root], ["=="])] = self.count + 1
+        self.remember([name, root], self.count + 1)
         return opening + self.display(*chain_of(statement), stop=stop)
 
     def _key(self, sides: Sequence[Basic], signs: Sequence[str]) -> tuple[str, ...]:

@@ -1,43 +1,25 @@
-"""The opening of a page: the model with its letters, and the result with its hypotheses."""
+"""The statement of a result, with its hypotheses, and the note on its source."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from sympy import Basic, Expr, Indexed, Product, Sum, Symbol, Tuple, oo
+from sympy import Basic, Expr, Indexed, Limit, Product, Sum, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import canonical, replaced
 from ..expressions.names import is_name
-from ..expressions.relations import equal, is_strict
+from ..expressions.relations import equal, is_strict, negated
 from ..expressions.root import Implicit
 from ..kernel import Standing
 from ..results.steps import Step
 from .names import Where, named, new_roots
 from .notation import WHOLE
-from .pen import Pen, chain_of
+from .pen import LATEX, Pen, chain_of, in_a_row
 
 if TYPE_CHECKING:
     from ..results.formula import Derived
-
-
-def model(derived: Derived, pen: Pen, everything: Basic) -> str:
-    """Of the letters, only those that the page uses."""
-    left = {name: Symbol(name) for name in sorted(pen.names)}
-    for entry in everything.atoms(Indexed):
-        left[entry.base.name] = entry.base[tuple(map(Symbol, "irs"[: len(entry.indices)]))]
-    phrases = []
-    for pattern, meaning in derived.setting.letters:
-        if own := [left.pop(name) for name in list(left) if re.fullmatch(pattern, name)]:
-            phrases.append(f"{', '.join(map(pen.inline, own))} for {pen.words(meaning)}")
-    comma = "; " if any(", " in phrase for phrase in phrases) else ", "
-    row = comma.join([*phrases[:-1], "and " * bool(phrases[1:]) + "".join(phrases[-1:])])
-    sentences = [*map(pen.sentence, derived.setting.assumptions), pen.words(derived.setting.words)]
-    sentences.append(f"We write {row}." * bool(phrases))
-    body = " ".join(filter(None, sentences))
-    return body and f"{pen.format.heading.format('Model.')} {body}"
 
 
 def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> str:
@@ -49,34 +31,37 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
 
     signs, finite_if, provided = map(still_open, ("signs", "finite_if", "provided"))
     given = [c for c in still_open("given") if c not in signs]
-    pieces = [_heading(derived, pen)]
     statement, conventions = _as_defined(derived, pen) if not numbers else (derived.equation, [])
     statement = replaced(statement, numbers)
     pen.where += [(n, named(m, [pair for pair in pen.where if pair[0] != n])) for n, m in pen.where]
     is_formula = hasattr(derived, "expr")
     if is_formula and isinstance(statement.rhs, Implicit):
         pen.christen(statement.rhs, statement.lhs)
-    otherwise = (c for step in getattr(derived, "cases", ())[:-2] for c in step.given)
-    everything = Tuple(statement, *given, *finite_if, *provided, *otherwise)
+    everything = Tuple(statement, *given, *finite_if, *provided)
     for root in new_roots(named(everything, pen.where)):
         pen.christen(root)
-    where = _needed(everything, pen.where, statement.lhs if is_formula else None)
-    cases = getattr(derived, "cases", ())
-    chosen = [c for c in derived.conclusion.given if c in given] if cases else []  # type: ignore[attr-defined]
-    late = [condition for condition in given if named(condition, where) != condition]
-    chosen = [condition for condition in chosen if condition not in late]
-    early = [condition for condition in given if condition not in late + chosen]
+    own_name = statement.lhs if is_formula else None
+    late = [c for c in given if named(c, _needed(everything, pen.where, own_name)) != c]
+    early = [condition for condition in given if condition not in late]
+    first = _needed(Tuple(*late, *finite_if), pen.where, own_name)
+    where = [pair for pair in _needed(everything, pen.where, own_name) if pair not in first]
     where += conventions
-    pen.introduce(*dict(where))
-    if declared := [*(equal(*pair) for pair in numbers.items()), *_declared(signs)]:
-        pieces.append(f"Let {pen.listed(declared, ',' if early else '.')}")
+    pen.introduce(*dict(first + where))
+    pieces = [heading(derived, pen, derived.title)]
+    if values := [*(equal(*pair) for pair in numbers.items()), *declared(signs)]:
+        pieces.append(f"Let {pen.listed(values, ',' if early else '.')}")
     if early:
-        pieces.append(f"{'and suppose' if declared else 'Suppose'} that {pen.listed(early, '.')}")
+        pieces.append(f"{'and suppose' if values else 'Suppose'} that {pen.listed(early, '.')}")
+    pieces += limits_at_infinity(everything, pen)
+    if first:
+        pieces.append(f"Define the following: {_meanings(derived, pen, first, '.')}")
+    if late and finite_if:
+        pieces.append(f"Suppose also that {pen.listed(late, '.')}")
     is_worded = is_formula and isinstance(statement.rhs, Implicit)
-    if chosen:
-        pieces.append(f"If {pen.listed(chosen, ',')} then")
+    if conditions := finite_if or late:
+        pieces.append(f"If {pen.listed(conditions, ',')} then")
     else:
-        pieces.append("Then" if declared or early else "Here" if is_worded else "We have")
+        pieces.append("Then" if values or early else "Here" if is_worded else "We have")
     stop = "," if where else "."
     if is_formula:
         pieces.append(_meanings(derived, pen, [statement.args], stop))
@@ -84,40 +69,39 @@ def proposition(derived: Derived, pen: Pen, numbers: Mapping[Symbol, Expr]) -> s
         pieces.append(pen.display(*chain_of(named(statement, pen.where)), stop=stop))
     if where:
         pieces.append(f"where {_meanings(derived, pen, where, '.')}")
-    if late:
-        pieces.append(f"This holds if {pen.listed(late, '.')}")
-    if finite_if:
-        infinite = pen.inline(equal(statement.lhs, oo))
-        pieces.append(f"It is finite if {pen.listed(finite_if, ';')} otherwise {infinite}.")
     if provided:
-        pieces.append(f"Where it is finite, it also needs {pen.listed(provided, '.')}")
-    pieces += _further_cases(cases, pen)
-    for call in sorted((c for c in everything.atoms(AppliedUndef) if c.args == (oo,)), key=str):
-        pieces.append(
-            f"If {pen.inline(call)} is infinite, an expression in it stands for its limit, "
-            "with the other terms taken as finite."
+        pieces.append(f"This formula holds provided that {pen.listed(provided, '.')}")
+    if any(root.upper is oo for root in everything.atoms(Implicit)) and not pen.roots_are_unique:
+        pieces.append(f"If there is no such value, it is taken to be {pen.inline(oo)}.")
+    if finite_if:
+        failure = f"If {pen.listed([negated(finite_if[0])], ',')} then"
+        is_far = provided or where or pieces[-1].startswith("If there")
+        opening = (
+            "Otherwise"
+            if not is_far
+            else "If one of the conditions fails, then"
+            if finite_if[1:]
+            else failure
         )
+        pieces.append(f"{opening} {pen.inline(equal(statement.lhs, oo))}.")
     return " ".join(pieces)
 
 
+def limits_at_infinity(shown: Basic, pen: Pen) -> Iterator[str]:
+    """What h(∞) means, and how to read a formula in which it is infinite."""
+    calls = sorted((call for call in shown.atoms(AppliedUndef) if call.args == (oo,)), key=str)
+    t = Symbol("t")
+    if calls:
+        limits = [pen.inline(equal(call, Limit(call.func(t), t, oo))) for call in calls]
+        yield (
+            f"Write {in_a_row(limits)}. If {'one of these' if calls[1:] else 'this'} is infinite, "
+            "an expression that contains it stands for its limit, with the other terms held finite."
+        )
+
+
 def caveat(derived: Derived, pen: Pen) -> str:
-    heading, _, rest = getattr(derived, "caveat", "").partition(". ")
-    return heading and f"{pen.format.heading.format(heading + '.')} {pen.words(rest)}"
-
-
-def _further_cases(cases: Sequence[Step], pen: Pen) -> Iterator[str]:
-    """Those with the place and the value of the last one need no conditions."""
-    outcomes = [
-        (place.equation, value.equation)
-        for place, value in zip(cases[::2], cases[1::2], strict=True)
-    ]
-    others = [
-        (step, own) for step, own in zip(cases[::2], outcomes, strict=True) if own != outcomes[-1]
-    ]
-    for place, outcome in others:
-        yield f"If instead {pen.listed(place.given, ',')} then {pen.listed(outcome, '.')}"
-    for outcome in outcomes[-1:]:
-        yield f"{'In all other cases' if others else 'Otherwise'} {pen.listed(outcome, '.')}"
+    warning, _, rest = getattr(derived, "caveat", "").partition(". ")
+    return warning and f"{pen.format.heading.format(warning + '.')} {pen.words(rest)}"
 
 
 def note(derived: Derived, pen: Pen, borrowed: Mapping[int, str], shown: Sequence[Step]) -> str:
@@ -127,7 +111,10 @@ def note(derived: Derived, pen: Pen, borrowed: Mapping[int, str], shown: Sequenc
     """
     source = f"{derived.source}; " if str(derived.source) else ""
     sentences = [f"({pen.words(source + derived.standing_in_words)})"]
-    for id in dict.fromkeys(borrowed.values()):
+    if borrowed and pen.format is LATEX:  # an ID would mean nothing to the readers of a paper
+        subject = "Equations {} are" if len(borrowed) > 1 else "Equation {} is"
+        sentences.append(f"{subject.format(pen.refer(*borrowed))} derived separately.")
+    for id in dict.fromkeys(borrowed.values() if pen.format is not LATEX else ()):
         numbers = (number for number, other in borrowed.items() if other == id)
         sentences.append(f"For {pen.refer(*numbers)} see {pen.format.text(id)}.")
     if unseen := [step.reason.rstrip(".:") for step in derived.citations if step not in shown]:
@@ -135,16 +122,16 @@ def note(derived: Derived, pen: Pen, borrowed: Mapping[int, str], shown: Sequenc
     return pen.format.note.format(" ".join(sentences))
 
 
-def _heading(derived: Derived, pen: Pen) -> str:
+def heading(derived: Derived, pen: Pen, title: str) -> str:
     """Only what is proved is called a proposition."""
     word = "Proposition" if derived.standing is Standing.PROVED else "Statement"
-    title = derived.title.strip()
+    title = title.strip()
     title += "." * (bool(title) and not title.endswith((".", "?")))
     emphasised = pen.format.emphasis.format(pen.words(title)) if title else ""
     return f"{pen.format.heading.format(word + '.')} {emphasised}".strip()
 
 
-def _declared(signs: Iterable[Basic]) -> list[Basic]:
+def declared(signs: Iterable[Basic]) -> list[Basic]:
     whole = [sign for sign in signs if sign.lhs.is_integer and sign.lts == 0]
     counts = [WHOLE(sign.lhs, int(is_strict(sign))) for sign in whole]
     return [*counts, *(sign for sign in signs if sign not in whole)]

@@ -8,10 +8,10 @@ from ..results.steps import Step
 from .pen import Pen
 
 _LEADING_ON = re.compile(
-    r"(\b(is|are|be|at|of|by|to|with|that|than|then|so|as|where|and|hence|thus|since|from|toward"
-    r"|write|let|gives|equals|costs?|becomes|reads|satisfies|obeys|leaves|saves|means|adds|has|loses"
+    r"(\b(is|are|be|at|of|by|to|with|that|than|then|so|as|where|and|hence|thus|since|because|from|toward"
+    r"|marginal cost|write|let|gives|equals|costs?|becomes|reads|satisfies|obeys|leaves|saves|means|adds|has|loses"
     r"|(has|have|gives) the [\w ]*"
-    r"(slope|regret|density|mean|weight|rate|transform|factor|chance|probability))|,)$",
+    r"(slope|derivative|regret|density|mean|weight|rate|transform|factor|probability))|,)$",
     flags=re.IGNORECASE,
 )
 """A sentence with such an end is completed by its equation, and takes no colon."""

@@ -27,6 +27,9 @@ class Transcript:
     borrowed: dict[int, str] = field(default_factory=dict)
     """The ID of the earlier result behind an equation, by the equation's number."""
 
+    explained: set[Basic] = field(default_factory=set)
+    """The inequalities between parameters for which a reason has been given."""
+
     @property
     def result_name(self) -> Expr | None:
         name = self.result.lhs if isinstance(self.result, Eq) else None
