@@ -208,7 +208,9 @@ def _has_its_sign(name: Symbol, scope: Scope) -> Mask:
 
 
 def _bears_out(premise: Premise, scope: Scope) -> Mask:
-    """The steps of a derivation share their premises, so each is tried once at a point."""
+    """Whether the premise holds at each point. Cached, since the steps of a derivation share
+    premises.
+    """
     said = Tuple(premise.conclusion, *premise.given)
     used = frozenset(scope.definitions[key] for key in _defined_behind(said, scope))
     if has_any(said, Expectation):

@@ -17,7 +17,8 @@ _LIBRARY_ERROR = 1e-12
 """The relative error that SciPy's special functions are allowed."""
 _UNDERFLOW = 1e-300
 _MARGIN = 10
-"""A sign is sure only if the value exceeds its error so many times, since errors are estimates."""
+"""Errors are only estimates, so a sign counts only if the value exceeds its error by this factor.
+"""
 
 
 class Estimate(NamedTuple):
@@ -69,8 +70,7 @@ def difference(a: Estimate, b: Estimate) -> Estimate:
 
 
 def product(factors: Sequence[Estimate], guards: Sequence[bool]) -> Estimate:
-    """A guard that is exactly zero wins over a factor with no value, as R does over h past the
-    greatest age."""
+    """An exact zero overrides an unknown factor, so that hR is 0 beyond the support."""
     value, error = factors[0]
     for other, spread in factors[1:]:
         value, error = value * other, abs(value) * spread + (abs(other) + spread) * error

@@ -111,7 +111,7 @@ def derived(
     reading = accounts.reading
     # The race rules treat exponential damage as such.
     damages = {source.name for source in reading.model.sources if isinstance(source, Shocks)}
-    known = Naming(reading).definitions(damages & reading.laws.exponential.keys())
+    known = Naming(reading).definitions(damages & reading.distributions.exponential.keys())
 
     def one_case(scope: Scope) -> tuple[Account, Sequence[Proof]]:
         given = tuple(c for c in scope.domain.conditions if c not in reading.d.context.assumptions)

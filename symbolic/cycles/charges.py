@@ -22,52 +22,61 @@ from .time_distributions import Distributions
 Clocks = tuple[Expr, ...]
 
 
-def at_the_end(clocks: Clocks, k: int, amount: Expr, laws: Distributions, scope: Scope) -> Expr:
+def at_the_end(
+    clocks: Clocks, k: int, amount: Expr, distributions: Distributions, scope: Scope
+) -> Expr:
     """Paid if clock k is the one that ends the cycle."""
     payoffs = tuple(amount if own == k else S.Zero for own in range(len(clocks)))
-    return mean(Race(clocks, payoffs), laws, scope)
+    return mean(Race(clocks, payoffs), distributions, scope)
 
 
 def running(
-    clocks: Clocks, rate: Expr, laws: Distributions, scope: Scope, since: Expr = S.Zero
+    clocks: Clocks, rate: Expr, distributions: Distributions, scope: Scope, since: Expr = S.Zero
 ) -> Expr:
-    whole = mean(Race(clocks, (S.Zero,) * len(clocks), rate), laws, scope)
-    return whole if since == 0 else whole - running((*clocks, since), rate, laws, scope)
+    whole = mean(Race(clocks, (S.Zero,) * len(clocks), rate), distributions, scope)
+    return whole if since == 0 else whole - running((*clocks, since), rate, distributions, scope)
 
 
 def for_each(
-    clocks: Clocks, stream: Stream, amount: Expr, laws: Distributions, scope: Scope
+    clocks: Clocks, stream: Stream, amount: Expr, distributions: Distributions, scope: Scope
 ) -> Expr:
     """Paid for each event strictly before the end."""
     clocks = flattened(Race(clocks, clocks)).clocks
     if isinstance(stream, Every):
-        return _for_each_tick(clocks, stream, amount, laws, scope)
+        return _for_each_tick(clocks, stream, amount, distributions, scope)
     own = [t for t in within((clocks, amount)) if isinstance(t, Time) and source_of(t) == stream]
     if isinstance(stream, Renewals):
         if not own:
-            return running(clocks, amount * laws.general[stream.name].m(laws.t), laws, scope)
-        return _one_by_one(clocks, stream, amount, laws, scope)
+            return running(
+                clocks,
+                amount * distributions.general[stream.name].m(distributions.t),
+                distributions,
+                scope,
+            )
+        return _one_by_one(clocks, stream, amount, distributions, scope)
     if any(isinstance(time, Time) and source_of(time) == stream for time in within(amount)):
         raise NoRule(
             f"a cost for each event of {stream.name} that depends on a time of that stream"
         )
-    rate = amount * laws.of(stream).h(laws.t)
+    rate = amount * distributions.of(stream).h(distributions.t)
     is_plain = all(time in clocks for time in own)
     if is_plain and any(isinstance(time.event, FirstAbove) for time in own):
         last = tuple(amount * int(clock in own) for clock in clocks)
-        return running(clocks, rate, laws, scope) - mean(Race(clocks, last), laws, scope)
+        return running(clocks, rate, distributions, scope) - mean(
+            Race(clocks, last), distributions, scope
+        )
     if not is_plain and not all(isinstance(time.event, Nth | NextAfter) for time in own):
-        return _one_by_one(clocks, stream, amount, laws, scope)
+        return _one_by_one(clocks, stream, amount, distributions, scope)
     # Events come at the hazard rate. One counts if the cycle goes on with that event added.
     picked = [time.event.chance for time in own if isinstance(time.event, FirstPicked)]
     spared = 1 - (scope.settled(Max(*picked)) if picked else 0)
     return running(
-        tuple(_with_one_more(c, stream, scope) for c in clocks), spared * rate, laws, scope
+        tuple(_with_one_more(c, stream, scope) for c in clocks), spared * rate, distributions, scope
     )
 
 
 def _with_one_more(clock: Expr, stream: Stream, scope: Scope) -> Expr:
-    """A time that is still to come exactly if this one is, had the stream an event just now."""
+    """A time that is still to come exactly if this one would be after an event of the stream now."""
     if isinstance(clock, Time) and source_of(clock) == stream:
         if isinstance(clock.event, Nth):
             return S.Zero if clock.event.n == 1 else Time(Nth(stream, clock.event.n - 1))
@@ -90,9 +99,11 @@ def _is_positive_or_known(delay: Expr, scope: Scope) -> bool:
 
 
 def _for_each_tick(
-    clocks: Clocks, ticks: Every, amount: Expr, laws: Distributions, scope: Scope
+    clocks: Clocks, ticks: Every, amount: Expr, distributions: Distributions, scope: Scope
 ) -> Expr:
-    """A tick comes before the first one after a time, if it is no later than that time."""
+    """A periodic event precedes the first one after a given time exactly if it is not after that
+    time.
+    """
     j, inner = scope.fresh("jil", integer=True, positive=True)
     waits = {
         clock: clock.event.time
@@ -103,12 +114,16 @@ def _for_each_tick(
     }
     others = [clock for clock in clocks if clock not in waits]
     row = (*others, j * ticks.period, *waits.values())
-    return summed(lambda own: at_the_end(row, len(others), amount, laws, own), j, S.One, oo, inner)
+    return summed(
+        lambda own: at_the_end(row, len(others), amount, distributions, own), j, S.One, oo, inner
+    )
 
 
 def _one_by_one(
-    clocks: Clocks, stream: Stream, amount: Expr, laws: Distributions, scope: Scope
+    clocks: Clocks, stream: Stream, amount: Expr, distributions: Distributions, scope: Scope
 ) -> Expr:
     j, inner = scope.fresh("jil", integer=True, positive=True)
     row = (*clocks, stream.nth(j))
-    return summed(lambda own: at_the_end(row, len(clocks), amount, laws, own), j, S.One, oo, inner)
+    return summed(
+        lambda own: at_the_end(row, len(clocks), amount, distributions, own), j, S.One, oo, inner
+    )

@@ -213,7 +213,7 @@ def _for_the_model(formula: Formula, model: Cycle, but: str = "") -> Formula:
     """With its parameters in the statement's order, and room for the values that it lacks."""
     order = [*model.symbols, "alpha"]
     parameters = sorted(formula.parameters, key=lambda p: order.index(parameter_name(p)))
-    used = {*formula.symbols, *(law.name for law in formula.laws), but}
+    used = {*formula.symbols, *(distribution.name for distribution in formula.laws), but}
     unused = (name for name in (*order, *model.general_laws) if name not in used)
     return replace(formula, parameters=tuple(parameters), unused=tuple(unused))
 

@@ -1,14 +1,15 @@
 """The statement of a model: what ends a cycle, and what it costs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from sympy import Basic, Expr, Symbol, oo
 from sympy.core.relational import Relational
 
 from ..expressions.errors import DerivationError, unknown_name
 from ..expressions.names import parameter_name
+from ..expressions.relations import Scalar
 from ..results.formula import Formula
 from ..results.optimum import Optimum
 from ..results.sources import Source as Origin
@@ -49,8 +50,8 @@ class Cycle:
     def __init__(
         self,
         *parts: End | Each | Running,
-        up_until: Any = oo,
-        given: Any = (),
+        up_until: Scalar = oo,
+        given: Basic | Iterable[Basic] = (),
         source: Origin | str = "",
     ) -> None:
         origin = source if isinstance(source, Origin) else Origin(str(source))
@@ -83,6 +84,20 @@ class Cycle:
 
     def optimum(self, decision: Symbol | str, criterion: str = "cost_rate") -> Optimum:
         """The best value of one decision, integer or real: its theorem, formula and criterion."""
+        if (
+            isinstance(decision, tuple | list)
+            or isinstance(criterion, Symbol)
+            or (
+                isinstance(criterion, str)
+                and criterion in self.symbols
+                and criterion not in criteria.CRITERIA
+            )
+        ):
+            named = decision if isinstance(decision, tuple | list) else (decision, criterion)
+            raise DerivationError(
+                "optimum takes one decision at a time: for several, use "
+                f"cycles.solve(model, {', '.join(map(str, named))}, ...) from symrenew.numeric"
+            )
         return criteria.optimum(self, self.decision_name(decision), criterion)
 
     def decision_name(self, decision: Symbol | str) -> str:
@@ -125,7 +140,7 @@ class Cycle:
 
     @cached_property
     def whole_numbers(self) -> frozenset[str]:
-        """The names of the symbols that are declared whole, or that count events or units."""
+        """The names of the integer symbols: those so declared, and counts of events or units."""
         counts = [
             part.k if isinstance(part, KthFailure) else part.n
             for part in within(self)
@@ -135,7 +150,7 @@ class Cycle:
         return frozenset(n for n, s in self.symbols.items() if s.is_integer or s in counting)
 
 
-def _symbols_in(part: Any) -> list[Symbol]:
+def _symbols_in(part: object) -> list[Symbol]:
     found = (p for p in within(part) if isinstance(p, Symbol) and not isinstance(p, Time))
     return [symbol for symbol in dict.fromkeys(found) if symbol != age]
 
@@ -160,7 +175,8 @@ def _vet(cycle: Cycle) -> None:
 def _refuse_t_as_the_age(cycle: Cycle) -> None:
     """In a survival expression t is the age. In an amount alone it is a slip, and no parameter."""
     if not any(
-        isinstance(law := getattr(s, "law", None), Expr) and not hasattr(law, "pspace")
+        isinstance(distribution := getattr(s, "law", None), Expr)
+        and not hasattr(distribution, "pspace")
         for s in cycle.sources
     ):
         return

@@ -17,22 +17,22 @@ _LETTERS = "RhHMm"
 class Letters:
     """The survival R, the hazard h, its integral H, the renewal function M and its slope m."""
 
-    law: GeneralDistribution
+    names: GeneralDistribution
 
     def R(self, t: Expr) -> Expr:
-        return {S.Zero: S.One, oo: S.Zero}.get(t, Function(self.law.survival, positive=True)(t))
+        return {S.Zero: S.One, oo: S.Zero}.get(t, Function(self.names.survival, positive=True)(t))
 
     def h(self, t: Expr) -> Expr:
-        return Function(self.law.hazard, nonnegative=True)(t)
+        return Function(self.names.hazard, nonnegative=True)(t)
 
     def H(self, t: Expr) -> Expr:
-        return t if t in (0, oo) else Function(self.law.cumulative_hazard, nonnegative=True)(t)
+        return t if t in (0, oo) else Function(self.names.cumulative_hazard, nonnegative=True)(t)
 
     def M(self, t: Expr) -> Expr:
-        return t if t in (0, oo) else Function(self.law.renewal_function, nonnegative=True)(t)
+        return t if t in (0, oo) else Function(self.names.renewal_function, nonnegative=True)(t)
 
     def m(self, t: Expr) -> Expr:
-        return Function(self.law.renewal_density, nonnegative=True)(t)
+        return Function(self.names.renewal_density, nonnegative=True)(t)
 
     def role(self, call: AppliedUndef) -> str:
         """Which of the five it is, if any."""

@@ -36,10 +36,10 @@ from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
 from ..distributions import Law, past_the_start
-from ..distributions.ageing import wear
+from ..distributions.ageing import failure_rate_trend
 from ..distributions.distribution import AGE
 from ..expressions.binding import outermost, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import equal
 from ..expressions.walking import BINDERS, free_in, parts_in
 from ..kernel import Context, Inference, Proof, Standing, admit, rule, weaken
@@ -62,7 +62,9 @@ class Naming:
 
     @cached_property
     def for_the_optimum(self) -> NamedDistributions:
-        parameters = frozenset(s for law in self.reading.named.values() for s in law.parameters)
+        parameters = frozenset(
+            s for distribution in self.reading.named.values() for s in distribution.parameters
+        )
         ways = self._spelled, self.put_in, self._ageing, self._support, self._measures
         return NamedDistributions(frozenset(self._roles), parameters, *ways)
 
@@ -72,15 +74,18 @@ class Naming:
         """Of the functions of these distributions, from the survival functions alone."""
         found = []
         for name in sorted(names):
-            own, law = self.reading.laws.general[name], self.reading.named[name]
+            own, distribution = self.reading.distributions.general[name], self.reading.named[name]
             pairs = [
-                (own.R, law.survival(AGE)),
+                (own.R, distribution.survival(AGE)),
                 (own.H, -log(own.R(AGE))),
                 (own.h, Derivative(own.H(AGE), AGE)),
             ]
             if name in renewing:
                 found += _renewal_function(
-                    self.reading.d.context, own, self._function(name, "renewal_function"), law
+                    self.reading.d.context,
+                    own,
+                    self._function(name, "renewal_function"),
+                    distribution,
                 )
                 pairs.append((own.m, Derivative(own.M(AGE), AGE)))
             found += (
@@ -108,11 +113,11 @@ class Naming:
     @cached_property
     def _roles(self) -> dict[str, tuple[str, str]]:
         """For each function of a named distribution: the source's name, and the function's role."""
-        records = (self.reading.laws.general[name].law for name in self.reading.named)
+        records = (self.reading.distributions.general[name].names for name in self.reading.named)
         return {
-            f: (law.name, role)
-            for law in records
-            for role, f in vars(law).items()
+            f: (distribution.name, role)
+            for distribution in records
+            for role, f in vars(distribution).items()
             if role != "name"
         }
 
@@ -122,7 +127,7 @@ class Naming:
         parts = list(node.args)
         for call in (part for part in parts if node.is_Mul and self._role(part) == "hazard"):
             name = self._roles[call.name][0]
-            if (alive := self.reading.laws.general[name].R(*call.args)) in parts:
+            if (alive := self.reading.distributions.general[name].R(*call.args)) in parts:
                 density = self.reading.named[name].density(self._spelled(call.args[0]))
                 rest = Mul(*(part for part in parts if part not in (call, alive)))
                 return density * self._spelled(rest)
@@ -135,12 +140,14 @@ class Naming:
         return self._roles.get(node.name, ("", ""))[1] if isinstance(node, AppliedUndef) else ""
 
     def _function(self, name: str, role: str) -> Expr:
-        law = self.reading.named[name]
+        distribution = self.reading.named[name]
         if role == "survival":
-            return law.survival(AGE)
+            return distribution.survival(AGE)
         if role in ("hazard", "cumulative_hazard"):
-            return _piece_by_piece(law.survival(AGE), _hazard if role == "hazard" else _spent)
-        count = closed_renewals(Derivation.within(self.reading.d.context), law, AGE)
+            return _piece_by_piece(
+                distribution.survival(AGE), _hazard if role == "hazard" else _spent
+            )
+        count = closed_renewals(Derivation.within(self.reading.d.context), distribution, AGE)
         if count is None:
             raise NoRule(
                 f"the renewal function of the distribution of {name}: leave that out, and give "
@@ -165,33 +172,46 @@ class Naming:
 
     def _ageing(self, function: str, domain: Domain) -> Expr | None:
         name, role = self._roles[function]
-        return wear(_within_support(self.reading.named[name]), domain) if role == "hazard" else None
+        return (
+            failure_rate_trend(_within_support(self.reading.named[name]), domain)
+            if role == "hazard"
+            else None
+        )
 
     def _support(self, function: str) -> tuple[Expr, Expr]:
-        law = self.reading.named[self._roles[function][0]]
-        return past_the_start(law)[1], law.upper
+        distribution = self.reading.named[self._roles[function][0]]
+        return past_the_start(distribution)[1], distribution.upper
 
     def _measures(self, condition: Expr, z: Symbol) -> list[Expr]:
-        laws = (past_the_start(_within_support(law))[0] for law in self.reading.named.values())
+        distributions = (
+            past_the_start(_within_support(distribution))[0]
+            for distribution in self.reading.named.values()
+        )
         ways = (_by_a_power, _by_a_logarithm) if condition.has(log) else (_by_a_power,)
-        found = (way(law, z) for law in laws for way in ways)
+        found = (way(distribution, z) for distribution in distributions for way in ways)
         return [age for age in found if age is not None]
 
 
-def _renewal_function(context: Context, own: Letters, count: Expr, law: Law) -> list[Proof]:
+def _renewal_function(
+    context: Context, own: Letters, count: Expr, distribution: Law
+) -> list[Proof]:
     """The audit can tell only of the renewal equation that the closed form is its solution."""
-    fits = _renewal_equation(context, count, law)
+    fits = _renewal_equation(context, count, distribution)
     return [
         weaken(admit(Standing.DEFINITION, equal(own.M(AGE), count), for_all=[AGE]), premises=[fits])
     ]
 
 
 @rule("renewal function")
-def _renewal_equation(context: Context, count: Expr, law: Law) -> Inference:
+def _renewal_equation(context: Context, count: Expr, distribution: Law) -> Inference:
     x = Dummy("x", positive=True)
-    if count != closed_renewals(Derivation.within(context), law, AGE):
-        raise DerivationError(f"{count} is not the inverse of the renewal function's transform")
-    renewed = Integral((1 + substituted(count, {AGE: AGE - x})) * law.density(x), (x, 0, AGE))
+    if count != closed_renewals(Derivation.within(context), distribution, AGE):
+        raise DerivationError(
+            f"{brief(count)} is not the inverse of the renewal function's transform"
+        )
+    renewed = Integral(
+        (1 + substituted(count, {AGE: AGE - x})) * distribution.density(x), (x, 0, AGE)
+    )
     return Inference(equal(count, renewed), for_all=(AGE,))
 
 
@@ -224,12 +244,12 @@ def _piece_by_piece(survival: Expr, rule: Callable[[Expr], Expr]) -> Expr:
     return rule(survival)
 
 
-def _within_support(law: Law) -> Law:
-    curve = law.survival(AGE)
-    if law.upper is oo:
-        return law
+def _within_support(distribution: Law) -> Law:
+    curve = distribution.survival(AGE)
+    if distribution.upper is oo:
+        return distribution
     *early, (last, _), _ = curve.args
-    return Law(law.survival.func(AGE, Piecewise(*early, (last, True))), law.upper)
+    return Law(distribution.survival.func(AGE, Piecewise(*early, (last, True))), distribution.upper)
 
 
 def _hazard(survival: Expr) -> Expr:
@@ -248,29 +268,31 @@ def _spent(survival: Expr) -> Expr:
     return -sum(growth) - log(rest)
 
 
-def _by_a_power(law: Law, z: Symbol) -> Expr | None:
+def _by_a_power(distribution: Law, z: Symbol) -> Expr | None:
     """The age at which the cumulative hazard is z, if that is a power of the age."""
-    spent = _spent(law.survival(AGE))
+    spent = _spent(distribution.survival(AGE))
     weight, growth = expand_log(log(spent)).expand().as_independent(AGE)
     power = factor(growth / log(AGE))
     return None if power.has(AGE) or power == 1 else exp(factor(-weight / power)) * z ** (1 / power)
 
 
-def _by_a_logarithm(law: Law, z: Symbol) -> Expr | None:
+def _by_a_logarithm(distribution: Law, z: Symbol) -> Expr | None:
     """With z the logarithm of a linear function of age, a root may be one of Lambert's W."""
-    inner = [call.args[0] for call in _spent(law.survival(AGE)).atoms(log)]
+    inner = [call.args[0] for call in _spent(distribution.survival(AGE)).atoms(log)]
     if len(inner) != 1 or inner[0].diff(AGE).has(AGE) or inner[0].subs(AGE, 0) != 1:
         return None
-    return (exp(z if law.upper is oo else -z) - 1) / inner[0].diff(AGE)
+    return (exp(z if distribution.upper is oo else -z) - 1) / inner[0].diff(AGE)
 
 
 def _of_exponential_units(node: Expr, domain: Domain) -> Expr | None:
     """With R = exp(−λt) = 1 − F, ∫FᵃRᵇ is a beta function over λ, and ∫(1 − Fⁿ) a sum of such."""
     body, t, low, high = outermost(node)
-    chances = {p.base for p in parts_in(body, Pow) if t in free_in(p.base) and not p.exp.is_number}
-    if not (isinstance(node, Integral) and (low, high) == (0, oo) and len(chances) == 1):
+    probabilities = {
+        p.base for p in parts_in(body, Pow) if t in free_in(p.base) and not p.exp.is_number
+    }
+    if not (isinstance(node, Integral) and (low, high) == (0, oo) and len(probabilities) == 1):
         return None
-    (F,), u = chances, Dummy()
+    (F,), u = probabilities, Dummy()
     rate = factor(F.diff(t) / (1 - F))
     if t in free_in(rate) or F.subs(t, 0) != 0:
         return None

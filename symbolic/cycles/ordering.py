@@ -24,7 +24,9 @@ _MOST_CASES = 24
 
 class NoRule(DerivationError):
     def __init__(self, what: str) -> None:
-        super().__init__(f"there is no rule for {what}; cycles.simulate can still play the model")
+        super().__init__(
+            f"there is no rule for {what}; cycles.simulate can still estimate the model's criteria"
+        )
 
 
 class _Undecided(Exception):
@@ -126,7 +128,7 @@ def integrated(
             raise
     offset = time - x
     if x in free_in(offset):
-        raise NoRule(f"the first tick of every({period}) after a multiple of a random time")
+        raise NoRule(f"the first event of every({period}) after a multiple of a random time")
     j, inner = scope.fresh("jil", integer=True, positive=True)
     inner = replace(inner, ticks=(*inner.ticks, ((time, period), j)))
 
@@ -153,7 +155,7 @@ def summed(term: Callable[[Scope], Expr], j: Symbol, first: Expr, last: Expr, sc
 
 
 def _without_common_terms(a: Expr, b: Expr) -> Basic:
-    """a ≤ b. A symbol that cancels, as j does from jT − T ≤ jT − 30, has no say in it."""
+    """The relation a ≤ b with common terms cancelled, as jT cancels from jT − T ≤ jT − 30."""
     excess = expand(b - a)
     if free_in(excess) == free_in(a) | free_in(b):
         return at_most(a, b)

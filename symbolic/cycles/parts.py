@@ -12,6 +12,8 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.errors import DerivationError
 
+Scalar: TypeAlias = Expr | float
+
 age = Symbol("age", positive=True)
 """The time since the cycle began, for use in any cost, rate or downtime."""
 
@@ -38,15 +40,15 @@ class Stream:
 
     name: str
 
-    def nth(self, N: Any) -> "Time":
+    def nth(self, N: Scalar) -> "Time":
         """The time of the N-th event, counted from 1."""
-        return Time(Nth(self, _whole(N, f"the number of an event of {self.name}")))
+        return Time(Nth(self, _integer(N, f"the number of an event of {self.name}")))
 
-    def next_after(self, time: Any) -> "Time":
+    def next_after(self, time: Scalar) -> "Time":
         """The first event strictly after a time, which may be random."""
         return Time(NextAfter(self, as_time(time, f"the time in {self.name}.next_after")))
 
-    def first_with_chance(self, chance: Any) -> "Time":
+    def first_with_chance(self, chance: Scalar) -> "Time":
         """The first event that is picked, if each is picked independently with this probability.
 
         An event that is picked at one probability is picked at every greater one.
@@ -96,7 +98,7 @@ class Shocks(Stream):
     rate: Expr
     law: Expr | None
 
-    def first_above(self, level: Any) -> "Time":
+    def first_above(self, level: Scalar) -> "Time":
         """The time of the shock that takes the total damage above the level."""
         return Time(FirstAbove(self, _not_negative(level, f"the level of {self.name}")))
 
@@ -203,56 +205,58 @@ class Running:
         _put(self, rate=_amount(self.rate, "a running cost"), since=since)
 
 
-def life(name: str, law: Any = None) -> Time:
+def life(name: str, law: Expr | None = None) -> Time:
     """A random time, independent of the others.
 
     ``law`` is a ``sympy.stats`` variable, or a survival expression in t. With none it is general,
     and ``name`` becomes a parameter that takes any lifetime.
     """
-    return Time(Life(_name(name), _law(name, law)))
+    return Time(Life(_name(name), _distribution(name, law)))
 
 
-def kth_failure(name: str, k: Any, n: Any, law: Any = None) -> Time:
+def kth_failure(name: str, k: Scalar, n: Scalar, law: Expr | None = None) -> Time:
     """The k-th failure among n like units. With k = n they are a parallel system."""
-    k, n = _whole(k, f"k of {name}"), _whole(n, f"n of {name}")
+    k, n = _integer(k, f"k of {name}"), _integer(n, f"n of {name}")
     if (k - n).is_positive:
-        raise DerivationError(f"{name} has {n} units, and so no failure number {k}")
-    return Time(KthFailure(Units(_name(name), _law(name, law), n), k))
+        raise DerivationError(f"{name} has {n} units, and so no failure number {k}: choose k ≤ n")
+    return Time(KthFailure(Units(_name(name), _distribution(name, law), n), k))
 
 
-def repairs(name: str, law: Any = None) -> Repairs:
+def repairs(name: str, law: Expr | None = None) -> Repairs:
     """The stream of failures under minimal repair, which come at the distribution's hazard rate."""
-    return Repairs(_name(name), _law(name, law))
+    return Repairs(_name(name), _distribution(name, law))
 
 
-def renewals(name: str, law: Any = None) -> Renewals:
+def renewals(name: str, law: Expr | None = None) -> Renewals:
     """The stream of failures when each is followed by a new unit."""
-    return Renewals(_name(name), _law(name, law))
+    return Renewals(_name(name), _distribution(name, law))
 
 
-def poisson(name: str, rate: Any) -> Poisson:
+def poisson(name: str, rate: Scalar) -> Poisson:
     """A stream of events at a constant rate, such as opportunities."""
     return Poisson(_name(name), _positive(rate, f"the rate of {name}"))
 
 
-def every(period: Any) -> Every:
+def every(period: Scalar) -> Every:
     """The stream of events at T, 2T, …, such as inspections."""
     return Every(_positive(period, "the period of every(…)"))
 
 
-def shocks(name: str, rate: Any, damage: Any = None) -> Shocks:
+def shocks(name: str, rate: Scalar, damage: Expr | None = None) -> Shocks:
     """A Poisson stream whose damages add up.
 
     ``damage`` is their distribution, as for ``life``. With none, ``name`` becomes a parameter for
     it.
     """
-    return Shocks(_name(name), _positive(rate, f"the rate of {name}"), _law(name, damage))
+    return Shocks(_name(name), _positive(rate, f"the rate of {name}"), _distribution(name, damage))
 
 
 def as_time(value: Any, what: str) -> Expr:
     time = oo if value in (oo, float("inf")) else _amount(value, what)
     if time.has(age):
-        raise DerivationError(f"{what} cannot depend on the age, which is what it marks")
+        raise DerivationError(
+            f"{what} cannot depend on the age, since it is itself a value of the age"
+        )
     if time.is_negative:
         raise DerivationError(f"{what} is negative: {time}")
     return time
@@ -296,14 +300,14 @@ def changed(part: Any, change: Callable[[Expr], Expr]) -> Any:
     return part
 
 
-def parameters_of(law: Expr | None) -> tuple[Symbol, ...]:
+def parameters_of(distribution: Expr | None) -> tuple[Symbol, ...]:
     """Its symbols, but for the variable itself or the age t."""
-    if law is None:
+    if distribution is None:
         return ()
-    if hasattr(law, "pspace"):
-        found = law.pspace.distribution.free_symbols
+    if hasattr(distribution, "pspace"):
+        found = distribution.pspace.distribution.free_symbols
     else:
-        found = {symbol for symbol in law.free_symbols if symbol.name != "t"}
+        found = {symbol for symbol in distribution.free_symbols if symbol.name != "t"}
     return tuple(sorted(found, key=str))
 
 
@@ -332,33 +336,40 @@ def _put(record: Any, **values: Expr) -> None:
 
 def _name(name: Any) -> str:
     if not (isinstance(name, str) and name.isidentifier()) or keyword.iskeyword(name):
-        raise DerivationError(f"a name must be fit for a Python argument, as 'X' is: {name!r}")
+        raise DerivationError(f"a name must be a valid Python identifier such as 'X', not {name!r}")
     return name
 
 
-def _law(name: str, law: Any) -> Expr | None:
-    if isinstance(law, Time) and isinstance(law.event, Life):
-        return law.event.law
-    if isinstance(law, AppliedUndef) and law.args[0].is_Symbol:  # R(t), the general distribution
+def _distribution(name: str, distribution: Any) -> Expr | None:
+    if isinstance(distribution, Time) and isinstance(distribution.event, Life):
+        return distribution.event.law
+    if (
+        isinstance(distribution, AppliedUndef) and distribution.args[0].is_Symbol
+    ):  # R(t), the general distribution
         return None
-    is_variable = hasattr(getattr(law, "pspace", None), "distribution")
-    is_curve = isinstance(law, Expr) and "t" in {str(symbol) for symbol in law.free_symbols}
-    if not (law is None or is_variable or is_curve):
+    is_variable = hasattr(getattr(distribution, "pspace", None), "distribution")
+    is_curve = isinstance(distribution, Expr) and "t" in {
+        str(symbol) for symbol in distribution.free_symbols
+    }
+    if not (distribution is None or is_variable or is_curve):
         raise DerivationError(
             f"the distribution of {name} must be a sympy.stats variable or a survival "
             "expression in t, not "
-            f"{law!r}. For a SciPy or fitted distribution, leave it out and pass {name}=… with "
+            f"{distribution!r}. For a SciPy or fitted distribution, leave it out and pass "
+            f"{name}=… with "
             "the values"
         )
     for symbol in (
-        law.pspace.distribution.free_symbols if is_variable else getattr(law, "free_symbols", ())
+        distribution.pspace.distribution.free_symbols
+        if is_variable
+        else getattr(distribution, "free_symbols", ())
     ):
         if hasattr(symbol, "pspace") or isinstance(symbol, Time) or symbol == age:
             raise DerivationError(
                 f"the distribution of {name} has the parameter {symbol}, which is not known when a "
                 "cycle starts: state the survival function of the mixture instead"
             )
-    return law
+    return distribution
 
 
 def _amount(value: Any, what: str) -> Expr:
@@ -393,7 +404,7 @@ def _positive(value: Any, what: str) -> Expr:
     return found
 
 
-def _whole(value: Any, what: str) -> Expr:
+def _integer(value: Any, what: str) -> Expr:
     found = _positive(value, what)
     if found.is_number and not found.is_Integer:
         raise DerivationError(f"{what} must be an integer, not {found}")

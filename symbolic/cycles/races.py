@@ -49,7 +49,7 @@ class Race:
 
 
 def flattened(race: Race) -> Race:
-    """The least of several times is so many clocks. One that is listed again can never win."""
+    """With each minimum of times split into separate clocks. A repeated clock is never first."""
     pairs: dict[Expr, Expr] = {}
     for clock, payoff in zip(race.clocks, race.payoffs, strict=True):
         for part in _least_of(clock):
@@ -58,7 +58,7 @@ def flattened(race: Race) -> Race:
     return Race(tuple(pairs), tuple(pairs.values()), race.rate)
 
 
-def mean(race: Race, laws: Distributions, scope: Scope) -> Expr:
+def mean(race: Race, distributions: Distributions, scope: Scope) -> Expr:
     if race.rate == 0 and not any(race.payoffs):
         return S.Zero
     race = flattened(changed(race, lambda expr: _with_ticks(expr, scope)))
@@ -69,19 +69,19 @@ def mean(race: Race, laws: Distributions, scope: Scope) -> Expr:
         if source_of(first) == source_of(second) and (
             are_picks or not isinstance(source_of(first), Every)
         ):
-            return _of_one_source(race, first, second, times, laws, scope)
+            return _of_one_source(race, first, second, times, distributions, scope)
     if (shared := next(_to_be_fixed(race, times), None)) is not None:
-        return _given_each_value(race, shared, laws, scope)
+        return _given_each_value(race, shared, distributions, scope)
     alone = (
         race.clocks[0].event
         if len(race.clocks) == 1 == len(times) and times[0] in race.clocks
         else None
     )
     if isinstance(alone, FirstAbove | Nth) and (
-        found := by_the_gaps(alone, race.payoffs[0], race.rate, laws, scope)
+        found := by_the_gaps(alone, race.payoffs[0], race.rate, distributions, scope)
     ):
         return found[0]
-    return _of_independent_clocks(race, laws, scope)
+    return _of_independent_clocks(race, distributions, scope)
 
 
 def _least_of(time: Expr) -> Iterator[Expr]:
@@ -93,7 +93,7 @@ def _least_of(time: Expr) -> Iterator[Expr]:
 
 
 def _times_in(*exprs: Expr) -> Iterator[Time]:
-    """Each as often as it occurs, and one that another waits for before that other."""
+    """The random times, with repetitions. A time comes before any time that is defined from it."""
     for expr in exprs:
         if isinstance(expr, Time):
             yield from _times_in(expr.event.time) if isinstance(expr.event, NextAfter) else ()
@@ -115,7 +115,7 @@ def _with_ticks(expr: Expr, scope: Scope) -> Expr:
 
 
 def _to_be_fixed(race: Race, times: Sequence[Time]) -> Iterator[Time]:
-    """Those that are shared, waited for, added to another, or part of an amount."""
+    """The times to condition on: those that are shared, or occur in a time or an amount."""
     yield from (time for time, count in Counter(times).items() if count > 1)
     yield from _times_in(*(t.event.time for t in times if isinstance(t.event, NextAfter)))
     yield from _times_in(*race.payoffs, race.rate)
@@ -129,30 +129,30 @@ def _to_be_fixed(race: Race, times: Sequence[Time]) -> Iterator[Time]:
                 yield from _times_in(terms[0])
 
 
-def _given_each_value(race: Race, time: Time, laws: Distributions, scope: Scope) -> Expr:
+def _given_each_value(race: Race, time: Time, distributions: Distributions, scope: Scope) -> Expr:
     if isinstance(time.event, NextAfter) and time.event.time.has(Time):
-        return _given_each_value(race, next(_times_in(time)), laws, scope)
+        return _given_each_value(race, next(_times_in(time)), distributions, scope)
     if isinstance(time.event, FirstPicked) and isinstance(time.event.source, Every | Renewals):
-        return _given_the_number(race, time, laws, scope)
+        return _given_the_number(race, time, distributions, scope)
     x, inner = scope.fresh("xyz", positive=True)
-    segments, parts = distribution_of(time, laws, inner), []
+    segments, parts = distribution_of(time, distributions, inner), []
     for segment, end in zip(segments, [*(s.start for s in segments[1:]), oo], strict=True):
-        if (density := substituted(segment.density, {laws.t: x})) != 0:
+        if (density := substituted(segment.density, {distributions.t: x})) != 0:
 
             def body(own: Scope, density: Expr = density) -> Expr:
-                return _each_term(density, mean(race.put(time, x), laws, own))
+                return _each_term(density, mean(race.put(time, x), distributions, own))
 
             parts.append(integrated(body, x, segment.start, end, inner))
     return Add(*parts)
 
 
-def _given_the_number(race: Race, picked: Time, laws: Distributions, scope: Scope) -> Expr:
+def _given_the_number(race: Race, picked: Time, distributions: Distributions, scope: Scope) -> Expr:
     """The number of the first event that is picked has a geometric distribution."""
     assert isinstance(picked.event, FirstPicked)
     n, inner = scope.fresh("jil", integer=True, positive=True)
     p, numbered = picked.event.chance, race.put(picked, picked.event.source.nth(n))
     return summed(
-        lambda own: _each_term(p * (1 - p) ** (n - 1), mean(numbered, laws, own)),
+        lambda own: _each_term(p * (1 - p) ** (n - 1), mean(numbered, distributions, own)),
         n,
         S.One,
         oo,
@@ -161,13 +161,18 @@ def _given_the_number(race: Race, picked: Time, laws: Distributions, scope: Scop
 
 
 def _of_one_source(
-    race: Race, first: Time, second: Time, times: Sequence[Time], laws: Distributions, scope: Scope
+    race: Race,
+    first: Time,
+    second: Time,
+    times: Sequence[Time],
+    distributions: Distributions,
+    scope: Scope,
 ) -> Expr:
     """Two times of one stream or group of units. The later can win only by a tie."""
     a, b = first.event, second.event
     for picked, other in ((first, b), (second, a)):
         if isinstance(picked.event, FirstPicked) and isinstance(other, Nth):
-            return _given_the_number(race, picked, laws, scope)
+            return _given_the_number(race, picked, distributions, scope)
     is_plain = all(time in race.clocks and times.count(time) == 1 for time in (first, second))
     if type(a) is not type(b) or not is_plain:
         raise NoRule(f"{first} together with {second}, which depend on each other")
@@ -177,22 +182,22 @@ def _of_one_source(
         if any(rank.has(Time) for rank in ranks):
             raise NoRule(f"{first} together with {second}, which depend on each other")
         if scope.is_first(*ranks):
-            return mean(race.without(two), laws, scope)
+            return mean(race.without(two), distributions, scope)
     # The one that is listed second is never the later, and loses only if it is the same event.
     if isinstance(a, Nth | KthFailure) or race.payoffs[one] == race.payoffs[two]:
-        return mean(race.without(one), laws, scope)
-    if isinstance(a, FirstAbove) and a.source.name not in laws.exponential:
+        return mean(race.without(one), distributions, scope)
+    if isinstance(a, FirstAbove) and a.source.name not in distributions.exponential:
         assert isinstance(b, FirstAbove)
         if len(race.clocks) == 2 and (
             found := by_the_gaps(
-                b, race.payoffs[two], race.rate, laws, scope, (a, race.payoffs[one])
+                b, race.payoffs[two], race.rate, distributions, scope, (a, race.payoffs[one])
             )
         ):
             return found[0]
-    tie = _probability_of_the_same(first, second, laws)
+    tie = _probability_of_the_same(first, second, distributions)
     payoffs = list(race.payoffs)
     payoffs[two] = tie * payoffs[one] + (1 - tie) * payoffs[two]
-    return mean(replace(race, payoffs=tuple(payoffs)).without(one), laws, scope)
+    return mean(replace(race, payoffs=tuple(payoffs)).without(one), distributions, scope)
 
 
 def _rank(time: Time) -> Expr:
@@ -201,7 +206,7 @@ def _rank(time: Time) -> Expr:
     return getattr(time.event, rank) if rank else -time.event.chance  # type: ignore[union-attr]
 
 
-def _probability_of_the_same(late: Time, early: Time, laws: Distributions) -> Expr:
+def _probability_of_the_same(late: Time, early: Time, distributions: Distributions) -> Expr:
     """That the event of ``early`` is that of ``late`` too, whenever it comes."""
     a, b = late.event, early.event
     if isinstance(a, FirstPicked) and isinstance(b, FirstPicked):
@@ -209,15 +214,15 @@ def _probability_of_the_same(late: Time, early: Time, laws: Distributions) -> Ex
     if (
         isinstance(a, FirstAbove)
         and isinstance(b, FirstAbove)
-        and a.source.name in laws.exponential
+        and a.source.name in distributions.exponential
     ):
-        return exp(-laws.exponential[a.source.name] * (a.level - b.level))
+        return exp(-distributions.exponential[a.source.name] * (a.level - b.level))
     raise NoRule(f"{late} together with {early}, which may be the same event")
 
 
-def _of_independent_clocks(race: Race, laws: Distributions, scope: Scope) -> Expr:
-    t, parts = laws.t, []
-    distributions = [distribution_of(clock, laws, scope) for clock in race.clocks]
+def _of_independent_clocks(race: Race, functions: Distributions, scope: Scope) -> Expr:
+    t, parts = functions.t, []
+    distributions = [distribution_of(clock, functions, scope) for clock in race.clocks]
     changes = list(in_step(distributions, scope, until_one_ends=True))
     ends = [*(change.start for _, change, _ in changes[1:]), oo]
     for (_, change, now), end in zip(changes, ends, strict=True):
@@ -232,7 +237,9 @@ def _of_independent_clocks(race: Race, laws: Distributions, scope: Scope) -> Exp
         if k is not None and change.may_jump:
             probabilities = [segment.survival for segment in now]
             probabilities[k] = before[k].survival - probabilities[k]
-            parts.append(at(race.payoffs[k] * Mul(*probabilities), t, change.start, laws.records))
+            parts.append(
+                at(race.payoffs[k] * Mul(*probabilities), t, change.start, functions.records)
+            )
     return Add(*parts)
 
 

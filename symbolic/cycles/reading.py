@@ -48,8 +48,9 @@ _OTHERS = {"N": "KJ", "D": "BZ", "L": "SZ"}
 class Reading:
     d: Derivation
     model: Cycle
-    """With a sign for each symbol, exact numbers, and the letter of ``laws`` for the age."""
-    laws: Distributions
+    """With a sign for each symbol, exact numbers, and the letter of ``distributions`` for the age.
+    """
+    distributions: Distributions
     named: dict[str, Law]
     symbols: dict[str, Symbol]
     taken: set[str]
@@ -70,7 +71,7 @@ def read(model: Cycle) -> Reading:
     d = Derivation(model.source)
     taken = {symbol.name for symbol in model.symbols.values()}
     signed = {
-        symbol: _whole(symbol) if name in model.whole_numbers else d.adopt(symbol)
+        symbol: _integer(symbol) if name in model.whole_numbers else d.adopt(symbol)
         for name, symbol in model.symbols.items()
     }
     lives = [source for source in model.sources if hasattr(source, "law")]
@@ -83,14 +84,18 @@ def read(model: Cycle) -> Reading:
         if source.law is not None
     }
     for own in letters.values():
-        d.general_distribution(own.law, own.facts)
+        d.general_distribution(own.names, own.facts)
     d.assume(*adopted.given)
     for condition, complaint in implied(adopted):
         d.require(condition, complaint)
     survivals = {name: own.survival for name, own in named.items()}
     d.describe(assumptions=tuple(in_words(model, survivals)))
-    rates = {n: law.hazard(AGE) for n, law in named.items() if _is_exponential(law)}
-    taken |= {name for own in letters.values() for name in own.law.functions if name[0] != "m"}
+    rates = {
+        n: distribution.hazard(AGE)
+        for n, distribution in named.items()
+        if _is_exponential(distribution)
+    }
+    taken |= {name for own in letters.values() for name in own.names.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}
     return Reading(d, adopted, Distributions(letters, rates, t), named, symbols, taken)
 
@@ -101,13 +106,13 @@ def _unused(options: tuple[str, ...], taken: set[str]) -> str:
     return name
 
 
-def _whole(symbol: Symbol) -> Symbol:
+def _integer(symbol: Symbol) -> Symbol:
     is_signed = symbol.is_integer and symbol.is_nonnegative
     return symbol if is_signed else Symbol(symbol.name, integer=True, positive=True)
 
 
-def _is_exponential(law: Law) -> bool:
-    return AGE not in free_in(law.hazard(AGE))
+def _is_exponential(distribution: Law) -> bool:
+    return AGE not in free_in(distribution.hazard(AGE))
 
 
 def implied(model: Cycle) -> Iterator[tuple[Basic, str]]:

@@ -42,11 +42,11 @@ _BY_PARTS = 3
 
 @dataclass(frozen=True)
 class Reducer:
-    laws: tuple[Letters, ...]
+    distributions: tuple[Letters, ...]
     domain: Domain
 
     def __call__(self, expr: Expr) -> Expr:
-        return gathered(self._reduced(expr), [letters.law for letters in self.laws])
+        return gathered(self._reduced(expr), [letters.names for letters in self.distributions])
 
     def _reduced(self, expr: Expr) -> Expr:
         if not expr.has(*BINDERS):
@@ -54,7 +54,7 @@ class Reducer:
         if not isinstance(expr, BINDERS):
             return expr.func(*map(self._reduced, expr.args))
         body, x, low, high = outermost(expr)
-        body = Reducer(self.laws, self.domain.between(x, low, high))._reduced(body)
+        body = Reducer(self.distributions, self.domain.between(x, low, high))._reduced(body)
         return (self._integral if isinstance(expr, Integral) else self._sum)(body, x, low, high)
 
     def _integral(self, body: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
@@ -84,26 +84,28 @@ class Reducer:
                 return self._reduced(Sum(inner, (j, *ends)))
         if not any(x in free_in(part) for part in parts_in(kernel, AppliedUndef, *BINDERS)):
             return self._elementary(Integral(kernel, (x, low, high)))
-        for law, age in self._ages(kernel, x):
-            if (primitive := _primitive(kernel, law, age, x)) is not None:
+        for distribution, age in self._ages(kernel, x):
+            if (primitive := _primitive(kernel, distribution, age, x)) is not None:
                 start, end = (self._at(primitive, x, place) for place in (low, high))
                 return end - start
-            weight = expand(kernel / (law.h(age) * law.R(age)))
+            weight = expand(kernel / (distribution.h(age) * distribution.R(age)))
             if not weight.has(AppliedUndef, *BINDERS) and _is_low_polynomial(weight, x):
-                start = self._at(weight * law.R(age), x, low)
-                end = S.Zero if high is oo else self._at(weight * law.R(age), x, high)
-                return start - end + self._integral(weight.diff(x) * law.R(age), x, low, high)
+                start = self._at(weight * distribution.R(age), x, low)
+                end = S.Zero if high is oo else self._at(weight * distribution.R(age), x, high)
+                return (
+                    start - end + self._integral(weight.diff(x) * distribution.R(age), x, low, high)
+                )
         return None
 
     def _ages(self, kernel: Expr, x: Symbol) -> Iterator[tuple[Letters, Expr]]:
         """The distributions whose hazard or renewal density is a factor, with its argument."""
         for call in (f for f in Mul.make_args(kernel) if isinstance(f, AppliedUndef)):
-            for law in self.laws:
-                if law.role(call) in ("h", "m") and x not in free_in(call.args[0] - x):
-                    yield law, call.args[0]
+            for distribution in self.distributions:
+                if distribution.role(call) in ("h", "m") and x not in free_in(call.args[0] - x):
+                    yield distribution, call.args[0]
 
     def _at(self, expr: Expr, x: Symbol, place: Expr) -> Expr:
-        return at(expr, x, place, [letters.law for letters in self.laws])
+        return at(expr, x, place, [letters.names for letters in self.distributions])
 
     def _sum(self, body: Expr, j: Symbol, first: Expr, last: Expr) -> Expr:
         kernels, done = _by_kernel(body, j), []
@@ -164,7 +166,7 @@ def geometric(total: Sum, domain: Domain) -> Expr | None:
     return substituted(term, {j: first}) * (1 - rest) / (1 - share) if shrinks else None
 
 
-def gathered(expr: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
+def gathered(expr: Expr, distributions: Sequence[GeneralDistribution]) -> Expr:
     """With like integrals and sums written alike, so that they can cancel."""
     own = (node for node in parts_in(expr, *BINDERS) if free_in(node) <= free_in(expr))
     first: dict[Expr, Expr] = {}
@@ -172,7 +174,7 @@ def gathered(expr: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
     for total in (node for node in first.values() if isinstance(node, Sum)):
         term, j, start, last = outermost(total)
         if start == 0 and (later := canonical(Sum(term, (j, 1, last)))) in first:
-            whole = total - at(term, j, S.Zero, laws)
+            whole = total - at(term, j, S.Zero, distributions)
             same |= {node: whole for node in same if canonical(node) == later}
     return expr.xreplace(same)
 
@@ -197,12 +199,12 @@ def _is_a_probability(total: Expr) -> bool:
     return total.as_coeff_Add()[0] == 1 and len(total.args) == 2 and total.has(AppliedUndef)
 
 
-def _primitive(kernel: Expr, law: Letters, age: Expr, x: Symbol) -> Expr | None:
+def _primitive(kernel: Expr, distribution: Letters, age: Expr, x: Symbol) -> Expr | None:
     """Of the hazard times powers of R, of 1 − R or of H: by the substitution u = H."""
-    if kernel == law.m(age):
-        return law.M(age)
-    R, H = law.R(age), law.H(age)
-    powers = (kernel / law.h(age)).as_powers_dict()
+    if kernel == distribution.m(age):
+        return distribution.M(age)
+    R, H = distribution.R(age), distribution.H(age)
+    powers = (kernel / distribution.h(age)).as_powers_dict()
     a, b, c = (powers.pop(base, S.Zero) for base in (R, 1 - R, H))
     if Mul(*(base**power for base, power in powers.items())) != 1 or (a + b + c).has(x):
         return None

@@ -33,12 +33,16 @@ from ..proving.transforms import inverse_laplace, laplace
 s, x = Dummy("s", positive=True), Dummy("x", positive=True)
 
 
-def closed_renewals(d: Derivation, law: Law, time: Symbol) -> Expr | None:
+def closed_renewals(d: Derivation, distribution: Law, time: Symbol) -> Expr | None:
     """By the Laplace transform, if the distribution is a sum of exponentials times polynomials."""
-    density = law.density(x)
+    density = distribution.density(x)
     growths = density.atoms(exp)
     is_rational = density.xreplace(dict.fromkeys(growths, Dummy())).is_polynomial(x)
-    if law.upper is not oo or not is_rational or any(e.args[0].diff(x).has(x) for e in growths):
+    if (
+        distribution.upper is not oo
+        or not is_rational
+        or any(e.args[0].diff(x).has(x) for e in growths)
+    ):
         return None
     life = d.evaluate(
         "A life has the Laplace transform", laplace(density, x, s), Function("f_hat")(s), factor

@@ -46,11 +46,14 @@ class Accounts:
 
     @property
     def discount(self) -> Expr:
-        return exp(-self.alpha * self.reading.laws.t)
+        return exp(-self.alpha * self.reading.distributions.t)
 
     def mean(self, *charges: Charge) -> Mean:
-        clocks, laws = tuple(end.at for end in self.reading.model.ends), self.reading.laws
-        return Mean(Payment(clocks, charges, laws.t, tuple(laws.records)))
+        clocks, distributions = (
+            tuple(end.at for end in self.reading.model.ends),
+            self.reading.distributions,
+        )
+        return Mean(Payment(clocks, charges, distributions.t, tuple(distributions.records)))
 
     def total(self, kind: str) -> Mean:
         """The "cost", the "length", or the time "up" or "down", as the statement defines it."""
@@ -118,7 +121,7 @@ class Accounts:
             )
 
     def _is_fixed(self, amount: Expr) -> bool:
-        return not (amount.has(Time) or self.reading.laws.t in free_in(amount))
+        return not (amount.has(Time) or self.reading.distributions.t in free_in(amount))
 
 
 @rule("linearity")
@@ -153,14 +156,17 @@ def race(context: Context, reading: Reading, mean: Mean) -> Inference:
     and probabilities and counts lie in their ranges. An order that the context leaves open raises.
     """
     (charge,), clocks = mean.payment.charges, mean.payment.clocks
-    laws, scope = reading.laws, Scope(domain_of(context), frozenset(reading.taken))
+    distributions, scope = (
+        reading.distributions,
+        Scope(domain_of(context), frozenset(reading.taken)),
+    )
     if isinstance(charge, AtTheEnd):
-        value = charges.at_the_end(clocks, charge.index, charge.amount, laws, scope)
+        value = charges.at_the_end(clocks, charge.index, charge.amount, distributions, scope)
     elif isinstance(charge, ForEach):
-        value = charges.for_each(clocks, charge.stream, charge.amount, laws, scope)
+        value = charges.for_each(clocks, charge.stream, charge.amount, distributions, scope)
     else:
         clocks += (charge.until,) * (charge.until is not oo)
-        value = charges.running(clocks, charge.amount, laws, scope, charge.since)
+        value = charges.running(clocks, charge.amount, distributions, scope, charge.since)
     return Inference(
         equal(mean, value), tuple(condition for condition, _ in implied(reading.model))
     )
@@ -170,7 +176,7 @@ def race(context: Context, reading: Reading, mean: Mean) -> Inference:
 def reduction(context: Context, reading: Reading, equation: Proof) -> Inference:
     """With the integrals and sums done, as far as they can be for any distribution."""
     mean, raw = equation.conclusion.args
-    value = Reducer(tuple(reading.laws.general.values()), domain_of(context))(raw)
+    value = Reducer(tuple(reading.distributions.general.values()), domain_of(context))(raw)
     return Inference(
         equal(mean, min(value, expand_mul(value, deep=False), factor_terms(value), key=count_ops))
     )

@@ -16,7 +16,7 @@ def by_the_gaps(
     event: FirstAbove | Nth,
     payoff: Expr,
     rate: Expr,
-    laws: Distributions,
+    distributions: Distributions,
     scope: Scope,
     beyond: tuple[FirstAbove, Expr] | None = None,
 ) -> tuple[Expr] | None:
@@ -24,33 +24,37 @@ def by_the_gaps(
 
     ``beyond`` is a higher level, with what is paid instead if the same shock passes that too.
     """
-    t, name = laws.t, event.source.name
+    t, name = distributions.t, event.source.name
     if isinstance(event, Nth) and not isinstance(event.source, Renewals):
         return None
-    law, (x, _) = laws.general[name], scope.fresh("xyz", positive=True)
+    distribution, (x, _) = distributions.general[name], scope.fresh("xyz", positive=True)
     if not any(t in free_in(amount) for amount in (payoff, rate, *(beyond or ())[1:])):
         if isinstance(event, Nth):
-            return (payoff + rate * event.n * Integral(law.R(t), (t, 0, oo)),)
+            return (payoff + rate * event.n * Integral(distribution.R(t), (t, 0, oo)),)
         # Wald's identity. The mean number of shocks that stay below a level is M there.
         below = (
-            laws.exponential[name] * event.level if name in laws.exponential else law.M(event.level)
+            distributions.exponential[name] * event.level
+            if name in distributions.exponential
+            else distribution.M(event.level)
         )
         total = payoff + rate * (1 + below) / event.source.rate
         if beyond:
             level = beyond[0].level
-            later = Integral(law.R(level - x) * law.m(x), (x, 0, event.level))
-            total += (beyond[1] - payoff) * (law.R(level) + later)
+            later = Integral(distribution.R(level - x) * distribution.m(x), (x, 0, event.level))
+            total += (beyond[1] - payoff) * (distribution.R(level) + later)
         return (total,)
     s = Dummy("s", positive=True)
     if isinstance(event, Nth):
-        transform = Integral(exp(-s * t) * law.h(t) * law.R(t), (t, 0, oo)) ** event.n
-    elif name in laws.exponential:
+        transform = (
+            Integral(exp(-s * t) * distribution.h(t) * distribution.R(t), (t, 0, oo)) ** event.n
+        )
+    elif name in distributions.exponential:
         gap = event.source.rate / (event.source.rate + s)
-        transform = gap * exp(-laws.exponential[name] * event.level * factor(1 - gap))
+        transform = gap * exp(-distributions.exponential[name] * event.level * factor(1 - gap))
     else:
         return None
     paid = _in_decays(
-        payoff + Integral(substituted(rate, {t: x}), (x, 0, t)).doit(conds="none"), laws
+        payoff + Integral(substituted(rate, {t: x}), (x, 0, t)).doit(conds="none"), distributions
     )
     if paid is None:
         return None
@@ -58,9 +62,9 @@ def by_the_gaps(
     return (Add(*(weight * moment for weight, moment in moments)),)
 
 
-def _in_decays(amount: Expr, laws: Distributions) -> list[tuple[Expr, int, Expr]] | None:
+def _in_decays(amount: Expr, distributions: Distributions) -> list[tuple[Expr, int, Expr]] | None:
     """As a sum of w·tᵏ·exp(−st), with no s negative."""
-    found, t = [], laws.t
+    found, t = [], distributions.t
     for term in Add.make_args(expand(amount)):
         weight, kernel = term.as_independent(t, as_Add=False)
         power, growth = kernel.as_independent(exp, as_Add=False)

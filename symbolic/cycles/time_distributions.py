@@ -64,23 +64,23 @@ class Distributions:
 
     @property
     def records(self) -> list[GeneralDistribution]:
-        return [letters.law for letters in self.general.values()]
+        return [letters.names for letters in self.general.values()]
 
     def of(self, source: Source) -> Letters | ConstantRate:
         rate = getattr(source, "rate", None)
         return self.general[source.name] if rate is None else ConstantRate(rate)
 
 
-def distribution_of(time: Expr, laws: Distributions, scope: Scope) -> TimeDistribution:
+def distribution_of(time: Expr, distributions: Distributions, scope: Scope) -> TimeDistribution:
     if not time.has(Time):
         waiting, time = Segment(S.Zero, S.One, S.Zero), scope.settled(time)
         if not scope.is_first(S.Zero, time, False):
             raise DerivationError(f"the time {time} may be negative")
         return [waiting] if time is oo else [waiting, Segment(time, S.Zero, S.Zero, may_jump=True)]
     if isinstance(time, Time):
-        return _of_event(time.event, laws, scope)
+        return _of_event(time.event, distributions, scope)
     if isinstance(time, Min | Max):
-        parts = [distribution_of(part, laws, scope) for part in time.args]
+        parts = [distribution_of(part, distributions, scope) for part in time.args]
         return (_earliest if isinstance(time, Min) else _latest)(parts, scope)
     fixed, random = time.as_independent(Time, as_Add=time.is_Add)
     if (
@@ -91,7 +91,7 @@ def distribution_of(time: Expr, laws: Distributions, scope: Scope) -> TimeDistri
         raise NoRule(
             f"the time {time}, which is no sum, Min or Max of times that are never negative"
         )
-    t, inner = laws.t, distribution_of(random, laws, scope)
+    t, inner = distributions.t, distribution_of(random, distributions, scope)
     if time.is_Mul:
         return [_moved(s, t, t / fixed, s.start * fixed, 1 / fixed) for s in inner]
     delay = scope.settled(fixed)
@@ -120,14 +120,15 @@ def in_step(
 
 def _earliest(parts: Sequence[TimeDistribution], scope: Scope) -> TimeDistribution:
     return [
-        _joined(change, now, lambda chance: chance)
+        _joined(change, now, lambda probability: probability)
         for _, change, now in in_step(parts, scope, until_one_ends=True)
     ]
 
 
 def _latest(parts: Sequence[TimeDistribution], scope: Scope) -> TimeDistribution:
     found = [
-        _joined(change, now, lambda chance: 1 - chance) for _, change, now in in_step(parts, scope)
+        _joined(change, now, lambda probability: 1 - probability)
+        for _, change, now in in_step(parts, scope)
     ]
     return [s for k, s in enumerate(found) if not (k and s.survival == found[k - 1].survival)]
 
@@ -146,12 +147,12 @@ def _moved(segment: Segment, t: Symbol, inner: Expr, start: Expr, pace: Expr) ->
     return replace(segment, start=start, survival=survival, density=pace * density)
 
 
-def _of_event(event: Event, laws: Distributions, scope: Scope) -> TimeDistribution:
-    t = laws.t
+def _of_event(event: Event, distributions: Distributions, scope: Scope) -> TimeDistribution:
+    t = distributions.t
     if isinstance(event, NextAfter):
-        return _next_after(event, laws, scope)
-    law = laws.of(event if isinstance(event, Life) else event.source)
-    R, h, H = law.R(t), law.h(t), law.H(t)
+        return _next_after(event, distributions, scope)
+    distribution = distributions.of(event if isinstance(event, Life) else event.source)
+    R, h, H = distribution.R(t), distribution.h(t), distribution.H(t)
     j, _ = scope.fresh("jil", integer=True, nonnegative=True)
     if isinstance(event, Life):
         survival, density = R, h * R
@@ -169,7 +170,7 @@ def _of_event(event: Event, laws: Distributions, scope: Scope) -> TimeDistributi
     elif isinstance(event, FirstPicked):
         survival, density = R**event.chance, event.chance * h * R**event.chance
     else:
-        survival, density = _of_shocks(event, j, laws)
+        survival, density = _of_shocks(event, j, distributions)
     return [Segment(S.Zero, survival, density)]
 
 
@@ -179,31 +180,38 @@ def _up_to(term: Expr, j: Symbol, last: Expr, factor: Expr = S.One) -> Expr:
     return Sum(factor * term, (j, 0, last))
 
 
-def _next_after(event: NextAfter, laws: Distributions, scope: Scope) -> TimeDistribution:
-    t, start, law = laws.t, scope.settled(event.time), laws.of(event.source)
-    if isinstance(law, ConstantRate):
-        survival, density = law.R(t - start), law.rate * law.R(t - start)
+def _next_after(event: NextAfter, distributions: Distributions, scope: Scope) -> TimeDistribution:
+    t, start, distribution = (
+        distributions.t,
+        scope.settled(event.time),
+        distributions.of(event.source),
+    )
+    if isinstance(distribution, ConstantRate):
+        survival, density = distribution.R(t - start), distribution.rate * distribution.R(t - start)
     elif isinstance(event.source, Renewals):  # by the last renewal before the start, if any
         u, _ = scope.fresh("uvw", positive=True)
         survival, density = (
-            f + Integral(substituted(f, {t: t - u}) * law.m(u), (u, 0, start))
-            for f in (law.R(t), law.h(t) * law.R(t))
+            f + Integral(substituted(f, {t: t - u}) * distribution.m(u), (u, 0, start))
+            for f in (distribution.R(t), distribution.h(t) * distribution.R(t))
         )
     else:
-        survival, density = (f / law.R(start) for f in (law.R(t), law.h(t) * law.R(t)))
+        survival, density = (
+            f / distribution.R(start)
+            for f in (distribution.R(t), distribution.h(t) * distribution.R(t))
+        )
     return [Segment(S.Zero, S.One, S.Zero), Segment(start, survival, density)]
 
 
-def _of_shocks(event: FirstAbove, j: Symbol, laws: Distributions) -> tuple[Expr, Expr]:
+def _of_shocks(event: FirstAbove, j: Symbol, distributions: Distributions) -> tuple[Expr, Expr]:
     """With exponential damage, the number of shocks that stay below a level is Poisson."""
-    if event.source.name not in laws.exponential:
+    if event.source.name not in distributions.exponential:
         raise NoRule(
             f"{Time(event)} in a race with other times, or with costs that depend on the age, "
             "unless the damage is exponential"
         )
     by_time, by_level = (
-        event.source.rate * laws.t,
-        laws.exponential[event.source.name] * event.level,
+        event.source.rate * distributions.t,
+        distributions.exponential[event.source.name] * event.level,
     )
     so_many = by_time**j * exp(-by_time) / factorial(j)
     one_more = so_many * by_time / (j + 1) * lowergamma(j + 1, by_level) / factorial(j)

@@ -46,18 +46,18 @@ def lifetime(ledger: Ledger, given: Any, reserved: Iterable[Symbol], must_fail: 
     for sign in reading.signs_of_parameters(given) if is_named else ():
         own = sidewise(sign, lambda side: expression(ledger, side))
         ledger.require(own, "the lifetime has no valid parameters")
-    law, wanted = reading.law_of(described, is_named, ledger.domain)
+    distribution, wanted = reading.distribution_of(described, is_named, ledger.domain)
     for need in wanted:
         ledger.require(need.condition, need.words)
     if must_fail and not is_named:
-        need = sure_failure(law, ledger.domain)
+        need = sure_failure(distribution, ledger.domain)
         ledger.require(need.condition, need.words)
     context = Context(ledger.domain.about(described))
     if is_named:
         survival_function(context, described)  # for its audit, since the survival is the model's
-    ledger.facts += ageing(context, law)
-    ledger.in_distributions |= set(law.parameters)
-    return law
+    ledger.facts += ageing(context, distribution)
+    ledger.in_distributions |= set(distribution.parameters)
+    return distribution
 
 
 def general_distribution(
@@ -69,9 +69,11 @@ def general_distribution(
 
 
 def _general(ledger: Ledger, survival: Expr) -> Law:
-    law, age = general.general(survival), Symbol("t", positive=True)
-    names = GeneralDistribution(survival.name, survival.name, law.hazard(age).name)
-    general_distribution(ledger, names, general.facts_of(law))
-    reason = "The lifetime has a density and no greatest length. Its hazard is given by"
-    ledger.write(reason, admit(Standing.PREMISE, general.hazard_defined(law, age), for_all=[age]))
-    return law
+    distribution, age = general.general(survival), Symbol("t", positive=True)
+    names = GeneralDistribution(survival.name, survival.name, distribution.hazard(age).name)
+    general_distribution(ledger, names, general.facts_of(distribution))
+    reason = "The lifetime has a density and unbounded support. Its failure rate is defined by"
+    ledger.write(
+        reason, admit(Standing.PREMISE, general.hazard_defined(distribution, age), for_all=[age])
+    )
+    return distribution

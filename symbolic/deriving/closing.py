@@ -116,7 +116,7 @@ def formula(
 def require_a_statement(ledger: Ledger) -> None:
     """A theorem that a user states must say something."""
     if not ledger.steps:
-        raise DerivationError("a theorem needs a step: its last one is the statement")
+        raise DerivationError("a theorem states its last step, and there is none: call prove first")
     if why := conflict(ledger.proofs[-1].given, ledger.domain):
         raise DerivationError(f"the conditions of the theorem can never hold: {why}")
 
@@ -160,8 +160,7 @@ def _yielded(
 def _written_out(
     ledger: Ledger, expr: Expr, parameters: Collection[Basic], shown: Collection[Basic]
 ) -> Expr:
-    """Without the names that would pass for parameters, although others determine them, or
-    although a step has relied on their meaning."""
+    """The expression with each defined name expanded that could pass for a free parameter."""
     own = [p for p in _single_definitions(ledger, expr) if p.conclusion.lhs not in parameters]
     facts = [Fact(p.conclusion, p.for_all) for p in own]
     domain, names = Domain(definitions=tuple(facts)), [fact.statement.lhs for fact in facts]
@@ -196,14 +195,14 @@ def _equations_of(proof: Proof, via: Expr | None) -> list[Proof]:
 
 
 def _with_all_steps(ledger: Ledger, proof: Proof) -> Proof:
-    """A step may have used an earlier one's value without naming it, so all are premises."""
+    """With every step as a premise, since a step may use an earlier value without citing it."""
     return weaken(proof, ledger.assumptions, given=(), premises=ledger.proofs)
 
 
 def _further_conditions(
     ledger: Ledger, proof: Proof, kept: frozenset[Basic], defined: set[Symbol]
 ) -> list[Basic]:
-    """Those of roots that were found under conditions of their own, and the model's equations."""
+    """The conditions under which roots were found, and those that the model's equations impose."""
     local = {c for step in ledger.steps if step.solves is not None for c in step.given}
     # Such a root may have gone into one case of the result.
     optional = [] if proof.conclusion.rhs.has(Piecewise) else sorted(local, key=str)

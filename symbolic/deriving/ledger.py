@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.names import arguments, is_name, letter, letters_in, symbols_in
 from ..expressions.relations import as_sympy
@@ -143,7 +143,7 @@ class Ledger:
             others = own & names_behind(expr) - {x.name}
             if is_plain and not _gives_a_value(step) and x.name in own and others:
                 raise DerivationError(
-                    f"the premise {step.equation} ties other symbols to {x.name}, "
+                    f"the premise {brief(step.equation)} ties other symbols to {x.name}, "
                     "which varies here: write it with the dependent symbol alone on the left"
                 )
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sympy import Basic, Derivative, Eq, Limit, Symbol, Tuple
 
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.names import arguments
 from ..expressions.relations import equal, is_inequality
 from ..expressions.shapes import Shape
@@ -65,7 +65,10 @@ def _proof_of(ledger: Ledger, reason: str, lemma: Basic, given: tuple[Basic, ...
         turned = (p for p in ledger.proofs if p.conclusion == equal(lemma.rhs, lemma.lhs))
         earlier = [repeat(p, transitivity(Context(), *lemma.args, p)) for p in turned]
     if not earlier:
-        raise DerivationError(f"the step {reason!r} uses the lemma {lemma}, which is no step")
+        raise DerivationError(
+            f"the step {reason!r} uses the lemma {brief(lemma)}, which is not an earlier step: "
+            "pass what prove, define or premise returned"
+        )
     domain = ledger.domain.where(*given)
     fit = (p for p in reversed(earlier) if all(proves(c, domain) for c in p.given))
     return earlier[0] if len(earlier) == 1 else next(fit, earlier[-1])

@@ -390,7 +390,9 @@ def _aim(ratio: Ratio) -> str:
 
 
 def _assume(ledger: Ledger, conditions: Sequence[Basic]) -> None:
-    """A search for values at which a costly shape holds would take minutes."""
+    """Add conditions. Those on the shape of an integral or sum are not tested, as that takes
+    minutes.
+    """
     costly = [c for c in conditions if isinstance(c, Shape) and c.has(*BINDERS)]
     ledger.assume([c for c in conditions if c not in costly], USE_SOLVE)
     ledger.assumptions += [c for c in costly if c not in ledger.assumptions]

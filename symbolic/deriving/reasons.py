@@ -45,7 +45,8 @@ def first_order_condition(problem: Problem) -> str:
     if found.ratio.span == found.whole.span:
         return reason
     return (
-        f"Outside the range of {x} that is shown next, {C}({x}) is no better than at the nearer end of "
+        f"Outside the range of {x} that is shown next, {C}({x}) is no better than at the nearer "
+        "end of "
         f"that range. Inside the range {reason.removeprefix('Then ')}"
     )
 

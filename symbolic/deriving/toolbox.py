@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import Any
 
 from sympy import Basic, Eq, Expr, Indexed, IndexedBase, Or, S, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from ..distributions.distribution import Law, for_every_age
+from ..distributions.distribution import Law, Lifetime, for_every_age
 from ..expressions.decimals import exact
-from ..expressions.errors import DerivationError, FalseStepError
+from ..expressions.errors import DerivationError, FalseStepError, brief
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.names import arguments, in_order
 from ..expressions.relations import (
+    Scalar,
     as_sympy,
     at_most,
     equal,
@@ -118,7 +118,7 @@ class Derivation:
     def describe(
         self,
         words: str = "",
-        letters: Mapping[Any, str] | None = None,
+        letters: Mapping[Basic | str, str] | None = None,
         *,
         assumptions: Sequence[Sentence] = (),
     ) -> None:
@@ -148,7 +148,7 @@ class Derivation:
         with _doing("testing the conditions"):
             self._ledger.require(condition, complaint)
 
-    def adopt(self, expr: Any, reserved: Iterable[Symbol] = ()) -> Expr:
+    def adopt(self, expr: Scalar, reserved: Iterable[Symbol] = ()) -> Expr:
         """Take in a caller's expression: decimals become exact, and unsigned symbols positive.
 
         The result is handed back in the caller's own symbols.
@@ -158,7 +158,7 @@ class Derivation:
 
     def lifetime(
         self,
-        lifetime: Any,
+        lifetime: Lifetime,
         reserved: Iterable[Symbol] = (),
         *,
         within_support: bool = False,
@@ -172,18 +172,20 @@ class Derivation:
         which some units last for ever.
         """
         with _doing("reading the lifetime"):
-            law = adopting.lifetime(self._ledger, lifetime, reserved, must_fail)
-            return law if within_support else for_every_age(law)
+            distribution = adopting.lifetime(self._ledger, lifetime, reserved, must_fail)
+            return distribution if within_support else for_every_age(distribution)
 
     def general_distribution(self, names: GeneralDistribution, facts: Iterable[Fact]) -> None:
         """Leave a lifetime open under these names, with the facts that define its functions."""
         adopting.general_distribution(self._ledger, names, facts)
 
-    def define(self, reason: str, name: Expr, meaning: Any) -> Eq:
+    def define(self, reason: str, name: Expr, meaning: Scalar) -> Eq:
         """Give a new name to something. A name with arguments is defined for all their values."""
         equation = equal(name, meaning)
         if not is_free(self._ledger, name, equation.rhs) or has_meaning(self._ledger, name):
-            raise DerivationError(f"the step {reason!r} needs a name that is new, not {name}")
+            raise DerivationError(
+                f"the step {reason!r} needs a new name, and {name} is in use: choose another"
+            )
         if why := conflict(requirements(name, equation.rhs), self.domain):
             raise DerivationError(f"in the step {reason!r}, {name} has the wrong sign: {why}")
         proof = admit(Standing.DEFINITION, equation, reason, for_all=in_order(arguments(name)))
@@ -215,7 +217,7 @@ class Derivation:
         proof = admit(Standing.CITED, as_sympy(statement), reason or "Cited", for_all=for_all)
         return self._ledger.write(reason, proof)
 
-    def use(self, reason: str, formula: Derived, **values: Any) -> Basic:
+    def use(self, reason: str, formula: Derived, **values: Scalar) -> Basic:
         """An earlier result at these values: a formula's value, or a theorem's statement.
 
         Its conditions are added unless they follow, and so is what its symbols assume.
@@ -305,7 +307,7 @@ class Derivation:
         reason: str,
         equation: Eq,
         unknown: Symbol,
-        between: tuple[Any, Any] = (0, oo),
+        between: tuple[Scalar, Scalar] = (0, oo),
         form: Form = lambda root: root,
         name: Expr | None = None,
         given: Statements = (),
@@ -318,7 +320,9 @@ class Derivation:
         """
         with _step(reason):
             if not isinstance(equation, Eq):
-                raise DerivationError(f"the step {reason!r} needs an equation, not {equation}")
+                raise DerivationError(
+                    f"the step {reason!r} needs an equation, not {brief(equation)}"
+                )
             ledger, by = self._ledger, tuple(listed(by))
             context = context_of_a_root(ledger, reason, gap(equation), unknown, given, by)
             proof = roots.only_root(context, reason, equation, unknown, _ends(between))
@@ -331,7 +335,7 @@ class Derivation:
         reason: str,
         function: Expr,
         unknown: Symbol,
-        between: tuple[Any, Any] = (0, oo),
+        between: tuple[Scalar, Scalar] = (0, oo),
         form: Form = lambda root: root,
         name: Expr | None = None,
         by: Statements = (),
@@ -339,7 +343,7 @@ class Derivation:
         """Where ``function`` turns from negative to positive: a cost with that slope is least.
 
         It is the lower end if the function starts out positive, and the upper if it never gets so.
-        That it turns once at most is proved, or becomes a condition of the result.
+        That it turns at most once is proved, or becomes a condition of the result.
         """
         with _step(reason):
             ledger, function, by = self._ledger, as_sympy(function), tuple(listed(by))
@@ -359,7 +363,7 @@ class Derivation:
         cost: Expr,
         length: Expr,
         decision: Symbol,
-        between: tuple[Any, Any] | None = None,
+        between: tuple[Scalar, Scalar] | None = None,
     ) -> Optimum:
         """Where ``cost / length`` is least, by the theorem on the marginal cost.
 
@@ -394,7 +398,8 @@ class Derivation:
             if not (isinstance(equation, Eq) and has_one_solution(equation, self.domain)):
                 raise DerivationError(
                     f"the step {reason!r} needs an equation that gives f(t) as a linear function "
-                    f"of the values of f from 0 to t, with no pole in its kernel, not {equation}"
+                    "of the values of f from 0 to t, with no pole in its kernel, not "
+                    f"{brief(equation)}"
                 )
             proof, is_a_step = solution_of(self._ledger, reason, equation, as_sympy(solution))
             return self._ledger.write(reason, proof, solves=None if is_a_step else equation).rhs
@@ -405,8 +410,8 @@ class Derivation:
         root: Root,
         residual: Expr,
         weight: Expr = S.One,
-        between: tuple[Any, Any] | None = None,
-        start: Any = 0,
+        between: tuple[Scalar, Scalar] | None = None,
+        start: Scalar = 0,
     ) -> Root:
         """The same root, from a residual in ``root.unknown`` that is ``weight`` times its own,
         or the logarithm of 1 plus that.
@@ -481,17 +486,17 @@ def _step(reason: str) -> AbstractContextManager[None]:
     return _doing(f"the step {reason!r}")
 
 
-def _statement(reason: str, claim: Any) -> Basic:
+def _statement(reason: str, claim: Basic | bool) -> Basic:
     if claim is S.false or claim is False:
         raise FalseStepError(reason, S.false, "is what SymPy made of the claim at once")
     if not isinstance(claim, Relational | Shape):
         raise DerivationError(
-            f"the step {reason!r} needs one equation or inequality, not {claim}; "
+            f"the step {reason!r} needs one equation or inequality, not {brief(claim)}; "
             "equal, less and at_most keep SymPy from deciding it on sight"
         )
     return claim
 
 
-def _ends(between: tuple[Any, Any]) -> tuple[Expr, Expr]:
+def _ends(between: tuple[Scalar, Scalar]) -> tuple[Expr, Expr]:
     lower, upper = (exact(as_sympy(end)) for end in between)
     return lower, upper

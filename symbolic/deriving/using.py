@@ -18,7 +18,7 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
-from ..expressions.errors import DerivationError, unknown_name
+from ..expressions.errors import DerivationError, brief, unknown_name
 from ..expressions.names import arguments, is_name, letter, letters_in, parameter_name
 from ..expressions.relations import as_sympy, is_inequality
 from ..expressions.walking import free_in, parts_in
@@ -53,7 +53,9 @@ def use(ledger: Ledger, reason: str, result: Derived, values: Mapping[str, Any])
     if proof.conclusion.has(S.NaN, S.ComplexInfinity) and not result.equation.has(Piecewise):
         raise DerivationError(f"the step {reason!r} uses a result where it has no value")
     if is_inequality(proof.conclusion) and is_plainly_excluded(proof.conclusion, ledger.domain):
-        raise DerivationError(f"{complaint}: its premises cannot hold if {proof.conclusion} fails")
+        raise DerivationError(
+            f"{complaint}: its premises cannot hold if {brief(proof.conclusion)} fails"
+        )
     if isinstance(result, Formula):
         name, hides_values = proof.conclusion.lhs, set(at) - arguments(result.lhs)
         if is_name(name) and (hides_values or has_meaning(ledger, name, proof.conclusion)):
@@ -72,7 +74,9 @@ def _values(result: Derived, values: Mapping[str, Any]) -> dict[Basic, Expr]:
     for step in result.steps if isinstance(result, Theorem) else ():
         held = step.equation.lhs if step.names or step.solves is not None else None
         if isinstance(held, Symbol) and held.name in values:
-            raise DerivationError(f"{held} takes no value, as the theorem has {step.equation}")
+            raise DerivationError(
+                f"{held} takes no value, as the theorem has {brief(step.equation)}"
+            )
     return {symbols[name]: exact(as_sympy(value)) for name, value in values.items()}
 
 
@@ -97,7 +101,9 @@ def _carry(ledger: Ledger, result: Derived, at: Mapping[Basic, Expr]) -> None:
         moved = step.replaced(own)
         if all(moved.equation != earlier.equation for earlier in ledger.steps):
             if defines and is_spoken_for(name, ledger.steps, ()):
-                raise DerivationError(f"{name} has another meaning here than {step.equation}")
+                raise DerivationError(
+                    f"{name} has another meaning here than {brief(step.equation)}"
+                )
             if not defines:
                 _test_on_defined_functions(ledger, moved)
             standing = Standing.DEFINITION if defines else Standing.PREMISE

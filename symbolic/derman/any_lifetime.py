@@ -1,12 +1,11 @@
 """Algorithm 1 for other lifetimes than the exponential: the first switch between two categories."""
 
-from typing import Any
-
 from sympy import Function, Integral, Piecewise, S, Symbol, cos, sin
 
 from ..deriving import Derivation
 from ..deriving.casewise import by_cases, root_in_each_case, steady_and_fading, tidy_on_each_side
 from ..distributions import exponential
+from ..distributions.distribution import Lifetime
 from ..distributions.phases import has_closed_renewals, renewed
 from ..proving.tidying import tidy
 from ..results import DerivationError, Formula, equal, turns_positive
@@ -16,10 +15,10 @@ from .paper import C1, C2, PAPER, lam1, lam2, t
 _T1 = Symbol("t1")
 
 
-def first_switch(lifetime1: Any, lifetime2: Any) -> Formula:
+def first_switch(lifetime1: Lifetime | None, lifetime2: Lifetime | None) -> Formula:
     """The time left up to which category 1 is best. Above it the two may take turns."""
     d = Derivation(PAPER.at("§1, Algorithm 1"), given=[C1 < C2])
-    cheap, dear = (
+    cheap, expensive = (
         exponential(rate) if given is None else d.lifetime(given, [C1, C2, t], must_fail=True)
         for given, rate in ((lifetime1, lam1), (lifetime2, lam2))
     )
@@ -37,7 +36,7 @@ def first_switch(lifetime1: Any, lifetime2: Any) -> Formula:
     steady, fading = steady_and_fading(alone, t)
     saving = d.evaluate(
         "Fitting category 2 once, and category 1 from then on, saves",
-        alone - first_step(C2, dear, steady) - first_step(S.Zero, dear, fading),
+        alone - first_step(C2, expensive, steady) - first_step(S.Zero, expensive, fading),
         Function("G")(t),
         tidy_on_each_side,
     )

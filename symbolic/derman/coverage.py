@@ -48,7 +48,7 @@ COVERAGE = (
         "With a rebate, the least λC goes first",
         ("rebate_cost", "rebate_order", "with_rebate"),
     ),
-    Coverage("§3, Remark 1", "Jobs go in the order of falling λC", ("job_order", "with_rebate")),
+    Coverage("§3, Remark 1", "Jobs go in decreasing order of λC", ("job_order", "with_rebate")),
     Coverage(
         "§3, Remark 2", "Bounds on V, of which one is corrected", ("bounds", "shape", "cost_bounds")
     ),

@@ -12,30 +12,32 @@ x = Symbol("x", positive=True)
 _z = Symbol("z", positive=True)
 
 
-def first_step(cost: Expr, law: Law, afterwards: Expr) -> Expr:
+def first_step(cost: Expr, distribution: Law, afterwards: Expr) -> Expr:
     """Cost of fitting one spare now, when a failure with t to go costs ``afterwards``."""
-    return cost + Integral(afterwards.subs(t, t - x) * law.density(x), (x, 0, t))
+    return cost + Integral(afterwards.subs(t, t - x) * distribution.density(x), (x, 0, t))
 
 
-def failure_weight(law: Law, age: Expr, discount: Expr = S.Zero) -> Expr:
+def failure_weight(distribution: Law, age: Expr, discount: Expr = S.Zero) -> Expr:
     """What the equation multiplies V by for a failure at this age, with the discount of §4."""
-    return exp(-discount * age) * law.density(age)
+    return exp(-discount * age) * distribution.density(age)
 
 
-def renewal_cost(d: Derivation, cost: Expr, law: Law) -> Expr:
+def renewal_cost(d: Derivation, cost: Expr, distribution: Law) -> Expr:
     """Cost of using one category throughout."""
     V = Function("V1")(t)
     again = d.premise(
-        "Each failure starts the process afresh, so that", equal(V, first_step(cost, law, V)), [t]
+        "Each failure starts the process afresh, so that",
+        equal(V, first_step(cost, distribution, V)),
+        [t],
     )
     density = d.evaluate(
-        "The lifetime has the Laplace transform",
-        laplace(law.density(x), x, _z),
+        "The density of the lifetime has the Laplace transform",
+        laplace(distribution.density(x), x, _z),
         Function("f_hat")(_z),
     )
     value = inverse_laplace(cost / _z / (1 - density), _z, t).factor()
     return d.solution(
-        "The equation has one solution, the inverse transform of C₁/(z(1 − f̂))", again, value
+        "The equation has a unique solution, the inverse transform of C₁/(z(1 − f̂))", again, value
     )
 
 

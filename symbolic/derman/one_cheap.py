@@ -1,12 +1,12 @@
-"""§2, Theorem 2: one spare of the cheaper category, and no end of the more expensive one."""
-
-from typing import Any
+"""§2, Theorem 2: one spare of the cheaper category, and an unlimited supply of the more expensive
+one.
+"""
 
 from sympy import Expr, Symbol, exp, log, oo
 
 from ..deriving import Derivation, derivation
 from ..distributions import Law, exponential
-from ..distributions.distribution import for_every_age
+from ..distributions.distribution import Lifetime, for_every_age
 from ..proving.prover import proves
 from ..results import DerivationError, Formula, at_most, equal, less
 from ..stable import as_log_of_one_plus, keeping_log1p
@@ -17,7 +17,7 @@ _T_BAR = Symbol("t_bar")
 
 
 @derivation
-def t_bar(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
+def t_bar(lifetime1: Lifetime | None = None, lifetime2: Lifetime | None = None) -> Formula:
     """Remaining time below which the only cheap spare should be fitted.
 
     ``lifetime1`` is that spare's distribution and ``lifetime2`` that of the more expensive ones,
@@ -26,25 +26,25 @@ def t_bar(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
     if lifetime1 is None and lifetime2 is None:
         return _for_exponentials()
     d = Derivation(PAPER.at("§2, remark on Theorem 2"), given=[C1 < C2])
-    cheap, dear = (
+    cheap, expensive = (
         exponential(rate) if given is None else d.lifetime(given, [C1, C2, t], within_support=True)
         for given, rate in ((lifetime1, lam1), (lifetime2, lam2))
     )
-    assume_lighter_tail(d, cheap, dear)
-    if dear.upper is not oo and not proves(at_most(cheap.upper, dear.upper), d.domain):
-        dear = for_every_age(dear)
-        if not proves(at_most(dear.survival(t), for_every_age(cheap).survival(t)), d.domain):
+    assume_lighter_tail(d, cheap, expensive)
+    if expensive.upper is not oo and not proves(at_most(cheap.upper, expensive.upper), d.domain):
+        expensive = for_every_age(expensive)
+        if not proves(at_most(expensive.survival(t), for_every_age(cheap).survival(t)), d.domain):
             raise DerivationError(
                 "the cheap spare has no lighter tail than the others, nor is it shown to outlast "
                 "them at every age: the best rule need not be a single threshold"
             )
-    return d.result(_T_BAR, _threshold(d, _cost_of_haste(d, cheap, dear), cheap), (C1, C2))
+    return d.result(_T_BAR, _threshold(d, _cost_of_haste(d, cheap, expensive), cheap), (C1, C2))
 
 
 def _for_exponentials() -> Formula:
     d = Derivation(PAPER.at("§2, Theorem 2"), given=[C1 < C2])
-    cheap, dear = exponential(lam1), exponential(lam2)
-    excess = _cost_of_haste(d, cheap, dear)
+    cheap, expensive = exponential(lam1), exponential(lam2)
+    excess = _cost_of_haste(d, cheap, expensive)
     d.prove(
         "That stays negative if the cheap spare is the longer-lived",
         less(excess, 0),
@@ -59,19 +59,19 @@ def _for_exponentials() -> Formula:
     )
 
 
-def _cost_of_haste(d: Derivation, cheap: Law, dear: Law) -> Expr:
-    """W₁ − W₂: the cheap spare now and a dear one next, against the other way round."""
-    d.describe("Here there is one spare of category 1, and no end of category 2.")
+def _cost_of_haste(d: Derivation, cheap: Law, expensive: Law) -> Expr:
+    """W₁ − W₂: the cheap spare now and an expensive one next, against the other way round."""
+    d.describe("Here there is one spare of category 1, and an unlimited supply of category 2.")
     first, second = Symbol("W1"), Symbol("W2")
-    now, later = C1 + C2 * cheap.cdf(t), C2 + C1 * dear.cdf(t)
+    now, later = C1 + C2 * cheap.cdf(t), C2 + C1 * expensive.cdf(t)
     d.cite(
         "Let W₁ be the cost if the cheap spare is fitted now, and W₂ if it is fitted one failure "
         "later. "
         "What follows both failures costs the same. "
-        "If the difference changes sign once, looking one failure ahead is optimal",
+        "If the difference changes sign once, the one-stage look-ahead rule is optimal",
         equal(first - second, now - later),
     )
-    excess = C1 * dear.survival(t) - C2 * cheap.survival(t)
+    excess = C1 * expensive.survival(t) - C2 * cheap.survival(t)
     return d.rewrite("In terms of the survival functions, that is", now - later, excess)
 
 

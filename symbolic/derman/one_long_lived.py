@@ -1,4 +1,6 @@
-"""§2, Theorem 3: one spare of the more expensive category, and no end of the cheaper one."""
+"""§2, Theorem 3: one spare of the more expensive category, and an unlimited supply of the cheaper
+one.
+"""
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
 
@@ -12,7 +14,7 @@ from .paper import C1, C2, PAPER, lam1, lam2, s, t
 from .recursion import t1_discounted
 from .two_categories import t1, v1
 
-_STOCK = "Here there is one spare of category 2, and no end of category 1."
+_STOCK = "Here there is one spare of category 2, and an unlimited supply of category 1."
 
 
 @derivation(stable=stable.u)
@@ -22,12 +24,12 @@ def u() -> Formula:
     d.describe(_STOCK)
     switch = d.use("The threshold is that of unlimited supply", t1_discounted(), alpha=0)
     alone = d.use("Up to it, category 1 alone costs", v1())
-    law = exponential(lam2)
+    distribution = exponential(lam2)
     once = d.evaluate(
         "Above it, the one spare and then category 1 cost",
-        first_step(C2, law, alone),
+        first_step(C2, distribution, alone),
         Function("Q2")(t),
-        form=lambda cost: _by_chance_of_failure(cost, law.survival(t)),
+        form=lambda cost: _by_chance_of_failure(cost, distribution.survival(t)),
     )
     density = lam2 * exp(-lam2 * x)
     d.compare(once, printed=C2 + Integral(C1 * (lam1 * (t - x) + 1) * density, (x, 0, t)))
@@ -39,7 +41,7 @@ def u() -> Formula:
     )
     name = Function("u")(t)
     cost = d.evaluate(
-        "Put the two cases together", Piecewise((alone, t <= switch), (once, True)), name
+        "Combining the two cases gives", Piecewise((alone, t <= switch), (once, True)), name
     )
     return d.result(name, cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
 

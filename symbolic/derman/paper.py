@@ -6,7 +6,7 @@ from ..results import Paper, Setting
 
 _SETTING = Setting(
     "A system must run for a given time, and needs one working component. At each failure a "
-    "spare of one of several categories is fitted. Lives are independent, and exponential "
+    "spare of one of several categories is fitted. Lifetimes are independent, and exponential "
     "unless another distribution is shown. The aim is the least expected cost.",
     (
         (r"C[\dijkn]", "the price of a spare"),
@@ -21,7 +21,8 @@ _SETTING = Setting(
         (r"Q[i\d]", "the cost if a given category is fitted first"),
         (
             r"D[ijn\d]?",
-            "the regret of a category, or what it costs to fit that in place of the best",
+            "the regret of a category, which is the extra cost of fitting it instead of an "
+            "optimal one",
         ),
         ("s", "the time left beyond a switch"),
     ),

@@ -17,16 +17,16 @@ def rebate_cost() -> Formula:
     """Expected net cost of one spare fitted with t to go, if it is returned unless it fails."""
     d = Derivation(PAPER.at("§3"))
     d.describe(_REBATE)
-    law = exponential(lami)
+    distribution = exponential(lami)
     cost = d.evaluate(
         "It is paid for only if it fails",
-        Ci * Integral(law.density(x), (x, 0, t)),
+        Ci * Integral(distribution.density(x), (x, 0, t)),
         Function("c")(t),
-        form=Ci * law.cdf(t),
+        form=Ci * distribution.cdf(t),
     )
     d.prove(
         "That is λC for each unit of time that it is in use",
-        equal(cost, lami * Ci * Integral(law.survival(x), (x, 0, t))),
+        equal(cost, lami * Ci * Integral(distribution.survival(x), (x, 0, t))),
     )
     return d.result(Function("c")(t), cost, (t, Ci, lami), stable=keeping_expm1)
 

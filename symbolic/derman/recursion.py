@@ -56,13 +56,13 @@ def choice_slope() -> Formula:
         "If the time y is left when the spare fails, fitting category i first costs", Qi, term
     )
     memory = factor(weight.diff(t) / weight)
-    rise = d.rewrite(
+    increase = d.rewrite(
         "Differentiation brings back the same integral, as the lifetime has no memory",
         Derivative(term, t),
         collect(expand(V * weight.subs(y, t) + memory * (Qi - Ci)), [V, Qi, Ci]),
         by=[choice, least],
     )
-    return d.result("Qi_prime", rise, (Qi, V, Ci, lami, alpha))
+    return d.result("Qi_prime", increase, (Qi, V, Ci, lami, alpha))
 
 
 @derivation
@@ -76,10 +76,10 @@ def slope() -> Formula:
         Ci=Ck,
         lami=lamk,
     )
-    rise = d.rewrite("The terms in λₖV cancel", general, lambda e: collect(expand(e), Ck))
-    d.compare(rise.subs(alpha, 0), printed=lamk * Ck, source=PAPER.at("§1, (2)"))
-    d.compare(rise, printed=(lamk + alpha) * Ck - alpha * V, source=PAPER.at("§4"))
-    return d.result("V_prime", rise, (V, Ck, lamk, alpha), defaults={alpha: 0})
+    increase = d.rewrite("The terms in λₖV cancel", general, lambda e: collect(expand(e), Ck))
+    d.compare(increase.subs(alpha, 0), printed=lamk * Ck, source=PAPER.at("§1, (2)"))
+    d.compare(increase, printed=(lamk + alpha) * Ck - alpha * V, source=PAPER.at("§4"))
+    return d.result("V_prime", increase, (V, Ck, lamk, alpha), defaults={alpha: 0})
 
 
 @derivation
@@ -106,7 +106,11 @@ def regret() -> Formula:
     d = Derivation(PAPER.at("§1 and §4, extended"))
     change = d.use("The regret obeys", regret_slope())
     path = flow(
-        d, "That is linear, and has one solution that starts from Dᵢ", Function("D")(s), change, Di
+        d,
+        "That is linear, and has a unique solution that starts from Dᵢ",
+        Function("D")(s),
+        change,
+        Di,
     )
     return d.result(Function("D")(s), path, (s, *_RATES), stable=keeping_expm1)
 
@@ -120,12 +124,15 @@ def time_to_switch() -> Formula:
     d = Derivation(PAPER.at("§1, Algorithm 2, extended"))
     path = d.use("The regret of category i is", regret())
     d.prove(
-        "Unless its ρ is the smaller, a positive regret stays positive",
+        "Unless category i has the smaller ρ, a positive regret stays positive and s = ∞, as",
         at_most(path.subs(rhoi, rhok), path),
         given=[rhok <= rhoi],
     )
     d.finite_if(rhoi < rhok)
-    d.prove("Otherwise the regret falls, and is zero once at most", less(Derivative(path, s), 0))
+    d.prove(
+        "Otherwise the regret is strictly decreasing, and so has at most one zero",
+        less(Derivative(path, s), 0),
+    )
     wait = d.solve("At the switch it is zero", equal(path, 0), s, form=as_log_of_one_plus)
     return d.result("s", wait, _RATES, stable=keeping_log1p)
 
@@ -134,9 +141,13 @@ def time_to_switch() -> Formula:
 def value_segment() -> Formula:
     """Least cost at s above a time where it is V, while category k stays the best."""
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
-    rise = d.use("The least cost has the slope", slope())
+    increase = d.use("The least cost has the slope", slope())
     segment = flow(
-        d, "That is linear in V, and has one solution that starts from V", Function("W")(s), rise, V
+        d,
+        "That is linear in V, and has a unique solution that starts from V",
+        Function("W")(s),
+        increase,
+        V,
     )
     parameters = (s, V, Ck, lamk, alpha)
     return d.result(
@@ -146,7 +157,7 @@ def value_segment() -> Formula:
 
 @derivation
 def t1_discounted() -> Formula:
-    """Remaining time above which the more expensive spare is the better buy, at a discount rate
+    """Remaining time above which the more expensive spare is optimal, at a discount rate
     α."""
     d = Derivation(
         PAPER.at("§4, extended"),
@@ -155,7 +166,7 @@ def t1_discounted() -> Formula:
     )
     switch = d.use(
         "With no time left category 1 is the best, and category 2 has the regret C₂ − C₁. The "
-        "time in which that falls to zero is",
+        "time in which that decreases to zero is",
         time_to_switch(),
         Di=C2 - C1,
         mui=lam2 + alpha,

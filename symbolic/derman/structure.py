@@ -16,8 +16,9 @@ _LEAST = Symbol("c", positive=True)
 
 @derivation
 def continuity() -> Theorem:
-    """The least cost rises with the time left, and has no jumps: its step over a time ε is at most
-    Δ, which vanishes with ε."""
+    """The least cost is nondecreasing and continuous in the time left: its increment over a time ε
+    is at most Δ, which vanishes with ε.
+    """
     d = Derivation(PAPER.at("§1, Proposition 1"))
     epsilon, step = Symbol("epsilon", positive=True), Symbol("Delta", real=True)
     value, alive = Function("V"), exponential(lami).survival(epsilon)
@@ -42,27 +43,27 @@ def continuity() -> Theorem:
 @derivation
 def concavity() -> Theorem:
     """The least cost is concave in at most n pieces, which are lines without discounting. At
-    a switch from category k to category i its slope drops."""
+    a switch from category k to category i its slope decreases."""
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
-    rise = d.use("While category k is the best, the slope is", slope())
+    increase = d.use("While category k is the best, the slope is", slope())
     d.prove(
-        "A piece bends down as long as V rises, and not at all for α = 0",
-        at_most(Derivative(rise, V) * rise, 0),
-        given=[at_most(0, rise)],
+        "A piece is concave wherever V is increasing, and linear for α = 0",
+        at_most(Derivative(increase, V) * increase, 0),
+        given=[at_most(0, increase)],
     )
     arriving = d.use(
         "Category i takes over when its regret reaches zero, where that has the slope",
         regret_slope(),
         Di=0,
     )
-    falling = d.cite(
+    decreasing = d.cite(
         "The regret gets there from above, so this slope is negative", less(arriving, 0)
     )
-    before, after = (rise.subs(Ck, rho / (lamk + alpha)) for rho in (rhok, rhoi))
+    before, after = (increase.subs(Ck, rho / (lamk + alpha)) for rho in (rhok, rhoi))
     d.prove(
-        "So each switch lowers ρ. No category returns, and the slope of V drops",
+        "So each switch lowers ρ. No category returns, and the slope of V decreases",
         less(after, before),
-        by=[falling],
+        by=[decreasing],
     )
     return d.theorem()
 
@@ -132,13 +133,13 @@ def bounds() -> Theorem:
     Cn, lamn = symbols("Cn lamn", positive=True)
     d = Derivation(PAPER.at("§3, Remark 2"))
     value = Function("V")
-    rise = d.use(
+    increase = d.use(
         "The slope of V is ρ = λC for the category in use", slope(), Ck=_RHO / lamk, alpha=0
     )
     model = [
         d.premise(
             "With ρ(t) for the λC of the category in use, the least cost has the slope",
-            equal(Derivative(value(t), t), rise),
+            equal(Derivative(value(t), t), increase),
             [t],
         ),
         d.premise("With no time left the cheapest spare is fitted", equal(value(0), _LEAST)),

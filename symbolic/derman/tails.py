@@ -18,41 +18,46 @@ from ..results import at_most, turns_positive
 from .paper import t
 
 
-def assume_lighter_tail(d: Derivation, cheap: Law, dear: Law) -> None:
+def assume_lighter_tail(d: Derivation, cheap: Law, expensive: Law) -> None:
     """Without it the threshold is infinite, if the cheap spare is then the longer-lived."""
-    conditions = [c for c in _lighter_tail(cheap, dear) if c is not S.true]
+    conditions = [c for c in _lighter_tail(cheap, expensive) if c is not S.true]
     if S.false in conditions:
         return
     conditions = list(map(_by_scales, conditions))
-    if len(conditions) == 1 and _outlasts(d, cheap, dear, negated(conditions[0])):
+    if len(conditions) == 1 and _outlasts(d, cheap, expensive, negated(conditions[0])):
         d.finite_if(*conditions)
     else:
         d.assume(*conditions)
 
 
-def _outlasts(d: Derivation, cheap: Law, dear: Law, case: Basic) -> bool:
+def _outlasts(d: Derivation, cheap: Law, expensive: Law, case: Basic) -> bool:
     lemmas = []
     if cheap.upper is oo:
-        gaining = turns_positive(cheap.density(t) - dear.density(t), t)
+        gaining = turns_positive(cheap.density(t) - expensive.density(t), t)
         if not proves(gaining, d.domain.where(case)):
             return False
         lemmas.append(
             d.prove("Otherwise the cheap spare fails later on the whole", gaining, [case])
         )
-    order = at_most(*(for_every_age(law).survival(t) for law in (dear, cheap)))
+    order = at_most(
+        *(for_every_age(distribution).survival(t) for distribution in (expensive, cheap))
+    )
     if not proves(order, d.domain.where(case, *lemmas)):
         return False
     d.prove(
-        "It is then the likelier to last any time, and always goes first", order, [case], lemmas
+        "It is then the more likely to last any given time, and always goes first",
+        order,
+        [case],
+        lemmas,
     )
     return True
 
 
-def _lighter_tail(cheap: Law, dear: Law) -> list[Basic]:
+def _lighter_tail(cheap: Law, expensive: Law) -> list[Basic]:
     """Conditions under which P(X > t)/P(V > t) tends to zero."""
-    if cheap.upper is not oo or dear.upper is not oo:
-        return [cheap.upper < dear.upper]
-    pairs = product(_slowest_decays(cheap), _slowest_decays(dear))
+    if cheap.upper is not oo or expensive.upper is not oo:
+        return [cheap.upper < expensive.upper]
+    pairs = product(_slowest_decays(cheap), _slowest_decays(expensive))
     return [c2 < c1 if p1 == p2 else p2 < p1 for (c1, p1), (c2, p2) in pairs]
 
 
@@ -63,10 +68,10 @@ def _by_scales(condition: Basic) -> Basic:
     return greater < lesser if same else condition
 
 
-def _decays(law: Law) -> list[tuple[Expr, Expr]]:
+def _decays(distribution: Law) -> list[tuple[Expr, Expr]]:
     """The (c, p) of the factors exp(−c·tᵖ) in the density; none if it has another kind."""
     found = set()
-    for call in powsimp(expand(law.density(t))).atoms(exp):
+    for call in powsimp(expand(distribution.density(t))).atoms(exp):
         rate, shape = factor(expand(-call.args[0])).as_independent(t, as_Add=False)
         base, power = shape.as_base_exp()
         if base != t:
@@ -75,9 +80,9 @@ def _decays(law: Law) -> list[tuple[Expr, Expr]]:
     return sorted(found, key=str)
 
 
-def _slowest_decays(law: Law) -> list[tuple[Expr, Expr]]:
+def _slowest_decays(distribution: Law) -> list[tuple[Expr, Expr]]:
     """Those of its decays that may be the slowest."""
-    found = _decays(law)
+    found = _decays(distribution)
     return [
         (c, p)
         for c, p in found

@@ -22,7 +22,7 @@ def _third_regret(start: Expr, length: Expr, in_use: Expr) -> Expr:
 
 @derivation(stable=stable.t2)
 def t2() -> Formula:
-    """Remaining time above which the dearest of three categories is the best buy.
+    """Remaining time above which the most expensive of three categories is optimal.
 
     If it overtakes category 1 before category 2 does, then category 2 is never used.
     """
@@ -48,7 +48,7 @@ def t2() -> Formula:
         "From there it overtakes category 2 after a further time", step, Di=_D3, rhok=_RHO2, **third
     )
     switch = Piecewise((direct, direct <= first), (first + wait.xreplace({_D3: carried}), True))
-    switch = d.evaluate("Put the two cases together", switch, Symbol("t2"))
+    switch = d.evaluate("Combining the two cases gives", switch, Symbol("t2"))
     return d.result(
         "t2",
         switch,

@@ -1,11 +1,10 @@
 """§1 with two categories in unlimited supply."""
 
-from typing import Any
-
 from sympy import Derivative, Expr, Function, Integral, Piecewise, Symbol, factor, log
 
 from ..deriving import Derivation, derivation
 from ..distributions import exponential
+from ..distributions.distribution import Lifetime
 from ..results import Formula, Theorem, at_most, equal, less
 from ..stable import keeping_log1p, with_log1p
 from .any_lifetime import first_switch
@@ -24,8 +23,8 @@ def v1() -> Formula:
 
 
 @derivation
-def t1(lifetime1: Any = None, lifetime2: Any = None) -> Formula:
-    """Remaining time above which the more expensive, longer-lived spare is the better buy.
+def t1(lifetime1: Lifetime | None = None, lifetime2: Lifetime | None = None) -> Formula:
+    """Remaining time above which the more expensive, longer-lived spare is optimal.
 
     The lifetimes are exponential by default. For others, the result is the first switch.
     """
@@ -75,8 +74,8 @@ def v2() -> Formula:
     d = Derivation(PAPER.at("§1, Algorithm 1"))
     switch = d.use("The switch comes at", t1_discounted(), alpha=0)
     below = d.use("Up to it, category 1 alone costs", v1())
-    rise = d.use("Above it, category 2 gives the slope", slope(), Ck=C2, lamk=lam2, alpha=0)
-    above = below.subs(t, switch) + rise * (t - switch)
+    increase = d.use("Above it, category 2 gives the slope", slope(), Ck=C2, lamk=lam2, alpha=0)
+    above = below.subs(t, switch) + increase * (t - switch)
     earlier, later = (
         Integral(piece.subs(t, t - x) * exponential(lam2).density(x), (x, *ages))
         for piece, ages in ((below, (t - switch, t)), (above, (0, t - switch)))

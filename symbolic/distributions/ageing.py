@@ -25,32 +25,36 @@ from .distribution import AGE, Law, past_the_start
 _TAILS = (uppergamma, erf, erfc, Integral)
 
 
-def wear(law: Law, domain: Domain) -> Expr | None:
+def failure_rate_trend(distribution: Law, domain: Domain) -> Expr | None:
     """An expression free of the age that has the sign of the hazard's slope at every age.
 
     For a Weibull distribution it is k − 1. None if there is none, or none is proved.
 
     Where the survival function is not elementary, the density f decides. For 1/h(t) is the integral
-    of f(t + u)/f(t) over u > 0, and each of those ratios falls with t if −f′/f rises.
+    of f(t + u)/f(t) over u > 0, and each of those ratios decreases with t if −f′/f increases.
     """
-    alive, start = past_the_start(law)
-    within, survival = domain.between(AGE, start, law.upper), alive.survival(AGE)
-    if law.rate is not None or survival.has(Piecewise):
+    alive, start = past_the_start(distribution)
+    within, survival = domain.between(AGE, start, distribution.upper), alive.survival(AGE)
+    if distribution.rate is not None or survival.has(Piecewise):
         return None
     if not survival.has(*_TAILS):
         return sign_at_every_age(alive.hazard(AGE).diff(AGE), within)
     density = factor_terms(powsimp(expand(alive.density(AGE), power_exp=False)))
-    if law.upper is not oo or not is_positive(density, within):
+    if distribution.upper is not oo or not is_positive(density, within):
         return None
     return sign_at_every_age(powsimp(expand(-density.diff(AGE) / density)).diff(AGE), within)
 
 
-def properties(law: Law, domain: Domain) -> list[Fact]:
+def properties(distribution: Law, domain: Domain) -> list[Fact]:
     """What is proved of the hazard's slope, where the rules for signs cannot see it themselves."""
-    trend = wear(law, domain) if law.survival(AGE).has(*_TAILS) else None
-    if trend is None or past_the_start(law)[1] != 0:
+    trend = (
+        failure_rate_trend(distribution, domain)
+        if distribution.survival(AGE).has(*_TAILS)
+        else None
+    )
+    if trend is None or past_the_start(distribution)[1] != 0:
         return []
-    rate = law.hazard(AGE)
+    rate = distribution.hazard(AGE)
     return [
         Fact(statement, variables, (below(0, sign * trend),))
         for sign, moves in ((1, rises), (-1, falls))

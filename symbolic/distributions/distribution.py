@@ -1,6 +1,7 @@
 """A lifetime's distribution, general or named."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from sympy import Dummy, Expr, Lambda, Piecewise, S, Symbol, Tuple, exp, factorial, oo, powsimp
 
@@ -41,6 +42,10 @@ class Law:
         return tuple(sorted(symbols, key=lambda symbol: symbol.name))
 
 
+Lifetime: TypeAlias = Expr | Law
+"""A ``sympy.stats`` variable, a survival expression in t, a ``Lambda`` of the age, or a ``Law``."""
+
+
 def exponential(rate: Expr) -> Law:
     """The exponential distribution, without the cost of importing ``sympy.stats``."""
     return Law(Lambda(AGE, exp(-rate * AGE)))
@@ -57,19 +62,22 @@ def erlang(stages: int, rate: Expr) -> Law:
     return Law(Lambda(AGE, exp(-rate * AGE) * terms))
 
 
-def past_the_start(law: Law) -> tuple[Law, Expr]:
+def past_the_start(distribution: Law) -> tuple[Law, Expr]:
     """The distribution as it reads once failures have begun, and the age at which they do."""
-    survival = law.survival(AGE)
+    survival = distribution.survival(AGE)
     if not (isinstance(survival, Piecewise) and survival.args[0].expr == 1):
-        return law, S.Zero
+        return distribution, S.Zero
     (_, young), *later = survival.args
-    return Law(Lambda(AGE, Piecewise(*later)), law.upper), young.gts
+    return Law(Lambda(AGE, Piecewise(*later)), distribution.upper), young.gts
 
 
-def for_every_age(law: Law) -> Law:
+def for_every_age(distribution: Law) -> Law:
     """With a survival of zero past the end of the support."""
-    if law.upper is oo:
-        return law
-    curve = law.survival(AGE)
+    if distribution.upper is oo:
+        return distribution
+    curve = distribution.survival(AGE)
     *early, (last, _) = curve.args if isinstance(curve, Piecewise) else [(curve, True)]
-    return Law(Lambda(AGE, Piecewise(*early, (last, AGE < law.upper), (0, True))), law.upper)
+    return Law(
+        Lambda(AGE, Piecewise(*early, (last, AGE < distribution.upper), (0, True))),
+        distribution.upper,
+    )

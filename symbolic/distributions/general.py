@@ -44,21 +44,25 @@ def general(survival: AppliedUndef) -> Law:
     return Law(Lambda(AGE, survival), rate=Lambda(AGE, Function(name, real=True)(AGE)))
 
 
-def hazard_defined(law: Law, age: Expr) -> Expr:
-    return equal(Derivative(law.survival(age), age), -law.density(age))
+def hazard_defined(distribution: Law, age: Expr) -> Expr:
+    return equal(Derivative(distribution.survival(age), age), -distribution.density(age))
 
 
-def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) -> Expr:
+def at(expr: Expr, x: Symbol, place: Expr, distributions: Sequence[GeneralDistribution]) -> Expr:
     """At a place that may be 0 or ∞, with the values that the distributions' functions have there.
 
     exp(−H) becomes R.
     """
     values = {}
-    for law in laws:
-        values[law.survival] = {S.Zero: S.One, oo: S.Zero}
-        values |= dict.fromkeys((law.cumulative_hazard, law.renewal_function), _ENDS)
+    for distribution in distributions:
+        values[distribution.survival] = {S.Zero: S.One, oo: S.Zero}
+        values |= dict.fromkeys(
+            (distribution.cumulative_hazard, distribution.renewal_function), _ENDS
+        )
 
-    survivals = {law.cumulative_hazard: law.survival for law in laws}
+    survivals = {
+        distribution.cumulative_hazard: distribution.survival for distribution in distributions
+    }
 
     def known(node: Basic) -> Basic:
         if not node.args:
@@ -78,7 +82,7 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
                 else weight * (rest if rest.has(AppliedUndef) else rest.doit())
             )
         parts = [known(part) for part in node.args]
-        if node.is_Mul and 0 in parts and _may_be_infinite(parts, node, laws):
+        if node.is_Mul and 0 in parts and _may_be_infinite(parts, node, distributions):
             return S.NaN
         if isinstance(node, AppliedUndef):
             return values.get(node.name, {}).get(parts[0], node.func(*parts))
@@ -91,7 +95,10 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
         if isinstance(node, Integral) and parts[-1][1] == parts[-1][2]:
             return S.Zero
         if isinstance(node, Integral) and parts[1:] == [(parts[1][0], 0, oo)]:
-            totals = (_over_a_whole_life(parts[0], parts[1][0], law) for law in laws)
+            totals = (
+                _over_a_whole_life(parts[0], parts[1][0], distribution)
+                for distribution in distributions
+            )
             return next(filter(None, totals), rebuilt(node, parts))
         if isinstance(node, exp) and (spent := -parts[0]).func.__name__ in survivals:
             return Function(survivals[spent.name], positive=True)(*spent.args)
@@ -101,34 +108,38 @@ def at(expr: Expr, x: Symbol, place: Expr, laws: Sequence[GeneralDistribution]) 
 
 
 def _may_be_infinite(
-    values: list[Expr], product: Expr, laws: Sequence[GeneralDistribution]
+    values: list[Expr], product: Expr, distributions: Sequence[GeneralDistribution]
 ) -> bool:
     """Whether a factor holds h(∞), which only its own survival function outweighs."""
     bases = {getattr(factor.as_base_exp()[0], "name", None) for factor in product.args}
-    rates = (law.function("hazard")(oo) for law in laws if law.survival not in bases)
+    rates = (
+        distribution.function("hazard")(oo)
+        for distribution in distributions
+        if distribution.survival not in bases
+    )
     return Tuple(*values).has(*rates)
 
 
-def _over_a_whole_life(body: Expr, t: Symbol, law: GeneralDistribution) -> Expr | None:
+def _over_a_whole_life(body: Expr, t: Symbol, distribution: GeneralDistribution) -> Expr | None:
     """∫ h Rᵃ (1 − R)ᵇ from 0 to ∞ is a beta function."""
-    R, h = law.function("survival")(t), law.function("hazard")(t)
+    R, h = distribution.function("survival")(t), distribution.function("hazard")(t)
     powers = (body / h).as_powers_dict()
     a, b = (powers.pop(base, S.Zero) for base in (R, 1 - R))
     is_fit = body.has(h) and not powers and not (a + b).has(t) and (a + b).is_integer and a != 0
     return factorial(a - 1) * factorial(b) / factorial(a + b) if is_fit else None
 
 
-def facts_of(law: Law) -> list[Fact]:
-    """What holds for any life that has a density and no greatest length."""
-    alive = law.survival(_ANY_AGE)
+def facts_of(distribution: Law) -> list[Fact]:
+    """What holds for any lifetime with a density and unbounded support."""
+    alive = distribution.survival(_ANY_AGE)
     statements = [
-        hazard_defined(law, _ANY_AGE),
+        hazard_defined(distribution, _ANY_AGE),
         less(0, alive),
         at_most(alive, 1),
-        at_most(0, law.hazard(_ANY_AGE)),
+        at_most(0, distribution.hazard(_ANY_AGE)),
     ]
     return [
         *(Fact(statement, (_ANY_AGE,)) for statement in statements),
-        Fact(equal(law.survival(0), 1)),
+        Fact(equal(distribution.survival(0), 1)),
         Fact(falls(alive, _ANY_AGE)),
     ]

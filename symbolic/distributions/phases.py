@@ -33,19 +33,19 @@ Phases = dict[tuple[int, Expr], Expr]
 _S = Dummy("s")
 
 
-def has_closed_renewals(law: Law) -> bool:
+def has_closed_renewals(distribution: Law) -> bool:
     """Whether the distribution is made of phases, and the poles of its renewals need only square
     roots."""
-    density = _phases(law.density(AGE), AGE) if law.upper is S.Infinity else None
+    density = _phases(distribution.density(AGE), AGE) if distribution.upper is S.Infinity else None
     if density is None:
         return False
     (_, below), (_, rate) = _quotient(1 / (1 - _transform(density))), next(iter(density))
     return all(_poles(part, rate) for part, _ in below.factor_list()[1])
 
 
-def renewed(source: Expr, law: Law, t: Symbol) -> Expr:
+def renewed(source: Expr, distribution: Law, t: Symbol) -> Expr:
     """The y with y(t) = source(t) + ∫₀ᵗ y(t − x) f(x) dx, for a source that is made of phases."""
-    density, terms = _phases(law.density(t), t), _phases(source, t)
+    density, terms = _phases(distribution.density(t), t), _phases(source, t)
     assert density is not None and terms is not None
     staying, (_, rate) = 1 - _transform(density), next(iter(density))
     return Add(

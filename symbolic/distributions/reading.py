@@ -52,9 +52,15 @@ def describe(lifetime: Any) -> Tuple:
         distribution = getattr(lifetime.pspace, "distribution", None)
         support = support_of(distribution) if hasattr(distribution, "set") else None
         if distribution is None or not isinstance(support, Interval):
-            raise DerivationError(f"the lifetime {lifetime} is not a continuous random variable")
+            raise DerivationError(
+                f"the lifetime {lifetime} is not a continuous random variable: pass one that is, "
+                "or a survival expression in t"
+            )
         if random := [s for s in distribution.free_symbols if hasattr(s, "pspace")]:
-            raise DerivationError(f"the lifetime {lifetime} has the random parameter {random[0]}")
+            raise DerivationError(
+                f"the lifetime {lifetime} has the random parameter {random[0]}: pass the "
+                "survival function of the mixture instead"
+            )
         # With letters for its decimals, which SymPy would multiply out and round.
         letters = {n: Dummy(positive=n.is_positive, real=True) for n in distribution.atoms(Float)}
         distribution = distribution.xreplace(letters)
@@ -98,11 +104,16 @@ def signs_of_parameters(lifetime: Any) -> list[Basic]:
     return found
 
 
-def law_of(described: Tuple, trusted: bool, domain: Domain) -> tuple[Law, list[Requirement]]:
+def distribution_of(
+    described: Tuple, trusted: bool, domain: Domain
+) -> tuple[Law, list[Requirement]]:
     """The distribution that ``describe`` describes, and what has to hold for it to be one."""
     lower, upper, survival, density = described
     if not lower.is_nonnegative:
-        raise DerivationError(f"the lifetime has mass below zero: its support starts at {lower}")
+        raise DerivationError(
+            f"the lifetime has mass below zero: its support starts at {lower}. Pass the survival "
+            "function of the truncated distribution"
+        )
     if density is not S.NaN:
         survival = _survival(density, lower, upper, survival, domain)
     if lower != 0:

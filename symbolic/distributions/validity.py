@@ -6,7 +6,7 @@ from itertools import pairwise
 from sympy import Basic, Expr, Lambda, Piecewise, S, Symbol, oo
 
 from ..expressions.binding import substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, equal, gap, less
 from ..expressions.shapes import NoRoot, falls
 from ..proving.algebra import plainly
@@ -39,7 +39,8 @@ def as_survival(
         pieces.pop()
     if any(tests_on(f, AGE) or may_jump(f, AGE) for f, *_ in pieces):
         raise DerivationError(
-            f"cannot tell where {shown} jumps or changes its form: write it as a Piecewise with "
+            f"cannot tell where {brief(shown)} jumps or changes its form: write it as a "
+            "Piecewise with "
             "ascending conditions t < c"
         )
     found = [Requirement(c, f"the pieces of {shown} must come in ascending order") for c in order]
@@ -57,7 +58,7 @@ def as_survival(
                 found.append(Requirement(NoRoot(gap(need), AGE, low, high), words))
         found.append(Requirement(falls(f, AGE, (low, high)), words))
     last, low, upper = pieces[-1]
-    law = Law(
+    distribution = Law(
         Lambda(AGE, Piecewise(*((f, AGE < b) for f, _, b in pieces[:-1]), (last, True))), upper
     )
     if upper is oo:
@@ -66,13 +67,17 @@ def as_survival(
         found.append(
             Requirement(above, f"{words}; if the life is bounded, make it 0 from there on")
         )
-    return law, found + [sure_failure(law, domain)] * must_fail
+    return distribution, found + [sure_failure(distribution, domain)] * must_fail
 
 
-def sure_failure(law: Law, domain: Domain) -> Requirement:
+def sure_failure(distribution: Law, domain: Domain) -> Requirement:
     """That no share of the units lasts for ever."""
-    curve = law.survival(AGE)
-    end = S.Zero if law.upper is not oo or law.rate else limit_of(curve, AGE, oo, -1, domain)
+    curve = distribution.survival(AGE)
+    end = (
+        S.Zero
+        if distribution.upper is not oo or distribution.rate
+        else limit_of(curve, AGE, oo, -1, domain)
+    )
     words = f"every unit must fail in the end, so that {_shown(curve)} tends to 0"
     if end is None:
         raise DerivationError(f"{words}; that could not be shown: give its parameters' signs")

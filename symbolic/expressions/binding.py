@@ -23,7 +23,7 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-from .errors import DerivationError
+from .errors import DerivationError, brief
 from .walking import BINDERS, free_in, has_any, rebuilt
 
 MOST_BITS = 1_000_000
@@ -55,7 +55,8 @@ def _substituted(expr: Basic, olds: tuple[Basic, ...], news: Tuple) -> Basic:
     parts = [_substituted(part, olds, news) for part in expr.args]
     if is_too_large(expr.func, parts):
         raise DerivationError(
-            f"{expr} would have millions of digits as an exact number: keep a symbol for the "
+            f"{brief(expr)} would have millions of digits as an exact number: keep a symbol for "
+            "the "
             "large number, and give its value to the compiled function"
         )
     return rebuilt(expr, parts)
@@ -80,7 +81,7 @@ def outermost(node: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     """The body of an integral, sum or product, its variable and its two limits."""
     *deeper, limits = node.limits
     if len(limits) != 3:
-        raise DerivationError(f"{node} needs both of its limits")
+        raise DerivationError(f"{brief(node)} needs both of its limits")
     return (rebuilt(node, [node.function, *deeper]) if deeper else node.function, *limits)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from numbers import Number
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import (
     Basic,
@@ -25,25 +25,28 @@ from sympy.core.relational import Relational
 
 from .errors import DerivationError
 
+Scalar: TypeAlias = Expr | float
+"""A SymPy expression or a Python number."""
 
-def as_sympy(value: Any) -> Basic:
+
+def as_sympy(value: object) -> Basic:
     """A number or SymPy object as SymPy has it. Text is refused, since parsing it runs it."""
     if not isinstance(value, Basic | MatrixBase | Number):
         raise DerivationError(f"expected a SymPy expression or a number, not {value!r}")
     return sympify(value, strict=True)
 
 
-def equal(left: Any, right: Any) -> Eq:
+def equal(left: Scalar, right: Scalar) -> Eq:
     """``left = right``. Unlike ``Eq``, it never collapses to True or False."""
     return Eq(as_sympy(left), as_sympy(right), evaluate=False)
 
 
-def less(left: Any, right: Any) -> Lt:
+def less(left: Scalar, right: Scalar) -> Lt:
     """``left < right``, kept even where the symbols' signs decide it."""
     return Lt(as_sympy(left), as_sympy(right), evaluate=False)
 
 
-def at_most(left: Any, right: Any) -> Le:
+def at_most(left: Scalar, right: Scalar) -> Le:
     """``left ≤ right``, kept even where the symbols' signs decide it."""
     return Le(as_sympy(left), as_sympy(right), evaluate=False)
 

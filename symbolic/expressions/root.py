@@ -9,7 +9,7 @@ from sympy import Add, Derivative, Dummy, Expr, Float, Piecewise, S, Symbol, Tup
 from sympy.core.function import AppliedUndef
 
 from .binding import substituted
-from .relations import as_sympy
+from .relations import Scalar, as_sympy
 from .special import spelled_out
 from .walking import free_in, parts_in, swapped
 
@@ -25,7 +25,7 @@ class Implicit(Expr):
     is_commutative = True
 
     @staticmethod
-    def _binding(residual: Any, unknown: Symbol, **signs: bool) -> tuple[Expr, Symbol]:
+    def _binding(residual: Scalar, unknown: Symbol, **signs: bool) -> tuple[Expr, Symbol]:
         # One fixed dummy for each depth: equal roots compare equal, and nested ones cannot clash.
         residual = as_sympy(residual)
         depth = max(
@@ -65,11 +65,13 @@ class Implicit(Expr):
 class Root(Implicit):
     """The point of [lower, upper] where ``residual`` turns from negative to positive.
 
-    The bracket lies in [0, ∞] and the residual changes sign there once at most. Without a change
+    The bracket lies in [0, ∞] and the residual changes sign there at most once. Without a change
     the result is the end that it is pushed to. ``start`` is a first guess for the solver.
     """
 
-    def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any, start: Any = 0) -> Any:
+    def __new__(
+        cls, residual: Scalar, unknown: Symbol, lower: Scalar, upper: Scalar, start: Scalar = 0
+    ) -> Any:
         bound = cls._binding(residual, unknown, positive=True)
         return Expr.__new__(cls, *bound, *map(as_sympy, (lower, upper, start)))
 
@@ -105,11 +107,11 @@ class Root(Implicit):
 class LeastInteger(Implicit):
     """The least integer from ``lower`` on at which ``residual`` is 0 or more, else ``upper``.
 
-    The ends are whole and not negative, and ``upper`` may be ∞. The residual changes sign once at
-    most. One that is 0 to within rounding counts as 0, so that a tie gives the lesser number.
+    The ends are nonnegative integers, and ``upper`` may be ∞. The residual changes sign at most
+    once. One that is 0 to within rounding counts as 0, so that a tie gives the lesser number.
     """
 
-    def __new__(cls, residual: Any, unknown: Symbol, lower: Any, upper: Any = oo) -> Any:
+    def __new__(cls, residual: Scalar, unknown: Symbol, lower: Scalar, upper: Scalar = oo) -> Any:
         lower, upper = as_sympy(lower), as_sympy(upper)
         sign = "positive" if lower.is_positive else "nonnegative"
         bound = cls._binding(residual, unknown, **{"integer": True, sign: True})

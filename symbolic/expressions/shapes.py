@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from .binding import substituted
 from .errors import DerivationError
-from .relations import as_sympy
+from .relations import Scalar, as_sympy
 from .walking import free_in
 
 UNREACHED = 1e-30
@@ -26,7 +26,7 @@ class Shape(Boolean):
     words = ""
 
     def __new__(
-        cls, function: Any, variable: Symbol, lower: Any, upper: Any, reach: Expr = S.One
+        cls, function: Scalar, variable: Symbol, lower: Scalar, upper: Scalar, reach: Expr = S.One
     ) -> Any:
         function, lower, upper = map(as_sympy, (function, lower, upper))
         if not (isinstance(variable, Symbol) and isinstance(function, Expr)):
@@ -106,7 +106,10 @@ class NoRoot(Shape):
 
 
 def rises(
-    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
+    function: Scalar,
+    variable: Symbol,
+    between: tuple[Scalar, Scalar] | None = None,
+    strictly: bool = False,
 ) -> Monotone:
     """``function`` never decreases as ``variable`` grows, by default over its whole range."""
     return (Increasing if strictly else Nondecreasing)(
@@ -115,7 +118,10 @@ def rises(
 
 
 def falls(
-    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
+    function: Scalar,
+    variable: Symbol,
+    between: tuple[Scalar, Scalar] | None = None,
+    strictly: bool = False,
 ) -> Monotone:
     """``function`` never increases as ``variable`` grows, by default over its whole range."""
     return (Decreasing if strictly else Nonincreasing)(
@@ -124,9 +130,9 @@ def falls(
 
 
 def turns_positive(
-    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None
+    function: Scalar, variable: Symbol, between: tuple[Scalar, Scalar] | None = None
 ) -> TurnsPositive:
-    """``function`` changes sign once at most, and then from negative to positive."""
+    """``function`` changes sign at most once, and then from negative to positive."""
     return TurnsPositive(function, variable, *_ends(variable, between))
 
 
@@ -136,7 +142,7 @@ def own_range(symbol: Symbol) -> tuple[Expr, Expr]:
     return step if symbol.is_nonnegative else -oo, -step if symbol.is_nonpositive else oo
 
 
-def _ends(variable: Symbol, between: tuple[Any, Any] | None) -> tuple[Any, Any]:
+def _ends(variable: Symbol, between: tuple[Scalar, Scalar] | None) -> tuple[Expr, Expr]:
     least, most = own_range(as_sympy(variable))
     lower, upper = (least, most) if between is None else map(as_sympy, between)
     if (upper - lower).is_extended_negative:

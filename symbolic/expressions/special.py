@@ -92,7 +92,7 @@ class log_tail(Defined):
 
 
 class log_rising_ratio(Defined):
-    """ln((a + d)ₙ / (a)ₙ) in rising factorials, for arguments (a, d, n) with n whole."""
+    """ln((a + d)ₙ / (a)ₙ) in rising factorials, for arguments (a, d, n) with an integer n."""
 
     @staticmethod
     def definition(*args: Any) -> Expr:
@@ -101,7 +101,7 @@ class log_rising_ratio(Defined):
 
 
 class reciprocal_sum(Defined):
-    """Σ 1/(a + i) over 0 ≤ i < n, for arguments (a, n) with n whole."""
+    """Σ 1/(a + i) over 0 ≤ i < n, for arguments (a, n) with an integer n."""
 
     @staticmethod
     def definition(*args: Any) -> Expr:

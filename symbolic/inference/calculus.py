@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from sympy import Derivative, Expr, Function, Piecewise, S, Symbol, oo
 
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import equal
 from ..expressions.shapes import Shape
 from ..kernel import Context, Inference, Proof, rule, rules
@@ -61,7 +61,7 @@ def derivative_of(formula: Proof, x: Symbol) -> tuple[Answer, tuple[Expr, ...]]:
     for pinning in (c for c in conditions.conditions if c not in domain.conditions):
         if pinning.is_Relational:
             raise DerivationError(
-                f"the formula holds only for {pinning}, and so has no derivative by {x}"
+                f"the formula holds only for {brief(pinning)}, and so has no derivative by {x}"
             )
     domain = domain.where(*(c for c in conditions.conditions if isinstance(c, Shape)))
     expr = split_at_jumps(expr, x, domain)
@@ -69,7 +69,9 @@ def derivative_of(formula: Proof, x: Symbol) -> tuple[Answer, tuple[Expr, ...]]:
     found = slope(expr, x, domain)
     needs += found.needs
     if found.value.has(S.NaN, S.ComplexInfinity) and not found.value.has(Piecewise):
-        raise DerivationError(f"the derivative by {x} of {expr} has no value by Leibniz's rule")
+        raise DerivationError(
+            f"the derivative by {x} of {brief(expr)} has no value by Leibniz's rule"
+        )
     defined = domain.where(*needs, *definedness(found.value))
     if doubt := objection(Derivative(expr, x), found.value, defined, OF_A_RULE):
         raise DerivationError(f"SymPy's derivative by {x} is wrong: the difference {doubt}")

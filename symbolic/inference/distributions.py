@@ -6,7 +6,7 @@ from sympy import Dummy, Integral, Tuple
 
 from ..distributions import AGE, Law
 from ..distributions.ageing import properties
-from ..distributions.reading import law_of
+from ..distributions.reading import distribution_of
 from ..expressions.relations import equal, less
 from ..kernel import Context, Inference, rule, rules
 from .scope import domain_of
@@ -17,7 +17,7 @@ def survival_function(context: Context, described: Tuple) -> Inference:
     """Within the support of a ``sympy.stats`` distribution, R is the integral of the density."""
     lower, upper, _, density = described
     survival, u = (
-        law_of(described, True, domain_of(context))[0].survival(AGE),
+        distribution_of(described, True, domain_of(context))[0].survival(AGE),
         Dummy("u", positive=True),
     )
     tail = Integral(density.subs(AGE, u), (u, AGE, upper))
@@ -27,7 +27,7 @@ def survival_function(context: Context, described: Tuple) -> Inference:
 
 
 @rules("ageing")
-def ageing(context: Context, law: Law) -> Iterator[Inference]:
+def ageing(context: Context, distribution: Law) -> Iterator[Inference]:
     """Under which conditions the failure rate increases or decreases."""
-    for fact in properties(law, domain_of(context)):
+    for fact in properties(distribution, domain_of(context)):
         yield Inference(fact.statement, given=fact.given, for_all=fact.variables)

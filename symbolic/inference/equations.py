@@ -4,7 +4,7 @@ from sympy import Expr, Indexed, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.names import arguments, in_order, is_name
 from ..expressions.relations import equal
 from ..expressions.walking import free_in
@@ -23,7 +23,7 @@ def transitivity(context: Context, left: Expr, right: Expr, *links: Proof) -> In
     while more := [own for own in sides if own & reached and own - reached]:
         reached = reached.union(*more)
     if right not in reached:
-        raise DerivationError(f"no equations lead from {left} to {right}")
+        raise DerivationError(f"no equations lead from {brief(left)} to {brief(right)}")
     fixed = (free_in(p.conclusion) - set(p.for_all) for p in (*links, *context.definitions))
     conclusion = equal(left, right)
     return Inference(conclusion, for_all=in_order(free_in(conclusion).difference(*fixed)))
@@ -45,8 +45,11 @@ def generalised(context: Context, instance: Proof) -> Inference:
 
 
 def _general_in(name: Expr, value: Expr) -> tuple[Symbol, ...]:
-    """A name hides what it depends on, and so is general in its arguments alone. An argument that
-    the value lacks, like the X of E(X), is part of the name, unless it is an index."""
+    """The symbols for all of whose values a named result holds: the arguments of its name.
+
+    An argument that the value lacks, like the X of E(X), is part of the name, unless it is an
+    index.
+    """
     if not (name.has(AppliedUndef, Indexed) or is_name(name)):
         return in_order(free_in(name))
     return in_order(s for s in arguments(name) if s.is_integer or s in free_in(value))

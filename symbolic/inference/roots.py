@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from sympy import Basic, Derivative, Eq, Expr, Symbol, Tuple, exp, log
 
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, equal, gap, less
 from ..expressions.root import Root
 from ..expressions.solutions import OnlyZero, Turning
@@ -95,7 +95,7 @@ def _unique_solution(context: Context, equation: Proof, fit: Proof) -> Inference
     is_general = t in fit.for_all or t not in free_in(fit.conclusion)
     if not (is_fit and is_general and has_one_solution(equation.conclusion, domain_of(context))):
         raise DerivationError(
-            f"{solution} is not shown to be the one solution of {equation.conclusion}"
+            f"{brief(solution)} is not shown to be the one solution of {brief(equation.conclusion)}"
         )
     is_free = t in free_in(solution) - free_in(Tuple(*context.assumptions))
     return Inference(equal(name, solution), for_all=(t,) * is_free)

@@ -9,7 +9,7 @@ from sympy.core.relational import Relational
 
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.names import arguments, in_order, is_name, letter, letters_in
 from ..expressions.relations import is_inequality, requirements
 from ..expressions.shapes import Shape, sidewise
@@ -100,7 +100,7 @@ def _signs_of_names(context: Context, reason: str, subject: Basic) -> Iterator[B
 def _with_lemma(reason: str, lemma: Proof, subject: Basic, domain: Domain) -> Domain:
     statement = lemma.conclusion
     if not isinstance(statement, Relational | Shape):
-        raise DerivationError(f"the step {reason!r} cannot use {statement} as a lemma")
+        raise DerivationError(f"the step {reason!r} cannot use {brief(statement)} as a lemma")
     bound = {x for node in parts_in(subject, *BINDERS, Derivative) for x in node.variables}
     names = {node.variable.name for node in parts_in(subject, Shape)}
     varying: set[Symbol] = (
@@ -118,7 +118,8 @@ def _with_lemma(reason: str, lemma: Proof, subject: Basic, domain: Domain) -> Do
     for condition in conditions:
         if condition not in placewise and not proves(condition, domain):
             raise DerivationError(
-                f"the step {reason!r} uses {lemma.conclusion}, which holds only for {condition}: "
+                f"the step {reason!r} uses {brief(lemma.conclusion)}, which holds only for "
+                f"{condition}: "
                 "add that to given"
             )
     if is_inequality(statement) and not variables:

@@ -141,18 +141,18 @@ class _Rewriter:
             ).as_independent(x, as_Add=False)
             sign = plain_sign(weight, self.domain.between(j, first, last - 1))
             is_fit = j not in free_in(growth) and x not in free_in(last) and not term.has(*BINDERS)
-            rise = (
+            increase = (
                 increase_of(sign * growth, self.ratio, self.domain, strictly=False)
                 if is_fit and sign
                 else None
             )
-            if rise and not rise.conditions and limit_of(rise, {}) is oo:
+            if increase and not increase.conditions and limit_of(increase, {}) is oo:
                 top = substituted(term, {j: last})
                 why = (
                     "The share of the last term in a sum increases with the ratio of its terms, so"
                 )
                 whole = top * (1 + 1 / self._new(top / total, oo, None, why))
-                for own in (own for own in rise.quantities if own.survival):
+                for own in (own for own in increase.quantities if own.survival):
                     self._follow(top / total, own.survival)
                 shorter = {
                     own: whole - top for own in sums if own == Sum(term, (j, first, last - 1))

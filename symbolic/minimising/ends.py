@@ -47,7 +47,7 @@ from .ratio import Ratio
 
 
 def limit_at(expr: Expr, x: Symbol, end: Expr, side: int, domain: Domain) -> Expr | None:
-    """Where it comes cheaply."""
+    """The limit at an end, if it can be found cheaply."""
     if expr.has(AppliedUndef, *BINDERS):
         return None
     u = Dummy(positive=True)
@@ -91,7 +91,9 @@ def _with_tails(expr: Expr, n: Symbol) -> Expr:
 
 
 def is_wild(expr: Expr) -> bool:
-    """Whether infinity stands in it as a number, and not just as a limit or an argument."""
+    """Whether it contains infinity as a number, and not just as a limit of integration or an
+    argument.
+    """
     if isinstance(expr, AppliedUndef):
         return expr.args[0] is not oo and expr.args[0].has(oo, S.NaN)
     if isinstance(expr, BINDERS):

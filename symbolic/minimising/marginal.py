@@ -42,7 +42,7 @@ from sympy import sign as signum
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import outermost, outside_binders, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.relations import at_most, less
 from ..expressions.walking import differentiated, free_in, parts_in, with_each
@@ -132,7 +132,7 @@ def _with_positive_factors(product: Expr, ratio: Ratio) -> Expr:
 
 
 def _reach(names: GeneralDistribution, dN: Expr, dD: Expr, x: Symbol, domain: Domain) -> Expr:
-    """R at the earliest age that the changes take it at, if both vanish with R from there on."""
+    """R at the earliest age that occurs in N′ and D′, if both are 0 wherever that R is 0."""
     calls = _survivals(names, Tuple(dN, dD), x)
     for first in dict.fromkeys(calls.values()):
         if all(plainly(at_most(first, age), domain) for age in calls.values()):
@@ -143,7 +143,7 @@ def _reach(names: GeneralDistribution, dN: Expr, dD: Expr, x: Symbol, domain: Do
 
 
 def _outlasts(names: GeneralDistribution, dN: Expr, dD: Expr, ratio: Ratio, domain: Domain) -> bool:
-    """Whether the cost goes on changing once this life must have ended, when m has no value."""
+    """Whether the cost still changes after this lifetime has ended, so that m is undefined."""
     x, calls = ratio.decision, _survivals(names, Tuple(dN, dD), ratio.decision)
     ended = {call: S.Zero for call, age in calls.items() if plainly(at_most(x, age), domain)}
     may_end = names.survival not in ratio.named.functions
@@ -165,7 +165,7 @@ def _survivals(names: GeneralDistribution, expr: Basic, x: Symbol) -> dict[Expr,
 
 
 def may_jump(expr: Basic, x: Symbol, kinds: tuple[type, ...] = (*STEPS, Abs, Max, Min)) -> bool:
-    """By default, whether it or its slope may."""
+    """Whether the expression or, by default, its derivative may be discontinuous in x."""
     return any(x in free_in(_deciding(part)) for part in parts_in(expr, *kinds))
 
 
@@ -174,7 +174,7 @@ def _deciding(part: Basic) -> Basic:
 
 
 def _stays_positive(f: Expr, x: Symbol, domain: Domain) -> bool:
-    """A sum of exponentials does, if it starts positive and rises when divided by one of them."""
+    """Whether a sum of exponentials starts positive, and increases when divided by one of them."""
     kernels = [term.as_independent(x, as_Add=False)[1] for term in Add.make_args(collected(f, x))]
     if x.is_integer or not all(k.func is exp and k.exp.is_polynomial(x) for k in kernels):
         return False
@@ -242,7 +242,10 @@ def change(f: Expr, ratio: Ratio, domain: Domain) -> Expr:
         return _difference(f, x)
     f = split_at_jumps(f, x, domain)
     if not f.has(AppliedUndef) and any(dominance(f, x, domain)):
-        raise DerivationError(f"no rule shows that the derivative by {x} may go inside {f}")
+        raise DerivationError(
+            f"no rule shows that the derivative by {x} may go inside {brief(f)}: give the signs "
+            "of its parameters, or use cycles.solve"
+        )
 
     def known(node: Subs) -> Expr:
         age = Dummy(positive=True)
@@ -268,8 +271,8 @@ def _difference(f: Expr, n: Symbol) -> Expr:
         if n not in free_in(body) | free_in(low) and rest.func is Integral:
             return weight * Integral(body, (j, high, substituted(high, {n: n + 1})))
         if n not in free_in(low) | free_in(high):
-            rise = factor_terms(expand(_difference(body, n), mul=False, multinomial=False))
-            return weight * with_constants_outside(rest.func(rise, (j, low, high)))
+            increase = factor_terms(expand(_difference(body, n), mul=False, multinomial=False))
+            return weight * with_constants_outside(rest.func(increase, (j, low, high)))
     return weight * _difference(rest, n) if rest.is_Add else substituted(f, {n: n + 1}) - f
 
 
@@ -323,7 +326,7 @@ def _minus_signs_first(total: Expr) -> bool:
 
 
 def _what_it_follows(core: Expr, weight: Expr, x: Symbol, domain: Domain) -> tuple[Expr, Expr]:
-    """The plainest function that moves as ``core`` does, such as h, with its weight."""
+    """The simplest function, such as h, in which ``core`` is monotone, and its weight."""
     calls = [part for part in opaque_parts(core) if x in free_in(part)]
     u = Dummy(nonnegative=True)
     if len(calls) == 1 and isinstance(calls[0], AppliedUndef) and calls[0].is_nonnegative:

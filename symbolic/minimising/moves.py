@@ -112,8 +112,8 @@ def _by_its_term(solution: Solution, cost: Symbol, within: Domain) -> int:
     if m is None or start is None or cost in free_in(Tuple(ratio.length, ratio.lower)):
         return 0
     for sign in (sign for sign in (1, -1) if _plainly(sign * start.diff(cost), within)):
-        rise = increase_of(sign * m.diff(cost), ratio, within)
-        if rise and set(rise.conditions) <= set(within.conditions):
+        increase = increase_of(sign * m.diff(cost), ratio, within)
+        if increase and set(increase.conditions) <= set(within.conditions):
             return sign
     return 0
 

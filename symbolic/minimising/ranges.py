@@ -32,7 +32,10 @@ def bounded(ratio: Ratio, bounds: Iterable[Basic], domain: Domain) -> Ratio:
         slope = gap(condition).diff(x) if is_inequality(condition) else x
         way = 0 if x in free_in(slope) else plain_sign(slope, domain)
         if not way:
-            raise DerivationError(f"the condition {condition} is no bound on {x}: use cycles.solve")
+            raise DerivationError(
+                f"the condition {condition} is not a simple bound on {x}: write it as {x} < … or "
+                f"{x} > …, or use cycles.solve"
+            )
         place, side = (x - gap(condition) / slope).expand(), int(way < 0)
         if x.is_integer:
             inward, outward = (ceiling, floor)[::way]

@@ -81,6 +81,8 @@ class Ratio:
         return value.xreplace({term: gammasimp(term) for term in own if place is S.Infinity})
 
     def single_turn(self, condition: Expr, reach: Expr = S.One) -> Shape:
-        """An integer is the first with no gain from one more, so a later gain would be lost."""
+        """The single-crossing hypothesis. For an integer, Q must not return below 0 after reaching
+        it.
+        """
         kind = StaysUp if self.decision.is_integer else TurnsPositive
         return kind(condition, self.decision, *self.span, reach)

@@ -12,7 +12,7 @@ from sympy import Basic, Derivative, Dummy, Expr, Function, Limit, Or, Piecewise
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.names import letters_in
 from ..expressions.relations import at_most, equal, less, negated
 from ..expressions.root import Implicit
@@ -54,7 +54,10 @@ class Problem(Context):
         domain = replace(domain, definitions=())
         within = ratio.within(domain).where(*self.bounds)
         if less(0, ratio.length) not in known and not proves(less(0, length), within):
-            raise DerivationError(f"the length must be positive, and {length} is not shown to be")
+            raise DerivationError(
+                f"the length must be positive, and {brief(length)} is not shown to be: add a "
+                "condition that implies it"
+            )
         return solved(own, self.bounds, domain)
 
     @property
@@ -197,7 +200,9 @@ def value_in_a_case(problem: Problem, place: Proof, index: int) -> Inference:
     if place.conclusion != equal(best, case.place) or not conditions.issuperset(
         record.conditions_of(found.cases, index)
     ):
-        raise DerivationError(f"{place.conclusion} is not the optimum in the case {case.condition}")
+        raise DerivationError(
+            f"{brief(place.conclusion)} is not the optimum in the case {brief(case.condition)}"
+        )
     C = problem.ratio.criterion
     if case.kind is record.Kind.ROOT and x.is_integer:
         order = (C(best), C(x))[:: -1 if problem.ratio.is_maximised else 1]
@@ -229,7 +234,8 @@ def least_value(problem: Problem) -> Inference:
     known = [(case.value, case.condition) for case in cases if case.value is not None]
     if not known:
         raise DerivationError(
-            f"the best {problem.ratio.decision} is {cases[0].place}, and no formula was found for "
+            f"the optimal {problem.ratio.decision} is {cases[0].place}, and no formula was found "
+            "for "
             "the limit there: cycles.solve gives it as a number"
         )
     needs = [
@@ -284,7 +290,7 @@ def start_of_the_condition(problem: Problem, increasing: Proof) -> Iterator[Infe
 def _require_increasing(problem: Problem, proof: Proof) -> None:
     ratio = problem.solution.ratio
     if proof.conclusion != rises(problem.m, ratio.decision, ratio.span, strictly=True):
-        raise DerivationError(f"{proof.conclusion} is not that the marginal cost increases")
+        raise DerivationError(f"{brief(proof.conclusion)} is not that the marginal cost increases")
 
 
 def _limit_of_the_condition(found: Solution, side: int, domain: Domain) -> Expr | None:

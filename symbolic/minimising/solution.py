@@ -23,7 +23,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import is_endless, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, less, negated
 from ..expressions.walking import free_in, parts_in
 from ..proving.algebra import plain_sign, plainly
@@ -148,15 +148,19 @@ def solved(ratio: Ratio, bounds: tuple[Basic, ...], domain: Domain) -> Solution:
         cost, length = (named(ratio, side, domain) for side in (ratio.cost, ratio.length))
         ratio = replace(ratio, cost=cost, length=length, named=NamedDistributions())
     if x not in free_in(Tuple(ratio.cost, ratio.length)):
-        raise DerivationError(f"the criterion does not depend on {x}")
+        raise DerivationError(f"the criterion does not depend on {x}: choose another decision")
     if not proves(at_most(0, ratio.lower), domain):
         raise DerivationError(f"the range of {x} must start at 0 or above: declare it positive")
     is_ordered = at_most(ratio.lower, ratio.upper)
     if plainly(negated(is_ordered), domain):
-        raise DerivationError(f"the range of {x} is empty: {is_ordered} cannot hold")
+        raise DerivationError(
+            f"the range of {x} is empty: {brief(is_ordered)} cannot hold. Correct the bounds on it"
+        )
     needs = () if plainly(is_ordered, domain) else (is_ordered,)
     if ratio.lower == ratio.upper:
-        raise DerivationError(f"the bounds leave {x} no choice but {ratio.lower}")
+        raise DerivationError(
+            f"the bounds leave {x} no choice but {ratio.lower}: evaluate the criterion there"
+        )
     if not x.is_integer:
         ranges.require_continuity_at_the_ends(ratio, bounds, domain.where(*needs))
     closed, distinct = _with_sums_closed(ratio, domain.where(*needs))

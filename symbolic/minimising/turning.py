@@ -28,7 +28,7 @@ from sympy.core.function import AppliedUndef
 from ..distributions.ageing import sign_at_every_age
 from ..distributions.distribution import AGE
 from ..expressions.binding import replaced, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, less
 from ..expressions.root import LeastInteger, Root
 from ..expressions.shapes import (
@@ -55,9 +55,8 @@ from .marginal import Marginal, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
 USE_SOLVE = (
-    "the marginal cost is not monotone, or does not increase, "
-    "so the first-order condition may have "
-    "several roots, which the numeric solver compares: use cycles.solve"
+    "the marginal cost is not monotone increasing, so the first-order condition may have "
+    "several roots: use cycles.solve"
 )
 
 
@@ -75,27 +74,32 @@ class Hypotheses:
     by_ageing: Increase | None = None
     """The lemmas behind ``increasing``, if it rests on any."""
     otherwise: str = ""
-    """What the marginal cost is outside ``finite_if``, in words, if that is why Q stays negative."""
+    """What the marginal cost is outside ``finite_if``, in words, if that is why Q stays negative.
+    """
 
 
 def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain) -> Hypotheses:
-    """A theorem supposes things of the model's ingredients, and a call need only test the whole."""
+    """The hypotheses of the theorem, and the weaker conditions that a compiled optimum tests."""
     within = ratio.within(domain)
     known = _of_the_whole(ratio, found, starts_below, domain, within)
     is_open = known.increasing is None or any(isinstance(c, Shape) for c in known.increasing)
     if found.cost is None or not is_open or (known.increasing is None and known.suffice):
         return known
-    rise = increase_of(found.cost, ratio, within)
-    if rise is None or conflict([c for c in rise.conditions if not isinstance(c, Shape)], domain):
+    increase = increase_of(found.cost, ratio, within)
+    if increase is None or conflict(
+        [c for c in increase.conditions if not isinstance(c, Shape)], domain
+    ):
         return known
-    known = replace(known, increasing=rise.conditions, by_ageing=rise)
-    return known if rise.conditions else replace(known, given=(), suffice=True)
+    known = replace(known, increasing=increase.conditions, by_ageing=increase)
+    return known if increase.conditions else replace(known, given=(), suffice=True)
 
 
 def _of_the_whole(
     ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain, within: Domain
 ) -> Hypotheses:
-    """Q′ = m′D. So a Q that does not start out positive never gets so, if m never increases."""
+    """Hypotheses on m as a whole. As Q′ = m′D, Q stays nonpositive if it starts so and m is
+    nonincreasing.
+    """
     x, ends = ratio.decision, ratio.span
     if found.cost is None or found.weight == 0:
         return Hypotheses(suffice=found.cost is not None and starts_below)
@@ -134,12 +138,12 @@ def _of_the_whole(
         core, trend, way, pays = -core, -trend, 1, (is_positive(-weight),)
     if trend == 0 or way < 0:
         return Hypotheses(None, pays * (not never_pays), suffice=starts_below)
-    wears = () if way else (is_positive(trend),)
-    increasing = (*pays, *wears)
+    is_ifr = () if way else (is_positive(trend),)
+    increasing = (*pays, *is_ifr)
     is_unbounded = not _is_over_exponentials(core) and (
         limit_at((sign or 1) * core, x, ratio.upper, -1, domain.where(*increasing)) is oo
     )
-    as_given = pays * bool((wears or not starts_below) and not is_futile) + wears * (
+    as_given = pays * bool((is_ifr or not starts_below) and not is_futile) + is_ifr * (
         not starts_below
     )
     finite_if = tuple(condition for condition in increasing if condition not in as_given)
@@ -214,16 +218,18 @@ def _by_its_sign(level: Expr, ratio: Ratio, domain: Domain) -> Turn:
     return Turn(Piecewise((ratio.lower, is_positive(level)), (ratio.upper, True)))
 
 
-def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], does_rise: bool, domain: Domain) -> Turn:
-    shapes: list[Shape] = [Increasing(f, x, *ends), TurnsPositive(f, x, *ends)] * does_rise
+def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], is_increasing: bool, domain: Domain) -> Turn:
+    shapes: list[Shape] = [Increasing(f, x, *ends), TurnsPositive(f, x, *ends)] * is_increasing
     return turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
 
 
 def _refuse_a_hump(core: Expr, ratio: Ratio, domain: Domain) -> None:
-    """One that decreases and then increases may still leave a single turn."""
+    """Refuse a marginal cost that increases and then decreases. The reverse shape is allowed."""
     slope = TurnsPositive(core.diff(ratio.decision), ratio.decision, ratio.lower, ratio.upper)
     if conflict([slope], domain):
-        raise DerivationError(f"{USE_SOLVE}. It increases and then decreases, as {core} does")
+        raise DerivationError(
+            f"{USE_SOLVE}. It increases and then decreases, as {brief(core)} does"
+        )
 
 
 def _nonpositive(ratio: Ratio, found: Marginal, within: Domain) -> Expr | None:
@@ -243,7 +249,7 @@ def _increases_for_any_life(core: Expr, n: Symbol, domain: Domain) -> bool:
 
 
 def _is_over_exponentials(core: Expr) -> bool:
-    """Its limit would take long, case by case, and is that of the condition over again."""
+    """Whether the denominator is a sum of exponentials, whose limit is slow to find."""
     return any(part.is_Add and part.has(exp) for part in Mul.make_args(core.as_numer_denom()[1]))
 
 
@@ -270,7 +276,7 @@ def _simplified(expr: Expr, z: Symbol) -> Expr:
 
 
 def _is_plainer(new: Expr, old: Expr) -> bool:
-    """It has lost a scale, or a logarithm."""
+    """Whether the new form has one parameter fewer, or no logarithm where the old one had."""
     has_lost_a_scale = len(free_in(new)) < len(free_in(old)) and count_ops(new) <= count_ops(old)
     return has_lost_a_scale or (old.has(log) and not new.has(log))
 

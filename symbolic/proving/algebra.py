@@ -1,4 +1,4 @@
-"""Signs that show once the conditions are charted and the expression is factored.
+"""Proving a sign by a change of variables that builds in the conditions, and then by factoring.
 
 Every ``True`` here is exact. ``False`` only means that no proof was found.
 """
@@ -157,7 +157,7 @@ _SIGNS = ("nonnegative", "positive", "nonpositive", "negative")
 
 @lru_cache(maxsize=8192)
 def _stand_in(part: Expr, signs: tuple[tuple[str, bool | None], ...]) -> Symbol:
-    """The same symbol each time, so that what was worked out for it is found again."""
+    """A symbol for an opaque part. It is the same on each call, so that cached results apply."""
     return Dummy("q", **{"real": True, **dict(signs)})
 
 
@@ -184,7 +184,7 @@ def _standard(statement: Basic) -> Basic:
 
 @lru_cache(maxsize=8192)
 def _telling(conditions: tuple[Basic, ...], symbols: frozenset[Basic]) -> tuple[Basic, ...]:
-    """Without those that a symbol of their own can always meet, by being large enough."""
+    """The conditions, without those that one free symbol can always meet by being large enough."""
     for condition in filter(is_inequality, conditions):
         others, excess = tuple(c for c in conditions if c != condition), gap(condition)
         for x in free_in(condition) - symbols - free_in(Tuple(*others)):
@@ -220,7 +220,7 @@ def _by_charts(expr: Expr, conditions: tuple[Basic, ...], strictly: bool) -> boo
 
 
 def _shows_in_monomials(expr: Expr, strictly: bool) -> bool:
-    """For a sign that rests on how its powers and exponentials are related."""
+    """Whether the sign shows once related powers and exponentials are written in common symbols."""
     monomials, logarithms = as_monomials(expr)
     ranges = {name: _exponential(exponent) or name for name, exponent in logarithms.items()}
     return shows_positive(expr, strictly) or shows_positive(

@@ -17,7 +17,7 @@ class Answer:
     needs: tuple[Basic, ...] = ()
     """Conditions outside which the value is not known to be right."""
     points: int = OF_A_RULE
-    """How searching a second opinion it calls for."""
+    """The number of points at which it must be compared with numerical values."""
 
 
 def open_divisors(expr: Expr, domain: Domain) -> list[Expr]:

@@ -132,7 +132,7 @@ def _by_rule(kernel: Expr, x: Symbol, domain: Domain) -> Expr | None:
 
 
 def _of_a_wave(growth: Expr, wave: Expr, x: Symbol, power: int) -> Expr | None:
-    """By parts, with the weights of the wave and of its slope carried along."""
+    """Integrate a damped sine or cosine by parts, tracking the coefficients of both."""
     rate, pace = (growth.diff(x) / growth).cancel(), wave.args[0].diff(x)
     if rate.has(x) or pace.has(x) or power >= _MOST_PARTS:
         return None

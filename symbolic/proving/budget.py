@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 CALLS = 2_000_000
 SECONDS = 25.0
-"""Of its own thread's processor time, for one method, so that a busy machine changes nothing."""
+"""The limit for one method, in processor time of its own thread, so that load does not matter."""
 _SECONDS_FOR_AN_ATTEMPT = 5.0
 _HIGHEST_DEGREE = 5_000
 

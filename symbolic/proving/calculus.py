@@ -20,7 +20,7 @@ from sympy import (
 )
 
 from ..expressions.binding import outermost, replaced, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import equal, gap, nonzero
 from ..expressions.root import Root
 from ..expressions.walking import BINDERS, free_in, has_any, rebuilt
@@ -77,7 +77,7 @@ def _answer(node: Expr, domain: Domain, sums: bool) -> Answer:
     ):
         if not isinstance(node, BINDERS):
             raise DerivationError(
-                f"SymPy gives {found.value} for {node}, but the difference {doubt}: "
+                f"SymPy gives {brief(found.value)} for {brief(node)}, but the difference {doubt}: "
                 "add conditions that tell the cases apart"
             )
         return Answer(node, tuple(need for need in needs if not isinstance(need, Ne)))
@@ -104,11 +104,12 @@ def _with_inside_done(node: Expr, domain: Domain, sums: bool) -> tuple[Expr, tup
 
 
 def _free_of(x: Basic, needs: list[Basic], node: Expr) -> tuple[Basic, ...]:
-    """What an inner operation needs of a real variable at one place only is of no account."""
+    """The conditions of an inner operation, without those that exclude only single points."""
     for need in needs:
         if x in free_in(need) and (x.is_integer or not isinstance(need, Ne)):
             raise DerivationError(
-                f"the inner part of {node} holds only where {need}: split the range, or do the "
+                f"the inner part of {brief(node)} holds only where {brief(need)}: split the "
+                "range, or do the "
                 "inner part in a step of its own"
             )
     return tuple(need for need in needs if x not in free_in(need))
@@ -159,12 +160,13 @@ def _limit(node: Limit, domain: Domain) -> Expr:
     values = [value for value in found if value is not None]
     if len(values) < len(sides):
         raise DerivationError(
-            f"found no value for {node} that numbers bear out: give the signs and the order of "
+            f"found no value for {brief(node)} that numbers bear out: give the signs and the "
+            "order of "
             "its parameters as conditions, or change the variable"
         )
     if values[0] != values[-1] and not vanishes(values[0] - values[-1], domain):
         raise DerivationError(
-            f"{node} does not exist: it is {values[0]} from above, {values[1]} from below"
+            f"{brief(node)} does not exist: it is {values[0]} from above, {values[1]} from below"
         )
     return values[0]
 
@@ -177,5 +179,5 @@ def _substitution(node: Subs, domain: Domain, sums: bool) -> Answer:
     body, needs = carried_out(body, domain, sums)
     value = substituted(body, at)
     if value.has(S.NaN, S.ComplexInfinity):
-        raise DerivationError(f"{body} has no value at {at}: take a Limit there")
+        raise DerivationError(f"{brief(body)} has no value at {at}: take a Limit there")
     return Answer(value, tuple(replaced(need, at) for need in needs))

@@ -28,7 +28,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from ..expressions.binding import outermost, outside_binders, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, gap, is_inequality, less, nonzero
 from ..expressions.root import Implicit, LeastInteger, Root
 from ..expressions.walking import differentiated, free_in, parts_in, with_each
@@ -56,7 +56,8 @@ def derivative(node: Derivative, domain: Domain) -> Answer:
             needs, undecided = dominance(found.value, x, domain)
             if undecided:
                 raise DerivationError(
-                    f"no rule shows that the derivative by {x} may go inside {undecided[0]}: give "
+                    f"no rule shows that the derivative by {x} may go inside "
+                    f"{brief(undecided[0])}: give "
                     "the signs of its parameters, or cite the derivative and use that with by="
                 )
             once = slope(found.value, x, domain)
@@ -91,7 +92,7 @@ def slope(f: Expr, x: Symbol, domain: Domain) -> Answer:
 
 
 def _being_inside(root: Root, domain: Domain) -> list[Basic]:
-    """The implicit function's slope is not that of a root which is pushed to an end."""
+    """Conditions for each root to be interior, as the implicit function theorem requires."""
     needs = []
     for side in (1, -1):
         value = ending(-side * root.residual, root.unknown, (root.lower, root.upper), side, domain)
@@ -113,7 +114,7 @@ def steps_of(f: Expr, x: Symbol, domain: Domain) -> list[Expr]:
 
 
 def _being_smooth(f: Expr, x: Symbol, domain: Domain) -> list[Basic]:
-    """That it is finite, and clear of the ties and the borders whose place in x is not plain."""
+    """Conditions for it to be finite, and away from breakpoints that cannot be located."""
     curved = (
         gap(test) for test in tests_on(f, x) if is_inequality(test) and not test.has(Implicit)
     )
@@ -130,12 +131,12 @@ def _slope_at(f: Expr, value: Expr, x: Symbol, place: Expr, domain: Domain) -> E
     sides = [s for s in (1, -1) if not proves(at_most(s * (x - place), 0), domain)] or [1]
     rest, found = domain.without(x), []
     for side in sides:
-        height, rise = (limit_of(e, x, place, side, rest) for e in (f, value))
-        if height is None or rise is None or rise.has(oo, -oo):
+        height, increase = (limit_of(e, x, place, side, rest) for e in (f, value))
+        if height is None or increase is None or increase.has(oo, -oo):
             return None
         if not vanishes(height - substituted(f, {x: place}), rest):
             return None
-        found.append(rise)
+        found.append(increase)
     return found[0] if vanishes(found[0] - found[-1], rest) else None
 
 

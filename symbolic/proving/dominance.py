@@ -37,7 +37,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import opened, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import less, nonzero
 from ..expressions.walking import differentiated, free_in, parts_in
 from .cases import decided, tests_on
@@ -60,7 +60,7 @@ def dominance(f: Expr, x: Symbol, domain: Domain) -> tuple[list[Basic], list[Exp
         if x not in free_in(body):
             continue
         if any(p.has(u) for p in parts_in(body, AppliedUndef, Indexed)):
-            # An unknown function counts as tame, but the steps beside it do not.
+            # An unknown function is assumed to be well behaved, but step factors are still checked.
             steps = parts_in(body, floor, ceiling) if isinstance(node, Integral) else ()
             undecided += [node] * any(x in free_in(step) for step in steps)
             continue
@@ -92,7 +92,7 @@ def _needs(node: Integral | Sum, x: Symbol, domain: Domain) -> list[Basic] | Non
 
 
 def _needs_at_the_ends(node: Integral | Sum, f: Expr, domain: Domain) -> list[Basic] | None:
-    """For ``f`` to have a finite integral or sum over the range of ``node``."""
+    """Conditions for ``f`` to have a finite integral or sum over the range of ``node``."""
     _, u, *ends = opened(node)
     # A factor that is free of u could hide, by being 0 here, that the rest diverges.
     kernels = {t.as_independent(u, as_Add=False)[1] for t in _terms(f)}
@@ -110,7 +110,9 @@ def _needs_at_the_ends(node: Integral | Sum, f: Expr, domain: Domain) -> list[Ba
         need = S.true if order is -oo else less(1, -decided(order, domain))
         if not proves(need, domain, BRIEFLY):
             if kernel.has(sin, cos) and excludes(need, domain):
-                raise DerivationError(f"in {node}, the term {kernel} would not converge absolutely")
+                raise DerivationError(
+                    f"in {brief(node)}, the term {brief(kernel)} would not converge absolutely"
+                )
             if excludes(need, domain):
                 return None
             needs.append(need)
@@ -159,7 +161,7 @@ def _order_of_an_exponential(exponent: Expr, domain: Domain) -> Expr | None:
 
 
 def _exact_order(f: Expr, domain: Domain) -> Expr | None:
-    """For one that also stays above a positive multiple of that power, or its negative."""
+    """The order of growth, if ``f`` also stays above a positive multiple of that power in size."""
     if f == _FAR:
         return S.One
     if _FAR not in free_in(f):

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from sympy import Basic, Eq, S, Tuple
 
+from ..expressions.errors import brief
 from ..expressions.shapes import Monotone, Shape, falls, rises
 from ..expressions.walking import free_in
 from .algebra import is_plainly_excluded
@@ -77,4 +78,4 @@ def _is_contradicted(condition: Basic, domain: Domain) -> bool:
 
 
 def _listed(conditions: Sequence[Basic]) -> str:
-    return " and ".join(map(str, conditions))
+    return " and ".join(map(brief, conditions))

@@ -121,7 +121,9 @@ def vanishes(residual: Expr, domain: Domain) -> bool:
 
 
 def _is_seen_not_to_vanish(residual: Expr, domain: Domain) -> bool:
-    """Points are hard to find under many conditions, so only those that may matter are kept."""
+    """Whether a sample point refutes it. Only relevant conditions are kept, to make points easy to
+    find.
+    """
     conditions = domain.about(residual)
     if not is_in_pieces(residual):
         has_branches = any(not power.exp.is_Integer for power in parts_in(residual, Pow))
@@ -137,7 +139,7 @@ def _unnested(power: Pow, domain: Domain) -> Expr:
 
 
 def _is_congruent(first: Basic, second: Basic, domain: Domain) -> bool:
-    """The same choice among equal values, on equal conditions."""
+    """Whether two piecewise expressions have equal values under equivalent conditions."""
     if first == second or first.func != second.func or len(first.args) != len(second.args):
         return first == second
     if isinstance(first, Root):  # the first guess does not matter
@@ -307,7 +309,7 @@ def _sums_cancel(residual: Expr, domain: Domain) -> bool:
 
 
 def _peeled(expr: Expr, kind: type) -> tuple[Expr, dict[Symbol, Expr]]:
-    """With a name for each sum or product, once those that end a few terms apart end alike."""
+    """With a symbol for each sum or product, after aligning their upper limits."""
     parts = {part: outermost(part) for part in outside_binders(expr, kind)}
     lowest: dict[Expr, Expr] = {}
     for *_, last in parts.values():

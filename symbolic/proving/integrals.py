@@ -26,7 +26,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import opened, outermost, outside_binders, replaced, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, equal, gap, less, nonzero
 from ..expressions.root import Root
 from ..expressions.shapes import NoRoot
@@ -66,7 +66,9 @@ def integral(node: Integral, domain: Domain) -> Answer:
         needs = tuple(need for part in parts for need in part.needs)
         return Answer(Add(*(part.value for part in parts)), needs, OF_SYMPY)
     if any(x in free_in(call) for call in parts_in(f, floor, ceiling, frac, Mod)):
-        raise DerivationError(f"the integrand of {node} jumps again and again: write it as a Sum")
+        raise DerivationError(
+            f"the integrand of {brief(node)} jumps again and again: write it as a Sum"
+        )
     if tests_on(f, x):
         return Answer(node)
     way = _direction(a, b, domain)
@@ -105,7 +107,9 @@ def _as_it_stands(
     pulls = [p for p in (_pull(f, x, a, way, domain), _pull(f, x, b, -way, domain)) if p]
     signs = {plain_sign(pull, domain) for pull in pulls if not pull.is_Piecewise}
     if {1, -1} <= signs:
-        raise DerivationError(f"the integral {node} diverges, in opposite directions at its ends")
+        raise DerivationError(
+            f"the integral {brief(node)} diverges, in opposite directions at its ends"
+        )
     if signs - {0} and len(signs) == 1 and not any(pull.is_Piecewise for pull in pulls):
         return Answer(way * signs.pop() * oo, needs)
     converges = [where_it_is(p, lambda value: equal(value, 0), domain) for p in pulls]
@@ -122,7 +126,7 @@ def _direction(a: Expr, b: Expr, domain: Domain) -> int:
 
 
 def _clipped(f: Expr, x: Symbol, letter: Symbol, ends: list[Expr], domain: Domain) -> Answer:
-    """One piece, between limits that are held to its side of the breakpoint."""
+    """The integral of one piece, with its limits clipped to that side of the breakpoint."""
     a, b = (decided(end, domain) for end in ends)
     own = x if letter in free_in(f) else letter
     if f == 0 or a == b:
@@ -160,7 +164,7 @@ def _clear_of_poles(
             else:  # it can be integrated across, but an antiderivative may jump there
                 continue
             if any(excludes(condition, domain) for condition in found):
-                raise DerivationError(f"the integral {node} {fault}")
+                raise DerivationError(f"the integral {brief(node)} {fault}")
             needs += [condition for condition in found if not proves(condition, domain)]
             clear.append(part)
     return needs, clear
@@ -175,7 +179,7 @@ def _outside(place: Expr, a: Expr, b: Expr, domain: Domain) -> Basic:
 
 
 def _pull(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Expr | None:
-    """The limit of f times the distance from a place. Unless it is 0, the integral diverges."""
+    """The limit of (x − place)·f at the place. Unless it is 0, the integral diverges there."""
     if place not in _ENDLESS:
         value = plain_limit(f, x, place, side, domain)
         if value is not None and value not in _ENDLESS:

@@ -46,7 +46,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import outermost, outside_binders, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import equal, less, nonzero
 from ..expressions.special import spelled_out
 from ..expressions.walking import BINDERS, differentiated, free_in, has_any, parts_in
@@ -136,7 +136,7 @@ def _improper(f: Expr, x: Symbol, place: Expr) -> Expr | None:
 
 
 def _by_leading_terms(f: Expr, x: Symbol) -> Iterator[Expr]:
-    """Multiplied out, as a fraction cancelled by each of its terms in turn, and factored."""
+    """The limit from the dominant terms, tried on the expanded, normalised and factored forms."""
     yield _in_terms(f)
     for call in (call for call in parts_in(f, log) if call.args[0].is_Add and call.has(x)):
         for term in (term for term in call.args[0].args[:_MOST_TERMS] if term.is_positive):
@@ -305,7 +305,7 @@ def _power(
 
 
 def _dies_away(f: Mul, x: Symbol, domain: Domain) -> bool:
-    """exp(−c·xᵏ), and the tails Γ(s, c·xᵏ) and erfc(c·xᵏ), beat any power of x."""
+    """Whether it decays faster than any power of x, as exp(−c·xᵏ), Γ(s, c·xᵏ) and erfc(c·xᵏ) do."""
     sums = (part.as_base_exp()[0] for part in Mul.make_args(f))
     if not f.has(exp, uppergamma, erfc) or any(_has_a_tail(s, x) for s in sums if s.is_Add):
         return False
@@ -407,7 +407,7 @@ def _is_decided(expr: Expr, domain: Domain) -> bool:
 
 
 def _deciders(f: Expr, x: Symbol, place: Expr, domain: Domain) -> Iterator[Expr]:
-    """The signs on which the answer may turn. SymPy settles them by a guess."""
+    """The expressions on whose signs the limit may depend, and which SymPy would guess."""
     if (corner := first_breakpoint(f, x, domain)) and place not in _ENDLESS:
         yield place - corner.place
     if place not in _ENDLESS:
@@ -444,7 +444,9 @@ def _by_sympy(f: Expr, x: Symbol, place: Expr, side: int, domain: Domain) -> Exp
     found = attempt(lambda: limit(moved, u, oo if place in _ENDLESS else 0), CALLS // 2)
     if found is not None and found.has(AccumBounds):
         raise Oscillates(
-            f"{f} has no limit as {x} tends to {place}: it oscillates".replace(str(x), x.name)
+            f"{brief(f)} has no limit as {x} tends to {place}: it oscillates".replace(
+                str(x), x.name
+            )
         )
     if found is None or found.has(Limit, S.NaN, S.ComplexInfinity, S.ImaginaryUnit, u):
         return None

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from ..expressions.binding import substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import equal, less
 from ..expressions.walking import free_in, parts_in
 from .continuity import definedness
@@ -18,7 +18,7 @@ from .numerics.points import points, unknowns
 from .numerics.search import search
 
 OF_A_RULE, OF_SYMPY = 5, 40
-"""Numbers of points: for an answer that a rule of ours has proved, and for one taken from SymPy."""
+"""How many points test an answer that our own rule proved, and one taken from SymPy."""
 _FAR = 2**32
 
 
@@ -34,15 +34,17 @@ def refuse_misread(expr: Basic) -> None:
     for call in parts_in(expr, OrthogonalPolynomial):
         if not call.args[0].is_integer:
             raise DerivationError(
-                f"SymPy's rules for {call} need a whole degree: write it by hyper"
+                f"SymPy's rules for {brief(call)} need an integer degree: write it by hyper"
             )
     for call in parts_in(expr, meijerg):
         if free_in(Tuple(*call.args[:2])):
-            raise DerivationError(f"SymPy's rules for {call} need numbers for its parameters")
+            raise DerivationError(
+                f"SymPy's rules for {brief(call)} need numbers for its parameters"
+            )
 
 
 def bears_out(question: Limit | Sum | Product, answer: Expr, domain: Domain) -> bool:
-    """Nothing else stands behind SymPy's limits and sums, so no objection is not enough."""
+    """Whether numerical values confirm a limit or sum from SymPy, which nothing else verifies."""
     if not answer.is_infinite:
         claim = equal(question, answer)
         found = search(claim, tuple(filter(has_value, domain.about(claim))), OF_SYMPY // 2)

@@ -43,12 +43,12 @@ _TRANSFORMING: tuple[_Rule, ...] = (
     inversion.of_a_quadratic,
     slopes.by_its_slope,
 )
-"""These may lead on for ever, and so only a few may follow one another."""
+"""Rules that transform the goal. They need not terminate, so few may be applied in a row."""
 _MOST_GOALS = 400
 BRIEFLY = 30
-"""Enough goals for a condition that costs little to test, if it is not proved."""
+"""The budget of goals for a condition that is cheap to test at run time if no proof is found."""
 _SECONDS = 5.0
-"""Of processor time, for the rare search whose few goals are all huge."""
+"""A limit on processor time, for the rare search whose few goals are all very large."""
 _MOST_TRANSFORMS = 3
 _CHEAP_TO_TEST = 3000
 
@@ -62,7 +62,7 @@ class _Search:
     room: int | None = None
     """How many more transforming rules the proof in hand may use."""
     failed: dict[Goal, int] = field(default_factory=dict)
-    """The most room with which each goal has been tried in vain."""
+    """For each goal that failed: the greatest depth with which it was tried."""
     proved: set[Goal] = field(default_factory=set)
 
     def __call__(self, expr: Expr, domain: Domain, strictly: bool = True) -> bool:
@@ -76,7 +76,9 @@ class _Search:
             if goal in self.proved or self.left <= 0 or time.thread_time() > self.deadline:
                 break
             if self.failed.get(goal, -1) < allowed:
-                self.failed[goal] = allowed  # at once, so that it cannot lean on itself
+                self.failed[goal] = (
+                    allowed  # at once, so that the goal cannot be used in its own proof
+                )
                 self.left -= 1
                 self.proved |= {goal} if self._by_rules(goal, allowed) else set()
         self.room = room
@@ -127,7 +129,7 @@ def proves(claim: Basic, domain: Domain, goals: int = _MOST_GOALS) -> bool:
 def has_one_zero_at_most(f: Expr, x: Symbol, ends: tuple[Expr, Expr], domain: Domain) -> bool:
     """For an analytic function, which is then negative before that zero and positive after it.
 
-    That it turns positive once at most is not enough: cos x − 1 touches 0 again and again.
+    That it turns positive at most once is not enough: cos x − 1 touches 0 again and again.
     """
     if not proves(TurnsPositive(f, x, *ends), domain):
         return False
@@ -158,13 +160,13 @@ def excludes(condition: Basic, domain: Domain) -> bool:
 
 
 def _swings(claim: Basic) -> bool:
-    """Whether it holds a wave in its own variable or at a root, which no short proof can place."""
+    """Whether it oscillates in its own variable or at a root, so that no short proof can exist."""
     own = {claim.variable} if isinstance(claim, Shape) else set()
     return any(free_in(wave) & own or has_any(wave, Root) for wave in parts_in(claim, sin, cos))
 
 
 def _is_plausible(goal: Goal) -> bool:
-    """A glance at a few points spares the rules most false goals."""
+    """Whether it holds at a few sample points. This spares the rules most false goals."""
     claim = (less if goal.strictly else at_most)(0, goal.expr)
     if not _is_cheap(claim, goal.domain):
         return True

@@ -23,7 +23,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import replaced, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import (
     at_most,
     equal,
@@ -99,11 +99,11 @@ def root_of(
         root, more = _implicit(problem)
     own = None if isinstance(root, Root) or root == 0 else sign_condition(unknown)
     if own is not None and is_plainly_excluded(replaced(own, {unknown: root}), domain):
-        raise NoSingleRoot(f"has the root {root}, but {own}")
+        raise NoSingleRoot(f"has the root {brief(root)}, but {own}")
     if unknown.is_integer:
         whole = requirements(Dummy(integer=True), root)
         if isinstance(root, Root) or conflict(whole, problem.domain):
-            raise NoSingleRoot(f"has the root {root}, but {unknown} is an integer")
+            raise NoSingleRoot(f"has the root {brief(root)}, but {unknown} is an integer")
         more += whole
     return root, [*needs, *more]
 
@@ -141,7 +141,9 @@ def in_closed_form(problem: Bracketed, unique: bool = False) -> tuple[Expr, list
         outside = [Or(*map(negated, own)) for own in conditions.values()]
         return root, [*needs, *_open(outside, domain)]
     if not is_at_an_end and factored(substituted(differentiated(residual, x), {x: root})) == 0:
-        raise NoSingleRoot(f"may only touch zero at {root}, which says nothing of other roots")
+        raise NoSingleRoot(
+            f"may only touch zero at {brief(root)}, which says nothing of other roots"
+        )
     shape = (NoRoot if is_at_an_end else OneRoot)(residual, x, *problem.ends)
     return root, [*needs, shape]
 
@@ -158,7 +160,7 @@ def _vanishing_part(problem: Bracketed) -> Expr:
 
 
 def _open(conditions: list[Basic], domain: Domain) -> list[Basic]:
-    """Those that are not proved, each in view of those before it."""
+    """The conditions that are not proved, each given those before it."""
     found: list[Basic] = []
     for condition in conditions:
         if not (_is_trivial(condition) or proves(condition, domain.where(*found), BRIEFLY)):
@@ -226,7 +228,7 @@ def _turns(way: Expr, problem: Bracketed, domain: Domain, monotone: bool = False
 
 
 def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
-    """A continuous function that rises from below zero to above it has one root."""
+    """A continuous function that increases from below zero to above it has a unique root."""
     x, domain = problem.x, problem.domain
     steps = steps_of(problem.residual, x, domain)
     outside = (Or(at_most(p, problem.lower), at_most(problem.upper, p)) for p in steps)
@@ -272,7 +274,7 @@ def _implicit(problem: Bracketed) -> tuple[Expr, list[Basic]]:
 
 
 def _oriented(problem: Bracketed) -> Iterator[tuple[Expr, list[Basic]]]:
-    """The residual with either sign, and over that factor of its slope which is free of x."""
+    """The residual with each sign, also divided by the constant factor of its derivative."""
     f, x = problem.residual, problem.x
     yield from ((f, []), (-f, []))
     weight = factored(differentiated(f, x)).as_independent(x, as_Add=False)[0]
@@ -282,7 +284,7 @@ def _oriented(problem: Bracketed) -> Iterator[tuple[Expr, list[Basic]]]:
 
 
 def _as_samples_suggest(problem: Bracketed) -> tuple[Expr, list[Basic]]:
-    """With no proof, the direction is a guess that each call of the compiled function tests."""
+    """Without a proof, the direction is a guess that each call of the compiled function tests."""
     f, x = problem.residual, problem.x
     ways = set()
     if is_testable(shape := OneRoot(f, x, *problem.ends)):

@@ -21,7 +21,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import opened, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, gap
 from ..expressions.walking import parts_in
 from .algebra import is_plainly_positive
@@ -53,7 +53,7 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
     if poles := [gap(n) for n in divisors if not proves(n, within, BRIEFLY)]:
         for zero in (z for pole in poles if pole.is_polynomial(j) for z in roots(pole, j)):
             if zero.is_integer and proves(And(at_most(first, zero), at_most(zero, last)), domain):
-                raise DerivationError(f"the term of {node} divides by zero at {zero}")
+                raise DerivationError(f"the term of {brief(node)} divides by zero at {zero}")
         return Answer(node, tuple(needs))  # a closed form might step over a term with no value
     ratios: dict[Expr, Expr] = {}
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from sympy import Expr, Integral, Poly, S, Symbol, cancel, exp, factorial, oo, roots
 
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from .budget import attempt, guarded
 from .factoring import factor
 
@@ -19,11 +19,15 @@ def inverse_laplace(transform: Expr, s: Symbol, t: Symbol) -> Expr:
     """Invert a proper rational transform by its residues. The caller proves the outcome."""
     numerator, denominator = cancel(transform).as_numer_denom()
     if not (numerator.is_polynomial(s) and denominator.is_polynomial(s)):
-        raise DerivationError(f"the transform {transform} is not rational in {s}")
+        raise DerivationError(
+            f"the transform {brief(transform)} is not rational in {s}: invert it by hand, and "
+            "verify that with Derivation.solution"
+        )
     polynomial = Poly(denominator, s)
     if numerator != 0 and Poly(numerator, s).degree() >= polynomial.degree():
         raise DerivationError(
-            f"{transform} does not tend to 0 as {s} grows, and so is the transform of no function: "
+            f"{brief(transform)} does not tend to 0 as {s} grows, and so is the transform of no "
+            "function: "
             "take off its polynomial part, which stands for an impulse at 0"
         )
     poles: dict[Expr, int] = {}
@@ -32,7 +36,10 @@ def inverse_laplace(transform: Expr, s: Symbol, t: Symbol) -> Expr:
         found = linear or attempt(partial(roots, part)) or {}
         poles |= {pole: order * count for pole, count in found.items()}
     if sum(poles.values()) != polynomial.degree():
-        raise DerivationError(f"the poles of {transform} have no closed form")
+        raise DerivationError(
+            f"the poles of {brief(transform)} have no closed form: give its parameters numerical "
+            "values"
+        )
     total = S.Zero
     for pole, order in poles.items():
         regular = numerator * exp(s * t) / polynomial.LC()

@@ -74,7 +74,9 @@ def turning_point(f: Expr, unknown: Symbol, ends: tuple[Expr, Expr], domain: Dom
 
 
 def _without_squares(f: Expr, x: Symbol) -> Expr:
-    """A solver would stop where the function only touches zero."""
+    """Without squared factors, at whose zeros a solver would stop although the sign does not
+    change.
+    """
     parts = Mul.make_args(f if f.has(*BINDERS) else factored(f))
     squares = [
         part
@@ -139,7 +141,7 @@ def _has_sign(
 def _fails_on_its_border(
     condition: Basic, f: Expr, x: Symbol, ends: tuple[Expr, Expr], side: int, domain: Domain
 ) -> bool:
-    """Where its limit just vanishes, ``f`` may yet be positive, unless it grows towards the end."""
+    """Whether ``f`` is nonpositive near the end in the boundary case where its limit there is 0."""
     borders = [Eq(*test.args) for test in condition.atoms(StrictLessThan, StrictGreaterThan)]
     borders = [border for border in borders if not plainly(negated(border), domain)]
     if not borders or proves(Nondecreasing(-side * f, x, *ends), domain, BRIEFLY):

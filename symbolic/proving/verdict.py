@@ -25,7 +25,7 @@ from sympy.core.relational import Relational
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from ..expressions.binding import outside_binders, substituted
-from ..expressions.errors import DerivationError, FalseStepError
+from ..expressions.errors import DerivationError, FalseStepError, brief
 from ..expressions.relations import gap, is_strict
 from ..expressions.root import Root
 from ..expressions.shapes import Monotone, Shape, own_range, sidewise
@@ -60,7 +60,7 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> bool:
         if outside_binders(_reduced(reason, stated, domain, sums=True), *BINDERS):
             raise DerivationError(f"the step {reason!r} is not proved: no rule shows convergence")
         stated = _reduced(reason, stated, domain, sums=True)
-    # The rules for an integral's sign, or a limit's rise, need no closed form.
+    # The rules for an integral's sign, or a limit's monotonicity, need no closed form.
     is_open = has_any(stated, Integral, Limit) and not (
         has_any(stated, Derivative) or isinstance(claim, Eq)
     )
@@ -74,7 +74,7 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> bool:
     for node, needs in _open_convergence(stated if diverges else reduced, domain):
         remedy = f"only for {needs[0]}: add that to given" if needs else "by no rule"
         raise DerivationError(
-            f"the step {reason!r} is strict, and {node} is shown to converge {remedy}"
+            f"the step {reason!r} is strict, and {brief(node)} is shown to converge {remedy}"
         )
     if proves(reduced, domain):
         cost = work(reduced) * (100 if isinstance(claim, Shape) else 1)
@@ -91,12 +91,14 @@ def verdict(reason: str, claim: Basic, domain: Domain) -> bool:
     if _proves_slowly(reduced, domain):
         return True
     _test_at_the_ends(reason, reduced, domain)
-    if isinstance(reduced, Relational) and excludes(reduced, domain):  # by too little for numbers
+    if isinstance(reduced, Relational) and excludes(
+        reduced, domain
+    ):  # the gap is too small for numerical evaluation
         raise FalseStepError(reason, gap(reduced), "is proved to break it everywhere")
     if doubt:
         raise DerivationError(
             f"the step {reason!r} is neither proved nor refuted: the rules find no proof of "
-            f"{claim}, and {doubt}. Supply a lemma with by=, or a condition with given="
+            f"{brief(claim)}, and {doubt}. Supply a lemma with by=, or a condition with given="
         )
     return False
 
@@ -140,14 +142,16 @@ def _reduced(reason: str, claim: Basic, domain: Domain, sums: bool) -> Basic:
         value, needs = carried_out(side, domain, sums)
         for need in (need for need in needs if not isinstance(need, Ne)):
             _searched(reason, claim, domain, THOROUGH)
-            raise DerivationError(f"the step {reason!r} holds only for {need}: add that to given")
+            raise DerivationError(
+                f"the step {reason!r} holds only for {brief(need)}: add that to given"
+            )
         return value
 
     return sidewise(claim, reduced)
 
 
 def _searched(reason: str, claim: Basic, domain: Domain, count: int) -> str | None:
-    """What stands in the way of calling the claim checked, if anything does."""
+    """The reason why a numerical search does not support the claim, if there is one."""
     lists = parts_in(claim, IndexedBase)
     if any(fact.variables and fact.statement.has(*lists) for fact in domain.facts if lists):
         return "the facts about its lists keep numbers from testing it"
@@ -171,7 +175,9 @@ def _known(claim: Basic, domain: Domain) -> tuple[Basic, ...]:
 
 
 def _test_at_the_ends(reason: str, claim: Basic, domain: Domain) -> None:
-    """No sample reaches the x at which log(log(x)) exceeds 10."""
+    """Test the claim by its limits, since a slow function such as log(log(x)) fails beyond any
+    sample.
+    """
     if not isinstance(claim, Relational) or isinstance(claim, Ne) or domain.facts:
         return
     excess, held = gap(claim), free_in(Tuple(*domain.conditions))

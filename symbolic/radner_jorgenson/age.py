@@ -1,16 +1,15 @@
 """§5: the age X at which Part 0 is renewed, and how a cycle ends."""
 
-from typing import Any
-
 from sympy import Derivative, Expr, Function, IndexedBase, Integral, Max, Sum, Symbol, exp
 
 from ..deriving import Derivation, derivation
 from ..distributions import exponential
+from ..distributions.distribution import Lifetime
 from ..results import Formula, at_most, equal
 from ..stable import radner_jorgenson as stable
 from . import paper, printed
 from .concluding import conclude, written_in_full
-from .model import law_of_age, log_survival, m, on_segment, over_segment, own_rate, spelled
+from .model import distribution_of_age, log_survival, m, on_segment, over_segment, own_rate, spelled
 from .paper import PAPER, M, N, i, j, lam, n, x
 from .writing_out import compared, for_parts
 
@@ -24,7 +23,7 @@ ended = IndexedBase("d")
 def age_survival() -> Formula:
     """Probability that Part 0 is still in place at an age x below N."""
     d = Derivation(PAPER.at("§5, the distribution of X"))
-    survival = law_of_age(d)
+    survival = distribution_of_age(d)
     density = d.evaluate(
         "So in segment i, X has the density", Derivative(1 - survival, x), Function("f_i")(x)
     )
@@ -43,23 +42,23 @@ def age_survival() -> Formula:
 def segment_time() -> Formula:
     """Expected running time of a cycle between the ages nᵢ and nᵢ₊₁."""
     d = Derivation(PAPER.at("§5, mᵢ"))
-    time = _time_in_segment(d, law_of_age(d), i)
+    time = _time_in_segment(d, distribution_of_age(d), i)
     d.compare(spelled(time), spelled(printed.m(i)))
     return _of_one_part(d, m[i], time)
 
 
 @derivation(stable=stable.by_segments)
-def expected_age(M: Any = M, lifetime: Any = None) -> Formula:
+def expected_age(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
     """Expected age of Part 0 when its replacement begins.
 
-    Part 0 fails unseen, so every ``lifetime`` gives the same result.
+    Failures of Part 0 are hidden, so every ``lifetime`` gives the same result.
     """
     if lifetime is not None:
         Derivation().lifetime(lifetime)  # still refuse what is no lifetime
     if M is not paper.M:
         return for_parts(expected_age(), M)
     d = Derivation(PAPER.at("§5, the second (37)"))
-    survival = law_of_age(d)
+    survival = distribution_of_age(d)
     density = d.evaluate(
         "So in segment i, X has the density", Derivative(1 - survival, x), Function("f_i")(x)
     )
@@ -80,7 +79,7 @@ def expected_age(M: Any = M, lifetime: Any = None) -> Formula:
 def solo_time() -> Formula:
     """Expected running time of a cycle during which Part i is replaced alone."""
     d = Derivation(PAPER.at("§5, (38)"))
-    mean, time = time_alone(d, law_of_age(d))
+    mean, time = time_alone(d, distribution_of_age(d))
     d.compare(spelled(mean), spelled(printed.eq38()))
     return _of_one_part(d, E(Z[i]), mean, {m[j]: time})
 
@@ -89,19 +88,23 @@ def solo_time() -> Formula:
 def ending_probability() -> Formula:
     """Probability that a cycle ends between the ages nᵢ and nᵢ₊₁."""
     d = Derivation(PAPER.at("§5, dᵢ"))
-    density = d.evaluate("So in segment i, X has the density", Derivative(1 - law_of_age(d), x))
-    chance = over_segment(d, "Its integral over the segment is", density, name=ended[i])
-    formula = _of_one_part(d, ended[i], chance)
-    return compared(formula, on_segment(M, chance), printed.d(M), d.source, count=3)
+    density = d.evaluate(
+        "So in segment i, X has the density", Derivative(1 - distribution_of_age(d), x)
+    )
+    probability = over_segment(d, "Its integral over the segment is", density, name=ended[i])
+    formula = _of_one_part(d, ended[i], probability)
+    return compared(formula, on_segment(M, probability), printed.d(M), d.source, count=3)
 
 
 @derivation(stable=stable.by_segments)
 def joint_probability() -> Formula:
     """Probability that a cycle ends with Parts 0 and i replaced together."""
     d = Derivation(PAPER.at("§5, pᵢ"))
-    chance, time = chance_together(d, law_of_age(d))
-    formula = _of_one_part(d, p[i], chance, {m[j]: time})
-    return compared(formula, on_segment(1, chance), on_segment(1, printed.p()), d.source, count=2)
+    probability, time = joint_replacement_probability(d, distribution_of_age(d))
+    formula = _of_one_part(d, p[i], probability, {m[j]: time})
+    return compared(
+        formula, on_segment(1, probability), on_segment(1, printed.p()), d.source, count=2
+    )
 
 
 @derivation(stable=stable.by_segments)
@@ -109,7 +112,7 @@ def planned_probability() -> Formula:
     """Probability that a cycle ends with Part 0 replaced alone, at the age N."""
     d = Derivation(PAPER.at("§5, the last dᵢ"))
     reason = "No part has ended the cycle by the age N"
-    mass = d.evaluate(reason, on_segment(M, law_of_age(d), n[M + 1]), ended[M + 1])
+    mass = d.evaluate(reason, on_segment(M, distribution_of_age(d), n[M + 1]), ended[M + 1])
     d.compare(spelled(mass), spelled(printed.mass_at_end()))
     return conclude(d, ended[M + 1], written_in_full(d, mass), (n, N, lam))
 
@@ -121,7 +124,7 @@ def time_alone(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
     return _by_times(d, reason, n[1] + Sum(m[j], (j, 1, i - 1)), E(Z[i]), time), time
 
 
-def chance_together(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
+def joint_replacement_probability(d: Derivation, survival: Expr) -> tuple[Expr, Expr]:
     """pᵢ, and the mⱼ in it."""
     time, rate = _time_in_segment(d, survival, j), exponential(lam[i]).hazard(x)
     reason = "Part i ends the cycle at its own rate, in every segment from nᵢ on"
@@ -133,7 +136,7 @@ def _by_times(d: Derivation, reason: str, expr: Expr, name: Expr, time: Expr) ->
 
 
 def _time_in_segment(d: Derivation, survival: Expr, index: Expr) -> Expr:
-    return over_segment(d, "The mean running time in a segment is", survival, index, m[index])
+    return over_segment(d, "The expected running time in a segment is", survival, index, m[index])
 
 
 def _of_one_part(

@@ -4,14 +4,20 @@ from ..results import Coverage, Headline
 
 HEADLINES = (
     Headline("imputed_good_time", "Good time per unit of imputed time, G⁺", "G⁺ of the best rule"),
-    Headline("imputed_optimum", "Reliability at the best planned age", "R(N) of the best rule"),
+    Headline(
+        "imputed_optimum",
+        "Reliability at the optimal age of preventive replacement",
+        "R(N) of the best rule",
+    ),
 )
 
 COVERAGE = (
     Coverage("§2.1, (1) and (2)", "Assumptions on R, times and costs", ("solve", "solve_dp")),
     Coverage("§2.2, (3) to (11)", "What each action is worth", ("value_slope", "solve_dp")),
     Coverage("§2.3, (12) and (13)", "The functional equations", ("solve_dp", "optimum")),
-    Coverage("§3, (14) to (19)", "The value does not rise with age", ("policy_form", "structure")),
+    Coverage(
+        "§3, (14) to (19)", "The value is nonincreasing in the age", ("policy_form", "structure")
+    ),
     Coverage("§2.4, (20) to (23)", "The (nᵢ, N) form is optimal", ("policy_form", "structure")),
     Coverage("§3", "nᵢ ≤ N", ("joint_before_planned", "structure")),
     Coverage("§3.1, (24) and (25)", "The differential equation of g", ("value_slope", "structure")),

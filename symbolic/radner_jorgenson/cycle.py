@@ -1,17 +1,17 @@
 """§5: the imputed length of a cycle, and the criterion G⁺."""
 
 from itertools import pairwise
-from typing import Any
 
 from sympy import Expr, Sum, Symbol
 
 from ..deriving import Derivation, derivation
+from ..distributions.distribution import Lifetime
 from ..results import DerivationError, Formula, equal
 from ..stable import radner_jorgenson as stable
 from . import paper, printed
-from .age import E, X, chance_together, expected_age, time_alone
+from .age import E, X, expected_age, joint_replacement_probability, time_alone
 from .concluding import conclude, written_in_full
-from .model import D, law_of_age, m, mu, on_segment, spelled
+from .model import D, distribution_of_age, m, mu, on_segment, spelled
 from .paper import INDEXES, PAPER, K0_plus, K0i_plus, Ki_plus, M, N, i, j, lam, n
 from .reliability import good_time
 from .writing_out import compared, for_parts
@@ -21,12 +21,12 @@ _TIMES = (K0_plus, Ki_plus, K0i_plus)
 
 
 @derivation(stable=stable.by_segments)
-def solo_downtime(M: Any = M) -> Formula:
+def solo_downtime(M: Symbol | int = M) -> Formula:
     """Expected imputed time in one cycle that goes to replacing monitored parts alone."""
     if M is not paper.M:
         return for_parts(solo_downtime(), M)
     d = Derivation(PAPER.at("§5, (39)"))
-    exposure, time = time_alone(d, law_of_age(d))
+    exposure, time = time_alone(d, distribution_of_age(d))
     reason = "Part i fails at the rate λᵢ, and each failure takes Kᵢ⁺"
     total = _modelled(d, reason, E(U_plus), Sum(lam[i] * Ki_plus[i] * exposure, (i, 1, M)))
     formula = conclude(
@@ -36,13 +36,13 @@ def solo_downtime(M: Any = M) -> Formula:
 
 
 @derivation(stable=stable.by_segments)
-def final_downtime(M: Any = M) -> Formula:
+def final_downtime(M: Symbol | int = M) -> Formula:
     """Expected imputed time of the replacement that ends a cycle."""
     if M is not paper.M:
         return for_parts(final_downtime(), M)
     d = Derivation(PAPER.at("§5, (40)"))
-    survival = law_of_age(d)
-    joint, time = chance_together(d, survival)
+    survival = distribution_of_age(d)
+    joint, time = joint_replacement_probability(d, survival)
     total = Sum(K0i_plus[i] * joint, (i, 1, M)) + K0_plus * on_segment(M, survival, n[M + 1])
     total = _modelled(d, "Weigh each ending by its time", E(W_plus), total)
     parameters = (n, N, lam, K0_plus, K0i_plus)
@@ -51,7 +51,7 @@ def final_downtime(M: Any = M) -> Formula:
 
 
 @derivation(stable=stable.by_segments)
-def cycle_length(M: Any = M) -> Formula:
+def cycle_length(M: Symbol | int = M) -> Formula:
     """Expected imputed length of a cycle: running time, downtime, and money counted as time."""
     if M is not paper.M:
         return for_parts(cycle_length(), M)
@@ -70,7 +70,7 @@ def cycle_length(M: Any = M) -> Formula:
 
 
 @derivation(stable=stable.by_segments)
-def imputed_good_time(M: Any = M, lifetime: Any = None) -> Formula:
+def imputed_good_time(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
     """Good time per unit of imputed time, in the long run."""
     if M is not paper.M:
         return for_parts(imputed_good_time(lifetime=lifetime), M)
@@ -80,7 +80,9 @@ def imputed_good_time(M: Any = M, lifetime: Any = None) -> Formula:
     clashes = set(good.symbols) & {time.name for time in _TIMES}
     if clashes:
         raise DerivationError(f"the model already uses the name {min(clashes)}: choose another")
-    per_cycle = _modelled(d, "Cycles are independent and alike, so", G_plus, good.lhs / length.lhs)
+    per_cycle = _modelled(
+        d, "Cycles are independent and identically distributed, so", G_plus, good.lhs / length.lhs
+    )
     ratio = d.use("The good time of a cycle is", good) / d.use("Its imputed length is", length)
     d.rewrite(
         "Divide the one by the other", per_cycle, ratio, by=[step.equation for step in d.steps[1:]]

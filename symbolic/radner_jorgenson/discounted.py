@@ -1,18 +1,27 @@
 """The discounted value of any (nᵢ, N) policy, which the paper does not give."""
 
 from functools import cache
-from typing import Any
 
 from sympy import Expr, Sum, Symbol, cancel, exp, oo, symbols
 
 from ..deriving import Derivation, derivation
+from ..distributions.distribution import Lifetime
 from ..results import Formula, equal
 from ..stable import radner_jorgenson as stable
 from . import paper
 from .concluding import conclude, written_in_full
-from .model import alone, law_of_age, m, on_segment, over_segment, planned, spelled, together
+from .model import (
+    alone,
+    distribution_of_age,
+    m,
+    on_segment,
+    over_segment,
+    preventive,
+    spelled,
+    together,
+)
 from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, M, N, V, alpha, i, j, lam, n, x
-from .reliability import good_time_of_a_cycle, law_of_part_0, may_be_endless
+from .reliability import distribution_of_part_0, good_time_of_a_cycle, may_be_endless
 from .writing_out import for_parts
 
 sigma, (S, C, B) = Symbol("sigma", nonnegative=True), symbols("S C B", real=True)
@@ -43,14 +52,16 @@ def _spelled(expr: Expr) -> Expr:
 
 
 @derivation(stable=stable.by_segments)
-def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
+def discounted_value(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
     """Expected discounted net value of an (nᵢ, N) policy, starting with all parts new."""
     if M is not paper.M:
         general = discounted_value() if lifetime is None else discounted_value(lifetime=lifetime)
         return for_parts(general, M)
     d = Derivation(PAPER.at("beyond the paper, (33) for an (nᵢ, N) policy"))
-    law = law_of_part_0(d, lifetime, reserved=(n, N, lam, sigma, _PART, *_PARAMETERS))
-    survival = law_of_age(d, _thinned)
+    distribution = distribution_of_part_0(
+        d, lifetime, reserved=(n, N, lam, sigma, _PART, *_PARAMETERS)
+    )
+    survival = distribution_of_age(d, _thinned)
     d.define("Repairs delay what follows, which discounts it further at", sigma, _delay())
     discounting = exp(-((alpha + sigma) * x))
     weight = d.cite(
@@ -59,14 +70,14 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
     ).rhs
     first = over_segment(d, "The discounted running time before n₁ is", discounting, 0, m[0])
     later = over_segment(d, "That in a later segment is", weight, j, m[j])
-    good = good_time_of_a_cycle(d, law, survival, alpha + sigma, _thinned)
+    good = good_time_of_a_cycle(d, distribution, survival, alpha + sigma, _thinned)
 
     def per_cycle(solo: Expr, joint: Expr, last: Expr) -> Expr:
         before, since = first + Sum(later, (j, 1, i - 1)), Sum(later, (j, i, M))
         failures = Sum(lam[i] * (solo * before + joint * since), (i, 1, M))
         return failures + last * on_segment(M, weight, n[M + 1])
 
-    actions = (alone(i, afterwards), together(i, afterwards), planned(afterwards))
+    actions = (alone(i, afterwards), together(i, afterwards), preventive(afterwards))
     cost = per_cycle(*(-action.xreplace({afterwards: 0}) for action in actions))
     lost = alpha * (first + Sum(later, (j, 1, M))) + per_cycle(*map(_lost, actions))
     in_full = {
@@ -88,8 +99,8 @@ def discounted_value(M: Any = M, lifetime: Any = None) -> Formula:
         d,
         W,
         total,
-        (n, N, lam, *law.parameters, *_PARAMETERS),
+        (n, N, lam, *distribution.parameters, *_PARAMETERS),
         names={sigma: sigma, m[0]: first, m[j]: later, S: good, B: lost},
         spell=_spelled,
-        endless=may_be_endless(law, good),
+        endless=may_be_endless(distribution, good),
     )

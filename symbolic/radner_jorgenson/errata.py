@@ -32,19 +32,19 @@ def _unsorted() -> Counterexample:
     return Counterexample(case, _at(mean, swapped), _at(mean, _EXAMPLE))
 
 
-def _never_planned() -> Counterexample:
+def _never_preventive() -> Counterexample:
     from .model import after
     from .paper import alpha
 
     # Criterion 3 makes g(0, 0) = 0. Where R is nil, (25) is at rest and the failure renews both.
     old, rate, discount = Symbol("g"), 1, Rational(1, 4)
-    planned = joint = after(1, 0, 0)
+    preventive = joint = after(1, 0, 0)
     (waiting,) = solve((alpha * old + rate * (old - joint)).subs(alpha, discount), old)
     case = (
         "g(x, 0) as x → ∞ under Criterion 3, with λ₁ = 1, α = 0.25, C₀ = C₀₁ = 1, C₁ = 0.5 and no "
         "replacement times: waiting for Part 1 to fail beats g₀ at every age"
     )
-    return Counterexample(case, float(planned), float(waiting))
+    return Counterexample(case, float(preventive), float(waiting))
 
 
 def _entry(
@@ -64,7 +64,7 @@ FINITE_N = Erratum(
     "§3.1 rightly proves N finite, under the assumption of §2.2 that gᵢ and g₀ᵢ are positive. "
     "Criterion 3 makes g(0, 0) zero, and so lies outside it. There N is infinite when "
     "Σ λᵢ(C₀ᵢ − C₀) ≤ αC₀.",
-    _never_planned,
+    _never_preventive,
 )
 SIGN_IN_43 = _scanned(
     "sign_in_43",

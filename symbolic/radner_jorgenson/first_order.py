@@ -1,10 +1,9 @@
 """The first-order conditions of the optimum, which the paper does not give.
 
 They are stated for Criterion 1 in terms of the gain γ = α·g(0, 0), which at α = 0 is the long-run
-average. The advantage w(x) = g(x, 0) − g₀ falls to zero at N, and meets each part's level at nᵢ.
+average. The advantage w(x) = g(x, 0) − g₀ decreases to zero at N, and meets each part's level at
+nᵢ.
 """
-
-from typing import Any
 
 from sympy import (
     Derivative,
@@ -22,12 +21,13 @@ from sympy import (
 
 from ..deriving import Derivation, derivation
 from ..distributions import past_the_start
+from ..distributions.distribution import Lifetime
 from ..expressions.binding import replaced
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, equal, less
 from ..stable import radner_jorgenson as stable
 from .cycle import G_plus
-from .model import alone, planned, together
+from .model import alone, preventive, together
 from .optimality import R, f, g, total_rate, value_slope
 from .paper import (
     C0,
@@ -47,7 +47,7 @@ from .paper import (
     lam,
     x,
 )
-from .reliability import law_of_part_0
+from .reliability import distribution_of_part_0
 
 gain = Symbol("gamma", real=True)
 discount = Symbol("alpha", nonnegative=True)
@@ -65,7 +65,7 @@ def final_reliability() -> Formula:
     d.cite("At N the value meets g₀, and does so smoothly", equal(Derivative(g(N, 0), N), 0))
     d.cite("By then every failure renews Part 0", equal(g(N, i), together(i, new)))
     # (25) is linear in the rates, so it splits into a term for each part and a term for none.
-    at_end = {g(x, 0): planned(new), f(x): together(i, new), R(x): 0}
+    at_end = {g(x, 0): preventive(new), f(x): together(i, new), R(x): 0}
     pressure = slope.xreplace(at_end)
     interest = d.evaluate("The interest on g₀ is", pressure.xreplace({total_rate: 0}))
     failure = d.evaluate("Against g₀, a failure of Part i loses", Derivative(pressure, total_rate))
@@ -85,30 +85,34 @@ def opportunity_level() -> Formula:
     """The advantage of keeping Part 0 below which a failure of Part i should renew both."""
     d = Derivation(PAPER.at("beyond the paper, from (13)"))
     new, advantage = gain / alpha, Symbol("w", real=True)
-    sides = alone(i, planned(new) + advantage), together(i, new)
+    sides = alone(i, preventive(new) + advantage), together(i, new)
     tie = equal(*map(_of_one_part, sides))
     slope = d.evaluate(
-        "Let w be the advantage of keeping Part 0. The value of replacing Part i alone rises "
-        "with it",
+        "Let w be the advantage of keeping Part 0. The value of replacing Part i alone is "
+        "increasing in w",
         Derivative(tie.lhs, advantage),
     )
     d.prove("So it meets the value of replacing both once", less(0, slope))
     level = d.solve("At nᵢ the two actions tie", tie, advantage, (-oo, oo), form=tidy)
     name = Symbol("wi")
-    level = d.evaluate("Put the two cases together", _at_any_discount(d, level), name)
+    level = d.evaluate("Combining the two cases gives", _at_any_discount(d, level), name)
     times, costs = ([_of_one_part(entry[i]) for entry in pair] for pair in ((Ki, K0i), (Ci, C0i)))
     return d.result(name, level, (gain, K0, *times, C0, *costs, discount), defaults={discount: 0})
 
 
 @derivation
-def planned_age(lifetime: Any = None) -> Formula:
-    """The age N at which the reliability of Part 0 has fallen to its final value r."""
+def planned_age(lifetime: Lifetime | None = None) -> Formula:
+    """The age N at which the reliability of Part 0 has decreased to its final value r."""
     r = Symbol("r", positive=True)
     d = Derivation(PAPER.at("beyond the paper, from (25)"), given=[r < 1])
-    law = law_of_part_0(d, lifetime, reserved=(r, N))
-    alive, start = past_the_start(law)
+    distribution = distribution_of_part_0(d, lifetime, reserved=(r, N))
+    alive, start = past_the_start(distribution)
     age = d.solve(
-        "The reliability passes r once", equal(r, alive.survival(x)), x, (start, law.upper), name=N
+        "The reliability equals r at exactly one age",
+        equal(r, alive.survival(x)),
+        x,
+        (start, distribution.upper),
+        name=N,
     )
     return d.result(N, age, (r,))
 

@@ -29,7 +29,7 @@ def after(cost: Expr, time: Expr, afterwards: Expr) -> Expr:
     return -cost + exp(-alpha * time) * afterwards
 
 
-def planned(new: Expr) -> Expr:
+def preventive(new: Expr) -> Expr:
     """g₀: replace Part 0 alone. ``new`` is g(0, 0)."""
     return after(C0, K0, new)
 
@@ -71,7 +71,7 @@ def log_survival(rate: Rates, part: Expr, time: Expr) -> Expr:
     return log(exponential(rate(part)).survival(time)).expand(force=True).factor()
 
 
-def law_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
+def distribution_of_age(d: Derivation, rate: Rates = own_rate) -> Expr:
     """P(X > x) on segment i. Part j can end the cycle once the age has passed nⱼ."""
     d.define("For the last segment, write", n[M + 1], N)
     names = [

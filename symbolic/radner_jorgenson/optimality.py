@@ -4,7 +4,7 @@ from sympy import Basic, Derivative, Expr, Function, Integral, Limit, Max, Symbo
 
 from ..deriving import Derivation, derivation
 from ..results import Theorem, at_most, equal, less
-from .model import alone, planned, together
+from .model import alone, preventive, together
 from .paper import C0, K0, PAPER, C0i, Ci, K0i, Ki, N, V, alpha, i, n, x
 
 R, f, g = (Function(name, real=True) for name in "Rfg")
@@ -32,10 +32,10 @@ def policy_form() -> Theorem:
     d = Derivation(PAPER.at("§2.4 and §3"))
     d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x + u, 0), g(x, 0)))
     d.cite(
-        "So gᵢ(x) falls, and passes the constant g₀ᵢ once at most, at nᵢ",
+        "So gᵢ(x) is nonincreasing, and crosses the constant g₀ᵢ at most once, at nᵢ",
         equal(g(x, i), Max(alone(i, g(x, 0)), together(i, g(0, 0)), evaluate=False)),
     )
-    d.cite("Likewise g(x, 0) reaches g₀ once, at N", equal(g(N, 0), planned(g(0, 0))))
+    d.cite("Likewise g(x, 0) reaches g₀ once, at N", equal(g(N, 0), preventive(g(0, 0))))
     return d.theorem()
 
 
@@ -48,7 +48,7 @@ def joint_before_planned() -> Theorem:
     model = [
         d.premise(
             "From N on, Part 0 is best replaced at once",
-            equal(g(x, 0), planned(new)),
+            equal(g(x, 0), preventive(new)),
             [x],
             [N <= x],
         ),
@@ -113,7 +113,7 @@ def no_economies() -> Theorem:
     """If replacing two parts together saves nothing, then nᵢ = N."""
     d = Derivation(PAPER.at("§3.2"))
     model = [
-        d.premise("Below N the value exceeds g₀", less(planned(new), g(x, 0)), [x], [x < N]),
+        d.premise("Below N the value exceeds g₀", less(preventive(new), g(x, 0)), [x], [x < N]),
         d.premise("Without economies the times add up", equal(K0i[i], K0 + Ki[i])),
         d.premise("The costs do so too", equal(C0i[i], Ci[i] + exp(-alpha * Ki[i]) * C0)),
     ]

@@ -5,10 +5,11 @@ from sympy import IndexedBase, Symbol, symbols
 from ..results import Paper, Setting
 
 _SETTING = Setting(
-    "A system is good while all its parts are. Part 0 fails unseen, and Parts 1 to M fail "
-    "openly at constant rates. When Part i fails it is replaced alone if Part 0 is younger than "
+    "A system is good while all its parts are. Failures of Part 0 are hidden. Parts 1 to M are "
+    "monitored, and have constant failure rates. When Part i fails it is replaced alone if Part "
+    "0 is younger than "
     "nᵢ, and together with Part 0 otherwise. At the age N, Part 0 is replaced in any case. Each "
-    "replacement of Part 0 ends a cycle. The parts are numbered so that nᵢ ascends.",
+    "replacement of Part 0 ends a cycle. The parts are numbered so that nᵢ is nondecreasing in i.",
     (
         ("x", "the age of Part 0"),
         ("X", "the age of Part 0 at the end of a cycle"),
@@ -21,12 +22,12 @@ _SETTING = Setting(
         (r"C0|Ci|C0i|C\d+", "the costs of the replacements"),
         (r"K\w+_plus", "the imputed time of a replacement, which counts its cost as time"),
         ("alpha", "the discount rate"),
-        ("V", "the worth of a unit of good time"),
+        ("V", "the value of a unit of good time"),
         ("gamma", "the gain, α times the value of a new system"),
         ("g", "the value of the system"),
         ("g_00", "the value of a new system"),
         ("mu", "the total rate of the first i parts"),
-        ("m", "the mean running time between the ages nᵢ and nᵢ₊₁"),
+        ("m", "the expected running time between the ages nᵢ and nᵢ₊₁"),
     ),
 )
 PAPER = Paper(

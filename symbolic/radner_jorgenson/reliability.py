@@ -19,6 +19,7 @@ from sympy import (
 
 from ..deriving import Derivation, derivation
 from ..distributions import Law, exponential
+from ..distributions.distribution import Lifetime
 from ..proving.tidying import tidy
 from ..results import Formula
 from ..stable import radner_jorgenson as stable
@@ -26,7 +27,7 @@ from . import paper, printed
 from .age import E, X
 from .concluding import conclude, written_in_full
 from .errata import SIGN_IN_43
-from .model import H, Rates, law_of_age, mu, on_segment, over_segment, own_rate, spelled
+from .model import H, Rates, distribution_of_age, mu, on_segment, over_segment, own_rate, spelled
 from .paper import INDEXES, PAPER, M, N, i, lam, lam0, n, x
 from .writing_out import compared, for_parts
 
@@ -35,30 +36,30 @@ _ENDS = symbols("x1 x2", positive=True)
 
 
 @derivation(stable=stable.by_segments)
-def age_transform(M: Any = M) -> Formula:
+def age_transform(M: Symbol | int = M) -> Formula:
     """Probability that an exponential Part 0 is still good when it is replaced."""
     if M is not paper.M:
         return for_parts(age_transform(), M)
     d = Derivation(PAPER.at("§5, (42)"))
-    survival, good = law_of_age(d), exponential(lam0).survival(x)
+    survival, good = distribution_of_age(d), exponential(lam0).survival(x)
     density = d.evaluate("So in segment i, X has the density", Derivative(1 - survival, x))
     term = over_segment(d, "To the mean of R(X), segment i adds", good * density)
     at_end = d.evaluate("The mass at N adds", on_segment(M, good * survival, n[M + 1]))
-    chance = Sum(term, (i, 1, M)) + at_end
-    d.compare(spelled(chance), spelled(printed.eq42()))
-    return conclude(d, E(good.subs(x, X)), written_in_full(d, chance), (n, N, lam, lam0))
+    probability = Sum(term, (i, 1, M)) + at_end
+    d.compare(spelled(probability), spelled(printed.eq42()))
+    return conclude(d, E(good.subs(x, X)), written_in_full(d, probability), (n, N, lam, lam0))
 
 
 @derivation(stable=stable.by_segments)
-def good_time(M: Any = M, lifetime: Any = None) -> Formula:
+def good_time(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
     """Expected time in one cycle during which the system is good."""
     if M is not paper.M:
         return for_parts(good_time() if lifetime is None else good_time(lifetime=lifetime), M)
     d = Derivation(PAPER.at("§5, (41) to (43)"))
-    law = law_of_part_0(d, lifetime, reserved=(n, N, lam))
-    total = good_time_of_a_cycle(d, law, law_of_age(d))
+    distribution = distribution_of_part_0(d, lifetime, reserved=(n, N, lam))
+    total = good_time_of_a_cycle(d, distribution, distribution_of_age(d))
     formula = conclude(
-        d, T, written_in_full(d, total), (n, N, lam), endless=may_be_endless(law, total)
+        d, T, written_in_full(d, total), (n, N, lam), endless=may_be_endless(distribution, total)
     )
     if lifetime is not None:
         return formula
@@ -66,29 +67,31 @@ def good_time(M: Any = M, lifetime: Any = None) -> Formula:
     return compared(formula, total, printed.eq41(), PAPER.at("§5, (41) and (42)"), 2)
 
 
-def law_of_part_0(d: Derivation, lifetime: Any, reserved: tuple[Any, ...]) -> Law:
+def distribution_of_part_0(
+    d: Derivation, lifetime: Lifetime | None, reserved: tuple[Any, ...]
+) -> Law:
     """The caller's distribution, or the paper's exponential one."""
     if lifetime is None:
         return exponential(lam0)
     return d.lifetime(lifetime, reserved=(*reserved, *INDEXES, M, x, *_ENDS), within_support=True)
 
 
-def is_exponential(law: Law) -> bool:
-    return law.upper is oo and not law.hazard(x).has(x)
+def is_exponential(distribution: Law) -> bool:
+    return distribution.upper is oo and not distribution.hazard(x).has(x)
 
 
-def may_be_endless(law: Law, total: Expr) -> bool:
+def may_be_endless(distribution: Law, total: Expr) -> bool:
     """A closed form such as N·e⁻ᴺ has no value at N = ∞, though it has a limit."""
     is_open = any(part.has(n[i + 1]) for part in total.atoms(Integral))
-    return is_exponential(law) or law.upper is not oo or is_open
+    return is_exponential(distribution) or distribution.upper is not oo or is_open
 
 
 def good_time_of_a_cycle(
-    d: Derivation, law: Law, survival: Expr, discount: Expr = 0, rate: Rates = own_rate
+    d: Derivation, distribution: Law, survival: Expr, discount: Expr = 0, rate: Rates = own_rate
 ) -> Expr:
     """∫ R(x) P(X > x) dx from 0 to N, segment by segment."""
-    good = law.survival(x) * exp(-discount * x)
-    if is_exponential(law):
+    good = distribution.survival(x) * exp(-discount * x)
+    if is_exponential(distribution):
         first = over_segment(d, "The good time before n₁ is", good, index=0)
         return first + Sum(over_segment(d, "That in segment i is", good * survival), (i, 1, M))
     start, end = _ENDS
@@ -106,7 +109,7 @@ def good_time_of_a_cycle(
         # Unlike a difference of special functions, the integral also has a value at N = ∞.
         lambda value: tidy(value) if _is_elementary(value) else stretch,
     )
-    low, high, lowest = (Min(age, law.upper) for age in (n[i], n[i + 1], n[1]))
+    low, high, lowest = (Min(age, distribution.upper) for age in (n[i], n[i + 1], n[1]))
     later = later.xreplace({start: low, end: high})
     return first.xreplace({end: lowest}) + Sum(exp(-H[i]) * later, (i, 1, M))
 

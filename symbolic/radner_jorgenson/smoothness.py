@@ -17,7 +17,7 @@ own_rate, jump = Symbol("lami", positive=True), Symbol("Delta", real=True)
 def curvature_jump() -> Theorem:
     """At an age x = nᵢ below N, g(x, i) has a corner, and g(x, 0) a jump in its curvature."""
     d = Derivation(PAPER.at("§3.1"))
-    letters = {own_rate: "the rate of Part i", jump: "the rise of the second derivative across nᵢ"}
+    letters = {own_rate: "the rate of Part i", jump: "the jump of the second derivative at nᵢ"}
     d.describe(letters=letters)
     kept, renewed = alone(i, g(x, 0)), together(i, new)
     reason = "Above nᵢ, g(x, i) is constant. Below, Part i is replaced alone, and it has the slope"

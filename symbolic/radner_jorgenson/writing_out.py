@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from numbers import Integral
-from typing import Any
 
 from sympy import (
     Basic,
@@ -29,7 +28,7 @@ MOST_PARTS = 30
 """Written out, a formula grows with the cube of M. The sums for a symbolic M have no limit."""
 
 
-def for_parts(formula: Formula, count: Any) -> Formula:
+def for_parts(formula: Formula, count: Symbol | int) -> Formula:
     """The formula for the caller's M: as it is for a symbol, and written out for a number."""
     if isinstance(count, Symbol):
         return _with_count_named(formula, count)

@@ -10,7 +10,7 @@ from sympy import Basic, Expr, IndexedBase, Symbol
 
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.names import parameter_name
-from ..expressions.relations import equal, sign_condition, undecided_state
+from ..expressions.relations import Scalar, equal, sign_condition, undecided_state
 from ..kernel import OF_THE_MODEL, ON_TRUST, Proof, Standing, admit, weaken
 from .claims import Claim
 from .sensitivity import sensitivity
@@ -103,7 +103,7 @@ class Derived:
         standalone: bool = False,
         bare: bool = False,
         rename: Mapping[str, str | Symbol] | None = None,
-        values: Mapping[str, Any] | None = None,
+        values: Mapping[str, Scalar] | None = None,
         width: float | None = None,
         stable: bool = False,
         label: str | None = None,
@@ -235,7 +235,7 @@ class Formula(Derived):
         """The sensitivity to one parameter, as a formula. It exists where the result is finite."""
         return sensitivity(self, parameter)
 
-    def subs(self, **values: Any) -> "Formula":
+    def subs(self, **values: Scalar) -> "Formula":
         """The formula with numbers or expressions in place of some parameters."""
         return specialised(self, values)
 

@@ -44,7 +44,8 @@ class Form:
     start: Expr | None = None
     """With a slope: the difference where that variable is 0."""
     lemmas: tuple[tuple[Basic, ...], ...] = ()
-    """For each factor whose sign is not a condition: that sign, and the conditions that imply it."""
+    """For each factor whose sign is not a condition: that sign, and the conditions that imply it.
+    """
 
     __getstate__ = undecided_state
 

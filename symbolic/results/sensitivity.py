@@ -29,7 +29,10 @@ def sensitivity(formula: Formula, parameter: str | Symbol) -> Formula:
     if isinstance(x, IndexedBase):
         raise ValueError(f"{name} is a list: derive the formula for a given length first")
     if x.is_integer:
-        raise ValueError(f"{name} is an integer, so there is no derivative by it")
+        raise ValueError(
+            f"{name} is an integer, so there is no derivative by it: compare values with .subs "
+            "instead"
+        )
     with guarded(f"the derivative by {name}", "differentiate one case at a time"):
         known = weaken(formula.proof, formula.given, given=())
         found, exchanges = calculus.derivative_of(known, x)

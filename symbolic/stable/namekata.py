@@ -40,11 +40,11 @@ def threshold(units: int) -> Callable[[Expr], Expr]:
 
     def form(expr: Expr) -> Expr:
         (call,) = expr.atoms(log)
-        chance, share = 1 - call.args[0], Dummy("a", positive=True)
-        if not isinstance(chance, Root):
-            held = expand(chance.subs(K, (share * C / lam - L) / units))
-            chance = without_root_difference(held).xreplace({share: lam * (L + units * K) / C})
-        return expr.xreplace({call: log1p(-chance)})
+        probability, share = 1 - call.args[0], Dummy("a", positive=True)
+        if not isinstance(probability, Root):
+            held = expand(probability.subs(K, (share * C / lam - L) / units))
+            probability = without_root_difference(held).xreplace({share: lam * (L + units * K) / C})
+        return expr.xreplace({call: log1p(-probability)})
 
     return form
 
@@ -107,10 +107,10 @@ def last_piece(d: Derivation, f: Formula) -> Stable:
     names = {name: _threshold(meaning) for name, meaning in f.where}
     value = f.steps[-1].equation.rhs
     for decay in [call for call in value.atoms(exp) if call.has(x)]:
-        start, rise = f.where[-1][0], value.diff(x)
-        slope = rise.subs(x, start)
+        start, increase = f.where[-1][0], value.diff(x)
+        slope = increase.subs(x, start)
         slope = with_expm1(slope) if slope.has(exp) else factor(slope)
-        weight = (slope - rise.subs(decay, 0)) / decay.exp.diff(x)
+        weight = (slope - increase.subs(decay, 0)) / decay.exp.diff(x)
         weight = weight if slope.has(expm1) else factor(weight)
         value = value.subs(x, start) + slope * (x - start) + weight * exp_tail(decay.exp)
     sides = (side for c in f.given for test in c.atoms(Relational) for side in test.args)
@@ -152,11 +152,13 @@ def _with_tails(expr: Expr, order: int) -> Expr:
 
 def _grown(gap: Expr) -> Expr:
     """h(x)·exp(λx) in terms that are small when λx and the prices are."""
-    rise, odd, excess = Dummy(), Dummy(), Dummy()
+    increase, odd, excess = Dummy(), Dummy(), Dummy()
     y = lam * x
-    parts = expand(gap * exp(y)).xreplace({exp(-y): 1 + rise - 2 * (y + odd), exp(y): 1 + rise})
-    gathered = collect(expand(parts.subs(x1, (_SHARE + excess) / lam)), [rise, odd, excess])
-    return gathered.xreplace({rise: expm1(y), odd: sinh_tail(y), excess: log_tail(-_SHARE)})
+    parts = expand(gap * exp(y)).xreplace(
+        {exp(-y): 1 + increase - 2 * (y + odd), exp(y): 1 + increase}
+    )
+    gathered = collect(expand(parts.subs(x1, (_SHARE + excess) / lam)), [increase, odd, excess])
+    return gathered.xreplace({increase: expm1(y), odd: sinh_tail(y), excess: log_tail(-_SHARE)})
 
 
 def _first_guess(gap: Expr) -> Expr:

@@ -36,10 +36,11 @@ _K, _J, _L = (Symbol(name, integer=True, positive=True) for name in ("k", "k1", 
 
 def by_segments(d: Derivation, f: Formula) -> Expr | None:
     """Each D merged with the exponential that cancels it, and each 1 − eᵘ as −expm1(u)."""
-    mended = {node: Dummy() for node in parts_in(f.expr, Add) if _is_small_difference(node)}
+    replaced_by = {node: Dummy() for node in parts_in(f.expr, Add) if _is_small_difference(node)}
     rates = {total: Dummy() for total in parts_in(f.expr, Sum) if not total.has(f.sorted_by)}
     if any(
-        _may_cancel(node, f.sorted_by) for node in parts_in(swapped(f.expr, mended | rates), Add)
+        _may_cancel(node, f.sorted_by)
+        for node in parts_in(swapped(f.expr, replaced_by | rates), Add)
     ):
         return None  # a caller's closed form is left to the compiler's error bound
     safe = f.expr

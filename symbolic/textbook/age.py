@@ -1,6 +1,6 @@
 """Age replacement: renew the unit when it fails, or at age T if it gets that far."""
 
-from typing import Any
+from sympy import Expr
 
 from ..cycles import Cycle, End, life
 from ..deriving import derivation
@@ -10,7 +10,7 @@ from .paper import PAPER, T, alpha, cf, cp
 from .stated import or_weibull, with_parameters
 
 
-def age_replacement(lifetime: Any = None) -> Cycle:
+def age_replacement(lifetime: Expr | None = None) -> Cycle:
     """Replace on failure, or at the age T (Barlow and Proschan, 1965)."""
     X = life("X", lifetime)
     return Cycle(
@@ -20,47 +20,47 @@ def age_replacement(lifetime: Any = None) -> Cycle:
     )
 
 
-def run_to_failure(lifetime: Any = None) -> Cycle:
+def run_to_failure(lifetime: Expr | None = None) -> Cycle:
     """Replace only on failure."""
     return Cycle(End("failure", at=life("X", lifetime), cost=cf), source=PAPER.at("run to failure"))
 
 
 @derivation
-def age_cost(lifetime: Any = None) -> Formula:
+def age_cost(lifetime: Expr | None = None) -> Formula:
     """Long-run cost per unit time of replacing at age T, or on failure before it."""
     cost = age_replacement(or_weibull(lifetime)).cost_rate()
     return with_parameters(cost, lifetime, T, cp, cf)
 
 
 @derivation
-def run_to_failure_cost(lifetime: Any = None) -> Formula:
+def run_to_failure_cost(lifetime: Expr | None = None) -> Formula:
     """Long-run cost per unit time of replacing only on failure."""
     return with_parameters(run_to_failure(or_weibull(lifetime)).cost_rate(), lifetime, cf)
 
 
 @derivation(stable=stable.optimal_age)
-def optimal_age(lifetime: Any = None) -> Formula:
+def optimal_age(lifetime: Expr | None = None) -> Formula:
     """The age at which to replace, for the least long-run cost."""
     best = age_replacement(or_weibull(lifetime)).optimum(T)
     return with_parameters(best.decision, lifetime, cp, cf)
 
 
 @derivation
-def discounted_age_cost(lifetime: Any = None) -> Formula:
+def discounted_age_cost(lifetime: Expr | None = None) -> Formula:
     """Present value of all replacements at age T or on failure, from a new unit on."""
     value = age_replacement(or_weibull(lifetime)).present_value()
     return with_parameters(value, lifetime, T, cp, cf, alpha)
 
 
 @derivation
-def discounted_run_to_failure_cost(lifetime: Any = None) -> Formula:
+def discounted_run_to_failure_cost(lifetime: Expr | None = None) -> Formula:
     """Present value of replacing only on failure, from a new unit on."""
     value = run_to_failure(or_weibull(lifetime)).present_value()
     return with_parameters(value, lifetime, cf, alpha)
 
 
 @derivation
-def optimal_discounted_age(lifetime: Any = None) -> Formula:
+def optimal_discounted_age(lifetime: Expr | None = None) -> Formula:
     """The age at which to replace, for the least present value."""
     best = age_replacement(or_weibull(lifetime)).optimum(T, "present_value")
     return with_parameters(best.decision, lifetime, cp, cf, alpha)

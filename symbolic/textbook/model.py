@@ -16,15 +16,21 @@ _R, _failures = Function("R", positive=True), Function("N")
 
 def _cycle(d: Derivation) -> dict[Symbol, Eq]:
     """The letters for a cycle that ends at the age T, for the general lifetime."""
-    law, discount = d.lifetime(_R(t)), exp(-alpha * x)
+    distribution, discount = d.lifetime(_R(t)), exp(-alpha * x)
     meanings = {
-        A: ("Discounted length of a cycle", Integral(discount * law.survival(x), (x, 0, T))),
+        A: (
+            "Discounted length of a cycle",
+            Integral(discount * distribution.survival(x), (x, 0, T)),
+        ),
         B: (
             "Discounted probability that it ends in failure",
-            Integral(discount * law.density(x), (x, 0, T)),
+            Integral(discount * distribution.density(x), (x, 0, T)),
         ),
-        D: ("Discounted probability that it ends as planned", exp(-alpha * T) * law.survival(T)),
-        h: ("The hazard at that age", law.hazard(T)),
+        D: (
+            "Discounted probability that it ends with a preventive replacement",
+            exp(-alpha * T) * distribution.survival(T),
+        ),
+        h: ("The failure rate at that age", distribution.hazard(T)),
     }
     return {name: d.define(reason, name, meaning) for name, (reason, meaning) in meanings.items()}
 
@@ -46,7 +52,7 @@ def age_rate() -> Formula:
 
 @derivation
 def age_condition() -> Formula:
-    """What has the sign of the slope of the cost of age replacement, for any distribution."""
+    """First-order condition of age replacement: g has the sign of C′(T)."""
     d = Derivation(PAPER.at("age replacement"))
     letters = _cycle(d)
     at_T = {name: definition.rhs for name, definition in letters.items()}
@@ -71,18 +77,22 @@ def age_condition() -> Formula:
 
 @derivation
 def unique_age() -> Theorem:
-    """If the hazard rises, so does that condition, and the cost has one minimum at most."""
+    """For an IFR lifetime the first-order condition is nondecreasing, so the cost rate has at most
+    one local minimum.
+    """
     d = Derivation(PAPER.at("age replacement"), given=[cp < cf])
     at_T = {name: definition.rhs for name, definition in _cycle(d).items()}
     d.assume(rises(at_T[h], T))
     condition = d.use("The slope of the cost has the sign of", age_condition()).xreplace(at_T)
-    d.prove("Its own slope is that of the hazard, times a positive number", rises(condition, T))
+    d.prove(
+        "Its derivative is a positive multiple of that of the failure rate", rises(condition, T)
+    )
     return d.theorem()
 
 
 @derivation
 def optimal_age_rate() -> Formula:
-    """Cost per unit time at the optimal age, from the hazard there."""
+    """Cost per unit time at the optimal age, in terms of the failure rate at that age."""
     d = Derivation(PAPER.at("age replacement"))
     rate = d.use("The cost per unit time", age_rate(), D=1 - B - alpha * A)
     condition = d.use("The optimal age makes this zero", age_condition())
@@ -104,7 +114,7 @@ def periodic_rate() -> Formula:
 
 @derivation
 def periodic_condition() -> Formula:
-    """What has the sign of the slope of that cost, with n the rate of failures at T."""
+    """First-order condition of periodic replacement, where n is the rate of failures at T."""
     d = Derivation(PAPER.at("periodic replacement"))
     at_period = {n: Derivative(_failures(T), T), N: _failures(T)}
     letters = [

@@ -5,14 +5,14 @@ from sympy import Symbol, symbols
 from ..results import Paper, Setting
 
 _LETTERS = (
-    ("cp", "the cost of a planned replacement"),
-    ("cf", "the cost of a failure"),
+    ("cp", "the cost of a preventive replacement"),
+    ("cf", "the cost of a corrective replacement"),
     ("cr", "the cost of a repair"),
     ("ci", "the cost of an inspection"),
-    ("cd", "the cost per unit time of an unseen failure"),
+    ("cd", "the cost per unit time of an undetected failure"),
     ("cu", "the price of a unit"),
-    ("dp", "the downtime of a planned replacement"),
-    ("df", "the downtime of a failure"),
+    ("dp", "the downtime of a preventive replacement"),
+    ("df", "the downtime of a corrective replacement"),
     ("alpha", "the discount rate"),
 )
 PAPER = Paper(
@@ -24,7 +24,7 @@ PAPER = Paper(
 
 cp, cf, cr, ci, cd, cu, dp, df, alpha = (Symbol(name, positive=True) for name, _ in _LETTERS)
 T = Symbol("T", positive=True)
-"""The planned age of replacement, or the period."""
+"""The age of preventive replacement, or the period."""
 N = Symbol("N", integer=True, positive=True)
 """A number of failures or of units."""
 t, x, z = symbols("t x z", positive=True)

@@ -1,7 +1,5 @@
 """The renewal function, and block replacement: every T, and on failure in between."""
 
-from typing import Any
-
 from sympy import (
     Derivative,
     Expr,
@@ -22,19 +20,21 @@ from ..cycles.ordering import NoRule
 from ..cycles.renewal_function import closed_renewals
 from ..deriving import Derivation, derivation
 from ..distributions import Law, erlang
+from ..distributions.distribution import Lifetime
 from ..expressions.shapes import NoRoot
 from ..results import Formula, Root, equal, less, turns_positive
 from .model import periodic_condition
 from .paper import PAPER, T_STAR, T, cf, cp, lam, t, x
-from .stated import law_for, with_parameters
+from .stated import distribution_for, with_parameters
 
 M = Function("M")
 _FIRST_DIP = Rational(5, 4)
-"""In mean lives: by then the rate of failures has risen through its limit, and not yet fallen."""
+"""A time, in units of the MTTF, at which the renewal density is above its limit for the first time.
+"""
 
 
 @derivation
-def renewal_function(lifetime: Any = None) -> Formula:
+def renewal_function(lifetime: Lifetime | None = None) -> Formula:
     """Expected number of failures by time t, when each is followed by a new unit.
 
     It is closed where the Laplace transform is rational, as for the default, two Erlang stages.
@@ -42,8 +42,8 @@ def renewal_function(lifetime: Any = None) -> Formula:
     """
     d = Derivation(PAPER.at("renewal function"))
     d.describe("Each unit that fails is replaced by a new one.", {M: "the mean number of failures"})
-    law = _law_for(d, lifetime, t)
-    return d.result(M(t), _solved(d, law, t), (t, *law.parameters))
+    distribution = _distribution_for(d, lifetime, t)
+    return d.result(M(t), _solved(d, distribution, t), (t, *distribution.parameters))
 
 
 @derivation
@@ -52,7 +52,7 @@ def erlang_renewal_function(stages: int = 2) -> Formula:
     return renewal_function() if stages == 2 else renewal_function(erlang(stages, lam))
 
 
-def block_replacement(lifetime: Any = None) -> Cycle:
+def block_replacement(lifetime: Expr | None = None) -> Cycle:
     """Replace every T, and on each failure in between (Barlow and Proschan, 1965)."""
     return Cycle(
         End("preventive replacement", at=T, cost=cp),
@@ -62,7 +62,7 @@ def block_replacement(lifetime: Any = None) -> Cycle:
 
 
 @derivation
-def block_cost(lifetime: Any = None) -> Formula:
+def block_cost(lifetime: Lifetime | None = None) -> Formula:
     """Long-run cost per unit time of replacing every T, and on failure in between."""
     lifetime = erlang(2, lam).survival(t) if lifetime is None else lifetime
     try:
@@ -73,12 +73,12 @@ def block_cost(lifetime: Any = None) -> Formula:
 
 
 @derivation
-def optimal_block_period(lifetime: Any = None) -> Formula:
+def optimal_block_period(lifetime: Lifetime | None = None) -> Formula:
     """The period at which to replace every unit, whatever its age."""
     d = Derivation(PAPER.at("block replacement"))
-    law = _law_for(d, lifetime, T, cp, cf)
-    parameters = (cp, cf, *law.parameters)
-    count = _renewals(d, law)
+    distribution = _distribution_for(d, lifetime, T, cp, cf)
+    parameters = (cp, cf, *distribution.parameters)
+    count = _renewals(d, distribution)
     slope = Derivative(count, T)
     if count.has(M):
         rate = d.define("Rate of failures at T", Function("m")(T), slope).lhs
@@ -90,7 +90,9 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
     if count.has(M):
         root = Root(condition, T, 0, oo)
         d.cite(
-            "Of several roots the cheapest counts, if it beats run to failure", equal(T_STAR, root)
+            "The optimum is the root of least cost, if that is below the cost of running to "
+            "failure",
+            equal(T_STAR, root),
         )
         return d.result(T_STAR, root, parameters)
     end = _first_dip(d, count, rate) if rate.has(cos) else oo
@@ -100,23 +102,23 @@ def optimal_block_period(lifetime: Any = None) -> Formula:
     )
 
 
-def _law_for(d: Derivation, lifetime: Any, *reserved: Symbol) -> Law:
-    return erlang(2, lam) if lifetime is None else law_for(d, lifetime, *reserved)
+def _distribution_for(d: Derivation, lifetime: Lifetime | None, *reserved: Symbol) -> Law:
+    return erlang(2, lam) if lifetime is None else distribution_for(d, lifetime, *reserved)
 
 
-def _renewals(d: Derivation, law: Law) -> Expr:
-    if law == erlang(2, lam):
+def _renewals(d: Derivation, distribution: Law) -> Expr:
+    if distribution == erlang(2, lam):
         return d.use("The renewal function", renewal_function(), t=T)
-    solved = _solved(d, law, T)
+    solved = _solved(d, distribution, T)
     return M(T) if solved.has(M) else solved
 
 
-def _solved(d: Derivation, law: Law, time: Symbol) -> Expr:
+def _solved(d: Derivation, distribution: Law, time: Symbol) -> Expr:
     """M in closed form, or else the right side of its equation."""
-    end = time if law.upper is oo else Min(time, law.upper)
-    density = d.evaluate("Density of a life", Derivative(law.cdf(x), x), Function("f")(x))
+    end = time if distribution.upper is oo else Min(time, distribution.upper)
+    density = d.evaluate("Density of a life", Derivative(distribution.cdf(x), x), Function("f")(x))
     renewed = equal(M(time), Integral((1 + M(time - x)) * density, (x, 0, end)))
-    closed = closed_renewals(d, law, time)
+    closed = closed_renewals(d, distribution, time)
     reason = "Count from the first failure" + ". SymPy has no closed form for M" * (closed is None)
     d.premise(reason, renewed, [time])
     if closed is None:
@@ -125,7 +127,7 @@ def _solved(d: Derivation, law: Law, time: Symbol) -> Expr:
 
 
 def _first_dip(d: Derivation, count: Expr, rate: Expr) -> Expr:
-    """Where M falls furthest below its share t/μ. A period that pays is shorter than this."""
+    """The time at which t/μ − M(t) is greatest. Any period that saves money is shorter."""
     steady = expand(rate.xreplace(dict.fromkeys(rate.atoms(exp), S.Zero)))
     lag, early = steady * T - count, _FIRST_DIP / steady
     dip = Root(rate - steady, T, 0, early)
@@ -136,7 +138,7 @@ def _first_dip(d: Derivation, count: Expr, rate: Expr) -> Expr:
     ):
         d.require(
             shape,
-            "this distribution's rate of failures swings, so the first-order condition can have "
+            "this distribution's renewal density oscillates, so the first-order condition can have "
             "several "
             "roots, which the numeric solver compares",
         )

@@ -1,6 +1,6 @@
 """Minimal repair: a repaired unit is as old as it was."""
 
-from typing import Any
+from sympy import Expr
 
 from ..cycles import Cycle, Each, End, repairs
 from ..deriving import derivation
@@ -9,7 +9,7 @@ from .paper import PAPER, N, T, cf, cp, cr, p
 from .stated import or_weibull, with_parameters
 
 
-def minimal_repair(lifetime: Any = None) -> Cycle:
+def minimal_repair(lifetime: Expr | None = None) -> Cycle:
     """Replace every T, and repair each failure in between (Barlow and Hunter, 1960)."""
     return Cycle(
         End("preventive replacement", at=T, cost=cp),
@@ -19,19 +19,19 @@ def minimal_repair(lifetime: Any = None) -> Cycle:
 
 
 @derivation
-def repair_cost(lifetime: Any = None) -> Formula:
+def repair_cost(lifetime: Expr | None = None) -> Formula:
     """Long-run cost per unit time of replacing every T, with minimal repairs in between."""
     return with_parameters(minimal_repair(or_weibull(lifetime)).cost_rate(), lifetime, T, cp, cr)
 
 
 @derivation
-def optimal_repair_period(lifetime: Any = None) -> Formula:
+def optimal_repair_period(lifetime: Expr | None = None) -> Formula:
     """The period at which to replace a unit that is minimally repaired in between."""
     best = minimal_repair(or_weibull(lifetime)).optimum(T)
     return with_parameters(best.decision, lifetime, cp, cr)
 
 
-def nth_failure(lifetime: Any = None) -> Cycle:
+def nth_failure(lifetime: Expr | None = None) -> Cycle:
     """Repair N − 1 failures, and replace at the next (Makabe and Morimura, 1963)."""
     failures = repairs("X", lifetime)
     return Cycle(
@@ -47,7 +47,7 @@ def optimal_failure_count() -> Formula:
     return nth_failure().optimum(N).decision
 
 
-def age_or_count(lifetime: Any = None) -> Cycle:
+def age_or_count(lifetime: Expr | None = None) -> Cycle:
     """Replace at the age T or at the N-th failure (Nakagawa and Kowada, 1983)."""
     failures = repairs("X", lifetime)
     return Cycle(
@@ -64,7 +64,7 @@ def optimal_age_for_count() -> Formula:
     return age_or_count().optimum(T).decision
 
 
-def imperfect_repair(lifetime: Any = None) -> Cycle:
+def imperfect_repair(lifetime: Expr | None = None) -> Cycle:
     """A repair renews with the probability p, or else is minimal (Brown and Proschan, 1983)."""
     failures = repairs("X", lifetime)
     return Cycle(

@@ -1,7 +1,5 @@
 """A unit that is already in service, and whose successors will be new."""
 
-from typing import Any
-
 from sympy import (
     Derivative,
     Eq,
@@ -21,9 +19,10 @@ from sympy import (
 
 from ..deriving import Derivation, derivation
 from ..distributions import past_the_start
+from ..distributions.distribution import Lifetime
 from ..results import Formula, equal
 from .paper import PAPER, T, cf, cp, t, x
-from .stated import law_for, or_weibull
+from .stated import distribution_for, or_weibull
 
 a = Symbol("a", nonnegative=True)
 """The unit's present age."""
@@ -33,28 +32,29 @@ _PLACE = PAPER.at("units in service")
 
 
 @derivation
-def residual_life(lifetime: Any = None) -> Formula:
+def residual_life(lifetime: Lifetime | None = None) -> Formula:
     """Mean time to failure of a unit that still works at the age a."""
     d = Derivation(_PLACE)
     d.describe("A unit is still at work.", {a: "its age", "m": "its mean residual life"})
-    law = law_for(d, or_weibull(lifetime), a)
-    alive, start = past_the_start(law)
-    d.assume(start <= a, a < law.upper)
+    distribution = distribution_for(d, or_weibull(lifetime), a)
+    alive, start = past_the_start(distribution)
+    d.assume(start <= a, a < distribution.upper)
     ahead = d.evaluate(
         "The mean time that a new unit works beyond the age a is",
-        Integral(alive.survival(x), (x, a, law.upper)),
+        Integral(alive.survival(x), (x, a, distribution.upper)),
     )
     left = d.rewrite(
         "Dividing by the probability that it reaches that age gives",
         ahead / alive.survival(a),
         _by_upper_tails,
     )
-    return d.result(Function("m")(a), left, (a, *law.parameters))
+    return d.result(Function("m")(a), left, (a, *distribution.parameters))
 
 
 @derivation
 def service_condition() -> Formula:
-    """What has the sign of the cost of keeping a unit in service a little past the age T.
+    """First-order condition for a unit in service: it has the sign of the marginal cost of keeping
+    the unit past age T.
 
     It holds for any distribution and any present age. The successors cost r for each unit of time.
     """
@@ -82,10 +82,10 @@ def service_saving() -> Formula:
         "The discounted probability B of its failure and its discounted residual life L satisfy",
         equal(B + alpha * L, 1),
     )
-    chance = d.solve("Hence that probability is", failure, B, (-oo, oo))
+    probability = d.solve("Hence that probability is", failure, B, (-oo, oo))
     kept = d.premise(
         "Keeping it costs a failure and spares r for each unit of time, which comes to",
-        equal(K + r * L, cf * chance),
+        equal(K + r * L, cf * probability),
     )
     cost = d.solve("The net cost of keeping it is therefore", kept, K, (-oo, oo))
     saving = d.rewrite(
@@ -99,13 +99,13 @@ def _by_upper_tails(expr: Expr) -> Expr:
 
 
 def _cost_of_keeping(d: Derivation) -> tuple[Expr, Eq]:
-    law = d.lifetime(_R(t))
-    hazard = d.define("The hazard at the planned age T is", h, law.hazard(T))
-    flow = exp(-alpha * (x - a)) * (cf * law.density(x) - r * law.survival(x))
-    planned = cp * exp(-alpha * (T - a)) * law.survival(T)
+    distribution = d.lifetime(_R(t))
+    hazard = d.define("The failure rate at the replacement age T is", h, distribution.hazard(T))
+    flow = exp(-alpha * (x - a)) * (cf * distribution.density(x) - r * distribution.survival(x))
+    preventive = cp * exp(-alpha * (T - a)) * distribution.survival(T)
     cost = d.define(
         "Net of r for each unit of time, keeping a unit from the age a up to T costs",
         Symbol("K", real=True),
-        (Integral(flow, (x, a, T)) + planned) / law.survival(a),
+        (Integral(flow, (x, a, T)) + preventive) / distribution.survival(a),
     )
     return cost.rhs, hazard

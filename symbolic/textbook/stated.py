@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
 from ..distributions import Law
+from ..distributions.distribution import Lifetime
 from ..expressions.names import parameter_name
 from ..results import Formula
 from .paper import eta, k, t, x, z
@@ -15,21 +16,23 @@ from .paper import eta, k, t, x, z
 WEIBULL = exp(-((t / eta) ** k))
 
 
-def law_for(d: Derivation, lifetime: Any, *reserved: Symbol) -> Law:
+def distribution_for(d: Derivation, lifetime: Lifetime | None, *reserved: Symbol) -> Law:
     return d.lifetime(lifetime, (*reserved, x, z), within_support=True, must_fail=True)
 
 
-def or_weibull(lifetime: Any) -> Any:
+def or_weibull(lifetime: Lifetime | None) -> Any:
     return WEIBULL if lifetime is None else lifetime
 
 
-def with_parameters(formula: Formula, lifetime: Any, *first: Symbol) -> Formula:
+def with_parameters(formula: Formula, lifetime: Lifetime | None, *first: Symbol) -> Formula:
     """These and then all of the distribution's, also where the result does not depend on one."""
     lifetime = or_weibull(lifetime)
-    own = () if lifetime == WEIBULL else law_for(Derivation(), lifetime, *first).parameters
+    own = () if lifetime == WEIBULL else distribution_for(Derivation(), lifetime, *first).parameters
     used = {symbol.name: symbol for symbol in formula.parameters}
     listed = (*first, *((eta, k) if lifetime == WEIBULL else own))
     parameters = tuple(used.get(symbol.name, symbol) for symbol in listed)
-    laws = formula.laws if isinstance(lifetime, AppliedUndef) else ()
-    laws = tuple(replace(law, name=parameter_name(lifetime)) for law in laws)
-    return replace(formula, parameters=parameters, laws=laws, unused=())
+    distributions = formula.laws if isinstance(lifetime, AppliedUndef) else ()
+    distributions = tuple(
+        replace(distribution, name=parameter_name(lifetime)) for distribution in distributions
+    )
+    return replace(formula, parameters=parameters, laws=distributions, unused=())

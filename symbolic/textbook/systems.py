@@ -1,8 +1,6 @@
 """Decisions other than the age of a unit that fails: a size, a level of damage, a sale."""
 
-from typing import Any
-
-from sympy import exp
+from sympy import Expr, exp
 
 from ..cycles import Cycle, End, Running, age, kth_failure, shocks
 from ..deriving import derivation
@@ -10,7 +8,7 @@ from ..results import Formula
 from .paper import PAPER, K, N, P, T, Z, c0, c1, cf, cp, cu, lam, mu, t, tau
 
 
-def parallel_units(lifetime: Any = None) -> Cycle:
+def parallel_units(lifetime: Expr | None = None) -> Cycle:
     """Run N units in parallel, and replace them when the last has failed (Nakagawa, 1984)."""
     return Cycle(
         End("failure", at=kth_failure("X", N, N, lifetime), cost=N * cu + cf),
@@ -24,7 +22,7 @@ def optimal_unit_count() -> Formula:
     return parallel_units().optimum(N).decision
 
 
-def cumulative_damage(damage: Any = None) -> Cycle:
+def cumulative_damage(damage: Expr | None = None) -> Cycle:
     """Replace once the damage exceeds Z. Above K the unit fails (Nakagawa, 1976)."""
     hits = shocks("S", lam, damage)
     return Cycle(

@@ -1,6 +1,6 @@
 """Age replacement that takes time, or that waits for a job or an opportunity."""
 
-from typing import Any
+from sympy import Expr
 
 from ..cycles import Cycle, End, Max, Min, life, poisson
 from ..deriving import derivation
@@ -8,7 +8,7 @@ from ..results import Formula
 from .paper import PAPER, T, cf, cp, df, dp, lam
 
 
-def age_with_downtime(lifetime: Any = None) -> Cycle:
+def age_with_downtime(lifetime: Expr | None = None) -> Cycle:
     """Age replacement in which the work takes time (Barlow and Hunter, 1960)."""
     return Cycle(
         End("failure", at=life("X", lifetime), downtime=df),
@@ -23,7 +23,7 @@ def most_available_age() -> Formula:
     return age_with_downtime().optimum(T, "availability").decision
 
 
-def replacement_first(lifetime: Any = None, job: Any = None) -> Cycle:
+def replacement_first(lifetime: Expr | None = None, job: Expr | None = None) -> Cycle:
     """Replace at T or when a job ends, whichever is first (Chen, Mizutani and Nakagawa, 2010)."""
     return Cycle(
         End("failure", at=life("X", lifetime), cost=cf),
@@ -38,7 +38,7 @@ def optimal_first_age() -> Formula:
     return replacement_first().optimum(T).decision
 
 
-def replacement_last(lifetime: Any = None, job: Any = None) -> Cycle:
+def replacement_last(lifetime: Expr | None = None, job: Expr | None = None) -> Cycle:
     """Replace at T or when a job ends, whichever is last (Zhao and Nakagawa, 2012)."""
     return Cycle(
         End("failure", at=life("X", lifetime), cost=cf),
@@ -53,7 +53,7 @@ def optimal_last_age() -> Formula:
     return replacement_last().optimum(T).decision
 
 
-def opportunity_replacement(lifetime: Any = None) -> Cycle:
+def opportunity_replacement(lifetime: Expr | None = None) -> Cycle:
     """Replace at the first opportunity after the age T (Dekker and Dijkstra, 1992)."""
     return Cycle(
         End("failure", at=life("X", lifetime), cost=cf),

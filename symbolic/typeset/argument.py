@@ -66,67 +66,67 @@ def _derived_signs(step: Step, page: Transcript) -> str:
 
 def _sentence(step: Step, sign: Step | None, page: Transcript) -> str:
     """``sign`` is a next step that only gives the sign of this one's value."""
-    leaned_on = page.leaned_on(step)
+    references = page.references(step)
     if step.solves is not None:
-        return _solution(step, step.solves, leaned_on, page)
+        return _solution(step, step.solves, references, page)
     if not isinstance(step.equation, Eq):
-        return _inequality(step, leaned_on, page)
+        return _inequality(step, references, page)
     left, right = step.equation.args
     sides = [page.asked(left, right), *_worked_out(step, page), page.answer(right, left)]
     sides = list({page.pen.written(side): side for side in sides}.values())
     if step.margin is not None:
-        return _signed_value(step, step.margin.claim, sides, leaned_on, page)
+        return _signed_value(step, step.margin.claim, sides, references, page)
     if sign is None or (form := _form(sign)) is None:
-        return _equation(step, sides, leaned_on, page)
-    shown = page.show(step, leaned_on, *_with_sign(sides, sign.equation, form, page))
+        return _equation(step, sides, references, page)
+    shown = page.show(step, references, *_with_sign(sides, sign.equation, form, page))
     page.numbers[sign.equation] = page.numbers[step.equation]
     return f"{shown}{_derived_signs(sign, page)} {page.pen.words(sign.reason.rstrip('.:'))}."
 
 
 def _signed_value(
-    step: Step, claim: Basic, sides: list[Basic], leaned_on: set[int], page: Transcript
+    step: Step, claim: Basic, sides: list[Basic], references: set[int], page: Transcript
 ) -> str:
     """An equation whose step also claims a sign for the value."""
     form = _form(step)
     if form and form.slope_by is None:
-        return page.show(step, leaned_on, *_with_sign(sides, claim, form, page))
+        return page.show(step, references, *_with_sign(sides, claim, form, page))
     signs = [*["=="] * (len(sides) - 1), "<=" if claim.gts == 0 else ">="]
-    shown = page.show(step, leaned_on, [*sides, S.Zero], signs, "," if form else ".")
+    shown = page.show(step, references, [*sides, S.Zero], signs, "," if form else ".")
     return f"{shown} since {_why(claim, form, page)}" if form else shown
 
 
-def _equation(step: Step, sides: list[Basic], leaned_on: set[int], page: Transcript) -> str:
+def _equation(step: Step, sides: list[Basic], references: set[int], page: Transcript) -> str:
     pen, left = page.pen, step.equation.lhs
     is_a_name = step.uses and is_name(left) and is_name(sides[-1])
     if (is_a_name or len(sides) == 1) and (number := page.defining(sides[-1])):
-        return page.recall(step, leaned_on, number, sides[-1])
+        return page.recall(step, references, number, sides[-1])
     if len(sides) == 1:
-        return "" if step.standing is Standing.PROVED else page.show(step, leaned_on, sides * 2)
+        return "" if step.standing is Standing.PROVED else page.show(step, references, sides * 2)
     number = page.number_of(sides)
     if number and len(sides) == 2 and is_short(sides[0]):
-        return page.recall(step, leaned_on, number, sides[0])
+        return page.recall(step, references, number, sides[0])
     if isinstance(sides[-1], Implicit) and is_name(left):
         pen.christen(sides[-1], left)
-        return f"{opening(step, pen, leaned_on)} {pen.root(left, sides[-1], '.')}"
+        return f"{opening(step, pen, references)} {pen.root(left, sides[-1], '.')}"
     if number and pen.is_long(sides[-1]):
         name = [] if is_short(sides[0]) or page.result_name is None else [page.result_name]
-        shown = page.show(step, leaned_on, [*name, *sides[:-1]], stop=",")
+        shown = page.show(step, references, [*name, *sides[:-1]], stop=",")
         page.numbers[step.equation] = number
         return f"{shown} which works out to {pen.refer(number)}."
     is_continued = left == page.last and not (number or any(map(is_short, sides)))
-    return page.show(step, leaned_on, sides[is_continued:])
+    return page.show(step, references, sides[is_continued:])
 
 
-def _solution(step: Step, equation: Eq, leaned_on: set[int], page: Transcript) -> str:
+def _solution(step: Step, equation: Eq, references: set[int], page: Transcript) -> str:
     pen, (name, root) = page.pen, step.equation.args
     sides, solved = [page.asked(side) for side in equation.args], [name, page.answer(root, name)]
     number = page.number_of(solved)
     if equation in page.numbers and not isinstance(root, Implicit):
-        leaned_on |= {page.numbers[equation]} - {pen.count}
+        references |= {page.numbers[equation]} - {pen.count}
         if number:
-            return page.recall(step, leaned_on, number, name)
-        return page.show(step, leaned_on, solved)
-    if not (number or step.given or leaned_on) and pen.share_a_line([sides, solved], _SO_THAT):
+            return page.recall(step, references, number, name)
+        return page.show(step, references, solved)
+    if not (number or step.given or references) and pen.share_a_line([sides, solved], _SO_THAT):
         page.numbers[step.equation] = pen.count + 1
         return opening(step, pen, ()) + pen.side_by_side([sides, solved], ".", _SO_THAT)
     shown = page.show(step, set(), sides)
@@ -137,31 +137,31 @@ def _solution(step: Step, equation: Eq, leaned_on: set[int], page: Transcript) -
         pen.introduce(called)
         found = "has a unique root," if step.is_unique else "changes sign at most once, at"
         return f"{shown} This {found} {pen.inline(called)}."
-    solving = f"Solving with {pen.refer(*leaned_on)} gives" if leaned_on else "Solving gives"
+    solving = f"Solving with {pen.refer(*references)} gives" if references else "Solving gives"
     page.numbers[step.equation] = number or pen.count + 1
     return f"{shown} {solving}" + (
         f" {pen.refer(number)}." if number else pen.display(solved, ["=="])
     )
 
 
-def _inequality(step: Step, leaned_on: set[int], page: Transcript) -> str:
+def _inequality(step: Step, references: set[int], page: Transcript) -> str:
     pen, claim, form = page.pen, page.asked(step.equation), _form(step)
     number = pen.number_of(*chain_of(page.answer(step.equation)))
     is_shown = number and (not step.given or step.equation == page.result)
     if form and form.slope_by is None:
         if 0 in claim.args:
             side = claim.lts if claim.gts == 0 else claim.gts
-            return page.show(step, leaned_on, *_with_sign([side], step.equation, form, page))
+            return page.show(step, references, *_with_sign([side], step.equation, form, page))
         if pen.written(page.answer(form.size)) == pen.written(claim.gts - claim.lts):
             form = None
     if form and isinstance(claim, Shape) and not (is_shown or getattr(claim, "strictly", False)):
         slope = [Derivative(claim.function, claim.variable), _slope(claim, form, page), S.Zero]
-        return page.show(step, leaned_on, slope, ["==", "<=" if _falls(claim) else ">="])
+        return page.show(step, references, slope, ["==", "<=" if _is_decreasing(claim) else ">="])
     stop = "," if form else "."
     if number and is_shown:
-        shown = page.recall(step, leaned_on, number, None, stop)
+        shown = page.recall(step, references, number, None, stop)
     else:
-        shown = page.show(step, leaned_on, *chain_of(claim), stop)
+        shown = page.show(step, references, *chain_of(claim), stop)
     return f"{shown} since {_why(claim, form, page)}" if form else shown
 
 
@@ -208,10 +208,10 @@ def _form(step: Step) -> Form | None:
 
 
 def _slope(claim: Shape, form: Form, page: Transcript) -> Expr:
-    return MINUS(page.answer(form.size)) if _falls(claim) else page.answer(form.size)
+    return MINUS(page.answer(form.size)) if _is_decreasing(claim) else page.answer(form.size)
 
 
-def _falls(claim: Shape) -> bool:
+def _is_decreasing(claim: Shape) -> bool:
     return getattr(claim, "direction", 1) < 0
 
 

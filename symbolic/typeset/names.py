@@ -37,7 +37,9 @@ def named(expr: Basic, where: Where) -> Basic:
 
 @lru_cache(maxsize=1024)
 def _by_core(name: Expr, meaning: Expr) -> tuple[Expr, Expr]:
-    """A product dissolves in a larger one, so find it by its one telling factor."""
+    """A named product is absorbed into a larger product, so match it by its first non-rational
+    factor.
+    """
     factors = meaning.args if meaning.is_Mul else ()
     cores = [f for f in factors if not f.is_number and not f.is_rational_function()]
     return (cores[0], name * cores[0] / meaning) if cores else (meaning, name)

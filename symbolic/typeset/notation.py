@@ -47,7 +47,7 @@ SQUARE_ROOT = Function("_square_root")
 """A root that SymPy will not take apart."""
 MINUS = Function("_minus")
 """A minus sign that stays in front, and out of the brackets."""
-_WITHIN, WHOLE = Function("_within"), Function("_whole")
+_WITHIN, INTEGERS_FROM = Function("_within"), Function("_whole")
 BETWEEN = Function("_between")
 """The chain a ≤ x ≤ b."""
 SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\leq", ">": ">", ">=": r"\geq"}
@@ -135,7 +135,7 @@ def _decorated(letter: str, index: str, suffixes: str) -> str:
 
 
 def _natural_order(terms: list[Expr]) -> list[Expr]:
-    """What is added comes before what is taken away, and 1 + x is not x + 1."""
+    """Positive terms first, and constants where a mathematician puts them: 1 + x, but n + 1."""
 
     def rank(term: Expr) -> tuple[bool, bool, int]:
         return term.could_extract_minus_sign(), term.has(Function), len(term.free_symbols)
@@ -427,7 +427,7 @@ class Notation(LatexPrinter):
             return "-" + self.product([expr.args[0]], alone=False)
         if expr.func == BETWEEN:
             return r" \leq ".join(map(self._print, expr.args))
-        if expr.func == WHOLE:
+        if expr.func == INTEGERS_FROM:
             return (
                 rf"{self._print(expr.args[0])} \in \{{{expr.args[1]}, {expr.args[1] + 1}, \dots\}}"
             )
@@ -495,7 +495,7 @@ class Plain(StrPrinter):
     def _print_Function(self, call: Expr) -> str:
         if call.func == BETWEEN:
             return " <= ".join(map(self._print, call.args))
-        if call.func == WHOLE:
+        if call.func == INTEGERS_FROM:
             return f"{self._print(call.args[0])} in {{{call.args[1]}, {call.args[1] + 1}, ...}}"
         if call.func == _WITHIN:
             return ("{} in [{}, {}]" if call.args[0].is_integer else "{} in ({}, {})").format(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import TYPE_CHECKING
 
-from sympy import Basic, Expr, S, Symbol, Tuple, UnevaluatedExpr, oo
+from sympy import Basic, S, Symbol, Tuple, UnevaluatedExpr, oo
 from sympy.core.function import AppliedUndef
 
 from ..expressions.relations import equal, is_inequality, less, sign_condition

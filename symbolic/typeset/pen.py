@@ -13,7 +13,7 @@ from ..results.sources import Sentence
 from .conventions import Conventions
 from .lines import Layout, aligned
 from .names import name_for, named, new_roots
-from .notation import WHOLE, Notation, Plain, root_in_words
+from .notation import INTEGERS_FROM, Notation, Plain, root_in_words
 from .prose import with_mathematics
 from .text import latex_text, markdown_text
 from .width import width
@@ -245,7 +245,7 @@ def in_a_row(pieces: Sequence[str]) -> str:
 
 def _sign_only(statement: Basic) -> str:
     """So that a > 0, b > 0 can be shortened to a, b > 0."""
-    if statement.func == WHOLE:
+    if statement.func == INTEGERS_FROM:
         return f"from {statement.args[1]}"
     is_sign = isinstance(statement, Relational) and statement.rhs == 0
     return statement.rel_op if is_sign and isinstance(statement.lhs, Symbol | Indexed) else ""

@@ -15,7 +15,7 @@ from ..expressions.root import Implicit
 from ..kernel import Standing
 from ..results.steps import Step
 from .names import Where, named, new_roots
-from .notation import WHOLE
+from .notation import INTEGERS_FROM
 from .pen import LATEX, Pen, chain_of, in_a_row
 
 if TYPE_CHECKING:
@@ -133,14 +133,13 @@ def heading(derived: Derived, pen: Pen, title: str) -> str:
 
 def declared(signs: Iterable[Basic]) -> list[Basic]:
     whole = [sign for sign in signs if sign.lhs.is_integer and sign.lts == 0]
-    counts = [WHOLE(sign.lhs, int(is_strict(sign))) for sign in whole]
+    counts = [INTEGERS_FROM(sign.lhs, int(is_strict(sign))) for sign in whole]
     return [*counts, *(sign for sign in signs if sign not in whole)]
 
 
 def _as_defined(derived: Derived, pen: Pen) -> tuple[Basic, list[tuple[Expr, Expr]]]:
-    """If the last step only spells out definitions, the result reads better without it.
-
-    With it come those definitions that are no more than a second name.
+    """The result before a last step that only expands definitions, and the definitions that are
+    aliases.
     """
     last = spelling_out(derived)
     if last is None:

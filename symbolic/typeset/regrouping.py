@@ -72,7 +72,7 @@ def _varies(expr: Expr) -> bool:
 
 def _collected(terms: Collection[Expr]) -> Expr:
     weights: dict[Expr, list[Expr]] = {}
-    for term in (own for term in terms for own in Add.make_args(term)):
+    for term in (own for part in terms for own in Add.make_args(part)):
         kernel = Mul(*(part for part in Mul.make_args(term) if _varies(part)))
         weight = Mul(*(part for part in Mul.make_args(term) if not _varies(part)))
         weights.setdefault(kernel, []).append(weight)

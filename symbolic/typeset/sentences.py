@@ -9,7 +9,8 @@ from .pen import Pen
 
 _LEADING_ON = re.compile(
     r"(\b(is|are|be|at|of|by|to|with|that|than|then|so|as|where|and|hence|thus|since|because|from|toward"
-    r"|marginal cost|write|let|gives|equals|costs?|becomes|reads|satisfies|obeys|leaves|saves|means|adds|has|loses"
+    r"|marginal cost|write|let"
+    r"|gives|equals|costs?|becomes|reads|satisfies|obeys|leaves|saves|means|adds|has|loses"
     r"|(has|have|gives) the [\w ]*"
     r"(slope|derivative|regret|density|mean|weight|rate|transform|factor|probability))|,)$",
     flags=re.IGNORECASE,
@@ -28,11 +29,11 @@ _MARKS = {
 }
 
 
-def opening(step: Step, pen: Pen, leaned_on: Collection[int]) -> str:
+def opening(step: Step, pen: Pen, references: Collection[int]) -> str:
     """The reason, with the equations that it uses, and a mark unless it is proved."""
     reason = " ".join(step.reason.split()).rstrip(".:")
     leads_on = bool(_LEADING_ON.search(reason))
-    words = _leaning(reason, pen, leaned_on, leads_on) if leaned_on else pen.words(reason)
+    words = _with_references(reason, pen, references, leads_on) if references else pen.words(reason)
     cited = sum(earlier.standing in ON_TRUST for earlier in step.under)
     inherited = f"given {cited} cited step{'s' * (cited > 1)}" if cited else ""
     if mark := _MARKS.get(step.standing, inherited):
@@ -56,7 +57,7 @@ def pointing(start: str, reference: str, name: str, is_borrowed: bool) -> str:
     return f"{start} given by {reference}"
 
 
-def _leaning(reason: str, pen: Pen, numbers: Collection[int], leads_on: bool) -> str:
+def _with_references(reason: str, pen: Pen, numbers: Collection[int], leads_on: bool) -> str:
     start, references = reason.rfind(". ") + 1, pen.refer(*numbers)
     before, last = pen.words(reason[:start]), reason[start:].strip()
     if match := _CONSEQUENCE.match(last):

@@ -36,12 +36,14 @@ class Transcript:
         return name if is_name(name) else None
 
     def asked(self, expr: Basic, but: Basic | None = None) -> Basic:
-        """A side that is still to be worked out, in all the names that the page has by now."""
+        """An expression that a step starts from, written with all the names introduced so far."""
         values = [(name, value) for name, value in self.values if name != but]
         return self.answer(recalled(expr, values), but)
 
     def answer(self, expr: Basic, but: Basic | None = None) -> Basic:
-        """In the names of the proposition alone. A name does not stand in its own definition."""
+        """A step's value, written with the proposition's names only. ``but`` is a name to leave
+        out.
+        """
         return named(expr, [pair for pair in self.pen.where if not is_same(pair[0], but)])
 
     def number_of(self, sides: Sequence[Basic]) -> int | None:
@@ -53,8 +55,8 @@ class Transcript:
         written = self.pen.written(name)
         return next((n for key, n in self.pen.numbers.items() if key[0] == written), None)
 
-    def leaned_on(self, step: Step) -> set[int]:
-        """Its lemmas, and what gave the names in it, unless that has only just been shown."""
+    def references(self, step: Step) -> set[int]:
+        """The numbers of the equations that a step uses, other than the one just before it."""
         lemmas = {self.numbers.get(lemma, 0) for lemma in step.by}
         if step.standing in OF_THE_MODEL or step.uses:
             return lemmas - {0}
@@ -68,13 +70,13 @@ class Transcript:
     def show(
         self,
         step: Step,
-        leaned_on: set[int],
+        references: set[int],
         sides: Sequence[Basic],
         signs: Sequence[str] | None = None,
         stop: str = ".",
     ) -> str:
         """The step's sentence, with a chain of equals or of these signs, and its conditions."""
-        pen, start = self.pen, opening(step, self.pen, leaned_on)
+        pen, start = self.pen, opening(step, self.pen, references)
         self.numbers[step.equation] = pen.count + 1
         given = [self.asked(condition) for condition in step.given]
         signs = ["=="] * (len(sides) - 1) if signs is None else signs
@@ -86,12 +88,12 @@ class Transcript:
         return start + pen.display(sides, signs, stop, tail)
 
     def recall(
-        self, step: Step, leaned_on: set[int], number: int, name: Basic | None, stop: str = "."
+        self, step: Step, references: set[int], number: int, name: Basic | None, stop: str = "."
     ) -> str:
         """The sentence of a step whose equation stands on the page already."""
         self.numbers[step.equation] = number
         if step.standing is Standing.DEFINITION:
             return ""
-        pen, start = self.pen, opening(step, self.pen, leaned_on - {number})
+        pen, start = self.pen, opening(step, self.pen, references - {number})
         called = "" if name is None else pen.inline(name)
         return pointing(start, pen.refer(number), called, bool(step.uses)) + stop

@@ -1,13 +1,11 @@
 """The example of §3: each shock does one unit of damage, and the system fails at damage L."""
 
-from typing import Any
-
 from sympy import Expr, Function, Piecewise, Product, Subs, Sum, factor, gamma
 
 from ..deriving import Derivation, derivation
 from ..results import Formula
 from ..stable import zuckerman as stable
-from .model import gap_discount, restarted, slope_at_zero
+from .model import OfDamage, gap_discount, restarted, slope_at_zero
 from .paper import PAPER, C, K, L, a, alpha, phi, xi
 from .unit_rate import UnitRate, i, m, read_rate
 
@@ -15,7 +13,7 @@ SOURCE = PAPER.at("§3, example")
 
 
 @derivation
-def discount_factor(rate: Any = None) -> Formula:
+def discount_factor(rate: OfDamage | None = None) -> Formula:
     """Expected discount factor at the ξ-th shock.
 
     The shock rate is a + x unless one is given.
@@ -32,7 +30,7 @@ def discount_factor(rate: Any = None) -> Formula:
 
 
 @derivation
-def discounted_cost(rate: Any = None) -> Formula:
+def discounted_cost(rate: OfDamage | None = None) -> Formula:
     """Expected discounted cost of replacing at damage ξ. With ξ = L every cycle ends in failure."""
     d = Derivation(SOURCE, given=[xi <= L])
     own, value = discount(d, rate, xi)
@@ -51,7 +49,7 @@ def discounted_cost(rate: Any = None) -> Formula:
 
 
 @derivation
-def average_cost(rate: Any = None) -> Formula:
+def average_cost(rate: OfDamage | None = None) -> Formula:
     """Long-run cost per unit of time of replacing at damage ξ: the limit of αU as α → 0."""
     d = Derivation(PAPER.at("§3, example, as α → 0"), given=[xi <= L])
     own, value = discount(d, rate, xi)
@@ -68,7 +66,9 @@ def average_cost(rate: Any = None) -> Formula:
     return own.restored(formula)
 
 
-def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tuple[UnitRate, Expr]:
+def discount(
+    d: Derivation, rate: OfDamage | None, count: Expr, rates_used: Expr = xi
+) -> tuple[UnitRate, Expr]:
     """λ(x), and the expected discount factor after ``count`` shocks."""
     d.describe("Here each shock does one unit of damage.")
     own = read_rate(d, rate, rates_used)
@@ -81,13 +81,17 @@ def discount(d: Derivation, rate: Any, count: Expr, rates_used: Expr = xi) -> tu
 
 def cycle_costs(d: Derivation) -> tuple[Expr, Expr]:
     """Equation (7) in terms of φ, where no cycle ends in failure and where all do."""
-    early = restarted(d, "For ξ < L each cycle ends as planned, and the next begins", phi, 0)
+    early = restarted(
+        d, "For ξ < L each cycle ends with a preventive replacement, and the next begins", phi, 0
+    )
     late = restarted(d, "For ξ = L each ends in failure", 0, phi)
     return early, late
 
 
 def _in_both_cases(d: Derivation, name: Expr, early: Expr, late: Expr) -> Expr:
-    return d.evaluate("Put the two cases together", Piecewise((early, xi < L), (late, True)), name)
+    return d.evaluate(
+        "Combining the two cases gives", Piecewise((early, xi < L), (late, True)), name
+    )
 
 
 def mean_length(d: Derivation, value: Expr) -> Expr:

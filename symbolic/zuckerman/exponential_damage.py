@@ -77,14 +77,14 @@ def exponential_average_limit() -> Formula:
 
 def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
     """U(ξ) in terms of φ and p, and what those are."""
-    gap, law = gap_discount(d)(lam), exponential(mu)
+    gap, distribution = gap_discount(d)(lam), exponential(mu)
     passed = renewal_solution(
         d,
         "Let f(u) be the expected discount factor of passing a limit that is u away, counted only "
         "if it is passed by v or more. By the next shock,",
         gap,
-        law,
-        Lambda(u, gap * law.survival(u + v)),
+        distribution,
+        Lambda(u, gap * distribution.survival(u + v)),
         Function("f")(u),
     )
     ends = d.evaluate(
@@ -95,7 +95,7 @@ def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
     )
     failing = passed.subs({u: limit, v: level - limit}) / ends
     share = d.evaluate(
-        "With v = L − ξ, the share of that which ends in failure is", failing, p, _merged
+        "With v = L − ξ, the fraction of this that is due to failure is", failing, p, _merged
     )
     cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
     return cost, {phi: ends, p: share}
@@ -106,17 +106,21 @@ def _risk(d: Derivation) -> Expr:
     cost, meanings = _cost(d)
     growth = {
         name: d.evaluate(
-            f"The relative slope of {letter} is", Derivative(log(meanings[name]), limit)
+            f"The logarithmic derivative of {letter} is", Derivative(log(meanings[name]), limit)
         )
         for name, letter in ((phi, "φ"), (p, "p"))
     }
     slope = Add(*(Derivative(cost, name) * name * growth[name] for name in growth))
     gain = general_gain().subs({U_star: cost, R: 1 - p})
     d.prove(
-        "By the chain rule, the cost falls exactly while J(ξ) is positive, with 1 − R(ξ) = p",
+        "By the chain rule, the derivative of the cost with respect to ξ is",
         equal(slope, growth[phi] * phi / (alpha * (1 - phi)) * gain),
     )
-    risk = d.rewrite("So it falls until this reaches αC", alpha * C - (1 - phi) * gain, factor)
+    risk = d.rewrite(
+        "So the cost decreases until the following expression reaches αC",
+        alpha * C - (1 - phi) * gain,
+        factor,
+    )
     return _factored(risk.subs(meanings))
 
 

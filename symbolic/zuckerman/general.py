@@ -1,7 +1,6 @@
 """§2 and §3: what holds for any shock rate, damage distribution and survival function."""
 
 from functools import cache
-from typing import Any
 
 from sympy import (
     ConditionSet,
@@ -19,10 +18,12 @@ from sympy import (
 )
 
 from ..deriving import Derivation, derivation
+from ..distributions.distribution import Lifetime
 from ..proving.tidying import tidy
 from ..results import Formula, Theorem, at_most, equal
 from .model import (
-    damage_law,
+    OfDamage,
+    damage_distribution,
     failure_level,
     next_shock_survived,
     one_cycle,
@@ -34,19 +35,25 @@ from .model import (
 )
 from .paper import PAPER, C, K, U_star, alpha, lam, x
 
-planned, failed = symbols("phi_p phi_f", nonnegative=True)
+preventive, failed = symbols("phi_p phi_f", nonnegative=True)
 R = Symbol("R", nonnegative=True)
 _THETA = Symbol("theta_T")
 
 
 @derivation
 def policy_cost() -> Formula:
-    """Discounted cost of any stopping time, from the expected discount factors of a cycle that
-    ends as planned (p) and of one that ends in failure (f)."""
-    d = Derivation(PAPER.at("§3, (7)"), given=[planned + failed < 1])
-    cost = restarted(d, "When a cycle ends, pay for it and start anew", planned, failed)
-    d.compare(cost, printed=(C * planned + (C + K) * failed) / (1 - (planned + failed)))
-    return d.result("U", cost, (planned, failed, C, K))
+    """Discounted cost of any stopping time, from the expected discount factors of a cycle that ends
+    with a preventive replacement (p) and of one that ends in failure (f).
+    """
+    d = Derivation(PAPER.at("§3, (7)"), given=[preventive + failed < 1])
+    cost = restarted(
+        d,
+        "At the end of a cycle its cost is paid and the process starts afresh, so that",
+        preventive,
+        failed,
+    )
+    d.compare(cost, printed=(C * preventive + (C + K) * failed) / (1 - (preventive + failed)))
+    return d.result("U", cost, (preventive, failed, C, K))
 
 
 @derivation
@@ -54,28 +61,34 @@ def theta() -> Formula:
     """What a stopping time gains in one cycle over the optimum: 0 at best."""
     d = Derivation(PAPER.at("§3, (11) and (12)"))
     cost = d.use("The stopping time costs", policy_cost())
-    either = planned + failed
+    either = preventive + failed
     gain = _theta(d)
     d.prove(
         "It has the sign of U* − U, so its maximum is 0",
         equal(gain, (1 - either) * (U_star - cost)),
     )
     total = U_star + C + K
-    printed = U_star * (1 - either) - C * planned - (C + K) * failed
+    printed = U_star * (1 - either) - C * preventive - (C + K) * failed
     d.compare(gain, printed, PAPER.at("§3, (11)"))
-    d.compare(gain, -C - (total * either - total) + (K * planned - K), PAPER.at("§3, (12)"))
-    return d.result("theta_T", gain, (U_star, planned, failed, C, K))
+    d.compare(gain, -C - (total * either - total) + (K * preventive - K), PAPER.at("§3, (12)"))
+    return d.result("theta_T", gain, (U_star, preventive, failed, C, K))
 
 
 @derivation
-def shock_survival(damage: Any = None, survival: Any = None) -> Formula:
-    """Chance of surviving the next shock at damage x."""
+def shock_survival(
+    damage: Lifetime | float | None = None, survival: OfDamage | Lifetime | None = None
+) -> Formula:
+    """Probability of surviving the next shock at damage x."""
     d = Derivation(PAPER.at("§3, before Theorem 1"))
     return d.result(Function("R")(x), _survived(d, damage, survival), (x,))
 
 
 @derivation
-def generator_term(rate: Any = None, damage: Any = None, survival: Any = None) -> Formula:
+def generator_term(
+    rate: OfDamage | None = None,
+    damage: Lifetime | float | None = None,
+    survival: OfDamage | Lifetime | None = None,
+) -> Formula:
     """Drift at damage x of a reward K that is lost at failure."""
     d = Derivation(PAPER.at("§3, (15)"))
     drift = _drift(d, K, 0)
@@ -85,7 +98,11 @@ def generator_term(rate: Any = None, damage: Any = None, survival: Any = None) -
 
 
 @derivation
-def gain_rate(rate: Any = None, damage: Any = None, survival: Any = None) -> Formula:
+def gain_rate(
+    rate: OfDamage | None = None,
+    damage: Lifetime | float | None = None,
+    survival: OfDamage | Lifetime | None = None,
+) -> Formula:
     """Gain per unit of time from keeping a system of damage x: interest saved, less the risk."""
     d = Derivation(PAPER.at("§3, (9)"))
     name = Function("J")(x)
@@ -102,8 +119,8 @@ def optimal_stopping() -> Theorem:
     d.prove(
         "The formula holds on a path without shocks, where the gain is interest alone",
         equal(
-            (U_star - one_cycle(planned, failed, U_star)).subs(
-                {planned: exp(-alpha * time), failed: 0}
+            (U_star - one_cycle(preventive, failed, U_star)).subs(
+                {preventive: exp(-alpha * time), failed: 0}
             ),
             -C + Integral(exp(-alpha * t) * gain.subs(R, 1), (t, 0, time)),
         ),
@@ -124,12 +141,14 @@ def control_limit() -> Theorem:
     d = Derivation(PAPER.at("§3, Theorem 2"))
     gain = _gain(d)
     d.prove(
-        "More damage raises the rate λ and the risk p = 1 − R, so J never increases",
+        "The rate λ and the failure probability p = 1 − R are nondecreasing in the damage, so J "
+        "is nonincreasing",
         at_most(gain.subs({lam: lam2, R: 1 - risk2}), gain.subs({lam: lam1, R: 1 - risk1})),
         given=[lam1 <= lam2, risk1 <= risk2],
     )
     d.cite(
-        "Damage never decreases, so replacing once J ≤ 0 collects all the gain of every path "
+        "The damage is nondecreasing in time, so replacing once J ≤ 0 collects all the gain of "
+        "every path "
         "and none "
         "of its loss. That is a control limit",
         equal(
@@ -148,7 +167,7 @@ def general_gain() -> Expr:
 
 def _theta(d: Derivation) -> Expr:
     reason = "Take the optimum, less one cycle of T that is followed by the optimum"
-    return d.evaluate(reason, U_star - one_cycle(planned, failed, U_star), _THETA, lambda e: e)
+    return d.evaluate(reason, U_star - one_cycle(preventive, failed, U_star), _THETA, lambda e: e)
 
 
 def _drift(d: Derivation, working: Expr, broken: Expr) -> Expr:
@@ -166,7 +185,7 @@ def _drift(d: Derivation, working: Expr, broken: Expr) -> Expr:
 def _gain(d: Derivation) -> Expr:
     """J in terms of λ and R."""
     gain = _theta(d)
-    working, broken = gain.diff(planned), gain.diff(failed)
+    working, broken = gain.diff(preventive), gain.diff(failed)
     d.define(
         "That is −C plus the expected change in f(t)exp(−αt), for a reward f that drops at failure",
         Function("f")(t),
@@ -182,22 +201,32 @@ def _gain(d: Derivation) -> Expr:
     return rate
 
 
-def _survived(d: Derivation, damage: Any, survival: Any) -> Expr:
-    law, chance = damage_law(d, damage), survival_function(d, survival)
-    if (level := failure_level(chance)) is not None:
+def _survived(
+    d: Derivation, damage: Lifetime | float | None, survival: OfDamage | Lifetime | None
+) -> Expr:
+    distribution, probability = damage_distribution(d, damage), survival_function(d, survival)
+    if (level := failure_level(probability)) is not None:
         d.assume(x < level)
     return d.evaluate(
         "Average the survival function over the damage of the next shock",
-        next_shock_survived(law, chance),
+        next_shock_survived(distribution, probability),
         name=Function("R")(x),
         form=lambda value: value if value.has(Min) else tidy(value),
     )
 
 
 def _for_model(
-    d: Derivation, name: Expr, general: Expr, rate: Any, damage: Any, survival: Any
+    d: Derivation,
+    name: Expr,
+    general: Expr,
+    rate: OfDamage | None,
+    damage: Lifetime | float | None,
+    survival: OfDamage | Lifetime | None,
 ) -> Expr:
     own = {lam: shock_rate(d, rate), R: _survived(d, damage, survival)}
     return d.evaluate(
-        "Put in this model's distributions", general.xreplace(own), name=name, form=lambda e: e
+        "Substituting the model's distributions gives",
+        general.xreplace(own),
+        name=name,
+        form=lambda e: e,
     )

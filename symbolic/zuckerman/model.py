@@ -1,9 +1,10 @@
 """The three distributions of the model: shock rate λ(x), damage of a shock B(y), and survival
 r(z)."""
 
+from collections.abc import Callable
 from functools import cache
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import (
     Basic,
@@ -23,6 +24,7 @@ from sympy import (
 
 from ..deriving import Derivation
 from ..distributions import Law, exponential
+from ..distributions.distribution import Lifetime
 from ..expressions.shapes import NoRoot
 from ..proving.limits import limit_of
 from ..proving.transforms import inverse_laplace, laplace
@@ -33,6 +35,9 @@ y, s, t = (Symbol(name, positive=True) for name in "yst")
 """The damage of one shock, the variable of a transform, and time."""
 
 _RESERVED = (alpha, C, K, U_star)
+
+OfDamage: TypeAlias = Expr | float | Callable[[Expr], Expr]
+"""A function of the damage: an expression in x, a number, or a callable of one SymPy symbol."""
 
 
 def of_damage(d: Derivation, name: str, given: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
@@ -56,7 +61,7 @@ def of_damage(d: Derivation, name: str, given: Any, reserved: tuple[Symbol, ...]
     return d.adopt(given, {*_RESERVED, *reserved} - given.free_symbols)
 
 
-def shock_rate(d: Derivation, rate: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
+def shock_rate(d: Derivation, rate: OfDamage | None, reserved: tuple[Symbol, ...] = ()) -> Expr:
     """λ(x), which is constant unless the caller gives one."""
     chosen = lam if rate is None else of_damage(d, "rate", rate, reserved)
     when_new = chosen.subs(x, 0)
@@ -66,7 +71,9 @@ def shock_rate(d: Derivation, rate: Any, reserved: tuple[Symbol, ...] = ()) -> E
     return chosen
 
 
-def damage_law(d: Derivation, damage: Any, reserved: tuple[Symbol, ...] = ()) -> Law | Expr:
+def damage_distribution(
+    d: Derivation, damage: Lifetime | float | None, reserved: tuple[Symbol, ...] = ()
+) -> Law | Expr:
     """B, exponential by default. A number or a lone symbol is the damage of every shock."""
     if damage is None:
         return exponential(mu)
@@ -79,14 +86,16 @@ def damage_law(d: Derivation, damage: Any, reserved: tuple[Symbol, ...] = ()) ->
     return size
 
 
-def survival_function(d: Derivation, survival: Any, reserved: tuple[Symbol, ...] = ()) -> Expr:
+def survival_function(
+    d: Derivation, survival: OfDamage | Lifetime | None, reserved: tuple[Symbol, ...] = ()
+) -> Expr:
     """r(x). What does not depend on the damage is a failure level, L by default."""
     if isinstance(survival, Law) or hasattr(survival, "pspace"):
         strength = d.lifetime(survival, (*_RESERVED, x, y, *reserved), within_support=True)
         return Piecewise((strength.survival(x), x < strength.upper), (0, True))
     chosen = level if survival is None else of_damage(d, "survival", survival, (y, *reserved))
     if _is_function(survival) or chosen.has(x):
-        _require_falling_chance(d, chosen)
+        _require_nonincreasing_survival(d, chosen)
         return chosen
     if chosen.is_positive is False:
         raise DerivationError(f"the failure level must be positive, but is {chosen}")
@@ -119,19 +128,19 @@ def next_shock_survived(damage: Law | Expr, survival: Expr) -> Expr:
     return Integral(after * damage.density(y), (y, 0, end))
 
 
-def one_cycle(planned: Any, failed: Any, afterwards: Expr) -> Expr:
+def one_cycle(preventive: Expr | int, failed: Expr | int, afterwards: Expr) -> Expr:
     """Cost of one cycle and of what comes ``afterwards``.
 
-    ``planned`` is E[exp(−αT); T < δ] and ``failed`` is E[exp(−αT); T = δ], for a cycle that ends
+    ``preventive`` is E[exp(−αT); T < δ] and ``failed`` is E[exp(−αT); T = δ], for a cycle that ends
     at T and a failure at δ.
     """
-    return planned * (C + afterwards) + failed * (C + K + afterwards)
+    return preventive * (C + afterwards) + failed * (C + K + afterwards)
 
 
-def restarted(d: Derivation, reason: str, planned: Any, failed: Any) -> Expr:
+def restarted(d: Derivation, reason: str, preventive: Expr | int, failed: Expr | int) -> Expr:
     """Cost of the same cycle, repeated for ever."""
     U = Symbol("U", real=True)
-    again = equal(U, one_cycle(planned, failed, U))
+    again = equal(U, one_cycle(preventive, failed, U))
     return d.solve(reason, again, U, between=(-oo, oo), form=over_positive)
 
 
@@ -154,20 +163,20 @@ def _gap() -> Formula:
 
 
 def renewal_solution(
-    d: Derivation, reason: str, weight: Expr, law: Law, free_term: Lambda, unknown: Expr
+    d: Derivation, reason: str, weight: Expr, distribution: Law, free_term: Lambda, unknown: Expr
 ) -> Expr:
     """The solution of f(u) = free_term(u) + weight · ∫₀ᵘ f(u − y) dB(y), by Laplace transform."""
     (u,) = unknown.args
 
-    later = Integral(unknown.subs(u, u - y) * law.density(y), (y, 0, u))
+    later = Integral(unknown.subs(u, u - y) * distribution.density(y), (y, 0, u))
     equation = d.premise(reason, equal(unknown, free_term(u) + weight * later), [u])
     transform = d.evaluate(
-        "So its Laplace transform is",
-        laplace(free_term(y), y, s) / (1 - weight * laplace(law.density(y), y, s)),
+        "So its Laplace transform, in the variable s, is",
+        laplace(free_term(y), y, s) / (1 - weight * laplace(distribution.density(y), y, s)),
         form=lambda ratio: ratio.factor(),
     )
     solution = inverse_laplace(transform, s, u).factor()
-    return d.solution("The inverse transform, which is the one solution, is", equation, solution)
+    return d.solution("The inverse transform, which is the unique solution, is", equation, solution)
 
 
 def over_positive(ratio: Expr) -> Expr:
@@ -187,9 +196,9 @@ def _is_fixed(damage: Any) -> bool:
     return isinstance(damage, Real | Symbol) or (isinstance(damage, Expr) and damage.is_number)
 
 
-def _require_falling_chance(d: Derivation, survival: Expr) -> None:
+def _require_nonincreasing_survival(d: Derivation, survival: Expr) -> None:
     complaint = (
-        "assumption (a) needs a survival function between 0 and 1 that never increases, and "
+        "assumption (a) needs a nonincreasing survival function between 0 and 1, and "
         f"{survival} is not one"
     )
     d.require(at_most(survival.subs(x, 0), 1), complaint)

@@ -1,7 +1,5 @@
 """The example's best limit, without the search over ξ that the paper proposes."""
 
-from typing import Any
-
 from sympy import Expr, Symbol, oo
 
 from ..deriving import Derivation, derivation
@@ -9,19 +7,21 @@ from ..results import Formula, Theorem, at_most, equal, less
 from ..stable import zuckerman as stable
 from .example import cycle_costs, discount, mean_length, undiscounted
 from .general import R, general_gain
-from .model import gap_discount, over_positive
+from .model import OfDamage, gap_discount, over_positive
 from .paper import PAPER, C, K, L, U_star, alpha, lam, phi
 from .unit_rate import UnitRate, m
 
 SOURCE = PAPER.at("§3, example, taken further")
 K_star = Symbol("K_star", positive=True)
+_NO_CHOICE = "If L = 1, every shock causes a failure and no K makes earlier replacement pay."
 
 
 @derivation
-def break_even(rate: Any = None) -> Formula:
+def break_even(rate: OfDamage | None = None) -> Formula:
     """Failure cost K from which replacing at damage L − 1 beats running to failure."""
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
+    d.describe(_NO_CHOICE)
     tie = _at_last_damage(d, _tie(d), own)
     formula = d.result(
         K_star,
@@ -34,10 +34,13 @@ def break_even(rate: Any = None) -> Formula:
 
 
 @derivation
-def average_break_even(rate: Any = None) -> Formula:
-    """The same failure cost for the long-run average: the limit as α → 0."""
+def average_break_even(rate: OfDamage | None = None) -> Formula:
+    """Failure cost K from which replacing at damage L − 1 has a lower long-run cost rate than
+    running to failure.
+    """
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
+    d.describe(_NO_CHOICE)
     length = mean_length(d, value)
     tie = _at_last_damage(d, undiscounted(d, _tie(d)), own)
     formula = d.result(
@@ -73,7 +76,10 @@ def optimal_limit() -> Theorem:
 
 def _at_last_damage(d: Derivation, tie: Expr, own: UnitRate) -> Expr:
     return d.evaluate(
-        "Put in the rate at damage L − 1", tie.subs(lam, own.at(L - 1)), K_star, lambda e: e
+        "Substituting the shock rate at damage L − 1 gives",
+        tie.subs(lam, own.at(L - 1)),
+        K_star,
+        lambda e: e,
     )
 
 

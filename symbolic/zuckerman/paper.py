@@ -6,7 +6,7 @@ from ..results import Paper, Setting
 
 _SETTING = Setting(
     "Shocks arrive at a rate that may grow with the damage so far. Each adds damage, and may "
-    "make the system fail. It is replaced on failure, or as planned once its damage reaches a "
+    "make the system fail. It is replaced on failure, or preventively once its damage reaches a "
     "limit, and each replacement ends a cycle. The aim is the least expected discounted cost.",
     (
         ("C", "the cost of a replacement"),

@@ -1,7 +1,6 @@
 """The shock rate of the example, where damage is an integer."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from sympy import Expr, Max, Sum, Symbol, Tuple, symbols
 
@@ -10,7 +9,7 @@ from ..expressions.binding import substituted
 from ..proving import prover
 from ..results import Formula
 from ..results.specialising import instantiated
-from .model import shock_rate
+from .model import OfDamage, shock_rate
 from .paper import C, K, L, a, alpha, phi, x, xi
 
 i = Symbol("i", integer=True, nonnegative=True)
@@ -24,7 +23,7 @@ _LARGEST_GAMMA = 100
 
 @dataclass(frozen=True)
 class UnitRate:
-    """λ(x). The product of its transforms closes if it is constant or rises in a straight line."""
+    """λ(x). The product of its transforms closes if it is constant or increases linearly."""
 
     expr: Expr
     closes: bool
@@ -59,7 +58,7 @@ class UnitRate:
         )
 
 
-def read_rate(d: Derivation, rate: Any, count: Expr = xi) -> UnitRate:
+def read_rate(d: Derivation, rate: OfDamage | None, count: Expr = xi) -> UnitRate:
     """The caller's rate or a + x, taken to be positive at the first ``count`` damages."""
     own = shock_rate(d, a + x if rate is None else rate, (xi, L, i, phi, m))
     start, slope = own.subs(x, 0), own.diff(x)

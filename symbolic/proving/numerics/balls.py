@@ -72,7 +72,7 @@ def has_value(expr: Basic) -> bool:
 
 
 def values_at(expr: Expr, point: Point) -> Iterator[arb]:
-    """The value at rising precisions, for as long as the caller asks."""
+    """The value at increasing precisions, for as long as the caller asks."""
     f = evaluator(expr)
     for bits in precisions(expr):
         with ctx.workprec(bits):
@@ -205,7 +205,7 @@ def _relation(node: Relational) -> Evaluator:
         a, b = left(balls), right(balls)
         if a < b or a > b:
             return (1 if a > b else -1) in signs
-        # Thirds are inexact at any precision, and so a tie between them never shows outright.
+        # A fraction such as 1/3 is inexact at any precision, so balls cannot show equality.
         close = (a - b).abs_upper() < abs(a).max(abs(b)) * arb(2) ** -500
         return 0 in signs if a == b or close else None
 
@@ -318,9 +318,9 @@ def _root(node: Root) -> Evaluator:
     return value
 
 
-def _least_whole(node: LeastInteger) -> Evaluator:
+def _least_integer(node: LeastInteger) -> Evaluator:
     _, lower, upper = map(evaluator, (node.residual, node.lower, node.upper))
-    return lambda balls: operations.least_whole(
+    return lambda balls: operations.least_integer(
         along(node.residual, node.unknown, balls), lower(balls), upper(balls)
     )
 
@@ -338,5 +338,5 @@ _BUILDERS: list[tuple[Any, Callable[[Any], Evaluator]]] = [
     (Limit, _limit),
     (Subs, _substitution),
     (Root, _root),
-    (LeastInteger, _least_whole),
+    (LeastInteger, _least_integer),
 ]

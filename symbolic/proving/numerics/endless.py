@@ -1,6 +1,6 @@
 """Infinite sums of balls, an octave of terms at a time.
 
-A long octave is summed as the polynomial through a few of its terms, and a tail that falls as a
+A long octave is summed as the polynomial through a few of its terms, and a tail that decays as a
 power is extrapolated. The radius holds an estimate of both errors, which is no rigorous bound.
 """
 
@@ -14,7 +14,7 @@ from .functions import UNKNOWN
 
 _FIRST = 16
 _EMPTY_OCTAVES = 60
-"""Terms that are 0 for so long are taken to stay so."""
+"""After this many zero terms, all later terms are taken to be zero."""
 
 
 def endless_sum(term: Callable[[int], arb], bits: int, most: int, is_smooth: bool = True) -> arb:

@@ -17,7 +17,9 @@ End = fmpq | None
 """None is an infinite end."""
 
 _FARTHEST = 136
-"""In octaves, 1e41. Breakpoints may lie further out."""
+"""The search extends this many powers of 2 each way, to about 1e41. Breakpoints may lie further
+out.
+"""
 _BESIDE = (60, 40, 26, 18, 12, 8, 5, 3, 2, 1)
 _GOLDEN = fmpq(382, 1000)
 _QUICK = 3000
@@ -57,7 +59,7 @@ def curve_of(expr: Expr, x: Symbol, point: Point, real: bool = True) -> Callable
 
 
 def in_proportion(expr: Expr) -> Expr:
-    """Over the sizes of its terms, so that a dip shows whatever the trend is."""
+    """The function divided by the sum of the sizes of its terms, so that no trend hides a dip."""
     return expr / Add(*(Abs(term, evaluate=False) for term in Add.make_args(expr)))
 
 

@@ -122,7 +122,7 @@ def limit(f: Curve, place: arb, side: int) -> arb:
 
 
 def slope(f: Curve, x: arb) -> arb:
-    """From both sides, so that it is wide at a kink."""
+    """The derivative from both sides, as a ball that is wide at a kink."""
     step = (arb(2) ** -(ctx.prec // 8) if x.is_zero() else abs(x)) / 2 ** (ctx.prec // 3)
     here = f(x)
     left, right, further = ((f(x + k * step) - here) / (k * step) for k in (-1, 1, 2))
@@ -156,7 +156,7 @@ def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
     return UNKNOWN
 
 
-def least_whole(f: Curve, lower: arb, upper: arb) -> arb:
+def least_integer(f: Curve, lower: arb, upper: arb) -> arb:
     """The first integer at which ``f`` is not negative. A narrow ball about 0 is a tie."""
 
     def holds(n: int) -> bool:

@@ -22,10 +22,10 @@ _DECADES = (0.5, 1, 3, 1, 9, 2, 6, 0.5, 20)
 """How far from 1 the values of successive points lie."""
 _OFFSETS = [fmpq(k) for k in (0, 0, "1/1000000000", "1/1000", "1/10", "1/2", "9/10", 3, 1000)]
 _QUICK_TURNS = 40
-"""The first points go to those breakpoints only that take no search."""
+"""The first points use only the breakpoints that can be found without a search."""
 _REPAIRS = 8
 GLANCE = 6
-"""So few points are drawn in haste."""
+"""A request for at most this many points skips the costly searches for breakpoints."""
 _WORK = 400_000
 """Operations to spend on conditions that no point has met yet."""
 
@@ -69,7 +69,7 @@ def glances(conditions: tuple[Basic, ...], symbols: Sequence[Any]) -> Iterator[P
 
 @lru_cache(maxsize=4096)
 def _meeting(conditions: tuple[Basic, ...]) -> list[Point]:
-    """Most conditions are earlier ones and one more, and so many of their points still serve."""
+    """Points that meet the conditions. Those that met all but the last are tried first."""
     if not conditions:
         return [{}] * GLANCE
     *earlier, last = conditions
@@ -161,7 +161,7 @@ def _repaired(
 ) -> bool:
     """Move one value at a time to the border of a broken condition, or across it.
 
-    In haste, fresh values are tried before a border that takes a search to find.
+    When few points are wanted, fresh values are tried before searching for a border.
     """
     earlier: dict[Any, Basic] = {}
     for _ in range(_REPAIRS):

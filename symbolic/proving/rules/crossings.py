@@ -1,4 +1,4 @@
-"""That a function changes sign once at most, and then from negative to positive."""
+"""That a function changes sign at most once, and then from negative to positive."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -101,7 +101,7 @@ def ending(f: Expr, run: Run, side: int, depth: int = _DEPTH) -> Expr | None:
 
 
 def of_a_hump(goal: Goal, positive: Positive) -> bool:
-    """A function that is known to rise and then fall is no less than it is at its two ends."""
+    """A function that increases and then decreases is least at one of its two ends."""
     f, shapes = goal.expr, [] if goal.strictly else _known(goal.domain)
     for shape, x in product(shapes, sorted(free_in(f), key=str) if shapes else ()):
         if isinstance(x, Symbol) and x.name == shape.variable.name:

@@ -1,4 +1,4 @@
-"""Inequalities that become simpler when a rising function is taken off both sides."""
+"""Inequalities that simplify when an increasing function is inverted on both sides."""
 
 from collections.abc import Iterator
 from dataclasses import replace

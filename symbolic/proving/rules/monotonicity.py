@@ -1,4 +1,4 @@
-"""That a function rises: from its parts, from a known fact, or from its slope."""
+"""Proving that a function is nondecreasing: from its parts, a known fact or its derivative."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -63,7 +63,7 @@ def rises(f: Expr, run: Run, strictly: bool = False) -> bool:
 
 
 def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
-    """A fact says so of this function, or of one that it applies to a rising argument."""
+    """A fact says so of this function, or of one that it applies to an increasing argument."""
     for fact in run.domain.facts:
         shape = fact.statement
         if not isinstance(shape, Monotone):
@@ -91,7 +91,7 @@ def _as_known(f: Expr, run: Run, strictly: bool) -> bool:
 
 
 def _by_its_parts(f: Expr, run: Run, strictly: bool) -> bool:
-    """Sums of rising functions rise, and so do their least, their greatest and their limit."""
+    """A sum, minimum, maximum or limit of nondecreasing functions is nondecreasing."""
     weight, rest = f.as_independent(run.x, as_Add=False)
     sign = sign_of(weight, run.domain, run.positive, strictly) if not f.is_Add else 1
     rest = f if f.is_Add else rest
@@ -122,7 +122,7 @@ def _by_its_parts(f: Expr, run: Run, strictly: bool) -> bool:
 
 
 def _term_by_term(f: Expr, run: Run, strictly: bool) -> bool:
-    """An integral or sum over a fixed range rises if each of its terms does."""
+    """An integral or sum over a fixed range is nondecreasing if each of its terms is."""
     sign, node = f.as_coeff_Mul()
     if not isinstance(node, Integral | Sum) or strictly:
         return False
@@ -136,10 +136,9 @@ def _term_by_term(f: Expr, run: Run, strictly: bool) -> bool:
 
 
 def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
-    """Σ pⱼgⱼ rises if g does, and the probabilities p shift upward: each tail Σ pⱼ over j ≥ k
-    rises.
+    """Σ pⱼgⱼ is nondecreasing if g is, and if each tail Σ pⱼ over j ≥ k is nondecreasing.
 
-    For by parts it is the first g, plus each later rise of g times a tail.
+    Summation by parts writes it as the first g, plus each later increment of g times a tail.
     """
     if not isinstance(f, Sum) or strictly:
         return False
@@ -153,14 +152,15 @@ def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
     terms = replace(run, domain=run.domain.between(j, first, last))
     across = Run(j, first, last, run.within, run.positive)
     fixed, varying = body.as_independent(j, as_Add=False)
-    for chance in (part for part in varying.as_ordered_factors() if run.x in free_in(part)):
-        value, k = fixed * varying / chance, Dummy("k", **j.assumptions0)
-        whole = rewritten(Sum(chance, (j, first, last)), run.within)
+    for probability in (part for part in varying.as_ordered_factors() if run.x in free_in(part)):
+        value, k = fixed * varying / probability, Dummy("k", **j.assumptions0)
+        whole = rewritten(Sum(probability, (j, first, last)), run.within)
         if (
             run.x not in free_in(whole)
-            and run.positive(chance, terms.within, False)
+            and run.positive(probability, terms.within, False)
             and rises(
-                Sum(chance, (j, k, last)), replace(run, domain=run.domain.between(k, first, last))
+                Sum(probability, (j, k, last)),
+                replace(run, domain=run.domain.between(k, first, last)),
             )
             and rises(value, across)
             and rises(value, terms)
@@ -170,7 +170,7 @@ def _as_a_mean(f: Expr, run: Run, strictly: bool) -> bool:
 
 
 def _piece_by_piece(f: Expr, run: Run, strictly: bool) -> bool:
-    """Each piece rises, and there is no drop from one to the next."""
+    """Each piece is nondecreasing, and there is no downward jump between pieces."""
     corner = None if run.x.is_integer else first_breakpoint(f, run.x, run.domain)
     if corner is None:
         return False
@@ -179,8 +179,8 @@ def _piece_by_piece(f: Expr, run: Run, strictly: bool) -> bool:
         ends = [limit_of(f, run.x, corner.place, side, run.domain) for side in (-1, 1)]
         middle = substituted(f, {run.x: corner.place})
         if None in ends or not all(
-            vanishes(rise, run.domain) or run.positive(rise, run.domain, False)
-            for rise in (middle - ends[0], ends[1] - middle)
+            vanishes(increase, run.domain) or run.positive(increase, run.domain, False)
+            for increase in (middle - ends[0], ends[1] - middle)
         ):
             return False
     sides = ((corner.below, below), (corner.above, above))
@@ -191,8 +191,8 @@ def _by_its_slope(f: Expr, run: Run, strictly: bool) -> bool:
     """It is continuous and its slope is positive. For an integer, each difference is."""
     if run.x.is_integer:
         within = replace(run, upper=run.upper - 1).within
-        rise = rewritten(substituted(f, {run.x: run.x + 1}) - f, within)
-        return run.positive(rise, within, strictly)
+        increase = rewritten(substituted(f, {run.x: run.x + 1}) - f, within)
+        return run.positive(increase, within, strictly)
     if (
         tests_on(f, run.x)
         or has_any(f, Limit)

@@ -1,4 +1,4 @@
-"""A linear equation that looks only into the past has one solution."""
+"""Uniqueness of the solution of a linear Volterra equation, such as a renewal equation."""
 
 from sympy import Add, Dummy, Eq, Expr, Integral, Min, Mul, Symbol, powsimp
 from sympy.core.function import AppliedUndef

@@ -42,7 +42,7 @@ _MOST_CELLS = 4000
 
 
 def by_its_slope(goal: Goal, positive: Positive) -> bool:
-    """A continuous function that starts at or above zero, and rises from there, is positive."""
+    """A continuous function that starts at or above zero, and increases from there, is positive."""
     f = goal.expr
     if is_in_pieces(f) or has_any(f, Derivative):
         return False
@@ -67,7 +67,7 @@ def by_its_slope(goal: Goal, positive: Positive) -> bool:
 
 
 def stays_at_zero(f: Expr, domain: Domain, positive: Positive) -> bool:
-    """A continuous function that starts at zero, and has no slope, is zero."""
+    """A continuous function that starts at zero, and whose derivative is zero, is zero."""
     if is_in_pieces(f) or has_any(f, Derivative):
         return False
     for x in _variables(f):
@@ -104,7 +104,7 @@ def is_continuous(f: Expr, x: Symbol, domain: Domain, positive: Positive) -> boo
 
 
 def _variables(f: Expr) -> list[Symbol]:
-    """The most promising first: one in an exponent, or a linear one, has no simpler slope."""
+    """The variables to differentiate by, the most promising first."""
     counters = {s for entry in parts_in(f, Indexed) for s in parts_in(entry, Symbol)}
     found = [s for s in free_in(f) - counters if isinstance(s, Symbol) and not s.is_integer]
     powers = free_in(Tuple(*(power.exp for power in parts_in(f, Pow))))
@@ -135,7 +135,7 @@ def _stretches(x: Symbol, domain: Domain) -> Iterator[tuple[int, Expr, Basic | N
 
 
 def _toward(x: Symbol, end: Expr, side: int) -> Basic:
-    """That the way to this end keeps within the symbol's own range."""
+    """Whether the path to this end stays within the range that the symbol's assumptions allow."""
     lower, upper = own_range(x)
     return (
         at_most(lower, end)
