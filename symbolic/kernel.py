@@ -55,6 +55,8 @@ RULES = {
 
 
 class Standing(StrEnum):
+    """How well a step or a result is established."""
+
     PROVED = "proved"
     """An exact reduction, or a rule whose hypotheses are proved, under the conditions shown."""
     CHECKED = "checked"
@@ -86,7 +88,21 @@ _REARRANGING = (
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Proof:
-    """Under ``hypotheses``, ``conclusion`` holds for each ``for_all`` that meets ``given``."""
+    """A node of a proof tree. Only the kernel can make one.
+
+    Under ``hypotheses``, ``conclusion`` holds for all values of ``for_all`` that meet ``given``.
+
+    Attributes
+    ----------
+    rule : str
+        The name of the rule, or the standing with which the conclusion was admitted.
+    hypotheses : tuple of relations
+        Those of this node and of all its premises, unless they have been proved.
+    conclusion : relation
+        What is proved.
+    premises : tuple of Proof
+        The proofs that the rule used.
+    """
 
     rule: str
     """The name of a rule, or the standing with which the conclusion was admitted."""

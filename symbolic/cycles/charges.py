@@ -76,7 +76,7 @@ def for_each(
 
 
 def _with_one_more(clock: Expr, stream: Stream, scope: Scope) -> Expr:
-    """A time that is still to come exactly if this one would be after an event of the stream now."""
+    """A time that is still to come exactly if this one would be after an event just now."""
     if isinstance(clock, Time) and source_of(clock) == stream:
         if isinstance(clock.event, Nth):
             return S.Zero if clock.event.n == 1 else Time(Nth(stream, clock.event.n - 1))

@@ -36,10 +36,27 @@ from .wording import in_words
 
 @dataclass(frozen=True, init=False, repr=False)
 class Cycle:
-    """Cycles follow one another for ever, each independent of the last and like it.
+    """A replacement model, stated as one of a sequence of independent and identical cycles.
 
-    From ``up_until`` on, a hidden failure counts as down. ``given`` lists inequalities between the
-    symbols, such as the order of two ages. Its results name the ``source``.
+    Parameters
+    ----------
+    *parts : End, Each or Running
+        The ways in which a cycle ends, and its other costs. At least one is an ``End``.
+    up_until : Expr or float, optional
+        The time of a hidden failure, from which the system counts as down.
+    given : relation or iterable of relations, optional
+        Inequalities between the symbols, such as the order of two ages. They also bound a decision.
+    source : Source or str, optional
+        The origin that the pages of its results name.
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> from symrenew.symbolic import cycles as cy
+    >>> T, cp, cr = symbols("T cp cr", positive=True)
+    >>> model = cy.Cycle(cy.End("overhaul", at=T, cost=cp), cy.Each(cy.repairs("X"), cr))
+    >>> model.cost_rate().expr
+    (cp + cr*H(T))/T
     """
 
     parts: tuple[End | Each | Running, ...]
@@ -63,27 +80,89 @@ class Cycle:
         _vet(self)
 
     def cost_rate(self) -> Formula:
-        """The mean cost of a cycle over its mean length, downtime included."""
+        """The long-run expected cost per unit time.
+
+        Returns
+        -------
+        Formula
+            The expected cost of a cycle divided by its expected length, downtime included.
+        """
         return criteria.criterion(self, "cost_rate")
 
     def present_value(self) -> Formula:
-        """Of all cycles, from the start of one, at the discount rate ``alpha``."""
+        """The expected discounted cost of all cycles, from the start of one.
+
+        Returns
+        -------
+        Formula
+            With the discount rate ``alpha`` as a further parameter.
+        """
         return criteria.criterion(self, "present_value")
 
     def availability(self) -> Formula:
-        """The share of the time outside downtime and before ``up_until``."""
+        """The long-run fraction of time for which the system is up.
+
+        Returns
+        -------
+        Formula
+            Downtime and the time from ``up_until`` on count as down.
+        """
         return criteria.criterion(self, "availability")
 
     def mean_length(self) -> Formula:
-        """Of one cycle, with its downtime."""
+        """The expected length of one cycle.
+
+        Returns
+        -------
+        Formula
+            It includes the downtime.
+        """
         return criteria.mean_length(self)
 
     def probability(self, name: str) -> Formula:
-        """The probability that a cycle ends by the ``End`` of this name."""
+        """The probability that a cycle ends in a given way.
+
+        Parameters
+        ----------
+        name : str
+            The name of an ``End``.
+
+        Returns
+        -------
+        Formula
+        """
         return criteria.probability(self, name)
 
     def optimum(self, decision: Symbol | str, criterion: str = "cost_rate") -> Optimum:
-        """The best value of one decision, integer or real: its theorem, formula and criterion."""
+        """The optimal value of one decision, with its theorem.
+
+        Parameters
+        ----------
+        decision : Symbol or str
+            A real or integer symbol of the model, or its name.
+        criterion : {"cost_rate", "present_value", "availability"}, default "cost_rate"
+            Availability is maximised, and the others are minimised.
+
+        Returns
+        -------
+        Optimum
+            With ``.theorem``, ``.decision``, ``.value``, ``.moves`` and ``.cases``.
+
+        Raises
+        ------
+        DerivationError
+            If there are several decisions, or the first-order condition may have several roots.
+            ``symrenew.numeric.cycles.solve`` handles both.
+
+        Examples
+        --------
+        >>> from sympy import symbols
+        >>> from symrenew.symbolic import cycles as cy
+        >>> T, cp, cr = symbols("T cp cr", positive=True)
+        >>> model = cy.Cycle(cy.End("overhaul", at=T, cost=cp), cy.Each(cy.repairs("X"), cr))
+        >>> model.optimum(T).moves
+        {'cp': 'rises', 'cr': 'falls'}
+        """
         if (
             isinstance(decision, tuple | list)
             or isinstance(criterion, Symbol)
@@ -101,16 +180,40 @@ class Cycle:
         return criteria.optimum(self, self.decision_name(decision), criterion)
 
     def decision_name(self, decision: Symbol | str) -> str:
+        """The name under which a decision takes its value.
+
+        Parameters
+        ----------
+        decision : Symbol or str
+            A symbol of the model, or its name.
+
+        Returns
+        -------
+        str
+        """
         name = parameter_name(decision) if isinstance(decision, Symbol) else decision
         if not isinstance(name, str) or name not in self.symbols:
             raise DerivationError(unknown_name("decision", str(name), self.symbols))
         return name
 
     def latex(self) -> str:
-        """The assumptions, as a list."""
+        """The assumptions of the model.
+
+        Returns
+        -------
+        str
+            A LaTeX ``enumerate`` environment.
+        """
         return assumptions(list(in_words(self)), "latex")
 
     def markdown(self) -> str:
+        """The assumptions of the model.
+
+        Returns
+        -------
+        str
+            A numbered list in Markdown.
+        """
         return assumptions(list(in_words(self)), "markdown")
 
     def __repr__(self) -> str:

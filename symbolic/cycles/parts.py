@@ -36,22 +36,51 @@ class Units:
 
 
 class Stream:
-    """Events that begin with the cycle."""
+    """A sequence of events, which starts afresh with each cycle."""
 
     name: str
 
     def nth(self, N: Scalar) -> "Time":
-        """The time of the N-th event, counted from 1."""
+        """The time of the N-th event.
+
+        Parameters
+        ----------
+        N : Expr or int
+            The number of the event, counted from 1.
+
+        Returns
+        -------
+        Time
+        """
         return Time(Nth(self, _integer(N, f"the number of an event of {self.name}")))
 
     def next_after(self, time: Scalar) -> "Time":
-        """The first event strictly after a time, which may be random."""
+        """The time of the first event strictly after a given time.
+
+        Parameters
+        ----------
+        time : Expr or float
+            A fixed or random time.
+
+        Returns
+        -------
+        Time
+        """
         return Time(NextAfter(self, as_time(time, f"the time in {self.name}.next_after")))
 
     def first_with_chance(self, chance: Scalar) -> "Time":
-        """The first event that is picked, if each is picked independently with this probability.
+        """The time of the first selected event, where each is selected independently.
 
-        An event that is picked at one probability is picked at every greater one.
+        An event that is selected at one probability is selected at every greater one.
+
+        Parameters
+        ----------
+        chance : Expr or float
+            The probability that an event is selected.
+
+        Returns
+        -------
+        Time
         """
         chance = _fixed(chance, f"the probability in {self.name}.first_with_chance")
         if chance.is_negative or (chance - 1).is_positive:
@@ -99,7 +128,17 @@ class Shocks(Stream):
     law: Expr | None
 
     def first_above(self, level: Scalar) -> "Time":
-        """The time of the shock that takes the total damage above the level."""
+        """The time of the shock that takes the total damage above a level.
+
+        Parameters
+        ----------
+        level : Expr or float
+            A nonnegative amount of damage.
+
+        Returns
+        -------
+        Time
+        """
         return Time(FirstAbove(self, _not_negative(level, f"the level of {self.name}")))
 
 
@@ -159,9 +198,20 @@ class Time(Symbol):
 
 @dataclass(frozen=True)
 class End:
-    """One way in which the cycle ends. The earliest does so; in a tie, the first listed.
+    """One way in which a cycle can end.
 
-    Its cost is paid then, and the next cycle starts after the downtime.
+    The earliest end applies. In a tie, the one that is listed first applies.
+
+    Parameters
+    ----------
+    name : str
+        What pages and ``Cycle.probability`` call it.
+    at : Expr or float
+        Its time, which may be random.
+    cost : Expr or float, default 0
+        The cost, which is paid at that time. It may depend on ``age``.
+    downtime : Expr or float, default 0
+        The time from this end to the start of the next cycle.
     """
 
     name: str
@@ -182,7 +232,15 @@ class End:
 
 @dataclass(frozen=True)
 class Each:
-    """A cost for each event of the stream that comes strictly before the end."""
+    """A cost for each event of a stream that occurs strictly before the end of the cycle.
+
+    Parameters
+    ----------
+    stream : Stream
+        The events, such as ``repairs("X")``.
+    cost : Expr or float
+        The cost of one event. It may depend on ``age``.
+    """
 
     stream: Stream
     cost: Expr
@@ -195,7 +253,15 @@ class Each:
 
 @dataclass(frozen=True)
 class Running:
-    """A cost per unit time, from ``since`` to the end."""
+    """A cost that accrues continuously until the end of the cycle.
+
+    Parameters
+    ----------
+    rate : Expr or float
+        The cost per unit time. It may depend on ``age``.
+    since : Expr or float, default 0
+        The time from which it accrues, which may be random.
+    """
 
     rate: Expr
     since: Expr = S.Zero
@@ -206,16 +272,49 @@ class Running:
 
 
 def life(name: str, law: Expr | None = None) -> Time:
-    """A random time, independent of the others.
+    """A random time, such as the lifetime of a unit.
 
-    ``law`` is a ``sympy.stats`` variable, or a survival expression in t. With none it is general,
-    and ``name`` becomes a parameter that takes any lifetime.
+    Parameters
+    ----------
+    name : str
+        The name of this source of randomness. Sources with different names are independent.
+    law : Expr, optional
+        The distribution of the time: a ``sympy.stats`` variable, or a survival expression in t.
+        Without one it is general, and ``name`` becomes a parameter that takes any lifetime.
+
+    Returns
+    -------
+    Time
+        A SymPy symbol, which ``Min``, ``Max`` and ``+`` combine with other times.
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import cycles as cy
+    >>> cy.life("X") + 2
+    X + 2
     """
     return Time(Life(_name(name), _distribution(name, law)))
 
 
 def kth_failure(name: str, k: Scalar, n: Scalar, law: Expr | None = None) -> Time:
-    """The k-th failure among n like units. With k = n they are a parallel system."""
+    """The time of the k-th failure among n identical, independent units.
+
+    Parameters
+    ----------
+    name : str
+        The name of this source of randomness. Sources with different names are independent.
+    k, n : Expr or int
+        Positive integers with k ≤ n. A series system has k = 1, and a parallel system k = n.
+    law : Expr, optional
+        The distribution of one unit's lifetime: a ``sympy.stats`` variable, or a survival
+        expression in t. Without one it is general, and ``name`` becomes a parameter that takes any
+        lifetime.
+
+    Returns
+    -------
+    Time
+        The time of that failure.
+    """
     k, n = _integer(k, f"k of {name}"), _integer(n, f"n of {name}")
     if (k - n).is_positive:
         raise DerivationError(f"{name} has {n} units, and so no failure number {k}: choose k ≤ n")
@@ -223,30 +322,96 @@ def kth_failure(name: str, k: Scalar, n: Scalar, law: Expr | None = None) -> Tim
 
 
 def repairs(name: str, law: Expr | None = None) -> Repairs:
-    """The stream of failures under minimal repair, which come at the distribution's hazard rate."""
+    """The failures of a unit under minimal repair, which leaves its failure rate unchanged.
+
+    Parameters
+    ----------
+    name : str
+        The name of this source of randomness. Sources with different names are independent.
+    law : Expr, optional
+        The distribution of the time to first failure: a ``sympy.stats`` variable, or a survival
+        expression in t. Without one it is general, and ``name`` becomes a parameter that takes any
+        lifetime.
+
+    Returns
+    -------
+    Stream
+        A nonhomogeneous Poisson process, whose intensity is the failure rate.
+    """
     return Repairs(_name(name), _distribution(name, law))
 
 
 def renewals(name: str, law: Expr | None = None) -> Renewals:
-    """The stream of failures when each is followed by a new unit."""
+    """The failures of a unit that is replaced by a new one at each failure.
+
+    Parameters
+    ----------
+    name : str
+        The name of this source of randomness. Sources with different names are independent.
+    law : Expr, optional
+        The distribution of the lifetime: a ``sympy.stats`` variable, or a survival expression in t.
+        Without one it is general, and ``name`` becomes a parameter that takes any lifetime.
+
+    Returns
+    -------
+    Stream
+        A renewal process.
+    """
     return Renewals(_name(name), _distribution(name, law))
 
 
 def poisson(name: str, rate: Scalar) -> Poisson:
-    """A stream of events at a constant rate, such as opportunities."""
+    """A Poisson process, such as one of opportunities for replacement.
+
+    Parameters
+    ----------
+    name : str
+        The name of this source of randomness. Sources with different names are independent.
+    rate : Expr or float
+        The expected number of events per unit time.
+
+    Returns
+    -------
+    Stream
+        The events.
+    """
     return Poisson(_name(name), _positive(rate, f"the rate of {name}"))
 
 
 def every(period: Scalar) -> Every:
-    """The stream of events at T, 2T, …, such as inspections."""
+    """Periodic events at T, 2T, …, such as inspections.
+
+    Parameters
+    ----------
+    period : Expr or float
+        The interval T, which is positive.
+
+    Returns
+    -------
+    Stream
+        The events.
+    """
     return Every(_positive(period, "the period of every(…)"))
 
 
 def shocks(name: str, rate: Scalar, damage: Expr | None = None) -> Shocks:
-    """A Poisson stream whose damages add up.
+    """A Poisson process of shocks, whose independent damages add up.
 
-    ``damage`` is their distribution, as for ``life``. With none, ``name`` becomes a parameter for
-    it.
+    Parameters
+    ----------
+    name : str
+        The name of this source of randomness. Sources with different names are independent.
+    rate : Expr or float
+        The expected number of shocks per unit time.
+    damage : Expr, optional
+        The distribution of the damage of one shock: a ``sympy.stats`` variable, or a survival
+        expression in t. Without one it is general, and ``name`` becomes a parameter that takes any
+        lifetime.
+
+    Returns
+    -------
+    Shocks
+        A stream that also has ``first_above(level)``.
     """
     return Shocks(_name(name), _positive(rate, f"the rate of {name}"), _distribution(name, damage))
 

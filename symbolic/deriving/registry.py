@@ -26,9 +26,22 @@ def derivation(derive: Callable[P, D]) -> Callable[P, D]: ...
 @overload
 def derivation(*, stable: Stabiliser) -> Callable[[Callable[P, D]], Callable[P, D]]: ...
 def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
-    """Cache a derivation. The function's name becomes its ID, the docstring its title.
+    """Decorate a function that returns a ``Formula`` or a ``Theorem``, so that it runs only once.
 
-    ``stable`` gives the finished formula its form for floating point.
+    The name of the function becomes the ID of the result, and the first paragraph of its docstring
+    becomes the title.
+
+    Parameters
+    ----------
+    derive : callable
+        The function.
+    stable : callable, optional
+        Gives the finished formula its form for floating point.
+
+    Returns
+    -------
+    callable
+        The cached function, with the same signature.
     """
     if derive is None:
         return partial(derivation, stable=stable)

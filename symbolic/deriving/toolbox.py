@@ -54,13 +54,30 @@ _ADVICE = "split it into smaller steps, supply a lemma or a form, or keep symbol
 
 
 class Derivation:
-    """Collects the steps from a model to a result.
+    """A sequence of verified steps from a model to a result.
 
-    Signs come from the symbols' assumptions and further conditions from ``given``. The steps also
-    assume ``finite_if``; where one of those fails, the result is infinite.
+    The signs of the symbols come from their SymPy assumptions. An equation that a step uses as a
+    lemma has its left side replaced by its right side.
 
-    In every method, ``given`` holds for that step only, and ``by`` lists earlier steps' statements
-    as its lemmas. An equation among them has its left side replaced by its right.
+    Parameters
+    ----------
+    source : Source or str, optional
+        The origin that the page of the result names.
+    given : iterable of relations, optional
+        Conditions under which the result holds.
+    finite_if : iterable of relations, optional
+        Conditions that the steps assume too, and outside which the result is infinite.
+
+    Examples
+    --------
+    >>> from sympy import Integral, exp, oo, symbols
+    >>> from symrenew.symbolic import Derivation
+    >>> lam, t = symbols("lam t", positive=True)
+    >>> d = Derivation()
+    >>> mean = d.evaluate("The MTTF is", Integral(exp(-lam * t), (t, 0, oo)))
+    >>> f = d.result("mu", mean)
+    >>> print(f.expr, f.standing)
+    1/lam proved
     """
 
     def __init__(
@@ -74,7 +91,17 @@ class Derivation:
 
     @classmethod
     def within(cls, context: Context) -> "Derivation":
-        """One that starts from the assumptions and facts of another."""
+        """Start a derivation from the assumptions and facts of another.
+
+        Parameters
+        ----------
+        context : Context
+            The ``context`` of the other derivation.
+
+        Returns
+        -------
+        Derivation
+        """
         d = cls()
         d._ledger.assumptions += context.assumptions
         d._ledger.facts += context.facts
@@ -91,11 +118,36 @@ class Derivation:
         return tuple(self._ledger.proofs)
 
     def record(self, reason: str, proof: Proof, via: Expr | None = None) -> Basic:
-        """Write down what a rule has proved."""
+        """Add a step that a rule of the kernel has proved.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        proof : Proof
+            Its proof.
+        via : Expr, optional
+            An expression to show between its two sides.
+
+        Returns
+        -------
+        relation
+            The statement, to pass to later steps in ``by``.
+        """
         return self._ledger.write(reason, self.settled(proof), via=via)
 
     def settled(self, proof: Proof) -> Proof:
-        """With its hypotheses discharged if they follow, and otherwise assumed from here on."""
+        """Discharge the hypotheses of a proof that follow, and assume the others from here on.
+
+        Parameters
+        ----------
+        proof : Proof
+            A proof by a rule of the kernel.
+
+        Returns
+        -------
+        Proof
+        """
         with _doing("testing the conditions"):
             return self._ledger.settle(proof)
 
@@ -122,9 +174,16 @@ class Derivation:
         *,
         assumptions: Sequence[Sentence] = (),
     ) -> None:
-        """Say in words what the model is, and what each symbol or function in ``letters`` is for.
+        """Describe the model and its notation, with which the page opens.
 
-        The page opens with that.
+        Parameters
+        ----------
+        words : str, optional
+            The model, in sentences.
+        letters : mapping of Symbol, function or str to str, optional
+            What each symbol stands for.
+        assumptions : sequence of sentences, optional
+            Further sentences, each a tuple of text and SymPy expressions.
         """
         named = [(getattr(key, "name", key), text) for key, text in (letters or {}).items()]
         if not all(isinstance(text, str) for pair in named for text in (words, *pair)):
@@ -134,24 +193,55 @@ class Derivation:
         self._ledger.setting = replace(setting, assumptions=(*setting.assumptions, *assumptions))
 
     def assume(self, *conditions: Basic) -> None:
-        """Add conditions, outside which the result does not hold."""
+        """Add conditions, outside which the result does not hold.
+
+        Parameters
+        ----------
+        *conditions : relations
+            Inequalities, equations or statements such as ``rises(f, x)``.
+        """
         with _doing("testing the conditions"):
             self._ledger.assume(conditions)
 
     def finite_if(self, *conditions: Basic) -> None:
-        """Add conditions, outside which the result is infinite."""
+        """Add conditions, outside which the result is infinite.
+
+        Parameters
+        ----------
+        *conditions : relations
+            Inequalities, equations or statements such as ``rises(f, x)``.
+        """
         with _doing("testing the conditions"):
             self._ledger.finite_if += self._ledger.assume(conditions)
 
     def require(self, condition: Basic, complaint: str) -> None:
-        """Prove a condition, or else add it. If it can never hold, raise the ``complaint``."""
+        """Prove a condition, or else add it to the conditions of the result.
+
+        Parameters
+        ----------
+        condition : relation
+            The condition.
+        complaint : str
+            The message of the ``DerivationError`` that is raised if it can never hold.
+        """
         with _doing("testing the conditions"):
             self._ledger.require(condition, complaint)
 
     def adopt(self, expr: Scalar, reserved: Iterable[Symbol] = ()) -> Expr:
-        """Take in a caller's expression: decimals become exact, and unsigned symbols positive.
+        """Take in a caller's expression. Decimals become exact, and unsigned symbols positive.
 
-        The result is handed back in the caller's own symbols.
+        The result of the derivation is returned in the caller's own symbols.
+
+        Parameters
+        ----------
+        expr : Expr or float
+            The expression.
+        reserved : iterable of Symbol, optional
+            Symbols of the derivation, whose names it must not use.
+
+        Returns
+        -------
+        Expr
         """
         with _doing("reading the expression"):
             return adopting.expression(self._ledger, expr, reserved)
@@ -164,23 +254,58 @@ class Derivation:
         within_support: bool = False,
         must_fail: bool = False,
     ) -> Law:
-        """The distribution of a ``sympy.stats`` variable, or of a survival expression in ``t``.
+        """Read a lifetime distribution. Its validity is proved, or becomes a condition.
 
-        An unknown function R(t) is the general distribution, with the hazard h(t).
-        ``within_support`` promises to use no age past ``upper``. That spares a bounded distribution
-        its Piecewise, and so leads to more closed forms. ``must_fail`` refuses a distribution by
-        which some units last for ever.
+        Parameters
+        ----------
+        lifetime : Lifetime
+            A ``sympy.stats`` variable, or a survival expression in t. An unknown function R(t) is
+            the general distribution, with the failure rate h(t).
+        reserved : iterable of Symbol, optional
+            Symbols of the derivation, whose names it must not use.
+        within_support : bool, default False
+            Promise to use no age beyond ``upper``. A bounded distribution then needs no Piecewise,
+            which leads to more closed forms.
+        must_fail : bool, default False
+            Refuse a distribution under which some units never fail.
+
+        Returns
+        -------
+        Law
         """
         with _doing("reading the lifetime"):
             distribution = adopting.lifetime(self._ledger, lifetime, reserved, must_fail)
             return distribution if within_support else for_every_age(distribution)
 
     def general_distribution(self, names: GeneralDistribution, facts: Iterable[Fact]) -> None:
-        """Leave a lifetime open under these names, with the facts that define its functions."""
+        """Leave a lifetime distribution unspecified.
+
+        Parameters
+        ----------
+        names : GeneralDistribution
+            The names of its functions.
+        facts : iterable of Fact
+            The relations that define those functions.
+        """
         adopting.general_distribution(self._ledger, names, facts)
 
     def define(self, reason: str, name: Expr, meaning: Scalar) -> Eq:
-        """Give a new name to something. A name with arguments is defined for all their values."""
+        """Give a new name to something. A name with arguments is defined for all their values.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        name : Expr
+            A symbol or a function that is not yet in use.
+        meaning : Expr or float
+            What it stands for.
+
+        Returns
+        -------
+        Eq
+            The definition, to pass to later steps in ``by``.
+        """
         equation = equal(name, meaning)
         if not is_free(self._ledger, name, equation.rhs) or has_meaning(self._ledger, name):
             raise DerivationError(
@@ -194,10 +319,25 @@ class Derivation:
     def premise(
         self, reason: str, statement: Basic, for_all: Iterable[Symbol] = (), given: Statements = ()
     ) -> Basic:
-        """Write down a part of the model, such as its optimality equation.
+        """State a part of the model, such as its optimality equation.
 
-        It holds for all values of the symbols in ``for_all`` that meet ``given``. An inequality
-        between parameters becomes a condition of the result.
+        An inequality between parameters becomes a condition of the result.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        statement : relation
+            The premise.
+        for_all : iterable of Symbol, optional
+            The symbols for all of whose values it holds.
+        given : iterable of relations, optional
+            Conditions for this step alone.
+
+        Returns
+        -------
+        relation
+            The statement, to pass to later steps in ``by``.
         """
         statement, for_all = _statement(reason, statement), tuple(for_all)
         given = tuple(as_conditions(given))
@@ -213,14 +353,41 @@ class Derivation:
     # The steps
 
     def cite(self, reason: str, statement: Basic, for_all: Iterable[Symbol] = ()) -> Basic:
-        """Take an argument on trust. Every result that follows lists it."""
+        """Take an argument on trust. Every result that follows lists it.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        statement : relation
+            What the argument shows.
+        for_all : iterable of Symbol, optional
+            The symbols for all of whose values it holds.
+
+        Returns
+        -------
+        relation
+            The statement, to pass to later steps in ``by``.
+        """
         proof = admit(Standing.CITED, as_sympy(statement), reason or "Cited", for_all=for_all)
         return self._ledger.write(reason, proof)
 
     def use(self, reason: str, formula: Derived, **values: Scalar) -> Basic:
-        """An earlier result at these values: a formula's value, or a theorem's statement.
+        """Apply an earlier result. Its conditions are added, unless they follow.
 
-        Its conditions are added unless they follow, and so is what its symbols assume.
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        formula : Formula or Theorem
+            The earlier result.
+        **values : Expr or float
+            Values for its parameters, by name.
+
+        Returns
+        -------
+        Expr or relation
+            The value of a formula, or the statement of a theorem.
         """
         with _step(reason):
             statement = using.use(self._ledger, reason, formula, values)
@@ -234,7 +401,26 @@ class Derivation:
         form: Form = tidy,
         by: Statements = (),
     ) -> Expr:
-        """Carry out the integrals, derivatives, sums and limits, and put the value in ``form``."""
+        """Carry out the integrals, derivatives, sums and limits in an expression.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        expr : Expr
+            The expression.
+        name : Expr, optional
+            The name by which later steps call the value.
+        form : Expr or callable, optional
+            Another form of the value, or a function that makes one. It is proved equal.
+        by : iterable of relations, optional
+            Statements of earlier steps, to use as lemmas.
+
+        Returns
+        -------
+        Expr
+            The value. An integral or sum that has no closed form stays as it is.
+        """
         with _step(reason):
             ledger, expr, by = self._ledger, as_sympy(expr), tuple(listed(by))
             context = context_for(ledger, reason, expr, by)
@@ -261,7 +447,24 @@ class Derivation:
             return value
 
     def rewrite(self, reason: str, expr: Expr, form: Form, by: Statements = ()) -> Expr:
-        """Another form of ``expr``, or a function that makes one, proved equal to it."""
+        """Prove that another form of an expression is equal to it.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        expr : Expr
+            The expression.
+        form : Expr or callable
+            The other form, or a function that makes it.
+        by : iterable of relations, optional
+            Statements of earlier steps, to use as lemmas.
+
+        Returns
+        -------
+        Expr
+            The other form.
+        """
         with _step(reason):
             value = formed(as_sympy(expr), form)
             self.prove(reason, equal(expr, value), by=by)
@@ -270,10 +473,32 @@ class Derivation:
     def prove(
         self, reason: str, claim: Basic, given: Statements = (), by: Statements = ()
     ) -> Basic:
-        """Prove an equation, an inequality, or that a function ``rises``, ``falls`` or
-        ``turns_positive``.
+        """Prove a statement.
 
-        If the rules cannot, and a search finds no counterexample, the step is marked as checked.
+        If the rules find no proof and a search finds no counterexample, the step is marked as
+        checked.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        claim : relation
+            An equation, an inequality, or a statement by ``rises``, ``falls`` or
+            ``turns_positive``.
+        given : iterable of relations, optional
+            Conditions for this step alone.
+        by : iterable of relations, optional
+            Statements of earlier steps, to use as lemmas.
+
+        Returns
+        -------
+        relation
+            The statement, to pass to later steps in ``by``.
+
+        Raises
+        ------
+        FalseStepError
+            If there is a counterexample.
         """
         with _step(reason):
             ledger, claim, by = self._ledger, _statement(reason, claim), tuple(listed(by))
@@ -288,7 +513,26 @@ class Derivation:
     def induct(
         self, reason: str, claim: Basic, index: Symbol, start: int = 1, by: Statements = ()
     ) -> Basic:
-        """Prove a claim for every ``index`` from ``start`` on, by induction."""
+        """Prove a claim for every ``index`` from ``start`` on, by induction.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        claim : relation
+            The statement.
+        index : Symbol
+            An integer symbol.
+        start : int, default 1
+            The first value of the index.
+        by : iterable of relations, optional
+            Statements of earlier steps, to use as lemmas.
+
+        Returns
+        -------
+        relation
+            The statement, to pass to later steps in ``by``.
+        """
         with _step(reason):
             ledger, claim, first = self._ledger, _statement(reason, claim), as_sympy(start)
             if not (isinstance(index, Symbol) and index.is_integer and first.is_integer):
@@ -313,10 +557,34 @@ class Derivation:
         given: Statements = (),
         by: Statements = (),
     ) -> Expr:
-        """The one root in the bracket: closed and substituted back if possible, else a ``Root``.
+        """Find the unique root of an equation in a range.
 
-        That it lies there, and is the only one, is proved or becomes a condition of the result.
-        Earlier steps on the slope of the equation count towards the proof.
+        That the root lies there and is unique is proved, or becomes a condition of the result.
+        Earlier steps on the derivative of the equation count towards that proof.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        equation : Eq
+            The equation.
+        unknown : Symbol
+            The symbol to solve for.
+        between : pair of Expr or float, default (0, ∞)
+            The ends of the range.
+        form : Expr or callable, optional
+            Another form of the value, or a function that makes one. It is proved equal.
+        name : Expr, optional
+            The name by which later steps call the value.
+        given : iterable of relations, optional
+            Conditions for this step alone.
+        by : iterable of relations, optional
+            Statements of earlier steps, to use as lemmas.
+
+        Returns
+        -------
+        Expr
+            The root in closed form if one is found, and otherwise a ``Root``.
         """
         with _step(reason):
             if not isinstance(equation, Eq):
@@ -340,10 +608,33 @@ class Derivation:
         name: Expr | None = None,
         by: Statements = (),
     ) -> Expr:
-        """Where ``function`` turns from negative to positive: a cost with that slope is least.
+        """Find where a function changes from negative to positive.
 
-        It is the lower end if the function starts out positive, and the upper if it never gets so.
-        That it turns at most once is proved, or becomes a condition of the result.
+        A cost that has this function as its derivative is least there. That the sign changes at
+        most once is proved, or becomes a condition of the result.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        function : Expr
+            The function.
+        unknown : Symbol
+            Its variable, which is real.
+        between : pair of Expr or float, default (0, ∞)
+            The ends of the range.
+        form : Expr or callable, optional
+            Another form of the value, or a function that makes one. It is proved equal.
+        name : Expr, optional
+            The name by which later steps call the value.
+        by : iterable of relations, optional
+            Statements of earlier steps, to use as lemmas.
+
+        Returns
+        -------
+        Expr
+            That point. It is the lower end if the function starts positive, and the upper end if
+            the function is never positive.
         """
         with _step(reason):
             ledger, function, by = self._ledger, as_sympy(function), tuple(listed(by))
@@ -365,9 +656,28 @@ class Derivation:
         decision: Symbol,
         between: tuple[Scalar, Scalar] | None = None,
     ) -> Optimum:
-        """Where ``cost / length`` is least, by the theorem on the marginal cost.
+        """Minimise ``cost / length`` by the theorem on the marginal cost. No step is added.
 
-        The decision may be an integer. The derivation itself is left as it is.
+        Parameters
+        ----------
+        cost, length : Expr
+            The numerator, and the positive denominator.
+        decision : Symbol
+            The variable, real or integer.
+        between : pair of Expr or float, optional
+            The ends of its range. By default it is all that its assumptions allow.
+
+        Returns
+        -------
+        Optimum
+
+        Examples
+        --------
+        >>> from sympy import symbols
+        >>> from symrenew.symbolic import Derivation
+        >>> T, c = symbols("T c", positive=True)
+        >>> Derivation().minimise(c + T**2, T, T).decision.expr
+        sqrt(c)
         """
         with _doing(f"minimising over {decision}"):
             if not isinstance(decision, Symbol):
@@ -381,10 +691,20 @@ class Derivation:
     def optimum(
         self, ratio: Ratio, *premises: Proof, finish: Finish = lambda formula: formula
     ) -> Optimum:
-        """The same for a ratio that comes with its model's distributions and letters.
+        """Minimise a ratio that comes with the distributions and notation of a stated model.
 
-        ``premises`` define the functions of those distributions, and ``finish`` gives each formula
-        its parameters.
+        Parameters
+        ----------
+        ratio : Ratio
+            The cost, the length and the decision.
+        *premises : Proof
+            The definitions of the functions of those distributions.
+        finish : callable, optional
+            Gives each formula its parameters.
+
+        Returns
+        -------
+        Optimum
         """
         with _doing(f"minimising over {ratio.decision}"):
             return optimum(self._ledger.fork(), ratio, premises, finish)
@@ -392,7 +712,21 @@ class Derivation:
     def solution(self, reason: str, equation: Eq, solution: Expr) -> Expr:
         """Verify the solution of a renewal equation f(t) = g(t) + ∫₀ᵗ k(x) f(t − x) dx.
 
-        Such an equation has just one. So has f′ = g + kf, written as an integral.
+        Such an equation has a unique solution. So has f′ = g + kf, written as an integral equation.
+
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        equation : Eq
+            The equation.
+        solution : Expr
+            The proposed solution.
+
+        Returns
+        -------
+        Expr
+            The solution.
         """
         with _step(reason):
             if not (isinstance(equation, Eq) and has_one_solution(equation, self.domain)):
@@ -413,10 +747,27 @@ class Derivation:
         between: tuple[Scalar, Scalar] | None = None,
         start: Scalar = 0,
     ) -> Root:
-        """The same root, from a residual in ``root.unknown`` that is ``weight`` times its own,
-        or the logarithm of 1 plus that.
+        """Prove that another residual has the same root, for use as a stable form.
 
-        ``between`` is another form of the same bracket, and ``start`` a first guess.
+        Parameters
+        ----------
+        reason : str
+            The words with which the sentence of this step opens.
+        root : Root
+            The root.
+        residual : Expr
+            In ``root.unknown``: ``weight`` times the residual of ``root``, or the logarithm of 1
+            plus that.
+        weight : Expr, default 1
+            A positive factor.
+        between : pair of Expr or float, optional
+            Another form of the same bracket.
+        start : Expr or float, optional
+            A first guess for the numerical solver.
+
+        Returns
+        -------
+        Root
         """
         with _step(reason):
             other = Root(residual, root.unknown, *_ends(between or (root.lower, root.upper)), start)
@@ -432,7 +783,17 @@ class Derivation:
         source: Source | None = None,
         erratum: Erratum | None = None,
     ) -> None:
-        """Keep a paper's printed formula. It is compared when its ``Claim`` is first asked."""
+        """Keep a paper's printed formula, to be compared when the result's ``claims`` are read.
+
+        Parameters
+        ----------
+        derived, printed : Expr
+            The two formulas.
+        source : Source, optional
+            Where it is printed. By default this is the source of the derivation.
+        erratum : Erratum, optional
+            The known flaw that explains a difference.
+        """
         self._claims.append(
             Claim(source or self.source, printed, derived, self.domain, erratum, self.context)
         )
@@ -453,11 +814,35 @@ class Derivation:
         unbounded: Sequence[Symbol | IndexedBase] = (),
         sorted_by: IndexedBase | None = None,
     ) -> Formula:
-        """Close the derivation. Symbols that ``parameters`` leaves out follow it, by name.
+        """Close the derivation with a formula. Unless a step yields ``expr``, it is only stated.
 
-        Unless a step yields ``expr``, the result is only stated. ``stable`` is a form that keeps
-        its digits in floating point, and is proved equal here. Without one the compiled function
-        bounds its rounding error, and turns to mpmath if needed.
+        Parameters
+        ----------
+        lhs : Expr or str
+            The name of the result.
+        expr : Expr
+            Its value.
+        parameters : sequence of Symbol or IndexedBase, optional
+            The first arguments of the compiled function. Other symbols follow in order of name.
+        stable : Expr or callable, optional
+            A form that keeps its digits in floating point, which is proved equal here. Without one,
+            the compiled function bounds its rounding error and raises the precision if necessary.
+        by : iterable of relations, optional
+            Lemmas for the proof of ``stable``.
+        where : mapping of Expr to Expr, optional
+            Names for subexpressions, for display only.
+        defaults : mapping of Symbol to float, optional
+            Default values of parameters.
+        outside : str, optional
+            What a violation of the conditions means, for the error message.
+        unbounded : sequence of Symbol or IndexedBase, optional
+            The parameters that may be infinite.
+        sorted_by : IndexedBase, optional
+            The list parameter that the formula assumes to be in ascending order.
+
+        Returns
+        -------
+        Formula
         """
         with _doing("closing the derivation"):
             expr, lhs = as_sympy(expr), Symbol(lhs) if isinstance(lhs, str) else as_sympy(lhs)
@@ -472,7 +857,17 @@ class Derivation:
             )
 
     def theorem(self, where: Mapping[Expr, Expr] | None = None) -> Theorem:
-        """Close the derivation with its last step as the statement."""
+        """Close the derivation with its last step as the statement.
+
+        Parameters
+        ----------
+        where : mapping of Expr to Expr, optional
+            Names for subexpressions, for display only.
+
+        Returns
+        -------
+        Theorem
+        """
         with _doing("closing the derivation"):
             closing.require_a_statement(self._ledger)
             return replace(closing.theorem(self._ledger, where), claims=tuple(self._claims))

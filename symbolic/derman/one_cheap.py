@@ -20,8 +20,21 @@ _T_BAR = Symbol("t_bar")
 def t_bar(lifetime1: Lifetime | None = None, lifetime2: Lifetime | None = None) -> Formula:
     """Remaining time below which the only cheap spare should be fitted.
 
-    ``lifetime1`` is that spare's distribution and ``lifetime2`` that of the more expensive ones,
-    each a ``sympy.stats`` variable or a survival expression. By default they are exponential.
+    Category 1 is the cheap spare, and category 2 is in unlimited supply.
+
+    Parameters
+    ----------
+    lifetime1 : Lifetime, optional
+        The lifetime of category 1. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam1``.
+    lifetime2 : Lifetime, optional
+        The lifetime of category 2. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam2``.
+
+    Returns
+    -------
+    Formula
+        ``t_bar`` in terms of ``C1``, ``C2``, ``lam1`` and ``lam2``, for the default arguments.
     """
     if lifetime1 is None and lifetime2 is None:
         return _for_exponentials()

@@ -19,7 +19,13 @@ _STOCK = "Here there is one spare of category 2, and an unlimited supply of cate
 
 @derivation(stable=stable.u)
 def u() -> Formula:
-    """Expected cost with one spare of category 2, which is fitted if more than t₁ is left."""
+    """Expected cost with one spare of category 2, which is fitted if more than t₁ is left.
+
+    Returns
+    -------
+    Formula
+        ``u(t)`` in terms of ``t``, ``C1``, ``C2``, ``lam1`` and ``lam2``.
+    """
     d = Derivation(PAPER.at("§2, Theorem 3"))
     d.describe(_STOCK)
     switch = d.use("The threshold is that of unlimited supply", t1_discounted(), alpha=0)
@@ -53,12 +59,18 @@ def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:
 
 @derivation
 def u_is_optimal() -> Theorem:
-    """The cost u satisfies the optimality equation: at s above t₁, keeping the spare until the
-    next failure loses a part of its saving A(1 − exp(−λ₂s)), and gains nothing.
+    """The cost u satisfies the optimality equation: at s above t₁, keeping the spare until the next
+    failure loses a part of its saving A(1 − exp(−λ₂s)), and gains nothing.
 
     The paper skips this verification.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
     """
     d = Derivation(PAPER.at("§2, Theorem 3"), given=[lam2 < lam1])
+    d.describe(letters={"A": "the limit of the saving from the spare as s → ∞"})
     d.describe(_STOCK)
     switch = d.use("The threshold is", t1())
     alone, once = (piece.expr for piece in u().expr.args)

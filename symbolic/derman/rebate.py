@@ -14,7 +14,13 @@ _REBATE = "Here the price of the last spare is returned at the end, as a rebate.
 
 @derivation
 def rebate_cost() -> Formula:
-    """Expected net cost of one spare fitted with t to go, if it is returned unless it fails."""
+    """Expected net cost of one spare fitted with t to go, if it is returned unless it fails.
+
+    Returns
+    -------
+    Formula
+        ``c(t)`` in terms of ``t``, ``Ci`` and ``lami``.
+    """
     d = Derivation(PAPER.at("§3"))
     d.describe(_REBATE)
     distribution = exponential(lami)
@@ -33,7 +39,7 @@ def rebate_cost() -> Formula:
 
 def _interchange(d: Derivation) -> Expr:
     """What i before j adds to the sum of C over failures, against j before i, at each x."""
-    d.describe(_REBATE)
+    d.describe(_REBATE, {"x": "the time of the first failure", "p": "the probability of a horizon"})
     first, second = exponential(lami), exponential(lamj)
     excess = Ci * first.density(x) * second.survival(t - x)
     excess -= Cj * second.density(t - x) * first.survival(x)
@@ -49,8 +55,14 @@ def _interchange(d: Derivation) -> Expr:
 
 @derivation
 def rebate_order() -> Theorem:
-    """With the rebate, always fit the spare in stock that has the least λC: the cost of
-    i before j, less that of j before i, is the integral of a negative term over 0 < x < t."""
+    """With the rebate, always fit the spare in stock that has the least λC: the cost of i before j,
+    less that of j before i, is the integral of a negative term over 0 < x < t.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3, Theorem 4"), given=[lami * Ci < lamj * Cj])
     d.use("Each spare costs λC for each unit of time in use", rebate_cost())
     d.prove("So the lesser λC first is cheaper at every t", less(_interchange(d), 0))
@@ -59,8 +71,14 @@ def rebate_order() -> Theorem:
 
 @derivation
 def job_order() -> Theorem:
-    """To earn the most from jobs that pay C if finished by t, start with the greatest λC: the
-    gain from i before j is the integral of a positive term over 0 < x < t."""
+    """To earn the most from jobs that pay C if finished by t, start with the greatest λC: the gain
+    from i before j is the integral of a positive term over 0 < x < t.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3, Remark 1"), given=[lamj * Cj < lami * Ci])
     d.use("A job earns as much as a spare with the rebate would cost, which is", rebate_cost())
     d.prove("So the greater λC first earns more", less(0, _interchange(d)))
@@ -69,8 +87,14 @@ def job_order() -> Theorem:
 
 @derivation
 def random_horizon() -> Theorem:
-    """With the rebate, the least λC first is also best for a random horizon: each time t, with
-    its weight p, adds a negative term to the cost of i before j."""
+    """With the rebate, the least λC first is also best for a random horizon: each time t, with its
+    weight p, adds a negative term to the cost of i before j.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3, Remark 3"), given=[lami * Ci < lamj * Cj])
     weight = Symbol("p", positive=True)
     excess = _interchange(d)

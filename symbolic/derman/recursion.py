@@ -46,7 +46,13 @@ _RATES = (Di, mui, rhoi, rhok)
 
 @derivation
 def choice_slope() -> Formula:
-    """How fast Qᵢ, the cost if category i is fitted first, grows with the time left."""
+    """How fast Qᵢ, the cost if category i is fitted first, grows with the time left.
+
+    Returns
+    -------
+    Formula
+        ``Qi_prime`` in terms of ``Qi``, ``V``, ``Ci``, ``lami`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("§1, (2); §4"))
     y, value = Symbol("y", positive=True), Function("V", positive=True)
     weight = failure_weight(exponential(lami), t - y, alpha)
@@ -67,7 +73,13 @@ def choice_slope() -> Formula:
 
 @derivation
 def slope() -> Formula:
-    """Slope of the least cost V while category k is the best: λₖCₖ without discounting."""
+    """Slope of the least cost V while category k is the best: λₖCₖ without discounting.
+
+    Returns
+    -------
+    Formula
+        ``V_prime`` in terms of ``V``, ``Ck``, ``lamk`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("§1, (2); §4"))
     general = d.use(
         "The best category has Qₖ = V, and so its cost has the slope",
@@ -87,6 +99,11 @@ def regret_slope() -> Formula:
     """The regret equation: how Dᵢ = Qᵢ − V changes while category k is the best.
 
     Here μ = λ + α and ρ = (λ + α)C.
+
+    Returns
+    -------
+    Formula
+        ``Di_prime`` in terms of ``Di``, ``mui``, ``rhoi`` and ``rhok``.
     """
     d = Derivation(PAPER.at("§1 and §4, extended"))
     own = d.use("The slope of Qᵢ = V + Dᵢ is", choice_slope(), Qi=V + Di)
@@ -102,7 +119,13 @@ def regret_slope() -> Formula:
 
 @derivation
 def regret() -> Formula:
-    """Regret of category i at s above a time where it is Dᵢ, while category k stays the best."""
+    """Regret of category i at s above a time where it is Dᵢ, while category k stays the best.
+
+    Returns
+    -------
+    Formula
+        ``D(s)`` in terms of ``s``, ``Di``, ``mui``, ``rhoi`` and ``rhok``.
+    """
     d = Derivation(PAPER.at("§1 and §4, extended"))
     change = d.use("The regret obeys", regret_slope())
     path = flow(
@@ -120,6 +143,11 @@ def time_to_switch() -> Formula:
     """How much more time left it takes for category i, with regret Dᵢ, to overtake category k.
 
     The least of these over all i leads to the next switch: Algorithm 2 without root finding.
+
+    Returns
+    -------
+    Formula
+        ``s`` in terms of ``Di``, ``mui``, ``rhoi`` and ``rhok``.
     """
     d = Derivation(PAPER.at("§1, Algorithm 2, extended"))
     path = d.use("The regret of category i is", regret())
@@ -139,7 +167,13 @@ def time_to_switch() -> Formula:
 
 @derivation
 def value_segment() -> Formula:
-    """Least cost at s above a time where it is V, while category k stays the best."""
+    """Least cost at s above a time where it is V, while category k stays the best.
+
+    Returns
+    -------
+    Formula
+        ``W(s)`` in terms of ``s``, ``V``, ``Ck``, ``lamk`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
     increase = d.use("The least cost has the slope", slope())
     segment = flow(
@@ -157,8 +191,13 @@ def value_segment() -> Formula:
 
 @derivation
 def t1_discounted() -> Formula:
-    """Remaining time above which the more expensive spare is optimal, at a discount rate
-    α."""
+    """Remaining time above which the more expensive spare is optimal, at a discount rate α.
+
+    Returns
+    -------
+    Formula
+        ``t1`` in terms of ``C1``, ``C2``, ``lam1``, ``lam2`` and ``alpha``.
+    """
     d = Derivation(
         PAPER.at("§4, extended"),
         given=[C1 < C2],

@@ -18,6 +18,11 @@ _LEAST = Symbol("c", positive=True)
 def continuity() -> Theorem:
     """The least cost is nondecreasing and continuous in the time left: its increment over a time ε
     is at most Δ, which vanishes with ε.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
     """
     d = Derivation(PAPER.at("§1, Proposition 1"))
     epsilon, step = Symbol("epsilon", positive=True), Symbol("Delta", real=True)
@@ -42,8 +47,14 @@ def continuity() -> Theorem:
 
 @derivation
 def concavity() -> Theorem:
-    """The least cost is concave in at most n pieces, which are lines without discounting. At
-    a switch from category k to category i its slope decreases."""
+    """The least cost is concave in at most n pieces, which are lines without discounting. At a
+    switch from category k to category i its slope decreases.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
     increase = d.use("While category k is the best, the slope is", slope())
     d.prove(
@@ -92,7 +103,13 @@ def _wastes_less_than(d: Derivation, price: Expr, mu: Expr, regret: Expr, by: li
 
 @derivation
 def dominance() -> Theorem:
-    """A category that costs no less than another, and fails no less often, is never the better."""
+    """A category that costs no less than another, and fails no less often, is never the better.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§1, Proposition 2"), given=[Ci <= Cj, mui <= muj])
     first, of_i = _regret(d, "i", Ci, mui, mui * Ci)
     second, of_j = _regret(d, "j", Cj, muj, muj * Cj)
@@ -111,6 +128,11 @@ def dominance_by_cost_rate() -> Theorem:
     """A category with a higher price and a higher λC than another is never used.
 
     The paper leaves this open for more than three categories. With discounting, read (λ + α)C.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
     """
     d = Derivation(
         PAPER.at("§1, remark after Proposition 2"), given=[Ci <= Cj, mui * Ci < muj * Cj]
@@ -129,7 +151,13 @@ def dominance_by_cost_rate() -> Theorem:
 
 @derivation
 def bounds() -> Theorem:
-    """The least cost lies between λₙCₙt + min C and λₙCₙt + Cₙ."""
+    """The least cost lies between λₙCₙt + min C and λₙCₙt + Cₙ.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     Cn, lamn = symbols("Cn lamn", positive=True)
     d = Derivation(PAPER.at("§3, Remark 2"))
     value = Function("V")

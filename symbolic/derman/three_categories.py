@@ -25,6 +25,11 @@ def t2() -> Formula:
     """Remaining time above which the most expensive of three categories is optimal.
 
     If it overtakes category 1 before category 2 does, then category 2 is never used.
+
+    Returns
+    -------
+    Formula
+        ``t2`` in terms of ``C1``, ``C2``, ``C3``, ``lam1``, ``lam2`` and ``lam3``.
     """
     d = Derivation(
         PAPER.at("§1, Algorithms 1 and 2, extended"),
@@ -59,8 +64,15 @@ def t2() -> Formula:
 
 @derivation
 def algorithms_agree() -> Theorem:
-    """Algorithm 1's equation for a third category is that of the regret recursion."""
+    """Algorithm 1's equation for a third category is that of the regret recursion.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§1, Algorithms 1 and 2"), given=[_T1 < t])
+    d.describe(letters={"t1": "the switch from category 1 to category 2"})
     ((_, switch),) = v2().where
     below, above = (piece.expr.subs(switch, _T1) for piece in v2().expr.args)
     density = exponential(lam3).density(x)

@@ -15,7 +15,19 @@ from .recursion import regret, slope, t1_discounted
 
 @derivation
 def v1() -> Formula:
-    """Expected cost of lasting a time t on category 1 alone."""
+    """Expected cost of lasting a time t on category 1 alone.
+
+    Returns
+    -------
+    Formula
+        ``V1(t)`` in terms of ``t``, ``C1`` and ``lam1``.
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import derman
+    >>> derman.v1().expr
+    C1*(lam1*t + 1)
+    """
     d = Derivation(PAPER.at("§1, Algorithm 1"))
     cost = renewal_cost(d, C1, exponential(lam1))
     d.compare(cost, printed=C1 * (1 + lam1 * t))
@@ -27,6 +39,26 @@ def t1(lifetime1: Lifetime | None = None, lifetime2: Lifetime | None = None) -> 
     """Remaining time above which the more expensive, longer-lived spare is optimal.
 
     The lifetimes are exponential by default. For others, the result is the first switch.
+
+    Parameters
+    ----------
+    lifetime1 : Lifetime, optional
+        The lifetime of category 1. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam1``.
+    lifetime2 : Lifetime, optional
+        The lifetime of category 2. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam2``.
+
+    Returns
+    -------
+    Formula
+        ``t1`` in terms of ``C1``, ``C2``, ``lam1`` and ``lam2``, for the default arguments.
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import derman
+    >>> derman.t1().subs(C1=1, C2=2, lam1=5, lam2=2).expr
+    log(3)/2
     """
     if lifetime1 is not None or lifetime2 is not None:
         return first_switch(lifetime1, lifetime2)
@@ -70,7 +102,13 @@ def _by_survival(excess: Expr, survival: Expr) -> Expr:
 
 @derivation
 def v2() -> Formula:
-    """Least expected cost of lasting a time t with two categories."""
+    """Least expected cost of lasting a time t with two categories.
+
+    Returns
+    -------
+    Formula
+        ``V2(t)`` in terms of ``t``, ``C1``, ``C2``, ``lam1`` and ``lam2``.
+    """
     d = Derivation(PAPER.at("§1, Algorithm 1"))
     switch = d.use("The switch comes at", t1_discounted(), alpha=0)
     below = d.use("Up to it, category 1 alone costs", v1())
@@ -106,7 +144,13 @@ def v2() -> Formula:
 
 @derivation
 def discount_shifts_rates() -> Theorem:
-    """Discounting moves the switch as if both failure rates were higher by α."""
+    """Discounting moves the switch as if both failure rates were higher by α.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§4"))
     discounted = d.use("The regret equation puts the switch at", t1_discounted())
     shifted = t1().expr.subs({lam1: lam1 + alpha, lam2: lam2 + alpha})

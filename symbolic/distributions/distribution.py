@@ -13,7 +13,17 @@ MOST_STAGES = 12
 
 @dataclass(frozen=True)
 class Law:
-    """A continuous lifetime that ends by the age ``upper``."""
+    """The distribution of a continuous lifetime, as ``Derivation.lifetime`` returns it.
+
+    Parameters
+    ----------
+    survival : Lambda
+        The survival function R.
+    upper : Expr, default ∞
+        The upper end of the support.
+    rate : Lambda, optional
+        The failure rate, if it is an unknown function with a name of its own.
+    """
 
     survival: Lambda
     upper: Expr = oo
@@ -21,15 +31,47 @@ class Law:
     """The hazard, where it is an unknown function with a name of its own."""
 
     def cdf(self, age: Expr) -> Expr:
+        """The distribution function F = 1 − R.
+
+        Parameters
+        ----------
+        age : Expr
+            Where to evaluate it.
+
+        Returns
+        -------
+        Expr
+        """
         return 1 - self.survival(age)
 
     def density(self, age: Expr) -> Expr:
+        """The density f = F′.
+
+        Parameters
+        ----------
+        age : Expr
+            Where to evaluate it.
+
+        Returns
+        -------
+        Expr
+        """
         if self.rate is not None:
             return self.rate(age) * self.survival(age)
         return -self.survival(AGE).diff(AGE).subs(AGE, age)
 
     def hazard(self, age: Expr) -> Expr:
-        """It is infinite past the greatest age."""
+        """The failure rate h = f/R, which is infinite beyond the support.
+
+        Parameters
+        ----------
+        age : Expr
+            Where to evaluate it.
+
+        Returns
+        -------
+        Expr
+        """
         if not self.survival.expr.is_Piecewise:
             return powsimp(self.density(age) / self.survival(age))
         pieces = self.survival(AGE).args
@@ -47,7 +89,25 @@ Lifetime: TypeAlias = Expr | Law
 
 
 def exponential(rate: Expr) -> Law:
-    """The exponential distribution, without the cost of importing ``sympy.stats``."""
+    """The exponential distribution, without the cost of importing ``sympy.stats``.
+
+    Parameters
+    ----------
+    rate : Expr
+        The constant failure rate.
+
+    Returns
+    -------
+    Law
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> from symrenew.symbolic import exponential
+    >>> lam, t = symbols("lam t", positive=True)
+    >>> exponential(lam).density(t)
+    lam*exp(-lam*t)
+    """
     return Law(Lambda(AGE, exp(-rate * AGE)))
 
 

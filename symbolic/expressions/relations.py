@@ -37,17 +37,53 @@ def as_sympy(value: object) -> Basic:
 
 
 def equal(left: Scalar, right: Scalar) -> Eq:
-    """``left = right``. Unlike ``Eq``, it never collapses to True or False."""
+    """The equation ``left = right``. Unlike ``Eq``, it never collapses to True or False.
+
+    Parameters
+    ----------
+    left, right : Expr or float
+        The two sides.
+
+    Returns
+    -------
+    Eq
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import equal
+    >>> equal(1, 1)
+    Eq(1, 1)
+    """
     return Eq(as_sympy(left), as_sympy(right), evaluate=False)
 
 
 def less(left: Scalar, right: Scalar) -> Lt:
-    """``left < right``, kept even where the symbols' signs decide it."""
+    """``left < right``, kept even where the symbols' signs decide it.
+
+    Parameters
+    ----------
+    left, right : Expr or float
+        The two sides.
+
+    Returns
+    -------
+    StrictLessThan
+    """
     return Lt(as_sympy(left), as_sympy(right), evaluate=False)
 
 
 def at_most(left: Scalar, right: Scalar) -> Le:
-    """``left ≤ right``, kept even where the symbols' signs decide it."""
+    """``left ≤ right``, kept even where the symbols' signs decide it.
+
+    Parameters
+    ----------
+    left, right : Expr or float
+        The two sides.
+
+    Returns
+    -------
+    LessThan
+    """
     return Le(as_sympy(left), as_sympy(right), evaluate=False)
 
 

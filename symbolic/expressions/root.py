@@ -63,10 +63,21 @@ class Implicit(Expr):
 
 
 class Root(Implicit):
-    """The point of [lower, upper] where ``residual`` turns from negative to positive.
+    """The point at which ``residual`` changes from negative to positive.
 
-    The bracket lies in [0, ∞] and the residual changes sign there at most once. Without a change
-    the result is the end that it is pushed to. ``start`` is a first guess for the solver.
+    It must change sign at most once in the bracket. If it is positive throughout, the value is the
+    lower end. If it is never positive, the value is the upper end.
+
+    Parameters
+    ----------
+    residual : Expr
+        The function whose root this is.
+    unknown : Symbol
+        Its variable.
+    lower, upper : Expr or float
+        The ends of the bracket, within [0, ∞].
+    start : Expr or float, optional
+        A first guess for the numerical solver.
     """
 
     def __new__(

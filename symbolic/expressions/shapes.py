@@ -111,7 +111,32 @@ def rises(
     between: tuple[Scalar, Scalar] | None = None,
     strictly: bool = False,
 ) -> Monotone:
-    """``function`` never decreases as ``variable`` grows, by default over its whole range."""
+    """The statement that a function is nondecreasing.
+
+    Parameters
+    ----------
+    function : Expr
+        The function, as an expression.
+    variable : Symbol
+        Its variable, real or integer.
+    between : pair of Expr or float, optional
+        The ends of the range. By default it is all that the assumptions of ``variable`` allow.
+    strictly : bool, default False
+        State that it is strictly increasing.
+
+    Returns
+    -------
+    Monotone
+        A statement to prove, to assume or to use as a premise.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> from symrenew.symbolic import rises
+    >>> t = Symbol("t", positive=True)
+    >>> rises(t**2, t)
+    [t**2 is nondecreasing as t runs from 0 to oo]
+    """
     return (Increasing if strictly else Nondecreasing)(
         function, variable, *_ends(variable, between)
     )
@@ -123,7 +148,24 @@ def falls(
     between: tuple[Scalar, Scalar] | None = None,
     strictly: bool = False,
 ) -> Monotone:
-    """``function`` never increases as ``variable`` grows, by default over its whole range."""
+    """The statement that a function is nonincreasing.
+
+    Parameters
+    ----------
+    function : Expr
+        The function, as an expression.
+    variable : Symbol
+        Its variable, real or integer.
+    between : pair of Expr or float, optional
+        The ends of the range. By default it is all that the assumptions of ``variable`` allow.
+    strictly : bool, default False
+        State that it is strictly decreasing.
+
+    Returns
+    -------
+    Monotone
+        A statement to prove, to assume or to use as a premise.
+    """
     return (Decreasing if strictly else Nonincreasing)(
         function, variable, *_ends(variable, between)
     )
@@ -132,7 +174,22 @@ def falls(
 def turns_positive(
     function: Scalar, variable: Symbol, between: tuple[Scalar, Scalar] | None = None
 ) -> TurnsPositive:
-    """``function`` changes sign at most once, and then from negative to positive."""
+    """The statement that a function changes sign at most once, from negative to positive.
+
+    Parameters
+    ----------
+    function : Expr
+        The function, as an expression.
+    variable : Symbol
+        Its variable, real or integer.
+    between : pair of Expr or float, optional
+        The ends of the range. By default it is all that the assumptions of ``variable`` allow.
+
+    Returns
+    -------
+    TurnsPositive
+        A statement to prove, to assume or to use as a premise.
+    """
     return TurnsPositive(function, variable, *_ends(variable, between))
 
 

@@ -22,7 +22,18 @@ from .factoring import factor, high_powers
 
 
 def tidy(expr: Expr) -> Expr:
-    """Gather the terms by their exponentials, logarithms and the like, and factor each weight."""
+    """Gather the terms by their exponentials, logarithms and the like, and factor each weight.
+
+    Parameters
+    ----------
+    expr : Expr
+        The expression to rearrange.
+
+    Returns
+    -------
+    Expr
+        An equal expression. This is the default ``form`` of ``Derivation.evaluate``.
+    """
     opaque = (Integral, Sum, Product, Piecewise, Root)
     hidden = {part: Dummy() for part in parts_in(expr, *opaque)}
     hidden |= {p: name for p, name in high_powers(expr).items() if p.exp.is_Integer}

@@ -10,13 +10,48 @@ from .factoring import factor
 
 
 def laplace(function: Expr, t: Symbol, s: Expr) -> Integral:
-    """The Laplace transform, still to be evaluated."""
+    """The Laplace transform, as an integral for ``Derivation.evaluate`` to carry out.
+
+    Parameters
+    ----------
+    function : Expr
+        The function to transform.
+    t : Symbol
+        Its variable.
+    s : Expr
+        The argument of the transform.
+
+    Returns
+    -------
+    Integral
+    """
     return Integral(exp(-s * t) * function, (t, 0, oo))
 
 
 @guarded("the inverse transform", "factor its denominator")
 def inverse_laplace(transform: Expr, s: Symbol, t: Symbol) -> Expr:
-    """Invert a proper rational transform by its residues. The caller proves the outcome."""
+    """Invert a proper rational Laplace transform by its residues.
+
+    Parameters
+    ----------
+    transform : Expr
+        A rational function of ``s`` that tends to 0 as s → ∞.
+    s, t : Symbol
+        The variables of the transform and of its inverse.
+
+    Returns
+    -------
+    Expr
+        The inverse. This is no proof: verify it in a step, as by ``Derivation.solution``.
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> from symrenew.symbolic import inverse_laplace
+    >>> s, t = symbols("s t", positive=True)
+    >>> inverse_laplace(1 / (s + 2), s, t)
+    exp(-2*t)
+    """
     numerator, denominator = cancel(transform).as_numer_denom()
     if not (numerator.is_polynomial(s) and denominator.is_polynomial(s)):
         raise DerivationError(

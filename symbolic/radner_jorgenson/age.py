@@ -21,7 +21,13 @@ ended = IndexedBase("d")
 
 @derivation
 def age_survival() -> Formula:
-    """Probability that Part 0 is still in place at an age x below N."""
+    """Probability that Part 0 is still in place at an age x below N.
+
+    Returns
+    -------
+    Formula
+        ``S(x)`` in terms of ``x``, ``n`` and ``lam``.
+    """
     d = Derivation(PAPER.at("§5, the distribution of X"))
     survival = distribution_of_age(d)
     density = d.evaluate(
@@ -40,7 +46,13 @@ def age_survival() -> Formula:
 
 @derivation(stable=stable.by_segments)
 def segment_time() -> Formula:
-    """Expected running time of a cycle between the ages nᵢ and nᵢ₊₁."""
+    """Expected running time of a cycle between the ages nᵢ and nᵢ₊₁.
+
+    Returns
+    -------
+    Formula
+        ``m[i]`` in terms of ``i``, ``n``, ``N`` and ``lam``.
+    """
     d = Derivation(PAPER.at("§5, mᵢ"))
     time = _time_in_segment(d, distribution_of_age(d), i)
     d.compare(spelled(time), spelled(printed.m(i)))
@@ -52,6 +64,20 @@ def expected_age(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formu
     """Expected age of Part 0 when its replacement begins.
 
     Failures of Part 0 are hidden, so every ``lifetime`` gives the same result.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+    lifetime : Lifetime, optional
+        The lifetime of Part 0. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam0``.
+
+    Returns
+    -------
+    Formula
+        ``E(X)`` in terms of ``n``, ``N`` and ``lam``, for the default arguments.
     """
     if lifetime is not None:
         Derivation().lifetime(lifetime)  # still refuse what is no lifetime
@@ -77,7 +103,13 @@ def expected_age(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formu
 
 @derivation(stable=stable.by_segments)
 def solo_time() -> Formula:
-    """Expected running time of a cycle during which Part i is replaced alone."""
+    """Expected running time of a cycle during which Part i is replaced alone.
+
+    Returns
+    -------
+    Formula
+        ``E(Z[i])`` in terms of ``i``, ``n``, ``N`` and ``lam``.
+    """
     d = Derivation(PAPER.at("§5, (38)"))
     mean, time = time_alone(d, distribution_of_age(d))
     d.compare(spelled(mean), spelled(printed.eq38()))
@@ -86,7 +118,13 @@ def solo_time() -> Formula:
 
 @derivation(stable=stable.by_segments)
 def ending_probability() -> Formula:
-    """Probability that a cycle ends between the ages nᵢ and nᵢ₊₁."""
+    """Probability that a cycle ends between the ages nᵢ and nᵢ₊₁.
+
+    Returns
+    -------
+    Formula
+        ``d[i]`` in terms of ``i``, ``n``, ``N`` and ``lam``.
+    """
     d = Derivation(PAPER.at("§5, dᵢ"))
     density = d.evaluate(
         "So in segment i, X has the density", Derivative(1 - distribution_of_age(d), x)
@@ -98,7 +136,13 @@ def ending_probability() -> Formula:
 
 @derivation(stable=stable.by_segments)
 def joint_probability() -> Formula:
-    """Probability that a cycle ends with Parts 0 and i replaced together."""
+    """Probability that a cycle ends with Parts 0 and i replaced together.
+
+    Returns
+    -------
+    Formula
+        ``p[i]`` in terms of ``i``, ``n``, ``N`` and ``lam``.
+    """
     d = Derivation(PAPER.at("§5, pᵢ"))
     probability, time = joint_replacement_probability(d, distribution_of_age(d))
     formula = _of_one_part(d, p[i], probability, {m[j]: time})
@@ -109,7 +153,13 @@ def joint_probability() -> Formula:
 
 @derivation(stable=stable.by_segments)
 def planned_probability() -> Formula:
-    """Probability that a cycle ends with Part 0 replaced alone, at the age N."""
+    """Probability that a cycle ends with Part 0 replaced alone, at the age N.
+
+    Returns
+    -------
+    Formula
+        ``d[M + 1]`` in terms of ``n``, ``N`` and ``lam``.
+    """
     d = Derivation(PAPER.at("§5, the last dᵢ"))
     reason = "No part has ended the cycle by the age N"
     mass = d.evaluate(reason, on_segment(M, distribution_of_age(d), n[M + 1]), ended[M + 1])

@@ -22,7 +22,19 @@ _TIMES = (K0_plus, Ki_plus, K0i_plus)
 
 @derivation(stable=stable.by_segments)
 def solo_downtime(M: Symbol | int = M) -> Formula:
-    """Expected imputed time in one cycle that goes to replacing monitored parts alone."""
+    """Expected imputed time in one cycle that goes to replacing monitored parts alone.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+
+    Returns
+    -------
+    Formula
+        ``E(U_plus)`` in terms of ``n``, ``N``, ``lam`` and ``Ki_plus``, for the default arguments.
+    """
     if M is not paper.M:
         return for_parts(solo_downtime(), M)
     d = Derivation(PAPER.at("§5, (39)"))
@@ -37,7 +49,20 @@ def solo_downtime(M: Symbol | int = M) -> Formula:
 
 @derivation(stable=stable.by_segments)
 def final_downtime(M: Symbol | int = M) -> Formula:
-    """Expected imputed time of the replacement that ends a cycle."""
+    """Expected imputed time of the replacement that ends a cycle.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+
+    Returns
+    -------
+    Formula
+        ``E(W_plus)`` in terms of ``n``, ``N``, ``lam``, ``K0_plus`` and ``K0i_plus``, for the
+        default arguments.
+    """
     if M is not paper.M:
         return for_parts(final_downtime(), M)
     d = Derivation(PAPER.at("§5, (40)"))
@@ -52,7 +77,20 @@ def final_downtime(M: Symbol | int = M) -> Formula:
 
 @derivation(stable=stable.by_segments)
 def cycle_length(M: Symbol | int = M) -> Formula:
-    """Expected imputed length of a cycle: running time, downtime, and money counted as time."""
+    """Expected imputed length of a cycle: running time, downtime, and money counted as time.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+
+    Returns
+    -------
+    Formula
+        ``L_plus`` in terms of ``n``, ``N``, ``lam``, ``K0_plus``, ``Ki_plus`` and ``K0i_plus``, for
+        the default arguments.
+    """
     if M is not paper.M:
         return for_parts(cycle_length(), M)
     d = Derivation(PAPER.at("§5, the first (37)"))
@@ -71,7 +109,23 @@ def cycle_length(M: Symbol | int = M) -> Formula:
 
 @derivation(stable=stable.by_segments)
 def imputed_good_time(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
-    """Good time per unit of imputed time, in the long run."""
+    """Good time per unit of imputed time, in the long run.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+    lifetime : Lifetime, optional
+        The lifetime of Part 0. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam0``.
+
+    Returns
+    -------
+    Formula
+        ``G_plus`` in terms of ``n``, ``N``, ``lam``, ``lam0``, ``K0_plus``, ``Ki_plus`` and
+        ``K0i_plus``, for the default arguments.
+    """
     if M is not paper.M:
         return for_parts(imputed_good_time(lifetime=lifetime), M)
     d = Derivation(PAPER.at("§5, (35)"))

@@ -53,7 +53,23 @@ def _spelled(expr: Expr) -> Expr:
 
 @derivation(stable=stable.by_segments)
 def discounted_value(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
-    """Expected discounted net value of an (nᵢ, N) policy, starting with all parts new."""
+    """Expected discounted net value of an (nᵢ, N) policy, starting with all parts new.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+    lifetime : Lifetime, optional
+        The lifetime of Part 0. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam0``.
+
+    Returns
+    -------
+    Formula
+        ``W`` in terms of ``n``, ``N``, ``lam``, ``lam0``, ``K0``, ``Ki``, ``K0i``, ``C0``, ``Ci``,
+        ``C0i``, ``alpha`` and ``V``, for the default arguments.
+    """
     if M is not paper.M:
         general = discounted_value() if lifetime is None else discounted_value(lifetime=lifetime)
         return for_parts(general, M)

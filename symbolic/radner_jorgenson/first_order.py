@@ -56,7 +56,14 @@ discount = Symbol("alpha", nonnegative=True)
 
 @derivation(stable=stable.final_reliability)
 def final_reliability() -> Formula:
-    """Reliability of Part 0 at the best age N for replacing it alone. If it is ≤ 0, N = ∞."""
+    """Reliability of Part 0 at the best age N for replacing it alone. If it is ≤ 0, N = ∞.
+
+    Returns
+    -------
+    Formula
+        ``R(N)`` in terms of ``gamma``, ``lam``, ``K0``, ``K0i``, ``C0``, ``C0i``, ``alpha`` and
+        ``V``.
+    """
     d = Derivation(PAPER.at("beyond the paper, from (25)"))
     new = gain / alpha
     slope = d.use(
@@ -82,7 +89,14 @@ def final_reliability() -> Formula:
 
 @derivation(stable=stable.opportunity_level)
 def opportunity_level() -> Formula:
-    """The advantage of keeping Part 0 below which a failure of Part i should renew both."""
+    """The advantage of keeping Part 0 below which a failure of Part i should renew both.
+
+    Returns
+    -------
+    Formula
+        ``wi`` in terms of ``gamma``, ``K0``, ``Ki``, ``K0i``, ``C0``, ``Ci``, ``C0i`` and
+        ``alpha``.
+    """
     d = Derivation(PAPER.at("beyond the paper, from (13)"))
     new, advantage = gain / alpha, Symbol("w", real=True)
     sides = alone(i, preventive(new) + advantage), together(i, new)
@@ -102,9 +116,28 @@ def opportunity_level() -> Formula:
 
 @derivation
 def planned_age(lifetime: Lifetime | None = None) -> Formula:
-    """The age N at which the reliability of Part 0 has decreased to its final value r."""
+    """The age N at which the reliability of Part 0 has decreased to its final value r.
+
+    Parameters
+    ----------
+    lifetime : Lifetime, optional
+        The lifetime of Part 0. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam0``.
+
+    Returns
+    -------
+    Formula
+        ``N`` in terms of ``r`` and ``lam0``, for the default arguments.
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import radner_jorgenson
+    >>> radner_jorgenson.planned_age().expr
+    log(1/r)/lam0
+    """
     r = Symbol("r", positive=True)
     d = Derivation(PAPER.at("beyond the paper, from (25)"), given=[r < 1])
+    d.describe(letters={"r": "the reliability of Part 0 at the age N"})
     distribution = distribution_of_part_0(d, lifetime, reserved=(r, N))
     alive, start = past_the_start(distribution)
     age = d.solve(
@@ -119,7 +152,13 @@ def planned_age(lifetime: Lifetime | None = None) -> Formula:
 
 @derivation
 def imputed_optimum() -> Theorem:
-    """Under G⁺, the best N is where R(N) = G⁺(1 + Σ λᵢ(K₀ᵢ⁺ − K₀⁺))."""
+    """Under G⁺, the best N is where R(N) = G⁺(1 + Σ λᵢ(K₀ᵢ⁺ − K₀⁺)).
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("beyond the paper, from (35)"))
     A = Symbol("A", positive=True)
     level = d.use("For the net value, the best N has", final_reliability(), alpha=0, V=1)

@@ -28,7 +28,13 @@ def wait_then(age: Expr, afterwards: Expr) -> Expr:
 @derivation
 def policy_form() -> Theorem:
     """The best policy has the (nᵢ, N) form, where N is the age at which the value meets that of
-    replacing Part 0."""
+    replacing Part 0.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§2.4 and §3"))
     d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x + u, 0), g(x, 0)))
     d.cite(
@@ -42,7 +48,13 @@ def policy_form() -> Theorem:
 @derivation
 def joint_before_planned() -> Theorem:
     """If a joint replacement takes no more time or money than the two apart, no nᵢ lies beyond N:
-    from N on, replacing both is as good as replacing Part i alone."""
+    from N on, replacing both is as good as replacing Part i alone.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3"))
     time, money = symbols("s_K s_C", nonnegative=True)
     model = [
@@ -68,8 +80,15 @@ def joint_before_planned() -> Theorem:
 
 @derivation
 def value_slope() -> Theorem:
-    """The differential equation of the value g(x, 0), for any reliability R."""
+    """The differential equation of the value g(x, 0), for any reliability R.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3.1, (25)"))
+    d.describe(letters={"f": "the expected value just after a monitored part fails"})
     whole = wait_then(x, g(x, 0))
     waiting = d.premise(
         "Below N it is best to wait. With f for the value after a failure, that means",
@@ -97,7 +116,13 @@ def value_slope() -> Theorem:
 
 @derivation
 def perfect_economies() -> Theorem:
-    """If Part 0 adds nothing to the time or cost of replacing Part i, then nᵢ = 0."""
+    """If Part 0 adds nothing to the time or cost of replacing Part i, then nᵢ = 0.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3.2"))
     model = [
         d.cite("A younger Part 0 can copy the policy of an older one", at_most(g(x, 0), new), [x]),
@@ -110,7 +135,13 @@ def perfect_economies() -> Theorem:
 
 @derivation
 def no_economies() -> Theorem:
-    """If replacing two parts together saves nothing, then nᵢ = N."""
+    """If replacing two parts together saves nothing, then nᵢ = N.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3.2"))
     model = [
         d.premise("Below N the value exceeds g₀", less(preventive(new), g(x, 0)), [x], [x < N]),
@@ -123,9 +154,16 @@ def no_economies() -> Theorem:
 
 @derivation
 def finite_age() -> Theorem:
-    """If g₀ is positive, and no joint replacement is worth more, N is finite when R tends to 0:
-    the reliability at N is positive."""
+    """If g₀ is positive, and no joint replacement is worth more, N is finite when R tends to 0: the
+    reliability at N is positive.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3.1, (26) and (27)"))
+    d.describe(letters={"s": "the amount by which a failure lowers the value below g₀"})
     g0, shortfall = Symbol("g0", positive=True), Symbol("s", nonnegative=True)
     d.premise("From N on, a failure leaves f = g₀ − s, with s ≥ 0", equal(f(N), g0 - shortfall))
     slope = d.use("The value has the slope", value_slope()).rhs
@@ -137,9 +175,23 @@ def finite_age() -> Theorem:
 
 @derivation
 def ratio_as_net_value() -> Theorem:
-    """The best ratio of good time to cost is the best net value, at the V that makes it
-    zero: no policy with good time s and cost c then has a positive net value."""
+    """The best ratio of good time to cost is the best net value, at the V that makes it zero: no
+    policy with good time s and cost c then has a positive net value.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§4"))
+    d.describe(
+        letters={
+            "s": "the good time of a policy",
+            "c": "its cost",
+            "s_hat": "the good time of the policy with the best ratio",
+            "c_hat": "the cost of that policy",
+        }
+    )
     s, c, s_hat, c_hat = symbols("s c s_hat c_hat", positive=True)
     worth = d.solve("Value good time so that one policy breaks even", equal(V * s_hat, c_hat), V)
     d.prove(
@@ -156,8 +208,15 @@ def ratio_as_net_value() -> Theorem:
 
 @derivation
 def long_run_limit() -> Theorem:
-    """As α → 0, α times the discounted value tends to the long-run average."""
+    """As α → 0, α times the discounted value tends to the long-run average.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§4, (31) and (32)"))
+    d.describe(letters={"s": "the net earnings of a cycle", "L": "its length"})
     earned, length = symbols("s L", positive=True)
     value = Symbol("W", real=True)
     total = d.solve(

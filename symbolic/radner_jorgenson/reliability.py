@@ -37,7 +37,20 @@ _ENDS = symbols("x1 x2", positive=True)
 
 @derivation(stable=stable.by_segments)
 def age_transform(M: Symbol | int = M) -> Formula:
-    """Probability that an exponential Part 0 is still good when it is replaced."""
+    """Probability that an exponential Part 0 is still good when it is replaced.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+
+    Returns
+    -------
+    Formula
+        ``E(exp(-X*lam0))`` in terms of ``n``, ``N``, ``lam`` and ``lam0``, for the default
+        arguments.
+    """
     if M is not paper.M:
         return for_parts(age_transform(), M)
     d = Derivation(PAPER.at("§5, (42)"))
@@ -52,7 +65,22 @@ def age_transform(M: Symbol | int = M) -> Formula:
 
 @derivation(stable=stable.by_segments)
 def good_time(M: Symbol | int = M, lifetime: Lifetime | None = None) -> Formula:
-    """Expected time in one cycle during which the system is good."""
+    """Expected time in one cycle during which the system is good.
+
+    Parameters
+    ----------
+    M : Symbol or int, optional
+        The number of monitored parts. A symbol gives sums over lists of parameters, and an integer
+        up to 30 gives the terms written out.
+    lifetime : Lifetime, optional
+        The lifetime of Part 0. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is exponential with rate ``lam0``.
+
+    Returns
+    -------
+    Formula
+        ``T`` in terms of ``n``, ``N``, ``lam`` and ``lam0``, for the default arguments.
+    """
     if M is not paper.M:
         return for_parts(good_time() if lifetime is None else good_time(lifetime=lifetime), M)
     d = Derivation(PAPER.at("§5, (41) to (43)"))

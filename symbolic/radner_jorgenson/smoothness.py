@@ -15,7 +15,13 @@ own_rate, jump = Symbol("lami", positive=True), Symbol("Delta", real=True)
 
 @derivation
 def curvature_jump() -> Theorem:
-    """At an age x = nᵢ below N, g(x, i) has a corner, and g(x, 0) a jump in its curvature."""
+    """At an age x = nᵢ below N, g(x, i) has a corner, and g(x, 0) a jump in its curvature.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3.1"))
     letters = {own_rate: "the rate of Part i", jump: "the jump of the second derivative at nᵢ"}
     d.describe(letters=letters)

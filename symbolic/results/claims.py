@@ -16,7 +16,17 @@ from .sources import Erratum, Source
 
 @dataclass(frozen=True, repr=False)
 class Claim:
-    """A formula as a paper prints it, beside the derived one."""
+    """A formula as a paper prints it, for comparison with the derived one.
+
+    Attributes
+    ----------
+    source : Source
+        Where it is printed.
+    printed, derived : Expr
+        The two formulas.
+    agrees : bool
+        Whether they are equal. The comparison runs when this is first read.
+    """
 
     source: Source
     printed: Expr

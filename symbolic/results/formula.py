@@ -108,13 +108,37 @@ class Derived:
         stable: bool = False,
         label: str | None = None,
     ) -> str:
-        """LaTeX for the result as a proposition, with its hypotheses and source.
+        """LaTeX for the result as a proposition, with its notation, hypotheses and source.
 
-        ``steps`` adds the model and the proof, and ``stable`` the proof of the form for floating
-        point. ``standalone`` makes a whole document, and ``bare`` gives the equation alone for use
-        inside math mode. ``rename`` maps symbols' names to text or to other symbols; ``values``
-        puts numbers in their place. ``width`` is the line's, in ems. With ``label="age"`` the
-        equations are labelled age:1, age:2 and so on.
+        Parameters
+        ----------
+        steps : bool, default False
+            Add the model and the proof.
+        standalone : bool, default False
+            Wrap the fragment in a complete document.
+        bare : bool, default False
+            Give the equation alone, for use inside a math environment.
+        rename : mapping of str to str or Symbol, optional
+            New names for symbols.
+        values : mapping of str to number, optional
+            Numbers in place of parameters in the result. The proof stays general.
+        width : float, optional
+            The width of a line, in ems.
+        stable : bool, default False
+            Add the proof of the form that is compiled for floating point.
+        label : str, optional
+            The prefix of the equations' labels: "age" gives age:1, age:2 and so on.
+
+        Returns
+        -------
+        str
+            A fragment that needs the packages amsmath and amssymb.
+
+        Examples
+        --------
+        >>> from symrenew.symbolic import derman
+        >>> print(derman.v1().latex(bare=True))
+        V_1(t) = C_1 \\left(1 + \\lambda_1 t\\right)
         """
         return _pages().latex(
             self,
@@ -129,11 +153,35 @@ class Derived:
         )
 
     def text(self, steps: bool = False, *, stable: bool = False) -> str:
-        """The same for a terminal."""
+        """The page as plain text, for a terminal.
+
+        Parameters
+        ----------
+        steps : bool, default False
+            Add the model and the proof.
+        stable : bool, default False
+            Add the proof of the form that is compiled for floating point.
+
+        Returns
+        -------
+        str
+        """
         return _pages().plain(self, steps, stable)
 
     def markdown(self, steps: bool = False, *, stable: bool = False) -> str:
-        """The same as Markdown, with its mathematics between dollar signs."""
+        """The page as Markdown, with its mathematics between dollar signs.
+
+        Parameters
+        ----------
+        steps : bool, default False
+            Add the model and the proof.
+        stable : bool, default False
+            Add the proof of the form that is compiled for floating point.
+
+        Returns
+        -------
+        str
+        """
         return _pages().markdown(self, steps, stable)
 
     def __repr__(self) -> str:
@@ -148,7 +196,21 @@ class Derived:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Theorem(Derived):
-    """A statement with its proof. There is nothing in it to compile."""
+    """A statement with its proof. Unlike a ``Formula``, it cannot be compiled.
+
+    Attributes
+    ----------
+    conclusion : Step
+        The last step, which is the statement.
+    conditions : tuple of relations
+        The hypotheses under which it holds.
+    standing : Standing
+        Whether it is proved, checked, cited or only stated.
+    steps : tuple of Step
+        The derivation. In Jupyter it displays as a page.
+    proof : Proof
+        The tree of rules behind it.
+    """
 
     conclusion: Step
     cases: tuple[Step, ...] = ()
@@ -165,7 +227,30 @@ class Theorem(Derived):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Formula(Derived):
-    """A derived result: ``lhs = expr``, where ``conditions`` hold."""
+    """A derived result ``lhs = expr``, which holds under its ``conditions``.
+
+    Attributes
+    ----------
+    lhs, expr : Expr
+        The name of the result, and its value.
+    parameters : tuple of Symbol or IndexedBase
+        The arguments of the compiled function, in order. ``symbols`` has them by name.
+    conditions : tuple of relations
+        The hypotheses under which it holds.
+    standing : Standing
+        Whether it is proved, checked, cited or only stated.
+    steps : tuple of Step
+        The derivation. In Jupyter it displays as a page.
+    proof : Proof
+        The tree of rules behind it.
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import derman
+    >>> cost = derman.v1()
+    >>> print(cost.expr, cost.standing)
+    C1*(lam1*t + 1) proved
+    """
 
     lhs: Expr
     expr: Expr
@@ -232,11 +317,38 @@ class Formula(Derived):
         return (*self.signs, *self.given, *self.finite_if, *self.provided)
 
     def diff(self, parameter: str | Symbol) -> "Formula":
-        """The sensitivity to one parameter, as a formula. It exists where the result is finite."""
+        """The derivative with respect to one parameter. It exists where the result is finite.
+
+        Parameters
+        ----------
+        parameter : str or Symbol
+            A real parameter.
+
+        Returns
+        -------
+        Formula
+
+        Examples
+        --------
+        >>> from symrenew.symbolic import derman
+        >>> derman.v1().diff("t").expr
+        C1*lam1
+        """
         return sensitivity(self, parameter)
 
     def subs(self, **values: Scalar) -> "Formula":
-        """The formula with numbers or expressions in place of some parameters."""
+        """The formula with values in place of some parameters.
+
+        Parameters
+        ----------
+        **values : Expr or float
+            A number or an expression for each parameter, by name.
+
+        Returns
+        -------
+        Formula
+            In the remaining parameters, with the conditions that remain.
+        """
         return specialised(self, values)
 
 

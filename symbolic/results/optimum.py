@@ -31,6 +31,17 @@ class _Stored:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Optimum:
+    """The optimal value of one decision, as ``Cycle.optimum`` and ``Derivation.minimise`` return
+    it.
+
+    The theorem, the value and the comparative statics are derived when they are first used.
+
+    Attributes
+    ----------
+    decision : Formula
+        The optimum itself, which is ∞ if it is best never to act.
+    """
+
     decision: Formula
     """The optimum itself, which may be ∞."""
     _views: Views
@@ -42,7 +53,7 @@ class Optimum:
 
     @property
     def value(self) -> Formula:
-        """The criterion there."""
+        """The value of the criterion at the optimum."""
         return self._views.value
 
     @property
@@ -52,8 +63,12 @@ class Optimum:
 
     @property
     def moves(self) -> Mapping[str, str]:
-        """For each cost by name: under the theorem's hypotheses, as that grows the optimum "rises",
-        "falls" or "stays", though perhaps not strictly, or else it is "undecided"."""
+        """The comparative statics, by the name of each cost.
+
+        Under the hypotheses of the theorem, "rises" means that the optimum is nondecreasing in that
+        cost, "falls" that it is nonincreasing, and "stays" that it is constant. "undecided" means
+        that none of these was proved.
+        """
         return self._views.moves
 
     def __reduce__(self) -> tuple[type, tuple[Formula, Views]]:

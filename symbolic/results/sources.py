@@ -34,7 +34,25 @@ class Setting:
 
 @dataclass(frozen=True)
 class Paper:
-    """A publication, with only the details that its text shows."""
+    """A publication, with only the details that its text shows.
+
+    Parameters
+    ----------
+    key : str
+        Its BibTeX key.
+    short : str
+        What a page calls it.
+    title : str
+        Its title.
+    authors : tuple of str, optional
+        The names of its authors.
+    entry_type : str, default "misc"
+        Its BibTeX entry type.
+    details : tuple of pairs of str, optional
+        Further BibTeX fields.
+    setting : Setting, optional
+        Its model and notation, with which a page opens.
+    """
 
     key: str
     short: str
@@ -46,13 +64,31 @@ class Paper:
     setting: Setting = Setting()
 
     def at(self, place: str) -> "Source":
-        """A section, theorem or equation of this paper."""
+        """A place in this paper.
+
+        Parameters
+        ----------
+        place : str
+            A section, theorem or equation.
+
+        Returns
+        -------
+        Source
+        """
         return Source(place, self)
 
 
 @dataclass(frozen=True)
 class Source:
-    """A place in a paper or, without a paper, any description of origin."""
+    """A place in a paper or, without a paper, any description of origin.
+
+    Parameters
+    ----------
+    place : str
+        A section, theorem or equation, or any text.
+    paper : Paper, optional
+        The paper that has it.
+    """
 
     place: str
     paper: Paper | None = None
@@ -62,7 +98,7 @@ class Source:
 
 
 class ErratumKind(StrEnum):
-    """From the gravest down."""
+    """The kinds of flaw in a paper, from the most serious to the least."""
 
     ERROR = "error"
     """A result fails on ordinary input."""
@@ -82,7 +118,15 @@ class ErratumKind(StrEnum):
 
 @dataclass(frozen=True)
 class Counterexample:
-    """One case in which what is printed and what is right give different numbers."""
+    """One case in which what is printed and what is right give different numbers.
+
+    Parameters
+    ----------
+    case : str
+        The parameters, in words.
+    printed, correct : float
+        The value of the printed formula, and the correct value.
+    """
 
     case: str
     printed: float
@@ -91,7 +135,21 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Erratum:
-    """A flaw in the text of a paper. The counterexample is computed when it is called."""
+    """A flaw in the text of a paper.
+
+    Parameters
+    ----------
+    id : str
+        Its name on the command line.
+    kind : ErratumKind
+        How serious it is.
+    source : Source
+        Where it is.
+    printed, correct : str
+        What the paper says, and what it should say.
+    counterexample : callable, optional
+        Computes a ``Counterexample`` when it is called.
+    """
 
     id: str
     kind: ErratumKind
@@ -103,10 +161,16 @@ class Erratum:
 
 @dataclass(frozen=True)
 class Coverage:
-    """What becomes of one result of a paper.
+    """How one result of a paper is covered. Its standing follows from the derivations named.
 
-    ``by`` holds the names of derivations and of numeric functions in the paper's modules. The
-    standing is not stated here: it follows from those derivations.
+    Parameters
+    ----------
+    place : str
+        Where the paper has it.
+    result : str
+        The result, in words.
+    by : tuple of str
+        The names of the derivations and numeric functions, in the paper's modules, that cover it.
     """
 
     place: str
@@ -116,7 +180,17 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Headline:
-    """A main result of a paper, with which ``symrenew reproduce`` and the report open."""
+    """A main result of a paper, with which ``symrenew reproduce`` and the report open.
+
+    Parameters
+    ----------
+    derivation : str
+        The name of the derivation.
+    meaning : str
+        What the result is, in words.
+    check : str
+        The name of the numeric check that compares its value with that of a dynamic program.
+    """
 
     derivation: str
     meaning: str

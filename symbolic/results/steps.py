@@ -14,7 +14,19 @@ from .margins import Margin
 
 @dataclass(frozen=True)
 class Step:
-    """One line of a derivation. It shows what its ``proof`` says, and nothing rests on it."""
+    """One line of a derivation, as a page shows it. No proof depends on this record.
+
+    Attributes
+    ----------
+    reason : str
+        The words with which its sentence opens.
+    equation : relation
+        Its statement.
+    standing : Standing
+        How that is established.
+    proof : Proof or None
+        The proof of the statement.
+    """
 
     reason: str
     equation: Basic

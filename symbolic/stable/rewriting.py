@@ -19,12 +19,34 @@ from ..proving.factoring import factor
 
 
 def with_log1p(expr: Expr) -> Expr:
-    """ln u becomes log1p(u − 1), with u − 1 factored so that the 1 cancels exactly."""
+    """ln u becomes log1p(u − 1), with u − 1 factored so that the 1 cancels exactly.
+
+    Parameters
+    ----------
+    expr : Expr
+        The expression to rewrite.
+
+    Returns
+    -------
+    Expr
+        An equal expression for ``stable=``, which loses fewer digits in floating point.
+    """
     return expr.replace(log, lambda u: log1p(without_root_difference(factor(together(u - 1)))))
 
 
 def with_expm1(expr: Expr) -> Expr:
-    """eᵘ becomes 1 + expm1(u), multiplied out so that the constants cancel exactly."""
+    """eᵘ becomes 1 + expm1(u), multiplied out so that the constants cancel exactly.
+
+    Parameters
+    ----------
+    expr : Expr
+        The expression to rewrite.
+
+    Returns
+    -------
+    Expr
+        An equal expression for ``stable=``, which loses fewer digits in floating point.
+    """
     calls = {call: Dummy() for call in expr.atoms(exp)}
     shifted = expand(expr.xreplace({call: 1 + dummy for call, dummy in calls.items()}))
     gathered = collect(shifted, list(calls.values()), factor)

@@ -12,10 +12,23 @@ from .paper import PAPER, T, cf, cp, t, x
 
 h, A, B, D, N, n, c, alpha = symbols("h A B D N n c alpha", real=True)
 _R, _failures = Function("R", positive=True), Function("N")
+_AGE_LETTERS = {
+    T: "the age of preventive replacement",
+    A: "the expected discounted length of a cycle",
+    B: "the discounted probability that a cycle ends in failure",
+    D: "the discounted probability that it ends preventively",
+    h: "the failure rate at age T",
+}
+_PERIOD_LETTERS = {
+    T: "the period",
+    N: "the expected number of failures in a period",
+    c: "the cost of each failure",
+}
 
 
 def _cycle(d: Derivation) -> dict[Symbol, Eq]:
     """The letters for a cycle that ends at the age T, for the general lifetime."""
+    d.describe(letters=_AGE_LETTERS)
     distribution, discount = d.lifetime(_R(t)), exp(-alpha * x)
     meanings = {
         A: (
@@ -41,6 +54,11 @@ def age_rate() -> Formula:
     rate.
 
     With discounting it is the constant rate of spending that has the same present value.
+
+    Returns
+    -------
+    Formula
+        ``r`` in terms of ``A``, ``B``, ``D``, ``cp`` and ``cf``.
     """
     d = Derivation(PAPER.at("age replacement"))
     _cycle(d)
@@ -52,7 +70,13 @@ def age_rate() -> Formula:
 
 @derivation
 def age_condition() -> Formula:
-    """First-order condition of age replacement: g has the sign of C′(T)."""
+    """First-order condition of age replacement: g has the sign of C′(T).
+
+    Returns
+    -------
+    Formula
+        ``g`` in terms of ``h``, ``A``, ``B``, ``cp`` and ``cf``.
+    """
     d = Derivation(PAPER.at("age replacement"))
     letters = _cycle(d)
     at_T = {name: definition.rhs for name, definition in letters.items()}
@@ -79,6 +103,11 @@ def age_condition() -> Formula:
 def unique_age() -> Theorem:
     """For an IFR lifetime the first-order condition is nondecreasing, so the cost rate has at most
     one local minimum.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
     """
     d = Derivation(PAPER.at("age replacement"), given=[cp < cf])
     at_T = {name: definition.rhs for name, definition in _cycle(d).items()}
@@ -92,8 +121,15 @@ def unique_age() -> Theorem:
 
 @derivation
 def optimal_age_rate() -> Formula:
-    """Cost per unit time at the optimal age, in terms of the failure rate at that age."""
+    """Cost per unit time at the optimal age, in terms of the failure rate at that age.
+
+    Returns
+    -------
+    Formula
+        ``r_star`` in terms of ``h``, ``cp``, ``cf`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("age replacement"))
+    d.describe(letters=_AGE_LETTERS)
     rate = d.use("The cost per unit time", age_rate(), D=1 - B - alpha * A)
     condition = d.use("The optimal age makes this zero", age_condition())
     least = d.rewrite(
@@ -106,16 +142,30 @@ def optimal_age_rate() -> Formula:
 
 @derivation
 def periodic_rate() -> Formula:
-    """Cost per unit time of replacing every T, when N failures in between cost c each."""
+    """Cost per unit time of replacing every T, when N failures in between cost c each.
+
+    Returns
+    -------
+    Formula
+        ``r`` in terms of ``T``, ``N``, ``cp`` and ``c``.
+    """
     d = Derivation(PAPER.at("periodic replacement"))
+    d.describe(letters=_PERIOD_LETTERS)
     value = _steady_rate(d, "Periods repeat, so a steady rate r must pay for one", T, cp + c * N)
     return d.result("r", value, (T, N, cp, c), stable=value)
 
 
 @derivation
 def periodic_condition() -> Formula:
-    """First-order condition of periodic replacement, where n is the rate of failures at T."""
+    """First-order condition of periodic replacement, where n is the rate of failures at T.
+
+    Returns
+    -------
+    Formula
+        ``g`` in terms of ``T``, ``n``, ``N``, ``cp`` and ``c``.
+    """
     d = Derivation(PAPER.at("periodic replacement"))
+    d.describe(letters=_PERIOD_LETTERS)
     at_period = {n: Derivative(_failures(T), T), N: _failures(T)}
     letters = [
         d.define("The rate of failures at T", n, at_period[n]),

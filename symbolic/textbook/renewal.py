@@ -29,31 +29,66 @@ from .stated import distribution_for, with_parameters
 
 M = Function("M")
 _FIRST_DIP = Rational(5, 4)
-"""A time, in units of the MTTF, at which the renewal density is above its limit for the first time.
-"""
+"""In MTTFs: by then the renewal density has passed its limit, and not yet returned."""
 
 
 @derivation
 def renewal_function(lifetime: Lifetime | None = None) -> Formula:
     """Expected number of failures by time t, when each is followed by a new unit.
 
-    It is closed where the Laplace transform is rational, as for the default, two Erlang stages.
-    For other distributions the result is the integral equation that defines it.
+    It is closed where the Laplace transform is rational, as for the default, two Erlang stages. For
+    other distributions the result is the integral equation that defines it.
+
+    Parameters
+    ----------
+    lifetime : Lifetime, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it has two exponential
+        stages of rate ``lam``.
+
+    Returns
+    -------
+    Formula
+        ``M(t)`` in terms of ``t`` and ``lam``, for the default arguments.
     """
     d = Derivation(PAPER.at("renewal function"))
-    d.describe("Each unit that fails is replaced by a new one.", {M: "the mean number of failures"})
+    d.describe(
+        "Each unit that fails is replaced by a new one.",
+        {t: "the time", M: "the expected number of failures"},
+    )
     distribution = _distribution_for(d, lifetime, t)
     return d.result(M(t), _solved(d, distribution, t), (t, *distribution.parameters))
 
 
 @derivation
 def erlang_renewal_function(stages: int = 2) -> Formula:
-    """The renewal function of a life of exponential stages, each of rate λ."""
+    """The renewal function of an Erlang lifetime, whose exponential stages each have rate λ.
+
+    Parameters
+    ----------
+    stages : int, default 2
+        The number of stages, from 1 to 12.
+
+    Returns
+    -------
+    Formula
+        ``M(t)`` in terms of ``t`` and ``lam``, for the default arguments.
+    """
     return renewal_function() if stages == 2 else renewal_function(erlang(stages, lam))
 
 
 def block_replacement(lifetime: Expr | None = None) -> Cycle:
-    """Replace every T, and on each failure in between (Barlow and Proschan, 1965)."""
+    """Replace every T, and on each failure in between (Barlow and Proschan, 1965).
+
+    Parameters
+    ----------
+    lifetime : Expr, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it is general.
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``T``, ``cp`` and ``cf``.
+    """
     return Cycle(
         End("preventive replacement", at=T, cost=cp),
         Each(renewals("X", lifetime), cf),
@@ -63,7 +98,19 @@ def block_replacement(lifetime: Expr | None = None) -> Cycle:
 
 @derivation
 def block_cost(lifetime: Lifetime | None = None) -> Formula:
-    """Long-run cost per unit time of replacing every T, and on failure in between."""
+    """Long-run cost per unit time of replacing every T, and on failure in between.
+
+    Parameters
+    ----------
+    lifetime : Lifetime, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it has two exponential
+        stages of rate ``lam``.
+
+    Returns
+    -------
+    Formula
+        ``C`` in terms of ``T``, ``cp``, ``cf`` and ``lam``, for the default arguments.
+    """
     lifetime = erlang(2, lam).survival(t) if lifetime is None else lifetime
     try:
         cost = block_replacement(lifetime).cost_rate()
@@ -74,16 +121,28 @@ def block_cost(lifetime: Lifetime | None = None) -> Formula:
 
 @derivation
 def optimal_block_period(lifetime: Lifetime | None = None) -> Formula:
-    """The period at which to replace every unit, whatever its age."""
+    """The period at which to replace every unit, whatever its age.
+
+    Parameters
+    ----------
+    lifetime : Lifetime, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it has two exponential
+        stages of rate ``lam``.
+
+    Returns
+    -------
+    Formula
+        ``T_star`` in terms of ``cp``, ``cf`` and ``lam``, for the default arguments.
+    """
     d = Derivation(PAPER.at("block replacement"))
     distribution = _distribution_for(d, lifetime, T, cp, cf)
     parameters = (cp, cf, *distribution.parameters)
     count = _renewals(d, distribution)
     slope = Derivative(count, T)
     if count.has(M):
-        rate = d.define("Rate of failures at T", Function("m")(T), slope).lhs
+        rate = d.define("The renewal density at T is", Function("m")(T), slope).lhs
     else:
-        rate = d.evaluate("Rate of failures at T", slope, Symbol("n"), form=lambda e: e)
+        rate = d.evaluate("The renewal density at T is", slope, Symbol("n"), form=lambda e: e)
     condition = d.use(
         "The slope of the cost has the sign of", periodic_condition(), n=rate, N=count, c=cf
     )
@@ -103,12 +162,13 @@ def optimal_block_period(lifetime: Lifetime | None = None) -> Formula:
 
 
 def _distribution_for(d: Derivation, lifetime: Lifetime | None, *reserved: Symbol) -> Law:
+    d.describe("A lifetime has two exponential stages, each with rate λ." * (lifetime is None))
     return erlang(2, lam) if lifetime is None else distribution_for(d, lifetime, *reserved)
 
 
 def _renewals(d: Derivation, distribution: Law) -> Expr:
     if distribution == erlang(2, lam):
-        return d.use("The renewal function", renewal_function(), t=T)
+        return d.use("The renewal function is", renewal_function(), t=T)
     solved = _solved(d, distribution, T)
     return M(T) if solved.has(M) else solved
 
@@ -116,10 +176,12 @@ def _renewals(d: Derivation, distribution: Law) -> Expr:
 def _solved(d: Derivation, distribution: Law, time: Symbol) -> Expr:
     """M in closed form, or else the right side of its equation."""
     end = time if distribution.upper is oo else Min(time, distribution.upper)
-    density = d.evaluate("Density of a life", Derivative(distribution.cdf(x), x), Function("f")(x))
+    density = d.evaluate(
+        "The density of a lifetime is", Derivative(distribution.cdf(x), x), Function("f")(x)
+    )
     renewed = equal(M(time), Integral((1 + M(time - x)) * density, (x, 0, end)))
     closed = closed_renewals(d, distribution, time)
-    reason = "Count from the first failure" + ". SymPy has no closed form for M" * (closed is None)
+    reason = "Condition on the first failure" + ". There is no closed form for M" * (closed is None)
     d.premise(reason, renewed, [time])
     if closed is None:
         return renewed.rhs

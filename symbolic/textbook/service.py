@@ -28,14 +28,28 @@ a = Symbol("a", nonnegative=True)
 """The unit's present age."""
 h, r, L, alpha = symbols("h r L alpha", real=True)
 _R = Function("R", positive=True)
+_LETTERS = {a: "the present age of the unit", r: "the cost rate of its successors"}
 _PLACE = PAPER.at("units in service")
 
 
 @derivation
 def residual_life(lifetime: Lifetime | None = None) -> Formula:
-    """Mean time to failure of a unit that still works at the age a."""
+    """Mean time to failure of a unit that still works at the age a.
+
+    Parameters
+    ----------
+    lifetime : Lifetime, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it is Weibull with
+        scale ``eta`` and shape ``k``.
+
+    Returns
+    -------
+    Formula
+        ``m(a)`` in terms of ``a``, ``eta`` and ``k``, for the default arguments.
+    """
     d = Derivation(_PLACE)
-    d.describe("A unit is still at work.", {a: "its age", "m": "its mean residual life"})
+    d.describe("A unit is in service.", {a: "its age", "m": "its mean residual life"})
+    d.describe("Its lifetime is Weibull, with scale η and shape k." * (lifetime is None))
     distribution = distribution_for(d, or_weibull(lifetime), a)
     alive, start = past_the_start(distribution)
     d.assume(start <= a, a < distribution.upper)
@@ -57,10 +71,16 @@ def service_condition() -> Formula:
     the unit past age T.
 
     It holds for any distribution and any present age. The successors cost r for each unit of time.
+
+    Returns
+    -------
+    Formula
+        ``g`` in terms of ``h``, ``r``, ``cp``, ``cf`` and ``alpha``.
     """
     d = Derivation(_PLACE)
+    d.describe(letters={T: "the age of preventive replacement", **_LETTERS})
     cost, hazard = _cost_of_keeping(d)
-    slope = d.evaluate("Its slope by T is", Derivative(cost, T), form=factor)
+    slope = d.evaluate("Its derivative with respect to T is", Derivative(cost, T), form=factor)
     condition = d.rewrite(
         "Taking out the discounted probability of reaching T, which is positive, leaves",
         slope * exp(alpha * (T - a)) * _R(a) / _R(T),
@@ -75,8 +95,14 @@ def service_saving() -> Formula:
     """What replacing a unit now saves over keeping it until it fails, for any distribution.
 
     L is its mean discounted residual life. The successors cost r for each unit of time.
+
+    Returns
+    -------
+    Formula
+        ``w`` in terms of ``L``, ``r``, ``cp``, ``cf`` and ``alpha``.
     """
     d = Derivation(_PLACE)
+    d.describe(letters={L: "the expected discounted residual life", **_LETTERS})
     B, K = symbols("B K", real=True)
     failure = d.premise(
         "The discounted probability B of its failure and its discounted residual life L satisfy",

@@ -9,7 +9,18 @@ from .paper import PAPER, K, N, P, T, Z, c0, c1, cf, cp, cu, lam, mu, t, tau
 
 
 def parallel_units(lifetime: Expr | None = None) -> Cycle:
-    """Run N units in parallel, and replace them when the last has failed (Nakagawa, 1984)."""
+    """Run N units in parallel, and replace them when the last has failed (Nakagawa, 1984).
+
+    Parameters
+    ----------
+    lifetime : Expr, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it is general.
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``N``, ``cf`` and ``cu``.
+    """
     return Cycle(
         End("failure", at=kth_failure("X", N, N, lifetime), cost=N * cu + cf),
         source=PAPER.at("units in parallel"),
@@ -18,12 +29,30 @@ def parallel_units(lifetime: Expr | None = None) -> Cycle:
 
 @derivation
 def optimal_unit_count() -> Formula:
-    """How many units to run in parallel."""
+    """How many units to run in parallel.
+
+    Returns
+    -------
+    Formula
+        ``N_star`` in terms of ``cf``, ``cu`` and ``X``.
+    """
     return parallel_units().optimum(N).decision
 
 
 def cumulative_damage(damage: Expr | None = None) -> Cycle:
-    """Replace once the damage exceeds Z. Above K the unit fails (Nakagawa, 1976)."""
+    """Replace once the damage exceeds Z. Above K the unit fails (Nakagawa, 1976).
+
+    Parameters
+    ----------
+    damage : Expr, optional
+        The damage of one shock. A ``sympy.stats`` variable, or a survival expression in t. By
+        default it is general.
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``lam``, ``K``, ``cf``, ``Z`` and ``cp``.
+    """
     hits = shocks("S", lam, damage)
     return Cycle(
         End("failure", at=hits.first_above(K), cost=cf),
@@ -34,12 +63,24 @@ def cumulative_damage(damage: Expr | None = None) -> Cycle:
 
 @derivation
 def optimal_damage_level() -> Formula:
-    """The damage at which to replace, if that of each shock is exponential with the rate μ."""
+    """The damage at which to replace, if that of each shock is exponential with the rate μ.
+
+    Returns
+    -------
+    Formula
+        ``Z_star`` in terms of ``mu``, ``K``, ``cf`` and ``cp``.
+    """
     return cumulative_damage(exp(-mu * t)).optimum(Z).decision
 
 
 def economic_life() -> Cycle:
-    """Sell at the age T a machine that loses value and costs ever more to run (Taylor, 1923)."""
+    """Sell at the age T a machine that loses value and costs ever more to run (Taylor, 1923).
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``T``, ``P``, ``tau``, ``c0`` and ``c1``.
+    """
     return Cycle(
         End("sale", at=T, cost=P - P * exp(-age / tau)),
         Running(c0 + c1 * age),
@@ -49,5 +90,11 @@ def economic_life() -> Cycle:
 
 @derivation
 def optimal_economic_life() -> Formula:
-    """The age at which to sell a machine whose value decays and whose running cost grows."""
+    """The age at which to sell a machine whose value decays and whose running cost grows.
+
+    Returns
+    -------
+    Formula
+        ``T_star`` in terms of ``P``, ``tau`` and ``c1``.
+    """
     return economic_life().optimum(T).decision

@@ -19,7 +19,17 @@ def document(body: str) -> str:
 
 
 def bibtex(paper: Paper) -> str:
-    """The paper's BibTeX entry."""
+    """The paper's BibTeX entry.
+
+    Parameters
+    ----------
+    paper : Paper
+        Such as ``derman.PAPER``.
+
+    Returns
+    -------
+    str
+    """
     fields = {"author": " and ".join(paper.authors), "title": paper.title, **dict(paper.details)}
     lines = [f"  {name} = {{{latex_text(value)}}}" for name, value in fields.items() if value]
     return f"@{paper.entry_type}{{{paper.key},\n" + ",\n".join(lines) + "\n}"

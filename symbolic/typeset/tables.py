@@ -21,7 +21,21 @@ _ONE_PAGE = 30
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Text is shown as typed; None is an empty cell."""
+    """A table that prints as text, Markdown, HTML or LaTeX.
+
+    Parameters
+    ----------
+    title : str
+        The line above the table.
+    columns : sequence of str
+        The headings.
+    rows : sequence of sequences of str, float or None
+        The cells. Text is shown as typed, and None is an empty cell.
+    note : str, optional
+        The line below the table.
+    digits : int, default 7
+        The significant digits of a number.
+    """
 
     title: str
     columns: Sequence[str]
@@ -30,7 +44,17 @@ class Table:
     digits: int = 7
 
     def text(self, width: int | None = None) -> str:
-        """Aligned columns. To fit ``width`` characters, the widest text columns wrap."""
+        """The table in aligned columns.
+
+        Parameters
+        ----------
+        width : int, optional
+            The most characters in a line. The widest text columns wrap to fit.
+
+        Returns
+        -------
+        str
+        """
         # Rich is imported here, so that importing a paper stays quick.
         from rich.console import Console
         from rich.rule import Rule
@@ -55,6 +79,12 @@ class Table:
         )
 
     def markdown(self) -> str:
+        """The table in Markdown.
+
+        Returns
+        -------
+        str
+        """
         rule = ["--:" if numeric else "---" for numeric in self._numeric()]
         head, *body = ([*map(markdown_text, row)] for row in [self.columns, *self._written()])
         grid = "\n".join("| " + " | ".join(row) + " |" for row in [head, rule, *body])
@@ -63,7 +93,19 @@ class Table:
         )
 
     def latex(self, *, standalone: bool = False, width: int = _PAGE) -> str:
-        """A booktabs table within ``width`` characters. One of over 30 rows needs longtable."""
+        """The table for the booktabs package. One of more than 30 rows also needs longtable.
+
+        Parameters
+        ----------
+        standalone : bool, default False
+            Wrap it in a complete document.
+        width : int, optional
+            The most characters in a line.
+
+        Returns
+        -------
+        str
+        """
         # 1e-09 is set as 1 × 10⁻⁹, which takes more room.
         cells = [[re.sub(r"(?<=\d)e(?=[-+]\d)", "×××", c) for c in row] for row in self._written()]
         cells = [[c.replace("_", "_ ") for c in row] for row in cells]  # a name may break there

@@ -17,6 +17,16 @@ def discount_factor(rate: OfDamage | None = None) -> Formula:
     """Expected discount factor at the ξ-th shock.
 
     The shock rate is a + x unless one is given.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is a + x.
+
+    Returns
+    -------
+    Formula
+        ``phi`` in terms of ``xi``, ``a`` and ``alpha``, for the default arguments.
     """
     d = Derivation(SOURCE)
     own, value = discount(d, rate, xi)
@@ -31,7 +41,19 @@ def discount_factor(rate: OfDamage | None = None) -> Formula:
 
 @derivation
 def discounted_cost(rate: OfDamage | None = None) -> Formula:
-    """Expected discounted cost of replacing at damage ξ. With ξ = L every cycle ends in failure."""
+    """Expected discounted cost of replacing at damage ξ. With ξ = L every cycle ends in failure.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is a + x.
+
+    Returns
+    -------
+    Formula
+        ``U(xi)`` in terms of ``xi``, ``L``, ``a``, ``alpha``, ``C`` and ``K``, for the default
+        arguments.
+    """
     d = Derivation(SOURCE, given=[xi <= L])
     own, value = discount(d, rate, xi)
     early, late = cycle_costs(d)
@@ -50,7 +72,18 @@ def discounted_cost(rate: OfDamage | None = None) -> Formula:
 
 @derivation
 def average_cost(rate: OfDamage | None = None) -> Formula:
-    """Long-run cost per unit of time of replacing at damage ξ: the limit of αU as α → 0."""
+    """Long-run cost per unit of time of replacing at damage ξ: the limit of αU as α → 0.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is a + x.
+
+    Returns
+    -------
+    Formula
+        ``g(xi)`` in terms of ``xi``, ``L``, ``a``, ``C`` and ``K``, for the default arguments.
+    """
     d = Derivation(PAPER.at("§3, example, as α → 0"), given=[xi <= L])
     own, value = discount(d, rate, xi)
     length = mean_length(d, value)

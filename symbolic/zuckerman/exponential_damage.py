@@ -32,7 +32,13 @@ _LEAST = "The cost is least where that is reached, or else at L"
 
 @derivation(stable=stable.exponential_cost)
 def exponential_cost() -> Formula:
-    """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate."""
+    """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate.
+
+    Returns
+    -------
+    Formula
+        ``U(xi)`` in terms of ``xi``, ``L``, ``lam``, ``mu``, ``alpha``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE, given=[limit <= level])
     cost, meanings = _cost(d)
     return d.result(
@@ -45,7 +51,13 @@ def exponential_cost() -> Formula:
 
 @derivation
 def exponential_average_cost() -> Formula:
-    """Long-run cost per unit of time for exponential damage: the limit of αU as α → 0."""
+    """Long-run cost per unit of time for exponential damage: the limit of αU as α → 0.
+
+    Returns
+    -------
+    Formula
+        ``g(xi)`` in terms of ``xi``, ``L``, ``lam``, ``mu``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE)
     cost = d.use("The discounted cost is", exponential_cost())
     vanishing = 1 - dict(exponential_cost().where)[phi]
@@ -60,7 +72,13 @@ def exponential_average_cost() -> Formula:
 
 @derivation(stable=stable.exponential_limit)
 def exponential_limit() -> Formula:
-    """The best control limit for exponential damage. It is L where running to failure is best."""
+    """The best control limit for exponential damage. It is L where running to failure is best.
+
+    Returns
+    -------
+    Formula
+        ``xi_star`` in terms of ``L``, ``lam``, ``mu``, ``alpha``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE)
     best = d.turning_point(_LEAST, _risk(d) - alpha * C, limit, (0, level), name=xi_star)
     return d.result(xi_star, best, (level, lam, mu, alpha, C, K))
@@ -68,7 +86,13 @@ def exponential_limit() -> Formula:
 
 @derivation
 def exponential_average_limit() -> Formula:
-    """The best control limit for exponential damage, by the long-run average cost."""
+    """The best control limit for exponential damage, by the long-run average cost.
+
+    Returns
+    -------
+    Formula
+        ``xi_star`` in terms of ``L``, ``mu``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE)
     risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d), alpha))
     best = d.turning_point(_LEAST, risk - C, limit, (0, level), name=xi_star)

@@ -44,6 +44,17 @@ _THETA = Symbol("theta_T")
 def policy_cost() -> Formula:
     """Discounted cost of any stopping time, from the expected discount factors of a cycle that ends
     with a preventive replacement (p) and of one that ends in failure (f).
+
+    Returns
+    -------
+    Formula
+        ``U`` in terms of ``phi_p``, ``phi_f``, ``C`` and ``K``.
+
+    Examples
+    --------
+    >>> from symrenew.symbolic import zuckerman
+    >>> list(zuckerman.policy_cost().symbols)
+    ['phi_p', 'phi_f', 'C', 'K']
     """
     d = Derivation(PAPER.at("§3, (7)"), given=[preventive + failed < 1])
     cost = restarted(
@@ -58,7 +69,13 @@ def policy_cost() -> Formula:
 
 @derivation
 def theta() -> Formula:
-    """What a stopping time gains in one cycle over the optimum: 0 at best."""
+    """What a stopping time gains in one cycle over the optimum: 0 at best.
+
+    Returns
+    -------
+    Formula
+        ``theta_T`` in terms of ``U_star``, ``phi_p``, ``phi_f``, ``C`` and ``K``.
+    """
     d = Derivation(PAPER.at("§3, (11) and (12)"))
     cost = d.use("The stopping time costs", policy_cost())
     either = preventive + failed
@@ -78,7 +95,22 @@ def theta() -> Formula:
 def shock_survival(
     damage: Lifetime | float | None = None, survival: OfDamage | Lifetime | None = None
 ) -> Formula:
-    """Probability of surviving the next shock at damage x."""
+    """Probability of surviving the next shock at damage x.
+
+    Parameters
+    ----------
+    damage : Lifetime or float, optional
+        The distribution of the damage of one shock. A number or a symbol is a fixed damage. By
+        default it is exponential with rate ``mu``.
+    survival : Expr, float, callable or Lifetime, optional
+        The probability of surviving a total damage x, or the distribution of the system's strength.
+        A constant is a failure level, which is ``L`` by default.
+
+    Returns
+    -------
+    Formula
+        ``R(x)`` in terms of ``x``, ``L`` and ``mu``, for the default arguments.
+    """
     d = Derivation(PAPER.at("§3, before Theorem 1"))
     return d.result(Function("R")(x), _survived(d, damage, survival), (x,))
 
@@ -89,7 +121,24 @@ def generator_term(
     damage: Lifetime | float | None = None,
     survival: OfDamage | Lifetime | None = None,
 ) -> Formula:
-    """Drift at damage x of a reward K that is lost at failure."""
+    """Drift at damage x of a reward K that is lost at failure.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is the constant ``lam``.
+    damage : Lifetime or float, optional
+        The distribution of the damage of one shock. A number or a symbol is a fixed damage. By
+        default it is exponential with rate ``mu``.
+    survival : Expr, float, callable or Lifetime, optional
+        The probability of surviving a total damage x, or the distribution of the system's strength.
+        A constant is a failure level, which is ``L`` by default.
+
+    Returns
+    -------
+    Formula
+        ``h(x)`` in terms of ``x``, ``K``, ``L``, ``lam`` and ``mu``, for the default arguments.
+    """
     d = Derivation(PAPER.at("§3, (15)"))
     drift = _drift(d, K, 0)
     d.compare(drift, printed=-lam * K * (1 - R))
@@ -103,7 +152,25 @@ def gain_rate(
     damage: Lifetime | float | None = None,
     survival: OfDamage | Lifetime | None = None,
 ) -> Formula:
-    """Gain per unit of time from keeping a system of damage x: interest saved, less the risk."""
+    """Gain per unit of time from keeping a system of damage x: interest saved, less the risk.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is the constant ``lam``.
+    damage : Lifetime or float, optional
+        The distribution of the damage of one shock. A number or a symbol is a fixed damage. By
+        default it is exponential with rate ``mu``.
+    survival : Expr, float, callable or Lifetime, optional
+        The probability of surviving a total damage x, or the distribution of the system's strength.
+        A constant is a failure level, which is ``L`` by default.
+
+    Returns
+    -------
+    Formula
+        ``J(x)`` in terms of ``x``, ``U_star``, ``alpha``, ``C``, ``K``, ``L``, ``lam`` and ``mu``,
+        for the default arguments.
+    """
     d = Derivation(PAPER.at("§3, (9)"))
     name = Function("J")(x)
     gain = _for_model(d, name, _gain(d), rate, damage, survival)
@@ -112,7 +179,13 @@ def gain_rate(
 
 @derivation
 def optimal_stopping() -> Theorem:
-    """A stopping time is optimal exactly when it collects the most discounted gain J."""
+    """A stopping time is optimal exactly when it collects the most discounted gain J.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("§3, Theorem 1"))
     gain = _gain(d)
     time = Symbol("T", positive=True)
@@ -135,7 +208,13 @@ def optimal_stopping() -> Theorem:
 
 @derivation
 def control_limit() -> Theorem:
-    """It is optimal to replace as soon as the gain J is no longer positive."""
+    """It is optimal to replace as soon as the gain J is no longer positive.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     lam1, lam2 = symbols("lam1 lam2", positive=True)
     risk1, risk2 = symbols("p1 p2", nonnegative=True)
     d = Derivation(PAPER.at("§3, Theorem 2"))

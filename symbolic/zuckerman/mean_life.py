@@ -37,6 +37,22 @@ def life_bound(
     """Bound on the mean time to failure, from any damage.
 
     B is the failure level if there is one, and otherwise any damage with r(B) < 1.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is the constant ``lam``.
+    damage : Lifetime or float, optional
+        The distribution of the damage of one shock. A number or a symbol is a fixed damage. By
+        default it is exponential with rate ``mu``.
+    survival : Expr, float, callable or Lifetime, optional
+        The probability of surviving a total damage x, or the distribution of the system's strength.
+        A constant is a failure level, which is ``L`` by default.
+
+    Returns
+    -------
+    Formula
+        ``w_bar`` in terms of ``L``, ``lam`` and ``mu``, for the default arguments.
     """
     d = Derivation(PAPER.at("§2, Proposition 1"))
     own_rate = shock_rate(d, rate, (B,))

@@ -18,7 +18,18 @@ _NO_CHOICE = "If L = 1, every shock causes a failure and no K makes earlier repl
 
 @derivation
 def break_even(rate: OfDamage | None = None) -> Formula:
-    """Failure cost K from which replacing at damage L − 1 beats running to failure."""
+    """Failure cost K from which replacing at damage L − 1 beats running to failure.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is a + x.
+
+    Returns
+    -------
+    Formula
+        ``K_star`` in terms of ``L``, ``a``, ``alpha`` and ``C``, for the default arguments.
+    """
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
     d.describe(_NO_CHOICE)
@@ -37,6 +48,16 @@ def break_even(rate: OfDamage | None = None) -> Formula:
 def average_break_even(rate: OfDamage | None = None) -> Formula:
     """Failure cost K from which replacing at damage L − 1 has a lower long-run cost rate than
     running to failure.
+
+    Parameters
+    ----------
+    rate : Expr, float or callable, optional
+        The shock rate, as a function of the damage x. By default it is a + x.
+
+    Returns
+    -------
+    Formula
+        ``K_star`` in terms of ``L``, ``a`` and ``C``, for the default arguments.
     """
     d = Derivation(SOURCE, finite_if=[L > 1])
     own, value = discount(d, rate, L - 1, rates_used=L)
@@ -55,8 +76,14 @@ def average_break_even(rate: OfDamage | None = None) -> Formula:
 
 @derivation
 def optimal_limit() -> Theorem:
-    """With unit damage the best limit is L − 1 or L, whatever the shock rate. From K* on it is
-    L − 1, where φ and λ are those of the damage L − 1."""
+    """With unit damage the best limit is L − 1 or L, whatever the shock rate. From K* on it is L −
+    1, where φ and λ are those of the damage L − 1.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(SOURCE)
     early, late = cycle_costs(d)
     one_more = {phi: phi * gap_discount(d)(lam)}

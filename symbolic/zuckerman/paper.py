@@ -13,7 +13,7 @@ _SETTING = Setting(
         ("K", "the further cost of a failure"),
         ("alpha", "the discount rate"),
         ("x", "the damage"),
-        ("xi", "the limit"),
+        ("xi", "the control limit"),
         ("L", "the damage at which the system fails"),
         ("lam", "the shock rate"),
         ("a", "the shock rate of a new system, which is a + x at damage x"),
@@ -22,6 +22,14 @@ _SETTING = Setting(
         ("phi", "the expected discount factor at the end of a cycle"),
         ("U", "the expected discounted cost"),
         ("U_star", "the least expected discounted cost"),
+        ("xi_star", "the optimal limit"),
+        ("phi_p", "the expected discount factor over cycles that end preventively"),
+        ("phi_f", "that over cycles that end in failure"),
+        ("J", "the rate of gain from keeping the system at a given damage"),
+        ("X", "the damage as a function of time"),
+        ("T", "the stopping time at which the system is replaced"),
+        ("theta_T", "the expected gain of that stopping time in one cycle"),
+        ("E", "the expectation"),
     ),
 )
 PAPER = Paper(
