@@ -51,7 +51,7 @@ def in_words(model: "Cycle", survivals: Mapping[str, Survival] | None = None) ->
     for source in sources:
         yield _of_a_source(source, (survivals or {}).get(source.name), t)
     if sources[1:]:
-        yield (*_joined([(Symbol(source.name),) for source in sources]), "are independent.")
+        yield ("Here", *_joined([(Symbol(source.name),) for source in sources]), "are independent.")
     ends = [("at", *_when(end.at, model), *_what_happens(end)) for end in model.ends]
     if ends[1:]:
         tie = "whichever occurs first. A tie goes to the one that is listed first."

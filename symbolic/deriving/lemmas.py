@@ -66,8 +66,8 @@ def _proof_of(ledger: Ledger, reason: str, lemma: Basic, given: tuple[Basic, ...
         earlier = [repeat(p, transitivity(Context(), *lemma.args, p)) for p in turned]
     if not earlier:
         raise DerivationError(
-            f"the step {reason!r} uses the lemma {brief(lemma)}, which is not an earlier step: "
-            "pass what prove, define or premise returned"
+            f"the step {reason!r} uses the lemma {brief(lemma)}, which is no step of this "
+            "derivation: pass what prove, define or premise returned"
         )
     domain = ledger.domain.where(*given)
     fit = (p for p in reversed(earlier) if all(proves(c, domain) for c in p.given))

@@ -75,6 +75,11 @@ def increasing_marginal_cost(problem: Problem) -> str:
 def place(problem: Problem, optimum: Expr, is_increasing: bool) -> str:
     """``is_increasing`` says that an earlier step has shown when m is strictly increasing."""
     ratio, Q = problem.solution.ratio, problem.Q.name
+    if optimum in (ratio.lower, ratio.upper) and problem.solution.places[1:]:
+        return (
+            f"The optimum is the lower end of the range if {Q} is positive there, and the upper "
+            f"end if {Q} is never positive. In the main case this gives"
+        )
     if optimum == ratio.upper:
         return f"Since {Q} is never positive, the optimum is the upper end of the range"
     if optimum == ratio.lower:

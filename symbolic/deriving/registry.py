@@ -25,7 +25,9 @@ _ADVICE = "give the parameters' signs, or use the numeric solver"
 def derivation(derive: Callable[P, D]) -> Callable[P, D]: ...
 @overload
 def derivation(*, stable: Stabiliser) -> Callable[[Callable[P, D]], Callable[P, D]]: ...
-def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
+def derivation(
+    derive: Callable[..., Derived] | None = None, *, stable: Stabiliser | None = None
+) -> object:
     """Decorate a function that returns a ``Formula`` or a ``Theorem``, so that it runs only once.
 
     The name of the function becomes the ID of the result, and the first paragraph of its docstring

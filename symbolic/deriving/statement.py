@@ -47,7 +47,8 @@ def statement(
         worth = value.conclusion.rhs if is_telling and not is_the_ratio else None
         return Outcome(_independent(own, domain), place.conclusion.rhs, worth)
 
-    ends, rest = [], []
+    ends: list[Outcome] = []
+    rest: list[Outcome] = []
     for place, value in others:
         if not any(_is_elementary(c) and plainly(negated(c), domain) for c in place.given):
             stops = any(c.has(Implicit) and c not in found.turn.provided for c in place.given)

@@ -309,7 +309,8 @@ class Derivation:
         equation = equal(name, meaning)
         if not is_free(self._ledger, name, equation.rhs) or has_meaning(self._ledger, name):
             raise DerivationError(
-                f"the step {reason!r} needs a new name, and {name} is in use: choose another"
+                f"the step {reason!r} needs a name that is new, not {brief(name)}: pass a symbol "
+                "or function that no step or condition uses"
             )
         if why := conflict(requirements(name, equation.rhs), self.domain):
             raise DerivationError(f"in the step {reason!r}, {name} has the wrong sign: {why}")

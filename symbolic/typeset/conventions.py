@@ -141,9 +141,9 @@ class Conventions:
                         break
         if not self.regroups:
             return product
-        brackets = (part for part in Mul.make_args(product) if part.is_Add)
-        decays = [-part for part in brackets if _is_a_decay_less_one(part)]
-        return with_positive_brackets(product, [*self.positive, *decays])
+        bases = (part.as_base_exp()[0] for part in Mul.make_args(product))
+        reversed_sums = [-base for base in bases if base.is_Add and _looks_negative(base)]
+        return with_positive_brackets(product, [*self.positive, *reversed_sums])
 
     def _sum(self, total: Expr) -> Expr:
         total = self._with_complements(total)
@@ -168,8 +168,10 @@ def _is_call(expr: Basic, name: str) -> bool:
     return isinstance(expr, AppliedUndef) and expr.name == name
 
 
-def _is_a_decay_less_one(total: Expr) -> bool:
-    return isinstance(total + 1, exp) and (total + 1).exp.could_extract_minus_sign()
+def _looks_negative(total: Expr) -> bool:
+    """Whether it has only minus signs, or is e⁻ˣ − 1."""
+    is_a_decay = isinstance(total + 1, exp) and (total + 1).exp.could_extract_minus_sign()
+    return is_a_decay or all(term.could_extract_minus_sign() for term in total.args)
 
 
 def _without_inner_fractions(reciprocal: Expr) -> Expr:

@@ -41,7 +41,7 @@ def optimum_proposition(derived: Derived, statement: OptimumStatement, pen: Pen)
         cases.append(f"Otherwise {_outcome(last, statement, pen)}")
     monotonicity = _monotonicity(statement, pen)
     if not cases[1:]:
-        return [" ".join([opening, main, monotonicity])]
+        return [" ".join([opening, main, monotonicity]).rstrip()]
     return [opening, *(f"({_roman(k)}) {case}" for k, case in zip(count(1), cases)), monotonicity]
 
 
@@ -78,7 +78,7 @@ def _hypotheses(statement: OptimumStatement, pen: Pen) -> Iterator[str]:
 def _main_case(statement: OptimumStatement, pen: Pen) -> str:
     best, main = statement.optimum, statement.main
     opening = f"If {_listed(main.conditions, pen, ',')} then " if main.conditions else "Then "
-    if not main.place.has(Implicit) and main.place in (statement.lower, statement.upper):
+    if main.place.is_Atom or main.place in (statement.lower, statement.upper):
         return opening + _outcome(main, statement, pen)
     sentences = [opening + _place(statement, pen)]
     number = pen.count

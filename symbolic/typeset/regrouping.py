@@ -31,7 +31,10 @@ def balanced(condition: Basic) -> Basic:
         return condition
     if any(side.is_infinite or side.is_Symbol for side in condition.args):
         return condition
-    difference = regrouped(gap(condition))
+    factors = Mul.make_args(regrouped(gap(condition)))
+    is_scale = {part: part.as_base_exp()[0].is_Symbol and part.is_positive for part in factors}
+    is_scaled = 0 in condition.args and not all(is_scale.values())
+    difference = Mul(*(part for part in factors if not (is_scaled and is_scale[part])))
     terms = Add.make_args(difference.primitive()[1] if _has_a_divisor(difference) else difference)
     lesser = Add(*(-term for term in terms if term.could_extract_minus_sign()))
     greater = Add(*(term for term in terms if not term.could_extract_minus_sign()))
@@ -45,10 +48,12 @@ def balanced(condition: Basic) -> Basic:
 def with_positive_brackets(product: Expr, positive: Collection[Expr]) -> Expr:
     """A factor b − a becomes −(a − b), if a − b is among the sums that are known to be positive."""
     factors = Mul.make_args(product)
-    turned = [part for part in factors if part.is_Add and -part in positive]
+    powers = [part.as_base_exp() for part in factors]
+    turned = {(b, n) for b, n in powers if b.is_Add and n.is_Integer and -b in positive}
     if not turned or len(factors) < 2:
         return product
-    return Mul(S.NegativeOne ** len(turned), *(-p if p in turned else p for p in factors))
+    kept = (part for part in factors if part.as_base_exp() not in turned)
+    return Mul(S.NegativeOne ** sum(n for _, n in turned), *kept, *((-b) ** n for b, n in turned))
 
 
 def _has_a_divisor(total: Expr) -> bool:

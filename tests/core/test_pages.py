@@ -59,13 +59,27 @@ def test_later_steps_refer_to_earlier_ones_by_labels_of_the_page():
         (less(0, sp.log(b / a)), [a < b], r"\ln{\left(1 + \frac{b - a}{a} \right)} > 0"),
         (less(sp.Derivative(sp.exp(-a * x), x), 0), [], r"= -a e^{-a x} < 0"),
         (at_most(2 * a * b, a**2 + b**2), [], r"differ by $\left(a - b\right)^{2}$"),
-        (at_most(x, -sp.log(1 - x)), [x < 1], r"is $0$ at $x = 0$, and has the slope"),
+        (at_most(x, -sp.log(1 - x)), [x < 1], r"is $0$ at $x = 0$, and has the derivative"),
     ],
 )
 def test_an_inequality_shows_why_it_holds(claim, given, shown):
     d = Derivation(given=given)
     d.prove("It has a sign", claim)
     assert shown in d.theorem().latex(steps=True)
+
+
+def test_a_sign_that_no_hypothesis_states_is_derived_from_them():
+    page = derman.t1().text(steps=True)
+    assert "Here lam2 < lam1, because C1 < C2 and C2*lam2 < C1*lam1." in page
+    statement, _, proof = page.partition("Proof.")
+    assert statement.index("If C2*lam2 < C1*lam1") < statement.index("t1 = log")
+    assert "Otherwise t1 = oo" in statement and "t₁ = ∞" in proof
+
+
+def test_a_fragment_defines_its_symbols_and_points_to_no_code():
+    assert derman.t1().markdown().startswith("**Notation.** We write $C_1$, $C_2$ for the price")
+    assert "see derman.v1" in derman.t1().text(steps=True)
+    assert "derman" not in derman.t1().latex(steps=True, label="switch")
 
 
 def test_a_root_is_called_unique_only_if_that_is_shown():
@@ -111,3 +125,4 @@ def test_no_page_shows_a_name_from_the_code_or_an_unexplained_one(paper):
         page = derive().markdown(steps=True).partition("\n\n(")[0]
         assert page.startswith("**Model.**"), id
         assert not re.search(r"log1p|expm1|rising|lam\d|\\mathrm|operatorname{root|A_1", page), id
+        assert f"{paper}." not in derive().latex(steps=True, label="eq"), id

@@ -93,7 +93,7 @@ def test_a_general_law_broadcasts_with_the_other_values():
 
 def test_a_statement_reads_as_assumptions_and_keeps_its_words_as_text():
     model = cy.Cycle(cy.End(r"50% \input{x} <b>", X, cf), source="Our plant")
-    assert "any distribution" in repr(model)
+    assert "an arbitrary distribution" in repr(model)
     assert r"\input" not in model.latex() + model.cost_rate().latex(steps=True)
     assert "<b>" not in model.markdown()
     assert "Our plant" in model.cost_rate().text()

@@ -82,7 +82,7 @@ def test_a_marginal_cost_of_several_terms_gets_a_hypothesis_for_each(is_named):
     best, at = model.optimum(T), {"cp": 4, "cf": 15, "c": 0.3}
     assert best.moves == {"cf": "falls", "cp": "rises", "c": "falls"}
     wanted = (
-        ("1 < a", "1 < b")
+        ("a > 1", "b > 1")
         if is_named
         else ("h_X(T) is strictly increasing", "h_S(T) is strictly increasing")
     )
@@ -131,7 +131,7 @@ def test_minimise_serves_a_derivation_by_hand():
 
 def test_minimise_takes_whole_numbers_and_says_ties():
     best = Derivation().minimise(cp + c * N * (N - 1) / 2, N, N)
-    assert "too if its inequality is an equality" in best.theorem.text()
+    assert "N_star + 1 is optimal too" in best.theorem.text()
     counts = np.arange(1, 2000)
     for price in (0.5, 1, 3, 3.01, 1e6):
         plain = counts[np.argmin((price + counts * (counts - 1) / 2) / counts)]
@@ -207,7 +207,7 @@ def age_replacement(at=T, more=0, law=None, given=()):
 def test_the_value_where_failures_set_in_sharply(law):
     best = age_replacement().optimum(T)
     assert compile_formula(best.value)(X=law, cp=1, cf=20) == pytest.approx(1 / 500, rel=1e-10)
-    assert "With continuous densities" in best.theorem.text()
+    assert "the density of X is continuous" in best.theorem.text()
 
 
 @pytest.mark.parametrize(("cost", "value"), [(5, 0.5), (0.5, 0.2)])
