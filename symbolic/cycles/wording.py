@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Max, Min, Piecewise, Symbol, oo
+from sympy import Expr, Max, Min, Piecewise, S, Symbol, oo
 
 from ..results.sources import Sentence
+from ..typeset.notation import ascending
 from .parts import (
     Each,
     End,
@@ -61,10 +62,15 @@ def in_words(model: "Cycle", survivals: Mapping[str, Survival] | None = None) ->
     for part in model.parts:
         if isinstance(part, Each):
             event = _event_of(part.stream, model)
-            yield ("Each", *event, "before the end of the cycle costs", part.cost, ".")
+            yield ("Each", *event, "before the end of the cycle costs", *_amount(part.cost), ".")
         if isinstance(part, Running):
             start = ("from", *_when(part.since, model), "until the end of the cycle")
-            yield ("A cost accrues at the rate", part.rate, *start * (part.since != 0), ".")
+            yield (
+                "A cost accrues at the rate",
+                *_amount(part.rate),
+                *start * (part.since != 0),
+                ".",
+            )
     if model.up_until is not oo:
         yield ("From", *_when(model.up_until, model), "on, the system is down.")
     if any(
@@ -84,9 +90,22 @@ def events_of(stream: Stream, model: "Cycle") -> str:
     return " ".join([f"{noun}s", *map(str, rest)])
 
 
+def _amount(amount: Expr) -> Sentence:
+    """One that is given in cases is spelled out, since a brace would break up the line."""
+    if not isinstance(amount, Piecewise):
+        return (amount,)
+    cases = [
+        (value, "otherwise") if condition is S.true else (value, "if", ascending(condition))
+        for value, condition in amount.args
+    ]
+    return _joined(cases)
+
+
 def _what_happens(end: End) -> Sentence:
-    cost = (", with cost", end.cost) * (end.cost != 0)
-    downtime = ("and downtime" if cost else ", with downtime", end.downtime) * (end.downtime != 0)
+    cost = (", with cost", *_amount(end.cost)) * (end.cost != 0)
+    downtime = ("and downtime" if cost else ", with downtime", *_amount(end.downtime)) * (
+        end.downtime != 0
+    )
     return (f"({end.name}", *cost, *downtime, ")")
 
 

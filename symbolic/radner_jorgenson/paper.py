@@ -11,6 +11,9 @@ _SETTING = Setting(
     "nᵢ, and together with Part 0 otherwise. At the age N, Part 0 is replaced in any case. Each "
     "replacement of Part 0 ends a cycle. The parts are numbered so that nᵢ is nondecreasing in i.",
     (
+        ("M", "the number of monitored parts"),
+        (r"n\d*", "the age of Part 0 from which a failure of Part i renews both"),
+        ("N", "the age at which Part 0 is replaced in any case"),
         ("x", "the age of Part 0"),
         ("X", "the age of Part 0 at the end of a cycle"),
         ("lam0", "the failure rate of Part 0"),

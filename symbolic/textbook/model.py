@@ -101,8 +101,7 @@ def age_condition() -> Formula:
 
 @derivation
 def unique_age() -> Theorem:
-    """For an IFR lifetime the first-order condition is nondecreasing, so the cost rate has at most
-    one local minimum.
+    """For an IFR lifetime the first-order condition is nondecreasing, so the cost rate is unimodal.
 
     Returns
     -------

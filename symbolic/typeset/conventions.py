@@ -16,6 +16,7 @@ from sympy import (
     Function,
     Integral,
     Limit,
+    Min,
     Mul,
     Piecewise,
     S,
@@ -32,6 +33,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.relations import is_inequality
 from ..expressions.root import Implicit
 from ..expressions.shapes import Shape, sidewise
 from ..expressions.walking import BINDERS, free_in
@@ -121,6 +123,8 @@ class Conventions:
         lower, upper = ends
         if t not in free_in(body) and not any(end.is_infinite for end in ends):
             return self(body * (upper - lower))
+        if (parts := _cut_at_the_breakpoint(body, t, lower, upper)) is not None:
+            return self(parts)
         weight, rest = body.as_independent(t, as_Add=False)
         for own in self.lifetimes:
             if _is_call(rest, own.density) and rest.args == (t,):
@@ -172,6 +176,20 @@ def _looks_negative(total: Expr) -> bool:
     """Whether it has only minus signs, or is e⁻ˣ − 1."""
     is_a_decay = isinstance(total + 1, exp) and (total + 1).exp.could_extract_minus_sign()
     return is_a_decay or all(term.could_extract_minus_sign() for term in total.args)
+
+
+def _cut_at_the_breakpoint(body: Expr, t: Symbol, lower: Expr, upper: Expr) -> Expr | None:
+    """The integral of a function with two pieces, as the sum of their integrals."""
+    if not (isinstance(body, Piecewise) and len(body.args) == 2 and body.args[1].cond is S.true):
+        return None
+    (early, condition), (late, _) = body.args
+    if not is_inequality(condition) or condition.lts != t or t in free_in(condition.gts):
+        return None
+    if not all((end - lower).is_extended_nonnegative for end in (condition.gts, upper)):
+        return None
+    middle = Min(condition.gts, upper)
+    pieces = ((early, lower, middle), (late, middle, upper))
+    return Add(*(Integral(piece, (t, *ends)) for piece, *ends in pieces if piece != 0))
 
 
 def _without_inner_fractions(reciprocal: Expr) -> Expr:

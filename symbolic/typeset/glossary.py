@@ -15,6 +15,7 @@ from sympy import (
     Integral,
     LambertW,
     Symbol,
+    Tuple,
     erf,
     erfc,
     expint,
@@ -27,6 +28,7 @@ from sympy import (
 )
 
 from ..expressions.relations import equal
+from ..expressions.root import Implicit
 from .conventions import Lifetime
 from .names import names_in
 from .pen import Pen, in_a_row
@@ -51,7 +53,8 @@ _SPECIAL = (
 
 def preamble(derived: Derived, pen: Pen, shown: Basic, with_model: bool) -> str:
     """Explains the symbols in ``shown``, which holds all the mathematics of the page."""
-    setting, shown = derived.setting, pen.conventions(shown)
+    residuals = (root.residual for root in shown.atoms(Implicit))
+    setting, shown = derived.setting, pen.conventions(Tuple(shown, *residuals))
     model = [*map(pen.sentence, setting.assumptions), pen.words(setting.words)] * with_model
     letters = _letters(derived, pen, shown)
     sentences = [*model, f"We write {_series(letters)}." * bool(letters)]

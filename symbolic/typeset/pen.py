@@ -1,5 +1,6 @@
 """Writes the words and equations of one page, in one format, and numbers the equations."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -9,6 +10,7 @@ from sympy.core.relational import Relational
 
 from ..expressions.names import is_name, letter
 from ..expressions.root import Implicit
+from ..expressions.shapes import Shape
 from ..results.sources import Sentence
 from .conventions import Conventions
 from .lines import Layout, aligned
@@ -87,9 +89,12 @@ class Pen:
         return with_mathematics(text, self.names, self.layout.notation.names, self.format.text)
 
     def sentence(self, parts: Sentence) -> str:
-        pieces = (self.words(p) if isinstance(p, str) else self.inline(p) for p in parts)
         written = ""
-        for part, piece in zip(parts, pieces, strict=True):
+        for part in parts:
+            if not isinstance(part, str):
+                piece = self.inline(part)
+            else:  # the ending of an ordinal is no product of t and h
+                piece = part if part in ("-th", ")-th") else self.words(part)
             is_attached = written.endswith("(") or (isinstance(part, str) and part[0] in ",.)-")
             written += piece if is_attached else f" {piece}"
         return written.strip()
@@ -103,13 +108,21 @@ class Pen:
 
     def verbatim(self, expr: Basic) -> str:
         """Within a sentence, and without the page's conventions, as where it defines them."""
-        return Plain().doprint(expr) if self.format is PLAIN else f"${self.in_text.doprint(expr)}$"
+        if self.format is PLAIN:
+            return Plain().doprint(expr)
+        if not isinstance(expr, Shape):
+            return f"${self.in_text.doprint(expr)}$"
+        # Its words go outside the mathematics, so that the line can break among them.
+        parts = re.split(r"\\text\{( [a-z, ]+ )\}", self.in_text.what_it_does(expr))[1:]
+        rest = (f"${part.strip()}$" if k % 2 else part for k, part in enumerate(parts))
+        return self.verbatim(expr.function) + "".join(rest)
 
     def rows(self, sides: Sequence[Basic], signs: Sequence[str]) -> list[str]:
         return self.layout.rows([self.conventions(side) for side in sides], signs)
 
     def is_long(self, expr: Basic) -> bool:
-        written = self.layout.notation.doprint(self.conventions(expr))
+        shown = self.conventions(expr.function if isinstance(expr, Shape) else expr)
+        written = self.layout.notation.doprint(shown)
         return width(written) > self.layout.room * 0.6 or r"\begin" in written
 
     def listed(self, statements: Iterable[Basic], stop: str = "") -> str:

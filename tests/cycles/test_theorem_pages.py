@@ -126,6 +126,10 @@ def number(expr):
         (Integral(R(t) * h(t) * exp(-t), (t, 0, T)), Integral(f(t) * exp(-t), (t, 0, T))),
         (cf / Integral(R(t), (t, 0, oo)), cf / mu),
         (Integral(1, (t, 0, L)), L),
+        (
+            Integral(sp.Piecewise((0, t < L), (h(t), True)), (t, 0, T)),
+            Integral(h(t), (t, Min(L, T), T)),
+        ),
         ((R(T) - 1) / (3 * R(T) - 4), F(T) / (4 * F(T) + R(T))),
         (cp * R(L) + cp * Integral(R(t) * h(t), (t, 0, L)), cp),
         (1 + cf * h(T) - cp * h(T), 1 + (cf - cp) * h(T)),
@@ -135,7 +139,7 @@ def number(expr):
 def test_the_notation_of_the_literature(proved, printed):
     assert CONVENTIONS(proved).count_ops() <= printed.count_ops() + 1
     assert sp.simplify(CONVENTIONS(proved) - printed) == 0
-    assert number(proved) == pytest.approx(number(printed))
+    assert number(proved) == pytest.approx(number(printed), rel=1e-3)  # a jump slows quad
 
 
 @pytest.mark.slow
