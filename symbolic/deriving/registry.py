@@ -55,7 +55,7 @@ def derivation(
         signature(derive).bind(*args, **kwargs)  # a wrong call is a TypeError
         # Only a caller's input can make a paper's derivation endless. All else may take its time.
         with _uncollected(), guarded(id, _ADVICE) if prefix and (args or kwargs) else nullcontext():
-            found = derive(*args, **kwargs)
+            found: Any = derive(*args, **kwargs)
             found = found if stable is None else stabilised(found, stable)
         return replace(found, id=id, title=title)
 

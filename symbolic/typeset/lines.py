@@ -99,7 +99,7 @@ class Layout:
         if isinstance(expr, And | Or):
             return self._listed(expr.args, after=rf"\text{{ {type(expr).__name__.lower()} }} ")
         if isinstance(expr, Shape):
-            return [*self._factor(expr.function), self.notation.what_it_does(expr)]
+            return [*self._factor(expr.function), *self._clauses(expr)]
         if isinstance(expr, Piecewise):
             return [self._less(2)._cases(expr)]
         if expr.is_Add:
@@ -107,6 +107,14 @@ class Layout:
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_Number and expr.exp.is_negative):
             return self._product(expr)
         return self._call(expr) or [whole]
+
+    def _clauses(self, shape: Shape) -> list[str]:
+        """The words of a shape. If they are too long for a line, they break before the range."""
+        words = self.notation.what_it_does(shape)
+        if width(words) <= self.room:
+            return [words]
+        claim, _, span = words.partition(" for ")
+        return [claim + "}", r"\text{ for " + span]
 
     def _listed(self, parts: Sequence[Basic], before: str = "", after: str = "") -> list[str]:
         """``before`` stands before each break, and ``after`` opens the next part."""

@@ -127,8 +127,8 @@ def number(expr):
         (cf / Integral(R(t), (t, 0, oo)), cf / mu),
         (Integral(1, (t, 0, L)), L),
         (
-            Integral(sp.Piecewise((0, t < L), (h(t), True)), (t, 0, T)),
-            Integral(h(t), (t, Min(L, T), T)),
+            Integral(sp.Piecewise((0, t < L), ((t - L) ** 4, True)), (t, 0, T)),
+            Integral((t - L) ** 4, (t, Min(L, T), T)),
         ),
         ((R(T) - 1) / (3 * R(T) - 4), F(T) / (4 * F(T) + R(T))),
         (cp * R(L) + cp * Integral(R(t) * h(t), (t, 0, L)), cp),
@@ -139,7 +139,7 @@ def number(expr):
 def test_the_notation_of_the_literature(proved, printed):
     assert CONVENTIONS(proved).count_ops() <= printed.count_ops() + 1
     assert sp.simplify(CONVENTIONS(proved) - printed) == 0
-    assert number(proved) == pytest.approx(number(printed), rel=1e-3)  # a jump slows quad
+    assert number(proved) == pytest.approx(number(printed), rel=1e-5)
 
 
 @pytest.mark.slow
