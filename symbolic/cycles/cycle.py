@@ -1,14 +1,15 @@
 """The statement of a model: what ends a cycle, and what it costs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from sympy import Basic, Expr, Symbol, oo
 from sympy.core.relational import Relational
 
 from ..expressions.errors import DerivationError, unknown_name
 from ..expressions.names import parameter_name
+from ..expressions.relations import Scalar
 from ..results.formula import Formula
 from ..results.optimum import Optimum
 from ..results.sources import Source as Origin
@@ -35,10 +36,27 @@ from .wording import in_words
 
 @dataclass(frozen=True, init=False, repr=False)
 class Cycle:
-    """Cycles follow one another for ever, each independent of the last and like it.
+    """A replacement model, stated as one of a sequence of independent and identical cycles.
 
-    From ``up_until`` on, a hidden failure counts as down. ``given`` lists inequalities between the
-    symbols, such as the order of two ages. Its results name the ``source``.
+    Parameters
+    ----------
+    *parts : End, Each or Running
+        The ways in which a cycle ends, and its other costs. At least one is an ``End``.
+    up_until : Expr or float, optional
+        The time of a hidden failure, from which the system counts as down.
+    given : relation or iterable of relations, optional
+        Inequalities between the symbols, such as the order of two ages. They also bound a decision.
+    source : Source or str, optional
+        The origin that the pages of its results name.
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> from symrenew.symbolic import cycles as cy
+    >>> T, cp, cr = symbols("T cp cr", positive=True)
+    >>> model = cy.Cycle(cy.End("overhaul", at=T, cost=cp), cy.Each(cy.repairs("X"), cr))
+    >>> model.cost_rate().expr
+    (cp + cr*H(T))/T
     """
 
     parts: tuple[End | Each | Running, ...]
@@ -49,8 +67,8 @@ class Cycle:
     def __init__(
         self,
         *parts: End | Each | Running,
-        up_until: Any = oo,
-        given: Any = (),
+        up_until: Scalar = oo,
+        given: Basic | Iterable[Basic] = (),
         source: Origin | str = "",
     ) -> None:
         origin = source if isinstance(source, Origin) else Origin(str(source))
@@ -62,40 +80,140 @@ class Cycle:
         _vet(self)
 
     def cost_rate(self) -> Formula:
-        """The mean cost of a cycle over its mean length, downtime included."""
+        """The long-run expected cost per unit time.
+
+        Returns
+        -------
+        Formula
+            The expected cost of a cycle divided by its expected length, downtime included.
+        """
         return criteria.criterion(self, "cost_rate")
 
     def present_value(self) -> Formula:
-        """Of all cycles, from the start of one, at the discount rate ``alpha``."""
+        """The expected discounted cost of all cycles, from the start of one.
+
+        Returns
+        -------
+        Formula
+            With the discount rate ``alpha`` as a further parameter.
+        """
         return criteria.criterion(self, "present_value")
 
     def availability(self) -> Formula:
-        """The share of the time outside downtime and before ``up_until``."""
+        """The long-run fraction of time for which the system is up.
+
+        Returns
+        -------
+        Formula
+            Downtime and the time from ``up_until`` on count as down.
+        """
         return criteria.criterion(self, "availability")
 
     def mean_length(self) -> Formula:
-        """Of one cycle, with its downtime."""
+        """The expected length of one cycle.
+
+        Returns
+        -------
+        Formula
+            It includes the downtime.
+        """
         return criteria.mean_length(self)
 
     def probability(self, name: str) -> Formula:
-        """The probability that a cycle ends by the ``End`` of this name."""
+        """The probability that a cycle ends in a given way.
+
+        Parameters
+        ----------
+        name : str
+            The name of an ``End``.
+
+        Returns
+        -------
+        Formula
+        """
         return criteria.probability(self, name)
 
     def optimum(self, decision: Symbol | str, criterion: str = "cost_rate") -> Optimum:
-        """The best value of one decision, integer or real: its theorem, formula and criterion."""
+        """The optimal value of one decision, with its theorem.
+
+        Parameters
+        ----------
+        decision : Symbol or str
+            A real or integer symbol of the model, or its name.
+        criterion : {"cost_rate", "present_value", "availability"}, default "cost_rate"
+            Availability is maximised, and the others are minimised.
+
+        Returns
+        -------
+        Optimum
+            With ``.theorem``, ``.decision``, ``.value``, ``.moves`` and ``.cases``.
+
+        Raises
+        ------
+        DerivationError
+            If there are several decisions, or the first-order condition may have several roots.
+            ``symrenew.numeric.cycles.solve`` handles both.
+
+        Examples
+        --------
+        >>> from sympy import symbols
+        >>> from symrenew.symbolic import cycles as cy
+        >>> T, cp, cr = symbols("T cp cr", positive=True)
+        >>> model = cy.Cycle(cy.End("overhaul", at=T, cost=cp), cy.Each(cy.repairs("X"), cr))
+        >>> model.optimum(T).moves
+        {'cp': 'rises', 'cr': 'falls'}
+        """
+        if (
+            isinstance(decision, tuple | list)
+            or isinstance(criterion, Symbol)
+            or (
+                isinstance(criterion, str)
+                and criterion in self.symbols
+                and criterion not in criteria.CRITERIA
+            )
+        ):
+            named = decision if isinstance(decision, tuple | list) else (decision, criterion)
+            raise DerivationError(
+                "optimum takes one decision at a time: for several, use "
+                f"cycles.solve(model, {', '.join(map(str, named))}, ...) from symrenew.numeric"
+            )
         return criteria.optimum(self, self.decision_name(decision), criterion)
 
     def decision_name(self, decision: Symbol | str) -> str:
+        """The name under which a decision takes its value.
+
+        Parameters
+        ----------
+        decision : Symbol or str
+            A symbol of the model, or its name.
+
+        Returns
+        -------
+        str
+        """
         name = parameter_name(decision) if isinstance(decision, Symbol) else decision
         if not isinstance(name, str) or name not in self.symbols:
             raise DerivationError(unknown_name("decision", str(name), self.symbols))
         return name
 
     def latex(self) -> str:
-        """The assumptions, as a list."""
+        """The assumptions of the model.
+
+        Returns
+        -------
+        str
+            A LaTeX ``enumerate`` environment.
+        """
         return assumptions(list(in_words(self)), "latex")
 
     def markdown(self) -> str:
+        """The assumptions of the model.
+
+        Returns
+        -------
+        str
+            A numbered list in Markdown.
+        """
         return assumptions(list(in_words(self)), "markdown")
 
     def __repr__(self) -> str:
@@ -125,7 +243,7 @@ class Cycle:
 
     @cached_property
     def whole_numbers(self) -> frozenset[str]:
-        """The names of the symbols that are declared whole, or that count events or units."""
+        """The names of the integer symbols: those so declared, and counts of events or units."""
         counts = [
             part.k if isinstance(part, KthFailure) else part.n
             for part in within(self)
@@ -135,7 +253,7 @@ class Cycle:
         return frozenset(n for n, s in self.symbols.items() if s.is_integer or s in counting)
 
 
-def _symbols_in(part: Any) -> list[Symbol]:
+def _symbols_in(part: object) -> list[Symbol]:
     found = (p for p in within(part) if isinstance(p, Symbol) and not isinstance(p, Time))
     return [symbol for symbol in dict.fromkeys(found) if symbol != age]
 
@@ -160,7 +278,8 @@ def _vet(cycle: Cycle) -> None:
 def _refuse_t_as_the_age(cycle: Cycle) -> None:
     """In a survival expression t is the age. In an amount alone it is a slip, and no parameter."""
     if not any(
-        isinstance(law := getattr(s, "law", None), Expr) and not hasattr(law, "pspace")
+        isinstance(distribution := getattr(s, "law", None), Expr)
+        and not hasattr(distribution, "pspace")
         for s in cycle.sources
     ):
         return

@@ -25,10 +25,25 @@ _ADVICE = "give the parameters' signs, or use the numeric solver"
 def derivation(derive: Callable[P, D]) -> Callable[P, D]: ...
 @overload
 def derivation(*, stable: Stabiliser) -> Callable[[Callable[P, D]], Callable[P, D]]: ...
-def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
-    """Cache a derivation. The function's name becomes its ID, the docstring its title.
+def derivation(
+    derive: Callable[..., Derived] | None = None, *, stable: Stabiliser | None = None
+) -> object:
+    """Decorate a function that returns a ``Formula`` or a ``Theorem``, so that it runs only once.
 
-    ``stable`` gives the finished formula its form for floating point.
+    The name of the function becomes the ID of the result, and the first paragraph of its docstring
+    becomes the title.
+
+    Parameters
+    ----------
+    derive : callable
+        The function.
+    stable : callable, optional
+        Gives the finished formula its form for floating point.
+
+    Returns
+    -------
+    callable
+        The cached function, with the same signature.
     """
     if derive is None:
         return partial(derivation, stable=stable)
@@ -40,7 +55,7 @@ def derivation(derive: Any = None, *, stable: Stabiliser | None = None) -> Any:
         signature(derive).bind(*args, **kwargs)  # a wrong call is a TypeError
         # Only a caller's input can make a paper's derivation endless. All else may take its time.
         with _uncollected(), guarded(id, _ADVICE) if prefix and (args or kwargs) else nullcontext():
-            found = derive(*args, **kwargs)
+            found: Any = derive(*args, **kwargs)
             found = found if stable is None else stabilised(found, stable)
         return replace(found, id=id, title=title)
 

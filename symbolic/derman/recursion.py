@@ -46,7 +46,13 @@ _RATES = (Di, mui, rhoi, rhok)
 
 @derivation
 def choice_slope() -> Formula:
-    """How fast Qᵢ, the cost if category i is fitted first, grows with the time left."""
+    """How fast Qᵢ, the cost if category i is fitted first, grows with the time left.
+
+    Returns
+    -------
+    Formula
+        ``Qi_prime`` in terms of ``Qi``, ``V``, ``Ci``, ``lami`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("§1, (2); §4"))
     y, value = Symbol("y", positive=True), Function("V", positive=True)
     weight = failure_weight(exponential(lami), t - y, alpha)
@@ -56,18 +62,24 @@ def choice_slope() -> Formula:
         "If the time y is left when the spare fails, fitting category i first costs", Qi, term
     )
     memory = factor(weight.diff(t) / weight)
-    rise = d.rewrite(
+    increase = d.rewrite(
         "Differentiation brings back the same integral, as the lifetime has no memory",
         Derivative(term, t),
         collect(expand(V * weight.subs(y, t) + memory * (Qi - Ci)), [V, Qi, Ci]),
         by=[choice, least],
     )
-    return d.result("Qi_prime", rise, (Qi, V, Ci, lami, alpha))
+    return d.result("Qi_prime", increase, (Qi, V, Ci, lami, alpha))
 
 
 @derivation
 def slope() -> Formula:
-    """Slope of the least cost V while category k is the best: λₖCₖ without discounting."""
+    """Slope of the least cost V while category k is the best: λₖCₖ without discounting.
+
+    Returns
+    -------
+    Formula
+        ``V_prime`` in terms of ``V``, ``Ck``, ``lamk`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("§1, (2); §4"))
     general = d.use(
         "The best category has Qₖ = V, and so its cost has the slope",
@@ -76,10 +88,10 @@ def slope() -> Formula:
         Ci=Ck,
         lami=lamk,
     )
-    rise = d.rewrite("The terms in λₖV cancel", general, lambda e: collect(expand(e), Ck))
-    d.compare(rise.subs(alpha, 0), printed=lamk * Ck, source=PAPER.at("§1, (2)"))
-    d.compare(rise, printed=(lamk + alpha) * Ck - alpha * V, source=PAPER.at("§4"))
-    return d.result("V_prime", rise, (V, Ck, lamk, alpha), defaults={alpha: 0})
+    increase = d.rewrite("The terms in λₖV cancel", general, lambda e: collect(expand(e), Ck))
+    d.compare(increase.subs(alpha, 0), printed=lamk * Ck, source=PAPER.at("§1, (2)"))
+    d.compare(increase, printed=(lamk + alpha) * Ck - alpha * V, source=PAPER.at("§4"))
+    return d.result("V_prime", increase, (V, Ck, lamk, alpha), defaults={alpha: 0})
 
 
 @derivation
@@ -87,6 +99,11 @@ def regret_slope() -> Formula:
     """The regret equation: how Dᵢ = Qᵢ − V changes while category k is the best.
 
     Here μ = λ + α and ρ = (λ + α)C.
+
+    Returns
+    -------
+    Formula
+        ``Di_prime`` in terms of ``Di``, ``mui``, ``rhoi`` and ``rhok``.
     """
     d = Derivation(PAPER.at("§1 and §4, extended"))
     own = d.use("The slope of Qᵢ = V + Dᵢ is", choice_slope(), Qi=V + Di)
@@ -102,11 +119,21 @@ def regret_slope() -> Formula:
 
 @derivation
 def regret() -> Formula:
-    """Regret of category i at s above a time where it is Dᵢ, while category k stays the best."""
+    """Regret of category i at s above a time where it is Dᵢ, while category k stays the best.
+
+    Returns
+    -------
+    Formula
+        ``D(s)`` in terms of ``s``, ``Di``, ``mui``, ``rhoi`` and ``rhok``.
+    """
     d = Derivation(PAPER.at("§1 and §4, extended"))
     change = d.use("The regret obeys", regret_slope())
     path = flow(
-        d, "That is linear, and has one solution that starts from Dᵢ", Function("D")(s), change, Di
+        d,
+        "That is linear, and has a unique solution that starts from Dᵢ",
+        Function("D")(s),
+        change,
+        Di,
     )
     return d.result(Function("D")(s), path, (s, *_RATES), stable=keeping_expm1)
 
@@ -116,27 +143,45 @@ def time_to_switch() -> Formula:
     """How much more time left it takes for category i, with regret Dᵢ, to overtake category k.
 
     The least of these over all i leads to the next switch: Algorithm 2 without root finding.
+
+    Returns
+    -------
+    Formula
+        ``s`` in terms of ``Di``, ``mui``, ``rhoi`` and ``rhok``.
     """
     d = Derivation(PAPER.at("§1, Algorithm 2, extended"))
     path = d.use("The regret of category i is", regret())
     d.prove(
-        "Unless its ρ is the smaller, a positive regret stays positive",
+        "Unless category i has the smaller ρ, a positive regret stays positive and s = ∞, as",
         at_most(path.subs(rhoi, rhok), path),
         given=[rhok <= rhoi],
     )
     d.finite_if(rhoi < rhok)
-    d.prove("Otherwise the regret falls, and is zero once at most", less(Derivative(path, s), 0))
+    d.prove(
+        "Otherwise the regret is strictly decreasing, and so has at most one zero",
+        less(Derivative(path, s), 0),
+    )
     wait = d.solve("At the switch it is zero", equal(path, 0), s, form=as_log_of_one_plus)
     return d.result("s", wait, _RATES, stable=keeping_log1p)
 
 
 @derivation
 def value_segment() -> Formula:
-    """Least cost at s above a time where it is V, while category k stays the best."""
+    """Least cost at s above a time where it is V, while category k stays the best.
+
+    Returns
+    -------
+    Formula
+        ``W(s)`` in terms of ``s``, ``V``, ``Ck``, ``lamk`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("§1, Theorem 1; §4"))
-    rise = d.use("The least cost has the slope", slope())
+    increase = d.use("The least cost has the slope", slope())
     segment = flow(
-        d, "That is linear in V, and has one solution that starts from V", Function("W")(s), rise, V
+        d,
+        "That is linear in V, and has a unique solution that starts from V",
+        Function("W")(s),
+        increase,
+        V,
     )
     parameters = (s, V, Ck, lamk, alpha)
     return d.result(
@@ -146,8 +191,13 @@ def value_segment() -> Formula:
 
 @derivation
 def t1_discounted() -> Formula:
-    """Remaining time above which the more expensive spare is the better buy, at a discount rate
-    α."""
+    """Remaining time above which the more expensive spare is optimal, at a discount rate α.
+
+    Returns
+    -------
+    Formula
+        ``t1`` in terms of ``C1``, ``C2``, ``lam1``, ``lam2`` and ``alpha``.
+    """
     d = Derivation(
         PAPER.at("§4, extended"),
         given=[C1 < C2],
@@ -155,7 +205,7 @@ def t1_discounted() -> Formula:
     )
     switch = d.use(
         "With no time left category 1 is the best, and category 2 has the regret C₂ − C₁. The "
-        "time in which that falls to zero is",
+        "time in which that decreases to zero is",
         time_to_switch(),
         Di=C2 - C1,
         mui=lam2 + alpha,

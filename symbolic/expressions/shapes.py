@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from .binding import substituted
 from .errors import DerivationError
-from .relations import as_sympy
+from .relations import Scalar, as_sympy
 from .walking import free_in
 
 UNREACHED = 1e-30
@@ -26,7 +26,7 @@ class Shape(Boolean):
     words = ""
 
     def __new__(
-        cls, function: Any, variable: Symbol, lower: Any, upper: Any, reach: Expr = S.One
+        cls, function: Scalar, variable: Symbol, lower: Scalar, upper: Scalar, reach: Expr = S.One
     ) -> Any:
         function, lower, upper = map(as_sympy, (function, lower, upper))
         if not (isinstance(variable, Symbol) and isinstance(function, Expr)):
@@ -90,11 +90,11 @@ class OneWay(Shape):
 
 
 class TurnsPositive(Shape):
-    words = "turns positive once at most, and never back"
+    words = "changes sign at most once, from negative to positive,"
 
 
 class StaysUp(Shape):
-    words = "is never negative once it has reached 0"
+    words = "stays nonnegative once it is nonnegative"
 
 
 class OneRoot(Shape):
@@ -106,27 +106,90 @@ class NoRoot(Shape):
 
 
 def rises(
-    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
+    function: Scalar,
+    variable: Symbol,
+    between: tuple[Scalar, Scalar] | None = None,
+    strictly: bool = False,
 ) -> Monotone:
-    """``function`` never decreases as ``variable`` grows, by default over its whole range."""
+    """The statement that a function is nondecreasing.
+
+    Parameters
+    ----------
+    function : Expr
+        The function, as an expression.
+    variable : Symbol
+        Its variable, real or integer.
+    between : pair of Expr or float, optional
+        The ends of the range. By default it is all that the assumptions of ``variable`` allow.
+    strictly : bool, default False
+        State that it is strictly increasing.
+
+    Returns
+    -------
+    Monotone
+        A statement to prove, to assume or to use as a premise.
+
+    Examples
+    --------
+    >>> from sympy import Symbol
+    >>> from symrenew.symbolic import rises
+    >>> t = Symbol("t", positive=True)
+    >>> rises(t**2, t)
+    [t**2 is nondecreasing as t runs from 0 to oo]
+    """
     return (Increasing if strictly else Nondecreasing)(
         function, variable, *_ends(variable, between)
     )
 
 
 def falls(
-    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None, strictly: bool = False
+    function: Scalar,
+    variable: Symbol,
+    between: tuple[Scalar, Scalar] | None = None,
+    strictly: bool = False,
 ) -> Monotone:
-    """``function`` never increases as ``variable`` grows, by default over its whole range."""
+    """The statement that a function is nonincreasing.
+
+    Parameters
+    ----------
+    function : Expr
+        The function, as an expression.
+    variable : Symbol
+        Its variable, real or integer.
+    between : pair of Expr or float, optional
+        The ends of the range. By default it is all that the assumptions of ``variable`` allow.
+    strictly : bool, default False
+        State that it is strictly decreasing.
+
+    Returns
+    -------
+    Monotone
+        A statement to prove, to assume or to use as a premise.
+    """
     return (Decreasing if strictly else Nonincreasing)(
         function, variable, *_ends(variable, between)
     )
 
 
 def turns_positive(
-    function: Any, variable: Symbol, between: tuple[Any, Any] | None = None
+    function: Scalar, variable: Symbol, between: tuple[Scalar, Scalar] | None = None
 ) -> TurnsPositive:
-    """``function`` changes sign once at most, and then from negative to positive."""
+    """The statement that a function changes sign at most once, from negative to positive.
+
+    Parameters
+    ----------
+    function : Expr
+        The function, as an expression.
+    variable : Symbol
+        Its variable, real or integer.
+    between : pair of Expr or float, optional
+        The ends of the range. By default it is all that the assumptions of ``variable`` allow.
+
+    Returns
+    -------
+    TurnsPositive
+        A statement to prove, to assume or to use as a premise.
+    """
     return TurnsPositive(function, variable, *_ends(variable, between))
 
 
@@ -136,7 +199,7 @@ def own_range(symbol: Symbol) -> tuple[Expr, Expr]:
     return step if symbol.is_nonnegative else -oo, -step if symbol.is_nonpositive else oo
 
 
-def _ends(variable: Symbol, between: tuple[Any, Any] | None) -> tuple[Any, Any]:
+def _ends(variable: Symbol, between: tuple[Scalar, Scalar] | None) -> tuple[Expr, Expr]:
     least, most = own_range(as_sympy(variable))
     lower, upper = (least, most) if between is None else map(as_sympy, between)
     if (upper - lower).is_extended_negative:

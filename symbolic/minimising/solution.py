@@ -23,7 +23,7 @@ from sympy import (
 from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import is_endless, substituted
-from ..expressions.errors import DerivationError
+from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, less, negated
 from ..expressions.walking import free_in, parts_in
 from ..proving.algebra import plain_sign, plainly
@@ -60,6 +60,8 @@ class Solution:
     """What the range and the form of the ratio need."""
     ends_level: bool = False
     """Whether the ratio is constant from the end of the segment to ∞, as past the end of a life."""
+    is_rescaled: bool = False
+    """Whether the cost and the length of ``ratio`` are those of ``whole`` times a common factor."""
 
     @property
     def hypotheses(self) -> tuple[Basic, ...]:
@@ -146,21 +148,25 @@ def solved(ratio: Ratio, bounds: tuple[Basic, ...], domain: Domain) -> Solution:
         cost, length = (named(ratio, side, domain) for side in (ratio.cost, ratio.length))
         ratio = replace(ratio, cost=cost, length=length, named=NamedDistributions())
     if x not in free_in(Tuple(ratio.cost, ratio.length)):
-        raise DerivationError(f"the criterion does not depend on {x}")
+        raise DerivationError(f"the criterion does not depend on {x}: choose another decision")
     if not proves(at_most(0, ratio.lower), domain):
         raise DerivationError(f"the range of {x} must start at 0 or above: declare it positive")
     is_ordered = at_most(ratio.lower, ratio.upper)
     if plainly(negated(is_ordered), domain):
-        raise DerivationError(f"the range of {x} is empty: {is_ordered} cannot hold")
+        raise DerivationError(
+            f"the range of {x} is empty: {brief(is_ordered)} cannot hold. Correct the bounds on it"
+        )
     needs = () if plainly(is_ordered, domain) else (is_ordered,)
     if ratio.lower == ratio.upper:
-        raise DerivationError(f"the bounds leave {x} no choice but {ratio.lower}")
+        raise DerivationError(
+            f"the bounds leave {x} no choice but {ratio.lower}: evaluate the criterion there"
+        )
     if not x.is_integer:
         ranges.require_continuity_at_the_ends(ratio, bounds, domain.where(*needs))
     closed, distinct = _with_sums_closed(ratio, domain.where(*needs))
     needs += distinct
     found = (_of_an_integer if x.is_integer else _of_a_real)(closed, domain.where(*needs))
-    return replace(found, whole=ratio, needs=needs)
+    return replace(found, whole=ratio, needs=needs, is_rescaled=closed is not ratio)
 
 
 def _of_a_real(ratio: Ratio, domain: Domain) -> Solution:

@@ -1,5 +1,6 @@
 """Writes the words and equations of one page, in one format, and numbers the equations."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -9,10 +10,12 @@ from sympy.core.relational import Relational
 
 from ..expressions.names import is_name, letter
 from ..expressions.root import Implicit
+from ..expressions.shapes import Shape
 from ..results.sources import Sentence
+from .conventions import Conventions
 from .lines import Layout, aligned
 from .names import name_for, named, new_roots
-from .notation import WHOLE, Notation, Plain, root_in_words
+from .notation import INTEGERS_FROM, Notation, Plain, root_in_words
 from .prose import with_mathematics
 from .text import latex_text, markdown_text
 from .width import width
@@ -71,6 +74,7 @@ class Pen:
     in_text: Notation
     names: set[str]
     """Those of the page's symbols and unknown functions."""
+    conventions: Conventions = field(default_factory=Conventions)
     where: list[tuple[Expr, Expr]] = field(default_factory=list)
     roots_are_unique: bool = False
     numbers: dict[tuple[str, ...], int] = field(default_factory=dict)
@@ -85,17 +89,40 @@ class Pen:
         return with_mathematics(text, self.names, self.layout.notation.names, self.format.text)
 
     def sentence(self, parts: Sentence) -> str:
-        pieces = (self.words(p) if isinstance(p, str) else self.inline(p) for p in parts)
-        return "".join(piece if piece[0] in ",." else f" {piece}" for piece in pieces).strip()
+        written = ""
+        for part in parts:
+            if not isinstance(part, str):
+                piece = self.inline(part)
+            else:  # the ending of an ordinal is no product of t and h
+                piece = part if part in ("-th", ")-th") else self.words(part)
+            is_attached = written.endswith("(") or (isinstance(part, str) and part[0] in ",.)-")
+            written += piece if is_attached else f" {piece}"
+        return written.strip()
 
     def written(self, expr: Basic) -> str:
-        return (Plain() if self.format is PLAIN else self.layout.notation).doprint(expr)
+        printer = Plain() if self.format is PLAIN else self.layout.notation
+        return printer.doprint(self.conventions(expr))
 
     def inline(self, expr: Basic) -> str:
-        return self.written(expr) if self.format is PLAIN else f"${self.in_text.doprint(expr)}$"
+        return self.verbatim(self.conventions(expr))
+
+    def verbatim(self, expr: Basic) -> str:
+        """Within a sentence, and without the page's conventions, as where it defines them."""
+        if self.format is PLAIN:
+            return Plain().doprint(expr)
+        if not isinstance(expr, Shape):
+            return f"${self.in_text.doprint(expr)}$"
+        # Its words go outside the mathematics, so that the line can break among them.
+        parts = re.split(r"\\text\{( [a-z, ]+ )\}", self.in_text.what_it_does(expr))[1:]
+        rest = (f"${part.strip()}$" if k % 2 else part for k, part in enumerate(parts))
+        return self.verbatim(expr.function) + "".join(rest)
+
+    def rows(self, sides: Sequence[Basic], signs: Sequence[str]) -> list[str]:
+        return self.layout.rows([self.conventions(side) for side in sides], signs)
 
     def is_long(self, expr: Basic) -> bool:
-        written = self.layout.notation.doprint(expr)
+        shown = self.conventions(expr.function if isinstance(expr, Shape) else expr)
+        written = self.layout.notation.doprint(shown)
         return width(written) > self.layout.room * 0.6 or r"\begin" in written
 
     def listed(self, statements: Iterable[Basic], stop: str = "") -> str:
@@ -117,6 +144,10 @@ class Pen:
 
     def number_of(self, sides: Sequence[Basic], signs: Sequence[str]) -> int | None:
         return self.numbers.get(self._key(sides, signs))
+
+    def remember(self, sides: Sequence[Basic], number: int) -> None:
+        """An equation with these sides is the one that has this number."""
+        self.numbers[self._key(sides, ["=="])] = number
 
     def refer(self, *numbers: int) -> str:
         runs = groupby(enumerate(sorted(set(numbers))), key=lambda pair: pair[1] - pair[0])
@@ -145,7 +176,7 @@ class Pen:
             links = ["", *(f" {sign.replace('==', '=')} " for sign in signs)]
             rows = ["".join(link + self.written(s) for link, s in zip(links, sides, strict=True))]
         else:
-            rows = self.layout.rows(sides, signs)
+            rows = self.rows(sides, signs)
         beside = rf"\qquad \text{{{tail}}}"
         fits = self.format is not PLAIN and width(rows[-1] + beside) <= self.layout.room - 3
         if tail and fits and not rows[1:] and "\n" not in tail:
@@ -204,9 +235,11 @@ class Pen:
 
     def root(self, name: Expr, root: Implicit, stop: str) -> str:
         self.introduce(name)
-        before, span, after, statement = root_in_words(root, self.roots_are_unique)
+        before, span, after, statement = root_in_words(
+            root, self.roots_are_unique, self.conventions
+        )
         opening = f"{self.inline(name)} is {before} {self.inline(span)} {after}"
-        self.numbers[self._key([name, root], ["=="])] = self.count + 1
+        self.remember([name, root], self.count + 1)
         return opening + self.display(*chain_of(statement), stop=stop)
 
     def _key(self, sides: Sequence[Basic], signs: Sequence[str]) -> tuple[str, ...]:
@@ -225,7 +258,7 @@ def in_a_row(pieces: Sequence[str]) -> str:
 
 def _sign_only(statement: Basic) -> str:
     """So that a > 0, b > 0 can be shortened to a, b > 0."""
-    if statement.func == WHOLE:
+    if statement.func == INTEGERS_FROM:
         return f"from {statement.args[1]}"
     is_sign = isinstance(statement, Relational) and statement.rhs == 0
     return statement.rel_op if is_sign and isinstance(statement.lhs, Symbol | Indexed) else ""

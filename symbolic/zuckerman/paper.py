@@ -6,14 +6,14 @@ from ..results import Paper, Setting
 
 _SETTING = Setting(
     "Shocks arrive at a rate that may grow with the damage so far. Each adds damage, and may "
-    "make the system fail. It is replaced on failure, or as planned once its damage reaches a "
+    "make the system fail. It is replaced on failure, or preventively once its damage reaches a "
     "limit, and each replacement ends a cycle. The aim is the least expected discounted cost.",
     (
         ("C", "the cost of a replacement"),
         ("K", "the further cost of a failure"),
         ("alpha", "the discount rate"),
         ("x", "the damage"),
-        ("xi", "the limit"),
+        ("xi", "the control limit"),
         ("L", "the damage at which the system fails"),
         ("lam", "the shock rate"),
         ("a", "the shock rate of a new system, which is a + x at damage x"),
@@ -22,6 +22,14 @@ _SETTING = Setting(
         ("phi", "the expected discount factor at the end of a cycle"),
         ("U", "the expected discounted cost"),
         ("U_star", "the least expected discounted cost"),
+        ("xi_star", "the optimal limit"),
+        ("phi_p", "the expected discount factor over cycles that end preventively"),
+        ("phi_f", "that over cycles that end in failure"),
+        ("J", "the rate of gain from keeping the system at a given damage"),
+        ("X", "the damage as a function of time"),
+        ("T", "the stopping time at which the system is replaced"),
+        ("theta_T", "the expected gain of that stopping time in one cycle"),
+        ("E", "the expectation"),
     ),
 )
 PAPER = Paper(
