@@ -191,7 +191,7 @@ def solve_on_grid(
 
 def _cell_limits(problem: Problem, rtol: float) -> tuple[float, float]:
     """The limit on the cells of a level, and a lower limit for refining only the thresholds."""
-    # A stock's costs stay in memory until every stock that surcharges to it is solved.
+    # A stock's costs stay in memory until every stock that leads to it is solved.
     waiting = max((last - state for state, last in problem.last_use.items()), default=0)
     held = problem.levels * max(len(problem.states[-1]), waiting)
     solved = problem.levels * sum(map(len, problem.states))
