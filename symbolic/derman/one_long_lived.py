@@ -1,4 +1,6 @@
-"""§2, Theorem 3: one spare of the more expensive category, and no end of the cheaper one."""
+"""§2, Theorem 3: one spare of the more expensive category, and an unlimited supply of the cheaper
+one.
+"""
 
 from sympy import Expr, Function, Integral, Piecewise, Symbol, exp
 
@@ -12,22 +14,28 @@ from .paper import C1, C2, PAPER, lam1, lam2, s, t
 from .recursion import t1_discounted
 from .two_categories import t1, v1
 
-_STOCK = "Here there is one spare of category 2, and no end of category 1."
+_STOCK = "Here there is one spare of category 2, and an unlimited supply of category 1."
 
 
 @derivation(stable=stable.u)
 def u() -> Formula:
-    """Expected cost with one spare of category 2, which is fitted if more than t₁ is left."""
+    """Expected cost with one spare of category 2, which is fitted if more than t₁ is left.
+
+    Returns
+    -------
+    Formula
+        ``u(t)`` in terms of ``t``, ``C1``, ``C2``, ``lam1`` and ``lam2``.
+    """
     d = Derivation(PAPER.at("§2, Theorem 3"))
     d.describe(_STOCK)
     switch = d.use("The threshold is that of unlimited supply", t1_discounted(), alpha=0)
     alone = d.use("Up to it, category 1 alone costs", v1())
-    law = exponential(lam2)
+    distribution = exponential(lam2)
     once = d.evaluate(
         "Above it, the one spare and then category 1 cost",
-        first_step(C2, law, alone),
+        first_step(C2, distribution, alone),
         Function("Q2")(t),
-        form=lambda cost: _by_chance_of_failure(cost, law.survival(t)),
+        form=lambda cost: _by_chance_of_failure(cost, distribution.survival(t)),
     )
     density = lam2 * exp(-lam2 * x)
     d.compare(once, printed=C2 + Integral(C1 * (lam1 * (t - x) + 1) * density, (x, 0, t)))
@@ -39,7 +47,7 @@ def u() -> Formula:
     )
     name = Function("u")(t)
     cost = d.evaluate(
-        "Put the two cases together", Piecewise((alone, t <= switch), (once, True)), name
+        "Combining the two cases gives", Piecewise((alone, t <= switch), (once, True)), name
     )
     return d.result(name, cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
 
@@ -51,12 +59,18 @@ def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:
 
 @derivation
 def u_is_optimal() -> Theorem:
-    """The cost u satisfies the optimality equation: at s above t₁, keeping the spare until the
-    next failure loses a part of its saving A(1 − exp(−λ₂s)), and gains nothing.
+    """The cost u satisfies the optimality equation: at s above t₁, keeping the spare until the next
+    failure loses a part of its saving A(1 − exp(−λ₂s)), and gains nothing.
 
     The paper skips this verification.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
     """
     d = Derivation(PAPER.at("§2, Theorem 3"), given=[lam2 < lam1])
+    d.describe(letters={"A": "the limit of the saving from the spare as s → ∞"})
     d.describe(_STOCK)
     switch = d.use("The threshold is", t1())
     alone, once = (piece.expr for piece in u().expr.args)

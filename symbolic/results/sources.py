@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import TypeAlias
 
-from sympy import Basic
+from sympy import Basic, Expr
+
+from ..expressions.general_distribution import GeneralDistribution
 
 Sentence: TypeAlias = tuple[str | Basic, ...]
 """Words, and the mathematics between them."""
@@ -19,6 +21,10 @@ class Setting:
     letters: tuple[tuple[str, str], ...] = ()
     """What each letter stands for, by a regular expression for its names."""
     assumptions: tuple[Sentence, ...] = ()
+    """Those of a stated model."""
+    distributions: tuple[GeneralDistribution, ...] = ()
+    functions: tuple[tuple[Expr, Expr], ...] = ()
+    """Each name that depends on a decision, with the form that shows this: N and N(T)."""
 
     def extended(self, words: str, letters: Iterable[tuple[str, str]] = ()) -> "Setting":
         """A letter that is described again loses its earlier meaning."""
@@ -28,7 +34,25 @@ class Setting:
 
 @dataclass(frozen=True)
 class Paper:
-    """A publication, with only the details that its text shows."""
+    """A publication, with only the details that its text shows.
+
+    Parameters
+    ----------
+    key : str
+        Its BibTeX key.
+    short : str
+        What a page calls it.
+    title : str
+        Its title.
+    authors : tuple of str, optional
+        The names of its authors.
+    entry_type : str, default "misc"
+        Its BibTeX entry type.
+    details : tuple of pairs of str, optional
+        Further BibTeX fields.
+    setting : Setting, optional
+        Its model and notation, with which a page opens.
+    """
 
     key: str
     short: str
@@ -40,13 +64,31 @@ class Paper:
     setting: Setting = Setting()
 
     def at(self, place: str) -> "Source":
-        """A section, theorem or equation of this paper."""
+        """A place in this paper.
+
+        Parameters
+        ----------
+        place : str
+            A section, theorem or equation.
+
+        Returns
+        -------
+        Source
+        """
         return Source(place, self)
 
 
 @dataclass(frozen=True)
 class Source:
-    """A place in a paper or, without a paper, any description of origin."""
+    """A place in a paper or, without a paper, any description of origin.
+
+    Parameters
+    ----------
+    place : str
+        A section, theorem or equation, or any text.
+    paper : Paper, optional
+        The paper that has it.
+    """
 
     place: str
     paper: Paper | None = None
@@ -56,7 +98,7 @@ class Source:
 
 
 class ErratumKind(StrEnum):
-    """From the gravest down."""
+    """The kinds of flaw in a paper, from the most serious to the least."""
 
     ERROR = "error"
     """A result fails on ordinary input."""
@@ -76,7 +118,15 @@ class ErratumKind(StrEnum):
 
 @dataclass(frozen=True)
 class Counterexample:
-    """One case in which what is printed and what is right give different numbers."""
+    """One case in which what is printed and what is right give different numbers.
+
+    Parameters
+    ----------
+    case : str
+        The parameters, in words.
+    printed, correct : float
+        The value of the printed formula, and the correct value.
+    """
 
     case: str
     printed: float
@@ -85,7 +135,21 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Erratum:
-    """A flaw in the text of a paper. The counterexample is computed when it is called."""
+    """A flaw in the text of a paper.
+
+    Parameters
+    ----------
+    id : str
+        Its name on the command line.
+    kind : ErratumKind
+        How serious it is.
+    source : Source
+        Where it is.
+    printed, correct : str
+        What the paper says, and what it should say.
+    counterexample : callable, optional
+        Computes a ``Counterexample`` when it is called.
+    """
 
     id: str
     kind: ErratumKind
@@ -97,10 +161,16 @@ class Erratum:
 
 @dataclass(frozen=True)
 class Coverage:
-    """What becomes of one result of a paper.
+    """How one result of a paper is covered. Its standing follows from the derivations named.
 
-    ``by`` holds the names of derivations and of numeric functions in the paper's modules. The
-    standing is not stated here: it follows from those derivations.
+    Parameters
+    ----------
+    place : str
+        Where the paper has it.
+    result : str
+        The result, in words.
+    by : tuple of str
+        The names of the derivations and numeric functions, in the paper's modules, that cover it.
     """
 
     place: str
@@ -110,7 +180,17 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Headline:
-    """A main result of a paper, with which ``symrenew reproduce`` and the report open."""
+    """A main result of a paper, with which ``symrenew reproduce`` and the report open.
+
+    Parameters
+    ----------
+    derivation : str
+        The name of the derivation.
+    meaning : str
+        What the result is, in words.
+    check : str
+        The name of the numeric check that compares its value with that of a dynamic program.
+    """
 
     derivation: str
     meaning: str

@@ -12,19 +12,38 @@ from .paper import PAPER, T, cf, cp, t, x
 
 h, A, B, D, N, n, c, alpha = symbols("h A B D N n c alpha", real=True)
 _R, _failures = Function("R", positive=True), Function("N")
+_AGE_LETTERS = {
+    T: "the age of preventive replacement",
+    A: "the expected discounted length of a cycle",
+    B: "the discounted probability that a cycle ends in failure",
+    D: "the discounted probability that it ends preventively",
+    h: "the failure rate at age T",
+}
+_PERIOD_LETTERS = {
+    T: "the period",
+    N: "the expected number of failures in a period",
+    c: "the cost of each failure",
+}
 
 
 def _cycle(d: Derivation) -> dict[Symbol, Eq]:
     """The letters for a cycle that ends at the age T, for the general lifetime."""
-    law, discount = d.lifetime(_R(t)), exp(-alpha * x)
+    d.describe(letters=_AGE_LETTERS)
+    distribution, discount = d.lifetime(_R(t)), exp(-alpha * x)
     meanings = {
-        A: ("Discounted length of a cycle", Integral(discount * law.survival(x), (x, 0, T))),
+        A: (
+            "Discounted length of a cycle",
+            Integral(discount * distribution.survival(x), (x, 0, T)),
+        ),
         B: (
             "Discounted probability that it ends in failure",
-            Integral(discount * law.density(x), (x, 0, T)),
+            Integral(discount * distribution.density(x), (x, 0, T)),
         ),
-        D: ("Discounted probability that it ends as planned", exp(-alpha * T) * law.survival(T)),
-        h: ("The hazard at that age", law.hazard(T)),
+        D: (
+            "Discounted probability that it ends with a preventive replacement",
+            exp(-alpha * T) * distribution.survival(T),
+        ),
+        h: ("The failure rate at that age", distribution.hazard(T)),
     }
     return {name: d.define(reason, name, meaning) for name, (reason, meaning) in meanings.items()}
 
@@ -35,6 +54,11 @@ def age_rate() -> Formula:
     rate.
 
     With discounting it is the constant rate of spending that has the same present value.
+
+    Returns
+    -------
+    Formula
+        ``r`` in terms of ``A``, ``B``, ``D``, ``cp`` and ``cf``.
     """
     d = Derivation(PAPER.at("age replacement"))
     _cycle(d)
@@ -46,7 +70,13 @@ def age_rate() -> Formula:
 
 @derivation
 def age_condition() -> Formula:
-    """What has the sign of the slope of the cost of age replacement, for any distribution."""
+    """First-order condition of age replacement: g has the sign of C′(T).
+
+    Returns
+    -------
+    Formula
+        ``g`` in terms of ``h``, ``A``, ``B``, ``cp`` and ``cf``.
+    """
     d = Derivation(PAPER.at("age replacement"))
     letters = _cycle(d)
     at_T = {name: definition.rhs for name, definition in letters.items()}
@@ -71,19 +101,34 @@ def age_condition() -> Formula:
 
 @derivation
 def unique_age() -> Theorem:
-    """If the hazard rises, so does that condition, and the cost has one minimum at most."""
+    """For an IFR lifetime the first-order condition is nondecreasing, so the cost rate is unimodal.
+
+    Returns
+    -------
+    Theorem
+        The statement, with its conditions and its proof.
+    """
     d = Derivation(PAPER.at("age replacement"), given=[cp < cf])
     at_T = {name: definition.rhs for name, definition in _cycle(d).items()}
     d.assume(rises(at_T[h], T))
     condition = d.use("The slope of the cost has the sign of", age_condition()).xreplace(at_T)
-    d.prove("Its own slope is that of the hazard, times a positive number", rises(condition, T))
+    d.prove(
+        "Its derivative is a positive multiple of that of the failure rate", rises(condition, T)
+    )
     return d.theorem()
 
 
 @derivation
 def optimal_age_rate() -> Formula:
-    """Cost per unit time at the optimal age, from the hazard there."""
+    """Cost per unit time at the optimal age, in terms of the failure rate at that age.
+
+    Returns
+    -------
+    Formula
+        ``r_star`` in terms of ``h``, ``cp``, ``cf`` and ``alpha``.
+    """
     d = Derivation(PAPER.at("age replacement"))
+    d.describe(letters=_AGE_LETTERS)
     rate = d.use("The cost per unit time", age_rate(), D=1 - B - alpha * A)
     condition = d.use("The optimal age makes this zero", age_condition())
     least = d.rewrite(
@@ -96,16 +141,30 @@ def optimal_age_rate() -> Formula:
 
 @derivation
 def periodic_rate() -> Formula:
-    """Cost per unit time of replacing every T, when N failures in between cost c each."""
+    """Cost per unit time of replacing every T, when N failures in between cost c each.
+
+    Returns
+    -------
+    Formula
+        ``r`` in terms of ``T``, ``N``, ``cp`` and ``c``.
+    """
     d = Derivation(PAPER.at("periodic replacement"))
+    d.describe(letters=_PERIOD_LETTERS)
     value = _steady_rate(d, "Periods repeat, so a steady rate r must pay for one", T, cp + c * N)
     return d.result("r", value, (T, N, cp, c), stable=value)
 
 
 @derivation
 def periodic_condition() -> Formula:
-    """What has the sign of the slope of that cost, with n the rate of failures at T."""
+    """First-order condition of periodic replacement, where n is the rate of failures at T.
+
+    Returns
+    -------
+    Formula
+        ``g`` in terms of ``T``, ``n``, ``N``, ``cp`` and ``c``.
+    """
     d = Derivation(PAPER.at("periodic replacement"))
+    d.describe(letters=_PERIOD_LETTERS)
     at_period = {n: Derivative(_failures(T), T), N: _failures(T)}
     letters = [
         d.define("The rate of failures at T", n, at_period[n]),

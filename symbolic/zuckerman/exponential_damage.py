@@ -32,7 +32,13 @@ _LEAST = "The cost is least where that is reached, or else at L"
 
 @derivation(stable=stable.exponential_cost)
 def exponential_cost() -> Formula:
-    """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate."""
+    """Discounted cost of the control limit ξ, for exponential damage at a constant shock rate.
+
+    Returns
+    -------
+    Formula
+        ``U(xi)`` in terms of ``xi``, ``L``, ``lam``, ``mu``, ``alpha``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE, given=[limit <= level])
     cost, meanings = _cost(d)
     return d.result(
@@ -45,7 +51,13 @@ def exponential_cost() -> Formula:
 
 @derivation
 def exponential_average_cost() -> Formula:
-    """Long-run cost per unit of time for exponential damage: the limit of αU as α → 0."""
+    """Long-run cost per unit of time for exponential damage: the limit of αU as α → 0.
+
+    Returns
+    -------
+    Formula
+        ``g(xi)`` in terms of ``xi``, ``L``, ``lam``, ``mu``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE)
     cost = d.use("The discounted cost is", exponential_cost())
     vanishing = 1 - dict(exponential_cost().where)[phi]
@@ -60,7 +72,13 @@ def exponential_average_cost() -> Formula:
 
 @derivation(stable=stable.exponential_limit)
 def exponential_limit() -> Formula:
-    """The best control limit for exponential damage. It is L where running to failure is best."""
+    """The best control limit for exponential damage. It is L where running to failure is best.
+
+    Returns
+    -------
+    Formula
+        ``xi_star`` in terms of ``L``, ``lam``, ``mu``, ``alpha``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE)
     best = d.turning_point(_LEAST, _risk(d) - alpha * C, limit, (0, level), name=xi_star)
     return d.result(xi_star, best, (level, lam, mu, alpha, C, K))
@@ -68,7 +86,13 @@ def exponential_limit() -> Formula:
 
 @derivation
 def exponential_average_limit() -> Formula:
-    """The best control limit for exponential damage, by the long-run average cost."""
+    """The best control limit for exponential damage, by the long-run average cost.
+
+    Returns
+    -------
+    Formula
+        ``xi_star`` in terms of ``L``, ``mu``, ``C`` and ``K``.
+    """
     d = Derivation(SOURCE)
     risk = d.evaluate("Divide by α, and let α → 0", slope_at_zero(_risk(d), alpha))
     best = d.turning_point(_LEAST, risk - C, limit, (0, level), name=xi_star)
@@ -77,14 +101,14 @@ def exponential_average_limit() -> Formula:
 
 def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
     """U(ξ) in terms of φ and p, and what those are."""
-    gap, law = gap_discount(d)(lam), exponential(mu)
+    gap, distribution = gap_discount(d)(lam), exponential(mu)
     passed = renewal_solution(
         d,
         "Let f(u) be the expected discount factor of passing a limit that is u away, counted only "
         "if it is passed by v or more. By the next shock,",
         gap,
-        law,
-        Lambda(u, gap * law.survival(u + v)),
+        distribution,
+        Lambda(u, gap * distribution.survival(u + v)),
         Function("f")(u),
     )
     ends = d.evaluate(
@@ -95,7 +119,7 @@ def _cost(d: Derivation) -> tuple[Expr, dict[Expr, Expr]]:
     )
     failing = passed.subs({u: limit, v: level - limit}) / ends
     share = d.evaluate(
-        "With v = L − ξ, the share of that which ends in failure is", failing, p, _merged
+        "With v = L − ξ, the fraction of this that is due to failure is", failing, p, _merged
     )
     cost = restarted(d, "Then the next cycle begins", phi * (1 - p), phi * p)
     return cost, {phi: ends, p: share}
@@ -106,17 +130,21 @@ def _risk(d: Derivation) -> Expr:
     cost, meanings = _cost(d)
     growth = {
         name: d.evaluate(
-            f"The relative slope of {letter} is", Derivative(log(meanings[name]), limit)
+            f"The logarithmic derivative of {letter} is", Derivative(log(meanings[name]), limit)
         )
         for name, letter in ((phi, "φ"), (p, "p"))
     }
     slope = Add(*(Derivative(cost, name) * name * growth[name] for name in growth))
     gain = general_gain().subs({U_star: cost, R: 1 - p})
     d.prove(
-        "By the chain rule, the cost falls exactly while J(ξ) is positive, with 1 − R(ξ) = p",
+        "By the chain rule, the derivative of the cost with respect to ξ is",
         equal(slope, growth[phi] * phi / (alpha * (1 - phi)) * gain),
     )
-    risk = d.rewrite("So it falls until this reaches αC", alpha * C - (1 - phi) * gain, factor)
+    risk = d.rewrite(
+        "So the cost decreases until the following expression reaches αC",
+        alpha * C - (1 - phi) * gain,
+        factor,
+    )
     return _factored(risk.subs(meanings))
 
 
