@@ -129,5 +129,5 @@ def _figures(paper: str) -> Iterator[tuple[str, str, bytes]]:
             figure, content = Figure(figsize=SIZE, layout="constrained"), io.BytesIO()
             draw(figure.subplots())
             figure.savefig(content, format="pdf", metadata={"CreationDate": None})
-        caption = " ".join((inspect.getdoc(draw) or "").split())
+        caption = " ".join((inspect.getdoc(draw) or "").partition("\nParameters\n")[0].split())
         yield f"symrenew-{paper}-{name}.pdf".replace("_", "-"), caption, content.getvalue()

@@ -8,7 +8,13 @@ from symrenew import __version__
 project = "symrenew"
 release = __version__
 root_doc = "README"
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.napoleon",
+    "sphinx.ext.mathjax",
+    "sphinx-mathjax-offline",
+]
 
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True

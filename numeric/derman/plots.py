@@ -17,7 +17,6 @@ from ..showing.results import ThresholdRule
 from .checks.cases import FOUR
 from .dp import solve_dp
 from .formulas import t1, t_bar
-from .policy import legend_above
 from .solver import solve
 
 if TYPE_CHECKING:
@@ -95,7 +94,7 @@ def taking_turns(ax: "Axes | None" = None) -> "Axes":
     plotting.shade_actions(ax, dp, dp.horizon, lambda k: f"fit category {k}")
     ax.plot(times, dp.cost(times, 0) - dp.cost(times, 1))
     ax.axhline(0, color="0.3", linewidth=0.7)
-    return legend_above(ax)
+    return plotting.legend(ax)
 
 
 def _draw_dp(ax: "Axes", x: ArrayLike, y: ArrayLike) -> None:

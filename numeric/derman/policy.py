@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..inputs.labels import with_labels
+from ..inputs.labels import Single, with_labels
 from ..inputs.reading import Array, numbers, require, scalar_or_array
 from ..inputs.types import Labelled, Numbers
 from ..showing import plotting
@@ -19,13 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PREVIEW_ROWS = 24
-
-
-class _TimeLeft(NamedTuple):
-    """The argument whose labels a result keeps."""
-
-    name: str = "t"
-    is_list: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,7 +92,7 @@ class SpareRule(ThresholdRule):
         def evaluate(times: ArrayLike) -> object:
             return scalar_or_array(function(np.asarray(times, float)))
 
-        return with_labels(evaluate, [_TimeLeft()], [t])
+        return with_labels(evaluate, [Single("t")], [t])
 
     def _name(self, category: int) -> str:
         return self.labels[category] if self.labels else f"category {category}"
@@ -136,7 +129,7 @@ class SpareRule(ThresholdRule):
         plotting.plot_value(ax, self.value, end, from_dp, **style)
         ax.set_xlim(0, max(end, 0 if is_first else ax.get_xlim()[1]))
         ax.set_ylim(0, 1.1 * ax.dataLim.ymax)
-        return legend_above(ax) if ax.patches else plotting.legend(ax)
+        return plotting.legend(ax)
 
 
 @dataclass(frozen=True, repr=False)
@@ -182,12 +175,6 @@ class HorizonRule(SpareRule):
         if max(self.stock) < math.inf:
             notes.append("If the stock runs out, the system stops at no further cost.")
         return self._table(title + ", with the rebate" * self.rebate, notes, self.horizon)
-
-
-def legend_above(ax: "Axes") -> "Axes":
-    """For shaded axes, on which the legend's swatches would be invisible."""
-    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
-    return ax
 
 
 def without_middle_rows(table: Table) -> Table:

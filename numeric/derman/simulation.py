@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from numbers import Integral
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -116,7 +117,7 @@ def simulate(
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
     is_random = hasattr(horizon, "pdf") or hasattr(horizon, "pspace")
-    random_end = as_lifetime(horizon, "horizon") if is_random else None
+    random_end = as_lifetime(cast(LifetimeLike, horizon), "horizon") if is_random else None
     typical = float(random_end.mean()) if random_end else read_horizon(horizon)
     rule = _as_rule(policy, categories)
     spares = _expected_spares(rule, categories, full, typical)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,13 @@ class Parameter(Protocol):
     def name(self) -> str: ...
     @property
     def is_list(self) -> bool: ...
+
+
+class Single(NamedTuple):
+    """A parameter that is one number for each label, and no list."""
+
+    name: str
+    is_list: bool = False
 
 
 def with_labels(evaluate: Evaluate, parameters: Sequence[Parameter], values: Sequence[Any]) -> Any:
@@ -38,10 +45,14 @@ def _by_xarray(
     arrays = [value for value in values if isinstance(value, xarray.DataArray)]
     # Positions stand for a dimension's labels only if no array has coordinates along it.
     indexes = {dim: array.get_index(dim) for array in arrays for dim in array.dims}
-    indexes |= {dim: a.indexes[dim] for a in arrays for dim in a.dims if dim in a.indexes}
+    indexes |= {dim: a.indexes[dim] for a in arrays[::-1] for dim in a.dims if dim in a.indexes}
     values = [
         _along_dimensions(xarray, p.name, value, indexes) if hasattr(value, "iloc") else value
         for p, value in zip(parameters, values, strict=True)
+    ]
+    values = [
+        _in_coordinates(value, indexes) if isinstance(value, xarray.DataArray) else value
+        for value in values
     ]
     core = [
         list(value.dims[-1:]) if p.is_list and isinstance(value, xarray.DataArray) else []
@@ -53,11 +64,27 @@ def _by_xarray(
         )
     except ValueError as error:
         names = [p.name for p, v in zip(parameters, values, strict=True) if hasattr(v, "dims")]
-        raise DomainError(f"the coordinates of {', '.join(names)} differ: {error}") from None
+        raise DomainError(
+            f"the coordinates of {', '.join(dict.fromkeys(names))} differ: {error}"
+        ) from None
     options = {"dask": "parallelized", "output_dtypes": [float], "keep_attrs": False}
     dims = dict.fromkeys(dim for value in values for dim in getattr(value, "dims", ()))
     with naming_labels([indexes[dim] for dim in dims if [dim] not in core]):
         return xarray.apply_ufunc(evaluate, *values, input_core_dims=core, **options)
+
+
+def _in_coordinates(array: Any, indexes: dict[Any, Any]) -> Any:
+    """The array in the order of ``indexes``, along each dimension that has the same labels."""
+    others = {
+        dim: indexes[dim]
+        for dim, own in array.indexes.items()
+        if dim in indexes and not own.equals(indexes[dim]) and _is_reordering(own, indexes[dim])
+    }
+    return array.reindex(others) if others else array
+
+
+def _is_reordering(own: Any, wanted: Any) -> bool:
+    return bool(own.is_unique and wanted.is_unique and set(own) == set(wanted))
 
 
 def _along_dimensions(xarray: Any, name: str, value: Any, indexes: dict[Any, Any]) -> Any:
@@ -109,6 +136,6 @@ def _in_order(value: Any, axis: int, wanted: Any, names: str) -> Any:
     own = value.axes[axis]
     if own.equals(wanted):
         return value
-    if not (own.is_unique and wanted.is_unique and set(own) == set(wanted)):
+    if not _is_reordering(own, wanted):
         raise DomainError(f"the labels of {names} differ")
     return value.reindex(wanted, axis=axis)

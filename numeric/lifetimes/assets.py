@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
 from ..inputs.errors import DomainError
-from ..inputs.labels import with_labels
+from ..inputs.labels import Single, with_labels
 from ..inputs.places import axes_of, naming_labels
 from ..inputs.reading import Array, as_array, scalar_or_array, within_limit
 from ..inputs.types import Labelled, LifetimeLike
@@ -19,11 +19,6 @@ from .from_scipy import PARAMETER
 from .lifetime import Lifetime, as_lifetime, parameters_of
 
 MOST_ASSETS = 10_000_000
-
-
-class _Role(NamedTuple):
-    name: str
-    is_list: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +67,7 @@ def matched(
             cast(dict[str, LifetimeLike], dict(lifetimes)),
             None,
         )
-    aligned = partial(with_labels, parameters=[*map(_Role, names)], values=inputs)
+    aligned = partial(with_labels, parameters=[*map(Single, names)], values=inputs)
     spread = [aligned(partial(_spread, names, k)) for k in range(len(inputs))]
     rest = (np.asarray(new) if old.ndim else old for old, new in zip(arrays, spread, strict=True))
     numbers = {name: next(rest) for name in values}

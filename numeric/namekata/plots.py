@@ -1,8 +1,6 @@
 """The paper's two region maps, and value functions with the dynamic program laid over them."""
 
 import math
-from collections.abc import Callable
-from functools import partial, update_wrapper
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +15,6 @@ from ..inputs.floating import with_default_errstate
 from ..showing import plotting
 from .dp import solve_dp
 from .formulas import K_bar, x1_star, x2_star
-from .policy import legend_above
 from .solver import solve
 from .table import ROWS
 
@@ -114,7 +111,7 @@ def erlang_switch(ax: "Axes | None" = None, **style: object) -> "Axes":
     ax = solve_dp(K, L, C, scipy.stats.gamma(2), 5, math.inf, rtol=1e-4).plot(ax, **style)
     switch = compile_formula(namekata.x12_star_star(life))(K, L, C)
     ax.axvline(float(switch), color="C3", linestyle="--", label=r"$x_{12}^{**}$, derived")
-    return legend_above(ax)
+    return plotting.legend(ax)
 
 
 def _with_dp(ax: Any, n: float, style: dict[str, object]) -> Any:
@@ -171,16 +168,9 @@ def _finished(ax: Any, names: dict[str, tuple[float, float]]) -> Any:
     return ax
 
 
-def _captioned(draw: Callable[..., "Axes"]) -> Callable[..., "Axes"]:
-    """A figure's docstring is its caption, which must end before the list of parameters."""
-    figure = update_wrapper(partial(draw), draw)
-    figure.__doc__ = (draw.__doc__ or "").partition("Parameters")[0]
-    return figure
-
-
 FIGURES = (
-    _captioned(regions_two_on_hand),
-    _captioned(regions_unlimited),
+    regions_two_on_hand,
+    regions_unlimited,
     value_two_on_hand,
     value_unlimited,
     erlang_switch,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..inputs.errors import DomainError
-from ..inputs.labels import with_labels
+from ..inputs.labels import Single, with_labels
 from ..inputs.places import axes_of
 from ..inputs.reading import Array, numbers, require, scalar_or_array, whole
 from ..inputs.types import Numbers
@@ -20,20 +20,6 @@ from .model import Costs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True)
-class _TimeLeft:
-    """The argument of a policy's methods, as ``with_labels`` wants it described."""
-
-    name: str = "t"
-    is_list: bool = False
-
-
-def legend_above(ax: "Axes") -> "Axes":
-    """The shaded actions fill the axes, so a legend inside would cover one of them."""
-    ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, fontsize="small")
-    return ax
 
 
 def action_name(units: int) -> str:
@@ -136,7 +122,7 @@ class Policy(ThresholdRule):
         left = self._read_time_left(t, infinite)
         if not axes_of(t):
             return scalar_or_array(function(left))
-        return with_labels(lambda own: function(np.asarray(own, float)), [_TimeLeft()], [t])
+        return with_labels(lambda own: function(np.asarray(own, float)), [Single("t")], [t])
 
     def _table(self, end: float, note: str) -> Table:
         units = "unlimited units" if self.n == math.inf else f"{self.n} unit" + "s" * (self.n != 1)
@@ -153,7 +139,7 @@ class Policy(ThresholdRule):
             plotting.shade_actions(ax, self, end, action_name)
         plotting.plot_value(ax, self._values, end, from_dp, **style)
         ax.set_ylim(0, 1.05 * ax.dataLim.y1)
-        return legend_above(ax)
+        return plotting.legend(ax)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

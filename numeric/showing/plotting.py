@@ -71,7 +71,8 @@ def legend(ax: "Axes") -> "Axes":
     ax.autoscale_view()
     box = ax.legend(frameon=False).get_window_extent()
     paths = (own.get_transform().transform_path(own.get_path()) for own in ax.lines)
-    if ax.images or ax.collections or any(path.intersects_bbox(box, False) for path in paths):
+    is_shaded = ax.images or ax.collections or ax.patches
+    if is_shaded or any(path.intersects_bbox(box, False) for path in paths):
         columns = max(_LETTERS_IN_A_ROW // (6 + max(map(len, labels))), 1)
         ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
     return ax

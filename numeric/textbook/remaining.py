@@ -99,7 +99,7 @@ def _saving(values: Values, stops: Array) -> Array:
     life = lives_in(own, symbol_for("X")).life
     alpha, *others = (numbers_in(own, _symbol(name)) for name in _NAMES)
     saving = service_saving(mean_left(life, stops[some], alpha), *others, alpha)
-    found[some] = _seen_from_new(life, stops[some], alpha, saving)
+    found[some] = _seen_from_new(life, stops[some], alpha, np.asarray(saving))
     return found
 
 

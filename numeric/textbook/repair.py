@@ -88,7 +88,8 @@ def _with_far_gamma_periods(fleet: Fleet, optima: Optima) -> Optima:
     far = np.flatnonzero(is_far & (life.family.shape > 1) & (life.family.name == "gamma"))
     if far.size:
         cp, cr, *own = (fleet.flat(value)[far] for value in (cp, cr, *life.family[1:]))
-        closed = _at_the_period(fleet.lives(far), cp, cr, _gamma_period()(cp, cr, *own))
+        period = np.asarray(_gamma_period()(cp, cr, *own))
+        closed = _at_the_period(fleet.lives(far), cp, cr, period)
         for whole, part in zip(optima, closed, strict=True):
             whole.flat[far] = part
     return optima

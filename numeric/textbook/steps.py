@@ -52,7 +52,14 @@ def _rates(alpha: Array) -> Iterator[tuple[Index, list[float]]]:
 def _age_cost(law: Stepped, cp: Array, cf: Array, alpha: float, age: Array | float) -> Array:
     age = np.minimum(age, law.last)
     planned = np.exp(-alpha * age) * law.sf(age)
-    return age_rate(law.lived(age, alpha), law.failed(age, alpha), planned, cp, cf) / (alpha or 1)
+    return _criterion(law.lived(age, alpha), law.failed(age, alpha), planned, cp, cf, alpha)
+
+
+def _criterion(
+    length: Array, failures: Array, planned: Array | float, cp: Array, cf: Array, alpha: float
+) -> Array:
+    """The cost rate of a cycle, or with discounting the present value of all cycles."""
+    return np.asarray(age_rate(length, failures, planned, cp, cf)) / (alpha or 1)
 
 
 def best_ages(fleet: Fleet) -> list[Array]:
@@ -77,7 +84,7 @@ def _block_cost(law: Stepped, cp: Array, cf: Array, alpha: float, period: Array)
 def _per_period(period: Array, failures: Array, cp: Array, cf: Array, alpha: float) -> Array:
     """A period is a cycle that always ends as planned, and holds so many discounted failures."""
     planned = np.exp(-alpha * period)
-    return age_rate(annuity(period, alpha), failures, planned, cp, cf) / (alpha or 1)
+    return _criterion(annuity(period, alpha), failures, planned, cp, cf, alpha)
 
 
 def best_periods(fleet: Fleet) -> list[Array]:
@@ -103,7 +110,7 @@ def _best_periods(law: Stepped, cp: Array, cf: Array, alpha: float) -> Array:
     best = _least_ratio(cp / cf, counts, annuity(periods, alpha))
     cost = _per_period(periods[best], counts[best], cp, cf, alpha)
     failed = law.failed(law.last, alpha) + law.outlasting * np.exp(-alpha * law.last)
-    waiting = age_rate(law.lived(law.last, alpha), failed, 0, cp, cf) / (alpha or 1)
+    waiting = _criterion(law.lived(law.last, alpha), failed, 0, cp, cf, alpha)
     if law.outlasting:  # the true life is longer, so never replacing costs even less
         waiting = np.where(periods[best] == law.end, cost, waiting)
     return _if_it_pays(law, periods[best], cost, waiting)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Number
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,7 +80,7 @@ def read_model(rate: RateLike, damage: DamageLike, survival: SurvivalLike) -> Sh
         typical = number("damage", damage, "positive")
         distribution = in_units(np.array([typical]), np.ones(1))
     else:
-        distribution = as_lifetime(damage, "damage")
+        distribution = as_lifetime(cast(LifetimeLike, damage), "damage")
         typical = float(distribution.isf(0.25))
     scan = typical * _SCAN
     if hasattr(survival, "cdf") or hasattr(survival, "pspace"):  # the distribution of the strength

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..calculus.estimates import Mask
-from ..inputs.labels import with_labels
+from ..inputs.labels import Single, with_labels
 from ..inputs.reading import Array, number, numbers, scalar_or_array
 from ..inputs.types import Labelled
 from ..showing.plotting import DP_MARKS, axes, legend, line
@@ -60,13 +60,6 @@ class Curves(Protocol):
 
     def risk_curve(self) -> tuple[Array, Array]:
         """Damages, and the expected cost of failure per unit of time at each."""
-
-
-class _Damage(NamedTuple):
-    """The argument whose labels a result keeps."""
-
-    name: str = "damage"
-    is_list: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,7 +135,7 @@ class ControlLimit(Result):
         def has_reached(damages: ArrayLike) -> object:
             return scalar_or_array(np.asarray(damages, float) >= self.threshold)
 
-        return with_labels(has_reached, [_Damage()], [damage])
+        return with_labels(has_reached, [Single("damage")], [damage])
 
     def table(self) -> Table:
         """Return the control limit and its cost, with their errors if they are from a DP."""

@@ -86,9 +86,8 @@ def _bounds(
     ):
         found, error = better
         yield found, error + surplus * found.largest, _allowed(system, found)
-    if (
-        not backup.loss
-    ):  # A gain of 0 has no relative accuracy, so the tolerance is then relative to f.
+    if not backup.loss:
+        # A gain of 0 has no relative accuracy, so the tolerance is then relative to f.
         allowed = max(allowed, 1e-11 * min(backup.largest, float(np.abs(system.payable[0]).max())))
     yield backup, backup.span_error(system), allowed
 

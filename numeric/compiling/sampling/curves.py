@@ -116,7 +116,7 @@ class Curve:
         parts = parts_in(self._plan.quick, LookUp, Roughly)
         programs = tuple(own for part in parts for own in with_error(part))
         found = np.array(self._computed(programs, self._with_tables, rows, place))
-        return ~(found[1::2] <= _GOOD_ENOUGH / 100 * abs(found[::2])).all(axis=0)
+        return ~np.all(found[1::2] <= _GOOD_ENOUGH / 100 * abs(found[::2]), axis=0)
 
     @cached_property
     def _plan(self) -> _Plan:

@@ -62,7 +62,7 @@ def least(curve: Functions, axis: Axis) -> Least:
     if axis.is_integer:  # the first of those that tie
         best = (values - errors <= (values + errors)[rows, best, None]).argmax(axis=1)
     place, value, error = x[rows, best], values[rows, best], errors[rows, best]
-    beside = np.clip(best[:, None] + [-1, 1], 0, x.shape[1] - 1)
+    beside = np.clip(best[:, None] + np.array([-1, 1]), 0, x.shape[1] - 1)
     is_lost = (np.isnan(values) & ~np.isnan(x))[rows[:, None], beside].any(axis=1)
     near, worst = place, value + error
     for end in limits:

@@ -73,7 +73,7 @@ def repair_period_for(name: str) -> Iterator[Check]:
     periods = [T for T in (AGE, 0.9 * law.lower, 1.1 * law.upper) if 0 < T < inf]
     trials = [(AT | {"T": T}, (CP + CR * reference.repairs(law, T)) / T) for T in periods]
     yield verify(_derive(derived.repair_cost, name), name, trials, "quadrature")
-    trials = [(AT, solve_dp(law, CP, CR, kind="repair").age)]
+    trials = [(AT, float(solve_dp(law, CP, CR, kind="repair").age))]
     trials += _by_shape(CR, 0, "repair") if name == "Weibull" else []
     yield verify(_derive(derived.optimal_repair_period, name), name, trials)
 
@@ -112,16 +112,18 @@ def any_law() -> Iterator[Check]:
     """The formulas in plain symbols, with a Weibull law's numbers put in."""
     law = specimen("Weibull").numeric
     best = solve_dp(law, CP, CF, ALPHA)
-    at = AT | reference.cycle(law, best.age, ALPHA) | {"h": law.hazard(best.age)}
+    age = float(best.age)
+    at = AT | reference.cycle(law, age, ALPHA) | {"h": float(law.hazard(age))}
     yield verify(derived.age_rate(), "", [(at, ALPHA * best.cost)])
     yield verify(derived.optimal_age_rate(), "", [(at, ALPHA * best.cost)])
-    at = AT | reference.cycle(law, AGE, ALPHA) | {"h": law.hazard(AGE)}
+    at = AT | reference.cycle(law, AGE, ALPHA) | {"h": float(law.hazard(AGE))}
     rise = ALPHA * slope(lambda T: reference.age_cost(law, T, CP, CF, ALPHA), AGE)
     yield verify(derived.age_condition(), "", [(at, rise * at["A"] ** 2 / at["D"])], "quadrature")
     best = solve_dp(law, CP, CR, kind="repair")
-    at = AT | {"c": CR, "T": best.age, "N": reference.repairs(law, best.age)}
+    age = float(best.age)
+    at = AT | {"c": CR, "T": age, "N": reference.repairs(law, age)}
     yield verify(derived.periodic_rate(), "", [(at, best.cost)])
-    at = AT | {"c": CR, "N": reference.repairs(law, AGE), "n": law.hazard(AGE)}
+    at = AT | {"c": CR, "N": reference.repairs(law, AGE), "n": float(law.hazard(AGE))}
     rise = slope(lambda T: (CP + CR * reference.repairs(law, T)) / T, AGE)
     yield verify(derived.periodic_condition(), "", [(at, rise * AGE**2)], "quadrature")
 

@@ -44,13 +44,14 @@ def age_checks() -> Iterator[Check]:
 def discounted_checks() -> Iterator[Check]:
     law, alpha, place = _weibull(), 1.5e-3, "discounted age"
     found, solved = solve_dp(law, _CP, _CF, alpha), age_replacement(law, _CP, _CF, alpha)
-    best = compile_formula(textbook.optimal_discounted_age)(_CP, _CF, alpha, _ETA, _K)
+    best = float(compile_formula(textbook.optimal_discounted_age)(_CP, _CF, alpha, _ETA, _K))
     value = compile_formula(textbook.discounted_age_cost)(best, _CP, _CF, alpha, _ETA, _K)
     unplanned = compile_formula(textbook.discounted_run_to_failure_cost)(_CF, alpha, _ETA, _K)
     yield compare("T*, Weibull", place, best, found.age)
     yield compare("T*, Weibull, by the solver", place, solved.age, found.age)
     yield compare("V(T*), Weibull", place, value, found.cost)
     yield compare("V(T*), Weibull", place, value, simulate(best, law, _CP, _CF, alpha))
+    assert found.run_to_failure is not None  # it is None only for a curve that ends early
     yield compare("V(∞), Weibull", "run to failure", unplanned, found.run_to_failure)
 
 
@@ -93,8 +94,8 @@ def renewal_checks() -> Iterator[Check]:
 
 
 def policies_compared() -> Table:
-    rows = [
-        [KINDS[policy.kind], policy.age, policy.cost]
+    rows: list[list[str | float]] = [
+        [KINDS[policy.kind], float(policy.age), float(policy.cost)]
         for policy in (age_replacement(_weibull(), 1, 5), block_replacement(_weibull(), 1, 5))
     ]
     rows.append(["Run to failure", np.inf, formulas.run_to_failure_cost(5, _ETA, _K)])
@@ -122,4 +123,6 @@ def _seeded(kind: str) -> Iterator[bool]:
         law, cost = family(generator.uniform(1.3, 4), scale=scale), cp * generator.uniform(0.5, 12)
         solved: Policy = (age_replacement if kind == "age" else minimal_repair)(law, cp, cost)
         found = solve_dp(law, cp, cost, kind=kind)
-        yield np.allclose([solved.age, solved.cost], [found.age, found.cost], found.error or 0, 0)
+        yield np.allclose(
+            np.r_[solved.age, solved.cost], np.r_[found.age, found.cost], found.error or 0, 0
+        )

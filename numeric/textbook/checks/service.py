@@ -53,7 +53,7 @@ def service_formulas() -> Iterator[Check]:
         return np.exp(-ALPHA * (end - AGE)) * law.sf(end) / law.sf(AGE)
 
     at, later = {"cp": CP, "cf": CF, "alpha": ALPHA, "r": rate}, 1.5 * AGE
-    trial = at | {"h": law.hazard(later)}, slope(cost, later) / reaching(later)
+    trial = at | {"h": float(law.hazard(later))}, slope(cost, later) / reaching(later)
     yield verify(derived.service_condition(), "", [trial], "quadrature")
     trial = at | {"L": _ahead(law, AGE, ALPHA)}, cost(6 * SCALE) - CP
     yield verify(derived.service_saving(), "", [trial], "quadrature")
@@ -70,7 +70,7 @@ def remaining_times() -> Iterator[Check]:
         ("lognormal", hump, hump.sf, 0, 2000, (1, 50)),
     ):
         policy = age_replacement(law, CP, CF, alpha)
-        rate = solve_dp(law, CP, CF, alpha).cost * (alpha or 1)
+        rate = float(solve_dp(law, CP, CF, alpha).cost) * (alpha or 1)
         for age in ages:
             grid = SCALE * np.geomspace(age, last, 1000)
             found = service.stopping_age(sf, grid, CP, CF, alpha, rate)
@@ -91,7 +91,7 @@ def forecasts() -> Iterator[Check]:
         replacements(lambda n: law.rvs(n, generator), RUNS, 2100, lambda _: 500, age).sum(axis=0)
         for age in ages
     )
-    stocks = list(map(forecast(law, 2100, 500, ages).spares, levels))
+    stocks = np.array(list(map(forecast(law, 2100, 500, ages).spares, levels)))
     drawn = np.quantile(used, levels, method="inverted_cdf")
     yield holds(
         "Spares of a fleet are its count's quantile",
@@ -107,7 +107,7 @@ def horizons() -> Iterator[Check]:
     yield compare(
         "V(1200), Weibull", place, plan.cost, service.horizon_cost(law.sf, 1, 5, 1200, 2400)
     )
-    limits = plan.age_limit(np.linspace(0, 1200, 121))
+    limits = np.asarray(plan.age_limit(np.linspace(0, 1200, 121)))
     counts = replacements(
         lambda n: law.rvs(n, generator), RUNS, 1200, lambda t: limits[np.rint(t / 10).astype(int)]
     )
@@ -133,8 +133,9 @@ def laws_without_density() -> Iterator[Check]:
     sample = np.round(40 * generator.weibull(3, 60), 1)
     curve = scipy.stats.ecdf(sample)
     best = block_replacement(curve, 1, 5)
-    counts = replacements(lambda n: generator.choice(sample, n), RUNS, best.age, lambda _: np.inf)
-    cost = Estimate.of((1 + 5 * counts[0]) / best.age)
+    period = float(best.age)
+    counts = replacements(lambda n: generator.choice(sample, n), RUNS, period, lambda _: np.inf)
+    cost = Estimate.of((1 + 5 * counts[0]) / period)
     yield compare("Block cost, empirical curve", place, best.cost, cost)
 
     def draw(size: int) -> Any:

@@ -161,7 +161,7 @@ def _by_wald() -> Iterator[Check]:
     yield verify(formula, "by Wald's identity", trials)
     bound = compile_formula(formula)(L=LEVEL, lam=LAM, tau=SCALE / 2, delta=1.5 * SCALE)
     life = _life(specimen("late uniform").numeric, LEVEL)
-    yield holds("Wald's bound is close, uniform damage", _BOUND, [life < bound < 2 * life])
+    yield holds("Wald's bound is close, uniform damage", _BOUND, [life < float(bound) < 2 * life])
 
 
 def _life(damage: Any, level: float) -> float:

@@ -14,7 +14,7 @@ from symrenew.symbolic import zuckerman as derived
 from ...checking.checks import Check, compare, holds
 from ...checking.evaluating import Meanings
 from ...checking.statements import satisfied
-from ...compiling.function import compile_formula
+from ...compiling.function import CompiledFormula, compile_formula
 from ...inputs.reading import Array
 from ...showing.results import Estimate, Table
 from .. import formulas
@@ -117,7 +117,7 @@ def any_stopping_time() -> Iterator[Check]:
         preventive[cycles], failed[cycles] = discount * ~step.failed, discount * step.failed
     bills, discounts = C * preventive + (C + K) * failed, preventive + failed
     theta = compile_formula(derived.theta)(best, preventive.mean(), failed.mean(), C, K)
-    yield holds("θ < 0 off the optimum", "§3, (11)", [theta < 0], "simulation")
+    yield holds("θ < 0 off the optimum", "§3, (11)", [float(theta) < 0], "simulation")
     cost = compile_formula(derived.policy_cost)(preventive.mean(), failed.mean(), C, K)
     totals = _cycles_in_a_row(bills, discounts)
     yield compare("cost of a rule with an age limit", "§3, (7)", cost, totals)
@@ -142,7 +142,7 @@ def _linear(damage: Array) -> Array:
 
 
 def _limit_case(
-    gain: Callable[..., float], dp: ControlLimit, failure: float, damages: Array, halvings: int
+    gain: CompiledFormula, dp: ControlLimit, failure: float, damages: Array, halvings: int
 ) -> Meanings:
     def least(belongs: Callable[[float], bool]) -> float:
         low, high = next(pair for pair in pairwise(np.r_[0, damages]) if belongs(pair[1]))
