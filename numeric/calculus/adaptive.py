@@ -100,7 +100,10 @@ def refined(
         stride = 2.0 ** min(8 * (depth + 1), 48)
         middle = np.where(far == np.inf, near * stride, np.sqrt(near) * np.sqrt(far))
         middle = np.where(near == 0, far / stride, middle)
-        going &= (np.maximum(near, 1e-290) < middle) & (middle < np.minimum(far, 1e290))
+        has_room = (np.maximum(near, 1e-290) < middle) & (middle < np.minimum(far, 1e290))
+        if (is_last := going & ~has_room & is_open & is_steady & (growth < -1e-6)).any():
+            _continue_as_a_power(sums, doubt, is_last, growth, abs(growth - earlier))
+        going &= has_room
         going &= np.isfinite(sums.area) & (depth < _DEEPEST)
         going &= np.bincount(panels.owner, going)[panels.owner] < _CROWD
         yield panels.where(~going), sums.where(~going), doubt[~going]
@@ -112,6 +115,20 @@ def refined(
         panels = panels.where(both)._replace(near=ends[0], far=ends[1])
         group, parent, earlier = group[both], sums.mass[both], growth[both]
         sums = by_gauss(integrands, panels)
+
+
+def _continue_as_a_power(
+    sums: Sums, doubt: Array, chosen: Mask, growth: Array, drift: Array
+) -> None:
+    """Sum the open panels at the end of the range of floats as geometric series, in place.
+
+    The first term is the panel beside each, which lies in the other half of the arrays.
+    """
+    beside = (np.flatnonzero(chosen) + chosen.size // 2) % chosen.size
+    shrinking = -np.expm1(growth[chosen])
+    for column in (sums.area, sums.mass, sums.noise, doubt):
+        column[chosen] = column[beside] * (1 - shrinking) / shrinking
+    doubt[chosen] += sums.mass[chosen] * drift[chosen] / shrinking**2
 
 
 @cache
@@ -133,15 +150,15 @@ def first_panels(lower: Array, upper: Array, cuts: Array, corners: Array) -> Pan
     cuts, corners = (np.broadcast_to(t, (lower.size, t.shape[1])) for t in (cuts, corners))
     corners = np.column_stack([np.zeros(lower.size), corners[:, (corners != 0).any(axis=0)]])
     corners = np.sort(np.where(np.isfinite(corners), corners, 0), axis=1)
-    edges = np.column_stack([lower, upper, cuts, corners, (corners[:, 1:] + corners[:, :-1]) / 2])
+    halfway = (corners[:, 1:] + corners[:, :-1]) / 2
+    edges = np.column_stack([lower, upper, cuts, corners, halfway])
     reach = 2 * np.where(np.isfinite(edges), np.abs(edges), 0).max(axis=1)
     reach[reach == 0] = 1
     edges = np.column_stack([edges, reach, -reach])
     edges = np.sort(np.fmin(np.fmax(edges, lower[:, None]), upper[:, None]), axis=1)
     owner, column = np.nonzero((edges[:, 1:] > edges[:, :-1]) & (lower < upper)[:, None])
     left, right = edges[owner, column], edges[owner, column + 1]
-    inside = np.where(right == np.inf, left, np.where(left == -np.inf, right, (left + right) / 2))
-    corner = corners[owner, np.abs(corners[owner] - inside[:, None]).argmin(axis=1)]
+    corner = corners[owner, (halfway[owner] <= left[:, None]).sum(axis=1)]
     first, second = abs(left - corner), abs(right - corner)
     side = np.where(right > corner, 1.0, -1.0)
     return Panels(owner, corner, side, np.minimum(first, second), np.maximum(first, second))

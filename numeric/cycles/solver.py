@@ -152,6 +152,8 @@ def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found
     while (own := own.at(rows, **{own.open_decisions[0]: searches[-1].near})).open_decisions:
         searches.append(_least(own))
     places, near = np.array([(search.place, search.near) for search in searches]).swapaxes(0, 1)
+    if len(searches) > 1:
+        places[1] = _in_the_limit(objective, *searches[:2])
     found = _Found(value, error, places, near)
     rough = np.flatnonzero((error > _AIM * abs(value)) & (value != 0))
     if rough.size and problem.is_closed and not objective.is_careful:
@@ -161,6 +163,21 @@ def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found
             whole[..., rough] = part
         return found, again
     return found, searches
+
+
+def _in_the_limit(objective: Objective, first: Least, second: Least) -> Array:
+    """The second decision, which may run off to 0 or ∞ as the first one goes to ∞."""
+    places, (name, later, *_) = second.place.copy(), objective.open_decisions
+    rows = np.flatnonzero((first.place == np.inf) & (second.place == second.near))
+    if rows.size:
+        before = np.maximum(first.near[rows] / 4, objective.range(name)[0][rows, 0])
+        earlier = objective.at(
+            rows, **{name: np.ceil(before) if name in objective.form.integers else before}
+        )
+        growth, (lower, upper) = places[rows] / _least(earlier).near, earlier.range(later)
+        places[rows[(growth > 1.5) & (upper[:, 0] == np.inf)]] = np.inf
+        places[rows[(growth < 1 / 1.5) & (lower[:, 0] == 0)]] = 0
+    return places
 
 
 def _least(objective: Objective) -> Least:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ..calculus.estimates import Index, distinct
 from ..inputs.errors import ConvergenceError
-from ..inputs.reading import Array, within_limit
+from ..inputs.reading import Array
 from .chart import Chart
 
 Complex = NDArray[np.complex128]
@@ -79,8 +79,13 @@ class Renewals:
         band = _WIDE * np.ceil(narrow / _WIDE)
         band = np.where(self._terms(members[going], band) > _FEWEST_TERMS, narrow, band)
         terms = self._terms(members[going], band)
-        what = "the number of terms that so narrow a lifetime needs"
-        within_limit(what, terms.max(initial=0), MOST_TERMS)
+        if (far := going[terms > MOST_TERMS]).size:
+            # The waves are too many to resolve, but M stays within 1 of t/μ (Lorden's bound).
+            values[:, far] = times[far] / np.ravel(self.chart.life.mean())[members[far]]
+            errors[far] = 1 / values[0, far] if orders == 1 else np.inf
+            going, narrow, band, terms = (
+                own[terms <= MOST_TERMS] for own in (going, narrow, band, terms)
+            )
         while going.size:
             later, doubt = self._later(members[going], times[going], band, terms, orders)
             later[0] = later[0].clip(0, bound[going])

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, oo
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.cycles import Cycle
@@ -29,6 +29,8 @@ _TIE = 1e-11
 """Far in the tail the optimum saves less than rounding can show, and is the optimum still."""
 _LOOSEST, _LOOSEST_LIMIT = 1e-7, 1e-3
 """Bounds on the relative error of a cost, and of one that is extrapolated to infinite age."""
+_BEYOND = 2.0 ** np.arange(40)[:, None]
+"""Multiples of the age past which the first-order condition is not known."""
 
 
 class Optima(NamedTuple):
@@ -124,8 +126,10 @@ class _Problem:
         age = np.where(pays, age, np.inf)
         age[(age == np.inf) & (never == np.inf)] = np.nan
         if (open_ := np.flatnonzero(horizon < np.inf)).size:
-            last = self.cost(at(values, open_), horizon[open_]).value
-            age[open_[~(abs(last / never[open_] - 1) <= _LOOSEST)]] = np.nan
+            later, spread = self.cost(at(values, open_), horizon[open_] * _BEYOND)
+            has_settled = abs(later[0] / never[open_] - 1) <= _LOOSEST
+            stays_above = np.all(later - spread > cost[open_], axis=0) & pays[open_]
+            age[open_[~(has_settled | stays_above)]] = np.nan
         return Optima(age, np.minimum(cost, never), never)
 
     @cached_property
@@ -135,6 +139,8 @@ class _Problem:
         root = optimum.decision.expr
         condition = substituted(root.residual, {root.unknown: self.age})
         limit = optimum.cases[-1].value
+        if self.name == "present_value":  # the theorem's form cancels if the rate is high
+            limit = substituted(self.criterion.expr, {self.age: oo})
         return self._ready(condition, optimum.decision), self._ready(limit, optimum.decision)
 
     def _ready(self, expr: Expr, source: Formula) -> Expr:

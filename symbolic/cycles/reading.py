@@ -8,6 +8,7 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from sympy import Basic, Expr, S, Symbol
+from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
 from ..distributions import Law
@@ -17,7 +18,7 @@ from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError
 from ..expressions.names import parameter_name
 from ..expressions.relations import at_most, less
-from ..expressions.walking import free_in
+from ..expressions.walking import free_in, parts_in
 from .letters import letters_for
 from .ordering import Scope
 from .parts import (
@@ -48,8 +49,7 @@ _OTHERS = {"N": "KJ", "D": "BZ", "L": "SZ"}
 class Reading:
     d: Derivation
     model: Cycle
-    """With a sign for each symbol, exact numbers, and the letter of ``distributions`` for the age.
-    """
+    """With a sign for each symbol, exact numbers, and the derivation's letter for the age."""
     distributions: Distributions
     named: dict[str, Law]
     symbols: dict[str, Symbol]
@@ -69,7 +69,7 @@ class Reading:
 
 def read(model: Cycle) -> Reading:
     d = Derivation(model.source)
-    taken = {symbol.name for symbol in model.symbols.values()}
+    taken = {symbol.name for symbol in model.symbols.values()} | _functions_in(model)
     signed = {
         symbol: _integer(symbol) if name in model.whole_numbers else d.adopt(symbol)
         for name, symbol in model.symbols.items()
@@ -98,6 +98,18 @@ def read(model: Cycle) -> Reading:
     taken |= {name for own in letters.values() for name in own.names.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}
     return Reading(d, adopted, Distributions(letters, rates, t), named, symbols, taken)
+
+
+def _functions_in(model: Cycle) -> set[str]:
+    """The names of the unknown functions in its costs, times and conditions."""
+    names: set[str] = set()
+
+    def noted(expr: Basic) -> Basic:
+        names.update(call.name for call in parts_in(expr, AppliedUndef))
+        return expr
+
+    changed(model, noted)
+    return names
 
 
 def _unused(options: tuple[str, ...], taken: set[str]) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from itertools import count
 
 from sympy import Basic, Eq, Expr, Indexed, IndexedBase, Or, S, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
@@ -13,7 +14,7 @@ from ..distributions.distribution import Law, Lifetime, for_every_age
 from ..expressions.decimals import exact
 from ..expressions.errors import DerivationError, FalseStepError, brief
 from ..expressions.general_distribution import GeneralDistribution
-from ..expressions.names import arguments, in_order
+from ..expressions.names import arguments, in_order, letters_in
 from ..expressions.relations import (
     Scalar,
     as_sympy,
@@ -687,7 +688,10 @@ class Derivation:
             self._ledger.refuse_capture(Tuple(*sides))
             self._ledger.refuse_ties(Tuple(*sides), decision)
             ends = own_range(decision) if between is None else _ends(between)
-            return self.optimum(Ratio(*sides, decision, *ends))
+            taken = letters_in(Tuple(*sides, *ends))
+            names = (f"C{k or ''}" for k in count())
+            letter = next(name for name in names if name not in taken)
+            return self.optimum(Ratio(*sides, decision, *ends, letter=letter))
 
     def optimum(
         self, ratio: Ratio, *premises: Proof, finish: Finish = lambda formula: formula

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from sympy import (
+    Add,
     Basic,
     Derivative,
     Dummy,
@@ -22,11 +23,12 @@ from sympy import (
 )
 from sympy.core.function import AppliedUndef
 
-from ..expressions.binding import outermost, substituted
+from ..expressions.binding import outermost, outside_binders, substituted
 from ..expressions.general_distribution import GeneralDistribution
+from ..expressions.names import letters_in
 from ..expressions.relations import at_most, equal, less
 from ..expressions.shapes import falls
-from ..expressions.walking import free_in, rebuilt
+from ..expressions.walking import free_in, parts_in, rebuilt
 from ..proving.domain import Fact
 from .distribution import AGE, Law
 
@@ -64,6 +66,8 @@ def at(expr: Expr, x: Symbol, place: Expr, distributions: Sequence[GeneralDistri
         distribution.cumulative_hazard: distribution.survival for distribution in distributions
     }
 
+    hazards = {distribution.hazard for distribution in distributions}
+
     def known(node: Basic) -> Basic:
         if not node.args:
             return place if node == x else node
@@ -82,8 +86,14 @@ def at(expr: Expr, x: Symbol, place: Expr, distributions: Sequence[GeneralDistri
                 else weight * (rest if rest.has(AppliedUndef) else rest.doit())
             )
         parts = [known(part) for part in node.args]
-        if node.is_Mul and 0 in parts and _may_be_infinite(parts, node, distributions):
+        if node.is_Mul and _is_indeterminate(
+            dict(zip(node.args, parts, strict=True)), distributions
+        ):
             return S.NaN
+        if node.is_Add and _unbounded_calls(Tuple(*parts), hazards) - _unbounded_calls(
+            Add(*parts), hazards
+        ):
+            return S.NaN  # it may be ∞ − ∞
         if isinstance(node, AppliedUndef):
             return values.get(node.name, {}).get(parts[0], node.func(*parts))
         if isinstance(node, lowergamma) and parts[1] is oo:
@@ -107,17 +117,45 @@ def at(expr: Expr, x: Symbol, place: Expr, distributions: Sequence[GeneralDistri
     return known(expr)
 
 
-def _may_be_infinite(
-    values: list[Expr], product: Expr, distributions: Sequence[GeneralDistribution]
+def _unbounded_calls(expr: Basic, hazards: set[str]) -> set[Expr]:
+    """The unknown functions at ∞ in it, and the failure rates at 0."""
+    calls = outside_binders(expr, AppliedUndef)
+    return {c for c in calls if oo in c.args or (c.args == (0,) and c.name in hazards)}
+
+
+def _is_indeterminate(
+    values: dict[Expr, Expr], distributions: Sequence[GeneralDistribution]
 ) -> bool:
-    """Whether a factor holds h(∞), which only its own survival function outweighs."""
-    bases = {getattr(factor.as_base_exp()[0], "name", None) for factor in product.args}
-    rates = (
-        distribution.function("hazard")(oo)
-        for distribution in distributions
-        if distribution.survival not in bases
+    """Whether a product may be 0·∞, from the value of each of its factors.
+
+    Any unknown function may be infinite at ∞, and a failure rate also at 0. Its own survival
+    function outweighs a failure rate at ∞, and a factor of the order of the age does so at 0.
+    """
+    zeros = [factor for factor, value in values.items() if value == 0]
+    bases = {getattr(factor.as_base_exp()[0], "name", None) for factor in zeros}
+    hazards = {own.hazard for own in distributions}
+    known = {name for own in distributions for name in own.functions}
+    outweighed = {own.hazard for own in distributions if own.survival in bases}
+    has_an_age = any(
+        factor.is_Symbol
+        or (isinstance(factor, Integral) and not letters_in(factor.function) & hazards)
+        for factor in zeros
     )
-    return Tuple(*values).has(*rates)
+
+    def may_be_infinite(part: Expr) -> bool:
+        if isinstance(part, Integral):
+            functions = {call.name for call in parts_in(part.function, AppliedUndef)}
+            return bool(zeros and functions - known) and part.limits[-1][-1] is oo
+        if part.args == (0,):
+            return bool(zeros) and part.name in hazards and not has_an_age
+        return oo in part.args and part.name not in outweighed
+
+    unbounded = [
+        value
+        for value in values.values()
+        if any(map(may_be_infinite, outside_binders(value, AppliedUndef, Integral)))
+    ]
+    return len(unbounded) + bool(zeros) > 1
 
 
 def _over_a_whole_life(body: Expr, t: Symbol, distribution: GeneralDistribution) -> Expr | None:

@@ -121,9 +121,12 @@ def _in_odds(expr: Expr, ratio: Ratio) -> Expr:
 
 def _with_positive_factors(product: Expr, ratio: Ratio) -> Expr:
     """(1 − R)/(3 − 2R), and not (R − 1)/(2R − 3). Either is the same product."""
-    survivals, factors, turns = {names.survival for names in ratio.distributions}, [], S.Zero
+    typical = {names.survival: S.Half for names in ratio.distributions}
+    typical |= {names.hazard: S.One for names in ratio.distributions}
+    factors, turns = [], S.Zero
     for base, power in (part.as_base_exp() for part in Mul.make_args(product)):
-        halves = {call: S.Half for call in parts_in(base, AppliedUndef) if call.name in survivals}
+        calls = parts_in(base, AppliedUndef)
+        halves = {call: typical[call.name] for call in calls if call.name in typical}
         halves |= {n: S(2) for n in free_in(base) if halves and n.is_integer}
         is_turned = bool(product.is_Mul and power.is_integer and base.xreplace(halves).is_negative)
         factors.append((-base if is_turned else base) ** power)

@@ -29,6 +29,7 @@ from . import cases as record
 from .ends import at_place, final_condition, final_marginal_cost, is_wild, limit_at, named
 from .marginal import is_positive, may_jump
 from .moves import move
+from .ranges import on_its_range
 from .ratio import Ratio
 from .solution import Solution, solved
 
@@ -188,6 +189,8 @@ def place_in_a_case(problem: Problem, index: int) -> Inference:
 
 def _minimiser(found: Solution) -> Expr:
     whole = found.whole
+    if not whole.decision.is_integer:  # at a strict bound, only the limit from inside counts
+        whole = on_its_range(whole, found.domain)
     return Minimiser(whole.cost / whole.length, whole.decision, whole.lower, whole.upper)
 
 

@@ -135,7 +135,8 @@ def _of_the_whole(
     is_futile = nonpositive is not None
     never_pays = trend == 0 or not pays or is_futile
     if way < 0 and not never_pays:  # so m increases where the weight is negative
-        core, trend, way, pays = -core, -trend, 1, (is_positive(-weight),)
+        core, trend, pays = -core, -trend, (is_positive(-weight),)
+        way = plain_sign(trend, domain)
     if trend == 0 or way < 0:
         return Hypotheses(None, pays * (not never_pays), suffice=starts_below)
     is_ifr = () if way else (is_positive(trend),)

@@ -86,6 +86,8 @@ def _series(phrases: list[str]) -> str:
 def _distribution(own: Lifetime, pen: Pen, shown: Basic) -> str:
     """Each function is given in terms of those before it."""
     used, names = set(names_in(shown)), own.names
+    if names.renewal_density in names_in(Tuple(*shown.atoms(Integral))):
+        used.add(names.renewal_function)
     if names.renewal_function not in used:  # the letter may then be that of the marginal cost
         used.discard(names.renewal_density)
     if not used & {*names.functions, own.cdf, own.density, own.mean}:

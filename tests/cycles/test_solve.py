@@ -344,3 +344,15 @@ def test_the_figure_shows_the_criterion_and_its_optimum():
     assert mark.get_xydata().tolist() == [[best.decisions["T"], best.value]]
     never = cycles.solve(AGE, T, **USUAL | {"cp": 6})
     assert never.plot(figure.Figure().subplots()).lines[1].get_ydata()[0] == never.value
+
+
+def test_the_best_tooth_where_two_waves_beat():
+    T, cost = sp.symbols("T cost", positive=True)
+    waves = sum(sp.sin(2 * sp.pi * T / period) for period in (12, 12.42))
+    ends = cy.End("failure", cy.life("X"), 5), cy.End("preventive", T, 1 + cost * waves)
+    best = solve(cy.Cycle(*ends), T, X=stats.weibull_min(2.5, scale=2e4), cost=0.3)
+    ages = np.arange(5000, 8000, 0.005)
+    spent, waves = (ages / 2e4) ** 2.5, np.sin(np.pi * ages / 6) + np.sin(np.pi * ages / 6.21)
+    length = 2e4 * special.gamma(1.4) * special.gammainc(0.4, spent)
+    rates = (5 - np.exp(-spent) * (4 - 0.3 * waves)) / length
+    assert best.decisions["T"] == pytest.approx(ages[rates.argmin()], abs=0.005)

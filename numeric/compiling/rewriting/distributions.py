@@ -103,6 +103,8 @@ def _rearranged(node: Basic) -> Basic:
         return periods
     if isinstance(node, Sum) and (closed := _poisson_sum(*outermost(node))) is not None:
         return closed
+    if isinstance(node, Integral):
+        return _without_the_renewal_density(node)
     if node.is_Mul:  # a sum such as that of Hʲ/j! overflows without the factor beside it
         sums = [f for f in node.args if isinstance(f, Sum) and f.has(factorial, gamma)]
         small = [f for f in node.args if is_a(f, "survival") or isinstance(f, exp)]
@@ -110,6 +112,28 @@ def _rearranged(node: Basic) -> Basic:
             rest = (f for f in node.args if f not in (sums[0], *small))
             return Mul(*rest, Sum(Mul(sums[0].function, *small), *sums[0].limits))
         return _over_its_factorial(node) if parts_in(node, factorial) else node
+    return node
+
+
+def _without_the_renewal_density(node: Integral) -> Expr:
+    """The discounted number of renewals, from functions that have no pole or jump.
+
+    Over a finite range it is integrated by parts. Over all time it is a geometric series.
+    """
+    body, t, lower, upper = outermost(node)
+    for density in (f for f in Mul.make_args(body) if is_a(f, "renewal_density") and f.age == t):
+        constant, discount = (body / density).as_independent(t, as_Add=False)
+        rate = -discount.exp / t if isinstance(discount, exp) else t
+        if t in free_in(rate) or lower != 0:
+            continue
+        if upper == S.Infinity:
+            failed, alive = (
+                Integral(discount * density.sibling(role), (t, 0, upper))
+                for role in ("density", "survival")
+            )
+            return constant * failed / (rate * alive)
+        counted = discount * density.sibling("renewal_function")
+        return constant * (counted.xreplace({t: upper}) + rate * Integral(counted, (t, 0, upper)))
     return node
 
 

@@ -101,9 +101,18 @@ class Distributions(Rows):
         if is_density:
             value = np.where(is_steady, rate, values[1] / age)
             value = np.where(age <= 0, self.life.pdf(age), value) if np.any(age <= 0) else value
-            return Estimate(value, np.where(times > 0, error / age, 0.0) + 4 * _OWN * value)
+            error = np.where(times > 0, error / age, 0.0) + 4 * _OWN * value
+            return Estimate(value, error + self._moved_by_a_pole(age, value))
         later = np.where(is_steady & (rate > 0), (age - steady) * rate, 0 * np.sign(age))
         return Estimate(values[0] + later, error + _OWN * later)
+
+    def _moved_by_a_pole(self, age: Array, density: Array) -> Array | float:
+        """The change in a density that rounding the age can cause."""
+        if np.isnan(self.chart.poles).all():
+            return 0.0
+        poles = np.where(np.isnan(self.chart.poles), np.inf, self.chart.corners)[self.index]
+        distance = abs(np.asarray(age)[..., None] - poles).min(axis=-1)
+        return np.where(density > 0, density * ROUNDING * age / distance, 0.0)
 
     def _derivative(self, role: Role, order: int, age: Array) -> Estimate:
         """By central differences, at the step that gives the least error."""
@@ -146,7 +155,10 @@ class Distributions(Rows):
         if role == "cumulative_hazard":
             more = np.log(factor) * self.life.hazard(age) * (upper - age)
             return Estimate(value + np.where(factor == 1, 0.0, more), error)
-        return Estimate(value * factor, error * factor)
+        # The function departs from that power by about the probability between the end and here.
+        mass = np.minimum(self.life.cdf(age), self.life.sf(age))
+        drift = np.where(factor == 1, 0.0, value * mass * np.minimum(abs(np.log(factor)), 2))
+        return Estimate(value * factor, (error + drift) * factor)
 
     def _is_far(self, age: Array) -> Mask:
         if self.chart.is_closed:

@@ -106,6 +106,9 @@ def _limits(ladder: Array) -> Array:
     guesses = value[:, 2:] + steps[:, 1:] * ratio / (1 - ratio)
     doubts = abs(guesses[:, 1:] - guesses[:, :-1]) + (noise[:, 1:] / (1 - ratio) ** 2)[:, 1:]
     doubts += np.maximum(guesses[:, 1:] - (value + error)[:, -1:], 0)
+    # A fall so steep that it soon leaves the range of floats gives only one guess.
+    is_alone = np.isnan(doubts).all(axis=1) & (abs(ratio[:, -1]) < CLEAR)
+    doubts[:, -1] = np.where(is_alone, abs(steps[:, -1]), doubts[:, -1])
     surest = np.fmin(doubts, np.inf).argmin(axis=1)[:, None]
     limit, doubt = guesses[rows, surest + 1][:, 0], doubts[rows, surest][:, 0]
     is_endless = np.isnan(limit + doubt) | (np.isnan(ratio[:, -1]) & (steps[:, -1] < 0))

@@ -1,8 +1,10 @@
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 
 from symrenew.numeric import DomainError, derman
+from symrenew.numeric.textbook import age_replacement
 
 
 def test_series_are_matched_by_label():
@@ -26,3 +28,10 @@ def test_xarray_broadcasts_by_dimension():
     result = derman.t1(cheap, 2, rate, 2)
     assert result.dims == ("price", "rate")
     assert float(result.sel(price=1.5, rate=6)) == pytest.approx(derman.t1(1.5, 2, 6, 2))
+
+
+def test_xarray_labels_in_another_order_are_matched():
+    costs = xr.DataArray([5.0, 9.0], coords={"unit": ["b", "a"]})
+    shapes = xr.DataArray([2.0, 3.0], coords={"unit": ["a", "b"]})
+    ages = age_replacement(stats.gamma(shapes), 1, costs).age
+    assert ages.sel(unit="b") == pytest.approx(age_replacement(stats.gamma(3), 1, 5).age)
