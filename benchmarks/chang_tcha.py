@@ -15,14 +15,14 @@ ACCURACY = 1e-8
 
 
 def _system(steps: list[Any], size: int, single: float) -> dict[str, Any]:
-    """Each unit moves on by 0, 1, 2, … states with its chances, and stops in the last.
+    """Each unit moves on by 0, 1, 2, … states with its probabilities, and stops in the last.
 
     As in the paper's example, running costs are linear in the wear, and R12 is 3/2 of R1 = R2.
     """
     states, units = np.arange(size), []
-    for chances in steps:
+    for probabilities in steps:
         unit = np.zeros((size, size))
-        for step, chance in enumerate(chances):
+        for step, chance in enumerate(probabilities):
             unit[states, np.minimum(states + step, size - 1)] += chance
         units.append(unit)
     C = 50 * np.add.outer(states, states) / (size - 1)
@@ -43,7 +43,7 @@ def triangular(size: int) -> dict[str, Any]:
 
 
 def _walk(size: int, up: float, down: float) -> Any:
-    """A unit that moves one state up or down with these chances."""
+    """A unit that moves one state up or down with these probabilities."""
     moves = scipy.sparse.diags_array([down, up], offsets=[-1, 1], shape=(size, size))
     return scipy.sparse.csr_array(moves + scipy.sparse.diags_array(1 - moves.sum(axis=1)))
 
@@ -91,7 +91,7 @@ def _rising_prices(states: int) -> Callable[[], Any]:
 
 
 def _one_unit(size: int) -> Callable[[], Any]:
-    """A recovering unit whose price rises with wear, and that cannot run in its last state."""
+    """A recovering unit whose price increases with wear, and that cannot run in its last state."""
     wear = np.linspace(0, 1, size)
     C, R = np.where(wear < 1, 50 * wear, np.inf), 1000.0 * size * (1 + wear)
     return partial(chang_tcha.solve_one_unit, C, _walk(size, 0.01, 0.005), R)
@@ -110,7 +110,7 @@ GROWTH = [
 
 
 def _product_chain(system: dict[str, Any]) -> tuple[Any, Any]:
-    """Rewards by state and action, and a sparse row of chances for each such pair."""
+    """Rewards by state and action, and a sparse row of probabilities for each such pair."""
     C, sparse = system["C"], scipy.sparse
     states = np.arange(C.size)
     r = states % C.shape[1]

@@ -44,7 +44,7 @@ def problems() -> dict[str, Problem]:
 
     T, K, L, cf, cp, cr, t = symbols("T K L cf cp cr t", positive=True)
     N, X, repairs = Symbol("N", integer=True, positive=True), cy.life("X"), cy.repairs("X")
-    wear, planned = {"X": stats.weibull_min(2.5, scale=10)}, End("planned", T, cp)
+    wear, planned = {"X": stats.weibull_min(2.5, scale=10)}, End("preventive", T, cp)
     age, repair = wear | {"cp": 1, "cf": 5}, wear | {"cp": 5, "cr": 1}
 
     def stated(values: dict[str, Any], *parts: Any, **options: Any) -> Problem:
@@ -115,9 +115,9 @@ def problems() -> dict[str, Problem]:
             repair | {"K": 4}, planned, Each(repairs, Piecewise((0, cy.age < K), (cr, True)))
         ),
         "bounded": stated(age | {"K": 3}, End("failure", X, cf), planned, given=[T <= K]),
-        "least age": stated(repair | {"K": 4}, End("planned", Max(T, K), cp), Each(repairs, cr)),
+        "least age": stated(repair | {"K": 4}, End("preventive", Max(T, K), cp), Each(repairs, cr)),
         "periods": Problem(
-            lambda: Cycle(End("planned", 2 * N, cp), Each(repairs, cr), given=[N <= K]),
+            lambda: Cycle(End("preventive", 2 * N, cp), Each(repairs, cr), given=[N <= K]),
             repair | {"K": 9.5},
             "N",
         ),

@@ -46,7 +46,7 @@ def optimal_ages() -> tuple[Work, Work]:
 
 
 def cost_pairs(family: str, shape: float, rate: float) -> tuple[Work, Work]:
-    """One law without a closed form, which both sides are given as ReLife's own model."""
+    """One distribution without a closed form, which both sides are given as ReLife's own model."""
     from relife import lifetime_models
     from relife.policies import AgeReplacementPolicy
 
@@ -132,8 +132,8 @@ def remaining_ages(size: int) -> Work:
 
 
 def table(solve: Callable[..., Any], size: int) -> Work:
-    chances = LIFE.pdf(np.linspace(0, 100, size + 1)[1:])
-    law = stats.rv_discrete(values=(np.arange(1, size + 1), chances / chances.sum()))
+    probabilities = LIFE.pdf(np.linspace(0, 100, size + 1)[1:])
+    law = stats.rv_discrete(values=(np.arange(1, size + 1), probabilities / probabilities.sum()))
     return partial(solve, law, 1, 5)
 
 
@@ -149,7 +149,7 @@ GROWTH = [
     ("textbook.age_replacement, lognormal assets", lognormal_ages, 2_000, "linear"),
     ("textbook.age_replacement, Gompertz cost pairs", pairs, 100_000, "linear"),
     ("textbook.minimal_repair, gamma assets", gamma_repairs, 2_000, "linear"),
-    ("textbook.block_replacement, laws", weibull_blocks, 15, "linear"),
+    ("textbook.block_replacement, distributions", weibull_blocks, 15, "linear"),
     ("textbook.renewal_function, times", times, 100_000, "n log n"),
     ("textbook.finite_horizon, years", horizon_years, 200, "linear"),
     ("textbook.residual_life, ages", residual_ages, 10_000, "n log n"),

@@ -26,7 +26,7 @@ WHY = {
     "an older one. The rules know of functions, and not of policies.",
     "zuckerman.optimal_stopping": "It is Dynkin's formula at a stopping time. The rules have no "
     "stochastic processes.",
-    "zuckerman.control_limit": "That J never rises is proved. The step from there to the best "
+    "zuckerman.control_limit": "That J never increases is proved. The step from there to the best "
     "stopping time argues path by path.",
 }
 """Why each theorem that is cited or stated stays so."""

@@ -16,22 +16,23 @@ from ..inputs.reading import Array
 from .estimates import Estimate, Index, Mask
 
 Integrands = Callable[[Index, Array, Array], Estimate]
-"""It takes columns of rows and of corners, and a matrix of offsets."""
+"""A function of a column of rows, a column of corners, and a matrix of offsets from those."""
 
 NODES = 20
 TOLERANCE = 1e-12
 _DEEPEST = 55
 _CROWD = 2000
-"""Panels of one integral at one time. So many mean noise or waves, which no split will resolve."""
+"""The most open panels of one integral. More mean noise or waves, which splitting cannot fix."""
 _AT_ONCE = 1000
-"""Panels, whose samples then stay in the processor's cache."""
+"""Panels are sampled in batches of this size, which fit the processor's cache."""
 _FAR_DEPTH = 7
 
 
 class Panels(NamedTuple):
-    """Each runs from the distance ``near`` to ``far`` on one side of a corner.
+    """A panel covers the distances from ``near`` to ``far`` on one side of a corner.
 
-    The rule works on the distance's logarithm, or at an open end on the distance or its reciprocal.
+    The rule's variable is the logarithm of the distance. At an open end it is the distance itself,
+    or its reciprocal.
     """
 
     owner: Index
@@ -51,7 +52,7 @@ class Sums(NamedTuple):
     mass: Array
     """The area under the absolute value."""
     noise: Array
-    """The part of the error that comes from the integrand's own."""
+    """The error that is caused by errors in the integrand's values."""
     series: Array
     """Legendre's coefficients of the integrand, in the rule's variable."""
 
@@ -83,9 +84,9 @@ def refined(
     floor: Array,
     doubt_of: Callable[[Panels, Sums], Array],
 ) -> Iterator[tuple[Panels, Sums, Array]]:
-    """Halve each panel until its doubt is small beside its group's mass plus that group's floor.
+    """Halve each panel until its error is small beside its group's mass plus that group's floor.
 
-    Yields the panels that are settled in each round, with their sums and doubts.
+    Yields the panels that are finished in each round, with their sums and estimated errors.
     """
     mass, parent = np.array(floor), np.full(group.size, np.inf)
     earlier = parent
@@ -140,13 +141,13 @@ def gauss() -> tuple[Array, Array, Array]:
 
 
 def misfit(series: Array) -> Array:
-    """The rule's error: the last coefficients, and less where they have been falling fast."""
+    """Estimate the rule's error by the last coefficients, scaled down if they decay quickly."""
     last, middle = (abs(series[:, k - 2]) + abs(series[:, k - 1]) for k in (NODES, NODES // 2 + 1))
     return last * np.fmin((10 * last / middle) ** 2, 1).clip(1e-3)
 
 
 def first_panels(lower: Array, upper: Array, cuts: Array, corners: Array) -> Panels:
-    """Those of each integral in ascending order. The breakpoints may have one row for all."""
+    """Cut each integral's range at its breakpoints, which may have one row for all integrals."""
     cuts, corners = (np.broadcast_to(t, (lower.size, t.shape[1])) for t in (cuts, corners))
     corners = np.column_stack([np.zeros(lower.size), corners[:, (corners != 0).any(axis=0)]])
     corners = np.sort(np.where(np.isfinite(corners), corners, 0), axis=1)

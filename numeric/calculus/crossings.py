@@ -25,7 +25,7 @@ _CLEAR = 1e-6
 _DESCENT = 2.0 ** -np.cumsum(np.minimum(np.arange(2, 40), 32))
 _MOST_STEPS = 200
 _FINEST, _SETTLED = 4e-15, 1e-12
-"""As shares of a root: the narrowest bracket, and the estimate of the error that is accepted."""
+"""The narrowest bracket and the largest accepted error, both relative to the root."""
 
 
 class Bracket(NamedTuple):
@@ -37,7 +37,7 @@ class Bracket(NamedTuple):
     height: Array
     """The values there."""
     stays: Mask
-    """Whether nothing is positive, and the trend leads to nothing that is."""
+    """Whether no value is positive, and the trend does not lead to a positive one either."""
 
 
 def crossing(residual: Functions, lower: Array, upper: Array, rungs: Array) -> Estimate:

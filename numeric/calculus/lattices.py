@@ -10,7 +10,7 @@ from ..inputs.reading import Array
 SNAP = 3e-12
 """A time this near a point of a lattice, as a share of itself, is on it."""
 _DIRECT = 256
-"""Up to this length a convolution is summed term by term, and small terms keep their digits."""
+"""Up to this length a convolution is summed directly, which keeps the digits of small terms."""
 
 
 def convolved(first: Array, second: Array, size: int) -> Array:
@@ -26,14 +26,16 @@ def convolved(first: Array, second: Array, size: int) -> Array:
     return terms
 
 
-def renewal_sequence(chances: Array, size: int) -> Array:
-    """The expected number of renewals at each point, from one at 0: the series 1/(1 − chances)."""
+def renewal_sequence(probabilities: Array, size: int) -> Array:
+    """The expected number of renewals at each point, from one at 0: the series 1/(1 −
+    probabilities).
+    """
     impulse = np.eye(1, min(size, _DIRECT))[0]
-    rest = np.r_[1 - chances[0], -chances[1:]]
+    rest = np.r_[1 - probabilities[0], -probabilities[1:]]
     terms = scipy.signal.lfilter([1.0], rest[: impulse.size], impulse)
     while terms.size < size:  # the lives that reach past the known terms start the process anew
         longer = min(2 * terms.size, size)
-        carried = convolved(chances, terms, longer)[terms.size :]
+        carried = convolved(probabilities, terms, longer)[terms.size :]
         terms = np.r_[terms, convolved(carried, terms, carried.size)]
     return terms
 

@@ -14,14 +14,14 @@ from numpy.polynomial import legendre, polynomial
 from ..inputs.errors import ConvergenceError
 from ..inputs.reading import Array
 
-Curve = Callable[[Any], Any]
+AgeFunction = Callable[[Any], Any]
 
 _NODES = 17
 _TOLERANCE = 1e-13
 _DEEPEST = 80
 _MOST_PANELS = 2_000_000
 _CROWD = 8_000
-"""So many rough panels at once mean rounding noise, which no split will mend."""
+"""More rough panels than this at one time mean rounding noise, which splitting cannot fix."""
 _LOOSEST = 1e-6
 _AT_ONCE = 20_000
 _ROUGH = "the lifetime's functions are too rough to integrate"
@@ -86,7 +86,9 @@ class Primitive:
         return panel, age - in_rows(self.edges, panel), in_rows(self.edges, panel + 1) - age
 
 
-def primitive(integrand: Curve, edges: Array, *, floor: Any = 0, tails: bool = False) -> Primitive:
+def primitive(
+    integrand: AgeFunction, edges: Array, *, floor: Any = 0, tails: bool = False
+) -> Primitive:
     """Integrate a nonnegative function, to 13 digits of the running total or of ``floor``.
 
     With ``tails``, each panel keeps its own digits too. A function that is noisy gives the digits
@@ -142,7 +144,7 @@ def lobatto_rule(points: int) -> tuple[Array, Array]:
     return (nodes + 1) / 2, weights / weights.sum()
 
 
-def lobatto(integrand: Curve, low: Array, high: Array, points: int = _NODES) -> Array:
+def lobatto(integrand: AgeFunction, low: Array, high: Array, points: int = _NODES) -> Array:
     """The integral of a smooth function, on one panel each."""
     heights = _heights(integrand, low, high, points)
     return (high - low) * np.tensordot(lobatto_rule(points)[1], heights, 1)
@@ -168,7 +170,7 @@ def running(areas: Array) -> Array:
     return np.concatenate([np.zeros_like(areas[:1]), np.cumsum(areas, axis=0)])
 
 
-def _heights(integrand: Curve, low: Array, high: Array, points: int = _NODES) -> Array:
+def _heights(integrand: AgeFunction, low: Array, high: Array, points: int = _NODES) -> Array:
     nodes, span = lobatto_rule(points)[0], high - low
     if np.size(span) > _AT_ONCE:
         return np.array([integrand(low + x * span) for x in nodes])
@@ -180,7 +182,7 @@ def _misfit(series: Array) -> Array:
 
 
 def _is_noise(heights: Array) -> Any:
-    """A slope or a peak is mended by splitting, and what turns more often is not."""
+    """Whether the heights turn more than once, as noise does. Splitting resolves a single peak."""
     steps = np.sign(np.diff(heights, axis=0))
     return np.sum(steps[1:] * steps[:-1] < 0, axis=0) > 1
 

@@ -18,19 +18,20 @@ from flint import arb, ctx
 from ..inputs.reading import Array
 
 MOST_PANELS = 4096
-"""Of one integral, at one time."""
+"""The most panels that one integral may have open at one time."""
 GENTLE_RATIO = 4.5
-"""Of the ends of a panel on which a power is smooth."""
+"""A power counts as smooth on a panel whose ends differ by at most this factor."""
 _LN2 = np.log(2)
 _AT_ONCE, _PANELS_AT_ONCE, _NODES_AT_ONCE = 1024, 8192, 24_000
 _QUARTERS = np.array([0.25, 0.5, 0.75])
 _STRIDE = 50
 _HORIZON, _VANISHED = 140, 1e5
-"""So many octaves beyond its parameters, an integrand that is this small has died away."""
+"""Treat the tail as zero if the integrand is below exp(−10⁵) at 2¹⁴⁰ times the largest parameter.
+"""
 
 
 @dataclass(frozen=True)
-class Numbers:
+class Arithmetic:
     """What differs between floats and balls."""
 
     bits: int
@@ -39,17 +40,19 @@ class Numbers:
     depth: float
     """The size past which a number overflows or underflows."""
     octaves: tuple[int, int]
-    """How far beyond the scale of its parameters an integrand follows a power, and is followed."""
+    """In octaves past the largest parameter: where a power tail is fitted, and where the range
+    ends.
+    """
     rule: tuple[Any, Any, Any]
     size: Callable[[Any], Array]
     """ln |x|."""
     exact: Callable[..., Any]
-    """As numbers of this kind with no error of their own, and with a second argument for NaN."""
+    """Converts to exact numbers of this kind. A second argument takes the place of NaN."""
     power_of_two: Callable[[Array], Any]
 
 
 class Bounds(NamedTuple):
-    """Of a function over panels. The last three are logarithms, which do not overflow."""
+    """Bounds on a function over panels. The last three are logarithms, which do not overflow."""
 
     low: Any
     high: Any
@@ -78,13 +81,15 @@ def gauss_rule(nodes: int, precision: int) -> tuple[Any, Any, Any]:
 
 
 @cache
-def floats() -> Numbers:
+def floats() -> Arithmetic:
     def exact(x: Any, otherwise: float | None = None) -> Array:
         return np.asarray(x, float) if otherwise is None else np.where(np.isnan(x), otherwise, x)
 
     nodes, weights, last = (part.astype(float) for part in gauss_rule(24, 100))
     rule = nodes, weights, last
-    return Numbers(53, 53, 700, (_HORIZON, 440), rule, lambda x: np.log(np.abs(x)), exact, np.exp2)
+    return Arithmetic(
+        53, 53, 700, (_HORIZON, 440), rule, lambda x: np.log(np.abs(x)), exact, np.exp2
+    )
 
 
 def in_floats(integrand: Integrand, *inputs: Any) -> tuple[Array, Array, Array]:
@@ -103,7 +108,7 @@ def in_floats(integrand: Integrand, *inputs: Any) -> tuple[Array, Array, Array]:
 
 
 def integrals(
-    integrand: Integrand, numbers: Numbers, lower: Any, upper: Any, *parameters: Any
+    integrand: Integrand, numbers: Arithmetic, lower: Any, upper: Any, *parameters: Any
 ) -> tuple[Any, Array, Array]:
     """Integrals, with the sizes of their errors and of the integrals of the absolute value.
 
@@ -130,14 +135,16 @@ class _Sums:
     """What is known of each integral so far. A panel is the index of its integral, and two ends."""
 
     def __init__(
-        self, integrand: Integrand, numbers: Numbers, parameters: tuple[Any, ...], count: int
+        self, integrand: Integrand, numbers: Arithmetic, parameters: tuple[Any, ...], count: int
     ) -> None:
         self.integrand, self.numbers, self.parameters = integrand, numbers, parameters
         self.total = numbers.exact(np.zeros(count))
         self.error, self.mass, self.scale = np.full((3, count), -np.inf)
 
     def first_panels(self, lower: Any, upper: Any) -> list[Any]:
-        """One on each side of 0. An end at 0 or ∞ is moved in, and the rest is reckoned apart."""
+        """One panel on each side of 0. An end at 0 or ∞ is moved in, and its tail is added
+        separately.
+        """
         numbers, sides = self.numbers, []
         plain = [p for p in self.parameters if not isinstance(p.flat[0], tuple)]
         sizes = np.abs([numbers.size(value) for value in (lower, upper, *plain)])
@@ -254,8 +261,8 @@ class _Sums:
         return self.integrand.sample(start, offsets, *(p[owner, None] for p in self.parameters))
 
 
-def _divided(numbers: Numbers, owner: Any, left: Any, right: Any) -> list[Any]:
-    """In four: evenly, or at powers of 4 if the ends differ in scale."""
+def _divided(numbers: Arithmetic, owner: Any, left: Any, right: Any) -> list[Any]:
+    """Divide each panel in four: evenly, or at powers of 4 if its ends differ in scale."""
     near, far = (numbers.size(end)[:, None] for end in (left, right))
     cuts = left[:, None] + (right - left)[:, None] * _QUARTERS
     wide = np.abs(far - near)[:, 0] > np.log(GENTLE_RATIO)

@@ -11,7 +11,7 @@ _LAST_STEP = 1e-10
 """After a relative step this small, and far smaller than the last, the error is below rounding."""
 _NOISE = 1e-14
 _ONLY_STEP = 1e-8
-"""The same for a derived first guess, which its derivation keeps clear of sharp curvature."""
+"""The same threshold for the first step from a derived guess, where the curvature is mild."""
 _FAR = 1e300
 
 

@@ -15,7 +15,7 @@ from .adaptive import NODES, TOLERANCE, Integrands, Panels, Sums, by_gauss, firs
 from .estimates import ROUNDING, Estimate, Index, Mask
 
 _HEAD_SHARE, _TAIL_SHARE = 1e-3, 1e-6
-"""A look-up keeps all its digits down to this share of a typical head, or of the whole integral."""
+"""A look-up has full accuracy down to these shares of a typical head and of the whole integral."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Table:
     after: Estimate
 
     def between(self, rows: Index, lower: Array, upper: Array) -> Estimate:
-        """By the heads or by the tails, whichever cancel less."""
+        """As a difference of integrals from 0 or of integrals to ∞, whichever cancels less."""
         (head, tail), (later_head, later_tail) = (self._around(rows, x) for x in (lower, upper))
         errors = head.error + later_head.error, tail.error + later_tail.error
         by_heads = ~(errors[1] < errors[0])
@@ -87,7 +87,7 @@ class Table:
 def tabulated(
     integrands: Integrands, count: int, cuts: Array, corners: Array, with_tails: bool
 ) -> Table:
-    """Of so many integrands. Without tails, nothing is resolved far past the last breakpoint."""
+    """Tabulate ``count`` integrands. Without tails, the far end of the range is not resolved."""
     panels = first_panels(np.zeros(count), np.full(count, np.inf), cuts, corners)
     sums = by_gauss(integrands, panels)
     mass = np.nan_to_num(sums.mass, posinf=0.0)

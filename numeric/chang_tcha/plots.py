@@ -7,7 +7,7 @@ import numpy as np
 from symrenew.symbolic import chang_tcha as exact
 
 from ..compiling.function import compile_formula
-from ..showing.plotting import DP_MARKS, axes, legend, line
+from ..showing.plotting import DP_MARKERS, axes, legend, line
 from .data import example
 from .dp import solve_dp, solve_one_unit
 from .formulas import policy_value
@@ -33,7 +33,7 @@ def cost_against_discount(ax: "Axes | None" = None, **style: object) -> "Axes":
         line(ax, alphas, (1 - alphas) * cost(alphas), style, label=label, linestyle=dashes)
     data, factors = example(), np.linspace(alphas[0], alphas[-1], 21)
     optimum = [(1 - alpha) * solve_dp(**data, alpha=alpha).value[0, 0] for alpha in factors]
-    line(ax, factors, optimum, {}, label="dynamic program", **DP_MARKS)
+    line(ax, factors, optimum, {}, label="dynamic program", **DP_MARKERS)
     border = float(exact.alpha_star().expr)
     ax.axvline(border, color="C2", linestyle=":", label=rf"$\alpha^* = {border:.4f}$")
     return legend(ax)

@@ -66,7 +66,7 @@ def is_true(statement: Basic, at: Meanings) -> Any:
 
 
 def is_zero(difference: Any, terms: Basic, at: Meanings) -> Any:
-    """Against the size of the terms that it came from, which may cancel."""
+    """Whether it is negligible beside the terms that it came from, which may cancel."""
     return np.isfinite(difference) & (np.abs(difference) <= THRESHOLD_TOLERANCE * _size(terms, at))
 
 

@@ -1,4 +1,5 @@
-"""The laws on which formulas for other lifetimes are checked, each for SymPy and for SciPy.
+"""The distributions on which formulas for other lifetimes are checked, each for SymPy and for
+SciPy.
 
 They are in engineers' units, and no parameter is 1, so that a misplaced letter shows.
 """
@@ -15,8 +16,8 @@ from ..lifetimes.lifetime import Lifetime, as_lifetime
 
 SCALE, SHAPE = 1.3e6, 2.5
 LIVES = (SCALE, 1.3)
-"""In a second unit too, since an age of 1 in place of 0 does not show beside a million."""
-LAW_VALUES = {"tau": SCALE, "beta": SHAPE}
+"""Lives in a second unit, since an age of 1 in place of 0 does not show beside a million."""
+DISTRIBUTION_VALUES = {"tau": SCALE, "beta": SHAPE}
 t, tau, beta = symbols("t tau beta", positive=True)
 
 
@@ -27,7 +28,7 @@ class Specimen(NamedTuple):
 
 @cache
 def specimen(name: str) -> Specimen:
-    """The SymPy law has the parameters of ``LAW_VALUES``."""
+    """The SymPy distribution has the parameters in ``DISTRIBUTION_VALUES``."""
     u, stats = t / tau, scipy.stats
     symbolic, family, *arguments = {
         "exponential": (exp(-u), stats.expon),

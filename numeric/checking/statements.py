@@ -18,7 +18,8 @@ _ASSUMED = (Standing.PREMISE, Standing.CITED)
 
 
 def satisfied(theorem: Theorem, cases: Iterable[Meanings], method: str = "DP") -> Check:
-    """Its conclusion, premises and citations, and each other step whose letters have a meaning.
+    """Check a theorem's conclusion, premises and citations, and each step whose letters have
+    values.
 
     A step is tried in the cases that meet its conditions, and fails if there are none. A case may
     also say what it ``"measured"``: the two sides of the conclusion, or by how much they differ.

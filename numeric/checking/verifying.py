@@ -27,7 +27,7 @@ def verify(formula: Formula, case: str, trials: Iterable[Trial], method: str = "
     functions = [_compiled(formula, form) for form in forms]
     result = ", ".join(filter(None, (formula.id.rpartition(".")[2], case)))
     rtol = _TOLERANCES.get(method, THRESHOLD_TOLERANCE)
-    names = (*formula.symbols, *(law.name for law in formula.laws))
+    names = (*formula.symbols, *(distribution.name for distribution in formula.laws))
     checks = []
     for values, independent in trials:
         for function in functions:
@@ -39,7 +39,7 @@ def verify(formula: Formula, case: str, trials: Iterable[Trial], method: str = "
 
 
 def _compiled(formula: Formula, form: Expr) -> CompiledFormula:
-    """In the stable form's place it needs no error bound, which takes long to build."""
+    """Compile the expression as if it were a stable form, to skip the slow error bound."""
     return compile_formula(replace(formula, expr=form, stable=form))
 
 

@@ -120,10 +120,10 @@ class CompiledFormula:
         >>> mpmath.nstr(namekata.x1_star.mp(K="3/16", L="5/16", C=1, lam=1, dps=25), 25)
         '0.6931471805599453094172321'
         """
-        if laws := [law.name for law in self.formula.laws]:
+        if distributions := [distribution.name for distribution in self.formula.laws]:
             raise DomainError(
-                f"{self._frame.name}: a lifetime such as {laws[0]} is known in float64 alone. For "
-                "more digits, derive the formula for a named distribution"
+                f"{self._frame.name}: a lifetime such as {distributions[0]} is known in float64 "
+                "alone. For more digits, derive the formula for a named distribution"
             )
         digits = whole("dps", dps, least=1, most=MOST_DIGITS)
         nan_outside = one_of("errors", errors, ("raise", "nan")) == "nan"
@@ -142,7 +142,7 @@ class CompiledFormula:
             for name, symbol in self.formula.symbols.items()
         ]
         kind = make.KEYWORD_ONLY if defaults else make.POSITIONAL_OR_KEYWORD
-        parameters += [make(law.name, kind) for law in self.formula.laws]
+        parameters += [make(distribution.name, kind) for distribution in self.formula.laws]
         return inspect.Signature([*parameters, make("errors", make.KEYWORD_ONLY, default="raise")])
 
     def __repr__(self) -> str:
@@ -196,7 +196,7 @@ class CompiledFormula:
 
     @cached_property
     def _names(self) -> list[str]:
-        return [*self.formula.symbols, *(law.name for law in self.formula.laws)]
+        return [*self.formula.symbols, *(distribution.name for distribution in self.formula.laws)]
 
     @cached_property
     def _defaults(self) -> dict[str, float]:
@@ -232,7 +232,9 @@ class CompiledFormula:
     def _assets(self, args: tuple[object, ...], kwargs: Mapping[str, object]) -> Assets:
         inputs = iter(self._bound(args, kwargs))
         values = {name: next(inputs) for name in self.formula.symbols}
-        return assets_of(values, {law.name: next(inputs) for law in self.formula.laws})
+        return assets_of(
+            values, {distribution.name: next(inputs) for distribution in self.formula.laws}
+        )
 
     def _on_assets(self, assets: Assets, nan_outside: bool) -> Array:
         assert self._sweep

@@ -53,11 +53,11 @@ ENTRY = Function("_entry")
 
 
 QUADRATURE_ERROR = Function("_quadrature_error")
-"""Of an integral: the bound on its absolute error that the quadrature found."""
+"""``QUADRATURE_ERROR(integral)`` is the quadrature's bound on the absolute error."""
 _VALUE = Function("_value_of")
 _SOLVED = (Implicit, Integral, Sum, Product)
 _MOST_FOR_SYMPY = 50
-"""Distinct parts. SymPy's search for common factors and terms is quadratic in them."""
+"""The most distinct parts for SymPy's search for common terms, whose time is quadratic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class Backend:
     """From (i, *p) ↦ term, whether to multiply, and whether terms may be skipped, to
     (first, last, *p) ↦ sum or product."""
     least: Callable[[Expr, list[Symbol], "Backend"], Kernel] | None = None
-    """From a residual in the symbols (n, *p) to (lower, upper, *p) ↦ the least whole number."""
+    """From a residual in the symbols (n, *p) to (lower, upper, *p) ↦ the least integer."""
     wants_slope: bool = False
     is_lazy: bool = False
     """Whether a branch that is not taken may raise, so that none of it may be computed ahead."""

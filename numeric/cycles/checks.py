@@ -161,7 +161,7 @@ def _mean(what: str, closed: float, found: Estimate, model: Cycle) -> Check:
 
 
 def _probability(what: str, closed: float, happened: Any) -> Check:
-    """By the binomial law, since a rare ending that no run saw has a standard error of 0."""
+    """By the binomial distribution, since an end that no run saw has a standard error of 0."""
     runs, seen = happened.size, int(happened.sum())
     if closed > seen / runs:  # the ends of Clopper and Pearson's interval
         edge = 1 - scipy.special.betaincinv(runs - seen, seen + 1, _TAIL) if seen < runs else 1

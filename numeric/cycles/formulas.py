@@ -1,4 +1,4 @@
-"""A model's criterion as a formula, in general laws if its named ones give none."""
+"""A model's criterion as a formula, in general distributions if its named ones give none."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import fields, is_dataclass, replace
@@ -16,8 +16,8 @@ from .model import Setting
 
 @lru_cache(maxsize=256)
 def derivable(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Cycle:
-    """The model, or its like with some laws left general, whose criterion has a formula."""
-    named = named_laws(model, decisions)
+    """The model, or a copy with some distributions left general, whose criterion has a formula."""
+    named = named_distributions(model, decisions)
     renewing = {s.name for s in model.sources if isinstance(s, parts.Renewals)} & named
     refusals = []
     for names in dict.fromkeys(map(frozenset, ((), renewing, named))):
@@ -32,12 +32,14 @@ def derivable(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Cycle
     raise refusals[-1]
 
 
-def named_laws(model: Cycle, decisions: Collection[str]) -> frozenset[str]:
-    """The sources that name a law in which there is no decision."""
+def named_distributions(model: Cycle, decisions: Collection[str]) -> frozenset[str]:
+    """The sources that name a distribution in which there is no decision."""
     free = {model.symbols[name] for name in decisions}
-    laws = {source.name: getattr(source, "law", None) for source in model.sources}
-    known = (name for name, law in laws.items() if law is not None)
-    return frozenset(name for name in known if not free & set(parts.parameters_of(laws[name])))
+    distributions = {source.name: getattr(source, "law", None) for source in model.sources}
+    known = (name for name, distribution in distributions.items() if distribution is not None)
+    return frozenset(
+        name for name in known if not free & set(parts.parameters_of(distributions[name]))
+    )
 
 
 def generalised(model: Cycle, names: Collection[str]) -> Cycle:
@@ -57,10 +59,12 @@ def generalised(model: Cycle, names: Collection[str]) -> Cycle:
 
 
 def value_at(formula: Formula, setting: Setting, more: Mapping[str, float] | None = None) -> float:
-    """The formula may be that of a model with fewer named laws than the setting's."""
+    """The formula may be that of a model with fewer named distributions than the setting's."""
     values = {**setting.values, **(more or {})}
     arguments: dict[str, Any] = {name: values[name] for name in formula.symbols}
-    arguments |= {law.name: setting.lifetime(law.name) for law in formula.laws}
+    arguments |= {
+        distribution.name: setting.lifetime(distribution.name) for distribution in formula.laws
+    }
     return float(compiled(formula)(**arguments))
 
 

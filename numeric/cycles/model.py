@@ -18,7 +18,7 @@ from ..inputs.reading import Array, Sign, numbers, require, scalar_or_array
 from ..lifetimes.assets import Labelled, asset_names, assets_of
 from ..lifetimes.lifetime import Lifetime, as_lifetime
 from .expressions import evaluated
-from .named_laws import named_lifetime
+from .named_distributions import named_lifetime
 
 if TYPE_CHECKING:
     from symrenew.symbolic.cycles import Cycle
@@ -51,22 +51,32 @@ class Setting:
         return found | ({"alpha": self.alpha} if np.any(self.alpha) else {})
 
     @cached_property
-    def laws(self) -> dict[str, Lifetime]:
+    def distributions(self) -> dict[str, Lifetime]:
         """By the name of their source, whether general or named. Some may wait for a decision."""
-        stated = self._stated_laws.items()
-        named = (name for name, law in stated if {*parts.parameters_of(law)} <= {*self.numbers})
+        stated = self._stated_distributions.items()
+        named = (
+            name
+            for name, distribution in stated
+            if {*parts.parameters_of(distribution)} <= {*self.numbers}
+        )
         return {name: self.lifetime(name) for name in (*self.general, *named)}
 
     @cached_property
-    def _stated_laws(self) -> dict[str, Expr]:
-        laws = {own.name: getattr(own, "law", None) for own in self.model.sources}
-        return {name: law for name, law in laws.items() if law is not None}
+    def _stated_distributions(self) -> dict[str, Expr]:
+        distributions = {own.name: getattr(own, "law", None) for own in self.model.sources}
+        return {
+            name: distribution
+            for name, distribution in distributions.items()
+            if distribution is not None
+        }
 
     def lifetime(self, name: str) -> Lifetime:
         if name in self.general:
             return self.general[name]
-        law = self._stated_laws[name]
-        return named_lifetime(name, law, {s: self.numbers[s] for s in parts.parameters_of(law)})
+        distribution = self._stated_distributions[name]
+        return named_lifetime(
+            name, distribution, {s: self.numbers[s] for s in parts.parameters_of(distribution)}
+        )
 
     def fixed(self, expr: Basic) -> float:
         """For one asset, the value of an expression with neither a random time nor the age."""
@@ -96,8 +106,10 @@ def read_setting(
 ) -> Setting:
     """The ``decisions`` get no numbers, and whatever involves them is left unchecked."""
     require_names(model, values, criterion, decisions)
-    given = {name: value for name, value in values.items() if name not in model.general_laws}
-    assets = assets_of(given, {name: values[name] for name in model.general_laws})
+    given = {
+        name: value for name, value in values.items() if name not in model.general_distributions
+    }
+    assets = assets_of(given, {name: values[name] for name in model.general_distributions})
     axes = None if fleet else 0
     lives = {name: as_lifetime(life, name, fleet=fleet) for name, life in assets.lives.items()}
     may_be_never, found = unbounded_symbols(model), {}
@@ -132,12 +144,12 @@ def read_setting(
                 f"{complaint}{setting.which(asset)}: {', '.join(listed)}".removesuffix(": ")
             )
     if not setting.shape:
-        _ = setting.laws  # reading a named distribution tests it
+        _ = setting.distributions  # reading a named distribution tests it
     return setting
 
 
 def require_cycle(model: object) -> None:
-    if not (hasattr(model, "ends") and hasattr(model, "general_laws")):
+    if not (hasattr(model, "ends") and hasattr(model, "general_distributions")):
         raise TypeError(f"the model must be a Cycle, not {type(model).__name__}")
 
 
@@ -146,7 +158,11 @@ def require_names(
 ) -> None:
     """Refuse a value that is missing, and one for which the model has no use."""
     require_cycle(model)
-    wanted = [*model.symbols, *model.general_laws, *["alpha"] * (criterion == "present_value")]
+    wanted = [
+        *model.symbols,
+        *model.general_distributions,
+        *["alpha"] * (criterion == "present_value"),
+    ]
     wanted = [name for name in wanted if name not in decisions]
     for name in given:
         if name in decisions:

@@ -37,12 +37,12 @@ _COMPILED_ERROR = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class Criterion:
     """All that does not depend on the values."""
 
     formula: Formula
     expr: Expr
-    """It is to be least, so an availability is negative here. It is ∞ where a condition fails."""
+    """It is minimised, so an availability is negative here. It is ∞ where a condition fails."""
     symbols: Mapping[str, Symbol]
     decisions: tuple[str, ...]
     """In the order of the search: each is searched for every value of those before it."""
@@ -58,7 +58,7 @@ class Form:
 
 
 @lru_cache(maxsize=256)
-def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Form:
+def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Criterion:
     formula = getattr(model, criterion)()
     symbols = model.symbols | dict(formula.symbols)
     varying = frozenset(symbols[name] for name in decisions)
@@ -84,14 +84,14 @@ def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Form:
         expr = Piecewise((expr, And(*tests, evaluate=False)), (oo, True), evaluate=False)
     periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
     rest = periods, depth(expr), sign, model.whole_numbers
-    return Form(formula, expr, symbols, order, bounds, requirements, *rest)
+    return Criterion(formula, expr, symbols, order, bounds, requirements, *rest)
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
     """The criterion at some points, which have values for the first few decisions or for none."""
 
-    form: Form
+    form: Criterion
     values: Values
     size: int
     is_careful: bool = False
@@ -107,7 +107,7 @@ class Objective:
         return replace(self, values=at(self.values, rows) | own, size=rows.size)
 
     def along(self, name: str) -> Functions:
-        """As one decision runs, if all the others have values."""
+        """The criterion as a function of one decision. All the others must have values."""
         curve = Curve(self.form.expr, self.form.symbols[name], self.values)
 
         def values(rows: Index, x: Array) -> Estimate:
@@ -119,7 +119,7 @@ class Objective:
         return values
 
     def axis(self, name: str) -> Axis:
-        """Of the first decision that has no value yet."""
+        """The range and the breakpoints of the first decision that has no value yet."""
         form, x, is_integer = self.form, self.form.symbols[name], name in self.form.integers
         # A later decision is taken at its least, so that a sum or a product with it shows a scale.
         later = {form.symbols[n]: np.array(float(n in form.integers)) for n in self.open_decisions}
@@ -136,7 +136,7 @@ class Objective:
         return Axis(*self.range(name), cuts, corners, is_integer, parts, teeth, grain)
 
     def range(self, name: str) -> tuple[Array, Array]:
-        """Its ends as columns, if the earlier decisions have values."""
+        """The ends of a decision's range, as columns. The earlier decisions must have values."""
         x, is_integer = self.form.symbols[name], name in self.form.integers
         least = float(is_integer and bool(x.is_positive)) if x.is_nonnegative else -np.inf
         lower = np.full(self.size, least)
@@ -159,7 +159,7 @@ class Objective:
         return lower[:, None], upper[:, None]
 
     def require_conditions(self) -> None:
-        """Those that the values alone decide."""
+        """Test the conditions that contain no decision."""
         for condition, form in self.form.requirements.items():
             is_met = np.broadcast_to(value_of(form, self.values) == 1, self.size)
             if not is_met.all():

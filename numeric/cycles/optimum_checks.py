@@ -106,7 +106,7 @@ def _as_stated(theorem: Theorem, cases: tuple[Case, ...], value: Formula) -> For
         if pieces[1:]
         else pieces[0][0]
     )
-    known = {name for law in value.laws for name in law.functions}
+    known = {name for distribution in value.laws for name in distribution.functions}
 
     def is_computable(condition: Basic) -> bool:
         is_on_the_range = any(f"{s.name}_star" == best.name for s in condition.free_symbols)

@@ -12,24 +12,24 @@ from ..compiling.sampling.columns import numbers_in
 from ..compiling.sampling.formulas import blocks
 from ..inputs.reading import Array
 from .model import Setting
-from .objective import Form, Objective, form_of
+from .objective import Criterion, Objective, form_of
 from .search import Axis
 
 _AT_ONCE = (500, 20, 1)
-"""Assets, by the number of decisions."""
+"""The number of assets in a block, for each number of decisions."""
 
 
 @dataclass(frozen=True)
 class Problem:
     model: Cycle
-    """The setting's, or its like with some named distributions left general."""
+    """The setting's model, or a copy in which some named distributions are left general."""
     criterion: str
     decisions: tuple[str, ...]
     setting: Setting
     is_careful: bool = False
 
     @property
-    def form(self) -> Form:
+    def form(self) -> Criterion:
         return form_of(self.model, self.criterion, self.decisions)
 
     @property

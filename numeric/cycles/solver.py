@@ -25,7 +25,7 @@ from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, one_of, within_limit
 from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.assets import labelled
-from .formulas import derivable, generalised, named_laws
+from .formulas import derivable, generalised, named_distributions
 from .model import Setting, read_setting, require_cycle
 from .objective import Objective
 from .problem import Problem
@@ -109,7 +109,7 @@ def solved(setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution
     try:
         return _searched(problem)
     except ConvergenceError:  # a closed form may cancel or overflow where a distribution does not
-        if named := named_laws(problem.model, names):
+        if named := named_distributions(problem.model, names):
             with suppress(DerivationError):
                 return _searched(replace(problem, model=generalised(problem.model, named)))
         if not problem.is_closed:
@@ -146,7 +146,7 @@ def _searched(problem: Problem) -> Solution:
 
 
 def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found, list[Least]]:
-    """With the search of each decision, at the best values of the earlier ones."""
+    """The optimum, with the search of each decision at the best values of the earlier ones."""
     searches, rows, own = [_least(objective)], np.arange(objective.size), objective
     value, error = _vetted(searches[0], problem, assets)
     while (own := own.at(rows, **{own.open_decisions[0]: searches[-1].near})).open_decisions:
@@ -181,7 +181,7 @@ def _in_the_limit(objective: Objective, first: Least, second: Least) -> Array:
 
 
 def _least(objective: Objective) -> Least:
-    """Over the first open decision, with all later ones at their best."""
+    """Minimise over the first open decision, with all later ones at their best."""
     name, *later = objective.open_decisions
     curve = partial(_profile, objective, name) if later else objective.along(name)
     return least(curve, objective.axis(name))

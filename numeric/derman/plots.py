@@ -98,7 +98,7 @@ def taking_turns(ax: "Axes | None" = None) -> "Axes":
 
 
 def _draw_dp(ax: "Axes", x: ArrayLike, y: ArrayLike) -> None:
-    plotting.line(ax, x, y, plotting.DP_MARKS, label="dynamic program")
+    plotting.line(ax, x, y, plotting.DP_MARKERS, label="dynamic program")
 
 
 def _takeovers(policy: ThresholdRule) -> dict[int, float]:

@@ -1,1 +1,1 @@
-"""The gate through which a caller's numbers pass, and the errors that refuse them."""
+"""Reading and checking a caller's numbers, and the errors that refuse them."""

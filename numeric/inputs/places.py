@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import TypeAlias
 
 Labels: TypeAlias = Sequence[Sequence[Hashable]]
-"""Those along each axis, which may be none."""
+"""The labels along each axis. An axis may have none."""
 
 _OF_THE_CALL: ContextVar[Labels] = ContextVar("labels", default=())
 

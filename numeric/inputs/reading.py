@@ -58,7 +58,7 @@ _UNITS = "{} has the unit '{}': pass plain numbers, with one unit of time and on
 
 
 def _unit_of(array: Any) -> Any:
-    """astropy and unyt put theirs on a subclass of the array."""
+    """The unit of an astropy or unyt array, which is an attribute of a subclass of ``ndarray``."""
     return getattr(array, "unit", getattr(array, "units", None))
 
 

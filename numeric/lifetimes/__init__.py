@@ -1,1 +1,1 @@
-"""Every outside kind of law, behind one ``Lifetime``."""
+"""Adapters from other libraries' distributions to one ``Lifetime`` class."""

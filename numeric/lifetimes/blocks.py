@@ -11,16 +11,17 @@ from .chart import Chart
 from .lifetime import Lifetime
 
 MEMBERS_AT_ONCE = 500
-"""Different distributions, whose tables then stay in the processor's cache."""
+"""The number of different distributions in a block, whose tables fit the processor's cache."""
 
 
 def blocks_of(
     lives: Sequence[Lifetime], shape: tuple[int, ...], most: int = 2**20
 ) -> Iterator[tuple[Index, list[tuple[Chart, Index]]]]:
-    """At most so many places in the flattened result; and for each lifetime, a chart with the
-    member at each place. One distribution has one member for all, with no axis.
+    """Split a fleet into blocks of at most ``most`` places in the flattened result.
 
-    Places that have the same distributions come together, and share the work on those.
+    With each block come, for each lifetime, a chart and the member at each place. A single
+    distribution has one member for all places, with no axis. Places that have the same
+    distributions are put together, so that they share the work.
     """
     common = np.broadcast_shapes(*(life.shape for life in lives))
     kinds, size = math.prod(common), math.prod(shape)

@@ -1,4 +1,4 @@
-"""Laws made from a hazard or from other laws, with both tails kept."""
+"""Distributions made from a hazard or from other distributions, with both tails kept."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..calculus.panels import Curve, lobatto
+from ..calculus.panels import AgeFunction, lobatto
 from ..inputs.reading import Array
 from .curves import Curves, Members, Offered, picked
 
@@ -18,8 +18,8 @@ _ROUNDED = 1e-13
 
 @dataclass(frozen=True)
 class ByHazard:
-    cumulative: Curve
-    rate: Curve
+    cumulative: AgeFunction
+    rate: AgeFunction
 
     def logsf(self, age: Array) -> Array:
         return -self.cumulative(age)
@@ -38,8 +38,12 @@ class ByHazard:
         return Offered(lower, upper, *curves, logsf=self.logsf, hazard=self.rate)
 
 
-def mixture(laws: Sequence[Offered], weights: Sequence[float]) -> Offered:
-    parts = [Curves(law) for law, weight in zip(laws, weights, strict=True) if weight > 0]
+def mixture(distributions: Sequence[Offered], weights: Sequence[float]) -> Offered:
+    parts = [
+        Curves(distribution)
+        for distribution, weight in zip(distributions, weights, strict=True)
+        if weight > 0
+    ]
     shares = [float(weight) for weight in weights if weight > 0]
     sf, cdf, pdf = (
         partial(_total, [getattr(part, name) for part in parts], shares)
@@ -52,54 +56,71 @@ def mixture(laws: Sequence[Offered], weights: Sequence[float]) -> Offered:
     return Offered(lower, upper, sf, cdf, pdf, mean=mean, logsf=logsf, logpdf=logpdf)
 
 
-def first_of(laws: Sequence[Offered]) -> Offered:
+def first_of(distributions: Sequence[Offered]) -> Offered:
     """Competing risks, whose hazards add."""
-    parts, ones = [Curves(law) for law in laws], [1.0] * len(laws)
+    parts, ones = (
+        [Curves(distribution) for distribution in distributions],
+        [1.0] * len(distributions),
+    )
     return ByHazard(
         partial(_total, [part.cumulative_hazard for part in parts], ones),
         partial(_total, [part.hazard for part in parts], ones),
-    ).between(min(law.lower for law in laws), min(law.upper for law in laws))
+    ).between(
+        min(distribution.lower for distribution in distributions),
+        min(distribution.upper for distribution in distributions),
+    )
 
 
-def truncated(law: Offered, lower: Any, upper: Any) -> Offered:
-    lower, upper = np.broadcast_arrays(np.maximum(lower, law.lower), np.minimum(upper, law.upper))
-    part = _Truncated(Curves(law), lower[()], upper[()])
+def truncated(distribution: Offered, lower: Any, upper: Any) -> Offered:
+    lower, upper = np.broadcast_arrays(
+        np.maximum(lower, distribution.lower), np.minimum(upper, distribution.upper)
+    )
+    part = _Truncated(Curves(distribution), lower[()], upper[()])
     logsf, logpdf = (
         partial(part.logarithm, own) if own and np.all(upper == np.inf) else None
-        for own in (law.logsf, law.logpdf)
+        for own in (distribution.logsf, distribution.logpdf)
     )
     curves = (part.sf, part.cdf, part.pdf)
-    take = partial(_truncated_members, law, lower, upper)
-    is_splittable = law.take or not np.ndim(law.lower)
+    take = partial(_truncated_members, distribution, lower, upper)
+    is_splittable = distribution.take or not np.ndim(distribution.lower)
     whole = Offered(part.lower, part.upper, *curves, logsf=logsf, logpdf=logpdf)
     return replace(whole, take=take) if is_splittable else whole
 
 
-def _truncated_members(law: Offered, lower: Array, upper: Array, members: Members) -> Offered:
-    if law.take and (shape := np.shape(law.lower)):
-        law = law.take(picked(np.arange(np.prod(shape)).reshape(shape), lower.shape, members))
-    return truncated(law, *(picked(end, lower.shape, members) for end in (lower, upper)))
+def _truncated_members(
+    distribution: Offered, lower: Array, upper: Array, members: Members
+) -> Offered:
+    if distribution.take and (shape := np.shape(distribution.lower)):
+        distribution = distribution.take(
+            picked(np.arange(np.prod(shape)).reshape(shape), lower.shape, members)
+        )
+    return truncated(distribution, *(picked(end, lower.shape, members) for end in (lower, upper)))
 
 
-def without_shares(law: Offered, cured: float, dead: float) -> Offered:
+def without_shares(distribution: Offered, cured: float, dead: float) -> Offered:
     """The units that work at first and fail in the end."""
     sf, cdf, pdf = (
         partial(_rest, curve, share, 1 - cured - dead)
-        for curve, share in ((law.sf, cured), (law.cdf, dead), (law.pdf, 0.0))
+        for curve, share in (
+            (distribution.sf, cured),
+            (distribution.cdf, dead),
+            (distribution.pdf, 0.0),
+        )
     )
-    return Offered(law.lower, law.upper, sf, cdf, pdf)
+    return Offered(distribution.lower, distribution.upper, sf, cdf, pdf)
 
 
-def _rest(curve: Curve, share: float, whole: float, age: Array) -> Array:
+def _rest(curve: AgeFunction, share: float, whole: float, age: Array) -> Array:
     return (curve(age) - share) / whole
 
 
-def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:
-    """One law as it is between two ages, and beyond them in the form that it has there.
+def continued(distribution: Offered, first: float, last: float, doubt: float) -> Offered:
+    """One distribution as it is between two ages, and beyond them in the form that it has there.
 
-    Quadrature and sampling need a smooth law at every age. No optimum is sought past ``last``.
+    Quadrature and sampling need a smooth distribution at every age. No optimum is sought past
+    ``last``.
     """
-    whole = Curves(law)
+    whole = Curves(distribution)
     with np.errstate(all="ignore"):
         ends = _PowerEnds.of(whole, first, last)
     beyond = ByHazard(ends.cumulative, ends.rate)
@@ -112,18 +133,18 @@ def continued(law: Offered, first: float, last: float, doubt: float) -> Offered:
     }
     curves: Any = {name: partial(_joined, first, last, *pair) for name, pair in pairs.items()}
     onset = _onset(whole, beyond, first, doubt)
-    return replace(law, **curves, onset=onset, reach=last, doubt=doubt)
+    return replace(distribution, **curves, onset=onset, reach=last, doubt=doubt)
 
 
 @np.errstate(all="ignore")
 def _onset(whole: Curves, beyond: ByHazard, first: float, doubt: float) -> float:
     """The age down to which the rounded cdf confirms the power that continues it."""
-    law = whole.own
-    if first <= law.lower or not (failed := whole.cdf(first)) > 0:
+    distribution = whole.own
+    if first <= distribution.lower or not (failed := whole.cdf(first)) > 0:
         return 0.0
-    power = whole.hazard(first) * law.stretch(first) / whole.cumulative_hazard(first)
+    power = whole.hazard(first) * distribution.stretch(first) / whole.cumulative_hazard(first)
     steps = np.linspace(0, max(np.log(failed / _ROUNDED), 0), 40)[1:]
-    ages = np.minimum(law.age(law.offset(first) * np.exp(-steps / power)), first)
+    ages = np.minimum(distribution.age(distribution.offset(first) * np.exp(-steps / power)), first)
     given = whole.cdf(ages)
     agrees = np.abs(beyond.cdf(ages) - given) <= doubt * given + 4e-16
     return float(ages[np.logical_and.accumulate(agrees)].min(initial=first))
@@ -133,7 +154,7 @@ def _onset(whole: Curves, beyond: ByHazard, first: float, doubt: float) -> float
 class _PowerEnds:
     """At each end the cumulative hazard is a constant plus a power of the offset, or its log."""
 
-    law: Offered
+    distribution: Offered
     ages: Array
     spent: Array
     growth: Array
@@ -142,14 +163,17 @@ class _PowerEnds:
 
     @classmethod
     def of(cls, whole: Curves, first: float, last: float) -> "_PowerEnds":
-        law, ages = whole.own, np.array([first, last])
-        spent, growth = whole.cumulative_hazard(ages), whole.hazard(ages) * law.stretch(ages)
+        distribution, ages = whole.own, np.array([first, last])
+        spent, growth = (
+            whole.cumulative_hazard(ages),
+            whole.hazard(ages) * distribution.stretch(ages),
+        )
         step = np.fmin(spent[1] / growth[1] / 4, 1)
-        earlier = law.age(law.offset(last) * np.exp(-step))
-        bend = np.log(growth[1] / (whole.hazard(earlier) * law.stretch(earlier))) / step
+        earlier = distribution.age(distribution.offset(last) * np.exp(-step))
+        bend = np.log(growth[1] / (whole.hazard(earlier) * distribution.stretch(earlier))) / step
         if not bend > 1e-3:  # a power tail, whose exponent a chord gives with less rounding
             bend, growth[1] = 0, (spent[1] - whole.cumulative_hazard(earlier)) / step
-        return cls(law, ages, spent, growth, np.r_[growth[0] / spent[0], bend])
+        return cls(distribution, ages, spent, growth, np.r_[growth[0] / spent[0], bend])
 
     def cumulative(self, age: Array) -> Array:
         end, way = self._way(age)
@@ -159,15 +183,19 @@ class _PowerEnds:
 
     def rate(self, age: Array) -> Array:
         end, way = self._way(age)
-        rate = self.growth[end] * np.exp(self.power[end] * way) / self.law.stretch(age)
+        rate = self.growth[end] * np.exp(self.power[end] * way) / self.distribution.stretch(age)
         return np.where(self.growth[end] > 0, rate, 0.0)
 
     def _way(self, age: Array) -> tuple[Any, Array]:
         end = (age > self.ages[1]).astype(int)
-        return end, np.log(self.law.offset(age)) - np.log(self.law.offset(self.ages))[end]
+        return end, np.log(self.distribution.offset(age)) - np.log(
+            self.distribution.offset(self.ages)
+        )[end]
 
 
-def _joined(first: float, last: float, within: Curve, beyond: Curve, age: Array) -> Array:
+def _joined(
+    first: float, last: float, within: AgeFunction, beyond: AgeFunction, age: Array
+) -> Array:
     value, is_out = within(np.clip(age, first, last)), (age < first) | (age > last)
     if is_out.any():
         value[is_out] = beyond(age[is_out])
@@ -189,7 +217,7 @@ class _Truncated:
     def pdf(self, age: Array) -> Array:
         return self.whole.pdf(age) / self._mass
 
-    def logarithm(self, of_whole: Curve, age: Array) -> Array:
+    def logarithm(self, of_whole: AgeFunction, age: Array) -> Array:
         return of_whole(age) - np.log(self._mass)
 
     @cached_property

@@ -15,7 +15,7 @@ from .lifetime import Lifetime
 _LEVELS = np.array([1e-16, 1e-10, 1e-5, 1e-2, 0.3, 2, 7, 18, 40])
 """Cumulative hazards at which there is always a cut."""
 _EARLY = 3
-"""So many of those only follow a power down to the start."""
+"""The number of early levels at which the density only follows a power of the age."""
 TAIL = np.array([130.0, 700.0])
 _FURTHER = 2.0 ** np.r_[0.25:4:0.25, 4:16, 16:200:8]
 _CROWD = 1000
@@ -59,7 +59,7 @@ class Chart:
 
     @cached_property
     def cuts(self) -> Array:
-        """Few ages, between which Gauss's rule gives the mass that the distribution has there."""
+        """A few ages, between which Gauss's rule integrates the density accurately."""
         ages = usual = distinct(self._usual)
         if self.life.family:
             return usual
@@ -194,7 +194,9 @@ class Chart:
         return np.where(is_inside, ages, np.nan)
 
     def _misfits(self, left: Array, right: Array) -> Array:
-        """As multiples of what is allowed, and 0 where there is no cell."""
+        """The error of Gauss's rule on each cell over the allowed error, and 0 where there is no
+        cell.
+        """
         life, lower, (nodes, weights, _) = self._rows, self.corners[:, :1], gauss()
         span = np.log1p((right - left) / (left - lower))[..., None]
         offsets = (left - lower)[..., None] * np.exp(span * nodes)

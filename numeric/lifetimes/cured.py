@@ -1,4 +1,4 @@
-"""A law by which a share of the units never fails."""
+"""A distribution by which a share of the units never fails."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,13 +13,13 @@ from .vetting import NO_SHARE
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cured(Lifetime):
-    """Its survival levels off above zero, so only solvers that allow for that may be given it."""
+    """A distribution whose survival levels off above zero. Only some solvers accept it."""
 
     failing: Lifetime = field(kw_only=True)
-    """The law of the units that do fail."""
+    """The distribution of the units that do fail."""
 
-    def landmarks(self) -> Array:
-        ages = self.failing.landmarks()
+    def breakpoints(self) -> Array:
+        ages = self.failing.breakpoints()
         with np.errstate(over="ignore"):
             return np.unique(np.r_[ages, np.minimum(ages[-1] * STRIDES, FARTHEST)])
 
@@ -47,9 +47,9 @@ def _no_hazard() -> Limit:
     return np.zeros(()), np.zeros(())
 
 
-def of_failures(law: Lifetime) -> Lifetime:
-    """The law that gives the scale of time, since a cured one may have no median."""
-    return law.failing if isinstance(law, Cured) else law
+def of_failures(distribution: Lifetime) -> Lifetime:
+    """The distribution that gives the scale of time, since a cured one may have no median."""
+    return distribution.failing if isinstance(distribution, Cured) else distribution
 
 
 @dataclass(frozen=True)

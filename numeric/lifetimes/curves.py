@@ -1,4 +1,4 @@
-"""Completing what a library offers for a law: guarded ends, quantiles and the mean."""
+"""A library's distribution, completed with guards at the ends, quantiles and the mean."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..calculus.panels import Curve, cell_of, in_rows, primitive
+from ..calculus.panels import AgeFunction, cell_of, in_rows, primitive
 from ..calculus.roots import root_finder
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array, as_array, numbers, require
@@ -16,7 +16,7 @@ from ..inputs.reading import Array, as_array, numbers, require
 FARTHEST = 1e300
 OCTAVES = 2.0 ** np.arange(-996, 997, 4)
 STRIDES = 2.0 ** np.cumsum(np.minimum(np.arange(1, 44), 32))
-"""Factors that lead from the last landmark to the end of float64."""
+"""Factors that lead from the last breakpoint to the end of float64."""
 _MANY = 4000
 _LEVELS = np.r_[
     10.0 ** np.arange(-16, -3),
@@ -24,7 +24,7 @@ _LEVELS = np.r_[
     np.geomspace(0.1, 40, 40, endpoint=False),
     np.geomspace(40, 680, 12),
 ]
-"""Cumulative hazards at which ``Curves.landmarks`` lie. Survival at the last is 5e-296."""
+"""Cumulative hazards at which ``Curves.breakpoints`` lie. Survival at the last is 5e-296."""
 
 
 Members = NDArray[np.intp]
@@ -42,7 +42,7 @@ def picked(value: ArrayLike, shape: tuple[int, ...], members: Members) -> NDArra
 
 
 class Unusable(DomainError):
-    """Why a law is no lifetime, as the rest of a sentence that starts with its name."""
+    """Why a distribution is no lifetime, as the rest of a sentence that starts with its name."""
 
 
 class NoDensity(Unusable):
@@ -50,7 +50,7 @@ class NoDensity(Unusable):
 
 
 class Family(NamedTuple):
-    """A law that starts at age 0 and has closed forms."""
+    """A distribution that starts at age 0 and has closed forms."""
 
     name: Literal["weibull", "gamma"]
     shape: Any
@@ -63,15 +63,15 @@ class Offered:
 
     lower: Any
     upper: Any
-    sf: Curve
-    cdf: Curve
-    pdf: Curve
-    ppf: Curve | None = None
-    isf: Curve | None = None
+    sf: AgeFunction
+    cdf: AgeFunction
+    pdf: AgeFunction
+    ppf: AgeFunction | None = None
+    isf: AgeFunction | None = None
     mean: Any = None
-    logsf: Curve | None = None
-    logpdf: Curve | None = None
-    hazard: Curve | None = None
+    logsf: AgeFunction | None = None
+    logpdf: AgeFunction | None = None
+    hazard: AgeFunction | None = None
     family: Family | None = None
     reach: Array | float | None = None
     """The greatest age at which the hazard is known, or None if nobody has looked."""
@@ -102,7 +102,7 @@ class Offered:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """A law's functions for any ages, with the gaps in ``own`` filled."""
+    """A distribution's functions for any ages, with the gaps in ``own`` filled."""
 
     own: Offered
 
@@ -169,14 +169,14 @@ class Curves:
     def mean(self) -> Any:
         return self._mean
 
-    def landmarks(self) -> Array:
+    def breakpoints(self) -> Array:
         """Ages along a new first axis, from the start of the support to far into the tail."""
-        return self._landmarks
+        return self._breakpoints
 
     @cached_property
     @np.errstate(all="ignore")
     def ladder(self) -> tuple[Array, Array]:
-        """Cumulative hazards at the offsets ``OCTAVES``: as given, and made to rise.
+        """Cumulative hazards at the offsets ``OCTAVES``: as given, and made nondecreasing.
 
         They are read from the middle outwards, since overflow far out may give any number.
         """
@@ -187,7 +187,7 @@ class Curves:
         return spent, np.where(is_late, late, early)
 
     @cached_property
-    def _landmarks(self) -> Array:
+    def _breakpoints(self) -> Array:
         early, late = (self._column(part) for part in np.split(_LEVELS, [np.sum(_LEVELS < 1)]))
         ages = [[self.own.lower], self.ppf(-np.expm1(-early)), self.isf(np.exp(-late))]
         return np.fmax.accumulate(np.minimum(np.concatenate(ages), FARTHEST), axis=0)
@@ -201,8 +201,8 @@ class Curves:
         return np.broadcast_to(mean, np.shape(self.own.lower))[()]
 
     def _integrated_mean(self) -> Array:
-        ages = self.landmarks()
-        # A library may overflow on the way to an age that the law still reaches.
+        ages = self.breakpoints()
+        # A library may overflow on the way to an age that the distribution still reaches.
         is_known = (self.sf(ages) > 0) | (self.own.upper < np.inf)
         ages = np.maximum.accumulate(np.where(is_known, ages, 0.0), axis=0)
         total = self.own.lower + primitive(self.sf, ages).at_edges[-1]
@@ -215,7 +215,7 @@ class Curves:
     def _column(self, values: Any) -> Array:
         return values.reshape(-1, *[1] * np.ndim(self.own.lower))
 
-    def _inside(self, function: Curve, t: Any) -> tuple[Array, Array]:
+    def _inside(self, function: AgeFunction, t: Any) -> tuple[Array, Array]:
         t = as_array("the age", t)
         inside = np.fmin(np.fmax(t, self.own.lower), np.minimum(self.own.upper, 1e308))
         if not inside.size:
@@ -224,7 +224,7 @@ class Curves:
             value = np.asarray(function(np.atleast_1d(inside)), float)
         return t, value.reshape(inside.shape)
 
-    def _probability(self, function: Curve, t: Any, first: float) -> Any:
+    def _probability(self, function: AgeFunction, t: Any, first: float) -> Any:
         if self.own.is_total:
             return _directly(function, t)
         t, value = self._inside(function, t)
@@ -244,7 +244,7 @@ class Curves:
         has_begun = np.logical_or.accumulate(alive >= 0.5, axis=0) | ~np.any(alive >= 0.5, axis=0)
         return np.where(has_begun & (alive < 0.5), ages, np.inf).min(axis=0)
 
-    def _quantile(self, function: Curve | None, p: Any, failed: bool) -> Any:
+    def _quantile(self, function: AgeFunction | None, p: Any, failed: bool) -> Any:
         p = as_array("the probability", p)
         if p.size and not 0 <= p.min() <= p.max() <= 1:
             numbers("the probability", p, "nonnegative")
@@ -293,10 +293,12 @@ class Curves:
         bracket = (np.ravel(part)[places] for part in (low, high, start))
         offset.flat[places] = root_finder(excess)(*bracket, places)
         if np.isnan(offset).any():
-            raise ConvergenceError("a quantile of the lifetime was not found: is its cdf rising?")
+            raise ConvergenceError(
+                "a quantile of the lifetime was not found: is its cdf increasing?"
+            )
         return offset
 
 
 @np.errstate(all="ignore")
-def _directly(function: Curve, values: ArrayLike) -> Array:
+def _directly(function: AgeFunction, values: ArrayLike) -> Array:
     return function(as_array("the age", values))[()]

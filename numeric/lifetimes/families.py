@@ -81,11 +81,11 @@ class Standard:
         raise NotImplementedError
 
     def _mean(self) -> Array | float:
-        """With the factor. NaN leaves it to quadrature."""
+        """The mean of Z, allowing for ``factor``. If it is NaN, quadrature is used."""
         return np.nan
 
     def _density(self, z: Array) -> Array:
-        """With the factor."""
+        """The density of Z, allowing for ``factor``."""
         return self._multiplied(self._rate(z)) * np.exp(-self._multiplied(self._cumulative(z)))
 
     def _family(self) -> Family | None:
@@ -209,7 +209,7 @@ class LogLogistic(Standard):
 
 
 class Lognormal(Standard):
-    """It takes no factor."""
+    """The lognormal family, for which ``factor`` must be 1."""
 
     def sf(self, age: Array) -> Array:
         return scipy.special.ndtr(-self._normal(self._standardised(age)))

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..calculus.panels import Curve
+from ..calculus.panels import AgeFunction
 from ..inputs.reading import Array
 from .curves import FARTHEST, Curves, Limit, Offered
 
@@ -22,23 +22,25 @@ def final_hazard(whole: Curves, reach: Array) -> Limit:
     By l'Hôpital's rule it has the same limit as the slope of −ln f, which a library often knows
     at far greater ages. Where it does, that slope is used instead.
     """
-    law = whole.own
-    ages = law.lower + np.multiply.outer(_OCTAVES, whole.isf(0.5) - law.lower)
+    distribution = whole.own
+    ages = distribution.lower + np.multiply.outer(_OCTAVES, whole.isf(0.5) - distribution.lower)
     ages = np.minimum(ages, FARTHEST)
     is_known = (whole.cumulative_hazard(ages) < _DEEPEST) & (ages <= reach)
     last = np.maximum(_last(ages, is_known), np.minimum(reach, whole.isf(1e-290)))
     first = whole.isf(np.exp(-np.minimum(whole.cumulative_hazard(last) / 8, 680)))
-    rate = partial(_at_offset, whole.hazard, law)
-    limit, error = _extrapolated(rate, first - law.lower, last - law.lower, law.doubt)
-    if law.logpdf:
+    rate = partial(_at_offset, whole.hazard, distribution)
+    limit, error = _extrapolated(
+        rate, first - distribution.lower, last - distribution.lower, distribution.doubt
+    )
+    if distribution.logpdf:
         logarithms = whole.logpdf(ages)
         end = _last(ages, np.isfinite(logarithms))
         has_formula = whole.logpdf(end) < _UNDERFLOWN
-        end = (end - law.lower) / 2
+        end = (end - distribution.lower) / 2
         far, far_error = _extrapolated(partial(_decay, whole), end / 16, end, _ROUNDING)
-        is_better = has_formula & ((far_error <= error) | (end > 1e3 * (last - law.lower)))
+        is_better = has_formula & ((far_error <= error) | (end > 1e3 * (last - distribution.lower)))
         limit, error = np.where(is_better, far, limit), np.where(is_better, far_error, error)
-    is_bounded = law.upper < np.inf
+    is_bounded = distribution.upper < np.inf
     return np.where(is_bounded, np.inf, limit), np.where(is_bounded, 0.0, error)
 
 
@@ -47,8 +49,8 @@ def _last(ages: Array, holds: Array) -> Array:
     return np.where(np.logical_and.accumulate(holds, axis=0), ages, ages[0]).max(axis=0)
 
 
-def _at_offset(curve: Curve, law: Offered, offset: Array) -> Array:
-    return curve(law.lower + offset)
+def _at_offset(curve: AgeFunction, distribution: Offered, offset: Array) -> Array:
+    return curve(distribution.lower + offset)
 
 
 def _decay(whole: Curves, offset: Array) -> Array:
@@ -57,7 +59,7 @@ def _decay(whole: Curves, offset: Array) -> Array:
     return (whole.logpdf(start) - whole.logpdf(start + offset)) / offset
 
 
-def _extrapolated(rate: Curve, first: Array, last: Array, doubt: float) -> Limit:
+def _extrapolated(rate: AgeFunction, first: Array, last: Array, doubt: float) -> Limit:
     """From the tail between two offsets, in which the rate has the relative error ``doubt``."""
     span = np.clip(last / first, 1, 64)
     ages = np.stack([last * span**-power for power in np.linspace(1, 0, 7)])
@@ -65,7 +67,7 @@ def _extrapolated(rate: Curve, first: Array, last: Array, doubt: float) -> Limit
     end, steps = rates[-1], np.diff(rates[::2], axis=0)
     limit, error = _finite_limit(ages, rates, doubt)
     # A rate whose logarithm changes no more slowly as the logarithm of the age grows has no
-    # positive limit. Nor has one that rises by growing steps over a wide range.
+    # positive limit. Nor has one that increases by growing steps over a wide range.
     early, late = np.diff(np.log(rates[2::2]), axis=0)
     is_steady = (early * late > 0) & (np.abs(late) > 0.999 * np.abs(early))
     is_steady &= np.abs(late) > 100 * doubt

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..calculus.panels import Curve
+from ..calculus.panels import AgeFunction
 from ..inputs.reading import Array
 from .building import ByHazard, first_of, mixture
 from .curves import NoDensity, Offered, Unusable
@@ -84,30 +84,38 @@ def _relife_family(model: Any, covariates: list[Array]) -> Standard | None:
 def from_reliability(model: Any) -> Offered:
     if type(model).__module__.endswith("ALT_fitters"):
         raise _regression(model, "pass its .distribution_at_use_stress")
-    law = _fitted_law(model)
-    kind = type(law).__name__.removesuffix("_Distribution")
+    distribution = _fitted_distribution(model)
+    kind = type(distribution).__name__.removesuffix("_Distribution")
     if kind in ("KaplanMeier", "NelsonAalen", "RankAdjustment"):
         raise NoDensity(NON_PARAMETRIC)
     if kind == "DSZI_Model":
-        require_whole(cured=1 - law.DS, at_zero=law.ZI)
-        return from_reliability(law._DSZI_Model__base_distribution)
+        require_whole(cured=1 - distribution.DS, at_zero=distribution.ZI)
+        return from_reliability(distribution._DSZI_Model__base_distribution)
     if kind in ("Mixture_Model", "Competing_Risks_Model"):
-        parts = [from_reliability(part) for part in law.distributions]
-        return mixture(parts, law.proportions) if kind == "Mixture_Model" else first_of(parts)
+        parts = [from_reliability(part) for part in distribution.distributions]
+        return (
+            mixture(parts, distribution.proportions) if kind == "Mixture_Model" else first_of(parts)
+        )
     if kind in ("Weibull", "Gamma"):
         family = "weibull_min" if kind == "Weibull" else "gamma"
-        return standard(family, law.beta, scale=law.alpha, loc=law.gamma)
+        return standard(family, distribution.beta, scale=distribution.alpha, loc=distribution.gamma)
     if kind == "Exponential":
-        return standard("expon", scale=1 / law.Lambda, loc=law.gamma)
+        return standard("expon", scale=1 / distribution.Lambda, loc=distribution.gamma)
     if kind == "Lognormal":
-        return standard("lognorm", law.sigma, scale=np.exp(law.mu), loc=law.gamma)
+        return standard(
+            "lognorm", distribution.sigma, scale=np.exp(distribution.mu), loc=distribution.gamma
+        )
     if kind == "Loglogistic":
-        return standard("fisk", law.beta, scale=law.alpha, loc=law.gamma)
+        return standard("fisk", distribution.beta, scale=distribution.alpha, loc=distribution.gamma)
     if kind == "Beta":
-        return standard("beta", law.alpha, law.beta)
+        return standard("beta", distribution.alpha, distribution.beta)
     if kind in ("Normal", "Gumbel"):
-        return standard("norm" if kind == "Normal" else "gumbel_l", loc=law.mu, scale=law.sigma)
-    raise _unsupported(law, "reliability")
+        return standard(
+            "norm" if kind == "Normal" else "gumbel_l",
+            loc=distribution.mu,
+            scale=distribution.sigma,
+        )
+    raise _unsupported(distribution, "reliability")
 
 
 def from_lifelines(model: Any) -> Offered:
@@ -133,8 +141,14 @@ def from_lifelines(model: Any) -> Offered:
     if name == "LogLogistic":
         return standard("fisk", model.beta_, scale=model.alpha_)
     if name == "GeneralizedGamma":
-        law = _GeneralizedGamma(model.mu_, np.exp(model.ln_sigma_), model.lambda_)
-        return Offered(0.0, np.inf, partial(law.tail, True), partial(law.tail, False), law.pdf)
+        distribution = _GeneralizedGamma(model.mu_, np.exp(model.ln_sigma_), model.lambda_)
+        return Offered(
+            0.0,
+            np.inf,
+            partial(distribution.tail, True),
+            partial(distribution.tail, False),
+            distribution.pdf,
+        )
     spent, rate = model.cumulative_hazard_at_times, model.hazard_at_times
     return _from_hazard(partial(_flatly, spent), partial(_flatly, rate))
 
@@ -170,13 +184,15 @@ def from_surpyval(model: Any) -> Offered:
 
 
 def failing_part(model: Any) -> tuple[Offered, float, float] | None:
-    """The law of the units that work and then fail, the share cured and that dead on arrival."""
+    """The distribution of the units that work and then fail, the share cured and that dead on
+    arrival.
+    """
     library = library_of(model)
     if "MixtureCureFitter" in ancestry(model):
         return from_lifelines(_uncured(model)), float(model.cured_fraction_), 0.0
-    if library == "reliability" and hasattr(law := _fitted_law(model), "ZI"):
-        base = law._DSZI_Model__base_distribution
-        return from_reliability(base), float(1 - law.DS), float(law.ZI)
+    if library == "reliability" and hasattr(distribution := _fitted_distribution(model), "ZI"):
+        base = distribution._DSZI_Model__base_distribution
+        return from_reliability(base), float(1 - distribution.DS), float(distribution.ZI)
     if library == "surpyval" and any(shares := _surpyval_shares(model)):
         return from_surpyval(_surpyval_base(model)), *shares
     return None
@@ -226,10 +242,10 @@ def own_survival(model: Any, ages: Array) -> Array:
         return model.ccdf(ages)
     if hasattr(model, "sf"):
         return model.sf(ages)
-    return _fitted_law(model).SF(xvals=ages, show_plot=False)
+    return _fitted_distribution(model).SF(xvals=ages, show_plot=False)
 
 
-def _fitted_law(model: Any) -> Any:
+def _fitted_distribution(model: Any) -> Any:
     return getattr(model, "best_distribution", None) or getattr(model, "distribution", model)
 
 
@@ -237,15 +253,17 @@ def _given(function: Any, covariates: list[Array], age: Array) -> Array:
     return function(age, *covariates)
 
 
-def _negated(function: Curve, age: Array) -> Array:
+def _negated(function: AgeFunction, age: Array) -> Array:
     return -function(age)
 
 
-def _flatly(function: Curve, age: Array) -> Array:
+def _flatly(function: AgeFunction, age: Array) -> Array:
     return np.asarray(function(age.ravel()), float).reshape(age.shape)
 
 
-def _from_hazard(cumulative: Curve, rate: Curve, shape: tuple[int, ...] = ()) -> Offered:
+def _from_hazard(
+    cumulative: AgeFunction, rate: AgeFunction, shape: tuple[int, ...] = ()
+) -> Offered:
     ends = np.zeros(shape)[()], np.full(shape, np.inf)[()]
     return ByHazard(cumulative, rate).between(*ends)
 

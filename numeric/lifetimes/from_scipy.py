@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..calculus.panels import Curve
+from ..calculus.panels import AgeFunction
 from ..inputs.floating import filtered
 from ..inputs.reading import Array, as_array, labels_of
 from .building import mixture, truncated
@@ -27,93 +27,127 @@ _SLOWEST = 1e-3
 """Seconds for a density at one age."""
 
 
-def ancestry(law: Any) -> set[str]:
-    return {kind.__name__ for kind in type(law).__mro__}
+def ancestry(distribution: Any) -> set[str]:
+    return {kind.__name__ for kind in type(distribution).__mro__}
 
 
 def standard(family: str, *shapes: Any, scale: Any = 1.0, loc: Any = 0.0) -> Offered:
-    """The law of ``scipy.stats`` that has this name."""
+    """The distribution of ``scipy.stats`` that has this name."""
     return _classic(getattr(scipy.stats, family), shapes, loc, scale)
 
 
-def from_scipy(law: Any) -> Offered | None:
-    """None if ``law`` has the methods of neither generation."""
-    family = getattr(law, "dist", law)
+def from_scipy(distribution: Any) -> Offered | None:
+    """None if ``distribution`` has the methods of neither generation."""
+    family = getattr(distribution, "dist", distribution)
     kinds = ancestry(family)
     if kinds & {"rv_discrete", "DiscreteDistribution"}:
         raise NoDensity(DISCRETE)
     if kinds & {"ECDFResult", "EmpiricalDistributionFunction"}:
         raise NoDensity(NON_PARAMETRIC)
     if "rv_continuous" in kinds:
-        if law is family and family.numargs:
+        if distribution is family and family.numargs:
             raise Unusable(f"is a family: call it with its parameters ({family.shapes}, scale)")
-        given = family._parse_args(*getattr(law, "args", ()), **getattr(law, "kwds", {}))
+        given = family._parse_args(
+            *getattr(distribution, "args", ()), **getattr(distribution, "kwds", {})
+        )
         return _classic(family, *given)
-    if hasattr(law, "ccdf"):
-        return _modern(law)
-    if all(hasattr(law, name) for name in ("support", "sf", "cdf", "pdf", "ppf", "isf", "mean")):
-        lower, upper = law.support()
-        return Offered(lower, upper, law.sf, law.cdf, law.pdf, law.ppf, law.isf, law.mean)
+    if hasattr(distribution, "ccdf"):
+        return _modern(distribution)
+    if all(
+        hasattr(distribution, name)
+        for name in ("support", "sf", "cdf", "pdf", "ppf", "isf", "mean")
+    ):
+        lower, upper = distribution.support()
+        return Offered(
+            lower,
+            upper,
+            distribution.sf,
+            distribution.cdf,
+            distribution.pdf,
+            distribution.ppf,
+            distribution.isf,
+            distribution.mean,
+        )
     return None
 
 
-def _modern(law: Any) -> Offered:
-    _require_plain_parameters(law)
-    if type(law).__name__ == "Mixture":
-        return mixture([_modern(part) for part in law.components], law.weights)
-    lower, upper = (end[()] for end in np.broadcast_arrays(*law.support()))
+def _modern(distribution: Any) -> Offered:
+    _require_plain_parameters(distribution)
+    if type(distribution).__name__ == "Mixture":
+        return mixture([_modern(part) for part in distribution.components], distribution.weights)
+    lower, upper = (end[()] for end in np.broadcast_arrays(*distribution.support()))
     try:
-        apart = None if np.any(np.isnan(lower)) else _taken_apart(law, 0.0, 1.0)
+        apart = None if np.any(np.isnan(lower)) else _taken_apart(distribution, 0.0, 1.0)
     except AttributeError:  # a release of SciPy with other insides
         apart = None
-    if not apart and not np.ndim(lower) and 0 <= lower < upper and _integrates_its_tail(law):
+    if (
+        not apart
+        and not np.ndim(lower)
+        and 0 <= lower < upper
+        and _integrates_its_tail(distribution)
+    ):
         with suppress(Unusable):
-            return from_density(law.pdf, lower, upper, [law.median()])
-    curves = (law.ccdf, law.cdf, law.pdf)
-    return apart or Offered(lower, upper, *curves, logsf=law.logccdf, logpdf=law.logpdf)
+            return from_density(distribution.pdf, lower, upper, [distribution.median()])
+    curves = (distribution.ccdf, distribution.cdf, distribution.pdf)
+    return apart or Offered(
+        lower, upper, *curves, logsf=distribution.logccdf, logpdf=distribution.logpdf
+    )
 
 
-def _require_plain_parameters(law: object) -> None:
-    for value in getattr(law, "_original_parameters", {}).values():
+def _require_plain_parameters(distribution: object) -> None:
+    for value in getattr(distribution, "_original_parameters", {}).values():
         if as_array(PARAMETER, value).ndim and any(labels_of(value)):
             raise Unusable(
                 "has labelled parameters, which SciPy's new distributions read by position: "
                 "use a classic distribution, or pass plain arrays"
             )
-    if hasattr(law, "_dist"):
-        _require_plain_parameters(law._dist)
+    if hasattr(distribution, "_dist"):
+        _require_plain_parameters(distribution._dist)
 
 
-def _integrates_its_tail(law: Any) -> bool:
+def _integrates_its_tail(distribution: Any) -> bool:
     """SciPy does so anew at every age."""
-    if hasattr(law, "_dist"):
-        return _integrates_its_tail(law._dist)
-    return hasattr(law, "_overrides") and not law._overrides("_ccdf_formula")
+    if hasattr(distribution, "_dist"):
+        return _integrates_its_tail(distribution._dist)
+    return hasattr(distribution, "_overrides") and not distribution._overrides("_ccdf_formula")
 
 
-def _taken_apart(law: Any, loc: Any, scale: Any) -> Offered | None:
-    """The law of loc + scale·law in classic terms, if it has any.
+def _taken_apart(distribution: Any, loc: Any, scale: Any) -> Offered | None:
+    """The distribution of loc + scale·distribution in classic terms, if it has any.
 
     SciPy's own truncations integrate at each call, and most of its new objects do not pickle.
     """
-    kind = type(law).__name__
-    if kind == "ShiftedScaledDistribution" and np.all(law.scale > 0):
-        return _taken_apart(law._dist, loc + scale * law.loc, scale * law.scale)
+    kind = type(distribution).__name__
+    if kind == "ShiftedScaledDistribution" and np.all(distribution.scale > 0):
+        return _taken_apart(
+            distribution._dist, loc + scale * distribution.loc, scale * distribution.scale
+        )
     if kind == "TruncatedDistribution":
-        whole = _taken_apart(law._dist, loc, scale)
-        return whole and truncated(whole, *(_placed(end, loc, scale) for end in law.support()))
+        whole = _taken_apart(distribution._dist, loc, scale)
+        return whole and truncated(
+            whole, *(_placed(end, loc, scale) for end in distribution.support())
+        )
     if kind in ("Normal", "StandardNormal"):
-        return standard("norm", loc=loc + scale * law.mu, scale=scale * law.sigma)
+        return standard("norm", loc=loc + scale * distribution.mu, scale=scale * distribution.sigma)
     if kind == "Uniform":
-        return standard("uniform", loc=loc + scale * law.a, scale=scale * (law.b - law.a))
+        return standard(
+            "uniform",
+            loc=loc + scale * distribution.a,
+            scale=scale * (distribution.b - distribution.a),
+        )
     if kind == "MonotonicTransformedDistribution":
-        if law._g is np.exp and "Normal" in ancestry(law._dist):
-            return standard("lognorm", law._dist.sigma, loc=loc, scale=scale * np.exp(law._dist.mu))
+        if distribution._g is np.exp and "Normal" in ancestry(distribution._dist):
+            return standard(
+                "lognorm",
+                distribution._dist.sigma,
+                loc=loc,
+                scale=scale * np.exp(distribution._dist.mu),
+            )
         return None
-    family = getattr(law._pdf_formula, "__self__", None)
+    family = getattr(distribution._pdf_formula, "__self__", None)
     if "rv_continuous" in ancestry(family):
         names = (family.shapes or "").replace(",", " ").split()  # type: ignore[union-attr]
-        return _classic(family, [getattr(law, name) for name in names], loc, scale)
+        return _classic(family, [getattr(distribution, name) for name in names], loc, scale)
     return None
 
 
@@ -139,17 +173,19 @@ def _classic(family: Any, shapes: Any, loc: Any, scale: Any) -> Offered:
     logsf = partial(own.at, "logsf") if own.has("logsf") else None
     curves = (partial(own.at, "sf"), partial(own.at, "cdf"), own.pdf)
     take = partial(_members, own, np.shape(lower))
-    law = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf, take=take)
+    distribution = Offered(lower, upper, *curves, logsf=logsf, logpdf=own.logpdf, take=take)
     ppf, isf = (partial(own.quantile, name) for name in ("ppf", "isf"))
     if kind in _TRUSTED:
         mean = partial(family.mean, *shapes, loc=loc, scale=scale)
         logsf = partial(own.at, "logsf")
-        return replace(law, ppf=ppf, isf=isf, mean=mean, logsf=logsf, reach=np.inf)
+        return replace(distribution, ppf=ppf, isf=isf, mean=mean, logsf=logsf, reach=np.inf)
     if own.has("sf") and own.has("cdf"):
-        law = replace(law, sf=own.survival)
+        distribution = replace(distribution, sf=own.survival)
     if own.has("ppf"):
-        law = replace(law, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf))
-    return _completed(own, law)
+        distribution = replace(
+            distribution, ppf=partial(_in_the_middle, ppf), isf=partial(_in_the_middle, isf)
+        )
+    return _completed(own, distribution)
 
 
 def _members(own: "_Hooks", shape: tuple[int, ...], members: Members) -> Offered:
@@ -157,26 +193,28 @@ def _members(own: "_Hooks", shape: tuple[int, ...], members: Members) -> Offered
     return _classic(own.family, shapes, loc, scale)
 
 
-def _completed(own: "_Hooks", law: Offered) -> Offered:
+def _completed(own: "_Hooks", distribution: Offered) -> Offered:
     """SciPy's stand-ins for missing functions are slow, and accurate only near the middle."""
     has_density, has_cdf = own.has("pdf") or own.has("logpdf"), own.has("cdf") or own.has("sf")
     if not (has_density or has_cdf):
         raise Unusable("defines neither _pdf nor _cdf")
-    if np.ndim(law.lower):
-        return law if has_density and has_cdf else replace(law, reach=0.0)
-    if not 0 <= law.lower < law.upper:
-        return law
+    if np.ndim(distribution.lower):
+        return distribution if has_density and has_cdf else replace(distribution, reach=0.0)
+    if not 0 <= distribution.lower < distribution.upper:
+        return distribution
     if not has_density:
-        return vetted(replace(law, pdf=own.slope_of_cdf, logpdf=None), has_density=False)
-    unit = own.scale if law.upper == np.inf else 1
-    _require_speed(law.pdf, law.age(unit * np.geomspace(0.2, 5, 8)))
+        return vetted(replace(distribution, pdf=own.slope_of_cdf, logpdf=None), has_density=False)
+    unit = own.scale if distribution.upper == np.inf else 1
+    _require_speed(distribution.pdf, distribution.age(unit * np.geomspace(0.2, 5, 8)))
     if has_cdf:
-        return law
-    table = from_density(law.pdf, law.lower, law.upper, [law.lower + own.scale])
-    return replace(table, logpdf=law.logpdf)
+        return distribution
+    table = from_density(
+        distribution.pdf, distribution.lower, distribution.upper, [distribution.lower + own.scale]
+    )
+    return replace(table, logpdf=distribution.logpdf)
 
 
-def _require_speed(pdf: Curve, ages: Array) -> None:
+def _require_speed(pdf: AgeFunction, ages: Array) -> None:
     for _ in range(3):  # a first call may load a library
         start = time.thread_time()
         with np.errstate(all="ignore"):
@@ -264,7 +302,7 @@ def _at_one(hook: Any, *point: float) -> float:
         return np.nan
 
 
-def _in_the_middle(quantile: Curve, p: Array) -> Array:
+def _in_the_middle(quantile: AgeFunction, p: Array) -> Array:
     """Further out, some of SciPy's quantiles warn and are wrong. NaN leaves them to be solved."""
     is_middle = np.minimum(p, 1 - p) > 1e-4
     return np.where(is_middle, quantile(np.where(is_middle, p, 0.5)), np.nan)

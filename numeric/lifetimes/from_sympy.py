@@ -9,7 +9,7 @@ import sympy
 
 from symrenew.symbolic.supports import family_of, support_of
 
-from ..calculus.panels import Curve
+from ..calculus.panels import AgeFunction
 from ..inputs.reading import Array
 from .curves import Curves, NoDensity, Offered, Unusable
 from .from_scipy import DISCRETE, standard
@@ -44,9 +44,9 @@ def from_sympy(variable: Any) -> Offered:
         raise Unusable(f"has the free symbols {names}: give its parameters as numbers")
     family = family_of(distribution)
     if family in _STANDARD:
-        law = _STANDARD[family](*map(float, distribution.args))
-        _require_same(law, density)
-        return law
+        given = _STANDARD[family](*map(float, distribution.args))
+        _require_same(given, density)
+        return given
     support = support_of(distribution)
     lower, upper = float(support.inf), float(support.sup)
     if lower < 0:
@@ -61,12 +61,12 @@ def from_sympy(variable: Any) -> Offered:
         raise Unusable(f"has a density that NumPy and SciPy cannot compute: {error}") from None
 
 
-def _require_same(law: Offered, density: sympy.Expr) -> None:
-    """The densities, since SymPy's survival may be an integral that it cannot do."""
-    if 0 <= law.lower < law.upper:
-        ages = Curves(law).ppf([0.1, 0.5, 0.9])
+def _require_same(distribution: Offered, density: sympy.Expr) -> None:
+    """Compare the densities, since SymPy's survival function may be an unevaluated integral."""
+    if 0 <= distribution.lower < distribution.upper:
+        ages = Curves(distribution).ppf([0.1, 0.5, 0.9])
         own = [float(density.evalf(subs={_AGE: age})) for age in ages]
-        if not np.allclose(law.pdf(ages), own, rtol=1e-6, atol=0):
+        if not np.allclose(distribution.pdf(ages), own, rtol=1e-6, atol=0):
             raise Unusable("was misread: its own density is not that of the family it names")
 
 
@@ -81,5 +81,5 @@ class _Density:
 
 
 @lru_cache(maxsize=32)
-def _compiled(density: sympy.Expr) -> Curve:
+def _compiled(density: sympy.Expr) -> AgeFunction:
     return sympy.lambdify(_AGE, density.evalf(17), ["scipy", "numpy"])

@@ -1,4 +1,6 @@
-"""Reading the laws that have no density: tables, estimated curves, cures and dead arrivals."""
+"""Reading the distributions that have no density: tables, estimated curves, cures and dead
+arrivals.
+"""
 
 from typing import Any, NamedTuple
 
@@ -22,18 +24,18 @@ MOST_PERIODS = 2**20
 
 class General(NamedTuple):
     working: Lifetime | Stepped
-    """The law of a unit that works when it is fitted."""
+    """The distribution of a unit that works when it is fitted."""
     dead: float = 0.0
     """The share that is dead on arrival."""
 
 
-def as_general(law: Any) -> General:
-    """Adapt ``law``, which may be a fleet if it has a density."""
+def as_general(distribution: Any) -> General:
+    """Adapt ``distribution``, which may be a fleet if it has a density."""
     try:
-        return General(as_lifetime(law, fleet=True))
+        return General(as_lifetime(distribution, fleet=True))
     except NoDensity as refusal:
         try:
-            general = _table(law) or _curve(law) or _defective(law)
+            general = _table(distribution) or _curve(distribution) or _defective(distribution)
         except Unusable as cause:
             raise DomainError(f"lifetime {cause}") from None
         if general is None:
@@ -41,13 +43,15 @@ def as_general(law: Any) -> General:
         return general
 
 
-def _table(law: Any) -> General | None:
-    family = getattr(law, "dist", law)
-    if not ancestry(family) & {"rv_discrete", "DiscreteDistribution"} or not hasattr(law, "pmf"):
+def _table(distribution: Any) -> General | None:
+    family = getattr(distribution, "dist", distribution)
+    if not ancestry(family) & {"rv_discrete", "DiscreteDistribution"} or not hasattr(
+        distribution, "pmf"
+    ):
         return None
-    if law is family and getattr(family, "numargs", None):
+    if distribution is family and getattr(family, "numargs", None):
         raise Unusable(f"is a family: call it with its parameters ({family.shapes})")
-    first, last = law.support()
+    first, last = distribution.support()
     if np.ndim(first):
         raise Unusable("must be one table of periods, not an array of them")
     if np.isnan(first):
@@ -59,24 +63,30 @@ def _table(law: Any) -> General | None:
         if not np.isfinite(ages).all():
             raise Unusable("is a table with an age that is not finite")
         return _stepped(ages, family.pk / family.pk.sum(), period=_period(ages))
-    ages, chances = _listed(law, first, last)
-    # So far from the cut, the chances that were dropped are below rounding.
-    reach = ages[chances > 1e20 * max(chances[-1], 1e-300)][-1] if ages[-1] < last else np.inf
-    return _stepped(ages, chances, period=_period(first + np.arange(3.0)), reach=reach)
+    ages, probabilities = _listed(distribution, first, last)
+    # So far from the cut, the probabilities that were dropped are below rounding.
+    reach = (
+        ages[probabilities > 1e20 * max(probabilities[-1], 1e-300)][-1]
+        if ages[-1] < last
+        else np.inf
+    )
+    return _stepped(ages, probabilities, period=_period(first + np.arange(3.0)), reach=reach)
 
 
-def _listed(law: Any, first: float, last: float) -> tuple[Array, Array]:
+def _listed(distribution: Any, first: float, last: float) -> tuple[Array, Array]:
     size = 64
     while True:
         ages = first + np.arange(min(size, last - first + 1), dtype=float)
-        chances = law.pmf(ages)
+        probabilities = distribution.pmf(ages)
         negligible = 1e-250 if size < MOST_PERIODS else 1e-40
-        if abs(chances.sum() - 1) < 1e-6 and (ages[-1] >= last or chances[-1] < negligible):
-            return ages, chances / chances.sum()
+        if abs(probabilities.sum() - 1) < 1e-6 and (
+            ages[-1] >= last or probabilities[-1] < negligible
+        ):
+            return ages, probabilities / probabilities.sum()
         if size == MOST_PERIODS:
             raise Unusable(
-                f"is a table whose chances do not die away within {MOST_PERIODS:,} periods, or "
-                "do not add up to 1"
+                f"is a table whose probabilities do not die away within {MOST_PERIODS:,} periods, "
+                "or do not add up to 1"
             )
         size *= 4
 
@@ -96,11 +106,11 @@ def _curve(model: Any) -> General | None:
     ages, alive = (np.asarray(values, float) for values in points)
     if ages[0] < 0:
         raise Unusable(f"has mass below zero: its data start at {ages[0]}")
-    chances = -np.diff(alive, prepend=1)
-    if not (np.isfinite(ages).all() and np.all(chances >= 0)):
-        raise Unusable("is a curve with a missing value, or a survival that rises")
+    probabilities = -np.diff(alive, prepend=1)
+    if not (np.isfinite(ages).all() and np.all(probabilities >= 0)):
+        raise Unusable("is a curve with a missing value, or a survival that increases")
     end = float(ages[-1]) if alive[-1] > 0 else np.inf
-    return _stepped(ages, chances, float(alive[-1]), end=end)
+    return _stepped(ages, probabilities, float(alive[-1]), end=end)
 
 
 def _points(model: Any) -> tuple[Any, Any] | None:
@@ -150,13 +160,13 @@ def _lifelines_points(model: Any) -> tuple[Any, Any]:
     return np.r_[failures, events.index[-1]], np.r_[alive[1:], alive[-1]]
 
 
-def _stepped(ages: Array, chances: Array, outlasting: float = 0.0, **rest: float) -> General:
-    dead, later = float(chances[ages == 0].sum()), (ages > 0) & (chances > 0)
+def _stepped(ages: Array, probabilities: Array, outlasting: float = 0.0, **rest: float) -> General:
+    dead, later = float(probabilities[ages == 0].sum()), (ages > 0) & (probabilities > 0)
     if not later.any():
         raise Unusable("has no failure at an age above 0, and so says nothing of wear")
-    working = chances[later].sum() + outlasting
+    working = probabilities[later].sum() + outlasting
     shares: Any = {"outlasting": outlasting / working, **rest}
-    return General(Stepped(ages[later], chances[later] / working, **shares), dead)
+    return General(Stepped(ages[later], probabilities[later] / working, **shares), dead)
 
 
 def _defective(model: Any) -> General | None:
@@ -186,7 +196,7 @@ def _defective(model: Any) -> General | None:
 
 
 def _rescaled(model: Any, cured: float, dead: float) -> Any:
-    """The units of a SciPy law that work at first and fail in the end."""
+    """The units of a SciPy distribution that work at first and fail in the end."""
     share = 1 - cured - dead
 
     class Failing(scipy.stats.rv_continuous):

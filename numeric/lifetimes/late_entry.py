@@ -8,7 +8,7 @@ from .curves import Unusable
 _HARMLESS = 0.1
 """Ages with no unit at risk may span this share of the age of the next failure."""
 _EARLY = 1 / 3
-"""Of the median age at failure."""
+"""An age counts as early if it is below this share of the median age at failure."""
 _REMEDY = "Fit a parametric model, with the entry ages"
 
 

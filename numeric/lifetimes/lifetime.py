@@ -1,4 +1,4 @@
-"""One view of a lifetime law, whichever library it comes from."""
+"""One view of a lifetime distribution, whichever library it comes from."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..calculus.panels import Curve, Primitive, primitive
+from ..calculus.panels import AgeFunction, Primitive, primitive
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.places import place_of
@@ -24,7 +24,7 @@ from .members import one_by_one, scattered
 from .parameters import library_of, parameters_of
 from .vetting import FAR_ENOUGH, fleet_range, vetted
 
-__all__ = ["Curve", "Family", "Lifetime", "Primitive", "as_lifetime", "parameters_of"]
+__all__ = ["AgeFunction", "Family", "Lifetime", "Primitive", "as_lifetime", "parameters_of"]
 
 _READERS: dict[str, Callable[[Any], Offered | None]] = {
     "sympy": from_sympy,
@@ -39,16 +39,17 @@ _NO_MASS = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lifetime:
-    """A continuous law on [0, ∞). For a fleet, the functions broadcast against its parameters.
+    """A continuous distribution on [0, ∞). For a fleet, the functions broadcast against its
+    parameters.
 
     They take arrays of any shape, and any age: 0, inf and those outside the support too.
     """
 
-    sf: Curve
-    cdf: Curve
-    pdf: Curve
-    ppf: Curve
-    isf: Curve
+    sf: AgeFunction
+    cdf: AgeFunction
+    pdf: AgeFunction
+    ppf: AgeFunction
+    isf: AgeFunction
     mean: Callable[[], Any]
     lower: Any
     upper: Any
@@ -57,12 +58,12 @@ class Lifetime:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The shape of the fleet, and () for one law."""
+        """The shape of the fleet, and () for one distribution."""
         return np.shape(self.lower)
 
     @property
     def family(self) -> Family | None:
-        """The shape and scale, if the law is a plain Weibull or gamma."""
+        """The shape and scale, if the distribution is a plain Weibull or gamma."""
         return self._complete.own.family
 
     @property
@@ -100,7 +101,7 @@ class Lifetime:
         that cannot be told. The limit is then given as inf.
         """
         whole = self._complete
-        if self.needs_mending:
+        if self.needs_fixing:
             return self.take(np.arange(np.prod(self.shape)).reshape(self.shape)).final_hazard
         own = whole.own.final_hazard
         limit, error = own() if own else final_hazard(whole, self.reach)
@@ -112,7 +113,7 @@ class Lifetime:
         return self._complete.own.doubt
 
     @cached_property
-    def needs_mending(self) -> bool:
+    def needs_fixing(self) -> bool:
         """Whether a fleet's functions fail so early that its members must be taken one by one."""
         if not self.shape or isinstance(self._complete.own.reach, np.ndarray):  # taken from another
             return False
@@ -126,23 +127,27 @@ class Lifetime:
         """Return −ln R at these ages, also where R itself underflows."""
         return self._complete.cumulative_hazard(t)
 
-    def landmarks(self) -> Array:
+    def breakpoints(self) -> Array:
         """Ascending ages along a new first axis, from ``lower`` to a survival of 5e-296."""
-        return self._complete.landmarks()
+        return self._complete.breakpoints()
 
-    def integral(self, integrand: Curve, shape: tuple[int, ...] = (), floor: Any = 0) -> Primitive:
-        """The integral from age 0, as a function of its end, on panels that follow this law.
+    def integral(
+        self, integrand: AgeFunction, shape: tuple[int, ...] = (), floor: Any = 0
+    ) -> Primitive:
+        """The integral from age 0, as a function of its end, on panels that follow this
+        distribution.
 
-        ``integrand`` is nonnegative and may broadcast the fleet to ``shape``. The result has
-        13 digits, of itself or of ``floor``.
+        ``integrand`` is nonnegative and may broadcast the fleet to ``shape``. The result has 13
+        digits, of itself or of ``floor``.
         """
         shape = np.broadcast_shapes(shape, self.shape)
-        edges = np.stack([np.broadcast_to(age, shape) for age in (0.0, *self.landmarks())])
+        edges = np.stack([np.broadcast_to(age, shape) for age in (0.0, *self.breakpoints())])
         with np.errstate(all="ignore"):
             return primitive(integrand, edges, floor=floor)
 
     def take(self, members: Members) -> "Lifetime":
-        """These members of the flattened fleet, as a fleet of their shape. One law stays itself.
+        """These members of the flattened fleet, as a fleet of their shape. One distribution stays
+        itself.
 
         The members of a fleet whose functions fail early in the tail are repaired one by one.
         """
@@ -150,13 +155,13 @@ class Lifetime:
             return self
         if self._complete.own.is_total:
             return _lifetime(self._taken(members))
-        if self.needs_mending:
+        if self.needs_fixing:
             return _lifetime(one_by_one(self._member, members))
         onset, reach = (picked(age, self.shape, members)[()] for age in self._range)
         return _lifetime(replace(self._taken(members), onset=onset, reach=reach))
 
     def member(self, index: tuple[int, ...]) -> "Lifetime":
-        """One law of a fleet."""
+        """One distribution of a fleet."""
         return self._member(int(np.ravel_multi_index(index, self.shape))) if self.shape else self
 
     @with_default_errstate
@@ -220,23 +225,32 @@ def as_lifetime(law: LifetimeLike, name: str = "lifetime", *, fleet: bool = Fals
     return _checked(law, name, fleet)
 
 
-def _plain_numbers(law: Any) -> tuple[Any, ...] | None:
-    """The parameters of one frozen law of SciPy's own, whose functions depend on nothing else."""
-    if type(getattr(law, "dist", None)).__module__ != "scipy.stats._continuous_distns":
+def _plain_numbers(distribution: Any) -> tuple[Any, ...] | None:
+    """The parameters of one frozen distribution of SciPy's own, whose functions depend on nothing
+    else.
+    """
+    if type(getattr(distribution, "dist", None)).__module__ != "scipy.stats._continuous_distns":
         return None
-    is_plain = all(type(v) in (float, int, np.float64) for v in (*law.args, *law.kwds.values()))
-    return (law.dist, law.args, *law.kwds.items()) if is_plain else None
+    is_plain = all(
+        type(v) in (float, int, np.float64)
+        for v in (*distribution.args, *distribution.kwds.values())
+    )
+    return (distribution.dist, distribution.args, *distribution.kwds.items()) if is_plain else None
 
 
 @lru_cache(maxsize=32)
-def _remembered(law: Any, numbers: tuple[Any, ...], name: str) -> Lifetime:
-    """A law that is passed again keeps its tables, unless its numbers have been changed."""
-    return _checked(law, name, fleet=False)
+def _remembered(distribution: Any, numbers: tuple[Any, ...], name: str) -> Lifetime:
+    """A distribution that is passed again keeps its tables, unless its numbers have changed."""
+    return _checked(distribution, name, fleet=False)
 
 
-def _checked(law: Any, name: str, fleet: bool) -> Lifetime:
+def _checked(distribution: Any, name: str, fleet: bool) -> Lifetime:
     try:
-        adapted = law if isinstance(law, Lifetime) else _adapted(law, name, fleet)
+        adapted = (
+            distribution
+            if isinstance(distribution, Lifetime)
+            else _adapted(distribution, name, fleet)
+        )
     except Unusable as cause:
         kind = NoDensity if isinstance(cause, NoDensity) else DomainError
         raise kind(f"{name} {cause}") from None
@@ -249,28 +263,34 @@ def fleet_of_lifetimes(lives: list[Lifetime], members: Members) -> Lifetime:
     return _lifetime(one_by_one(lives.__getitem__, members))
 
 
-def from_offered(law: Offered) -> Lifetime:
-    """One law that a reader has taken out of a library's model."""
-    _require_ages(law := _from_zero(law), "lifetime", fleet=False)
-    return _lifetime(vetted(law) if law.reach is None else law)
+def from_offered(distribution: Offered) -> Lifetime:
+    """One distribution that a reader has taken out of a library's model."""
+    _require_ages(distribution := _from_zero(distribution), "lifetime", fleet=False)
+    return _lifetime(vetted(distribution) if distribution.reach is None else distribution)
 
 
-def _adapted(law: Any, name: str, fleet: bool) -> Lifetime:
-    if isinstance(law, type):
-        raise Unusable(f"is the class {law.__name__}: fit it, or call it with its parameters")
-    given, make = parameters_of(law)
+def _adapted(distribution: Any, name: str, fleet: bool) -> Lifetime:
+    if isinstance(distribution, type):
+        raise Unusable(
+            f"is the class {distribution.__name__}: fit it, or call it with its parameters"
+        )
+    given, make = parameters_of(distribution)
     shared_index({f"parameter {k + 1} of {name}": value for k, value in enumerate(given)})
     given = [np.array(as_array(PARAMETER, value))[()] for value in given]  # a copy of its own
-    law = make(*given) if given else law
+    distribution = make(*given) if given else distribution
     offered = _with_members(make, given)
     _require_ages(offered, name, fleet)
     is_single = not np.ndim(offered.lower)
     adapted = _lifetime(vetted(offered) if is_single and offered.reach is None else offered)
-    # A classic SciPy law is its own functions, a SymPy law has been compared by its density, and
-    # a fleet without quantiles was not translated.
-    is_compared = hasattr(law, "_parse_args") or hasattr(law, "kwds") or hasattr(law, "pspace")
+    # A classic SciPy distribution is its own functions, one of SymPy has been compared by its
+    # density, and a fleet without quantiles was not translated.
+    is_compared = (
+        hasattr(distribution, "_parse_args")
+        or hasattr(distribution, "kwds")
+        or hasattr(distribution, "pspace")
+    )
     if not is_compared and (is_single or offered.ppf):
-        _require_same_survival(adapted, law)
+        _require_same_survival(adapted, distribution)
     return adapted
 
 
@@ -299,38 +319,40 @@ def _require_same_survival(adapted: Lifetime, model: Any) -> None:
         )
 
 
-def _require_ages(law: Lifetime | Offered, name: str, fleet: bool) -> None:
-    invalid = ~np.less(law.lower, law.upper)
+def _require_ages(distribution: Lifetime | Offered, name: str, fleet: bool) -> None:
+    invalid = ~np.less(distribution.lower, distribution.upper)
     if np.any(invalid):
         raise DomainError(f"the parameters of {name} are not valid for its family{_at(invalid)}")
-    if np.any(law.lower < 0):
-        raise DomainError(f"{name} has mass below zero: its support starts at {np.min(law.lower)}")
-    if np.ndim(law.lower) and not fleet:
+    if np.any(distribution.lower < 0):
+        raise DomainError(
+            f"{name} has mass below zero: its support starts at {np.min(distribution.lower)}"
+        )
+    if np.ndim(distribution.lower) and not fleet:
         raise DomainError(f"{name} must be one distribution, not an array of them")
 
 
-def _read(law: Any) -> Offered:
-    offered = _READERS.get(library_of(law), from_scipy)(law)
+def _read(distribution: Any) -> Offered:
+    offered = _READERS.get(library_of(distribution), from_scipy)(distribution)
     if offered is None:
         raise Unusable(
             "must be a continuous distribution of SciPy or sympy.stats, or a model fitted by "
-            f"ReLife, reliability, lifelines or SurPyval, not {type(law).__name__}"
+            f"ReLife, reliability, lifelines or SurPyval, not {type(distribution).__name__}"
         )
     return _from_zero(offered)
 
 
-def _from_zero(law: Offered) -> Offered:
+def _from_zero(distribution: Offered) -> Offered:
     """Truncate at 0 if next to no mass lies below, as for a normal life far above zero."""
-    if not np.any(law.lower < 0) or not np.all(law.lower < law.upper):
-        return law
-    below = Curves(law).cdf(0.0)
+    if not np.any(distribution.lower < 0) or not np.all(distribution.lower < distribution.upper):
+        return distribution
+    below = Curves(distribution).cdf(0.0)
     if np.any(is_refused := ~(below < _NO_MASS)):
         raise Unusable(
             f"has mass below zero{_at(is_refused)}: a probability of {np.max(below):.2g}, as its "
-            f"support starts at {np.min(law.lower)}. Truncate it at 0, or give your own "
+            f"support starts at {np.min(distribution.lower)}. Truncate it at 0, or give your own "
             "rv_continuous a=0"
         )
-    return truncated(law, 0.0, np.inf)
+    return truncated(distribution, 0.0, np.inf)
 
 
 def _lifetime(offered: Offered) -> Lifetime:

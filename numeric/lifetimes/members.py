@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..calculus.panels import Curve
+from ..calculus.panels import AgeFunction
 from ..inputs.reading import Array, within_limit
 from .curves import Curves, Limit, Members, Offered, picked
 
@@ -74,11 +74,11 @@ def _final_hazards(lives: list["Lifetime"], which: Members) -> Limit:
     return limits[which], errors[which]
 
 
-def _negated(curve: Curve, age: Array) -> Array:
+def _negated(curve: AgeFunction, age: Array) -> Array:
     return -curve(age)
 
 
-def _in_turn(curves: list[Curve], which: Members, values: Array) -> Array:
+def _in_turn(curves: list[AgeFunction], which: Members, values: Array) -> Array:
     which, values = np.broadcast_arrays(which, values)
     order, found = np.argsort(which, axis=None, kind="stable"), np.empty(values.shape)
     starts = np.searchsorted(which.ravel()[order], np.arange(1, len(curves)))
@@ -88,7 +88,7 @@ def _in_turn(curves: list[Curve], which: Members, values: Array) -> Array:
 
 
 def _through_the_fleet(
-    curve: Curve, shape: tuple[int, ...], members: Members, values: Array
+    curve: AgeFunction, shape: tuple[int, ...], members: Members, values: Array
 ) -> Array:
     """Each member's values go into its own column of a table, whose gaps get a harmless one."""
     members, values = np.broadcast_arrays(members, values)

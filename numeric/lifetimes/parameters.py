@@ -16,25 +16,36 @@ def library_of(model: object) -> str:
     return next((home for home in homes if home in _LIBRARIES), "")
 
 
-def parameters_of(law: Any) -> tuple[list[Any], Callable[..., Any]]:
+def parameters_of(distribution: Any) -> tuple[list[Any], Callable[..., Any]]:
     """Copies of the parameters of a frozen SciPy distribution, or of ReLife's covariates and ages.
 
     With them comes a function that makes the distribution from others. Any other has none to give.
     """
-    kind = type(law).__name__ if library_of(law) == "relife" else ""
+    kind = type(distribution).__name__ if library_of(distribution) == "relife" else ""
     if kind == "_FrozenParametricLifetimeModel":
-        inner, make = parameters_of(law.unfrozen)
-        return [*map(copy, law.args), *inner], partial(_with_covariates, make, len(law.args))
+        inner, make = parameters_of(distribution.unfrozen)
+        return [*map(copy, distribution.args), *inner], partial(
+            _with_covariates, make, len(distribution.args)
+        )
     if kind == "_LeftTruncatedModel":
-        inner, make = parameters_of(law.baseline)
-        return [copy(law.a0), *inner], partial(_at_age, make)
+        inner, make = parameters_of(distribution.baseline)
+        return [copy(distribution.a0), *inner], partial(_at_age, make)
     if kind == "MinimumDistribution":
-        inner, make = parameters_of(law.baseline)
-        return inner, partial(_first_of, type(law), make, law.n)
-    if hasattr(law, "dist") and hasattr(law, "kwds") and hasattr(law, "pdf"):
-        own = vars(law) | {"dist": _snapshot(law.dist), "kwds": dict(law.kwds)}
-        return [*map(copy, (*law.args, *law.kwds.values()))], partial(_refrozen, type(law), own)
-    return [], partial(_itself, _snapshot(law))
+        inner, make = parameters_of(distribution.baseline)
+        return inner, partial(_first_of, type(distribution), make, distribution.n)
+    if (
+        hasattr(distribution, "dist")
+        and hasattr(distribution, "kwds")
+        and hasattr(distribution, "pdf")
+    ):
+        own = vars(distribution) | {
+            "dist": _snapshot(distribution.dist),
+            "kwds": dict(distribution.kwds),
+        }
+        return [*map(copy, (*distribution.args, *distribution.kwds.values()))], partial(
+            _refrozen, type(distribution), own
+        )
+    return [], partial(_itself, _snapshot(distribution))
 
 
 def _snapshot(model: object) -> object:
@@ -79,8 +90,8 @@ def _first_of(kind: type, make: Callable[..., object], count: int, *values: obje
     return kind(make(*values), count)
 
 
-def _itself(law: object) -> object:
-    return law
+def _itself(distribution: object) -> object:
+    return distribution
 
 
 def _refrozen(kind: type, attributes: dict[str, Any], *values: object) -> object:

@@ -27,14 +27,16 @@ TOLERANCE = 1e-7
 MOST_TERMS = 2**17
 _FEWEST_TERMS = 512
 _PERIOD = 5.0
-"""Of the series, in horizons. Longer takes more terms, and shorter magnifies rounding."""
+"""The series' period, in horizons. A longer one takes more terms; a shorter magnifies rounding."""
 _DAMPING = 32.0
 """σ times the period: e⁻³² of the next period leaks into this one."""
 _FIRST_HORIZON, _RATIO, _WIDE = 0.75, 6 ** (1 / 3), 3
-"""In medians; from one horizon to the next; and the bands that a smooth M needs one series for."""
+"""The first horizon in medians, the ratio of successive horizons, and the number of bands that one
+series serves if M is smooth.
+"""
 _NODES, _STENCIL = 16, 16
 _BEFORE = _STENCIL // 2 + 2
-"""Points of a grid before the time 0."""
+"""The number of grid points before the time 0."""
 _GRADED = 6.0 ** -np.arange(15)
 """Distances in cells from an end of the support, where the density may have a pole."""
 _TERMS_AT_ONCE, _TIMES_AT_ONCE = 2**14, 2**13
@@ -83,9 +85,8 @@ class Renewals:
             # The waves are too many to resolve, but M stays within 1 of t/μ (Lorden's bound).
             values[:, far] = times[far] / np.ravel(self.chart.life.mean())[members[far]]
             errors[far] = 1 / values[0, far] if orders == 1 else np.inf
-            going, narrow, band, terms = (
-                own[terms <= MOST_TERMS] for own in (going, narrow, band, terms)
-            )
+            kept = terms <= MOST_TERMS
+            going, narrow, band, terms = going[kept], narrow[kept], band[kept], terms[kept]
         while going.size:
             later, doubt = self._later(members[going], times[going], band, terms, orders)
             later[0] = later[0].clip(0, bound[going])
@@ -106,7 +107,9 @@ class Renewals:
         return _FIRST_HORIZON * self.chart.quartiles[:, 1]
 
     def _terms(self, members: Index, band: Array) -> Array:
-        """Enough to see the waves of a narrow life, which spread as the root of their number."""
+        """The number of terms that resolves the waves of a narrow life. The n-th is √n times as
+        wide.
+        """
         first, median, third = self.chart.quartiles.T
         lives = _FIRST_HORIZON * np.exp(np.log(_RATIO) * band)
         width = ((third - first) / median)[members] * np.sqrt(np.maximum(lives, 1))
@@ -116,7 +119,7 @@ class Renewals:
     def _later(
         self, members: Index, times: Array, band: Array, terms: Array, orders: int
     ) -> tuple[Array, Array]:
-        """M − F and t times its slope; then their doubt."""
+        """M − F and t times its slope, and then their estimated error."""
         later, doubt = np.empty((orders, times.size)), np.empty(times.size)
         for key in np.unique(keys := 64 * band + np.log2(terms)):
             own = np.flatnonzero(keys == key)
@@ -126,7 +129,7 @@ class Renewals:
         return later, doubt
 
     def _band(self, band: int, terms: int, members: Index) -> "_Band":
-        """With the series of these members among its own."""
+        """The band, extended to hold the series of these members."""
         periods = _PERIOD * self._units * _RATIO**band
         known = self._bands.get((band, terms))
         rows = known.rows.copy() if known else np.full(self.chart.size, -1)
@@ -150,7 +153,7 @@ class _Band:
     rows: Index
     """Each member's row in the grids, or −1."""
     grids: Array
-    """In each row: M − F, its slope by the grid's steps, and the doubts of those."""
+    """In each row: M − F, its slope per grid step, and the estimated errors of both."""
 
     def at(self, members: Index, t: Array, orders: int) -> tuple[Array, Array]:
         place, length = t / self.steps[members], self.grids.shape[2]
@@ -169,9 +172,9 @@ class _Band:
 
 
 def _transform(chart: Chart, members: Index, periods: Array, terms: int, is_short: bool) -> Complex:
-    """That of M − F, with time in periods. Lives past a quarter period make no difference.
+    """The transform of M − F, with time in periods. Lives past a quarter period do not affect it.
 
-    Of F and 1 − F the smaller keeps its digits, and ``is_short`` says that this is F.
+    It is computed from F if ``is_short``, and otherwise from 1 − F: the smaller keeps its digits.
     """
     cells, s, (nodes, _, _) = terms // 8, _line(terms), _rule()
     widths = periods / (4 * cells)
@@ -200,14 +203,14 @@ def _parts_of_cells(
 ) -> tuple[Index, Array, Array]:
     """The cells that hold a breakpoint, cut at each: the rows and the two ends, in cells."""
     lower, upper = (chart.corners[members] / widths[:, None]).T[..., None]
-    marks = [
+    breakpoints = [
         chart.features[members] / widths[:, None],
         lower,
         lower + _GRADED,
         upper,
         upper - _GRADED,
     ]
-    inside = np.hstack(marks)
+    inside = np.hstack(breakpoints)
     inside[~((inside > 0) & (inside < cells))] = np.nan
     edges = distinct(np.hstack([inside, np.floor(inside), np.ceil(inside)]))
     left, right = edges[:, :-1], edges[:, 1:]

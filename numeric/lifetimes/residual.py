@@ -32,13 +32,17 @@ _TO_SERIES = np.linalg.inv(legendre.legvander(2 * _NODES[:, 0] - 1, _NODES.size 
 _STRIDES = 4.0 ** np.arange(9)[:, None]
 
 
-def require_reached(law: Lifetime | Stepped, age: Array, whose: Whose = lambda _: "") -> None:
-    if isinstance(law, Stepped):
-        if np.any(age > law.end):
-            law.require_known(age, f"a unit is older{whose(int(np.argmax(age)))}")
-    elif law.needs_mending:
-        law = law.take(np.arange(math.prod(law.shape)).reshape(law.shape))
-    if np.any(is_past := law.cumulative_hazard(age) == np.inf):
+def require_reached(
+    distribution: Lifetime | Stepped, age: Array, whose: Whose = lambda _: ""
+) -> None:
+    if isinstance(distribution, Stepped):
+        if np.any(age > distribution.end):
+            distribution.require_known(age, f"a unit is older{whose(int(np.argmax(age)))}")
+    elif distribution.needs_fixing:
+        distribution = distribution.take(
+            np.arange(math.prod(distribution.shape)).reshape(distribution.shape)
+        )
+    if np.any(is_past := distribution.cumulative_hazard(age) == np.inf):
         place = int(np.argmax(is_past))
         first = np.broadcast_to(age, np.shape(is_past)).flat[place]
         raise DomainError(
@@ -46,39 +50,41 @@ def require_reached(law: Lifetime | Stepped, age: Array, whose: Whose = lambda _
         )
 
 
-def hazard_ahead(law: Lifetime, age: Array, spent: Array, time: Array) -> Array:
+def hazard_ahead(distribution: Lifetime, age: Array, spent: Array, time: Array) -> Array:
     """The cumulative hazard over a further ``time``, where ``spent`` is that up to the age."""
-    rise = law.cumulative_hazard(age + time) - spent
-    is_short = time < 1e-8 * (age - law.lower)
+    rise = distribution.cumulative_hazard(age + time) - spent
+    is_short = time < 1e-8 * (age - distribution.lower)
     # Over so short a time the difference would be rounding.
     if is_short.any() and (is_short := is_short & (time > 0) & (rise < np.inf)).any():
-        rise = np.where(is_short, time * np.where(is_short, law.hazard(age + time / 2), 0), rise)
+        rise = np.where(
+            is_short, time * np.where(is_short, distribution.hazard(age + time / 2), 0), rise
+        )
     return np.maximum(rise, 0)
 
 
-def mean_left(law: Lifetime | Stepped, age: ArrayLike, alpha: ArrayLike = 0.0) -> Array:
+def mean_left(distribution: Lifetime | Stepped, age: ArrayLike, alpha: ArrayLike = 0.0) -> Array:
     """The mean discounted time to failure, ∫ e^(−αx) R(age + x) dx / R(age).
 
     A fleet of distributions broadcasts against ``age`` and ``alpha``.
     """
-    members = np.arange(math.prod(law.shape)).reshape(law.shape)
+    members = np.arange(math.prod(distribution.shape)).reshape(distribution.shape)
     columns = np.broadcast_arrays(np.asarray(age, float), np.asarray(alpha, float), members)
     order = np.lexsort([column.ravel() for column in columns])
     ages, rates, member = (column.ravel()[order] for column in columns)
     left = np.empty(order.size)
-    if isinstance(law, Stepped):
+    if isinstance(distribution, Stepped):
         for rate in np.unique(rates):
-            left[order[rates == rate]] = law.left(ages[rates == rate], rate)
+            left[order[rates == rate]] = distribution.left(ages[rates == rate], rate)
     else:
         with np.errstate(all="ignore"):
             for part in (slice(k, k + _AT_ONCE) for k in range(0, order.size, _AT_ONCE)):
-                left[order[part]] = _left(law, member[part], ages[part], rates[part])
+                left[order[part]] = _left(distribution, member[part], ages[part], rates[part])
     return left.reshape(columns[0].shape)
 
 
-def _left(law: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
+def _left(distribution: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
     """For units that are sorted by member, discount rate and age."""
-    own = law.take(member)
+    own = distribution.take(member)
     spent = own.cumulative_hazard(age)
     left, is_gentle = np.empty(age.size), spent + alpha * age < _STEEP
     if not is_gentle.all():
@@ -88,7 +94,7 @@ def _left(law: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
         left = 1 / (hazard + alpha)
     if is_gentle.any():
         columns = (column[is_gentle] for column in (age, alpha, spent))
-        left[is_gentle] = _Survivors(law, member[is_gentle], *columns).left()
+        left[is_gentle] = _Survivors(distribution, member[is_gentle], *columns).left()
     return left
 
 
@@ -96,7 +102,7 @@ def _left(law: Lifetime, member: Members, age: Array, alpha: Array) -> Array:
 class _Survivors:
     """Sorted units. Each is followed up to the age of the next, if that is of the same kind."""
 
-    law: Lifetime
+    distribution: Lifetime
     member: Members
     age: Array
     alpha: Array
@@ -118,7 +124,7 @@ class _Survivors:
 
     def _decay(self, unit: Members, time: Array) -> Array:
         """Minus the logarithm of the discounted survival over a further time."""
-        spent = self.law.take(self.member[unit]).cumulative_hazard(self.age[unit] + time)
+        spent = self.distribution.take(self.member[unit]).cumulative_hazard(self.age[unit] + time)
         return spent - self.spent[unit] + self.alpha[unit] * time
 
     @cached_property
@@ -127,7 +133,7 @@ class _Survivors:
 
     @cached_property
     def _length(self) -> Array:
-        last = np.minimum(self.law.take(self.member).upper, np.maximum(FARTHEST, self.age))
+        last = np.minimum(self.distribution.take(self.member).upper, np.maximum(FARTHEST, self.age))
         return np.where(self._has_next, np.roll(self.age, -1), last) - self.age
 
     @cached_property
@@ -181,7 +187,10 @@ class _Survivors:
         is_long = (reached > 1e9 * self._scale) | (reached > FARTHEST / 2)
         is_long &= ~self._has_next & (self.alpha == 0)
         if (unit := np.flatnonzero(is_long)).size:
-            own, end = self.law.take(self.member[unit]), self.age[unit] + self._length[unit]
+            own, end = (
+                self.distribution.take(self.member[unit]),
+                self.age[unit] + self._length[unit],
+            )
             power = end * own.hazard(end)
             rest = np.exp(np.log(end) - self._decay(unit, self._length[unit])) / (power - 1)
             tails[unit] = np.where(own.mean() == np.inf, np.inf, np.where(power > 1, rest, 0))

@@ -23,10 +23,10 @@ class Stepped:
 
     ages: Array
     """Positive and ascending."""
-    chances: Array
-    """Of failing at each, all positive."""
+    probabilities: Array
+    """The probability of failing at each age. All are positive."""
     period: float = 0.0
-    """Of a table, whose decisions fall on its multiples. It is 0 for a curve."""
+    """The period of a table, at whose multiples decisions are made. It is 0 for a curve."""
     outlasting: float = 0.0
     """The share that still works where the data end."""
     end: float = np.inf
@@ -40,7 +40,7 @@ class Stepped:
         return self._alive[self.passed(age)]
 
     def cdf(self, age: Any) -> Array:
-        return running(self.chances)[self.passed(age)]
+        return running(self.probabilities)[self.passed(age)]
 
     def cumulative_hazard(self, age: Any) -> Array:
         with np.errstate(divide="ignore"):
@@ -51,8 +51,8 @@ class Stepped:
         return np.searchsorted(self.ages * (1 - TIE), age, "right")
 
     def median(self) -> float:
-        """Of the failures that are known."""
-        failed = np.cumsum(self.chances)
+        """The median of the failures that are known."""
+        failed = np.cumsum(self.probabilities)
         return float(self.ages[np.searchsorted(failed, failed[-1] / 2)])
 
     def before(self, steps: Any) -> Array:
@@ -68,8 +68,8 @@ class Stepped:
         return ages[(ages > 0) & (ages <= self.reach)]
 
     def failed(self, age: Any, alpha: float) -> Array:
-        """The discounted chance of a failure by each age."""
-        return running(self.chances * np.exp(-alpha * self.ages))[self.passed(age)]
+        """The discounted probability of a failure by each age."""
+        return running(self.probabilities * np.exp(-alpha * self.ages))[self.passed(age)]
 
     def lived(self, age: Any, alpha: float) -> Any:
         """The mean discounted time in service up to each finite age."""
@@ -104,7 +104,7 @@ class Stepped:
 
     @cached_property
     def _alive(self) -> Array:
-        return self.outlasting + running(self.chances[::-1])[::-1]
+        return self.outlasting + running(self.probabilities[::-1])[::-1]
 
 
 def annuity(length: Any, alpha: float) -> Array:

@@ -1,4 +1,4 @@
-"""One whole law from its density alone, or from its probabilities alone.
+"""One whole distribution from its density alone, or from its probabilities alone.
 
 Each table knows its own error, and so the age at which it must give way to ``continued``.
 """
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..calculus.panels import Curve, Primitive, primitive, running
+from ..calculus.panels import AgeFunction, Primitive, primitive, running
 from ..inputs.reading import Array
 from .building import continued
 from .curves import OCTAVES, Curves, Offered, Unusable
@@ -17,15 +17,15 @@ from .curves import OCTAVES, Curves, Offered, Unusable
 _LOOSEST = 1e-6
 """The relative error of the hazard at which a table ends."""
 _NEAREST = 2.0**-27
-"""To an end of the support, as a share of that age. Nearer, rounding hides the form of a pole."""
+"""The least relative distance from an end of the support. Nearer, rounding distorts a pole."""
 
 
-def from_density(pdf: Curve, lower: Any, upper: Any, hints: Any = ()) -> Offered:
+def from_density(pdf: AgeFunction, lower: Any, upper: Any, hints: Any = ()) -> Offered:
     """Integrate from each end, where 1 − cdf or 1 − sf would cancel. ``hints`` are likely ages."""
     density = partial(_finite, pdf)
-    law = Offered(lower, upper, density, density, pdf)
+    distribution = Offered(lower, upper, density, density, pdf)
     with np.errstate(all="ignore"):
-        table = primitive(density, _edges(law, hints), floor=1e-6, tails=True)
+        table = primitive(density, _edges(distribution, hints), floor=1e-6, tails=True)
         held = np.flatnonzero(table.areas > 0)
         if not held.size:
             raise Unusable(_NO_MASS.format(0))
@@ -38,8 +38,8 @@ def from_density(pdf: Curve, lower: Any, upper: Any, hints: Any = ()) -> Offered
         if upper == np.inf and is_sharp and last < table.edges[-1]:
             return from_density(pdf, lower, last, hints)  # its support ends, though it said not
         last = table.edges[np.flatnonzero(density(table.edges))[-1:]].max(initial=first)
-        head, _ = _rest(law, table.edges[0], 2)
-        tail, tail_error = _rest(law, last, 0.5)
+        head, _ = _rest(distribution, table.edges[0], 2)
+        tail, tail_error = _rest(distribution, last, 0.5)
         mass = head + table.at_edges[-1] + tail
         if not abs(mass - 1) < _LOOSEST:
             raise Unusable(_NO_MASS.format(mass))
@@ -47,7 +47,9 @@ def from_density(pdf: Curve, lower: Any, upper: Any, hints: Any = ()) -> Offered
         is_known = (errors + tail_error < _LOOSEST * alive) | (alive > 1e-4)
         reach = min(table.edges[np.logical_and.accumulate(is_known)][-1], last)
     own = _Integrated(table, head, tail, mass)
-    return continued(replace(law, sf=own.sf, cdf=own.cdf), table.edges[0], reach, 10 * _LOOSEST)
+    return continued(
+        replace(distribution, sf=own.sf, cdf=own.cdf), table.edges[0], reach, 10 * _LOOSEST
+    )
 
 
 _NO_MASS = (
@@ -70,44 +72,48 @@ class _Integrated:
         return (self.tail + self.table.beyond(age)) / self.mass
 
 
-def _finite(pdf: Curve, age: Array) -> Array:
+def _finite(pdf: AgeFunction, age: Array) -> Array:
     value = pdf(age)
     return np.where((value > 1e-300) & (value < np.inf), value, 0.0)
 
 
-def _weight(law: Offered, age: Any) -> Array:
+def _weight(distribution: Offered, age: Any) -> Array:
     """The mass for each unit of the offset's logarithm."""
-    return _finite(law.pdf, np.atleast_1d(age)).reshape(np.shape(age)) * law.stretch(age)
+    return _finite(distribution.pdf, np.atleast_1d(age)).reshape(
+        np.shape(age)
+    ) * distribution.stretch(age)
 
 
-def _edges(law: Offered, hints: Any) -> Array:
+def _edges(distribution: Offered, hints: Any) -> Array:
     """Quarter octaves wherever a coarse look finds mass, and far to each side of the hints."""
 
     def inside(ages: Array) -> Any:
-        return (ages - law.lower > _NEAREST * law.lower) & (ages < (1 - _NEAREST) * law.upper)
+        return (ages - distribution.lower > _NEAREST * distribution.lower) & (
+            ages < (1 - _NEAREST) * distribution.upper
+        )
 
-    hints, ages = np.asarray(hints, float), law.age(OCTAVES)
-    hints, weights = hints[inside(hints)], _weight(law, ages[inside(ages)])
+    hints, ages = np.asarray(hints, float), distribution.age(OCTAVES)
+    hints, weights = hints[inside(hints)], _weight(distribution, ages[inside(ages)])
     seen = OCTAVES[inside(ages)][(weights > 0) & (np.cumsum(weights) > 1e-60)]
-    centre = np.log2(law.offset(np.median(hints))) if hints.size else 0
+    centre = np.log2(distribution.offset(np.median(hints))) if hints.size else 0
     powers = np.r_[np.log2(seen), centre - 44, centre + 44]
     powers = np.arange(max(powers.min() - 4, -996), min(powers.max() + 4, 996), 0.25)
-    ages = np.union1d(law.age(2.0**powers), hints)
+    ages = np.union1d(distribution.age(2.0**powers), hints)
     return ages[inside(ages)]
 
 
-def _rest(law: Offered, age: float, inward: float) -> tuple[float, float]:
+def _rest(distribution: Offered, age: float, inward: float) -> tuple[float, float]:
     """The mass outside the table, if it follows a power there, and the error of that."""
-    ages = np.r_[age, law.age(law.offset(age) * inward ** np.arange(1, 3))]
-    weights = _weight(law, ages)
-    powers = np.diff(np.log(weights)) / np.abs(np.diff(np.log(law.offset(ages))))
+    ages = np.r_[age, distribution.age(distribution.offset(age) * inward ** np.arange(1, 3))]
+    weights = _weight(distribution, ages)
+    powers = np.diff(np.log(weights)) / np.abs(np.diff(np.log(distribution.offset(ages))))
     mass, other = weights[0] / powers
     return (mass, abs(mass - other)) if mass > 0 and other > 0 else (0.0, float(weights[0]))
 
 
 def from_probabilities(whole: Curves) -> Offered:
     """Differentiate the cumulative hazard, as far as the rounding of sf and cdf allows."""
-    ages = np.unique(whole.landmarks())
+    ages = np.unique(whole.breakpoints())
     spent = whole.cumulative_hazard(ages)
     ages, spent = (v[(spent > 0) & (spent < np.inf)] for v in (ages, spent))
     if ages.size < 2:
@@ -128,13 +134,15 @@ def from_probabilities(whole: Curves) -> Offered:
     first = table.edges[1:][is_vague & (spent[1:] < 1e-6)].max(initial=ages[0])
     last = table.edges[:-1][is_vague & (spent[:-1] > 9)].min(initial=ages[-1])
     rate = partial(_slope, table)
-    law = replace(whole.own, pdf=partial(_density, rate, whole.sf), hazard=rate, ppf=None, isf=None)
-    return continued(law, first, last, 10 * _LOOSEST)
+    distribution = replace(
+        whole.own, pdf=partial(_density, rate, whole.sf), hazard=rate, ppf=None, isf=None
+    )
+    return continued(distribution, first, last, 10 * _LOOSEST)
 
 
 def _slope(table: Primitive, age: Array) -> Array:
     return np.maximum(table.integrand_slope(age), 0)
 
 
-def _density(rate: Curve, sf: Curve, age: Array) -> Array:
+def _density(rate: AgeFunction, sf: AgeFunction, age: Array) -> Array:
     return rate(age) * sf(age)

@@ -1,7 +1,7 @@
-"""Finding where a library's functions stop being accurate, and mending what can be mended.
+"""Finding where a library's functions stop being accurate, and repairing them where possible.
 
-A hazard is the slope of the cumulative hazard. Where a library's two differ, one is rounding or
-overflow.
+The failure rate is the slope of the cumulative hazard. Where a library's two functions disagree,
+one of them suffers from rounding or overflow.
 """
 
 from dataclasses import replace
@@ -24,35 +24,41 @@ _ROUNDED = 1e-10
 """Down to this probability, a cdf that is rounded to 1e-16 has six digits."""
 
 
-def vetted(law: Offered, has_density: bool = True) -> Offered:
-    """One law, accurate up to its ``reach``. Unless ``has_density``, its pdf is only a guess."""
-    whole = Curves(law)
+def vetted(distribution: Offered, has_density: bool = True) -> Offered:
+    """One distribution, accurate up to its ``reach``. Unless ``has_density``, its pdf is only a
+    guess.
+    """
+    whole = Curves(distribution)
     if any(shares := screen(whole)):
-        whole = Curves(without_shares(law, *shares))
+        whole = Curves(without_shares(distribution, *shares))
     repaired = _repaired(whole, has_density)
     _require_whole_tail(whole, Curves(repaired))
     return repaired
 
 
 def _repaired(whole: Curves, has_density: bool) -> Offered:
-    law = whole.own
+    distribution = whole.own
     first, last = map(float, accurate_between(whole))
     early, late = whole.cumulative_hazard([first, last])
-    has_tail = late > FAR_ENOUGH or last >= min(law.upper, FARTHEST)
+    has_tail = late > FAR_ENOUGH or last >= min(distribution.upper, FARTHEST)
     if has_tail and early < 1e-14:
-        return continued(law, first, last, _TOLERANCE)
+        return continued(distribution, first, last, _TOLERANCE)
     try:
-        table = from_density(law.pdf, law.lower, law.upper, whole.landmarks())
+        table = from_density(
+            distribution.pdf, distribution.lower, distribution.upper, whole.breakpoints()
+        )
         ages = whole.ppf(np.linspace(0.02, 0.98, 9))
         if np.allclose(Curves(table).cdf(ages), whole.cdf(ages), rtol=0, atol=1e-8):
             if not has_tail:
-                return replace(table, logpdf=law.logpdf)
-            return continued(replace(law, cdf=table.cdf, ppf=None), law.lower, last, _TOLERANCE)
+                return replace(table, logpdf=distribution.logpdf)
+            return continued(
+                replace(distribution, cdf=table.cdf, ppf=None), distribution.lower, last, _TOLERANCE
+            )
     except (Unusable, ConvergenceError):
         pass
     if has_tail and early < 1e-2:
         onset = min(first, whole.ppf(_ROUNDED))
-        return replace(continued(law, law.lower, last, _TOLERANCE), onset=onset)
+        return replace(continued(distribution, distribution.lower, last, _TOLERANCE), onset=onset)
     table, ages = from_probabilities(whole), whole.ppf([0.2, 0.45, 0.8])
     if has_density and not np.allclose(table.pdf(ages), whole.pdf(ages), rtol=1e-3, atol=0):
         raise Unusable("has a density that is not the slope of its cdf")
@@ -62,23 +68,27 @@ def _repaired(whole: Curves, has_density: bool) -> Offered:
 @np.errstate(all="ignore")
 def _require_whole_tail(given: Curves, repaired: Curves) -> None:
     """Past the reach, the rounded survival function may still show a late mode."""
-    law = repaired.own
-    if law.reach is None or law.reach >= min(given.own.upper, FARTHEST):
+    distribution = repaired.own
+    if distribution.reach is None or distribution.reach >= min(given.own.upper, FARTHEST):
         return
-    ages = np.minimum(law.lower + (law.reach - law.lower) * 2.0 ** np.arange(200), FARTHEST)
+    ages = np.minimum(
+        distribution.lower + (distribution.reach - distribution.lower) * 2.0 ** np.arange(200),
+        FARTHEST,
+    )
     alive = np.minimum.accumulate(given.sf(ages))
     missed = np.maximum(alive - alive[-1] - 2 * repaired.sf(ages) - 1e-14, 0)
     time = missed[1:] @ np.diff(ages)
     if time > 1e-6 * given.isf(0.5) and time > 1e-6 * repaired.mean():
         raise Unusable(
-            f"has a share of {missed.max():.2g} that far outlasts the age {law.reach:.6g}, where "
-            "its survival function is lost to rounding: give its `_sf` and `_pdf`"
+            f"has a share of {missed.max():.2g} that far outlasts the age "
+            f"{distribution.reach:.6g}, where its survival function is lost to rounding: "
+            "give its `_sf` and `_pdf`"
         )
 
 
 def fleet_range(whole: Curves) -> tuple[Array, Array]:
     """The onset and the reach of each member. A reach of 0 says to repair it alone."""
-    law = whole.own
+    distribution = whole.own
     try:
         is_whole = not any(screen(whole))
     except Unusable:  # the member at fault says so when it is taken alone
@@ -88,7 +98,7 @@ def fleet_range(whole: Curves) -> tuple[Array, Array]:
     first, last = accurate_between(whole)
     early, late = whole.cumulative_hazard(first), whole.cumulative_hazard(last)
     # Near the end of a bounded support, 1 − cdf is rounded, and no mean depends on it.
-    is_bounded = law.upper < np.inf
+    is_bounded = distribution.upper < np.inf
     reach = np.where(
         (early > 1e-3) | (is_bounded & (late < 7)), 0.0, np.where(is_bounded, np.inf, last)
     )
@@ -97,12 +107,18 @@ def fleet_range(whole: Curves) -> tuple[Array, Array]:
 
 def accurate_between(whole: Curves) -> tuple[Array, Array]:
     """The ages, going out from the middle, up to which the functions agree with each other."""
-    law, marks = whole.own, whole.landmarks()[1:]
+    distribution, breakpoints = whole.own, whole.breakpoints()[1:]
     with np.errstate(all="ignore"):
-        below = law.age(np.multiply.outer(1 / STRIDES[::-1], law.offset(marks[0])))
-        above = law.age(np.multiply.outer(STRIDES, law.offset(marks[-1])))
-        ages = np.concatenate([below, marks, above]).clip(1e-300, FARTHEST)
-        spent, rate, stretch = whole.cumulative_hazard(ages), whole.hazard(ages), law.stretch(ages)
+        below = distribution.age(
+            np.multiply.outer(1 / STRIDES[::-1], distribution.offset(breakpoints[0]))
+        )
+        above = distribution.age(np.multiply.outer(STRIDES, distribution.offset(breakpoints[-1])))
+        ages = np.concatenate([below, breakpoints, above]).clip(1e-300, FARTHEST)
+        spent, rate, stretch = (
+            whole.cumulative_hazard(ages),
+            whole.hazard(ages),
+            distribution.stretch(ages),
+        )
         step = 1e-4 * np.fmin(stretch, spent / rate + 1e-7 * ages)
         before, after = ages - step, ages + step
         rise = whole.cumulative_hazard(after) - whole.cumulative_hazard(before)
@@ -114,7 +130,9 @@ def accurate_between(whole: Curves) -> tuple[Array, Array]:
     is_past = np.logical_or.accumulate(is_wrong & is_late, axis=0)
     is_before = np.logical_or.accumulate((is_wrong & ~is_late)[::-1], axis=0)[::-1]
     first, last = np.where(is_before, np.inf, ages).min(0), np.where(is_past, 0, ages).max(0)
-    return np.where(is_before[0], first, law.lower), np.where(is_past[-1], last, law.upper)
+    return np.where(is_before[0], first, distribution.lower), np.where(
+        is_past[-1], last, distribution.upper
+    )
 
 
 def screen(whole: Curves) -> tuple[float, float]:
@@ -125,7 +143,7 @@ def screen(whole: Curves) -> tuple[float, float]:
     given, alive = np.exp(-np.array(whole.ladder))
     is_within = (alive > 1e-9) & (alive < 1 - 1e-9)
     if np.any(is_within & (np.abs(given - alive) > 1e-9)):
-        raise Unusable("has a survival function that rises at some ages")
+        raise Unusable("has a survival function that increases at some ages")
     shares = _level(alive[::-1]), _level(1 - alive)
     require_whole(*shares)
     return shares

@@ -35,7 +35,7 @@ def advantage(ax: "Axes | None" = None) -> "Axes":
     ax.plot([*ages, end], [*w, 0], label="first-order conditions")
     program, sampled = solved_values(system), np.linspace(0, end, 25)
     on_grid = np.interp(sampled, program.ages, program.w)
-    plotting.line(ax, sampled, on_grid, plotting.DP_MARKS, label="dynamic program", clip_on=False)
+    plotting.line(ax, sampled, on_grid, plotting.DP_MARKERS, label="dynamic program", clip_on=False)
     for name, age, level in zip(("$n_1$", "$n_2$"), best.n, conditions.levels, strict=True):
         ax.plot([0, age, age], [level, level, 0], color="0.3", linestyle=":", linewidth=0.9)
         ax.annotate(name, (age, level), xytext=(5, 6), textcoords="offset points")
@@ -58,7 +58,7 @@ def economies_of_scale(ax: "Axes | None" = None) -> "Axes":
         ax.plot(times, curve, linestyle=dashes, label=name)
     sampled = np.linspace(0.2, 0.7, 6)
     on_grid = ages(solve_dp, sampled).ravel()
-    plotting.line(ax, sampled.repeat(3), on_grid, plotting.DP_MARKS, label="dynamic program")
+    plotting.line(ax, sampled.repeat(3), on_grid, plotting.DP_MARKERS, label="dynamic program")
     return plotting.legend(ax)
 
 

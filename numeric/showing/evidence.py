@@ -17,7 +17,7 @@ from .results import Estimate
 
 FEW = 10
 _MOST_UNSEEN = 7.0
-"""If more events than this were to be expected, all but one sample in a thousand would have one."""
+"""With this many events expected, 999 samples in 1,000 would have seen at least one."""
 _NOTICEABLE = 1e-3
 """A bias below this share of the mean widens the error without a warning."""
 _ROUNDING = 1e-12
@@ -96,7 +96,7 @@ def _warn(cause: str) -> None:
 
 
 def _unseen(shifts: list[tuple[Event, float]], runs: int, allowed: float) -> list[_Doubt]:
-    """Events that never came count if those to be expected would together move the mean.
+    """The error from events that were never seen, if the expected ones would move the mean.
 
     Each adds twice the standard deviation of a Poisson count, since its expectation is rough.
     """
@@ -138,7 +138,9 @@ def _cause(event: Event, shift: float, runs: int) -> str:
 
 
 def _lopsided(deviations: Array, found: Estimate) -> _Doubt:
-    """Whatever the event: k equal outliers that make up the variance give a count of k."""
+    """The error from outliers of any cause: k equal ones that make up the variance count as k
+    events.
+    """
     if found.standard_error <= _ROUNDING * abs(found.mean) / math.sqrt(found.runs):
         return _Doubt(0.0, "")
     squares = np.square(deviations / np.abs(deviations).max())
@@ -152,13 +154,15 @@ def _lopsided(deviations: Array, found: Estimate) -> _Doubt:
 def expected_to_reach(counts: Array, needed: float) -> float:
     """How many of these counts of failures should reach ``needed``, though none may have.
 
-    The tail is that of a Poisson or negative binomial law with their mean and variance.
+    The tail is that of a Poisson or negative binomial distribution with their mean and variance.
     """
     mean, variance = counts.mean(), counts.var()
     if needed <= 0 or not variance:
         return counts.size * float(needed <= mean)
     if variance > 1.001 * mean:
-        chance = scipy.special.betainc(needed, mean**2 / (variance - mean), 1 - mean / variance)
+        probability = scipy.special.betainc(
+            needed, mean**2 / (variance - mean), 1 - mean / variance
+        )
     else:
-        chance = scipy.special.gammainc(needed * mean / variance, mean**2 / variance)
-    return counts.size * float(chance)
+        probability = scipy.special.gammainc(needed * mean / variance, mean**2 / variance)
+    return counts.size * float(probability)

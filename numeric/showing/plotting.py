@@ -26,7 +26,13 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = COLOURS = (
 FILLS = ("#F2F2F2", "#BFDFF3", "#F5C565", "#4FA98C", "#B9709A", "#0072B2")
 """For areas: each darker than the last, so that they differ in grey too."""
 DASHES = ("-", "--", "-.", ":")
-DP_MARKS = {"linestyle": "", "marker": "o", "markersize": 4, "color": "black", "fillstyle": "none"}
+DP_MARKERS = {
+    "linestyle": "",
+    "marker": "o",
+    "markersize": 4,
+    "color": "black",
+    "fillstyle": "none",
+}
 SIZE = (6.0, 3.6)
 _LETTERS_IN_A_ROW = 70
 
@@ -104,4 +110,4 @@ def plot_value(
     """A value function: a line for a closed form, and circles for a DP to lay over it."""
     times = np.linspace(0, end, 31 if from_dp else 401)[1:]
     label = "dynamic program" if from_dp else "closed form"
-    line(ax, times, value(times), style, label=label, **(DP_MARKS if from_dp else {}))
+    line(ax, times, value(times), style, label=label, **(DP_MARKERS if from_dp else {}))

@@ -29,9 +29,9 @@ def merged(stretches: Array) -> tuple[Stretch, ...]:
     return tuple(zip(lows[is_first].tolist(), highs[np.roll(is_first, -1)].tolist(), strict=True))
 
 
-def reach(stretch: Stretch, landmarks: Iterable[float]) -> float:
-    """How far a switch in this stretch can be from the nearest of ``landmarks``, at most."""
-    return min(max(t - stretch[0], stretch[1] - t) for t in landmarks)
+def reach(stretch: Stretch, breakpoints: Iterable[float]) -> float:
+    """The most that a switch in this stretch can be from the nearest of the ``breakpoints``."""
+    return min(max(t - stretch[0], stretch[1] - t) for t in breakpoints)
 
 
 def errors_within(thresholds: Iterable[float], stretches: tuple[Stretch, ...]) -> tuple[float, ...]:

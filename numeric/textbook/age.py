@@ -55,12 +55,12 @@ def age_replacement(
     493.0 0.003462
     """
     fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
-    if isinstance(fleet.law, Stepped):
+    if isinstance(fleet.life, Stepped):
         return policy_of("age", given, steps.best_ages(fleet), steps.age_cost, remaining_by_age)
     if fleet.is_weibull and not fleet.values[2].any():
-        optima = _of_weibull(fleet.law, *fleet.values)
+        optima = _of_weibull(fleet.life, *fleet.values)
     else:
-        optima = require_found(_STATEMENT.optima(fleet.law, fleet.shape, fleet.values))
+        optima = require_found(_STATEMENT.optima(fleet.life, fleet.shape, fleet.values))
     return policy_of("age", given, optima, _STATEMENT.cost, remaining_by_age)
 
 

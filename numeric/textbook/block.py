@@ -51,7 +51,7 @@ def block_replacement(
     478.4 0.003644
     """
     fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
-    if isinstance(fleet.law, Stepped):
+    if isinstance(fleet.life, Stepped):
         return policy_of("block", given, steps.best_periods(fleet), steps.block_cost)
-    optima = require_found(_STATEMENT.optima(fleet.law, fleet.shape, fleet.values))
+    optima = require_found(_STATEMENT.optima(fleet.life, fleet.shape, fleet.values))
     return policy_of("block", given, optima, _STATEMENT.cost)

@@ -22,25 +22,28 @@ _MAY_BE_ZERO = {"alpha", "t", "age", "horizon", "the fleet"}
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    law: Any
+    life: Any
     """A ``Lifetime``; from ``general_fleet`` it may be ``Stepped``."""
     values: list[Array]
     shape: tuple[int, ...]
     labels: "Labelled | None"
     dead: float = 0.0
-    """The share that is dead on arrival. ``law`` is that of the others."""
+    """The share that is dead on arrival. ``life`` is that of the others."""
 
     @property
     def is_weibull(self) -> bool:
-        return bool(self.law.family) and self.law.family.name == "weibull"
+        return bool(self.life.family) and self.life.family.name == "weibull"
 
     def lives(self, assets: Index) -> Lifetime:
         """Those of some of the flattened fleet."""
-        return lives_at(self.law, self.shape, assets)
+        return lives_at(self.life, self.shape, assets)
 
-    def by_law(self, most: int) -> Iterator[tuple[Mask, Lifetime, Array | float]]:
+    def by_distribution(self, most: int) -> Iterator[tuple[Mask, Lifetime, Array | float]]:
         """Each distribution, with the mask of the assets that have it and their unit of time."""
-        keys, family = self.law_keys().reshape(self.shape), self.law.shape and self.law.family
+        keys, family = (
+            self.distribution_keys().reshape(self.shape),
+            self.life.shape and self.life.family,
+        )
         within_limit("the number of different distributions", np.unique(keys).size, most)
         for key in np.unique(keys):
             if family:
@@ -48,8 +51,8 @@ class Fleet:
                 scales = np.broadcast_to(family.scale, self.shape)
                 yield keys == key, as_lifetime(standard(key)), scales[keys == key]
             else:
-                index = np.unravel_index(int(key), self.law.shape) if self.law.shape else ()
-                yield keys == key, self.law.member(index), 1.0
+                index = np.unravel_index(int(key), self.life.shape) if self.life.shape else ()
+                yield keys == key, self.life.member(index), 1.0
 
     def labelled(self, array: Array) -> Any:
         return labelled(np.array(array), self.labels)
@@ -66,16 +69,16 @@ class Fleet:
         """An entry for each asset."""
         return np.broadcast_to(value, self.shape).ravel()
 
-    def law_keys(self) -> Array:
+    def distribution_keys(self) -> Array:
         """A number for each asset, which is the same for those that ``by_law`` puts together."""
-        if family := self.law.family:
+        if family := self.life.family:
             return self.flat(family.shape)
-        return self.flat(np.arange(math.prod(self.law.shape)).reshape(self.law.shape))
+        return self.flat(np.arange(math.prod(self.life.shape)).reshape(self.life.shape))
 
 
 def fleet_of(lifetime: LifetimeLike, **given: object) -> Fleet:
     """For a solver that needs a density."""
-    return _fleet(lambda law: General(as_lifetime(law, fleet=True)), lifetime, given)
+    return _fleet(lambda life: General(as_lifetime(life, fleet=True)), lifetime, given)
 
 
 def general_fleet(lifetime: LifetimeLike, **given: object) -> Fleet:
@@ -97,9 +100,9 @@ def _fleet(
 ) -> Fleet:
     arrays, models, labels = matched(_checked(given), {"lifetime": lifetime})
     with naming_labels(axes_of(labels)):
-        law, dead = read(models["lifetime"])
-    shapes = [*((name, array.shape) for name, array in arrays.items()), ("lifetime", law.shape)]
-    return Fleet(law, [*arrays.values()], common_shape(shapes, labels), labels, dead)
+        life, dead = read(models["lifetime"])
+    shapes = [*((name, array.shape) for name, array in arrays.items()), ("lifetime", life.shape)]
+    return Fleet(life, [*arrays.values()], common_shape(shapes, labels), labels, dead)
 
 
 def _checked(given: dict[str, object]) -> dict[str, object]:

@@ -245,11 +245,11 @@ def _expected(fleet: Fleet, assets: Index, alpha: Array, times: Array) -> Array:
 
 
 def _process(fleet: Fleet, assets: Index, alpha: Array) -> Process:
-    law, members = fleet.law, np.arange(math.prod(fleet.law.shape))
-    if family := law.family:  # equal distributions get one member, and so share their tables
-        parameters = (np.broadcast_to(p, law.shape).ravel() for p in (family.shape, family.scale))
+    life, members = fleet.life, np.arange(math.prod(fleet.life.shape))
+    if family := life.family:  # equal distributions get one member, and so share their tables
+        parameters = (np.broadcast_to(p, life.shape).ravel() for p in (family.shape, family.scale))
         heads, ranks = distinct(*parameters)
         members = heads[ranks]
     limit, age = (fleet.flat(value)[assets] for value in fleet.values)
-    member = np.broadcast_to(members.reshape(law.shape), fleet.shape).ravel()[assets]
-    return Process(law, member, limit, alpha, age, lambda place: of_asset(fleet, assets[place]))
+    member = np.broadcast_to(members.reshape(life.shape), fleet.shape).ravel()[assets]
+    return Process(life, member, limit, alpha, age, lambda place: of_asset(fleet, assets[place]))

@@ -70,23 +70,23 @@ def finite_horizon(
     fleet = fleet_of(lifetime, cp=cp, cf=cf, horizon=horizon)
     cp, cf, horizon = map(fleet.flat, fleet.values)
     problems: list[tuple[Lifetime, float, float, float]] = []
-    kinds = len(np.unique(np.c_[fleet.law_keys(), cf / cp], axis=0))
+    kinds = len(np.unique(np.c_[fleet.distribution_keys(), cf / cp], axis=0))
     what = "the number of different distributions and ratios of the costs"
     within_limit(what, kinds, MOST_PROBLEMS)
     endless = age_replacement(fleet.lives(np.arange(cp.size)), cp, cf).age
-    spans = np.minimum(fleet.flat(fleet.law.ppf(0.75) - fleet.law.ppf(0.25)), endless)
+    spans = np.minimum(fleet.flat(fleet.life.ppf(0.75) - fleet.life.ppf(0.25)), endless)
     if (lengths := horizon / spans).max(initial=0) > MOST_SPANS:
         what = "the horizon, in best ages or in interquartile ranges"
         within_limit(f"{what}{of_asset(fleet, int(lengths.argmax()))},", lengths.max(), MOST_SPANS)
     units, which = np.ones(cp.size), np.zeros(cp.size, int)
-    for chosen, law, unit in fleet.by_law(MOST_PROBLEMS):
+    for chosen, life, unit in fleet.by_distribution(MOST_PROBLEMS):
         own = np.flatnonzero(chosen)
         units[own] = unit
         for some, (ratio,) in alike(cf[own] / cp[own]):
             first, longest = own[some[0]], np.max(horizon[own[some]] / units[own[some]])
             span = spans[first] / units[first]
             which[own[some]] = len(problems)
-            problems.append((law, ratio, longest or span, span))
+            problems.append((life, ratio, longest or span, span))
     solved = [_settled(*problem) for problem in problems]
     plans = _Plans(fleet, [march for march, _ in solved], which, units)
     error = max((error for _, error in solved), default=0.0)
@@ -205,7 +205,7 @@ class HorizonPolicy(Result):
 class _March:
     """V at the points of a lattice, in units of the preventive cost."""
 
-    law: Lifetime
+    life: Lifetime
     ratio: float
     step: float
     values: Array
@@ -213,47 +213,47 @@ class _March:
 
     def at(self, t: float) -> tuple[float, float]:
         """V and the limit, by one more step of the equation: V has kinks between the points."""
-        law, points = self.law, self.step * np.arange(self.values.size)
+        life, points = self.life, self.step * np.arange(self.values.size)
         ages = t - points[(points < t) & (points > t - self.oldest - self.step)]
-        corners = [age for age in (law.lower, t) if age <= min(t, self.oldest + self.step)]
+        corners = [age for age in (life.lower, t) if age <= min(t, self.oldest + self.step)]
         ages = np.unique(np.r_[0, ages, corners])
         if ages.size < 2:
             return 0.0, np.inf
         ahead = np.interp(t - ages, points, self.values)
-        masses, moments = _cell_moments(law, ages)
-        masses = np.where(law.cdf(ages[1:]) < 0.5, masses, -np.diff(law.sf(ages)))
+        masses, moments = _cell_moments(life, ages)
+        masses = np.where(life.cdf(ages[1:]) < 0.5, masses, -np.diff(life.sf(ages)))
         failing = masses * (self.ratio + (ahead[:-1] + ahead[1:]) / 2) + moments * np.diff(ahead)
-        stopping = law.sf(ages) * (1 + ahead)
+        stopping = life.sf(ages) * (1 + ahead)
         savings = np.cumsum(failing[::-1])[::-1] - stopping[:-1]
         savings[0] = 0
         best = int(savings.argmax())
         if not best:
             return failing.sum(), np.inf
         limit = ages[best]
-        if 1 < best < savings.size - 1 and not np.any(ages[best - 1 : best + 2] == law.lower):
+        if 1 < best < savings.size - 1 and not np.any(ages[best - 1 : best + 2] == life.lower):
             before, here, after = savings[best - 1 : best + 2]
             limit += self.step * (after - before) / (2 * (2 * here - before - after))
         return failing[:best].sum() + stopping[best], limit
 
 
-def _cell_moments(law: Lifetime, edges: Array) -> tuple[Array, Array]:
+def _cell_moments(life: Lifetime, edges: Array) -> tuple[Array, Array]:
     """The probability of a failure in each cell, and its moment about the middle in widths.
 
     By parts and Simpson's rule, for a grid that is fine already.
     """
-    failed, middles = law.cdf(edges), law.cdf((edges[:-1] + edges[1:]) / 2)
+    failed, middles = life.cdf(edges), life.cdf((edges[:-1] + edges[1:]) / 2)
     masses = np.diff(failed)
     return masses, (masses - 2 * (middles - failed[:-1])) / 3
 
 
-def _settled(law: Lifetime, ratio: float, horizon: float, span: float) -> tuple[_March, float]:
-    oldest = min(float(law.isf(1e-13)), horizon)
+def _settled(life: Lifetime, ratio: float, horizon: float, span: float) -> tuple[_March, float]:
+    oldest = min(float(life.isf(1e-13)), horizon)
     step = min(horizon / 500, span / 40)
-    if step < law.lower < horizon:  # the end of a safe life is often the best limit
-        step = law.lower / math.ceil(law.lower / step)
+    if step < life.lower < horizon:  # the end of a safe life is often the best limit
+        step = life.lower / math.ceil(life.lower / step)
     probes, rough, error = horizon * np.sqrt(np.linspace(1, 0, 9)[:-1]), None, np.inf
     while True:
-        march = _marched(law, ratio, step, math.ceil(horizon / step) + 1, oldest)
+        march = _marched(life, ratio, step, math.ceil(horizon / step) + 1, oldest)
         fine = np.array([march.at(t)[0] for t in probes])
         if rough is not None:
             error = np.abs(fine - rough).max() / (fine[0] or 1)
@@ -265,10 +265,10 @@ def _settled(law: Lifetime, ratio: float, horizon: float, span: float) -> tuple[
             raise ConvergenceError(f"the cost up to the horizon has settled only to {error:.1g}")
 
 
-def _marched(law: Lifetime, ratio: float, step: float, size: int, oldest: float) -> _March:
+def _marched(life: Lifetime, ratio: float, step: float, size: int, oldest: float) -> _March:
     ages = step * np.arange(min(size, math.ceil(oldest / step)) + 1.0)
-    masses, moments = _cell_moments(law, ages)
-    near, far, alive = masses / 2 - moments, masses / 2 + moments, law.sf(ages[1:])
+    masses, moments = _cell_moments(life, ages)
+    near, far, alive = masses / 2 - moments, masses / 2 + moments, life.sf(ages[1:])
     # The cost of a limit at the end of each cell, as running sums over V at the ages before it.
     weights, last = far + np.r_[near[1:], 0], alive - np.r_[near[1:], 0]
     failures = ratio * np.cumsum(masses)
@@ -280,7 +280,7 @@ def _marched(law: Lifetime, ratio: float, step: float, size: int, oldest: float)
         preventive = (sums + last[:cells] * ahead + fixed[:cells]).min()
         corrective = sums[-1] + failures[cells - 1] + alive[cells - 1] * ahead[-1]
         backwards[size - point] = min(preventive, corrective) / (1 - near[0])
-    return _March(law, ratio, step, backwards[::-1], oldest)
+    return _March(life, ratio, step, backwards[::-1], oldest)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from ..inputs.reading import Array
 from ..inputs.types import Numbers
 from ..lifetimes.assets import asset_names
 from ..showing.fleets import NO_SAVING, discounting_note, first_assets_note, plot_optima
-from ..showing.plotting import DP_MARKS, axes, legend, line
+from ..showing.plotting import DP_MARKERS, axes, legend, line
 from ..showing.results import PREVIEW_ROWS, Result, Table
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ class Policy(Result):
         elif self._median is not None:
             self._plot_curve(ax, float(self.age), self._median(), style)
         elif self.age < np.inf:
-            marks = DP_MARKS | {"markersize": 10}
+            marks = DP_MARKERS | {"markersize": 10}
             line(ax, self.age, self.cost, style, label="dynamic program", **marks)
         else:
             across, label = ax.get_yaxis_transform(), "dynamic program: never replace"

@@ -2,7 +2,7 @@
 
 Time is then worth the policy's own cost rate, and the rest is a stopping problem. Up to the best
 age its answer is that age. An older unit may have outlived a hump of the hazard, so the present,
-each later turn of the cost from falling to rising, and never are all compared.
+each later turn of the cost from decreasing to increasing, and never are all compared.
 """
 
 from collections.abc import Callable
@@ -60,7 +60,7 @@ def _remaining(
     is_older = ages * (1 - TIE) > stops
     # A Weibull or gamma life with a best age has an increasing failure rate, so an older unit is
     # overdue.
-    if not fleet.law.family and np.any(is_older | (stops == np.inf)):
+    if not fleet.life.family and np.any(is_older | (stops == np.inf)):
         require_reached(fleet.lives(assets), ages, lambda k: of_asset(fleet, assets[k]))
         older = np.flatnonzero(is_older)
         own = [fleet.flat(term)[assets[older]] if np.ndim(term) else term for term in terms]
@@ -123,25 +123,29 @@ def _symbol(name: str) -> Symbol:
     return textbook.service_condition().symbols[name]
 
 
-def _stop_at_steps(law: Stepped, age: Array, alpha: float, r: Array, cp: Array, cf: Array) -> Array:
-    options, stops = law.decisions, np.empty(age.size)
-    left = law.left(options, alpha)
-    outlasts = law.outlasting * np.exp(-alpha * (law.last - options)) / law.sf(options)
+def _stop_at_steps(
+    life: Stepped, age: Array, alpha: float, r: Array, cp: Array, cf: Array
+) -> Array:
+    options, stops = life.decisions, np.empty(age.size)
+    left = life.left(options, alpha)
+    outlasts = life.outlasting * np.exp(-alpha * (life.last - options)) / life.sf(options)
     for some, (rate, p, f) in alike(r, cp, cf):
         # The saving is over keeping the unit as long as anything is known of it.
         saving = service_saving(left, rate, p, f, alpha) - (f - p) * outlasts
-        worth = _seen_from_new(law, options, alpha, saving)
+        worth = _seen_from_new(life, options, alpha, saving)
         is_record = (worth > -np.inf) & (worth == np.maximum.accumulate(worth[::-1])[::-1])
         records = np.r_[options[is_record], np.inf]
         stops[some] = records[np.searchsorted(records, age[some] * (1 - TIE))]
-    if law.outlasting and np.any(is_open := stops == np.inf):
-        raise law.data_end(f"a unit of the age {age[is_open][0]:.7g} is best kept at least so long")
+    if life.outlasting and np.any(is_open := stops == np.inf):
+        raise life.data_end(
+            f"a unit of the age {age[is_open][0]:.7g} is best kept at least so long"
+        )
     return stops
 
 
 def _seen_from_new(
-    law: Lifetime | Stepped, stops: Array, alpha: Array | float, saving: Array
+    life: Lifetime | Stepped, stops: Array, alpha: Array | float, saving: Array
 ) -> Array:
     """The logarithm of a saving, discounted and weighted by the probability of getting there."""
     with np.errstate(divide="ignore"):
-        return np.log(saving.clip(0)) - alpha * stops - law.cumulative_hazard(stops)
+        return np.log(saving.clip(0)) - alpha * stops - life.cumulative_hazard(stops)

@@ -36,6 +36,6 @@ def renewal_function(lifetime: LifetimeLike, t: ArrayLike) -> Numbers:
     times = fleet.flat(fleet.values[0])
     counts = np.empty(times.size)
     with np.errstate(all="ignore"):
-        for places, ((chart, members),) in blocks_of([fleet.law], fleet.shape):
+        for places, ((chart, members),) in blocks_of([fleet.life], fleet.shape):
             counts[places] = Renewals(chart).count(members, times[places])
     return fleet.labelled(counts.reshape(fleet.shape))

@@ -58,7 +58,7 @@ def minimal_repair(
     1226.7 0.001359
     """
     fleet = fleet_of(lifetime, cp=cp, cr=cr, alpha=alpha)
-    life, (cp, cr, alpha) = fleet.law, fleet.values
+    life, (cp, cr, alpha) = fleet.life, fleet.values
     if fleet.is_weibull and not alpha.any():
         period = optimal_repair_period(cp, cr, eta=life.family.scale, k=life.family.shape)
         optima = _at_the_period(life, cp, cr, np.broadcast_to(period, fleet.shape))
@@ -81,7 +81,7 @@ def _at_the_period(life: Lifetime, cp: Array, cr: Array, period: Array) -> Optim
 
 def _with_far_gamma_periods(fleet: Fleet, optima: Optima) -> Optima:
     """A gamma failure rate levels off, so the period grows exponentially with cp/cr."""
-    life, (cp, cr, alpha) = fleet.law, fleet.values
+    life, (cp, cr, alpha) = fleet.life, fleet.values
     if not life.family:
         return optima
     is_far = ~(life.cumulative_hazard(optima.age) < _MANY_REPAIRS) & (alpha == 0)

@@ -42,12 +42,12 @@ def residual_life(lifetime: LifetimeLike, age: ArrayLike) -> Numbers:
     """
     fleet = general_fleet(lifetime, age=age)
     ages, left = np.broadcast_to(fleet.values[0], fleet.shape), np.empty(fleet.shape)
-    family = fleet.law.family
-    if family and family.name == "weibull" and np.all(fleet.law.cumulative_hazard(ages) < _FAR):
+    family = fleet.life.family
+    if family and family.name == "weibull" and np.all(fleet.life.cumulative_hazard(ages) < _FAR):
         left[...] = weibull_residual_life(ages, eta=family.scale, k=family.shape)
     else:
-        if isinstance(fleet.law, Stepped):
-            fleet.law.require_known(np.inf, "a mean life needs the whole curve")
-        require_reached(fleet.law, ages, partial(of_asset, fleet))
-        left[...] = mean_left(fleet.law, ages)
+        if isinstance(fleet.life, Stepped):
+            fleet.life.require_known(np.inf, "a mean life needs the whole curve")
+        require_reached(fleet.life, ages, partial(of_asset, fleet))
+        left[...] = mean_left(fleet.life, ages)
     return fleet.labelled(np.where(ages > 0, left, (1 - fleet.dead) * left))

@@ -109,21 +109,23 @@ def _totals(costs: Amount, lengths: Amount, alpha: float) -> tuple[Amount, Amoun
 
 
 def _endings(
-    law: Lifetime, age: float, cp: float, cf: float, alpha: float, lives: Array
+    life: Lifetime, age: float, cp: float, cf: float, alpha: float, lives: Array
 ) -> list[Event]:
     """The two ways in which a cycle can end, either of which may be rare."""
-    if not law.lower < age < law.upper:
+    if not life.lower < age < life.upper:
         return []
-    runs, failures, chance = lives.size, int((lives < age).sum()), float(law.cdf(age))
-    failed, planned = _totals(cf, law.ppf(chance / 2), alpha), _totals(cp, age, alpha)
+    runs, failures, probability = lives.size, int((lives < age).sum()), float(life.cdf(age))
+    failed, preventive = _totals(cf, life.ppf(probability / 2), alpha), _totals(cp, age, alpha)
     return [
-        Event("a failure", failures, lambda: runs * chance, *failed),
-        Event("a preventive replacement", runs - failures, lambda: runs * law.sf(age), *planned),
+        Event("a failure", failures, lambda: runs * probability, *failed),
+        Event(
+            "a preventive replacement", runs - failures, lambda: runs * life.sf(age), *preventive
+        ),
     ]
 
 
 def _tails(
-    law: Lifetime, cycle: Callable[[Array], tuple[Array, Array]], lives: Array
+    life: Lifetime, cycle: Callable[[Array], tuple[Array, Array]], lives: Array
 ) -> Iterator[Event]:
     """A life beyond the shortest or the longest drawn, with its mean excess over that one.
 
@@ -131,8 +133,8 @@ def _tails(
     """
     weights, length = -np.diff(np.exp(-_DEPTHS)), float(cycle(lives)[1].sum())
     for name, extreme, tail, quantile in (
-        ("a shorter life", lives.min(), law.cdf, law.ppf),
-        ("a longer life", lives.max(), law.sf, law.isf),
+        ("a shorter life", lives.min(), life.cdf, life.ppf),
+        ("a longer life", lives.max(), life.sf, life.isf),
     ):
         share = float(tail(extreme))
         further = np.minimum(quantile(share * np.exp(-_DEPTHS[:-1])), FARTHEST)
@@ -141,32 +143,32 @@ def _tails(
         yield Event(name, 0, partial(mul, lives.size, share), cost, min(time, length))
 
 
-def _renewals(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Failures:
-    most = 2 * period / law.ppf(0.5)
+def _renewals(life: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Failures:
+    most = 2 * period / life.ppf(0.5)
     within_limit("the number of failures in a period", most, MOST_IN_A_PERIOD)
     within_limit("the number of failures to simulate", runs * most, MOST_FAILURES)
     going, clock = np.arange(runs), np.zeros(runs)
     while going.size:
-        clock = clock + law.sample(generator, going.size)
+        clock = clock + life.sample(generator, going.size)
         going, clock = going[clock < period], clock[clock < period]
         yield going, clock
 
 
-def _repairs(law: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Failures:
+def _repairs(life: Lifetime, period: float, generator: np.random.Generator, runs: int) -> Failures:
     """Each failure is drawn from the distribution given survival to the age of the last."""
-    if period >= law.upper:
+    if period >= life.upper:
         raise DomainError(
             "with minimal repair, policy must be a period within the lifetime's support"
         )
-    expected = float(law.cumulative_hazard(period))
+    expected = float(life.cumulative_hazard(period))
     within_limit("the number of repairs in a period", expected, MOST_REPAIRS)
     within_limit("the number of failures to simulate", runs * expected, MOST_FAILURES)
     going, alive = np.arange(runs), np.ones(runs)
     while going.size:
         alive = alive * generator.random(going.size)
-        is_within = alive > law.sf(period)
+        is_within = alive > life.sf(period)
         going, alive = going[is_within], alive[is_within]
-        yield going, law.isf(alive)
+        yield going, life.isf(alive)
 
 
 def replacements(
@@ -190,7 +192,7 @@ def replacements(
         due = np.maximum(limit(time - clock), age)
         clock = clock + np.minimum(lives, due) - age
         is_within = clock <= time
-        going, clock, is_planned = going[is_within], clock[is_within], (lives > due)[is_within]
-        counts[is_planned.astype(int), going] += np.exp(-alpha * clock)
+        going, clock, is_preventive = going[is_within], clock[is_within], (lives > due)[is_within]
+        counts[is_preventive.astype(int), going] += np.exp(-alpha * clock)
         lives, age = draw(going.size), 0.0
     return counts

@@ -30,14 +30,14 @@ def policy_of(
 ) -> Policy:
     """``optima`` are the ages, their costs and those of never replacing, for units that all work at
     first: the fleet ``with_dead_arrivals``."""
-    fleet, law, alpha = with_dead_arrivals(given), given.law, given.values[2]
+    fleet, life, alpha = with_dead_arrivals(given), given.life, given.values[2]
     age, least, never = optima
     # A present value starts before the first unit is tried.
     first = np.where(alpha > 0, arrival_cost(given), 0.0) if given.dead else np.zeros(())
     shown = (
-        steps.shown(law)
-        if isinstance(law, Stepped)
-        else {"_median": partial(of_failures(law).ppf, 0.5)}
+        steps.shown(life)
+        if isinstance(life, Stepped)
+        else {"_median": partial(of_failures(life).ppf, 0.5)}
     )
     return Policy(
         kind,
@@ -55,8 +55,8 @@ def _cost_at(cost: Cost, fleet: Fleet, never: Array, first: Array, age: ArrayLik
     numbers("age", age, "positive", infinite=True)
     places, asked = fleet.beside(age_limit=age)
     assets, ages = places.ravel(), asked.values[0].ravel()
-    if isinstance(fleet.law, Stepped):
-        fleet.law.require_known(ages, "the cost of a later age needs more")
+    if isinstance(fleet.life, Stepped):
+        fleet.life.require_known(ages, "the cost of a later age needs more")
     costs, is_finite = fleet.flat(never)[assets], ages < np.inf
     if is_finite.any():
         own = assets[is_finite]

@@ -35,7 +35,7 @@ _BEYOND = 2.0 ** np.arange(40)[:, None]
 
 class Optima(NamedTuple):
     age: Array
-    """NaN where the cost still falls at the last age that is known."""
+    """NaN where the cost still decreases at the last age that is known."""
     cost: Array
     never: Array
 
@@ -81,8 +81,8 @@ class Statement:
 def require_found(optima: Optima) -> Optima:
     if np.isnan(optima.age).any():
         raise ConvergenceError(
-            "the cost is still falling at the greatest age at which the lifetime's failure rate is "
-            "known"
+            "the cost is still decreasing at the greatest age at which the lifetime's failure "
+            "rate is known"
         )
     return optima
 

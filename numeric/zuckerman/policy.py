@@ -12,7 +12,7 @@ from ..calculus.estimates import Mask
 from ..inputs.labels import Single, with_labels
 from ..inputs.reading import Array, number, numbers, scalar_or_array
 from ..inputs.types import Labelled
-from ..showing.plotting import DP_MARKS, axes, legend, line
+from ..showing.plotting import DP_MARKERS, axes, legend, line
 from ..showing.results import Result, Table
 
 if TYPE_CHECKING:
@@ -220,4 +220,4 @@ class ControlLimit(Result):
     def _draw(self, ax: "Axes", x: Array, y: Array, style: Mapping[str, object]) -> "Line2D":
         if self.cost_error is None:
             return line(ax, x, y, style, marker=".", markersize=3, label="closed form")
-        return line(ax, x, y, style, label="dynamic program", **DP_MARKS)
+        return line(ax, x, y, style, label="dynamic program", **DP_MARKERS)

@@ -214,7 +214,7 @@ def _for_the_model(formula: Formula, model: Cycle, but: str = "") -> Formula:
     order = [*model.symbols, "alpha"]
     parameters = sorted(formula.parameters, key=lambda p: order.index(parameter_name(p)))
     used = {*formula.symbols, *(distribution.name for distribution in formula.laws), but}
-    unused = (name for name in (*order, *model.general_laws) if name not in used)
+    unused = (name for name in (*order, *model.general_distributions) if name not in used)
     return replace(formula, parameters=tuple(parameters), unused=tuple(unused))
 
 

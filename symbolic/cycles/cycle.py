@@ -232,7 +232,7 @@ class Cycle:
         return tuple(dict.fromkeys(found))
 
     @cached_property
-    def general_laws(self) -> tuple[str, ...]:
+    def general_distributions(self) -> tuple[str, ...]:
         """The names of the sources that take a lifetime with the values."""
         return tuple(source.name for source in self.sources if getattr(source, "law", 0) is None)
 

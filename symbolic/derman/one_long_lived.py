@@ -35,7 +35,7 @@ def u() -> Formula:
         "Above it, the one spare and then category 1 cost",
         first_step(C2, distribution, alone),
         Function("Q2")(t),
-        form=lambda cost: _by_chance_of_failure(cost, distribution.survival(t)),
+        form=lambda cost: _by_failure_probability(cost, distribution.survival(t)),
     )
     density = lam2 * exp(-lam2 * x)
     d.compare(once, printed=C2 + Integral(C1 * (lam1 * (t - x) + 1) * density, (x, 0, t)))
@@ -52,7 +52,7 @@ def u() -> Formula:
     return d.result(name, cost, (t, C1, C2, lam1, lam2), where={Symbol("t1"): switch})
 
 
-def _by_chance_of_failure(cost: Expr, alive: Expr) -> Expr:
+def _by_failure_probability(cost: Expr, alive: Expr) -> Expr:
     weight = -cost.expand().coeff(alive)
     return (cost - weight * (1 - alive)).expand() + weight.factor() * (1 - alive)
 

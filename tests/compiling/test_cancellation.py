@@ -12,7 +12,7 @@ from sympy import exp, log, sqrt
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula
 from symrenew.numeric.calculus.double_double import BITS, DoubleDouble
 from symrenew.numeric.compiling.balls.precise import Precise
-from symrenew.numeric.compiling.doubled.backend import DOUBLED
+from symrenew.numeric.compiling.doubled.backend import DOUBLE_DOUBLE
 from symrenew.numeric.compiling.floats.refining import Refiner
 from symrenew.symbolic import Derivation, Root
 
@@ -139,7 +139,7 @@ def test_doubled_functions_keep_their_bits(name):
     high = np.r_[10 ** generator.uniform(-20, 2.5, 60), -generator.uniform(0, 1, 20), 1 + 1e-9]
     high = np.abs(high) if name == "log" else high
     low = high * generator.uniform(-1e-17, 1e-17, high.size)
-    found = DOUBLED.function(type(name, (), {}))(DoubleDouble(high, low))
+    found = DOUBLE_DOUBLE.function(type(name, (), {}))(DoubleDouble(high, low))
     with mpmath.workdps(60):
         for row in zip(high, low, found.high, found.low, strict=True):
             argument, value = mp.fadd(*row[:2]), mp.fadd(*row[2:])
@@ -155,7 +155,7 @@ def test_doubled_gamma_functions_keep_their_bits():
     cases += [(sp.polygamma, (n,), mp.psi) for n in (0, 1, 3)]
     cases += [(sp.lowergamma, (s,), lambda s, u: mp.gammainc(s, 0, u)) for s in (0.01, 7.3)]
     for function, order, theirs in cases:
-        found = DOUBLED.function(function)(*order, DoubleDouble(sizes))
+        found = DOUBLE_DOUBLE.function(function)(*order, DoubleDouble(sizes))
         with mpmath.workdps(60):
             for size, high, low in zip(sizes, found.high, found.low, strict=True):
                 exact = theirs(*order, size)

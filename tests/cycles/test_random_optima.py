@@ -141,7 +141,7 @@ def composed(seed):
             parts.append(Each(repairs("X", make.distribution(True)), free))
         parts += [make.running()] * (dice.random() < 0.4)
     model = Cycle(*parts, given=make.given(x, scale))
-    used = {*model.symbols, *model.general_laws}
+    used = {*model.symbols, *model.general_distributions}
     return model, x, {name: value for name, value in make.values.items() if name in used}, scale
 
 

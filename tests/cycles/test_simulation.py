@@ -19,7 +19,7 @@ N = sp.Symbol("N", integer=True, positive=True)
 X, Y = cy.life("X"), cy.life("Y")
 WEAR = stats.weibull_min(2.5, scale=1000)
 AGE = Cycle(End("failure", X, cf), End("planned", T, cp))
-REPAIRS, CHECKS, CHANCES = cy.repairs("X"), cy.every(T), cy.poisson("O", sp.Rational(1, 300))
+REPAIRS, CHECKS, PROBABILITIES = cy.repairs("X"), cy.every(T), cy.poisson("O", sp.Rational(1, 300))
 SHOCKS = cy.shocks("D", 2)
 
 
@@ -48,7 +48,7 @@ CLASSICS = [
     (DOWN, 0.98355125, {"T": 404.52784, "X": WEAR, "criterion": "availability"}),
     (or_planned(Min(T, Y)), 0.003720891, {"T": 517.32639, "X": WEAR, "Y": mean_of(1500)}),
     (or_planned(Max(T, Y)), 0.003615931, {"T": 507.55150, "X": WEAR, "Y": mean_of(300)}),
-    (or_planned(CHANCES.next_after(T)), 0.003931763, {"T": 313.80865, "X": WEAR}),
+    (or_planned(PROBABILITIES.next_after(T)), 0.003931763, {"T": 313.80865, "X": WEAR}),
     (INSPECTION, 0.019655356, {"T": 148.65525, "X": WEAR}),
     (INSPECTION, 0.018446520, {"T": 152.61789, "X": mean_of(1000)}),
     (DELAY, 0.042368108, {"T": 71.368095, "X": mean_of(500), "Y": mean_of(100)}),
@@ -96,10 +96,10 @@ def test_rounding_decides_no_tie(period):
 
 def test_times_of_one_source_are_dependent():
     length = {"criterion": "mean_length"}
-    gap = CHANCES.next_after(CHANCES.nth(2)) - CHANCES.nth(2)
+    gap = PROBABILITIES.next_after(PROBABILITIES.nth(2)) - PROBABILITIES.nth(2)
     agrees(Cycle(End("gap", gap)), 300, **length)
-    agrees(Cycle(End("a", CHANCES.nth(3)), End("b", CHANCES.nth(2))), 600, **length)
-    picks = (CHANCES.first_with_chance(chance) for chance in (0.1, 0.25))
+    agrees(Cycle(End("a", PROBABILITIES.nth(3)), End("b", PROBABILITIES.nth(2))), 600, **length)
+    picks = (PROBABILITIES.first_with_chance(chance) for chance in (0.1, 0.25))
     agrees(Cycle(End("picked", Min(*picks))), 1200, **length)
     second, fourth = (cy.kth_failure("X", rank, 5) for rank in (2, 4))
     agrees(Cycle(End("gap", Max(fourth - second, 0))), 1 / 3 + 1 / 2, X=mean_of(1), **length)
@@ -113,9 +113,9 @@ def test_events_that_crowd_are_still_counted():
 
 
 def test_costs_that_hold_the_age_and_random_times():
-    agrees(Cycle(End("due", T), Each(CHANCES, age)), 900 / 600, T=900)
+    agrees(Cycle(End("due", T), Each(PROBABILITIES, age)), 900 / 600, T=900)
     agrees(Cycle(End("due", T), Running(1 / sp.sqrt(age))), 1, T=4)
-    agrees(Cycle(End("due", T, CHANCES.nth(4))), 12, T=100)
+    agrees(Cycle(End("due", T, PROBABILITIES.nth(4))), 12, T=100)
     agrees(Cycle(End("due", X + Y), Running(age - X, since=X)), 9 / 4, X=mean_of(1), Y=mean_of(3))
     present = {"criterion": "present_value", "alpha": 0.5, "T": 2}
     agrees(Cycle(End("due", T), Running(age)), 4 * (1 - 2 / e) / (1 - 1 / e), **present)
@@ -147,8 +147,8 @@ def test_named_laws(law, mean):
 def test_never():
     run_to_failure = 5 / WEAR.mean()
     agrees(AGE, run_to_failure, T=inf, X=WEAR, cp=1, cf=5)
-    agrees(or_planned(CHANCES.nth(N)), run_to_failure, N=inf, X=WEAR)
-    agrees(or_planned(CHANCES.nth(N)), run_to_failure, N=10**12, X=WEAR)
+    agrees(or_planned(PROBABILITIES.nth(N)), run_to_failure, N=inf, X=WEAR)
+    agrees(or_planned(PROBABILITIES.nth(N)), run_to_failure, N=10**12, X=WEAR)
     agrees(DELAY, 40 / 600, T=inf, X=mean_of(500), Y=mean_of(100))
 
 
@@ -205,7 +205,9 @@ def test_random_compositions_against_runs_drawn_in_full(seed):
     laws |= dict.fromkeys("YU", stats.uniform(0, 3))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RareEventWarning)
-        found = cycles.simulate(model, runs=20_000, **{n: laws[n] for n in model.general_laws})
+        found = cycles.simulate(
+            model, runs=20_000, **{n: laws[n] for n in model.general_distributions}
+        )
     spread = np.hypot(found.standard_error, expected.standard_error)
     assert found.mean == pytest.approx(expected.mean, abs=4 * spread + 1e-9)
 
@@ -248,9 +250,19 @@ REFUSED = [
         DomainError,
         "infinitely",
     ),
-    (Cycle(End("a", CHANCES.nth(N / 2))), {"N": 3}, DomainError, "N/2 of O must be an integer"),
+    (
+        Cycle(End("a", PROBABILITIES.nth(N / 2))),
+        {"N": 3},
+        DomainError,
+        "N/2 of O must be an integer",
+    ),
     (Cycle(End("a", cy.kth_failure("X", N, 3))), {"N": 4, "X": WEAR}, DomainError, "too few units"),
-    (Cycle(End("a", CHANCES.first_with_chance(p))), {"p": 2}, DomainError, "from 0 to 1: p = 2"),
+    (
+        Cycle(End("a", PROBABILITIES.first_with_chance(p))),
+        {"p": 2},
+        DomainError,
+        "from 0 to 1: p = 2",
+    ),
     (Cycle(End("a", X - T)), {"T": 500, "X": WEAR}, DomainError, "end 'a', .* is negative"),
     (Cycle(End("a", T, downtime=c)), {"T": 1, "c": -1}, DomainError, "downtime .* is negative"),
     (Cycle(End("a", T, sp.log(c))), {"T": 1, "c": -1}, DomainError, "no finite value"),

@@ -350,7 +350,7 @@ def test_the_best_tooth_where_two_waves_beat():
     T, cost = sp.symbols("T cost", positive=True)
     waves = sum(sp.sin(2 * sp.pi * T / period) for period in (12, 12.42))
     ends = cy.End("failure", cy.life("X"), 5), cy.End("preventive", T, 1 + cost * waves)
-    best = solve(cy.Cycle(*ends), T, X=stats.weibull_min(2.5, scale=2e4), cost=0.3)
+    best = cycles.solve(cy.Cycle(*ends), T, X=stats.weibull_min(2.5, scale=2e4), cost=0.3)
     ages = np.arange(5000, 8000, 0.005)
     spent, waves = (ages / 2e4) ** 2.5, np.sin(np.pi * ages / 6) + np.sin(np.pi * ages / 6.21)
     length = 2e4 * special.gamma(1.4) * special.gammainc(0.4, spent)

@@ -27,7 +27,13 @@ AGES = np.array([0, 1e-300, 1e6, 1e300, np.inf])
 def everything_of(life):
     functions = (life.sf, life.cdf, life.pdf, life.hazard, life.cumulative_hazard)
     found = [function(AGES[:, None]) for function in functions]
-    found += [life.ppf(1e-320), life.isf(1e-320), life.mean(), life.landmarks(), life.final_hazard]
+    found += [
+        life.ppf(1e-320),
+        life.isf(1e-320),
+        life.mean(),
+        life.breakpoints(),
+        life.final_hazard,
+    ]
     return np.concatenate([np.ravel(v) for v in (*found, life.integral(life.sf)(AGES[:, None]))])
 
 

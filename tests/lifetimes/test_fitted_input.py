@@ -236,7 +236,7 @@ def test_a_mistyped_density_is_refused_in_a_fleet(family):
 
 
 def test_a_sound_fleet_of_bounded_lives_is_taken_whole():
-    assert not as_lifetime(stats.triang([0.2, 0.7], scale=1e6), fleet=True).needs_mending
+    assert not as_lifetime(stats.triang([0.2, 0.7], scale=1e6), fleet=True).needs_fixing
 
 
 @pytest.mark.parametrize(

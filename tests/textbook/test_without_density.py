@@ -12,13 +12,13 @@ from symrenew.numeric import DomainError, Estimate, textbook
 from symrenew.numeric.textbook.dp import service
 from symrenew.numeric.textbook.simulation import replacements
 
-CHANCES = [0.05, 0.1, 0.25, 0.35, 0.25]
+PROBABILITIES = [0.05, 0.1, 0.25, 0.35, 0.25]
 LIVES = 40 * np.random.default_rng(0).weibull(3, 80)
 SEEN, FAILED = np.minimum(LIVES, 45), LIVES < 45
 slow = pytest.mark.slow
 
 
-def table(chances=CHANCES, period=1, first=1):
+def table(chances=PROBABILITIES, period=1, first=1):
     return stats.rv_discrete(values=(period * (first + np.arange(len(chances))), chances))
 
 

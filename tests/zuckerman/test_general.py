@@ -128,7 +128,9 @@ def test_average_costs_are_the_limits_of_discounted_ones():
 
 def test_survival_may_be_the_law_of_the_strength():
     strength = scipy.stats.weibull_min(3, scale=8)
-    by_law, by_function = (zuckerman.solve_dp(2, 1, s, 0.1, 3, 9) for s in (strength, strength.sf))
-    assert (by_law.threshold, by_law.cost) == pytest.approx(
+    by_distribution, by_function = (
+        zuckerman.solve_dp(2, 1, s, 0.1, 3, 9) for s in (strength, strength.sf)
+    )
+    assert (by_distribution.threshold, by_distribution.cost) == pytest.approx(
         (by_function.threshold, by_function.cost)
     )

@@ -56,7 +56,7 @@ class _Point(NamedTuple):
     numbers: list[Any]
     """The same values, with FLINT's fractions in place of Python's."""
     bits: int
-    """The most that it may take to tell a value from a round number, as 1 + 1e-40 from 1."""
+    """The most bits that may be needed to tell a value from a round number, as 1 + 1e-40 from 1."""
 
     @classmethod
     def of(cls, exact: list[Any]) -> "_Point":
@@ -69,9 +69,9 @@ class _Program(NamedTuple):
     expr: Expr
     kernel: Kernel
     ties: int
-    """The further bits from which sides that still agree are equal."""
+    """Two sides that still agree with this many extra bits count as equal."""
     most: int
-    """The most further bits to be spent."""
+    """The most extra bits that are used."""
 
 
 @dataclass(frozen=True)

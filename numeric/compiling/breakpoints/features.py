@@ -64,7 +64,7 @@ class Kind(Enum):
     LIFE = auto()
     RENEWALS = auto()
     DECAY = auto()
-    """That of exp(−argument)."""
+    """The decay of exp(−argument)."""
     BELL = auto()
     """A peak or a steep step around 0."""
     SCALE = auto()

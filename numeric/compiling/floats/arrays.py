@@ -26,7 +26,7 @@ from .rounding import is_accurate, rounding_error
 MOST_POINTS = 500_000_000
 MOST_REDONE = 100_000
 _WORTH_PREPARING = 200
-"""Fewer doubtful points than this are done in balls before a quicker way could be prepared."""
+"""Fewer inaccurate points than this are recomputed in balls, which need no preparation."""
 _BLOCK, _SOLVER_BLOCK = 64_000, 16_000
 """Points at a time. A solver holds more temporary arrays, and they must fit the cache too."""
 

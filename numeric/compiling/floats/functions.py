@@ -62,7 +62,7 @@ def _incomplete(sf: Any, order: Any, share: Any) -> Any:
 
 
 def _expint(slopes: int, sf: Any, order: Any, x: Any) -> Any:
-    """Or its slopes by n: ∫ (−ln t)ᵐ t⁻ⁿ exp(−xt) dt from 1, by trapezoids in ln(t − 1)."""
+    """Eₙ(x) or its m-th derivative by n: ∫ (−ln t)ᵐ t⁻ⁿ exp(−xt) dt from 1, by trapezoids."""
     if not slopes and np.all(order == 1):
         return sf.exp1(x + 0 * order)
     x = _only((order > -5) & (order < _MODERATE) & (x > 1e-12) & (x < 690), x)

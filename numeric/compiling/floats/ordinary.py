@@ -67,7 +67,9 @@ def filler(model: Model) -> Filler | None:
 
 
 def _steps(arguments: list[Symbol], parts: tuple[Basic, ...]) -> tuple[list[_Step], list[int]]:
-    """With the slot of each part. The last is the value, and the others are conditions."""
+    """The steps, and the slot of each part. The last part is the value, and the others are
+    conditions.
+    """
     steps: list[_Step] = []
 
     @cache
@@ -141,7 +143,9 @@ def _registers(steps: list[_Step], first: int, result: int) -> list[int | None]:
 
 
 def _spoilers(node: Basic) -> tuple[set[Symbol], set[Symbol]]:
-    """The symbols that, at ∞, surely make it ±∞ or NaN; and those that make it so or 0."""
+    """The symbols whose value ∞ makes the expression ±∞ or NaN; and those that make it ±∞, NaN or
+    0.
+    """
     if node.is_Symbol:
         return {node}, {node}
     if node.is_Add or node.is_Mul:

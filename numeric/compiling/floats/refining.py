@@ -12,7 +12,7 @@ from symrenew.symbolic.expressions.root import LeastInteger
 
 from ...calculus.double_double import BITS, DoubleDouble
 from ...inputs.reading import Array, Kernel
-from ..doubled.backend import DOUBLED
+from ..double_double.backend import DOUBLE_DOUBLE
 from ..lowering import lower
 from ..model import Model
 from ..rewriting.forms import spelled_out
@@ -20,7 +20,7 @@ from ..rewriting.logarithms import in_logarithms
 from .backend import ARRAYS
 from .rounding import is_accurate, rounding_error
 
-_DOUBLED_AT_ONCE = 8000
+_DOUBLE_DOUBLES_AT_ONCE = 8000
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class Refiner:
         if expr.has(Integral, LeastInteger):
             return
         if self._in_logarithms != expr:
-            yield self._doubled(self._in_logarithms)
-        yield self._doubled(expr)
+            yield self._double_double(self._in_logarithms)
+        yield self._double_double(expr)
 
     @cached_property
     def _in_logarithms(self) -> Expr:
@@ -61,20 +61,20 @@ class Refiner:
         return lambda *columns: ((found := kernel(*columns))[0], is_accurate(*found))
 
     @cached_property
-    def _doubled(self) -> Callable[[Expr], Kernel]:
+    def _double_double(self) -> Callable[[Expr], Kernel]:
         @cache
-        def doubled(form: Expr) -> Kernel:
+        def double_double(form: Expr) -> Kernel:
             form = spelled_out(form)
-            kernel = lower(self.model.arguments, (form, rounding_error(form, BITS)), DOUBLED)
-            return partial(self._in_doubled, kernel)
+            kernel = lower(self.model.arguments, (form, rounding_error(form, BITS)), DOUBLE_DOUBLE)
+            return partial(self._in_double_double, kernel)
 
-        return doubled
+        return double_double
 
-    def _in_doubled(self, kernel: Kernel, *columns: Any) -> tuple[Array, Any]:
+    def _in_double_double(self, kernel: Kernel, *columns: Any) -> tuple[Array, Any]:
         count = max(len(np.atleast_1d(column)) for column in columns or [0])
         found = np.empty((2, count))
-        for k in range(0, count, _DOUBLED_AT_ONCE):
-            part = slice(k, k + _DOUBLED_AT_ONCE)
+        for k in range(0, count, _DOUBLE_DOUBLES_AT_ONCE):
+            part = slice(k, k + _DOUBLE_DOUBLES_AT_ONCE)
             results = kernel(*map(DoubleDouble.of, self.model.rows([*columns], part)))
             found[0, part], found[1, part] = (np.ravel(DoubleDouble.of(x).high) for x in results)
         return found[0], is_accurate(found[0], found[1], BITS)

@@ -201,7 +201,7 @@ def _log(x: Expr) -> Expr:
 
 
 def _times(weight: float, node: Expr) -> Expr:
-    """So many times its size. Floats keep the bound itself out of any slower arithmetic."""
+    """A multiple of the value's size. Floats keep the bound out of any slower arithmetic."""
     if weight == 0:
         return S.Zero
     if node.is_Atom and node.is_number and node.is_extended_real:

@@ -50,7 +50,7 @@ def scalar_kernel(model: Model, defaults: Sequence[float]) -> Kernel | None:
 
 
 NEVER = np.float64("inf")
-"""Told from an overflow by its identity."""
+"""The ∞ that means "never". It is told from an overflow by its identity."""
 
 
 def _test(parameter: Parameter) -> str:

@@ -1,4 +1,4 @@
-"""Float64 versions of the functions in ``symbolic.results.special``, and of Lambert's W."""
+"""Float64 versions of the functions in ``symbolic.expressions.special``, and of Lambert's W."""
 
 from math import factorial
 from typing import Any

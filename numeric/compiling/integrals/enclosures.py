@@ -17,7 +17,7 @@ from sympy.core.relational import Relational
 
 from symrenew.symbolic.expressions.special import expm1, log1p
 
-from ...calculus.quadrature import GENTLE_RATIO, Bounds, Numbers
+from ...calculus.quadrature import GENTLE_RATIO, Arithmetic, Bounds
 from ...inputs.reading import Kernel
 from ..breakpoints.features import Kind, features_of
 from ..lowering import needs_solver
@@ -25,7 +25,7 @@ from ..rewriting.definitions import erfc
 from ..rewriting.forms import rewritten
 
 _GENTLE_SPAN = 16
-"""Of the argument of an exponential, or of the logarithm of a function's value."""
+"""On a smooth panel, an exponent or the logarithm of a function's value changes by at most this."""
 _LOG_RATIO = np.log(GENTLE_RATIO)
 _HIGHEST_GENTLE_POWER = 8
 _STEPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
@@ -48,7 +48,7 @@ _TURNS: dict[Kind, Callable[[Expr], Expr]] = {
     Kind.CORNER: lambda u: Piecewise((1, sp.Gt(u, 0, evaluate=False)), (0, True), evaluate=False),
 }
 _VAST = 400
-"""As a logarithm."""
+"""The logarithm of a bound that stands for "unknown"."""
 
 
 def gathered(expr: Expr, x: Symbol) -> Expr:
@@ -75,7 +75,7 @@ class Enclosure:
 
     def __init__(
         self,
-        numbers: Numbers,
+        numbers: Arithmetic,
         values_of: Callable[[Any], Kernel],
         symbols: Sequence[Symbol],
         inputs: Sequence[Any],
@@ -202,7 +202,7 @@ class Enclosure:
         return self._rough(self._between(low, high), u.most - u.least <= _LOG_RATIO, u)
 
     def _function(self, function: Any, arguments: list[Bounds]) -> Bounds:
-        """The range is read off a few places, which is exact if it rises or falls throughout."""
+        """The range is read off a few places, which is exact if it is monotone."""
         numbers, u = self.numbers, arguments[-1 if function is not sp.Heaviside else 0]
         places = [[a.low for a in arguments], [a.high for a in arguments]]
         if function in _EXPONENTIAL:

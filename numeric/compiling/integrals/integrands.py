@@ -16,11 +16,11 @@ from symrenew.symbolic.proving.numerics.functions import UNKNOWN
 
 from ...calculus import quadrature
 from ...calculus.double_double import BITS, DoubleDouble
-from ...calculus.quadrature import Bounds, Integrand, Numbers
+from ...calculus.quadrature import Arithmetic, Bounds, Integrand
 from ...inputs.errors import ConvergenceError
 from ...inputs.reading import Array, Kernel
 from ..balls.functions import Undecided, elementwise, is_infinite
-from ..doubled.backend import DOUBLED
+from ..double_double.backend import DOUBLE_DOUBLE
 from ..floats.rounding import rounding_error
 from ..lowering import Backend, lower, needs_solver
 from ..rewriting.complements import with_complements
@@ -29,7 +29,7 @@ from ..rewriting.taylor import expanded_near_zero
 from .enclosures import Enclosure, gathered
 
 _NOISY = 3e-14
-"""The error, relative to the integral of the absolute value, past which floats are doubled."""
+"""Past this error, relative to the integral of the absolute value, double-double is used."""
 _SPARE_BITS = 24
 _NESTED_SLACK = 1e4
 """An integral of integrals need be right to 1e-9 only, since balls would take minutes over it."""
@@ -80,7 +80,7 @@ def ball_integrator(integrand: Expr, symbols: list[Symbol], backend: Backend) ->
 def _in_two_forms(
     make: Callable[..., Kernel], integrand: Expr, symbols: list[Symbol], backend: Backend
 ) -> tuple[Kernel, Callable[[], Kernel | None]]:
-    """The second is for a 0/0 at zero, and is made only when the first has failed."""
+    """Two forms of the integrand. The second removes a 0/0 at zero, and is made only if needed."""
     integrand = gathered(with_complements(prepared(integrand)), symbols[0])
 
     @cache
@@ -121,12 +121,14 @@ def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kern
         return values, errors * 2.0**-53
 
     @cache
-    def doubled_kernel() -> Kernel:
-        return lower([*symbols, *flags], (guarded, rounding_error(guarded, BITS)), DOUBLED)
+    def double_double_kernel() -> Kernel:
+        return lower([*symbols, *flags], (guarded, rounding_error(guarded, BITS)), DOUBLE_DOUBLE)
 
-    def doubled_sample(start: Array, offsets: Array, *parameters: Array) -> tuple[Array, Array]:
+    def double_double_sample(
+        start: Array, offsets: Array, *parameters: Array
+    ) -> tuple[Array, Array]:
         rest = (*parameters, *vanishing(start + offsets, *parameters))
-        found = doubled_kernel()(DoubleDouble(start) + offsets, *map(DoubleDouble, rest))
+        found = double_double_kernel()(DoubleDouble(start) + offsets, *map(DoubleDouble, rest))
         values, errors = (DoubleDouble.of(part).high + 0 * offsets for part in found)
         return values, errors * 2.0**-BITS + np.abs(values) * 2.0**-50
 
@@ -134,7 +136,9 @@ def _in_floats(integrand: Expr, symbols: list[Symbol], backend: Backend) -> Kern
         total, error, mass = quadrature.in_floats(Integrand(sample, bounds), *inputs)
         noisy = (error > _NOISY * mass + 1e-300) & (error < np.inf)
         if noisy.any() and not is_nested:
-            better = quadrature.in_floats(Integrand(doubled_sample, bounds), *_at(noisy, inputs))
+            better = quadrature.in_floats(
+                Integrand(double_double_sample, bounds), *_at(noisy, inputs)
+            )
             total[noisy], error[noisy] = better[:2]
         return total, error, mass
 
@@ -220,11 +224,11 @@ def evaluators(
     return values_of
 
 
-def _balls(precision: int) -> Numbers:
+def _balls(precision: int) -> Arithmetic:
     bits = precision - _SPARE_BITS
     rule = quadrature.gauss_rule(2 * (bits // 4 + 1), precision)
     octaves = (2 * bits + 40, 40 * bits)
-    return Numbers(bits, precision, 1e14, octaves, rule, _size, _exact, _power_of_two)
+    return Arithmetic(bits, precision, 1e14, octaves, rule, _size, _exact, _power_of_two)
 
 
 def _size(balls: Any) -> Array:

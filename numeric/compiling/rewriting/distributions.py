@@ -68,7 +68,7 @@ def readied(expr: Basic, distributions: Sequence[GeneralDistribution]) -> Basic:
 
 
 def upward(expr: Basic, rule: Callable[[Basic], Basic]) -> Basic:
-    """The rule once at each part, from the inside out, with no condition decided."""
+    """Apply the rule once to each part, from the inside out, without deciding any condition."""
 
     @cache
     def visit(node: Basic) -> Basic:

@@ -59,9 +59,9 @@ _OF_PARTS = {
 
 
 class HighExponent(Decimal):
-    """A whole number that SymPy takes for no degree.
+    """An integer exponent that SymPy does not treat as a polynomial's degree.
 
-    To answer any question about x¹⁰⁰⁰⁰⁰⁰⁰ + x, it may look for that polynomial's real roots.
+    To answer any question about x¹⁰⁰⁰⁰⁰⁰⁰ + x, SymPy may look for its real roots.
     """
 
     is_integer = True

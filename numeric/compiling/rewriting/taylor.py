@@ -19,7 +19,7 @@ from symrenew.symbolic import Root
 from symrenew.symbolic.expressions.special import expm1, log1p
 
 from ...calculus.double_double import DoubleDouble, where
-from ..doubled.elementary import from_balls
+from ..double_double.elementary import from_balls
 from ..floats.special import horner
 from .definitions import Numeric
 from .lowest_terms import TooLarge, in_lowest_terms
@@ -100,13 +100,13 @@ def expanded_near_zero(expr: Expr, x: Symbol) -> Expr | None:
 
 
 def _coefficients(kind: Any) -> Callable[[int], Any]:
-    """Of a function, or for a number p of (1 + u)ᵖ."""
+    """The Taylor coefficients of a function, or for a number p those of (1 + u)ᵖ."""
     return _COEFFICIENTS.get(kind) or (lambda n: S(sp.binomial(kind, n)))
 
 
 @cache
 def _weight(kind: Any, degree: int, slopes: int, n: int) -> fmpq:
-    """Of uⁿ in a remainder, differentiated so many times."""
+    """The coefficient of uⁿ in a derivative of a remainder."""
     weight = S(_coefficients(kind)(degree + slopes + n)) * math.perm(n + slopes, slopes)
     return fmpq(int(weight.p), int(weight.q))
 
@@ -128,7 +128,7 @@ def _remainder(kind: Any, degree: int, slopes: int = 0) -> Any:
         values = horner(weights.high[terms - 1 :: -1].tolist(), u)
         return values if np.all(is_small) else np.where(is_small, values, np.nan)
 
-    def on_doubled(u: DoubleDouble) -> DoubleDouble:
+    def on_double_double(u: DoubleDouble) -> DoubleDouble:
         terms, is_small = needed(u.high, 1e-31)
         total = reduce(
             lambda rest, k: rest * u + weights[k], reversed(range(terms)), DoubleDouble(0.0)
@@ -147,7 +147,7 @@ def _remainder(kind: Any, degree: int, slopes: int = 0) -> Any:
     members = {
         "on_balls": staticmethod(on_balls),
         "on_arrays": staticmethod(on_arrays),
-        "on_doubled": staticmethod(on_doubled),
+        "on_doubled": staticmethod(on_double_double),
         "most_growth": 3,
         "fdiff": lambda self, argindex=1: _remainder(kind, degree, slopes + 1)(*self.args),
     }

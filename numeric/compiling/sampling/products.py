@@ -48,11 +48,11 @@ def _(node: Expr) -> Expr:
 def _careful(node: Expr, value: Expr, error: Expr) -> Expr:
     inner, meanings = hoisted(node)
     symbols = symbols_of(inner)
-    routine = Routine(partial(_mended, inner, symbols, any(map(_is_steep, node.args))))
+    routine = Routine(partial(_fixed, inner, symbols, any(map(_is_steep, node.args))))
     return routine.estimate(value, error, *(meanings.get(symbol, symbol) for symbol in symbols))
 
 
-def _mended(
+def _fixed(
     node: Expr,
     symbols: tuple[Symbol, ...],
     is_steep: bool,
@@ -193,7 +193,7 @@ def _of_beta(a: Array, b: Array) -> Logarithm:
     return signs(a) * signs(b) * signs(a + b), scipy.special.betaln(a, b), spread
 
 
-def _of_rising(a: Array, k: Array) -> Logarithm:
+def _of_increasing(a: Array, k: Array) -> Logarithm:
     sign, size, spread = _of_binomial(a + k - 1, k)
     return sign * scipy.special.gammasgn(k + 1), size + scipy.special.gammaln(k + 1), 4 * spread
 
@@ -201,5 +201,5 @@ def _of_rising(a: Array, k: Array) -> Logarithm:
 _OF_QUOTIENTS: dict[type, Callable[[Array, Array], Logarithm]] = {
     sp.binomial: _of_binomial,
     sp.beta: _of_beta,
-    sp.RisingFactorial: _of_rising,
+    sp.RisingFactorial: _of_increasing,
 }

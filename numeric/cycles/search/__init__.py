@@ -20,7 +20,7 @@ __all__ = ["Axis", "Least", "Teeth", "least"]
 
 @dataclass(frozen=True)
 class Least:
-    """For each row."""
+    """The minimum of each row."""
 
     place: Array
     """0 or inf where the least value is the limit there."""

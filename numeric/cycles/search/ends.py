@@ -10,7 +10,7 @@ from .table import Axis, Samples, sampled
 
 _STRIDE = 4.0
 _BLOCKS = (4, 4, 8, 16, 32, 64)
-"""Rungs at a time. Where values are expensive, the first block is taken in two halves."""
+"""The numbers of places tried at a time. If values are expensive, the first block is halved."""
 _LAST = 8
 CLEAR = 1e-6
 """A value with a larger relative error says nothing of the trend."""

@@ -1,4 +1,4 @@
-"""Where to look: at the marks, between them, and again wherever a lower value could hide."""
+"""Where to sample: at the breakpoints, between them, and wherever a lower value could hide."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ _BESIDE = np.array([1 - 1e-9, 1, 1 + 1e-9])
 _ANY_SCALE = 2.0 ** np.arange(-60, 61, 6)
 _FIRST_INTEGERS = np.array([1.0, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
 _INWARD = 2.0 ** -np.array([1.0, 2, 4, 8])
-_MOST_MARKS = 1500
+_MOST_BREAKPOINTS = 1500
 _FINE = 0.2
 """The widest cell, as a logarithm, from which a minimum is polished."""
 _ROUNDS, _INTEGER_ROUNDS = 6, 40
@@ -22,8 +22,10 @@ _CAUTION = 4
 
 def first_places(axis: Axis) -> Array:
     lower, upper, origin = axis.lower, axis.upper, axis.origin
-    marks = _on_a_lattice(axis, axis.marks[:, :: 1 + axis.marks.shape[1] // _MOST_MARKS])
-    x = [marks, (axis.corners[..., None] * _BESIDE).reshape(len(lower), -1), lower, upper]
+    breakpoints = _on_a_lattice(
+        axis, axis.breakpoints[:, :: 1 + axis.breakpoints.shape[1] // _MOST_BREAKPOINTS]
+    )
+    x = [breakpoints, (axis.corners[..., None] * _BESIDE).reshape(len(lower), -1), lower, upper]
     if np.isfinite(upper).any():
         x += [lower + (upper - lower) * _INWARD, upper - (upper - lower) * _INWARD]
     if lower.any():

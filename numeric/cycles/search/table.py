@@ -30,13 +30,13 @@ class Axis:
 
     lower: Array
     upper: Array
-    marks: Array
+    breakpoints: Array
     """Where something happens, and NaN for nothing. They alone set the scale."""
     corners: Array
     """Where the function may have a kink or a jump."""
     is_integer: bool
     parts: int
-    """Into which to cut each cell between the marks at first. The cheaper a value, the more."""
+    """The number of parts into which each cell is cut at first. The cheaper a value, the more."""
     teeth: tuple[Teeth, ...] = ()
     grain: float = 0.0
     """In octaves, how far apart the first places may be where the breakpoints crowd."""
@@ -60,9 +60,9 @@ class Axis:
         lower, upper = self.lower[0, 0], self.upper[0, 0]
         if self.is_integer:
             return float(min(lower + 2, upper))
-        marks = np.concatenate([self.marks[0], self.corners[0] / 2])
-        if (marks := marks[(marks > lower) & (marks < upper)]).size:
-            return float(np.quantile(marks, 0.25, method="nearest"))
+        breakpoints = np.concatenate([self.breakpoints[0], self.corners[0] / 2])
+        if (breakpoints := breakpoints[(breakpoints > lower) & (breakpoints < upper)]).size:
+            return float(np.quantile(breakpoints, 0.25, method="nearest"))
         return float((lower + upper) / 2 if upper < np.inf else lower + (abs(lower) or 1))
 
 

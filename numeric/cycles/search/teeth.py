@@ -24,12 +24,16 @@ def with_best_teeth(
     curve: Functions, axis: Axis, search: Callable[[Functions, Axis], Array]
 ) -> Axis:
     """With corners at the teeth around the best one. ``search`` finds each row's best place."""
-    rows, marks, corners = np.arange(len(axis.lower))[:, None], [axis.marks], [axis.corners]
+    rows, breakpoints, corners = (
+        np.arange(len(axis.lower))[:, None],
+        [axis.breakpoints],
+        [axis.corners],
+    )
     for teeth in axis.teeth:
         ends = teeth.counts(rows, np.hstack([axis.lower, axis.upper]))
         lower = np.fmax(np.floor(ends.min(axis=1, keepdims=True)), 0)
         upper = np.fmax(np.ceil(ends.max(axis=1, keepdims=True)), lower)
-        scales = teeth.counts(rows, np.hstack([axis.marks, axis.corners]))
+        scales = teeth.counts(rows, np.hstack([axis.breakpoints, axis.corners]))
         counts = Axis(lower, upper, scales, scales[:, :0], is_integer=True, parts=2)
         envelope = _envelope(curve, axis, teeth)
         best = search(envelope, counts)[:, None]
@@ -39,9 +43,11 @@ def with_best_teeth(
         else:
             best = best + _AROUND
         places = _in_teeth(axis, teeth, rows[..., None], best[..., None]).reshape(len(rows), -1)
-        marks.append(places)
+        breakpoints.append(places)
         corners += [] if teeth.is_smooth else [teeth.places(rows, best)]
-    return replace(axis, marks=distinct(np.hstack(marks)), corners=np.hstack(corners), parts=2)
+    return replace(
+        axis, breakpoints=distinct(np.hstack(breakpoints)), corners=np.hstack(corners), parts=2
+    )
 
 
 def _envelope(curve: Functions, axis: Axis, teeth: Teeth) -> Functions:

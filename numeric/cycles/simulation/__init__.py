@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 CRITERIA = ("cost_rate", "present_value", "availability", "mean_length", "probability")
 _STRAINED_RUNS = 2000
 _FAR = 10
-"""Times the largest deviation of a run from the mean."""
+"""A cycle is extreme if it is this many times further from the mean than any that was seen."""
 
 Totals = tuple[Array, Array | None]
 

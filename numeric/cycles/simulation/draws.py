@@ -1,4 +1,4 @@
-"""What chance decides in some runs: each life, and the first so many events of each stream."""
+"""The random draws of some runs: each life, and the first events of each stream."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -68,15 +68,17 @@ class Draws:
             if isinstance(stream, parts.Poisson | parts.Shocks):
                 times = spent / setting.fixed(stream.rate)
             elif isinstance(stream, parts.Repairs):
-                times = age_at(setting.laws[stream.name], spent)
+                times = age_at(setting.distributions[stream.name], spent)
             else:
-                times = last + age_at(setting.laws[stream.name], gaps).cumsum(axis=1)
+                times = last + age_at(setting.distributions[stream.name], gaps).cumsum(axis=1)
             times = _apart(last, times)
         marks, damage = old.marks, old.damage
         if marks is not None:
             marks = np.hstack([marks, -np.expm1(-self._exponentials(stream, shape, have))])
         if damage is not None:
-            done = age_at(setting.laws[stream.name], self.generator.standard_exponential(shape))
+            done = age_at(
+                setting.distributions[stream.name], self.generator.standard_exponential(shape)
+            )
             damage = np.hstack([damage, done.cumsum(axis=1) + (damage[:, -1:] if have else 0)])
         self.streams[stream] = Events(np.hstack([old.times, times]), spent[:, -1:], marks, damage)
 
@@ -109,7 +111,7 @@ def begin(setting: Setting, generator: np.random.Generator, runs: Any, rarity: A
     for source in sources:
         if isinstance(source, parts.Life):
             levels = draws._exponentials(source, (size, 1))[:, 0]
-            draws.lives[source] = age_at(setting.laws[source.name], levels)
+            draws.lives[source] = age_at(setting.distributions[source.name], levels)
         elif isinstance(source, parts.Units):
             failures = needed(parts.KthFailure, source)
             ranks, place = np.unique([setting.count(f.k) for f in failures], return_inverse=True)
@@ -120,7 +122,7 @@ def begin(setting: Setting, generator: np.random.Generator, runs: Any, rarity: A
             levels = np.log1p(before / after) * (strain[source][:, None] if strained else 1)
             if strained:
                 draws.note_rarity(source, levels[:, 0] * steps[1:].sum() / steps[0])
-            ages = _apart(np.zeros((size, 1)), age_at(setting.laws[source.name], levels))
+            ages = _apart(np.zeros((size, 1)), age_at(setting.distributions[source.name], levels))
             draws.lives.update(zip(failures, ages.T[place], strict=True))
         else:
             none = np.empty((size, 0))
@@ -132,31 +134,38 @@ def begin(setting: Setting, generator: np.random.Generator, runs: Any, rarity: A
     return draws
 
 
-def age_at(law: Lifetime, levels: Array) -> Array:
+def age_at(distribution: Lifetime, levels: Array) -> Array:
     """Where the cumulative hazard reaches each level, or ``last_known`` if that comes first."""
-    if law.family and law.family.name == "weibull":
-        return law.family.scale * levels ** (1 / law.family.shape)
+    if distribution.family and distribution.family.name == "weibull":
+        return distribution.family.scale * levels ** (1 / distribution.family.shape)
     ages, early = np.empty(levels.shape), levels < 0.5
-    ages[early] = law.ppf(-np.expm1(-levels[early]))
-    ages[~early] = law.isf(np.exp(-np.minimum(levels[~early], _DEEPEST)))
-    if law.upper == np.inf and (deep := levels > _DEEPEST).any():
-        last = last_known(law)
-        sought = deep & (levels < law.cumulative_hazard(last))
-        find = root_finder(lambda age, level: (law.cumulative_hazard(age) - level, law.hazard(age)))
+    ages[early] = distribution.ppf(-np.expm1(-levels[early]))
+    ages[~early] = distribution.isf(np.exp(-np.minimum(levels[~early], _DEEPEST)))
+    if distribution.upper == np.inf and (deep := levels > _DEEPEST).any():
+        last = last_known(distribution)
+        sought = deep & (levels < distribution.cumulative_hazard(last))
+        find = root_finder(
+            lambda age, level: (
+                distribution.cumulative_hazard(age) - level,
+                distribution.hazard(age),
+            )
+        )
         with np.errstate(all="ignore"):
             ages[sought] = np.fmin(find(ages[sought] / 2, last, 0, levels[sought]), last)
         ages[deep & ~sought] = last
     return ages
 
 
-def last_known(law: Lifetime) -> float:
+def last_known(distribution: Lifetime) -> float:
     """The age up to which failures under minimal repair can be drawn."""
-    if law.upper < np.inf or (law.family and law.family.name == "weibull"):
+    if distribution.upper < np.inf or (
+        distribution.family and distribution.family.name == "weibull"
+    ):
         return np.inf
-    if law.reach < np.inf:
-        return float(law.reach)
-    ages = np.minimum(law.isf(np.exp(-_DEEPEST)), 1e280) * 2.0 ** np.arange(60)
-    return float(ages[np.isfinite(law.cumulative_hazard(ages))].max(initial=ages[0]))
+    if distribution.reach < np.inf:
+        return float(distribution.reach)
+    ages = np.minimum(distribution.isf(np.exp(-_DEEPEST)), 1e280) * 2.0 ** np.arange(60)
+    return float(ages[np.isfinite(distribution.cumulative_hazard(ages))].max(initial=ages[0]))
 
 
 def _apart(last: Array, times: Array) -> Array:

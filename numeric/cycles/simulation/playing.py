@@ -17,18 +17,18 @@ from .times import Times, before
 MOST_IN_A_CYCLE = 2**20
 MOST_EVENTS = 200_000_000
 _TRIAL, _BATCH = 64, 50_000
-"""Runs at a time. The first few show at little cost whether the rest can be done."""
+"""The sizes of the batches of runs. A small first one shows whether the rest can be done."""
 _CELLS = 1_000_000
 _STRATA = 4
 
 
 @dataclass(frozen=True)
 class Outcomes:
-    """For each run."""
+    """The results of the runs, with an entry for each."""
 
     ending: Any
     length: Array
-    """With the downtime."""
+    """The length of the cycle, including its downtime."""
     up: Array
     cost: Array
     """Discounted to the start of the cycle."""
@@ -129,12 +129,12 @@ def _require_drawable(
 ) -> None:
     setting = times.draws.setting
     for stream in (stream for stream in wanted if isinstance(stream, parts.Repairs)):
-        upper, last = setting.laws[stream.name].upper, times.horizon(stream)
+        upper, last = setting.distributions[stream.name].upper, times.horizon(stream)
         by_others = np.array([stream not in parts.within(end.at) for end in setting.model.ends])
         if np.any(has_ended & by_others[ending] & (earliest >= upper)):
             raise DomainError(
-                f"{stream.name} fails infinitely often by the age {upper:g}, at which its law "
-                "ends, and a cycle lasts that long"
+                f"{stream.name} fails infinitely often by the age {upper:g}, at which its "
+                "distribution ends, and a cycle lasts that long"
             )
         if np.any(earliest >= last):
             raise DomainError(

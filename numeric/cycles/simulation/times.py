@@ -29,7 +29,7 @@ class Span(NamedTuple):
 
 
 def before(first: Any, second: Any) -> Any:
-    """Strictly, and by more than rounding."""
+    """Whether the first time is before the second by more than rounding."""
     return first < second * (1 - SAME)
 
 
@@ -105,8 +105,8 @@ class Times:
                 return (n * (period or 1),) * 2
             is_never, hits = False, np.arange(events.times.shape[1]) + 1 == n
         elif isinstance(event, parts.FirstPicked):
-            chance = setting.fixed(event.chance)
-            is_never, hits = chance == 0, np.less_equal(events.marks, chance)  # type: ignore[arg-type]
+            probability = setting.fixed(event.chance)
+            is_never, hits = probability == 0, np.less_equal(events.marks, probability)  # type: ignore[arg-type]
         else:
             level = setting.fixed(event.level)
             is_never, hits = level == np.inf, np.greater(events.damage, level)  # type: ignore[arg-type]
@@ -126,10 +126,10 @@ class Times:
     def horizon(self, stream: parts.Stream) -> float:
         """The age past which the stream's events cannot be drawn."""
         is_repair = isinstance(stream, parts.Repairs)
-        return last_known(self.draws.setting.laws[stream.name]) if is_repair else np.inf
+        return last_known(self.draws.setting.distributions[stream.name]) if is_repair else np.inf
 
 
 def _total(terms: tuple[Array, ...]) -> Array:
-    """With 0 where only rounding is left."""
+    """The sum, which is set to 0 where only rounding is left."""
     total = np.sum(terms, axis=0)
     return np.where(np.abs(total) < SAME * np.max(np.abs(terms), axis=0), 0.0, total)

@@ -13,7 +13,7 @@ from symrenew.symbolic import derman as derived
 
 from ...checking.checks import Check
 from ...checking.gauss import slope
-from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
+from ...checking.specimens import DISTRIBUTION_VALUES, SCALE, specimen, tau
 from ...checking.verifying import REFUSED, Trial, verify
 from ...lifetimes.lifetime import Lifetime
 from ..dp import StockPolicy, solve_dp
@@ -90,7 +90,7 @@ def three_categories() -> Iterator[Check]:
     yield verify(derived.t2(), "", trials)
 
 
-def other_laws() -> Iterator[Check]:
+def other_distributions() -> Iterator[Check]:
     """The expensive spares' lifetime is scaled to be longer or shorter than the cheap one's."""
     sigma = Symbol("sigma", positive=True)
     for cheap, expensive, scale, stretches in (
@@ -105,7 +105,7 @@ def other_laws() -> Iterator[Check]:
         first, second = specimen(cheap), specimen(expensive)
         trials = []
         for stretch in stretches:
-            at = named(COSTS, RATES) | LAW_VALUES | {"sigma": stretch * SCALE}
+            at = named(COSTS, RATES) | DISTRIBUTION_VALUES | {"sigma": stretch * SCALE}
             trials.append((at, _cheap_threshold(first.numeric, second.numeric, stretch)))
         trials.append((at | {"C2": 0.9 * COSTS[0]}, REFUSED))
         formula = derived.t_bar(first.symbolic, second.symbolic.xreplace({tau: scale}))

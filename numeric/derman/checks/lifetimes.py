@@ -9,7 +9,7 @@ import scipy
 from symrenew.symbolic import derman as derived
 
 from ...checking.checks import Check, compare
-from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
+from ...checking.specimens import DISTRIBUTION_VALUES, SCALE, specimen, tau
 from ...checking.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp
 from ..simulation import simulate
@@ -21,10 +21,12 @@ def increasing_failure_rates() -> Iterator[Check]:
     """Category 2 lasts three times as long. It is worth its price, too expensive, or cheaper."""
     cheap = specimen("Erlang")
     lifetimes = [cheap.numeric, scipy.stats.gamma(2, scale=3 * SCALE)]
-    trials: list[Trial] = [({"C1": _CHEAP, "C2": 0.9 * _CHEAP, **LAW_VALUES}, REFUSED)]
+    trials: list[Trial] = [({"C1": _CHEAP, "C2": 0.9 * _CHEAP, **DISTRIBUTION_VALUES}, REFUSED)]
     for price, rtol in (2.5e7, 1e-6), (4.6e7, 1e-3):
         dp = solve_dp([_CHEAP, price], lifetimes=lifetimes, horizon=8 * SCALE, rtol=rtol)
-        trials.append(({"C1": _CHEAP, "C2": price, **LAW_VALUES}, min(dp.thresholds, default=inf)))
+        trials.append(
+            ({"C1": _CHEAP, "C2": price, **DISTRIBUTION_VALUES}, min(dp.thresholds, default=inf))
+        )
     formula = derived.t1(cheap.symbolic, cheap.symbolic.xreplace({tau: 3 * tau}))
     yield verify(formula, "two Erlang lifetimes", trials)
 

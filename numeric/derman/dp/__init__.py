@@ -38,7 +38,7 @@ from ..model import (
 )
 from ..policy import HorizonRule
 from . import any_lifetime
-from .panels import Curve, joined
+from .panels import PanelFunction, joined
 from .regrets import Regrets
 from .stock import Solution, exhausted, march
 
@@ -232,7 +232,7 @@ def solve_stocks(
 ) -> dict[Stock, Solution]:
     """The solution for each stock that ``full`` can run down to. Costs may have either sign."""
     solutions: dict[Stock, Solution] = {}
-    regrets: dict[Stock, Curve] = {}
+    regrets: dict[Stock, PanelFunction] = {}
     for stock in remaining_stocks(full, MOST_STOCKS):
         if not any(stock):
             solutions[stock] = exhausted(horizon)

@@ -121,7 +121,7 @@ def to_split(edges: Array, is_rough: Mask) -> Index:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class PanelFunction:
     """One function or an array of them. The last two axes of ``values`` are panel and node."""
 
     edges: Array
@@ -132,16 +132,16 @@ class Curve:
         low, high = self.edges[panel], self.edges[panel + 1]
         return np.einsum("...j,...j", basis((t - low) / (high - low)), self.values[..., panel, :])
 
-    def until(self, end: float) -> "Curve":
+    def until(self, end: float) -> "PanelFunction":
         """The same up to ``end``, which lies past the first edge."""
         last = int(np.searchsorted(self.edges, end)) - 1
         low, high = self.edges[last : last + 2]
         values = self.values[..., : last + 1, :].copy()
         values[..., last, :] = values[..., last, :] @ basis(NODES * (end - low) / (high - low)).T
-        return Curve(np.r_[self.edges[: last + 1], end], values)
+        return PanelFunction(np.r_[self.edges[: last + 1], end], values)
 
 
-def joined(curves: Sequence[Curve]) -> Curve:
+def joined(curves: Sequence[PanelFunction]) -> PanelFunction:
     """Curves that follow one another in time, as one."""
     edges = np.concatenate([curves[0].edges[:1], *(curve.edges[1:] for curve in curves)])
-    return Curve(edges, np.concatenate([curve.values for curve in curves], axis=-2))
+    return PanelFunction(edges, np.concatenate([curve.values for curve in curves], axis=-2))

@@ -24,7 +24,7 @@ from ...calculus.estimates import Index, Mask
 from ...inputs.reading import Array
 from ..model import Categories, Stock, without_one
 from . import log_scaled, panels
-from .panels import Curve
+from .panels import PanelFunction
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +40,12 @@ class Regrets:
     i: Index
     j: Index
     """The two choices of each term M, in the order of i and then j."""
-    inherited: dict[int, tuple[Curve, Mask]]
+    inherited: dict[int, tuple[PanelFunction, Mask]]
     """For each finite i: the regrets with one spare of i fewer, and a mask of those with j ≠ i."""
 
     @classmethod
     def of(
-        cls, every: Categories, stock: Stock, rebate: bool, smaller: dict[Stock, Curve]
+        cls, every: Categories, stock: Stock, rebate: bool, smaller: dict[Stock, PanelFunction]
     ) -> "Regrets":
         numbers = [k for k, count in enumerate(stock) if count]
         unit = 2.0 ** round(float(np.log2(np.abs(every.costs)).mean()))
@@ -92,7 +92,7 @@ class Regrets:
                 )
 
         for choice, (curve, others) in self.inherited.items():
-            later[:, i == choice] = Curve(curve.edges, curve.values[:, others])(t)
+            later[:, i == choice] = PanelFunction(curve.edges, curve.values[:, others])(t)
         pair = i != j
         direct = ~pair & (i != best) & unlimited[best]
         to_best, from_best = pair & (j == best), pair & (i == best)

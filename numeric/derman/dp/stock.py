@@ -19,7 +19,7 @@ from ...inputs.reading import Array
 from ...showing.ties import Stretch, merged
 from . import log_scaled, panels
 from .crossings import Crossing, first_crossing, within_noise
-from .panels import EPS, Curve, joined
+from .panels import EPS, PanelFunction, joined
 from .regrets import Regrets
 from .values import TRUNCATION, cost_of
 
@@ -35,7 +35,7 @@ _ROUNDING_PER_PANEL = 1 / 32
 class Solution:
     """The least cost and the policy for one stock."""
 
-    curve: Curve
+    curve: PanelFunction
     thresholds: tuple[float, ...]
     actions: tuple[int, ...]
     value_error: float
@@ -58,20 +58,20 @@ class _Interval:
     edges: Array
     unresolved: Array
     roundings: float
-    regrets: Curve | None
+    regrets: PanelFunction | None
     end_noise: Array
     """For each choice that ties with this one at the end, the error of its regret; else 0."""
 
 
 def exhausted(horizon: float) -> Solution:
     """With no spare left the system stops, at no further cost."""
-    curve = Curve(np.array([0.0, horizon]), np.zeros((1, panels.NODES.size)))
+    curve = PanelFunction(np.array([0.0, horizon]), np.zeros((1, panels.NODES.size)))
     return Solution(curve, (), (), 0.0, (), 0.0, {}, frozenset())
 
 
 def march(
     equations: Regrets, afterwards: dict[int, Solution], horizon: float, keep: bool
-) -> tuple[Solution, list[Curve]]:
+) -> tuple[Solution, list[PanelFunction]]:
     """The solution, and its regrets if ``keep``. ``afterwards[i]`` has one spare of i fewer."""
     intervals = list(_intervals(equations, afterwards, horizon, keep))
     switches = [b for a, b in pairwise(intervals) if a.choice != b.choice]
@@ -133,7 +133,7 @@ def _intervals(
 
 def _until_crossing(
     equations: Regrets, mesh: Array, starts: Array, best: int, roundings: float
-) -> tuple[Curve, Curve, Crossing | None, Array]:
+) -> tuple[PanelFunction, PanelFunction, Crossing | None, Array]:
     """The terms and the regrets past the next crossing or up to the horizon, and the finer mesh."""
     fastest = float(equations.held.decays.max())
     window, done = max(_WINDOW // max(equations.i.size, 1), 1), 0
@@ -147,8 +147,8 @@ def _until_crossing(
         else:
             window *= 2
         if smooth := int(rough.min(initial=edges.size - 1)):
-            all_terms.append(Curve(edges[: smooth + 1], terms[..., :smooth, :]))
-            all_regrets.append(Curve(edges[: smooth + 1], regrets[..., :smooth, :]))
+            all_terms.append(PanelFunction(edges[: smooth + 1], terms[..., :smooth, :]))
+            all_regrets.append(PanelFunction(edges[: smooth + 1], regrets[..., :smooth, :]))
             done, starts, so_far = done + smooth, terms[..., smooth - 1, -1], joined(all_regrets)
             noise = _noise(so_far.values, roundings)
             crossing = first_crossing(so_far.edges, so_far.values[1], noise)
@@ -176,7 +176,7 @@ def _first_mesh(equations: Regrets, afterwards: dict[int, Solution], horizon: fl
 
 def _least_cost(
     equations: Regrets, afterwards: dict[int, Solution], intervals: list[_Interval]
-) -> tuple[Curve, float]:
+) -> tuple[PanelFunction, float]:
     """The cost of making each interval's choice, and its relative error."""
     edges = np.concatenate([[0.0], *(interval.edges[1:] for interval in intervals)])
     choices = np.concatenate(

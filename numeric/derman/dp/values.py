@@ -10,15 +10,15 @@ import numpy as np
 from ...calculus.estimates import Index
 from ...inputs.reading import Array
 from . import panels
-from .panels import EPS, Curve
+from .panels import EPS, PanelFunction
 from .regrets import Regrets
 
 TRUNCATION = 20 * EPS
 
 
 def cost_of(
-    equations: Regrets, afterwards: dict[int, Curve], edges: Array, choices: Index
-) -> Curve:
+    equations: Regrets, afterwards: dict[int, PanelFunction], edges: Array, choices: Index
+) -> PanelFunction:
     """``choices[p]`` is fitted on panel p. ``afterwards[i]`` is V with one spare of i fewer."""
     held, prices = equations.held, equations.unit * equations.held.costs
     mesh, start = edges, np.array([0.0 if equations.rebate else prices[choices[0]]])
@@ -34,5 +34,5 @@ def cost_of(
         (values,) = panels.integrate(start, decays * widths, forcing, np.ones(widths.size))
         is_rough = panels.truncation(values) > TRUNCATION * np.abs(values).max(axis=-1)
         if not (rough := panels.to_split(mesh, is_rough)).size:
-            return Curve(mesh, values)
+            return PanelFunction(mesh, values)
         mesh = panels.refined(mesh, rough, float(held.decays.max()))

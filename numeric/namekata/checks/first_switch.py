@@ -6,7 +6,7 @@ from math import inf
 from symrenew.symbolic import namekata as derived
 
 from ...checking.checks import Check
-from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.specimens import DISTRIBUTION_VALUES, SCALE, specimen
 from ...checking.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp
 
@@ -21,5 +21,5 @@ def erlang_switch() -> Iterator[Check]:
         switch = min(dp.thresholds[1:], default=inf) if 1 in dp.actions else REFUSED
         for unit in (1, 1e-7):  # a stray constant shows only beside a short life
             scaled = {"C": costs["C"] / unit, "tau": SCALE * unit}
-            trials.append((costs | LAW_VALUES | scaled, switch * unit))
+            trials.append((costs | DISTRIBUTION_VALUES | scaled, switch * unit))
     yield verify(derived.x12_star_star(life.symbolic), "Erlang", trials)

@@ -13,7 +13,7 @@ from symrenew.symbolic import namekata as derived
 
 from ...checking.checks import Check
 from ...checking.gauss import integral
-from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.specimens import DISTRIBUTION_VALUES, SCALE, specimen
 from ...checking.statements import satisfied
 from ...checking.verifying import REFUSED, Trial, verify
 from ..dp import solve_dp
@@ -124,7 +124,7 @@ def first_action() -> Iterator[Check]:
 
 
 def _prices(k: float, l: float) -> dict[str, Any]:
-    return {"K": k * C * SCALE, "L": l * C * SCALE, "C": C, "lam": 1 / SCALE, **LAW_VALUES}
+    return {"K": k * C * SCALE, "L": l * C * SCALE, "C": C, "lam": 1 / SCALE, **DISTRIBUTION_VALUES}
 
 
 def _up_to(policy: GridPolicy, x: float) -> tuple[int, ...]:

@@ -12,7 +12,7 @@ from sympy import Symbol
 from symrenew.symbolic import radner_jorgenson as derived
 
 from ...checking.checks import Check
-from ...checking.specimens import LAW_VALUES, SCALE, specimen
+from ...checking.specimens import DISTRIBUTION_VALUES, SCALE, specimen
 from ...checking.verifying import REFUSED, Trial, verify
 from ...lifetimes.lifetime import Lifetime
 from ..dp import solve_dp, solved_values
@@ -33,7 +33,7 @@ MODEL: dict[str, Any] = {
     "alpha": 0.2 / SCALE,
     "V": 37.0,
 }
-AT: dict[str, Any] = {**MODEL, **LAW_VALUES, "n": AGES, "N": END, "lam0": 1 / SCALE}
+AT: dict[str, Any] = {**MODEL, **DISTRIBUTION_VALUES, "n": AGES, "N": END, "lam0": 1 / SCALE}
 AT |= {f"{name}_plus": MODEL[name] for name in ("K0", "Ki", "K0i")}
 _TOO_EARLY = (AT | {"N": 0.95 * AGES.max(), "i": 1}, REFUSED)
 

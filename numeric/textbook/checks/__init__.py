@@ -3,7 +3,7 @@
 from .classics import CLASSIC_CHECKS
 from .formulas import (
     age_costs,
-    any_law,
+    any_distribution,
     block_periods,
     optimal_ages,
     renewal_costs,
@@ -31,7 +31,7 @@ CHECKS = (
     repair_periods,
     block_periods,
     renewal_costs,
-    any_law,
+    any_distribution,
     unique_age,
     *CLASSIC_CHECKS,
     *SERVICE_CHECKS,

@@ -44,12 +44,12 @@ def ages_with_a_rival() -> Iterator[Check]:
     ):
 
         def cost(T: float, waiting: Any = waiting) -> float:
-            return by_hand.planned(X, CP, CF, partial(waiting, T), T)
+            return by_hand.preventive(X, CP, CF, partial(waiting, T), T)
 
         yield from _both(derive(), state(), at, "T", cost)
 
     def down_for_each_up(T: float) -> float:
-        return by_hand.planned(X, dp, df, lambda x: x < T, T)
+        return by_hand.preventive(X, dp, df, lambda x: x < T, T)
 
     T, model = by_hand.least(down_for_each_up, *AGES), derived.age_with_downtime()
     yield verify(derived.most_available_age(), "", [(at, T)], _SEARCH)
@@ -60,12 +60,12 @@ def inspections() -> Iterator[Check]:
     cd, lam, mu = 10 * CP / SCALE, 1 / SCALE, 5 / SCALE
     at = {"ci": CI, "cd": cd, "cr": CR, "cf": CF, "lam": lam, "mu": mu}
     X, Y = (scipy.stats.expon(scale=1 / rate) for rate in (lam, mu))
-    for derive, law in (
+    for derive, life in (
         (derived.optimal_inspection_period, specimen("Weibull").numeric),
         (derived.optimal_exponential_inspection, X),
     ):
-        cost = partial(by_hand.inspected, law, CI, cd, CR)
-        yield from _both(derive(), derived.inspection(), at | {"X": law}, "T", cost)
+        cost = partial(by_hand.inspected, life, CI, cd, CR)
+        yield from _both(derive(), derived.inspection(), at | {"X": life}, "T", cost)
     cost, at = partial(by_hand.delayed, lam, mu, CI, CR, CF), at | {"X": X, "Y": Y}
     yield from _both(derived.optimal_delay_period(), derived.delay_time(), at, "T", cost)
 
@@ -112,8 +112,8 @@ def _both(best: Formula, model: Cycle, at: dict[str, Any], name: str, cost: Cost
 
 
 def _played(model: Cycle, at: dict[str, Any], value: float, criterion: str = "cost_rate") -> Check:
-    """So the statement means what the search took it to mean."""
-    own = {name: at[name] for name in (*model.symbols, *model.general_laws)}
+    """Simulate the statement, to show that it means what the search took it to mean."""
+    own = {name: at[name] for name in (*model.symbols, *model.general_distributions)}
     found = cycles.simulate(model, criterion=criterion, runs=RUNS, **own)
     return compare("The statement, played at its optimum", model.source.place, value, found)
 

@@ -24,23 +24,23 @@ _MOST_TIMES = 2**14
 
 def require_feasible(process: Process, times: Array) -> None:
     """Refuse what the distribution does not know, and work past the limits."""
-    law, units, horizon = process.law, process.units(), times.max(initial=0)
-    if isinstance(law, Stepped):
-        require_reached(law, units.age, process.whose)
-        stepped.require_feasible(law, units, horizon, process.whose)
+    life, units, horizon = process.life, process.units(), times.max(initial=0)
+    if isinstance(life, Stepped):
+        require_reached(life, units.age, process.whose)
+        stepped.require_feasible(life, units, horizon, process.whose)
     else:
-        require_reached(law.take(units.member), units.age, process.whose)
-        smooth.require_feasible(law, units, horizon, process.whose)
+        require_reached(life.take(units.member), units.age, process.whose)
+        smooth.require_feasible(life, units, horizon, process.whose)
 
 
 def expected(process: Process, times: Array) -> Array:
     """Failures and preventive replacements, for each asset and each time."""
-    law, counts = process.law, np.empty((process.age.size, times.size, 2))
+    life, counts = process.life, np.empty((process.age.size, times.size, 2))
     for assets, columns, units, which in _blocks(process, times.size, 8):
-        if isinstance(law, Stepped):
-            found = stepped.expected(law, units, times[columns])
+        if isinstance(life, Stepped):
+            found = stepped.expected(life, units, times[columns])
         else:
-            found = smooth.expected(law, units, times[columns], process.whose)
+            found = smooth.expected(life, units, times[columns], process.whose)
         counts[assets, columns] = found[which]
     return counts.transpose(2, 0, 1)
 
@@ -52,13 +52,13 @@ def at_least(
 
     The probabilities run along a last axis, whose length should not be far above ``counts``.
     """
-    law = process.law
+    life = process.life
     for assets, columns, units, which in _blocks(process, times.size, counts):
-        if isinstance(law, Stepped):
-            tails = stepped.at_least(law, units, times[columns])
+        if isinstance(life, Stepped):
+            tails = stepped.at_least(life, units, times[columns])
             errors = np.zeros(tails.shape)
         else:
-            tails, errors = smooth.at_least(law, units, times[columns], process.whose, tolerance)
+            tails, errors = smooth.at_least(life, units, times[columns], process.whose, tolerance)
         yield assets, columns, tails[which], errors[which]
 
 

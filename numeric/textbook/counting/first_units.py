@@ -69,7 +69,7 @@ class FirstUnits:
             is_rare = (due.runs == 0) & (successors.cdf(due.process, due.rest) < _RARE)
             later[0, is_rare], later[1, is_rare] = self._new_failed[is_rare], 0
             found[:, 0, due.entries] += due.weight * later
-            found[:, 1] = self._after_either(successors.planned())
+            found[:, 1] = self._after_either(successors.preventive())
             found[0, 1, due.entries] += due.weight
         return found
 
@@ -151,11 +151,11 @@ class FirstUnits:
 
     @cached_property
     def _spent(self) -> Array:
-        return self.successors.law.take(self._flat.member).cumulative_hazard(self._flat.age)
+        return self.successors.life.take(self._flat.member).cumulative_hazard(self._flat.age)
 
     def _hazard_ahead(self, unit: Index, time: Array) -> Array:
-        law = self.successors.law.take(self._flat.member[unit])
-        return hazard_ahead(law, self._flat.age[unit], self._spent[unit], time)
+        life = self.successors.life.take(self._flat.member[unit])
+        return hazard_ahead(life, self._flat.age[unit], self._spent[unit], time)
 
     def _cdf(self, unit: Index, time: Array) -> Array:
         """The probability of a failure within a time, if there is no preventive replacement."""

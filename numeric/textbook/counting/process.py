@@ -25,7 +25,7 @@ class Process:
     The arrays have an entry for each asset.
     """
 
-    law: Lifetime | Stepped
+    life: Lifetime | Stepped
     member: Index
     """The asset's position in the flattened fleet of distributions."""
     limit: Array

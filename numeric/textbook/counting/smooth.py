@@ -32,29 +32,29 @@ _BATCH = 2**15
 """The cells in a batch of processes and units, chosen so that its arrays stay in the cache."""
 
 
-def require_feasible(law: Lifetime, units: Units, horizon: float, whose: Whose) -> None:
-    spans = horizon / np.minimum(_spreads(law)[units.member], units.limit)
+def require_feasible(life: Lifetime, units: Units, horizon: float, whose: Whose) -> None:
+    spans = horizon / np.minimum(_spreads(life)[units.member], units.limit)
     if spans.max(initial=0) > MOST_SPANS:
         what = "the last time, in age limits or in the lifetime's interquartile ranges"
         within_limit(f"{what}{whose(int(spans.argmax()))},", spans.max(), MOST_SPANS)
 
 
-def expected(law: Lifetime, units: Units, times: Array, whose: Whose) -> Array:
+def expected(life: Lifetime, units: Units, times: Array, whose: Whose) -> Array:
     def allowed(counts: Array) -> Array:
         return TOLERANCE * np.abs(counts) + 1e-300
 
-    return _settled(FirstUnits.expected, allowed, law, units, times, whose)[0].clip(0)
+    return _settled(FirstUnits.expected, allowed, life, units, times, whose)[0].clip(0)
 
 
-def at_least(law: Lifetime, units: Units, times: Array, whose: Whose, tolerance: float) -> Array:
+def at_least(life: Lifetime, units: Units, times: Array, whose: Whose, tolerance: float) -> Array:
     """The probabilities and their errors, along a first axis."""
-    return _settled(FirstUnits.at_least, lambda _: tolerance, law, units, times, whose).clip(0, 1)
+    return _settled(FirstUnits.at_least, lambda _: tolerance, life, units, times, whose).clip(0, 1)
 
 
 def _settled(
     read: Callable[[FirstUnits], Array],
     allowed: Callable[[Array], Array | float],
-    law: Lifetime,
+    life: Lifetime,
     units: Units,
     times: Array,
     whose: Whose,
@@ -65,15 +65,15 @@ def _settled(
     the horizon wait for a further round, in which they have a shorter lattice of their own.
     """
     # Processes with like numbers of failures become neighbours, and so share their batches.
-    lives = law.take(units.member)
+    lives = life.take(units.member)
     failing = lives.cdf(np.minimum(units.limit, times.max()))
     has_inner_end = (lives.lower > 0) | (lives.upper < times.max() + units.age)
     caution = np.where(has_inner_end, _CAUTION, 1)
     _, process = distinct(failing, units.member, units.limit, units.alpha)
     with np.errstate(divide="ignore"):
-        span = np.minimum(np.minimum(_spreads(law)[units.member], units.limit), 2 / units.alpha)
+        span = np.minimum(np.minimum(_spreads(life)[units.member], units.limit), 2 / units.alpha)
         times = np.minimum(times, UNDERFLOW / units.alpha[:, None])
-    lasting = _lasting(law, units, times.max(axis=1))
+    lasting = _lasting(life, units, times.max(axis=1))
     found, is_open = np.zeros((2, 1, times.size)), np.ones(times.shape, bool)
     while is_open.any():
         latest = np.zeros(process.size)
@@ -96,7 +96,7 @@ def _settled(
                 heads, wanted = rows[:, 0], is_open[rows] & is_own[..., None]
                 columns = np.flatnonzero(wanted.any(axis=(0, 1)))
                 wanted, asked = wanted[..., columns], times[heads[:, None], columns]
-                successors = Successors(law, units[heads], horizon[heads], cells)
+                successors = Successors(life, units[heads], horizon[heads], cells)
                 asked = np.minimum(asked, horizon[heads, None])
                 first = FirstUnits(successors, units[rows], lasting[rows], asked, wanted)
                 counts, doubts = read(first)
@@ -138,12 +138,12 @@ def _batches(
             yield chosen[starts[some, None] + np.minimum(places, last)], places <= last
 
 
-def _lasting(law: Lifetime, units: Units, horizon: Array) -> Array:
+def _lasting(life: Lifetime, units: Units, horizon: Array) -> Array:
     """For each unit, a time by which it has surely been replaced, or else the horizon."""
     lasting = np.minimum(units.wait, horizon)
-    going, spent = np.flatnonzero(lasting > 0), law.take(units.member).cumulative_hazard(units.age)
+    going, spent = np.flatnonzero(lasting > 0), life.take(units.member).cumulative_hazard(units.age)
     for _ in range(MOST_SPANS.bit_length()):
-        own = law.take(units.member[going]), units.age[going], spent[going]
+        own = life.take(units.member[going]), units.age[going], spent[going]
         going = going[hazard_ahead(*own, lasting[going] / 2) > _CERTAIN]
         if not going.size:
             break
@@ -152,11 +152,11 @@ def _lasting(law: Lifetime, units: Units, horizon: Array) -> Array:
 
 
 @lru_cache(maxsize=4)
-def _spreads(law: Lifetime) -> Array:
+def _spreads(life: Lifetime) -> Array:
     """The interquartile range of each member."""
-    members = np.arange(np.prod(law.shape, dtype=int))
+    members = np.arange(np.prod(life.shape, dtype=int))
     parts = (
-        of_failures(law).take(some) for some in np.array_split(members, members.size // 1000 + 1)
+        of_failures(life).take(some) for some in np.array_split(members, members.size // 1000 + 1)
     )
     return np.concatenate([np.ptp(part.ppf(np.array([[0.25], [0.75]])), axis=0) for part in parts])
 

@@ -29,33 +29,33 @@ _AT_ONCE = 2**20
 """Steps × times of a unit in service."""
 
 
-def require_feasible(law: Stepped, units: Units, horizon: float, whose: Whose) -> None:
+def require_feasible(life: Stepped, units: Units, horizon: float, whose: Whose) -> None:
     oldest = np.minimum(units.limit, units.age + horizon)
-    if oldest.max(initial=0) > law.end:
+    if oldest.max(initial=0) > life.end:
         need = f"in this forecast a unit can reach the age {oldest.max():.7g}"
-        law.require_known(oldest, need + whose(int(oldest.argmax())))
+        life.require_known(oldest, need + whose(int(oldest.argmax())))
     heads, _ = distinct(units.limit, units.alpha)
     what = "for a table or curve, the number of different age limits and discount rates"
     within_limit(what, heads.size, MOST_PROCESSES)
     for limit in np.unique(units.limit):
-        _tables(law, limit, 0.0, horizon)
+        _tables(life, limit, 0.0, horizon)
 
 
-def expected(law: Stepped, units: Units, times: Array) -> Array:
-    return _counted(_First.expected, law, units, times)
+def expected(life: Stepped, units: Units, times: Array) -> Array:
+    return _counted(_First.expected, life, units, times)
 
 
-def at_least(law: Stepped, units: Units, times: Array) -> Array:
-    return _counted(_First.at_least, law, units, times).clip(0, 1)
+def at_least(life: Stepped, units: Units, times: Array) -> Array:
+    return _counted(_First.at_least, life, units, times).clip(0, 1)
 
 
-def _counted(read: Callable[["_First"], Array], law: Stepped, units: Units, times: Array) -> Array:
+def _counted(read: Callable[["_First"], Array], life: Stepped, units: Units, times: Array) -> Array:
     heads, process = distinct(units.limit, units.alpha)
     order, parts = np.argsort(process, kind="stable"), list[tuple[Index, Array]]()
     for some in np.split(order, np.searchsorted(process[order], np.arange(1, heads.size))):
         limit, alpha = units.limit[some[0]], units.alpha[some[0]]
         asked = np.minimum(times, UNDERFLOW / alpha) if alpha else times
-        tables = _tables(law, limit, alpha, asked.max())
+        tables = _tables(life, limit, alpha, asked.max())
         parts.append((some, read(_First(tables, units[some], asked))))
     found = np.zeros((process.size, times.size, max(counts.shape[2] for _, counts in parts)))
     for some, counts in parts:
@@ -63,18 +63,18 @@ def _counted(read: Callable[["_First"], Array], law: Stepped, units: Units, time
     return found
 
 
-def _tables(law: Stepped, limit: float, alpha: float, horizon: float) -> "_Tables":
-    horizon = max(horizon, min(law.ages[0], limit))
-    ages, finest = law.ages[: law.passed(min(limit, horizon))], horizon / MOST_POINTS
-    cycles = horizon / law.lived(min(limit, law.last), 0)
+def _tables(life: Stepped, limit: float, alpha: float, horizon: float) -> "_Tables":
+    horizon = max(horizon, min(life.ages[0], limit))
+    ages, finest = life.ages[: life.passed(min(limit, horizon))], horizon / MOST_POINTS
+    cycles = horizon / life.lived(min(limit, life.last), 0)
     if step := common_step(np.r_[ages, [limit] * int(limit <= horizon * (1 + SNAP))], finest):
         within_limit("the number of cycles up to the last time", cycles, MOST_CYCLES)
-        return _Tables(law, limit, alpha, horizon, step, is_rounded=False)
+        return _Tables(life, limit, alpha, horizon, step, is_rounded=False)
     what = "the number of cycles up to the last time, with ages that share no coarse step,"
     within_limit(what, cycles, _MOST_ROUNDED)
     # If the ages share a step without the limit, only the limit is rounded.
     kept = common_step(ages, finest) or min(limit, horizon)
-    return _Tables(law, limit, alpha, horizon, kept / (kept // finest), is_rounded=True)
+    return _Tables(life, limit, alpha, horizon, kept / (kept // finest), is_rounded=True)
 
 
 class _Table(NamedTuple):
@@ -101,7 +101,7 @@ class _Table(NamedTuple):
 class _Tables:
     """The counts after a new unit."""
 
-    law: Stepped
+    life: Stepped
     limit: float
     alpha: float
     horizon: float
@@ -160,12 +160,12 @@ class _Tables:
     @cached_property
     def _endings(self) -> list[Jumps]:
         """The discounted ends of a cycle: by failure, and at the age limit."""
-        law, last = self.law, self.horizon * (1 + 1e-9)
-        ages = law.ages[: law.passed(min(self.limit, last))]
+        life, last = self.life, self.horizon * (1 + 1e-9)
+        ages = life.ages[: life.passed(min(self.limit, last))]
         limit = np.array([self.limit] * int(self.limit <= last), float)
         return [
             Jumps(time, np.rint(time / self.step).astype(int), share * np.exp(-self.alpha * time))
-            for time, share in ((ages, law.chances[: ages.size]), (limit, law.sf(limit)))
+            for time, share in ((ages, life.probabilities[: ages.size]), (limit, life.sf(limit)))
         ]
 
     @cached_property
@@ -191,8 +191,8 @@ class _First:
     times: Array
 
     def expected(self) -> Array:
-        failures, planned = self.tables.means()
-        pairs = (failures.plus_one(), failures), (planned, planned.plus_one())
+        failures, preventive = self.tables.means()
+        pairs = (failures.plus_one(), failures), (preventive, preventive.plus_one())
         return np.stack([self._followed_by(*pair) for pair in pairs], axis=-1)
 
     def at_least(self) -> Array:
@@ -200,19 +200,19 @@ class _First:
 
     def _followed_by(self, after_failure: _Table, after_preventive: _Table) -> Array:
         tables, units, times = self.tables, self.units, self.times
-        law, age, wait = tables.law, units.age[:, None], units.wait[:, None]
+        life, age, wait = tables.life, units.age[:, None], units.wait[:, None]
         oldest = np.minimum(tables.limit, units.age + times.max() * (1 + 1e-9))
-        starts, stops = law.passed(units.age), law.passed(oldest) * (units.wait > 0)
+        starts, stops = life.passed(units.age), life.passed(oldest) * (units.wait > 0)
         total, margin = np.zeros((age.size, times.size)), slack(times, age)
         stride = max(_AT_ONCE // times.size, 1)
         for row, (start, stop) in enumerate(zip(starts, stops, strict=True)):
             for part in (slice(k, min(k + stride, stop)) for k in range(start, stop, stride)):
-                lives = law.ages[part] - age[row]
-                weights = law.chances[part] * np.exp(-tables.alpha * lives)
+                lives = life.ages[part] - age[row]
+                weights = life.probabilities[part] * np.exp(-tables.alpha * lives)
                 total[row] += weights @ tables.at(
                     after_failure, times - lives[:, None] + margin[row]
                 )
         if tables.limit < np.inf:
-            weight = law.sf(np.where(wait > 0, tables.limit, 0)) * np.exp(-tables.alpha * wait)
+            weight = life.sf(np.where(wait > 0, tables.limit, 0)) * np.exp(-tables.alpha * wait)
             total += weight * tables.at(after_preventive, times - wait + margin)
-        return total / law.sf(age)
+        return total / life.sf(age)

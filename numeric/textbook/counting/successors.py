@@ -45,7 +45,7 @@ class Table:
 class Successors:
     """Several processes, on lattices of the same number of cells that cover their horizons."""
 
-    law: Lifetime
+    life: Lifetime
     units: Units
     """One unit of each process."""
     horizon: Array
@@ -54,7 +54,7 @@ class Successors:
     @cached_property
     def step(self) -> Array:
         """It divides the limit, or else the failure-free period, after which a pole may lie."""
-        lower = np.broadcast_to(self.law.lower, self.law.shape).ravel()[self.units.member]
+        lower = np.broadcast_to(self.life.lower, self.life.shape).ravel()[self.units.member]
         # With fewer steps in the period, this lattice could be no finer than the one before it.
         is_within = (4 * self.horizon <= self.cells * lower) & (lower < self.horizon)
         whole = np.where(is_within, lower, self.horizon)
@@ -68,7 +68,7 @@ class Successors:
         return np.rint(steps).astype(int)
 
     def cdf(self, process: Index, age: Array) -> Array:
-        return self.law.take(self.units.member[process]).cdf(age)
+        return self.life.take(self.units.member[process]).cdf(age)
 
     @cached_property
     def moments(self) -> Array:
@@ -85,7 +85,7 @@ class Successors:
         series = self._after_runs + self._failing.convolved(self._fitted)
         return _table(0 * self._runs, self._runs, series)
 
-    def planned(self) -> Table:
+    def preventive(self) -> Table:
         """Each unit that is fitted is replaced preventively a limit later, if it lasts so long."""
         earlier = np.arange(self.cells) - self.period[:, None]
         series = np.take_along_axis(self._fitted, earlier.clip(0)[None], axis=2)
@@ -133,7 +133,7 @@ class Successors:
         """q, discounted."""
         units = self.units
         limit = np.minimum(units.limit, 2 * self.horizon)
-        alive = self.law.take(units.member).sf(limit) * np.exp(-units.alpha * limit)
+        alive = self.life.take(units.member).sf(limit) * np.exp(-units.alpha * limit)
         return np.where(limit == units.limit, alive, 0.0)
 
     @cached_property

@@ -64,9 +64,9 @@ def solve_dp(
     >>> print(f"{solve_dp(stats.weibull_min(2.5, scale=1000), cp=1, cf=5).age:.2f}")
     493.05
     """
-    law, cp, cf, alpha = read_model(lifetime, cp, cf, alpha, kind)
+    life, cp, cf, alpha = read_model(lifetime, cp, cf, alpha, kind)
     solve = {"age": _age, "block": _block, "repair": _repair}[kind]
-    rough, fine = (solve(law, cp, cf, cells, alpha) for cells in _CELLS)
+    rough, fine = (solve(life, cp, cf, cells, alpha) for cells in _CELLS)
     gaps = [0 if a == b else abs(a / b - 1) for a, b in zip(rough[:2], fine[:2], strict=True)]
     error = 1e-7 + 4 * max(gaps)
     if not error < _LOOSEST:
@@ -82,43 +82,43 @@ def read_model(
     return as_lifetime(lifetime), *costs, number("alpha", alpha, "nonnegative")
 
 
-def _ages(law: Lifetime, cells: int, last: float) -> Array:
+def _ages(life: Lifetime, cells: int, last: float) -> Array:
     """Even in the logarithm of the cumulative hazard, and with no wide gap in age."""
     levels = np.geomspace(1e-14, 660, cells)
-    ages = np.r_[law.ppf(-np.expm1(-levels[levels < 1])), law.isf(np.exp(-levels[levels >= 1]))]
-    ages = np.r_[ages, np.linspace(0, min(law.isf(1e-4), last), cells + 1)[1:]]
+    ages = np.r_[life.ppf(-np.expm1(-levels[levels < 1])), life.isf(np.exp(-levels[levels >= 1]))]
+    ages = np.r_[ages, np.linspace(0, min(life.isf(1e-4), last), cells + 1)[1:]]
     ages = np.sort(np.r_[ages, np.geomspace(max(ages.min(), 1e-290) / 1e3, last, cells)])
-    ages = ages[(ages < last) & (np.abs(ages - law.lower) > 1e-6 * law.lower)]
-    return np.unique(np.r_[0, law.lower, ages[np.diff(ages, append=last) > 1e-6 * ages], last])
+    ages = ages[(ages < last) & (np.abs(ages - life.lower) > 1e-6 * life.lower)]
+    return np.unique(np.r_[0, life.lower, ages[np.diff(ages, append=last) > 1e-6 * ages], last])
 
 
-def _age(law: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solution:
-    if not alpha and law.mean() == np.inf:
+def _age(life: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solution:
+    if not alpha and life.mean() == np.inf:
         return np.inf, 0.0, 0.0
-    ages = _ages(law, cells, min(law.isf(1e-290), 1e290))
+    ages = _ages(life, cells, min(life.isf(1e-290), 1e290))
 
     def steps(ages: Array) -> tuple[Array, Array]:
-        failures, times = _age_steps(law, alpha, ages)
+        failures, times = _age_steps(life, alpha, ages)
         return (cf - cp) * failures, times
 
     def cost(end: float) -> float:
-        failures, times = _age_steps(law, alpha, np.r_[ages[ages < end], end])
-        spent = cf * failures.sum() + cp * np.exp(-alpha * end) * law.sf(end)
+        failures, times = _age_steps(life, alpha, np.r_[ages[ages < end], end])
+        spent = cf * failures.sum() + cp * np.exp(-alpha * end) * life.sf(end)
         return float(spent / times.sum() / (alpha or 1))
 
     age, _ = best_stop(steps, ages, cp)
-    never = cost(ages[-1]) if alpha else cf / law.mean()
-    if age == np.inf or law.reach < age < law.upper == np.inf:
+    never = cost(ages[-1]) if alpha else cf / life.mean()
+    if age == np.inf or life.reach < age < life.upper == np.inf:
         return np.inf, never, never
     return age, cost(age), never
 
 
-def _age_steps(law: Lifetime, alpha: float, ages: Array) -> tuple[Array, Array]:
+def _age_steps(life: Lifetime, alpha: float, ages: Array) -> tuple[Array, Array]:
     """The discounted probability of failing in each cell, and the discounted time spent in it."""
     half = np.diff(ages) / 2
     inside = ages[:-1] + np.outer(1 + _GAUSS[0], half)
     points = np.vstack([ages[:-1], inside, ages[1:]])
-    alive, failed, discount = law.sf(points), law.cdf(points), np.exp(-alpha * points)
+    alive, failed, discount = life.sf(points), life.cdf(points), np.exp(-alpha * points)
     lost = discount * np.where(alive[0] < 0.5, alive[0] - alive, failed - failed[0])
     time, waiting = (half * (_GAUSS[1] @ values[1:-1]) for values in (discount * alive, lost))
     return lost[-1] + alpha * waiting, time
@@ -143,51 +143,51 @@ def _criterion(rate: float, cp: float, alpha: float) -> float:
     return rate / alpha - cp if alpha else rate
 
 
-def _repairs_for_ever(law: Lifetime, cr: float, cells: int, alpha: float) -> float:
+def _repairs_for_ever(life: Lifetime, cr: float, cells: int, alpha: float) -> float:
     """Their present value, which is infinite if they grow faster than the discount shrinks them."""
-    if law.upper < np.inf:
+    if life.upper < np.inf:
         return np.inf
-    ages = np.union1d(_ages(law, cells, _FADED / alpha), np.arange(_FADED) / alpha)
+    ages = np.union1d(_ages(life, cells, _FADED / alpha), np.arange(_FADED) / alpha)
     with np.errstate(all="ignore"):
-        costs = _counted(law.cumulative_hazard, cr, alpha, ages)[0]
+        costs = _counted(life.cumulative_hazard, cr, alpha, ages)[0]
     return costs.sum() if costs[-1] < 1e-12 * costs.sum() < np.inf else np.inf
 
 
-def _repair(law: Lifetime, cp: float, cr: float, cells: int, alpha: float) -> Solution:
-    far = law.lower + (law.ppf(0.5) - law.lower) * 2.0 ** np.arange(800)
-    far = np.minimum(far, law.lower + (law.reach - law.lower) * cells / _CELLS[-1])
-    far = far[(far < 1e290) & (law.cumulative_hazard(far) < 90 * cells)]
-    last = law.upper * (1 - 1e-12) if law.upper < np.inf else far[-1]
-    steps = partial(_counted, law.cumulative_hazard, cr, alpha)
+def _repair(life: Lifetime, cp: float, cr: float, cells: int, alpha: float) -> Solution:
+    far = life.lower + (life.ppf(0.5) - life.lower) * 2.0 ** np.arange(800)
+    far = np.minimum(far, life.lower + (life.reach - life.lower) * cells / _CELLS[-1])
+    far = far[(far < 1e290) & (life.cumulative_hazard(far) < 90 * cells)]
+    last = life.upper * (1 - 1e-12) if life.upper < np.inf else far[-1]
+    steps = partial(_counted, life.cumulative_hazard, cr, alpha)
     age, rate = best_stop(
-        steps, _ages(law, cells, min(last, _FADED / alpha) if alpha else last), cp
+        steps, _ages(life, cells, min(last, _FADED / alpha) if alpha else last), cp
     )
     rate, final = _criterion(rate, cp, alpha), np.inf
     if alpha:
-        final = _repairs_for_ever(law, cr, cells, alpha)
-    elif law.upper == np.inf:
+        final = _repairs_for_ever(life, cr, cells, alpha)
+    elif life.upper == np.inf:
         # What repairs cost in the end: their rates over the last doublings, extrapolated.
-        a, b, c = np.divide(*steps(law.lower + (last - law.lower) / np.array([8, 4, 2, 1])))
-        is_rising = c > b * (1 + law.doubt)
-        if age == np.inf and is_rising:
+        a, b, c = np.divide(*steps(life.lower + (last - life.lower) / np.array([8, 4, 2, 1])))
+        is_increasing = c > b * (1 + life.doubt)
+        if age == np.inf and is_increasing:
             raise ConvergenceError("the best period lies beyond the dynamic program's last age")
-        if abs(c - b) <= law.doubt * c:
+        if abs(c - b) <= life.doubt * c:
             final = c
         elif abs(c - b) < abs(b - a):
             final = c + (c - b) * ((c - b) / (2 * b - a - c))
-            final = final if final > 1e-3 * c and c * law.ppf(0.5) > 1e-12 * cr else 0.0
+            final = final if final > 1e-3 * c and c * life.ppf(0.5) > 1e-12 * cr else 0.0
     return (age, rate, final) if rate < final else (np.inf, final, final)
 
 
-def _block(law: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solution:
-    mean = law.mean()
-    never = _age(law, cf, cf, cells, alpha)[2] if alpha else cf / mean
+def _block(life: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solution:
+    mean = life.mean()
+    never = _age(life, cf, cf, cells, alpha)[2] if alpha else cf / mean
     age, horizon = np.inf, 8 * mean
     if mean == np.inf:
         return np.inf, never, never
     while horizon < age:  # first over many lives, then closely about the best period
-        steps = partial(_counted, _renewals(law, horizon, 4 * cells), cf, alpha)
-        age, rate = best_stop(steps, _ages(law, cells, horizon), cp)
+        steps = partial(_counted, _renewals(life, horizon, 4 * cells), cf, alpha)
+        age, rate = best_stop(steps, _ages(life, cells, horizon), cp)
         rate = _criterion(rate, cp, alpha)
         if age == np.inf or rate >= never * (1 + 1e-4 * (horizon == 8 * mean)):
             return np.inf, never, never
@@ -197,7 +197,7 @@ def _block(law: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Sol
     return (age, rate, never) if rate < never else (np.inf, never, never)
 
 
-def _renewals(law: Lifetime, horizon: float, cells: int) -> Callable[[Array], Array]:
-    count = renewal.on_grid(law.cdf, horizon, cells)
+def _renewals(life: Lifetime, horizon: float, cells: int) -> Callable[[Array], Array]:
+    count = renewal.on_grid(life.cdf, horizon, cells)
     # No second failure can come before twice the least lifetime, whatever the interpolation says.
-    return lambda t: np.where(t > 2 * law.lower, count(t), law.cdf(t))
+    return lambda t: np.where(t > 2 * life.lower, count(t), life.cdf(t))

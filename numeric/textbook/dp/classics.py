@@ -26,16 +26,18 @@ def least_whole(cost: Cost) -> int:
     return min(range(1, 60), key=cost)
 
 
-def planned(law: Lifetime, cp: float, cf: float, waiting: Callable[[Any], Any], T: float) -> float:
-    """``waiting`` is the chance that the planned replacement has not come yet."""
-    failed = _over(law, lambda x: law.pdf(x) * waiting(x), T)
-    length = _over(law, lambda x: law.sf(x) * waiting(x), T)
+def preventive(
+    life: Lifetime, cp: float, cf: float, waiting: Callable[[Any], Any], T: float
+) -> float:
+    """``waiting`` is the probability that the preventive replacement has not come yet."""
+    failed = _over(life, lambda x: life.pdf(x) * waiting(x), T)
+    length = _over(life, lambda x: life.sf(x) * waiting(x), T)
     return (cf * failed + cp * (1 - failed)) / length
 
 
-def inspected(law: Lifetime, ci: float, cd: float, cr: float, T: float) -> float:
-    looks = law.sf(np.arange(0, law.isf(1e-20), T)).sum()
-    return (ci * looks + cd * (T * looks - _over(law, law.sf)) + cr) / (T * looks)
+def inspected(life: Lifetime, ci: float, cd: float, cr: float, T: float) -> float:
+    looks = life.sf(np.arange(0, life.isf(1e-20), T)).sum()
+    return (ci * looks + cd * (T * looks - _over(life, life.sf)) + cr) / (T * looks)
 
 
 def delayed(lam: float, mu: float, ci: float, cr: float, cf: float, T: float) -> float:
@@ -49,27 +51,27 @@ def delayed(lam: float, mu: float, ci: float, cr: float, cf: float, T: float) ->
     return (cf * failed + ci * (1 - failed) + cr * found) / length
 
 
-def counted(law: Lifetime, cp: float, cf: float, cr: float, N: int, T: float) -> float:
+def counted(life: Lifetime, cp: float, cf: float, cr: float, N: int, T: float) -> float:
     """Under minimal repair the number of failures is Poisson."""
 
     def at_most(count: Any, age: Any) -> Any:
-        return scipy.special.pdtr(count, -np.log(law.sf(age)))
+        return scipy.special.pdtr(count, -np.log(life.sf(age)))
 
-    T = min(T, law.isf(1e-150))
+    T = min(T, life.isf(1e-150))
     reached = 1 - at_most(np.arange(N), T)
     length = integral(lambda x: at_most(N - 1, x), 0, T, np.linspace(0, T, 9))
     return (cp + (cf - cp) * reached[-1] + cr * reached[:-1].sum()) / length
 
 
-def repaired(law: Lifetime, cp: float, cf: float, cr: float, p: float, T: float) -> float:
+def repaired(life: Lifetime, cp: float, cf: float, cr: float, p: float, T: float) -> float:
     """A cycle goes on while every repair so far was minimal."""
-    failures = integral(lambda x: law.pdf(x) * law.sf(x) ** (p - 1), 0, T)
+    failures = integral(lambda x: life.pdf(x) * life.sf(x) ** (p - 1), 0, T)
     cost = cp + (p * (cf - cp) + (1 - p) * cr) * failures
-    return cost / integral(lambda x: law.sf(x) ** p, 0, T)
+    return cost / integral(lambda x: life.sf(x) ** p, 0, T)
 
 
-def in_parallel(law: Lifetime, cu: float, cf: float, N: int) -> float:
-    return (N * cu + cf) / _over(law, lambda x: N * x * law.pdf(x) * law.cdf(x) ** (N - 1))
+def in_parallel(life: Lifetime, cu: float, cf: float, N: int) -> float:
+    return (N * cu + cf) / _over(life, lambda x: N * x * life.pdf(x) * life.cdf(x) ** (N - 1))
 
 
 def damaged(lam: float, mu: float, K: float, cp: float, cf: float, Z: float) -> float:
@@ -81,6 +83,6 @@ def sold(P: float, tau: float, c0: float, c1: float, T: float) -> float:
     return integral(lambda x: P / tau * np.exp(-x / tau) + c0 + c1 * x, 0, T) / T
 
 
-def _over(law: Lifetime, function: Callable[[Any], Any], *kinks: float) -> float:
-    end, *cuts = law.isf([1e-20, 0.5, 1e-3])
+def _over(life: Lifetime, function: Callable[[Any], Any], *kinks: float) -> float:
+    end, *cuts = life.isf([1e-20, 0.5, 1e-3])
     return integral(function, 0, end, [*cuts, *kinks])

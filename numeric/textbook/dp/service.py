@@ -43,7 +43,7 @@ def _first_stop(sf: Survival, ages: Array, cp: float, cf: float, alpha: float, r
 def lattice_counts(
     sf: Survival, step: float, time: float, limit: float, age: float, alpha: float = 0.0
 ) -> Array:
-    """The expected failures and planned replacements, if each life is rounded up to a step.
+    """The expected failures and preventive replacements, if each life is rounded up to a step.
 
     The time, the age and a finite limit are whole steps. For a table of periods this is exact.
     """
@@ -54,13 +54,13 @@ def lattice_counts(
 
 
 def counts(sf: Survival, step: float, time: float, limit: float, age: float, alpha: float) -> Array:
-    """The same for a smooth law, with three steps extrapolated to none."""
+    """The same for a smooth distribution, with three steps extrapolated to none."""
     a, b, c = (lattice_counts(sf, step / k, time, limit, age, alpha) for k in (1, 2, 4))
     return (a - 6 * b + 8 * c) / 3
 
 
 def _endings(sf: Survival, step: float, size: int, limit: float, age: float, alpha: float) -> Array:
-    """The discounted chances of a failure and of a planned replacement after each step."""
+    """The discounted probabilities of a failure and of a preventive replacement after each step."""
     due = max(round((limit - age) / step), 0) if limit < np.inf else size
     alive = sf(age + step * np.minimum(np.arange(size), due))
     endings = np.array([-np.diff(alive, prepend=alive[0]), alive * (np.arange(size) == due)])

@@ -6,9 +6,9 @@ the expected time τᵢ. If time is worth r, the best gain from going on obeys
     Gᵢ = min{0, cᵢ − r τᵢ + Gᵢ₊₁},    G = 0 at the last age,
 
 and the cycle ends at the first age after 0 at which stopping is strictly better. The optimal rate
-is the r at which a cycle just pays for its planned replacement. Policy iteration finds it: each
-pass sets r to the rate of the last policy. That rate never rises, so the passes end, with the best
-policy on the grid. No shape is assumed for cᵢ/τᵢ, and no slope is taken.
+is the r at which a cycle just pays for its preventive replacement. Policy iteration finds it: each
+pass sets r to the rate of the last policy. That rate never increases, so the passes end, with the
+best policy on the grid. No shape is assumed for cᵢ/τᵢ, and no slope is taken.
 
 The cells about the stopping age are then split, until they are 1e-4 of it wide and c/τ differs by
 1e-4 across it, or at a jump until they are 1e-9 wide. The age is where c/τ crosses r between them.
@@ -24,11 +24,11 @@ Steps = Callable[[Array], tuple[Array, Array]]
 """From ascending ages to the cost and the time of each step between them."""
 
 
-def best_stop(steps: Steps, ages: Array, planned: float) -> tuple[float, float]:
+def best_stop(steps: Steps, ages: Array, preventive: float) -> tuple[float, float]:
     """The age, which is inf if that is the last of the grid, and the cost per unit time."""
     costs, times = steps(ages)
     while True:
-        stop, rate = _policy_iteration(costs, times, planned)
+        stop, rate = _policy_iteration(costs, times, preventive)
         if stop == len(costs):
             return np.inf, rate
         low, here, high = ages[stop - 1 : stop + 2]
@@ -55,9 +55,9 @@ def _split(ages: Array) -> Array:
     return np.union1d(ages, ages[:-1][is_wide] + np.outer([0.25, 0.5, 0.75], widths[is_wide]))
 
 
-def _policy_iteration(costs: Array, times: Array, planned: float) -> tuple[int, float]:
+def _policy_iteration(costs: Array, times: Array, preventive: float) -> tuple[int, float]:
     with np.errstate(over="ignore"):
-        rates = (planned + np.cumsum(costs)) / np.cumsum(times)
+        rates = (preventive + np.cumsum(costs)) / np.cumsum(times)
     stop = int(rates.argmin()) + 1
     while True:
         rate, gain, better = rates[stop - 1], 0.0, len(costs)

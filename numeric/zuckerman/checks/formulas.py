@@ -11,7 +11,7 @@ from sympy.stats import Uniform
 from symrenew.symbolic import zuckerman as derived
 
 from ...checking.checks import Check, holds
-from ...checking.specimens import LAW_VALUES, SCALE, specimen, tau
+from ...checking.specimens import DISTRIBUTION_VALUES, SCALE, specimen, tau
 from ...checking.verifying import REFUSED, Trial, verify
 from ...compiling.function import compile_formula
 from ..dp import solve_dp
@@ -19,7 +19,7 @@ from ..dp.reference import gain_of_waiting, survives, unit_damage_cost
 
 C, K, ALPHA, LAM, BEST, LEVEL = 3e6, 1.7e7, 0.13, 2.3, 4.1e7, 7.5 * SCALE
 AT = {"C": C, "K": K, "alpha": ALPHA, "lam": LAM, "a": LAM, "U_star": BEST, "L": LEVEL}
-AT |= {"mu": 1 / SCALE, **LAW_VALUES}
+AT |= {"mu": 1 / SCALE, **DISTRIBUTION_VALUES}
 x = Symbol("x")
 _BOUND = "§2, Proposition 1"
 

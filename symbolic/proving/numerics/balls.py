@@ -103,7 +103,7 @@ def as_balls(point: Point) -> Balls:
     return {hash(symbol): arb(value) for symbol, value in point.items()}
 
 
-def along(expr: Expr, x: Symbol, balls: Balls) -> operations.Curve:
+def along(expr: Expr, x: Symbol, balls: Balls) -> operations.BallFunction:
     return curve_in(expr, x, balls, evaluator)
 
 

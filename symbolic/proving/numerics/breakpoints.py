@@ -23,7 +23,7 @@ from sympy.core.relational import Relational
 
 from ...expressions.root import Implicit
 from ...expressions.walking import BINDERS, differentiated, free_in, parts_in
-from .operations import Curve
+from .operations import BallFunction
 
 _OCTAVES = range(-140, 141, 7)
 """From 1e-42 to 1e42."""
@@ -56,7 +56,7 @@ def is_linear(expr: Expr, x: Symbol) -> bool:
     return _degree(expr, x) == 1
 
 
-def zeros(f: Curve, linear: bool, signed: bool) -> list[arb]:
+def zeros(f: BallFunction, linear: bool, signed: bool) -> list[arb]:
     """Where ``f`` changes sign. With ``signed``, below 0 too."""
     if linear:
         with suppress(ArithmeticError):
@@ -103,14 +103,14 @@ def _degree(expr: Expr, x: Symbol) -> int | None:
     return max(degrees) if expr.is_Add else sum(degrees)
 
 
-def _sign(f: Curve, place: arb) -> int:
+def _sign(f: BallFunction, place: arb) -> int:
     with suppress(ArithmeticError):
         value = f(place)
         return (value > 0) - (value < 0)
     return 0
 
 
-def _bisected(f: Curve, low: arb, high: arb, sign: int) -> arb:
+def _bisected(f: BallFunction, low: arb, high: arb, sign: int) -> arb:
     for _ in range(min(ctx.prec, 80)):
         middle = ((low + high) / 2).mid()
         here = _sign(f, middle)

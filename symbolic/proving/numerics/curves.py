@@ -13,7 +13,7 @@ from sympy import Basic, Expr, Symbol
 
 from ...expressions.walking import free_in
 from .functions import RIGOROUS, power, whole_power
-from .operations import Curve
+from .operations import BallFunction
 
 Balls = dict[int, Any]
 """By the hash of each symbol, since SymPy hashes and compares too slowly for an inner loop."""
@@ -23,7 +23,7 @@ _Step = tuple[Callable[..., arb], int, int | None]
 """An operation, and the places of its arguments among the values so far."""
 
 
-def curve_in(expr: Expr, x: Symbol, balls: Balls, evaluator: Builder) -> Curve:
+def curve_in(expr: Expr, x: Symbol, balls: Balls, evaluator: Builder) -> BallFunction:
     """``evaluator`` gives the fixed parts, and those that are more than arithmetic."""
     fixed, steps, result = _program(expr, x, evaluator)
     constants: dict[int, list[arb]] = {}

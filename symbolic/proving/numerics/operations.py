@@ -16,7 +16,7 @@ from ...expressions.root import find_least, find_root
 from .endless import endless_sum
 from .functions import UNKNOWN, Undefined
 
-Curve = Callable[[arb], arb]
+BallFunction = Callable[[arb], arb]
 
 _SCAN = 6
 """The step in the logarithm of the distance from an end, while looking for the mass."""
@@ -27,7 +27,7 @@ _MOST_TERMS = 2048
 _SERIES_BITS = 50
 
 
-def integral(f: Curve, lower: arb, upper: arb, cuts: Iterable[arb]) -> arb:
+def integral(f: BallFunction, lower: arb, upper: arb, cuts: Iterable[arb]) -> arb:
     """With ``cuts`` at the kinks and peaks, each piece is resolved at any scale."""
     if upper < lower:
         return -integral(f, upper, lower, cuts)
@@ -40,7 +40,7 @@ def integral(f: Curve, lower: arb, upper: arb, cuts: Iterable[arb]) -> arb:
     return sum((_piece(f, a, b) for a, b in pairwise(ends) if a < b), arb(0))
 
 
-def _piece(f: Curve, lower: arb, upper: arb) -> arb:
+def _piece(f: BallFunction, lower: arb, upper: arb) -> arb:
     """The trapezoidal rule in a variable that sends both ends to infinity."""
     length = upper - lower
 
@@ -88,7 +88,7 @@ def _node(u: float, bits: int) -> tuple[arb, arb, arb]:
     return growth, share, growth / (1 + growth) ** 2
 
 
-def series(term: Curve, first: arb, last: arb, most: int = _MOST_TERMS) -> arb:
+def series(term: BallFunction, first: arb, last: arb, most: int = _MOST_TERMS) -> arb:
     """A sum. An endless one is given up if it takes more than about ``most`` terms."""
     if last - first < _MOST_TERMS:
         count = round(float(last - first)) + 1
@@ -100,14 +100,14 @@ def series(term: Curve, first: arb, last: arb, most: int = _MOST_TERMS) -> arb:
     return endless_sum(lambda k: term(first + k), _SERIES_BITS, min(max(most, 64), _MOST_TERMS))
 
 
-def product(factor: Curve, first: arb, last: arb) -> arb:
+def product(factor: BallFunction, first: arb, last: arb) -> arb:
     if not -1 <= last - first < _MOST_TERMS:
         return UNKNOWN
     factors = (factor(first + k) for k in range(round(float(last - first)) + 1))
     return math.prod(factors, start=arb(1))
 
 
-def limit(f: Curve, place: arb, side: int) -> arb:
+def limit(f: BallFunction, place: arb, side: int) -> arb:
     """The value that ``f`` has settled on, very near to the place."""
     sizes = [arb(2) ** (ctx.prec // share) for share in (32, 16, 8)]
     if place.is_finite():
@@ -121,7 +121,7 @@ def limit(f: Curve, place: arb, side: int) -> arb:
     return third + arb(0, 8 * change)
 
 
-def slope(f: Curve, x: arb) -> arb:
+def slope(f: BallFunction, x: arb) -> arb:
     """The derivative from both sides, as a ball that is wide at a kink."""
     step = (arb(2) ** -(ctx.prec // 8) if x.is_zero() else abs(x)) / 2 ** (ctx.prec // 3)
     here = f(x)
@@ -130,7 +130,7 @@ def slope(f: Curve, x: arb) -> arb:
     return arb(spread.mid(), 4 * spread.rad())
 
 
-def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
+def root(f: BallFunction, lower: arb, upper: arb, bits: int) -> arb:
     """Where ``f`` turns positive, or the end to which that is pushed."""
     context = _context(bits)
 
@@ -156,7 +156,7 @@ def root(f: Curve, lower: arb, upper: arb, bits: int) -> arb:
     return UNKNOWN
 
 
-def least_integer(f: Curve, lower: arb, upper: arb) -> arb:
+def least_integer(f: BallFunction, lower: arb, upper: arb) -> arb:
     """The first integer at which ``f`` is not negative. A narrow ball about 0 is a tie."""
 
     def holds(n: int) -> bool:

@@ -18,7 +18,7 @@ from ..lowering import Backend
 from ..printers import ArrayPrinter
 from ..rewriting.definitions import on_balls
 from . import elementary
-from . import gamma as doubled_gamma
+from . import gamma as double_double_gamma
 from .elementary import from_balls
 
 _MOST_TERMS = 64
@@ -40,7 +40,7 @@ class _Printer(ArrayPrinter):
         return f"({self._call('_excess', *expr.args)} {expr.rel_op} 0)"
 
 
-def _on_doubled(function: Any) -> Kernel:
+def _on_double_double(function: Any) -> Kernel:
     name = function.__name__
     kernel = getattr(function, "on_doubled", None) or _VECTORISED.get(name)
     kernel = kernel or partial(_with_gaps_filled, _IN_PART.get(name), on_balls(function))
@@ -110,7 +110,8 @@ _VECTORISED: dict[str, Kernel] = {
     "Max": partial(_extreme, 1),
 }
 _IN_PART: dict[str, Kernel] = {
-    name: getattr(doubled_gamma, name) for name in ("gamma", "loggamma", "polygamma", "lowergamma")
+    name: getattr(double_double_gamma, name)
+    for name in ("gamma", "loggamma", "polygamma", "lowergamma")
 }
 
 
@@ -156,9 +157,9 @@ def _entry(values: DoubleDouble, index: Any) -> DoubleDouble:
     return values[:, place - 1 : place]
 
 
-DOUBLED = Backend(
+DOUBLE_DOUBLE = Backend(
     _Printer,
-    _on_doubled,
+    _on_double_double,
     {
         "numpy": np,
         "_power": lambda *pair: elementary.power(*map(DoubleDouble.of, pair)),

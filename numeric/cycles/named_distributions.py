@@ -20,32 +20,38 @@ _ALL_AGES = 2.0 ** np.arange(-300, 300, 0.125)
 _ROUNDING = 1e-9
 
 
-def named_lifetime(name: str, law: Expr, values: Mapping[Symbol, float | Array]) -> Lifetime:
-    """``law`` is a ``sympy.stats`` variable or a survival expression in t. Arrays give a fleet."""
+def named_lifetime(
+    name: str, distribution: Expr, values: Mapping[Symbol, float | Array]
+) -> Lifetime:
+    """``distribution`` is a ``sympy.stats`` variable or a survival expression in t. Arrays give a
+    fleet.
+    """
     what, columns = f"the distribution of {name}", np.broadcast_arrays(*values.values(), 0.0)
     if not columns[0].ndim:
-        return _named(what, law, tuple((s, float(value)) for s, value in values.items()))
+        return _named(what, distribution, tuple((s, float(value)) for s, value in values.items()))
     rows, members = np.unique(
         np.stack(columns, axis=-1).reshape(-1, len(columns)), axis=0, return_inverse=True
     )
     within_limit(f"the number of different values for {what}", len(rows), MOST_NAMED)
-    lives = [_named(what, law, tuple(zip(values, row, strict=False))) for row in rows.tolist()]
+    lives = [
+        _named(what, distribution, tuple(zip(values, row, strict=False))) for row in rows.tolist()
+    ]
     return fleet_of_lifetimes(lives, members.reshape(columns[0].shape))
 
 
 @lru_cache(maxsize=64)
-def _named(what: str, law: Expr, values: tuple[tuple[Symbol, float], ...]) -> Lifetime:
+def _named(what: str, given: Expr, values: tuple[tuple[Symbol, float], ...]) -> Lifetime:
     numbers = {s: Rational(v) if v.is_integer() else Rational(repr(v)).n(17) for s, v in values}
-    if not hasattr(law, "pspace"):
-        ages = {symbol: _AGE for symbol in law.free_symbols if symbol.name == "t"}
-        return as_lifetime(_from_survival(what, law.xreplace(numbers | ages)), what)
-    distribution = law.pspace.distribution.xreplace(numbers)
+    if not hasattr(given, "pspace"):
+        ages = {symbol: _AGE for symbol in given.free_symbols if symbol.name == "t"}
+        return as_lifetime(_from_survival(what, given.xreplace(numbers | ages)), what)
+    distribution = given.pspace.distribution.xreplace(numbers)
     try:
         distribution.check(*distribution.args)
     except ValueError as error:
         listed = ", ".join(f"{symbol} = {value:g}" for symbol, value in values)
         raise DomainError(f"{what} is not valid at {listed}: {error}") from None
-    return as_lifetime(type(law.pspace)(law.symbol, distribution).value, what)
+    return as_lifetime(type(given.pspace)(given.symbol, distribution).value, what)
 
 
 def _from_survival(what: str, survival: Expr) -> Any:

@@ -66,7 +66,7 @@ def _stirling(z: DoubleDouble, order: int) -> DoubleDouble:
 
 @cache
 def _weights(order: int) -> DoubleDouble:
-    """Followed by ln √(2π)."""
+    """The coefficients of Stirling's series, followed by ln √(2π)."""
 
     def weights() -> list[arb]:
         evens = range(2, 2 * _TERMS + 1, 2)

@@ -55,7 +55,7 @@ def power(base: DoubleDouble, exponent: DoubleDouble) -> DoubleDouble:
 
 
 def sin(x: DoubleDouble, quarter_turns: int = 0) -> DoubleDouble:
-    """Its error is as of a rounding of the argument."""
+    """The sine, with an error like that from rounding the argument."""
     turns = np.rint(x.high / (np.pi / 2))
     rest = x - _constants()[1] * turns
     square, turns = -rest * rest, (turns + quarter_turns) % 4
@@ -64,7 +64,7 @@ def sin(x: DoubleDouble, quarter_turns: int = 0) -> DoubleDouble:
 
 
 def _reduced(x: DoubleDouble) -> tuple[DoubleDouble, DoubleDouble, Any]:
-    """t, r and n for which eˣ = 2ⁿ t (1 + r), with r small. As of a rounding of the argument."""
+    """t, r and n with eˣ = 2ⁿ t (1 + r) and r small. The error is like that from rounding x."""
     ln2, _, table, _ = _constants()
     x = where(np.abs(x.high) > 800, np.sign(x.high) * 800, x)
     steps = np.nan_to_num(np.rint(x.high * (_STEPS / ln2.high)))
