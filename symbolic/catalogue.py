@@ -21,14 +21,26 @@ def paper_names() -> list[str]:
 
 
 def paper(name: str) -> ModuleType:
-    """A paper's subpackage, with its ``PAPER``, ``ERRATA``, ``COVERAGE`` and derivations."""
+    """A paper's subpackage, with its ``PAPER``, ``ERRATA``, ``COVERAGE`` and derivations.
+
+    Parameters
+    ----------
+    name : str
+        The name of a paper, such as "derman".
+    """
     if name not in paper_names():
         raise ValueError(unknown_name("paper", name, paper_names()))
     return import_module(f"{__package__}.{name}")
 
 
 def derivations(*papers: str) -> dict[str, Callable[[], Derived]]:
-    """The public derivations of these papers, or of all, by ID. None is run."""
+    """The public derivations of these papers, or of all, by ID. None is run.
+
+    Parameters
+    ----------
+    *papers : str
+        Names of papers, such as "derman".
+    """
     found: dict[str, Callable[[], Derived]] = {}
     for name in papers or paper_names():
         module = paper(name)
@@ -39,7 +51,13 @@ def derivations(*papers: str) -> dict[str, Callable[[], Derived]]:
 
 
 def find(id: str) -> Callable[[], Derived]:
-    """The derivation with an ID such as ``namekata.x1_star``."""
+    """The derivation with an ID such as ``namekata.x1_star``.
+
+    Parameters
+    ----------
+    id : str
+        The name of the paper, a dot, and the name of the derivation.
+    """
     name = id.partition(".")[0]
     if name in paper_names() and id in (own := derivations(name)):
         return own[id]
@@ -47,6 +65,12 @@ def find(id: str) -> Callable[[], Derived]:
 
 
 def errata(*papers: str) -> list[Erratum]:
-    """The errata of these papers, or of all: the gravest first, and notes on the scan last."""
+    """The errata of these papers, or of all: the gravest first, and notes on the scan last.
+
+    Parameters
+    ----------
+    *papers : str
+        Names of papers, such as "derman".
+    """
     found = [erratum for name in papers or paper_names() for erratum in paper(name).ERRATA]
     return sorted(found, key=lambda erratum: list(ErratumKind).index(erratum.kind))

@@ -117,7 +117,7 @@ def test_float64_is_as_accurate_as_the_problem_allows(id):
 
 
 @pytest.mark.parametrize("id", sorted(IN_A_LAW))
-def test_a_formula_in_a_law_pickles_and_follows_a_change_of_unit(id):
+def test_a_formula_in_a_distribution_pickles_and_follows_a_change_of_unit(id):
     function = pickle.loads(pickle.dumps(catalogue.compiled()[id]))
     found = []
     for unit in (1, 1e-9, 1e9):
@@ -156,4 +156,5 @@ def test_it_pickles_and_agrees_with_sympys_own_evaluation(id):
         expr = expr.xreplace(
             {e: entries[e.base.name, e.indices[0]] for e in expr.atoms(sp.Indexed)}
         )
-    assert function(*arguments) == pytest.approx(float(expr.evalf(25)), rel=1e-11, abs=0)
+    found = function(**dict(zip(formula.symbols, arguments, strict=True)))
+    assert found == pytest.approx(float(expr.evalf(25)), rel=1e-11, abs=0)

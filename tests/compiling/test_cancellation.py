@@ -118,7 +118,7 @@ def test_twelve_lost_digits_need_no_more_than_double_double(expr, monkeypatch):
 
 
 @slow
-def test_a_root_that_cancels_is_done_in_doubled_floats(monkeypatch):
+def test_a_root_that_cancels_is_done_in_double_double_floats(monkeypatch):
     monkeypatch.setattr(Precise, "value", lambda *_: pytest.fail("one by one"))
     sizes = np.logspace(-12, -1, 1000)
     f = compiled(Root(log(b + x) - log(b) - a, x, 0, sp.oo))
@@ -134,7 +134,7 @@ def test_a_few_points_prepare_nothing(monkeypatch):
 @pytest.mark.parametrize(
     "name", ["exp", "expm1", "log", "log1p", "sin", "cos", "atan", "sinh", "tanh"]
 )
-def test_doubled_functions_keep_their_bits(name):
+def test_double_double_functions_keep_their_bits(name):
     generator = np.random.default_rng(0)
     high = np.r_[10 ** generator.uniform(-20, 2.5, 60), -generator.uniform(0, 1, 20), 1 + 1e-9]
     high = np.abs(high) if name == "log" else high
@@ -149,7 +149,7 @@ def test_doubled_functions_keep_their_bits(name):
 
 
 @pytest.mark.slow
-def test_doubled_gamma_functions_keep_their_bits():
+def test_double_double_gamma_functions_keep_their_bits():
     sizes = np.logspace(-9, 2.1, 25)
     cases = [(sp.gamma, (), mp.gamma), (sp.loggamma, (), mp.loggamma)]
     cases += [(sp.polygamma, (n,), mp.psi) for n in (0, 1, 3)]

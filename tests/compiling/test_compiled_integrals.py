@@ -242,7 +242,7 @@ def test_solvers_inside_one_another():
 
 
 @slow
-def test_mixtures_of_laws_at_random_scales():
+def test_mixtures_of_distributions_at_random_scales():
     draw, count = np.random.default_rng(1).uniform, 150
     scale = 10 ** draw(-20, 20, count)
     laws = {

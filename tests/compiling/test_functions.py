@@ -28,7 +28,7 @@ wait = compiled(-sp.log(1 - a * b / c) / a, (a, b, c), [b < 10], [a * b < c], st
 
 def test_signature_docstring_and_formula():
     assert list(inspect.signature(wait).parameters) == ["a", "b", "c", "errors"]
-    assert "It is finite if a*b < c" in inspect.getdoc(wait)
+    assert "If a*b < c, then" in inspect.getdoc(wait)
     assert wait.formula.symbols["b"] == b
 
 

@@ -86,7 +86,7 @@ def age_by_scipy(law, ratio):
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=[slow] * (n == "spike")) for n in HARD])
-def test_masses_and_means_of_hard_laws(name):
+def test_masses_and_means_of_hard_distributions(name):
     law, mean = HARD[name]
     assert compiled(Integral(f(x), (x, 0, oo)))(X=law) == close(1)
     assert compiled(Integral(R(x), (x, 0, oo)))(X=law) == close(mean)
@@ -150,7 +150,7 @@ def test_the_mean_time_to_the_nth_repair(n):
         assert compiled(Integral(form, (x, 0, oo)))(N=n, X=WEAR) == close(expected, 1e-9)
 
 
-def test_convolutions_of_narrow_laws_and_of_poles():
+def test_convolutions_of_narrow_distributions_and_of_poles():
     density = Integral(f(y) * h_Y(x - y) * R_Y(x - y), (y, 0, x))
     mean = compiled(Integral(x * density, (x, 0, oo)))
     assert mean(X=stats.gamma(1e4, scale=0.1), Y=stats.gamma(1e4, scale=0.05)) == close(1500)
@@ -188,7 +188,7 @@ def test_renewals():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_optimal_age_of_random_laws(best_age, seed):
+def test_the_optimal_age_of_random_distributions(best_age, seed):
     draw = np.random.default_rng(seed).uniform
     law = (stats.weibull_min, stats.gamma)[seed % 2](draw(2, 9), scale=10 ** draw(-6, 7))
     ratio = 10 ** draw(1, 6)
@@ -246,7 +246,7 @@ def test_fleets_labels_and_pickles(best_age):
     assert best_age(1, [], WEAR).shape == (0,)
 
 
-def test_shapes_are_tested_on_the_callers_law():
+def test_shapes_are_tested_on_the_callers_distribution():
     ages = compiled(R(c), Nondecreasing(h(T), T, 0, oo), outside="use cycles.solve")
     for law in (
         stats.expon(scale=1e-7),
@@ -304,7 +304,7 @@ def test_bad_calls_are_named(best_age):
         compiled(Sum((-1) ** j * R(j * T), (j, 0, oo)))(T=1, X=stats.lomax(0.5))
 
 
-def test_the_least_whole_number_in_a_general_law():
+def test_the_least_integer_in_a_general_distribution():
     length = Integral(sp.uppergamma(N, H(x)) / sp.gamma(N), (x, 0, oo))
     gain = Integral(H(x) ** N * R(x) / sp.factorial(N), (x, 0, oo))
     best = compiled(LeastInteger(length / gain - (N - 1 + c), N, 1))
@@ -312,7 +312,7 @@ def test_the_least_whole_number_in_a_general_law():
     assert best(c=10, X=stats.expon(scale=1e6)) == inf
 
 
-def test_the_least_whole_number_in_a_named_law():
+def test_the_least_integer_in_a_named_distribution():
     length = sp.gamma(N + 1 / k) / sp.gamma(N)
     least = LeastInteger(length / (length.subs(N, N + 1) - length) - (N - 1 + c), N, 1)
     best = compiled(least)
@@ -331,7 +331,7 @@ def test_the_least_whole_number_in_a_named_law():
 
 
 @slow
-def test_infinite_sums_in_a_named_law():
+def test_infinite_sums_in_a_named_distribution():
     visits = Sum(sp.exp(-((j * T / eta) ** k)), (j, 0, oo))
     periods = np.array([1e-3, 1e5])
     assert compiled(visits)(T=periods, eta=1e6, k=2) == close(0.5 + 5e5 * sqrt(pi) / periods)

@@ -123,7 +123,7 @@ def test_values_and_derivatives(expr, theirs):
 
 
 @pytest.mark.slow
-def test_functions_of_whole_numbers():
+def test_functions_of_integers():
     n = sp.Symbol("n", integer=True, positive=True)
     names = "factorial2 subfactorial lucas bernoulli euler genocchi bell"
     for function in (*(getattr(sp, name) for name in names.split()), lambda n: sp.Mod(n, 3)):

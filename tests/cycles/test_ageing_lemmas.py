@@ -77,6 +77,7 @@ def test_a_page_says_so_where_single_crossing_is_assumed():
         assert "Single crossing is assumed here, and not proved" in " ".join(page.split())
 
 
+@pytest.mark.slow
 def test_a_group_of_exponential_units_ages_although_its_units_do_not():
     k, n, t = *sp.symbols("k n", integer=True, positive=True), sp.Symbol("t", positive=True)
     model = Cycle(End("failure", cy.kth_failure("X", k, n, sp.exp(-t)), cf), End("planned", T, cp))

@@ -138,7 +138,7 @@ def test_each_of_several_decisions_has_its_theorem():
     assert {"best T", "best N"} <= set(names(checks))
 
 
-def test_a_named_law_without_a_formula():
+def test_a_named_distribution_without_a_formula():
     stream = cy.renewals("X", named.Weibull("W", 1000, sp.Rational(5, 2)))
     assert cycles.check(Cycle(End("planned", T, 1), Each(stream, 5)), T)
 

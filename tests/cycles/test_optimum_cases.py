@@ -151,6 +151,7 @@ def test_never_among_periods_whose_survival_underflows():
     assert compile_formula(model.optimum(N).decision)(cp=1, cf=1) == inf
 
 
+@pytest.mark.slow
 def test_a_bounded_integer_needs_no_monotone_marginal_cost():
     best = Cycle(End("failure", cy.kth_failure("X", N, 5, exp(-t)), 3 + N**2)).optimum(N)
     assert compile_formula(best.decision)() == 5

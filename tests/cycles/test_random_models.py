@@ -158,7 +158,7 @@ def solved_model(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 30))]
+    "seed", [0, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, *range(3, 30)))]
 )
 def test_formula_simulation_and_search_agree(seed):
     model, decision, criterion, values, unit, best = solved_model(seed)

@@ -139,7 +139,7 @@ def test_streams_of_failures():
         (sp.Piecewise(((1 - t / eta) ** k, t < eta), (0, True)), 1e6 / 3.5),
     ],
 )
-def test_named_laws(law, mean):
+def test_named_distributions(law, mean):
     model = Cycle(End("failure", cy.life("X", law)))
     agrees(model, mean, criterion="mean_length", eta=1e6, k=2.5, runs=20_000)
 

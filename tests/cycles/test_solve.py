@@ -72,7 +72,7 @@ def test_the_classics_to_their_printed_digits(model, decision, place, value, val
     assert rounded(best.value, value) == value
 
 
-def test_whole_numbers_that_tie_are_both_given():
+def test_integers_that_tie_are_both_given():
     best = cycles.solve(NTH, "N", X=WEAR, cp=10, cr=1)
     assert (best.decisions, best.ties) == ({"N": 6}, ({"N": 7},))
     assert type(best.decisions["N"]) is int
@@ -84,7 +84,7 @@ def test_whole_numbers_that_tie_are_both_given():
 
 
 @pytest.mark.parametrize("cp", [1, 400.3, 20_000.2])
-def test_a_whole_number_from_the_least_to_the_large(cp):
+def test_an_integer_from_the_least_to_the_large(cp):
     n = np.arange(1, 50_000)
     rates = (cp + n - 1) / (1000 * special.poch(n, 0.4))
     best = cycles.solve(NTH, N, X=WEAR, cp=cp, cr=1)
@@ -147,7 +147,7 @@ def test_a_valley_is_not_taken_for_the_best_if_another_lies_far_off():
     assert np.log(best.decisions["T"]) == pytest.approx(30, abs=0.01)
 
 
-def test_a_sweep_follows_each_change_of_a_law_or_a_bound():
+def test_a_sweep_follows_each_change_of_a_distribution_or_a_bound():
     law = stats.weibull_min(2, scale=1.0)
     for scale in (1.0, 1e6):
         law.kwds["scale"] = scale
@@ -190,7 +190,7 @@ def test_present_values_whose_far_ends_overflow():
     assert (rounded(best.decisions["T"], "3737.819"), best.ties) == ("3737.819", ())
 
 
-def test_repairs_never_end_past_a_named_laws_greatest_age():
+def test_repairs_never_end_past_a_named_distributions_greatest_age():
     repairs = cy.repairs("X", named.Uniform("U", 0, K))
     model = Cycle(End("planned", T, 1), Each(repairs, sp.exp(-age / 3)))
     assert cycles.solve(model, T, K=30).decisions["T"] < 30
@@ -213,7 +213,7 @@ def test_conditions_bound_the_search():
         cycles.solve(or_planned(T, given=[T <= K, T >= 5]), T, K=4, **USUAL)
 
 
-def test_bounded_laws():
+def test_bounded_distributions():
     law = stats.uniform(3, 1)
     assert cycles.solve(AGE, T, **USUAL | {"X": law}).decisions["T"] == pytest.approx(3, rel=1e-12)
     exact = optimize.brentq(lambda t: t / (4 - t) + np.log(4 - t) - 1e4, 3, 4 - 1e-9, xtol=1e-15)
@@ -293,7 +293,7 @@ def test_three_decisions():
     assert cycles.solve(model, T, S, N).decisions == pytest.approx({"T": 4, "S": 3, "N": 3})
 
 
-def test_a_named_law_without_a_formula_is_taken_as_a_general_one():
+def test_a_named_distribution_without_a_formula_is_taken_as_a_general_one():
     model = Cycle(End("planned", T, cp), Each(NAMED_RENEWALS, cf))
     best = cycles.solve(model, T, cp=1, cf=5, eta=1000, k=2.5)
     assert best.decisions["T"] == pytest.approx(textbook.block_replacement(WEAR, 1, 5).age)

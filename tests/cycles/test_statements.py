@@ -70,7 +70,7 @@ def test_zuckermans_cost_is_a_present_value():
     assert is_zero(model.present_value().expr - paper.expr)
 
 
-def test_a_named_law_gives_a_closed_form():
+def test_a_named_distribution_gives_a_closed_form():
     life = cy.life("X", laws.Exponential("E", lam))
     cost = cy.Cycle(cy.End("failure", life, cf), cy.End("planned", T, cp)).cost_rate()
     assert is_zero(cost.expr - lam * (cf + cp / (exp(lam * T) - 1)))
@@ -84,7 +84,7 @@ def test_a_tie_goes_to_the_end_that_is_listed_first():
     assert ticks.cost_rate().expr == 2 * cp / (3 * T)
 
 
-def test_a_general_law_broadcasts_with_the_other_values():
+def test_a_general_distribution_broadcasts_with_the_other_values():
     cost = compile_formula(AGE.cost_rate())
     both = cost(**AT | {"T": [[9e5], [2e5]], "cf": [6e7, 9e7]})
     assert both.shape == (2, 2)

@@ -43,13 +43,13 @@ def test_the_theorem_states_its_hypotheses_and_how_the_optimum_moves():
         stats.uniform(0, 1e6),
     ],
 )
-def test_a_general_law_gives_the_solvers_age_and_cost(law):
+def test_a_general_distribution_gives_the_solvers_age_and_cost(law):
     best, solved = textbook.age_replacement().optimum(T), solvers.age_replacement(law, **COSTS)
     assert compile_formula(best.decision)(X=law, **COSTS) == pytest.approx(solved.age, rel=1e-8)
     assert compile_formula(best.value)(X=law, **COSTS) == pytest.approx(solved.cost, rel=1e-8)
 
 
-def test_a_law_that_breaks_the_hypothesis_is_sent_to_the_search():
+def test_a_distribution_that_breaks_the_hypothesis_is_sent_to_the_search():
     age = compile_formula(textbook.age_replacement().optimum(T).decision)
     with pytest.raises(DomainError, match=r"not monotone.*cycles\.solve"):
         age(X=stats.lognorm(0.5, scale=1e6), **COSTS)
@@ -129,7 +129,7 @@ def test_minimise_serves_a_derivation_by_hand():
     assert best.moves == {"c": "falls", "cp": "rises"}
 
 
-def test_minimise_takes_whole_numbers_and_says_ties():
+def test_minimise_takes_integers_and_says_ties():
     best = Derivation().minimise(cp + c * N * (N - 1) / 2, N, N)
     assert "N_star + 1 is optimal too" in best.theorem.text()
     counts = np.arange(1, 2000)
@@ -171,12 +171,12 @@ def test_a_quotient_of_two_tails_that_underflow_is_no_second_root():
 def test_a_hazard_that_falls_again_is_tested_from_the_start_of_the_range(lead):
     ends = cy.End("failure", cy.life("X"), cf), cy.End("planned", T + a if lead else T, cp)
     decision = compile_formula(cy.Cycle(*ends, given=[] if lead else [T >= a]).optimum(T).decision)
-    with pytest.raises(DomainError, match="turns negative near T = 6"):
+    with pytest.raises(DomainError, match=f"turns negative near T = {4 if lead else 6}4"):
         decision(X=stats.lognorm(0.6, scale=1000), cp=1, cf=10, a=2000)
 
 
 @pytest.mark.parametrize("law", [stats.expon(scale=1000), stats.weibull_min(0.7, scale=1000)])
-def test_never_among_whole_numbers_of_periods(law):
+def test_never_among_integers_of_periods(law):
     model = cy.Cycle(cy.End("failure", cy.life("X"), cf), cy.End("planned", N * a, cp))
     assert compile_formula(model.optimum(N).decision)(X=law, a=100, **COSTS) == np.inf
 
@@ -211,12 +211,13 @@ def test_the_value_where_failures_set_in_sharply(law):
 
 
 @pytest.mark.parametrize(("cost", "value"), [(5, 0.5), (0.5, 0.2)])
-def test_the_value_at_each_end_of_a_named_law(cost, value):
+def test_the_value_at_each_end_of_a_named_distribution(cost, value):
     best = age_replacement(law=laws.Uniform("U", a, a + b)).optimum(T)
     assert compile_formula(best.value)(a=2, b=1, cp=1, cf=cost) == pytest.approx(value)
 
 
-def test_a_whole_number_stays_whole_at_the_end_of_a_law():
+@pytest.mark.slow
+def test_an_integer_stays_whole_at_the_end_of_a_distribution():
     best = age_replacement(N, law=laws.Uniform("U", 0, b)).optimum(N)
     assert compile_formula(best.decision)(b=3.5, cp=1, cf=1.2) == 3
 
@@ -262,6 +263,6 @@ def test_values_that_the_theorem_does_not_cover(model, values):
 
 
 @pytest.mark.slow
-def test_the_last_whole_number_needs_no_next_one():
+def test_the_last_integer_needs_no_next_one():
     best = cy.Cycle(cy.End("failure", cy.kth_failure("X", N, 10), N + 2)).optimum(N)
     assert compile_formula(best.decision)(X=stats.uniform(0, 1)) == 10

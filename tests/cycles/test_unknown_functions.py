@@ -41,6 +41,7 @@ def test_zero_times_an_unknown_limit_is_not_zero():
     assert value is None or value.has(Limit)
 
 
+@pytest.mark.slow
 def test_an_infinite_failure_rate_at_the_start_can_make_zero_the_optimum():
     pair = cy.kth_failure("X", 2, 2, random.Weibull("W", 1, S.Half))
     ends = cy.End("failure", pair, 5, downtime=1), cy.End("preventive", T, 1, downtime=1)

@@ -267,14 +267,14 @@ def test_a_cubic_with_three_real_roots_is_solved_in_sines():
     assert d.theorem().standing is Standing.PROVED
 
 
-def test_a_bounded_life_survives_with_chance_zero_past_its_end():
+def test_a_bounded_life_survives_with_probability_zero_past_its_end():
     d = Derivation()
     law = d.lifetime(stats.Uniform("T", 0, b))
     up = d.evaluate("Time up", sp.Integral(law.survival(t), (t, 0, x)))
     assert [up.subs({x: age, b: 10}) for age in (4, 30)] == [sp.Rational(16, 5), 5]
 
 
-def test_a_laws_parameter_cannot_be_the_variable_of_an_integral():
+def test_a_distributions_parameter_cannot_be_the_variable_of_an_integral():
     d = Derivation()
     law = d.lifetime(stats.Exponential("T", t))
     with pytest.raises(DerivationError, match="already uses the name t"):

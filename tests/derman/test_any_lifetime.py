@@ -213,7 +213,7 @@ def test_a_saving_that_falls_back_is_refused_and_one_that_only_tends_to_zero_is_
 
 
 @slow
-def test_a_bounded_life_for_the_dearer_spare():
+def test_a_bounded_life_for_the_more_expensive_spare():
     switch = compile_formula(derived.t1(stages(2, a), sympy.stats.Uniform("Y", 0, b)))
     laws = [stats.gamma(2, scale=HOURS / 5), stats.uniform(0, 2 * HOURS)]
     for costs in [MONEY, 2 * MONEY], [MONEY, 3 * MONEY]:
@@ -221,13 +221,13 @@ def test_a_bounded_life_for_the_dearer_spare():
 
 
 @slow
-def test_exponential_laws_give_the_papers_formula():
+def test_exponential_distributions_give_the_papers_formula():
     given = compile_formula(derived.t1(lifetime2=sp.exp(-b * t)))
     assert given(1, 2, lam1=5, b=2) == pytest.approx(derman.t1(1, 2, 5, 2), rel=1e-14)
 
 
 @pytest.mark.parametrize("name", ["lifetime1", pytest.param("lifetime2", marks=slow)])
-def test_a_law_without_a_closed_form_points_to_the_dp(name):
+def test_a_distribution_without_a_closed_form_points_to_the_dp(name):
     with pytest.raises(DerivationError, match=f"{name}: use derman.solve_dp"):
         derived.t1(**{name: sp.Function("R")(t)})
 

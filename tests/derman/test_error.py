@@ -124,7 +124,7 @@ def test_the_error_is_small_and_covers_the_exact_solution(count, seed):
 @pytest.mark.parametrize(
     ("count", "horizon", "switch"), [(6, 57_000, 11588.0723), (12, 1e5, 61513.695)]
 )
-def test_several_cheap_spares_beside_no_end_of_dear_ones(count, horizon, switch):
+def test_several_cheap_spares_beside_no_end_of_expensive_ones(count, horizon, switch):
     dp = assert_covered(([535e3, 768e3], [1.92e-3, 1.55e-3], horizon, 0, [count, inf], False))
     assert dp.thresholds == pytest.approx([switch], rel=1e-8)
 

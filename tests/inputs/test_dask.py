@@ -1,9 +1,11 @@
 import numpy as np
+import pytest
 from distributed import Client, LocalCluster
 
 from symrenew.numeric import compile_formula, derman, namekata
 
 
+@pytest.mark.slow
 def test_a_sweep_on_worker_processes():
     slope = compile_formula(namekata.x1_star.formula.diff("K"))
     pieces = np.array_split(np.linspace(0, 0.9, 1000), 4)

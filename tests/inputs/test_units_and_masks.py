@@ -104,7 +104,7 @@ def test_what_a_callers_function_returns():
         cost(2, lambda x: np.ma.masked_greater(np.exp(-np.asarray(x) / 30), 0.9))
 
 
-def test_a_new_scipy_law_with_a_masked_parameter():
+def test_a_new_scipy_distribution_with_a_masked_parameter():
     with pytest.raises(DomainError, match="masked"):
         as_lifetime(stats.Uniform(a=0, b=MASKED), fleet=True)
 

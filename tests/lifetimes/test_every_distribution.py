@@ -150,7 +150,7 @@ def test_sympy(name):
     check(name, model, lambda t: float(density(t)))
 
 
-def test_no_law_of_sympy_is_left_out():
+def test_no_distribution_of_sympy_is_left_out():
     kinds = crv_types.SingleContinuousDistribution.__subclasses__()
     names = {kind.__name__ for kind in kinds if kind.__module__ == crv_types.__name__}
     known = {f"{name}Distribution" for name in (*SYMPY, *ON_THE_WHOLE_LINE.split())}

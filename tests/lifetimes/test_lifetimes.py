@@ -188,7 +188,7 @@ def test_survival_is_the_librarys_own(name):
     assert as_lifetime(model).sf(AGES) == pytest.approx(alive, rel=1e-8, abs=1e-10)
 
 
-def test_the_functions_describe_one_law(law):
+def test_the_functions_describe_one_distribution(law):
     assert law.cdf(AGES) + law.sf(AGES) == pytest.approx(1, abs=1e-13)
     ages = law.ppf([0.11, 0.47, 0.93])
     slope = (law.cdf(ages * (1 + 1e-6)) - law.cdf(ages * (1 - 1e-6))) / (2e-6 * ages)
@@ -231,7 +231,7 @@ def test_it_pickles_and_opens_no_figure(law):
 
 
 @pytest.mark.parametrize("scale", [1e-9, 25.0, 1e12])
-def test_a_law_known_only_by_its_density_keeps_both_tails_at_any_scale(scale):
+def test_a_distribution_known_only_by_its_density_keeps_both_tails_at_any_scale(scale):
     law = as_lifetime(variable("Rayleigh", scale))
     z = np.array([1e-20, 1e-5, 1, 10, 35])
     assert law.sf(scale * z) == pytest.approx(np.exp(-(z**2) / 2), rel=1e-11, abs=0)
@@ -271,7 +271,7 @@ def test_a_truncation_at_zero_is_not_refused_for_its_rounding():
     assert {as_lifetime(law).lower for law in laws} == {0}
 
 
-def test_samples_follow_the_law():
+def test_samples_follow_the_distribution():
     law = as_lifetime(fitted("reliability mixture")[0])
     assert stats.kstest(law.sample(np.random.default_rng(0), 5000), law.cdf).pvalue > 0.01
 

@@ -100,7 +100,7 @@ def test_one_method_gives_the_textbook_policies(name, method):
 @slow
 @pytest.mark.parametrize("method", ["_pdf", "_cdf"])
 @pytest.mark.parametrize("name", ["weibull_min", "gamma", "pareto", "fisk", "beta", "lognorm"])
-def test_seeded_laws_whose_one_method_takes_only_real_numbers(name, method):
+def test_seeded_distributions_whose_one_method_takes_only_real_numbers(name, method):
     generator = np.random.default_rng(list(name.encode()))
     for _ in range(4):
         shapes = 10 ** generator.uniform(-0.3, 1, 1 + (name == "beta"))
@@ -166,7 +166,7 @@ def test_an_optimum_beyond_what_a_cdf_can_show_is_refused():
 
 @slow
 @pytest.mark.parametrize("method", ["_pdf", "_cdf"])
-def test_a_fleet_of_ones_own_laws(method):
+def test_a_fleet_of_ones_own_distributions(method):
     shapes, place = np.array([0.8, 2, 5]), 1 + (method == "_cdf")
     family = own(**{method: lambda u, k: weibull(k)[place](u)})
     found = textbook.age_replacement(family(shapes, scale=1e6), 1e7, 5e7).age
@@ -200,12 +200,12 @@ def test_poles_at_both_ends_and_pickling():
         (own(), "neither _pdf nor _cdf"),
     ],
 )
-def test_what_is_no_law_is_refused_with_the_cause(law, cause):
+def test_what_is_no_distribution_is_refused_with_the_cause(law, cause):
     with pytest.raises(DomainError, match=cause):
         as_lifetime(law)
 
 
-def test_a_sympy_law_whose_stated_support_is_too_wide():
+def test_a_sympy_distribution_whose_stated_support_is_too_wide():
     law = sympy.stats.Kumaraswamy("X", 2, 3)
     same = own(b=1, _cdf=lambda u: 1 - (1 - u**2) ** 3)
     found, right = (textbook.age_replacement(each, 1, 5).age for each in (law, same))

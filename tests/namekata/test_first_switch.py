@@ -61,11 +61,11 @@ def test_a_hyperexponential_life_in_engineers_units_where_two_rates_meet():
 
 
 @pytest.mark.slow
-def test_an_exponential_law_gives_the_papers_formula():
+def test_an_exponential_distribution_gives_the_papers_formula():
     found = compile_formula(x12_star_star(sp.exp(-a * t)))(3, 5, 16, a=1)
     assert found == pytest.approx(namekata.x12_star_star(3, 5, 16, 1), rel=1e-12)
 
 
-def test_a_law_without_a_closed_form_points_to_the_dp():
+def test_a_distribution_without_a_closed_form_points_to_the_dp():
     with pytest.raises(DerivationError, match=r"use namekata\.solve_dp"):
         x12_star_star(sp.exp(-t * t))

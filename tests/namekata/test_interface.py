@@ -9,7 +9,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from scipy import stats
 
-from symrenew.numeric import DomainError, catalogue, namekata
+from symrenew.numeric import DomainError, namekata
 
 PRICES = (3 / 16, 5 / 16, 1)
 TIMES = pd.Series([0.5, 1.5, 2.5], ["east", "west", "north"])
@@ -47,8 +47,3 @@ def test_plots_take_keywords_and_the_colour_cycle():
         assert (curve.get_linewidth(), curve.get_color()) == (4, "red")
         region = namekata.regions_unlimited(Figure().subplots(), alpha=0.2).collections[1]
         assert tuple(region.get_facecolor()[0]) == (*to_rgb("lime"), 0.2)
-
-
-def test_captions_list_no_parameters():
-    for draw in catalogue.figures("namekata").values():
-        assert "Parameters" not in draw.__doc__

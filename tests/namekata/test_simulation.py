@@ -29,7 +29,7 @@ def test_simulation_agrees_with_the_dynamic_program(law, n):
     assert_near(namekata.simulate(policy, 0.1, 1, 3, law, 4, n, m=4, runs=40_000), policy.value(4))
 
 
-def test_the_papers_policy_for_region_1_is_dearer():
+def test_the_papers_policy_for_region_1_is_more_expensive():
     K, L = 0.05, 0.35
     printed = ThresholdRule([namekata.x1_star(K, L, 3, 2)], [0, 1])
     best = namekata.solve(K, L, 3, 2, 2).value(0.5)

@@ -37,7 +37,7 @@ def test_the_error_also_covers_the_truth_on_coarse_grids(n, random_models):
         assert_covered(*model, n, rtol=1e-3)
 
 
-def test_the_error_covers_the_truth_where_three_grids_agree_by_chance():
+def test_the_error_covers_the_truth_where_three_grids_agree_by_probability():
     assert_covered(0.4551499626690273, 0.4833372971435437, 1, 1, math.inf, 22.800479497755965)
     assert_covered(0.11395742081929629, 0.11467748307476539, 1, 1, math.inf, 17.012649860938765)
 

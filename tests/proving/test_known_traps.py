@@ -81,12 +81,12 @@ def test_conditions_that_contradict_each_other_prove_nothing():
         Derivation(given=[a < b, b < a])
 
 
-def test_induction_needs_a_whole_number():
+def test_induction_needs_an_integer():
     with pytest.raises(DerivationError, match="integers"):
         Derivation().induct("Zero at 1, 2, 3", equal(sp.sin(2 * pi * x), 0), x)
 
 
-def test_a_result_for_whole_numbers_is_not_used_at_a_fraction():
+def test_a_result_for_integers_is_not_used_at_a_fraction():
     d, wave = Derivation(), Integral(sp.cos(2 * pi * n * x), (x, 0, 1))
     lemma = d.result(wave, d.evaluate("Whole periods", wave), (n,))
     assert Derivation().use("Three periods", lemma, n=3) == 0
@@ -119,7 +119,7 @@ def test_a_known_series_is_proved():
     assert d.theorem().standing is Standing.PROVED
 
 
-def test_the_first_order_condition_of_a_weibull_law_is_proved_to_rise():
+def test_the_first_order_condition_of_a_weibull_distribution_is_proved_to_rise():
     d, z = Derivation(given=[k > 1]), x**k / a**k
     condition = x ** (k - 1) * a ** (1 - k) * sp.lowergamma(1 / k, z) - 1 + exp(-z)
     d.prove("Slope", less(0, Derivative(condition, x)))
@@ -214,7 +214,7 @@ def test_one_of_three_roots_is_not_the_root():
         solved(equal((x - 2) * (x - 3) * (x - 5) + x * exp(-x) / 100, 0))
 
 
-def test_a_fraction_is_no_root_for_a_whole_number():
+def test_a_fraction_is_no_root_for_an_integer():
     with pytest.raises(DerivationError, match="is an integer"):
         solved(equal(2 * n, 3), unknown=n)
 
@@ -239,7 +239,7 @@ def test_a_hazard_that_peaks_far_off_does_not_give_an_infinite_age():
         textbook.optimal_age(1 / (1 + (t / 10**6) ** 4))
 
 
-def test_a_law_with_an_atom_is_refused():
+def test_a_distribution_with_an_atom_is_refused():
     with pytest.raises(DerivationError, match="atom"):
         textbook.discounted_run_to_failure_cost(Piecewise((exp(-t), t < 1), (0, True)))
 
@@ -261,7 +261,7 @@ def test_an_unknown_function_is_a_general_survival():
     assert (law.survival(x), law.cdf(x), str(law.hazard(x))) == (R(x), 1 - R(x), "h(x)")
 
 
-def test_a_weibull_law_with_fitted_decimals_gives_the_optimal_age():
+def test_a_weibull_distribution_with_fitted_decimals_gives_the_optimal_age():
     size, shape = 1043.7291, 2.4871936
 
     def survival(age):

@@ -284,7 +284,7 @@ def test_a_named_hazard_rises_if_its_shape_exceeds_one(law):
             hazard(rises, given)
 
 
-def test_a_named_law_holds_only_for_parameters_of_the_right_sign():
+def test_a_named_distribution_holds_only_for_parameters_of_the_right_sign():
     d = Derivation()
     law = d.lifetime(stats.Weibull("W", a, 1 - k))
     survival = compiled(d, d.evaluate("Survival", law.survival(x)))

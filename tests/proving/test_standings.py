@@ -200,6 +200,7 @@ def test_a_hopeless_task_ends_in_the_right_number_or_in_our_own_error(expr, at, 
         assert compile_formula(formula)(**at) == pytest.approx(value, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 def test_a_sum_with_too_many_terms_is_refused_and_not_added_up():
     d = Derivation()
     formula = d.result("v", d.evaluate("Hard", Sum(sp.Rational(1, 3) ** (j**2), (j, 0, 10**10))))

@@ -141,7 +141,7 @@ def test_extreme_ages():
         compiled.expected_age([1, 5], 4, lam)
 
 
-def test_a_present_value_with_no_planned_replacement():
+def test_a_present_value_with_no_preventive_replacement():
     rest = (lam, lam0, 0.5, [0.1, 0.2], [0.55, 0.6], 2, [1, 1], [2.5, 2.7], 0.1, 10)
     late = compiled.discounted_value(n, 1e4, *rest)
     assert float(compiled.discounted_value.mp(n, np.inf, *rest)) == pytest.approx(late, 1e-13)

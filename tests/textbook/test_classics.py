@@ -48,7 +48,7 @@ def test_the_compiled_optima_in_any_unit_of_time(scale):
     assert level == pytest.approx(6.7100929 * scale, rel=1e-7)
 
 
-def test_exponential_laws_give_lamberts_w():
+def test_exponential_distributions_give_lamberts_w():
     assert textbook.optimal_exponential_inspection().expr.has(sp.LambertW)
     assert textbook.optimal_damage_level().expr.has(sp.LambertW)
 

@@ -118,7 +118,7 @@ def test_without_a_rational_transform_the_renewal_function_stays_implicit(name):
 
 
 @pytest.mark.parametrize("stages", [1, 4])
-def test_erlang_renewals_are_a_sum_of_gamma_laws(stages):
+def test_erlang_renewals_are_a_sum_of_gamma_distributions(stages):
     closed = compile_formula(textbook.erlang_renewal_function(stages))(9, 0.7)
     assert closed == close(stats.gamma.cdf(9 * 0.7, stages * np.arange(1, 60)).sum())
 

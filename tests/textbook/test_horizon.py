@@ -24,13 +24,13 @@ def test_the_cost_and_the_limits_in_any_units(unit, cp):
 
 @pytest.mark.parametrize(("law", "cf"), [(stats.expon(), 50), (stats.gamma(3), 1)])
 @pytest.mark.slow
-def test_without_wear_or_without_a_saving_nothing_is_planned(law, cf):
+def test_without_wear_or_without_a_saving_nothing_is_preventive(law, cf):
     plan = finite_horizon(law, 1, cf, 6)
     assert np.all(plan.age_limit(np.linspace(0, 6, 7)) == np.inf)
     assert plan.cost == pytest.approx(cf * renewal_function(law, 6), rel=1e-6)
 
 
-def test_with_dear_failures_each_unit_goes_by_the_end_of_its_safe_life():
+def test_with_expensive_failures_each_unit_goes_by_the_end_of_its_safe_life():
     plan = finite_horizon(stats.uniform(0.7, 1), 1, 1000, 2.5)
     assert plan.value([0.7, 1.4, 2.5]) == pytest.approx([0, 1, 3], abs=1e-9)
     assert plan.age_limit(1.4) == pytest.approx(0.7)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from symrenew.numeric import DomainError
+from symrenew.numeric import ConvergenceError, DomainError
 from symrenew.numeric.textbook import renewal_function
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -15,7 +15,7 @@ def close(expected):
 
 
 @pytest.mark.parametrize("shape", [0.05, 0.5, 1, 1.3, 2.5, 40, 5000])
-def test_gamma_lives_add_up_to_gamma_laws(shape):
+def test_gamma_lives_add_up_to_gamma_distributions(shape):
     generator = np.random.default_rng(1)
     times = shape * np.r_[10 ** generator.uniform(-4, 1.7, 60), generator.uniform(0, 6, 60)]
     exact = special.gammainc(shape * np.arange(1, 3000)[:, None], times).sum(axis=0)
@@ -57,5 +57,5 @@ def test_shapes_and_ends():
 def test_refusals():
     with pytest.raises(DomainError, match="t must be nonnegative"):
         renewal_function(stats.expon(), -1)
-    with pytest.raises(DomainError, match="so narrow a lifetime"):
+    with pytest.raises(ConvergenceError, match="too narrow"):
         renewal_function(stats.uniform(1, 1e-7), 50)

@@ -59,7 +59,7 @@ def test_a_limit_far_below_one_shock_keeps_its_digits(count):
         assert_covered(dp, *exact(*model, dp.threshold, L=L), rtol=1e-6)
 
 
-def test_a_failure_a_million_times_as_dear():
+def test_a_failure_a_million_times_as_expensive():
     dp = solve_dp(1e-3, stats.expon(), 2, 5.57e-6, 100, 1e8)
     assert dp.threshold == pytest.approx(7.430158e-6, rel=1e-6)
 

@@ -39,7 +39,7 @@ LAWS = {
 
 
 @pytest.mark.parametrize("name", LAWS)
-def test_the_chance_to_survive_a_shock_for_each_law(name):
+def test_the_probability_to_survive_a_shock_for_each_distribution(name):
     symbolic, law = LAWS[name]
     formula = derived.shock_survival(symbolic)
     assert formula.standing is Standing.PROVED
@@ -50,7 +50,7 @@ def test_the_chance_to_survive_a_shock_for_each_law(name):
 
 
 @pytest.mark.parametrize("name", LAWS)
-def test_the_mean_life_is_within_its_bound_for_each_law(name):
+def test_the_mean_life_is_within_its_bound_for_each_distribution(name):
     symbolic, law = LAWS[name]
     bound = float(derived.life_bound(2, symbolic, 4).expr)
     life = 3 / zuckerman.solve_dp(2, law, 4, alpha=0, C=3, K=0, rtol=1e-3).cost
@@ -126,7 +126,7 @@ def test_average_costs_are_the_limits_of_discounted_ones():
     )
 
 
-def test_survival_may_be_the_law_of_the_strength():
+def test_survival_may_be_the_distribution_of_the_strength():
     strength = scipy.stats.weibull_min(3, scale=8)
     by_distribution, by_function = (
         zuckerman.solve_dp(2, 1, s, 0.1, 3, 9) for s in (strength, strength.sf)

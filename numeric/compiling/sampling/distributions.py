@@ -155,8 +155,8 @@ class Distributions(Rows):
         if role == "cumulative_hazard":
             more = np.log(factor) * self.life.hazard(age) * (upper - age)
             return Estimate(value + np.where(factor == 1, 0.0, more), error)
-        # The function departs from that power by about the probability between the end and here.
-        mass = np.minimum(self.life.cdf(age), self.life.sf(age))
+        # At the start, it departs from that power by about the probability of an earlier failure.
+        mass = np.where(age - lower < upper - age, self.life.cdf(age), 0.0)
         drift = np.where(factor == 1, 0.0, value * mass * np.minimum(abs(np.log(factor)), 2))
         return Estimate(value * factor, (error + drift) * factor)
 

@@ -90,7 +90,7 @@ def test_a_longer_lived_cheap_spare_always_goes_first(name):
     assert value(derman.t_bar(*CASES[name][:2]), a=2.5, b=0.8) == math.inf
 
 
-def test_so_it_does_for_laws_without_parameters():
+def test_so_it_does_for_distributions_without_parameters():
     assert value(derman.t_bar(sp.exp(-t), sp.exp(-2 * t))) == math.inf
 
 
@@ -120,7 +120,7 @@ def test_a_cheap_spare_with_the_heavier_tail_is_refused():
 
 
 @pytest.mark.slow
-def test_laws_that_cross_several_times_are_refused_at_the_costs_for_which_they_do():
+def test_distributions_that_cross_several_times_are_refused_at_the_costs_for_which_they_do():
     mostly_early = 99 * sp.exp(-50 * t) / 100 + sp.exp(-(t**2) / 400) / 100
     formula = derman.t_bar(mostly_early, 999 * sp.exp(-t) / 1000 + sp.exp(-t / 100) / 1000)
     with pytest.raises(DomainError, match="is zero near"):
