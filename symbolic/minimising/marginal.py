@@ -36,6 +36,7 @@ from sympy import (
     frac,
     gamma,
     gammasimp,
+    oo,
     powsimp,
 )
 from sympy import sign as signum
@@ -68,6 +69,11 @@ class Marginal:
     core: Expr = S.Zero
     weight: Expr = S.Zero
     """m moves with ``core`` if this is positive, and against it if it is negative."""
+    ceiling: Expr | None = oo
+    """The limit of an increasing m as ``core`` tends to ∞, if it is known. With downtime it may be
+    finite, as that of h/(1 + h) is. Its denominator may be 0, and the limit is then ∞."""
+    looks_ahead: bool = False
+    """Whether m is a mean of ``core`` over all later ages, also those past the decision's range."""
     grows_if: tuple[Basic, ...] = ()
     """Conditions under which the length grows."""
     has_no_pole: bool = False
@@ -105,8 +111,8 @@ def marginal(ratio: Ratio, within: Domain) -> Marginal:
     )
     if x not in free_in(m):
         return found
-    core, weight = _what_it_follows(core, weight, x, within.where(*grows_if))
-    return replace(found, core=core, weight=weight)
+    found = replace(found, core=core, weight=weight)
+    return _with_a_simpler_core(found, x, within.where(*grows_if))
 
 
 def _in_odds(expr: Expr, ratio: Ratio) -> Expr:
@@ -328,16 +334,25 @@ def _minus_signs_first(total: Expr) -> bool:
     return total.could_extract_minus_sign()
 
 
-def _what_it_follows(core: Expr, weight: Expr, x: Symbol, domain: Domain) -> tuple[Expr, Expr]:
-    """The simplest function, such as h, in which ``core`` is monotone, and its weight."""
-    calls = [part for part in opaque_parts(core) if x in free_in(part)]
+def _with_a_simpler_core(found: Marginal, x: Symbol, domain: Domain) -> Marginal:
+    """With the simplest function, such as h, in which the core is monotone."""
+    calls = [part for part in opaque_parts(found.core) if x in free_in(part)]
     u = Dummy(nonnegative=True)
     if len(calls) == 1 and isinstance(calls[0], AppliedUndef) and calls[0].is_nonnegative:
-        outer = core.xreplace({calls[0]: u})
+        outer = found.core.xreplace({calls[0]: u})
         slope = without_positive_factors(outer.diff(u), domain)
         if x not in free_in(outer) and u not in free_in(slope):
-            return calls[0], weight * slope
-    return averaged(core, x, domain) or core, weight
+            limit = oo if outer.is_polynomial(u) else _ceiling(found.cost, calls[0])
+            return replace(found, core=calls[0], weight=found.weight * slope, ceiling=limit)
+    mean_of = averaged(found.core, x, domain)
+    return replace(found, core=mean_of, looks_ahead=True) if mean_of else found
+
+
+def _ceiling(m: Expr, rate: Expr) -> Expr | None:
+    """a/c, if m is (a·rate + b)/(c·rate + d)."""
+    u = Dummy()
+    a, c = (side.diff(u) for side in factored(m.xreplace({rate: u})).as_numer_denom())
+    return None if c == 0 or u in free_in(Tuple(a, c)) else factored(a / c)
 
 
 def averaged(core: Expr, x: Symbol, domain: Domain) -> Expr | None:

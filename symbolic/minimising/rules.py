@@ -8,10 +8,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
-from sympy import Basic, Derivative, Dummy, Expr, Function, Limit, Or, Piecewise, Symbol, Tuple, oo
+from sympy import (
+    Add,
+    Basic,
+    Derivative,
+    Dummy,
+    Expr,
+    Function,
+    Limit,
+    Or,
+    Piecewise,
+    Pow,
+    Symbol,
+    Tuple,
+    oo,
+)
 from sympy.core.function import AppliedUndef
 
-from ..expressions.binding import replaced, substituted
+from ..expressions.binding import outside_binders, replaced, substituted
 from ..expressions.errors import DerivationError, brief
 from ..expressions.names import letters_in
 from ..expressions.relations import at_most, equal, less, negated
@@ -21,8 +35,9 @@ from ..expressions.solutions import Minimiser
 from ..expressions.walking import free_in
 from ..inference.scope import domain_of
 from ..kernel import Context, Inference, Proof, Standing, admit, rule, rules
-from ..proving.algebra import plainly
+from ..proving.algebra import plain_sign, plainly
 from ..proving.domain import Domain
+from ..proving.polynomials import factored
 from ..proving.prover import BRIEFLY, proves
 from ..proving.varying import expanded, meaning_of
 from . import cases as record
@@ -276,9 +291,20 @@ def ends_of_the_root(problem: Problem, increasing: Proof) -> Iterator[Inference]
         elif value is not None and plainly(at_most(0, side * value), domain):
             yield Inference(negated(clear))
         else:
+            if value is not None and side < 0:
+                value = _without_a_vanishing_divisor(value, domain)
             condition = less(*(limit, 0)[::side]) if value is None else is_positive(-side * value)
             yield Inference(clear, given=(condition,))
             yield Inference(negated(clear), given=(negated(condition),))
+
+
+def _without_a_vanishing_divisor(limit: Expr, domain: Domain) -> Expr:
+    """The final Q times a divisor such as df − dp. Where that is 0, Q tends to ∞."""
+    for power in outside_binders(limit, Pow):
+        for divisor in (power.base, -power.base) if power.exp == -1 else ():
+            if plainly(at_most(0, divisor), domain) and not plain_sign(divisor, domain):
+                return Add(*(factored(divisor * term) for term in Add.make_args(limit)))
+    return limit
 
 
 @rules("finite optimum")
@@ -303,11 +329,9 @@ def _limit_of_the_condition(found: Solution, side: int, domain: Domain) -> Expr 
         return oo
     if side > 0 and found.start is not None:
         return named(ratio, found.start, domain)
-    final = (
-        final_marginal_cost(ratio, known.by_ageing, domain)
-        if end is oo and known.by_ageing
-        else None
-    )
+    final = known.final_cost if end is oo else None
+    if end is oo and known.by_ageing:
+        final = final_marginal_cost(ratio, known.by_ageing, domain)
     value = final if final in (None, oo) else final_condition(ratio, final)
     if value is oo:
         return oo

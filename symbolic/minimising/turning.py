@@ -71,6 +71,8 @@ class Hypotheses:
     """Whether the last two make the condition's turn the optimum. If not, its shape is asked."""
     is_unbounded: bool = False
     """Whether the marginal cost, where it increases, does so without bound."""
+    final_cost: Expr | None = None
+    """The limit of the marginal cost at the upper end, if its core is unbounded and it is not."""
     by_ageing: Increase | None = None
     """The lemmas behind ``increasing``, if it rests on any."""
     otherwise: str = ""
@@ -81,7 +83,12 @@ class Hypotheses:
 def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain) -> Hypotheses:
     """The hypotheses of the theorem, and the weaker conditions that a compiled optimum tests."""
     within = ratio.within(domain)
-    known = _of_the_whole(ratio, found, starts_below, domain, within)
+    seen = _to_the_end_of_life(ratio, found.core) if found.looks_ahead else ratio
+    known = _of_the_whole(seen, found, starts_below, domain, seen.within(domain))
+    if known.is_unbounded and seen.upper != ratio.upper:
+        known = replace(known, is_unbounded=False)
+    elif known.is_unbounded and found.ceiling is not oo:
+        known = replace(known, is_unbounded=False, final_cost=found.ceiling)
     is_open = known.increasing is None or any(isinstance(c, Shape) for c in known.increasing)
     if found.cost is None or not is_open or (known.increasing is None and known.suffice):
         return known
@@ -92,6 +99,11 @@ def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain
         return known
     known = replace(known, increasing=increase.conditions, by_ageing=increase)
     return known if increase.conditions else replace(known, given=(), suffice=True)
+
+
+def _to_the_end_of_life(ratio: Ratio, core: Expr) -> Ratio:
+    is_named = isinstance(core, AppliedUndef) and _is_named(core, ratio)
+    return replace(ratio, upper=ratio.named.support(core.name)[1] if is_named else oo)
 
 
 def _of_the_whole(

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy import optimize, stats
-from sympy import Eq, Limit, Piecewise, Rational, exp
+from sympy import Eq, Function, Limit, Piecewise, Rational, exp
 from sympy import stats as named
 from sympy.core.function import AppliedUndef
 
@@ -130,7 +130,7 @@ def composed(seed):
             *[lambda: time] * 5,
             lambda: dice.choice([Min, Max])(time, make.either("K", 0.4, 1.5, make.unit)),
         )
-        parts = [End("planned", time, cp)]
+        parts = [End("preventive", time, cp)]
         if dice.random() < 0.55:
             parts.insert(0, End("failure", life("X", make.distribution(False)), cf))
         else:
@@ -140,7 +140,10 @@ def composed(seed):
             )
             parts.append(Each(repairs("X", make.distribution(True)), free))
         parts += [make.running()] * (dice.random() < 0.4)
-    model = Cycle(*parts, given=make.given(x, scale))
+    given = make.given(x, scale)
+    if kind == "real" and parts[0].name == "failure" and dice.random() < 0.4:
+        parts[0] = replace(parts[0], downtime=make.symbol("df", 0.1, 4, make.unit))
+    model = Cycle(*parts, given=given)
     used = {*model.symbols, *model.general_distributions}
     return model, x, {name: value for name, value in make.values.items() if name in used}, scale
 
@@ -237,6 +240,10 @@ def compare(seed):
     main, (name,) = theorem.equation, best.value.lhs.args
     ends = [evaluated(best, own.equation.rhs, values) for own in theorem.cases[::2]]
     if place in ends:
+        is_stated = not sp.Tuple(*theorem.conditions).has(Limit, Function("Q"))
+        assert not (
+            is_stated and theorem.conclusion.given and holds(best, theorem.conditions, values)
+        )
         main = theorem.cases[2 * ends.index(place) + 1].equation
     if (
         isinstance(main, Eq)

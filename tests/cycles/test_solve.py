@@ -356,3 +356,10 @@ def test_the_best_tooth_where_two_waves_beat():
     length = 2e4 * special.gamma(1.4) * special.gammainc(0.4, spent)
     rates = (5 - np.exp(-spent) * (4 - 0.3 * waves)) / length
     assert best.decisions["T"] == pytest.approx(ages[rates.argmin()], abs=0.005)
+
+
+@pytest.mark.parametrize(("shape", "cost", "period"), [(0.5, 1, inf), (1.5, 4, 6362.15)])
+def test_a_tail_that_underflows_in_a_logarithm_is_no_wall(shape, cost, period):
+    model = Cycle(End("overhaul", T, cp), Each(cy.repairs("X", named.Gamma("X", k, 1)), cr))
+    found = cycles.solve(model, T, k=shape, cp=cost, cr=1)
+    assert found.decisions["T"] == pytest.approx(period, rel=1e-5)

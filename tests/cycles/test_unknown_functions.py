@@ -6,7 +6,7 @@ from sympy import Function, Limit, Max, Piecewise, S, exp, symbols
 from sympy import stats as random
 
 from symrenew.numeric import compile_formula
-from symrenew.symbolic import Derivation
+from symrenew.symbolic import Derivation, DerivationError
 from symrenew.symbolic import cycles as cy
 
 T, cp, cf, b, c, d, k = symbols("T cp cf b c d k", positive=True)
@@ -74,3 +74,20 @@ def test_a_page_defines_the_renewal_density():
     failures = cy.Each(cy.renewals("X"), cf * cy.age / (1 + cy.age))
     rate = cy.Cycle(cy.End("preventive", at=T, cost=cp), failures).cost_rate()
     assert "renewal density" in rate.text()
+
+
+def test_downtime_bounds_the_marginal_cost_of_an_unbounded_failure_rate():
+    life = cy.life("X", random.Weibull("W", 1000, 2.5))
+    ends = cy.End("failure", life, cf, downtime=d), cy.End("preventive", T, cp)
+    best = cy.Cycle(*ends).optimum(T)
+    ages = compile_formula(best.decision)(cp=1, cf=[1.2, 5], d=300)
+    assert ages[0] == float("inf") > ages[1]
+    assert any(condition.has(d) for condition in best.theorem.conclusion.given)
+
+
+@pytest.mark.slow
+def test_an_opportunity_after_a_bounded_age_meets_the_failure_rate_past_the_bound():
+    life = cy.life("X", 1 / (1 + symbols("t", positive=True) ** 3))
+    ends = cy.End("failure", life, cf), cy.End("opportunity", cy.poisson("O", b).next_after(T), cp)
+    with pytest.raises(DerivationError, match="increases and then decreases"):
+        cy.Cycle(*ends, given=[T <= 1]).optimum(T)

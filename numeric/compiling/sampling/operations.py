@@ -96,6 +96,19 @@ def _reciprocal(value: Array, error: Array) -> Estimate:
     return Estimate(inverse, np.where(np.isinf(value), _OVERFLOWED, bound))
 
 
+@translated.register
+def _(node: sp.log) -> Expr:
+    return _logarithm.estimate(*with_error(node.args[0]))
+
+
+@Routine
+def _logarithm(value: Array, error: Array) -> Estimate:
+    """That of a value which has underflowed is unknown, and not −∞."""
+    share = np.where(error == 0, 0.0, error / np.abs(value))
+    found = np.where(share > 0.5, np.nan, np.log(value))
+    return Estimate(found, np.where(np.isinf(found), 0.0, 2 * share + ROUNDING * abs(found)))
+
+
 @translated.register(LowerShare)
 @translated.register(UpperShare)
 def _(node: Expr) -> Expr:
