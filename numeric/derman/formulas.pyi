@@ -28,7 +28,8 @@ class _regret(CompiledFormula):
         s : array_like
             The time left beyond a switch.
         Di : array_like
-            The regret of a category, or what it costs to fit that in place of the best.
+            The regret of a category, which is the extra cost of fitting it instead of an optimal
+            one.
         mui : array_like
             Λ + α.
         rhoi : array_like
@@ -81,8 +82,7 @@ class _t1(CompiledFormula):
         *,
         errors: Errors = "raise",
     ) -> float:
-        """Remaining time above which the more expensive spare is the better buy, at a discount
-        rate α.
+        """Remaining time above which the more expensive spare is optimal, at a discount rate α.
 
         Parameters
         ----------
@@ -143,7 +143,7 @@ class _t2(CompiledFormula):
         *,
         errors: Errors = "raise",
     ) -> float:
-        """Remaining time above which the dearest of three categories is the best buy.
+        """Remaining time above which the most expensive of three categories is optimal.
 
         Parameters
         ----------
@@ -266,7 +266,8 @@ class _time_to_switch(CompiledFormula):
         Parameters
         ----------
         Di : array_like
-            The regret of a category, or what it costs to fit that in place of the best.
+            The regret of a category, which is the extra cost of fitting it instead of an optimal
+            one.
         mui : array_like
             Λ + α.
         rhoi : array_like

@@ -26,7 +26,9 @@ class _cycle_length(CompiledFormula):
         Parameters
         ----------
         n : array_like, with an entry for each part along the last axis
+            The age of Part 0 from which a failure of Part i renews both.
         N : array_like
+            The age at which Part 0 is replaced in any case.
         lam : array_like, with an entry for each part along the last axis
             The failure rate of a monitored part or, with no index, of them all.
         K0_plus : array_like
@@ -69,7 +71,9 @@ class _discounted_value(CompiledFormula):
         Parameters
         ----------
         n : array_like, with an entry for each part along the last axis
+            The age of Part 0 from which a failure of Part i renews both.
         N : array_like
+            The age at which Part 0 is replaced in any case.
         lam : array_like, with an entry for each part along the last axis
             The failure rate of a monitored part or, with no index, of them all.
         lam0 : array_like
@@ -89,7 +93,7 @@ class _discounted_value(CompiledFormula):
         alpha : array_like
             The discount rate.
         V : array_like
-            The worth of a unit of good time.
+            The value of a unit of good time.
         errors : {"raise", "nan"}, optional
             Whether input outside the conditions raises DomainError or gives NaN.
 
@@ -115,7 +119,9 @@ class _expected_age(CompiledFormula):
         Parameters
         ----------
         n : array_like, with an entry for each part along the last axis
+            The age of Part 0 from which a failure of Part i renews both.
         N : array_like
+            The age at which Part 0 is replaced in any case.
         lam : array_like, with an entry for each part along the last axis
             The failure rate of a monitored part or, with no index, of them all.
         errors : {"raise", "nan"}, optional
@@ -162,7 +168,7 @@ class _final_reliability(CompiledFormula):
         alpha : array_like, optional
             The discount rate.
         V : array_like, optional
-            The worth of a unit of good time.
+            The value of a unit of good time.
         errors : {"raise", "nan"}, optional
             Whether input outside the conditions raises DomainError or gives NaN.
 
@@ -189,7 +195,9 @@ class _good_time(CompiledFormula):
         Parameters
         ----------
         n : array_like, with an entry for each part along the last axis
+            The age of Part 0 from which a failure of Part i renews both.
         N : array_like
+            The age at which Part 0 is replaced in any case.
         lam : array_like, with an entry for each part along the last axis
             The failure rate of a monitored part or, with no index, of them all.
         lam0 : array_like
@@ -223,7 +231,9 @@ class _imputed_good_time(CompiledFormula):
         Parameters
         ----------
         n : array_like, with an entry for each part along the last axis
+            The age of Part 0 from which a failure of Part i renews both.
         N : array_like
+            The age at which Part 0 is replaced in any case.
         lam : array_like, with an entry for each part along the last axis
             The failure rate of a monitored part or, with no index, of them all.
         lam0 : array_like

@@ -28,9 +28,9 @@ class _age_cost(CompiledFormula):
         T : array_like
             The age or period of preventive replacement.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         eta : array_like
             The scale of the Weibull distribution.
         k : array_like
@@ -87,9 +87,9 @@ class _block_cost(CompiledFormula):
         T : array_like
             The period of preventive replacement.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         lam : array_like
             The rate of each of the two exponential stages of a life.
         errors : {"raise", "nan"}, optional
@@ -133,7 +133,7 @@ class _erlang_renewal_function(CompiledFormula):
         *,
         errors: Errors = "raise",
     ) -> float:
-        """The renewal function of a life of exponential stages, each of rate λ.
+        """The renewal function of an Erlang lifetime, whose exponential stages each have rate λ.
 
         Parameters
         ----------
@@ -183,9 +183,9 @@ class _most_available_age(CompiledFormula):
         Parameters
         ----------
         df : array_like
-            The downtime of a failure.
+            The downtime of a corrective replacement.
         dp : array_like
-            The downtime of a planned replacement.
+            The downtime of a preventive replacement.
         X : distribution
             The lifetime of a unit.
         errors : {"raise", "nan"}, optional
@@ -215,9 +215,9 @@ class _optimal_age(CompiledFormula):
         Parameters
         ----------
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         eta : array_like
             The scale of the Weibull distribution.
         k : array_like
@@ -274,7 +274,7 @@ class _optimal_age_for_count(CompiledFormula):
         cf : array_like
             The cost of a replacement at the N-th failure.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cr : array_like
             The cost of a repair.
         X : distribution
@@ -305,9 +305,9 @@ class _optimal_block_period(CompiledFormula):
         Parameters
         ----------
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         lam : array_like
             The rate of each of the two exponential stages of a life.
         errors : {"raise", "nan"}, optional
@@ -360,9 +360,9 @@ class _optimal_damage_level(CompiledFormula):
         K : array_like
             The damage above which the unit fails.
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         errors : {"raise", "nan"}, optional
             Whether input outside the conditions raises DomainError or gives NaN.
 
@@ -407,7 +407,7 @@ class _optimal_delay_period(CompiledFormula):
         cr: float,
         errors: Errors = "raise",
     ) -> float:
-        """The period at which to look for defects that come at the rate λ and fail at the rate μ.
+        """The optimal inspection interval if defects arise at rate λ and fail at rate μ.
 
         Parameters
         ----------
@@ -416,7 +416,7 @@ class _optimal_delay_period(CompiledFormula):
         mu : array_like
             The rate at which a defect leads to a failure.
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         ci : array_like
             The cost of an inspection.
         cr : array_like
@@ -516,7 +516,7 @@ class _optimal_exponential_inspection(CompiledFormula):
         cd: float,
         errors: Errors = "raise",
     ) -> float:
-        """The period at which to look for a hidden failure that comes at the constant rate λ.
+        """The optimal inspection interval for a hidden failure with the constant failure rate λ.
 
         Parameters
         ----------
@@ -527,7 +527,7 @@ class _optimal_exponential_inspection(CompiledFormula):
         cr : array_like
             The cost of renewing the unit once an inspection finds the failure.
         cd : array_like
-            The cost per unit time of an unseen failure.
+            The cost per unit time of an undetected failure.
         errors : {"raise", "nan"}, optional
             Whether input outside the conditions raises DomainError or gives NaN.
 
@@ -574,7 +574,7 @@ class _optimal_failure_count(CompiledFormula):
         Parameters
         ----------
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cr : array_like
             The cost of a repair.
         X : distribution
@@ -605,9 +605,9 @@ class _optimal_first_age(CompiledFormula):
         Parameters
         ----------
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         X : distribution
             The lifetime of a unit.
         Y : distribution
@@ -643,7 +643,7 @@ class _optimal_imperfect_age(CompiledFormula):
         cf : array_like
             The cost of a perfect repair.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cr : array_like
             The cost of a minimal repair.
         X : distribution
@@ -669,7 +669,7 @@ class _optimal_inspection_period(CompiledFormula):
         X: LifetimeLike,
         errors: Errors = "raise",
     ) -> Numbers:
-        """The period at which to look for a hidden failure.
+        """The optimal interval between inspections for a hidden failure.
 
         Parameters
         ----------
@@ -678,7 +678,7 @@ class _optimal_inspection_period(CompiledFormula):
         cr : array_like
             The cost of renewing the unit once an inspection finds the failure.
         cd : array_like
-            The cost per unit time of an unseen failure.
+            The cost per unit time of an undetected failure.
         X : distribution
             The time to a hidden failure.
         errors : {"raise", "nan"}, optional
@@ -707,9 +707,9 @@ class _optimal_last_age(CompiledFormula):
         Parameters
         ----------
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         X : distribution
             The lifetime of a unit.
         Y : distribution
@@ -740,11 +740,11 @@ class _optimal_opportunity_age(CompiledFormula):
         Parameters
         ----------
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         lam : array_like
             The rate of the opportunities.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         X : distribution
             The lifetime of a unit.
         errors : {"raise", "nan"}, optional
@@ -774,7 +774,7 @@ class _optimal_repair_period(CompiledFormula):
         Parameters
         ----------
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cr : array_like
             The cost of a repair.
         eta : array_like
@@ -827,7 +827,7 @@ class _optimal_unit_count(CompiledFormula):
         Parameters
         ----------
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         cu : array_like
             The price of a unit.
         X : distribution
@@ -862,7 +862,7 @@ class _repair_cost(CompiledFormula):
         T : array_like
             The age or period of preventive replacement.
         cp : array_like
-            The cost of a planned replacement.
+            The cost of a preventive replacement.
         cr : array_like
             The cost of a repair.
         eta : array_like
@@ -918,7 +918,7 @@ class _run_to_failure_cost(CompiledFormula):
         Parameters
         ----------
         cf : array_like
-            The cost of a failure.
+            The cost of a corrective replacement.
         eta : array_like
             The scale of the Weibull distribution.
         k : array_like

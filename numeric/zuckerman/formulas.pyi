@@ -19,7 +19,8 @@ class _average_break_even(CompiledFormula):
         *,
         errors: Errors = "raise",
     ) -> float:
-        """The same failure cost for the long-run average: the limit as α → 0.
+        """Failure cost K from which replacing at damage L − 1 has a lower long-run cost rate than
+        running to failure.
 
         Parameters
         ----------
@@ -76,7 +77,7 @@ class _average_cost(CompiledFormula):
         Parameters
         ----------
         xi : array_like of integers
-            The limit.
+            The control limit.
         L : array_like of integers
             The damage at which the system fails.
         a : array_like
@@ -189,7 +190,7 @@ class _discount_factor(CompiledFormula):
         Parameters
         ----------
         xi : array_like of integers
-            The limit.
+            The control limit.
         a : array_like
             The shock rate of a new system, which is a + x at damage x.
         alpha : array_like
@@ -243,7 +244,7 @@ class _discounted_cost(CompiledFormula):
         Parameters
         ----------
         xi : array_like of integers
-            The limit.
+            The control limit.
         L : array_like of integers
             The damage at which the system fails.
         a : array_like
@@ -308,7 +309,7 @@ class _exponential_average_cost(CompiledFormula):
         Parameters
         ----------
         xi : array_like
-            The limit.
+            The control limit.
         L : array_like
             The damage at which the system fails.
         lam : array_like
@@ -429,7 +430,7 @@ class _exponential_cost(CompiledFormula):
         Parameters
         ----------
         xi : array_like
-            The limit.
+            The control limit.
         L : array_like
             The damage at which the system fails.
         lam : array_like

@@ -271,4 +271,7 @@ def compare(seed):
 )
 def test_every_view_agrees_with_a_plain_search(seed):
     # The theorem and the moves are compared only where the theorem's hypotheses hold.
-    assert compare(seed) in ("all four", "decision and value", "decision")
+    if seed == 69:  # with downtime its first-order condition changes sign twice
+        assert "the theorem does not cover these values" in compare(seed)
+    else:
+        assert compare(seed) in ("all four", "decision and value", "decision")
