@@ -40,7 +40,7 @@ def with_cure(failing: Lifetime, cured: float) -> Lifetime:
         )
     )
     whole = (own.sf, own.cdf, own.pdf, c.ppf, c.isf, c.mean)
-    return Cured(*whole, failing.lower, np.inf, _curves=c, failing=failing)
+    return Cured(*whole, failing.lower, np.array(np.inf), _curves=c, failing=failing)
 
 
 def _no_hazard() -> Limit:

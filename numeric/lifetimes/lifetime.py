@@ -39,10 +39,10 @@ _NO_MASS = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lifetime:
-    """A continuous distribution on [0, ∞). For a fleet, the functions broadcast against its
-    parameters.
+    """A continuous distribution on [0, ∞), or a fleet of them.
 
-    They take arrays of any shape, and any age: 0, inf and those outside the support too.
+    Its functions take arrays of any shape, and any age: 0, inf and those outside the support too.
+    For a fleet they broadcast against its parameters.
     """
 
     sf: AgeFunction
@@ -50,9 +50,9 @@ class Lifetime:
     pdf: AgeFunction
     ppf: AgeFunction
     isf: AgeFunction
-    mean: Callable[[], Any]
-    lower: Any
-    upper: Any
+    mean: Callable[[], Array]
+    lower: Array
+    upper: Array
     _curves: Curves | None = field(default=None, kw_only=True)
     _members: dict[int, "Lifetime"] = field(default_factory=dict, init=False)
 
@@ -72,17 +72,17 @@ class Lifetime:
         return self._range[0]
 
     @property
-    def reach(self) -> Any:
+    def reach(self) -> Array:
         """The greatest age at which the hazard is known. Later ones are extrapolated."""
         return self._range[1]
 
     @cached_property
     @np.errstate(all="ignore")
-    def _range(self) -> tuple[Any, Any]:
+    def _range(self) -> tuple[Array, Array]:
         own = self._complete.own
         if own.reach is not None:
-            return own.onset, own.reach
-        return fleet_range(self._complete) if self.shape else (0.0, np.inf)
+            return np.asarray(own.onset), np.asarray(own.reach)
+        return fleet_range(self._complete) if self.shape else (np.array(0.0), np.array(np.inf))
 
     def require_known(self, optimum: Array | float) -> None:
         """Refuse an optimal age at which the cdf is lost to rounding."""
@@ -132,10 +132,9 @@ class Lifetime:
         return self._complete.breakpoints()
 
     def integral(
-        self, integrand: AgeFunction, shape: tuple[int, ...] = (), floor: Any = 0
+        self, integrand: AgeFunction, shape: tuple[int, ...] = (), floor: Array | float = 0
     ) -> Primitive:
-        """The integral from age 0, as a function of its end, on panels that follow this
-        distribution.
+        """The integral from age 0, as a function of its upper limit.
 
         ``integrand`` is nonnegative and may broadcast the fleet to ``shape``. The result has 13
         digits, of itself or of ``floor``.

@@ -94,7 +94,7 @@ class Policy(ThresholdRule):
         """
         return self._by_time_left(self._values, t)
 
-    def action(self, t: ArrayLike) -> Numbers:  # type: ignore[override]
+    def action(self, t: ArrayLike) -> Numbers:
         """Return the number of units to replace. A threshold belongs to the interval below it.
 
         Parameters

@@ -13,7 +13,9 @@ from symrenew.symbolic.typeset.tables import Table
 
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
+from ..inputs.labels import Single, with_labels
 from ..inputs.reading import Array, numbers, require, scalar_or_array
+from ..inputs.types import Labelled
 from .plotting import axes, line
 
 if TYPE_CHECKING:
@@ -151,10 +153,14 @@ class ThresholdRule(Result):
         object.__setattr__(self, "thresholds", tuple(thresholds.tolist()))
         object.__setattr__(self, "actions", tuple(map(int, actions)))
 
-    def action(self, t: ArrayLike) -> int | NDArray[np.int_]:
+    def action(self, t: ArrayLike) -> "int | NDArray[np.int_] | Labelled":
         """Return the action for each time left ``t``. A threshold belongs to the interval below."""
-        left = numbers("t", t, "nonnegative", infinite=True)
-        return scalar_or_array(np.asarray(self.actions)[np.searchsorted(self.thresholds, left)])
+
+        def chosen(times: ArrayLike) -> object:
+            left = numbers("t", times, "nonnegative", infinite=True)
+            return scalar_or_array(np.asarray(self.actions)[np.searchsorted(self.thresholds, left)])
+
+        return with_labels(chosen, [Single("t")], [t])
 
     def intervals(self, end: float = np.inf) -> list[tuple[float, float, int]]:
         """List the two ends of each interval of time left up to ``end``, with its action."""

@@ -250,7 +250,7 @@ def _settled(life: Lifetime, ratio: float, horizon: float, span: float) -> tuple
     oldest = min(float(life.isf(1e-13)), horizon)
     step = min(horizon / 500, span / 40)
     if step < life.lower < horizon:  # the end of a safe life is often the best limit
-        step = life.lower / math.ceil(life.lower / step)
+        step = float(life.lower) / math.ceil(life.lower / step)
     probes, rough, error = horizon * np.sqrt(np.linspace(1, 0, 9)[:-1]), None, np.inf
     while True:
         march = _marched(life, ratio, step, math.ceil(horizon / step) + 1, oldest)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sympy import Add, Basic, Derivative, Eq, Expr, Limit, S, Subs
+from sympy import Add, Basic, Derivative, Eq, Expr, Limit, S, Subs, expand
 from sympy.core.function import AppliedUndef
 
 from ..expressions.names import is_name
@@ -152,7 +152,10 @@ def _inequality(step: Step, references: set[int], page: Transcript) -> str:
         if 0 in claim.args:
             side = claim.lts if claim.gts == 0 else claim.gts
             return page.show(step, references, *_with_sign([side], step.equation, form, page))
-        if pen.written(page.answer(form.size)) == pen.written(claim.gts - claim.lts):
+        size = page.answer(form.size)
+        terms = {*Add.make_args(expand(claim.gts)), *Add.make_args(expand(-claim.lts))}
+        is_circular = {*Add.make_args(size)} == terms
+        if is_circular or pen.written(size) == pen.written(claim.gts - claim.lts):
             form = None
     if form and isinstance(claim, Shape) and not (is_shown or getattr(claim, "strictly", False)):
         slope = [Derivative(claim.function, claim.variable), _slope(claim, form, page), S.Zero]

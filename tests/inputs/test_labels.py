@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from symrenew.numeric import DomainError, derman
+from symrenew.numeric import DomainError, ThresholdRule, derman
 from symrenew.numeric.textbook import age_replacement
 
 
@@ -35,3 +35,8 @@ def test_xarray_labels_in_another_order_are_matched():
     shapes = xr.DataArray([2.0, 3.0], coords={"unit": ["a", "b"]})
     ages = age_replacement(stats.gamma(shapes), 1, costs).age
     assert ages.sel(unit="b") == pytest.approx(age_replacement(stats.gamma(3), 1, 5).age)
+
+
+def test_a_rule_keeps_the_labels_of_the_times():
+    actions = ThresholdRule([2.5], [0, 1]).action(pd.Series({"pump": 1.0, "fan": 4.0}))
+    assert actions.to_dict() == {"pump": 0, "fan": 1}

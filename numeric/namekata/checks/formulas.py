@@ -33,7 +33,7 @@ def last_units() -> Iterator[Check]:
     for name in ("exponential", "Rayleigh", "late uniform"):
         symbolic, life = specimen(name)
         given = () if name == "exponential" else (symbolic,)
-        mean = life.mean() / SCALE
+        mean = float(life.mean()) / SCALE
         trials: dict[str, list[Trial]] = defaultdict(list)
         for share in (0.25, 0.72, 0.78, 1.7):
             at = _prices(0.25 * mean, share * mean)

@@ -43,4 +43,4 @@ class LastUnits:
 
     @property
     def _ends(self) -> tuple[float, float]:
-        return self.life.lower, self.life.upper
+        return float(self.life.lower), float(self.life.upper)

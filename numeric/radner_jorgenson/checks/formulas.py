@@ -107,7 +107,7 @@ def first_order() -> Iterator[Check]:
 
 
 def totals(lifetime: Lifetime, N: float) -> dict[str, float]:
-    cycle = Cycle(AGES, N, MODEL["lam"], (lifetime.lower, lifetime.upper))
+    cycle = Cycle(AGES, N, MODEL["lam"], (float(lifetime.lower), float(lifetime.upper)))
     finite, age, good = cycle.reaches_the_end(), cycle.mean(np.ones_like), cycle.mean(lifetime.sf)
     solo = cycle.mean(lambda x: (cycle.lam - cycle.ending(x)) @ MODEL["Ki"])
     final = cycle.mean(lambda x: cycle.ending(x) @ MODEL["K0i"]) + finite * MODEL["K0"]

@@ -50,7 +50,8 @@ def repair_periods() -> Iterator[Check]:
 
 def age_costs_for(name: str, alpha: float) -> Iterator[Check]:
     life = specimen(name).numeric
-    ages = (AGE, life.lower, life.upper, 0.9 * life.lower, 1.1 * life.upper)
+    lower, upper = float(life.lower), float(life.upper)
+    ages = (AGE, lower, upper, 0.9 * lower, 1.1 * upper)
     preventive = derived.discounted_age_cost if alpha else derived.age_cost
     trials = [
         (AT | {"T": T}, reference.age_cost(life, T, CP, CF, alpha)) for T in ages if 0 < T < inf
@@ -72,7 +73,7 @@ def optimal_age_for(name: str, alpha: float, ratios: tuple[float, ...] = ()) -> 
 
 def repair_period_for(name: str) -> Iterator[Check]:
     life = specimen(name).numeric
-    periods = [T for T in (AGE, 0.9 * life.lower, 1.1 * life.upper) if 0 < T < inf]
+    periods = [float(T) for T in (AGE, 0.9 * life.lower, 1.1 * life.upper) if 0 < T < inf]
     trials = [(AT | {"T": T}, (CP + CR * reference.repairs(life, T)) / T) for T in periods]
     yield verify(_derive(derived.repair_cost, name), name, trials, "quadrature")
     trials = [(AT, float(solve_dp(life, CP, CR, kind="repair").age))]

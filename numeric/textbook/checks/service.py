@@ -34,7 +34,7 @@ def residual_lives() -> Iterator[Check]:
     for name in ("Weibull", "late uniform"):
         life = specimen(name).numeric
         formula = derived.residual_life(None if name == "Weibull" else specimen(name).symbolic)
-        trials = [(at | {"a": age}, _ahead(life, age, 0)) for age in (life.lower, AGE)]
+        trials = [(at | {"a": age}, _ahead(life, age, 0)) for age in (float(life.lower), AGE)]
         trials += [(at | {"a": 1.1 * life.upper}, REFUSED)] * bool(life.upper < np.inf)
         yield verify(formula, name, trials, "quadrature")
     life = scipy.stats.gamma(2.5, scale=SCALE)

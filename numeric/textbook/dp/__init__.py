@@ -107,7 +107,7 @@ def _age(life: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solu
         return float(spent / times.sum() / (alpha or 1))
 
     age, _ = best_stop(steps, ages, cp)
-    never = cost(ages[-1]) if alpha else cf / life.mean()
+    never = cost(ages[-1]) if alpha else cf / float(life.mean())
     if age == np.inf or life.reach < age < life.upper == np.inf:
         return np.inf, never, never
     return age, cost(age), never
@@ -157,7 +157,7 @@ def _repair(life: Lifetime, cp: float, cr: float, cells: int, alpha: float) -> S
     far = life.lower + (life.ppf(0.5) - life.lower) * 2.0 ** np.arange(800)
     far = np.minimum(far, life.lower + (life.reach - life.lower) * cells / _CELLS[-1])
     far = far[(far < 1e290) & (life.cumulative_hazard(far) < 90 * cells)]
-    last = life.upper * (1 - 1e-12) if life.upper < np.inf else far[-1]
+    last = float(life.upper) * (1 - 1e-12) if life.upper < np.inf else far[-1]
     steps = partial(_counted, life.cumulative_hazard, cr, alpha)
     age, rate = best_stop(
         steps, _ages(life, cells, min(last, _FADED / alpha) if alpha else last), cp
@@ -180,7 +180,7 @@ def _repair(life: Lifetime, cp: float, cr: float, cells: int, alpha: float) -> S
 
 
 def _block(life: Lifetime, cp: float, cf: float, cells: int, alpha: float) -> Solution:
-    mean = life.mean()
+    mean = float(life.mean())
     never = _age(life, cf, cf, cells, alpha)[2] if alpha else cf / mean
     age, horizon = np.inf, 8 * mean
     if mean == np.inf:
