@@ -57,8 +57,9 @@ def integral(f: Curve, lower: Estimate, upper: Estimate) -> Estimate:
     )
     height = np.fmax.reduce(abs(found.value[2 * len(_NODES) // 5 : 3 * len(_NODES) // 5]))
     error = error + np.nan_to_num((lower.error + upper.error) * height)
-    if a.ndim == 1:  # an integrand that is zero at every node may have a peak between two
-        error = np.where(value == 0, np.nan, error)
+    # An integrand that is zero at every node may have a peak between two, or end before the first.
+    may_hide = (a.ndim == 1) | ((a > 0) & np.isinf(b) & (error == 0))
+    error = np.where(may_hide & (value == 0), np.nan, error)
     value = np.sign(upper.value - lower.value) * value
     return Estimate(np.where(a == b, 0.0, value), np.where(a == b, 0.0, error))
 

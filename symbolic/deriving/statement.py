@@ -45,7 +45,8 @@ def statement(
         is_telling = isinstance(value.conclusion, Eq) and not value.conclusion.rhs.has(Limit)
         is_the_ratio = place.conclusion.rhs.has(Implicit) and not found.has_a_true_root
         worth = value.conclusion.rhs if is_telling and not is_the_ratio else None
-        return Outcome(_independent(own, domain), place.conclusion.rhs, worth)
+        at = place.conclusion.rhs
+        return Outcome(_independent(own, domain), at, worth, at == found.ratio.lower)
 
     ends: list[Outcome] = []
     rest: list[Outcome] = []

@@ -3,9 +3,23 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from sympy import Basic, Dummy, Expr, Integral, Max, Min, S, Tuple, ceiling, floor, oo
+from sympy import (
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Max,
+    Min,
+    Piecewise,
+    S,
+    Symbol,
+    Tuple,
+    ceiling,
+    floor,
+    oo,
+)
 
-from ..expressions.binding import canonical, substituted
+from ..expressions.binding import canonical, outermost, outside_binders, substituted
 from ..expressions.errors import DerivationError
 from ..expressions.relations import at_most, gap, is_inequality, is_strict, less
 from ..expressions.shapes import own_range
@@ -14,7 +28,7 @@ from ..proving.algebra import is_plainly_positive, plain_sign, plainly
 from ..proving.cases import Breakpoint, all_breakpoints, decided, first_breakpoint, tests_on
 from ..proving.domain import Domain
 from ..proving.identities import vanishes
-from .marginal import STEPS, change, may_jump
+from .marginal import STEPS, change, collected, may_jump
 from .ratio import Ratio
 
 
@@ -140,7 +154,23 @@ def require_continuity_at_the_ends(ratio: Ratio, bounds: Iterable[Basic], domain
 def _changes(ratio: Ratio, domain: Domain) -> Iterator[Expr]:
     within = ratio.within(domain)
     for side in (ratio.cost, ratio.length):
-        yield decided(ratio.named.spelled(change(side, ratio, within)), within)
+        slope = change(side, ratio, within)
+        if ratio.named.spelled(slope).has(oo):  # past the end of a life, only hR as a whole is 0
+            slope = collected(slope, ratio.decision)
+        slope = ratio.named.spelled(slope)
+        tails = {
+            own: _ended(own, ratio.decision, within) for own in outside_binders(slope, Integral)
+        }
+        yield decided(slope.xreplace(tails), within)
+
+
+def _ended(integral: Integral, x: Symbol, domain: Domain) -> Expr:
+    """An integral from a moving age is 0 once that age is past the end of the support."""
+    body, t, start, _ = outermost(integral)
+    for own in all_breakpoints(body, t, domain) if x in free_in(start) else ():
+        if own.above == 0 and x not in free_in(own.place):
+            return Piecewise((integral, less(start, own.place)), (0, True))
+    return integral
 
 
 def _is_joined(own: Breakpoint, ratio: Ratio, domain: Domain) -> bool:

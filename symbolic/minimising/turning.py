@@ -84,6 +84,10 @@ def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain
     """The hypotheses of the theorem, and the weaker conditions that a compiled optimum tests."""
     within = ratio.within(domain)
     seen = _to_the_end_of_life(ratio, found.core) if found.looks_ahead else ratio
+    if seen.upper not in (ratio.upper, oo) and not plainly(
+        at_most(ratio.upper, seen.upper), domain
+    ):
+        return Hypotheses(suffice=False)  # past the end of the life, m is 0/0
     known = _of_the_whole(seen, found, starts_below, domain, seen.within(domain))
     if known.is_unbounded and seen.upper != ratio.upper:
         known = replace(known, is_unbounded=False)
@@ -195,7 +199,7 @@ def turn_of(condition: Expr, ratio: Ratio, known: Hypotheses, reach: Expr, domai
             in_z = _simplified(substituted(condition, {x: age}), z)
             if _is_plainer(in_z, condition):
                 turn = _turn(in_z, z, (S.Zero, oo), True, domain)
-                return replace(turn, place=_back(age, z, turn.place))
+                return replace(turn, place=_back(age, z, turn.place, ends))
         return _turn(condition, x, ends, known.suffice, domain)
     except NoSingleRoot as error:
         raise DerivationError(f"{USE_SOLVE}. The condition {error}") from None
@@ -294,8 +298,12 @@ def _is_plainer(new: Expr, old: Expr) -> bool:
     return has_lost_a_scale or (old.has(log) and not new.has(log))
 
 
-def _back(age: Expr, z: Symbol, root: Expr) -> Expr:
-    """With W·exp(W) as the argument of W."""
+def _back(age: Expr, z: Symbol, root: Expr, ends: tuple[Expr, Expr]) -> Expr:
+    """The age at this z, with its cases kept apart, and W·exp(W) as the argument of W."""
+    if root.is_Piecewise:
+        return Piecewise(*((_back(age, z, own, ends), case) for own, case in root.args))
+    if root in (0, oo):
+        return ends[root is oo]
     place = substituted(age, {z: root})
     for w in (call for call in parts_in(place, LambertW) if place.has(exp)):
         name = Dummy()

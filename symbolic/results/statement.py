@@ -17,6 +17,8 @@ class Outcome:
     place: Expr
     value: Expr | None
     """None if there is no more to say than that it is the criterion, or its limit, at the place."""
+    is_below: bool = False
+    """Whether the place is the lower end of the segment that holds the main case."""
 
     __getstate__ = undecided_state
 

@@ -96,8 +96,8 @@ def _main_case(statement: OptimumStatement, pen: Pen) -> str:
         sentences.append(f"If there is no such {pen.inline(statement.decision)}, then {never}.")
     if main.value is not None:
         extreme = "maximum" if statement.is_maximised else "minimum"
-        inside = [less(end.place, best) for end in statement.ends if end.place == statement.lower]
-        inside += [less(best, end.place) for end in statement.ends if end.place != statement.lower]
+        inside = [less(end.place, best) for end in statement.ends if end.is_below]
+        inside += [less(best, end.place) for end in statement.ends if not end.is_below]
         start = f"If {pen.listed(inside, ',')} the" if inside else "The"
         sides = [statement.criterion.func(best), main.value]
         sentences.append(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, lru_cache, singledispatch
 
 import numpy as np
-from sympy import Basic, Dummy, Expr, Float, Limit, Product, Sum, Symbol, Tuple
+from sympy import Basic, Dummy, Expr, Float, Limit, Product, S, Sum, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 from sympy.integrals import Integral
 
@@ -45,6 +45,8 @@ def translated(node: Basic) -> Expr:
     """The rule for a kind of node. The modules of this package register theirs."""
     if isinstance(node, AppliedUndef | Limit):
         raise DomainError(f"the formula holds {Plain().doprint(node)}, which has no numeric value")
+    if node is S.ComplexInfinity:  # a division by a survival probability past the end of a life
+        return S.NaN
     if not node.args or isinstance(node, Inexact):
         return node
     return as_written(node, *map(program, node.args))

@@ -35,7 +35,7 @@ def residual_lives() -> Iterator[Check]:
         life = specimen(name).numeric
         formula = derived.residual_life(None if name == "Weibull" else specimen(name).symbolic)
         trials = [(at | {"a": age}, _ahead(life, age, 0)) for age in (float(life.lower), AGE)]
-        trials += [(at | {"a": 1.1 * life.upper}, REFUSED)] * bool(life.upper < np.inf)
+        trials += [(at | {"a": 1.1 * float(life.upper)}, REFUSED)] * bool(life.upper < np.inf)
         yield verify(formula, name, trials, "quadrature")
     life = scipy.stats.gamma(2.5, scale=SCALE)
     left, summed = residual_life(life, 40 * SCALE), _ahead(life, 40 * SCALE, 0)
