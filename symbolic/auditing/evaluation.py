@@ -22,6 +22,7 @@ from sympy import (
     Product,
     S,
     Subs,
+    Sum,
     Symbol,
     Tuple,
     exp,
@@ -239,7 +240,8 @@ def _by_definition(definition: Definition, arguments: list[Estimate], scope: Sco
     found = inner.value(definition.meaning)
     if len(arguments) == 1 and len(scope.shape) == 1:  # at an end of a range, it means the limit
         place = np.broadcast_to(arguments[0].value, scope.shape)
-        if (is_open := np.isinf(place) | ((place == 0) & ~found.is_known)).any():
+        may_jump = ~found.is_known | definition.meaning.has(Sum)  # as T ΣR(jT) does at 0
+        if (is_open := np.isinf(place) | ((place == 0) & may_jump)).any():
             limit = operations.limit(inner.curve(definition.meaning, variables[0]), place, 1)
             found = Estimate(*(np.where(is_open, *pair) for pair in zip(limit, found, strict=True)))
     for condition in definition.given:

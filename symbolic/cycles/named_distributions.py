@@ -224,7 +224,11 @@ def _sum(node: Sum, domain: Domain) -> Expr:
     """SymPy searches long and in vain, unless each term is a rational multiple of the last."""
     if (value := geometric(node, domain)) is not None:
         return value
-    term, j, *_ = outermost(node)
+    term, j, *ends = outermost(node)
+    parts = (expand(part, mul=False) for part in Add.make_args(expand_mul(term)))
+    series = [geometric(Sum(powsimp(part), (j, *ends)), domain) for part in parts]
+    if None not in series:
+        return Add(*series)
     steps = (substituted(part, {j: j + 1}) / part for part in Add.make_args(expand_mul(term)))
     ratios = [gammasimp(powsimp(expand(step, mul=False, deep=True))) for step in steps]
     if term.has(*BINDERS) or not all(ratio.is_rational_function(j) for ratio in ratios):

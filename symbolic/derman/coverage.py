@@ -37,7 +37,9 @@ COVERAGE = (
         ("dominance_by_cost_rate", "pruning"),
     ),
     Coverage("§2, Theorem 2", "One cheap spare: the threshold t̄", ("t_bar", "one_cheap_spare")),
-    Coverage("§2, remark on Theorem 2", "The same for other lifetimes", ("t_bar", "other_laws")),
+    Coverage(
+        "§2, remark on Theorem 2", "The same for other lifetimes", ("t_bar", "other_distributions")
+    ),
     Coverage(
         "§2, Theorem 3",
         "One long-lived spare: the threshold, the cost u and its verification",

@@ -261,7 +261,11 @@ def change(f: Expr, ratio: Ratio, domain: Domain) -> Expr:
         inner = rewritten(node.expr.xreplace({node.variables[0]: age}), domain)
         return substituted(inner, {age: node.point[0]})
 
-    slope = rewritten(with_each(differentiated(f, x), Subs, known), domain)
+    # SymPy compares a Subs by the names in it, and its cache would confuse two indices called j.
+    indices = {j for total in parts_in(f, Sum) for j in total.variables}
+    apart = {j: Dummy(j.name, **j.assumptions0) for j in indices}
+    slope = with_each(differentiated(f.xreplace(apart), x), Subs, known)
+    slope = rewritten(slope.xreplace({own: j for j, own in apart.items()}), domain)
     slope = ratio.at(slope, x).replace(
         lambda part: isinstance(part, Integral | Sum), with_constants_outside
     )

@@ -224,7 +224,7 @@ def _on_a_segment(ratio: Ratio, domain: Domain, is_smooth: bool) -> Solution:
     known = hypotheses(ratio, found, starts_below, domain)
     domain = domain.where(*known.given)
     condition = named(replace(ratio, upper=ratio.span[1]), found.condition, domain)
-    if x not in free_in(level := factored(condition.replace(exp, lambda u: exp(expand(u))))):
+    if x not in free_in(level := factored(_with_exponentials_apart(condition))):
         condition = level if x in free_in(factored(condition)) else condition
     turn = turn_of(condition, ratio, known, found.reach, domain.where(*known.finite_if))
     return Solution(ratio, domain.where(*turn.needs), found, known, turn, condition, start, ratio)
@@ -253,10 +253,14 @@ def _with_sums_closed(ratio: Ratio, domain: Domain) -> tuple[Ratio, tuple[Basic,
         if all(isinstance(condition, Eq) for _, condition in cases.args[:-1]):
             distinct += [negated(condition) for _, condition in cases.args[:-1]]
             closed = closed.xreplace({cases: cases.args[-1].expr})
-    closed = closed.replace(exp, lambda power: Mul(*map(exp, Add.make_args(expand(power)))))
+    closed = _with_exponentials_apart(closed)
     divisors = Mul.make_args(factored(closed[1]).as_numer_denom()[1])
     below = Mul(*(part for part in divisors if part.is_Add and part.has(x)))
     largest = max(Add.make_args(expand(below)), key=count_ops).as_independent(exp, as_Add=False)[1]
     scale = plain_sign(below, ratio.within(domain.where(*distinct))) * below / largest or S.One
     cost, length = (collected(factored(scale * side), x) for side in closed)
     return replace(ratio, cost=cost, length=length), tuple(dict.fromkeys(distinct))
+
+
+def _with_exponentials_apart(expr: Expr) -> Expr:
+    return expr.replace(exp, lambda power: Mul(*map(exp, Add.make_args(expand(power)))))

@@ -12,7 +12,7 @@ from sympy import exp, log, sqrt
 from symrenew.numeric import ConvergenceError, DomainError, compile_formula
 from symrenew.numeric.calculus.double_double import BITS, DoubleDouble
 from symrenew.numeric.compiling.balls.precise import Precise
-from symrenew.numeric.compiling.doubled.backend import DOUBLE_DOUBLE
+from symrenew.numeric.compiling.double_double.backend import DOUBLE_DOUBLE
 from symrenew.numeric.compiling.floats.refining import Refiner
 from symrenew.symbolic import Derivation, Root
 

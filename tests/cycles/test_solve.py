@@ -363,3 +363,10 @@ def test_a_tail_that_underflows_in_a_logarithm_is_no_wall(shape, cost, period):
     model = Cycle(End("overhaul", T, cp), Each(cy.repairs("X", named.Gamma("X", k, 1)), cr))
     found = cycles.solve(model, T, k=shape, cp=cost, cr=1)
     assert found.decisions["T"] == pytest.approx(period, rel=1e-5)
+
+
+def test_an_end_does_not_win_over_lower_values_that_border_on_unknown_ones():
+    failures = cy.repairs("X", named.Weibull("X", 1, 2))
+    model = Cycle(End("preventive", failures.next_after(T), cp), Each(failures, cr))
+    with pytest.raises(ConvergenceError, match="still improves"):
+        cycles.solve(model, T, cp=1000, cr=1)

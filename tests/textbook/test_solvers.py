@@ -60,7 +60,7 @@ def test_optima_so_far_out_that_survival_underflows():
     assert age_replacement(stats.gamma(2), 1, 2.001).age == close(2001)
     periods = minimal_repair(stats.gamma(2), [9, 25], 1).age
     assert np.log1p(periods) - periods / (1 + periods) == close([9, 25], 1e-11)
-    with pytest.raises(ConvergenceError, match="still falling"):
+    with pytest.raises(ConvergenceError, match="still decreasing"):
         minimal_repair(stats.gamma(2, loc=1), 25, 1)
 
 
@@ -223,5 +223,5 @@ def test_bad_input_is_named(call, cause):
 
 @pytest.mark.parametrize("price", [1e4, 1e8, 1e20])
 def test_a_period_past_the_known_ages_is_refused_however_far_it_lies(price):
-    with pytest.raises(ConvergenceError, match="still falling"):
+    with pytest.raises(ConvergenceError, match="still decreasing"):
         textbook.minimal_repair(stats.exponweib(2, 1.5), price, 1)

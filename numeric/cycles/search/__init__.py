@@ -64,10 +64,10 @@ def least(curve: Functions, axis: Axis) -> Least:
     place, value, error = x[rows, best], values[rows, best], errors[rows, best]
     beside = np.clip(best[:, None] + np.array([-1, 1]), 0, x.shape[1] - 1)
     is_lost = (np.isnan(values) & ~np.isnan(x))[rows[:, None], beside].any(axis=1)
+    near, worst = place, value + error
     # The fall may go on where the values are too uncertain to show it.
     could_be = np.fmin.reduce((values - errors)[rows[:, None], beside], axis=1)
     error = np.where(value - could_be > 10 * error, value - could_be, error)
-    near, worst = place, value + error
     for end in limits:
         wins = (end.last <= worst) | (end.value + end.error < value - error)
         place, near = np.where(wins, end.place, place), np.where(wins, end.near, near)
