@@ -25,6 +25,7 @@ nb_render_markdown_format = "myst"
 # Without this package an unknown command is an error, and not just red text.
 mathjax3_config = {"tex": {"packages": {"[-]": ["noundefined"]}}}
 
+napoleon_use_ivar = True  # or a field would be described twice
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
 add_module_names = False

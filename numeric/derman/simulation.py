@@ -65,7 +65,7 @@ def simulate(
 
     Parameters
     ----------
-    policy : result, ThresholdRule, int or callable
+    policy : ThresholdRule, StockPolicy, int or callable
         A result of ``solve`` or ``solve_dp``, a ``ThresholdRule``, the index of a category to fit
         every time, or a function ``(t, stock)``. The function gets an array of times left and a
         tuple of counts, and returns the categories to fit.

@@ -33,7 +33,7 @@ def price(
 
     Parameters
     ----------
-    policy : Policy or (n, N)
+    policy : Policy or tuple
         A result of ``solve`` or ``solve_dp``, or a pair of ages. ``n`` has an entry for each
         monitored part, or is one age for all. Any age may be ``inf``.
     lifetime, lam, K0, Ki, K0i

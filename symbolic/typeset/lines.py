@@ -151,8 +151,8 @@ class Layout:
         if width(head) > self.room - 1:
             head, wide = "", [*ups, *downs]
         pieces = ["-" * negative + head] if head else []
-        for factor in (f for f in ups if f in wide):
-            is_first = len(pieces) == bool(head) and width(head) < self.room / 4
+        for k, factor in enumerate(f for f in ups if f in wide):
+            is_first = k == 0 and width(head) < self.room / 4
             is_last = factor is wide[-1]
             top, *more = self._less(width(head) * is_first + 1.3)._factor(factor, is_last)
             link = r" \cdot " if STARTS_AS_A_NUMBER.match(top) else " "
