@@ -64,21 +64,26 @@ class Chart:
         if self.life.family:
             return usual
         slack, crowd, lower = 1.0, _CROWD + 4 * self.size, self.corners[:, :1]
+        is_new = ~np.isnan(ages)
         for _ in range(60):
-            misfits = self._misfits(ages[:, :-1], ages[:, 1:])
+            is_open = is_new[:, :-1] | is_new[:, 1:]
+            misfits = self._misfits(np.where(is_open, ages[:, :-1], np.nan), ages[:, 1:])
             if np.sum(misfits > slack) > crowd:  # rounding, which no cut would resolve
                 slack = np.sort(misfits, axis=None)[-crowd]
             if not (is_bad := misfits > slack).any() or ages.shape[1] > 20 * _CROWD:
                 break
             middles = lower + np.sqrt(ages[:, :-1] - lower) * np.sqrt(ages[:, 1:] - lower)
-            ages = distinct(np.hstack([ages, np.where(is_bad, middles, np.nan)]))
+            middles = distinct(np.where(is_bad, middles, np.nan))
+            ages = distinct(np.hstack([ages, middles]))
+            is_new = _is_among(ages, middles)
         idle = 0
         while idle < 2 and ages.shape[1] > usual.shape[1]:  # every other age goes, unless needed
             at = np.arange(1 + idle, ages.shape[1] - 1, 2)
             is_spare = self._misfits(ages[:, at - 1], ages[:, at + 1]) <= slack
             is_spare &= ~_is_among(ages[:, at], usual) & ~np.isnan(ages[:, at + 1])
             ages[:, at] = np.where(is_spare, np.nan, ages[:, at])
-            ages, idle = distinct(ages), 0 if is_spare.any() else idle + 1
+            is_worthwhile = is_spare.sum(axis=1).max(initial=0) > at.size // 25
+            ages, idle = distinct(ages), 0 if is_worthwhile else idle + 1
         return ages
 
     @cached_property
@@ -205,7 +210,20 @@ class Chart:
         mass = np.where(failed < alive, failed - life.cdf(left), alive - life.sf(right))
         allowed = 1e-13 + 1e-11 * np.minimum(failed, alive) * (life.reach < life.upper)
         allowed += 8 * ROUNDING * right * heights.max(axis=-1, initial=0)
-        return np.nan_to_num(np.abs((heights * offsets * span) @ weights - mass) / allowed)
+        errors = (heights * offsets * span) @ weights - mass
+        return np.nan_to_num(np.abs(errors) / allowed) * ~_is_bias(errors / mass)
+
+
+def _is_bias(shares: Array) -> Mask:
+    """Where three cells in a row are off by the same small share of their mass, the density
+    disagrees with the distribution function, and more cuts would not help."""
+    before, own, after = shares[:, :-2], shares[:, 1:-1], shares[:, 2:]
+    is_even = np.maximum(abs(before - own), abs(after - own)) < 0.02 * abs(own)
+    is_even &= abs(own) < 0.01
+    is_bias = np.zeros(shares.shape, bool)
+    for first in range(3):
+        is_bias[:, first : first + own.shape[1]] |= is_even
+    return is_bias
 
 
 def _is_among(ages: Array, others: Array) -> Mask:

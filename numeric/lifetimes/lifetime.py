@@ -216,8 +216,8 @@ def as_lifetime(law: LifetimeLike, name: str = "lifetime", *, fleet: bool = Fals
     --------
     >>> from scipy import stats
     >>> life = as_lifetime(stats.weibull_min(2, scale=1000))
-    >>> life.hazard([0, 500, 1e6]), life.mean().round(1)
-    (array([0.   , 0.001, 2.   ]), np.float64(886.2))
+    >>> life.hazard([0, 500, 1000]), life.mean().round(1)
+    (array([0.   , 0.001, 0.002]), np.float64(886.2))
     """
     if numbers := _plain_numbers(law):
         return _remembered(cast(Hashable, law), numbers, name)

@@ -6,7 +6,7 @@ HEADLINES = (
     Headline("imputed_good_time", "Good time per unit of imputed time, G⁺", "G⁺ of the best rule"),
     Headline(
         "imputed_optimum",
-        "Reliability at the optimal age of preventive replacement",
+        "Reliability at the optimal replacement age",
         "R(N) of the best rule",
     ),
 )

@@ -3,6 +3,7 @@
 Set SYMRENEW_POINTS for a longer run.
 """
 
+import inspect
 import math
 import os
 import pickle
@@ -18,7 +19,7 @@ from symrenew.numeric import catalogue, compile_formula
 
 POINTS = int(os.environ.get("SYMRENEW_POINTS", 8))
 LENGTH = 3
-IN_A_LAW = {
+IN_A_DISTRIBUTION = {
     f"textbook.{name}"
     for name in (
         "most_available_age",
@@ -33,7 +34,7 @@ IN_A_LAW = {
     )
 }
 """A numeric lifetime has no 100 digits. They are listed, since asking would derive them all."""
-FUNCTIONS = {id: f for id, f in catalogue.compiled().items() if id not in IN_A_LAW}
+FUNCTIONS = {id: f for id, f in catalogue.compiled().items() if id not in IN_A_DISTRIBUTION}
 
 
 class Space:
@@ -44,16 +45,18 @@ class Space:
         self.whole = np.repeat([bool(p.is_integer) for p in formula.parameters], self.sizes)
         self.most = 50 if formula.expr.has(sp.Sum, sp.Product) else 1e9
         self._one = compile_formula(replace(formula, expr=sp.S.One, stable=sp.S.One))
+        self.names = list(inspect.signature(self._one).parameters)[: len(self.sizes)]
 
     def arguments(self, rows):
         parts = np.split(rows, np.cumsum(self.sizes)[:-1], axis=-1)
-        return [part[..., 0] if part.shape[-1] == 1 else part for part in parts]
+        parts = [part[..., 0] if part.shape[-1] == 1 else part for part in parts]
+        return dict(zip(self.names, parts, strict=True))
 
     def snapped(self, rows):
         return np.where(self.whole, np.clip(np.round(rows), 1, self.most), rows.clip(1e-40, 1e40))
 
     def inside(self, rows):
-        return self._one(*self.arguments(rows), errors="nan") == 1
+        return self._one(**self.arguments(rows), errors="nan") == 1
 
     def points(self, count, generator):
         """Half by a random walk with strides of every size, and half pushed up to a border."""
@@ -93,7 +96,7 @@ def condition_number(reference, space, row, value):
     for k in np.flatnonzero(~space.whole):
         exact = np.array([Fraction(x) for x in row], dtype=object)
         exact[k] *= 1 + nudge
-        moved = reference.mp(*space.arguments(exact), dps=40, errors="nan")
+        moved = reference.mp(**space.arguments(exact), dps=40, errors="nan")
         total += float(abs((moved - value) / value)) / float(nudge) if moved == moved else 0
     return total
 
@@ -105,18 +108,18 @@ def test_float64_is_as_accurate_as_the_problem_allows(id):
     space = Space(function.formula)
     reference = compile_formula(replace(function.formula, stable=None))
     rows = space.points(POINTS, np.random.default_rng(list(id.encode())))
-    for row, in_array in zip(rows, function(*space.arguments(rows)), strict=True):
-        arguments = [part.tolist() for part in space.arguments(row)]
-        exact = reference.mp(*arguments, dps=100)
-        precise = function.mp(*arguments, dps=30)
+    for row, in_array in zip(rows, function(**space.arguments(rows)), strict=True):
+        arguments = {name: part.tolist() for name, part in space.arguments(row).items()}
+        exact = reference.mp(**arguments, dps=100)
+        precise = function.mp(**arguments, dps=30)
         assert precise == exact or abs(precise - exact) <= abs(exact) / 10**30, arguments
-        for value in (in_array, function(*arguments)):
+        for value in (in_array, function(**arguments)):
             if not math.isclose(value, float(exact), rel_tol=1e-13, abs_tol=1e-290):
                 error = abs(value - exact) / abs(exact)
                 assert error <= 1e-13 * condition_number(reference, space, row, exact), arguments
 
 
-@pytest.mark.parametrize("id", sorted(IN_A_LAW))
+@pytest.mark.parametrize("id", sorted(IN_A_DISTRIBUTION))
 def test_a_formula_in_a_distribution_pickles_and_follows_a_change_of_unit(id):
     function = pickle.loads(pickle.dumps(catalogue.compiled()[id]))
     found = []

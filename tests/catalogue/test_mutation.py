@@ -35,7 +35,7 @@ show("tails.py", "")
 for wanted in (["shape"], []):
     show("structure.py", "at_most(value(t + epsilon), value(t))")
 run, every = partial(mutation_rules.trial, mutation_rules.baseline()), sample("rules", 0, 10**6)
-show("charges.py", "own == k → own != k")
+show("charges.py", "distributions, scope) → whole")
 """
 
 

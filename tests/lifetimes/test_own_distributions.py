@@ -236,3 +236,21 @@ def test_cost_pairs_that_share_a_table_agree_with_a_fleet_that_does_not(family, 
 def test_a_hazard_that_still_falls_where_the_cdf_gives_out(cdf):
     policy = textbook.minimal_repair(own(_cdf=cdf), 1, 10)
     assert (policy.age, policy.cost) == (np.inf, 0)
+
+
+def test_a_density_that_disagrees_slightly_with_its_cdf_needs_few_evaluations():
+    """As when the density is a finite difference."""
+    ages = []
+
+    class Differenced(stats.rv_continuous):
+        def _cdf(self, x):
+            return -np.expm1(-(x**3))
+
+        def _pdf(self, x):
+            ages.append(x.size)
+            return 3 * x**2 * np.exp(-(x**3)) * (1 + 1e-8 * (abs(x - 0.9) < 0.2))
+
+    found = textbook.age_replacement(Differenced(a=0)(scale=1e6), 1, 5)
+    exact = textbook.age_replacement(stats.weibull_min(3, scale=1e6), 1, 5)
+    assert found.cost == pytest.approx(exact.cost, rel=1e-7)
+    assert sum(ages) < 30_000

@@ -7,13 +7,11 @@ from sympy import Abs, Dummy, Expr, Max, Min, Symbol, exp, log, sign
 from symrenew.symbolic.expressions.special import expm1, log1p
 from symrenew.symbolic.expressions.walking import free_in
 
-from ..calls import Routine
-from ..rewriting.leaves import is_a
+from ..rewriting.leaves import AgeAt, is_a
 from .features import line
 
 LEVEL = Dummy("level", real=True)
 _INVERSES = {exp: log, expm1: log1p, log: exp, log1p: expm1}
-_AGE_AT = Routine(lambda lives, levels: lives.age_at(levels))
 
 
 @lru_cache(maxsize=4096)
@@ -44,5 +42,5 @@ def _undone(expr: Expr, part: Expr, level: Expr, exactly: bool) -> list[Expr]:
         root = level ** (1 / expr.exp) if expr.is_Pow else level
         return [root, -root] if isinstance(expr, Abs) or expr.exp.is_even else [root]
     if is_a(expr, "cumulative_hazard") and not exactly:
-        return [_AGE_AT(expr.distribution, level)]
+        return [AgeAt(expr.distribution, level)]
     return [_INVERSES[expr.func](level)] if expr.func in _INVERSES else []

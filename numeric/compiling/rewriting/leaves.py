@@ -46,6 +46,12 @@ class OfDistribution(Function):
         return slope * self.age.diff(symbol)
 
 
+class AgeAt(Function):
+    """About the age at which a distribution's cumulative hazard reaches a level."""
+
+    is_commutative = True
+
+
 class LowerShare(Function):
     """γ(s, x)/Γ(s), the probability that a Poisson number with the mean x reaches s."""
 

@@ -15,7 +15,7 @@ from ...calculus.estimates import ROUNDING, Estimate
 from ...inputs.reading import Array
 from ..calls import Inexact, Routine
 from ..lowering import as_written
-from ..rewriting.leaves import LowerShare, OfDistribution, Role, UpperShare
+from ..rewriting.leaves import AgeAt, LowerShare, OfDistribution, Role, UpperShare
 from .distributions import UNDERFLOW, Distributions
 from .program import program, translated, with_error
 
@@ -70,6 +70,15 @@ def _sum(start: Array, shift: Array) -> Array:
     """Exactly 0 where the two cancel to rounding."""
     total = start + shift
     return np.where(abs(total) <= 4 * ROUNDING * abs(start), 0.0, total)
+
+
+@translated.register
+def _(node: AgeAt) -> Expr:
+    """It only places a cut, so its error does not matter."""
+    return Inexact(_AGE_AT(*map(program, node.args)))
+
+
+_AGE_AT = Routine(Distributions.age_at)
 
 
 @translated.register
