@@ -144,7 +144,7 @@ def test_it_pickles_and_agrees_with_sympys_own_evaluation(id):
     space = Space(formula)
     arguments = space.arguments(space.points(1, np.random.default_rng(1))[0])
     numbers, entries = {}, {}
-    for symbol, value in zip(formula.parameters, arguments, strict=True):
+    for symbol, value in zip(formula.parameters, arguments.values(), strict=True):
         if isinstance(symbol, sp.IndexedBase):
             numbers[symbol.shape[0]] = LENGTH
             value.sort()
@@ -159,5 +159,5 @@ def test_it_pickles_and_agrees_with_sympys_own_evaluation(id):
         expr = expr.xreplace(
             {e: entries[e.base.name, e.indices[0]] for e in expr.atoms(sp.Indexed)}
         )
-    found = function(**dict(zip(formula.symbols, arguments, strict=True)))
+    found = function(**arguments)
     assert found == pytest.approx(float(expr.evalf(25)), rel=1e-11, abs=0)
