@@ -88,7 +88,7 @@ def check(
         The statement.
     *decisions : Symbol or str
         As for ``solve``. With none, only the formulas are checked.
-    criterion : {"cost_rate", "present_value", "availability"}, optional
+    criterion : str, optional
         As for ``solve``.
     runs : int, optional
         The number of simulated cycles.
@@ -130,7 +130,7 @@ def check(
 def _formulas_against_simulation(
     model: Cycle, setting: Setting, criterion: str, runs: int, seed: int, notes: list[str]
 ) -> list[Check]:
-    out, generator = played(setting, runs, seed)
+    out, generator = played(setting, criterion, runs, seed)
     causes: list[str] = []
     kinds = (criterion, "mean_length")
     found = [estimated(setting, kind, None, out, generator, causes.append) for kind in kinds]

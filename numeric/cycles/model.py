@@ -25,6 +25,14 @@ if TYPE_CHECKING:
 
 SAME = 2e-14
 """Numbers that differ by less than this share are tied, as 3 × 0.1 and 0.3 are."""
+_POSITIVE = {
+    parts.Poisson: ["rate"],
+    parts.Shocks: ["rate"],
+    parts.Wear: ["shape", "rate"],
+    parts.Renewals: ["ratio"],
+    parts.Repairs: ["hazard_factor"],
+}
+_AGES = 2.0 ** np.arange(-100, 100, 1 / 16)
 
 
 @dataclass(frozen=True)
@@ -198,8 +206,17 @@ def _free_of(model: "Cycle", decisions: frozenset[str]) -> tuple[list[Basic], li
     records = (part for part in parts.within(model) if is_dataclass(part))
     return (
         [condition for condition in model.given if not free & condition.free_symbols],
-        [part for part in records if not free.intersection(parts.within(part))],
+        [part for part in records if not free.intersection(_own_symbols(part))],
     )
+
+
+def _own_symbols(record: object) -> Iterator[object]:
+    """A time of a stream, or its maintenance, may hold a decision that its own numbers lack."""
+    if isinstance(record, parts.NextAfter):
+        return parts.within(record.detection)
+    if isinstance(record, parts.Repairs):
+        return parts.within((record.q, record.hazard_factor))
+    return parts.within(record)
 
 
 def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple[str, Basic, Mask]]:
@@ -209,14 +226,39 @@ def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple
         is_tie = np.isclose(each(condition.lhs), each(condition.rhs), rtol=SAME, atol=0)
         holds = np.where(is_tie, condition.rel_op in ("<=", ">=", "=="), each(condition) == 1)
         yield f"the condition {condition} does not hold", condition, holds
+    ending = {getattr(end.at, "event", None) for end in setting.model.ends}
     for part in records:
-        if isinstance(part, parts.Poisson | parts.Shocks):
-            holds = (each(part.rate) > 0) & (each(part.rate) < np.inf)
-            yield f"the rate of {part.name} must be positive and finite", part.rate, holds
+        for field in _POSITIVE.get(type(part), ()):
+            value, what = getattr(part, field), f"the {field.replace('_', ' ')} of {part.name}"
+            if value.has(parts.age):
+                yield (
+                    f"{what} must not be negative at any age",
+                    value,
+                    _at_all_ages(value, setting, np.inf),
+                )
+            else:
+                yield (
+                    f"{what} must be positive and finite",
+                    value,
+                    (each(value) > 0) & (each(value) < np.inf),
+                )
+        if isinstance(part, parts.Repairs):
+            yield (
+                f"q of {part.name} must lie from 0 to 1",
+                part.q,
+                (each(part.q) >= 0) & (each(part.q) <= 1),
+            )
+        if isinstance(part, parts.NextAfter):
+            holds = (each(part.detection) > 0) & (each(part.detection) <= 1)
+            yield (
+                f"the detection for {part.source.name} must be above 0, and 1 at most",
+                part.detection,
+                holds,
+            )
         if isinstance(part, parts.Every):
             yield f"the period of {part.name} must be positive", part.period, each(part.period) > 0
         if isinstance(part, parts.FirstPicked):
-            holds = (each(part.chance) >= 0) & (each(part.chance) <= 1)
+            holds = _at_all_ages(part.chance, setting, 1)
             yield f"the probability for {part.source.name} must lie from 0 to 1", part.chance, holds
         if isinstance(part, parts.FirstAbove):
             complaint = f"the level of {part.source.name} must not be negative"
@@ -224,9 +266,27 @@ def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple
         if isinstance(part, parts.Nth | parts.Units | parts.KthFailure):
             count = part.k if isinstance(part, parts.KthFailure) else part.n
             name = part.name if isinstance(part, parts.Units) else part.source.name
-            nearest = np.rint(each(count))
-            holds = (nearest >= 1) & np.isclose(each(count), nearest, rtol=SAME, atol=0)
-            yield f"the count {count} of {name} must be an integer of at least 1", count, holds
+            # An end at event 0 would leave no cycle.
+            least, nearest = (
+                int(not isinstance(part, parts.Nth) or part in ending),
+                np.rint(each(count)),
+            )
+            holds = (nearest >= least) & np.isclose(each(count), nearest, rtol=SAME, atol=0)
+            yield (
+                f"the count {count} of {name} must be an integer of at least {least}",
+                count,
+                holds,
+            )
         if isinstance(part, parts.KthFailure):
             complaint = f"{part.source.name} has too few units for failure number {part.k}"
             yield complaint, Tuple(part.k, part.source.n), each(part.k) <= each(part.source.n)
+
+
+def _at_all_ages(expr: Expr, setting: Setting, most: float) -> Mask:
+    """Whether it stays from 0 to ``most``. For a fleet, the formula's own conditions test that."""
+    if not expr.has(parts.age):
+        return (setting.each(expr) >= 0) & (setting.each(expr) <= most)
+    if setting.shape:
+        return np.ones((), bool)
+    values = evaluated(expr, {**setting.numbers, parts.age: _AGES}.__getitem__)
+    return np.asarray(~np.any((values < -SAME) | (values > most + SAME)))

@@ -10,12 +10,13 @@ from sympy import And, Basic, Expr, Integral, Piecewise, Sum, Symbol, Tuple, oo
 from symrenew.symbolic import DerivationError, Formula
 from symrenew.symbolic.cycles import Cycle, parts
 from symrenew.symbolic.expressions.binding import outside_binders
+from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
 from symrenew.symbolic.expressions.names import parameter_name
 from symrenew.symbolic.expressions.relations import gap, is_inequality, is_strict
 from symrenew.symbolic.expressions.walking import free_in
 from symrenew.symbolic.typeset.notation import Plain
 
-from ..calculus.estimates import Estimate, Functions, Index, side_by_side
+from ..calculus.estimates import ROUNDING, Estimate, Functions, Index, side_by_side
 from ..compiling.breakpoints.features import PERIODIC, Kind, features_of, line
 from ..compiling.breakpoints.inversion import LEVEL, inverses
 from ..compiling.rewriting.leaves import of_distribution
@@ -28,8 +29,9 @@ from ..compiling.sampling.program import value_of
 from ..compiling.sampling.surveys import depth
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array
+from .constraints import Constraint
 from .formulas import compiled
-from .search import Axis, Teeth
+from .search import WALL, Axis, Teeth
 
 _MOST_TICKS = 64
 _COARSEST = 0.5
@@ -55,14 +57,26 @@ class Criterion:
     sign: int
     """−1 for a criterion that is to be greatest."""
     integers: frozenset[str]
+    distributions: tuple[GeneralDistribution, ...]
+    shortfalls: tuple[Expr, ...]
+    """For each constraint, something that is positive where it is missed."""
 
 
 @lru_cache(maxsize=256)
-def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Criterion:
-    formula = getattr(model, criterion)()
-    symbols = model.symbols | dict(formula.symbols)
+def form_of(
+    model: Cycle,
+    criterion: str,
+    decisions: tuple[str, ...],
+    constraints: tuple[Constraint, ...] = (),
+) -> Criterion:
+    formula, *bounded = formulas = [
+        getattr(model, criterion)(),
+        *(c.formula(model) for c in constraints),
+    ]
+    symbols = model.symbols | {name: s for own in formulas for name, s in own.symbols.items()}
+    distributions = tuple(dict.fromkeys(names for own in formulas for names in own.laws))
     varying = frozenset(symbols[name] for name in decisions)
-    ready = partial(for_sampling, distributions=formula.laws, varying=varying)
+    ready = partial(for_sampling, distributions=distributions, varying=varying)
     for name in decisions:
         if symbols[name] not in free_in(formula.expr):
             raise DerivationError(f"the {criterion.replace('_', ' ')} does not depend on {name}")
@@ -70,7 +84,9 @@ def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Criteri
     own = {symbol: symbols[name] for name, symbol in model.symbols.items()}
     bounds: dict[str, list[tuple[Expr, Expr, bool]]] = {name: [] for name in order}
     tests, requirements = [], {}
-    for stated in dict.fromkeys([*(c.xreplace(own) for c in model.given), *formula.given]):
+    for stated in dict.fromkeys(
+        [*(c.xreplace(own) for c in model.given), *(c for f in formulas for c in f.given)]
+    ):
         last = [name for name in order if symbols[name] in free_in(stated)][-1:]
         if not last:
             requirements[stated] = ready(stated)
@@ -83,7 +99,17 @@ def form_of(model: Cycle, criterion: str, decisions: tuple[str, ...]) -> Criteri
     if tests:
         expr = Piecewise((expr, And(*tests, evaluate=False)), (oo, True), evaluate=False)
     periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
-    rest = periods, depth(expr), sign, model.whole_numbers
+    shortfalls = tuple(
+        c.shortfall(ready(f.expr)) for c, f in zip(constraints, bounded, strict=True)
+    )
+    rest = (
+        periods,
+        depth(Tuple(expr, *shortfalls)),
+        sign,
+        model.whole_numbers,
+        distributions,
+        shortfalls,
+    )
     return Criterion(formula, expr, symbols, order, bounds, requirements, *rest)
 
 
@@ -107,14 +133,30 @@ class Objective:
         return replace(self, values=at(self.values, rows) | own, size=rows.size)
 
     def along(self, name: str) -> Functions:
-        """The criterion as a function of one decision. All the others must have values."""
-        curve = Curve(self.form.expr, self.form.symbols[name], self.values)
+        """The criterion as a function of one decision. All the others must have values.
+
+        Where a constraint is missed it is above ``WALL``, and grows with the shortfall. That leads
+        the search to a feasible range, however narrow.
+        """
+        curve, *shortfalls = (
+            Curve(expr, self.form.symbols[name], self.values)
+            for expr in (self.form.expr, *self.form.shortfalls)
+        )
 
         def values(rows: Index, x: Array) -> Estimate:
             value, error = curve(rows, x)
             if self.is_careful:
                 value, error = self._redone(name, rows, x, Estimate(value, error))
-            return Estimate(np.where(error < np.inf, value, np.nan), error)
+            value = np.where(error < np.inf, value, np.nan)
+            if shortfalls:
+                misses, doubts = np.array([own(rows, x) for own in shortfalls]).swapaxes(0, 1)
+                missed = np.clip(misses, 0, 1e50).sum(axis=0)
+                is_kept = (missed == 0) | (value == np.inf)
+                value = np.where(is_kept, value, WALL * (1 + missed))
+                error = np.where(
+                    is_kept, error, WALL * (doubts.sum(axis=0) + ROUNDING * (1 + missed))
+                )
+            return Estimate(value, error)
 
         return values
 
@@ -124,7 +166,9 @@ class Objective:
         # A later decision is taken at its least, so that a sum or a product with it shows a scale.
         later = {form.symbols[n]: np.array(float(n in form.integers)) for n in self.open_decisions}
         values = {**later, **self.values}
-        found = breakpoints(Tuple(form.expr, *self._ticks(x)), x, values, starts=False)
+        found = breakpoints(
+            Tuple(form.expr, *form.shortfalls, *self._ticks(x)), x, values, starts=False
+        )
         cuts, corners = (side_by_side(own, np.empty((self.size, 0))) for own in found[:2])
         # Integrals that stand alone come from tables.
         is_plain = (
@@ -193,7 +237,7 @@ class Objective:
 
     def _teeth(self, name: str, values: Values) -> Iterator[Teeth]:
         x = self.form.symbols[name]
-        for kind, count, _ in features_of(self.form.expr, x)[0]:
+        for kind, count, _ in features_of(Tuple(self.form.expr, *self.form.shortfalls), x)[0]:
             if kind not in PERIODIC:
                 continue
             if (places := inverses(count, x, True)) is None:

@@ -11,9 +11,10 @@ from ..calculus.estimates import Estimate, Index
 from ..compiling.sampling.columns import numbers_in
 from ..compiling.sampling.formulas import blocks
 from ..inputs.reading import Array
+from .constraints import Constraint
 from .model import Setting
 from .objective import Criterion, Objective, form_of
-from .search import Axis
+from .search import WALL, Axis
 
 _AT_ONCE = (500, 20, 1)
 """The number of assets in a block, for each number of decisions."""
@@ -27,20 +28,21 @@ class Problem:
     decisions: tuple[str, ...]
     setting: Setting
     is_careful: bool = False
+    constraints: tuple[Constraint, ...] = ()
 
     @property
     def form(self) -> Criterion:
-        return form_of(self.model, self.criterion, self.decisions)
+        return form_of(self.model, self.criterion, self.decisions, self.constraints)
 
     @property
     def is_closed(self) -> bool:
-        return not (self.form.nesting or self.form.formula.laws)
+        return not (self.form.nesting or self.form.distributions)
 
     def objectives(self) -> Iterator[tuple[Index, Objective]]:
         """For each block of assets."""
         form, setting = self.form, self.setting
         numbers = {form.symbols[n]: v for n, v in setting.values.items() if n in form.symbols}
-        lives = {own.name: setting.lifetime(own.name) for own in form.formula.laws}
+        lives = {own.name: setting.lifetime(own.name) for own in form.distributions}
         most = _AT_ONCE[len(self.decisions) - 1]
         for assets, values in blocks(numbers, lives, setting.shape, most):
             yield assets, Objective(form, values, assets.size, self.is_careful)
@@ -55,7 +57,7 @@ class Problem:
         others = self._at({own: place for own, place in point.items() if own != name})
         value, error = others.along(name)(np.zeros(1, np.intp), x)
         whole = others.at(np.zeros(x.size, np.intp), **{name: x})
-        is_allowed = np.isfinite(value)
+        is_allowed = abs(value) < WALL
         for own in self.decisions:
             lower, upper = (end[:, 0] for end in whole.range(own))
             place = numbers_in(whole.values, self.form.symbols[own])

@@ -25,6 +25,8 @@ MEASURES = {
     "cost_rate": "cost per unit time",
     "present_value": "present value",
     "availability": "availability",
+    "one_cycle_cost": "one-cycle cost per unit time",
+    "variance_rate": "variance per unit time",
 }
 
 
@@ -36,7 +38,7 @@ class Solution(Result):
 
     Attributes
     ----------
-    criterion : {"cost_rate", "present_value", "availability"}
+    criterion : str
         What was optimised.
     decisions : dict
         The optimal value of each decision by its name. ``inf`` means "never", and 0 "at once".
@@ -122,6 +124,7 @@ class Solution(Result):
 
     def _table(self, columns: list[str], rows: list[list[float]], notes: list[str]) -> Table:
         columns = [*columns, MEASURES[self.criterion]]
+        notes = [*(f"With the {own}." for own in self._problem.constraints), *notes]
         return Table("Optimum", columns, rows, " ".join(notes), digits=8)
 
     @np.errstate(all="ignore")

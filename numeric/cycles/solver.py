@@ -25,11 +25,12 @@ from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, one_of, within_limit
 from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.assets import labelled
+from .constraints import Constraint, read_constraints
 from .formulas import derivable, generalised, named_distributions
 from .model import Setting, read_setting, require_cycle
 from .objective import Objective
 from .problem import Problem
-from .search import Least, least
+from .search import WALL, Least, least
 from .solution import Solution
 
 Decisions: TypeAlias = str | Symbol | Sequence[str | Symbol]
@@ -56,6 +57,8 @@ def solve(
     /,
     *decisions: Decisions,
     criterion: str = "cost_rate",
+    at_least: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float] | None = None,
     **values: ArrayLike | LifetimeLike,
 ) -> Solution:
     """Find the global optimum of a stated model by a search of its criterion.
@@ -66,9 +69,13 @@ def solve(
         The statement.
     *decisions : Symbol or str
         Up to three symbols of the model, real or integer.
-    criterion : {"cost_rate", "present_value", "availability"}, optional
-        What to optimise. Availability is maximised. A present value needs the discount rate
-        ``alpha`` among the values.
+    criterion : str, optional
+        "cost_rate", "present_value", "availability", "one_cycle_cost" or "variance_rate".
+        Availability is maximised. A present value needs the discount rate ``alpha`` among the
+        values.
+    at_least, at_most : dict, optional
+        Constraints, such as ``at_least={"availability": 0.98}``. A key is a criterion,
+        "mean_length", or the name of an ``End``, whose probability is then bounded.
     **values
         A number for each other symbol, and a lifetime for each general distribution. Arrays and
         fleets broadcast, and each asset gets its own optimum.
@@ -90,7 +97,12 @@ def solve(
     names = decision_names(model, decisions)
     if not names:
         raise TypeError("solve needs a decision, as in solve(model, T, …)")
-    return solved(read_setting(model, values, criterion, names, fleet=True), criterion, names)
+    constraints = read_constraints(model, at_least, at_most)
+    is_discounted = any(own.name == "present_value" for own in constraints)
+    setting = read_setting(
+        model, values, "present_value" if is_discounted else criterion, names, True
+    )
+    return solved(setting, criterion, names, constraints)
 
 
 def decision_names(model: Cycle, decisions: Sequence[Decisions]) -> tuple[str, ...]:
@@ -103,9 +115,15 @@ def decision_names(model: Cycle, decisions: Sequence[Decisions]) -> tuple[str, .
     return names
 
 
-def solved(setting: Setting, criterion: str, names: tuple[str, ...]) -> Solution:
+def solved(
+    setting: Setting,
+    criterion: str,
+    names: tuple[str, ...],
+    constraints: tuple[Constraint, ...] = (),
+) -> Solution:
     within_limit("the number of assets", math.prod(setting.shape), MOST_ASSETS)
-    problem = Problem(derivable(setting.model, criterion, names), criterion, names, setting)
+    model = derivable(setting.model, criterion, names)
+    problem = Problem(model, criterion, names, setting, constraints=constraints)
     try:
         return _searched(problem)
     except ConvergenceError:  # a closed form may cancel or overflow where a distribution does not
@@ -210,13 +228,24 @@ def _choices(objective: Objective, searches: list[Least]) -> Iterator[dict[str, 
 
 def _vetted(found: Least, problem: Problem, assets: Index) -> Estimate:
     value, error = found.value.copy(), found.error.copy()
+    for row in np.flatnonzero((value >= WALL) & (value < np.inf)):
+        raise _infeasible(problem, value[row] / WALL - 1, problem.setting.which(assets[row]))
     for row in np.flatnonzero(~(np.isfinite(value) & (error <= _LOOSEST * abs(value)))):
         samples, spreads = found.first.value[row], found.first.error[row]
-        sizes = np.r_[0, abs(samples[(abs(samples) > spreads) & np.isfinite(samples)])]
+        sizes = np.r_[0, abs(samples[(abs(samples) > spreads) & (abs(samples) < WALL)])]
         if not (np.isfinite(value[row]) and error[row] <= _LOOSEST * np.quantile(sizes, 0.25)):
             raise _refusal(found, int(row), problem, problem.setting.which(assets[row]))
         value[row] *= abs(value[row]) > error[row]  # it is near 0
     return Estimate(value, error)
+
+
+def _infeasible(problem: Problem, shortfall: float, asset: str) -> DomainError:
+    first, *others = constraints = problem.constraints
+    kept = " and the ".join(map(str, constraints))
+    nearest = f": the nearest is {first.reached(shortfall):.6g}" * (not others)
+    return DomainError(
+        f"no value of {', '.join(problem.decisions)} keeps the {kept}{asset}{nearest}"
+    )
 
 
 def _refusal(

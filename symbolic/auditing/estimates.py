@@ -156,6 +156,7 @@ FUNCTIONS: dict[type, Callable[..., Array]] = {
     sympy.Heaviside: np.heaviside,
     sympy.LambertW: _lambert,
     sympy.polygamma: _polygamma,
+    sympy.expint: _special("expn"),
     sympy.Ei: _special("expi"),
     sympy.besseli: _special("iv"),
     sympy.besselj: _special("jv"),

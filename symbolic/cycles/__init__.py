@@ -4,19 +4,8 @@ from sympy import Max, Min
 
 from ..results.optimum import Optimum
 from .cycle import Cycle
-from .parts import (
-    Each,
-    End,
-    Running,
-    age,
-    every,
-    kth_failure,
-    life,
-    poisson,
-    renewals,
-    repairs,
-    shocks,
-)
+from .parts import Each, End, Running, age
+from .sources import every, gamma_process, kth_failure, life, poisson, renewals, repairs, shocks
 
 __all__ = [
     "Cycle",
@@ -28,6 +17,7 @@ __all__ = [
     "Running",
     "age",
     "every",
+    "gamma_process",
     "kth_failure",
     "life",
     "poisson",

@@ -9,7 +9,7 @@ from ..expressions.walking import parts_in
 from ..inference.equations import named
 from ..kernel import Context, Proof
 from . import rules
-from .means import Accrued, AtTheEnd, ForEach, Mean
+from .means import Accrued, AtTheEnd, ForEach, Mean, Moment
 from .named_distributions import Naming
 from .ordering import Scope, by_cases
 from .parts import Shocks
@@ -45,6 +45,10 @@ class Account:
             )
         return proof
 
+    def moment(self, reason: str, letter: str, *powers: int) -> Proof:
+        """The mean of a power of the cost times a power of the length."""
+        return self.mean(self.accounts.moment(*powers), reason, self.accounts.reading.name(letter))
+
     def mean(self, mean: Mean, reason: str = "", name: Symbol | None = None) -> Proof:
         """What is short to write needs no name."""
         reading = self.accounts.reading
@@ -53,7 +57,7 @@ class Account:
             self.values[mean] = proof = rules.reduction(self.context, reading, raw)
             self.names[mean] = value = proof.conclusion.rhs
             if not value.is_Atom:
-                own, letter = self._described(mean)
+                own, letter = (reason, "") if name else self._described(mean)
                 self.names[mean] = name = name or reading.name(letter)
                 via = None if raw.conclusion == proof.conclusion else raw.conclusion.rhs
                 self.lines.append((reason or own, named(name, proof), via))
@@ -76,6 +80,7 @@ class Account:
         """The reason of its step, and its letter."""
         (charge,), accounts = mean.payment.charges, self.accounts
         the = "The expected" if accounts.alpha == 0 else "The expected discounted"
+        assert not isinstance(charge, Moment)
         is_plain = charge.amount == accounts.discount
         if isinstance(charge, AtTheEnd):
             end, k = accounts.reading.model.ends[charge.index], charge.index + 1

@@ -1,8 +1,10 @@
 """What each part of a statement adds to a cycle, as the mean of a race."""
 
-from sympy import Expr, Max, Min, S, oo
+from sympy import Expr, Max, Min, S, Sum, oo
 
+from ..expressions.binding import substituted
 from ..proving.algebra import is_plainly_positive
+from .deferred import TicksBefore
 from .ordering import NoRule, Scope, summed
 from .parts import (
     Every,
@@ -16,7 +18,8 @@ from .parts import (
     source_of,
     within,
 )
-from .races import Race, flattened, mean
+from .race import Race, flattened
+from .races import mean
 from .time_distributions import Distributions
 
 Clocks = tuple[Expr, ...]
@@ -46,6 +49,10 @@ def for_each(
         return _for_each_tick(clocks, stream, amount, distributions, scope)
     own = [t for t in within((clocks, amount)) if isinstance(t, Time) and source_of(t) == stream]
     if isinstance(stream, Renewals):
+        if not own and stream.ratio != 1:
+            raise NoRule(
+                f"the number of events of the geometric process {stream.name} by a given time"
+            )
         if not own:
             return running(
                 clocks,
@@ -58,7 +65,7 @@ def for_each(
         raise NoRule(
             f"a cost for each event of {stream.name} that depends on a time of that stream"
         )
-    rate = amount * distributions.of(stream).h(distributions.t)
+    rate = amount * distributions.of(stream, scope).h(distributions.t)
     is_plain = all(time in clocks for time in own)
     if is_plain and any(isinstance(time.event, FirstAbove) for time in own):
         last = tuple(amount * int(clock in own) for clock in clocks)
@@ -68,11 +75,20 @@ def for_each(
     if not is_plain and not all(isinstance(time.event, Nth | NextAfter) for time in own):
         return _one_by_one(clocks, stream, amount, distributions, scope)
     # Events come at the hazard rate. One counts if the cycle goes on with that event added.
-    picked = [time.event.chance for time in own if isinstance(time.event, FirstPicked)]
-    spared = 1 - (scope.settled(Max(*picked)) if picked else 0)
-    return running(
-        tuple(_with_one_more(c, stream, scope) for c in clocks), spared * rate, distributions, scope
-    )
+    chances = [time.event.chance for time in own if isinstance(time.event, FirstPicked)]
+    picked = Max(*chances) if chances else S.Zero
+    spared = 1 - (picked if distributions.varies(picked) else scope.settled(picked))
+    shortened = tuple(_with_one_more(clock, stream, scope) for clock in clocks)
+    counted = running(shortened, spared * rate, distributions, scope)
+    missing = [time for time in own if getattr(time.event, "detection", 1) != 1]
+    if not missing:
+        return counted
+    if len(set(own)) > 1:
+        raise NoRule(
+            f"counting the events of {stream.name}, with {missing[0]} and another time of it"
+        )
+    p = missing[0].event.detection
+    return p * counted + (1 - p) * running(clocks, rate, distributions, scope)
 
 
 def _with_one_more(clock: Expr, stream: Stream, scope: Scope) -> Expr:
@@ -104,19 +120,34 @@ def _for_each_tick(
     """A periodic event precedes the first one after a given time exactly if it is not after that
     time.
     """
+    if len(clocks) == 1 and getattr(getattr(clocks[0], "event", None), "detection", 1) != 1:
+        return at_the_end(
+            clocks, 0, for_the_ticks(ticks, amount, distributions, scope), distributions, scope
+        )
     j, inner = scope.fresh("jil", integer=True, positive=True)
     waits = {
         clock: clock.event.time
         for clock in clocks
         if isinstance(clock, Time)
         and isinstance(clock.event, NextAfter)
-        and source_of(clock) == ticks
+        and (source_of(clock), clock.event.detection) == (ticks, 1)
     }
     others = [clock for clock in clocks if clock not in waits]
     row = (*others, j * ticks.period, *waits.values())
     return summed(
         lambda own: at_the_end(row, len(others), amount, distributions, own), j, S.One, oo, inner
     )
+
+
+def for_the_ticks(ticks: Every, amount: Expr, distributions: Distributions, scope: Scope) -> Expr:
+    """What is paid for the periodic events of a cycle that ends at the age t."""
+    count, (i, _) = (
+        TicksBefore(distributions.t, ticks.period),
+        scope.fresh("rs", integer=True, positive=True),
+    )
+    if not distributions.varies(amount):
+        return amount * count
+    return Sum(substituted(amount, {distributions.t: i * ticks.period}), (i, 1, count))
 
 
 def _one_by_one(

@@ -39,11 +39,12 @@ class _Criterion:
     title: str
     premise: str
     noun: str
-    sides: Callable[[Account], tuple[Proof, Proof]]
-    """N and D, whose ratio is to be least."""
-    worth: Callable[[Expr, Expr, Expr], Expr]
-    """From N, D and the discount rate."""
+    means: Callable[[Account], Sequence[Proof]]
+    worth: Callable[..., Expr]
+    """From the discount rate and those means."""
     is_maximised: bool = False
+    letters: str = "ND"
+    """Of the means. The criterion is best where N/D, or N if it is alone, is least."""
 
 
 def _cost_and_length(account: Account) -> tuple[Proof, Proof]:
@@ -57,6 +58,15 @@ def _down_and_up(account: Account) -> tuple[Proof, Proof]:
     return account.total("The expected downtime in a cycle is", "N", "down"), up
 
 
+def _two_moments(account: Account) -> list[Proof]:
+    return [
+        *_cost_and_length(account),
+        account.moment("The mean square of the cost of a cycle is", "A", 2, 0),
+        account.moment("The mean of its cost times its length is", "B", 1, 1),
+        account.moment("The mean square of its length is", "E", 0, 2),
+    ]
+
+
 _CRITERIA = {
     "cost_rate": _Criterion(
         "C",
@@ -64,7 +74,7 @@ _CRITERIA = {
         "By the renewal–reward theorem, the long-run expected cost per unit time is",
         "expected cost rate",
         _cost_and_length,
-        lambda N, D, alpha: N / D,
+        lambda alpha, N, D: N / D,
     ),
     "present_value": _Criterion(
         "V",
@@ -72,7 +82,7 @@ _CRITERIA = {
         "The expected discount factor of a cycle is 1 − αD, so the sum over all cycles is",
         "expected discounted cost",
         _cost_and_length,
-        lambda N, D, alpha: N / (alpha * D),
+        lambda alpha, N, D: N / (alpha * D),
     ),
     "availability": _Criterion(
         "A",
@@ -80,8 +90,28 @@ _CRITERIA = {
         "By the renewal–reward theorem, the availability is",
         "availability",
         _down_and_up,
-        lambda N, D, alpha: D / (D + N),
+        lambda alpha, N, D: D / (D + N),
         is_maximised=True,
+    ),
+    "one_cycle_cost": _Criterion(
+        "C",
+        "Expected cost per unit time of a single cycle",
+        "The criterion is that mean,",
+        "expected one-cycle cost rate",
+        lambda account: [
+            account.moment("The mean of a cycle's cost divided by its length is", "N", 1, -1)
+        ],
+        lambda alpha, N: N,
+        letters="N",
+    ),
+    "variance_rate": _Criterion(
+        "V",
+        "Long-run variance of the cost per unit time",
+        "By Smith's theorem on cumulative processes, the long-run variance per unit time is",
+        "variance rate",
+        _two_moments,
+        lambda alpha, N, D, A, B, E: (A - 2 * B * N / D + E * (N / D) ** 2) / D,
+        letters="NDABE",
     ),
 }
 
@@ -94,10 +124,10 @@ def criterion(model: Cycle, kind: str) -> Formula:
     with guarded(f"deriving the {kind.replace('_', ' ')}", _ADVICE):
         own, accounts, cases, premise = _ratio(model, kind)
         reading = accounts.reading
-        N, D = reading.name("N"), reading.name("D")
+        names = [*map(reading.name, own.letters)]
         values = [
-            rules.substitution(reading.d.context, premise, named(N, cost), named(D, length))
-            for cost, length in cases
+            rules.substitution(reading.d.context, premise, *map(named, names, means))
+            for means in cases
         ]
         return _formula(model, reading, values, own.title)
 
@@ -126,12 +156,15 @@ def probability(model: Cycle, end: str) -> Formula:
 
 @lru_cache(maxsize=256)
 def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
+    if kind == "variance_rate":
+        raise DerivationError("there is no theorem on the least variance: use cycles.solve")
     with guarded(f"deriving the optimal {decision}", "use cycles.solve"):
         own, accounts, cases, premise = _ratio(model, kind, is_balanced=True)
         reading, naming = accounts.reading, Naming(accounts.reading)
         x, context = reading.symbols[decision], reading.d.context
-        cost, length = (_in_all_cases(reading, sides) for sides in zip(*cases, strict=True))
-        N, D = cost.conclusion.rhs, length.conclusion.rhs
+        means = [_in_all_cases(reading, sides) for sides in zip(*cases, strict=True)]
+        N, D, *_ = *(proof.conclusion.rhs for proof in means), S.One
+        is_a_ratio = len(means) == 2
         ratio = Ratio(
             N,
             D,
@@ -142,13 +175,13 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
             _prices(reading, kind, x),
             premise.conclusion.lhs.name,
             own.noun,
-            lambda value: own.worth(value, S.One, accounts.alpha),
+            lambda value: own.worth(accounts.alpha, value, *[S.One] * is_a_ratio),
             own.is_maximised,
-            (reading.name("N"), reading.name("D")),
+            (reading.name("N"), reading.name("D")) if is_a_ratio else None,
         )
         known = (
             *naming.definitions_for(Tuple(N, D)),
-            *rules.signs(context, accounts, cost, length),
+            *(rules.signs(context, accounts, *means) if is_a_ratio else ()),
         )
         known = tuple(reading.d.settled(proof) for proof in known)
         return reading.d.optimum(
@@ -171,8 +204,8 @@ def _ratio(
         reading.d.describe(letters={alpha: "the discount rate"})
     name = reading.name(own.letter)
     accounts = Accounts(reading, alpha, is_balanced)
-    cases = derived(accounts, own.sides)
-    worth = own.worth(reading.name("N"), reading.name("D"), alpha)
+    cases = derived(accounts, own.means)
+    worth = own.worth(alpha, *map(reading.name, own.letters))
     reading.d.record(
         own.premise, premise := admit(Standing.PREMISE, equal(name, worth), own.premise)
     )

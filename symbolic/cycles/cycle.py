@@ -27,6 +27,7 @@ from .parts import (
     Stream,
     Time,
     Units,
+    Wear,
     age,
     as_time,
     within,
@@ -108,6 +109,27 @@ class Cycle:
             Downtime and the time from ``up_until`` on count as down.
         """
         return criteria.criterion(self, "availability")
+
+    def one_cycle_cost(self) -> Formula:
+        """The expected cost per unit time of a single cycle.
+
+        Returns
+        -------
+        Formula
+            The mean of a cycle's cost divided by its own length, downtime included. It is infinite
+            if very short cycles are too probable, as they are with an exponential life.
+        """
+        return criteria.criterion(self, "one_cycle_cost")
+
+    def variance_rate(self) -> Formula:
+        """The long-run variance of the cost per unit time.
+
+        Returns
+        -------
+        Formula
+            The limit of the variance of the cost up to the time t, divided by t.
+        """
+        return criteria.criterion(self, "variance_rate")
 
     def mean_length(self) -> Formula:
         """The expected length of one cycle.
@@ -228,7 +250,7 @@ class Cycle:
     @cached_property
     def sources(self) -> tuple[Source, ...]:
         """The lives, groups of units and streams, which are independent of each other."""
-        found = (part for part in within(self) if isinstance(part, Life | Units | Stream))
+        found = (part for part in within(self) if isinstance(part, Life | Units | Stream | Wear))
         return tuple(dict.fromkeys(found))
 
     @cached_property

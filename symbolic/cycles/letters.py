@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sympy import Derivative, Dummy, Expr, Function, S, exp, oo
+from sympy import Derivative, Dummy, Expr, Function, S, oo
 from sympy.core.function import AppliedUndef
 
 from ..expressions.general_distribution import GeneralDistribution
@@ -49,22 +49,6 @@ class Letters:
             at_most(self.R(t), 1),
         ]
         return [Fact(statement, (t,)) for statement in statements]
-
-
-@dataclass(frozen=True)
-class ConstantRate:
-    """The same for a Poisson stream, whose functions are known."""
-
-    rate: Expr
-
-    def R(self, t: Expr) -> Expr:
-        return exp(-self.rate * t)
-
-    def h(self, t: Expr) -> Expr:
-        return self.rate
-
-    def H(self, t: Expr) -> Expr:
-        return self.rate * t
 
 
 _AGE = Dummy("t", nonnegative=True)

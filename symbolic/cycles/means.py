@@ -6,7 +6,7 @@ from sympy import Basic, Expr, S, Symbol, Tuple, oo
 
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.solutions import Evaluate, Expectation
-from .parts import Stream, within
+from .parts import FirstAbove, Stream, within
 from .sampling import Runs
 
 
@@ -44,7 +44,25 @@ class ForEach:
         return runs.for_each(self.stream, self.amount)
 
 
-Charge = AtTheEnd | Accrued | ForEach
+@dataclass(frozen=True)
+class Moment:
+    """A power of the whole cost of a cycle, times a power of its length."""
+
+    costs: tuple[AtTheEnd | Accrued | ForEach, ...]
+    downtimes: tuple[AtTheEnd, ...]
+    of_the_cost: int
+    """0, 1 or 2."""
+    of_the_length: int
+
+    def paid(self, runs: Runs) -> Runs.Amounts:
+        total = sum((own.paid(runs) for own in self.downtimes), runs.end) ** self.of_the_length
+        # A running cost is only estimated, so its square takes two independent estimates.
+        for draws in (runs, runs.again())[: self.of_the_cost]:
+            total = total * sum(charge.paid(draws) for charge in self.costs)
+        return total
+
+
+Charge = AtTheEnd | Accrued | ForEach | Moment
 
 
 @dataclass(frozen=True)
@@ -79,6 +97,8 @@ class Mean(Expectation):
 
     def simulated(self, evaluate: Evaluate) -> tuple[float, float]:
         own = self.payment
-        return Runs.estimate(
-            own.clocks, own.age, own.distributions, evaluate, [c.paid for c in own.charges]
-        )
+        levels = {
+            part: None for part in within((own.clocks, own.charges)) if isinstance(part, FirstAbove)
+        }
+        charges = [charge.paid for charge in own.charges]
+        return Runs.estimate(own.clocks, own.age, own.distributions, evaluate, [*levels], charges)

@@ -14,6 +14,7 @@ from sympy import (
     Mul,
     Piecewise,
     Pow,
+    Product,
     S,
     Sum,
     Symbol,
@@ -166,6 +167,8 @@ class Naming:
             body = body.replace(exp, lambda power: exp(expand(power)).expand())
             body = body.xreplace({f: f.func(expand(f.args[0])) for f in body.atoms(AppliedUndef)})
         body = self._closed(body, domain.between(x, low, high))
+        if isinstance(expr, Product):
+            return Product(body, (x, low, high))
         weight, body = body.as_independent(x, as_Add=False)
         node = expr.func(powsimp(body, combine="exp"), (x, low, high))
         return weight * (_integral if isinstance(expr, Integral) else _sum)(node, domain)

@@ -1,6 +1,5 @@
 """What a model is made of. This is data, which the derivations and the simulator both read."""
 
-import keyword
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, fields, is_dataclass
@@ -8,14 +7,13 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from sympy import Basic, Expr, S, Symbol, oo, sympify
-from sympy.core.function import AppliedUndef
 
 from ..expressions.errors import DerivationError
 
 Scalar: TypeAlias = Expr | float
 
 age = Symbol("age", positive=True)
-"""The time since the cycle began, for use in any cost, rate or downtime."""
+"""The time since the cycle began, for use in any cost, rate, probability or downtime."""
 
 
 @dataclass(frozen=True)
@@ -46,27 +44,34 @@ class Stream:
         Parameters
         ----------
         N : Expr or int
-            The number of the event, counted from 1.
+            The number of the event, counted from 1. The time of event 0 is 0.
 
         Returns
         -------
         Time
         """
-        return Time(Nth(self, _integer(N, f"the number of an event of {self.name}")))
+        return Time(Nth(self, as_count(N, f"the number of an event of {self.name}", least=0)))
 
-    def next_after(self, time: Scalar) -> "Time":
+    def next_after(self, time: Scalar, detection: Scalar = 1) -> "Time":
         """The time of the first event strictly after a given time.
 
         Parameters
         ----------
         time : Expr or float
             A fixed or random time.
+        detection : Expr or float, default 1
+            The probability that an event after that time counts, independently of all else. For
+            inspections, it is the probability that one finds an existing defect.
 
         Returns
         -------
         Time
         """
-        return Time(NextAfter(self, as_time(time, f"the time in {self.name}.next_after")))
+        what = f"in {self.name}.next_after"
+        detection = as_share(
+            as_positive(detection, f"the detection {what}"), f"the detection {what}"
+        )
+        return Time(NextAfter(self, as_time(time, f"the time {what}"), detection))
 
     def first_with_chance(self, chance: Scalar) -> "Time":
         """The time of the first selected event, where each is selected independently.
@@ -76,13 +81,14 @@ class Stream:
         Parameters
         ----------
         chance : Expr or float
-            The probability that an event is selected.
+            The probability that an event is selected. It may depend on ``age``.
 
         Returns
         -------
         Time
         """
-        chance = _fixed(chance, f"the probability in {self.name}.first_with_chance")
+        what = f"the probability in {self.name}.first_with_chance"
+        chance = as_fixed(chance, what, may_age=True)
         if chance.is_negative or (chance - 1).is_positive:
             raise DerivationError(f"a probability lies from 0 to 1, and {chance} does not")
         return Time(FirstPicked(self, chance))
@@ -94,6 +100,11 @@ class Repairs(Stream):
 
     name: str
     law: Expr | None
+    pm: Stream | None = None
+    """The times of imperfect preventive maintenance, whose effect the next three describe."""
+    q: Expr = S.One
+    kijima: int = 1
+    hazard_factor: Expr = S.One
 
 
 @dataclass(frozen=True)
@@ -102,6 +113,8 @@ class Renewals(Stream):
 
     name: str
     law: Expr | None
+    ratio: Expr = S.One
+    """Each gap is distributed as the one before it, divided by this."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +156,30 @@ class Shocks(Stream):
 
 
 @dataclass(frozen=True)
+class Wear:
+    """A gamma process: wear that grows from 0 by independent, gamma distributed increments."""
+
+    name: str
+    shape: Expr
+    """For one unit of time."""
+    rate: Expr
+
+    def first_above(self, level: Scalar) -> "Time":
+        """The time at which the wear first exceeds a level.
+
+        Parameters
+        ----------
+        level : Expr or float
+            A nonnegative amount of wear.
+
+        Returns
+        -------
+        Time
+        """
+        return Time(FirstAbove(self, _not_negative(level, f"the level of {self.name}")))
+
+
+@dataclass(frozen=True)
 class KthFailure:
     source: Units
     k: Expr
@@ -158,6 +195,7 @@ class Nth:
 class NextAfter:
     source: Stream
     time: Expr
+    detection: Expr = S.One
 
 
 @dataclass(frozen=True)
@@ -168,11 +206,11 @@ class FirstPicked:
 
 @dataclass(frozen=True)
 class FirstAbove:
-    source: Shocks
+    source: Shocks | Wear
     level: Expr
 
 
-Source: TypeAlias = Life | Units | Stream
+Source: TypeAlias = Life | Units | Stream | Wear
 """Sources that differ are independent."""
 Event: TypeAlias = Life | KthFailure | Nth | NextAfter | FirstPicked | FirstAbove
 
@@ -271,151 +309,6 @@ class Running:
         _put(self, rate=_amount(self.rate, "a running cost"), since=since)
 
 
-def life(name: str, law: Expr | None = None) -> Time:
-    """A random time, such as the lifetime of a unit.
-
-    Parameters
-    ----------
-    name : str
-        The name of this source of randomness. Sources with different names are independent.
-    law : Expr, optional
-        The distribution of the time: a ``sympy.stats`` variable, or a survival expression in t.
-        Without one it is general, and ``name`` becomes a parameter that takes any lifetime.
-
-    Returns
-    -------
-    Time
-        A SymPy symbol, which ``Min``, ``Max`` and ``+`` combine with other times.
-
-    Examples
-    --------
-    >>> from symrenew.symbolic import cycles as cy
-    >>> cy.life("X") + 2
-    X + 2
-    """
-    return Time(Life(_name(name), _distribution(name, law)))
-
-
-def kth_failure(name: str, k: Scalar, n: Scalar, law: Expr | None = None) -> Time:
-    """The time of the k-th failure among n identical, independent units.
-
-    Parameters
-    ----------
-    name : str
-        The name of this source of randomness. Sources with different names are independent.
-    k, n : Expr or int
-        Positive integers with k ≤ n. A series system has k = 1, and a parallel system k = n.
-    law : Expr, optional
-        The distribution of one unit's lifetime: a ``sympy.stats`` variable, or a survival
-        expression in t. Without one it is general, and ``name`` becomes a parameter that takes any
-        lifetime.
-
-    Returns
-    -------
-    Time
-        The time of that failure.
-    """
-    k, n = _integer(k, f"k of {name}"), _integer(n, f"n of {name}")
-    if (k - n).is_positive:
-        raise DerivationError(f"{name} has {n} units, and so no failure number {k}: choose k ≤ n")
-    return Time(KthFailure(Units(_name(name), _distribution(name, law), n), k))
-
-
-def repairs(name: str, law: Expr | None = None) -> Repairs:
-    """The failures of a unit under minimal repair, which leaves its failure rate unchanged.
-
-    Parameters
-    ----------
-    name : str
-        The name of this source of randomness. Sources with different names are independent.
-    law : Expr, optional
-        The distribution of the time to first failure: a ``sympy.stats`` variable, or a survival
-        expression in t. Without one it is general, and ``name`` becomes a parameter that takes any
-        lifetime.
-
-    Returns
-    -------
-    Stream
-        A nonhomogeneous Poisson process, whose intensity is the failure rate.
-    """
-    return Repairs(_name(name), _distribution(name, law))
-
-
-def renewals(name: str, law: Expr | None = None) -> Renewals:
-    """The failures of a unit that is replaced by a new one at each failure.
-
-    Parameters
-    ----------
-    name : str
-        The name of this source of randomness. Sources with different names are independent.
-    law : Expr, optional
-        The distribution of the lifetime: a ``sympy.stats`` variable, or a survival expression in t.
-        Without one it is general, and ``name`` becomes a parameter that takes any lifetime.
-
-    Returns
-    -------
-    Stream
-        A renewal process.
-    """
-    return Renewals(_name(name), _distribution(name, law))
-
-
-def poisson(name: str, rate: Scalar) -> Poisson:
-    """A Poisson process, such as one of opportunities for replacement.
-
-    Parameters
-    ----------
-    name : str
-        The name of this source of randomness. Sources with different names are independent.
-    rate : Expr or float
-        The expected number of events per unit time.
-
-    Returns
-    -------
-    Stream
-        The events.
-    """
-    return Poisson(_name(name), _positive(rate, f"the rate of {name}"))
-
-
-def every(period: Scalar) -> Every:
-    """Periodic events at T, 2T, …, such as inspections.
-
-    Parameters
-    ----------
-    period : Expr or float
-        The interval T, which is positive.
-
-    Returns
-    -------
-    Stream
-        The events.
-    """
-    return Every(_positive(period, "the period of every(…)"))
-
-
-def shocks(name: str, rate: Scalar, damage: Expr | None = None) -> Shocks:
-    """A Poisson process of shocks, whose independent damages add up.
-
-    Parameters
-    ----------
-    name : str
-        The name of this source of randomness. Sources with different names are independent.
-    rate : Expr or float
-        The expected number of shocks per unit time.
-    damage : Expr, optional
-        The distribution of the damage of one shock: a ``sympy.stats`` variable, or a survival
-        expression in t. Without one it is general, and ``name`` becomes a parameter that takes any
-        lifetime.
-
-    Returns
-    -------
-    Shocks
-        A stream that also has ``first_above(level)``.
-    """
-    return Shocks(_name(name), _positive(rate, f"the rate of {name}"), _distribution(name, damage))
-
-
 def as_time(value: Any, what: str) -> Expr:
     time = oo if value in (oo, float("inf")) else _amount(value, what)
     if time.has(age):
@@ -491,7 +384,9 @@ def _called(event: Event) -> str:
         FirstPicked: "first_with_chance",
         FirstAbove: "first_above",
     }[type(event)]
-    return f"{event.source.name}.{method}({getattr(event, fields(event)[1].name)})"
+    detection = getattr(event, "detection", 1)
+    arguments = [getattr(event, fields(event)[1].name), *[detection] * (detection != 1)]
+    return f"{event.source.name}.{method}({', '.join(map(str, arguments))})"
 
 
 def _put(record: Any, **values: Expr) -> None:
@@ -499,47 +394,13 @@ def _put(record: Any, **values: Expr) -> None:
         object.__setattr__(record, name, value)
 
 
-def _name(name: Any) -> str:
-    if not (isinstance(name, str) and name.isidentifier()) or keyword.iskeyword(name):
-        raise DerivationError(f"a name must be a valid Python identifier such as 'X', not {name!r}")
-    return name
-
-
-def _distribution(name: str, distribution: Any) -> Expr | None:
-    if isinstance(distribution, Time) and isinstance(distribution.event, Life):
-        return distribution.event.law
-    if (
-        isinstance(distribution, AppliedUndef) and distribution.args[0].is_Symbol
-    ):  # R(t), the general distribution
-        return None
-    is_variable = hasattr(getattr(distribution, "pspace", None), "distribution")
-    is_curve = isinstance(distribution, Expr) and "t" in {
-        str(symbol) for symbol in distribution.free_symbols
-    }
-    if not (distribution is None or is_variable or is_curve):
-        raise DerivationError(
-            f"the distribution of {name} must be a sympy.stats variable or a survival "
-            "expression in t, not "
-            f"{distribution!r}. For a SciPy or fitted distribution, leave it out and pass "
-            f"{name}=… with "
-            "the values"
-        )
-    for symbol in (
-        distribution.pspace.distribution.free_symbols
-        if is_variable
-        else getattr(distribution, "free_symbols", ())
-    ):
-        if hasattr(symbol, "pspace") or isinstance(symbol, Time) or symbol == age:
-            raise DerivationError(
-                f"the distribution of {name} has the parameter {symbol}, which is not known when a "
-                "cycle starts: state the survival function of the mixture instead"
-            )
-    return distribution
-
-
 def _amount(value: Any, what: str) -> Expr:
     if isinstance(value, Stream):
         raise DerivationError(f"{what} is a stream: take one event of it, as by .nth(1)")
+    if isinstance(value, Wear):
+        raise DerivationError(
+            f"{what} is a gamma process: take a time of it, by .first_above(level)"
+        )
     if isinstance(value, bool) or not isinstance(value, Expr | Real):
         raise DerivationError(f"{what} must be a number or a SymPy expression, not {value!r}")
     found = sympify(value, strict=True)
@@ -550,27 +411,34 @@ def _amount(value: Any, what: str) -> Expr:
     return found
 
 
-def _fixed(value: Any, what: str) -> Expr:
+def as_fixed(value: Scalar, what: str, may_age: bool = False) -> Expr:
     found = _amount(value, what)
-    if found.has(Time, age):
+    if found.has(Time) or (found.has(age) and not may_age):
         raise DerivationError(f"{what} must be known at the start, and {found} is not")
     return found
 
 
+def as_share(value: Scalar, what: str) -> Expr:
+    found = as_fixed(value, what)
+    if found.is_negative or (found - 1).is_positive:
+        raise DerivationError(f"{what} must lie from 0 to 1, and {found} does not")
+    return found
+
+
 def _not_negative(value: Any, what: str) -> Expr:
-    if (found := _fixed(value, what)).is_negative:
+    if (found := as_fixed(value, what)).is_negative:
         raise DerivationError(f"{what} is negative: {found}")
     return found
 
 
-def _positive(value: Any, what: str) -> Expr:
-    if (found := _fixed(value, what)).is_nonpositive:
+def as_positive(value: Scalar, what: str, may_age: bool = False) -> Expr:
+    if (found := as_fixed(value, what, may_age)).is_nonpositive:
         raise DerivationError(f"{what} must be positive, not {found}")
     return found
 
 
-def _integer(value: Any, what: str) -> Expr:
-    found = _positive(value, what)
+def as_count(value: Scalar, what: str, least: int = 1) -> Expr:
+    found = as_positive(value, what) if least else _not_negative(value, what)
     if found.is_number and not found.is_Integer:
         raise DerivationError(f"{what} must be an integer, not {found}")
     return found

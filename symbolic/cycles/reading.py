@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 from typing import TYPE_CHECKING
 
-from sympy import Basic, Expr, S, Symbol
+from sympy import Basic, Symbol
 from sympy.core.function import AppliedUndef
 
 from ..deriving import Derivation
@@ -15,26 +14,14 @@ from ..distributions import Law
 from ..distributions.distribution import AGE
 from ..expressions.binding import replaced
 from ..expressions.decimals import exact
-from ..expressions.errors import DerivationError
 from ..expressions.names import parameter_name
-from ..expressions.relations import at_most, less
 from ..expressions.walking import free_in, parts_in
+from .implied import implied
 from .letters import letters_for
 from .ordering import Scope
 from .parts import (
-    End,
-    Every,
-    FirstAbove,
-    FirstPicked,
-    KthFailure,
-    NextAfter,
-    Nth,
-    Running,
-    Time,
-    Units,
     age,
     changed,
-    within,
 )
 from .time_distributions import Distributions
 from .wording import in_words
@@ -54,6 +41,8 @@ class Reading:
     named: dict[str, Law]
     symbols: dict[str, Symbol]
     taken: set[str]
+    implied: tuple[Basic, ...]
+    """What the statement takes for granted."""
     _names: dict[str, Symbol] = field(default_factory=dict)
 
     @property
@@ -86,7 +75,8 @@ def read(model: Cycle) -> Reading:
     for own in letters.values():
         d.general_distribution(own.names, own.facts)
     d.assume(*adopted.given)
-    for condition, complaint in implied(adopted):
+    needs = list(implied(adopted, t, d.domain))
+    for condition, complaint in needs:
         d.require(condition, complaint)
     survivals = {name: own.survival for name, own in named.items()}
     d.describe(assumptions=tuple(in_words(model, survivals)))
@@ -97,7 +87,8 @@ def read(model: Cycle) -> Reading:
     }
     taken |= {name for own in letters.values() for name in own.names.functions if name[0] != "m"}
     symbols = {parameter_name(symbol): symbol for symbol in signed.values()}
-    return Reading(d, adopted, Distributions(letters, rates, t), named, symbols, taken)
+    conditions = tuple(condition for condition, _ in needs)
+    return Reading(d, adopted, Distributions(letters, rates, t), named, symbols, taken, conditions)
 
 
 def _functions_in(model: Cycle) -> set[str]:
@@ -125,38 +116,3 @@ def _integer(symbol: Symbol) -> Symbol:
 
 def _is_exponential(distribution: Law) -> bool:
     return AGE not in free_in(distribution.hazard(AGE))
-
-
-def implied(model: Cycle) -> Iterator[tuple[Basic, str]]:
-    """What the statement takes for granted, each with the complaint if it cannot hold."""
-    for part in within(model):
-        if isinstance(part, End):
-            yield from _not_negative(part.at, f"the time of the end {part.name!r}")
-            yield from _not_negative(part.downtime, f"the downtime of the end {part.name!r}")
-        if isinstance(part, Running | NextAfter):
-            yield from _not_negative(
-                getattr(part, "since", None) or getattr(part, "time", 0), "a time"
-            )
-        if hasattr(part, "rate") and not isinstance(part, Running):
-            yield less(0, part.rate), f"the rate of {part.name} must be positive"
-        if isinstance(part, Every):
-            yield less(0, part.period), f"the period of {part.name} must be positive"
-        if isinstance(part, FirstPicked):
-            complaint = f"the probability for {part.source.name} must be above 0, and 1 at most"
-            yield from ((less(0, part.chance), complaint), (at_most(part.chance, 1), complaint))
-        if isinstance(part, FirstAbove):
-            yield from _not_negative(part.level, f"the level of {part.source.name}")
-        if isinstance(part, Nth | Units | KthFailure):
-            number = part.k if isinstance(part, KthFailure) else part.n
-            if not number.is_integer:
-                raise DerivationError(f"the count {number} must be an integer")
-            yield at_most(1, number), f"the count {number} must be at least 1"
-        if isinstance(part, KthFailure):
-            yield at_most(part.k, part.source.n), f"{part.source.name} has too few units"
-
-
-def _not_negative(time: Expr, what: str) -> Iterator[tuple[Basic, str]]:
-    """Of a random time plus a known one, the known one."""
-    known = S(time).as_independent(Time, as_Add=True)[0]
-    if known != 0 and not known.is_infinite:
-        yield at_most(0, known), f"{what} may be negative"

@@ -10,6 +10,7 @@ from sympy import (
     Integral,
     Mul,
     Piecewise,
+    Product,
     S,
     Sum,
     Symbol,
@@ -32,6 +33,7 @@ from ..expressions.errors import DerivationError
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.walking import BINDERS, free_in, parts_in
 from ..proving.algebra import is_plainly_positive
+from ..proving.answers import is_in_an_order
 from ..proving.calculus import carried_out
 from ..proving.domain import Domain
 from .letters import Letters
@@ -55,6 +57,8 @@ class Reducer:
             return expr.func(*map(self._reduced, expr.args))
         body, x, low, high = outermost(expr)
         body = Reducer(self.distributions, self.domain.between(x, low, high))._reduced(body)
+        if isinstance(expr, Product):
+            return Product(body, (x, low, high))
         return (self._integral if isinstance(expr, Integral) else self._sum)(body, x, low, high)
 
     def _integral(self, body: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
@@ -79,6 +83,8 @@ class Reducer:
         factors = Mul.make_args(kernel)
         for total in (f for f in factors if isinstance(f, Sum)):
             term, j, *ends = outermost(total)
+            if is_in_an_order(term, j) or (kernel / total).has(lowergamma, *BINDERS):
+                return None  # no term has a closed form, and one integral is quicker than many
             if x not in free_in(S(ends[0] + ends[1])) and j not in free_in(kernel):
                 inner = Integral(term * kernel / total, (x, low, high))
                 return self._reduced(Sum(inner, (j, *ends)))
@@ -130,6 +136,8 @@ class Reducer:
         return total + weight * Sum(rest, (j, first, last))
 
     def _of_term(self, term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
+        if is_in_an_order(term, j):
+            return None
         if term.has(gamma) and not term.has(AppliedUndef, *BINDERS):
             term = gammasimp(powsimp(term))
         if j not in free_in(term):

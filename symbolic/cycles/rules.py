@@ -25,12 +25,16 @@ from ..kernel import Context, Inference, Proof, rule, rules
 from ..proving.domain import Domain
 from ..proving.feasibility import is_proved_empty
 from . import charges
-from .means import Accrued, AtTheEnd, Charge, ForEach, Mean, Payment
+from .means import Accrued, AtTheEnd, Charge, ForEach, Mean, Moment, Payment
+from .moments import moment
 from .named_distributions import Naming
 from .ordering import Scope
-from .parts import Each, End, Running, Time
-from .reading import Reading, implied
+from .parts import Each, End, Every, Nth, Renewals, Running, Time, changed, within
+from .reading import Reading
 from .reducing import Reducer, gathered
+
+Stated = tuple[tuple[Charge, ...], tuple[Expr, ...]]
+"""Some charges, and the clocks."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +61,7 @@ class Accounts:
 
     def total(self, kind: str) -> Mean:
         """The "cost", the "length", or the time "up" or "down", as the statement defines it."""
-        model, worth = self.reading.model, self.discount
-        waits = [AtTheEnd(k, worth * span) for k, span in enumerate(self._downtimes) if span != 0]
+        model, worth, waits = self.reading.model, self.discount, self._waits
         if kind != "cost":
             up, down = (
                 [Accrued(worth, until=model.up_until)],
@@ -70,10 +73,24 @@ class Accounts:
                 "down": [*down * (model.up_until is not oo), *waits],
             }
             return self.mean(*own[kind])
-        paid: list[Charge] = [AtTheEnd(k, worth * end.cost) for k, end in enumerate(model.ends)]
+        return self.mean(*self._costs)
+
+    def moment(self, of_the_cost: int, of_the_length: int) -> Mean:
+        return self.mean(Moment(self._costs, self._waits, of_the_cost, of_the_length))
+
+    @property
+    def _waits(self) -> tuple[AtTheEnd, ...]:
+        spans = enumerate(self._downtimes)
+        return tuple(AtTheEnd(k, self.discount * span) for k, span in spans if span != 0)
+
+    @property
+    def _costs(self) -> tuple[AtTheEnd | Accrued | ForEach, ...]:
+        model, worth = self.reading.model, self.discount
+        paid: list[AtTheEnd | Accrued | ForEach] = []
+        paid += (AtTheEnd(k, worth * end.cost) for k, end in enumerate(model.ends))
         paid += (ForEach(p.stream, worth * p.cost) for p in model.parts if isinstance(p, Each))
         paid += (Accrued(worth * p.rate, p.since) for p in model.parts if isinstance(p, Running))
-        return self.mean(*(charge for charge in paid if charge.amount != 0))
+        return tuple(charge for charge in paid if charge.amount != 0)
 
     def in_parts(self, kind: str) -> Expr:
         """With each fixed price taken out of its mean."""
@@ -155,21 +172,21 @@ def race(context: Context, reading: Reading, mean: Mean) -> Inference:
     Its hypotheses are those that the statement implies: times are not negative, rates are positive,
     and probabilities and counts lie in their ranges. An order that the context leaves open raises.
     """
-    (charge,), clocks = mean.payment.charges, mean.payment.clocks
     distributions, scope = (
         reading.distributions,
         Scope(domain_of(context), frozenset(reading.taken)),
     )
-    if isinstance(charge, AtTheEnd):
+    (charge,), clocks = _without_event_zero((mean.payment.charges, mean.payment.clocks), scope)
+    if isinstance(charge, Moment):
+        value = moment(clocks, charge, distributions, scope)
+    elif isinstance(charge, AtTheEnd):
         value = charges.at_the_end(clocks, charge.index, charge.amount, distributions, scope)
     elif isinstance(charge, ForEach):
         value = charges.for_each(clocks, charge.stream, charge.amount, distributions, scope)
     else:
         clocks += (charge.until,) * (charge.until is not oo)
         value = charges.running(clocks, charge.amount, distributions, scope, charge.since)
-    return Inference(
-        equal(mean, value), tuple(condition for condition, _ in implied(reading.model))
-    )
+    return Inference(equal(mean, value), reading.implied)
 
 
 @rule("reduction")
@@ -220,6 +237,20 @@ def with_named_distributions(context: Context, naming: Naming, equation: Proof) 
     """The lemmas define the functions of those distributions."""
     left, right = equation.conclusion.args
     return Inference(equal(left, naming.put_in(right, domain_of(context).where(*equation.given))))
+
+
+def _without_event_zero(parts: Stated, scope: Scope) -> Stated:
+    """With 0 for the time of event 0. The rules for periods and for renewals cover it as it is."""
+    counted = (
+        time
+        for time in within(parts)
+        if isinstance(time, Time)
+        and isinstance(time.event, Nth)
+        and not isinstance(time.event.source, Every | Renewals)
+        and not scope.is_first(S.One, time.event.n)
+    )
+    zeros = dict.fromkeys(counted, S.Zero)
+    return changed(parts, lambda expr: expr.xreplace(zeros)) if zeros else parts
 
 
 def _cover(cases: Sequence[tuple[Basic, ...]], domain: Domain) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from sympy import (
     Add,
+    Dummy,
     Expr,
     Integral,
     Max,
@@ -16,6 +17,7 @@ from sympy import (
     binomial,
     exp,
     factorial,
+    gamma,
     lowergamma,
     oo,
 )
@@ -23,7 +25,9 @@ from sympy import (
 from ..expressions.binding import substituted
 from ..expressions.errors import DerivationError
 from ..expressions.general_distribution import GeneralDistribution
-from .letters import ConstantRate, Letters
+from ..expressions.walking import free_in
+from .intensities import Maintained, Rate
+from .letters import Letters
 from .ordering import NoRule, Scope
 from .parts import (
     Event,
@@ -33,9 +37,13 @@ from .parts import (
     Life,
     NextAfter,
     Nth,
+    Poisson,
     Renewals,
+    Repairs,
+    Shocks,
     Source,
     Time,
+    Wear,
 )
 
 
@@ -51,6 +59,8 @@ class Segment:
 
 
 TimeDistribution = Sequence[Segment]
+NO_DENSITY = Dummy("density")
+"""Stands for the density of the time at which wear passes a level, which has no plain form."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +76,16 @@ class Distributions:
     def records(self) -> list[GeneralDistribution]:
         return [letters.names for letters in self.general.values()]
 
-    def of(self, source: Source) -> Letters | ConstantRate:
-        rate = getattr(source, "rate", None)
-        return self.general[source.name] if rate is None else ConstantRate(rate)
+    def of(self, source: Source, scope: Scope) -> Letters | Rate | Maintained:
+        if isinstance(source, Poisson | Shocks):
+            return Rate(source.rate, self.t, scope.fresh("uvw", positive=True)[0])
+        if isinstance(source, Repairs) and source.pm:
+            return Maintained.of(source, self.general[source.name], scope)
+        return self.general[source.name]
+
+    def varies(self, expr: Expr) -> bool:
+        """Whether it depends on the age."""
+        return self.t in free_in(expr)
 
 
 def distribution_of(time: Expr, distributions: Distributions, scope: Scope) -> TimeDistribution:
@@ -151,7 +168,10 @@ def _of_event(event: Event, distributions: Distributions, scope: Scope) -> TimeD
     t = distributions.t
     if isinstance(event, NextAfter):
         return _next_after(event, distributions, scope)
-    distribution = distributions.of(event if isinstance(event, Life) else event.source)
+    if isinstance(event, FirstAbove) and isinstance(wear := event.source, Wear):
+        below = lowergamma(wear.shape * t, wear.rate * event.level) / gamma(wear.shape * t)
+        return [Segment(S.Zero, below, NO_DENSITY)]
+    distribution = distributions.of(event if isinstance(event, Life) else event.source, scope)
     R, h, H = distribution.R(t), distribution.h(t), distribution.H(t)
     j, _ = scope.fresh("jil", integer=True, nonnegative=True)
     if isinstance(event, Life):
@@ -167,10 +187,14 @@ def _of_event(event: Event, distributions: Distributions, scope: Scope) -> TimeD
     elif isinstance(event, Nth):
         survival = _up_to(H**j / factorial(j), j, event.n - 1, R)
         density = h * R * H ** (event.n - 1) / factorial(event.n - 1)
+    elif isinstance(event, FirstPicked) and distributions.varies(event.chance):
+        u, _ = scope.fresh("uvw", positive=True)
+        survival = exp(-Integral(substituted(event.chance * h, {t: u}), (u, 0, t)))
+        density = event.chance * h * survival
     elif isinstance(event, FirstPicked):
         survival, density = R**event.chance, event.chance * h * R**event.chance
     else:
-        survival, density = _of_shocks(event, j, distributions)
+        survival, density = _of_shocks(event, j, h, H, distributions)
     return [Segment(S.Zero, survival, density)]
 
 
@@ -181,39 +205,34 @@ def _up_to(term: Expr, j: Symbol, last: Expr, factor: Expr = S.One) -> Expr:
 
 
 def _next_after(event: NextAfter, distributions: Distributions, scope: Scope) -> TimeDistribution:
-    t, start, distribution = (
-        distributions.t,
-        scope.settled(event.time),
-        distributions.of(event.source),
-    )
-    if isinstance(distribution, ConstantRate):
-        survival, density = distribution.R(t - start), distribution.rate * distribution.R(t - start)
-    elif isinstance(event.source, Renewals):  # by the last renewal before the start, if any
-        u, _ = scope.fresh("uvw", positive=True)
+    t, start, p = distributions.t, scope.settled(event.time), event.detection
+    if isinstance(event.source, Renewals):  # by the last renewal before the start, if any
+        if (event.source.ratio, p) != (1, 1):
+            raise NoRule(f"{Time(event)}, which needs renewals with a ratio and a detection of 1")
+        life, (u, _) = distributions.general[event.source.name], scope.fresh("uvw", positive=True)
         survival, density = (
-            f + Integral(substituted(f, {t: t - u}) * distribution.m(u), (u, 0, start))
-            for f in (distribution.R(t), distribution.h(t) * distribution.R(t))
+            f + Integral(substituted(f, {t: t - u}) * life.m(u), (u, 0, start))
+            for f in (life.R(t), life.h(t) * life.R(t))
         )
-    else:
-        survival, density = (
-            f / distribution.R(start)
-            for f in (distribution.R(t), distribution.h(t) * distribution.R(t))
-        )
+    else:  # the events that count have p times the intensity
+        own = distributions.of(event.source, scope)
+        is_steady = isinstance(own, Rate) and own.is_constant
+        survival = own.R(p * (t - start)) if is_steady else own.R(t) ** p / own.R(start) ** p
+        density = p * own.h(t) * survival
     return [Segment(S.Zero, S.One, S.Zero), Segment(start, survival, density)]
 
 
-def _of_shocks(event: FirstAbove, j: Symbol, distributions: Distributions) -> tuple[Expr, Expr]:
+def _of_shocks(
+    event: FirstAbove, j: Symbol, rate: Expr, by_time: Expr, distributions: Distributions
+) -> tuple[Expr, Expr]:
     """With exponential damage, the number of shocks that stay below a level is Poisson."""
     if event.source.name not in distributions.exponential:
         raise NoRule(
             f"{Time(event)} in a race with other times, or with costs that depend on the age, "
             "unless the damage is exponential"
         )
-    by_time, by_level = (
-        event.source.rate * distributions.t,
-        distributions.exponential[event.source.name] * event.level,
-    )
+    by_level = distributions.exponential[event.source.name] * event.level
     so_many = by_time**j * exp(-by_time) / factorial(j)
     one_more = so_many * by_time / (j + 1) * lowergamma(j + 1, by_level) / factorial(j)
-    passing = event.source.rate * so_many * by_level**j * exp(-by_level) / factorial(j)
+    passing = rate * so_many * by_level**j * exp(-by_level) / factorial(j)
     return exp(-by_time) + Sum(one_more, (j, 0, oo)), Sum(passing, (j, 0, oo))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from sympy import Expr, Max, Min, Piecewise, S, Symbol, oo
+from sympy import Expr, Max, Min, Mul, Piecewise, S, Symbol, oo
 
 from ..results.sources import Sentence
 from ..typeset.notation import ascending
@@ -26,8 +26,10 @@ from .parts import (
     Stream,
     Time,
     Units,
+    Wear,
     age,
     changed,
+    within,
 )
 
 if TYPE_CHECKING:
@@ -51,8 +53,19 @@ def in_words(model: "Cycle", survivals: Mapping[str, Survival] | None = None) ->
     sources = [source for source in model.sources if not isinstance(source, Every)]
     for source in sources:
         yield _of_a_source(source, (survivals or {}).get(source.name), t)
+        if isinstance(source, Repairs) and source.pm:
+            yield _of_maintenance(source, model)
     if sources[1:]:
-        yield ("Here", *_joined([(Symbol(source.name),) for source in sources]), "are independent.")
+        apart = (", apart from the effect of maintenance",) * any(
+            getattr(s, "pm", None) in sources for s in sources
+        )
+        yield (
+            "Here",
+            *_joined([(Symbol(source.name),) for source in sources]),
+            "are independent",
+            *apart,
+            ".",
+        )
     ends = [("at", *_when(end.at, model), *_what_happens(end)) for end in model.ends]
     if ends[1:]:
         tie = "whichever occurs first. A tie goes to the one that is listed first."
@@ -73,9 +86,10 @@ def in_words(model: "Cycle", survivals: Mapping[str, Survival] | None = None) ->
             )
     if model.up_until is not oo:
         yield ("From", *_when(model.up_until, model), "on, the system is down.")
-    if any(
-        isinstance(value, Expr) and value.has(t) for p in model.parts for value in vars(p).values()
-    ):
+    counted = (p for p in within(model.parts) if isinstance(p, Time) and isinstance(p.event, Nth))
+    for time in dict.fromkeys(time for time in counted if _is_in_an_amount(time, model)):
+        yield ("Here", time, "is the time of", *_when(time, model), ".")
+    if t in within(model.parts):
         yield ("Here", t, "is the time since the start of the cycle.")
     yield ("Successive cycles are independent and identically distributed.",)
     if model.given:
@@ -120,6 +134,14 @@ def _of_a_source(source: Source, survival: Survival | None, t: Symbol) -> Senten
     if isinstance(source, Repairs):
         repaired = "A unit is minimally repaired at each failure. Its time to first failure"
         return (repaired, name, *has)
+    if isinstance(source, Wear):
+        law = ("has the gamma distribution with shape", source.shape * t, "and rate", source.rate)
+        return ("The wear", name, "has independent increments. At the age", t, "it", *law, ".")
+    if isinstance(source, Renewals) and source.ratio != 1:
+        n = Symbol("j" if "n" in map(str, source.ratio.free_symbols) else "n")
+        gaps = "form a geometric process. The gaps between them are independent, and the"
+        scaled = ("-th is distributed as", name / source.ratio ** (n - 1), ", where", name)
+        return ("The events of type", name, gaps, n, *scaled, *has)
     if isinstance(source, Renewals):
         return ("A unit is replaced by a new one at each failure. Its lifetime", name, *has)
     assert isinstance(source, Poisson | Shocks)
@@ -128,6 +150,35 @@ def _of_a_source(source: Source, survival: Survival | None, t: Symbol) -> Senten
         return ("Events of type", name, *arrive, ".")
     damage = ", and their damages are independent and add up. The damage"
     return ("Shocks", *arrive, damage, name, "of one shock", *has)
+
+
+def _of_maintenance(source: Repairs, model: "Cycle") -> Sentence:
+    assert source.pm
+    v, x = (
+        Symbol(next(n for n in names if n not in model.symbols))
+        for names in (("v", "w", "v_0"), ("x", "y", "x_0"))
+    )
+    becomes = v + source.q * x if source.kijima == 1 else Mul(source.q, v + x, evaluate=False)
+    factor = (", and the failure rate is multiplied by", source.hazard_factor)
+    return (
+        "The unit is preventively maintained at each",
+        *_event_of(source.pm, model),
+        ". If its virtual age was",
+        v,
+        "after the last maintenance, a time",
+        x,
+        "ago, it becomes",
+        becomes,
+        *factor * (source.hazard_factor != 1),
+        ".",
+    )
+
+
+def _is_in_an_amount(time: Time, model: "Cycle") -> bool:
+    amounts = (
+        getattr(part, name, S.Zero) for part in model.parts for name in ("cost", "downtime", "rate")
+    )
+    return any(amount.has(time) for amount in amounts)
 
 
 def _of_a_distribution(given: Expr | None, survival: Survival | None, t: Symbol) -> Sentence:
@@ -156,11 +207,21 @@ def _when(time: Expr, model: "Cycle") -> Sentence:
         return ("the sum of", *_joined(parts)) if time.is_Add else ("time", time)
     event = time.event
     assert not isinstance(event, Life)
+    if isinstance(event, FirstAbove) and isinstance(event.source, Wear):
+        return ("the time when", Symbol(event.source.name), "first exceeds", event.level)
+    assert not isinstance(event.source, Wear)
     one = _event_of(event.source, model)
     if isinstance(event, KthFailure | Nth):
         return ("the", *_ordinal(event.k if isinstance(event, KthFailure) else event.n), *one)
     if isinstance(event, NextAfter):
-        return ("the first", *one, "after", *_when(event.time, model))
+        counts = ("to detect it, which each does independently with probability", event.detection)
+        return (
+            "the first",
+            *one,
+            "after",
+            *_when(event.time, model),
+            *counts * (event.detection != 1),
+        )
     if isinstance(event, FirstPicked):
         selected = "to be selected, each being selected independently with probability"
         return ("the first", *one, selected, event.chance)
@@ -182,7 +243,7 @@ def _event_of(source: Units | Stream, model: "Cycle") -> Sentence:
     """With the source's name only if the model has another source of such events."""
     if isinstance(source, Every):
         return ("multiple of", source.period)
-    if isinstance(source, Poisson):
+    if isinstance(source, Poisson) or getattr(source, "ratio", 1) != 1:
         return ("event", "of type", Symbol(source.name))
     alike = Shocks if isinstance(source, Shocks) else Units | Repairs | Renewals
     is_alone = sum(isinstance(other, alike) for other in model.sources) == 1

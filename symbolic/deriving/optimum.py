@@ -242,8 +242,9 @@ class _Views:
     def _why_it_increases(self, increasing: Proof) -> Margin | None:
         """By its derivative, where the marginal cost is an explicit function."""
         found, ratio = self.problem.solution, self.problem.solution.ratio
-        m = ratio.named.spelled(found.found.cost)
-        if found.known.by_ageing or m.has(AppliedUndef, *BINDERS):
+        if found.known.by_ageing or (m := ratio.named.spelled(found.found.cost)).has(
+            AppliedUndef, *BINDERS
+        ):
             return None
         conditions = (c for c in increasing.hypotheses if not isinstance(c, Shape))
         return Margin(rises(m, ratio.decision, ratio.span), found.domain.where(*conditions))

@@ -52,7 +52,7 @@ def first_order_condition(problem: Problem) -> str:
 
 
 def increasing_marginal_cost(problem: Problem) -> str:
-    found, x, m = problem.solution, problem.ratio.decision, problem.m.name
+    found, x, m = problem.solution, problem.ratio.decision, problem.monotone.name
     increase = found.known.by_ageing
     if set(found.known.increasing or ()) <= set(found.known.finite_if) and increase is None:
         opening = "Next,"

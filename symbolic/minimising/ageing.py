@@ -22,7 +22,9 @@ from sympy import (
     exp,
     expand,
     factorial,
+    gamma,
     gammasimp,
+    lowergamma,
     oo,
     powsimp,
 )
@@ -65,6 +67,8 @@ class Quantity:
     """A survival function. If that strictly decreases, it strictly increases."""
     noun: str = ""
     """What a page calls it."""
+    is_strict: bool = False
+    """Whether it strictly increases under no further condition."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +90,7 @@ class _Rewriter:
     quantities: dict[Basic, Quantity] = field(default_factory=dict)
 
     def __call__(self, expr: Expr) -> Expr:
-        expr = self._without_sums(with_each(expr, Sum, _written_out))
+        expr = self._without_wear(self._without_sums(with_each(expr, Sum, _written_out)))
         for names in self.ratio.distributions:
             expr = self._without_means(expr, names)
             expr = self._without_integrals(expr, names)
@@ -129,6 +133,29 @@ class _Rewriter:
 
     def _precedes(self, age: Expr, other: Expr) -> bool:
         return other is oo or is_plainly_positive(expand(other - age), self.domain, strictly=False)
+
+    def _without_wear(self, expr: Expr) -> Expr:
+        """Gamma wear is less likely to stay within a margin that shrinks."""
+        x, values = self.ratio.decision, {}
+        for part in outside_binders(expr, lowergamma, Integral):
+            body, t, start, end = outermost(part) if isinstance(part, Integral) else (part, x, 0, 1)
+            calls = [call for call in parts_in(body, lowergamma) if x in free_in(call)]
+            if len(calls) != 1 or x in free_in(Tuple(calls[0].args[0], start, end)):
+                continue
+            shape, margin = calls[0].args
+            if not self._is_an_age(-margin) or (t != x and t in free_in(margin)):
+                continue
+            if t == x:
+                key = part / gamma(shape)
+                why = "A higher limit leaves the wear a smaller margin, so"
+                values[part] = gamma(shape) / (1 + self._new(key, oo, None, why, -1))
+            elif body == calls[0] / gamma(shape) and start == 0 and end.is_positive:
+                key, why = part, "The same holds at each age within a period, so"
+                values[part] = 1 / self._new(key, oo, None, why, -1)
+            else:
+                continue
+            self.quantities[key] = replace(self.quantities[key], is_strict=True)
+        return expr.xreplace(values)
 
     def _without_sums(self, expr: Expr) -> Expr:
         """In a sum of terms aⱼzʲ, the last term's share increases with z."""
@@ -259,9 +286,9 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
     trends = {
         own.symbol: _hypothesis(own, used, ratio, domain) for own in used if own.rate is not None
     }
-    is_strict = not strictly
+    is_strict, always_strict = not strictly, {own.symbol for own in used if own.is_strict}
     for variable in variables:
-        own, strictly_so = trends.get(variable, ([], variable == x))
+        own, strictly_so = trends.get(variable, ([], variable in (x, *always_strict)))
         if own is None:
             return None
         if own or strictly_so or variable not in trends:  # else it is constant
@@ -280,7 +307,7 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
         if plainly(condition, domain.where(*(c for c in conditions if c != condition))):
             conditions.remove(condition)
     ordered = sorted(conditions, key=lambda condition: isinstance(condition, Monotone))
-    strict = {symbol for symbol, (_, strictly_so) in trends.items() if strictly_so}
+    strict = {symbol for symbol, (_, strictly_so) in trends.items() if strictly_so} | always_strict
     lemmas = tuple(
         _strengthened(*own.lemma) if own.symbol in strict else own.lemma
         for own in used

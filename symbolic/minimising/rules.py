@@ -85,6 +85,11 @@ class Problem(Context):
         return self._name("QG")
 
     @property
+    def monotone(self) -> Expr:
+        """The function whose increase gives the single crossing."""
+        return self.Q if self.solution.found.cost is None else self.m
+
+    @property
     def in_range(self) -> tuple[Basic, ...]:
         """That the decision lies in the segment, with a next one if it is an integer."""
         ratio = self.solution.ratio
@@ -170,7 +175,7 @@ def increasing_marginal_cost(problem: Problem) -> Iterator[Inference]:
         needs = (*found.needs, *found.found.grows_if, *conditions)
         for _, lemma in found.known.by_ageing.lemmas if found.known.by_ageing else ():
             yield Inference(lemma, needs)
-        yield Inference(rises(problem.m, ratio.decision, ratio.span, strictly=True), needs)
+        yield Inference(rises(problem.monotone, ratio.decision, ratio.span, strictly=True), needs)
 
 
 @rules("single crossing")
@@ -318,7 +323,7 @@ def start_of_the_condition(problem: Problem, increasing: Proof) -> Iterator[Infe
 
 def _require_increasing(problem: Problem, proof: Proof) -> None:
     ratio = problem.solution.ratio
-    if proof.conclusion != rises(problem.m, ratio.decision, ratio.span, strictly=True):
+    if proof.conclusion != rises(problem.monotone, ratio.decision, ratio.span, strictly=True):
         raise DerivationError(f"{brief(proof.conclusion)} is not that the marginal cost increases")
 
 
@@ -332,7 +337,9 @@ def _limit_of_the_condition(found: Solution, side: int, domain: Domain) -> Expr 
     final = known.final_cost if end is oo else None
     if end is oo and known.by_ageing:
         final = final_marginal_cost(ratio, known.by_ageing, domain)
-    value = final if final in (None, oo) else final_condition(ratio, final)
+    value = (
+        final if final in (None, oo) or found.found.cost is None else final_condition(ratio, final)
+    )
     if value is oo:
         return oo
     if value is not None and not is_wild(value := named(ratio, value, domain)):

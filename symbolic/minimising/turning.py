@@ -94,9 +94,12 @@ def hypotheses(ratio: Ratio, found: Marginal, starts_below: bool, domain: Domain
     elif known.is_unbounded and found.ceiling is not oo:
         known = replace(known, is_unbounded=False, final_cost=found.ceiling)
     is_open = known.increasing is None or any(isinstance(c, Shape) for c in known.increasing)
-    if found.cost is None or not is_open or (known.increasing is None and known.suffice):
+    # A fixed length leaves no marginal cost, but the lemmas may show that Q itself increases.
+    is_fixed = ratio.decision not in free_in(ratio.length) and not _is_named(found.condition, ratio)
+    subject = found.condition if is_fixed and found.condition.has(AppliedUndef) else found.cost
+    if subject is None or not is_open or (known.increasing is None and known.suffice):
         return known
-    increase = increase_of(found.cost, ratio, within)
+    increase = increase_of(subject, ratio, within)
     if increase is None or conflict(
         [c for c in increase.conditions if not isinstance(c, Shape)], domain
     ):

@@ -32,7 +32,7 @@ from ..expressions.root import Root
 from ..expressions.shapes import NoRoot
 from ..expressions.walking import BINDERS, differentiated, free_in, parts_in
 from .algebra import bases, is_plainly_excluded, is_plainly_positive, plain_sign
-from .answers import Answer, open_divisors
+from .answers import Answer, is_in_an_order, open_divisors
 from .antiderivatives import by_kernel, primitive_of
 from .cases import branches, decided, first_breakpoint, gathered, joined, tests_on, where_it_is
 from .charts import solved
@@ -55,6 +55,8 @@ def integral(node: Integral, domain: Domain) -> Answer:
         return Answer(S.Zero)
     f, x, *_ = opened(node)
     if f.has(AppliedUndef) and any(call.has(x) for call in parts_in(f, AppliedUndef)):
+        return Answer(node)
+    if is_in_an_order(f, x):
         return Answer(node)
     if not tests_on(f, x) and any(p.has(x) for p in outside_binders(f, Piecewise)):
         return _case_by_case(node, domain)

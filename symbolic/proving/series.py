@@ -25,7 +25,7 @@ from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, gap
 from ..expressions.walking import parts_in
 from .algebra import is_plainly_positive
-from .answers import Answer
+from .answers import Answer, is_in_an_order
 from .budget import attempt
 from .continuity import definedness
 from .domain import Domain
@@ -46,7 +46,9 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
     if count.is_Integer and 0 <= count <= _WRITTEN_OUT:
         terms = (substituted(term, {j: first + k}) for k in range(count))
         return Answer((Add if isinstance(node, Sum) else Mul)(*terms), points=0)
-    if any(part.has(j) for part in parts_in(term, Indexed, AppliedUndef, Sum, Product)):
+    if any(
+        part.has(j) for part in parts_in(term, Indexed, AppliedUndef, Sum, Product)
+    ) or is_in_an_order(term, j):
         return Answer(node)
     within = domain.without(j).between(j, first, last)
     divisors = [n for n in definedness(term, j) if isinstance(n, Ne)]

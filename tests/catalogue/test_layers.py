@@ -23,8 +23,11 @@ INDEPENDENT = [
 TEXT_ONLY = "symrenew.symbolic.typeset.tables"
 """Results print through this module, which holds no mathematics."""
 DATA = {"symrenew.symbolic.supports"}
-STATEMENT = {"symrenew.symbolic.cycles.parts", "symrenew.symbolic.expressions.errors"}
-"""What a model is made of is data, and the simulator of cycles may read it."""
+STATEMENT = {
+    f"symrenew.symbolic.{name}"
+    for name in ("cycles.parts", "cycles.gamma_paths", "expressions.errors")
+}
+"""What a model is made of is data, and the simulators may read it and draw its paths."""
 
 LAYERS = "supports expressions auditing kernel proving distributions inference minimising results"
 LAYERS = [*LAYERS.split(), "deriving", "stable", "cycles"]
@@ -90,7 +93,7 @@ def test_the_symbolic_side_imports_nothing_numeric():
 def test_floats_serve_the_audit_alone():
     users = {m for m in FILES if ".symbolic." in m if any("numpy" in n for n in imports(m))}
     others = {m.removeprefix("symrenew.symbolic.") for m in users if ".auditing." not in m}
-    assert others == {"cycles.sampling", "expressions.solutions"}
+    assert others == {"cycles.gamma_paths", "cycles.sampling", "expressions.solutions"}
 
 
 @pytest.mark.parametrize("module", ["auditing.__init__", "cycles.sampling"])

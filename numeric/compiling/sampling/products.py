@@ -99,7 +99,7 @@ def _by_logarithms(node: Expr, values: Values) -> Estimate:
 def _is_steep(factor: Expr) -> bool:
     base, power = factor.as_base_exp()
     is_high = not (power.is_Number and abs(power) < 4)
-    return is_high or isinstance(base, (sp.gamma, *_QUOTIENTS)) or _fades(base)
+    return is_high or isinstance(base, (sp.gamma, sp.besseli, *_QUOTIENTS)) or _fades(base)
 
 
 def _fades(base: Expr) -> bool:
@@ -148,6 +148,11 @@ def _logarithm(node: Expr, values: Values) -> Logarithm:
     if isinstance(node, sp.gamma):
         n, error = estimated(node.args[0], values)
         return scipy.special.gammasgn(n), scipy.special.gammaln(n), error * np.log(2 + abs(n))
+    if isinstance(node, sp.besseli) and node.order.is_nonnegative:
+        order, (z, error) = value_of(node.order, values), estimated(node.argument, values)
+        scaled = scipy.special.ive(order, z)
+        spread = (error + 64 * ROUNDING * abs(z)) * (1 + order / (abs(z) + _TINY)) + 64 * ROUNDING
+        return np.sign(scaled), np.log(abs(scaled)) + abs(z), spread
     if isinstance(node, _QUOTIENTS):
         return _OF_QUOTIENTS[node.func](*(value_of(part, values) for part in node.args))
     value, error = estimated(node, values)

@@ -12,10 +12,10 @@ from ...inputs.reading import Array
 from .ends import CLEAR, Limit, towards
 from .polishing import polished
 from .survey import first_places, refined
-from .table import Axis, Samples, Teeth, sampled
+from .table import WALL, Axis, Samples, Teeth, sampled
 from .teeth import with_best_teeth
 
-__all__ = ["Axis", "Least", "Teeth", "least"]
+__all__ = ["WALL", "Axis", "Least", "Teeth", "least"]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...calculus.adaptive import NODES, gauss
 from ...calculus.estimates import Functions
 from ...calculus.roots import root_finder
 from ...inputs.reading import Array
-from .table import Samples
+from .table import WALL, Samples
 
 _ROUNDS = 24
 _POWERS = np.arange(NODES)
@@ -32,6 +32,10 @@ def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
     rise = value[sides] - value[at]
     is_dip = ~(rise < 0).any(axis=1) & (rise > error[sides] + error[at]).any(axis=1)
     left, right = np.where(np.isnan(x[sides]), x[at], x[sides])[is_dip].T
+    # The least value may lie at a wall, which no polynomial shows.
+    is_walled = ((value[sides] >= WALL) & (value[sides] < np.inf) & (value[at] < WALL)).any(axis=1)[
+        is_dip
+    ]
     rows, columns = rows[is_dip], columns[is_dip]
     nodes, _, to_series = gauss()
     for _ in range(_ROUNDS):
@@ -50,12 +54,15 @@ def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
         height = np.where(is_found, height + drop, height)
         noise = np.where(is_found, noise + NODES * misfit, noise)
         old = value[rows, columns]
-        takes = np.where(is_found, height - noise <= old, height + noise < old)
+        takes = np.where(is_found, height - noise <= old, height + noise * ~is_walled < old)
         for table, new in ((x, place), (value, height), (error, noise)):
             table[rows[takes], columns[takes]] = new[takes]
         left, right = places[own, k], places[own, k + 2]
-        going = ~is_smooth & (right - left > 1e-14 * abs(right)) & np.isfinite(height)
-        rows, columns, left, right = rows[going], columns[going], left[going], right[going]
+        going = (~is_smooth | (is_walled & ~is_found)) & np.isfinite(height)
+        going &= right - left > 1e-14 * abs(right)
+        rows, columns, left, right, is_walled = (
+            own[going] for own in (rows, columns, left, right, is_walled)
+        )
     return Samples(x, value, error)
 
 

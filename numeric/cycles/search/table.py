@@ -13,6 +13,9 @@ from ...calculus import estimates
 from ...calculus.estimates import Functions, Index
 from ...inputs.reading import Array
 
+WALL = 1e200
+"""A value from this on stands for a place that is not allowed."""
+
 
 class Teeth(NamedTuple):
     """A run of steps or waves, numbered by a count that passes an integer at each."""

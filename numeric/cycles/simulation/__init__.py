@@ -21,7 +21,15 @@ from .playing import Outcomes, play
 if TYPE_CHECKING:
     from symrenew.symbolic.cycles import Cycle
 
-CRITERIA = ("cost_rate", "present_value", "availability", "mean_length", "probability")
+CRITERIA = (
+    "cost_rate",
+    "present_value",
+    "availability",
+    "one_cycle_cost",
+    "variance_rate",
+    "mean_length",
+    "probability",
+)
 _STRAINED_RUNS = 2000
 _FAR = 10
 """A cycle is extreme if it is this many times further from the mean than any that was seen."""
@@ -47,8 +55,9 @@ def simulate(
     model : Cycle
         The statement.
     criterion : str, optional
-        "cost_rate", "present_value", "availability", "mean_length" or "probability". A present
-        value needs the discount rate ``alpha`` among the values.
+        "cost_rate", "present_value", "availability", "one_cycle_cost", "variance_rate",
+        "mean_length" or "probability". A present value needs the discount rate ``alpha`` among the
+        values.
     end : str, optional
         For the criterion "probability", the name of an ``End``.
     runs : int, optional
@@ -80,13 +89,15 @@ def simulate(
     if end is not None and end not in names:
         raise DomainError(unknown_name("end", str(end), names))
     chosen = None if end is None else names.index(end)
-    return estimated(setting, criterion, chosen, *played(setting, runs, seed))
+    return estimated(setting, criterion, chosen, *played(setting, criterion, runs, seed))
 
 
-def played(setting: Setting, runs: int, seed: int) -> tuple[Outcomes, np.random.Generator]:
+def played(
+    setting: Setting, criterion: str, runs: int, seed: int
+) -> tuple[Outcomes, np.random.Generator]:
     runs = whole("runs", runs, least=2, most=MOST_RUNS)
     generator = np.random.default_rng(whole("seed", seed))
-    return play(setting, generator, runs), generator
+    return play(setting, generator, runs, twice=criterion == "variance_rate"), generator
 
 
 def estimated(
@@ -98,13 +109,13 @@ def estimated(
     report: Callable[[str], None] | None = None,
 ) -> Estimate:
     """``report`` takes the cause of a widened error, in place of a warning."""
-    numerators, denominators = totals = _totals(setting, criterion, chosen, out)
+    numerators, denominators = totals = _totals(setting, criterion, chosen, out, out)
     if denominators is not None and not denominators.any():
         raise DomainError("every cycle has the length 0 at these values")
     seen = list(_events(setting, criterion, out, *totals))
     with suppress(DomainError):  # whether something was missed or cannot happen shows under strain
         strained = play(setting, generator, _STRAINED_RUNS, strained=True)
-        extremes = _totals(setting, criterion, chosen, strained)
+        extremes = _totals(setting, criterion, chosen, strained, out)
         pairs = zip(seen, _events(setting, criterion, strained, *extremes), strict=True)
         seen = [own or (other and other._replace(seen=0)) for own, other in pairs]
         seen.append(_extreme_cycle(totals, extremes, strained.rarity))
@@ -129,8 +140,23 @@ def _extreme_cycle(totals: Totals, extremes: Totals, rarity: Array) -> Event | N
     return Event("a cycle with extreme times", 0, lambda: counts[k], far_costs[k], far_lengths[k])
 
 
-def _totals(setting: Setting, criterion: str, chosen: int | None, out: Outcomes) -> Totals:
-    """The criterion is the mean of the first, over that of the second if there is one."""
+def _totals(
+    setting: Setting, criterion: str, chosen: int | None, out: Outcomes, typical: Outcomes
+) -> Totals:
+    """The criterion is the mean of the first, over that of the second if there is one.
+
+    ``typical`` are the runs that were not strained.
+    """
+    if criterion == "one_cycle_cost":
+        if not out.length.all():
+            raise DomainError("a cycle has the length 0 at these values, and so no cost rate")
+        return out.cost / out.length, None
+    if criterion == "variance_rate":
+        rate = typical.cost.sum() / (typical.length.sum() or 1)
+        excess, usual = (own.cost - rate * own.length for own in (out, typical))
+        # The last term adds up to 0. It gives the standard error the share of the estimated rate.
+        slope = 2 * (usual * typical.length).sum() / (typical.length.sum() or 1)
+        return excess**2 - (out.noise**2 if out.noise.size else 0) - slope * excess, out.length
     if criterion == "probability":
         return (out.ending == chosen).astype(float), None
     if criterion == "mean_length":
@@ -152,7 +178,11 @@ def _events(
         name, count = f"the end {end.name!r}", int(rows.sum())
         yield Event(name, count, lambda: 1, numerators[rows].mean(), length)
     for part, (count, total) in out.charged.items():
-        if criterion in ("cost_rate", "present_value"):
+        if criterion in ("cost_rate", "present_value", "one_cycle_cost", "variance_rate"):
             is_each = isinstance(part, parts.Each)
             name = f"an event of {part.stream.name}" if is_each else "a running cost"  # type: ignore[union-attr]
-            yield Event(name, int(count), lambda: 1, total / count) if count else None
+            each = total / (count or 1)
+            effects = {"one_cycle_cost": each / (out.length.mean() or 1), "variance_rate": each**2}
+            yield (
+                Event(name, int(count), lambda: 1, effects.get(criterion, each)) if count else None
+            )

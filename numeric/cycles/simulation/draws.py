@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from symrenew.symbolic.cycles import parts
+from symrenew.symbolic.cycles.gamma_paths import passage_times
 
-from ...calculus.roots import root_finder
+from ...calculus.estimates import Mask
 from ...inputs.reading import Array
-from ...lifetimes.lifetime import Lifetime
 from ..model import SAME, Setting
+from .intensities import age_at, age_of_rate, maintained_step
 
-_DEEPEST = 680.0
-"""The cumulative hazard past which a survival probability underflows."""
 _STRAINED = 8
 
 
@@ -27,6 +26,13 @@ class Events:
     marks: Array | None
     damage: Array | None
     """The running total."""
+    is_real: Mask | None = None
+    """Under maintenance, the other columns only show that no failure came up to their times."""
+    state: Array | None = None
+    """Under maintenance, as for ``maintained_step``."""
+
+    def among_the_real(self, hits: Mask) -> Mask:
+        return hits if self.is_real is None else hits & self.is_real
 
 
 @dataclass(frozen=True)
@@ -35,7 +41,8 @@ class Draws:
     generator: np.random.Generator
     runs: Any
     """The numbers of the runs."""
-    lives: dict[parts.Life | parts.KthFailure, Array]
+    lives: dict[parts.Event, Array]
+    """The times that are drawn at the start. For one that may be missed, the misses."""
     streams: dict[parts.Stream, Events]
     strain: dict[parts.Source, Array]
     """Factors that make a source unusually early or late in each run, if that is wanted."""
@@ -60,17 +67,26 @@ class Draws:
         have, shape = old.times.shape[1], (self.runs.size, count)
         last = old.times[:, -1:] if have else np.zeros((shape[0], 1))
         spent = old.spent
+        is_real, state = old.is_real, old.state
         if isinstance(stream, parts.Every):
             times = setting.fixed(stream.period) * (have + np.ones(shape).cumsum(axis=1))
+        elif isinstance(stream, parts.Repairs) and is_real is not None:
+            times, has_failed, state = self._maintained(
+                stream, self._exponentials(stream, shape, have)
+            )
+            times, is_real = _apart(last, times), np.hstack([is_real, has_failed])
         else:
             gaps = self._exponentials(stream, shape, have)
             spent = spent + gaps.cumsum(axis=1)
             if isinstance(stream, parts.Poisson | parts.Shocks):
-                times = spent / setting.fixed(stream.rate)
+                times = age_of_rate(stream.rate, setting, spent)
             elif isinstance(stream, parts.Repairs):
                 times = age_at(setting.distributions[stream.name], spent)
             else:
-                times = last + age_at(setting.distributions[stream.name], gaps).cumsum(axis=1)
+                scales = setting.fixed(vars(stream)["ratio"]) ** np.arange(have, have + count)
+                times = last + (age_at(setting.distributions[stream.name], gaps) / scales).cumsum(
+                    axis=1
+                )
             times = _apart(last, times)
         marks, damage = old.marks, old.damage
         if marks is not None:
@@ -80,7 +96,21 @@ class Draws:
                 setting.distributions[stream.name], self.generator.standard_exponential(shape)
             )
             damage = np.hstack([damage, done.cumsum(axis=1) + (damage[:, -1:] if have else 0)])
-        self.streams[stream] = Events(np.hstack([old.times, times]), spent[:, -1:], marks, damage)
+        times = np.hstack([old.times, times])
+        self.streams[stream] = Events(times, spent[:, -1:], marks, damage, is_real, state)
+
+    def _maintained(self, stream: parts.Repairs, gaps: Array) -> tuple[Array, Mask, Array]:
+        state = self.streams[stream].state
+        assert stream.pm and state is not None
+        times, has_failed = np.empty(gaps.shape), np.empty(gaps.shape, bool)
+        for k, draws in enumerate(gaps.T):
+            done = state[:, 3].astype(int)
+            if done.max() >= (have := self.streams[stream.pm].times.shape[1]):
+                self.extend(stream.pm, max(have, 2))
+            next_pm = self.streams[stream.pm].times[np.arange(done.size), done]
+            state, has_failed[:, k] = maintained_step(stream, self.setting, state, next_pm, draws)
+            times[:, k] = state[:, 0]
+        return times, has_failed, state
 
     def _exponentials(self, source: parts.Source, shape: tuple[int, int], have: int = 0) -> Array:
         found = self.generator.standard_exponential(shape)
@@ -124,48 +154,33 @@ def begin(setting: Setting, generator: np.random.Generator, runs: Any, rarity: A
                 draws.note_rarity(source, levels[:, 0] * steps[1:].sum() / steps[0])
             ages = _apart(np.zeros((size, 1)), age_at(setting.distributions[source.name], levels))
             draws.lives.update(zip(failures, ages.T[place], strict=True))
+        elif isinstance(source, parts.Wear):
+            passages = sorted(
+                needed(parts.FirstAbove, source), key=lambda e: setting.fixed(e.level)
+            )
+            levels = np.outer(
+                [setting.fixed(own.level * source.rate) for own in passages], np.ones(size)
+            )
+            if strained:
+                levels = levels * strain[source]
+                draws.note_rarity(source, strain[source])
+            ages = passage_times(generator, levels) / setting.fixed(source.shape)
+            draws.lives.update(zip(passages, ages, strict=True))
         else:
+            for event in (e for e in needed(parts.NextAfter, source) if e.detection != 1):
+                levels = generator.standard_exponential(size)
+                if strained:
+                    levels = levels * strain[source]
+                    draws.note_rarity(source, np.fmax(levels, 1))
+                draws.lives[event] = np.floor(levels / -np.log1p(-setting.fixed(event.detection)))
             none = np.empty((size, 0))
             marks, damage = (
                 none if needed(kind, source) else None
                 for kind in (parts.FirstPicked, parts.FirstAbove)
             )
-            draws.streams[source] = Events(none, np.zeros((size, 1)), marks, damage)
+            pm = (none.astype(bool), np.zeros((size, 4))) if getattr(source, "pm", None) else ()
+            draws.streams[source] = Events(none, np.zeros((size, 1)), marks, damage, *pm)
     return draws
-
-
-def age_at(distribution: Lifetime, levels: Array) -> Array:
-    """Where the cumulative hazard reaches each level, or ``last_known`` if that comes first."""
-    if distribution.family and distribution.family.name == "weibull":
-        return distribution.family.scale * levels ** (1 / distribution.family.shape)
-    ages, early = np.empty(levels.shape), levels < 0.5
-    ages[early] = distribution.ppf(-np.expm1(-levels[early]))
-    ages[~early] = distribution.isf(np.exp(-np.minimum(levels[~early], _DEEPEST)))
-    if distribution.upper == np.inf and (deep := levels > _DEEPEST).any():
-        last = last_known(distribution)
-        sought = deep & (levels < distribution.cumulative_hazard(last))
-        find = root_finder(
-            lambda age, level: (
-                distribution.cumulative_hazard(age) - level,
-                distribution.hazard(age),
-            )
-        )
-        with np.errstate(all="ignore"):
-            ages[sought] = np.fmin(find(ages[sought] / 2, last, 0, levels[sought]), last)
-        ages[deep & ~sought] = last
-    return ages
-
-
-def last_known(distribution: Lifetime) -> float:
-    """The age up to which failures under minimal repair can be drawn."""
-    if distribution.upper < np.inf or (
-        distribution.family and distribution.family.name == "weibull"
-    ):
-        return np.inf
-    if distribution.reach < np.inf:
-        return float(distribution.reach)
-    ages = np.minimum(distribution.isf(np.exp(-_DEEPEST)), 1e280) * 2.0 ** np.arange(60)
-    return float(ages[np.isfinite(distribution.cumulative_hazard(ages))].max(initial=ages[0]))
 
 
 def _apart(last: Array, times: Array) -> Array:

@@ -15,6 +15,8 @@ from .draws import Draws, begin
 from .times import Times, before
 
 MOST_IN_A_CYCLE = 2**20
+_MOST_UNDER_MAINTENANCE = 2**13
+"""These are drawn one at a time."""
 MOST_EVENTS = 200_000_000
 _TRIAL, _BATCH = 64, 50_000
 """The sizes of the batches of runs. A small first one shows whether the rest can be done."""
@@ -36,15 +38,22 @@ class Outcomes:
     """Over all runs: how often each was charged, and how much."""
     rarity: Array
     """Under strain: about the probability of draws as extreme as the run's. Otherwise empty."""
+    noise: Array
+    """A running cost is itself estimated. If that is done twice, half the difference of the two."""
 
 
 def play(
-    setting: Setting, generator: np.random.Generator, runs: int, strained: bool = False
+    setting: Setting,
+    generator: np.random.Generator,
+    runs: int,
+    strained: bool = False,
+    twice: bool = False,
 ) -> Outcomes:
     """With ``strained``, the sources are made early or late to show what can happen at all."""
     charged = {p: np.zeros(2) for p in setting.model.parts if not isinstance(p, parts.End)}
     length, up, cost = np.zeros((3, runs))
-    out = Outcomes(np.zeros(runs, int), length, up, cost, charged, np.ones(runs * strained))
+    rarity, noise = np.ones(runs * strained), np.zeros(runs * twice)
+    out = Outcomes(np.zeros(runs, int), length, up, cost, charged, rarity, noise)
     done, drawn, most = 0, 0, 4096 if strained else MOST_IN_A_CYCLE
     while done < runs:
         batch = np.arange(done, min(done + (_BATCH if done else _TRIAL), runs))
@@ -70,9 +79,10 @@ def _finish(draws: Draws, out: Outcomes, most: int) -> int:
             halves = np.array_split(np.arange(draws.runs.size), 2)
             return drawn + sum(_finish(draws.of(half), out, most) for half in halves)
         for stream in wanted:
-            if widths[stream] >= most:
+            limit = min(most, _MOST_UNDER_MAINTENANCE) if getattr(stream, "pm", None) else most
+            if widths[stream] >= limit:
                 raise DomainError(
-                    f"a cycle needs more than {most:,} events of {stream.name}: "
+                    f"a cycle needs more than {limit:,} events of {stream.name}: "
                     "it may never end, or is too long to simulate"
                 )
             draws.extend(stream, count := max(widths[stream], 2))
@@ -128,7 +138,9 @@ def _require_drawable(
     times: Times, wanted: list[parts.Stream], earliest: Array, has_ended: Any, ending: Any
 ) -> None:
     setting = times.draws.setting
-    for stream in (stream for stream in wanted if isinstance(stream, parts.Repairs)):
+    for stream in (
+        stream for stream in wanted if isinstance(stream, parts.Repairs) and not stream.pm
+    ):
         upper, last = setting.distributions[stream.name].upper, times.horizon(stream)
         by_others = np.array([stream not in parts.within(end.at) for end in setting.model.ends])
         if np.any(has_ended & by_others[ending] & (earliest >= upper)):
@@ -145,7 +157,7 @@ def _require_drawable(
 def _record(times: Times, rows: Any, ending: Any, end: Array, out: Outcomes) -> None:
     setting = times.draws.setting
     model, alpha = setting.model, setting.alpha
-    cost, downtime = np.zeros((2, rows.size))
+    cost, downtime, noise = np.zeros((3, rows.size))
 
     def amount(expr: Expr, what: str, which: Any, age: Array) -> Array:
         found = times.amount(expr, rows[which], age)
@@ -166,21 +178,33 @@ def _record(times: Times, rows: Any, ending: Any, end: Array, out: Outcomes) -> 
                 )
             continue
         if isinstance(part, parts.Each):
-            events = times.draws.streams[part.stream].times[rows]
-            which, column = np.nonzero(before(events, end[:, None]))
+            drawn = times.draws.streams[part.stream]
+            events, is_real = (
+                drawn.times[rows],
+                drawn.among_the_real(np.ones(drawn.times.shape, bool))[rows],
+            )
+            which, column = np.nonzero(before(events, end[:, None]) & is_real)
             age, what = events[which, column], f"the cost for each of {part.stream.name}"
             paid = amount(part.cost, what, which, age) * np.exp(-alpha * age)
             count = which.size
         else:
             since = times.span(part.since).low[rows]
             count = (running := np.flatnonzero(before(since, end))).size
-            age, weight = _ages_between(times.draws, part.rate, since[running], end[running])
-            which = np.tile(running, len(age))
-            paid = amount(part.rate, "the running cost", which, age.ravel()) * weight.ravel()
+            estimates = []
+            for _ in range(1 + bool(out.noise.size)):
+                age, weight = _ages_between(times.draws, part.rate, since[running], end[running])
+                which = np.tile(running, len(age))
+                estimates.append(
+                    amount(part.rate, "the running cost", which, age.ravel()) * weight.ravel()
+                )
+            paid = np.mean(estimates, axis=0)
+            noise += np.bincount(which, estimates[0] - paid, rows.size)
         cost += np.bincount(which, paid, rows.size)
         out.charged[part] += count, paid.sum()
     runs = times.draws.runs[rows]
     out.ending[runs], out.length[runs], out.cost[runs] = ending, end + downtime, cost
+    if out.noise.size:
+        out.noise[runs] = noise
     out.up[runs] = np.minimum(end, times.span(model.up_until).low[rows])
 
 

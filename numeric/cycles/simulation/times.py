@@ -16,7 +16,8 @@ from ...inputs.errors import DomainError
 from ...inputs.reading import Array
 from ..expressions import evaluated
 from ..model import SAME
-from .draws import Draws, last_known
+from .draws import Draws
+from .intensities import last_known
 
 
 class Span(NamedTuple):
@@ -85,28 +86,34 @@ class Times:
         return np.where(is_known, value, -np.inf), np.where(is_known, value, np.inf)
 
     def _of_event(self, event: parts.Event) -> tuple[Any, Any]:
-        if isinstance(event, parts.Life | parts.KthFailure):
+        if isinstance(event, parts.Life | parts.KthFailure) or isinstance(event.source, parts.Wear):
             return (self.draws.lives[event],) * 2
         setting, stream = self.draws.setting, event.source
         events = self.draws.streams[stream]
         period = setting.fixed(stream.period) if isinstance(stream, parts.Every) else None
+        if isinstance(event, parts.Nth) and not setting.count(event.n):
+            return 0.0, 0.0
         if period == np.inf:
             return np.inf, np.inf
         if isinstance(event, parts.NextAfter):
             after = self.of(event.time, f"the time in {stream.name}.next_after")
+            misses = self.draws.lives.get(event, np.zeros(1))
             if period:
                 steps = (np.floor(np.maximum(end, 0) / period * (1 + SAME)) + 1 for end in after)
-                return tuple(period * step for step in steps)
-            low, high = (self._first(stream, before(end[:, None], events.times)) for end in after)
+                return tuple(period * (step + misses) for step in steps)
+            later = (events.among_the_real(before(end[:, None], events.times)) for end in after)
+            low, high = (self._first(stream, own.cumsum(axis=1) > misses[:, None]) for own in later)
             return np.maximum(low[0], after.low), np.maximum(high[1], after.high)
         if isinstance(event, parts.Nth):
             n = setting.count(event.n)
             if period or n == np.inf:
                 return (n * (period or 1),) * 2
-            is_never, hits = False, np.arange(events.times.shape[1]) + 1 == n
+            every = np.ones((1, events.times.shape[1]), bool)
+            is_never, hits = False, events.among_the_real(every).cumsum(axis=1) == n
         elif isinstance(event, parts.FirstPicked):
-            probability = setting.fixed(event.chance)
-            is_never, hits = probability == 0, np.less_equal(events.marks, probability)  # type: ignore[arg-type]
+            probability = self.amount(event.chance, ..., events.times)
+            is_never = not event.chance.has(parts.age) and setting.fixed(event.chance) == 0
+            hits = np.less_equal(events.marks, probability)  # type: ignore[arg-type]
         else:
             level = setting.fixed(event.level)
             is_never, hits = level == np.inf, np.greater(events.damage, level)  # type: ignore[arg-type]
@@ -117,7 +124,7 @@ class Times:
         times = self.draws.streams[stream].times
         if not times.size:
             return 0.0, np.inf
-        hits = np.broadcast_to(hits, times.shape)
+        hits = self.draws.streams[stream].among_the_real(np.broadcast_to(hits, times.shape))
         rows, column = np.arange(len(times)), hits.argmax(axis=1)
         found = np.where(hits[rows, column], times[rows, column], np.inf)
         low, last = np.minimum(found, times[:, -1] * (1 + 2 * SAME)), self.horizon(stream)
@@ -125,7 +132,7 @@ class Times:
 
     def horizon(self, stream: parts.Stream) -> float:
         """The age past which the stream's events cannot be drawn."""
-        is_repair = isinstance(stream, parts.Repairs)
+        is_repair = isinstance(stream, parts.Repairs) and not stream.pm
         return last_known(self.draws.setting.distributions[stream.name]) if is_repair else np.inf
 
 
