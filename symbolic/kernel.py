@@ -42,6 +42,7 @@ RULES = {
         "comparative statics",
     ),
     "cycles.named_distributions": ("renewal function",),
+    "cycles.joint": ("powers",),
     "cycles.rules": (
         "race",
         "reduction",

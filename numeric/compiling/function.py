@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sympy import Basic, Sum, Tuple
+from sympy import Basic, Integral, Sum, Tuple
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.expressions.errors import unknown_name
@@ -159,7 +159,7 @@ class CompiledFormula:
     def _sweep(self) -> "Sweep | None":
         """For a formula with parts that are known by their values alone."""
         whole = Tuple(self.formula.expr, *self.formula.conditions)
-        if not (self.formula.laws or has_any(whole, Sum)):
+        if not (self.formula.laws or has_any(whole, Sum, Integral)):
             return None
         from .sampling.formulas import is_sampled  # few formulas need these
         from .sampling.sweeps import Sweep

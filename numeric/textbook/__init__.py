@@ -32,11 +32,13 @@ from .policy import Policy
 from .renewal import renewal_function
 from .repair import minimal_repair
 from .residual import residual_life
+from .schedule import InspectionSchedule, inspection_schedule
 from .simulation import simulate
 
 __all__ = [
     "Forecast",
     "HorizonPolicy",
+    "InspectionSchedule",
     "Policy",
     "age_cost",
     "age_replacement",
@@ -45,6 +47,7 @@ __all__ = [
     "erlang_renewal_function",
     "finite_horizon",
     "forecast",
+    "inspection_schedule",
     "minimal_repair",
     "most_available_age",
     "optimal_age",

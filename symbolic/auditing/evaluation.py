@@ -26,6 +26,8 @@ from sympy import (
     Symbol,
     Tuple,
     exp,
+    lowergamma,
+    uppergamma,
 )
 from sympy.codegen.cfunctions import expm1, log1p
 from sympy.core.function import AppliedUndef
@@ -170,7 +172,11 @@ def _value(node: Basic, scope: Scope) -> Estimate:
     if isinstance(node, exp):
         return estimates.exponential(scope.value(node.exp))
     if node.func in _FUNCTIONS:
-        return estimates.applied(_FUNCTIONS[node.func], [*map(scope.value, node.args)])
+        arguments = [*map(scope.value, node.args)]
+        size = np.broadcast(*(own.value for own in arguments)).size
+        if isinstance(node, lowergamma | uppergamma) and size > _MOST_VALUES / 10:  # these are slow
+            raise TooLarge
+        return estimates.applied(_FUNCTIONS[node.func], arguments)
     if isinstance(node, Defined):
         return scope.value(node.definition(*node.args))
     if isinstance(node, Piecewise):

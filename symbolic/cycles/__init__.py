@@ -2,7 +2,7 @@
 
 from sympy import Max, Min
 
-from ..results.optimum import Optimum
+from ..results.optimum import JointOptimum, Optimum
 from .cycle import Cycle
 from .parts import Each, End, Running, age
 from .sources import every, gamma_process, kth_failure, life, poisson, renewals, repairs, shocks
@@ -11,6 +11,7 @@ __all__ = [
     "Cycle",
     "Each",
     "End",
+    "JointOptimum",
     "Max",
     "Min",
     "Optimum",

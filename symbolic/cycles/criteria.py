@@ -34,7 +34,7 @@ _ADVICE = "leave its distributions general, or use cycles.simulate"
 
 
 @dataclass(frozen=True)
-class _Criterion:
+class Criterion:
     letter: str
     title: str
     premise: str
@@ -68,7 +68,7 @@ def _two_moments(account: Account) -> list[Proof]:
 
 
 _CRITERIA = {
-    "cost_rate": _Criterion(
+    "cost_rate": Criterion(
         "C",
         "Long-run expected cost per unit time",
         "By the renewal–reward theorem, the long-run expected cost per unit time is",
@@ -76,7 +76,7 @@ _CRITERIA = {
         _cost_and_length,
         lambda alpha, N, D: N / D,
     ),
-    "present_value": _Criterion(
+    "present_value": Criterion(
         "V",
         "Expected present value of the costs of all cycles, from the start of one",
         "The expected discount factor of a cycle is 1 − αD, so the sum over all cycles is",
@@ -84,7 +84,7 @@ _CRITERIA = {
         _cost_and_length,
         lambda alpha, N, D: N / (alpha * D),
     ),
-    "availability": _Criterion(
+    "availability": Criterion(
         "A",
         "Long-run fraction of the time for which the system is up",
         "By the renewal–reward theorem, the availability is",
@@ -93,7 +93,7 @@ _CRITERIA = {
         lambda alpha, N, D: D / (D + N),
         is_maximised=True,
     ),
-    "one_cycle_cost": _Criterion(
+    "one_cycle_cost": Criterion(
         "C",
         "Expected cost per unit time of a single cycle",
         "The criterion is that mean,",
@@ -104,7 +104,7 @@ _CRITERIA = {
         lambda alpha, N: N,
         letters="N",
     ),
-    "variance_rate": _Criterion(
+    "variance_rate": Criterion(
         "V",
         "Long-run variance of the cost per unit time",
         "By Smith's theorem on cumulative processes, the long-run variance per unit time is",
@@ -117,6 +117,12 @@ _CRITERIA = {
 
 
 CRITERIA = tuple(_CRITERIA)
+
+
+def described(kind: str) -> Criterion:
+    if kind not in CRITERIA:
+        raise DerivationError(unknown_name("criterion", kind, CRITERIA))
+    return _CRITERIA[kind]
 
 
 @lru_cache(maxsize=256)
@@ -185,16 +191,14 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
         )
         known = tuple(reading.d.settled(proof) for proof in known)
         return reading.d.optimum(
-            ratio, *known, finish=partial(_for_the_model, model=model, but=decision)
+            ratio, *known, finish=partial(for_the_model, model=model, but=(decision,))
         )
 
 
 def _ratio(
     model: Cycle, kind: str, is_balanced: bool = False
-) -> tuple[_Criterion, Accounts, list[Sequence[Proof]], Proof]:
-    if kind not in CRITERIA:
-        raise DerivationError(unknown_name("criterion", kind, CRITERIA))
-    own, reading, alpha = _CRITERIA[kind], read(model), S.Zero
+) -> tuple[Criterion, Accounts, list[Sequence[Proof]], Proof]:
+    own, reading, alpha = described(kind), read(model), S.Zero
     if kind == "present_value":
         alpha = Symbol("alpha", positive=True)
         if "alpha" in model.symbols:
@@ -233,7 +237,7 @@ def _formula(model: Cycle, reading: Reading, cases: Sequence[Proof], title: str)
     d.record(
         "Substituting the given distributions gives" if known else "Combining these gives", proof
     )
-    return _for_the_model(replace(d.result(*proof.conclusion.args), title=f"{title}."), model)
+    return for_the_model(replace(d.result(*proof.conclusion.args), title=f"{title}."), model)
 
 
 def _in_all_cases(reading: Reading, cases: Sequence[Proof]) -> Proof:
@@ -242,11 +246,11 @@ def _in_all_cases(reading: Reading, cases: Sequence[Proof]) -> Proof:
     return rules.in_all_cases(replace(reading.d.context, lemmas=tuple(cases)))
 
 
-def _for_the_model(formula: Formula, model: Cycle, but: str = "") -> Formula:
+def for_the_model(formula: Formula, model: Cycle, but: Sequence[str] = ()) -> Formula:
     """With its parameters in the statement's order, and room for the values that it lacks."""
     order = [*model.symbols, "alpha"]
     parameters = sorted(formula.parameters, key=lambda p: order.index(parameter_name(p)))
-    used = {*formula.symbols, *(distribution.name for distribution in formula.laws), but}
+    used = {*formula.symbols, *(distribution.name for distribution in formula.laws), *but}
     unused = (name for name in (*order, *model.general_distributions) if name not in used)
     return replace(formula, parameters=tuple(parameters), unused=tuple(unused))
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import overload
 
 from sympy import Basic, Expr, Symbol, oo
 from sympy.core.relational import Relational
@@ -11,10 +12,11 @@ from ..expressions.errors import DerivationError, unknown_name
 from ..expressions.names import parameter_name
 from ..expressions.relations import Scalar
 from ..results.formula import Formula
-from ..results.optimum import Optimum
+from ..results.optimum import JointOptimum, Optimum
 from ..results.sources import Source as Origin
 from ..typeset.pages import assumptions
 from . import criteria
+from .joint import joint_optimum
 from .parts import (
     Each,
     End,
@@ -33,6 +35,8 @@ from .parts import (
     within,
 )
 from .wording import in_words
+
+Pair = tuple[Symbol | str, ...] | list[Symbol | str]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -155,25 +159,34 @@ class Cycle:
         """
         return criteria.probability(self, name)
 
-    def optimum(self, decision: Symbol | str, criterion: str = "cost_rate") -> Optimum:
-        """The optimal value of one decision, with its theorem.
+    @overload
+    def optimum(self, decision: Symbol | str, criterion: str = ...) -> Optimum: ...
+    @overload
+    def optimum(self, decision: Pair, criterion: str = ...) -> JointOptimum: ...
+    def optimum(
+        self, decision: Symbol | str | Pair, criterion: str = "cost_rate"
+    ) -> Optimum | JointOptimum:
+        """The optimal value of one decision, or of a pair, with its theorem.
 
         Parameters
         ----------
-        decision : Symbol or str
-            A real or integer symbol of the model, or its name.
-        criterion : {"cost_rate", "present_value", "availability"}, default "cost_rate"
+        decision : Symbol or str, or a pair of them
+            A real or integer symbol of the model, or its name. In a pair, one must be real and
+            have an optimum in closed form.
+        criterion : {"cost_rate", "present_value", "availability", "one_cycle_cost"}, optional
             Availability is maximised, and the others are minimised.
 
         Returns
         -------
-        Optimum
-            With ``.theorem``, ``.decision``, ``.value``, ``.moves`` and ``.cases``.
+        Optimum or JointOptimum
+            With ``.theorem``, ``.decision``, ``.value``, ``.moves`` and ``.cases``. For a pair,
+            with ``.theorem``, ``.decisions`` and ``.value``.
 
         Raises
         ------
         DerivationError
-            If there are several decisions, or the first-order condition may have several roots.
+            If the first-order condition may have several roots, or neither of a pair can be
+            eliminated.
             ``symrenew.numeric.cycles.solve`` handles both.
 
         Examples
@@ -185,20 +198,15 @@ class Cycle:
         >>> model.optimum(T).moves
         {'cp': 'rises', 'cr': 'falls'}
         """
-        if (
-            isinstance(decision, tuple | list)
-            or isinstance(criterion, Symbol)
-            or (
-                isinstance(criterion, str)
-                and criterion in self.symbols
-                and criterion not in criteria.CRITERIA
-            )
+        if isinstance(criterion, Symbol) or (
+            criterion in self.symbols and criterion not in criteria.CRITERIA
         ):
-            named = decision if isinstance(decision, tuple | list) else (decision, criterion)
             raise DerivationError(
-                "optimum takes one decision at a time: for several, use "
-                f"cycles.solve(model, {', '.join(map(str, named))}, ...) from symrenew.numeric"
+                f"two decisions go in a pair, as in optimum(({decision}, {criterion}))"
             )
+        if isinstance(decision, tuple | list) and len(decision) != 1:
+            return joint_optimum(self, tuple(map(self.decision_name, decision)), criterion)
+        decision = decision[0] if isinstance(decision, tuple | list) else decision
         return criteria.optimum(self, self.decision_name(decision), criterion)
 
     def decision_name(self, decision: Symbol | str) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Expr, Integral, S, Sum, Symbol, exp
+from sympy import Expr, Integral, Sum, Symbol, exp
 
 from ..expressions.binding import substituted
 from ..expressions.walking import free_in
@@ -44,27 +44,26 @@ class Maintained:
     unit: Letters
     period: Expr
     q: Expr
-    is_geometric: bool
-    """Whether maintenance also reduces the age that earlier maintenance has left."""
+    kijima: int
     factor: Expr
-    index: Symbol
-    """For the sum over the periods."""
+    indices: tuple[Symbol, Symbol]
+    """For the sums over the periods, and over the maintenances before one."""
 
     @classmethod
     def of(cls, stream: Repairs, unit: Letters, scope: Scope) -> "Maintained":
         if not isinstance(stream.pm, Every):
             raise NoRule(f"maintenance of {stream.name} at random times")
-        is_geometric = stream.kijima == 2 and not scope.is_first(S.One, stream.q)
-        index, _ = scope.fresh("rs", integer=True, nonnegative=True)
-        return cls(unit, stream.pm.period, stream.q, is_geometric, stream.hazard_factor, index)
+        outer, scope = scope.fresh("rs", integer=True, nonnegative=True)
+        indices = outer, scope.fresh("is", integer=True, positive=True)[0]
+        return cls(unit, stream.pm.period, stream.q, stream.kijima, stream.hazard_factor, indices)
 
     def h(self, t: Expr) -> Expr:
         j = TicksUpTo(t, self.period)
         return self.factor**j * self.unit.h(t - j * self.period + self._virtual_age(j))
 
     def H(self, t: Expr) -> Expr:
-        j = TicksUpTo(t, self.period)
-        whole = Sum(self._in_a_period(self.index, self.period), (self.index, 0, j - 1))
+        j, r = TicksUpTo(t, self.period), self.indices[0]
+        whole = Sum(self._in_a_period(r, self.period), (r, 0, j - 1))
         return whole + self._in_a_period(j, t - j * self.period)
 
     def R(self, t: Expr) -> Expr:
@@ -72,7 +71,8 @@ class Maintained:
 
     def _virtual_age(self, j: Expr) -> Expr:
         """Just after the j-th maintenance."""
-        return self.q * self.period * ((1 - self.q**j) / (1 - self.q) if self.is_geometric else j)
+        i = self.indices[1]
+        return self.period * (self.q * j if self.kijima == 1 else Sum(self.q**i, (i, 1, j)))
 
     def _in_a_period(self, j: Expr, time: Expr) -> Expr:
         """The expected number of failures within this time of the j-th maintenance."""

@@ -24,6 +24,7 @@ from sympy import (
     expand_log,
     expand_mul,
     factor,
+    factor_terms,
     factorial,
     gamma,
     gammasimp,
@@ -39,7 +40,7 @@ from ..deriving import Derivation
 from ..distributions import Law, past_the_start
 from ..distributions.ageing import failure_rate_trend
 from ..distributions.distribution import AGE
-from ..expressions.binding import outermost, substituted
+from ..expressions.binding import is_endless, outermost, substituted
 from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import equal
 from ..expressions.walking import BINDERS, free_in, parts_in
@@ -169,6 +170,8 @@ class Naming:
         body = self._closed(body, domain.between(x, low, high))
         if isinstance(expr, Product):
             return Product(body, (x, low, high))
+        if isinstance(expr, Sum) and high is not oo:
+            body = _with_the_scale_apart(body, x)
         weight, body = body.as_independent(x, as_Add=False)
         node = expr.func(powsimp(body, combine="exp"), (x, low, high))
         return weight * (_integral if isinstance(expr, Integral) else _sum)(node, domain)
@@ -218,6 +221,24 @@ def _renewal_equation(context: Context, count: Expr, distribution: Law) -> Infer
     return Inference(equal(count, renewed), for_all=(AGE,))
 
 
+def _with_the_scale_apart(term: Expr, j: Symbol) -> Expr:
+    """(aT)ᵏ − (bT)ᵏ as Tᵏ(aᵏ − bᵏ), so that a period comes out of a sum over the periods."""
+    written, term = term, factor_terms(term)
+    if free_in(term.as_independent(j, as_Add=False)[1]) < free_in(
+        written.as_independent(j, as_Add=False)[1]
+    ):
+        written = term  # SymPy has taken it out of a numeric power
+    for total in (part for part in Mul.make_args(term) if part.is_Add):
+        signs, powers = zip(*(own.as_coeff_Mul() for own in total.args), strict=True)
+        if not all(own.is_Pow and own.exp == powers[0].exp for own in powers):
+            continue
+        shared = set.intersection(*(set(Mul.make_args(own.base)) for own in powers))
+        scale = Mul(*(part for part in shared if part.is_positive and j not in free_in(part)))
+        terms = (c * Pow(own.base / scale, own.exp) for c, own in zip(signs, powers, strict=True))
+        return term / total * scale ** powers[0].exp * Add(*terms)
+    return written
+
+
 def _integral(node: Integral, domain: Domain) -> Expr:
     value = _of_exponential_units(node, domain)
     return powsimp(_if_closed(node, domain)) if value is None else value
@@ -237,6 +258,8 @@ def _sum(node: Sum, domain: Domain) -> Expr:
     if term.has(*BINDERS) or not all(ratio.is_rational_function(j) for ratio in ratios):
         return node
     value = _if_closed(node, domain)
+    if value.has(Piecewise) and not is_endless(node):  # it is plainer than a case for q = 1
+        return node
     return gammasimp(value) if node.has(factorial, gamma) and not value.has(Sum) else value
 
 

@@ -11,6 +11,8 @@ from sympy import (
     Function,
     Integral,
     Lambda,
+    Mul,
+    Pow,
     S,
     Sum,
     Symbol,
@@ -132,6 +134,14 @@ def _is_indeterminate(
     function outweighs a failure rate at ∞, and a factor of the order of the age does so at 0.
     """
     zeros = [factor for factor, value in values.items() if value == 0]
+    # SymPy takes 0·(∞·a)ᵏ for 0. Only an exponential outweighs such a power.
+    sizes = parts_in(Tuple(*values.values()), Add, Mul, Pow)
+    if (
+        zeros
+        and all(own.is_Pow and own.base.is_Symbol for own in zeros)
+        and any(oo in own.args for own in sizes)
+    ):
+        return True
     bases = {getattr(factor.as_base_exp()[0], "name", None) for factor in zeros}
     hazards = {own.hazard for own in distributions}
     known = {name for own in distributions for name in own.functions}

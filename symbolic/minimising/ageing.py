@@ -32,14 +32,14 @@ from sympy.core.function import AppliedUndef
 
 from ..expressions.binding import outermost, outside_binders, substituted
 from ..expressions.general_distribution import GeneralDistribution
-from ..expressions.relations import at_most
+from ..expressions.relations import at_most, less
 from ..expressions.shapes import Decreasing, Increasing, Monotone, falls, rises
 from ..expressions.walking import BINDERS, differentiated, free_in, parts_in, with_each
 from ..proving.algebra import is_plainly_positive, plain_sign, plainly
 from ..proving.domain import Domain
 from ..proving.polynomials import factored
 from ..proving.prover import BRIEFLY, proves
-from .marginal import averaged, is_positive, may_jump, without_positive_factors
+from .marginal import averaged, difference, is_positive, may_jump, without_positive_factors
 from .ratio import Ratio
 
 _MOST_TERMS = 30
@@ -88,13 +88,15 @@ class _Rewriter:
     ratio: Ratio
     domain: Domain
     quantities: dict[Basic, Quantity] = field(default_factory=dict)
+    needs: list[Basic] = field(default_factory=list)
+    """Conditions under which the ages in it grow."""
 
     def __call__(self, expr: Expr) -> Expr:
         expr = self._without_wear(self._without_sums(with_each(expr, Sum, _written_out)))
         for names in self.ratio.distributions:
             expr = self._without_means(expr, names)
             expr = self._without_integrals(expr, names)
-            expr = self._without_calls(expr, names)
+            expr = self._without_calls(self._without_virtual_ages(expr, names), names)
         return expr
 
     def _new(
@@ -130,6 +132,24 @@ class _Rewriter:
     def _is_an_age(self, age: Expr) -> bool:
         slope = differentiated(age, self.ratio.decision)
         return self.ratio.decision not in free_in(slope) and plain_sign(slope, self.domain) > 0
+
+    def _without_virtual_ages(self, expr: Expr, names: GeneralDistribution) -> Expr:
+        """The expected number of failures in a period, from an age that grows with each period."""
+        x, h, H = self.ratio.decision, *map(names.function, ("hazard", "cumulative_hazard"))
+        calls = [c for c in outside_binders(expr, AppliedUndef) if c.func == H and c.has(x)]
+        for first, later in permutations(calls if x.is_integer and len(calls) == 2 else (), 2):
+            start, period = first.args[0], expand(later.args[0] - first.args[0])
+            growth = factored(expand(difference(start, x)))
+            pace = [part.as_base_exp()[0] for part in Mul.make_args(growth)]
+            if self._is_an_age(start) or x in free_in(Tuple(period, *pace)):
+                continue
+            if plain_sign(period, self.domain) > 0 and all(own.is_nonnegative for own in pace):
+                self.needs += (less(0, own) for own in pace if not plain_sign(own, self.domain))
+                why = "The integral of an increasing failure rate over a fixed time increases, so"
+                # An age that does not grow steadily may have a finite limit.
+                limit = S.NaN if growth.has(x) else period * h(oo)
+                expr = expr.xreplace({later: first + self._new(later - first, limit, h(_AGE), why)})
+        return expr
 
     def _precedes(self, age: Expr, other: Expr) -> bool:
         return other is oo or is_plainly_positive(expand(other - age), self.domain, strictly=False)
@@ -280,7 +300,7 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
     form = factored(form)
     used = [own for own in rewriter.quantities.values() if own.symbol in free_in(form)]
     variables = [own.symbol for own in used] + [x] * (x in free_in(form))
-    conditions: list[Basic] = []
+    conditions = list(rewriter.needs)
     if (form.has(factorial) and x in variables) or not _has_no_pole(form, variables, domain):
         return None
     trends = {
@@ -319,6 +339,8 @@ def increase_of(f: Expr, ratio: Ratio, domain: Domain, strictly: bool = True) ->
 def limit_of(increase: Increase, rates: Mapping[Expr, Expr]) -> Expr | None:
     """Of the function, as the decision tends to ∞. ``rates`` gives the known limits h(∞)."""
     form, finite = increase.form, {}
+    if any(own.limit is S.NaN for own in increase.quantities):
+        return None
     for own in (own for own in increase.quantities if own.symbol in free_in(increase.form)):
         if own.limit is not oo and (own.rate is None or rates.get(own.rate.func(oo)) is not oo):
             finite[own.symbol] = own.limit.xreplace(rates)

@@ -43,18 +43,20 @@ from ..proving.limits import limit_of
 from ..proving.polynomials import factored
 from . import ageing
 from .ageing import Increase
+from .marginal import is_explicit_in, with_names_for_sums
 from .ratio import Ratio
 
 
 def limit_at(expr: Expr, x: Symbol, end: Expr, side: int, domain: Domain) -> Expr | None:
     """The limit at an end, if it can be found cheaply."""
-    if expr.has(AppliedUndef, *BINDERS):
+    if not is_explicit_in(expr, x):
         return None
-    u = Dummy(positive=True)
+    u, (expr, sums) = Dummy(positive=True), with_names_for_sums(expr, domain)
     in_u = substituted(expr, {x: u})
     if end is oo:
         in_u = Mul(*(_for_a_large(u, part) for part in Mul.make_args(in_u)))
-    return attempt(lambda: limit_of(in_u, u, end, side, domain), CALLS // 8)
+    limit = attempt(lambda: limit_of(in_u, u, end, side, domain), CALLS // 8)
+    return None if limit is None else substituted(limit, sums)
 
 
 def at_place(ratio: Ratio, expr: Expr, place: Expr) -> Expr:
@@ -68,7 +70,10 @@ def named(ratio: Ratio, expr: Expr, domain: Domain) -> Expr:
         value = ratio.named.put_in(expr, ratio.within(domain))
     else:
         value, needs = carried_out(expr, ratio.within(domain))
-        value = expr if needs else value
+        has_new_cases = any(own.has(Piecewise) for own in parts_in(value, Sum)) and not expr.has(
+            Piecewise
+        )
+        value = expr if needs or has_new_cases else value
     value = _with_tails(value, ratio.decision) if ratio.decision.is_integer else value
     has_ratios = ratio.decision.is_integer and value.has(gamma) and not value.has(*BINDERS)
     return (
@@ -122,7 +127,7 @@ def ratio_at(ratio: Ratio, m: Expr | None, end: Expr, domain: Domain) -> Expr | 
     near = named(ratio, m if by_lhopital else ratio.cost / ratio.length, domain)
     while end is oo and (own := first_breakpoint(near, x, domain)):
         near = own.above
-    if not near.has(AppliedUndef, *BINDERS):
+    if is_explicit_in(near, x):
         return limit_at(near, x, end, side, domain)
     limit = at_place(ratio, near, end)
     return limit if by_lhopital and not (x.is_integer or is_wild(limit)) else None

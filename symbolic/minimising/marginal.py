@@ -36,17 +36,18 @@ from sympy import (
     frac,
     gamma,
     gammasimp,
+    log,
     oo,
     powsimp,
 )
 from sympy import sign as signum
 from sympy.core.function import AppliedUndef
 
-from ..expressions.binding import outermost, outside_binders, substituted
+from ..expressions.binding import is_endless, outermost, outside_binders, substituted
 from ..expressions.errors import DerivationError, brief
 from ..expressions.general_distribution import GeneralDistribution
 from ..expressions.relations import at_most, less
-from ..expressions.walking import differentiated, free_in, parts_in, with_each
+from ..expressions.walking import BINDERS, differentiated, free_in, parts_in, with_each
 from ..proving.algebra import opaque_parts, plain_sign, plainly
 from ..proving.cases import decided
 from ..proving.derivatives import split_at_jumps
@@ -211,7 +212,10 @@ def is_positive(excess: Expr) -> Basic:
     total = primitive if content.is_Integer else total
     terms = Add.make_args(total if weight > 0 else -total)
     against = Add(*(term for term in terms if term.could_extract_minus_sign()))
-    return less(-against, Add(*terms) - against)
+    sides = -against, Add(*terms) - against
+    if all(isinstance(side, log) or side == 0 for side in sides):
+        return less(*map(exp, sides))
+    return less(*sides)
 
 
 def _terms(expr: Expr, x: Symbol) -> list[Expr]:
@@ -248,7 +252,7 @@ def change(f: Expr, ratio: Ratio, domain: Domain) -> Expr:
     """By the product rule and Leibniz's, with no integral done beforehand."""
     x = ratio.decision
     if x.is_integer:
-        return _difference(f, x)
+        return difference(f, x)
     f = split_at_jumps(f, x, domain)
     if not f.has(AppliedUndef) and any(dominance(f, x, domain)):
         raise DerivationError(
@@ -272,11 +276,11 @@ def change(f: Expr, ratio: Ratio, domain: Domain) -> Expr:
     return slope
 
 
-def _difference(f: Expr, n: Symbol) -> Expr:
+def difference(f: Expr, n: Symbol) -> Expr:
     """A sum gains its next term, and an integral that of its integrand."""
     weight, rest = f.as_independent(n, as_Add=False)
     if f.is_Add or n not in free_in(f):
-        return Add(*(_difference(term, n) for term in f.args if f.is_Add))
+        return Add(*(difference(term, n) for term in f.args if f.is_Add))
     if isinstance(rest, Sum | Integral):
         body, j, low, high = outermost(rest)
         if n not in free_in(body) | free_in(low) and (high - n).is_Integer and rest.func is Sum:
@@ -284,9 +288,9 @@ def _difference(f: Expr, n: Symbol) -> Expr:
         if n not in free_in(body) | free_in(low) and rest.func is Integral:
             return weight * Integral(body, (j, high, substituted(high, {n: n + 1})))
         if n not in free_in(low) | free_in(high):
-            increase = factor_terms(expand(_difference(body, n), mul=False, multinomial=False))
+            increase = factor_terms(expand(difference(body, n), mul=False, multinomial=False))
             return weight * with_constants_outside(rest.func(increase, (j, low, high)))
-    return weight * _difference(rest, n) if rest.is_Add else substituted(f, {n: n + 1}) - f
+    return weight * difference(rest, n) if rest.is_Add else substituted(f, {n: n + 1}) - f
 
 
 def with_constants_outside(node: Expr) -> Expr:
@@ -373,3 +377,19 @@ def averaged(core: Expr, x: Symbol, domain: Domain) -> Expr | None:
     is_mean = ends == others == [x, S.Infinity] and proves(less(0, weights), domain, BRIEFLY)
     fits = is_mean and x not in free_in(g) and t not in free_in(tilt)
     return substituted(g, {t: x}) if fits else None
+
+
+def is_explicit_in(expr: Basic, x: Symbol) -> bool:
+    """Whether it holds no unknown function, and no integral or sum but finite sums free of x."""
+    nodes = outside_binders(expr, *BINDERS)
+    is_fixed = all(isinstance(n, Sum) and not is_endless(n) and x not in free_in(n) for n in nodes)
+    return is_fixed and not expr.has(AppliedUndef, Integral)
+
+
+def with_names_for_sums(expr: Expr, domain: Domain) -> tuple[Expr, dict[Basic, Expr]]:
+    """With a symbol for each sum, which must be a constant, and the way back."""
+    names = {
+        total: Dummy(**{"positive" if plain_sign(total, domain) > 0 else "real": True})
+        for total in outside_binders(expr, Sum)
+    }
+    return expr.xreplace(names), {name: total for total, name in names.items()}

@@ -41,7 +41,7 @@ from ..expressions.shapes import (
     falls,
     rises,
 )
-from ..expressions.walking import BINDERS, free_in, parts_in
+from ..expressions.walking import free_in, parts_in
 from ..proving.algebra import plain_sign, plainly
 from ..proving.domain import Domain, Fact, inside
 from ..proving.feasibility import conflict
@@ -51,7 +51,14 @@ from ..proving.roots import NoSingleRoot
 from ..proving.turning import Turn, turning_point
 from .ageing import Increase, increase_of
 from .ends import is_a_count, limit_at
-from .marginal import Marginal, is_positive, may_jump, without_positive_factors
+from .marginal import (
+    Marginal,
+    is_explicit_in,
+    is_positive,
+    may_jump,
+    with_names_for_sums,
+    without_positive_factors,
+)
 from .ratio import Ratio
 
 USE_SOLVE = (
@@ -128,9 +135,9 @@ def _of_the_whole(
     core = ratio.named.put_in(found.core, within) if _is_named(found.core, ratio) else found.core
     if sign >= 0 and _increases_for_any_life(found.core, x, within):
         return Hypotheses(pays, pays, is_unbounded=ratio.upper is oo)
-    is_smooth = not (core.has(AppliedUndef, *BINDERS) or may_jump(core, x))
+    is_smooth = is_explicit_in(core, x) and not may_jump(core, x)
     trend = _ageing(found.core, ratio, domain) if is_smooth else None
-    if trend is None and core.has(AppliedUndef, *BINDERS):
+    if trend is None and not is_explicit_in(core, x):
         moves, reach = falls if sign < 0 else rises, ratio.named.spelled(found.reach)
         increasing = (*pays, moves(core, x, ends, strictly=True))
         if starts_below:
@@ -186,7 +193,7 @@ def turn_of(condition: Expr, ratio: Ratio, known: Hypotheses, reach: Expr, domai
         return _by_its_sign(level, ratio, domain)
     shape = ratio.single_turn(condition, ratio.named.spelled(reach))
     is_past_proof = known.by_ageing is not None and not known.suffice
-    if x.is_integer or is_past_proof or condition.has(AppliedUndef, *BINDERS):
+    if x.is_integer or is_past_proof or not is_explicit_in(condition, x):
         is_known = known.suffice or (
             not condition.has(Sum)
             and x.is_integer
@@ -239,8 +246,14 @@ def _by_its_sign(level: Expr, ratio: Ratio, domain: Domain) -> Turn:
 
 
 def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], is_increasing: bool, domain: Domain) -> Turn:
+    f, sums = with_names_for_sums(f, domain)
     shapes: list[Shape] = [Increasing(f, x, *ends), TurnsPositive(f, x, *ends)] * is_increasing
-    return turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
+    turn = turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
+    lists = {
+        name: tuple(replaced(c, sums) for c in getattr(turn, name))
+        for name in ("needs", "finite_if", "provided")
+    }
+    return replace(turn, place=substituted(turn.place, sums), **lists)
 
 
 def _refuse_a_hump(core: Expr, ratio: Ratio, domain: Domain) -> None:
@@ -278,6 +291,7 @@ def _is_named(expr: Expr, ratio: Ratio) -> bool:
 
 
 def _trend(core: Expr, x: Symbol, within: Domain, has_no_pole: bool) -> Expr | None:
+    core, sums = with_names_for_sums(core, within) if is_explicit_in(core, x) else (core, {})
     if not x.is_integer:
         above, below = core.as_numer_denom() if has_no_pole else (core, S.One)
         slope = above.diff(x) * below - above * below.diff(x)
@@ -286,7 +300,8 @@ def _trend(core: Expr, x: Symbol, within: Domain, has_no_pole: bool) -> Expr | N
     else:
         slope = gammasimp(substituted(core, {x: x + 1}) - core)
     moved = (replaced(c, {x: AGE}) for c in within.about(x) if c.is_Relational)
-    return sign_at_every_age(substituted(slope, {x: AGE}), within.without(x).where(*moved))
+    sign = sign_at_every_age(substituted(slope, {x: AGE}), within.without(x).where(*moved))
+    return None if sign is None else substituted(sign, sums)
 
 
 def _simplified(expr: Expr, z: Symbol) -> Expr:

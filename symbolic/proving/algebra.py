@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from itertools import product
 
 from sympy import (
+    Add,
     And,
     Basic,
     Derivative,
@@ -26,10 +27,12 @@ from sympy import (
     Pow,
     S,
     Subs,
+    Sum,
     Symbol,
     Tuple,
     binomial,
     exp,
+    expand,
     log,
     oo,
 )
@@ -139,7 +142,7 @@ def abstracted(expr: Expr, conditions: Sequence[Basic]) -> tuple[Expr, list[Basi
         signs = {"real": True, "integer": (part.is_Atom and part.is_integer) or None}
         if not has_any(part, *BINDERS):
             signs |= {name: True for name in _SIGNS if getattr(part, f"is_{name}")}
-        elif isinstance(part, Integral) and _is_of_something_positive(part):
+        elif isinstance(part, Integral | Sum) and _is_of_something_positive(part):
             signs["positive"] = True
         if isinstance(part, binomial) and _is_a_count(part, kept):
             signs["positive"] = True
@@ -161,9 +164,37 @@ def _stand_in(part: Expr, signs: tuple[tuple[str, bool | None], ...]) -> Symbol:
     return Dummy("q", **{"real": True, **dict(signs)})
 
 
-def _is_of_something_positive(integral: Integral) -> bool:
-    body, _, lower, upper = opened(integral)
-    return bool((upper - lower).is_extended_positive) and is_settled(body, True)
+def _is_of_something_positive(node: Integral | Sum) -> bool:
+    body, _, lower, upper = opened(node)
+    if isinstance(node, Integral):
+        return bool((upper - lower).is_extended_positive) and is_settled(body, True)
+    has_terms = upper.is_finite and (upper - lower).is_nonnegative
+    factors = Mul.make_args(body)
+    return bool(has_terms) and all(is_settled(f, True) or _is_a_gain_in_a_power(f) for f in factors)
+
+
+def _is_a_gain_in_a_power(expr: Expr) -> bool:
+    """Whether it is aᵏ − bᵏ with a > b ≥ 0 and k > 0, however SymPy has split the powers."""
+    terms = sorted(Add.make_args(expr), key=lambda term: term.could_extract_minus_sign())
+    weight, power = terms[0].as_independent(*free_in(terms[0]), as_Add=False)
+    a, k = power.as_base_exp()
+    if len(terms) != 2 or not (weight.is_positive and is_settled(k, True)):
+        return False
+    number, rest = (-terms[1] / weight).as_independent(*free_in(terms[1]), as_Add=False)
+    pairs = [part.as_base_exp() for part in Mul.make_args(rest)]
+    if not (
+        number.is_positive and all(own == k and _is_never_negative(base) for base, own in pairs)
+    ):
+        return False
+    root = (number**k.q) ** (S.One / k.p) if k.is_Rational else number ** (1 / k)
+    return is_settled(expand(a - root * Mul(*(base for base, _ in pairs))), True)
+
+
+def _is_never_negative(expr: Expr) -> bool:
+    if isinstance(expr, Sum):  # SymPy would count the terms of a range that may be reversed
+        body, _, lower, upper = opened(expr)
+        return bool((upper - lower + 1).is_nonnegative) and is_settled(body, False)
+    return is_settled(expr, False) or (expr.is_Mul and all(map(_is_never_negative, expr.args)))
 
 
 def _is_a_count(call: binomial, conditions: Sequence[Basic]) -> bool:

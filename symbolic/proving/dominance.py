@@ -21,6 +21,7 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    Tuple,
     ceiling,
     cos,
     default_sort_key,
@@ -28,6 +29,7 @@ from sympy import (
     exp,
     expand_log,
     floor,
+    gamma,
     log,
     oo,
     sign,
@@ -138,6 +140,8 @@ def _order(f: Expr, domain: Domain) -> Expr | None:
         return S.Zero
     if isinstance(f, exp | Pow) and _FAR in free_in(f.exp) and is_settled(f.base):
         return _order_of_an_exponential(f.exp * log(f.base), domain)
+    if _is_over_a_gamma(f):
+        return -oo
     is_power = f.is_Pow and _FAR not in free_in(f.exp) and is_settled(f.exp)
     if not (is_power or f.is_Add or f.is_Mul or isinstance(f, Abs)):
         return _if_bounded(f, domain)
@@ -147,6 +151,20 @@ def _order(f: Expr, domain: Domain) -> Expr | None:
     if is_power:
         return -oo if orders[0] is -oo else f.exp * orders[0]
     return Max(*orders) if f.is_Add else -oo if -oo in orders else Add(*orders)
+
+
+def _is_over_a_gamma(f: Expr) -> bool:
+    """Whether it is c^(av)/Γ(bv) times powers of v, with b > 0, and so below every power."""
+    pairs = [part.as_base_exp() for part in Mul.make_args(f) if _FAR in free_in(part)]
+    gammas = [pair for pair in pairs if isinstance(pair[0], gamma)]
+    if len(gammas) != 1 or gammas[0][1] != -1:
+        return False
+    pace = differentiated(gammas[0][0].args[0], _FAR)
+    return bool(pace.is_positive and _FAR not in free_in(pace)) and all(
+        _FAR not in free_in(power if base == _FAR else Tuple(base, differentiated(power, _FAR)))
+        for base, power in pairs
+        if not isinstance(base, gamma)
+    )
 
 
 def _order_of_an_exponential(exponent: Expr, domain: Domain) -> Expr | None:

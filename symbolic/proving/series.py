@@ -9,6 +9,7 @@ from sympy import (
     Mul,
     Ne,
     Piecewise,
+    Pow,
     Product,
     S,
     Sum,
@@ -23,7 +24,7 @@ from sympy.core.function import AppliedUndef
 from ..expressions.binding import opened, substituted
 from ..expressions.errors import DerivationError, brief
 from ..expressions.relations import at_most, gap
-from ..expressions.walking import parts_in
+from ..expressions.walking import free_in, parts_in
 from .algebra import is_plainly_positive
 from .answers import Answer, is_in_an_order
 from .budget import attempt
@@ -50,6 +51,11 @@ def series(node: Sum | Product, domain: Domain) -> Answer:
         part.has(j) for part in parts_in(term, Indexed, AppliedUndef, Sum, Product)
     ) or is_in_an_order(term, j):
         return Answer(node)
+    roots_of_j = (
+        p.base for p in parts_in(term, Pow) if not p.exp.is_integer and j not in free_in(p.exp)
+    )
+    if last is not oo and any(base.is_Add and base.diff(j) not in (0, 1) for base in roots_of_j):
+        return Answer(node, tuple(needs))  # it cannot even telescope
     within = domain.without(j).between(j, first, last)
     divisors = [n for n in definedness(term, j) if isinstance(n, Ne)]
     if poles := [gap(n) for n in divisors if not proves(n, within, BRIEFLY)]:

@@ -1,11 +1,13 @@
 """The best value of one decision: its cases, and four views of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 from ..minimising.cases import Case
 from .formula import Formula, Theorem
+from .statement import Eliminated
 
 
 class Views(Protocol):
@@ -73,6 +75,42 @@ class Optimum:
 
     def __reduce__(self) -> tuple[type, tuple[Formula, Views]]:
         return Optimum, (self.decision, _Stored(self.cases, self.value, self.theorem, self.moves))
+
+    def __repr__(self) -> str:
+        return self.theorem.text()
+
+    def _repr_markdown_(self) -> str:
+        return self.theorem.markdown()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class JointOptimum:
+    """The optimal values of two decisions, as ``Cycle.optimum`` returns them for a pair.
+
+    One decision is eliminated by its closed form, and the theorem is about the other.
+
+    Attributes
+    ----------
+    decisions : dict
+        A ``Formula`` for each decision, by its name.
+    """
+
+    decisions: Mapping[str, Formula]
+    """A formula for each decision, by its name."""
+    _outer: Optimum
+    _eliminated: Eliminated
+
+    @property
+    def value(self) -> Formula:
+        """The value of the criterion at the optimum."""
+        return self._outer.value
+
+    @cached_property
+    def theorem(self) -> Theorem:
+        """The elimination, the hypotheses, and the condition that the other decision meets."""
+        own = self._outer.theorem
+        assert own.statement
+        return replace(own, statement=replace(own.statement, eliminated=self._eliminated))
 
     def __repr__(self) -> str:
         return self.theorem.text()

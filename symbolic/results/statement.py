@@ -24,6 +24,18 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Eliminated:
+    """A further decision, whose optimum is a function of the theorem's own."""
+
+    criterion: Basic
+    """Such as C(T, N) = …."""
+    optimum: Basic
+    """Such as T*(N) = …."""
+
+    __getstate__ = undecided_state
+
+
+@dataclass(frozen=True)
 class OptimumStatement:
     """A reading of the theorem's proofs. No proof depends on it."""
 
@@ -50,6 +62,7 @@ class OptimumStatement:
     nonincreasing_in: tuple[Symbol, ...]
     monotone_if: tuple[Basic, ...]
     """What those two claims need, beyond the hypotheses."""
+    eliminated: Eliminated | None = None
 
     __getstate__ = undecided_state
 
@@ -63,7 +76,8 @@ class OptimumStatement:
         outcomes = (self.main, *self.ends, *self.others)
         parts = (part for own in outcomes for part in (*own.conditions, own.place, own.value))
         own = (self.criterion, self.formula, self.lower, self.upper, *self.hypotheses, *parts)
-        return (*(part for part in own if part is not None), *self.provided)
+        inner = (self.eliminated.criterion, self.eliminated.optimum) if self.eliminated else ()
+        return (*(part for part in own if part is not None), *self.provided, *inner)
 
 
 def with_symbols(outcome: Outcome, symbols: Mapping[Basic, Expr]) -> Outcome:

@@ -18,10 +18,18 @@ from .age import (
 )
 from .inspections import (
     delay_time,
+    imperfect_inspection,
     inspection,
+    inspection_interval,
     optimal_delay_period,
     optimal_exponential_inspection,
     optimal_inspection_period,
+)
+from .maintenance import (
+    geometric_repairs,
+    hybrid_maintenance,
+    imperfect_maintenance,
+    two_failure_types,
 )
 from .model import (
     age_condition,
@@ -54,6 +62,7 @@ from .service import residual_life, service_condition, service_saving
 from .systems import (
     cumulative_damage,
     economic_life,
+    gamma_wear,
     optimal_damage_level,
     optimal_economic_life,
     optimal_unit_count,
@@ -62,6 +71,7 @@ from .systems import (
 from .variants import (
     age_with_downtime,
     most_available_age,
+    one_cycle_replacement,
     opportunity_replacement,
     optimal_first_age,
     optimal_last_age,
@@ -148,6 +158,16 @@ COVERAGE = (
         by=("optimal_unit_count", "optimal_damage_level", "optimal_economic_life"),
     ),
     Coverage(
+        "imperfect maintenance, wear and missed failures",
+        "The statements, with their optima by search",
+        by=("imperfect_repairs", "wear_and_missed_failures", "other_criteria"),
+    ),
+    Coverage(
+        "unequal inspection intervals",
+        "The recursion for the times, and the optimal schedule for a log-concave density",
+        by=("inspection_interval", "inspection_schedule", "schedules"),
+    ),
+    Coverage(
         "units in service",
         "The residual life, when to replace a used unit, and the replacements ahead",
         by=("residual_life", "service_condition", "service_saving", "forecast", "finite_horizon"),
@@ -173,11 +193,18 @@ __all__ = [
     "discounted_run_to_failure_cost",
     "economic_life",
     "erlang_renewal_function",
+    "gamma_wear",
+    "geometric_repairs",
+    "hybrid_maintenance",
+    "imperfect_inspection",
+    "imperfect_maintenance",
     "imperfect_repair",
     "inspection",
+    "inspection_interval",
     "minimal_repair",
     "most_available_age",
     "nth_failure",
+    "one_cycle_replacement",
     "opportunity_replacement",
     "optimal_age",
     "optimal_age_for_count",
@@ -208,5 +235,6 @@ __all__ = [
     "run_to_failure_cost",
     "service_condition",
     "service_saving",
+    "two_failure_types",
     "unique_age",
 ]

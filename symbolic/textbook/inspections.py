@@ -1,11 +1,22 @@
 """Failures and defects that only an inspection finds."""
 
-from sympy import Expr, exp
+from sympy import (
+    Derivative,
+    Expr,
+    Function,
+    Integral,
+    Symbol,
+    exp,
+    expand,
+    factor_terms,
+    oo,
+    symbols,
+)
 
 from ..cycles import Cycle, Each, End, Running, every, life
-from ..deriving import derivation
-from ..results import Formula
-from .paper import PAPER, T, cd, cf, ci, cr, lam, mu, t
+from ..deriving import Derivation, derivation
+from ..results import Formula, equal
+from .paper import PAPER, T, cd, cf, ci, cr, lam, mu, p, t, x
 
 
 def inspection(lifetime: Expr | None = None) -> Cycle:
@@ -53,6 +64,79 @@ def optimal_exponential_inspection() -> Formula:
         ``T_star`` in terms of ``lam``, ``ci``, ``cr`` and ``cd``.
     """
     return inspection(exp(-lam * t)).optimum(T).decision
+
+
+def imperfect_inspection(lifetime: Expr | None = None) -> Cycle:
+    """Each inspection finds a hidden failure with the probability p (Kaio and Osaki, 1986).
+
+    Parameters
+    ----------
+    lifetime : Expr, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it is general.
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``T``, ``p``, ``ci``, ``cr`` and ``cd``.
+    """
+    X, inspections = life("X", lifetime), every(T)
+    return Cycle(
+        End("detection", at=inspections.next_after(X, detection=p), cost=ci + cr),
+        Each(inspections, ci),
+        Running(cd, since=X),
+        up_until=X,
+        source=PAPER.at("imperfect inspection"),
+    )
+
+
+@derivation
+def inspection_interval() -> Formula:
+    """The next interval of an optimal inspection schedule (Barlow, Hunter and Proschan, 1963).
+
+    The schedule minimises the expected cost up to the detection of one hidden failure.
+
+    Returns
+    -------
+    Formula
+        ``delta`` in terms of ``P``, ``g``, ``ci`` and ``cd``.
+    """
+    d = Derivation(PAPER.at("unequal inspection intervals"))
+    earlier, g = symbols("y g", positive=True)
+    f, n = Function("f", positive=True), Symbol("n", integer=True, positive=True)
+    following, mass = symbols("z P", real=True)
+    d.describe(
+        letters={
+            x: "the time of inspection n",
+            earlier: "that of the one before",
+            following: "that of the next",
+            "f": "the density of the time to failure",
+        }
+    )
+
+    def found_at(count: Expr, start: Expr, end: Expr) -> Expr:
+        return Integral((count * ci + cd * (end - t)) * f(t), (t, start, end))
+
+    cost = d.define(
+        "The terms of the expected cost up to detection that depend on x are",
+        Symbol("C", real=True),
+        found_at(n, earlier, x) + found_at(n + 1, x, following),
+    ).rhs
+    slope = d.evaluate("Their derivative is", Derivative(cost, x), form=expand)
+    letters = {mass: Integral(f(t), (t, earlier, x)), g: f(x)}
+    meanings = [
+        d.define("The probability of a failure in the last interval is", mass, letters[mass]),
+        d.define("The density at x is", g, letters[g]),
+    ]
+    slope = d.rewrite(
+        "The derivative becomes",
+        slope,
+        lambda e: expand(factor_terms(e).xreplace({v: s for s, v in letters.items()})),
+        by=meanings,
+    )
+    condition = d.premise("At an optimal schedule it is zero", equal(slope, 0))
+    place = d.solve("The next inspection is therefore at", condition, following, (-oo, oo))
+    interval = d.rewrite("The next interval is", place - x, expand)
+    return d.result("delta", interval, (mass, g, ci, cd), stable=interval, where=letters)
 
 
 def delay_time(defect: Expr | None = None, delay: Expr | None = None) -> Cycle:

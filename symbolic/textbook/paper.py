@@ -9,6 +9,7 @@ _LETTERS = (
     ("cf", "the cost of a corrective replacement"),
     ("cr", "the cost of a repair"),
     ("ci", "the cost of an inspection"),
+    ("cm", "the cost of a preventive maintenance"),
     ("cd", "the cost per unit time of an undetected failure"),
     ("cu", "the price of a unit"),
     ("dp", "the downtime of a preventive replacement"),
@@ -22,7 +23,7 @@ PAPER = Paper(
     setting=Setting(letters=_LETTERS),
 )
 
-cp, cf, cr, ci, cd, cu, dp, df, alpha = (Symbol(name, positive=True) for name, _ in _LETTERS)
+cp, cf, cr, ci, cm, cd, cu, dp, df, alpha = (Symbol(name, positive=True) for name, _ in _LETTERS)
 T = Symbol("T", positive=True)
 """The age of preventive replacement, or the period."""
 N = Symbol("N", integer=True, positive=True)
@@ -32,7 +33,11 @@ T_STAR = Symbol("T_star")
 k, eta, lam, mu = symbols("k eta lam mu", positive=True)
 """The shape and scale of the Weibull distribution, and two rates."""
 p = Symbol("p", positive=True)
-"""The probability that a repair renews the unit."""
+"""The probability that a repair renews the unit, or that an inspection finds a failure."""
+q = Symbol("q", nonnegative=True)
+"""The share of the age that a maintenance leaves."""
+a, b = symbols("a b", positive=True)
+"""Two ratios, or the shape and the rate of a gamma process."""
 Z, K = symbols("Z K", positive=True)
 """The damage at which a unit is replaced, and that at which it fails."""
 P, tau, c0, c1 = symbols("P tau c0 c1", positive=True)

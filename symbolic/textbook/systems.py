@@ -2,10 +2,10 @@
 
 from sympy import Expr, exp
 
-from ..cycles import Cycle, End, Running, age, kth_failure, shocks
+from ..cycles import Cycle, Each, End, Running, age, every, gamma_process, kth_failure, shocks
 from ..deriving import derivation
 from ..results import Formula
-from .paper import PAPER, K, N, P, T, Z, c0, c1, cf, cp, cu, lam, mu, t, tau
+from .paper import PAPER, K, N, P, T, Z, a, b, c0, c1, cf, ci, cp, cu, lam, mu, t, tau
 
 
 def parallel_units(lifetime: Expr | None = None) -> Cycle:
@@ -71,6 +71,26 @@ def optimal_damage_level() -> Formula:
         ``Z_star`` in terms of ``mu``, ``K``, ``cf`` and ``cp``.
     """
     return cumulative_damage(exp(-mu * t)).optimum(Z).decision
+
+
+def gamma_wear() -> Cycle:
+    """Inspect wear every T, and replace once it is found above the control limit Z (Park, 1988).
+
+    The wear is a gamma process with the shape a and the rate b. Above K the unit fails at once.
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``a``, ``b``, ``K``, ``cf``, ``T``, ``Z``, ``cp`` and ``ci``.
+    """
+    wear, inspections = gamma_process("W", a, b), every(T)
+    return Cycle(
+        End("failure", at=wear.first_above(K), cost=cf),
+        End("preventive replacement", at=inspections.next_after(wear.first_above(Z)), cost=cp),
+        Each(inspections, ci),
+        given=[Z < K],
+        source=PAPER.at("gamma wear"),
+    )
 
 
 def economic_life() -> Cycle:

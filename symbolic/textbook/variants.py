@@ -40,6 +40,28 @@ def most_available_age() -> Formula:
     return age_with_downtime().optimum(T, "availability").decision
 
 
+def one_cycle_replacement(lifetime: Expr | None = None) -> Cycle:
+    """Age replacement that is judged by a single cycle (Ansell, Bendell and Humble, 1984).
+
+    Use it with the criterion ``"one_cycle_cost"``.
+
+    Parameters
+    ----------
+    lifetime : Expr, optional
+        A ``sympy.stats`` variable, or a survival expression in t. By default it is general.
+
+    Returns
+    -------
+    Cycle
+        The model, in the symbols ``cf``, ``T`` and ``cp``.
+    """
+    return Cycle(
+        End("failure", at=life("X", lifetime), cost=cf),
+        End("preventive replacement", at=T, cost=cp),
+        source=PAPER.at("the one-cycle criterion"),
+    )
+
+
 def replacement_first(lifetime: Expr | None = None, job: Expr | None = None) -> Cycle:
     """Replace at T or when a job ends, whichever is first (Chen, Mizutani and Nakagawa, 2010).
 

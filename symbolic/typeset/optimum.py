@@ -25,7 +25,21 @@ if TYPE_CHECKING:
 
 def criterion(statement: OptimumStatement, pen: Pen) -> str:
     sides = [statement.criterion, statement.formula]
-    return f"The {pen.words(statement.noun)} is" + pen.display(sides, ["=="])
+    opening = f"The {pen.words(statement.noun)} is"
+    if not (inner := statement.eliminated):
+        return opening + pen.display(sides, ["=="])
+    (x, n), best = inner.criterion.lhs.args, inner.optimum.lhs
+    extreme = "greatest" if statement.is_maximised else "least"
+    return " ".join(
+        [
+            opening + pen.display([*inner.criterion.args], ["=="]),
+            f"For a given {pen.inline(n)}, under the hypotheses below, it is {extreme} where "
+            f"{pen.inline(x)} equals" + pen.display([*inner.optimum.args], ["=="]),
+            "Its value there is" + pen.display(sides, ["=="]),
+            f"So the joint optimum is {pen.inline(statement.optimum)}, as below, together with "
+            f"{pen.inline(best.func(statement.optimum))}.",
+        ]
+    )
 
 
 def optimum_proposition(derived: Derived, statement: OptimumStatement, pen: Pen) -> list[str]:
@@ -47,8 +61,9 @@ def optimum_proposition(derived: Derived, statement: OptimumStatement, pen: Pen)
 
 def _hypotheses(statement: OptimumStatement, pen: Pen) -> Iterator[str]:
     x, best, everything = statement.decision, statement.optimum, Tuple(*statement.expressions)
+    decisions = statement.eliminated.criterion.lhs.args if statement.eliminated else (x,)
     symbols = sorted(
-        (s for s in free_in(everything) if s.is_Symbol and s not in (x, best)), key=str
+        (s for s in free_in(everything) if s.is_Symbol and s not in (*decisions, best)), key=str
     )
     stated = [c for c in statement.hypotheses if _is_a_sign(c)]
     signs = [c for c in map(sign_condition, symbols) if c is not None] + stated

@@ -10,6 +10,7 @@ from sympy import (
     Derivative,
     DiracDelta,
     Dummy,
+    Eq,
     Expr,
     Function,
     Integral,
@@ -31,6 +32,7 @@ from sympy import (
     factor_terms,
     factorial,
     gamma,
+    log,
     lowergamma,
     powsimp,
     uppergamma,
@@ -41,6 +43,7 @@ from sympy.core.relational import Relational
 from symrenew.symbolic.expressions.binding import outermost, substituted
 from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
 from symrenew.symbolic.expressions.shapes import Shape
+from symrenew.symbolic.expressions.special import expm1
 from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from .complements import with_complements
@@ -101,6 +104,8 @@ def _regularised(node: Basic) -> Basic:
 def _rearranged(node: Basic) -> Basic:
     if isinstance(node, Sum) and node.has(Integral) and (periods := _by_periods(node)) != node:
         return periods
+    if isinstance(node, Sum) and (closed := _geometric_sum(*outermost(node))) is not None:
+        return closed
     if isinstance(node, Sum) and (closed := _poisson_sum(*outermost(node))) is not None:
         return closed
     if isinstance(node, Integral):
@@ -148,6 +153,15 @@ def _over_its_factorial(product: Expr) -> Expr:
                     change = count / own * Integral(own.function / count, *own.limits)
                     return product * change if side is product else product / change
     return product
+
+
+def _geometric_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
+    """q + … + qⁿ inside another sum would take n² steps. This form keeps its digits near q = 1."""
+    q, count = term.as_base_exp()[0], last - first + 1
+    if term != q**j or first != 1 or last.is_infinite or j in free_in(q) or not q.is_nonnegative:
+        return None
+    closed = q * expm1(count * log(q)) / (q - 1)
+    return Piecewise((0, Eq(q, 0)), (count, Eq(q, 1)), (closed, True))
 
 
 def _poisson_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:

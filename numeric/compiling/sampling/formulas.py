@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
-from sympy import Basic, Dummy, Expr, Sum, Symbol, Tuple
+from sympy import Basic, Dummy, Expr, Integral, Sum, Symbol, Tuple
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula
 from symrenew.symbolic.expressions.binding import is_endless
 from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
+from symrenew.symbolic.expressions.root import Implicit
 from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.expressions.walking import has_any, parts_in
 from symrenew.symbolic.results.sources import Source
@@ -32,8 +33,13 @@ _POINTS_AT_ONCE = 10_000
 
 
 def is_sampled(expr: Basic) -> bool:
-    """Whether it holds a general distribution, an infinite sum, or a sum over a whole range."""
-    shapes = Tuple(*parts_in(expr, Shape))  # in balls, one of a sum takes too long
+    """Whether it holds a general distribution, or what would take too long in ball arithmetic.
+
+    That is an infinite sum, a sum over a whole range, or a root of a double integral.
+    """
+    shapes, searched = (Tuple(*parts_in(expr, *kinds)) for kinds in ([Shape], [Shape, Implicit]))
+    if any(has_any(own.function, Integral) for own in parts_in(searched, Integral)):
+        return True
     has_series = any(map(is_endless, parts_in(expr, Sum))) or has_any(shapes, Sum)
     return has_series or has_any(expr, AppliedUndef)
 

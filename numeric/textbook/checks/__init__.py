@@ -10,6 +10,7 @@ from .formulas import (
     repair_periods,
     unique_age,
 )
+from .maintenance import MAINTENANCE_CHECKS
 from .policies import (
     age_checks,
     block_checks,
@@ -34,6 +35,7 @@ CHECKS = (
     any_distribution,
     unique_age,
     *CLASSIC_CHECKS,
+    *MAINTENANCE_CHECKS,
     *SERVICE_CHECKS,
 )
 TABLES = (policies_compared,)
