@@ -11,7 +11,17 @@ import numpy as np
 from numpy.polynomial import legendre, polynomial
 
 from ..inputs.reading import Array
-from .adaptive import NODES, TOLERANCE, Integrands, Panels, Sums, by_gauss, first_panels, refined
+from .adaptive import (
+    NODES,
+    TOLERANCE,
+    Integrands,
+    Panels,
+    Sums,
+    by_gauss,
+    first_panels,
+    gauss,
+    refined,
+)
 from .estimates import ROUNDING, Estimate, Index, Mask
 
 _HEAD_SHARE, _TAIL_SHARE = 1e-3, 1e-6
@@ -114,6 +124,7 @@ def _table(panels: Panels, sums: Sums, count: int, with_tails: bool) -> Table:
     if not with_tails:  # what was not resolved may diverge
         is_negligible = sums.mass <= TOLERANCE * _running(sums.mass, first)
         error[(panels.far == np.inf) & ~(is_fitted | is_negligible)] = np.inf
+    error[_may_diverge(panels, sums)] = np.inf
     area, mirrored = Estimate(sums.area, error), first[-1] - first[::-1]
     return Table(
         first=first,
@@ -125,6 +136,14 @@ def _table(panels: Panels, sums: Sums, count: int, with_tails: bool) -> Table:
         before=Estimate(*(_running(column, first) for column in area)),
         after=Estimate(*(_running(column[::-1], mirrored)[::-1] for column in area)),
     )
+
+
+def _may_diverge(panels: Panels, sums: Sums) -> Mask:
+    """Whether the integrand grows as 1/x, or faster, towards the corner of a panel."""
+    nodes, is_steep = gauss()[0][:2], panels.near == 0
+    nearest, second = abs(legendre.legval(2 * nodes - 1, sums.series[is_steep].T) * nodes).T
+    is_steep[is_steep] = (nearest >= 0.999 * second) & (nearest > 0)
+    return is_steep & ~_is_fitted(_doubt(panels, sums), sums)
 
 
 def _running(values: Array, first: Index) -> Array:

@@ -229,7 +229,10 @@ def _requirements(setting: Setting, decisions: frozenset[str]) -> Iterator[tuple
     ending = {getattr(end.at, "event", None) for end in setting.model.ends}
     for part in records:
         for field in _POSITIVE.get(type(part), ()):
-            value, what = getattr(part, field), f"the {field.replace('_', ' ')} of {part.name}"
+            value, what = (
+                vars(part)[field],
+                f"the {field.replace('_', ' ')} of {vars(part)['name']}",
+            )
             if value.has(parts.age):
                 yield (
                     f"{what} must not be negative at any age",

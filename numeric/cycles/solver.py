@@ -166,7 +166,16 @@ def _searched(problem: Problem) -> Solution:
 def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found, list[Least]]:
     """The optimum, with the search of each decision at the best values of the earlier ones."""
     searches, rows, own = [_least(objective)], np.arange(objective.size), objective
-    value, error = _vetted(searches[0], problem, assets)
+    name, *later = objective.open_decisions
+    typical = searches[0].first
+    if (
+        later
+        and (searches[0].value <= searches[0].error / _LOOSEST).any()
+        and np.isfinite(searches[0].near).all()
+    ):
+        # The best values of a later decision may all tend to 0, and so show no scale.
+        typical = _least(objective.at(rows, **{name: searches[0].near})).first
+    value, error = _vetted(replace(searches[0], first=typical), problem, assets)
     while (own := own.at(rows, **{own.open_decisions[0]: searches[-1].near})).open_decisions:
         searches.append(_least(own))
     places, near = np.array([(search.place, search.near) for search in searches]).swapaxes(0, 1)
@@ -242,7 +251,9 @@ def _vetted(found: Least, problem: Problem, assets: Index) -> Estimate:
 def _infeasible(problem: Problem, shortfall: float, asset: str) -> DomainError:
     first, *others = constraints = problem.constraints
     kept = " and the ".join(map(str, constraints))
-    nearest = f": the nearest is {first.reached(shortfall):.6g}" * (not others)
+    nearest = f": the nearest is {first.reached(shortfall):.10g}" * (
+        not others and shortfall > 1e-9
+    )
     return DomainError(
         f"no value of {', '.join(problem.decisions)} keeps the {kept}{asset}{nearest}"
     )

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,9 +60,8 @@ class Classic(ByKeyword):
             found = np.full(assets.shape, np.nan)
         if (places := np.flatnonzero(np.isnan(found) & is_valid)).size:
             (_, decision, criterion), own = self._statement, assets.at(places)
-            best = solve(
-                self._model_stated, decision, criterion=criterion, **own.values, **own.lives
-            )
+            values: dict[str, Any] = {**own.values, **own.lives}
+            best = solve(self._model_stated, decision, criterion=criterion, **values)
             found.flat[places] = best.decisions[decision]
         return found
 

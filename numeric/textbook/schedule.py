@@ -157,7 +157,7 @@ def _followed(
         path.append(np.full(first.size, np.nan))
         path[-1][rows] = now = now + gaps
         going = (gaps > 0) & ~is_late[rows] & ~is_over
-        rows, now, spent, last = (own[going] for own in (rows, now, spent, gaps))
+        rows, now, spent, last = rows[going], now[going], spent[going], gaps[going]
     return is_late, np.array(path)
 
 

@@ -100,7 +100,9 @@ class Account:
             if charge.until is not oo:
                 return "The expected time for which the system is up is", "U"
             return f"{the} length of a cycle, without its downtime, is", "L"
-        letter = f"G{1 + sum(str(name).startswith('G') for name in self.names.values())}"
+        letter = (
+            f"G{1 + sum(getattr(name, 'name', '').startswith('G') for name in self.names.values())}"
+        )
         if isinstance(charge, ForEach):
             events = events_of(charge.stream, accounts.reading.model)
             return f"{the} {'number' if is_plain else 'cost'} of {events} in a cycle is", letter

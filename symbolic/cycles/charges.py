@@ -80,14 +80,14 @@ def for_each(
     spared = 1 - (picked if distributions.varies(picked) else scope.settled(picked))
     shortened = tuple(_with_one_more(clock, stream, scope) for clock in clocks)
     counted = running(shortened, spared * rate, distributions, scope)
-    missing = [time for time in own if getattr(time.event, "detection", 1) != 1]
+    missing = [e for time in own if isinstance(e := time.event, NextAfter) and e.detection != 1]
     if not missing:
         return counted
     if len(set(own)) > 1:
         raise NoRule(
-            f"counting the events of {stream.name}, with {missing[0]} and another time of it"
+            f"counting the events of {stream.name}, with {Time(missing[0])} and another time of it"
         )
-    p = missing[0].event.detection
+    p = missing[0].detection
     return p * counted + (1 - p) * running(clocks, rate, distributions, scope)
 
 

@@ -7,16 +7,20 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
-from sympy import Expr, S, Symbol, Tuple, oo
+from sympy import Expr, Integral, Mul, S, Symbol, Tuple, oo
 
+from ..distributions.general import at
+from ..expressions.binding import outermost, outside_binders
 from ..expressions.errors import DerivationError, unknown_name
 from ..expressions.names import parameter_name
-from ..expressions.relations import equal
+from ..expressions.relations import at_most, equal
 from ..expressions.walking import free_in
 from ..inference.equations import named
 from ..kernel import Proof, Standing, admit
 from ..minimising import Ratio
+from ..minimising.ends import is_wild, limit_at
 from ..proving.budget import guarded
+from ..proving.cases import where_it_is
 from ..results.formula import Formula
 from ..results.optimum import Optimum
 from . import rules
@@ -170,7 +174,8 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
         x, context = reading.symbols[decision], reading.d.context
         means = [_in_all_cases(reading, sides) for sides in zip(*cases, strict=True)]
         N, D, *_ = *(proof.conclusion.rhs for proof in means), S.One
-        is_a_ratio = len(means) == 2
+        if not (is_a_ratio := len(means) == 2):
+            _require_a_finite_mean(N, reading, naming)
         ratio = Ratio(
             N,
             D,
@@ -193,6 +198,24 @@ def optimum(model: Cycle, decision: str, kind: str) -> Optimum:
         return reading.d.optimum(
             ratio, *known, finish=partial(for_the_model, model=model, but=(decision,))
         )
+
+
+def _require_a_finite_mean(mean: Expr, reading: Reading, naming: Naming) -> None:
+    """The mean of 1 over a cycle's length is infinite unless its density vanishes at 0."""
+    for body, t, start, _ in map(outermost, outside_binders(mean, Integral)):
+        if start == 0 and 1 / t in Mul.make_args(body):
+            density = naming.for_the_optimum.spelled(t * body)
+            limit = limit_at(density, t, S.Zero, 1, reading.d.domain)
+            limit = (
+                at(density, t, S.Zero, reading.distributions.records) if limit is None else limit
+            )
+            if not is_wild(limit) or limit.is_Piecewise or limit is oo:
+                complaint = (
+                    "the one-cycle cost is infinite, since very short cycles are too probable"
+                )
+                reading.d.require(
+                    where_it_is(limit, lambda own: at_most(own, 0), reading.d.domain), complaint
+                )
 
 
 def _ratio(

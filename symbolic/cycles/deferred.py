@@ -6,10 +6,22 @@ each has one form on each part.
 
 from dataclasses import replace
 
-from sympy import Add, Expr, Function, Integral, S, Sum, Symbol, ceiling, expand
+from sympy import (
+    Add,
+    Expr,
+    Function,
+    Integral,
+    S,
+    Sum,
+    Symbol,
+    ceiling,
+    exp,
+    expand,
+    expand_power_exp,
+)
 
 from ..expressions.binding import outermost, outside_binders, substituted
-from ..expressions.walking import free_in, parts_in
+from ..expressions.walking import free_in, parts_in, with_each
 from .ordering import NoRule, Scope, integrated
 
 
@@ -73,7 +85,10 @@ def from_zero(total: Expr, index: Symbol) -> Expr:
     for node in outside_binders(total, Integral):
         body, x, low, high = outermost(node)
         if index in free_in(low) and index not in free_in(length := expand(high - low)):
-            shifted[node] = Integral(substituted(body, {x: x + low}), (x, 0, length))
+            moved = substituted(body, {x: x + low})
+            moved = with_each(moved, exp, lambda call: expand_power_exp(exp(expand(call.exp))))
+            weight, rest = moved.as_independent(x, as_Add=False)
+            shifted[node] = weight * Integral(rest, (x, 0, length))
     return total.xreplace(shifted)
 
 

@@ -33,8 +33,9 @@ from ..expressions.relations import equal, less
 from ..expressions.root import Implicit
 from ..expressions.shapes import Shape
 from ..expressions.walking import free_in, parts_in
+from ..inference.equations import transitivity
 from ..inference.scope import domain_of
-from ..kernel import Context, Inference, Proof, instantiate, rule, weaken
+from ..kernel import Context, Inference, instantiate, rule, weaken
 from ..minimising import Ratio
 from ..proving.algebra import plain_sign
 from ..proving.budget import guarded
@@ -94,7 +95,13 @@ def _over_the_other(
     least = criteria.optimum(model, inner, kind).value.proof
     place, least = (instantiate(weaken(proof, given=()), signed) for proof in (closed.proof, least))
     d.record(f"For a given {outer}, the optimal {inner} is", place)
-    value = d.record(f"There the {own.noun} is", _powers(d.context, d.settled(least))).rhs
+    least = d.settled(least)
+    plainer = _powers(d.context, least.conclusion.rhs)
+    value = plainer.conclusion.rhs
+    d.record(
+        f"There the {own.noun} is",
+        transitivity(Context(), least.conclusion.lhs, value, least, plainer),
+    )
     ratio = replace(
         _as_a_ratio(value, n, own.is_maximised, d.domain),
         costs=(),
@@ -112,10 +119,10 @@ def _over_the_other(
 
 
 @rule("powers")
-def _powers(context: Context, equation: Proof) -> Inference:
+def _powers(context: Context, expr: Expr) -> Inference:
     """In the case that the context selects, with one power of each positive factor."""
     domain = domain_of(context)
-    value = decided(equation.conclusion.rhs, domain)
+    value = decided(expr, domain)
     parts = (part for part in outside_binders(value, Add, Sum) if _is_positive(part, domain))
     alike: dict[Expr, Expr] = {}
     names = {
@@ -130,11 +137,7 @@ def _powers(context: Context, equation: Proof) -> Inference:
             for base, power in (part.as_base_exp() for part in Mul.make_args(apart))
         )
     )
-    return Inference(
-        equal(
-            equation.conclusion.lhs, product.xreplace({name: part for part, name in names.items()})
-        )
-    )
+    return Inference(equal(expr, product.xreplace({name: part for part, name in names.items()})))
 
 
 def _is_positive(expr: Expr, domain: Domain) -> bool:

@@ -37,10 +37,8 @@ def by_inspections(
     if not (watches and is_whole) or (isinstance(path, Shocks) and not watches[1:]):
         return None
     for early, late in ((a, b) for a in watches for b in watches if a != b):
-        # At the same inspection, the clock that is listed first wins.
-        wins_a_tie = (
-            early.index < late.index or race.payoffs[early.index] == race.payoffs[late.index]
-        )
+        # At the same inspection, the clock that is listed first wins, also over those in between.
+        wins_a_tie = len(set(race.payoffs[late.index : early.index + 1])) <= 1
         is_sooner = wins_a_tie if early.period == late.period else early.period is None
         if is_sooner and scope.is_first(early.level, late.level):
             return mean(race.without(late.index), distributions, scope)
@@ -72,12 +70,13 @@ def overshoot_rate(
 
 
 def _watch(index: int, clock: Expr) -> _Watch | None:
-    event, period = getattr(clock, "event", None), None
+    event: object = getattr(clock, "event", None)
+    period = None
     if isinstance(event, NextAfter) and isinstance(event.source, Every) and event.detection == 1:
         event, period = getattr(event.time, "event", None), event.source.period
-    return (
-        _Watch(index, event.source, event.level, period) if isinstance(event, FirstAbove) else None
-    )
+    if not isinstance(event, FirstAbove):
+        return None
+    return _Watch(index, event.source, event.level, period)
 
 
 def _by_periods(

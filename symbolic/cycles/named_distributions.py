@@ -23,6 +23,8 @@ from sympy import (
     expand,
     expand_log,
     expand_mul,
+    expand_power_base,
+    expand_power_exp,
     factor,
     factor_terms,
     factorial,
@@ -223,20 +225,11 @@ def _renewal_equation(context: Context, count: Expr, distribution: Law) -> Infer
 
 def _with_the_scale_apart(term: Expr, j: Symbol) -> Expr:
     """(aT)ᵏ − (bT)ᵏ as Tᵏ(aᵏ − bᵏ), so that a period comes out of a sum over the periods."""
-    written, term = term, factor_terms(term)
-    if free_in(term.as_independent(j, as_Add=False)[1]) < free_in(
-        written.as_independent(j, as_Add=False)[1]
-    ):
-        written = term  # SymPy has taken it out of a numeric power
-    for total in (part for part in Mul.make_args(term) if part.is_Add):
-        signs, powers = zip(*(own.as_coeff_Mul() for own in total.args), strict=True)
-        if not all(own.is_Pow and own.exp == powers[0].exp for own in powers):
-            continue
-        shared = set.intersection(*(set(Mul.make_args(own.base)) for own in powers))
-        scale = Mul(*(part for part in shared if part.is_positive and j not in free_in(part)))
-        terms = (c * Pow(own.base / scale, own.exp) for c, own in zip(signs, powers, strict=True))
-        return term / total * scale ** powers[0].exp * Add(*terms)
-    return written
+    apart = factor_terms(powsimp(expand_power_base(term), combine="exp", deep=True))
+    (weight, rest), (_, written) = (own.as_independent(j, as_Add=False) for own in (apart, term))
+    if not free_in(rest) < free_in(written):
+        return term
+    return expand_power_exp(weight) * powsimp(rest, combine="base", deep=True)
 
 
 def _integral(node: Integral, domain: Domain) -> Expr:

@@ -13,6 +13,7 @@ from sympy import Add, Expr, Mul, S, Symbol, exp, oo
 
 from ..distributions.general import at
 from ..expressions.binding import substituted
+from ..expressions.relations import at_most
 from ..minimising.marginal import STEPS, may_jump
 from .deferred import Deferred, over_the_ages, resolved
 from .levels import by_inspections, overshoot_rate
@@ -55,7 +56,7 @@ def mean(race: Race, distributions: Distributions, scope: Scope) -> Expr:
         return _given_each_value(race, shared, distributions, scope)
     if (
         list(race.clocks) == times
-        and not times[1:]
+        and len(times) == 1
         and isinstance(alone := times[0].event, FirstAbove)
     ):
         found = by_the_shocks(alone, race.payoffs[0], race.rate, distributions, scope)
@@ -163,6 +164,7 @@ def _given_the_misses(race: Race, found: Time, distributions: Distributions, sco
     n, inner = scope.fresh("jil", integer=True, nonnegative=True)
     first = scope.next_tick(scope.settled(event.time), event.source.period)
     p, later = event.detection, race.put(found, first + n * event.source.period)
+    inner = inner.where(at_most(event.time, first + n * event.source.period))
     return summed(
         lambda own: _each_term(p * (1 - p) ** n, mean(later, distributions, own)),
         n,

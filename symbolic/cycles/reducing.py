@@ -14,6 +14,7 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    besseli,
     exp,
     expand,
     expand_mul,
@@ -83,12 +84,14 @@ class Reducer:
         factors = Mul.make_args(kernel)
         for total in (f for f in factors if isinstance(f, Sum)):
             term, j, *ends = outermost(total)
-            if is_in_an_order(term, j) or (kernel / total).has(lowergamma, *BINDERS):
+            if term.has(gamma, besseli) or (kernel / total).has(lowergamma, *BINDERS):
                 return None  # no term has a closed form, and one integral is quicker than many
             if x not in free_in(S(ends[0] + ends[1])) and j not in free_in(kernel):
                 inner = Integral(term * kernel / total, (x, low, high))
                 return self._reduced(Sum(inner, (j, *ends)))
-        if not any(x in free_in(part) for part in parts_in(kernel, AppliedUndef, *BINDERS)):
+        if not any(
+            x in free_in(part) for part in parts_in(kernel, AppliedUndef, besseli, *BINDERS)
+        ):
             return self._elementary(Integral(kernel, (x, low, high)))
         for distribution, age in self._ages(kernel, x):
             if (primitive := _primitive(kernel, distribution, age, x)) is not None:
@@ -147,7 +150,10 @@ class Reducer:
             if j not in free_in(body) and expand(substituted(low, {j: j + 1}) - high) == 0:
                 end = oo if last is oo else substituted(high, {j: last})
                 return self._integral(body, x, substituted(low, {j: first}), end)
-        if any(j in free_in(part) for part in parts_in(term, AppliedUndef, *BINDERS, lowergamma)):
+        if any(
+            j in free_in(part)
+            for part in parts_in(term, AppliedUndef, *BINDERS, lowergamma, besseli)
+        ):
             return None
         if term.has(factorial) and last.free_symbols:  # a partial sum of exp has no plainer form
             return None

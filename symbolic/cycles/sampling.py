@@ -192,7 +192,8 @@ class Runs:
         return self._known[stream]
 
     def _maintained(self, stream: Repairs, spent: Array) -> Array:
-        assert isinstance(stream.pm, Every)
+        if not isinstance(stream.pm, Every):  # no rule covers it either
+            raise _TooFewEvents
         T, q, factor = (
             float(self.evaluate(own, {}))
             for own in (stream.pm.period, stream.q, stream.hazard_factor)

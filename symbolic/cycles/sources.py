@@ -247,6 +247,8 @@ def _name(name: object) -> str:
 
 
 def _distribution(name: str, distribution: Expr | None) -> Expr | None:
+    if distribution is None:
+        return None
     if isinstance(distribution, Time) and isinstance(distribution.event, Life):
         return distribution.event.law
     if (
@@ -257,7 +259,7 @@ def _distribution(name: str, distribution: Expr | None) -> Expr | None:
     is_curve = isinstance(distribution, Expr) and "t" in {
         str(symbol) for symbol in distribution.free_symbols
     }
-    if not (distribution is None or is_variable or is_curve):
+    if not (is_variable or is_curve):
         raise DerivationError(
             f"the distribution of {name} must be a sympy.stats variable or a survival "
             "expression in t, not "

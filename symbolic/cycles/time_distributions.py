@@ -129,10 +129,19 @@ def in_step(
     while any(waiting) and not (until_one_ends and any(s.survival == 0 for s in current)):
         first, *others = (k for k, own in enumerate(waiting) if own)
         for k in others:
-            a, b = waiting[first][0], waiting[k][0]
-            first = first if scope.is_first(a.start, b.start, a.may_jump and b.may_jump) else k
+            first = first if _starts_first(waiting[first][0], waiting[k][0], scope) else k
         current[first] = waiting[first].pop(0)
         yield first, current[first], list(current)
+
+
+def _starts_first(a: Segment, b: Segment, scope: Scope) -> bool:
+    """A tie matters between two jumps. The formula for wear has no value at its very start, so a
+    jump goes before that."""
+    if b.may_jump and a.density.has(NO_DENSITY):
+        return not scope.is_first(b.start, a.start)
+    return scope.is_first(
+        a.start, b.start, a.may_jump and (b.may_jump or b.density.has(NO_DENSITY))
+    )
 
 
 def _earliest(parts: Sequence[TimeDistribution], scope: Scope) -> TimeDistribution:

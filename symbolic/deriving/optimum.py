@@ -37,6 +37,10 @@ _OUTSIDE = (
     "the theorem does not cover these values, as where the marginal cost is not monotone: "
     "use cycles.solve"
 )
+_NO_LIMIT = (
+    "the theorem does not cover these values, or the optimum is an end of the range at which the "
+    "value has no formula: use cycles.solve"
+)
 _WAYS = {1: "rises", -1: "falls", 0: "stays", None: "undecided"}
 
 Finish = Callable[[Formula], Formula]
@@ -171,9 +175,10 @@ class _Views:
             ledger.write(reasons.value(self.problem, not found.condition.has(AppliedUndef)), proof)
             place = record.finite_place(found.places)
             title = f"The {found.ratio.noun} at the optimal {found.ratio.decision}."
-            return self._formula(
-                ledger, proof, {} if place.is_Atom else {**self._roots, best: place}, title
-            )
+            where = {} if place.is_Atom else {**self._roots, best: place}
+            formula = self._formula(ledger, proof, where, title)
+            has_a_gap = any(case.value is None for case in found.cases)
+            return replace(formula, outside=_NO_LIMIT) if has_a_gap else formula
 
     @cached_property
     def moves(self) -> Mapping[str, str]:

@@ -158,7 +158,9 @@ class _Rewriter:
         """Gamma wear is less likely to stay within a margin that shrinks."""
         x, values = self.ratio.decision, {}
         for part in outside_binders(expr, lowergamma, Integral):
-            body, t, start, end = outermost(part) if isinstance(part, Integral) else (part, x, 0, 1)
+            body, t, start, end = (
+                outermost(part) if isinstance(part, Integral) else (part, x, S.Zero, S.One)
+            )
             calls = [call for call in parts_in(body, lowergamma) if x in free_in(call)]
             if len(calls) != 1 or x in free_in(Tuple(calls[0].args[0], start, end)):
                 continue

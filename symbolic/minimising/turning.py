@@ -249,11 +249,11 @@ def _turn(f: Expr, x: Symbol, ends: tuple[Expr, Expr], is_increasing: bool, doma
     f, sums = with_names_for_sums(f, domain)
     shapes: list[Shape] = [Increasing(f, x, *ends), TurnsPositive(f, x, *ends)] * is_increasing
     turn = turning_point(f, x, ends, domain.knowing(*map(Fact, shapes)))
-    lists = {
-        name: tuple(replaced(c, sums) for c in getattr(turn, name))
-        for name in ("needs", "finite_if", "provided")
-    }
-    return replace(turn, place=substituted(turn.place, sums), **lists)
+    needs, finite_if, provided = (
+        tuple(replaced(c, sums) for c in own) for own in (turn.needs, turn.finite_if, turn.provided)
+    )
+    place = substituted(turn.place, sums)
+    return replace(turn, place=place, needs=needs, finite_if=finite_if, provided=provided)
 
 
 def _refuse_a_hump(core: Expr, ratio: Ratio, domain: Domain) -> None:

@@ -128,8 +128,63 @@ class Maker:
         )
 
 
-def composed(dice, criterion):
-    make = Maker(dice, unit=10 ** dice.uniform(-6, 6), price=10 ** dice.uniform(-2, 7))
+class MaintenanceMaker(Maker):
+    """It adds imperfect maintenance, wear, missed defects and rates that depend on the age."""
+
+    def wear(self):
+        shape, rate = self.symbol("a", 1, 6, 1 / self.unit), self.symbol("b", 0.5, 2)
+        return cy.gamma_process(f"W{next(self.numbers)}", shape, rate)
+
+    def poisson(self):
+        rate = self.pick(self.rate, lambda: self.rate() * age / self.time())
+        return cy.poisson(f"O{next(self.numbers)}", rate)
+
+    def maintained(self, period):
+        effect = {"q": self.symbol("q", 0.1, 0.9), "kijima": self.dice.choice([1, 2])}
+        factor = self.pick(lambda: 1, lambda: self.symbol("f", 1, 1.3))
+        return repairs(*self.law(), pm=every(period), hazard_factor=factor, **effect)
+
+    def failure(self):
+        return self.pick(
+            self.life,
+            lambda: self.wear().first_above(self.symbol("K", 2, 6)),
+            lambda: repairs(*self.law()).first_with_chance(age / (age + self.time())),
+            lambda: self.poisson().nth(2),
+        )
+
+    def plan(self):
+        def maintaining():
+            decision, period, count = self.pick(lambda: (T, T, 3), lambda: (N, self.time() / 4, N))
+            parts = [
+                Each(self.maintained(period), self.cost(0.3, 2)),
+                Each(every(period), self.cost(0.02, 0.1)),
+            ]
+            return decision, count * period, parts
+
+        def inspecting():
+            hidden, found = self.life(), self.symbol("p", 0.5, 0.95)
+            unseen = Running(self.symbol("c", 2, 9, self.price / self.unit), since=hidden)
+            return (
+                T,
+                every(T).next_after(hidden, found),
+                [Each(every(T), self.cost(0.1, 0.5)), unseen],
+            )
+
+        def watching():
+            limit = every(T).next_after(self.wear().first_above(self.symbol("Z", 1, 3)))
+            return T, limit, [Each(every(T), self.cost(0.1, 0.5))]
+
+        return self.pick(
+            *[maintaining] * 2,
+            inspecting,
+            watching,
+            *[lambda: (T, T, [])] * 2,
+            lambda: (T, self.poisson().next_after(T, self.symbol("p", 0.3, 0.9)), []),
+        )
+
+
+def composed(dice, criterion, maker):
+    make = maker(dice, unit=10 ** dice.uniform(-6, 6), price=10 ** dice.uniform(-2, 7))
     has_downtime = criterion == "availability" or dice.random() < 0.3
 
     def downtime(low, high):
@@ -146,11 +201,11 @@ def composed(dice, criterion):
     return Cycle(*dice.sample(parts, len(parts))), decision, make.values, make.unit
 
 
-def solved_model(seed):
+def solved_model(seed, maker):
     """The first of this seed's models for which there are rules."""
     dice, criterion = random.Random(seed), CRITERIA[seed % 3]
     for _ in range(20):
-        model, decision, values, unit = composed(dice, criterion)
+        model, decision, values, unit = composed(dice, criterion, maker)
         with suppress(NoRule):
             best = cycles.solve(model, decision, criterion=criterion, **values)
             return model, decision, criterion, values, unit, best
@@ -161,7 +216,17 @@ def solved_model(seed):
     "seed", [0, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, *range(3, 30)))]
 )
 def test_formula_simulation_and_search_agree(seed):
-    model, decision, criterion, values, unit, best = solved_model(seed)
+    assert_agreement(seed, Maker)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(18))
+def test_they_agree_under_maintenance_and_wear(seed):
+    assert_agreement(seed, MaintenanceMaker)
+
+
+def assert_agreement(seed, maker):
+    model, decision, criterion, values, unit, best = solved_model(seed, maker)
     checks = cycles.check(model, decision, criterion=criterion, runs=20_000, seed=seed, **values)
     assert checks, f"{model}\n{values}\n{checks}"
     with suppress(NoRule):  # a named law may have been solved as a general one

@@ -170,9 +170,10 @@ def test_a_letter_of_the_model_is_not_taken_for_the_distribution():
 
 @pytest.mark.parametrize("arguments", [(T, N), ("T", "N"), ((T, N),)])
 def test_two_decisions_are_sent_to_the_solver(arguments):
-    with pytest.raises(
-        DerivationError, match=r"one decision.*cycles\.solve\(model, T, N, \.\.\.\)"
-    ):
+    advice = (
+        r"optimum\(\(T, N\)\)" if arguments[1:] else r"closed form.*solve\(model, T, N, \.\.\.\)"
+    )
+    with pytest.raises(DerivationError, match=advice):
         textbook.age_or_count().optimum(*arguments)
 
 

@@ -74,6 +74,12 @@ def block(s):
     return Cycle(End("planned", s.T, s.cp), Each(stream, s.cf)).cost_rate()
 
 
+def joint_optimum(s):
+    failures = cy.repairs(s.X, exp(-((t / s.a) ** 2)), pm=cy.every(s.T), q=sp.S.Half)
+    model = Cycle(End("planned", n * s.T, s.cp), Each(cy.every(s.T), s.b), Each(failures, s.cf))
+    return model.optimum((s.T, n))
+
+
 def identity(s):
     Derivation().prove("step", equal((s.a + 1) ** 2, s.a**2 + 2 * s.a + 1))
 
@@ -165,6 +171,7 @@ USES = {
     "named distribution": named_cost_rate,
     "substitution": cost_rate,
     "cases": in_two_orders,
+    "powers": joint_optimum,
 }
 
 

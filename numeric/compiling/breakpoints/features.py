@@ -173,7 +173,13 @@ def _own_features(node: Basic, x: Symbol) -> Iterator[Feature]:
         terms = [exponent] if line(exponent, x) else Add.make_args(exponent)
         yield from (Feature(Kind.DECAY, term) for term in terms)
     elif isinstance(node, _INCOMPLETE):
-        yield Feature(Kind.DECAY, node.args[1])
+        order, argument = node.args
+        yield Feature(Kind.DECAY, argument)
+        if (
+            x in free_in(order) and not x.is_integer
+        ):  # as the wear of a gamma process passes a level
+            yield Feature(Kind.DECAY, order)
+            yield Feature(Kind.BELL, (order - argument) / sqrt(2 * argument + 1))
     elif node.is_Mul and (mean := _poisson_mean(node, x)):
         yield Feature(Kind.BELL, (x - mean) / sqrt(2 * mean))
     elif isinstance(node, sin | cos | tan):

@@ -5,12 +5,12 @@ from functools import cache
 from typing import cast
 
 from sympy import (
+    Add,
     And,
     Basic,
     Derivative,
     DiracDelta,
     Dummy,
-    Eq,
     Expr,
     Function,
     Integral,
@@ -32,7 +32,6 @@ from sympy import (
     factor_terms,
     factorial,
     gamma,
-    log,
     lowergamma,
     powsimp,
     uppergamma,
@@ -43,7 +42,6 @@ from sympy.core.relational import Relational
 from symrenew.symbolic.expressions.binding import outermost, substituted
 from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
 from symrenew.symbolic.expressions.shapes import Shape
-from symrenew.symbolic.expressions.special import expm1
 from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from .complements import with_complements
@@ -98,14 +96,21 @@ def _regularised(node: Basic) -> Basic:
     if isinstance(node, lowergamma | uppergamma) and not node.args[0].is_nonpositive:
         share = LowerShare if isinstance(node, lowergamma) else UpperShare
         return gamma(node.args[0]) * share(*node.args)
+    if isinstance(node, Integral):  # so that it meets a divisor outside
+        body, x, *ends = outermost(node)
+        wholes = {gamma(own.args[0]) for own in parts_in(body, LowerShare, UpperShare)}
+        outside = Mul(*(f for f in Mul.make_args(body) if f in wholes and x not in free_in(f)))
+        return node if outside == 1 else outside * Integral(body / outside, (x, *ends))
+    if node.is_Add and node.has(LowerShare, UpperShare):
+        shared = set.intersection(*(set(Mul.make_args(term)) for term in node.args))
+        outside = Mul(*(factor for factor in shared if isinstance(factor, gamma)))
+        return node if outside == 1 else outside * Add(*(term / outside for term in node.args))
     return node
 
 
 def _rearranged(node: Basic) -> Basic:
     if isinstance(node, Sum) and node.has(Integral) and (periods := _by_periods(node)) != node:
         return periods
-    if isinstance(node, Sum) and (closed := _geometric_sum(*outermost(node))) is not None:
-        return closed
     if isinstance(node, Sum) and (closed := _poisson_sum(*outermost(node))) is not None:
         return closed
     if isinstance(node, Integral):
@@ -153,15 +158,6 @@ def _over_its_factorial(product: Expr) -> Expr:
                     change = count / own * Integral(own.function / count, *own.limits)
                     return product * change if side is product else product / change
     return product
-
-
-def _geometric_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
-    """q + … + qⁿ inside another sum would take n² steps. This form keeps its digits near q = 1."""
-    q, count = term.as_base_exp()[0], last - first + 1
-    if term != q**j or first != 1 or last.is_infinite or j in free_in(q) or not q.is_nonnegative:
-        return None
-    closed = q * expm1(count * log(q)) / (q - 1)
-    return Piecewise((0, Eq(q, 0)), (count, Eq(q, 1)), (closed, True))
 
 
 def _poisson_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:

@@ -4,15 +4,16 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
-from sympy import Basic, Dummy, Expr, Integral, Sum, Symbol, Tuple
+from sympy import Basic, Dummy, Expr, Integral, Sum, Symbol, Tuple, lowergamma
 from sympy.core.function import AppliedUndef
 
 from symrenew.symbolic import Formula
-from symrenew.symbolic.expressions.binding import is_endless
+from symrenew.symbolic.expressions.binding import is_endless, outermost
 from symrenew.symbolic.expressions.general_distribution import GeneralDistribution
-from symrenew.symbolic.expressions.root import Implicit
+from symrenew.symbolic.expressions.root import Implicit, LeastInteger
 from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.expressions.walking import has_any, parts_in
+from symrenew.symbolic.proving.answers import is_in_an_order
 from symrenew.symbolic.results.sources import Source
 
 from ...calculus.estimates import Estimate, Index
@@ -35,10 +36,18 @@ _POINTS_AT_ONCE = 10_000
 def is_sampled(expr: Basic) -> bool:
     """Whether it holds a general distribution, or what would take too long in ball arithmetic.
 
-    That is an infinite sum, a sum over a whole range, or a root of a double integral.
+    That is an infinite sum, a sum over a whole range, a root of a double integral, or an integral
+    over the order of an incomplete gamma function.
     """
-    shapes, searched = (Tuple(*parts_in(expr, *kinds)) for kinds in ([Shape], [Shape, Implicit]))
+    searched = Tuple(*parts_in(expr, Shape, Implicit))
+    shapes = Tuple(*parts_in(expr, Shape, LeastInteger))
     if any(has_any(own.function, Integral) for own in parts_in(searched, Integral)):
+        return True
+    if any(
+        is_in_an_order(*outermost(own)[:2])
+        for own in parts_in(expr, Integral)
+        if own.has(lowergamma)
+    ):
         return True
     has_series = any(map(is_endless, parts_in(expr, Sum))) or has_any(shapes, Sum)
     return has_series or has_any(expr, AppliedUndef)

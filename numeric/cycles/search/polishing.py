@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...calculus.adaptive import NODES, gauss
-from ...calculus.estimates import Functions
+from ...calculus.estimates import Functions, Mask
 from ...calculus.roots import root_finder
 from ...inputs.reading import Array
 from .table import WALL, Samples
@@ -32,10 +32,7 @@ def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
     rise = value[sides] - value[at]
     is_dip = ~(rise < 0).any(axis=1) & (rise > error[sides] + error[at]).any(axis=1)
     left, right = np.where(np.isnan(x[sides]), x[at], x[sides])[is_dip].T
-    # The least value may lie at a wall, which no polynomial shows.
-    is_walled = ((value[sides] >= WALL) & (value[sides] < np.inf) & (value[at] < WALL)).any(axis=1)[
-        is_dip
-    ]
+    is_walled = _is_a_wall(value[sides]).any(axis=1)[is_dip]
     rows, columns = rows[is_dip], columns[is_dip]
     nodes, _, to_series = gauss()
     for _ in range(_ROUNDS):
@@ -47,7 +44,12 @@ def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
         place, height, noise = places[own, k + 1], heights[own, k], bounds[own, k]
         series = (heights - height[:, None]) @ to_series
         misfit = abs(series[:, -3:]).max(axis=1)
-        is_smooth = misfit <= 4 * bounds.max(axis=1)
+        # The least value may lie at a wall, or in a gap in one, which no polynomial shows.
+        has_a_wall = _is_a_wall(heights).any(axis=1)
+        is_smooth, is_walled = (
+            (misfit <= 4 * bounds.max(axis=1)) & ~has_a_wall,
+            is_walled | has_a_wall,
+        )
         share, drop = _bottom(series, k, is_smooth)
         is_found = share == share
         place = np.where(is_found, left + (right - left) * share, place)
@@ -64,6 +66,10 @@ def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
             own[going] for own in (rows, columns, left, right, is_walled)
         )
     return Samples(x, value, error)
+
+
+def _is_a_wall(values: Array) -> Mask:
+    return (values >= WALL) & (values < np.inf)
 
 
 def _bottom(series: Array, k: Any, is_smooth: Any) -> tuple[Array, Array]:

@@ -56,7 +56,8 @@ def age_of_rate(rate: Expr, setting: Setting, levels: Array) -> Array:
     """Where the integral of a Poisson stream's rate reaches each level, or inf."""
     if not rate.has(parts.age):
         return levels / setting.fixed(rate)
-    return np.interp(levels, *_integrated(rate, tuple(setting.numbers.items())), right=np.inf)
+    numbers = tuple((symbol, float(value)) for symbol, value in setting.numbers.items())
+    return np.interp(levels, *_integrated(rate, numbers), right=np.inf)
 
 
 @lru_cache(maxsize=8)

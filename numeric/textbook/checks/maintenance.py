@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import scipy
 
@@ -12,7 +13,6 @@ from ... import cycles
 from ...checking.checks import Check, compare, holds
 from ...checking.verifying import verify
 from ...compiling.function import compile_formula
-from ...inputs.types import LifetimeLike
 from ...lifetimes.lifetime import Lifetime, as_lifetime
 from ..dp import maintenance as by_hand
 from ..dp.classics import least, least_whole
@@ -21,7 +21,7 @@ from ..schedule import inspection_schedule
 RUNS = 20_000
 _SEARCH = "search"
 
-Values = dict[str, float | LifetimeLike]
+Values = dict[str, Any]
 
 
 def imperfect_repairs() -> Iterator[Check]:
@@ -67,7 +67,8 @@ def wear_and_missed_failures() -> Iterator[Check]:
 
 def other_criteria() -> Iterator[Check]:
     X, model = _weibull(), derived.one_cycle_replacement()
-    cost, at = partial(by_hand.one_cycle, X, 1, 5), {"X": X, "cp": 1, "cf": 5}
+    cost = partial(by_hand.one_cycle, X, 1, 5)
+    at: Values = {"X": X, "cp": 1, "cf": 5}
     yield from _solved(model, at, {"T": (T := least(cost, 50, 2000))}, cost(T), "one_cycle_cost")
     closed = compile_formula(model.variance_rate())(T=500, **at)
     right = by_hand.variance(X, 1, 5, 500)
