@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
-from sympy import Symbol, symbols
+from sympy import Symbol, exp, symbols
 
 from symrenew.numeric import cycles
 from symrenew.symbolic import cycles as cy
@@ -50,6 +50,47 @@ def nth_failure() -> tuple[Work, Work]:
     return ours, peer
 
 
+def overhauls(size: int, is_named: bool) -> tuple[Work, Work]:
+    """The peer's overhaul is Kijima's second model. It also prices a limit on the failures."""
+    from repyability import Repairable
+    from surpyval.recurrent import CrowAMSAA
+
+    T, eta, k, t = symbols("T eta k t", positive=True)
+    failures = cy.repairs(
+        "X", exp(-((t / eta) ** k)) if is_named else None, pm=cy.every(T), q=0.7, kijima=2
+    )
+    model = cy.Cycle(cy.End("new", N * T, cp), cy.Each(cy.every(T), 1), cy.Each(failures, 0.9))
+    draw = np.random.default_rng(0)
+    shapes, scales, prices = draw.uniform([2, 500, 3], [4, 2000, 12], (size, 3)).T
+    lives = (
+        {"k": shapes, "eta": scales} if is_named else {"X": stats.weibull_min(shapes, scale=scales)}
+    )
+    ours = partial(cycles.solve, model, T, N, cp=prices, **lives)
+    units = [
+        Repairable(CrowAMSAA.from_params([*pair])) for pair in zip(scales, shapes, strict=True)
+    ]
+    for own in units:
+        own.set_repair_and_overhaul_costs(cr=0.9, co=1)
+
+    def peer(count: int = size) -> list[Any]:
+        return [
+            u.optimal_overhaul_replace_policy(0.7, c)
+            for u, c in zip(units[:count], prices, strict=False)
+        ]
+
+    for plan, value in zip(peer(20), ours().value, strict=False):
+        rates = (
+            own["cost_rate"] for name, own in plan.alternatives.items() if name != "failure limit"
+        )
+        assert np.isclose(min(rates), value, rtol=1e-6, atol=0)
+    return ours, peer
+
+
 def races() -> Iterator[tuple[Any, ...]]:
     ours, peer = nth_failure()
     yield "cycles.solve, the N-th failure, once derived", "RePyability", 1, 10, ours, {"peer": peer}
+    for size, floor, goal in ((1, None, None), (1000, 10, 100)):
+        for life, is_named in (("a named Weibull life", True), ("a general life", False)):
+            ours, peer = overhauls(size, is_named)
+            work = f"overhauls of {size:,} asset{'s' * (size > 1)}, {life}"
+            yield work, "RePyability", floor, goal, ours, {"peer": peer}

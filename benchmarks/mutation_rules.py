@@ -18,7 +18,8 @@ from sympy import stats as named
 import symrenew.symbolic
 
 SYMBOLIC = Path(symrenew.symbolic.__file__).parent
-_OF_CYCLES = "charges criteria named_distributions races reducing rules time_distributions"
+_OF_CYCLES = """charges criteria deferred intensities levels moments named_distributions race races
+    reducing rules sums_of_gaps time_distributions"""
 FILES = sorted(
     [
         *(SYMBOLIC / "cycles" / f"{name}.py" for name in _OF_CYCLES.split()),
@@ -106,6 +107,25 @@ def problems() -> dict[str, Problem]:
         "damage": Problem(
             lambda: textbook.cumulative_damage(exp(-t)), {"lam": 2, "K": 10, "cp": 1, "cf": 5}, "Z"
         ),
+        "maintenance": Problem(
+            textbook.hybrid_maintenance, repair | {"cm": 0.5, "q": 0.5, "b": 1.1, "T": 4}, "N"
+        ),
+        "geometric": Problem(
+            textbook.geometric_repairs,
+            wear | {"Y": stats.expon(), "a": 1.1, "b": 0.9, "cd": 10, "cp": 30},
+            "N",
+        ),
+        "wear": Problem(
+            textbook.gamma_wear,
+            prices | {"a": 0.5, "b": 1, "K": 9, "Z": 6, "T": 2, "ci": 0.1},
+            None,
+        ),
+        "missed": Problem(
+            textbook.imperfect_inspection,
+            wear | {"T": 2, "p": 0.8, "ci": 1, "cd": 2, "cr": 5},
+            None,
+        ),
+        "variance": Problem(textbook.age_replacement, age | {"T": 5}, None, "variance_rate"),
         "2 of 3": stated(age, End("failure", cy.kth_failure("X", 2, 3), cf), planned),
         "spare": stated(
             repair | {"cr": 4, "L": 2}, End("arrival", Min(X, T) + L, cp), Running(cr, since=X)

@@ -55,6 +55,18 @@ assert cycles.solve(model, T, N, **lives).decisions["N"] == 7
 """
 
 
+FURTHER = {
+    "imperfect_maintenance": "'T', 'N', X=X, q=0.3, cp=10, cm=1, cr=2",
+    "hybrid_maintenance": "'T', 'N', X=X, q=0.5, b=1.1, cp=10, cm=1, cr=2",
+    "geometric_repairs": "'N', X=X, Y=stats.expon(scale=20), a=1.1, b=0.9, cd=10, cp=3000",
+    "two_failure_types": "'T', X=X, tau=2000, cp=3, cf=8, cr=1",
+    "imperfect_inspection": "'T', X=X, p=0.8, ci=1, cd=0.1, cr=5",
+    "gamma_wear": "'Z', a=0.5, b=1, K=10, T=2, ci=0.05, cp=1, cf=5",
+    "one_cycle_replacement": "'T', criterion='one_cycle_cost', X=X, cp=1, cf=5",
+}
+"""The arguments of ``solve`` for each statement."""
+
+
 def races() -> Iterator[tuple[Any, ...]]:
     runs = {id: _first_value(id, function) for id, function in catalogue.compiled().items()}
     yield from _median_and_slowest("first value", runs, 1 / 6, 1 / 1.5)
@@ -64,6 +76,19 @@ def races() -> Iterator[tuple[Any, ...]]:
     yield from _median_and_slowest("a classic's theorem and first value", runs, 1 / 10, 1 / 3)
     work = "statement to optimum, T and N of a delay-time model"
     yield work, "imports", 1 / 8, 1 / 3, _python("-c", JOINT), _imports()
+    for name, arguments in FURTHER.items():
+        script = (
+            f"{_STATS}from symrenew.numeric import cycles; from symrenew.symbolic import textbook\n"
+            f"{_X}; cycles.solve(textbook.{name}(), {arguments})"
+        )
+        yield (
+            f"statement to optimum, {name}",
+            "imports",
+            1 / 10,
+            1 / 3,
+            _python("-c", script),
+            _imports(),
+        )
 
 
 def _median_and_slowest(work: str, runs: dict[str, Work], *limits: float) -> Iterator[Any]:

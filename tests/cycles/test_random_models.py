@@ -163,6 +163,7 @@ class MaintenanceMaker(Maker):
 
         def inspecting():
             hidden, found = self.life(), self.symbol("p", 0.5, 0.95)
+            self.failure = lambda: 5 * T  # a random rival would make the search a matter of minutes
             unseen = Running(self.symbol("c", 2, 9, self.price / self.unit), since=hidden)
             return (
                 T,

@@ -22,7 +22,7 @@ from ..rewriting.series import singles_out
 from . import shapes
 from .columns import Column, Values, at, distinct_points, flattened
 from .curves import Curve, as_tabulated, looked_up, tables_of
-from .program import estimated, hoisted, symbols_of, translated, value_of
+from .program import estimated, hoisted, program, symbols_of, translated, value_of
 from .surveys import survey
 
 Solver = Callable[[Basic, Values, int], Estimate]
@@ -93,10 +93,33 @@ def _each(expr: Expr, values: Values, size: int) -> Array:
 
 def _as_a_call(solver: Solver, node: Basic) -> Expr:
     """The integrals and roots in it that its variable does not move are arguments of the call."""
+    if isinstance(node, Sum) and (found := _as_a_geometric_sum(*outermost(node))) is not None:
+        return found
     inner, meanings = hoisted(node)
     symbols = symbols_of(inner)
     routine = Routine(partial(_solved, solver, inner, symbols))
     return routine.estimate(*(meanings.get(symbol, symbol) for symbol in symbols))
+
+
+def _as_a_geometric_sum(term: Expr, j: Symbol, first: Expr, last: Expr) -> Expr | None:
+    """Term by term, one inside another sum would take n² steps."""
+    base, power = term.as_base_exp()
+    if (
+        power not in (j, -j)
+        or last.is_infinite
+        or not (base.is_Atom and base.is_nonnegative)
+        or base == j
+    ):
+        return None
+    return _geometric.estimate(base, power / j, program(first), program(last))
+
+
+@Routine
+def _geometric(base: Array, way: Array, first: Array, last: Array) -> Estimate:
+    pace, count = way * np.log(base), np.maximum(last - first + 1, 0)
+    shares = np.where(pace == 0, count, np.expm1(count * pace) / np.expm1(pace))
+    value = np.where(count == 0, 0.0, np.float64(base) ** (way * first) * shares)
+    return Estimate(value, ROUNDING * value * (4 + np.clip(count * pace, 0, 1e3)))
 
 
 def _solved(solver: Solver, node: Basic, symbols: tuple[Symbol, ...], *columns: Column) -> Estimate:
