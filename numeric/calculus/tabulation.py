@@ -74,9 +74,10 @@ class Table:
             share = np.where(is_open, np.where(near == 0, distance / far, near / distance), share)
             side = np.where(far == np.inf, -side, side)
         share = np.where(x >= 0, share.clip(0, 1), np.nan)
-        z, mean = 2 * share - 1, self.means[-1].take(panel)
+        z, mean = 2 * share - 1, self.means[-1].take(panel) + 0 * share
         for coefficients in self.means[-2::-1]:
-            mean = mean * z + coefficients.take(panel)
+            mean *= z
+            mean += coefficients.take(panel)
         area, error = (column.take(panel) for column in self.area)
         start = Estimate(share * mean, error * np.maximum(share, 1 - self.is_fitted.take(panel)))
         end = Estimate(area - start.value, error)

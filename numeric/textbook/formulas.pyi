@@ -957,4 +957,5 @@ age_rate: CompiledFormula
 optimal_age_rate: CompiledFormula
 periodic_rate: CompiledFormula
 weibull_residual_life: CompiledFormula
+inspection_interval: CompiledFormula
 service_saving: CompiledFormula

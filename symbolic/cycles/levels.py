@@ -73,7 +73,8 @@ def _watch(index: int, clock: Expr) -> _Watch | None:
     event: object = getattr(clock, "event", None)
     period = None
     if isinstance(event, NextAfter) and isinstance(event.source, Every) and event.detection == 1:
-        event, period = getattr(event.time, "event", None), event.source.period
+        period = event.source.period
+        event = getattr(event.time, "event", None)
     if not isinstance(event, FirstAbove):
         return None
     return _Watch(index, event.source, event.level, period)

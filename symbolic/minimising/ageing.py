@@ -172,7 +172,8 @@ class _Rewriter:
                 why = "A higher limit leaves the wear a smaller margin, so"
                 values[part] = gamma(shape) / (1 + self._new(key, oo, None, why, -1))
             elif body == calls[0] / gamma(shape) and start == 0 and end.is_positive:
-                key, why = part, "Wear is expected to stay within a smaller margin for less time, so"
+                key = part
+                why = "Wear is expected to stay within a smaller margin for less time, so"
                 values[part] = 1 / self._new(key, oo, None, why, -1)
             else:
                 continue

@@ -32,7 +32,7 @@ def polished(curve: Functions, samples: Samples, is_hopeful: Any) -> Samples:
     rise = value[sides] - value[at]
     is_dip = ~(rise < 0).any(axis=1) & (rise > error[sides] + error[at]).any(axis=1)
     left, right = np.where(np.isnan(x[sides]), x[at], x[sides])[is_dip].T
-    is_walled = _is_a_wall(value[sides]).any(axis=1)[is_dip]
+    is_walled = np.asarray(_is_a_wall(value[sides][is_dip]).any(axis=1))
     rows, columns = rows[is_dip], columns[is_dip]
     nodes, _, to_series = gauss()
     for _ in range(_ROUNDS):

@@ -107,7 +107,8 @@ def _solved(
     for name, place in places.items():
         yield compare(f"Optimal {name}", where, best.decisions[name], place, _SEARCH)
     yield compare("The criterion there", where, best.value, value, _SEARCH, rtol=1e-8)
-    found = cycles.simulate(model, criterion=criterion, runs=RUNS, **own, **places)
+    optimal: Values = own | places
+    found = cycles.simulate(model, criterion=criterion, runs=RUNS, **optimal)
     yield compare("The statement, played at its optimum", where, best.value, found)
 
 
