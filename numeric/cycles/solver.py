@@ -30,7 +30,7 @@ from .formulas import derivable, generalised, named_distributions
 from .model import Setting, read_setting, require_cycle
 from .objective import Objective
 from .problem import Problem
-from .search import WALL, Least, least
+from .search import WALL, Least, Samples, least
 from .solution import Solution
 
 Decisions: TypeAlias = str | Symbol | Sequence[str | Symbol]
@@ -167,15 +167,15 @@ def _best(problem: Problem, objective: Objective, assets: Index) -> tuple[_Found
     """The optimum, with the search of each decision at the best values of the earlier ones."""
     searches, rows, own = [_least(objective)], np.arange(objective.size), objective
     name, *later = objective.open_decisions
-    typical = searches[0].first
+    typical = [searches[0].first]
     if (
         later
         and (searches[0].value <= searches[0].error / _LOOSEST).any()
         and np.isfinite(searches[0].near).all()
     ):
         # The best values of a later decision may all tend to 0, and so show no scale.
-        typical = _least(objective.at(rows, **{name: searches[0].near})).first
-    value, error = _vetted(replace(searches[0], first=typical), problem, assets)
+        typical.append(_least(objective.at(rows, **{name: searches[0].near})).first)
+    value, error = _vetted(searches[0], typical, problem, assets)
     while (own := own.at(rows, **{own.open_decisions[0]: searches[-1].near})).open_decisions:
         searches.append(_least(own))
     places, near = np.array([(search.place, search.near) for search in searches]).swapaxes(0, 1)
@@ -235,25 +235,29 @@ def _choices(objective: Objective, searches: list[Least]) -> Iterator[dict[str, 
         made = []
 
 
-def _vetted(found: Least, problem: Problem, assets: Index) -> Estimate:
+def _vetted(found: Least, typical: list[Samples], problem: Problem, assets: Index) -> Estimate:
     value, error = found.value.copy(), found.error.copy()
     for row in np.flatnonzero((value >= WALL) & (value < np.inf)):
         raise _infeasible(problem, value[row] / WALL - 1, problem.setting.which(assets[row]))
     for row in np.flatnonzero(~(np.isfinite(value) & (error <= _LOOSEST * abs(value)))):
-        samples, spreads = found.first.value[row], found.first.error[row]
-        sizes = np.r_[0, abs(samples[(abs(samples) > spreads) & (abs(samples) < WALL)])]
-        if not (np.isfinite(value[row]) and error[row] <= _LOOSEST * np.quantile(sizes, 0.25)):
+        scale = max(_scale(own.value[row], own.error[row]) for own in typical)
+        if not (np.isfinite(value[row]) and error[row] <= _LOOSEST * scale):
             raise _refusal(found, int(row), problem, problem.setting.which(assets[row]))
         value[row] *= abs(value[row]) > error[row]  # it is near 0
     return Estimate(value, error)
 
 
+def _scale(values: Array, errors: Array) -> float:
+    """The lower quartile of the sizes that are known."""
+    sizes = abs(values[(abs(values) > errors) & (abs(values) < WALL)])
+    return float(np.quantile(np.r_[0, sizes], 0.25))
+
+
 def _infeasible(problem: Problem, shortfall: float, asset: str) -> DomainError:
     first, *others = constraints = problem.constraints
     kept = " and the ".join(map(str, constraints))
-    nearest = f": the nearest is {first.reached(shortfall):.10g}" * (
-        not others and shortfall > 1e-9
-    )
+    is_clear = not others and shortfall > 1e-9
+    nearest = f": the nearest is {first.reached(shortfall):.10g}" if is_clear else ""
     return DomainError(
         f"no value of {', '.join(problem.decisions)} keeps the {kept}{asset}{nearest}"
     )

@@ -15,7 +15,7 @@ from .survey import first_places, refined
 from .table import WALL, Axis, Samples, Teeth, sampled
 from .teeth import with_best_teeth
 
-__all__ = ["WALL", "Axis", "Least", "Teeth", "least"]
+__all__ = ["WALL", "Axis", "Least", "Samples", "Teeth", "least"]
 
 
 @dataclass(frozen=True)
