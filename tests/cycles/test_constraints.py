@@ -60,10 +60,9 @@ def test_two_decisions():
 
 
 def test_a_bound_that_cannot_be_met_says_how_near_it_is():
-    with pytest.raises(
-        DomainError, match=f"availability at least 0.99: the nearest is {-BEST.fun:.7f}"
-    ):
+    with pytest.raises(DomainError, match=r"availability at least 0\.99: the nearest is") as error:
         cycles.solve(MODEL, T, at_least={"availability": 0.99}, **VALUES)
+    assert float(str(error.value).split()[-1]) == pytest.approx(-BEST.fun, rel=1e-9)
 
 
 @pytest.mark.parametrize(
