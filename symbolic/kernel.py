@@ -43,6 +43,7 @@ RULES = {
     ),
     "cycles.named_distributions": ("renewal function",),
     "cycles.joint": ("powers",),
+    "markov.rules": ("policy value", "optimal policy"),
     "cycles.rules": (
         "race",
         "reduction",

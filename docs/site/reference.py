@@ -18,7 +18,13 @@ says what the functions of the same names accept and return."""
 
 
 def public_modules() -> list[str]:
-    parts = ["", ".cycles", *(f".{paper}" for paper in catalogue.paper_names()), ".catalogue"]
+    parts = [
+        "",
+        ".cycles",
+        ".markov",
+        *(f".{paper}" for paper in catalogue.paper_names()),
+        ".catalogue",
+    ]
     names = (f"symrenew.{side}{part}" for side in ("symbolic", "numeric") for part in parts)
     return [name for name in names if find_spec(name)]
 

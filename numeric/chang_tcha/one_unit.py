@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..inputs.reading import Array, scalar_or_array
-from ..showing.plotting import axes, legend, line
 from ..showing.results import Table
-from .policy import OPACITY, Decisions, control_limit, mark_states, spans
+from ..showing.states import plot_by_state
+from .policy import Decisions, control_limit, spans
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ACTIONS = ("keep", "replace")
-_MOST_MARKERS = 60
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -83,21 +82,5 @@ class OneUnitPolicy(Decisions):
         """
         actions, value = (self._in_period(array, period) for array in (self.policy, self.value))
         name = "least expected cost, $V(i)$" if self.gain is None else "relative value, $f(i)$"
-        ax = axes(ax, "state, $i$", name)
-        edges = np.repeat(np.arange(actions.size + 1) - 0.5, 2)[1:-1]
-        for action in np.unique(actions):
-            ax.fill_between(
-                edges,
-                0,
-                1,
-                np.repeat(actions == action, 2).tolist(),
-                transform=ax.get_xaxis_transform(),
-                facecolor=f"C{action}",
-                alpha=OPACITY,
-                label=_ACTIONS[action],
-            )
-        marker = "o" if value.size <= _MOST_MARKERS else ""
-        line(ax, np.arange(value.size), value, style, marker=marker, markersize=4)
-        ax.set_xlim(edges[0], edges[-1])
-        mark_states(ax.xaxis, self.states[0])
-        return legend(ax)
+        labels = "state, $i$", name
+        return plot_by_state(ax, labels, value, actions, _ACTIONS, self.states[0], style)

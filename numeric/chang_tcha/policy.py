@@ -11,21 +11,18 @@ from numpy.typing import NDArray
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, scalar_or_array, whole
-from ..showing.plotting import as_typed, axes
+from ..showing.plotting import axes
 from ..showing.results import Result, Table
+from ..showing.states import OPACITY, mark_states
 from .labels import States
 from .model import FIRST, SECOND, System
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.axis import Axis
 
 ACTIONS = ("keep both", "replace 1", "replace 2", "replace both")
 _MOST_ROWS = 16
 _MOST_RUNS = 3
-_MOST_TICKS = 12
-OPACITY = 0.3
-"""Of the colour that marks an action, so that lines stay visible on it."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -225,17 +222,6 @@ def spans(positions: Sequence[int] | NDArray[np.intp], states: States) -> str:
     ends = (dict.fromkeys([run[0], run[-1]]) for run in runs)
     written = ["–".join(str(states[k] if states else k) for k in own) for own in ends]
     return ", ".join(written[:_MOST_RUNS] + ["…"] * (len(written) > _MOST_RUNS))
-
-
-def mark_states(axis: "Axis", states: States) -> None:
-    """Put the ticks at states, under their labels if they have any."""
-    from matplotlib.ticker import MaxNLocator
-
-    if states:
-        shown = range(0, len(states), -(-len(states) // _MOST_TICKS))
-        axis.set_ticks(shown, [as_typed(str(states[k])) for k in shown])
-    else:
-        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def _limit_name(limit: float, states: States) -> str:

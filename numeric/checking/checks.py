@@ -1,12 +1,12 @@
 """Setting a derived value beside an independent one."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import SupportsFloat
 
-from ..showing.results import Estimate, Table
+from ..showing.results import Estimate, Result, Table
 
 THRESHOLD_TOLERANCE = 1e-6
 STANDARD_ERRORS = 4.5
@@ -76,6 +76,38 @@ class Check:
         if self.erratum is None:
             return Verdict.OK if as_printed else Verdict.FAILED
         return Verdict.FAILED if as_printed else Verdict.ERRATUM
+
+
+@dataclass(frozen=True, repr=False)
+class Checks(Result):
+    """The outcome of ``check``. It is true if all checks have passed, and iterates over them.
+
+    Attributes
+    ----------
+    checks : tuple of Check
+        One for each comparison.
+    notes : tuple of str
+        What could not be checked, and why.
+    """
+
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    def __bool__(self) -> bool:
+        return bool(self.checks) and all(check.verdict is Verdict.OK for check in self)
+
+    def table(self) -> Table:
+        """Return a row for each check."""
+        kept = [0, 3, 4, 5, 6, 7, 8]  # no paper is involved
+        rows = [[row[k] for k in kept] for row in check_table(self).rows]
+        columns = ["result", "derived", "other", "by", "difference", "tolerance", "verdict"]
+        return Table("", columns, rows, " ".join(self.notes), digits=8)
 
 
 def compare(

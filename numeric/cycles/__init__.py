@@ -1,6 +1,7 @@
 """Numbers for a model that is stated as a cycle."""
 
-from .checks import Checks, check
+from ..checking.checks import Checks
+from .checks import check
 from .simulation import simulate
 from .solution import Solution
 from .solver import solve

@@ -1,8 +1,7 @@
 """A stated model's formulas beside its simulation, and its theorem beside the search."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,14 +14,13 @@ from symrenew.symbolic.cycles.criteria import CRITERIA
 from ..checking.checks import (
     STANDARD_ERRORS,
     Check,
-    Verdict,
-    check_table,
+    Checks,
     compare,
 )
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import one_of, whole
 from ..inputs.types import LifetimeLike
-from ..showing.results import MOST_RUNS, Estimate, Result, Table
+from ..showing.results import MOST_RUNS, Estimate
 from .formulas import derivable, value_at
 from .model import Setting, read_setting
 from .optimum_checks import VALUE_TOLERANCE, listed, skipped, theorem_against_search
@@ -32,38 +30,6 @@ from .solver import Decisions, decision_names, solved
 
 _TAIL = math.erfc(STANDARD_ERRORS / math.sqrt(2)) / 2
 """How often a correct simulation strays past its tolerance on one side."""
-
-
-@dataclass(frozen=True, repr=False)
-class Checks(Result):
-    """The outcome of ``check``. It is true if all checks have passed, and iterates over them.
-
-    Attributes
-    ----------
-    checks : tuple of Check
-        One for each comparison.
-    notes : tuple of str
-        What could not be checked, and why.
-    """
-
-    checks: tuple[Check, ...]
-    notes: tuple[str, ...]
-
-    def __iter__(self) -> Iterator[Check]:
-        return iter(self.checks)
-
-    def __len__(self) -> int:
-        return len(self.checks)
-
-    def __bool__(self) -> bool:
-        return bool(self.checks) and all(check.verdict is Verdict.OK for check in self)
-
-    def table(self) -> Table:
-        """Return a row for each check."""
-        kept = [0, 3, 4, 5, 6, 7, 8]  # no paper is involved
-        rows = [[row[k] for k in kept] for row in check_table(self).rows]
-        columns = ["result", "derived", "other", "by", "difference", "tolerance", "verdict"]
-        return Table("", columns, rows, " ".join(self.notes), digits=8)
 
 
 @with_default_errstate

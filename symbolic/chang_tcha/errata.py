@@ -3,13 +3,12 @@
 from functools import partial
 from typing import Any
 
-from sympy import QQ, Integer, Rational
-from sympy.polys.matrices import DomainMatrix
+from sympy import Integer, Rational
 
 from ..results import Counterexample, Erratum, ErratumKind
 from .exact import horizon_cost, least
-from .iteration import best_at, column, options, values_at
 from .model import read_model
+from .optima import as_number, best_at, costs_from
 from .paper import ALPHA, PAPER
 
 _HALF_WEAR = ((Rational(1, 2), Rational(1, 2)), (0, 1))
@@ -17,20 +16,20 @@ TWINS = {"C": ((0, 0), (0, 10)), "P": _HALF_WEAR, "Q": _HALF_WEAR, "R1": 4, "R2"
 """Two like units that meet Conditions 1 to 3, and cost something only when both are worn."""
 
 
-def _terms(changes: dict[str, Any]) -> list[list[Any]]:
+def _terms(changes: dict[str, Any]) -> list[list[Rational]]:
     """The four terms of equation (1) in each state, at the optimum."""
     model = read_model(changes)
-    terms = column(options(model, best_at(model, ALPHA)[1], ALPHA))
-    return [terms[k : k + 4] for k in range(0, len(terms), 4)]
+    terms = model.terms(costs_from(best_at(model, ALPHA)[1]), ALPHA)
+    return [[*map(as_number, own)] for own in terms]
 
 
 def _tied_replacements() -> Counterexample:
     terms = _terms(TWINS)
     by_the_limits = tuple(
-        (min(keep, second) > min(first, both)) + 2 * (min(keep, first) > min(second, both))
+        bool(min(keep, second) > min(first, both)) + 2 * bool(min(keep, first) > min(second, both))
         for keep, first, second, both in terms
     )
-    cost = column(values_at(read_model(TWINS), by_the_limits, ALPHA))[-1]
+    cost = read_model(TWINS).stated.value(by_the_limits, discount=ALPHA, start=(1, 1)).expr
     case = (
         "Cost from (1, 1) at α = 0.9, for two units that wear from 0 to 1 with probability 1/2, "
         "with C₁₁ = 10, no other running cost, R₁ = R₂ = 4 and R₁₂ = 7"
@@ -40,22 +39,21 @@ def _tied_replacements() -> Counterexample:
 
 def _undiscounted_keeping() -> Counterexample:
     keep, _, second, _ = _terms({})[0]
-    running = QQ.from_sympy(read_model({}).C[0, 0])
-    printed = min(running + (keep - running) / QQ.from_sympy(ALPHA), second)
+    running = read_model({}).C[0, 0]
+    printed = min(running + (keep - running) / ALPHA, second)
     return Counterexample("P₀₀ in the paper's example", float(printed), float(min(keep, second)))
 
 
 def _wrong_probability() -> Counterexample:
     model, probabilities = read_model({}), (Rational(1, 10),) * 10
-    values = DomainMatrix.zeros((model.size, 1), QQ)
+    values = [model.system.ring.constant(0)] * model.size
     for n in reversed(range(len(probabilities))):
         ends = probabilities[n] / sum(probabilities[n:])
-        terms = column(options(model, values, Integer(1) - ends))
-        terms[3::4] = column(options(model, values, ends))[3::4]
-        values = least(terms)
+        right, wrong = (model.terms(values, factor) for factor in (Integer(1) - ends, ends))
+        values = least([[*own[:3], other[3]] for own, other in zip(right, wrong, strict=True)])
     correct = horizon_cost(probabilities, start=(9, 7)).expr
     case = "Cost from (9, 7) in the paper's example, with T uniform on 0 to 9"
-    return Counterexample(case, float(column(values)[-1]), float(correct))
+    return Counterexample(case, float(as_number(values[-1])), float(correct))
 
 
 def _entry(

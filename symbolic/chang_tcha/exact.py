@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from sympy import (
-    QQ,
     Add,
     Expr,
     Function,
@@ -19,20 +18,13 @@ from sympy import (
     Rational,
     Symbol,
 )
-from sympy.polys.matrices import DomainMatrix
 
 from ..deriving import Derivation, derivation
+from ..markov.equations import Choices, System, Values
+from ..markov.polynomials import Polynomial, as_rational, number_in
 from ..results import DerivationError, Formula, at_most, equal
-from .iteration import (
-    RationalValues,
-    best_at,
-    best_near_one,
-    column,
-    limit_at_one,
-    options,
-    rational_values,
-)
-from .model import Actions, Entries, Exact, Model, as_list, example, rational, read_model
+from .model import Entries, Exact, Model, as_list, example, rational, read_model
+from .optima import as_number, best_at, best_near_one, costs_from, limit_at_one
 from .paper import ALPHA, PAPER, V, alpha
 
 MOST_PERIODS = 100
@@ -60,8 +52,8 @@ def optimal_policy(alpha: Exact = ALPHA, **model: Exact | Entries) -> ImmutableM
     3
     """
     system, factor = read_model(model), _factor(alpha)
-    actions = best_near_one(system).actions if factor == 1 else best_at(system, factor)[0]
-    return system.table(actions)
+    policy, _ = best_near_one(system) if factor == 1 else best_at(system, factor)
+    return system.table(policy)
 
 
 @derivation
@@ -96,18 +88,12 @@ def discounted_cost(
     state = system.position(start)
     d = Derivation(PAPER.at("§3, (1)"))
     d.describe(f"{data_in_words(model)} The discount factor is {factor}.")
-    actions, values = best_at(system, factor)
-    show_policy(d, f"Policy iteration at α = {factor} ends at these actions", system, actions)
-    name = V(*start)
-    cost = d.evaluate(
-        "Solving the linear equations of that policy gives", _entry(values, state), name=name
-    )
-    certify(
-        d,
-        "the optimality equation",
-        actions,
-        options(system, values, factor) - system.for_each_action(values),
-    )
+    policy, values = best_at(system, factor)
+    show_policy(d, f"Policy iteration at α = {factor} ends at these actions", system, policy)
+    name, costs = V(*start), costs_from(values)
+    reason = "Solving the linear equations of that policy gives"
+    cost = d.evaluate(reason, as_number(costs[state]), name=name)
+    certify(d, "the optimality equation", policy, system.terms(costs, factor), costs)
     return d.result(name, cost)
 
 
@@ -134,18 +120,20 @@ def average_cost(**model: Exact | Entries) -> Formula:
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1, (6)"))
     d.describe(data_in_words(model), {"g": "the least average cost per period"})
-    values = best_near_one(system)
-    show_policy(d, "Policy iteration for α near 1 ends at these actions", system, values.actions)
-    limits = [limit_at_one(N - values.N[0], values.D) for N in values.N]
+    policy, values = best_near_one(system)
+    show_policy(d, "Policy iteration for α near 1 ends at these actions", system, policy)
+    relative, ring = values.relative, system.system.ring
+    limits = [limit_at_one(own - relative[0], values.denominator) for own in relative.values()]
     if None in limits:
         state = divmod(limits.index(None), system.C.cols)
         raise DerivationError(f"the average cost depends on the start: it is lower from {state}")
-    gain = limit_at_one(values.N[0] * Poly(1 - alpha), values.D)
+    top, bottom = system.system.value(values, 0)
+    gain = limit_at_one(top * ring.ratio(1 - alpha).top, bottom)
     gain = d.evaluate("The limit of (1 − α)V(0, 0) as α → 1 gives", gain, name=Symbol("g"))
-    f = _vector(limits)
-    left_side = system.for_each_action(f + _vector([gain] * system.size))
+    f = [ring.ratio(limit).top for limit in limits]
+    left_sides = [own + ring.ratio(gain).top for own in f]
     equation = "the optimality equation, with f the limit of V − V(0, 0)"
-    certify(d, equation, values.actions, options(system, f, Integer(1)) - left_side)
+    certify(d, equation, policy, system.terms(f, Integer(1)), left_sides)
     return d.result("g", gain)
 
 
@@ -170,14 +158,15 @@ def policy_value(
     """
     system = read_model(model)
     state = system.position(start)
-    actions = best_at(system, ALPHA)[0] if policy is None else system.actions(policy)
+    choices = best_at(system, ALPHA)[0] if policy is None else system.choices(policy)
     d = Derivation(PAPER.at("§3, (1)"), given=[alpha < 1])
     d.describe(data_in_words(model), {V: "the discounted cost of the policy"})
-    show_policy(d, "The policy takes these actions", system, actions)
-    values = rational_values(system, actions)
-    show_solved(d, values)
-    scale, top, bottom = (values.N[state]).cancel(values.D.quo(Poly(1 - alpha)), include=False)
-    top, bottom = _with_integers(top * scale, bottom)
+    show_policy(d, "The policy takes these actions", system, choices)
+    equations = system.system
+    values = equations.evaluated(choices)
+    show_solved(d, equations, choices, values)
+    scaled = equations.value(values, state).times(equations.ring.ratio(1 - alpha))
+    top, bottom = _with_integers(*(Poly(equations.ring.expression(own), alpha) for own in scaled))
     plain = [top.as_expr(), bottom.as_expr()]
     safe = _without_cancellation(top, bottom)
     # A long polynomial is no easier to read in powers of α, so it is shown as it is compiled.
@@ -228,14 +217,14 @@ def horizon_cost(
         {"V0": "the least expected cost from period 0 on"},
     )
     d.premise("Nothing is paid after the horizon", equal(Function(f"V{last + 1}")(*start), 0))
-    values = _vector([Integer(0)] * system.size)
+    values = [system.system.ring.constant(0)] * system.size
     for n in range(last, -1, -1):
         reached = sum(probabilities[n:])
         goes_on = 1 - probabilities[n] / reached if reached else Integer(0)
-        values = least(column(options(system, values, factor * goes_on)))
+        values = least(system.terms(values, factor * goes_on))
     name = Function("V0")(*start)
     reason = f"Take the least of the four terms in each state, from period {last} back to 0"
-    return d.result(name, d.evaluate(reason, _entry(values, state), name=name))
+    return d.result(name, d.evaluate(reason, as_number(values[state]), name=name))
 
 
 def data_in_words(changes: dict[str, Any]) -> str:
@@ -246,38 +235,42 @@ def data_in_words(changes: dict[str, Any]) -> str:
     return f"The data are those of the paper's example{but}."
 
 
-def least(terms: list[Any]) -> DomainMatrix:
+def least(terms: list[list[Polynomial]]) -> list[Polynomial]:
     """The least of each state's four terms."""
-    minima = [[min(terms[k : k + 4])] for k in range(0, len(terms), 4)]
-    return DomainMatrix(minima, (len(minima), 1), QQ).to_sparse()
+    return [min(own, key=number_in) for own in terms]
 
 
-def show_policy(d: Derivation, reason: str, system: Model, actions: Actions) -> None:
-    table = system.table(actions)
+def show_policy(d: Derivation, reason: str, system: Model, policy: Choices) -> None:
+    table = system.table(policy)
     name = MatrixSymbol("a", *table.shape)
     d.define(f"{reason}, with a row for each i and a column for each r", name, table)
 
 
-def show_solved(d: Derivation, values: RationalValues) -> None:
+def show_solved(d: Derivation, system: System, policy: Choices, values: Values) -> None:
     """Prove that N/D solves the policy's equations for every α."""
-    residuals = values.excesses([4 * s + a for s, a in enumerate(values.actions)])
+    residuals = (values.excess(system.equations[pair]) for pair in policy)
     reason = (
-        "Let c and M be the policy's costs and transition matrix. Its values are N/D, where D = "
-        "det(I − αM) and N = cD + αMN. The largest coefficient of the residual of that equation is"
+        "Let c and M be the policy's costs and transition matrix. Elimination gives its values as "
+        "N/D, with polynomials in α. The largest coefficient of the residual of N = cD + αMN is"
     )
-    _vanish(d, reason, (residual.max_norm() for residual in residuals))
+    _vanish(d, reason, [Integer(0), *(as_rational(c) for own in residuals for c in own.coeffs())])
 
 
-def certify(d: Derivation, equation: str, actions: Actions, excesses: DomainMatrix) -> None:
+def certify(
+    d: Derivation,
+    equation: str,
+    policy: Choices,
+    terms: list[list[Polynomial]],
+    left_sides: list[Polynomial],
+) -> None:
     """Prove that the policy's own terms equal the left side, and that no other is less."""
-    own: list[Any] = []
-    others: list[Any] = []
-    for row, excess in enumerate(column(excesses)):
-        (own if row % 4 == actions[row // 4] else others).append(excess)
+    rows = zip(terms, left_sides, strict=True)
+    excesses = [as_number(term - left) for own, left in rows for term in own]
+    others = [excess for pair, excess in enumerate(excesses) if pair != policy[pair // 4]]
     reason = f"Put the values into {equation}. The largest residual of the policy's own terms is"
-    _vanish(d, reason, map(QQ.to_sympy, own))
+    _vanish(d, reason, (excesses[pair] for pair in policy))
     reason = f"The least excess of the other {len(others)} terms over the left side is"
-    margin = d.evaluate(reason, QQ.to_sympy(min(others)), name=_EXCESS)
+    margin = d.evaluate(reason, min(others), name=_EXCESS)
     d.prove("So no other action does better, and the policy is optimal", at_most(0, margin))
 
 
@@ -329,11 +322,3 @@ def _last_period(horizon: Any) -> list[Rational]:
             "the probabilities in horizon must be nonnegative and sum to exactly 1"
         )
     return probabilities
-
-
-def _vector(entries: list[Any]) -> DomainMatrix:
-    return DomainMatrix([[QQ.from_sympy(e)] for e in entries], (len(entries), 1), QQ).to_sparse()
-
-
-def _entry(values: DomainMatrix, state: int) -> Rational:
-    return QQ.to_sympy(column(values)[state])

@@ -1,16 +1,22 @@
 """§4.1: how near to 1 the discount factor must be for the average-cost policy to be optimal."""
 
-from sympy import Expr, Function, Integer, Poly, Rational, Symbol, sign
+from itertools import pairwise
+
+from flint import fmpq, fmpq_poly
+from sympy import Function, Integer, Symbol
 
 from ..deriving import Derivation, derivation
-from ..results import DerivationError, Formula, Root
+from ..markov.polynomials import sign_of
+from ..markov.ranges import as_expression
+from ..markov.roots import RealRoot, between, on_a_line, real_roots
+from ..results import Formula, Root
 from .exact import data_in_words, show_policy, show_solved
-from .iteration import best_near_one
 from .model import Entries, Exact, read_model
+from .optima import best_near_one
 from .paper import PAPER, alpha
 
 _NAME = Symbol("alpha_star")
-_DIGITS = (*range(3, 20), 40, 80, 160)
+_ZERO, _ONE = fmpq(0), fmpq(1)
 
 
 @derivation
@@ -29,90 +35,49 @@ def alpha_star(**model: Exact | Entries) -> Formula:
     system = read_model(model)
     d = Derivation(PAPER.at("§4.1"))
     d.describe(data_in_words(model), {"p": "a polynomial in α"})
-    values = best_near_one(system)
-    show_policy(d, "Policy iteration for α near 1 ends at these actions", system, values.actions)
-    show_solved(d, values)
-    rows = {_with_integers(p): row for row, p in enumerate(values.all_excesses) if not p.is_zero}
-    last = _last_sign_change(list(rows))
-    low, high, factor = last or (Integer(0), Integer(0), None)
-    # What is left of each excess without the one factor that changes sign at the result.
-    rest = [p.exquo(factor) if factor is not None and p.eval(low) < 0 else p for p in rows]
+    policy, values = best_near_one(system)
+    show_policy(d, "Policy iteration for α near 1 ends at these actions", system, policy)
+    show_solved(d, system.system, policy, values)
+    way = sign_of(values.denominator(_ZERO))
+    excesses = [on_a_line(way * values.excess(own), 0) for own in system.system.equations]
+    last = _last_sign_change(excesses)
+    cuts = [own for own in _cuts(excesses) if last is None or not own < last]
     d.evaluate(
-        f"Multiplied by D, the extra costs of the other actions are {len(rows)} distinct "
-        "polynomials in α. "
-        + ("" if factor is None else "Divide those that change sign by their common factor p(α). ")
-        + f"The number that are negative somewhere from {low} to 1 is",
-        Integer(sum(not _nonnegative(p, low) for p in rest)),
+        "Multiplied by D, the extra costs of the other actions are polynomials in α. The number "
+        f"that are negative somewhere from {'a root of p' if last else 0} to 1 is",
+        Integer(len({k for ends in pairwise(cuts) for k in _negative(excesses, *ends)})),
         name=Symbol("k"),
         form=Integer(0),
     )
-    if factor is None:
-        return d.result(
-            _NAME, d.evaluate("So the policy is optimal for every α", Integer(0), _NAME)
-        )
-    row = next(row for p, row in rows.items() if p.eval(low) < 0)
-    state, p = divmod(row // 4, system.C.cols), factor.as_expr()
-    roots = Integer(len(factor.intervals(inf=low, sup=1)))
-    d.evaluate("The number of roots of p there is", roots, name=Symbol("m"), form=Integer(1))
-    for end, name, expected, reason in (
-        (
-            low,
-            "sigma1",
-            -1,
-            f"At α = {low}, action {row % 4} is better in {state}. The sign of p is",
-        ),
-        (high, "sigma2", 1, f"At α = {high} it is"),
-    ):
-        d.evaluate(reason, sign(factor.eval(end)), name=Symbol(name), form=Integer(expected))
-    is_linear = factor.degree() == 1
-    root: Expr = -factor.TC() / factor.LC() if is_linear else Root(p, alpha, low, high)
-    d.evaluate("So the policy is optimal from the root of p on", root, _NAME)
-    where = {} if is_linear else {Function("p")(root.unknown): root.residual}
+    if last is None:
+        reason = "So the policy is optimal for every α"
+        return d.result(_NAME, d.evaluate(reason, Integer(0), _NAME))
+    place = between(max(own for own in _cuts(excesses) if own < last), last)
+    pair = next(k for k, own in enumerate(excesses) if own(place) < 0)
+    d.evaluate(
+        f"Just below that root, action {pair % 4} is better in {divmod(pair // 4, system.C.cols)}. "
+        "The sign of its extra cost is",
+        Integer(sign_of(excesses[pair](place))),
+        name=Symbol("sigma"),
+        form=Integer(-1),
+    )
+    root = as_expression(last, alpha, digits=3)
+    d.evaluate("So the policy is optimal from that root on", root, _NAME)
+    where = {Function("p")(root.unknown): root.residual} if isinstance(root, Root) else {}
     return d.result(_NAME, root, where=where)
 
 
-def _last_sign_change(polynomials: list[Poly]) -> tuple[Rational, Rational, Poly] | None:
-    """A decimal bracket on the last root below 1 at which any changes sign, and its factor."""
-    floor = Integer(0)
-    for trial in (1 - Rational(1, 2**k) for k in range(1, 64)):
-        if all(p.eval(trial) >= 0 for p in polynomials):
-            break
-        floor = trial
-    doubtful = [p for p in polynomials if not _plainly_nonnegative(p, floor)]
-    factors = {f for p in doubtful for f, power in p.factor_list()[1] if power % 2}
-    factors = {f if f.eval(1) > 0 else -f for f in factors if f.eval(1) and f.eval(0)}
-    factors = {f for f in factors if f.intervals(inf=floor, sup=1)}
-    if not factors:
-        return None
-    for step in (Rational(1, 10**digits) for digits in _DIGITS):
-        found = [(ends, f) for f in factors for ends, _ in f.intervals(eps=step, inf=floor, sup=1)]
-        found.sort(key=lambda entry: entry[0][1])
-        (low, high), factor = found.pop()
-        low, high = ((low / step).ceiling() - 1) * step, ((high / step).floor() + 1) * step
-        if 0 < low and high < 1 and floor < low and all(ends[1] < low for ends, _ in found):
-            return low, high, factor
-    raise DerivationError(f"{_DIGITS[-1]} digits do not tell α* from 0, 1 or another root")
+def _last_sign_change(polynomials: list[fmpq_poly]) -> RealRoot | None:
+    """The upper end of the last interval below 1 in which any is negative."""
+    intervals = list(pairwise(_cuts(polynomials)))[::-1]
+    return next((high for low, high in intervals if _negative(polynomials, low, high)), None)
 
 
-def _with_integers(polynomial: Poly) -> Poly:
-    """A positive multiple with coprime integer coefficients."""
-    return polynomial.clear_denoms(convert=True)[1].primitive()[1]
+def _cuts(polynomials: list[fmpq_poly]) -> list[RealRoot]:
+    return real_roots([*polynomials, fmpq_poly([0, 1]), fmpq_poly([-1, 1])], _ZERO, _ONE)
 
 
-def _plainly_nonnegative(polynomial: Poly, low: Rational) -> bool:
-    """Descartes' test: map [low, 1) onto [0, ∞), and find no negative coefficient."""
-    moved = polynomial.transform(Poly(low.p + low.q * alpha), Poly(low.q + low.q * alpha))
-    return min(moved.rep.to_list()) >= 0
-
-
-def _nonnegative(polynomial: Poly, low: Rational) -> bool:
-    """Whether it is so from ``low`` to 1: it changes sign nowhere between, and is positive once."""
-    if _plainly_nonnegative(polynomial, low):
-        return True
-    value, parts = polynomial.factor_list()
-    for factor, power in parts:
-        inside = [ends for ends, _ in factor.intervals(inf=low, sup=1)]
-        if power % 2 and set(inside) - {(low, low), (1, 1)}:
-            return False
-        value *= factor.eval((low + 1) / 2) ** (power % 2)
-    return bool(value > 0)
+def _negative(polynomials: list[fmpq_poly], low: RealRoot, high: RealRoot) -> list[int]:
+    """Those that are so between two adjacent roots."""
+    place = between(low, high)
+    return [k for k, own in enumerate(polynomials) if own(place) < 0]

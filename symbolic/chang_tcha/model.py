@@ -1,21 +1,25 @@
 """A small system in rational numbers, and the paper's example."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 from numbers import Rational as Ratio
 from numbers import Real
 from typing import Any, TypeAlias
 
-from sympy import QQ, Float, ImmutableMatrix, Integer, Rational
-from sympy.polys.matrices import DomainMatrix
+from flint import fmpq
+from sympy import Float, ImmutableMatrix, Integer, Rational
 
+from .. import markov
 from ..expressions.errors import unknown_name
+from ..markov.equations import Choices, System
+from ..markov.polynomials import Polynomial
 from ..results import DerivationError
+from .paper import alpha
 
 Exact: TypeAlias = float | Fraction | Decimal | Rational
 """A number that is read exactly."""
@@ -24,9 +28,6 @@ Entries: TypeAlias = Iterable[object] | ImmutableMatrix
 
 MOST_STATES = 144
 MOST_DIGITS = 20
-ACTIONS = range(4)
-Actions = tuple[int, ...]
-"""A policy: the action in each state, with (i, r) at position i × columns + r."""
 
 # Row i of a unit's matrix, in tenths, from the diagonal on.
 _P = ("6211", "721", "6211", "811", "5311", "61111", "7111", "811", "91")
@@ -48,7 +49,7 @@ def _wear(rows: tuple[str, ...]) -> ImmutableMatrix:
 
 @dataclass(frozen=True)
 class Model:
-    """Row 4s + a of ``costs`` and ``moves`` belongs to action a in state s."""
+    """The data. The pair 4s + a of its Markov decision model is the action a in the state s."""
 
     C: ImmutableMatrix
     P: ImmutableMatrix
@@ -62,22 +63,41 @@ class Model:
         return len(self.C)
 
     @cached_property
-    def costs(self) -> DomainMatrix:
-        entries = [[QQ(c.p, c.q)] for run in self.C for c in (run, self.R1, self.R2, self.R12)]
-        return DomainMatrix(entries, (4 * self.size, 1), QQ).to_sparse()
+    def stated(self) -> markov.Model:
+        P, Q = (
+            [{j: p for j, p in enumerate(row) if p} for row in m.tolist()] for m in (self.P, self.Q)
+        )
+
+        def actions(i: int, r: int) -> dict[Hashable, markov.Action]:
+            wear: dict[Hashable, Rational] = {
+                (j, s): p * q for j, p in P[i].items() for s, q in Q[r].items()
+            }
+            renewals = zip((self.R1, self.R2, self.R12), ((0, r), (i, 0), (0, 0)), strict=True)
+            replacing = (markov.Action(price, {state: 1}) for price, state in renewals)
+            return dict(enumerate([markov.Action(self.C[i, r], wear), *replacing]))
+
+        return markov.Model(
+            {state: actions(*state) for state in product(*map(range, self.C.shape))}
+        )
 
     @cached_property
-    def moves(self) -> DomainMatrix:
-        P, Q = (DomainMatrix.from_Matrix(m).convert_to(QQ).to_dod() for m in (self.P, self.Q))
-        width, rows = len(Q), []
-        for i, r in product(range(len(P)), range(width)):
-            wear = {j * width + s: p * q for j, p in P[i].items() for s, q in Q[r].items()}
-            rows += [wear, {r: QQ.one}, {i * width: QQ.one}, {0: QQ.one}]
-        return DomainMatrix(dict(enumerate(rows)), (4 * self.size, self.size), QQ)
+    def system(self) -> System:
+        """Its equations, with the discount factor α as their one variable."""
+        return System.of(self.stated.pairs, alpha)
 
-    def for_each_action(self, values: DomainMatrix) -> DomainMatrix:
-        """Repeat the row of each state once for each of the four actions."""
-        return values.extract([k // 4 for k in range(4 * self.size)], range(values.shape[1]))
+    def at(self, factor: Rational) -> System:
+        return self.system.at((fmpq(factor.p, factor.q),))
+
+    def terms(self, values: Sequence[Polynomial], factor: Rational) -> list[list[Polynomial]]:
+        """The four terms of equation (1) in each state."""
+        own, later = self._undiscounted, dict(enumerate(values))
+        rate = fmpq(factor.p, factor.q)
+        terms = [e.cost + rate * (e.step(later) + later[e.state]) for e in own.equations]
+        return [terms[k : k + 4] for k in range(0, len(terms), 4)]
+
+    @cached_property
+    def _undiscounted(self) -> System:
+        return self.at(Integer(1))
 
     def position(self, start: Any) -> int:
         states = list(product(*map(range, self.C.shape)))
@@ -85,13 +105,13 @@ class Model:
             raise DerivationError(f"start must be a state from (0, 0) to {states[-1]}, not {start}")
         return states.index(tuple(start))
 
-    def actions(self, policy: Any) -> Actions:
+    def choices(self, policy: Any) -> Choices:
         table = _matrix("policy", policy, self.C.shape)
         _require("policy", table, lambda action: action in (0, 1, 2, 3), "0, 1, 2 or 3")
-        return tuple(map(int, table))
+        return tuple(4 * state + int(action) for state, action in enumerate(table))
 
-    def table(self, actions: Actions) -> ImmutableMatrix:
-        return ImmutableMatrix(*self.C.shape, actions)
+    def table(self, policy: Choices) -> ImmutableMatrix:
+        return ImmutableMatrix(*self.C.shape, [pair % 4 for pair in policy])
 
 
 def read_model(changes: Mapping[str, Any]) -> Model:
@@ -107,7 +127,13 @@ def read_model(changes: Mapping[str, Any]) -> Model:
     for name, price in prices.items():
         if price < 0:
             raise DerivationError(f"{name} must be nonnegative, but is {price}")
-    return Model(_matrix("C", data["C"], (P.rows, Q.rows)), P, Q, **prices)
+    return _shared(Model(_matrix("C", data["C"], (P.rows, Q.rows)), P, Q, **prices))
+
+
+@lru_cache(maxsize=32)
+def _shared(model: Model) -> Model:
+    """Equal data give one object, which builds its equations once."""
+    return model
 
 
 def rational(name: str, value: Any) -> Rational:

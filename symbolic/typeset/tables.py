@@ -7,12 +7,15 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from typing import TypeAlias
+
+from sympy import Expr
 
 from .document import document
-from .notation import number_to_latex
+from .notation import Notation, Plain, number_to_latex
 from .text import latex_text, markdown_text
 
-Cell = str | float | None
+Cell: TypeAlias = str | float | Expr | None
 
 _PAGE = 66
 """Characters of small type across LaTeX's plain article class."""
@@ -29,8 +32,8 @@ class Table:
         The line above the table.
     columns : sequence of str
         The headings.
-    rows : sequence of sequences of str, float or None
-        The cells. Text is shown as typed, and None is an empty cell.
+    rows : sequence of sequences of str, float, Expr or None
+        The cells. Text is shown as typed, a SymPy expression is typeset, and None is an empty cell.
     note : str, optional
         The line below the table.
     digits : int, default 7
@@ -86,7 +89,7 @@ class Table:
         str
         """
         rule = ["--:" if numeric else "---" for numeric in self._numeric()]
-        head, *body = ([*map(markdown_text, row)] for row in [self.columns, *self._written()])
+        head, *body = ([*map(self._markdown, row)] for row in [self.columns, *self.rows])
         grid = "\n".join("| " + " | ".join(row) + " |" for row in [head, rule, *body])
         return "\n\n".join(
             filter(None, [markdown_text(self.title), grid, markdown_text(self.note)])
@@ -159,9 +162,18 @@ class Table:
     def _cell(self, cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
             return cell or ""
+        if _is_mathematics(cell):
+            return Plain().doprint(cell)
         return str(cell) if isinstance(cell, Integral) else f"{cell:.{self.digits}g}"
 
+    def _markdown(self, cell: Cell) -> str:
+        if _is_mathematics(cell):  # a bar would end the cell
+            return self._latex(cell).replace("|", r"\vert ")
+        return markdown_text(self._cell(cell))
+
     def _latex(self, cell: Cell) -> str:
+        if _is_mathematics(cell):
+            return f"${Notation(in_text=True).doprint(cell)}$"
         if cell is None or isinstance(cell, str) or math.isnan(cell):
             return latex_text(self._cell(cell))
         return f"${number_to_latex(self._cell(cell))}$"
@@ -183,3 +195,7 @@ class Table:
                 break
             sizes[max(wrappable, key=sizes.__getitem__)] -= 1
         return sizes
+
+
+def _is_mathematics(cell: Cell) -> bool:
+    return isinstance(cell, Expr) and not (cell.is_Float or cell.is_Integer)

@@ -64,6 +64,7 @@ class Transcript:
         before = Tuple(*(part for part in (step.via, step.solves, left) if part is not None))
         fresh = [pair for pair in self.values if not before.has(pair[0])]
         after = recalled(before, fresh)
+        fresh *= after != before
         named = {self.values[n, v] for n, v in fresh if after.has(n.func if n.is_Function else n)}
         return (lemmas | (named - {self.pen.count})) - {0}
 

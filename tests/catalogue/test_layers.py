@@ -27,14 +27,18 @@ STATEMENT = {
     f"symrenew.symbolic.{name}"
     for name in ("cycles.parts", "cycles.gamma_paths", "expressions.errors")
 }
+MARKOV_STATEMENT = {
+    f"symrenew.symbolic.{name}" for name in ("markov.statement", "markov.reading", "markov.values")
+} | {f"symrenew.symbolic.expressions.{name}" for name in ("errors", "names", "walking")}
 """What a model is made of is data, and the simulators may read it and draw its paths."""
 
 LAYERS = "supports expressions auditing kernel proving distributions inference minimising results"
-LAYERS = [*LAYERS.split(), "deriving", "stable", "cycles"]
+LAYERS = [*LAYERS.split(), "deriving", "stable", "cycles", "markov"]
 BELOW = {name: set(LAYERS[:k]) for k, name in enumerate(LAYERS)}
 """What each part of ``symbolic`` may import."""
 BELOW |= {"typeset": {"expressions", "kernel", "results"}, "catalogue": {"expressions", "results"}}
 BELOW["cycles"] |= {"typeset"}
+BELOW["markov"] |= {"typeset"}
 BELOW |= {paper: set(LAYERS) for paper in catalogue.paper_names()}
 HOOKS = {(f"results.{record}", "typeset.pages") for record in ("formula", "steps", "claims")}
 """The only ways back up: a record displays itself."""
@@ -77,11 +81,16 @@ def derived_code(module):
 
 @pytest.mark.parametrize("module", INDEPENDENT)
 def test_dynamic_programs_and_simulations_reach_no_derived_code(module):
-    assert derived_code(module) <= DATA | (STATEMENT if ".cycles." in module else set())
+    statements = {"cycles": STATEMENT, "markov": MARKOV_STATEMENT, "chang_tcha": MARKOV_STATEMENT}
+    assert derived_code(module) <= DATA | statements.get(module.split(".")[2], set())
 
 
 def test_the_rule_covers_every_paper_and_can_fail():
-    assert {module.split(".")[2] for module in INDEPENDENT} == {*catalogue.paper_names(), "cycles"}
+    assert {module.split(".")[2] for module in INDEPENDENT} == {
+        *catalogue.paper_names(),
+        "cycles",
+        "markov",
+    }
     assert derived_code("symrenew.numeric.derman.formulas")
 
 
@@ -93,15 +102,17 @@ def test_the_symbolic_side_imports_nothing_numeric():
 def test_floats_serve_the_audit_alone():
     users = {m for m in FILES if ".symbolic." in m if any("numpy" in n for n in imports(m))}
     others = {m.removeprefix("symrenew.symbolic.") for m in users if ".auditing." not in m}
-    assert others == {"cycles.gamma_paths", "cycles.sampling", "expressions.solutions"}
+    statement = {f"markov.{name}" for name in ("statement", "reading", "values", "model", "ranges")}
+    audit = {"cycles.gamma_paths", "cycles.sampling", "markov.sampling", "expressions.solutions"}
+    assert others == audit | statement  # a Markov model keeps its entries and policies in arrays
 
 
-@pytest.mark.parametrize("module", ["auditing.__init__", "cycles.sampling"])
+@pytest.mark.parametrize("module", ["auditing.__init__", "cycles.sampling", "markov.sampling"])
 def test_the_audit_reaches_no_rule(module):
     reached = {m.split(".")[2:4][0] for m in derived_code(f"symrenew.symbolic.{module}")}
-    assert reached <= {"auditing", "expressions", "cycles"}
-    own = {m for m in derived_code(f"symrenew.symbolic.{module}") if ".cycles." in m}
-    assert own <= STATEMENT
+    assert reached <= {"auditing", "expressions", "cycles", "markov"}
+    own = derived_code(f"symrenew.symbolic.{module}")
+    assert {m for m in own if ".cycles." in m or ".markov." in m} <= STATEMENT | MARKOV_STATEMENT
 
 
 def symbolic_imports():

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,7 +10,7 @@ from symrenew.numeric import DomainError, Verdict, compile_formula
 from symrenew.numeric import chang_tcha as numeric
 from symrenew.numeric.chang_tcha import checks
 from symrenew.symbolic import DerivationError, FalseStepError, Standing, chang_tcha
-from symrenew.symbolic.chang_tcha import exact, interval, iteration
+from symrenew.symbolic.chang_tcha import exact, interval, optima
 from symrenew.symbolic.chang_tcha.errata import TIED_REPLACEMENTS, TWINS
 from symrenew.symbolic.chang_tcha.model import read_model
 
@@ -64,15 +65,16 @@ def test_the_examples_interval():
 
 
 def test_a_flipped_sign_fails_the_proof(monkeypatch):
-    actions, values = iteration.best_at(read_model(TWINS), sp.Rational(9, 10))
-    monkeypatch.setattr(exact, "best_at", lambda *_: (actions, -values))
+    policy, values = optima.best_at(read_model(TWINS), sp.Rational(9, 10))
+    flipped = replace(values, denominator=-values.denominator)
+    monkeypatch.setattr(exact, "best_at", lambda *_: (policy, flipped))
     with pytest.raises(FalseStepError, match="largest residual"):
         chang_tcha.discounted_cost.__wrapped__(**TWINS)
 
 
 def test_a_policy_that_is_not_optimal_fails_the_certificate(monkeypatch):
-    model, keep = read_model(TWINS), (0, 0, 0, 0)
-    values = iteration.values_at(model, keep, sp.Rational(9, 10))
+    model, keep = read_model(TWINS), (0, 4, 8, 12)
+    values = model.at(sp.Rational(9, 10)).evaluated(keep)
     monkeypatch.setattr(exact, "best_at", lambda *_: (keep, values))
     with pytest.raises(FalseStepError, match="no other action"):
         chang_tcha.discounted_cost.__wrapped__(**TWINS)
@@ -99,7 +101,6 @@ def test_the_printed_limits_keep_both_units_where_the_replacements_tie(product_c
 
 
 STILL = {"C": [[5, 5], [5, 1]], "P": np.eye(2), "Q": np.eye(2)}
-WIDE = {"C": np.zeros((9, 9)), "P": np.eye(9), "Q": np.eye(9)}
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,6 @@ WIDE = {"C": np.zeros((9, 9)), "P": np.eye(9), "Q": np.eye(9)}
         (chang_tcha.average_cost, {"Q": [[2, -1], [0, 1]]}, r"Q\[0, 1\] = -1"),
         (chang_tcha.average_cost, {"Q": [[1]]}, r"C\[0\] must have 1 entries"),
         (chang_tcha.average_cost, {"Q": np.eye(20)}, "200 states are past the limit"),
-        (chang_tcha.policy_value, WIDE, "81 distinct equations"),
         (chang_tcha.policy_value, {"policy": np.full((10, 8), 4)}, r"policy\[0, 0\] = 4"),
         (chang_tcha.policy_value, {"start": (10, 0)}, r"to \(9, 7\)"),
         (chang_tcha.discounted_cost, {"alpha": 1}, "use average_cost"),

@@ -11,12 +11,20 @@ For an unlimited horizon, the module ``stationary`` describes the method, and ``
 equation, the stopping rule and its guarantee. The module ``horizon`` does so for a finite one.
 """
 
+from dataclasses import replace
+
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
+
+from symrenew.symbolic.markov.reading import from_arrays
+from symrenew.symbolic.markov.statement import Pairs
 
 from ...inputs.floating import with_default_errstate
 from ...inputs.reading import Array
-from ..matrices import MatrixLike
+from ...markov.dp import optimum
+from ...markov.process import process_of
+from ..matrices import MatrixLike, plus_diagonal
 from ..model import System, read_alpha, read_horizon, read_one_unit, read_system
 from ..one_unit import OneUnitPolicy
 from ..policy import Policy
@@ -104,18 +112,27 @@ def solve_one_unit(
     >>> best.policy.tolist(), round(best.gain, 6)
     ([0, 1], 1.0)
     """
-    factor = read_alpha(alpha)
-    found = solve_system(read_one_unit(C, P, R), factor, horizon)
-    replaces = np.sign(found.policy[..., 0])
-    return OneUnitPolicy(
-        found.value[..., 0],
-        replaces,
-        found.error,
-        found.gain,
-        factor,
-        horizon=found.horizon,
-        states=found.states[:1],
+    factor, system = read_alpha(alpha), read_one_unit(C, P, R)
+    if horizon is not None:
+        found = solve_system(system, factor, horizon)
+        numbers = found.value[..., 0], np.sign(found.policy[..., 0]), found.error, None, factor
+        return OneUnitPolicy(*numbers, horizon=found.horizon, states=system.states[:1])
+    pairs = _one_unit(system)
+    columns = (own.numbers for own in (pairs.costs, pairs.durations, pairs.probabilities))
+    policy, gain, value, error = optimum(process_of(pairs, factor, *columns))
+    replaces = pairs.action[policy].astype(np.int8)
+    return OneUnitPolicy(value, replaces, error, gain, factor, states=system.states[:1])
+
+
+def _one_unit(system: System) -> Pairs:
+    """As a Markov decision model, whose actions are to keep the unit and to replace it."""
+    size, sparse = len(system.C), scipy.sparse
+    costs = np.hstack([system.C, np.broadcast_to(system.R1, (size, 1))])
+    renewal = sparse.csr_array(
+        (np.ones(size), np.zeros(size, int), np.arange(size + 1)), (size, size)
     )
+    pairs = from_arrays(costs, [sparse.csr_array(plus_diagonal(system.A, 1)), renewal], None)
+    return replace(pairs, states=system.states[0] or pairs.states)
 
 
 def solve_system(system: System, factor: float, horizon: ArrayLike | None) -> Policy:
