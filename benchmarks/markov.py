@@ -6,7 +6,7 @@ hours where the factors fill in, and so it is left out there.
 
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -83,7 +83,7 @@ def _peers(costs: Any, moves: list[Any], with_factors: bool, scale: float) -> di
 
     def by_state(entries: Any) -> list[Any]:
         flat, starts = entries.tolist(), rows.indptr.tolist()
-        own = [flat[a:b] for a, b in zip(starts, starts[1:], strict=False)]
+        own = [flat[a:b] for a, b in pairwise(starts)]
         return [own[k : k + actions] for k in range(0, len(own), actions)]
 
     model = mdpsolver.model()

@@ -16,7 +16,7 @@ from ...inputs.errors import ConvergenceError, DomainError
 from ...inputs.reading import Array
 from ..process import Process
 from .equations import Equations, Values, error_bound
-from .evaluation import evaluated
+from .evaluation import equations_of, evaluated
 from .linear import Method
 
 LOOSEST = 1e-6
@@ -59,11 +59,11 @@ def optimum(process: Process) -> Optimum:
 
 def _iterated(equations: Equations, pairs: Pairs, is_average: bool) -> tuple[Index, Values]:
     """While a discounted policy still changes, a rough evaluation is enough to improve it."""
-    values, method = Values(np.zeros(1), np.zeros(len(pairs.states))), Method()
+    values = Values(np.zeros(1), np.zeros(len(pairs.states)))
     policy, seen, is_rough = pairs.first[:-1], set(), not is_average
-    own = equations.of_policy(policy)
+    system = equations_of(equations.of_policy(policy), is_average, Method.JACOBI)
     for turn in count():
-        values = evaluated(own, values, is_average, method, is_rough)
+        values = evaluated(system, values, is_rough)
         is_best = _best(equations, pairs, values, is_rough)
         changing = np.flatnonzero(~is_best[policy])
         # Rounding can lead back to an earlier policy. The error bound then judges this one.
@@ -74,7 +74,7 @@ def _iterated(equations: Equations, pairs: Pairs, is_average: bool) -> tuple[Ind
         if changing.size:
             policy = policy.copy()
             policy[changing] = _first(is_best, pairs.first[changing])
-            own = equations.of_policy(policy)
+            system = equations_of(equations.of_policy(policy), is_average, system.method)
     return _first(is_best, pairs.first[:-1]), values
 
 

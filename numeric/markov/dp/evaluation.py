@@ -14,21 +14,23 @@ _ROUGH = 1e-2
 _FINE = 1e-13
 
 
-def evaluated(
-    own: Equations, start: Values, is_average: bool, method: Method, is_rough: bool
-) -> Values:
-    """Correct ``start`` until the policy's excesses are rounding errors, or if rough, just once."""
-    size = own.costs.size
-    classes, references = np.zeros(size, np.intp), np.zeros(1, np.intp)
+def equations_of(own: Equations, is_average: bool, method: Method) -> Bordered:
+    """With one gain for all states, unless the average cost has several recurrent classes."""
+    classes, references = np.zeros(own.costs.size, np.intp), np.zeros(1, np.intp)
     if is_average:
         found = recurrent_classes(own.moves)
         labels, members = np.unique(found, return_index=True)
         references = members[labels >= 0]
         classes = found if references.size > 1 else classes
-    values = Values(np.zeros(size), np.zeros(size))
+    return Bordered(own, classes, references, method)
+
+
+def evaluated(system: Bordered, start: Values, is_rough: bool) -> Values:
+    """Correct ``start`` until the policy's excesses are rounding errors, or if rough, just once."""
+    own, references = system.equations, system.references
+    values = Values(*np.zeros((2, own.costs.size)))
     if references.size == 1:
         values = Values(start.gains[:1], start.relative - start.relative[references])
-    system = Bordered(own, classes, references, method)
     if is_rough:
         return _corrected(values, system, own.excess(values), _ROUGH)
     least = np.inf

@@ -1,36 +1,40 @@
 """The sparse linear equations of a policy, by the cheapest method that makes progress.
 
 No one method suits all chains. Factors fill in where a chain mixes quickly, and iteration crawls
-where it mixes slowly. So each method is kept only while it reduces the residual fast enough.
+where it mixes slowly. So BiCGSTAB is tried first, then GMRES with Gauss–Seidel sweeps, and then a
+sparse LU factorisation. Each is kept only while it reduces the residual fast enough.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from symrenew.symbolic.markov.statement import Index
 
 from ...inputs.reading import Array
 from .equations import EPSILON, Equations
 
-_DIRECT_SIZE = 300
-_STEPS = 12
+_SMALL = {False: 300, True: 1500}
+"""Up to so many states are factorised at once, by whether the chain is thin."""
+_THIN = 2.5
+"""With fewer moves from each state, the factors seldom cost more than the sweeps."""
+_STEPS = 8
 _PROGRESS = 0.03
-"""What one run of an iterative method must reduce the residual to."""
+"""The share of the residual that one run of an iterative method may leave."""
+_NO_SUPERNODES = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
 
 
-@dataclass
-class Method:
-    """The position in the list of methods, which the policies of one model share."""
+class Method(IntEnum):
+    JACOBI = 0
+    GAUSS_SEIDEL = 1
+    FACTORS = 2
 
-    index: int = 0
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Bordered:
     """A policy's equations, in which the unknown of each reference state is its class's gain."""
 
@@ -39,95 +43,121 @@ class Bordered:
     """Which gain each state's equation holds, or −1 for none."""
     references: Index
     method: Method
+    """The first that is still worth trying."""
 
     def solved(self, right: Array, tolerance: float) -> Array:
         """The residual is reduced, though perhaps not yet to the relative ``tolerance``."""
-        found, own = np.zeros(right.size), self.equations
-        if size := abs(right[self._core]).max():
-            found[self._core] = size * self._in_the_core(right[self._core] / size, tolerance)
-        if self._rest.size:
-            gains, relative = np.append(found[self.references], 0), found.copy()
-            relative[self.references] = 0
-            others = right + own.moves @ relative - own.weights * gains[self.classes]
-            found[self._rest] = others[self._rest] / own.diagonal[self._rest]
-        return found
-
-    def _in_the_core(self, right: Array, tolerance: float) -> Array:
-        methods = [self._by_jacobi, self._by_gauss_seidel]
-        while right.size > _DIRECT_SIZE and self.method.index < len(methods):
+        size = abs(right).max()
+        if not size:
+            return right.copy()
+        right = right / size
+        is_thin = self.equations.moves.nnz < _THIN * right.size
+        while self.method < Method.FACTORS and right.size > _SMALL[is_thin]:
             with np.errstate(all="ignore"):
-                found = methods[self.method.index](right, tolerance)
-                left = np.linalg.norm(right - self._matrix @ found) / np.linalg.norm(right)
-            if left <= max(_PROGRESS, 2 * tolerance):
-                return found
-            self.method.index += 1
-        return self._factors.solve(right)
+                is_first = self.method == Method.JACOBI
+                found = (self._by_jacobi if is_first else self._by_sweeps)(right, tolerance)
+                left = np.linalg.norm(right - self._times(found)) / np.linalg.norm(right)
+            if left <= _PROGRESS:
+                return size * found
+            self.method = Method.GAUSS_SEIDEL if is_first and not is_thin else Method.FACTORS
+        return size * self._completed(self._factors.solve(right[self._core]), right)
+
+    def _times(self, unknowns: Array) -> Array:
+        """The left sides."""
+        gains, relative = unknowns[self.references], unknowns.copy()
+        relative[self.references] = 0
+        paid = gains if gains.size == 1 else np.append(gains, 0)[self.classes]
+        return self.equations.weights * paid - self.equations.step(relative)
 
     def _by_jacobi(self, right: Array, tolerance: float) -> Array:
-        scaled = self._operator(lambda x: x / self._pivots)
-        return scipy.sparse.linalg.bicgstab(
-            self._matrix, right, rtol=tolerance, maxiter=_STEPS, M=scaled
-        )[0]
+        matrix = _operator(lambda x: self._times(x / self._pivots), right.size)
+        found, _ = scipy.sparse.linalg.bicgstab(matrix, right, rtol=tolerance, maxiter=_STEPS)
+        return found / self._pivots
 
-    def _by_gauss_seidel(self, right: Array, tolerance: float) -> Array:
-        lower, upper = self._triangles
+    def _by_sweeps(self, right: Array, tolerance: float) -> Array:
+        (lower, upper), pivots = self._triangles, self._pivots[self._core]
 
         def swept(x: Array) -> Array:
-            return upper.solve(self._pivots * lower.solve(x, "T"), "T")
+            return upper.solve(pivots * lower.solve(x))
 
-        operator = self._operator(lambda x: self._matrix @ swept(x))
-        solve = scipy.sparse.linalg.gmres
-        return swept(solve(operator, right, rtol=tolerance, restart=2 * _STEPS, maxiter=1)[0])
+        matrix = _operator(lambda x: self._matrix @ swept(x), pivots.size)
+        found, _ = scipy.sparse.linalg.gmres(
+            matrix, right[self._core], rtol=tolerance, restart=3 * _STEPS, maxiter=1
+        )
+        return self._completed(swept(found), right)
 
-    def _operator(self, apply: Callable[[Array], Array]) -> "scipy.sparse.linalg.LinearOperator":
-        return scipy.sparse.linalg.LinearOperator(self._matrix.shape, apply, dtype=float)
-
-    @cached_property
-    def _is_entered(self) -> NDArray[np.bool_]:
-        """States that no other leads to are left for last. Often they are nearly all."""
-        is_entered = np.zeros(self.classes.size, bool)
-        is_entered[self.equations.moves.indices] = is_entered[self.references] = True
-        return is_entered | (is_entered.mean() > 0.8)
-
-    @cached_property
-    def _core(self) -> Index | slice:
-        return np.flatnonzero(self._is_entered) if self._rest.size else slice(None)
-
-    @cached_property
-    def _rest(self) -> Index:
-        return np.flatnonzero(~self._is_entered)
-
-    @cached_property
-    def _matrix(self) -> "scipy.sparse.csr_array":
-        own, core, sparse = self.equations, self._core, scipy.sparse
-        moves = own.moves[core][:, core] if self._rest.size else own.moves
-        places, classes = (np.cumsum(self._is_entered) - 1)[self.references], self.classes[core]
-        is_free = np.ones(classes.size, bool)
-        is_free[places] = False
-
-        def one_in_each_row(entries: Array, columns: Index) -> "scipy.sparse.csr_array":
-            rows = np.arange(columns.size + 1, dtype=moves.indices.dtype)
-            return sparse.csr_array((entries, columns.astype(rows.dtype), rows), moves.shape)
-
-        entries = moves.data * is_free[moves.indices], moves.indices, moves.indptr
-        diagonal = one_in_each_row(own.diagonal[core] * is_free, np.arange(classes.size))
-        border = one_in_each_row(own.weights[core] * (classes >= 0), places[classes])
-        return diagonal + border - sparse.csr_array(entries, moves.shape)
+    def _completed(self, in_the_core: Array, right: Array) -> Array:
+        found = np.zeros(right.size)
+        found[self._core] = in_the_core
+        found += (right - self._times(found)) / self._pivots * ~self._is_entered
+        return found
 
     @cached_property
     def _pivots(self) -> Array:
-        return self._matrix.diagonal()
+        """A reference state whose action takes no time has no weight, and may take any pivot."""
+        pivots, weights = self.equations.diagonal.copy(), self.equations.weights
+        pivots[self.references] = np.where(
+            weights[self.references], weights[self.references], weights.max()
+        )
+        return pivots
+
+    @cached_property
+    def _is_entered(self) -> Array:
+        is_entered = np.zeros(self.classes.size, bool)
+        is_entered[self.equations.moves.indices] = is_entered[self.references] = True
+        return is_entered
+
+    @cached_property
+    def _core(self) -> Index:
+        """The states that others lead to. Often they are few, and the rest follow from them."""
+        return np.flatnonzero(self._is_entered)
+
+    @cached_property
+    def _entries(self) -> tuple[Array, Index, Index]:
+        """Those of the core's matrix, with their rows and columns.
+
+        The diagonal is raised by its rounding error, in case a class is closed but for that.
+        """
+        own, core = self.equations, self._core
+        places = np.cumsum(self._is_entered, dtype=own.moves.indices.dtype) - 1
+        is_free = np.ones(places.size, bool)
+        is_free[self.references] = False
+        origins = np.repeat(np.arange(places.size), np.diff(own.moves.indptr))
+        moves = np.flatnonzero(self._is_entered[origins] & is_free[own.moves.indices])
+        members, free = core[self.classes[core] >= 0], core[is_free[core]]
+        values = (
+            -own.moves.data[moves],
+            own.weights[members],
+            own.diagonal[free] * (1 + 4 * EPSILON),
+        )
+        rows = origins[moves], members, free
+        columns = own.moves.indices[moves], self.references[self.classes[members]], free
+        return np.concatenate(values), places[np.concatenate(rows)], places[np.concatenate(columns)]
+
+    @cached_property
+    def _matrix(self) -> "scipy.sparse.csc_array":
+        values, *places = self._entries
+        return scipy.sparse.csc_array((values, places), (self._core.size,) * 2)
 
     @cached_property
     def _triangles(self) -> list["scipy.sparse.linalg.SuperLU"]:
-        parts = (
-            half(self._matrix, format="csr").T for half in (scipy.sparse.tril, scipy.sparse.triu)
+        (values, rows, columns), diagonal = (
+            self._entries,
+            np.arange(self._core.size, dtype=np.int32),
         )
-        settings = {"permc_spec": "NATURAL", "diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
-        return [scipy.sparse.linalg.splu(part, **settings) for part in parts]
+
+        def factorised(is_kept: Array) -> "scipy.sparse.linalg.SuperLU":
+            parts = (values, self._pivots[self._core]), (rows, diagonal), (columns, diagonal)
+            entries, *places = (np.append(own[is_kept], more) for own, more in parts)
+            triangle = scipy.sparse.csc_array((entries, places), self._matrix.shape)
+            return scipy.sparse.linalg.splu(triangle, "NATURAL", **_NO_SUPERNODES)
+
+        return [factorised(rows > columns), factorised(rows < columns)]
 
     @cached_property
     def _factors(self) -> "scipy.sparse.linalg.SuperLU":
-        """The diagonal is raised by its rounding error, in case a class is closed but for that."""
-        matrix = self._matrix + scipy.sparse.diags_array(4 * EPSILON * self._pivots)
-        return scipy.sparse.linalg.splu(matrix.tocsc(), diag_pivot_thresh=0, relax=1, panel_size=1)
+        return scipy.sparse.linalg.splu(self._matrix, **_NO_SUPERNODES)
+
+
+def _operator(apply: Callable[[Array], Array], size: int) -> "scipy.sparse.linalg.LinearOperator":
+    return scipy.sparse.linalg.LinearOperator((size, size), apply, dtype=float)
