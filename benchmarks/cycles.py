@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
-from sympy import Symbol, exp, symbols
+from sympy import Symbol, symbols
 
 from symrenew.numeric import cycles
 from symrenew.symbolic import cycles as cy
@@ -50,22 +50,17 @@ def nth_failure() -> tuple[Work, Work]:
     return ours, peer
 
 
-def overhauls(size: int, is_named: bool) -> tuple[Work, Work]:
+def overhauls(size: int) -> tuple[Work, Work]:
     """The peer's overhaul is Kijima's second model. It also prices a limit on the failures."""
     from repyability import Repairable
     from surpyval.recurrent import CrowAMSAA
 
-    T, eta, k, t = symbols("T eta k t", positive=True)
-    failures = cy.repairs(
-        "X", exp(-((t / eta) ** k)) if is_named else None, pm=cy.every(T), q=0.7, kijima=2
-    )
+    T = Symbol("T", positive=True)
+    failures = cy.repairs("X", pm=cy.every(T), q=0.7, kijima=2)
     model = cy.Cycle(cy.End("new", N * T, cp), cy.Each(cy.every(T), 1), cy.Each(failures, 0.9))
     draw = np.random.default_rng(0)
     shapes, scales, prices = draw.uniform([2, 500, 3], [4, 2000, 12], (size, 3)).T
-    lives = (
-        {"k": shapes, "eta": scales} if is_named else {"X": stats.weibull_min(shapes, scale=scales)}
-    )
-    ours = partial(cycles.solve, model, T, N, cp=prices, **lives)
+    ours = partial(cycles.solve, model, T, N, cp=prices, X=stats.weibull_min(shapes, scale=scales))
     units = [
         Repairable(CrowAMSAA.from_params([*pair])) for pair in zip(scales, shapes, strict=True)
     ]
@@ -90,7 +85,6 @@ def races() -> Iterator[tuple[Any, ...]]:
     ours, peer = nth_failure()
     yield "cycles.solve, the N-th failure, once derived", "RePyability", 1, 10, ours, {"peer": peer}
     for size, floor, goal in ((1, None, None), (1000, 10, 100)):
-        for life, is_named in (("a named Weibull life", True), ("a general life", False)):
-            ours, peer = overhauls(size, is_named)
-            work = f"overhauls of {size:,} asset{'s' * (size > 1)}, {life}"
-            yield work, "RePyability", floor, goal, ours, {"peer": peer}
+        ours, peer = overhauls(size)
+        work = f"cycles.solve, imperfect maintenance of {size:,} asset{'s' * (size > 1)}"
+        yield work, "RePyability", floor, goal, ours, {"peer": peer}

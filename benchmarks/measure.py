@@ -8,13 +8,16 @@ Work = Callable[[], object]
 
 _SHORTEST_TURN = 0.02
 _ENOUGH_SECONDS = 3.0
+_LONG_SECONDS = 15.0
 
 
 def best_times(works: Sequence[Work], turns: int = 15) -> list[float]:
-    """Seconds for one call of each, after a call to warm up."""
-    for work in works:
-        work()
+    """Seconds for one call of each, after a call to warm up. A very long call is timed once."""
     first = [_timed(work, 1) for work in works]
+    is_long = [seconds > _LONG_SECONDS for seconds in first]
+    first = [s if long else _timed(w, 1) for w, s, long in zip(works, first, is_long, strict=True)]
+    if any(is_long):
+        return first
     repeats = [max(1, int(_SHORTEST_TURN / seconds)) for seconds in first]
     best = first
     for _ in range(max(1, min(turns, int(_ENOUGH_SECONDS / max(first))))):

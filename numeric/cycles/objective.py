@@ -32,6 +32,7 @@ from ..inputs.reading import Array
 from .constraints import Constraint
 from .formulas import compiled
 from .search import WALL, Axis, Teeth
+from .weibull import with_periods_apart
 
 _MOST_TICKS = 64
 _COARSEST = 0.5
@@ -68,7 +69,9 @@ def form_of(
     criterion: str,
     decisions: tuple[str, ...],
     constraints: tuple[Constraint, ...] = (),
+    weibulls: frozenset[str] = frozenset(),
 ) -> Criterion:
+    """``weibulls`` names the general distributions that have been given Weibull lives."""
     formula, *bounded = formulas = [
         getattr(model, criterion)(),
         *(c.formula(model) for c in constraints),
@@ -95,10 +98,11 @@ def form_of(
         else:
             tests.append(ready(stated))
     sign = -1 if criterion == "availability" else 1
-    expr = sign * ready(formula.expr)
+    periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
+    lives = [life for life in distributions if life.name in weibulls]
+    expr = sign * ready(with_periods_apart(formula.expr, lives, periods))
     if tests:
         expr = Piecewise((expr, And(*tests, evaluate=False)), (oo, True), evaluate=False)
-    periods = tuple(s.period.xreplace(own) for s in model.sources if isinstance(s, parts.Every))
     shortfalls = tuple(
         c.shortfall(ready(f.expr)) for c, f in zip(constraints, bounded, strict=True)
     )

@@ -15,8 +15,9 @@ from .constraints import Constraint
 from .model import Setting
 from .objective import Criterion, Objective, form_of
 from .search import WALL, Axis
+from .weibull import shape_of
 
-_AT_ONCE = (500, 20, 1)
+_AT_ONCE = (500, 100, 1)
 """The number of assets in a block, for each number of decisions."""
 
 
@@ -32,7 +33,15 @@ class Problem:
 
     @property
     def form(self) -> Criterion:
-        return form_of(self.model, self.criterion, self.decisions, self.constraints)
+        return form_of(
+            self.model, self.criterion, self.decisions, self.constraints, frozenset(self._shapes)
+        )
+
+    @property
+    def _shapes(self) -> dict[str, Array]:
+        """Those of the Weibull lives."""
+        families = {name: life.family for name, life in self.setting.general.items()}
+        return {name: own.shape for name, own in families.items() if own and own.name == "weibull"}
 
     @property
     def is_closed(self) -> bool:
@@ -42,6 +51,7 @@ class Problem:
         """For each block of assets."""
         form, setting = self.form, self.setting
         numbers = {form.symbols[n]: v for n, v in setting.values.items() if n in form.symbols}
+        numbers |= {shape_of(name): shape for name, shape in self._shapes.items()}
         lives = {own.name: setting.lifetime(own.name) for own in form.distributions}
         most = _AT_ONCE[len(self.decisions) - 1]
         for assets, values in blocks(numbers, lives, setting.shape, most):

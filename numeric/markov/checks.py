@@ -79,6 +79,7 @@ def check(
         derived = model.optimum(values, discount=discount, start=first)
         own = {name: values[name] for name in derived.value.symbols}
         exact = number_at(derived.value.expr, read_values(derived.value.symbols, own))
+        assert exact is not None  # the conditions hold at this point
     except DerivationError as error:
         return Checks(
             (simulated(f"{noun} by solve", found, best.policy),),

@@ -59,7 +59,9 @@ def mark_states(axis: "Axis", states: Sequence[Hashable]) -> None:
     if states:
         longest = max(len(str(state)) for state in states[:: -(-len(states) // _MOST_TICKS)])
         most = (
-            _MOST_TICKS if axis.axis_name == "y" else min(_MOST_TICKS, max(2, 70 // (longest + 2)))
+            _MOST_TICKS
+            if axis is axis.axes.yaxis
+            else min(_MOST_TICKS, max(2, 70 // (longest + 2)))
         )
         shown = range(0, len(states), -(-len(states) // most))
         axis.set_ticks(shown, [as_typed(str(states[k])) for k in shown])

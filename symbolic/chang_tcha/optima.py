@@ -6,7 +6,7 @@ from flint import fmpq_poly
 from sympy import Rational
 
 from ..markov.equations import Choices, Values
-from ..markov.iteration import optimal
+from ..markov.iteration import Iteration
 from ..markov.polynomials import Polynomial, as_rational, number_in, sign_of
 from ..markov.roots import on_a_line
 from .model import Model
@@ -17,13 +17,13 @@ _ONE_LESS = fmpq_poly([1, -1])
 
 @lru_cache(maxsize=32)
 def best_at(model: Model, factor: Rational) -> tuple[Choices, Values]:
-    return optimal(model.at(factor))
+    return Iteration(model.at(factor)).optimal()
 
 
 @lru_cache(maxsize=32)
 def best_near_one(model: Model) -> tuple[Choices, Values]:
     """A policy that is optimal for all α near enough to 1, and so for the average cost too."""
-    return optimal(model.system, best_at(model, _NEAR_ONE)[0], _sign_below_one)
+    return Iteration(model.system).optimal(best_at(model, _NEAR_ONE)[0], _sign_below_one)
 
 
 def limit_at_one(numerator: Polynomial, denominator: Polynomial) -> Rational | None:

@@ -225,7 +225,8 @@ def _renewal_equation(context: Context, count: Expr, distribution: Law) -> Infer
 
 def _with_the_scale_apart(term: Expr, j: Symbol) -> Expr:
     """(aT)ᵏ − (bT)ᵏ as Tᵏ(aᵏ − bᵏ), so that a period comes out of a sum over the periods."""
-    apart = factor_terms(powsimp(expand_power_base(term), combine="exp", deep=True))
+    factored = term.replace(Pow, lambda base, power: factor_terms(base) ** power)
+    apart = factor_terms(powsimp(expand_power_base(factored), combine="exp", deep=True))
     (weight, rest), (_, written) = (own.as_independent(j, as_Add=False) for own in (apart, term))
     if not free_in(rest) < free_in(written):
         return term

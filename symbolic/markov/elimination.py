@@ -40,7 +40,10 @@ def _in_numbers(rows: Mapping[int, Row], sides: range) -> Solution:
             left[places[i], places[j]] = number_in(row[j])
     for place, column, size in terms:
         right[place, column] = size
-    found, ring = left.solve(right), next(iter(rows.values()))[sides[0]].context()
+    (found, denominator), ring = (
+        left.solve(right).numer_denom(),
+        next(iter(rows.values()))[sides[0]].context(),
+    )
 
     def numerator(place: int, side: int) -> Polynomial:
         own = {key[1]: found[place, k] for key, k in columns.items() if key[0] == side}  # type: ignore[index]
@@ -49,7 +52,7 @@ def _in_numbers(rows: Mapping[int, Row], sides: range) -> Solution:
     numerators = {
         i: {side: numerator(place, side) for side in sides} for i, place in places.items()
     }
-    return Solution(numerators, ring.constant(1))
+    return Solution(numerators, ring.constant(denominator))
 
 
 def _in_polynomials(given: Mapping[int, Row], sides: range) -> Solution:

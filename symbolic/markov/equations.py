@@ -17,6 +17,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from flint import fmpq
 from sympy import Add, Expr, S
 from sympy.utilities.iterables import strongly_connected_components
 
@@ -115,7 +116,8 @@ class System:
 
     def at(self, point: Point, free: int | None = None) -> "System":
         """With a number for each variable but the free one. Transitions that vanish are dropped."""
-        numbers, equations = {x: value for x, value in enumerate(point) if x != free}, []
+        numbers: dict[str | int, fmpq] = {x: value for x, value in enumerate(point) if x != free}
+        equations = []
         for own in self.equations:
             size = own.scale.subs(numbers).leading_coefficient()
             parts = own.scale, own.cost, own.weight, *own.moves.values()
@@ -161,8 +163,12 @@ class System:
             shares = list(zip(arrivals, tops, strict=True))
             gains = {i: sum((share[i] * top for share, top in shares), zero) for i in own}
             common *= unit
-        sides = {i: [e.cost * common - e.weight * gains[i]] for i, e in own.items()}
-        (relative,), further = _until(references, own, sides)
+        # In several variables a second solution is cheaper than these products, which then cancel.
+        if ends or sum(degree > 0 for degree in unit.degrees()) > 1:
+            sides = {i: [e.cost * common - e.weight * gains[i]] for i, e in own.items()}
+            (relative,), further = _until(references, own, sides)
+        else:
+            relative, further = {i: costs[i] * common - times[i] * tops[0] for i in own}, unit
         gains = {i: gain * further for i, gain in gains.items()}
         spare = common_factor([common * further, *gains.values(), *relative.values()])
         gains, relative = ({i: top / spare for i, top in v.items()} for v in (gains, relative))

@@ -14,7 +14,7 @@ from ..typeset.lines import ARTICLE, NOTEBOOK, Layout, aligned
 from ..typeset.notation import Notation as Printer
 from ..typeset.tables import Cell, Table
 from .equations import System, stated_actions
-from .iteration import optimal
+from .iteration import Iteration
 from .notation import Notation
 from .ranges import Ranges, ranges_of
 from .reading import Matrices, from_arrays, from_mapping
@@ -164,7 +164,7 @@ class Model:
             if (number := factor_at(factor, values)) == 1 and factor != 1:
                 raise DerivationError("the discount factor is 1 there: leave discount= out")
             system = System.of(pairs, factor)
-            choices, _ = optimal(system.at(system.ring.point(values)))
+            choices, _ = Iteration(system.at(system.ring.point(values))).optimal()
         return OptimalPolicy(Policy(pairs, np.array(choices), float(number)), question, values)
 
     def ranges(
@@ -197,8 +197,8 @@ class Model:
         symbols = named_symbols([*pairs.symbols, *factor.free_symbols])
         with deriving(pairs):
             pairs.start(start)
-            free = symbol_named(symbols, symbol)
-            return ranges_of(pairs, factor, free, read_values(symbols, at, but=free))
+            free, system = symbol_named(symbols, symbol), System.of(pairs, factor)
+        return ranges_of(pairs, system, free, read_values(symbols, at, but=free))
 
     def table(self) -> Table:
         """Return the model as a table, with a row for each transition."""

@@ -1,8 +1,9 @@
 """A model's entries as ratios of FLINT's polynomials, and the way back to SymPy."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -16,6 +17,7 @@ Point: TypeAlias = tuple[fmpq, ...]
 """A value for each variable of a ring."""
 
 MOST_TERMS = 50_000
+_LONGEST_SUM = 30
 _MOST_POWERS = 12
 _HIGHEST_DEGREE = 500
 
@@ -69,12 +71,7 @@ class Ring:
         return (Ratio(top, bottom) if power > 0 else Ratio(bottom, top)).reduced()
 
     def expression(self, polynomial: Polynomial) -> Expr:
-        return Add(
-            *(
-                Mul(as_rational(size), *map(pow, self.variables, map(int, powers)))
-                for powers, size in polynomial.terms()
-            )
-        )
+        return self._nested([(powers, as_rational(size)) for powers, size in polynomial.terms()], 0)
 
     def factored(self, ratio: Ratio, point: Point) -> Expr:
         """In lowest terms, as a product of irreducible factors that are positive at the point."""
@@ -87,6 +84,14 @@ class Ring:
                 parts.append(self.expression(sign * factor) ** (way * int(power)))
             parts.append(as_rational(size) ** way)
         return Mul(*parts)
+
+    def _nested(self, terms: list[tuple[Sequence[int], Expr]], first: int) -> Expr:
+        """A long sum is collected by powers, since Python cannot compile thousands of terms."""
+        variables = self.variables[first:]
+        if len(terms) <= _LONGEST_SUM or len(variables) == 1:
+            return Add(*(Mul(c, *map(pow, variables, map(int, e[first:]))) for e, c in terms))
+        groups = groupby(terms, key=lambda term: int(term[0][first]))
+        return Add(*(variables[0] ** k * self._nested([*own], first + 1) for k, own in groups))
 
     def point(self, values: Mapping[Symbol, Rational]) -> Point:
         numbers = [number_at(x, values) for x in self.variables]

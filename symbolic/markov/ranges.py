@@ -1,6 +1,7 @@
 """The intervals of one symbol in which each policy is optimal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -10,13 +11,14 @@ from sympy import Expr, Float, Poly, S, Symbol, oo, sqrt
 
 from ..expressions.errors import DerivationError, brief
 from ..expressions.root import Root
+from ..proving.budget import guarded
 from ..typeset.pen import in_a_row
 from ..typeset.tables import Cell, Table
 from .domain import Need, needs_of
 from .equations import Choices, System
-from .iteration import optimal
+from .iteration import Iteration
 from .notation import Notation, action_name, quoted
-from .polynomials import Point, Ratio, as_rational
+from .polynomials import Point, Polynomial, Ratio, as_rational, sign_of
 from .roots import RealRoot, between, on_a_line, real_roots
 from .statement import Pairs, Policy
 from .values import Values, factor_at
@@ -56,7 +58,7 @@ class Ranges(tuple[Range, ...]):
                 for s, a in policy.items()
                 if a != before[s]
             )
-            words = Notation(pairs, oo).in_words(policy.entries)
+            words = Notation(pairs, oo).in_words(policy.entries.tolist())
             ends = [float(end) if end.has(Root) else end for end in (lower, upper)]
             rows.append([*ends, f"as above, but {in_a_row([*changes])}" if k else words])
         return Table("", ["from", "to", "optimal policy"], rows)
@@ -78,8 +80,8 @@ class Ranges(tuple[Range, ...]):
         return self.table().markdown()
 
 
-def ranges_of(pairs: Pairs, discount: Expr, symbol: Symbol, at: Values) -> Ranges:
-    system = System.of(pairs, discount)
+def ranges_of(pairs: Pairs, system: System, symbol: Symbol, at: Values) -> Ranges:
+    discount = system.discount
     others = [own for own in system.ring.variables if own != symbol]
     for own in (own for own in others if own.has(symbol)):
         raise DerivationError(
@@ -138,7 +140,7 @@ def _pieces(system: System, x: int, point: Point) -> Iterator[_Piece]:
     variable, symbol = ring.context.gen(x), ring.variables[x]
     signs = (way for way in (1, -1) if (way * symbol).is_nonnegative)
     needs += [Need(Ratio(way * variable, ring.constant(1)), False) for way in signs]
-    line = system.at(point, free=x)
+    line = Iteration(system.at(point, free=x))
     borders = real_roots(on_a_line(side, x, point) for need in needs for side in need.ratio)
     for low, high in pairwise([None, *borders, None]):
         inside = _moved(point, x, between(low, high))
@@ -148,7 +150,7 @@ def _pieces(system: System, x: int, point: Point) -> Iterator[_Piece]:
             yield low, high, None
 
 
-def _split(line: System, x: int, point: Point, low: _End, high: _End) -> Iterator[_Piece]:
+def _split(line: Iteration, x: int, point: Point, low: _End, high: _End) -> Iterator[_Piece]:
     """The policy that is optimal at one place stays so until an excess or a drift has a root."""
     waiting: list[_Piece] = [(low, high, None)]
     policy = None
@@ -158,10 +160,10 @@ def _split(line: System, x: int, point: Point, low: _End, high: _End) -> Iterato
             yield low, high, known
             continue
         here = RealRoot.at(between(low, high))
-        policy, _ = optimal(line.at(_moved(point, x, here.low)), policy)
-        roots = real_roots(
-            _deciding(line, policy, x, here.low), low and low.low, high and high.high
-        )
+        ends = low.low if low else None, high.high if high else None
+        with guarded("the search for one range", "give a smaller model"):
+            policy, _ = line.optimal(policy, partial(_sign_at, _moved(point, x, here.low)))
+            roots = real_roots(_deciding(line, policy, x, here.low), *ends)
         below = max(
             (own for own in roots if not here < own and (not low or low < own)), default=low
         )
@@ -176,13 +178,15 @@ def _split(line: System, x: int, point: Point, low: _End, high: _End) -> Iterato
         ]
 
 
-def _deciding(line: System, policy: Choices, x: int, place: fmpq) -> Sequence[fmpq_poly]:
-    values = line.evaluated(policy)
-    found = [on_a_line(values.denominator, x)]
-    for equation in line.equations:
-        drift = on_a_line(line.drift(values, equation), x)
-        found += [drift] + [on_a_line(values.excess(equation), x)] * (drift(place) == 0)
-    return found
+def _deciding(line: Iteration, policy: Choices, x: int, place: fmpq) -> Iterator[fmpq_poly]:
+    """Where no probability vanishes, the denominator does not either."""
+    for measures in line.evaluated(policy)[1]:
+        drift, excess = (on_a_line(own, x) for own in measures)
+        yield from [drift, excess] if drift(place) == 0 else [drift]
+
+
+def _sign_at(point: Point, polynomial: Polynomial) -> int:
+    return sign_of(polynomial(*point))
 
 
 def _moved(point: Point, x: int, value: fmpq) -> Point:

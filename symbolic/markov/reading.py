@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
-from typing import TypeAlias
+from typing import SupportsFloat, TypeAlias
 
 import numpy as np
 import scipy
@@ -45,7 +46,8 @@ def from_mapping(actions: Mapping[Hashable, Mapping[Hashable, Action]]) -> Pairs
     positions = {state: k for k, state in enumerate(states)}
     names: dict[Hashable, int] = {}
     listed: list[Action] = []
-    counts, action, targets = [], [], []
+    targets: list[int] = []
+    counts, action = [], []
     for state, own in zip(states, actions.values(), strict=True):
         allowed = _allowed(state, own)
         counts.append(len(allowed))
@@ -98,8 +100,8 @@ def from_arrays(costs: ArrayLike, transitions: Matrices, durations: ArrayLike | 
         raise DerivationError(f"{len(table):,} states are past the limit of {MOST_STATES:,}")
     named = transitions if isinstance(transitions, Mapping) else {}
     matrices = list(named.values() if named else transitions)
-    labelled = next((own for own in (costs, *matrices) if hasattr(own, "columns")), None)
-    states = range(len(table)) if labelled is None else _labels("states", labelled.index)
+    frames = (own.axes for own in (costs, *matrices) if hasattr(own, "axes"))
+    states = _labels("states", next(frames, [range(len(table))])[0])
     actions = _labels("actions", getattr(costs, "columns", named or range(table.shape[1])))
     if not len(matrices) == len(actions) == table.shape[1]:
         raise DerivationError(
@@ -143,7 +145,9 @@ def _array(name: str, value: object) -> NDArray:
 
 
 def _labels(kind: str, labels: Iterable[Hashable]) -> Sequence[Hashable]:
-    own = labels if isinstance(labels, range) else tuple(map(as_label, labels))
+    if isinstance(labels, range):
+        return labels
+    own = tuple(map(as_label, labels))
     if len(set(own)) < len(own):
         twice = next(label for k, label in enumerate(own) if own.index(label) < k)
         raise DerivationError(f"two {kind} have the label {twice!r}")
@@ -173,22 +177,25 @@ def _aligned(
     if hasattr(value, "columns") and hasattr(value, "index"):
         rows = _order(name, "state", value.index, states)
         return array[np.ix_(rows, _order(name, kind, value.columns, columns))]
-    return array[_order(name, kind, value.keys(), columns)] if hasattr(value, "iloc") else array  # type: ignore[attr-defined]
+    return array[_order(name, kind, value.axes[0], columns)] if hasattr(value, "axes") else array
 
 
 def _sparse(action: Hashable, given: object, states: Sequence[Hashable]) -> tuple[NDArray, ...]:
     """The number of entries in each row, their columns, and their values."""
     name, size = f"the matrix of the action {action!r}", len(states)
     is_sparse = scipy.sparse.issparse(given)
-    own = given if is_sparse else _aligned(name, given, states, states, "state")
-    if np.shape(own) != (size, size):  # type: ignore[arg-type]
-        raise DerivationError(f"{name} must have the shape {size, size}, not {np.shape(own)}")  # type: ignore[arg-type]
+    own = (
+        scipy.sparse.csr_array(given, copy=True)
+        if is_sparse
+        else _aligned(name, given, states, states, "state")
+    )
+    if own.shape != (size, size):
+        raise DerivationError(f"{name} must have the shape {size, size}, not {own.shape}")
     if isinstance(own, np.ndarray):
         rows, columns = np.nonzero(own != 0)
         return np.bincount(rows, minlength=size), columns, own[rows, columns]
-    matrix = scipy.sparse.csr_array(own, copy=True)
-    matrix.sum_duplicates()
-    return np.diff(matrix.indptr), matrix.indices, _array(name, matrix.data)
+    own.sum_duplicates()
+    return np.diff(own.indptr), own.indices, _array(name, own.data)
 
 
 def _checked(
@@ -227,14 +234,22 @@ def _entries(given: NDArray) -> Entries:
     symbolic = defaultdict(list)
     numbers = np.full(given.size, -np.inf)
     for k, entry in enumerate(given):
-        if type(entry) is float or isinstance(entry, Real | Decimal):
-            numbers[k] = entry if abs(entry) <= LARGEST else -np.inf
+        if isinstance(entry, float | int | Real | Decimal):
+            numbers[k] = as_float(entry)
         elif isinstance(entry, Expr) and entry.is_comparable:
             numbers[k] = float(entry)
         elif isinstance(entry, Expr) and _is_explicit(entry):
             symbolic[entry].append(k)
             numbers[k] = np.nan
     return Entries(given, numbers, dict(symbolic))
+
+
+def as_float(number: SupportsFloat) -> float:
+    """−∞ for NaN and for what is too large."""
+    with suppress(OverflowError):
+        if abs(own := float(number)) <= LARGEST:
+            return own
+    return -math.inf
 
 
 @lru_cache(maxsize=4096)
@@ -276,7 +291,7 @@ def row_sums(pairs: Pairs, probabilities: Array) -> Array:
 
 def instant_steps(pairs: Pairs, durations: Array, probabilities: Array) -> Array:
     """For each state, the most actions in a row that can take no time."""
-    after = defaultdict(list)
+    after: dict[int, list[int]] = defaultdict(list)
     for pair in np.flatnonzero(durations == 0):
         own = slice(pairs.starts[pair], pairs.starts[pair + 1])
         after[int(pairs.state[pair])] += pairs.targets[own][~(probabilities[own] <= 0)].tolist()

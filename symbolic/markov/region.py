@@ -134,7 +134,7 @@ class Region:
             return False
         columns = [own.polynomial.to_dict() for own in (*known, claim)]
         weights = _nonnegative_solution(
-            [[own.get(m, 0) for own in columns] for m in sorted(monomials)]
+            [[own.get(m, fmpq(0)) for own in columns] for m in sorted(monomials)]
         )
         return weights is not None and (
             not claim.is_strict or any(known[k].is_strict for k in weights)

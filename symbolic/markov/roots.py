@@ -57,7 +57,7 @@ class RealRoot:
 
 def on_a_line(polynomial: Polynomial, variable: int, point: Point = ()) -> fmpq_poly:
     """As a polynomial in one variable, with any others at their values in ``point``."""
-    others = {k: value for k, value in enumerate(point) if k != variable}
+    others: dict[str | int, fmpq] = {k: value for k, value in enumerate(point) if k != variable}
     terms = {int(powers[variable]): size for powers, size in polynomial.subs(others).terms()}
     return fmpq_poly([terms.get(k, 0) for k in range(max(terms, default=0) + 1)])
 

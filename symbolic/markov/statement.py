@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
-from typing import Generic, TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -134,7 +134,7 @@ class Pairs:
         if hasattr(policy, "items"):
             return [(self.start(state), action) for state, action in policy.items()]
         is_list = isinstance(policy, Sequence | np.ndarray) and not isinstance(policy, str)
-        actions = list(policy) if is_list else []  # type: ignore[arg-type]
+        actions = list(cast(Sequence[Hashable], policy)) if is_list else []
         if len(actions) != len(self.states):
             raise DerivationError(
                 "a policy is a dictionary from states to actions, or a list with an action for "

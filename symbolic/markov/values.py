@@ -1,6 +1,5 @@
 """Reading a caller's numbers exactly: entries, the discount factor, and values for the symbols."""
 
-import math
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +11,7 @@ from sympy import Expr, Float, Pow, Rational, Symbol
 
 from ..expressions.errors import DerivationError, brief, unknown_name
 from ..expressions.names import in_order, parameter_name
-from .reading import LARGEST, require_valid
+from .reading import LARGEST, as_float, require_valid
 from .statement import Array, Entries, Entry, Pairs
 
 Given: TypeAlias = Mapping[str, Entry] | Mapping[Symbol, Entry]
@@ -121,7 +120,10 @@ def _exponents(expr: Expr) -> Iterable[Expr]:
 def _number(name: str, value: object) -> Rational:
     if isinstance(value, Expr) and value.is_comparable and abs(value) <= LARGEST:
         return number_at(exact(value), {})
-    is_real = isinstance(value, Real | Decimal) and not isinstance(value, bool)
-    if not (is_real and math.fabs(min(value, 2 * LARGEST)) <= LARGEST):  # type: ignore[type-var]
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real | Decimal)
+        or as_float(value) == -np.inf
+    ):
         raise DerivationError(f"{name} must be a single finite number, not {value!r}")
     return exact(value)

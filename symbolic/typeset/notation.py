@@ -145,7 +145,9 @@ def _natural_order(terms: list[Expr]) -> list[Expr]:
     if len(terms) > 3 and one_symbol and all(power.is_Number for _, power in powers):
         return sorted(terms, key=lambda term: term.as_coeff_exponent(powers[0][0])[1])
     ordered = sorted(terms, key=rank)
-    is_index = all(term.is_integer for term in terms)
+    # SymPy would test a long coefficient for primality to answer this, so ask the symbols first.
+    has_a_real = any(not x.is_integer for term in terms for x in term.free_symbols)
+    is_index = not has_a_real and all(term.is_integer for term in terms)
     lone = [t for t in ordered if t.is_Number and (is_index or t.is_negative)]
     return [t for t in ordered if t not in lone] + lone
 

@@ -7,8 +7,9 @@ import pytest
 import sympy as sp
 
 from symrenew.cli import main, report
-from symrenew.numeric import derman, namekata, radner_jorgenson, textbook, zuckerman
+from symrenew.numeric import derman, markov, namekata, radner_jorgenson, textbook, zuckerman
 from symrenew.symbolic import Derivation, Table, catalogue
+from symrenew.symbolic.markov import Action, Model
 
 pytestmark = pytest.mark.tex
 
@@ -83,3 +84,27 @@ def test_the_report(tmp_path):
     assert (tmp_path / report.PDF).read_bytes().startswith(b"%PDF")
     problems(tmp_path, report.TEX)  # long tables find their widths in the first pass
     assert problems(tmp_path, report.TEX) == []
+
+
+def test_a_markov_decision_model_and_its_results(tmp_path):
+    p, R, beta = sp.symbols("p R beta", positive=True)
+    states = ["new", AWKWARD, (1, 2)]
+    model = Model(
+        {
+            state: {
+                "run": Action(k, {state: 1 - p, states[2]: p} if k < 2 else {state: 1}),
+                "a_b": Action(R, {"new": 1}, 2),
+            }
+            for k, state in enumerate(states)
+        }
+    )
+    at = {"p": 0.1, "R": 3}
+    pages = [
+        model.latex(discount=beta),
+        model.ranges(R, at).latex(),
+        markov.solve(model, **at).latex(),
+    ]
+    pages += [model.optimum(at, discount=own).theorem.latex(steps=True) for own in (1, 0.9)]
+    assert [
+        own for own in typeset(in_plain_article(*pages), tmp_path) if "Overfull" not in own
+    ] == []

@@ -53,8 +53,8 @@ def least(curve: Functions, axis: Axis) -> Least:
     if axis.teeth:
         axis = with_best_teeth(curve, axis, lambda *search: least(*search).near)
     first = sampled(curve, first_places(axis))
-    samples, limits = towards(curve, axis, first)
-    samples, is_hopeful = refined(curve, axis, samples)
+    samples, limits, steady = towards(curve, axis, first)
+    samples, is_hopeful = refined(curve, axis, samples, steady)
     if not axis.is_integer:
         samples = polished(curve, samples, is_hopeful)
     x, values, errors = samples

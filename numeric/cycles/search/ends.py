@@ -30,7 +30,10 @@ class Limit(NamedTuple):
     error: Array
 
 
-def towards(curve: Functions, axis: Axis, core: Samples) -> tuple[Samples, tuple[Limit, Limit]]:
+def towards(
+    curve: Functions, axis: Axis, core: Samples
+) -> tuple[Samples, tuple[Limit, Limit], Array]:
+    """All samples, the limits, and as a column, where a steady fall to the best value begins."""
     offsets = core.x - axis.origin
     first, last = offsets[:, :1], np.fmax.reduce(offsets, axis=1, keepdims=True)
     is_open = np.array([(axis.lower == 0) & (not axis.is_integer), axis.upper == np.inf])
@@ -57,7 +60,18 @@ def towards(curve: Functions, axis: Axis, core: Samples) -> tuple[Samples, tuple
     inward, outward = _limits(np.concatenate([edge, ladders], axis=3).reshape(3, 2 * rows.size, -1))
     limits = Limit(0.0, *inward), Limit(np.inf, *outward)
     sides = (_up_to(end, Samples(*ladders[:, k]), lowest) for k, end in enumerate(limits))
-    return core.joined(*sides), limits
+    return core.joined(*sides), limits, _steady_from(Samples(*ladders[:, 1]), limits[1], lowest)
+
+
+def _steady_from(rungs: Samples, end: Limit, lowest: Array) -> Array:
+    """No dip lies beyond three steps that shrink like a power's, if no later step goes up."""
+    steps, noise = np.diff(rungs.value), rungs.error[:, 1:] + rungs.error[:, :-1]
+    ratio = steps[:, 1:] / steps[:, :-1]
+    is_steady = (abs(np.diff(ratio)) < 0.01 * ratio[:, 1:]) & (ratio[:, 1:] < 0.9)
+    later_rises = np.cumsum((steps > noise)[:, ::-1], axis=1)[:, ::-1]
+    is_steady &= later_rises[:, :-2] == 0
+    is_steady &= (end.last[:, None] <= lowest) & np.isfinite(end.value)[:, None]
+    return np.where(is_steady, rungs.x[:, :-3], np.inf).min(axis=1, keepdims=True, initial=np.inf)
 
 
 def _up_to(end: Limit, rungs: Samples, lowest: Array) -> Samples:

@@ -40,18 +40,18 @@ def first_places(axis: Axis) -> Array:
     return distinct(np.hstack([places, between]))
 
 
-def refined(curve: Functions, axis: Axis, samples: Samples) -> tuple[Samples, Any]:
-    """With the cells that may still hold a value below the best."""
+def refined(curve: Functions, axis: Axis, samples: Samples, end: Array) -> tuple[Samples, Any]:
+    """With the cells before ``end`` that may still hold a value below the best."""
     for _ in range(_INTEGER_ROUNDS if axis.is_integer else _ROUNDS):
-        is_hopeful, is_open = _cells(axis, samples)
+        is_hopeful, is_open = _cells(axis, samples, end)
         if not is_open.any():
             return samples, is_hopeful
         more = _between(axis, samples.x, is_open, 16 if axis.is_cheap else 4)
         samples = samples.joined(sampled(curve, distinct(more)))
-    return samples, _cells(axis, samples)[0]
+    return samples, _cells(axis, samples, end)[0]
 
 
-def _cells(axis: Axis, samples: Samples) -> tuple[Any, Any]:
+def _cells(axis: Axis, samples: Samples, end: Array) -> tuple[Any, Any]:
     """Those that could dip below the best, and of them those that are not yet resolved."""
     x, lowest = samples.x, samples.lowest()
     # Far above the best, a power becomes a straight line, and so promises no dip.
@@ -71,9 +71,9 @@ def _cells(axis: Axis, samples: Samples) -> tuple[Any, Any]:
     sag = _CAUTION * most * width**2 / 8
     dip = sag * np.maximum(1 - abs(rise) / (4 * sag), 0) ** 2
     low = np.fmin(value[:, 1:], value[:, :-1])
-    is_hopeful = (dip > noise) & (low <= dip)
+    is_hopeful = (dip > noise) & (low <= dip) & (x[:, :-1] < end)
     if axis.is_integer:
-        is_hopeful |= (low <= 0) & ~(abs(rise) <= noise)
+        is_hopeful |= (low <= 0) & ~(abs(rise) <= noise) & (x[:, :-1] < end)
         gap = x[:, 1:] - x[:, :-1]
         return is_hopeful, is_hopeful & (gap > np.maximum(1, 1e-12 * x[:, 1:]))
     is_rough = abs(bend[:, 1:] - bend[:, :-1]) > most / 2

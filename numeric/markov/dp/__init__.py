@@ -1,23 +1,24 @@
 """Howard's policy iteration on sparse matrices, for average and for discounted cost.
 
-The module ``equations`` has the equations and the error bound. See Puterman, *Markov Decision
-Processes* (1994), sections 6.4, 9.2 and 11.4.
+The module ``equations`` has the equations, and ``bounds`` the error bound. See Puterman, *Markov
+Decision Processes* (1994), sections 6.4, 9.2 and 11.4.
 """
 
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from symrenew.symbolic.markov.statement import Index, Pairs
 
+from ...calculus.estimates import Mask
 from ...inputs.errors import ConvergenceError, DomainError
 from ...inputs.reading import Array
 from ..process import Process
-from .equations import Equations, Values, error_bound
+from .bounds import error_bound
+from .equations import Equations, Values
 from .evaluation import equations_of, evaluated
-from .linear import Method
+from .linear import Bordered, Method
 
 LOOSEST = 1e-6
 """A result whose relative error may be larger is refused."""
@@ -36,7 +37,7 @@ class Optimum(NamedTuple):
 
 def optimum(process: Process) -> Optimum:
     equations, pairs, is_average = Equations.of(process), process.pairs, process.discount == 1
-    policy, values = _iterated(equations, pairs, is_average)
+    policy, values, system = _iterated(equations, pairs, is_average)
     gains, relative = values
     if gains.size > 1 and np.ptp(gains) > 100 * _negligible(gains, equations):
         high, low = (pairs.states[int(k)] for k in (gains.argmax(), gains.argmin()))
@@ -46,7 +47,7 @@ def optimum(process: Process) -> Optimum:
             "Drop such states, or discount the costs"
         )
     gain = float(gains[0]) + 0.0
-    error = error_bound(process, equations, policy, Values(gains[:1], relative))
+    error = error_bound(process, equations, policy, Values(gains[:1], relative), system)
     found = relative - relative[0] if is_average else gain + relative
     size = abs(gain) if is_average else abs(found).max()
     if not (error <= LOOSEST * size or error <= 1e-12 * _typical_rate(equations)):
@@ -57,13 +58,15 @@ def optimum(process: Process) -> Optimum:
     return Optimum(policy, gain if is_average else None, found, error)
 
 
-def _iterated(equations: Equations, pairs: Pairs, is_average: bool) -> tuple[Index, Values]:
+def _iterated(
+    equations: Equations, pairs: Pairs, is_average: bool
+) -> tuple[Index, Values, Bordered]:
     """While a discounted policy still changes, a rough evaluation is enough to improve it."""
     values = Values(np.zeros(1), np.zeros(len(pairs.states)))
     policy, seen, is_rough = pairs.first[:-1], set(), not is_average
     system = equations_of(equations.of_policy(policy), is_average, Method.JACOBI)
     for turn in count():
-        values = evaluated(system, values, is_rough)
+        values = evaluated(system, system.equations.costs, values, is_rough)
         is_best = _best(equations, pairs, values, is_rough)
         changing = np.flatnonzero(~is_best[policy])
         # Rounding can lead back to an earlier policy. The error bound then judges this one.
@@ -75,10 +78,10 @@ def _iterated(equations: Equations, pairs: Pairs, is_average: bool) -> tuple[Ind
             policy = policy.copy()
             policy[changing] = _first(is_best, pairs.first[changing])
             system = equations_of(equations.of_policy(policy), is_average, system.method)
-    return _first(is_best, pairs.first[:-1]), values
+    return _first(is_best, pairs.first[:-1]), values, system
 
 
-def _best(equations: Equations, pairs: Pairs, values: Values, is_rough: bool) -> NDArray[np.bool_]:
+def _best(equations: Equations, pairs: Pairs, values: Values, is_rough: bool) -> Mask:
     """Of the actions that lead to the least gain, those with the least excess, up to rounding."""
     excess = equations.excess(values)
     rounding = np.zeros(1) if is_rough else equations.rounding(values)
@@ -87,12 +90,14 @@ def _best(equations: Equations, pairs: Pairs, values: Values, is_rough: bool) ->
         rows = np.repeat(np.arange(excess.size), np.diff(moves.indptr))
         changes = gains[moves.indices] - gains[pairs.state[rows]]
         changes *= moves.data * (abs(changes) > _negligible(gains, equations))
-        drift, size = (np.bincount(rows, own, excess.size) for own in (changes, abs(changes)))
+        drift, size = (
+            np.bincount(rows, own, excess.size).astype(float) for own in (changes, abs(changes))
+        )
         excess[~_is_least(drift, 100 * _SAME_GAIN * size, pairs)] = np.inf
     return _is_least(excess, rounding, pairs)
 
 
-def _is_least(sizes: Array, errors: Array, pairs: Pairs) -> NDArray[np.bool_]:
+def _is_least(sizes: Array, errors: Array, pairs: Pairs) -> Mask:
     least = np.full(len(pairs.states), np.inf)
     np.minimum.at(least, pairs.state, sizes + errors)
     if np.isnan(least).any():
@@ -100,7 +105,7 @@ def _is_least(sizes: Array, errors: Array, pairs: Pairs) -> NDArray[np.bool_]:
     return sizes - errors <= least[pairs.state]
 
 
-def _first(is_best: NDArray[np.bool_], starts: Index) -> Index:
+def _first(is_best: Mask, starts: Index) -> Index:
     places = np.flatnonzero(is_best)
     return places[places.searchsorted(starts)]
 

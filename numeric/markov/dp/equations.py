@@ -1,4 +1,4 @@
-"""The optimality equations in floats, and the bound on the error that their residuals give.
+"""The optimality equations in floats.
 
 An action with the cost c, the duration τ and the probabilities p, in the state i, has the excess
 
@@ -16,15 +16,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from symrenew.symbolic.markov.reading import instant_steps
 from symrenew.symbolic.markov.statement import Index
 
 from ...inputs.reading import Array
 from ..process import Process
 
 EPSILON = float(np.finfo(float).eps)
-_SLACK = 2e-13
-"""A relative change of all costs that covers the rounding of any one."""
 
 
 class Values(NamedTuple):
@@ -82,33 +79,3 @@ class Equations:
 
     def _gains(self, values: Values) -> Array:
         return values.gains if values.gains.size == 1 else values.gains[self.state]
-
-
-def error_bound(process: Process, equations: Equations, policy: Index, values: Values) -> float:
-    """A bound on the distance of g, or of any V, from the least cost and from the policy's.
-
-    If no excess is below m·w, no policy costs less than g + m, and if none of the policy's own is
-    above M·w, it costs at most g + M. Scaling g and h by 1 ∓ 2e-13 adds that share of each cost to
-    its excess, so that the rounding of one huge cost does not spoil the bound.
-    """
-    excess, rounding = equations.excess(values), equations.rounding(values)
-    gain, relative = float(values.gains[0]), values.relative
-    weights, stretch = _positive_weights(process, equations)
-    size = abs(gain) if process.discount == 1 else abs(gain + relative).max()
-    bounds = []
-    for way, own in ((-1, slice(None)), (1, policy)):
-        worst, costs = way * excess[own] + rounding[own], equations.costs[own]
-        plain, eased = (((worst - share * costs) / weights[own]).max() for share in (0, _SLACK))
-        bounds.append(min(stretch * max(plain, 0), stretch * max(eased, 0) + _SLACK * size))
-    return float(max(bounds) * (1 + 1e-9) + EPSILON * size)
-
-
-def _positive_weights(process: Process, equations: Equations) -> tuple[Array, float]:
-    """Actions that take no time borrow some weight from those that follow them."""
-    weights = equations.weights
-    if weights.all():
-        return weights, 1.0
-    steps = instant_steps(process.pairs, process.durations, process.probabilities)
-    share = weights[weights > 0].min() / (steps.max() + 1)
-    stretch = 1 if process.discount == 1 else 1 + share * steps.max()
-    return weights - share * equations.step(steps), stretch

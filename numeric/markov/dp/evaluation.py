@@ -1,5 +1,7 @@
 """The gain and the relative values of one policy, for any number of recurrent classes."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
@@ -25,9 +27,9 @@ def equations_of(own: Equations, is_average: bool, method: Method) -> Bordered:
     return Bordered(own, classes, references, method)
 
 
-def evaluated(system: Bordered, start: Values, is_rough: bool) -> Values:
+def evaluated(system: Bordered, costs: Array, start: Values, is_rough: bool) -> Values:
     """Correct ``start`` until the policy's excesses are rounding errors, or if rough, just once."""
-    own, references = system.equations, system.references
+    own, references = replace(system.equations, costs=costs), system.references
     values = Values(*np.zeros((2, own.costs.size)))
     if references.size == 1:
         values = Values(start.gains[:1], start.relative - start.relative[references])

@@ -15,6 +15,7 @@ import scipy
 
 from symrenew.symbolic.markov.statement import Index
 
+from ...calculus.estimates import Mask
 from ...inputs.reading import Array
 from .equations import EPSILON, Equations
 
@@ -102,7 +103,7 @@ class Bordered:
         return pivots
 
     @cached_property
-    def _is_entered(self) -> Array:
+    def _is_entered(self) -> Mask:
         is_entered = np.zeros(self.classes.size, bool)
         is_entered[self.equations.moves.indices] = is_entered[self.references] = True
         return is_entered
@@ -146,7 +147,7 @@ class Bordered:
             np.arange(self._core.size, dtype=np.int32),
         )
 
-        def factorised(is_kept: Array) -> "scipy.sparse.linalg.SuperLU":
+        def factorised(is_kept: Mask) -> "scipy.sparse.linalg.SuperLU":
             parts = (values, self._pivots[self._core]), (rows, diagonal), (columns, diagonal)
             entries, *places = (np.append(own[is_kept], more) for own, more in parts)
             triangle = scipy.sparse.csc_array((entries, places), self._matrix.shape)
