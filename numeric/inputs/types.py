@@ -1,10 +1,10 @@
 """The types of the public functions' arguments and results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 if TYPE_CHECKING:
     import pandas
@@ -35,6 +35,11 @@ class _OfLifelines(Protocol):
     def survival_function_at_times(self) -> object: ...
 
 
+class _RegressionOfLifelines(Protocol):
+    @property
+    def predict_survival_function(self) -> object: ...
+
+
 class _OfReliability(Protocol):
     @property
     def SF(self) -> object: ...
@@ -55,11 +60,15 @@ LifetimeLike: TypeAlias = (
     | _WithSurvival
     | _OfSurPyval
     | _OfLifelines
+    | _RegressionOfLifelines
     | _OfReliability
     | _FitOfReliability
     | _OfSymPy
 )
 """A distribution or a fitted model that ``as_lifetime`` can read."""
+
+Covariates: TypeAlias = "pandas.DataFrame | pandas.Series | Mapping[str, object] | ArrayLike"
+"""A table with a row for each asset. A Series or a mapping is one row."""
 
 Labelled: TypeAlias = "pandas.Series | pandas.DataFrame | xarray.DataArray"
 

@@ -1,6 +1,6 @@
 """Distributions made from a hazard or from other distributions, with both tails kept."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from typing import Any
@@ -36,6 +36,17 @@ class ByHazard:
     def between(self, lower: Any, upper: Any) -> Offered:
         curves = (self.sf, self.cdf, self.pdf)
         return Offered(lower, upper, *curves, logsf=self.logsf, hazard=self.rate)
+
+
+def remakeable(make: Callable[..., Offered], *parameters: Array | float) -> Offered:
+    """``make(*parameters)``, whose members are made from their own entries of the parameters."""
+    arrays = [np.asarray(value, float) for value in parameters]
+    return replace(make(*arrays), take=partial(_remade, make, arrays))
+
+
+def _remade(make: Callable[..., Offered], parameters: list[Array], members: Members) -> Offered:
+    shape = np.broadcast_shapes(*map(np.shape, parameters))
+    return remakeable(make, *(picked(value, shape, members) for value in parameters))
 
 
 def mixture(distributions: Sequence[Offered], weights: Sequence[float]) -> Offered:

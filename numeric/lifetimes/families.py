@@ -209,19 +209,28 @@ class LogLogistic(Standard):
 
 
 class Lognormal(Standard):
-    """The lognormal family, for which ``factor`` must be 1."""
-
     def sf(self, age: Array) -> Array:
+        if self.factor is not None:
+            return super().sf(age)
         return scipy.special.ndtr(-self._normal(self._standardised(age)))
 
     def cdf(self, age: Array) -> Array:
+        if self.factor is not None:
+            return super().cdf(age)
         return scipy.special.ndtr(self._normal(self._standardised(age)))
 
     def ppf(self, p: Array) -> Array:
+        if self.factor is not None:
+            return super().ppf(p)
         return self.loc + self.scale * np.exp(self.shape * scipy.special.ndtri(p))
 
     def isf(self, p: Array) -> Array:
+        if self.factor is not None:
+            return super().isf(p)
         return self.loc + self.scale * np.exp(-self.shape * scipy.special.ndtri(p))
+
+    def _inverse(self, level: Array) -> Array:
+        return np.exp(-self.shape * scipy.special.ndtri_exp(-level))
 
     def _normal(self, z: Array) -> Array:
         return np.log(z) / self.shape
@@ -234,13 +243,15 @@ class Lognormal(Standard):
         return 2 / _ROOT_2PI / (mills * z * self.shape)
 
     def _density(self, z: Array) -> Array:
+        if self.factor is not None:
+            return super()._density(z)
         return np.exp(-0.5 * self._normal(z) ** 2) / (_ROOT_2PI * self.shape * z)
 
     def _final_rate(self) -> float:
         return 0.0
 
-    def _mean(self) -> Array:
-        return np.exp(self.shape**2 / 2)
+    def _mean(self) -> Array | float:
+        return np.exp(self.shape**2 / 2) if self.factor is None else np.nan
 
 
 class Gamma(Standard):

@@ -4,30 +4,44 @@ Standard families get closed forms that keep both tails. Others are asked for th
 """
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy
 
 from ..calculus.panels import AgeFunction
 from ..inputs.reading import Array
 from .building import ByHazard, first_of, mixture
 from .curves import NoDensity, Offered, Unusable
-from .families import Standard, closed_form
-from .from_scipy import DISCRETE, NON_PARAMETRIC, ancestry, standard
+from .families import Standard
+from .from_scipy import DISCRETE, NON_PARAMETRIC, ancestry
 from .parameters import library_of
+from .parametrisations import LIFELINES, RELIABILITY, RELIFE, SURPYVAL, Parametrisation, Specified
+from .regressions import UNFITTED, refusal
 from .vetting import require_whole
 
-_UNFITTED = "has not been fitted: fit it, or give it parameters"
-_RELIFE = {
-    "Exponential": "expon",
-    "Weibull": "weibull_min",
-    "Gamma": "gamma",
-    "Gompertz": "gompertz",
-    "LogLogistic": "fisk",
-}
+
+def family_of(model: Any) -> tuple[Parametrisation, Array] | None:
+    """The standard family of a model without covariates, and its parameters besides any offset."""
+    library, name = type(model).__module__.partition(".")[0], type(model).__name__
+    if library == "relife" and (family := RELIFE.get(name)):
+        return family, np.array(model.get_params(), float)
+    if library == "surpyval" and name == "Parametric" and getattr(model, "hr", 1) == 1:
+        family, values = SURPYVAL.get(model.dist.name), np.array(model.params, float)
+        # SurPyval's Gompertz distribution may have a decreasing hazard, which SciPy's may not.
+        return (family, values) if family and np.all(values[family.is_positive] > 0) else None
+    tables = {"lifelines": LIFELINES, "reliability": RELIABILITY}
+    family = tables.get(library, {}).get(name.removesuffix("Fitter").removesuffix("_Distribution"))
+    return family and (family, np.array([getattr(model, n) for n in family.names.split()], float))
+
+
+def _standard(model: object) -> Specified | None:
+    """The model's distribution, if it is of a standard family. The offset is called gamma."""
+    if not (found := family_of(model)):
+        return None
+    own = found[0].specify(*found[1])
+    return replace(own, loc=own.loc + getattr(model, "gamma", 0))
 
 
 def from_relife(model: Any) -> Offered:
@@ -35,11 +49,11 @@ def from_relife(model: Any) -> Offered:
     if kinds & {"ECDF", "KaplanMeier", "NelsonAalen"}:
         raise NoDensity(NON_PARAMETRIC)
     if "SemiParametricProportionalHazard" in kinds:
-        raise _regression(model, "fit a parametric regression, and .freeze(...) it")
+        raise refusal(model)
     if "ParametricLifetimeModel" not in kinds:
         raise _unsupported(model, "ReLife")
     if np.isnan(np.asarray(model.get_params(), float)).any():
-        raise Unusable(_UNFITTED)
+        raise Unusable(UNFITTED)
     part, is_frozen = model, False
     while part is not None:
         if "_AgeReplacementModel" in ancestry(part):
@@ -47,7 +61,7 @@ def from_relife(model: Any) -> Offered:
         if "EquilibriumDistribution" in ancestry(part):  # ReLife's cdf of it fails in the tail
             raise _unsupported(part, "ReLife")
         if "ParametricLifetimeRegression" in ancestry(part) and not is_frozen:
-            raise _regression(part, "fix them with .freeze(...)")
+            raise refusal(part)
         is_frozen |= "unfrozen" in vars(part)
         part = vars(part).get("unfrozen", vars(part).get("baseline"))
     if closed := _relife_family(model, []):
@@ -63,9 +77,8 @@ def from_relife(model: Any) -> Offered:
 def _relife_family(model: Any, covariates: list[Array]) -> Standard | None:
     """ReLife's distributions and regressions all have closed forms. A user's subclass has none."""
     name = type(model).__name__ if type(model).__module__.startswith("relife.") else ""
-    if name in _RELIFE:
-        *shapes, rate = map(np.asarray, np.asarray(model.get_params(), float))
-        return closed_form(_RELIFE[name], shapes, np.zeros(()), 1 / rate)
+    if own := _standard(model):
+        return own.closed()
     if name == "_FrozenParametricLifetimeModel":
         return _relife_family(model.unfrozen, list(model.args))
     if name == "MinimumDistribution":
@@ -83,7 +96,9 @@ def _relife_family(model: Any, covariates: list[Array]) -> Standard | None:
 
 def from_reliability(model: Any) -> Offered:
     if type(model).__module__.endswith("ALT_fitters"):
-        raise _regression(model, "pass its .distribution_at_use_stress")
+        raise Unusable(
+            f"is a regression ({type(model).__name__}): pass its .distribution_at_use_stress"
+        )
     distribution = _fitted_distribution(model)
     kind = type(distribution).__name__.removesuffix("_Distribution")
     if kind in ("KaplanMeier", "NelsonAalen", "RankAdjustment"):
@@ -96,59 +111,26 @@ def from_reliability(model: Any) -> Offered:
         return (
             mixture(parts, distribution.proportions) if kind == "Mixture_Model" else first_of(parts)
         )
-    if kind in ("Weibull", "Gamma"):
-        family = "weibull_min" if kind == "Weibull" else "gamma"
-        return standard(family, distribution.beta, scale=distribution.alpha, loc=distribution.gamma)
-    if kind == "Exponential":
-        return standard("expon", scale=1 / distribution.Lambda, loc=distribution.gamma)
-    if kind == "Lognormal":
-        return standard(
-            "lognorm", distribution.sigma, scale=np.exp(distribution.mu), loc=distribution.gamma
-        )
-    if kind == "Loglogistic":
-        return standard("fisk", distribution.beta, scale=distribution.alpha, loc=distribution.gamma)
-    if kind == "Beta":
-        return standard("beta", distribution.alpha, distribution.beta)
-    if kind in ("Normal", "Gumbel"):
-        return standard(
-            "norm" if kind == "Normal" else "gumbel_l",
-            loc=distribution.mu,
-            scale=distribution.sigma,
-        )
+    if own := _standard(distribution):
+        return own.offered()
     raise _unsupported(distribution, "reliability")
 
 
 def from_lifelines(model: Any) -> Offered:
-    kinds, name = ancestry(model), type(model).__name__.removesuffix("Fitter")
+    kinds = ancestry(model)
     if "RegressionFitter" in kinds:
-        raise _regression(model, "pass a univariate fitter")
+        raise refusal(model)
     if kinds & {"KaplanMeierFitter", "NelsonAalenFitter"}:
         raise NoDensity(NON_PARAMETRIC)
     if "ParametricUnivariateFitter" not in kinds:
         raise _unsupported(model, "lifelines")
     if not hasattr(model, "_fitted_parameters_"):
-        raise Unusable(_UNFITTED)
+        raise Unusable(UNFITTED)
     if "MixtureCureFitter" in kinds:
         require_whole(cured=model.cured_fraction_, at_zero=0)
         return from_lifelines(_uncured(model))
-    if name == "Exponential":
-        return standard("expon", scale=model.lambda_)
-    if name == "Weibull":
-        return standard("weibull_min", model.rho_, scale=model.lambda_)
-    if name == "LogNormal" or (name == "GeneralizedGamma" and model.lambda_ == 0):
-        sigma = model.sigma_ if name == "LogNormal" else np.exp(model.ln_sigma_)
-        return standard("lognorm", sigma, scale=np.exp(model.mu_))
-    if name == "LogLogistic":
-        return standard("fisk", model.beta_, scale=model.alpha_)
-    if name == "GeneralizedGamma":
-        distribution = _GeneralizedGamma(model.mu_, np.exp(model.ln_sigma_), model.lambda_)
-        return Offered(
-            0.0,
-            np.inf,
-            partial(distribution.tail, True),
-            partial(distribution.tail, False),
-            distribution.pdf,
-        )
+    if own := _standard(model):
+        return own.offered()
     spent, rate = model.cumulative_hazard_at_times, model.hazard_at_times
     return _from_hazard(partial(_flatly, spent), partial(_flatly, rate))
 
@@ -158,25 +140,19 @@ def from_surpyval(model: Any) -> Offered:
     if "NonParametric" in kinds:
         raise NoDensity(NON_PARAMETRIC)
     if any("Regression" in kind for kind in kinds):
-        raise _regression(model, "pass a univariate model")
+        raise refusal(model)
     if not kinds & {"Parametric", "MixtureModel", "RoystonParmarModel", "ParametricFitter"}:
         raise _unsupported(model, "SurPyval")
     if getattr(model, "params", None) is None:
-        raise Unusable(_UNFITTED)
+        raise Unusable(UNFITTED)
     family = getattr(model, "dist", None)
     if getattr(family, "discrete", False) or getattr(family, "name", "") == "ExactEventTime":
         raise NoDensity(DISCRETE)
     if any(shares := _surpyval_shares(model)):
         require_whole(*shares)
         return from_surpyval(_surpyval_base(model))
-    if "Parametric" in kinds and getattr(model, "hr", 1) == 1:
-        name, (first, *others), loc = model.dist.name, model.params, model.gamma
-        if name == "Weibull":
-            return standard("weibull_min", *others, scale=first, loc=loc)
-        if name == "Gamma":
-            return standard("gamma", first, scale=1 / others[0], loc=loc)
-        if name == "Normal":
-            return standard("norm", scale=others[0], loc=first + loc)
+    if own := _standard(model):
+        return own.offered()
     lower, upper = map(float, getattr(model, "support", getattr(family, "support", (0, np.inf))))
     sf, cdf, pdf, spent = (partial(_flatly, f) for f in (model.sf, model.ff, model.df, model.Hf))
     rate = partial(_flatly, model.hf) if hasattr(model, "hf") else None
@@ -215,13 +191,6 @@ def _surpyval_base(model: object) -> object:
 def _unsupported(model: object, library: str) -> Unusable:
     return Unusable(
         f"is a {type(model).__name__}, which is no supported lifetime model of {library}"
-    )
-
-
-def _regression(model: object, remedy: str) -> Unusable:
-    return Unusable(
-        f"is a regression ({type(model).__name__}), and so a different distribution for each "
-        f"value of its covariates: {remedy}"
     )
 
 
@@ -266,24 +235,3 @@ def _from_hazard(
 ) -> Offered:
     ends = np.zeros(shape)[()], np.full(shape, np.inf)[()]
     return ByHazard(cumulative, rate).between(*ends)
-
-
-@dataclass(frozen=True)
-class _GeneralizedGamma:
-    """In Prentice's parameters. lifelines clips its tails, and SciPy's scale would underflow."""
-
-    mu: float
-    sigma: float
-    lam: float
-
-    def tail(self, is_upper: bool, age: Array) -> Array:
-        special = scipy.special
-        share = special.gammaincc if is_upper == (self.lam > 0) else special.gammainc
-        return share(self.lam**-2, np.exp(self._log_variate(age)))
-
-    def pdf(self, age: Array) -> Array:
-        density = scipy.stats.loggamma.pdf(self._log_variate(age), self.lam**-2)
-        return density * abs(self.lam) / (self.sigma * age)
-
-    def _log_variate(self, age: Array) -> Array:
-        return self.lam * (np.log(age) - self.mu) / self.sigma - 2 * np.log(abs(self.lam))

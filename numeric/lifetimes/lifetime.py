@@ -1,9 +1,10 @@
 """One view of a lifetime distribution, whichever library it comes from."""
 
+import sys
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +12,11 @@ from numpy.typing import ArrayLike
 from ..calculus.panels import AgeFunction, Primitive, primitive
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
-from ..inputs.places import place_of
+from ..inputs.places import naming_labels, place_of
 from ..inputs.reading import Array, as_array, shared_index
-from ..inputs.types import LifetimeLike
+from ..inputs.types import Covariates, LifetimeLike
 from .building import truncated
+from .covariates import Rows, rows_of
 from .curves import Curves, Family, Limit, Members, NoDensity, Offered, Unusable, picked
 from .final_hazard import final_hazard
 from .from_fitted import from_lifelines, from_reliability, from_relife, from_surpyval, own_survival
@@ -22,7 +24,11 @@ from .from_scipy import PARAMETER, from_scipy
 from .from_sympy import from_sympy
 from .members import one_by_one, scattered
 from .parameters import library_of, parameters_of
+from .regressions import Estimated, read_regression
 from .vetting import FAR_ENOUGH, fleet_range, vetted
+
+if TYPE_CHECKING:
+    import pandas
 
 __all__ = ["AgeFunction", "Family", "Lifetime", "Primitive", "as_lifetime", "parameters_of"]
 
@@ -54,12 +60,19 @@ class Lifetime:
     lower: Array
     upper: Array
     _curves: Curves | None = field(default=None, kw_only=True)
+    _positions: "pandas.Series | None" = field(default=None, kw_only=True)
+    """For a labelled fleet: 0, 1, … under its labels. Solvers align it like any other parameter."""
     _members: dict[int, "Lifetime"] = field(default_factory=dict, init=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the fleet, and () for one distribution."""
         return np.shape(self.lower)
+
+    @property
+    def labels(self) -> "pandas.Index | None":
+        """The index of the covariates that the fleet was made from, if they had one."""
+        return None if self._positions is None else self._positions.index
 
     @property
     def family(self) -> Family | None:
@@ -193,7 +206,13 @@ class Lifetime:
 
 
 @with_default_errstate
-def as_lifetime(law: LifetimeLike, name: str = "lifetime", *, fleet: bool = False) -> Lifetime:
+def as_lifetime(
+    law: LifetimeLike,
+    name: str = "lifetime",
+    *,
+    fleet: bool = False,
+    covariates: "Covariates | None" = None,
+) -> Lifetime:
     """Read a distribution or a fitted model in the way that the solvers do.
 
     Parameters
@@ -204,7 +223,12 @@ def as_lifetime(law: LifetimeLike, name: str = "lifetime", *, fleet: bool = Fals
     name : str, optional
         What messages call it.
     fleet : bool, optional
-        Whether to accept an array of distributions.
+        Whether to accept an array of distributions. Rows of covariates imply it.
+    covariates : DataFrame, array, Series or dict, optional
+        For a parametric regression of ReLife, lifelines or SurPyval. A DataFrame or a 2-D array
+        gives a fleet with a distribution for each row, and results get the frame's index. A Series
+        or a dict gives one distribution. Columns are matched by name if the fit has kept names,
+        and are otherwise taken in order.
 
     Returns
     -------
@@ -219,6 +243,11 @@ def as_lifetime(law: LifetimeLike, name: str = "lifetime", *, fleet: bool = Fals
     >>> life.hazard([0, 500, 1000]), life.mean().round(1)
     (array([0.   , 0.001, 0.002]), np.float64(886.2))
     """
+    if covariates is not None:
+        try:
+            return regression_at(law, rows_of(covariates), name)[1]
+        except Unusable as cause:
+            raise DomainError(f"{name} {cause}") from None
     if numbers := _plain_numbers(law):
         return _remembered(cast(Hashable, law), numbers, name)
     return _checked(law, name, fleet)
@@ -257,15 +286,40 @@ def _checked(distribution: Any, name: str, fleet: bool) -> Lifetime:
     return adapted
 
 
+def regression_at(fit: object, rows: Rows, name: str) -> tuple[Estimated, Lifetime]:
+    """A regression at these covariates, and its labelled lifetimes at the estimated parameters."""
+    model, own_prediction = read_regression(fit, rows)
+    with naming_labels(() if rows.labels is None else [rows.labels]):
+        life = at_parameters(model, model.estimate, name)
+    quantiles = np.reshape(life.isf(_column_of_probabilities(life)), (3, -1))
+    ages = np.unique(np.median(quantiles, axis=1))
+    with np.errstate(all="ignore"):
+        _require_agreement(ages[:, None], life.sf(ages[:, None]), own_prediction(ages))
+    if rows.labels is None:
+        return model, life
+    positions = sys.modules["pandas"].Series(
+        np.arange(len(rows.labels)), rows.labels.copy(deep=True)
+    )
+    return model, replace(life, _positions=positions)
+
+
+def at_parameters(model: Estimated, values: Array, name: str) -> Lifetime:
+    """A fit's distributions at these values of its parameters."""
+    with np.errstate(all="ignore"):  # A parameter that overflows is refused as not valid.
+        offered = model.distribution(values)
+    return from_offered(offered, name, fleet=True)
+
+
 def fleet_of_lifetimes(lives: list[Lifetime], members: Members) -> Lifetime:
     """With the shape of ``members``, which count along the list."""
     return _lifetime(one_by_one(lives.__getitem__, members))
 
 
-def from_offered(distribution: Offered) -> Lifetime:
-    """One distribution that a reader has taken out of a library's model."""
-    _require_ages(distribution := _from_zero(distribution), "lifetime", fleet=False)
-    return _lifetime(vetted(distribution) if distribution.reach is None else distribution)
+def from_offered(distribution: Offered, name: str = "lifetime", fleet: bool = False) -> Lifetime:
+    """A distribution that a reader has taken out of a library's model."""
+    _require_ages(distribution := _from_zero(distribution), name, fleet)
+    is_unvetted = not np.ndim(distribution.lower) and distribution.reach is None
+    return _lifetime(vetted(distribution) if is_unvetted else distribution)
 
 
 def _adapted(distribution: Any, name: str, fleet: bool) -> Lifetime:
@@ -308,9 +362,17 @@ def _remade(
 
 def _require_same_survival(adapted: Lifetime, model: Any) -> None:
     """Another release of a library may keep a parameter where we do not look."""
-    ages = adapted.isf(np.reshape([0.9, 0.5, 0.1], (3, *[1] * len(adapted.shape))))
+    ages = adapted.isf(_column_of_probabilities(adapted))
     with np.errstate(all="ignore"):
-        ours, own = adapted.sf(ages), np.reshape(own_survival(model, ages), ages.shape)
+        _require_agreement(ages, adapted.sf(ages), own_survival(model, ages))
+
+
+def _column_of_probabilities(life: Lifetime) -> Array:
+    return np.reshape([0.9, 0.5, 0.1], (3, *[1] * len(life.shape)))
+
+
+def _require_agreement(ages: Array, ours: Array, own: Array) -> None:
+    ages, own = np.broadcast_to(ages, ours.shape), np.reshape(own, ours.shape)
     if np.any(gaps := np.abs(own - ours) > 1e-6):
         raise Unusable(
             f"was misread: at the age {ages[gaps][0]:.6g} its own survival is {own[gaps][0]:.6g}, "

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.reading import Array
+
 _LIBRARIES = {"sympy", "relife", "reliability", "lifelines", "surpyval"}
 
 
@@ -19,8 +21,11 @@ def library_of(model: object) -> str:
 def parameters_of(distribution: Any) -> tuple[list[Any], Callable[..., Any]]:
     """Copies of the parameters of a frozen SciPy distribution, or of ReLife's covariates and ages.
 
-    With them comes a function that makes the distribution from others. Any other has none to give.
+    With them comes a function that makes the distribution from others. A labelled ``Lifetime``
+    has one parameter, the positions of its members. Any other has none to give.
     """
+    if (positions := getattr(distribution, "_positions", None)) is not None:
+        return [positions.copy()], partial(_at_positions, distribution)
     kind = type(distribution).__name__ if library_of(distribution) == "relife" else ""
     if kind == "_FrozenParametricLifetimeModel":
         inner, make = parameters_of(distribution.unfrozen)
@@ -76,6 +81,10 @@ def _with_own_arrays(value: object) -> object:
     twin = object.__new__(type(value))
     vars(twin).update({key: _with_own_arrays(part) for key, part in vars(value).items()})
     return twin
+
+
+def _at_positions(fleet: Any, positions: Array) -> object:
+    return fleet.take(np.asarray(positions, np.intp))
 
 
 def _with_covariates(make: Callable[..., Any], count: int, *values: Any) -> Any:
