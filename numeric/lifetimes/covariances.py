@@ -21,6 +21,12 @@ def of_relife(model: Any) -> Array:
     baseline, matrix = getattr(model, "baseline", model), _finite(results.covariance_matrix)
     family, (*shape, rate) = type(baseline).__name__, baseline.get_params()
     step, is_weibull = _RELIFE_STEP / rate, family in ("Weibull", "Exponential")
+    if (type(model).__name__, family) == ("ParametricAcceleratedFailureTime", "Exponential"):
+        # Its score discards the imaginary part of the complex step.
+        raise Unusable(
+            "has a covariance that ReLife miscalculates: fit the same exponential model as a "
+            "ParametricProportionalHazard"
+        )
     if step > 0.01 and not is_weibull:
         raise Unusable(f"has the rate {rate:.2g}, too small for ReLife's covariance: {_RESCALE}")
     if family == "Gamma":  # Its finite differences give the information, which ReLife leaves as is.

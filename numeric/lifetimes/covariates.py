@@ -78,15 +78,19 @@ def by_name(
             )
     frame = frame[list(names)].reset_index(drop=True)
     _require_values(rows, frame)
-    # As plain objects, categories are coded by the levels of the fit and not by their own.
-    levels = {
-        name: object
+    # Left to itself, a formula would code text in a numeric column, or a column's own categories.
+    kinds = {
+        name: object if kind.value == "categorical" else float
         for formula in formulas
         for name, (kind, _) in formula.encoder_state.items()
-        if kind.value == "categorical" and name in names
+        if name in names
     }
-    frame = frame.infer_objects().astype(levels)
-    return frame, _encoded(rows, frame, encode or _numbers)
+
+    def typed(part: "pandas.DataFrame") -> "pandas.DataFrame":
+        return part.infer_objects().astype(kinds)
+
+    design = _encoded(rows, frame, lambda part: (encode or _numbers)(typed(part)))
+    return typed(frame), design
 
 
 def _matrix(covariates: object) -> Array:
