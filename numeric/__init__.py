@@ -7,6 +7,8 @@ from .checking.checks import Check, Verdict, check_table, compare, holds
 from .compiling.function import CompiledFormula, compile_formula
 from .inputs.errors import ConvergenceError, DomainError
 from .lifetimes.lifetime import as_lifetime
+from .lifetimes.uncertain import Uncertain, uncertain
+from .showing.decisions import Interval
 from .showing.evidence import RareEventWarning
 from .showing.results import Estimate, ThresholdRule
 
@@ -16,12 +18,15 @@ __all__ = [
     "ConvergenceError",
     "DomainError",
     "Estimate",
+    "Interval",
     "RareEventWarning",
     "ThresholdRule",
+    "Uncertain",
     "Verdict",
     "as_lifetime",
     "check_table",
     "compare",
     "compile_formula",
     "holds",
+    "uncertain",
 ]

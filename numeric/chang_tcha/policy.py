@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..inputs.errors import DomainError
 from ..inputs.reading import Array, scalar_or_array, whole
+from ..showing.frames import frame_of
 from ..showing.plotting import axes
 from ..showing.results import Result, Table
 from ..showing.states import OPACITY, mark_states
@@ -18,6 +19,7 @@ from .labels import States
 from .model import FIRST, SECOND, System
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 ACTIONS = ("keep both", "replace 1", "replace 2", "replace both")
@@ -37,6 +39,17 @@ class Decisions(Result):
     horizon: Array | None = field(default=None, kw_only=True)
     states: tuple[States, ...] = field(default=((), ()), kw_only=True)
     _UNITS: ClassVar[int]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a row for each state, and with a horizon for each period."""
+        sizes, names = self.policy.shape[-self._UNITS :], ("state",) if self._UNITS == 1 else "ir"
+        axes = [
+            (name, own or range(size))
+            for name, own, size in zip(names, self.states, sizes, strict=False)
+        ]
+        periods = [("period", range(len(self.policy)))] * (self.policy.ndim > self._UNITS)
+        gain = {} if self.gain is None else {"average cost": self.gain}
+        return frame_of({"action": self.policy, "value": self.value, **gain}, [*periods, *axes])
 
     def _title(self) -> str:
         if self.gain is not None:

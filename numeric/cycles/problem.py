@@ -7,9 +7,11 @@ import numpy as np
 
 from symrenew.symbolic.cycles import Cycle
 
-from ..calculus.estimates import Estimate, Index
+from ..calculus.estimates import Estimate, Index, Mask
+from ..calculus.sublevels import sublevel_range
 from ..compiling.sampling.columns import numbers_in
 from ..compiling.sampling.formulas import blocks
+from ..inputs.errors import DomainError
 from ..inputs.reading import Array
 from .constraints import Constraint
 from .model import Setting
@@ -67,14 +69,47 @@ class Problem:
         others = self._at({own: place for own, place in point.items() if own != name})
         value, error = others.along(name)(np.zeros(1, np.intp), x)
         whole = others.at(np.zeros(x.size, np.intp), **{name: x})
-        is_allowed = abs(value) < WALL
-        for own in self.decisions:
-            lower, upper = (end[:, 0] for end in whole.range(own))
-            place = numbers_in(whole.values, self.form.symbols[own])
-            is_allowed &= (lower <= place) & (place <= upper)
-        return Estimate(np.where(is_allowed, self.form.sign * value, np.nan), error)
+        return Estimate(np.where(_is_allowed(whole, value), self.form.sign * value, np.nan), error)
+
+    def at(self, point: Mapping[str, Array]) -> Array:
+        """Each asset's criterion, at a value of every decision for each."""
+        *earlier, last = self.form.decisions
+        found = np.empty(point[last].size)
+        for assets, objective in self.objectives():
+            rows, x = np.arange(assets.size), point[last][assets]
+            own = objective.at(rows, **{name: point[name][assets] for name in earlier})
+            value = own.along(last)(rows, x).value
+            is_whole = all(np.all(point[name] % 1 == 0) for name in self.form.integers & {*point})
+            if not (is_whole and _is_allowed(own.at(rows, **{last: x}), value).all()):
+                raise DomainError(f"the model does not allow this value of {', '.join(point)}")
+            found[assets] = self.form.sign * value
+        return found
 
     def _at(self, point: Mapping[str, float]) -> Objective:
         ((_, objective),) = self.objectives()
         own = {name: np.array([float(place)]) for name, place in point.items()}
         return objective.at(np.zeros(1, np.intp), **own)
+
+
+def near_range(objective: Objective, best: Array, levels: Array) -> Array:
+    """The ends of the range around ``best`` in which one decision's criterion is within a level."""
+    (name,) = objective.open_decisions
+    axis, curve = objective.axis(name), objective.along(name)
+    origin = axis.origin[:, 0]
+
+    def shifted(rows: Index, x: Array) -> Array:
+        return curve(rows, x + origin[rows]).value
+
+    ends = axis.lower[:, 0] - origin, axis.upper[:, 0] - origin
+    start = np.where(best > origin, best - origin, 1e-3 * (axis.typical() - origin[0]))
+    return origin + np.array(sublevel_range(shifted, start, levels, ends, float(axis.is_integer)))
+
+
+def _is_allowed(point: Objective, value: Array) -> Mask:
+    """Whether each decision is within its range, and the criterion has a value there."""
+    is_allowed = abs(value) < WALL
+    for name in point.form.decisions:
+        lower, upper = (end[:, 0] for end in point.range(name))
+        place = numbers_in(point.values, point.form.symbols[name])
+        is_allowed &= (lower <= place) & (place <= upper)
+    return is_allowed

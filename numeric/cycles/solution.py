@@ -1,24 +1,39 @@
 """What ``solve`` returns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sympy import Symbol
 
 from symrenew.symbolic.expressions.errors import unknown_name
 
 from ..inputs.errors import DomainError
-from ..inputs.reading import Array
+from ..inputs.reading import Array, numbers
 from ..inputs.types import Numbers
-from ..lifetimes.assets import asset_names
+from ..lifetimes.assets import asset_names, assets_of
+from ..showing.decisions import (
+    INTERVAL_COLUMNS,
+    LEVEL,
+    SHARE,
+    Draws,
+    Interval,
+    equivalent_annual,
+    read_share,
+    require_draws,
+    shade,
+    shaped_like,
+)
 from ..showing.fleets import NO_SAVING, discounting_note, first_assets_note, plot_optima
+from ..showing.frames import axes_like, frame_of
 from ..showing.plotting import as_typed, axes, legend, line
 from ..showing.results import PREVIEW_ROWS, Result, Table
-from .problem import Problem
+from .problem import Problem, near_range
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 MEASURES = {
@@ -59,6 +74,86 @@ class Solution(Result):
     _problem: Problem = field(kw_only=True)
     _near: dict[str, Numbers] = field(kw_only=True)
     """The decisions, with a number that is as good in the place of 0 or inf."""
+    _draws: Draws | None = field(default=None, kw_only=True)
+
+    def near_optimal(self, share: float = SHARE) -> Interval:
+        """Return the range around the optimum that costs little more, for one decision.
+
+        Parameters
+        ----------
+        share : float, default 0.01
+            How much more it may cost, as a share of the least cost. For the availability A, it is
+            a share of 1 − A.
+
+        Returns
+        -------
+        Interval
+            It keeps the model's bounds and any constraints.
+        """
+        name, form = self._only_decision("near_optimal"), self._problem.form
+        value, near = np.ravel(self.value), np.array(self._near[name], float).ravel()
+        loss = 1 - value if self.criterion == "availability" else abs(value)
+        levels, ends = form.sign * value + read_share(share) * loss, np.empty((2, value.size))
+        with np.errstate(all="ignore"):
+            for assets, objective in self._problem.objectives():
+                ends[:, assets] = near_range(objective, near[assets], levels[assets])
+        best = np.ravel(self.decisions[name])
+        return Interval(
+            *(
+                shaped_like(self.value, end)
+                for end in (np.fmin(ends[0], best), np.fmax(ends[1], best))
+            )
+        )
+
+    def interval(self, level: float = LEVEL, decision: str | Symbol | None = None) -> Interval:
+        """Return the central interval of the draws' own optima, for an uncertain lifetime.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The share of the draws that it holds.
+        decision : str or Symbol, optional
+            By default, the first.
+
+        Returns
+        -------
+        Interval
+        """
+        return require_draws(self._draws, "interval").interval(
+            self._named(decision), level, self.value
+        )
+
+    def regret(self, decision: ArrayLike | Mapping[str, ArrayLike] | None = None) -> Numbers:
+        """Return the mean of what a decision loses against each draw's own optimum.
+
+        Parameters
+        ----------
+        decision : array_like or dict, optional
+            A finite value for all assets or for each, or with several decisions a dictionary of
+            them. By default it is the solution's own, whose regret is what it is worth to know the
+            parameters exactly.
+
+        Returns
+        -------
+        float or array
+        """
+        least = require_draws(self._draws, "regret").values.mean(axis=1)
+        value = np.ravel(self.value) if decision is None else self._at(decision)
+        return shaped_like(self.value, np.maximum(self._problem.form.sign * (value - least), 0))
+
+    @property
+    def equivalent_annual_cost(self) -> Numbers:
+        """For a present value: the constant cost per unit time that has the same present value."""
+        is_discounted = self.criterion == "present_value"
+        return equivalent_annual(self.value, self._problem.setting.alpha * is_discounted)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a row for each asset, under its label."""
+        columns = self.decisions | self._intervals
+        columns |= {MEASURES[self.criterion]: self.value, "error": self.error}
+        if self.criterion == "present_value":
+            columns["equivalent annual cost"] = self.equivalent_annual_cost
+        return frame_of(columns, axes_like(self.value))
 
     def table(self) -> Table:
         """Return a row for each asset, or for one asset a row for each choice that ties."""
@@ -78,15 +173,53 @@ class Solution(Result):
         **style
             Keywords of Matplotlib's ``plot``, such as ``color`` and ``label``.
         """
-        name = next(iter(self.decisions)) if decision is None else str(decision)
-        if name not in self.decisions:
-            raise DomainError(unknown_name("decision", name, self.decisions))
+        name = self._named(decision)
         ax = axes(ax, as_typed(name), MEASURES[self.criterion])
         if np.ndim(self.value):
             plot_optima(ax, np.ravel(self.decisions[name]), np.ravel(self.value), style)
         else:
             self._plot_curve(ax, name, style)
         return legend(ax)
+
+    def _named(self, decision: str | Symbol | None) -> str:
+        name = next(iter(self.decisions)) if decision is None else str(decision)
+        if name not in self.decisions:
+            raise DomainError(unknown_name("decision", name, self.decisions))
+        return name
+
+    def _only_decision(self, method: str) -> str:
+        name, *others = self.decisions
+        if others:
+            raise DomainError(f"{method} needs one decision: solve again with the others fixed")
+        return name
+
+    @np.errstate(all="ignore")
+    def _at(self, decision: ArrayLike | Mapping[str, ArrayLike]) -> Array:
+        """The criterion of each asset."""
+        given = decision if isinstance(decision, Mapping) else {self._named(None): decision}
+        places = {self._named(name): value for name, value in given.items()}
+        if missing := self.decisions.keys() - places.keys():
+            raise DomainError(f"give a dictionary with a value for {min(missing)} too")
+        for name, value in places.items():
+            numbers(name, value)
+        positions = shaped_like(self.value, np.arange(np.size(self.value), dtype=float))
+        asked = assets_of({"the solution": positions, **places}, {})
+        if asked.shape != np.shape(self.value):
+            raise DomainError("give one value of a decision for all assets, or one for each")
+        order = np.argsort(asked.values["the solution"], axis=None)
+        point = {
+            name: np.broadcast_to(asked.values[name], asked.shape).ravel()[order] for name in places
+        }
+        return self._problem.at(point)
+
+    @property
+    def _intervals(self) -> dict[str, Numbers]:
+        own = ((name, self.interval(decision=name)) for name in self.decisions if self._draws)
+        return {
+            f"{name}, {column}": end
+            for name, ends in own
+            for column, end in zip(INTERVAL_COLUMNS, ends, strict=True)
+        }
 
     @property
     def _point(self) -> dict[str, float]:
@@ -112,19 +245,28 @@ class Solution(Result):
                     f"This {name} saves nothing over {name} = inf, which means never (less than "
                     f"{NO_SAVING:.2%})."
                 )
+        if self.criterion == "present_value":
+            notes.append(f"The equivalent annual cost is {self.equivalent_annual_cost:.8g}.")
+        for name in self.decisions if self._draws else ():
+            lower, upper = self.interval(decision=name)
+            notes.append(f"For 95% of the draws, the best {name} is {lower:.6g} to {upper:.6g}.")
         return self._table([*self.decisions], rows, notes)
 
     def _fleet_table(self, count: int) -> Table:
-        shown = [np.ravel(own)[:count].tolist() for own in (*self.decisions.values(), self.value)]
+        shown = [
+            np.ravel(own)[:count].tolist()
+            for own in (*(self.decisions | self._intervals).values(), self.value)
+        ]
         rows = [[*row] for row in zip(asset_names(self.value), *shown, strict=False)]
         notes = first_assets_note(count, np.size(self.value))
         notes += discounting_note(self._problem.setting.alpha)
         notes += ["inf means never."] * any(np.inf in column for column in shown[:-1])
-        return self._table(["asset", *self.decisions], rows, notes)
+        return self._table(["asset", *self.decisions, *self._intervals], rows, notes)
 
     def _table(self, columns: list[str], rows: list[list[float]], notes: list[str]) -> Table:
         columns = [*columns, MEASURES[self.criterion]]
         notes = [*(f"With the {own}." for own in self._problem.constraints), *notes]
+        notes += [self._draws.note()] if self._draws else []
         return Table("Optimum", columns, rows, " ".join(notes), digits=8)
 
     @np.errstate(all="ignore")
@@ -159,6 +301,8 @@ class Solution(Result):
             ends = value - sign * 0.08 * room, value + sign * room, *earlier
             ax.set_ylim(min(ends), max(ends))
         ax.locator_params(axis="x", integer=is_integer)
+        if len(self.decisions) == 1:
+            shade(ax, self.near_optimal(), colour)
 
     def _along(self, name: str, x: Array) -> Array:
         """The criterion as one decision varies, and NaN where it has no value."""

@@ -25,9 +25,12 @@ from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, one_of, within_limit
 from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.assets import labelled
+from ..lifetimes.uncertain import Uncertain, with_draws
+from ..showing.decisions import Draws
+from .averaging import MeanProblem
 from .constraints import Constraint, read_constraints
 from .formulas import derivable, generalised, named_distributions
-from .model import Setting, read_setting, require_cycle
+from .model import Setting, read_setting, require_cycle, require_names
 from .objective import Objective
 from .problem import Problem
 from .search import WALL, Least, Samples, least
@@ -59,7 +62,7 @@ def solve(
     criterion: str = "cost_rate",
     at_least: Mapping[str, float] | None = None,
     at_most: Mapping[str, float] | None = None,
-    **values: ArrayLike | LifetimeLike,
+    **values: ArrayLike | LifetimeLike | Uncertain,
 ) -> Solution:
     """Find the global optimum of a stated model by a search of its criterion.
 
@@ -78,7 +81,8 @@ def solve(
         "mean_length", or the name of an ``End``, whose probability is then bounded.
     **values
         A number for each other symbol, and a lifetime for each general distribution. Arrays and
-        fleets broadcast, and each asset gets its own optimum.
+        fleets broadcast, and each asset gets its own optimum. With ``uncertain(fit)`` as a
+        lifetime, the mean of the criterion over its draws is optimised.
 
     Returns
     -------
@@ -98,6 +102,10 @@ def solve(
     if not names:
         raise TypeError("solve needs a decision, as in solve(model, T, …)")
     constraints = read_constraints(model, at_least, at_most)
+    if any(isinstance(value, Uncertain) for value in values.values()):
+        if constraints:
+            raise DomainError("constraints need known distributions: solve with the fit itself")
+        return _under_uncertainty(model, names, criterion, values)
     is_discounted = any(own.name == "present_value" for own in constraints)
     setting = read_setting(
         model, values, "present_value" if is_discounted else criterion, names, True
@@ -133,6 +141,42 @@ def solved(
         if not problem.is_closed:
             raise
     return _searched(replace(problem, is_careful=True))
+
+
+def mean_optimum(
+    model: Cycle, name: str, criterion: str, values: Mapping[str, object]
+) -> tuple[Numbers, Numbers]:
+    """The decision of least mean criterion, and that mean. The draws are the values' last axis."""
+    setting = read_setting(model, values, criterion, [name], True)
+    assets = replace(setting, numbers={}, general={}, shape=setting.shape[:1])
+    found = _searched(_mean_problem(assets, setting, criterion, (name,)))
+    return found.decisions[name], found.value
+
+
+def _under_uncertainty(
+    model: Cycle, names: tuple[str, ...], criterion: str, values: Mapping[str, object]
+) -> Solution:
+    require_names(model, values, criterion, names)
+    lives = {name: values[name] for name in model.general_distributions}
+    given = {name: value for name, value in values.items() if name not in lives}
+    if wrong := [name for name, value in given.items() if isinstance(value, Uncertain)]:
+        raise DomainError(f"{wrong[0]} is a number of the model: only a lifetime can be uncertain")
+    assets, drawn = with_draws(given, lives)
+    setting = read_setting(model, drawn.values | drawn.lives, criterion, names, True)
+    alpha = assets.values["alpha"] if criterion == "present_value" else 0.0
+    outer = Setting(model, {}, {}, alpha, assets.shape, assets.labels)
+    each, mean = solved(setting, criterion, names), _mean_problem(outer, setting, criterion, names)
+    decisions = {name: np.asarray(own) for name, own in each.decisions.items()}
+    return replace(_searched(mean), _draws=Draws(decisions, np.asarray(each.value)))
+
+
+def _mean_problem(
+    assets: Setting, draws: Setting, criterion: str, names: tuple[str, ...]
+) -> Problem:
+    model = derivable(draws.model, criterion, names)
+    return MeanProblem(
+        model, criterion, names, assets, drawn=Problem(model, criterion, names, draws)
+    )
 
 
 def _searched(problem: Problem) -> Solution:

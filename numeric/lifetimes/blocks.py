@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..calculus.estimates import Index
+from ..showing.progress import with_progress
 from .chart import Chart
 from .lifetime import Lifetime
 
@@ -30,7 +31,7 @@ def blocks_of(
     order = np.argsort(_numbered(common, shape), kind="stable") if common else np.arange(size)
     members = [_numbered(life.shape, shape) if life.shape else None for life in lives]
     stride = min(most, MEMBERS_AT_ONCE * (size // kinds))
-    for start in range(0, size, stride):
+    for start in with_progress(range(0, size, stride), "blocks of assets"):
         places = order[start : start + stride]
         pairs = zip(lives, members, strict=True)
         yield places, [_charted(life, None if own is None else own[places]) for life, own in pairs]

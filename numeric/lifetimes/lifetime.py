@@ -327,6 +327,11 @@ def _adapted(distribution: Any, name: str, fleet: bool) -> Lifetime:
         raise Unusable(
             f"is the class {distribution.__name__}: fit it, or call it with its parameters"
         )
+    if hasattr(distribution, "_is_drawn"):
+        raise Unusable(
+            "is uncertain, which only the textbook's three policies and cycles.solve take: pass "
+            "the fit itself, or the fleet of its .draws"
+        )
     given, make = parameters_of(distribution)
     shared_index({f"parameter {k + 1} of {name}": value for k, value in enumerate(given)})
     given = [np.array(as_array(PARAMETER, value))[()] for value in given]  # a copy of its own

@@ -10,12 +10,14 @@ import numpy as np
 from symrenew.symbolic.markov.statement import ByState, Entry, Policy
 
 from ..inputs.floating import with_default_errstate
+from ..showing.frames import frame_of
 from ..showing.results import Result, Table
 from ..showing.states import plot_by_state
 from .dp import optimum
 from .process import read_process
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
     from symrenew.symbolic.markov import Model
@@ -52,6 +54,12 @@ class Solution(Result):
     def table(self) -> Table:
         """Return a row for each state."""
         return self._first(len(self.policy))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a row for each state, under its label."""
+        columns = {"action": np.asarray(self.policy), self._noun: np.asarray(self.value)}
+        gain = {} if self.gain is None else {"average cost": self.gain}
+        return frame_of({**columns, **gain}, [("state", self.policy.pairs.states)])
 
     def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
         """Draw the value of each state, and shade the states by their action.

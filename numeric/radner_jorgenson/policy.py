@@ -14,6 +14,7 @@ from ..showing.results import Result, Table
 from .model import System, Valuation
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
     from matplotlib.lines import Line2D
 
@@ -89,6 +90,10 @@ class Policy(Result):
         if self.age_error is None or self.value_error is None:
             return None
         return max(self.age_error, self.value_error)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the rows of the table, each with the value of the policy."""
+        return super().to_frame().assign(value=self.value)
 
     def table(self) -> Table:
         """Return the age for each monitored part, then N, with notes on the value."""

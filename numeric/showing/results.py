@@ -16,9 +16,11 @@ from ..inputs.floating import with_default_errstate
 from ..inputs.labels import Single, with_labels
 from ..inputs.reading import Array, numbers, require, scalar_or_array
 from ..inputs.types import Labelled
+from .frames import frame_of
 from .plotting import axes, line
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 PREVIEW_ROWS = 12
@@ -55,6 +57,16 @@ class Result:
             Whether to wrap it in a whole document.
         """
         return self.table().latex(standalone=standalone)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return the whole result as a pandas DataFrame."""
+        table = self.table()
+        columns = zip(*table.rows, strict=True) if table.rows else [()] * len(table.columns)
+        named = {name or "quantity": own for name, own in zip(table.columns, columns, strict=True)}
+        return frame_of(
+            {name: np.array(own, object) for name, own in named.items()},
+            [(None, range(len(table.rows)))],
+        ).infer_objects()
 
     def _preview(self) -> Table:
         """What a terminal or a notebook shows. A fleet overrides this with its first rows."""
@@ -100,6 +112,12 @@ class Estimate(Result):
     def table(self) -> Table:
         row = [self.mean, float(f"{self.standard_error:.2g}"), self.runs]
         return Table("", ["mean", "standard error", "runs"], [row])
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return one row, with all digits of the error."""
+        return frame_of(
+            {"mean": self.mean, "standard error": self.standard_error, "runs": self.runs}, []
+        )
 
     def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
         """Draw the mean with its 95% interval.

@@ -2,6 +2,7 @@
 
 from .age import age_replacement
 from .block import block_replacement
+from .budget import Budget
 from .dp import solve_dp
 from .forecast import Forecast, forecast
 from .formulas import (
@@ -36,6 +37,7 @@ from .schedule import InspectionSchedule, inspection_schedule
 from .simulation import simulate
 
 __all__ = [
+    "Budget",
     "Forecast",
     "HorizonPolicy",
     "InspectionSchedule",

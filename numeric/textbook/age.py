@@ -11,6 +11,7 @@ from ..inputs.reading import Array
 from ..inputs.types import LifetimeLike
 from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.stepped import Stepped
+from ..lifetimes.uncertain import Uncertain
 from . import steps
 from .arrivals import with_dead_arrivals
 from .fleet import general_fleet
@@ -19,13 +20,14 @@ from .policy import Policy
 from .remaining import remaining_by_age
 from .solving import policy_of
 from .stated import Optima, Statement, require_found
+from .uncertainty import uncertain_policy
 
 _STATEMENT = Statement(textbook.age_replacement, "cf")
 
 
 @with_default_errstate
 def age_replacement(
-    lifetime: LifetimeLike, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0
+    lifetime: LifetimeLike | Uncertain, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0
 ) -> Policy:
     """Find the best age at which to replace a unit that is also replaced on failure.
 
@@ -34,6 +36,7 @@ def age_replacement(
     lifetime : distribution
         A distribution or a fitted model, or an array of them. A table, an estimated curve, a cure
         fraction and units that are dead on arrival are accepted too.
+        With ``uncertain(fit)``, the mean of the cost over its draws is minimised.
     cp : array_like
         The cost of a preventive replacement.
     cf : array_like
@@ -54,6 +57,8 @@ def age_replacement(
     >>> print(f"{policy.age:.1f} {policy.cost:.6f}")
     493.0 0.003462
     """
+    if isinstance(lifetime, Uncertain):
+        return uncertain_policy(age_replacement, _STATEMENT, lifetime, cp=cp, cf=cf, alpha=alpha)
     fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
     if isinstance(fleet.life, Stepped):
         return policy_of("age", given, steps.best_ages(fleet), steps.age_cost, remaining_by_age)

@@ -7,19 +7,21 @@ from symrenew.symbolic import textbook
 from ..inputs.floating import with_default_errstate
 from ..inputs.types import LifetimeLike
 from ..lifetimes.stepped import Stepped
+from ..lifetimes.uncertain import Uncertain
 from . import steps
 from .arrivals import with_dead_arrivals
 from .fleet import general_fleet
 from .policy import Policy
 from .solving import policy_of
 from .stated import Statement, require_found
+from .uncertainty import uncertain_policy
 
 _STATEMENT = Statement(textbook.block_replacement, "cf")
 
 
 @with_default_errstate
 def block_replacement(
-    lifetime: LifetimeLike, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0
+    lifetime: LifetimeLike | Uncertain, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0
 ) -> Policy:
     """Find the best period at which to replace every unit, whatever its age.
 
@@ -30,6 +32,7 @@ def block_replacement(
     lifetime : distribution
         A distribution or a fitted model, or an array of them. A table, an estimated curve, a cure
         fraction and units that are dead on arrival are accepted too.
+        With ``uncertain(fit)``, the mean of the cost over its draws is minimised.
     cp : array_like
         The cost of a preventive replacement.
     cf : array_like
@@ -50,6 +53,8 @@ def block_replacement(
     >>> print(f"{policy.age:.1f} {policy.cost:.6f}")
     478.4 0.003644
     """
+    if isinstance(lifetime, Uncertain):
+        return uncertain_policy(block_replacement, _STATEMENT, lifetime, cp=cp, cf=cf, alpha=alpha)
     fleet = with_dead_arrivals(given := general_fleet(lifetime, cp=cp, cf=cf, alpha=alpha))
     if isinstance(fleet.life, Stepped):
         return policy_of("block", given, steps.best_periods(fleet), steps.block_cost)

@@ -14,9 +14,11 @@ from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, number, numbers, within_limit
 from ..inputs.types import LifetimeLike, Numbers
+from ..showing.frames import axes_like, frame_of
 from ..showing.plotting import axes, legend, line
 from ..showing.results import PREVIEW_ROWS, Result, Table
 from .arrivals import dead_per_working
+from .budget import Budget
 from .counting import Process, at_least, distinct, expected, require_feasible
 from .fleet import Fleet, general_fleet
 from .policy import Policy
@@ -24,6 +26,7 @@ from .stock import Bounds, bounds_of
 from .timelines import in_total, of_asset, over_time
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 MOST_ENTRIES = 10_000_000
@@ -126,14 +129,37 @@ class Forecast(Result):
         >>> forecast(stats.expon(scale=10), [10, 30]).cost(cp=1, cf=5).round(4)
         array([ 5., 15.])
         """
-        places, asked = self._fleet.beside(cp=cp, cf=cf, alpha=alpha)
-        assets, (cp, cf, alpha) = places.ravel(), (value.ravel() for value in asked.values)
-        within_limit("the number of costs", assets.size * self._times.size, MOST_ENTRIES)
-        if alpha.any():
-            failures, planned = _expected(self._fleet, assets, alpha, self._times)
-        else:
-            failures, planned = self._counts[:, assets]
-        return over_time(asked, cp[:, None] * planned + cf[:, None] * failures, self.times)
+        asked, (failures, planned) = self._costs(cp, cf, alpha)
+        return over_time(asked, planned + failures, self.times)
+
+    def budget(self, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike = 0) -> Budget:
+        """The whole fleet's failures, preventive replacements and cost in each period.
+
+        Parameters
+        ----------
+        cp, cf : array_like
+            The costs of a preventive and of a corrective replacement, for all assets or for each.
+        alpha : array_like, default 0
+            The continuous discount rate.
+
+        Returns
+        -------
+        Budget
+            A period ends at each of the forecast's times.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> forecast(stats.expon(scale=10), [10, 30]).budget(cp=1, cf=5).cost.round(4)
+        array([ 5., 10.])
+        """
+        asked, costs = self._costs(cp, cf, alpha)
+        if math.prod(asked.shape) != self._assets.size:
+            raise DomainError("a budget takes one cp, cf and alpha for each asset of the forecast")
+        totals = self._per_period(np.r_[self._counts.sum(axis=1), costs.sum(axis=1)])
+        failures, planned, failure_cost, planned_cost = totals[:, self._order]
+        times, rates = self._times[self._order], np.unique(asked.values[2])
+        return Budget(times, failures, planned, failure_cost, planned_cost, rates)
 
     def spares(self, level: float, *, pooled: bool = True) -> Numbers:
         """The least stock that covers all replacements by each time, preventive ones included.
@@ -177,6 +203,16 @@ class Forecast(Result):
         """Return a row for each time. For a fleet, it holds the totals."""
         return self._table(self._times.size)
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a row for each asset and time: the numbers so far, and in the period up to it."""
+        names = ["failures", "preventive", "failures in the period", "preventive in the period"]
+        counts = np.r_[self._counts, self._per_period(self._counts)]
+        shaped = counts.reshape(4, *self._fleet.shape, self._times.size)
+        assets = axes_like(self._fleet.labelled(np.zeros(self._fleet.shape)))
+        return frame_of(
+            dict(zip(names, shaped, strict=True)), [*assets, ("time", self._times.tolist())]
+        )
+
     def plot(self, ax: "Axes | None" = None, **style: object) -> "Axes":
         """Draw the expected numbers against time. For a fleet, they are the totals.
 
@@ -205,6 +241,27 @@ class Forecast(Result):
         notes += [f"{count} of {self._times.size:,} times."] * (count < self._times.size)
         columns = ["by the time", "failures", "preventive", "in all"]
         return Table("Expected replacements", columns, rows.tolist(), " ".join(notes))
+
+    def _costs(self, cp: ArrayLike, cf: ArrayLike, alpha: ArrayLike) -> tuple[Fleet, Array]:
+        """Of the failures and of the preventive replacements, with a row for each entry asked."""
+        places, asked = self._fleet.beside(cp=cp, cf=cf, alpha=alpha)
+        assets, (cp, cf, alpha) = places.ravel(), (value.ravel() for value in asked.values)
+        within_limit("the number of costs", assets.size * self._times.size, MOST_ENTRIES)
+        counts = (
+            _expected(self._fleet, assets, alpha, self._times)
+            if alpha.any()
+            else self._counts[:, assets]
+        )
+        return asked, np.array([cf, cp])[..., None] * counts
+
+    def _per_period(self, totals: Array) -> Array:
+        """From totals up to each time. Errors of computation must not make an entry negative."""
+        steps = np.diff(totals[..., self._order], prepend=0).clip(0)
+        return steps[..., np.argsort(self._order)]
+
+    @cached_property
+    def _order(self) -> Index:
+        return np.argsort(self._times, kind="stable")
 
     @property
     def _assets(self) -> Index:

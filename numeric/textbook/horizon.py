@@ -23,6 +23,7 @@ from ..inputs.types import LifetimeLike, Numbers
 from ..lifetimes.assets import asset_names
 from ..lifetimes.lifetime import Lifetime
 from ..showing.fleets import first_assets_note
+from ..showing.frames import axes_like, frame_of
 from ..showing.plotting import axes, legend, line
 from ..showing.results import PREVIEW_ROWS, Result, Table
 from .age import age_replacement
@@ -30,6 +31,7 @@ from .fleet import Fleet, alike, fleet_of
 from .timelines import of_asset
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 MOST_PROBLEMS = 1000
@@ -158,6 +160,11 @@ class HorizonPolicy(Result):
         10.0
         """
         return self._plans.at(t)[0]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a row for each asset, under its label."""
+        columns = {"horizon": self.horizon, "first age limit": self.age, "expected cost": self.cost}
+        return frame_of(columns, axes_like(self.cost))
 
     def table(self) -> Table:
         """Return a row for each asset."""

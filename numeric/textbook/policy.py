@@ -1,24 +1,55 @@
 """What the solvers and the dynamic program return."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs.errors import DomainError
-from ..inputs.reading import Array
+from ..calculus.estimates import Index
+from ..calculus.sublevels import sublevel_range
+from ..inputs.errors import ConvergenceError, DomainError
+from ..inputs.reading import Array, numbers
 from ..inputs.types import Numbers
 from ..lifetimes.assets import asset_names
+from ..showing.decisions import (
+    INTERVAL_COLUMNS,
+    LEVEL,
+    SHARE,
+    Draws,
+    Interval,
+    equivalent_annual,
+    read_share,
+    require_draws,
+    shade,
+    shaped_like,
+)
 from ..showing.fleets import NO_SAVING, discounting_note, first_assets_note, plot_optima
+from ..showing.frames import axes_like, frame_of
 from ..showing.plotting import DP_MARKERS, axes, legend, line
 from ..showing.results import PREVIEW_ROWS, Result, Table
+from .fleet import Fleet
 
 if TYPE_CHECKING:
+    import pandas
     from matplotlib.axes import Axes
 
 KINDS = {"age": "Age replacement", "block": "Block replacement", "repair": "Minimal repair"}
+_FAR = 1024
+"""So many median lives stand for "never", as the start of a search."""
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """The cost of any age, for each asset."""
+
+    fleet: Fleet
+    at: Callable[[Index, Array], Array]
+    """From assets of the flattened fleet, and an age for each."""
+    medians: Callable[[], Array | float]
+    """Of the lives that end, which give the scale where no age is best."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,8 +85,8 @@ class Policy(Result):
     alpha: Numbers = 0.0
     error: float | None = None
     data_end: float = field(default=np.inf, kw_only=True)
-    _curve: Callable[[ArrayLike], Numbers] | None = field(default=None, kw_only=True)
-    _median: Callable[[], float] | None = field(default=None, kw_only=True)
+    _costs: Costs | None = field(default=None, kw_only=True)
+    _draws: Draws | None = field(default=None, kw_only=True)
     _remaining: Callable[[ArrayLike], Numbers] | None = field(default=None, kw_only=True)
     _period: float = field(default=0.0, kw_only=True)
 
@@ -77,6 +108,8 @@ class Policy(Result):
                 "block replacement goes by the calendar and not by a unit's age: the next one is "
                 "due a period, policy.age, after the last"
             )
+        if self._draws is not None:
+            raise DomainError("remaining needs one distribution for each asset: solve with the fit")
         if self._remaining is None:
             raise DomainError(f"remaining needs a result of {self._solver}, not of solve_dp")
         return self._remaining(age)
@@ -94,9 +127,103 @@ class Policy(Result):
         float or array
             The cost by the same criterion as ``cost``.
         """
-        if self._curve is None:
-            raise DomainError(f"cost_at needs a result of {self._solver}, not of solve_dp")
-        return self._curve(age)
+        costs = self._own_costs("cost_at")
+        numbers("age", age, "positive", infinite=True)
+        places, asked = costs.fleet.beside(age_limit=age)
+        return asked.labelled(
+            costs.at(places.ravel(), asked.values[0].ravel()).reshape(asked.shape)
+        )
+
+    def near_optimal(self, share: float = SHARE) -> Interval:
+        """Return the range of ages around the optimum that cost little more.
+
+        Parameters
+        ----------
+        share : float, default 0.01
+            How much more they may cost, as a share of the least cost.
+
+        Returns
+        -------
+        Interval
+            Its upper end is ``inf`` if never replacing is within that share too.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> from symrenew.numeric import textbook
+        >>> policy = textbook.age_replacement(stats.weibull_min(2.5, scale=1000), cp=1, cf=5)
+        >>> [round(end) for end in policy.near_optimal()]
+        [436, 557]
+        """
+        costs = self._own_costs("near_optimal")
+        best, level = (
+            np.array(self.age, float).ravel(),
+            np.ravel(self.cost) * (1 + read_share(share)),
+        )
+        is_never, lattice = best == np.inf, self._period
+        if is_never.any():
+            best[is_never] = _FAR * costs.fleet.flat(costs.medians())[is_never]
+        ends = np.full(1, lattice), np.full(1, self.data_end)
+        lower, upper = sublevel_range(costs.at, best, level, ends, lattice)
+        return Interval(
+            shaped_like(self.age, lower), shaped_like(self.age, np.where(is_never, np.inf, upper))
+        )
+
+    def interval(self, level: float = LEVEL) -> Interval:
+        """Return the central interval of the draws' own optimal ages, for an uncertain lifetime.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The share of the draws that it holds.
+
+        Returns
+        -------
+        Interval
+        """
+        return require_draws(self._draws, "interval").interval("age", level, self.age)
+
+    def regret(self, decision: ArrayLike | None = None) -> Numbers:
+        """Return the mean excess of an age's cost over each draw's least cost.
+
+        Parameters
+        ----------
+        decision : array_like, optional
+            The age or period. By default it is the policy's own, whose regret is what it is worth
+            to know the parameters exactly.
+
+        Returns
+        -------
+        float or array
+        """
+        least = require_draws(self._draws, "regret").values.mean(axis=1)
+        ages = self.age if decision is None else decision
+        costs, (places, _) = (
+            self.cost_at(ages),
+            self._own_costs("regret").fleet.beside(age_limit=ages),
+        )
+        return shaped_like(costs, np.maximum(np.asarray(costs) - least[places], 0))
+
+    @property
+    def equivalent_annual_cost(self) -> Numbers:
+        """With discounting: the constant cost per unit time that has the same present value."""
+        return equivalent_annual(self.cost, self.alpha)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a row for each asset, under its label."""
+        never = np.nan if self.run_to_failure is None else self.run_to_failure
+        columns = {"age" if self.kind == "age" else "period": self.age, **self._further_columns}
+        columns |= {
+            self._measure: self.cost,
+            "run to failure": never,
+            "saving": self._savings.reshape(np.shape(self.age)),
+        }
+        if np.any(self.alpha):
+            columns |= {
+                "discount rate": self.alpha,
+                "equivalent annual cost": self.equivalent_annual_cost,
+            }
+        return frame_of(columns, axes_like(self.age))
 
     def table(self) -> Table:
         """Return a row for each asset, with its saving over running to failure."""
@@ -117,8 +244,8 @@ class Policy(Result):
         ax = axes(ax, "replacement age" if self.kind == "age" else "period", self._measure)
         if np.ndim(self.age):
             plot_optima(ax, np.ravel(self.age), np.ravel(self.cost), style)
-        elif self._median is not None:
-            self._plot_curve(ax, float(self.age), self._median(), style)
+        elif self._costs is not None:
+            self._plot_curve(ax, float(self.age), np.asarray(self._costs.medians()).item(), style)
         elif self.age < np.inf:
             marks = DP_MARKERS | {"markersize": 10}
             line(ax, self.age, self.cost, style, label="dynamic program", **marks)
@@ -141,8 +268,7 @@ class Policy(Result):
     def _table(self, count: int) -> Table:
         never = np.nan if self.run_to_failure is None else self.run_to_failure
         ages, costs, never = map(np.ravel, np.broadcast_arrays(self.age, self.cost, never))
-        with np.errstate(all="ignore"):
-            savings = np.where(never < np.inf, np.maximum(1 - costs / never, 0), np.nan)
+        savings = self._savings
         columns = ["replace at age" if self.kind == "age" else "replace every", self._measure]
         columns += ["if never" if self.kind == "repair" else "run to failure", "saving"]
         shown = (own[:count].tolist() for own in (ages, costs, never, savings))
@@ -150,6 +276,10 @@ class Policy(Result):
             [age, cost, None if np.isnan(other) else other, f"{share:.1%}" if share >= 0 else None]
             for age, cost, other, share in zip(*shown, strict=True)
         ]
+        for name, ends in reversed(self._further_columns.items()):
+            columns.insert(1, name)
+            for row, end in zip(rows, np.ravel(ends).tolist(), strict=False):
+                row.insert(1, end)
         if np.ndim(self.age):
             columns = ["asset", *columns]
             rows = [[name, *row] for name, row in zip(asset_names(self.age), rows, strict=False)]
@@ -157,7 +287,9 @@ class Policy(Result):
         return Table(KINDS[self.kind], columns, rows, " ".join(notes))
 
     def _notes(self, ages: Array, savings: Array) -> list[str]:
-        notes = discounting_note(self.alpha)
+        notes = discounting_note(self.alpha) + ([self._draws.note()] if self._draws else [])
+        if not np.ndim(self.age) and self.alpha:
+            notes.append(f"The equivalent annual cost is {self.equivalent_annual_cost:.7g}.")
         if np.any(ages == np.inf):
             notes.append("An age of inf means that preventive replacement never pays.")
         if futile := np.count_nonzero((ages < np.inf) & (savings < NO_SAVING)):
@@ -171,6 +303,21 @@ class Policy(Result):
         if self.error is not None:
             notes.append(f"By dynamic programming, to a relative error of {self.error:.1g}.")
         return notes
+
+    def _own_costs(self, method: str) -> Costs:
+        if self._costs is None:
+            raise DomainError(f"{method} needs a result of {self._solver}, not of solve_dp")
+        return self._costs
+
+    @property
+    @np.errstate(all="ignore")
+    def _savings(self) -> Array:
+        never = np.ravel(np.nan if self.run_to_failure is None else self.run_to_failure)
+        return np.where(never < np.inf, np.maximum(1 - np.ravel(self.cost) / never, 0), np.nan)
+
+    @property
+    def _further_columns(self) -> dict[str, Numbers]:
+        return dict(zip(INTERVAL_COLUMNS, self.interval(), strict=True)) if self._draws else {}
 
     @property
     def _solver(self) -> str:
@@ -200,3 +347,5 @@ class Policy(Result):
         if best < np.inf:
             ax.plot(best, self.cost, "o", color=colour, markersize=5, label=f"optimum, {best:.6g}")
         ax.set(xlim=(0, max(ages[-1], right)), ylim=(0, top or None))
+        with suppress(ConvergenceError):  # the cost may be unknown far beyond the figure
+            shade(ax, self.near_optimal(), colour)

@@ -13,12 +13,14 @@ from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array
 from ..inputs.types import LifetimeLike
 from ..lifetimes.lifetime import Lifetime
+from ..lifetimes.uncertain import Uncertain
 from .fleet import Fleet, fleet_of
 from .formulas import optimal_repair_period, periodic_rate
 from .policy import Policy
 from .remaining import remaining_by_repairs
 from .solving import policy_of
 from .stated import Optima, Statement, require_found
+from .uncertainty import uncertain_policy
 
 _STATEMENT = Statement(textbook.minimal_repair, "cr")
 _MANY_REPAIRS = 1e4
@@ -27,7 +29,7 @@ _MANY_REPAIRS = 1e4
 
 @with_default_errstate
 def minimal_repair(
-    lifetime: LifetimeLike, cp: ArrayLike, cr: ArrayLike, alpha: ArrayLike = 0
+    lifetime: LifetimeLike | Uncertain, cp: ArrayLike, cr: ArrayLike, alpha: ArrayLike = 0
 ) -> Policy:
     """Find the best period at which to replace a unit whose failures are minimally repaired.
 
@@ -37,6 +39,7 @@ def minimal_repair(
     ----------
     lifetime : distribution
         A distribution with a density or a fitted model, or an array of them.
+        With ``uncertain(fit)``, the mean of the cost over its draws is minimised.
     cp : array_like
         The cost of a preventive replacement.
     cr : array_like
@@ -57,6 +60,8 @@ def minimal_repair(
     >>> print(f"{policy.age:.1f} {policy.cost:.6f}")
     1226.7 0.001359
     """
+    if isinstance(lifetime, Uncertain):
+        return uncertain_policy(minimal_repair, _STATEMENT, lifetime, cp=cp, cr=cr, alpha=alpha)
     fleet = fleet_of(lifetime, cp=cp, cr=cr, alpha=alpha)
     life, (cp, cr, alpha) = fleet.life, fleet.values
     if fleet.is_weibull and not alpha.any():

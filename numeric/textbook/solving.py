@@ -7,7 +7,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..inputs.reading import Array, numbers
+from ..calculus.estimates import Index
+from ..inputs.reading import Array
 from ..inputs.types import Numbers
 from ..lifetimes.cured import of_failures
 from ..lifetimes.lifetime import Lifetime
@@ -15,7 +16,7 @@ from ..lifetimes.stepped import Stepped
 from . import steps
 from .arrivals import arrival_cost, with_dead_arrivals
 from .fleet import Fleet
-from .policy import Policy
+from .policy import Costs, Policy
 
 Cost = Callable[[Lifetime, list[Array], Array], Array]
 """From a lifetime, the two costs with alpha, and finite ages along one axis."""
@@ -34,27 +35,29 @@ def policy_of(
     age, least, never = optima
     # A present value starts before the first unit is tried.
     first = np.where(alpha > 0, arrival_cost(given), 0.0) if given.dead else np.zeros(())
-    shown = (
-        steps.shown(life)
-        if isinstance(life, Stepped)
-        else {"_median": partial(of_failures(life).ppf, 0.5)}
-    )
+    shown = steps.shown(life) if isinstance(life, Stepped) else {}
+    medians = life.median if isinstance(life, Stepped) else partial(_medians, life)
     return Policy(
         kind,
         fleet.labelled(age),
         fleet.labelled(least + first),
         None if "data_end" in shown else fleet.labelled(never + first),
         fleet.labelled(np.broadcast_to(alpha, fleet.shape)) if alpha.ndim else float(alpha),
-        _curve=partial(_cost_at, cast(Cost, cost), fleet, np.array(never), first),
+        _costs=Costs(
+            fleet, partial(_cost_at, cast(Cost, cost), fleet, np.array(never), first), medians
+        ),
         _remaining=remaining and partial(remaining, fleet, np.array(age), np.array(least)),
         **shown,
     )
 
 
-def _cost_at(cost: Cost, fleet: Fleet, never: Array, first: Array, age: ArrayLike) -> Numbers:
-    numbers("age", age, "positive", infinite=True)
-    places, asked = fleet.beside(age_limit=age)
-    assets, ages = places.ravel(), asked.values[0].ravel()
+def _medians(life: Lifetime) -> Array:
+    return of_failures(life).ppf(0.5)
+
+
+def _cost_at(
+    cost: Cost, fleet: Fleet, never: Array, first: Array, assets: Index, ages: Array
+) -> Array:
     if isinstance(fleet.life, Stepped):
         fleet.life.require_known(ages, "the cost of a later age needs more")
     costs, is_finite = fleet.flat(never)[assets], ages < np.inf
@@ -62,4 +65,4 @@ def _cost_at(cost: Cost, fleet: Fleet, never: Array, first: Array, age: ArrayLik
         own = assets[is_finite]
         values = [fleet.flat(value)[own] if value.ndim else value for value in fleet.values]
         costs[is_finite] = cost(fleet.lives(own), values, ages[is_finite])
-    return asked.labelled((costs + fleet.flat(first)[assets]).reshape(asked.shape))
+    return costs + fleet.flat(first)[assets]

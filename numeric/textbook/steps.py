@@ -24,9 +24,9 @@ _ROUGH_POINTS = 2**16
 
 
 def shown(life: Stepped) -> dict[str, Any]:
-    """What a ``Policy`` needs for its table and its plot."""
+    """What a ``Policy`` needs for its table."""
     end = {"data_end": life.end} if life.outlasting else {}
-    return {"_median": life.median, "_period": life.period, **end}
+    return {"_period": life.period, **end}
 
 
 def age_cost(life: Stepped, values: list[Array], age: Array) -> Array:

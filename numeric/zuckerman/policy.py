@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..calculus.estimates import Mask
+from ..calculus.sublevels import sublevel_range
+from ..inputs.errors import DomainError
 from ..inputs.labels import Single, with_labels
 from ..inputs.reading import Array, number, numbers, scalar_or_array
 from ..inputs.types import Labelled
+from ..showing.decisions import SHARE, Interval, equivalent_annual, read_share, shade
 from ..showing.plotting import DP_MARKERS, axes, legend, line
 from ..showing.results import Result, Table
 
@@ -137,6 +140,31 @@ class ControlLimit(Result):
 
         return with_labels(has_reached, [Single("damage")], [damage])
 
+    @property
+    def equivalent_annual_cost(self) -> float:
+        """The constant cost per unit of time that has the same present value."""
+        return float(equivalent_annual(self.cost, self.prices.alpha))
+
+    def near_optimal(self, share: float = SHARE) -> Interval:
+        """Return the range of control limits around the optimum that cost little more.
+
+        Parameters
+        ----------
+        share : float, default 0.01
+            How much more they may cost, as a share of the least cost.
+
+        Returns
+        -------
+        Interval
+        """
+        if (cost := getattr(self.curves, "cost", None)) is None:
+            raise DomainError("near_optimal needs a result of zuckerman.solve, not of solve_dp")
+        best, level = np.array([[self.threshold], [self.cost * (1 + read_share(share))]], float)
+        ends = np.ones(1), np.array([self.failure_level])
+        return Interval(
+            *(end.item() for end in sublevel_range(lambda _, x: cost(x), best, level, ends, 1))
+        )
+
     def table(self) -> Table:
         """Return the control limit and its cost, with their errors if they are from a DP."""
         rule = f"Replace at failure, or once the damage reaches {self.threshold:.7g}."
@@ -185,6 +213,8 @@ class ControlLimit(Result):
             ax.axhline(self.cost, color=colour, linestyle="--", linewidth=1, label=label)
         if costs.min() > 0 and costs.max() > 20 * costs.min():
             ax.set_yscale("log")
+        if self.cost_error is None:
+            shade(ax, self.near_optimal(), colour)
         return legend(ax)
 
     def plot_gain(self, ax: "Axes | None" = None, **style: object) -> "Axes":

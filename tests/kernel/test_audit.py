@@ -18,6 +18,7 @@ from symrenew.symbolic.expressions.relations import negated
 from symrenew.symbolic.expressions.shapes import Shape
 from symrenew.symbolic.expressions.special import expm1
 from symrenew.symbolic.inference import algebra, calculus, roots
+from symrenew.symbolic.markov import Action, Model
 from symrenew.symbolic.minimising import moves, ranges, solution
 from symrenew.symbolic.minimising import rules as minimising
 from symrenew.symbolic.radner_jorgenson import cycle_length
@@ -51,6 +52,11 @@ def cost_rate(s):
     return age_replacement(
         s, None, Running(s.a * cy.age), Each(cy.poisson("P", s.b), 2)
     ).cost_rate()
+
+
+def machine(s):
+    worn = {"run": Action(s.cf, {1: 1}), "replace": Action(s.cp, {0: 1})}
+    return Model({0: {"run": Action(0, {0: 0.5, 1: 0.5})}, 1: worn})
 
 
 def named_cost_rate(s):
@@ -172,6 +178,8 @@ USES = {
     "substitution": cost_rate,
     "cases": in_two_orders,
     "powers": joint_optimum,
+    "policy value": lambda s: machine(s).value({1: "replace"}),
+    "optimal policy": lambda s: machine(s).optimum({s.cp: 1, s.cf: 1}).theorem,
 }
 
 

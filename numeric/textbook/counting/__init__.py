@@ -12,6 +12,7 @@ from ...calculus.estimates import Index
 from ...inputs.reading import Array
 from ...lifetimes.residual import require_reached
 from ...lifetimes.stepped import Stepped
+from ...showing.progress import with_progress
 from . import smooth, stepped
 from .process import Process, Units, distinct
 
@@ -71,7 +72,8 @@ def _blocks(
     order = np.argsort(ranks, kind="stable")
     width = max(min(times, _MOST_TIMES, _BLOCK // counts), 1)
     height = max(_BLOCK // (counts * width), 1)
-    for assets in (order[k : k + height] for k in range(0, order.size, height)):
+    for start in with_progress(range(0, order.size, height), "blocks of assets"):
+        assets = order[start : start + height]
         first, last = ranks[assets[[0, -1]]]
         some = units[heads[first : last + 1]]
         for k in range(0, times, width):

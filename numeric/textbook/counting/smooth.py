@@ -11,6 +11,7 @@ from ...inputs.reading import Array, within_limit
 from ...lifetimes.cured import of_failures
 from ...lifetimes.lifetime import Lifetime
 from ...lifetimes.residual import Whose, hazard_ahead
+from ...showing.progress import with_progress
 from .first_units import FirstUnits
 from .process import UNDERFLOW, Units, distinct
 from .successors import Successors
@@ -133,7 +134,7 @@ def _batches(
         rows = np.flatnonzero(octaves == octave)
         places = np.arange(lengths[rows].max())
         stride = max(_BATCH // (4 * cells + places.size * reach + times), 1)
-        for some in np.split(rows, range(stride, rows.size, stride)):
+        for some in with_progress(np.split(rows, range(stride, rows.size, stride)), "blocks"):
             last = lengths[some, None] - 1
             yield chosen[starts[some, None] + np.minimum(places, last)], places <= last
 

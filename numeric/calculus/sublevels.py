@@ -1,0 +1,81 @@
+"""The range around a minimum in which a function stays at or below a level."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..inputs.reading import Array
+from .estimates import Index
+
+Curve = Callable[[Index, Array], Array]
+"""From rows and places along one axis. NaN counts as too high."""
+
+_FARTHEST = 1e6
+"""A function that is still low at this multiple of the best place is taken to stay so."""
+_FINE, _COARSE = 400, 16
+_AT_ONCE = 100
+
+
+def sublevel_range(
+    curve: Curve, best: Array, level: Array, ends: tuple[Array, Array], lattice: float = 0.0
+) -> tuple[Array, Array]:
+    """``best`` is a positive place at which each row is at or below its level.
+
+    Steps away from it grow until one is too high. With a ``lattice``, only its multiples count.
+    """
+    rows, ways = np.tile(np.arange(best.size), 2), np.repeat([-1, 1], best.size)
+    lower, upper = (np.broadcast_to(end, best.shape)[rows] for end in ends)
+
+    def excess(x: Array, own: Index) -> Array:
+        # The arc tangent keeps an infinite value from stalling the search for a root.
+        found = np.arctan(
+            (curve(rows[own], x) - level[rows[own]]) / np.fmax(abs(level[rows[own]]), 1e-300)
+        )
+        return np.nan_to_num(found, nan=np.pi / 2)
+
+    inside, outside, going = best[rows], np.full(rows.size, np.nan), np.arange(rows.size)
+    count = _FINE if best.size == 1 else _COARSE
+    steps = np.exp(np.geomspace(0.1 / np.sqrt(count), np.log(_FARTHEST), count))
+    for some in np.array_split(steps, count if rows.size > _AT_ONCE else 8):
+        x = best[rows[going], None] * some ** ways[going, None]
+        x = (np.rint(x / lattice) * lattice if lattice else x).clip(
+            lower[going, None], upper[going, None]
+        )
+        is_high = excess(x.ravel(), going.repeat(some.size)).reshape(x.shape) > 0
+        first, own = (
+            np.where(is_high.any(axis=1), is_high.argmax(axis=1), some.size),
+            np.arange(going.size),
+        )
+        padded = np.column_stack([inside[going], x, np.full(going.size, np.nan)])
+        inside[going], outside[going] = padded[own, first], padded[own, first + 1]
+        if not (going := going[first == some.size]).size:
+            break
+    found, crossed = (
+        np.where(ways < 0, lower, upper).astype(float),
+        np.flatnonzero(outside == outside),
+    )
+    if crossed.size:
+        found[crossed] = _crossing(excess, crossed, inside[crossed], outside[crossed], lattice)
+    return found[: best.size], found[best.size :]
+
+
+def _crossing(
+    excess: Callable[[Array, Index], Array],
+    rows: Index,
+    inside: Array,
+    outside: Array,
+    lattice: float,
+) -> Array:
+    """The last place that is not too high."""
+    if not lattice:
+        from scipy.optimize.elementwise import find_root
+
+        bracket = np.minimum(inside, outside), np.maximum(inside, outside)
+        found = find_root(excess, bracket, args=(rows,), tolerances={"xrtol": 1e-10, "xatol": 0})
+        is_low = found.f_x <= 1e-12  # at a jump, take the end that is not too high
+        return np.where(is_low, found.x, np.where(found.f_bracket[0] <= 0, *found.bracket))
+    while (going := np.flatnonzero(abs(outside - inside) > 1.5 * lattice)).size:
+        middle = np.rint((inside + outside)[going] / (2 * lattice)) * lattice
+        is_high = excess(middle, rows[going]) > 0
+        outside[going[is_high]], inside[going[~is_high]] = middle[is_high], middle[~is_high]
+    return inside
