@@ -14,7 +14,7 @@ from typing import Any, TextIO
 
 import mpmath
 
-from symrenew.numeric import ConvergenceError, compile_formula
+from symrenew.numeric import CompiledFormula, ConvergenceError, compile_formula
 from symrenew.numeric import catalogue as numeric
 from symrenew.symbolic import Formula, Table, bibtex, catalogue
 from symrenew.symbolic.expressions.errors import unknown_name
@@ -55,14 +55,14 @@ def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=version("symrenew"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     sub = {}
-    for run in (_reproduce, _list, _show, _latex, _eval, _errata, _bibtex):
+    for run in (_reproduce, _list, _show, _latex, _eval, _source, _errata, _bibtex):
         name = run.__name__.lstrip("_")
         sub[name] = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
         sub[name].set_defaults(run=run)
     papers = f"any of {', '.join(catalogue.paper_names())} (default: all)"
     for name in ("reproduce", "list", "errata", "bibtex"):
         sub[name].add_argument("papers", nargs="*", metavar="PAPER", help=papers)
-    for name in ("show", "latex", "eval"):
+    for name in ("show", "latex", "eval", "source"):
         sub[name].add_argument("id", metavar="ID", help="such as namekata.x1_star; see `list`")
     sub["reproduce"].add_argument(
         "--out", type=Path, metavar="DIR", help="write a PDF report there"
@@ -142,13 +142,9 @@ def _latex(arguments: argparse.Namespace) -> None:
 
 def _eval(arguments: argparse.Namespace) -> None:
     """Evaluate a formula. Decimals and fractions are read exactly."""
-    derived = catalogue.find(arguments.id)()
-    if not isinstance(derived, Formula):
-        raise ValueError(f"{arguments.id} is a theorem and has no value: try `symrenew show`")
-    if derived.laws:
+    function = _compiled(arguments.id)
+    if function.formula.laws:
         raise ValueError(f"{arguments.id} takes a distribution as an argument: call it from Python")
-    function = numeric.compiled(arguments.id.partition(".")[0]).get(arguments.id)
-    function = function or compile_formula(derived)
     if arguments.values and not function.formula.symbols:
         raise ValueError(f"{arguments.id} has no parameters: call it without values")
     lists = [name for name, symbol in function.formula.symbols.items() if not symbol.is_Symbol]
@@ -170,6 +166,14 @@ def _eval(arguments: argparse.Namespace) -> None:
     print(mpmath.nstr(value, digits, strip_zeros=arguments.dps is None).lstrip("+"))
 
 
+def _source(arguments: argparse.Namespace) -> None:
+    """Print a formula as a Python module that needs only NumPy and SciPy."""
+    module = _compiled(arguments.id).source()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # as Python reads a module, in any locale
+    print(module, end="")
+
+
 def _errata(arguments: argparse.Namespace) -> None:
     """List the errata, the most serious first."""
     width = summaries.prose_width(_width())
@@ -185,6 +189,13 @@ def _bibtex(arguments: argparse.Namespace) -> None:
     """Print the papers as BibTeX."""
     papers = (catalogue.paper(name).PAPER for name in _papers(arguments))
     print(*(bibtex(paper) for paper in papers if paper.authors), sep="\n\n")
+
+
+def _compiled(id: str) -> CompiledFormula:
+    derived = catalogue.find(id)()
+    if not isinstance(derived, Formula):
+        raise ValueError(f"{id} is a theorem and has no value: try `symrenew show`")
+    return numeric.compiled(id.partition(".")[0]).get(id) or compile_formula(derived)
 
 
 def _papers(arguments: argparse.Namespace) -> list[str]:

@@ -134,6 +134,68 @@ class CompiledFormula:
         """Return the compiled partial derivative with respect to the parameter of this name."""
         return CompiledFormula(self.formula.diff(parameter), meanings=self._meanings)
 
+    def source(self) -> str:
+        """Write the function as a Python module that needs only NumPy and SciPy.
+
+        The module's function has this one's name and parameters, without ``errors``. It broadcasts,
+        computes in float64 alone, and raises ``ValueError`` if a condition does not hold.
+
+        Returns
+        -------
+        str
+            The text of the module, to be saved in UTF-8.
+
+        Raises
+        ------
+        DomainError
+            If the formula has a part that cannot be exported, such as a general distribution.
+
+        Examples
+        --------
+        >>> from symrenew.numeric import namekata
+        >>> module = {}
+        >>> exec(namekata.x1_star.source(), module)
+        >>> module["x1_star"](K=3, L=[5, 20, 80], C=10, lam=1 / 8).round(3)
+        array([0.843, 2.712,   inf])
+        """
+        from ..exporting.forms import exportable  # few programs need these
+        from ..exporting.module import module_of
+
+        model = exportable(self.formula, self.__name__)
+        return module_of(self.formula, model, self.__name__, self.__signature__, self._meanings)
+
+    def spreadsheet(self, **cells: str | float) -> str:
+        """Write a closed form as the formula of a cell in Excel, LibreOffice or Google Sheets.
+
+        Parameters
+        ----------
+        **cells : str or float
+            For each parameter, a finite number or a reference such as ``"A2"``, ``"$B$3"`` or
+            ``"Data!A2"``. One that has a default may be left out.
+
+        Returns
+        -------
+        str
+            The cell shows #N/A if a condition does not hold or an argument is not a number, and
+            the text ``inf`` if the result is infinite.
+
+        Raises
+        ------
+        DomainError
+            If an argument is anything else, or the formula is no closed form that fits in a cell.
+
+        Examples
+        --------
+        >>> from symrenew.numeric import derman
+        >>> derman.v1.spreadsheet(t="A2", C1=40, lam1=0.125)
+        '=IF(AND(ISNUMBER(A2)),IF(AND(A2>0,40>0,0.125>0),40*(1+0.125*A2),NA()),NA())'
+        """
+        from ..exporting.forms import exportable
+        from ..exporting.spreadsheet import cell_formula
+
+        model = exportable(self.formula, self.__name__)
+        return cell_formula(model, self._bound((), cells))
+
     @cached_property
     def __signature__(self) -> inspect.Signature:
         make, defaults = inspect.Parameter, self.formula.defaults

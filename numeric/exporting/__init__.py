@@ -1,0 +1,1 @@
+"""Compiled formulas as Python modules and spreadsheet formulas that need no symrenew."""
