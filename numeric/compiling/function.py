@@ -188,7 +188,7 @@ class CompiledFormula:
         --------
         >>> from symrenew.numeric import derman
         >>> derman.v1.spreadsheet(t="A2", C1=40, lam1=0.125)
-        '=IF(AND(ISNUMBER(A2)),IF(AND(A2>0,40>0,0.125>0),40*(1+0.125*A2),NA()),NA())'
+        '=IF(ISNUMBER(A2),IF(AND(A2>0,40>0,0.125>0),40*(1+0.125*A2),NA()),NA())'
         """
         from ..exporting.forms import exportable
         from ..exporting.spreadsheet import cell_formula

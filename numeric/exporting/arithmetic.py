@@ -40,7 +40,7 @@ class ArithmeticPrinter(CodePrinter):
     def _print(self, expr: Basic) -> str:
         # SymPy's own dispatch goes by the name of a class, which may be the user's choice.
         if isinstance(expr, Decimal):
-            return self.number(expr.value)
+            return repr(float(expr.value))
         if isinstance(expr, NumberSymbol) or (expr.is_Number and expr.is_finite):
             return self.number(expr)
         kind = type(expr)

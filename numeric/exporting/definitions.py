@@ -8,7 +8,7 @@ from functools import cache
 from inspect import signature
 from math import prod
 
-from sympy import Add, Expr, Mul, Piecewise, Rational, S, Symbol, bernoulli, factorial, sinh
+from sympy import Add, Expr, Mul, Piecewise, Pow, Rational, S, Symbol, bernoulli, factorial, sinh
 
 from symrenew.symbolic.expressions import special
 from symrenew.symbolic.expressions.special import expm1, log1p
@@ -33,7 +33,8 @@ def _near_zero(x: Expr, series: Expr, elsewhere: Expr) -> Expr:
 def _log_tail(x: Expr) -> Expr:
     """From ln(1 + x) = 2 artanh y, with y = x/(2 + x)."""
     y = x / (2 + x)
-    series = x * y - Add(*(2 * y**k / k for k in range(3, 18, 2)))
+    terms = ((Rational(-2, k), Pow(y, k, evaluate=False)) for k in range(3, 18, 2))
+    series = Add(x * y, *(Mul(*term, evaluate=False) for term in terms), evaluate=False)
     return _near_zero(x, series, x - log1p(x))
 
 

@@ -6,6 +6,7 @@ cannot, so the few expressions that would need it at ordinary parameters are rew
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import permutations, product
 
 from sympy import (
     Add,
@@ -15,6 +16,7 @@ from sympy import (
     Eq,
     Expr,
     Function,
+    Integral,
     LambertW,
     Mul,
     Piecewise,
@@ -26,9 +28,12 @@ from sympy import (
     cancel,
     exp,
     expand_power_base,
+    factor_terms,
     floor,
+    gamma,
     log,
     oo,
+    powsimp,
 )
 
 from symrenew.symbolic import Formula
@@ -52,18 +57,22 @@ class wrightomega(Function):
     """W(eˣ), for Lambert's W."""
 
 
+class loggamma(Function):
+    """ln Γ(x). SymPy's own would turn back into Γ(x) inside an exponential."""
+
+
 def exportable(formula: Formula, name: str) -> Model:
-    """The model that is compiled, without the powers that overflow before they are divided."""
+    """The model that is compiled, without the factors that overflow before they are divided."""
     if formula.laws:
         raise DomainError(
             f"{name}: cannot export a formula in the general distribution "
             f"{', '.join(own.name for own in formula.laws)}. Derive it for a named distribution, "
             "as with cycles.life(name, law), or call the compiled function"
         )
-    if shapes := parts_in(Tuple(*formula.conditions), Shape):
+    if has_any(Tuple(*formula.conditions), Shape):
         raise DomainError(
-            f"{name}: cannot export the condition that a function {min(s.words for s in shapes)}, "
-            "which needs a test over a whole range. Call the compiled function"
+            f"{name}: cannot export a condition on a whole range, such as that a function is "
+            "increasing. Call the compiled function, which tests it"
         )
     model = model_of(formula, name).for_floats()
 
@@ -71,7 +80,7 @@ def exportable(formula: Formula, name: str) -> Model:
         if model.counters and model.counters[1] in free_in(expr):
             length, index = model.counters  # a condition on every entry of the lists
             expr = Eq(Sum(Piecewise((0, expr), (1, True)), (index, 1, length)), 0, evaluate=False)
-        return rewritten(expr, _with_quotients_raised)
+        return rewritten(rewritten(expr, _with_quotients_raised), _with_log_gammas)
 
     return replace(
         model,
@@ -91,10 +100,11 @@ def with_roots(expr: Basic, wanted: Basic = S.true) -> Basic:
     """With each implicit part as a ``Root``, whose start is NaN wherever it is not ``wanted``."""
 
     def started(root: Root) -> Root:
-        start = _scale(root) if root.start == 0 else root.start
+        start = scale(root.residual, root.unknown) if root.start == 0 else root.start
         if wanted is not S.true:
             start = Piecewise((start, wanted), (S.NaN, True), evaluate=False)
-        return Root(*root.args[:4], start)
+        residual = rewritten(root.residual, _with_growth_cancelled)
+        return Root(residual, root.unknown, root.lower, root.upper, start)
 
     expr = with_each(expr, LambertW, _lambert)
     return with_each(with_each(expr, LeastInteger, _least), Root, started)
@@ -114,6 +124,27 @@ def _with_quotients_raised(node: Basic) -> Basic:
     if all(len(group) == 1 for group in bases.values()):
         return node
     return Mul(*rest, *(Mul(*group) ** power for power, group in bases.items()))
+
+
+def _with_log_gammas(node: Basic) -> Basic:
+    """Γ(n)/Γ(n + a) by logarithms, since either overflows past n = 170."""
+    powers = dict(factor.as_base_exp() for factor in node.args) if node.is_Mul else {}
+    calls = {b: e for b, e in powers.items() if isinstance(b, gamma) and b.args[0].is_positive}
+    if len(calls) < 2:
+        return node
+    rest = (factor for factor in node.args if factor.as_base_exp()[0] not in calls)
+    total = Add(*(power * loggamma(*call.args) for call, power in calls.items()))
+    return Mul(*rest, exp(total))
+
+
+def _with_growth_cancelled(node: Basic) -> Basic:
+    """1/(1 + eᵇ⁻ᵃ) for eᵃ/(eᵃ + eᵇ), which is ∞/∞ when a search for a root goes far out."""
+    for top, bottom in permutations(node.args if node.is_Mul else (), 2):
+        if isinstance(top, exp) and bottom.is_Pow and bottom.exp == -1 and bottom.base.is_Add:
+            terms = [powsimp(term / top, combine="exp") for term in bottom.base.args]
+            if any(not term.has(exp) for term in terms):
+                return node / top / bottom / with_each(Add(*terms), exp, factor_terms)
+    return node
 
 
 def _lambert(call: LambertW) -> Expr:
@@ -138,25 +169,31 @@ def _least(node: LeastInteger) -> Expr:
     """The least integer is the place at which a step function changes its sign."""
     x = Symbol(node.unknown.name + "_real", positive=True)
     residual = node.residual + _TIE * Add(*map(abs, Add.make_args(node.residual)))
-    root = Root(swapped(residual, {node.unknown: floor(x)}), x, *node.args[2:], node.lower + 1)
+    root = Root(
+        swapped(residual, {node.unknown: floor(x)}), x, node.lower, node.upper, node.lower + 1
+    )
     is_sure = (root < _MOST_COUNTED) | Eq(root, node.upper, evaluate=False)
     return Piecewise((floor(root, evaluate=False), is_sure), (S.NaN, True), evaluate=False)
 
 
-def _scale(root: Root) -> Expr:
-    """A place at which the argument of a function in the residual is 1, to start a search from.
+def scale(expr: Expr, variable: Symbol) -> Expr:
+    """About the least value of the variable at which a function in the expression changes much.
 
-    Far from there the residual may overflow or cancel. One without such a place has powers of the
-    unknown alone, and any start will do.
+    A search or a quadrature starts there, since the expression may overflow or cancel far away.
+    If it has only powers of the variable, it has no such scale and any value will do.
     """
-    x, places = root.unknown, set()
-    for call in parts_in(root.residual, Function):
-        for term in Add.make_args(call.args[-1]) if isinstance(call.args[-1], Expr) else ():
-            term = expand_power_base(term)
-            weight, rest = term.as_independent(x, as_Add=False)
-            base, power = rest.as_base_exp()
-            if base == x and free_in(term) - {x} <= root.free_symbols and x not in free_in(power):
-                places.add(abs(weight) ** (-1 / power))
-    usable = sorted((p for p in places if not has_any(p, Implicit)), key=str)
-    # Their harmonic sum is near the least of them.
+    variables = {variable, *(x for part in parts_in(expr, Integral) for x in part.variables)}
+    arguments = {call.args[-1] for call in parts_in(expr, Function)}
+    places = set()
+    for argument, x in product(arguments, variables):
+        if not isinstance(argument, Expr) or x not in free_in(argument):
+            continue
+        if slope := argument.coeff(log(x)):
+            places.add(exp(-argument.coeff(log(x), 0) / slope))
+        for term in Add.make_args(argument):
+            weight, rest = expand_power_base(term).as_independent(x, as_Add=False)
+            if (power := rest.as_base_exp())[0] == x:
+                places.add(abs(weight) ** (-1 / power[1]))
+    known = free_in(expr) - {variable}
+    usable = [p for p in places if free_in(p) <= known and not has_any(p, Implicit)]
     return 1 / Add(*(1 / place for place in usable)) if usable else S.One

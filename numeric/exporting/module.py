@@ -70,7 +70,7 @@ def module_of(
     for form, condition in given.items():
         text = textwrap.shorten(statement(model, condition), _LONGEST_CONDITION)
         complaint = "; ".join(filter(None, [model.outside, f"the condition {text} does not hold"]))
-        _require(printer, printer._print(form), complaint)
+        _require(printer, printer._print(form, is_whole=True), complaint)
     _return_value(printer, model, value, finite)
 
     local = [line for lines in printer.defined.values() for line in lines]
@@ -105,12 +105,13 @@ def _range_test(p: Parameter) -> tuple[str, str]:
     tests = [] if p.unbounded else [f"numpy.isfinite({p.name})"]
     kind = "an integer" if p.is_whole else "a number" if p.unbounded else "finite"
     if p.is_whole:
-        tests.append(f"({p.name} == numpy.floor({p.name}))")
+        tests.append(f"{p.name} == numpy.floor({p.name})")
     if p.sign:
         bound = f"{p.name} {'>' if p.sign > 0 else '<'}{'' if p.nonzero else '='} 0"
-        tests.append(f"({bound})")
+        tests.append(bound)
         kind += f", with {bound}"
-    return " & ".join(tests) or f"{p.name} == {p.name}", f"{p.name} must be {kind}"
+    code = " & ".join(f"({test})" if " " in test and tests[1:] else test for test in tests)
+    return code or f"{p.name} == {p.name}", f"{p.name} must be {kind}"
 
 
 def _return_value(printer: StatementPrinter, model: Model, value: Basic, finite: Basic) -> None:
@@ -118,7 +119,7 @@ def _return_value(printer: StatementPrinter, model: Model, value: Basic, finite:
     may_be_infinite = value.has(S.Infinity, S.NegativeInfinity) or any(
         p.unbounded for p in model.parameters
     )
-    code, used = printer._print(value), free_in(Tuple(value, finite))
+    code, used = printer._print(value, is_whole=True), free_in(Tuple(value, finite))
     for p in model.parameters:
         if p.symbol not in used:  # it still shapes the result
             code += f" + numpy.zeros_like({p.name}{'[..., 0]' * p.is_list})"
@@ -126,10 +127,10 @@ def _return_value(printer: StatementPrinter, model: Model, value: Basic, finite:
     test = "_value == _value" if may_be_infinite else "numpy.isfinite(_value)"
     result = "numpy.asarray(1.0*_value)"
     if finite is not S.true:
-        printer.lines += statement_lines("_finite = ", printer._print(finite))
+        printer.lines += statement_lines("_finite = ", printer._print(finite, is_whole=True))
         test = f"numpy.where(_finite, {test}, True)"
         result = "numpy.where(_finite, _value, numpy.inf)"
-    complaint = "float64 overflows, or the formula is undefined, at these parameters"
+    complaint = "float64 cannot compute this value"
     _require(printer, test, complaint, "FloatingPointError")
     printer.lines.append(f"return {result}[()]")
 
@@ -138,8 +139,8 @@ def _require(
     printer: StatementPrinter, test: str, complaint: str, error: str = "ValueError"
 ) -> None:
     printer.lines += statement_lines("if not ", f"numpy.all({test})", ":")
-    words = textwrap.wrap(f"{printer.name}: {complaint}", WIDTH - 25, drop_whitespace=False)
-    if len(words) == 1:
+    words = textwrap.wrap(f"{printer.name}: {complaint}", WIDTH - 15, drop_whitespace=False)
+    if len(error + "".join(words)) < WIDTH - 14 and len(words) == 1:
         printer.lines.append(f"    raise {error}({words[0]!r})")
     else:
         printer.lines += indented([f"raise {error}(", *indented(map(repr, words)), ")"])

@@ -13,12 +13,13 @@ def _root(residual: Callable[[Array], Array], lower: Array, upper: Array, start:
     The result is the lower end if the residual is always positive, and the upper end if it never
     is. A start of NaN skips the search.
     """
-    low, high, below, above = lower, upper, 0.0, 0.0
+    low, high = numpy.where(start == start, lower, numpy.nan), upper
+    below = above = numpy.zeros(())  # the residuals at low and high
     inside = numpy.where(upper < numpy.inf, (lower + upper) / 2, numpy.fmax(2 * lower, 1))
     x = numpy.where((start <= lower) | (start >= upper), inside, start)
     step = 0
     while numpy.any(active := (low < x) & (x < high)):
-        value = residual(x)
+        value = residual(numpy.where(active, x, numpy.nan))
         up, down = active & (value <= 0), active & ~(value <= 0)
         low, below = numpy.where(up, x, low), numpy.where(up, value, below)
         high, above = numpy.where(down, x, high), numpy.where(down, value, above)
@@ -26,15 +27,40 @@ def _root(residual: Callable[[Array], Array], lower: Array, upper: Array, start:
         stride, step = numpy.exp2(1 + step // 4), step + 1
         x = low + (high - low) / 2
         x = numpy.where(high == numpy.inf, low * stride, numpy.where(low == 0, high / stride, x))
-    found = numpy.where(high == upper, upper, numpy.where(low == lower, lower, high))
+    found = numpy.where(high == upper, upper, numpy.where(below == 0, low, high))
     return numpy.where(numpy.isfinite(below + above) & (start == start), found, numpy.nan)
 
 
-def _sum(term: Callable[[float], Array], first: Array, last: Array) -> Array:
+def _integral(f: Callable[[Array], Array], lower: Array, upper: Array, scale: Array) -> Array:
+    """Double-exponential quadrature of a smooth function. NaN if it does not reach 11 digits."""
+    way, length = numpy.sign(upper - lower), numpy.abs(upper - lower)
+    scale = numpy.minimum(scale, length)
+    zero = numpy.zeros_like(f(lower + way * scale / 2) + scale)
+    total, size, is_defined, estimate = zero, zero, False, numpy.nan
+    for level in range(6, 13):
+        nodes = numpy.arange(-6 * 2**level, 6 * 2**level + 1) / 2**level
+        nodes = nodes if level == 6 else nodes[1::2]
+        for v in numpy.array_split(nodes, 1 + nodes.size * zero.size // 10**6):
+            v = v.reshape(-1, *(1,) * zero.ndim)
+            inverse = numpy.exp(-numpy.sinh(v)) / scale
+            x = 1 / (inverse + 1 / length)
+            terms = f(lower + way * x) * x * (x * inverse) * numpy.cosh(v)
+            # A tail may be ∞ times 0. If more than a tail is dropped, the levels will not agree.
+            is_defined = is_defined | numpy.isfinite(terms).any(axis=0)
+            terms = numpy.where(numpy.isfinite(terms), terms, 0.0)
+            total, size = total + terms.sum(axis=0), size + numpy.abs(terms).sum(axis=0)
+        previous, estimate = estimate, total / 2**level
+        agrees = numpy.abs(estimate - previous) <= 1e-11 * size / 2**level
+        if numpy.all(agrees):
+            break
+    return numpy.where(agrees & (is_defined | (length == 0)), way * estimate, numpy.nan)
+
+
+def _sum(term: Callable[[Array], Array], first: Array, last: Array) -> Array:
     """The sum of the terms from the first index to the last. Both may be arrays."""
     total = 0.0 * (last - first)
-    if numpy.any((last - first > 1e6) | (last - first < -1) | ((last - first) % 1 > 0)):
-        raise ValueError("a sum must have an integer number of terms, from 0 to a million")
+    if numpy.any((last - first > 1e6) | ((last - first) % 1 > 0)):
+        raise ValueError("a sum must have an integer number of terms, at most a million")
     for step in range(int(numpy.fmax.reduce(last - first, axis=None, initial=-1)) + 1):
         total = total + numpy.where(first + step <= last, term(first + step), 0.0)
     return total

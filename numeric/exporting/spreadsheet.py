@@ -1,10 +1,12 @@
 """A closed form as the formula of one cell, in functions that all common spreadsheets have."""
 
+import math
 import re
 import sys
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from numbers import Real
+from typing import cast
 
 from sympy import Basic, Expr, Max, Min, Piecewise, S, Symbol, default_sort_key
 from sympy.core.function import Application
@@ -85,7 +87,8 @@ class CellPrinter(ArithmeticPrinter):
         return CellPrinter(self.name, arguments).operand(body)
 
     def _print_MinMaxBase(self, expr: Min | Max) -> str:
-        return f"{'MIN' if isinstance(expr, Min) else 'MAX'}({','.join(map(self._print, expr.args))})"
+        name = "MIN" if isinstance(expr, Min) else "MAX"
+        return f"{name}({','.join(map(self._print, expr.args))})"
 
     _print_Min = _print_Max = _print_MinMaxBase
 
@@ -125,7 +128,8 @@ def cell_formula(model: Model, values: Sequence[object]) -> str:
     tests = [f"ISNUMBER({arguments[p.symbol]})" for p, value in pairs if isinstance(value, str)]
     ranges = [test for p in model.parameters for test in _range_tests(p, arguments[p.symbol])]
     for group in filter(None, [ranges, tests]):
-        code = f"IF(AND({','.join(group)}),{code},NA())"
+        test = f"AND({','.join(group)})" if group[1:] else group[0]
+        code = f"IF({test},{code},NA())"
     if max(accumulate((letter == "(") - (letter == ")") for letter in code)) > _DEEPEST:
         printer.refuse(f"more than {_DEEPEST} levels of nesting")
     return printer.within_limit(f"={code}")
@@ -142,8 +146,9 @@ def _argument(model: Model, p: Parameter, value: object) -> str:
         if column.rjust(3) <= _LAST_COLUMN and int(match["row"]) <= _LAST_ROW:
             # Quotes are always allowed, and a sheet with a name such as Q1 needs them.
             return f"'{sheet}'!" * bool(sheet) + match["cell"].upper()
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= sys.float_info.max:
-        text = repr(float(value)).removesuffix(".0").upper()
+    number = cast(float, value) if isinstance(value, Real) else math.nan
+    if abs(number) <= sys.float_info.max and not isinstance(value, bool):
+        text = repr(float(number)).removesuffix(".0").upper()
         return f"({text})" if text.startswith("-") else text
     raise DomainError(
         f"{model.name}: {p.name} must be a finite number or a cell reference such as A2, $B$3 or "

@@ -7,20 +7,38 @@ from dataclasses import dataclass, field
 from functools import reduce
 from itertools import count
 
-from sympy import Basic, Expr, Indexed, Max, Min, Piecewise, S, Sum, Symbol
+from sympy import (
+    Abs,
+    Basic,
+    Expr,
+    Heaviside,
+    Indexed,
+    Integral,
+    Max,
+    Min,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    ceiling,
+    floor,
+    sign,
+)
 from sympy.core.function import Application
 from sympy.core.relational import Relational
 
 from symrenew.symbolic import Root
 from symrenew.symbolic.expressions.binding import is_endless, outermost
 from symrenew.symbolic.expressions.special import Defined
-from symrenew.symbolic.expressions.walking import free_in
+from symrenew.symbolic.expressions.walking import free_in, parts_in
 
 from . import routines
 from .arithmetic import ArithmeticPrinter
 from .definitions import DEFINITIONS, definition
+from .forms import scale
 
 WIDTH = 92
+_NOT_SMOOTH = (Relational, Min, Max, Abs, Heaviside, floor, ceiling, sign)
 _IN_NUMPY = "exp expm1 log log1p sqrt sin cos tan sinh cosh tanh floor sign"
 _IN_SCIPY = "erf erfc erfinv erfcinv gamma loggamma wrightomega"
 _FUNCTIONS = {
@@ -69,7 +87,7 @@ class StatementPrinter(ArithmeticPrinter):
             self.uses[node := waiting.pop()] += 1
             waiting += node.args if self.uses[node] == 1 else ()
 
-    def _print(self, expr: Basic) -> str:
+    def _print(self, expr: Basic, is_whole: bool = False) -> str:
         scopes, symbols = self.scopes, free_in(expr)
         depth = max((k for k, s in enumerate(scopes) if _has_symbol(s, symbols)), default=0)
         scope = scopes[depth]
@@ -81,7 +99,7 @@ class StatementPrinter(ArithmeticPrinter):
         code = super()._print(expr)
         self.scopes = scopes
         is_repeated = self.uses[expr] > 1 or scope is not scopes[-1]
-        if len(code) > (12 if is_repeated else WIDTH - 20):
+        if len(code) > 12 if is_repeated else len(code) > WIDTH - 30 and not is_whole:
             scope.names[expr] = f"_t{next(self.serials)}"
             scope.lines += statement_lines(f"{scope.names[expr]} = ", code)
         return scope.names.get(expr, code)
@@ -103,7 +121,7 @@ class StatementPrinter(ArithmeticPrinter):
         """Define a function of one variable, and return its name."""
         serial = next(self.serials)
         self.scopes.append(scope := _Scope({variable: f"_x{serial}"}))
-        value = self._print(body)
+        value = self._print(body, is_whole=True)
         self.scopes.pop()
         self.scopes[-1].lines += _function(f"{name}{serial}", [f"_x{serial}"], scope.lines, value)
         return f"{name}{serial}"
@@ -118,7 +136,19 @@ class StatementPrinter(ArithmeticPrinter):
         body, index, *ends = outermost(total)
         return self.call(routines._sum, self._local("_term", index, body), *map(self._print, ends))
 
+    def _print_Integral(self, integral: Integral) -> str:
+        body, x, lower, upper = outermost(integral)
+        if any(x in free_in(part) for part in parts_in(body, *_NOT_SMOOTH)):
+            self.refuse("the integral of a function with a corner or a jump")
+        if lower.is_infinite:
+            self.refuse("an integral with an infinite lower limit")
+        places = map(self._print, (lower, upper, scale(body, x)))
+        return self.call(routines._integral, self._local("_integrand", x, body), *places)
+
     def _print_Indexed(self, entry: Indexed) -> str:
+        names = (self.scopes[0].names.get(x, "_") for x in free_in(entry.indices[0]))
+        if not all(name.startswith("_") for name in names):
+            self.refuse("an entry of a list whose index is a parameter")
         return self.call(routines._entry, *map(self._print, (entry.base.label, *entry.indices)))
 
     def _print_Defined(self, call: Defined) -> str:
@@ -129,7 +159,7 @@ class StatementPrinter(ArithmeticPrinter):
             arguments, body = definition(call.func)
             inner = StatementPrinter(self.name, {x: x.name for x in arguments}, [body])
             inner.serials = self.serials
-            value = inner._print(body)
+            value = inner._print(body, is_whole=True)
             lines = [f"# {call.func.__doc__}", *inner.lines]
             self.defined[call.func] = _function(name, [x.name for x in arguments], lines, value)
         return f"{name}({', '.join(map(self._print, call.args))})"

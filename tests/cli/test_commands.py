@@ -43,6 +43,13 @@ def test_show_gives_the_proof_of_the_compiled_form_on_request(run):
     assert "no other form" in run("show derman.bounds --stable")[1]
 
 
+def test_source_prints_the_module_or_says_why_not(run):
+    assert run("source derman.t1") == (0, derman.t1.source(), "")
+    for id, reason in [("derman.bounds", "theorem"), ("textbook.optimal_unit_count", "general")]:
+        status, printed, complaint = run(f"source {id}")
+        assert (status, printed, reason in complaint) == (2, "", True)
+
+
 def test_latex(run):
     assert run("latex derman.t1")[1] == catalogue.find("derman.t1")().latex() + "\n"
     document = run("latex derman.t1 --steps --standalone")[1]
