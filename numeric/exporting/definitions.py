@@ -30,6 +30,11 @@ def _near_zero(x: Expr, series: Expr, elsewhere: Expr) -> Expr:
     return Piecewise((series, abs(x) < Rational(1, 4)), (elsewhere, True))
 
 
+def _exp_tail(x: Expr) -> Expr:
+    """The even terms are summed in closed form, so that a spreadsheet repeats x less often."""
+    return _near_zero(x, 2 * sinh(x / 2) ** 2 + _exp_series(x, range(3, 12, 2)), expm1(x) - x)
+
+
 def _log_tail(x: Expr) -> Expr:
     """From ln(1 + x) = 2 artanh y, with y = x/(2 + x)."""
     y = x / (2 + x)
@@ -63,7 +68,7 @@ def _reciprocal_sum(a: Expr, n: Expr) -> Expr:
 
 DEFINITIONS: dict[type, Callable[..., Expr]] = {
     special.exprel: lambda x: Piecewise((expm1(x) / x, abs(x) > 0), (1 + x, True)),
-    special.exp_tail: lambda x: _near_zero(x, _exp_series(x, range(2, 13)), expm1(x) - x),
+    special.exp_tail: _exp_tail,
     special.exp_tail3: lambda x: _near_zero(
         x, _exp_series(x, range(3, 14)), expm1(x) - x - x**2 / 2
     ),

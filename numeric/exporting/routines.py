@@ -36,9 +36,9 @@ def _integral(f: Callable[[Array], Array], lower: Array, upper: Array, scale: Ar
     way, length = numpy.sign(upper - lower), numpy.abs(upper - lower)
     scale = numpy.minimum(scale, length)
     zero = numpy.zeros_like(f(lower + way * scale / 2) + scale)
-    total, size, is_defined, estimate = zero, zero, False, numpy.nan
+    total, size, ends, is_defined, estimate = zero, zero, zero, False, numpy.nan
     for level in range(6, 13):
-        nodes = numpy.arange(-6 * 2**level, 6 * 2**level + 1) / 2**level
+        nodes = numpy.arange(-7 * 2**level, 7 * 2**level + 1) / 2**level
         nodes = nodes if level == 6 else nodes[1::2]
         for v in numpy.array_split(nodes, 1 + nodes.size * zero.size // 10**6):
             v = v.reshape(-1, *(1,) * zero.ndim)
@@ -49,8 +49,9 @@ def _integral(f: Callable[[Array], Array], lower: Array, upper: Array, scale: Ar
             is_defined = is_defined | numpy.isfinite(terms).any(axis=0)
             terms = numpy.where(numpy.isfinite(terms), terms, 0.0)
             total, size = total + terms.sum(axis=0), size + numpy.abs(terms).sum(axis=0)
+            ends = ends + numpy.abs(terms * (numpy.abs(v) == 7)).sum(axis=0)
         previous, estimate = estimate, total / 2**level
-        agrees = numpy.abs(estimate - previous) <= 1e-11 * size / 2**level
+        agrees = numpy.abs(estimate - previous) + ends <= 1e-11 * size / 2**level
         if numpy.all(agrees):
             break
     return numpy.where(agrees & (is_defined | (length == 0)), way * estimate, numpy.nan)

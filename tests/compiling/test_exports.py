@@ -50,8 +50,8 @@ DIMENSIONS = {
     r".*:([cC].*|Di|V|P)": (0, 1),
     r".*": (1, 0),
 }
-TOLERANCE = 1e-11
-"""The parameters span a factor of 400, and condition numbers reach a few thousand."""
+TOLERANCE = 1e-12
+"""Points near a border have condition numbers of some thousands."""
 
 x, y = sp.symbols("x y", real=True)
 T, t, cp, cf, cr, eta, k, lam = sp.symbols("T t cp cf cr eta k lam", positive=True)
@@ -241,6 +241,8 @@ def test_an_overflow_is_an_error_and_not_a_value():
         exported(stated(beyond, x))(800)
     with pytest.raises(FloatingPointError):
         exported(stated(sp.Integral(t**-k, (t, 0, T)), T, k))(1, 1.5)
+    with pytest.raises(FloatingPointError):  # 1e-10 of this integral lies below the first node
+        exported(stated(sp.Integral(t**-k, (t, 0, T)), T, k))(1, 0.958)
 
 
 def test_roots_reach_the_ends_of_their_brackets_and_ties_give_the_lesser_integer():
@@ -339,7 +341,8 @@ def test_each_listed_function_is_the_one_that_sympy_means(printer):
     first = {"lowergamma": (y,), "uppergamma": (y,), "polygamma": (1,)}
     for name in printer._FUNCTIONS.keys() & vars(sp).keys() - {"Not"}:
         expr = getattr(sp, name)(*first.get(name, ()), x)
-        expected = float(expr.subs({x: sp.Rational("0.3"), y: sp.Rational("1.7")}).n(30, chop=True))
+        known = sp.erfinv(1 - x) if name == "erfcinv" else expr  # SymPy cannot evaluate erfcinv
+        expected = float(known.subs({x: 0.3, y: 1.7}))
         assert_close(run(stated(expr, x, y))(x=0.3, y=1.7), expected, 1e-14)
 
 
