@@ -5,38 +5,53 @@ from collections.abc import Callable
 import numpy as np
 
 from ..inputs.reading import Array
-from .estimates import Index
+from .estimates import Index, Mask
 
 Curve = Callable[[Index, Array], Array]
 """From rows and places along one axis. NaN counts as too high."""
 
 _FARTHEST = 1e6
 """A function that is still low at this multiple of the best place is taken to stay so."""
+FAR, _MOVES_OUT = 1024, 4
+"""The factor by which a place that stands for "never" is moved out, and how often."""
 _FINE, _COARSE = 400, 16
 _AT_ONCE = 100
 
 
 def sublevel_range(
-    curve: Curve, best: Array, level: Array, ends: tuple[Array, Array], lattice: float = 0.0
+    curve: Curve,
+    best: Array,
+    level: Array,
+    ends: tuple[Array, Array],
+    lattice: float = 0.0,
+    is_never: Mask | bool = False,
 ) -> tuple[Array, Array]:
-    """``best`` is a positive place at which each row is at or below its level.
+    """``best`` is the positive place of each row's minimum, or if ``is_never``, one far out.
 
     Steps away from it grow until one is too high. With a ``lattice``, only its multiples count.
+    Both ends are NaN if no place is low enough, as where the cost only tends to 0.
     """
     rows, ways = np.tile(np.arange(best.size), 2), np.repeat([-1, 1], best.size)
     lower, upper = (np.broadcast_to(end, best.shape)[rows] for end in ends)
 
     def excess(x: Array, own: Index) -> Array:
         # The arc tangent keeps an infinite value from stalling the search for a root.
-        found = np.arctan(
-            (curve(rows[own], x) - level[rows[own]]) / np.fmax(abs(level[rows[own]]), 1e-300)
-        )
+        found = np.arctan2(curve(rows[own], x) - level[rows[own]], abs(level[rows[own]]))
         return np.nan_to_num(found, nan=np.pi / 2)
 
-    inside, outside, going = best[rows], np.full(rows.size, np.nan), np.arange(rows.size)
+    best, unmet = np.array(best, float), np.arange(best.size)
+    for _ in range(_MOVES_OUT):
+        unmet = unmet[excess(best[unmet], unmet) > 0]
+        best[unmet] *= np.where(np.broadcast_to(is_never, best.shape)[unmet], FAR, 1)
+        if not unmet.size:
+            break
+    best[unmet] = np.nan
+    inside, outside, going = best[rows], np.full(rows.size, np.nan), np.flatnonzero(best[rows] > 0)
     count = _FINE if best.size == 1 else _COARSE
     steps = np.exp(np.geomspace(0.1 / np.sqrt(count), np.log(_FARTHEST), count))
     for some in np.array_split(steps, count if rows.size > _AT_ONCE else 8):
+        if not going.size:
+            break
         x = best[rows[going], None] * some ** ways[going, None]
         x = (np.rint(x / lattice) * lattice if lattice else x).clip(
             lower[going, None], upper[going, None]
@@ -48,14 +63,14 @@ def sublevel_range(
         )
         padded = np.column_stack([inside[going], x, np.full(going.size, np.nan)])
         inside[going], outside[going] = padded[own, first], padded[own, first + 1]
-        if not (going := going[first == some.size]).size:
-            break
+        going = going[first == some.size]
     found, crossed = (
         np.where(ways < 0, lower, upper).astype(float),
         np.flatnonzero(outside == outside),
     )
     if crossed.size:
         found[crossed] = _crossing(excess, crossed, inside[crossed], outside[crossed], lattice)
+    found[np.isnan(inside)] = np.nan
     return found[: best.size], found[best.size :]
 
 

@@ -91,7 +91,7 @@ class Problem:
         return objective.at(np.zeros(1, np.intp), **own)
 
 
-def near_range(objective: Objective, best: Array, levels: Array) -> Array:
+def near_range(objective: Objective, best: Array, levels: Array, is_never: Mask) -> Array:
     """The ends of the range around ``best`` in which one decision's criterion is within a level."""
     (name,) = objective.open_decisions
     axis, curve = objective.axis(name), objective.along(name)
@@ -102,7 +102,9 @@ def near_range(objective: Objective, best: Array, levels: Array) -> Array:
 
     ends = axis.lower[:, 0] - origin, axis.upper[:, 0] - origin
     start = np.where(best > origin, best - origin, 1e-3 * (axis.typical() - origin[0]))
-    return origin + np.array(sublevel_range(shifted, start, levels, ends, float(axis.is_integer)))
+    return origin + np.array(
+        sublevel_range(shifted, start, levels, ends, float(axis.is_integer), is_never)
+    )
 
 
 def _is_allowed(point: Objective, value: Array) -> Mask:

@@ -20,6 +20,7 @@ from ..showing.decisions import (
     SHARE,
     Draws,
     Interval,
+    around,
     equivalent_annual,
     read_share,
     require_draws,
@@ -92,18 +93,15 @@ class Solution(Result):
         """
         name, form = self._only_decision("near_optimal"), self._problem.form
         value, near = np.ravel(self.value), np.array(self._near[name], float).ravel()
+        is_never = np.ravel(self.decisions[name]) == np.inf
         loss = 1 - value if self.criterion == "availability" else abs(value)
         levels, ends = form.sign * value + read_share(share) * loss, np.empty((2, value.size))
         with np.errstate(all="ignore"):
             for assets, objective in self._problem.objectives():
-                ends[:, assets] = near_range(objective, near[assets], levels[assets])
-        best = np.ravel(self.decisions[name])
-        return Interval(
-            *(
-                shaped_like(self.value, end)
-                for end in (np.fmin(ends[0], best), np.fmax(ends[1], best))
-            )
-        )
+                ends[:, assets] = near_range(
+                    objective, near[assets], levels[assets], is_never[assets]
+                )
+        return around(self.decisions[name], *ends)
 
     def interval(self, level: float = LEVEL, decision: str | Symbol | None = None) -> Interval:
         """Return the central interval of the draws' own optima, for an uncertain lifetime.

@@ -143,14 +143,11 @@ def solved(
     return _searched(replace(problem, is_careful=True))
 
 
-def mean_optimum(
-    model: Cycle, name: str, criterion: str, values: Mapping[str, object]
-) -> tuple[Numbers, Numbers]:
-    """The decision of least mean criterion, and that mean. The draws are the values' last axis."""
+def mean_optimum(model: Cycle, name: str, criterion: str, values: Mapping[str, object]) -> Solution:
+    """The decision of least mean criterion for each row of the values, whose columns are draws."""
     setting = read_setting(model, values, criterion, [name], True)
     assets = replace(setting, numbers={}, general={}, shape=setting.shape[:1])
-    found = _searched(_mean_problem(assets, setting, criterion, (name,)))
-    return found.decisions[name], found.value
+    return _searched(_mean_problem(assets, setting, criterion, (name,)))
 
 
 def _under_uncertainty(

@@ -10,7 +10,7 @@ from ..calculus.estimates import Index
 from ..inputs.errors import DomainError
 from ..inputs.floating import with_default_errstate
 from ..inputs.reading import Array, whole, within_limit
-from ..inputs.types import Covariates, Labelled, LifetimeLike
+from ..inputs.types import Covariates, LifetimeLike, Numbers
 from .assets import MOST_ASSETS, Assets, assets_of, labelled, lives_at
 from .covariates import rows_of
 from .drawing import drawn_lifetimes
@@ -28,7 +28,7 @@ class Uncertain:
     """
 
     draws: Lifetime
-    _positions: "Array | Labelled"
+    _positions: Numbers
     """0, 1, … for the assets, under their labels. Solvers align it like any other number."""
     _is_drawn: bool
     """Whether symrenew made the draws. A caller's own may be paired with those of another life."""
@@ -73,7 +73,7 @@ def uncertain(
     >>> from symrenew.numeric import textbook
     >>> life = uncertain(stats.weibull_min([2, 2.5, 3], scale=1000))
     >>> round(textbook.age_replacement(life, cp=1, cf=5).age)
-    502
+    501
     """
     draws, seed = whole("draws", draws, 2, MOST_ASSETS), whole("seed", seed)
     if covariates is None and (given := as_lifetime(fit, "the fit", fleet=True)).shape:
@@ -81,9 +81,9 @@ def uncertain(
             raise DomainError("for a regression, call uncertain(fit, covariates=frame)")
         return Uncertain(given, _numbered(given.shape[:-1]), _is_drawn=False)
     drawn = drawn_lifetimes(fit, draws, seed, covariates)
-    positions = _numbered(drawn.shape[:-1])
+    positions: Numbers = _numbered(drawn.shape[:-1])
     if covariates is not None and rows_of(covariates).labels is not None:
-        positions = labelled(positions, covariates.iloc[:, 0].rename(None))  # type: ignore[union-attr]
+        positions = labelled(np.asarray(positions), covariates.iloc[:, 0].rename(None))  # type: ignore[union-attr]
     return Uncertain(drawn, positions, _is_drawn=True)
 
 

@@ -3,20 +3,22 @@
 from collections.abc import Hashable
 from dataclasses import replace
 
+import numpy as np
+
 from symrenew.symbolic import DerivationError
 from symrenew.symbolic.markov import Model
 from symrenew.symbolic.markov.statement import Entry, PolicyLike
-from symrenew.symbolic.markov.values import number_at, read_values
+from symrenew.symbolic.markov.values import named_symbols, number_at, read_discount, read_values
 
 from ..checking.checks import Check, Checks, compare
 from ..inputs.floating import with_default_errstate
-from .dp.equations import EPSILON
-from .process import as_domain_errors
+from .dp.equations import EPSILON, Equations
+from .process import as_domain_errors, read_process
 from .simulation import simulate
 from .solution import solve
 
 _ROUNDING = 1e-12
-"""Of reading the model's floats as decimals."""
+"""Of reading the model's floats as decimals. That of the discount factor comes on top."""
 
 
 @with_default_errstate
@@ -65,20 +67,22 @@ def check(
         first = model.states[model.pairs.start(start)]
     noun = "The least discounted cost" if best.gain is None else "The least average cost"
     found = best.value[first] if best.gain is None else best.gain
-    rounding = _ROUNDING + (EPSILON / (1 - best.discount) if best.gain is None else 0)
-    tolerance = best.error + rounding * abs(found)
+    own = Equations.of(read_process(model, discount, values)).of_policy(best.policy.entries)
+    size = (abs(own.costs) / np.where(own.weights, own.weights, np.inf)).max(initial=abs(found))
+    rounding = _ROUNDING * abs(found) + EPSILON * size / (1 - best.discount or 1)
+    tolerance = best.error + rounding
 
     def simulated(name: str, value: float, policy: PolicyLike) -> Check:
         run = simulate(
             model, policy, discount=discount, start=first, runs=runs, seed=seed, **values
         )
-        own = compare(name, "", value, run)
-        return replace(own, tolerance=max(own.tolerance, tolerance))
+        check = compare(name, "", value, run)
+        return replace(check, tolerance=max(check.tolerance, tolerance))
 
     try:
         derived = model.optimum(values, discount=discount, start=first)
-        own = {name: values[name] for name in derived.value.symbols}
-        exact = number_at(derived.value.expr, read_values(derived.value.symbols, own))
+        symbols = named_symbols([*model.pairs.symbols, *read_discount(discount).free_symbols])
+        exact = number_at(derived.value.expr, read_values(symbols, values))
         assert exact is not None  # the conditions hold at this point
     except DerivationError as error:
         return Checks(

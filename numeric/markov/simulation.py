@@ -214,6 +214,7 @@ def _estimated(chain: _Chain, homes: Index, start: int) -> Estimate:
     # Each run estimates the rate of its own class, to first order in its errors.
     found = estimate(rates + (costs - rates * weights) / lengths, events=())
     excursions = _seldom_entered(chain, visits, found.mean) / lengths.sum()
+    excursions = max(excursions, _seldom_taken(chain, visits, found.mean) / lengths.sum())
     classes = _seldom_absorbed(chain, homes, start, found.mean) if chain.is_average else 0.0
     return replace(found, standard_error=math.hypot(max(found.standard_error, excursions), classes))
 
@@ -243,6 +244,16 @@ def _seldom_entered(chain: _Chain, visits: Array, rate: float) -> float:
             "give more runs, or call solve"
         )
     return math.sqrt(max(variance, 0))
+
+
+def _seldom_taken(chain: _Chain, visits: Array, rate: float) -> float:
+    """The same for rare moves between common states, each of which may change a run's cost much."""
+    moves = (scipy.sparse.diags_array(visits) @ chain.jumps).data
+    counts = np.concatenate([moves, visits * (1 - chain.leaving)])
+    stays = 1 / (np.exp(-chain.rates) * chain.leaving - np.expm1(-chain.rates))
+    departures = (abs(chain.costs - rate * chain.weights) * stays)[visits > 0]
+    effect = visits[visits > 0] @ departures / visits.max() + departures.max()
+    return float(effect * math.sqrt(min(counts[counts < FEW].sum(), FEW)))
 
 
 def _seldom_absorbed(chain: _Chain, homes: Index, start: int, rate: float) -> float:

@@ -74,10 +74,18 @@ def shaped_like(result: Numbers, entries: Array) -> Numbers:
     return labelled(np.reshape(entries, np.shape(result)), result if is_labelled else None)
 
 
+def around(best: Numbers, lower: Array, upper: Array) -> Interval:
+    """The range holds the optimum, also if that is 0 or inf, or if the ends are NaN."""
+    places = np.ravel(best)
+    return Interval(
+        shaped_like(best, np.fmin(lower, places)), shaped_like(best, np.fmax(upper, places))
+    )
+
+
 def shade(ax: "Axes", ends: Interval, colour: object, share: float = SHARE) -> None:
     """The near-optimal range, as far as the axes reach. They keep their limits."""
     limits, label = ax.get_xlim(), f"within {share:.0%} of the optimum"
-    lower, upper = np.clip(ends, limits[0], 100 * limits[1])
+    lower, upper = np.clip(np.array(ends), limits[0], 100 * limits[1])
     if lower < min(upper, limits[1]):
         is_named = label in ax.get_legend_handles_labels()[1]
         ax.axvspan(

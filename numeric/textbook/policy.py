@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..calculus.estimates import Index
-from ..calculus.sublevels import sublevel_range
+from ..calculus.sublevels import FAR, sublevel_range
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array, numbers
 from ..inputs.types import Numbers
@@ -20,6 +20,7 @@ from ..showing.decisions import (
     SHARE,
     Draws,
     Interval,
+    around,
     equivalent_annual,
     read_share,
     require_draws,
@@ -37,8 +38,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 KINDS = {"age": "Age replacement", "block": "Block replacement", "repair": "Minimal repair"}
-_FAR = 1024
-"""So many median lives stand for "never", as the start of a search."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +85,7 @@ class Policy(Result):
     error: float | None = None
     data_end: float = field(default=np.inf, kw_only=True)
     _costs: Costs | None = field(default=None, kw_only=True)
+    _near: Callable[[float], Array] | None = field(default=None, kw_only=True)
     _draws: Draws | None = field(default=None, kw_only=True)
     _remaining: Callable[[ArrayLike], Numbers] | None = field(default=None, kw_only=True)
     _period: float = field(default=0.0, kw_only=True)
@@ -155,6 +155,8 @@ class Policy(Result):
         >>> [round(end) for end in policy.near_optimal()]
         [436, 557]
         """
+        if self._near:
+            return Interval(*(shaped_like(self.age, end) for end in self._near(share)))
         costs = self._own_costs("near_optimal")
         best, level = (
             np.array(self.age, float).ravel(),
@@ -162,12 +164,10 @@ class Policy(Result):
         )
         is_never, lattice = best == np.inf, self._period
         if is_never.any():
-            best[is_never] = _FAR * costs.fleet.flat(costs.medians())[is_never]
+            best[is_never] = FAR * costs.fleet.flat(costs.medians())[is_never]
         ends = np.full(1, lattice), np.full(1, self.data_end)
-        lower, upper = sublevel_range(costs.at, best, level, ends, lattice)
-        return Interval(
-            shaped_like(self.age, lower), shaped_like(self.age, np.where(is_never, np.inf, upper))
-        )
+        lower, upper = sublevel_range(costs.at, best, level, ends, lattice, is_never)
+        return around(self.age, lower, upper)
 
     def interval(self, level: float = LEVEL) -> Interval:
         """Return the central interval of the draws' own optimal ages, for an uncertain lifetime.

@@ -61,7 +61,7 @@ class Statement:
         """At finite ages along one axis, against which all else broadcasts."""
         found = np.empty(age.size)
         for places, problem, own in self._blocks(life, age.shape, values):
-            found[places] = _accurate(problem.cost(own, age[places]), age[places])
+            found[places] = accurate(problem.cost(own, age[places]), age[places])
         return found
 
     def _blocks(
@@ -117,7 +117,7 @@ class _Problem:
         np.minimum.at(age, rows[is_best], ages[is_best])
         pays = cost * (1 - _TIE) <= never + np.fmin(doubt, _LOOSEST * never)
         is_chosen = (is_best & pays[rows]) | np.isnan(found.value)
-        _accurate(Estimate(*(own[is_chosen] for own in found)), ages[is_chosen])
+        accurate(Estimate(*(own[is_chosen] for own in found)), ages[is_chosen])
         if np.any(~pays & ~(doubt <= _LOOSEST_LIMIT * never + 1e-250)) or np.isnan(never).any():
             raise ConvergenceError(
                 "the cost of never replacing has not settled: the lifetime's tail is not known "
@@ -152,7 +152,7 @@ def _problem(model: Callable[[], Cycle], criterion: str) -> _Problem:
     return _Problem(model(), criterion)
 
 
-def _accurate(cost: Estimate, age: Array) -> Array:
+def accurate(cost: Estimate, age: Array) -> Array:
     if np.any(is_poor := ~(cost.error <= _LOOSEST * cost.value + 1e-250)):
         raise ConvergenceError(
             f"the cost at the age {age[is_poor][0]:g} has not settled: the lifetime is too rough "

@@ -76,7 +76,7 @@ def optimal_if(system: System, policy: Choices, values: Values, region: Region) 
     for polynomial, is_strict in (*region.domain, *(own.whole for own in candidates)):
         if sign_of(polynomial(*point)) < is_strict:
             raise DerivationError(
-                "at this point a probability is 0, and the chain differs from that at the points "
+                "at this point a probability or a duration is 0, and the chain differs from that "
                 "nearby: take a point inside the range, or state the model with that 0"
             )
     candidates = [own for own in candidates if not own.whole.polynomial.is_constant()]

@@ -5,14 +5,15 @@ from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 from flint import fmpq
-from sympy import Basic, E, Expr, Ge, Gt, Le, Lt, Rational, Symbol
+from sympy import Basic, E, Expr, Ge, Gt, Le, Lt, Pow, Rational, Symbol
 
+from ..expressions.decimals import Decimal
 from ..expressions.errors import DerivationError
 from ..expressions.names import in_order
-from .equations import System, factor_of
+from .equations import System
 from .polynomials import Point, Polynomial, Ratio, Ring, sign_of
 from .region import Inequality, Region
-from .values import DIGITS, Values
+from .values import DIGITS, TINY, Values
 
 T = TypeVar("T")
 
@@ -35,7 +36,11 @@ def needs_of(system: System, pairs: Iterable[int]) -> list[Need]:
     stated, discount = [system.stated[k] for k in pairs], system.discount
     found = {p: False for own in stated for p in own.probabilities.values()} | {discount: False}
     found |= {own.duration: True for own in stated} | {1 - discount: True}
-    ratios = [(system.ring.ratio(e), strict) for e, strict in found.items() if e.free_symbols]
+    ratios = [
+        (system.ring.ratio(e), strict)
+        for e, strict in found.items()
+        if e.free_symbols or e.is_negative
+    ]
     poles = (system.ring.ratio(cost).bottom for cost in dict.fromkeys(own.cost for own in stated))
     ratios += [(Ratio(pole, pole), True) for pole in poles if not pole.is_constant()]
     return [Need(*own) for own in ratios]
@@ -57,7 +62,9 @@ def domain(
         factors += [Inequality(sign_of(f(*inside)) * f, strict) for f, strict in own]
     factors.sort(key=lambda own: (len(own.polynomial), not own.is_strict))
     kept = irredundant(factors, lambda own, known: Region((*facts, *known), inside).implies(own))
-    return Region((*facts, *kept), inside if values is None else ring.point(values)), kept
+    return Region(
+        (*facts, *kept, *_of_the_discount(system)), inside if values is None else ring.point(values)
+    ), kept
 
 
 def irredundant(items: Sequence[T], follows: Callable[[T, list[T]], bool]) -> list[T]:
@@ -102,27 +109,28 @@ def _facts(system: System, point: Point) -> list[Inequality]:
     for k, x in enumerate(ring.variables):
         variable, (base, exponent) = ring.context.gen(k), x.as_base_exp()
         if x.is_number:
-            rounding = abs(point[k]) / 10 ** (DIGITS - 5)
+            rounding = abs(point[k]) / 10 ** (DIGITS - 5) + fmpq(TINY.p, TINY.q)
             facts += [Inequality(way * (variable - point[k]) + rounding) for way in (1, -1)]
         for way in (way for way in (1, -1) if (way * x).is_nonnegative):
             facts.append(Inequality(way * variable, bool(x.is_nonzero)))
         if base is E and exponent.is_negative:
             facts.append(Inequality(1 - variable, True))
-    # These follow from 0 ≤ β < 1 and τ > 0.
-    for duration in dict.fromkeys(own.duration for own in system.stated):
-        factor = factor_of(system.discount, duration)
-        if factor.free_symbols and not duration.is_Integer:
-            top, bottom = ring.ratio(factor)
-            if bottom.is_one() and len(top) == 1 and sum(map(bool, top.degrees())) == 1:
-                root = ring.context.gen(next(k for k, d in enumerate(top.degrees()) if d))
-                facts += [Inequality(root), Inequality(1 - root, True)] * (
-                    top == root ** top.total_degree()
-                )
     return facts
 
 
+def _of_the_discount(system: System) -> Iterator[Inequality]:
+    """0 ≤ βᵗ < 1 for a variable of that form. This follows from the conditions on β and τ."""
+    durations = {1, *(own.duration for own in system.stated)}
+    bases = system.discount, *[Decimal(system.discount)] * system.discount.is_Rational
+    for x, variable in zip(system.ring.variables, system.ring.context.gens(), strict=False):
+        if x.is_Pow and x.free_symbols and x.base in bases:
+            size, rest = x.exp.as_coeff_Mul()
+            if size > 0 and rest in durations and system.discount != 1:
+                yield from (Inequality(variable), Inequality(1 - variable, True))
+
+
 def _inside(ring: Ring, needs: Sequence[Need], values: Values | None) -> Point:
-    """A point at which all needs are met strictly. The symbols are tried one at a time."""
+    """A point at which all needs are met strictly. Equal values are tried, and then each alone."""
 
     def breaches(trial: Values) -> float:
         with suppress(DerivationError):
@@ -131,10 +139,18 @@ def _inside(ring: Ring, needs: Sequence[Need], values: Values | None) -> Point:
         return len(needs) + 1
 
     symbols = in_order({x for own in ring.variables for x in own.free_symbols})
-    best = values or {x: next(_trials(x)) for x in symbols}
+    powers = (own.exp for x in ring.variables for own in x.atoms(Pow))
+    in_exponents = {x for power in powers for x in power.free_symbols}
+    trials = {
+        x: [own for own in _trials(x) if x not in in_exponents or abs(own) <= 100] for x in symbols
+    }
+    alike = ({x: own if own in trials[x] else trials[x][0] for x in symbols} for own in _TRIALS)
+    best = values or next(alike)
+    if breaches(best):
+        best = min([best, *alike], key=breaches)
     for x in symbols * 3:
         if breaches(best):
-            best = min(({**best, x: own} for own in (best[x], *_trials(x))), key=breaches)
+            best = min(({**best, x: own} for own in (best[x], *trials[x])), key=breaches)
     if breaches(best):
         raise DerivationError(
             "found no values of the symbols at which all probabilities and durations are positive: "

@@ -18,7 +18,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from flint import fmpq
-from sympy import Add, Expr, S
+from sympy import Add, Expr, S, Symbol
 from sympy.utilities.iterables import strongly_connected_components
 
 from ..expressions.decimals import Decimal
@@ -96,8 +96,10 @@ class System:
     equations: tuple[Equation, ...]
 
     @classmethod
-    def of(cls, pairs: Pairs, discount: Expr) -> "System":
-        stated = stated_actions(pairs)
+    def of(
+        cls, pairs: Pairs, discount: Expr, fixed: Mapping[Symbol, Expr] | None = None
+    ) -> "System":
+        stated, discount = stated_actions(pairs, fixed), discount.xreplace(fixed or {})
         factors = {own.duration: factor_of(discount, own.duration) for own in stated}
         entries = {e for own in stated for e in (own.cost, *own.probabilities.values())}
         ring = Ring.of([*entries, *factors, *factors.values(), discount])
@@ -188,12 +190,12 @@ class System:
         return Counter(j for own in self.equations for j in own.moves if j != own.state)
 
 
-def stated_actions(pairs: Pairs) -> tuple[Stated, ...]:
+def stated_actions(pairs: Pairs, fixed: Mapping[Symbol, Expr] | None = None) -> tuple[Stated, ...]:
     """A row of numbers is divided by its sum, which may differ from 1 by rounding."""
-    read, found = cache(exact), []
+    read, found = cache(lambda *entry: exact(*entry).xreplace(fixed or {})), []
     for k in range(pairs.action.size):
         row = {j: read(p, 1.0) for j, p in pairs.transitions(k)}
-        row = {j: p for j, p in row.items() if not (p.is_Rational and p.p <= 0)}
+        row = {j: p for j, p in row.items() if not (p.is_Rational and -1e-14 < p <= 0)}
         if all(p.is_Rational for p in row.values()) and (total := Add(*row.values())) != 1:
             row = {j: p / total for j, p in row.items()}
         found.append(Stated(read(pairs.costs[k]), read(pairs.durations[k]), row))

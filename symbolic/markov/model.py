@@ -197,8 +197,12 @@ class Model:
         symbols = named_symbols([*pairs.symbols, *factor.free_symbols])
         with deriving(pairs):
             pairs.start(start)
-            free, system = symbol_named(symbols, symbol), System.of(pairs, factor)
-        return ranges_of(pairs, system, free, read_values(symbols, at, but=free))
+            free = symbol_named(symbols, symbol)
+            values = read_values(symbols, at, but=free)
+            # A power such as (1 − p)ⁿ is a polynomial once n is a small integer.
+            whole = {x: n for x, n in values.items() if x != free and n.is_Integer and 0 < n <= 100}
+            system = System.of(pairs, factor, whole)
+        return ranges_of(pairs, system, free, values)
 
     def table(self) -> Table:
         """Return the model as a table, with a row for each transition."""

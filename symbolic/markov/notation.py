@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 from sympy import Add, Eq, Expr, Function, Min, Mul, Symbol
 from sympy.core.expr import AtomicExpr
@@ -80,10 +82,10 @@ class Notation:
 
     def in_words(self, policy: Sequence[int]) -> str:
         """Such as “run” in state 0 and “repair” in every other state."""
-        states: dict[Hashable, list[str]] = {}
+        states: dict[Hashable, list[Hashable]] = {}
         for state, pair in zip(self.pairs.states, policy, strict=True):
-            states.setdefault(self.pairs.actions[self.pairs.action[pair]], []).append(quoted(state))
-        places = {a: f"state{'s' * bool(own[1:])} {in_a_row(own)}" for a, own in states.items()}
+            states.setdefault(self.pairs.actions[self.pairs.action[pair]], []).append(state)
+        places = {a: f"state{'s' * bool(own[1:])} {_listed(own)}" for a, own in states.items()}
         ((commonest, count),) = Counter({a: len(own) for a, own in states.items()}).most_common(1)
         if count > 3:
             del places[commonest]
@@ -95,6 +97,17 @@ class Notation:
         taken = {symbol.name.removesuffix("_star") for symbol in symbols}
         options = (f"{letter}{k or ''}" for k in range(len(taken) + 1) for letter in letters)
         return next(letter for letter in options if letter not in taken)
+
+
+def _listed(states: list[Hashable]) -> str:
+    """A run of three or more integers is given by its ends."""
+    keys = (own - k if isinstance(own, int) else (k,) for k, own in enumerate(states))
+    runs = (
+        [state for state, _ in run]
+        for _, run in groupby(zip(states, keys, strict=True), itemgetter(1))
+    )
+    names = ([f"{run[0]} to {run[-1]}"] if run[2:] else map(quoted, run) for run in runs)
+    return in_a_row([name for own in names for name in own])
 
 
 def quoted(label: Hashable) -> str:

@@ -24,6 +24,7 @@ from .statement import Pairs, Policy
 from .values import Values, factor_at
 
 _ROUNDED_DIGITS = 30
+_LONGEST_SHOWN = 20
 _End = RealRoot | None
 _Piece = tuple[_End, _End, Choices | None]
 """An open interval and its policy, or None where the model is not valid."""
@@ -59,7 +60,7 @@ class Ranges(tuple[Range, ...]):
                 if a != before[s]
             )
             words = Notation(pairs, oo).in_words(policy.entries.tolist())
-            ends = [float(end) if end.has(Root) else end for end in (lower, upper)]
+            ends = [float(end) if len(str(end)) > _LONGEST_SHOWN else end for end in (lower, upper)]
             rows.append([*ends, f"as above, but {in_a_row([*changes])}" if k else words])
         return Table("", ["from", "to", "optimal policy"], rows)
 
@@ -83,6 +84,8 @@ class Ranges(tuple[Range, ...]):
 def ranges_of(pairs: Pairs, system: System, symbol: Symbol, at: Values) -> Ranges:
     discount = system.discount
     others = [own for own in system.ring.variables if own != symbol]
+    if discount.is_number and not 0 <= discount <= 1:
+        raise DerivationError(f"the discount factor must be from 0 to 1, but is {discount}")
     for own in (own for own in others if own.has(symbol)):
         raise DerivationError(
             f"ranges needs entries that are rational functions of {symbol}, and {brief(own)} is "
@@ -93,7 +96,9 @@ def ranges_of(pairs: Pairs, system: System, symbol: Symbol, at: Values) -> Range
     x, point = system.ring.variables.index(symbol), system.ring.point({**at, symbol: S.Zero})
     is_rounded = not all(own.is_Symbol for own in others)
     pieces = [
-        own for own in _pieces(system, x, point) if not (is_rounded and _is_a_sliver(*own[:2]))
+        own
+        for own in _pieces(system, x, point)
+        if not (is_rounded and own[2] and _is_a_sliver(*own[:2]))
     ]
     found = []
     for policy, run in groupby(pieces, key=lambda piece: piece[2]):
@@ -144,6 +149,10 @@ def _pieces(system: System, x: int, point: Point) -> Iterator[_Piece]:
     borders = real_roots(on_a_line(side, x, point) for need in needs for side in need.ratio)
     for low, high in pairwise([None, *borders, None]):
         inside = _moved(point, x, between(low, high))
+        if low and any(
+            on_a_line(need.ratio.bottom, x, point) % low.polynomial == 0 for need in needs
+        ):
+            yield low, low, None  # a pole
         if all(need.sign(inside) >= need.is_strict for need in needs):
             yield from _split(line, x, point, low, high)
         else:

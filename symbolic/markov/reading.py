@@ -266,19 +266,23 @@ def require_valid(pairs: Pairs, costs: Array, durations: Array, probabilities: A
         ("probability", pairs.probabilities, probabilities, -_ROUNDING, 2, "from 0 to 1"),
     ):
         for k in np.flatnonzero((numbers < least) | (numbers > most))[:1]:
-            pair, link = k, "of"
+            pair, link, entry = k, "of", entries[k]
             if entries is pairs.probabilities:
                 pair = pairs.starts.searchsorted(k, "right") - 1
                 link = f"of reaching {pairs.states[pairs.targets[k]]!r} by"
+            if isinstance(entry, Expr) and entry.free_symbols and not _is_explicit(entry):
+                quality = "an expression in plain symbols, without lists or unknown functions"
             value = f" = {numbers[k]:.12g}" * bool(np.isnan(entries.numbers[k]))
             raise DerivationError(
                 f"the {noun} {link} {pairs.name(pair)} must be {quality}, "
-                f"but is {entries[k]!r}{value.replace('= -inf', 'with no finite real value')}"
+                f"but is {entry!r}{value.replace('= -inf', 'with no finite real value')}"
             )
     totals = row_sums(pairs, probabilities)
     for pair in np.flatnonzero(abs(totals - 1) > SUM_TOLERANCE)[:1]:
         raise DerivationError(
             f"the probabilities of {pairs.name(pair)} sum to {totals[pair]:.12g}, not to 1"
+            + ": if that is rounding, divide each row by its sum"
+            * int(abs(totals[pair] - 1) < 1e-3)
         )
     instant_steps(pairs, durations, probabilities)
 
@@ -290,11 +294,13 @@ def row_sums(pairs: Pairs, probabilities: Array) -> Array:
 
 
 def instant_steps(pairs: Pairs, durations: Array, probabilities: Array) -> Array:
-    """For each state, the most actions in a row that can take no time."""
+    """For each state, the most changes of state in a row that can take no time."""
     after: dict[int, list[int]] = defaultdict(list)
     for pair in np.flatnonzero(durations == 0):
         own = slice(pairs.starts[pair], pairs.starts[pair + 1])
-        after[int(pairs.state[pair])] += pairs.targets[own][~(probabilities[own] <= 0)].tolist()
+        state, targets = int(pairs.state[pair]), pairs.targets[own][~(probabilities[own] <= 0)]
+        # An action that may fail, and is then tried again, still ends.
+        after[state] += targets[targets != state].tolist() or [state]
     steps = np.zeros(len(pairs.states))
     try:
         for state in TopologicalSorter(after).static_order():

@@ -73,6 +73,18 @@ class OptimalPolicy:
         rows = [[str(state), str(action)] for state, action in self.policy.items()]
         return Table("", ["state", "action"], rows)
 
+    def latex(self, steps: bool = False, *, standalone: bool = False) -> str:
+        """Return the theorem in LaTeX.
+
+        Parameters
+        ----------
+        steps : bool, default False
+            Add the model and the proof.
+        standalone : bool, default False
+            Wrap the fragment in a complete document.
+        """
+        return self.theorem.latex(steps, standalone=standalone)
+
     @property
     def _choices(self) -> Choices:
         return tuple(self.policy.entries.tolist())

@@ -106,12 +106,15 @@ class Pairs:
             return int(state) if is_known else None  # type: ignore[call-overload]
         return self._positions.get(state)
 
-    def start(self, state: Hashable | None) -> int:
-        """The position of a state that the caller names. By default it is the first."""
-        position = 0 if state is None else self.position(as_label(state))
-        if position is None:
+    def known(self, state: Hashable) -> int:
+        """The position of a state that the caller names."""
+        if (position := self.position(as_label(state))) is None:
             raise DerivationError(unknown_label("state", state, self.states))
         return position
+
+    def start(self, state: Hashable | None) -> int:
+        """By default it is the first state."""
+        return 0 if state is None else self.known(state)
 
     def chosen(self, policy: PolicyLike) -> Index:
         """The pair that a caller's policy takes in each state."""
@@ -132,7 +135,7 @@ class Pairs:
 
     def _choices(self, policy: PolicyLike) -> list[tuple[int, Hashable]]:
         if hasattr(policy, "items"):
-            return [(self.start(state), action) for state, action in policy.items()]
+            return [(self.known(state), action) for state, action in policy.items()]
         is_list = isinstance(policy, Sequence | np.ndarray) and not isinstance(policy, str)
         actions = list(cast(Sequence[Hashable], policy)) if is_list else []
         if len(actions) != len(self.states):

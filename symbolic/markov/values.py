@@ -7,7 +7,7 @@ from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
-from sympy import Expr, Float, Pow, Rational, Symbol
+from sympy import Expr, Float, Pow, Rational, Symbol, sign
 
 from ..expressions.errors import DerivationError, brief, unknown_name
 from ..expressions.names import in_order, parameter_name
@@ -20,6 +20,8 @@ Values: TypeAlias = Mapping[Symbol, Rational]
 
 DIGITS = 50
 """To which an irrational number is rounded."""
+TINY = Rational(1, 2**4000)
+"""It stands for any irrational number that is nearer to 0."""
 _SIGNS = ("positive", "nonnegative", "negative", "nonpositive", "integer")
 
 
@@ -66,9 +68,9 @@ def read_values(
     for key, value in () if given is None else given.items():
         symbol = symbol_named(symbols, key)
         values[symbol] = number = _number(symbol.name, value)
-        for sign in _SIGNS:
-            if getattr(symbol, f"is_{sign}") and not getattr(number, f"is_{sign}"):
-                raise DerivationError(f"the symbol {symbol} is declared {sign}, but is {value}")
+        for kind in _SIGNS:
+            if getattr(symbol, f"is_{kind}") and not getattr(number, f"is_{kind}"):
+                raise DerivationError(f"the symbol {symbol} is declared {kind}, but is {value}")
     if missing := [name for name, symbol in symbols.items() if symbol not in (*values, but)]:
         raise DerivationError(f"give a value for {', '.join(missing)}")
     return values
@@ -86,7 +88,16 @@ def number_at(expr: Expr, values: Values) -> Rational | None:
     is_plain = all(part.is_Integer and abs(part) < 1000 for part in _exponents(expr))
     value = expr.xreplace(values) if is_plain else expr.evalf(DIGITS, subs=dict(values))
     value = value if value.is_Rational else value.evalf(DIGITS)
-    return Rational(value) if value.is_Rational or value.is_Float else None
+    if not value.is_Float:
+        return value if value.is_Rational else None
+    # The fraction of a number such as exp(−10¹²) would not fit into memory.
+    return (
+        sign(value) * TINY
+        if abs(value) < TINY
+        else Rational(value)
+        if abs(value) * TINY < 1
+        else None
+    )
 
 
 def numbers_at(pairs: Pairs, values: Values) -> tuple[Array, Array, Array]:

@@ -268,7 +268,7 @@ def test_the_audit_catches_a_misread_duration_and_a_dropped_condition(
     monkeypatch.setattr(
         equations,
         "stated_actions",
-        lambda pairs: [a._replace(duration=sp.S.One) for a in stated(pairs)],
+        lambda *own: [a._replace(duration=sp.S.One) for a in stated(*own)],
     )
     with pytest.raises(AuditError):
         models.machine(positive=True).value(OVERHAUL, discount=discount)
@@ -308,3 +308,44 @@ def test_a_point_on_the_border_of_the_probabilities(models):
 def test_bad_calls_are_named(models, call, message):
     with pytest.raises(DerivationError, match=message):
         call(models.machine())
+
+
+def test_a_power_as_the_discount_factor_keeps_its_condition():
+    month = sp.Rational(1, 12)
+    model = Model({0: {"cheap": Action(1, {0: 1}, month), "dear": Action(2, {0: 1}, month)}})
+    value = model.optimum({"beta": 0.99}, discount=beta**12).value
+    assert value.expr == 1 / (1 - beta) and not hold(value.conditions, {beta: 2})
+    real = sp.Symbol("x", real=True)
+    assert not hold(model.value(["cheap"], discount=sp.exp(-12 * real)).conditions, {real: -1})
+
+
+def test_none_is_a_label_like_any_other():
+    up = {"run": Action(0, {"up": 0.9, None: 0.1}), "fix": Action(5, {"up": 1})}
+    model = Model({"up": up, None: {"fix": Action(9, {"up": 1})}})
+    assert model.value({"up": "run", None: "fix"}).expr == sp.Rational(9, 11)
+
+
+def test_exponential_stages_with_instant_repairs_that_may_fail():
+    lam, mu, tau = sp.symbols("lam mu tau", positive=True)
+    good = sp.exp(-lam * tau)
+    worn = lam / (mu - lam) * (good - sp.exp(-mu * tau))
+    model = Model(
+        {
+            0: {"wait": Action(0, {0: good, 1: worn, 2: 1 - good - worn}, tau)},
+            1: {"repair": Action(c, {0: 0.8, 1: 0.2}, 0)},
+            2: {"replace": Action(R, {0: 1}, 0)},
+        }
+    )
+    at = {"lam": 1e-3, "mu": 1e-2, "tau": 50, "c": 1, "R": 9}
+    value = model.value({})
+    assert sp.simplify(value.expr - (5 * c * worn / 4 + R * (1 - good - worn)) / tau) == 0
+    assert float(value.expr.subs({value.symbols[n]: v for n, v in at.items()})) == pytest.approx(
+        solve(model, **at).gain
+    )
+
+
+def test_ranges_with_a_symbol_in_an_exponent_and_across_a_pole():
+    n = sp.Symbol("n", integer=True)
+    assert wear_chain(3, p=(1 - q) ** n).ranges(q, {n: 3, R: 1})[-1].upper == 1
+    ranges = Model({0: {"stay": Action(1 / x**2, {0: 1})}}).ranges(x)
+    assert [own[:2] for own in ranges] == [(-sp.oo, 0), (0, sp.oo)]

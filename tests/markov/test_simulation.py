@@ -97,3 +97,17 @@ def test_a_model_too_large_to_derive_is_still_checked():
     )
     found = check(model)
     assert found and "past the limit of 150" in found.notes[0]
+
+
+def test_a_rare_move_between_common_states_widens_the_error():
+    for rare in (0, 2):
+        first = Action(0, {1: 1 - 1e-5, rare: 1e-5})
+        model = Model(
+            {0: {"a": first}, 1: {"a": Action(1000, {2: 1})}, 2: {"a": Action(5, {0: 1})}}
+        )
+        assert check(model)
+
+
+def test_the_check_allows_for_costs_that_cancel():
+    model = Model({0: {"a": Action(-2, {1: 1}, 1000)}, 1: {"a": Action(2.02, {0: 1}, 1000)}})
+    assert check(model, discount=0.99999)
