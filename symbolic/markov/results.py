@@ -49,7 +49,7 @@ class OptimalPolicy:
         with deriving(question.pairs):
             proofs = optimal_policy(Context(), question, choices, self._at)
             policy = Notation(question.pairs, question.discount).in_words(choices)
-            title = f"It is optimal to choose {policy}"
+            title = f"Conditions under which it is optimal to choose {policy}"
             found = _formula(question, choices, proofs, title)
         return replace(found, outside="this policy is not known to be optimal there")
 

@@ -146,6 +146,7 @@ def test_a_page_does_not_state_a_condition_in_the_optimum_that_it_decides():
     assert "If cp < 2*c, then" in page
 
 
+@pytest.mark.slow
 def test_never_among_periods_whose_survival_underflows():
     model = Cycle(End("failure", cy.life("X", exp(-(t**2))), cf), End("planned", N, cp))
     assert compile_formula(model.optimum(N).decision)(cp=1, cf=1) == inf
@@ -173,6 +174,7 @@ def test_a_strict_bound_leaves_the_jump_outside():
         (stats.weibull_min(20, scale=8), 0.7, 1),
     ],
 )
+@pytest.mark.slow
 def test_the_best_number_of_periods_shortly_before_a_life_must_end(life, period, price):
     best = Cycle(End("failure", cy.life("X"), 5), End("planned", N * K, cp)).optimum(N)
     ages = [n * period for n in range(1, 40)]
@@ -183,6 +185,7 @@ def test_the_best_number_of_periods_shortly_before_a_life_must_end(life, period,
     assert compile_formula(best.decision)(X=life, K=period, cp=price) == 1 + costs.index(min(costs))
 
 
+@pytest.mark.slow
 def test_the_limit_of_a_mean_over_the_ages_past_the_decision():
     opportunity = cy.poisson("O", a).next_after(T)
     best = Cycle(End("planned", opportunity, 1), Each(cy.renewals("X"), 1)).optimum(T)
