@@ -1,7 +1,8 @@
 """Discounted sparse Markov decision models, against QuantEcon's policy iteration and mdpsolver.
 
 Each solver's model is built beforehand. QuantEcon factorises every policy's matrix, which takes
-hours where the factors fill in, and so it is left out there.
+hours where the factors fill in, and so it is left out there. For three units with a million
+states, mdpsolver takes minutes too.
 """
 
 from collections.abc import Callable, Iterator
@@ -106,12 +107,12 @@ def _peers(costs: Any, moves: list[Any], with_factors: bool, scale: float) -> di
 
 
 def races() -> Iterator[tuple[Any, ...]]:
-    for name, make, most_factorised in (
-        ("one unit", one_unit, 10**6),
-        ("three units", three_units, 10**4),
-        ("random moves", random_moves, 10**3),
+    for name, make, most, most_factorised in (
+        ("one unit", one_unit, 10**6, 10**6),
+        ("three units", three_units, 10**5, 10**4),
+        ("random moves", random_moves, 10**6, 10**3),
     ):
-        for size in (10**3, 10**4, 10**5, 10**6):
+        for size in (10**k for k in range(3, 7) if 10**k <= most):
             ours = _ours(make, size)
             value = np.asarray(ours().value)
             peers = _peers(*make(size), size <= most_factorised, value.max())

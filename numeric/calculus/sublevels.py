@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..inputs.reading import Array
-from .estimates import Index, Mask
+from .estimates import Index
 
 Curve = Callable[[Index, Array], Array]
 """From rows and places along one axis. NaN counts as too high."""
 
 _FARTHEST = 1e6
 """A function that is still low at this multiple of the best place is taken to stay so."""
-FAR, _MOVES_OUT = 1024, 4
+FAR, MOVES_OUT = 1024.0, 4
 """The factor by which a place that stands for "never" is moved out, and how often."""
 _FINE, _COARSE = 400, 16
 _AT_ONCE = 100
@@ -21,12 +21,13 @@ _AT_ONCE = 100
 def sublevel_range(
     curve: Curve,
     best: Array,
+    typical: Array,
     level: Array,
     ends: tuple[Array, Array],
     lattice: float = 0.0,
-    is_never: Mask | bool = False,
+    has_jumps: bool = False,
 ) -> tuple[Array, Array]:
-    """``best`` is the positive place of each row's minimum, or if ``is_never``, one far out.
+    """``best`` is the positive place of each row's minimum, or ∞. ``typical`` gives the scale.
 
     Steps away from it grow until one is too high. With a ``lattice``, only its multiples count.
     Both ends are NaN if no place is low enough, as where the cost only tends to 0.
@@ -39,20 +40,14 @@ def sublevel_range(
         found = np.arctan2(curve(rows[own], x) - level[rows[own]], abs(level[rows[own]]))
         return np.nan_to_num(found, nan=np.pi / 2)
 
-    best, unmet = np.array(best, float), np.arange(best.size)
-    for _ in range(_MOVES_OUT):
-        unmet = unmet[excess(best[unmet], unmet) > 0]
-        best[unmet] *= np.where(np.broadcast_to(is_never, best.shape)[unmet], FAR, 1)
-        if not unmet.size:
-            break
-    best[unmet] = np.nan
-    inside, outside, going = best[rows], np.full(rows.size, np.nan), np.flatnonzero(best[rows] > 0)
-    count = _FINE if best.size == 1 else _COARSE
+    inside = np.concatenate(_starts(excess, best, typical))
+    starts, outside, going = inside.copy(), np.full(rows.size, np.nan), np.flatnonzero(inside > 0)
+    count = _FINE if has_jumps or best.size == 1 else _COARSE
     steps = np.exp(np.geomspace(0.1 / np.sqrt(count), np.log(_FARTHEST), count))
     for some in np.array_split(steps, count if rows.size > _AT_ONCE else 8):
         if not going.size:
             break
-        x = best[rows[going], None] * some ** ways[going, None]
+        x = starts[going, None] * some ** ways[going, None]
         x = (np.rint(x / lattice) * lattice if lattice else x).clip(
             lower[going, None], upper[going, None]
         )
@@ -72,6 +67,20 @@ def sublevel_range(
         found[crossed] = _crossing(excess, crossed, inside[crossed], outside[crossed], lattice)
     found[np.isnan(inside)] = np.nan
     return found[: best.size], found[best.size :]
+
+
+def _starts(
+    excess: Callable[[Array, Index], Array], best: Array, typical: Array
+) -> tuple[Array, Array]:
+    """Low places from which to step down and up, or NaN. The steps reach only so far, and a
+    minimum may lie hundreds of decades beyond the lives."""
+    near, unmet = np.minimum(best, FAR * typical), np.arange(best.size)
+    for _ in range(MOVES_OUT):
+        if (unmet := unmet[near[unmet] < best[unmet]]).size:
+            unmet = unmet[excess(near[unmet], unmet) > 0]
+        near[unmet] = np.minimum(best[unmet], FAR * near[unmet])
+    near[unmet] = np.where(best[unmet] < np.inf, best[unmet], np.nan)
+    return near, np.where(best < FAR**MOVES_OUT * typical, best, near)
 
 
 def _crossing(

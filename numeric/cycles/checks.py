@@ -145,5 +145,5 @@ def _well_inside(best: Solution) -> dict[str, float]:
             axis, place = best._problem.axis(name, chosen), best._point[name]
         lower, upper = axis.lower.item(), axis.upper.item()
         is_inside = lower <= place <= upper if isinstance(place, int) else lower < place < upper
-        chosen[name] = place if is_inside else axis.typical()
+        chosen[name] = place if is_inside else float(axis.typical()[0])
     return chosen

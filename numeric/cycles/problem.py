@@ -1,5 +1,6 @@
 """What ``solve`` was asked, from which a result can compute its criterion again."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from symrenew.symbolic.cycles import Cycle
 
 from ..calculus.estimates import Estimate, Index, Mask
-from ..calculus.sublevels import sublevel_range
+from ..calculus.sublevels import FAR, MOVES_OUT, sublevel_range
 from ..compiling.sampling.columns import numbers_in
 from ..compiling.sampling.formulas import blocks
 from ..inputs.errors import DomainError
@@ -21,6 +22,7 @@ from .weibull import shape_of
 
 _AT_ONCE = (500, 100, 1)
 """The number of assets in a block, for each number of decisions."""
+_SETTLED = 1e-8
 
 
 @dataclass(frozen=True)
@@ -72,18 +74,32 @@ class Problem:
         return Estimate(np.where(_is_allowed(whole, value), self.form.sign * value, np.nan), error)
 
     def at(self, point: Mapping[str, Array]) -> Array:
-        """Each asset's criterion, at a value of every decision for each."""
-        *earlier, last = self.form.decisions
-        found = np.empty(point[last].size)
+        """Each asset's criterion, at a value of every decision for each. At ∞ it is the limit."""
+        found = np.empty(math.prod(self.setting.shape))
         for assets, objective in self.objectives():
-            rows, x = np.arange(assets.size), point[last][assets]
-            own = objective.at(rows, **{name: point[name][assets] for name in earlier})
-            value = own.along(last)(rows, x).value
-            is_whole = all(np.all(point[name] % 1 == 0) for name in self.form.integers & {*point})
-            if not (is_whole and _is_allowed(own.at(rows, **{last: x}), value).all()):
-                raise DomainError(f"the model does not allow this value of {', '.join(point)}")
-            found[assets] = self.form.sign * value
-        return found
+            own = {name: places[assets] for name, places in point.items()}
+            found[assets] = value = self._far_out(objective, own, FAR**MOVES_OUT)
+            if never := [name for name, places in own.items() if np.isinf(places).any()]:
+                nearer = self._far_out(objective, own, FAR ** (MOVES_OUT - 1))
+                if not np.allclose(value, nearer, rtol=_SETTLED, atol=0):
+                    raise DomainError(
+                        f"the criterion does not settle as {never[0]} grows: give a finite value"
+                    )
+        return self.form.sign * found
+
+    def _far_out(self, objective: Objective, point: Mapping[str, Array], factor: float) -> Array:
+        """With that multiple of a typical place for ∞."""
+        rows = np.arange(objective.size)
+        for name in self.form.decisions:
+            far = factor * abs(objective.axis(name).typical())
+            x = np.where(point[name] == np.inf, far, point[name])
+            before, objective = objective, objective.at(rows, **{name: x})
+            if name in self.form.integers and np.any(x % 1):
+                raise DomainError(f"{name} must be a whole number")
+        value = before.along(name)(rows, x).value
+        if not _is_allowed(objective, value).all():
+            raise DomainError(f"the model does not allow this value of {', '.join(point)}")
+        return value
 
     def _at(self, point: Mapping[str, float]) -> Objective:
         ((_, objective),) = self.objectives()
@@ -91,7 +107,7 @@ class Problem:
         return objective.at(np.zeros(1, np.intp), **own)
 
 
-def near_range(objective: Objective, best: Array, levels: Array, is_never: Mask) -> Array:
+def near_range(objective: Objective, best: Array, levels: Array) -> Array:
     """The ends of the range around ``best`` in which one decision's criterion is within a level."""
     (name,) = objective.open_decisions
     axis, curve = objective.axis(name), objective.along(name)
@@ -101,9 +117,11 @@ def near_range(objective: Objective, best: Array, levels: Array, is_never: Mask)
         return curve(rows, x + origin[rows]).value
 
     ends = axis.lower[:, 0] - origin, axis.upper[:, 0] - origin
-    start = np.where(best > origin, best - origin, 1e-3 * (axis.typical() - origin[0]))
+    typical = axis.typical() - origin
+    start = np.where(best > origin, best - origin, 1e-3 * typical)
+    has_jumps = bool(axis.teeth) or bool(np.any(axis.corners > axis.lower))
     return origin + np.array(
-        sublevel_range(shifted, start, levels, ends, float(axis.is_integer), is_never)
+        sublevel_range(shifted, start, typical, levels, ends, float(axis.is_integer), has_jumps)
     )
 
 

@@ -92,15 +92,12 @@ class Solution(Result):
             It keeps the model's bounds and any constraints.
         """
         name, form = self._only_decision("near_optimal"), self._problem.form
-        value, near = np.ravel(self.value), np.array(self._near[name], float).ravel()
-        is_never = np.ravel(self.decisions[name]) == np.inf
+        value, best = np.ravel(self.value), np.array(self.decisions[name], float).ravel()
         loss = 1 - value if self.criterion == "availability" else abs(value)
         levels, ends = form.sign * value + read_share(share) * loss, np.empty((2, value.size))
         with np.errstate(all="ignore"):
             for assets, objective in self._problem.objectives():
-                ends[:, assets] = near_range(
-                    objective, near[assets], levels[assets], is_never[assets]
-                )
+                ends[:, assets] = near_range(objective, best[assets], levels[assets])
         return around(self.decisions[name], *ends)
 
     def interval(self, level: float = LEVEL, decision: str | Symbol | None = None) -> Interval:
@@ -127,9 +124,9 @@ class Solution(Result):
         Parameters
         ----------
         decision : array_like or dict, optional
-            A finite value for all assets or for each, or with several decisions a dictionary of
-            them. By default it is the solution's own, whose regret is what it is worth to know the
-            parameters exactly.
+            A value for all assets or for each, where ``inf`` means never, or with several decisions
+            a dictionary of them. By default it is the solution's own, whose regret is what it is
+            worth to know the parameters exactly.
 
         Returns
         -------
@@ -199,7 +196,7 @@ class Solution(Result):
         if missing := self.decisions.keys() - places.keys():
             raise DomainError(f"give a dictionary with a value for {min(missing)} too")
         for name, value in places.items():
-            numbers(name, value)
+            numbers(name, value, infinite=True)
         positions = shaped_like(self.value, np.arange(np.size(self.value), dtype=float))
         asked = assets_of({"the solution": positions, **places}, {})
         if asked.shape != np.shape(self.value):
@@ -310,7 +307,7 @@ class Solution(Result):
     def _span(self, name: str) -> Array:
         axis, best = self._problem.axis(name, self._nearest), self._point[name]
         lower, upper = axis.lower.item(), axis.upper.item()
-        reach = 3 * ((best if lower < best < np.inf else axis.typical()) - min(lower, 0))
+        reach = 3 * ((best if lower < best < np.inf else axis.typical()[0]) - min(lower, 0))
         end = min(lower + max(reach, 9 * axis.is_integer), upper)
         x = np.linspace(lower, end, 501 if self._problem.form.nesting < 2 else 101)
         return np.unique(np.rint(x)) if axis.is_integer else x[x != 0]

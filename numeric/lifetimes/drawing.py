@@ -47,7 +47,8 @@ def drawn_lifetimes(
             rows = rows_of(covariates)
             within_limit("rows times draws", math.prod(rows.shape) * draws, MOST_ASSETS)
             model, _ = regression_at(fit, rows, "the fit")
-        return at_parameters(model, _drawn(model, draws, seed), "a draw of the fit")
+        # The fit itself has next to no mass below zero. A rare draw has more, and is truncated.
+        return at_parameters(model, _drawn(model, draws, seed), "a draw of the fit", most=1)
     except Unusable as cause:
         raise DomainError(f"the fit {cause}") from None
 

@@ -303,11 +303,11 @@ def regression_at(fit: object, rows: Rows, name: str) -> tuple[Estimated, Lifeti
     return model, replace(life, _positions=positions)
 
 
-def at_parameters(model: Estimated, values: Array, name: str) -> Lifetime:
-    """A fit's distributions at these values of its parameters."""
+def at_parameters(model: Estimated, values: Array, name: str, most: float = _NO_MASS) -> Lifetime:
+    """A fit's distributions at these parameters, with at ``most`` that mass below zero."""
     with np.errstate(all="ignore"):  # A parameter that overflows is refused as not valid.
         offered = model.distribution(values)
-    return from_offered(offered, name, fleet=True)
+    return from_offered(_from_zero(offered, most), name, fleet=True)
 
 
 def fleet_of_lifetimes(lives: list[Lifetime], members: Members) -> Lifetime:
@@ -407,12 +407,12 @@ def _read(distribution: Any) -> Offered:
     return _from_zero(offered)
 
 
-def _from_zero(distribution: Offered) -> Offered:
+def _from_zero(distribution: Offered, most: float = _NO_MASS) -> Offered:
     """Truncate at 0 if next to no mass lies below, as for a normal life far above zero."""
     if not np.any(distribution.lower < 0) or not np.all(distribution.lower < distribution.upper):
         return distribution
     below = Curves(distribution).cdf(0.0)
-    if np.any(is_refused := ~(below < _NO_MASS)):
+    if np.any(is_refused := ~(below < most)):
         raise Unusable(
             f"has mass below zero{_at(is_refused)}: a probability of {np.max(below):.2g}, as its "
             f"support starts at {np.min(distribution.lower)}. Truncate it at 0, or give your own "

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..calculus.estimates import Index
-from ..calculus.sublevels import FAR, sublevel_range
+from ..calculus.sublevels import sublevel_range
 from ..inputs.errors import ConvergenceError, DomainError
 from ..inputs.reading import Array, numbers
 from ..inputs.types import Numbers
@@ -49,6 +49,7 @@ class Costs:
     """From assets of the flattened fleet, and an age for each."""
     medians: Callable[[], Array | float]
     """Of the lives that end, which give the scale where no age is best."""
+    has_jumps: bool = False
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -153,20 +154,17 @@ class Policy(Result):
         >>> from symrenew.numeric import textbook
         >>> policy = textbook.age_replacement(stats.weibull_min(2.5, scale=1000), cp=1, cf=5)
         >>> [round(end) for end in policy.near_optimal()]
-        [436, 557]
+        [436, 558]
         """
         if self._near:
             return Interval(*(shaped_like(self.age, end) for end in self._near(share)))
         costs = self._own_costs("near_optimal")
-        best, level = (
-            np.array(self.age, float).ravel(),
-            np.ravel(self.cost) * (1 + read_share(share)),
+        best, level = np.ravel(self.age), np.ravel(self.cost) * (1 + read_share(share))
+        ends = np.full(1, self._period), np.full(1, self.data_end)
+        typical = costs.fleet.flat(costs.medians())
+        lower, upper = sublevel_range(
+            costs.at, best, typical, level, ends, self._period, costs.has_jumps
         )
-        is_never, lattice = best == np.inf, self._period
-        if is_never.any():
-            best[is_never] = FAR * costs.fleet.flat(costs.medians())[is_never]
-        ends = np.full(1, lattice), np.full(1, self.data_end)
-        lower, upper = sublevel_range(costs.at, best, level, ends, lattice, is_never)
         return around(self.age, lower, upper)
 
     def interval(self, level: float = LEVEL) -> Interval:

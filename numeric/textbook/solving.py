@@ -44,7 +44,10 @@ def policy_of(
         None if "data_end" in shown else fleet.labelled(never + first),
         fleet.labelled(np.broadcast_to(alpha, fleet.shape)) if alpha.ndim else float(alpha),
         _costs=Costs(
-            fleet, partial(_cost_at, cast(Cost, cost), fleet, np.array(never), first), medians
+            fleet,
+            partial(_cost_at, cast(Cost, cost), fleet, np.array(never), first),
+            medians,
+            isinstance(life, Stepped),
         ),
         _remaining=remaining and partial(remaining, fleet, np.array(age), np.array(least)),
         **shown,

@@ -162,7 +162,10 @@ class ControlLimit(Result):
         best, level = np.array([[self.threshold], [self.cost * (1 + read_share(share))]], float)
         ends = np.ones(1), np.array([self.failure_level])
         return Interval(
-            *(end.item() for end in sublevel_range(lambda _, x: cost(x), best, level, ends, 1))
+            *(
+                end.item()
+                for end in sublevel_range(lambda _, x: cost(x), best, best, level, ends, 1)
+            )
         )
 
     def table(self) -> Table:

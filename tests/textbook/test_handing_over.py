@@ -181,3 +181,37 @@ def test_a_long_call_shows_a_bar_in_a_terminal_and_none_in_a_pipe(monkeypatch, i
     assert np.isfinite(textbook.age_replacement(lives, 1, 5).age).all()
     assert ("blocks of assets" in stream.getvalue()) == is_terminal
     assert is_terminal or not stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    "shape, cp", [(1.1, 4), (1.00033, 1), (1.002, 1), (1.01, 1), (1.0, 1), (0.8, 1), (1.05, 2)]
+)
+def test_the_range_of_an_optimum_far_beyond_the_lives(shape, cp):
+    life = stats.weibull_min([shape, 2.5], scale=1e6)
+    policy = textbook.age_replacement(life, cp, 5)
+    lower, upper = (end[0] for end in policy.near_optimal())
+    assert upper == np.inf and policy.cost_at(lower)[0] == pytest.approx(1.01 * policy.cost[0])
+    stated = cycles.solve(statements.age_replacement(), "T", X=life, cp=cp, cf=5)
+    assert np.allclose(stated.near_optimal(), policy.near_optimal(), rtol=1e-6)
+
+
+def test_the_range_of_a_heavy_tail_that_is_never_replaced():
+    life = stats.fisk(2, scale=1000)
+    stated = cycles.solve(statements.age_replacement(), "T", X=life, cp=1, cf=5)
+    lower, upper = stated.near_optimal()
+    rate = (1 + 4 * life.cdf(lower)) / (1000 * np.arctan(lower / 1000))
+    assert upper == np.inf and rate == pytest.approx(1.01 * 5 / life.mean())
+
+
+def test_the_range_of_a_count_that_is_never_reached():
+    """The cost rate is (11 + N)/(1000 N)."""
+    best = cycles.solve(statements.nth_failure(), "N", X=stats.expon(scale=1000), cp=12, cr=1)
+    assert best.near_optimal(0.0107) == (1029, np.inf)
+
+
+def test_the_range_of_a_sawtooth_is_the_same_in_a_fleet():
+    from lifelines import KaplanMeierFitter
+
+    curve = KaplanMeierFitter().fit(1000 * np.random.default_rng(1).weibull(2.5, 40))
+    alone, fleet = (textbook.age_replacement(curve, 1, cf).near_optimal(0.1) for cf in (5, [5, 5]))
+    assert np.allclose(np.transpose(fleet), alone)

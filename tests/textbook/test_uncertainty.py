@@ -186,3 +186,27 @@ KNOWN = stats.weibull_min(2)
 def test_bad_calls_are_named(call, message):
     with pytest.raises(DomainError, match=message):
         call()
+
+
+def test_the_range_of_a_mean_that_is_least_for_never():
+    policy = textbook.block_replacement(uncertain(stats.weibull_min([1.2, 1.4], scale=1e3)), 1, 5)
+    lower, upper = policy.near_optimal()
+    assert upper == np.inf and policy.cost_at(lower) == pytest.approx(1.01 * policy.cost)
+
+
+def test_the_regret_of_never_replacing():
+    draws = stats.weibull_min([0.8, 2.5], scale=1e6)
+    best = cycles.solve(statements.age_replacement(), "T", X=uncertain(draws), cp=1, cf=5)
+    least = textbook.age_replacement(draws, 1, 5).cost
+    assert best.regret(np.inf) == pytest.approx(np.mean(5 / draws.mean() - least))
+    repairs = cycles.solve(statements.minimal_repair(), "T", X=uncertain(draws), cp=1, cr=5)
+    with pytest.raises(DomainError, match="does not settle as T grows"):
+        repairs.regret(np.inf)
+
+
+def test_the_draws_of_a_normal_fit_are_truncated():
+    from surpyval import Normal
+
+    fit = Normal.fit(np.random.default_rng(0).normal(1000, 150, 30))
+    lower, upper = textbook.age_replacement(uncertain(fit, 500), 1, 5).interval()
+    assert 600 < lower < textbook.age_replacement(fit, 1, 5).age < upper < 850

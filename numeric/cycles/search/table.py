@@ -58,15 +58,18 @@ class Axis:
         """Places are spread by the logarithm of their distance from this."""
         return self.lower - 1 if self.is_integer else np.where(self.lower > 0, 0.0, self.lower)
 
-    def typical(self) -> float:
-        """A place well inside the first row's range."""
-        lower, upper = self.lower[0, 0], self.upper[0, 0]
+    def typical(self) -> Array:
+        """A place well inside each row's range: the first quartile of its breakpoints, if any."""
+        lower, upper = self.lower, self.upper
         if self.is_integer:
-            return float(min(lower + 2, upper))
-        breakpoints = np.concatenate([self.breakpoints[0], self.corners[0] / 2])
-        if (breakpoints := breakpoints[(breakpoints > lower) & (breakpoints < upper)]).size:
-            return float(np.quantile(breakpoints, 0.25, method="nearest"))
-        return float((lower + upper) / 2 if upper < np.inf else lower + (abs(lower) or 1))
+            return np.minimum(lower + 2, upper)[:, 0]
+        places = np.hstack([self.breakpoints, self.corners / 2])
+        is_inside = (places > lower) & (places < upper)
+        step = np.where(upper < np.inf, (upper - lower) / 2, np.where(lower, abs(lower), 1))
+        places = np.hstack([np.sort(np.where(is_inside, places, np.nan)), lower + step])
+        counts = is_inside.sum(axis=1)
+        quartiles = np.where(counts, np.rint((counts - 1) / 4), -1).astype(np.intp)
+        return places[np.arange(counts.size), quartiles]
 
 
 class Samples(NamedTuple):
