@@ -13,15 +13,15 @@ _LONG_SECONDS = 15.0
 
 def best_times(works: Sequence[Work], turns: int = 15) -> list[float]:
     """Seconds for one call of each, after a call to warm up. A very long call is timed once."""
-    first = [_timed(work, 1) for work in works]
+    first = [timed(work, 1) for work in works]
     is_long = [seconds > _LONG_SECONDS for seconds in first]
-    first = [s if long else _timed(w, 1) for w, s, long in zip(works, first, is_long, strict=True)]
+    first = [s if long else timed(w, 1) for w, s, long in zip(works, first, is_long, strict=True)]
     if any(is_long):
         return first
     repeats = [max(1, int(_SHORTEST_TURN / seconds)) for seconds in first]
     best = first
     for _ in range(max(1, min(turns, int(_ENOUGH_SECONDS / max(first))))):
-        best = [min(b, _timed(w, n)) for b, w, n in zip(best, works, repeats, strict=True)]
+        best = [min(b, timed(w, n)) for b, w, n in zip(best, works, repeats, strict=True)]
     return best
 
 
@@ -42,7 +42,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / size:.3g} {unit}" if size else f"{seconds * 1e9:.3g} ns"
 
 
-def _timed(work: Work, repeats: int) -> float:
+def timed(work: Work, repeats: int) -> float:
     start = time.perf_counter()
     for _ in range(repeats):
         work()

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import Work, best_times
+from measure import Work, timed
 from scipy import stats
 from sympy import IndexedBase
 
@@ -92,7 +92,7 @@ def races() -> Iterator[tuple[Any, ...]]:
 
 
 def _median_and_slowest(work: str, runs: dict[str, Work], *limits: float) -> Iterator[Any]:
-    times = {id: best_times([run], turns=1)[0] for id, run in runs.items()}
+    times = {id: timed(run, 1) for id, run in runs.items()}
     ranked = sorted(times, key=times.__getitem__)
     for label, id in (("median", ranked[len(ranked) // 2]), ("slowest", ranked[-1])):
         yield f"{work}, {label} ({id})", "imports", *limits, runs[id], _imports()
