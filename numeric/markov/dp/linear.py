@@ -123,17 +123,21 @@ class Bordered:
         places = np.cumsum(self._is_entered, dtype=own.moves.indices.dtype) - 1
         is_free = np.ones(places.size, bool)
         is_free[self.references] = False
-        origins = np.repeat(np.arange(places.size), np.diff(own.moves.indptr))
-        moves = np.flatnonzero(self._is_entered[origins] & is_free[own.moves.indices])
-        members, free = core[self.classes[core] >= 0], core[is_free[core]]
-        values = (
-            -own.moves.data[moves],
-            own.weights[members],
-            own.diagonal[free] * (1 + 4 * EPSILON),
+        moves, order = own.moves[core], places[core]
+        is_kept, is_member, is_unknown = (
+            is_free[moves.indices],
+            self.classes[core] >= 0,
+            is_free[core],
         )
-        rows = origins[moves], members, free
-        columns = own.moves.indices[moves], self.references[self.classes[members]], free
-        return np.concatenate(values), places[np.concatenate(rows)], places[np.concatenate(columns)]
+        values = (
+            -moves.data[is_kept],
+            own.weights[core[is_member]],
+            own.diagonal[core[is_unknown]] * (1 + 4 * EPSILON),
+        )
+        rows = order.repeat(np.diff(moves.indptr))[is_kept], order[is_member], order[is_unknown]
+        gains = places[self.references][self.classes[core[is_member]]]
+        columns = places[moves.indices[is_kept]], gains, order[is_unknown]
+        return np.concatenate(values), np.concatenate(rows), np.concatenate(columns)
 
     @cached_property
     def _matrix(self) -> "scipy.sparse.csc_array":
