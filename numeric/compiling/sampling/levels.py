@@ -108,7 +108,11 @@ def _surveyed(curve: Curve, places: Array, which: Index, levels: Array) -> Estim
 def _horizon(places: Array, found: Estimate, which: Index, levels: Array) -> Array:
     is_place = ~np.isnan(places)
     value, error = (in_columns(own, last_where(is_place))[which] for own in found)
-    rows, horizon = np.flatnonzero(~(abs(value - levels) > error)), np.full(which.size, np.inf)
+    # A curve that has passed a level, and is never clearly below it again, leaves nothing open.
+    later = np.fmin.accumulate((found.value + found.error)[:, ::-1], axis=1)[:, ::-1]
+    passed = np.fmax.reduce(np.minimum(found.value - found.error, later), axis=1)
+    is_settled = (abs(value - levels) > error) | (levels < passed[which])
+    rows, horizon = np.flatnonzero(~is_settled), np.full(which.size, np.inf)
     own = Estimate(found.value[which[rows]] - levels[rows, None], found.error[which[rows]])
     last = last_where(abs(own.value) > own.error)
     is_open: Mask = (in_columns(own.value, last) < 0) & ~stays_negative(own, is_place[which[rows]])
